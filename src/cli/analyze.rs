@@ -1,0 +1,100 @@
+//! `fmcrg analyze`.
+
+use super::{arguments, print, text_report};
+use crate::error::{Error, Result};
+use crate::exponents::{self, Options, Report};
+use crate::sampler::Record;
+use crate::store::{Folder, Results};
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
+    if let Some(path) = arguments.output.as_ref().filter(|path| path.exists()) {
+        return Err(Error::bad_file(path, "exists already, and `analyze` never overwrites a file"));
+    }
+    let defaults = Options::default();
+    let options = Options {
+        estimator: arguments.estimator,
+        dispersion: arguments.dispersion,
+        inverse_b_range: arguments.inverse_b_range.unwrap_or(defaults.inverse_b_range),
+        omegas: if arguments.omega.is_empty() { defaults.omegas } else { arguments.omega },
+        min_size: arguments.min_size,
+    };
+    let mut warnings = Vec::new();
+    let results = merge(&arguments.paths, &mut warnings)?;
+    let mut report = exponents::analyze(&results.records, options);
+    report.warnings.splice(0..0, warnings);
+    if let Some(path) = &arguments.output {
+        results.publish(path, Some(&report), || false)?;
+    }
+    print(&if arguments.json { json(&report) } else { text_report::render(&report) })
+}
+
+fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
+    if !path.is_dir() {
+        return Results::read(path);
+    }
+    let folder = Folder::existing(path)?;
+    let (study, mut holdings) = (folder.study()?, folder.holdings()?);
+    warnings.append(&mut holdings.warnings);
+    let unfinished = study
+        .iter()
+        .flat_map(|study| &study.tasks)
+        .filter(|task| !holdings.is_finished(task))
+        .count();
+    if unfinished > 0 {
+        warnings.push(format!("{}: {unfinished} tasks are unfinished", path.display()));
+    }
+    Ok(Results {
+        input: study.map(|study| study.text).unwrap_or_default(),
+        records: holdings.records(),
+    })
+}
+
+/// Copies of one task share their random numbers, so only the longest counts.
+fn merge(paths: &[PathBuf], warnings: &mut Vec<String>) -> Result<Results> {
+    let (mut tasks, mut inputs, mut copies) = (BTreeMap::<_, Arc<Record>>::new(), Vec::new(), 0);
+    for path in paths {
+        let Results { input, records } = load(path, warnings)?;
+        inputs.push(if paths.len() > 1 {
+            format!("# From {}:\n{input}", path.display())
+        } else {
+            input
+        });
+        for record in records {
+            let held = tasks
+                .entry(record.task.key.words())
+                .and_modify(|_| copies += 1)
+                .or_insert(record.clone());
+            if (record.sweeps, record.task.method.update) > (held.sweeps, held.task.method.update) {
+                *held = record;
+            }
+        }
+    }
+    if copies > 0 {
+        warnings.push(format!("{copies} tasks repeat another's system and seed, and only the longest copy counts; give each run its own `seed`"));
+    }
+    if tasks.is_empty() {
+        warnings.push("no task is finished yet".into());
+    }
+    Ok(Results { input: inputs.join("\n"), records: tasks.into_values().collect() })
+}
+
+/// The report without its curves, which only the results file keeps.
+fn json(report: &Report) -> String {
+    fn drop_curves(value: &mut Value) {
+        match value {
+            Value::Object(fields) => {
+                fields.retain(|name, _| !name.ends_with("_curve"));
+                fields.values_mut().for_each(drop_curves);
+            }
+            Value::Array(items) => items.iter_mut().for_each(drop_curves),
+            _ => {}
+        }
+    }
+    let mut value = serde_json::json!(report);
+    drop_curves(&mut value);
+    format!("{value:#}")
+}

@@ -1,0 +1,119 @@
+//! The command line. The doc comments here are its `--help`.
+
+use super::duration;
+use crate::exponents::Dispersion;
+use crate::sampler::Estimator;
+use clap::{Args, Parser, Subcommand, value_parser};
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Critical exponents of crystalline membranes, by Fourier Monte Carlo and momentum-shell RG
+#[derive(Parser)]
+#[command(
+    name = "fmcrg",
+    version = concat!(env!("CARGO_PKG_VERSION"), " (", env!("FMCRG_COMMIT"), ")"),
+    after_help = "Exit status: 0 finished, 75 stopped cleanly with work left, 2 bad input, 1 any other failure."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub verb: Verb,
+}
+
+#[derive(Subcommand)]
+pub enum Verb {
+    /// Run a study or resume it, alone or under mpirun or srun, and print its analysis
+    Run(Run),
+    /// Check an input file, and estimate its tasks, CPU time, memory and disk
+    Plan(Plan),
+    /// Show a run's progress and warnings, also while it runs
+    Status(Status),
+    /// Analyse the finished tasks of one or more runs
+    Analyze(Analyze),
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The study, in TOML
+    pub input: PathBuf,
+    /// The folder for checkpoints and results [default: runs/NAME for the input NAME.toml]
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// Threads on each rank [default: SLURM_CPUS_PER_TASK; else 1 under a launcher, all cores alone]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    pub threads: Option<u16>,
+    /// Stop cleanly before this much time has passed, such as 2-00:00:00, 90m or 0.5s
+    #[arg(long, value_name = "T", value_parser = duration::parse_positive)]
+    pub walltime: Option<Duration>,
+    /// The time between the checkpoints of a running task
+    #[arg(long, value_name = "T", default_value = "5m", value_parser = duration::parse_positive)]
+    pub checkpoint_every: Duration,
+}
+
+#[derive(Args)]
+pub struct Plan {
+    /// The study, in TOML
+    pub input: PathBuf,
+    /// Estimate the wall time on this many one-thread ranks [default: the cores here]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    pub ranks: Option<u32>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Status {
+    /// A run's folder
+    pub dir: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Analyze {
+    /// Run folders or results files, which are merged
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// How free energies are estimated
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub estimator: Estimator,
+    /// Which limit k → 0 gives the headline fixed point; the report has both
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub dispersion: Dispersion,
+    /// The shells used for the limit 1/b → 0 [default: 0:0.7]
+    #[arg(long, value_name = "LOW:HIGH", value_parser = parse_range)]
+    pub inverse_b_range: Option<[f64; 2]>,
+    /// The ω of the finite-size fit, such as 1.5 or 4/3; may be repeated [default: 4/3 and 3/2]
+    #[arg(long, value_parser = parse_omega)]
+    pub omega: Vec<f64>,
+    /// Leave sizes below this out of finite-size scaling
+    #[arg(long, value_name = "L", default_value_t = 0, hide_default_value = true)]
+    pub min_size: u32,
+    /// Also write the merged tasks and this analysis to a new results file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+fn parse_fraction(text: &str) -> Option<f64> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some(numerator.trim().parse::<f64>().ok()? / denominator.trim().parse::<f64>().ok()?)
+}
+
+fn parse_range(text: &str) -> Result<[f64; 2], &'static str> {
+    let bounds = text
+        .split_once(':')
+        .and_then(|(low, high)| Some([parse_fraction(low)?, parse_fraction(high)?]));
+    bounds
+        .filter(|&[low, high]| 0.0 <= low && low < high && high <= 1.0)
+        .ok_or("expected two rising numbers from 0 to 1, such as 0:0.5")
+}
+
+fn parse_omega(text: &str) -> Result<f64, &'static str> {
+    parse_fraction(text)
+        .filter(|omega| (0.3..=5.0).contains(omega))
+        .ok_or("expected a number from 0.3 to 5")
+}

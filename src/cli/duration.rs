@@ -1,0 +1,70 @@
+//! Durations, as SLURM writes them or with a unit.
+
+use std::time::Duration;
+
+const MINUTE: f64 = 60.0;
+const HOUR: f64 = 3600.0;
+const DAY: f64 = 86_400.0;
+const LONGEST: f64 = 10_000.0 * DAY;
+
+/// Reads `90m`, `0.5s`, `2h` and `1d`, and SLURM's M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
+pub fn parse(text: &str) -> Option<Duration> {
+    let text = text.trim().to_lowercase();
+    let number = |part: &str| part.trim().parse::<f64>().ok().filter(|x| x.is_sign_positive());
+    let sum = |clock: &str, units: &[f64]| {
+        let parts: Vec<f64> = clock.split(':').map(number).collect::<Option<_>>()?;
+        (parts.len() <= units.len())
+            .then(|| parts.iter().zip(units).map(|(x, unit)| x * unit).sum::<f64>())
+    };
+    let suffixes =
+        [("ms", 1e-3), ("s", 1.0), ("m", MINUTE), ("min", MINUTE), ("h", HOUR), ("d", DAY)];
+    let with_unit =
+        suffixes.iter().find_map(|(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)));
+    let seconds = match (with_unit, text.split_once('-')) {
+        (Some((count, unit)), _) => number(count)? * unit,
+        (None, Some((days, clock))) => number(days)? * DAY + sum(clock, &[HOUR, MINUTE, 1.0])?,
+        (None, None) => sum(&text, &[MINUTE, 1.0]).or_else(|| sum(&text, &[HOUR, MINUTE, 1.0]))?,
+    };
+    (seconds <= LONGEST).then(|| Duration::from_secs_f64(seconds))
+}
+
+pub fn parse_positive(text: &str) -> Result<Duration, &'static str> {
+    parse(text)
+        .filter(|time| !time.is_zero())
+        .ok_or("expected a positive duration such as 2-00:00:00, 90m or 0.5s")
+}
+
+pub fn describe(seconds: f64) -> String {
+    match seconds {
+        ..10.0 => format!("{seconds:.1} s"),
+        ..100.0 => format!("{seconds:.0} s"),
+        ..6000.0 => format!("{:.1} min", seconds / MINUTE),
+        _ => format!("{:.1} h", seconds / HOUR),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_every_form_and_refuses_the_rest() {
+        for (text, seconds) in [
+            ("0.5s", 0.5),
+            ("90m", 5400.0),
+            ("2H", 7200.0),
+            ("250ms", 0.25),
+            ("10", 600.0),
+            ("1:30", 90.0),
+            ("1:00:05", 3605.0),
+            ("1-2", 93_600.0),
+            ("1-0:01", 86_460.0),
+            ("2-00:00:00", 172_800.0),
+        ] {
+            assert_eq!(parse(text), Some(Duration::from_secs_f64(seconds)), "{text}");
+        }
+        for text in ["", "s", "-5s", "nan", "infs", "1e30s", "1:2:3:4", "1,5h", "UNLIMITED", "0s"] {
+            assert!(parse_positive(text).is_err(), "{text}");
+        }
+    }
+}

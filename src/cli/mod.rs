@@ -1,0 +1,95 @@
+//! The verbs, their progress display and their reports.
+
+mod analyze;
+mod arguments;
+mod duration;
+mod plan;
+mod progress;
+mod run;
+mod status;
+mod table;
+mod text_report;
+
+use crate::error::{Error, Result};
+use crate::membrane::InstructionSet;
+use crate::schedule::Launcher;
+use arguments::{Arguments, Verb};
+use clap::Parser;
+use std::io::Write;
+use std::process::ExitCode;
+
+const FAILURE: u8 = 1;
+const BAD_INPUT: u8 = 2;
+/// `EX_TEMPFAIL` of `sysexits.h`.
+const WORK_LEFT: u8 = 75;
+
+/// Runs the `fmcrg` command line of this process, and returns its exit status.
+pub fn main() -> ExitCode {
+    let launcher = Launcher::detect();
+    // Every rank finds the same fault in the command line, and one should say so.
+    let speaks = launcher.rank == 0;
+    let verb = match Arguments::try_parse() {
+        Ok(arguments) => arguments.verb,
+        Err(error) if speaks => error.exit(),
+        Err(_) => return ExitCode::SUCCESS,
+    };
+    start_logging();
+    let outcome = match verb {
+        Verb::Run(arguments) => run::run(&arguments, launcher),
+        _ if !speaks => Ok(ExitCode::SUCCESS),
+        Verb::Plan(arguments) => plan::plan(&arguments).map(|()| ExitCode::SUCCESS),
+        Verb::Status(arguments) => status::status(&arguments).map(|()| ExitCode::SUCCESS),
+        Verb::Analyze(arguments) => analyze::analyze(arguments).map(|()| ExitCode::SUCCESS),
+    };
+    match outcome {
+        Ok(status) => status,
+        Err(error) if speaks => report_error(&error),
+        // A launcher would kill rank 0 at the first failure that it sees, perhaps before it speaks.
+        Err(_) => ExitCode::SUCCESS,
+    }
+}
+
+fn report_error(error: &Error) -> ExitCode {
+    // There is nowhere left to say that standard error is closed.
+    let _ = writeln!(std::io::stderr(), "error: {error}");
+    ExitCode::from(match error {
+        Error::BadInput(_) => BAD_INPUT,
+        Error::Failure(_) => FAILURE,
+    })
+}
+
+fn start_logging() {
+    let settings = env_logger::Env::new().filter_or("FMCRG_LOG", "info");
+    let mut logger = env_logger::Builder::from_env(settings);
+    logger.format(|line, record| {
+        let label = if record.level() == log::Level::Warn { "warning: " } else { "" };
+        writeln!(line, "[{}] {label}{}", line.timestamp_seconds(), record.args())
+    });
+    // A program that embeds this one may have set its own logger.
+    let _ = logger.try_init();
+}
+
+/// Writes a result to standard output. A reader that leaves early, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{}", text.trim_end()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Failure(format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The widest instruction set that this CPU has, unless `FMCRG_SIMD` names another.
+fn instruction_set() -> Result<InstructionSet> {
+    let available = InstructionSet::available();
+    let wanted = std::env::var("FMCRG_SIMD").unwrap_or_default();
+    let is_wanted =
+        |set: &&InstructionSet| wanted.is_empty() || set.name().eq_ignore_ascii_case(&wanted);
+    available.iter().find(is_wanted).copied().ok_or_else(|| {
+        let names: Vec<&str> = available.iter().map(|set| set.name()).collect();
+        Error::BadInput(format!(
+            "FMCRG_SIMD is \"{wanted}\", but this CPU has only {}",
+            names.join(", ")
+        ))
+    })
+}

@@ -1,0 +1,182 @@
+//! `fmcrg plan`.
+
+use super::duration::describe;
+use super::{arguments, instruction_set, print};
+use crate::error::{Error, Result};
+use crate::membrane::InstructionSet;
+use crate::sampler::{Simulation, Task};
+use crate::schedule::{Launcher, thread_cpu_seconds};
+use crate::study::{Cost, Study};
+use indicatif::DecimalBytes;
+use serde::Serialize;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+/// The costliest kinds of task are timed, each for this long. The others borrow their scale.
+const TIMED_KINDS: usize = 6;
+const TIMING_SECONDS: f64 = 0.3;
+/// Larger systems are timed on a likeness with this cutoff.
+const LARGEST_TIMED_CUTOFF: u32 = 32;
+/// What setting up and storing any task takes.
+const SECONDS_PER_TASK: f64 = 0.002;
+/// The program and its libraries.
+const BASE_MEMORY_BYTES: f64 = 25e6;
+
+#[derive(Serialize)]
+struct Plan {
+    tasks: usize,
+    cpu_hours: f64,
+    /// If every task with a `target_error` runs to `max_sweeps`.
+    max_cpu_hours: f64,
+    longest_task_hours: f64,
+    /// Beyond this many, some ranks idle while the longest task runs.
+    useful_ranks: usize,
+    ranks: usize,
+    wall_hours: f64,
+    memory_bytes_per_rank: u64,
+    /// Rank 0 also holds every result.
+    memory_bytes_rank_0: u64,
+    disk_bytes: u64,
+}
+
+pub fn plan(arguments: &arguments::Plan) -> Result<()> {
+    let study = Study::read(&arguments.input)?;
+    let ranks = arguments
+        .ranks
+        .map_or_else(|| Launcher::detect().default_threads(), |ranks| ranks as usize);
+    let plan = Plan::new(&study.tasks, &time_scales(&study.tasks, instruction_set()?)?, ranks);
+    if arguments.json {
+        return print(&format!("{:#}", serde_json::json!(plan)));
+    }
+    let time = |hours: f64| describe(3600.0 * hours);
+    let mut cpu = format!("{:.3} CPU hours ({})", plan.cpu_hours, time(plan.cpu_hours));
+    if plan.max_cpu_hours > plan.cpu_hours {
+        cpu += &format!(", and up to {:.3} for `target_error`", plan.max_cpu_hours);
+    }
+    let lines = [
+        format!("{} is valid", arguments.input.display()),
+        format!("tasks      {}, the longest {}", plan.tasks, time(plan.longest_task_hours)),
+        format!("CPU time   {cpu}, as timed on this machine"),
+        format!(
+            "ranks      it can keep {} ranks busy; for more, trade `sweeps` for `walkers`",
+            plan.useful_ranks
+        ),
+        format!("wall time  {} on {ranks} ranks", time(plan.wall_hours)),
+        format!(
+            "memory     {} a rank, {} on rank 0",
+            DecimalBytes(plan.memory_bytes_per_rank),
+            DecimalBytes(plan.memory_bytes_rank_0)
+        ),
+        format!("disk       {}", DecimalBytes(plan.disk_bytes)),
+    ];
+    print(&lines.join("\n"))
+}
+
+impl Plan {
+    fn new(tasks: &[Task], scales: &[f64], ranks: usize) -> Self {
+        let costs: Vec<Cost> = tasks.iter().map(Cost::of).collect();
+        let (mut seconds, mut extra_seconds) = (Vec::new(), 0.0);
+        for ((task, cost), scale) in tasks.iter().zip(&costs).zip(scales) {
+            seconds.push(SECONDS_PER_TASK + scale * cost.seconds());
+            extra_seconds +=
+                scale * cost.seconds_per_sweep * (task.goal.max_sweeps - task.goal.sweeps) as f64;
+        }
+        seconds.sort_by(|a, b| b.total_cmp(a));
+        let total: f64 = seconds.iter().sum();
+        let sum = |bytes: fn(&Cost) -> f64| costs.iter().map(bytes).sum::<f64>();
+        let memory =
+            BASE_MEMORY_BYTES + costs.iter().map(|cost| cost.memory_bytes).fold(0.0, f64::max);
+        Self {
+            tasks: tasks.len(),
+            cpu_hours: total / 3600.0,
+            max_cpu_hours: (total + extra_seconds) / 3600.0,
+            longest_task_hours: seconds[0] / 3600.0,
+            useful_ranks: (total / seconds[0]).round() as usize,
+            ranks,
+            wall_hours: wall_seconds(&seconds, ranks) / 3600.0,
+            memory_bytes_per_rank: memory as u64,
+            memory_bytes_rank_0: (memory + 2.0 * sum(|cost| cost.record_bytes)) as u64,
+            disk_bytes: sum(|cost| 2.0 * cost.checkpoint_bytes + cost.record_bytes) as u64,
+        }
+    }
+}
+
+/// Hands tasks, longest first, to whichever rank is free first.
+fn wall_seconds(seconds: &[f64], ranks: usize) -> f64 {
+    // The bits of positive floats sort as the floats do.
+    let mut free_at = BinaryHeap::from(vec![Reverse(0u64); ranks.min(seconds.len())]);
+    for task in seconds {
+        let start = free_at.pop().map_or(0.0, |Reverse(bits)| f64::from_bits(bits));
+        free_at.push(Reverse((start + task).to_bits()));
+    }
+    free_at.into_iter().map(|Reverse(bits)| f64::from_bits(bits)).fold(0.0, f64::max)
+}
+
+/// For each task, its time on this machine over its time in the cost model.
+fn time_scales(tasks: &[Task], instructions: InstructionSet) -> Result<Vec<f64>> {
+    let kind = |task: &Task| {
+        (
+            task.method.update,
+            task.key.tracer.is_some(),
+            task.key.system.cutoff.min(LARGEST_TIMED_CUTOFF),
+        )
+    };
+    let mut kinds = BTreeMap::<_, Vec<&Task>>::new();
+    tasks.iter().for_each(|task| kinds.entry(kind(task)).or_default().push(task));
+    let mut costliest: Vec<_> = kinds.iter().collect();
+    costliest.sort_by_cached_key(|(_, tasks)| {
+        Reverse(tasks.iter().map(|task| Cost::of(task).seconds()).sum::<f64>().to_bits())
+    });
+    let mut scales = BTreeMap::new();
+    for (kind, tasks) in costliest.into_iter().take(TIMED_KINDS) {
+        scales.insert(kind, time_scale(likeness(*tasks[tasks.len() / 2]), instructions)?);
+    }
+    let mean = scales.values().sum::<f64>() / scales.len() as f64;
+    Ok(tasks.iter().map(|task| scales.get(&kind(task)).copied().unwrap_or(mean)).collect())
+}
+
+/// The task with its lengths shrunk until it is quick to time, and with a short warm-up.
+fn likeness(mut task: Task) -> Task {
+    let cutoff = task.key.system.cutoff;
+    let shrink = |length: u32| (length * LARGEST_TIMED_CUTOFF.min(cutoff) / cutoff).max(1);
+    (task.key.system.size, task.key.system.cutoff) = (shrink(task.key.system.size), shrink(cutoff));
+    if let Some(tracer) = &mut task.key.tracer {
+        (tracer.inner_cutoff, tracer.j) = (shrink(tracer.inner_cutoff), shrink(tracer.j));
+    }
+    task.method = task.method.for_task(&task.key);
+    task.method.warmup = task.method.warmup.min(50);
+    task
+}
+
+fn time_scale(task: Task, instructions: InstructionSet) -> Result<f64> {
+    let mut simulation = Simulation::start(task, instructions);
+    let mut seconds_per_sweep = 0.0;
+    // Only the second half counts: the first tunes, and warms the caches.
+    for _ in 0..2 {
+        let sweeps =
+            |simulation: &Simulation| simulation.state().sweeps().0 + simulation.state().sweeps().1;
+        let (start, first) = (thread_cpu_seconds(), sweeps(&simulation));
+        while thread_cpu_seconds() - start < 0.5 * TIMING_SECONDS {
+            let before = sweeps(&simulation);
+            while sweeps(&simulation) == before {
+                simulation.step().map_err(|error| Error::Failure(error.to_string()))?;
+            }
+        }
+        seconds_per_sweep = (thread_cpu_seconds() - start) / (sweeps(&simulation) - first) as f64;
+    }
+    Ok(seconds_per_sweep / Cost::of(&task).seconds_per_sweep)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wall_time_is_that_of_the_busiest_rank() {
+        let seconds = [5.0, 3.0, 3.0, 1.0];
+        assert_eq!(
+            [1, 2, 3, 100].map(|ranks| wall_seconds(&seconds, ranks)),
+            [12.0, 6.0, 5.0, 5.0]
+        );
+    }
+}

@@ -1,0 +1,72 @@
+//! Progress: a bar on a terminal, and ever sparser lines in a batch log.
+
+use super::duration::describe;
+use crate::schedule::{Launcher, Progress};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+const BAR_STEPS: f64 = 1000.0;
+const BAR_INTERVAL: Duration = Duration::from_millis(250);
+const FIRST_LINE: Duration = Duration::from_secs(15);
+const LONGEST_SILENCE: Duration = Duration::from_secs(1800);
+
+pub struct Display {
+    tasks: usize,
+    start: Instant,
+    due: Duration,
+    /// The modelled work that was left when this run began.
+    work: Option<f64>,
+    bar: Option<ProgressBar>,
+}
+
+impl Display {
+    pub fn new(tasks: usize, launcher: Launcher) -> Self {
+        let bar = (std::io::stderr().is_terminal() || launcher.offers_mpi && parent_has_terminal())
+            .then(|| {
+                let target =
+                    ProgressDrawTarget::term_like(Box::new(console::Term::buffered_stderr()));
+                let style =
+                    ProgressStyle::with_template("{bar:24} {msg}").expect("the template is valid");
+                ProgressBar::with_draw_target(Some(BAR_STEPS as u64), target).with_style(style)
+            });
+        let due = if bar.is_some() { Duration::ZERO } else { FIRST_LINE };
+        Self { tasks, start: Instant::now(), due, work: None, bar }
+    }
+
+    pub fn show(&mut self, progress: Progress) {
+        let (work, elapsed) =
+            (*self.work.get_or_insert(progress.seconds_left), self.start.elapsed());
+        if elapsed < self.due {
+            return;
+        }
+        let done =
+            if work > 0.0 { (1.0 - progress.seconds_left / work).clamp(0.0, 1.0) } else { 0.0 };
+        let mut line =
+            format!("{:.0} %, {} of {} tasks", 100.0 * done, progress.finished_tasks, self.tasks);
+        if done > 0.0 {
+            line +=
+                &format!(", about {} left", describe(elapsed.as_secs_f64() * (1.0 - done) / done));
+        }
+        if let Some(bar) = &self.bar {
+            bar.set_position((BAR_STEPS * done) as u64);
+            bar.set_message(line);
+            self.due = elapsed + BAR_INTERVAL;
+        } else {
+            log::info!("{line}");
+            self.due = elapsed + elapsed.min(LONGEST_SILENCE);
+        }
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+/// `mpirun` gives its ranks a pipe, and copies it to its own standard error.
+fn parent_has_terminal() -> bool {
+    let target = std::fs::read_link(format!("/proc/{}/fd/2", std::os::unix::process::parent_id()));
+    target.is_ok_and(|path| path.starts_with("/dev/pts"))
+}

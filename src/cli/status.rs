@@ -1,0 +1,67 @@
+//! `fmcrg status`.
+
+use super::duration::describe;
+use super::{arguments, print};
+use crate::error::Result;
+use crate::exponents::task_warnings;
+use crate::sampler::Task;
+use crate::store::Folder;
+use crate::study::Cost;
+use serde::Serialize;
+
+#[derive(Serialize)]
+struct Status {
+    /// "running", "finished" or "stopped".
+    state: &'static str,
+    tasks: usize,
+    finished_tasks: usize,
+    begun_tasks: usize,
+    /// The share of the modelled work that is checkpointed.
+    progress: f64,
+    /// All checkpointed sweeps, warm-up included.
+    sweeps_done: u64,
+    cpu_seconds: f64,
+    warnings: Vec<String>,
+}
+
+pub fn status(arguments: &arguments::Status) -> Result<()> {
+    let folder = Folder::existing(&arguments.dir)?;
+    let (is_running, holdings) = (folder.is_running(), folder.holdings()?);
+    let stored_tasks = || holdings.tasks.values().map(|stored| stored.task).collect();
+    let tasks: Vec<Task> = folder.study()?.map_or_else(stored_tasks, |study| study.tasks);
+    let unfinished: Vec<&Task> = tasks.iter().filter(|task| !holdings.is_finished(task)).collect();
+    let left: f64 =
+        unfinished.iter().map(|task| Cost::of(task).seconds_left(holdings.sweeps_done(task))).sum();
+    let whole: f64 = tasks.iter().map(|task| Cost::of(task).seconds()).sum();
+    let records = holdings.records();
+    let status = Status {
+        state: match (is_running, unfinished.is_empty() && !tasks.is_empty()) {
+            (true, _) => "running",
+            (false, true) => "finished",
+            (false, false) => "stopped",
+        },
+        tasks: tasks.len(),
+        finished_tasks: tasks.len() - unfinished.len(),
+        begun_tasks: unfinished.iter().filter(|task| holdings.get(&task.key).is_some()).count(),
+        progress: if whole > 0.0 { 1.0 - left / whole } else { 0.0 },
+        sweeps_done: holdings.tasks.values().map(|stored| stored.sweeps.0 + stored.sweeps.1).sum(),
+        cpu_seconds: holdings.tasks.values().fold(0.0, |sum, stored| sum + stored.cpu_seconds),
+        warnings: [
+            holdings.warnings.clone(),
+            task_warnings(&records.iter().map(AsRef::as_ref).collect::<Vec<_>>()),
+        ]
+        .concat(),
+    };
+    if arguments.json {
+        return print(&format!("{:#}", serde_json::json!(status)));
+    }
+    let Status { state, tasks, finished_tasks, begun_tasks, .. } = status;
+    let mut lines = vec![
+        format!("{}: {state}", arguments.dir.display()),
+        format!("tasks     {finished_tasks} of {tasks} finished, {begun_tasks} begun"),
+        format!("progress  {:.1} % at the latest checkpoints", 100.0 * status.progress),
+        format!("CPU time  {}", describe(status.cpu_seconds)),
+    ];
+    lines.extend(status.warnings.iter().map(|warning| format!("warning: {warning}")));
+    print(&lines.join("\n"))
+}

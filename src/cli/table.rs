@@ -1,0 +1,25 @@
+//! Columns of text, aligned to the right.
+
+/// Lines of the table, indented by two spaces. Nothing for no rows.
+pub fn table<const N: usize>(
+    header: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> Vec<String> {
+    let rows: Vec<[String; N]> = std::iter::once(header.map(String::from)).chain(rows).collect();
+    if rows.len() == 1 {
+        return Vec::new();
+    }
+    let widths: [usize; N] =
+        std::array::from_fn(|i| rows.iter().map(|row| row[i].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let cells: Vec<String> =
+            row.iter().zip(widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
+        cells.concat().trim_end().to_owned()
+    };
+    rows.iter().map(line).chain([String::new()]).collect()
+}
+
+/// A cell for a value that may be missing.
+pub fn cell(value: Option<impl ToString>) -> String {
+    value.map_or("–".into(), |value| value.to_string())
+}

@@ -1,0 +1,161 @@
+//! Step 2: the limit k → 0 of a ratio that is known at the tracers j.
+
+use super::reweighted::fit_reweighted;
+use crate::stats::{Estimate, Point, fit_linear};
+use serde::Serialize;
+
+/// The highest power of k that `extrapolate` tries.
+const HIGHEST_POWER: usize = 3;
+/// Fewer tracers leave a single fit, which says nothing of its own error.
+pub const FEWEST_TRACERS: usize = 3;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Dispersion {
+    /// The reweighted fit to k⁴ of the paper's appendix
+    #[default]
+    Paper,
+    /// An average over polynomial fits in k
+    Extrapolate,
+}
+
+impl Dispersion {
+    pub const BOTH: [Self; 2] = [Self::Paper, Self::Extrapolate];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Paper => "paper",
+            Self::Extrapolate => "extrapolate",
+        }
+    }
+}
+
+/// The paper's limit from `(j, ratio)` pairs: the fit of ratio · j⁴ to j⁴, without j = 1.
+pub fn paper_limit(ratios: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
+    let data: Vec<_> =
+        ratios.filter(|&(j, _)| j > 1.0).map(|(j, ratio)| (j, ratio * j.powi(4))).collect();
+    Some(fit_reweighted(&data, 1, |j, _| j.powi(4))?[0])
+}
+
+/// A coefficient averaged over the order and the range of a polynomial fit.
+pub struct ModelAverage {
+    /// Its error covers both the noise and the choice of fit.
+    pub estimate: Estimate,
+    /// The value is Σ_j `weights`_j · ratio_j.
+    pub weights: Vec<f64>,
+    /// The part of the error that noise in the ratios, at these weights, does not account for.
+    pub model_error: f64,
+}
+
+/// The ratio at k = 0, from points (j, ratio) in order of j. Odd powers of k count: a sharp cutoff
+/// puts a term in |k| into both ratios.
+pub fn extrapolate(points: &[Point]) -> Option<ModelAverage> {
+    average_over_fits(points, 1, |j, term| j.powi(term as i32))
+}
+
+/// The coefficient of 1/j² in a ratio, which a surface tension would put there.
+pub fn inverse_square_term(points: &[Point]) -> Option<Estimate> {
+    let basis = |j: f64, term: usize| j.powi(if term == 0 { -2 } else { term as i32 - 1 });
+    Some(average_over_fits(points, 2, basis)?.estimate)
+}
+
+/// The first coefficient, over fits of `fixed_terms` plus 1 to 3 more to the first n points.
+///
+/// Each fit has the Akaike weight exp(−χ²/2 − parameters − points left out), and the error adds
+/// the fits' spread to their own errors.
+fn average_over_fits(
+    points: &[Point],
+    fixed_terms: usize,
+    basis: impl Fn(f64, usize) -> f64 + Copy,
+) -> Option<ModelAverage> {
+    let shapes = (fixed_terms + 1..=fixed_terms + HIGHEST_POWER).flat_map(|terms| {
+        (terms.max(FEWEST_TRACERS)..=points.len()).map(move |count| (terms, count))
+    });
+    let fits: Vec<_> =
+        shapes.filter_map(|(terms, count)| fit_linear(&points[..count], terms, basis)).collect();
+    let scores: Vec<f64> = fits
+        .iter()
+        .map(|fit| fit.goodness().degrees_of_freedom as f64 - 0.5 * fit.chi_squared)
+        .collect();
+    let best = scores.iter().copied().max_by(f64::total_cmp)?;
+    let total: f64 = scores.iter().map(|score| (score - best).exp()).sum();
+    let weighted = || fits.iter().zip(scores.iter().map(|score| (score - best).exp() / total));
+
+    let value: f64 = weighted().map(|(fit, weight)| weight * fit.coefficients[0]).sum();
+    let (mut variance, mut influence) = (0.0, vec![0.0; points.len()]);
+    for (fit, weight) in weighted() {
+        variance +=
+            weight * (fit.estimate(0).error.powi(2) + (fit.coefficients[0] - value).powi(2));
+        influence.iter_mut().zip(fit.influence(0)).for_each(|(sum, own)| *sum += weight * own);
+    }
+    let noise: f64 = influence.iter().map(|x| x * x).sum();
+    Some(ModelAverage {
+        estimate: Estimate::new(value, variance.sqrt()),
+        weights: influence.iter().zip(points).map(|(x, point)| x / point.y.error).collect(),
+        model_error: (variance - noise).max(0.0).sqrt(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_agree, coverage, noisy_points, small_coupling_slope};
+
+    const JS: [f64; 8] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0];
+
+    /// An average over models pays for the fits that turn out to be needless, so it covers more
+    /// than 68 %. Over 90 % would mean errors 1.65 times too large; 400 trials resolve 2.3 %.
+    fn assert_covers(estimates: impl Iterator<Item = Estimate>, truth: f64) {
+        let covered = coverage(estimates, truth);
+        assert!((0.60..0.90).contains(&covered.value), "coverage is {covered}");
+    }
+
+    #[test]
+    fn extrapolation_covers_a_known_limit() {
+        let curves: [fn(f64) -> f64; 3] = [
+            |j| 0.75 - 0.02 * j,
+            |j| 0.75 + 0.03 * j - 0.004 * j * j,
+            |j| 0.75 + 0.1 * (j / 3.0).tanh() - 0.002 * j * j,
+        ];
+        for curve in curves {
+            let limit =
+                |seed| extrapolate(&noisy_points(&JS, curve, 0.003, seed)).unwrap().estimate;
+            assert_covers((0..400).map(limit), 0.75);
+        }
+    }
+
+    #[test]
+    fn extrapolation_finds_the_exact_limit_at_small_coupling() {
+        let slope = |j: f64| small_coupling_slope(24, 10, j);
+        for noise in [1e-2, 1e-4] {
+            let limit = extrapolate(&noisy_points(&JS, slope, noise, 1)).unwrap().estimate;
+            assert_agree(limit, Estimate::new(slope(1e-6), 0.0));
+            assert!(limit.relative_error() < 30.0 * noise);
+        }
+    }
+
+    #[test]
+    fn the_weights_reproduce_the_value() {
+        let points = noisy_points(&JS, |j| 2.0 - 0.01 * j * j, 0.01, 3);
+        let average = extrapolate(&points).unwrap();
+        let sum: f64 = average.weights.iter().zip(&points).map(|(w, p)| w * p.y.value).sum();
+        assert!((sum - average.estimate.value).abs() < 1e-10);
+        assert!(extrapolate(&points[..2]).is_none());
+    }
+
+    #[test]
+    fn a_surface_tension_is_found_if_it_is_there() {
+        for tension in [0.0, 0.2] {
+            let curve = |j: f64| tension / (j * j) + 2.1 - 0.03 * j;
+            let term = |seed| inverse_square_term(&noisy_points(&JS, curve, 0.001, seed)).unwrap();
+            assert_covers((0..400).map(term), tension);
+        }
+    }
+
+    #[test]
+    fn the_paper_fit_ignores_the_first_tracer() {
+        let limit = paper_limit([(1.0, 9.0), (2.0, 2.0), (3.0, 2.0)].into_iter()).unwrap();
+        assert!((limit - 2.0).abs() < 1e-12);
+        assert_eq!(paper_limit([(1.0, 9.0)].into_iter()), None);
+    }
+}

@@ -1,0 +1,57 @@
+//! Warnings about single tasks, one line for each kind of trouble.
+
+use crate::sampler::{Acceptance, Measurements, Record, TracerRecord};
+
+const FEWEST_TUNNELS: u64 = 10;
+const FEWEST_TAUS: f64 = 100.0;
+const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
+
+fn tracer(record: &Record) -> Option<&TracerRecord> {
+    match &record.measurements {
+        Measurements::Tracer(tracer) => Some(tracer),
+        Measurements::Heights(_) => None,
+    }
+}
+
+pub fn warnings(records: &[&Record]) -> Vec<String> {
+    let matching = |trouble: &str, has_it: &dyn Fn(&Record) -> bool| {
+        let names: Vec<String> =
+            records.iter().filter(|r| has_it(r)).map(|r| r.task.key.to_string()).collect();
+        listing(trouble, &names)
+    };
+    [
+        matching("unconverged: the first Wang-Landau stage never ended, so distrust the result", &|record| {
+            tracer(record).is_some_and(|tracer| !tracer.converged)
+        }),
+        matching(&format!("few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`"), &|record| {
+            tracer(record).is_some_and(|tracer| tracer.tunnels < FEWEST_TUNNELS)
+        }),
+        matching(&format!("unconverged: shorter than {FEWEST_TAUS} autocorrelation times; raise `sweeps`"), &|record| {
+            (record.sweeps as f64) < FEWEST_TAUS * record.tau_int
+        }),
+        matching("`target_error` not reached within `max_sweeps`", &|record| {
+            let missed = |target| record.relative_error().is_none_or(|error| error > target);
+            record.sweeps >= record.task.goal.max_sweeps && record.task.goal.target_error.is_some_and(missed)
+        }),
+        matching("most HMC trajectories were rejected; raise `warmup`", &|record| {
+            matches!(record.acceptance, Acceptance::Trajectories { rate, .. } if rate < LEAST_HMC_ACCEPTANCE)
+        }),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+/// "trouble (5 tasks: a, b, c, …)", or nothing for no tasks.
+pub fn listing(trouble: &str, names: &[String]) -> Option<String> {
+    const SHOWN: usize = 3;
+    let shown = names[..names.len().min(SHOWN)].join(", ");
+    match names.len() {
+        0 => None,
+        1 => Some(format!("{trouble} (1 task: {shown})")),
+        count => Some(format!(
+            "{trouble} ({count} tasks: {shown}{})",
+            if count > SHOWN { ", …" } else { "" }
+        )),
+    }
+}

@@ -1,0 +1,118 @@
+//! The RG flow and finite-size scaling, from results. Knows nothing of files or MPI.
+//!
+//! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
+
+mod coupling_fit;
+mod dispersion;
+mod fixed_point;
+mod health;
+mod membranes;
+mod reweighted;
+mod scaling;
+mod shell;
+mod thick_limit;
+mod tracers;
+
+pub use dispersion::Dispersion;
+pub use fixed_point::FixedPoint;
+pub use health::warnings as task_warnings;
+pub use membranes::Membrane;
+pub use scaling::{Scaling, ScalingFit};
+pub use shell::Shell;
+pub use thick_limit::ThickLimit;
+
+use crate::sampler::{Estimator, Record};
+use rand::SeedableRng;
+use serde::Serialize;
+use std::sync::Arc;
+
+type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Bootstrap samples. They fix an error to 5 %.
+const RESAMPLES: usize = 200;
+/// The points on each stored curve.
+const CURVE_POINTS: usize = 101;
+
+/// The choices that an analysis leaves to its user.
+#[derive(Clone, Debug, Serialize)]
+pub struct Options {
+    pub estimator: Estimator,
+    pub dispersion: Dispersion,
+    /// The shells that the extrapolation to 1/b → 0 uses.
+    pub inverse_b_range: [f64; 2],
+    /// The ω at which finite-size scaling is fitted.
+    pub omegas: Vec<f64>,
+    /// The smallest size that finite-size scaling uses.
+    pub min_size: u32,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            estimator: Estimator::MeanForce,
+            dispersion: Dispersion::Paper,
+            inverse_b_range: [0.0, 0.7],
+            omegas: vec![4.0 / 3.0, 1.5],
+            min_size: 0,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    pub options: Options,
+    pub shells: Vec<Shell>,
+    pub thick_limits: Vec<ThickLimit>,
+    pub membranes: Vec<Membrane>,
+    pub scaling: Vec<Scaling>,
+    pub warnings: Vec<String>,
+}
+
+/// Analyses records of distinct tasks. The report does not depend on their order.
+pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
+    let mut records: Vec<&Record> = records.iter().map(Arc::as_ref).collect();
+    records.sort_by_key(|record| record.task.key.words());
+    let mut warnings = health::warnings(&records);
+    let (shell_records, free): (Vec<_>, Vec<_>) =
+        records.into_iter().partition(|record| record.task.key.tracer.is_some());
+
+    let shells: Vec<Shell> = sharing_key_words(&shell_records, 3)
+        .map(|shell| Shell::new(shell, &options, &mut warnings))
+        .collect();
+    let membranes: Vec<Membrane> = sharing_key_words(&free, 4)
+        .filter_map(|walkers| Membrane::new(walkers, &mut warnings))
+        .collect();
+    Report {
+        thick_limits: thick_limit::limits(&shells, &options, &mut warnings),
+        scaling: scaling::series(&membranes, &options, &mut warnings),
+        options,
+        shells,
+        membranes,
+        warnings,
+    }
+}
+
+/// Runs of sorted records whose keys agree in their first `count` words.
+fn sharing_key_words<'a, 'b>(
+    records: &'a [&'b Record],
+    count: usize,
+) -> impl Iterator<Item = &'a [&'b Record]> {
+    records.chunk_by(move |a, b| a.task.key.words()[..count] == b.task.key.words()[..count])
+}
+
+/// Weighs walkers by their sweeps. Their own errors, being noisy, would bias the mean.
+fn by_sweeps<T>(walkers: Vec<(u64, T)>) -> Vec<(f64, T)> {
+    let total: u64 = walkers.iter().map(|(sweeps, _)| sweeps).sum();
+    walkers.into_iter().map(|(sweeps, part)| (sweeps as f64 / total as f64, part)).collect()
+}
+
+/// Resampling is seeded, so that the same data always give the same report.
+fn resampling_stream() -> Rng {
+    Rng::seed_from_u64(0)
+}
+
+/// `CURVE_POINTS` evenly spaced numbers from `first` to `last`.
+fn curve_grid(first: f64, last: f64) -> Vec<f64> {
+    let step = (last - first) / (CURVE_POINTS - 1) as f64;
+    (0..CURVE_POINTS).map(|i| first + step * i as f64).collect()
+}

@@ -1,0 +1,313 @@
+//! Finite-size scaling: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
+
+use super::reweighted::fit_reweighted;
+use super::{Membrane, Options, RESAMPLES, curve_grid, resampling_stream};
+use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable, standard_deviation};
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use serde::Serialize;
+
+/// Five parameters and a degree of freedom.
+const FEWEST_SIZES: usize = 6;
+const FEWEST_SIZES_FOR_LOG_FIT: usize = 3;
+/// η is sought this near to the slope at the largest sizes. Further off, at η − ω, lies a twin
+/// solution in which a correction plays the leading term.
+const ETA_WINDOW: f64 = 0.28;
+/// A correction whose power of L is this near to 0 cannot be told from δ.
+const SINGULAR_WIDTH: f64 = 0.05;
+
+/// The membranes that share one K and one cutoff/size.
+#[derive(Clone, Debug, Serialize)]
+pub struct Scaling {
+    pub young_modulus: f64,
+    pub cutoff_over_size: f64,
+    pub sizes: Vec<SizePoint>,
+    pub effective_eta: Vec<EffectiveEta>,
+    /// From the reweighted fit of the log-log line. Its error is the noise alone.
+    pub reweighted_eta: Option<Estimate>,
+    /// At each ω that was asked for.
+    pub fits: Vec<ScalingFit>,
+    /// At ω = 0.6, 0.65, … 2.
+    pub omega_scan: Vec<ScalingFit>,
+    /// The curves of those `fits` that have a result.
+    pub fitted_curve: Vec<Curve>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct SizePoint {
+    pub size: u32,
+    pub mean_square_height: Estimate,
+}
+
+/// 2 − Δ ln⟨(Δf)²⟩/Δ ln L between neighbouring sizes.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct EffectiveEta {
+    pub smaller_size: u32,
+    pub larger_size: u32,
+    pub eta: Estimate,
+}
+
+/// The fit at one ω. Where it is singular or finds no minimum, the parameters are `None`.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct ScalingFit {
+    pub omega: f64,
+    pub singular: bool,
+    pub eta: Option<Estimate>,
+    pub delta: Option<Estimate>,
+    pub delta_is_negative: Option<bool>,
+    pub alpha: Option<Estimate>,
+    pub beta: Option<Estimate>,
+    pub gamma: Option<Estimate>,
+    pub chi_squared: Option<f64>,
+    pub degrees_of_freedom: Option<usize>,
+    pub q: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Curve {
+    pub omega: f64,
+    pub size: Vec<f64>,
+    pub mean_square_height: Vec<f64>,
+    /// The curve's own 2 − d ln⟨(Δf)²⟩/d ln L.
+    pub effective_eta: Vec<f64>,
+}
+
+pub fn series(
+    membranes: &[Membrane],
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Vec<Scaling> {
+    let family = |m: &Membrane| [m.young_modulus, f64::from(m.cutoff) / f64::from(m.size)];
+    let mut sorted: Vec<&Membrane> =
+        membranes.iter().filter(|m| m.size >= options.min_size).collect();
+    sorted.sort_by_key(|membrane| (family(membrane).map(f64::to_bits), membrane.size));
+    let scaling = |members: &[&Membrane]| {
+        let [young_modulus, ratio] = family(members[0]);
+        let sizes = members
+            .iter()
+            .map(|m| SizePoint { size: m.size, mean_square_height: m.mean_square_height });
+        let scaling = Scaling::new(young_modulus, ratio, sizes.collect(), &options.omegas);
+        let title = format!("finite-size scaling at K = {young_modulus}, cutoff/size = {ratio:.4}");
+        warnings.extend(scaling.notes().iter().map(|note| format!("{title}: {note}")));
+        scaling
+    };
+    sorted.chunk_by(|a, b| family(a) == family(b)).map(scaling).collect()
+}
+
+impl Scaling {
+    fn new(
+        young_modulus: f64,
+        cutoff_over_size: f64,
+        sizes: Vec<SizePoint>,
+        omegas: &[f64],
+    ) -> Self {
+        let points: Vec<Point> =
+            sizes.iter().map(|s| Point { x: s.size.into(), y: s.mean_square_height }).collect();
+        let fit_all = |omegas: &[f64]| -> Vec<ScalingFit> {
+            let omegas = omegas.iter().filter(|_| points.len() >= FEWEST_SIZES);
+            omegas.map(|&omega| ScalingFit::new(&points, omega)).collect()
+        };
+        let fits = fit_all(omegas);
+        let effective = |pair: &[Point]| EffectiveEta {
+            smaller_size: pair[0].x as u32,
+            larger_size: pair[1].x as u32,
+            eta: effective_eta(pair[0], pair[1]),
+        };
+        Self {
+            young_modulus,
+            cutoff_over_size,
+            effective_eta: points.windows(2).map(effective).collect(),
+            reweighted_eta: reweighted_eta(&points),
+            omega_scan: fit_all(&(12..=40).map(|step| f64::from(step) / 20.0).collect::<Vec<_>>()),
+            fitted_curve: fits.iter().filter_map(|fit| fit.curve(&points)).collect(),
+            fits,
+            sizes,
+        }
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let count = self.sizes.len();
+        if count < FEWEST_SIZES {
+            let needs = format!(
+                "the fit takes {FEWEST_SIZES}, the log-log line {FEWEST_SIZES_FOR_LOG_FIT} and an effective η 2"
+            );
+            return vec![format!("too few sizes: {needs}; there are {count}")];
+        }
+        let note = |fit: &ScalingFit| {
+            let trouble = match fit.goodness() {
+                _ if fit.singular => {
+                    "is singular, since a correction mimics δ; it gives no result".into()
+                }
+                None => "finds no minimum near the slope of the data".into(),
+                Some(goodness) if goodness.is_poor() => {
+                    format!("is poor ({goodness}); its errors are scaled up")
+                }
+                Some(_) => return None,
+            };
+            Some(format!("the fit at ω = {:.4} {trouble}", fit.omega))
+        };
+        self.fits.iter().filter_map(note).collect()
+    }
+}
+
+fn effective_eta(smaller: Point, larger: Point) -> Estimate {
+    let span = (larger.x / smaller.x).ln();
+    let error = smaller.y.relative_error().hypot(larger.y.relative_error());
+    Estimate::new(2.0 - (larger.y.value / smaller.y.value).ln() / span, error / span)
+}
+
+fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
+    if points.len() < FEWEST_SIZES_FOR_LOG_FIT {
+        return None;
+    }
+    let eta = |noise: &mut dyn FnMut() -> f64| {
+        let logs = points
+            .iter()
+            .rev()
+            .map(|p| (p.x.ln(), p.y.value.ln() + noise() * p.y.relative_error()));
+        Some(2.0 - fit_reweighted(&logs.collect::<Vec<_>>(), 2, |x, term| x.powi(term as i32))?[1])
+    };
+    let mut rng = resampling_stream();
+    let draws: Vec<f64> =
+        (0..RESAMPLES).map(|_| eta(&mut || rng.sample(StandardNormal))).collect::<Option<_>>()?;
+    Some(Estimate::new(eta(&mut || 0.0)?, standard_deviation(&draws)))
+}
+
+/// The powers of L that α, αβ and αγ multiply.
+fn powers(eta: f64, omega: f64) -> [f64; 3] {
+    [2.0 - eta, 2.0 - eta - omega, 2.0 - eta - 2.0 * omega]
+}
+
+impl ScalingFit {
+    fn new(points: &[Point], omega: f64) -> Self {
+        Self::solve(points, omega).unwrap_or(Self { omega, ..Self::default() })
+    }
+
+    fn solve(points: &[Point], omega: f64) -> Option<Self> {
+        let basis = |eta: f64, size: f64, term: usize| {
+            powers(eta, omega).get(term).map_or(1.0, |&p| size.powf(p))
+        };
+        let guess = effective_eta(points[points.len() / 2], points[points.len() - 1]).value;
+        let window = guess - ETA_WINDOW..=guess + ETA_WINDOW;
+        let (eta, fit) = fit_separable(window, |eta| {
+            fit_linear(points, 4, |size, term| basis(eta, size, term))
+        })?;
+        if (eta - guess).abs() > 0.999 * ETA_WINDOW {
+            return None;
+        }
+        if powers(eta, omega)[1..].iter().any(|power| power.abs() < SINGULAR_WIDTH) {
+            return Some(Self { omega, singular: true, ..Self::default() });
+        }
+
+        // Errors come from the model linearised in (α, β, γ, δ, η) at the minimum.
+        let [alpha, alpha_beta, alpha_gamma, delta] = fit.coefficients[..] else { return None };
+        let values = [alpha, alpha_beta / alpha, alpha_gamma / alpha, delta, eta];
+        let scaling_part = |size: f64| {
+            (0..3).map(|term| fit.coefficients[term] * basis(eta, size, term)).sum::<f64>()
+        };
+        let linearised = fit_linear(points, 5, |size, parameter| match parameter {
+            0 => scaling_part(size) / alpha,
+            1 | 2 => alpha * basis(eta, size, parameter),
+            3 => 1.0,
+            _ => -size.ln() * scaling_part(size),
+        })?;
+        let goodness = Goodness::new(fit.chi_squared, points.len() - values.len());
+        let estimate = |i: usize| {
+            Some(Estimate::new(values[i], linearised.estimate(i).error * goodness.error_scale()))
+        };
+        Some(Self {
+            omega,
+            singular: false,
+            eta: estimate(4),
+            delta: estimate(3),
+            delta_is_negative: Some(delta < 0.0),
+            alpha: estimate(0),
+            beta: estimate(1),
+            gamma: estimate(2),
+            chi_squared: Some(goodness.chi_squared),
+            degrees_of_freedom: Some(goodness.degrees_of_freedom),
+            q: Some(goodness.q),
+        })
+    }
+
+    pub fn goodness(&self) -> Option<Goodness> {
+        Some(Goodness::new(self.chi_squared?, self.degrees_of_freedom?))
+    }
+
+    fn curve(&self, points: &[Point]) -> Option<Curve> {
+        let (alpha, delta) = (self.alpha?.value, self.delta?.value);
+        let amplitudes = [alpha, alpha * self.beta?.value, alpha * self.gamma?.value];
+        let powers = powers(self.eta?.value, self.omega);
+        // The n-th derivative of the scaling part with respect to ln L.
+        let derivative = |size: f64, n: i32| {
+            (0..3).map(|i| amplitudes[i] * powers[i].powi(n) * size.powf(powers[i])).sum::<f64>()
+        };
+        let size: Vec<f64> =
+            curve_grid(points[0].x.ln(), points.last()?.x.ln()).into_iter().map(f64::exp).collect();
+        Some(Curve {
+            omega: self.omega,
+            mean_square_height: size.iter().map(|&l| delta + derivative(l, 0)).collect(),
+            effective_eta: size
+                .iter()
+                .map(|&l| 2.0 - derivative(l, 1) / (delta + derivative(l, 0)))
+                .collect(),
+            size,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_unit_pulls, noisy_points};
+
+    const SIZES: [f64; 10] = [20.0, 30.0, 40.0, 60.0, 90.0, 130.0, 200.0, 320.0, 560.0, 960.0];
+
+    fn height(size: f64) -> f64 {
+        -0.3 + 0.025 * size.powf(1.2) * (1.0 + 8.0 / size.powf(1.5) - 40.0 / size.powi(3))
+    }
+
+    fn scaling(points: &[Point], omegas: &[f64]) -> Scaling {
+        let sizes = points.iter().map(|p| SizePoint { size: p.x as u32, mean_square_height: p.y });
+        Scaling::new(1.0, 0.1, sizes.collect(), omegas)
+    }
+
+    #[test]
+    fn errors_of_all_five_parameters_cover_the_truth() {
+        let fits: Vec<_> = (0..300)
+            .map(|seed| ScalingFit::new(&noisy_points(&SIZES, height, 5e-4, seed), 1.5))
+            .collect();
+        for (i, truth) in [0.8, -0.3, 0.025, 8.0, -40.0].into_iter().enumerate() {
+            let parameter =
+                |fit: &ScalingFit| [fit.eta, fit.delta, fit.alpha, fit.beta, fit.gamma][i].unwrap();
+            assert_unit_pulls(fits.iter().map(parameter), truth);
+        }
+    }
+
+    #[test]
+    fn a_pure_power_law_gives_its_exponent_by_both_simple_estimates() {
+        let data = |seed| noisy_points(&SIZES, |size| 0.02 * size.powf(1.2), 1e-3, seed);
+        assert_unit_pulls(
+            (0..300).map(data).map(|points| effective_eta(points[3], points[4])),
+            0.8,
+        );
+        assert_unit_pulls((0..150).map(|seed| reweighted_eta(&data(seed)).unwrap()), 0.8);
+    }
+
+    #[test]
+    fn the_singular_case_is_flagged_and_gives_no_result() {
+        let scaling = scaling(&noisy_points(&SIZES, height, 1e-4, 0), &[1.2, 1.5]);
+        assert!(scaling.fits[0].singular && scaling.fits[0].eta.is_none());
+        assert_eq!(scaling.fits[1].delta_is_negative, Some(true));
+        assert!(scaling.notes()[0].contains("singular"));
+        assert_eq!((scaling.omega_scan.len(), scaling.fitted_curve.len()), (29, 1));
+        assert!((scaling.fitted_curve[0].mean_square_height[0] / height(20.0) - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn too_few_sizes_still_give_the_simple_estimates() {
+        let scaling = scaling(&noisy_points(&SIZES[..3], height, 1e-4, 0), &[1.5]);
+        assert!(scaling.fits.is_empty() && scaling.notes()[0].contains("too few sizes"));
+        assert!(scaling.effective_eta.len() == 2 && scaling.reweighted_eta.is_some());
+    }
+}

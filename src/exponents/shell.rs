@@ -1,0 +1,187 @@
+//! The whole analysis of one system (L, l, l′).
+
+use super::dispersion::{self, Dispersion, FEWEST_TRACERS};
+use super::fixed_point::{Coupling, FixedPoint, Flow};
+use super::health::listing;
+use super::tracers::TracerResult;
+use super::{Options, RESAMPLES, Rng, resampling_stream, sharing_key_words};
+use crate::sampler::Record;
+use crate::stats::{Estimate, Point, standard_deviation};
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Shell {
+    pub size: u32,
+    pub cutoff: u32,
+    pub inner_cutoff: u32,
+    pub b: f64,
+    pub tracers: Vec<TracerResult>,
+    /// That of the chosen dispersion fit.
+    pub fixed_point: Option<FixedPoint>,
+    pub paper: Flow,
+    pub extrapolate: Flow,
+    pub surface_tension: Vec<Tension>,
+}
+
+/// σ in a(k) = 2 (σ k² + κ̃ k⁴ + …)/L². Rotational symmetry makes it zero.
+#[derive(Clone, Debug, Serialize)]
+pub struct Tension {
+    pub young_modulus: f64,
+    pub sigma: Estimate,
+}
+
+impl Shell {
+    /// Analyses the sorted records of one system.
+    pub fn new(records: &[&Record], options: &Options, warnings: &mut Vec<String>) -> Self {
+        let key = records[0].task.key;
+        let (size, cutoff, inner_cutoff) = (key.system.size, key.system.cutoff, key.inner_cutoff());
+        let b = f64::from(cutoff) / f64::from(inner_cutoff);
+        let mut left_out = Vec::new();
+        let tracers: Vec<TracerResult> = sharing_key_words(records, 5)
+            .filter_map(|walkers| TracerResult::new(walkers, options.estimator, &mut left_out))
+            .collect();
+        let mut notes = Vec::from_iter(listing(
+            "left out as unconverged, having missed some amplitudes; raise `sweeps`",
+            &left_out,
+        ));
+
+        let at_each_k: Vec<&[TracerResult]> =
+            tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();
+        let js =
+            |tracers: &[TracerResult]| tracers.iter().map(|tracer| tracer.j).collect::<Vec<_>>();
+        if at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1])) {
+            notes.push("the K values differ in their tracers, which can bend the flow".into());
+        }
+        let [paper, extrapolate] = Dispersion::BOTH.map(|dispersion| {
+            let (flow, flow_notes) = flow(&at_each_k, b, dispersion);
+            if dispersion == options.dispersion {
+                notes.extend(flow_notes);
+            }
+            flow
+        });
+        warnings.extend(
+            notes.iter().map(|note| format!("shell ({size}, {cutoff}, {inner_cutoff}): {note}")),
+        );
+
+        let tension = |tracers: &&[TracerResult]| {
+            let term = dispersion::inverse_square_term(&points(tracers, 0))?;
+            Some(Tension {
+                young_modulus: tracers[0].young_modulus,
+                sigma: term.scaled(key.system.wave_number_unit().powi(2)),
+            })
+        };
+        let surface_tension = at_each_k.iter().filter_map(tension).collect();
+        let mut shell = Self {
+            size,
+            cutoff,
+            inner_cutoff,
+            b,
+            tracers,
+            fixed_point: None,
+            paper,
+            extrapolate,
+            surface_tension,
+        };
+        shell.fixed_point = shell.flow(options.dispersion).fixed_point;
+        shell
+    }
+
+    pub fn flow(&self, dispersion: Dispersion) -> &Flow {
+        match dispersion {
+            Dispersion::Paper => &self.paper,
+            Dispersion::Extrapolate => &self.extrapolate,
+        }
+    }
+}
+
+fn flow(at_each_k: &[&[TracerResult]], b: f64, dispersion: Dispersion) -> (Flow, Vec<String>) {
+    let rng = &mut resampling_stream();
+    let shared_shifts: Vec<[f64; 2]> = (0..RESAMPLES).map(|_| normal_pair(rng)).collect();
+    let limit = |tracers: &&[TracerResult]| match dispersion {
+        Dispersion::Paper => paper_coupling(tracers, rng),
+        Dispersion::Extrapolate => extrapolated_coupling(tracers, &shared_shifts, rng),
+    };
+    let is_usable = |coupling: &Coupling| {
+        coupling.ratios.iter().all(|ratio| ratio.value > 0.0 && ratio.error > 0.0)
+    };
+    let couplings: Vec<Coupling> = at_each_k.iter().filter_map(limit).filter(is_usable).collect();
+    let (flow, mut notes) = Flow::new(&couplings, b, rng);
+    if couplings.len() < at_each_k.len() {
+        let (lost, name) = (at_each_k.len() - couplings.len(), dispersion.name());
+        let needed = match dispersion {
+            Dispersion::Paper => "a tracer with j ≥ 2".into(),
+            Dispersion::Extrapolate => format!("{FEWEST_TRACERS} tracers"),
+        };
+        notes.insert(0, format!("{lost} K values are left out: the `{name}` fit needs {needed}, and a positive limit"));
+    }
+    (flow, notes)
+}
+
+fn normal_pair(rng: &mut Rng) -> [f64; 2] {
+    [rng.sample(StandardNormal), rng.sample(StandardNormal)]
+}
+
+/// (j, ratio) for `kappa_ratio` (0) or `young_ratio` (1).
+fn points(tracers: &[TracerResult], ratio: usize) -> Vec<Point> {
+    tracers
+        .iter()
+        .map(|tracer| Point { x: tracer.j.into(), y: tracer.ratios.estimate(ratio) })
+        .collect()
+}
+
+fn paper_coupling(tracers: &[TracerResult], rng: &mut Rng) -> Option<Coupling> {
+    let limits = |ratios: Vec<Vec<f64>>| {
+        let limit = |i: usize| {
+            dispersion::paper_limit(tracers.iter().zip(&ratios).map(|(t, r)| (t.j.into(), r[i])))
+        };
+        Some([limit(0)?, limit(1)?])
+    };
+    let values = limits(tracers.iter().map(|tracer| tracer.ratios.values.clone()).collect())?;
+    let draw = |_| limits(tracers.iter().map(|tracer| tracer.ratios.draw(rng)).collect());
+    let draws: Vec<[f64; 2]> = (0..RESAMPLES).map(draw).collect::<Option<_>>()?;
+    let estimate = |i: usize| {
+        Estimate::new(
+            values[i],
+            standard_deviation(&draws.iter().map(|d| d[i]).collect::<Vec<_>>()),
+        )
+    };
+    Some(Coupling {
+        young_modulus: tracers[0].young_modulus,
+        ratios: [estimate(0), estimate(1)],
+        draws,
+    })
+}
+
+/// A wrong choice of fit may shift all K alike, which moves η, or each in its own way, which moves
+/// ω. Nothing tells which, so the draws have the model error in both ways.
+fn extrapolated_coupling(
+    tracers: &[TracerResult],
+    shared_shifts: &[[f64; 2]],
+    rng: &mut Rng,
+) -> Option<Coupling> {
+    let limits = [
+        dispersion::extrapolate(&points(tracers, 0))?,
+        dispersion::extrapolate(&points(tracers, 1))?,
+    ];
+    let draw = |shared: &[f64; 2]| {
+        let redrawn: Vec<Vec<f64>> = tracers.iter().map(|tracer| tracer.ratios.draw(rng)).collect();
+        let own = normal_pair(rng);
+        [0, 1].map(|i| {
+            let value: f64 = limits[i]
+                .weights
+                .iter()
+                .zip(&redrawn)
+                .map(|(weight, ratios)| weight * ratios[i])
+                .sum();
+            value + limits[i].model_error * (shared[i] + own[i])
+        })
+    };
+    let draws = shared_shifts.iter().map(draw).collect();
+    Some(Coupling {
+        young_modulus: tracers[0].young_modulus,
+        ratios: limits.map(|limit| limit.estimate),
+        draws,
+    })
+}

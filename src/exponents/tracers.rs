@@ -1,0 +1,78 @@
+//! Step 1: each tracer's free energy and its two ratios, over all of its walkers.
+
+use super::by_sweeps;
+use crate::sampler::{
+    Estimator, FIT_POINTS, HALF_POINT, Measurements, Record, fit_potential, ratios,
+};
+use crate::stats::{Estimate, Resampled};
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct TracerResult {
+    pub young_modulus: f64,
+    pub j: u32,
+    pub kappa_ratio: Estimate,
+    pub young_ratio: Estimate,
+    pub free_energy_at_half: Estimate,
+    pub free_energy_at_max: Estimate,
+    pub max_amplitude: f64,
+    pub walkers: usize,
+    pub sweeps: u64,
+    pub tunnels: u64,
+    pub cpu_seconds: f64,
+    /// At evenly spaced amplitudes from 0 to `max_amplitude`.
+    pub free_energy_curve: Vec<Estimate>,
+    pub fitted_curve: Vec<f64>,
+    /// `kappa_ratio` and `young_ratio`, with their blocks.
+    #[serde(skip)]
+    pub ratios: Resampled,
+}
+
+impl TracerResult {
+    /// Merges the walkers of one tracer. Those that missed some amplitudes go to `left_out`.
+    pub fn new(
+        walkers: &[&Record],
+        estimator: Estimator,
+        left_out: &mut Vec<String>,
+    ) -> Option<Self> {
+        let key = walkers[0].task.key;
+        let (mut parts, mut tunnels, mut cpu_seconds) = (Vec::new(), 0, 0.0);
+        for record in walkers {
+            let Measurements::Tracer(tracer) = &record.measurements else { continue };
+            let Some(energies) = tracer.free_energy(estimator, record.tau_int) else {
+                left_out.push(record.task.key.to_string());
+                continue;
+            };
+            parts.push((record.sweeps, energies));
+            tunnels += tracer.tunnels;
+            cpu_seconds += record.cpu_seconds;
+        }
+        if parts.is_empty() {
+            return None;
+        }
+        let (walkers, sweeps) = (parts.len(), parts.iter().map(|(sweeps, _)| sweeps).sum());
+        let energies = Resampled::weighted_mean(by_sweeps(parts).into_iter());
+        let (curve, ratios) = (energies.estimates(), ratios(&energies, &key));
+        let terms = fit_potential(&energies.values);
+        let fitted = |point: usize| {
+            let x_squared = (point as f64 / (FIT_POINTS - 1) as f64).powi(2);
+            terms.iter().rev().fold(0.0, |sum, term| sum * x_squared + term)
+        };
+        Some(Self {
+            young_modulus: key.system.young_modulus,
+            j: key.tracer?.j,
+            kappa_ratio: ratios.estimate(0),
+            young_ratio: ratios.estimate(1),
+            free_energy_at_half: curve[HALF_POINT],
+            free_energy_at_max: curve[FIT_POINTS - 1],
+            max_amplitude: key.system.largest_tracer_amplitude() * key.system.amplitude_unit(),
+            walkers,
+            sweeps,
+            tunnels,
+            cpu_seconds,
+            free_energy_curve: curve,
+            fitted_curve: (0..FIT_POINTS).map(fitted).collect(),
+            ratios,
+        })
+    }
+}

@@ -1,0 +1,194 @@
+//! The cross tracer: one amplitude c on the four modes (±j, 0) and (0, ±j).
+//!
+//! Sliding the cross by a quarter wavelength along x or y turns an arm's phase by i. That leaves
+//! its free energy as it is, but shows it other fluctuations of the same fast modes. So the cross
+//! may stand at any of 16 such places: eight *orientations*, each with both signs of c.
+
+use super::plane::Plane;
+use super::{Field, Mode};
+use num_complex::Complex64;
+
+/// The phases of φ(j, 0) and φ(0, j). The first orientation is the paper's real cross.
+const ORIENTATIONS: [[Complex64; 2]; 8] = {
+    let (one, i) = (Complex64::ONE, Complex64::I);
+    let (minus_one, minus_i) = (Complex64::new(-1.0, 0.0), Complex64::new(0.0, -1.0));
+    [
+        [one, one],
+        [one, i],
+        [one, minus_one],
+        [one, minus_i],
+        [i, one],
+        [i, i],
+        [i, minus_one],
+        [i, minus_i],
+    ]
+};
+
+/// H(c) − H(0) = Σ_{n=1…4} coefficient_n cⁿ, with the fast modes held.
+#[derive(Clone, Copy, Debug)]
+pub struct Quartic([f64; 4]);
+
+impl Quartic {
+    #[inline]
+    pub fn at(&self, c: f64) -> f64 {
+        let [first, second, third, fourth] = self.0;
+        c * (first + c * (second + c * (third + c * fourth)))
+    }
+
+    /// ∂H/∂c.
+    #[inline]
+    pub fn slope(&self, c: f64) -> f64 {
+        let [first, second, third, fourth] = self.0;
+        first + c * (2.0 * second + c * (3.0 * third + c * 4.0 * fourth))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    pub orientation: usize,
+    pub amplitude: f64,
+}
+
+/// Moves a cross. With α = φ(j,0) and β = φ(0,j), the strain is that of the fast modes, plus a
+/// response linear in α and β, plus j²αβ at M = (j, j) and j²αβ* at M = (j, −j).
+pub struct Cross {
+    j: i32,
+    /// The responses to Re α, Im α, Re β and Im β.
+    responses: [Plane; 4],
+    /// They vanish from this row on.
+    rows: usize,
+}
+
+impl Cross {
+    pub fn new(j: u32, cutoff: u32) -> Self {
+        let responses = std::array::from_fn(|_| Plane::half(2 * cutoff));
+        Self { j: j as i32, responses, rows: (cutoff + j + 1) as usize }
+    }
+
+    /// The amplitude of a cross in the first orientation.
+    pub fn real_amplitude(&self, field: &Field) -> f64 {
+        field.amplitude(self.arms()[0]).re
+    }
+
+    /// Puts the cross where `choose` says, given the exact energy of each orientation.
+    pub fn move_to(&mut self, field: &mut Field, choose: impl FnOnce(&[Quartic]) -> Placement) {
+        let arms = self.arms();
+        let old = arms.map(|arm| field.amplitude(arm));
+        arms.into_iter().for_each(|arm| field.set_amplitude(arm, Complex64::ZERO));
+        for (index, response) in self.responses.iter_mut().enumerate() {
+            let unit = [Complex64::ONE, Complex64::I][index % 2];
+            response.clear(self.rows);
+            field.kernel.add_response(&field.amplitudes, response, arms[index / 2], unit);
+        }
+        let instructions = field.kernel.instructions;
+        let energies = instructions.dispatch(
+            #[inline(always)]
+            || {
+                self.add_strain(&mut field.strain, old, -1.0);
+                self.energies(field)
+            },
+        );
+
+        let Placement { orientation, amplitude } = choose(&energies);
+        let new = ORIENTATIONS[orientation].map(|phase| amplitude * phase);
+        instructions.dispatch(
+            #[inline(always)]
+            || self.add_strain(&mut field.strain, new, 1.0),
+        );
+        arms.into_iter().zip(new).for_each(|(arm, value)| field.set_amplitude(arm, value));
+    }
+
+    fn arms(&self) -> [Mode; 2] {
+        [Mode::new(self.j, 0), Mode::new(0, self.j)]
+    }
+
+    /// The strain of the cross alone.
+    fn corners(&self, [alpha, beta]: [Complex64; 2]) -> [(Mode, Complex64); 2] {
+        let scaled = f64::from(self.j * self.j) * alpha;
+        [
+            (Mode::new(self.j, self.j), scaled * beta),
+            (Mode::new(self.j, -self.j), scaled * beta.conj()),
+        ]
+    }
+
+    #[inline(always)]
+    fn add_strain(&self, strain: &mut Plane, arms: [Complex64; 2], sign: f64) {
+        for (response, part) in self.responses.iter().zip(components(arms)) {
+            if part != 0.0 {
+                strain.add_scaled(sign * part, response, self.rows);
+            }
+        }
+        for (corner, value) in self.corners(arms) {
+            strain.set(corner, strain.get(corner) + sign * value);
+        }
+    }
+
+    /// Expands (g/8) Σ|Φ + c U + c² T|² for each orientation, in a field with no cross.
+    #[inline(always)]
+    fn energies(&self, field: &Field) -> [Quartic; 8] {
+        let (mut with_strain, mut gram) = ([0.0; 4], [[0.0; 4]; 4]);
+        for (a, response) in self.responses.iter().enumerate() {
+            with_strain[a] = response.dot(&field.strain, self.rows);
+            gram[a][a] = response.dot(response, self.rows);
+            // No orientation has both a real and an imaginary part in one arm.
+            for b in (0..2).filter(|_| a >= 2) {
+                gram[a][b] = 2.0 * response.dot(&self.responses[b], self.rows);
+            }
+        }
+        let (g, bending) = (field.coupling, 2.0 * f64::from(self.j).powi(4));
+        ORIENTATIONS.map(|phases| {
+            let combine = |terms: [f64; 4]| -> f64 {
+                terms.iter().zip(components(phases)).map(|(term, part)| term * part).sum()
+            };
+            let with_corners = |plane: &Plane| -> f64 {
+                self.corners(phases).iter().map(|&(m, t)| 2.0 * (plane.get(m).conj() * t).re).sum()
+            };
+            Quartic([
+                g / 4.0 * combine(with_strain),
+                bending
+                    + g / 8.0 * combine(gram.map(combine))
+                    + g / 4.0 * with_corners(&field.strain),
+                g / 4.0 * combine(self.responses.each_ref().map(with_corners)),
+                g / 4.0 * bending,
+            ])
+        })
+    }
+}
+
+fn components([alpha, beta]: [Complex64; 2]) -> [f64; 4] {
+    [alpha.re, alpha.im, beta.re, beta.im]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::membrane::{InstructionSet, Spectral, plain};
+
+    #[test]
+    fn every_orientation_matches_full_recomputation_on_every_instruction_set() {
+        for instructions in InstructionSet::available_and_emulated() {
+            for (cutoff, j) in [(2, 1), (5, 2), (5, 4), (8, 3)] {
+                let mut spectral = Spectral::exact(cutoff, instructions);
+                let mut field = plain::rough_field(cutoff, instructions);
+                Mode::shell(0, j).for_each(|m| field.set_amplitude(m, Complex64::ZERO));
+                field.reset_strain(&mut spectral);
+                let without_cross = plain::energy(&field);
+                let mut cross = Cross::new(j, cutoff);
+                for (orientation, c) in
+                    [0.3, -0.5, 0.7, 1.1, -0.2, 0.4, -0.9, 0.1].into_iter().enumerate()
+                {
+                    let mut predicted = without_cross;
+                    cross.move_to(&mut field, |energies| {
+                        let energy = energies[orientation];
+                        predicted += energy.at(c);
+                        let rise = energy.at(c + 1e-5) - energy.at(c - 1e-5);
+                        assert!((rise / 2e-5 / energy.slope(c) - 1.0).abs() < 1e-5);
+                        Placement { orientation, amplitude: c }
+                    });
+                    assert!((plain::energy(&field) / predicted - 1.0).abs() < 1e-12);
+                }
+                assert!(field.reset_strain(&mut spectral) < 1e-13);
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! One configuration of the membrane: its amplitudes φ, and the strain Φ that goes with them.
+
+use super::kernel::Kernel;
+use super::plane::Plane;
+use super::{InstructionSet, Mode, ModeEnergy, Spectral};
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone)]
+pub struct Field {
+    pub(super) cutoff: u32,
+    pub(super) coupling: f64,
+    pub(super) amplitudes: Plane,
+    pub(super) strain: Plane,
+    pub(super) kernel: Kernel,
+}
+
+/// A field without padding. Φ is kept too, because its rounding decides the moves to come.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SavedField {
+    /// φ in the order of `Mode::shell(0, cutoff)`.
+    pub amplitudes: Vec<Complex64>,
+    strain: Vec<Complex64>,
+}
+
+impl Field {
+    pub fn flat(cutoff: u32, coupling: f64, instructions: InstructionSet) -> Self {
+        Self {
+            cutoff,
+            coupling,
+            amplitudes: Plane::whole(cutoff),
+            strain: Plane::half(2 * cutoff),
+            kernel: Kernel::new(cutoff, instructions),
+        }
+    }
+
+    pub fn amplitude(&self, m: Mode) -> Complex64 {
+        self.amplitudes.get(m)
+    }
+
+    /// Sets φ(m) and φ(−m) but not Φ: call [`Field::reset_strain`] before Φ is next used.
+    #[inline]
+    pub fn set_amplitude(&mut self, m: Mode, value: Complex64) {
+        self.amplitudes.set(m, value);
+        self.amplitudes.set(-m, value.conj());
+    }
+
+    pub fn copy_amplitudes_from(&mut self, other: &Self) {
+        self.amplitudes.re.copy_from_slice(&other.amplitudes.re);
+        self.amplitudes.im.copy_from_slice(&other.amplitudes.im);
+    }
+
+    /// Recomputes Φ by FFT. Returns the norm of its change, as a share of its own norm.
+    pub fn reset_strain(&mut self, spectral: &mut Spectral<f64>) -> f64 {
+        spectral.write_strain(&self.amplitudes, &mut self.strain)
+    }
+
+    pub fn bending_energy(&self) -> f64 {
+        Mode::shell(0, self.cutoff).map(|m| m.bending() * self.amplitude(m).norm_sqr()).sum()
+    }
+
+    pub fn stretching_energy(&self) -> f64 {
+        self.coupling / 8.0 * self.strain.dot(&self.strain, 2 * self.cutoff as usize + 1)
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.bending_energy() + self.stretching_energy()
+    }
+
+    /// How H depends on φ(p), in O(l²).
+    pub fn mode_energy(&self, p: Mode) -> ModeEnergy {
+        let sums = self.kernel.sums(&self.amplitudes, &self.strain, p);
+        ModeEnergy {
+            gradient: p.bending() * self.amplitude(p) + 0.5 * self.coupling * sums.slope,
+            stiffness: p.bending() + self.coupling * sums.diagonal,
+            anisotropy: 2.0 * self.coupling * sums.mixed,
+        }
+    }
+
+    /// Adds `shift` to φ(p) and updates Φ, in O(l²).
+    pub fn shift_mode(&mut self, p: Mode, shift: Complex64) {
+        self.kernel.add_response(&self.amplitudes, &mut self.strain, p, shift);
+        self.set_amplitude(p, self.amplitude(p) + shift);
+    }
+
+    pub fn save(&self) -> SavedField {
+        SavedField {
+            amplitudes: Mode::shell(0, self.cutoff).map(|m| self.amplitude(m)).collect(),
+            strain: self.strain_modes().map(|m| self.strain.get(m)).collect(),
+        }
+    }
+
+    pub fn restore(&mut self, saved: &SavedField) {
+        for (m, &value) in Mode::shell(0, self.cutoff).zip(&saved.amplitudes) {
+            self.set_amplitude(m, value);
+        }
+        for (m, &value) in self.strain_modes().zip(&saved.strain) {
+            self.strain.set(m, value);
+        }
+    }
+
+    fn strain_modes(&self) -> impl Iterator<Item = Mode> + use<> {
+        let reach = 2 * self.cutoff as i32;
+        (0..=reach).flat_map(move |x| (-reach..=reach).map(move |y| Mode::new(x, y)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::membrane::{System, plain};
+
+    #[test]
+    fn energies_match_the_reference() {
+        let cases: Vec<serde_json::Value> =
+            serde_json::from_str(include_str!("../../tests/data/energy.json")).unwrap();
+        for case in cases {
+            let system: System = serde_json::from_value(case.clone()).unwrap();
+            let modes: Vec<(i32, i32, f64, f64)> =
+                serde_json::from_value(case["modes_mx_my_re_im"].clone()).unwrap();
+            let expected = ["bending", "stretching"].map(|key| case[key].as_f64().unwrap());
+            for instructions in InstructionSet::available_and_emulated() {
+                let mut field = Field::flat(system.cutoff, system.coupling(), instructions);
+                for &(x, y, re, im) in &modes {
+                    field.shift_mode(
+                        Mode::new(x, y),
+                        Complex64::new(re, im) / system.amplitude_unit(),
+                    );
+                }
+                let incremental = field.stretching_energy();
+                field.reset_strain(&mut Spectral::exact(system.cutoff, instructions));
+                assert!((field.bending_energy() - expected[0]).abs() < 1e-10);
+                assert!((field.stretching_energy() - expected[1]).abs() < 1e-10);
+                assert!((incremental - expected[1]).abs() < 1e-10);
+                assert!((plain::energy(&field) - expected[0] - expected[1]).abs() < 1e-10);
+            }
+        }
+    }
+
+    #[test]
+    fn every_move_matches_full_recomputation_on_every_instruction_set() {
+        for instructions in InstructionSet::available_and_emulated() {
+            for cutoff in [1, 2, 3, 4, 5, 7, 8] {
+                let mut field = plain::rough_field(cutoff, instructions);
+                let mut before = plain::energy(&field);
+                for (index, p) in Mode::shell(0, cutoff).enumerate() {
+                    let shift = Complex64::from_polar(0.7 / p.norm_squared(), index as f64);
+                    let predicted = field.mode_energy(p).change(shift);
+                    field.shift_mode(p, shift);
+                    let after = plain::energy(&field);
+                    assert!(
+                        (after - before - predicted).abs() < 1e-12 * after,
+                        "{instructions:?} {p:?}"
+                    );
+                    before = after;
+                }
+                assert!(field.reset_strain(&mut Spectral::exact(cutoff, instructions)) < 1e-13);
+            }
+        }
+    }
+
+    #[test]
+    fn a_reset_reports_a_stale_strain() {
+        let mut field = plain::rough_field(3, InstructionSet::widest());
+        field.set_amplitude(Mode::new(1, 1), Complex64::ONE);
+        assert!(field.reset_strain(&mut Spectral::exact(3, InstructionSet::widest())) > 0.01);
+    }
+}

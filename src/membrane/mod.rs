@@ -1,0 +1,31 @@
+//! Modes, energy, the vector kernel and FFT forces. Knows nothing of random numbers or files.
+//!
+//! Everything here is in the working units of `docs/method.md`:
+//!
+//! ```text
+//! H    = ½ Σ_m |m|⁴ |φ(m)|² + (g/8) Σ_{M≠0} |Φ(M)|²
+//! Φ(M) = Σ_m w(M,m) φ(m) φ(M−m),   w(M,m) = (M×m)²/|M|²
+//! ```
+//!
+//! The code calls φ the *amplitudes* and Φ the *strain*.
+
+mod cross;
+mod field;
+mod kernel;
+mod mode;
+mod mode_energy;
+#[cfg(test)]
+pub mod plain;
+mod plane;
+mod simd;
+mod spectral;
+mod system;
+mod transform;
+
+pub use cross::{Cross, Placement, Quartic};
+pub use field::{Field, SavedField};
+pub use mode::Mode;
+pub use mode_energy::ModeEnergy;
+pub use simd::InstructionSet;
+pub use spectral::Spectral;
+pub use system::{LAMBDA, System};

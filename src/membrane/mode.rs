@@ -1,0 +1,80 @@
+//! Integer wave vectors.
+
+/// The wave vector q = 2πm/L, as the integers m = (x, y).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mode {
+    pub x: i32,
+    pub y: i32,
+}
+
+impl Mode {
+    pub fn new(x: i32, y: i32) -> Self {
+        Self { x, y }
+    }
+
+    /// One of each pair ±m with `inner_cutoff` < max(|x|, |y|) ≤ `cutoff`.
+    pub fn shell(inner_cutoff: u32, cutoff: u32) -> impl Iterator<Item = Self> {
+        let l = cutoff as i32;
+        (0..=l)
+            .flat_map(move |x| (-l..=l).map(move |y| Self { x, y }))
+            .filter(move |m| (m.x > 0 || m.y > 0) && m.max_norm() > inner_cutoff)
+    }
+
+    /// The number of modes in [`Mode::shell`].
+    pub fn shell_count(inner_cutoff: u32, cutoff: u32) -> usize {
+        let within = |l: u32| 2 * l as usize * (l as usize + 1);
+        within(cutoff) - within(inner_cutoff)
+    }
+
+    /// The modes with 0 ≤ y ≤ x: one of each class under the symmetries of the square.
+    pub fn classes(cutoff: u32) -> impl Iterator<Item = Self> + Clone {
+        (1..=cutoff as i32).flat_map(|x| (0..=x).map(move |y| Self { x, y }))
+    }
+
+    /// The position in [`Mode::classes`] of this mode's class.
+    pub fn class_index(self) -> usize {
+        let larger = self.max_norm() as usize;
+        larger * (larger + 1) / 2 - 1 + self.x.abs().min(self.y.abs()) as usize
+    }
+
+    /// How many pairs ±m share this mode's class.
+    pub fn class_size(self) -> f64 {
+        if self.x * self.y == 0 || self.x.abs() == self.y.abs() { 2.0 } else { 4.0 }
+    }
+
+    pub fn max_norm(self) -> u32 {
+        self.x.unsigned_abs().max(self.y.unsigned_abs())
+    }
+
+    pub fn norm_squared(self) -> f64 {
+        f64::from(self.x * self.x + self.y * self.y)
+    }
+
+    /// |m|⁴, the stiffness of the mode against bending.
+    pub fn bending(self) -> f64 {
+        self.norm_squared().powi(2)
+    }
+}
+
+impl std::ops::Neg for Mode {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self::new(-self.x, -self.y)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn classes_partition_the_modes() {
+        assert_eq!(Mode::shell(2, 5).count(), Mode::shell_count(2, 5));
+        for (index, class) in Mode::classes(5).enumerate() {
+            let members = Mode::shell(0, 5).filter(|m| m.class_index() == index);
+            assert_eq!(class.class_index(), index);
+            assert_eq!(members.count() as f64, class.class_size());
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! A membrane's parameters, and the passage between the paper's units and the working ones.
+
+use serde::{Deserialize, Serialize};
+use std::f64::consts::TAU;
+
+/// The paper's λ: at the largest amplitude, a tracer's bare energy is λ times its bending part.
+pub const LAMBDA: f64 = 2.6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct System {
+    /// L.
+    pub size: u32,
+    /// l.
+    pub cutoff: u32,
+    /// K, with κ = 1.
+    pub young_modulus: f64,
+}
+
+impl System {
+    /// g = K L²/(2π)⁴.
+    pub fn coupling(self) -> f64 {
+        self.young_modulus * self.area_unit()
+    }
+
+    /// L²/(2π)⁴, which also turns Σ_m |φ(m)|² into the mean square height.
+    pub fn area_unit(self) -> f64 {
+        f64::from(self.size).powi(2) / TAU.powi(4)
+    }
+
+    /// f(q)/φ(m) = L³/(2π)².
+    pub fn amplitude_unit(self) -> f64 {
+        f64::from(self.size).powi(3) / TAU.powi(2)
+    }
+
+    /// q/m = 2π/L.
+    pub fn wave_number_unit(self) -> f64 {
+        TAU / f64::from(self.size)
+    }
+
+    /// c_max = 2 √((λ−1)/g).
+    pub fn largest_tracer_amplitude(self) -> f64 {
+        2.0 * ((LAMBDA - 1.0) / self.coupling()).sqrt()
+    }
+
+    /// The bare bending energy 2 j⁴ c_max² of a cross. Its stretching energy is λ−1 times this.
+    pub fn bare_tracer_bending(self, j: u32) -> f64 {
+        2.0 * f64::from(j).powi(4) * self.largest_tracer_amplitude().powi(2)
+    }
+}

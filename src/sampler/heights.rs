@@ -1,0 +1,68 @@
+//! Measurements on the free membrane: ⟨|φ(m)|²⟩ for every mode, and the mean square height.
+
+use super::HeightRecord;
+use crate::membrane::{Field, Mode, System};
+use crate::stats::{Binning, Blocks};
+use serde::{Deserialize, Serialize};
+
+/// The modes up to here carry most of the height and nearly all of its noise. For them, |φ|² is
+/// replaced by its exact mean given all other modes, which has the same average and less noise.
+const SMOOTHED_CUTOFF: u32 = 2;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Heights {
+    /// Σ_m |φ(m)|², and then |φ|² summed over the members of each class of modes.
+    blocks: Blocks,
+    /// Σ_m |φ(m)|² with no smoothing.
+    plain_sums: Binning,
+}
+
+impl Heights {
+    pub fn new(cutoff: u32) -> Self {
+        Self {
+            blocks: Blocks::new(1 + Mode::classes(cutoff).count()),
+            plain_sums: Binning::default(),
+        }
+    }
+
+    pub fn measure(&mut self, field: &Field, modes: &[Mode]) {
+        let sums = self.blocks.current();
+        let mut plain_sum = 0.0;
+        for &m in modes {
+            let mut square = field.amplitude(m).norm_sqr();
+            plain_sum += 2.0 * square;
+            if m.max_norm() <= SMOOTHED_CUTOFF {
+                let energy = field.mode_energy(m);
+                square =
+                    (field.amplitude(m) + energy.shift_to_minimum()).norm_sqr() + energy.variance();
+            }
+            sums[0] += 2.0 * square;
+            sums[1 + m.class_index()] += square;
+        }
+        self.blocks.end_sweep();
+        self.plain_sums.push(plain_sum);
+    }
+
+    pub fn at_block_boundary(&self) -> bool {
+        self.blocks.at_boundary()
+    }
+
+    pub fn tau_int(&self) -> f64 {
+        self.plain_sums.tau_int()
+    }
+
+    /// The measurements and the field's last `amplitudes`, in the paper's units.
+    pub fn record(&self, system: System, amplitudes: &[num_complex::Complex64]) -> HeightRecord {
+        let classes = Mode::classes(system.cutoff);
+        let squares = self.blocks.table(1..1 + classes.clone().count());
+        let squares = squares.coarsened(self.tau_int()).means().unwrap_or_default();
+        HeightRecord {
+            mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
+            q4_green: classes
+                .zip(squares)
+                .map(|(m, sum)| sum.scaled(m.bending() / m.class_size()))
+                .collect(),
+            snapshot: amplitudes.iter().map(|value| value * system.amplitude_unit()).collect(),
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Hybrid Monte Carlo of all fluctuating modes at once.
+//!
+//! With a mass k(m) near 1/⟨|φ(m)|²⟩ and x = √k φ, the energy is Σ|x|² plus a small remainder.
+//! The harmonic part is integrated exactly, as a rotation of (x, momentum) at frequency 1, and the
+//! remainder gives kicks. Any force that depends on x alone keeps the motion reversible and
+//! volume-preserving, so kicks use f32; the accept step is exact.
+
+use super::{Key, Rng, complex_normal, guessed_stiffness};
+use crate::membrane::{Field, InstructionSet, Mode, Spectral};
+use crate::stats::{Binning, Estimate, median};
+use num_complex::Complex64;
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+/// A quarter period makes a Gaussian mode independent of its start.
+const MEAN_LENGTH: f64 = std::f64::consts::FRAC_PI_2;
+/// Lengths vary by this share either way, so that no mode returns to its start every time.
+const LENGTH_JITTER: f64 = 0.25;
+const TARGET_ACCEPTANCE: f64 = 0.8;
+/// A step has two kicks, at its Gauss–Legendre nodes ½ ∓ √3/6. That cancels leapfrog's leading
+/// error, and takes fewer kicks for the same acceptance.
+const GAUSS_NODE: f64 = 0.211_324_865_405_187_1;
+const FIRST_STEP: f64 = 0.4;
+const SMALLEST_STEP: f64 = 0.01;
+const LARGEST_STEP: f64 = MEAN_LENGTH * (1.0 + LENGTH_JITTER);
+/// Masses are corrected from no fewer accepted trajectories than this.
+const FEWEST_SAMPLES: u32 = 16;
+
+/// What warm-up tunes, and how the trajectories since have fared.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Hmc {
+    step: f64,
+    root_masses: Vec<f64>,
+    tuned_trajectories: u32,
+    /// Σ Re(x* ∂H/∂x*) and Σ |x|² for each mode. Their ratio is its stiffness over its mass.
+    virials: Vec<[f64; 2]>,
+    virial_samples: u32,
+    accepted: Binning,
+    boltzmann_factors: Binning,
+}
+
+/// Scratch that trajectories share. Nothing in it outlives one.
+pub struct Workspace {
+    proposal: Field,
+    forces: Spectral<f32>,
+    positions: Vec<Complex64>,
+    momenta: Vec<Complex64>,
+    gradient: Vec<Complex64>,
+    virials: Vec<[f64; 2]>,
+}
+
+impl Workspace {
+    pub fn new(key: &Key, field: &Field, instructions: InstructionSet) -> Self {
+        let zeros = vec![Complex64::ZERO; key.mode_count()];
+        Self {
+            proposal: field.clone(),
+            forces: Spectral::for_forces(key.system.cutoff, instructions),
+            positions: zeros.clone(),
+            momenta: zeros.clone(),
+            virials: vec![[0.0; 2]; zeros.len()],
+            gradient: zeros,
+        }
+    }
+
+    fn rotate(&mut self, angle: f64, modes: &[Mode], root_masses: &[f64]) {
+        let (sin, cos) = angle.sin_cos();
+        let phase_space = self.positions.iter_mut().zip(&mut self.momenta);
+        for ((x, p), (&m, root_mass)) in phase_space.zip(modes.iter().zip(root_masses)) {
+            (*x, *p) = (cos * *x + sin * *p, cos * *p - sin * *x);
+            self.proposal.set_amplitude(m, *x * root_mass.recip());
+        }
+    }
+
+    fn kick(&mut self, duration: f64, modes: &[Mode], root_masses: &[f64]) {
+        self.forces.stretching_gradient(&self.proposal, modes, &mut self.gradient);
+        for (i, (m, root_mass)) in modes.iter().zip(root_masses).enumerate() {
+            let (x, inverse) = (self.positions[i], root_mass.recip());
+            let gradient = inverse * (self.gradient[i] + m.bending() * inverse * x);
+            self.momenta[i] -= duration * (gradient - x);
+            self.virials[i] = [(x.conj() * gradient).re, x.norm_sqr()];
+        }
+    }
+
+    fn kinetic_energy(&self) -> f64 {
+        self.momenta.iter().map(Complex64::norm_sqr).sum()
+    }
+}
+
+impl Hmc {
+    pub fn new(key: &Key) -> Self {
+        let coupling = key.system.coupling();
+        Self {
+            step: FIRST_STEP,
+            root_masses: key.modes().map(|m| guessed_stiffness(m, coupling).sqrt()).collect(),
+            tuned_trajectories: 0,
+            virials: Vec::new(),
+            virial_samples: 0,
+            accepted: Binning::default(),
+            boltzmann_factors: Binning::default(),
+        }
+    }
+
+    /// Runs one trajectory and accepts or rejects it. With `tune`, it also adapts the step.
+    pub fn trajectory(
+        &mut self,
+        field: &mut Field,
+        modes: &[Mode],
+        (work, exact): (&mut Workspace, &mut Spectral<f64>),
+        tune: bool,
+        rng: &mut Rng,
+    ) {
+        work.proposal.copy_amplitudes_from(field);
+        for (i, &m) in modes.iter().enumerate() {
+            work.positions[i] = self.root_masses[i] * field.amplitude(m);
+            work.momenta[i] = complex_normal(rng);
+        }
+        let before = field.energy() + work.kinetic_energy();
+
+        let length = MEAN_LENGTH * (1.0 + LENGTH_JITTER * rng.random_range(-1.0..1.0));
+        let steps = (length / self.step).ceil();
+        let step = length / steps;
+        for index in 0..steps as u32 {
+            let joined = if index == 0 { 1.0 } else { 2.0 };
+            for angle in [joined * GAUSS_NODE * step, (1.0 - 2.0 * GAUSS_NODE) * step] {
+                work.rotate(angle, modes, &self.root_masses);
+                work.kick(0.5 * step, modes, &self.root_masses);
+            }
+        }
+        work.rotate(GAUSS_NODE * step, modes, &self.root_masses);
+        work.proposal.reset_strain(exact);
+
+        let change = work.proposal.energy() + work.kinetic_energy() - before;
+        let boltzmann_factor = if change.is_nan() { 0.0 } else { (-change).exp() };
+        let accepted = rng.random::<f64>() < boltzmann_factor;
+        if accepted {
+            std::mem::swap(field, &mut work.proposal);
+        }
+        self.accepted.push(accepted.into());
+        self.boltzmann_factors.push(boltzmann_factor);
+        if tune {
+            self.tune_step(boltzmann_factor.min(1.0));
+            if accepted {
+                self.add_virials(&work.virials);
+            }
+        }
+    }
+
+    /// Robbins–Monro steps of ln(step) toward the target acceptance.
+    fn tune_step(&mut self, acceptance: f64) {
+        self.tuned_trajectories += 1;
+        let gain = 0.5 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
+        let factor = (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
+        self.step = (self.step * factor).clamp(SMALLEST_STEP, LARGEST_STEP);
+    }
+
+    fn add_virials(&mut self, virials: &[[f64; 2]]) {
+        self.virials.resize(virials.len(), [0.0; 2]);
+        for (sums, new) in self.virials.iter_mut().zip(virials) {
+            *sums = [sums[0] + new[0], sums[1] + new[1]];
+        }
+        self.virial_samples += 1;
+    }
+
+    /// Corrects the masses by the median ratio of stiffness to mass on each ring of modes.
+    /// A median ignores the few modes that a tracer drives far from zero.
+    pub fn tune_masses(&mut self, modes: &[Mode]) {
+        if self.virial_samples < FEWEST_SAMPLES {
+            return;
+        }
+        let ring = |m: &Mode| m.norm_squared().sqrt().round() as usize;
+        let mut ratios = vec![Vec::new(); modes.iter().map(ring).max().unwrap_or(0) + 1];
+        for (m, [virial, square]) in modes.iter().zip(std::mem::take(&mut self.virials)) {
+            ratios[ring(m)].push(virial / square);
+        }
+        let factors: Vec<f64> =
+            ratios.iter_mut().map(|ring| median(ring).unwrap_or(1.0).clamp(0.5, 2.0)).collect();
+        for (m, root_mass) in modes.iter().zip(&mut self.root_masses) {
+            *root_mass *= factors[ring(m)].sqrt();
+        }
+        self.virial_samples = 0;
+    }
+
+    /// Starts the statistics afresh. The tuning stays.
+    pub fn forget(&mut self) {
+        self.virials = Vec::new();
+        self.accepted = Binning::default();
+        self.boltzmann_factors = Binning::default();
+    }
+
+    pub fn step(&self) -> f64 {
+        self.step
+    }
+
+    pub fn acceptance_rate(&self) -> f64 {
+        self.accepted.mean().map_or(0.0, |mean| mean.value)
+    }
+
+    /// ⟨exp(−ΔH)⟩, which is 1 for a correct integrator in equilibrium.
+    pub fn boltzmann_factor(&self) -> Estimate {
+        self.boltzmann_factors.mean().unwrap_or(Estimate::new(0.0, 0.0))
+    }
+}

@@ -1,0 +1,195 @@
+//! Whole simulations against values from independent samplers and exact results.
+//!
+//! Agreement means four combined standard errors, which chance exceeds about once in 2,000 times
+//! with errors from some 20 blocks. Each test also bounds its own error, so that it has teeth.
+
+use super::*;
+use crate::membrane::{InstructionSet, Mode};
+use crate::stats::Estimate;
+use crate::testing::{assert_agree, membrane_task, shell_task, simulate, small_coupling_slope};
+use serde_json::Value;
+
+fn rows(json: &str) -> Vec<Value> {
+    serde_json::from_str(json).unwrap()
+}
+
+fn integer(row: &Value, key: &str) -> u32 {
+    row[key].as_u64().unwrap() as u32
+}
+
+fn estimate(value: &Value) -> Estimate {
+    serde_json::from_value(value.clone()).unwrap()
+}
+
+fn tracer(record: &Record) -> &TracerRecord {
+    let Measurements::Tracer(tracer) = &record.measurements else { panic!("not a tracer") };
+    tracer
+}
+
+fn heights(record: &Record) -> &HeightRecord {
+    let Measurements::Heights(heights) = &record.measurements else { panic!("not a membrane") };
+    heights
+}
+
+fn run(task: Task) -> Record {
+    simulate(task).record().unwrap()
+}
+
+/// `kappa_ratio`, `young_ratio`, and the free energies at f_max/2 and f_max.
+fn results(record: &Record, estimator: Estimator) -> [Estimate; 4] {
+    let energies = tracer(record).free_energy(estimator, record.tau_int).unwrap();
+    let ratios = ratios(&energies, &record.task.key);
+    let [half, max] = [HALF_POINT, FIT_POINTS - 1].map(|point| energies.estimate(point));
+    [ratios.estimate(0), ratios.estimate(1), half, max]
+}
+
+fn check_tracers(update: Update, sweeps: u64, largest_cutoff: u32) {
+    let all = rows(include_str!("../../tests/data/tracers.json"));
+    for row in all.iter().filter(|row| integer(row, "cutoff") <= largest_cutoff) {
+        let shape = (integer(row, "size"), integer(row, "cutoff"), integer(row, "inner_cutoff"));
+        let k = row["young_modulus"].as_f64().unwrap();
+        let record = run(shell_task(shape, k, integer(row, "j"), update, sweeps));
+        let names = ["kappa_ratio", "young_ratio", "free_energy_at_half", "free_energy_at_max"];
+        for (name, found) in names.into_iter().zip(results(&record, Estimator::MeanForce)) {
+            if let Some(reference) = row.get(name).map(estimate) {
+                let pull = found.sigmas_above(reference);
+                println!(
+                    "{} {} {name}: {found} {reference} {pull:+.1}",
+                    update.name(),
+                    record.task.key
+                );
+                assert_agree(found, reference);
+                assert!(found.relative_error() < 0.02);
+            }
+        }
+        if let Acceptance::Trajectories { boltzmann_factor, rate, .. } = record.acceptance {
+            assert_agree(boltzmann_factor, Estimate::new(1.0, 0.0));
+            assert!(rate > 0.6 && boltzmann_factor.error < 0.02);
+        }
+    }
+}
+
+#[test]
+fn metropolis_matches_the_reference_tracers() {
+    check_tracers(Update::Metropolis, 4000, 12);
+}
+
+#[test]
+fn heat_bath_matches_the_reference_tracers() {
+    check_tracers(Update::HeatBath, 4000, 12);
+}
+
+#[test]
+fn hmc_matches_the_reference_tracers() {
+    check_tracers(Update::Hmc, 10_000, 12);
+}
+
+#[test]
+#[ignore = "takes several minutes"]
+fn every_update_matches_every_reference_tracer_in_long_runs() {
+    for (update, sweeps) in Update::ALL.into_iter().zip([15_000, 15_000, 50_000]) {
+        check_tracers(update, sweeps, u32::MAX);
+    }
+}
+
+#[test]
+fn every_update_matches_the_reference_membranes() {
+    for row in rows(include_str!("../../tests/data/membranes.json")) {
+        for update in Update::ALL {
+            let shape = (integer(&row, "size"), integer(&row, "cutoff"));
+            let record =
+                run(membrane_task(shape, row["young_modulus"].as_f64().unwrap(), update, 10_000));
+            let height = heights(&record).mean_square_height(record.tau_int).unwrap();
+            assert_agree(height, estimate(&row["mean_square_height"]));
+            assert!(height.relative_error() < 0.005);
+        }
+    }
+}
+
+#[test]
+fn without_stretching_every_mode_has_the_harmonic_variance() {
+    for update in Update::ALL {
+        let record = run(membrane_task((50, 5), 1e-9, update, 10_000));
+        for green in &heights(&record).q4_green {
+            // The coupling itself shifts G by about g = 2e-9.
+            assert_agree(*green, Estimate::new(1.0, 1e-8));
+            assert!(green.error < 0.015);
+        }
+        let exact: f64 = Mode::shell(0, 5).map(|m| 2.0 / m.bending()).sum();
+        let height = heights(&record).mean_square_height(record.tau_int).unwrap();
+        assert_agree(height, Estimate::new(exact * record.task.key.system.area_unit(), 0.0));
+    }
+}
+
+#[test]
+fn kappa_ratio_follows_first_order_perturbation_theory() {
+    for j in [1, 2] {
+        let task = shell_task((60, 6, 4), 0.02, j, Update::HeatBath, 20_000);
+        let first_order = task.key.system.coupling() * small_coupling_slope(6, 4, j.into());
+        let [kappa, ..] = results(&run(task), Estimator::MeanForce);
+        // The second order is a few times the square of the first.
+        assert_agree(kappa, Estimate::new(1.0 + first_order, first_order.powi(2)));
+        assert!(kappa.error < 0.05 * first_order, "{kappa} against 1 + {first_order}");
+    }
+}
+
+#[test]
+fn the_two_estimators_agree() {
+    let record = run(shell_task((60, 6, 2), 9.8, 2, Update::Metropolis, 50_000));
+    let histogram = results(&record, Estimator::Histogram);
+    for (from_weights, from_force) in
+        histogram.into_iter().zip(results(&record, Estimator::MeanForce))
+    {
+        assert_agree(from_weights, from_force);
+    }
+    assert!(histogram[3].relative_error() < 0.002);
+}
+
+#[test]
+fn tuning_brings_every_mode_to_30_to_40_per_cent() {
+    for (shape, k, j) in [((60, 6, 2), 9.8, 2), ((80, 8, 7), 1.0, 7), ((60, 6, 3), 500.0, 1)] {
+        let record = run(shell_task(shape, k, j, Update::Metropolis, 2000));
+        let Acceptance::ByMode(rates) = record.acceptance else { panic!("not Metropolis") };
+        assert!(rates.iter().all(|rate| (0.3..0.4).contains(rate)), "{rates:?}");
+    }
+}
+
+#[test]
+fn the_steepest_tracer_of_the_paper_needs_no_tuning() {
+    let record = run(shell_task((360, 36, 35), 10.0, 35, Update::Metropolis, 3000));
+    assert!(tracer(&record).converged && tracer(&record).tunnels >= 4);
+    let [.., from_force] = results(&record, Estimator::MeanForce);
+    assert!(from_force.value > 50_000.0 && from_force.error < 2.0);
+    // The weights are good to a few kT, or the walk could not have tunnelled.
+    assert!((results(&record, Estimator::Histogram)[3].value - from_force.value).abs() < 5.0);
+}
+
+#[test]
+fn a_chain_saved_and_resumed_at_every_step_is_the_same_chain() {
+    for update in Update::ALL {
+        for task in
+            [shell_task((30, 3, 2), 5.0, 2, update, 70), membrane_task((30, 3), 5.0, update, 70)]
+        {
+            let instructions = InstructionSet::widest();
+            let mut state = Simulation::start(task, instructions).save();
+            while !state.is_finished() {
+                let mut simulation = Simulation::resume(state, instructions);
+                simulation.step().unwrap();
+                state = simulation.save();
+            }
+            assert_eq!(state, simulate(task));
+        }
+    }
+}
+
+#[test]
+fn a_target_error_ends_a_task_between_its_floor_and_its_ceiling() {
+    let with_target = |target| {
+        let mut task = shell_task((60, 6, 2), 9.8, 1, Update::HeatBath, 500);
+        (task.goal.target_error, task.goal.max_sweeps) = (Some(target), 10_001);
+        run(task)
+    };
+    let reached = with_target(1.5e-3);
+    assert!(reached.relative_error().unwrap() <= 1.5e-3 && (513..10_000).contains(&reached.sweeps));
+    assert_eq!((with_target(0.5).sweeps, with_target(1e-9).sweeps), (512, 10_001));
+}

@@ -1,0 +1,157 @@
+//! Sums over consecutive blocks of sweeps, in bounded memory.
+
+use super::Estimate;
+use serde::{Deserialize, Serialize};
+
+const MOST_BLOCKS: u64 = 48;
+/// Blocks shorter than `SHORT_LENGTH` are too correlated to be worth keeping many of.
+const MOST_SHORT_BLOCKS: u64 = 8;
+const SHORT_LENGTH: u64 = 16;
+/// Coarsening keeps this many blocks, so that an error is itself known to about 20 %.
+const FEWEST_COARSE_BLOCKS: usize = 12;
+/// Blocks of this many τ_int underestimate an error by at most 3 %.
+const TAUS_PER_BLOCK: f64 = 16.0;
+
+/// Running block sums. When the blocks are full, neighbours merge and the length doubles, so the
+/// layout depends on the sweeps done so far and never on how many are planned.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Blocks {
+    width: usize,
+    length: u64,
+    sweeps: u64,
+    sums: Vec<f64>,
+}
+
+impl Blocks {
+    pub fn new(width: usize) -> Self {
+        Self { width, length: 1, sweeps: 0, sums: Vec::new() }
+    }
+
+    /// The sums that the sweep under way adds to.
+    pub fn current(&mut self) -> &mut [f64] {
+        let most = if self.length < SHORT_LENGTH { MOST_SHORT_BLOCKS } else { MOST_BLOCKS };
+        if self.sweeps == most * self.length {
+            let half = self.sums.len() / 2;
+            for index in 0..half {
+                let first = index + index / self.width * self.width;
+                self.sums[index] = self.sums[first] + self.sums[first + self.width];
+            }
+            self.sums.truncate(half);
+            self.length *= 2;
+        }
+        let start = (self.sweeps / self.length) as usize * self.width;
+        self.sums.resize(start + self.width, 0.0);
+        &mut self.sums[start..]
+    }
+
+    pub fn end_sweep(&mut self) {
+        self.sweeps += 1;
+    }
+
+    pub fn at_boundary(&self) -> bool {
+        self.sweeps.is_multiple_of(self.length)
+    }
+
+    /// The given columns of every block.
+    pub fn table(&self, columns: std::ops::Range<usize>) -> BlockTable {
+        let sums: Vec<_> =
+            self.sums.chunks(self.width).map(|row| row[columns.clone()].to_vec()).collect();
+        let sweeps = (0..sums.len() as u64)
+            .map(|block| (self.sweeps - block * self.length).min(self.length))
+            .collect();
+        BlockTable { sweeps, sums }
+    }
+}
+
+/// Finished block sums: `sums[block][column]` over `sweeps[block]` sweeps.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BlockTable {
+    pub sweeps: Vec<u64>,
+    pub sums: Vec<Vec<f64>>,
+}
+
+impl BlockTable {
+    /// Each column's sum over all blocks.
+    pub fn totals(&self) -> Vec<f64> {
+        add_rows(&self.sums)
+    }
+
+    /// Merges neighbours until a block is long against `tau_int`, or few blocks are left.
+    pub fn coarsened(&self, tau_int: f64) -> Self {
+        let length = self.sweeps.first().map_or(1, |&sweeps| sweeps.max(1));
+        let wanted = (TAUS_PER_BLOCK * tau_int / length as f64).ceil() as usize;
+        let group = wanted.min(self.sums.len() / FEWEST_COARSE_BLOCKS).max(1);
+        Self {
+            sweeps: self.sweeps.chunks(group).map(|part| part.iter().sum()).collect(),
+            sums: self.sums.chunks(group).map(add_rows).collect(),
+        }
+    }
+
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.sums.iter_mut().flatten().for_each(|sum| *sum *= factor);
+        self
+    }
+
+    /// Each column's mean per sweep, or `None` with fewer than two blocks.
+    pub fn means(&self) -> Option<Vec<Estimate>> {
+        let total = self.sweeps.iter().sum::<u64>() as f64;
+        if self.sweeps.iter().filter(|&&sweeps| sweeps > 0).count() < 2 {
+            return None;
+        }
+        let estimate = |(column, sum): (usize, f64)| {
+            let mean = sum / total;
+            let squares = self.sums.iter().zip(&self.sweeps).map(|(row, &sweeps)| {
+                (row[column] - mean * sweeps as f64).powi(2) / (1.0 - sweeps as f64 / total)
+            });
+            Estimate::new(mean, squares.sum::<f64>().sqrt() / total)
+        };
+        Some(self.totals().into_iter().enumerate().map(estimate).collect())
+    }
+}
+
+fn add_rows(rows: &[Vec<f64>]) -> Vec<f64> {
+    let width = rows.first().map_or(0, Vec::len);
+    (0..width).map(|column| rows.iter().map(|row| row[column]).sum()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{ar1, assert_unit_pulls};
+
+    fn table_of(series: impl Iterator<Item = f64>) -> BlockTable {
+        let mut blocks = Blocks::new(2);
+        for x in series {
+            blocks.current()[0] += x;
+            blocks.current()[1] += 1.0;
+            blocks.end_sweep();
+        }
+        blocks.table(0..2)
+    }
+
+    #[test]
+    fn merging_keeps_every_sweep_in_order_and_in_bounded_memory() {
+        for sweeps in [1, 9, 128, 769, 100_000] {
+            let table = table_of((0..sweeps).map(f64::from));
+            assert!(table.sums.len() <= MOST_BLOCKS as usize);
+            let mut start = 0;
+            for (row, &length) in table.sums.iter().zip(&table.sweeps) {
+                let sum = (start..start + length).sum::<u64>();
+                assert_eq!(row, &[sum as f64, length as f64]);
+                start += length;
+            }
+            assert_eq!(start, sweeps as u64);
+        }
+    }
+
+    #[test]
+    fn errors_match_the_spread_of_correlated_series() {
+        let mean = |seed| table_of(ar1(0.9, seed).take(3000)).coarsened(9.5).means().unwrap()[0];
+        assert_unit_pulls((0..400).map(mean), 0.0);
+    }
+
+    #[test]
+    fn one_block_gives_no_estimate() {
+        assert_eq!(table_of([1.0].into_iter()).means(), None);
+    }
+}

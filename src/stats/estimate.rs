@@ -1,0 +1,81 @@
+//! A number with its standard error.
+
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Estimate {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Estimate {
+    pub fn new(value: f64, error: f64) -> Self {
+        Self { value, error }
+    }
+
+    pub fn scaled(self, factor: f64) -> Self {
+        Self::new(self.value * factor, self.error * factor.abs())
+    }
+
+    pub fn relative_error(self) -> f64 {
+        self.error / self.value.abs()
+    }
+
+    /// The difference from an independent estimate, in combined standard errors.
+    pub fn sigmas_above(self, other: Self) -> f64 {
+        (self.value - other.value) / self.error.hypot(other.error)
+    }
+
+    /// The mean of independent estimates, with weights that sum to 1.
+    pub fn weighted_mean(parts: impl Iterator<Item = (f64, Self)>) -> Self {
+        parts.fold(Self::new(0.0, 0.0), |sum, (weight, part)| {
+            Self::new(sum.value + weight * part.value, sum.error.hypot(weight * part.error))
+        })
+    }
+}
+
+/// Writes `0.8701(12)`: two digits of the error, in units of the value's last place.
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let decimals = (1.0 - self.error.log10().floor()).clamp(0.0, 12.0) as usize;
+        let digits = self.error * 10f64.powi(decimals as i32);
+        if decimals == 1 {
+            return f.pad(&format!("{:.1}({:.1})", self.value, self.error));
+        }
+        f.pad(&format!("{:.decimals$}({digits:.0})", self.value))
+    }
+}
+
+/// The sample standard deviation of two or more values.
+pub fn standard_deviation(values: &[f64]) -> f64 {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
+}
+
+/// The median, or `None` of no values. Sorts them.
+pub fn median(values: &mut [f64]) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    let upper = *values.get(values.len() / 2)?;
+    Some(0.5 * (upper + values[(values.len() - 1) / 2]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prints_two_digits_of_the_error() {
+        assert_eq!(Estimate::new(0.87012, 0.00123).to_string(), "0.8701(12)");
+        assert_eq!(Estimate::new(1223.41, 2.04).to_string(), "1223.4(2.0)");
+        assert_eq!(Estimate::new(5348.9, 120.0).to_string(), "5349(120)");
+    }
+
+    #[test]
+    fn four_equal_estimates_halve_the_error() {
+        let parts = [1.0, 2.0, 3.0, 6.0].map(|x| (0.25, Estimate::new(x, 1.0)));
+        let mean = Estimate::weighted_mean(parts.into_iter());
+        assert!((mean.value - 3.0).abs() + (mean.error - 0.5).abs() < 1e-15);
+    }
+}

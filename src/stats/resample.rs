@@ -1,0 +1,91 @@
+//! Bootstrap resampling of quantities that were measured together in blocks.
+
+use super::Estimate;
+use rand::{Rng, RngExt};
+
+/// Some quantities, and what each independent block adds to their deviation from the truth.
+///
+/// The squares of a quantity's residuals sum to its variance, and a block's residuals keep the
+/// correlation between the quantities.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Resampled {
+    pub values: Vec<f64>,
+    /// Indexed `[block][quantity]`.
+    pub residuals: Vec<Vec<f64>>,
+}
+
+impl Resampled {
+    pub fn estimate(&self, quantity: usize) -> Estimate {
+        let variance: f64 = self.residuals.iter().map(|block| block[quantity].powi(2)).sum();
+        Estimate::new(self.values[quantity], variance.sqrt())
+    }
+
+    pub fn estimates(&self) -> Vec<Estimate> {
+        (0..self.values.len()).map(|quantity| self.estimate(quantity)).collect()
+    }
+
+    /// Carries values and errors through a linear function.
+    pub fn map_linear(&self, function: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        let residuals = self.residuals.iter().map(|block| function(block)).collect();
+        Self { values: function(&self.values), residuals }
+    }
+
+    /// The mean of independent measurements, with weights that sum to 1.
+    pub fn weighted_mean(parts: impl Iterator<Item = (f64, Self)>) -> Self {
+        let mut mean = Self { values: Vec::new(), residuals: Vec::new() };
+        for (weight, part) in parts {
+            let part = part.map_linear(|row| row.iter().map(|x| weight * x).collect());
+            mean.values.resize(part.values.len(), 0.0);
+            mean.values.iter_mut().zip(part.values).for_each(|(sum, x)| *sum += x);
+            mean.residuals.extend(part.residuals);
+        }
+        mean
+    }
+
+    /// The values from one resample of the blocks, drawn with replacement.
+    pub fn draw(&self, rng: &mut impl Rng) -> Vec<f64> {
+        let mut values = self.values.clone();
+        // Taking every block away once centres the draws, even if the residuals' sum is not 0.
+        for (drawn, own) in draw_indices(self.residuals.len(), rng).zip(&self.residuals) {
+            for ((value, added), removed) in values.iter_mut().zip(&self.residuals[drawn]).zip(own)
+            {
+                *value += added - removed;
+            }
+        }
+        values
+    }
+}
+
+/// `count` indices below `count`, drawn with replacement.
+pub fn draw_indices(count: usize, rng: &mut impl Rng) -> impl Iterator<Item = usize> {
+    (0..count).map(move |_| rng.random_range(0..count))
+}
+
+/// Half the width of the central 68 % of some values: a standard error that outliers leave alone.
+pub fn central_half_width(values: &[f64]) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let tail = (0.1587 * sorted.len() as f64) as usize;
+    0.5 * (sorted[sorted.len() - 1 - tail] - sorted[tail])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::standard_deviation;
+    use crate::testing::{ar1, rng};
+
+    #[test]
+    fn draws_keep_the_error_and_the_correlation() {
+        let residuals = ar1(0.0, 1).take(200).map(|x| vec![x, -2.0 * x]).collect();
+        let measured = Resampled { values: vec![1.0, -2.0], residuals };
+        let mut rng = rng(2);
+        let draws: Vec<_> = (0..4000).map(|_| measured.draw(&mut rng)).collect();
+        assert!(draws.iter().all(|draw| (2.0 * draw[0] + draw[1]).abs() < 1e-9));
+        let first: Vec<f64> = draws.iter().map(|draw| draw[0]).collect();
+        // 4,000 draws fix either width to under 2 %.
+        for width in [standard_deviation(&first), central_half_width(&first)] {
+            assert!((width / measured.estimate(0).error - 1.0).abs() < 0.07);
+        }
+    }
+}

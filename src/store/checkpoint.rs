@@ -1,0 +1,88 @@
+//! The bytes of a checkpoint: a magic word, the format version, the state, and a CRC-32 of it all.
+//!
+//! The state is in the `postcard` encoding, which follows the order of the Rust fields. A change to
+//! any type inside [`State`] needs a new version and a migration; the fixture test guards this.
+
+use crate::sampler::State;
+use serde::{Deserialize, Serialize};
+
+const MAGIC: &[u8; 8] = b"FMCRGCKP";
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub state: State,
+    /// Whether the task has ever met a goal. If so, it is a result even while it is being extended.
+    pub has_finished: bool,
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Unusable {
+    #[error("{0}")]
+    Damaged(String),
+    #[error(
+        "has format version {0}, and this fmcrg reads up to {FORMAT_VERSION}; use a newer fmcrg"
+    )]
+    Newer(u32),
+}
+
+impl Checkpoint {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let header = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat();
+        let mut bytes = postcard::to_extend(self, header).expect("a state holds only plain data");
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Unusable> {
+        let damaged = |cause: &str| Unusable::Damaged(cause.into());
+        let (content, checksum) = bytes.split_last_chunk().ok_or_else(|| damaged("truncated"))?;
+        if crc32fast::hash(content) != u32::from_le_bytes(*checksum) {
+            return Err(damaged("wrong checksum"));
+        }
+        let versioned = content.strip_prefix(MAGIC).and_then(<[u8]>::split_first_chunk);
+        let (version, state) = versioned.ok_or_else(|| damaged("not a checkpoint"))?;
+        match u32::from_le_bytes(*version) {
+            FORMAT_VERSION => {
+                postcard::from_bytes(state).map_err(|cause| damaged(&cause.to_string()))
+            }
+            other => Err(Unusable::Newer(other)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sampler::Update;
+    use crate::testing::{shell_task, simulate};
+
+    fn checkpoint() -> Checkpoint {
+        Checkpoint {
+            state: simulate(shell_task((20, 2, 1), 5.0, 1, Update::Hmc, 3)),
+            has_finished: true,
+        }
+    }
+
+    #[test]
+    fn any_flipped_byte_or_cut_is_noticed() {
+        let bytes = checkpoint().to_bytes();
+        assert_eq!(Checkpoint::from_bytes(&bytes), Ok(checkpoint()));
+        for position in 0..bytes.len() {
+            let mut flipped = bytes.clone();
+            flipped[position] ^= 0x10;
+            assert!(matches!(Checkpoint::from_bytes(&flipped), Err(Unusable::Damaged(_))));
+            assert!(matches!(
+                Checkpoint::from_bytes(&bytes[..position]),
+                Err(Unusable::Damaged(_))
+            ));
+        }
+    }
+
+    #[test]
+    fn a_newer_version_is_not_mistaken_for_damage() {
+        let mut bytes = [MAGIC.as_slice(), &[2, 0, 0, 0, 42]].concat();
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        assert_eq!(Checkpoint::from_bytes(&bytes), Err(Unusable::Newer(2)));
+    }
+}

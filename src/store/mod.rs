@@ -1,0 +1,15 @@
+//! Checkpoints, and results in HDF5. Knows nothing of MPI.
+
+mod atomic;
+mod checkpoint;
+mod folder;
+mod h5;
+mod lock;
+mod results;
+mod task_group;
+mod tree;
+
+pub use checkpoint::Checkpoint;
+pub use folder::{Folder, Holdings};
+pub use lock::Lock;
+pub use results::Results;

@@ -1,0 +1,108 @@
+//! The report in HDF5, mirrored from its JSON form so that the two cannot drift apart.
+//!
+//! | JSON | HDF5 |
+//! | --- | --- |
+//! | number, text, truth value | attribute |
+//! | estimate `x` | `x` and `x_error` |
+//! | null | nothing, or NaN in a table |
+//! | object | group |
+//! | list of numbers or texts | dataset |
+//! | list of flat objects | group with `layout = "table"` and a dataset for each field |
+//! | other list | group with `layout = "list"` and the members `0`, `1`, … |
+
+use super::h5::{set, set_text, unicode, write_array};
+use hdf5::{Group, Result};
+use serde_json::Value;
+
+pub fn write(parent: &Group, name: &str, value: &Value) -> Result<()> {
+    match value {
+        Value::Null => Ok(()),
+        Value::Bool(truth) => set(parent, name, *truth),
+        Value::String(text) => set_text(parent, name, text),
+        Value::Number(number) => match number.as_i64() {
+            Some(integer) => set(parent, name, integer),
+            None => set(parent, name, number.as_f64().unwrap_or(f64::NAN)),
+        },
+        Value::Object(_) if is_estimate(value) => {
+            write(parent, name, &value["value"])?;
+            write(parent, &format!("{name}_error"), &value["error"])
+        }
+        Value::Object(fields) => {
+            let group = parent.create_group(name)?;
+            fields.iter().try_for_each(|(name, field)| write(&group, name, field))
+        }
+        Value::Array(items) if !items.is_empty() && is_cell(value) => {
+            write_column(parent, name, &items.iter().collect::<Vec<_>>())
+        }
+        Value::Array(items) => write_list(&parent.create_group(name)?, items),
+    }
+}
+
+fn write_list(group: &Group, items: &[Value]) -> Result<()> {
+    let is_row = |item: &Value| item.as_object().is_some_and(|fields| fields.values().all(is_cell));
+    match items.first().and_then(Value::as_object) {
+        Some(first) if items.iter().all(is_row) => {
+            set_text(group, "layout", "table")?;
+            first.keys().try_for_each(|name| {
+                write_column(group, name, &items.iter().map(|row| &row[name]).collect::<Vec<_>>())
+            })
+        }
+        _ => {
+            set_text(group, "layout", "list")?;
+            items
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, item)| write(group, &index.to_string(), item))
+        }
+    }
+}
+
+fn is_estimate(value: &Value) -> bool {
+    value.as_object().is_some_and(|fields| {
+        fields.len() == 2 && fields.contains_key("value") && fields.contains_key("error")
+    })
+}
+
+/// Whether a value fits into one cell of a table.
+fn is_cell(value: &Value) -> bool {
+    match value {
+        Value::Object(_) => is_estimate(value),
+        Value::Array(items) => !items.is_empty() && items.iter().all(is_cell),
+        _ => true,
+    }
+}
+
+/// Writes cells as a vector, or as a matrix if each is a list.
+fn write_column(group: &Group, name: &str, cells: &[&Value]) -> Result<()> {
+    match cells[0].as_array() {
+        None => write_cells(group, name, &[cells.len()], cells),
+        Some(first) => {
+            let flat: Vec<&Value> =
+                cells.iter().filter_map(|cell| cell.as_array()).flatten().collect();
+            write_cells(group, name, &[cells.len(), first.len()], &flat)
+        }
+    }
+}
+
+fn write_cells(group: &Group, name: &str, shape: &[usize], cells: &[&Value]) -> Result<()> {
+    fn all<'a, T>(cells: &[&'a Value], read: impl Fn(&'a Value) -> Option<T>) -> Option<Vec<T>> {
+        cells.iter().map(|cell| read(cell)).collect()
+    }
+    if cells.iter().any(|cell| is_estimate(cell)) {
+        let part = |key: &str| cells.iter().map(|cell| &cell[key]).collect::<Vec<_>>();
+        write_cells(group, name, shape, &part("value"))?;
+        return write_cells(group, &format!("{name}_error"), shape, &part("error"));
+    }
+    if let Some(integers) = all(cells, Value::as_i64) {
+        write_array(group, name, shape, &integers)?;
+    } else if let Some(truths) = all(cells, Value::as_bool) {
+        write_array(group, name, shape, &truths)?;
+    } else if let Some(texts) = all(cells, |cell| unicode(cell.as_str()?).ok()) {
+        write_array(group, name, shape, &texts)?;
+    } else {
+        let numbers: Vec<f64> =
+            cells.iter().map(|cell| cell.as_f64().unwrap_or(f64::NAN)).collect();
+        write_array(group, name, shape, &numbers)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! A model of what a task costs. It orders tasks and scales the progress bar, never a result.
+
+use crate::membrane::Mode;
+use crate::sampler::{FIT_POINTS, Task, Update};
+
+/// The blocks that a long task holds on average.
+const TYPICAL_BLOCKS: f64 = 36.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    /// On one core with AVX2. `fmcrg plan` rescales it to the machine at hand.
+    pub seconds_per_sweep: f64,
+    warmup_sweeps: f64,
+    sweeps: f64,
+    pub memory_bytes: f64,
+    pub checkpoint_bytes: f64,
+    pub record_bytes: f64,
+}
+
+impl Cost {
+    pub fn of(task: &Task) -> Self {
+        let Task { key, method, goal } = task;
+        let (l, modes) = (f64::from(key.system.cutoff), key.mode_count() as f64);
+        let points = (2.0 * l + 1.0).powi(2);
+        let update_nanoseconds = match method.update {
+            Update::Metropolis => {
+                let moved = 1.0 - 0.65f64.powi(method.hits as i32);
+                modes * (150.0 + 25.0 * f64::from(method.hits) + points * (0.8 + 0.7 * moved))
+            }
+            Update::HeatBath => modes * (200.0 + 1.5 * points),
+            Update::Hmc => {
+                // The softest free mode sets the step, and stiffens the more it is coupled.
+                let softest = f64::from(key.inner_cutoff() + 1);
+                let kicks = 2.5
+                    + 1.2 * (key.system.coupling() * (l / softest) / softest.powi(2)).powf(0.17);
+                (kicks + 2.0) * (2000.0 + 5.0 * points * (4.0 * l).log2())
+            }
+        };
+        let (mut warmup_sweeps, mut observer_nanoseconds) =
+            (f64::from(method.warmup), 12.0 * points);
+        let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + l;
+        if let Some(tracer) = key.tracer {
+            let (trials, j) = (f64::from(method.tracer_trials), f64::from(tracer.j));
+            warmup_sweeps += 250.0 / trials + 2.0 * j * j.min(8.0);
+            observer_nanoseconds = trials * (9000.0 + 15.0 * (l + j) * (4.0 * l + 8.0));
+            columns = 3.0 * FIT_POINTS as f64;
+        }
+        let block_bytes = 8.0 * columns * TYPICAL_BLOCKS;
+        Self {
+            seconds_per_sweep: 1e-9 * (update_nanoseconds + observer_nanoseconds),
+            warmup_sweeps,
+            sweeps: goal.sweeps as f64,
+            memory_bytes: 3.0 * block_bytes
+                + points * if method.update == Update::Hmc { 750.0 } else { 520.0 },
+            checkpoint_bytes: block_bytes + 40.0 * points + 12.0 * modes,
+            record_bytes: 6000.0
+                + 24.0 * modes
+                + if key.tracer.is_some() { block_bytes } else { 24.0 * columns },
+        }
+    }
+
+    /// The time from the start to `sweeps`.
+    pub fn seconds(&self) -> f64 {
+        self.seconds_left((0, 0))
+    }
+
+    /// The time to `sweeps`, after this many warm-up and measured sweeps.
+    pub fn seconds_left(&self, (warmup_done, done): (u64, u64)) -> f64 {
+        let warmup_left =
+            if done > 0 { 0.0 } else { (self.warmup_sweeps - warmup_done as f64).max(0.0) };
+        self.seconds_per_sweep * (warmup_left + (self.sweeps - done as f64).max(0.0))
+    }
+}

@@ -1,0 +1,50 @@
+//! Bytes as editors save them, turned into plain text.
+
+use super::Checked;
+
+pub fn to_text(bytes: &[u8]) -> Checked<String> {
+    let text = match bytes {
+        [0x89, b'H', b'D', b'F', ..] => return Err("this is an HDF5 file, not a TOML input".into()),
+        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => {
+            let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
+            // Keys and values are ASCII, so a wrong guess of the code page can only garble a comment.
+            String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(latin1).collect())
+        }
+    };
+    if text.contains('\0') {
+        return Err("this is not a text file in UTF-8, UTF-16 or Latin-1".into());
+    }
+    let text = text.trim_end_matches('\u{1A}').replace("\r\n", "\n");
+    Ok(text.chars().filter_map(plain).collect())
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Checked<String> {
+    let (pairs, rest) = bytes.as_chunks();
+    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+    let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
+    text.ok_or_else(|| "the file starts as UTF-16 but is damaged or not text".into())
+}
+
+/// Latin-1, with the curly quotes that Windows adds to it.
+fn latin1(&byte: &u8) -> char {
+    match byte {
+        0x91 | 0x92 => '\'',
+        0x93 | 0x94 => '"',
+        _ => byte.into(),
+    }
+}
+
+/// Undoes what word processors and web pages do to pasted text.
+fn plain(character: char) -> Option<char> {
+    Some(match character {
+        '\u{FEFF}' | '\u{200B}' => return None,
+        '\r' => '\n',
+        '\u{A0}' | '\u{2009}' | '\u{202F}' | '\u{3000}' => ' ',
+        '“' | '”' | '„' => '"',
+        '‘' | '’' => '\'',
+        '−' => '-',
+        other => other,
+    })
+}

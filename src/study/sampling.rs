@@ -1,0 +1,97 @@
+//! The keys of `[sampling]`, which any study may override.
+
+use super::Checked;
+use super::table::Table;
+use crate::sampler::{Goal, Key, Method, Task, Update};
+
+pub const KEYS: [&str; 8] = [
+    "sweeps",
+    "update",
+    "hits",
+    "walkers",
+    "warmup",
+    "tracer_trials",
+    "target_error",
+    "max_sweeps",
+];
+const MOST_SWEEPS: u64 = 1_000_000_000_000;
+/// Without `max_sweeps`, a task with a `target_error` runs at most this many times `sweeps`.
+const DEFAULT_CEILING: u64 = 100;
+
+#[derive(Clone, Copy)]
+enum Choice {
+    Unset,
+    Auto,
+    Fixed(Update),
+}
+
+#[derive(Clone, Copy)]
+pub struct Sampling {
+    pub walkers: u32,
+    sweeps: u64,
+    update: Choice,
+    hits: u32,
+    warmup: u32,
+    tracer_trials: u32,
+    target_error: Option<f64>,
+    max_sweeps: Option<u64>,
+}
+
+impl Sampling {
+    pub const DEFAULT: Self = Self {
+        walkers: 1,
+        sweeps: 10_000,
+        update: Choice::Unset,
+        hits: 8,
+        warmup: 200,
+        tracer_trials: 4,
+        target_error: None,
+        max_sweeps: None,
+    };
+
+    pub fn overridden_by(self, table: &Table) -> Checked<Self> {
+        let count = |key, range, inherited| {
+            Ok::<_, String>(table.read(key, |value| value.count(range))?.unwrap_or(inherited))
+        };
+        let update = table.read("update", |value| {
+            let names = [Update::ALL.map(Update::name).as_slice(), &["auto"]].concat();
+            Ok(Update::ALL.get(value.choice(&names)?).map_or(Choice::Auto, |&u| Choice::Fixed(u)))
+        })?;
+        let sweeps =
+            table.read("sweeps", |value| value.integer(1..=MOST_SWEEPS))?.unwrap_or(self.sweeps);
+        let max_sweeps =
+            table.read("max_sweeps", |value| value.integer(1..=MOST_SWEEPS))?.or(self.max_sweeps);
+        if let Some(ceiling) = max_sweeps.filter(|&ceiling| ceiling < sweeps) {
+            return Err(
+                table.error(format!("has `max_sweeps` = {ceiling}, below `sweeps` = {sweeps}"))
+            );
+        }
+        Ok(Self {
+            walkers: count("walkers", 1..=100_000, self.walkers)?,
+            sweeps,
+            update: update.unwrap_or(self.update),
+            hits: count("hits", 1..=1000, self.hits)?,
+            warmup: count("warmup", 10..=10_000_000, self.warmup)?,
+            tracer_trials: count("tracer_trials", 1..=1000, self.tracer_trials)?,
+            target_error: table
+                .read("target_error", |value| value.number(1e-9..=1.0))?
+                .or(self.target_error),
+            max_sweeps,
+        })
+    }
+
+    pub fn task(&self, key: Key) -> Task {
+        let Self { sweeps, hits, warmup, tracer_trials, target_error, .. } = *self;
+        let update = match self.update {
+            Choice::Fixed(update) => update,
+            Choice::Unset if key.tracer.is_some() => Update::Metropolis,
+            Choice::Unset | Choice::Auto => Update::fastest_for(&key),
+        };
+        let max_sweeps = match target_error {
+            Some(_) => self.max_sweeps.unwrap_or(DEFAULT_CEILING * sweeps),
+            None => sweeps,
+        };
+        let method = Method { update, hits, warmup, tracer_trials }.for_task(&key);
+        Task { key, method, goal: Goal { sweeps, target_error, max_sweeps } }
+    }
+}

@@ -1,0 +1,184 @@
+//! One value of the input, read as a number, a list or a choice. Errors name its key and line.
+
+use super::Checked;
+use super::table::{Table, has_comma_between_digits, line_number, suggestion};
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use toml::Spanned;
+use toml::de::DeValue;
+
+const LONGEST_RANGE: u64 = 100_000;
+
+#[derive(Clone)]
+pub struct Value<'a> {
+    /// In lower case, with `_` for `-`. Empty for the whole file.
+    pub key: String,
+    node: &'a Spanned<DeValue<'a>>,
+    text: &'a str,
+}
+
+impl<'a> Value<'a> {
+    pub fn root(node: &'a Spanned<DeValue<'a>>, text: &'a str) -> Self {
+        Self { key: String::new(), node, text }
+    }
+
+    pub fn line(&self) -> usize {
+        line_number(self.text, self.node.span().start)
+    }
+
+    pub fn title(&self) -> String {
+        if self.key.is_empty() { "the top level".into() } else { format!("`{}`", self.key) }
+    }
+
+    pub fn error(&self, cause: impl Display) -> String {
+        format!("line {}: {} {cause}", self.line(), self.title())
+    }
+
+    /// "`key` must be …, not" what the file says.
+    pub fn must_be(&self, wanted: impl Display) -> String {
+        let written: String = self.written().chars().take(60).collect();
+        self.error(format!("must be {wanted}, not {written}"))
+    }
+
+    fn written(&self) -> &str {
+        self.text.get(self.node.span()).unwrap_or_default()
+    }
+
+    pub fn entries(&self) -> Checked<Vec<Self>> {
+        let table = self.node.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
+        let entry = |(key, node): (&Spanned<std::borrow::Cow<str>>, _)| Self {
+            key: key.get_ref().trim().to_lowercase().replace('-', "_"),
+            node,
+            text: self.text,
+        };
+        Ok(table.iter().map(entry).collect())
+    }
+
+    /// The items of a list, or else the value alone.
+    pub fn items(&self) -> Checked<Vec<Self>> {
+        let Some(list) = self.node.get_ref().as_array() else { return Ok(vec![self.clone()]) };
+        if list.is_empty() {
+            return Err(self.error("is an empty list"));
+        }
+        Ok(list.iter().map(|node| Self { node, ..self.clone() }).collect())
+    }
+
+    /// An integer as written, since a large seed would lose digits in an `f64`.
+    fn exact_integer(&self) -> Option<u64> {
+        match self.node.get_ref() {
+            DeValue::Integer(integer) => {
+                u64::from_str_radix(integer.as_str(), integer.radix()).ok()
+            }
+            DeValue::String(text) => text.trim().parse().ok(),
+            _ => None,
+        }
+    }
+
+    fn float(&self) -> Checked<f64> {
+        let parsed = match self.node.get_ref() {
+            DeValue::Integer(integer) if integer.radix() != 10 => {
+                self.exact_integer().map(|n| n as f64)
+            }
+            DeValue::Integer(integer) => integer.as_str().parse().ok(),
+            DeValue::Float(float) => float.as_str().parse().ok(),
+            DeValue::String(text) if has_comma_between_digits(text) => {
+                return Err(self.must_be("a number with a decimal point and no decimal comma"));
+            }
+            DeValue::String(text) => text.trim().parse().ok(),
+            _ => None,
+        };
+        parsed.ok_or_else(|| self.must_be("a number"))
+    }
+
+    pub fn number(&self, range: RangeInclusive<f64>) -> Checked<f64> {
+        let number = self.float()?;
+        if range.contains(&number) {
+            return Ok(number);
+        }
+        Err(self.must_be(format!(
+            "a positive number from {:e} to {:e}",
+            range.start(),
+            range.end()
+        )))
+    }
+
+    pub fn integer(&self, range: RangeInclusive<u64>) -> Checked<u64> {
+        if self.written().trim_matches('"').ends_with(".000") {
+            return Err(self.must_be("written without a point, which may be a thousands separator"));
+        }
+        let float = self.float()?;
+        let whole = (float.fract() == 0.0 && (0.0..9e15).contains(&float)).then_some(float as u64);
+        let integer = self.exact_integer().or(whole).filter(|integer| range.contains(integer));
+        integer.ok_or_else(|| {
+            self.must_be(format!("a whole number from {} to {}", range.start(), range.end()))
+        })
+    }
+
+    pub fn count(&self, range: RangeInclusive<u32>) -> Checked<u32> {
+        Ok(self.integer((*range.start()).into()..=(*range.end()).into())? as u32)
+    }
+
+    /// One count, a list, or `{ from, to }`.
+    pub fn counts(&self, range: RangeInclusive<u32>) -> Checked<Vec<u32>> {
+        if !self.node.get_ref().is_table() {
+            return self.items()?.iter().map(|item| item.count(range.clone())).collect();
+        }
+        let table = Table::new(self.clone(), &["from", "to"])?;
+        let from = self.part(&table, "from")?.count(range.clone())?;
+        Ok((from..=self.part(&table, "to")?.count(from..=*range.end())?).collect())
+    }
+
+    /// One number, a list, or `{ from, to, count }` evenly spaced.
+    pub fn numbers(&self, range: RangeInclusive<f64>) -> Checked<Vec<f64>> {
+        if !self.node.get_ref().is_table() {
+            let items = self.items()?;
+            self.refuse_decimal_commas(&items)?;
+            return items.iter().map(|item| item.number(range.clone()).map(rounded)).collect();
+        }
+        let table = Table::new(self.clone(), &["from", "to", "count"])?;
+        let from = self.part(&table, "from")?.number(range.clone())?;
+        let to = self.part(&table, "to")?.number(range)?;
+        let fewest = if from == to { 1 } else { 2 };
+        let count = self.part(&table, "count")?.integer(fewest..=LONGEST_RANGE)?;
+        let step = (to - from) / (count - 1).max(1) as f64;
+        Ok((0..count)
+            .map(|i| rounded(if i + 1 == count { to } else { from + step * i as f64 }))
+            .collect())
+    }
+
+    /// An entry of this value's inline table, named in messages as `key.name`.
+    fn part(&self, table: &Table<'a>, name: &str) -> Checked<Self> {
+        Ok(Self { key: format!("{}.{name}", self.key), ..table.require(name)?.clone() })
+    }
+
+    /// `[6,5, 9,8]` is valid TOML, but its uneven spaces show that it means 6.5 and 9.8.
+    fn refuse_decimal_commas(&self, items: &[Self]) -> Checked<()> {
+        let touch = |pair: &[Self]| pair[0].node.span().end + 1 == pair[1].node.span().start;
+        let integers = |pair: &[Self]| pair.iter().all(|item| item.node.get_ref().is_integer());
+        if items.windows(2).any(|pair| touch(pair) && integers(pair))
+            && !items.windows(2).all(touch)
+        {
+            return Err(self.error(
+                "may hold a decimal comma; use a decimal point, and a space after every comma",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Which of `choices` the value names.
+    pub fn choice(&self, choices: &[&str]) -> Checked<usize> {
+        let Some(text) = self.node.get_ref().as_str() else {
+            return Err(self.must_be(format!("one of {}, in quotes", choices.join(", "))));
+        };
+        let word = text.trim().to_lowercase().replace(['_', ' '], "-");
+        let position = choices.iter().position(|&choice| choice == word);
+        position.ok_or_else(|| {
+            self.error(format!("cannot be \"{text}\"; {}", suggestion(&word, choices)))
+        })
+    }
+}
+
+/// Twelve digits, so that a K names the same task whether it is typed or comes from a range.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.11e}").parse().unwrap_or(number)
+}
