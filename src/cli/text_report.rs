@@ -20,6 +20,11 @@ fn titled(title: String, body: Vec<String>) -> Vec<String> {
     if body.is_empty() { body } else { [vec![title], body].concat() }
 }
 
+/// Six digits at most.
+fn short(number: f64) -> String {
+    format!("{number:.5e}").parse().unwrap_or(number).to_string()
+}
+
 fn name(shell: &Shell) -> String {
     format!("({}, {}, {})", shell.size, shell.cutoff, shell.inner_cutoff)
 }
@@ -37,7 +42,7 @@ fn shell_details(shell: &Shell) -> Vec<String> {
         let [kappa, young, energy] =
             [t.kappa_ratio, t.young_ratio, t.free_energy_at_max].map(|e| e.to_string());
         [
-            format!("{:.6}", t.young_modulus),
+            short(t.young_modulus),
             t.j.to_string(),
             kappa,
             young,
@@ -50,7 +55,7 @@ fn shell_details(shell: &Shell) -> Vec<String> {
         let k = step.young_modulus;
         let other = shell.extrapolate.couplings.iter().find(|other| other.young_modulus == k);
         [
-            format!("{k:.6}"),
+            short(k),
             step.kappa_ratio.to_string(),
             step.young_ratio.to_string(),
             step.next_young_modulus.to_string(),

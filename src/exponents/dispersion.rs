@@ -34,7 +34,7 @@ impl Dispersion {
 pub fn paper_limit(ratios: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
     let data: Vec<_> =
         ratios.filter(|&(j, _)| j > 1.0).map(|(j, ratio)| (j, ratio * j.powi(4))).collect();
-    Some(fit_reweighted(&data, 1, |j, _| j.powi(4))?[0])
+    fit_reweighted(&data, |j| j.powi(4))
 }
 
 /// A coefficient averaged over the order and the range of a polynomial fit.
@@ -43,7 +43,7 @@ pub struct ModelAverage {
     pub estimate: Estimate,
     /// The value is Σ_j `weights`_j · ratio_j.
     pub weights: Vec<f64>,
-    /// The part of the error that noise in the ratios, at these weights, does not account for.
+    /// The spread of the fits: the part of the error that is not noise in the ratios.
     pub model_error: f64,
 }
 
@@ -62,7 +62,7 @@ pub fn inverse_square_term(points: &[Point]) -> Option<Estimate> {
 /// The first coefficient, over fits of `fixed_terms` plus 1 to 3 more to the first n points.
 ///
 /// Each fit has the Akaike weight exp(−χ²/2 − parameters − points left out), and the error adds
-/// the fits' spread to their own errors.
+/// the fits' spread to the noise of their average.
 fn average_over_fits(
     points: &[Point],
     fixed_terms: usize,
@@ -84,15 +84,14 @@ fn average_over_fits(
     let value: f64 = weighted().map(|(fit, weight)| weight * fit.coefficients[0]).sum();
     let (mut variance, mut influence) = (0.0, vec![0.0; points.len()]);
     for (fit, weight) in weighted() {
-        variance +=
-            weight * (fit.estimate(0).error.powi(2) + (fit.coefficients[0] - value).powi(2));
+        variance += weight * (fit.coefficients[0] - value).powi(2);
         influence.iter_mut().zip(fit.influence(0)).for_each(|(sum, own)| *sum += weight * own);
     }
     let noise: f64 = influence.iter().map(|x| x * x).sum();
     Some(ModelAverage {
-        estimate: Estimate::new(value, variance.sqrt()),
+        estimate: Estimate::new(value, (noise + variance).sqrt()),
         weights: influence.iter().zip(points).map(|(x, point)| x / point.y.error).collect(),
-        model_error: (variance - noise).max(0.0).sqrt(),
+        model_error: variance.sqrt(),
     })
 }
 

@@ -45,13 +45,13 @@ impl Membrane {
         let green = |m: u32| {
             let class = Mode::new(m as i32, 0).class_index();
             let each = parts.iter().map(|&(weight, (_, _, green))| (weight, green[class]));
-            Green { m, q4_green: Estimate::weighted_mean(each) }
+            Green { m, q4_green: Estimate::weighted_sum(each) }
         };
         (!parts.is_empty()).then(|| Self {
             size: system.size,
             cutoff: system.cutoff,
             young_modulus: system.young_modulus,
-            mean_square_height: Estimate::weighted_mean(
+            mean_square_height: Estimate::weighted_sum(
                 parts.iter().map(|&(weight, (_, height, _))| (weight, height)),
             ),
             tau_int: parts.iter().map(|(weight, (record, ..))| weight * record.tau_int).sum(),

@@ -5,8 +5,9 @@
 
 use crate::stats::{Estimate, Point, fit_linear};
 
-/// The coefficients of y = Σ_k coefficient_k · basis(x, k) for `(x, y)` data.
-pub fn fit_reweighted(
+/// For `(x, y)` data and y = Σ_k coefficient_k · basis(x, k), the weights that make the last
+/// coefficient the sum of weight · y.
+pub fn reweighted_weights(
     data: &[(f64, f64)],
     terms: usize,
     basis: impl Fn(f64, usize) -> f64 + Copy,
@@ -21,7 +22,14 @@ pub fn fit_reweighted(
         let floor = 1e-13 * leading.iter().map(|point| point.y.value.abs()).fold(1e-100, f64::max);
         point.y.error = fit_linear(leading, terms, basis)?.chi_squared.sqrt().max(floor);
     }
-    Some(fit_linear(&weighted, terms, basis)?.coefficients)
+    let influence = fit_linear(&weighted, terms, basis)?.influence(terms - 1);
+    Some(influence.iter().zip(&weighted).map(|(x, point)| x / point.y.error).collect())
+}
+
+/// The coefficient of y = coefficient · shape(x).
+pub fn fit_reweighted(data: &[(f64, f64)], shape: impl Fn(f64) -> f64) -> Option<f64> {
+    let weights = reweighted_weights(data, 1, |x, _| shape(x))?;
+    Some(weights.iter().zip(data).map(|(weight, (_, y))| weight * y).sum())
 }
 
 #[cfg(test)]
@@ -32,7 +40,7 @@ mod tests {
     fn solves_the_toy_problem_of_the_paper() {
         let f = |x: f64| 0.09 * x.powi(2) - 0.1 * x.powi(4) - 0.2 * x.powi(6) + 0.9 * x.powi(8);
         let data: Vec<_> = (1..=20).map(|n| 0.05 * f64::from(n)).map(|x| (x, f(x))).collect();
-        let coefficient = fit_reweighted(&data, 1, |x, _| x * x).unwrap()[0];
+        let coefficient = fit_reweighted(&data, |x| x * x).unwrap();
         assert!((coefficient.sqrt() - 0.29781).abs() < 5e-6, "{}", coefficient.sqrt());
     }
 
@@ -40,7 +48,7 @@ mod tests {
     fn exact_data_and_a_single_point_give_the_exact_answer() {
         let data = [(1.0, 2.0), (2.0, 4.0), (3.0, 6.0)];
         for count in 1..=3 {
-            assert!((fit_reweighted(&data[..count], 1, |x, _| x).unwrap()[0] - 2.0).abs() < 1e-12);
+            assert!((fit_reweighted(&data[..count], |x| x).unwrap() - 2.0).abs() < 1e-12);
         }
     }
 }

@@ -1,10 +1,8 @@
 //! Finite-size scaling: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
 
-use super::reweighted::fit_reweighted;
-use super::{Membrane, Options, RESAMPLES, curve_grid, resampling_stream};
-use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable, standard_deviation};
-use rand::RngExt;
-use rand_distr::StandardNormal;
+use super::reweighted::reweighted_weights;
+use super::{Membrane, Options, curve_grid};
+use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable};
 use serde::Serialize;
 
 /// Five parameters and a degree of freedom.
@@ -160,17 +158,11 @@ fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
     if points.len() < FEWEST_SIZES_FOR_LOG_FIT {
         return None;
     }
-    let eta = |noise: &mut dyn FnMut() -> f64| {
-        let logs = points
-            .iter()
-            .rev()
-            .map(|p| (p.x.ln(), p.y.value.ln() + noise() * p.y.relative_error()));
-        Some(2.0 - fit_reweighted(&logs.collect::<Vec<_>>(), 2, |x, term| x.powi(term as i32))?[1])
-    };
-    let mut rng = resampling_stream();
-    let draws: Vec<f64> =
-        (0..RESAMPLES).map(|_| eta(&mut || rng.sample(StandardNormal))).collect::<Option<_>>()?;
-    Some(Estimate::new(eta(&mut || 0.0)?, standard_deviation(&draws)))
+    let logs: Vec<_> = points.iter().rev().map(|p| (p.x.ln(), p.y.value.ln())).collect();
+    let weights = reweighted_weights(&logs, 2, |x, term| x.powi(term as i32))?;
+    let heights = points.iter().rev().map(|p| Estimate::new(p.y.value.ln(), p.y.relative_error()));
+    let slope = Estimate::weighted_sum(weights.into_iter().zip(heights));
+    Some(Estimate::new(2.0 - slope.value, slope.error))
 }
 
 /// The powers of L that α, αβ and αγ multiply.

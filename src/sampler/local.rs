@@ -8,7 +8,7 @@ use rand_distr::{Exp1, StandardNormal};
 use serde::{Deserialize, Serialize};
 
 /// Shifts uniform in a disc of radius ρ/√stiffness are accepted with the probability
-/// ∫₀¹ 2u erfc(ρu/2) du, which this ρ makes 35 %.
+/// ∫₀¹ 2u erfc(ρu/2) du, which this ρ makes 34 %.
 const RADIUS_FOR_TARGET_ACCEPTANCE: f64 = 2.15;
 
 /// Metropolis moves with a radius for each mode.

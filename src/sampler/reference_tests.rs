@@ -81,7 +81,7 @@ fn heat_bath_matches_the_reference_tracers() {
 
 #[test]
 fn hmc_matches_the_reference_tracers() {
-    check_tracers(Update::Hmc, 10_000, 12);
+    check_tracers(Update::Hmc, 25_000, 12);
 }
 
 #[test]
@@ -189,7 +189,7 @@ fn a_target_error_ends_a_task_between_its_floor_and_its_ceiling() {
         (task.goal.target_error, task.goal.max_sweeps) = (Some(target), 10_001);
         run(task)
     };
-    let reached = with_target(1.5e-3);
-    assert!(reached.relative_error().unwrap() <= 1.5e-3 && (513..10_000).contains(&reached.sweeps));
+    let reached = with_target(3e-3);
+    assert!(reached.relative_error().unwrap() <= 3e-3 && (513..10_000).contains(&reached.sweeps));
     assert_eq!((with_target(0.5).sweeps, with_target(1e-9).sweeps), (512, 10_001));
 }

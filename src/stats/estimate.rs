@@ -27,8 +27,8 @@ impl Estimate {
         (self.value - other.value) / self.error.hypot(other.error)
     }
 
-    /// The mean of independent estimates, with weights that sum to 1.
-    pub fn weighted_mean(parts: impl Iterator<Item = (f64, Self)>) -> Self {
+    /// Σ weight · part, for independent parts.
+    pub fn weighted_sum(parts: impl Iterator<Item = (f64, Self)>) -> Self {
         parts.fold(Self::new(0.0, 0.0), |sum, (weight, part)| {
             Self::new(sum.value + weight * part.value, sum.error.hypot(weight * part.error))
         })
@@ -38,7 +38,7 @@ impl Estimate {
 /// Writes `0.8701(12)`: two digits of the error, in units of the value's last place.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let decimals = (1.0 - self.error.log10().floor()).clamp(0.0, 12.0) as usize;
+        let decimals = (1.0 - (1.005 * self.error).log10().floor()).clamp(0.0, 12.0) as usize;
         let digits = self.error * 10f64.powi(decimals as i32);
         if decimals == 1 {
             return f.pad(&format!("{:.1}({:.1})", self.value, self.error));
@@ -75,7 +75,7 @@ mod tests {
     #[test]
     fn four_equal_estimates_halve_the_error() {
         let parts = [1.0, 2.0, 3.0, 6.0].map(|x| (0.25, Estimate::new(x, 1.0)));
-        let mean = Estimate::weighted_mean(parts.into_iter());
+        let mean = Estimate::weighted_sum(parts.into_iter());
         assert!((mean.value - 3.0).abs() + (mean.error - 0.5).abs() < 1e-15);
     }
 }

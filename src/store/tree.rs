@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | number, text, truth value | attribute |
 //! | estimate `x` | `x` and `x_error` |
-//! | null | nothing, or NaN in a table |
+//! | null | empty group with `layout = "null"`, or NaN in a table |
 //! | object | group |
 //! | list of numbers or texts | dataset |
 //! | list of flat objects | group with `layout = "table"` and a dataset for each field |
@@ -16,7 +16,7 @@ use serde_json::Value;
 
 pub fn write(parent: &Group, name: &str, value: &Value) -> Result<()> {
     match value {
-        Value::Null => Ok(()),
+        Value::Null => set_text(&*parent.create_group(name)?, "layout", "null"),
         Value::Bool(truth) => set(parent, name, *truth),
         Value::String(text) => set_text(parent, name, text),
         Value::Number(number) => match number.as_i64() {
@@ -100,8 +100,10 @@ fn write_cells(group: &Group, name: &str, shape: &[usize], cells: &[&Value]) -> 
     } else if let Some(texts) = all(cells, |cell| unicode(cell.as_str()?).ok()) {
         write_array(group, name, shape, &texts)?;
     } else {
-        let numbers: Vec<f64> =
-            cells.iter().map(|cell| cell.as_f64().unwrap_or(f64::NAN)).collect();
+        let numbers: Vec<f64> = cells
+            .iter()
+            .map(|cell| cell.as_f64().or(cell.as_bool().map(f64::from)).unwrap_or(f64::NAN))
+            .collect();
         write_array(group, name, shape, &numbers)?;
     }
     Ok(())

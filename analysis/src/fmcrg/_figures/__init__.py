@@ -1,0 +1,33 @@
+"""The figures. Each is drawn from stored numbers and curves; none repeats a fit."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from .._results import Results
+from . import diagnostics, membrane, shell, thickness
+
+
+def all_figures(results: Results) -> Iterator[tuple[str, Figure]]:
+    """Every figure that there are data for, with its file name."""
+    for system in results.shells:
+        name = f"{system.size}_{system.cutoff}_{system.inner_cutoff}"
+        if system.tracers:
+            yield f"free_energy_{name}", shell.free_energy(system)
+            yield f"ratios_{name}", shell.ratios(system)
+        if system.paper.couplings:
+            yield f"flow_{name}", shell.flow(system)
+    if any(limit.shells for limit in results.thick_limits):
+        yield "thickness", thickness.exponents(results.thick_limits)
+    for series in results.scaling:
+        name = f"K{series.young_modulus:g}_cutoff{series.cutoff_over_size:g}"
+        if series.effective_eta:
+            yield f"scaling_{name}", membrane.scaling(series)
+        if "eta_error" in series.omega_scan:
+            yield f"omega_scan_{name}", membrane.omega_scan(series)
+    if results.membranes:
+        yield "green", membrane.green(results.membranes)
+    if free := [task for task in results.tasks.values() if task.kind == "membrane"]:
+        yield "height_map", membrane.height_map(max(free, key=lambda task: task.cutoff))
+    if results.tasks:
+        yield "diagnostics", diagnostics.page(list(results.tasks.values()))

@@ -1,0 +1,84 @@
+"""The free membrane: finite-size scaling, G(q) and a height map."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .._containers import Group
+from .style import HEIGHT, colours, panels, points, spread_of, with_error
+
+
+def _title(series: Group) -> str:
+    return f"$K = {series.young_modulus:g}$, $l/L = {series.cutoff_over_size:.4g}$"
+
+
+def scaling(series: Group) -> Figure:
+    figure, (heights, slopes) = panels(1, 2, f"Finite-size scaling at {_title(series)}")
+    points(heights, series.sizes.size, series.sizes, "mean_square_height", color="black")
+    pairs = series.effective_eta
+    points(slopes, np.sqrt(pairs.smaller_size * pairs.larger_size), pairs, "eta", color="black")
+    for row, omega in enumerate(series.fitted_curve.get("omega", [])):
+        curves, fit = series.fitted_curve.curves, series.fits.where(series.fits.omega == omega)
+        eta = with_error(Group({name: column[0] for name, column in fit.items()}), "eta")
+        dashes, label = "--" if row % 2 else "-", rf"$\omega$ = {omega:.3g}: $\eta$ = {eta}"
+        heights.plot(curves.size[row], curves.mean_square_height[row], dashes, label=label)
+        slopes.plot(curves.size[row], curves.effective_eta[row], dashes)
+        heights.legend()
+    heights.set(xlabel="$L$", ylabel=HEIGHT, xscale="log", yscale="log")
+    slopes.set(xlabel="$L$", ylabel=r"effective $\eta$ between sizes", xscale="log")
+    return figure
+
+
+def omega_scan(series: Group) -> Figure:
+    scan = series.omega_scan
+    figure, all_axes = panels(
+        2, 3, rf"The fit against $\omega$ at {_title(series)}; grey is singular"
+    )
+    for axes, name in zip(all_axes, ("eta", "delta", "alpha", "beta", "gamma"), strict=False):
+        points(axes, scan.omega, scan, name, markersize=2.5)
+        axes.set(ylabel=rf"$\{name}$")
+        if name in ("delta", "beta"):
+            axes.axhline(0, color="black", linewidth=0.5)
+    quality = all_axes[-1]
+    quality.plot(scan.omega, scan.chi_squared / scan.degrees_of_freedom, "o", label=r"$\chi^2$/dof")
+    quality.plot(scan.omega, scan.q, "s", markerfacecolor="white", label="$Q$")
+    quality.set(ylabel="goodness of fit")
+    quality.legend()
+    half_step = (scan.omega[1] - scan.omega[0]) / 2
+    for axes in all_axes:
+        axes.set(xlabel=r"$\omega$")
+        for omega in scan.omega[scan.singular]:
+            axes.axvspan(omega - half_step, omega + half_step, color="0.88", linewidth=0)
+    return figure
+
+
+def green(membranes: list[Group]) -> Figure:
+    figure, (plain, scaled) = panels(1, 2, "The height correlation function along the axes")
+    shown = spread_of(membranes, 7)
+    for membrane, colour in zip(shown, colours(len(shown)), strict=True):
+        q = 2 * np.pi * membrane.green.m / membrane.size
+        label = f"$L = {membrane.size}$, $K = {membrane.young_modulus:g}$"
+        unscaled = Group({name: column / q**4 for name, column in membrane.green.items()})
+        points(plain, q, unscaled, "q4_green", color=colour, markersize=2.5, label=label)
+        points(scaled, q, membrane.green, "q4_green", color=colour, markersize=2.5)
+    plain.set(xlabel="$q$", ylabel=r"$G(q) = \langle|f(q)|^2\rangle / L^2$")
+    scaled.set(xlabel="$q$", ylabel="$q^4 G(q)$")
+    for axes in (plain, scaled):
+        axes.loglog()
+    plain.legend()
+    return figure
+
+
+def height_map(task: Group) -> Figure:
+    side = max(4 * task.cutoff, 128)
+    amplitudes = np.zeros((side, side), dtype=complex)
+    amplitudes[task.modes[:, 1], task.modes[:, 0]] = task.snapshot[:, 0] + 1j * task.snapshot[:, 1]
+    # The modes left out are the complex conjugates of those stored.
+    heights = 2 * np.fft.ifft2(amplitudes, norm="forward").real / task.size**2
+    title = f"$L = {task.size}$, $l = {task.cutoff}$, $K = {task.young_modulus:g}$"
+    figure, (axes,) = panels(1, 1, title)
+    reach, extent = abs(heights).max(), (0, task.size, 0, task.size)
+    image = axes.imshow(heights, "RdBu_r", vmin=-reach, vmax=reach, origin="lower", extent=extent)
+    figure.colorbar(image, label="height $f$")
+    axes.set(xlabel="$x$", ylabel="$y$")
+    figure.set_figheight(3.8)
+    return figure

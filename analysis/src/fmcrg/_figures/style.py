@@ -1,0 +1,67 @@
+"""What all figures share."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from .._containers import Group
+
+T = TypeVar("T")
+
+STYLE: Any = {
+    "font.size": 9,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "axes.titlesize": 9,
+    "figure.titlesize": 10,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "savefig.dpi": 160,
+    "pdf.fonttype": 42,
+}
+# Told apart in grey and by colour-blind readers.
+DISPERSIONS = {"paper": ("#0072B2", "o"), "extrapolate": ("#D55E00", "s")}
+POINTS: dict[str, Any] = {"marker": "o", "linestyle": "none", "elinewidth": 0.8, "capsize": 1.5}
+MARKERS = "os^Dv<>p"
+KAPPA = r"$\tilde\kappa$"
+YOUNG = r"$\tilde K/K$"
+HEIGHT = r"$\langle(\Delta f)^2\rangle$"
+
+
+def panels(rows: int, columns: int, title: str) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as a journal's page, or as one column of it."""
+    width = 4.4 if columns == 1 else 7.2
+    figure = Figure(figsize=(width, 0.5 + 2.7 * rows), layout="constrained")
+    figure.suptitle(title)
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def colours(count: int) -> list[Any]:
+    return list(matplotlib.colormaps["viridis"](np.linspace(0, 0.88, count)))
+
+
+def points(axes: Axes, x: ArrayLike, data: Group, name: str, **style: Any) -> None:
+    """The values `name` of `data` with their error bars."""
+    axes.errorbar(x, data[name], data[f"{name}_error"], **(POINTS | style))
+
+
+def spread_of(items: Sequence[T], most: int) -> list[T]:
+    """Evenly chosen items, including the first and the last."""
+    chosen = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
+    return [items[index] for index in chosen]
+
+
+def with_error(data: Group, name: str) -> str:
+    """Such as `0.8674 ± 0.0011`."""
+    value, error = data[name], data[f"{name}_error"]
+    decimals = int(np.clip(1 - np.floor(np.log10(max(error, 1e-12))), 0, 8))
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"

@@ -1,0 +1,47 @@
+"""Results files written by the real binary, which `make build` leaves in `target`."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+
+PROGRAM = Path(__file__).parents[2] / "target/release/fmcrg"
+
+FULL_STUDY = """
+[[shell]]
+size = 60
+cutoff = 6
+inner_cutoff = [3, 4]
+young_modulus = [2, 5, 8, 12, 16, 22]
+sweeps = 800
+
+[[membrane]]
+size = [10, 20, 30, 40, 60, 80, 120]
+cutoff = [1, 2, 3, 4, 6, 8, 12]
+young_modulus = 9.8
+sweeps = 8000
+"""
+
+
+@pytest.fixture(scope="session")
+def program():
+    def call(*words):
+        return subprocess.run([PROGRAM, *words], check=True, capture_output=True, text=True).stdout
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def simulate(program, tmp_path_factory):
+    def run(study):
+        folder = tmp_path_factory.mktemp("Tröster run")
+        (folder / "study.toml").write_text(study)
+        program("run", folder / "study.toml", "-o", folder)
+        return folder
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def full_run(simulate):
+    return simulate(FULL_STUDY)

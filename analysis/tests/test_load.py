@@ -1,0 +1,95 @@
+import json
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+
+import fmcrg
+
+
+def assert_mirrors(loaded, name, expected):
+    """The field `name` of a loaded group or table holds what the JSON report does."""
+    if isinstance(expected, dict) and set(expected) == {"value", "error"}:
+        assert (loaded[name], loaded[f"{name}_error"]) == (expected["value"], expected["error"])
+    elif isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_mirrors(loaded[name], key, value)
+    elif isinstance(expected, list):
+        items = loaded[name]
+        if isinstance(items, fmcrg.Table):
+            rows = zip(*items.values(), strict=True)
+            items = [dict(zip(items, row, strict=True)) for row in rows]
+        assert len(items) == len(expected)
+        for index, item in enumerate(expected):
+            assert_mirrors(items, index, item)
+    elif expected is None:
+        assert loaded[name] is None or np.isnan(loaded[name])
+    else:
+        assert loaded[name] == expected
+
+
+def test_the_stored_analysis_is_the_json_report(full_run, program):
+    report = json.loads(program("analyze", full_run, "--json"))
+    assert report["shells"][0]["fixed_point"] and report["scaling"][0]["fits"]
+    for name, expected in report.items():
+        assert_mirrors(vars(fmcrg.load(full_run)), name, expected)
+
+
+def test_analyze_stores_its_own_choices(full_run, program, tmp_path):
+    path = tmp_path / "other.h5"
+    program("analyze", full_run, "--dispersion", "extrapolate", "--omega", "1.7", "-o", path)
+    results = fmcrg.load(path)
+    assert results.shells[0].fixed_point == results.shells[0].extrapolate.fixed_point
+    assert results.scaling[0].fits.omega.tolist() == [1.7]
+
+
+def test_tasks_are_in_the_units_of_the_paper(full_run):
+    results = fmcrg.load(full_run)
+    assert results.input == (full_run / "study.toml").read_text()
+    walk = results.tasks["shell_60_6_3_K8_j2_s1_w0"]
+    assert walk.amplitudes[-1] == pytest.approx(2 * 60**2 * np.sqrt(1.6 / 8))
+    force = walk.block_force.sum(axis=0) / walk.block_probability.sum(axis=0)
+    trapezoids = (force[1:] + force[:-1]).sum() / 2 * walk.amplitudes[1]
+    # The trapezoid rule on 48 intervals is off by under 1/48² for a cubic.
+    assert trapezoids == pytest.approx(walk.free_energy[-1], rel=1e-3)
+
+    free = results.tasks["membrane_60_6_K9.8_s1_w0"]
+    x, y = free.green_modes.T
+    images = np.where((y == 0) | (x == y), 4, 8)
+    green = free.q4_green / (2 * np.pi * np.hypot(x, y) / 60) ** 4
+    height = free.block_square_height.sum() / free.sweeps
+    assert (images * green).sum() / 60**2 == pytest.approx(height)
+
+
+def test_tables_go_to_pandas_and_csv_whole(full_run, tmp_path):
+    results = fmcrg.load(full_run)
+    tables = [results.shells[0].tracers, results.task_table, results.membrane_table]
+    for table, rows in zip([*tables, results.fixed_points], [18, 49, 7, 4], strict=True):
+        table.to_csv(tmp_path / "table.csv")
+        read = pd.read_csv(tmp_path / "table.csv", float_precision="round_trip")
+        assert len(read) == rows
+        pd.testing.assert_frame_equal(read, pd.DataFrame(table), check_dtype=False)
+
+
+def test_a_misspelt_name_lists_the_right_ones(full_run):
+    with pytest.raises(AttributeError, match="kappa_ratio"):
+        _ = fmcrg.load(full_run).shells[0].tracers.kappa
+
+
+def test_the_version_1_fixture_opens():
+    results = fmcrg.load(Path(__file__).parents[2] / "tests/data/format-1")
+    assert (results.format_version, len(results.tasks), len(results.membranes)) == (1, 6, 3)
+
+
+def test_unusable_files_say_why(full_run, tmp_path):
+    (tmp_path / "cut").write_bytes((full_run / "results.h5").read_bytes()[:9000])
+    h5py.File(tmp_path / "foreign", "w").close()
+    with h5py.File(shutil.copy(full_run / "results.h5", tmp_path / "newer"), "r+") as file:
+        file.attrs["format_version"] = 2
+    messages = {"absent": "no such", "cut": "truncated", "foreign": "not one", "newer": "version 2"}
+    for name, message in messages.items():
+        with pytest.raises(fmcrg.ResultsError, match=message):
+            fmcrg.load(tmp_path / name)

@@ -1,0 +1,67 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+import fmcrg
+from fmcrg._figures.membrane import height_map
+
+
+def plot(results, output, *options):
+    command = [Path(sys.executable).with_name("fmcrg-plot"), results, "-o", output, *options]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def drawn(folder):
+    return sorted(path.stem for path in folder.iterdir())
+
+
+def test_a_full_study_gives_every_figure(full_run, tmp_path):
+    outcome = plot(full_run / "results.h5", tmp_path)
+    assert (outcome.returncode, outcome.stderr) == (0, "")
+    expected = [
+        f"{kind}_60_6_{inner}" for kind in ("flow", "free_energy", "ratios") for inner in "34"
+    ]
+    expected += ["diagnostics", "green", "height_map", "thickness"]
+    expected += ["omega_scan_K9.8_cutoff0.1", "scaling_K9.8_cutoff0.1"]
+    assert drawn(tmp_path) == sorted(expected)
+    assert all(imread(path).std() > 0.05 for path in tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("study", "expected"),
+    [
+        ("[[shell]]\ninner_cutoff = 1", ["diagnostics", "free_energy_30_3_1", "ratios_30_3_1"]),
+        ("[[shell]]\ninner_cutoff = [1, 2]\nsweeps = 1", ["diagnostics"]),
+        ("[[membrane]]", ["diagnostics", "green", "height_map"]),
+    ],
+)
+def test_a_small_study_gives_what_it_has_data_for(simulate, tmp_path, study, expected):
+    folder = simulate(study + "\nsize = 30\ncutoff = 3\nyoung_modulus = 5")
+    outcome = plot(folder, tmp_path, "--format", "pdf")
+    assert (outcome.returncode, outcome.stderr, drawn(tmp_path)) == (0, "", expected)
+    assert all(path.read_bytes().startswith(b"%PDF") for path in tmp_path.iterdir())
+
+
+def test_a_file_with_no_analysis_says_how_to_get_one(full_run, tmp_path):
+    path = shutil.copy(full_run / "results.h5", tmp_path)
+    with h5py.File(path, "r+") as file:
+        del file["analysis"]
+    assert "fmcrg analyze" in plot(path, tmp_path / "figures").stderr
+    assert drawn(tmp_path / "figures") == ["diagnostics", "height_map"]
+
+
+def test_a_bad_file_is_one_line_and_status_2(tmp_path):
+    outcome = plot(__file__, tmp_path)
+    assert (outcome.returncode, len(outcome.stderr.splitlines())) == (2, 1)
+
+
+def test_the_height_map_obeys_parseval(full_run):
+    task = fmcrg.load(full_run).tasks["membrane_60_6_K9.8_s1_w0"]
+    heights = height_map(task).axes[0].images[0].get_array()
+    assert np.mean(heights**2) == pytest.approx(2 * np.sum(task.snapshot**2) / 60**4)

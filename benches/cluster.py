@@ -1,0 +1,86 @@
+"""Whole jobs: ranks, checkpoints, many tasks and memory."""
+
+import os
+from statistics import median
+
+import numpy as np
+
+import fmcrg
+from harness import CHECKOUT, PROGRAM, Folder, measure, mpirun, study
+
+DEFAULT_CHECKPOINT_SECONDS = 300
+SMALL_SHELL = {"size": 120, "cutoff": 12, "inner_cutoff": 5}
+
+
+def ranks() -> None:
+    """Two ranks against one, and 32 ranks on however few cores."""
+    text = study("shell", 1, young_modulus=[6, 8, 10, 12], sweeps=1200, **SMALL_SHELL)
+    gains = []
+    for _ in range(3):
+        plain = Folder()
+        one = plain.run(text, under=mpirun(1)).wall_seconds
+        gains.append(one / Folder().run(text, under=mpirun(2)).wall_seconds)
+    print(f"two ranks: {median(gains):.2f} times one ({min(gains):.2f} to {max(gains):.2f})")
+    crowded = Folder()
+    crowded.run(text, under=mpirun(32))
+    pairs = zip(*(fmcrg.load(f.path).tasks.values() for f in (plain, crowded)), strict=True)
+    print(
+        "32 ranks equal one:", all(np.array_equal(a.block_force, b.block_force) for a, b in pairs)
+    )
+
+
+def checkpoints() -> None:
+    """What a checkpoint costs, with the writer and the task sharing one core."""
+    text = study(
+        "shell", size=240, cutoff=24, inner_cutoff=10, young_modulus=9.8, tracers=2, sweeps=600
+    )
+    interval, costs = 0.01, []
+    one_core = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
+    for _ in range(3):
+        rare = Folder().run(text, under=one_core).wall_seconds
+        often = (
+            Folder().run(text, "--checkpoint-every", f"{interval}s", under=one_core).wall_seconds
+        )
+        costs.append((often - rare) / (rare / interval))
+    share = 100 * median(costs) / DEFAULT_CHECKPOINT_SECONDS
+    print(f"{1e3 * median(costs):.2f} ms a checkpoint: {share:.1g} % at the default interval")
+
+
+def many_tasks() -> None:
+    """Time and memory against the number of tiny tasks."""
+    keys = {"size": 30, "cutoff": 3, "inner_cutoff": 2, "sweeps": 30, "warmup": 10}
+    for tasks in (2_000, 20_000):
+        text = study("shell", 1, young_modulus=list(range(4, 24, 2)), walkers=tasks // 20, **keys)
+        folder = Folder()
+        usages = {"run": folder.run(text, threads=2), "resume": folder.run(text, threads=2)}
+        usages["analyze"] = measure([PROGRAM, "analyze", "results.h5"], folder.path)
+        for verb, usage in usages.items():
+            print(
+                f"{tasks} tasks, {verb}: {usage.wall_seconds:.1f} s, {usage.peak_megabytes:.0f} MB"
+            )
+        if tasks == 2_000:
+            seconds = Folder().run(text, under=mpirun(2)).wall_seconds
+            print(f"{tasks} tasks on two ranks: {1e3 * seconds / tasks:.1f} ms a task, all told")
+
+
+def memory() -> None:
+    """The peak memory of a process that runs one task at cutoff 36."""
+    keys = {"size": 360, "cutoff": 36, "inner_cutoff": 35, "young_modulus": 10, "tracers": 35}
+    for sweeps in (800, 8000):
+        usage = Folder().run(study("shell", 1, sweeps=sweeps, **keys))
+        print(f"{sweeps} sweeps: {usage.peak_megabytes:.1f} MB")
+
+
+def examples() -> None:
+    """The quickstart and the paper's example on two ranks, beside what `plan` expects."""
+    for name in ("quickstart", "paper-example"):
+        path, folder = CHECKOUT / f"inputs/{name}.toml", Folder()
+        planned = 3600 * folder.json("plan", str(path), "--ranks", "2")["wall_hours"]
+        seconds = folder.run(path.read_text(), under=mpirun(2)).wall_seconds
+        print(f"{name}: {seconds:.0f} s, planned {planned:.0f} s")
+        shell = folder.json("analyze", ".")["shells"][0]
+        for dispersion in ("paper", "extrapolate"):
+            point = shell[dispersion]["fixed_point"].items()
+            print(
+                f"  {dispersion}:", *(f"{k} {e['value']:.4f} ± {e['error']:.4f}" for k, e in point)
+            )

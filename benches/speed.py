@@ -1,0 +1,124 @@
+"""The speed of one thread."""
+
+import os
+import subprocess
+from pathlib import Path
+from statistics import median, variance
+
+from harness import CHECKOUT, Folder, measure, mode_count, steady_sweep, study
+
+ROUNDS = 5
+MERIT_SEEDS = 32
+
+
+def _brane_sweep(brane: Path, cutoff: int, sweeps: int) -> float:
+    """CPU seconds for (2N+1)² moves, less the start-up."""
+    seconds = []
+    for count in (0, sweeps):
+        folder, words = Folder(), ["nt=1", f"N={cutoff}", f"MTH={count}", "M=0"]
+        seconds.append(measure([brane, *words], folder.path).cpu_seconds)
+    return (seconds[1] - seconds[0]) / sweeps
+
+
+def _one_hit_move(cutoff: int, sweeps: int, instructions: str = "") -> float:
+    keys = {"size": 10 * cutoff, "cutoff": cutoff, "young_modulus": 9.8, "warmup": 20, "hits": 1}
+    under = ["env", f"FMCRG_SIMD={instructions}"]
+    return steady_sweep(sweeps, under, update="metropolis", **keys)[0] / mode_count(cutoff)
+
+
+def moves(brane: Path | None) -> None:
+    """A one-hit Metropolis move at cutoff 24, on each instruction set."""
+    flags = Path("/proc/cpuinfo").read_text()
+    known = {"avx512": "avx512vl", "avx2": "avx2", "neon": "asimd", "scalar": ""}
+    ours: dict[str, list[float]] = {name: [] for name, flag in known.items() if flag in flags}
+    theirs = []
+    for _ in range(ROUNDS):
+        for name, times in ours.items():
+            times.append(_one_hit_move(24, 200, name))
+        if brane:
+            theirs.append(_brane_sweep(brane, 24, 10) / 49**2)
+    for name, times in ours.items():
+        print(f"{name}: {1e6 * median(times):.2f} µs a move")
+        if brane:
+            ratios = sorted(other / own for other, own in zip(theirs, times, strict=True))
+            spread = f"{ratios[0]:.1f} to {ratios[-1]:.1f}"
+            print(f"  brane {1e6 * median(theirs):.1f} µs: {median(ratios):.1f} times ({spread})")
+
+
+def hmc(brane: Path | None) -> None:
+    """One independent sample by HMC at cutoff 100."""
+    keys = {"size": 201, "cutoff": 100, "young_modulus": 1.508, "update": "hmc"}
+    seconds, task, _ = steady_sweep(1500, (), **keys)
+    sample = 2 * task.tau_int * seconds
+    print(f"{1e3 * seconds:.1f} ms a trajectory, τ_int {task.tau_int:.2f}: {1e3 * sample:.1f} ms")
+    print(f"⟨exp(−ΔH)⟩ = {task.exp_minus_delta_h:.4f} ± {task.exp_minus_delta_h_error:.4f}")
+    if brane:
+        sweep = _brane_sweep(brane, 100, 1)
+        print(f"brane {sweep:.1f} s a sweep: {sweep / sample:.0f} times")
+
+
+def roofline() -> None:
+    """The kernel's multiplications and FMAs against the CPU's peak rate."""
+    command = ["cargo", "bench", "--quiet", "--locked", "--bench", "fma_peak"]
+    command += os.environ.get("CARGO_FLAGS", "").split()
+    peak = float(subprocess.check_output(command, cwd=CHECKOUT))
+    print(f"peak {peak / 1e9:.1f} G FMA/s in f64")
+    for cutoff, sweeps in ((12, 3000), (24, 300), (48, 20)):
+        # For each M: 9 in the sums, which cover 1/8 of the points twice; 7 in the 35 % that move.
+        operations = (2 * cutoff + 1) ** 2 * (9 * 1.125 + 7 * 0.35)
+        rate = operations / _one_hit_move(cutoff, sweeps)
+        print(f"cutoff {cutoff}: {rate / 1e9:.1f} G/s, {100 * rate / peak:.0f} % of the peak")
+
+
+def merit() -> None:
+    """1/(variance × CPU seconds) at (120, 12, 5), K = 9.8, j = 2, warm-up included."""
+    system = {"size": 120, "cutoff": 12, "inner_cutoff": 5, "young_modulus": 9.8, "tracers": 2}
+    settings: dict[str, tuple[str, dict[str, object]]] = {
+        "one hit, histogram": ("histogram", {"hits": 1, "sweeps": 4000}),
+        "metropolis": ("mean-force", {"sweeps": 2500}),
+        "heat-bath": ("mean-force", {"update": "heat-bath", "sweeps": 2500}),
+        "hmc": ("mean-force", {"update": "hmc", "sweeps": 7000}),
+    }
+    tracers: dict[str, list[dict[str, dict[str, float]]]] = {name: [] for name in settings}
+    seconds = dict.fromkeys(settings, 0.0)
+    for seed in range(MERIT_SEEDS):
+        for name, (estimator, keys) in settings.items():
+            folder = Folder()
+            folder.run(study("shell", seed, **system, **keys))
+            tracers[name] += folder.json("analyze", ".", "--estimator", estimator)["shells"][0][
+                "tracers"
+            ]
+            seconds[name] += folder.task().cpu_seconds / MERIT_SEEDS
+    for ratio in ("kappa_ratio", "young_ratio"):
+        variances = {name: variance(t[ratio]["value"] for t in tracers[name]) for name in settings}
+        merits = {name: 1 / (variances[name] * seconds[name]) for name in settings}
+        for name, value in merits.items():
+            spread, gain = variances[name] ** 0.5, value / merits["one hit, histogram"]
+            print(f"{ratio}, {name}: {seconds[name]:.2f} s, spread {spread:.2g}, {gain:.0f} times")
+
+
+def _local_sweep(cutoff: int, update: str) -> float:
+    keys = {"size": 10 * cutoff, "cutoff": cutoff, "young_modulus": 9.8, "update": update}
+    if cutoff <= 48:
+        return steady_sweep(40_000_000 // cutoff**4 + 3, (), warmup=10, **keys)[0]
+    # A whole sweep would take too long, so the outermost modes stand for all.
+    folder = Folder()
+    shell = study("shell", 1, inner_cutoff=cutoff - 1, tracers=1, tracer_trials=1, **keys)
+    folder.run(shell, "--walltime", f"{cutoff / 32}s")
+    status = folder.json("status", ".")
+    # On average, the stop falls in the middle of a sweep.
+    visits = (status["sweeps_done"] + 0.5) * 4 * cutoff
+    return float(status["cpu_seconds"] / visits * mode_count(cutoff))
+
+
+def cutoffs() -> None:
+    """Milliseconds a sweep or trajectory of the free membrane at K = 9.8, cutoff/size = 1/10."""
+    for cutoff in (12, 24, 48, 96, 256):
+        local = [1e3 * _local_sweep(cutoff, update) for update in ("metropolis", "heat-bath")]
+        keys = {"size": 10 * cutoff, "cutoff": cutoff, "young_modulus": 9.8, "update": "hmc"}
+        seconds, task, usage = steady_sweep(1_000_000 // cutoff**2 + 10, (), warmup=70, **keys)
+        print(
+            f"cutoff {cutoff}: metropolis {local[0]:.3g}, heat-bath {local[1]:.3g}, "
+            f"hmc {1e3 * seconds:.3g} (step {task.hmc_step:.2f}, "
+            f"acceptance {task.mean_acceptance:.2f}, {usage.peak_megabytes:.0f} MB)"
+        )

@@ -1,0 +1,57 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that a job lacks, or says what to load where it may not.
+#
+#   scripts/setup.sh build|python|lint|slurm
+# shellcheck disable=SC2317  # The checks are called through `need`.
+set -euo pipefail
+
+missing=() advice=()
+
+# need "DEBIAN PACKAGES" "ADVICE ELSEWHERE" CHECK...
+need() {
+    local packages hint=$2
+    read -ra packages <<<"$1"
+    shift 2
+    "$@" >/dev/null 2>&1 || { missing+=("${packages[@]}"); advice+=("$hint"); }
+}
+
+has_hdf5() {
+    [[ -n ${HDF5_DIR:-} || ${CARGO_FLAGS:-} == *static-hdf5* ]] || pkg-config --atleast-version=1.10.7 hdf5
+}
+has_libclang() {
+    [[ -n ${LIBCLANG_PATH:-} ]] || compgen -G '/usr/lib/llvm-*/lib/libclang.so' || compgen -G '/usr/lib64/libclang.so*'
+}
+has_mpi() { command -v mpirun && echo '#include <mpi.h>' | "${MPICC:-mpicc}" -E -x c -; }
+
+case ${1:-} in
+build)
+    command -v cargo >/dev/null || { echo "Rust is missing: install it with rustup, or load its module." >&2; exit 1; }
+    need "build-essential pkg-config" "a C compiler and pkg-config: module load gcc pkgconf" hash cc pkg-config
+    need "libopenmpi-dev openmpi-bin" "MPI: module load openmpi, or set MPICC" has_mpi
+    need "libhdf5-dev" "HDF5 1.10.7 or later: set HDF5_DIR, or add CARGO_FLAGS='--features static-hdf5'" has_hdf5
+    need "libclang-dev" "libclang: module load llvm, and set LIBCLANG_PATH" has_libclang
+    ;;
+python) need "python3 python3-venv" "Python 3.10 or later: module load python" python3 -c 'import venv, ensurepip' ;;
+lint)
+    need shellcheck shellcheck hash shellcheck
+    { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
+    ;;
+slurm) PATH=$PATH:/usr/sbin need "slurm-wlm munge" "SLURM's daemons and munge" hash slurmctld slurmd sbatch munged ;;
+*) echo "usage: $0 build|python|lint|slurm" >&2; exit 2 ;;
+esac
+
+((${#missing[@]} > 0)) || exit 0
+if command -v apt-get >/dev/null; then
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+    if ((EUID == 0)) || sudo -n true 2>/dev/null || { [[ -t 0 && " $(id -Gn) " == *" sudo "* ]]; }; then
+        echo "Installing ${missing[*]}" >&2
+        "${as_root[@]}" apt-get update -qq
+        "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+        exit 0
+    fi
+fi
+echo "These are missing, and cannot be installed from here (see docs/clusters.md):" >&2
+printf '  %s\n' "${advice[@]}" >&2
+echo "On Debian they are: ${missing[*]}" >&2
+exit 1

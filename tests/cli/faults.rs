@@ -1,0 +1,59 @@
+use crate::support::*;
+use rustix::process::Signal;
+use std::os::unix::fs::symlink;
+
+#[test]
+fn a_panic_on_one_rank_ends_the_job_and_saves_the_others() {
+    let scratch = Scratch::new(&endless_study());
+    let mut command = scratch.command(3, "run study.toml -o out");
+    let log = Job::start(command.env("FMCRG_TEST_PANIC_RANK", "2")).expect(1);
+    assert!(log.contains("error: on rank 2, the task"), "{log}");
+    assert!(!scratch.checkpoints("out").is_empty());
+}
+
+#[test]
+fn a_full_disk_ends_the_job_and_loses_nothing() {
+    let scratch = Scratch::new(&mixed_study(100));
+    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.set_study(&mixed_study(200));
+    for aside in [
+        scratch.checkpoints("out")[4].with_extension("ckpt.tmp"),
+        scratch.path("out/results.h5.tmp"),
+    ] {
+        symlink("/dev/full", aside).unwrap();
+        let log = Job::start(&mut scratch.command(3, "run study.toml -o out")).expect(1);
+        assert!(log.contains("error: cannot write out/"), "{log}");
+    }
+    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.assert_equals_plain_run();
+}
+
+#[test]
+fn a_folder_that_cannot_be_written_fails_at_the_start() {
+    let scratch = Scratch::new(&endless_study());
+    assert!(
+        scratch
+            .expect(1, 2, "run study.toml -o study.toml/out")
+            .contains("cannot create study.toml/out")
+    );
+}
+
+#[test]
+fn a_second_job_is_refused_but_a_killed_one_blocks_nothing() {
+    let scratch = Scratch::new(&endless_study());
+    let mut first = scratch.start(0);
+    assert!(
+        scratch.expect(1, 0, "run study.toml -o out").contains("another job is running in out")
+    );
+    assert!(!first.has_ended());
+    drop(first);
+    scratch.expect(75, 0, "run study.toml -o out --walltime 0.5s");
+}
+
+#[test]
+fn the_ranks_of_a_killed_launcher_block_nothing() {
+    let scratch = Scratch::new(&endless_study());
+    let job = scratch.start(2);
+    signal(job.id(), Signal::KILL);
+    scratch.expect(75, 0, "run study.toml -o out --walltime 0.5s");
+}

@@ -1,0 +1,58 @@
+use crate::support::*;
+use std::time::Duration;
+
+#[test]
+fn results_are_identical_for_any_number_of_ranks_and_threads() {
+    let scratch = Scratch::new(&mixed_study(500));
+    for (ranks, threads) in [(1, 1), (3, 1), (2, 3), (12, 1)] {
+        let log = scratch.expect(0, ranks, &format!("run study.toml -o out --threads {threads}"));
+        assert!(
+            log.contains(&format!("9 tasks in out, on {ranks} ranks × {threads} threads")),
+            "{log}"
+        );
+        scratch.assert_equals_plain_run();
+        std::fs::remove_dir_all(scratch.path("out")).unwrap();
+    }
+}
+
+#[test]
+fn a_rank_with_no_task_sleeps() {
+    let scratch =
+        Scratch::new("[[membrane]]\nsize = 40\ncutoff = 4\nyoung_modulus = 1\nsweeps = 1e11");
+    let job = scratch.start(2);
+    let ticks = || {
+        job.ranks()
+            .into_iter()
+            .map(|pid| stat(pid)[11..13].iter().map(|t| t.parse::<f64>().unwrap()).sum::<f64>())
+    };
+    let before: Vec<f64> = ticks().collect();
+    std::thread::sleep(Duration::from_secs(2));
+    let used: Vec<f64> = ticks().zip(before).map(|(now, before)| now - before).collect();
+    // Rank 0 takes the one task. A spinning rank would use as much CPU as it does.
+    assert!(used[1] < 0.25 * used[0], "{used:?}");
+}
+
+#[test]
+fn copies_from_a_mismatched_launcher_are_refused() {
+    let scratch = Scratch::new(&mixed_study(10));
+    for (rank, size) in [("PMI_RANK", "PMI_SIZE"), ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS")] {
+        let mut command = scratch.command(0, "run study.toml -o out");
+        let log = log_of(command.env(rank, "0").env(size, "4").output().unwrap(), 1);
+        assert!(log.contains("started 4 copies") && log.contains("srun --mpi=pmix"), "{log}");
+        assert!(!scratch.path("out").exists());
+    }
+}
+
+#[test]
+fn the_instruction_set_can_be_chosen() {
+    let scratch = Scratch::new(&mixed_study(10));
+    let run = |set, status| {
+        log_of(
+            scratch.command(0, "run study.toml").env("FMCRG_SIMD", set).output().unwrap(),
+            status,
+        )
+    };
+    assert!(run("mmx", 2).contains("this CPU has only"));
+    assert!(run("scalar", 0).contains("(scalar)"));
+    assert!(scratch.path("runs/study/results.h5").exists());
+}

@@ -1,0 +1,176 @@
+use crate::support::*;
+use rand::{RngExt, SeedableRng};
+use rustix::process::Signal;
+use std::fs;
+use std::time::Duration;
+
+fn sweeps_done(scratch: &Scratch) -> u64 {
+    scratch.json("status out")["sweeps_done"].as_u64().unwrap()
+}
+
+/// Kills a job `kills` times. The study grows whenever it gets finished, so every kill hits a job.
+fn survives_kills(kills: usize) {
+    let mut sweeps = 1500 * kills as u64;
+    let scratch = Scratch::new(&mixed_study(sweeps));
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut killed = 0;
+    while killed < kills {
+        let ranks = rng.random_range(0..4);
+        let mut job = Job::start(
+            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 10ms"),
+        );
+        let start_up = if ranks > 0 { 300 } else { 0 };
+        std::thread::sleep(Duration::from_millis(start_up + rng.random_range(0..400)));
+        if job.has_ended() {
+            job.expect(0);
+            sweeps *= 2;
+            scratch.set_study(&mixed_study(sweeps));
+        } else {
+            killed += 1;
+        }
+    }
+    assert!(sweeps_done(&scratch) > 0);
+    assert!(!scratch.expect(0, 2, "run study.toml -o out").contains("damaged"));
+    scratch.assert_equals_plain_run();
+}
+
+#[test]
+fn eight_kills_change_nothing() {
+    survives_kills(8);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn fifty_kills_change_nothing() {
+    survives_kills(50);
+}
+
+#[test]
+fn a_study_grown_in_place_equals_one_run_straight() {
+    let shell = "[[shell]]\nsize = 30\ncutoff = 3\ninner_cutoff = 2\n";
+    let scratch =
+        Scratch::new(&format!("{}{shell}young_modulus = 2\ntracers = 1", mixed_study(500)));
+    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.set_study(&format!("{}{shell}young_modulus = [1, 2]\nwalkers = 2", mixed_study(1000)));
+    assert!(scratch.expect(0, 2, "run study.toml -o out").contains("10 begun"));
+    scratch.assert_equals_plain_run();
+
+    // Asking for less neither recomputes nor deletes anything.
+    let before = scratch.json("status out")["cpu_seconds"].clone();
+    scratch.set_study(&mixed_study(100));
+    assert!(
+        scratch
+            .expect(0, 0, "run study.toml -o out")
+            .contains("8 stored tasks are not in the input")
+    );
+    assert_eq!(scratch.json("status out")["cpu_seconds"], before);
+    scratch.assert_equals_plain_run();
+}
+
+#[test]
+fn a_contradiction_is_refused_with_the_difference() {
+    let study = mixed_study(50);
+    let scratch = Scratch::new(&study);
+    scratch.expect(0, 0, "run study.toml -o out");
+    let before = scratch.bits("out");
+    for (old, new, message) in [
+        ("seed = 3", "seed = 4", "seed = 3, not 4"),
+        ("[sampling]", "[sampling]\nhits = 2", "hits = 8, not 2"),
+        ("'hmc'", "'heat-bath'", "update = hmc, not heat-bath"),
+    ] {
+        scratch.set_study(&study.replace(old, new));
+        assert!(scratch.expect(2, 0, "run study.toml -o out").contains(message));
+    }
+    assert!(scratch.bits("out") == before);
+    assert_eq!(fs::read_to_string(scratch.path("out/last-input.toml")).unwrap(), study);
+}
+
+#[test]
+fn damaged_checkpoints_fall_back_or_restart_and_say_so() {
+    let scratch = Scratch::new(&mixed_study(200));
+    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.set_study(&mixed_study(400));
+    scratch.expect(0, 0, "run study.toml -o out");
+    let paths = scratch.checkpoints("out");
+    fs::write(&paths[0], &fs::read(&paths[0]).unwrap()[..100]).unwrap();
+    fs::write(&paths[8], "").unwrap();
+    fs::write(paths[8].with_extension("ckpt.previous"), "rubbish").unwrap();
+    scratch.set_study(&mixed_study(600));
+    let log = scratch.expect(0, 0, "run study.toml -o out");
+    assert!(
+        log.contains("falling back to the previous one") && log.contains("that one task restarts"),
+        "{log}"
+    );
+    scratch.assert_equals_plain_run();
+}
+
+#[test]
+fn checkpoints_and_results_each_stand_in_for_the_other() {
+    let scratch = Scratch::new(&mixed_study(200));
+    scratch.expect(0, 0, "run study.toml -o out");
+    let (results, cpu) =
+        (scratch.path("out/results.h5"), scratch.json("status out")["cpu_seconds"].clone());
+    let losses: [&dyn Fn(); 3] = [
+        &|| fs::remove_file(&results).unwrap(),
+        &|| fs::write(&results, &fs::read(&results).unwrap()[..5000]).unwrap(),
+        &|| fs::remove_dir_all(scratch.path("out/checkpoints")).unwrap(),
+    ];
+    for lose in losses {
+        lose();
+        assert!(scratch.expect(0, 0, "run study.toml -o out").contains("9 tasks are finished"));
+        assert_eq!(scratch.json("status out")["cpu_seconds"], cpu);
+        scratch.assert_equals_plain_run();
+    }
+}
+
+#[test]
+fn a_signal_to_any_rank_stops_the_job_cleanly() {
+    for (ranks, target, stop, name) in [
+        (0, 0, Signal::INT, "SIGINT"),
+        (3, 0, Signal::USR1, "SIGUSR1"),
+        (3, 2, Signal::TERM, "SIGTERM to rank 2"),
+    ] {
+        let scratch = Scratch::new(&endless_study());
+        let job = scratch.start(ranks);
+        signal(job.ranks().get(target).copied().unwrap_or(job.id()), stop);
+        assert!(job.expect(75).contains(&format!("stopped by {name} with")));
+        assert_eq!(scratch.json("status out")["state"], "stopped");
+    }
+}
+
+#[test]
+fn time_limits_stop_the_job_with_its_work_saved() {
+    let scratch = Scratch::new(&endless_study());
+    assert!(
+        scratch.expect(75, 0, "run study.toml -o out --walltime 1s").contains("the time limit")
+    );
+    let first = sweeps_done(&scratch);
+    let end = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() + 3;
+    let mut command = scratch.command(2, "run study.toml -o out");
+    Job::start(command.env("SLURM_JOB_END_TIME", end.to_string())).expect(75);
+    assert!(0 < first && first < sweeps_done(&scratch));
+}
+
+#[test]
+fn finished_tasks_are_published_during_a_job_even_to_an_open_reader() {
+    let endless =
+        "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 1\nsweeps = 1e11\nmax_sweeps = 1e11";
+    let scratch = Scratch::new(&(mixed_study(2000) + endless));
+    let job = scratch.start(2);
+    let path = scratch.path("out/results.h5");
+    wait_until(|| path.exists());
+    let reader = hdf5::File::open(&path).unwrap();
+    let first = reader.group("tasks").unwrap().len();
+    wait_until(|| {
+        scratch.json("analyze out/results.h5")["membranes"].as_array().unwrap().len() == 3
+    });
+    assert_eq!(reader.group("tasks").unwrap().len(), first);
+    assert_eq!(scratch.json("status out")["state"], "running");
+    assert!(
+        scratch.json("analyze out")["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("tasks are unfinished")
+    );
+    drop(job);
+}
