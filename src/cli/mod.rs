@@ -26,8 +26,8 @@ const WORK_LEFT: u8 = 75;
 /// Runs the `fmcrg` command line of this process, and returns its exit status.
 pub fn main() -> ExitCode {
     let launcher = Launcher::detect();
-    // Every rank finds the same fault in the command line, and one should say so.
-    let speaks = launcher.rank == 0;
+    // The ranks of a run all find the same fault in its command line, and one should say so.
+    let speaks = launcher.rank == 0 || std::env::args_os().nth(1).is_none_or(|verb| verb != "run");
     let verb = match Arguments::try_parse() {
         Ok(arguments) => arguments.verb,
         Err(error) if speaks => error.exit(),
@@ -36,7 +36,6 @@ pub fn main() -> ExitCode {
     start_logging();
     let outcome = match verb {
         Verb::Run(arguments) => run::run(&arguments, launcher),
-        _ if !speaks => Ok(ExitCode::SUCCESS),
         Verb::Plan(arguments) => plan::plan(&arguments).map(|()| ExitCode::SUCCESS),
         Verb::Status(arguments) => status::status(&arguments).map(|()| ExitCode::SUCCESS),
         Verb::Analyze(arguments) => analyze::analyze(arguments).map(|()| ExitCode::SUCCESS),

@@ -12,6 +12,12 @@ pub fn render(report: &Report) -> String {
     lines.extend(report.scaling.iter().filter(|series| series.sizes.len() > 1).flat_map(scaling));
     lines.extend(fixed_points(&report.shells, report.options.dispersion));
     lines.extend(thick_limits(&report.thick_limits, report.options.inverse_b_range));
+    if report.shells.len() == 1 {
+        lines.push(
+            "These depend on b. The limit 1/b → 0 takes two or more values of `inner_cutoff`."
+                .into(),
+        );
+    }
     lines.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
     lines.join("\n")
 }

@@ -177,7 +177,7 @@ impl Flow {
         let count = couplings.len();
         let smooth = SmoothFlow::new(couplings.iter().map(Coupling::measured_points), b)
             .ok_or_else(|| {
-                format!("too few K values; it takes {FEWEST_COUPLINGS}, and there are {count}")
+                format!("too few K values; it takes {FEWEST_COUPLINGS}, and this has {count}")
             })?;
         if count < COUPLINGS_FOR_ALL_TERMS {
             warnings.push(format!(

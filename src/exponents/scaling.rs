@@ -129,7 +129,7 @@ impl Scaling {
             let needs = format!(
                 "the fit takes {FEWEST_SIZES}, the log-log line {FEWEST_SIZES_FOR_LOG_FIT} and an effective η 2"
             );
-            return vec![format!("too few sizes: {needs}; there are {count}")];
+            return vec![format!("too few sizes: {needs}; this has {count}")];
         }
         let note = |fit: &ScalingFit| {
             let trouble = match fit.goodness() {

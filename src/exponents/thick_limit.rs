@@ -109,7 +109,7 @@ impl ThickLimit {
         let [low, high] = options.inverse_b_range;
         let trouble = match &self.limits {
             None => format!(
-                "no limit 1/b → 0: it takes fixed points at {FEWEST_SHELLS} different 1/b from {low} to {high}, and there are {} shells",
+                "no limit 1/b → 0: it takes fixed points at {FEWEST_SHELLS} different 1/b from {low} to {high}, and this has {}",
                 self.shells.iter().filter(|shell| shell.in_range).count()
             ),
             Some(Limits { eta, .. }) if eta.goodness.is_poor() => {

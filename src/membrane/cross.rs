@@ -81,7 +81,7 @@ impl Cross {
             field.kernel.add_response(&field.amplitudes, response, arms[index / 2], unit);
         }
         let instructions = field.kernel.instructions;
-        let energies = instructions.dispatch(
+        let energies = instructions.vectorized(
             #[inline(always)]
             || {
                 self.add_strain(&mut field.strain, old, -1.0);
@@ -91,7 +91,7 @@ impl Cross {
 
         let Placement { orientation, amplitude } = choose(&energies);
         let new = ORIENTATIONS[orientation].map(|phase| amplitude * phase);
-        instructions.dispatch(
+        instructions.vectorized(
             #[inline(always)]
             || self.add_strain(&mut field.strain, new, 1.0),
         );

@@ -50,9 +50,11 @@ impl Field {
         self.amplitudes.im.copy_from_slice(&other.amplitudes.im);
     }
 
-    /// Recomputes Φ by FFT. Returns the norm of its change, as a share of its own norm.
+    /// Recomputes Φ by FFT. Returns the norm of its change, as a share of its own norm, or of
+    /// the norm that would cost about kT if that is larger.
     pub fn reset_strain(&mut self, spectral: &mut Spectral<f64>) -> f64 {
-        spectral.write_strain(&self.amplitudes, &mut self.strain)
+        let [change, size] = spectral.write_strain(&self.amplitudes, &mut self.strain);
+        (change / (size + self.coupling.recip())).sqrt()
     }
 
     pub fn bending_energy(&self) -> f64 {

@@ -10,6 +10,8 @@ use super::{InstructionSet, Mode};
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
+const ORIGIN: Mode = Mode { x: 0, y: 0 };
+
 /// Sums over half the plane of M, with a = φ(M−p), b = φ(M+p) and w = w(M,p).
 pub struct ModeSums {
     /// Σ w (Φ a* + Φ* b).
@@ -61,72 +63,117 @@ impl Kernel {
     }
 }
 
-/// The rows 0 ≤ x ≤ `last_x`, each `length` numbers from `first_y`: whole, aligned vectors.
+/// The rows 0 ≤ x < `rows`, each `width` aligned vectors from `first_y`.
 #[derive(Clone, Copy)]
 struct Rectangle {
-    last_x: i32,
+    rows: usize,
     first_y: i32,
-    length: usize,
+    width: usize,
 }
 
 impl Rectangle {
     #[inline(always)]
     fn new<S: Simd>(last_x: i32, first_y: i32, last_y: i32) -> Self {
         let first_y = first_y - first_y.rem_euclid(S::F64_LANES as i32);
-        let length = ((last_y - first_y + 1) as usize).next_multiple_of(S::F64_LANES);
-        Self { last_x, first_y, length }
+        let width = ((last_y - first_y + 1) as usize).div_ceil(S::F64_LANES);
+        Self { rows: last_x as usize + 1, first_y, width }
     }
 
+    /// Where the rectangle lies in a plane that is read at M − `offset`.
     #[inline(always)]
-    fn row<S: Simd>(self, numbers: &[f64], start: usize) -> &[S::f64s] {
-        S::as_simd_f64s(&numbers[start..][..self.length]).0
-    }
-
-    #[inline(always)]
-    fn row_mut<S: Simd>(self, numbers: &mut [f64], start: usize) -> &mut [S::f64s] {
-        S::as_mut_simd_f64s(&mut numbers[start..][..self.length]).0
-    }
-
-    /// The real and imaginary parts of φ(M−p) along row `x`.
-    #[inline(always)]
-    fn shifted_row<S: Simd>(self, amplitudes: &Plane, x: i32, p: Mode) -> [&[S::f64s]; 2] {
-        let start = amplitudes.index(x - p.x, self.first_y - p.y);
-        [self.row::<S>(&amplitudes.re, start), self.row::<S>(&amplitudes.im, start)]
+    fn window<S: Simd>(self, plane: &Plane, offset: Mode) -> Window {
+        let stride = plane.stride / S::F64_LANES;
+        Window {
+            start: plane.index(-offset.x, self.first_y - offset.y),
+            length: ((self.rows - 1) * stride + self.width) * S::F64_LANES,
+            stride,
+            width: self.width,
+        }
     }
 }
 
-/// (M×p)² along a row, by second differences: exact in integers, and it spares the multipliers.
+/// Arrays cut to one window have one length, so their rows share a bounds check.
+#[derive(Clone, Copy)]
+struct Window {
+    start: usize,
+    length: usize,
+    /// This and `width` count vectors.
+    stride: usize,
+    width: usize,
+}
+
+impl Window {
+    #[inline(always)]
+    fn cut<S: Simd>(self, numbers: &[f64]) -> &[S::f64s] {
+        S::as_simd_f64s(&numbers[self.start..][..self.length]).0
+    }
+
+    #[inline(always)]
+    fn cut_mut<S: Simd>(self, numbers: &mut [f64]) -> &mut [S::f64s] {
+        S::as_mut_simd_f64s(&mut numbers[self.start..][..self.length]).0
+    }
+
+    #[inline(always)]
+    fn cut_parts<S: Simd>(self, plane: &Plane) -> [&[S::f64s]; 2] {
+        [self.cut::<S>(&plane.re), self.cut::<S>(&plane.im)]
+    }
+
+    #[inline(always)]
+    fn row<T>(self, vectors: &[T], x: usize) -> &[T] {
+        &vectors[x * self.stride..][..self.width]
+    }
+
+    #[inline(always)]
+    fn row_mut<T>(self, vectors: &mut [T], x: usize) -> &mut [T] {
+        &mut vectors[x * self.stride..][..self.width]
+    }
+
+    #[inline(always)]
+    fn rows<T>(self, [re, im]: [&[T]; 2], x: usize) -> [&[T]; 2] {
+        [self.row(re, x), self.row(im, x)]
+    }
+}
+
+/// (M×p)² over a rectangle, by second differences: exact in integers, and it spares the multipliers.
 struct CrossSquared<S: Simd> {
     simd: S,
+    /// M×p at the start of the next row, and its steps along x and along a row.
+    row_start: S::f64s,
+    row_step: S::f64s,
+    step: f64,
     value: S::f64s,
     difference: S::f64s,
-    second_difference: S::f64s,
 }
 
 impl<S: Simd> CrossSquared<S> {
     #[inline(always)]
-    fn new(simd: S, x: i32, first_y: i32, p: Mode) -> Self {
-        let first = simd.splat_f64s(f64::from(x * p.y - first_y * p.x));
-        let cross =
-            simd.mul_add_e_f64s(lane_numbers::<S>(), simd.splat_f64s(f64::from(-p.x)), first);
+    fn new(simd: S, area: Rectangle, p: Mode) -> Self {
+        let ys = simd.add_f64s(lane_numbers::<S>(), simd.splat_f64s(area.first_y.into()));
+        let row_start = simd.mul_f64s(ys, simd.splat_f64s(f64::from(-p.x)));
         let step = f64::from(-p.x) * S::F64_LANES as f64;
-        let [twice_step, step_squared] =
-            [simd.splat_f64s(2.0 * step), simd.splat_f64s(step * step)];
-        Self {
-            simd,
-            value: simd.mul_f64s(cross, cross),
-            difference: simd.mul_add_e_f64s(cross, twice_step, step_squared),
-            second_difference: simd.splat_f64s(2.0 * step * step),
-        }
+        let row_step = simd.splat_f64s(p.y.into());
+        Self { simd, row_start, row_step, step, value: row_start, difference: row_start }
+    }
+
+    #[inline(always)]
+    fn start_row(&mut self) {
+        let Self { simd, row_start, step, .. } = *self;
+        self.value = simd.mul_f64s(row_start, row_start);
+        self.difference = simd.mul_add_e_f64s(
+            row_start,
+            simd.splat_f64s(2.0 * step),
+            simd.splat_f64s(step * step),
+        );
+        self.row_start = simd.add_f64s(row_start, self.row_step);
     }
 
     /// w(M,p) for the next vector of the row.
     #[inline(always)]
     fn next_weight(&mut self, inverse_square: S::f64s) -> S::f64s {
-        let weight = self.simd.mul_f64s(self.value, inverse_square);
-        self.value = self.simd.add_f64s(self.value, self.difference);
-        self.difference = self.simd.add_f64s(self.difference, self.second_difference);
-        weight
+        let Self { simd, value, step, .. } = *self;
+        self.value = simd.add_f64s(value, self.difference);
+        self.difference = simd.add_f64s(self.difference, simd.splat_f64s(2.0 * step * step));
+        simd.mul_f64s(value, inverse_square)
     }
 }
 
@@ -173,13 +220,17 @@ impl Sums<'_> {
         let area = self.kernel.support::<S>(p);
         let mut slope = ProductSum::<S>([simd.splat_f64s(0.0); 4]);
         let mut squares = [simd.splat_f64s(0.0); 2];
-        for x in 0..area.last_x + 1 {
-            let start = self.strain.index(x, area.first_y);
-            let inverse = area.row::<S>(&self.kernel.inverse_squares, start);
-            let strain_re = area.row::<S>(&self.strain.re, start);
-            let strain_im = area.row::<S>(&self.strain.im, start);
-            let [re, im] = area.shifted_row::<S>(self.amplitudes, x, p);
-            let mut cross = CrossSquared::new(simd, x, area.first_y, p);
+        let (big, small) =
+            (area.window::<S>(self.strain, ORIGIN), area.window::<S>(self.amplitudes, p));
+        let (strain, amplitudes) =
+            (big.cut_parts::<S>(self.strain), small.cut_parts::<S>(self.amplitudes));
+        let inverse_squares = big.cut::<S>(&self.kernel.inverse_squares);
+        let mut cross = CrossSquared::new(simd, area, p);
+        for x in 0..area.rows {
+            let (inverse, [strain_re, strain_im]) =
+                (big.row(inverse_squares, x), big.rows(strain, x));
+            let [re, im] = small.rows(amplitudes, x);
+            cross.start_row();
             for i in 0..inverse.len() {
                 let weight = cross.next_weight(inverse[i]);
                 let weighted = [simd.mul_f64s(weight, re[i]), simd.mul_f64s(weight, im[i])];
@@ -199,12 +250,16 @@ impl Sums<'_> {
     fn mixed<S: Simd>(&self, simd: S) -> Complex64 {
         let area = self.kernel.overlap::<S>(self.p);
         let mut sum = ProductSum::<S>([simd.splat_f64s(0.0); 4]);
-        for x in 0..area.last_x + 1 {
-            let start = self.strain.index(x, area.first_y);
-            let inverse = area.row::<S>(&self.kernel.inverse_squares, start);
-            let [a_re, a_im] = area.shifted_row::<S>(self.amplitudes, x, self.p);
-            let [b_re, b_im] = area.shifted_row::<S>(self.amplitudes, x, -self.p);
-            let mut cross = CrossSquared::new(simd, x, area.first_y, self.p);
+        let big = area.window::<S>(self.strain, ORIGIN);
+        let (minus, plus) =
+            (area.window::<S>(self.amplitudes, self.p), area.window::<S>(self.amplitudes, -self.p));
+        let (a, b) = (minus.cut_parts::<S>(self.amplitudes), plus.cut_parts::<S>(self.amplitudes));
+        let inverse_squares = big.cut::<S>(&self.kernel.inverse_squares);
+        let mut cross = CrossSquared::new(simd, area, self.p);
+        for x in 0..area.rows {
+            let inverse = big.row(inverse_squares, x);
+            let ([a_re, a_im], [b_re, b_im]) = (minus.rows(a, x), plus.rows(b, x));
+            cross.start_row();
             for i in 0..inverse.len() {
                 let weight = cross.next_weight(inverse[i]);
                 let square = simd.mul_f64s(weight, weight);
@@ -251,13 +306,17 @@ impl WithSimd for Response<'_> {
             let area = self.kernel.support::<S>(p);
             let [shift_re, shift_im] =
                 [simd.splat_f64s(2.0 * shift.re), simd.splat_f64s(2.0 * shift.im)];
-            for x in 0..area.last_x + 1 {
-                let start = self.strain.index(x, area.first_y);
-                let inverse = area.row::<S>(&self.kernel.inverse_squares, start);
-                let strain_re = area.row_mut::<S>(&mut self.strain.re, start);
-                let strain_im = area.row_mut::<S>(&mut self.strain.im, start);
-                let [re, im] = area.shifted_row::<S>(self.amplitudes, x, p);
-                let mut cross = CrossSquared::new(simd, x, area.first_y, p);
+            let (big, small) =
+                (area.window::<S>(self.strain, ORIGIN), area.window::<S>(self.amplitudes, p));
+            let amplitudes = small.cut_parts::<S>(self.amplitudes);
+            let inverse_squares = big.cut::<S>(&self.kernel.inverse_squares);
+            let (all_re, all_im) =
+                (big.cut_mut::<S>(&mut self.strain.re), big.cut_mut::<S>(&mut self.strain.im));
+            let mut cross = CrossSquared::new(simd, area, p);
+            for x in 0..area.rows {
+                let (inverse, [re, im]) = (big.row(inverse_squares, x), small.rows(amplitudes, x));
+                let (strain_re, strain_im) = (big.row_mut(all_re, x), big.row_mut(all_im, x));
+                cross.start_row();
                 for i in 0..inverse.len() {
                     let weight = cross.next_weight(inverse[i]);
                     let (re, im) = (re[i], im[i]);

@@ -40,7 +40,8 @@ impl std::ops::DerefMut for Aligned {
 pub struct Plane {
     pub re: Aligned,
     pub im: Aligned,
-    stride: usize,
+    /// A whole number of the widest vectors.
+    pub stride: usize,
     origin: usize,
 }
 
@@ -48,7 +49,7 @@ impl Plane {
     /// For φ: |x|, |y| ≤ `cutoff`, with a vector's width of zeros around every row.
     pub fn whole(cutoff: u32) -> Self {
         let l = cutoff as usize;
-        let stride = 2 * l + MOST_LANES;
+        let stride = (2 * l + MOST_LANES).next_multiple_of(MOST_LANES);
         Self::zeros((2 * l + 1) * stride + MOST_LANES, stride, MOST_LANES + l * stride + l)
     }
 
@@ -107,8 +108,9 @@ impl Plane {
     /// Separate partial sums let the compiler use vectors without reordering any addition.
     #[inline(always)]
     fn dot_first(&self, other: &Self, length: usize) -> f64 {
-        let [a, b, c, d] =
-            [&self.re, &other.re, &self.im, &other.im].map(|part| &part.0[..length / MOST_LANES]);
+        let lines = length / MOST_LANES;
+        let (a, b) = (&self.re.0[..lines], &other.re.0[..lines]);
+        let (c, d) = (&self.im.0[..lines], &other.im.0[..lines]);
         let mut sums = [0.0; MOST_LANES];
         for i in 0..a.len() {
             for (lane, sum) in sums.iter_mut().enumerate() {

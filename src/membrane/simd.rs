@@ -58,6 +58,13 @@ impl InstructionSet {
         matches!(self.backend, Backend::Native(Arch::Scalar))
     }
 
+    /// Lets the compiler use this set in an `#[inline(always)]` closure. The `FnOnce` bound
+    /// matters: any other closure would be called through a shim that is not inlined.
+    #[inline(always)]
+    pub(super) fn vectorized<T>(self, closure: impl FnOnce() -> T) -> T {
+        self.dispatch(closure)
+    }
+
     /// Runs `operation` compiled for this set. Only code that is inlined into it gains.
     #[inline(always)]
     pub(super) fn dispatch<Op: WithSimd>(self, operation: Op) -> Op::Output {

@@ -70,7 +70,7 @@ impl<T: Real> Spectral<T> {
         modes: &[Mode],
         gradient: &mut [Complex64],
     ) {
-        self.instructions.dispatch(
+        self.instructions.vectorized(
             #[inline(always)]
             || {
                 self.analyze_determinant(&field.amplitudes);
@@ -158,15 +158,15 @@ impl<T: Real> Spectral<T> {
 }
 
 impl Spectral<f64> {
-    /// Overwrites `strain`. Returns the norm of its change, as a share of its own norm.
-    pub(super) fn write_strain(&mut self, amplitudes: &Plane, strain: &mut Plane) -> f64 {
+    /// Overwrites `strain`. Returns the squared norms of its change and of itself.
+    pub(super) fn write_strain(&mut self, amplitudes: &Plane, strain: &mut Plane) -> [f64; 2] {
         assert_eq!(self.reach, 2 * self.cutoff, "the strain needs a grid with no aliasing");
-        self.instructions.dispatch(
+        self.instructions.vectorized(
             #[inline(always)]
             || self.analyze_determinant(amplitudes),
         );
         let scale = 2.0 * self.normalisation();
-        let (mut change, mut size) = (0.0, f64::MIN_POSITIVE);
+        let (mut change, mut size) = (0.0, 0.0);
         for x in 0..=self.reach {
             for (first_y, count) in
                 [(0, self.reach as usize + 1), (-self.reach, self.reach as usize)]
@@ -184,7 +184,7 @@ impl Spectral<f64> {
                 }
             }
         }
-        (change / size).sqrt()
+        [change, size]
     }
 }
 

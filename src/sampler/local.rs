@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 use serde::{Deserialize, Serialize};
+use std::hint::select_unpredictable;
 
 /// Shifts uniform in a disc of radius ρ/√stiffness are accepted with the probability
 /// ∫₀¹ 2u erfc(ρu/2) du, which this ρ makes 34 %.
@@ -56,9 +57,11 @@ impl Metropolis {
             let [re, im]: [f64; 2] = rng.sample(rand_distr::UnitDisc);
             let trial = shift + mode.radius * Complex64::new(re, im);
             let trial_change = energy.change(trial);
-            if trial_change - change < rng.sample(Exp1) {
-                (shift, change, accepted) = (trial, trial_change, accepted + 1);
-            }
+            let accepts = trial_change - change < rng.sample(Exp1);
+            // No branch predictor can guess this.
+            shift = select_unpredictable(accepts, trial, shift);
+            change = select_unpredictable(accepts, trial_change, change);
+            accepted += u64::from(accepts);
         }
         mode.visits += 1;
         mode.accepted += accepted;

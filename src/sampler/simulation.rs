@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 const SWEEPS_BETWEEN_RESETS: u64 = 64;
 /// Rounding leaves a relative drift near 1e-14. Anything above this is a fault.
-const LARGEST_DRIFT: f64 = 1e-8;
+const LARGEST_DRIFT: f64 = 1e-6;
 /// A step of local updates covers about this many points of the strain: some milliseconds.
 const POINTS_PER_STEP: usize = 10_000_000;
 

@@ -23,9 +23,12 @@ fn number(name: &str) -> Option<usize> {
 
 impl Launcher {
     pub fn detect() -> Self {
+        // A shell from `srun --pty` inherits the step's size, but what is typed in it runs once.
+        let is_typed =
+            |name: &&str| name.starts_with("SLURM") && number("SLURM_PTY_PORT").is_some();
         Self {
             rank: RANK_VARIABLES.into_iter().find_map(number).unwrap_or(0),
-            copies: SIZE_VARIABLES.into_iter().find_map(number),
+            copies: SIZE_VARIABLES.into_iter().filter(|name| !is_typed(name)).find_map(number),
             offers_mpi: MPI_VARIABLES.into_iter().any(|name| number(name).is_some()),
         }
     }
