@@ -50,6 +50,7 @@ def test_tasks_are_in_the_units_of_the_paper(full_run):
     results = fmcrg.load(full_run)
     assert results.input == (full_run / "study.toml").read_text()
     walk = results.tasks["shell_60_6_3_K8_j2_s1_w0"]
+    assert walk.update == "metropolis"
     assert walk.amplitudes[-1] == pytest.approx(2 * 60**2 * np.sqrt(1.6 / 8))
     force = walk.block_force.sum(axis=0) / walk.block_probability.sum(axis=0)
     trapezoids = (force[1:] + force[:-1]).sum() / 2 * walk.amplitudes[1]

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 class Group(dict[str, Any]):
     """Named values. `group.name` is the same as `group["name"]`."""
 
+    def __getattribute__(self, name: str) -> Any:
+        # Stored names come first, or a task's `update` would be the method of `dict`.
+        return self[name] if name in self else super().__getattribute__(name)
+
     def __getattr__(self, name: str) -> Any:
-        if name in self:
-            return self[name]
         raise AttributeError(f"no {name!r} here; there are: {', '.join(self)}")
 
     def __dir__(self) -> Iterable[str]:
