@@ -13,12 +13,12 @@ COUPLINGS = [3, 6, 9, 12, 16, 20, 25]
 CASES: dict[str, tuple[str, dict[str, object]]] = {
     "(60, 6, 3), metropolis": (
         "shell",
-        {"size": 60, "cutoff": 6, "inner_cutoff": 3, "young_modulus": COUPLINGS, "sweeps": 2000},
+        {"size": 60, "cutoff": 6, "inner_cutoff": 3, "young_modulus": COUPLINGS, "sweeps": 1500},
     ),
     "(120, 12, 5), hmc to a target error": (
         "shell",
         {"size": 120, "cutoff": 12, "inner_cutoff": 5, "young_modulus": COUPLINGS}
-        | {"update": "hmc", "sweeps": 1000, "target_error": 0.01, "max_sweeps": 2500},
+        | {"update": "hmc", "sweeps": 700, "target_error": 0.01, "max_sweeps": 1500},
     ),
     "(120, 12, 11), j = 11, heat-bath": (
         "shell",

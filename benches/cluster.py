@@ -14,7 +14,7 @@ SMALL_SHELL = {"size": 120, "cutoff": 12, "inner_cutoff": 5}
 
 def ranks() -> None:
     """Two ranks against one, and 32 ranks on however few cores."""
-    text = study("shell", 1, young_modulus=[6, 8, 10, 12], sweeps=1200, **SMALL_SHELL)
+    text = study("shell", 1, young_modulus=[6, 8, 10, 12], sweeps=3000, **SMALL_SHELL)
     gains = []
     for _ in range(3):
         plain = Folder()

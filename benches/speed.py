@@ -7,7 +7,7 @@ from statistics import median, variance
 
 from harness import CHECKOUT, Folder, measure, mode_count, steady_sweep, study
 
-ROUNDS = 5
+ROUNDS = 15
 MERIT_SEEDS = 32
 
 
