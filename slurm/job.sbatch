@@ -40,6 +40,8 @@ if [[ -n ${FMCRG_SETUP:-} ]]; then
 fi
 program=${FMCRG:-$(command -v fmcrg || echo target/release/fmcrg)}
 read -ra launcher <<<"${FMCRG_LAUNCHER:-mpirun}"
+# Unlike mpirun, srun would let the other ranks wait for ever for one that was killed.
+export SLURM_WAIT=${SLURM_WAIT:-60}
 
 sweeps_done() {
     local count

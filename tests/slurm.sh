@@ -114,4 +114,9 @@ await "a checkpoint" has_checkpoint cancelled
 scancel "$job"
 expect "$job" "cancelled; submit again"
 
+job=$(SLURM_WAIT=1 submit "$FMCRG_HOME/slurm/job.sbatch" long.toml killed --checkpoint-every 0.2s)
+await "a checkpoint" has_checkpoint killed
+kill -KILL "$(sed -n 's/.*process //p' killed/lock)"
+expect "$job" "failed with status"
+
 echo "slurm: $passed passed, 0 failed"

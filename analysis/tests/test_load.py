@@ -70,7 +70,7 @@ def test_tables_go_to_pandas_and_csv_whole(full_run, tmp_path):
     tables = [results.shells[0].tracers, results.task_table, results.membrane_table]
     for table, rows in zip([*tables, results.fixed_points], [18, 49, 7, 4], strict=True):
         table.to_csv(tmp_path / "table.csv")
-        read = pd.read_csv(tmp_path / "table.csv", float_precision="round_trip")
+        read = pd.read_csv(tmp_path / "table.csv")
         assert len(read) == rows
         pd.testing.assert_frame_equal(read, pd.DataFrame(table), check_dtype=False)
 

@@ -39,11 +39,8 @@ fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
     let folder = Folder::existing(path)?;
     let (study, mut holdings) = (folder.study()?, folder.holdings()?);
     warnings.append(&mut holdings.warnings);
-    let unfinished = study
-        .iter()
-        .flat_map(|study| &study.tasks)
-        .filter(|task| !holdings.is_finished(task))
-        .count();
+    let unfinished =
+        study.as_ref().map_or(0, |study| study.tasks.len() - holdings.finished_count(study));
     if unfinished > 0 {
         warnings.push(format!("{}: {unfinished} tasks are unfinished", path.display()));
     }

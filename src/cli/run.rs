@@ -63,7 +63,7 @@ fn lead(
         path.display()
     );
     if resumed > 0 {
-        let finished = study.tasks.iter().filter(|task| holdings.is_finished(task)).count();
+        let finished = holdings.finished_count(&study);
         log::info!("resuming: {finished} tasks are finished and {} begun", resumed - finished);
     }
     if holdings.tasks.len() > resumed {
@@ -86,7 +86,7 @@ fn lead(
         schedule::coordinate(job, link, crew, &mut holdings, |progress| display.show(progress));
     drop(display);
     if let Outcome::Stopped(reason) = outcome? {
-        let finished = study.tasks.iter().filter(|task| holdings.is_finished(task)).count();
+        let finished = holdings.finished_count(&study);
         log::info!(
             "stopped by {reason} with {finished} of {tasks} tasks finished; the same command resumes"
         );

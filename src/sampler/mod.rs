@@ -9,13 +9,15 @@ mod record;
 #[cfg(test)]
 mod reference_tests;
 mod simulation;
+mod state;
 mod task;
 mod walk;
 mod wang_landau;
 
 pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential, ratios};
 pub use record::{Acceptance, HeightRecord, Measurements, Record, TracerRecord};
-pub use simulation::{Simulation, State};
+pub use simulation::Simulation;
+pub use state::State;
 pub use task::{Goal, Key, Method, Task, Tracer, Update};
 
 type Rng = rand_xoshiro::Xoshiro256PlusPlus;

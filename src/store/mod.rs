@@ -4,12 +4,14 @@ mod atomic;
 mod checkpoint;
 mod folder;
 mod h5;
+mod holdings;
 mod lock;
 mod results;
 mod task_group;
 mod tree;
 
 pub use checkpoint::Checkpoint;
-pub use folder::{Folder, Holdings};
+pub use folder::Folder;
+pub use holdings::Holdings;
 pub use lock::Lock;
 pub use results::Results;

@@ -1,6 +1,7 @@
 """The `fmcrg-plot` command."""
 
 import argparse
+import logging
 import sys
 from pathlib import Path
 
@@ -21,6 +22,8 @@ def main() -> int:
     )
     parser.add_argument("--format", type=str.lower, choices=["png", "pdf"], default="png")
     arguments = parser.parse_args()
+    # Embedding matplotlib's own fonts in a PDF draws complaints about their timestamps.
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
     try:
         results = load(arguments.results)
     except ResultsError as error:

@@ -1,0 +1,163 @@
+//! The state of one task's Markov chain, as plain data.
+
+use super::heights::Heights;
+use super::hmc::Hmc;
+use super::local::Metropolis;
+use super::walk::Walk;
+use super::{Acceptance, Measurements, Record, Rng, Task, Update};
+use crate::membrane::{Mode, SavedField};
+use serde::{Deserialize, Serialize};
+
+/// All that a chain needs to continue bit for bit. Its serialised form is the checkpoint format.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct State {
+    pub task: Task,
+    pub(super) rng: Rng,
+    /// Empty while a `Simulation` holds the state.
+    pub(super) field: SavedField,
+    pub(super) updater: Updater,
+    pub(super) observer: Observer,
+    pub(super) warmup_sweeps: u64,
+    pub(super) sweeps: u64,
+    pub(super) measuring: bool,
+    /// The modes visited so far in this sweep.
+    pub(super) cursor: usize,
+    pub(super) drift: f64,
+    pub(super) instructions: Vec<String>,
+    /// Kept by the caller, who has the clock.
+    pub cpu_seconds: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Updater {
+    Metropolis(Metropolis),
+    HeatBath,
+    Hmc(Hmc),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Observer {
+    Tracer(Walk),
+    Heights(Heights),
+}
+
+impl State {
+    pub(super) fn new(task: Task) -> Self {
+        let Task { key, method, .. } = task;
+        Self {
+            task,
+            rng: key.random_stream(),
+            field: SavedField::default(),
+            updater: match method.update {
+                Update::Metropolis => {
+                    Updater::Metropolis(Metropolis::new(method.hits, key.mode_count()))
+                }
+                Update::HeatBath => Updater::HeatBath,
+                Update::Hmc => Updater::Hmc(Hmc::new(&key)),
+            },
+            observer: match key.tracer {
+                Some(_) => {
+                    Observer::Tracer(Walk::new(key.system, method.warmup, method.tracer_trials))
+                }
+                None => Observer::Heights(Heights::new(key.system.cutoff)),
+            },
+            warmup_sweeps: 0,
+            sweeps: 0,
+            measuring: false,
+            cursor: 0,
+            drift: 0.0,
+            instructions: Vec::new(),
+            cpu_seconds: 0.0,
+        }
+    }
+
+    /// Sweeps done, in warm-up and measured.
+    pub fn sweeps(&self) -> (u64, u64) {
+        (self.warmup_sweeps, self.sweeps)
+    }
+
+    pub fn is_between_sweeps(&self) -> bool {
+        self.cursor == 0
+    }
+
+    /// The measurements so far, or `None` before the first measured sweep.
+    pub fn record(&self) -> Option<Record> {
+        if self.sweeps == 0 {
+            return None;
+        }
+        let system = self.task.key.system;
+        let (tau_int, measurements) = match &self.observer {
+            Observer::Tracer(walk) => (walk.tau_int(), Measurements::Tracer(walk.record(system))),
+            Observer::Heights(heights) => (
+                heights.tau_int(),
+                Measurements::Heights(heights.record(system, &self.field.amplitudes)),
+            ),
+        };
+        Some(Record {
+            task: self.task,
+            sweeps: self.sweeps,
+            warmup_sweeps: self.warmup_sweeps,
+            tau_int,
+            drift: self.drift,
+            acceptance: match &self.updater {
+                Updater::Metropolis(metropolis) => {
+                    Acceptance::ByMode(metropolis.acceptance_rates())
+                }
+                Updater::HeatBath => Acceptance::Always,
+                Updater::Hmc(hmc) => Acceptance::Trajectories {
+                    rate: hmc.acceptance_rate(),
+                    step: hmc.step(),
+                    boltzmann_factor: hmc.boltzmann_factor(),
+                },
+            },
+            measurements,
+            cpu_seconds: self.cpu_seconds,
+            instructions: self.instructions.join("+"),
+        })
+    }
+
+    pub fn is_finished(&self) -> bool {
+        let goal = &self.task.goal;
+        if self.cursor != 0 || self.sweeps < goal.sweeps {
+            return false;
+        }
+        let at_block_boundary = match &self.observer {
+            Observer::Tracer(walk) => walk.at_block_boundary(),
+            Observer::Heights(heights) => heights.at_block_boundary(),
+        };
+        goal.target_error.is_none()
+            || self.sweeps >= goal.max_sweeps
+            || at_block_boundary && self.record().is_some_and(|record| record.meets(goal))
+    }
+
+    pub(super) fn is_settling(&self) -> bool {
+        self.warmup_sweeps < self.task.method.warmup.into()
+    }
+
+    /// Metropolis radii are also tuned along the ramp, which weighs all amplitudes as the walk will.
+    pub(super) fn tunes_radii(&self) -> bool {
+        self.is_settling() || matches!(&self.observer, Observer::Tracer(walk) if !walk.is_roaming())
+    }
+
+    pub(super) fn end_warmup_sweep(&mut self, modes: &[Mode]) {
+        self.warmup_sweeps += 1;
+        let (done, warmup) = (self.warmup_sweeps, u64::from(self.task.method.warmup));
+        self.measuring = match &self.observer {
+            Observer::Tracer(walk) => walk.is_ready_to_measure(),
+            Observer::Heights(_) => done == warmup,
+        };
+        let starts_ramp = done == warmup && self.task.key.tracer.is_some();
+        match &mut self.updater {
+            Updater::Metropolis(metropolis)
+                if self.measuring || starts_ramp || done == warmup / 4 =>
+            {
+                metropolis.forget();
+            }
+            Updater::Hmc(hmc) if self.measuring => hmc.forget(),
+            Updater::Hmc(hmc) if (1..4).any(|quarter| done == quarter * warmup / 4) => {
+                hmc.tune_masses(modes);
+            }
+            _ => {}
+        }
+    }
+}
