@@ -53,7 +53,7 @@ def omega_scan(series: Group) -> Figure:
 
 def green(membranes: list[Group]) -> Figure:
     figure, (plain, scaled) = panels(1, 2, "The height correlation function along the axes")
-    shown = spread_of(membranes, 7)
+    shown = spread_of(membranes, 7)[::-1]
     for membrane, colour in zip(shown, colours(len(shown)), strict=True):
         q = 2 * np.pi * membrane.green.m / membrane.size
         label = f"$L = {membrane.size}$, $K = {membrane.young_modulus:g}$"
