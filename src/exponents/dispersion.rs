@@ -28,6 +28,12 @@ impl Dispersion {
             Self::Extrapolate => "extrapolate",
         }
     }
+
+    /// `young_ratio` has a kink at j = l − l′, where the shell and its copy shifted by k part. An
+    /// extrapolation to k = 0 needs its tracers below the kink.
+    pub fn suits_width(self, width: u32) -> bool {
+        self == Self::Paper || width as usize >= FEWEST_TRACERS
+    }
 }
 
 /// The paper's limit from `(j, ratio)` pairs: the fit of ratio · j⁴ to j⁴, without j = 1.

@@ -59,6 +59,12 @@ impl Shell {
             if dispersion == options.dispersion {
                 notes.extend(flow_notes);
             }
+            if flow.fixed_point.is_some() && !dispersion.suits_width(cutoff - inner_cutoff) {
+                notes.push(format!(
+                    "distrust `{}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide",
+                    dispersion.name()
+                ));
+            }
             flow
         });
         warnings.extend(

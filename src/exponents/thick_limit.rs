@@ -79,7 +79,8 @@ pub fn limits(shells: &[Shell], options: &Options, warnings: &mut Vec<String>) -
                         .contains(&inverse_b),
                 })
             };
-            let points: Vec<ShellPoint> = group.iter().filter_map(point).collect();
+            let suits = |shell: &&&Shell| dispersion.suits_width(shell.cutoff - shell.inner_cutoff);
+            let points: Vec<ShellPoint> = group.iter().filter(suits).filter_map(point).collect();
             let limit = ThickLimit {
                 dispersion,
                 size,

@@ -75,6 +75,18 @@ fn too_little_data_gives_warnings_and_the_rest() {
 }
 
 #[test]
+fn a_shell_too_thin_to_extrapolate_is_flagged_and_kept_out_of_the_limit() {
+    let study = SHELL.replace("inner_cutoff = 3", "inner_cutoff = [3, 4]");
+    let scratch = Scratch::new(&format!("{study}young_modulus = [2, 5, 8, 12, 16, 21, 26]"));
+    scratch.expect(0, 0, "run study.toml -o out");
+    let report = scratch.json("analyze out");
+    assert!(warns(&report, "(60, 6, 4): distrust `extrapolate`"));
+    assert!(!warns(&report, "(60, 6, 3): distrust"));
+    let shells = |group: usize| report["thick_limits"][group]["shells"].as_array().unwrap().len();
+    assert_eq!([shells(0), shells(1)], [2, 1]);
+}
+
+#[test]
 fn merging_counts_each_random_stream_once() {
     let scratch = Scratch::new("");
     for seed in [1, 2] {
