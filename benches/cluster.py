@@ -14,13 +14,17 @@ SMALL_SHELL = {"size": 120, "cutoff": 12, "inner_cutoff": 5}
 
 def ranks() -> None:
     """Two ranks against one, and 32 ranks on however few cores."""
-    text = study("shell", 1, young_modulus=[6, 8, 10, 12], sweeps=3000, **SMALL_SHELL)
-    gains = []
+    text = study("shell", 1, young_modulus=list(range(2, 26, 2)), sweeps=1500, **SMALL_SHELL)
+    gains, busy_ranks = [], []
     for _ in range(3):
-        plain = Folder()
+        plain, shared = Folder(), Folder()
         one = plain.run(text, under=mpirun(1)).wall_seconds
-        gains.append(one / Folder().run(text, under=mpirun(2)).wall_seconds)
+        two = shared.run(text, under=mpirun(2)).wall_seconds
+        gains.append(one / two)
+        # Unlike the gain, this does not depend on how fast the cores happen to be.
+        busy_ranks.append(shared.json("status", ".")["cpu_seconds"] / two)
     print(f"two ranks: {median(gains):.2f} times one ({min(gains):.2f} to {max(gains):.2f})")
+    print(f"of two ranks, {median(busy_ranks):.2f} are inside a task on average")
     crowded = Folder()
     crowded.run(text, under=mpirun(32))
     pairs = zip(*(fmcrg.load(f.path).tasks.values() for f in (plain, crowded)), strict=True)
