@@ -66,12 +66,12 @@ fn check_tracers(update: Update, sweeps: u64, largest_cutoff: u32) {
         if let Acceptance::Trajectories { boltzmann_factor, rate, .. } = record.acceptance {
             println!("{} ⟨exp(−ΔH)⟩: {boltzmann_factor}", record.task.key);
             assert_agree(boltzmann_factor, Estimate::new(1.0, 0.0));
-            assert!(rate > 0.6);
+            assert!(rate > 0.6 && boltzmann_factor.error < 0.02);
             boltzmann_factors.push(boltzmann_factor);
         }
     }
     if update == Update::Hmc {
-        // exp(−ΔH) has a long tail, so one trajectory can set a row's error. The mean has the teeth.
+        // The mean over the rows shows a bias too small for any one of them.
         let share = (boltzmann_factors.len() as f64).recip();
         let mean = Estimate::weighted_sum(boltzmann_factors.into_iter().map(|row| (share, row)));
         println!("mean ⟨exp(−ΔH)⟩: {mean}");
@@ -92,7 +92,8 @@ fn heat_bath_matches_the_reference_tracers() {
 
 #[test]
 fn hmc_matches_the_reference_tracers() {
-    check_tracers(Update::Hmc, 25_000, 12);
+    // exp(−ΔH) has a long tail, so bounding its error in every row takes many trajectories.
+    check_tracers(Update::Hmc, 50_000, 12);
 }
 
 #[test]
