@@ -7,8 +7,10 @@
 #![forbid(unsafe_code)]
 
 mod cli;
+mod cost;
 mod error;
 mod exponents;
+mod input;
 mod membrane;
 mod sampler;
 mod schedule;

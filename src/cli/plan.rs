@@ -2,11 +2,12 @@
 
 use super::duration::describe;
 use super::{arguments, instruction_set, print};
+use crate::cost::Cost;
 use crate::error::{Error, Result};
 use crate::membrane::InstructionSet;
 use crate::sampler::{Simulation, Task};
 use crate::schedule::{Launcher, thread_cpu_seconds};
-use crate::study::{Cost, Study};
+use crate::study::Study;
 use indicatif::DecimalBytes;
 use serde::Serialize;
 use std::cmp::Reverse;

@@ -75,7 +75,8 @@ fn lead(
 
     let deadline = deadline(arguments.walltime, start);
     let job = Job {
-        study: &study,
+        tasks: &study.tasks,
+        input: &study.text,
         folder: &folder,
         signals,
         deadline,

@@ -2,11 +2,11 @@
 
 use super::duration::describe;
 use super::{arguments, print};
+use crate::cost::Cost;
 use crate::error::Result;
 use crate::exponents::task_warnings;
 use crate::sampler::Task;
 use crate::store::Folder;
-use crate::study::Cost;
 use serde::Serialize;
 
 #[derive(Serialize)]

@@ -4,9 +4,10 @@ use super::link::{Link, Naps};
 use super::message::{Assignment, News, Order, Then};
 use super::publisher::Publisher;
 use super::{Crew, Signals};
+use crate::cost::Cost;
 use crate::error::{Error, Result};
+use crate::sampler::Task;
 use crate::store::{Checkpoint, Folder, Holdings, Results};
-use crate::study::{Cost, Study};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -15,7 +16,9 @@ use std::time::{Duration, Instant};
 const LONGEST_GATHERING: Duration = Duration::from_millis(100);
 
 pub struct Job<'a> {
-    pub study: &'a Study,
+    pub tasks: &'a [Task],
+    /// The text of the input file, for the results.
+    pub input: &'a str,
     pub folder: &'a Folder,
     pub signals: &'a Signals,
     pub deadline: Option<Instant>,
@@ -54,7 +57,7 @@ struct Coordinator<'a> {
     failure: Option<Error>,
 }
 
-/// Runs the study's unfinished tasks, and adds them to `holdings`. On any failure, the other tasks
+/// Runs the job's unfinished tasks, and adds them to `holdings`. On any failure, the other tasks
 /// are stopped and saved before it is returned.
 pub fn coordinate(
     job: Job,
@@ -81,7 +84,7 @@ pub fn coordinate(
 
 impl<'a> Coordinator<'a> {
     fn new(job: Job<'a>, link: &'a mut Link, crew: &'a Crew, holdings: &'a mut Holdings) -> Self {
-        let tasks = &job.study.tasks;
+        let tasks = job.tasks;
         let mut waiting: Vec<usize> =
             (0..tasks.len()).filter(|&i| !holdings.is_finished(&tasks[i])).collect();
         let mut seconds_left = vec![0.0; tasks.len()];
@@ -146,7 +149,7 @@ impl<'a> Coordinator<'a> {
             && let Some(rank) = self.idle.pop()
             && let Some(index) = self.waiting.pop()
         {
-            let task = self.job.study.tasks[index];
+            let task = self.job.tasks[index];
             let is_stored = self.holdings.get(&task.key).is_some();
             let checkpoint = if is_stored { self.job.folder.checkpoint(&task.key)? } else { None };
             let checkpoint_every = self.job.checkpoint_every;
@@ -157,7 +160,7 @@ impl<'a> Coordinator<'a> {
             self.running += 1;
         }
         self.save()?;
-        self.publisher.tend(|| results(self.job.study, self.holdings))
+        self.publisher.tend(|| results(self.job.input, self.holdings))
     }
 
     fn save(&mut self) -> Result<()> {
@@ -181,10 +184,7 @@ impl<'a> Coordinator<'a> {
         match news {
             News::Ready { threads } => self.idle.extend(std::iter::repeat_n(rank, threads)),
             News::Progress { index, sweeps } => {
-                self.set_seconds_left(
-                    index,
-                    Cost::of(&self.job.study.tasks[index]).seconds_left(sweeps),
-                );
+                self.set_seconds_left(index, Cost::of(&self.job.tasks[index]).seconds_left(sweeps));
             }
             News::Saved { index, checkpoint, then } => {
                 if then != Then::Continues {
@@ -218,7 +218,7 @@ impl<'a> Coordinator<'a> {
         if let Err(error) = self.save() {
             self.failure.get_or_insert(error);
         }
-        let is_finished = self.progress.finished_tasks == self.job.study.tasks.len();
+        let is_finished = self.progress.finished_tasks == self.job.tasks.len();
         match (self.failure, self.stop_reason) {
             (Some(failure), _) => {
                 // The first failure is the one to report.
@@ -226,7 +226,7 @@ impl<'a> Coordinator<'a> {
                 Err(failure)
             }
             (None, Some(reason)) if !is_finished => {
-                self.publisher.finish(results(self.job.study, self.holdings))?;
+                self.publisher.finish(results(self.job.input, self.holdings))?;
                 Ok(Outcome::Stopped(reason))
             }
             (None, _) => self.publisher.abandon().map(|()| Outcome::Finished),
@@ -234,6 +234,6 @@ impl<'a> Coordinator<'a> {
     }
 }
 
-fn results(study: &Study, holdings: &Holdings) -> Results {
-    Results { input: study.text.clone(), records: holdings.records() }
+fn results(input: &str, holdings: &Holdings) -> Results {
+    Results { input: input.into(), records: holdings.records() }
 }

@@ -15,7 +15,7 @@ pub enum Order {
 
 #[derive(Serialize, Deserialize)]
 pub struct Assignment {
-    /// The task's place in the study.
+    /// The task's place in the job.
     pub index: usize,
     pub task: Task,
     pub checkpoint: Option<Checkpoint>,

@@ -1,9 +1,7 @@
 //! From `[[shell]]` and `[[membrane]]` tables to tasks.
 
-use super::Checked;
 use super::sampling::{self, Sampling};
-use super::table::{self, Table};
-use super::value::Value;
+use crate::input::{self, Checked, Table, Value};
 use crate::membrane::System;
 use crate::sampler::{Key, Task, Tracer};
 use std::collections::BTreeMap;
@@ -32,7 +30,7 @@ struct Block<'a> {
 
 /// The seed and the tasks of an input file.
 pub fn tasks(text: &str) -> Checked<(u64, Vec<Task>)> {
-    let document = table::parse(text)?;
+    let document = input::parse(text)?;
     let root = Value::root(&document, text);
     if let Some(stray) = root.entries()?.iter().find(|entry| sampling::KEYS.contains(&&*entry.key))
     {

@@ -1,17 +1,12 @@
 //! The input file, checked and expanded into tasks. Knows nothing of how tasks run.
 
-mod cost;
-mod decode;
 mod expand;
 mod sampling;
-mod table;
 #[cfg(test)]
 mod tests;
-mod value;
-
-pub use cost::Cost;
 
 use crate::error::{Error, Result};
+use crate::input::{self, Checked};
 use crate::sampler::Task;
 use std::io::Read;
 use std::path::Path;
@@ -40,11 +35,8 @@ impl Study {
     }
 
     fn parse(bytes: &[u8]) -> Checked<Self> {
-        let text = decode::to_text(bytes)?;
+        let text = input::to_text(bytes)?;
         let (seed, tasks) = expand::tasks(&text)?;
         Ok(Self { text, seed, tasks })
     }
 }
-
-/// A value, or what is wrong with the input.
-type Checked<T> = std::result::Result<T, String>;

@@ -1,7 +1,6 @@
 //! The keys of `[sampling]`, which any study may override.
 
-use super::Checked;
-use super::table::Table;
+use crate::input::{Checked, Table};
 use crate::sampler::{Goal, Key, Method, Task, Update};
 
 pub const KEYS: [&str; 8] = [

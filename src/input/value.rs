@@ -1,13 +1,11 @@
 //! One value of the input, read as a number, a list or a choice. Errors name its key and line.
 
 use super::Checked;
-use super::table::{Table, has_comma_between_digits, line_number, suggestion};
+use super::hints::{has_comma_between_digits, line_number, suggestion};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use toml::Spanned;
 use toml::de::DeValue;
-
-const LONGEST_RANGE: u64 = 100_000;
 
 #[derive(Clone)]
 pub struct Value<'a> {
@@ -52,6 +50,15 @@ impl<'a> Value<'a> {
             text: self.text,
         };
         Ok(table.iter().map(entry).collect())
+    }
+
+    pub(super) fn is_table(&self) -> bool {
+        self.node.get_ref().is_table()
+    }
+
+    /// The same value, named in messages as a part of `whole`.
+    pub(super) fn within(&self, whole: &Self) -> Self {
+        Self { key: format!("{}.{}", whole.key, self.key), ..self.clone() }
     }
 
     /// The items of a list, or else the value alone.
@@ -118,41 +125,8 @@ impl<'a> Value<'a> {
         Ok(self.integer((*range.start()).into()..=(*range.end()).into())? as u32)
     }
 
-    /// One count, a list, or `{ from, to }`.
-    pub fn counts(&self, range: RangeInclusive<u32>) -> Checked<Vec<u32>> {
-        if !self.node.get_ref().is_table() {
-            return self.items()?.iter().map(|item| item.count(range.clone())).collect();
-        }
-        let table = Table::new(self.clone(), &["from", "to"])?;
-        let from = self.part(&table, "from")?.count(range.clone())?;
-        Ok((from..=self.part(&table, "to")?.count(from..=*range.end())?).collect())
-    }
-
-    /// One number, a list, or `{ from, to, count }` evenly spaced.
-    pub fn numbers(&self, range: RangeInclusive<f64>) -> Checked<Vec<f64>> {
-        if !self.node.get_ref().is_table() {
-            let items = self.items()?;
-            self.refuse_decimal_commas(&items)?;
-            return items.iter().map(|item| item.number(range.clone()).map(rounded)).collect();
-        }
-        let table = Table::new(self.clone(), &["from", "to", "count"])?;
-        let from = self.part(&table, "from")?.number(range.clone())?;
-        let to = self.part(&table, "to")?.number(range)?;
-        let fewest = if from == to { 1 } else { 2 };
-        let count = self.part(&table, "count")?.integer(fewest..=LONGEST_RANGE)?;
-        let step = (to - from) / (count - 1).max(1) as f64;
-        Ok((0..count)
-            .map(|i| rounded(if i + 1 == count { to } else { from + step * i as f64 }))
-            .collect())
-    }
-
-    /// An entry of this value's inline table, named in messages as `key.name`.
-    fn part(&self, table: &Table<'a>, name: &str) -> Checked<Self> {
-        Ok(Self { key: format!("{}.{name}", self.key), ..table.require(name)?.clone() })
-    }
-
     /// `[6,5, 9,8]` is valid TOML, but its uneven spaces show that it means 6.5 and 9.8.
-    fn refuse_decimal_commas(&self, items: &[Self]) -> Checked<()> {
+    pub(super) fn refuse_decimal_commas(&self, items: &[Self]) -> Checked<()> {
         let touch = |pair: &[Self]| pair[0].node.span().end + 1 == pair[1].node.span().start;
         let integers = |pair: &[Self]| pair.iter().all(|item| item.node.get_ref().is_integer());
         if items.windows(2).any(|pair| touch(pair) && integers(pair))
@@ -176,9 +150,4 @@ impl<'a> Value<'a> {
             self.error(format!("cannot be \"{text}\"; {}", suggestion(&word, choices)))
         })
     }
-}
-
-/// Twelve digits, so that a K names the same task whether it is typed or comes from a range.
-fn rounded(number: f64) -> f64 {
-    format!("{number:.11e}").parse().unwrap_or(number)
 }

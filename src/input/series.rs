@@ -1,0 +1,46 @@
+//! Values that stand for several numbers: one, a list, or a range in an inline table.
+
+use super::{Checked, Table, Value};
+use std::ops::RangeInclusive;
+
+const LONGEST_RANGE: u64 = 100_000;
+
+impl<'a> Value<'a> {
+    /// One count, a list, or `{ from, to }`.
+    pub fn counts(&self, range: RangeInclusive<u32>) -> Checked<Vec<u32>> {
+        if !self.is_table() {
+            return self.items()?.iter().map(|item| item.count(range.clone())).collect();
+        }
+        let table = Table::new(self.clone(), &["from", "to"])?;
+        let from = self.part(&table, "from")?.count(range.clone())?;
+        Ok((from..=self.part(&table, "to")?.count(from..=*range.end())?).collect())
+    }
+
+    /// One number, a list, or `{ from, to, count }` evenly spaced.
+    pub fn numbers(&self, range: RangeInclusive<f64>) -> Checked<Vec<f64>> {
+        if !self.is_table() {
+            let items = self.items()?;
+            self.refuse_decimal_commas(&items)?;
+            return items.iter().map(|item| item.number(range.clone()).map(rounded)).collect();
+        }
+        let table = Table::new(self.clone(), &["from", "to", "count"])?;
+        let from = self.part(&table, "from")?.number(range.clone())?;
+        let to = self.part(&table, "to")?.number(range)?;
+        let fewest = if from == to { 1 } else { 2 };
+        let count = self.part(&table, "count")?.integer(fewest..=LONGEST_RANGE)?;
+        let step = (to - from) / (count - 1).max(1) as f64;
+        Ok((0..count)
+            .map(|i| rounded(if i + 1 == count { to } else { from + step * i as f64 }))
+            .collect())
+    }
+
+    /// An entry of this value's inline table, named in messages as `key.name`.
+    fn part(&self, table: &Table<'a>, name: &str) -> Checked<Self> {
+        Ok(table.require(name)?.within(self))
+    }
+}
+
+/// Twelve digits, so that a K names the same task whether it is typed or comes from a range.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.11e}").parse().unwrap_or(number)
+}
