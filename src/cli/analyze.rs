@@ -1,6 +1,6 @@
 //! `fmcrg analyze`.
 
-use super::{arguments, print, text_report};
+use super::{arguments, print, report};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
 use crate::sampler::Record;
@@ -29,7 +29,7 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
     if let Some(path) = &arguments.output {
         results.publish(path, Some(&report), || false)?;
     }
-    print(&if arguments.json { json(&report) } else { text_report::render(&report) })
+    print(&if arguments.json { json(&report) } else { report::render(&report) })
 }
 
 fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
@@ -61,10 +61,8 @@ fn merge(paths: &[PathBuf], warnings: &mut Vec<String>) -> Result<Results> {
             input
         });
         for record in records {
-            let held = tasks
-                .entry(record.task.key.words())
-                .and_modify(|_| copies += 1)
-                .or_insert(record.clone());
+            let held =
+                tasks.entry(record.task.key).and_modify(|_| copies += 1).or_insert(record.clone());
             if (record.sweeps, record.task.method.update) > (held.sweeps, held.task.method.update) {
                 *held = record;
             }

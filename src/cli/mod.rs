@@ -5,10 +5,10 @@ mod arguments;
 mod duration;
 mod plan;
 mod progress;
+mod report;
 mod run;
 mod status;
 mod table;
-mod text_report;
 
 use crate::error::{Error, Result};
 use crate::membrane::InstructionSet;

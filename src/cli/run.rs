@@ -1,7 +1,7 @@
 //! `fmcrg run`.
 
 use super::progress::Display;
-use super::{WORK_LEFT, arguments, duration, instruction_set, print, report_error, text_report};
+use super::{WORK_LEFT, arguments, duration, instruction_set, print, report, report_error};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options};
 use crate::schedule::{self, Crew, Job, Launcher, Link, Outcome, Signals};
@@ -99,7 +99,7 @@ fn lead(
     results.publish(&folder.results_path(), Some(&report), || false)?;
     let elapsed = duration::describe(start.elapsed().as_secs_f64());
     log::info!("finished in {elapsed}; wrote {}", folder.results_path().display());
-    print(&text_report::render(&report))?;
+    print(&report::render(&report))?;
     Ok(ExitCode::SUCCESS)
 }
 

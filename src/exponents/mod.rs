@@ -2,34 +2,20 @@
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
-mod coupling_fit;
-mod dispersion;
-mod fixed_point;
+mod finite_size;
 mod health;
 mod membranes;
-mod reweighted;
-mod scaling;
-mod shell;
-mod thick_limit;
-mod tracers;
+mod shells;
 
-pub use dispersion::Dispersion;
-pub use fixed_point::FixedPoint;
+pub use finite_size::{Scaling, ScalingFit};
 pub use health::warnings as task_warnings;
 pub use membranes::Membrane;
-pub use scaling::{Scaling, ScalingFit};
-pub use shell::Shell;
-pub use thick_limit::ThickLimit;
+pub use shells::{Dispersion, FixedPoint, Shell, ThickLimit};
 
-use crate::sampler::{Estimator, Record};
-use rand::SeedableRng;
+use crate::sampler::{Estimator, Key, Record};
 use serde::Serialize;
 use std::sync::Arc;
 
-type Rng = rand_xoshiro::Xoshiro256PlusPlus;
-
-/// Bootstrap samples. They fix an error to 5 %.
-const RESAMPLES: usize = 200;
 /// The points on each stored curve.
 const CURVE_POINTS: usize = 101;
 
@@ -71,20 +57,20 @@ pub struct Report {
 /// Analyses records of distinct tasks. The report does not depend on their order.
 pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     let mut records: Vec<&Record> = records.iter().map(Arc::as_ref).collect();
-    records.sort_by_key(|record| record.task.key.words());
+    records.sort_by_key(|record| record.task.key);
     let mut warnings = health::warnings(&records);
     let (shell_records, free): (Vec<_>, Vec<_>) =
         records.into_iter().partition(|record| record.task.key.tracer.is_some());
 
-    let shells: Vec<Shell> = sharing_key_words(&shell_records, 3)
+    let shells: Vec<Shell> = sharing(&shell_records, Key::geometry)
         .map(|shell| Shell::new(shell, &options, &mut warnings))
         .collect();
-    let membranes: Vec<Membrane> = sharing_key_words(&free, 4)
+    let membranes: Vec<Membrane> = sharing(&free, Key::ensemble)
         .filter_map(|walkers| Membrane::new(walkers, &mut warnings))
         .collect();
     Report {
-        thick_limits: thick_limit::limits(&shells, &options, &mut warnings),
-        scaling: scaling::series(&membranes, &options, &mut warnings),
+        thick_limits: shells::thick_limits(&shells, &options, &mut warnings),
+        scaling: finite_size::series(&membranes, &options, &mut warnings),
         options,
         shells,
         membranes,
@@ -92,23 +78,18 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     }
 }
 
-/// Runs of sorted records whose keys agree in their first `count` words.
-fn sharing_key_words<'a, 'b>(
+/// Runs of sorted records whose keys have this `part` in common.
+fn sharing<'a, 'b, Part: PartialEq>(
     records: &'a [&'b Record],
-    count: usize,
+    part: fn(&Key) -> Part,
 ) -> impl Iterator<Item = &'a [&'b Record]> {
-    records.chunk_by(move |a, b| a.task.key.words()[..count] == b.task.key.words()[..count])
+    records.chunk_by(move |a, b| part(&a.task.key) == part(&b.task.key))
 }
 
 /// Weighs walkers by their sweeps. Their own errors, being noisy, would bias the mean.
 fn by_sweeps<T>(walkers: Vec<(u64, T)>) -> Vec<(f64, T)> {
     let total: u64 = walkers.iter().map(|(sweeps, _)| sweeps).sum();
     walkers.into_iter().map(|(sweeps, part)| (sweeps as f64 / total as f64, part)).collect()
-}
-
-/// Resampling is seeded, so that the same data always give the same report.
-fn resampling_stream() -> Rng {
-    Rng::seed_from_u64(0)
 }
 
 /// `CURVE_POINTS` evenly spaced numbers from `first` to `last`.

@@ -4,6 +4,7 @@
 mod free_energy;
 mod heights;
 mod hmc;
+mod key;
 mod local;
 mod record;
 #[cfg(test)]
@@ -15,10 +16,11 @@ mod walk;
 mod wang_landau;
 
 pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential, ratios};
+pub use key::{Key, Tracer};
 pub use record::{Acceptance, HeightRecord, Measurements, Record, TracerRecord};
 pub use simulation::Simulation;
 pub use state::State;
-pub use task::{Goal, Key, Method, Task, Tracer, Update};
+pub use task::{Goal, Method, Task, Update};
 
 type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 

@@ -1,33 +1,13 @@
 //! One unit of work: what to simulate, how, and for how long.
 
-use super::Rng;
-use crate::membrane::{Mode, System};
-use rand::{Rng as _, SeedableRng};
-use rand_xoshiro::SplitMix64;
+use super::Key;
 use serde::{Deserialize, Serialize};
-use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Task {
     pub key: Key,
     pub method: Method,
     pub goal: Goal,
-}
-
-/// What identifies a task, and all that its random stream depends on.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Key {
-    pub system: System,
-    /// `None` for the free membrane.
-    pub tracer: Option<Tracer>,
-    pub seed: u64,
-    pub walker: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Tracer {
-    pub inner_cutoff: u32,
-    pub j: u32,
 }
 
 /// The settings that shape the Markov chain. A stored task cannot continue with others.
@@ -52,53 +32,6 @@ pub struct Goal {
     pub sweeps: u64,
     pub target_error: Option<f64>,
     pub max_sweeps: u64,
-}
-
-impl Key {
-    pub fn inner_cutoff(&self) -> u32 {
-        self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
-    }
-
-    /// The modes that fluctuate, one of each pair ±m.
-    pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
-        Mode::shell(self.inner_cutoff(), self.system.cutoff)
-    }
-
-    pub fn mode_count(&self) -> usize {
-        Mode::shell_count(self.inner_cutoff(), self.system.cutoff)
-    }
-
-    /// Every field as an integer, in an order that sorts tasks by system, K and tracer.
-    pub fn words(&self) -> [u64; 7] {
-        [
-            self.system.size.into(),
-            self.system.cutoff.into(),
-            self.inner_cutoff().into(),
-            self.system.young_modulus.to_bits(),
-            self.tracer.map_or(0, |tracer| tracer.j.into()),
-            self.seed,
-            self.walker.into(),
-        ]
-    }
-
-    pub(super) fn random_stream(&self) -> Rng {
-        let mix = |hash: u64, word: u64| SplitMix64::seed_from_u64(hash ^ word).next_u64();
-        Rng::seed_from_u64(self.words().into_iter().fold(0, mix))
-    }
-}
-
-/// The task's name, in messages and in files.
-impl fmt::Display for Key {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let System { size, cutoff, young_modulus } = self.system;
-        match self.tracer {
-            Some(Tracer { inner_cutoff, j }) => {
-                write!(f, "shell_{size}_{cutoff}_{inner_cutoff}_K{young_modulus}_j{j}")?;
-            }
-            None => write!(f, "membrane_{size}_{cutoff}_K{young_modulus}")?,
-        }
-        write!(f, "_s{}_w{}", self.seed, self.walker)
-    }
 }
 
 impl Method {

@@ -68,7 +68,7 @@ fn distinct_tasks(blocks: &[Block], seed: u64) -> Checked<Vec<Task>> {
     let mut tasks = BTreeMap::new();
     for block in blocks {
         for task in block.tasks(seed) {
-            let (first, owner) = tasks.entry(task.key.words()).or_insert((task, block));
+            let (first, owner) = tasks.entry(task.key).or_insert((task, block));
             if *first != task {
                 let mut differences = task.method.differences(&first.method);
                 if first.goal != task.goal {

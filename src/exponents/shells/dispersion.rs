@@ -1,7 +1,6 @@
 //! Step 2: the limit k → 0 of a ratio that is known at the tracers j.
 
-use super::reweighted::fit_reweighted;
-use crate::stats::{Estimate, Point, fit_linear};
+use crate::stats::{Estimate, Point, fit_linear, fit_reweighted};
 use serde::Serialize;
 
 /// The highest power of k that `extrapolate` tries.

@@ -1,7 +1,8 @@
 //! Steps 4 and 5: the flow K′(K), its fixed point, and the errors of both bootstraps.
 
 use super::coupling_fit::{COUPLINGS_FOR_ALL_TERMS, CouplingFit, FEWEST_COUPLINGS};
-use super::{RESAMPLES, Rng, curve_grid};
+use super::{RESAMPLES, Rng};
+use crate::exponents::curve_grid;
 use crate::stats::{
     Estimate, Goodness, Point, central_half_width, draw_indices, standard_deviation,
 };

@@ -1,8 +1,7 @@
 //! Finite-size scaling: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
 
-use super::reweighted::reweighted_weights;
 use super::{Membrane, Options, curve_grid};
-use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable};
+use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable, reweighted_weights};
 use serde::Serialize;
 
 /// Five parameters and a degree of freedom.

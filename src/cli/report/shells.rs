@@ -1,49 +1,18 @@
-//! The report as tables for people. The exponents come last, where a terminal leaves them in view.
+//! The tables of the momentum-shell RG.
 
-use super::table::{cell, table};
-use crate::exponents::{
-    Dispersion, FixedPoint, Membrane, Report, Scaling, ScalingFit, Shell, ThickLimit,
-};
-use crate::stats::Goodness;
-
-pub fn render(report: &Report) -> String {
-    let mut lines: Vec<String> = report.shells.iter().flat_map(shell_details).collect();
-    lines.extend(membranes(&report.membranes));
-    lines.extend(report.scaling.iter().filter(|series| series.sizes.len() > 1).flat_map(scaling));
-    lines.extend(fixed_points(&report.shells, report.options.dispersion));
-    lines.extend(thick_limits(&report.thick_limits, report.options.inverse_b_range));
-    if report.shells.len() == 1 {
-        lines.push(
-            "These depend on b. The limit 1/b → 0 takes two or more values of `inner_cutoff`."
-                .into(),
-        );
-    }
-    lines.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
-    lines.join("\n")
-}
-
-fn titled(title: String, body: Vec<String>) -> Vec<String> {
-    if body.is_empty() { body } else { [vec![title], body].concat() }
-}
-
-/// Six digits at most.
-fn short(number: f64) -> String {
-    format!("{number:.5e}").parse().unwrap_or(number).to_string()
-}
+use super::{chi_squared, short, titled};
+use crate::cli::table::{cell, table};
+use crate::exponents::{Dispersion, FixedPoint, Shell, ThickLimit};
 
 fn name(shell: &Shell) -> String {
     format!("({}, {}, {})", shell.size, shell.cutoff, shell.inner_cutoff)
-}
-
-fn chi_squared(fit: Option<Goodness>) -> String {
-    cell(fit.map(|fit| format!("{:.1}/{}", fit.chi_squared, fit.degrees_of_freedom)))
 }
 
 fn exponents(point: Option<FixedPoint>) -> [String; 3] {
     [cell(point.map(|p| p.young_modulus)), cell(point.map(|p| p.eta)), cell(point.map(|p| p.omega))]
 }
 
-fn shell_details(shell: &Shell) -> Vec<String> {
+pub fn details(shell: &Shell) -> Vec<String> {
     let tracers = shell.tracers.iter().map(|t| {
         let [kappa, young, energy] =
             [t.kappa_ratio, t.young_ratio, t.free_energy_at_max].map(|e| e.to_string());
@@ -99,7 +68,7 @@ fn shell_details(shell: &Shell) -> Vec<String> {
     .concat()
 }
 
-fn fixed_points(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
+pub fn fixed_points(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
     let mut order = Dispersion::BOTH;
     order.sort_by_key(|&dispersion| dispersion != chosen);
     let flows = || {
@@ -144,7 +113,7 @@ fn fixed_points(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
     .concat()
 }
 
-fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String> {
+pub fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String> {
     let rows = groups.iter().filter_map(|group| {
         let limits = group.limits.as_ref()?;
         let [k, eta, omega, constant] =
@@ -176,60 +145,4 @@ fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String> {
         lines.push(format!("K*(b) at {} ({}) has {turns}", group.title(), group.dispersion.name()));
     }
     lines
-}
-
-fn membranes(membranes: &[Membrane]) -> Vec<String> {
-    let rows = membranes.iter().map(|m| {
-        [
-            m.size.to_string(),
-            m.cutoff.to_string(),
-            m.young_modulus.to_string(),
-            m.mean_square_height.to_string(),
-            cell(m.green.first().map(|green| green.q4_green)),
-            format!("{:.2}", m.tau_int),
-            m.sweeps.to_string(),
-        ]
-    });
-    titled(
-        "Free membranes".into(),
-        table(["size", "cutoff", "K", "⟨(Δf)²⟩", "q⁴G/L² at m = 1", "τ_int", "sweeps"], rows),
-    )
-}
-
-fn scaling(series: &Scaling) -> Vec<String> {
-    let pairs = series.effective_eta.iter().map(|pair| {
-        [format!("{} to {}", pair.smaller_size, pair.larger_size), pair.eta.to_string()]
-    });
-    let mut lines = table(["sizes", "effective η"], pairs);
-    lines.extend(scaling_fits("scanned ω", series.omega_scan.iter().step_by(2)));
-    lines.extend(scaling_fits("given ω", series.fits.iter()));
-    if let Some(eta) = series.reweighted_eta {
-        lines.extend([
-            format!(
-                "  The reweighted log-log line gives η = {eta}, with no corrections to scaling."
-            ),
-            String::new(),
-        ]);
-    }
-    titled(
-        format!(
-            "Finite-size scaling at K = {}, cutoff/size = {:.4}",
-            series.young_modulus, series.cutoff_over_size
-        ),
-        lines,
-    )
-}
-
-fn scaling_fits<'a>(heading: &str, fits: impl Iterator<Item = &'a ScalingFit>) -> Vec<String> {
-    let rows = fits.map(|fit| {
-        [
-            format!("{:.3}", fit.omega),
-            if fit.singular { "singular".into() } else { cell(fit.eta) },
-            cell(fit.delta),
-            cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),
-            chi_squared(fit.goodness()),
-            cell(fit.q.map(|q| format!("{q:.3}"))),
-        ]
-    });
-    table([heading, "η", "δ", "sign", "χ²", "Q"], rows)
 }

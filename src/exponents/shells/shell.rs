@@ -2,10 +2,11 @@
 
 use super::dispersion::{self, Dispersion, FEWEST_TRACERS};
 use super::fixed_point::{Coupling, FixedPoint, Flow};
-use super::health::listing;
 use super::tracers::TracerResult;
-use super::{Options, RESAMPLES, Rng, resampling_stream, sharing_key_words};
-use crate::sampler::Record;
+use super::{RESAMPLES, Rng, resampling_stream};
+use crate::exponents::health::listing;
+use crate::exponents::{Options, sharing};
+use crate::sampler::{Key, Record};
 use crate::stats::{Estimate, Point, standard_deviation};
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -39,7 +40,7 @@ impl Shell {
         let (size, cutoff, inner_cutoff) = (key.system.size, key.system.cutoff, key.inner_cutoff());
         let b = f64::from(cutoff) / f64::from(inner_cutoff);
         let mut left_out = Vec::new();
-        let tracers: Vec<TracerResult> = sharing_key_words(records, 5)
+        let tracers: Vec<TracerResult> = sharing(records, Key::ensemble)
             .filter_map(|walkers| TracerResult::new(walkers, options.estimator, &mut left_out))
             .collect();
         let mut notes = Vec::from_iter(listing(

@@ -1,6 +1,7 @@
 //! Across shells: K*, η and ω against 1/b, and their limit for infinitely thick shells.
 
-use super::{Dispersion, FixedPoint, Options, Shell};
+use super::{Dispersion, FixedPoint, Shell};
+use crate::exponents::Options;
 use crate::stats::{Estimate, Goodness, Point, fit_linear};
 use serde::Serialize;
 

@@ -1,6 +1,6 @@
 //! Step 1: each tracer's free energy and its two ratios, over all of its walkers.
 
-use super::by_sweeps;
+use crate::exponents::by_sweeps;
 use crate::sampler::{
     Estimator, FIT_POINTS, HALF_POINT, Measurements, Record, fit_potential, ratios,
 };

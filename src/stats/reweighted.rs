@@ -3,7 +3,7 @@
 //! Points come in order of distance from the asymptotic end. The k-th is weighted by 1/χ² of an
 //! unweighted fit to the first k, so the weights fall as the corrections set in.
 
-use crate::stats::{Estimate, Point, fit_linear};
+use super::{Estimate, Point, fit_linear};
 
 /// For `(x, y)` data and y = Σ_k coefficient_k · basis(x, k), the weights that make the last
 /// coefficient the sum of weight · y.

@@ -1,0 +1,114 @@
+//! What identifies a task: its name, its random stream, and the groups that it belongs to.
+
+use super::Rng;
+use crate::membrane::{Mode, System};
+use rand::{Rng as _, SeedableRng};
+use rand_xoshiro::SplitMix64;
+use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
+use std::fmt;
+
+/// Keys sort by geometry, K, tracer, seed and walker.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Key {
+    pub system: System,
+    /// `None` for the free membrane.
+    pub tracer: Option<Tracer>,
+    pub seed: u64,
+    pub walker: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tracer {
+    pub inner_cutoff: u32,
+    pub j: u32,
+}
+
+/// What the tasks of one shell share: all but K, the tracer and the random numbers.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Geometry {
+    size: u32,
+    cutoff: u32,
+    inner_cutoff: u32,
+}
+
+/// What walkers share: one distribution to sample.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ensemble {
+    geometry: Geometry,
+    /// The bits of positive floats sort as the floats do.
+    young_modulus_bits: u64,
+    j: u32,
+}
+
+impl Key {
+    pub fn inner_cutoff(&self) -> u32 {
+        self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
+    }
+
+    /// The modes that fluctuate, one of each pair ±m.
+    pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
+        Mode::shell(self.inner_cutoff(), self.system.cutoff)
+    }
+
+    pub fn mode_count(&self) -> usize {
+        Mode::shell_count(self.inner_cutoff(), self.system.cutoff)
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        let System { size, cutoff, .. } = self.system;
+        Geometry { size, cutoff, inner_cutoff: self.inner_cutoff() }
+    }
+
+    pub fn ensemble(&self) -> Ensemble {
+        Ensemble {
+            geometry: self.geometry(),
+            young_modulus_bits: self.system.young_modulus.to_bits(),
+            j: self.tracer.map_or(0, |tracer| tracer.j),
+        }
+    }
+
+    pub(super) fn random_stream(&self) -> Rng {
+        let Ensemble { geometry, young_modulus_bits, j } = self.ensemble();
+        let words = [
+            geometry.size.into(),
+            geometry.cutoff.into(),
+            geometry.inner_cutoff.into(),
+            young_modulus_bits,
+            j.into(),
+            self.seed,
+            self.walker.into(),
+        ];
+        let mix = |hash: u64, word: u64| SplitMix64::seed_from_u64(hash ^ word).next_u64();
+        Rng::seed_from_u64(words.into_iter().fold(0, mix))
+    }
+}
+
+impl Eq for Key {}
+
+impl Ord for Key {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let place = |key: &Self| (key.ensemble(), key.seed, key.walker);
+        place(self).cmp(&place(other))
+    }
+}
+
+impl PartialOrd for Key {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// The task's name, in messages and in files.
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let System { size, cutoff, young_modulus } = self.system;
+        match self.tracer {
+            Some(Tracer { inner_cutoff, j }) => {
+                write!(f, "shell_{size}_{cutoff}_{inner_cutoff}_K{young_modulus}_j{j}")?;
+            }
+            None => write!(f, "membrane_{size}_{cutoff}_K{young_modulus}")?,
+        }
+        write!(f, "_s{}_w{}", self.seed, self.walker)
+    }
+}
