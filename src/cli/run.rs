@@ -19,7 +19,7 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<ExitCode> {
     let signals = Signals::catch()?;
     let mut link = Link::connect(launcher)?;
     let threads = arguments.threads.map_or_else(|| launcher.default_threads(), usize::from);
-    let crew = instruction_set().map(|instructions| Crew::new(threads, instructions, link.rank()));
+    let crew = instruction_set().map(|instructions| Crew::new(threads, instructions));
     if link.rank() > 0 {
         schedule::serve(&mut link, crew, &signals);
         return Ok(ExitCode::SUCCESS);

@@ -23,8 +23,6 @@ pub struct Crew {
 #[derive(Clone)]
 struct Shared {
     instructions: InstructionSet,
-    /// Lets the tests see what a panic on one rank does to a real job.
-    must_panic: bool,
     stop: Arc<AtomicBool>,
     news: mpsc::Sender<News>,
 }
@@ -35,14 +33,9 @@ pub fn thread_cpu_seconds() -> f64 {
 }
 
 impl Crew {
-    pub fn new(threads: usize, instructions: InstructionSet, rank: usize) -> Self {
+    pub fn new(threads: usize, instructions: InstructionSet) -> Self {
         let (sender, news) = mpsc::channel();
-        let must_panic = std::env::var("FMCRG_TEST_PANIC_RANK") == Ok(rank.to_string());
-        Self {
-            threads,
-            shared: Shared { instructions, must_panic, stop: Arc::default(), news: sender },
-            news,
-        }
+        Self { threads, shared: Shared { instructions, stop: Arc::default(), news: sender }, news }
     }
 
     pub fn instructions(&self) -> InstructionSet {
@@ -78,7 +71,6 @@ impl Shared {
     }
 
     fn run(&self, assignment: Assignment) -> Result<(), String> {
-        assert!(!self.must_panic, "FMCRG_TEST_PANIC_RANK asks this rank to panic");
         let Assignment { index, task, checkpoint, checkpoint_every } = assignment;
         let had_finished = checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.has_finished);
         let mut simulation = match checkpoint {
@@ -162,5 +154,30 @@ pub fn dismiss_workers(link: &mut Link) {
             Some(_) => {}
             None => std::thread::sleep(naps.next()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sampler::Update;
+    use crate::testing::shell_task;
+
+    #[test]
+    fn a_panic_in_a_task_is_reported_as_its_failure() {
+        // No input gives a tracer beyond the cutoff, where it would leave the field's arrays.
+        let task = shell_task((20, 2, 1), 5.0, 100, Update::HeatBath, 1);
+        let crew = Crew::new(1, InstructionSet::widest());
+        let checkpoint_every = Duration::MAX;
+        crew.obey(Order::Run(Box::new(Assignment {
+            index: 0,
+            task,
+            checkpoint: None,
+            checkpoint_every,
+        })));
+        let Some(News::Failed(cause)) = crew.news(Duration::from_secs(120)) else {
+            panic!("the task did not fail")
+        };
+        assert!(cause.contains("K5_j100") && cause.contains("its thread panicked"), "{cause}");
     }
 }

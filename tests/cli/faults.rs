@@ -3,11 +3,13 @@ use rustix::process::Signal;
 use std::os::unix::fs::symlink;
 
 #[test]
-fn a_panic_on_one_rank_ends_the_job_and_saves_the_others() {
+fn a_failure_on_one_rank_ends_the_job_and_saves_the_others() {
     let scratch = Scratch::new(&endless_study());
-    let mut command = scratch.command(3, "run study.toml -o out");
-    let log = Job::start(command.env("FMCRG_TEST_PANIC_RANK", "2")).expect(1);
-    assert!(log.contains("error: on rank 2, the task"), "{log}");
+    let words = "run study.toml -o out";
+    // The third rank is told to use instructions that its CPU lacks.
+    let mut command = scratch.command(2, &format!("{words} : -n 1 env FMCRG_SIMD=mmx"));
+    let log = Job::start(command.arg(PROGRAM).args(words.split(' '))).expect(1);
+    assert!(log.contains("error: on rank 2, FMCRG_SIMD"), "{log}");
     assert!(!scratch.checkpoints("out").is_empty());
 }
 
