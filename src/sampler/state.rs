@@ -8,7 +8,7 @@ use super::{Acceptance, Measurements, Record, Rng, Task, Update};
 use crate::membrane::{Mode, SavedField};
 use serde::{Deserialize, Serialize};
 
-/// All that a chain needs to continue bit for bit. Its serialised form is the checkpoint format.
+/// All that a chain needs to continue bit for bit. Checkpoints keep its fields by name.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct State {
     pub task: Task,

@@ -1,13 +1,14 @@
 //! The bytes of a checkpoint: a magic word, the format version, the state, and a CRC-32 of it all.
 //!
-//! The state is in the `postcard` encoding, which follows the order of the Rust fields. A change to
-//! any type inside [`State`] needs a new version and a migration; the fixture test guards this.
+//! The state is a MessagePack map, keyed by the names of the Rust fields and variants. A new field
+//! with a `#[serde(default)]` leaves older files readable; the fixtures guard the names.
 
+use super::format_1;
 use crate::sampler::State;
 use serde::{Deserialize, Serialize};
 
 const MAGIC: &[u8; 8] = b"FMCRGCKP";
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -28,8 +29,8 @@ pub enum Unusable {
 
 impl Checkpoint {
     pub fn to_bytes(&self) -> Vec<u8> {
-        let header = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat();
-        let mut bytes = postcard::to_extend(self, header).expect("a state holds only plain data");
+        let mut bytes = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat();
+        rmp_serde::encode::write_named(&mut bytes, self).expect("a state holds only plain data");
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
     }
@@ -41,11 +42,12 @@ impl Checkpoint {
             return Err(damaged("wrong checksum"));
         }
         let versioned = content.strip_prefix(MAGIC).and_then(<[u8]>::split_first_chunk);
-        let (version, state) = versioned.ok_or_else(|| damaged("not a checkpoint"))?;
+        let (version, body) = versioned.ok_or_else(|| damaged("not a checkpoint"))?;
+        let decode =
+            |body: &[u8]| rmp_serde::from_slice(body).map_err(|cause| damaged(&cause.to_string()));
         match u32::from_le_bytes(*version) {
-            FORMAT_VERSION => {
-                postcard::from_bytes(state).map_err(|cause| damaged(&cause.to_string()))
-            }
+            1 => decode(&format_1::upgrade(body).map_err(Unusable::Damaged)?),
+            FORMAT_VERSION => decode(body),
             other => Err(Unusable::Newer(other)),
         }
     }
@@ -81,8 +83,8 @@ mod tests {
 
     #[test]
     fn a_newer_version_is_not_mistaken_for_damage() {
-        let mut bytes = [MAGIC.as_slice(), &[2, 0, 0, 0, 42]].concat();
+        let mut bytes = [MAGIC.as_slice(), &[3, 0, 0, 0, 42]].concat();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        assert_eq!(Checkpoint::from_bytes(&bytes), Err(Unusable::Newer(2)));
+        assert_eq!(Checkpoint::from_bytes(&bytes), Err(Unusable::Newer(3)));
     }
 }

@@ -3,6 +3,7 @@
 mod atomic;
 mod checkpoint;
 mod folder;
+mod format_1;
 mod h5;
 mod holdings;
 mod lock;

@@ -1,0 +1,145 @@
+//! One task's group in the results file.
+
+mod arrays;
+mod heights;
+mod tracer;
+
+use super::h5::{self, get, get_text, set, set_text, write_described};
+use crate::membrane::System;
+use crate::sampler::{Acceptance, Goal, Key, Measurements, Method, Record, Task, Tracer, Update};
+use crate::stats::Estimate;
+use arrays::{read_finite, write_modes};
+use hdf5::{Group, Result};
+
+pub fn write(group: &Group, record: &Record) -> Result<()> {
+    write_task(group, &record.task)?;
+    set(group, "sweeps", record.sweeps)?;
+    set(group, "warmup_sweeps", record.warmup_sweeps)?;
+    set(group, "tau_int", record.tau_int)?;
+    set(group, "drift", record.drift)?;
+    set(group, "cpu_seconds", record.cpu_seconds)?;
+    set_text(group, "instruction_set", &record.instructions)?;
+    set(group, "mean_acceptance", record.acceptance.mean())?;
+    write_described(
+        group,
+        "block_sweeps",
+        1,
+        record.block_sweeps(),
+        "measured sweeps in each block",
+    )?;
+    let key = &record.task.key;
+    if key.tracer.is_none() || matches!(record.acceptance, Acceptance::ByMode(_)) {
+        write_modes(
+            group,
+            "modes",
+            key.modes(),
+            "(m_x, m_y) of the fluctuating modes, one of each pair +-m",
+        )?;
+    }
+    match &record.acceptance {
+        Acceptance::ByMode(rates) => {
+            write_described(
+                group,
+                "acceptance",
+                1,
+                rates,
+                "Metropolis acceptance rate of each of `modes`",
+            )?;
+        }
+        Acceptance::Always => {}
+        Acceptance::Trajectories { step, boltzmann_factor, .. } => {
+            set(group, "hmc_step", *step)?;
+            set(group, "exp_minus_delta_h", boltzmann_factor.value)?;
+            set(group, "exp_minus_delta_h_error", boltzmann_factor.error)?;
+        }
+    }
+    match &record.measurements {
+        Measurements::Tracer(tracer) => tracer::write(group, tracer, record.tau_int),
+        Measurements::Heights(heights) => heights::write(group, heights, key),
+    }
+}
+
+pub fn read(group: &Group) -> Result<Record> {
+    let task = read_task(group)?;
+    let block_sweeps = h5::read(group, "block_sweeps", None)?;
+    Ok(Record {
+        task,
+        sweeps: get(group, "sweeps")?,
+        warmup_sweeps: get(group, "warmup_sweeps")?,
+        tau_int: get(group, "tau_int")?,
+        drift: get(group, "drift")?,
+        cpu_seconds: get(group, "cpu_seconds")?,
+        instructions: get_text(group, "instruction_set")?,
+        acceptance: match task.method.update {
+            Update::Metropolis => {
+                Acceptance::ByMode(read_finite(group, "acceptance", task.key.mode_count())?)
+            }
+            Update::HeatBath => Acceptance::Always,
+            Update::Hmc => Acceptance::Trajectories {
+                rate: get(group, "mean_acceptance")?,
+                step: get(group, "hmc_step")?,
+                boltzmann_factor: Estimate::new(
+                    get(group, "exp_minus_delta_h")?,
+                    get(group, "exp_minus_delta_h_error")?,
+                ),
+            },
+        },
+        measurements: match task.key.tracer {
+            Some(_) => Measurements::Tracer(tracer::read(group, &block_sweeps)?),
+            None => Measurements::Heights(heights::read(group, &block_sweeps, &task.key)?),
+        },
+    })
+}
+
+fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
+    set_text(group, "kind", if key.tracer.is_some() { "shell" } else { "membrane" })?;
+    set(group, "size", key.system.size)?;
+    set(group, "cutoff", key.system.cutoff)?;
+    set(group, "young_modulus", key.system.young_modulus)?;
+    if let Some(tracer) = key.tracer {
+        set(group, "inner_cutoff", tracer.inner_cutoff)?;
+        set(group, "j", tracer.j)?;
+    }
+    set(group, "seed", key.seed)?;
+    set(group, "walker", key.walker)?;
+    set_text(group, "update", method.update.name())?;
+    set(group, "hits", method.hits)?;
+    set(group, "warmup", method.warmup)?;
+    set(group, "tracer_trials", method.tracer_trials)?;
+    set(group, "min_sweeps", goal.sweeps)?;
+    set(group, "max_sweeps", goal.max_sweeps)?;
+    set(group, "target_error", goal.target_error.unwrap_or(0.0))
+}
+
+fn read_task(group: &Group) -> Result<Task> {
+    let update = get_text(group, "update")?;
+    let update =
+        Update::ALL.into_iter().find(|known| known.name() == update).ok_or("unknown update")?;
+    let system = System {
+        size: get(group, "size")?,
+        cutoff: get(group, "cutoff")?,
+        young_modulus: get(group, "young_modulus")?,
+    };
+    let tracer = match get_text(group, "kind")?.as_str() {
+        "shell" => Some(Tracer { inner_cutoff: get(group, "inner_cutoff")?, j: get(group, "j")? }),
+        _ => None,
+    };
+    let key = Key { system, tracer, seed: get(group, "seed")?, walker: get(group, "walker")? };
+    if !group.name().ends_with(&format!("/{key}")) {
+        return Err(format!("the attributes of {} contradict its name", group.name()).into());
+    }
+    Ok(Task {
+        key,
+        method: Method {
+            update,
+            hits: get(group, "hits")?,
+            warmup: get(group, "warmup")?,
+            tracer_trials: get(group, "tracer_trials")?,
+        },
+        goal: Goal {
+            sweeps: get(group, "min_sweeps")?,
+            target_error: Some(get(group, "target_error")?).filter(|&target| target > 0.0),
+            max_sweeps: get(group, "max_sweeps")?,
+        },
+    })
+}
