@@ -1,7 +1,7 @@
 //! A model of what a task costs. It orders tasks and scales the progress bar, never a result.
 
-use crate::membrane::Mode;
-use crate::sampler::{FIT_POINTS, Task, Update};
+use crate::membrane::{CutoffShape, Mode};
+use crate::sampler::{FIT_POINTS, Task, Update, long_classes};
 
 /// The blocks that a long task holds on average.
 const TYPICAL_BLOCKS: f64 = 36.0;
@@ -38,7 +38,13 @@ impl Cost {
         };
         let (mut warmup_sweeps, mut observer_nanoseconds) =
             (f64::from(method.warmup), 12.0 * points);
-        let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + l;
+        let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + 2.0 * l;
+        if key.system.cutoff_shape == CutoffShape::Soft {
+            // The virials of the long waves, and their two columns in 96 blocks.
+            let classes = long_classes(key.system.model()).len() as f64;
+            observer_nanoseconds += 4000.0 + points * (1.3 * classes + 5.0 * (4.0 * l).log2());
+            columns += 2.0 * classes * 96.0 / TYPICAL_BLOCKS;
+        }
         if let Some(tracer) = key.tracer {
             let (trials, j) = (f64::from(method.tracer_trials), f64::from(tracer.j));
             warmup_sweeps += 250.0 / trials + 2.0 * j * j.min(8.0);

@@ -1,6 +1,6 @@
 //! Synthetic data, small tasks and statistical assertions for the unit tests.
 
-use crate::membrane::{InstructionSet, Mode, System};
+use crate::membrane::{CutoffShape, InstructionSet, Mode, System, TracerShape};
 use crate::sampler::{Goal, Key, Method, Simulation, State, Task, Tracer, Update};
 use crate::stats::{Estimate, Point};
 use rand::{RngExt, SeedableRng};
@@ -53,15 +53,31 @@ pub fn assert_agree(a: Estimate, b: Estimate) {
 pub fn shell_task(shape: (u32, u32, u32), k: f64, j: u32, update: Update, sweeps: u64) -> Task {
     let (size, cutoff, inner_cutoff) = shape;
     task(
-        System { size, cutoff, young_modulus: k },
-        Some(Tracer { inner_cutoff, j }),
+        System { size, cutoff, young_modulus: k, cutoff_shape: CutoffShape::Square },
+        Some(Tracer { inner_cutoff, j, shape: TracerShape::Cross }),
         update,
         sweeps,
     )
 }
 
 pub fn membrane_task((size, cutoff): (u32, u32), k: f64, update: Update, sweeps: u64) -> Task {
-    task(System { size, cutoff, young_modulus: k }, None, update, sweeps)
+    task(
+        System { size, cutoff, young_modulus: k, cutoff_shape: CutoffShape::Square },
+        None,
+        update,
+        sweeps,
+    )
+}
+
+pub fn soft_task(shape: (u32, u32), k: f64, update: Update, sweeps: u64) -> Task {
+    let mut task = membrane_task(shape, k, update, sweeps);
+    task.key.system.cutoff_shape = CutoffShape::Soft;
+    task
+}
+
+pub fn dumbbell(mut task: Task) -> Task {
+    task.key.tracer.iter_mut().for_each(|tracer| tracer.shape = TracerShape::Dumbbell);
+    task
 }
 
 fn task(system: System, tracer: Option<Tracer>, update: Update, sweeps: u64) -> Task {

@@ -119,6 +119,7 @@ fn time_scales(tasks: &[Task], instructions: InstructionSet) -> Result<Vec<f64>>
         (
             task.method.update,
             task.key.tracer.is_some(),
+            task.key.system.cutoff_shape,
             task.key.system.cutoff.min(LARGEST_TIMED_CUTOFF),
         )
     };

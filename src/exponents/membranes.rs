@@ -1,8 +1,8 @@
-//! One free membrane's height and correlation function, over all of its walkers.
+//! One free membrane's height, correlation function and elastic response, over all of its walkers.
 
 use super::by_sweeps;
-use crate::membrane::Mode;
-use crate::sampler::{Measurements, Record};
+use crate::membrane::CutoffShape;
+use crate::sampler::{HeightRecord, Measurements, Record};
 use crate::stats::Estimate;
 use serde::Serialize;
 
@@ -11,12 +11,20 @@ pub struct Membrane {
     pub size: u32,
     pub cutoff: u32,
     pub young_modulus: f64,
+    pub cutoff_shape: CutoffShape,
     pub mean_square_height: Estimate,
+    /// These five are `None` for tasks of format 1, and `screening` is then empty.
+    pub contraction_x: Option<Estimate>,
+    pub contraction_y: Option<Estimate>,
+    pub compliance_xx: Option<Estimate>,
+    pub compliance_yy: Option<Estimate>,
+    pub compliance_xy: Option<Estimate>,
     pub tau_int: f64,
     pub walkers: usize,
     pub sweeps: u64,
     pub cpu_seconds: f64,
     pub green: Vec<Green>,
+    pub screening: Vec<Screening>,
 }
 
 /// q⁴⟨|f(q)|²⟩/L², averaged over the modes (m, 0) and (0, m).
@@ -26,39 +34,72 @@ pub struct Green {
     pub q4_green: Estimate,
 }
 
+/// K(M)/K, averaged over M = (m, 0) and (0, m).
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Screening {
+    pub m: u32,
+    pub ratio: Estimate,
+}
+
 impl Membrane {
     pub fn new(walkers: &[&Record], warnings: &mut Vec<String>) -> Option<Self> {
         let system = walkers[0].task.key.system;
-        let mut parts = Vec::new();
+        let mut parts: Vec<(&Record, &HeightRecord)> = Vec::new();
         for record in walkers {
             let Measurements::Heights(heights) = &record.measurements else { continue };
-            match heights
-                .mean_square_height(record.tau_int)
-                .filter(|_| !heights.q4_green.is_empty())
-            {
-                Some(height) => parts.push((record.sweeps, (record, height, &heights.q4_green))),
-                None => warnings
-                    .push(format!("{} is left out: one sweep gives no error", record.task.key)),
+            if heights.q4_green.is_empty() {
+                warnings.push(format!("{} is left out: one sweep gives no error", record.task.key));
+            } else {
+                parts.push((record, heights));
             }
         }
-        let parts = by_sweeps(parts);
-        let green = |m: u32| {
-            let class = Mode::new(m as i32, 0).class_index();
-            let each = parts.iter().map(|&(weight, (_, _, green))| (weight, green[class]));
-            Green { m, q4_green: Estimate::weighted_sum(each) }
+        let height = pooled(parts.iter().filter_map(|(record, heights)| {
+            Some((record.sweeps, vec![heights.mean_square_height(record.tau_int)?]))
+        }));
+        let green = pooled(parts.iter().map(|(record, heights)| {
+            let classes = system.model().classes().zip(&heights.q4_green);
+            (record.sweeps, classes.filter(|(m, _)| m.y == 0).map(|(_, &green)| green).collect())
+        }));
+        let elastic = || {
+            parts.iter().filter_map(|(record, heights)| {
+                let elasticity = heights.elasticity.as_ref()?;
+                let response = elasticity.response(system.coupling(), record.tau_int)?;
+                Some((elasticity.moments.sweeps.iter().sum(), response, &elasticity.screening))
+            })
         };
-        (!parts.is_empty()).then(|| Self {
+        let response = pooled(elastic().map(|(sweeps, response, _)| (sweeps, response)));
+        let screening = pooled(elastic().map(|(sweeps, _, screening)| (sweeps, screening.clone())));
+        let taus =
+            by_sweeps(parts.iter().map(|(record, _)| (record.sweeps, record.tau_int)).collect());
+        Some(Self {
             size: system.size,
             cutoff: system.cutoff,
             young_modulus: system.young_modulus,
-            mean_square_height: Estimate::weighted_sum(
-                parts.iter().map(|&(weight, (_, height, _))| (weight, height)),
-            ),
-            tau_int: parts.iter().map(|(weight, (record, ..))| weight * record.tau_int).sum(),
+            cutoff_shape: system.cutoff_shape,
+            mean_square_height: *height.first()?,
+            contraction_x: response.first().copied(),
+            contraction_y: response.get(1).copied(),
+            compliance_xx: response.get(2).copied(),
+            compliance_yy: response.get(3).copied(),
+            compliance_xy: response.get(4).copied(),
+            tau_int: taus.iter().map(|(weight, tau)| weight * tau).sum(),
             walkers: parts.len(),
-            sweeps: parts.iter().map(|(_, (record, ..))| record.sweeps).sum(),
-            cpu_seconds: parts.iter().map(|(_, (record, ..))| record.cpu_seconds).sum(),
-            green: (1..=system.cutoff).map(green).collect(),
+            sweeps: parts.iter().map(|(record, _)| record.sweeps).sum(),
+            cpu_seconds: parts.iter().map(|(record, _)| record.cpu_seconds).sum(),
+            green: (1..).zip(green).map(|(m, q4_green)| Green { m, q4_green }).collect(),
+            screening: (1..).zip(screening).map(|(m, ratio)| Screening { m, ratio }).collect(),
         })
     }
+}
+
+/// The mean of each estimate over the walkers, given with their sweeps.
+fn pooled(walkers: impl Iterator<Item = (u64, Vec<Estimate>)>) -> Vec<Estimate> {
+    let walkers = by_sweeps(walkers.collect());
+    let count = walkers.iter().map(|(_, estimates)| estimates.len()).min().unwrap_or(0);
+    let mean = |i| {
+        Estimate::weighted_sum(
+            walkers.iter().map(|(weight, estimates): &(f64, Vec<_>)| (*weight, estimates[i])),
+        )
+    };
+    (0..count).map(mean).collect()
 }

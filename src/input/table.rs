@@ -48,6 +48,17 @@ impl<'a> Table<'a> {
         self.get(key)?.map(read).transpose()
     }
 
+    /// The one of `choices` whose `name` stands under `key`, or else the default.
+    pub fn choice<T: Copy + Default, const N: usize>(
+        &self,
+        key: &str,
+        choices: [T; N],
+        name: fn(T) -> &'static str,
+    ) -> Checked<T> {
+        let position = self.read(key, |value| value.choice(&choices.map(name)))?;
+        Ok(position.map_or_else(T::default, |position| choices[position]))
+    }
+
     pub fn require(&self, key: &str) -> Checked<&Value<'a>> {
         self.get(key)?.ok_or_else(|| self.error(format!("lacks the key `{key}`")))
     }

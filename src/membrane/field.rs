@@ -2,14 +2,13 @@
 
 use super::kernel::Kernel;
 use super::plane::Plane;
-use super::{InstructionSet, Mode, ModeEnergy, Spectral};
+use super::{InstructionSet, Mode, ModeEnergy, Model, Spectral};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone)]
 pub struct Field {
-    pub(super) cutoff: u32,
-    pub(super) coupling: f64,
+    pub(super) model: Model,
     pub(super) amplitudes: Plane,
     pub(super) strain: Plane,
     pub(super) kernel: Kernel,
@@ -18,20 +17,28 @@ pub struct Field {
 /// A field without padding. Φ is kept too, because its rounding decides the moves to come.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SavedField {
-    /// φ in the order of `Mode::shell(0, cutoff)`.
+    /// φ in the order of [`Model::modes`].
     pub amplitudes: Vec<Complex64>,
     strain: Vec<Complex64>,
 }
 
 impl Field {
-    pub fn flat(cutoff: u32, coupling: f64, instructions: InstructionSet) -> Self {
+    pub fn flat(model: Model, instructions: InstructionSet) -> Self {
         Self {
-            cutoff,
-            coupling,
-            amplitudes: Plane::whole(cutoff),
-            strain: Plane::half(2 * cutoff),
-            kernel: Kernel::new(cutoff, instructions),
+            model,
+            amplitudes: Plane::whole(model.reach()),
+            strain: Plane::half(2 * model.reach()),
+            kernel: Kernel::new(model.reach(), instructions),
         }
+    }
+
+    pub fn model(&self) -> Model {
+        self.model
+    }
+
+    /// 1 − (g/4)|Φ(M)|², whose mean is the screened modulus K(M)/K. Needs M_x ≥ 0.
+    pub fn screening(&self, big: Mode) -> f64 {
+        1.0 - 0.25 * self.model.coupling * self.strain.get(big).norm_sqr()
     }
 
     pub fn amplitude(&self, m: Mode) -> Complex64 {
@@ -54,15 +61,19 @@ impl Field {
     /// the norm that would cost about kT if that is larger.
     pub fn reset_strain(&mut self, spectral: &mut Spectral<f64>) -> f64 {
         let [change, size] = spectral.write_strain(&self.amplitudes, &mut self.strain);
-        (change / (size + self.coupling.recip())).sqrt()
+        (change / (size + self.model.coupling.recip())).sqrt()
     }
 
     pub fn bending_energy(&self) -> f64 {
-        Mode::shell(0, self.cutoff).map(|m| m.bending() * self.amplitude(m).norm_sqr()).sum()
+        self.model
+            .modes()
+            .map(|m| self.model.bare_stiffness(m) * self.amplitude(m).norm_sqr())
+            .sum()
     }
 
     pub fn stretching_energy(&self) -> f64 {
-        self.coupling / 8.0 * self.strain.dot(&self.strain, 2 * self.cutoff as usize + 1)
+        self.model.coupling / 8.0
+            * self.strain.dot(&self.strain, 2 * self.model.reach() as usize + 1)
     }
 
     pub fn energy(&self) -> f64 {
@@ -72,10 +83,11 @@ impl Field {
     /// How H depends on φ(p), in O(l²).
     pub fn mode_energy(&self, p: Mode) -> ModeEnergy {
         let sums = self.kernel.sums(&self.amplitudes, &self.strain, p);
+        let bare = self.model.bare_stiffness(p);
         ModeEnergy {
-            gradient: p.bending() * self.amplitude(p) + 0.5 * self.coupling * sums.slope,
-            stiffness: p.bending() + self.coupling * sums.diagonal,
-            anisotropy: 2.0 * self.coupling * sums.mixed,
+            gradient: bare * self.amplitude(p) + 0.5 * self.model.coupling * sums.slope,
+            stiffness: bare + self.model.coupling * sums.diagonal,
+            anisotropy: 2.0 * self.model.coupling * sums.mixed,
         }
     }
 
@@ -87,13 +99,13 @@ impl Field {
 
     pub fn save(&self) -> SavedField {
         SavedField {
-            amplitudes: Mode::shell(0, self.cutoff).map(|m| self.amplitude(m)).collect(),
+            amplitudes: self.model.modes().map(|m| self.amplitude(m)).collect(),
             strain: self.strain_modes().map(|m| self.strain.get(m)).collect(),
         }
     }
 
     pub fn restore(&mut self, saved: &SavedField) {
-        for (m, &value) in Mode::shell(0, self.cutoff).zip(&saved.amplitudes) {
+        for (m, &value) in self.model.modes().zip(&saved.amplitudes) {
             self.set_amplitude(m, value);
         }
         for (m, &value) in self.strain_modes().zip(&saved.strain) {
@@ -102,7 +114,7 @@ impl Field {
     }
 
     fn strain_modes(&self) -> impl Iterator<Item = Mode> + use<> {
-        let reach = 2 * self.cutoff as i32;
+        let reach = 2 * self.model.reach() as i32;
         (0..=reach).flat_map(move |x| (-reach..=reach).map(move |y| Mode::new(x, y)))
     }
 }
@@ -122,7 +134,7 @@ mod tests {
                 serde_json::from_value(case["modes_mx_my_re_im"].clone()).unwrap();
             let expected = ["bending", "stretching"].map(|key| case[key].as_f64().unwrap());
             for instructions in InstructionSet::available_and_emulated() {
-                let mut field = Field::flat(system.cutoff, system.coupling(), instructions);
+                let mut field = Field::flat(system.model(), instructions);
                 for &(x, y, re, im) in &modes {
                     field.shift_mode(
                         Mode::new(x, y),
@@ -142,10 +154,11 @@ mod tests {
     #[test]
     fn every_move_matches_full_recomputation_on_every_instruction_set() {
         for instructions in InstructionSet::available_and_emulated() {
-            for cutoff in [1, 2, 3, 4, 5, 7, 8] {
-                let mut field = plain::rough_field(cutoff, instructions);
+            let square = [1, 2, 3, 4, 5, 7, 8].map(plain::square_model);
+            for model in square.into_iter().chain([2, 5, 6].map(plain::soft_model)) {
+                let mut field = plain::rough_field(model, instructions);
                 let mut before = plain::energy(&field);
-                for (index, p) in Mode::shell(0, cutoff).enumerate() {
+                for (index, p) in model.modes().enumerate() {
                     let shift = Complex64::from_polar(0.7 / p.norm_squared(), index as f64);
                     let predicted = field.mode_energy(p).change(shift);
                     field.shift_mode(p, shift);
@@ -156,14 +169,16 @@ mod tests {
                     );
                     before = after;
                 }
-                assert!(field.reset_strain(&mut Spectral::exact(cutoff, instructions)) < 1e-13);
+                assert!(
+                    field.reset_strain(&mut Spectral::exact(model.reach(), instructions)) < 1e-13
+                );
             }
         }
     }
 
     #[test]
     fn a_reset_reports_a_stale_strain() {
-        let mut field = plain::rough_field(3, InstructionSet::widest());
+        let mut field = plain::rough_field(plain::square_model(3), InstructionSet::widest());
         field.set_amplitude(Mode::new(1, 1), Complex64::ONE);
         assert!(field.reset_strain(&mut Spectral::exact(3, InstructionSet::widest())) > 0.01);
     }

@@ -3,29 +3,34 @@
 //! Everything here is in the working units of `docs/method.md`:
 //!
 //! ```text
-//! H    = ½ Σ_m |m|⁴ |φ(m)|² + (g/8) Σ_{M≠0} |Φ(M)|²
+//! H    = ½ Σ_m k(m) |φ(m)|² + (g/8) Σ_{M≠0} |Φ(M)|²
 //! Φ(M) = Σ_m w(M,m) φ(m) φ(M−m),   w(M,m) = (M×m)²/|M|²
 //! ```
 //!
-//! The code calls φ the *amplitudes* and Φ the *strain*.
+//! The code calls φ the *amplitudes* and Φ the *strain*. The [`Model`] gives the modes m and their
+//! bare stiffness k(m), which is |m|⁴ in the paper.
 
-mod cross;
 mod field;
 mod kernel;
 mod mode;
 mod mode_energy;
+mod model;
 #[cfg(test)]
 pub mod plain;
 mod plane;
 mod simd;
 mod spectral;
 mod system;
+mod tracer;
 mod transform;
+mod virial;
 
-pub use cross::{Cross, Placement, Quartic};
 pub use field::{Field, SavedField};
 pub use mode::Mode;
 pub use mode_energy::ModeEnergy;
+pub use model::{CutoffShape, Model};
 pub use simd::InstructionSet;
 pub use spectral::Spectral;
 pub use system::{LAMBDA, System};
+pub use tracer::{Placement, Quartic, TracerModes, TracerShape};
+pub use virial::{Sample, Virials};

@@ -31,10 +31,15 @@ impl Mode {
         (1..=cutoff as i32).flat_map(|x| (0..=x).map(move |y| Self { x, y }))
     }
 
+    /// The mode of [`Mode::classes`] that stands for this one.
+    pub fn class(self) -> Self {
+        Self::new(self.max_norm() as i32, self.x.abs().min(self.y.abs()))
+    }
+
     /// The position in [`Mode::classes`] of this mode's class.
     pub fn class_index(self) -> usize {
-        let larger = self.max_norm() as usize;
-        larger * (larger + 1) / 2 - 1 + self.x.abs().min(self.y.abs()) as usize
+        let Self { x, y } = self.class();
+        (x * (x + 1) / 2 - 1 + y) as usize
     }
 
     /// How many pairs ±m share this mode's class.

@@ -77,7 +77,7 @@ impl<T: Real> Spectral<T> {
                 self.analyze_products();
             },
         );
-        let scale = field.coupling * self.normalisation();
+        let scale = field.model.coupling * self.normalisation();
         for (m, gradient) in modes.iter().zip(gradient) {
             let index = m.x as usize * self.transform.side + self.transform.column(m.y);
             let [xx, yy, xy] = [0, 1, 2].map(|part| widen(self.narrow[part][index]));
@@ -206,7 +206,7 @@ mod tests {
 
     /// The largest error of the FFT's gradient, as a share of the largest gradient.
     fn gradient_error<T: Real>(cutoff: u32, instructions: InstructionSet) -> f64 {
-        let mut field = plain::rough_field(cutoff, instructions);
+        let mut field = plain::rough_field(plain::square_model(cutoff), instructions);
         let modes: Vec<Mode> = Mode::shell(0, cutoff).collect();
         let mut gradient = vec![Complex64::ZERO; modes.len()];
         Spectral::<T>::exact(cutoff, instructions).stretching_gradient(

@@ -1,9 +1,10 @@
 //! A membrane's parameters, and the passage between the paper's units and the working ones.
 
+use super::{CutoffShape, Model};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
-/// The paper's λ: at the largest amplitude, a tracer's bare energy is λ times its bending part.
+/// The paper's λ: at the largest amplitude, a cross's bare energy is λ times its bending part.
 pub const LAMBDA: f64 = 2.6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,9 +15,15 @@ pub struct System {
     pub cutoff: u32,
     /// K, with κ = 1.
     pub young_modulus: f64,
+    #[serde(default)]
+    pub cutoff_shape: CutoffShape,
 }
 
 impl System {
+    pub fn model(self) -> Model {
+        Model { cutoff: self.cutoff, cutoff_shape: self.cutoff_shape, coupling: self.coupling() }
+    }
+
     /// g = K L²/(2π)⁴.
     pub fn coupling(self) -> f64 {
         self.young_modulus * self.area_unit()
@@ -42,8 +49,8 @@ impl System {
         2.0 * ((LAMBDA - 1.0) / self.coupling()).sqrt()
     }
 
-    /// The bare bending energy 2 j⁴ c_max² of a cross. Its stretching energy is λ−1 times this.
-    pub fn bare_tracer_bending(self, j: u32) -> f64 {
-        2.0 * f64::from(j).powi(4) * self.largest_tracer_amplitude().powi(2)
+    /// The bare bending energy j⁴ c_max² of each arm of a tracer.
+    pub fn bare_arm_bending(self, j: u32) -> f64 {
+        f64::from(j).powi(4) * self.largest_tracer_amplitude().powi(2)
     }
 }

@@ -1,7 +1,7 @@
 //! The two estimators of a tracer's free energy, and the polynomial fit that yields its ratios.
 
-use super::{Key, TracerRecord};
-use crate::membrane::LAMBDA;
+use super::{Key, Tracer, TracerRecord};
+use crate::membrane::{LAMBDA, TracerShape};
 use crate::stats::{Estimate, Point, Resampled, fit_linear};
 use serde::Serialize;
 use std::sync::LazyLock;
@@ -105,11 +105,16 @@ pub fn fit_potential(energies: &[f64]) -> Vec<f64> {
 }
 
 /// `kappa_ratio` and `young_ratio`: the fitted x² and x⁴ terms over their bare values.
+/// A dumbbell has no bare x⁴ term, and gives the first alone.
 pub fn ratios(energies: &Resampled, key: &Key) -> Resampled {
-    let bending = key.system.bare_tracer_bending(key.tracer.map_or(1, |tracer| tracer.j));
+    let Tracer { j, shape, .. } = key.tracer.expect("only a tracer has a free energy");
+    let bending = shape.arms() * key.system.bare_arm_bending(j);
     energies.map_linear(|energies| {
         let terms = fit_potential(energies);
-        vec![terms[1] / bending, terms[2] / ((LAMBDA - 1.0) * bending)]
+        match shape {
+            TracerShape::Cross => vec![terms[1] / bending, terms[2] / ((LAMBDA - 1.0) * bending)],
+            TracerShape::Dumbbell => vec![terms[1] / bending],
+        }
     })
 }
 

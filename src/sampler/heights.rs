@@ -1,7 +1,9 @@
 //! Measurements on the free membrane: ⟨|φ(m)|²⟩ for every mode, and the mean square height.
 
 use super::HeightRecord;
-use crate::membrane::{Field, Mode, System};
+use super::elasticity::Elasticity;
+use super::long_waves::LongWaves;
+use crate::membrane::{CutoffShape, Field, Mode, Model, System};
 use crate::stats::{Binning, Blocks};
 use serde::{Deserialize, Serialize};
 
@@ -15,13 +17,20 @@ pub struct Heights {
     blocks: Blocks,
     /// Σ_m |φ(m)|² with no smoothing.
     plain_sums: Binning,
+    /// It starts at the next measurement, so in a task from format 1 it covers the later sweeps.
+    #[serde(default)]
+    elasticity: Option<Elasticity>,
+    #[serde(default)]
+    pub long_waves: Option<LongWaves>,
 }
 
 impl Heights {
-    pub fn new(cutoff: u32) -> Self {
+    pub fn new(model: Model) -> Self {
         Self {
-            blocks: Blocks::new(1 + Mode::classes(cutoff).count()),
+            blocks: Blocks::new(1 + Mode::classes(model.reach()).count()),
             plain_sums: Binning::default(),
+            elasticity: None,
+            long_waves: (model.cutoff_shape == CutoffShape::Soft).then(|| LongWaves::new(model)),
         }
     }
 
@@ -41,6 +50,7 @@ impl Heights {
         }
         self.blocks.end_sweep();
         self.plain_sums.push(plain_sum);
+        self.elasticity.get_or_insert_with(|| Elasticity::new(field.model())).measure(field, modes);
     }
 
     pub fn at_block_boundary(&self) -> bool {
@@ -53,16 +63,20 @@ impl Heights {
 
     /// The measurements and the field's last `amplitudes`, in the paper's units.
     pub fn record(&self, system: System, amplitudes: &[num_complex::Complex64]) -> HeightRecord {
-        let classes = Mode::classes(system.cutoff);
+        let model = system.model();
+        let classes = Mode::classes(model.reach());
         let squares = self.blocks.table(1..1 + classes.clone().count());
         let squares = squares.coarsened(self.tau_int()).means().unwrap_or_default();
         HeightRecord {
             mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
             q4_green: classes
                 .zip(squares)
+                .filter(|&(m, _)| model.contains(m))
                 .map(|(m, sum)| sum.scaled(m.bending() / m.class_size()))
                 .collect(),
             snapshot: amplitudes.iter().map(|value| value * system.amplitude_unit()).collect(),
+            elasticity: self.elasticity.as_ref().map(|own| own.record(model, self.tau_int())),
+            long_waves: self.long_waves.as_ref().map(LongWaves::record),
         }
     }
 }

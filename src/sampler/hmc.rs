@@ -5,7 +5,7 @@
 //! remainder gives kicks. Any force that depends on x alone keeps the motion reversible and
 //! volume-preserving, so kicks use f32; the accept step is exact.
 
-use super::{Key, Rng, complex_normal, guessed_stiffness};
+use super::{Key, Rng, complex_normal};
 use crate::membrane::{Field, InstructionSet, Mode, Spectral};
 use crate::stats::{Binning, Estimate, median};
 use num_complex::Complex64;
@@ -43,6 +43,7 @@ pub struct Hmc {
 pub struct Workspace {
     proposal: Field,
     forces: Spectral<f32>,
+    bare_stiffnesses: Vec<f64>,
     positions: Vec<Complex64>,
     momenta: Vec<Complex64>,
     gradient: Vec<Complex64>,
@@ -54,7 +55,8 @@ impl Workspace {
         let zeros = vec![Complex64::ZERO; key.mode_count()];
         Self {
             proposal: field.clone(),
-            forces: Spectral::for_forces(key.system.cutoff, instructions),
+            forces: Spectral::for_forces(field.model().reach(), instructions),
+            bare_stiffnesses: key.modes().map(|m| field.model().bare_stiffness(m)).collect(),
             positions: zeros.clone(),
             momenta: zeros.clone(),
             virials: vec![[0.0; 2]; zeros.len()],
@@ -73,9 +75,9 @@ impl Workspace {
 
     fn kick(&mut self, duration: f64, modes: &[Mode], root_masses: &[f64]) {
         self.forces.stretching_gradient(&self.proposal, modes, &mut self.gradient);
-        for (i, (m, root_mass)) in modes.iter().zip(root_masses).enumerate() {
+        for (i, (bare, root_mass)) in self.bare_stiffnesses.iter().zip(root_masses).enumerate() {
             let (x, inverse) = (self.positions[i], root_mass.recip());
-            let gradient = inverse * (self.gradient[i] + m.bending() * inverse * x);
+            let gradient = inverse * (self.gradient[i] + bare * inverse * x);
             self.momenta[i] -= duration * (gradient - x);
             self.virials[i] = [(x.conj() * gradient).re, x.norm_sqr()];
         }
@@ -88,10 +90,10 @@ impl Workspace {
 
 impl Hmc {
     pub fn new(key: &Key) -> Self {
-        let coupling = key.system.coupling();
+        let model = key.system.model();
         Self {
             step: FIRST_STEP,
-            root_masses: key.modes().map(|m| guessed_stiffness(m, coupling).sqrt()).collect(),
+            root_masses: key.modes().map(|m| model.guessed_stiffness(m).sqrt()).collect(),
             tuned_trajectories: 0,
             virials: Vec::new(),
             virial_samples: 0,

@@ -1,7 +1,7 @@
 //! What identifies a task: its name, its random stream, and the groups that it belongs to.
 
 use super::Rng;
-use crate::membrane::{Mode, System};
+use crate::membrane::{CutoffShape, Mode, System, TracerShape};
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use serde::{Deserialize, Serialize};
@@ -22,6 +22,8 @@ pub struct Key {
 pub struct Tracer {
     pub inner_cutoff: u32,
     pub j: u32,
+    #[serde(default)]
+    pub shape: TracerShape,
 }
 
 /// What the tasks of one shell share: all but K, the tracer and the random numbers.
@@ -30,6 +32,8 @@ pub struct Geometry {
     size: u32,
     cutoff: u32,
     inner_cutoff: u32,
+    cutoff_shape: CutoffShape,
+    tracer_shape: TracerShape,
 }
 
 /// What walkers share: one distribution to sample.
@@ -48,16 +52,28 @@ impl Key {
 
     /// The modes that fluctuate, one of each pair ±m.
     pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
-        Mode::shell(self.inner_cutoff(), self.system.cutoff)
+        self.system.model().modes_beyond(self.inner_cutoff())
     }
 
     pub fn mode_count(&self) -> usize {
-        Mode::shell_count(self.inner_cutoff(), self.system.cutoff)
+        self.system.model().mode_count() - Mode::shell_count(0, self.inner_cutoff())
     }
 
     pub fn geometry(&self) -> Geometry {
-        let System { size, cutoff, .. } = self.system;
-        Geometry { size, cutoff, inner_cutoff: self.inner_cutoff() }
+        let System { size, cutoff, cutoff_shape, .. } = self.system;
+        let tracer_shape = self.tracer.map(|tracer| tracer.shape).unwrap_or_default();
+        Geometry { size, cutoff, inner_cutoff: self.inner_cutoff(), cutoff_shape, tracer_shape }
+    }
+
+    /// How the task departs from the paper's model and tracer, such as `_soft`. A default adds
+    /// nothing here, so a new option changes no older task's name or random stream.
+    fn departures(&self) -> String {
+        let Geometry { cutoff_shape, tracer_shape, .. } = self.geometry();
+        let names = [
+            (cutoff_shape != CutoffShape::default()).then_some(cutoff_shape.name()),
+            (tracer_shape != TracerShape::default()).then_some(tracer_shape.name()),
+        ];
+        names.into_iter().flatten().flat_map(|name| ["_", name]).collect()
     }
 
     pub fn ensemble(&self) -> Ensemble {
@@ -80,7 +96,9 @@ impl Key {
             self.walker.into(),
         ];
         let mix = |hash: u64, word: u64| SplitMix64::seed_from_u64(hash ^ word).next_u64();
-        Rng::seed_from_u64(words.into_iter().fold(0, mix))
+        Rng::seed_from_u64(
+            words.into_iter().chain(self.departures().bytes().map(u64::from)).fold(0, mix),
+        )
     }
 }
 
@@ -102,13 +120,13 @@ impl PartialOrd for Key {
 /// The task's name, in messages and in files.
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let System { size, cutoff, young_modulus } = self.system;
+        let System { size, cutoff, young_modulus, .. } = self.system;
         match self.tracer {
-            Some(Tracer { inner_cutoff, j }) => {
+            Some(Tracer { inner_cutoff, j, .. }) => {
                 write!(f, "shell_{size}_{cutoff}_{inner_cutoff}_K{young_modulus}_j{j}")?;
             }
             None => write!(f, "membrane_{size}_{cutoff}_K{young_modulus}")?,
         }
-        write!(f, "_s{}_w{}", self.seed, self.walker)
+        write!(f, "{}_s{}_w{}", self.departures(), self.seed, self.walker)
     }
 }

@@ -1,6 +1,6 @@
 //! What a task has measured, in the paper's units.
 
-use super::{Estimator, Goal, Task, ratios};
+use super::{ElasticRecord, Estimator, Goal, LongWaveRecord, Task, ratios};
 use crate::stats::{BlockTable, Estimate};
 use num_complex::Complex64;
 
@@ -65,10 +65,14 @@ pub struct TracerRecord {
 #[derive(Clone, Debug, PartialEq)]
 pub struct HeightRecord {
     pub mean_square_height: BlockTable,
-    /// q⁴⟨|f(q)|²⟩/L² in the order of `Mode::classes`; empty after a single sweep.
+    /// q⁴⟨|f(q)|²⟩/L² in the order of `Model::classes`; empty after a single sweep.
     pub q4_green: Vec<Estimate>,
     /// The last f(q), in the order of `Key::modes`.
     pub snapshot: Vec<Complex64>,
+    /// Format 1 did not measure it.
+    pub elasticity: Option<ElasticRecord>,
+    /// Under the soft cutoff alone.
+    pub long_waves: Option<LongWaveRecord>,
 }
 
 impl Acceptance {
@@ -95,13 +99,13 @@ impl Record {
         }
     }
 
-    /// The larger relative error of the two mean-force ratios, or that of the mean square height.
+    /// The largest relative error of the mean-force ratios, or that of the mean square height.
     pub fn relative_error(&self) -> Option<f64> {
         match &self.measurements {
             Measurements::Tracer(tracer) => {
                 let energies = tracer.free_energy(Estimator::MeanForce, self.tau_int)?;
-                let both = ratios(&energies, &self.task.key).estimates();
-                Some(both[0].relative_error().max(both[1].relative_error()))
+                let ratios = ratios(&energies, &self.task.key).estimates();
+                ratios.into_iter().map(Estimate::relative_error).reduce(f64::max)
             }
             Measurements::Heights(heights) => {
                 Some(heights.mean_square_height(self.tau_int)?.relative_error())

@@ -2,10 +2,11 @@
 
 use super::hmc::Workspace;
 use super::local::heat_bath;
+use super::long_waves::Gauge;
 use super::state::{Observer, State, Updater};
 use super::walk::Trial;
-use super::{Task, complex_normal, guessed_stiffness};
-use crate::membrane::{Cross, Field, InstructionSet, Mode, Spectral};
+use super::{Task, complex_normal};
+use crate::membrane::{Field, InstructionSet, Mode, Spectral, TracerModes};
 
 const SWEEPS_BETWEEN_RESETS: u64 = 64;
 /// Rounding leaves a relative drift near 1e-14. Anything above this is a fault.
@@ -23,7 +24,8 @@ pub struct Simulation {
     field: Field,
     modes: Vec<Mode>,
     spectral: Spectral<f64>,
-    cross: Option<Cross>,
+    tracer: Option<TracerModes>,
+    gauge: Option<Gauge>,
     workspace: Option<Workspace>,
     odds: Vec<f64>,
 }
@@ -33,7 +35,7 @@ impl Simulation {
         let mut simulation = Self::resume(State::new(task), instructions);
         let Self { state, field, modes, spectral, .. } = &mut simulation;
         for &m in modes.iter() {
-            let stiffness = guessed_stiffness(m, task.key.system.coupling());
+            let stiffness = field.model().guessed_stiffness(m);
             field.set_amplitude(m, complex_normal(&mut state.rng) / stiffness.sqrt());
         }
         field.reset_strain(spectral);
@@ -42,16 +44,19 @@ impl Simulation {
 
     pub fn resume(mut state: State, instructions: InstructionSet) -> Self {
         let key = state.task.key;
-        let cutoff = key.system.cutoff;
-        let mut field = Field::flat(cutoff, key.system.coupling(), instructions);
+        let model = key.system.model();
+        let mut field = Field::flat(model, instructions);
         field.restore(&std::mem::take(&mut state.field));
         if !state.instructions.iter().any(|name| name == instructions.name()) {
             state.instructions.push(instructions.name().into());
         }
         Self {
             modes: key.modes().collect(),
-            spectral: Spectral::exact(cutoff, instructions),
-            cross: key.tracer.map(|tracer| Cross::new(tracer.j, cutoff)),
+            spectral: Spectral::exact(model.reach(), instructions),
+            tracer: key
+                .tracer
+                .map(|tracer| TracerModes::new(tracer.shape, tracer.j, model.reach())),
+            gauge: None,
             workspace: matches!(state.updater, Updater::Hmc(_))
                 .then(|| Workspace::new(&key, &field, instructions)),
             odds: Vec::new(),
@@ -125,15 +130,31 @@ impl Simulation {
 
     fn move_tracer(&mut self) {
         let State { observer, rng, measuring, .. } = &mut self.state;
-        if let (Observer::Tracer(walk), Some(cross)) = (observer, &mut self.cross) {
-            let (real_amplitude, odds) = (cross.real_amplitude(&self.field), &mut self.odds);
-            cross.move_to(&mut self.field, |energies| {
+        if let (Observer::Tracer(walk), Some(tracer)) = (observer, &mut self.tracer) {
+            let (real_amplitude, odds) = (tracer.real_amplitude(&self.field), &mut self.odds);
+            tracer.move_to(&mut self.field, |energies| {
                 walk.trial(Trial { real_amplitude, energies, rng, odds }, *measuring)
             });
         }
     }
 
+    fn observe_long_waves(&mut self) {
+        if self.state.is_near_equilibrium()
+            && let Observer::Heights(heights) = &mut self.state.observer
+            && let Some(long_waves) = &mut heights.long_waves
+        {
+            let gauge = self.gauge.get_or_insert_with(|| Gauge::new(self.field.model()));
+            let samples = gauge.read(&self.field, &mut self.spectral);
+            if self.state.measuring {
+                long_waves.measure(&samples);
+            } else {
+                long_waves.learn(&samples);
+            }
+        }
+    }
+
     fn end_sweep(&mut self) -> Result<(), DriftError> {
+        self.observe_long_waves();
         let state = &mut self.state;
         state.cursor = 0;
         if state.measuring {

@@ -59,7 +59,7 @@ impl State {
                 Some(_) => {
                     Observer::Tracer(Walk::new(key.system, method.warmup, method.tracer_trials))
                 }
-                None => Observer::Heights(Heights::new(key.system.cutoff)),
+                None => Observer::Heights(Heights::new(key.system.model())),
             },
             warmup_sweeps: 0,
             sweeps: 0,
@@ -132,6 +132,11 @@ impl State {
 
     pub(super) fn is_settling(&self) -> bool {
         self.warmup_sweeps < self.task.method.warmup.into()
+    }
+
+    /// Whether the chain is in the second half of its warm-up, or beyond.
+    pub(super) fn is_near_equilibrium(&self) -> bool {
+        2 * self.warmup_sweeps >= self.task.method.warmup.into()
     }
 
     /// Metropolis radii are also tuned along the ramp, which weighs all amplitudes as the walk will.

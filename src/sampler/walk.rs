@@ -70,7 +70,7 @@ impl Walk {
         matches!(&self.stage, Stage::Roaming(roaming) if roaming.weights.follows_inverse_time())
     }
 
-    /// One tracer trial: where the cross goes next. Until it roams, it keeps its first orientation.
+    /// One tracer trial: where it goes next. Until it roams, it keeps its first orientation.
     pub fn trial(&mut self, trial: Trial<'_>, measure: bool) -> Placement {
         self.trials += 1;
         let force = trial.energies[0].slope(trial.real_amplitude);

@@ -1,9 +1,8 @@
 //! Sums over consecutive blocks of sweeps, in bounded memory.
 
-use super::Estimate;
+use super::{Estimate, Resampled};
 use serde::{Deserialize, Serialize};
 
-const MOST_BLOCKS: u64 = 48;
 /// Blocks shorter than `SHORT_LENGTH` are too correlated to be worth keeping many of.
 const MOST_SHORT_BLOCKS: u64 = 8;
 const SHORT_LENGTH: u64 = 16;
@@ -20,16 +19,27 @@ pub struct Blocks {
     length: u64,
     sweeps: u64,
     sums: Vec<f64>,
+    #[serde(default = "usual_most_blocks")]
+    most_blocks: u64,
+}
+
+fn usual_most_blocks() -> u64 {
+    48
 }
 
 impl Blocks {
     pub fn new(width: usize) -> Self {
-        Self { width, length: 1, sweeps: 0, sums: Vec::new() }
+        Self::up_to(usual_most_blocks(), width)
+    }
+
+    /// `most_blocks` must be even.
+    pub fn up_to(most_blocks: u64, width: usize) -> Self {
+        Self { width, length: 1, sweeps: 0, sums: Vec::new(), most_blocks }
     }
 
     /// The sums that the sweep under way adds to.
     pub fn current(&mut self) -> &mut [f64] {
-        let most = if self.length < SHORT_LENGTH { MOST_SHORT_BLOCKS } else { MOST_BLOCKS };
+        let most = if self.length < SHORT_LENGTH { MOST_SHORT_BLOCKS } else { self.most_blocks };
         if self.sweeps == most * self.length {
             let half = self.sums.len() / 2;
             for index in 0..half {
@@ -46,6 +56,12 @@ impl Blocks {
 
     pub fn end_sweep(&mut self) {
         self.sweeps += 1;
+    }
+
+    /// Adds a whole sweep, with one value for each column.
+    pub fn push(&mut self, values: impl Iterator<Item = f64>) {
+        self.current().iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        self.end_sweep();
     }
 
     pub fn at_boundary(&self) -> bool {
@@ -107,6 +123,27 @@ impl BlockTable {
         };
         Some(self.totals().into_iter().enumerate().map(estimate).collect())
     }
+
+    /// The same means, with the correlations between the columns.
+    pub fn resampled(&self) -> Option<Resampled> {
+        let total = self.sweeps.iter().sum::<u64>() as f64;
+        let values: Vec<f64> = self.means()?.iter().map(|mean| mean.value).collect();
+        let residuals = self.sums.iter().zip(&self.sweeps).map(|(row, &sweeps)| {
+            let scale = (total * (total - sweeps as f64)).sqrt();
+            row.iter()
+                .zip(&values)
+                .map(|(sum, mean)| (sum - mean * sweeps as f64) / scale)
+                .collect()
+        });
+        Some(Resampled { residuals: residuals.collect(), values })
+    }
+
+    /// The columns of this table and then those of `other`, which has the same blocks.
+    pub fn beside(&self, other: &Self) -> Self {
+        let sums =
+            self.sums.iter().zip(&other.sums).map(|(own, others)| [&own[..], others].concat());
+        Self { sweeps: self.sweeps.clone(), sums: sums.collect() }
+    }
 }
 
 fn add_rows(rows: &[Vec<f64>]) -> Vec<f64> {
@@ -133,7 +170,7 @@ mod tests {
     fn merging_keeps_every_sweep_in_order_and_in_bounded_memory() {
         for sweeps in [1, 9, 128, 769, 100_000] {
             let table = table_of((0..sweeps).map(f64::from));
-            assert!(table.sums.len() <= MOST_BLOCKS as usize);
+            assert!(table.sums.len() <= 48);
             let mut start = 0;
             for (row, &length) in table.sums.iter().zip(&table.sweeps) {
                 let sum = (start..start + length).sum::<u64>();

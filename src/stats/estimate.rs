@@ -22,6 +22,11 @@ impl Estimate {
         self.error / self.value.abs()
     }
 
+    /// The decimal places that show two digits of the error.
+    pub fn decimals(self) -> usize {
+        (1.0 - (1.005 * self.error).log10().floor()).clamp(0.0, 12.0) as usize
+    }
+
     /// The difference from an independent estimate, in combined standard errors.
     pub fn sigmas_above(self, other: Self) -> f64 {
         (self.value - other.value) / self.error.hypot(other.error)
@@ -38,7 +43,7 @@ impl Estimate {
 /// Writes `0.8701(12)`: two digits of the error, in units of the value's last place.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let decimals = (1.0 - (1.005 * self.error).log10().floor()).clamp(0.0, 12.0) as usize;
+        let decimals = self.decimals();
         let digits = self.error * 10f64.powi(decimals as i32);
         if decimals == 1 {
             return f.pad(&format!("{:.1}({:.1})", self.value, self.error));

@@ -7,7 +7,7 @@ use statrs::function::gamma::checked_gamma_ur;
 use std::ops::RangeInclusive;
 
 /// A fit whose Q lies below this does not describe its data.
-const POOR_Q: f64 = 0.01;
+pub(super) const POOR_Q: f64 = 0.01;
 /// Columns of unit length count as dependent when QR leaves less than this of one.
 const RANK_TOLERANCE: f64 = 1e-13;
 

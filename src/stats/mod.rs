@@ -2,14 +2,22 @@
 
 mod binning;
 mod blocks;
+mod correlated;
 mod estimate;
+mod fit_average;
 mod least_squares;
+mod regression;
 mod resample;
 mod reweighted;
+mod slope_fit;
 
 pub use binning::Binning;
 pub use blocks::{BlockTable, Blocks};
+pub use correlated::Correlated;
 pub use estimate::{Estimate, median, standard_deviation};
+pub use fit_average::{FitAverage, WholeEstimate, least_accepted_q};
 pub use least_squares::{Goodness, Point, fit_linear, fit_separable};
+pub use regression::Regression;
 pub use resample::{Resampled, central_half_width, draw_indices};
 pub use reweighted::{fit_reweighted, reweighted_weights};
+pub use slope_fit::{Equation, Linear, SlopeFit, fit_slope};

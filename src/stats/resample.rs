@@ -30,6 +30,18 @@ impl Resampled {
         Self { values: function(&self.values), residuals }
     }
 
+    /// The logarithms, less their bias of half a relative variance. `None` if a value is not positive.
+    pub fn ln(&self) -> Option<Self> {
+        let relative =
+            |block: &Vec<f64>| block.iter().zip(&self.values).map(|(r, v)| r / v).collect();
+        let unbiased =
+            |e: &Estimate| (e.value > 0.0).then(|| e.value.ln() + 0.5 * e.relative_error().powi(2));
+        Some(Self {
+            values: self.estimates().iter().map(unbiased).collect::<Option<_>>()?,
+            residuals: self.residuals.iter().map(relative).collect(),
+        })
+    }
+
     /// The mean of independent measurements, with weights that sum to 1.
     pub fn weighted_mean(parts: impl Iterator<Item = (f64, Self)>) -> Self {
         let mut mean = Self { values: Vec::new(), residuals: Vec::new() };

@@ -57,7 +57,7 @@ impl Checkpoint {
 mod tests {
     use super::*;
     use crate::sampler::Update;
-    use crate::testing::{shell_task, simulate};
+    use crate::testing::{shell_task, simulate, soft_task};
 
     fn checkpoint() -> Checkpoint {
         Checkpoint {
@@ -79,6 +79,16 @@ mod tests {
                 Err(Unusable::Damaged(_))
             ));
         }
+    }
+
+    #[test]
+    fn a_checkpoint_does_not_grow_with_the_sweeps() {
+        let size = |sweeps| {
+            let state = simulate(soft_task((50, 5), 5.0, Update::HeatBath, sweeps));
+            Checkpoint { state, has_finished: true }.to_bytes().len() as f64
+        };
+        // Both hold the same number of blocks. Only the autocorrelation gains a few levels.
+        assert!(size(16 * 2048) < 1.02 * size(2048));
     }
 
     #[test]

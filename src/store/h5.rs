@@ -23,6 +23,21 @@ pub fn get_text(place: &Location, name: &str) -> Result<String> {
     Ok(get::<VarLenUnicode>(place, name)?.as_str().into())
 }
 
+/// The one of `choices` that an attribute names, or `None` if there is no such attribute.
+pub fn get_choice<T: Copy>(
+    place: &Location,
+    name: &str,
+    choices: &[T],
+    name_of: fn(T) -> &'static str,
+) -> Result<Option<T>> {
+    if !place.attr_names()?.iter().any(|present| present == name) {
+        return Ok(None);
+    }
+    let text = get_text(place, name)?;
+    let choice = choices.iter().copied().find(|&choice| name_of(choice) == text);
+    Ok(Some(choice.ok_or_else(|| format!("{} has the unknown {name} \"{text}\"", place.name()))?))
+}
+
 pub fn write_array<T: H5Type>(
     group: &Group,
     name: &str,

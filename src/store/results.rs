@@ -13,7 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 const FORMAT: &str = "fmcrg results";
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 const UNITS: &str = "Those of A. Troester, Phys. Rev. E 91, 022132 (2015): kappa = kT = lattice \
                      constant = 1, q = 2 pi m / size, and f(q) = sum over x of f(x) exp(-i q x).";
 
@@ -130,7 +130,7 @@ impl Results {
 mod tests {
     use super::*;
     use crate::sampler::Update;
-    use crate::testing::{membrane_task, shell_task, simulate};
+    use crate::testing::{dumbbell, membrane_task, shell_task, simulate, soft_task};
 
     #[test]
     fn every_kind_of_record_is_read_back_whole() {
@@ -139,7 +139,12 @@ mod tests {
         for (update, sweeps) in Update::ALL.into_iter().zip([1, 50, 20]) {
             let mut targeted = shell_task((30, 3, 2), 5.0, 2, update, sweeps);
             targeted.goal.target_error = Some(0.5);
-            let tasks = [membrane_task((30, 3), 5.0, update, sweeps), targeted];
+            let tasks = [
+                membrane_task((30, 3), 5.0, update, sweeps),
+                soft_task((40, 4), 5.0, update, sweeps),
+                dumbbell(targeted),
+                targeted,
+            ];
             let records = tasks.map(|task| Arc::new(simulate(task).record().unwrap())).to_vec();
             let written = Results { input: "seed = 1 # ü".into(), records };
             assert!(written.publish(&path, None, || false).unwrap());

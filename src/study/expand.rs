@@ -2,7 +2,7 @@
 
 use super::sampling::{self, Sampling};
 use crate::input::{self, Checked, Table, Value};
-use crate::membrane::System;
+use crate::membrane::{CutoffShape, System, TracerShape};
 use crate::sampler::{Key, Task, Tracer};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -14,8 +14,9 @@ const YOUNG_MODULI: RangeInclusive<f64> = 1e-12..=1e6;
 const MOST_TASKS: usize = 400_000;
 const DEFAULT_SEED: u64 = 1;
 
-const SHELL_KEYS: [&str; 5] = ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers"];
-const MEMBRANE_KEYS: [&str; 3] = ["size", "cutoff", "young_modulus"];
+const SHELL_KEYS: [&str; 6] =
+    ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"];
+const MEMBRANE_KEYS: [&str; 4] = ["size", "cutoff", "young_modulus", "cutoff_shape"];
 
 /// The size, cutoff and tracer of a task.
 type Geometry = (u32, u32, Option<Tracer>);
@@ -24,6 +25,7 @@ type Geometry = (u32, u32, Option<Tracer>);
 struct Block<'a> {
     table: Table<'a>,
     geometries: Vec<Geometry>,
+    cutoff_shape: CutoffShape,
     young_moduli: Vec<f64>,
     sampling: Sampling,
 }
@@ -89,11 +91,13 @@ impl<'a> Block<'a> {
         let is_shell = study.key == "shell";
         let own_keys: &[&str] = if is_shell { &SHELL_KEYS } else { &MEMBRANE_KEYS };
         let table = Table::new(study, &[own_keys, &sampling::KEYS, &["sampling"]].concat())?;
+        let cutoff_shape = table.choice("cutoff_shape", CutoffShape::ALL, CutoffShape::name)?;
         Ok(Self {
+            cutoff_shape,
             geometries: if is_shell {
                 shell_geometries(&table)?
             } else {
-                membrane_geometries(&table)?
+                membrane_geometries(&table, cutoff_shape)?
             },
             young_moduli: table.require("young_modulus")?.numbers(YOUNG_MODULI)?,
             sampling: with_sampling_table(defaults.overridden_by(&table)?, &table)?,
@@ -104,7 +108,8 @@ impl<'a> Block<'a> {
     fn tasks(&self, seed: u64) -> impl Iterator<Item = Task> {
         self.geometries.iter().flat_map(move |&(size, cutoff, tracer)| {
             self.young_moduli.iter().flat_map(move |&young_modulus| {
-                let system = System { size, cutoff, young_modulus };
+                let system =
+                    System { size, cutoff, young_modulus, cutoff_shape: self.cutoff_shape };
                 (0..self.sampling.walkers)
                     .map(move |walker| self.sampling.task(Key { system, tracer, seed, walker }))
             })
@@ -127,6 +132,7 @@ fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
     check_size(table, size, cutoff)?;
     let inner_cutoffs = table.require("inner_cutoff")?;
     let listed = table.read("tracers", |tracers| tracers.counts(CUTOFFS).map(distinct))?;
+    let shape = table.choice("tracer_shape", TracerShape::ALL, TracerShape::name)?;
     let mut geometries = Vec::new();
     for inner_cutoff in distinct(inner_cutoffs.counts(CUTOFFS)?) {
         if inner_cutoff >= cutoff {
@@ -139,19 +145,24 @@ fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
                     format!("has {j}, which is no slow mode: `inner_cutoff` is {inner_cutoff}");
                 return Err(table.require("tracers")?.error(cause));
             }
-            geometries.push((size, cutoff, Some(Tracer { inner_cutoff, j })));
+            geometries.push((size, cutoff, Some(Tracer { inner_cutoff, j, shape })));
         }
     }
     Ok(geometries)
 }
 
-fn membrane_geometries(table: &Table) -> Checked<Vec<Geometry>> {
+fn membrane_geometries(table: &Table, shape: CutoffShape) -> Checked<Vec<Geometry>> {
     let sizes = table.require("size")?.counts(SIZES)?;
     let cutoff_value = table.require("cutoff")?;
     let cutoffs = cutoff_value.counts(CUTOFFS)?;
     if cutoffs.len() != sizes.len() {
         return Err(
             cutoff_value.must_be(format!("one number for each of the {} in `size`", sizes.len()))
+        );
+    }
+    if shape == CutoffShape::Soft && cutoffs.contains(&1) {
+        return Err(
+            cutoff_value.error("is 1, but a soft cutoff keeps no mode unless it is 2 or more")
         );
     }
     let geometry = |(size, cutoff)| check_size(table, size, cutoff).map(|()| (size, cutoff, None));

@@ -26,6 +26,27 @@ fn expands_every_combination_once() {
 }
 
 #[test]
+fn a_shape_adds_to_the_name_unless_it_is_the_default() {
+    let study =
+        |kind, line| format!("[[{kind}]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\n{line}\n");
+    let text = [
+        study("membrane", ""),
+        study("membrane", "cutoff_shape = 'square'"),
+        study("membrane", "cutoff_shape = 'Soft'"),
+        study("shell", "inner_cutoff = 1\ntracer_shape = 'cross'"),
+        study("shell", "inner_cutoff = 1\ntracer_shape = 'dumbbell'"),
+    ];
+    let names: Vec<String> = tasks(text.concat()).iter().map(|task| task.key.to_string()).collect();
+    let expected = [
+        "membrane_20_2_K5_s1_w0",
+        "membrane_20_2_K5_soft_s1_w0",
+        "shell_20_2_1_K5_j1_s1_w0",
+        "shell_20_2_1_K5_j1_dumbbell_s1_w0",
+    ];
+    assert_eq!(names, expected);
+}
+
+#[test]
 fn files_as_people_save_them_give_the_same_tasks() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
     let marked = format!("\u{FEFF}{CLEAN}");
@@ -84,6 +105,18 @@ fn bad_input_names_its_line_key_and_cause() {
         ("240", "47", "line 6: `size` is 47, but must be at least twice"),
         ("240", "240.5", "must be a whole number"),
         ("cutoff = 24", "cutoff = 99999", "`cutoff` must be a whole number from 1 to 1024"),
+        ("= 3", "= 3\ncutoff_shape = 'soft'", "line 9: `cutoff_shape` is not a key of `shell`"),
+        ("= 3", "= 3\ntracer_shape = 'dumbell'", "did you mean `dumbbell`?"),
+        (
+            shell,
+            "[[membrane]]\nsize = 8\ncutoff = 1\nyoung_modulus = 1\ncutoff_shape = 'soft'",
+            "`cutoff` is 1, but a soft cutoff keeps no mode",
+        ),
+        (
+            shell,
+            "[[membrane]]\nsize = 8\ncutoff = 2\nyoung_modulus = 1\ncutoff_shape = 'round'",
+            "expected one of square, soft",
+        ),
         ("size = 240\n", "", "line 5: `shell` lacks the key `size`"),
         ("9.8]", &clash, "repeats the task shell_240_24_3_K6_j1_s7_w0 of line 5"),
         (shell, "", "nothing to do"),

@@ -27,6 +27,26 @@ pub fn write_estimates(
     write_described(group, &format!("{name}_error"), 1, &errors, "one standard error")
 }
 
+/// What [`write_estimates`] wrote, or nothing if it is absent.
+pub fn read_estimates(group: &Group, name: &str, length: usize) -> Result<Vec<Estimate>> {
+    if !group.link_exists(name) {
+        return Ok(Vec::new());
+    }
+    let errors = read_finite(group, &format!("{name}_error"), length)?;
+    let values = read_finite(group, name, length)?;
+    Ok(values.into_iter().zip(errors).map(|(value, error)| Estimate::new(value, error)).collect())
+}
+
+pub fn write_blocks(
+    group: &Group,
+    name: &str,
+    table: &BlockTable,
+    description: &str,
+) -> Result<()> {
+    let columns = table.sums.first().map_or(1, Vec::len);
+    write_described(group, name, columns, &table.sums.concat(), description)
+}
+
 pub fn read_finite(group: &Group, name: &str, length: usize) -> Result<Vec<f64>> {
     let values: Vec<f64> = h5::read(group, name, Some(length))?;
     if values.iter().all(|value| value.is_finite()) {

@@ -1,60 +1,95 @@
 //! What a free membrane adds to its task's group.
 
-use super::arrays::{read_blocks, read_finite, write_estimates, write_modes};
-use crate::membrane::Mode;
-use crate::sampler::{HeightRecord, Key};
-use crate::stats::Estimate;
-use crate::store::h5::write_described;
+use super::arrays::{
+    read_blocks, read_estimates, read_finite, write_blocks, write_estimates, write_modes,
+};
+use crate::membrane::Model;
+use crate::sampler::{ElasticRecord, HeightRecord, Key, LongWaveRecord, MOMENTS, long_classes};
+use crate::store::h5::{self, write_described};
 use hdf5::{Group, Result};
 use num_complex::Complex64;
 
+const CLASSES: &str =
+    "(m_x, m_y) with m_y <= m_x; each stands for its images under the square's symmetries";
+
 pub fn write(group: &Group, heights: &HeightRecord, key: &Key) -> Result<()> {
-    let sums = heights.mean_square_height.sums.concat();
-    write_described(
-        group,
-        "block_square_height",
-        1,
-        &sums,
-        "the mean square height, summed over each block's sweeps",
-    )?;
+    let model = key.system.model();
+    let description = "the mean square height, summed over each block's sweeps";
+    write_blocks(group, "block_square_height", &heights.mean_square_height, description)?;
     if !heights.q4_green.is_empty() {
-        let description =
-            "(m_x, m_y) with m_y <= m_x; each stands for its images under the square's symmetries";
-        write_modes(group, "green_modes", Mode::classes(key.system.cutoff), description)?;
-        write_estimates(
-            group,
-            "q4_green",
-            &heights.q4_green,
-            "q^4 <|f(q)|^2> / size^2 for each of `green_modes`",
-        )?;
+        write_modes(group, "green_modes", model.classes(), CLASSES)?;
+        let description = "q^4 <|f(q)|^2> / size^2 for each of `green_modes`";
+        write_estimates(group, "q4_green", &heights.q4_green, description)?;
+    }
+    if let Some(elasticity) = &heights.elasticity {
+        write_elasticity(group, elasticity)?;
+    }
+    if let Some(long_waves) = &heights.long_waves {
+        write_long_waves(group, long_waves, model)?;
     }
     let snapshot: Vec<f64> =
         heights.snapshot.iter().flat_map(|value| [value.re, value.im]).collect();
-    write_described(
-        group,
-        "snapshot",
-        2,
-        &snapshot,
-        "the last configuration: (Re, Im) of f(q) for each of `modes`",
-    )
+    let description = "the last configuration: (Re, Im) of f(q) for each of `modes`";
+    write_described(group, "snapshot", 2, &snapshot, description)
 }
 
 pub fn read(group: &Group, block_sweeps: &[u64], key: &Key) -> Result<HeightRecord> {
+    let model = key.system.model();
     let snapshot = read_finite(group, "snapshot", 2 * key.mode_count())?;
-    let mut q4_green = Vec::new();
-    if group.link_exists("q4_green") {
-        let classes = Mode::classes(key.system.cutoff).count();
-        let errors = read_finite(group, "q4_green_error", classes)?;
-        let values = read_finite(group, "q4_green", classes)?;
-        q4_green = values
-            .into_iter()
-            .zip(errors)
-            .map(|(value, error)| Estimate::new(value, error))
-            .collect();
-    }
     Ok(HeightRecord {
         mean_square_height: read_blocks(group, "block_square_height", block_sweeps, 1)?,
-        q4_green,
+        q4_green: read_estimates(group, "q4_green", model.classes().count())?,
         snapshot: snapshot.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect(),
+        elasticity: group
+            .link_exists("block_contraction")
+            .then(|| read_elasticity(group, model))
+            .transpose()?,
+        long_waves: group
+            .link_exists("long_modes")
+            .then(|| read_long_waves(group, model))
+            .transpose()?,
+    })
+}
+
+fn write_elasticity(
+    group: &Group,
+    ElasticRecord { moments, screening }: &ElasticRecord,
+) -> Result<()> {
+    let description = "measured sweeps in each block of `block_contraction`";
+    write_described(group, "block_contraction_sweeps", 1, &moments.sweeps, description)?;
+    let description = "x, y, x^2, y^2 and x y of the contractions, summed over each block's sweeps";
+    write_blocks(group, "block_contraction", moments, description)?;
+    if !screening.is_empty() {
+        let description = "K(M)/K for M = 1, 2, ..., as the mean of the two axes";
+        write_estimates(group, "screening", screening, description)?;
+    }
+    Ok(())
+}
+
+fn read_elasticity(group: &Group, model: Model) -> Result<ElasticRecord> {
+    let sweeps = h5::read(group, "block_contraction_sweeps", None)?;
+    Ok(ElasticRecord {
+        moments: read_blocks(group, "block_contraction", &sweeps, MOMENTS)?,
+        screening: read_estimates(group, "screening", model.reach() as usize)?,
+    })
+}
+
+fn write_long_waves(group: &Group, waves: &LongWaveRecord, model: Model) -> Result<()> {
+    write_modes(group, "long_modes", long_classes(model).into_iter(), CLASSES)?;
+    let description = "measured sweeps in each block of the long waves";
+    write_described(group, "block_long_sweeps", 1, &waves.q4_green.sweeps, description)?;
+    let description =
+        "q^4 |f(q)|^2 / size^2 for each of `long_modes`, summed over each block's sweeps";
+    write_blocks(group, "block_long_q4_green", &waves.q4_green, description)?;
+    let description = "K(M)/K for each of `long_modes`, summed over each block's sweeps";
+    write_blocks(group, "block_long_screening", &waves.screening, description)
+}
+
+fn read_long_waves(group: &Group, model: Model) -> Result<LongWaveRecord> {
+    let (sweeps, columns) =
+        (h5::read(group, "block_long_sweeps", None)?, long_classes(model).len());
+    Ok(LongWaveRecord {
+        q4_green: read_blocks(group, "block_long_q4_green", &sweeps, columns)?,
+        screening: read_blocks(group, "block_long_screening", &sweeps, columns)?,
     })
 }

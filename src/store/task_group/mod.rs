@@ -4,8 +4,8 @@ mod arrays;
 mod heights;
 mod tracer;
 
-use super::h5::{self, get, get_text, set, set_text, write_described};
-use crate::membrane::System;
+use super::h5::{self, get, get_choice, get_text, set, set_text, write_described};
+use crate::membrane::{CutoffShape, System, TracerShape};
 use crate::sampler::{Acceptance, Goal, Key, Measurements, Method, Record, Task, Tracer, Update};
 use crate::stats::Estimate;
 use arrays::{read_finite, write_modes};
@@ -96,7 +96,9 @@ fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
     set(group, "size", key.system.size)?;
     set(group, "cutoff", key.system.cutoff)?;
     set(group, "young_modulus", key.system.young_modulus)?;
+    set_text(group, "cutoff_shape", key.system.cutoff_shape.name())?;
     if let Some(tracer) = key.tracer {
+        set_text(group, "tracer_shape", tracer.shape.name())?;
         set(group, "inner_cutoff", tracer.inner_cutoff)?;
         set(group, "j", tracer.j)?;
     }
@@ -112,16 +114,22 @@ fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
 }
 
 fn read_task(group: &Group) -> Result<Task> {
-    let update = get_text(group, "update")?;
-    let update =
-        Update::ALL.into_iter().find(|known| known.name() == update).ok_or("unknown update")?;
+    let update = get_choice(group, "update", &Update::ALL, Update::name)?.ok_or("no update")?;
+    // Format 1 has no shapes.
+    let cutoff_shape = get_choice(group, "cutoff_shape", &CutoffShape::ALL, CutoffShape::name)?
+        .unwrap_or_default();
+    let shape = get_choice(group, "tracer_shape", &TracerShape::ALL, TracerShape::name)?
+        .unwrap_or_default();
     let system = System {
         size: get(group, "size")?,
         cutoff: get(group, "cutoff")?,
         young_modulus: get(group, "young_modulus")?,
+        cutoff_shape,
     };
     let tracer = match get_text(group, "kind")?.as_str() {
-        "shell" => Some(Tracer { inner_cutoff: get(group, "inner_cutoff")?, j: get(group, "j")? }),
+        "shell" => {
+            Some(Tracer { inner_cutoff: get(group, "inner_cutoff")?, j: get(group, "j")?, shape })
+        }
         _ => None,
     };
     let key = Key { system, tracer, seed: get(group, "seed")?, walker: get(group, "walker")? };

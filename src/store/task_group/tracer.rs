@@ -1,6 +1,6 @@
 //! What a tracer's walk adds to its task's group.
 
-use super::arrays::{read_blocks, read_finite, write_estimates};
+use super::arrays::{read_blocks, read_finite, write_blocks, write_estimates};
 use crate::sampler::{Estimator, FIT_POINTS, TracerRecord};
 use crate::store::h5::{self, get, set, write_described};
 use hdf5::{Group, Result};
@@ -34,7 +34,7 @@ pub fn write(group: &Group, tracer: &TracerRecord, tau_int: f64) -> Result<()> {
             "sum of p dH/df, by block and node; over the sum of p, it is the mean force dE/df",
         ),
     ] {
-        write_described(group, name, tracer.amplitudes.len(), &table.sums.concat(), description)?;
+        write_blocks(group, name, table, description)?;
     }
     if let Some(energies) = tracer.free_energy(Estimator::MeanForce, tau_int) {
         let description = "E - E(0) in kT from the mean force, at evenly spaced f from 0 to f_max";

@@ -1,28 +1,63 @@
-//! The cross tracer: one amplitude c on the four modes (±j, 0) and (0, ±j).
+//! The tracer: one amplitude c on the four modes (±j, 0) and (0, ±j) of a cross, or on one arm of it.
 //!
-//! Sliding the cross by a quarter wavelength along x or y turns an arm's phase by i. That leaves
-//! its free energy as it is, but shows it other fluctuations of the same fast modes. So the cross
-//! may stand at any of 16 such places: eight *orientations*, each with both signs of c.
+//! Sliding a tracer by a quarter wavelength along x or y turns an arm's phase by i. That leaves
+//! its free energy as it is, but shows it other fluctuations of the same fast modes. So does
+//! turning a dumbbell from one axis to the other. A cross may thus stand in eight *orientations*
+//! and a dumbbell in four, each with both signs of c.
 
 use super::plane::Plane;
 use super::{Field, Mode};
 use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
 
-/// The phases of φ(j, 0) and φ(0, j). The first orientation is the paper's real cross.
-const ORIENTATIONS: [[Complex64; 2]; 8] = {
-    let (one, i) = (Complex64::ONE, Complex64::I);
-    let (minus_one, minus_i) = (Complex64::new(-1.0, 0.0), Complex64::new(0.0, -1.0));
-    [
-        [one, one],
-        [one, i],
-        [one, minus_one],
-        [one, minus_i],
-        [i, one],
-        [i, i],
-        [i, minus_one],
-        [i, minus_i],
-    ]
-};
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum TracerShape {
+    #[default]
+    Cross,
+    /// One arm alone. It has no strain of its own, so it tells nothing of K.
+    Dumbbell,
+}
+
+impl TracerShape {
+    pub const ALL: [Self; 2] = [Self::Cross, Self::Dumbbell];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cross => "cross",
+            Self::Dumbbell => "dumbbell",
+        }
+    }
+
+    pub fn arms(self) -> f64 {
+        match self {
+            Self::Cross => 2.0,
+            Self::Dumbbell => 1.0,
+        }
+    }
+
+    /// φ(j, 0)/c and φ(0, j)/c. The first orientation is the paper's.
+    fn orientations(self) -> &'static [[Complex64; 2]] {
+        const ZERO: Complex64 = Complex64::ZERO;
+        const ONE: Complex64 = Complex64::ONE;
+        const I: Complex64 = Complex64::I;
+        const MINUS_ONE: Complex64 = Complex64::new(-1.0, 0.0);
+        const MINUS_I: Complex64 = Complex64::new(0.0, -1.0);
+        match self {
+            Self::Cross => &[
+                [ONE, ONE],
+                [ONE, I],
+                [ONE, MINUS_ONE],
+                [ONE, MINUS_I],
+                [I, ONE],
+                [I, I],
+                [I, MINUS_ONE],
+                [I, MINUS_I],
+            ],
+            Self::Dumbbell => &[[ONE, ZERO], [I, ZERO], [ZERO, ONE], [ZERO, I]],
+        }
+    }
+}
 
 /// H(c) − H(0) = Σ_{n=1…4} coefficient_n cⁿ, with the fast modes held.
 #[derive(Clone, Copy, Debug)]
@@ -49,9 +84,10 @@ pub struct Placement {
     pub amplitude: f64,
 }
 
-/// Moves a cross. With α = φ(j,0) and β = φ(0,j), the strain is that of the fast modes, plus a
+/// Moves a tracer. With α = φ(j,0) and β = φ(0,j), the strain is that of the fast modes, plus a
 /// response linear in α and β, plus j²αβ at M = (j, j) and j²αβ* at M = (j, −j).
-pub struct Cross {
+pub struct TracerModes {
+    shape: TracerShape,
     j: i32,
     /// The responses to Re α, Im α, Re β and Im β.
     responses: [Plane; 4],
@@ -59,18 +95,18 @@ pub struct Cross {
     rows: usize,
 }
 
-impl Cross {
-    pub fn new(j: u32, cutoff: u32) -> Self {
+impl TracerModes {
+    pub fn new(shape: TracerShape, j: u32, cutoff: u32) -> Self {
         let responses = std::array::from_fn(|_| Plane::half(2 * cutoff));
-        Self { j: j as i32, responses, rows: (cutoff + j + 1) as usize }
+        Self { shape, j: j as i32, responses, rows: (cutoff + j + 1) as usize }
     }
 
-    /// The amplitude of a cross in the first orientation.
+    /// The amplitude of a tracer in the first orientation.
     pub fn real_amplitude(&self, field: &Field) -> f64 {
         field.amplitude(self.arms()[0]).re
     }
 
-    /// Puts the cross where `choose` says, given the exact energy of each orientation.
+    /// Puts the tracer where `choose` says, given the exact energy of each orientation.
     pub fn move_to(&mut self, field: &mut Field, choose: impl FnOnce(&[Quartic]) -> Placement) {
         let arms = self.arms();
         let old = arms.map(|arm| field.amplitude(arm));
@@ -90,7 +126,7 @@ impl Cross {
         );
 
         let Placement { orientation, amplitude } = choose(&energies);
-        let new = ORIENTATIONS[orientation].map(|phase| amplitude * phase);
+        let new = self.shape.orientations()[orientation].map(|phase| amplitude * phase);
         instructions.vectorized(
             #[inline(always)]
             || self.add_strain(&mut field.strain, new, 1.0),
@@ -102,7 +138,7 @@ impl Cross {
         [Mode::new(self.j, 0), Mode::new(0, self.j)]
     }
 
-    /// The strain of the cross alone.
+    /// The strain of the tracer alone.
     fn corners(&self, [alpha, beta]: [Complex64; 2]) -> [(Mode, Complex64); 2] {
         let scaled = f64::from(self.j * self.j) * alpha;
         [
@@ -123,9 +159,9 @@ impl Cross {
         }
     }
 
-    /// Expands (g/8) Σ|Φ + c U + c² T|² for each orientation, in a field with no cross.
+    /// Expands (g/8) Σ|Φ + c U + c² T|² for each orientation, in a field with no tracer.
     #[inline(always)]
-    fn energies(&self, field: &Field) -> [Quartic; 8] {
+    fn energies(&self, field: &Field) -> Vec<Quartic> {
         let (mut with_strain, mut gram) = ([0.0; 4], [[0.0; 4]; 4]);
         for (a, response) in self.responses.iter().enumerate() {
             with_strain[a] = response.dot(&field.strain, self.rows);
@@ -135,8 +171,8 @@ impl Cross {
                 gram[a][b] = 2.0 * response.dot(&self.responses[b], self.rows);
             }
         }
-        let (g, bending) = (field.coupling, 2.0 * f64::from(self.j).powi(4));
-        ORIENTATIONS.map(|phases| {
+        let (g, bending) = (field.model.coupling, self.shape.arms() * f64::from(self.j).powi(4));
+        let quartic = |&phases: &[Complex64; 2]| {
             let combine = |terms: [f64; 4]| -> f64 {
                 terms.iter().zip(components(phases)).map(|(term, part)| term * part).sum()
             };
@@ -149,9 +185,10 @@ impl Cross {
                     + g / 8.0 * combine(gram.map(combine))
                     + g / 4.0 * with_corners(&field.strain),
                 g / 4.0 * combine(self.responses.each_ref().map(with_corners)),
-                g / 4.0 * bending,
+                g / 4.0 * bending * (phases[0] * phases[1]).norm_sqr(),
             ])
-        })
+        };
+        self.shape.orientations().iter().map(quartic).collect()
     }
 }
 
@@ -167,18 +204,20 @@ mod tests {
     #[test]
     fn every_orientation_matches_full_recomputation_on_every_instruction_set() {
         for instructions in InstructionSet::available_and_emulated() {
-            for (cutoff, j) in [(2, 1), (5, 2), (5, 4), (8, 3)] {
+            let systems = [(2, 1), (5, 2), (5, 4), (8, 3)];
+            for (shape, (cutoff, j)) in
+                TracerShape::ALL.into_iter().flat_map(|shape| systems.map(|system| (shape, system)))
+            {
                 let mut spectral = Spectral::exact(cutoff, instructions);
-                let mut field = plain::rough_field(cutoff, instructions);
+                let mut field = plain::rough_field(plain::square_model(cutoff), instructions);
                 Mode::shell(0, j).for_each(|m| field.set_amplitude(m, Complex64::ZERO));
                 field.reset_strain(&mut spectral);
-                let without_cross = plain::energy(&field);
-                let mut cross = Cross::new(j, cutoff);
-                for (orientation, c) in
-                    [0.3, -0.5, 0.7, 1.1, -0.2, 0.4, -0.9, 0.1].into_iter().enumerate()
-                {
-                    let mut predicted = without_cross;
-                    cross.move_to(&mut field, |energies| {
+                let without_tracer = plain::energy(&field);
+                let mut tracer = TracerModes::new(shape, j, cutoff);
+                let amplitudes = [0.3, -0.5, 0.7, 1.1, -0.2, 0.4, -0.9, 0.1];
+                for (orientation, c) in (0..shape.orientations().len()).zip(amplitudes) {
+                    let mut predicted = without_tracer;
+                    tracer.move_to(&mut field, |energies| {
                         let energy = energies[orientation];
                         predicted += energy.at(c);
                         let rise = energy.at(c + 1e-5) - energy.at(c - 1e-5);

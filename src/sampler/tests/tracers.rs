@@ -1,38 +1,9 @@
-//! Whole simulations against values from independent samplers and exact results.
-//!
-//! Agreement means four combined standard errors, which chance exceeds about once in 2,000 times
-//! with errors from some 20 blocks. Each test also bounds its own error, so that it has teeth.
-
 use super::*;
-use crate::membrane::{InstructionSet, Mode};
-use crate::stats::Estimate;
-use crate::testing::{assert_agree, membrane_task, shell_task, simulate, small_coupling_slope};
-use serde_json::Value;
-
-fn rows(json: &str) -> Vec<Value> {
-    serde_json::from_str(json).unwrap()
-}
-
-fn integer(row: &Value, key: &str) -> u32 {
-    row[key].as_u64().unwrap() as u32
-}
-
-fn estimate(value: &Value) -> Estimate {
-    serde_json::from_value(value.clone()).unwrap()
-}
+use crate::testing::{assert_agree, dumbbell, shell_task, small_coupling_slope};
 
 fn tracer(record: &Record) -> &TracerRecord {
     let Measurements::Tracer(tracer) = &record.measurements else { panic!("not a tracer") };
     tracer
-}
-
-fn heights(record: &Record) -> &HeightRecord {
-    let Measurements::Heights(heights) = &record.measurements else { panic!("not a membrane") };
-    heights
-}
-
-fn run(task: Task) -> Record {
-    simulate(task).record().unwrap()
 }
 
 /// `kappa_ratio`, `young_ratio`, and the free energies at f_max/2 and f_max.
@@ -44,7 +15,7 @@ fn results(record: &Record, estimator: Estimator) -> [Estimate; 4] {
 }
 
 fn check_tracers(update: Update, sweeps: u64, largest_cutoff: u32) {
-    let all = rows(include_str!("../../tests/data/tracers.json"));
+    let all = rows(include_str!("../../../tests/data/tracers.json"));
     let mut boltzmann_factors = Vec::new();
     for row in all.iter().filter(|row| integer(row, "cutoff") <= largest_cutoff) {
         let shape = (integer(row, "size"), integer(row, "cutoff"), integer(row, "inner_cutoff"));
@@ -105,35 +76,6 @@ fn every_update_matches_every_reference_tracer_in_long_runs() {
 }
 
 #[test]
-fn every_update_matches_the_reference_membranes() {
-    for row in rows(include_str!("../../tests/data/membranes.json")) {
-        for update in Update::ALL {
-            let shape = (integer(&row, "size"), integer(&row, "cutoff"));
-            let record =
-                run(membrane_task(shape, row["young_modulus"].as_f64().unwrap(), update, 10_000));
-            let height = heights(&record).mean_square_height(record.tau_int).unwrap();
-            assert_agree(height, estimate(&row["mean_square_height"]));
-            assert!(height.relative_error() < 0.005);
-        }
-    }
-}
-
-#[test]
-fn without_stretching_every_mode_has_the_harmonic_variance() {
-    for update in Update::ALL {
-        let record = run(membrane_task((50, 5), 1e-9, update, 10_000));
-        for green in &heights(&record).q4_green {
-            // The coupling itself shifts G by about g = 2e-9.
-            assert_agree(*green, Estimate::new(1.0, 1e-8));
-            assert!(green.error < 0.015);
-        }
-        let exact: f64 = Mode::shell(0, 5).map(|m| 2.0 / m.bending()).sum();
-        let height = heights(&record).mean_square_height(record.tau_int).unwrap();
-        assert_agree(height, Estimate::new(exact * record.task.key.system.area_unit(), 0.0));
-    }
-}
-
-#[test]
 fn kappa_ratio_follows_first_order_perturbation_theory() {
     for j in [1, 2] {
         let task = shell_task((60, 6, 4), 0.02, j, Update::HeatBath, 20_000);
@@ -177,31 +119,25 @@ fn the_steepest_tracer_of_the_paper_needs_no_tuning() {
 }
 
 #[test]
-fn a_chain_saved_and_resumed_at_every_step_is_the_same_chain() {
-    for update in Update::ALL {
-        for task in
-            [shell_task((30, 3, 2), 5.0, 2, update, 70), membrane_task((30, 3), 5.0, update, 70)]
-        {
-            let instructions = InstructionSet::widest();
-            let mut state = Simulation::start(task, instructions).save();
-            while !state.is_finished() {
-                let mut simulation = Simulation::resume(state, instructions);
-                simulation.step().unwrap();
-                state = simulation.save();
-            }
-            assert_eq!(state, simulate(task));
+fn a_dumbbell_gives_the_kappa_ratio_of_the_reference_cross_and_nothing_else() {
+    let all = rows(include_str!("../../../tests/data/tracers.json"));
+    let mut compared = 0;
+    for row in
+        all.iter().filter(|row| integer(row, "cutoff") <= 6 && row.get("kappa_ratio").is_some())
+    {
+        let shape = (integer(row, "size"), integer(row, "cutoff"), integer(row, "inner_cutoff"));
+        let (k, j) = (row["young_modulus"].as_f64().unwrap(), integer(row, "j"));
+        for update in Update::ALL {
+            let record = run(dumbbell(shell_task(shape, k, j, update, 10_000)));
+            let energies =
+                tracer(&record).free_energy(Estimator::MeanForce, record.tau_int).unwrap();
+            let [kappa] = ratios(&energies, &record.task.key).estimates()[..] else {
+                panic!("not one ratio")
+            };
+            assert_agree(kappa, estimate(&row["kappa_ratio"]));
+            assert!(kappa.relative_error() < 0.005);
+            compared += 1;
         }
     }
-}
-
-#[test]
-fn a_target_error_ends_a_task_between_its_floor_and_its_ceiling() {
-    let with_target = |target| {
-        let mut task = shell_task((60, 6, 2), 9.8, 1, Update::HeatBath, 500);
-        (task.goal.target_error, task.goal.max_sweeps) = (Some(target), 10_001);
-        run(task)
-    };
-    let reached = with_target(3e-3);
-    assert!(reached.relative_error().unwrap() <= 3e-3 && (513..10_000).contains(&reached.sweeps));
-    assert_eq!((with_target(0.5).sweeps, with_target(1e-9).sweeps), (512, 10_001));
+    assert!(compared >= 6);
 }

@@ -1,0 +1,126 @@
+//! The model in working units: which modes there are, and how stiff each is by itself.
+
+use super::Mode;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum CutoffShape {
+    /// The paper's: every mode with |m_x|, |m_y| ≤ l.
+    #[default]
+    Square,
+    /// The modes with |m| < l, which stiffen without bound toward the edge. Being round and
+    /// smooth, it adds no slow corrections to scaling of its own.
+    Soft,
+}
+
+impl CutoffShape {
+    pub const ALL: [Self; 2] = [Self::Square, Self::Soft];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Square => "square",
+            Self::Soft => "soft",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Model {
+    /// l.
+    pub cutoff: u32,
+    pub cutoff_shape: CutoffShape,
+    /// g.
+    pub coupling: f64,
+}
+
+impl Model {
+    /// The largest |m_x| or |m_y| of any mode.
+    pub fn reach(self) -> u32 {
+        match self.cutoff_shape {
+            CutoffShape::Square => self.cutoff,
+            CutoffShape::Soft => self.cutoff - 1,
+        }
+    }
+
+    pub fn contains(self, m: Mode) -> bool {
+        match self.cutoff_shape {
+            CutoffShape::Square => m.max_norm() <= self.cutoff,
+            CutoffShape::Soft => m.norm_squared() < f64::from(self.cutoff).powi(2),
+        }
+    }
+
+    /// One of each pair ±m with max(|m_x|, |m_y|) > `inner_cutoff`.
+    pub fn modes_beyond(self, inner_cutoff: u32) -> impl Iterator<Item = Mode> {
+        Mode::shell(inner_cutoff, self.reach()).filter(move |&m| self.contains(m))
+    }
+
+    /// One of each pair ±m.
+    pub fn modes(self) -> impl Iterator<Item = Mode> {
+        self.modes_beyond(0)
+    }
+
+    /// The number of [`Model::modes`], without visiting each.
+    pub fn mode_count(self) -> usize {
+        let l = self.cutoff as usize;
+        match self.cutoff_shape {
+            CutoffShape::Square => Mode::shell_count(0, self.cutoff),
+            // Two quadrants, each with one of its two half axes.
+            CutoffShape::Soft => 2 * (0..l).map(|x| (l * l - x * x - 1).isqrt()).sum::<usize>(),
+        }
+    }
+
+    /// One mode of each class under the symmetries of the square.
+    pub fn classes(self) -> impl Iterator<Item = Mode> + Clone {
+        Mode::classes(self.reach()).filter(move |&m| self.contains(m))
+    }
+
+    /// The k of a mode's energy k |φ(m)|² at g = 0: |m|⁴, over (1 − |m|⁴/l⁴)² if the cutoff is soft.
+    #[inline]
+    pub fn bare_stiffness(self, m: Mode) -> f64 {
+        match self.cutoff_shape {
+            CutoffShape::Square => m.bending(),
+            CutoffShape::Soft => {
+                m.bending() / (1.0 - m.bending() / f64::from(self.cutoff).powi(4)).powi(2)
+            }
+        }
+    }
+
+    /// A guess at 1/⟨|φ(m)|²⟩: bare at large m, and growing as 1/|m|^0.8 beside it at small m.
+    pub fn guessed_stiffness(self, m: Mode) -> f64 {
+        m.bending() * self.guessed_stiffening(m) + (self.bare_stiffness(m) - m.bending())
+    }
+
+    /// A guess at a mode's stiffness while all others are held, so that none screens its strain.
+    pub fn guessed_held_stiffness(self, m: Mode) -> f64 {
+        let stretching = FIRST_ORDER * self.coupling * m.norm_squared();
+        self.bare_stiffness(m) + stretching / self.guessed_stiffening(m)
+    }
+
+    fn guessed_stiffening(self, m: Mode) -> f64 {
+        (1.0 + FIRST_ORDER * self.coupling / m.norm_squared()).powf(0.4)
+    }
+}
+
+/// At first order in g, stretching adds 3π/4 ≈ 2.4 times g |m|² to a mode's stiffness.
+const FIRST_ORDER: f64 = 2.4;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_soft_cutoff_keeps_the_modes_strictly_inside_its_circle() {
+        let model = |cutoff, cutoff_shape| Model { cutoff, cutoff_shape, coupling: 1.0 };
+        let soft = model(5, CutoffShape::Soft);
+        assert!(soft.contains(Mode::new(4, -2)) && !soft.contains(Mode::new(3, 4)));
+        assert_eq!(model(2, CutoffShape::Soft).bare_stiffness(Mode::new(1, 1)), 4.0 / 0.5625);
+        for model in (2..30).flat_map(|cutoff| CutoffShape::ALL.map(|shape| model(cutoff, shape))) {
+            assert_eq!(model.modes().count(), model.mode_count());
+            assert_eq!(
+                model.classes().map(Mode::class_size).sum::<f64>(),
+                model.mode_count() as f64
+            );
+        }
+    }
+}

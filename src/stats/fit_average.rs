@@ -1,0 +1,79 @@
+//! One value from many reasonable fits, whose spread is its systematic error.
+
+use super::least_squares::POOR_Q;
+use super::{Correlated, Estimate, Linear, SlopeFit, median};
+use serde::Serialize;
+
+/// Below this Q a fit is rejected, even if it is the best.
+const HOPELESS_Q: f64 = 1e-4;
+/// Fits count equally up to this many times the median error, and by their variance beyond it.
+/// Weights by variance throughout would favour the stiffest fits, and hide their bias.
+const EQUAL_WEIGHT_RANGE: f64 = 3.0;
+
+/// An estimate whose `error` is the two parts in quadrature.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct WholeEstimate {
+    pub value: f64,
+    pub error: f64,
+    pub statistical_error: f64,
+    pub systematic_error: f64,
+}
+
+impl WholeEstimate {
+    pub fn new(value: f64, statistical_error: f64, systematic_error: f64) -> Self {
+        Self {
+            value,
+            error: statistical_error.hypot(systematic_error),
+            statistical_error,
+            systematic_error,
+        }
+    }
+
+    pub fn plain(self) -> Estimate {
+        Estimate::new(self.value, self.error)
+    }
+}
+
+pub struct FitAverage {
+    pub estimate: WholeEstimate,
+    /// Each fit's share, which is 0 if the data reject it.
+    pub shares: Vec<f64>,
+    mean: Linear,
+}
+
+/// The Q below which the data reject a fit, given the Q of all. Fits of the same data share their
+/// luck, so where even the best is nearly poor, those within a factor 10 of it still count.
+pub fn least_accepted_q(qs: impl Iterator<Item = f64>) -> f64 {
+    (0.1 * qs.fold(0.0, f64::max)).clamp(HOPELESS_Q, POOR_Q)
+}
+
+impl FitAverage {
+    /// `None` if the data reject every fit.
+    pub fn new(data: &[&Correlated], fits: &[&SlopeFit]) -> Option<Self> {
+        let least_q = least_accepted_q(fits.iter().map(|fit| fit.goodness.q));
+        let counts = |fit: &SlopeFit| fit.goodness.q >= least_q;
+        let mut errors: Vec<f64> =
+            fits.iter().filter(|fit| counts(fit)).map(|fit| fit.error).collect();
+        let plateau = EQUAL_WEIGHT_RANGE * median(&mut errors)?;
+        let weight = |fit: &&SlopeFit| f64::from(counts(fit)) / fit.error.max(plateau).powi(2);
+        let total: f64 = fits.iter().map(weight).sum();
+        let shares: Vec<f64> = fits.iter().map(|fit| weight(fit) / total).collect();
+        let terms = || shares.iter().copied().zip(fits.iter().map(|fit| &fit.slope));
+        let mean = Linear::combine(data, terms());
+        let spread: f64 =
+            terms().map(|(share, slope)| share * (slope.value - mean.value).powi(2)).sum();
+        let estimate = WholeEstimate::new(mean.value, mean.error(data), spread.sqrt());
+        Some(Self { estimate, shares, mean })
+    }
+
+    pub fn accepted(&self) -> usize {
+        self.shares.iter().filter(|&&share| share > 0.0).count()
+    }
+
+    /// The difference from another average over the same data, whose shared noise cancels.
+    pub fn minus(&self, other: &Self, data: &[&Correlated]) -> WholeEstimate {
+        let difference = Linear::combine(data, [(1.0, &self.mean), (-1.0, &other.mean)]);
+        let systematic = self.estimate.systematic_error.hypot(other.estimate.systematic_error);
+        WholeEstimate::new(difference.value, difference.error(data), systematic)
+    }
+}
