@@ -4,7 +4,7 @@ use super::{arguments, print, report};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
 use crate::sampler::Record;
-use crate::store::{Folder, Results};
+use crate::store::{Folder, Results, is_json_report, read_band_averages};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -22,14 +22,23 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
         omegas: if arguments.omega.is_empty() { defaults.omegas } else { arguments.omega },
         min_size: arguments.min_size,
     };
-    let mut warnings = Vec::new();
-    let results = merge(&arguments.paths, &mut warnings)?;
-    let mut report = exponents::analyze(&results.records, options);
-    report.warnings.splice(0..0, warnings);
+    let (results, report) = match arguments.paths.iter().find(|path| is_json_report(path)) {
+        Some(path) if arguments.paths.len() > 1 => {
+            return Err(Error::bad_file(path, "a JSON report cannot be merged; give it alone"));
+        }
+        Some(path) => (Results::default(), exponents::refit(read_band_averages(path)?, options)),
+        None => {
+            let mut warnings = Vec::new();
+            let results = merge(&arguments.paths, &mut warnings)?;
+            let mut report = exponents::analyze(&results.records, options);
+            report.warnings.splice(0..0, warnings);
+            (results, report)
+        }
+    };
     if let Some(path) = &arguments.output {
         results.publish(path, Some(&report), || false)?;
     }
-    print(&if arguments.json { json(&report) } else { report::render(&report) })
+    print(&if arguments.json { json(&report) } else { report::render(&report, arguments.full) })
 }
 
 fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {

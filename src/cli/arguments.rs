@@ -47,6 +47,9 @@ pub struct Run {
     /// The time between the checkpoints of a running task
     #[arg(long, value_name = "T", default_value = "5m", value_parser = duration::parse_positive)]
     pub checkpoint_every: Duration,
+    /// Print every table and warning, not only the summary
+    #[arg(long)]
+    pub full: bool,
 }
 
 #[derive(Args)]
@@ -72,12 +75,15 @@ pub struct Status {
 
 #[derive(Args)]
 pub struct Analyze {
-    /// Run folders or results files, which are merged
+    /// Run folders or results files, which are merged; or one JSON report, to redo its joint fit
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+    /// Print every table and warning, not only the summary
+    #[arg(long)]
+    pub full: bool,
     /// How free energies are estimated
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub estimator: Estimator,

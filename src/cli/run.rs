@@ -99,7 +99,7 @@ fn lead(
     results.publish(&folder.results_path(), Some(&report), || false)?;
     let elapsed = duration::describe(start.elapsed().as_secs_f64());
     log::info!("finished in {elapsed}; wrote {}", folder.results_path().display());
-    print(&report::render(&report))?;
+    print(&report::render(&report, arguments.full))?;
     Ok(ExitCode::SUCCESS)
 }
 

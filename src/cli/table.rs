@@ -1,4 +1,6 @@
-//! Columns of text, aligned to the right.
+//! Text laid out for a terminal: columns aligned to the right, and wrapped lines.
+
+const SCREEN_COLUMNS: usize = 80;
 
 /// Lines of the table, indented by two spaces. Nothing for no rows.
 pub fn table<const N: usize>(
@@ -22,4 +24,17 @@ pub fn table<const N: usize>(
 /// A cell for a value that may be missing.
 pub fn cell(value: Option<impl ToString>) -> String {
     value.map_or("–".into(), |value| value.to_string())
+}
+
+/// `text` after `label`, broken between words to fit the screen and indented under itself.
+pub fn wrapped(label: &str, text: &str) -> Vec<String> {
+    let indent = " ".repeat(label.chars().count());
+    let options = textwrap::Options::new(SCREEN_COLUMNS)
+        .initial_indent(label)
+        .subsequent_indent(&indent)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .break_words(false);
+    // An equation stays on one line.
+    let glued = text.replace(" = ", "\u{A0}=\u{A0}").replace(" ± ", "\u{A0}±\u{A0}");
+    textwrap::wrap(&glued, options).iter().map(|line| line.replace('\u{A0}', " ")).collect()
 }

@@ -1,6 +1,7 @@
 //! Finite-size scaling: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
 
 use super::{Membrane, Options, curve_grid};
+use crate::membrane::CutoffShape;
 use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable, reweighted_weights};
 use serde::Serialize;
 
@@ -13,11 +14,12 @@ const ETA_WINDOW: f64 = 0.28;
 /// A correction whose power of L is this near to 0 cannot be told from δ.
 const SINGULAR_WIDTH: f64 = 0.05;
 
-/// The membranes that share one K and one cutoff/size.
+/// The membranes that share one K, cutoff/size and shape of the cutoff.
 #[derive(Clone, Debug, Serialize)]
 pub struct Scaling {
     pub young_modulus: f64,
     pub cutoff_over_size: f64,
+    pub cutoff_shape: CutoffShape,
     pub sizes: Vec<SizePoint>,
     pub effective_eta: Vec<EffectiveEta>,
     /// From the reweighted fit of the log-log line. Its error is the noise alone.
@@ -74,17 +76,24 @@ pub fn series(
     options: &Options,
     warnings: &mut Vec<String>,
 ) -> Vec<Scaling> {
-    let family = |m: &Membrane| [m.young_modulus, f64::from(m.cutoff) / f64::from(m.size)];
+    let ratio = |m: &Membrane| f64::from(m.cutoff) / f64::from(m.size);
+    let family = |m: &Membrane| (m.cutoff_shape, m.young_modulus.to_bits(), ratio(m).to_bits());
     let mut sorted: Vec<&Membrane> =
         membranes.iter().filter(|m| m.size >= options.min_size).collect();
-    sorted.sort_by_key(|membrane| (family(membrane).map(f64::to_bits), membrane.size));
+    sorted.sort_by_key(|membrane| (family(membrane), membrane.size));
     let scaling = |members: &[&Membrane]| {
-        let [young_modulus, ratio] = family(members[0]);
+        let Membrane { young_modulus, cutoff_shape, .. } = *members[0];
         let sizes = members
             .iter()
             .map(|m| SizePoint { size: m.size, mean_square_height: m.mean_square_height });
-        let scaling = Scaling::new(young_modulus, ratio, sizes.collect(), &options.omegas);
-        let title = format!("finite-size scaling at K = {young_modulus}, cutoff/size = {ratio:.4}");
+        let scaling = Scaling::new(
+            young_modulus,
+            ratio(members[0]),
+            cutoff_shape,
+            sizes.collect(),
+            &options.omegas,
+        );
+        let title = format!("finite-size scaling at {}", scaling.title());
         warnings.extend(scaling.notes().iter().map(|note| format!("{title}: {note}")));
         scaling
     };
@@ -95,6 +104,7 @@ impl Scaling {
     fn new(
         young_modulus: f64,
         cutoff_over_size: f64,
+        cutoff_shape: CutoffShape,
         sizes: Vec<SizePoint>,
         omegas: &[f64],
     ) -> Self {
@@ -113,6 +123,7 @@ impl Scaling {
         Self {
             young_modulus,
             cutoff_over_size,
+            cutoff_shape,
             effective_eta: points.windows(2).map(effective).collect(),
             reweighted_eta: reweighted_eta(&points),
             omega_scan: fit_all(&(12..=40).map(|step| f64::from(step) / 20.0).collect::<Vec<_>>()),
@@ -122,9 +133,15 @@ impl Scaling {
         }
     }
 
+    pub fn title(&self) -> String {
+        let shape = if self.cutoff_shape == CutoffShape::Soft { ", soft cutoff" } else { "" };
+        format!("K = {}, cutoff/size = {:.4}{shape}", self.young_modulus, self.cutoff_over_size)
+    }
+
     fn notes(&self) -> Vec<String> {
         let count = self.sizes.len();
-        if count < FEWEST_SIZES {
+        // The soft cutoff is there for the joint fit, which takes fewer sizes.
+        if count < FEWEST_SIZES && self.cutoff_shape == CutoffShape::Square {
             let needs = format!(
                 "the fit takes {FEWEST_SIZES}, the log-log line {FEWEST_SIZES_FOR_LOG_FIT} and an effective η 2"
             );
@@ -260,7 +277,7 @@ mod tests {
 
     fn scaling(points: &[Point], omegas: &[f64]) -> Scaling {
         let sizes = points.iter().map(|p| SizePoint { size: p.x as u32, mean_square_height: p.y });
-        Scaling::new(1.0, 0.1, sizes.collect(), omegas)
+        Scaling::new(1.0, 0.1, CutoffShape::Square, sizes.collect(), omegas)
     }
 
     #[test]

@@ -1,17 +1,25 @@
-//! The RG flow and finite-size scaling, from results. Knows nothing of files or MPI.
+//! Exponents from results, by the joint fit, shell matching, the paper's RG and finite-size scaling.
+//! Knows nothing of files or MPI.
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
+mod family;
 mod finite_size;
 mod health;
+mod joint;
+mod matching;
 mod membranes;
+mod power_law;
 mod shells;
 
 pub use finite_size::{Scaling, ScalingFit};
 pub use health::warnings as task_warnings;
+pub use joint::{BandAverages, Exponents, Interval, advice_on_first_membranes};
+pub use matching::Matching;
 pub use membranes::Membrane;
 pub use shells::{Dispersion, FixedPoint, Shell, ThickLimit};
 
+use crate::membrane::TracerShape;
 use crate::sampler::{Estimator, Key, Record};
 use serde::Serialize;
 use std::sync::Arc;
@@ -44,9 +52,11 @@ impl Default for Options {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Report {
     pub options: Options,
+    pub exponents: Vec<Exponents>,
+    pub shell_matching: Vec<Matching>,
     pub shells: Vec<Shell>,
     pub thick_limits: Vec<ThickLimit>,
     pub membranes: Vec<Membrane>,
@@ -62,20 +72,39 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     let (shell_records, free): (Vec<_>, Vec<_>) =
         records.into_iter().partition(|record| record.task.key.tracer.is_some());
 
+    let exponents = Vec::from_iter(joint::of_records(&free, &mut warnings));
     let shells: Vec<Shell> = sharing(&shell_records, Key::geometry)
         .map(|shell| Shell::new(shell, &options, &mut warnings))
         .collect();
+    let shell_matching = matching::all(&shells, &mut warnings);
+    let is_matched = |index| shell_matching.iter().any(|matching| matching.shells.contains(&index));
+    let mut flowing: Vec<&Shell> = (shells.iter().enumerate())
+        .filter_map(|(index, shell)| {
+            (shell.seeks_fixed_point() || !is_matched(index)).then_some(shell)
+        })
+        .collect();
+    warnings.extend(flowing.iter().flat_map(|shell| shell.flow_warnings.clone()));
+    flowing.retain(|shell| shell.tracer_shape == TracerShape::Cross);
     let membranes: Vec<Membrane> = sharing(&free, Key::ensemble)
         .filter_map(|walkers| Membrane::new(walkers, &mut warnings))
         .collect();
     Report {
-        thick_limits: shells::thick_limits(&shells, &options, &mut warnings),
+        thick_limits: shells::thick_limits(&flowing, &options, &mut warnings),
         scaling: finite_size::series(&membranes, &options, &mut warnings),
         options,
+        exponents,
+        shell_matching,
         shells,
         membranes,
         warnings,
     }
+}
+
+/// Redoes the joint fit from the usable band averages of an earlier report.
+pub fn refit(averages: Vec<BandAverages>, options: Options) -> Report {
+    let mut warnings = Vec::new();
+    let exponents = vec![Exponents::new(averages, &mut warnings)];
+    Report { options, exponents, warnings, ..Report::default() }
 }
 
 /// Runs of sorted records whose keys have this `part` in common.

@@ -3,10 +3,10 @@
 //! | JSON | HDF5 |
 //! | --- | --- |
 //! | number, text, truth value | attribute |
-//! | estimate `x` | `x` and `x_error` |
+//! | estimate `x` | `x` and `x_error`, and any `x_statistical_error` and `x_systematic_error` |
 //! | null | empty group with `layout = "null"`, or NaN in a table |
 //! | object | group |
-//! | list of numbers or texts | dataset |
+//! | list of numbers or texts, or of equal such lists | dataset |
 //! | list of flat objects | group with `layout = "table"` and a dataset for each field |
 //! | other list | group with `layout = "list"` and the members `0`, `1`, … |
 
@@ -23,15 +23,20 @@ pub fn write(parent: &Group, name: &str, value: &Value) -> Result<()> {
             Some(integer) => set(parent, name, integer),
             None => set(parent, name, number.as_f64().unwrap_or(f64::NAN)),
         },
-        Value::Object(_) if is_estimate(value) => {
-            write(parent, name, &value["value"])?;
-            write(parent, &format!("{name}_error"), &value["error"])
+        Value::Object(parts) if is_estimate(value) => {
+            parts.iter().try_for_each(|(part, number)| {
+                write(
+                    parent,
+                    &if part == "value" { name.into() } else { format!("{name}_{part}") },
+                    number,
+                )
+            })
         }
         Value::Object(fields) => {
             let group = parent.create_group(name)?;
             fields.iter().try_for_each(|(name, field)| write(&group, name, field))
         }
-        Value::Array(items) if !items.is_empty() && is_cell(value) => {
+        Value::Array(items) if is_column(items.iter()) => {
             write_column(parent, name, &items.iter().collect::<Vec<_>>())
         }
         Value::Array(items) => write_list(&parent.create_group(name)?, items),
@@ -39,9 +44,8 @@ pub fn write(parent: &Group, name: &str, value: &Value) -> Result<()> {
 }
 
 fn write_list(group: &Group, items: &[Value]) -> Result<()> {
-    let is_row = |item: &Value| item.as_object().is_some_and(|fields| fields.values().all(is_cell));
     match items.first().and_then(Value::as_object) {
-        Some(first) if items.iter().all(is_row) => {
+        Some(first) if first.keys().all(|name| is_column(items.iter().map(|row| &row[name]))) => {
             set_text(group, "layout", "table")?;
             first.keys().try_for_each(|name| {
                 write_column(group, name, &items.iter().map(|row| &row[name]).collect::<Vec<_>>())
@@ -59,16 +63,22 @@ fn write_list(group: &Group, items: &[Value]) -> Result<()> {
 
 fn is_estimate(value: &Value) -> bool {
     value.as_object().is_some_and(|fields| {
-        fields.len() == 2 && fields.contains_key("value") && fields.contains_key("error")
+        fields.contains_key("value")
+            && fields.keys().all(|key| key == "value" || key.ends_with("error"))
     })
 }
 
-/// Whether a value fits into one cell of a table.
-fn is_cell(value: &Value) -> bool {
-    match value {
-        Value::Object(_) => is_estimate(value),
-        Value::Array(items) => !items.is_empty() && items.iter().all(is_cell),
-        _ => true,
+/// Whether there are cells, and they fit into a vector or, being lists of one length, a matrix.
+fn is_column<'a>(mut cells: impl Iterator<Item = &'a Value> + Clone) -> bool {
+    let is_single = |value: &Value| !value.is_array() && !value.is_object() || is_estimate(value);
+    match cells.clone().next() {
+        None => false,
+        Some(Value::Array(first)) => cells.all(|cell| {
+            cell.as_array().is_some_and(|row| {
+                !row.is_empty() && row.len() == first.len() && row.iter().all(is_single)
+            })
+        }),
+        Some(_) => cells.all(is_single),
     }
 }
 

@@ -1,8 +1,27 @@
-//! The tables of finite-size scaling.
+//! Finite-size scaling in words and tables.
 
-use super::{chi_squared, titled};
+use super::{Rival, chi_squared, short, titled};
 use crate::cli::table::{cell, table};
 use crate::exponents::{Scaling, ScalingFit};
+use crate::membrane::CutoffShape;
+
+pub fn rivals(series: &Scaling) -> Vec<Rival> {
+    let k = short(series.young_modulus);
+    let reason = match series.cutoff_shape {
+        CutoffShape::Square => "omits the sharp cutoff's corrections",
+        CutoffShape::Soft => "rests on a few modes and a given ω",
+    };
+    let fitted = series.fits.iter().filter_map(|fit| {
+        let source = format!("heights, K = {k}, ω = {:.2}", fit.omega);
+        Some(Rival { eta: fit.eta?, source, reason: reason.into() })
+    });
+    let line = series.reweighted_eta.map(|eta| Rival {
+        eta,
+        source: format!("heights, K = {k}, log-log line"),
+        reason: "omits all corrections to scaling".into(),
+    });
+    fitted.chain(line).collect()
+}
 
 pub fn tables(series: &Scaling) -> Vec<String> {
     let pairs = series.effective_eta.iter().map(|pair| {
@@ -19,13 +38,7 @@ pub fn tables(series: &Scaling) -> Vec<String> {
             String::new(),
         ]);
     }
-    titled(
-        format!(
-            "Finite-size scaling at K = {}, cutoff/size = {:.4}",
-            series.young_modulus, series.cutoff_over_size
-        ),
-        lines,
-    )
+    titled(format!("Finite-size scaling at {}", series.title()), lines)
 }
 
 fn scaling_fits<'a>(heading: &str, fits: impl Iterator<Item = &'a ScalingFit>) -> Vec<String> {

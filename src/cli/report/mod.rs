@@ -1,29 +1,104 @@
-//! The report as tables for people. The exponents come last, where a terminal leaves them in view.
+//! The report for people: a summary that leads with the answer, and on request the tables.
 
 mod finite_size;
+mod joint;
+mod matching;
 mod membranes;
 mod shells;
 
-use super::table::cell;
+use super::table::{cell, wrapped};
 use crate::exponents::Report;
-use crate::stats::Goodness;
+use crate::stats::{Estimate, Goodness};
 
-pub fn render(report: &Report) -> String {
-    let mut lines: Vec<String> = report.shells.iter().flat_map(shells::details).collect();
+/// Warnings that would make the summary longer than this are left to the full report.
+const SCREEN_LINES: usize = 40;
+const FEWEST_WARNINGS_SHOWN: usize = 2;
+
+/// An estimate of η other than the one to quote.
+struct Rival {
+    eta: Estimate,
+    source: String,
+    /// Why it differs. With the source, it fits a line.
+    reason: String,
+}
+
+pub fn render(report: &Report, full: bool) -> String {
+    let mut lines = summary(report);
+    let warnings = report.warnings.iter().map(|warning| wrapped("warning: ", warning));
+    for (shown, warning) in warnings.enumerate() {
+        if !full && shown >= FEWEST_WARNINGS_SHOWN && lines.len() + warning.len() >= SCREEN_LINES {
+            let left = report.warnings.len() - shown;
+            lines.push(format!(
+                "warning: {left} more are not shown; add --full for them and the tables."
+            ));
+            return lines.join("\n");
+        }
+        lines.extend(warning);
+    }
+    if full {
+        lines.extend((!report.warnings.is_empty()).then(String::new));
+        lines.extend(tables(report));
+    } else {
+        lines.push("Add --full for the tables.".into());
+    }
+    lines.join("\n")
+}
+
+fn summary(report: &Report) -> Vec<String> {
+    let joint = report.exponents.iter().find(|exponents| exponents.eta.is_some());
+    let matched = matching::best(&report.shell_matching).filter(|_| joint.is_none());
+    let answer = joint.and_then(joint::answer).or_else(|| matching::answer(matched?));
+    let heading = if answer.is_some() { "Other estimates" } else { "Estimates" };
+    let mut lines = wrapped("", &answer.unwrap_or_else(|| joint::no_answer(report)));
+    lines.push(String::new());
+
+    let quoted = joint.and_then(|exponents| exponents.eta).map(|eta| eta.plain());
+    let mut rivals = matching::rivals(&report.shell_matching, matched, quoted);
+    rivals.extend(shells::rivals(report));
+    rivals.extend(report.scaling.iter().flat_map(finite_size::rivals));
+    let width = |text: fn(&Rival) -> String| {
+        rivals.iter().map(|rival| text(rival).chars().count()).max().unwrap_or(0)
+    };
+    let (eta_width, source_width) =
+        (width(|rival| rival.eta.to_string()), width(|rival| rival.source.clone()));
+    let line = |Rival { eta, source, reason }: &Rival| {
+        wrapped(&format!("  {eta:<eta_width$}  {source:<source_width$}  "), reason)
+    };
+    lines.extend(paragraph(
+        &format!("{heading} of η, and why they are not the one to quote"),
+        rivals.iter().flat_map(line).collect(),
+    ));
+    lines.extend(report.exponents.iter().flat_map(joint::checks));
+    lines.extend(shells::summary(report));
+    lines.extend(joint.into_iter().flat_map(|exponents| joint::omega(exponents, &report.shells)));
+    lines
+}
+
+fn tables(report: &Report) -> Vec<String> {
+    let mut lines: Vec<String> = report.exponents.iter().flat_map(joint::tables).collect();
+    lines.extend(report.shell_matching.iter().flat_map(matching::tables));
+    lines.extend(report.shells.iter().flat_map(shells::details));
+    lines.extend(shells::fits_against_k(&report.shells, report.options.dispersion));
+    lines.extend(shells::thick_limits(&report.thick_limits, report.options.inverse_b_range));
     lines.extend(membranes::tables(&report.membranes));
     lines.extend(
         report.scaling.iter().filter(|series| series.sizes.len() > 1).flat_map(finite_size::tables),
     );
-    lines.extend(shells::fixed_points(&report.shells, report.options.dispersion));
-    lines.extend(shells::thick_limits(&report.thick_limits, report.options.inverse_b_range));
-    if report.shells.len() == 1 {
-        lines.push(
-            "These depend on b. The limit 1/b → 0 takes two or more values of `inner_cutoff`."
-                .into(),
-        );
-    }
-    lines.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
-    lines.join("\n")
+    lines
+}
+
+/// Lines under a title and above an empty line. Nothing for no lines.
+fn paragraph(title: &str, mut body: Vec<String>) -> Vec<String> {
+    body.extend((!body.is_empty()).then(String::new));
+    titled(title.into(), body)
+}
+
+/// Such as `0.7951 ± 0.0012 (statistical 0.0008, systematic 0.0009)`.
+fn with_whole_error(estimate: Estimate, statistical: f64, systematic: f64) -> String {
+    let (Estimate { value, error }, digits) = (estimate, estimate.decimals());
+    format!(
+        "{value:.digits$} ± {error:.digits$} (statistical {statistical:.digits$}, systematic {systematic:.digits$})"
+    )
 }
 
 fn titled(title: String, body: Vec<String>) -> Vec<String> {

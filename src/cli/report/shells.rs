@@ -1,8 +1,61 @@
-//! The tables of the momentum-shell RG.
+//! The momentum-shell RG in words and tables.
 
-use super::{chi_squared, short, titled};
+use super::{Rival, chi_squared, short, titled};
 use crate::cli::table::{cell, table};
-use crate::exponents::{Dispersion, FixedPoint, Shell, ThickLimit};
+use crate::exponents::{Dispersion, FixedPoint, Report, Shell, ThickLimit};
+
+/// Each shell with each dispersion fit, the `chosen` one first.
+fn with_dispersions(
+    shells: &[Shell],
+    chosen: Dispersion,
+) -> impl Iterator<Item = (&Shell, Dispersion)> {
+    let mut order = Dispersion::BOTH;
+    order.sort_by_key(|&dispersion| dispersion != chosen);
+    shells.iter().flat_map(move |shell| order.map(|dispersion| (shell, dispersion)))
+}
+
+pub fn rivals(report: &Report) -> Vec<Rival> {
+    let shells = with_dispersions(&report.shells, report.options.dispersion).filter_map(
+        |(shell, dispersion)| {
+            let reason = match dispersion {
+                Dispersion::Paper => "κ̃ = A b^η, A ≠ 1; fit misses k → 0",
+                Dispersion::Extrapolate => "κ̃ = A b^η with A ≠ 1",
+            };
+            let source = format!("shell {}, {}", name(shell), dispersion.name());
+            Some(Rival {
+                eta: shell.flow(dispersion).fixed_point?.eta,
+                source,
+                reason: reason.into(),
+            })
+        },
+    );
+    let limits = report.thick_limits.iter().filter_map(|group| {
+        let line = &group.limits.as_ref()?.eta;
+        let sizes = group.size.map_or("all L".into(), |size| format!("L = {size}"));
+        let reason = if line.goodness.is_poor() {
+            "the data reject a line in 1/b"
+        } else {
+            "no line in 1/b removes ln A/ln b"
+        };
+        let source = format!("1/b → 0, {sizes}, {}", group.dispersion.name());
+        Some(Rival { eta: line.limit, source, reason: reason.into() })
+    });
+    shells.chain(limits).collect()
+}
+
+/// K* and ω of the shells that have them.
+pub fn summary(report: &Report) -> Vec<String> {
+    let rows = with_dispersions(&report.shells, report.options.dispersion).filter_map(
+        |(shell, dispersion)| {
+            let [k, eta, omega] = exponents(Some(shell.flow(dispersion).fixed_point?));
+            Some([name(shell), format!("{:.3}", shell.b), dispersion.name().into(), k, eta, omega])
+        },
+    );
+    titled(
+        "Fixed points of the paper's RG, with statistical errors".into(),
+        table(["shell", "b", "dispersion", "K*", "η", "ω"], rows),
+    )
+}
 
 fn name(shell: &Shell) -> String {
     format!("({}, {}, {})", shell.size, shell.cutoff, shell.inner_cutoff)
@@ -15,7 +68,7 @@ fn exponents(point: Option<FixedPoint>) -> [String; 3] {
 pub fn details(shell: &Shell) -> Vec<String> {
     let tracers = shell.tracers.iter().map(|t| {
         let [kappa, young, energy] =
-            [t.kappa_ratio, t.young_ratio, t.free_energy_at_max].map(|e| e.to_string());
+            [Some(t.kappa_ratio), t.young_ratio, Some(t.free_energy_at_max)].map(cell);
         [
             short(t.young_modulus),
             t.j.to_string(),
@@ -62,22 +115,25 @@ pub fn details(shell: &Shell) -> Vec<String> {
         limits,
     );
     [
-        titled(format!("Shell {}, b = {:.4}: tracers", name(shell), shell.b), tracers),
+        titled(
+            format!(
+                "Shell {}, b = {:.4}: {} tracers",
+                name(shell),
+                shell.b,
+                shell.tracer_shape.name()
+            ),
+            tracers,
+        ),
         titled(format!("Shell {}: limits k → 0", name(shell)), limits),
     ]
     .concat()
 }
 
-pub fn fixed_points(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
-    let mut order = Dispersion::BOTH;
-    order.sort_by_key(|&dispersion| dispersion != chosen);
-    let flows = || {
-        shells.iter().flat_map(|shell| {
-            order.map(|dispersion| (shell, dispersion.name(), shell.flow(dispersion)))
-        })
-    };
+pub fn fits_against_k(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
+    let flows =
+        with_dispersions(shells, chosen).map(|(shell, fit)| (shell, fit.name(), shell.flow(fit)));
     let checks =
-        flows().filter(|(.., flow)| flow.kappa_fit.is_some()).map(|(shell, dispersion, flow)| {
+        flows.filter(|(.., flow)| flow.kappa_fit.is_some()).map(|(shell, dispersion, flow)| {
             let [k, eta, omega] = exponents(flow.bootstrap_over_k);
             let failed = format!(
                 "{} and {} of {}",
@@ -94,23 +150,11 @@ pub fn fixed_points(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
                 failed,
             ]
         });
-    let results = flows().map(|(shell, dispersion, flow)| {
-        let [k, eta, omega] = exponents(flow.fixed_point);
-        [name(shell), format!("{:.3}", shell.b.recip()), dispersion.into(), k, eta, omega]
-    });
     let checks = table(
         ["shell", "dispersion", "χ² kappa", "χ² young", "K*", "η", "ω", "failed (blocks, K)"],
         checks,
     );
-    let results = table(["shell", "1/b", "dispersion", "K*", "η", "ω"], results);
-    [
-        titled("Fits against K, and the paper's bootstrap over K".into(), checks),
-        titled(
-            "Fixed points (the gap between the two dispersion fits is a systematic error)".into(),
-            results,
-        ),
-    ]
-    .concat()
+    titled("Fits against K, and the paper's bootstrap over K".into(), checks)
 }
 
 pub fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String> {

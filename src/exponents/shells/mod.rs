@@ -12,6 +12,7 @@ pub use dispersion::Dispersion;
 pub use fixed_point::FixedPoint;
 pub use shell::Shell;
 pub use thick_limit::{ThickLimit, limits as thick_limits};
+pub use tracers::TracerResult;
 
 use rand::SeedableRng;
 

@@ -1,22 +1,28 @@
 //! The whole analysis of one system (L, l, l′).
 
+use super::coupling_fit::FEWEST_COUPLINGS;
 use super::dispersion::{self, Dispersion, FEWEST_TRACERS};
 use super::fixed_point::{Coupling, FixedPoint, Flow};
 use super::tracers::TracerResult;
 use super::{RESAMPLES, Rng, resampling_stream};
 use crate::exponents::health::listing;
 use crate::exponents::{Options, sharing};
+use crate::membrane::TracerShape;
 use crate::sampler::{Key, Record};
 use crate::stats::{Estimate, Point, standard_deviation};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::Serialize;
 
+const DUMBBELL_ADVICE: &str = "dumbbells give no fixed point. For η, add shells with the same \
+                               `inner_cutoff`, K and size/(cutoff + ½)";
+
 #[derive(Clone, Debug, Serialize)]
 pub struct Shell {
     pub size: u32,
     pub cutoff: u32,
     pub inner_cutoff: u32,
+    pub tracer_shape: TracerShape,
     pub b: f64,
     pub tracers: Vec<TracerResult>,
     /// That of the chosen dispersion fit.
@@ -24,6 +30,9 @@ pub struct Shell {
     pub paper: Flow,
     pub extrapolate: Flow,
     pub surface_tension: Vec<Tension>,
+    /// Warnings about the flow, which do not apply if the shell is there only to be matched.
+    #[serde(skip)]
+    pub flow_warnings: Vec<String>,
 }
 
 /// σ in a(k) = 2 (σ k² + κ̃ k⁴ + …)/L². Rotational symmetry makes it zero.
@@ -43,35 +52,17 @@ impl Shell {
         let tracers: Vec<TracerResult> = sharing(records, Key::ensemble)
             .filter_map(|walkers| TracerResult::new(walkers, options.estimator, &mut left_out))
             .collect();
-        let mut notes = Vec::from_iter(listing(
-            "left out as unconverged, having missed some amplitudes; raise `sweeps`",
-            &left_out,
-        ));
+        let titled = |note: String| format!("shell ({size}, {cutoff}, {inner_cutoff}): {note}");
+        let trouble = "left out as unconverged, having missed some amplitudes; raise `sweeps`";
+        warnings.extend(listing(trouble, &left_out).map(titled));
 
         let at_each_k: Vec<&[TracerResult]> =
             tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();
-        let js =
-            |tracers: &[TracerResult]| tracers.iter().map(|tracer| tracer.j).collect::<Vec<_>>();
-        if at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1])) {
-            notes.push("the K values differ in their tracers, which can bend the flow".into());
-        }
-        let [paper, extrapolate] = Dispersion::BOTH.map(|dispersion| {
-            let (flow, flow_notes) = flow(&at_each_k, b, dispersion);
-            if dispersion == options.dispersion {
-                notes.extend(flow_notes);
-            }
-            if flow.fixed_point.is_some() && !dispersion.suits_width(cutoff - inner_cutoff) {
-                notes.push(format!(
-                    "distrust `{}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide",
-                    dispersion.name()
-                ));
-            }
-            flow
-        });
-        warnings.extend(
-            notes.iter().map(|note| format!("shell ({size}, {cutoff}, {inner_cutoff}): {note}")),
-        );
-
+        let tracer_shape = key.tracer.map(|tracer| tracer.shape).unwrap_or_default();
+        let ([paper, extrapolate], notes) = match tracer_shape {
+            TracerShape::Cross => flows(&at_each_k, b, cutoff - inner_cutoff, options.dispersion),
+            TracerShape::Dumbbell => (Default::default(), vec![DUMBBELL_ADVICE.into()]),
+        };
         let tension = |tracers: &&[TracerResult]| {
             let term = dispersion::inverse_square_term(&points(tracers, 0))?;
             Some(Tension {
@@ -84,15 +75,23 @@ impl Shell {
             size,
             cutoff,
             inner_cutoff,
+            tracer_shape,
             b,
             tracers,
             fixed_point: None,
             paper,
             extrapolate,
             surface_tension,
+            flow_warnings: notes.into_iter().map(titled).collect(),
         };
         shell.fixed_point = shell.flow(options.dispersion).fixed_point;
         shell
+    }
+
+    /// Whether the input asked for enough to have a fixed point.
+    pub fn seeks_fixed_point(&self) -> bool {
+        let couplings = self.tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).count();
+        self.tracer_shape == TracerShape::Cross && couplings >= FEWEST_COUPLINGS
     }
 
     pub fn flow(&self, dispersion: Dispersion) -> &Flow {
@@ -101,6 +100,34 @@ impl Shell {
             Dispersion::Extrapolate => &self.extrapolate,
         }
     }
+}
+
+/// The flows of a shell `width` modes wide, in the order of `Dispersion::BOTH`, and their warnings.
+fn flows(
+    at_each_k: &[&[TracerResult]],
+    b: f64,
+    width: u32,
+    chosen: Dispersion,
+) -> ([Flow; 2], Vec<String>) {
+    let mut notes = Vec::new();
+    let js = |tracers: &[TracerResult]| tracers.iter().map(|tracer| tracer.j).collect::<Vec<_>>();
+    if at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1])) {
+        notes.push("the K values differ in their tracers, which can bend the flow".into());
+    }
+    let flows = Dispersion::BOTH.map(|dispersion| {
+        let (flow, flow_notes) = flow(at_each_k, b, dispersion);
+        if dispersion == chosen {
+            notes.extend(flow_notes);
+        }
+        if flow.fixed_point.is_some() && !dispersion.suits_width(width) {
+            notes.push(format!(
+                "distrust `{}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide",
+                dispersion.name()
+            ));
+        }
+        flow
+    });
+    (flows, notes)
 }
 
 fn flow(at_each_k: &[&[TracerResult]], b: f64, dispersion: Dispersion) -> (Flow, Vec<String>) {

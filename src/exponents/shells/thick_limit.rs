@@ -56,9 +56,9 @@ pub struct Line {
 }
 
 /// Nothing for a single shell, which is no study of thickness.
-pub fn limits(shells: &[Shell], options: &Options, warnings: &mut Vec<String>) -> Vec<ThickLimit> {
+pub fn limits(shells: &[&Shell], options: &Options, warnings: &mut Vec<String>) -> Vec<ThickLimit> {
     let ratio = |shell: &Shell| f64::from(shell.cutoff) / f64::from(shell.size);
-    let mut sorted: Vec<&Shell> = shells.iter().collect();
+    let mut sorted: Vec<&Shell> = shells.to_vec();
     sorted.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
     let mut groups = Vec::new();
     for family in sorted.chunk_by(|a, b| ratio(a) == ratio(b)) {

@@ -12,7 +12,8 @@ pub struct TracerResult {
     pub young_modulus: f64,
     pub j: u32,
     pub kappa_ratio: Estimate,
-    pub young_ratio: Estimate,
+    /// `None` for a dumbbell.
+    pub young_ratio: Option<Estimate>,
     pub free_energy_at_half: Estimate,
     pub free_energy_at_max: Estimate,
     pub max_amplitude: f64,
@@ -23,7 +24,7 @@ pub struct TracerResult {
     /// At evenly spaced amplitudes from 0 to `max_amplitude`.
     pub free_energy_curve: Vec<Estimate>,
     pub fitted_curve: Vec<f64>,
-    /// `kappa_ratio` and `young_ratio`, with their blocks.
+    /// `kappa_ratio` and any `young_ratio`, with their blocks.
     #[serde(skip)]
     pub ratios: Resampled,
 }
@@ -62,7 +63,7 @@ impl TracerResult {
             young_modulus: key.system.young_modulus,
             j: key.tracer?.j,
             kappa_ratio: ratios.estimate(0),
-            young_ratio: ratios.estimate(1),
+            young_ratio: ratios.estimates().get(1).copied(),
             free_energy_at_half: curve[HALF_POINT],
             free_energy_at_max: curve[FIT_POINTS - 1],
             max_amplitude: key.system.largest_tracer_amplitude() * key.system.amplitude_unit(),

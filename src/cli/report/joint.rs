@@ -1,0 +1,126 @@
+//! The joint fit in words and tables.
+
+use super::{chi_squared, paragraph, titled, with_whole_error};
+use crate::cli::table::{table, wrapped};
+use crate::exponents::{Exponents, Interval, Report, Shell, advice_on_first_membranes};
+use crate::stats::WholeEstimate;
+
+/// The paper's limits of the shells' ω for 1/b → 0, each ± 0.3.
+const PAPER_OMEGAS: [f64; 2] = [4.0 / 3.0, 1.5];
+
+fn whole(estimate: WholeEstimate) -> String {
+    with_whole_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
+}
+
+pub fn answer(exponents: &Exponents) -> Option<String> {
+    let has_failed = exponents.checks.iter().any(|check| check.passed == Some(false));
+    Some(format!(
+        "Quote η = {}, from the joint fit of G and K(M), which assumes that {}{}.",
+        whole(exponents.eta?),
+        exponents.assumption,
+        if has_failed { "; but see the failed check first" } else { "" }
+    ))
+}
+
+pub fn no_answer(report: &Report) -> String {
+    let advice = if report.exponents.is_empty() {
+        advice_on_first_membranes()
+    } else {
+        "see the warnings".into()
+    };
+    format!("These data give no η to quote with its whole error. For one, {advice}.")
+}
+
+pub fn checks(exponents: &Exponents) -> Vec<String> {
+    let accepted = exponents.fits.iter().filter(|fit| fit.share > 0.0).count();
+    let title = format!(
+        "Checks of the joint fit, of whose {} choices the data accept {accepted}",
+        exponents.fits.len()
+    );
+    let lines = exponents
+        .checks
+        .iter()
+        .flat_map(|check| wrapped(&format!("  {:<15}  ", check.name), &check.verdict));
+    paragraph(&title, lines.collect())
+}
+
+/// What the joint fit says of ω, beside the ω of the study's shells or else of the paper's.
+pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
+    let interval = exponents.omega_interval;
+    let finding = match (exponents.omega, interval.lower, interval.upper) {
+        (Some(omega), ..) => format!("gives ω = {}", whole(omega)),
+        (_, Some(lower), Some(upper)) => {
+            format!("does not determine ω: within two errors it allows {lower:.2} to {upper:.2}")
+        }
+        (_, Some(lower), None) => {
+            format!("does not determine ω: within two errors it is above {lower:.2}")
+        }
+        (_, None, Some(upper)) => {
+            format!("does not determine ω: within two errors it is below {upper:.2}")
+        }
+        (_, None, None) => "neither determines nor bounds ω".into(),
+    };
+    let own: Vec<f64> =
+        shells.iter().filter_map(|shell| Some(shell.fixed_point?.omega.value)).collect();
+    let comparison = match &own[..] {
+        [] => format!(
+            "The paper's shells give 4/3 or 3/2, ± 0.3, {}",
+            relation(interval, &PAPER_OMEGAS)
+        ),
+        [omega] => format!(
+            "The shell's ω = {omega:.2}, which depends on b, is a value {}",
+            relation(interval, &own)
+        ),
+        _ => {
+            let [lowest, highest] =
+                [f64::min, f64::max].map(|pick| own.iter().copied().fold(own[0], pick));
+            format!(
+                "The shells' ω depend on b and run from {lowest:.2} to {highest:.2}, {}",
+                relation(interval, &own)
+            )
+        }
+    };
+    [wrapped("", &format!("The joint fit {finding}. {comparison}.")), vec![String::new()]].concat()
+}
+
+fn relation(interval: Interval, omegas: &[f64]) -> &'static str {
+    match omegas.iter().filter(|&&omega| interval.contains(omega)).count() {
+        _ if interval.lower.or(interval.upper).is_none() => "which these data cannot test",
+        0 => "which this fit disfavours",
+        inside if inside == omegas.len() => "which this fit allows",
+        _ => "which this fit allows only in part",
+    }
+}
+
+pub fn tables(exponents: &Exponents) -> Vec<String> {
+    let fits = exponents.fits.iter().map(|fit| {
+        [
+            fit.largest_x.to_string(),
+            fit.powers.iter().map(f64::to_string).collect::<Vec<_>>().join(", "),
+            fit.eta.to_string(),
+            chi_squared(Some(fit.goodness)),
+            format!("{:.3}", fit.goodness.q),
+            if fit.share > 0.0 { format!("{:.3}", fit.share) } else { "rejected".into() },
+        ]
+    });
+    let effective = exponents.effective.iter().map(|pair| {
+        [
+            format!("{:.3}", pair.coupling),
+            format!("{} to {}", pair.smaller_cutoff, pair.larger_cutoff),
+            format!("{:.3}", pair.x),
+            pair.green_eta.to_string(),
+            pair.screening_eta.to_string(),
+        ]
+    });
+    [
+        titled(
+            "Joint fit: each choice, with its statistical error".into(),
+            table(["largest m/l", "powers", "η", "χ²", "Q", "share"], fits),
+        ),
+        titled(
+            "Joint fit: effective η, band by band".into(),
+            table(["u", "cutoffs", "m/l", "from G", "from K(M)"], effective),
+        ),
+    ]
+    .concat()
+}

@@ -1,0 +1,51 @@
+//! What to add to a study whose data are too few, in the words of the input file.
+
+use super::bands::BandAverages;
+use crate::exponents::family::distinct;
+
+/// Couplings on either side of the one with the smallest corrections.
+const GOOD_COUPLINGS: [f64; 2] = [0.15, 0.4];
+/// A family is useful from these cutoffs on.
+const GOOD_CUTOFFS: [u32; 3] = [16, 32, 64];
+
+pub fn first_membranes() -> String {
+    let sizes = GOOD_CUTOFFS.map(|cutoff| 10 * cutoff);
+    format!(
+        "add a [[membrane]] with cutoff_shape = \"soft\", size = {sizes:?}, cutoff = {GOOD_CUTOFFS:?} and young_modulus = [2.3, 6.2]"
+    )
+}
+
+/// Larger cutoffs for the family that has the fewest.
+pub fn more_cutoffs(families: &[Vec<BandAverages>]) -> String {
+    let count = |family: &[BandAverages]| distinct(family.iter().map(|member| member.cutoff)).len();
+    let Some(family) = families.iter().min_by_key(|family| count(family)) else {
+        return first_membranes();
+    };
+    let largest = &family[family.len() - 1];
+    let factors = if count(family) == 1 { &[2, 4][..] } else { &[2] };
+    let times = |length: u32| factors.iter().map(|factor| factor * length).collect::<Vec<_>>();
+    format!(
+        "add cutoff = {:?} with size = {:?} at K = {}",
+        times(largest.cutoff),
+        times(largest.size),
+        largest.young_modulus
+    )
+}
+
+/// A second coupling for the membranes of this family.
+pub fn another_coupling(family: &[BandAverages]) -> String {
+    let [weaker, stronger] = GOOD_COUPLINGS;
+    let own = family[0].coupling();
+    let wanted = if own * own > weaker * stronger { weaker } else { stronger };
+    format!("add a second coupling, such as {}", young_modulus_for(wanted, &family[0]))
+}
+
+pub fn stronger_coupling(member: &BandAverages) -> String {
+    format!("try {}", young_modulus_for(GOOD_COUPLINGS[0], member))
+}
+
+fn young_modulus_for(coupling: f64, like: &BandAverages) -> String {
+    let exact = like.young_modulus * coupling / like.coupling();
+    let rounded: f64 = format!("{exact:.1e}").parse().unwrap_or(exact);
+    format!("K = {rounded} at size/cutoff = {}/{}", like.size, like.cutoff)
+}

@@ -1,0 +1,140 @@
+//! The data of the joint fit: ln G and ln K(M)/K of one membrane, averaged over bands of modes.
+
+use crate::exponents::by_sweeps;
+use crate::exponents::power_law::PowerLaw;
+use crate::membrane::{CutoffShape, Mode, System};
+use crate::sampler::{Measurements, Record, long_classes};
+use crate::stats::{Correlated, Resampled};
+use serde::{Deserialize, Serialize};
+
+/// No fit goes beyond this x = |m|/l.
+pub const LARGEST_X: f64 = 0.3;
+
+/// The modes whose |m|² is from `lowest` to `highest`. They are the same at every cutoff, so the
+/// effect of the periodic box is too.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Band {
+    pub lowest: u32,
+    pub highest: u32,
+}
+
+pub const BANDS: [Band; 5] = [
+    Band { lowest: 1, highest: 2 },
+    Band { lowest: 4, highest: 5 },
+    Band { lowest: 8, highest: 13 },
+    Band { lowest: 16, highest: 26 },
+    Band { lowest: 29, highest: 64 },
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Observable {
+    Green,
+    Screening,
+}
+
+impl Observable {
+    pub const BOTH: [Self; 2] = [Self::Green, Self::Screening];
+
+    pub fn power_law(self) -> PowerLaw {
+        match self {
+            Self::Green => PowerLaw::GREEN,
+            Self::Screening => PowerLaw::YOUNG_MODULUS,
+        }
+    }
+}
+
+impl Band {
+    /// The mean over the band's modes of values given by class.
+    fn mean(self, values: impl Iterator<Item = (Mode, f64)>) -> f64 {
+        let squares = f64::from(self.lowest)..=f64::from(self.highest);
+        let (sum, count) = values
+            .filter(|(m, _)| squares.contains(&m.norm_squared()))
+            .fold((0.0, 0.0), |(sum, count), (m, value)| {
+                (sum + m.class_size() * value, count + m.class_size())
+            });
+        sum / count
+    }
+
+    /// The mean of |m|^`power`.
+    pub fn moment(self, power: f64) -> f64 {
+        self.mean(
+            Mode::classes(self.highest.isqrt()).map(|m| (m, m.norm_squared().powf(0.5 * power))),
+        )
+    }
+
+    /// How many of the `BANDS` have a mean |m|/l of at most `largest_x`.
+    pub fn count_up_to(largest_x: f64, cutoff: u32) -> usize {
+        BANDS.partition_point(|band| band.moment(1.0) <= largest_x * f64::from(cutoff))
+    }
+}
+
+/// All that the joint fit takes from one membrane.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BandAverages {
+    pub size: u32,
+    pub cutoff: u32,
+    pub young_modulus: f64,
+    pub sweeps: u64,
+    /// ln |m|⁴G in each band up to `LARGEST_X`, and then ln K(M)/K in each.
+    #[serde(flatten)]
+    pub logs: Correlated,
+}
+
+impl BandAverages {
+    /// From the walkers of one membrane with the soft cutoff. `None` if they are too short.
+    pub fn new(walkers: &[&Record]) -> Option<Self> {
+        let system = walkers[0].task.key.system;
+        let blocks = |record: &&Record| {
+            let Measurements::Heights(heights) = &record.measurements else { return None };
+            let waves = heights.long_waves.as_ref()?;
+            let table = waves.q4_green.beside(&waves.screening).coarsened(record.tau_int);
+            Some((record.sweeps, table.resampled()?))
+        };
+        let parts: Vec<(u64, Resampled)> = walkers.iter().filter_map(blocks).collect();
+        let (walkers, sweeps) = (parts.len(), parts.iter().map(|(sweeps, _)| sweeps).sum());
+        if walkers == 0 {
+            return None;
+        }
+        let logs = Resampled::weighted_mean(by_sweeps(parts).into_iter()).ln()?;
+        let classes = long_classes(system.model());
+        let bands = logs.map_linear(|logs| band_means(&classes, logs, system.cutoff));
+        let System { size, cutoff, young_modulus, .. } = system;
+        Some(Self { size, cutoff, young_modulus, sweeps, logs: Correlated::new(&bands, walkers) })
+    }
+
+    /// u = g/l².
+    pub fn coupling(&self) -> f64 {
+        let Self { size, cutoff, young_modulus, .. } = *self;
+        let system = System { size, cutoff, young_modulus, cutoff_shape: CutoffShape::Soft };
+        system.coupling() / f64::from(cutoff).powi(2)
+    }
+
+    pub fn band_count(&self) -> usize {
+        self.logs.values.len() / 2
+    }
+
+    pub fn column(&self, observable: Observable, band: usize) -> usize {
+        observable as usize * self.band_count() + band
+    }
+
+    pub fn is_usable(&self) -> bool {
+        let is_possible = (1..=1 << 20).contains(&self.size.max(self.cutoff))
+            && self.band_count() > 0
+            && self.coupling().is_normal()
+            && self.young_modulus > 0.0;
+        is_possible
+            && self.logs.values.len() == 2 * Band::count_up_to(LARGEST_X, self.cutoff)
+            && self.logs.can_weigh_a_fit()
+    }
+}
+
+/// The band averages of a row that has G for each of `classes`, and then K(M)/K for each.
+pub fn band_means(classes: &[Mode], row: &[f64], cutoff: u32) -> Vec<f64> {
+    let bands = &BANDS[..Band::count_up_to(LARGEST_X, cutoff)];
+    let mean = |band: &Band, values: &[f64]| {
+        band.mean(classes.iter().copied().zip(values.iter().copied()))
+    };
+    row.chunks(classes.len())
+        .flat_map(|values| bands.iter().map(move |band| mean(band, values)))
+        .collect()
+}

@@ -1,0 +1,155 @@
+//! The η to quote: one fit of G and K(M) over all free membranes with the soft cutoff.
+
+mod advice;
+mod bands;
+mod checks;
+mod effective;
+mod fit;
+mod omega;
+#[cfg(test)]
+mod tests;
+
+pub use advice::first_membranes as advice_on_first_membranes;
+pub use bands::BandAverages;
+pub use omega::Interval;
+
+use super::family::families;
+use super::health::listing;
+use super::sharing;
+use crate::membrane::CutoffShape;
+use crate::sampler::{Key, Record};
+use crate::stats::{Estimate, Goodness, WholeEstimate};
+use bands::{BANDS, Band, LARGEST_X};
+use checks::Check;
+use effective::Effective;
+use fit::{Choice, JointFit, Shortfall, Variant};
+use serde::Serialize;
+
+const ASSUMPTION: &str = "no correction to scaling fades more slowly than m/l";
+/// Below this u, the modes near `LARGEST_X` are still harmonic, and no power series describes them.
+const WEAKEST_COUPLING: f64 = LARGEST_X * LARGEST_X / 2.4;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Exponents {
+    /// Of the height.
+    pub components: u32,
+    pub eta: Option<WholeEstimate>,
+    /// What the error of `eta` takes for granted.
+    pub assumption: &'static str,
+    pub omega: Option<WholeEstimate>,
+    pub omega_interval: Interval,
+    pub checks: Vec<Check>,
+    pub couplings: Vec<f64>,
+    pub fits: Vec<Fit>,
+    pub effective: Vec<Effective>,
+    pub bands: [Band; BANDS.len()],
+    /// Enough to redo all of the above.
+    pub band_averages: Vec<BandAverages>,
+}
+
+/// One choice of fit.
+#[derive(Clone, Debug, Serialize)]
+pub struct Fit {
+    pub largest_x: f64,
+    pub powers: Vec<f64>,
+    /// With its statistical error.
+    pub eta: Estimate,
+    #[serde(flatten)]
+    pub goodness: Goodness,
+    /// Its part in the quoted η; 0 if the data reject it.
+    pub share: f64,
+}
+
+/// The joint fit of the sorted records of free membranes; `None` if none has the soft cutoff.
+pub fn of_records(records: &[&Record], warnings: &mut Vec<String>) -> Option<Exponents> {
+    let mut soft = sharing(records, Key::ensemble)
+        .filter(|walkers| walkers[0].task.key.system.cutoff_shape == CutoffShape::Soft)
+        .peekable();
+    soft.peek()?;
+    let (mut averages, mut too_small, mut too_short) = (Vec::new(), Vec::new(), Vec::new());
+    for walkers in soft {
+        let names = walkers.iter().map(|record| record.task.key.to_string());
+        if Band::count_up_to(LARGEST_X, walkers[0].task.key.system.cutoff) == 0 {
+            too_small.extend(names);
+        } else if let Some(usable) = BandAverages::new(walkers).filter(BandAverages::is_usable) {
+            averages.push(usable);
+        } else {
+            too_short.extend(names);
+        }
+    }
+    warnings.extend(listing("left out of the joint fit, which takes cutoffs from 5", &too_small));
+    warnings.extend(listing(
+        "left out of the joint fit, being too short to give a covariance; raise `sweeps`",
+        &too_short,
+    ));
+    Some(Exponents::new(averages, warnings))
+}
+
+impl Exponents {
+    /// The averages must all be usable.
+    pub fn new(averages: Vec<BandAverages>, warnings: &mut Vec<String>) -> Self {
+        let mut warn = |note: String| warnings.push(format!("joint fit: {note}"));
+        let (families, harmonic): (Vec<_>, Vec<_>) =
+            families(averages, BandAverages::coupling, |member| member.cutoff)
+                .into_iter()
+                .partition(|family| family[0].coupling() >= WEAKEST_COUPLING);
+        for member in harmonic.iter().map(|family| &family[0]) {
+            let advice = advice::stronger_coupling(member);
+            warn(format!(
+                "K = {} is left out, being too weak to show η at these cutoffs; {advice}",
+                member.young_modulus
+            ));
+        }
+
+        let joint = JointFit::new(&families);
+        let choices = joint.choices(Variant::default());
+        let average = joint.average(&choices);
+        let more_cutoffs = advice::more_cutoffs(&families);
+        let check = |quoted| {
+            checks::all(&joint, quoted, &more_cutoffs, &advice::another_coupling(&families[0]))
+        };
+        let checks = match &average {
+            Ok(average) => check(Some(average)),
+            Err(Shortfall::Undetermined) => {
+                warn(format!(
+                    "no η: it takes three or more cutoffs with one K and cutoff/size, the largest 16 or more; {more_cutoffs}"
+                ));
+                Vec::new()
+            }
+            Err(Shortfall::Rejected) => {
+                warn(format!(
+                    "no η: the data reject nearly every fit; if no task is flagged, {more_cutoffs}"
+                ));
+                check(None)
+            }
+        };
+        for check in checks.iter().filter(|check| check.passed == Some(false)) {
+            warn(format!("the {} check failed, so distrust η; {more_cutoffs}", check.name));
+        }
+        let average = average.ok();
+        let (omega, omega_interval) =
+            average.as_ref().map(|_| omega::omega(&joint)).unwrap_or_default();
+        let shares =
+            average.iter().flat_map(|average| average.shares.clone()).chain(std::iter::repeat(0.0));
+        let fit = |(Choice { largest_x, powers, fit }, share)| Fit {
+            largest_x,
+            powers,
+            eta: Estimate::new(fit.slope.value, fit.error),
+            goodness: fit.goodness,
+            share,
+        };
+        Self {
+            components: 1,
+            eta: average.as_ref().map(|average| average.estimate),
+            assumption: ASSUMPTION,
+            omega,
+            omega_interval,
+            checks,
+            couplings: families.iter().map(|family| family[0].coupling()).collect(),
+            fits: choices.into_iter().zip(shares).map(fit).collect(),
+            effective: families.iter().flat_map(|family| effective::of_family(family)).collect(),
+            bands: BANDS,
+            band_averages: families.concat(),
+        }
+    }
+}

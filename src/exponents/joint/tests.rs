@@ -1,0 +1,251 @@
+//! The joint fit on the screening approximation, whose η is known exactly and whose corrections
+//! are not the fit's, alone and with synthetic terms added.
+
+use super::bands::{Observable, band_means};
+use super::*;
+use crate::membrane::Mode;
+use crate::stats::{Correlated, Resampled, standard_deviation};
+use crate::testing::{ar1, coverage};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+struct Row {
+    components: u32,
+    u: f64,
+    cutoff: u32,
+    modes: Vec<(i32, i32)>,
+    q4_green: Vec<f64>,
+    screening: Vec<f64>,
+}
+
+/// The CPU time of `inputs/validation-exponents.toml`, and that of the quickstart's membranes.
+const LONG_HOURS: f64 = 3.0;
+const QUICK_HOURS: f64 = 0.03;
+const BLOCKS: usize = 200;
+
+fn exact_eta(components: u32) -> f64 {
+    let d = f64::from(components);
+    4.0 / (d + (16.0 - 2.0 * d + d * d).sqrt())
+}
+
+/// Noiseless averages, each with the sweeps that a study of so many `hours` gives it.
+fn screening_approximation(components: u32, hours: f64) -> Vec<BandAverages> {
+    let rows: Vec<Row> =
+        serde_json::from_str(include_str!("../../../tests/data/screening.json")).unwrap();
+    let averages = |row: &Row| {
+        let classes: Vec<Mode> = row.modes.iter().map(|&(x, y)| Mode::new(x, y)).collect();
+        let logs: Vec<f64> = row.q4_green.iter().chain(&row.screening).map(|x| x.ln()).collect();
+        let values = band_means(&classes, &logs, row.cutoff);
+        BandAverages {
+            size: 10 * row.cutoff,
+            cutoff: row.cutoff,
+            young_modulus: row.u * std::f64::consts::TAU.powi(4) / 100.0,
+            sweeps: (hours * 3.5e6 * f64::from(row.cutoff).powf(-1.25)) as u64,
+            logs: Correlated { values, covariance: Vec::new(), degrees_of_freedom: 0.0 },
+        }
+    };
+    rows.iter().filter(|row| row.components == components).map(averages).collect()
+}
+
+/// Adds `term(observable, u, ln l, band)` to every logarithm.
+fn with_term(
+    mut all: Vec<BandAverages>,
+    term: impl Fn(Observable, f64, f64, Band) -> f64,
+) -> Vec<BandAverages> {
+    for averages in &mut all {
+        for (observable, band) in
+            Observable::BOTH.into_iter().flat_map(|o| (0..BANDS.len()).map(move |band| (o, band)))
+        {
+            if band < averages.band_count() {
+                let (column, u) = (averages.column(observable, band), averages.coupling());
+                averages.logs.values[column] +=
+                    term(observable, u, f64::from(averages.cutoff).ln(), BANDS[band]);
+            }
+        }
+    }
+    all
+}
+
+/// Gives each membrane a covariance from blocks like the real ones, and `noise` times their noise.
+///
+/// The sizes and correlations follow those measured by HMC at the same couplings and cutoffs.
+fn measured(exact: &[BandAverages], noise: f64, seed: u64) -> Vec<BandAverages> {
+    const PAIRS: [f64; 5] = [4.0, 6.0, 12.0, 22.0, 54.0];
+    let mut normal = ar1(0.0, seed);
+    let measure = |exact: &BandAverages| {
+        let bands = exact.band_count();
+        let mut draw = |scale: f64| -> Vec<f64> {
+            let shared = normal.next().unwrap();
+            let deviation = |(column, log): (usize, &f64)| {
+                let (per_mode, common) = match column / bands {
+                    0 => (1.0 - log.exp(), -0.25),
+                    _ => (0.65 * ((-log).exp() - 1.0).powf(0.8), 0.5),
+                };
+                let z = common * shared + f64::sqrt(1.0 - common * common) * normal.next().unwrap();
+                scale * z * per_mode / (PAIRS[column % bands] * exact.sweeps as f64).sqrt()
+            };
+            exact.logs.values.iter().enumerate().map(deviation).collect()
+        };
+        let values = draw(noise).iter().zip(&exact.logs.values).map(|(z, x)| x + z).collect();
+        let residuals = (0..BLOCKS).map(|_| draw((BLOCKS as f64).sqrt().recip())).collect();
+        BandAverages { logs: Correlated::new(&Resampled { values, residuals }, 0), ..exact.clone() }
+    };
+    exact.iter().map(measure).collect()
+}
+
+fn analysed(averages: Vec<BandAverages>) -> (Exponents, Vec<String>) {
+    let mut warnings = Vec::new();
+    (Exponents::new(averages, &mut warnings), warnings)
+}
+
+/// η alone, from 200 studies. Their coverage is known to 3 %, and their spread to 5 %.
+fn repeated(exact: &[BandAverages]) -> Vec<WholeEstimate> {
+    let eta = |seed| {
+        let families =
+            families(measured(exact, 1.0, seed), BandAverages::coupling, |member| member.cutoff);
+        Some(JointFit::new(&families).eta(Variant::default()).ok()?.estimate)
+    };
+    let etas: Vec<WholeEstimate> = (0..200).filter_map(eta).collect();
+    assert!(etas.len() >= 196, "only {} studies give an η", etas.len());
+    etas
+}
+
+fn root_mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    (values.map(|x| x * x).sum::<f64>() / count).sqrt()
+}
+
+fn verdicts(exponents: &Exponents) -> Vec<Option<bool>> {
+    exponents.checks.iter().map(|check| check.passed).collect()
+}
+
+#[test]
+fn without_noise_the_bias_is_under_5e_4_and_every_check_passes() {
+    for components in [1, 3] {
+        let (exponents, warnings) =
+            analysed(measured(&screening_approximation(components, LONG_HOURS), 0.0, 0));
+        let bias = exponents.eta.unwrap().value - exact_eta(components);
+        println!("d = {components}: bias {bias:+.5}, ω {:?}", exponents.omega_interval);
+        assert!(bias.abs() < 5e-4);
+        assert_eq!((verdicts(&exponents), warnings), (vec![Some(true); 4], vec![]));
+    }
+}
+
+#[test]
+fn with_noise_the_error_covers_the_truth_without_being_twice_too_wide() {
+    for (components, hours, largest_cutoff) in
+        [(1, LONG_HOURS, 128), (3, LONG_HOURS, 128), (1, QUICK_HOURS, 64)]
+    {
+        let mut exact = screening_approximation(components, hours);
+        exact.retain(|averages| averages.cutoff <= largest_cutoff);
+        let (etas, truth) = (repeated(&exact), exact_eta(components));
+        let covered = coverage(etas.iter().map(|eta| eta.plain()), truth).value;
+        let error = root_mean_square(etas.iter().map(|eta| eta.error));
+        let width = error / root_mean_square(etas.iter().map(|eta| eta.value - truth));
+        let spread = standard_deviation(&etas.iter().map(|eta| eta.value).collect::<Vec<_>>());
+        let noise = spread / root_mean_square(etas.iter().map(|eta| eta.statistical_error));
+        println!(
+            "d = {components}, {hours} h: error {error:.5}, covers {covered:.2}, {width:.2} times the miss; spread/statistical {noise:.2}"
+        );
+        assert!(covered >= 0.68 && width < 2.0);
+        assert!((noise - 1.0).abs() < 0.2);
+    }
+}
+
+#[test]
+fn the_error_covers_slow_corrections_that_mimic_a_shift_of_eta() {
+    for (power, amplitude) in [(1.0, 0.05), (1.45, 0.3)] {
+        let exact =
+            with_term(screening_approximation(1, LONG_HOURS), |observable, _, ln_l, band| {
+                -observable.power_law().lever
+                    * amplitude
+                    * band.moment(power)
+                    * (-power * ln_l).exp()
+            });
+        let covered = coverage(repeated(&exact).iter().map(|eta| eta.plain()), exact_eta(1)).value;
+        println!("{amplitude} x^{power}: covers {covered:.2}");
+        assert!(covered >= 0.68);
+    }
+}
+
+#[test]
+fn omega_of_the_screening_approximation_covers_the_truth_at_any_precision() {
+    for hours in [QUICK_HOURS, LONG_HOURS, 100.0, 1e4] {
+        let (exponents, _) = analysed(measured(&screening_approximation(1, hours), 0.0, 0));
+        println!("{hours} h: {:?} {:?}", exponents.omega, exponents.omega_interval);
+        assert!(exponents.omega_interval.contains(1.97));
+        assert!(exponents.omega.is_none_or(|omega| (omega.value - 1.97).abs() < omega.error));
+        assert!(hours > LONG_HOURS || exponents.omega.is_none());
+    }
+}
+
+#[test]
+fn a_strong_correction_determines_omega() {
+    let exact = with_term(screening_approximation(1, LONG_HOURS), |_, u, ln_l, band| {
+        0.5 * (u / 0.4).ln() * band.moment(1.2) * (-1.2 * ln_l).exp()
+    });
+    let omega = |seed| {
+        let families =
+            families(measured(&exact, 1.0, seed), BandAverages::coupling, |member| member.cutoff);
+        omega::omega(&JointFit::new(&families)).0.unwrap().plain()
+    };
+    for omega in (0..8).map(omega) {
+        // Eight draws stay within three errors 98 % of the time.
+        assert!((omega.value - 1.2).abs() < 3.0 * omega.error && omega.error < 0.1, "{omega}");
+    }
+}
+
+#[test]
+fn a_broken_symmetry_or_universality_fails_its_check() {
+    let shifted = |shift: f64, applies: fn(Observable, f64) -> bool| {
+        let exact = with_term(screening_approximation(1, LONG_HOURS), |observable, u, ln_l, _| {
+            f64::from(applies(observable, u)) * shift * observable.power_law().lever * ln_l
+        });
+        analysed(measured(&exact, 0.0, 0))
+    };
+    let (exponents, warnings) = shifted(0.012, |observable, _| observable == Observable::Green);
+    assert_eq!(verdicts(&exponents)[0], Some(false), "{warnings:?}");
+    assert!(exponents.checks[0].verdict.starts_with("failed") && warnings[0].contains("symmetry"));
+    let (exponents, warnings) = shifted(0.01, |_, u| u < 0.2);
+    assert_eq!(verdicts(&exponents)[1], Some(false), "{warnings:?}");
+    let (exponents, warnings) = shifted(0.2, |observable, _| observable == Observable::Green);
+    assert!(exponents.eta.is_none() && warnings[0].contains("reject"));
+}
+
+#[test]
+fn too_few_data_say_what_to_add() {
+    let part = |cutoffs: &[u32], factor: f64| {
+        let mut all = measured(&screening_approximation(1, QUICK_HOURS), 1.0, 0);
+        all.retain(|averages| averages.coupling() < 0.2 && cutoffs.contains(&averages.cutoff));
+        all.iter_mut().for_each(|averages| averages.young_modulus *= factor);
+        analysed(all)
+    };
+    for (cutoffs, advice) in [
+        (&[16][..], "add cutoff = [32, 64] with size = [320, 640]"),
+        (&[16, 32], "add cutoff = [64] with size = [640]"),
+    ] {
+        let (exponents, warnings) = part(cutoffs, 1.0);
+        assert!(exponents.eta.is_none() && warnings[0].contains(advice), "{warnings:?}");
+    }
+    let (exponents, _) = part(&[16, 32, 64], 1.0);
+    assert!(exponents.eta.is_some() && exponents.checks[1].passed.is_none());
+    assert!(exponents.checks[1].verdict.contains("add a second coupling, such as K = 6.2"));
+    assert!(exponents.checks[2].verdict.contains("add cutoff = [128]"));
+    let (exponents, warnings) = part(&[16, 32, 64], 0.01);
+    assert!(
+        exponents.eta.is_none()
+            && warnings[0].contains("too weak")
+            && warnings[0].contains("K = 2.3")
+    );
+}
+
+#[test]
+fn effective_exponents_approach_eta_at_small_x() {
+    let (exponents, _) = analysed(measured(&screening_approximation(1, LONG_HOURS), 0.0, 0));
+    let longest: Vec<_> = exponents.effective.iter().filter(|pair| pair.x < 0.02).collect();
+    assert_eq!(longest.len(), 6);
+    for eta in longest.iter().flat_map(|pair| [pair.green_eta, pair.screening_eta]) {
+        // Corrections of order x² are left.
+        assert!((eta.value - exact_eta(1)).abs() < 0.003);
+    }
+}

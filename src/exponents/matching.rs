@@ -1,0 +1,273 @@
+//! The paper's RG between shells of one inner cutoff, which needs no limit k → 0.
+//!
+//! Shells with equal l′, j and u = g/λ², where λ = l + ½ is the edge of the square cutoff, differ
+//! only in how many scales they integrate out. The amplitude and the dependence on k then cancel:
+//!
+//! ```text
+//! ln kappa_ratio = A_j +       η  ln λ + Σ_p c(j,p) λ^(−p)
+//! ln young_ratio = B_j + (2η − 2) ln λ + Σ_p d(j,p) λ^(−p)
+//! ```
+
+use super::family::{distinct, families};
+use super::power_law::PowerLaw;
+use super::shells::{Shell, TracerResult};
+use crate::membrane::{CutoffShape, System};
+use crate::stats::{
+    Correlated, Equation, Estimate, FitAverage, SlopeFit, WholeEstimate, fit_slope,
+};
+use serde::Serialize;
+
+/// In the order of a tracer's ratios.
+const LAWS: [PowerLaw; 2] = [PowerLaw::RIGIDITY, PowerLaw::YOUNG_MODULUS];
+/// The joint fit's slowest powers, alone and beside the analytic one.
+const POWERS: [&[f64]; 7] = [&[1.0], &[1.3], &[1.6], &[2.0], &[1.0, 2.0], &[1.3, 2.0], &[1.6, 2.0]];
+/// Fits also leave out the smallest cutoffs, up to this many.
+const MOST_LEFT_OUT: usize = 2;
+/// The logarithm of a noisier ratio is far from Gaussian.
+const LARGEST_RELATIVE_ERROR: f64 = 0.25;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Matching {
+    pub inner_cutoff: u32,
+    /// u.
+    pub coupling: f64,
+    /// With its whole error, whose two parts follow.
+    pub eta: Option<Estimate>,
+    pub eta_statistical_error: Option<f64>,
+    pub eta_systematic_error: Option<f64>,
+    pub steps: Vec<Step>,
+    /// The positions of its shells in the report.
+    #[serde(skip)]
+    pub shells: Vec<usize>,
+}
+
+/// The effective η between neighbouring cutoffs, with its statistical error.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Step {
+    pub smaller_cutoff: u32,
+    pub larger_cutoff: u32,
+    pub j: u32,
+    pub kappa_eta: Estimate,
+    /// `None` for dumbbells, and where `young_ratio` is too noisy.
+    pub young_eta: Option<Estimate>,
+}
+
+struct Member {
+    shell: usize,
+    cutoff: u32,
+    j: u32,
+    coupling: f64,
+    /// ln `kappa_ratio`, and ln `young_ratio` if it is of use.
+    logs: Correlated,
+}
+
+fn edge(cutoff: u32) -> f64 {
+    f64::from(cutoff) + 0.5
+}
+
+/// One entry for each inner cutoff and coupling that two or more cutoffs share.
+pub fn all(shells: &[Shell], warnings: &mut Vec<String>) -> Vec<Matching> {
+    let mut matchings = Vec::new();
+    for inner_cutoff in distinct(shells.iter().map(|shell| shell.inner_cutoff)) {
+        let members = (shells.iter().enumerate())
+            .filter(|(_, shell)| shell.inner_cutoff == inner_cutoff)
+            .flat_map(|(index, shell)| {
+                shell.tracers.iter().filter_map(move |tracer| Member::new(index, shell, tracer))
+            });
+        for family in families(members.collect(), |member| member.coupling, |member| member.cutoff)
+        {
+            matchings.extend(Matching::new(inner_cutoff, &family));
+        }
+    }
+    for matching in matchings.iter().filter(|matching| matching.eta.is_none()) {
+        let largest = &shells[matching.shells[matching.shells.len() - 1]];
+        warnings.push(format!(
+            "shell matching at inner_cutoff {}, u = {:.3}: no η, since no fit is both determined and good; add cutoff = {} with size = {} at the same K",
+            matching.inner_cutoff,
+            matching.coupling,
+            3 * largest.cutoff + 1,
+            3 * largest.size
+        ));
+    }
+    matchings
+}
+
+impl Member {
+    fn new(index: usize, shell: &Shell, tracer: &TracerResult) -> Option<Self> {
+        let is_precise = |ratio: &&Estimate| {
+            ratio.value > 0.0 && ratio.relative_error() < LARGEST_RELATIVE_ERROR
+        };
+        let usable = tracer.ratios.estimates().iter().take_while(is_precise).count();
+        let logs = tracer.ratios.map_linear(|ratios| ratios[..usable].to_vec()).ln()?;
+        let logs = Correlated::new(&logs, tracer.walkers);
+        let Shell { size, cutoff, .. } = *shell;
+        let system = System {
+            size,
+            cutoff,
+            young_modulus: tracer.young_modulus,
+            cutoff_shape: CutoffShape::Square,
+        };
+        let coupling = system.coupling() / edge(cutoff).powi(2);
+        (usable > 0 && logs.can_weigh_a_fit()).then_some(Self {
+            shell: index,
+            cutoff,
+            j: tracer.j,
+            coupling,
+            logs,
+        })
+    }
+
+    fn equations(&self, powers: &[f64]) -> Vec<Equation<(usize, u32, usize)>> {
+        let edge = edge(self.cutoff);
+        let equation = |(column, law): (usize, &PowerLaw)| Equation {
+            column,
+            offset: law.constant * edge.ln(),
+            lever: law.lever * edge.ln(),
+            nuisances: ([0.0].iter().chain(powers).enumerate())
+                .map(|(term, p)| ((column, self.j, term), edge.powf(-p)))
+                .collect(),
+        };
+        LAWS[..self.logs.values.len()].iter().enumerate().map(equation).collect()
+    }
+}
+
+impl Matching {
+    /// `None` if no tracer is measured at two cutoffs.
+    fn new(inner_cutoff: u32, family: &[Member]) -> Option<Self> {
+        let steps: Vec<Step> = distinct(family.iter().map(|member| member.j))
+            .into_iter()
+            .flat_map(|j| steps(family, j))
+            .collect();
+        let eta = if distinct(family.iter().map(|member| member.cutoff)).len() > 2 {
+            extrapolated(family)
+        } else {
+            bracketed(steps.first()?)
+        };
+        (!steps.is_empty()).then(|| Self {
+            inner_cutoff,
+            coupling: family[0].coupling,
+            eta: eta.map(WholeEstimate::plain),
+            eta_statistical_error: eta.map(|eta| eta.statistical_error),
+            eta_systematic_error: eta.map(|eta| eta.systematic_error),
+            steps,
+            shells: family.iter().map(|member| member.shell).collect(),
+        })
+    }
+}
+
+fn steps(family: &[Member], j: u32) -> Vec<Step> {
+    let members = || family.iter().filter(|member| member.j == j);
+    // A cross and a dumbbell may both have measured a cutoff.
+    let log = |cutoff: u32, ratio: usize| {
+        let measured = members().filter(|m| m.cutoff == cutoff && ratio < m.logs.values.len());
+        let logs: Vec<Estimate> = measured.map(|member| member.logs.estimate(ratio)).collect();
+        let total: f64 = logs.iter().map(|log| log.error.powi(-2)).sum();
+        let mean =
+            Estimate::weighted_sum(logs.iter().map(|&log| (log.error.powi(-2) / total, log)));
+        (!logs.is_empty()).then_some((edge(cutoff), mean))
+    };
+    let step = |pair: &[u32]| {
+        let eta = |ratio: usize| {
+            Some(LAWS[ratio].eta_between(log(pair[0], ratio)?, log(pair[1], ratio)?))
+        };
+        Some(Step {
+            smaller_cutoff: pair[0],
+            larger_cutoff: pair[1],
+            j,
+            kappa_eta: eta(0)?,
+            young_eta: eta(1),
+        })
+    };
+    distinct(members().map(|member| member.cutoff)).windows(2).filter_map(step).collect()
+}
+
+/// The average over the powers of the corrections and the smallest cutoff that is used.
+fn extrapolated(family: &[Member]) -> Option<WholeEstimate> {
+    let data: Vec<&Correlated> = family.iter().map(|member| &member.logs).collect();
+    let cutoffs = distinct(family.iter().map(|member| member.cutoff));
+    let fit = |(smallest, powers): (u32, &[f64])| {
+        fit_slope(&data, |i| {
+            if family[i].cutoff >= smallest { family[i].equations(powers) } else { Vec::new() }
+        })
+    };
+    let choices =
+        cutoffs.iter().take(MOST_LEFT_OUT + 1).flat_map(|&l| POWERS.map(|powers| (l, powers)));
+    let fits: Vec<SlopeFit> = choices.filter_map(fit).collect();
+    let average = FitAverage::new(&data, &Vec::from_iter(&fits))?;
+    // One fit alone has no spread.
+    (average.accepted() > 1).then_some(average.estimate)
+}
+
+/// Two cutoffs fix no correction. The two ratios close in from either side, so this is their
+/// midpoint, with half their gap as the systematic error.
+fn bracketed(step: &Step) -> Option<WholeEstimate> {
+    let (kappa, young) = (step.kappa_eta, step.young_eta?);
+    // The errors are added, since the two may be correlated.
+    Some(WholeEstimate::new(
+        0.5 * (kappa.value + young.value),
+        0.5 * (kappa.error + young.error),
+        0.5 * (kappa.value - young.value).abs(),
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{ar1, coverage};
+
+    const ETA: f64 = 0.7;
+
+    /// Corrections that are none of the fits', and noise that grows as the measured noise does.
+    fn family(cutoffs: &[u32], ratios: usize, noise: f64, seed: u64) -> Vec<Member> {
+        let mut normal = ar1(0.0, seed);
+        let member = |&cutoff: &u32| {
+            let edge = edge(cutoff);
+            let exact = [
+                ETA * edge.ln() + 0.3 * edge.powf(-1.45) - 0.5 * edge.powi(-3),
+                (2.0 * ETA - 2.0) * edge.ln() - edge.powf(-1.45) + 0.8 * edge.powf(-2.2),
+            ];
+            let errors = [1.0, 2.5].map(|factor| factor * 1.5e-5 * edge.powf(1.3));
+            let row =
+                |i: usize| (0..ratios).map(|j| f64::from(i == j) * errors[i].powi(2)).collect();
+            let logs = Correlated {
+                values: (0..ratios)
+                    .map(|i| exact[i] + noise * errors[i] * normal.next().unwrap())
+                    .collect(),
+                covariance: (0..ratios).map(row).collect(),
+                degrees_of_freedom: 1e9,
+            };
+            Member { shell: 0, cutoff, j: 1, coupling: 0.4, logs }
+        };
+        cutoffs.iter().map(member).collect()
+    }
+
+    #[test]
+    fn the_whole_error_covers_the_truth_for_crosses_and_for_dumbbells() {
+        for ratios in [2, 1] {
+            let eta = |seed| {
+                Matching::new(2, &family(&[5, 7, 11, 15, 23, 31, 47], ratios, 1.0, seed))?.eta
+            };
+            let etas: Vec<Estimate> = (0..300).filter_map(eta).collect();
+            assert!(etas.len() > 290 && etas.iter().all(|eta| eta.error < 0.02));
+            assert!(coverage(etas.into_iter(), ETA).value > 0.68);
+        }
+    }
+
+    #[test]
+    fn steps_close_in_from_either_side_and_two_cutoffs_bracket_the_truth() {
+        let steps = Matching::new(2, &family(&[6, 12, 25], 2, 0.0, 0)).unwrap().steps;
+        let [kappas, youngs] =
+            [|s: &Step| s.kappa_eta.value, |s: &Step| s.young_eta.unwrap().value]
+                .map(|eta| steps.iter().map(eta).collect::<Vec<_>>());
+        assert!([kappas[0], kappas[1], ETA, youngs[1], youngs[0]].is_sorted());
+        let pair = Matching::new(2, &family(&[6, 12], 2, 0.0, 0)).unwrap().eta.unwrap();
+        assert!((pair.value - ETA).abs() < pair.error && pair.error < 0.02);
+    }
+
+    #[test]
+    fn too_few_cutoffs_give_no_eta() {
+        assert!(Matching::new(2, &family(&[6], 2, 0.0, 0)).is_none());
+        let dumbbells = Matching::new(2, &family(&[6, 12], 1, 0.0, 0)).unwrap();
+        assert!(dumbbells.eta.is_none() && dumbbells.steps[0].young_eta.is_none());
+    }
+}

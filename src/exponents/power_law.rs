@@ -1,0 +1,25 @@
+//! How the observables grow with the cutoff at the fixed point.
+
+use crate::stats::Estimate;
+
+/// A quantity that goes as the power `constant` + `lever` · η of the cutoff.
+#[derive(Clone, Copy)]
+pub struct PowerLaw {
+    pub constant: f64,
+    pub lever: f64,
+}
+
+impl PowerLaw {
+    pub const RIGIDITY: Self = Self { constant: 0.0, lever: 1.0 };
+    pub const GREEN: Self = Self { constant: 0.0, lever: -1.0 };
+    /// Rotational symmetry ties it to the rigidity.
+    pub const YOUNG_MODULUS: Self = Self { constant: -2.0, lever: 2.0 };
+
+    /// The effective η between two independent points (cutoff, ln of the quantity).
+    pub fn eta_between(self, smaller: (f64, Estimate), larger: (f64, Estimate)) -> Estimate {
+        let per_span = (larger.0 / smaller.0).ln().recip();
+        let slope =
+            Estimate::weighted_sum([(per_span, larger.1), (-per_span, smaller.1)].into_iter());
+        Estimate::new(slope.value - self.constant, slope.error).scaled(self.lever.recip())
+    }
+}
