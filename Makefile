@@ -18,7 +18,8 @@ BIN = .venv/bin
 
 run: build .venv/plotting
 	$(MPIRUN) target/release/fmcrg run "$(INPUT)" -o "$(OUTPUT)"
-	@$(BIN)/fmcrg-plot "$(OUTPUT)" -o "$(OUTPUT)/figures"
+	@$(BIN)/fmcrg-plot "$(OUTPUT)" -o "$(OUTPUT)/figures" >/dev/null
+	@echo "The figures are in $(OUTPUT)/figures."
 
 build:
 	@scripts/setup.sh build

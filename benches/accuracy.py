@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from statistics import fmean, variance
 from typing import Any
 
-from harness import Folder, study
+from harness import Folder, study, table
 
 SEEDS = 32
 COUPLINGS = [3, 6, 9, 12, 16, 20, 25]
@@ -68,3 +68,40 @@ def errors() -> None:
             extremes = f"{min(squares) ** 0.5:.2f} to {max(squares) ** 0.5:.2f}"
             count = f"{len(squares)} × {min(map(len, series.values()))} seeds"
             print(f"  {quantity}: {fmean(squares) ** 0.5:.2f} ({extremes}; {count})")
+
+
+def _small_eta_study(seed: int) -> str:
+    cutoffs = [12, 16, 24, 32]
+    soft = {"cutoff_shape": "soft", "young_modulus": [2.3, 6.2], "sweeps": 2000}
+    tables = [table("membrane", size=[10 * cutoff for cutoff in cutoffs], cutoff=cutoffs, **soft)]
+    matched = {"inner_cutoff": 2, "tracers": 1, "young_modulus": 7, "update": "auto"}
+    tables += [table("shell", size=10 * c + 5, cutoff=c, **matched) for c in (4, 5, 7, 11)]
+    return "\n".join([f"seed = {seed}", *tables])
+
+
+def eta_errors() -> None:
+    """The spread of η over seeds beside its errors, and how often a check fails by chance."""
+    joint, matched = [], []
+    for seed in range(SEEDS):
+        folder = Folder()
+        folder.run(_small_eta_study(seed), threads=len(os.sched_getaffinity(0)))
+        report = folder.json("analyze", ".")
+        joint.append(report["exponents"][0])
+        matched.append(report["shell_matching"][0])
+    matched_etas = [
+        each["eta"] | {"statistical_error": each["eta_statistical_error"]}
+        for each in matched
+        if each["eta"]
+    ]
+    joint_etas = [each["eta"] for each in joint if each["eta"]]
+    for title, etas in (("joint fit", joint_etas), ("shell matching", matched_etas)):
+        values = [eta["value"] for eta in etas]
+        spread = variance(values) ** 0.5
+        statistical, whole = (
+            fmean(eta[part] ** 2 for eta in etas) ** 0.5 for part in ("statistical_error", "error")
+        )
+        print(f"{title}: {len(etas)} of {SEEDS} seeds give an η, with the mean {fmean(values):.4f}")
+        print(f"  spread {spread:.4f}, statistical error {statistical:.4f}, whole {whole:.4f}")
+        print(f"  spread over statistical error: {spread / statistical:.2f}")
+    verdicts = [check["passed"] for each in joint for check in each["checks"]]
+    print(f"{verdicts.count(False)} of {len(verdicts)} checks fail")

@@ -82,7 +82,10 @@ def examples() -> None:
         planned = 3600 * folder.json("plan", str(path), "--ranks", "2")["wall_hours"]
         seconds = folder.run(path.read_text(), under=mpirun(2)).wall_seconds
         print(f"{name}: {seconds:.0f} s, planned {planned:.0f} s")
-        shell = folder.json("analyze", ".")["shells"][0]
+        report = folder.json("analyze", ".")
+        for fit in report["exponents"]:
+            print(f"  joint fit: eta {fit['eta']['value']:.4f} ± {fit['eta']['error']:.4f}")
+        shell = report["shells"][0]
         for dispersion in ("paper", "extrapolate"):
             point = shell[dispersion]["fixed_point"].items()
             print(

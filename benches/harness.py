@@ -44,9 +44,12 @@ def mpirun(ranks: int) -> list[str]:
     return ["mpirun", "--oversubscribe", "-n", str(ranks)]
 
 
+def table(kind: str, **keys: object) -> str:
+    return "\n".join([f"[[{kind}]]", *(f"{k} = {json.dumps(v)}" for k, v in keys.items())])
+
+
 def study(kind: str, seed: int = 1, **keys: object) -> str:
-    lines = [f"seed = {seed}", f"[[{kind}]]", *(f"{k} = {json.dumps(v)}" for k, v in keys.items())]
-    return "\n".join(lines)
+    return f"seed = {seed}\n{table(kind, **keys)}"
 
 
 class Folder:

@@ -22,6 +22,7 @@ def main() -> None:
         "many-tasks": cluster.many_tasks,
         "examples": cluster.examples,
         "errors": accuracy.errors,
+        "eta-errors": accuracy.eta_errors,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")

@@ -22,6 +22,19 @@ young_modulus = 9.8
 sweeps = 8000
 """
 
+EXPONENTS_STUDY = """
+[[membrane]]
+size = [80, 120, 160, 240]
+cutoff = [8, 12, 16, 24]
+cutoff_shape = "soft"
+young_modulus = [2.3, 6.2]
+sweeps = 1500
+""" + "".join(
+    f"[[shell]]\nsize = {10 * cutoff + 5}\ncutoff = {cutoff}\ninner_cutoff = 2\ntracers = 1\n"
+    f"young_modulus = 7\nsweeps = 2000\ntracer_shape = '{shape}'\n"
+    for cutoff, shape in [(4, "cross"), (6, "cross"), (6, "dumbbell"), (9, "dumbbell")]
+)
+
 
 @pytest.fixture(scope="session")
 def program():
@@ -45,3 +58,8 @@ def simulate(program, tmp_path_factory):
 @pytest.fixture(scope="session")
 def full_run(simulate):
     return simulate(FULL_STUDY)
+
+
+@pytest.fixture(scope="session")
+def exponents_run(simulate):
+    return simulate(EXPONENTS_STUDY)

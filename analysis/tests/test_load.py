@@ -12,8 +12,9 @@ import fmcrg
 
 def assert_mirrors(loaded, name, expected):
     """The field `name` of a loaded group or table holds what the JSON report does."""
-    if isinstance(expected, dict) and set(expected) == {"value", "error"}:
-        assert (loaded[name], loaded[f"{name}_error"]) == (expected["value"], expected["error"])
+    if isinstance(expected, dict) and {"value", "error"} <= set(expected):
+        for part, number in expected.items():
+            assert loaded[name if part == "value" else f"{name}_{part}"] == number
     elif isinstance(expected, dict):
         for key, value in expected.items():
             assert_mirrors(loaded[name], key, value)
@@ -36,6 +37,25 @@ def test_the_stored_analysis_is_the_json_report(full_run, program):
     assert report["shells"][0]["fixed_point"] and report["scaling"][0]["fits"]
     for name, expected in report.items():
         assert_mirrors(vars(fmcrg.load(full_run)), name, expected)
+
+
+def test_the_joint_fit_and_shell_matching_are_stored_whole(exponents_run, program):
+    report = json.loads(program("analyze", exponents_run, "--json"))
+    results = fmcrg.load(exponents_run)
+    assert results.exponents[0].eta_systematic_error > 0 and results.shell_matching[0].eta_error > 0
+    for name, expected in report.items():
+        assert_mirrors(vars(results), name, expected)
+
+
+def test_band_averages_follow_from_the_stored_blocks(exponents_run):
+    results = fmcrg.load(exponents_run)
+    task = results.tasks["membrane_80_8_K2.3_soft_s1_w0"]
+    stored = results.exponents[0].band_averages[0]
+    assert (stored.cutoff, task.long_modes[:2].tolist()) == (8, [[1, 0], [1, 1]])
+    for column, blocks in ((0, task.block_long_q4_green), (2, task.block_long_screening)):
+        first_band = np.log(blocks.sum(axis=0)[:2] / task.sweeps).mean()
+        # The stored logarithm is corrected for its bias, of half a relative variance.
+        assert stored["values"][column] == pytest.approx(first_band, abs=3e-4)
 
 
 def test_analyze_stores_its_own_choices(full_run, program, tmp_path):
@@ -80,17 +100,19 @@ def test_a_misspelt_name_lists_the_right_ones(full_run):
         _ = fmcrg.load(full_run).shells[0].tracers.kappa
 
 
-def test_the_version_1_fixture_opens():
-    results = fmcrg.load(Path(__file__).parents[2] / "tests/data/format-1")
-    assert (results.format_version, len(results.tasks), len(results.membranes)) == (1, 6, 3)
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_fixture_of_every_version_opens(version):
+    results = fmcrg.load(Path(__file__).parents[2] / f"tests/data/format-{version}")
+    assert (results.format_version, len(results.tasks), len(results.membranes)) == (version, 6, 3)
+    assert len(results.exponents) == version - 1
 
 
 def test_unusable_files_say_why(full_run, tmp_path):
     (tmp_path / "cut").write_bytes((full_run / "results.h5").read_bytes()[:9000])
     h5py.File(tmp_path / "foreign", "w").close()
     with h5py.File(shutil.copy(full_run / "results.h5", tmp_path / "newer"), "r+") as file:
-        file.attrs["format_version"] = 2
-    messages = {"absent": "no such", "cut": "truncated", "foreign": "not one", "newer": "version 2"}
+        file.attrs["format_version"] = 3
+    messages = {"absent": "no such", "cut": "truncated", "foreign": "not one", "newer": "version 3"}
     for name, message in messages.items():
         with pytest.raises(fmcrg.ResultsError, match=message):
             fmcrg.load(tmp_path / name)

@@ -33,6 +33,22 @@ def test_a_full_study_gives_every_figure(full_run, tmp_path):
     assert all(imread(path).std() > 0.05 for path in tmp_path.iterdir())
 
 
+def test_the_answer_is_drawn_also_from_a_json_report(exponents_run, program, tmp_path):
+    outcome = plot(exponents_run, tmp_path / "all")
+    assert (outcome.returncode, outcome.stderr) == (0, "")
+    expected = {"exponents", "shell_matching", "ratios_65_6_2", "ratios_65_6_2_dumbbell"}
+    assert expected <= set(drawn(tmp_path / "all"))
+    (tmp_path / "report.json").write_text(program("analyze", exponents_run, "--json"))
+    program("analyze", tmp_path / "report.json", "-o", tmp_path / "refit.h5")
+    assert plot(tmp_path / "refit.h5", tmp_path / "refit").stderr == ""
+    assert drawn(tmp_path / "refit") == ["exponents"]
+
+
+def test_a_version_1_file_is_still_drawn(tmp_path):
+    outcome = plot(Path(__file__).parents[2] / "tests/data/format-1", tmp_path)
+    assert (outcome.returncode, outcome.stderr) == (0, "") and "green" in drawn(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("study", "expected"),
     [

@@ -10,7 +10,7 @@ import h5py
 from ._containers import Group, Table, table_of
 
 FORMAT = "fmcrg results"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class ResultsError(ValueError):
@@ -36,6 +36,8 @@ class Results:
     membranes: list[Group] = field(repr=False)
     scaling: list[Group] = field(repr=False)
     warnings: list[str]
+    exponents: list[Group] = field(default_factory=list, repr=False)
+    shell_matching: list[Group] = field(default_factory=list, repr=False)
 
     @property
     def task_table(self) -> Table:
@@ -94,6 +96,8 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         membranes=list(analysis.get("membranes", [])),
         scaling=list(analysis.get("scaling", [])),
         warnings=list(analysis.get("warnings", [])),
+        exponents=list(analysis.get("exponents", [])),
+        shell_matching=list(analysis.get("shell_matching", [])),
     )
 
 

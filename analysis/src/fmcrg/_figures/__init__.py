@@ -5,13 +5,19 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from .._results import Results
-from . import diagnostics, membrane, shell, thickness
+from . import diagnostics, exponents, membrane, shell, thickness
 
 
 def all_figures(results: Results) -> Iterator[tuple[str, Figure]]:
     """Every figure that there are data for, with its file name."""
+    for fit in results.exponents:
+        if fit.effective:
+            yield "exponents", exponents.effective(fit)
+    if results.shell_matching:
+        yield "shell_matching", exponents.matching(results.shell_matching, results.exponents)
     for system in results.shells:
         name = f"{system.size}_{system.cutoff}_{system.inner_cutoff}"
+        name += "_dumbbell" if system.get("tracer_shape") == "dumbbell" else ""
         if system.tracers:
             yield f"free_energy_{name}", shell.free_energy(system)
             yield f"ratios_{name}", shell.ratios(system)
@@ -21,6 +27,7 @@ def all_figures(results: Results) -> Iterator[tuple[str, Figure]]:
         yield "thickness", thickness.exponents(results.thick_limits)
     for series in results.scaling:
         name = f"K{series.young_modulus:g}_cutoff{series.cutoff_over_size:g}"
+        name += "_soft" if series.get("cutoff_shape") == "soft" else ""
         if series.effective_eta:
             yield f"scaling_{name}", membrane.scaling(series)
         if "eta_error" in series.omega_scan:

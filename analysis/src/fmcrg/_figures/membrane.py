@@ -57,6 +57,7 @@ def green(membranes: list[Group]) -> Figure:
     for membrane, colour in zip(shown, colours(len(shown)), strict=True):
         q = 2 * np.pi * membrane.green.m / membrane.size
         label = f"$L = {membrane.size}$, $K = {membrane.young_modulus:g}$"
+        label += ", soft" if membrane.get("cutoff_shape") == "soft" else ""
         unscaled = Group({name: column / q**4 for name, column in membrane.green.items()})
         points(plain, q, unscaled, "q4_green", color=colour, markersize=2.5, label=label)
         points(scaled, q, membrane.green, "q4_green", color=colour, markersize=2.5)

@@ -35,14 +35,15 @@ def free_energy(shell: Group) -> Figure:
 
 def ratios(shell: Group) -> Figure:
     title = f"{_title(shell)}; at $k = 0$, the limits by paper (○) and extrapolate (□)"
-    figure, both = panels(1, 2, title)
+    has_young = "young_ratio_error" in shell.tracers
+    figure, both = panels(1, 1 + has_young, title if has_young else f"{_title(shell)}, dumbbells")
     couplings = spread_of(np.unique(shell.tracers.young_modulus).tolist(), 5)
     unit = 2 * np.pi / shell.size
     labels = {
         "kappa_ratio": "$a(k)$ over its bare value",
         "young_ratio": "$b(k)$ over its bare value",
     }
-    for axes, (name, label) in zip(both, labels.items(), strict=True):
+    for axes, (name, label) in zip(both, labels.items(), strict=False):
         for coupling, colour in zip(couplings, colours(len(couplings)), strict=True):
             tracers = shell.tracers.where(shell.tracers.young_modulus == coupling)
             style = {"linestyle": ":", "label": f"$K = {coupling:.4g}$"}
