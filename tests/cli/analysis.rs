@@ -4,24 +4,16 @@ use serde_json::Value;
 const SHELL: &str =
     "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nsweeps = 1500\nupdate = 'heat-bath'\n";
 
-fn parts(estimate: &Value) -> [f64; 2] {
-    ["value", "error"].map(|key| estimate[key].as_f64().unwrap())
-}
-
-fn warns(report: &Value, text: &str) -> bool {
-    report["warnings"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .any(|warning| warning.as_str().unwrap().contains(text))
-}
-
 #[test]
 fn a_run_ends_in_a_fixed_point_that_obeys_its_own_equations() {
     let scratch = Scratch::new(&format!("{SHELL}young_modulus = [2, 5, 8, 12, 16, 21, 26]"));
-    let table =
-        String::from_utf8(scratch.command(0, "run study.toml -o out").output().unwrap().stdout)
-            .unwrap();
+    let summary = scratch.text("run study.toml -o out");
+    assert_fits_a_screen(&summary);
+    assert!(
+        summary.starts_with("These data give no η to quote")
+            && summary.contains("shell (60, 6, 3), paper")
+    );
+    let table = scratch.text("analyze out --full");
     assert!(
         table.contains("Fixed points")
             && table.contains("extrapolate")
@@ -72,6 +64,7 @@ fn too_little_data_gives_warnings_and_the_rest() {
     }
     assert!(parts(&report["scaling"][0]["effective_eta"][0]["eta"])[1] > 0.0);
     assert_eq!(report["membranes"][1]["green"][2]["m"], 3);
+    assert_fits_a_screen(&scratch.text("analyze out"));
 }
 
 #[test]

@@ -2,45 +2,79 @@
 
 use crate::support::*;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/format-1");
-
-fn copy_fixture(scratch: &Scratch, name: &str, to: &str) {
-    fs::create_dir_all(scratch.path(to).parent().unwrap()).unwrap();
-    fs::copy(Path::new(FIXTURE).join(name), scratch.path(to)).unwrap();
+fn fixture(version: u32, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/data/format-{version}/{name}"))
 }
 
-#[test]
-fn version_1_checkpoints_give_the_version_1_results_and_continue() {
-    let study = fs::read_to_string(Path::new(FIXTURE).join("study.toml")).unwrap();
+/// The fixture's study, with its results in `old` and its checkpoints in `out`.
+fn unpack(version: u32) -> (Scratch, String) {
+    let study = fs::read_to_string(fixture(version, "study.toml")).unwrap();
     let scratch = Scratch::new(&study);
-    copy_fixture(&scratch, "results.h5", "old/results.h5");
-    for entry in fs::read_dir(Path::new(FIXTURE).join("checkpoints")).unwrap() {
+    let copy = |name: &str, to: &str| {
+        fs::create_dir_all(scratch.path(to).parent().unwrap()).unwrap();
+        fs::copy(fixture(version, name), scratch.path(to)).unwrap();
+    };
+    copy("results.h5", "old/results.h5");
+    for entry in fs::read_dir(fixture(version, "checkpoints")).unwrap() {
         let name = format!("checkpoints/{}", entry.unwrap().file_name().display());
-        copy_fixture(&scratch, &name, &format!("out/{name}"));
+        copy(&name, &format!("out/{name}"));
     }
-    let log = scratch.expect(0, 0, "run study.toml -o out");
-    assert!(
-        log.contains("resuming: 6 tasks are finished and 3 begun") && !log.contains("damaged"),
-        "{log}"
-    );
+    (scratch, study)
+}
 
-    // Derived datasets may round differently on another machine.
-    let (old, new) = (scratch.bits("old"), scratch.bits("out"));
-    assert!(old.len() > 40);
+/// Asserts that `out` has those datasets of `old` whose name has this `part`.
+#[track_caller]
+fn assert_kept(scratch: &Scratch, part: &str, tolerance: f64) {
+    let (mut old, new) = (scratch.bits("old"), scratch.bits("out"));
+    old.retain(|name, _| name.contains(part));
+    assert!(old.len() > if part.is_empty() { 40 } else { 10 });
     for (name, bits) in old {
         assert_eq!(bits.len(), new[&name].len(), "{name}");
         for (a, b) in
             bits.into_iter().map(f64::from_bits).zip(new[&name].iter().copied().map(f64::from_bits))
         {
-            assert!((a - b).abs() <= 1e-12 * a.abs(), "{name}");
+            assert!((a - b).abs() <= tolerance * a.abs(), "{name}");
         }
     }
-    let report = scratch.json("analyze old/results.h5");
-    assert_eq!(report["shells"][0]["tracers"].as_array().unwrap().len(), 3);
-    assert_eq!(report["membranes"].as_array().unwrap().len(), 3);
+}
 
-    scratch.set_study(&study.replace("sweeps = 20", "sweeps = 40"));
-    assert!(scratch.expect(0, 0, "run study.toml -o out").contains("9 begun"));
+#[test]
+fn the_checkpoints_of_every_version_give_its_results_and_continue() {
+    for version in [1, 2] {
+        let (scratch, study) = unpack(version);
+        let log = scratch.expect(0, 0, "run study.toml -o out");
+        assert!(
+            log.contains("resuming: 6 tasks are finished and 3 begun") && !log.contains("damaged"),
+            "{log}"
+        );
+        // Derived datasets may round differently on another machine.
+        assert_kept(&scratch, "", 1e-12);
+        let report = scratch.json("analyze old/results.h5");
+        let shells = report["shells"].as_array().unwrap();
+        assert_eq!(
+            shells.iter().map(|shell| shell["tracers"].as_array().unwrap().len()).sum::<usize>(),
+            3
+        );
+        assert_eq!(report["membranes"].as_array().unwrap().len(), 3);
+        assert_eq!(report["membranes"][0]["contraction_x"].is_null(), version == 1);
+
+        scratch.set_study(&study.replace("sweeps = 20", "sweeps = 40"));
+        assert!(scratch.expect(0, 0, "run study.toml -o out").contains("9 begun"));
+        let extended = scratch.json("analyze out/results.h5");
+        assert_eq!(extended["membranes"][0]["screening"].as_array().unwrap().len(), 2);
+    }
+}
+
+#[test]
+fn the_tasks_of_every_version_keep_their_names_and_random_streams() {
+    for version in [1, 2] {
+        let (scratch, study) = unpack(version);
+        fs::remove_dir_all(scratch.path("out")).unwrap();
+        scratch.set_study(&study.replace("warmup = 100_000", ""));
+        scratch.expect(0, 0, "run study.toml -o out");
+        // The heat bath, at K = 12, forgets the rounding in which instruction sets differ.
+        assert_kept(&scratch, "_K12_", 1e-6);
+    }
 }

@@ -2,8 +2,10 @@
 
 mod analysis;
 mod bad_input;
+mod exponents;
 mod faults;
 mod formats;
 mod ranks;
+mod reference;
 mod restarts;
 mod support;

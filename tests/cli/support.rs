@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_fmcrg");
 
-/// Tracers and free membranes by all three updates, one of each with a target error.
+/// Tracers and free membranes by all three updates, one of each with a target error. The last
+/// membrane has the soft cutoff.
 pub fn mixed_study(sweeps: u64) -> String {
     let mut text =
         format!("seed = 3\n[sampling]\nsweeps = {sweeps}\nmax_sweeps = {}\n", 2 * sweeps);
@@ -19,8 +20,18 @@ pub fn mixed_study(sweeps: u64) -> String {
         let rest =
             format!("size = 40\ncutoff = 4\nyoung_modulus = {k}\nupdate = '{update}'\n{target}\n");
         text += &format!("[[shell]]\ninner_cutoff = 2\n{rest}[[membrane]]\n{rest}");
+        if update == "hmc" {
+            text += "cutoff_shape = 'soft'\n";
+        }
     }
     text
+}
+
+/// Asserts that a report fits 40 lines of 80 columns.
+#[track_caller]
+pub fn assert_fits_a_screen(report: &str) {
+    let widest = report.lines().map(console::measure_text_width).max().unwrap();
+    assert!(report.lines().count() <= 40 && widest <= 80, "{report}");
 }
 
 /// Far too long to finish.
@@ -74,10 +85,16 @@ impl Scratch {
         log_of(self.command(ranks, words).output().unwrap(), status)
     }
 
-    pub fn json(&self, words: &str) -> Value {
-        let output = self.command(0, words).arg("--json").output().unwrap();
+    /// Runs to a good end, and returns standard output.
+    #[track_caller]
+    pub fn text(&self, words: &str) -> String {
+        let output = self.command(0, words).output().unwrap();
         log_of(output.clone(), 0);
-        serde_json::from_slice(&output.stdout).unwrap()
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    pub fn json(&self, words: &str) -> Value {
+        serde_json::from_str(&self.text(&format!("{words} --json"))).unwrap()
     }
 
     /// Starts a run in `out`, and waits until it has written a checkpoint.
@@ -118,6 +135,19 @@ impl Scratch {
         assert!(!self.bits("plain").is_empty());
         assert!(self.bits("out") == self.bits("plain"), "the results differ");
     }
+}
+
+/// The value and the error of an estimate.
+pub fn parts(estimate: &Value) -> [f64; 2] {
+    ["value", "error"].map(|key| estimate[key].as_f64().unwrap())
+}
+
+pub fn warns(report: &Value, text: &str) -> bool {
+    report["warnings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .any(|warning| warning.as_str().unwrap().contains(text))
 }
 
 /// HDF5's lock would be inherited by any process that another test starts meanwhile.

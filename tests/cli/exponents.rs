@@ -1,0 +1,115 @@
+//! The joint fit and shell matching, from an input file to the report.
+
+use crate::support::*;
+use std::fs;
+
+const SOFT: &str = "[[membrane]]\ncutoff_shape = 'soft'\nyoung_modulus = [2.3, 6.2]\n";
+const COMMITTED: &str =
+    concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reports/validation-exponents.json");
+
+fn matched_shells(cutoffs: &[u32], shape: &str) -> String {
+    let shell = |cutoff: &u32| {
+        format!(
+            "[[shell]]\nsize = {}\ncutoff = {cutoff}\ninner_cutoff = 2\ntracers = 1\nyoung_modulus = 7\nupdate = 'auto'\nsweeps = 6000\ntracer_shape = '{shape}'\n",
+            10 * cutoff + 5
+        )
+    };
+    cutoffs.iter().map(shell).collect()
+}
+
+#[test]
+fn a_run_leads_with_eta_and_its_json_redoes_the_fit() {
+    let shell = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nyoung_modulus = [2, 5, 8, 12, 16, 21]\nsweeps = 500\n";
+    let membranes = "size = [80, 120, 160, 240]\ncutoff = [8, 12, 16, 24]\nsweeps = 2000\n";
+    let scratch = Scratch::new(&format!("{SOFT}{membranes}{shell}"));
+    let summary = scratch.text("run study.toml -o out");
+    assert!(summary.starts_with("Quote η = 0.") && summary.contains("The shell's ω"), "{summary}");
+    assert_fits_a_screen(&summary);
+    assert!(scratch.text("analyze out --full").contains("Joint fit: each choice"));
+
+    let report = scratch.json("analyze out");
+    assert_eq!(report, scratch.json("analyze out/results.h5"));
+    let exponents = &report["exponents"][0];
+    let part = |name: &str| exponents["eta"][name].as_f64().unwrap();
+    assert_eq!(part("error"), part("statistical_error").hypot(part("systematic_error")));
+    let committed = scratch.command(0, "analyze --json").arg(COMMITTED).output().unwrap();
+    let committed: serde_json::Value = serde_json::from_slice(&committed.stdout).unwrap();
+    let [precise, _] = parts(&committed["exponents"][0]["eta"]);
+    assert!((part("value") - precise).abs() < 3.0 * part("error") && part("error") < 0.1);
+
+    fs::write(scratch.path("report.json"), report.to_string()).unwrap();
+    assert_eq!(scratch.json("analyze report.json")["exponents"], report["exponents"]);
+    assert!(scratch.expect(2, 0, "analyze report.json out").contains("cannot be merged"));
+    let mut damaged = report.clone();
+    damaged["exponents"][0]["band_averages"][2]["covariance"][0][0] = (-1).into();
+    for (text, cause) in [
+        (damaged.to_string(), "are damaged"),
+        ("{\"shells\": []}".into(), "no joint fit to redo"),
+        (report.to_string()[..100].into(), "not a report"),
+    ] {
+        fs::write(scratch.path("report.json"), text).unwrap();
+        assert!(scratch.expect(2, 0, "analyze report.json").contains(cause));
+    }
+}
+
+#[test]
+fn the_committed_band_averages_give_the_committed_eta() {
+    let scratch = Scratch::new("");
+    fs::copy(COMMITTED, scratch.path("report.json")).unwrap();
+    let committed: serde_json::Value =
+        serde_json::from_slice(&fs::read(COMMITTED).unwrap()).unwrap();
+    let [stored, redone] = [committed, scratch.json("analyze report.json")]
+        .map(|report| parts(&report["exponents"][0]["eta"]));
+    assert!((stored[0] - redone[0]).abs() + (stored[1] - redone[1]).abs() < 1e-8);
+}
+
+#[test]
+fn too_little_data_says_what_to_add() {
+    let study = |rest| format!("{SOFT}{rest}\n");
+    let scratch = Scratch::new(
+        &[
+            study("size = [30, 80, 160]\ncutoff = [3, 8, 16]\nsweeps = 500"),
+            study("size = 120\ncutoff = 12\nsweeps = 3"),
+        ]
+        .concat(),
+    );
+    assert!(scratch.text("run study.toml -o out").starts_with("These data give no η"));
+    let report = scratch.json("analyze out");
+    assert!(report["exponents"][0]["eta"].is_null() && report["exponents"][0]["omega"].is_null());
+    for text in [
+        "takes cutoffs from 5",
+        "too short to give a covariance",
+        "add cutoff = [32] with size = [320] at K = 2.3",
+    ] {
+        assert!(warns(&report, text), "{text}: {}", report["warnings"]);
+    }
+}
+
+#[test]
+fn crosses_and_dumbbells_match_to_the_same_eta() {
+    let scratch = Scratch::new("");
+    let [cross, dumbbell] = ["cross", "dumbbell"].map(|shape| {
+        scratch.set_study(&matched_shells(&[4, 6, 9, 12], shape));
+        let summary = scratch.text(&format!("run study.toml -o {shape}"));
+        assert!(summary.starts_with("Quote η") && !summary.contains("warning"), "{summary}");
+        scratch.json(&format!("analyze {shape}"))
+    });
+    assert!(dumbbell["shells"][0]["tracers"][0]["young_ratio"].is_null());
+    let both = scratch.json("analyze cross dumbbell");
+    let steps = [&cross, &dumbbell, &both].map(|report| &report["shell_matching"][0]["steps"]);
+    for step in 0..3 {
+        let [[a, a_error], [b, b_error], [_, error]] =
+            steps.map(|steps| parts(&steps[step]["kappa_eta"]));
+        assert!((a - b).abs() < 4.0 * a_error.hypot(b_error) && b_error < 0.02);
+        assert!(error < a_error.min(b_error) && steps[1][step]["young_eta"].is_null());
+    }
+    let ratio =
+        |shell: usize, name: &str| parts(&cross["shells"][shell]["tracers"][0][name])[0].ln();
+    let slope = |name| (ratio(1, name) - ratio(0, name)) / (6.5f64 / 4.5).ln();
+    // The two differ by the bias of a logarithm, which is of the order of a relative variance.
+    assert!((parts(&steps[0][0]["kappa_eta"])[0] - slope("kappa_ratio")).abs() < 1e-5);
+    assert!((parts(&steps[0][0]["young_eta"])[0] - 1.0 - slope("young_ratio") / 2.0).abs() < 1e-5);
+
+    scratch.set_study(&matched_shells(&[4], "dumbbell"));
+    assert!(scratch.text("run study.toml -o lone").contains("dumbbells give no fixed point"));
+}
