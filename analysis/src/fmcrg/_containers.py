@@ -49,4 +49,11 @@ class Table(Group):
 def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
     """The single numbers and texts of some rows, with NaN where a row lacks one."""
     names = {name: None for row in rows for name, value in row.items() if np.isscalar(value)}
-    return Table({name: np.array([row.get(name, np.nan) for row in rows]) for name in names})
+    return Table({name: _column([row.get(name) for row in rows]) for name in names})
+
+
+def _column(cells: list[Any]) -> NDArray[Any]:
+    # Among texts, NumPy would turn NaN into the text "nan".
+    has_gaps_in_text = None in cells and any(isinstance(cell, str) for cell in cells)
+    filled = [np.nan if cell is None else cell for cell in cells]
+    return np.array(filled, dtype=object if has_gaps_in_text else None)
