@@ -1,4 +1,4 @@
-"""Reproduces the figures of docs/performance.md and the error check of docs/validation.md."""
+"""Reproduces the figures of docs/performance.md and the checks of docs/validation.md."""
 
 import argparse
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import accuracy
 import cluster
+import other_estimates
 import speed
 
 
@@ -16,6 +17,7 @@ def main() -> None:
         "roofline": speed.roofline,
         "merit": speed.merit,
         "cutoffs": speed.cutoffs,
+        "virials": speed.virials,
         "memory": cluster.memory,
         "ranks": cluster.ranks,
         "checkpoints": cluster.checkpoints,
@@ -23,6 +25,7 @@ def main() -> None:
         "examples": cluster.examples,
         "errors": accuracy.errors,
         "eta-errors": accuracy.eta_errors,
+        "other-estimates": other_estimates.explain,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")

@@ -122,3 +122,20 @@ def cutoffs() -> None:
             f"hmc {1e3 * seconds:.3g} (step {task.hmc_step:.2f}, "
             f"acceptance {task.mean_acceptance:.2f}, {usage.peak_megabytes:.0f} MB)"
         )
+
+
+def virials() -> None:
+    """What the virials of the long waves gain in variance, and what a soft trajectory costs."""
+    keys = {"size": 320, "cutoff": 32, "young_modulus": 6.2}
+    square = steady_sweep(3000, (), **keys)[0]
+    soft, task, _ = steady_sweep(12_288, (), cutoff_shape="soft", **keys)
+    print(f"a trajectory: {1e3 * soft:.2f} ms soft, {1e3 * square:.2f} ms square")
+    on_axis = task.long_modes[:, 1] == 0
+    plain_errors = {
+        "screening": task.screening_error,
+        "q4_green": task.q4_green_error[task.green_modes[:, 1] == 0],
+    }
+    for name, plain in plain_errors.items():
+        means = task[f"block_long_{name}"][:, on_axis] / task.block_long_sweeps[:, None]
+        gains = plain[: on_axis.sum()] ** 2 / (means.var(axis=0, ddof=1) / len(means))
+        print(f"{name} at m = 1, 2, …:", *(f"{gain:.1f}" for gain in gains))
