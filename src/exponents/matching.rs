@@ -81,15 +81,23 @@ pub fn all(shells: &[Shell], warnings: &mut Vec<String>) -> Vec<Matching> {
     }
     for matching in matchings.iter().filter(|matching| matching.eta.is_none()) {
         let largest = &shells[matching.shells[matching.shells.len() - 1]];
+        let (size, cutoff) = next_in_family(largest.size, largest.cutoff);
         warnings.push(format!(
-            "shell matching at inner_cutoff {}, u = {:.3}: no η, since no fit is both determined and good; add cutoff = {} with size = {} at the same K",
-            matching.inner_cutoff,
-            matching.coupling,
-            3 * largest.cutoff + 1,
-            3 * largest.size
+            "shell matching at inner_cutoff {}, u = {:.3}: no η, since no fit is both determined and good; add cutoff = {cutoff} with size = {size} at the same K",
+matching.inner_cutoff, matching.coupling
         ));
     }
     matchings
+}
+
+/// The size and cutoff of the first shell at least half as large again that matches at the same K.
+fn next_in_family(size: u32, cutoff: u32) -> (u32, u32) {
+    let width = |cutoff: u32| 2 * u64::from(cutoff) + 1;
+    let has_whole_size =
+        |&larger: &u32| (u64::from(size) * width(larger)).is_multiple_of(width(cutoff));
+    // Three times the width always has.
+    let larger = (3 * cutoff / 2 + 1..=3 * cutoff).find(has_whole_size).unwrap_or(3 * cutoff + 1);
+    ((u64::from(size) * width(larger) / width(cutoff)) as u32, larger)
 }
 
 impl Member {
@@ -269,5 +277,6 @@ mod tests {
         assert!(Matching::new(2, &family(&[6], 2, 0.0, 0)).is_none());
         let dumbbells = Matching::new(2, &family(&[6, 12], 1, 0.0, 0)).unwrap();
         assert!(dumbbells.eta.is_none() && dumbbells.steps[0].young_eta.is_none());
+        assert_eq!([next_in_family(125, 12), next_in_family(121, 12)], [(195, 19), (363, 37)]);
     }
 }

@@ -104,7 +104,7 @@ pub fn fit_slope<Nuisance: Ord>(
     }
     project_out(&basis, &mut target);
     let goodness = Goodness::new(target.norm_squared(), rows - basis.len());
-    Some(SlopeFit { error: slope.error(data), slope, goodness })
+    goodness.chi_squared.is_finite().then(|| SlopeFit { error: slope.error(data), slope, goodness })
 }
 
 /// The unit vector that `column` adds to an orthonormal basis, if any.

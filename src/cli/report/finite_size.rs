@@ -8,8 +8,8 @@ use crate::membrane::CutoffShape;
 pub fn rivals(series: &Scaling) -> Vec<Rival> {
     let k = short(series.young_modulus);
     let reason = match series.cutoff_shape {
-        CutoffShape::Square => "omits the sharp cutoff's corrections",
-        CutoffShape::Soft => "rests on a few modes and a given ω",
+        CutoffShape::Square => "omits the sharp cutoff's terms",
+        CutoffShape::Soft => "few modes, and an assumed ω",
     };
     let fitted = series.fits.iter().filter_map(|fit| {
         let source = format!("heights, K = {k}, ω = {:.2}", fit.omega);
@@ -18,7 +18,7 @@ pub fn rivals(series: &Scaling) -> Vec<Rival> {
     let line = series.reweighted_eta.map(|eta| Rival {
         eta,
         source: format!("heights, K = {k}, log-log line"),
-        reason: "omits all corrections to scaling".into(),
+        reason: "omits corrections to scaling".into(),
     });
     fitted.chain(line).collect()
 }

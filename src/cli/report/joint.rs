@@ -3,10 +3,11 @@
 use super::{chi_squared, paragraph, titled, with_whole_error};
 use crate::cli::table::{table, wrapped};
 use crate::exponents::{Exponents, Interval, Report, Shell, advice_on_first_membranes};
-use crate::stats::WholeEstimate;
+use crate::stats::{Estimate, WholeEstimate};
 
-/// The paper's limits of the shells' ω for 1/b → 0, each ± 0.3.
-const PAPER_OMEGAS: [f64; 2] = [4.0 / 3.0, 1.5];
+/// The paper's limits of the shells' ω for 1/b → 0.
+const PAPER_OMEGAS: [Estimate; 2] =
+    [Estimate { value: 4.0 / 3.0, error: 0.3 }, Estimate { value: 1.5, error: 0.3 }];
 
 fn whole(estimate: WholeEstimate) -> String {
     with_whole_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
@@ -60,20 +61,20 @@ pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
         }
         (_, None, None) => "neither determines nor bounds ω".into(),
     };
-    let own: Vec<f64> =
-        shells.iter().filter_map(|shell| Some(shell.fixed_point?.omega.value)).collect();
+    let own: Vec<Estimate> =
+        shells.iter().filter_map(|shell| Some(shell.fixed_point?.omega)).collect();
     let comparison = match &own[..] {
         [] => format!(
             "The paper's shells give 4/3 or 3/2, ± 0.3, {}",
             relation(interval, &PAPER_OMEGAS)
         ),
         [omega] => format!(
-            "The shell's ω = {omega:.2}, which depends on b, is a value {}",
+            "The shell's ω = {omega} depends on b, and is a value {}",
             relation(interval, &own)
         ),
         _ => {
-            let [lowest, highest] =
-                [f64::min, f64::max].map(|pick| own.iter().copied().fold(own[0], pick));
+            let [lowest, highest] = [f64::min, f64::max]
+                .map(|pick| own.iter().map(|omega| omega.value).fold(own[0].value, pick));
             format!(
                 "The shells' ω depend on b and run from {lowest:.2} to {highest:.2}, {}",
                 relation(interval, &own)
@@ -83,8 +84,8 @@ pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
     [wrapped("", &format!("The joint fit {finding}. {comparison}.")), vec![String::new()]].concat()
 }
 
-fn relation(interval: Interval, omegas: &[f64]) -> &'static str {
-    match omegas.iter().filter(|&&omega| interval.contains(omega)).count() {
+fn relation(interval: Interval, omegas: &[Estimate]) -> &'static str {
+    match omegas.iter().filter(|&&omega| interval.meets(omega)).count() {
         _ if interval.lower.or(interval.upper).is_none() => "which these data cannot test",
         0 => "which this fit disfavours",
         inside if inside == omegas.len() => "which this fit allows",

@@ -32,8 +32,8 @@ pub fn rivals(
     let rival = |matching: &Matching| {
         let eta = matching.eta?;
         let reason = match quoted.map(|quoted| eta.sigmas_above(quoted).abs()) {
-            Some(gap) if gap <= 2.0 => format!("a cross-check; agrees ({gap:.1} errors)"),
-            Some(gap) => format!("DISAGREES by {gap:.1} whole errors"),
+            Some(gap) if gap <= 2.0 => format!("agrees, {gap:.1} errors apart"),
+            Some(gap) => format!("DISAGREES by {gap:.1} errors"),
             None => "less precise".into(),
         };
         Some(Rival {

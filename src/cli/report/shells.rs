@@ -18,8 +18,8 @@ pub fn rivals(report: &Report) -> Vec<Rival> {
     let shells = with_dispersions(&report.shells, report.options.dispersion).filter_map(
         |(shell, dispersion)| {
             let reason = match dispersion {
-                Dispersion::Paper => "κ̃ = A b^η, A ≠ 1; fit misses k → 0",
-                Dispersion::Extrapolate => "κ̃ = A b^η with A ≠ 1",
+                Dispersion::Paper => "finite b; its fit misses k → 0",
+                Dispersion::Extrapolate => "biased by its finite b",
             };
             let source = format!("shell {}, {}", name(shell), dispersion.name());
             Some(Rival {
@@ -33,9 +33,9 @@ pub fn rivals(report: &Report) -> Vec<Rival> {
         let line = &group.limits.as_ref()?.eta;
         let sizes = group.size.map_or("all L".into(), |size| format!("L = {size}"));
         let reason = if line.goodness.is_poor() {
-            "the data reject a line in 1/b"
+            "the data reject its line"
         } else {
-            "no line in 1/b removes ln A/ln b"
+            "the bias fades as 1/ln b only"
         };
         let source = format!("1/b → 0, {sizes}, {}", group.dispersion.name());
         Some(Rival { eta: line.limit, source, reason: reason.into() })

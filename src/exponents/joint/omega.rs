@@ -5,7 +5,7 @@
 //! the statistical error, and so gives the systematic one.
 
 use super::fit::{JointFit, Variant};
-use crate::stats::{Goodness, WholeEstimate, least_accepted_q};
+use crate::stats::{Estimate, Goodness, WholeEstimate, least_accepted_q};
 use serde::Serialize;
 
 /// The nodes avoid 2, where the correction would repeat x².
@@ -26,9 +26,10 @@ pub struct Interval {
 }
 
 impl Interval {
-    pub fn contains(self, omega: f64) -> bool {
-        self.lower.is_none_or(|lower| lower <= omega)
-            && self.upper.is_none_or(|upper| omega <= upper)
+    /// Whether the error bar of `omega` reaches into the interval.
+    pub fn meets(self, omega: Estimate) -> bool {
+        self.lower.is_none_or(|lower| lower <= omega.value + omega.error)
+            && self.upper.is_none_or(|upper| omega.value - omega.error <= upper)
     }
 }
 

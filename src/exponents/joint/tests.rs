@@ -173,7 +173,7 @@ fn omega_of_the_screening_approximation_covers_the_truth_at_any_precision() {
     for hours in [QUICK_HOURS, LONG_HOURS, 100.0, 1e4] {
         let (exponents, _) = analysed(measured(&screening_approximation(1, hours), 0.0, 0));
         println!("{hours} h: {:?} {:?}", exponents.omega, exponents.omega_interval);
-        assert!(exponents.omega_interval.contains(1.97));
+        assert!(exponents.omega_interval.meets(Estimate::new(1.97, 0.0)));
         assert!(exponents.omega.is_none_or(|omega| (omega.value - 1.97).abs() < omega.error));
         assert!(hours > LONG_HOURS || exponents.omega.is_none());
     }
