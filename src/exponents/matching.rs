@@ -39,6 +39,8 @@ pub struct Matching {
     /// The positions of its shells in the report.
     #[serde(skip)]
     pub shells: Vec<usize>,
+    #[serde(skip)]
+    poor_fit: Option<String>,
 }
 
 /// The effective η between neighbouring cutoffs, with its statistical error.
@@ -79,13 +81,15 @@ pub fn all(shells: &[Shell], warnings: &mut Vec<String>) -> Vec<Matching> {
             matchings.extend(Matching::new(inner_cutoff, &family));
         }
     }
-    for matching in matchings.iter().filter(|matching| matching.eta.is_none()) {
+    for matching in &matchings {
         let largest = &shells[matching.shells[matching.shells.len() - 1]];
         let (size, cutoff) = next_in_family(largest.size, largest.cutoff);
-        warnings.push(format!(
-            "shell matching at inner_cutoff {}, u = {:.3}: no η, since no fit is both determined and good; add cutoff = {cutoff} with size = {size} at the same K",
-matching.inner_cutoff, matching.coupling
-        ));
+        let no_eta = matching.eta.is_none().then(|| format!("no η, since no fit is both determined and good; add cutoff = {cutoff} with size = {size} at the same K"));
+        let Matching { inner_cutoff, coupling, poor_fit, .. } = matching;
+        let titled = |note: &String| {
+            format!("shell matching at inner_cutoff {inner_cutoff}, u = {coupling:.3}: {note}")
+        };
+        warnings.extend(no_eta.iter().chain(poor_fit).map(titled));
     }
     matchings
 }
@@ -146,10 +150,14 @@ impl Matching {
             .into_iter()
             .flat_map(|j| steps(family, j))
             .collect();
-        let eta = if distinct(family.iter().map(|member| member.cutoff)).len() > 2 {
-            extrapolated(family)
+        let (eta, poor_fit) = if distinct(family.iter().map(|member| member.cutoff)).len() > 2 {
+            let average = extrapolated(family);
+            (
+                average.as_ref().map(|average| average.estimate),
+                average.and_then(|average| average.warning()),
+            )
         } else {
-            bracketed(steps.first()?)
+            (bracketed(steps.first()?), None)
         };
         (!steps.is_empty()).then(|| Self {
             inner_cutoff,
@@ -158,6 +166,7 @@ impl Matching {
             eta_statistical_error: eta.map(|eta| eta.statistical_error),
             eta_systematic_error: eta.map(|eta| eta.systematic_error),
             steps,
+            poor_fit,
             shells: family.iter().map(|member| member.shell).collect(),
         })
     }
@@ -190,7 +199,7 @@ fn steps(family: &[Member], j: u32) -> Vec<Step> {
 }
 
 /// The average over the powers of the corrections and the smallest cutoff that is used.
-fn extrapolated(family: &[Member]) -> Option<WholeEstimate> {
+fn extrapolated(family: &[Member]) -> Option<FitAverage> {
     let data: Vec<&Correlated> = family.iter().map(|member| &member.logs).collect();
     let cutoffs = distinct(family.iter().map(|member| member.cutoff));
     let fit = |(smallest, powers): (u32, &[f64])| {
@@ -203,7 +212,7 @@ fn extrapolated(family: &[Member]) -> Option<WholeEstimate> {
     let fits: Vec<SlopeFit> = choices.filter_map(fit).collect();
     let average = FitAverage::new(&data, &Vec::from_iter(&fits))?;
     // One fit alone has no spread.
-    (average.accepted() > 1).then_some(average.estimate)
+    (average.accepted() > 1).then_some(average)
 }
 
 /// Two cutoffs fix no correction. The two ratios close in from either side, so this is their

@@ -1,7 +1,7 @@
 //! One value from many reasonable fits, whose spread is its systematic error.
 
 use super::least_squares::POOR_Q;
-use super::{Correlated, Estimate, Linear, SlopeFit, median};
+use super::{Correlated, Estimate, Goodness, Linear, SlopeFit, median};
 use serde::Serialize;
 
 /// Below this Q a fit is rejected, even if it is the best.
@@ -38,6 +38,8 @@ pub struct FitAverage {
     pub estimate: WholeEstimate,
     /// Each fit's share, which is 0 if the data reject it.
     pub shares: Vec<f64>,
+    /// If even this is poor, the statistical error is scaled up.
+    best_fit: Goodness,
     mean: Linear,
 }
 
@@ -62,8 +64,20 @@ impl FitAverage {
         let mean = Linear::combine(data, terms());
         let spread: f64 =
             terms().map(|(share, slope)| share * (slope.value - mean.value).powi(2)).sum();
-        let estimate = WholeEstimate::new(mean.value, mean.error(data), spread.sqrt());
-        Some(Self { estimate, shares, mean })
+        let best_fit = fits.iter().map(|fit| fit.goodness).max_by(|a, b| a.q.total_cmp(&b.q))?;
+        let statistical = mean.error(data) * best_fit.error_scale();
+        let estimate = WholeEstimate::new(mean.value, statistical, spread.sqrt());
+        Some(Self { estimate, shares, best_fit, mean })
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let Self { best_fit, .. } = self;
+        best_fit.is_poor().then(|| {
+            format!(
+                "even the best fit is poor ({best_fit}); the statistical error is scaled by {:.2}",
+                best_fit.error_scale()
+            )
+        })
     }
 
     pub fn accepted(&self) -> usize {
@@ -75,5 +89,52 @@ impl FitAverage {
         let difference = Linear::combine(data, [(1.0, &self.mean), (-1.0, &other.mean)]);
         let systematic = self.estimate.systematic_error.hypot(other.estimate.systematic_error);
         WholeEstimate::new(difference.value, difference.error(data), systematic)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::{Equation, fit_slope};
+
+    /// Fits of one measurement with unit error, each with its own offset and a χ² for 100 degrees.
+    fn average(choices: &[(f64, f64)]) -> Option<FitAverage> {
+        let data =
+            Correlated { values: vec![0.0], covariance: vec![vec![1.0]], degrees_of_freedom: 1e15 };
+        let fit = |&(value, chi_squared): &(f64, f64)| {
+            let equation = |_| {
+                vec![Equation::<()> {
+                    column: 0,
+                    offset: -value,
+                    lever: 1.0,
+                    nuisances: Vec::new(),
+                }]
+            };
+            SlopeFit {
+                goodness: Goodness::new(chi_squared, 100),
+                ..fit_slope(&[&data], equation).unwrap()
+            }
+        };
+        FitAverage::new(&[&data], &Vec::from_iter(&choices.iter().map(fit).collect::<Vec<_>>()))
+    }
+
+    #[test]
+    fn rejected_fits_do_not_count_and_shared_noise_does_not_average_out() {
+        let found = average(&[(1.0, 100.0), (5.0, 120.0), (50.0, 140.0)]).unwrap();
+        assert_eq!((found.accepted(), found.warning()), (2, None));
+        let WholeEstimate { value, statistical_error, systematic_error, .. } = found.estimate;
+        assert!(
+            (value - 3.0).abs() + (statistical_error - 1.0).abs() + (systematic_error - 2.0).abs()
+                < 1e-9
+        );
+    }
+
+    #[test]
+    fn a_poor_best_fit_widens_the_error_and_a_hopeless_one_gives_nothing() {
+        let poor = average(&[(1.0, 144.0), (1.0, 146.0)]).unwrap();
+        assert!(
+            (poor.estimate.error - 1.2).abs() < 1e-9 && poor.warning().unwrap().contains("1.20")
+        );
+        assert!(average(&[(1.0, 200.0)]).is_none());
     }
 }

@@ -18,7 +18,7 @@ use super::health::listing;
 use super::sharing;
 use crate::membrane::CutoffShape;
 use crate::sampler::{Key, Record};
-use crate::stats::{Estimate, Goodness, WholeEstimate};
+use crate::stats::{Estimate, FitAverage, Goodness, WholeEstimate};
 use bands::{BANDS, Band, LARGEST_X};
 use checks::Check;
 use effective::Effective;
@@ -129,6 +129,13 @@ impl Exponents {
         let average = average.ok();
         let (omega, omega_interval) =
             average.as_ref().map(|_| omega::omega(&joint)).unwrap_or_default();
+        average.iter().filter_map(FitAverage::warning).for_each(&mut warn);
+        if omega_interval.upper.is_some_and(|upper| upper < 1.0) {
+            warn(
+                "ω is below 1, against the assumption; take the error of the slow correction check"
+                    .into(),
+            );
+        }
         let shares =
             average.iter().flat_map(|average| average.shares.clone()).chain(std::iter::repeat(0.0));
         let fit = |(Choice { largest_x, powers, fit }, share)| Fit {

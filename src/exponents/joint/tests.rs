@@ -196,6 +196,15 @@ fn a_strong_correction_determines_omega() {
 }
 
 #[test]
+fn a_correction_that_is_slower_than_assumed_draws_a_warning() {
+    let exact = with_term(screening_approximation(1, LONG_HOURS), |_, u, ln_l, band| {
+        0.3 * (u / 0.4).ln() * band.moment(0.7) * (-0.7 * ln_l).exp()
+    });
+    let (_, warnings) = analysed(measured(&exact, 0.0, 0));
+    assert!(warnings.iter().any(|warning| warning.contains("ω is below 1")), "{warnings:?}");
+}
+
+#[test]
 fn a_broken_symmetry_or_universality_fails_its_check() {
     let shifted = |shift: f64, applies: fn(Observable, f64) -> bool| {
         let exact = with_term(screening_approximation(1, LONG_HOURS), |observable, u, ln_l, _| {

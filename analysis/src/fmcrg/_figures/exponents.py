@@ -67,7 +67,7 @@ def matching(matchings: list[Group], fits: list[Group]) -> Figure:
         if each.eta is not None:
             label += rf": $\eta$ = {with_error(each, 'eta')}"
             points(axes, 0, each, "eta", color=colour, marker="*", markersize=7, clip_on=False)
-        axes.plot([], [], linestyle="none", label=label, **style)
+        axes.plot([], [], marker, color=colour, label=label)
     for fit in fits:
         _answer(axes, fit)
     ylabel = "effective $\\eta$\nhollow: from $\\tilde\\kappa$; filled: from $\\tilde K$"
