@@ -128,7 +128,8 @@ def virials() -> None:
     """What the virials of the long waves gain in variance, and what a soft trajectory costs."""
     keys = {"size": 320, "cutoff": 32, "young_modulus": 6.2}
     square = steady_sweep(3000, (), **keys)[0]
-    soft, task, _ = steady_sweep(12_288, (), cutoff_shape="soft", **keys)
+    # With the first sweep, these fill 96 equal blocks.
+    soft, task, _ = steady_sweep(96 * 128 - 1, (), cutoff_shape="soft", **keys)
     print(f"a trajectory: {1e3 * soft:.2f} ms soft, {1e3 * square:.2f} ms square")
     on_axis = task.long_modes[:, 1] == 0
     plain_errors = {
