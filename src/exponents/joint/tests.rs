@@ -18,7 +18,7 @@ struct Row {
     screening: Vec<f64>,
 }
 
-/// The CPU time of `inputs/validation-exponents.toml`, and that of the quickstart's membranes.
+/// The CPU time of `inputs/validation-exponents.toml`, and a hundredth of it.
 const LONG_HOURS: f64 = 3.0;
 const QUICK_HOURS: f64 = 0.03;
 const BLOCKS: usize = 200;
