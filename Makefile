@@ -2,48 +2,67 @@
 
 INPUT ?= inputs/quickstart.toml
 OUTPUT ?= runs/$(basename $(notdir $(INPUT)))
-RANKS ?= $(shell nproc)
-MPIRUN ?= mpirun --oversubscribe -n $(RANKS)
+# nproc would obey these two variables, which are about threads.
+RANKS ?= $(shell env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)
+MPIRUN ?= $(shell MPICC="$(MPICC)" scripts/mpirun.sh $(RANKS))
+export CARGO_TARGET_DIR ?= target
+export MPICC ?= mpicc
 export CARGO_FLAGS ?=
 
 # Open MPI otherwise refuses to run in a container whose only user is root.
 export OMPI_ALLOW_RUN_AS_ROOT = 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
 
+CARGO = scripts/cargo.sh
 CARGO_OPTIONS = --release --locked $(CARGO_FLAGS)
 BIN = .venv/bin
 
-.PHONY: run build test lint test-slow test-slurm test-install bench
+.PHONY: run build test lint test-slow test-slurm test-nodes test-mpich test-install fuzz bench remake
 .NOTPARALLEL:
 
 run: build .venv/plotting
-	$(MPIRUN) target/release/fmcrg run "$(INPUT)" -o "$(OUTPUT)"
+	$(MPIRUN) "$(CARGO_TARGET_DIR)/release/fmcrg" run "$(INPUT)" -o "$(OUTPUT)"
 	@$(BIN)/fmcrg-plot "$(OUTPUT)" -o "$(OUTPUT)/figures" >/dev/null
 	@echo "The figures are in $(OUTPUT)/figures."
 
 build:
 	@scripts/setup.sh build
-	cargo build $(CARGO_OPTIONS)
+	$(CARGO) build $(CARGO_OPTIONS)
 
 test: build lint
-	cargo test $(CARGO_OPTIONS)
+	$(CARGO) test $(CARGO_OPTIONS)
 	$(BIN)/pytest -q analysis
+	tests/setup.sh
 
 lint: .venv/development
 	@scripts/setup.sh build && scripts/setup.sh lint
-	cargo fmt --check
-	cargo clippy $(CARGO_OPTIONS) --all-targets -- -D warnings
+	cargo fmt --check && rustfmt --check --edition 2024 fuzz/targets/*.rs
+	$(CARGO) clippy $(CARGO_OPTIONS) --all-targets -- -D warnings
 	$(BIN)/ruff check analysis benches
 	$(BIN)/ruff format --check analysis benches
 	$(BIN)/mypy --config-file analysis/pyproject.toml analysis/src benches
-	shellcheck .ci/run scripts/*.sh slurm/*.sbatch tests/*.sh
+	shellcheck --external-sources .ci/run scripts/*.sh slurm/*.sbatch tests/*.sh
 
 test-slow: build
-	cargo test $(CARGO_OPTIONS) -- --ignored --nocapture
+	$(CARGO) test $(CARGO_OPTIONS) -- --ignored --nocapture
 
-test-slurm: build
+test-slurm: build .venv/plotting
 	@scripts/setup.sh slurm
 	tests/slurm.sh
+
+test-nodes: build .venv/plotting
+	@scripts/setup.sh nodes
+	tests/nodes.sh
+
+test-mpich:
+	@scripts/setup.sh mpich
+	$(MAKE) build MPICC=mpicc.mpich CARGO_TARGET_DIR=target/mpich
+	MPICC=mpicc.mpich CARGO_TARGET_DIR=target/mpich $(CARGO) test $(CARGO_OPTIONS) --test cli -- \
+		ranks:: restarts:: silence:: stops:: faults::
+
+FUZZ_SECONDS ?= 600
+fuzz: build
+	scripts/fuzz.sh $(FUZZ_SECONDS)
 
 test-install: build .venv/plotting
 	tests/install.sh
@@ -51,9 +70,10 @@ test-install: build .venv/plotting
 bench: build .venv/plotting
 	$(BIN)/python benches/run.py $(if $(BRANE),--brane "$(BRANE)") $(ONLY)
 
-.venv/plotting: analysis/pyproject.toml
+# An environment whose Python is too old, or has gone, is made anew.
+.venv/plotting: analysis/pyproject.toml $(shell scripts/python.sh $(BIN)/python >/dev/null || echo remake)
 	@scripts/setup.sh python
-	python3 -m venv .venv
+	@scripts/python.sh $(BIN)/python >/dev/null || "$$(scripts/python.sh)" -m venv --clear .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable analysis
 	@touch $@
 

@@ -1,4 +1,5 @@
-//! Records the commit that the program is built from, for the results files.
+//! Records the commit that the program is built from, for the results files, and refuses a
+//! static build that would silently not be one.
 
 use std::process::Command;
 
@@ -23,6 +24,11 @@ fn checked_out_commit() -> Option<String> {
 }
 
 fn main() {
+    println!("cargo::rerun-if-env-changed=HDF5_DIR");
+    if ["CARGO_FEATURE_STATIC_HDF5", "HDF5_DIR"].iter().all(|name| std::env::var_os(name).is_some())
+    {
+        println!("cargo::error=HDF5_DIR is set, and would override `static-hdf5`; unset it");
+    }
     println!("cargo::rerun-if-env-changed=FMCRG_COMMIT");
     let commit =
         std::env::var("FMCRG_COMMIT").ok().or_else(packaged_commit).or_else(checked_out_commit);

@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job lacks, or says what to load where it may not.
 #
-#   scripts/setup.sh build|python|lint|slurm
+#   scripts/setup.sh build|python|lint|slurm|nodes|mpich
 # shellcheck disable=SC2317  # The checks are called through `need`.
 set -euo pipefail
 
 missing=() advice=()
+exec 3>&2
 
 # need "DEBIAN PACKAGES" "ADVICE ELSEWHERE" CHECK...
 need() {
@@ -15,13 +16,29 @@ need() {
     "$@" >/dev/null 2>&1 || { missing+=("${packages[@]}"); advice+=("$hint"); }
 }
 
+hdf5_version() {
+    if [[ -n ${HDF5_DIR:-} ]]; then
+        cat "$HDF5_DIR"/include/H5pubconf*.h 2>/dev/null | sed -n 's/^#define H5_VERSION "\([0-9.]*\).*/\1/p'
+    else
+        pkg-config --modversion hdf5 2>/dev/null
+    fi
+}
+# Only from 1.10.7 and 1.12.1 can a program turn off HDF5's file locks.
 has_hdf5() {
-    [[ -n ${HDF5_DIR:-} || ${CARGO_FLAGS:-} == *static-hdf5* ]] || pkg-config --atleast-version=1.10.7 hdf5
+    local version
+    [[ ${CARGO_FLAGS:-} != *static-hdf5* ]] || return 0
+    version=$(hdf5_version | head -n 1)
+    if [[ $version == 1.12.0 ]] || { [[ -n $version ]] && ! printf '1.10.7\n%s\n' "$version" | sort -CV; }; then
+        [[ -n ${HDF5_DIR:-} || $version == 1.12.0 ]] || return 1
+        echo "HDF5 $version will not do: load 1.10.7 or later but not 1.12.0, or add CARGO_FLAGS='--features static-hdf5'." >&3
+        exit 1
+    fi
+    [[ -n $version || -n ${HDF5_DIR:-} ]]
 }
 has_libclang() {
     [[ -n ${LIBCLANG_PATH:-} ]] || compgen -G '/usr/lib/llvm-*/lib/libclang.so' || compgen -G '/usr/lib64/libclang.so*'
 }
-has_mpi() { command -v mpirun && echo '#include <mpi.h>' | "${MPICC:-mpicc}" -E -x c -; }
+has_mpi() { echo '#include <mpi.h>' | "${MPICC:-mpicc}" -E -x c -; }
 
 case ${1:-} in
 build)
@@ -31,24 +48,31 @@ build)
     need "libhdf5-dev" "HDF5 1.10.7 or later: set HDF5_DIR, or add CARGO_FLAGS='--features static-hdf5'" has_hdf5
     need "libclang-dev" "libclang: module load llvm, and set LIBCLANG_PATH" has_libclang
     ;;
-python) need "python3 python3-venv" "Python 3.10 or later: module load python" python3 -c 'import venv, ensurepip' ;;
+python) need "python3 python3-venv" "Python 3.10 or later: module load python" "$(dirname "$0")/python.sh" ;;
 lint)
     need shellcheck shellcheck hash shellcheck
     { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
     ;;
 slurm) PATH=$PATH:/usr/sbin need "slurm-wlm munge" "SLURM's daemons and munge" hash slurmctld slurmd sbatch munged ;;
-*) echo "usage: $0 build|python|lint|slurm" >&2; exit 2 ;;
+nodes) PATH=$PATH:/usr/sbin need "iproute2 util-linux procps hostname" "ip, unshare, ps and hostname" hash ip unshare ps hostname ;;
+mpich)
+    # Open MPI goes in first, so that it stays the default.
+    MPICC=mpicc "$0" build
+    need "mpich libmpich-dev" "MPICH, as mpicc.mpich and mpirun.mpich" hash mpicc.mpich mpirun.mpich
+    ;;
+*) echo "usage: $0 build|python|lint|slurm|nodes|mpich" >&2; exit 2 ;;
 esac
 
 ((${#missing[@]} > 0)) || exit 0
-if command -v apt-get >/dev/null; then
+if command -v apt-get >/dev/null && [[ -z ${ALREADY_INSTALLED:-} ]]; then
     as_root=(env DEBIAN_FRONTEND=noninteractive)
     ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
     if ((EUID == 0)) || sudo -n true 2>/dev/null || { [[ -t 0 && " $(id -Gn) " == *" sudo "* ]]; }; then
         echo "Installing ${missing[*]}" >&2
         "${as_root[@]}" apt-get update -qq
         "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
-        exit 0
+        # The packages of an old distribution may be too old.
+        ALREADY_INSTALLED=yes exec "$0" "$@"
     fi
 fi
 echo "These are missing, and cannot be installed from here (see docs/clusters.md):" >&2

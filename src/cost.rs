@@ -2,6 +2,8 @@
 
 use crate::membrane::{CutoffShape, Mode};
 use crate::sampler::{FIT_POINTS, Task, Update, long_classes};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// The blocks that a long task holds on average.
 const TYPICAL_BLOCKS: f64 = 36.0;
@@ -15,6 +17,26 @@ pub struct Cost {
     pub memory_bytes: f64,
     pub checkpoint_bytes: f64,
     pub record_bytes: f64,
+}
+
+/// The model is off by about the same factor for all tasks of a kind.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Kind {
+    pub update: Update,
+    pub has_tracer: bool,
+    pub cutoff_shape: CutoffShape,
+    pub cutoff: u32,
+}
+
+impl Kind {
+    pub fn of(Task { key, method, .. }: &Task) -> Self {
+        Self {
+            update: method.update,
+            has_tracer: key.tracer.is_some(),
+            cutoff_shape: key.system.cutoff_shape,
+            cutoff: key.system.cutoff,
+        }
+    }
 }
 
 impl Cost {
@@ -75,5 +97,30 @@ impl Cost {
         let warmup_left =
             if done > 0 { 0.0 } else { (self.warmup_sweeps - warmup_done as f64).max(0.0) };
         self.seconds_per_sweep * (warmup_left + (self.sweeps - done as f64).max(0.0))
+    }
+}
+
+/// Hands tasks, in the order given, to whichever rank is free first.
+pub fn wall_seconds(seconds: &[f64], ranks: usize) -> f64 {
+    // The bits of positive floats sort as the floats do.
+    let mut free_at = BinaryHeap::from(vec![Reverse(0u64); ranks.min(seconds.len())]);
+    for task in seconds {
+        let start = free_at.pop().map_or(0.0, |Reverse(bits)| f64::from_bits(bits));
+        free_at.push(Reverse((start + task).to_bits()));
+    }
+    free_at.into_iter().map(|Reverse(bits)| f64::from_bits(bits)).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wall_time_is_that_of_the_busiest_rank() {
+        let seconds = [5.0, 3.0, 3.0, 1.0];
+        assert_eq!(
+            [1, 2, 3, 100].map(|ranks| wall_seconds(&seconds, ranks)),
+            [12.0, 6.0, 5.0, 5.0]
+        );
     }
 }

@@ -4,12 +4,15 @@
 //! The stable interface is the command line and its files, so this library exports only [`main`].
 //! `docs/architecture.md` is the guide to the modules.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod cli;
 mod cost;
 mod error;
 mod exponents;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod input;
 mod membrane;
 mod sampler;
@@ -19,5 +22,6 @@ mod store;
 mod study;
 #[cfg(test)]
 mod testing;
+mod text;
 
 pub use cli::main;

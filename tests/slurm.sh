@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Runs the scripts in slurm/ under a real one-node SLURM that listens on loopback only.
 set -euo pipefail
+# shellcheck source=tests/support.sh
+source "$(dirname "$0")/support.sh"
+((EUID == 0)) || skip "SLURM's daemons take root's rights"
 
-FMCRG_HOME=$(cd "$(dirname "$0")/.." && pwd)
-export FMCRG_HOME FMCRG=$FMCRG_HOME/target/release/fmcrg PATH=$PATH:/usr/sbin
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 scratch=$(mktemp -d)
 export SLURM_CONF=$scratch/slurm.conf
 cd "$scratch"
@@ -19,16 +19,6 @@ clean_up() {
     rm -rf "$scratch"
 }
 trap clean_up EXIT
-
-# await WHAT COMMAND...: polls for at most two minutes.
-await() {
-    local what=$1 deadline=$((SECONDS + 120))
-    shift
-    until "$@"; do
-        ((SECONDS < deadline)) || { echo "timed out waiting for $what" >&2; exit 1; }
-        sleep 0.2
-    done
-}
 
 start_cluster() {
     local host port=$((20000 + RANDOM % 10000))
@@ -56,7 +46,7 @@ StateSaveLocation=$scratch/state
 SlurmdSpoolDir=$scratch/spool
 SlurmctldPidFile=$scratch/slurmctld.pid
 SlurmdPidFile=$scratch/slurmd.pid
-NodeName=$host NodeAddr=127.0.0.1 CPUs=4 State=UNKNOWN
+NodeName=$host NodeAddr=127.0.0.1 CPUs=8 State=UNKNOWN
 PartitionName=debug Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 PartitionName=zen3_0512 Nodes=ALL MaxTime=INFINITE State=UP
 PartitionName=skylake_0096 Nodes=ALL MaxTime=INFINITE State=UP
@@ -74,49 +64,94 @@ CONF
 
 node_is_idle() { [[ $(sinfo --noheader --partition=debug --format=%T 2>/dev/null) == idle ]]; }
 has_ended() { [[ -z $(squeue --noheader --jobs "$1" 2>/dev/null) ]]; }
-has_checkpoint() { compgen -G "$1/checkpoints/*.ckpt" >/dev/null; }
 submit() { sbatch --parsable --ntasks=2 --ntasks-per-node=2 "$@"; }
-numbers() { "$FMCRG" analyze "$1" --json | grep -v cpu_seconds; }
+readonly SCRIPT=$FMCRG_HOME/slurm/job.sbatch OFTEN=(--checkpoint-every 0.2s)
 
 # expect JOB TEXT: the job ends, and its log has the text.
-passed=0
 expect() {
     await "job $1" has_ended "$1"
-    grep -q "$2" "fmcrg-$1.log" || { echo "job $1 never said: $2" >&2; exit 1; }
-    echo "job $1: $2"
-    passed=$((passed + 1))
+    grep -q "$2" "fmcrg-$1.log" || fail "job $1 never said: $2"
+    pass "job $1: $2"
 }
+
+# ran_once LOG
+ran_once() { (($(grep -c "tasks in" "$1") == 1)) || fail "$1 tells of more than one run"; }
 
 start_cluster
 printf '[[shell]]\nsize = 80\ncutoff = 8\ninner_cutoff = 2\nyoung_modulus = 9\nsweeps = 20000\n' >study.toml
+sed 's/20000/20000000/' study.toml >long.toml
+sed 's/20000/100/' study.toml >short.toml
 "$FMCRG" run study.toml -o plain >plain.log 2>&1
 
-for pair in "job mpirun --oversubscribe" "vsc5 srun --mpi=pmix"; do
+# Like Intel MPI's mpirun, this is a shell script that any signal kills.
+printf '#!/bin/sh\nmpirun --oversubscribe "$@"\nexit $?\n' >wrapped
+chmod +x wrapped
+for pair in "job ./wrapped" "vsc5 srun --mpi=pmix"; do
     read -r script launcher <<<"$pair"
-    job=$(FMCRG_LAUNCHER=$launcher submit "$FMCRG_HOME/slurm/$script.sbatch" study.toml "$script" --checkpoint-every 0.2s)
-    await "a checkpoint" has_checkpoint "$script"
+    job=$(FMCRG_LAUNCHER=$launcher submit "$FMCRG_HOME/slurm/$script.sbatch" study.toml "$script" "${OFTEN[@]}")
+    await "a checkpoint" has_checkpoints "$script"
     scancel --batch --signal=USR1 "$job"
-    for text in "on 2 ranks" "stopped by SIGUSR1" "work is left; requeueing" resuming "sbatch: finished"; do
+    for text in "on 2 ranks" "stopped by" "work is left; requeueing" resuming "sbatch: finished"; do
         expect "$job" "$text"
     done
-    diff <(numbers plain) <(numbers "$script")
+    same_bits plain "$script"
 done
 
+job=$(FMCRG_LAUNCHER=mpirun sbatch --parsable --ntasks=1 --cpus-per-task=2 "$SCRIPT" long.toml threads "${OFTEN[@]}")
+await "a checkpoint" has_checkpoints threads
+allowed_cpus() { grep Cpus_allowed_list "/proc/$1/status"; }
+[[ $(allowed_cpus "$(sed -n 's/.*process //p' threads/lock)") == "$(allowed_cpus self)" ]] || fail "the threads are bound"
+"$FMCRG" stop threads
+expect "$job" "on 1 rank × 2 threads"
+expect "$job" "stopped on request"
+
 export FMCRG_LAUNCHER="srun --mpi=pmix"
+expect "$(sbatch --parsable --nodes=1 --ntasks-per-node=8 "$SCRIPT" short.toml eight)" "on 8 ranks"
+
 echo 'sead = 1' >bad.toml
 expect "$(submit "$FMCRG_HOME/slurm/vsc4.sbatch" bad.toml bad)" "failed with status 2; not requeueing"
-expect "$(submit "$FMCRG_HOME/slurm/job.sbatch" study.toml stuck --walltime 1ms)" "no progress"
-expect "$(FMCRG_LAUNCHER="srun --mpi=none" submit "$FMCRG_HOME/slurm/job.sbatch" study.toml none)" "rank 0 of 1"
+expect "$(submit "$SCRIPT" study.toml stuck --walltime 1ms)" "no progress"
+expect "$(FMCRG_LAUNCHER="srun --mpi=none" submit "$SCRIPT" study.toml none)" "rank 0 of 1"
 
-sed 's/20000/20000000/' study.toml >long.toml
-job=$(submit "$FMCRG_HOME/slurm/job.sbatch" long.toml cancelled --checkpoint-every 0.2s)
-await "a checkpoint" has_checkpoint cancelled
+# The last element of an array requeues, while one sibling is finished and one is running.
+cp short.toml element0.toml && cp long.toml element1.toml && cp study.toml element2.toml
+job=$(sbatch --parsable --array=0-2 --output=element%a.log "$SCRIPT" element%a.toml element%a "${OFTEN[@]}")
+for element in 0 1 2; do await "a checkpoint" has_checkpoints "element$element"; done
+scancel --batch --signal=USR1 "${job}_2"
+await "the last element" grep -q "sbatch: finished" element2.log
+grep -q requeueing element2.log || fail "the last element did not requeue"
+ran_once element0.log && ran_once element1.log
+same_bits plain element2
+scancel "$job"
+
+job=$(submit "$SCRIPT" long.toml suspended "${OFTEN[@]}" --silence-limit 2s)
+await "a checkpoint" has_checkpoints suspended 2
+scontrol suspend "$job"
+sleep 8
+scontrol resume "$job"
+sleep 2
 scancel "$job"
 expect "$job" "cancelled; submit again"
+! grep -q "silent" "fmcrg-$job.log" || fail "a suspension was taken for silence"
 
-job=$(SLURM_WAIT=1 submit "$FMCRG_HOME/slurm/job.sbatch" long.toml killed --checkpoint-every 0.2s)
-await "a checkpoint" has_checkpoint killed
+# scancel comes while the script sets up, and then just as it decides whether to requeue.
+echo 'touch setting-up; sleep 60' >slow-setup.sh
+job=$(FMCRG_SETUP=./slow-setup.sh submit "$SCRIPT" long.toml early)
+await "the setup" test -e setting-up
+scancel "$job"
+expect "$job" "cancelled; submit again"
+# shellcheck disable=SC2016  # The job expands it.
+echo 'squeue() { touch deciding; sleep 60; command squeue "$@"; }' >slow-squeue.sh
+job=$(FMCRG_SETUP=./slow-squeue.sh submit "$SCRIPT" long.toml late --walltime 2s)
+await "the decision" test -e deciding
+scancel "$job"
+expect "$job" "cancelled; submit again"
+ran_once "fmcrg-$job.log"
+
+job=$(SLURM_WAIT=1 submit "$SCRIPT" long.toml killed "${OFTEN[@]}")
+await "a checkpoint" has_checkpoints killed
 kill -KILL "$(sed -n 's/.*process //p' killed/lock)"
 expect "$job" "failed with status"
 
-echo "slurm: $passed passed, 0 failed"
+! compgen -G '.fmcrg-*.outcome' >/dev/null || fail "outcome files were left behind"
+conclude

@@ -1,11 +1,15 @@
+import errno
 import json
+import random
 import shutil
+import subprocess
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import PROGRAM
 
 import fmcrg
 
@@ -116,3 +120,71 @@ def test_unusable_files_say_why(full_run, tmp_path):
     for name, message in messages.items():
         with pytest.raises(fmcrg.ResultsError, match=message):
             fmcrg.load(tmp_path / name)
+
+
+SMALL_STUDY = "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\nsweeps = 50\n"
+
+
+def test_a_tilde_is_the_home_folder(full_run, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "a").symlink_to(full_run)
+    fmcrg.load("~/a").membrane_table.to_csv("~/a.csv")
+    assert len(pd.read_csv(tmp_path / "a.csv")) == 7
+
+
+def test_a_bad_path_is_explained_and_escaped(tmp_path):
+    (tmp_path / "a\x1b\n").symlink_to("purged")
+    with pytest.raises(fmcrg.ResultsError, match=r"link .*a\\x1b\\n is missing"):
+        fmcrg.load(tmp_path / "a\x1b\n")
+
+
+def test_a_file_that_is_behind_its_folder_says_so(simulate):
+    folder = simulate(SMALL_STUDY)
+    (folder / "study.toml").write_text(SMALL_STUDY.replace("50", "100"))
+    line = 'ulimit -f 8; exec "$0" run study.toml -o .'
+    assert subprocess.run(["bash", "-c", line, PROGRAM], cwd=folder).returncode == 1
+    with pytest.warns(UserWarning, match="is behind its folder"):
+        assert "is behind" in fmcrg.load(folder).warnings[0]
+
+
+def test_a_file_that_is_replaced_under_the_reader_is_read_again(full_run, monkeypatch):
+    failures, real_file = [OSError(errno.ESTALE, "Stale file handle")] * 2, h5py.File
+
+    def flaky_file(*arguments):
+        if failures:
+            raise failures.pop()
+        return real_file(*arguments)
+
+    monkeypatch.setattr(h5py, "File", flaky_file)
+    assert len(fmcrg.load(full_run).tasks) == 49
+    failures.append(OSError(errno.EIO, "EIO"))
+    with pytest.raises(fmcrg.ResultsError, match=r"cannot read .*: Input/output error"):
+        fmcrg.load(full_run)
+
+
+def test_large_seeds_keep_their_digits(simulate, program, tmp_path):
+    seeds = [1, 2**64 - 3]
+    folders = [simulate(f'seed = "{seed}"\n{SMALL_STUDY}') for seed in seeds]
+    program("analyze", *folders, "-o", tmp_path / "both.h5")
+    assert sorted(fmcrg.load(tmp_path / "both.h5").task_table.seed.tolist()) == seeds
+
+
+def test_a_damaged_file_is_refused_or_whole(simulate, tmp_path):
+    def contents(path):
+        return json.dumps(vars(fmcrg.load(path)), default=plain)
+
+    def plain(value):
+        return value.tolist() if isinstance(value, np.ndarray) else None
+
+    original = simulate(SMALL_STUDY) / "results.h5"
+    whole, expected, rng, refused = original.read_bytes(), contents(original), random.Random(1), 0
+    for _ in range(400):
+        damaged, start = bytearray(whole), rng.randrange(len(whole))
+        count = len(damaged[start : start + rng.choice([1, 1, 8, 512])])
+        damaged[start : start + count] = rng.choice([bytes(count), rng.randbytes(count)])
+        (tmp_path / "damaged.h5").write_bytes(damaged)
+        try:
+            assert contents(tmp_path / "damaged.h5") == expected, start
+        except fmcrg.ResultsError:
+            refused += 1
+    assert refused > 200

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 import fmcrg
+from fmcrg._figures import all_figures
 from fmcrg._figures.membrane import height_map
 
 
@@ -81,3 +82,27 @@ def test_the_height_map_obeys_parseval(full_run):
     task = fmcrg.load(full_run).tasks["membrane_60_6_K9.8_s1_w0"]
     heights = height_map(task).axes[0].images[0].get_array()
     assert np.mean(heights**2) == pytest.approx(2 * np.sum(task.snapshot**2) / 60**4)
+
+
+def test_names_and_legends_keep_apart_what_the_program_does(simulate):
+    study = (
+        "[sampling]\nsweeps = 100\n[[membrane]]\nsize = 80\ncutoff = [4, 6, 8]\nyoung_modulus = 5\n"
+    )
+    legend = dict(all_figures(fmcrg.load(simulate(study))))["green"].axes[0].get_legend()
+    assert len({text.get_text() for text in legend.get_texts()}) == 3
+    close = "young_modulus = [13.3333, 13.3333333333]\n"
+    study += f"[[membrane]]\nsize = [20, 40]\ncutoff = [2, 4]\n{close}"
+    study += f"[[shell]]\nsize = 20\ncutoff = 2\ninner_cutoff = 1\n{close}"
+    figures = dict(all_figures(fmcrg.load(simulate(study))))
+    assert {"scaling_K13.3333_cutoff0.1", "scaling_K13.3333333333_cutoff0.1"} <= set(figures)
+    assert len({text.get_text() for text in figures["ratios_20_2_1"].legends[0].get_texts()}) == 2
+
+
+def test_a_rejected_line_is_not_drawn(simulate, program, tmp_path):
+    study = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = [2, 3, 4, 5]\nupdate = 'auto'\n"
+    folder = simulate(study + "young_modulus = [5, 8, 11, 14, 18, 24]\nsweeps = 3000")
+    program("analyze", folder, "--inverse-b-range", "0:1", "-o", tmp_path / "all.h5")
+    results = fmcrg.load(tmp_path / "all.h5")
+    assert results.thick_limits[0].limits.eta.limit is None
+    labels = dict(all_figures(results))["thickness"].axes[1].get_legend_handles_labels()[1]
+    assert not any("±" in label for label in labels)

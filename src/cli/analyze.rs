@@ -1,23 +1,23 @@
 //! `fmcrg analyze`.
 
 use super::{arguments, print, report};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, explain};
 use crate::exponents::{self, Options, Report};
 use crate::sampler::Record;
 use crate::store::{Folder, Results, is_json_report, read_band_averages};
+use crate::text::counted_are;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
-    if let Some(path) = arguments.output.as_ref().filter(|path| path.exists()) {
-        return Err(Error::bad_file(path, "exists already, and `analyze` never overwrites a file"));
-    }
+    arguments.output.as_deref().map(check_output).transpose()?;
     let defaults = Options::default();
     let options = Options {
         estimator: arguments.estimator,
         dispersion: arguments.dispersion,
+        young_modulus_range: arguments.young_modulus_range,
         inverse_b_range: arguments.inverse_b_range.unwrap_or(defaults.inverse_b_range),
         omegas: if arguments.omega.is_empty() { defaults.omegas } else { arguments.omega },
         min_size: arguments.min_size,
@@ -36,22 +36,60 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
         }
     };
     if let Some(path) = &arguments.output {
-        results.publish(path, Some(&report), || false)?;
+        results.save_as(path, Some(&report))?;
     }
     print(&if arguments.json { json(&report) } else { report::render(&report, arguments.full) })
 }
 
+fn check_output(path: &Path) -> Result<()> {
+    if path.exists() {
+        return Err(Error::bad_file(path, "exists already, and `analyze` never overwrites a file"));
+    }
+    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
+    if let Some((parent, Err(cause))) = parent.map(|parent| (parent, parent.metadata())) {
+        let cause = format!("its folder {}: {}", parent.display(), explain(parent, cause));
+        return Err(Error::cannot("write", path, cause));
+    }
+    let advice = match path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
+        .as_str()
+    {
+        "csv" | "tsv" | "dat" | "xls" | "xlsx" | "ods" => {
+            "for CSV, load it in Python and write a table, as in `fmcrg.load(FILE).membrane_table.to_csv(\"a.csv\")`"
+        }
+        "json" => "for JSON, use `--json > FILE`",
+        "txt" | "log" | "md" => "for text, use `> FILE`",
+        "png" | "pdf" | "svg" | "eps" | "jpg" => "for figures, use `fmcrg-plot`",
+        _ => return Ok(()),
+    };
+    log::warn!("{} will be an HDF5 file, whatever its name; {advice}", path.display());
+    Ok(())
+}
+
 fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
     if !path.is_dir() {
-        return Results::read(path);
+        let results = Results::read(path)?;
+        let study = Folder::around_results(path).and_then(|folder| folder.study(&mut Vec::new()));
+        if study.is_some_and(|study| study.text != results.input) {
+            warnings.push(format!(
+                "{} is behind: it is from an earlier input than its folder's latest; analyse the folder instead",
+                path.display()
+            ));
+        }
+        return Ok(results);
     }
     let folder = Folder::existing(path)?;
-    let (study, mut holdings) = (folder.study()?, folder.holdings()?);
+    let (study, mut holdings) = (folder.study(warnings), folder.holdings()?);
     warnings.append(&mut holdings.warnings);
-    let unfinished =
-        study.as_ref().map_or(0, |study| study.tasks.len() - holdings.finished_count(study));
-    if unfinished > 0 {
-        warnings.push(format!("{}: {unfinished} tasks are unfinished", path.display()));
+    let (all, finished) =
+        study.as_ref().map_or((0, 0), |study| (study.tasks.len(), holdings.finished_count(study)));
+    if finished < all {
+        let unfinished = all - finished;
+        warnings
+            .push(format!("{}: some tasks are unfinished ({unfinished} of {all})", path.display()));
     }
     Ok(Results {
         input: study.map(|study| study.text).unwrap_or_default(),
@@ -78,7 +116,7 @@ fn merge(paths: &[PathBuf], warnings: &mut Vec<String>) -> Result<Results> {
         }
     }
     if copies > 0 {
-        warnings.push(format!("{copies} tasks repeat another's system and seed, and only the longest copy counts; give each run its own `seed`"));
+        warnings.push(format!("{} given twice with one seed, and only the longest copy counts; give each run its own `seed`", counted_are(copies, "task")));
     }
     if tasks.is_empty() {
         warnings.push("no task is finished yet".into());

@@ -1,6 +1,6 @@
 //! The command line. The doc comments here are its `--help`.
 
-use super::duration;
+use super::{duration, usage};
 use crate::exponents::Dispersion;
 use crate::sampler::Estimator;
 use clap::{Args, Parser, Subcommand, value_parser};
@@ -27,26 +27,36 @@ pub enum Verb {
     Plan(Plan),
     /// Show a run's progress and warnings, also while it runs
     Status(Status),
+    /// Stop the job in a run's folder cleanly, from any machine that sees the folder
+    Stop(Stop),
     /// Analyse the finished tasks of one or more runs
+    #[command(alias = "analyse")]
     Analyze(Analyze),
 }
 
 #[derive(Args)]
 pub struct Run {
     /// The study, in TOML
+    #[arg(value_parser = usage::path())]
     pub input: PathBuf,
     /// The folder for checkpoints and results [default: runs/NAME for the input NAME.toml]
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", value_parser = usage::path())]
     pub output: Option<PathBuf>,
     /// Threads on each rank [default: SLURM_CPUS_PER_TASK; else 1 under a launcher, all cores alone]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
-    /// Stop cleanly before this much time has passed, such as 2-00:00:00, 90m or 0.5s
+    /// Stop cleanly before this much time has passed, such as 2-00:00:00, 1h30m or 0.5s
     #[arg(long, value_name = "T", value_parser = duration::parse_positive)]
     pub walltime: Option<Duration>,
     /// The time between the checkpoints of a running task
     #[arg(long, value_name = "T", default_value = "5m", value_parser = duration::parse_positive)]
     pub checkpoint_every: Duration,
+    /// Give a rank's tasks to others when it has been silent this long
+    #[arg(long, value_name = "T", default_value = "30s", value_parser = parse_silence_limit)]
+    pub silence_limit: Duration,
+    /// Write how the run went to this file, for a batch script
+    #[arg(long, value_name = "FILE", value_parser = usage::path())]
+    pub outcome_file: Option<PathBuf>,
     /// Print every table and warning, not only the summary
     #[arg(long)]
     pub full: bool,
@@ -55,6 +65,7 @@ pub struct Run {
 #[derive(Args)]
 pub struct Plan {
     /// The study, in TOML
+    #[arg(value_parser = usage::path())]
     pub input: PathBuf,
     /// Estimate the wall time on this many one-thread ranks [default: the cores here]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
@@ -67,6 +78,7 @@ pub struct Plan {
 #[derive(Args)]
 pub struct Status {
     /// A run's folder
+    #[arg(value_parser = usage::path())]
     pub dir: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -74,9 +86,22 @@ pub struct Status {
 }
 
 #[derive(Args)]
+pub struct Stop {
+    /// A run's folder
+    #[arg(value_parser = usage::path())]
+    pub dir: PathBuf,
+    /// Return at once, without waiting for the job to end
+    #[arg(long)]
+    pub no_wait: bool,
+    /// Stop the job only if its SLURM_JOB_ID is this
+    #[arg(long, value_name = "ID")]
+    pub slurm_job: Option<String>,
+}
+
+#[derive(Args)]
 pub struct Analyze {
     /// Run folders or results files, which are merged; or one JSON report, to redo its joint fit
-    #[arg(required = true, value_name = "PATH")]
+    #[arg(required = true, value_name = "PATH", value_parser = usage::path())]
     pub paths: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
@@ -90,8 +115,11 @@ pub struct Analyze {
     /// Which limit k → 0 gives the headline fixed point; the report has both
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub dispersion: Dispersion,
+    /// The K used for the flow of each shell [default: those near its fixed point]
+    #[arg(long, visible_alias = "k-range", value_name = "LOW:HIGH", value_parser = parse_k_range)]
+    pub young_modulus_range: Option<[f64; 2]>,
     /// The shells used for the limit 1/b → 0 [default: 0:0.7]
-    #[arg(long, value_name = "LOW:HIGH", value_parser = parse_range)]
+    #[arg(long, value_name = "LOW:HIGH", value_parser = parse_inverse_b_range)]
     pub inverse_b_range: Option<[f64; 2]>,
     /// The ω of the finite-size fit, such as 1.5 or 4/3; may be repeated [default: 4/3 and 3/2]
     #[arg(long, value_parser = parse_omega)]
@@ -100,7 +128,7 @@ pub struct Analyze {
     #[arg(long, value_name = "L", default_value_t = 0, hide_default_value = true)]
     pub min_size: u32,
     /// Also write the merged tasks and this analysis to a new results file
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
     pub output: Option<PathBuf>,
 }
 
@@ -109,13 +137,23 @@ fn parse_fraction(text: &str) -> Option<f64> {
     Some(numerator.trim().parse::<f64>().ok()? / denominator.trim().parse::<f64>().ok()?)
 }
 
-fn parse_range(text: &str) -> Result<[f64; 2], &'static str> {
-    let bounds = text
-        .split_once(':')
-        .and_then(|(low, high)| Some([parse_fraction(low)?, parse_fraction(high)?]));
-    bounds
-        .filter(|&[low, high]| 0.0 <= low && low < high && high <= 1.0)
-        .ok_or("expected two rising numbers from 0 to 1, such as 0:0.5")
+fn parse_range(text: &str, largest: f64) -> Option<[f64; 2]> {
+    let (low, high) = text.split_once(':')?;
+    let [low, high] = [parse_fraction(low)?, parse_fraction(high)?];
+    (0.0 <= low && low < high && high <= largest).then_some([low, high])
+}
+
+fn parse_inverse_b_range(text: &str) -> Result<[f64; 2], &'static str> {
+    parse_range(text, 1.0).ok_or("expected two rising numbers from 0 to 1, such as 0:0.5")
+}
+
+fn parse_k_range(text: &str) -> Result<[f64; 2], &'static str> {
+    parse_range(text, f64::MAX).ok_or("expected two rising numbers, such as 4:20")
+}
+
+fn parse_silence_limit(text: &str) -> Result<Duration, &'static str> {
+    (duration::parse(text).filter(|limit| limit.as_secs() >= 1))
+        .ok_or("expected a duration of a second or more, such as 30s or 5m")
 }
 
 fn parse_omega(text: &str) -> Result<f64, &'static str> {

@@ -7,7 +7,7 @@ const HOUR: f64 = 3600.0;
 const DAY: f64 = 86_400.0;
 const LONGEST: f64 = 10_000.0 * DAY;
 
-/// Reads `90m`, `0.5s`, `2h` and `1d`, and SLURM's M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
+/// Reads `0.5s`, `1h30m` and `2 days`, and SLURM's M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
 pub fn parse(text: &str) -> Option<Duration> {
     let text = text.trim().to_lowercase();
     let number = |part: &str| part.trim().parse::<f64>().ok().filter(|x| x.is_sign_positive());
@@ -16,12 +16,14 @@ pub fn parse(text: &str) -> Option<Duration> {
         (parts.len() <= units.len())
             .then(|| parts.iter().zip(units).map(|(x, unit)| x * unit).sum::<f64>())
     };
+    // `humantime` reads neither `.5h` nor `1e3s`.
     let suffixes =
         [("ms", 1e-3), ("s", 1.0), ("m", MINUTE), ("min", MINUTE), ("h", HOUR), ("d", DAY)];
-    let with_unit =
-        suffixes.iter().find_map(|(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)));
+    let with_unit = (suffixes.iter())
+        .find_map(|(suffix, unit)| Some(number(text.strip_suffix(suffix)?)? * unit))
+        .or_else(|| Some(humantime::parse_duration(&text).ok()?.as_secs_f64()));
     let seconds = match (with_unit, text.split_once('-')) {
-        (Some((count, unit)), _) => number(count)? * unit,
+        (Some(seconds), _) => seconds,
         (None, Some((days, clock))) => number(days)? * DAY + sum(clock, &[HOUR, MINUTE, 1.0])?,
         (None, None) => sum(&text, &[MINUTE, 1.0]).or_else(|| sum(&text, &[HOUR, MINUTE, 1.0]))?,
     };
@@ -31,7 +33,7 @@ pub fn parse(text: &str) -> Option<Duration> {
 pub fn parse_positive(text: &str) -> Result<Duration, &'static str> {
     parse(text)
         .filter(|time| !time.is_zero())
-        .ok_or("expected a positive duration such as 2-00:00:00, 90m or 0.5s")
+        .ok_or("expected a positive duration such as 2-00:00:00, 1h30m or 0.5s")
 }
 
 pub fn describe(seconds: f64) -> String {
@@ -52,6 +54,10 @@ mod tests {
         for (text, seconds) in [
             ("0.5s", 0.5),
             ("90m", 5400.0),
+            ("1h30m", 5400.0),
+            ("1d 2h 3min 4s", 93_784.0),
+            ("2 hours", 7200.0),
+            (".5h", 1800.0),
             ("2H", 7200.0),
             ("250ms", 0.25),
             ("10", 600.0),
@@ -63,7 +69,9 @@ mod tests {
         ] {
             assert_eq!(parse(text), Some(Duration::from_secs_f64(seconds)), "{text}");
         }
-        for text in ["", "s", "-5s", "nan", "infs", "1e30s", "1:2:3:4", "1,5h", "UNLIMITED", "0s"] {
+        for text in
+            ["", "s", "-5s", "nan", "infs", "1e30s", "1:2:3:4", "1,5h", "1h30", "UNLIMITED", "0s"]
+        {
             assert!(parse_positive(text).is_err(), "{text}");
         }
     }

@@ -4,20 +4,22 @@ mod analyze;
 mod arguments;
 mod duration;
 mod plan;
-mod progress;
 mod report;
 mod run;
 mod status;
+mod stop;
 mod table;
+mod usage;
 
 use crate::error::{Error, Result};
 use crate::membrane::InstructionSet;
 use crate::schedule::Launcher;
-use arguments::{Arguments, Verb};
-use clap::Parser;
+use crate::text::escaped;
+use arguments::Verb;
 use std::io::Write;
 use std::process::ExitCode;
 
+const FINISHED: u8 = 0;
 const FAILURE: u8 = 1;
 const BAD_INPUT: u8 = 2;
 /// `EX_TEMPFAIL` of `sysexits.h`.
@@ -28,7 +30,7 @@ pub fn main() -> ExitCode {
     let launcher = Launcher::detect();
     // The ranks of a run all find the same fault in its command line, and one should say so.
     let speaks = launcher.rank == 0 || std::env::args_os().nth(1).is_none_or(|verb| verb != "run");
-    let verb = match Arguments::try_parse() {
+    let verb = match usage::parse() {
         Ok(arguments) => arguments.verb,
         Err(error) if speaks => error.exit(),
         Err(_) => return ExitCode::SUCCESS,
@@ -36,25 +38,26 @@ pub fn main() -> ExitCode {
     start_logging();
     let outcome = match verb {
         Verb::Run(arguments) => run::run(&arguments, launcher),
-        Verb::Plan(arguments) => plan::plan(&arguments).map(|()| ExitCode::SUCCESS),
-        Verb::Status(arguments) => status::status(&arguments).map(|()| ExitCode::SUCCESS),
-        Verb::Analyze(arguments) => analyze::analyze(arguments).map(|()| ExitCode::SUCCESS),
+        Verb::Plan(arguments) => plan::plan(&arguments).map(|()| FINISHED),
+        Verb::Status(arguments) => status::status(&arguments).map(|()| FINISHED),
+        Verb::Stop(arguments) => stop::stop(&arguments).map(|()| FINISHED),
+        Verb::Analyze(arguments) => analyze::analyze(arguments).map(|()| FINISHED),
     };
-    match outcome {
+    ExitCode::from(match outcome {
         Ok(status) => status,
         Err(error) if speaks => report_error(&error),
         // A launcher would kill rank 0 at the first failure that it sees, perhaps before it speaks.
-        Err(_) => ExitCode::SUCCESS,
-    }
+        Err(_) => FINISHED,
+    })
 }
 
-fn report_error(error: &Error) -> ExitCode {
+fn report_error(error: &Error) -> u8 {
     // There is nowhere left to say that standard error is closed.
-    let _ = writeln!(std::io::stderr(), "error: {error}");
-    ExitCode::from(match error {
+    let _ = writeln!(std::io::stderr(), "error: {}", escaped(&error.to_string()));
+    match error {
         Error::BadInput(_) => BAD_INPUT,
         Error::Failure(_) => FAILURE,
-    })
+    }
 }
 
 fn start_logging() {
@@ -62,7 +65,12 @@ fn start_logging() {
     let mut logger = env_logger::Builder::from_env(settings);
     logger.format(|line, record| {
         let label = if record.level() == log::Level::Warn { "warning: " } else { "" };
-        writeln!(line, "[{}] {label}{}", line.timestamp_seconds(), record.args())
+        writeln!(
+            line,
+            "[{}] {label}{}",
+            line.timestamp_seconds(),
+            escaped(&record.args().to_string())
+        )
     });
     // A program that embeds this one may have set its own logger.
     let _ = logger.try_init();

@@ -2,16 +2,17 @@
 
 use super::duration::describe;
 use super::{arguments, instruction_set, print};
-use crate::cost::Cost;
+use crate::cost::{Cost, Kind, wall_seconds};
 use crate::error::{Error, Result};
 use crate::membrane::InstructionSet;
 use crate::sampler::{Simulation, Task};
 use crate::schedule::{Launcher, thread_cpu_seconds};
 use crate::study::Study;
+use crate::text::{counted, escaped};
 use indicatif::DecimalBytes;
 use serde::Serialize;
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BTreeMap;
 
 /// The costliest kinds of task are timed, each for this long. The others borrow their scale.
 const TIMED_KINDS: usize = 6;
@@ -42,6 +43,10 @@ struct Plan {
 
 pub fn plan(arguments: &arguments::Plan) -> Result<()> {
     let study = Study::read(&arguments.input)?;
+    study
+        .warnings
+        .iter()
+        .for_each(|warning| log::warn!("{}: {warning}", arguments.input.display()));
     let ranks = arguments
         .ranks
         .map_or_else(|| Launcher::detect().default_threads(), |ranks| ranks as usize);
@@ -55,14 +60,14 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
         cpu += &format!(", and up to {:.3} for `target_error`", plan.max_cpu_hours);
     }
     let lines = [
-        format!("{} is valid", arguments.input.display()),
+        escaped(&format!("{} is valid", arguments.input.display())),
         format!("tasks      {}, the longest {}", plan.tasks, time(plan.longest_task_hours)),
         format!("CPU time   {cpu}, as timed on this machine"),
         format!(
-            "ranks      it can keep {} ranks busy; for more, trade `sweeps` for `walkers`",
-            plan.useful_ranks
+            "ranks      it can keep {} busy; for more, trade `sweeps` for `walkers`",
+            counted(plan.useful_ranks, "rank")
         ),
-        format!("wall time  {} on {ranks} ranks", time(plan.wall_hours)),
+        format!("wall time  {} on {}", time(plan.wall_hours), counted(ranks, "rank")),
         format!(
             "memory     {} a rank, {} on rank 0",
             DecimalBytes(plan.memory_bytes_per_rank),
@@ -102,26 +107,11 @@ impl Plan {
     }
 }
 
-/// Hands tasks, longest first, to whichever rank is free first.
-fn wall_seconds(seconds: &[f64], ranks: usize) -> f64 {
-    // The bits of positive floats sort as the floats do.
-    let mut free_at = BinaryHeap::from(vec![Reverse(0u64); ranks.min(seconds.len())]);
-    for task in seconds {
-        let start = free_at.pop().map_or(0.0, |Reverse(bits)| f64::from_bits(bits));
-        free_at.push(Reverse((start + task).to_bits()));
-    }
-    free_at.into_iter().map(|Reverse(bits)| f64::from_bits(bits)).fold(0.0, f64::max)
-}
-
 /// For each task, its time on this machine over its time in the cost model.
 fn time_scales(tasks: &[Task], instructions: InstructionSet) -> Result<Vec<f64>> {
-    let kind = |task: &Task| {
-        (
-            task.method.update,
-            task.key.tracer.is_some(),
-            task.key.system.cutoff_shape,
-            task.key.system.cutoff.min(LARGEST_TIMED_CUTOFF),
-        )
+    let kind = |task: &Task| Kind {
+        cutoff: task.key.system.cutoff.min(LARGEST_TIMED_CUTOFF),
+        ..Kind::of(task)
     };
     let mut kinds = BTreeMap::<_, Vec<&Task>>::new();
     tasks.iter().for_each(|task| kinds.entry(kind(task)).or_default().push(task));
@@ -167,18 +157,4 @@ fn time_scale(task: Task, instructions: InstructionSet) -> Result<f64> {
         seconds_per_sweep = (thread_cpu_seconds() - start) / (sweeps(&simulation) - first) as f64;
     }
     Ok(seconds_per_sweep / Cost::of(&task).seconds_per_sweep)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn wall_time_is_that_of_the_busiest_rank() {
-        let seconds = [5.0, 3.0, 3.0, 1.0];
-        assert_eq!(
-            [1, 2, 3, 100].map(|ranks| wall_seconds(&seconds, ranks)),
-            [12.0, 6.0, 5.0, 5.0]
-        );
-    }
 }

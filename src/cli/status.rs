@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::exponents::task_warnings;
 use crate::sampler::Task;
 use crate::store::Folder;
+use crate::text::escaped;
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -21,21 +22,27 @@ struct Status {
     /// All checkpointed sweeps, warm-up included.
     sweeps_done: u64,
     cpu_seconds: f64,
+    results_are_behind: bool,
     warnings: Vec<String>,
 }
 
 pub fn status(arguments: &arguments::Status) -> Result<()> {
     let folder = Folder::existing(&arguments.dir)?;
-    let (is_running, holdings) = (folder.is_running(), folder.holdings()?);
+    let (is_running, mut holdings) = (folder.running_job().is_some(), folder.holdings()?);
+    let study = folder.study(&mut holdings.warnings);
     let stored_tasks = || holdings.tasks.values().map(|stored| stored.task).collect();
-    let tasks: Vec<Task> = folder.study()?.map_or_else(stored_tasks, |study| study.tasks);
+    let tasks: Vec<Task> = study.as_ref().map_or_else(stored_tasks, |study| study.tasks.clone());
     let unfinished: Vec<&Task> = tasks.iter().filter(|task| !holdings.is_finished(task)).collect();
-    let left: f64 =
-        unfinished.iter().map(|task| Cost::of(task).seconds_left(holdings.sweeps_done(task))).sum();
+    let left: f64 = tasks.iter().filter_map(|task| holdings.seconds_left(task)).sum();
     let whole: f64 = tasks.iter().map(|task| Cost::of(task).seconds()).sum();
+    let is_finished = unfinished.is_empty() && !tasks.is_empty();
+    let lag = holdings.lag_of_results(study.as_ref(), is_finished);
+    let warn = |lag: &String| {
+        format!("results.h5 is behind the checkpoints: {lag}; `fmcrg run` updates it")
+    };
     let records = holdings.records();
     let status = Status {
-        state: match (is_running, unfinished.is_empty() && !tasks.is_empty()) {
+        state: match (is_running, is_finished && lag.is_none()) {
             (true, _) => "running",
             (false, true) => "finished",
             (false, false) => "stopped",
@@ -46,7 +53,10 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
         progress: if whole > 0.0 { 1.0 - left / whole } else { 0.0 },
         sweeps_done: holdings.tasks.values().map(|stored| stored.sweeps.0 + stored.sweeps.1).sum(),
         cpu_seconds: holdings.tasks.values().fold(0.0, |sum, stored| sum + stored.cpu_seconds),
+        results_are_behind: lag.is_some(),
         warnings: [
+            // A running job will see to it.
+            lag.iter().filter(|_| !is_running).map(warn).collect(),
             holdings.warnings.clone(),
             task_warnings(&records.iter().map(AsRef::as_ref).collect::<Vec<_>>()),
         ]
@@ -63,5 +73,5 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
         format!("CPU time  {}", describe(status.cpu_seconds)),
     ];
     lines.extend(status.warnings.iter().map(|warning| format!("warning: {warning}")));
-    print(&lines.join("\n"))
+    print(&lines.iter().map(|line| escaped(line)).collect::<Vec<_>>().join("\n"))
 }

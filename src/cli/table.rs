@@ -1,5 +1,7 @@
 //! Text laid out for a terminal: columns aligned to the right, and wrapped lines.
 
+use crate::text::escaped;
+
 const SCREEN_COLUMNS: usize = 80;
 
 /// Lines of the table, indented by two spaces. Nothing for no rows.
@@ -35,6 +37,6 @@ pub fn wrapped(label: &str, text: &str) -> Vec<String> {
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .break_words(false);
     // An equation stays on one line.
-    let glued = text.replace(" = ", "\u{A0}=\u{A0}").replace(" ± ", "\u{A0}±\u{A0}");
+    let glued = escaped(text).replace(" = ", "\u{A0}=\u{A0}").replace(" ± ", "\u{A0}±\u{A0}");
     textwrap::wrap(&glued, options).iter().map(|line| line.replace('\u{A0}', " ")).collect()
 }

@@ -3,6 +3,7 @@
 use super::{Membrane, Options, curve_grid};
 use crate::membrane::CutoffShape;
 use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable, reweighted_weights};
+use crate::text::{fraction, told_apart};
 use serde::Serialize;
 
 /// Five parameters and a degree of freedom.
@@ -19,6 +20,9 @@ const SINGULAR_WIDTH: f64 = 0.05;
 pub struct Scaling {
     pub young_modulus: f64,
     pub cutoff_over_size: f64,
+    /// The same as a fraction.
+    #[serde(skip)]
+    pub cutoff_share: String,
     pub cutoff_shape: CutoffShape,
     pub sizes: Vec<SizePoint>,
     pub effective_eta: Vec<EffectiveEta>,
@@ -46,7 +50,7 @@ pub struct EffectiveEta {
     pub eta: Estimate,
 }
 
-/// The fit at one ω. Where it is singular or finds no minimum, the parameters are `None`.
+/// The fit at one ω. Where it is singular, rejected or finds no minimum, the parameters are `None`.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct ScalingFit {
     pub omega: f64,
@@ -88,7 +92,7 @@ pub fn series(
             .map(|m| SizePoint { size: m.size, mean_square_height: m.mean_square_height });
         let scaling = Scaling::new(
             young_modulus,
-            ratio(members[0]),
+            (members[0].cutoff, members[0].size),
             cutoff_shape,
             sizes.collect(),
             &options.omegas,
@@ -103,7 +107,7 @@ pub fn series(
 impl Scaling {
     fn new(
         young_modulus: f64,
-        cutoff_over_size: f64,
+        (cutoff, size): (u32, u32),
         cutoff_shape: CutoffShape,
         sizes: Vec<SizePoint>,
         omegas: &[f64],
@@ -122,7 +126,8 @@ impl Scaling {
         };
         Self {
             young_modulus,
-            cutoff_over_size,
+            cutoff_over_size: f64::from(cutoff) / f64::from(size),
+            cutoff_share: fraction(cutoff, size),
             cutoff_shape,
             effective_eta: points.windows(2).map(effective).collect(),
             reweighted_eta: reweighted_eta(&points),
@@ -135,7 +140,11 @@ impl Scaling {
 
     pub fn title(&self) -> String {
         let shape = if self.cutoff_shape == CutoffShape::Soft { ", soft cutoff" } else { "" };
-        format!("K = {}, cutoff/size = {:.4}{shape}", self.young_modulus, self.cutoff_over_size)
+        format!("K = {}, cutoff/size = {}{shape}", self.young_modulus, self.cutoff_share)
+    }
+
+    pub fn name_of_omega(&self, fit: &ScalingFit) -> String {
+        told_apart(fit.omega, self.fits.iter().map(|other| other.omega))
     }
 
     fn notes(&self) -> Vec<String> {
@@ -153,12 +162,15 @@ impl Scaling {
                     "is singular, since a correction mimics δ; it gives no result".into()
                 }
                 None => "finds no minimum near the slope of the data".into(),
+                Some(goodness) if goodness.is_rejected() => {
+                    format!("is rejected ({goodness}), and gives no result; try `--min-size`")
+                }
                 Some(goodness) if goodness.is_poor() => {
                     format!("is poor ({goodness}); its errors are scaled up")
                 }
                 Some(_) => return None,
             };
-            Some(format!("the fit at ω = {:.4} {trouble}", fit.omega))
+            Some(format!("the fit at ω = {} {trouble}", self.name_of_omega(fit)))
         };
         self.fits.iter().filter_map(note).collect()
     }
@@ -221,14 +233,15 @@ impl ScalingFit {
         })?;
         let goodness = Goodness::new(fit.chi_squared, points.len() - values.len());
         let estimate = |i: usize| {
-            Some(Estimate::new(values[i], linearised.estimate(i).error * goodness.error_scale()))
+            let error = linearised.estimate(i).error * goodness.error_scale();
+            (!goodness.is_rejected()).then_some(Estimate::new(values[i], error))
         };
         Some(Self {
             omega,
             singular: false,
             eta: estimate(4),
             delta: estimate(3),
-            delta_is_negative: Some(delta < 0.0),
+            delta_is_negative: estimate(3).map(|delta| delta.value < 0.0),
             alpha: estimate(0),
             beta: estimate(1),
             gamma: estimate(2),
@@ -277,7 +290,7 @@ mod tests {
 
     fn scaling(points: &[Point], omegas: &[f64]) -> Scaling {
         let sizes = points.iter().map(|p| SizePoint { size: p.x as u32, mean_square_height: p.y });
-        Scaling::new(1.0, 0.1, CutoffShape::Square, sizes.collect(), omegas)
+        Scaling::new(1.0, (1, 10), CutoffShape::Square, sizes.collect(), omegas)
     }
 
     #[test]

@@ -5,6 +5,13 @@ use crate::sampler::{Acceptance, Measurements, Record, TracerRecord};
 const FEWEST_TUNNELS: u64 = 10;
 const FEWEST_TAUS: f64 = 100.0;
 const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
+/// A chain that takes fewer of its moves has mostly stood still, where its errors cannot show it.
+const LEAST_ACCEPTANCE: f64 = 0.1;
+
+/// A chain that has not gives no result.
+pub fn has_moved(record: &Record) -> bool {
+    record.acceptance.mean() >= LEAST_ACCEPTANCE
+}
 
 fn tracer(record: &Record) -> Option<&TracerRecord> {
     match &record.measurements {
@@ -20,6 +27,9 @@ pub fn warnings(records: &[&Record]) -> Vec<String> {
         listing(trouble, &names)
     };
     [
+        matching("left out, since the chain hardly moved; in a new folder, set update = \"heat-bath\"", &|record| {
+            !has_moved(record)
+        }),
         matching("unconverged: the first Wang-Landau stage never ended, so distrust the result", &|record| {
             tracer(record).is_some_and(|tracer| !tracer.converged)
         }),
@@ -33,8 +43,9 @@ pub fn warnings(records: &[&Record]) -> Vec<String> {
             let missed = |target| record.relative_error().is_none_or(|error| error > target);
             record.sweeps >= record.task.goal.max_sweeps && record.task.goal.target_error.is_some_and(missed)
         }),
-        matching("most HMC trajectories were rejected; raise `warmup`", &|record| {
-            matches!(record.acceptance, Acceptance::Trajectories { rate, .. } if rate < LEAST_HMC_ACCEPTANCE)
+        matching("most HMC trajectories were rejected; in a new folder, raise `warmup` or set update = \"heat-bath\"", &|record| {
+            let is_low = matches!(record.acceptance, Acceptance::Trajectories { rate, .. } if rate < LEAST_HMC_ACCEPTANCE);
+            is_low && has_moved(record)
         }),
     ]
     .into_iter()

@@ -15,6 +15,7 @@ use crate::membrane::{CutoffShape, System};
 use crate::stats::{
     Correlated, Equation, Estimate, FitAverage, SlopeFit, WholeEstimate, fit_slope,
 };
+use crate::text::told_apart;
 use serde::Serialize;
 
 /// In the order of a tracer's ratios.
@@ -85,9 +86,10 @@ pub fn all(shells: &[Shell], warnings: &mut Vec<String>) -> Vec<Matching> {
         let largest = &shells[matching.shells[matching.shells.len() - 1]];
         let (size, cutoff) = next_in_family(largest.size, largest.cutoff);
         let no_eta = matching.eta.is_none().then(|| format!("no η, since no fit is both determined and good; add cutoff = {cutoff} with size = {size} at the same K"));
-        let Matching { inner_cutoff, coupling, poor_fit, .. } = matching;
+        let (Matching { inner_cutoff, poor_fit, .. }, coupling) =
+            (matching, matching.name_of_coupling(&matchings));
         let titled = |note: &String| {
-            format!("shell matching at inner_cutoff {inner_cutoff}, u = {coupling:.3}: {note}")
+            format!("shell matching at inner_cutoff {inner_cutoff}, u = {coupling}: {note}")
         };
         warnings.extend(no_eta.iter().chain(poor_fit).map(titled));
     }
@@ -144,6 +146,11 @@ impl Member {
 }
 
 impl Matching {
+    pub fn name_of_coupling(&self, all: &[Self]) -> String {
+        let rivals = all.iter().filter(|other| other.inner_cutoff == self.inner_cutoff);
+        told_apart(self.coupling, rivals.map(|other| other.coupling))
+    }
+
     /// `None` if no tracer is measured at two cutoffs.
     fn new(inner_cutoff: u32, family: &[Member]) -> Option<Self> {
         let steps: Vec<Step> = distinct(family.iter().map(|member| member.j))

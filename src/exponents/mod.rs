@@ -32,6 +32,8 @@ const CURVE_POINTS: usize = 101;
 pub struct Options {
     pub estimator: Estimator,
     pub dispersion: Dispersion,
+    /// The K that the flow of a shell may use.
+    pub young_modulus_range: Option<[f64; 2]>,
     /// The shells that the extrapolation to 1/b → 0 uses.
     pub inverse_b_range: [f64; 2],
     /// The ω at which finite-size scaling is fitted.
@@ -45,6 +47,7 @@ impl Default for Options {
         Self {
             estimator: Estimator::MeanForce,
             dispersion: Dispersion::Paper,
+            young_modulus_range: None,
             inverse_b_range: [0.0, 0.7],
             omegas: vec![4.0 / 3.0, 1.5],
             min_size: 0,
@@ -69,6 +72,7 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     let mut records: Vec<&Record> = records.iter().map(Arc::as_ref).collect();
     records.sort_by_key(|record| record.task.key);
     let mut warnings = health::warnings(&records);
+    records.retain(|record| health::has_moved(record));
     let (shell_records, free): (Vec<_>, Vec<_>) =
         records.into_iter().partition(|record| record.task.key.tracer.is_some());
 

@@ -1,6 +1,7 @@
 //! Bytes as editors save them, turned into plain text.
 
 use super::Checked;
+use super::spelling::is_fence;
 
 pub fn to_text(bytes: &[u8]) -> Checked<String> {
     let text = match bytes {
@@ -17,7 +18,16 @@ pub fn to_text(bytes: &[u8]) -> Checked<String> {
         return Err("this is not a text file in UTF-8, UTF-16 or Latin-1".into());
     }
     let text = text.trim_end_matches('\u{1A}').replace("\r\n", "\n");
-    Ok(text.chars().filter_map(plain).collect())
+    Ok(without_fence(text.chars().filter_map(plain).collect()))
+}
+
+/// Blanks a Markdown fence around the whole text, which keeps the line numbers.
+fn without_fence(text: String) -> String {
+    let mut filled = text.lines().filter(|line| !line.trim().is_empty());
+    if !(filled.next().is_some_and(is_fence) && filled.filter(|line| is_fence(line)).count() <= 1) {
+        return text;
+    }
+    text.lines().flat_map(|line| [if is_fence(line) { "" } else { line }, "\n"]).collect()
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Checked<String> {

@@ -1,8 +1,10 @@
 //! TOML as people write it, with errors that name the line and the key. Knows no key's meaning.
 
+mod commas;
 mod decode;
 mod hints;
 mod series;
+mod spelling;
 mod table;
 mod value;
 
@@ -10,9 +12,11 @@ pub use decode::to_text;
 pub use table::Table;
 pub use value::Value;
 
-use hints::{has_comma_between_digits, line_number};
+use hints::line_number;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+
+const LONGEST_HINTED_LINE: usize = 400;
 
 /// A value, or what is wrong with the input.
 pub type Checked<T> = Result<T, String>;
@@ -20,16 +24,15 @@ pub type Checked<T> = Result<T, String>;
 /// Parses a whole file, or says on which line it is not TOML.
 pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
     let table = DeTable::parse(text).map_err(|error| {
-        let number = line_number(text, error.span().map_or(0, |span| span.start));
+        // The prose around a fence fails first, but the fence explains it.
+        let fence = text.lines().position(spelling::is_fence).map(|index| index + 1);
+        let number =
+            fence.unwrap_or_else(|| line_number(text, error.span().map_or(0, |span| span.start)));
         let line = text.lines().nth(number - 1).unwrap_or_default().trim();
-        let code = line.split('#').next().unwrap_or_default();
-        let hint = if has_comma_between_digits(code) {
-            "; write numbers with a decimal point, and with no decimal comma or thousands separator"
-        } else {
-            ""
-        };
         let shown: String = line.chars().take(100).collect();
-        format!("line {number}: `{shown}`: {}{hint}", error.message())
+        // The parser's own guess at a misspelt number is that it lacks quotes.
+        let cause = spelling::of_line(line).filter(|_| line.len() <= LONGEST_HINTED_LINE);
+        format!("line {number}: `{shown}`: {}", cause.as_deref().unwrap_or(error.message()))
     })?;
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
 }

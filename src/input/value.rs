@@ -1,7 +1,7 @@
 //! One value of the input, read as a number, a list or a choice. Errors name its key and line.
 
-use super::Checked;
 use super::hints::{has_comma_between_digits, line_number, suggestion};
+use super::{Checked, spelling};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use toml::Spanned;
@@ -11,13 +11,14 @@ use toml::de::DeValue;
 pub struct Value<'a> {
     /// In lower case, with `_` for `-`. Empty for the whole file.
     pub key: String,
+    pub written_key: String,
     node: &'a Spanned<DeValue<'a>>,
     text: &'a str,
 }
 
 impl<'a> Value<'a> {
     pub fn root(node: &'a Spanned<DeValue<'a>>, text: &'a str) -> Self {
-        Self { key: String::new(), node, text }
+        Self { key: String::new(), written_key: String::new(), node, text }
     }
 
     pub fn line(&self) -> usize {
@@ -25,7 +26,12 @@ impl<'a> Value<'a> {
     }
 
     pub fn title(&self) -> String {
-        if self.key.is_empty() { "the top level".into() } else { format!("`{}`", self.key) }
+        if self.key.is_empty() { "the top level".into() } else { format!("`{}`", self.name()) }
+    }
+
+    /// In a symbol such as `L`, the letter case matters to the reader.
+    fn name(&self) -> &str {
+        if self.key.chars().count() <= 2 { &self.written_key } else { &self.key }
     }
 
     pub fn error(&self, cause: impl Display) -> String {
@@ -46,6 +52,7 @@ impl<'a> Value<'a> {
         let table = self.node.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
         let entry = |(key, node): (&Spanned<std::borrow::Cow<str>>, _)| Self {
             key: key.get_ref().trim().to_lowercase().replace('-', "_"),
+            written_key: key.get_ref().to_string(),
             node,
             text: self.text,
         };
@@ -54,6 +61,19 @@ impl<'a> Value<'a> {
 
     pub(super) fn is_table(&self) -> bool {
         self.node.get_ref().is_table()
+    }
+
+    pub(super) fn is_integer(&self) -> bool {
+        self.node.get_ref().is_integer()
+    }
+
+    /// What the file has between this value and a later one.
+    pub(super) fn text_up_to(&self, later: &Self) -> &'a str {
+        self.text.get(self.node.span().end..later.node.span().start).unwrap_or_default()
+    }
+
+    pub fn is_list(&self) -> bool {
+        self.node.get_ref().is_array()
     }
 
     /// The same value, named in messages as a part of `whole`.
@@ -94,7 +114,10 @@ impl<'a> Value<'a> {
             DeValue::String(text) => text.trim().parse().ok(),
             _ => None,
         };
-        parsed.ok_or_else(|| self.must_be("a number"))
+        parsed.ok_or_else(|| {
+            let hint = self.node.get_ref().as_str().and_then(spelling::of_numbers);
+            self.must_be("a number") + &hint.map_or(String::new(), |hint| format!("; {hint}"))
+        })
     }
 
     pub fn number(&self, range: RangeInclusive<f64>) -> Checked<f64> {
@@ -123,20 +146,6 @@ impl<'a> Value<'a> {
 
     pub fn count(&self, range: RangeInclusive<u32>) -> Checked<u32> {
         Ok(self.integer((*range.start()).into()..=(*range.end()).into())? as u32)
-    }
-
-    /// `[6,5, 9,8]` is valid TOML, but its uneven spaces show that it means 6.5 and 9.8.
-    pub(super) fn refuse_decimal_commas(&self, items: &[Self]) -> Checked<()> {
-        let touch = |pair: &[Self]| pair[0].node.span().end + 1 == pair[1].node.span().start;
-        let integers = |pair: &[Self]| pair.iter().all(|item| item.node.get_ref().is_integer());
-        if items.windows(2).any(|pair| touch(pair) && integers(pair))
-            && !items.windows(2).all(touch)
-        {
-            return Err(self.error(
-                "may hold a decimal comma; use a decimal point, and a space after every comma",
-            ));
-        }
-        Ok(())
     }
 
     /// Which of `choices` the value names.

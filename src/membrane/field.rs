@@ -22,6 +22,15 @@ pub struct SavedField {
     strain: Vec<Complex64>,
 }
 
+impl SavedField {
+    pub fn fits(&self, model: Model) -> bool {
+        let reach = model.reach() as usize;
+        self.amplitudes.len() == model.mode_count()
+            && self.strain.len() == (2 * reach + 1) * (4 * reach + 1)
+            && self.amplitudes.iter().chain(&self.strain).all(|value| value.is_finite())
+    }
+}
+
 impl Field {
     pub fn flat(model: Model, instructions: InstructionSet) -> Self {
         Self {

@@ -31,6 +31,6 @@ pub use mode_energy::ModeEnergy;
 pub use model::{CutoffShape, Model};
 pub use simd::InstructionSet;
 pub use spectral::Spectral;
-pub use system::{LAMBDA, System};
+pub use system::{CUTOFFS, LAMBDA, SIZES, System, YOUNG_MODULI};
 pub use tracer::{Placement, Quartic, TracerModes, TracerShape};
 pub use virial::{Sample, Virials};

@@ -3,6 +3,11 @@
 use super::{CutoffShape, Model};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+
+pub const SIZES: RangeInclusive<u32> = 2..=1_000_000;
+pub const CUTOFFS: RangeInclusive<u32> = 1..=1024;
+pub const YOUNG_MODULI: RangeInclusive<f64> = 1e-12..=1e6;
 
 /// The paper's λ: at the largest amplitude, a cross's bare energy is λ times its bending part.
 pub const LAMBDA: f64 = 2.6;
@@ -20,6 +25,15 @@ pub struct System {
 }
 
 impl System {
+    /// Whether an input can ask for it.
+    pub fn is_possible(self) -> bool {
+        SIZES.contains(&self.size)
+            && CUTOFFS.contains(&self.cutoff)
+            && YOUNG_MODULI.contains(&self.young_modulus)
+            && self.size >= 2 * self.cutoff
+            && self.model().reach() > 0
+    }
+
     pub fn model(self) -> Model {
         Model { cutoff: self.cutoff, cutoff_shape: self.cutoff_shape, coupling: self.coupling() }
     }

@@ -27,6 +27,10 @@ impl Elasticity {
         Self { blocks: Blocks::new(MOMENTS + model.reach() as usize) }
     }
 
+    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
+        self.blocks.fits(MOMENTS + model.reach() as usize, 1..=sweeps)
+    }
+
     pub fn measure(&mut self, field: &Field, modes: &[Mode]) {
         let (mut x, mut y) = (0.0, 0.0);
         for &m in modes {

@@ -34,6 +34,15 @@ impl Heights {
         }
     }
 
+    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
+        let has_long_waves = model.cutoff_shape == CutoffShape::Soft;
+        self.blocks.fits(1 + Mode::classes(model.reach()).count(), sweeps..=sweeps)
+            && self.plain_sums.is_sound()
+            && self.elasticity.as_ref().is_none_or(|own| own.fits(model, sweeps))
+            && self.long_waves.is_some() == has_long_waves
+            && self.long_waves.as_ref().is_none_or(|own| own.fits(model, sweeps))
+    }
+
     pub fn measure(&mut self, field: &Field, modes: &[Mode]) {
         let sums = self.blocks.current();
         let mut plain_sum = 0.0;

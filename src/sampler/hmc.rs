@@ -102,6 +102,15 @@ impl Hmc {
         }
     }
 
+    pub fn fits(&self, mode_count: usize) -> bool {
+        (SMALLEST_STEP..=LARGEST_STEP).contains(&self.step)
+            && self.root_masses.len() == mode_count
+            && (self.virials.len() == mode_count || self.virials.is_empty())
+            && self.tuned_trajectories.max(self.virial_samples) < u32::MAX / 2
+            && self.accepted.is_sound()
+            && self.boltzmann_factors.is_sound()
+    }
+
     /// Runs one trajectory and accepts or rejects it. With `tune`, it also adapts the step.
     pub fn trajectory(
         &mut self,
@@ -134,7 +143,10 @@ impl Hmc {
         let change = work.proposal.energy() + work.kinetic_energy() - before;
         let boltzmann_factor = if change.is_nan() { 0.0 } else { (-change).exp() };
         let accepted = rng.random::<f64>() < boltzmann_factor;
-        if accepted {
+        // Far above equilibrium, as a very strong coupling starts, even the smallest step fails.
+        // Warm-up needs no detailed balance, so it then takes whatever leads downhill.
+        let is_stuck = tune && !accepted && self.step == SMALLEST_STEP;
+        if accepted || is_stuck && work.proposal.energy() < field.energy() {
             std::mem::swap(field, &mut work.proposal);
         }
         self.accepted.push(accepted.into());

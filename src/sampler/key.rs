@@ -46,6 +46,16 @@ pub struct Ensemble {
 }
 
 impl Key {
+    /// Whether an input can ask for it.
+    pub fn is_possible(&self) -> bool {
+        let fits = |Tracer { inner_cutoff, j, .. }| {
+            (1..=inner_cutoff).contains(&j)
+                && inner_cutoff < self.system.cutoff
+                && self.system.cutoff_shape == CutoffShape::Square
+        };
+        self.system.is_possible() && self.tracer.is_none_or(fits)
+    }
+
     pub fn inner_cutoff(&self) -> u32 {
         self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
     }

@@ -2,6 +2,7 @@
 
 use super::Rng;
 use crate::membrane::ModeEnergy;
+use crate::stats::LARGEST_COUNT;
 use num_complex::Complex64;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
@@ -29,6 +30,11 @@ struct ModeTuning {
 impl Metropolis {
     pub fn new(hits: u32, mode_count: usize) -> Self {
         Self { hits, modes: vec![ModeTuning::default(); mode_count] }
+    }
+
+    pub fn fits(&self, hits: u32, mode_count: usize) -> bool {
+        let is_sound = |mode: &ModeTuning| mode.visits.max(mode.accepted) < LARGEST_COUNT;
+        self.hits == hits && self.modes.len() == mode_count && self.modes.iter().all(is_sound)
     }
 
     /// Starts the averages of both tuning and acceptance afresh. The radii stay.

@@ -70,6 +70,13 @@ impl LongWaves {
         }
     }
 
+    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
+        let columns = 2 * long_classes(model).len();
+        self.against_virials.len() == columns
+            && self.against_virials.iter().all(Regression::is_sound)
+            && self.blocks.fits(columns, sweeps..=sweeps)
+    }
+
     pub fn learn(&mut self, samples: &[Sample]) {
         for (regression, sample) in self.against_virials.iter_mut().zip(samples) {
             regression.push(sample.virial, sample.value);

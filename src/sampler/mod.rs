@@ -24,7 +24,7 @@ pub use long_waves::{LongWaveRecord, long_classes};
 pub use record::{Acceptance, HeightRecord, Measurements, Record, TracerRecord};
 pub use simulation::Simulation;
 pub use state::State;
-pub use task::{Goal, Method, Task, Update};
+pub use task::{Goal, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
 
 type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 

@@ -6,6 +6,7 @@ use super::local::Metropolis;
 use super::walk::Walk;
 use super::{Acceptance, Measurements, Record, Rng, Task, Update};
 use crate::membrane::{Mode, SavedField};
+use crate::stats::LARGEST_COUNT;
 use serde::{Deserialize, Serialize};
 
 /// All that a chain needs to continue bit for bit. Checkpoints keep its fields by name.
@@ -69,6 +70,35 @@ impl State {
             instructions: Vec::new(),
             cpu_seconds: 0.0,
         }
+    }
+
+    /// Whether the parts fit the task and each other, as they do in any state that we have saved.
+    pub fn is_coherent(&self) -> bool {
+        let Task { key, method, .. } = self.task;
+        if !self.task.is_possible() {
+            return false;
+        }
+        let (model, modes) = (key.system.model(), key.mode_count());
+        let updater_fits = match (&self.updater, method.update) {
+            (Updater::Metropolis(metropolis), Update::Metropolis) => {
+                metropolis.fits(method.hits, modes)
+            }
+            (Updater::HeatBath, Update::HeatBath) => true,
+            (Updater::Hmc(hmc), Update::Hmc) => hmc.fits(modes),
+            _ => false,
+        };
+        let observer_fits = match (&self.observer, key.tracer) {
+            (Observer::Tracer(walk), Some(_)) => walk.fits(&self.task, self.measuring, self.sweeps),
+            (Observer::Heights(heights), None) => heights.fits(model, self.sweeps),
+            _ => false,
+        };
+        updater_fits
+            && observer_fits
+            && self.field.fits(model)
+            && self.cursor < modes
+            && (self.measuring || self.sweeps == 0)
+            && self.warmup_sweeps.max(self.sweeps) < LARGEST_COUNT
+            && self.cpu_seconds.is_finite()
     }
 
     /// Sweeps done, in warm-up and measured.

@@ -3,6 +3,9 @@
 use super::Key;
 use serde::{Deserialize, Serialize};
 
+pub const MOST_HITS: u32 = 1000;
+pub const MOST_TRACER_TRIALS: u32 = 1000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Task {
     pub key: Key,
@@ -32,6 +35,19 @@ pub struct Goal {
     pub sweeps: u64,
     pub target_error: Option<f64>,
     pub max_sweeps: u64,
+}
+
+impl Task {
+    /// Whether it can be run.
+    pub fn is_possible(&self) -> bool {
+        let Method { update, hits, warmup, tracer_trials } = self.method;
+        self.key.is_possible()
+            && self.method == self.method.for_task(&self.key)
+            && (u32::from(update == Update::Metropolis)..=MOST_HITS).contains(&hits)
+            && (u32::from(self.key.tracer.is_some())..=MOST_TRACER_TRIALS).contains(&tracer_trials)
+            && warmup > 0
+            && (1..=self.goal.max_sweeps).contains(&self.goal.sweeps)
+    }
 }
 
 impl Method {

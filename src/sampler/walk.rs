@@ -6,9 +6,9 @@
 
 use super::free_energy::{FIT_POINTS, integrate_odd, ln_multiplicity};
 use super::wang_landau::WangLandau;
-use super::{Rng, TracerRecord};
+use super::{Rng, Task, TracerRecord};
 use crate::membrane::{Placement, Quartic, System};
-use crate::stats::{Binning, Blocks};
+use crate::stats::{Binning, Blocks, LARGEST_COUNT};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +60,33 @@ impl Walk {
             trials: 0,
             stage,
         }
+    }
+
+    pub fn fits(&self, Task { method, .. }: &Task, is_measuring: bool, sweeps: u64) -> bool {
+        let are_nodes = |count: usize| count > 1 && (count - 1).is_multiple_of(FIT_POINTS - 1);
+        let stage_fits = match &self.stage {
+            Stage::Settling { forces } => !is_measuring && forces.is_sound(),
+            Stage::Ramp { dwell, force_sums } => {
+                let nodes = force_sums.len();
+                !is_measuring
+                    && are_nodes(nodes)
+                    && *dwell < u32::MAX.into()
+                    && self.trials < 2 * dwell * nodes as u64
+            }
+            Stage::Roaming(Roaming { weights, blocks, last_end, tunnels, positions, .. }) => {
+                let nodes = weights.ln_weights.len();
+                are_nodes(nodes)
+                    && weights.is_sound()
+                    && blocks.fits(3 * nodes, sweeps..=sweeps)
+                    && last_end.is_none_or(|end| end < nodes)
+                    && *tunnels < LARGEST_COUNT
+                    && positions.is_sound()
+            }
+        };
+        stage_fits
+            && (self.warmup, self.trials_per_sweep) == (method.warmup, method.tracer_trials)
+            && self.largest.is_normal()
+            && self.trials < LARGEST_COUNT
     }
 
     pub fn is_roaming(&self) -> bool {

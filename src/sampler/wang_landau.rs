@@ -1,5 +1,6 @@
 //! The 1/t Wang-Landau algorithm of Belardinelli and Pereyra, with t = trials per node.
 
+use crate::stats::LARGEST_COUNT;
 use serde::{Deserialize, Serialize};
 
 /// The weights start within a few kT of the answer, which a larger ln f would only spoil.
@@ -30,6 +31,12 @@ impl WangLandau {
 
     fn time(&self) -> f64 {
         self.trials as f64 / self.ln_weights.len() as f64
+    }
+
+    pub fn is_sound(&self) -> bool {
+        (self.follows_inverse_time() || self.visited.len() == self.ln_weights.len())
+            && self.ln_weights.iter().all(|weight| weight.is_finite())
+            && self.trials < LARGEST_COUNT
     }
 
     pub fn follows_inverse_time(&self) -> bool {

@@ -1,13 +1,16 @@
 //! Rank 0's loop: hand out tasks, longest first, and store what comes back.
 
-use super::link::{Link, Naps};
-use super::message::{Assignment, News, Order, Then};
+use super::clock::TICK;
+use super::forecast::Forecast;
+use super::message::{Assignment, Message, News, Order, Then};
 use super::publisher::Publisher;
-use super::{Crew, Signals};
-use crate::cost::Cost;
+use super::roster::Roster;
+use super::seat::{Seat, Seating};
+use super::{AwakeClock, Crew, Link, Patience};
 use crate::error::{Error, Result};
 use crate::sampler::Task;
 use crate::store::{Checkpoint, Folder, Holdings, Results};
+use crate::text::counted;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -20,8 +23,8 @@ pub struct Job<'a> {
     /// The text of the input file, for the results.
     pub input: &'a str,
     pub folder: &'a Folder,
-    pub signals: &'a Signals,
-    pub deadline: Option<Instant>,
+    /// Why the job must stop, if it must.
+    pub stop_reason: &'a dyn Fn() -> Option<String>,
     pub checkpoint_every: Duration,
 }
 
@@ -31,29 +34,35 @@ pub enum Outcome {
     Stopped(String),
 }
 
-#[derive(Clone, Copy)]
-pub struct Progress {
-    pub finished_tasks: usize,
-    /// By the cost model.
-    pub seconds_left: f64,
+pub struct Progress<'a> {
+    pub forecast: &'a Forecast<'a>,
+    /// It takes some reckoning, so ask only when it is shown.
+    pub seconds_left: &'a dyn Fn() -> Option<f64>,
+    pub has_saved_new_work: bool,
+    pub has_lost_a_rank: bool,
 }
 
 struct Coordinator<'a> {
     job: Job<'a>,
-    link: &'a mut Link,
-    crew: &'a Crew,
+    link: &'a Link,
+    crew: Crew,
     holdings: &'a mut Holdings,
     publisher: Publisher,
-    /// Tasks not yet handed out, the longest last.
+    clock: AwakeClock,
+    roster: Roster,
+    seating: Seating,
+    forecast: Forecast<'a>,
+    /// Tasks that no rank has, the next last.
     waiting: Vec<usize>,
-    /// One entry for each thread with nothing to do, naming its rank.
-    idle: Vec<usize>,
-    running: usize,
+    /// The sweeps in each task's newest checkpoint, if it may have one.
+    checkpointed: Vec<Option<(u64, u64)>>,
     /// The newest checkpoint of each task that is not yet on disk.
     unsaved: BTreeMap<usize, Checkpoint>,
-    seconds_left: Vec<f64>,
-    progress: Progress,
-    stop_reason: Option<String>,
+    has_new_work: bool,
+    has_saved_new_work: bool,
+    has_lost_a_rank: bool,
+    /// Why and when.
+    stop: Option<(String, Duration)>,
     failure: Option<Error>,
 }
 
@@ -61,80 +70,96 @@ struct Coordinator<'a> {
 /// are stopped and saved before it is returned.
 pub fn coordinate(
     job: Job,
-    link: &mut Link,
-    crew: &Crew,
+    link: &Link,
+    crew: Crew,
     holdings: &mut Holdings,
     mut show: impl FnMut(Progress),
 ) -> Result<Outcome> {
     let mut coordinator = Coordinator::new(job, link, crew, holdings);
-    show(coordinator.progress);
-    let mut naps = Naps::new();
-    while coordinator.running > 0 || coordinator.has_work_to_hand_out() {
-        coordinator.check_for_stop();
+    while coordinator.has_more_to_do() {
+        if let Some(reason) = (coordinator.job.stop_reason)() {
+            coordinator.stop(reason);
+        }
         if let Err(error) = coordinator.hand_out_and_save() {
             coordinator.fail(error);
         }
-        if coordinator.gather_news(naps.next()) {
-            naps = Naps::new();
-        }
-        show(coordinator.progress);
+        coordinator.show(&mut show);
+        coordinator.gather_news();
+        coordinator.recall_tasks_of_silent_ranks();
     }
+    if let Err(error) = coordinator.save() {
+        coordinator.failure.get_or_insert(error);
+    }
+    coordinator.show(&mut show);
     coordinator.conclude()
 }
 
 impl<'a> Coordinator<'a> {
-    fn new(job: Job<'a>, link: &'a mut Link, crew: &'a Crew, holdings: &'a mut Holdings) -> Self {
-        let tasks = job.tasks;
-        let mut waiting: Vec<usize> =
-            (0..tasks.len()).filter(|&i| !holdings.is_finished(&tasks[i])).collect();
-        let mut seconds_left = vec![0.0; tasks.len()];
-        for &index in &waiting {
-            seconds_left[index] =
-                Cost::of(&tasks[index]).seconds_left(holdings.sweeps_done(&tasks[index]));
-        }
-        waiting.sort_by(|&a, &b| seconds_left[a].total_cmp(&seconds_left[b]).then(b.cmp(&a)));
-        let finished_tasks = tasks.len() - waiting.len();
-        Self {
-            publisher: Publisher::new(
-                job.folder.results_path(),
-                job.checkpoint_every,
-                finished_tasks > 0,
-            ),
-            progress: Progress { finished_tasks, seconds_left: seconds_left.iter().sum() },
-            idle: vec![0; crew.threads],
-            running: 0,
+    fn new(job: Job<'a>, link: &'a Link, crew: Crew, holdings: &'a mut Holdings) -> Self {
+        let (tasks, forecast) = (job.tasks, Forecast::new(job.tasks, holdings));
+        let left = |index: usize| forecast.modelled_seconds_left(index);
+        let mut waiting: Vec<usize> = (0..tasks.len()).filter(|&i| left(i).is_some()).collect();
+        waiting.sort_by_key(|&index| (left(index).map(f64::to_bits), std::cmp::Reverse(index)));
+        let is_behind = !holdings.records().is_empty();
+        let own_seat = Seat::here(crew.threads);
+        let mut coordinator = Self {
+            publisher: Publisher::new(job.folder.clone(), job.checkpoint_every, is_behind),
+            clock: AwakeClock::start(),
+            roster: Roster::new(link.ranks),
+            seating: Seating::default(),
+            checkpointed: tasks.iter().map(|task| Some(holdings.get(&task.key)?.sweeps)).collect(),
             unsaved: BTreeMap::new(),
-            stop_reason: None,
+            has_new_work: false,
+            has_saved_new_work: false,
+            has_lost_a_rank: false,
+            stop: None,
             failure: None,
             job,
             link,
             crew,
             holdings,
+            forecast,
             waiting,
-            seconds_left,
+        };
+        coordinator.take_in(0, News::Ready(own_seat));
+        coordinator
+    }
+
+    fn has_more_to_do(&mut self) -> bool {
+        let running = self.roster.running();
+        match self.stop {
+            None => running > 0 || !self.waiting.is_empty(),
+            Some((_, since))
+                if running > 0 && self.clock.now() > since + Patience::LONGEST_STEP =>
+            {
+                let tasks = counted(running, "task");
+                log::warn!(
+                    "{tasks} did not stop in time, and will resume from the last checkpoint"
+                );
+                false
+            }
+            Some(_) => running > 0,
         }
     }
 
-    fn has_work_to_hand_out(&self) -> bool {
-        self.stop_reason.is_none() && !self.waiting.is_empty()
+    fn show(&mut self, show: impl FnOnce(Progress)) {
+        let (now, threads) = (self.clock.now(), self.roster.threads());
+        show(Progress {
+            forecast: &self.forecast,
+            seconds_left: &|| self.forecast.seconds_left(&self.waiting, threads, now),
+            has_saved_new_work: self.has_saved_new_work,
+            has_lost_a_rank: self.has_lost_a_rank,
+        });
     }
 
     fn order(&mut self, rank: usize, order: Order) {
-        if rank == 0 { self.crew.obey(order) } else { self.link.send(rank, &order) }
-    }
-
-    fn check_for_stop(&mut self) {
-        if let Some(signal) = self.job.signals.received() {
-            self.stop(signal.into());
-        } else if self.job.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            self.stop("the time limit".into());
-        }
+        if rank == 0 { self.crew.obey(order) } else { self.link.send(rank, Message::Order(order)) }
     }
 
     fn stop(&mut self, reason: String) {
-        if self.stop_reason.is_none() {
-            self.stop_reason = Some(reason);
-            (0..self.link.ranks()).for_each(|rank| self.order(rank, Order::Stop));
+        if self.stop.is_none() {
+            self.stop = Some((reason, self.clock.now()));
+            (0..self.link.ranks).for_each(|rank| self.order(rank, Order::Stop));
         }
     }
 
@@ -145,87 +170,130 @@ impl<'a> Coordinator<'a> {
 
     /// Tasks go out first, so that no thread waits for the disk.
     fn hand_out_and_save(&mut self) -> Result<()> {
-        while self.has_work_to_hand_out()
-            && let Some(rank) = self.idle.pop()
+        self.job.folder.check_tenure()?;
+        while self.stop.is_none()
+            && self.roster.threads() > self.roster.running()
             && let Some(index) = self.waiting.pop()
         {
-            let task = self.job.tasks[index];
-            let is_stored = self.holdings.get(&task.key).is_some();
-            let checkpoint = if is_stored { self.job.folder.checkpoint(&task.key)? } else { None };
-            let checkpoint_every = self.job.checkpoint_every;
-            self.order(
-                rank,
-                Order::Run(Box::new(Assignment { index, task, checkpoint, checkpoint_every })),
-            );
-            self.running += 1;
+            let (task, checkpoint_every) = (self.job.tasks[index], self.job.checkpoint_every);
+            let checkpoint = match self.unsaved.get(&index) {
+                None if self.checkpointed[index].is_some() => {
+                    self.job.folder.checkpoint(&task.key)?
+                }
+                unsaved => unsaved.cloned(),
+            };
+            let rank = self.roster.assign(index).expect("a thread is idle");
+            self.forecast.begin(index, self.clock.now());
+            let assignment = Assignment { index, task, checkpoint, checkpoint_every };
+            self.order(rank, Order::Run(Box::new(assignment)));
         }
         self.save()?;
         self.publisher.tend(|| results(self.job.input, self.holdings))
     }
 
     fn save(&mut self) -> Result<()> {
-        self.job.folder.save_checkpoints(std::mem::take(&mut self.unsaved).into_values())
+        self.job.folder.save_checkpoints(std::mem::take(&mut self.unsaved).into_values())?;
+        self.has_saved_new_work = self.has_new_work;
+        Ok(())
     }
 
-    /// Takes in all news, after waiting at most `patience` for the first. Returns whether any came.
-    fn gather_news(&mut self, mut patience: Duration) -> bool {
-        let start = Instant::now();
+    /// Takes in all news, after waiting a little for the first.
+    fn gather_news(&mut self) {
+        let (start, mut wait) = (Instant::now(), TICK);
         while start.elapsed() < LONGEST_GATHERING
-            && let Some((rank, news)) =
-                self.link.poll().or_else(|| Some((0, self.crew.news(patience)?)))
+            && let Some((rank, message)) = self.link.receive(wait)
         {
-            self.take_in(rank, news);
-            patience = Duration::ZERO;
+            if self.roster.hear(rank, self.clock.now()) {
+                log::info!("rank {rank} is back");
+            }
+            if let Message::News(news) = message {
+                self.take_in(rank, news);
+            }
+            wait = Duration::ZERO;
         }
-        patience.is_zero()
     }
 
     fn take_in(&mut self, rank: usize, news: News) {
         match news {
-            News::Ready { threads } => self.idle.extend(std::iter::repeat_n(rank, threads)),
-            News::Progress { index, sweeps } => {
-                self.set_seconds_left(index, Cost::of(&self.job.tasks[index]).seconds_left(sweeps));
+            News::Ready(seat) => {
+                self.roster.enrol(rank, seat.threads);
+                self.seating.add(rank, seat).inspect(|warning| log::warn!("{warning}"));
+            }
+            News::Progress { index, sweeps, last_sweep } if self.roster.has(rank, index) => {
+                self.forecast.advance(index, sweeps, last_sweep, self.clock.now());
             }
             News::Saved { index, checkpoint, then } => {
+                let is_wanted = self.roster.has(rank, index)
+                    || then != Then::Continues && self.takes_back(index, &checkpoint);
                 if then != Then::Continues {
-                    self.running -= 1;
-                    self.idle.push(rank);
+                    self.roster.release(rank, index);
                 }
-                if then == Then::Finished {
-                    let record = checkpoint.state.record().expect("a finished task has measured");
-                    self.holdings.add_record(Arc::new(record));
-                    self.set_seconds_left(index, 0.0);
-                    self.progress.finished_tasks += 1;
-                    self.publisher.is_behind = true;
+                if is_wanted {
+                    self.accept(index, *checkpoint, then);
                 }
-                self.unsaved.insert(index, *checkpoint);
             }
-            News::Failed(cause) => {
-                self.running -= 1;
+            News::Failed { index, cause } => {
+                self.roster.release(rank, index);
                 self.fail(Error::Failure(format!("on rank {rank}, {cause}")));
             }
             News::Signalled(signal) => self.stop(format!("{signal} to rank {rank}")),
-            News::Left => unreachable!("ranks leave only when dismissed"),
+            News::Progress { .. } | News::Left => {}
         }
     }
 
-    fn set_seconds_left(&mut self, index: usize, seconds: f64) {
-        self.progress.seconds_left +=
-            seconds - std::mem::replace(&mut self.seconds_left[index], seconds);
+    /// What a rank did while it was silent counts, if no other has taken its task up since.
+    fn takes_back(&mut self, index: usize, checkpoint: &Checkpoint) -> bool {
+        let is_newer = Some(checkpoint.state.sweeps()) >= self.checkpointed[index];
+        let place = self.waiting.iter().rposition(|&waiting| waiting == index);
+        place.filter(|_| is_newer).map(|place| self.waiting.remove(place)).is_some()
     }
 
-    fn conclude(mut self) -> Result<Outcome> {
-        if let Err(error) = self.save() {
-            self.failure.get_or_insert(error);
+    fn accept(&mut self, index: usize, checkpoint: Checkpoint, then: Then) {
+        let sweeps = checkpoint.state.sweeps();
+        let before = self.checkpointed[index].replace(sweeps).unwrap_or_default();
+        self.has_new_work |= sweeps > before || then == Then::Finished;
+        match then {
+            Then::Continues => {}
+            Then::Stopped => self.put_back(index),
+            Then::Finished => {
+                let record = checkpoint.state.record().expect("a finished task has measured");
+                self.holdings.add_record(Arc::new(record));
+                self.forecast.finish(index, self.clock.now());
+                self.publisher.is_behind = true;
+            }
         }
-        let is_finished = self.progress.finished_tasks == self.job.tasks.len();
-        match (self.failure, self.stop_reason) {
+        self.unsaved.insert(index, checkpoint);
+    }
+
+    fn put_back(&mut self, index: usize) {
+        self.forecast.interrupt(index, self.checkpointed[index].unwrap_or_default());
+        self.waiting.push(index);
+    }
+
+    fn recall_tasks_of_silent_ranks(&mut self) {
+        let patience = self.link.patience;
+        let (limit, fate) = match self.stop {
+            None => (patience.silence, "going to other ranks from the last checkpoint"),
+            Some(_) => (patience.at_a_stop(self.link.ranks), "left at the last checkpoint"),
+        };
+        for (rank, tasks) in self.roster.give_up_on_silent(self.clock.now().saturating_sub(limit)) {
+            let (seconds, count) = (limit.as_secs_f64(), counted(tasks.len(), "task"));
+            log::warn!("rank {rank} has been silent for {seconds:.0} s, with {count} {fate}");
+            self.has_lost_a_rank = true;
+            self.order(rank, Order::Stop);
+            tasks.into_iter().for_each(|index| self.put_back(index));
+        }
+    }
+
+    fn conclude(self) -> Result<Outcome> {
+        let is_finished = self.forecast.finished_tasks() == self.job.tasks.len();
+        match (self.failure, self.stop) {
             (Some(failure), _) => {
                 // The first failure is the one to report.
                 let _ = self.publisher.abandon();
                 Err(failure)
             }
-            (None, Some(reason)) if !is_finished => {
+            (None, Some((reason, _))) if !is_finished => {
                 self.publisher.finish(results(self.job.input, self.holdings))?;
                 Ok(Outcome::Stopped(reason))
             }

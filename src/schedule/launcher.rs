@@ -1,13 +1,24 @@
 //! What the environment says about how this process was started.
 
 use crate::error::{Error, Result};
-use std::process::Command;
 
-/// The variables for the rank and the number of ranks: Open MPI's, MPICH's, and `srun`'s.
-const RANK_VARIABLES: [&str; 4] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"];
-const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
-/// One of these is set if the launcher offers MPI a way to find the other ranks.
-const MPI_VARIABLES: [&str; 4] = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE"];
+/// One of these is set if the launcher offers MPI a way that we know to find the other ranks.
+const MPI_VARIABLES: [&str; 5] =
+    ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE", "PMI_ID"];
+/// The rank and the number of ranks, from Open MPI, MPICH and its relatives, Cray, and `srun`.
+const RANK_VARIABLES: [&str; 7] = [
+    "OMPI_COMM_WORLD_RANK",
+    "PMIX_RANK",
+    "PMI_RANK",
+    "PMI_ID",
+    "MV2_COMM_WORLD_RANK",
+    "PALS_RANKID",
+    "SLURM_PROCID",
+];
+const SIZE_VARIABLES: [&str; 4] =
+    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
+const MISMATCH_ADVICE: &str =
+    "use the mpirun of the MPI library that fmcrg was built with, or `srun --mpi=pmix`";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Launcher {
@@ -23,27 +34,42 @@ fn number(name: &str) -> Option<usize> {
 
 impl Launcher {
     pub fn detect() -> Self {
+        Self::from_variables(number)
+    }
+
+    fn from_variables(number: impl Fn(&str) -> Option<usize> + Copy) -> Self {
         // A shell from `srun --pty` inherits the step's size, but what is typed in it runs once.
-        let is_typed =
-            |name: &&str| name.starts_with("SLURM") && number("SLURM_PTY_PORT").is_some();
+        // Under MPICH's own launcher, the step is that of its helpers, one on each node.
+        let is_another_step = number("SLURM_PTY_PORT").or(number("PMI_ID")).is_some();
+        let counts = |name: &&str| !(name.starts_with("SLURM") && is_another_step);
         Self {
             rank: RANK_VARIABLES.into_iter().find_map(number).unwrap_or(0),
-            copies: SIZE_VARIABLES.into_iter().filter(|name| !is_typed(name)).find_map(number),
-            offers_mpi: MPI_VARIABLES.into_iter().any(|name| number(name).is_some()),
+            copies: SIZE_VARIABLES.into_iter().filter(counts).find_map(number),
+            offers_mpi: MPI_VARIABLES
+                .into_iter()
+                .chain(["PALS_RANKID"])
+                .any(|name| number(name).is_some()),
         }
     }
 
     /// Whether MPI has anything to do. A single copy runs without it, whatever started it.
     pub(super) fn needs_mpi(self) -> bool {
-        self.offers_mpi && self.copies != Some(1)
+        self.copies.map_or(self.offers_mpi, |copies| copies > 1)
+    }
+
+    /// MPI may find the other copies in a way that we do not know. If not, it may abort at once.
+    pub(super) fn doubt(self) -> Option<String> {
+        let copies = self.copies.filter(|_| !self.offers_mpi && self.rank == 0)?;
+        Some(format!(
+            "asking MPI for the {copies} copies that the launcher started; should it fail, or see each as rank 0 of 1, {MISMATCH_ADVICE}"
+        ))
     }
 
     /// Refuses copies that each believe themselves to be rank 0 of 1.
     pub(super) fn check_world_size(self, ranks: usize) -> Result<()> {
         match self.copies {
             Some(copies) if copies > 1 && ranks == 1 => Err(Error::Failure(format!(
-                "the launcher started {copies} copies, but MPI sees each as rank 0 of 1; \
-                 use the mpirun of the MPI library that fmcrg was built with, or `srun --mpi=pmix`"
+                "the launcher started {copies} copies, but MPI sees each as rank 0 of 1; {MISMATCH_ADVICE}"
             ))),
             _ => Ok(()),
         }
@@ -56,15 +82,24 @@ impl Launcher {
     }
 }
 
-/// The time until SLURM ends this job, as SLURM writes it or in seconds with an `s`.
-pub fn slurm_time_left() -> Option<String> {
-    if let Some(end) = number("SLURM_JOB_END_TIME") {
-        let now = std::time::UNIX_EPOCH.elapsed().ok()?.as_secs();
-        return Some(format!("{}s", (end as u64).saturating_sub(now)));
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mpi_is_asked_whenever_there_may_be_several_copies() {
+        let cases: [(&[(&str, usize)], bool); 7] = [
+            (&[], false),
+            (&[("SLURM_PROCID", 0), ("SLURM_STEP_NUM_TASKS", 4)], true),
+            (&[("SLURM_PROCID", 0), ("SLURM_STEP_NUM_TASKS", 1), ("PMIX_RANK", 0)], false),
+            (&[("SLURM_STEP_NUM_TASKS", 4), ("SLURM_PTY_PORT", 1)], false),
+            (&[("SLURM_STEP_NUM_TASKS", 1), ("PMI_ID", 0)], true),
+            (&[("MV2_COMM_WORLD_SIZE", 2)], true),
+            (&[("PALS_RANKID", 1)], true),
+        ];
+        for (variables, expected) in cases {
+            let number = |name: &str| Some(variables.iter().find(|pair| pair.0 == name)?.1);
+            assert_eq!(Launcher::from_variables(number).needs_mpi(), expected, "{variables:?}");
+        }
     }
-    // SLURM sets that variable only since version 23.02.
-    let job = std::env::var("SLURM_JOB_ID").ok()?;
-    let answer =
-        Command::new("squeue").args(["--noheader", "--format=%L", "--jobs", &job]).output().ok()?;
-    Some(String::from_utf8_lossy(&answer.stdout).lines().next()?.trim().into())
 }

@@ -1,14 +1,23 @@
 //! All that the coordinator and the workers say to each other.
 
+use super::seat::Seat;
 use crate::sampler::Task;
 use crate::store::Checkpoint;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
 #[derive(Serialize, Deserialize)]
+pub enum Message {
+    Order(Order),
+    News(News),
+    /// Workers send these, and rank 0 answers each, so that none piles up for a silent worker.
+    Heartbeat,
+}
+
+#[derive(Serialize, Deserialize)]
 pub enum Order {
     Run(Box<Assignment>),
-    /// Hand back every running task.
+    /// Hand back every task that is running now.
     Stop,
     Leave,
 }
@@ -24,12 +33,12 @@ pub struct Assignment {
 
 #[derive(Serialize, Deserialize)]
 pub enum News {
-    Ready {
-        threads: usize,
-    },
+    Ready(Seat),
     Progress {
         index: usize,
         sweeps: (u64, u64),
+        /// At which the task is likely to finish.
+        last_sweep: u64,
     },
     Saved {
         index: usize,
@@ -37,7 +46,10 @@ pub enum News {
         then: Then,
     },
     /// The task has ended with no checkpoint.
-    Failed(String),
+    Failed {
+        index: usize,
+        cause: String,
+    },
     Signalled(String),
     /// The last word from a rank.
     Left,

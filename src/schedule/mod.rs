@@ -1,18 +1,25 @@
-//! Ranks, threads, the deadline and signals. Knows no physics.
+//! Ranks, threads, silence and signals. Knows no physics.
 //!
-//! On every rank the main thread passes messages and sleeps between them, while other threads
-//! compute. Rank 0's main thread is the coordinator: it hands out tasks and alone touches the disk.
+//! On every rank one thread does all that touches MPI, others compute, and the main thread only
+//! reads their messages. Rank 0's is the coordinator: it hands out tasks and alone touches the disk.
 
+mod clock;
 mod coordinator;
+mod crew;
+mod forecast;
 mod launcher;
 mod link;
 mod message;
 mod publisher;
-mod stop;
+mod roster;
+mod seat;
+mod signals;
 mod worker;
 
+pub use clock::{AwakeClock, Patience, thread_cpu_seconds};
 pub use coordinator::{Job, Outcome, Progress, coordinate};
-pub use launcher::{Launcher, slurm_time_left};
+pub use crew::Crew;
+pub use launcher::Launcher;
 pub use link::Link;
-pub use stop::Signals;
-pub use worker::{Crew, dismiss_workers, serve, thread_cpu_seconds};
+pub use signals::Signals;
+pub use worker::{dismiss_workers, serve};

@@ -1,8 +1,7 @@
 //! Republishes `results.h5` during a job, on a thread of its own so that no rank waits for it.
 
 use crate::error::{Error, Result};
-use crate::store::Results;
-use std::path::PathBuf;
+use crate::store::{Folder, Results};
 use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -13,7 +12,7 @@ const REST: u32 = 20;
 const GRACE: Duration = Duration::from_secs(2);
 
 pub struct Publisher {
-    path: PathBuf,
+    folder: Folder,
     interval: Duration,
     due: Instant,
     /// Whether tasks have finished since the last publication began.
@@ -23,9 +22,9 @@ pub struct Publisher {
 }
 
 impl Publisher {
-    pub fn new(path: PathBuf, interval: Duration, is_behind: bool) -> Self {
+    pub fn new(folder: Folder, interval: Duration, is_behind: bool) -> Self {
         Self {
-            path,
+            folder,
             interval,
             due: Instant::now() + interval,
             is_behind,
@@ -46,19 +45,20 @@ impl Publisher {
     }
 
     fn start(&mut self, results: Results) {
-        let (path, give_up_at) = (self.path.clone(), self.give_up_at.clone());
+        let (folder, give_up_at) = (self.folder.clone(), self.give_up_at.clone());
         let give_up = move || give_up_at.get().is_some_and(|&time| Instant::now() >= time);
         self.running = Some((
             Instant::now(),
-            std::thread::spawn(move || results.publish(&path, None, give_up)),
+            std::thread::spawn(move || folder.publish(&results, None, give_up)),
         ));
         self.is_behind = false;
     }
 
     fn join(&mut self) -> Result<()> {
         if let Some((start, thread)) = self.running.take() {
-            let outcome =
-                thread.join().map_err(|_| Error::cannot("write", &self.path, "a panic"))?;
+            let outcome = thread
+                .join()
+                .map_err(|_| Error::cannot("write", &self.folder.results_name(), "a panic"))?;
             self.is_behind |= !outcome?;
             self.due = Instant::now() + self.interval.max(REST * start.elapsed());
         }
@@ -82,7 +82,7 @@ impl Publisher {
         if self.is_behind {
             log::info!(
                 "no time to update {}; the checkpoints hold all results",
-                self.path.display()
+                self.folder.results_name().display()
             );
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! The autocorrelation time of a series, from bins of 1, 2, 4, … samples in O(log n) memory.
 
-use super::Estimate;
+use super::{Estimate, LARGEST_COUNT};
 use serde::{Deserialize, Serialize};
 
 /// Fewer bins than this give no usable variance.
@@ -43,6 +43,10 @@ impl Binning {
             }
             value = 0.5 * (partner + value);
         }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.levels.iter().all(|level| level.count < LARGEST_COUNT)
     }
 
     /// The variance of single samples.

@@ -1,7 +1,8 @@
 //! Sums over consecutive blocks of sweeps, in bounded memory.
 
-use super::{Estimate, Resampled};
+use super::{Estimate, LARGEST_COUNT, Resampled};
 use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
 
 /// Blocks shorter than `SHORT_LENGTH` are too correlated to be worth keeping many of.
 const MOST_SHORT_BLOCKS: u64 = 8;
@@ -35,6 +36,22 @@ impl Blocks {
     /// `most_blocks` must be even.
     pub fn up_to(most_blocks: u64, width: usize) -> Self {
         Self { width, length: 1, sweeps: 0, sums: Vec::new(), most_blocks }
+    }
+
+    /// Whether these are whole, finite blocks of `width` columns, over so many `sweeps`.
+    pub fn fits(&self, width: usize, sweeps: RangeInclusive<u64>) -> bool {
+        let rows = (self.sums.len() / width) as u64;
+        self.width == width
+            && sweeps.contains(&self.sweeps)
+            && self.length.is_power_of_two()
+            && self.length <= self.sweeps.max(1)
+            && self.sweeps < LARGEST_COUNT
+            && self.most_blocks.is_multiple_of(2)
+            && (MOST_SHORT_BLOCKS..=1 << 10).contains(&self.most_blocks)
+            && self.sums.len().is_multiple_of(width)
+            // A sweep under way may have begun a block.
+            && (self.sweeps.div_ceil(self.length)..=self.sweeps / self.length + 1).contains(&rows)
+            && self.sums.iter().all(|sum| sum.is_finite())
     }
 
     /// The sums that the sweep under way adds to.

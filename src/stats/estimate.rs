@@ -24,7 +24,7 @@ impl Estimate {
 
     /// The decimal places that show two digits of the error.
     pub fn decimals(self) -> usize {
-        (1.0 - (1.005 * self.error).log10().floor()).clamp(0.0, 12.0) as usize
+        (1.0 - (1.005 * self.error).log10().floor()).clamp(0.0, 15.0) as usize
     }
 
     /// The difference from an independent estimate, in combined standard errors.
@@ -43,6 +43,13 @@ impl Estimate {
 /// Writes `0.8701(12)`: two digits of the error, in units of the value's last place.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if 0.0 < self.error && self.error < 1e-11 {
+            // Decimals would hide such an error, and perhaps the value too.
+            let power = self.value.abs().max(self.error).log10().floor() as i32;
+            if power < -4 {
+                return f.pad(&format!("{}e{power}", self.scaled(10f64.powi(-power))));
+            }
+        }
         let decimals = self.decimals();
         let digits = self.error * 10f64.powi(decimals as i32);
         if decimals == 1 {
@@ -75,6 +82,7 @@ mod tests {
         assert_eq!(Estimate::new(0.87012, 0.00123).to_string(), "0.8701(12)");
         assert_eq!(Estimate::new(1223.41, 2.04).to_string(), "1223.4(2.0)");
         assert_eq!(Estimate::new(5348.9, 120.0).to_string(), "5349(120)");
+        assert_eq!(Estimate::new(2.345e-14, 1.2e-16).to_string(), "2.345(12)e-14");
     }
 
     #[test]

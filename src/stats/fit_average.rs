@@ -1,11 +1,9 @@
 //! One value from many reasonable fits, whose spread is its systematic error.
 
-use super::least_squares::POOR_Q;
+use super::least_squares::{POOR_Q, REJECTED_Q};
 use super::{Correlated, Estimate, Goodness, Linear, SlopeFit, median};
 use serde::Serialize;
 
-/// Below this Q a fit is rejected, even if it is the best.
-const HOPELESS_Q: f64 = 1e-4;
 /// Fits count equally up to this many times the median error, and by their variance beyond it.
 /// Weights by variance throughout would favour the stiffest fits, and hide their bias.
 const EQUAL_WEIGHT_RANGE: f64 = 3.0;
@@ -46,7 +44,7 @@ pub struct FitAverage {
 /// The Q below which the data reject a fit, given the Q of all. Fits of the same data share their
 /// luck, so where even the best is nearly poor, those within a factor 10 of it still count.
 pub fn least_accepted_q(qs: impl Iterator<Item = f64>) -> f64 {
-    (0.1 * qs.fold(0.0, f64::max)).clamp(HOPELESS_Q, POOR_Q)
+    (0.1 * qs.fold(0.0, f64::max)).clamp(REJECTED_Q, POOR_Q)
 }
 
 impl FitAverage {

@@ -1,6 +1,7 @@
 //! Weighted least squares: linear, and linear in all parameters but one.
 
 use super::Estimate;
+use crate::text::counted;
 use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 use statrs::function::gamma::checked_gamma_ur;
@@ -8,6 +9,8 @@ use std::ops::RangeInclusive;
 
 /// A fit whose Q lies below this does not describe its data.
 pub(super) const POOR_Q: f64 = 0.01;
+/// Below this, no scaling of the errors makes up for it, and the fit gives no result.
+pub(super) const REJECTED_Q: f64 = 1e-4;
 /// Columns of unit length count as dependent when QR leaves less than this of one.
 const RANK_TOLERANCE: f64 = 1e-13;
 
@@ -116,6 +119,10 @@ impl Goodness {
         self.q < POOR_Q
     }
 
+    pub fn is_rejected(self) -> bool {
+        self.q < REJECTED_Q
+    }
+
     /// What errors are multiplied by: √(χ²/dof) after a poor fit, else 1.
     pub fn error_scale(self) -> f64 {
         if self.is_poor() {
@@ -128,7 +135,12 @@ impl Goodness {
 
 impl std::fmt::Display for Goodness {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "χ² = {:.1} for {} degrees of freedom", self.chi_squared, self.degrees_of_freedom)
+        write!(
+            f,
+            "χ² = {:.1} for {} of freedom",
+            self.chi_squared,
+            counted(self.degrees_of_freedom, "degree")
+        )
     }
 }
 

@@ -16,8 +16,11 @@ pub use blocks::{BlockTable, Blocks};
 pub use correlated::Correlated;
 pub use estimate::{Estimate, median, standard_deviation};
 pub use fit_average::{FitAverage, WholeEstimate, least_accepted_q};
-pub use least_squares::{Goodness, Point, fit_linear, fit_separable};
+pub use least_squares::{Goodness, LinearFit, Point, fit_linear, fit_separable};
 pub use regression::Regression;
 pub use resample::{Resampled, central_half_width, draw_indices};
 pub use reweighted::{fit_reweighted, reweighted_weights};
 pub use slope_fit::{Equation, Linear, SlopeFit, fit_slope};
+
+/// No run counts this far, and sums and products of smaller counts do not overflow.
+pub const LARGEST_COUNT: u64 = 1 << 52;

@@ -1,5 +1,6 @@
 //! The slope of one series against another, in constant memory.
 
+use super::LARGEST_COUNT;
 use serde::{Deserialize, Serialize};
 
 /// Welford's running means and moments.
@@ -20,6 +21,10 @@ impl Regression {
         self.mean_y += (y - self.mean_y) / self.count as f64;
         self.squares += deviation * (x - self.mean_x);
         self.products += deviation * (y - self.mean_y);
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.count < LARGEST_COUNT
     }
 
     /// Cov(x, y)/Var x, or 0 while x has not varied.

@@ -45,11 +45,14 @@ impl Checkpoint {
         let (version, body) = versioned.ok_or_else(|| damaged("not a checkpoint"))?;
         let decode =
             |body: &[u8]| rmp_serde::from_slice(body).map_err(|cause| damaged(&cause.to_string()));
-        match u32::from_le_bytes(*version) {
-            1 => decode(&format_1::upgrade(body).map_err(Unusable::Damaged)?),
-            FORMAT_VERSION => decode(body),
-            other => Err(Unusable::Newer(other)),
-        }
+        let checkpoint: Self = match u32::from_le_bytes(*version) {
+            0 => return Err(damaged("not a checkpoint")),
+            1 => decode(&format_1::upgrade(body).map_err(Unusable::Damaged)?)?,
+            FORMAT_VERSION => decode(body)?,
+            other => return Err(Unusable::Newer(other)),
+        };
+        let is_coherent = checkpoint.state.is_coherent();
+        is_coherent.then_some(checkpoint).ok_or_else(|| damaged("its parts contradict each other"))
     }
 }
 

@@ -1,75 +1,114 @@
-//! A run's folder: where its files are, and how they are written and read back.
+//! A run's folder: where its files are, and how a job writes them.
 
-use super::Lock;
-use super::atomic::{replace, sync_folder};
-use super::checkpoint::{Checkpoint, Unusable};
-use super::holdings::{Holdings, Stored};
-use super::results::{Results, Unreadable};
-use crate::error::{Error, Result};
-use crate::sampler::Key;
+use super::atomic::{replace, sync_folder, unless_missing, with_suffix};
+use super::lock::{Holder, Lock, Tenure};
+use super::place::Place;
+use super::{Checkpoint, Holdings, Results};
+use crate::error::{Error, Result, explain};
+use crate::exponents::Report;
 use crate::study::Study;
-use std::collections::BTreeSet;
 use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-const CURRENT: &str = ".ckpt";
-const PREVIOUS: &str = ".ckpt.previous";
+pub(super) const RESULTS: &str = "results.h5";
+pub(super) const INPUT: &str = "last-input.toml";
+pub(super) const CHECKPOINTS: &str = "checkpoints";
+pub(super) const CURRENT: &str = ".ckpt";
+pub(super) const PREVIOUS: &str = ".ckpt.previous";
 
 #[derive(Clone)]
 pub struct Folder {
-    path: PathBuf,
+    pub(super) place: Place,
+    /// Only a folder that has it can be written to.
+    tenure: Option<Arc<Tenure>>,
+}
+
+pub(super) fn checkpoint_file(name: &str, suffix: &str) -> PathBuf {
+    Path::new(CHECKPOINTS).join(format!("{name}{suffix}"))
 }
 
 impl Folder {
-    pub fn at(path: &Path) -> Self {
-        Self { path: path.into() }
-    }
-
-    /// A folder that a run has already used.
+    /// A folder that a run has already used, for reading.
     pub fn existing(path: &Path) -> Result<Self> {
-        let folder = Self::at(path);
-        fs::metadata(path).map_err(|cause| Error::bad_file(path, cause))?;
-        if folder.checkpoints_path().is_dir() || folder.results_path().is_file() {
-            return Ok(folder);
+        fs::metadata(path).map_err(|cause| Error::bad_file(path, explain(path, cause)))?;
+        if [CHECKPOINTS, RESULTS, INPUT]
+            .iter()
+            .any(|file| path.join(file).symlink_metadata().is_ok())
+        {
+            return Ok(Self { place: Place::named(path), tenure: None });
         }
         Err(Error::bad_file(path, "not a run's folder: it has no results.h5 and no checkpoints"))
     }
 
-    pub fn results_path(&self) -> PathBuf {
-        self.path.join("results.h5")
+    /// The run's folder whose results file this is, if it is one.
+    pub fn around_results(file: &Path) -> Option<Self> {
+        let folder = file.parent().filter(|_| file.ends_with(RESULTS))?;
+        Some(Self { place: Place::named(folder), tenure: None })
     }
 
-    fn input_path(&self) -> PathBuf {
-        self.path.join("last-input.toml")
+    /// Creates the folder if need be, and becomes its one writer for as long as the lock lives.
+    pub fn lock(path: &Path) -> Result<(Self, Lock)> {
+        let checkpoints = path.join(CHECKPOINTS);
+        let place = fs::create_dir_all(&checkpoints)
+            .and_then(|()| Place::held(path))
+            .map_err(|cause| Error::cannot("create", &checkpoints, explain(&checkpoints, cause)))?;
+        let lock = Lock::acquire(&place)?;
+        Ok((Self { place, tenure: Some(lock.tenure.clone()) }, lock))
     }
 
-    fn checkpoints_path(&self) -> PathBuf {
-        self.path.join("checkpoints")
+    /// What one of its files is called now, for messages.
+    pub(super) fn name_of(&self, file: impl AsRef<Path>) -> PathBuf {
+        self.place.name().join(file)
     }
 
-    fn checkpoint_path(&self, name: &str, suffix: &str) -> PathBuf {
-        self.checkpoints_path().join(format!("{name}{suffix}"))
+    pub fn results_name(&self) -> PathBuf {
+        self.name_of(RESULTS)
     }
 
-    /// Creates the folder if need be, and becomes its one writer.
-    pub fn lock(&self) -> Result<Lock> {
-        let path = self.checkpoints_path();
-        fs::create_dir_all(&path).map_err(|cause| Error::cannot("create", &path, cause))?;
-        Lock::acquire(&self.path.join("lock"))
+    pub fn running_job(&self) -> Option<Holder> {
+        Holder::running_in(&self.place)
     }
 
-    pub fn is_running(&self) -> bool {
-        Lock::is_held(&self.path.join("lock"))
+    pub fn ask_to_stop(&self, job: &Holder) -> Result<()> {
+        let cannot = |cause: String| Error::cannot("stop the job in", &self.place.name(), cause);
+        let request = job.stop_request(&self.place).ok_or_else(|| {
+            cannot(format!("it is an older fmcrg; send SIGUSR1 to it ({})", job.describe()))
+        })?;
+        fs::File::create(request).map(drop).map_err(|cause| cannot(cause.to_string()))
+    }
+
+    pub fn is_asked_to_stop(&self) -> bool {
+        self.tenure.as_ref().is_some_and(|tenure| tenure.is_asked_to_stop())
+    }
+
+    /// Fails once the heartbeat has found that this job may write no more. Touches no disk.
+    pub fn check_tenure(&self) -> Result<()> {
+        let loss = self.tenure.as_ref().and_then(|tenure| tenure.loss());
+        loss.map_or(Ok(()), |loss| Err(Error::cannot("go on in", &self.place.name(), loss)))
+    }
+
+    fn confirm_tenure(&self) -> io::Result<()> {
+        self.tenure.as_ref().ok_or_else(|| io::Error::other("the folder is not locked"))?.confirm()
+    }
+
+    fn cannot_write(&self, file: impl AsRef<Path>, cause: io::Error) -> Error {
+        Error::cannot("write", &self.name_of(&file), explain(&self.place.join(file), cause))
     }
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
-        replace(&self.input_path(), None, |aside| fs::write(aside, &study.text))
+        self.confirm_tenure()
+            .and_then(|()| replace(&self.place.join(INPUT), None, |to| fs::write(to, &study.text)))
+            .map_err(|cause| self.cannot_write(INPUT, cause))
     }
 
-    /// The study that the latest run was given, if the folder still has it.
-    pub fn study(&self) -> Result<Option<Study>> {
-        let path = self.input_path();
-        path.exists().then(|| Study::read(&path)).transpose()
+    /// After a purge, `status` would otherwise take the tasks that are left for the whole study.
+    pub fn restore_study(&self, study: &Study) {
+        if !self.place.join(INPUT).exists() {
+            // Any trouble with the disk has been met, and reported, by the checkpoints.
+            let _ = self.save_study(study);
+        }
     }
 
     /// Saves as many as it can, and returns the first error.
@@ -77,100 +116,58 @@ impl Folder {
         &self,
         checkpoints: impl ExactSizeIterator<Item = Checkpoint>,
     ) -> Result<()> {
-        let (mut outcome, has_any) = (Ok(()), checkpoints.len() > 0);
+        if checkpoints.len() == 0 {
+            return Ok(());
+        }
+        // A purge may have taken the subfolder.
+        let subfolder = self.place.join(CHECKPOINTS);
+        (self.confirm_tenure().and_then(|()| fs::create_dir_all(&subfolder)))
+            .map_err(|cause| self.cannot_write(CHECKPOINTS, cause))?;
+        let mut outcome = Ok(());
         for checkpoint in checkpoints {
             let name = checkpoint.state.task.key.to_string();
-            let [path, previous] =
-                [CURRENT, PREVIOUS].map(|suffix| self.checkpoint_path(&name, suffix));
-            outcome = outcome.and(replace(&path, Some(&previous), |aside| {
-                fs::write(aside, checkpoint.to_bytes())
-            }));
+            let [file, previous] = [CURRENT, PREVIOUS].map(|suffix| checkpoint_file(&name, suffix));
+            let saved = replace(&self.place.join(&file), Some(&self.place.join(previous)), |to| {
+                fs::write(to, checkpoint.to_bytes())
+            });
+            outcome = outcome.and(saved.map_err(|cause| self.cannot_write(file, cause)));
         }
-        if has_any {
-            sync_folder(&self.checkpoints_path());
-        }
+        sync_folder(&subfolder);
         outcome
     }
 
-    /// The newest sound checkpoint of a task.
-    pub fn checkpoint(&self, key: &Key) -> Result<Option<Checkpoint>> {
-        self.read_checkpoint(&key.to_string(), &mut Holdings::default())
-    }
-
-    /// The newest sound checkpoint of a task, with any damage noted in `holdings`.
-    fn read_checkpoint(&self, name: &str, holdings: &mut Holdings) -> Result<Option<Checkpoint>> {
-        let (mut found, mut damage) = (None, None);
-        for path in [CURRENT, PREVIOUS].map(|suffix| self.checkpoint_path(name, suffix)) {
-            let bytes = match fs::read(&path) {
-                Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => continue,
-                other => other.map_err(|cause| Error::cannot("read", &path, cause))?,
-            };
-            let cause = match Checkpoint::from_bytes(&bytes) {
-                Ok(checkpoint) if checkpoint.state.task.key.to_string() == name => {
-                    found = Some(checkpoint);
-                    break;
-                }
-                Ok(_) => "it belongs to another task".into(),
-                Err(Unusable::Damaged(cause)) => cause,
-                Err(newer) => return Err(Error::bad_file(&path, newer)),
-            };
-            damage.get_or_insert(format!("the checkpoint {} is damaged ({cause})", path.display()));
-            holdings.damaged_files.push(path);
-        }
-        let remedy = match found {
-            Some(_) => "falling back to the previous one",
-            None => "that one task restarts, unless results.h5 has it finished",
+    /// Replaces `results.h5`. Returns `false`, and leaves it alone, if `give_up` says so.
+    pub fn publish(
+        &self,
+        results: &Results,
+        analysis: Option<&Report>,
+        give_up: impl Fn() -> bool,
+    ) -> Result<bool> {
+        let write = |aside: &Path| {
+            results.write(aside, analysis, give_up)?;
+            self.confirm_tenure()
         };
-        holdings.warnings.extend(damage.map(|damage| format!("{damage}; {remedy}")));
-        Ok(found)
+        match self.confirm_tenure().and_then(|()| replace(&self.place.join(RESULTS), None, write)) {
+            Ok(()) => sync_folder(self.place.route()),
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return Ok(false),
+            Err(cause) => return Err(self.cannot_write(RESULTS, cause)),
+        }
+        Ok(true)
     }
 
-    fn checkpoint_names(&self) -> Result<BTreeSet<String>> {
-        let path = self.checkpoints_path();
-        if !path.exists() {
-            return Ok(BTreeSet::new());
-        }
-        let mut names = BTreeSet::new();
-        let cannot_list = |cause| Error::cannot("list", &path, cause);
-        for entry in fs::read_dir(&path).map_err(cannot_list)? {
-            let file = entry.map_err(cannot_list)?.file_name().to_string_lossy().into_owned();
-            names.extend(
-                file.strip_suffix(CURRENT).or(file.strip_suffix(PREVIOUS)).map(String::from),
-            );
-        }
-        Ok(names)
-    }
-
-    /// Reads every checkpoint, and takes from `results.h5` the finished tasks that they lack.
-    /// Changes nothing, so it is safe while a job runs.
-    pub fn holdings(&self) -> Result<Holdings> {
-        let (mut holdings, mut complete) = (Holdings::default(), BTreeSet::new());
-        for name in self.checkpoint_names()? {
-            if let Some(checkpoint) = self.read_checkpoint(&name, &mut holdings)? {
-                let current = self.checkpoint_path(&name, CURRENT);
-                let fell_back =
-                    !current.exists() || holdings.damaged_files.last() == Some(&current);
-                if checkpoint.has_finished && !fell_back {
-                    complete.insert(name.clone());
-                }
-                holdings.tasks.insert(name, Stored::from_checkpoint(&checkpoint));
+    /// Renames damaged files, so that they are neither lost nor read again.
+    pub fn set_damaged_files_aside(&self, holdings: &mut Holdings) -> Result<()> {
+        for file in holdings.damaged_files.drain(..) {
+            let path = self.place.join(&file);
+            let mut aside = with_suffix(&path, ".damaged");
+            // One that was set aside earlier may be all that is left of its work.
+            while aside.symlink_metadata().is_ok() && file == Path::new(RESULTS) {
+                aside = with_suffix(&aside, ".damaged");
             }
+            fs::rename(&path, aside)
+                .or_else(unless_missing)
+                .map_err(|cause| Error::cannot("rename", &self.name_of(&file), cause))?;
         }
-        let path = self.results_path();
-        if path.exists() {
-            match Results::read_some(&path, |name| !complete.contains(name)) {
-                Ok(results) => {
-                    results.records.into_iter().for_each(|record| holdings.add_record(record))
-                }
-                Err(damage @ Unreadable::Damaged(_)) if !holdings.tasks.is_empty() => {
-                    holdings
-                        .warnings
-                        .push(format!("{}: {damage}; using the checkpoints", path.display()));
-                    holdings.damaged_files.push(path);
-                }
-                Err(other) => return Err(Error::bad_file(&path, other)),
-            }
-        }
-        Ok(holdings)
+        Ok(())
     }
 }

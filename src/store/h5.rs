@@ -1,9 +1,18 @@
-//! Short forms for HDF5 attributes and datasets.
+//! Short forms for HDF5 attributes and datasets, all of them under some checksum.
+//!
+//! HDF5 checks its metadata, which includes attributes and compact datasets, and it can check
+//! chunks. Texts lie elsewhere, so each has its CRC-32 in an attribute beside it.
 
+use hdf5::dataset::Layout;
 use hdf5::types::VarLenUnicode;
-use hdf5::{Group, H5Type, Location, Result};
+use hdf5::{Dataset, Group, H5Type, Location, Result};
 
-pub fn unicode(text: &str) -> Result<VarLenUnicode> {
+/// With its header, a compact dataset must fit into 64 KiB.
+const LARGEST_COMPACT_BYTES: usize = 60_000;
+/// What the reference to a text takes in a dataset.
+const TEXT_BYTES: usize = 16;
+
+fn unicode(text: &str) -> Result<VarLenUnicode> {
     text.parse().map_err(|cause| format!("{cause}").into())
 }
 
@@ -12,7 +21,38 @@ pub fn set<T: H5Type>(place: &Location, name: &str, value: T) -> Result<()> {
 }
 
 pub fn set_text(place: &Location, name: &str, text: &str) -> Result<()> {
+    set(place, &format!("{name}_crc32"), crc32fast::hash(text.as_bytes()))?;
     set(place, name, unicode(text)?)
+}
+
+/// Unlike the library's own test, this does not take an error for a no.
+pub fn has_attribute(place: &Location, name: &str) -> Result<bool> {
+    Ok(place.attr_names()?.iter().any(|present| present == name))
+}
+
+pub fn has_member(group: &Group, name: &str) -> Result<bool> {
+    Ok(group.member_names()?.iter().any(|present| present == name))
+}
+
+/// Older files have no checksums.
+fn checked(text: &VarLenUnicode, place: &Location, checksum: &str) -> Result<String> {
+    let bytes = text.as_bytes();
+    let is_sound =
+        !has_attribute(place, checksum)? || get::<u32>(place, checksum)? == crc32fast::hash(bytes);
+    let sound = String::from_utf8(bytes.into()).ok().filter(|_| is_sound);
+    sound.ok_or_else(|| format!("a text of {} is garbled", place.name()).into())
+}
+
+/// A dataset of texts, of any shape.
+pub fn write_texts(group: &Group, name: &str, shape: &[usize], texts: &[&str]) -> Result<()> {
+    let values: Vec<VarLenUnicode> = texts.iter().copied().map(unicode).collect::<Result<_>>()?;
+    let dataset = write_array(group, name, shape, &values)?;
+    set(&dataset, "crc32", crc32fast::hash(texts.concat().as_bytes()))
+}
+
+pub fn read_text(group: &Group, name: &str) -> Result<String> {
+    let dataset = group.dataset(name)?;
+    checked(&dataset.read_scalar()?, &dataset, "crc32")
 }
 
 pub fn get<T: H5Type>(place: &Location, name: &str) -> Result<T> {
@@ -20,7 +60,7 @@ pub fn get<T: H5Type>(place: &Location, name: &str) -> Result<T> {
 }
 
 pub fn get_text(place: &Location, name: &str) -> Result<String> {
-    Ok(get::<VarLenUnicode>(place, name)?.as_str().into())
+    checked(&get(place, name)?, place, &format!("{name}_crc32"))
 }
 
 /// The one of `choices` that an attribute names, or `None` if there is no such attribute.
@@ -30,7 +70,7 @@ pub fn get_choice<T: Copy>(
     choices: &[T],
     name_of: fn(T) -> &'static str,
 ) -> Result<Option<T>> {
-    if !place.attr_names()?.iter().any(|present| present == name) {
+    if !has_attribute(place, name)? {
         return Ok(None);
     }
     let text = get_text(place, name)?;
@@ -43,8 +83,18 @@ pub fn write_array<T: H5Type>(
     name: &str,
     shape: &[usize],
     values: &[T],
-) -> Result<hdf5::Dataset> {
-    let dataset = group.new_dataset::<T>().shape(shape).create(name)?;
+) -> Result<Dataset> {
+    let plain = group.new_dataset::<T>();
+    let checked = match size_of::<T>() {
+        _ if values.is_empty() => plain,
+        _ if T::type_descriptor() == VarLenUnicode::type_descriptor() => {
+            let fits = TEXT_BYTES * values.len() <= LARGEST_COMPACT_BYTES;
+            plain.layout(if fits { Layout::Compact } else { Layout::Contiguous })
+        }
+        bytes if bytes * values.len() <= LARGEST_COMPACT_BYTES => plain.layout(Layout::Compact),
+        _ => plain.chunk(shape).fletcher32(),
+    };
+    let dataset = checked.shape(shape).create(name)?;
     dataset.write_raw(values)?;
     Ok(dataset)
 }
@@ -59,16 +109,25 @@ pub fn write_described<T: H5Type>(
 ) -> Result<()> {
     let shape = [values.len() / columns, columns];
     let dataset = write_array(group, name, &shape[..columns.min(2)], values)?;
-    set_text(&dataset, "description", description)
+    set(&dataset, "description", unicode(description)?)
 }
 
 /// Reads a dataset of any shape, which must hold `length` values if that is given.
-pub fn read<T: H5Type>(group: &Group, name: &str, length: Option<usize>) -> Result<Vec<T>> {
+pub fn read<T: H5Type + Default + PartialEq>(
+    group: &Group,
+    name: &str,
+    length: Option<usize>,
+) -> Result<Vec<T>> {
     let dataset = group.dataset(name)?;
-    match length {
-        Some(length) if length != dataset.size() => {
-            Err(format!("{} has {} values, not {length}", dataset.name(), dataset.size()).into())
-        }
-        _ => dataset.read_raw(),
+    if let Some(length) = length.filter(|&length| length != dataset.size()) {
+        return Err(
+            format!("{} has {} values, not {length}", dataset.name(), dataset.size()).into()
+        );
     }
+    let values = dataset.read_raw()?;
+    // A chunk that is lost reads as zeros, and one that is wiped passes its checksum.
+    if values.iter().all(|value| *value == T::default()) && dataset.is_chunked() {
+        return Err(format!("{} is wiped", dataset.name()).into());
+    }
+    Ok(values)
 }

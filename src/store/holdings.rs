@@ -1,12 +1,12 @@
 //! What a folder holds of each task, and whether a study agrees with it.
 
 use super::Checkpoint;
-use super::atomic::with_suffix;
-use crate::error::{Error, Result};
+use super::results::Edition;
+use crate::cost::Cost;
 use crate::sampler::{Goal, Key, Record, Task};
 use crate::study::Study;
-use std::collections::BTreeMap;
-use std::fs;
+use crate::text::counted;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -26,7 +26,10 @@ pub struct Holdings {
     /// By the task's name.
     pub tasks: BTreeMap<String, Stored>,
     pub warnings: Vec<String>,
+    /// Within the folder.
     pub(super) damaged_files: Vec<PathBuf>,
+    /// Of `results.h5`, if it can be read.
+    pub(super) edition: Option<Edition>,
 }
 
 impl Stored {
@@ -58,8 +61,10 @@ impl Holdings {
         study.tasks.iter().filter(|task| self.is_finished(task)).count()
     }
 
-    pub fn sweeps_done(&self, task: &Task) -> (u64, u64) {
-        self.get(&task.key).map_or((0, 0), |stored| stored.sweeps)
+    /// By the cost model; `None` for a finished task.
+    pub fn seconds_left(&self, task: &Task) -> Option<f64> {
+        let sweeps = self.get(&task.key).map_or((0, 0), |stored| stored.sweeps);
+        (!self.is_finished(task)).then(|| Cost::of(task).seconds_left(sweeps))
     }
 
     pub fn records(&self) -> Vec<Arc<Record>> {
@@ -82,14 +87,22 @@ impl Holdings {
     }
 
     /// Refuses a study that contradicts what is stored.
-    pub fn check(&self, study: &Study) -> std::result::Result<(), String> {
+    pub fn check(&self, study: &Study) -> Result<(), String> {
         let advice = "restore the setting, or give another folder with -o";
-        if let Some(stored) = self.tasks.values().find(|stored| stored.task.key.seed != study.seed)
-        {
-            let (old, new) = (stored.task.key.seed, study.seed);
-            return Err(format!(
-                "its tasks have seed = {old}, not {new} as in the input; {advice}"
-            ));
+        let seeds = BTreeSet::from_iter(self.tasks.values().map(|stored| stored.task.key.seed));
+        match (seeds.iter().find(|&&seed| seed != study.seed), seeds.len()) {
+            (None, _) => {}
+            (Some(old), 1) => {
+                let new = study.seed;
+                return Err(format!(
+                    "its tasks have seed = {old}, not {new} as in the input; {advice}"
+                ));
+            }
+            (Some(other), _) => {
+                return Err(format!(
+                    "it mixes the seeds {seeds:?}, which only `analyze` can use; to go on, move results.h5 and checkpoints/*_s{other}_* to another folder"
+                ));
+            }
         }
         for task in &study.tasks {
             if let Some(stored) =
@@ -105,12 +118,27 @@ impl Holdings {
         Ok(())
     }
 
-    /// Renames damaged files, so that they are neither lost nor read again. Needs the lock.
-    pub fn set_damaged_files_aside(&mut self) -> Result<()> {
-        for path in self.damaged_files.drain(..) {
-            fs::rename(&path, with_suffix(&path, ".damaged"))
-                .map_err(|cause| Error::cannot("rename", &path, cause))?;
+    /// How `results.h5` lags behind the checkpoints, if it does.
+    pub fn lag_of_results(&self, study: Option<&Study>, is_finished: bool) -> Option<String> {
+        let is_published = |name: &String, record: &Record| {
+            let sweeps = self.edition.as_ref().and_then(|edition| edition.sweeps.get(name));
+            sweeps.is_some_and(|&sweeps| sweeps >= record.sweeps)
+        };
+        let lacking = (self.tasks.iter())
+            .filter(|(name, stored)| stored.record.as_ref().is_some_and(|r| !is_published(name, r)))
+            .count();
+        match &self.edition {
+            None if lacking > 0 => Some("it is missing or damaged".into()),
+            Some(_) if lacking > 0 => {
+                Some(format!("they have more of {}", counted(lacking, "task")))
+            }
+            Some(edition) if study.is_some_and(|study| study.text != edition.input) => {
+                Some("it is from an earlier input".into())
+            }
+            Some(edition) if is_finished && !edition.has_analysis => {
+                Some("it has no analysis".into())
+            }
+            _ => None,
         }
-        Ok(())
     }
 }

@@ -8,13 +8,17 @@ mod h5;
 mod holdings;
 mod json_report;
 mod lock;
+mod place;
 mod results;
+mod survey;
 mod task_group;
+#[cfg(test)]
+mod tests;
+mod text_heaps;
 mod tree;
 
 pub use checkpoint::Checkpoint;
 pub use folder::Folder;
 pub use holdings::Holdings;
 pub use json_report::{is_json_report, read_band_averages};
-pub use lock::Lock;
 pub use results::Results;

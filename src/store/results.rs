@@ -1,13 +1,14 @@
 //! The results file as a whole. `docs/output.md` describes its layout.
 
 use super::atomic::{replace, sync_folder};
-use super::h5::{get, get_text, set, set_text, unicode};
-use super::{task_group, tree};
-use crate::error::{Error, Result};
+use super::h5::{self, get, get_text, set, set_text};
+use super::place::despite_stale_handles;
+use super::{task_group, text_heaps, tree};
+use crate::error::{Error, Result, explain};
 use crate::exponents::Report;
 use crate::sampler::Record;
-use hdf5::types::VarLenUnicode;
 use hdf5::{File, FileBuilder};
+use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
@@ -24,16 +25,63 @@ pub struct Results {
     pub records: Vec<Arc<Record>>,
 }
 
+/// Enough of a file to tell whether it is up to date.
+pub struct Edition {
+    pub input: String,
+    pub has_analysis: bool,
+    /// By the task's name.
+    pub sweeps: BTreeMap<String, u64>,
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Unreadable {
+    /// This says nothing of the file, which may well be sound.
+    #[error("{0}")]
+    System(#[from] io::Error),
     #[error("truncated, damaged or not an HDF5 file ({0})")]
-    Damaged(#[from] hdf5::Error),
+    Damaged(String),
     #[error("an HDF5 file, but not one of fmcrg's")]
     Foreign,
     #[error(
         "has format version {0}, and this fmcrg reads up to {FORMAT_VERSION}; use a newer fmcrg"
     )]
     Newer(u32),
+}
+
+impl From<hdf5::Error> for Unreadable {
+    fn from(error: hdf5::Error) -> Self {
+        system_error(&error).map_or_else(|| Self::Damaged(first_words(&error)), Self::System)
+    }
+}
+
+impl Unreadable {
+    pub fn at(self, path: &Path) -> Error {
+        match self {
+            Self::System(cause) if cause.kind() == io::ErrorKind::WouldBlock => {
+                let cause =
+                    "another program has locked it; close it there, or unset HDF5_USE_FILE_LOCKING";
+                Error::cannot("read", path, cause)
+            }
+            Self::System(cause) => Error::cannot("read", path, cause),
+            other => Error::bad_file(path, other),
+        }
+    }
+}
+
+/// The failed system call behind an error, which HDF5 mentions only in the text of some frame.
+fn system_error(error: &hdf5::Error) -> Option<io::Error> {
+    let frames = error.stack()?;
+    let number = frames.iter().find_map(|frame| {
+        frame.desc().split_once("errno = ")?.1.split(',').next()?.parse().ok().filter(|&n| n > 0)
+    });
+    number.map(io::Error::from_raw_os_error)
+}
+
+/// The cause of an error, without the addresses that HDF5 appends.
+fn first_words(error: &hdf5::Error) -> String {
+    let frames = error.stack();
+    let deepest = frames.and_then(|frames| Some(frames.last()?.desc().to_owned()));
+    deepest.map_or_else(|| error.to_string(), |text| text.split([':', ',']).take(1).collect())
 }
 
 /// Files are published by rename and never reopened for writing, so they need none of HDF5's
@@ -46,53 +94,78 @@ fn options() -> FileBuilder {
 
 impl Results {
     pub fn read(path: &Path) -> Result<Self> {
-        std::fs::File::open(path).map_err(|cause| Error::bad_file(path, cause))?;
-        Self::read_some(path, |_| true).map_err(|cause| Error::bad_file(path, cause))
+        std::fs::metadata(path).map_err(|cause| Error::bad_file(path, explain(path, cause)))?;
+        Ok(Self::read_some(path, |_| true).map_err(|cause| cause.at(path))?.0)
     }
 
     /// Reads the tasks whose names are `wanted`.
     pub(super) fn read_some(
         path: &Path,
         wanted: impl Fn(&str) -> bool,
-    ) -> std::result::Result<Self, Unreadable> {
-        let file = options().open(path)?;
-        let has_format = file.attr_names()?.iter().any(|name| name == "format");
-        let version: u32 = get(&file, "format_version").unwrap_or(0);
-        if has_format && version > FORMAT_VERSION {
-            return Err(Unreadable::Newer(version));
-        }
-        if version == 0 || get_text(&file, "format").ok().as_deref() != Some(FORMAT) {
-            return Err(Unreadable::Foreign);
-        }
-        let tasks = file.group("tasks")?;
-        let mut records = Vec::new();
-        for name in tasks.member_names()?.into_iter().filter(|name| wanted(name)) {
-            records.push(Arc::new(task_group::read(&tasks.group(&name)?)?));
-        }
-        let input = file.dataset("input")?.read_scalar::<VarLenUnicode>()?.as_str().into();
-        Ok(Self { input, records })
+    ) -> std::result::Result<(Self, Edition), Unreadable> {
+        let kind = |error: &Unreadable| match error {
+            Unreadable::System(cause) => Some(cause.kind()),
+            _ => None,
+        };
+        let read = || despite_stale_handles(|| Self::read_once(path, &wanted), kind);
+        // HDF5 sometimes drops the cause of a failed read. Damage shows the second time too.
+        read().or_else(|error| if kind(&error).is_some() { Err(error) } else { read() })
     }
 
-    /// Replaces the file at `path`. Returns `false`, and leaves it alone, if `give_up` says so.
-    pub fn publish(
+    fn read_once(
+        path: &Path,
+        wanted: impl Fn(&str) -> bool,
+    ) -> std::result::Result<(Self, Edition), Unreadable> {
+        let has_sound_texts = text_heaps::are_sound(&std::fs::File::open(path)?)?;
+        let file = options().open(path)?;
+        if !(h5::has_attribute(&file, "format")? && h5::has_attribute(&file, "format_version")?) {
+            return Err(Unreadable::Foreign);
+        }
+        match get(&file, "format_version")? {
+            0 => return Err(Unreadable::Foreign),
+            version if version > FORMAT_VERSION => return Err(Unreadable::Newer(version)),
+            _ if !has_sound_texts => return Err(Unreadable::Damaged("garbled texts".into())),
+            _ if get_text(&file, "format")? != FORMAT => return Err(Unreadable::Foreign),
+            _ => {}
+        }
+        let (tasks, input) = (file.group("tasks")?, h5::read_text(&file, "input")?);
+        let (mut records, mut sweeps) = (Vec::new(), BTreeMap::new());
+        for name in tasks.member_names()? {
+            let group = tasks.group(&name)?;
+            if wanted(&name) {
+                records.push(Arc::new(task_group::read(&group)?));
+            }
+            sweeps.insert(name, get(&group, "sweeps")?);
+        }
+        let has_analysis = h5::has_member(&file, "analysis")?;
+        Ok((Self { input: input.clone(), records }, Edition { input, has_analysis, sweeps }))
+    }
+
+    /// Writes a file that belongs to no run's folder.
+    pub fn save_as(&self, path: &Path, analysis: Option<&Report>) -> Result<()> {
+        replace(path, None, |aside| self.write(aside, analysis, || false))
+            .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
+        sync_folder(path.parent().unwrap_or(path));
+        Ok(())
+    }
+
+    /// Fails as `Interrupted` if `give_up` says so.
+    pub(super) fn write(
         &self,
         path: &Path,
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
-    ) -> Result<bool> {
-        let mut gave_up = false;
-        let outcome = replace(path, None, |aside| {
-            gave_up = !self.write(aside, analysis, give_up).map_err(io::Error::other)?;
-            if gave_up { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
-        });
-        if !gave_up {
-            outcome?;
-            sync_folder(path.parent().unwrap_or(path));
+    ) -> io::Result<()> {
+        match self.write_hdf5(path, analysis, give_up) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(io::ErrorKind::Interrupted.into()),
+            Err(error) => {
+                Err(system_error(&error).unwrap_or_else(|| io::Error::other(first_words(&error))))
+            }
         }
-        Ok(!gave_up)
     }
 
-    fn write(
+    fn write_hdf5(
         &self,
         path: &Path,
         analysis: Option<&Report>,
@@ -104,9 +177,7 @@ impl Results {
         set_text(&file, "program_version", env!("CARGO_PKG_VERSION"))?;
         set_text(&file, "commit", env!("FMCRG_COMMIT"))?;
         set_text(&file, "units", UNITS)?;
-        file.new_dataset::<VarLenUnicode>()
-            .create("input")?
-            .write_scalar(&unicode(&self.input)?)?;
+        h5::write_texts(&file, "input", &[], &[&self.input])?;
         let tasks = file.create_group("tasks")?;
         for record in &self.records {
             if give_up() {
@@ -147,12 +218,9 @@ mod tests {
             ];
             let records = tasks.map(|task| Arc::new(simulate(task).record().unwrap())).to_vec();
             let written = Results { input: "seed = 1 # ü".into(), records };
-            assert!(written.publish(&path, None, || false).unwrap());
-            assert!(
-                !Results { input: String::new(), ..written.clone() }
-                    .publish(&path, None, || true)
-                    .unwrap()
-            );
+            written.save_as(&path, None).unwrap();
+            let given_up = replace(&path, None, |aside| written.write(aside, None, || true));
+            assert_eq!(given_up.unwrap_err().kind(), io::ErrorKind::Interrupted);
             let read = Results::read(&path).unwrap();
             assert_eq!((read.input, read.records), (written.input, written.records));
         }

@@ -10,7 +10,7 @@
 //! | list of flat objects | group with `layout = "table"` and a dataset for each field |
 //! | other list | group with `layout = "list"` and the members `0`, `1`, … |
 
-use super::h5::{set, set_text, unicode, write_array};
+use super::h5::{set, set_text, write_array, write_texts};
 use hdf5::{Group, Result};
 use serde_json::Value;
 
@@ -107,8 +107,8 @@ fn write_cells(group: &Group, name: &str, shape: &[usize], cells: &[&Value]) -> 
         write_array(group, name, shape, &integers)?;
     } else if let Some(truths) = all(cells, Value::as_bool) {
         write_array(group, name, shape, &truths)?;
-    } else if let Some(texts) = all(cells, |cell| unicode(cell.as_str()?).ok()) {
-        write_array(group, name, shape, &texts)?;
+    } else if let Some(texts) = all(cells, Value::as_str) {
+        write_texts(group, name, shape, &texts)?;
     } else {
         let numbers: Vec<f64> = cells
             .iter()

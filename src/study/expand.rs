@@ -1,22 +1,15 @@
 //! From `[[shell]]` and `[[membrane]]` tables to tasks.
 
 use super::sampling::{self, Sampling};
+use super::{Study, keys};
 use crate::input::{self, Checked, Table, Value};
-use crate::membrane::{CutoffShape, System, TracerShape};
+use crate::membrane::{CUTOFFS, CutoffShape, SIZES, System, TracerShape, YOUNG_MODULI};
 use crate::sampler::{Key, Task, Tracer};
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
-const SIZES: RangeInclusive<u32> = 2..=1_000_000;
-const CUTOFFS: RangeInclusive<u32> = 1..=1024;
-const YOUNG_MODULI: RangeInclusive<f64> = 1e-12..=1e6;
 /// Each task keeps up to two files, and cluster quotas are often 10⁶ files.
 const MOST_TASKS: usize = 400_000;
 const DEFAULT_SEED: u64 = 1;
-
-const SHELL_KEYS: [&str; 6] =
-    ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"];
-const MEMBRANE_KEYS: [&str; 4] = ["size", "cutoff", "young_modulus", "cutoff_shape"];
 
 /// The size, cutoff and tracer of a task.
 type Geometry = (u32, u32, Option<Tracer>);
@@ -30,15 +23,9 @@ struct Block<'a> {
     sampling: Sampling,
 }
 
-/// The seed and the tasks of an input file.
-pub fn tasks(text: &str) -> Checked<(u64, Vec<Task>)> {
+pub fn study(text: &str) -> Checked<Study> {
     let document = input::parse(text)?;
-    let root = Value::root(&document, text);
-    if let Some(stray) = root.entries()?.iter().find(|entry| sampling::KEYS.contains(&&*entry.key))
-    {
-        return Err(stray.error("belongs under [sampling]"));
-    }
-    let top = Table::new(root, &["seed", "sampling", "shell", "membrane"])?;
+    let top = keys::table(Value::root(&document, text), &keys::TOP)?;
     let seed = top.read("seed", |value| value.integer(0..=u64::MAX))?.unwrap_or(DEFAULT_SEED);
     let defaults = with_sampling_table(Sampling::DEFAULT, &top)?;
 
@@ -46,8 +33,8 @@ pub fn tasks(text: &str) -> Checked<(u64, Vec<Task>)> {
     for studies in top.all("shell").chain(top.all("membrane")) {
         for study in studies.items()? {
             let block = Block::read(study, defaults)?;
-            count +=
-                block.geometries.len() * block.young_moduli.len() * block.sampling.walkers as usize;
+            let systems = block.geometries.len() * block.young_moduli.len();
+            count = count.saturating_add(systems.saturating_mul(block.sampling.walkers as usize));
             if count > MOST_TASKS {
                 let cause = format!("brings the input to {count} tasks; the limit is {MOST_TASKS}");
                 return Err(block.table.error(cause));
@@ -58,11 +45,15 @@ pub fn tasks(text: &str) -> Checked<(u64, Vec<Task>)> {
     if blocks.is_empty() {
         return Err("there is nothing to do: add a [[shell]] or a [[membrane]]".into());
     }
-    Ok((seed, distinct_tasks(&blocks, seed)?))
+    let doubt =
+        |block: &Block| block.table.get("young_modulus").ok()??.doubt_about(&block.young_moduli);
+    let warnings = blocks.iter().filter_map(doubt).collect();
+    Ok(Study { text: text.into(), seed, tasks: distinct_tasks(&blocks, seed)?, warnings })
 }
 
 fn with_sampling_table(inherited: Sampling, parent: &Table) -> Checked<Sampling> {
-    let own = |value: &Value| inherited.overridden_by(&Table::new(value.clone(), &sampling::KEYS)?);
+    let own =
+        |value: &Value| inherited.overridden_by(&keys::table(value.clone(), &sampling::KEYS)?);
     Ok(parent.read("sampling", own)?.unwrap_or(inherited))
 }
 
@@ -89,8 +80,8 @@ fn distinct_tasks(blocks: &[Block], seed: u64) -> Checked<Vec<Task>> {
 impl<'a> Block<'a> {
     fn read(study: Value<'a>, defaults: Sampling) -> Checked<Self> {
         let is_shell = study.key == "shell";
-        let own_keys: &[&str] = if is_shell { &SHELL_KEYS } else { &MEMBRANE_KEYS };
-        let table = Table::new(study, &[own_keys, &sampling::KEYS, &["sampling"]].concat())?;
+        let own_keys: &[&str] = if is_shell { &keys::SHELL } else { &keys::MEMBRANE };
+        let table = keys::table(study, &[own_keys, &sampling::KEYS, &["sampling"]].concat())?;
         let cutoff_shape = table.choice("cutoff_shape", CutoffShape::ALL, CutoffShape::name)?;
         Ok(Self {
             cutoff_shape,
@@ -152,13 +143,19 @@ fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
 }
 
 fn membrane_geometries(table: &Table, shape: CutoffShape) -> Checked<Vec<Geometry>> {
-    let sizes = table.require("size")?.counts(SIZES)?;
-    let cutoff_value = table.require("cutoff")?;
-    let cutoffs = cutoff_value.counts(CUTOFFS)?;
+    let (size_value, cutoff_value) = (table.require("size")?, table.require("cutoff")?);
+    let (mut sizes, mut cutoffs) = (size_value.counts(SIZES)?, cutoff_value.counts(CUTOFFS)?);
+    // A list of one number is more likely unfinished than meant for all.
+    if sizes.len() == 1 && !size_value.is_list() {
+        sizes.resize(cutoffs.len(), sizes[0]);
+    } else if cutoffs.len() == 1 && !cutoff_value.is_list() {
+        cutoffs.resize(sizes.len(), cutoffs[0]);
+    }
     if cutoffs.len() != sizes.len() {
-        return Err(
-            cutoff_value.must_be(format!("one number for each of the {} in `size`", sizes.len()))
-        );
+        return Err(cutoff_value.must_be(format!(
+            "a single number, or a list with one number for each of the {} in `size`",
+            sizes.len()
+        )));
     }
     if shape == CutoffShape::Soft && cutoffs.contains(&1) {
         return Err(

@@ -1,11 +1,12 @@
 //! The input file, checked and expanded into tasks. Knows nothing of how tasks run.
 
 mod expand;
+mod keys;
 mod sampling;
 #[cfg(test)]
 mod tests;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, explain};
 use crate::input::{self, Checked};
 use crate::sampler::Task;
 use std::io::Read;
@@ -20,6 +21,8 @@ pub struct Study {
     pub seed: u64,
     /// Distinct tasks, in the order of their keys.
     pub tasks: Vec<Task>,
+    /// About what is allowed, but unlikely to be meant.
+    pub warnings: Vec<String>,
 }
 
 impl Study {
@@ -27,16 +30,14 @@ impl Study {
         let mut bytes = Vec::new();
         std::fs::File::open(path)
             .and_then(|file| file.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|cause| Error::bad_file(path, cause))?;
+            .map_err(|cause| Error::bad_file(path, explain(path, cause)))?;
         if bytes.len() as u64 > LARGEST_FILE_BYTES {
             return Err(Error::bad_file(path, "an input file may be 4 MiB at most"));
         }
         Self::parse(&bytes).map_err(|cause| Error::bad_file(path, cause))
     }
 
-    fn parse(bytes: &[u8]) -> Checked<Self> {
-        let text = input::to_text(bytes)?;
-        let (seed, tasks) = expand::tasks(&text)?;
-        Ok(Self { text, seed, tasks })
+    pub fn parse(bytes: &[u8]) -> Checked<Self> {
+        expand::study(&input::to_text(bytes)?)
     }
 }

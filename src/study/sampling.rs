@@ -1,7 +1,7 @@
 //! The keys of `[sampling]`, which any study may override.
 
 use crate::input::{Checked, Table};
-use crate::sampler::{Goal, Key, Method, Task, Update};
+use crate::sampler::{Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
 
 pub const KEYS: [&str; 8] = [
     "sweeps",
@@ -69,9 +69,9 @@ impl Sampling {
             walkers: count("walkers", 1..=100_000, self.walkers)?,
             sweeps,
             update: update.unwrap_or(self.update),
-            hits: count("hits", 1..=1000, self.hits)?,
+            hits: count("hits", 1..=MOST_HITS, self.hits)?,
             warmup: count("warmup", 10..=10_000_000, self.warmup)?,
-            tracer_trials: count("tracer_trials", 1..=1000, self.tracer_trials)?,
+            tracer_trials: count("tracer_trials", 1..=MOST_TRACER_TRIALS, self.tracer_trials)?,
             target_error: table
                 .read("target_error", |value| value.number(1e-9..=1.0))?
                 .or(self.target_error),

@@ -1,5 +1,7 @@
 use super::*;
 use crate::sampler::Update;
+use crate::testing::{damage, for_all};
+use proptest::prelude::*;
 
 const CLEAN: &str = "seed = 7\n[sampling]\nupdate = \"heat-bath\" # Tröster\n\n[[shell]]\n\
                      size = 240\ncutoff = 24\ninner_cutoff = 3\nyoung_modulus = [6, 9.8]\n";
@@ -50,7 +52,8 @@ fn a_shape_adds_to_the_name_unless_it_is_the_default() {
 fn files_as_people_save_them_give_the_same_tasks() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
     let marked = format!("\u{FEFF}{CLEAN}");
-    let variants: [Vec<u8>; 12] = [
+    let variants: [Vec<u8>; 13] = [
+        format!("\n```toml\n{CLEAN}```\n").into(),
         marked.clone().into(),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),
@@ -117,12 +120,34 @@ fn bad_input_names_its_line_key_and_cause() {
             "[[membrane]]\nsize = 8\ncutoff = 2\nyoung_modulus = 1\ncutoff_shape = 'round'",
             "expected one of square, soft",
         ),
+        ("size", "L", "line 6: `L` is not a key of `shell`; did you mean `size`?"),
+        ("cutoff = 24", "l = 24", "`l` is not a key of `shell`; did you mean `cutoff`?"),
+        ("young_modulus", "K", "did you mean `young_modulus`?"),
+        ("seed = 7", "K = 9", "`young_modulus`, which belongs in a [[shell]] or a [[membrane]]"),
+        ("= 3", "= 3\nseed = 2", "it belongs at the top of the file"),
+        ("= 3", "= 3\nwalltime = 2", "on the command line, as --walltime"),
+        ("[6, 9.8]", "[4 8 12]", "write [4, 8, 12]"),
+        ("[6, 9.8]", "4, 8, 12", "write [4, 8, 12]"),
+        ("[6, 9.8]", "(4; 8)", "write [4, 8]"),
+        ("[6, 9.8]", "2..24", "{ from = 2, to = 24 }"),
+        ("[6, 9.8]", ".5", "write 0.5"),
+        ("[6, 9.8]", "340 N/m", "with no unit"),
+        ("= 3", "= 3\nsweeps = 10^4", "write 10000"),
+        ("= 3", "= 3\nsweeps = 2*10**4", "write 20000"),
+        ("= 3", "= 3\nsweeps = 10 000", "write 10000"),
+        ("= 3", "= 3\nsweeps = \"10k\"", "write 10000"),
+        ("= 3", "= 3\ntarget_error = 1%", "write 0.01"),
+        ("\"heat-bath\"", "heat-bath", "write \"heat-bath\""),
+        ("size = 240", "size: 240", "write `size = 240`"),
+        ("size = 240", "size = 240;", "no `;`"),
+        ("size = 240", "size = 240 // L", "a comment starts with #"),
+        ("seed = 7", "Here it is:\n```toml", "line 2: ````toml`: this is a Markdown fence"),
         ("size = 240\n", "", "line 5: `shell` lacks the key `size`"),
         ("9.8]", &clash, "repeats the task shell_240_24_3_K6_j1_s7_w0 of line 5"),
         (shell, "", "nothing to do"),
         (
             shell,
-            "[[membrane]]\nsize = [8, 9]\ncutoff = 2\nyoung_modulus = 1",
+            "[[membrane]]\nsize = [8, 9]\ncutoff = [2]\nyoung_modulus = 1",
             "one number for each",
         ),
     ] {
@@ -135,4 +160,55 @@ fn bad_input_names_its_line_key_and_cause() {
 fn no_prefix_of_a_file_panics() {
     let accepted = (0..CLEAN.len()).filter(|&end| Study::parse(&CLEAN.as_bytes()[..end]).is_ok());
     assert_eq!(accepted.count(), 1, "only the file less its last newline is whole");
+}
+
+#[test]
+fn commas_are_refused_only_where_they_may_be_decimal() {
+    let read = |list: &str| Study::parse(CLEAN.replace("[6, 9.8]", list).as_bytes());
+    for list in ["[2,4,6,8,10,12, 14, 16]", "[2,4,\n  6,8]", "[2,4, 6.5]", "[16,8,4]", "[9, 3, 5]"]
+    {
+        assert_eq!(read(list).unwrap().warnings, [""; 0], "{list}");
+    }
+    for list in ["[2,5,4,5,6,5,8,5]", "[9,8]", "[\n2,5,\n3,7,\n]", "[2, 4, 4]"] {
+        assert_eq!(read(list).unwrap().warnings.len(), 1, "{list}");
+    }
+    assert!(read("[6,5, 9,8]").is_err());
+}
+
+#[test]
+fn one_size_or_one_cutoff_serves_a_whole_list() {
+    let membrane = |lengths| tasks(format!("[[membrane]]\n{lengths}\nyoung_modulus = 1"));
+    assert_eq!(
+        membrane("size = 80\ncutoff = [4, 6]"),
+        membrane("size = [80, 80]\ncutoff = [4, 6]")
+    );
+    assert_eq!(membrane("size = [8, 9]\ncutoff = 4"), membrane("size = [8, 9]\ncutoff = [4, 4]"));
+}
+
+#[test]
+fn a_damaged_input_never_panics() {
+    for_all(4000, prop::collection::vec(damage(), 1..4), |blows| {
+        crate::fuzzing::input(&blows.iter().fold(CLEAN.into(), |bytes, blow| blow.apply(bytes)));
+    });
+    for_all(4000, "[-0-9a-zL.,;:%^*/\\[\\]{}()=\"' \n×é]{0,12}", |value| {
+        crate::fuzzing::input(CLEAN.replace("[6, 9.8]", &value).as_bytes());
+    });
+}
+
+#[test]
+fn a_list_is_read_as_written_or_refused_however_it_is_spaced() {
+    let gap = prop::sample::select(vec![",", ", ", " , ", ",\n", ",\t", ", # K\r\n"]);
+    for_all(1000, prop::collection::btree_map(1..4000u32, gap, 1..8), |items| {
+        let list: String =
+            items.iter().map(|(k, gap)| format!("{}{gap}", f64::from(*k) / 2.0)).collect();
+        match Study::parse(CLEAN.replace("6, 9.8", &list).as_bytes()) {
+            Ok(study) => {
+                let read = study.tasks.iter().step_by(3).map(|task| task.key.system.young_modulus);
+                assert!(read.eq(items.keys().map(|&k| f64::from(k) / 2.0)));
+            }
+            Err(cause) => {
+                assert!(cause.contains("decimal comma") && !list.contains('.'), "{cause}")
+            }
+        }
+    });
 }

@@ -51,3 +51,65 @@ fn every_shipped_input_is_valid() {
         assert!(0.0 < hours("cpu_hours") && hours("cpu_hours") < 4.001 * hours("wall_hours"));
     }
 }
+
+#[test]
+fn a_tilde_is_the_home_folder() {
+    let scratch = Scratch::new(SMALL_STUDY);
+    let line = "mkdir home && cp study.toml home && export HOME=$PWD/home && fmcrg plan '~/study.toml' && \
+                fmcrg run '~/study.toml' --output=~/b && fmcrg status '~/b' && fmcrg stop '~/b' && \
+                fmcrg analyze '~/b' --output=~/c.h5";
+    scratch.sh(0, line);
+    assert!(scratch.path("home/b/results.h5").exists() && scratch.path("home/c.h5").exists());
+    assert!(!scratch.path("~").exists());
+}
+
+#[test]
+fn slips_on_the_command_line_get_a_hint() {
+    let scratch = Scratch::new(&SMALL_STUDY.replace("5", "[2,5,4,5]\nsweeps = 50"));
+    for (status, words, message) in [
+        (
+            0,
+            "run study.toml -o out --walltime 1h30m",
+            "`young_modulus` repeats 5 and is out of order",
+        ),
+        (0, "plan study.toml", "is read as [2, 4, 5]"),
+        (2, "plot out", "`fmcrg-plot DIR -o figures`"),
+        (2, "study.toml", "`fmcrg run study.toml`"),
+        (2, "resume", "the same command resumes"),
+        (0, "analyze out -o out.csv", "to_csv"),
+        (0, "analyse out -o out.json", "use `--json > FILE`"),
+        (
+            1,
+            "analyze out -o missing/x.h5",
+            "error: cannot write missing/x.h5: its folder missing: No such file",
+        ),
+        (
+            1,
+            "analyze out -o study.toml/x.h5",
+            "error: cannot write study.toml/x.h5: Not a directory",
+        ),
+    ] {
+        assert_says(&scratch.expect(status, 0, words), message);
+    }
+}
+
+#[test]
+fn control_characters_are_never_printed_raw() {
+    let scratch = Scratch::new(&format!("{SMALL_STUDY}update = \"a\\u001b[2J\\nb\""));
+    fs::write(scratch.path("good\u{1B}[2J\n.toml"), SMALL_STUDY).unwrap();
+    for line in [
+        "plan study.toml",
+        "plan good*",
+        "run good* -o \"$odd\"",
+        "status \"$odd\"",
+        "stop \"$odd\"",
+        "analyze \"$odd/absent\"",
+        "run good* --walltime \"$odd\"",
+        "\"$odd\"",
+    ] {
+        let output =
+            scratch.shell(&format!("fmcrg {line} 2>&1")).env("odd", "a\u{1B}[2J\nb").output();
+        let text = String::from_utf8(output.unwrap().stdout).unwrap();
+        assert!(text.contains("\\u{1b}[2J\\n") && !text.contains('\u{1B}'), "{line}: {text}");
+    }
+}

@@ -2,10 +2,16 @@
 
 mod analysis;
 mod bad_input;
+mod chaos;
 mod exponents;
 mod faults;
+mod folders;
 mod formats;
+mod names;
 mod ranks;
 mod reference;
 mod restarts;
+mod silence;
+mod stops;
 mod support;
+mod trust;

@@ -4,12 +4,14 @@ use std::time::Duration;
 #[test]
 fn results_are_identical_for_any_number_of_ranks_and_threads() {
     let scratch = Scratch::new(&mixed_study(500));
-    for (ranks, threads) in [(1, 1), (3, 1), (2, 3), (12, 1)] {
+    for (ranks, threads, crew) in [
+        (1, 1, "1 rank × 1 thread"),
+        (3, 1, "3 ranks × 1 thread"),
+        (2, 3, "2 ranks × 3 threads"),
+        (12, 1, "12 ranks × 1 thread"),
+    ] {
         let log = scratch.expect(0, ranks, &format!("run study.toml -o out --threads {threads}"));
-        assert!(
-            log.contains(&format!("9 tasks in out, on {ranks} ranks × {threads} threads")),
-            "{log}"
-        );
+        assert_says(&log, &format!("9 tasks in out, on {crew} ("));
         scratch.assert_equals_plain_run();
         std::fs::remove_dir_all(scratch.path("out")).unwrap();
     }
@@ -38,6 +40,7 @@ fn copies_from_a_mismatched_launcher_are_refused() {
     for (rank, size) in [("PMI_RANK", "PMI_SIZE"), ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS")] {
         let mut command = scratch.command(0, "run study.toml -o out");
         let log = log_of(command.env(rank, "0").env(size, "4").output().unwrap(), 1);
+        assert_eq!(log.contains("asking MPI"), rank == "SLURM_PROCID");
         assert!(log.contains("started 4 copies") && log.contains("srun --mpi=pmix"), "{log}");
         assert!(!scratch.path("out").exists());
     }
@@ -55,4 +58,15 @@ fn the_instruction_set_can_be_chosen() {
     assert!(run("mmx", 2).contains("this CPU has only"));
     assert!(run("scalar", 0).contains("(scalar)"));
     assert!(scratch.path("runs/study/results.h5").exists());
+}
+
+#[test]
+fn more_threads_than_allowed_cpus_draw_a_warning() {
+    let scratch = Scratch::new(SMALL_STUDY);
+    let run = |threads| {
+        let cpu = "$(sed -n 's/Cpus_allowed_list:\\s*\\([0-9]*\\).*/\\1/p' /proc/self/status)";
+        scratch.sh(0, &format!("taskset -c {cpu} fmcrg run study.toml -o out --threads {threads}"))
+    };
+    assert!(!run(1).contains("warning"));
+    assert_says(&run(2), "has 2 threads but only 1 allowed CPU;");
 }

@@ -1,12 +1,7 @@
 use crate::support::*;
 use rand::{RngExt, SeedableRng};
-use rustix::process::Signal;
 use std::fs;
 use std::time::Duration;
-
-fn sweeps_done(scratch: &Scratch) -> u64 {
-    scratch.json("status out")["sweeps_done"].as_u64().unwrap()
-}
 
 /// Kills a job `kills` times. The study grows whenever it gets finished, so every kill hits a job.
 fn survives_kills(kills: usize) {
@@ -29,7 +24,7 @@ fn survives_kills(kills: usize) {
             killed += 1;
         }
     }
-    assert!(sweeps_done(&scratch) > 0);
+    assert!(scratch.sweeps_done() > 0);
     assert!(!scratch.expect(0, 2, "run study.toml -o out").contains("damaged"));
     scratch.assert_equals_plain_run();
 }
@@ -121,34 +116,6 @@ fn checkpoints_and_results_each_stand_in_for_the_other() {
         assert_eq!(scratch.json("status out")["cpu_seconds"], cpu);
         scratch.assert_equals_plain_run();
     }
-}
-
-#[test]
-fn a_signal_to_any_rank_stops_the_job_cleanly() {
-    for (ranks, target, stop, name) in [
-        (0, 0, Signal::INT, "SIGINT"),
-        (3, 0, Signal::USR1, "SIGUSR1"),
-        (3, 2, Signal::TERM, "SIGTERM to rank 2"),
-    ] {
-        let scratch = Scratch::new(&endless_study());
-        let job = scratch.start(ranks);
-        signal(job.ranks().get(target).copied().unwrap_or(job.id()), stop);
-        assert!(job.expect(75).contains(&format!("stopped by {name} with")));
-        assert_eq!(scratch.json("status out")["state"], "stopped");
-    }
-}
-
-#[test]
-fn time_limits_stop_the_job_with_its_work_saved() {
-    let scratch = Scratch::new(&endless_study());
-    assert!(
-        scratch.expect(75, 0, "run study.toml -o out --walltime 1s").contains("the time limit")
-    );
-    let first = sweeps_done(&scratch);
-    let end = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() + 3;
-    let mut command = scratch.command(2, "run study.toml -o out");
-    Job::start(command.env("SLURM_JOB_END_TIME", end.to_string())).expect(75);
-    assert!(0 < first && first < sweeps_done(&scratch));
 }
 
 #[test]

@@ -3,11 +3,12 @@
 import csv
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._paths import at_home
 
 
 class Group(dict[str, Any]):
@@ -40,7 +41,7 @@ class Table(Group):
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write the columns under a header line, with every digit."""
-        with Path(path).open("w", newline="", encoding="utf-8") as file:
+        with at_home(path).open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
             writer.writerow(self)
             writer.writerows(zip(*(column.tolist() for column in self.values()), strict=True))
@@ -56,4 +57,10 @@ def _column(cells: list[Any]) -> NDArray[Any]:
     # Among texts, NumPy would turn NaN into the text "nan".
     has_gaps_in_text = None in cells and any(isinstance(cell, str) for cell in cells)
     filled = [np.nan if cell is None else cell for cell in cells]
-    return np.array(filled, dtype=object if has_gaps_in_text else None)
+    column = np.array(filled, dtype=object if has_gaps_in_text else None)
+    # So would it turn large seeds into floats, which keep only 16 digits.
+    loses_digits = any(
+        isinstance(cell, int) and cell != kept
+        for cell, kept in zip(filled, column.tolist(), strict=True)
+    )
+    return np.array(filled, dtype=object) if loses_digits else column

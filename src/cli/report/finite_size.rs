@@ -1,18 +1,25 @@
 //! Finite-size scaling in words and tables.
 
-use super::{Rival, chi_squared, short, titled};
+use super::{Rival, chi_squared, titled};
 use crate::cli::table::{cell, table};
 use crate::exponents::{Scaling, ScalingFit};
 use crate::membrane::CutoffShape;
+use crate::text::told_apart;
 
-pub fn rivals(series: &Scaling) -> Vec<Rival> {
-    let k = short(series.young_modulus);
+pub fn rivals(series: &Scaling, all: &[Scaling]) -> Vec<Rival> {
+    let mut k = series.young_modulus.to_string();
+    if all.iter().any(|other| other.cutoff_share != series.cutoff_share) {
+        k += &format!(", l/L = {}", series.cutoff_share);
+    }
+    if all.iter().any(|other| other.cutoff_shape != series.cutoff_shape) {
+        k += &format!(", {}", series.cutoff_shape.name());
+    }
     let reason = match series.cutoff_shape {
         CutoffShape::Square => "omits the sharp cutoff's terms",
         CutoffShape::Soft => "few modes, and an assumed ω",
     };
     let fitted = series.fits.iter().filter_map(|fit| {
-        let source = format!("heights, K = {k}, ω = {:.2}", fit.omega);
+        let source = format!("heights, K = {k}, ω = {}", series.name_of_omega(fit));
         Some(Rival { eta: fit.eta?, source, reason: reason.into() })
     });
     let line = series.reweighted_eta.map(|eta| Rival {
@@ -41,10 +48,13 @@ pub fn tables(series: &Scaling) -> Vec<String> {
     titled(format!("Finite-size scaling at {}", series.title()), lines)
 }
 
-fn scaling_fits<'a>(heading: &str, fits: impl Iterator<Item = &'a ScalingFit>) -> Vec<String> {
-    let rows = fits.map(|fit| {
+fn scaling_fits<'a>(
+    heading: &str,
+    fits: impl Iterator<Item = &'a ScalingFit> + Clone,
+) -> Vec<String> {
+    let rows = fits.clone().map(|fit| {
         [
-            format!("{:.3}", fit.omega),
+            told_apart(fit.omega, fits.clone().map(|other| other.omega)),
             if fit.singular { "singular".into() } else { cell(fit.eta) },
             cell(fit.delta),
             cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),

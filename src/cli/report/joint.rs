@@ -4,6 +4,7 @@ use super::{chi_squared, paragraph, titled, with_whole_error};
 use crate::cli::table::{table, wrapped};
 use crate::exponents::{Exponents, Interval, Report, Shell, advice_on_first_membranes};
 use crate::stats::{Estimate, WholeEstimate};
+use crate::text::told_apart;
 
 /// The paper's limits of the shells' ω for 1/b → 0.
 const PAPER_OMEGAS: [Estimate; 2] =
@@ -106,7 +107,7 @@ pub fn tables(exponents: &Exponents) -> Vec<String> {
     });
     let effective = exponents.effective.iter().map(|pair| {
         [
-            format!("{:.3}", pair.coupling),
+            told_apart(pair.coupling, exponents.couplings.iter().copied()),
             format!("{} to {}", pair.smaller_cutoff, pair.larger_cutoff),
             format!("{:.3}", pair.x),
             pair.green_eta.to_string(),

@@ -48,7 +48,7 @@ pub fn rivals(
         .collect()
 }
 
-pub fn tables(matching: &Matching) -> Vec<String> {
+pub fn tables(matching: &Matching, all: &[Matching]) -> Vec<String> {
     let rows = matching.steps.iter().map(|step| {
         [
             format!("{} to {}", step.smaller_cutoff, step.larger_cutoff),
@@ -59,9 +59,9 @@ pub fn tables(matching: &Matching) -> Vec<String> {
     });
     titled(
         format!(
-            "Shell matching at inner cutoff {}, u = {:.3}: η = {}",
+            "Shell matching at inner cutoff {}, u = {}: η = {}",
             matching.inner_cutoff,
-            matching.coupling,
+            matching.name_of_coupling(all),
             cell(matching.eta)
         ),
         table(["cutoffs", "j", "from kappa_ratio", "from young_ratio"], rows),

@@ -28,8 +28,9 @@ pub fn render(report: &Report, full: bool) -> String {
     for (shown, warning) in warnings.enumerate() {
         if !full && shown >= FEWEST_WARNINGS_SHOWN && lines.len() + warning.len() >= SCREEN_LINES {
             let left = report.warnings.len() - shown;
+            let verb = if left == 1 { "is" } else { "are" };
             lines.push(format!(
-                "warning: {left} more are not shown; add --full for them and the tables."
+                "warning: {left} more {verb} not shown; add --full for them and the tables."
             ));
             return lines.join("\n");
         }
@@ -55,7 +56,9 @@ fn summary(report: &Report) -> Vec<String> {
     let quoted = joint.and_then(|exponents| exponents.eta).map(|eta| eta.plain());
     let mut rivals = matching::rivals(&report.shell_matching, matched, quoted);
     rivals.extend(shells::rivals(report));
-    rivals.extend(report.scaling.iter().flat_map(finite_size::rivals));
+    rivals.extend(
+        report.scaling.iter().flat_map(|series| finite_size::rivals(series, &report.scaling)),
+    );
     let width = |text: fn(&Rival) -> String| {
         rivals.iter().map(|rival| text(rival).chars().count()).max().unwrap_or(0)
     };
@@ -76,7 +79,9 @@ fn summary(report: &Report) -> Vec<String> {
 
 fn tables(report: &Report) -> Vec<String> {
     let mut lines: Vec<String> = report.exponents.iter().flat_map(joint::tables).collect();
-    lines.extend(report.shell_matching.iter().flat_map(matching::tables));
+    lines.extend(
+        report.shell_matching.iter().flat_map(|one| matching::tables(one, &report.shell_matching)),
+    );
     lines.extend(report.shells.iter().flat_map(shells::details));
     lines.extend(shells::fits_against_k(&report.shells, report.options.dispersion));
     lines.extend(shells::thick_limits(&report.thick_limits, report.options.inverse_b_range));
@@ -103,11 +108,6 @@ fn with_whole_error(estimate: Estimate, statistical: f64, systematic: f64) -> St
 
 fn titled(title: String, body: Vec<String>) -> Vec<String> {
     if body.is_empty() { body } else { [vec![title], body].concat() }
-}
-
-/// Six digits at most.
-fn short(number: f64) -> String {
-    format!("{number:.5e}").parse().unwrap_or(number).to_string()
 }
 
 fn chi_squared(fit: Option<Goodness>) -> String {

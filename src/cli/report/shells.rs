@@ -1,6 +1,6 @@
 //! The momentum-shell RG in words and tables.
 
-use super::{Rival, chi_squared, short, titled};
+use super::{Rival, chi_squared, titled};
 use crate::cli::table::{cell, table};
 use crate::exponents::{Dispersion, FixedPoint, Report, Shell, ThickLimit};
 
@@ -21,7 +21,7 @@ pub fn rivals(report: &Report) -> Vec<Rival> {
                 Dispersion::Paper => "finite b; its fit misses k → 0",
                 Dispersion::Extrapolate => "biased by its finite b",
             };
-            let source = format!("shell {}, {}", name(shell), dispersion.name());
+            let source = format!("shell {}, {}", shell.name(), dispersion.name());
             Some(Rival {
                 eta: shell.flow(dispersion).fixed_point?.eta,
                 source,
@@ -31,14 +31,13 @@ pub fn rivals(report: &Report) -> Vec<Rival> {
     );
     let limits = report.thick_limits.iter().filter_map(|group| {
         let line = &group.limits.as_ref()?.eta;
-        let sizes = group.size.map_or("all L".into(), |size| format!("L = {size}"));
         let reason = if line.goodness.is_poor() {
-            "the data reject its line"
+            "its line fits poorly"
         } else {
             "the bias fades as 1/ln b only"
         };
-        let source = format!("1/b → 0, {sizes}, {}", group.dispersion.name());
-        Some(Rival { eta: line.limit, source, reason: reason.into() })
+        let source = format!("1/b → 0, {}, {}", group.short_title, group.dispersion.name());
+        Some(Rival { eta: line.limit?, source, reason: reason.into() })
     });
     shells.chain(limits).collect()
 }
@@ -48,17 +47,13 @@ pub fn summary(report: &Report) -> Vec<String> {
     let rows = with_dispersions(&report.shells, report.options.dispersion).filter_map(
         |(shell, dispersion)| {
             let [k, eta, omega] = exponents(Some(shell.flow(dispersion).fixed_point?));
-            Some([name(shell), format!("{:.3}", shell.b), dispersion.name().into(), k, eta, omega])
+            Some([shell.name(), format!("{:.3}", shell.b), dispersion.name().into(), k, eta, omega])
         },
     );
     titled(
         "Fixed points of the paper's RG, with statistical errors".into(),
         table(["shell", "b", "dispersion", "K*", "η", "ω"], rows),
     )
-}
-
-fn name(shell: &Shell) -> String {
-    format!("({}, {}, {})", shell.size, shell.cutoff, shell.inner_cutoff)
 }
 
 fn exponents(point: Option<FixedPoint>) -> [String; 3] {
@@ -70,7 +65,7 @@ pub fn details(shell: &Shell) -> Vec<String> {
         let [kappa, young, energy] =
             [Some(t.kappa_ratio), t.young_ratio, Some(t.free_energy_at_max)].map(cell);
         [
-            short(t.young_modulus),
+            t.young_modulus.to_string(),
             t.j.to_string(),
             kappa,
             young,
@@ -83,7 +78,7 @@ pub fn details(shell: &Shell) -> Vec<String> {
         let k = step.young_modulus;
         let other = shell.extrapolate.couplings.iter().find(|other| other.young_modulus == k);
         [
-            short(k),
+            k.to_string(),
             step.kappa_ratio.to_string(),
             step.young_ratio.to_string(),
             step.next_young_modulus.to_string(),
@@ -115,16 +110,8 @@ pub fn details(shell: &Shell) -> Vec<String> {
         limits,
     );
     [
-        titled(
-            format!(
-                "Shell {}, b = {:.4}: {} tracers",
-                name(shell),
-                shell.b,
-                shell.tracer_shape.name()
-            ),
-            tracers,
-        ),
-        titled(format!("Shell {}: limits k → 0", name(shell)), limits),
+        titled(format!("Shell {}, b = {:.4}: tracers", shell.name(), shell.b), tracers),
+        titled(format!("Shell {}: limits k → 0", shell.name()), limits),
     ]
     .concat()
 }
@@ -140,7 +127,7 @@ pub fn fits_against_k(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
                 flow.failed_block_resamples, flow.failed_k_resamples, flow.resamples
             );
             [
-                name(shell),
+                shell.name(),
                 dispersion.into(),
                 chi_squared(flow.kappa_fit),
                 chi_squared(flow.young_fit),
@@ -162,9 +149,9 @@ pub fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String>
         let limits = group.limits.as_ref()?;
         let [k, eta, omega, constant] =
             [&limits.young_modulus, &limits.eta, &limits.omega, &limits.constant_omega]
-                .map(|line| line.limit.to_string());
+                .map(|line| cell(line.limit));
         Some([
-            group.title(),
+            group.title.clone(),
             group.dispersion.name().into(),
             k,
             eta,
@@ -179,14 +166,14 @@ pub fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String>
     for group in groups.iter().filter(|group| group.size.is_some() && group.shells.len() > 2) {
         let turns = group.turning_points.iter().map(|turn| {
             format!(
-                "a {} at 1/b = {:.3}",
+                "a {} at 1/b = {:.4}",
                 if turn.is_maximum { "maximum" } else { "minimum" },
                 turn.inverse_b
             )
         });
         let turns =
             turns.reduce(|all, next| format!("{all}, {next}")).unwrap_or("no turning point".into());
-        lines.push(format!("K*(b) at {} ({}) has {turns}", group.title(), group.dispersion.name()));
+        lines.push(format!("K*(b) at {} ({}) has {turns}", group.title, group.dispersion.name()));
     }
     lines
 }

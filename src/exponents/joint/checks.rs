@@ -3,6 +3,7 @@
 use super::bands::Observable;
 use super::fit::{JointFit, Shortfall, Variant};
 use crate::stats::{Estimate, FitAverage};
+use crate::text::told_apart;
 use serde::Serialize;
 
 /// Two results agree within this many whole errors of their difference. The spread of the fits
@@ -51,7 +52,9 @@ pub fn all(
     );
     let families: Vec<Outcome> = (joint.members.chunk_by(|a, b| a.family == b.family))
         .map(|members| {
-            let label = format!("u = {:.3}", members[0].averages.coupling());
+            let others = joint.members.iter().filter(|other| other.family != members[0].family);
+            let others = others.map(|other| other.averages.coupling());
+            let label = format!("u = {}", told_apart(members[0].averages.coupling(), others));
             run(label, Variant { only_family: Some(members[0].family), ..usual })
         })
         .collect();

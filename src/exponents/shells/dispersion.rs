@@ -1,12 +1,14 @@
 //! Step 2: the limit k → 0 of a ratio that is known at the tracers j.
 
-use crate::stats::{Estimate, Point, fit_linear, fit_reweighted};
+use crate::stats::{Estimate, LinearFit, Point, fit_linear, fit_reweighted};
 use serde::Serialize;
 
 /// The highest power of k that `extrapolate` tries.
 const HIGHEST_POWER: usize = 3;
 /// Fewer tracers leave a single fit, which says nothing of its own error.
 pub const FEWEST_TRACERS: usize = 3;
+/// One more for the tension itself, and one to show the bias of its fit.
+pub const FEWEST_TRACERS_FOR_TENSION: usize = FEWEST_TRACERS + 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -55,26 +57,38 @@ pub struct ModelAverage {
 /// The ratio at k = 0, from points (j, ratio) in order of j. Odd powers of k count: a sharp cutoff
 /// puts a term in |k| into both ratios.
 pub fn extrapolate(points: &[Point]) -> Option<ModelAverage> {
-    average_over_fits(points, 1, |j, term| j.powi(term as i32))
+    Some(average(&weighted_fits(points, 1, 0, |j, term| j.powi(term as i32))?, points))
 }
 
 /// The coefficient of 1/j² in a ratio, which a surface tension would put there.
+///
+/// It is read mostly from the first tracers, and takes up any curvature that a fit lacks, which χ²
+/// hardly shows. So the error also has the shift that one more power of k makes to each fit.
 pub fn inverse_square_term(points: &[Point]) -> Option<Estimate> {
     let basis = |j: f64, term: usize| j.powi(if term == 0 { -2 } else { term as i32 - 1 });
-    Some(average_over_fits(points, 2, basis)?.estimate)
+    let fits = weighted_fits(points, 2, 1, basis)
+        .filter(|_| points.len() >= FEWEST_TRACERS_FOR_TENSION)?;
+    let next_order = |fit: &LinearFit| {
+        let (terms, spare) = (fit.coefficients.len(), fit.goodness().degrees_of_freedom);
+        let next = fit_linear(&points[..terms + spare], terms + 1, basis)?;
+        Some((next.coefficients[0] - fit.coefficients[0]).powi(2))
+    };
+    let bias: f64 =
+        fits.iter().map(|(fit, weight)| Some(weight * next_order(fit)?)).sum::<Option<_>>()?;
+    let Estimate { value, error } = average(&fits, points).estimate;
+    Some(Estimate::new(value, error.hypot(bias.sqrt())))
 }
 
-/// The first coefficient, over fits of `fixed_terms` plus 1 to 3 more to the first n points.
-///
-/// Each fit has the Akaike weight exp(−χ²/2 − parameters − points left out), and the error adds
-/// the fits' spread to the noise of their average.
-fn average_over_fits(
+/// Fits of `fixed_terms` plus 1 to 3 more to the first n points, with at least `spare` points over.
+/// Each has the Akaike weight exp(−χ²/2 − parameters − points left out).
+fn weighted_fits(
     points: &[Point],
     fixed_terms: usize,
+    spare: usize,
     basis: impl Fn(f64, usize) -> f64 + Copy,
-) -> Option<ModelAverage> {
+) -> Option<Vec<(LinearFit, f64)>> {
     let shapes = (fixed_terms + 1..=fixed_terms + HIGHEST_POWER).flat_map(|terms| {
-        (terms.max(FEWEST_TRACERS)..=points.len()).map(move |count| (terms, count))
+        ((terms + spare).max(FEWEST_TRACERS)..=points.len()).map(move |count| (terms, count))
     });
     let fits: Vec<_> =
         shapes.filter_map(|(terms, count)| fit_linear(&points[..count], terms, basis)).collect();
@@ -84,20 +98,23 @@ fn average_over_fits(
         .collect();
     let best = scores.iter().copied().max_by(f64::total_cmp)?;
     let total: f64 = scores.iter().map(|score| (score - best).exp()).sum();
-    let weighted = || fits.iter().zip(scores.iter().map(|score| (score - best).exp() / total));
+    Some(fits.into_iter().zip(scores.iter().map(|score| (score - best).exp() / total)).collect())
+}
 
-    let value: f64 = weighted().map(|(fit, weight)| weight * fit.coefficients[0]).sum();
+/// Of the first coefficient. The error adds the fits' spread to the noise of their average.
+fn average(fits: &[(LinearFit, f64)], points: &[Point]) -> ModelAverage {
+    let value: f64 = fits.iter().map(|(fit, weight)| weight * fit.coefficients[0]).sum();
     let (mut variance, mut influence) = (0.0, vec![0.0; points.len()]);
-    for (fit, weight) in weighted() {
+    for (fit, weight) in fits {
         variance += weight * (fit.coefficients[0] - value).powi(2);
         influence.iter_mut().zip(fit.influence(0)).for_each(|(sum, own)| *sum += weight * own);
     }
     let noise: f64 = influence.iter().map(|x| x * x).sum();
-    Some(ModelAverage {
+    ModelAverage {
         estimate: Estimate::new(value, (noise + variance).sqrt()),
         weights: influence.iter().zip(points).map(|(x, point)| x / point.y.error).collect(),
         model_error: variance.sqrt(),
-    })
+    }
 }
 
 #[cfg(test)]
@@ -147,13 +164,22 @@ mod tests {
         assert!(extrapolate(&points[..2]).is_none());
     }
 
+    /// Its error pays for a bias that may not be there, so only too little coverage is a fault.
     #[test]
-    fn a_surface_tension_is_found_if_it_is_there() {
-        for tension in [0.0, 0.2] {
-            let curve = |j: f64| tension / (j * j) + 2.1 - 0.03 * j;
-            let term = |seed| inverse_square_term(&noisy_points(&JS, curve, 0.001, seed)).unwrap();
-            assert_covers((0..400).map(term), tension);
+    fn a_surface_tension_is_found_if_it_is_there_and_not_mimicked_by_curvature() {
+        let term = |count, tension: f64, bend: f64, seed| {
+            let curve = |j: f64| tension / (j * j) + 2.1 - 0.03 * j + bend * (j / 3.0).tanh();
+            inverse_square_term(&noisy_points(&JS[..count], curve, 0.001, seed))
+        };
+        for (count, tension, bend) in
+            [(8, 0.0, 0.0), (8, 0.2, 0.0), (8, 0.0, -0.3), (6, 0.0, -0.3), (5, 0.0, -0.3)]
+        {
+            let terms = (0..400).map(|seed| term(count, tension, bend, seed).unwrap());
+            let covered = coverage(terms, tension);
+            assert!(covered.value > 0.6, "{count} tracers, bend {bend}: {covered}");
         }
+        let found = |&seed: &u64| term(8, 0.2, 0.0, seed).unwrap().relative_error() < 0.2;
+        assert!((0..400).filter(found).count() > 360 && term(4, 0.0, 0.0, 0).is_none());
     }
 
     #[test]

@@ -1,8 +1,7 @@
 //! The whole analysis of one system (L, l, l′).
 
-use super::coupling_fit::FEWEST_COUPLINGS;
-use super::dispersion::{self, Dispersion, FEWEST_TRACERS};
-use super::fixed_point::{Coupling, FixedPoint, Flow};
+use super::dispersion::{self, Dispersion, FEWEST_TRACERS, FEWEST_TRACERS_FOR_TENSION};
+use super::fixed_point::{Coupling, FEWEST_COUPLINGS, FixedPoint, Flow};
 use super::tracers::TracerResult;
 use super::{RESAMPLES, Rng, resampling_stream};
 use crate::exponents::health::listing;
@@ -10,6 +9,7 @@ use crate::exponents::{Options, sharing};
 use crate::membrane::TracerShape;
 use crate::sampler::{Key, Record};
 use crate::stats::{Estimate, Point, standard_deviation};
+use crate::text::counted_are;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::Serialize;
@@ -52,15 +52,16 @@ impl Shell {
         let tracers: Vec<TracerResult> = sharing(records, Key::ensemble)
             .filter_map(|walkers| TracerResult::new(walkers, options.estimator, &mut left_out))
             .collect();
-        let titled = |note: String| format!("shell ({size}, {cutoff}, {inner_cutoff}): {note}");
+        let tracer_shape = key.tracer.map(|tracer| tracer.shape).unwrap_or_default();
+        let name = name(size, cutoff, inner_cutoff, tracer_shape);
+        let titled = |note: String| format!("shell {name}: {note}");
         let trouble = "left out as unconverged, having missed some amplitudes; raise `sweeps`";
         warnings.extend(listing(trouble, &left_out).map(titled));
 
         let at_each_k: Vec<&[TracerResult]> =
             tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();
-        let tracer_shape = key.tracer.map(|tracer| tracer.shape).unwrap_or_default();
-        let ([paper, extrapolate], notes) = match tracer_shape {
-            TracerShape::Cross => flows(&at_each_k, b, cutoff - inner_cutoff, options.dispersion),
+        let ([paper, extrapolate], mut notes) = match tracer_shape {
+            TracerShape::Cross => flows(&at_each_k, b, cutoff - inner_cutoff, options),
             TracerShape::Dumbbell => (Default::default(), vec![DUMBBELL_ADVICE.into()]),
         };
         let tension = |tracers: &&[TracerResult]| {
@@ -70,7 +71,12 @@ impl Shell {
                 sigma: term.scaled(key.system.wave_number_unit().powi(2)),
             })
         };
-        let surface_tension = at_each_k.iter().filter_map(tension).collect();
+        let surface_tension: Vec<Tension> = at_each_k.iter().filter_map(tension).collect();
+        if surface_tension.len() < at_each_k.len() {
+            notes.push(format!(
+                "no surface tension where there are fewer than {FEWEST_TRACERS_FOR_TENSION} tracers"
+            ));
+        }
         let mut shell = Self {
             size,
             cutoff,
@@ -88,6 +94,10 @@ impl Shell {
         shell
     }
 
+    pub fn name(&self) -> String {
+        name(self.size, self.cutoff, self.inner_cutoff, self.tracer_shape)
+    }
+
     /// Whether the input asked for enough to have a fixed point.
     pub fn seeks_fixed_point(&self) -> bool {
         let couplings = self.tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).count();
@@ -102,32 +112,52 @@ impl Shell {
     }
 }
 
+fn name(size: u32, cutoff: u32, inner_cutoff: u32, shape: TracerShape) -> String {
+    let tracers =
+        if shape == TracerShape::Cross { String::new() } else { format!(" by {}s", shape.name()) };
+    format!("({size}, {cutoff}, {inner_cutoff}){tracers}")
+}
+
 /// The flows of a shell `width` modes wide, in the order of `Dispersion::BOTH`, and their warnings.
 fn flows(
     at_each_k: &[&[TracerResult]],
     b: f64,
     width: u32,
-    chosen: Dispersion,
+    options: &Options,
 ) -> ([Flow; 2], Vec<String>) {
+    let [low, high] = options.young_modulus_range.unwrap_or([0.0, f64::MAX]);
+    let mut at_each_k = at_each_k.to_vec();
+    at_each_k.retain(|tracers| (low..=high).contains(&tracers[0].young_modulus));
     let mut notes = Vec::new();
     let js = |tracers: &[TracerResult]| tracers.iter().map(|tracer| tracer.j).collect::<Vec<_>>();
     if at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1])) {
         notes.push("the K values differ in their tracers, which can bend the flow".into());
     }
-    let flows = Dispersion::BOTH.map(|dispersion| {
-        let (flow, flow_notes) = flow(at_each_k, b, dispersion);
-        if dispersion == chosen {
-            notes.extend(flow_notes);
-        }
+    let [(paper, by_paper), (extrapolate, by_extrapolate)] = Dispersion::BOTH.map(|dispersion| {
+        let (flow, mut notes) = flow(&at_each_k, b, dispersion);
         if flow.fixed_point.is_some() && !dispersion.suits_width(width) {
             notes.push(format!(
                 "distrust `{}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide",
                 dispersion.name()
             ));
         }
-        flow
+        (flow, notes)
     });
-    (flows, notes)
+    // The report shows both fits, so it has the warnings of both: once, if they are the same.
+    let mut both = [
+        (Dispersion::Paper, &by_paper, &by_extrapolate),
+        (Dispersion::Extrapolate, &by_extrapolate, &by_paper),
+    ];
+    both.sort_by_key(|&(dispersion, ..)| dispersion != options.dispersion);
+    for (dispersion, own, others) in both {
+        let label = format!("`{}`", dispersion.name());
+        notes.extend(own.iter().filter_map(|note| match others.contains(note) {
+            true => (dispersion == options.dispersion).then(|| note.clone()),
+            false if note.contains(&label) => Some(note.clone()),
+            false => Some(format!("by {label}, {note}")),
+        }));
+    }
+    ([paper, extrapolate], notes)
 }
 
 fn flow(at_each_k: &[&[TracerResult]], b: f64, dispersion: Dispersion) -> (Flow, Vec<String>) {
@@ -148,7 +178,11 @@ fn flow(at_each_k: &[&[TracerResult]], b: f64, dispersion: Dispersion) -> (Flow,
             Dispersion::Paper => "a tracer with j ≥ 2".into(),
             Dispersion::Extrapolate => format!("{FEWEST_TRACERS} tracers"),
         };
-        notes.insert(0, format!("{lost} K values are left out: the `{name}` fit needs {needed}, and a positive limit"));
+        let cause = format!("the `{name}` fit needs {needed}, and a positive limit");
+        match couplings.len() {
+            0 => notes = vec![format!("no fixed point: {cause}")],
+            _ => notes.insert(0, format!("{} left out: {cause}", counted_are(lost, "K value"))),
+        }
     }
     (flow, notes)
 }

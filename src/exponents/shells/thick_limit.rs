@@ -3,6 +3,7 @@
 use super::{Dispersion, FixedPoint, Shell};
 use crate::exponents::Options;
 use crate::stats::{Estimate, Goodness, Point, fit_linear};
+use crate::text::fraction;
 use serde::Serialize;
 
 const FEWEST_SHELLS: usize = 2;
@@ -16,6 +17,11 @@ pub struct ThickLimit {
     /// `None` where sizes are pooled.
     pub size: Option<u32>,
     pub cutoff_over_size: f64,
+    /// Such as `size 240, cutoff 24`.
+    #[serde(skip)]
+    pub title: String,
+    #[serde(skip)]
+    pub short_title: String,
     pub shells: Vec<ShellPoint>,
     /// Not sought where sizes are pooled.
     pub turning_points: Vec<TurningPoint>,
@@ -46,10 +52,10 @@ pub struct Limits {
     pub constant_omega: Line,
 }
 
-/// limit + slope/b. Errors are enlarged after a poor fit.
+/// limit + slope/b. Errors are enlarged after a poor fit, and a rejected one has neither number.
 #[derive(Clone, Debug, Serialize)]
 pub struct Line {
-    pub limit: Estimate,
+    pub limit: Option<Estimate>,
     pub slope: Option<Estimate>,
     #[serde(flatten)]
     pub goodness: Goodness,
@@ -68,6 +74,7 @@ pub fn limits(shells: &[&Shell], options: &Options, warnings: &mut Vec<String>) 
     }
     let mut limits = Vec::new();
     for (size, group) in groups.into_iter().filter(|_| shells.len() > 1) {
+        let share = fraction(group[0].cutoff, group[0].size);
         for dispersion in Dispersion::BOTH {
             let point = |shell: &&Shell| {
                 let inverse_b = f64::from(shell.inner_cutoff) / f64::from(shell.cutoff);
@@ -86,11 +93,19 @@ pub fn limits(shells: &[&Shell], options: &Options, warnings: &mut Vec<String>) 
                 dispersion,
                 size,
                 cutoff_over_size: ratio(group[0]),
+                title: match size {
+                    Some(size) => format!("size {size}, cutoff {}", group[0].cutoff),
+                    None => format!("all sizes with cutoff/size {share}"),
+                },
+                short_title: match size {
+                    Some(size) => format!("({size}, {})", group[0].cutoff),
+                    None => format!("l/L = {share}"),
+                },
                 turning_points: if size.is_some() { turning_points(&points) } else { Vec::new() },
                 limits: Limits::new(&points),
                 shells: points,
             };
-            warnings.extend(limit.warning(options).filter(|_| dispersion == options.dispersion));
+            warnings.extend(limit.warnings(options));
             limits.push(limit);
         }
     }
@@ -98,31 +113,31 @@ pub fn limits(shells: &[&Shell], options: &Options, warnings: &mut Vec<String>) 
 }
 
 impl ThickLimit {
-    pub fn title(&self) -> String {
-        match self.size {
-            Some(size) => {
-                format!("size {size}, cutoff {:.0}", self.cutoff_over_size * f64::from(size))
-            }
-            None => format!("all sizes with cutoff/size {:.4}", self.cutoff_over_size),
-        }
-    }
-
-    fn warning(&self, options: &Options) -> Option<String> {
+    fn warnings(&self, options: &Options) -> Vec<String> {
         let [low, high] = options.inverse_b_range;
-        let trouble = match &self.limits {
-            None => format!(
+        let titled =
+            |trouble| format!("{}, by `{}`: {trouble}", self.title, self.dispersion.name());
+        let Some(Limits { young_modulus, eta, omega, constant_omega }) = &self.limits else {
+            return vec![titled(format!(
                 "no limit 1/b → 0: it takes fixed points at {FEWEST_SHELLS} different 1/b from {low} to {high}, and this has {}",
                 self.shells.iter().filter(|shell| shell.in_range).count()
-            ),
-            Some(Limits { eta, .. }) if eta.goodness.is_poor() => {
-                format!(
-                    "poor fit of η to a line in 1/b ({}); its errors are scaled up",
-                    eta.goodness
-                )
-            }
-            Some(_) => return None,
+            ))];
         };
-        Some(format!("{}: {trouble}", self.title()))
+        let lines =
+            [("η", eta), ("K*", young_modulus), ("ω", omega), ("a constant ω", constant_omega)];
+        let listed = |is_meant: fn(Goodness) -> bool| {
+            let meant = lines.iter().filter(|(_, line)| is_meant(line.goodness));
+            let name = |(name, Line { goodness, .. }): &(&str, &Line)| {
+                format!("{name} (χ² = {:.1}/{})", goodness.chi_squared, goodness.degrees_of_freedom)
+            };
+            meant.map(name).reduce(|all, next| format!("{all}, {next}"))
+        };
+        let rejected = listed(Goodness::is_rejected).map(|names| {
+            format!("no limit 1/b → 0 of {names}, as the data reject the line; try a narrower `--inverse-b-range`")
+        });
+        let poor = listed(|fit| fit.is_poor() && !fit.is_rejected())
+            .map(|names| format!("poor fit to a line in 1/b of {names}; its errors are scaled up"));
+        rejected.into_iter().chain(poor).map(titled).collect()
     }
 }
 
@@ -140,7 +155,8 @@ impl Limits {
                     fit.estimate(term).error * goodness.error_scale(),
                 )
             };
-            Some(Line { limit: estimate(0), slope: (terms > 1).then(|| estimate(1)), goodness })
+            let accepted = |term| (term < terms && !goodness.is_rejected()).then(|| estimate(term));
+            Some(Line { limit: accepted(0), slope: accepted(1), goodness })
         };
         Some(Self {
             young_modulus: line(2, |point| point.young_modulus)?,
@@ -197,10 +213,20 @@ mod tests {
         let bent = |x: f64| if x < 0.7 { 0.8 + 0.1 * x } else { 5.0 };
         let all: Vec<Limits> =
             (0..400).map(|seed| Limits::new(&shells(bent, seed)).unwrap()).collect();
-        assert_unit_pulls(all.iter().map(|limits| limits.eta.limit), 0.8);
-        assert_unit_pulls(all.iter().map(|limits| limits.omega.limit), 1.5);
-        assert_unit_pulls(all.iter().map(|limits| limits.constant_omega.limit), 1.5);
+        assert_unit_pulls(all.iter().map(|limits| limits.eta.limit.unwrap()), 0.8);
+        assert_unit_pulls(all.iter().map(|limits| limits.omega.limit.unwrap()), 1.5);
+        assert_unit_pulls(all.iter().map(|limits| limits.constant_omega.limit.unwrap()), 1.5);
         assert!(Limits::new(&shells(bent, 0)[4..]).is_none());
+    }
+
+    #[test]
+    fn a_line_that_the_data_reject_gives_no_limit() {
+        let limits = Limits::new(&shells(|x| 0.8 + x * x, 0)).unwrap();
+        assert!(
+            limits.eta.limit.is_none()
+                && limits.eta.slope.is_none()
+                && limits.omega.limit.is_some()
+        );
     }
 
     #[test]

@@ -29,7 +29,7 @@ pub fn write_estimates(
 
 /// What [`write_estimates`] wrote, or nothing if it is absent.
 pub fn read_estimates(group: &Group, name: &str, length: usize) -> Result<Vec<Estimate>> {
-    if !group.link_exists(name) {
+    if !h5::has_member(group, name)? {
         return Ok(Vec::new());
     }
     let errors = read_finite(group, &format!("{name}_error"), length)?;

@@ -40,12 +40,10 @@ pub fn read(group: &Group, block_sweeps: &[u64], key: &Key) -> Result<HeightReco
         mean_square_height: read_blocks(group, "block_square_height", block_sweeps, 1)?,
         q4_green: read_estimates(group, "q4_green", model.classes().count())?,
         snapshot: snapshot.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect(),
-        elasticity: group
-            .link_exists("block_contraction")
+        elasticity: h5::has_member(group, "block_contraction")?
             .then(|| read_elasticity(group, model))
             .transpose()?,
-        long_waves: group
-            .link_exists("long_modes")
+        long_waves: h5::has_member(group, "long_modes")?
             .then(|| read_long_waves(group, model))
             .transpose()?,
     })

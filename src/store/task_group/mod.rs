@@ -61,10 +61,16 @@ pub fn write(group: &Group, record: &Record) -> Result<()> {
 
 pub fn read(group: &Group) -> Result<Record> {
     let task = read_task(group)?;
-    let block_sweeps = h5::read(group, "block_sweeps", None)?;
+    let block_sweeps: Vec<u64> = h5::read(group, "block_sweeps", None)?;
+    let sweeps: u64 = get(group, "sweeps")?;
+    if block_sweeps.is_empty()
+        || block_sweeps.iter().map(|&n| u128::from(n)).sum::<u128>() != u128::from(sweeps)
+    {
+        return Err(format!("the blocks of {} do not add up to its sweeps", group.name()).into());
+    }
     Ok(Record {
         task,
-        sweeps: get(group, "sweeps")?,
+        sweeps,
         warmup_sweeps: get(group, "warmup_sweeps")?,
         tau_int: get(group, "tau_int")?,
         drift: get(group, "drift")?,
@@ -133,7 +139,7 @@ fn read_task(group: &Group) -> Result<Task> {
         _ => None,
     };
     let key = Key { system, tracer, seed: get(group, "seed")?, walker: get(group, "walker")? };
-    if !group.name().ends_with(&format!("/{key}")) {
+    if !key.is_possible() || !group.name().ends_with(&format!("/{key}")) {
         return Err(format!("the attributes of {} contradict its name", group.name()).into());
     }
     Ok(Task {

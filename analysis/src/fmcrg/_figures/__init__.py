@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from .._results import Results
 from . import diagnostics, exponents, membrane, shell, thickness
+from .style import exact, told_apart
 
 
 def all_figures(results: Results) -> Iterator[tuple[str, Figure]]:
@@ -25,8 +26,10 @@ def all_figures(results: Results) -> Iterator[tuple[str, Figure]]:
             yield f"flow_{name}", shell.flow(system)
     if any(limit.shells for limit in results.thick_limits):
         yield "thickness", thickness.exponents(results.thick_limits)
+    shares = [series.cutoff_over_size for series in results.scaling]
     for series in results.scaling:
-        name = f"K{series.young_modulus:g}_cutoff{series.cutoff_over_size:g}"
+        share = told_apart(series.cutoff_over_size, shares, 6)
+        name = f"K{exact(series.young_modulus)}_cutoff{share}"
         name += "_soft" if series.get("cutoff_shape") == "soft" else ""
         if series.effective_eta:
             yield f"scaling_{name}", membrane.scaling(series)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._containers import Group
-from .style import MARKERS, panels, points, spread_of, with_error
+from .style import MARKERS, panels, points, spread_of, told_apart, with_error
 
 # For one height component, as cited in the paper, whose own two results are the last.
 PUBLISHED = [
@@ -35,7 +35,7 @@ def effective(fit: Group) -> Figure:
             # Families share their m/l, and their error bars would hide each other.
             x = pairs.x + 0.006 * reach * (rank - (len(couplings) - 1) / 2)
             style = {"color": FAMILY_COLOURS[rank], "marker": MARKERS[rank], "markersize": 3}
-            label = f"coupling $u = {coupling:.2g}$"
+            label = f"coupling $u$ = {told_apart(coupling, fit.couplings, 2)}"
             points(axes, x, pairs, name, label=label, elinewidth=0.5, capsize=0, **style)
         for value, _ in PUBLISHED:
             axes.axhline(value, color="0.45", linewidth=0.6, linestyle=":", zorder=0)
@@ -60,7 +60,8 @@ def matching(matchings: list[Group], fits: list[Group]) -> Figure:
         steps = each.steps.where(each.steps.j == j)
         x = ((steps.smaller_cutoff + 0.5) * (steps.larger_cutoff + 0.5)) ** -0.5
         style = {"color": colour, "marker": marker}
-        label = f"$l' = {each.inner_cutoff}$, $j = {j}$, $u = {each.coupling:.2g}$"
+        coupling = told_apart(each.coupling, (other.coupling for other in matchings), 2)
+        label = f"$l' = {each.inner_cutoff}$, $j = {j}$, $u$ = {coupling}"
         points(axes, x, steps, "kappa_eta", markerfacecolor="white", **style)
         if "young_eta_error" in steps:
             points(axes, x, steps, "young_eta", **style)

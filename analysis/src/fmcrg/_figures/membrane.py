@@ -4,11 +4,31 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._containers import Group
-from .style import HEIGHT, colours, panels, points, spread_of, with_error
+from .style import (
+    HEIGHT,
+    colours,
+    exact,
+    fraction,
+    panels,
+    points,
+    spread_of,
+    told_apart,
+    with_error,
+)
 
 
 def _title(series: Group) -> str:
-    return f"$K = {series.young_modulus:g}$, $l/L = {series.cutoff_over_size:.4g}$"
+    title = f"$K$ = {exact(series.young_modulus)}, $l/L$ = {fraction(series.cutoff_over_size)}"
+    return title + _shape(series)
+
+
+def _shape(system: Group) -> str:
+    return ", soft" if system.get("cutoff_shape") == "soft" else ""
+
+
+def _name(system: Group) -> str:
+    name = f"$L$ = {system.size}, $l$ = {system.cutoff}, $K$ = {exact(system.young_modulus)}"
+    return name + _shape(system)
 
 
 def scaling(series: Group) -> Figure:
@@ -19,7 +39,8 @@ def scaling(series: Group) -> Figure:
     for row, omega in enumerate(series.fitted_curve.get("omega", [])):
         curves, fit = series.fitted_curve.curves, series.fits.where(series.fits.omega == omega)
         eta = with_error(Group({name: column[0] for name, column in fit.items()}), "eta")
-        dashes, label = "--" if row % 2 else "-", rf"$\omega$ = {omega:.3g}: $\eta$ = {eta}"
+        dashes = "--" if row % 2 else "-"
+        label = rf"$\omega$ = {told_apart(omega, series.fits.omega, 3)}: $\eta$ = {eta}"
         heights.plot(curves.size[row], curves.mean_square_height[row], dashes, label=label)
         slopes.plot(curves.size[row], curves.effective_eta[row], dashes)
         heights.legend()
@@ -56,8 +77,7 @@ def green(membranes: list[Group]) -> Figure:
     shown = spread_of(membranes, 7)[::-1]
     for membrane, colour in zip(shown, colours(len(shown)), strict=True):
         q = 2 * np.pi * membrane.green.m / membrane.size
-        label = f"$L = {membrane.size}$, $K = {membrane.young_modulus:g}$"
-        label += ", soft" if membrane.get("cutoff_shape") == "soft" else ""
+        label = _name(membrane)
         unscaled = Group({name: column / q**4 for name, column in membrane.green.items()})
         points(plain, q, unscaled, "q4_green", color=colour, markersize=2.5, label=label)
         points(scaled, q, membrane.green, "q4_green", color=colour, markersize=2.5)
@@ -75,8 +95,7 @@ def height_map(task: Group) -> Figure:
     amplitudes[task.modes[:, 1], task.modes[:, 0]] = task.snapshot[:, 0] + 1j * task.snapshot[:, 1]
     # The modes left out are the complex conjugates of those stored.
     heights = 2 * np.fft.ifft2(amplitudes, norm="forward").real / task.size**2
-    title = f"$L = {task.size}$, $l = {task.cutoff}$, $K = {task.young_modulus:g}$"
-    figure, (axes,) = panels(1, 1, title)
+    figure, (axes,) = panels(1, 1, _name(task))
     reach, extent = abs(heights).max(), (0, task.size, 0, task.size)
     image = axes.imshow(heights, "RdBu_r", vmin=-reach, vmax=reach, origin="lower", extent=extent)
     figure.colorbar(image, label="height $f$")

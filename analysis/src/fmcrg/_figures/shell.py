@@ -4,12 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._containers import Group
-from .style import DISPERSIONS, KAPPA, YOUNG, colours, panels, points, spread_of, with_error
+from .._containers import Group, Table
+from .style import DISPERSIONS, KAPPA, YOUNG, colours, exact, panels, points, spread_of, with_error
 
 
 def _title(shell: Group) -> str:
-    return f"$(L, l, l') = ({shell.size}, {shell.cutoff}, {shell.inner_cutoff})$"
+    title = f"$(L, l, l') = ({shell.size}, {shell.cutoff}, {shell.inner_cutoff})$"
+    return title + (", dumbbells" if shell.get("tracer_shape") == "dumbbell" else "")
 
 
 def free_energy(shell: Group) -> Figure:
@@ -18,7 +19,7 @@ def free_energy(shell: Group) -> Figure:
     wanted = shell.fixed_point.young_modulus if shell.fixed_point else np.median(couplings)
     coupling = couplings[np.argmin(abs(couplings - wanted))]
     tracers = shell.tracers.where(shell.tracers.young_modulus == coupling)
-    figure, (linear, logarithmic) = panels(1, 2, f"{_title(shell)}, $K = {coupling:g}$")
+    figure, (linear, logarithmic) = panels(1, 2, f"{_title(shell)}, $K$ = {exact(coupling)}")
     rows = spread_of(range(len(tracers.j)), 10)
     for row, colour in zip(rows, colours(len(rows)), strict=True):
         curve = Group({name: values[row] for name, values in tracers.curves.items()})
@@ -36,7 +37,7 @@ def free_energy(shell: Group) -> Figure:
 def ratios(shell: Group) -> Figure:
     title = f"{_title(shell)}; at $k = 0$, the limits by paper (○) and extrapolate (□)"
     has_young = "young_ratio_error" in shell.tracers
-    figure, both = panels(1, 1 + has_young, title if has_young else f"{_title(shell)}, dumbbells")
+    figure, both = panels(1, 1 + has_young, title if has_young else _title(shell))
     couplings = spread_of(np.unique(shell.tracers.young_modulus).tolist(), 5)
     unit = 2 * np.pi / shell.size
     labels = {
@@ -46,7 +47,7 @@ def ratios(shell: Group) -> Figure:
     for axes, (name, label) in zip(both, labels.items(), strict=False):
         for coupling, colour in zip(couplings, colours(len(couplings)), strict=True):
             tracers = shell.tracers.where(shell.tracers.young_modulus == coupling)
-            style = {"linestyle": ":", "label": f"$K = {coupling:.4g}$"}
+            style = {"linestyle": ":", "label": f"$K$ = {exact(coupling)}"}
             points(axes, unit * tracers.j, tracers, name, color=colour, **style)
             for dispersion, (_, marker) in DISPERSIONS.items():
                 if steps := shell[dispersion].couplings:
@@ -77,7 +78,7 @@ def flow(shell: Group) -> Figure:
             label = f"$K^*$ = {with_error(point, 'young_modulus')}\n"
             label += rf"$\omega$ = {with_error(point, 'omega')}"
             points(step, point.young_modulus, point, "young_modulus", label=label, **star)
-    lowest = shell.paper.couplings.young_modulus[0]
+    lowest = _fitted(shell.paper).young_modulus[0]
     step.axline((lowest, lowest), slope=1, color="grey", linewidth=0.7, linestyle=":")
     labels = (KAPPA, YOUNG, r"$\eta(K)$, filled; $\eta_K(K)$, hollow", "$K'$")
     for axes, label in zip((kappa, young, crossing, step), labels, strict=True):
@@ -85,6 +86,15 @@ def flow(shell: Group) -> Figure:
         if axes.get_legend_handles_labels()[0]:
             axes.legend(loc="lower right")
     return figure
+
+
+def _fitted(flow: Group) -> Table:
+    """The steps in the fit. Those decades away would squeeze these into a corner."""
+    steps: Table = flow.couplings
+    if flow.get("fitted_range") is None:
+        return steps
+    low, high = flow.fitted_range
+    return steps.where((low <= steps.young_modulus) & (steps.young_modulus <= high))
 
 
 def _against_coupling(
@@ -99,6 +109,7 @@ def _against_coupling(
 ) -> None:
     face = "white" if hollow else colour
     style = {"color": colour, "marker": marker, "markerfacecolor": face, "label": label}
-    points(axes, data.couplings.young_modulus, data.couplings, name, **style)
+    steps = _fitted(data)
+    points(axes, steps.young_modulus, steps, name, **style)
     if curve := data.fitted_curve:
         axes.plot(curve.young_modulus, curve[name], "--" if hollow else "-", color=colour)

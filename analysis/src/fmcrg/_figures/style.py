@@ -1,6 +1,7 @@
 """What all figures share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any, TypeVar
 
 import matplotlib
@@ -31,6 +32,7 @@ STYLE: Any = {
 # Told apart in grey and by colour-blind readers.
 DISPERSIONS = {"paper": ("#0072B2", "o"), "extrapolate": ("#D55E00", "s")}
 POINTS: dict[str, Any] = {"marker": "o", "linestyle": "none", "elinewidth": 0.8, "capsize": 1.5}
+LARGEST_SIZE = 10**6
 MARKERS = "os^Dv<>p"
 KAPPA = r"$\tilde\kappa$"
 YOUNG = r"$\tilde K/K$"
@@ -58,6 +60,23 @@ def spread_of(items: Sequence[T], most: int) -> list[T]:
     """Evenly chosen items, including the first and the last."""
     chosen = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
     return [items[index] for index in chosen]
+
+
+def exact(number: float) -> str:
+    """With every digit that the program keeps, so that it can be pasted into an input."""
+    return next(text for digits in range(6, 18) if float(text := f"{number:.{digits}g}") == number)
+
+
+def told_apart(number: float, others: Iterable[float], digits: int) -> str:
+    """To `digits` digits, or as many more as tell it from all `others`."""
+    rivals = [other for other in others if other != number]
+    while any(f"{other:.{digits}g}" == f"{number:.{digits}g}" for other in rivals):
+        digits += 1
+    return f"{number:.{digits}g}"
+
+
+def fraction(cutoff_over_size: float) -> Fraction:
+    return Fraction(cutoff_over_size).limit_denominator(LARGEST_SIZE)
 
 
 def with_error(data: Group, name: str) -> str:

@@ -1,14 +1,42 @@
 //! Scratch folders, small studies, and ways to start, signal and compare runs.
 
-use rustix::process::{Pid, Signal, kill_process};
+mod job;
+
+pub use job::{Job, is_gone, signal, stat};
+
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Output, Stdio};
+use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_fmcrg");
+pub const SMALL_STUDY: &str = "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\n";
+
+/// The launcher of the MPI that `MPICC` names, up to its `-n`.
+static MPIRUN: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/mpirun.sh");
+    let words = String::from_utf8(Command::new(script).output().unwrap().stdout).unwrap();
+    words.split_whitespace().map(String::from).collect()
+});
+
+/// `faulty_io.c`, compiled.
+static FAULTY_IO: LazyLock<PathBuf> = LazyLock::new(|| {
+    let library = Path::new(env!("CARGO_TARGET_TMPDIR")).join("faulty_io.so");
+    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/support/faulty_io.c");
+    let mut compiler = Command::new("cc");
+    assert!(
+        compiler
+            .args(["-shared", "-fPIC", source, "-ldl", "-o"])
+            .arg(&library)
+            .status()
+            .unwrap()
+            .success()
+    );
+    library
+});
 
 /// Tracers and free membranes by all three updates, one of each with a target error. The last
 /// membrane has the soft cutoff.
@@ -59,16 +87,9 @@ impl Scratch {
 
     /// `fmcrg` with these words, under `mpirun` unless `ranks` is 0.
     pub fn command(&self, ranks: usize, words: &str) -> Command {
-        let mut command = Command::new(if ranks > 0 { "mpirun" } else { PROGRAM });
+        let mut command = Command::new(if ranks > 0 { MPIRUN[0].as_str() } else { PROGRAM });
         if ranks > 0 {
-            command.args([
-                "--oversubscribe",
-                "--bind-to",
-                "none",
-                "-n",
-                &ranks.to_string(),
-                PROGRAM,
-            ]);
+            command.args(&MPIRUN[1..]).args([&ranks.to_string(), "--bind-to", "none", PROGRAM]);
             command.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
             // Launchers that start at the same moment can collide in a shared session folder.
             command.env("OMPI_MCA_orte_tmpdir_base", self.0.path());
@@ -77,6 +98,29 @@ impl Scratch {
         command.args(words.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
+    }
+
+    /// The same alone, with `faulty_io.c` set on the files whose paths end in `file`.
+    pub fn command_with_faulty(&self, file: &str, words: &str) -> Command {
+        let mut command = self.command(0, words);
+        command.env("LD_PRELOAD", &*FAULTY_IO).env("FAULTY_FILE", file);
+        command
+    }
+
+    /// A line for the shell, in which `fmcrg` is the program.
+    pub fn shell(&self, line: &str) -> Command {
+        let folder = Path::new(PROGRAM).parent().unwrap().display();
+        let mut command = Command::new("bash");
+        command.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
+        command.args(["-c", line]).current_dir(self.0.path());
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Runs that line to the end, checks the exit status, and returns standard error.
+    #[track_caller]
+    pub fn sh(&self, status: i32, line: &str) -> String {
+        log_of(self.shell(line).output().unwrap(), status)
     }
 
     /// Runs to the end, checks the exit status, and returns standard error.
@@ -99,10 +143,19 @@ impl Scratch {
 
     /// Starts a run in `out`, and waits until it has written a checkpoint.
     pub fn start(&self, ranks: usize) -> Job {
-        let mut command = self.command(ranks, "run study.toml -o out --checkpoint-every 0.1s");
-        let job = Job::start(&mut command);
+        self.start_with(ranks, "")
+    }
+
+    /// The same with more options.
+    pub fn start_with(&self, ranks: usize, options: &str) -> Job {
+        let words = format!("run study.toml -o out --checkpoint-every 0.1s {options}");
+        let job = Job::start(&mut self.command(ranks, &words));
         wait_until(|| !self.checkpoints("out").is_empty());
         job
+    }
+
+    pub fn sweeps_done(&self) -> u64 {
+        self.json("status out")["sweeps_done"].as_u64().unwrap()
     }
 
     pub fn checkpoints(&self, folder: &str) -> Vec<PathBuf> {
@@ -150,6 +203,11 @@ pub fn warns(report: &Value, text: &str) -> bool {
         .any(|warning| warning.as_str().unwrap().contains(text))
 }
 
+#[track_caller]
+pub fn assert_says(log: &str, text: &str) {
+    assert!(log.contains(text), "no `{text}` in:\n{log}");
+}
+
 /// HDF5's lock would be inherited by any process that another test starts meanwhile.
 pub fn options() -> hdf5::FileBuilder {
     let mut options = hdf5::File::with_options();
@@ -176,67 +234,4 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
         assert!(start.elapsed() < Duration::from_secs(120), "timed out");
         std::thread::sleep(Duration::from_millis(10));
     }
-}
-
-/// A running job, which is killed with all of its ranks when it is dropped.
-pub struct Job(Option<Child>);
-
-impl Job {
-    pub fn start(command: &mut Command) -> Self {
-        Self(Some(command.spawn().unwrap()))
-    }
-
-    pub fn id(&self) -> u32 {
-        self.0.as_ref().unwrap().id()
-    }
-
-    pub fn has_ended(&mut self) -> bool {
-        self.0.as_mut().unwrap().try_wait().unwrap().is_some()
-    }
-
-    /// The processes that the launcher has started.
-    pub fn ranks(&self) -> Vec<u32> {
-        let is_child = |pid: &u32| stat(*pid).get(1) == Some(&self.id().to_string());
-        let names = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.file_name());
-        let mut pids: Vec<u32> =
-            names.filter_map(|name| name.to_str()?.parse().ok()).filter(is_child).collect();
-        pids.sort_by_key(|pid| {
-            let variables = String::from_utf8_lossy(
-                &fs::read(format!("/proc/{pid}/environ")).unwrap_or_default(),
-            )
-            .into_owned();
-            variables
-                .split('\0')
-                .find_map(|pair| pair.strip_prefix("PMIX_RANK=")?.parse::<u32>().ok())
-        });
-        pids
-    }
-
-    #[track_caller]
-    pub fn expect(mut self, status: i32) -> String {
-        wait_until(|| self.has_ended());
-        log_of(self.0.take().unwrap().wait_with_output().unwrap(), status)
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        if self.0.is_some() && !self.has_ended() {
-            // Stopped first, the launcher can start no rank that would escape.
-            signal(self.id(), Signal::STOP);
-            self.ranks().into_iter().chain([self.id()]).for_each(|pid| signal(pid, Signal::KILL));
-            self.0.take().unwrap().wait().unwrap();
-        }
-    }
-}
-
-/// The fields of `/proc/PID/stat` that follow the program's name.
-pub fn stat(pid: u32) -> Vec<String> {
-    let line = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
-    line.rsplit(')').next().unwrap_or_default().split_whitespace().map(String::from).collect()
-}
-
-pub fn signal(pid: u32, signal: Signal) {
-    // The process may have just ended by itself.
-    let _ = kill_process(Pid::from_raw(pid as i32).unwrap(), signal);
 }

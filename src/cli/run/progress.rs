@@ -1,7 +1,8 @@
 //! Progress: a bar on a terminal, and ever sparser lines in a batch log.
 
-use super::duration::describe;
+use crate::cli::duration::describe;
 use crate::schedule::{Launcher, Progress};
+use crate::text::counted;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
@@ -15,8 +16,6 @@ pub struct Display {
     tasks: usize,
     start: Instant,
     due: Duration,
-    /// The modelled work that was left when this run began.
-    work: Option<f64>,
     bar: Option<ProgressBar>,
 }
 
@@ -31,22 +30,19 @@ impl Display {
                 ProgressBar::with_draw_target(Some(BAR_STEPS as u64), target).with_style(style)
             });
         let due = if bar.is_some() { Duration::ZERO } else { FIRST_LINE };
-        Self { tasks, start: Instant::now(), due, work: None, bar }
+        Self { tasks, start: Instant::now(), due, bar }
     }
 
-    pub fn show(&mut self, progress: Progress) {
-        let (work, elapsed) =
-            (*self.work.get_or_insert(progress.seconds_left), self.start.elapsed());
+    pub fn show(&mut self, progress: &Progress) {
+        let elapsed = self.start.elapsed();
         if elapsed < self.due {
             return;
         }
-        let done =
-            if work > 0.0 { (1.0 - progress.seconds_left / work).clamp(0.0, 1.0) } else { 0.0 };
+        let (done, finished) = (progress.forecast.share_done(), progress.forecast.finished_tasks());
         let mut line =
-            format!("{:.0} %, {} of {} tasks", 100.0 * done, progress.finished_tasks, self.tasks);
-        if done > 0.0 {
-            line +=
-                &format!(", about {} left", describe(elapsed.as_secs_f64() * (1.0 - done) / done));
+            format!("{:.0} %, {finished} of {}", 100.0 * done, counted(self.tasks, "task"));
+        if let Some(seconds) = (progress.seconds_left)() {
+            line += &format!(", about {} left", describe(seconds));
         }
         if let Some(bar) = &self.bar {
             bar.set_position((BAR_STEPS * done) as u64);

@@ -1,5 +1,9 @@
 //! Synthetic data, small tasks and statistical assertions for the unit tests.
 
+mod properties;
+
+pub use properties::{damage, for_all};
+
 use crate::membrane::{CutoffShape, InstructionSet, Mode, System, TracerShape};
 use crate::sampler::{Goal, Key, Method, Simulation, State, Task, Tracer, Update};
 use crate::stats::{Estimate, Point};

@@ -1,0 +1,69 @@
+"""Checks for the parts of a results file that HDF5 itself does not guard."""
+
+import struct
+import zlib
+from typing import Any, BinaryIO
+
+import h5py
+import numpy as np
+
+HEAP_START = b"GCOL\x01\0\0\0"
+# Of a heap, and of each object in it: an index in the first two bytes, a size in the last eight.
+HEADER = struct.Struct("<H6xQ")
+WINDOW_BYTES = 1 << 20
+CHECKSUM = "crc32"
+
+
+class DamageError(Exception):
+    """The file opens, but does not hold what was written."""
+
+
+def check_heaps(stream: BinaryIO) -> None:
+    """HDF5 trusts the heaps that hold its texts, and a damaged one can crash or hang it."""
+    length = stream.seek(0, 2)
+    for offset in range(0, length, WINDOW_BYTES):
+        stream.seek(offset)
+        window, start = stream.read(WINDOW_BYTES + HEADER.size), -1
+        while 0 <= (start := window.find(HEAP_START, start + 1)) <= len(window) - HEADER.size:
+            _, size = HEADER.unpack_from(window, start)
+            fits = HEADER.size <= size <= length - stream.seek(offset + start)
+            if not (fits and _is_sound(stream.read(size))):
+                raise DamageError("its texts are garbled")
+
+
+def _is_sound(heap: bytes) -> bool:
+    """Objects are numbered from 1 and padded to 8 bytes. Object 0 is the free space at the end."""
+    position, expected = HEADER.size, 1
+    while position + HEADER.size <= len(heap):
+        index, size = HEADER.unpack_from(heap, position)
+        if index != expected:
+            return bool(index == 0 and size == len(heap) - position)
+        position, expected = position + HEADER.size + (size + 7) // 8 * 8, expected + 1
+    return position <= len(heap)
+
+
+def attributes(node: h5py.HLObject) -> dict[str, Any]:
+    """All but the checksums, against which the texts are tested. Older files have none."""
+    stored = dict(node.attrs)
+    checksums = {name: stored.pop(name) for name in list(stored) if name.endswith(f"_{CHECKSUM}")}
+    for name, value in stored.items():
+        if isinstance(value, str):
+            _check_text(node, value, checksums.get(f"{name}_{CHECKSUM}"))
+    return stored
+
+
+def values(dataset: h5py.Dataset) -> Any:
+    if h5py.check_string_dtype(dataset.dtype):
+        texts = dataset.asstr()[()]
+        _check_text(dataset, "".join(np.ravel(texts)), dataset.attrs.get(CHECKSUM))
+        return texts
+    numbers = dataset[()]
+    # A chunk that is lost reads as zeros, and one that is wiped passes its checksum.
+    if dataset.fletcher32 and not numbers.any():
+        raise DamageError(f"{dataset.name} is wiped")
+    return numbers
+
+
+def _check_text(node: h5py.HLObject, text: str, checksum: int | None) -> None:
+    if checksum is not None and zlib.crc32(text.encode(errors="surrogateescape")) != checksum:
+        raise DamageError(f"a text of {node.name} is garbled")

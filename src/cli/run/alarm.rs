@@ -1,0 +1,83 @@
+//! When a job must stop, and the last resort if it does not.
+
+use super::slurm;
+use crate::cli::WORK_LEFT;
+use crate::schedule::{AwakeClock, Signals};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+/// A stop begins a tenth of the time limit early, but no more than this.
+const LONGEST_MARGIN: Duration = Duration::from_secs(60);
+/// A stop that takes longer is stuck, most likely on a disk that does not answer.
+const LONGEST_STOP: Duration = Duration::from_secs(100);
+const POLL: Duration = Duration::from_millis(50);
+const TIME_LIMIT: &str = "the time limit";
+
+#[derive(Clone)]
+pub struct Alarm {
+    signals: Signals,
+    walltime_end: Option<Instant>,
+    reason: Arc<OnceLock<String>>,
+}
+
+fn margin(limit: Duration) -> Duration {
+    (limit / 10).min(LONGEST_MARGIN)
+}
+
+impl Alarm {
+    pub fn new(signals: Signals, walltime: Option<Duration>) -> Self {
+        let walltime_end = walltime.map(|limit| Instant::now() + limit - margin(limit));
+        Self { signals, walltime_end, reason: Arc::default() }
+    }
+
+    /// Only the first reason counts.
+    pub fn raise(&self, reason: &str) {
+        self.reason.get_or_init(|| reason.into());
+    }
+
+    pub fn reason(&self) -> Option<String> {
+        if let Some(signal) = self.signals.received() {
+            self.raise(signal);
+        } else if self.walltime_end.is_some_and(|end| Instant::now() >= end) {
+            self.raise(TIME_LIMIT);
+        }
+        self.reason.get().cloned()
+    }
+
+    /// Goes off before SLURM ends the job. For rank 0 alone, to spare SLURM's controller.
+    pub fn watch_slurm(&self) {
+        let alarm = self.clone();
+        let mut left = slurm::promised_time_left();
+        std::thread::spawn(move || {
+            left = left.or_else(slurm::time_left);
+            let Some(margin) = left.map(margin) else { return };
+            // A suspension, or an administrator, may have moved the end meanwhile.
+            while let Some(time) = left {
+                std::thread::sleep(time.saturating_sub(margin));
+                left = slurm::time_left().filter(|&time| time > 2 * margin + slurm::LONGEST_ANSWER);
+            }
+            alarm.raise(TIME_LIMIT);
+        });
+    }
+
+    /// Ends the process if it is still there long after the alarm, having called `last_words`.
+    pub fn enforce(&self, last_words: impl FnOnce() + Send + 'static) {
+        let alarm = self.clone();
+        std::thread::spawn(move || {
+            while alarm.reason().is_none() {
+                std::thread::sleep(POLL);
+            }
+            let mut clock = AwakeClock::start();
+            while clock.now() < LONGEST_STOP {
+                std::thread::sleep(POLL);
+            }
+            // These may meet the same disk.
+            std::thread::spawn(|| {
+                log::warn!("the stop is stuck; leaving with the checkpoints that are on disk");
+                last_words();
+            });
+            std::thread::sleep(Duration::from_secs(1));
+            std::process::exit(WORK_LEFT.into());
+        });
+    }
+}

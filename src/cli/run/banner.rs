@@ -1,0 +1,67 @@
+//! What a run says as it starts.
+
+use crate::sampler::Key;
+use crate::schedule::Crew;
+use crate::store::Holdings;
+use crate::study::Study;
+use crate::text::{counted, counted_are};
+use std::path::Path;
+
+/// Two K this close are likely one, typed with fewer digits.
+const SIX_DIGITS: f64 = 1e-5;
+
+pub fn announce(study: &Study, folder: &Path, ranks: usize, crew: &Crew) {
+    log::info!(
+        "{} in {}, on {} × {} ({})",
+        counted(study.tasks.len(), "task"),
+        folder.display(),
+        counted(ranks, "rank"),
+        counted(crew.threads, "thread"),
+        crew.instructions.name()
+    );
+}
+
+/// Sets the study against what its folder holds. `default_folder` is there if no `-o` was given.
+pub fn compare(study: &Study, holdings: &Holdings, default_folder: Option<&Path>) {
+    let (resumed, new): (Vec<Key>, Vec<Key>) =
+        study.tasks.iter().map(|task| task.key).partition(|key| holdings.get(key).is_some());
+    if !resumed.is_empty() {
+        let finished = holdings.finished_count(study);
+        log::info!(
+            "resuming: {} finished and {} begun",
+            counted_are(finished, "task"),
+            resumed.len() - finished
+        );
+    }
+    let others = holdings.tasks.len() - resumed.len();
+    match default_folder {
+        _ if others == 0 => return,
+        Some(folder) if resumed.is_empty() => log::warn!(
+            "{} already holds {} and shares none with this input, so two studies will be analysed as one; to keep them apart, give another folder with -o",
+            folder.display(),
+            counted(others, "task")
+        ),
+        _ => log::info!(
+            "{} not in the input, and will stay in the results",
+            counted_are(others, "stored task")
+        ),
+    }
+    if let Some([new, stored]) = near_twins(&new, holdings) {
+        log::warn!(
+            "K = {new} makes new tasks, though the folder has K = {stored}; to continue those, give all its digits"
+        );
+    }
+}
+
+/// The K of a new task, and of a stored one that differs in nothing but its last digits.
+fn near_twins(new: &[Key], holdings: &Holdings) -> Option<[f64; 2]> {
+    let mut stored: Vec<Key> = holdings.tasks.values().map(|stored| stored.task.key).collect();
+    stored.sort();
+    new.iter().find_map(|key| {
+        let (place, own) = (stored.partition_point(|other| other < key), key.system.young_modulus);
+        let neighbours = stored[place.saturating_sub(1)..].iter().take(2);
+        let couplings = neighbours.filter(|other| other.geometry() == key.geometry());
+        (couplings.map(|other| [own, other.system.young_modulus]))
+            .find(|&[own, other]| own != other && (own / other - 1.0).abs() < SIX_DIGITS)
+    })
+}

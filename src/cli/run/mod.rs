@@ -1,0 +1,176 @@
+//! `fmcrg run`.
+
+mod alarm;
+mod banner;
+mod outcome;
+mod progress;
+mod slurm;
+
+use super::{
+    FINISHED, WORK_LEFT, arguments, duration, instruction_set, print, report, report_error,
+};
+use crate::error::{Error, Result};
+use crate::exponents::{self, Options, Report};
+use crate::schedule::{self, Crew, Job, Launcher, Link, Outcome, Patience, Progress, Signals};
+use crate::store::{Folder, Results};
+use crate::study::Study;
+use crate::text::counted;
+use alarm::Alarm;
+use outcome::OutcomeFile;
+use progress::Display;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+const ASKED_TO_STOP: &str = "`fmcrg stop`";
+/// A stop waits for the final analysis twice this long at most: to end, and then to give up.
+const ANALYSIS_GRACE: Duration = Duration::from_millis(250);
+
+pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
+    let (start, signals) = (Instant::now(), Signals::catch()?);
+    let alarm = Alarm::new(signals.clone(), arguments.walltime);
+    if launcher.rank == 0 {
+        alarm.watch_slurm();
+    }
+    let patience = Patience { silence: arguments.silence_limit };
+    let Some(link) = Link::connect(launcher, patience, || alarm.reason().is_some())? else {
+        log::warn!("rank {} leaves, since some rank stayed silent as MPI started", launcher.rank);
+        return Ok(WORK_LEFT);
+    };
+    let threads = arguments.threads.map_or_else(|| launcher.default_threads(), usize::from);
+    let crew = instruction_set().map(|instructions| Crew::new(threads, instructions, &link));
+    if let rank @ 1.. = link.rank {
+        if schedule::serve(link, crew, &signals) {
+            return Ok(FINISHED);
+        }
+        log::warn!("rank {rank} leaves, since rank 0 is silent; the same command resumes");
+        return Ok(WORK_LEFT);
+    }
+
+    // The error is out before any rank ends, whereupon a launcher may kill the others.
+    let status = match arguments.outcome_file.as_deref().map(OutcomeFile::create).transpose() {
+        Ok(outcome) => {
+            let (outcome, own) = (outcome.clone().unwrap_or_default(), outcome.unwrap_or_default());
+            alarm.enforce(move || own.note_exit(WORK_LEFT));
+            let leader = Leader { arguments, launcher, start, alarm, outcome: &outcome };
+            let status = crew.and_then(|crew| leader.lead(&link, crew));
+            let status = status.unwrap_or_else(|error| report_error(&error));
+            outcome.note_exit(status);
+            status
+        }
+        Err(error) => report_error(&error),
+    };
+    schedule::dismiss_workers(link, status);
+    Ok(status)
+}
+
+/// Rank 0's part.
+struct Leader<'a> {
+    arguments: &'a arguments::Run,
+    launcher: Launcher,
+    start: Instant,
+    alarm: Alarm,
+    outcome: &'a OutcomeFile,
+}
+
+impl Leader<'_> {
+    fn lead(&self, link: &Link, crew: Crew) -> Result<u8> {
+        let arguments::Run { input, output, checkpoint_every, full, .. } = self.arguments;
+        let study = Study::read(input)?;
+        study.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", input.display()));
+        let default_path = || Path::new("runs").join(input.file_stem().unwrap_or_default());
+        let path = output.clone().unwrap_or_else(default_path);
+        if path.to_str().is_none() {
+            return Err(Error::bad_file(&path, "HDF5 needs a folder name that is valid UTF-8"));
+        }
+        let (folder, _lock) = Folder::lock(&path)?;
+        let mut holdings = folder.holdings()?;
+        holdings.check(&study).map_err(|cause| Error::bad_file(&path, cause))?;
+        holdings.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        folder.set_damaged_files_aside(&mut holdings)?;
+        folder.save_study(&study)?;
+        banner::announce(&study, &path, link.ranks, &crew);
+        banner::compare(&study, &holdings, output.is_none().then_some(&path));
+
+        let tasks = study.tasks.len();
+        let job = Job {
+            tasks: &study.tasks,
+            input: &study.text,
+            folder: &folder,
+            stop_reason: &|| self.stop_reason(&folder),
+            checkpoint_every: *checkpoint_every,
+        };
+        let mut display = Display::new(tasks, self.launcher);
+        let outcome = schedule::coordinate(job, link, crew, &mut holdings, |progress| {
+            self.note(&progress);
+            display.show(&progress);
+        });
+        drop(display);
+        folder.restore_study(&study);
+        let stopped = |reason: String, when: String| {
+            log::info!("stopped by {reason} {when}; the same command resumes");
+            Ok(WORK_LEFT)
+        };
+        if let Outcome::Stopped(reason) = outcome? {
+            let (finished, tasks) = (holdings.finished_count(&study), counted(tasks, "task"));
+            return stopped(reason, format!("with {finished} of {tasks} finished"));
+        }
+
+        let results = Results { input: study.text, records: holdings.records() };
+        let Some(report) = self.analyze_and_publish(results, &folder)? else {
+            return stopped(
+                self.alarm.reason().unwrap_or_default(),
+                "in the final analysis".into(),
+            );
+        };
+        let elapsed = duration::describe(self.start.elapsed().as_secs_f64());
+        log::info!("finished in {elapsed}; wrote {}", folder.results_name().display());
+        print(&report::render(&report, *full))?;
+        Ok(FINISHED)
+    }
+
+    fn stop_reason(&self, folder: &Folder) -> Option<String> {
+        if folder.is_asked_to_stop() {
+            self.alarm.raise(ASKED_TO_STOP);
+            self.outcome.note("asked-to-stop");
+        }
+        self.alarm.reason()
+    }
+
+    fn note(&self, progress: &Progress) {
+        if progress.has_saved_new_work {
+            self.outcome.note("progressed");
+        }
+        if progress.has_lost_a_rank {
+            self.outcome.note("lost-a-rank");
+        }
+    }
+
+    /// On a thread of its own, which a stop leaves behind. Returns `None` in that case.
+    fn analyze_and_publish(&self, results: Results, folder: &Folder) -> Result<Option<Report>> {
+        let ((sender, answer), give_up) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
+        let (own_folder, own_give_up) = (folder.clone(), give_up.clone());
+        std::thread::spawn(move || {
+            let report = exponents::analyze(&results.records, Options::default());
+            let published =
+                own_folder.publish(&results, Some(&report), || own_give_up.load(Ordering::Relaxed));
+            // No one listens after a stop.
+            let _ = sender.send(published.map(|is_published| is_published.then_some(report)));
+        });
+        let mut is_stopping = false;
+        loop {
+            match answer.recv_timeout(ANALYSIS_GRACE) {
+                Ok(outcome) => return outcome,
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::Failure(
+                        "the analysis failed; the checkpoints hold all results".into(),
+                    ));
+                }
+                Err(_) if give_up.swap(is_stopping, Ordering::Relaxed) => return Ok(None),
+                Err(_) => is_stopping = self.stop_reason(folder).is_some(),
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Mistakes on the command line, and paths as people type them.
+
+use super::arguments::Arguments;
+use crate::text::escaped;
+use clap::Parser;
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use std::path::PathBuf;
+
+/// Parses this process's command line.
+pub fn parse() -> Result<Arguments, clap::Error> {
+    Arguments::try_parse().map_err(|error| {
+        // clap quotes a bad word as it is.
+        let words = std::env::args_os().map(|word| escaped(&word.to_string_lossy()));
+        let mut error = Arguments::try_parse_from(words).err().unwrap_or(error);
+        if error.kind() == ErrorKind::InvalidSubcommand
+            && let Some(ContextValue::String(verb)) = error.get(ContextKind::InvalidSubcommand)
+            && let Some(hint) = hint_for_verb(verb)
+        {
+            error.remove(ContextKind::SuggestedSubcommand);
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![hint.into()]));
+        }
+        error
+    })
+}
+
+fn hint_for_verb(word: &str) -> Option<String> {
+    Some(match word.to_lowercase().as_str() {
+        "plot" | "draw" | "figures" => {
+            "figures come from the Python package: `fmcrg-plot DIR -o figures`".into()
+        }
+        "resume" | "restart" | "continue" | "start" => {
+            "`fmcrg run INPUT -o DIR` starts a study, and the same command resumes it".into()
+        }
+        "cancel" | "kill" | "abort" | "pause" => "`fmcrg stop DIR` stops a job cleanly".into(),
+        "check" | "validate" => "`fmcrg plan INPUT` checks an input".into(),
+        file if file.ends_with(".toml") => format!("to run it: `fmcrg run {word}`"),
+        _ => return None,
+    })
+}
+
+/// The shell leaves the `~` in `--output=~/b`, and in quotes.
+pub fn path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(|typed| match (typed.strip_prefix("~"), std::env::home_dir()) {
+        // A folder that really is called `~` may hold a run.
+        (Ok(rest), Some(home)) if !typed.exists() || home.join(rest).exists() => home.join(rest),
+        _ => typed,
+    })
+}

@@ -1,0 +1,110 @@
+use super::*;
+use crate::testing::{ar1, assert_agree, assert_unit_pulls, noisy_points, rng};
+
+const B: f64 = 2.4;
+const KS: [f64; 12] = [1.0, 2.0, 3.0, 4.5, 6.0, 7.5, 9.0, 10.5, 12.0, 14.0, 16.0, 18.0];
+
+fn kappa(k: f64) -> f64 {
+    1.0 + 0.45 * (0.6 * k).ln_1p() + 0.03 * k - 2e-4 * k * k
+}
+
+fn young(k: f64) -> f64 {
+    1.0 - 0.09 * (1.2 * k).ln_1p() + 0.002 * k
+}
+
+/// K*, η and ω of the functions above, by iterating the map and by a difference quotient.
+fn truth() -> [f64; 3] {
+    let next = |k: f64| B * B * k * young(k) / kappa(k).powi(2);
+    let k = (0..200).fold(5.0, |k, _| next(k));
+    [k, kappa(k).log(B), -((next(k + 1e-5) - next(k - 1e-5)) / 2e-5).log(B)]
+}
+
+fn couplings(ks: &[f64], noise: f64, seed: u64) -> Vec<Coupling> {
+    let points = noisy_points(ks, kappa, noise, 3 * seed).into_iter().zip(noisy_points(
+        ks,
+        young,
+        noise,
+        3 * seed + 1,
+    ));
+    let mut normal = ar1(0.0, 3 * seed + 2);
+    let coupling = |(kappa, young): (Point, Point)| {
+        let ratios = [kappa.y, young.y];
+        let draw = |_| ratios.map(|ratio| ratio.value + ratio.error * normal.next().unwrap());
+        Coupling { young_modulus: kappa.x, ratios, draws: (0..RESAMPLES).map(draw).collect() }
+    };
+    points.map(coupling).collect()
+}
+
+fn exponents(point: FixedPoint) -> [Estimate; 3] {
+    [point.young_modulus, point.eta, point.omega]
+}
+
+#[test]
+fn an_exact_flow_gives_its_exact_fixed_point() {
+    let (flow, warnings) = Flow::new(&couplings(&KS, 1e-7, 0), B, &mut rng(0));
+    assert_eq!(warnings, [""; 0]);
+    for (found, exact) in exponents(flow.fixed_point.unwrap()).iter().zip(truth()) {
+        assert!((found.value / exact - 1.0).abs() < 1e-5, "{found} is not {exact}");
+    }
+}
+
+#[test]
+fn errors_cover_the_truth() {
+    let solve =
+        |seed| Flow::new(&couplings(&KS, 0.003, seed), B, &mut rng(seed)).0.fixed_point.unwrap();
+    let solved: Vec<_> = (0..100).map(solve).map(exponents).collect();
+    for (i, exact) in truth().into_iter().enumerate() {
+        assert_unit_pulls(solved.iter().map(|exponents| exponents[i]), exact);
+    }
+}
+
+#[test]
+fn a_fixed_point_that_the_data_do_not_hold_is_not_reported() {
+    for (ks, message) in
+        [(&KS[..6], "add larger K"), (&KS[8..], "add smaller K"), (&KS[5..8], "too few K")]
+    {
+        let (flow, warnings) = Flow::new(&couplings(ks, 1e-3, 0), B, &mut rng(0));
+        assert!(flow.fixed_point.is_none() && flow.couplings.len() == ks.len());
+        assert!(warnings.last().unwrap().contains(message), "{warnings:?}");
+    }
+}
+
+fn with_outlier(index: usize, shift: f64) -> (Flow, Vec<String>) {
+    let mut data = couplings(&KS, 1e-3, 0);
+    data[index].ratios[0].value += shift;
+    data[index].draws.iter_mut().for_each(|draw| draw[0] += shift);
+    Flow::new(&data, B, &mut rng(0))
+}
+
+#[test]
+fn a_poor_fit_widens_the_errors_and_a_rejected_one_gives_no_result() {
+    let error = |flow: Flow| flow.fixed_point.unwrap().young_modulus.error;
+    let nearest = KS.partition_point(|&k| k < truth()[0]);
+    let mut growing = (1..40).map(|step| with_outlier(nearest, 5e-4 * f64::from(step)));
+    let (flow, warnings) = growing.find(|(flow, _)| flow.kappa_fit.unwrap().is_poor()).unwrap();
+    assert!(warnings[0].contains("poor fit of kappa_ratio"), "{warnings:?}");
+    // Q < 0.01 on 7 degrees of freedom scales that ratio's errors by 1.6 or more.
+    assert!(error(flow) > 1.2 * error(with_outlier(nearest, 0.0).0));
+    let (flow, warnings) = with_outlier(nearest, 0.1);
+    assert!(flow.fixed_point.is_none() && flow.fitted_curve.is_empty());
+    assert!(warnings[0].contains("the data reject the fit against K"), "{warnings:?}");
+}
+
+#[test]
+fn the_fit_keeps_to_the_k_that_it_describes() {
+    let (flow, warnings) = with_outlier(0, 0.1);
+    assert!(matches!(flow.fitted_range, Some([2.0..=3.0, 18.0])), "{:?}", flow.fitted_range);
+    assert!(warnings[0].contains("too far from K*"), "{warnings:?}");
+    assert_agree(flow.fixed_point.unwrap().young_modulus, Estimate::new(truth()[0], 0.0));
+}
+
+#[test]
+fn few_k_give_no_bootstrap_over_k_and_say_so() {
+    for count in 4..8 {
+        let ks: Vec<f64> =
+            (0..count).map(|i| 2.0 + 16.0 * f64::from(i) / f64::from(count - 1)).collect();
+        let (flow, warnings) = Flow::new(&couplings(&ks, 1e-3, 0), B, &mut rng(0));
+        assert!(flow.fixed_point.is_some() && flow.bootstrap_over_k.is_none());
+        assert!(warnings.last().unwrap().contains("it takes 8 K values"), "{warnings:?}");
+    }
+}

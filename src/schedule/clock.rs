@@ -1,0 +1,62 @@
+//! Clocks, and how long a rank may be silent.
+
+use rustix::time::{ClockId, clock_gettime};
+use std::time::{Duration, Instant};
+
+/// The longest that a loop with an [`AwakeClock`] should sleep.
+pub const TICK: Duration = Duration::from_millis(50);
+const LONGEST_TICK: Duration = Duration::from_millis(500);
+
+/// The time for which its owner has been watching. When a job is suspended, or its coordinator
+/// waits for the disk, the others have not been silent: nobody was listening.
+pub struct AwakeClock {
+    time: Duration,
+    read_at: Instant,
+}
+
+impl AwakeClock {
+    pub fn start() -> Self {
+        Self { time: Duration::ZERO, read_at: Instant::now() }
+    }
+
+    pub fn now(&mut self) -> Duration {
+        let now = Instant::now();
+        self.time += (now - std::mem::replace(&mut self.read_at, now)).min(LONGEST_TICK);
+        self.time
+    }
+}
+
+/// Every wait for another rank, from the one limit that a user may set.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    pub silence: Duration,
+}
+
+impl Patience {
+    /// A stop waits this long for a step to end. SLURM's warning comes two minutes ahead.
+    pub const LONGEST_STEP: Duration = Duration::from_secs(45);
+
+    pub(super) fn heartbeat(self) -> Duration {
+        (self.silence / 10).min(Duration::from_secs(1))
+    }
+
+    /// Less, since a stop is urgent; but the checkpoints of all ranks queue ahead of the heartbeats.
+    pub(super) fn at_a_stop(self, ranks: usize) -> Duration {
+        (Duration::from_secs(5) + Duration::from_millis(25) * ranks as u32).min(self.silence)
+    }
+
+    /// More, since a rank that leaves makes its launcher end the job.
+    pub(super) fn with_rank_0(self) -> Duration {
+        2 * self.silence
+    }
+
+    /// Thousands of ranks take minutes to find each other.
+    pub(super) fn at_the_start(self) -> Duration {
+        20 * self.silence
+    }
+}
+
+pub fn thread_cpu_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
+}

@@ -1,0 +1,121 @@
+//! A rank's computing threads, one for each running task.
+
+use super::link::{Letter, Link};
+use super::message::{Assignment, Message, News, Order, Then};
+use super::thread_cpu_seconds;
+use crate::membrane::InstructionSet;
+use crate::sampler::Simulation;
+use crate::store::Checkpoint;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+const PROGRESS_EVERY: Duration = Duration::from_secs(1);
+
+#[derive(Clone)]
+pub struct Crew {
+    pub threads: usize,
+    pub instructions: InstructionSet,
+    rank: usize,
+    /// Shared by the tasks that began since the last order to stop.
+    stop: Arc<AtomicBool>,
+    letterbox: mpsc::Sender<Letter>,
+}
+
+impl Crew {
+    pub fn new(threads: usize, instructions: InstructionSet, link: &Link) -> Self {
+        let letterbox = link.letterbox.clone();
+        Self { threads, instructions, rank: link.rank, stop: Arc::default(), letterbox }
+    }
+
+    pub(super) fn obey(&mut self, order: Order) {
+        let Order::Run(assignment) = order else {
+            return std::mem::take(&mut self.stop).store(true, Ordering::Relaxed);
+        };
+        let (crew, index, key) = (self.clone(), assignment.index, assignment.task.key);
+        let started = std::thread::Builder::new().spawn(move || {
+            let outcome = std::panic::catch_unwind(|| crew.run(*assignment));
+            if let Err(cause) = outcome.unwrap_or_else(|_| Err("its thread panicked".into())) {
+                crew.tell(News::Failed { index, cause: format!("the task {key} failed: {cause}") });
+            }
+        });
+        if let Err(cause) = started {
+            self.tell(News::Failed { index, cause: format!("cannot start a thread: {cause}") });
+        }
+    }
+
+    fn tell(&self, news: News) {
+        // No one listens only when the process is ending.
+        let _ = self.letterbox.send((self.rank, Message::News(news)));
+    }
+
+    fn run(&self, assignment: Assignment) -> Result<(), String> {
+        let Assignment { index, task, checkpoint, checkpoint_every } = assignment;
+        let had_finished = checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.has_finished);
+        let mut simulation = match checkpoint {
+            Some(Checkpoint { mut state, .. }) => {
+                state.task.goal = task.goal;
+                Simulation::resume(state, self.instructions)
+            }
+            None => Simulation::start(task, self.instructions),
+        };
+        let save = |simulation: &Simulation, then: Then| {
+            let mut state = simulation.save();
+            // This thread was made for this task, so all of its time is the task's.
+            state.cpu_seconds += thread_cpu_seconds();
+            let checkpoint = Box::new(Checkpoint {
+                state,
+                has_finished: had_finished || then == Then::Finished,
+            });
+            self.tell(News::Saved { index, checkpoint, then });
+        };
+
+        let (mut saved_at, mut reported_at) = (Instant::now(), Instant::now());
+        let end = loop {
+            if simulation.state().is_finished() {
+                break Then::Finished;
+            }
+            if self.stop.load(Ordering::Relaxed) {
+                break Then::Stopped;
+            }
+            let now = Instant::now();
+            if now - saved_at >= checkpoint_every {
+                save(&simulation, Then::Continues);
+                saved_at = Instant::now();
+            }
+            if now - reported_at >= PROGRESS_EVERY {
+                let (sweeps, last_sweep) =
+                    (simulation.state().sweeps(), simulation.likely_last_sweep());
+                self.tell(News::Progress { index, sweeps, last_sweep });
+                reported_at = now;
+            }
+            simulation.step().map_err(|error| error.to_string())?;
+        };
+        save(&simulation, end);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sampler::Update;
+    use crate::schedule::Patience;
+    use crate::testing::shell_task;
+
+    #[test]
+    fn a_panic_in_a_task_is_reported_as_its_failure() {
+        // No input gives a tracer beyond the cutoff, where it would leave the field's arrays.
+        let task = shell_task((20, 2, 1), 5.0, 100, Update::HeatBath, 1);
+        let link = Link::alone(Patience { silence: Duration::ZERO });
+        let assignment =
+            Assignment { index: 0, task, checkpoint: None, checkpoint_every: Duration::MAX };
+        Crew::new(1, InstructionSet::widest(), &link).obey(Order::Run(Box::new(assignment)));
+        let Some((_, Message::News(News::Failed { cause, .. }))) =
+            link.receive(Duration::from_secs(120))
+        else {
+            panic!("the task did not fail")
+        };
+        assert!(cause.contains("K5_j100") && cause.contains("its thread panicked"), "{cause}");
+    }
+}

@@ -1,0 +1,28 @@
+//! After an abort, Open MPI's `mpirun` waits for its helper on each node. For a node that has gone
+//! silent it waits as long as TCP does, with the allocation idle, and no setting shortens that.
+
+use std::fs::{self, File};
+use std::os::unix::process::{CommandExt, parent_id};
+use std::process::{Command, Stdio};
+
+const OPEN_MPI_LAUNCHERS: [&str; 3] = ["orterun", "prterun", "prte"];
+/// An abort takes it two or three seconds when every node answers.
+const GRACE_SECONDS: u32 = 10;
+
+/// If Open MPI's launcher started this process, leaves a process behind to kill it should it hang.
+pub fn end_it_later() {
+    let launcher = parent_id();
+    let program = fs::read_link(format!("/proc/{launcher}/exe")).unwrap_or_default();
+    let is_launcher = OPEN_MPI_LAUNCHERS.iter().any(|name| program.ends_with(name));
+    let Some(entry) = File::open(format!("/proc/{launcher}")).ok().filter(|_| is_launcher) else {
+        return;
+    };
+    log::info!("if mpirun still waits for it in {GRACE_SECONDS} s, it will be killed");
+    // The open entry stays that of this very process, even if another gets its number.
+    let script =
+        format!("sleep {GRACE_SECONDS}; read -r _ </dev/fd/0/stat && kill -KILL {launcher}");
+    let mut helper = Command::new("sh");
+    helper.args(["-c", &script]).stdin(entry).stdout(Stdio::null()).stderr(Stdio::null());
+    // The launcher kills this process's group. If there is no helper, it merely ends later.
+    let _ = helper.process_group(0).spawn();
+}

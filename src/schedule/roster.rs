@@ -1,0 +1,117 @@
+//! Which rank has which tasks, and which ranks have gone silent.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+#[derive(Clone, Default)]
+struct Rank {
+    threads: usize,
+    heard_at: Duration,
+    tasks: BTreeSet<usize>,
+    is_silent: bool,
+    /// The tasks that it had when it went silent. It gets no more until it has handed these back,
+    /// so that news of an old run is never taken for news of a new one.
+    recalled: BTreeSet<usize>,
+}
+
+pub struct Roster {
+    ranks: Vec<Rank>,
+    /// One entry for each thread with nothing to do, naming its rank.
+    idle: Vec<usize>,
+    running: usize,
+}
+
+impl Roster {
+    pub fn new(ranks: usize) -> Self {
+        Self { ranks: vec![Rank::default(); ranks], idle: Vec::new(), running: 0 }
+    }
+
+    pub fn running(&self) -> usize {
+        self.running
+    }
+
+    /// Those that are at work or ready for it.
+    pub fn threads(&self) -> usize {
+        self.running + self.idle.len()
+    }
+
+    pub fn enrol(&mut self, rank: usize, threads: usize) {
+        self.ranks[rank].threads = threads;
+        self.offer_threads(rank);
+    }
+
+    fn offer_threads(&mut self, rank: usize) {
+        self.idle.extend(std::iter::repeat_n(rank, self.ranks[rank].threads));
+    }
+
+    /// Gives a task to an idle thread, and returns its rank.
+    pub fn assign(&mut self, task: usize) -> Option<usize> {
+        let rank = self.idle.pop()?;
+        self.ranks[rank].tasks.insert(task);
+        self.running += 1;
+        Some(rank)
+    }
+
+    /// Whether the rank runs this task for us, and not merely from before it went silent.
+    pub fn has(&self, rank: usize, task: usize) -> bool {
+        self.ranks[rank].tasks.contains(&task)
+    }
+
+    pub fn release(&mut self, rank: usize, task: usize) {
+        let own = &mut self.ranks[rank];
+        if own.tasks.remove(&task) {
+            self.running -= 1;
+            self.idle.push(rank);
+        } else if own.recalled.remove(&task) && own.recalled.is_empty() {
+            self.offer_threads(rank);
+        }
+    }
+
+    /// Notes a sign of life. Returns whether it ends a silence.
+    pub fn hear(&mut self, rank: usize, now: Duration) -> bool {
+        let own = &mut self.ranks[rank];
+        own.heard_at = now;
+        let was_silent = std::mem::take(&mut own.is_silent);
+        if was_silent && own.recalled.is_empty() {
+            self.offer_threads(rank);
+        }
+        was_silent
+    }
+
+    /// Gives up on the workers last heard before `time`. Returns each, with the tasks that it had.
+    pub fn give_up_on_silent(&mut self, time: Duration) -> Vec<(usize, BTreeSet<usize>)> {
+        let mut lost = Vec::new();
+        for (rank, own) in self.ranks.iter_mut().enumerate().skip(1) {
+            if !own.is_silent && own.heard_at < time {
+                own.is_silent = true;
+                own.recalled.extend(&own.tasks);
+                self.running -= own.tasks.len();
+                lost.push((rank, std::mem::take(&mut own.tasks)));
+            }
+        }
+        if !lost.is_empty() {
+            self.idle.retain(|&rank| !self.ranks[rank].is_silent);
+        }
+        lost
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rank_that_returns_gets_work_once_it_has_handed_back_its_old_tasks() {
+        let second = Duration::from_secs(1);
+        let mut roster = Roster::new(2);
+        roster.enrol(1, 3);
+        assert_eq!([7, 8].map(|task| roster.assign(task)), [Some(1); 2]);
+        assert_eq!(roster.give_up_on_silent(second), [(1, BTreeSet::from([7, 8]))]);
+        assert_eq!(roster.give_up_on_silent(2 * second), []);
+        assert!(roster.hear(1, 3 * second) && !roster.has(1, 7));
+        roster.release(1, 7);
+        assert_eq!((roster.threads(), roster.assign(7)), (0, None));
+        roster.release(1, 8);
+        assert_eq!((roster.threads(), roster.assign(7), roster.running()), (3, Some(1), 1));
+    }
+}

@@ -1,0 +1,82 @@
+//! Where a rank's threads run, and whether they have CPUs enough.
+
+use crate::text::counted;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Serialize, Deserialize)]
+pub struct Seat {
+    pub threads: usize,
+    host: String,
+    /// Such as `0-3,8`. Ranks with the same list on one host share those CPUs.
+    cpu_list: String,
+    cpus: usize,
+}
+
+impl Seat {
+    pub fn here(threads: usize) -> Self {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let list = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:"));
+        Self {
+            threads,
+            host: rustix::system::uname().nodename().to_string_lossy().into(),
+            cpu_list: list.unwrap_or_default().trim().into(),
+            cpus: std::thread::available_parallelism().map_or(usize::MAX, usize::from),
+        }
+    }
+}
+
+/// The threads on each set of CPUs.
+#[derive(Default)]
+pub struct Seating {
+    threads: BTreeMap<(String, String), usize>,
+    has_warned: bool,
+}
+
+impl Seating {
+    /// Returns a warning the first time that some CPUs have too many threads.
+    pub fn add(
+        &mut self,
+        rank: usize,
+        Seat { threads, host, cpu_list, cpus }: Seat,
+    ) -> Option<String> {
+        let sharing = self.threads.entry((host.clone(), cpu_list)).or_default();
+        *sharing += threads;
+        if *sharing <= cpus || std::mem::replace(&mut self.has_warned, true) {
+            return None;
+        }
+        let allowed = counted(cpus, "allowed CPU");
+        Some(if threads > cpus {
+            format!(
+                "rank {rank} on {host} has {threads} threads but only {allowed}; lower --threads, or give mpirun `--bind-to none`, or srun `--cpus-per-task`"
+            )
+        } else {
+            format!(
+                "the ranks on {host} have more threads than the {allowed} that they share; use fewer, or ask for more CPUs"
+            )
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_threads_on_the_same_cpus_crowd_each_other() {
+        let seat = |host: &str, list: &str| Seat {
+            threads: 2,
+            host: host.into(),
+            cpu_list: list.into(),
+            cpus: 2,
+        };
+        let mut seating = Seating::default();
+        for (rank, (host, list)) in
+            [("a", "0-1"), ("a", "2-3"), ("b", "0-1")].into_iter().enumerate()
+        {
+            assert_eq!(seating.add(rank, seat(host, list)), None);
+        }
+        assert!(seating.add(3, seat("b", "0-1")).unwrap().contains("the ranks on b"));
+        assert_eq!(seating.add(4, seat("b", "0-1")), None);
+    }
+}

@@ -1,0 +1,101 @@
+//! What the lock file says, and what anyone can tell from it without taking the lock.
+
+use crate::store::place::Place;
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub const LOCK: &str = "lock";
+/// A holder that `flock` vouches for counts as dead after this long without a heartbeat.
+pub const LONGEST_PAUSE: Duration = Duration::from_secs(600);
+/// So does any other after this long. NFS may show a file's time a minute late.
+const LONGEST_UNVOUCHED_PAUSE: Duration = Duration::from_secs(90);
+
+/// A first line for people, and then lines of a name and a value. Empty once a job has ended.
+#[derive(Clone, Default, PartialEq)]
+pub struct Holder(pub(super) String);
+
+impl Holder {
+    pub(super) fn this_job(place: &Place) -> Self {
+        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        let (process, folder) = (std::process::id(), inode(place));
+        let mut text = format!("{}process {process}\n", host_prefix());
+        text += &format!("token {process:x}-{now:x}\nfolder {folder}\n");
+        if let Ok(job) = std::env::var("SLURM_JOB_ID") {
+            text += &format!("slurm {job}\n");
+        }
+        Self(text)
+    }
+
+    pub(super) fn read(place: &Place) -> io::Result<Self> {
+        Ok(Self(String::from_utf8_lossy(&fs::read(place.join(LOCK))?).into()))
+    }
+
+    /// The job that seems to hold the lock now.
+    pub fn running_in(place: &Place) -> Option<Self> {
+        let (file, holder) = (File::open(place.join(LOCK)).ok()?, Self::read(place).ok()?);
+        let longest_pause = match file.try_lock_shared() {
+            _ if holder.is_of_another_folder(place) => return None,
+            Err(TryLockError::WouldBlock) => LONGEST_PAUSE,
+            Ok(()) if holder.is_on_this_host() => return None,
+            _ if holder.is_nobody() => return None,
+            _ => LONGEST_UNVOUCHED_PAUSE,
+        };
+        (pause(place) < longest_pause).then_some(holder)
+    }
+
+    fn field(&self, name: &str) -> Option<&str> {
+        self.0.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
+    }
+
+    /// What tells this job from every other. Releases with format 1 wrote none.
+    pub fn token(&self) -> Option<&str> {
+        self.field("token").filter(|token| token.chars().all(|c| c.is_ascii_hexdigit() || c == '-'))
+    }
+
+    pub fn slurm_job(&self) -> Option<&str> {
+        self.field("slurm")
+    }
+
+    pub(super) fn is_nobody(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn is_on_this_host(&self) -> bool {
+        self.0.starts_with(&host_prefix())
+    }
+
+    /// A copy made by `cp -al` or `cp -as` shares the lock file of its original.
+    pub(super) fn is_of_another_folder(&self, place: &Place) -> bool {
+        let is_shared = fs::symlink_metadata(place.join(LOCK))
+            .is_ok_and(|about| about.is_symlink() || about.nlink() > 1);
+        is_shared && self.field("folder").is_some_and(|folder| folder != inode(place).to_string())
+    }
+
+    /// The empty file that asks this job, and no later one, to stop. A full disk has room for it.
+    pub(in crate::store) fn stop_request(&self, place: &Place) -> Option<PathBuf> {
+        Some(place.join(format!("stop-{}", self.token()?)))
+    }
+
+    /// Such as `host n12, process 345, SLURM job 678`.
+    pub fn describe(&self) -> String {
+        let process = self.0.lines().next().unwrap_or("no name given");
+        self.slurm_job().map_or(process.into(), |job| format!("{process}, SLURM job {job}"))
+    }
+}
+
+/// The time since the last heartbeat.
+pub(super) fn pause(place: &Place) -> Duration {
+    let time = fs::metadata(place.join(LOCK)).and_then(|about| about.modified());
+    time.ok().and_then(|time| time.elapsed().ok()).unwrap_or_default()
+}
+
+fn inode(place: &Place) -> u64 {
+    fs::metadata(place.route()).map_or(0, |about| about.ino())
+}
+
+fn host_prefix() -> String {
+    format!("host {}, ", rustix::system::uname().nodename().to_string_lossy())
+}

@@ -1,0 +1,164 @@
+//! One writer for each folder.
+//!
+//! `flock` dies with its process, so a killed job never blocks a restart. But some cluster file
+//! systems lack it, honour it within one node only, or keep it after a node has crashed. So the
+//! holder also keeps rewriting the file, and a newcomer watches it for that heartbeat.
+
+mod holder;
+mod tenure;
+
+pub use holder::Holder;
+pub use tenure::Tenure;
+
+use super::place::{Place, leads_to};
+use crate::error::{Error, Result};
+use holder::{LOCK, LONGEST_PAUSE, pause};
+use std::fs::{File, TryLockError};
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+const HEARTBEAT: Duration = Duration::from_millis(500);
+/// Long enough to see a heartbeat, and for the ranks of a killed launcher to die.
+const PATIENCE: Duration = Duration::from_secs(4);
+const POLL: Duration = Duration::from_millis(50);
+
+pub struct Lock {
+    pub(super) tenure: Arc<Tenure>,
+    /// Dropping the sender ends the thread.
+    heart: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
+}
+
+impl Lock {
+    pub(super) fn acquire(place: &Place) -> Result<Self> {
+        // Holding the old file's `flock` meanwhile makes newcomers take turns.
+        let _old_file = wait_for_holder(place)?;
+        let tenure = Tenure::begin(place)
+            .map_err(|cause| Error::cannot("write", &place.name().join(LOCK), cause))?;
+        let (tenure, (sender, receiver)) = (Arc::new(tenure), mpsc::channel());
+        let (own, place) = (tenure.clone(), place.clone());
+        let thread = thread::spawn(move || {
+            let (mut count, mut name) = (0, place.name());
+            while receiver.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
+                count += 1;
+                // A disk that fails here also fails the next checkpoint, which reports it.
+                let _ = own.beat(count);
+                if let Some(new_name) = place.new_name().filter(|new_name| *new_name != name) {
+                    let (old, new) = (name.display(), new_name.display());
+                    log::warn!("{old} has moved to {new}, and this job goes on there");
+                    name = new_name;
+                }
+            }
+            own.end();
+        });
+        Ok(Self { tenure, heart: Some((sender, thread)) })
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        if let Some((sender, thread)) = self.heart.take() {
+            drop(sender);
+            let _ = thread.join();
+        }
+    }
+}
+
+/// Refuses if the holder is alive. Otherwise returns its file, locked if that is possible.
+fn wait_for_holder(place: &Place) -> Result<Option<File>> {
+    let (path, holder) = (place.join(LOCK), || Holder::read(place).unwrap_or_default());
+    let first = holder();
+    if first.is_of_another_folder(place) {
+        return Ok(None);
+    }
+    let (mut file, mut has_flock) = (None, false);
+    let is_free = eventually(|| {
+        let opened = File::options().write(true).create(true).truncate(false).open(&path);
+        file = opened.or_else(|_| File::open(&path)).ok();
+        let Some(file) = &file else { return true };
+        let attempt = file.try_lock();
+        has_flock = attempt.is_ok();
+        !matches!(attempt, Err(TryLockError::WouldBlock)) && leads_to(&path, file)
+    });
+    let (found, folder) = (holder(), place.name());
+    let refusal = |advice: String| {
+        let (folder, holder) = (folder.display(), found.describe());
+        Err(Error::Failure(format!("another job is running in {folder} ({holder}); {advice}")))
+    };
+    let is_beating = if is_free {
+        let has_ended = found.is_nobody() || has_flock && found.is_on_this_host();
+        !has_ended && eventually(|| holder() != found) && !holder().is_nobody()
+    } else {
+        found != first
+    };
+    if is_beating {
+        return refusal("wait for it, end it with `fmcrg stop`, or use another -o".into());
+    }
+    let pause = Duration::from_secs(pause(place).as_secs());
+    let silence = format!("has had no heartbeat for {}", humantime::format_duration(pause));
+    if !is_free && pause < LONGEST_PAUSE {
+        let lock = folder.join(LOCK);
+        return refusal(format!(
+            "it {silence}, and may be suspended. If it is dead, delete {}",
+            lock.display()
+        ));
+    }
+    if !is_free {
+        log::warn!("the job that holds {} {silence}; taking over", folder.display());
+    }
+    Ok(file)
+}
+
+/// Whether `condition` comes true within `PATIENCE`.
+fn eventually(mut condition: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while !condition() {
+        if start.elapsed() > PATIENCE {
+            return false;
+        }
+        thread::sleep(POLL);
+    }
+    true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+    use std::os::unix::fs::FileExt;
+
+    #[test]
+    fn a_holder_on_another_host_blocks_only_while_its_heart_beats() {
+        let folder = tempfile::tempdir().unwrap();
+        let place = Place::held(folder.path()).unwrap();
+        let path = place.join(LOCK);
+        fs::write(&path, "host elsewhere, process 1\n0\n").unwrap();
+        thread::scope(|scope| {
+            let newcomer = scope.spawn(|| Lock::acquire(&place).err().unwrap().to_string());
+            let file = File::options().write(true).open(&path).unwrap();
+            for count in (1..).take_while(|_| !newcomer.is_finished()) {
+                file.write_all_at(format!("host elsewhere, process 1\n{count}\n").as_bytes(), 0)
+                    .unwrap();
+                thread::sleep(POLL);
+            }
+            assert!(newcomer.join().unwrap().contains("host elsewhere"));
+        });
+        let lock = Lock::acquire(&place).unwrap();
+        assert!(Holder::running_in(&place).is_some());
+        drop(lock);
+        assert!(Holder::running_in(&place).is_none());
+    }
+
+    #[test]
+    fn a_deleted_lock_is_taken_again_but_a_replaced_one_is_lost() {
+        let folder = tempfile::tempdir().unwrap();
+        let place = Place::held(folder.path()).unwrap();
+        let first = Tenure::begin(&place).unwrap();
+        fs::remove_file(place.join(LOCK)).unwrap();
+        first.confirm().unwrap();
+        assert!(Holder::running_in(&place).is_some());
+        Tenure::begin(&place).unwrap().end();
+        assert!(first.confirm().unwrap_err().to_string().contains("taken over"));
+    }
+}

@@ -1,0 +1,97 @@
+//! A job's hold on its folder, which it confirms before every write.
+
+use super::holder::{Holder, LOCK};
+use crate::store::atomic::with_suffix;
+use crate::store::place::{Place, leads_to};
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::FileExt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+pub struct Tenure {
+    place: Place,
+    holder: Holder,
+    file: Mutex<File>,
+    is_asked_to_stop: AtomicBool,
+    /// Why the job may write no more.
+    loss: OnceLock<&'static str>,
+}
+
+impl Tenure {
+    pub(super) fn begin(place: &Place) -> io::Result<Self> {
+        let holder = Holder::this_job(place);
+        Ok(Self {
+            file: Mutex::new(claim(place, &holder)?),
+            place: place.clone(),
+            holder,
+            is_asked_to_stop: AtomicBool::new(false),
+            loss: OnceLock::new(),
+        })
+    }
+
+    pub fn is_asked_to_stop(&self) -> bool {
+        self.is_asked_to_stop.load(Ordering::Relaxed)
+    }
+
+    pub fn loss(&self) -> Option<&'static str> {
+        self.loss.get().copied()
+    }
+
+    /// Fails unless the lock is still this job's. A lock that was only deleted is taken again.
+    pub fn confirm(&self) -> io::Result<()> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let lose = |cause| Err(io::Error::other(*self.loss.get_or_init(|| cause)));
+        if self.loss().is_some() || !self.place.is_within_reach() {
+            return lose("the folder was deleted, or moved out of this job's reach");
+        }
+        match Holder::read(&self.place) {
+            Ok(_) if leads_to(&self.place.join(LOCK), &file) => return Ok(()),
+            Ok(other) if other.token() != self.holder.token() => {
+                return lose("another job has taken over the folder");
+            }
+            Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
+            _ => *file = claim(&self.place, &self.holder)?,
+        }
+        Ok(())
+    }
+
+    /// Shows a sign of life, and looks for a request to stop.
+    pub(super) fn beat(&self, count: u64) -> io::Result<()> {
+        // Opening the folder makes NFS forget that the request was not there.
+        let _folder = File::open(self.place.route());
+        if self.holder.stop_request(&self.place).is_some_and(|request| request.exists()) {
+            self.is_asked_to_stop.store(true, Ordering::Relaxed);
+        }
+        self.confirm()?;
+        write(&self.file.lock().unwrap_or_else(PoisonError::into_inner), &self.holder, count)
+    }
+
+    pub(super) fn end(&self) {
+        self.loss.get_or_init(|| "the job has ended");
+        // What is left of either blocks nothing.
+        let _ = self.holder.stop_request(&self.place).map(fs::remove_file);
+        let file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let _ = file.set_len(0).and_then(|()| file.unlock());
+    }
+}
+
+/// Puts a new lock file in place, so that an earlier holder who wakes up finds its own gone.
+fn claim(place: &Place, holder: &Holder) -> io::Result<File> {
+    let path = place.join(LOCK);
+    let aside = with_suffix(&path, &format!("-{}.tmp", holder.token().unwrap_or_default()));
+    let steps = || {
+        let file = File::create(&aside)?;
+        // Where there is no `flock`, the heartbeat must do.
+        let _ = file.try_lock();
+        write(&file, holder, 0)?;
+        fs::rename(&aside, &path)?;
+        Ok(file)
+    };
+    steps().inspect_err(|_: &io::Error| drop(fs::remove_file(&aside)))
+}
+
+fn write(file: &File, holder: &Holder, count: u64) -> io::Result<()> {
+    file.write_all_at(format!("{}beat {count}\n", holder.0).as_bytes(), 0)?;
+    file.sync_data()
+}

@@ -1,0 +1,164 @@
+//! Reading a run's folder, whatever people and file systems have done to it. This changes
+//! nothing, so it is safe while a job runs.
+
+use super::checkpoint::{Checkpoint, Unusable};
+use super::folder::{CHECKPOINTS, CURRENT, INPUT, PREVIOUS, RESULTS, checkpoint_file};
+use super::holdings::Stored;
+use super::place::despite_stale_handles;
+use super::results::Unreadable;
+use super::{Folder, Holdings, Results};
+use crate::error::{Error, Result, broken_link, explain};
+use crate::sampler::Key;
+use crate::study::Study;
+use std::collections::BTreeSet;
+use std::fs;
+use std::io::ErrorKind;
+
+const ARCHIVES: [&str; 9] =
+    [".gz", ".bz2", ".xz", ".zst", ".zip", ".tar", ".tgz", ".tar.gz", ".tar.xz"];
+
+impl Folder {
+    /// The study that the latest run was given, if the folder still has it.
+    pub fn study(&self, warnings: &mut Vec<String>) -> Option<Study> {
+        let path = self.place.join(INPUT);
+        path.symlink_metadata().ok()?;
+        let warn = |error: &Error| {
+            warnings.push(format!("{error}; so unfinished tasks may go unmentioned"));
+        };
+        Study::read(&path).inspect_err(warn).ok()
+    }
+
+    /// The newest sound checkpoint of a task.
+    pub fn checkpoint(&self, key: &Key) -> Result<Option<Checkpoint>> {
+        let mut notes = Holdings::default();
+        let found = self.read_checkpoint(&key.to_string(), &mut notes)?;
+        notes.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        Ok(found.map(|(checkpoint, _)| checkpoint))
+    }
+
+    /// The newest sound checkpoint and its suffix, with any damage noted in `holdings`.
+    fn read_checkpoint(
+        &self,
+        name: &str,
+        holdings: &mut Holdings,
+    ) -> Result<Option<(Checkpoint, &'static str)>> {
+        let (mut found, mut damage) = (None, None);
+        for suffix in [CURRENT, PREVIOUS] {
+            let file = checkpoint_file(name, suffix);
+            let path = self.place.join(&file);
+            let read = match despite_stale_handles(|| fs::read(&path), |cause| Some(cause.kind())) {
+                Ok(bytes) => Checkpoint::from_bytes(&bytes),
+                Err(cause) if cause.kind() == ErrorKind::NotFound => match broken_link(&path) {
+                    Some(cause) => Err(Unusable::Damaged(cause)),
+                    None => continue,
+                },
+                Err(cause) => return Err(Error::cannot("read", &self.name_of(file), cause)),
+            };
+            let cause = match read {
+                Ok(checkpoint) if checkpoint.state.task.key.to_string() == name => {
+                    found = Some((checkpoint, suffix));
+                    break;
+                }
+                Ok(_) => "it belongs to another task".into(),
+                Err(Unusable::Damaged(cause)) => cause,
+                Err(newer) => return Err(Error::bad_file(&self.name_of(file), newer)),
+            };
+            let shown = self.name_of(&file);
+            damage
+                .get_or_insert(format!("the checkpoint {} is damaged ({cause})", shown.display()));
+            holdings.damaged_files.push(file);
+        }
+        let remedy = match found {
+            Some(_) => "falling back to the previous one",
+            None => "that one task restarts, unless results.h5 has it finished",
+        };
+        holdings.warnings.extend(damage.map(|damage| format!("{damage}; {remedy}")));
+        Ok(found)
+    }
+
+    fn checkpoint_names(&self, warnings: &mut Vec<String>) -> Result<BTreeSet<String>> {
+        let path = self.place.join(CHECKPOINTS);
+        let cannot_list =
+            |cause| Error::cannot("list", &self.name_of(CHECKPOINTS), explain(&path, cause));
+        let entries = match fs::read_dir(&path) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => {
+                warnings.extend(broken_link(&path));
+                return Ok(BTreeSet::new());
+            }
+            other => other.map_err(cannot_list)?,
+        };
+        let (mut names, mut strays) = (BTreeSet::new(), BTreeSet::new());
+        for entry in entries {
+            let file = entry.map_err(cannot_list)?.file_name().to_string_lossy().into_owned();
+            match file.strip_suffix(CURRENT).or(file.strip_suffix(PREVIOUS)) {
+                Some(name) if is_task_name(name) => drop(names.insert(name.to_owned())),
+                _ if is_altered_checkpoint(&file) => drop(strays.insert(file)),
+                _ => {}
+            }
+        }
+        warnings.extend(strays.first().map(|first| {
+            let (path, count) = (self.name_of(CHECKPOINTS), strays.len());
+            format!(
+                "ignoring {count} of the files in {}, such as {first}, which look like packed or renamed checkpoints",
+                path.display()
+            )
+        }));
+        Ok(names)
+    }
+
+    /// Reads every checkpoint, and takes from `results.h5` the finished tasks that they lack.
+    pub fn holdings(&self) -> Result<Holdings> {
+        let (mut holdings, mut complete) = (Holdings::default(), BTreeSet::new());
+        for name in self.checkpoint_names(&mut holdings.warnings)? {
+            if let Some((checkpoint, suffix)) = self.read_checkpoint(&name, &mut holdings)? {
+                if checkpoint.has_finished && suffix == CURRENT {
+                    complete.insert(name.clone());
+                }
+                holdings.tasks.insert(name, Stored::from_checkpoint(&checkpoint));
+            }
+        }
+        let (path, name) = (self.place.join(RESULTS), self.results_name());
+        match Results::read_some(&path, |task| !complete.contains(task)) {
+            Ok((results, edition)) => {
+                results.records.into_iter().for_each(|record| holdings.add_record(record));
+                holdings.edition = Some(edition);
+            }
+            Err(Unreadable::System(cause)) if cause.kind() == ErrorKind::NotFound => {
+                holdings.warnings.extend(broken_link(&path));
+            }
+            Err(damage @ Unreadable::Damaged(_)) if !holdings.tasks.is_empty() => {
+                let warning = format!("{}: {damage}; using the checkpoints", name.display());
+                holdings.warnings.push(warning);
+                holdings.damaged_files.push(RESULTS.into());
+            }
+            Err(damage @ Unreadable::Damaged(_)) => {
+                let advice = "there are no checkpoints either, so restore it, or move it away to start afresh";
+                return Err(Error::bad_file(&name, format!("{damage}; {advice}")));
+            }
+            Err(other) => return Err(other.at(&name)),
+        }
+        if holdings.tasks.is_empty() {
+            holdings.warnings.extend(self.archive().map(|archive| {
+                format!("no work is stored, unless {archive} has some; unpack it to use that")
+            }));
+        }
+        Ok(holdings)
+    }
+
+    fn archive(&self) -> Option<String> {
+        let packed = |file| ARCHIVES.map(|suffix| format!("{file}{suffix}"));
+        let mut files = [CHECKPOINTS, RESULTS].into_iter().flat_map(packed);
+        Some(self.name_of(files.find(|file| self.place.join(file).exists())?).display().to_string())
+    }
+}
+
+/// Copies such as `NAME (1)`, and the `._NAME` that macOS leaves, are not.
+fn is_task_name(name: &str) -> bool {
+    let walker = name.rsplit_once("_w").and_then(|(_, walker)| walker.parse::<u32>().ok());
+    (name.starts_with("shell_") || name.starts_with("membrane_")) && walker.is_some()
+}
+
+fn is_altered_checkpoint(file: &str) -> bool {
+    let is_litter = file.starts_with('.') || file.ends_with(".tmp") || file.ends_with(".damaged");
+    !is_litter && file.to_lowercase().contains(CURRENT)
+}

@@ -1,0 +1,112 @@
+//! Whatever is done to a file, its reader gives an error or the right data.
+
+use super::{Checkpoint, Results};
+use crate::fuzzing;
+use crate::membrane::InstructionSet;
+use crate::sampler::{Simulation, Task, Update};
+use crate::testing::{damage, for_all, membrane_task, shell_task, simulate, soft_task};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use rmpv::Value;
+use std::fs;
+
+fn tasks() -> Vec<Task> {
+    let by =
+        |(update, k)| [shell_task((20, 2, 1), k, 1, update, 40), soft_task((30, 3), k, update, 40)];
+    Update::ALL.into_iter().zip([5.0, 6.0, 7.0]).flat_map(by).collect()
+}
+
+/// From every stage of every kind of task.
+fn checkpoints() -> Vec<Checkpoint> {
+    let mut all = Vec::new();
+    for task in tasks() {
+        let mut simulation = Simulation::start(task, InstructionSet::widest());
+        for step in 0.. {
+            let has_finished = simulation.state().is_finished();
+            let checkpoint = Checkpoint { state: simulation.save(), has_finished };
+            assert!(checkpoint.state.is_coherent(), "{} at step {step}", task.key);
+            all.extend((step % 70 == 0 || has_finished).then_some(checkpoint));
+            if has_finished {
+                break;
+            }
+            simulation.step().unwrap();
+        }
+    }
+    all
+}
+
+#[test]
+fn a_damaged_checkpoint_is_refused_or_whole() {
+    let all = checkpoints();
+    for_all(2000, (any::<Index>(), damage()), |(which, damage)| {
+        let bytes = damage.apply(which.get(&all).to_bytes());
+        assert!(Checkpoint::from_bytes(&bytes).iter().all(|read| read == which.get(&all)));
+        fuzzing::checkpoint(&bytes);
+    });
+}
+
+/// Changes one number, or the length of one list, at the end of a `path` through the maps.
+fn alter(value: &mut Value, path: &[Index], number: u64, real: f64) {
+    match (value, path) {
+        (Value::Map(fields), [next, rest @ ..]) if !fields.is_empty() => {
+            alter(&mut next.get_mut(fields).1, rest, number, real)
+        }
+        (Value::Array(items), [next, rest @ ..]) if !items.is_empty() => match number % 3 {
+            0 => items.truncate(next.index(items.len())),
+            1 => items.push(items[0].clone()),
+            _ => alter(next.get_mut(items), rest, number, real),
+        },
+        (Value::Integer(integer), _) => *integer = number.into(),
+        (Value::F64(float), _) => *float = real,
+        (Value::Boolean(truth), _) => *truth = !*truth,
+        _ => {}
+    }
+}
+
+#[test]
+fn a_checkpoint_that_contradicts_itself_under_a_good_checksum_never_panics() {
+    let all = checkpoints();
+    let numbers =
+        prop_oneof![0..6u64, 0..3000u64, select(vec![u32::MAX.into(), 1 << 51, u64::MAX])];
+    let reals = select(vec![0.0, -1.0, 1e-300, 1e300, f64::NAN, f64::INFINITY]);
+    for_all(
+        20_000,
+        (any::<Index>(), any::<[Index; 9]>(), numbers, reals),
+        |(which, path, number, real)| {
+            let bytes = which.get(&all).to_bytes();
+            let (mut altered, mut state) = (bytes[..12].to_vec(), &bytes[12..]);
+            let mut value = rmpv::decode::read_value(&mut state).unwrap();
+            let Value::Map(fields) = &mut value else { panic!("a checkpoint is a map") };
+            alter(&mut fields[0].1, &path, number, real);
+            rmpv::encode::write_value(&mut altered, &value).unwrap();
+            fuzzing::checkpoint(&[altered, vec![0; 4]].concat());
+        },
+    );
+}
+
+#[test]
+fn a_damaged_results_file_is_refused_or_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("results.h5");
+    let mut large = membrane_task((500, 44), 5.0, Update::Hmc, 2);
+    large.method.warmup = 10;
+    // The second file has a dataset too large to be compact.
+    for (tasks, cases) in [(tasks(), 1000), (vec![large], 500)] {
+        let mut records: Vec<_> =
+            tasks.into_iter().map(|task| simulate(task).record().unwrap().into()).collect();
+        records.sort_by_key(|record: &std::sync::Arc<crate::sampler::Record>| {
+            record.task.key.to_string()
+        });
+        let written = Results { input: "seed = 1\n".repeat(100), records };
+        written.save_as(&path, None).unwrap();
+        let bytes = fs::read(&path).unwrap();
+        for_all(cases, damage(), |damage| {
+            fs::remove_file(&path).unwrap();
+            fs::write(&path, damage.apply(bytes.clone())).unwrap();
+            match Results::read(&path) {
+                Ok(read) => assert!(read.input == written.input && read.records == written.records),
+                Err(error) => assert!(!error.to_string().contains("0x"), "{error}"),
+            }
+        });
+    }
+}

@@ -1,0 +1,61 @@
+//! Which keys belong where, and what people write in their place.
+
+use super::sampling;
+use crate::input::{Checked, Table, Value};
+
+pub const TOP: [&str; 4] = ["seed", "sampling", "shell", "membrane"];
+pub const SHELL: [&str; 6] =
+    ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"];
+pub const MEMBRANE: [&str; 4] = ["size", "cutoff", "young_modulus", "cutoff_shape"];
+
+/// The paper's symbols and other programs' names, in lower case. `L` is told from `l` apart.
+const OTHER_NAMES: [(&str, &[&str]); 8] = [
+    ("size", &["n", "length", "system_size", "box", "linear_size"]),
+    ("cutoff", &["l", "lambda", "λ", "kmax", "qmax", "k_max", "q_max"]),
+    ("inner_cutoff", &["l'", "l′", "lp", "l_prime", "lprime", "lambda_prime", "b"]),
+    ("young_modulus", &["k", "y", "k0", "y0", "e", "young", "modulus", "coupling"]),
+    ("tracers", &["j", "js", "modes"]),
+    ("sweeps", &["steps", "n_steps", "nsteps", "mcs", "samples", "iterations", "trajectories"]),
+    ("warmup", &["thermalization", "thermalisation", "equilibration", "burn_in", "burnin"]),
+    ("update", &["method", "algorithm", "sampler"]),
+];
+const FLAGS: [&str; 4] = ["threads", "walltime", "checkpoint_every", "output"];
+
+/// A table whose keys are all `known`. Of another key, the error says what or where it should be.
+pub fn table<'a>(whole: Value<'a>, known: &[&str]) -> Checked<Table<'a>> {
+    for entry in whole.entries()?.iter().filter(|entry| !known.contains(&entry.key.as_str())) {
+        let key = meaning(entry);
+        let hint = match (key == entry.key, known.contains(&key), place(key)) {
+            (false, true, _) => format!("did you mean `{key}`?"),
+            (false, _, Some(place)) => format!("did you mean `{key}`, which belongs {place}?"),
+            (true, _, Some(place)) if whole.key.is_empty() => {
+                return Err(entry.error(format!("belongs {place}")));
+            }
+            (true, _, Some(place)) => format!("it belongs {place}"),
+            (.., None) => continue,
+        };
+        return Err(entry.error(format!("is not a key of {}; {hint}", whole.title())));
+    }
+    Table::new(whole, known)
+}
+
+fn meaning<'a>(entry: &'a Value) -> &'a str {
+    let other_name = OTHER_NAMES.iter().find(|(_, names)| names.contains(&entry.key.as_str()));
+    match other_name {
+        _ if entry.written_key == "L" => "size",
+        Some((key, _)) => key,
+        None => &entry.key,
+    }
+}
+
+fn place(key: &str) -> Option<String> {
+    Some(match (SHELL.contains(&key), MEMBRANE.contains(&key)) {
+        (true, true) => "in a [[shell]] or a [[membrane]]".into(),
+        (true, false) => "in a [[shell]]".into(),
+        (false, true) => "in a [[membrane]]".into(),
+        _ if key == "seed" => "at the top of the file, above every table".into(),
+        _ if sampling::KEYS.contains(&key) => "under [sampling]".into(),
+        _ if FLAGS.contains(&key) => format!("on the command line, as --{}", key.replace('_', "-")),
+        _ => return None,
+    })
+}

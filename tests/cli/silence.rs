@@ -1,0 +1,108 @@
+//! Ranks that say nothing. A process under SIGSTOP is, to the others, a node that has hung.
+
+use crate::support::*;
+use rustix::process::Signal;
+use std::time::Duration;
+
+const IMPATIENT: &str = "--silence-limit 2s";
+
+/// Three tasks of a few seconds, one for each rank.
+fn start_three(sweeps: u64) -> (Scratch, Job) {
+    let study = "[[membrane]]\nsize = 80\ncutoff = 8\nyoung_modulus = [4, 5, 6]\n";
+    let scratch = Scratch::new(&format!("{study}sweeps = {sweeps}"));
+    let job = scratch.start_with(3, IMPATIENT);
+    wait_until(|| scratch.checkpoints("out").len() == 3);
+    (scratch, job)
+}
+
+#[test]
+fn the_tasks_of_a_silent_rank_go_to_the_others() {
+    let (scratch, job) = start_three(15_000);
+    signal(job.ranks()[2], Signal::STOP);
+    assert_says(&job.expect(0), "rank 2 has been silent for 2 s, with 1 task going to other ranks");
+    scratch.assert_equals_plain_run();
+}
+
+#[test]
+fn a_rank_that_comes_back_hands_in_its_work_and_goes_on() {
+    let (scratch, job) = start_three(1 << 30);
+    signal(job.ranks()[1], Signal::STOP);
+    job.wait_for("rank 1 has been silent");
+    let saved_at = || {
+        let times = scratch.checkpoints("out").into_iter();
+        times.map(|path| path.metadata().ok()?.modified().ok()).min().flatten()
+    };
+    let now = std::time::SystemTime::now() + Duration::from_secs(1);
+    signal(job.ranks()[1], Signal::CONT);
+    wait_until(|| scratch.checkpoints("out").len() == 3 && saved_at() > Some(now));
+    scratch.text("stop out");
+    let log = job.expect(75);
+    assert!(log.contains("rank 1 is back") && !log.contains("MPI must be aborted"), "{log}");
+}
+
+#[test]
+fn a_stop_does_not_wait_for_a_silent_rank() {
+    let scratch = Scratch::new(&endless_study());
+    let job = Job::start(&mut scratch.command(3, "run study.toml -o out --silence-limit 1d"));
+    job.wait_for("tasks in out");
+    signal(job.ranks()[1], Signal::STOP);
+    scratch.text("stop out");
+    assert_says(&job.expect(75), "rank 1 has been silent for 5 s");
+    assert!(scratch.sweeps_done() > 0);
+}
+
+#[test]
+fn workers_do_not_outlive_a_silent_rank_0() {
+    let (_scratch, job) = start_three(1 << 30);
+    let ranks = job.ranks();
+    signal(ranks[0], Signal::STOP);
+    wait_until(|| ranks[1..].iter().all(|&pid| is_gone(pid)));
+    job.wait_for("leaves, since rank 0 is silent");
+}
+
+#[test]
+fn a_rank_that_never_starts_holds_up_no_stop() {
+    let scratch = Scratch::new(&endless_study());
+    let words = format!("run study.toml -o out --walltime 1s {IMPATIENT} : -n 1 sleep 200");
+    Job::start(&mut scratch.command(1, &words)).wait_for("stayed silent as MPI started");
+}
+
+#[test]
+fn a_slow_step_or_a_slow_disk_is_not_silence() {
+    // One trajectory here takes several seconds, and rank 0 waits as long for its input.
+    let study = "[[membrane]]\nsize = 4000\ncutoff = 400\nyoung_modulus = [5, 6]\n";
+    let scratch = Scratch::new(study);
+    scratch.sh(0, "mkfifo slow.toml");
+    let job = Job::start(&mut scratch.command(2, "run slow.toml -o out --silence-limit 1s"));
+    scratch.sh(0, "{ sleep 3; cat study.toml; } >slow.toml");
+    job.wait_for("2 tasks in out");
+    std::thread::sleep(Duration::from_secs(3));
+    scratch.text("stop out");
+    let log = job.expect(75);
+    assert!(!log.contains("silent") && scratch.checkpoints("out").len() == 2, "{log}");
+}
+
+/// The first progress line is due after 15 s, which the suspension passes at no cost.
+#[test]
+fn a_suspended_job_goes_on_and_shows_the_progress_of_the_whole_study() {
+    let scratch = Scratch::new(&mixed_study(4000));
+    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.set_study(&mixed_study(12_000));
+    let before = scratch.sweeps_done();
+    let job = scratch.start_with(2, IMPATIENT);
+    wait_until(|| scratch.sweeps_done() > before);
+    job.ranks().into_iter().for_each(|pid| signal(pid, Signal::STOP));
+    let saved = 100.0 * scratch.json("status out")["progress"].as_f64().unwrap();
+    std::thread::sleep(Duration::from_secs(15));
+    job.ranks().into_iter().for_each(|pid| signal(pid, Signal::CONT));
+    let log = job.expect(0);
+    let shown = log
+        .lines()
+        .find_map(|line| line.split_once("] ")?.1.split_once(" %, ")?.0.parse::<f64>().ok());
+    // A checkpoint and a report of progress are at most 0.1 s of work apart.
+    assert!(
+        saved > 33.0 && (shown.unwrap() - saved).abs() < 10.0 && !log.contains("silent"),
+        "{saved} {log}"
+    );
+    scratch.assert_equals_plain_run();
+}

@@ -1,0 +1,126 @@
+//! Jobs in the background, and their processes.
+
+use super::wait_until;
+use rustix::process::{Pid, Signal, kill_process};
+use std::fs;
+use std::io::Read;
+use std::process::{Child, Command};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+
+/// A running job, which is killed with all of its ranks when it is dropped.
+pub struct Job {
+    child: Option<Child>,
+    log: Arc<Mutex<Vec<u8>>>,
+    reader: Option<JoinHandle<()>>,
+}
+
+impl Job {
+    pub fn start(command: &mut Command) -> Self {
+        let mut child = command.spawn().unwrap();
+        let (mut pipe, log) = (child.stderr.take().unwrap(), Arc::<Mutex<Vec<u8>>>::default());
+        let own_log = log.clone();
+        let reader = std::thread::spawn(move || {
+            let mut bytes = [0; 4096];
+            while let Ok(count @ 1..) = pipe.read(&mut bytes) {
+                own_log.lock().unwrap().extend(&bytes[..count]);
+            }
+        });
+        Self { child: Some(child), log, reader: Some(reader) }
+    }
+
+    pub fn id(&self) -> u32 {
+        self.child.as_ref().unwrap().id()
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.child.as_mut().unwrap().try_wait().unwrap().is_some()
+    }
+
+    /// Standard error so far.
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&self.log.lock().unwrap()).into()
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, text: &str) {
+        wait_until(|| self.log().contains(text));
+    }
+
+    /// The job's process, and all that descend from it.
+    pub fn processes(&self) -> Vec<u32> {
+        let names = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.file_name());
+        let with_parent = |pid: u32| Some((pid, stat(pid).get(1)?.parse::<u32>().ok()?));
+        let all: Vec<_> =
+            names.filter_map(|name| with_parent(name.to_str()?.parse().ok()?)).collect();
+        let (mut family, mut next) = (vec![self.id()], 0);
+        while let Some(&parent) = family.get(next) {
+            family
+                .extend(all.iter().filter(|process| process.1 == parent).map(|process| process.0));
+            next += 1;
+        }
+        family
+    }
+
+    /// The processes that the launcher has started, in order of rank.
+    pub fn ranks(&self) -> Vec<u32> {
+        let with_rank = |pid: u32| {
+            let variables = fs::read(format!("/proc/{pid}/environ")).ok()?;
+            let rank = String::from_utf8_lossy(&variables).split('\0').find_map(|pair| {
+                pair.strip_prefix("PMIX_RANK=")
+                    .or(pair.strip_prefix("PMI_RANK="))?
+                    .parse::<u32>()
+                    .ok()
+            });
+            Some((rank?, pid))
+        };
+        let mut ranks: Vec<_> = self.processes().into_iter().filter_map(with_rank).collect();
+        ranks.sort();
+        ranks.into_iter().map(|(_, pid)| pid).collect()
+    }
+
+    /// Waits for the end, and returns the exit status and standard error.
+    #[track_caller]
+    pub fn end(mut self) -> (Option<i32>, String) {
+        wait_until(|| self.has_ended());
+        let status = self.child.take().unwrap().wait().unwrap();
+        self.reader.take().unwrap().join().unwrap();
+        (status.code(), self.log())
+    }
+
+    #[track_caller]
+    pub fn expect(self, expected: i32) -> String {
+        let (status, log) = self.end();
+        assert_eq!(status, Some(expected), "{log}");
+        log
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        if self.child.is_some() && !self.has_ended() {
+            // Stopped first, the launcher can start no rank that would escape.
+            self.processes().into_iter().for_each(|pid| signal(pid, Signal::STOP));
+            self.processes().into_iter().for_each(|pid| signal(pid, Signal::KILL));
+            self.child.take().unwrap().wait().unwrap();
+        }
+        if std::thread::panicking() {
+            eprintln!("{}", self.log());
+        }
+    }
+}
+
+/// The fields of `/proc/PID/stat` that follow the program's name.
+pub fn stat(pid: u32) -> Vec<String> {
+    let line = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
+    line.rsplit(')').next().unwrap_or_default().split_whitespace().map(String::from).collect()
+}
+
+pub fn is_gone(pid: u32) -> bool {
+    stat(pid).first().is_none_or(|state| state == "Z")
+}
+
+pub fn signal(pid: u32, signal: Signal) {
+    // The process may have just ended by itself.
+    let _ = kill_process(Pid::from_raw(pid as i32).unwrap(), signal);
+}

@@ -1,0 +1,105 @@
+//! Numbers that should not be trusted do not look fine.
+
+use crate::support::*;
+use serde_json::Value;
+
+fn shell(size: u32, cutoff: u32, inner_cutoff: &str, ks: &str, sweeps: u32) -> String {
+    format!(
+        "[[shell]]\nsize = {size}\ncutoff = {cutoff}\ninner_cutoff = {inner_cutoff}\nyoung_modulus = {ks}\nsweeps = {sweeps}\n"
+    )
+}
+
+fn analysed(study: &str) -> (Scratch, Value) {
+    let scratch = Scratch::new(study);
+    scratch.expect(0, 0, "run study.toml -o out");
+    let report = scratch.json("analyze out");
+    (scratch, report)
+}
+
+/// Four combined errors, which noise exceeds once in 16,000 times.
+#[track_caller]
+fn assert_agree(first: &Value, second: &Value) {
+    let ([a, a_error], [b, b_error]) = (parts(first), parts(second));
+    assert!((a - b).abs() < 4.0 * a_error.hypot(b_error), "{first} is not {second}");
+}
+
+#[test]
+fn hmc_finds_equilibrium_at_the_strongest_coupling_or_gives_no_result() {
+    let study = "[[membrane]]\nsize = 1000000\ncutoff = 8\nyoung_modulus = 1e6\nsweeps = 500\n";
+    let height = |setting: &str| {
+        let report = analysed(&format!("{study}{setting}")).1;
+        (report["membranes"][0]["mean_square_height"].clone(), report)
+    };
+    assert_agree(&height("update = 'hmc'").0, &height("update = 'heat-bath'").0);
+    let (stuck, report) = height("update = 'hmc'\nwarmup = 10");
+    assert!(stuck.is_null() && warns(&report, "the chain hardly moved"), "{report}");
+}
+
+#[test]
+fn both_fits_come_with_their_warnings_and_every_null_with_its_reason() {
+    // K* is 75 by `paper`, and 58 by `extrapolate`.
+    let (scratch, report) =
+        analysed(&shell(32, 8, "4", "{ from = 68, to = 130, count = 6 }", 1000));
+    let other = scratch.json("analyze out --dispersion extrapolate");
+    for report in [&report, &other] {
+        assert!(report["shells"][0]["extrapolate"]["fixed_point"].is_null());
+        assert!(
+            warns(report, "by `extrapolate`, no fixed point: K* is not bracketed"),
+            "{}",
+            report["warnings"]
+        );
+        assert!(report["shells"][0]["paper"]["bootstrap_over_k"].is_null());
+        assert!(warns(report, "no errors from the paper's bootstrap over K"));
+    }
+}
+
+#[test]
+fn a_flow_too_flat_for_omega_is_not_blamed_on_the_range_of_k() {
+    let (_, report) = analysed(&shell(80, 8, "2", "{ from = 4, to = 22, count = 6 }", 1000));
+    assert!(
+        warns(&report, "is lost in the noise") && !warns(&report, "widen"),
+        "{}",
+        report["warnings"]
+    );
+}
+
+#[test]
+fn the_surface_tension_is_zero_within_its_error_or_absent() {
+    let (_, report) = analysed(&(shell(60, 6, "[3, 5]", "[4, 16]", 8000) + "update = 'auto'"));
+    assert_eq!(report["shells"][0]["surface_tension"], serde_json::json!([]));
+    assert!(warns(&report, "(60, 6, 3): no surface tension"));
+    let tensions = report["shells"][1]["surface_tension"].as_array().unwrap();
+    assert_eq!(tensions.len(), 2);
+    tensions.iter().for_each(|at_k| {
+        assert_agree(&at_k["sigma"], &serde_json::json!({"value": 0, "error": 0}))
+    });
+}
+
+#[test]
+fn scouts_do_not_spoil_the_fit_and_a_range_leaves_them_out_altogether() {
+    let narrow = shell(60, 6, "3", "[6, 8, 10.5, 12, 14, 16, 20]", 1000);
+    let (scratch, alone) = analysed(&narrow);
+    scratch.set_study(&shell(60, 6, "3", "[0.1, 1, 100, 1000, 10000]", 1000));
+    scratch.expect(0, 0, "run study.toml -o out");
+    let with_scouts = scratch.json("analyze out");
+    assert!(warns(&with_scouts, "too far from K*"));
+    for name in ["young_modulus", "eta", "omega"] {
+        let [first, second] =
+            [&alone, &with_scouts].map(|report| &report["shells"][0]["fixed_point"][name]);
+        assert_agree(first, second);
+    }
+    let chosen = scratch.json("analyze out --k-range 5:30");
+    assert_eq!(chosen["shells"][0]["paper"], alone["shells"][0]["paper"]);
+}
+
+#[test]
+fn a_line_that_the_data_reject_is_no_limit() {
+    let study = shell(60, 6, "[2, 3, 4, 5]", "[5, 8, 11, 14, 18, 24]", 1500) + "update = 'auto'";
+    let (scratch, _) = analysed(&study);
+    let words = "analyze out --inverse-b-range 0:1";
+    let report = scratch.json(words);
+    let line = &report["thick_limits"][0]["limits"]["eta"];
+    assert!(line["q"].as_f64().unwrap() < 1e-4 && line["limit"].is_null(), "{line}");
+    assert!(warns(&report, "by `paper`: no limit 1/b → 0 of η"));
+    assert!(!scratch.text(words).contains("1/b → 0, (60, 6), paper"));
+}
