@@ -7,6 +7,7 @@ from pathlib import Path
 import accuracy
 import cluster
 import other_estimates
+import progress
 import speed
 
 
@@ -23,6 +24,7 @@ def main() -> None:
         "checkpoints": cluster.checkpoints,
         "many-tasks": cluster.many_tasks,
         "examples": cluster.examples,
+        "progress": progress.time_left,
         "errors": accuracy.errors,
         "eta-errors": accuracy.eta_errors,
         "other-estimates": other_estimates.explain,

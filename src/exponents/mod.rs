@@ -92,9 +92,13 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     let membranes: Vec<Membrane> = sharing(&free, Key::ensemble)
         .filter_map(|walkers| Membrane::new(walkers, &mut warnings))
         .collect();
+    let thick_limits = shells::thick_limits(&flowing, &options, &mut warnings);
+    let scaling = finite_size::series(&membranes, &options, &mut warnings);
+    // The summary may have room for the first few only.
+    warnings.sort_by_key(|warning| shells::is_aside(warning));
     Report {
-        thick_limits: shells::thick_limits(&flowing, &options, &mut warnings),
-        scaling: finite_size::series(&membranes, &options, &mut warnings),
+        thick_limits,
+        scaling,
         options,
         exponents,
         shell_matching,

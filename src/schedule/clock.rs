@@ -34,7 +34,9 @@ pub struct Patience {
 
 impl Patience {
     /// A stop waits this long for a step to end. SLURM's warning comes two minutes ahead.
-    pub const LONGEST_STEP: Duration = Duration::from_secs(45);
+    pub(super) const LONGEST_STEP: Duration = Duration::from_secs(45);
+    /// For MPI to finalise, once every rank has said that it will.
+    pub(super) const LONGEST_FAREWELL: Duration = Duration::from_secs(30);
 
     pub(super) fn heartbeat(self) -> Duration {
         (self.silence / 10).min(Duration::from_secs(1))

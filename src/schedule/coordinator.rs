@@ -100,10 +100,10 @@ impl<'a> Coordinator<'a> {
         let left = |index: usize| forecast.modelled_seconds_left(index);
         let mut waiting: Vec<usize> = (0..tasks.len()).filter(|&i| left(i).is_some()).collect();
         waiting.sort_by_key(|&index| (left(index).map(f64::to_bits), std::cmp::Reverse(index)));
-        let is_behind = !holdings.records().is_empty();
+        let has_records = !holdings.records().is_empty();
         let own_seat = Seat::here(crew.threads);
         let mut coordinator = Self {
-            publisher: Publisher::new(job.folder.clone(), job.checkpoint_every, is_behind),
+            publisher: Publisher::new(job.folder.clone(), job.checkpoint_every, has_records),
             clock: AwakeClock::start(),
             roster: Roster::new(link.ranks),
             seating: Seating::default(),
@@ -259,7 +259,7 @@ impl<'a> Coordinator<'a> {
                 let record = checkpoint.state.record().expect("a finished task has measured");
                 self.holdings.add_record(Arc::new(record));
                 self.forecast.finish(index, self.clock.now());
-                self.publisher.is_behind = true;
+                self.publisher.note_finished_task();
             }
         }
         self.unsaved.insert(index, checkpoint);

@@ -10,27 +10,40 @@ use std::time::{Duration, Instant};
 const REST: u32 = 20;
 /// At a stop, publishing may take this long. The checkpoints hold everything in any case.
 const GRACE: Duration = Duration::from_secs(2);
+/// Once a publication is due, this is how often the need for one is looked for.
+const LONGEST_LOOK: Duration = Duration::from_secs(1);
 
 pub struct Publisher {
     folder: Folder,
     interval: Duration,
     due: Instant,
+    has_finished_tasks: bool,
     /// Whether tasks have finished since the last publication began.
-    pub is_behind: bool,
+    is_behind: bool,
     running: Option<(Instant, JoinHandle<Result<bool>>)>,
     give_up_at: Arc<OnceLock<Instant>>,
 }
 
 impl Publisher {
-    pub fn new(folder: Folder, interval: Duration, is_behind: bool) -> Self {
+    pub fn new(folder: Folder, interval: Duration, has_finished_tasks: bool) -> Self {
         Self {
             folder,
             interval,
             due: Instant::now() + interval,
-            is_behind,
+            has_finished_tasks,
+            is_behind: has_finished_tasks,
             running: None,
             give_up_at: Arc::default(),
         }
+    }
+
+    pub fn note_finished_task(&mut self) {
+        (self.has_finished_tasks, self.is_behind) = (true, true);
+    }
+
+    /// A purge may have taken the file, and with it the checkpoints of the finished tasks.
+    fn is_needed(&self) -> bool {
+        self.is_behind || self.has_finished_tasks && !self.folder.has_results()
     }
 
     /// Starts a publication if one is due, and reports how the last one ended.
@@ -38,8 +51,11 @@ impl Publisher {
         if self.running.as_ref().is_some_and(|(_, thread)| thread.is_finished()) {
             self.join()?;
         }
-        if self.running.is_none() && self.is_behind && Instant::now() >= self.due {
-            self.start(results());
+        if self.running.is_none() && Instant::now() >= self.due {
+            self.due = Instant::now() + self.interval.min(LONGEST_LOOK);
+            if self.is_needed() {
+                self.start(results());
+            }
         }
         Ok(())
     }
@@ -75,7 +91,7 @@ impl Publisher {
     pub fn finish(mut self, results: Results) -> Result<()> {
         self.give_up_at.get_or_init(|| Instant::now() + GRACE);
         self.join()?;
-        if self.is_behind {
+        if self.is_needed() {
             self.start(results);
             self.join()?;
         }

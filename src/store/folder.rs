@@ -67,6 +67,10 @@ impl Folder {
         self.name_of(RESULTS)
     }
 
+    pub fn has_results(&self) -> bool {
+        self.place.join(RESULTS).exists()
+    }
+
     pub fn running_job(&self) -> Option<Holder> {
         Holder::running_in(&self.place)
     }

@@ -46,14 +46,21 @@ fn a_job_whose_folder_is_deleted_or_taken_over_writes_no_more() {
 
 #[test]
 fn a_job_survives_a_purge_of_its_files() {
-    let scratch = Scratch::new(&endless_study());
-    let job = Job::start(&mut scratch.command(0, RUN));
-    job.wait_for("tasks in out");
+    let scratch = Scratch::new(&format!(
+        "{SMALL_STUDY}sweeps = 10\n{}sweeps = 1e11",
+        SMALL_STUDY.replace('5', "6")
+    ));
+    let job =
+        Job::start(&mut scratch.command(0, &format!("{RUN} --threads 2 --checkpoint-every 1s")));
+    wait_until(|| scratch.path("out/results.h5").exists());
+    signal(job.id(), Signal::STOP);
     scratch.sh(0, "rm -r out/*");
+    signal(job.id(), Signal::CONT);
     wait_until(|| scratch.path("out/lock").exists());
     signal(job.id(), Signal::TERM);
     job.expect(75);
-    assert!(scratch.sweeps_done() > 0 && scratch.path("out/last-input.toml").exists());
+    let status = scratch.json("status out");
+    assert_eq!([&status["tasks"], &status["finished_tasks"], &status["begun_tasks"]], [2, 1, 1]);
 }
 
 #[test]

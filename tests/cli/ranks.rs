@@ -70,3 +70,18 @@ fn more_threads_than_allowed_cpus_draw_a_warning() {
     assert!(!run(1).contains("warning"));
     assert_says(&run(2), "has 2 threads but only 1 allowed CPU;");
 }
+
+#[test]
+fn copies_that_name_no_way_to_mpi_ask_it_all_the_same() {
+    let scratch = Scratch::new(&mixed_study(100));
+    let disguise = "export SLURM_STEP_NUM_TASKS=2 SLURM_PROCID=$PMIX_RANK$PMI_RANK
+        for name in OMPI_COMM_WORLD_{RANK,SIZE} PMIX_RANK PMI_{RANK,SIZE}; do
+            [[ -v $name ]] && export HIDDEN_$name=${!name} && unset $name
+        done
+        LD_PRELOAD=$SHIM FAULTY_FILE=none exec \"$0\" run study.toml -o out";
+    let mut command = scratch.launcher(2);
+    command.args(["bash", "-c", disguise, PROGRAM]).env("SHIM", &*FAULTY_IO);
+    let log = Job::start(&mut command).expect(0);
+    assert!(log.contains("asking MPI") && log.contains("on 2 ranks"), "{log}");
+    scratch.assert_equals_plain_run();
+}

@@ -10,7 +10,7 @@ const IMPATIENT: &str = "--silence-limit 2s";
 fn start_three(sweeps: u64) -> (Scratch, Job) {
     let study = "[[membrane]]\nsize = 80\ncutoff = 8\nyoung_modulus = [4, 5, 6]\n";
     let scratch = Scratch::new(&format!("{study}sweeps = {sweeps}"));
-    let job = scratch.start_with(3, IMPATIENT);
+    let job = scratch.start_with(3, &format!("{IMPATIENT} --outcome-file outcome"));
     wait_until(|| scratch.checkpoints("out").len() == 3);
     (scratch, job)
 }
@@ -53,11 +53,12 @@ fn a_stop_does_not_wait_for_a_silent_rank() {
 
 #[test]
 fn workers_do_not_outlive_a_silent_rank_0() {
-    let (_scratch, job) = start_three(1 << 30);
+    let (scratch, job) = start_three(1 << 30);
     let ranks = job.ranks();
     signal(ranks[0], Signal::STOP);
     wait_until(|| ranks[1..].iter().all(|&pid| is_gone(pid)));
     job.wait_for("leaves, since rank 0 is silent");
+    assert_says(&std::fs::read_to_string(scratch.path("outcome")).unwrap(), "lost-a-rank");
 }
 
 #[test]

@@ -20,6 +20,7 @@ pub fn rivals(series: &Scaling, all: &[Scaling]) -> Vec<Rival> {
     };
     let fitted = series.fits.iter().filter_map(|fit| {
         let source = format!("heights, K = {k}, ω = {}", series.name_of_omega(fit));
+        let reason = if fit.goodness()?.is_poor() { "its fit is poor" } else { reason };
         Some(Rival { eta: fit.eta?, source, reason: reason.into() })
     });
     let line = series.reweighted_eta.map(|eta| Rival {

@@ -18,6 +18,7 @@ pub fn rivals(report: &Report) -> Vec<Rival> {
     let shells = with_dispersions(&report.shells, report.options.dispersion).filter_map(
         |(shell, dispersion)| {
             let reason = match dispersion {
+                _ if shell.flow(dispersion).is_doubted => "finite b, and it has a warning",
                 Dispersion::Paper => "finite b; its fit misses k → 0",
                 Dispersion::Extrapolate => "biased by its finite b",
             };
@@ -47,12 +48,21 @@ pub fn summary(report: &Report) -> Vec<String> {
     let rows = with_dispersions(&report.shells, report.options.dispersion).filter_map(
         |(shell, dispersion)| {
             let [k, eta, omega] = exponents(Some(shell.flow(dispersion).fixed_point?));
-            Some([shell.name(), format!("{:.3}", shell.b), dispersion.name().into(), k, eta, omega])
+            let mark = if shell.flow(dispersion).is_doubted { "warning" } else { "" };
+            Some([
+                shell.name(),
+                format!("{:.3}", shell.b),
+                dispersion.name().into(),
+                k,
+                eta,
+                omega,
+                mark.into(),
+            ])
         },
     );
     titled(
         "Fixed points of the paper's RG, with statistical errors".into(),
-        table(["shell", "b", "dispersion", "K*", "η", "ω"], rows),
+        table(["shell", "b", "dispersion", "K*", "η", "ω", ""], rows),
     )
 }
 

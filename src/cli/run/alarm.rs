@@ -3,6 +3,7 @@
 use super::slurm;
 use crate::cli::WORK_LEFT;
 use crate::schedule::{AwakeClock, Signals};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -22,6 +23,16 @@ pub struct Alarm {
 
 fn margin(limit: Duration) -> Duration {
     (limit / 10).min(LONGEST_MARGIN)
+}
+
+/// Gives `action` a second, since it may meet a disk that does not answer.
+pub fn briefly(action: impl FnOnce() + Send + 'static) {
+    let (sender, receiver) = mpsc::channel::<()>();
+    std::thread::spawn(move || {
+        action();
+        drop(sender);
+    });
+    let _ = receiver.recv_timeout(Duration::from_secs(1));
 }
 
 impl Alarm {
@@ -60,24 +71,27 @@ impl Alarm {
         });
     }
 
-    /// Ends the process if it is still there long after the alarm, having called `last_words`.
-    pub fn enforce(&self, last_words: impl FnOnce() + Send + 'static) {
-        let alarm = self.clone();
+    /// Ends the process long after the alarm, having called `last_words`, unless the sender that
+    /// this returns is dropped first.
+    pub fn enforce(&self, last_words: impl FnOnce() + Send + 'static) -> mpsc::Sender<()> {
+        let (alarm, (sender, receiver)) = (self.clone(), mpsc::channel());
         std::thread::spawn(move || {
-            while alarm.reason().is_none() {
-                std::thread::sleep(POLL);
+            let mut since_alarm = None;
+            while since_alarm
+                .as_mut()
+                .is_none_or(|clock: &mut AwakeClock| clock.now() < LONGEST_STOP)
+            {
+                if receiver.recv_timeout(POLL) != Err(RecvTimeoutError::Timeout) {
+                    return;
+                }
+                since_alarm = since_alarm.or_else(|| alarm.reason().map(|_| AwakeClock::start()));
             }
-            let mut clock = AwakeClock::start();
-            while clock.now() < LONGEST_STOP {
-                std::thread::sleep(POLL);
-            }
-            // These may meet the same disk.
-            std::thread::spawn(|| {
-                log::warn!("the stop is stuck; leaving with the checkpoints that are on disk");
+            briefly(|| {
                 last_words();
+                log::warn!("the stop is stuck; leaving with the checkpoints that are on disk");
             });
-            std::thread::sleep(Duration::from_secs(1));
             std::process::exit(WORK_LEFT.into());
         });
+        sender
     }
 }

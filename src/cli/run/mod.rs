@@ -15,8 +15,8 @@ use crate::schedule::{self, Crew, Job, Launcher, Link, Outcome, Patience, Progre
 use crate::store::{Folder, Results};
 use crate::study::Study;
 use crate::text::counted;
-use alarm::Alarm;
-use outcome::OutcomeFile;
+use alarm::{Alarm, briefly};
+use outcome::{Event, OutcomeFile};
 use progress::Display;
 use std::path::Path;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 const ASKED_TO_STOP: &str = "`fmcrg stop`";
-/// A stop waits for the final analysis twice this long at most: to end, and then to give up.
+/// After a stop, the final analysis gets this long to end, and as long again to give up.
 const ANALYSIS_GRACE: Duration = Duration::from_millis(250);
 
 pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
@@ -45,21 +45,17 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
         if schedule::serve(link, crew, &signals) {
             return Ok(FINISHED);
         }
-        log::warn!("rank {rank} leaves, since rank 0 is silent; the same command resumes");
+        let path = arguments.outcome_file.clone();
+        briefly(move || {
+            log::warn!("rank {rank} leaves, since rank 0 is silent; the same command resumes");
+            OutcomeFile::join(path.as_deref()).note(Event::LostARank);
+        });
         return Ok(WORK_LEFT);
     }
 
     // The error is out before any rank ends, whereupon a launcher may kill the others.
-    let status = match arguments.outcome_file.as_deref().map(OutcomeFile::create).transpose() {
-        Ok(outcome) => {
-            let (outcome, own) = (outcome.clone().unwrap_or_default(), outcome.unwrap_or_default());
-            alarm.enforce(move || own.note_exit(WORK_LEFT));
-            let leader = Leader { arguments, launcher, start, alarm, outcome: &outcome };
-            let status = crew.and_then(|crew| leader.lead(&link, crew));
-            let status = status.unwrap_or_else(|error| report_error(&error));
-            outcome.note_exit(status);
-            status
-        }
+    let status = match OutcomeFile::create(arguments.outcome_file.as_deref()) {
+        Ok(outcome) => Leader { arguments, launcher, start, alarm, outcome }.conduct(&link, crew),
         Err(error) => report_error(&error),
     };
     schedule::dismiss_workers(link, status);
@@ -72,10 +68,21 @@ struct Leader<'a> {
     launcher: Launcher,
     start: Instant,
     alarm: Alarm,
-    outcome: &'a OutcomeFile,
+    outcome: OutcomeFile,
 }
 
 impl Leader<'_> {
+    /// Returns the exit status, with any error reported.
+    fn conduct(self, link: &Link, crew: Result<Crew>) -> u8 {
+        let outcome = self.outcome.clone();
+        let _last_resort = self.alarm.enforce(move || outcome.note(Event::Exit(WORK_LEFT)));
+        let status = crew
+            .and_then(|crew| self.lead(link, crew))
+            .unwrap_or_else(|error| report_error(&error));
+        self.outcome.note(Event::Exit(status));
+        status
+    }
+
     fn lead(&self, link: &Link, crew: Crew) -> Result<u8> {
         let arguments::Run { input, output, checkpoint_every, full, .. } = self.arguments;
         let study = Study::read(input)?;
@@ -134,17 +141,17 @@ impl Leader<'_> {
     fn stop_reason(&self, folder: &Folder) -> Option<String> {
         if folder.is_asked_to_stop() {
             self.alarm.raise(ASKED_TO_STOP);
-            self.outcome.note("asked-to-stop");
+            self.outcome.note(Event::AskedToStop);
         }
         self.alarm.reason()
     }
 
     fn note(&self, progress: &Progress) {
         if progress.has_saved_new_work {
-            self.outcome.note("progressed");
+            self.outcome.note(Event::Progressed);
         }
         if progress.has_lost_a_rank {
-            self.outcome.note("lost-a-rank");
+            self.outcome.note(Event::LostARank);
         }
     }
 

@@ -7,36 +7,51 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Event {
+    Progressed,
+    LostARank,
+    AskedToStop,
+    Exit(u8),
+}
+
 /// Gains a line as each thing happens, so that it also tells of a run that is killed.
 #[derive(Clone, Default)]
-pub struct OutcomeFile(Option<Arc<Mutex<Lines>>>);
-
-struct Lines {
-    file: File,
-    written: BTreeSet<String>,
+pub struct OutcomeFile {
+    file: Option<Arc<File>>,
+    noted: Arc<Mutex<BTreeSet<Event>>>,
 }
 
 impl OutcomeFile {
-    pub fn create(path: &Path) -> Result<Self> {
-        let file = File::create(path)
-            .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
-        Ok(Self(Some(Arc::new(Mutex::new(Lines { file, written: BTreeSet::new() })))))
-    }
-
-    /// Adds a line, once.
-    pub fn note(&self, line: &str) {
-        let Some(lines) = &self.0 else { return };
-        let Lines { file, written } = &mut *lines.lock().unwrap_or_else(PoisonError::into_inner);
-        if written.insert(line.into())
-            && let Err(cause) =
-                file.write_all(format!("{line}\n").as_bytes()).and_then(|()| file.sync_data())
-            && cause.kind() != std::io::ErrorKind::InvalidInput
-        {
-            log::warn!("cannot write `{line}` to the outcome file: {cause}");
+    /// For rank 0.
+    pub fn create(path: Option<&Path>) -> Result<Self> {
+        if let Some(path) = path {
+            File::create(path)
+                .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
         }
+        Ok(Self::join(path))
     }
 
-    pub fn note_exit(&self, status: u8) {
-        self.note(&format!("exit {status}"));
+    /// The file that rank 0 has made, if this rank can see it.
+    pub fn join(path: Option<&Path>) -> Self {
+        let file = path.and_then(|path| File::options().append(true).open(path).ok());
+        Self { file: file.map(Arc::new), ..Self::default() }
+    }
+
+    /// Adds its line, once.
+    pub fn note(&self, event: Event) {
+        let is_new = self.noted.lock().unwrap_or_else(PoisonError::into_inner).insert(event);
+        let Some(mut file) = self.file.as_deref().filter(|_| is_new) else { return };
+        let line = match event {
+            Event::Progressed => "progressed".into(),
+            Event::LostARank => "lost-a-rank".into(),
+            Event::AskedToStop => "asked-to-stop".into(),
+            Event::Exit(status) => format!("exit {status}"),
+        };
+        match file.write_all(format!("{line}\n").as_bytes()) {
+            // For a reader on another node. A pipe cannot be synced, and need not be.
+            Ok(()) => drop(file.sync_data()),
+            Err(cause) => log::warn!("cannot write `{line}` to the outcome file: {cause}"),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::dispersion::{self, Dispersion, FEWEST_TRACERS, FEWEST_TRACERS_FOR_TENSION};
 use super::fixed_point::{Coupling, FEWEST_COUPLINGS, FixedPoint, Flow};
 use super::tracers::TracerResult;
-use super::{RESAMPLES, Rng, resampling_stream};
+use super::{NO_TENSION, RESAMPLES, Rng, is_aside, resampling_stream};
 use crate::exponents::health::listing;
 use crate::exponents::{Options, sharing};
 use crate::membrane::TracerShape;
@@ -74,7 +74,7 @@ impl Shell {
         let surface_tension: Vec<Tension> = at_each_k.iter().filter_map(tension).collect();
         if surface_tension.len() < at_each_k.len() {
             notes.push(format!(
-                "no surface tension where there are fewer than {FEWEST_TRACERS_FOR_TENSION} tracers"
+                "{NO_TENSION} where there are fewer than {FEWEST_TRACERS_FOR_TENSION} tracers"
             ));
         }
         let mut shell = Self {
@@ -134,13 +134,14 @@ fn flows(
         notes.push("the K values differ in their tracers, which can bend the flow".into());
     }
     let [(paper, by_paper), (extrapolate, by_extrapolate)] = Dispersion::BOTH.map(|dispersion| {
-        let (flow, mut notes) = flow(&at_each_k, b, dispersion);
+        let (mut flow, mut notes) = flow(&at_each_k, b, dispersion);
         if flow.fixed_point.is_some() && !dispersion.suits_width(width) {
             notes.push(format!(
                 "distrust `{}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide",
                 dispersion.name()
             ));
         }
+        flow.is_doubted = !notes.iter().all(|note| is_aside(note));
         (flow, notes)
     });
     // The report shows both fits, so it has the warnings of both: once, if they are the same.

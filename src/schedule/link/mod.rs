@@ -90,9 +90,10 @@ impl Link {
         }
         let _ = errands.send(abort_status.map_or(Errand::Finalize, Errand::Abort));
         // Rank 0 has the job's exit status, and so gives up first.
-        let limit = match self.rank {
-            0 => self.patience.at_a_stop(self.ranks),
-            _ => self.patience.with_rank_0(),
+        let limit = match (self.rank, abort_status) {
+            (0, Some(_)) => self.patience.at_a_stop(0),
+            (0, None) => Patience::LONGEST_FAREWELL,
+            _ => 2 * Patience::LONGEST_FAREWELL,
         };
         let mut clock = AwakeClock::start();
         while !thread.is_finished() && clock.now() < limit {

@@ -34,6 +34,11 @@ impl Lock {
     pub(super) fn acquire(place: &Place) -> Result<Self> {
         // Holding the old file's `flock` meanwhile makes newcomers take turns.
         let _old_file = wait_for_holder(place)?;
+        // A request that the last holder did not live to see.
+        Holder::read(place)
+            .ok()
+            .and_then(|last| last.stop_request(place))
+            .map(std::fs::remove_file);
         let tenure = Tenure::begin(place)
             .map_err(|cause| Error::cannot("write", &place.name().join(LOCK), cause))?;
         let (tenure, (sender, receiver)) = (Arc::new(tenure), mpsc::channel());

@@ -2,6 +2,8 @@
  *
  * FAULTY_READ=N   the Nth read of such a file fails with FAULTY_ERRNO
  * FAULTY_STALL=1  every write to one hangs
+ *
+ * Also, a variable HIDDEN_X becomes X as MPI starts, as if MPI had its own way to the launcher.
  */
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -44,3 +46,11 @@ GUARD(pread64, read_fails, (int file, void *data, size_t size, off_t at), (file,
 GUARD(write, write_fails, (int file, const void *data, size_t size), (file, data, size))
 GUARD(pwrite, write_fails, (int file, const void *data, size_t size, off_t at), (file, data, size, at))
 GUARD(pwrite64, write_fails, (int file, const void *data, size_t size, off_t at), (file, data, size, at))
+
+int MPI_Init_thread(int *argc, char ***argv, int required, int *provided) {
+    int (*real)(int *, char ***, int, int *) = dlsym(RTLD_NEXT, "MPI_Init_thread");
+    for (int i = 0; environ[i]; i++) {
+        if (strncmp(environ[i], "HIDDEN_", 7) == 0) putenv(environ[i] + 7);
+    }
+    return real(argc, argv, required, provided);
+}

@@ -23,7 +23,7 @@ static MPIRUN: LazyLock<Vec<String>> = LazyLock::new(|| {
 });
 
 /// `faulty_io.c`, compiled.
-static FAULTY_IO: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static FAULTY_IO: LazyLock<PathBuf> = LazyLock::new(|| {
     let library = Path::new(env!("CARGO_TARGET_TMPDIR")).join("faulty_io.so");
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/support/faulty_io.c");
     let mut compiler = Command::new("cc");
@@ -85,18 +85,28 @@ impl Scratch {
         self.0.path().join(name)
     }
 
+    fn program(&self, name: &str) -> Command {
+        let mut command = Command::new(name);
+        command.current_dir(self.0.path());
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// `mpirun`, up to the program that it starts.
+    pub fn launcher(&self, ranks: usize) -> Command {
+        let mut command = self.program(&MPIRUN[0]);
+        command.args(&MPIRUN[1..]).args([&ranks.to_string(), "--bind-to", "none"]);
+        command.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
+        // Launchers that start at the same moment can collide in a shared session folder.
+        command.env("OMPI_MCA_orte_tmpdir_base", self.0.path());
+        command.env("OMPI_MCA_btl_vader_backing_directory", self.0.path());
+        command
+    }
+
     /// `fmcrg` with these words, under `mpirun` unless `ranks` is 0.
     pub fn command(&self, ranks: usize, words: &str) -> Command {
-        let mut command = Command::new(if ranks > 0 { MPIRUN[0].as_str() } else { PROGRAM });
-        if ranks > 0 {
-            command.args(&MPIRUN[1..]).args([&ranks.to_string(), "--bind-to", "none", PROGRAM]);
-            command.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
-            // Launchers that start at the same moment can collide in a shared session folder.
-            command.env("OMPI_MCA_orte_tmpdir_base", self.0.path());
-            command.env("OMPI_MCA_btl_vader_backing_directory", self.0.path());
-        }
-        command.args(words.split_whitespace()).current_dir(self.0.path());
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut command = if ranks > 0 { self.launcher(ranks) } else { self.program(PROGRAM) };
+        command.args((ranks > 0).then_some(PROGRAM)).args(words.split_whitespace());
         command
     }
 
@@ -110,10 +120,9 @@ impl Scratch {
     /// A line for the shell, in which `fmcrg` is the program.
     pub fn shell(&self, line: &str) -> Command {
         let folder = Path::new(PROGRAM).parent().unwrap().display();
-        let mut command = Command::new("bash");
+        let mut command = self.program("bash");
         command.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
-        command.args(["-c", line]).current_dir(self.0.path());
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.args(["-c", line]);
         command
     }
 

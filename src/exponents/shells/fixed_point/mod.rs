@@ -9,7 +9,7 @@ mod tests;
 
 pub use coupling_fit::FEWEST_COUPLINGS;
 
-use super::{RESAMPLES, Rng};
+use super::{NO_BOOTSTRAP_OVER_K, RESAMPLES, Rng};
 use crate::exponents::curve_grid;
 use crate::stats::{
     Estimate, Goodness, Point, central_half_width, draw_indices, standard_deviation,
@@ -57,6 +57,9 @@ pub struct Flow {
     pub failed_block_resamples: usize,
     pub failed_k_resamples: usize,
     pub fitted_curve: Vec<FlowPoint<f64>>,
+    /// Whether some warning bears on `fixed_point`.
+    #[serde(skip)]
+    pub is_doubted: bool,
 }
 
 pub type FlowStep = FlowPoint<Estimate>;
@@ -249,7 +252,8 @@ impl Flow {
                     "it takes {FEWEST_COUPLINGS_TO_RESAMPLE} K values, or most of its resamples fail or fit exactly"
                 ),
             };
-            warnings.push(format!("no errors from the paper's bootstrap over K: {cause}. The quoted ones do not need it"));
+            warnings
+                .push(format!("{NO_BOOTSTRAP_OVER_K}: {cause}. The quoted ones do not need it"));
         }
         Ok(())
     }
