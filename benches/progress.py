@@ -41,7 +41,7 @@ def time_left() -> None:
     studies = {
         "quickstart": (CHECKOUT / "inputs/quickstart.toml").read_text(),
         "three long tasks": study("membrane", 1, sweeps=3000, **large),
-        "target_error": study("shell", 1, sweeps=500, target_error=0.005, **shell),
+        "target_error": study("shell", 1, sweeps=500, target_error=0.004, **shell),
         "resumed": study("shell", 1, sweeps=20_000, **shell),
     }
     for name, text in studies.items():

@@ -93,10 +93,40 @@ impl Cost {
     }
 
     /// The time to `sweeps`, after this many warm-up and measured sweeps.
-    pub fn seconds_left(&self, (warmup_done, done): (u64, u64)) -> f64 {
+    fn seconds_left(&self, (warmup_done, done): (u64, u64)) -> f64 {
         let warmup_left =
             if done > 0 { 0.0 } else { (self.warmup_sweeps - warmup_done as f64).max(0.0) };
         self.seconds_per_sweep * (warmup_left + (self.sweeps - done as f64).max(0.0))
+    }
+}
+
+/// How far a task has come.
+pub struct Standing {
+    pub cost: Cost,
+    /// Warm-up and measured sweeps.
+    pub sweeps: (u64, u64),
+    /// The likely one. A task with a `target_error` must run a while to tell.
+    pub last_sweep: Option<u64>,
+    pub is_finished: bool,
+}
+
+impl Standing {
+    fn whole(&self) -> Cost {
+        Cost { sweeps: self.last_sweep.map_or(self.cost.sweeps, |last| last as f64), ..self.cost }
+    }
+
+    pub fn seconds_left(&self) -> f64 {
+        if self.is_finished { 0.0 } else { self.whole().seconds_left(self.sweeps) }
+    }
+}
+
+/// Of the modelled work.
+pub fn share_done(standings: &[Standing]) -> f64 {
+    let whole: f64 = standings.iter().map(|own| own.whole().seconds()).sum();
+    if whole > 0.0 {
+        1.0 - standings.iter().map(Standing::seconds_left).sum::<f64>() / whole
+    } else {
+        0.0
     }
 }
 

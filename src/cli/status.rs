@@ -2,7 +2,7 @@
 
 use super::duration::describe;
 use super::{arguments, print};
-use crate::cost::Cost;
+use crate::cost::share_done;
 use crate::error::Result;
 use crate::exponents::task_warnings;
 use crate::sampler::Task;
@@ -33,8 +33,6 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
     let stored_tasks = || holdings.tasks.values().map(|stored| stored.task).collect();
     let tasks: Vec<Task> = study.as_ref().map_or_else(stored_tasks, |study| study.tasks.clone());
     let unfinished: Vec<&Task> = tasks.iter().filter(|task| !holdings.is_finished(task)).collect();
-    let left: f64 = tasks.iter().filter_map(|task| holdings.seconds_left(task)).sum();
-    let whole: f64 = tasks.iter().map(|task| Cost::of(task).seconds()).sum();
     let is_finished = unfinished.is_empty() && !tasks.is_empty();
     let lag = holdings.lag_of_results(study.as_ref(), is_finished);
     let warn = |lag: &String| {
@@ -50,7 +48,7 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
         tasks: tasks.len(),
         finished_tasks: tasks.len() - unfinished.len(),
         begun_tasks: unfinished.iter().filter(|task| holdings.get(&task.key).is_some()).count(),
-        progress: if whole > 0.0 { 1.0 - left / whole } else { 0.0 },
+        progress: share_done(&tasks.iter().map(|task| holdings.standing(task)).collect::<Vec<_>>()),
         sweeps_done: holdings.tasks.values().map(|stored| stored.sweeps.0 + stored.sweeps.1).sum(),
         cpu_seconds: holdings.tasks.values().fold(0.0, |sum, stored| sum + stored.cpu_seconds),
         results_are_behind: lag.is_some(),

@@ -5,7 +5,7 @@ use crate::stats::{BlockTable, Estimate};
 use num_complex::Complex64;
 
 /// An error is trusted to end a task only after this many sweeps, when it rests on 16 blocks.
-const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
+pub(super) const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record {

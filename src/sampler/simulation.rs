@@ -5,7 +5,7 @@ use super::local::heat_bath;
 use super::long_waves::Gauge;
 use super::state::{Observer, State, Updater};
 use super::walk::Trial;
-use super::{Goal, Task, complex_normal};
+use super::{Task, complex_normal};
 use crate::membrane::{Field, InstructionSet, Mode, Spectral, TracerModes};
 
 const SWEEPS_BETWEEN_RESETS: u64 = 64;
@@ -72,16 +72,6 @@ impl Simulation {
 
     pub fn save(&self) -> State {
         State { field: self.field.save(), ..self.state.clone() }
-    }
-
-    /// The measured sweep at which the task is likely to finish, if its error falls as 1/√sweeps.
-    pub fn likely_last_sweep(&self) -> u64 {
-        let Goal { sweeps, target_error, max_sweeps } = self.state.task.goal;
-        let needed = target_error.and_then(|target| {
-            let error = self.state.record()?.relative_error()?;
-            Some((self.state.sweeps as f64 * (error / target).powi(2)) as u64)
-        });
-        needed.unwrap_or(sweeps).min(max_sweeps).max(sweeps)
     }
 
     /// Advances by one trajectory, or by part of a sweep.

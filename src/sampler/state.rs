@@ -3,8 +3,9 @@
 use super::heights::Heights;
 use super::hmc::Hmc;
 use super::local::Metropolis;
+use super::record::FEWEST_SWEEPS_FOR_TARGET;
 use super::walk::Walk;
-use super::{Acceptance, Measurements, Record, Rng, Task, Update};
+use super::{Acceptance, Goal, Measurements, Record, Rng, Task, Update};
 use crate::membrane::{Mode, SavedField};
 use crate::stats::LARGEST_COUNT;
 use serde::{Deserialize, Serialize};
@@ -158,6 +159,21 @@ impl State {
         goal.target_error.is_none()
             || self.sweeps >= goal.max_sweeps
             || at_block_boundary && self.record().is_some_and(|record| record.meets(goal))
+    }
+
+    pub fn can_tell_last_sweep(&self) -> bool {
+        self.sweeps >= FEWEST_SWEEPS_FOR_TARGET.max(self.task.goal.sweeps / 4)
+    }
+
+    /// The measured sweep at which the task is likely to finish, if its error falls as 1/√sweeps.
+    pub fn likely_last_sweep(&self) -> Option<u64> {
+        let Goal { sweeps, target_error, max_sweeps } = self.task.goal;
+        let Some(target) = target_error else { return Some(sweeps) };
+        self.can_tell_last_sweep().then(|| {
+            let error = self.record().and_then(|record| record.relative_error());
+            let needed = error.map(|error| self.sweeps as f64 * (error / target).powi(2));
+            needed.map_or(max_sweeps, |needed| needed as u64).min(max_sweeps).max(sweeps)
+        })
     }
 
     pub(super) fn is_settling(&self) -> bool {

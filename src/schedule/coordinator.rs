@@ -1,9 +1,10 @@
 //! Rank 0's loop: hand out tasks, longest first, and store what comes back.
 
 use super::clock::TICK;
-use super::forecast::Forecast;
+use super::forecast::{Forecast, TimeLeft};
 use super::message::{Assignment, Message, News, Order, Then};
 use super::publisher::Publisher;
+use super::queue::Queue;
 use super::roster::Roster;
 use super::seat::{Seat, Seating};
 use super::{AwakeClock, Crew, Link, Patience};
@@ -37,7 +38,7 @@ pub enum Outcome {
 pub struct Progress<'a> {
     pub forecast: &'a Forecast<'a>,
     /// It takes some reckoning, so ask only when it is shown.
-    pub seconds_left: &'a dyn Fn() -> Option<f64>,
+    pub time_left: &'a dyn Fn() -> Option<TimeLeft>,
     pub has_saved_new_work: bool,
     pub has_lost_a_rank: bool,
 }
@@ -52,8 +53,7 @@ struct Coordinator<'a> {
     roster: Roster,
     seating: Seating,
     forecast: Forecast<'a>,
-    /// Tasks that no rank has, the next last.
-    waiting: Vec<usize>,
+    waiting: Queue,
     /// The sweeps in each task's newest checkpoint, if it may have one.
     checkpointed: Vec<Option<(u64, u64)>>,
     /// The newest checkpoint of each task that is not yet on disk.
@@ -97,9 +97,10 @@ pub fn coordinate(
 impl<'a> Coordinator<'a> {
     fn new(job: Job<'a>, link: &'a Link, crew: Crew, holdings: &'a mut Holdings) -> Self {
         let (tasks, forecast) = (job.tasks, Forecast::new(job.tasks, holdings));
-        let left = |index: usize| forecast.modelled_seconds_left(index);
-        let mut waiting: Vec<usize> = (0..tasks.len()).filter(|&i| left(i).is_some()).collect();
-        waiting.sort_by_key(|&index| (left(index).map(f64::to_bits), std::cmp::Reverse(index)));
+        let mut waiting = Queue::default();
+        for index in (0..tasks.len()).filter(|&index| !forecast.standing(index).is_finished) {
+            waiting.push(index, forecast.standing(index).seconds_left(), false);
+        }
         let has_records = !holdings.records().is_empty();
         let own_seat = Seat::here(crew.threads);
         let mut coordinator = Self {
@@ -142,11 +143,10 @@ impl<'a> Coordinator<'a> {
         }
     }
 
-    fn show(&mut self, show: impl FnOnce(Progress)) {
-        let (now, threads) = (self.clock.now(), self.roster.threads());
+    fn show(&self, show: impl FnOnce(Progress)) {
         show(Progress {
             forecast: &self.forecast,
-            seconds_left: &|| self.forecast.seconds_left(&self.waiting, threads, now),
+            time_left: &|| self.forecast.time_left(self.waiting.iter(), self.roster.threads()),
             has_saved_new_work: self.has_saved_new_work,
             has_lost_a_rank: self.has_lost_a_rank,
         });
@@ -183,8 +183,12 @@ impl<'a> Coordinator<'a> {
                 unsaved => unsaved.cloned(),
             };
             let rank = self.roster.assign(index).expect("a thread is idle");
-            self.forecast.begin(index, self.clock.now());
-            let assignment = Assignment { index, task, checkpoint, checkpoint_every };
+            let sweeps = checkpoint.as_ref().map_or((0, 0), |own| own.state.sweeps());
+            self.forecast.begin(index, sweeps, self.clock.now());
+            // Tasks with a `target_error` differ fifty-fold, which the order and the forecast need.
+            let gives_way =
+                self.forecast.standing(index).last_sweep.is_none() && !self.waiting.is_empty();
+            let assignment = Assignment { index, task, checkpoint, checkpoint_every, gives_way };
             self.order(rank, Order::Run(Box::new(assignment)));
         }
         self.save()?;
@@ -243,9 +247,7 @@ impl<'a> Coordinator<'a> {
 
     /// What a rank did while it was silent counts, if no other has taken its task up since.
     fn takes_back(&mut self, index: usize, checkpoint: &Checkpoint) -> bool {
-        let is_newer = Some(checkpoint.state.sweeps()) >= self.checkpointed[index];
-        let place = self.waiting.iter().rposition(|&waiting| waiting == index);
-        place.filter(|_| is_newer).map(|place| self.waiting.remove(place)).is_some()
+        Some(checkpoint.state.sweeps()) >= self.checkpointed[index] && self.waiting.remove(index)
     }
 
     fn accept(&mut self, index: usize, checkpoint: Checkpoint, then: Then) {
@@ -254,20 +256,20 @@ impl<'a> Coordinator<'a> {
         self.has_new_work |= sweeps > before || then == Then::Finished;
         match then {
             Then::Continues => {}
-            Then::Stopped => self.put_back(index),
+            Then::Stopped => self.put_back(index, true),
             Then::Finished => {
                 let record = checkpoint.state.record().expect("a finished task has measured");
                 self.holdings.add_record(Arc::new(record));
-                self.forecast.finish(index, self.clock.now());
+                self.forecast.finish(index, sweeps, self.clock.now());
                 self.publisher.note_finished_task();
             }
         }
         self.unsaved.insert(index, checkpoint);
     }
 
-    fn put_back(&mut self, index: usize) {
+    fn put_back(&mut self, index: usize, gave_way: bool) {
         self.forecast.interrupt(index, self.checkpointed[index].unwrap_or_default());
-        self.waiting.push(index);
+        self.waiting.push(index, self.forecast.standing(index).seconds_left(), gave_way);
     }
 
     fn recall_tasks_of_silent_ranks(&mut self) {
@@ -281,7 +283,7 @@ impl<'a> Coordinator<'a> {
             log::warn!("rank {rank} has been silent for {seconds:.0} s, with {count} {fate}");
             self.has_lost_a_rank = true;
             self.order(rank, Order::Stop);
-            tasks.into_iter().for_each(|index| self.put_back(index));
+            tasks.into_iter().for_each(|index| self.put_back(index, false));
         }
     }
 

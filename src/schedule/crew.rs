@@ -50,7 +50,7 @@ impl Crew {
     }
 
     fn run(&self, assignment: Assignment) -> Result<(), String> {
-        let Assignment { index, task, checkpoint, checkpoint_every } = assignment;
+        let Assignment { index, task, checkpoint, checkpoint_every, gives_way } = assignment;
         let had_finished = checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.has_finished);
         let mut simulation = match checkpoint {
             Some(Checkpoint { mut state, .. }) => {
@@ -83,11 +83,15 @@ impl Crew {
                 save(&simulation, Then::Continues);
                 saved_at = Instant::now();
             }
-            if now - reported_at >= PROGRESS_EVERY {
+            let gives_way = gives_way && simulation.state().can_tell_last_sweep();
+            if gives_way || now - reported_at >= PROGRESS_EVERY {
                 let (sweeps, last_sweep) =
-                    (simulation.state().sweeps(), simulation.likely_last_sweep());
+                    (simulation.state().sweeps(), simulation.state().likely_last_sweep());
                 self.tell(News::Progress { index, sweeps, last_sweep });
                 reported_at = now;
+            }
+            if gives_way {
+                break Then::Stopped;
             }
             simulation.step().map_err(|error| error.to_string())?;
         };
@@ -108,8 +112,13 @@ mod tests {
         // No input gives a tracer beyond the cutoff, where it would leave the field's arrays.
         let task = shell_task((20, 2, 1), 5.0, 100, Update::HeatBath, 1);
         let link = Link::alone(Patience { silence: Duration::ZERO });
-        let assignment =
-            Assignment { index: 0, task, checkpoint: None, checkpoint_every: Duration::MAX };
+        let assignment = Assignment {
+            index: 0,
+            task,
+            checkpoint: None,
+            checkpoint_every: Duration::MAX,
+            gives_way: false,
+        };
         Crew::new(1, InstructionSet::widest(), &link).obey(Order::Run(Box::new(assignment)));
         let Some((_, Message::News(News::Failed { cause, .. }))) =
             link.receive(Duration::from_secs(120))

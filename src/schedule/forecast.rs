@@ -1,112 +1,124 @@
 //! How much of a study is done, and how long the rest will take.
 //!
-//! A running task has its own pace. A waiting one has the cost model's time, scaled by how long
-//! tasks of its kind have turned out to take.
+//! A task's time is the cost model's, scaled by the pace seen so far: its own if it is running,
+//! else that of its kind, else that of all tasks.
 
-use crate::cost::{Cost, Kind, wall_seconds};
+use crate::cost::{Kind, Standing, share_done, wall_seconds};
 use crate::sampler::Task;
 use crate::store::Holdings;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+/// A pace that was seen for this long counts as much as the more general one. Shorter ones are noisy.
+const TELLING_SECONDS: f64 = 8.0;
+
 pub struct Forecast<'a> {
     tasks: &'a [Task],
-    /// By the cost model; `None` for a finished task.
-    left: Vec<Option<f64>>,
-    whole: f64,
+    standings: Vec<Standing>,
     runs: BTreeMap<usize, Run>,
-    /// The real and the modelled seconds of the runs that have finished.
-    finished_runs: BTreeMap<Kind, [f64; 2]>,
+    paces: BTreeMap<Kind, Pace>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TimeLeft {
+    pub seconds: f64,
+    /// Some task with a `target_error` has not yet shown how long it will take.
+    pub is_lower_bound: bool,
 }
 
 struct Run {
-    began: Duration,
-    modelled: f64,
-    /// The time and the measured sweeps of its first report after warm-up.
-    first_report: Option<(Duration, u64)>,
-    /// In seconds on the coordinator's clock.
-    likely_end: Option<f64>,
+    heard_at: Duration,
+    pace: Pace,
+}
+
+/// The real and the modelled seconds of some sweeps.
+#[derive(Clone, Copy, Default)]
+struct Pace(f64, f64);
+
+impl Pace {
+    fn plus(self, other: Self) -> Self {
+        Self(self.0 + other.0, self.1 + other.1)
+    }
+
+    fn scale(self, general: f64) -> f64 {
+        (self.0 + TELLING_SECONDS) / (self.1 + TELLING_SECONDS / general)
+    }
 }
 
 impl<'a> Forecast<'a> {
     pub(super) fn new(tasks: &'a [Task], holdings: &Holdings) -> Self {
-        Self {
-            tasks,
-            left: tasks.iter().map(|task| holdings.seconds_left(task)).collect(),
-            whole: tasks.iter().map(|task| Cost::of(task).seconds()).sum(),
-            runs: BTreeMap::new(),
-            finished_runs: BTreeMap::new(),
-        }
-    }
-
-    pub(super) fn modelled_seconds_left(&self, index: usize) -> Option<f64> {
-        self.left[index]
+        let standings = tasks.iter().map(|task| holdings.standing(task)).collect();
+        Self { tasks, standings, runs: BTreeMap::new(), paces: BTreeMap::new() }
     }
 
     pub fn finished_tasks(&self) -> usize {
-        self.left.iter().filter(|left| left.is_none()).count()
+        self.standings.iter().filter(|own| own.is_finished).count()
     }
 
     /// Of the whole study, as `status` reckons it.
     pub fn share_done(&self) -> f64 {
-        1.0 - self.left.iter().flatten().sum::<f64>() / self.whole
+        share_done(&self.standings)
     }
 
-    pub(super) fn begin(&mut self, index: usize, now: Duration) {
-        let modelled = self.left[index].unwrap_or_default();
-        self.runs.insert(index, Run { began: now, modelled, first_report: None, likely_end: None });
+    pub(super) fn standing(&self, index: usize) -> &Standing {
+        &self.standings[index]
     }
 
-    pub(super) fn advance(&mut self, index: usize, sweeps: (u64, u64), last: u64, now: Duration) {
-        self.left[index] = Some(Cost::of(&self.tasks[index]).seconds_left(sweeps));
-        let Some(run) = self.runs.get_mut(&index).filter(|_| sweeps.1 > 0) else { return };
-        let (since, first) = *run.first_report.get_or_insert((now, sweeps.1));
-        if sweeps.1 > first {
-            let pace = (now - since).as_secs_f64() / (sweeps.1 - first) as f64;
-            run.likely_end = Some(now.as_secs_f64() + pace * last.saturating_sub(sweeps.1) as f64);
-        }
+    pub(super) fn begin(&mut self, index: usize, sweeps: (u64, u64), now: Duration) {
+        self.interrupt(index, sweeps);
+        self.runs.insert(index, Run { heard_at: now, pace: Pace::default() });
+    }
+
+    pub(super) fn advance(
+        &mut self,
+        index: usize,
+        sweeps: (u64, u64),
+        last_sweep: Option<u64>,
+        now: Duration,
+    ) {
+        let own = &mut self.standings[index];
+        own.last_sweep = last_sweep.or(own.last_sweep);
+        let done = (sweeps.0 + sweeps.1).saturating_sub(own.sweeps.0 + own.sweeps.1);
+        own.sweeps = sweeps;
+        let Some(run) = self.runs.get_mut(&index).filter(|_| done > 0) else { return };
+        let real = now - std::mem::replace(&mut run.heard_at, now);
+        let pace = Pace(real.as_secs_f64(), done as f64 * own.cost.seconds_per_sweep);
+        run.pace = run.pace.plus(pace);
+        let of_kind = self.paces.entry(Kind::of(&self.tasks[index])).or_default();
+        *of_kind = of_kind.plus(pace);
     }
 
     /// The task waits again, at these sweeps.
     pub(super) fn interrupt(&mut self, index: usize, sweeps: (u64, u64)) {
         self.runs.remove(&index);
-        self.left[index] = Some(Cost::of(&self.tasks[index]).seconds_left(sweeps));
+        self.standings[index].sweeps = sweeps;
     }
 
-    pub(super) fn finish(&mut self, index: usize, now: Duration) {
-        self.left[index] = None;
-        if let Some(run) = self.runs.remove(&index) {
-            let sums = self.finished_runs.entry(Kind::of(&self.tasks[index])).or_default();
-            *sums = [sums[0] + (now - run.began).as_secs_f64(), sums[1] + run.modelled];
-        }
+    pub(super) fn finish(&mut self, index: usize, sweeps: (u64, u64), now: Duration) {
+        self.advance(index, sweeps, Some(sweeps.1), now);
+        self.runs.remove(&index);
+        self.standings[index].is_finished = true;
     }
 
-    /// `None` until some task has shown its pace. `waiting` has the next task last.
-    pub(super) fn seconds_left(
+    /// `None` until the tasks have shown their pace.
+    pub(super) fn time_left(
         &self,
-        waiting: &[usize],
+        waiting: impl Iterator<Item = usize>,
         threads: usize,
-        now: Duration,
-    ) -> Option<f64> {
-        let (now, mut evidence) = (now.as_secs_f64(), self.finished_runs.clone());
-        for (&index, run) in &self.runs {
-            if let Some(end) = run.likely_end {
-                let sums = evidence.entry(Kind::of(&self.tasks[index])).or_default();
-                *sums = [sums[0] + end - run.began.as_secs_f64(), sums[1] + run.modelled];
-            }
-        }
-        let scale = |[real, modelled]: [f64; 2]| (modelled > 0.0).then(|| real / modelled);
-        let overall = scale([0, 1].map(|i| evidence.values().map(|sums| sums[i]).sum()));
-        let scaled = |index: usize| {
-            let own = evidence.get(&Kind::of(&self.tasks[index])).copied().and_then(scale);
-            Some(own.or(overall)? * self.left[index].unwrap_or_default())
+    ) -> Option<TimeLeft> {
+        let all = self.paces.values().copied().fold(Pace::default(), Pace::plus);
+        let overall = (all.0 >= TELLING_SECONDS).then(|| all.0 / all.1)?;
+        let seconds = |index: usize| {
+            let of_kind =
+                self.paces.get(&Kind::of(&self.tasks[index])).copied().unwrap_or_default();
+            let own = self.runs.get(&index).map(|run| run.pace).unwrap_or_default();
+            own.scale(of_kind.scale(overall)) * self.standings[index].seconds_left()
         };
-        let running = self.runs.iter().map(|(&index, run)| {
-            run.likely_end.map(|end| (end - now).max(0.0)).or_else(|| scaled(index))
-        });
-        let seconds: Option<Vec<f64>> =
-            running.chain(waiting.iter().rev().map(|&index| scaled(index))).collect();
-        Some(wall_seconds(&seconds?, threads.max(1)))
+        let seconds: Vec<f64> = self.runs.keys().copied().chain(waiting).map(seconds).collect();
+        Some(TimeLeft {
+            seconds: wall_seconds(&seconds, threads.max(1)),
+            is_lower_bound: self.standings.iter().any(|own| own.last_sweep.is_none()),
+        })
     }
 }
 
@@ -119,17 +131,19 @@ mod tests {
     #[test]
     fn the_time_left_follows_the_pace_and_the_idle_threads_at_the_end() {
         let at = Duration::from_secs;
-        let tasks = [5.0, 6.0, 7.0].map(|k| membrane_task((40, 4), k, Update::HeatBath, 1000));
+        let mut tasks = [5.0, 6.0, 7.0].map(|k| membrane_task((40, 4), k, Update::HeatBath, 1000));
+        tasks[0].goal.target_error = Some(0.01);
         let mut forecast = Forecast::new(&tasks, &Holdings::default());
-        (0..2).for_each(|index| forecast.begin(index, at(0)));
-        assert_eq!(forecast.seconds_left(&[2], 2, at(5)), None);
-        // Warm-up takes 20 s, and a sweep 0.1 s. The third task then runs alone.
-        for (sweeps, time) in [(100, 30), (200, 40)] {
-            (0..2).for_each(|index| forecast.advance(index, (200, sweeps), 1000, at(time)));
-        }
-        assert!((forecast.seconds_left(&[2], 2, at(40)).unwrap() - (80.0 + 120.0)).abs() < 1e-9);
-        // A `target_error` turns out to take twice the sweeps.
-        (0..2).for_each(|index| forecast.advance(index, (200, 300), 2000, at(50)));
-        assert!((forecast.seconds_left(&[2], 2, at(50)).unwrap() - (170.0 + 220.0)).abs() < 1e-9);
+        let left = |forecast: &Forecast| {
+            let time = forecast.time_left([2].into_iter(), 2)?;
+            Some((time.seconds.round(), time.is_lower_bound))
+        };
+        (0..2).for_each(|index| forecast.begin(index, (0, 0), at(0)));
+        assert_eq!(left(&forecast), None);
+        // A sweep takes 0.1 s, and the third task will run alone.
+        (0..2).for_each(|index| forecast.advance(index, (200, 200), None, at(40)));
+        assert_eq!(left(&forecast), Some((80.0 + 120.0, true)));
+        forecast.advance(0, (200, 300), Some(5000), at(50));
+        assert_eq!(left(&forecast), Some((470.0, false)));
     }
 }

@@ -29,6 +29,8 @@ pub struct Assignment {
     pub task: Task,
     pub checkpoint: Option<Checkpoint>,
     pub checkpoint_every: Duration,
+    /// Hand the task back as soon as it can tell how long it will take.
+    pub gives_way: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,8 +39,8 @@ pub enum News {
     Progress {
         index: usize,
         sweeps: (u64, u64),
-        /// At which the task is likely to finish.
-        last_sweep: u64,
+        /// At which the task is likely to finish, once that can be told.
+        last_sweep: Option<u64>,
     },
     Saved {
         index: usize,

@@ -2,7 +2,7 @@
 
 use super::Checkpoint;
 use super::results::Edition;
-use crate::cost::Cost;
+use crate::cost::{Cost, Standing};
 use crate::sampler::{Goal, Key, Record, Task};
 use crate::study::Study;
 use crate::text::counted;
@@ -19,6 +19,8 @@ pub struct Stored {
     /// The measurements, once the task has met a goal.
     pub record: Option<Arc<Record>>,
     is_between_sweeps: bool,
+    /// For the goal in `task`.
+    likely_last_sweep: Option<u64>,
 }
 
 #[derive(Default)]
@@ -44,6 +46,7 @@ impl Stored {
             cpu_seconds: state.cpu_seconds,
             record: has_finished.then(|| state.record()).flatten().map(Arc::new),
             is_between_sweeps: state.is_between_sweeps(),
+            likely_last_sweep: state.likely_last_sweep(),
         }
     }
 }
@@ -61,10 +64,17 @@ impl Holdings {
         study.tasks.iter().filter(|task| self.is_finished(task)).count()
     }
 
-    /// By the cost model; `None` for a finished task.
-    pub fn seconds_left(&self, task: &Task) -> Option<f64> {
-        let sweeps = self.get(&task.key).map_or((0, 0), |stored| stored.sweeps);
-        (!self.is_finished(task)).then(|| Cost::of(task).seconds_left(sweeps))
+    pub fn standing(&self, task: &Task) -> Standing {
+        let (stored, is_finished) = (self.get(&task.key), self.is_finished(task));
+        let last_sweep = match stored {
+            _ if task.goal.target_error.is_none() => Some(task.goal.sweeps),
+            Some(Stored { record: Some(record), .. }) if is_finished => Some(record.sweeps),
+            _ => stored
+                .filter(|own| own.task.goal == task.goal)
+                .and_then(|own| own.likely_last_sweep),
+        };
+        let sweeps = stored.map_or((0, 0), |stored| stored.sweeps);
+        Standing { cost: Cost::of(task), sweeps, last_sweep, is_finished }
     }
 
     pub fn records(&self) -> Vec<Arc<Record>> {
@@ -79,6 +89,7 @@ impl Holdings {
             cpu_seconds: 0.0,
             record: None,
             is_between_sweeps: true,
+            likely_last_sweep: None,
         });
         if stored.record.as_ref().is_none_or(|held| held.sweeps <= record.sweeps) {
             stored.cpu_seconds = stored.cpu_seconds.max(record.cpu_seconds);

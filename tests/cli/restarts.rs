@@ -141,3 +141,12 @@ fn finished_tasks_are_published_during_a_job_even_to_an_open_reader() {
     );
     drop(job);
 }
+
+#[test]
+fn progress_counts_the_sweeps_that_a_target_error_will_take() {
+    let study = format!("{SMALL_STUDY}sweeps = 300\ntarget_error = 1e-6\nmax_sweeps = 1e11");
+    let scratch = Scratch::new(&study);
+    let _job = scratch.start(0);
+    wait_until(|| scratch.sweeps_done() > 1000);
+    assert!(scratch.json("status out")["progress"].as_f64().unwrap() < 0.01);
+}

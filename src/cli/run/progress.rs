@@ -1,7 +1,7 @@
 //! Progress: a bar on a terminal, and ever sparser lines in a batch log.
 
 use crate::cli::duration::describe;
-use crate::schedule::{Launcher, Progress};
+use crate::schedule::{Launcher, Progress, TimeLeft};
 use crate::text::counted;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
@@ -41,8 +41,9 @@ impl Display {
         let (done, finished) = (progress.forecast.share_done(), progress.forecast.finished_tasks());
         let mut line =
             format!("{:.0} %, {finished} of {}", 100.0 * done, counted(self.tasks, "task"));
-        if let Some(seconds) = (progress.seconds_left)() {
-            line += &format!(", about {} left", describe(seconds));
+        if let Some(TimeLeft { seconds, is_lower_bound }) = (progress.time_left)() {
+            let hedge = if is_lower_bound { "at least" } else { "about" };
+            line += &format!(", {hedge} {} left", describe(seconds));
         }
         if let Some(bar) = &self.bar {
             bar.set_position((BAR_STEPS * done) as u64);
