@@ -46,11 +46,9 @@ impl Place {
         has_moved.then(|| fs::read_link(&self.route).ok().filter(|name| name.exists()))?
     }
 
-    /// Whether a held folder is still there, and its route still leads to it.
+    /// Whether the route of a held folder still leads to it.
     pub fn is_within_reach(&self) -> bool {
-        self.handle.as_ref().is_none_or(|handle| {
-            leads_to(&self.route, handle) && handle.metadata().is_ok_and(|about| about.nlink() > 0)
-        })
+        self.handle.as_ref().is_none_or(|handle| leads_to(&self.route, handle))
     }
 }
 

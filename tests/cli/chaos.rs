@@ -109,7 +109,7 @@ fn each_kind_of_fault_changes_nothing() {
 }
 
 #[test]
-#[ignore = "takes five minutes"]
+#[ignore = "takes six minutes"]
 fn two_hundred_random_faults_change_nothing() {
     survives(200, 2);
 }

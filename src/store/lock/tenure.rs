@@ -9,6 +9,8 @@ use std::os::unix::fs::FileExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+const GONE: &str = "the folder was deleted, or moved out of this job's reach";
+
 pub struct Tenure {
     place: Place,
     holder: Holder,
@@ -43,7 +45,7 @@ impl Tenure {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let lose = |cause| Err(io::Error::other(*self.loss.get_or_init(|| cause)));
         if self.loss().is_some() || !self.place.is_within_reach() {
-            return lose("the folder was deleted, or moved out of this job's reach");
+            return lose(GONE);
         }
         match Holder::read(&self.place) {
             Ok(_) if leads_to(&self.place.join(LOCK), &file) => return Ok(()),
@@ -51,7 +53,11 @@ impl Tenure {
                 return lose("another job has taken over the folder");
             }
             Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
-            _ => *file = claim(&self.place, &self.holder)?,
+            _ => {}
+        }
+        match claim(&self.place, &self.holder) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return lose(GONE),
+            claimed => *file = claimed?,
         }
         Ok(())
     }
