@@ -88,7 +88,7 @@ def test_names_and_legends_keep_apart_what_the_program_does(simulate):
     study = (
         "[sampling]\nsweeps = 100\n[[membrane]]\nsize = 80\ncutoff = [4, 6, 8]\nyoung_modulus = 5\n"
     )
-    legend = dict(all_figures(fmcrg.load(simulate(study))))["green"].axes[0].get_legend()
+    legend = dict(all_figures(fmcrg.load(simulate(study))))["green"].legends[0]
     assert len({text.get_text() for text in legend.get_texts()}) == 3
     close = "young_modulus = [13.3333, 13.3333333333]\n"
     study += f"[[membrane]]\nsize = [20, 40]\ncutoff = [2, 4]\n{close}"

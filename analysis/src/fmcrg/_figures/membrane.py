@@ -85,7 +85,8 @@ def green(membranes: list[Group]) -> Figure:
     scaled.set(xlabel="$q$", ylabel="$q^4 G(q)$")
     for axes in (plain, scaled):
         axes.loglog()
-    plain.legend()
+    figure.legend(loc="outside lower center", ncols=2)
+    figure.set_figheight(3.9)
     return figure
 
 

@@ -3,6 +3,8 @@
 
 /// A K further than this factor from the fixed point is never used, if there are nearer ones.
 const REACH: f64 = 15.0;
+/// Nor is a highest K that is this many times the next: the cubic would swing freely between them.
+const LONELY: f64 = 2.5;
 
 /// Ranges of indices into the rising `ks`, widest first, down to `fewest` K.
 ///
@@ -20,12 +22,13 @@ pub fn windows(ks: &[f64], grows: &[bool], fewest: usize) -> Vec<std::ops::Range
         let low = if window.start < below { centre / ks[window.start] } else { 1.0 };
         let high = if window.end - 1 > above { ks[window.end - 1] / centre } else { 1.0 };
         let is_last = window.len() <= fewest.max(2);
-        if is_last || low.max(high) <= REACH {
+        let is_lonely = high > 1.0 && ks[window.end - 1] > LONELY * ks[window.end - 2];
+        if is_last || low.max(high) <= REACH && !is_lonely {
             all.push(window.clone());
         }
         match () {
             () if is_last => return all,
-            () if low > high => window.start += 1,
+            () if low > high && !is_lonely => window.start += 1,
             () => window.end -= 1,
         }
     }
@@ -38,7 +41,7 @@ mod tests {
     #[test]
     fn the_furthest_k_go_first() {
         let ks = [0.1, 1.0, 6.0, 8.0, 12.0, 16.0, 100.0, 1e4];
-        assert_eq!(windows(&ks, &ks.map(|k| k < 10.0), 4), [1..7, 1..6, 2..6]);
+        assert_eq!(windows(&ks, &ks.map(|k| k < 10.0), 4), [1..6, 2..6]);
         assert_eq!(windows(&ks, &[true; 8], 4), vec![4..8; 1]);
     }
 }
