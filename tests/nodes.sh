@@ -55,10 +55,21 @@ printf '[[shell]]\nsize = 80\ncutoff = 8\ninner_cutoff = 2\nyoung_modulus = [5, 
 sed 's/30000/3e9/' study.toml >long.toml
 "$FMCRG" run study.toml -o plain >plain.log 2>&1
 
-# start INPUT DIR OPTIONS...: returns once all three nodes are at work.
-start() {
+is_connected() {
+    [[ $(on bridge bridge link show dev "port$1") == *forwarding* && $(on "$1" ip link show eth0) == *"state UP"* ]]
+}
+
+# A link takes a moment to come up, and a launch that meets no route hangs.
+repair_cluster() {
     end_all_processes
     for node in 1 2 3; do link "$node" up; done
+    for node in 1 2 3; do await "the link of node $node" is_connected "$node"; done
+    for node in 1 2 3; do on "$node" ip neighbour flush dev eth0; done
+}
+
+# start INPUT DIR OPTIONS...: returns once all three nodes are at work.
+start() {
+    repair_cluster
     ./launch "$FMCRG" run "$1" -o "$2" --checkpoint-every 0.2s "${@:3}" >"$2.log" 2>&1 &
     job=$!
     await "checkpoints from three nodes" has_checkpoints "$2" 3
@@ -105,8 +116,7 @@ link 1 down
 for node in 2 3; do await "node $node to give up" runs_no_rank "$node"; done
 pass "no worker outlives a silent rank 0"
 
-end_all_processes
-link 1 up
+repair_cluster
 PATH=$scratch/bin:$PATH SLURM_JOB_ID=7 FMCRG_LAUNCHER=./launch \
     bash "$FMCRG_HOME/slurm/job.sbatch" long.toml batch --checkpoint-every 0.2s >batch.log 2>&1 &
 job=$!

@@ -255,7 +255,7 @@ impl<'a> Coordinator<'a> {
         let before = self.checkpointed[index].replace(sweeps).unwrap_or_default();
         self.has_new_work |= sweeps > before || then == Then::Finished;
         match then {
-            Then::Continues => {}
+            Then::Continues => self.forecast.advance(index, sweeps, None, self.clock.now()),
             Then::Stopped => self.put_back(index, true),
             Then::Finished => {
                 let record = checkpoint.state.record().expect("a finished task has measured");

@@ -97,13 +97,35 @@ impl Folder {
         self.tenure.as_ref().ok_or_else(|| io::Error::other("the folder is not locked"))?.confirm()
     }
 
+    /// Replaces a file, if the folder is still this job's once the new one is written.
+    fn replace(
+        &self,
+        file: &Path,
+        previous: Option<&Path>,
+        write: impl Fn(&Path) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let (path, previous) = (self.place.join(file), previous.map(|file| self.place.join(file)));
+        let attempt = || {
+            self.confirm_tenure()?;
+            replace(&path, previous.as_deref(), |aside| {
+                write(aside).and_then(|()| self.confirm_tenure())
+            })
+        };
+        // A purge may have taken the subfolder, or the file in the making.
+        attempt().or_else(|cause| {
+            unless_missing(cause)?;
+            self.confirm_tenure()?;
+            fs::create_dir_all(self.place.join(CHECKPOINTS))?;
+            attempt()
+        })
+    }
+
     fn cannot_write(&self, file: impl AsRef<Path>, cause: io::Error) -> Error {
         Error::cannot("write", &self.name_of(&file), explain(&self.place.join(file), cause))
     }
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
-        self.confirm_tenure()
-            .and_then(|()| replace(&self.place.join(INPUT), None, |to| fs::write(to, &study.text)))
+        self.replace(INPUT.as_ref(), None, |aside| fs::write(aside, &study.text))
             .map_err(|cause| self.cannot_write(INPUT, cause))
     }
 
@@ -120,23 +142,17 @@ impl Folder {
         &self,
         checkpoints: impl ExactSizeIterator<Item = Checkpoint>,
     ) -> Result<()> {
-        if checkpoints.len() == 0 {
-            return Ok(());
-        }
-        // A purge may have taken the subfolder.
-        let subfolder = self.place.join(CHECKPOINTS);
-        (self.confirm_tenure().and_then(|()| fs::create_dir_all(&subfolder)))
-            .map_err(|cause| self.cannot_write(CHECKPOINTS, cause))?;
-        let mut outcome = Ok(());
+        let (mut outcome, has_any) = (Ok(()), checkpoints.len() > 0);
         for checkpoint in checkpoints {
             let name = checkpoint.state.task.key.to_string();
             let [file, previous] = [CURRENT, PREVIOUS].map(|suffix| checkpoint_file(&name, suffix));
-            let saved = replace(&self.place.join(&file), Some(&self.place.join(previous)), |to| {
-                fs::write(to, checkpoint.to_bytes())
-            });
+            let saved = self
+                .replace(&file, Some(&previous), |aside| fs::write(aside, checkpoint.to_bytes()));
             outcome = outcome.and(saved.map_err(|cause| self.cannot_write(file, cause)));
         }
-        sync_folder(&subfolder);
+        if has_any {
+            sync_folder(&self.place.join(CHECKPOINTS));
+        }
         outcome
     }
 
@@ -147,11 +163,8 @@ impl Folder {
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
     ) -> Result<bool> {
-        let write = |aside: &Path| {
-            results.write(aside, analysis, give_up)?;
-            self.confirm_tenure()
-        };
-        match self.confirm_tenure().and_then(|()| replace(&self.place.join(RESULTS), None, write)) {
+        match self.replace(RESULTS.as_ref(), None, |aside| results.write(aside, analysis, &give_up))
+        {
             Ok(()) => sync_folder(self.place.route()),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return Ok(false),
             Err(cause) => return Err(self.cannot_write(RESULTS, cause)),

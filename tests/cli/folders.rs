@@ -38,8 +38,7 @@ fn a_job_whose_folder_is_deleted_or_taken_over_writes_no_more() {
         scratch.set_study(SMALL_STUDY);
         scratch.sh(0, &format!("{deed} && fmcrg {RUN}"));
         signal(old.id(), Signal::CONT);
-        let log = old.expect(1);
-        assert!(log.contains(cause) || log.contains("No such file"), "{log}");
+        assert_says(&old.expect(1), cause);
         assert_eq!(scratch.checkpoints("out").len(), 1);
     }
 }

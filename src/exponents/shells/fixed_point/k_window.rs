@@ -2,7 +2,7 @@
 //! fixed point but not decades of K, such as a first scan leaves in a folder.
 
 /// A K further than this factor from the fixed point is never used, if there are nearer ones.
-const REACH: f64 = 15.0;
+const REACH: f64 = 20.0;
 /// Nor is a highest K that is this many times the next: the cubic would swing freely between them.
 const LONELY: f64 = 2.5;
 
