@@ -26,6 +26,7 @@ pub fn checkpoint(bytes: &[u8]) {
     let content = &bytes[..bytes.len().saturating_sub(4)];
     let mended = [content, &crc32fast::hash(content).to_le_bytes()].concat();
     let Ok(Checkpoint { state, .. }) = Checkpoint::from_bytes(&mended) else { return };
+    state.likely_last_sweep();
     if let Some(record) = state.record() {
         record.meets(&state.task.goal);
         exponents::analyze(&[record.into()], Options::default());
