@@ -31,7 +31,11 @@ pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
         let line = text.lines().nth(number - 1).unwrap_or_default().trim();
         let shown: String = line.chars().take(100).collect();
         // The parser's own guess at a misspelt number is that it lacks quotes.
-        let cause = spelling::of_line(line).filter(|_| line.len() <= LONGEST_HINTED_LINE);
+        let word = error.span().and_then(|span| text.get(span));
+        let of_word =
+            || spelling::of_numbers(word.filter(|word| word.parse::<toml::Value>().is_err())?);
+        let cause =
+            spelling::of_line(line).or_else(of_word).filter(|_| line.len() <= LONGEST_HINTED_LINE);
         format!("line {number}: `{shown}`: {}", cause.as_deref().unwrap_or(error.message()))
     })?;
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))

@@ -41,6 +41,6 @@ impl<'a> Value<'a> {
 }
 
 /// Twelve digits, so that a K names the same task whether it is typed or comes from a range.
-fn rounded(number: f64) -> f64 {
+pub(super) fn rounded(number: f64) -> f64 {
     format!("{number:.11e}").parse().unwrap_or(number)
 }

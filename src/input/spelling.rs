@@ -1,6 +1,7 @@
 //! How to write in TOML what was written as in another language.
 
 use super::hints::has_comma_between_digits;
+use super::series::rounded;
 
 fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite())
@@ -8,7 +9,7 @@ fn number(text: &str) -> Option<f64> {
 
 /// Twelve digits, and in a form that TOML reads.
 fn plain(number: f64) -> String {
-    let number: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    let number = rounded(number);
     if number == 0.0 || (1e-4..1e9).contains(&number.abs()) {
         number.to_string()
     } else {
@@ -50,8 +51,8 @@ pub fn of_numbers(value: &str) -> Option<String> {
         ));
     }
     let is_bracketed = inner.len() < value.trim().len();
-    if has_comma_between_digits(inner) && (!is_bracketed || inner.contains(';')) {
-        return Some("write numbers with a decimal point, and with no decimal comma or thousands separator; a list goes in [ ]".into());
+    if has_comma_between_digits(inner) {
+        return Some("write numbers with a decimal point, and with no decimal comma or thousands separator; a list goes in [ ], with commas".into());
     }
     let words: Vec<&str> =
         inner.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).collect();

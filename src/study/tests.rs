@@ -130,6 +130,8 @@ fn bad_input_names_its_line_key_and_cause() {
         ("[6, 9.8]", "4, 8, 12", "write [4, 8, 12]"),
         ("[6, 9.8]", "(4; 8)", "write [4, 8]"),
         ("[6, 9.8]", "2..24", "{ from = 2, to = 24 }"),
+        ("[6, 9.8]", "[2,5 4,5]", "no decimal comma"),
+        ("[6, 9.8]", "{ from = 1, to = 10^2, count = 3 }", "write 100"),
         ("[6, 9.8]", ".5", "write 0.5"),
         ("[6, 9.8]", "340 N/m", "with no unit"),
         ("= 3", "= 3\nsweeps = 10^4", "write 10000"),
