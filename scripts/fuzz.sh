@@ -15,12 +15,12 @@ export RUSTFLAGS="--cfg fuzzing -C passes=sancov-module -C llvm-args=-sanitizer-
     -C llvm-args=-sanitizer-coverage-trace-compares"
 RUSTFLAGS=${RUSTFLAGS//$'\n'/}
 cp Cargo.lock fuzz/Cargo.lock
-scripts/cargo.sh build --release --manifest-path fuzz/Cargo.toml --target "$host" --target-dir target/fuzz
+scripts/cargo.sh build --release --examples --manifest-path fuzz/Cargo.toml --target "$host" --target-dir target/fuzz
 
 for reader in "$@"; do
     seeds=(inputs)
     [[ $reader == input ]] || seeds=(tests/data/format-*/checkpoints)
     mkdir -p "target/fuzz/corpus/$reader"
-    "target/fuzz/$host/release/$reader" -max_total_time="$seconds" -timeout=20 \
+    "target/fuzz/$host/release/examples/$reader" -max_total_time="$seconds" -timeout=20 \
         -artifact_prefix="target/fuzz/$reader-" "target/fuzz/corpus/$reader" "${seeds[@]}"
 done
