@@ -16,6 +16,7 @@ import fmcrg
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROGRAM = CHECKOUT / "target/release/fmcrg"
 WORK_LEFT = 75
+CORES = len(os.sched_getaffinity(0))
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,14 @@ def mpirun(ranks: int) -> list[str]:
     return ["mpirun", "--oversubscribe", "-n", str(ranks)]
 
 
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(own)}" for key, own in value.items()) + " }"
+    return json.dumps(value)
+
+
 def table(kind: str, **keys: object) -> str:
-    return "\n".join([f"[[{kind}]]", *(f"{k} = {json.dumps(v)}" for k, v in keys.items())])
+    return "\n".join([f"[[{kind}]]", *(f"{key} = {_toml(own)}" for key, own in keys.items())])
 
 
 def study(kind: str, seed: int = 1, **keys: object) -> str:
@@ -55,17 +62,18 @@ def study(kind: str, seed: int = 1, **keys: object) -> str:
 class Folder:
     """A run's folder, which is deleted with this object."""
 
-    def __init__(self) -> None:
+    def __init__(self, program: Path = PROGRAM) -> None:
+        self.program = program
         self._directory = tempfile.TemporaryDirectory()
         self.path = Path(self._directory.name)
 
     def run(self, text: str, *options: str, under: Sequence[str] = (), threads: int = 1) -> Usage:
         (self.path / "study.toml").write_text(text)
         words = ["run", "study.toml", "-o", ".", "--threads", str(threads), *options]
-        return measure([*under, PROGRAM, *words], self.path)
+        return measure([*under, self.program, *words], self.path)
 
     def json(self, *words: str) -> Any:
-        return json.loads(subprocess.check_output([PROGRAM, *words, "--json"], cwd=self.path))
+        return json.loads(subprocess.check_output([self.program, *words, "--json"], cwd=self.path))
 
     def task(self) -> fmcrg.Group:
         (only,) = fmcrg.load(self.path).tasks.values()

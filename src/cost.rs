@@ -1,4 +1,5 @@
-//! A model of what a task costs. It orders tasks and scales the progress bar, never a result.
+//! A model of what a task costs. It orders tasks, scales the progress bar, and stands in for the
+//! clock where the planner weighs work, so it must depend on the task alone.
 
 use crate::membrane::{CutoffShape, Mode};
 use crate::sampler::{FIT_POINTS, Task, Update, long_classes};
@@ -10,7 +11,7 @@ const TYPICAL_BLOCKS: f64 = 36.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cost {
-    /// On one core with AVX2. `fmcrg plan` rescales it to the machine at hand.
+    /// On one core of a server from about 2022. `fmcrg plan` rescales it to the machine at hand.
     pub seconds_per_sweep: f64,
     warmup_sweeps: f64,
     sweeps: f64,
@@ -44,6 +45,8 @@ impl Cost {
         let Task { key, method, goal } = task;
         let (l, modes) = (f64::from(key.system.cutoff), key.mode_count() as f64);
         let points = (2.0 * l + 1.0).powi(2);
+        // Large grids outgrow the caches.
+        let force = |side: f64| 3000.0 + 4.9 * side * side * (1.0 + l.min(256.0) / 256.0);
         let update_nanoseconds = match method.update {
             Update::Metropolis => {
                 let moved = 1.0 - 0.65f64.powi(method.hits as i32);
@@ -53,19 +56,19 @@ impl Cost {
             Update::Hmc => {
                 // The softest free mode sets the step, and stiffens the more it is coupled.
                 let softest = f64::from(key.inner_cutoff() + 1);
-                let kicks = 2.5
-                    + 1.2 * (key.system.coupling() * (l / softest) / softest.powi(2)).powf(0.17);
-                (kicks + 2.0) * (2000.0 + 5.0 * points * (4.0 * l).log2())
+                let hardness = key.system.coupling() * (l / softest) / softest.powi(2);
+                let kicks =
+                    2.5 + 0.95 * hardness.powf(0.17) + 0.8 * f64::from(key.tracer.is_some());
+                kicks * force(key.system.model().force_grid_side() as f64) + 2.2 * force(4.0 * l)
             }
         };
-        let (mut warmup_sweeps, mut observer_nanoseconds) =
-            (f64::from(method.warmup), 12.0 * points);
+        let classes = long_classes(key.system.model()).len() as f64;
+        let mut warmup_sweeps = f64::from(method.warmup);
+        let mut observer_nanoseconds = 600.0 * classes + 1.8 * force(4.0 * l);
         let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + 2.0 * l;
         if key.system.cutoff_shape == CutoffShape::Soft {
-            // The virials of the long waves, and their two columns in 96 blocks.
-            let classes = long_classes(key.system.model()).len() as f64;
-            observer_nanoseconds += 4000.0 + points * (1.3 * classes + 5.0 * (4.0 * l).log2());
-            columns += 2.0 * classes * 96.0 / TYPICAL_BLOCKS;
+            // The long waves have two columns each, in about 192 blocks.
+            columns += 2.0 * classes * 192.0 / TYPICAL_BLOCKS;
         }
         if let Some(tracer) = key.tracer {
             let (trials, j) = (f64::from(method.tracer_trials), f64::from(tracer.j));
@@ -93,7 +96,7 @@ impl Cost {
     }
 
     /// The time to `sweeps`, after this many warm-up and measured sweeps.
-    fn seconds_left(&self, (warmup_done, done): (u64, u64)) -> f64 {
+    pub fn seconds_left(&self, (warmup_done, done): (u64, u64)) -> f64 {
         let warmup_left =
             if done > 0 { 0.0 } else { (self.warmup_sweeps - warmup_done as f64).max(0.0) };
         self.seconds_per_sweep * (warmup_left + (self.sweeps - done as f64).max(0.0))
@@ -120,14 +123,14 @@ impl Standing {
     }
 }
 
-/// Of the modelled work.
-pub fn share_done(standings: &[Standing]) -> f64 {
-    let whole: f64 = standings.iter().map(|own| own.whole().seconds()).sum();
-    if whole > 0.0 {
-        1.0 - standings.iter().map(Standing::seconds_left).sum::<f64>() / whole
-    } else {
-        0.0
-    }
+/// Of the modelled work, with `later_seconds` in tasks that are yet to be chosen.
+pub fn share_done<'a>(
+    standings: impl Iterator<Item = &'a Standing> + Clone,
+    later_seconds: f64,
+) -> f64 {
+    let whole = standings.clone().map(|own| own.whole().seconds()).sum::<f64>() + later_seconds;
+    let left = standings.map(Standing::seconds_left).sum::<f64>() + later_seconds;
+    if whole > 0.0 { 1.0 - left / whole } else { 0.0 }
 }
 
 /// Hands tasks, in the order given, to whichever rank is free first.

@@ -3,6 +3,7 @@
 use crate::cost::Cost;
 use crate::exponents::{self, Options};
 use crate::membrane::InstructionSet;
+use crate::planner::{self, Stock};
 use crate::sampler::Simulation;
 use crate::store::Checkpoint;
 use crate::study::Study;
@@ -13,8 +14,13 @@ const LARGEST_CUTOFF_TO_RESUME: u32 = 6;
 pub fn input(bytes: &[u8]) {
     match Study::parse(bytes) {
         Ok(study) => {
-            for task in [study.tasks[0], study.tasks[study.tasks.len() - 1]] {
-                assert!(task.is_possible() && Cost::of(&task).seconds().is_finite());
+            let first_round = |request| planner::decide(request, &Stock::default()).tasks;
+            let planned = study.requests.first().map(first_round).unwrap_or_default();
+            for task in [study.tasks.first(), study.tasks.last(), planned.first(), planned.last()]
+                .into_iter()
+                .flatten()
+            {
+                assert!(task.is_possible() && Cost::of(task).seconds().is_finite());
             }
         }
         Err(cause) => assert!(!cause.is_empty()),

@@ -15,6 +15,7 @@ mod exponents;
 pub mod fuzzing;
 mod input;
 mod membrane;
+mod planner;
 mod sampler;
 mod schedule;
 mod stats;

@@ -36,6 +36,15 @@ pub fn fraction(numerator: u32, denominator: u32) -> String {
     format!("{}/{}", numerator / divisor, denominator / divisor)
 }
 
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..10.0 => format!("{seconds:.1} s"),
+        ..100.0 => format!("{seconds:.0} s"),
+        ..6000.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

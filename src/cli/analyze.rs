@@ -1,5 +1,6 @@
 //! `fmcrg analyze`.
 
+use super::prospect::Prospect;
 use super::{arguments, print, report};
 use crate::error::{Error, Result, explain};
 use crate::exponents::{self, Options, Report};
@@ -84,8 +85,13 @@ fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
     let folder = Folder::existing(path)?;
     let (study, mut holdings) = (folder.study(warnings), folder.holdings()?);
     warnings.append(&mut holdings.warnings);
-    let (all, finished) =
-        study.as_ref().map_or((0, 0), |study| (study.tasks.len(), holdings.finished_count(study)));
+    let agenda = study.as_ref().map(|study| holdings.agenda(study)).unwrap_or_default();
+    let (all, finished) = (agenda.len(), holdings.finished_count(&agenda));
+    for Prospect { outlook, .. } in study.iter().flat_map(|study| Prospect::all(study, &holdings)) {
+        let unfinished =
+            || format!("{}: rounds are still to come for the {}", path.display(), outlook.study);
+        warnings.extend(outlook.warning().or_else(|| outlook.is_open().then(unfinished)));
+    }
     if finished < all {
         let unfinished = all - finished;
         warnings

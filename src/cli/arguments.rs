@@ -4,7 +4,7 @@ use super::{duration, usage};
 use crate::exponents::Dispersion;
 use crate::sampler::Estimator;
 use clap::{Args, Parser, Subcommand, value_parser};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// Critical exponents of crystalline membranes, by Fourier Monte Carlo and momentum-shell RG
@@ -67,6 +67,9 @@ pub struct Plan {
     /// The study, in TOML
     #[arg(value_parser = usage::path())]
     pub input: PathBuf,
+    /// The folder whose results count toward any target [default: runs/NAME, as for `run`]
+    #[arg(short, long, value_name = "DIR", value_parser = usage::path())]
+    pub output: Option<PathBuf>,
     /// Estimate the wall time on this many one-thread ranks [default: the cores here]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub ranks: Option<u32>,
@@ -130,6 +133,10 @@ pub struct Analyze {
     /// Also write the merged tasks and this analysis to a new results file
     #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
     pub output: Option<PathBuf>,
+}
+
+pub fn default_folder(input: &Path) -> PathBuf {
+    Path::new("runs").join(input.file_stem().unwrap_or_default())
 }
 
 fn parse_fraction(text: &str) -> Option<f64> {

@@ -36,15 +36,6 @@ pub fn parse_positive(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a positive duration such as 2-00:00:00, 1h30m or 0.5s")
 }
 
-pub fn describe(seconds: f64) -> String {
-    match seconds {
-        ..10.0 => format!("{seconds:.1} s"),
-        ..100.0 => format!("{seconds:.0} s"),
-        ..6000.0 => format!("{:.1} min", seconds / MINUTE),
-        _ => format!("{:.1} h", seconds / HOUR),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

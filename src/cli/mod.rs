@@ -4,6 +4,7 @@ mod analyze;
 mod arguments;
 mod duration;
 mod plan;
+mod prospect;
 mod report;
 mod run;
 mod status;

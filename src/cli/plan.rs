@@ -1,13 +1,16 @@
 //! `fmcrg plan`.
 
-use super::duration::describe;
+use super::prospect::Prospect;
 use super::{arguments, instruction_set, print};
 use crate::cost::{Cost, Kind, wall_seconds};
 use crate::error::{Error, Result};
 use crate::membrane::InstructionSet;
+use crate::planner::Outlook;
 use crate::sampler::{Simulation, Task};
 use crate::schedule::{Launcher, thread_cpu_seconds};
+use crate::store::{Folder, Holdings};
 use crate::study::Study;
+use crate::text::duration;
 use crate::text::{counted, escaped};
 use indicatif::DecimalBytes;
 use serde::Serialize;
@@ -39,6 +42,8 @@ struct Plan {
     /// Rank 0 also holds every result.
     memory_bytes_rank_0: u64,
     disk_bytes: u64,
+    /// One for each study whose tasks the program chooses. Only their next round counts in `tasks`.
+    targets: Vec<Outlook>,
 }
 
 pub fn plan(arguments: &arguments::Plan) -> Result<()> {
@@ -50,21 +55,33 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
     let ranks = arguments
         .ranks
         .map_or_else(|| Launcher::detect().default_threads(), |ranks| ranks as usize);
-    let plan = Plan::new(&study.tasks, &time_scales(&study.tasks, instruction_set()?)?, ranks);
+    let prospects = Prospect::all(&study, &holdings(arguments, &study)?);
+    prospects
+        .iter()
+        .filter_map(|own| own.outlook.warning())
+        .for_each(|warning| log::warn!("{warning}"));
+    let chosen = prospects.iter().flat_map(|prospect| prospect.tasks.iter().copied());
+    let tasks: Vec<Task> = study.tasks.iter().copied().chain(chosen).collect();
+    let plan =
+        Plan::new(&study, &tasks, &time_scales(&tasks, instruction_set()?)?, &prospects, ranks);
     if arguments.json {
         return print(&format!("{:#}", serde_json::json!(plan)));
     }
-    let time = |hours: f64| describe(3600.0 * hours);
+    let time = |hours: f64| duration(3600.0 * hours);
     let mut cpu = format!("{:.3} CPU hours ({})", plan.cpu_hours, time(plan.cpu_hours));
     if plan.max_cpu_hours > plan.cpu_hours {
         cpu += &format!(", and up to {:.3} for `target_error`", plan.max_cpu_hours);
     }
-    let lines = [
+    let (which, remedy) = match plan.targets.is_empty() {
+        true => ("", "trade `sweeps` for `walkers`"),
+        false => (" to begin with", "raise `tasks_per_round`"),
+    };
+    let mut lines = vec![
         escaped(&format!("{} is valid", arguments.input.display())),
-        format!("tasks      {}, the longest {}", plan.tasks, time(plan.longest_task_hours)),
+        format!("tasks      {}{which}, the longest {}", plan.tasks, time(plan.longest_task_hours)),
         format!("CPU time   {cpu}, as timed on this machine"),
         format!(
-            "ranks      it can keep {} busy; for more, trade `sweeps` for `walkers`",
+            "ranks      it can keep {} busy; for more, {remedy}",
             counted(plan.useful_ranks, "rank")
         ),
         format!("wall time  {} on {}", time(plan.wall_hours), counted(ranks, "rank")),
@@ -75,29 +92,64 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
         ),
         format!("disk       {}", DecimalBytes(plan.disk_bytes)),
     ];
+    lines.extend(plan.targets.iter().map(|outlook| format!("target     {}", outlook.summary())));
     print(&lines.join("\n"))
 }
 
+/// What the run's folder holds, if a target needs to know.
+fn holdings(arguments: &arguments::Plan, study: &Study) -> Result<Holdings> {
+    let path =
+        arguments.output.clone().unwrap_or_else(|| arguments::default_folder(&arguments.input));
+    let Some(folder) = Folder::existing(&path).ok().filter(|_| !study.requests.is_empty()) else {
+        return Ok(Holdings::default());
+    };
+    let holdings = folder.holdings()?;
+    holdings.check(study).map_err(|cause| Error::bad_file(&path, cause))?;
+    Ok(holdings)
+}
+
 impl Plan {
-    fn new(tasks: &[Task], scales: &[f64], ranks: usize) -> Self {
+    /// `tasks` are those of the study, and then those of the `prospects`.
+    fn new(
+        study: &Study,
+        tasks: &[Task],
+        scales: &[f64],
+        prospects: &[Prospect],
+        ranks: usize,
+    ) -> Self {
         let costs: Vec<Cost> = tasks.iter().map(Cost::of).collect();
         let (mut seconds, mut extra_seconds) = (Vec::new(), 0.0);
-        for ((task, cost), scale) in tasks.iter().zip(&costs).zip(scales) {
-            seconds.push(SECONDS_PER_TASK + scale * cost.seconds());
+        for (index, ((task, cost), scale)) in tasks.iter().zip(&costs).zip(scales).enumerate() {
+            seconds.extend(
+                (index < study.tasks.len()).then(|| SECONDS_PER_TASK + scale * cost.seconds()),
+            );
             extra_seconds +=
                 scale * cost.seconds_per_sweep * (task.goal.max_sweeps - task.goal.sweeps) as f64;
         }
+        let (mut targets, mut scales) = (Vec::new(), scales[study.tasks.len()..].iter());
+        for (prospect, request) in prospects.iter().zip(&study.requests) {
+            let count = prospect.tasks.len();
+            let timed = scales.by_ref().take(count).sum::<f64>() / count.max(1) as f64;
+            let scale = prospect.time_scale.unwrap_or(if count > 0 { timed } else { 1.0 });
+            // Rounds follow each other, so they load the ranks as this many long tasks would.
+            let width = count.max(request.tasks_per_round as usize * usize::from(count > 0));
+            let whole = scale * (prospect.round_seconds + prospect.later_seconds);
+            seconds.extend(std::iter::repeat_n(whole / width as f64, width));
+            targets.push(prospect.outlook.clone().scaled(scale));
+        }
         seconds.sort_by(|a, b| b.total_cmp(a));
-        let total: f64 = seconds.iter().sum();
+        let (total, longest) =
+            (seconds.iter().fold(0.0, |a, b| a + b), seconds.first().copied().unwrap_or(0.0));
         let sum = |bytes: fn(&Cost) -> f64| costs.iter().map(bytes).sum::<f64>();
         let memory =
             BASE_MEMORY_BYTES + costs.iter().map(|cost| cost.memory_bytes).fold(0.0, f64::max);
         Self {
+            targets,
             tasks: tasks.len(),
             cpu_hours: total / 3600.0,
             max_cpu_hours: (total + extra_seconds) / 3600.0,
-            longest_task_hours: seconds[0] / 3600.0,
-            useful_ranks: (total / seconds[0]).round() as usize,
+            longest_task_hours: longest / 3600.0,
+            useful_ranks: (total / longest).round() as usize,
             ranks,
             wall_hours: wall_seconds(&seconds, ranks) / 3600.0,
             memory_bytes_per_rank: memory as u64,

@@ -2,8 +2,8 @@
 
 use crate::sampler::{Acceptance, Measurements, Record, TracerRecord};
 
-const FEWEST_TUNNELS: u64 = 10;
-const FEWEST_TAUS: f64 = 100.0;
+pub const FEWEST_TUNNELS: u64 = 10;
+pub const FEWEST_TAUS: f64 = 100.0;
 const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
 /// A chain that takes fewer of its moves has mostly stood still, where its errors cannot show it.
 const LEAST_ACCEPTANCE: f64 = 0.1;

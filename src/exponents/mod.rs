@@ -13,11 +13,11 @@ mod power_law;
 mod shells;
 
 pub use finite_size::{Scaling, ScalingFit};
-pub use health::warnings as task_warnings;
-pub use joint::{BandAverages, Exponents, Interval, advice_on_first_membranes};
+pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, has_moved, warnings as task_warnings};
+pub use joint::{BandAverages, Budget, Exponents, Interval, advice_on_first_membranes};
 pub use matching::Matching;
 pub use membranes::Membrane;
-pub use shells::{Dispersion, FixedPoint, Shell, ThickLimit};
+pub use shells::{Dispersion, FixedPoint, Shell, ThickLimit, TracerResult};
 
 use crate::membrane::TracerShape;
 use crate::sampler::{Estimator, Key, Record};
@@ -116,7 +116,7 @@ pub fn refit(averages: Vec<BandAverages>, options: Options) -> Report {
 }
 
 /// Runs of sorted records whose keys have this `part` in common.
-fn sharing<'a, 'b, Part: PartialEq>(
+pub fn sharing<'a, 'b, Part: PartialEq>(
     records: &'a [&'b Record],
     part: fn(&Key) -> Part,
 ) -> impl Iterator<Item = &'a [&'b Record]> {

@@ -72,12 +72,20 @@ impl<'a> Value<'a> {
         self.text.get(self.node.span().end..later.node.span().start).unwrap_or_default()
     }
 
+    /// Whether it is a text that starts with a letter, and so is no quoted number.
+    pub fn is_word(&self) -> bool {
+        self.node
+            .get_ref()
+            .as_str()
+            .is_some_and(|text| text.trim().starts_with(char::is_alphabetic))
+    }
+
     pub fn is_list(&self) -> bool {
         self.node.get_ref().is_array()
     }
 
     /// The same value, named in messages as a part of `whole`.
-    pub(super) fn within(&self, whole: &Self) -> Self {
+    pub fn within(&self, whole: &Self) -> Self {
         Self { key: format!("{}.{}", whole.key, self.key), ..self.clone() }
     }
 

@@ -66,13 +66,27 @@ impl Field {
         self.amplitudes.im.copy_from_slice(&other.amplitudes.im);
     }
 
-    /// Recomputes Φ by FFT. Returns the norm of its change, as a share of its own norm, or of
-    /// the norm that would cost about kT if that is larger.
-    pub fn reset_strain(&mut self, spectral: &mut Spectral<f64>) -> f64 {
-        let [change, size] = spectral.write_strain(&self.amplitudes, &mut self.strain);
-        (change / (size + self.model.coupling.recip())).sqrt()
+    /// Recomputes Φ by FFT.
+    pub fn reset_strain(&mut self, spectral: &mut Spectral<f64>) {
+        spectral.load(&self.amplitudes);
+        spectral.write_strain(&mut self.strain);
     }
 
+    /// Recomputes Φ too. Returns the norm of its change, as a share of its own norm, or of the norm
+    /// that would cost about kT if that is larger.
+    pub fn reset_drift(&mut self, spectral: &mut Spectral<f64>) -> f64 {
+        let (mut change, rows) = (self.strain.clone(), self.strain_rows());
+        self.reset_strain(spectral);
+        change.add_scaled(-1.0, &self.strain, rows);
+        let size = self.strain.dot(&self.strain, rows);
+        (change.dot(&change, rows) / (size + self.model.coupling.recip())).sqrt()
+    }
+
+    fn strain_rows(&self) -> usize {
+        2 * self.model.reach() as usize + 1
+    }
+
+    #[cfg(test)]
     pub fn bending_energy(&self) -> f64 {
         self.model
             .modes()
@@ -81,12 +95,11 @@ impl Field {
     }
 
     pub fn stretching_energy(&self) -> f64 {
-        self.model.coupling / 8.0
-            * self.strain.dot(&self.strain, 2 * self.model.reach() as usize + 1)
-    }
-
-    pub fn energy(&self) -> f64 {
-        self.bending_energy() + self.stretching_energy()
+        let squares = self.kernel.instructions.vectorized(
+            #[inline(always)]
+            || self.strain.dot(&self.strain, self.strain_rows()),
+        );
+        self.model.coupling / 8.0 * squares
     }
 
     /// How H depends on φ(p), in O(l²).
@@ -179,7 +192,7 @@ mod tests {
                     before = after;
                 }
                 assert!(
-                    field.reset_strain(&mut Spectral::exact(model.reach(), instructions)) < 1e-13
+                    field.reset_drift(&mut Spectral::exact(model.reach(), instructions)) < 1e-13
                 );
             }
         }
@@ -189,6 +202,6 @@ mod tests {
     fn a_reset_reports_a_stale_strain() {
         let mut field = plain::rough_field(plain::square_model(3), InstructionSet::widest());
         field.set_amplitude(Mode::new(1, 1), Complex64::ONE);
-        assert!(field.reset_strain(&mut Spectral::exact(3, InstructionSet::widest())) > 0.01);
+        assert!(field.reset_drift(&mut Spectral::exact(3, InstructionSet::widest())) > 0.01);
     }
 }

@@ -11,6 +11,8 @@
 //! bare stiffness k(m), which is |m|⁴ in the paper.
 
 mod field;
+mod fourier;
+mod half_plane;
 mod kernel;
 mod mode;
 mod mode_energy;
@@ -22,15 +24,16 @@ mod simd;
 mod spectral;
 mod system;
 mod tracer;
-mod transform;
-mod virial;
+mod virials;
 
 pub use field::{Field, SavedField};
+pub use half_plane::HalfPlane;
 pub use mode::Mode;
 pub use mode_energy::ModeEnergy;
 pub use model::{CutoffShape, Model};
+pub use plane::{Aligned, dot};
 pub use simd::InstructionSet;
 pub use spectral::Spectral;
 pub use system::{CUTOFFS, LAMBDA, SIZES, System, YOUNG_MODULI};
 pub use tracer::{Placement, Quartic, TracerModes, TracerShape};
-pub use virial::{Sample, Virials};
+pub use virials::{CONTROLS, Controlled, Sample, Virials};

@@ -61,6 +61,14 @@ impl Mode {
     }
 }
 
+impl std::ops::Sub for Mode {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.x - other.x, self.y - other.y)
+    }
+}
+
 impl std::ops::Neg for Mode {
     type Output = Self;
 

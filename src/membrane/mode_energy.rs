@@ -24,11 +24,6 @@ impl ModeEnergy {
             / self.determinant()
     }
 
-    /// The mean of |φ − ⟨φ⟩|² with all other modes fixed.
-    pub fn variance(&self) -> f64 {
-        self.stiffness / self.determinant()
-    }
-
     /// Turns two standard normal numbers into a thermal fluctuation about the minimum.
     pub fn fluctuation(&self, normal: [f64; 2]) -> Complex64 {
         // The Cholesky factor of the covariance of the real and imaginary parts.
@@ -61,6 +56,6 @@ mod tests {
         }
         let variance =
             energy.fluctuation([1.0, 0.0]).norm_sqr() + energy.fluctuation([0.0, 1.0]).norm_sqr();
-        assert!((variance - energy.variance()).abs() < 1e-14);
+        assert!((variance - energy.stiffness / energy.determinant()).abs() < 1e-14);
     }
 }

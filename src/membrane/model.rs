@@ -97,6 +97,24 @@ impl Model {
         self.bare_stiffness(m) + stretching / self.guessed_stiffening(m)
     }
 
+    /// The points on a side of the coarsest grid whose forces cost HMC no acceptance.
+    ///
+    /// The square cutoff can spare only M = 2l. The soft one is empty in the corners and weak at
+    /// the edge. On a grid of 2.5 l, aliasing adds about 0.005 l u^0.65 to the spread of ΔH, and
+    /// each further l/2 divides that by 20.
+    pub fn force_grid_side(self) -> usize {
+        const TOLERATED_SPREAD: f64 = 0.06;
+        let l = f64::from(self.cutoff);
+        let spread = 0.005 * l * (self.coupling / (l * l)).powf(0.65);
+        let points_per_mode = match self.cutoff_shape {
+            CutoffShape::Square => 4.0,
+            CutoffShape::Soft => {
+                (2.5 + 0.5 * (spread / TOLERATED_SPREAD).log(20.0)).clamp(2.5, 4.0)
+            }
+        };
+        (points_per_mode * l).ceil() as usize
+    }
+
     fn guessed_stiffening(self, m: Mode) -> f64 {
         (1.0 + FIRST_ORDER * self.coupling / m.norm_squared()).powf(0.4)
     }

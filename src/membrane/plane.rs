@@ -4,35 +4,50 @@ use super::Mode;
 use super::simd::MOST_LANES;
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
+use std::marker::PhantomData;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 struct CacheLine([f64; MOST_LANES]);
 
-/// Zeroed numbers that start on a cache line.
+/// Zeroed numbers that start on a cache line, and fill an even number of them.
 #[derive(Clone)]
-pub struct Aligned(Vec<CacheLine>);
+pub struct Aligned<T = f64>(Vec<CacheLine>, PhantomData<T>);
 
-impl Aligned {
+impl<T: Pod> Aligned<T> {
     pub fn zeros(length: usize) -> Self {
-        Self(vec![CacheLine::zeroed(); length.div_ceil(MOST_LANES)])
+        let pairs = (length * size_of::<T>()).div_ceil(2 * size_of::<CacheLine>());
+        Self(vec![CacheLine::zeroed(); 2 * pairs], PhantomData)
     }
 }
 
-impl std::ops::Deref for Aligned {
-    type Target = [f64];
+impl<T: Pod> std::ops::Deref for Aligned<T> {
+    type Target = [T];
 
     #[inline(always)]
-    fn deref(&self) -> &[f64] {
+    fn deref(&self) -> &[T] {
         bytemuck::cast_slice(&self.0)
     }
 }
 
-impl std::ops::DerefMut for Aligned {
+impl<T: Pod> std::ops::DerefMut for Aligned<T> {
     #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
+    fn deref_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.0)
     }
+}
+
+/// Σ a b, over whole vectors. Separate partial sums let the compiler use vectors without
+/// reordering any addition.
+#[inline(always)]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let mut sums = [0.0; MOST_LANES];
+    for (a, b) in a.as_chunks::<MOST_LANES>().0.iter().zip(b.as_chunks::<MOST_LANES>().0) {
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            *sum += a[lane] * b[lane];
+        }
+    }
+    sums.iter().sum()
 }
 
 /// Complex numbers over wave vectors, with real and imaginary parts apart. A row has one x.
@@ -105,7 +120,7 @@ impl Plane {
         2.0 * self.dot_first(other, rows * self.stride) - self.dot_first(other, self.stride)
     }
 
-    /// Separate partial sums let the compiler use vectors without reordering any addition.
+    /// As [`dot`], with both parts in one pass.
     #[inline(always)]
     fn dot_first(&self, other: &Self, length: usize) -> f64 {
         let lines = length / MOST_LANES;

@@ -1,6 +1,8 @@
 //! The choice of vector instructions, made at run time.
 
+use super::fourier::{Lanes, Real};
 use pulp::{Arch, Simd, WithSimd};
+use std::marker::PhantomData;
 
 /// An instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]
@@ -54,14 +56,23 @@ impl InstructionSet {
         self.name
     }
 
-    pub(super) fn is_scalar(self) -> bool {
-        matches!(self.backend, Backend::Native(Arch::Scalar))
+    /// How many of `T` a vector holds.
+    pub(super) fn lanes<T: Real>(self) -> usize {
+        struct Count<T>(PhantomData<T>);
+        impl<T: Real> WithSimd for Count<T> {
+            type Output = usize;
+
+            fn with_simd<S: Simd>(self, _: S) -> usize {
+                Lanes::<T, S>::COUNT
+            }
+        }
+        self.dispatch(Count::<T>(PhantomData))
     }
 
     /// Lets the compiler use this set in an `#[inline(always)]` closure. The `FnOnce` bound
     /// matters: any other closure would be called through a shim that is not inlined.
     #[inline(always)]
-    pub(super) fn vectorized<T>(self, closure: impl FnOnce() -> T) -> T {
+    pub fn vectorized<T>(self, closure: impl FnOnce() -> T) -> T {
         self.dispatch(closure)
     }
 

@@ -5,198 +5,285 @@
 //! g D(M)/|M|⁴, the gradient ∂H/∂φ(m)* of the stretching energy is
 //! m_x² (χ h_yy)(m) + m_y² (χ h_xx)(m) − 2 m_x m_y (χ h_xy)(m).
 
-use super::plane::Plane;
-use super::transform::{Real, STRIP_ROWS, Transform};
-use super::{Field, InstructionSet, Mode};
-use num_complex::{Complex, Complex64};
-use rustfft::num_traits::Zero;
+use super::fourier::{Grid, Lanes, Real, Spectrum, Stored, Wave};
+use super::plane::{Aligned, Plane};
+use super::{HalfPlane, InstructionSet, Mode, Model};
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use num_complex::Complex64;
+use pulp::{Simd, WithSimd};
 
 pub struct Spectral<T> {
-    cutoff: i32,
-    /// The largest |M_x| and |M_y| that the grid holds.
-    reach: i32,
-    transform: Transform<T>,
+    /// What each transform starts from. A gradient is written over it.
+    pub modes: HalfPlane<T>,
+    grid: Grid<T>,
     /// The spectra of h_xx, h_yy and h_xy, and later of their products with χ.
-    narrow: [Vec<Complex<T>>; 3],
+    narrow: [Spectrum<T>; 3],
     /// The spectrum of D, and later of χ.
-    wide: Vec<Complex<T>>,
-    /// h_xx, h_yy and h_xy on the grid, strip by strip.
-    hessian: Vec<Complex<T>>,
-    strip: Vec<Complex<T>>,
-    /// 1/|M|² in the layout of `wide`, and 0 beyond the reach.
-    inverse_squares: Vec<T>,
+    wide: Spectrum<T>,
+    /// h_xx, h_yy and h_xy on the grid, strip by strip. Only gradients need it.
+    hessian: Aligned<T>,
+    strips: Aligned<T>,
+    /// The m_x of a row of `modes`.
+    xs: Aligned<T>,
+    /// What turns `wide` from D into χ/g. Only gradients need it.
+    potential_factors: Aligned<T>,
     instructions: InstructionSet,
+}
+
+#[derive(Clone, Copy)]
+enum Job {
+    Determinant,
+    Gradient {
+        coupling: f64,
+    },
+    /// Its rows from this one on are left out.
+    MixedDeterminant {
+        rows: usize,
+    },
 }
 
 impl<T: Real> Spectral<T> {
     /// A grid with no aliasing.
-    pub fn exact(cutoff: u32, instructions: InstructionSet) -> Self {
-        Self::new(cutoff, 4 * cutoff as usize + 1, instructions)
+    pub fn exact(reach: u32, instructions: InstructionSet) -> Self {
+        Self::new(reach, 4 * reach as usize + 1, instructions)
     }
 
-    /// A grid that may lose the outermost M, at 2l. They hold next to no energy, and 4l is often a
-    /// much faster length than any above it. Coarser grids cost HMC its acceptance.
-    pub fn for_forces(cutoff: u32, instructions: InstructionSet) -> Self {
-        Self::new(cutoff, 4 * cutoff as usize, instructions)
+    /// A grid that loses or aliases the outermost M, which hold next to no energy.
+    pub fn for_forces(model: Model, instructions: InstructionSet) -> Self {
+        Self::new(model.reach(), model.force_grid_side(), instructions)
     }
 
-    fn new(cutoff: u32, least_side: usize, instructions: InstructionSet) -> Self {
-        let l = cutoff as usize;
-        let transform = Transform::new(least_side, instructions);
-        let n = transform.side;
-        let reach = (2 * l).min(n / 2 - 1);
-        let inverse_square = |index: usize| {
-            let (x, y) = (index / n, (index % n).min(n - index % n));
-            T::narrow(if index == 0 || y > reach { 0.0 } else { 1.0 / (x * x + y * y) as f64 })
-        };
+    pub(super) fn new(reach: u32, least_side: usize, instructions: InstructionSet) -> Self {
+        let (l, modes) = (reach as usize, HalfPlane::zeros(reach));
+        let grid = Grid::new(least_side, instructions.lanes::<T>());
+        let mut xs = Aligned::zeros(modes.layout.stride);
+        xs.iter_mut().zip(0..).for_each(|(own, x)| *own = T::narrow(x.into()));
         Self {
-            cutoff: cutoff as i32,
-            reach: reach as i32,
-            narrow: std::array::from_fn(|_| transform.rows(l + 1)),
-            wide: transform.rows(reach + 1),
-            hessian: transform.rows(3 * n / 2),
-            strip: transform.rows(STRIP_ROWS),
-            inverse_squares: (0..(reach + 1) * n).map(inverse_square).collect(),
-            transform,
+            narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
+            wide: grid.spectrum((2 * l + 1).min(grid.side().div_ceil(2))),
+            hessian: Aligned::zeros(0),
+            strips: grid.strip_room(3),
+            potential_factors: Aligned::zeros(0),
+            modes,
+            grid,
+            xs,
             instructions,
         }
     }
 
-    /// Writes the stretching part of ∂H/∂φ(m)* for each of `modes`, which need x ≥ 0.
-    /// Reads the field's amplitudes alone.
-    pub fn stretching_gradient(
-        &mut self,
-        field: &Field,
-        modes: &[Mode],
-        gradient: &mut [Complex64],
-    ) {
-        self.instructions.vectorized(
-            #[inline(always)]
-            || {
-                self.analyze_determinant(&field.amplitudes);
-                self.analyze_products();
-            },
-        );
-        let scale = field.model.coupling * self.normalisation();
-        for (m, gradient) in modes.iter().zip(gradient) {
-            let index = m.x as usize * self.transform.side + self.transform.column(m.y);
-            let [xx, yy, xy] = [0, 1, 2].map(|part| widen(self.narrow[part][index]));
-            let (x, y) = (f64::from(m.x), f64::from(m.y));
-            *gradient = scale * (x * x * yy + y * y * xx - 2.0 * x * y * xy);
+    pub(super) fn load(&mut self, amplitudes: &Plane) {
+        let reach = self.modes.layout.reach;
+        for x in 0..=reach {
+            for m in (-reach..=reach).map(|y| Mode::new(x, y)) {
+                self.modes.set(m, amplitudes.get(m));
+            }
         }
+    }
+
+    /// Turns `modes` from φ(m) into the stretching part of ∂H/∂φ(m)*.
+    pub fn stretching_gradient(&mut self, coupling: f64) {
+        if self.hessian.is_empty() {
+            self.hessian = self.grid.strip_room(3 * self.grid.strips);
+            self.potential_factors = self.tabulate_potential();
+        }
+        self.run(Job::Gradient { coupling });
+    }
+
+    /// Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
+    /// now, and φ what it held for the latest gradient.
+    pub(super) fn mixed_sums(&mut self, waves: &[Mode]) -> impl Iterator<Item = Complex64> {
+        let rows = waves.iter().map(|wave| wave.x as usize + 1).max().unwrap_or(1);
+        self.run(Job::MixedDeterminant { rows });
+        let (scale, grid, wide) = (self.normalisation(), &self.grid, &self.wide);
+        waves.iter().map(move |wave| scale * grid.row(wide, wave.x as usize)(wave.y))
+    }
+
+    fn run(&mut self, job: Job) {
+        self.modes.mirror_axis();
+        self.instructions.dispatch(Transforms(self, job));
     }
 
     fn normalisation(&self) -> f64 {
-        0.5 / (self.transform.side as f64).powi(2)
+        0.5 / (self.grid.side() as f64).powi(2)
     }
 
-    /// Fills `hessian`, and `wide` with the unnormalised D.
-    #[inline(always)]
-    fn analyze_determinant(&mut self, amplitudes: &Plane) {
-        let (n, l) = (self.transform.side, self.cutoff);
-        let [xx, yy, xy] = &mut self.narrow;
-        let rows = xx.chunks_exact_mut(n).zip(yy.chunks_exact_mut(n)).zip(xy.chunks_exact_mut(n));
-        for (x, ((xx, yy), xy)) in (0..).zip(rows) {
-            for (first_y, count) in [(0, l as usize + 1), (-l, l as usize)] {
-                let (source, target) =
-                    (amplitudes.index(x, first_y), self.transform.column(first_y));
-                let (re, im) =
-                    (&amplitudes.re[source..][..count], &amplitudes.im[source..][..count]);
-                let xx = &mut xx[target..][..count];
-                let yy = &mut yy[target..][..count];
-                let xy = &mut xy[target..][..count];
-                for i in 0..count {
-                    let value = Complex::new(T::narrow(re[i]), T::narrow(im[i]));
-                    let (x, y) = (T::narrow(x.into()), T::narrow((first_y + i as i32).into()));
-                    (xx[i], yy[i], xy[i]) = (value * (x * x), value * (y * y), value * (x * y));
-                }
-            }
-            for row in [xx, yy, xy] {
-                row[l as usize + 1..n - l as usize].fill(Complex::zero());
-                self.transform.synthesize_rows(row);
+    fn tabulate_potential(&self) -> Aligned<T> {
+        let (n, lanes, rows) = (self.grid.side(), self.grid.lanes, self.wide.rows);
+        let mut table = Aligned::zeros(rows.next_multiple_of(lanes) * n);
+        for (x, column) in (0..rows).flat_map(|x| (0..n).map(move |column| (x, column))) {
+            let y = column.min(n - column);
+            if y < rows && x + y > 0 {
+                table[(x / lanes * n + column) * lanes + x % lanes] =
+                    T::narrow(self.normalisation() / ((x * x + y * y) as f64).powi(2));
             }
         }
-
-        let length = self.strip.len();
-        for (index, strips) in self.hessian.chunks_exact_mut(3 * length).enumerate() {
-            for (spectrum, strip) in self.narrow.iter().zip(strips.chunks_exact_mut(length)) {
-                self.transform.synthesize_strip(spectrum, index, strip);
-            }
-            let (xx, rest) = strips.split_at(length);
-            let (yy, xy) = rest.split_at(length);
-            for (((out, &xx), &yy), &xy) in self.strip.iter_mut().zip(xx).zip(yy).zip(xy) {
-                *out = pointwise(xx, yy) - pointwise(xy, xy);
-            }
-            self.transform.analyze_strip(&mut self.strip, index, &mut self.wide);
-        }
-        self.transform.analyze_rows(&mut self.wide);
+        table
     }
 
-    /// Turns D into χ/g, and fills `narrow` with the unnormalised spectra of χ h_ab/g.
+    /// Fills `narrow` from `modes`, and transforms it along y.
     #[inline(always)]
-    fn analyze_products(&mut self) {
-        let scale = T::narrow(self.normalisation());
-        for (value, &inverse) in self.wide.iter_mut().zip(&self.inverse_squares) {
-            *value = *value * (scale * inverse * inverse);
-        }
-        self.transform.synthesize_rows(&mut self.wide);
-        let length = self.strip.len();
-        for index in 0..self.transform.strips() {
-            self.transform.synthesize_strip(&self.wide, index, &mut self.strip);
-            let strips = self.hessian[3 * length * index..].chunks_exact_mut(length);
-            for (spectrum, strip) in self.narrow.iter_mut().zip(strips) {
-                for (value, &chi) in strip.iter_mut().zip(&self.strip) {
-                    *value = pointwise(*value, chi);
+    fn synthesize_curvatures<S: Simd>(&mut self, simd: S) {
+        let (layout, n) = (self.modes.layout, self.grid.side());
+        let (re, im, xs) =
+            (cast_slice(&self.modes.re), cast_slice(&self.modes.im), cast_slice(&self.xs));
+        let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
+        for (part, spectrum) in self.narrow.iter_mut().enumerate() {
+            for (group, line) in spectrum.groups::<S>().enumerate() {
+                line[l as usize + 1..n - l as usize].fill(Zeroable::zeroed());
+                for (row, y) in (-l..=l).enumerate() {
+                    let index = row * stride + group;
+                    let (x, along) = (Lanes(simd, xs[group]), Lanes::constant(simd, y.into()));
+                    let factor =
+                        if part == 1 { along } else { x } * if part == 0 { x } else { along };
+                    let value = Wave::<T, S>::load(simd, [re[index], im[index]]);
+                    line[self.grid.column(y)] = value.scaled(factor).stored();
                 }
-                self.transform.analyze_strip(strip, index, spectrum);
+                self.grid.synthesize_group(simd, line);
             }
         }
-        for spectrum in &mut self.narrow {
-            self.transform.analyze_rows(spectrum);
+    }
+
+    /// Fills `wide` with the unnormalised D, or its mixed form with the stored Hessian.
+    #[inline(always)]
+    fn analyze_determinant<S: Simd>(&mut self, simd: S, job: Job) {
+        let n = self.grid.side();
+        let scratch: &mut [Stored<T, S>] = &mut cast_slice_mut(&mut self.strips)[..3 * n];
+        let hessian: &mut [Stored<T, S>] = cast_slice_mut(&mut self.hessian);
+        for index in 0..self.grid.strips {
+            let keeps = matches!(job, Job::Gradient { .. });
+            let own = if keeps { &mut hessian[3 * n * index..][..3 * n] } else { &mut *scratch };
+            for (spectrum, strip) in self.narrow.iter().zip(own.chunks_exact_mut(n)) {
+                self.grid.synthesize_strip(simd, spectrum, index, strip);
+            }
+            let [first, second, third] = thirds::<T, S>(scratch);
+            if let Job::Determinant = job {
+                for ((xx, &mut yy), &mut xy) in first.iter_mut().zip(second).zip(third) {
+                    let (own, yy, xy) =
+                        (Lanes::<T, S>(simd, *xx), Lanes(simd, yy), Lanes(simd, xy));
+                    *xx = (own * yy).sub_product(xy, xy).1;
+                }
+            } else {
+                let [xx, yy, xy] = thirds::<T, S>(&mut hessian[3 * n * index..][..3 * n]);
+                for i in 0..2 * n {
+                    let (xx, yy, xy) =
+                        (Lanes::<T, S>(simd, xx[i]), Lanes(simd, yy[i]), Lanes(simd, xy[i]));
+                    first[i] = if keeps {
+                        (xx * yy).sub_product(xy, xy).1
+                    } else {
+                        let straight =
+                            (yy * Lanes(simd, first[i])).add_product(xx, Lanes(simd, second[i]));
+                        straight.sub_product(xy + xy, Lanes(simd, third[i])).1
+                    };
+                }
+            }
+            self.grid.analyze_strip(simd, &mut scratch[..n], index, &mut self.wide);
         }
+    }
+
+    /// Turns D into χ/g, and fills `narrow` with the products χ h_ab/g, analysed along x.
+    #[inline(always)]
+    fn analyze_products<S: Simd>(&mut self, simd: S) {
+        let n = self.grid.side();
+        let factors = cast_slice(&self.potential_factors).chunks_exact(n);
+        for (line, factors) in self.wide.groups::<S>().zip(factors) {
+            self.grid.line.analyze(simd, line);
+            for (value, &factor) in line.iter_mut().zip(factors) {
+                *value = Wave::<T, S>::load(simd, *value).scaled(Lanes(simd, factor)).stored();
+            }
+            self.grid.synthesize_group(simd, line);
+        }
+        let (potential, product) = cast_slice_mut(&mut self.strips)[..2 * n].split_at_mut(n);
+        let hessian = cast_slice::<T, T::Vector<S>>(&self.hessian).chunks_exact(6 * n);
+        // The last strips are the likeliest to be in the cache still.
+        for (index, strips) in hessian.take(self.grid.strips).enumerate().rev() {
+            self.grid.synthesize_strip(simd, &self.wide, index, potential);
+            for (spectrum, strip) in self.narrow.iter_mut().zip(strips.chunks_exact(2 * n)) {
+                let factors = strip.iter().zip(potential.as_flattened());
+                for (out, (&curvature, &chi)) in product.as_flattened_mut().iter_mut().zip(factors)
+                {
+                    *out = T::mul(simd, [curvature, chi]);
+                }
+                self.grid.analyze_strip(simd, product, index, spectrum);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_gradient<S: Simd>(&mut self, simd: S, coupling: f64) {
+        let (layout, scale) = (self.modes.layout, coupling * self.normalisation());
+        let (re, im) = (cast_slice_mut(&mut self.modes.re), cast_slice_mut(&mut self.modes.im));
+        let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
+        let ([xx, yy, xy], scale) = (&mut self.narrow, Lanes::<T, S>::constant(simd, scale));
+        let groups = xx.groups::<S>().zip(yy.groups::<S>()).zip(xy.groups::<S>());
+        for (group, ((xx, yy), xy)) in groups.enumerate() {
+            self.grid.line.analyze(simd, xx);
+            self.grid.line.analyze(simd, yy);
+            self.grid.line.analyze(simd, xy);
+            let x = Lanes(simd, cast_slice(&self.xs)[group]);
+            let (squared, doubled) = (x * x, x * Lanes::constant(simd, -2.0));
+            for (row, y) in (-l..=l).enumerate() {
+                let (column, y) = (self.grid.column(y), Lanes::constant(simd, y.into()));
+                let sum = (Wave::load(simd, yy[column]).scaled(squared))
+                    .add_scaled(y * y, Wave::load(simd, xx[column]))
+                    .add_scaled(doubled * y, Wave::load(simd, xy[column]));
+                [re[row * stride + group], im[row * stride + group]] = sum.scaled(scale).stored();
+            }
+        }
+    }
+}
+
+/// Three strips, each as plain vectors of real numbers.
+#[inline(always)]
+fn thirds<T: Real, S: Simd>(strips: &mut [Stored<T, S>]) -> [&mut [T::Vector<S>]; 3] {
+    let length = 2 * strips.len() / 3;
+    let (first, rest) = strips.as_flattened_mut().split_at_mut(length);
+    let (second, third) = rest.split_at_mut(length);
+    [first, second, third]
+}
+
+struct Transforms<'a, T>(&'a mut Spectral<T>, Job);
+
+impl<T: Real> WithSimd for Transforms<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(spectral, job) = self;
+        let all_rows = spectral.wide.rows;
+        if let Job::MixedDeterminant { rows } = job {
+            spectral.wide.rows = rows;
+        }
+        spectral.synthesize_curvatures(simd);
+        spectral.analyze_determinant(simd, job);
+        if let Job::Gradient { coupling } = job {
+            spectral.analyze_products(simd);
+            spectral.write_gradient(simd, coupling);
+        } else {
+            for line in spectral.wide.groups::<S>() {
+                spectral.grid.line.analyze(simd, line);
+            }
+        }
+        spectral.wide.rows = all_rows;
     }
 }
 
 impl Spectral<f64> {
-    /// Overwrites `strain`. Returns the squared norms of its change and of itself.
-    pub(super) fn write_strain(&mut self, amplitudes: &Plane, strain: &mut Plane) -> [f64; 2] {
-        assert_eq!(self.reach, 2 * self.cutoff, "the strain needs a grid with no aliasing");
-        self.instructions.vectorized(
-            #[inline(always)]
-            || self.analyze_determinant(amplitudes),
-        );
+    /// Overwrites `strain` with that of `modes`.
+    pub(super) fn write_strain(&mut self, strain: &mut Plane) {
+        let reach = 2 * self.modes.layout.reach;
+        assert_eq!(self.wide.rows as i32, reach + 1, "the strain needs a grid with no aliasing");
+        self.run(Job::Determinant);
         let scale = 2.0 * self.normalisation();
-        let (mut change, mut size) = (0.0, 0.0);
-        for x in 0..=self.reach {
-            for (first_y, count) in
-                [(0, self.reach as usize + 1), (-self.reach, self.reach as usize)]
-            {
-                let source = x as usize * self.transform.side + self.transform.column(first_y);
-                let target = strain.index(x, first_y);
-                let fresh =
-                    self.wide[source..][..count].iter().zip(&self.inverse_squares[source..]);
-                let stale = strain.re[target..].iter_mut().zip(&mut strain.im[target..]);
-                for ((d, inverse), (re, im)) in fresh.zip(stale) {
-                    let value = d * (scale * inverse);
-                    change += (value - Complex64::new(*re, *im)).norm_sqr();
-                    size += value.norm_sqr();
-                    (*re, *im) = (value.re, value.im);
-                }
+        for x in 0..=reach {
+            let (row, start) = (self.grid.row(&self.wide, x as usize), strain.index(x, -reach));
+            let targets = strain.re[start..].iter_mut().zip(&mut strain.im[start..]);
+            for ((re, im), y) in targets.zip(-reach..reach + 1) {
+                let value = row(y) * (scale / f64::from((x * x + y * y).max(1)));
+                (*re, *im) = (value.re, value.im);
             }
         }
-        [change, size]
+        strain.set(Mode::new(0, 0), Complex64::ZERO);
     }
-}
-
-/// The product of two pairs of real numbers, each pair packed in one complex number.
-#[inline(always)]
-fn pointwise<T: Real>(a: Complex<T>, b: Complex<T>) -> Complex<T> {
-    Complex::new(a.re * b.re, a.im * b.im)
-}
-
-#[inline(always)]
-fn widen<T: Real>(value: Complex<T>) -> Complex64 {
-    Complex64::new(value.re.widen(), value.im.widen())
 }
 
 #[cfg(test)]
@@ -207,15 +294,11 @@ mod tests {
     /// The largest error of the FFT's gradient, as a share of the largest gradient.
     fn gradient_error<T: Real>(cutoff: u32, instructions: InstructionSet) -> f64 {
         let mut field = plain::rough_field(plain::square_model(cutoff), instructions);
-        let modes: Vec<Mode> = Mode::shell(0, cutoff).collect();
-        let mut gradient = vec![Complex64::ZERO; modes.len()];
-        Spectral::<T>::exact(cutoff, instructions).stretching_gradient(
-            &field,
-            &modes,
-            &mut gradient,
-        );
+        let mut spectral = Spectral::<T>::exact(cutoff, instructions);
+        spectral.load(&field.amplitudes);
+        spectral.stretching_gradient(field.model.coupling);
         let (mut error, mut size) = (0f64, 0f64);
-        for (&m, stretching) in modes.iter().zip(gradient) {
+        for m in Mode::shell(0, cutoff) {
             // H is quadratic in one mode, so central differences are exact.
             let value = field.amplitude(m);
             let [right, left, up, down] = [1.0.into(), (-1.0).into(), Complex64::I, -Complex64::I]
@@ -225,7 +308,7 @@ mod tests {
                 });
             field.set_amplitude(m, value);
             let exact = Complex64::new(right - left, up - down) / 4.0;
-            error = error.max((stretching + m.bending() * value - exact).norm());
+            error = error.max((spectral.modes.get(m) + m.bending() * value - exact).norm());
             size = size.max(exact.norm());
         }
         error / size
@@ -233,10 +316,32 @@ mod tests {
 
     #[test]
     fn forces_match_differences_of_the_plain_energy() {
-        for instructions in InstructionSet::available() {
+        for instructions in InstructionSet::available_and_emulated() {
             for cutoff in [1, 2, 3, 6] {
                 assert!(gradient_error::<f64>(cutoff, instructions) < 1e-12);
                 assert!(gradient_error::<f32>(cutoff, instructions) < 1e-5);
+            }
+        }
+    }
+
+    /// The single-mode kernel is itself tested against the plain energy, and is fast enough here.
+    #[test]
+    fn grids_of_every_radix_and_several_groups_match_the_single_mode_kernel() {
+        for instructions in InstructionSet::available_and_emulated() {
+            for cutoff in [7, 11, 15, 16, 17, 23, 33, 35, 47, 63] {
+                let field = plain::rough_field(plain::square_model(cutoff), instructions);
+                let mut spectral = Spectral::<f32>::exact(cutoff, instructions);
+                spectral.load(&field.amplitudes);
+                spectral.stretching_gradient(field.model.coupling);
+                for m in Mode::shell(0, cutoff).step_by(cutoff as usize) {
+                    let energy = field.mode_energy(m);
+                    let error =
+                        spectral.modes.get(m) + m.bending() * field.amplitude(m) - energy.gradient;
+                    assert!(
+                        error.norm() < 1e-2 * energy.stiffness.sqrt(),
+                        "{cutoff} {m:?} {error}"
+                    );
+                }
             }
         }
     }

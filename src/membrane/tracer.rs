@@ -226,7 +226,7 @@ mod tests {
                     });
                     assert!((plain::energy(&field) / predicted - 1.0).abs() < 1e-12);
                 }
-                assert!(field.reset_strain(&mut spectral) < 1e-13);
+                assert!(field.reset_drift(&mut spectral) < 1e-13);
             }
         }
     }

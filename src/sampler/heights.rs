@@ -1,27 +1,40 @@
 //! Measurements on the free membrane: ⟨|φ(m)|²⟩ for every mode, and the mean square height.
 
 use super::HeightRecord;
+use super::controls::Controls;
 use super::elasticity::Elasticity;
-use super::long_waves::LongWaves;
-use crate::membrane::{CutoffShape, Field, Mode, Model, System};
+use super::long_waves::{LongWaves, long_classes};
+use crate::membrane::{CutoffShape, Field, InstructionSet, Mode, Model, System, Virials};
 use crate::stats::{Binning, Blocks};
 use serde::{Deserialize, Serialize};
-
-/// The modes up to here carry most of the height and nearly all of its noise. For them, |φ|² is
-/// replaced by its exact mean given all other modes, which has the same average and less noise.
-const SMOOTHED_CUTOFF: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heights {
     /// Σ_m |φ(m)|², and then |φ|² summed over the members of each class of modes.
     blocks: Blocks,
-    /// Σ_m |φ(m)|² with no smoothing.
+    /// Σ_m |φ(m)|² with no controls.
     plain_sums: Binning,
     /// It starts at the next measurement, so in a task from format 1 it covers the later sweeps.
     #[serde(default)]
     elasticity: Option<Elasticity>,
     #[serde(default)]
-    pub long_waves: Option<LongWaves>,
+    long_waves: Option<LongWaves>,
+    #[serde(default)]
+    controls: Controls,
+}
+
+/// Scratch and tables for the measurements. No result depends on what an earlier one left in it.
+pub struct Gauge {
+    classes: Vec<Mode>,
+    virials: Virials,
+    squares: Vec<f64>,
+}
+
+impl Gauge {
+    pub fn new(model: Model, instructions: InstructionSet) -> Self {
+        let classes = long_classes(model);
+        Self { virials: Virials::new(model, &classes, instructions), classes, squares: Vec::new() }
+    }
 }
 
 impl Heights {
@@ -30,6 +43,7 @@ impl Heights {
             blocks: Blocks::new(1 + Mode::classes(model.reach()).count()),
             plain_sums: Binning::default(),
             elasticity: None,
+            controls: Controls::default(),
             long_waves: (model.cutoff_shape == CutoffShape::Soft).then(|| LongWaves::new(model)),
         }
     }
@@ -38,28 +52,30 @@ impl Heights {
         let has_long_waves = model.cutoff_shape == CutoffShape::Soft;
         self.blocks.fits(1 + Mode::classes(model.reach()).count(), sweeps..=sweeps)
             && self.plain_sums.is_sound()
+            && self.controls.is_sound()
             && self.elasticity.as_ref().is_none_or(|own| own.fits(model, sweeps))
             && self.long_waves.is_some() == has_long_waves
             && self.long_waves.as_ref().is_none_or(|own| own.fits(model, sweeps))
     }
 
-    pub fn measure(&mut self, field: &Field, modes: &[Mode]) {
-        let sums = self.blocks.current();
-        let mut plain_sum = 0.0;
-        for &m in modes {
-            let mut square = field.amplitude(m).norm_sqr();
-            plain_sum += 2.0 * square;
-            if m.max_norm() <= SMOOTHED_CUTOFF {
-                let energy = field.mode_energy(m);
-                square =
-                    (field.amplitude(m) + energy.shift_to_minimum()).norm_sqr() + energy.variance();
-            }
-            sums[0] += 2.0 * square;
-            sums[1 + m.class_index()] += square;
+    /// Learns from a configuration late in warm-up.
+    pub fn learn(&mut self, field: &Field, gauge: &mut Gauge) {
+        self.controls.learn(&gauge.virials.measure(field));
+    }
+
+    pub fn measure(&mut self, field: &Field, modes: &[Mode], gauge: &mut Gauge) {
+        let Gauge { classes, virials, squares } = gauge;
+        let values = self.controls.apply(&virials.measure(field));
+        squares.clear();
+        squares.extend_from_slice(virials.plain_squares());
+        self.plain_sums.push(2.0 * squares.iter().sum::<f64>());
+        for (class, [square, _]) in classes.iter().zip(&values) {
+            squares[class.class_index()] = class.class_size() * square;
         }
-        self.blocks.end_sweep();
-        self.plain_sums.push(plain_sum);
+        self.blocks
+            .push([2.0 * squares.iter().sum::<f64>()].into_iter().chain(squares.iter().copied()));
         self.elasticity.get_or_insert_with(|| Elasticity::new(field.model())).measure(field, modes);
+        self.long_waves.iter_mut().for_each(|long_waves| long_waves.measure(classes, &values));
     }
 
     pub fn at_block_boundary(&self) -> bool {
@@ -85,7 +101,7 @@ impl Heights {
                 .collect(),
             snapshot: amplitudes.iter().map(|value| value * system.amplitude_unit()).collect(),
             elasticity: self.elasticity.as_ref().map(|own| own.record(model, self.tau_int())),
-            long_waves: self.long_waves.as_ref().map(LongWaves::record),
+            long_waves: self.long_waves.as_ref().map(|own| own.record(model)),
         }
     }
 }

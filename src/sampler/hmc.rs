@@ -1,14 +1,9 @@
-//! Hybrid Monte Carlo of all fluctuating modes at once.
-//!
-//! With a mass k(m) near 1/⟨|φ(m)|²⟩ and x = √k φ, the energy is Σ|x|² plus a small remainder.
-//! The harmonic part is integrated exactly, as a rotation of (x, momentum) at frequency 1, and the
-//! remainder gives kicks. Any force that depends on x alone keeps the motion reversible and
-//! volume-preserving, so kicks use f32; the accept step is exact.
+//! Hybrid Monte Carlo of all fluctuating modes at once: the exact accept step, and the tuning.
 
-use super::{Key, Rng, complex_normal};
+use super::phase_space::PhaseSpace;
+use super::{Key, Rng};
 use crate::membrane::{Field, InstructionSet, Mode, Spectral};
 use crate::stats::{Binning, Estimate, median};
-use num_complex::Complex64;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +11,8 @@ use serde::{Deserialize, Serialize};
 const MEAN_LENGTH: f64 = std::f64::consts::FRAC_PI_2;
 /// Lengths vary by this share either way, so that no mode returns to its start every time.
 const LENGTH_JITTER: f64 = 0.25;
-const TARGET_ACCEPTANCE: f64 = 0.8;
+/// The accept step and the measurements cost about four kicks, so rejections are dear.
+const TARGET_ACCEPTANCE: f64 = 0.92;
 /// A step has two kicks, at its Gauss–Legendre nodes ½ ∓ √3/6. That cancels leapfrog's leading
 /// error, and takes fewer kicks for the same acceptance.
 const GAUSS_NODE: f64 = 0.211_324_865_405_187_1;
@@ -25,6 +21,17 @@ const SMALLEST_STEP: f64 = 0.01;
 const LARGEST_STEP: f64 = MEAN_LENGTH * (1.0 + LENGTH_JITTER);
 /// Masses are corrected from no fewer accepted trajectories than this.
 const FEWEST_SAMPLES: u32 = 16;
+
+/// Far from equilibrium, the error in the energy grows as the number of modes, not as its root.
+const RELAXED_ERROR_PER_MODE: f64 = 0.01;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Phase {
+    /// Warm-up needs no detailed balance, so at first it forgives large errors and keeps its step long.
+    Relaxing,
+    Tuning,
+    Frozen,
+}
 
 /// What warm-up tunes, and how the trajectories since have fared.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,52 +46,22 @@ pub struct Hmc {
     boltzmann_factors: Binning,
 }
 
-/// Scratch that trajectories share. Nothing in it outlives one.
+/// Scratch that trajectories share. No result depends on what an earlier one left in it.
 pub struct Workspace {
     proposal: Field,
-    forces: Spectral<f32>,
-    bare_stiffnesses: Vec<f64>,
-    positions: Vec<Complex64>,
-    momenta: Vec<Complex64>,
-    gradient: Vec<Complex64>,
-    virials: Vec<[f64; 2]>,
+    motion: PhaseSpace,
+    has_masses: bool,
+    inner_cutoff: u32,
 }
 
 impl Workspace {
     pub fn new(key: &Key, field: &Field, instructions: InstructionSet) -> Self {
-        let zeros = vec![Complex64::ZERO; key.mode_count()];
         Self {
             proposal: field.clone(),
-            forces: Spectral::for_forces(field.model().reach(), instructions),
-            bare_stiffnesses: key.modes().map(|m| field.model().bare_stiffness(m)).collect(),
-            positions: zeros.clone(),
-            momenta: zeros.clone(),
-            virials: vec![[0.0; 2]; zeros.len()],
-            gradient: zeros,
+            motion: PhaseSpace::new(field.model(), instructions),
+            has_masses: false,
+            inner_cutoff: key.inner_cutoff(),
         }
-    }
-
-    fn rotate(&mut self, angle: f64, modes: &[Mode], root_masses: &[f64]) {
-        let (sin, cos) = angle.sin_cos();
-        let phase_space = self.positions.iter_mut().zip(&mut self.momenta);
-        for ((x, p), (&m, root_mass)) in phase_space.zip(modes.iter().zip(root_masses)) {
-            (*x, *p) = (cos * *x + sin * *p, cos * *p - sin * *x);
-            self.proposal.set_amplitude(m, *x * root_mass.recip());
-        }
-    }
-
-    fn kick(&mut self, duration: f64, modes: &[Mode], root_masses: &[f64]) {
-        self.forces.stretching_gradient(&self.proposal, modes, &mut self.gradient);
-        for (i, (bare, root_mass)) in self.bare_stiffnesses.iter().zip(root_masses).enumerate() {
-            let (x, inverse) = (self.positions[i], root_mass.recip());
-            let gradient = inverse * (self.gradient[i] + bare * inverse * x);
-            self.momenta[i] -= duration * (gradient - x);
-            self.virials[i] = [(x.conj() * gradient).re, x.norm_sqr()];
-        }
-    }
-
-    fn kinetic_energy(&self) -> f64 {
-        self.momenta.iter().map(Complex64::norm_sqr).sum()
     }
 }
 
@@ -111,50 +88,59 @@ impl Hmc {
             && self.boltzmann_factors.is_sound()
     }
 
-    /// Runs one trajectory and accepts or rejects it. With `tune`, it also adapts the step.
+    /// Runs one trajectory, and accepts or rejects it.
     pub fn trajectory(
         &mut self,
         field: &mut Field,
         modes: &[Mode],
         (work, exact): (&mut Workspace, &mut Spectral<f64>),
-        tune: bool,
+        phase: Phase,
         rng: &mut Rng,
     ) {
-        work.proposal.copy_amplitudes_from(field);
-        for (i, &m) in modes.iter().enumerate() {
-            work.positions[i] = self.root_masses[i] * field.amplitude(m);
-            work.momenta[i] = complex_normal(rng);
+        let Workspace { proposal, motion, .. } = work;
+        let tune = phase != Phase::Frozen;
+        // The masses change only while they are tuned.
+        if tune || !std::mem::replace(&mut work.has_masses, true) {
+            motion.set_masses(modes, &self.root_masses);
         }
-        let before = field.energy() + work.kinetic_energy();
+        motion.launch(field, modes, &self.root_masses, work.inner_cutoff, rng);
+        let [bending, kinetic] = motion.energies();
+        let potential = bending + field.stretching_energy();
 
         let length = MEAN_LENGTH * (1.0 + LENGTH_JITTER * rng.random_range(-1.0..1.0));
         let steps = (length / self.step).ceil();
         let step = length / steps;
         for index in 0..steps as u32 {
             let joined = if index == 0 { 1.0 } else { 2.0 };
-            for angle in [joined * GAUSS_NODE * step, (1.0 - 2.0 * GAUSS_NODE) * step] {
-                work.rotate(angle, modes, &self.root_masses);
-                work.kick(0.5 * step, modes, &self.root_masses);
-            }
+            motion.advance(joined * GAUSS_NODE * step, 0.5 * step);
+            motion.advance((1.0 - 2.0 * GAUSS_NODE) * step, 0.5 * step);
         }
-        work.rotate(GAUSS_NODE * step, modes, &self.root_masses);
-        work.proposal.reset_strain(exact);
+        let virials = tune.then(|| Vec::from_iter(modes.iter().map(|&m| motion.virial(m))));
+        motion.rotate(GAUSS_NODE * step);
+        proposal.copy_amplitudes_from(field);
+        motion.land(proposal, modes);
+        proposal.reset_strain(exact);
 
-        let change = work.proposal.energy() + work.kinetic_energy() - before;
+        let [bending, new_kinetic] = motion.energies();
+        let rise = bending + proposal.stretching_energy() - potential;
+        let mut change = rise + new_kinetic - kinetic;
+        if phase == Phase::Relaxing {
+            change /= 1.0 + RELAXED_ERROR_PER_MODE * modes.len() as f64;
+        }
         let boltzmann_factor = if change.is_nan() { 0.0 } else { (-change).exp() };
         let accepted = rng.random::<f64>() < boltzmann_factor;
         // Far above equilibrium, as a very strong coupling starts, even the smallest step fails.
         // Warm-up needs no detailed balance, so it then takes whatever leads downhill.
         let is_stuck = tune && !accepted && self.step == SMALLEST_STEP;
-        if accepted || is_stuck && work.proposal.energy() < field.energy() {
-            std::mem::swap(field, &mut work.proposal);
+        if accepted || is_stuck && rise < 0.0 {
+            std::mem::swap(field, proposal);
         }
         self.accepted.push(accepted.into());
         self.boltzmann_factors.push(boltzmann_factor);
-        if tune {
+        if let Some(virials) = virials {
             self.tune_step(boltzmann_factor.min(1.0));
             if accepted {
-                self.add_virials(&work.virials);
+                self.add_virials(&virials);
             }
         }
     }
@@ -162,9 +148,14 @@ impl Hmc {
     /// Robbins–Monro steps of ln(step) toward the target acceptance.
     fn tune_step(&mut self, acceptance: f64) {
         self.tuned_trajectories += 1;
-        let gain = 0.5 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
+        let gain = 0.7 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
         let factor = (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
         self.step = (self.step * factor).clamp(SMALLEST_STEP, LARGEST_STEP);
+    }
+
+    /// Lets the step move freely again, once the chain is near equilibrium.
+    pub fn retune_step(&mut self) {
+        self.tuned_trajectories = 0;
     }
 
     fn add_virials(&mut self, virials: &[[f64; 2]]) {

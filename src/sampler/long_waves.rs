@@ -1,15 +1,13 @@
 //! G(m) and K(M)/K of the longest waves, in enough blocks to give their covariance.
-//!
-//! Each is measured less a multiple of its virial, which has the mean 0 and shares its noise. The
-//! multiples are learnt in warm-up and then frozen, so they cannot bias the result.
 
-use crate::membrane::{Field, Mode, Model, Sample, Spectral, Virials};
-use crate::stats::{BlockTable, Blocks, Regression};
+use crate::membrane::{Mode, Model};
+use crate::stats::{BlockTable, Blocks};
 use serde::{Deserialize, Serialize};
 
 const LONGEST_NORM: u32 = 8;
-/// At least half as many are kept, which is several for each column of the joint fit.
-const MOST_BLOCKS: u64 = 128;
+/// At least half as many are kept. The noise of their covariance then adds under 10 % to the
+/// variance of the joint fit.
+const MOST_BLOCKS: u64 = 256;
 
 /// The classes of the modes with |m| ≤ 8.
 pub fn long_classes(model: Model) -> Vec<Mode> {
@@ -17,10 +15,9 @@ pub fn long_classes(model: Model) -> Vec<Mode> {
     Mode::classes(LONGEST_NORM).filter(is_long).filter(|&m| model.contains(m)).collect()
 }
 
-/// Both lists have a column of |m|⁴G for each class, and then one of K(M)/K for each.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LongWaves {
-    against_virials: Vec<Regression>,
+    /// A column of |m|⁴G for each class, and then one of K(M)/K for each.
     blocks: Blocks,
 }
 
@@ -31,66 +28,23 @@ pub struct LongWaveRecord {
     pub screening: BlockTable,
 }
 
-/// Takes the samples. Nothing in it outlives one.
-pub struct Gauge {
-    classes: Vec<Mode>,
-    virials: Virials,
-}
-
-impl Gauge {
-    pub fn new(model: Model) -> Self {
-        let classes = long_classes(model);
-        let waves = Mode::shell(0, LONGEST_NORM).filter(|m| classes.contains(&m.class()));
-        Self { virials: Virials::new(model, waves.collect()), classes }
-    }
-
-    /// The means over each class, in the order of the columns.
-    pub fn read(&mut self, field: &Field, spectral: &mut Spectral<f64>) -> Vec<Sample> {
-        let count = self.classes.len();
-        let mut columns = vec![Sample::default(); 2 * count];
-        for (wave, [mode, strain]) in self.virials.measure(field, spectral) {
-            let class = self.classes.partition_point(|m| m.class_index() < wave.class_index());
-            for (column, sample, unit) in
-                [(class, mode, wave.bending()), (count + class, strain, 1.0)]
-            {
-                columns[column].value += unit * sample.value / wave.class_size();
-                columns[column].virial += sample.virial / wave.class_size();
-            }
-        }
-        columns
-    }
-}
-
 impl LongWaves {
     pub fn new(model: Model) -> Self {
-        let columns = 2 * long_classes(model).len();
-        Self {
-            against_virials: vec![Regression::default(); columns],
-            blocks: Blocks::up_to(MOST_BLOCKS, columns),
-        }
+        Self { blocks: Blocks::up_to(MOST_BLOCKS, 2 * long_classes(model).len()) }
     }
 
     pub fn fits(&self, model: Model, sweeps: u64) -> bool {
-        let columns = 2 * long_classes(model).len();
-        self.against_virials.len() == columns
-            && self.against_virials.iter().all(Regression::is_sound)
-            && self.blocks.fits(columns, sweeps..=sweeps)
+        self.blocks.fits(2 * long_classes(model).len(), sweeps..=sweeps)
     }
 
-    pub fn learn(&mut self, samples: &[Sample]) {
-        for (regression, sample) in self.against_virials.iter_mut().zip(samples) {
-            regression.push(sample.virial, sample.value);
-        }
+    /// `values` has |φ|² and K(M)/K for each of `classes`.
+    pub fn measure(&mut self, classes: &[Mode], values: &[[f64; 2]]) {
+        let green = classes.iter().zip(values).map(|(m, [square, _])| m.bending() * square);
+        self.blocks.push(green.chain(values.iter().map(|&[_, screening]| screening)));
     }
 
-    pub fn measure(&mut self, samples: &[Sample]) {
-        let controlled =
-            |(sample, line): (&Sample, &Regression)| sample.value - line.slope() * sample.virial;
-        self.blocks.push(samples.iter().zip(&self.against_virials).map(controlled));
-    }
-
-    pub fn record(&self) -> LongWaveRecord {
-        let count = self.against_virials.len() / 2;
+    pub fn record(&self, model: Model) -> LongWaveRecord {
+        let count = long_classes(model).len();
         LongWaveRecord {
             q4_green: self.blocks.table(0..count),
             screening: self.blocks.table(count..2 * count),

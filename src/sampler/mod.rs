@@ -1,6 +1,7 @@
 //! Mode updates, tuning, the tracer's Wang-Landau walk and the estimators.
 //! Knows nothing of MPI, HDF5 or clocks.
 
+mod controls;
 mod elasticity;
 mod free_energy;
 mod heights;
@@ -8,6 +9,7 @@ mod hmc;
 mod key;
 mod local;
 mod long_waves;
+mod phase_space;
 mod record;
 mod simulation;
 mod state;

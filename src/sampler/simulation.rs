@@ -1,8 +1,8 @@
 //! One task's Markov chain, advanced in short steps between which it can be saved.
 
+use super::heights::Gauge;
 use super::hmc::Workspace;
 use super::local::heat_bath;
-use super::long_waves::Gauge;
 use super::state::{Observer, State, Updater};
 use super::walk::Trial;
 use super::{Task, complex_normal};
@@ -28,6 +28,7 @@ pub struct Simulation {
     gauge: Option<Gauge>,
     workspace: Option<Workspace>,
     odds: Vec<f64>,
+    instructions: InstructionSet,
 }
 
 impl Simulation {
@@ -60,6 +61,7 @@ impl Simulation {
             workspace: matches!(state.updater, Updater::Hmc(_))
                 .then(|| Workspace::new(&key, &field, instructions)),
             odds: Vec::new(),
+            instructions,
             field,
             state,
         }
@@ -76,22 +78,16 @@ impl Simulation {
 
     /// Advances by one trajectory, or by part of a sweep.
     pub fn step(&mut self) -> Result<(), DriftError> {
-        let tracer_is_due =
-            match (self.state.is_settling(), &mut self.state.updater, &mut self.workspace) {
-                (tune, Updater::Hmc(hmc), Some(workspace)) => {
-                    let scratch = (workspace, &mut self.spectral);
-                    hmc.trajectory(
-                        &mut self.field,
-                        &self.modes,
-                        scratch,
-                        tune,
-                        &mut self.state.rng,
-                    );
-                    self.state.cursor = self.modes.len();
-                    true
-                }
-                _ => self.visit_modes(),
-            };
+        let tracer_is_due = match (self.state.phase(), &mut self.state.updater, &mut self.workspace)
+        {
+            (phase, Updater::Hmc(hmc), Some(workspace)) => {
+                let scratch = (workspace, &mut self.spectral);
+                hmc.trajectory(&mut self.field, &self.modes, scratch, phase, &mut self.state.rng);
+                self.state.cursor = self.modes.len();
+                true
+            }
+            _ => self.visit_modes(),
+        };
         if tracer_is_due {
             self.move_tracer();
         }
@@ -138,36 +134,34 @@ impl Simulation {
         }
     }
 
-    fn observe_long_waves(&mut self) {
+    fn observe_heights(&mut self) {
         if self.state.is_near_equilibrium()
             && let Observer::Heights(heights) = &mut self.state.observer
-            && let Some(long_waves) = &mut heights.long_waves
         {
-            let gauge = self.gauge.get_or_insert_with(|| Gauge::new(self.field.model()));
-            let samples = gauge.read(&self.field, &mut self.spectral);
+            let gauge =
+                self.gauge.get_or_insert_with(|| Gauge::new(self.field.model(), self.instructions));
             if self.state.measuring {
-                long_waves.measure(&samples);
+                heights.measure(&self.field, &self.modes, gauge);
             } else {
-                long_waves.learn(&samples);
+                heights.learn(&self.field, gauge);
             }
         }
     }
 
     fn end_sweep(&mut self) -> Result<(), DriftError> {
-        self.observe_long_waves();
+        self.observe_heights();
         let state = &mut self.state;
         state.cursor = 0;
         if state.measuring {
             state.sweeps += 1;
-            match &mut state.observer {
-                Observer::Tracer(walk) => walk.end_measured_sweep(),
-                Observer::Heights(heights) => heights.measure(&self.field, &self.modes),
+            if let Observer::Tracer(walk) = &mut state.observer {
+                walk.end_measured_sweep();
             }
         } else {
             state.end_warmup_sweep(&self.modes);
         }
         if (state.warmup_sweeps + state.sweeps).is_multiple_of(SWEEPS_BETWEEN_RESETS) {
-            let drift = self.field.reset_strain(&mut self.spectral);
+            let drift = self.field.reset_drift(&mut self.spectral);
             if drift.is_nan() || drift > LARGEST_DRIFT {
                 return Err(DriftError(drift));
             }

@@ -1,7 +1,7 @@
 //! The state of one task's Markov chain, as plain data.
 
 use super::heights::Heights;
-use super::hmc::Hmc;
+use super::hmc::{Hmc, Phase};
 use super::local::Metropolis;
 use super::record::FEWEST_SWEEPS_FOR_TARGET;
 use super::walk::Walk;
@@ -176,7 +176,15 @@ impl State {
         })
     }
 
-    pub(super) fn is_settling(&self) -> bool {
+    pub(super) fn phase(&self) -> Phase {
+        match self.warmup_sweeps {
+            done if 16 * done < self.task.method.warmup.into() => Phase::Relaxing,
+            _ if self.is_settling() => Phase::Tuning,
+            _ => Phase::Frozen,
+        }
+    }
+
+    fn is_settling(&self) -> bool {
         self.warmup_sweeps < self.task.method.warmup.into()
     }
 
@@ -207,6 +215,9 @@ impl State {
             Updater::Hmc(hmc) if self.measuring => hmc.forget(),
             Updater::Hmc(hmc) if (1..4).any(|quarter| done == quarter * warmup / 4) => {
                 hmc.tune_masses(modes);
+                if done == warmup / 4 {
+                    hmc.retune_step();
+                }
             }
             _ => {}
         }

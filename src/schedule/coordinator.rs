@@ -13,20 +13,29 @@ use crate::sampler::Task;
 use crate::store::{Checkpoint, Folder, Holdings, Results};
 use crate::text::counted;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// News is gathered for no longer than this before it is acted on.
 const LONGEST_GATHERING: Duration = Duration::from_millis(100);
 
 pub struct Job<'a> {
-    pub tasks: &'a [Task],
+    pub tasks: Vec<Task>,
+    pub supplier: &'a mut dyn Supplier,
     /// The text of the input file, for the results.
     pub input: &'a str,
     pub folder: &'a Folder,
     /// Why the job must stop, if it must.
     pub stop_reason: &'a dyn Fn() -> Option<String>,
     pub checkpoint_every: Duration,
+}
+
+/// Adds tasks to a job as others finish.
+pub trait Supplier {
+    /// Must not wait. A task may have the key of a finished one, with a further goal.
+    fn more_tasks(&mut self, holdings: &mut Holdings) -> Result<Vec<Task>>;
+    fn is_exhausted(&self) -> bool;
+    /// The modelled time of the tasks that it expects to add later.
+    fn later_seconds(&self) -> f64;
 }
 
 pub enum Outcome {
@@ -36,7 +45,7 @@ pub enum Outcome {
 }
 
 pub struct Progress<'a> {
-    pub forecast: &'a Forecast<'a>,
+    pub forecast: &'a Forecast,
     /// It takes some reckoning, so ask only when it is shown.
     pub time_left: &'a dyn Fn() -> Option<TimeLeft>,
     pub has_saved_new_work: bool,
@@ -52,7 +61,7 @@ struct Coordinator<'a> {
     clock: AwakeClock,
     roster: Roster,
     seating: Seating,
-    forecast: Forecast<'a>,
+    forecast: Forecast,
     waiting: Queue,
     /// The sweeps in each task's newest checkpoint, if it may have one.
     checkpointed: Vec<Option<(u64, u64)>>,
@@ -68,11 +77,11 @@ struct Coordinator<'a> {
 
 /// Runs the job's unfinished tasks, and adds them to `holdings`. On any failure, the other tasks
 /// are stopped and saved before it is returned.
-pub fn coordinate(
-    job: Job,
-    link: &Link,
+pub fn coordinate<'a>(
+    job: Job<'a>,
+    link: &'a Link,
     crew: Crew,
-    holdings: &mut Holdings,
+    holdings: &'a mut Holdings,
     mut show: impl FnMut(Progress),
 ) -> Result<Outcome> {
     let mut coordinator = Coordinator::new(job, link, crew, holdings);
@@ -95,12 +104,8 @@ pub fn coordinate(
 }
 
 impl<'a> Coordinator<'a> {
-    fn new(job: Job<'a>, link: &'a Link, crew: Crew, holdings: &'a mut Holdings) -> Self {
-        let (tasks, forecast) = (job.tasks, Forecast::new(job.tasks, holdings));
-        let mut waiting = Queue::default();
-        for index in (0..tasks.len()).filter(|&index| !forecast.standing(index).is_finished) {
-            waiting.push(index, forecast.standing(index).seconds_left(), false);
-        }
+    fn new(mut job: Job<'a>, link: &'a Link, crew: Crew, holdings: &'a mut Holdings) -> Self {
+        let tasks = std::mem::take(&mut job.tasks);
         let has_records = !holdings.records().is_empty();
         let own_seat = Seat::here(crew.threads);
         let mut coordinator = Self {
@@ -108,7 +113,7 @@ impl<'a> Coordinator<'a> {
             clock: AwakeClock::start(),
             roster: Roster::new(link.ranks),
             seating: Seating::default(),
-            checkpointed: tasks.iter().map(|task| Some(holdings.get(&task.key)?.sweeps)).collect(),
+            checkpointed: Vec::new(),
             unsaved: BTreeMap::new(),
             has_new_work: false,
             has_saved_new_work: false,
@@ -119,17 +124,28 @@ impl<'a> Coordinator<'a> {
             link,
             crew,
             holdings,
-            forecast,
-            waiting,
+            forecast: Forecast::default(),
+            waiting: Queue::default(),
         };
+        coordinator.add_tasks(tasks);
         coordinator.take_in(0, News::Ready(own_seat));
         coordinator
+    }
+
+    fn add_tasks(&mut self, tasks: Vec<Task>) {
+        for task in tasks {
+            let index = self.forecast.add(task, self.holdings);
+            self.checkpointed.push(self.holdings.get(&task.key).map(|stored| stored.sweeps));
+            if !self.forecast.standing(index).is_finished {
+                self.waiting.push(index, self.forecast.standing(index).seconds_left(), false);
+            }
+        }
     }
 
     fn has_more_to_do(&mut self) -> bool {
         let running = self.roster.running();
         match self.stop {
-            None => running > 0 || !self.waiting.is_empty(),
+            None => running > 0 || !self.waiting.is_empty() || !self.job.supplier.is_exhausted(),
             Some((_, since))
                 if running > 0 && self.clock.now() > since + Patience::LONGEST_STEP =>
             {
@@ -175,7 +191,7 @@ impl<'a> Coordinator<'a> {
             && self.roster.threads() > self.roster.running()
             && let Some(index) = self.waiting.pop()
         {
-            let (task, checkpoint_every) = (self.job.tasks[index], self.job.checkpoint_every);
+            let (task, checkpoint_every) = (self.forecast.task(index), self.job.checkpoint_every);
             let checkpoint = match self.unsaved.get(&index) {
                 None if self.checkpointed[index].is_some() => {
                     self.job.folder.checkpoint(&task.key)?
@@ -192,12 +208,22 @@ impl<'a> Coordinator<'a> {
             self.order(rank, Order::Run(Box::new(assignment)));
         }
         self.save()?;
+        // Only now, since a supplied task may go on from a checkpoint that was unsaved.
+        if self.stop.is_none() {
+            let tasks = self.job.supplier.more_tasks(self.holdings)?;
+            self.forecast.later_seconds = self.job.supplier.later_seconds();
+            if !tasks.is_empty() {
+                self.add_tasks(tasks);
+                return self.hand_out_and_save();
+            }
+        }
         self.publisher.tend(|| results(self.job.input, self.holdings))
     }
 
     fn save(&mut self) -> Result<()> {
+        let has_new_work = std::mem::take(&mut self.has_new_work);
         self.job.folder.save_checkpoints(std::mem::take(&mut self.unsaved).into_values())?;
-        self.has_saved_new_work = self.has_new_work;
+        self.has_saved_new_work |= has_new_work;
         Ok(())
     }
 
@@ -258,8 +284,7 @@ impl<'a> Coordinator<'a> {
             Then::Continues => self.forecast.advance(index, sweeps, None, self.clock.now()),
             Then::Stopped => self.put_back(index, true),
             Then::Finished => {
-                let record = checkpoint.state.record().expect("a finished task has measured");
-                self.holdings.add_record(Arc::new(record));
+                self.holdings.add_finished(&checkpoint);
                 self.forecast.finish(index, sweeps, self.clock.now());
                 self.publisher.note_finished_task();
             }
@@ -288,7 +313,7 @@ impl<'a> Coordinator<'a> {
     }
 
     fn conclude(self) -> Result<Outcome> {
-        let is_finished = self.forecast.finished_tasks() == self.job.tasks.len();
+        let is_finished = self.forecast.is_finished() && self.job.supplier.is_exhausted();
         match (self.failure, self.stop) {
             (Some(failure), _) => {
                 // The first failure is the one to report.

@@ -4,7 +4,7 @@
 //! else that of its kind, else that of all tasks.
 
 use crate::cost::{Kind, Standing, share_done, wall_seconds};
-use crate::sampler::Task;
+use crate::sampler::{Key, Task};
 use crate::store::Holdings;
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -12,8 +12,13 @@ use std::time::Duration;
 /// A pace that was seen for this long counts as much as the more general one. Shorter ones are noisy.
 const TELLING_SECONDS: f64 = 8.0;
 
-pub struct Forecast<'a> {
-    tasks: &'a [Task],
+#[derive(Default)]
+pub struct Forecast {
+    /// The modelled time of the tasks that are yet to be added.
+    pub(super) later_seconds: f64,
+    tasks: Vec<Task>,
+    /// The latest task with each key. It takes over the work of the earlier ones.
+    latest: BTreeMap<Key, usize>,
     standings: Vec<Standing>,
     runs: BTreeMap<usize, Run>,
     paces: BTreeMap<Kind, Pace>,
@@ -45,19 +50,38 @@ impl Pace {
     }
 }
 
-impl<'a> Forecast<'a> {
-    pub(super) fn new(tasks: &'a [Task], holdings: &Holdings) -> Self {
-        let standings = tasks.iter().map(|task| holdings.standing(task)).collect();
-        Self { tasks, standings, runs: BTreeMap::new(), paces: BTreeMap::new() }
+impl Forecast {
+    /// Returns the task's index.
+    pub(super) fn add(&mut self, task: Task, holdings: &Holdings) -> usize {
+        self.latest.insert(task.key, self.tasks.len());
+        self.standings.push(holdings.standing(&task));
+        self.tasks.push(task);
+        self.tasks.len() - 1
+    }
+
+    fn latest_standings(&self) -> impl Iterator<Item = &Standing> + Clone {
+        self.latest.values().map(|&index| &self.standings[index])
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.latest.len()
     }
 
     pub fn finished_tasks(&self) -> usize {
-        self.standings.iter().filter(|own| own.is_finished).count()
+        self.latest_standings().filter(|own| own.is_finished).count()
+    }
+
+    pub(super) fn is_finished(&self) -> bool {
+        self.finished_tasks() == self.task_count()
     }
 
     /// Of the whole study, as `status` reckons it.
     pub fn share_done(&self) -> f64 {
-        share_done(&self.standings)
+        share_done(self.latest_standings(), self.later_seconds)
+    }
+
+    pub(super) fn task(&self, index: usize) -> Task {
+        self.tasks[index]
     }
 
     pub(super) fn standing(&self, index: usize) -> &Standing {
@@ -116,7 +140,8 @@ impl<'a> Forecast<'a> {
         };
         let seconds: Vec<f64> = self.runs.keys().copied().chain(waiting).map(seconds).collect();
         Some(TimeLeft {
-            seconds: wall_seconds(&seconds, threads.max(1)),
+            seconds: wall_seconds(&seconds, threads.max(1))
+                + overall * self.later_seconds / threads.max(1) as f64,
             is_lower_bound: self.standings.iter().any(|own| own.last_sweep.is_none()),
         })
     }
@@ -133,7 +158,8 @@ mod tests {
         let at = Duration::from_secs;
         let mut tasks = [5.0, 6.0, 7.0].map(|k| membrane_task((40, 4), k, Update::HeatBath, 1000));
         tasks[0].goal.target_error = Some(0.01);
-        let mut forecast = Forecast::new(&tasks, &Holdings::default());
+        let mut forecast = Forecast::default();
+        assert_eq!(tasks.map(|task| forecast.add(task, &Holdings::default())), [0, 1, 2]);
         let left = |forecast: &Forecast| {
             let time = forecast.time_left([2].into_iter(), 2)?;
             Some((time.seconds.round(), time.is_lower_bound))

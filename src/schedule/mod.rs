@@ -18,7 +18,7 @@ mod signals;
 mod worker;
 
 pub use clock::{AwakeClock, Patience, thread_cpu_seconds};
-pub use coordinator::{Job, Outcome, Progress, coordinate};
+pub use coordinator::{Job, Outcome, Progress, Supplier, coordinate};
 pub use crew::Crew;
 pub use forecast::TimeLeft;
 pub use launcher::Launcher;

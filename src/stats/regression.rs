@@ -1,35 +1,59 @@
-//! The slope of one series against another, in constant memory.
+//! The slopes of one series against a few others, in constant memory.
 
 use super::LARGEST_COUNT;
+use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-/// Welford's running means and moments.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// Slopes from fewer samples than this for each would add more noise than they remove.
+const SAMPLES_PER_SLOPE: u64 = 5;
+/// Added to the unit diagonal of the correlations, in case two series are the same.
+const RIDGE: f64 = 1e-6;
+
+/// Welford's running means and moments, of the xs and then y.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Regression {
     count: u64,
-    mean_x: f64,
-    mean_y: f64,
-    squares: f64,
-    products: f64,
+    means: Vec<f64>,
+    products: Vec<f64>,
 }
 
 impl Regression {
-    pub fn push(&mut self, x: f64, y: f64) {
+    pub fn new(slopes: usize) -> Self {
+        Self { count: 0, means: vec![0.0; slopes + 1], products: vec![0.0; (slopes + 1).pow(2)] }
+    }
+
+    pub fn push(&mut self, xs: &[f64], y: f64) {
         self.count += 1;
-        let deviation = x - self.mean_x;
-        self.mean_x += deviation / self.count as f64;
-        self.mean_y += (y - self.mean_y) / self.count as f64;
-        self.squares += deviation * (x - self.mean_x);
-        self.products += deviation * (y - self.mean_y);
+        let deviations: Vec<f64> =
+            xs.iter().chain([&y]).zip(&self.means).map(|(x, mean)| x - mean).collect();
+        let (width, share) = (deviations.len(), (self.count as f64).recip());
+        self.means.iter_mut().zip(&deviations).for_each(|(mean, own)| *mean += share * own);
+        for (index, product) in self.products.iter_mut().enumerate() {
+            *product += (1.0 - share) * deviations[index / width] * deviations[index % width];
+        }
     }
 
-    pub fn is_sound(&self) -> bool {
+    pub fn fits(&self, slopes: usize) -> bool {
         self.count < LARGEST_COUNT
+            && (self.means.len(), self.products.len()) == (slopes + 1, (slopes + 1).pow(2))
     }
 
-    /// Cov(x, y)/Var x, or 0 while x has not varied.
-    pub fn slope(&self) -> f64 {
-        if self.squares > 0.0 { self.products / self.squares } else { 0.0 }
+    /// By least squares. They are 0 while there are too few samples, and for an x that has not varied.
+    pub fn slopes(&self) -> Vec<f64> {
+        let count = self.means.len() - 1;
+        let product = |i: usize, j: usize| self.products[i * (count + 1) + j];
+        let scale = |i: usize| if product(i, i) > 0.0 { product(i, i).powf(-0.5) } else { 0.0 };
+        let correlations = DMatrix::from_fn(count, count, |i, j| match i == j {
+            true => 1.0 + RIDGE,
+            false => product(i, j) * scale(i) * scale(j),
+        });
+        let targets = DVector::from_fn(count, |i, _| product(i, count) * scale(i));
+        let solved = correlations.cholesky().map(|factors| factors.solve(&targets));
+        let is_known = self.count >= SAMPLES_PER_SLOPE * count as u64;
+        let slope = |i: usize| {
+            solved.as_ref().map(|all| all[i] * scale(i)).filter(|x| is_known && x.is_finite())
+        };
+        (0..count).map(|i| slope(i).unwrap_or(0.0)).collect()
     }
 }
 
@@ -38,11 +62,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn finds_the_slope_of_a_line_and_none_of_a_point() {
-        let mut regression = Regression::default();
-        (0..3).for_each(|_| regression.push(2.0, 1.0));
-        assert_eq!(regression.slope(), 0.0);
-        [3.0, 7.0].into_iter().for_each(|x| regression.push(x, 7.0 - 3.0 * x));
-        assert!((regression.slope() + 3.0).abs() < 1e-14);
+    fn finds_the_slopes_of_a_plane_and_none_along_a_constant() {
+        let mut regression = Regression::new(3);
+        for i in 0..15 {
+            assert_eq!(regression.slopes(), [0.0; 3]);
+            let (x, z) = (f64::from(i), 1e6 * f64::from(i * i % 7));
+            regression.push(&[x, 2.0, z], 7.0 - 3.0 * x + 2e-6 * z);
+        }
+        let [first, second, third] = regression.slopes()[..] else { panic!("not three") };
+        assert!((first + 3.0).abs() < 1e-4 && second == 0.0 && (third - 2e-6).abs() < 1e-10);
     }
 }

@@ -53,11 +53,12 @@ impl Linear {
     }
 
     pub fn error(&self, data: &[&Correlated]) -> f64 {
-        data.iter()
-            .zip(&self.weights)
-            .map(|(part, weights)| part.fitted_variance(weights))
-            .sum::<f64>()
-            .sqrt()
+        self.variances(data).sum::<f64>().sqrt()
+    }
+
+    /// What each measurement adds to the variance.
+    pub fn variances(&self, data: &[&Correlated]) -> impl Iterator<Item = f64> {
+        data.iter().zip(&self.weights).map(|(part, weights)| part.fitted_variance(weights))
     }
 }
 

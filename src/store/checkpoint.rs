@@ -8,7 +8,7 @@ use crate::sampler::State;
 use serde::{Deserialize, Serialize};
 
 const MAGIC: &[u8; 8] = b"FMCRGCKP";
-const FORMAT_VERSION: u32 = 2;
+pub(super) const FORMAT_VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -91,7 +91,7 @@ mod tests {
             Checkpoint { state, has_finished: true }.to_bytes().len() as f64
         };
         // Both hold the same number of blocks. Only the autocorrelation gains a few levels.
-        assert!(size(16 * 2048) < 1.02 * size(2048));
+        assert!(size(8 * 4096) < 1.02 * size(4096));
     }
 
     #[test]

@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 pub(super) const RESULTS: &str = "results.h5";
 pub(super) const INPUT: &str = "last-input.toml";
+pub(super) const ROUNDS: &str = "rounds.json";
 pub(super) const CHECKPOINTS: &str = "checkpoints";
 pub(super) const CURRENT: &str = ".ckpt";
 pub(super) const PREVIOUS: &str = ".ckpt.previous";
@@ -127,6 +128,14 @@ impl Folder {
     pub fn save_study(&self, study: &Study) -> Result<()> {
         self.replace(INPUT.as_ref(), None, |aside| fs::write(aside, &study.text))
             .map_err(|cause| self.cannot_write(INPUT, cause))
+    }
+
+    pub fn save_rounds(&self, holdings: &Holdings) -> Result<()> {
+        let bytes = holdings.ledger.to_bytes();
+        self.replace(ROUNDS.as_ref(), None, |aside| fs::write(aside, &bytes))
+            .map_err(|cause| self.cannot_write(ROUNDS, cause))?;
+        sync_folder(self.place.route());
+        Ok(())
     }
 
     /// After a purge, `status` would otherwise take the tasks that are left for the whole study.

@@ -1,10 +1,12 @@
 //! What a folder holds of each task, and whether a study agrees with it.
 
 use super::Checkpoint;
+use super::ledger::Ledger;
 use super::results::Edition;
 use crate::cost::{Cost, Standing};
+use crate::planner::Stock;
 use crate::sampler::{Goal, Key, Record, Task};
-use crate::study::Study;
+use crate::study::{Request, Study};
 use crate::text::counted;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -30,6 +32,7 @@ pub struct Holdings {
     pub warnings: Vec<String>,
     /// Within the folder.
     pub(super) damaged_files: Vec<PathBuf>,
+    pub(super) ledger: Ledger,
     /// Of `results.h5`, if it can be read.
     pub(super) edition: Option<Edition>,
 }
@@ -60,8 +63,39 @@ impl Holdings {
         self.get(&task.key).is_some_and(|stored| stored.meets(&task.goal))
     }
 
-    pub fn finished_count(&self, study: &Study) -> usize {
-        study.tasks.iter().filter(|task| self.is_finished(task)).count()
+    pub fn finished_count(&self, tasks: &[Task]) -> usize {
+        tasks.iter().filter(|task| self.is_finished(task)).count()
+    }
+
+    /// The tasks that the input spells out, and then those that have been chosen for it so far.
+    pub fn agenda(&self, study: &Study) -> Vec<Task> {
+        let chosen = study.requests.iter().flat_map(|request| self.chosen_for(study, request));
+        study.tasks.iter().copied().chain(chosen).collect()
+    }
+
+    /// An edit of the request cancels what is left of its round.
+    fn chosen_for(&self, study: &Study, request: &Request) -> Vec<Task> {
+        let is_unedited = self.ledger.has_followed(request);
+        let stands =
+            |task: &Task| !study.spells_out(&task.key) && (is_unedited || self.is_finished(task));
+        self.ledger.tasks(request).filter(stands).collect()
+    }
+
+    pub fn note_round(&mut self, study: &Study, request: &Request, round: &[Task]) {
+        let earlier = self.chosen_for(study, request);
+        self.ledger.set(request, earlier.iter().chain(round).copied());
+    }
+
+    pub fn stock(&self, study: &Study, request: &Request) -> Stock {
+        let covered = || self.tasks.values().filter(|stored| request.covers(&stored.task.key));
+        let mut records: Vec<_> = covered().filter_map(|stored| stored.record.clone()).collect();
+        records.sort_by_key(|record| record.task.key);
+        let is_foreign = |task: &&Task| task.method != request.task(task.key, 1).method;
+        let taken = covered().map(|stored| &stored.task).filter(is_foreign).chain(&study.tasks);
+        Stock {
+            records,
+            taken: taken.map(|task| task.key).filter(|key| request.covers(key)).collect(),
+        }
     }
 
     pub fn standing(&self, task: &Task) -> Standing {
@@ -81,8 +115,17 @@ impl Holdings {
         self.tasks.values().filter_map(|stored| stored.record.clone()).collect()
     }
 
+    /// Takes the checkpoint of a task that has just finished.
+    pub fn add_finished(&mut self, checkpoint: &Checkpoint) {
+        let before = self.get(&checkpoint.state.task.key).and_then(|stored| stored.record.clone());
+        self.tasks
+            .insert(checkpoint.state.task.key.to_string(), Stored::from_checkpoint(checkpoint));
+        let is_longer = |record: &Arc<Record>| record.sweeps > checkpoint.state.sweeps().1;
+        before.into_iter().filter(is_longer).for_each(|record| self.add_record(record));
+    }
+
     /// Takes a record, unless a longer one of its task is already here.
-    pub fn add_record(&mut self, record: Arc<Record>) {
+    pub(super) fn add_record(&mut self, record: Arc<Record>) {
         let stored = self.tasks.entry(record.task.key.to_string()).or_insert(Stored {
             task: record.task,
             sweeps: (0, 0),
@@ -115,7 +158,9 @@ impl Holdings {
                 ));
             }
         }
-        for task in &study.tasks {
+        let chosen =
+            |request| self.ledger.tasks(request).map(move |task| request.task(task.key, 1));
+        for task in study.tasks.iter().copied().chain(study.requests.iter().flat_map(chosen)) {
             if let Some(stored) =
                 self.get(&task.key).filter(|stored| stored.task.method != task.method)
             {

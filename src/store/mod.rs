@@ -7,6 +7,7 @@ mod format_1;
 mod h5;
 mod holdings;
 mod json_report;
+mod ledger;
 mod lock;
 mod place;
 mod results;

@@ -2,8 +2,9 @@
 //! nothing, so it is safe while a job runs.
 
 use super::checkpoint::{Checkpoint, Unusable};
-use super::folder::{CHECKPOINTS, CURRENT, INPUT, PREVIOUS, RESULTS, checkpoint_file};
+use super::folder::{CHECKPOINTS, CURRENT, INPUT, PREVIOUS, RESULTS, ROUNDS, checkpoint_file};
 use super::holdings::Stored;
+use super::ledger::Ledger;
 use super::place::despite_stale_handles;
 use super::results::Unreadable;
 use super::{Folder, Holdings, Results};
@@ -117,6 +118,7 @@ impl Folder {
                 holdings.tasks.insert(name, Stored::from_checkpoint(&checkpoint));
             }
         }
+        self.read_rounds(&mut holdings)?;
         let (path, name) = (self.place.join(RESULTS), self.results_name());
         match Results::read_some(&path, |task| !complete.contains(task)) {
             Ok((results, edition)) => {
@@ -143,6 +145,26 @@ impl Folder {
             }));
         }
         Ok(holdings)
+    }
+
+    fn read_rounds(&self, holdings: &mut Holdings) -> Result<()> {
+        let (path, name) = (self.place.join(ROUNDS), self.name_of(ROUNDS));
+        let bytes = match despite_stale_handles(|| fs::read(&path), |cause| Some(cause.kind())) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
+            other => other.map_err(|cause| Error::cannot("read", &name, cause))?,
+        };
+        match Ledger::from_bytes(&bytes) {
+            Ok(ledger) => holdings.ledger = ledger,
+            Err(Unusable::Damaged(cause)) => {
+                let name = name.display();
+                holdings
+                    .warnings
+                    .push(format!("{name} is damaged ({cause}); the next round is chosen anew"));
+                holdings.damaged_files.push(ROUNDS.into());
+            }
+            Err(newer) => return Err(Error::bad_file(&name, newer)),
+        }
+        Ok(())
     }
 
     fn archive(&self) -> Option<String> {

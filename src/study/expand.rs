@@ -1,5 +1,6 @@
-//! From `[[shell]]` and `[[membrane]]` tables to tasks.
+//! From the tables of the input to tasks and requests.
 
+use super::open_tables::{add_requests, read_requests};
 use super::sampling::{self, Sampling};
 use super::{Study, keys};
 use crate::input::{self, Checked, Table, Value};
@@ -30,9 +31,17 @@ pub fn study(text: &str) -> Checked<Study> {
     let defaults = with_sampling_table(Sampling::DEFAULT, &top)?;
 
     let (mut blocks, mut count) = (Vec::new(), 0usize);
-    for studies in top.all("shell").chain(top.all("membrane")) {
+    let mut requests = BTreeMap::new();
+    for studies in top.all("shell").chain(top.all("membrane")).chain(top.all("exponents")) {
         for study in studies.items()? {
-            let block = Block::read(study, defaults)?;
+            let kind = study.key.clone();
+            let table = keys::table(study, &known_keys(&kind))?;
+            let own = read_requests(&kind, &table, defaults, seed)?;
+            if !own.is_empty() {
+                add_requests(&mut requests, own, &table)?;
+                continue;
+            }
+            let block = Block::read(table, kind == "shell", defaults)?;
             let systems = block.geometries.len() * block.young_moduli.len();
             count = count.saturating_add(systems.saturating_mul(block.sampling.walkers as usize));
             if count > MOST_TASKS {
@@ -42,16 +51,28 @@ pub fn study(text: &str) -> Checked<Study> {
             blocks.push(block);
         }
     }
-    if blocks.is_empty() {
-        return Err("there is nothing to do: add a [[shell]] or a [[membrane]]".into());
+    if blocks.is_empty() && requests.is_empty() {
+        return Err(
+            "there is nothing to do: add [[exponents]], a [[shell]] or a [[membrane]]".into()
+        );
     }
     let doubt =
         |block: &Block| block.table.get("young_modulus").ok()??.doubt_about(&block.young_moduli);
     let warnings = blocks.iter().filter_map(doubt).collect();
-    Ok(Study { text: text.into(), seed, tasks: distinct_tasks(&blocks, seed)?, warnings })
+    let requests = requests.into_values().map(|(request, _)| request).collect();
+    Ok(Study { text: text.into(), seed, tasks: distinct_tasks(&blocks, seed)?, requests, warnings })
 }
 
-fn with_sampling_table(inherited: Sampling, parent: &Table) -> Checked<Sampling> {
+fn known_keys(kind: &str) -> Vec<&'static str> {
+    let own: &[&[&str]] = match kind {
+        "shell" => &[&keys::SHELL, &keys::REQUEST],
+        "membrane" => &[&keys::MEMBRANE],
+        _ => &[&keys::EXPONENTS, &keys::REQUEST],
+    };
+    [own, &[&sampling::KEYS, &["sampling"]]].concat().concat()
+}
+
+pub fn with_sampling_table(inherited: Sampling, parent: &Table) -> Checked<Sampling> {
     let own =
         |value: &Value| inherited.overridden_by(&keys::table(value.clone(), &sampling::KEYS)?);
     Ok(parent.read("sampling", own)?.unwrap_or(inherited))
@@ -78,10 +99,7 @@ fn distinct_tasks(blocks: &[Block], seed: u64) -> Checked<Vec<Task>> {
 }
 
 impl<'a> Block<'a> {
-    fn read(study: Value<'a>, defaults: Sampling) -> Checked<Self> {
-        let is_shell = study.key == "shell";
-        let own_keys: &[&str] = if is_shell { &keys::SHELL } else { &keys::MEMBRANE };
-        let table = keys::table(study, &[own_keys, &sampling::KEYS, &["sampling"]].concat())?;
+    fn read(table: Table<'a>, is_shell: bool, defaults: Sampling) -> Checked<Self> {
         let cutoff_shape = table.choice("cutoff_shape", CutoffShape::ALL, CutoffShape::name)?;
         Ok(Self {
             cutoff_shape,
@@ -117,7 +135,7 @@ fn check_size(table: &Table, size: u32, cutoff: u32) -> Checked<()> {
         .error(format!("is {size}, but must be at least twice the `cutoff` {cutoff}")))
 }
 
-fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
+pub fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
     let size = table.require("size")?.count(SIZES)?;
     let cutoff = table.require("cutoff")?.count(CUTOFFS)?;
     check_size(table, size, cutoff)?;

@@ -3,13 +3,16 @@
 use super::sampling;
 use crate::input::{Checked, Table, Value};
 
-pub const TOP: [&str; 4] = ["seed", "sampling", "shell", "membrane"];
+pub const TOP: [&str; 5] = ["seed", "sampling", "shell", "membrane", "exponents"];
 pub const SHELL: [&str; 6] =
     ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"];
 pub const MEMBRANE: [&str; 4] = ["size", "cutoff", "young_modulus", "cutoff_shape"];
+pub const EXPONENTS: [&str; 1] = ["components"];
+/// Of the studies whose tasks the program chooses.
+pub const REQUEST: [&str; 3] = ["target", "max_cpu_hours", "tasks_per_round"];
 
 /// The paper's symbols and other programs' names, in lower case. `L` is told from `l` apart.
-const OTHER_NAMES: [(&str, &[&str]); 8] = [
+const OTHER_NAMES: [(&str, &[&str]); 12] = [
     ("size", &["n", "length", "system_size", "box", "linear_size"]),
     ("cutoff", &["l", "lambda", "λ", "kmax", "qmax", "k_max", "q_max"]),
     ("inner_cutoff", &["l'", "l′", "lp", "l_prime", "lprime", "lambda_prime", "b"]),
@@ -17,6 +20,10 @@ const OTHER_NAMES: [(&str, &[&str]); 8] = [
     ("tracers", &["j", "js", "modes"]),
     ("sweeps", &["steps", "n_steps", "nsteps", "mcs", "samples", "iterations", "trajectories"]),
     ("warmup", &["thermalization", "thermalisation", "equilibration", "burn_in", "burnin"]),
+    ("target", &["targets", "error", "precision", "accuracy", "tolerance"]),
+    ("max_cpu_hours", &["cpu_hours", "core_hours", "budget", "ceiling"]),
+    ("eta", &["η"]),
+    ("omega", &["ω"]),
     ("update", &["method", "algorithm", "sampler"]),
 ];
 const FLAGS: [&str; 4] = ["threads", "walltime", "checkpoint_every", "output"];
@@ -53,6 +60,9 @@ fn place(key: &str) -> Option<String> {
         (true, true) => "in a [[shell]] or a [[membrane]]".into(),
         (true, false) => "in a [[shell]]".into(),
         (false, true) => "in a [[membrane]]".into(),
+        _ if REQUEST.contains(&key) => "in a [[shell]] or in [[exponents]]".into(),
+        _ if key == "eta" => "in a `target`, as in target = { eta = 0.005 }".into(),
+        _ if key == "omega" => "in the `target` of a [[shell]]".into(),
         _ if key == "seed" => "at the top of the file, above every table".into(),
         _ if sampling::KEYS.contains(&key) => "under [sampling]".into(),
         _ if FLAGS.contains(&key) => format!("on the command line, as --{}", key.replace('_', "-")),

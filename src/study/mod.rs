@@ -2,13 +2,18 @@
 
 mod expand;
 mod keys;
+mod open_tables;
+mod request;
 mod sampling;
 #[cfg(test)]
 mod tests;
 
+pub use request::{Errors, Request, ShellRequest, Subject};
+pub use sampling::MOST_SWEEPS;
+
 use crate::error::{Error, Result, explain};
 use crate::input::{self, Checked};
-use crate::sampler::Task;
+use crate::sampler::{Key, Task};
 use std::io::Read;
 use std::path::Path;
 
@@ -19,8 +24,9 @@ pub struct Study {
     /// The input file as UTF-8.
     pub text: String,
     pub seed: u64,
-    /// Distinct tasks, in the order of their keys.
+    /// The distinct tasks that the input spells out, in the order of their keys.
     pub tasks: Vec<Task>,
+    pub requests: Vec<Request>,
     /// About what is allowed, but unlikely to be meant.
     pub warnings: Vec<String>,
 }
@@ -35,6 +41,10 @@ impl Study {
             return Err(Error::bad_file(path, "an input file may be 4 MiB at most"));
         }
         Self::parse(&bytes).map_err(|cause| Error::bad_file(path, cause))
+    }
+
+    pub fn spells_out(&self, key: &Key) -> bool {
+        self.tasks.binary_search_by_key(key, |task| task.key).is_ok()
     }
 
     pub fn parse(bytes: &[u8]) -> Checked<Self> {

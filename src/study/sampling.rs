@@ -2,6 +2,7 @@
 
 use crate::input::{Checked, Table};
 use crate::sampler::{Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
+use serde::Serialize;
 
 pub const KEYS: [&str; 8] = [
     "sweeps",
@@ -13,27 +14,27 @@ pub const KEYS: [&str; 8] = [
     "target_error",
     "max_sweeps",
 ];
-const MOST_SWEEPS: u64 = 1_000_000_000_000;
+pub const MOST_SWEEPS: u64 = 1_000_000_000_000;
 /// Without `max_sweeps`, a task with a `target_error` runs at most this many times `sweeps`.
 const DEFAULT_CEILING: u64 = 100;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Serialize)]
 enum Choice {
     Unset,
     Auto,
     Fixed(Update),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Sampling {
     pub walkers: u32,
-    sweeps: u64,
+    pub sweeps: u64,
     update: Choice,
     hits: u32,
     warmup: u32,
     tracer_trials: u32,
     target_error: Option<f64>,
-    max_sweeps: Option<u64>,
+    pub max_sweeps: Option<u64>,
 }
 
 impl Sampling {
@@ -48,7 +49,23 @@ impl Sampling {
         max_sweeps: None,
     };
 
-    pub fn overridden_by(self, table: &Table) -> Checked<Self> {
+    /// What a study with a `target` inherits. Only its own `sweeps` is a floor for it.
+    pub(super) fn for_target(self) -> Self {
+        Self { sweeps: 1, target_error: None, ..self }
+    }
+
+    pub(super) fn has_target_error(self) -> bool {
+        self.target_error.is_some()
+    }
+
+    pub(super) fn preferring_auto(self) -> Self {
+        Self {
+            update: if let Choice::Unset = self.update { Choice::Auto } else { self.update },
+            ..self
+        }
+    }
+
+    pub(super) fn overridden_by(self, table: &Table) -> Checked<Self> {
         let count = |key, range, inherited| {
             Ok::<_, String>(table.read(key, |value| value.count(range))?.unwrap_or(inherited))
         };
@@ -77,6 +94,10 @@ impl Sampling {
                 .or(self.target_error),
             max_sweeps,
         })
+    }
+
+    pub(super) fn task_of_length(&self, key: Key, sweeps: u64) -> Task {
+        Self { sweeps, target_error: None, ..*self }.task(key)
     }
 
     pub fn task(&self, key: Key) -> Task {

@@ -1,6 +1,6 @@
 //! What a run says as it starts.
 
-use crate::sampler::Key;
+use crate::sampler::{Key, Task};
 use crate::schedule::Crew;
 use crate::store::Holdings;
 use crate::study::Study;
@@ -11,9 +11,11 @@ use std::path::Path;
 const SIX_DIGITS: f64 = 1e-5;
 
 pub fn announce(study: &Study, folder: &Path, ranks: usize, crew: &Crew) {
+    let spelt = (!study.tasks.is_empty()).then(|| counted(study.tasks.len(), "task"));
+    let chosen = (!study.requests.is_empty()).then(|| "rounds of chosen tasks".into());
     log::info!(
         "{} in {}, on {} × {} ({})",
-        counted(study.tasks.len(), "task"),
+        Vec::from_iter(spelt.into_iter().chain(chosen)).join(" and "),
         folder.display(),
         counted(ranks, "rank"),
         counted(crew.threads, "thread"),
@@ -22,21 +24,23 @@ pub fn announce(study: &Study, folder: &Path, ranks: usize, crew: &Crew) {
 }
 
 /// Sets the study against what its folder holds. `default_folder` is there if no `-o` was given.
-pub fn compare(study: &Study, holdings: &Holdings, default_folder: Option<&Path>) {
+pub fn compare(study: &Study, agenda: &[Task], holdings: &Holdings, default_folder: Option<&Path>) {
     let (resumed, new): (Vec<Key>, Vec<Key>) =
-        study.tasks.iter().map(|task| task.key).partition(|key| holdings.get(key).is_some());
+        agenda.iter().map(|task| task.key).partition(|key| holdings.get(key).is_some());
     if !resumed.is_empty() {
-        let finished = holdings.finished_count(study);
+        let finished = holdings.finished_count(agenda);
         log::info!(
             "resuming: {} finished and {} begun",
             counted_are(finished, "task"),
             resumed.len() - finished
         );
     }
-    let others = holdings.tasks.len() - resumed.len();
+    let is_covered = |key: &Key| study.requests.iter().any(|request| request.covers(key));
+    let uncovered = holdings.tasks.values().filter(|stored| !is_covered(&stored.task.key)).count();
+    let others = uncovered - resumed.iter().filter(|key| !is_covered(key)).count();
     match default_folder {
         _ if others == 0 => return,
-        Some(folder) if resumed.is_empty() => log::warn!(
+        Some(folder) if others == holdings.tasks.len() => log::warn!(
             "{} already holds {} and shares none with this input, so two studies will be analysed as one; to keep them apart, give another folder with -o",
             folder.display(),
             counted(others, "task")

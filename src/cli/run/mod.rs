@@ -4,21 +4,20 @@ mod alarm;
 mod banner;
 mod outcome;
 mod progress;
+mod rounds;
 mod slurm;
 
-use super::{
-    FINISHED, WORK_LEFT, arguments, duration, instruction_set, print, report, report_error,
-};
+use super::{FINISHED, WORK_LEFT, arguments, instruction_set, print, report, report_error};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
 use crate::schedule::{self, Crew, Job, Launcher, Link, Outcome, Patience, Progress, Signals};
 use crate::store::{Folder, Results};
 use crate::study::Study;
-use crate::text::counted;
+use crate::text::{counted, duration};
 use alarm::{Alarm, briefly};
 use outcome::{Event, OutcomeFile};
 use progress::Display;
-use std::path::Path;
+use rounds::Rounds;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -87,8 +86,7 @@ impl Leader<'_> {
         let arguments::Run { input, output, checkpoint_every, full, .. } = self.arguments;
         let study = Study::read(input)?;
         study.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", input.display()));
-        let default_path = || Path::new("runs").join(input.file_stem().unwrap_or_default());
-        let path = output.clone().unwrap_or_else(default_path);
+        let path = output.clone().unwrap_or_else(|| arguments::default_folder(input));
         if path.to_str().is_none() {
             return Err(Error::bad_file(&path, "HDF5 needs a folder name that is valid UTF-8"));
         }
@@ -98,18 +96,20 @@ impl Leader<'_> {
         holdings.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         folder.set_damaged_files_aside(&mut holdings)?;
         folder.save_study(&study)?;
+        let agenda = holdings.agenda(&study);
         banner::announce(&study, &path, link.ranks, &crew);
-        banner::compare(&study, &holdings, output.is_none().then_some(&path));
+        banner::compare(&study, &agenda, &holdings, output.is_none().then_some(&path));
 
-        let tasks = study.tasks.len();
+        let mut rounds = Rounds::new(&study, &folder, &agenda);
         let job = Job {
-            tasks: &study.tasks,
+            tasks: agenda,
+            supplier: &mut rounds,
             input: &study.text,
             folder: &folder,
             stop_reason: &|| self.stop_reason(&folder),
             checkpoint_every: *checkpoint_every,
         };
-        let mut display = Display::new(tasks, self.launcher);
+        let mut display = Display::new(self.launcher);
         let outcome = schedule::coordinate(job, link, crew, &mut holdings, |progress| {
             self.note(&progress);
             display.show(&progress);
@@ -121,18 +121,20 @@ impl Leader<'_> {
             Ok(WORK_LEFT)
         };
         if let Outcome::Stopped(reason) = outcome? {
-            let (finished, tasks) = (holdings.finished_count(&study), counted(tasks, "task"));
+            let agenda = holdings.agenda(&study);
+            let (finished, tasks) =
+                (holdings.finished_count(&agenda), counted(agenda.len(), "task"));
             return stopped(reason, format!("with {finished} of {tasks} finished"));
         }
 
-        let results = Results { input: study.text, records: holdings.records() };
-        let Some(report) = self.analyze_and_publish(results, &folder)? else {
+        let results = Results { input: study.text.clone(), records: holdings.records() };
+        let Some(report) = self.analyze_and_publish(results, rounds.warnings(), &folder)? else {
             return stopped(
                 self.alarm.reason().unwrap_or_default(),
                 "in the final analysis".into(),
             );
         };
-        let elapsed = duration::describe(self.start.elapsed().as_secs_f64());
+        let elapsed = duration(self.start.elapsed().as_secs_f64());
         log::info!("finished in {elapsed}; wrote {}", folder.results_name().display());
         print(&report::render(&report, *full))?;
         Ok(FINISHED)
@@ -156,11 +158,17 @@ impl Leader<'_> {
     }
 
     /// On a thread of its own, which a stop leaves behind. Returns `None` in that case.
-    fn analyze_and_publish(&self, results: Results, folder: &Folder) -> Result<Option<Report>> {
+    fn analyze_and_publish(
+        &self,
+        results: Results,
+        warnings: Vec<String>,
+        folder: &Folder,
+    ) -> Result<Option<Report>> {
         let ((sender, answer), give_up) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
         let (own_folder, own_give_up) = (folder.clone(), give_up.clone());
         std::thread::spawn(move || {
-            let report = exponents::analyze(&results.records, Options::default());
+            let mut report = exponents::analyze(&results.records, Options::default());
+            report.warnings.splice(0..0, warnings);
             let published =
                 own_folder.publish(&results, Some(&report), || own_give_up.load(Ordering::Relaxed));
             // No one listens after a stop.

@@ -1,8 +1,8 @@
 //! Progress: a bar on a terminal, and ever sparser lines in a batch log.
 
-use crate::cli::duration::describe;
 use crate::schedule::{Launcher, Progress, TimeLeft};
 use crate::text::counted;
+use crate::text::duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
@@ -13,14 +13,13 @@ const FIRST_LINE: Duration = Duration::from_secs(15);
 const LONGEST_SILENCE: Duration = Duration::from_secs(1800);
 
 pub struct Display {
-    tasks: usize,
     start: Instant,
     due: Duration,
     bar: Option<ProgressBar>,
 }
 
 impl Display {
-    pub fn new(tasks: usize, launcher: Launcher) -> Self {
+    pub fn new(launcher: Launcher) -> Self {
         let bar = (std::io::stderr().is_terminal() || launcher.offers_mpi && parent_has_terminal())
             .then(|| {
                 let target =
@@ -30,7 +29,7 @@ impl Display {
                 ProgressBar::with_draw_target(Some(BAR_STEPS as u64), target).with_style(style)
             });
         let due = if bar.is_some() { Duration::ZERO } else { FIRST_LINE };
-        Self { tasks, start: Instant::now(), due, bar }
+        Self { start: Instant::now(), due, bar }
     }
 
     pub fn show(&mut self, progress: &Progress) {
@@ -39,11 +38,14 @@ impl Display {
             return;
         }
         let (done, finished) = (progress.forecast.share_done(), progress.forecast.finished_tasks());
-        let mut line =
-            format!("{:.0} %, {finished} of {}", 100.0 * done, counted(self.tasks, "task"));
+        let mut line = format!(
+            "{:.0} %, {finished} of {}",
+            100.0 * done,
+            counted(progress.forecast.task_count(), "task")
+        );
         if let Some(TimeLeft { seconds, is_lower_bound }) = (progress.time_left)() {
             let hedge = if is_lower_bound { "at least" } else { "about" };
-            line += &format!(", {hedge} {} left", describe(seconds));
+            line += &format!(", {hedge} {} left", duration(seconds));
         }
         if let Some(bar) = &self.bar {
             bar.set_position((BAR_STEPS * done) as u64);

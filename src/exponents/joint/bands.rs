@@ -102,11 +102,14 @@ impl BandAverages {
         Some(Self { size, cutoff, young_modulus, sweeps, logs: Correlated::new(&bands, walkers) })
     }
 
+    pub fn system(&self) -> System {
+        let Self { size, cutoff, young_modulus, .. } = *self;
+        System { size, cutoff, young_modulus, cutoff_shape: CutoffShape::Soft }
+    }
+
     /// u = g/l².
     pub fn coupling(&self) -> f64 {
-        let Self { size, cutoff, young_modulus, .. } = *self;
-        let system = System { size, cutoff, young_modulus, cutoff_shape: CutoffShape::Soft };
-        system.coupling() / f64::from(cutoff).powi(2)
+        self.system().coupling() / f64::from(self.cutoff).powi(2)
     }
 
     pub fn band_count(&self) -> usize {

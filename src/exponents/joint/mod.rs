@@ -2,6 +2,7 @@
 
 mod advice;
 mod bands;
+mod budget;
 mod checks;
 mod effective;
 mod fit;
@@ -11,6 +12,7 @@ mod tests;
 
 pub use advice::first_membranes as advice_on_first_membranes;
 pub use bands::BandAverages;
+pub use budget::Budget;
 pub use omega::Interval;
 
 use super::family::families;
@@ -62,12 +64,19 @@ pub struct Fit {
 
 /// The joint fit of the sorted records of free membranes; `None` if none has the soft cutoff.
 pub fn of_records(records: &[&Record], warnings: &mut Vec<String>) -> Option<Exponents> {
-    let mut soft = sharing(records, Key::ensemble)
-        .filter(|walkers| walkers[0].task.key.system.cutoff_shape == CutoffShape::Soft)
-        .peekable();
-    soft.peek()?;
+    records
+        .iter()
+        .any(|record| is_soft(record))
+        .then(|| Exponents::new(usable_averages(records, warnings), warnings))
+}
+
+fn is_soft(record: &Record) -> bool {
+    record.task.key.system.cutoff_shape == CutoffShape::Soft
+}
+
+fn usable_averages(records: &[&Record], warnings: &mut Vec<String>) -> Vec<BandAverages> {
     let (mut averages, mut too_small, mut too_short) = (Vec::new(), Vec::new(), Vec::new());
-    for walkers in soft {
+    for walkers in sharing(records, Key::ensemble).filter(|walkers| is_soft(walkers[0])) {
         let names = walkers.iter().map(|record| record.task.key.to_string());
         if Band::count_up_to(LARGEST_X, walkers[0].task.key.system.cutoff) == 0 {
             too_small.extend(names);
@@ -82,17 +91,21 @@ pub fn of_records(records: &[&Record], warnings: &mut Vec<String>) -> Option<Exp
         "left out of the joint fit, being too short to give a covariance; raise `sweeps`",
         &too_short,
     ));
-    Some(Exponents::new(averages, warnings))
+    averages
+}
+
+type Families = Vec<Vec<BandAverages>>;
+
+fn strong_and_weak_families(averages: Vec<BandAverages>) -> (Families, Families) {
+    let all = families(averages, BandAverages::coupling, |member| member.cutoff);
+    all.into_iter().partition(|family| family[0].coupling() >= WEAKEST_COUPLING)
 }
 
 impl Exponents {
     /// The averages must all be usable.
     pub fn new(averages: Vec<BandAverages>, warnings: &mut Vec<String>) -> Self {
         let mut warn = |note: String| warnings.push(format!("joint fit: {note}"));
-        let (families, harmonic): (Vec<_>, Vec<_>) =
-            families(averages, BandAverages::coupling, |member| member.cutoff)
-                .into_iter()
-                .partition(|family| family[0].coupling() >= WEAKEST_COUPLING);
+        let (families, harmonic) = strong_and_weak_families(averages);
         for member in harmonic.iter().map(|family| &family[0]) {
             let advice = advice::stronger_coupling(member);
             warn(format!(

@@ -1,6 +1,7 @@
 //! The paper's momentum-shell RG: from the tracers of a shell to its fixed point, and on to the
 //! limit of thick shells. The steps are numbered as in `docs/method.md`.
 
+mod budget;
 mod dispersion;
 mod fixed_point;
 mod shell;

@@ -32,7 +32,10 @@ fn without_stretching_every_mode_has_the_harmonic_variance() {
         }
         let exact: f64 = Mode::shell(0, 5).map(|m| 2.0 / m.bending()).sum();
         let height = heights(&record).mean_square_height(record.tau_int).unwrap();
-        assert_agree(height, Estimate::new(exact * record.task.key.system.area_unit(), 0.0));
+        assert_agree(
+            height,
+            Estimate::new(1.0, 1e-8).scaled(exact * record.task.key.system.area_unit()),
+        );
     }
 }
 

@@ -3,6 +3,7 @@
 mod bootstrap;
 mod coupling_fit;
 mod k_window;
+mod responses;
 mod smooth_flow;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,43 @@
+//! How much of the error of η comes from each membrane.
+
+use super::fit::{JointFit, Variant};
+use super::{strong_and_weak_families, usable_averages};
+use crate::membrane::System;
+use crate::sampler::Record;
+use crate::stats::WholeEstimate;
+
+pub struct Budget {
+    pub eta: Option<WholeEstimate>,
+    /// Whether even the best fit is poor.
+    pub is_strained: bool,
+    /// What each membrane's noise adds to the square of the whole error, on average: to the
+    /// statistical error, and to the spread of the fits.
+    pub parts: Vec<(System, f64)>,
+}
+
+impl Budget {
+    /// Of the sorted records of free membranes.
+    pub fn new(records: &[&Record]) -> Self {
+        let (families, _) = strong_and_weak_families(usable_averages(records, &mut Vec::new()));
+        let joint = JointFit::new(&families);
+        let choices = joint.choices(Variant::default());
+        let average = joint.average(&choices).ok();
+        // With no η, the fits that keep closest to m/l = 0 are the ones to hope for.
+        let narrowest = choices.iter().map(|own| f64::from(own.largest_x == choices[0].largest_x));
+        let shares = average.as_ref().map_or_else(|| narrowest.collect(), |own| own.shares.clone());
+        let mut parts: Vec<_> =
+            joint.members.iter().map(|member| (member.averages.system(), 0.0)).collect();
+        for (choice, share) in choices.iter().zip(shares) {
+            for ((_, part), variance) in
+                parts.iter_mut().zip(choice.fit.slope.variances(&joint.data))
+            {
+                *part += share * variance;
+            }
+        }
+        Self {
+            eta: average.map(|average| average.estimate),
+            is_strained: choices.iter().all(|choice| choice.fit.goodness.is_poor()),
+            parts,
+        }
+    }
+}

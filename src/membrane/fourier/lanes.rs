@@ -1,0 +1,167 @@
+//! Vectors of real and of complex numbers, in either precision, with the usual operators.
+
+use bytemuck::Pod;
+use pulp::Simd;
+use std::ops::{Add, Mul, Sub};
+
+/// The widest vector holds this many `f32`.
+pub const MOST_LANES: usize = 16;
+
+pub trait Real: Pod + Into<f64> {
+    type Vector<S: Simd>: Pod;
+    fn narrow(value: f64) -> Self;
+    fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
+    fn add<S: Simd>(simd: S, terms: [Self::Vector<S>; 2]) -> Self::Vector<S>;
+    fn sub<S: Simd>(simd: S, terms: [Self::Vector<S>; 2]) -> Self::Vector<S>;
+    fn mul<S: Simd>(simd: S, factors: [Self::Vector<S>; 2]) -> Self::Vector<S>;
+    /// c + a b.
+    fn add_product<S: Simd>(simd: S, abc: [Self::Vector<S>; 3]) -> Self::Vector<S>;
+    /// c − a b.
+    fn sub_product<S: Simd>(simd: S, abc: [Self::Vector<S>; 3]) -> Self::Vector<S>;
+}
+
+macro_rules! impl_real {
+    ($real:ty, $vector:ident, $splat:ident, $($name:ident[$($x:ident)*; $n:literal] = $op:ident),*) => {
+        impl Real for $real {
+            type Vector<S: Simd> = S::$vector;
+
+            #[inline(always)]
+            fn narrow(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn splat<S: Simd>(simd: S, value: Self) -> S::$vector {
+                simd.$splat(value)
+            }
+
+            $(#[inline(always)]
+            fn $name<S: Simd>(simd: S, [$($x),*]: [S::$vector; $n]) -> S::$vector {
+                simd.$op($($x),*)
+            })*
+        }
+    };
+}
+
+impl_real! {
+    f32, f32s, splat_f32s, add[a b; 2] = add_f32s, sub[a b; 2] = sub_f32s, mul[a b; 2] = mul_f32s,
+    add_product[a b c; 3] = mul_add_e_f32s, sub_product[a b c; 3] = negate_mul_add_e_f32s
+}
+impl_real! {
+    f64, f64s, splat_f64s, add[a b; 2] = add_f64s, sub[a b; 2] = sub_f64s, mul[a b; 2] = mul_f64s,
+    add_product[a b c; 3] = mul_add_e_f64s, sub_product[a b c; 3] = negate_mul_add_e_f64s
+}
+
+/// A real number in each lane.
+#[derive(Clone, Copy)]
+pub struct Lanes<T: Real, S: Simd>(pub S, pub T::Vector<S>);
+
+/// A complex number in each lane.
+#[derive(Clone, Copy)]
+pub struct Wave<T: Real, S: Simd> {
+    pub re: Lanes<T, S>,
+    pub im: Lanes<T, S>,
+}
+
+/// A [`Wave`] in memory.
+pub type Stored<T, S> = [<T as Real>::Vector<S>; 2];
+
+impl<T: Real, S: Simd> Lanes<T, S> {
+    pub const COUNT: usize = size_of::<T::Vector<S>>() / size_of::<T>();
+
+    #[inline(always)]
+    pub fn splat(simd: S, value: T) -> Self {
+        Self(simd, T::splat(simd, value))
+    }
+
+    #[inline(always)]
+    pub fn constant(simd: S, value: f64) -> Self {
+        Self::splat(simd, T::narrow(value))
+    }
+
+    #[inline(always)]
+    pub fn add_product(self, a: Self, b: Self) -> Self {
+        Self(self.0, T::add_product(self.0, [a.1, b.1, self.1]))
+    }
+
+    #[inline(always)]
+    pub fn sub_product(self, a: Self, b: Self) -> Self {
+        Self(self.0, T::sub_product(self.0, [a.1, b.1, self.1]))
+    }
+}
+
+impl<T: Real, S: Simd> Wave<T, S> {
+    #[inline(always)]
+    pub fn load(simd: S, [re, im]: Stored<T, S>) -> Self {
+        Self { re: Lanes(simd, re), im: Lanes(simd, im) }
+    }
+
+    #[inline(always)]
+    pub fn stored(self) -> Stored<T, S> {
+        [self.re.1, self.im.1]
+    }
+
+    /// i times the conjugate.
+    #[inline(always)]
+    pub fn swapped(self) -> Self {
+        Self { re: self.im, im: self.re }
+    }
+
+    /// self + i other, and self − i other.
+    #[inline(always)]
+    pub fn plus_minus_i(self, other: Self) -> [Self; 2] {
+        [
+            Self { re: self.re - other.im, im: self.im + other.re },
+            Self { re: self.re + other.im, im: self.im - other.re },
+        ]
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: Lanes<T, S>) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    #[inline(always)]
+    pub fn add_scaled(self, factor: Lanes<T, S>, other: Self) -> Self {
+        Self {
+            re: self.re.add_product(factor, other.re),
+            im: self.im.add_product(factor, other.im),
+        }
+    }
+
+    /// Times cos + i sin.
+    #[inline(always)]
+    pub fn turned(self, [cos, sin]: [T; 2]) -> Self {
+        let (cos, sin) = (Lanes::splat(self.re.0, cos), Lanes::splat(self.re.0, sin));
+        Self {
+            re: (self.re * cos).sub_product(self.im, sin),
+            im: (self.im * cos).add_product(self.re, sin),
+        }
+    }
+}
+
+macro_rules! impl_operator {
+    ($operator:ident, $method:ident $(, $wave:ident)?) => {
+        impl<T: Real, S: Simd> $operator for Lanes<T, S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0, T::$method(self.0, [self.1, other.1]))
+            }
+        }
+
+        $(impl<T: Real, S: Simd> $operator for $wave<T, S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self { re: self.re.$method(other.re), im: self.im.$method(other.im) }
+            }
+        })?
+    };
+}
+
+impl_operator!(Add, add, Wave);
+impl_operator!(Sub, sub, Wave);
+impl_operator!(Mul, mul);

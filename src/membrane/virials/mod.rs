@@ -1,0 +1,150 @@
+//! G and K(M) of the longest waves, with quantities whose mean is 0 and which share their noise.
+//!
+//! With the force F(m) = ∂H/∂φ(m)*, partial integration gives ⟨f F(m)⟩ = ⟨∂f/∂φ(m)*⟩ for any f.
+//! Let k(m) be the stiffness of a mode while all others are held, w = w(M,m), and
+//! S(M) = Σ_m 2w A(m) F(m) φ(M−m) the push on a strain. Then these *virials* have the mean 0:
+//!
+//! ```text
+//! amplitude:  Re φ(m)* F(m) − 1
+//! force:      |F(m)|² − k(m)
+//! strain:     Re Φ(M)* S(M) − Π(M),   Π(M) = Σ_m 4w² A(m) |φ(M−m)|²
+//! pair:       Re φ(m)* φ(M−m)* S(M) − 2w [A(m) |φ(M−m)|² + A(M−m) |φ(m)|²]
+//! ```
+//!
+//! Any mobility A(m) that does not depend on φ(m) is exact, and 1/k(m) is the best. With the first
+//! two, |φ|² becomes |φ − A F|² + 2A − A²k, which is close to its mean given all other modes. The
+//! pairs, summed over M with the weights 2w/Π(M), take out the noise that the strains put into F.
+
+mod pairs;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use super::plane::{Aligned, dot};
+use super::{Field, InstructionSet, Mode, Model, Spectral};
+use num_complex::Complex64;
+use pairs::Pairs;
+use tables::{Class, Tables};
+
+pub const CONTROLS: usize = 3;
+
+/// An observable, and some virials to regress it on.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Controlled {
+    pub value: f64,
+    pub controls: [f64; CONTROLS],
+}
+
+/// Means over a class of waves in one configuration.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sample {
+    /// |φ − A F|² + 2A − A²k, with the parts of it that come from the amplitude's and the force's
+    /// virials, and the sum of the pairs'.
+    pub square: Controlled,
+    /// 1 − (g/4)|Φ|², with the strain's virial, and what those two parts would add to Π.
+    pub screening: Controlled,
+}
+
+/// The tables and scratch for the virials of some classes of waves.
+pub struct Virials {
+    tables: Tables,
+    modes: Vec<Mode>,
+    /// The sum of |φ|² over each class of the model's modes.
+    squares: Aligned,
+    /// Its rounding adds noise to a virial, but far less than the virial has.
+    spectral: Spectral<f32>,
+    instructions: InstructionSet,
+}
+
+impl Virials {
+    pub fn new(model: Model, classes: &[Mode], instructions: InstructionSet) -> Self {
+        let tables = Tables::new(model, classes);
+        // The strain at M = 2l comes from the modes on the square's edge, and acts on them alone.
+        // They have no mobility, so the grid can do without it unless they are among the waves.
+        let has_edge = classes.iter().any(|class| class.max_norm() == model.cutoff);
+        let least_side = 4 * model.cutoff as usize + usize::from(has_edge);
+        Self {
+            modes: model.modes().collect(),
+            squares: Aligned::zeros(tables.constants.len()),
+            spectral: Spectral::new(model.reach(), least_side, instructions),
+            tables,
+            instructions,
+        }
+    }
+
+    /// One sample for each class.
+    pub fn measure(&mut self, field: &Field) -> Vec<Sample> {
+        self.spectral.load(&field.amplitudes);
+        self.spectral.stretching_gradient(field.model.coupling);
+        let members = self.tables.classes.iter().map(|class| class.members(&self.tables.waves));
+        let stretching: Vec<Vec<Complex64>> = members
+            .map(|waves| waves.iter().map(|&m| self.spectral.modes.get(m)).collect())
+            .collect();
+        self.squares.fill(0.0);
+        self.spectral.modes.keep_only(&self.modes, |m, stretching| {
+            let (class, amplitude) = (m.class_index(), field.amplitude(m));
+            let [bare, mobility] = self.tables.constants[class];
+            self.squares[class] += amplitude.norm_sqr();
+            mobility * (bare * amplitude + stretching)
+        });
+        let waves = &self.tables.waves;
+        let pushes: Vec<Complex64> = (self.spectral.mixed_sums(waves).zip(waves))
+            .map(|(sum, big)| sum * (2.0 / big.norm_squared()))
+            .collect();
+        self.instructions.vectorized(
+            #[inline(always)]
+            || self.samples(field, &stretching, &pushes),
+        )
+    }
+
+    /// The sum of |φ|² over each class of the model's modes, in the latest configuration.
+    pub fn plain_squares(&self) -> &[f64] {
+        &self.squares[..self.tables.constants.len()]
+    }
+
+    #[inline(always)]
+    fn samples(
+        &self,
+        field: &Field,
+        stretching: &[Vec<Complex64>],
+        pushes: &[Complex64],
+    ) -> Vec<Sample> {
+        let Tables { classes, waves, .. } = &self.tables;
+        let (pairs, mut samples) = (Pairs::new(field, &self.tables, pushes), Vec::new());
+        for (class, stretching) in classes.iter().zip(stretching) {
+            let (index, size) = (class.wave.class_index(), class.wave.class_size());
+            let [bare, _] = self.tables.constants[index];
+            let stiffness = bare + dot(&class.stiffness_factors, &self.squares);
+            // A must not depend on the class's own amplitudes, so a guess stands in for them.
+            let guess = size / field.model.guessed_stiffness(class.wave);
+            let mobility = (stiffness
+                + class.stiffness_factors[index] * (guess - self.squares[index]))
+                .recip();
+            let Sample { mut square, mut screening } = Sample::default();
+            square.controls[2] = -dot(&class.pair_factors, &self.squares);
+            screening.controls[0] = -dot(&class.strain_factors, &self.squares);
+            for ((&m, stretching), push) in
+                class.members(waves).iter().zip(stretching).zip(class.members(pushes))
+            {
+                let (amplitude, force) =
+                    (field.amplitude(m), bare * field.amplitude(m) + stretching);
+                square.controls[0] -= 2.0 * mobility * ((amplitude.conj() * force).re - 1.0) / size;
+                square.controls[1] += mobility * mobility * (force.norm_sqr() - stiffness) / size;
+                square.controls[2] += (amplitude.conj() * pairs.push_on(m)).re / size;
+                screening.value += field.screening(m) / size;
+                screening.controls[0] += (field.strain.get(m).conj() * push).re / size;
+            }
+            square.value = self.squares[index] / size + square.controls[0] + square.controls[1];
+            samples.push(Sample { square, screening });
+        }
+        for (own, class) in classes.iter().enumerate() {
+            for (other, Class { wave, .. }) in classes.iter().enumerate() {
+                let factor = class.strain_factors[wave.class_index()] * wave.class_size();
+                let [first, second, _] = samples[other].square.controls;
+                samples[own].screening.controls[1] += factor * first;
+                samples[own].screening.controls[2] += factor * second;
+            }
+        }
+        samples
+    }
+}

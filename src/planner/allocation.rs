@@ -1,0 +1,100 @@
+//! Where more sweeps lower the errors most for their cost.
+//!
+//! An ensemble with n sweeps of c seconds adds a/n to a variance. The least cost for a given sum
+//! has n ∝ √(a/c), or the sweeps that are there already if they are more. With two targets, a is
+//! the mixture of their two that meets both soonest.
+
+use super::stock::Round;
+use crate::sampler::Key;
+
+/// An error is itself known to about 5 %, so rounds aim this far below the target.
+const AIM: f64 = 0.95;
+const MIXTURES: u32 = 10;
+/// An ensemble that would grow by a smaller share is not worth a task.
+const SMALLEST_GROWTH: f64 = 0.05;
+
+/// An ensemble, and what it adds now to (error/target)² of η and of ω.
+pub struct Source {
+    pub key: Key,
+    pub variances: [f64; 2],
+}
+
+struct Item {
+    key: Key,
+    /// a, for each target.
+    noise: [f64; 2],
+    cost: f64,
+    sweeps: f64,
+    most_sweeps: f64,
+}
+
+pub struct Allocation {
+    items: Vec<Item>,
+    /// The share of η in the mixture.
+    mixture: f64,
+}
+
+/// The least x from 10⁻⁹ to 10³⁰ at which a rising condition holds.
+fn least(holds: impl Fn(f64) -> bool) -> f64 {
+    let (mut low, mut high) = (1e-9_f64, 1e30);
+    for _ in 0..40 {
+        let middle = (low * high).sqrt();
+        *(if holds(middle) { &mut high } else { &mut low }) = middle;
+    }
+    high
+}
+
+impl Item {
+    fn wanted(&self, mixture: f64, level: f64) -> f64 {
+        let noise = mixture * self.noise[0] + (1.0 - mixture) * self.noise[1];
+        (level * (noise / self.cost).sqrt()).max(self.sweeps)
+    }
+
+    fn allowed_extra(&self, mixture: f64, level: f64) -> f64 {
+        (self.wanted(mixture, level).min(self.most_sweeps) - self.sweeps).max(0.0)
+    }
+}
+
+impl Allocation {
+    pub fn new(sources: Vec<Source>, round: &Round) -> Self {
+        let item = |Source { key, variances }| {
+            let [now, sweeps, most_sweeps] = round.sweeps(key);
+            let noise = variances.map(|variance| variance * now);
+            Item { key, noise, cost: round.seconds_per_sweep(key), sweeps, most_sweeps }
+        };
+        let mut own = Self { items: sources.into_iter().map(item).collect(), mixture: 0.0 };
+        let mixtures = (0..=MIXTURES).map(|step| f64::from(step) / f64::from(MIXTURES));
+        let costs = mixtures.map(|mixture| (own.cost_of_target(mixture), mixture));
+        own.mixture = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, mixture)| mixture);
+        own
+    }
+
+    pub fn seconds_to_target(&self) -> f64 {
+        self.cost_of_target(self.mixture)
+    }
+
+    fn cost_of_target(&self, mixture: f64) -> f64 {
+        let variance = |target: usize, level: f64| -> f64 {
+            self.items.iter().map(|item| item.noise[target] / item.wanted(mixture, level)).sum()
+        };
+        let meets = |level| variance(0, level).max(variance(1, level)) <= AIM * AIM;
+        let level = least(meets);
+        let cost =
+            self.items.iter().map(|item| item.cost * (item.wanted(mixture, level) - item.sweeps));
+        if meets(level) { cost.sum() } else { f64::INFINITY }
+    }
+
+    /// Adds about `seconds` of sweeps to the round.
+    pub fn spend(&self, seconds: f64, round: &mut Round) {
+        let cost = |level| -> f64 {
+            self.items.iter().map(|item| item.cost * item.allowed_extra(self.mixture, level)).sum()
+        };
+        let (level, whole) = (least(|level| cost(level) >= seconds), seconds + round.seconds());
+        for item in self.items.iter().filter(|_| seconds > 0.0) {
+            let extra = item.allowed_extra(self.mixture, level);
+            if extra > SMALLEST_GROWTH * item.sweeps {
+                round.add(item.key, extra.ceil() as u64, whole);
+            }
+        }
+    }
+}

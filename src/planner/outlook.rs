@@ -1,0 +1,131 @@
+//! Where a request stands, for people and for `--json`.
+
+use super::DEFAULT_CPU_HOURS;
+use crate::study::{Errors, Request};
+use crate::text::duration;
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Outlook {
+    pub study: String,
+    pub target: Option<Errors>,
+    /// Those of the finished tasks.
+    pub errors: Errors,
+    #[serde(rename = "state", serialize_with = "serialize_state")]
+    pub verdict: Verdict,
+    /// Both are the cost model's, until [`Outlook::scaled`].
+    pub cpu_hours_spent: f64,
+    pub cpu_hours_to_come: f64,
+    pub max_cpu_hours: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    Met,
+    Open,
+    /// Work goes on, but the ceiling is likely to end it.
+    BeyondCeiling,
+    AtCeiling,
+    AtMaxSweeps,
+    /// It would pass the default ceiling, and the input has set no other.
+    NeedsLeave,
+    Stuck(String),
+}
+
+fn serialize_state<S: serde::Serializer>(
+    verdict: &Verdict,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(match verdict {
+        Verdict::Met => "met",
+        Verdict::Open | Verdict::BeyondCeiling => "open",
+        _ => "missed",
+    })
+}
+
+fn describe(Errors { eta, omega }: Errors) -> String {
+    let two_digits = |error: f64| format!("{error:.1e}").parse().unwrap_or(error);
+    let parts = [("η", eta), ("ω", omega)]
+        .map(|(name, error)| Some(format!("±{} in {name}", two_digits(error?))));
+    Vec::from_iter(parts.into_iter().flatten()).join(" and ")
+}
+
+impl Outlook {
+    pub(super) fn new(request: &Request, errors: Errors, seconds: f64) -> Self {
+        Self {
+            study: request.name(),
+            target: request.target,
+            errors,
+            verdict: Verdict::Met,
+            cpu_hours_spent: seconds / 3600.0,
+            cpu_hours_to_come: 0.0,
+            max_cpu_hours: request.max_cpu_hours.unwrap_or(DEFAULT_CPU_HOURS),
+        }
+    }
+
+    /// For a machine that takes `scale` times the cost model's time.
+    pub fn scaled(mut self, scale: f64) -> Self {
+        self.cpu_hours_spent *= scale;
+        self.cpu_hours_to_come *= scale;
+        self
+    }
+
+    pub fn is_open(&self) -> bool {
+        matches!(self.verdict, Verdict::Open | Verdict::BeyondCeiling)
+    }
+
+    /// The cost to come, as far as the ceiling lets it.
+    pub fn allowed_cpu_hours(&self) -> f64 {
+        match self.verdict {
+            Verdict::Open => self.cpu_hours_to_come,
+            Verdict::BeyondCeiling => (self.max_cpu_hours - self.cpu_hours_spent).max(0.0),
+            _ => 0.0,
+        }
+    }
+
+    /// The errors so far, and the cost to come.
+    pub fn summary(&self) -> String {
+        let so_far = match describe(self.errors) {
+            errors if errors.is_empty() => "no errors yet".into(),
+            errors => errors,
+        };
+        let aim = self.target.map_or("the K that are to be run".into(), describe);
+        let rest = match self.verdict {
+            Verdict::Met if self.target.is_none() => "finished".into(),
+            Verdict::Met => format!("that meets {aim}"),
+            Verdict::Stuck(_) => "stuck".into(),
+            _ => format!(
+                "about {} of CPU time to come for {aim}",
+                duration(3600.0 * self.cpu_hours_to_come)
+            ),
+        };
+        format!("{}: {so_far}; {rest}", self.study)
+    }
+
+    /// Why the target will not be met, if it will not. Its hours are those that the ceiling counts.
+    pub fn warning(&self) -> Option<String> {
+        let whole = self.cpu_hours_spent + self.cpu_hours_to_come;
+        let whole: f64 = format!("{whole:.1e}").parse().unwrap_or(whole);
+        let cost = format!("it would take about {whole} CPU hours");
+        let (ceiling, loosen) = (self.max_cpu_hours, "or loosen the `target`");
+        let cause = match &self.verdict {
+            Verdict::Met | Verdict::Open => return None,
+            Verdict::BeyondCeiling => format!(
+                "is unlikely to be met: {cost}, and work will end at `max_cpu_hours` = {ceiling}"
+            ),
+            Verdict::AtCeiling => format!(
+                "is not met within `max_cpu_hours` = {ceiling}: {cost}; raise that, {loosen}"
+            ),
+            Verdict::AtMaxSweeps => format!("is not met within `max_sweeps`; raise that, {loosen}"),
+            Verdict::NeedsLeave => format!(
+                "cannot be met within the default ceiling of {ceiling}: {cost}; set `max_cpu_hours`, {loosen}"
+            ),
+            Verdict::Stuck(advice) if self.target.is_none() => {
+                return Some(format!("{}: {advice}", self.study));
+            }
+            Verdict::Stuck(advice) => format!("cannot be met: {advice}"),
+        };
+        let target = describe(self.target.unwrap_or_default());
+        Some(format!("{}: the target of {target} {cause}", self.study))
+    }
+}

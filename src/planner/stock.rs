@@ -1,0 +1,188 @@
+//! The results that a request rests on, and the tasks that a round adds to them.
+
+use crate::cost::Cost;
+use crate::exponents::{FEWEST_TAUS, FEWEST_TUNNELS, has_moved};
+use crate::sampler::{Key, Measurements, Record, Task};
+use crate::study::{MOST_SWEEPS, Request};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// A first run of a task: 32 blocks, for its errors and their covariance.
+const FIRST_SWEEPS: u64 = 512;
+/// A task that is still flagged after this many sweeps is left as it is.
+const LONGEST_MENDING: u64 = 400 * FIRST_SWEEPS;
+/// A task is lengthened to this many times what would just clear it of a flag.
+const MENDING_MARGIN: f64 = 1.3;
+/// A further walker runs at least this many times as long as its warm-up.
+const WARMUPS_PER_WALKER: u64 = 6;
+
+#[derive(Default)]
+pub struct Stock {
+    /// Of all that the request covers, in the order of their keys.
+    pub records: Vec<Arc<Record>>,
+    /// Tasks that the input spells out, or that began with other settings. No round touches them.
+    pub taken: BTreeSet<Key>,
+}
+
+impl Stock {
+    /// By the cost model.
+    pub fn seconds(&self) -> f64 {
+        let seconds = |own: &Arc<Record>| {
+            Cost::of(&own.task).seconds_per_sweep * (own.warmup_sweeps + own.sweeps) as f64
+        };
+        self.records.iter().map(seconds).fold(0.0, |sum, own| sum + own)
+    }
+
+    /// The time that the results took, over the cost model's.
+    pub fn time_scale(&self) -> Option<f64> {
+        let scale =
+            self.records.iter().map(|record| record.cpu_seconds).sum::<f64>() / self.seconds();
+        scale.is_normal().then_some(scale)
+    }
+
+    /// Those that an analysis uses.
+    pub(super) fn sound_records(&self) -> Vec<&Record> {
+        self.records.iter().map(Arc::as_ref).filter(|record| has_moved(record)).collect()
+    }
+
+    pub(super) fn walkers(&self, key: Key) -> &[Arc<Record>] {
+        let start = self.records.partition_point(|own| own.task.key.ensemble() < key.ensemble());
+        let count =
+            self.records[start..].partition_point(|own| own.task.key.ensemble() == key.ensemble());
+        &self.records[start..][..count]
+    }
+
+    fn record(&self, key: Key) -> Option<&Record> {
+        Some(&self.records[self.records.binary_search_by_key(&key, |own| own.task.key).ok()?])
+    }
+}
+
+/// The sweeps at which a walker like this one would have tunnelled and decorrelated enough.
+fn sweeps_to_be_trusted(record: &Record) -> u64 {
+    let for_tunnels = match &record.measurements {
+        Measurements::Tracer(tracer) => {
+            (record.sweeps * FEWEST_TUNNELS).div_ceil(tracer.tunnels.max(3))
+        }
+        Measurements::Heights(_) => 0,
+    };
+    for_tunnels.max((FEWEST_TAUS * record.tau_int).ceil() as u64)
+}
+
+pub(super) struct Round<'a> {
+    request: &'a Request,
+    stock: &'a Stock,
+    tasks: BTreeMap<Key, Task>,
+}
+
+impl<'a> Round<'a> {
+    pub fn new(request: &'a Request, stock: &'a Stock) -> Self {
+        Self { request, stock, tasks: BTreeMap::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.tasks.is_empty()
+    }
+
+    pub fn into_tasks(self) -> Vec<Task> {
+        self.tasks.into_values().collect()
+    }
+
+    pub fn seconds(&self) -> f64 {
+        let left = |task: &Task| {
+            let done =
+                self.stock.record(task.key).map_or((0, 0), |own| (own.warmup_sweeps, own.sweeps));
+            Cost::of(task).seconds_left(done)
+        };
+        self.tasks.values().map(left).fold(0.0, |sum, own| sum + own)
+    }
+
+    pub fn seconds_per_sweep(&self, key: Key) -> f64 {
+        Cost::of(&self.request.task(key, 1)).seconds_per_sweep
+    }
+
+    /// Those that an ensemble has now, will have after this round, and may have at most.
+    pub fn sweeps(&self, key: Key) -> [f64; 3] {
+        let now: u64 = self.stock.walkers(key).iter().map(|record| record.sweeps).sum();
+        let planned = self.tasks.range(Key { walker: 0, ..key }..=Key { walker: u32::MAX, ..key });
+        let added: u64 =
+            planned.map(|(&key, task)| task.goal.sweeps - self.stored_length(key)).sum();
+        let sampling = self.request.sampling;
+        let most = sampling
+            .max_sweeps
+            .map_or(f64::INFINITY, |most| most as f64 * f64::from(sampling.walkers));
+        [now as f64, (now + added) as f64, most]
+    }
+
+    fn free_walkers(&self, key: Key) -> impl Iterator<Item = Key> + use<'a> {
+        let taken = &self.stock.taken;
+        (0..).map(move |walker| Key { walker, ..key }).filter(move |key| !taken.contains(key))
+    }
+
+    fn stored_length(&self, key: Key) -> u64 {
+        self.stock.record(key).map_or(0, |record| record.sweeps)
+    }
+
+    fn length(&self, key: Key) -> u64 {
+        self.tasks.get(&key).map_or_else(|| self.stored_length(key), |task| task.goal.sweeps)
+    }
+
+    fn lengthen(&mut self, key: Key, sweeps: u64) {
+        let sweeps = sweeps.min(self.request.sampling.max_sweeps.unwrap_or(MOST_SWEEPS));
+        if sweeps > self.length(key) {
+            self.tasks.insert(key, self.request.task(key, sweeps));
+        }
+    }
+
+    /// Gives an ensemble the walkers and the goal of the input.
+    pub fn run_as_asked(&mut self, key: Key) {
+        for key in self.free_walkers(key).take(self.request.sampling.walkers as usize) {
+            let task = self.request.sampling.task(key);
+            if !self.stock.record(key).is_some_and(|record| record.meets(&task.goal)) {
+                self.tasks.insert(key, task);
+            }
+        }
+    }
+
+    /// Gives an ensemble its first walkers, and lengthens any that the analysis would flag.
+    pub fn complete(&mut self, key: Key) {
+        let (walkers, sampling) = (self.stock.walkers(key), self.request.sampling);
+        let floor =
+            if self.request.target.is_some() { sampling.sweeps } else { 0 }.max(FIRST_SWEEPS);
+        let taken =
+            walkers.iter().filter(|record| self.stock.taken.contains(&record.task.key)).count();
+        for key in self.free_walkers(key).take((sampling.walkers as usize).saturating_sub(taken)) {
+            self.lengthen(key, floor);
+        }
+        for record in walkers.iter().filter(|record| !self.stock.taken.contains(&record.task.key)) {
+            let needed = sweeps_to_be_trusted(record).min(LONGEST_MENDING);
+            if record.sweeps < needed && has_moved(record) && self.request.target.is_some() {
+                self.lengthen(record.task.key, (MENDING_MARGIN * needed as f64) as u64);
+            }
+        }
+    }
+
+    /// Adds sweeps to an ensemble, shared among enough walkers to keep each task below its part of
+    /// a round of `round_seconds`, as far as their warm-up is worth it.
+    pub fn add(&mut self, key: Key, sweeps: u64, round_seconds: f64) {
+        let walkers = self.stock.walkers(key);
+        let shortest = |own: &Arc<Record>| {
+            (WARMUPS_PER_WALKER * own.warmup_sweeps).max(2 * sweeps_to_be_trusted(own))
+        };
+        let shortest =
+            walkers.first().map_or(0, shortest).max(FIRST_SWEEPS).max(self.request.sampling.sweeps);
+        let part = round_seconds / f64::from(self.request.tasks_per_round);
+        let wanted = (sweeps as f64 * self.seconds_per_sweep(key) / part).ceil() as u64;
+        let begun = self.free_walkers(key).take_while(|&key| self.length(key) > 0).count() as u64;
+        let count = wanted
+            .min(sweeps / shortest)
+            .max(wanted.min(begun))
+            .max(self.request.sampling.walkers.into());
+        let mut keys: Vec<Key> = self.free_walkers(key).take(count.max(begun) as usize).collect();
+        keys.sort_by_key(|&key| self.length(key));
+        for &key in &keys[..count as usize] {
+            let length = self.length(key);
+            let floor = if length == 0 { shortest } else { 0 };
+            self.lengthen(key, (length + sweeps.div_ceil(count)).max(floor));
+        }
+    }
+}

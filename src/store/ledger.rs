@@ -1,0 +1,70 @@
+//! `rounds.json`: the tasks that the program has chosen so far, each with its latest goal.
+//!
+//! A round is chosen from finished results, which the round itself then overwrites. So it is
+//! written down before it begins, and a restart finishes it before choosing again.
+
+use super::checkpoint::FORMAT_VERSION;
+use super::checkpoint::Unusable::{self, Damaged, Newer};
+use crate::sampler::{Key, Task};
+use crate::study::Request;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Ledger {
+    format_version: u32,
+    /// By the request's name.
+    studies: BTreeMap<String, Entry>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Entry {
+    /// Only ever compared, to tell whether the input has been edited.
+    request: Value,
+    tasks: Vec<Task>,
+}
+
+impl Ledger {
+    pub(super) fn from_bytes(bytes: &[u8]) -> Result<Self, Unusable> {
+        let value: Value =
+            serde_json::from_slice(bytes).map_err(|cause| Damaged(cause.to_string()))?;
+        if let Some(version) =
+            value["format_version"].as_u64().filter(|&own| own > FORMAT_VERSION.into())
+        {
+            return Err(Newer(version.try_into().unwrap_or(u32::MAX)));
+        }
+        let ledger: Self =
+            serde_json::from_value(value).map_err(|cause| Damaged(cause.to_string()))?;
+        let is_sound = ledger.studies.values().all(|entry| {
+            entry.tasks.iter().all(Task::is_possible)
+                && entry.tasks.is_sorted_by(|a, b| a.key < b.key)
+        });
+        is_sound.then_some(ledger).ok_or_else(|| Damaged("it lists an impossible task".into()))
+    }
+
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        serde_json::to_vec(&Self { format_version: FORMAT_VERSION, ..self.clone() })
+            .expect("it is plain data")
+    }
+
+    /// In the order of their keys.
+    pub(super) fn tasks(&self, request: &Request) -> impl Iterator<Item = Task> {
+        let tasks = self.studies.get(&request.name()).into_iter().flat_map(|entry| &entry.tasks);
+        tasks.copied().filter(|task| request.covers(&task.key) && task.key.seed == request.seed)
+    }
+
+    pub(super) fn has_followed(&self, request: &Request) -> bool {
+        self.studies
+            .get(&request.name())
+            .is_some_and(|entry| entry.request == serde_json::json!(request))
+    }
+
+    /// A later task replaces an earlier one with its key.
+    pub(super) fn set(&mut self, request: &Request, tasks: impl Iterator<Item = Task>) {
+        let tasks: BTreeMap<Key, Task> = tasks.map(|task| (task.key, task)).collect();
+        let entry =
+            Entry { request: serde_json::json!(request), tasks: tasks.into_values().collect() };
+        self.studies.insert(request.name(), entry);
+    }
+}
