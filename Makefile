@@ -68,7 +68,8 @@ test-install: build .venv/plotting
 	tests/install.sh
 
 bench: build .venv/plotting
-	$(BIN)/python benches/run.py $(if $(BRANE),--brane "$(BRANE)") $(ONLY)
+	$(BIN)/python benches/run.py $(if $(BRANE),--brane "$(BRANE)") \
+		$(if $(EARLIER),--earlier "$(EARLIER)") $(ONLY)
 
 # An environment whose Python is too old, or has gone, is made anew.
 .venv/plotting: analysis/pyproject.toml $(shell scripts/python.sh $(BIN)/python >/dev/null || echo remake)

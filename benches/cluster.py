@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 
 import fmcrg
-from harness import CHECKOUT, PROGRAM, Folder, measure, mpirun, study
+from harness import PROGRAM, Folder, measure, mpirun, study
 
 DEFAULT_CHECKPOINT_SECONDS = 300
 SMALL_SHELL = {"size": 120, "cutoff": 12, "inner_cutoff": 5}
@@ -68,26 +68,13 @@ def many_tasks() -> None:
 
 
 def memory() -> None:
-    """The peak memory of a process that runs one task at cutoff 36."""
+    """The peak memory of a process that runs one task, at cutoffs 36 and 256."""
     keys = {"size": 360, "cutoff": 36, "inner_cutoff": 35, "young_modulus": 10, "tracers": 35}
     for sweeps in (800, 8000):
         usage = Folder().run(study("shell", 1, sweeps=sweeps, **keys))
         print(f"{sweeps} sweeps: {usage.peak_megabytes:.1f} MB")
-
-
-def examples() -> None:
-    """The quickstart and the paper's example on two ranks, beside what `plan` expects."""
-    for name in ("quickstart", "paper-example"):
-        path, folder = CHECKOUT / f"inputs/{name}.toml", Folder()
-        planned = 3600 * folder.json("plan", str(path), "--ranks", "2")["wall_hours"]
-        seconds = folder.run(path.read_text(), under=mpirun(2)).wall_seconds
-        print(f"{name}: {seconds:.0f} s, planned {planned:.0f} s")
-        report = folder.json("analyze", ".")
-        for fit in report["exponents"]:
-            print(f"  joint fit: eta {fit['eta']['value']:.4f} ± {fit['eta']['error']:.4f}")
-        shell = report["shells"][0]
-        for dispersion in ("paper", "extrapolate"):
-            point = shell[dispersion]["fixed_point"].items()
-            print(
-                f"  {dispersion}:", *(f"{k} {e['value']:.4f} ± {e['error']:.4f}" for k, e in point)
-            )
+    large = {"size": 2560, "cutoff": 256, "young_modulus": 6.2, "warmup": 10}
+    for shape in ("square", "soft"):
+        # These sweeps fill as many blocks as a task ever has.
+        usage = Folder().run(study("membrane", 1, cutoff_shape=shape, sweeps=768, **large))
+        print(f"cutoff 256, {shape}: {usage.peak_megabytes:.0f} MB")

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import accuracy
 import cluster
+import long_waves
 import other_estimates
 import progress
 import speed
+import targets
 
 
 def main() -> None:
@@ -23,7 +25,13 @@ def main() -> None:
         "ranks": cluster.ranks,
         "checkpoints": cluster.checkpoints,
         "many-tasks": cluster.many_tasks,
-        "examples": cluster.examples,
+        "long-waves": lambda: long_waves.merit(arguments.earlier),
+        "quickstart": targets.quickstart,
+        "paper-example": lambda: targets.paper_example(arguments.earlier),
+        "eta": targets.eta,
+        "auto": targets.auto,
+        "target-errors": targets.shell_errors,
+        "target-eta-errors": targets.eta_errors,
         "progress": progress.time_left,
         "errors": accuracy.errors,
         "eta-errors": accuracy.eta_errors,
@@ -33,6 +41,11 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")
     parser.add_argument(
         "--brane", type=lambda path: Path(path).resolve(), help="a binary of saykind/brane"
+    )
+    parser.add_argument(
+        "--earlier",
+        type=lambda path: Path(path).resolve(),
+        help="an fmcrg built from commit 7a7b5ab",
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(benchmarks):

@@ -1,5 +1,6 @@
 """The speed of one thread."""
 
+import math
 import os
 import subprocess
 from pathlib import Path
@@ -57,17 +58,33 @@ def hmc(brane: Path | None) -> None:
         print(f"brane {sweep:.1f} s a sweep: {sweep / sample:.0f} times")
 
 
+def _cargo(verb: str, *words: str) -> list[float]:
+    command = ["cargo", verb, "--quiet", "--locked", *os.environ.get("CARGO_FLAGS", "").split()]
+    return [
+        float(word) for word in subprocess.check_output([*command, *words], cwd=CHECKOUT).split()
+    ]
+
+
 def roofline() -> None:
-    """The kernel's multiplications and FMAs against the CPU's peak rate."""
-    command = ["cargo", "bench", "--quiet", "--locked", "--bench", "fma_peak"]
-    command += os.environ.get("CARGO_FLAGS", "").split()
-    peak = float(subprocess.check_output(command, cwd=CHECKOUT))
+    """The kernel's multiplications and FMAs, and the force's operations, against the CPU's peak."""
+    (peak,) = _cargo("bench", "--bench", "fma_peak")
     print(f"peak {peak / 1e9:.1f} G FMA/s in f64")
     for cutoff, sweeps in ((12, 3000), (24, 300), (48, 20)):
         # For each M: 9 in the sums, which cover 1/8 of the points twice; 7 in the 35 % that move.
         operations = (2 * cutoff + 1) ** 2 * (9 * 1.125 + 7 * 0.35)
         rate = operations / _one_hit_move(cutoff, sweeps)
         print(f"cutoff {cutoff}: {rate / 1e9:.1f} G/s, {100 * rate / peak:.0f} % of the peak")
+    cutoffs = ["24", "64", "128"]
+    for text, seconds in zip(
+        cutoffs, _cargo("run", "--release", "--example", "force", *cutoffs), strict=True
+    ):
+        # 6.5 n complex transforms of length n, at the customary 5 n log₂ n operations each.
+        side = 4 * int(text)
+        rate = 6.5 * side * 5 * side * math.log2(side) / seconds
+        # An FMA is two operations, and a vector holds twice as many numbers in single precision.
+        print(
+            f"force at cutoff {text}: {1e6 * seconds:.0f} µs, {100 * rate / (4 * peak):.0f} % of the peak"
+        )
 
 
 def merit() -> None:

@@ -13,7 +13,7 @@ unset FMCRG_COMMIT
 (cd "$checkout" && cargo package --locked --no-verify --target-dir "$scratch")
 cd "$scratch"
 tar -xf package/fmcrg-*.crate
-sed 's/^sweeps = .*/sweeps = 300/' fmcrg-*/inputs/quickstart.toml >study.toml
+sed 's/^target = .*/target = { eta = 0.05 }/' fmcrg-*/inputs/quickstart.toml >study.toml
 cargo install --locked --root from-git --git "file://$checkout"
 cargo install --locked --root from-package --path fmcrg-*/
 for source in from-git from-package; do

@@ -13,10 +13,14 @@ const SIZE_PER_CUTOFF: u32 = 10;
 const YOUNG_MODULI: [f64; 2] = [2.3, 6.2];
 const CUTOFFS: [u32; 13] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024];
 const FIRST_CUTOFFS: usize = 4;
-/// A larger cutoff joins once the study has cost as much as this many of its sweeps, in each family.
-const SWEEPS_TO_AFFORD: f64 = 1000.0;
+/// A larger cutoff joins once the study has cost as much as this many of its sweeps in each family,
+/// for each of `tasks_per_round`. Its first run then holds no round up.
+const SWEEPS_TO_AFFORD: f64 = 250.0;
 /// Cutoffs this far below the largest get no more sweeps. They would only make the data reject fits.
 const SPAN: u32 = 8;
+/// With this many cutoffs and still no η, more are no use.
+const MOST_BLIND_CUTOFFS: usize = 9;
+const EVEN_SHARE: f64 = 0.5;
 /// As the data sharpen they reject the stiff fits, so the cost grows as error⁻³, not error⁻².
 const COST_POWER: f64 = 1.5;
 /// The seconds that ±0.005 takes.
@@ -54,20 +58,47 @@ pub(super) fn assess(request: &Request, stock: &Stock) -> Assessment {
     let larger = CUTOFFS.get(count).map(keys).filter(|keys| {
         let sweep: f64 =
             keys.iter().map(|&key| Cost::of(&request.task(key, 1)).seconds_per_sweep).sum();
-        is_systematic && SWEEPS_TO_AFFORD * sweep < stock.seconds()
+        is_systematic
+            && SWEEPS_TO_AFFORD * f64::from(request.tasks_per_round.max(8)) * sweep
+                < stock.seconds()
     });
     assessment.ensembles.extend(larger.into_iter().flatten());
-    let fed = || parts.iter().filter(|(system, _)| SPAN * system.cutoff >= CUTOFFS[count - 1]);
-    let fed_noise: f64 = fed().map(|(_, part)| part).sum();
-    let source = |&(system, part): &(System, f64)| Source {
-        key: key(system),
-        variances: [excess * part / fed_noise, 0.0],
-    };
-    assessment.need = match fed_noise > 0.0 {
-        true if eta.is_some() || count < FIRST_CUTOFFS + 5 => {
-            Need::Precision { sources: fed().map(source).collect(), power: COST_POWER }
+    let mut fed = parts;
+    fed.retain(|(system, _)| SPAN * system.cutoff >= CUTOFFS[count - 1]);
+    let fed = Vec::from_iter(fed.into_iter().map(|(system, part)| (key(system), part)));
+    assessment.need = match sources(request, stock, &fed, excess) {
+        Some(sources) if eta.is_some() || count < MOST_BLIND_CUTOFFS => {
+            Need::Precision { sources, power: COST_POWER }
         }
         _ => Need::Advice("the joint fit gives no η; `analyze` says why".into()),
     };
     assessment
+}
+
+/// Noise alone would send nearly all the time to the small cutoffs, which are cheap but say least
+/// about the systematic error. So the sources are bent until `EVEN_SHARE` of it is split evenly.
+/// `parts` are scaled to add up to `excess`. `None` if they are all 0.
+fn sources(
+    request: &Request,
+    stock: &Stock,
+    parts: &[(Key, f64)],
+    excess: f64,
+) -> Option<Vec<Source>> {
+    let seconds = |key: Key| {
+        let sweeps: u64 = stock.walkers(key).iter().map(|record| record.sweeps).sum();
+        sweeps as f64 * Cost::of(&request.task(key, 1)).seconds_per_sweep
+    };
+    let total: f64 = parts.iter().map(|(_, part)| part).sum();
+    // The variance that each would add after one second.
+    let noises: Vec<f64> =
+        parts.iter().map(|&(key, part)| excess * part / total * seconds(key)).collect();
+    let roots: f64 = noises.iter().map(|noise| noise.sqrt()).sum();
+    let share =
+        |noise: &f64| (1.0 - EVEN_SHARE) * noise.sqrt() / roots + EVEN_SHARE / parts.len() as f64;
+    let whole: f64 = noises.iter().map(|noise| noise / share(noise)).sum();
+    let source = |(&(key, _), noise): (&(Key, f64), &f64)| Source {
+        key,
+        variances: [whole * share(noise).powi(2) / seconds(key), 0.0],
+    };
+    whole.is_normal().then(|| parts.iter().zip(&noises).map(source).collect())
 }

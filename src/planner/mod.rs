@@ -1,8 +1,8 @@
 //! From a request and the results so far to the next round of tasks. Knows nothing of clocks,
 //! ranks or files, so the same results always give the same round.
 //!
-//! A round first mends what is missing or too short to be trusted. Once nothing is, it spends up
-//! to twice the work so far where that lowers the errors most.
+//! A round mends what is missing or too short to be trusted, and spends up to twice the work so
+//! far where that lowers the errors most.
 
 mod allocation;
 mod exponents;
@@ -25,8 +25,9 @@ const DEFAULT_CPU_HOURS: f64 = 1000.0;
 /// A round adds from this share of the work so far to this multiple. Smaller rounds would stop a
 /// study at the first lucky error, and larger ones would rest on too little.
 const GROWTH: [f64; 2] = [0.12, 2.0];
-/// A wide round is worth its size while each task is at least this many seconds long.
-const WORTHWHILE_SECONDS: f64 = 5.0;
+/// Until so much work is done, the cost to come may be too high by up to this factor.
+const TELLING_SECONDS: f64 = 60.0;
+const EARLY_DOUBT: f64 = 10.0;
 
 pub struct Decision {
     /// None once the request is settled.
@@ -59,15 +60,12 @@ enum Need {
 }
 
 pub fn decide(request: &Request, stock: &Stock) -> Decision {
-    let mut round = Round::new(request, stock);
     let Assessment { errors, ensembles, is_placed, need, guessed_seconds } = match &request.subject
     {
         Subject::Shell(shell) => shell::assess(request, shell, stock),
         Subject::Exponents => exponents::assess(request, stock),
     };
-    let (spent, ceiling) =
-        (stock.seconds(), 3600.0 * request.max_cpu_hours.unwrap_or(DEFAULT_CPU_HOURS));
-    let mut outlook = Outlook::new(request, errors, spent);
+    let mut round = Round::new(request, stock);
     for key in ensembles {
         if is_placed && request.target.is_none() {
             round.run_as_asked(key)
@@ -75,44 +73,38 @@ pub fn decide(request: &Request, stock: &Stock) -> Decision {
             round.complete(key)
         }
     }
-    let mut to_come = round.seconds();
-    match need {
-        Need::Nothing if !round.is_empty() && errors == Errors::default() => {
-            to_come = to_come.max(guessed_seconds - spent);
-        }
-        Need::Nothing => {}
+    let spent = stock.seconds();
+    let mut outlook = Outlook::new(request, errors, spent);
+    let ceiling = request.target.map_or(f64::INFINITY, |_| 3600.0 * outlook.max_cpu_hours);
+    let guessed = if errors == Errors::default() { guessed_seconds - spent } else { 0.0 };
+    let (to_come, if_idle) = match need {
+        Need::Nothing if round.is_empty() => (0.0, Verdict::Met),
+        Need::Nothing => (round.seconds().max(guessed), Verdict::Met),
+        Need::Advice(advice) => (round.seconds(), Verdict::Stuck(advice)),
         Need::Precision { sources, power } => {
             let allocation = Allocation::new(sources, &round);
-            let needed = to_come + allocation.seconds_to_target();
-            to_come = spent * ((1.0 + needed / spent).powf(power) - 1.0);
-            let wide = WORTHWHILE_SECONDS * f64::from(request.tasks_per_round);
-            let most = (GROWTH[1] * spent).max(wide.min(0.5 * needed));
-            let size = needed.clamp(GROWTH[0] * spent, most).min(ceiling - spent);
-            if size > 0.25 * GROWTH[0] * spent {
+            let needed = round.seconds() + allocation.seconds_to_target();
+            let [least, most] = GROWTH.map(|growth| growth * spent);
+            let size = needed.clamp(least, most).min(ceiling - spent);
+            if size > 0.25 * least {
                 allocation.spend(size - round.seconds(), &mut round);
             }
-            if round.is_empty() {
-                outlook.verdict = if size < GROWTH[0] * spent {
-                    Verdict::AtCeiling
-                } else {
-                    Verdict::AtMaxSweeps
-                };
-            }
+            let to_come = spent * ((1.0 + needed.max(least) / spent).powf(power) - 1.0);
+            (
+                to_come.max(guessed),
+                if size < least { Verdict::AtCeiling } else { Verdict::AtMaxSweeps },
+            )
         }
-        Need::Advice(advice) if round.is_empty() => outlook.verdict = Verdict::Stuck(advice),
-        Need::Advice(_) => {}
-    }
+    };
     outlook.cpu_hours_to_come = to_come / 3600.0;
-    let is_informed = errors != Errors::default();
-    let is_too_dear = request.target.is_some() && spent + to_come > ceiling && to_come > 0.0;
-    let overdraws =
-        request.target.is_some() && !round.is_empty() && spent + round.seconds() > 1.1 * ceiling;
-    if is_too_dear && request.max_cpu_hours.is_none() && (is_informed || overdraws) {
-        (outlook.verdict, round) = (Verdict::NeedsLeave, Round::new(request, stock));
-    } else if overdraws {
-        (outlook.verdict, round) = (Verdict::AtCeiling, Round::new(request, stock));
-    } else if !round.is_empty() {
-        outlook.verdict = if is_too_dear { Verdict::BeyondCeiling } else { Verdict::Open };
-    }
-    Decision { tasks: round.into_tasks(), outlook }
+    let doubt = if spent < TELLING_SECONDS { EARLY_DOUBT } else { 1.0 };
+    let is_too_dear = spent + to_come > doubt * ceiling;
+    outlook.verdict = match () {
+        () if round.is_empty() => if_idle,
+        () if is_too_dear && request.max_cpu_hours.is_none() && spent > 0.0 => Verdict::NeedsLeave,
+        () if spent + round.seconds() > (1.0 + GROWTH[0]) * ceiling => Verdict::AtCeiling,
+        () if is_too_dear => Verdict::BeyondCeiling,
+        () => Verdict::Open,
+    };
+    Decision { tasks: if outlook.is_open() { round.into_tasks() } else { Vec::new() }, outlook }
 }

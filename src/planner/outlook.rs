@@ -77,9 +77,9 @@ impl Outlook {
     /// The cost to come, as far as the ceiling lets it.
     pub fn allowed_cpu_hours(&self) -> f64 {
         match self.verdict {
-            Verdict::Open => self.cpu_hours_to_come,
-            Verdict::BeyondCeiling => (self.max_cpu_hours - self.cpu_hours_spent).max(0.0),
-            _ => 0.0,
+            _ if !self.is_open() => 0.0,
+            _ if self.target.is_none() => self.cpu_hours_to_come,
+            _ => self.cpu_hours_to_come.min(self.max_cpu_hours - self.cpu_hours_spent).max(0.0),
         }
     }
 
@@ -111,14 +111,14 @@ impl Outlook {
         let cause = match &self.verdict {
             Verdict::Met | Verdict::Open => return None,
             Verdict::BeyondCeiling => format!(
-                "is unlikely to be met: {cost}, and work will end at `max_cpu_hours` = {ceiling}"
+                "is unlikely to be met: {cost}, and the ceiling, `max_cpu_hours`, is {ceiling}"
             ),
             Verdict::AtCeiling => format!(
                 "is not met within `max_cpu_hours` = {ceiling}: {cost}; raise that, {loosen}"
             ),
             Verdict::AtMaxSweeps => format!("is not met within `max_sweeps`; raise that, {loosen}"),
             Verdict::NeedsLeave => format!(
-                "cannot be met within the default ceiling of {ceiling}: {cost}; set `max_cpu_hours`, {loosen}"
+                "cannot be met within the default ceiling of {ceiling} hours: {cost}; set `max_cpu_hours`, {loosen}"
             ),
             Verdict::Stuck(advice) if self.target.is_none() => {
                 return Some(format!("{}: {advice}", self.study));

@@ -18,6 +18,8 @@ const DESIGN: [f64; 8] = [-4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0, 4.0];
 const INFILL: [f64; 5] = [-3.0, -1.5, -0.5, 0.5, 1.5];
 /// K values within this factor of K* are part of the study, whoever chose them.
 const REACH: f64 = 6.0;
+/// The weights of the `paper` fit stay noisy, so the cost grows a little faster than error⁻².
+const COST_POWER: f64 = 1.25;
 /// A fixed point that is lost in the noise is given up on at this many sweeps for each tracer.
 const LONGEST_BLIND_SWEEPS: u64 = 200_000;
 
@@ -171,7 +173,10 @@ fn precision(
         key: wanted.key(tracer.young_modulus, tracer.j, request.seed),
         variances: [for_eta[index], for_omega[index]],
     };
-    Need::Precision { sources: shell.tracers.iter().enumerate().map(source).collect(), power: 1.0 }
+    Need::Precision {
+        sources: shell.tracers.iter().enumerate().map(source).collect(),
+        power: COST_POWER,
+    }
 }
 
 /// Makes the noise of one sweep a product of a factor for K and one for j. No tracer's own luck
@@ -246,4 +251,17 @@ fn guessed_seconds(request: &Request, shell: &ShellRequest) -> f64 {
     let for_eta = target.eta.map_or(0.0, |error| 0.12 * b * b / (error * error));
     let for_omega = target.omega.map_or(0.0, |error| 20.0 * b.powi(4) / (error * error));
     floor + for_eta.max(for_omega) * Cost::of(&request.task(key(2), 1)).seconds_per_sweep
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_follows_the_flow_beyond_its_first_runs() {
+        let ladder = Ladder(10.0);
+        assert_eq!(ladder.search(&[]).0, [5.0, 10.0, 20.0]);
+        assert_eq!(ladder.search(&[(5.0, 0.9), (40.0, 0.1)]).0[3], 80.0);
+        assert_eq!(ladder.search(&[(5.0, -0.1), (20.0, -0.9)]).0[3], 2.5);
+    }
 }

@@ -1,1 +1,150 @@
+use super::*;
+use crate::exponents::{self, Options};
+use crate::membrane::InstructionSet;
+use crate::sampler::{Simulation, State, Update};
+use crate::study::Study;
+use crate::testing::{assert_agree, simulate, soft_task};
+use std::collections::BTreeMap;
 
+fn request(text: &str) -> Request {
+    Study::parse(text.as_bytes()).unwrap().requests.remove(0)
+}
+
+fn shell((size, cutoff, inner): (u32, u32, u32), rest: &str) -> Request {
+    let k = if rest.contains("young_modulus") { "" } else { "young_modulus = 'auto'" };
+    request(&format!(
+        "[[shell]]\nsize = {size}\ncutoff = {cutoff}\ninner_cutoff = {inner}\n{k}\n{rest}"
+    ))
+}
+
+#[derive(Default)]
+struct Run(BTreeMap<Key, State>);
+
+impl Run {
+    fn stock(&self) -> Stock {
+        let records = self.0.values().map(|state| state.record().unwrap().into()).collect();
+        Stock { records, ..Stock::default() }
+    }
+
+    fn do_round(&mut self, request: &Request) -> Outlook {
+        let Decision { tasks, outlook } = decide(request, &self.stock());
+        for task in tasks {
+            let mut simulation = match self.0.remove(&task.key) {
+                Some(mut state) => {
+                    state.task = task;
+                    Simulation::resume(state, InstructionSet::widest())
+                }
+                None => Simulation::start(task, InstructionSet::widest()),
+            };
+            assert!(!simulation.state().is_finished(), "a round must make progress");
+            while !simulation.state().is_finished() {
+                simulation.step().unwrap();
+            }
+            self.0.insert(task.key, simulation.save());
+        }
+        outlook
+    }
+
+    fn settle(&mut self, request: &Request) -> Outlook {
+        (0..40).map(|_| self.do_round(request)).find(|outlook| !outlook.is_open()).unwrap()
+    }
+
+    fn report(&self) -> exponents::Report {
+        exponents::analyze(&self.stock().records, Options::default())
+    }
+}
+
+/// The size enters only through g, so K* goes exactly as (cutoff/size)².
+#[test]
+fn auto_meets_its_target_at_any_ratio_of_cutoff_to_size_and_leaves_no_warning() {
+    let [near, far] = [8, 400].map(|size| {
+        let mut run = Run::default();
+        let outlook = run.settle(&shell((size, 4, 2), "target = { eta = 0.002, omega = 0.1 }"));
+        let report = run.report();
+        let found = report.shells[0].fixed_point.unwrap();
+        assert_eq!((outlook.verdict, outlook.errors.eta), (Verdict::Met, Some(found.eta.error)));
+        assert!(found.eta.error <= 0.002 && found.omega.error <= 0.1);
+        assert_eq!(exponents::task_warnings(&run.stock().sound_records()), [""; 0]);
+        assert!(report.shells[0].paper.bootstrap_over_k.is_some());
+        found.young_modulus.scaled(f64::from(size).powi(2))
+    });
+    assert_agree(near, far);
+}
+
+#[test]
+fn auto_with_no_target_runs_the_given_sweeps_around_the_fixed_point() {
+    let mut run = Run::default();
+    assert_eq!(run.settle(&shell((40, 4, 3), "sweeps = 700\nwalkers = 2")).verdict, Verdict::Met);
+    let shell = run.report().shells.remove(0);
+    assert!(shell.fixed_point.is_some() && shell.tracers.len() >= 8 * 3);
+    assert!(shell.tracers.iter().all(|tracer| tracer.sweeps == 1400));
+}
+
+#[test]
+fn given_k_are_kept_and_if_they_miss_the_fixed_point_that_is_said_at_once() {
+    let mut run = Run::default();
+    let outlook =
+        run.settle(&shell((40, 4, 2), "young_modulus = [1, 2, 3, 4]\ntarget = { eta = 0.001 }"));
+    assert!(outlook.warning().unwrap().contains("do not bracket"));
+    assert!(run.0.len() == 8 && run.0.values().all(|state| state.sweeps().1 < 2000));
+}
+
+#[test]
+fn ceilings_end_a_study_and_a_hopeless_one_ends_early() {
+    let settle = |rest: &str| {
+        let mut run = Run::default();
+        (run.settle(&shell((40, 4, 2), &format!("target = {{ eta = 1e-7 }}\n{rest}"))), run)
+    };
+    let (hopeless, _) = settle("");
+    assert_eq!(hopeless.verdict, Verdict::NeedsLeave);
+    assert!(hopeless.cpu_hours_spent < 1e-3 && hopeless.cpu_hours_to_come > 1e4);
+    let (capped, _) = settle("max_cpu_hours = 0.001");
+    assert_eq!(capped.verdict, Verdict::AtCeiling);
+    assert!((0.0009..0.00112).contains(&capped.cpu_hours_spent), "{capped:?}");
+    let (short, run) = settle("max_cpu_hours = 1\nmax_sweeps = 1000");
+    assert_eq!(short.verdict, Verdict::AtMaxSweeps);
+    assert_eq!(run.0.values().map(|state| state.sweeps().1).max(), Some(1000));
+}
+
+#[test]
+fn a_round_is_cut_into_about_as_many_tasks_as_asked() {
+    let mut run = Run::default();
+    run.settle(&shell((40, 4, 2), "target = { eta = 0.01 }"));
+    let stock = run.stock();
+    let round = |width: u32| {
+        let request =
+            shell((40, 4, 2), &format!("target = {{ eta = 1e-4 }}\ntasks_per_round = {width}"));
+        let mut planned = Round::new(&request, &stock);
+        let key = stock.records[0].task.key;
+        planned.add(key, 10_000_000, 1e7 * planned.seconds_per_sweep(key));
+        Vec::from_iter(planned.into_tasks().iter().map(|task| task.goal.sweeps))
+    };
+    for width in [1, 128, 1000] {
+        let lengths = round(width);
+        assert!(lengths.len().abs_diff(width as usize) <= 1);
+        assert!(lengths.iter().all(|&sweeps| sweeps <= 2000 + 10_000_000 / u64::from(width)));
+    }
+}
+
+#[test]
+fn sweeps_go_as_the_root_of_noise_over_cost_and_skip_what_is_taken() {
+    let (request, mut run) =
+        (request("[[exponents]]\ntarget = { eta = 0.01 }\ntasks_per_round = 1"), Run::default());
+    let tasks = [(40, 4, 1.0), (40, 4, 2.0), (80, 8, 1.0)].map(|(size, cutoff, k)| {
+        request.task(soft_task((size, cutoff), k, Update::Hmc, 1).key, 100)
+    });
+    run.0.extend(tasks.map(|task| (task.key, simulate(task))));
+    let stock = Stock { taken: [tasks[2].key].into(), ..run.stock() };
+    let mut round = Round::new(&request, &stock);
+    let sources = tasks
+        .iter()
+        .zip([1e4, 4e4, 1e4])
+        .map(|(task, part)| Source { key: task.key, variances: [part, 0.0] });
+    let allocation = Allocation::new(sources.collect(), &round);
+    allocation.spend(allocation.seconds_to_target(), &mut round);
+    let [first, second, third] = tasks.map(|task| round.sweeps(task.key)[1]);
+    let dearer = round.seconds_per_sweep(tasks[2].key) / round.seconds_per_sweep(tasks[0].key);
+    assert!((second / first - 2.0).abs() < 1e-3 && (first / third - dearer.sqrt()).abs() < 1e-3);
+    assert!((1e6 / first + 4e6 / second + 1e6 / third - 0.95 * 0.95).abs() < 1e-3);
+    assert!(round.into_tasks().iter().all(|task| task.key != tasks[2].key));
+}

@@ -68,3 +68,21 @@ impl Ledger {
         self.studies.insert(request.name(), entry);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::study::Study;
+
+    #[test]
+    fn the_fixture_opens_whole_and_a_newer_version_is_no_damage() {
+        let text = include_str!("../../tests/data/format-2/rounds.json");
+        let study = Study::parse(b"[[exponents]]\ntarget = { eta = 0.05 }").unwrap();
+        let ledger = Ledger::from_bytes(text.as_bytes()).unwrap();
+        let sweeps = Vec::from_iter(ledger.tasks(&study.requests[0]).map(|task| task.goal.sweeps));
+        assert_eq!(sweeps, [512; 8]);
+        let edited = |old, new| Ledger::from_bytes(text.replace(old, new).as_bytes()).err();
+        assert_eq!(edited("version\":2", "version\":3"), Some(Newer(3)));
+        assert!(matches!(edited("\"cutoff\":16", "\"cutoff\":0"), Some(Damaged(_))));
+    }
+}

@@ -147,6 +147,27 @@ fn bad_input_names_its_line_key_and_cause() {
         ("size = 240\n", "", "line 5: `shell` lacks the key `size`"),
         ("9.8]", &clash, "repeats the task shell_240_24_3_K6_j1_s7_w0 of line 5"),
         (shell, "", "nothing to do"),
+        ("[6, 9.8]", "'atuo'", "did you mean `auto`?"),
+        ("[6, 9.8]", "auto", "write \"auto\""),
+        ("[6, 9.8]", "'auto'\ntarget = 0.002", "line 10: `target` must be a table of the errors"),
+        ("[6, 9.8]", "'auto'\ntarget = {}", "such as { eta = 0.005 }"),
+        ("[6, 9.8]", "'auto'\ntarget = { etta = 0.1 }", "did you mean `eta`?"),
+        ("[6, 9.8]", "'auto'\ntarget = { omega = 0 }", "`target.omega` must be a positive number"),
+        ("[6, 9.8]", "'auto'\neta = 0.002", "it belongs in a `target`"),
+        ("[6, 9.8]", "'auto'\nmax_cpu_hours = 1", "`max_cpu_hours` applies only to a `target`"),
+        ("[6, 9.8]", "'auto'\ntarget.eta = 1\ntarget_error = 1", "keep one"),
+        ("[6, 9.8]", "'auto'\ntracer_shape = 'dumbbell'", "gives no fixed point"),
+        ("[6, 9.8]", "'auto'\ntracers = 1", "`tracers` leaves no tracer with j ≥ 2"),
+        ("9.8]", "9.8]\ntarget.eta = 1", "must be \"auto\" or 4 to 100 values"),
+        (shell, "[[exponents]]", "lacks the key `target`"),
+        (shell, "[[exponents]]\ntarget.omega = 1", "it belongs in the `target` of a [[shell]]"),
+        (shell, "[[exponents]]\ntarget.eta = 1\ncomponents = 2", "`components` must be 1"),
+        (
+            shell,
+            "[[exponents]]\ntarget.eta = 1\n[[exponents]]\ntarget.eta = 2",
+            "repeats the exponents of line 5",
+        ),
+        (shell, "[[membrane]]\ntarget.eta = 1", "belongs in a [[shell]] or in [[exponents]]"),
         (
             shell,
             "[[membrane]]\nsize = [8, 9]\ncutoff = [2]\nyoung_modulus = 1",
@@ -156,6 +177,26 @@ fn bad_input_names_its_line_key_and_cause() {
         let error = Study::parse(CLEAN.replace(good, bad).as_bytes()).unwrap_err();
         assert!(error.contains(message), "{bad}: {error}");
     }
+}
+
+#[test]
+fn a_request_defaults_to_the_fastest_update_and_inherits_no_length() {
+    let shell =
+        "[[shell]]\nsize = 240\ncutoff = 24\ninner_cutoff = [3, 20]\nyoung_modulus = 'Auto'";
+    let read = |text: String| Study::parse(text.as_bytes()).unwrap().requests;
+    let described = |request: &Request| {
+        let Subject::Shell(shell) = &request.subject else { panic!("not a shell") };
+        let task = request.sampling.task(shell.key(9.0, 2, 1));
+        (shell.tracers.len(), task.method.update, task.goal.sweeps)
+    };
+    let plain = read(format!("[sampling]\nsweeps = 77\n{shell}"));
+    assert_eq!(
+        [described(&plain[0]), described(&plain[1])],
+        [(20, Update::Hmc, 77), (3, Update::Hmc, 77)]
+    );
+    let aimed =
+        read(format!("[sampling]\nsweeps = 77\nupdate = 'heat-bath'\n{shell}\ntarget.eta = 1"));
+    assert_eq!(described(&aimed[0]), (10, Update::HeatBath, 1));
 }
 
 #[test]
@@ -191,6 +232,15 @@ fn one_size_or_one_cutoff_serves_a_whole_list() {
 fn a_damaged_input_never_panics() {
     for_all(4000, prop::collection::vec(damage(), 1..4), |blows| {
         crate::fuzzing::input(&blows.iter().fold(CLEAN.into(), |bytes, blow| blow.apply(bytes)));
+    });
+    let open = CLEAN.replace(
+        "[6, 9.8]",
+        "'auto'\ntarget = { eta = 0.01 }\nmax_cpu_hours = 2\n[[exponents]]\ntarget.eta = 1",
+    );
+    for_all(2000, prop::collection::vec(damage(), 1..3), |blows| {
+        crate::fuzzing::input(
+            &blows.iter().fold(open.clone().into(), |bytes, blow| blow.apply(bytes)),
+        );
     });
     for_all(4000, "[-0-9a-zL.,;:%^*/\\[\\]{}()=\"' \n×é]{0,12}", |value| {
         crate::fuzzing::input(CLEAN.replace("[6, 9.8]", &value).as_bytes());

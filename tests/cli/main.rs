@@ -14,4 +14,5 @@ mod restarts;
 mod silence;
 mod stops;
 mod support;
+mod targets;
 mod trust;

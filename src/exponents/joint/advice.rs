@@ -5,14 +5,9 @@ use crate::exponents::family::distinct;
 
 /// Couplings on either side of the one with the smallest corrections.
 const GOOD_COUPLINGS: [f64; 2] = [0.15, 0.4];
-/// A family is useful from these cutoffs on.
-const GOOD_CUTOFFS: [u32; 3] = [16, 32, 64];
 
 pub fn first_membranes() -> String {
-    let sizes = GOOD_CUTOFFS.map(|cutoff| 10 * cutoff);
-    format!(
-        "add a [[membrane]] with cutoff_shape = \"soft\", size = {sizes:?}, cutoff = {GOOD_CUTOFFS:?} and young_modulus = [2.3, 6.2]"
-    )
+    "add [[exponents]] with target = { eta = 0.005 }".into()
 }
 
 /// Larger cutoffs for the family that has the fewest.

@@ -1,0 +1,23 @@
+//! Prints the seconds that one single-precision force takes at each square cutoff that is given.
+
+#[allow(dead_code, unused_imports)]
+#[path = "../src/membrane/mod.rs"]
+mod membrane;
+
+use membrane::{CutoffShape, InstructionSet, Model, Spectral};
+use std::time::Instant;
+
+fn main() {
+    for cutoff in std::env::args().filter_map(|word| word.parse().ok()) {
+        let model = Model { cutoff, cutoff_shape: CutoffShape::Square, coupling: 1.0 };
+        let mut spectral = Spectral::<f32>::for_forces(model, InstructionSet::available()[0]);
+        let repeats = 1 + 200_000 / (cutoff * cutoff);
+        let timed = |_| {
+            let start = Instant::now();
+            (0..repeats).for_each(|_| spectral.stretching_gradient(model.coupling));
+            start.elapsed().as_secs_f64() / f64::from(repeats)
+        };
+        // The best, as for the peak that it is set against.
+        println!("{}", (0..50).map(timed).fold(f64::INFINITY, f64::min));
+    }
+}

@@ -1,0 +1,156 @@
+"""Studies that choose their own work: their cost, their range, and the honesty of their errors."""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import fmean, variance
+from typing import Any
+
+from harness import CHECKOUT, CORES, PROGRAM, Folder, mpirun, study
+
+SEEDS = 30
+SMALL_SHELL = {"size": 120, "cutoff": 12, "inner_cutoff": 5}
+# Cutoff/size from 1/2 to 1/100, and shells from one mode wide to b = 12.
+SHELLS = [
+    (24, 12, 5),
+    (48, 12, 11),
+    (1200, 12, 5),
+    (6, 3, 2),
+    (1600, 16, 15),
+    (48, 24, 23),
+    (160, 16, 4),
+    (2400, 24, 2),
+]
+
+
+def _input(name: str) -> str:
+    return (CHECKOUT / f"inputs/{name}.toml").read_text()
+
+
+def _shown(estimates: dict[str, Any]) -> str:
+    return ", ".join(f"{k} {e['value']:.4g} ± {e['error']:.2g}" for k, e in estimates.items())
+
+
+def _on_two_ranks(title: str, text: str, program: Path = PROGRAM) -> tuple[float, Any]:
+    """Runs a study and says how it went. Returns the CPU seconds in its tasks, and its report."""
+    folder = Folder(program)
+    (folder.path / "study.toml").write_text(text)
+    planned = 3600 * folder.json("plan", "study.toml", "--ranks", "2")["wall_hours"]
+    wall = folder.run(text, under=mpirun(2)).wall_seconds
+    seconds, report = folder.json("status", ".")["cpu_seconds"], folder.json("analyze", ".")
+    print(
+        f"{title}: {wall:.0f} s, planned {planned:.0f} s; {seconds:.0f} CPU s, {50 * seconds / wall:.1f} % of two ranks"
+    )
+    for fit in report.get("exponents", []):
+        largest = max(averages["cutoff"] for averages in fit["band_averages"])
+        print(f"  joint fit: {_shown({'eta': fit['eta']})}, with cutoffs up to {largest}")
+    for shell in report["shells"]:
+        print(f"  shell: {_shown(shell['fixed_point'])}", flush=True)
+    return seconds, report
+
+
+def paper_example(earlier: Path | None) -> None:
+    """The paper's example to its target, and the time that an earlier build's fixed grid would take."""
+    seconds = [_on_two_ranks("by its target", _input("paper-example"))[0]]
+    if earlier:
+        spent, report = _on_two_ranks("the earlier build", _input("validation-example"), earlier)
+        found = report["shells"][0]["fixed_point"]
+        needed = spent * max(found["eta"]["error"] / 0.002, found["omega"]["error"] / 0.05) ** 2
+        for seed in (2, 3):
+            seconds.append(
+                _on_two_ranks(f"seed {seed}", f"seed = {seed}\n{_input('paper-example')}")[0]
+            )
+        print(
+            f"the earlier build needs {needed:.0f} CPU s: {needed / fmean(seconds):.1f} times as long"
+        )
+
+
+def eta() -> None:
+    """η to ±0.005 in all, with three seeds."""
+    for seed in (1, 2, 3):
+        _on_two_ranks(f"seed {seed}", study("exponents", seed, target={"eta": 0.005}))
+
+
+def quickstart() -> None:
+    """What `make run` runs."""
+    _on_two_ranks("quickstart", _input("quickstart"))
+
+
+def auto() -> None:
+    """K* by `young_modulus = "auto"`, over the guess that it starts from."""
+    for size, cutoff, inner in SHELLS:
+        folder, keys = Folder(), {"size": size, "cutoff": cutoff, "inner_cutoff": inner}
+        folder.run(
+            study("shell", young_modulus="auto", target={"eta": 0.01}, **keys), threads=CORES
+        )
+        report, seconds = folder.json("analyze", "."), folder.json("status", ".")["cpu_seconds"]
+        found = report["shells"][0]["fixed_point"]
+        ratio = found["young_modulus"]["value"] / (1000 * (cutoff / size) ** 2)
+        print(
+            f"({size}, {cutoff}, {inner}): {_shown(found)}; {ratio:.2f} of the guess, {seconds:.0f} CPU s"
+        )
+        print(
+            *(f"  warning: {warning}\n" for warning in report["warnings"]),
+            sep="",
+            end="",
+            flush=True,
+        )
+
+
+def _over_seeds(kind: str, **keys: object) -> list[dict[str, Any]]:
+    def estimates(seed: int) -> dict[str, Any]:
+        folder = Folder()
+        folder.run(study(kind, seed, **keys))
+        report = folder.json("analyze", ".")
+        if kind == "shell":
+            return dict(report["shells"][0]["fixed_point"])
+        return {"eta": report["exponents"][0]["eta"]}
+
+    # The two kinds of study share task names, so other seeds keep them independent.
+    first = 0 if "target" in keys else SEEDS
+    with ThreadPoolExecutor(CORES) as pool:
+        return list(pool.map(estimates, range(first, first + SEEDS)))
+
+
+def _compare(adaptive: list[dict[str, Any]], fixed: list[dict[str, Any]]) -> None:
+    for name in adaptive[0]:
+        means, variances = [], []
+        for title, runs in (("adaptive", adaptive), ("fixed", fixed)):
+            found = [run[name] for run in runs if run[name]]
+            values = [estimate["value"] for estimate in found]
+            means.append(fmean(values))
+            variances.append(variance(values) / len(values))
+            spread = variance(values) ** 0.5
+            ratios = [
+                f"{spread / fmean(estimate[part] ** 2 for estimate in found) ** 0.5:.2f} of the {part}"
+                for part in ("error", "statistical_error")
+                if part in found[0]
+            ]
+            print(
+                f"  {name}, {len(found)} {title}: mean {means[-1]:.4f}, spread {spread:.4f},",
+                ", ".join(ratios),
+            )
+        print(
+            f"  {name}, difference: {means[0] - means[1]:+.4f} ± {sum(variances) ** 0.5:.4f}",
+            flush=True,
+        )
+
+
+def shell_errors() -> None:
+    """The spread over seeds against the quoted error, and the mean against that of a fixed grid."""
+    grid = {"from": 2, "to": 24, "count": 12}
+    _compare(
+        _over_seeds(
+            "shell", young_modulus="auto", target={"eta": 0.003, "omega": 0.08}, **SMALL_SHELL
+        ),
+        _over_seeds("shell", young_modulus=grid, update="auto", sweeps=1500, **SMALL_SHELL),
+    )
+
+
+def eta_errors() -> None:
+    """The same for the joint fit."""
+    cutoffs = [16, 24, 32, 48]
+    soft = {"cutoff_shape": "soft", "young_modulus": [2.3, 6.2], "sweeps": 2500}
+    _compare(
+        _over_seeds("exponents", target={"eta": 0.012}),
+        _over_seeds("membrane", size=[10 * cutoff for cutoff in cutoffs], cutoff=cutoffs, **soft),
+    )

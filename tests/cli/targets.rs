@@ -1,0 +1,101 @@
+//! Studies whose tasks the program chooses.
+
+use crate::support::*;
+use std::fs;
+use std::time::Duration;
+
+fn shell(eta: f64) -> String {
+    format!(
+        "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 'auto'\ntarget = {{ eta = {eta} }}\n"
+    )
+}
+
+fn shell_error(scratch: &Scratch) -> f64 {
+    parts(&scratch.json("analyze out")["shells"][0]["fixed_point"]["eta"])[1]
+}
+
+#[test]
+fn ranks_kills_and_stops_change_no_decision() {
+    // The last table spells out a task that the first would otherwise choose.
+    let spelt =
+        "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 10\nsweeps = 900";
+    let scratch =
+        Scratch::new(&format!("{}[[exponents]]\ntarget.eta = 0.025\n{spelt}", shell(0.001)));
+    for (turn, ranks) in [0, 3, 0, 2, 0, 0].into_iter().enumerate() {
+        let job = Job::start(
+            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 20ms"),
+        );
+        job.wait_for("tasks in out");
+        std::thread::sleep(Duration::from_millis(300 + 100 * turn as u64));
+        if turn % 2 == 1 {
+            scratch.text("stop out");
+        }
+    }
+    assert!(!scratch.expect(0, 3, "run study.toml -o out").contains("damaged"));
+    scratch.assert_equals_plain_run();
+    let report = scratch.json("analyze out");
+    assert!(parts(&report["exponents"][0]["eta"])[1] <= 0.025 && shell_error(&scratch) <= 0.001);
+}
+
+#[test]
+fn a_tighter_target_goes_on_and_plan_and_status_say_how_far_it_is() {
+    let scratch = Scratch::new(&shell(0.004));
+    let unbegun = &scratch.json("plan study.toml -o out")["targets"][0];
+    assert!(
+        unbegun["errors"]["eta"].is_null() && unbegun["cpu_hours_to_come"].as_f64() > Some(0.0)
+    );
+    scratch.expect(0, 0, "run study.toml -o out");
+    let (first, status) = (shell_error(&scratch), scratch.json("status out"));
+    assert_eq!(
+        (&status["state"], &status["targets"][0]["state"]),
+        (&"finished".into(), &"met".into())
+    );
+    assert_eq!(status["targets"][0]["errors"]["eta"], first);
+    assert_says(&scratch.text("status out"), "that meets ±0.004 in η");
+    assert_eq!(scratch.json("plan study.toml -o out")["cpu_hours"], 0.0);
+
+    scratch.set_study(&shell(0.5 * first));
+    let open = &scratch.json("plan study.toml -o out")["targets"][0];
+    assert_eq!((&open["state"], &open["errors"]["eta"]), (&"open".into(), &first.into()));
+    assert!(open["cpu_hours_to_come"].as_f64() > Some(0.0));
+    let finished = format!("resuming: {} tasks are finished", status["tasks"]);
+    assert_says(&scratch.expect(0, 2, "run study.toml -o out"), &finished);
+    assert!(shell_error(&scratch) <= 0.5 * first);
+
+    // Neither a looser target nor the loss of the list of rounds costs or loses anything.
+    let (before, cpu) = (scratch.bits("out"), scratch.json("status out")["cpu_seconds"].clone());
+    scratch.set_study(&shell(0.004));
+    fs::write(scratch.path("out/rounds.json"), "{").unwrap();
+    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "rounds.json is damaged");
+    let status = scratch.json("status out");
+    assert!(
+        scratch.bits("out") == before
+            && status["cpu_seconds"] == cpu
+            && status["state"] == "finished"
+    );
+}
+
+#[test]
+fn a_target_out_of_reach_is_said_early_with_its_cost() {
+    let scratch = Scratch::new(&shell(1e-7));
+    assert_says(&scratch.expect(0, 0, "plan study.toml -o out"), "CPU hours");
+    scratch.expect(0, 0, "run study.toml -o out");
+    assert!(warns(&scratch.json("analyze out"), "set `max_cpu_hours`"));
+    assert_eq!(scratch.json("status out")["targets"][0]["state"], "missed");
+
+    scratch.set_study(&(shell(1e-7) + "max_cpu_hours = 100"));
+    let job = scratch.start(0);
+    job.wait_for("is unlikely to be met: it would take about");
+    scratch.text("stop out");
+    job.expect(75);
+    assert_eq!(scratch.json("status out")["state"], "stopped");
+
+    // An edit cancels the rest of the round.
+    let sweeps = scratch.sweeps_done();
+    scratch.set_study(&(shell(1e-7) + "max_cpu_hours = 1e-5"));
+    assert_says(&scratch.text("run study.toml -o out"), "`max_cpu_hours`");
+    assert_eq!(scratch.sweeps_done(), sweeps);
+
+    scratch.set_study(&(shell(1e-7) + "update = 'hmc'"));
+    assert_says(&scratch.expect(2, 0, "run study.toml -o out"), "update = heat-bath, not hmc");
+}
