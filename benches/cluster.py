@@ -73,8 +73,9 @@ def memory() -> None:
     for sweeps in (800, 8000):
         usage = Folder().run(study("shell", 1, sweeps=sweeps, **keys))
         print(f"{sweeps} sweeps: {usage.peak_megabytes:.1f} MB")
-    large = {"size": 2560, "cutoff": 256, "young_modulus": 6.2, "warmup": 10}
+    large = {"size": 2560, "cutoff": 256, "young_modulus": 6.2, "warmup": 50}
     for shape in ("square", "soft"):
         # These sweeps fill as many blocks as a task ever has.
-        usage = Folder().run(study("membrane", 1, cutoff_shape=shape, sweeps=768, **large))
+        text = study("membrane", 1, cutoff_shape=shape, sweeps=768, **large)
+        usage = Folder().run(text, "--checkpoint-every", "5s")
         print(f"cutoff 256, {shape}: {usage.peak_megabytes:.0f} MB")

@@ -16,7 +16,7 @@ TURNS = {24: (6, 3000), 64: (3, 1500), 128: (2, 750)}
 def _variances_and_seconds(
     program: Path, cutoff: int, seed: int
 ) -> tuple[NDArray[np.float64], float]:
-    """Means over the walkers: of the relative variance of the modes in each band, and of the time."""
+    """A walker's mean relative variance of the modes in each band, and its time."""
     keys = {"size": 10 * cutoff, "cutoff": cutoff, "young_modulus": 9.8, "update": "hmc"}
     folder = Folder(program)
     folder.run(
@@ -30,7 +30,7 @@ def _variances_and_seconds(
 
 
 def merit(earlier: Path | None) -> None:
-    """1/(variance × CPU seconds) over the earlier build's, warm-up included, by the square cutoff."""
+    """1/(variance × CPU seconds) over the earlier build's, warm-up included."""
     if not earlier:
         print("skipped: it takes an earlier build")
         return
@@ -39,10 +39,10 @@ def merit(earlier: Path | None) -> None:
             [_variances_and_seconds(program, cutoff, seed) for program in (earlier, PROGRAM)]
             for seed in range(turns)
         ]
-        variances = [sum(turn[build][0] for turn in found) for build in (0, 1)]
+        variances = [np.sum([turn[build][0] for turn in found], axis=0) for build in (0, 1)]
         seconds = [sum(turn[build][1] for turn in found) for build in (0, 1)]
         speed = seconds[0] / seconds[1]
-        gains = " ".join(f"{gain:.1f}" for gain in speed * np.divide(*variances))
+        gains = " ".join(f"{gain:.1f}" for gain in speed * variances[0] / variances[1])
         print(
             f"cutoff {cutoff}: {speed:.2f} times the speed; merit by band of |m|² {gains}",
             flush=True,

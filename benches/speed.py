@@ -82,9 +82,8 @@ def roofline() -> None:
         side = 4 * int(text)
         rate = 6.5 * side * 5 * side * math.log2(side) / seconds
         # An FMA is two operations, and a vector holds twice as many numbers in single precision.
-        print(
-            f"force at cutoff {text}: {1e6 * seconds:.0f} µs, {100 * rate / (4 * peak):.0f} % of the peak"
-        )
+        share = rate / (4 * peak)
+        print(f"force at cutoff {text}: {1e6 * seconds:.0f} µs, {share:.0%} of the peak")
 
 
 def merit() -> None:

@@ -38,7 +38,8 @@ def _on_two_ranks(title: str, text: str, program: Path = PROGRAM) -> tuple[float
     wall = folder.run(text, under=mpirun(2)).wall_seconds
     seconds, report = folder.json("status", ".")["cpu_seconds"], folder.json("analyze", ".")
     print(
-        f"{title}: {wall:.0f} s, planned {planned:.0f} s; {seconds:.0f} CPU s, {50 * seconds / wall:.1f} % of two ranks"
+        f"{title}: {wall:.0f} s, planned {planned:.0f} s;",
+        f"{seconds:.0f} CPU s in tasks, {seconds / (2 * wall):.1%} of two ranks",
     )
     for fit in report.get("exponents", []):
         largest = max(averages["cutoff"] for averages in fit["band_averages"])
@@ -49,19 +50,20 @@ def _on_two_ranks(title: str, text: str, program: Path = PROGRAM) -> tuple[float
 
 
 def paper_example(earlier: Path | None) -> None:
-    """The paper's example to its target, and the time that an earlier build's fixed grid would take."""
+    """The paper's example to its target, beside an earlier build's fixed grid."""
     seconds = [_on_two_ranks("by its target", _input("paper-example"))[0]]
     if earlier:
-        spent, report = _on_two_ranks("the earlier build", _input("validation-example"), earlier)
+        # So many sweeps bring that grid to about the same errors.
+        grid = _input("validation-example").replace("7000", "4500").replace("11_000", "7000")
+        spent, report = _on_two_ranks("the earlier build", grid, earlier)
         found = report["shells"][0]["fixed_point"]
         needed = spent * max(found["eta"]["error"] / 0.002, found["omega"]["error"] / 0.05) ** 2
         for seed in (2, 3):
             seconds.append(
                 _on_two_ranks(f"seed {seed}", f"seed = {seed}\n{_input('paper-example')}")[0]
             )
-        print(
-            f"the earlier build needs {needed:.0f} CPU s: {needed / fmean(seconds):.1f} times as long"
-        )
+        ratio = needed / fmean(seconds)
+        print(f"the earlier build needs {needed:.0f} CPU s: {ratio:.1f} times as long")
 
 
 def eta() -> None:
@@ -86,7 +88,8 @@ def auto() -> None:
         found = report["shells"][0]["fixed_point"]
         ratio = found["young_modulus"]["value"] / (1000 * (cutoff / size) ** 2)
         print(
-            f"({size}, {cutoff}, {inner}): {_shown(found)}; {ratio:.2f} of the guess, {seconds:.0f} CPU s"
+            f"({size}, {cutoff}, {inner}): {_shown(found)};",
+            f"{ratio:.2f} of the guess, {seconds:.0f} CPU s",
         )
         print(
             *(f"  warning: {warning}\n" for warning in report["warnings"]),
@@ -121,7 +124,7 @@ def _compare(adaptive: list[dict[str, Any]], fixed: list[dict[str, Any]]) -> Non
             variances.append(variance(values) / len(values))
             spread = variance(values) ** 0.5
             ratios = [
-                f"{spread / fmean(estimate[part] ** 2 for estimate in found) ** 0.5:.2f} of the {part}"
+                f"{spread / fmean(e[part] ** 2 for e in found) ** 0.5:.2f} of the {part}"
                 for part in ("error", "statistical_error")
                 if part in found[0]
             ]

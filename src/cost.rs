@@ -82,7 +82,7 @@ impl Cost {
             warmup_sweeps,
             sweeps: goal.sweeps as f64,
             memory_bytes: 3.0 * block_bytes
-                + points * if method.update == Update::Hmc { 750.0 } else { 520.0 },
+                + points * if method.update == Update::Hmc { 480.0 } else { 360.0 },
             checkpoint_bytes: block_bytes + 40.0 * points + 12.0 * modes,
             record_bytes: 6000.0
                 + 24.0 * modes

@@ -61,11 +61,6 @@ impl Field {
         self.amplitudes.set(-m, value.conj());
     }
 
-    pub fn copy_amplitudes_from(&mut self, other: &Self) {
-        self.amplitudes.re.copy_from_slice(&other.amplitudes.re);
-        self.amplitudes.im.copy_from_slice(&other.amplitudes.im);
-    }
-
     /// Recomputes Φ by FFT.
     pub fn reset_strain(&mut self, spectral: &mut Spectral<f64>) {
         spectral.load(&self.amplitudes);

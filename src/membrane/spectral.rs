@@ -71,6 +71,10 @@ impl<T: Real> Spectral<T> {
         }
     }
 
+    pub(super) fn side(&self) -> usize {
+        self.grid.side()
+    }
+
     pub(super) fn load(&mut self, amplitudes: &Plane) {
         let reach = self.modes.layout.reach;
         for x in 0..=reach {

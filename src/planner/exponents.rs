@@ -7,6 +7,7 @@ use crate::exponents::Budget;
 use crate::membrane::{CutoffShape, System};
 use crate::sampler::Key;
 use crate::study::{Errors, Request};
+use std::collections::BTreeMap;
 
 const SIZE_PER_CUTOFF: u32 = 10;
 /// The couplings u = 0.15 and 0.4, near which G and K(M) have their smallest corrections.
@@ -18,6 +19,12 @@ const FIRST_CUTOFFS: usize = 4;
 const SWEEPS_TO_AFFORD: f64 = 250.0;
 /// Cutoffs this far below the largest get no more sweeps. They would only make the data reject fits.
 const SPAN: u32 = 8;
+/// The spread of the fits is noisy, and a study must not end just when it happens to be small. So
+/// what noise makes of the whole error, on average, must also be within this share of the target.
+const NOISE_SHARE: f64 = 0.8;
+/// These are (error/target)²: the most that the spread alone counts for, and what no η counts as.
+const LARGEST_SPREAD_EXCESS: f64 = 1.5;
+const BLIND_EXCESS: f64 = 2.0;
 /// With this many cutoffs and still no η, more are no use.
 const MOST_BLIND_CUTOFFS: usize = 9;
 const EVEN_SHARE: f64 = 0.5;
@@ -46,12 +53,16 @@ pub(super) fn assess(request: &Request, stock: &Stock) -> Assessment {
 
     let Budget { eta, is_strained, parts } = Budget::new(&stock.sound_records());
     assessment.errors = Errors { eta: eta.map(|eta| eta.error), omega: None };
-    // The spread of the fits is noisy, so what the noise makes on average must meet the target too.
     let noise: f64 = parts.iter().map(|(_, part)| part).sum();
-    let excess = eta.map_or(3.0, |eta| noise.max(eta.error.powi(2)) / target.powi(2));
-    if excess <= 1.0 {
+    let [by_noise, as_quoted] = eta.map_or([BLIND_EXCESS; 2], |eta| {
+        [noise / (NOISE_SHARE * target).powi(2), (eta.error / target).powi(2)]
+    });
+    if by_noise.max(as_quoted) <= 1.0 {
         return assessment;
     }
+    // A large spread may be bad luck too, so it sizes no large round, and half counts in the forecast.
+    let excess = by_noise.max(as_quoted.min(LARGEST_SPREAD_EXCESS));
+    let power = COST_POWER * 0.5 * (1.0 + by_noise.max(as_quoted).ln() / excess.ln());
 
     let is_systematic =
         is_strained || eta.is_none_or(|eta| eta.systematic_error > eta.statistical_error);
@@ -63,12 +74,14 @@ pub(super) fn assess(request: &Request, stock: &Stock) -> Assessment {
                 < stock.seconds()
     });
     assessment.ensembles.extend(larger.into_iter().flatten());
-    let mut fed = parts;
-    fed.retain(|(system, _)| SPAN * system.cutoff >= CUTOFFS[count - 1]);
-    let fed = Vec::from_iter(fed.into_iter().map(|(system, part)| (key(system), part)));
+    // A membrane that is too short to be in the fit has no part, but gets its even share.
+    let mut fed = BTreeMap::from_iter(CUTOFFS[..count].iter().flat_map(keys).map(|key| (key, 0.0)));
+    fed.extend(parts.into_iter().map(|(system, part)| (key(system), part)));
+    fed.retain(|key, _| SPAN * key.system.cutoff >= CUTOFFS[count - 1]);
+    let fed = Vec::from_iter(fed);
     assessment.need = match sources(request, stock, &fed, excess) {
         Some(sources) if eta.is_some() || count < MOST_BLIND_CUTOFFS => {
-            Need::Precision { sources, power: COST_POWER }
+            Need::Precision { sources, power }
         }
         _ => Need::Advice("the joint fit gives no η; `analyze` says why".into()),
     };

@@ -25,9 +25,8 @@ const DEFAULT_CPU_HOURS: f64 = 1000.0;
 /// A round adds from this share of the work so far to this multiple. Smaller rounds would stop a
 /// study at the first lucky error, and larger ones would rest on too little.
 const GROWTH: [f64; 2] = [0.12, 2.0];
-/// Until so much work is done, the cost to come may be too high by up to this factor.
+/// Until so much work is done, the results forecast the cost no better than a guess does.
 const TELLING_SECONDS: f64 = 60.0;
-const EARLY_DOUBT: f64 = 10.0;
 
 pub struct Decision {
     /// None once the request is settled.
@@ -89,19 +88,22 @@ pub fn decide(request: &Request, stock: &Stock) -> Decision {
             if size > 0.25 * least {
                 allocation.spend(size - round.seconds(), &mut round);
             }
-            let to_come = spent * ((1.0 + needed.max(least) / spent).powf(power) - 1.0);
-            (
-                to_come.max(guessed),
-                if size < least { Verdict::AtCeiling } else { Verdict::AtMaxSweeps },
-            )
+            let by_results = spent * (1.0 + needed.max(least) / spent).powf(power);
+            let trust = (spent / TELLING_SECONDS.min(0.1 * guessed_seconds)).min(1.0);
+            let whole = by_results.powf(trust) * guessed_seconds.powf(1.0 - trust);
+            let if_idle = if size < least { Verdict::AtCeiling } else { Verdict::AtMaxSweeps };
+            ((whole - spent).max(guessed).max(round.seconds()), if_idle)
         }
     };
     outlook.cpu_hours_to_come = to_come / 3600.0;
-    let doubt = if spent < TELLING_SECONDS { EARLY_DOUBT } else { 1.0 };
-    let is_too_dear = spent + to_come > doubt * ceiling;
+    let is_too_dear = spent + to_come > ceiling;
+    let is_surely_too_dear =
+        spent + to_come > ceiling * if spent < TELLING_SECONDS { 10.0 } else { 1.0 };
     outlook.verdict = match () {
         () if round.is_empty() => if_idle,
-        () if is_too_dear && request.max_cpu_hours.is_none() && spent > 0.0 => Verdict::NeedsLeave,
+        () if is_surely_too_dear && request.max_cpu_hours.is_none() && spent > 0.0 => {
+            Verdict::NeedsLeave
+        }
         () if spent + round.seconds() > (1.0 + GROWTH[0]) * ceiling => Verdict::AtCeiling,
         () if is_too_dear => Verdict::BeyondCeiling,
         () => Verdict::Open,

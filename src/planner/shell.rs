@@ -155,9 +155,14 @@ fn precision(
     errors: Errors,
     target: Errors,
 ) -> Need {
-    let excess = [(errors.eta, target.eta), (errors.omega, target.omega)].map(|(error, target)| {
-        error.zip(target).map_or(0.0, |(error, target)| (error / target).powi(2))
-    });
+    let mut excess =
+        [(errors.eta, target.eta), (errors.omega, target.omega)].map(|(error, target)| {
+            error.zip(target).map_or(0.0, |(error, target)| (error / target).powi(2))
+        });
+    // An error that leaves out many resamples is too small to stop on.
+    if target.omega.is_some() && shell.paper.has_many_failures() {
+        excess[1] = excess[1].max(2.0);
+    }
     if excess.iter().all(|&excess| excess <= 1.0) {
         return Need::Nothing;
     }

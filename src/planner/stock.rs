@@ -13,6 +13,8 @@ const FIRST_SWEEPS: u64 = 512;
 const LONGEST_MENDING: u64 = 400 * FIRST_SWEEPS;
 /// A task is lengthened to this many times what would just clear it of a flag.
 const MENDING_MARGIN: f64 = 1.3;
+/// The joint fit takes 17 blocks, each of 16 to 32 τ_int.
+const TAUS_FOR_COVARIANCE: f64 = 550.0;
 /// A further walker runs at least this many times as long as its warm-up.
 const WARMUPS_PER_WALKER: u64 = 6;
 
@@ -59,13 +61,13 @@ impl Stock {
 
 /// The sweeps at which a walker like this one would have tunnelled and decorrelated enough.
 fn sweeps_to_be_trusted(record: &Record) -> u64 {
-    let for_tunnels = match &record.measurements {
+    let for_its_kind = match &record.measurements {
         Measurements::Tracer(tracer) => {
             (record.sweeps * FEWEST_TUNNELS).div_ceil(tracer.tunnels.max(3))
         }
-        Measurements::Heights(_) => 0,
+        Measurements::Heights(_) => (TAUS_FOR_COVARIANCE * record.tau_int) as u64,
     };
-    for_tunnels.max((FEWEST_TAUS * record.tau_int).ceil() as u64)
+    for_its_kind.max((FEWEST_TAUS * record.tau_int).ceil() as u64)
 }
 
 pub(super) struct Round<'a> {

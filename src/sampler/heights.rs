@@ -4,7 +4,7 @@ use super::HeightRecord;
 use super::controls::Controls;
 use super::elasticity::Elasticity;
 use super::long_waves::{LongWaves, long_classes};
-use crate::membrane::{CutoffShape, Field, InstructionSet, Mode, Model, System, Virials};
+use crate::membrane::{CutoffShape, Field, InstructionSet, Mode, Model, Sample, System, Virials};
 use crate::stats::{Binning, Blocks};
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +26,7 @@ pub struct Heights {
 /// Scratch and tables for the measurements. No result depends on what an earlier one left in it.
 pub struct Gauge {
     classes: Vec<Mode>,
-    virials: Virials,
+    pub virials: Virials,
     squares: Vec<f64>,
 }
 
@@ -59,13 +59,19 @@ impl Heights {
     }
 
     /// Learns from a configuration late in warm-up.
-    pub fn learn(&mut self, field: &Field, gauge: &mut Gauge) {
-        self.controls.learn(&gauge.virials.measure(field));
+    pub fn learn(&mut self, samples: &[Sample]) {
+        self.controls.learn(samples);
     }
 
-    pub fn measure(&mut self, field: &Field, modes: &[Mode], gauge: &mut Gauge) {
+    pub fn measure(
+        &mut self,
+        field: &Field,
+        modes: &[Mode],
+        samples: &[Sample],
+        gauge: &mut Gauge,
+    ) {
         let Gauge { classes, virials, squares } = gauge;
-        let values = self.controls.apply(&virials.measure(field));
+        let values = self.controls.apply(samples);
         squares.clear();
         squares.extend_from_slice(virials.plain_squares());
         self.plain_sums.push(2.0 * squares.iter().sum::<f64>());

@@ -4,6 +4,7 @@ use super::phase_space::PhaseSpace;
 use super::{Key, Rng};
 use crate::membrane::{Field, InstructionSet, Mode, Spectral};
 use crate::stats::{Binning, Estimate, median};
+use num_complex::Complex64;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,8 @@ const MEAN_LENGTH: f64 = std::f64::consts::FRAC_PI_2;
 const LENGTH_JITTER: f64 = 0.25;
 /// The accept step and the measurements cost about four kicks, so rejections are dear.
 const TARGET_ACCEPTANCE: f64 = 0.92;
+/// The step recovers slowly at so high a target, so one bad trajectory must not shrink it far.
+const LEAST_TELLING_ACCEPTANCE: f64 = 0.6;
 /// A step has two kicks, at its Gauss–Legendre nodes ½ ∓ √3/6. That cancels leapfrog's leading
 /// error, and takes fewer kicks for the same acceptance.
 const GAUSS_NODE: f64 = 0.211_324_865_405_187_1;
@@ -48,20 +51,26 @@ pub struct Hmc {
 
 /// Scratch that trajectories share. No result depends on what an earlier one left in it.
 pub struct Workspace {
-    proposal: Field,
+    /// The amplitudes to go back to. Rejections are too rare for a copy of the strain to pay.
+    start: Vec<Complex64>,
     motion: PhaseSpace,
     has_masses: bool,
     inner_cutoff: u32,
 }
 
 impl Workspace {
-    pub fn new(key: &Key, field: &Field, instructions: InstructionSet) -> Self {
+    pub fn new(key: &Key, instructions: InstructionSet) -> Self {
         Self {
-            proposal: field.clone(),
-            motion: PhaseSpace::new(field.model(), instructions),
+            start: Vec::new(),
+            motion: PhaseSpace::new(key.system.model(), instructions),
             has_masses: false,
             inner_cutoff: key.inner_cutoff(),
         }
+    }
+
+    /// Between trajectories, it is free for others to use.
+    pub fn forces(&mut self) -> &mut Spectral<f32> {
+        &mut self.motion.forces
     }
 }
 
@@ -97,7 +106,7 @@ impl Hmc {
         phase: Phase,
         rng: &mut Rng,
     ) {
-        let Workspace { proposal, motion, .. } = work;
+        let Workspace { start, motion, .. } = work;
         let tune = phase != Phase::Frozen;
         // The masses change only while they are tuned.
         if tune || !std::mem::replace(&mut work.has_masses, true) {
@@ -117,12 +126,13 @@ impl Hmc {
         }
         let virials = tune.then(|| Vec::from_iter(modes.iter().map(|&m| motion.virial(m))));
         motion.rotate(GAUSS_NODE * step);
-        proposal.copy_amplitudes_from(field);
-        motion.land(proposal, modes);
-        proposal.reset_strain(exact);
+        start.clear();
+        start.extend(modes.iter().map(|&m| field.amplitude(m)));
+        motion.land(field, modes);
+        field.reset_strain(exact);
 
         let [bending, new_kinetic] = motion.energies();
-        let rise = bending + proposal.stretching_energy() - potential;
+        let rise = bending + field.stretching_energy() - potential;
         let mut change = rise + new_kinetic - kinetic;
         if phase == Phase::Relaxing {
             change /= 1.0 + RELAXED_ERROR_PER_MODE * modes.len() as f64;
@@ -132,8 +142,9 @@ impl Hmc {
         // Far above equilibrium, as a very strong coupling starts, even the smallest step fails.
         // Warm-up needs no detailed balance, so it then takes whatever leads downhill.
         let is_stuck = tune && !accepted && self.step == SMALLEST_STEP;
-        if accepted || is_stuck && rise < 0.0 {
-            std::mem::swap(field, proposal);
+        if !(accepted || is_stuck && rise < 0.0) {
+            modes.iter().zip(start.iter()).for_each(|(&m, &value)| field.set_amplitude(m, value));
+            field.reset_strain(exact);
         }
         self.accepted.push(accepted.into());
         self.boltzmann_factors.push(boltzmann_factor);
@@ -149,7 +160,7 @@ impl Hmc {
     fn tune_step(&mut self, acceptance: f64) {
         self.tuned_trajectories += 1;
         let gain = 0.7 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
-        let factor = (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
+        let factor = (gain * (acceptance.max(LEAST_TELLING_ACCEPTANCE) - TARGET_ACCEPTANCE)).exp();
         self.step = (self.step * factor).clamp(SMALLEST_STEP, LARGEST_STEP);
     }
 

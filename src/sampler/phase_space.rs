@@ -18,7 +18,7 @@ pub struct PhaseSpace {
     bare_ratios: Aligned,
     /// The slow modes that are not zero.
     held: Vec<(Mode, Complex64)>,
-    forces: Spectral<f32>,
+    pub forces: Spectral<f32>,
     model: Model,
     instructions: InstructionSet,
 }

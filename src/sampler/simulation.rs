@@ -59,7 +59,7 @@ impl Simulation {
                 .map(|tracer| TracerModes::new(tracer.shape, tracer.j, model.reach())),
             gauge: None,
             workspace: matches!(state.updater, Updater::Hmc(_))
-                .then(|| Workspace::new(&key, &field, instructions)),
+                .then(|| Workspace::new(&key, instructions)),
             odds: Vec::new(),
             instructions,
             field,
@@ -140,10 +140,12 @@ impl Simulation {
         {
             let gauge =
                 self.gauge.get_or_insert_with(|| Gauge::new(self.field.model(), self.instructions));
+            let samples =
+                gauge.virials.measure(&self.field, self.workspace.as_mut().map(Workspace::forces));
             if self.state.measuring {
-                heights.measure(&self.field, &self.modes, gauge);
+                heights.measure(&self.field, &self.modes, &samples, gauge);
             } else {
-                heights.learn(&self.field, gauge);
+                heights.learn(&samples);
             }
         }
     }

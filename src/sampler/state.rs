@@ -178,9 +178,9 @@ impl State {
 
     pub(super) fn phase(&self) -> Phase {
         match self.warmup_sweeps {
-            done if 16 * done < self.task.method.warmup.into() => Phase::Relaxing,
-            _ if self.is_settling() => Phase::Tuning,
-            _ => Phase::Frozen,
+            _ if !self.is_settling() => Phase::Frozen,
+            done if done < (self.task.method.warmup / 16).max(5).into() => Phase::Relaxing,
+            _ => Phase::Tuning,
         }
     }
 

@@ -4,7 +4,7 @@ use super::link::{Letter, Link};
 use super::message::{Assignment, Message, News, Order, Then};
 use super::thread_cpu_seconds;
 use crate::membrane::InstructionSet;
-use crate::sampler::Simulation;
+use crate::sampler::{Simulation, State};
 use crate::store::Checkpoint;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
@@ -59,8 +59,7 @@ impl Crew {
             }
             None => Simulation::start(task, self.instructions),
         };
-        let save = |simulation: &Simulation, then: Then| {
-            let mut state = simulation.save();
+        let save = |mut state: State, then: Then| {
             // This thread was made for this task, so all of its time is the task's.
             state.cpu_seconds += thread_cpu_seconds();
             let checkpoint = Box::new(Checkpoint {
@@ -80,7 +79,7 @@ impl Crew {
             }
             let now = Instant::now();
             if now - saved_at >= checkpoint_every {
-                save(&simulation, Then::Continues);
+                save(simulation.save(), Then::Continues);
                 saved_at = Instant::now();
             }
             let gives_way = gives_way && simulation.state().can_tell_last_sweep();
@@ -95,7 +94,10 @@ impl Crew {
             }
             simulation.step().map_err(|error| error.to_string())?;
         };
-        save(&simulation, end);
+        // Its scratch goes first, since rank 0 needs memory to make the record.
+        let state = simulation.save();
+        drop(simulation);
+        save(state, end);
         Ok(())
     }
 }

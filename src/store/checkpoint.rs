@@ -6,6 +6,7 @@
 use super::format_1;
 use crate::sampler::State;
 use serde::{Deserialize, Serialize};
+use std::io::{self, BufWriter, Write};
 
 const MAGIC: &[u8; 8] = b"FMCRGCKP";
 pub(super) const FORMAT_VERSION: u32 = 2;
@@ -27,11 +28,36 @@ pub enum Unusable {
     Newer(u32),
 }
 
+/// Keeps the checksum of all that it writes.
+struct Summing<W>(W, crc32fast::Hasher);
+
+impl<W: Write> Write for Summing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
 impl Checkpoint {
+    /// Piece by piece, since the bytes of a large system would take much memory.
+    pub fn write(&self, file: impl Write) -> io::Result<()> {
+        let mut writer = BufWriter::with_capacity(1 << 16, Summing(file, crc32fast::Hasher::new()));
+        writer.write_all(&[MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat())?;
+        rmp_serde::encode::write_named(&mut writer, self).map_err(|cause| match cause {
+            rmp_serde::encode::Error::InvalidValueWrite(cause) => cause.into(),
+            other => io::Error::other(other),
+        })?;
+        let Summing(mut file, sum) = writer.into_inner()?;
+        file.write_all(&sum.finalize().to_le_bytes())
+    }
+
+    #[cfg(test)]
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat();
-        rmp_serde::encode::write_named(&mut bytes, self).expect("a state holds only plain data");
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        let mut bytes = Vec::new();
+        self.write(&mut bytes).unwrap();
         bytes
     }
 

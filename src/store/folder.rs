@@ -155,8 +155,9 @@ impl Folder {
         for checkpoint in checkpoints {
             let name = checkpoint.state.task.key.to_string();
             let [file, previous] = [CURRENT, PREVIOUS].map(|suffix| checkpoint_file(&name, suffix));
-            let saved = self
-                .replace(&file, Some(&previous), |aside| fs::write(aside, checkpoint.to_bytes()));
+            let saved = self.replace(&file, Some(&previous), |aside| {
+                checkpoint.write(fs::File::create(aside)?)
+            });
             outcome = outcome.and(saved.map_err(|cause| self.cannot_write(file, cause)));
         }
         if has_any {

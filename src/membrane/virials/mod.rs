@@ -51,8 +51,9 @@ pub struct Virials {
     modes: Vec<Mode>,
     /// The sum of |φ|² over each class of the model's modes.
     squares: Aligned,
-    /// Its rounding adds noise to a virial, but far less than the virial has.
-    spectral: Spectral<f32>,
+    least_side: usize,
+    /// Made only if none is lent. Its rounding adds noise to a virial, but far less than that has.
+    spectral: Option<Spectral<f32>>,
     instructions: InstructionSet,
 }
 
@@ -66,29 +67,33 @@ impl Virials {
         Self {
             modes: model.modes().collect(),
             squares: Aligned::zeros(tables.constants.len()),
-            spectral: Spectral::new(model.reach(), least_side, instructions),
+            least_side,
+            spectral: None,
             tables,
             instructions,
         }
     }
 
-    /// One sample for each class.
-    pub fn measure(&mut self, field: &Field) -> Vec<Sample> {
-        self.spectral.load(&field.amplitudes);
-        self.spectral.stretching_gradient(field.model.coupling);
+    /// One sample for each class. Any `lent` transform is used as scratch, if its grid is fine enough.
+    pub fn measure(&mut self, field: &Field, lent: Option<&mut Spectral<f32>>) -> Vec<Sample> {
+        let own = || Spectral::new(field.model.reach(), self.least_side, self.instructions);
+        let spectral = lent
+            .filter(|lent| lent.side() >= self.least_side)
+            .unwrap_or_else(|| self.spectral.get_or_insert_with(own));
+        spectral.load(&field.amplitudes);
+        spectral.stretching_gradient(field.model.coupling);
         let members = self.tables.classes.iter().map(|class| class.members(&self.tables.waves));
-        let stretching: Vec<Vec<Complex64>> = members
-            .map(|waves| waves.iter().map(|&m| self.spectral.modes.get(m)).collect())
-            .collect();
+        let stretching: Vec<Vec<Complex64>> =
+            members.map(|waves| waves.iter().map(|&m| spectral.modes.get(m)).collect()).collect();
         self.squares.fill(0.0);
-        self.spectral.modes.keep_only(&self.modes, |m, stretching| {
+        spectral.modes.keep_only(&self.modes, |m, stretching| {
             let (class, amplitude) = (m.class_index(), field.amplitude(m));
             let [bare, mobility] = self.tables.constants[class];
             self.squares[class] += amplitude.norm_sqr();
             mobility * (bare * amplitude + stretching)
         });
         let waves = &self.tables.waves;
-        let pushes: Vec<Complex64> = (self.spectral.mixed_sums(waves).zip(waves))
+        let pushes: Vec<Complex64> = (spectral.mixed_sums(waves).zip(waves))
             .map(|(sum, big)| sum * (2.0 / big.norm_squared()))
             .collect();
         self.instructions.vectorized(

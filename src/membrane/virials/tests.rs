@@ -74,7 +74,7 @@ fn virials_match_their_formulas_on_every_instruction_set() {
             (plain::strain(&field, big).conj() * push).re - spread
         };
         for instructions in InstructionSet::available() {
-            let samples = Virials::new(model, &classes, instructions).measure(&field);
+            let samples = Virials::new(model, &classes, instructions).measure(&field, None);
             for (&class, Sample { square, screening }) in classes.iter().zip(samples) {
                 // The rounding of `f32`, in sums that largely cancel.
                 let is_near =

@@ -120,6 +120,10 @@ impl Flow {
         (flow, warnings)
     }
 
+    pub fn has_many_failures(&self) -> bool {
+        self.failed_block_resamples as f64 > TOLERATED_FAILURES * RESAMPLES as f64
+    }
+
     /// Fits the widest window of K that the data do not reject.
     fn fit<'a>(
         &mut self,
