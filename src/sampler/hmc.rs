@@ -16,6 +16,8 @@ const LENGTH_JITTER: f64 = 0.25;
 const TARGET_ACCEPTANCE: f64 = 0.92;
 /// The step recovers slowly at so high a target, so one bad trajectory must not shrink it far.
 const LEAST_TELLING_ACCEPTANCE: f64 = 0.6;
+/// Below this, the trajectory was no bad luck but unstable.
+const UNSTABLE_ACCEPTANCE: f64 = 1e-4;
 /// A step has two kicks, at its Gauss–Legendre nodes ½ ∓ √3/6. That cancels leapfrog's leading
 /// error, and takes fewer kicks for the same acceptance.
 const GAUSS_NODE: f64 = 0.211_324_865_405_187_1;
@@ -159,8 +161,13 @@ impl Hmc {
     /// Robbins–Monro steps of ln(step) toward the target acceptance.
     fn tune_step(&mut self, acceptance: f64) {
         self.tuned_trajectories += 1;
+        let acceptance = if acceptance < UNSTABLE_ACCEPTANCE {
+            0.0
+        } else {
+            acceptance.max(LEAST_TELLING_ACCEPTANCE)
+        };
         let gain = 0.7 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
-        let factor = (gain * (acceptance.max(LEAST_TELLING_ACCEPTANCE) - TARGET_ACCEPTANCE)).exp();
+        let factor = (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
         self.step = (self.step * factor).clamp(SMALLEST_STEP, LARGEST_STEP);
     }
 

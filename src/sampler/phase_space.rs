@@ -55,6 +55,11 @@ impl PhaseSpace {
         inner_cutoff: u32,
         rng: &mut Rng,
     ) {
+        // A trajectory that blew up has left NaN where there should be zeros.
+        for plane in [&mut self.positions, &mut self.momenta] {
+            plane.re.fill(0.0);
+            plane.im.fill(0.0);
+        }
         for (&m, root_mass) in modes.iter().zip(root_masses) {
             self.positions.set(m, root_mass * field.amplitude(m));
             self.momenta.set(m, complex_normal(rng));

@@ -24,12 +24,13 @@ fn unpack(version: u32) -> (Scratch, String) {
     (scratch, study)
 }
 
-/// Asserts that `out` has those datasets of `old` whose name has this `part`.
+/// Asserts that `out` has those datasets of `old` whose name `is_wanted`.
 #[track_caller]
-fn assert_kept(scratch: &Scratch, part: &str, tolerance: f64) {
+fn assert_kept(scratch: &Scratch, is_wanted: fn(&str) -> bool, tolerance: f64) {
     let (mut old, new) = (scratch.bits("old"), scratch.bits("out"));
-    old.retain(|name, _| name.contains(part));
-    assert!(old.len() > if part.is_empty() { 40 } else { 10 });
+    let all = old.len();
+    old.retain(|name, _| is_wanted(name));
+    assert!(all > 40 && old.len() > 10);
     for (name, bits) in old {
         assert_eq!(bits.len(), new[&name].len(), "{name}");
         for (a, b) in
@@ -50,7 +51,7 @@ fn the_checkpoints_of_every_version_give_its_results_and_continue() {
             "{log}"
         );
         // Derived datasets may round differently on another machine.
-        assert_kept(&scratch, "", 1e-12);
+        assert_kept(&scratch, |_| true, 1e-12);
         let report = scratch.json("analyze old/results.h5");
         let shells = report["shells"].as_array().unwrap();
         assert_eq!(
@@ -75,6 +76,10 @@ fn the_tasks_of_every_version_keep_their_names_and_random_streams() {
         scratch.set_study(&study.replace("warmup = 100_000", ""));
         scratch.expect(0, 0, "run study.toml -o out");
         // The heat bath, at K = 12, forgets the rounding in which instruction sets differ.
-        assert_kept(&scratch, "_K12_", 1e-6);
+        // A membrane's estimators may improve, but its last configuration shows the whole chain.
+        let is_of_chain = |name: &str| {
+            name.contains("_K12_") && (name.contains("shell") || name.ends_with("snapshot"))
+        };
+        assert_kept(&scratch, is_of_chain, 1e-6);
     }
 }

@@ -15,9 +15,6 @@ use crate::stats::{Correlated, Equation, FitAverage, SlopeFit, fit_slope};
 
 /// The two lists of choices were fixed on the screening approximation and on synthetic data.
 const LARGEST_XS: [f64; 6] = [0.12, 0.15, 0.18, 0.22, 0.26, LARGEST_X];
-/// For data so precise that no few powers describe them up to the usual limits.
-const CLOSER_XS: [f64; 3] = [0.085, 0.06, 0.04];
-const FEWEST_SPARE_DATA: usize = 30;
 pub const POWERS: [&[f64]; 5] =
     [&[1.3, 2.0], &[1.6, 2.0], &[2.0, 4.0], &[1.0, 2.0, 3.0], &[1.6, 2.0, 3.6]];
 /// The spread of fewer fits than this is no measure of the systematic error.
@@ -96,24 +93,15 @@ impl<'a> JointFit<'a> {
         })
     }
 
-    /// Every choice of fit that the data determine. While they reject nearly all, the limit on x
-    /// closes in further.
+    /// Every choice of fit that the data determine.
     pub fn choices(&self, variant: Variant) -> Vec<Choice> {
-        let up_to = |largest_x: f64| {
-            POWERS.into_iter().filter_map(move |usual| {
+        let mut choices = Vec::new();
+        for largest_x in self.largest_xs(variant) {
+            for usual in POWERS {
                 let powers = [variant.extra_power.as_slice(), usual].concat();
-                Some(Choice { largest_x, fit: self.fit(largest_x, &powers, variant)?, powers })
-            })
-        };
-        let mut choices: Vec<Choice> =
-            self.largest_xs(variant).into_iter().flat_map(up_to).collect();
-        for largest_x in CLOSER_XS {
-            if self.average(&choices).err() != Some(Shortfall::Rejected) {
-                break;
+                let fit = self.fit(largest_x, &powers, variant);
+                choices.extend(fit.map(|fit| Choice { largest_x, powers, fit }));
             }
-            // A fit with next to no data to spare would pass whatever they are.
-            let is_tested = |own: &Choice| own.fit.goodness.degrees_of_freedom >= FEWEST_SPARE_DATA;
-            choices.splice(0..0, up_to(largest_x).filter(is_tested));
         }
         choices
     }

@@ -222,17 +222,6 @@ fn a_broken_symmetry_or_universality_fails_its_check() {
 }
 
 #[test]
-fn data_too_precise_for_the_usual_limits_are_fitted_closer_to_x_0() {
-    let exact = with_term(screening_approximation(1, 30.0), |_, _, ln_l, band| {
-        1e5 * band.moment(7.0) * (-7.0 * ln_l).exp()
-    });
-    let (exponents, _) = analysed(measured(&exact, 0.0, 0));
-    let eta = exponents.eta.unwrap();
-    assert!(exponents.fits.iter().all(|fit| fit.share == 0.0 || fit.largest_x < 0.12));
-    assert!((eta.value - exact_eta(1)).abs() < 2.0 * eta.error && eta.error < 0.01, "{eta:?}");
-}
-
-#[test]
 fn too_few_data_say_what_to_add() {
     let part = |cutoffs: &[u32], factor: f64| {
         let mut all = measured(&screening_approximation(1, QUICK_HOURS), 1.0, 0);

@@ -11,6 +11,8 @@ fn a_chain_saved_and_resumed_at_every_step_is_the_same_chain() {
             dumbbell(shell),
             membrane_task((30, 3), 5.0, update, 70),
             soft_task((30, 3), 5.0, update, 70),
+            // Its first trajectories blow up, and must leave nothing in the scratch.
+            membrane_task((1_000_000, 3), 1e6, update, 70),
         ] {
             let instructions = InstructionSet::widest();
             let mut state = Simulation::start(task, instructions).save();
