@@ -141,18 +141,14 @@ def cutoffs() -> None:
 
 
 def virials() -> None:
-    """What the virials of the long waves gain in variance, and what a soft trajectory costs."""
+    """What the virials gain in the variance of K(M), and what a trajectory costs with them."""
     keys = {"size": 320, "cutoff": 32, "young_modulus": 6.2}
     square = steady_sweep(3000, (), **keys)[0]
-    # With the first sweep, these fill 96 equal blocks.
-    soft, task, _ = steady_sweep(96 * 128 - 1, (), cutoff_shape="soft", **keys)
+    # With the first sweep, these fill 192 equal blocks.
+    soft, task, _ = steady_sweep(192 * 64 - 1, (), cutoff_shape="soft", **keys)
     print(f"a trajectory: {1e3 * soft:.2f} ms soft, {1e3 * square:.2f} ms square")
     on_axis = task.long_modes[:, 1] == 0
-    plain_errors = {
-        "screening": task.screening_error,
-        "q4_green": task.q4_green_error[task.green_modes[:, 1] == 0],
-    }
-    for name, plain in plain_errors.items():
-        means = task[f"block_long_{name}"][:, on_axis] / task.block_long_sweeps[:, None]
-        gains = plain[: on_axis.sum()] ** 2 / (means.var(axis=0, ddof=1) / len(means))
-        print(f"{name} at m = 1, 2, …:", *(f"{gain:.1f}" for gain in gains))
+    means = task.block_long_screening[:, on_axis] / task.block_long_sweeps[:, None]
+    plain = task.screening_error[: on_axis.sum()] ** 2
+    gains = plain / (means.var(axis=0, ddof=1) / len(means))
+    print("K(M) at M = 1, 2, …:", *(f"{gain:.1f}" for gain in gains))

@@ -2,7 +2,7 @@
 
 use super::open_tables::{add_requests, read_requests};
 use super::sampling::{self, Sampling};
-use super::{Study, keys};
+use super::{Request, Study, keys};
 use crate::input::{self, Checked, Table, Value};
 use crate::membrane::{CUTOFFS, CutoffShape, SIZES, System, TracerShape, YOUNG_MODULI};
 use crate::sampler::{Key, Task, Tracer};
@@ -37,17 +37,19 @@ pub fn study(text: &str) -> Checked<Study> {
             let kind = study.key.clone();
             let table = keys::table(study, &known_keys(&kind))?;
             let own = read_requests(&kind, &table, defaults, seed)?;
+            let mut count_in = |table: &Table, tasks: usize| {
+                count = count.saturating_add(tasks);
+                let cause = format!("brings the input to {count} tasks; the limit is {MOST_TASKS}");
+                if count > MOST_TASKS { Err(table.error(cause)) } else { Ok(()) }
+            };
             if !own.is_empty() {
+                count_in(&table, own.iter().map(Request::fewest_tasks).sum())?;
                 add_requests(&mut requests, own, &table)?;
                 continue;
             }
             let block = Block::read(table, kind == "shell", defaults)?;
             let systems = block.geometries.len() * block.young_moduli.len();
-            count = count.saturating_add(systems.saturating_mul(block.sampling.walkers as usize));
-            if count > MOST_TASKS {
-                let cause = format!("brings the input to {count} tasks; the limit is {MOST_TASKS}");
-                return Err(block.table.error(cause));
-            }
+            count_in(&block.table, systems.saturating_mul(block.sampling.walkers as usize))?;
             blocks.push(block);
         }
     }

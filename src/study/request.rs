@@ -96,6 +96,18 @@ impl Request {
         }
     }
 
+    /// About so many tasks come of it, before any run is split.
+    pub(super) fn fewest_tasks(&self) -> usize {
+        const USUAL_SYSTEMS: usize = 8;
+        let ensembles = match &self.subject {
+            Subject::Shell(own) => {
+                own.tracers.len() * own.young_moduli.as_ref().map_or(USUAL_SYSTEMS, Vec::len)
+            }
+            Subject::Exponents => USUAL_SYSTEMS,
+        };
+        ensembles * self.sampling.walkers as usize
+    }
+
     pub fn task(&self, key: Key, sweeps: u64) -> Task {
         self.sampling.task_of_length(key, sweeps)
     }

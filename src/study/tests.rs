@@ -147,6 +147,7 @@ fn bad_input_names_its_line_key_and_cause() {
         ("size = 240\n", "", "line 5: `shell` lacks the key `size`"),
         ("9.8]", &clash, "repeats the task shell_240_24_3_K6_j1_s7_w0 of line 5"),
         (shell, "", "nothing to do"),
+        ("[6, 9.8]", "'auto'\nwalkers = 1e5", "the limit is 400000"),
         ("[6, 9.8]", "'atuo'", "did you mean `auto`?"),
         ("[6, 9.8]", "auto", "write \"auto\""),
         ("[6, 9.8]", "'auto'\ntarget = 0.002", "line 10: `target` must be a table of the errors"),
