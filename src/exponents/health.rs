@@ -66,3 +66,21 @@ pub fn listing(trouble: &str, names: &[String]) -> Option<String> {
         )),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exponents::{Options, analyze};
+    use crate::sampler::Update;
+    use crate::testing::{membrane_task, simulate};
+
+    #[test]
+    fn a_chain_that_hardly_moved_gives_a_warning_and_no_result() {
+        let mut record = simulate(membrane_task((30, 3), 5.0, Update::Hmc, 200)).record().unwrap();
+        assert_eq!(analyze(&[record.clone().into()], Options::default()).membranes.len(), 1);
+        let Acceptance::Trajectories { rate, .. } = &mut record.acceptance else { panic!() };
+        *rate = 0.05;
+        let report = analyze(&[record.into()], Options::default());
+        assert!(report.membranes.is_empty() && report.warnings[0].contains("hardly moved"));
+    }
+}

@@ -24,15 +24,14 @@ fn assert_agree(first: &Value, second: &Value) {
 }
 
 #[test]
-fn hmc_finds_equilibrium_at_the_strongest_coupling_or_gives_no_result() {
+fn hmc_finds_equilibrium_at_the_strongest_coupling_after_the_shortest_warm_up() {
     let study = "[[membrane]]\nsize = 1000000\ncutoff = 8\nyoung_modulus = 1e6\nsweeps = 500\n";
     let height = |setting: &str| {
-        let report = analysed(&format!("{study}{setting}")).1;
-        (report["membranes"][0]["mean_square_height"].clone(), report)
+        analysed(&format!("{study}{setting}")).1["membranes"][0]["mean_square_height"].clone()
     };
-    assert_agree(&height("update = 'hmc'").0, &height("update = 'heat-bath'").0);
-    let (stuck, report) = height("update = 'hmc'\nwarmup = 10");
-    assert!(stuck.is_null() && warns(&report, "the chain hardly moved"), "{report}");
+    let by_heat_bath = height("update = 'heat-bath'");
+    assert_agree(&height("update = 'hmc'"), &by_heat_bath);
+    assert_agree(&height("update = 'hmc'\nwarmup = 10"), &by_heat_bath);
 }
 
 #[test]
