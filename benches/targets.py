@@ -50,20 +50,23 @@ def _on_two_ranks(title: str, text: str, program: Path = PROGRAM) -> tuple[float
 
 
 def paper_example(earlier: Path | None) -> None:
-    """The paper's example to its target, beside an earlier build's fixed grid."""
-    seconds = [_on_two_ranks("by its target", _input("paper-example"))[0]]
-    if earlier:
-        # So many sweeps bring that grid to about the same errors.
-        grid = _input("validation-example").replace("7000", "4500").replace("11_000", "7000")
-        spent, report = _on_two_ranks("the earlier build", grid, earlier)
-        found = report["shells"][0]["fixed_point"]
-        needed = spent * max(found["eta"]["error"] / 0.002, found["omega"]["error"] / 0.05) ** 2
-        for seed in (2, 3):
-            seconds.append(
-                _on_two_ranks(f"seed {seed}", f"seed = {seed}\n{_input('paper-example')}")[0]
-            )
-        ratio = needed / fmean(seconds)
-        print(f"the earlier build needs {needed:.0f} CPU s: {ratio:.1f} times as long")
+    """The paper's example to its target, in turns with an earlier build's fixed grid."""
+    # So many sweeps bring that grid to about the same errors.
+    grid = _input("validation-example").replace("7000", "4500").replace("11_000", "7000")
+    seconds, needed = [], []
+    for seed in range(1, 7):
+        text = f"seed = {seed}\n{_input('paper-example')}"
+        seconds.append(_on_two_ranks(f"seed {seed}", text)[0])
+        if earlier and seed % 2:
+            text = grid.replace("seed = 1", f"seed = {seed}")
+            spent, report = _on_two_ranks("the earlier build", text, earlier)
+            found = report["shells"][0]["fixed_point"]
+            excess = max(found["eta"]["error"] / 0.002, found["omega"]["error"] / 0.05)
+            needed.append(spent * excess**2)
+    print(f"{fmean(seconds):.0f} CPU s on average")
+    if needed:
+        ratio = fmean(needed) / fmean(seconds)
+        print(f"the earlier build needs {fmean(needed):.0f} CPU s: {ratio:.1f} times as long")
 
 
 def eta() -> None:

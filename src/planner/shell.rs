@@ -20,6 +20,9 @@ const INFILL: [f64; 5] = [-3.0, -1.5, -0.5, 0.5, 1.5];
 const REACH: f64 = 6.0;
 /// The weights of the `paper` fit stay noisy, so the cost grows a little faster than error⁻².
 const COST_POWER: f64 = 1.25;
+/// A poor fit widens the errors, but is mostly bad luck that a little more work ends. So it alone
+/// counts for no larger (error/target)² than this.
+const LARGEST_POOR_FIT_EXCESS: f64 = 1.2;
 /// A fixed point that is lost in the noise is given up on at this many sweeps for each tracer.
 const LONGEST_BLIND_SWEEPS: u64 = 200_000;
 
@@ -155,9 +158,13 @@ fn precision(
     errors: Errors,
     target: Errors,
 ) -> Need {
+    let fits = [shell.paper.kappa_fit, shell.paper.young_fit].into_iter().flatten();
+    let widening = fits.map(|fit| fit.error_scale()).fold(1.0, f64::max);
     let mut excess =
         [(errors.eta, target.eta), (errors.omega, target.omega)].map(|(error, target)| {
-            error.zip(target).map_or(0.0, |(error, target)| (error / target).powi(2))
+            let as_quoted =
+                error.zip(target).map_or(0.0, |(error, target)| (error / target).powi(2));
+            (as_quoted / widening.powi(2)).max(as_quoted.min(LARGEST_POOR_FIT_EXCESS))
         });
     // An error that leaves out many resamples is too small to stop on.
     if target.omega.is_some() && shell.paper.has_many_failures() {
