@@ -242,7 +242,7 @@ fn blind(request: &Request, wanted: &ShellRequest, shell: &Shell, stock: &Stock)
     Need::Precision { sources: shell.tracers.iter().map(source).collect(), power: 1.0 }
 }
 
-/// From finished studies with cutoffs up to 36, to within a factor 3 or so.
+/// A rough rule, from finished studies with cutoffs up to 36.
 fn guessed_seconds(request: &Request, shell: &ShellRequest) -> f64 {
     let count = shell.young_moduli.as_ref().map_or(DESIGN.len(), Vec::len) as f64;
     let key = |j| shell.key(Ladder::new(shell).at(0.0), j, request.seed);
