@@ -9,7 +9,7 @@ use std::time::Instant;
 
 fn main() {
     for cutoff in std::env::args().filter_map(|word| word.parse().ok()) {
-        let model = Model { cutoff, cutoff_shape: CutoffShape::Square, coupling: 1.0 };
+        let model = Model::new(cutoff, CutoffShape::Square, 1.0);
         let mut spectral = Spectral::<f32>::for_forces(model, InstructionSet::available()[0]);
         let repeats = 1 + 200_000 / (cutoff * cutoff);
         let timed = |_| {

@@ -27,6 +27,7 @@ pub struct Kind {
     pub has_tracer: bool,
     pub cutoff_shape: CutoffShape,
     pub cutoff: u32,
+    pub components: u32,
 }
 
 impl Kind {
@@ -36,6 +37,7 @@ impl Kind {
             has_tracer: key.tracer.is_some(),
             cutoff_shape: key.system.cutoff_shape,
             cutoff: key.system.cutoff,
+            components: key.system.components,
         }
     }
 }
@@ -44,6 +46,7 @@ impl Cost {
     pub fn of(task: &Task) -> Self {
         let Task { key, method, goal } = task;
         let (l, modes) = (f64::from(key.system.cutoff), key.mode_count() as f64);
+        let (model, d) = (key.system.model(), f64::from(key.system.components));
         let points = (2.0 * l + 1.0).powi(2);
         // Large grids outgrow the caches.
         let force = |side: f64| 3000.0 + 4.9 * side * side * (1.0 + l.min(256.0) / 256.0);
@@ -56,13 +59,16 @@ impl Cost {
             Update::Hmc => {
                 // The softest free mode sets the step, and stiffens the more it is coupled.
                 let softest = f64::from(key.inner_cutoff() + 1);
-                let hardness = key.system.coupling() * (l / softest) / softest.powi(2);
+                let hardness = model.screening_coupling() * (l / softest) / softest.powi(2);
                 let kicks =
                     2.5 + 0.95 * hardness.powf(0.17) + 0.8 * f64::from(key.tracer.is_some());
-                kicks * force(key.system.model().force_grid_side() as f64) + 2.2 * force(4.0 * l)
+                // Many components screen the strain, which makes it a stiff direction.
+                let stiffer =
+                    (1.0 + model.screening_coupling() / 5.0).powf(0.31 * (1.0 - 1.0 / d).powi(2));
+                stiffer * kicks * force(model.force_grid_side() as f64) + 2.2 * force(4.0 * l)
             }
         };
-        let classes = long_classes(key.system.model()).len() as f64;
+        let classes = long_classes(model).len() as f64;
         let mut warmup_sweeps = f64::from(method.warmup);
         let mut observer_nanoseconds = 600.0 * classes + 1.8 * force(4.0 * l);
         let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + 2.0 * l;
@@ -78,14 +84,19 @@ impl Cost {
         }
         let block_bytes = 8.0 * columns * TYPICAL_BLOCKS;
         Self {
-            seconds_per_sweep: 1e-9 * (update_nanoseconds + observer_nanoseconds),
+            seconds_per_sweep: 1e-9 * d * (update_nanoseconds + observer_nanoseconds),
             warmup_sweeps,
             sweeps: goal.sweeps as f64,
             memory_bytes: 3.0 * block_bytes
-                + points * if method.update == Update::Hmc { 480.0 } else { 360.0 },
-            checkpoint_bytes: block_bytes + 40.0 * points + 12.0 * modes,
+                + points
+                    * if method.update == Update::Hmc {
+                        330.0 + 150.0 * d
+                    } else {
+                        260.0 + 100.0 * d
+                    },
+            checkpoint_bytes: block_bytes + (30.0 + 10.0 * d) * points + 12.0 * modes,
             record_bytes: 6000.0
-                + 24.0 * modes
+                + (8.0 + 16.0 * d) * modes
                 + if key.tracer.is_some() { block_bytes } else { 24.0 * columns },
         }
     }

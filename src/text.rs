@@ -27,6 +27,11 @@ pub fn told_apart(number: f64, others: impl Iterator<Item = f64> + Clone) -> Str
     (3..24).find(is_distinct).map_or(number.to_string(), |decimals| format!("{number:.decimals$}"))
 }
 
+/// To so many significant `digits`, which is then how it prints.
+pub fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}
+
 /// In lowest terms, such as `1/10`. Unlike a rounded decimal, it is never taken for another.
 pub fn fraction(numerator: u32, denominator: u32) -> String {
     let (mut divisor, mut rest) = (denominator, numerator);

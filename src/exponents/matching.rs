@@ -11,7 +11,7 @@
 use super::family::{distinct, families};
 use super::power_law::PowerLaw;
 use super::shells::{Shell, TracerResult};
-use crate::membrane::{CutoffShape, System};
+use crate::membrane::System;
 use crate::stats::{
     Correlated, Equation, Estimate, FitAverage, SlopeFit, WholeEstimate, fit_slope,
 };
@@ -115,12 +115,7 @@ impl Member {
         let logs = tracer.ratios.map_linear(|ratios| ratios[..usable].to_vec()).ln()?;
         let logs = Correlated::new(&logs, tracer.walkers);
         let Shell { size, cutoff, .. } = *shell;
-        let system = System {
-            size,
-            cutoff,
-            young_modulus: tracer.young_modulus,
-            cutoff_shape: CutoffShape::Square,
-        };
+        let system = System::new(size, cutoff, tracer.young_modulus);
         let coupling = system.coupling() / edge(cutoff).powi(2);
         (usable > 0 && logs.can_weigh_a_fit()).then_some(Self {
             shell: index,

@@ -76,7 +76,7 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     let (shell_records, free): (Vec<_>, Vec<_>) =
         records.into_iter().partition(|record| record.task.key.tracer.is_some());
 
-    let exponents = Vec::from_iter(joint::of_records(&free, &mut warnings));
+    let exponents = joint::of_records(&free, &mut warnings);
     let shells: Vec<Shell> = sharing(&shell_records, Key::geometry)
         .map(|shell| Shell::new(shell, &options, &mut warnings))
         .collect();
@@ -111,7 +111,9 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
 /// Redoes the joint fit from the usable band averages of an earlier report.
 pub fn refit(averages: Vec<BandAverages>, options: Options) -> Report {
     let mut warnings = Vec::new();
-    let exponents = vec![Exponents::new(averages, &mut warnings)];
+    let exponents = (family::distinct(averages.iter().map(|own| own.components)).into_iter())
+        .map(|components| Exponents::new(components, &averages, &mut warnings))
+        .collect();
     Report { options, exponents, warnings, ..Report::default() }
 }
 

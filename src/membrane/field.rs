@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone)]
 pub struct Field {
     pub(super) model: Model,
-    pub(super) amplitudes: Plane,
+    /// One for each component.
+    pub(super) amplitudes: Vec<Plane>,
     pub(super) strain: Plane,
     pub(super) kernel: Kernel,
 }
@@ -17,7 +18,7 @@ pub struct Field {
 /// A field without padding. Φ is kept too, because its rounding decides the moves to come.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SavedField {
-    /// φ in the order of [`Model::modes`].
+    /// φ in the order of [`Model::modes`], one component after the other.
     pub amplitudes: Vec<Complex64>,
     strain: Vec<Complex64>,
 }
@@ -25,7 +26,7 @@ pub struct SavedField {
 impl SavedField {
     pub fn fits(&self, model: Model) -> bool {
         let reach = model.reach() as usize;
-        self.amplitudes.len() == model.mode_count()
+        self.amplitudes.len() == model.components * model.mode_count()
             && self.strain.len() == (2 * reach + 1) * (4 * reach + 1)
             && self.amplitudes.iter().chain(&self.strain).all(|value| value.is_finite())
     }
@@ -35,7 +36,7 @@ impl Field {
     pub fn flat(model: Model, instructions: InstructionSet) -> Self {
         Self {
             model,
-            amplitudes: Plane::whole(model.reach()),
+            amplitudes: vec![Plane::whole(model.reach()); model.components],
             strain: Plane::half(2 * model.reach()),
             kernel: Kernel::new(model.reach(), instructions),
         }
@@ -50,15 +51,35 @@ impl Field {
         1.0 - 0.25 * self.model.coupling * self.strain.get(big).norm_sqr()
     }
 
-    pub fn amplitude(&self, m: Mode) -> Complex64 {
-        self.amplitudes.get(m)
+    #[inline]
+    pub fn amplitude(&self, component: usize, m: Mode) -> Complex64 {
+        self.amplitudes[component].get(m)
+    }
+
+    /// Σ_α |φ_α(m)|².
+    #[inline]
+    pub fn square(&self, m: Mode) -> f64 {
+        self.amplitudes.iter().map(|plane| plane.get(m).norm_sqr()).sum()
     }
 
     /// Sets φ(m) and φ(−m) but not Φ: call [`Field::reset_strain`] before Φ is next used.
     #[inline]
-    pub fn set_amplitude(&mut self, m: Mode, value: Complex64) {
-        self.amplitudes.set(m, value);
-        self.amplitudes.set(-m, value.conj());
+    pub fn set_amplitude(&mut self, component: usize, m: Mode, value: Complex64) {
+        let plane = &mut self.amplitudes[component];
+        plane.set(m, value);
+        plane.set(-m, value.conj());
+    }
+
+    /// Appends φ of `modes` to `all`, one component after the other.
+    pub fn copy_amplitudes(&self, modes: &[Mode], all: &mut Vec<Complex64>) {
+        self.amplitudes.iter().for_each(|plane| all.extend(modes.iter().map(|&m| plane.get(m))));
+    }
+
+    /// The reverse of [`Field::copy_amplitudes`]. It leaves Φ stale.
+    pub fn set_amplitudes(&mut self, modes: &[Mode], all: &[Complex64]) {
+        for (component, values) in all.chunks(modes.len()).enumerate() {
+            modes.iter().zip(values).for_each(|(&m, &own)| self.set_amplitude(component, m, own));
+        }
     }
 
     /// Recomputes Φ by FFT.
@@ -83,10 +104,7 @@ impl Field {
 
     #[cfg(test)]
     pub fn bending_energy(&self) -> f64 {
-        self.model
-            .modes()
-            .map(|m| self.model.bare_stiffness(m) * self.amplitude(m).norm_sqr())
-            .sum()
+        self.model.modes().map(|m| self.model.bare_stiffness(m) * self.square(m)).sum()
     }
 
     pub fn stretching_energy(&self) -> f64 {
@@ -98,33 +116,30 @@ impl Field {
     }
 
     /// How H depends on φ(p), in O(l²).
-    pub fn mode_energy(&self, p: Mode) -> ModeEnergy {
-        let sums = self.kernel.sums(&self.amplitudes, &self.strain, p);
+    pub fn mode_energy(&self, component: usize, p: Mode) -> ModeEnergy {
+        let sums = self.kernel.sums(&self.amplitudes[component], &self.strain, p);
         let bare = self.model.bare_stiffness(p);
         ModeEnergy {
-            gradient: bare * self.amplitude(p) + 0.5 * self.model.coupling * sums.slope,
+            gradient: bare * self.amplitude(component, p) + 0.5 * self.model.coupling * sums.slope,
             stiffness: bare + self.model.coupling * sums.diagonal,
             anisotropy: 2.0 * self.model.coupling * sums.mixed,
         }
     }
 
     /// Adds `shift` to φ(p) and updates Φ, in O(l²).
-    pub fn shift_mode(&mut self, p: Mode, shift: Complex64) {
-        self.kernel.add_response(&self.amplitudes, &mut self.strain, p, shift);
-        self.set_amplitude(p, self.amplitude(p) + shift);
+    pub fn shift_mode(&mut self, component: usize, p: Mode, shift: Complex64) {
+        self.kernel.add_response(&self.amplitudes[component], &mut self.strain, p, shift);
+        self.set_amplitude(component, p, self.amplitude(component, p) + shift);
     }
 
     pub fn save(&self) -> SavedField {
-        SavedField {
-            amplitudes: self.model.modes().map(|m| self.amplitude(m)).collect(),
-            strain: self.strain_modes().map(|m| self.strain.get(m)).collect(),
-        }
+        let mut amplitudes = Vec::new();
+        self.copy_amplitudes(&Vec::from_iter(self.model.modes()), &mut amplitudes);
+        SavedField { amplitudes, strain: self.strain_modes().map(|m| self.strain.get(m)).collect() }
     }
 
     pub fn restore(&mut self, saved: &SavedField) {
-        for (m, &value) in self.model.modes().zip(&saved.amplitudes) {
-            self.set_amplitude(m, value);
-        }
+        self.set_amplitudes(&Vec::from_iter(self.model.modes()), &saved.amplitudes);
         for (m, &value) in self.strain_modes().zip(&saved.strain) {
             self.strain.set(m, value);
         }
@@ -154,12 +169,13 @@ mod tests {
                 let mut field = Field::flat(system.model(), instructions);
                 for &(x, y, re, im) in &modes {
                     field.shift_mode(
+                        0,
                         Mode::new(x, y),
                         Complex64::new(re, im) / system.amplitude_unit(),
                     );
                 }
                 let incremental = field.stretching_energy();
-                field.reset_strain(&mut Spectral::exact(system.cutoff, instructions));
+                field.reset_strain(&mut Spectral::exact(system.model(), instructions));
                 assert!((field.bending_energy() - expected[0]).abs() < 1e-10);
                 assert!((field.stretching_energy() - expected[1]).abs() < 1e-10);
                 assert!((incremental - expected[1]).abs() < 1e-10);
@@ -172,13 +188,18 @@ mod tests {
     fn every_move_matches_full_recomputation_on_every_instruction_set() {
         for instructions in InstructionSet::available_and_emulated() {
             let square = [1, 2, 3, 4, 5, 7, 8].map(plain::square_model);
-            for model in square.into_iter().chain([2, 5, 6].map(plain::soft_model)) {
+            for model in square
+                .into_iter()
+                .chain([2, 5, 6].map(plain::soft_model))
+                .chain([plain::taut_model(3, 1), plain::taut_model(4, 3)])
+            {
                 let mut field = plain::rough_field(model, instructions);
                 let mut before = plain::energy(&field);
                 for (index, p) in model.modes().enumerate() {
                     let shift = Complex64::from_polar(0.7 / p.norm_squared(), index as f64);
-                    let predicted = field.mode_energy(p).change(shift);
-                    field.shift_mode(p, shift);
+                    let component = index % model.components;
+                    let predicted = field.mode_energy(component, p).change(shift);
+                    field.shift_mode(component, p, shift);
                     let after = plain::energy(&field);
                     assert!(
                         (after - before - predicted).abs() < 1e-12 * after,
@@ -186,9 +207,7 @@ mod tests {
                     );
                     before = after;
                 }
-                assert!(
-                    field.reset_drift(&mut Spectral::exact(model.reach(), instructions)) < 1e-13
-                );
+                assert!(field.reset_drift(&mut Spectral::exact(model, instructions)) < 1e-13);
             }
         }
     }
@@ -196,7 +215,9 @@ mod tests {
     #[test]
     fn a_reset_reports_a_stale_strain() {
         let mut field = plain::rough_field(plain::square_model(3), InstructionSet::widest());
-        field.set_amplitude(Mode::new(1, 1), Complex64::ONE);
-        assert!(field.reset_drift(&mut Spectral::exact(3, InstructionSet::widest())) > 0.01);
+        field.set_amplitude(0, Mode::new(1, 1), Complex64::ONE);
+        assert!(
+            field.reset_drift(&mut Spectral::exact(field.model, InstructionSet::widest())) > 0.01
+        );
     }
 }

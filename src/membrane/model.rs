@@ -1,6 +1,6 @@
 //! The model in working units: which modes there are, and how stiff each is by itself.
 
-use super::Mode;
+use super::{Mode, Tension};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -32,9 +32,23 @@ pub struct Model {
     pub cutoff_shape: CutoffShape,
     /// g.
     pub coupling: f64,
+    /// d, of the height.
+    pub components: usize,
+    /// s.
+    pub tension: Tension,
 }
 
 impl Model {
+    /// The paper's: one component, and no tension.
+    pub fn new(cutoff: u32, cutoff_shape: CutoffShape, coupling: f64) -> Self {
+        Self { cutoff, cutoff_shape, coupling, components: 1, tension: Tension::ZERO }
+    }
+
+    /// With the mean tension along both axes, which gives it the symmetries of the square.
+    pub fn symmetrized(self) -> Self {
+        Self { tension: Tension::equal(self.tension.mean()), ..self }
+    }
+
     /// The largest |m_x| or |m_y| of any mode.
     pub fn reach(self) -> u32 {
         match self.cutoff_shape {
@@ -75,26 +89,30 @@ impl Model {
         Mode::classes(self.reach()).filter(move |&m| self.contains(m))
     }
 
-    /// The k of a mode's energy k |φ(m)|² at g = 0: |m|⁴, over (1 − |m|⁴/l⁴)² if the cutoff is soft.
+    /// The k of a mode's energy k |φ(m)|² at g = 0: |m|⁴, over (1 − |m|⁴/l⁴)² if the cutoff is soft,
+    /// plus s_x m_x² + s_y m_y².
     #[inline]
     pub fn bare_stiffness(self, m: Mode) -> f64 {
-        match self.cutoff_shape {
+        let bending = match self.cutoff_shape {
             CutoffShape::Square => m.bending(),
             CutoffShape::Soft => {
                 m.bending() / (1.0 - m.bending() / f64::from(self.cutoff).powi(4)).powi(2)
             }
-        }
+        };
+        bending + self.tension.stiffness(m.x.into(), m.y.into())
     }
 
-    /// A guess at 1/⟨|φ(m)|²⟩: bare at large m, and growing as 1/|m|^0.8 beside it at small m.
+    /// A guess at 1/⟨|φ(m)|²⟩: bare at large m, and growing as 1/|m|^η beside it at small m.
     pub fn guessed_stiffness(self, m: Mode) -> f64 {
         m.bending() * self.guessed_stiffening(m) + (self.bare_stiffness(m) - m.bending())
     }
 
     /// A guess at a mode's stiffness while all others are held, so that none screens its strain.
     pub fn guessed_held_stiffness(self, m: Mode) -> f64 {
-        let stretching = FIRST_ORDER * self.coupling * m.norm_squared();
-        self.bare_stiffness(m) + stretching / self.guessed_stiffening(m)
+        let stiffening = self.guessed_stiffening(m);
+        let stretching = FIRST_ORDER * self.coupling * m.norm_squared() / stiffening;
+        let flattening = 1.0 + self.tension.mean() / (stiffening * m.norm_squared());
+        self.bare_stiffness(m) + stretching / flattening
     }
 
     /// The points on a side of the coarsest grid whose forces cost HMC no acceptance.
@@ -105,7 +123,7 @@ impl Model {
     pub fn force_grid_side(self) -> usize {
         const TOLERATED_SPREAD: f64 = 0.06;
         let l = f64::from(self.cutoff);
-        let spread = 0.005 * l * (self.coupling / (l * l)).powf(0.65);
+        let spread = 0.005 * l * (self.screening_coupling() / (l * l)).powf(0.65);
         let points_per_mode = match self.cutoff_shape {
             CutoffShape::Square => 4.0,
             CutoffShape::Soft => {
@@ -115,13 +133,24 @@ impl Model {
         (points_per_mode * l).ceil() as usize
     }
 
+    /// d g: every component screens the strain, so this sets the length at which that begins.
+    pub fn screening_coupling(self) -> f64 {
+        self.components as f64 * self.coupling
+    }
+
     fn guessed_stiffening(self, m: Mode) -> f64 {
-        (1.0 + FIRST_ORDER * self.coupling / m.norm_squared()).powf(0.4)
+        // The screening approximation's η, scaled to 0.8 for one component.
+        let eta = |d: f64| 4.0 / (d + (16.0 - 2.0 * d + d * d).sqrt());
+        let power = 0.4 * (eta(self.components as f64) / eta(1.0));
+        let at = |square: f64| (1.0 + FIRST_ORDER * self.screening_coupling() / square).powf(power);
+        // Waves that the tension flattens stiffen no further.
+        let s = self.tension.mean();
+        at(m.norm_squared() + if s > 0.0 { s / at(s) } else { 0.0 })
     }
 }
 
 /// At first order in g, stretching adds 3π/4 ≈ 2.4 times g |m|² to a mode's stiffness.
-const FIRST_ORDER: f64 = 2.4;
+pub const FIRST_ORDER: f64 = 2.4;
 
 #[cfg(test)]
 mod tests {
@@ -129,7 +158,7 @@ mod tests {
 
     #[test]
     fn the_soft_cutoff_keeps_the_modes_strictly_inside_its_circle() {
-        let model = |cutoff, cutoff_shape| Model { cutoff, cutoff_shape, coupling: 1.0 };
+        let model = |cutoff, cutoff_shape| Model::new(cutoff, cutoff_shape, 1.0);
         let soft = model(5, CutoffShape::Soft);
         assert!(soft.contains(Mode::new(4, -2)) && !soft.contains(Mode::new(3, 4)));
         assert_eq!(model(2, CutoffShape::Soft).bare_stiffness(Mode::new(1, 1)), 4.0 / 0.5625);

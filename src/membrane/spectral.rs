@@ -3,7 +3,8 @@
 //! With h_ab(x) the field whose amplitudes are m_a m_b φ(m), and D the transform of
 //! h_xx h_yy − h_xy², the strain is Φ(M) = 2 D(M)/|M|². With χ(x) the field whose amplitudes are
 //! g D(M)/|M|⁴, the gradient ∂H/∂φ(m)* of the stretching energy is
-//! m_x² (χ h_yy)(m) + m_y² (χ h_xx)(m) − 2 m_x m_y (χ h_xy)(m).
+//! m_x² (χ h_yy)(m) + m_y² (χ h_xx)(m) − 2 m_x m_y (χ h_xy)(m). Several components add up in D,
+//! and share χ.
 
 use super::fourier::{Grid, Lanes, Real, Spectrum, Stored, Wave};
 use super::plane::{Aligned, Plane};
@@ -13,15 +14,17 @@ use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
 pub struct Spectral<T> {
-    /// What each transform starts from. A gradient is written over it.
-    pub modes: HalfPlane<T>,
+    /// What each transform starts from, for each component. A gradient is written over it.
+    pub modes: Vec<HalfPlane<T>>,
     grid: Grid<T>,
     /// The spectra of h_xx, h_yy and h_xy, and later of their products with χ.
     narrow: [Spectrum<T>; 3],
     /// The spectrum of D, and later of χ.
     wide: Spectrum<T>,
-    /// h_xx, h_yy and h_xy on the grid, strip by strip. Only gradients need it.
-    hessian: Aligned<T>,
+    /// h_xx, h_yy and h_xy on the grid, strip by strip, for each component. Only gradients need it.
+    hessians: Vec<Aligned<T>>,
+    /// What the components share on the grid: D, and later χ. A single one needs none.
+    shared: Aligned<T>,
     strips: Aligned<T>,
     /// The m_x of a row of `modes`.
     xs: Aligned<T>,
@@ -44,27 +47,28 @@ enum Job {
 
 impl<T: Real> Spectral<T> {
     /// A grid with no aliasing.
-    pub fn exact(reach: u32, instructions: InstructionSet) -> Self {
-        Self::new(reach, 4 * reach as usize + 1, instructions)
+    pub fn exact(model: Model, instructions: InstructionSet) -> Self {
+        Self::new(model, 4 * model.reach() as usize + 1, instructions)
     }
 
     /// A grid that loses or aliases the outermost M, which hold next to no energy.
     pub fn for_forces(model: Model, instructions: InstructionSet) -> Self {
-        Self::new(model.reach(), model.force_grid_side(), instructions)
+        Self::new(model, model.force_grid_side(), instructions)
     }
 
-    pub(super) fn new(reach: u32, least_side: usize, instructions: InstructionSet) -> Self {
-        let (l, modes) = (reach as usize, HalfPlane::zeros(reach));
+    pub(super) fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
+        let (l, modes) = (model.reach() as usize, HalfPlane::zeros(model.reach()));
         let grid = Grid::new(least_side, instructions.lanes::<T>());
         let mut xs = Aligned::zeros(modes.layout.stride);
         xs.iter_mut().zip(0..).for_each(|(own, x)| *own = T::narrow(x.into()));
         Self {
             narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
             wide: grid.spectrum((2 * l + 1).min(grid.side().div_ceil(2))),
-            hessian: Aligned::zeros(0),
+            hessians: vec![Aligned::zeros(0); model.components],
+            shared: grid.strip_room(if model.components > 1 { grid.strips } else { 0 }),
             strips: grid.strip_room(3),
             potential_factors: Aligned::zeros(0),
-            modes,
+            modes: vec![modes; model.components],
             grid,
             xs,
             instructions,
@@ -75,25 +79,27 @@ impl<T: Real> Spectral<T> {
         self.grid.side()
     }
 
-    pub(super) fn load(&mut self, amplitudes: &Plane) {
-        let reach = self.modes.layout.reach;
-        for x in 0..=reach {
-            for m in (-reach..=reach).map(|y| Mode::new(x, y)) {
-                self.modes.set(m, amplitudes.get(m));
+    pub(super) fn load(&mut self, amplitudes: &[Plane]) {
+        for (modes, amplitudes) in self.modes.iter_mut().zip(amplitudes) {
+            let reach = modes.layout.reach;
+            for x in 0..=reach {
+                for m in (-reach..=reach).map(|y| Mode::new(x, y)) {
+                    modes.set(m, amplitudes.get(m));
+                }
             }
         }
     }
 
     /// Turns `modes` from φ(m) into the stretching part of ∂H/∂φ(m)*.
     pub fn stretching_gradient(&mut self, coupling: f64) {
-        if self.hessian.is_empty() {
-            self.hessian = self.grid.strip_room(3 * self.grid.strips);
+        if self.potential_factors.is_empty() {
+            self.hessians.fill_with(|| self.grid.strip_room(3 * self.grid.strips));
             self.potential_factors = self.tabulate_potential();
         }
         self.run(Job::Gradient { coupling });
     }
 
-    /// Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
+    /// Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
     /// now, and φ what it held for the latest gradient.
     pub(super) fn mixed_sums(&mut self, waves: &[Mode]) -> impl Iterator<Item = Complex64> {
         let rows = waves.iter().map(|wave| wave.x as usize + 1).max().unwrap_or(1);
@@ -103,7 +109,7 @@ impl<T: Real> Spectral<T> {
     }
 
     fn run(&mut self, job: Job) {
-        self.modes.mirror_axis();
+        self.modes.iter_mut().for_each(HalfPlane::mirror_axis);
         self.instructions.dispatch(Transforms(self, job));
     }
 
@@ -126,10 +132,9 @@ impl<T: Real> Spectral<T> {
 
     /// Fills `narrow` from `modes`, and transforms it along y.
     #[inline(always)]
-    fn synthesize_curvatures<S: Simd>(&mut self, simd: S) {
-        let (layout, n) = (self.modes.layout, self.grid.side());
-        let (re, im, xs) =
-            (cast_slice(&self.modes.re), cast_slice(&self.modes.im), cast_slice(&self.xs));
+    fn synthesize_curvatures<S: Simd>(&mut self, simd: S, component: usize) {
+        let (HalfPlane { layout, re, im }, n) = (&self.modes[component], self.grid.side());
+        let (re, im, xs) = (cast_slice(re), cast_slice(im), cast_slice(&self.xs));
         let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
         for (part, spectrum) in self.narrow.iter_mut().enumerate() {
             for (group, line) in spectrum.groups::<S>().enumerate() {
@@ -147,12 +152,14 @@ impl<T: Real> Spectral<T> {
         }
     }
 
-    /// Fills `wide` with the unnormalised D, or its mixed form with the stored Hessian.
+    /// Adds a component to the unnormalised D, or to its mixed form with the stored Hessian. The
+    /// last one fills `wide`.
     #[inline(always)]
-    fn analyze_determinant<S: Simd>(&mut self, simd: S, job: Job) {
+    fn analyze_determinant<S: Simd>(&mut self, simd: S, job: Job, component: usize) {
         let n = self.grid.side();
         let scratch: &mut [Stored<T, S>] = &mut cast_slice_mut(&mut self.strips)[..3 * n];
-        let hessian: &mut [Stored<T, S>] = cast_slice_mut(&mut self.hessian);
+        let hessian: &mut [Stored<T, S>] = cast_slice_mut(&mut self.hessians[component]);
+        let shared: &mut [T::Vector<S>] = cast_slice_mut(&mut self.shared);
         for index in 0..self.grid.strips {
             let keeps = matches!(job, Job::Gradient { .. });
             let own = if keeps { &mut hessian[3 * n * index..][..3 * n] } else { &mut *scratch };
@@ -180,13 +187,22 @@ impl<T: Real> Spectral<T> {
                     };
                 }
             }
-            self.grid.analyze_strip(simd, &mut scratch[..n], index, &mut self.wide);
+            if component > 0 {
+                for (own, &sum) in first.iter_mut().zip(&shared[2 * n * index..]) {
+                    *own = (Lanes::<T, S>(simd, *own) + Lanes(simd, sum)).1;
+                }
+            }
+            if component + 1 < self.modes.len() {
+                shared[2 * n * index..][..2 * n].copy_from_slice(first);
+            } else {
+                self.grid.analyze_strip(simd, &mut scratch[..n], index, &mut self.wide);
+            }
         }
     }
 
-    /// Turns D into χ/g, and fills `narrow` with the products χ h_ab/g, analysed along x.
+    /// Turns `wide` from D into χ/g.
     #[inline(always)]
-    fn analyze_products<S: Simd>(&mut self, simd: S) {
+    fn synthesize_potential<S: Simd>(&mut self, simd: S) {
         let n = self.grid.side();
         let factors = cast_slice(&self.potential_factors).chunks_exact(n);
         for (line, factors) in self.wide.groups::<S>().zip(factors) {
@@ -196,11 +212,21 @@ impl<T: Real> Spectral<T> {
             }
             self.grid.synthesize_group(simd, line);
         }
-        let (potential, product) = cast_slice_mut(&mut self.strips)[..2 * n].split_at_mut(n);
-        let hessian = cast_slice::<T, T::Vector<S>>(&self.hessian).chunks_exact(6 * n);
+    }
+
+    /// Fills `narrow` with the products χ h_ab/g, analysed along x. The last component comes first.
+    #[inline(always)]
+    fn analyze_products<S: Simd>(&mut self, simd: S, component: usize) {
+        let n = self.grid.side();
+        let (scratch, product) = cast_slice_mut(&mut self.strips)[..2 * n].split_at_mut(n);
+        let shared: &mut [Stored<T, S>] = cast_slice_mut(&mut self.shared);
+        let hessian = cast_slice::<T, T::Vector<S>>(&self.hessians[component]).chunks_exact(6 * n);
         // The last strips are the likeliest to be in the cache still.
         for (index, strips) in hessian.take(self.grid.strips).enumerate().rev() {
-            self.grid.synthesize_strip(simd, &self.wide, index, potential);
+            let potential = shared.get_mut(n * index..n * (index + 1)).unwrap_or(scratch);
+            if component + 1 == self.modes.len() {
+                self.grid.synthesize_strip(simd, &self.wide, index, potential);
+            }
             for (spectrum, strip) in self.narrow.iter_mut().zip(strips.chunks_exact(2 * n)) {
                 let factors = strip.iter().zip(potential.as_flattened());
                 for (out, (&curvature, &chi)) in product.as_flattened_mut().iter_mut().zip(factors)
@@ -213,9 +239,10 @@ impl<T: Real> Spectral<T> {
     }
 
     #[inline(always)]
-    fn write_gradient<S: Simd>(&mut self, simd: S, coupling: f64) {
-        let (layout, scale) = (self.modes.layout, coupling * self.normalisation());
-        let (re, im) = (cast_slice_mut(&mut self.modes.re), cast_slice_mut(&mut self.modes.im));
+    fn write_gradient<S: Simd>(&mut self, simd: S, coupling: f64, component: usize) {
+        let scale = coupling * self.normalisation();
+        let HalfPlane { layout, re, im } = &mut self.modes[component];
+        let (re, im) = (cast_slice_mut(re), cast_slice_mut(im));
         let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
         let ([xx, yy, xy], scale) = (&mut self.narrow, Lanes::<T, S>::constant(simd, scale));
         let groups = xx.groups::<S>().zip(yy.groups::<S>()).zip(xy.groups::<S>());
@@ -257,11 +284,16 @@ impl<T: Real> WithSimd for Transforms<'_, T> {
         if let Job::MixedDeterminant { rows } = job {
             spectral.wide.rows = rows;
         }
-        spectral.synthesize_curvatures(simd);
-        spectral.analyze_determinant(simd, job);
+        for component in 0..spectral.modes.len() {
+            spectral.synthesize_curvatures(simd, component);
+            spectral.analyze_determinant(simd, job, component);
+        }
         if let Job::Gradient { coupling } = job {
-            spectral.analyze_products(simd);
-            spectral.write_gradient(simd, coupling);
+            spectral.synthesize_potential(simd);
+            for component in (0..spectral.modes.len()).rev() {
+                spectral.analyze_products(simd, component);
+                spectral.write_gradient(simd, coupling, component);
+            }
         } else {
             for line in spectral.wide.groups::<S>() {
                 spectral.grid.line.analyze(simd, line);
@@ -274,7 +306,7 @@ impl<T: Real> WithSimd for Transforms<'_, T> {
 impl Spectral<f64> {
     /// Overwrites `strain` with that of `modes`.
     pub(super) fn write_strain(&mut self, strain: &mut Plane) {
-        let reach = 2 * self.modes.layout.reach;
+        let reach = 2 * self.modes[0].layout.reach;
         assert_eq!(self.wide.rows as i32, reach + 1, "the strain needs a grid with no aliasing");
         self.run(Job::Determinant);
         let scale = 2.0 * self.normalisation();
@@ -296,34 +328,35 @@ mod tests {
     use crate::membrane::plain;
 
     /// The largest error of the FFT's gradient, as a share of the largest gradient.
-    fn gradient_error<T: Real>(cutoff: u32, instructions: InstructionSet) -> f64 {
-        let mut field = plain::rough_field(plain::square_model(cutoff), instructions);
-        let mut spectral = Spectral::<T>::exact(cutoff, instructions);
+    fn gradient_error<T: Real>(model: Model, instructions: InstructionSet) -> f64 {
+        let mut field = plain::rough_field(model, instructions);
+        let mut spectral = Spectral::<T>::exact(model, instructions);
         spectral.load(&field.amplitudes);
-        spectral.stretching_gradient(field.model.coupling);
+        spectral.stretching_gradient(model.coupling);
         let (mut error, mut size) = (0f64, 0f64);
-        for m in Mode::shell(0, cutoff) {
+        for (a, m) in (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m))) {
             // H is quadratic in one mode, so central differences are exact.
-            let value = field.amplitude(m);
+            let value = field.amplitude(a, m);
             let [right, left, up, down] = [1.0.into(), (-1.0).into(), Complex64::I, -Complex64::I]
                 .map(|step: Complex64| {
-                    field.set_amplitude(m, value + step);
+                    field.set_amplitude(a, m, value + step);
                     plain::energy(&field)
                 });
-            field.set_amplitude(m, value);
+            field.set_amplitude(a, m, value);
             let exact = Complex64::new(right - left, up - down) / 4.0;
-            error = error.max((spectral.modes.get(m) + m.bending() * value - exact).norm());
-            size = size.max(exact.norm());
+            let found = spectral.modes[a].get(m) + model.bare_stiffness(m) * value;
+            (error, size) = (error.max((found - exact).norm()), size.max(exact.norm()));
         }
         error / size
     }
 
     #[test]
     fn forces_match_differences_of_the_plain_energy() {
+        let taut = [(1, 16), (3, 2), (2, 3)].map(|(l, d)| plain::taut_model(l, d));
         for instructions in InstructionSet::available_and_emulated() {
-            for cutoff in [1, 2, 3, 6] {
-                assert!(gradient_error::<f64>(cutoff, instructions) < 1e-12);
-                assert!(gradient_error::<f32>(cutoff, instructions) < 1e-5);
+            for model in [1, 2, 3, 6].map(plain::square_model).into_iter().chain(taut) {
+                assert!(gradient_error::<f64>(model, instructions) < 1e-12);
+                assert!(gradient_error::<f32>(model, instructions) < 1e-5);
             }
         }
     }
@@ -332,18 +365,21 @@ mod tests {
     #[test]
     fn grids_of_every_radix_and_several_groups_match_the_single_mode_kernel() {
         for instructions in InstructionSet::available_and_emulated() {
-            for cutoff in [7, 11, 15, 16, 17, 23, 33, 35, 47, 63] {
-                let field = plain::rough_field(plain::square_model(cutoff), instructions);
-                let mut spectral = Spectral::<f32>::exact(cutoff, instructions);
+            let square = [7, 11, 15, 16, 17, 23, 33, 35, 47, 63].map(plain::square_model);
+            let taut = [(9, 16), (17, 3), (33, 2)].map(|(l, d)| plain::taut_model(l, d));
+            for model in square.into_iter().chain(taut) {
+                let field = plain::rough_field(model, instructions);
+                let mut spectral = Spectral::<f32>::exact(model, instructions);
                 spectral.load(&field.amplitudes);
-                spectral.stretching_gradient(field.model.coupling);
-                for m in Mode::shell(0, cutoff).step_by(cutoff as usize) {
-                    let energy = field.mode_energy(m);
+                spectral.stretching_gradient(model.coupling);
+                for (index, m) in model.modes().step_by(model.cutoff as usize).enumerate() {
+                    let a = index % model.components;
+                    let (energy, bare) = (field.mode_energy(a, m), model.bare_stiffness(m));
                     let error =
-                        spectral.modes.get(m) + m.bending() * field.amplitude(m) - energy.gradient;
+                        spectral.modes[a].get(m) + bare * field.amplitude(a, m) - energy.gradient;
                     assert!(
                         error.norm() < 1e-2 * energy.stiffness.sqrt(),
-                        "{cutoff} {m:?} {error}"
+                        "{model:?} {m:?} {error}"
                     );
                 }
             }

@@ -84,7 +84,7 @@ pub struct Placement {
     pub amplitude: f64,
 }
 
-/// Moves a tracer. With α = φ(j,0) and β = φ(0,j), the strain is that of the fast modes, plus a
+/// Moves a tracer in a field of one component. With α = φ(j,0) and β = φ(0,j), the strain is that of the fast modes, plus a
 /// response linear in α and β, plus j²αβ at M = (j, j) and j²αβ* at M = (j, −j).
 pub struct TracerModes {
     shape: TracerShape,
@@ -103,18 +103,18 @@ impl TracerModes {
 
     /// The amplitude of a tracer in the first orientation.
     pub fn real_amplitude(&self, field: &Field) -> f64 {
-        field.amplitude(self.arms()[0]).re
+        field.amplitude(0, self.arms()[0]).re
     }
 
     /// Puts the tracer where `choose` says, given the exact energy of each orientation.
     pub fn move_to(&mut self, field: &mut Field, choose: impl FnOnce(&[Quartic]) -> Placement) {
         let arms = self.arms();
-        let old = arms.map(|arm| field.amplitude(arm));
-        arms.into_iter().for_each(|arm| field.set_amplitude(arm, Complex64::ZERO));
+        let old = arms.map(|arm| field.amplitude(0, arm));
+        arms.into_iter().for_each(|arm| field.set_amplitude(0, arm, Complex64::ZERO));
         for (index, response) in self.responses.iter_mut().enumerate() {
             let unit = [Complex64::ONE, Complex64::I][index % 2];
             response.clear(self.rows);
-            field.kernel.add_response(&field.amplitudes, response, arms[index / 2], unit);
+            field.kernel.add_response(&field.amplitudes[0], response, arms[index / 2], unit);
         }
         let instructions = field.kernel.instructions;
         let energies = instructions.vectorized(
@@ -131,7 +131,7 @@ impl TracerModes {
             #[inline(always)]
             || self.add_strain(&mut field.strain, new, 1.0),
         );
-        arms.into_iter().zip(new).for_each(|(arm, value)| field.set_amplitude(arm, value));
+        arms.into_iter().zip(new).for_each(|(arm, value)| field.set_amplitude(0, arm, value));
     }
 
     fn arms(&self) -> [Mode; 2] {
@@ -208,9 +208,9 @@ mod tests {
             for (shape, (cutoff, j)) in
                 TracerShape::ALL.into_iter().flat_map(|shape| systems.map(|system| (shape, system)))
             {
-                let mut spectral = Spectral::exact(cutoff, instructions);
+                let mut spectral = Spectral::exact(plain::square_model(cutoff), instructions);
                 let mut field = plain::rough_field(plain::square_model(cutoff), instructions);
-                Mode::shell(0, j).for_each(|m| field.set_amplitude(m, Complex64::ZERO));
+                Mode::shell(0, j).for_each(|m| field.set_amplitude(0, m, Complex64::ZERO));
                 field.reset_strain(&mut spectral);
                 let without_tracer = plain::energy(&field);
                 let mut tracer = TracerModes::new(shape, j, cutoff);

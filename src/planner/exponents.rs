@@ -7,12 +7,16 @@ use crate::exponents::Budget;
 use crate::membrane::{CutoffShape, System};
 use crate::sampler::Key;
 use crate::study::{Errors, Request};
+use crate::text::rounded;
 use std::collections::BTreeMap;
 
 const SIZE_PER_CUTOFF: u32 = 10;
-/// The couplings u = 0.15 and 0.4, near which G and K(M) have their smallest corrections.
+/// The couplings u = 0.15 and 0.4, near which G and K(M) have their smallest corrections. Since
+/// every component screens the strain, d of them take 1/d of these.
 const YOUNG_MODULI: [f64; 2] = [2.3, 6.2];
-const CUTOFFS: [u32; 13] = [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024];
+const CUTOFFS: [u32; 14] = [12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024];
+/// With fewer components, the noise is too large for the smallest cutoff to pay.
+const COMPONENTS_FOR_SMALLEST_CUTOFF: u32 = 3;
 const FIRST_CUTOFFS: usize = 4;
 /// A larger cutoff joins once the study has cost as much as this many of its sweeps in each family,
 /// for each of `tasks_per_round`. Its first run then holds no round up.
@@ -33,17 +37,21 @@ const COST_POWER: f64 = 1.5;
 /// The seconds that ±0.005 takes.
 const USUAL_SECONDS: f64 = 400.0;
 
-pub(super) fn assess(request: &Request, stock: &Stock) -> Assessment {
+pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
     let target = request.target.and_then(|target| target.eta).unwrap_or(f64::INFINITY);
     let key = |system| Key { system, tracer: None, seed: request.seed, walker: 0 };
+    let cutoffs = &CUTOFFS[usize::from(components < COMPONENTS_FOR_SMALLEST_CUTOFF)..];
+    let young_moduli = YOUNG_MODULI.map(|own| rounded(own / f64::from(components), 3));
     let keys = |&cutoff: &u32| {
         let (size, cutoff_shape) = (SIZE_PER_CUTOFF * cutoff, CutoffShape::Soft);
-        YOUNG_MODULI.map(|young_modulus| key(System { size, cutoff, young_modulus, cutoff_shape }))
+        young_moduli.map(|young_modulus| {
+            key(System { cutoff_shape, components, ..System::new(size, cutoff, young_modulus) })
+        })
     };
     let has = |cutoff: &&u32| keys(cutoff).into_iter().all(|key| !stock.walkers(key).is_empty());
-    let count = CUTOFFS.iter().take_while(has).count();
+    let count = cutoffs.iter().take_while(has).count();
     let mut assessment = Assessment {
-        ensembles: CUTOFFS[..count.max(FIRST_CUTOFFS)].iter().flat_map(keys).collect(),
+        ensembles: cutoffs[..count.max(FIRST_CUTOFFS)].iter().flat_map(keys).collect(),
         guessed_seconds: USUAL_SECONDS * (0.005 / target).powf(2.0 * COST_POWER),
         ..Assessment::default()
     };
@@ -66,7 +74,7 @@ pub(super) fn assess(request: &Request, stock: &Stock) -> Assessment {
 
     let is_systematic =
         is_strained || eta.is_none_or(|eta| eta.systematic_error > eta.statistical_error);
-    let larger = CUTOFFS.get(count).map(keys).filter(|keys| {
+    let larger = cutoffs.get(count).map(keys).filter(|keys| {
         let sweep: f64 =
             keys.iter().map(|&key| Cost::of(&request.task(key, 1)).seconds_per_sweep).sum();
         is_systematic
@@ -75,9 +83,9 @@ pub(super) fn assess(request: &Request, stock: &Stock) -> Assessment {
     });
     assessment.ensembles.extend(larger.into_iter().flatten());
     // A membrane that is too short to be in the fit has no part, but gets its even share.
-    let mut fed = BTreeMap::from_iter(CUTOFFS[..count].iter().flat_map(keys).map(|key| (key, 0.0)));
+    let mut fed = BTreeMap::from_iter(cutoffs[..count].iter().flat_map(keys).map(|key| (key, 0.0)));
     fed.extend(parts.into_iter().map(|(system, part)| (key(system), part)));
-    fed.retain(|key, _| SPAN * key.system.cutoff >= CUTOFFS[count - 1]);
+    fed.retain(|key, _| SPAN * key.system.cutoff >= cutoffs[count - 1]);
     let fed = Vec::from_iter(fed);
     assessment.need = match sources(request, stock, &fed, excess) {
         Some(sources) if eta.is_some() || count < MOST_BLIND_CUTOFFS => {

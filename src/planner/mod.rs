@@ -62,7 +62,7 @@ pub fn decide(request: &Request, stock: &Stock) -> Decision {
     let Assessment { errors, ensembles, is_placed, need, guessed_seconds } = match &request.subject
     {
         Subject::Shell(shell) => shell::assess(request, shell, stock),
-        Subject::Exponents => exponents::assess(request, stock),
+        &Subject::Exponents { components } => exponents::assess(request, components, stock),
     };
     let mut round = Round::new(request, stock);
     for key in ensembles {

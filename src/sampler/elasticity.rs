@@ -5,7 +5,7 @@ use crate::stats::{BlockTable, Blocks, Estimate};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
-/// The columns X, Y, X², Y² and XY, where X = ½ Σ_m m_x² |φ(m)|².
+/// The columns X, Y, X², Y² and XY, where X = ½ Σ_α Σ_m m_x² |φ_α(m)|².
 pub const MOMENTS: usize = 5;
 
 /// The moments, and then K(M)/K on the axes for M = 1, 2, …
@@ -34,7 +34,7 @@ impl Elasticity {
     pub fn measure(&mut self, field: &Field, modes: &[Mode]) {
         let (mut x, mut y) = (0.0, 0.0);
         for &m in modes {
-            let square = field.amplitude(m).norm_sqr() / TAU.powi(2);
+            let square = field.square(m) / TAU.powi(2);
             x += f64::from(m.x * m.x) * square;
             y += f64::from(m.y * m.y) * square;
         }

@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heights {
-    /// Σ_m |φ(m)|², and then |φ|² summed over the members of each class of modes.
+    /// Σ_m |φ(m)|², and then |φ|² summed over the members of each class of modes. All are sums over
+    /// the components.
     blocks: Blocks,
     /// Σ_m |φ(m)|² with no controls.
     plain_sums: Binning,
@@ -76,7 +77,8 @@ impl Heights {
         squares.extend_from_slice(virials.plain_squares());
         self.plain_sums.push(2.0 * squares.iter().sum::<f64>());
         for (class, [square, _]) in classes.iter().zip(&values) {
-            squares[class.class_index()] = class.class_size() * square;
+            squares[class.class_index()] =
+                field.model().components as f64 * class.class_size() * square;
         }
         self.blocks
             .push([2.0 * squares.iter().sum::<f64>()].into_iter().chain(squares.iter().copied()));
@@ -103,7 +105,9 @@ impl Heights {
             q4_green: classes
                 .zip(squares)
                 .filter(|&(m, _)| model.contains(m))
-                .map(|(m, sum)| sum.scaled(m.bending() / m.class_size()))
+                .map(|(m, sum)| {
+                    sum.scaled(m.bending() / (model.components as f64 * m.class_size()))
+                })
                 .collect(),
             snapshot: amplitudes.iter().map(|value| value * system.amplitude_unit()).collect(),
             elasticity: self.elasticity.as_ref().map(|own| own.record(model, self.tau_int())),

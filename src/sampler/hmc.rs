@@ -129,7 +129,7 @@ impl Hmc {
         let virials = tune.then(|| Vec::from_iter(modes.iter().map(|&m| motion.virial(m))));
         motion.rotate(GAUSS_NODE * step);
         start.clear();
-        start.extend(modes.iter().map(|&m| field.amplitude(m)));
+        field.copy_amplitudes(modes, start);
         motion.land(field, modes);
         field.reset_strain(exact);
 
@@ -137,7 +137,7 @@ impl Hmc {
         let rise = bending + field.stretching_energy() - potential;
         let mut change = rise + new_kinetic - kinetic;
         if phase == Phase::Relaxing {
-            change /= 1.0 + RELAXED_ERROR_PER_MODE * modes.len() as f64;
+            change /= 1.0 + RELAXED_ERROR_PER_MODE * start.len() as f64;
         }
         let boltzmann_factor = if change.is_nan() { 0.0 } else { (-change).exp() };
         let accepted = rng.random::<f64>() < boltzmann_factor;
@@ -145,7 +145,7 @@ impl Hmc {
         // Warm-up needs no detailed balance, so it then takes whatever leads downhill.
         let is_stuck = tune && !accepted && self.step == SMALLEST_STEP;
         if !(accepted || is_stuck && rise < 0.0) {
-            modes.iter().zip(start.iter()).for_each(|(&m, &value)| field.set_amplitude(m, value));
+            field.set_amplitudes(modes, start);
             field.reset_strain(exact);
         }
         self.accepted.push(accepted.into());

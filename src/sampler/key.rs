@@ -1,7 +1,7 @@
 //! What identifies a task: its name, its random stream, and the groups that it belongs to.
 
 use super::Rng;
-use crate::membrane::{CutoffShape, Mode, System, TracerShape};
+use crate::membrane::{CutoffShape, Mode, System, Tension, TracerShape};
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,8 @@ pub struct Geometry {
     inner_cutoff: u32,
     cutoff_shape: CutoffShape,
     tracer_shape: TracerShape,
+    components: u32,
+    tension_bits: [u64; 2],
 }
 
 /// What walkers share: one distribution to sample.
@@ -48,10 +50,11 @@ pub struct Ensemble {
 impl Key {
     /// Whether an input can ask for it.
     pub fn is_possible(&self) -> bool {
+        let System { size, cutoff, young_modulus, .. } = self.system;
         let fits = |Tracer { inner_cutoff, j, .. }| {
             (1..=inner_cutoff).contains(&j)
                 && inner_cutoff < self.system.cutoff
-                && self.system.cutoff_shape == CutoffShape::Square
+                && self.system == System::new(size, cutoff, young_modulus)
         };
         self.system.is_possible() && self.tracer.is_none_or(fits)
     }
@@ -70,20 +73,31 @@ impl Key {
     }
 
     pub fn geometry(&self) -> Geometry {
-        let System { size, cutoff, cutoff_shape, .. } = self.system;
+        let System { size, cutoff, cutoff_shape, components, tension, .. } = self.system;
         let tracer_shape = self.tracer.map(|tracer| tracer.shape).unwrap_or_default();
-        Geometry { size, cutoff, inner_cutoff: self.inner_cutoff(), cutoff_shape, tracer_shape }
+        Geometry {
+            size,
+            cutoff,
+            inner_cutoff: self.inner_cutoff(),
+            cutoff_shape,
+            tracer_shape,
+            components,
+            tension_bits: tension.bits(),
+        }
     }
 
     /// How the task departs from the paper's model and tracer, such as `_soft`. A default adds
     /// nothing here, so a new option changes no older task's name or random stream.
     fn departures(&self) -> String {
-        let Geometry { cutoff_shape, tracer_shape, .. } = self.geometry();
+        let Geometry { cutoff_shape, tracer_shape, components, .. } = self.geometry();
+        let tension = self.system.tension;
         let names = [
-            (cutoff_shape != CutoffShape::default()).then_some(cutoff_shape.name()),
-            (tracer_shape != TracerShape::default()).then_some(tracer_shape.name()),
+            (cutoff_shape != CutoffShape::default()).then(|| cutoff_shape.name().into()),
+            (tracer_shape != TracerShape::default()).then(|| tracer_shape.name().into()),
+            (components != 1).then(|| format!("d{components}")),
+            (tension != Tension::ZERO).then(|| format!("tension{tension}")),
         ];
-        names.into_iter().flatten().flat_map(|name| ["_", name]).collect()
+        names.into_iter().flatten().fold(String::new(), |all, name| all + "_" + &name)
     }
 
     pub fn ensemble(&self) -> Ensemble {

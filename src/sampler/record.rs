@@ -67,7 +67,7 @@ pub struct HeightRecord {
     pub mean_square_height: BlockTable,
     /// q⁴⟨|f(q)|²⟩/L² in the order of `Model::classes`; empty after a single sweep.
     pub q4_green: Vec<Estimate>,
-    /// The last f(q), in the order of `Key::modes`.
+    /// The last f(q), in the order of `Key::modes`, one component after the other.
     pub snapshot: Vec<Complex64>,
     /// Format 1 did not measure it.
     pub elasticity: Option<ElasticRecord>,

@@ -35,9 +35,15 @@ impl Simulation {
     pub fn start(task: Task, instructions: InstructionSet) -> Self {
         let mut simulation = Self::resume(State::new(task), instructions);
         let Self { state, field, modes, spectral, .. } = &mut simulation;
-        for &m in modes.iter() {
-            let stiffness = field.model().guessed_stiffness(m);
-            field.set_amplitude(m, complex_normal(&mut state.rng) / stiffness.sqrt());
+        for component in 0..field.model().components {
+            for &m in modes.iter() {
+                let stiffness = field.model().guessed_stiffness(m);
+                field.set_amplitude(
+                    component,
+                    m,
+                    complex_normal(&mut state.rng) / stiffness.sqrt(),
+                );
+            }
         }
         field.reset_strain(spectral);
         simulation
@@ -53,7 +59,7 @@ impl Simulation {
         }
         Self {
             modes: key.modes().collect(),
-            spectral: Spectral::exact(model.reach(), instructions),
+            spectral: Spectral::exact(model, instructions),
             tracer: key
                 .tracer
                 .map(|tracer| TracerModes::new(tracer.shape, tracer.j, model.reach())),
@@ -78,12 +84,13 @@ impl Simulation {
 
     /// Advances by one trajectory, or by part of a sweep.
     pub fn step(&mut self) -> Result<(), DriftError> {
+        let visits = self.modes.len() * self.field.model().components;
         let tracer_is_due = match (self.state.phase(), &mut self.state.updater, &mut self.workspace)
         {
             (phase, Updater::Hmc(hmc), Some(workspace)) => {
                 let scratch = (workspace, &mut self.spectral);
                 hmc.trajectory(&mut self.field, &self.modes, scratch, phase, &mut self.state.rng);
-                self.state.cursor = self.modes.len();
+                self.state.cursor = visits;
                 true
             }
             _ => self.visit_modes(),
@@ -91,7 +98,7 @@ impl Simulation {
         if tracer_is_due {
             self.move_tracer();
         }
-        if self.state.cursor == self.modes.len() {
+        if self.state.cursor == visits {
             self.end_sweep()?;
         }
         Ok(())
@@ -101,12 +108,15 @@ impl Simulation {
     fn visit_modes(&mut self) -> bool {
         let Self { state, field, modes, .. } = self;
         let parts = state.task.method.tracer_trials.max(1) as usize;
-        let part_end = ((state.cursor * parts / modes.len() + 1) * modes.len()).div_ceil(parts);
+        let visits = modes.len() * field.model().components;
+        let part_end = ((state.cursor * parts / visits + 1) * visits).div_ceil(parts);
         let points_per_visit = (2 * state.task.key.system.cutoff as usize + 1).pow(2);
         let end = part_end.min(state.cursor + POINTS_PER_STEP.div_ceil(points_per_visit));
         let tune = state.tunes_radii();
-        for (index, &m) in modes.iter().enumerate().take(end).skip(state.cursor) {
-            let energy = field.mode_energy(m);
+        for visit in state.cursor..end {
+            // The components of a mode share its radius.
+            let (component, index) = (visit / modes.len(), visit % modes.len());
+            let energy = field.mode_energy(component, modes[index]);
             let shift = match &mut state.updater {
                 Updater::Metropolis(metropolis) => {
                     if tune {
@@ -117,7 +127,7 @@ impl Simulation {
                 _ => Some(heat_bath(&energy, &mut state.rng)),
             };
             if let Some(shift) = shift {
-                field.shift_mode(m, shift);
+                field.shift_mode(component, modes[index], shift);
             }
         }
         state.cursor = end;

@@ -22,7 +22,7 @@ pub struct State {
     pub(super) warmup_sweeps: u64,
     pub(super) sweeps: u64,
     pub(super) measuring: bool,
-    /// The modes visited so far in this sweep.
+    /// The modes visited so far in this sweep, one component after the other.
     pub(super) cursor: usize,
     pub(super) drift: f64,
     pub(super) instructions: Vec<String>,
@@ -96,7 +96,7 @@ impl State {
         updater_fits
             && observer_fits
             && self.field.fits(model)
-            && self.cursor < modes
+            && self.cursor < modes * model.components
             && (self.measuring || self.sweeps == 0)
             && self.warmup_sweeps.max(self.sweeps) < LARGEST_COUNT
             && self.cpu_seconds.is_finite()

@@ -98,6 +98,10 @@ impl Update {
     pub fn fastest_for(key: &Key) -> Self {
         // The local updates fit several tracer trials into a sweep, which keeps them ahead longer.
         let fewest_modes_for_hmc = if key.tracer.is_some() { 250 } else { 80 };
-        if key.mode_count() < fewest_modes_for_hmc { Self::HeatBath } else { Self::Hmc }
+        if key.mode_count() * (key.system.components as usize) < fewest_modes_for_hmc {
+            Self::HeatBath
+        } else {
+            Self::Hmc
+        }
     }
 }

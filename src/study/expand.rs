@@ -4,7 +4,9 @@ use super::open_tables::{add_requests, read_requests};
 use super::sampling::{self, Sampling};
 use super::{Request, Study, keys};
 use crate::input::{self, Checked, Table, Value};
-use crate::membrane::{CUTOFFS, CutoffShape, SIZES, System, TracerShape, YOUNG_MODULI};
+use crate::membrane::{
+    COMPONENTS, CUTOFFS, CutoffShape, SIZES, System, TENSIONS, Tension, TracerShape, YOUNG_MODULI,
+};
 use crate::sampler::{Key, Task, Tracer};
 use std::collections::BTreeMap;
 
@@ -21,6 +23,8 @@ struct Block<'a> {
     geometries: Vec<Geometry>,
     cutoff_shape: CutoffShape,
     young_moduli: Vec<f64>,
+    components: Vec<u32>,
+    tensions: Vec<Tension>,
     sampling: Sampling,
 }
 
@@ -111,6 +115,8 @@ impl<'a> Block<'a> {
                 membrane_geometries(&table, cutoff_shape)?
             },
             young_moduli: table.require("young_modulus")?.numbers(YOUNG_MODULI)?,
+            components: components(&table)?,
+            tensions: tensions(&table)?,
             sampling: with_sampling_table(defaults.overridden_by(&table)?, &table)?,
             table,
         })
@@ -119,13 +125,33 @@ impl<'a> Block<'a> {
     fn tasks(&self, seed: u64) -> impl Iterator<Item = Task> {
         self.geometries.iter().flat_map(move |&(size, cutoff, tracer)| {
             self.young_moduli.iter().flat_map(move |&young_modulus| {
-                let system =
-                    System { size, cutoff, young_modulus, cutoff_shape: self.cutoff_shape };
-                (0..self.sampling.walkers)
-                    .map(move |walker| self.sampling.task(Key { system, tracer, seed, walker }))
+                self.components.iter().flat_map(move |&components| {
+                    self.tensions.iter().flat_map(move |&tension| {
+                        let system = System {
+                            size,
+                            cutoff,
+                            young_modulus,
+                            cutoff_shape: self.cutoff_shape,
+                            components,
+                            tension,
+                        };
+                        (0..self.sampling.walkers).map(move |walker| {
+                            self.sampling.task(Key { system, tracer, seed, walker })
+                        })
+                    })
+                })
             })
         })
     }
+}
+
+pub fn components(table: &Table) -> Checked<Vec<u32>> {
+    Ok(table.read("components", |value| value.counts(COMPONENTS).map(distinct))?.unwrap_or(vec![1]))
+}
+
+fn tensions(_: &Table) -> Checked<Vec<Tension>> {
+    let _ = TENSIONS;
+    Ok(vec![Tension::ZERO])
 }
 
 fn check_size(table: &Table, size: u32, cutoff: u32) -> Checked<()> {

@@ -6,7 +6,8 @@ use crate::input::{Checked, Table, Value};
 pub const TOP: [&str; 5] = ["seed", "sampling", "shell", "membrane", "exponents"];
 pub const SHELL: [&str; 6] =
     ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"];
-pub const MEMBRANE: [&str; 4] = ["size", "cutoff", "young_modulus", "cutoff_shape"];
+pub const MEMBRANE: [&str; 6] =
+    ["size", "cutoff", "young_modulus", "cutoff_shape", "components", "tension"];
 pub const EXPONENTS: [&str; 1] = ["components"];
 /// Of the studies whose tasks the program chooses.
 pub const REQUEST: [&str; 3] = ["target", "max_cpu_hours", "tasks_per_round"];

@@ -1,6 +1,6 @@
 //! From the tables that leave their tasks open to requests.
 
-use super::expand::{shell_geometries, with_sampling_table};
+use super::expand::{components, shell_geometries, with_sampling_table};
 use super::sampling::Sampling;
 use super::{Errors, Request, ShellRequest, Subject};
 use crate::input::{Checked, Table, Value};
@@ -43,10 +43,11 @@ pub fn read_requests(
             (target, open_shells(table, target.is_some())?)
         }
         _ => {
-            table.read("components", |value| value.count(1..=1).map_err(|_| value.must_be("1")))?;
+            let subjects =
+                components(table)?.into_iter().map(|components| Subject::Exponents { components });
             let lack =
                 || table.error("lacks the key `target`, as in target = { eta = 0.005 }".into());
-            (Some(Errors::read(table, &["eta"])?.ok_or_else(lack)?), vec![Subject::Exponents])
+            (Some(Errors::read(table, &["eta"])?.ok_or_else(lack)?), subjects.collect())
         }
     };
     if let (None, Some(value)) =

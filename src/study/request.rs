@@ -4,7 +4,7 @@
 use super::keys;
 use super::sampling::Sampling;
 use crate::input::{Checked, Table};
-use crate::membrane::{CutoffShape, System, TracerShape};
+use crate::membrane::{System, TracerShape};
 use crate::sampler::{Key, Task, Tracer};
 use serde::Serialize;
 
@@ -25,7 +25,7 @@ pub struct Request {
 #[derive(Clone, Debug, Serialize)]
 pub enum Subject {
     Shell(ShellRequest),
-    Exponents,
+    Exponents { components: u32 },
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -84,7 +84,8 @@ impl Request {
             Subject::Shell(ShellRequest { size, cutoff, inner_cutoff, .. }) => {
                 format!("shell ({size}, {cutoff}, {inner_cutoff})")
             }
-            Subject::Exponents => "exponents".into(),
+            Subject::Exponents { components: 1 } => "exponents".into(),
+            Subject::Exponents { components } => format!("exponents of {components} components"),
         }
     }
 
@@ -92,7 +93,9 @@ impl Request {
     pub fn covers(&self, key: &Key) -> bool {
         match &self.subject {
             Subject::Shell(shell) => key.geometry() == shell.key(1.0, 1, self.seed).geometry(),
-            Subject::Exponents => key.system.cutoff_shape == CutoffShape::Soft,
+            &Subject::Exponents { components } => {
+                key.system.is_soft_and_slack() && key.system.components == components
+            }
         }
     }
 
@@ -103,7 +106,7 @@ impl Request {
             Subject::Shell(own) => {
                 own.tracers.len() * own.young_moduli.as_ref().map_or(USUAL_SYSTEMS, Vec::len)
             }
-            Subject::Exponents => USUAL_SYSTEMS,
+            Subject::Exponents { .. } => USUAL_SYSTEMS,
         };
         ensembles * self.sampling.walkers as usize
     }
@@ -117,7 +120,7 @@ impl ShellRequest {
     /// That of the first walker.
     pub fn key(&self, young_modulus: f64, j: u32, seed: u64) -> Key {
         let Self { size, cutoff, inner_cutoff, .. } = *self;
-        let system = System { size, cutoff, young_modulus, cutoff_shape: CutoffShape::Square };
+        let system = System::new(size, cutoff, young_modulus);
         let tracer = Tracer { inner_cutoff, j, shape: TracerShape::Cross };
         Key { system, tracer: Some(tracer), seed, walker: 0 }
     }

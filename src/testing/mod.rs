@@ -57,7 +57,7 @@ pub fn assert_agree(a: Estimate, b: Estimate) {
 pub fn shell_task(shape: (u32, u32, u32), k: f64, j: u32, update: Update, sweeps: u64) -> Task {
     let (size, cutoff, inner_cutoff) = shape;
     task(
-        System { size, cutoff, young_modulus: k, cutoff_shape: CutoffShape::Square },
+        System::new(size, cutoff, k),
         Some(Tracer { inner_cutoff, j, shape: TracerShape::Cross }),
         update,
         sweeps,
@@ -65,12 +65,7 @@ pub fn shell_task(shape: (u32, u32, u32), k: f64, j: u32, update: Update, sweeps
 }
 
 pub fn membrane_task((size, cutoff): (u32, u32), k: f64, update: Update, sweeps: u64) -> Task {
-    task(
-        System { size, cutoff, young_modulus: k, cutoff_shape: CutoffShape::Square },
-        None,
-        update,
-        sweeps,
-    )
+    task(System::new(size, cutoff, k), None, update, sweeps)
 }
 
 pub fn soft_task(shape: (u32, u32), k: f64, update: Update, sweeps: u64) -> Task {

@@ -1,7 +1,7 @@
 //! The joint fit in words and tables.
 
 use super::{chi_squared, paragraph, titled, with_whole_error};
-use crate::cli::table::{table, wrapped};
+use crate::cli::table::{cell, table, wrapped};
 use crate::exponents::{Exponents, Interval, Report, Shell, advice_on_first_membranes};
 use crate::stats::{Estimate, WholeEstimate};
 use crate::text::told_apart;
@@ -26,7 +26,7 @@ pub fn answer(exponents: &Exponents) -> Option<String> {
 
 pub fn no_answer(report: &Report) -> String {
     let advice = if report.exponents.is_empty() {
-        advice_on_first_membranes()
+        advice_on_first_membranes(1)
     } else {
         "see the warnings".into()
     };
@@ -111,7 +111,7 @@ pub fn tables(exponents: &Exponents) -> Vec<String> {
             format!("{} to {}", pair.smaller_cutoff, pair.larger_cutoff),
             format!("{:.3}", pair.x),
             pair.green_eta.to_string(),
-            pair.screening_eta.to_string(),
+            cell(pair.screening_eta),
         ]
     });
     [

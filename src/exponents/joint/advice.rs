@@ -3,18 +3,20 @@
 use super::bands::BandAverages;
 use crate::exponents::family::distinct;
 
-/// Couplings on either side of the one with the smallest corrections.
+/// Values of d u on either side of the one with the smallest corrections.
 const GOOD_COUPLINGS: [f64; 2] = [0.15, 0.4];
 
-pub fn first_membranes() -> String {
-    "add [[exponents]] with target = { eta = 0.005 }".into()
+pub fn first_membranes(components: u32) -> String {
+    let more =
+        if components > 1 { format!(" and components = {components}") } else { String::new() };
+    format!("add [[exponents]] with target = {{ eta = 0.005 }}{more}")
 }
 
 /// Larger cutoffs for the family that has the fewest.
-pub fn more_cutoffs(families: &[Vec<BandAverages>]) -> String {
+pub fn more_cutoffs(components: u32, families: &[Vec<BandAverages>]) -> String {
     let count = |family: &[BandAverages]| distinct(family.iter().map(|member| member.cutoff)).len();
     let Some(family) = families.iter().min_by_key(|family| count(family)) else {
-        return first_membranes();
+        return first_membranes(components);
     };
     let largest = &family[family.len() - 1];
     let factors = if count(family) == 1 { &[2, 4][..] } else { &[2] };
@@ -30,7 +32,7 @@ pub fn more_cutoffs(families: &[Vec<BandAverages>]) -> String {
 /// A second coupling for the membranes of this family.
 pub fn another_coupling(family: &[BandAverages]) -> String {
     let [weaker, stronger] = GOOD_COUPLINGS;
-    let own = family[0].coupling();
+    let own = f64::from(family[0].components) * family[0].coupling();
     let wanted = if own * own > weaker * stronger { weaker } else { stronger };
     format!("add a second coupling, such as {}", young_modulus_for(wanted, &family[0]))
 }
@@ -40,7 +42,7 @@ pub fn stronger_coupling(member: &BandAverages) -> String {
 }
 
 fn young_modulus_for(coupling: f64, like: &BandAverages) -> String {
-    let exact = like.young_modulus * coupling / like.coupling();
+    let exact = like.young_modulus * coupling / (f64::from(like.components) * like.coupling());
     let rounded: f64 = format!("{exact:.1e}").parse().unwrap_or(exact);
     format!("K = {rounded} at size/cutoff = {}/{}", like.size, like.cutoff)
 }

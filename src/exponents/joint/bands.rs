@@ -2,13 +2,16 @@
 
 use crate::exponents::by_sweeps;
 use crate::exponents::power_law::PowerLaw;
-use crate::membrane::{CutoffShape, Mode, System};
+use crate::membrane::{COMPONENTS, CutoffShape, Mode, System};
 use crate::sampler::{Measurements, Record, long_classes};
-use crate::stats::{Correlated, Resampled};
+use crate::stats::{Correlated, Estimate, Resampled};
 use serde::{Deserialize, Serialize};
 
 /// No fit goes beyond this x = |m|/l.
 pub const LARGEST_X: f64 = 0.3;
+/// Many components screen K(M) down into its noise. Up to this relative error in each class of
+/// modes, the bias that is left in its logarithm is under 1 % of the error.
+const NOISIEST_SCREENING: f64 = 0.15;
 
 /// The modes whose |m|² is from `lowest` to `highest`. They are the same at every cutoff, so the
 /// effect of the periodic box is too.
@@ -74,8 +77,13 @@ pub struct BandAverages {
     pub size: u32,
     pub cutoff: u32,
     pub young_modulus: f64,
+    #[serde(default = "System::one_component")]
+    pub components: u32,
     pub sweeps: u64,
-    /// ln |m|⁴G in each band up to `LARGEST_X`, and then ln K(M)/K in each.
+    /// So many of the first bands have a K(M) that is too noisy to use.
+    #[serde(default)]
+    pub noisy_bands: usize,
+    /// ln |m|⁴G in each band up to `LARGEST_X`, and then ln K(M)/K in each that is not noisy.
     #[serde(flatten)]
     pub logs: Correlated,
 }
@@ -95,16 +103,23 @@ impl BandAverages {
         if walkers == 0 {
             return None;
         }
-        let logs = Resampled::weighted_mean(by_sweeps(parts).into_iter()).ln()?;
+        let means = Resampled::weighted_mean(by_sweeps(parts).into_iter());
         let classes = long_classes(system.model());
-        let bands = logs.map_linear(|logs| band_means(&classes, logs, system.cutoff));
-        let System { size, cutoff, young_modulus, .. } = system;
-        Some(Self { size, cutoff, young_modulus, sweeps, logs: Correlated::new(&bands, walkers) })
+        let (mut logs, noisy_bands) = logs_of_bands(means, &classes, system.cutoff)?;
+        let count = logs.values.len() / 2;
+        logs = logs.map_linear(|row| [&row[..count], &row[count + noisy_bands..]].concat());
+        let System { size, cutoff, young_modulus, components, .. } = system;
+        let logs = Correlated::new(&logs, walkers);
+        Some(Self { size, cutoff, young_modulus, components, sweeps, noisy_bands, logs })
     }
 
     pub fn system(&self) -> System {
-        let Self { size, cutoff, young_modulus, .. } = *self;
-        System { size, cutoff, young_modulus, cutoff_shape: CutoffShape::Soft }
+        let Self { size, cutoff, young_modulus, components, .. } = *self;
+        System {
+            cutoff_shape: CutoffShape::Soft,
+            components,
+            ..System::new(size, cutoff, young_modulus)
+        }
     }
 
     /// u = g/l².
@@ -113,22 +128,47 @@ impl BandAverages {
     }
 
     pub fn band_count(&self) -> usize {
-        self.logs.values.len() / 2
+        (self.logs.values.len() + self.noisy_bands) / 2
     }
 
-    pub fn column(&self, observable: Observable, band: usize) -> usize {
-        observable as usize * self.band_count() + band
+    /// `None` for a K(M) that is too noisy.
+    pub fn column(&self, observable: Observable, band: usize) -> Option<usize> {
+        match observable {
+            Observable::Green => Some(band),
+            Observable::Screening => Some(self.band_count() + band.checked_sub(self.noisy_bands)?),
+        }
     }
 
     pub fn is_usable(&self) -> bool {
         let is_possible = (1..=1 << 20).contains(&self.size.max(self.cutoff))
-            && self.band_count() > 0
+            && self.noisy_bands <= BANDS.len()
+            && self.band_count() >= self.noisy_bands.max(1)
             && self.coupling().is_normal()
+            && COMPONENTS.contains(&self.components)
             && self.young_modulus > 0.0;
         is_possible
-            && self.logs.values.len() == 2 * Band::count_up_to(LARGEST_X, self.cutoff)
+            && self.logs.values.len() + self.noisy_bands
+                == 2 * Band::count_up_to(LARGEST_X, self.cutoff)
             && self.logs.can_weigh_a_fit()
     }
+}
+
+/// The band averages of the logarithms, and how many of the first have no meaning for K(M).
+fn logs_of_bands(
+    mut means: Resampled,
+    classes: &[Mode],
+    cutoff: u32,
+) -> Option<(Resampled, usize)> {
+    let (bands, mut noisy_bands) = (&BANDS[..Band::count_up_to(LARGEST_X, cutoff)], 0);
+    for (column, class) in (classes.len()..).zip(classes) {
+        let Estimate { value, error } = means.estimate(column);
+        if error > NOISIEST_SCREENING * value {
+            let band = bands.iter().position(|band| class.norm_squared() <= band.highest.into());
+            noisy_bands = noisy_bands.max(band.map_or(0, |band| band + 1));
+            means.values[column] = 1.0;
+        }
+    }
+    Some((means.ln()?.map_linear(|logs| band_means(classes, logs, cutoff)), noisy_bands))
 }
 
 /// The band averages of a row that has G for each of `classes`, and then K(M)/K for each.

@@ -12,7 +12,8 @@ pub struct Effective {
     /// The band's mean |m|, over the geometric mean of the cutoffs.
     pub x: f64,
     pub green_eta: Estimate,
-    pub screening_eta: Estimate,
+    /// `None` if K(M) is too noisy.
+    pub screening_eta: Option<Estimate>,
 }
 
 /// Pairs each cutoff of a family with the next that is at least twice as large; nearer ones would
@@ -29,20 +30,21 @@ pub fn of_family(family: &[BandAverages]) -> Vec<Effective> {
     let between = |smaller: &BandAverages, larger: &BandAverages, band: usize| {
         let [l, big_l] = [smaller.cutoff, larger.cutoff].map(f64::from);
         let eta = |observable: Observable| {
-            let log =
-                |averages: &BandAverages| averages.logs.estimate(averages.column(observable, band));
-            observable.power_law().eta_between((l, log(smaller)), (big_l, log(larger)))
+            let log = |averages: &BandAverages| {
+                Some(averages.logs.estimate(averages.column(observable, band)?))
+            };
+            Some(observable.power_law().eta_between((l, log(smaller)?), (big_l, log(larger)?)))
         };
-        Effective {
+        Some(Effective {
             coupling: first.coupling(),
             smaller_cutoff: smaller.cutoff,
             larger_cutoff: larger.cutoff,
             x: BANDS[band].moment(1.0) / (l * big_l).sqrt(),
-            green_eta: eta(Observable::Green),
+            green_eta: eta(Observable::Green)?,
             screening_eta: eta(Observable::Screening),
-        }
+        })
     };
     let bands =
         pairs.into_iter().flat_map(|(a, b)| (0..a.band_count()).map(move |band| (a, b, band)));
-    bands.map(|(smaller, larger, band)| between(smaller, larger, band)).collect()
+    bands.filter_map(|(smaller, larger, band)| between(smaller, larger, band)).collect()
 }

@@ -88,7 +88,9 @@ impl<'a> JointFit<'a> {
             (Observable::BOTH.into_iter())
                 .filter(|&observable| variant.only_observable.is_none_or(|only| only == observable))
                 .flat_map(|observable| bands.clone().map(move |band| (observable, band)))
-                .map(|(observable, band)| member.equation(observable, band, powers, &moments[band]))
+                .filter_map(|(observable, band)| {
+                    member.equation(observable, band, powers, &moments[band])
+                })
                 .collect()
         })
     }
@@ -135,7 +137,7 @@ impl Member<'_> {
         band: usize,
         powers: &[f64],
         moments: &[f64],
-    ) -> Equation<Nuisance> {
+    ) -> Option<Equation<Nuisance>> {
         let (family, l) = (self.family, f64::from(self.averages.cutoff));
         let PowerLaw { constant, lever } = observable.power_law();
         let mut nuisances = vec![
@@ -146,12 +148,12 @@ impl Member<'_> {
         nuisances.extend(powers.iter().zip(moments).enumerate().map(|(term, (p, moment))| {
             (Nuisance::Correction { observable, family, term }, moment * l.powf(-p))
         }));
-        Equation {
-            column: self.averages.column(observable, band),
+        Some(Equation {
+            column: self.averages.column(observable, band)?,
             // For K(M)/K, this is −ln u − 2 ln l.
             offset: constant * (l.ln() + 0.5 * self.averages.coupling().ln()),
             lever: lever * l.ln(),
             nuisances,
-        }
+        })
     }
 }

@@ -15,10 +15,10 @@ pub use bands::BandAverages;
 pub use budget::Budget;
 pub use omega::Interval;
 
-use super::family::families;
+use super::family::{distinct, families};
 use super::health::listing;
 use super::sharing;
-use crate::membrane::CutoffShape;
+use crate::membrane::FIRST_ORDER;
 use crate::sampler::{Key, Record};
 use crate::stats::{Estimate, FitAverage, Goodness, WholeEstimate};
 use bands::{BANDS, Band, LARGEST_X};
@@ -28,8 +28,8 @@ use fit::{Choice, JointFit, Shortfall, Variant};
 use serde::Serialize;
 
 const ASSUMPTION: &str = "no correction to scaling fades more slowly than m/l";
-/// Below this u, the modes near `LARGEST_X` are still harmonic, and no power series describes them.
-const WEAKEST_COUPLING: f64 = LARGEST_X * LARGEST_X / 2.4;
+/// Below this d u, the modes near `LARGEST_X` are still harmonic, and no power series describes them.
+const WEAKEST_COUPLING: f64 = LARGEST_X * LARGEST_X / FIRST_ORDER;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Exponents {
@@ -62,21 +62,22 @@ pub struct Fit {
     pub share: f64,
 }
 
-/// The joint fit of the sorted records of free membranes; `None` if none has the soft cutoff.
-pub fn of_records(records: &[&Record], warnings: &mut Vec<String>) -> Option<Exponents> {
-    records
-        .iter()
-        .any(|record| is_soft(record))
-        .then(|| Exponents::new(usable_averages(records, warnings), warnings))
+/// The joint fits of the sorted records of free membranes: one for each number of components that
+/// has the soft cutoff and no tension.
+pub fn of_records(records: &[&Record], warnings: &mut Vec<String>) -> Vec<Exponents> {
+    let used = records.iter().filter(|record| is_used(record));
+    let counts = distinct(used.map(|record| record.task.key.system.components));
+    let averages = usable_averages(records, warnings);
+    counts.into_iter().map(|components| Exponents::new(components, &averages, warnings)).collect()
 }
 
-fn is_soft(record: &Record) -> bool {
-    record.task.key.system.cutoff_shape == CutoffShape::Soft
+fn is_used(record: &Record) -> bool {
+    record.task.key.system.is_soft_and_slack()
 }
 
 fn usable_averages(records: &[&Record], warnings: &mut Vec<String>) -> Vec<BandAverages> {
     let (mut averages, mut too_small, mut too_short) = (Vec::new(), Vec::new(), Vec::new());
-    for walkers in sharing(records, Key::ensemble).filter(|walkers| is_soft(walkers[0])) {
+    for walkers in sharing(records, Key::ensemble).filter(|walkers| is_used(walkers[0])) {
         let names = walkers.iter().map(|record| record.task.key.to_string());
         if Band::count_up_to(LARGEST_X, walkers[0].task.key.system.cutoff) == 0 {
             too_small.extend(names);
@@ -98,14 +99,18 @@ type Families = Vec<Vec<BandAverages>>;
 
 fn strong_and_weak_families(averages: Vec<BandAverages>) -> (Families, Families) {
     let all = families(averages, BandAverages::coupling, |member| member.cutoff);
-    all.into_iter().partition(|family| family[0].coupling() >= WEAKEST_COUPLING)
+    all.into_iter().partition(|family| {
+        f64::from(family[0].components) * family[0].coupling() >= WEAKEST_COUPLING
+    })
 }
 
 impl Exponents {
-    /// The averages must all be usable.
-    pub fn new(averages: Vec<BandAverages>, warnings: &mut Vec<String>) -> Self {
-        let mut warn = |note: String| warnings.push(format!("joint fit: {note}"));
-        let (families, harmonic) = strong_and_weak_families(averages);
+    /// Of those `averages` that have so many `components`. They must all be usable.
+    pub fn new(components: u32, averages: &[BandAverages], warnings: &mut Vec<String>) -> Self {
+        let title = Self::title_for(components);
+        let mut warn = |note: String| warnings.push(format!("{title}: {note}"));
+        let own = averages.iter().filter(|own| own.components == components);
+        let (families, harmonic) = strong_and_weak_families(own.cloned().collect());
         for member in harmonic.iter().map(|family| &family[0]) {
             let advice = advice::stronger_coupling(member);
             warn(format!(
@@ -117,7 +122,7 @@ impl Exponents {
         let joint = JointFit::new(&families);
         let choices = joint.choices(Variant::default());
         let average = joint.average(&choices);
-        let more_cutoffs = advice::more_cutoffs(&families);
+        let more_cutoffs = advice::more_cutoffs(components, &families);
         let check = |quoted| {
             checks::all(&joint, quoted, &more_cutoffs, &advice::another_coupling(&families[0]))
         };
@@ -159,7 +164,7 @@ impl Exponents {
             share,
         };
         Self {
-            components: 1,
+            components,
             eta: average.as_ref().map(|average| average.estimate),
             assumption: ASSUMPTION,
             omega,
@@ -170,6 +175,14 @@ impl Exponents {
             effective: families.iter().flat_map(|family| effective::of_family(family)).collect(),
             bands: BANDS,
             band_averages: families.concat(),
+        }
+    }
+
+    pub fn title_for(components: u32) -> String {
+        if components == 1 {
+            "joint fit".into()
+        } else {
+            format!("joint fit of {components} components")
         }
     }
 }

@@ -39,6 +39,8 @@ fn screening_approximation(components: u32, hours: f64) -> Vec<BandAverages> {
         BandAverages {
             size: 10 * row.cutoff,
             cutoff: row.cutoff,
+            components,
+            noisy_bands: 0,
             young_modulus: row.u * std::f64::consts::TAU.powi(4) / 100.0,
             sweeps: (hours * 3.5e6 * f64::from(row.cutoff).powf(-1.25)) as u64,
             logs: Correlated { values, covariance: Vec::new(), degrees_of_freedom: 0.0 },
@@ -57,7 +59,7 @@ fn with_term(
             Observable::BOTH.into_iter().flat_map(|o| (0..BANDS.len()).map(move |band| (o, band)))
         {
             if band < averages.band_count() {
-                let (column, u) = (averages.column(observable, band), averages.coupling());
+                let (column, u) = (averages.column(observable, band).unwrap(), averages.coupling());
                 averages.logs.values[column] +=
                     term(observable, u, f64::from(averages.cutoff).ln(), BANDS[band]);
             }
@@ -95,7 +97,10 @@ fn measured(exact: &[BandAverages], noise: f64, seed: u64) -> Vec<BandAverages> 
 
 fn analysed(averages: Vec<BandAverages>) -> (Exponents, Vec<String>) {
     let mut warnings = Vec::new();
-    (Exponents::new(averages, &mut warnings), warnings)
+    (
+        Exponents::new(averages.first().map_or(1, |own| own.components), &averages, &mut warnings),
+        warnings,
+    )
 }
 
 /// η alone, from 200 studies. Their coverage is known to 3 %, and their spread to 5 %.

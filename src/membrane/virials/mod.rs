@@ -14,6 +14,8 @@
 //! Any mobility A(m) that does not depend on φ(m) is exact, and 1/k(m) is the best. With the first
 //! two, |φ|² becomes |φ − A F|² + 2A − A²k, which is close to its mean given all other modes. The
 //! pairs, summed over M with the weights 2w/Π(M), take out the noise that the strains put into F.
+//!
+//! With several components, S and Π are sums over them, and the other virials are means.
 
 mod pairs;
 mod tables;
@@ -35,7 +37,7 @@ pub struct Controlled {
     pub controls: [f64; CONTROLS],
 }
 
-/// Means over a class of waves in one configuration.
+/// Means over a class of waves and their components, in one configuration.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sample {
     /// |φ − A F|² + 2A − A²k, with the parts of it that come from the amplitude's and the force's
@@ -49,7 +51,7 @@ pub struct Sample {
 pub struct Virials {
     tables: Tables,
     modes: Vec<Mode>,
-    /// The sum of |φ|² over each class of the model's modes.
+    /// The sum of |φ|² over the components and each class of the model's modes.
     squares: Aligned,
     least_side: usize,
     /// Made only if none is lent. Its rounding adds noise to a virial, but far less than that has.
@@ -59,7 +61,7 @@ pub struct Virials {
 
 impl Virials {
     pub fn new(model: Model, classes: &[Mode], instructions: InstructionSet) -> Self {
-        let tables = Tables::new(model, classes);
+        let tables = Tables::new(model.symmetrized(), classes);
         // The strain at M = 2l comes from the modes on the square's edge, and acts on them alone.
         // They have no mobility, so the grid can do without it unless they are among the waves.
         let has_edge = classes.iter().any(|class| class.max_norm() == model.cutoff);
@@ -76,33 +78,38 @@ impl Virials {
 
     /// One sample for each class. Any `lent` transform is used as scratch, if its grid is fine enough.
     pub fn measure(&mut self, field: &Field, lent: Option<&mut Spectral<f32>>) -> Vec<Sample> {
-        let own = || Spectral::new(field.model.reach(), self.least_side, self.instructions);
+        let own = || Spectral::new(field.model, self.least_side, self.instructions);
         let spectral = lent
             .filter(|lent| lent.side() >= self.least_side)
             .unwrap_or_else(|| self.spectral.get_or_insert_with(own));
         spectral.load(&field.amplitudes);
         spectral.stretching_gradient(field.model.coupling);
-        let members = self.tables.classes.iter().map(|class| class.members(&self.tables.waves));
-        let stretching: Vec<Vec<Complex64>> =
-            members.map(|waves| waves.iter().map(|&m| spectral.modes.get(m)).collect()).collect();
+        let (model, Tables { waves, constants, .. }) = (field.model, &self.tables);
+        // The tables have the mean tension, and this is the rest.
+        let excess = model.tension.map(|s| s - model.tension.mean());
+        let bare =
+            |m: Mode| constants[m.class_index()][0] + excess.stiffness(m.x.into(), m.y.into());
+        let mut forces: Vec<Vec<Complex64>> = Vec::new();
         self.squares.fill(0.0);
-        spectral.modes.keep_only(&self.modes, |m, stretching| {
-            let (class, amplitude) = (m.class_index(), field.amplitude(m));
-            let [bare, mobility] = self.tables.constants[class];
-            self.squares[class] += amplitude.norm_sqr();
-            mobility * (bare * amplitude + stretching)
-        });
-        let waves = &self.tables.waves;
+        for (modes, amplitudes) in spectral.modes.iter_mut().zip(&field.amplitudes) {
+            forces
+                .push(waves.iter().map(|&m| bare(m) * amplitudes.get(m) + modes.get(m)).collect());
+            modes.keep_only(&self.modes, |m, stretching| {
+                let (class, amplitude) = (m.class_index(), amplitudes.get(m));
+                self.squares[class] += amplitude.norm_sqr();
+                constants[class][1] * (bare(m) * amplitude + stretching)
+            });
+        }
         let pushes: Vec<Complex64> = (spectral.mixed_sums(waves).zip(waves))
             .map(|(sum, big)| sum * (2.0 / big.norm_squared()))
             .collect();
         self.instructions.vectorized(
             #[inline(always)]
-            || self.samples(field, &stretching, &pushes),
+            || self.samples(field, &forces, &pushes),
         )
     }
 
-    /// The sum of |φ|² over each class of the model's modes, in the latest configuration.
+    /// The sum of |φ|² over the components and each class of the model's modes, in the latest configuration.
     pub fn plain_squares(&self) -> &[f64] {
         &self.squares[..self.tables.constants.len()]
     }
@@ -111,35 +118,40 @@ impl Virials {
     fn samples(
         &self,
         field: &Field,
-        stretching: &[Vec<Complex64>],
+        forces: &[Vec<Complex64>],
         pushes: &[Complex64],
     ) -> Vec<Sample> {
         let Tables { classes, waves, .. } = &self.tables;
-        let (pairs, mut samples) = (Pairs::new(field, &self.tables, pushes), Vec::new());
-        for (class, stretching) in classes.iter().zip(stretching) {
+        let (model, d) = (field.model.symmetrized(), field.model.components as f64);
+        let pairs: Vec<Pairs> =
+            (0..model.components).map(|a| Pairs::new(field, a, &self.tables, pushes)).collect();
+        let mut samples = Vec::new();
+        for class in classes {
             let (index, size) = (class.wave.class_index(), class.wave.class_size());
-            let [bare, _] = self.tables.constants[index];
-            let stiffness = bare + dot(&class.stiffness_factors, &self.squares);
+            let ([bare, _], count) = (self.tables.constants[index], d * size);
+            let stiffness = bare + dot(&class.stiffness_factors, &self.squares) / d;
             // A must not depend on the class's own amplitudes, so a guess stands in for them.
-            let guess = size / field.model.guessed_stiffness(class.wave);
+            let guess = size / model.guessed_stiffness(class.wave);
             let mobility = (stiffness
-                + class.stiffness_factors[index] * (guess - self.squares[index]))
+                + class.stiffness_factors[index] * (guess - self.squares[index] / d))
                 .recip();
             let Sample { mut square, mut screening } = Sample::default();
-            square.controls[2] = -dot(&class.pair_factors, &self.squares);
+            square.controls[2] = -dot(&class.pair_factors, &self.squares) / d;
             screening.controls[0] = -dot(&class.strain_factors, &self.squares);
-            for ((&m, stretching), push) in
-                class.members(waves).iter().zip(stretching).zip(class.members(pushes))
-            {
-                let (amplitude, force) =
-                    (field.amplitude(m), bare * field.amplitude(m) + stretching);
-                square.controls[0] -= 2.0 * mobility * ((amplitude.conj() * force).re - 1.0) / size;
-                square.controls[1] += mobility * mobility * (force.norm_sqr() - stiffness) / size;
-                square.controls[2] += (amplitude.conj() * pairs.push_on(m)).re / size;
-                screening.value += field.screening(m) / size;
-                screening.controls[0] += (field.strain.get(m).conj() * push).re / size;
+            for (component, (forces, pairs)) in forces.iter().zip(&pairs).enumerate() {
+                for (&m, force) in class.members(waves).iter().zip(class.members(forces)) {
+                    let amplitude = field.amplitude(component, m).conj();
+                    square.controls[0] -= 2.0 * mobility * ((amplitude * force).re - 1.0) / count;
+                    square.controls[1] +=
+                        mobility * mobility * (force.norm_sqr() - stiffness) / count;
+                    square.controls[2] += (amplitude * pairs.push_on(m)).re / count;
+                }
             }
-            square.value = self.squares[index] / size + square.controls[0] + square.controls[1];
+            for (&big, push) in class.members(waves).iter().zip(class.members(pushes)) {
+                screening.value += field.screening(big) / size;
+                screening.controls[0] += (field.strain.get(big).conj() * push).re / size;
+            }
+            square.value = self.squares[index] / count + square.controls[0] + square.controls[1];
             samples.push(Sample { square, screening });
         }
         for (own, class) in classes.iter().enumerate() {

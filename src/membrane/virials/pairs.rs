@@ -7,7 +7,7 @@ use num_complex::Complex64;
 /// A row of M_y from −`PAIR_REACH`, padded to whole vectors.
 const PAIR_ROW: usize = 2 * PAIR_REACH as usize + 2;
 
-/// Dense copies of what the pairs need, as real and imaginary parts, with zeros around.
+/// Dense copies of what the pairs of one component need, as real and imaginary parts, with zeros around.
 pub struct Pairs {
     /// 2 S(M)/(|M|² Π(M)).
     pushes: [[[f64; PAIR_ROW]; PAIR_ROW]; 2],
@@ -17,7 +17,7 @@ pub struct Pairs {
 
 impl Pairs {
     #[inline(always)]
-    pub fn new(field: &Field, tables: &Tables, pushes: &[Complex64]) -> Self {
+    pub fn new(field: &Field, component: usize, tables: &Tables, pushes: &[Complex64]) -> Self {
         let mut own = Self {
             pushes: [[[0.0; PAIR_ROW]; PAIR_ROW]; 2],
             amplitudes: [[[0.0; 2 * PAIR_ROW + 1]; 2 * PAIR_ROW]; 2],
@@ -34,8 +34,8 @@ impl Pairs {
         let reach = (field.model.reach() as i32).min(PAIR_ROW as i32 - 1);
         for m in (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| Mode::new(x, y))) {
             let (x, y) = ((m.x + PAIR_ROW as i32) as usize, (m.y + PAIR_ROW as i32) as usize);
-            (own.amplitudes[0][x][y], own.amplitudes[1][x][y]) =
-                (field.amplitude(m).re, field.amplitude(m).im);
+            let Complex64 { re, im } = field.amplitude(component, m);
+            (own.amplitudes[0][x][y], own.amplitudes[1][x][y]) = (re, im);
         }
         own
     }

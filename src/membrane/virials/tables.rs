@@ -38,6 +38,7 @@ fn cross_squared(a: Mode, b: Mode) -> f64 {
 }
 
 impl Tables {
+    /// The model must have the symmetries of the square.
     pub fn new(model: Model, classes: &[Mode]) -> Self {
         let constants = |m: Mode| match model.contains(m) {
             true if m.max_norm() == model.cutoff => [model.bare_stiffness(m), 0.0],
@@ -48,7 +49,8 @@ impl Tables {
         let mut tables = Self { classes: Vec::new(), waves: Vec::new(), constants };
         let mut guessed_squares = Aligned::zeros(tables.constants.len());
         for m in model.classes() {
-            guessed_squares[m.class_index()] = m.class_size() / model.guessed_stiffness(m);
+            guessed_squares[m.class_index()] =
+                model.components as f64 * m.class_size() / model.guessed_stiffness(m);
         }
         classes.iter().for_each(|&wave| tables.add_class(model, wave, &guessed_squares));
         for index in 0..classes.len() {

@@ -27,19 +27,27 @@ pub fn write(group: &Group, heights: &HeightRecord, key: &Key) -> Result<()> {
     if let Some(long_waves) = &heights.long_waves {
         write_long_waves(group, long_waves, model)?;
     }
+    let count = key.mode_count();
+    let row = |mode| heights.snapshot.iter().skip(mode).step_by(count);
     let snapshot: Vec<f64> =
-        heights.snapshot.iter().flat_map(|value| [value.re, value.im]).collect();
-    let description = "the last configuration: (Re, Im) of f(q) for each of `modes`";
-    write_described(group, "snapshot", 2, &snapshot, description)
+        (0..count).flat_map(row).flat_map(|value| [value.re, value.im]).collect();
+    let description =
+        "the last configuration: for each of `modes`, (Re, Im) of f(q) of each component";
+    write_described(group, "snapshot", 2 * model.components, &snapshot, description)
 }
 
 pub fn read(group: &Group, block_sweeps: &[u64], key: &Key) -> Result<HeightRecord> {
     let model = key.system.model();
-    let snapshot = read_finite(group, "snapshot", 2 * key.mode_count())?;
+    let snapshot = read_finite(group, "snapshot", 2 * model.components * key.mode_count())?;
+    let column =
+        |component| snapshot.as_chunks().0.iter().skip(component).step_by(model.components);
     Ok(HeightRecord {
         mean_square_height: read_blocks(group, "block_square_height", block_sweeps, 1)?,
         q4_green: read_estimates(group, "q4_green", model.classes().count())?,
-        snapshot: snapshot.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect(),
+        snapshot: (0..model.components)
+            .flat_map(column)
+            .map(|&[re, im]| Complex64::new(re, im))
+            .collect(),
         elasticity: h5::has_member(group, "block_contraction")?
             .then(|| read_elasticity(group, model))
             .transpose()?,

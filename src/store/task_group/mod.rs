@@ -5,7 +5,7 @@ mod heights;
 mod tracer;
 
 use super::h5::{self, get, get_choice, get_text, set, set_text, write_described};
-use crate::membrane::{CutoffShape, System, TracerShape};
+use crate::membrane::{CutoffShape, System, Tension, TracerShape};
 use crate::sampler::{Acceptance, Goal, Key, Measurements, Method, Record, Task, Tracer, Update};
 use crate::stats::Estimate;
 use arrays::{read_finite, write_modes};
@@ -103,6 +103,9 @@ fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
     set(group, "cutoff", key.system.cutoff)?;
     set(group, "young_modulus", key.system.young_modulus)?;
     set_text(group, "cutoff_shape", key.system.cutoff_shape.name())?;
+    set(group, "components", key.system.components)?;
+    set(group, "tension_x", key.system.tension.x)?;
+    set(group, "tension_y", key.system.tension.y)?;
     if let Some(tracer) = key.tracer {
         set_text(group, "tracer_shape", tracer.shape.name())?;
         set(group, "inner_cutoff", tracer.inner_cutoff)?;
@@ -121,17 +124,18 @@ fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
 
 fn read_task(group: &Group) -> Result<Task> {
     let update = get_choice(group, "update", &Update::ALL, Update::name)?.ok_or("no update")?;
-    // Format 1 has no shapes.
+    // Format 1 has no shapes, components or tension.
     let cutoff_shape = get_choice(group, "cutoff_shape", &CutoffShape::ALL, CutoffShape::name)?
         .unwrap_or_default();
     let shape = get_choice(group, "tracer_shape", &TracerShape::ALL, TracerShape::name)?
         .unwrap_or_default();
-    let system = System {
-        size: get(group, "size")?,
-        cutoff: get(group, "cutoff")?,
-        young_modulus: get(group, "young_modulus")?,
-        cutoff_shape,
-    };
+    let plain =
+        System::new(get(group, "size")?, get(group, "cutoff")?, get(group, "young_modulus")?);
+    let mut system = System { cutoff_shape, ..plain };
+    if h5::has_attribute(group, "components")? {
+        system.components = get(group, "components")?;
+        system.tension = Tension { x: get(group, "tension_x")?, y: get(group, "tension_y")? };
+    }
     let tracer = match get_text(group, "kind")?.as_str() {
         "shell" => {
             Some(Tracer { inner_cutoff: get(group, "inner_cutoff")?, j: get(group, "j")?, shape })
