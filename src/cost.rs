@@ -72,9 +72,12 @@ impl Cost {
         let mut warmup_sweeps = f64::from(method.warmup);
         let mut observer_nanoseconds = 600.0 * classes + 1.8 * force(4.0 * l);
         let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + 2.0 * l;
-        if key.system.cutoff_shape == CutoffShape::Soft {
+        if key.system.cutoff_shape == CutoffShape::Soft || key.sheet.is_some() {
             // The long waves have two columns each, in about 192 blocks.
             columns += 2.0 * classes * 192.0 / TYPICAL_BLOCKS;
+        }
+        if !key.system.tension.is_equal() {
+            columns += modes / 2.0;
         }
         if let Some(tracer) = key.tracer {
             let (trials, j) = (f64::from(method.tracer_trials), f64::from(tracer.j));

@@ -18,6 +18,7 @@ mod membrane;
 mod planner;
 mod sampler;
 mod schedule;
+mod sheet;
 mod stats;
 mod store;
 mod study;

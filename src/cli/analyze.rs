@@ -42,15 +42,23 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
     print(&if arguments.json { json(&report) } else { report::render(&report, arguments.full) })
 }
 
-fn check_output(path: &Path) -> Result<()> {
+pub(super) fn check_new_file(path: &Path) -> Result<()> {
     if path.exists() {
-        return Err(Error::bad_file(path, "exists already, and `analyze` never overwrites a file"));
+        return Err(Error::bad_file(
+            path,
+            "exists already, and this command never overwrites a file",
+        ));
     }
     let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
     if let Some((parent, Err(cause))) = parent.map(|parent| (parent, parent.metadata())) {
         let cause = format!("its folder {}: {}", parent.display(), explain(parent, cause));
         return Err(Error::cannot("write", path, cause));
     }
+    Ok(())
+}
+
+fn check_output(path: &Path) -> Result<()> {
+    check_new_file(path)?;
     let advice = match path
         .extension()
         .unwrap_or_default()
@@ -61,6 +69,7 @@ fn check_output(path: &Path) -> Result<()> {
         "csv" | "tsv" | "dat" | "xls" | "xlsx" | "ods" => {
             "for CSV, load it in Python and write a table, as in `fmcrg.load(FILE).membrane_table.to_csv(\"a.csv\")`"
         }
+        "xyz" | "extxyz" => "for atoms, use `fmcrg snapshot`",
         "json" => "for JSON, use `--json > FILE`",
         "txt" | "log" | "md" => "for text, use `> FILE`",
         "png" | "pdf" | "svg" | "eps" | "jpg" => "for figures, use `fmcrg-plot`",
@@ -70,7 +79,7 @@ fn check_output(path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
+pub(super) fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
     if !path.is_dir() {
         let results = Results::read(path)?;
         let study = Folder::around_results(path).and_then(|folder| folder.study(&mut Vec::new()));

@@ -32,6 +32,8 @@ pub enum Verb {
     /// Analyse the finished tasks of one or more runs
     #[command(alias = "analyse")]
     Analyze(Analyze),
+    /// Write the last configuration of each [[sheet]] as atoms, in extended XYZ
+    Snapshot(Snapshot),
 }
 
 #[derive(Args)]
@@ -133,6 +135,19 @@ pub struct Analyze {
     /// Also write the merged tasks and this analysis to a new results file
     #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
     pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Snapshot {
+    /// A run's folder or a results file
+    #[arg(value_parser = usage::path())]
+    pub path: PathBuf,
+    /// The new file, with a frame for each sheet
+    #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
+    pub output: PathBuf,
+    /// Only the sheet with this number in the report
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub sheet: Option<u32>,
 }
 
 pub fn default_folder(input: &Path) -> PathBuf {

@@ -7,6 +7,7 @@ mod plan;
 mod prospect;
 mod report;
 mod run;
+mod snapshot;
 mod status;
 mod stop;
 mod table;
@@ -43,6 +44,7 @@ pub fn main() -> ExitCode {
         Verb::Status(arguments) => status::status(&arguments).map(|()| FINISHED),
         Verb::Stop(arguments) => stop::stop(&arguments).map(|()| FINISHED),
         Verb::Analyze(arguments) => analyze::analyze(arguments).map(|()| FINISHED),
+        Verb::Snapshot(arguments) => snapshot::snapshot(&arguments).map(|()| FINISHED),
     };
     ExitCode::from(match outcome {
         Ok(status) => status,

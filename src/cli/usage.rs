@@ -33,6 +33,7 @@ fn hint_for_verb(word: &str) -> Option<String> {
             "`fmcrg run INPUT -o DIR` starts a study, and the same command resumes it".into()
         }
         "cancel" | "kill" | "abort" | "pause" => "`fmcrg stop DIR` stops a job cleanly".into(),
+        "xyz" | "export" | "atoms" => "`fmcrg snapshot DIR -o FILE` writes a sheet as atoms".into(),
         "check" | "validate" => "`fmcrg plan INPUT` checks an input".into(),
         file if file.ends_with(".toml") => format!("to run it: `fmcrg run {word}`"),
         _ => return None,

@@ -1,7 +1,7 @@
 //! Finite-size scaling: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
 
 use super::{Membrane, Options, curve_grid};
-use crate::membrane::CutoffShape;
+use crate::membrane::{CutoffShape, Tension};
 use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable, reweighted_weights};
 use crate::text::{fraction, told_apart};
 use serde::Serialize;
@@ -15,7 +15,7 @@ const ETA_WINDOW: f64 = 0.28;
 /// A correction whose power of L is this near to 0 cannot be told from δ.
 const SINGULAR_WIDTH: f64 = 0.05;
 
-/// The membranes that share one K, cutoff/size and shape of the cutoff.
+/// The membranes that share one K, cutoff/size, shape of the cutoff and number of components.
 #[derive(Clone, Debug, Serialize)]
 pub struct Scaling {
     pub young_modulus: f64,
@@ -24,6 +24,7 @@ pub struct Scaling {
     #[serde(skip)]
     pub cutoff_share: String,
     pub cutoff_shape: CutoffShape,
+    pub components: u32,
     pub sizes: Vec<SizePoint>,
     pub effective_eta: Vec<EffectiveEta>,
     /// From the reweighted fit of the log-log line. Its error is the noise alone.
@@ -81,19 +82,24 @@ pub fn series(
     warnings: &mut Vec<String>,
 ) -> Vec<Scaling> {
     let ratio = |m: &Membrane| f64::from(m.cutoff) / f64::from(m.size);
-    let family = |m: &Membrane| (m.cutoff_shape, m.young_modulus.to_bits(), ratio(m).to_bits());
-    let mut sorted: Vec<&Membrane> =
-        membranes.iter().filter(|m| m.size >= options.min_size).collect();
+    let family = |m: &Membrane| {
+        (m.components, m.cutoff_shape, m.young_modulus.to_bits(), ratio(m).to_bits())
+    };
+    // Tension cuts the power law off.
+    let mut sorted: Vec<&Membrane> = membranes
+        .iter()
+        .filter(|m| m.size >= options.min_size && m.tension == Tension::ZERO)
+        .collect();
     sorted.sort_by_key(|membrane| (family(membrane), membrane.size));
     let scaling = |members: &[&Membrane]| {
-        let Membrane { young_modulus, cutoff_shape, .. } = *members[0];
+        let Membrane { young_modulus, cutoff_shape, components, .. } = *members[0];
         let sizes = members
             .iter()
             .map(|m| SizePoint { size: m.size, mean_square_height: m.mean_square_height });
         let scaling = Scaling::new(
             young_modulus,
             (members[0].cutoff, members[0].size),
-            cutoff_shape,
+            (cutoff_shape, components),
             sizes.collect(),
             &options.omegas,
         );
@@ -108,7 +114,7 @@ impl Scaling {
     fn new(
         young_modulus: f64,
         (cutoff, size): (u32, u32),
-        cutoff_shape: CutoffShape,
+        (cutoff_shape, components): (CutoffShape, u32),
         sizes: Vec<SizePoint>,
         omegas: &[f64],
     ) -> Self {
@@ -129,6 +135,7 @@ impl Scaling {
             cutoff_over_size: f64::from(cutoff) / f64::from(size),
             cutoff_share: fraction(cutoff, size),
             cutoff_shape,
+            components,
             effective_eta: points.windows(2).map(effective).collect(),
             reweighted_eta: reweighted_eta(&points),
             omega_scan: fit_all(&(12..=40).map(|step| f64::from(step) / 20.0).collect::<Vec<_>>()),
@@ -140,7 +147,15 @@ impl Scaling {
 
     pub fn title(&self) -> String {
         let shape = if self.cutoff_shape == CutoffShape::Soft { ", soft cutoff" } else { "" };
-        format!("K = {}, cutoff/size = {}{shape}", self.young_modulus, self.cutoff_share)
+        let components = if self.components > 1 {
+            format!(", {} components", self.components)
+        } else {
+            String::new()
+        };
+        format!(
+            "K = {}, cutoff/size = {}{shape}{components}",
+            self.young_modulus, self.cutoff_share
+        )
     }
 
     pub fn name_of_omega(&self, fit: &ScalingFit) -> String {
@@ -290,7 +305,7 @@ mod tests {
 
     fn scaling(points: &[Point], omegas: &[f64]) -> Scaling {
         let sizes = points.iter().map(|p| SizePoint { size: p.x as u32, mean_square_height: p.y });
-        Scaling::new(1.0, (1, 10), CutoffShape::Square, sizes.collect(), omegas)
+        Scaling::new(1.0, (1, 10), (CutoffShape::Square, 1), sizes.collect(), omegas)
     }
 
     #[test]

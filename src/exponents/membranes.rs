@@ -1,7 +1,7 @@
 //! One free membrane's height, correlation function and elastic response, over all of its walkers.
 
 use super::by_sweeps;
-use crate::membrane::CutoffShape;
+use crate::membrane::{CutoffShape, Mode, Tension};
 use crate::sampler::{HeightRecord, Measurements, Record};
 use crate::stats::Estimate;
 use serde::Serialize;
@@ -12,6 +12,8 @@ pub struct Membrane {
     pub cutoff: u32,
     pub young_modulus: f64,
     pub cutoff_shape: CutoffShape,
+    pub components: u32,
+    pub tension: Tension,
     pub mean_square_height: Estimate,
     /// These five are `None` for tasks of format 1, and `screening` is then empty.
     pub contraction_x: Option<Estimate>,
@@ -24,10 +26,13 @@ pub struct Membrane {
     pub sweeps: u64,
     pub cpu_seconds: f64,
     pub green: Vec<Green>,
+    /// Each axis alone, under unequal tensions; empty otherwise.
+    pub green_x: Vec<Green>,
+    pub green_y: Vec<Green>,
     pub screening: Vec<Screening>,
 }
 
-/// q⁴⟨|f(q)|²⟩/L², averaged over the modes (m, 0) and (0, m).
+/// q⁴⟨|f(q)|²⟩/L² of one component, averaged over the modes (m, 0) and (0, m).
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Green {
     pub m: u32,
@@ -60,10 +65,19 @@ impl Membrane {
             let classes = system.model().classes().zip(&heights.q4_green);
             (record.sweeps, classes.filter(|(m, _)| m.y == 0).map(|(_, &green)| green).collect())
         }));
+        let along = |is_on_axis: fn(&Mode) -> bool| {
+            numbered(pooled(parts.iter().map(|(record, heights)| {
+                let all = system.model().quadrant().zip(&heights.directed_green);
+                (
+                    record.sweeps,
+                    all.filter(|(m, _)| is_on_axis(m)).map(|(_, &green)| green).collect(),
+                )
+            })))
+        };
         let elastic = || {
             parts.iter().filter_map(|(record, heights)| {
                 let elasticity = heights.elasticity.as_ref()?;
-                let response = elasticity.response(system.coupling(), record.tau_int)?;
+                let response = elasticity.response(system.coupling(), record.tau_int)?.estimates();
                 Some((elasticity.moments.sweeps.iter().sum(), response, &elasticity.screening))
             })
         };
@@ -76,6 +90,8 @@ impl Membrane {
             cutoff: system.cutoff,
             young_modulus: system.young_modulus,
             cutoff_shape: system.cutoff_shape,
+            components: system.components,
+            tension: system.tension,
             mean_square_height: *height.first()?,
             contraction_x: response.first().copied(),
             contraction_y: response.get(1).copied(),
@@ -86,10 +102,16 @@ impl Membrane {
             walkers: parts.len(),
             sweeps: parts.iter().map(|(record, _)| record.sweeps).sum(),
             cpu_seconds: parts.iter().map(|(record, _)| record.cpu_seconds).sum(),
-            green: (1..).zip(green).map(|(m, q4_green)| Green { m, q4_green }).collect(),
+            green: numbered(green),
+            green_x: along(|m| m.y == 0),
+            green_y: along(|m| m.x == 0),
             screening: (1..).zip(screening).map(|(m, ratio)| Screening { m, ratio }).collect(),
         })
     }
+}
+
+fn numbered(green: Vec<Estimate>) -> Vec<Green> {
+    (1..).zip(green).map(|(m, q4_green)| Green { m, q4_green }).collect()
 }
 
 /// The mean of each estimate over the walkers, given with their sweeps.

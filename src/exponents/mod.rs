@@ -1,4 +1,5 @@
-//! Exponents from results, by the joint fit, shell matching, the paper's RG and finite-size scaling.
+//! Exponents from results, by the joint fit, shell matching, the paper's RG and finite-size scaling,
+//! and the results of sheets.
 //! Knows nothing of files or MPI.
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
@@ -10,6 +11,7 @@ mod joint;
 mod matching;
 mod membranes;
 mod power_law;
+mod sheets;
 mod shells;
 
 pub use finite_size::{Scaling, ScalingFit};
@@ -17,6 +19,7 @@ pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, has_moved, warnings as task_warnin
 pub use joint::{BandAverages, Budget, Exponents, Interval, advice_on_first_membranes};
 pub use matching::Matching;
 pub use membranes::Membrane;
+pub use sheets::{SheetResult, StressStrain, ThermalExpansion};
 pub use shells::{Dispersion, FixedPoint, Shell, ThickLimit, TracerResult};
 
 use crate::membrane::TracerShape;
@@ -64,6 +67,9 @@ pub struct Report {
     pub thick_limits: Vec<ThickLimit>,
     pub membranes: Vec<Membrane>,
     pub scaling: Vec<Scaling>,
+    pub sheets: Vec<SheetResult>,
+    pub stress_strain: Vec<StressStrain>,
+    pub thermal_expansion: Vec<ThermalExpansion>,
     pub warnings: Vec<String>,
 }
 
@@ -73,6 +79,7 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     records.sort_by_key(|record| record.task.key);
     let mut warnings = health::warnings(&records);
     records.retain(|record| health::has_moved(record));
+    let sheet_records = records.split_off(records.partition_point(|own| own.sheet().is_none()));
     let (shell_records, free): (Vec<_>, Vec<_>) =
         records.into_iter().partition(|record| record.task.key.tracer.is_some());
 
@@ -94,6 +101,12 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
         .collect();
     let thick_limits = shells::thick_limits(&flowing, &options, &mut warnings);
     let scaling = finite_size::series(&membranes, &options, &mut warnings);
+    let sheets: Vec<SheetResult> = sharing(&sheet_records, Key::ensemble)
+        .filter_map(|walkers| SheetResult::new(walkers, &mut warnings))
+        .collect();
+    let eta =
+        exponents.iter().find(|fit| fit.components == 1).and_then(|fit| Some(fit.eta?.plain()));
+    let stress_strain = sheets::stress_strain(&sheets, eta, &mut warnings);
     // The summary may have room for the first few only.
     warnings.sort_by_key(|warning| shells::is_aside(warning));
     Report {
@@ -104,6 +117,9 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
         shell_matching,
         shells,
         membranes,
+        thermal_expansion: sheets::thermal_expansion(&sheets),
+        sheets,
+        stress_strain,
         warnings,
     }
 }

@@ -7,7 +7,7 @@ impl Value<'_> {
     ///
     /// Its commas are then of two kinds: bare ones within pairs of whole numbers, and ones with a
     /// space between the pairs. Three numbers in a row, or a decimal point, rule that out.
-    pub(super) fn refuse_decimal_commas(&self, items: &[Self]) -> Checked<()> {
+    pub fn refuse_decimal_commas(&self, items: &[Self]) -> Checked<()> {
         let gaps: Vec<&str> = items.windows(2).map(|pair| pair[0].text_up_to(&pair[1])).collect();
         let has_pair = gaps.contains(&",");
         let has_triple = gaps.windows(2).any(|pair| pair == [",", ","]);

@@ -3,12 +3,14 @@
 mod commas;
 mod decode;
 mod hints;
+mod quantity;
 mod series;
 mod spelling;
 mod table;
 mod value;
 
 pub use decode::to_text;
+pub use quantity::{Dimension, Unit};
 pub use table::Table;
 pub use value::Value;
 
@@ -34,8 +36,10 @@ pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
         let word = error.span().and_then(|span| text.get(span));
         let of_word =
             || spelling::of_numbers(word.filter(|word| word.parse::<toml::Value>().is_err())?);
-        let cause =
-            spelling::of_line(line).or_else(of_word).filter(|_| line.len() <= LONGEST_HINTED_LINE);
+        let cause = spelling::of_quantity(line, text.lines().take(number))
+            .or_else(|| spelling::of_line(line))
+            .or_else(of_word)
+            .filter(|_| line.len() <= LONGEST_HINTED_LINE);
         format!("line {number}: `{shown}`: {}", cause.as_deref().unwrap_or(error.message()))
     })?;
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))

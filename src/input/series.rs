@@ -18,14 +18,19 @@ impl<'a> Value<'a> {
 
     /// One number, a list, or `{ from, to, count }` evenly spaced.
     pub fn numbers(&self, range: RangeInclusive<f64>) -> Checked<Vec<f64>> {
+        self.series(|item| item.number(range.clone()))
+    }
+
+    /// The same forms, for whatever `read` makes a number of.
+    pub fn series(&self, read: impl Fn(&Value) -> Checked<f64>) -> Checked<Vec<f64>> {
         if !self.is_table() {
             let items = self.items()?;
             self.refuse_decimal_commas(&items)?;
-            return items.iter().map(|item| item.number(range.clone()).map(rounded)).collect();
+            return items.iter().map(|item| read(item).map(rounded)).collect();
         }
         let table = Table::new(self.clone(), &["from", "to", "count"])?;
-        let from = self.part(&table, "from")?.number(range.clone())?;
-        let to = self.part(&table, "to")?.number(range)?;
+        let from = read(&self.part(&table, "from")?)?;
+        let to = read(&self.part(&table, "to")?)?;
         let fewest = if from == to { 1 } else { 2 };
         let count = self.part(&table, "count")?.integer(fewest..=LONGEST_RANGE)?;
         let step = (to - from) / (count - 1).max(1) as f64;
@@ -42,5 +47,5 @@ impl<'a> Value<'a> {
 
 /// Twelve digits, so that a K names the same task whether it is typed or comes from a range.
 pub(super) fn rounded(number: f64) -> f64 {
-    format!("{number:.11e}").parse().unwrap_or(number)
+    crate::text::rounded(number, 12)
 }

@@ -1,6 +1,7 @@
 //! How to write in TOML what was written as in another language.
 
 use super::hints::has_comma_between_digits;
+use super::quantity::{TABLE_WITH_UNITS, split};
 use super::series::rounded;
 
 fn number(text: &str) -> Option<f64> {
@@ -67,6 +68,26 @@ pub fn of_numbers(value: &str) -> Option<String> {
     }
 }
 
+pub fn no_unit() -> String {
+    format!(
+        "give the number alone, with no unit; for a real material in physical units, use {TABLE_WITH_UNITS}"
+    )
+}
+
+/// What to do about a line with an unquoted unit, if it stands after these `earlier` lines.
+pub fn of_quantity<'a>(line: &str, earlier: impl Iterator<Item = &'a str>) -> Option<String> {
+    let header = earlier.map(str::trim).filter(|line| line.starts_with("[[")).last()?;
+    let value = line.split('#').next()?.split_once('=')?.1.trim();
+    let has_unit = |part: &&str| {
+        split(part)
+            .is_some_and(|(_, rest)| rest.starts_with(|c: char| c.is_alphabetic() || c == '°'))
+    };
+    let bare = value.split(['[', ']', '{', '}', ',', '=']).map(str::trim).find(has_unit)?;
+    let takes_units =
+        header.to_lowercase().starts_with(TABLE_WITH_UNITS) && !has_comma_between_digits(value);
+    takes_units.then(|| format!("a number and its unit go in quotes together; write \"{bare}\""))
+}
+
 /// What to do about a line that is not TOML.
 pub fn of_line(line: &str) -> Option<String> {
     let code = line.split('#').next().unwrap_or_default().trim();
@@ -101,7 +122,7 @@ pub fn of_line(line: &str) -> Option<String> {
         _ if value.parse::<toml::Value>().is_ok() => None,
         [word] if is_word(word) => Some(format!("write \"{word}\", in quotes")),
         [count, unit] if number(count).is_some() && unit.starts_with(char::is_alphabetic) => {
-            Some("give the number alone, with no unit".into())
+            Some(no_unit())
         }
         _ if value.starts_with('[') && !value.contains(']') && value.ends_with(',') => None,
         _ => of_numbers(value),

@@ -1,7 +1,7 @@
 //! One value of the input, read as a number, a list or a choice. Errors name its key and line.
 
 use super::hints::{has_comma_between_digits, line_number, suggestion};
-use super::{Checked, spelling};
+use super::{Checked, quantity, spelling};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use toml::Spanned;
@@ -46,6 +46,11 @@ impl<'a> Value<'a> {
 
     fn written(&self) -> &str {
         self.text.get(self.node.span()).unwrap_or_default()
+    }
+
+    /// What stands between its quotes, or all of it if it has none.
+    pub fn text_or_written(&self) -> &str {
+        self.node.get_ref().as_str().unwrap_or(self.written()).trim()
     }
 
     pub fn entries(&self) -> Checked<Vec<Self>> {
@@ -109,7 +114,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    fn float(&self) -> Checked<f64> {
+    pub fn float(&self) -> Checked<f64> {
         let parsed = match self.node.get_ref() {
             DeValue::Integer(integer) if integer.radix() != 10 => {
                 self.exact_integer().map(|n| n as f64)
@@ -123,7 +128,11 @@ impl<'a> Value<'a> {
             _ => None,
         };
         parsed.ok_or_else(|| {
-            let hint = self.node.get_ref().as_str().and_then(spelling::of_numbers);
+            let hint = self.node.get_ref().as_str().and_then(|text| {
+                let has_unit = quantity::split(text)
+                    .is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic));
+                spelling::of_numbers(text).or_else(|| has_unit.then(spelling::no_unit))
+            });
             self.must_be("a number") + &hint.map_or(String::new(), |hint| format!("; {hint}"))
         })
     }

@@ -89,6 +89,11 @@ impl Model {
         Mode::classes(self.reach()).filter(move |&m| self.contains(m))
     }
 
+    /// One mode of each class under reflections.
+    pub fn quadrant(self) -> impl Iterator<Item = Mode> {
+        self.modes().filter(|m| m.y >= 0)
+    }
+
     /// The k of a mode's energy k |φ(m)|² at g = 0: |m|⁴, over (1 − |m|⁴/l⁴)² if the cutoff is soft,
     /// plus s_x m_x² + s_y m_y².
     #[inline]

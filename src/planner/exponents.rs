@@ -39,7 +39,7 @@ const USUAL_SECONDS: f64 = 400.0;
 
 pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
     let target = request.target.and_then(|target| target.eta).unwrap_or(f64::INFINITY);
-    let key = |system| Key { system, tracer: None, seed: request.seed, walker: 0 };
+    let key = |system| Key::free(system, request.seed);
     let cutoffs = &CUTOFFS[usize::from(components < COMPONENTS_FOR_SMALLEST_CUTOFF)..];
     let young_moduli = YOUNG_MODULI.map(|own| rounded(own / f64::from(components), 3));
     let keys = |&cutoff: &u32| {

@@ -2,7 +2,7 @@
 
 use super::DEFAULT_CPU_HOURS;
 use crate::study::{Errors, Request};
-use crate::text::duration;
+use crate::text::{duration, rounded};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -44,9 +44,8 @@ fn serialize_state<S: serde::Serializer>(
 }
 
 fn describe(Errors { eta, omega }: Errors) -> String {
-    let two_digits = |error: f64| format!("{error:.1e}").parse().unwrap_or(error);
     let parts = [("η", eta), ("ω", omega)]
-        .map(|(name, error)| Some(format!("±{} in {name}", two_digits(error?))));
+        .map(|(name, error)| Some(format!("±{} in {name}", rounded(error?, 2))));
     Vec::from_iter(parts.into_iter().flatten()).join(" and ")
 }
 
@@ -104,8 +103,7 @@ impl Outlook {
 
     /// Why the target will not be met, if it will not. Its hours are those that the ceiling counts.
     pub fn warning(&self) -> Option<String> {
-        let whole = self.cpu_hours_spent + self.cpu_hours_to_come;
-        let whole: f64 = format!("{whole:.1e}").parse().unwrap_or(whole);
+        let whole = rounded(self.cpu_hours_spent + self.cpu_hours_to_come, 2);
         let cost = format!("it would take about {whole} CPU hours");
         let (ceiling, loosen) = (self.max_cpu_hours, "or loosen the `target`");
         let cause = match &self.verdict {

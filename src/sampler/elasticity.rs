@@ -1,7 +1,7 @@
 //! The elastic response of the free membrane: how ripples shorten it, and how they screen K.
 
 use crate::membrane::{Field, Mode, Model};
-use crate::stats::{BlockTable, Blocks, Estimate};
+use crate::stats::{BlockTable, Blocks, Estimate, Resampled};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -54,29 +54,16 @@ impl Elasticity {
 
 impl ElasticRecord {
     /// The contractions along x and y, and the compliances g Var X, g Var Y and g Cov(X, Y).
-    pub fn response(&self, coupling: f64, tau_int: f64) -> Option<Vec<Estimate>> {
+    pub fn response(&self, coupling: f64, tau_int: f64) -> Option<Resampled> {
         let moments = self.moments.coarsened(tau_int).resampled()?;
         let (x, y) = (moments.values[0], moments.values[1]);
+        let unit = coupling * TAU.powi(4);
         // Moments about the means are linear in the plain ones, but for a constant.
         let centred = moments.map_linear(|m| {
-            vec![
-                m[0],
-                m[1],
-                m[2] - 2.0 * x * m[0],
-                m[3] - 2.0 * y * m[1],
-                m[4] - y * m[0] - x * m[1],
-            ]
+            let squares =
+                [m[2] - 2.0 * x * m[0], m[3] - 2.0 * y * m[1], m[4] - y * m[0] - x * m[1]];
+            [m[0], m[1]].into_iter().chain(squares.map(|square| unit * square)).collect()
         });
-        let compliance = |i: usize, constant: f64| {
-            let Estimate { value, error } = centred.estimate(i);
-            Estimate::new(value + constant, error).scaled(coupling * TAU.powi(4))
-        };
-        Some(vec![
-            centred.estimate(0),
-            centred.estimate(1),
-            compliance(2, x * x),
-            compliance(3, y * y),
-            compliance(4, x * y),
-        ])
+        Some(centred.shifted([0.0, 0.0, unit * x * x, unit * y * y, unit * x * y]))
     }
 }

@@ -1,10 +1,11 @@
 //! Measurements on the free membrane: ⟨|φ(m)|²⟩ for every mode, and the mean square height.
 
-use super::HeightRecord;
 use super::controls::Controls;
+use super::directions::Directions;
 use super::elasticity::Elasticity;
 use super::long_waves::{LongWaves, long_classes};
-use crate::membrane::{CutoffShape, Field, InstructionSet, Mode, Model, Sample, System, Virials};
+use super::{HeightRecord, Key, correlation};
+use crate::membrane::{CutoffShape, Field, InstructionSet, Mode, Model, Sample, Virials};
 use crate::stats::{Binning, Blocks};
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +23,8 @@ pub struct Heights {
     long_waves: Option<LongWaves>,
     #[serde(default)]
     controls: Controls,
+    #[serde(default)]
+    directions: Option<Directions>,
 }
 
 /// Scratch and tables for the measurements. No result depends on what an earlier one left in it.
@@ -38,24 +41,32 @@ impl Gauge {
     }
 }
 
+fn has_long_waves(key: &Key) -> bool {
+    key.system.cutoff_shape == CutoffShape::Soft || key.sheet.is_some()
+}
+
 impl Heights {
-    pub fn new(model: Model) -> Self {
+    pub fn new(key: &Key) -> Self {
+        let model = key.system.model();
         Self {
             blocks: Blocks::new(1 + Mode::classes(model.reach()).count()),
             plain_sums: Binning::default(),
             elasticity: None,
             controls: Controls::default(),
-            long_waves: (model.cutoff_shape == CutoffShape::Soft).then(|| LongWaves::new(model)),
+            long_waves: has_long_waves(key).then(|| LongWaves::new(model)),
+            directions: (!key.system.tension.is_equal()).then(|| Directions::new(model)),
         }
     }
 
-    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
-        let has_long_waves = model.cutoff_shape == CutoffShape::Soft;
+    pub fn fits(&self, key: &Key, sweeps: u64) -> bool {
+        let model = key.system.model();
         self.blocks.fits(1 + Mode::classes(model.reach()).count(), sweeps..=sweeps)
             && self.plain_sums.is_sound()
             && self.controls.is_sound()
             && self.elasticity.as_ref().is_none_or(|own| own.fits(model, sweeps))
-            && self.long_waves.is_some() == has_long_waves
+            && self.long_waves.is_some() == has_long_waves(key)
+            && self.directions.is_none() == key.system.tension.is_equal()
+            && self.directions.as_ref().is_none_or(|own| own.fits(model, sweeps))
             && self.long_waves.as_ref().is_none_or(|own| own.fits(model, sweeps))
     }
 
@@ -84,6 +95,7 @@ impl Heights {
             .push([2.0 * squares.iter().sum::<f64>()].into_iter().chain(squares.iter().copied()));
         self.elasticity.get_or_insert_with(|| Elasticity::new(field.model())).measure(field, modes);
         self.long_waves.iter_mut().for_each(|long_waves| long_waves.measure(classes, &values));
+        self.directions.iter_mut().for_each(|directions| directions.measure(field));
     }
 
     pub fn at_block_boundary(&self) -> bool {
@@ -95,10 +107,13 @@ impl Heights {
     }
 
     /// The measurements and the field's last `amplitudes`, in the paper's units.
-    pub fn record(&self, system: System, amplitudes: &[num_complex::Complex64]) -> HeightRecord {
-        let model = system.model();
+    pub fn record(&self, key: &Key, amplitudes: &[num_complex::Complex64]) -> HeightRecord {
+        let (system, model) = (key.system, key.system.model());
         let classes = Mode::classes(model.reach());
         let squares = self.blocks.table(1..1 + classes.clone().count());
+        let correlation = key
+            .sheet
+            .map(|_| correlation::from_classes(model, &squares).scaled(system.area_unit()));
         let squares = squares.coarsened(self.tau_int()).means().unwrap_or_default();
         HeightRecord {
             mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
@@ -112,6 +127,9 @@ impl Heights {
             snapshot: amplitudes.iter().map(|value| value * system.amplitude_unit()).collect(),
             elasticity: self.elasticity.as_ref().map(|own| own.record(model, self.tau_int())),
             long_waves: self.long_waves.as_ref().map(|own| own.record(model)),
+            directed_green: (self.directions.as_ref())
+                .map_or(Vec::new(), |own| own.record(model, self.tau_int())),
+            correlation,
         }
     }
 }

@@ -2,18 +2,22 @@
 
 use super::Rng;
 use crate::membrane::{CutoffShape, Mode, System, Tension, TracerShape};
+use crate::sheet::{Folded, Sheet};
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::fmt;
 
-/// Keys sort by geometry, K, tracer, seed and walker.
+/// Keys sort by sheet, geometry, K, tracer, seed and walker.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Key {
     pub system: System,
     /// `None` for the free membrane.
     pub tracer: Option<Tracer>,
+    /// The real sheet that a free membrane stands for, if any. The chain does not depend on it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<Folded>,
     pub seed: u64,
     pub walker: u32,
 }
@@ -41,6 +45,7 @@ pub struct Geometry {
 /// What walkers share: one distribution to sample.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ensemble {
+    sheet_words: Option<[u64; 9]>,
     geometry: Geometry,
     /// The bits of positive floats sort as the floats do.
     young_modulus_bits: u64,
@@ -48,6 +53,11 @@ pub struct Ensemble {
 }
 
 impl Key {
+    /// The first walker of a free membrane.
+    pub fn free(system: System, seed: u64) -> Self {
+        Self { system, tracer: None, sheet: None, seed, walker: 0 }
+    }
+
     /// Whether an input can ask for it.
     pub fn is_possible(&self) -> bool {
         let System { size, cutoff, young_modulus, .. } = self.system;
@@ -56,7 +66,9 @@ impl Key {
                 && inner_cutoff < self.system.cutoff
                 && self.system == System::new(size, cutoff, young_modulus)
         };
-        self.system.is_possible() && self.tracer.is_none_or(fits)
+        self.system.is_possible()
+            && self.tracer.is_none_or(fits)
+            && self.sheet.is_none_or(|own| own.fits(self.system) && self.tracer.is_none())
     }
 
     pub fn inner_cutoff(&self) -> u32 {
@@ -102,6 +114,7 @@ impl Key {
 
     pub fn ensemble(&self) -> Ensemble {
         Ensemble {
+            sheet_words: self.sheet.map(|folded| folded.sheet.words()),
             geometry: self.geometry(),
             young_modulus_bits: self.system.young_modulus.to_bits(),
             j: self.tracer.map_or(0, |tracer| tracer.j),
@@ -109,7 +122,7 @@ impl Key {
     }
 
     pub(super) fn random_stream(&self) -> Rng {
-        let Ensemble { geometry, young_modulus_bits, j } = self.ensemble();
+        let Ensemble { geometry, young_modulus_bits, j, .. } = self.ensemble();
         let words = [
             geometry.size.into(),
             geometry.cutoff.into(),
@@ -145,6 +158,21 @@ impl PartialOrd for Key {
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let System { size, cutoff, young_modulus, .. } = self.system;
+        if let Some(Folded { sheet, .. }) = self.sheet {
+            // All of its constants would make too long a file name.
+            let words = sheet
+                .words()
+                .into_iter()
+                .chain([young_modulus.to_bits()])
+                .chain(self.system.tension.bits());
+            let digest = crc32fast::hash(&Vec::from_iter(words.flat_map(u64::to_le_bytes)));
+            let (Sheet { size, temperature, tension, .. }, Self { seed, walker, .. }) =
+                (sheet, self);
+            return write!(
+                f,
+                "sheet_{size}nm_{temperature}K_{tension}Npm_{cutoff}_{digest:08x}_s{seed}_w{walker}"
+            );
+        }
         match self.tracer {
             Some(Tracer { inner_cutoff, j, .. }) => {
                 write!(f, "shell_{size}_{cutoff}_{inner_cutoff}_K{young_modulus}_j{j}")?;

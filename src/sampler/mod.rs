@@ -2,6 +2,8 @@
 //! Knows nothing of MPI, HDF5 or clocks.
 
 mod controls;
+mod correlation;
+mod directions;
 mod elasticity;
 mod free_energy;
 mod heights;
@@ -12,6 +14,7 @@ mod long_waves;
 mod phase_space;
 mod record;
 mod simulation;
+mod snapshot;
 mod state;
 mod task;
 #[cfg(test)]
@@ -19,12 +22,14 @@ mod tests;
 mod walk;
 mod wang_landau;
 
+pub use correlation::distances;
 pub use elasticity::{ElasticRecord, MOMENTS};
 pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential, ratios};
 pub use key::{Key, Tracer};
 pub use long_waves::{LongWaveRecord, long_classes};
 pub use record::{Acceptance, HeightRecord, Measurements, Record, TracerRecord};
 pub use simulation::Simulation;
+pub use snapshot::height_waves;
 pub use state::State;
 pub use task::{Goal, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
 

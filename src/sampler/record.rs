@@ -1,6 +1,7 @@
 //! What a task has measured, in the paper's units.
 
 use super::{ElasticRecord, Estimator, Goal, LongWaveRecord, Task, ratios};
+use crate::sheet::Sheet;
 use crate::stats::{BlockTable, Estimate};
 use num_complex::Complex64;
 
@@ -65,14 +66,18 @@ pub struct TracerRecord {
 #[derive(Clone, Debug, PartialEq)]
 pub struct HeightRecord {
     pub mean_square_height: BlockTable,
-    /// q⁴⟨|f(q)|²⟩/L² in the order of `Model::classes`; empty after a single sweep.
+    /// q⁴⟨|f(q)|²⟩/L² of one component, in the order of `Model::classes`; empty after a single sweep.
     pub q4_green: Vec<Estimate>,
     /// The last f(q), in the order of `Key::modes`, one component after the other.
     pub snapshot: Vec<Complex64>,
     /// Format 1 did not measure it.
     pub elasticity: Option<ElasticRecord>,
-    /// Under the soft cutoff alone.
+    /// For sheets, and under the soft cutoff.
     pub long_waves: Option<LongWaveRecord>,
+    /// Under unequal tensions, `q4_green` in the order of `Model::quadrant`.
+    pub directed_green: Vec<Estimate>,
+    /// For sheets: ⟨f(r) f(0)⟩ at the `distances`.
+    pub correlation: Option<BlockTable>,
 }
 
 impl Acceptance {
@@ -92,6 +97,10 @@ impl HeightRecord {
 }
 
 impl Record {
+    pub fn sheet(&self) -> Option<Sheet> {
+        Some(self.task.key.sheet?.sheet)
+    }
+
     pub fn block_sweeps(&self) -> &[u64] {
         match &self.measurements {
             Measurements::Tracer(tracer) => &tracer.visits.sweeps,

@@ -61,7 +61,7 @@ impl State {
                 Some(_) => {
                     Observer::Tracer(Walk::new(key.system, method.warmup, method.tracer_trials))
                 }
-                None => Observer::Heights(Heights::new(key.system.model())),
+                None => Observer::Heights(Heights::new(&key)),
             },
             warmup_sweeps: 0,
             sweeps: 0,
@@ -90,7 +90,7 @@ impl State {
         };
         let observer_fits = match (&self.observer, key.tracer) {
             (Observer::Tracer(walk), Some(_)) => walk.fits(&self.task, self.measuring, self.sweeps),
-            (Observer::Heights(heights), None) => heights.fits(model, self.sweeps),
+            (Observer::Heights(heights), None) => heights.fits(&key, self.sweeps),
             _ => false,
         };
         updater_fits
@@ -121,7 +121,7 @@ impl State {
             Observer::Tracer(walk) => (walk.tau_int(), Measurements::Tracer(walk.record(system))),
             Observer::Heights(heights) => (
                 heights.tau_int(),
-                Measurements::Heights(heights.record(system, &self.field.amplitudes)),
+                Measurements::Heights(heights.record(&self.task.key, &self.field.amplitudes)),
             ),
         };
         Some(Record {

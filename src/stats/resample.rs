@@ -30,6 +30,17 @@ impl Resampled {
         Self { values: function(&self.values), residuals }
     }
 
+    /// Σ weight · quantity, over as many of the quantities as there are `weights`.
+    pub fn combination(&self, weights: &[f64]) -> Estimate {
+        self.map_linear(|row| vec![row.iter().zip(weights).map(|(x, w)| x * w).sum()]).estimate(0)
+    }
+
+    /// With an exact amount added to each quantity.
+    pub fn shifted(mut self, amounts: impl IntoIterator<Item = f64>) -> Self {
+        self.values.iter_mut().zip(amounts).for_each(|(value, amount)| *value += amount);
+        self
+    }
+
     /// The logarithms, less their bias of half a relative variance. `None` if a value is not positive.
     pub fn ln(&self) -> Option<Self> {
         let relative =

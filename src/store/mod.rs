@@ -17,9 +17,11 @@ mod task_group;
 mod tests;
 mod text_heaps;
 mod tree;
+mod xyz;
 
 pub use checkpoint::Checkpoint;
 pub use folder::Folder;
 pub use holdings::Holdings;
 pub use json_report::{is_json_report, read_band_averages};
 pub use results::Results;
+pub use xyz::save as save_xyz;

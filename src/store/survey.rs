@@ -177,7 +177,7 @@ impl Folder {
 /// Copies such as `NAME (1)`, and the `._NAME` that macOS leaves, are not.
 fn is_task_name(name: &str) -> bool {
     let walker = name.rsplit_once("_w").and_then(|(_, walker)| walker.parse::<u32>().ok());
-    (name.starts_with("shell_") || name.starts_with("membrane_")) && walker.is_some()
+    ["shell_", "membrane_", "sheet_"].iter().any(|kind| name.starts_with(kind)) && walker.is_some()
 }
 
 fn is_altered_checkpoint(file: &str) -> bool {

@@ -3,17 +3,28 @@
 use super::sampling;
 use crate::input::{Checked, Table, Value};
 
-pub const TOP: [&str; 5] = ["seed", "sampling", "shell", "membrane", "exponents"];
+pub const TOP: [&str; 6] = ["seed", "sampling", "shell", "membrane", "exponents", "sheet"];
 pub const SHELL: [&str; 6] =
     ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"];
 pub const MEMBRANE: [&str; 6] =
     ["size", "cutoff", "young_modulus", "cutoff_shape", "components", "tension"];
 pub const EXPONENTS: [&str; 1] = ["components"];
+pub const SHEET: [&str; 9] = [
+    "material",
+    "size",
+    "temperature",
+    "tension",
+    "bending_rigidity",
+    "young_modulus",
+    "poisson_ratio",
+    "lattice_constant",
+    "cutoff",
+];
 /// Of the studies whose tasks the program chooses.
 pub const REQUEST: [&str; 3] = ["target", "max_cpu_hours", "tasks_per_round"];
 
 /// The paper's symbols and other programs' names, in lower case. `L` is told from `l` apart.
-const OTHER_NAMES: [(&str, &[&str]); 12] = [
+const OTHER_NAMES: [(&str, &[&str]); 18] = [
     ("size", &["n", "length", "system_size", "box", "linear_size"]),
     ("cutoff", &["l", "lambda", "λ", "kmax", "qmax", "k_max", "q_max"]),
     ("inner_cutoff", &["l'", "l′", "lp", "l_prime", "lprime", "lambda_prime", "b"]),
@@ -23,6 +34,12 @@ const OTHER_NAMES: [(&str, &[&str]); 12] = [
     ("warmup", &["thermalization", "thermalisation", "equilibration", "burn_in", "burnin"]),
     ("target", &["targets", "error", "precision", "accuracy", "tolerance"]),
     ("max_cpu_hours", &["cpu_hours", "core_hours", "budget", "ceiling"]),
+    ("components", &["d", "dc", "d_c", "codimension", "n_components"]),
+    ("tension", &["sigma", "σ", "stress", "tensions"]),
+    ("temperature", &["t", "temp", "temperatures"]),
+    ("bending_rigidity", &["kappa", "κ", "rigidity", "bending_modulus", "bending_stiffness"]),
+    ("poisson_ratio", &["nu", "ν", "poisson"]),
+    ("lattice_constant", &["a", "a0", "lattice_parameter", "lattice_spacing"]),
     ("eta", &["η"]),
     ("omega", &["ω"]),
     ("update", &["method", "algorithm", "sampler"]),
@@ -57,10 +74,16 @@ fn meaning<'a>(entry: &'a Value) -> &'a str {
 }
 
 fn place(key: &str) -> Option<String> {
-    Some(match (SHELL.contains(&key), MEMBRANE.contains(&key)) {
-        (true, true) => "in a [[shell]] or a [[membrane]]".into(),
-        (true, false) => "in a [[shell]]".into(),
-        (false, true) => "in a [[membrane]]".into(),
+    let tables: [(&str, &[&str]); 4] = [
+        ("a [[shell]]", &SHELL),
+        ("a [[membrane]]", &MEMBRANE),
+        ("[[exponents]]", &EXPONENTS),
+        ("a [[sheet]]", &SHEET),
+    ];
+    let homes =
+        Vec::from_iter(tables.iter().filter(|(_, keys)| keys.contains(&key)).map(|own| own.0));
+    Some(match () {
+        _ if !homes.is_empty() => format!("in {}", homes.join(" or ")),
         _ if REQUEST.contains(&key) => "in a [[shell]] or in [[exponents]]".into(),
         _ if key == "eta" => "in a `target`, as in target = { eta = 0.005 }".into(),
         _ if key == "omega" => "in the `target` of a [[shell]]".into(),

@@ -1,10 +1,13 @@
 //! The input file, checked and expanded into tasks. Knows nothing of how tasks run.
 
 mod expand;
+mod grid;
 mod keys;
 mod open_tables;
 mod request;
 mod sampling;
+mod sheets;
+mod tensions;
 #[cfg(test)]
 mod tests;
 

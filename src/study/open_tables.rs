@@ -1,6 +1,7 @@
 //! From the tables that leave their tasks open to requests.
 
-use super::expand::{components, shell_geometries, with_sampling_table};
+use super::expand::with_sampling_table;
+use super::grid::{components, shell_geometries};
 use super::sampling::Sampling;
 use super::{Errors, Request, ShellRequest, Subject};
 use crate::input::{Checked, Table, Value};
@@ -37,7 +38,7 @@ pub fn read_requests(
     seed: u64,
 ) -> Checked<Vec<Request>> {
     let (target, subjects) = match kind {
-        "membrane" => return Ok(Vec::new()),
+        "membrane" | "sheet" => return Ok(Vec::new()),
         "shell" => {
             let target = Errors::read(table, &["eta", "omega"])?;
             (target, open_shells(table, target.is_some())?)

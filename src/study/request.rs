@@ -122,6 +122,6 @@ impl ShellRequest {
         let Self { size, cutoff, inner_cutoff, .. } = *self;
         let system = System::new(size, cutoff, young_modulus);
         let tracer = Tracer { inner_cutoff, j, shape: TracerShape::Cross };
-        Key { system, tracer: Some(tracer), seed, walker: 0 }
+        Key { tracer: Some(tracer), ..Key::free(system, seed) }
     }
 }

@@ -4,8 +4,9 @@ mod properties;
 
 pub use properties::{damage, for_all};
 
-use crate::membrane::{CutoffShape, InstructionSet, Mode, System, TracerShape};
+use crate::membrane::{CutoffShape, InstructionSet, Mode, System, Tension, TracerShape};
 use crate::sampler::{Goal, Key, Method, Simulation, State, Task, Tracer, Update};
+use crate::sheet::{NAMED_MATERIALS, Sheet};
 use crate::stats::{Estimate, Point};
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -79,8 +80,25 @@ pub fn dumbbell(mut task: Task) -> Task {
     task
 }
 
+pub fn graphene(size: f64, temperature: f64, tension: Tension) -> Sheet {
+    Sheet { material: NAMED_MATERIALS[0], size, temperature, tension }
+}
+
+pub fn sheet_task(sheet: Sheet, cutoff: u32, update: Update, sweeps: u64) -> Task {
+    let (folded, system) = sheet.folded(cutoff);
+    let mut task = task(system, None, update, sweeps);
+    task.key.sheet = Some(folded);
+    task
+}
+
+/// With several `components`, and a `tension` in the paper's units.
+pub fn taut(mut task: Task, components: u32, [x, y]: [f64; 2]) -> Task {
+    task.key.system = System { components, tension: Tension { x, y }, ..task.key.system };
+    task
+}
+
 fn task(system: System, tracer: Option<Tracer>, update: Update, sweeps: u64) -> Task {
-    let key = Key { system, tracer, seed: 1, walker: 0 };
+    let key = Key { tracer, ..Key::free(system, 1) };
     let method = Method { update, hits: 8, warmup: 200, tracer_trials: 4 }.for_task(&key);
     Task { key, method, goal: Goal { sweeps, target_error: None, max_sweeps: sweeps } }
 }

@@ -14,6 +14,9 @@ pub fn rivals(series: &Scaling, all: &[Scaling]) -> Vec<Rival> {
     if all.iter().any(|other| other.cutoff_shape != series.cutoff_shape) {
         k += &format!(", {}", series.cutoff_shape.name());
     }
+    if series.components > 1 {
+        k += &format!(", d = {}", series.components);
+    }
     let reason = match series.cutoff_shape {
         CutoffShape::Square => "omits the sharp cutoff's terms",
         CutoffShape::Soft => "few modes, and an assumed ω",

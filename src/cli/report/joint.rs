@@ -24,9 +24,30 @@ pub fn answer(exponents: &Exponents) -> Option<String> {
     ))
 }
 
+/// Nothing if no fit of several components has an η.
+pub fn answers_for_more_components(all: &[Exponents]) -> Vec<String> {
+    let row = |own: &Exponents| {
+        let has_failed = own.checks.iter().any(|check| check.passed == Some(false));
+        let note = if has_failed { "see the failed check" } else { "" };
+        Some([
+            own.components.to_string(),
+            whole(own.eta.filter(|_| own.components > 1)?),
+            note.into(),
+        ])
+    };
+    let rows = table(["d", "η", ""], all.iter().filter_map(row));
+    let Some(first) = all.first().filter(|_| !rows.is_empty()) else { return rows };
+    let title = format!(
+        "For d components, quote these joint fits, which assume that {}.",
+        first.assumption
+    );
+    [wrapped("", &title), rows].concat()
+}
+
 pub fn no_answer(report: &Report) -> String {
     let advice = if report.exponents.is_empty() {
-        advice_on_first_membranes(1)
+        let counts = report.membranes.iter().map(|membrane| membrane.components);
+        advice_on_first_membranes(counts.min().unwrap_or(1))
     } else {
         "see the warnings".into()
     };
@@ -36,7 +57,8 @@ pub fn no_answer(report: &Report) -> String {
 pub fn checks(exponents: &Exponents) -> Vec<String> {
     let accepted = exponents.fits.iter().filter(|fit| fit.share > 0.0).count();
     let title = format!(
-        "Checks of the joint fit, of whose {} choices the data accept {accepted}",
+        "Checks of the {}, of whose {} choices the data accept {accepted}",
+        Exponents::title_for(exponents.components),
         exponents.fits.len()
     );
     let lines = exponents
@@ -95,6 +117,7 @@ fn relation(interval: Interval, omegas: &[Estimate]) -> &'static str {
 }
 
 pub fn tables(exponents: &Exponents) -> Vec<String> {
+    let title = Exponents::title_for(exponents.components).replacen('j', "J", 1);
     let fits = exponents.fits.iter().map(|fit| {
         [
             fit.largest_x.to_string(),
@@ -116,11 +139,11 @@ pub fn tables(exponents: &Exponents) -> Vec<String> {
     });
     [
         titled(
-            "Joint fit: each choice, with its statistical error".into(),
+            format!("{title}: each choice, with its statistical error"),
             table(["largest m/l", "powers", "η", "χ²", "Q", "share"], fits),
         ),
         titled(
-            "Joint fit: effective η, band by band".into(),
+            format!("{title}: effective η, band by band"),
             table(["u", "cutoffs", "m/l", "from G", "from K(M)"], effective),
         ),
     ]

@@ -1,6 +1,6 @@
-//! The table of free membranes.
+//! The tables of free membranes.
 
-use super::titled;
+use super::{tension, titled};
 use crate::cli::table::{cell, table};
 use crate::exponents::Membrane;
 
@@ -10,7 +10,9 @@ pub fn tables(membranes: &[Membrane]) -> Vec<String> {
             m.size.to_string(),
             m.cutoff.to_string(),
             m.cutoff_shape.name().into(),
+            m.components.to_string(),
             m.young_modulus.to_string(),
+            tension(m.tension),
             m.mean_square_height.to_string(),
             cell(m.green.first().map(|green| green.q4_green)),
             cell(m.screening.first().map(|screening| screening.ratio)),
@@ -18,14 +20,33 @@ pub fn tables(membranes: &[Membrane]) -> Vec<String> {
             m.sweeps.to_string(),
         ]
     });
-    titled(
+    let responses = membranes.iter().enumerate().filter(|(_, m)| m.contraction_x.is_some()).map(
+        |(index, m)| {
+            let [x, y, xx, yy, xy] = [
+                m.contraction_x,
+                m.contraction_y,
+                m.compliance_xx,
+                m.compliance_yy,
+                m.compliance_xy,
+            ]
+            .map(cell);
+            [(index + 1).to_string(), x, y, xx, yy, xy]
+        },
+    );
+    let responses = titled(
+        "Their elastic response, with compliances in units of 1/K".into(),
+        table(["row", "contraction x", "contraction y", "compliance xx", "yy", "xy"], responses),
+    );
+    let heights = titled(
         "Free membranes".into(),
         table(
             [
                 "size",
                 "cutoff",
                 "shape",
+                "d",
                 "K",
+                "tension",
                 "⟨(Δf)²⟩",
                 "q⁴G/L² at m = 1",
                 "K(M)/K at M = 1",
@@ -34,5 +55,6 @@ pub fn tables(membranes: &[Membrane]) -> Vec<String> {
             ],
             rows,
         ),
-    )
+    );
+    [heights, responses].concat()
 }

@@ -4,10 +4,12 @@ mod finite_size;
 mod joint;
 mod matching;
 mod membranes;
+mod sheets;
 mod shells;
 
 use super::table::{cell, wrapped};
 use crate::exponents::Report;
+use crate::membrane::Tension;
 use crate::stats::{Estimate, Goodness};
 
 /// Warnings that would make the summary longer than this are left to the full report.
@@ -23,7 +25,10 @@ struct Rival {
 }
 
 pub fn render(report: &Report, full: bool) -> String {
-    let mut lines = summary(report);
+    let is_of_sheets_alone =
+        !report.sheets.is_empty() && report.shells.is_empty() && report.membranes.is_empty();
+    let mut lines = if is_of_sheets_alone { Vec::new() } else { summary(report) };
+    lines.extend(sheets::summary(report));
     let warnings = report.warnings.iter().map(|warning| wrapped("warning: ", warning));
     for (shown, warning) in warnings.enumerate() {
         if !full && shown >= FEWEST_WARNINGS_SHOWN && lines.len() + warning.len() >= SCREEN_LINES {
@@ -46,12 +51,16 @@ pub fn render(report: &Report, full: bool) -> String {
 }
 
 fn summary(report: &Report) -> Vec<String> {
-    let joint = report.exponents.iter().find(|exponents| exponents.eta.is_some());
+    let joint = report.exponents.iter().find(|own| own.components == 1 && own.eta.is_some());
     let matched = matching::best(&report.shell_matching).filter(|_| joint.is_none());
     let answer = joint.and_then(joint::answer).or_else(|| matching::answer(matched?));
-    let heading = if answer.is_some() { "Other estimates" } else { "Estimates" };
-    let mut lines = wrapped("", &answer.unwrap_or_else(|| joint::no_answer(report)));
-    lines.push(String::new());
+    let others = joint::answers_for_more_components(&report.exponents);
+    let has_answer = answer.is_some() || !others.is_empty();
+    let heading = if has_answer { "Other estimates" } else { "Estimates" };
+    let lead = answer.or_else(|| (!has_answer).then(|| joint::no_answer(report)));
+    let mut lines =
+        lead.map_or(Vec::new(), |lead| [wrapped("", &lead), vec![String::new()]].concat());
+    lines.extend(others);
 
     let quoted = joint.and_then(|exponents| exponents.eta).map(|eta| eta.plain());
     let mut rivals = matching::rivals(&report.shell_matching, matched, quoted);
@@ -89,6 +98,7 @@ fn tables(report: &Report) -> Vec<String> {
     lines.extend(
         report.scaling.iter().filter(|series| series.sizes.len() > 1).flat_map(finite_size::tables),
     );
+    lines.extend(report.sheets.iter().flat_map(sheets::tables));
     lines
 }
 
@@ -108,6 +118,10 @@ fn with_whole_error(estimate: Estimate, statistical: f64, systematic: f64) -> St
 
 fn titled(title: String, body: Vec<String>) -> Vec<String> {
     if body.is_empty() { body } else { [vec![title], body].concat() }
+}
+
+fn tension(Tension { x, y }: Tension) -> String {
+    if x == y { x.to_string() } else { format!("({x}, {y})") }
 }
 
 fn chi_squared(fit: Option<Goodness>) -> String {

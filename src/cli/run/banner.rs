@@ -64,7 +64,10 @@ fn near_twins(new: &[Key], holdings: &Holdings) -> Option<[f64; 2]> {
     new.iter().find_map(|key| {
         let (place, own) = (stored.partition_point(|other| other < key), key.system.young_modulus);
         let neighbours = stored[place.saturating_sub(1)..].iter().take(2);
-        let couplings = neighbours.filter(|other| other.geometry() == key.geometry());
+        let is_alike = |other: &&Key| {
+            other.geometry() == key.geometry() && key.sheet.or(other.sheet).is_none()
+        };
+        let couplings = neighbours.filter(is_alike);
         (couplings.map(|other| [own, other.system.young_modulus]))
             .find(|&[own, other]| own != other && (own / other - 1.0).abs() < SIX_DIGITS)
     })

@@ -2,6 +2,7 @@
 
 use super::bands::BandAverages;
 use crate::exponents::family::distinct;
+use crate::text::rounded;
 
 /// Values of d u on either side of the one with the smallest corrections.
 const GOOD_COUPLINGS: [f64; 2] = [0.15, 0.4];
@@ -43,6 +44,5 @@ pub fn stronger_coupling(member: &BandAverages) -> String {
 
 fn young_modulus_for(coupling: f64, like: &BandAverages) -> String {
     let exact = like.young_modulus * coupling / (f64::from(like.components) * like.coupling());
-    let rounded: f64 = format!("{exact:.1e}").parse().unwrap_or(exact);
-    format!("K = {rounded} at size/cutoff = {}/{}", like.size, like.cutoff)
+    format!("K = {} at size/cutoff = {}/{}", rounded(exact, 2), like.size, like.cutoff)
 }

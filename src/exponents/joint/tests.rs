@@ -258,7 +258,7 @@ fn effective_exponents_approach_eta_at_small_x() {
     let (exponents, _) = analysed(measured(&screening_approximation(1, LONG_HOURS), 0.0, 0));
     let longest: Vec<_> = exponents.effective.iter().filter(|pair| pair.x < 0.02).collect();
     assert_eq!(longest.len(), 6);
-    for eta in longest.iter().flat_map(|pair| [pair.green_eta, pair.screening_eta]) {
+    for eta in longest.iter().flat_map(|pair| [pair.green_eta, pair.screening_eta.unwrap()]) {
         // Corrections of order x² are left.
         assert!((eta.value - exact_eta(1)).abs() < 0.003);
     }

@@ -3,8 +3,11 @@
 use super::arrays::{
     read_blocks, read_estimates, read_finite, write_blocks, write_estimates, write_modes,
 };
-use crate::membrane::Model;
-use crate::sampler::{ElasticRecord, HeightRecord, Key, LongWaveRecord, MOMENTS, long_classes};
+use crate::membrane::{Mode, Model};
+use crate::sampler::{
+    ElasticRecord, HeightRecord, Key, LongWaveRecord, MOMENTS, distances, long_classes,
+};
+use crate::stats::Estimate;
 use crate::store::h5::{self, write_described};
 use hdf5::{Group, Result};
 use num_complex::Complex64;
@@ -12,14 +15,41 @@ use num_complex::Complex64;
 const CLASSES: &str =
     "(m_x, m_y) with m_y <= m_x; each stands for its images under the square's symmetries";
 
+const GREEN: [&str; 2] = ["green_modes", "q4_green"];
+
+/// Under unequal tensions the members of a class differ, and G goes by direction instead.
+fn names_of_class_means(key: &Key) -> [&'static str; 2] {
+    if key.system.tension.is_equal() { GREEN } else { ["class_modes", "class_q4_green"] }
+}
+
+fn write_green(
+    group: &Group,
+    [modes_name, name]: [&str; 2],
+    modes: impl Iterator<Item = Mode>,
+    about_modes: &str,
+    green: &[Estimate],
+) -> Result<()> {
+    write_modes(group, modes_name, modes, about_modes)?;
+    let description =
+        format!("q^4 <|f(q)|^2> / size^2 of one component, for each of `{modes_name}`");
+    write_estimates(group, name, green, &description)
+}
+
 pub fn write(group: &Group, heights: &HeightRecord, key: &Key) -> Result<()> {
     let model = key.system.model();
     let description = "the mean square height, summed over each block's sweeps";
     write_blocks(group, "block_square_height", &heights.mean_square_height, description)?;
     if !heights.q4_green.is_empty() {
-        write_modes(group, "green_modes", model.classes(), CLASSES)?;
-        let description = "q^4 <|f(q)|^2> / size^2 for each of `green_modes`";
-        write_estimates(group, "q4_green", &heights.q4_green, description)?;
+        write_green(group, names_of_class_means(key), model.classes(), CLASSES, &heights.q4_green)?;
+    }
+    if !heights.directed_green.is_empty() {
+        let description = "(m_x, m_y) with neither negative; each stands for its reflections";
+        write_green(group, GREEN, model.quadrant(), description, &heights.directed_green)?;
+    }
+    if let Some(correlation) = &heights.correlation {
+        write_described(group, "distances", 1, &distances(model), "r / size")?;
+        let description = "f(r) f(0) at each of `distances`, as the mean of the two axes, summed over each block's sweeps";
+        write_blocks(group, "block_correlation", correlation, description)?;
     }
     if let Some(elasticity) = &heights.elasticity {
         write_elasticity(group, elasticity)?;
@@ -43,7 +73,14 @@ pub fn read(group: &Group, block_sweeps: &[u64], key: &Key) -> Result<HeightReco
         |component| snapshot.as_chunks().0.iter().skip(component).step_by(model.components);
     Ok(HeightRecord {
         mean_square_height: read_blocks(group, "block_square_height", block_sweeps, 1)?,
-        q4_green: read_estimates(group, "q4_green", model.classes().count())?,
+        q4_green: read_estimates(group, names_of_class_means(key)[1], model.classes().count())?,
+        directed_green: match key.system.tension.is_equal() {
+            true => Vec::new(),
+            false => read_estimates(group, GREEN[1], model.quadrant().count())?,
+        },
+        correlation: (key.sheet)
+            .map(|_| read_blocks(group, "block_correlation", block_sweeps, distances(model).len()))
+            .transpose()?,
         snapshot: (0..model.components)
             .flat_map(column)
             .map(|&[re, im]| Complex64::new(re, im))

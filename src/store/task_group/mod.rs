@@ -2,6 +2,7 @@
 
 mod arrays;
 mod heights;
+mod sheet;
 mod tracer;
 
 use super::h5::{self, get, get_choice, get_text, set, set_text, write_described};
@@ -98,7 +99,13 @@ pub fn read(group: &Group) -> Result<Record> {
 }
 
 fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
-    set_text(group, "kind", if key.tracer.is_some() { "shell" } else { "membrane" })?;
+    let kind = match (key.tracer, key.sheet) {
+        (Some(_), _) => "shell",
+        (_, Some(_)) => "sheet",
+        _ => "membrane",
+    };
+    set_text(group, "kind", kind)?;
+    key.sheet.iter().try_for_each(|folded| sheet::write(group, folded, key.system))?;
     set(group, "size", key.system.size)?;
     set(group, "cutoff", key.system.cutoff)?;
     set(group, "young_modulus", key.system.young_modulus)?;
@@ -136,13 +143,16 @@ fn read_task(group: &Group) -> Result<Task> {
         system.components = get(group, "components")?;
         system.tension = Tension { x: get(group, "tension_x")?, y: get(group, "tension_y")? };
     }
-    let tracer = match get_text(group, "kind")?.as_str() {
+    let kind = get_text(group, "kind")?;
+    let sheet = (kind == "sheet").then(|| sheet::read(group)).transpose()?;
+    let tracer = match kind.as_str() {
         "shell" => {
             Some(Tracer { inner_cutoff: get(group, "inner_cutoff")?, j: get(group, "j")?, shape })
         }
         _ => None,
     };
-    let key = Key { system, tracer, seed: get(group, "seed")?, walker: get(group, "walker")? };
+    let key =
+        Key { system, tracer, sheet, seed: get(group, "seed")?, walker: get(group, "walker")? };
     if !key.is_possible() || !group.name().ends_with(&format!("/{key}")) {
         return Err(format!("the attributes of {} contradict its name", group.name()).into());
     }

@@ -1,0 +1,138 @@
+//! Sheets in words and tables.
+
+use super::{paragraph, tension, titled, with_whole_error};
+use crate::cli::table::{cell, table, wrapped};
+use crate::exponents::{Report, SheetResult, StressStrain, ThermalExpansion};
+use crate::sheet::Sheet;
+use crate::text::rounded;
+
+pub fn summary(report: &Report) -> Vec<String> {
+    let numbered = Vec::from_iter((1..).zip(&report.sheets));
+    let mut lines = Vec::new();
+    for alike in numbered.chunk_by(|a, b| a.1.sheet.material == b.1.sheet.material) {
+        lines.extend(overview(alike));
+    }
+    lines.extend(report.stress_strain.iter().flat_map(stress_strain));
+    lines.extend(report.thermal_expansion.iter().flat_map(expansion));
+    lines
+}
+
+fn overview(sheets: &[(usize, &SheetResult)]) -> Vec<String> {
+    let row = |&(number, own): &(usize, &SheetResult)| {
+        // The same sheet may have been run at another cutoff.
+        let has_twin =
+            sheets.iter().any(|(other, twin)| *other != number && twin.sheet == own.sheet);
+        [
+            if has_twin { format!("{number}, l = {}", own.cutoff) } else { number.to_string() },
+            own.size_nm.to_string(),
+            own.temperature_k.to_string(),
+            tension(own.tension_n_per_m),
+            own.rms_height_nm.to_string(),
+            own.hidden_area.scaled(100.0).to_string(),
+            own.effective_young_modulus_n_per_m.to_string(),
+            own.effective_poisson_ratio.to_string(),
+        ]
+    };
+    let units = ["", "nm", "K", "N/m", "nm", "%", "N/m", ""].map(String::from);
+    let header = ["", "size", "T", "tension", "rms height", "hidden area", "Y_eff", "ν_eff"];
+    let mut lines = wrapped("", &format!("Sheets of {}", sheets[0].1.sheet.material.label()));
+    lines.extend(table(header, [units].into_iter().chain(sheets.iter().map(row))));
+    let mut lengths = Vec::from_iter(
+        sheets.iter().map(|(_, own)| (own.temperature_k, own.ginzburg_length_nm.value)),
+    );
+    lengths.sort_by(|a, b| a.0.total_cmp(&b.0));
+    lengths.dedup_by_key(|own| own.0);
+    let lengths = Vec::from_iter(
+        lengths.iter().map(|&(t, length)| format!("{} nm at {t} K", rounded(length, 3))),
+    );
+    let mut note = format!("The Ginzburg length 2π/q_G is {}.", lengths.join(", "));
+    if sheets.iter().any(|(_, own)| !own.tension_n_per_m.is_equal()) {
+        note += " Under unequal tensions (x, y), Y_eff and ν_eff are for a pull along x.";
+    }
+    [lines, wrapped("  ", &note), vec![String::new()]].concat()
+}
+
+fn stress_strain(curve: &StressStrain) -> Vec<String> {
+    let pull = if curve.direction.is_equal() {
+        String::new()
+    } else {
+        format!(", pulled as {}", tension(curve.direction))
+    };
+    let rows = curve.points.iter().map(|point| {
+        let [strain, stretch] = [point.strain, point.stretch]
+            .map(|own| if own.error > 0.0 { own.scaled(100.0).to_string() } else { "0".into() });
+        [point.stress_n_per_m.to_string(), strain, stretch, cell(point.local_exponent)]
+    });
+    let mut lines = table(["stress in N/m", "strain in %", "from ripples", "local exponent"], rows);
+    if let Some(own) = curve.exponent {
+        let text = format!(
+            "Within {} to {} N/m, the ripples' {} gives the exponent {}. An endless sheet has η/(2 − η) = {}, for η = {}.",
+            curve.lowest_stress_n_per_m,
+            curve.highest_stress_n_per_m,
+            curve.exponent_source,
+            with_whole_error(own.plain(), own.statistical_error, own.systematic_error),
+            curve.expected_exponent,
+            curve.eta
+        );
+        lines.extend([wrapped("  ", &text), vec![String::new()]].concat());
+    }
+    titled(format!("Stress and strain of {}{pull}", curve.slack), lines)
+}
+
+fn expansion(series: &ThermalExpansion) -> Vec<String> {
+    let rows = series.steps.iter().map(|step| {
+        [
+            format!("{} to {}", step.lower_temperature_k, step.higher_temperature_k),
+            step.expansion_per_k.scaled(1e6).to_string(),
+        ]
+    });
+    let Sheet { size, tension: pull, .. } = series.coldest;
+    titled(
+        format!(
+            "The ripples' share of the thermal expansion of {size} nm at {} N/m",
+            tension(pull)
+        ),
+        table(["T in K", "linear, in 10⁻⁶/K"], rows),
+    )
+}
+
+pub fn tables(own: &SheetResult) -> Vec<String> {
+    let mut notes = vec![match own.cutoff == own.lattice_cutoff {
+        true => format!("All modes are simulated, up to the cutoff {}.", own.cutoff),
+        false => format!(
+            "The modes from the cutoff {} to {} are folded into κ = {} eV and Y = {} N/m, which adds {} % to the errors.",
+            own.cutoff,
+            own.lattice_cutoff,
+            rounded(own.folded_bending_rigidity_ev, 4),
+            rounded(own.folded_young_modulus_n_per_m, 4),
+            rounded(100.0 * own.folding_error, 1)
+        ),
+    }];
+    notes.push(format!("The rms slope is {}.", own.rms_slope));
+    if !own.tension_n_per_m.is_equal() {
+        notes.push(format!(
+            "Along y, Y_eff = {} N/m and ν_eff = {}.",
+            own.effective_young_modulus_y_n_per_m, own.effective_poisson_ratio_y
+        ));
+    }
+    let waves = own.waves.iter().map(|wave| {
+        [
+            rounded(wave.q_per_nm, 4).to_string(),
+            wave.bending_rigidity_ev.to_string(),
+            wave.young_modulus_n_per_m.to_string(),
+        ]
+    });
+    let correlation = own.correlation.iter().skip(1).map(|point| {
+        [
+            rounded(point.distance_nm, 4).to_string(),
+            point.correlation_nm2.to_string(),
+            point.square_difference_nm2.to_string(),
+        ]
+    });
+    [
+        paragraph(&format!("The sheet of {}", own.sheet), wrapped("  ", &notes.join(" "))),
+        table(["q in 1/nm", "κ(q) in eV", "Y(q) in N/m"], waves),
+        table(["r in nm", "⟨h(r) h(0)⟩ in nm²", "⟨(h(r) − h(0))²⟩ in nm²"], correlation),
+    ]
+    .concat()
+}

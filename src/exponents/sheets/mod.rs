@@ -1,0 +1,237 @@
+//! A sheet's results in physical units: those of its membrane, with the short waves put back.
+
+mod expansion;
+mod stretch;
+#[cfg(test)]
+mod tests;
+mod waves;
+
+pub use expansion::{ThermalExpansion, series as thermal_expansion};
+pub use stretch::{StressStrain, curves as stress_strain};
+
+use super::{Membrane, by_sweeps};
+use crate::membrane::{System, Tension};
+use crate::sampler::{HeightRecord, Measurements, Record, distances};
+use crate::sheet::{Folded, Sheet, ShortWaves};
+use crate::stats::{Estimate, Resampled};
+use serde::Serialize;
+use std::f64::consts::TAU;
+use waves::Wave;
+
+/// Every error includes that of the folding.
+#[derive(Clone, Debug, Serialize)]
+pub struct SheetResult {
+    #[serde(flatten)]
+    pub constants: Constants,
+    pub size_nm: f64,
+    pub temperature_k: f64,
+    pub tension_n_per_m: Tension,
+    pub rms_height_nm: Estimate,
+    pub hidden_area: Estimate,
+    pub contraction_x: Estimate,
+    pub contraction_y: Estimate,
+    pub rms_slope: Estimate,
+    /// For a further pull along x. Under equal tensions, both axes are averaged.
+    pub effective_young_modulus_n_per_m: Estimate,
+    pub effective_poisson_ratio: Estimate,
+    pub effective_young_modulus_y_n_per_m: Estimate,
+    pub effective_poisson_ratio_y: Estimate,
+    /// 2π/q_G. It follows from the constants, so its error is 0.
+    pub ginzburg_length_nm: Estimate,
+    pub cutoff: u32,
+    pub lattice_cutoff: u32,
+    pub folded_bending_rigidity_ev: f64,
+    pub folded_young_modulus_n_per_m: f64,
+    /// Relative.
+    pub folding_error: f64,
+    /// What was simulated.
+    pub membrane: System,
+    pub walkers: usize,
+    pub sweeps: u64,
+    pub cpu_seconds: f64,
+    pub waves: Vec<Wave>,
+    pub correlation: Vec<Correlation>,
+    #[serde(skip)]
+    pub sheet: Sheet,
+    /// The contractions along x and y, and the compliances xx, yy and xy in units of 1/Y.
+    #[serde(skip)]
+    response: Resampled,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Constants {
+    pub material: &'static str,
+    pub bending_rigidity_ev: f64,
+    pub young_modulus_n_per_m: f64,
+    pub poisson_ratio: f64,
+    pub lattice_constant_nm: f64,
+}
+
+/// ⟨h(r) h(0)⟩ and ⟨(h(r) − h(0))²⟩, as the mean of the two axes.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Correlation {
+    pub distance_nm: f64,
+    pub correlation_nm2: Estimate,
+    pub square_difference_nm2: Estimate,
+}
+
+impl Constants {
+    fn of(Sheet { material, .. }: &Sheet) -> Self {
+        Self {
+            material: material.substance.name(),
+            bending_rigidity_ev: material.bending_rigidity,
+            young_modulus_n_per_m: material.young_modulus,
+            poisson_ratio: material.poisson_ratio,
+            lattice_constant_nm: material.lattice_constant,
+        }
+    }
+}
+
+/// With a further, absolute `error`.
+fn widened(estimate: Estimate, error: f64) -> Estimate {
+    Estimate::new(estimate.value, estimate.error.hypot(error))
+}
+
+fn root(Estimate { value, error }: Estimate) -> Estimate {
+    Estimate::new(value.sqrt(), 0.5 * error / value.sqrt())
+}
+
+/// The mean over the walkers that have it.
+fn pooled(
+    walkers: &[&Record],
+    part: impl Fn(&HeightRecord, f64) -> Option<Resampled>,
+) -> Option<Resampled> {
+    let own = |record: &&Record| match &record.measurements {
+        Measurements::Heights(heights) => Some((record.sweeps, part(heights, record.tau_int)?)),
+        Measurements::Tracer(_) => None,
+    };
+    let parts = by_sweeps(walkers.iter().filter_map(own).collect());
+    (!parts.is_empty()).then(|| Resampled::weighted_mean(parts.into_iter()))
+}
+
+impl SheetResult {
+    pub fn new(walkers: &[&Record], warnings: &mut Vec<String>) -> Option<Self> {
+        let (system, folded) = (walkers[0].task.key.system, walkers[0].task.key.sheet?);
+        let (Folded { sheet, stiffening }, membrane) = (folded, Membrane::new(walkers, warnings)?);
+        let (short, material) = (ShortWaves::new(&sheet, system.cutoff), sheet.material);
+        // The folding is exact at first order in the share by which it changes κ.
+        let folding_error = (stiffening - 1.0).powi(2);
+        let whole = |estimate: Estimate| widened(estimate, folding_error * estimate.value);
+
+        let response = response(walkers, folded, system, &short)?;
+        let hidden_area = whole(response.combination(&[1.0, 1.0]));
+        let rms_slope = root(hidden_area.scaled(2.0));
+        warnings.extend(sheet.doubt_about_slope(rms_slope.value));
+        let own_share = if sheet.tension.is_equal() { 0.5 } else { 1.0 };
+        let [(modulus_x, ratio_x), (modulus_y, ratio_y)] = [own_share, 1.0 - own_share]
+            .map(|share| moduli(&response, share, material.poisson_ratio));
+        let correlation = correlation(walkers, folded, system, &short, folding_error)?;
+        let variance = correlation[0].correlation_nm2;
+        if variance.value <= 0.0 {
+            warnings
+                .push(format!("the sheet of {sheet} is left out, being too short; raise `sweeps`"));
+            return None;
+        }
+        Some(Self {
+            constants: Constants::of(&sheet),
+            size_nm: sheet.size,
+            temperature_k: sheet.temperature,
+            tension_n_per_m: sheet.tension,
+            rms_height_nm: root(variance),
+            hidden_area,
+            contraction_x: whole(response.estimate(0)),
+            contraction_y: whole(response.estimate(1)),
+            rms_slope,
+            effective_young_modulus_n_per_m: whole(modulus_x.scaled(material.young_modulus)),
+            effective_poisson_ratio: widened(ratio_x, folding_error),
+            effective_young_modulus_y_n_per_m: whole(modulus_y.scaled(material.young_modulus)),
+            effective_poisson_ratio_y: widened(ratio_y, folding_error),
+            ginzburg_length_nm: Estimate::new(sheet.size / sheet.ginzburg_mode(), 0.0),
+            cutoff: system.cutoff,
+            lattice_cutoff: sheet.lattice_cutoff(),
+            folded_bending_rigidity_ev: stiffening * material.bending_rigidity,
+            folded_young_modulus_n_per_m: folded.softening(system) * material.young_modulus,
+            folding_error,
+            membrane: system,
+            walkers: membrane.walkers,
+            sweeps: membrane.sweeps,
+            cpu_seconds: membrane.cpu_seconds,
+            waves: waves::along_axes(walkers, &membrane, &short, folding_error),
+            correlation,
+            sheet,
+            response,
+        })
+    }
+}
+
+fn response(
+    walkers: &[&Record],
+    folded: Folded,
+    system: System,
+    short: &ShortWaves,
+) -> Option<Resampled> {
+    let own = |heights: &HeightRecord, tau_int| {
+        heights.elasticity.as_ref()?.response(system.coupling(), tau_int)
+    };
+    let (contraction, compliance) =
+        (folded.sheet.softness() / folded.stiffening, folded.softening(system).recip());
+    let units = [contraction, contraction, compliance, compliance, compliance];
+    let long = pooled(walkers, own)?
+        .map_linear(|row| row.iter().zip(units).map(|(x, unit)| x * unit).collect());
+    Some(long.shifted(short.response()))
+}
+
+/// Y_effective/Y = 1/(1 + C) and ν_effective = (ν₀ − C_xy)/(1 + C), where C has this share of C_xx.
+fn moduli(response: &Resampled, share: f64, poisson_ratio: f64) -> (Estimate, Estimate) {
+    let along = response.combination(&[0.0, 0.0, share, 1.0 - share]);
+    let modulus = (1.0 + along.value).recip();
+    let ratio = (poisson_ratio - response.values[4]) * modulus;
+    let spread = response.combination(&[0.0, 0.0, ratio * share, ratio * (1.0 - share), 1.0]).error;
+    (
+        Estimate::new(modulus, along.error * modulus * modulus),
+        Estimate::new(ratio, spread * modulus),
+    )
+}
+
+fn correlation(
+    walkers: &[&Record],
+    folded: Folded,
+    system: System,
+    short: &ShortWaves,
+    folding_error: f64,
+) -> Option<Vec<Correlation>> {
+    let (sheet, distances) = (folded.sheet, distances(system.model()));
+    let own = |heights: &HeightRecord, tau_int| {
+        heights.correlation.as_ref()?.coarsened(tau_int).resampled()
+    };
+    let unit = folded.height_unit(system).powi(2);
+    let long = pooled(walkers, own)?.map_linear(|row| row.iter().map(|x| x * unit).collect());
+    let of_short = |r: &f64| {
+        let sum =
+            short.sum(|[x, y], green| 0.5 * green * ((TAU * x * r).cos() + (TAU * y * r).cos()));
+        sheet.softness() * sheet.size.powi(2) / TAU.powi(4) * sum
+    };
+    let all = long.shifted(distances.iter().map(of_short));
+    let differences = all.map_linear(|row| row.iter().map(|x| 2.0 * (row[0] - x)).collect());
+    let point = |(index, r): (usize, &f64)| Correlation {
+        distance_nm: r * sheet.size,
+        correlation_nm2: widened(all.estimate(index), folding_error * all.values[index]),
+        square_difference_nm2: widened(
+            differences.estimate(index),
+            folding_error * differences.values[index],
+        ),
+    };
+    Some(distances.iter().enumerate().map(point).collect())
+}
+
+/// Sets of two or more sheets that differ only in what `fixed` sets to a constant. Of a sheet
+/// that was run at several cutoffs, the largest counts.
+fn series_of(sheets: &[SheetResult], fixed: impl Fn(Sheet) -> Sheet) -> Vec<Vec<&SheetResult>> {
+    let mut sorted = Vec::from_iter(sheets);
+    sorted.sort_by_key(|own| {
+        (fixed(own.sheet).words(), own.sheet.words(), std::cmp::Reverse(own.cutoff))
+    });
+    sorted.dedup_by_key(|own| own.sheet);
+    let runs = sorted.chunk_by(|a, b| fixed(a.sheet) == fixed(b.sheet));
+    runs.filter(|run| run.len() > 1).map(<[_]>::to_vec).collect()
+}

@@ -1,0 +1,192 @@
+//! The stress–strain curve, and the exponent α of the anomalous Hooke's law.
+//!
+//! Tension irons ripples out. Between the tensions that the size and the Ginzburg length set, the
+//! *stretch* that this gives grows as σ^α, and α tends to η/(2 − η) as those two move apart.
+
+use super::{Constants, SheetResult, series_of, widened};
+use crate::membrane::Tension;
+use crate::sheet::{Sheet, ShortWaves};
+use crate::stats::{Estimate, WholeEstimate};
+use crate::text::rounded;
+use serde::Serialize;
+
+/// That of `docs/validation.md`, for a study that has no joint fit of its own.
+const VALIDATED_ETA: Estimate = Estimate { value: 0.7959, error: 0.0035 };
+
+#[derive(Clone, Debug, Serialize)]
+pub struct StressStrain {
+    #[serde(flatten)]
+    pub constants: Constants,
+    pub size_nm: f64,
+    pub temperature_k: f64,
+    /// The tensions over the larger of them, which is the stress. Strains are along its axis.
+    pub direction: Tension,
+    /// The stresses between which α is taken.
+    pub lowest_stress_n_per_m: f64,
+    pub highest_stress_n_per_m: f64,
+    /// Its systematic error is half of what the local exponent drifts over the fitted stresses.
+    pub exponent: Option<WholeEstimate>,
+    /// `stretch`, or `compliance` if no sheet is slack.
+    pub exponent_source: &'static str,
+    /// η/(2 − η).
+    pub expected_exponent: Estimate,
+    pub eta: Estimate,
+    pub points: Vec<Point>,
+    #[serde(skip)]
+    pub slack: Sheet,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Point {
+    pub stress_n_per_m: f64,
+    /// From the sheet of the lowest stress: the stretch of the ripples, and that of the bonds.
+    pub strain: Estimate,
+    pub stretch: Estimate,
+    /// d(stretch)/d(stress), from the fluctuations.
+    pub compliance_m_per_n: Estimate,
+    /// d ln(stretch)/d ln(stress), which takes a slack sheet.
+    pub local_exponent: Option<Estimate>,
+}
+
+fn stress(own: &SheetResult) -> f64 {
+    own.tension_n_per_m.x.max(own.tension_n_per_m.y)
+}
+
+/// One for each material, size, temperature and direction of pull that has several tensions.
+pub fn curves(
+    sheets: &[SheetResult],
+    eta: Option<Estimate>,
+    warnings: &mut Vec<String>,
+) -> Vec<StressStrain> {
+    let direction =
+        |own: &SheetResult| own.tension_n_per_m.map(|sigma| rounded(sigma / stress(own), 6));
+    let mut curves = Vec::new();
+    for mut all in series_of(sheets, |sheet| Sheet { tension: Tension::ZERO, ..sheet }) {
+        let slack = (stress(all[0]) == 0.0).then(|| all.remove(0));
+        all.sort_by_key(|own| (direction(own).bits(), stress(own).to_bits()));
+        for pulled in all.chunk_by(|a, b| direction(a) == direction(b)) {
+            let members = [slack.as_slice(), pulled].concat();
+            if members.len() > 1 {
+                let curve =
+                    StressStrain::new(&members, direction(pulled[0]), eta.unwrap_or(VALIDATED_ETA));
+                warnings.extend(curve.warning());
+                curves.push(curve);
+            }
+        }
+    }
+    curves
+}
+
+impl StressStrain {
+    fn new(members: &[&SheetResult], direction: Tension, eta: Estimate) -> Self {
+        let slack = Sheet { tension: Tension::ZERO, ..members[0].sheet };
+        let (modulus, has_slack) = (slack.material.young_modulus, stress(members[0]) == 0.0);
+        let (x, across) = match direction {
+            _ if direction.is_equal() => (0.5, 1.0),
+            Tension { x: 1.0, y } => (1.0, y),
+            Tension { x, .. } => (0.0, x),
+        };
+        let contraction = |own: &SheetResult| own.response.combination(&[x, 1.0 - x]);
+        let relaxed = contraction(members[0]);
+        let point = |(index, own): (usize, &&SheetResult)| {
+            let weight = f64::from(index > 0);
+            let stretch = Estimate::weighted_sum(
+                [(weight, relaxed), (-weight, contraction(own))].into_iter(),
+            );
+            // The errors of folding cancel between sheets of one cutoff, but for their share.
+            let unshared =
+                if own.cutoff == members[0].cutoff { stretch.value } else { relaxed.value };
+            let stretch =
+                widened(stretch, own.folding_error.max(members[0].folding_error) * unshared);
+            let bonds = (stress(own) - stress(members[0]))
+                * (1.0 - across * slack.material.poisson_ratio)
+                / modulus;
+            let compliance =
+                own.response.combination(&[0.0, 0.0, x, 1.0 - x, across]).scaled(modulus.recip());
+            let compliance = widened(compliance, own.folding_error / modulus);
+            let local = stress(own) * compliance.value / stretch.value;
+            let spread = compliance.relative_error().hypot(stretch.relative_error());
+            Point {
+                stress_n_per_m: stress(own),
+                strain: Estimate::new(stretch.value + bonds, stretch.error),
+                stretch,
+                compliance_m_per_n: compliance,
+                local_exponent: (has_slack && stretch.value > 3.0 * stretch.error)
+                    .then_some(Estimate::new(local, local.abs() * spread)),
+            }
+        };
+        let points: Vec<Point> = members.iter().enumerate().map(point).collect();
+        let longest = ShortWaves::new(&slack, slack.lattice_cutoff()).longest_rigidity();
+        let [lowest, highest] =
+            [longest, slack.ginzburg_mode().powi(2)].map(|s| rounded(s * slack.tension_unit(), 2));
+        let fitted = Vec::from_iter(
+            points.iter().filter(|own| (lowest..=highest).contains(&own.stress_n_per_m)),
+        );
+        let expected = eta.value / (2.0 - eta.value);
+        Self {
+            constants: members[0].constants.clone(),
+            size_nm: slack.size,
+            temperature_k: slack.temperature,
+            direction,
+            lowest_stress_n_per_m: lowest,
+            highest_stress_n_per_m: highest,
+            exponent: if has_slack {
+                exponent_of_stretch(&fitted, relaxed.error)
+            } else {
+                exponent_of_compliance(&fitted)
+            },
+            exponent_source: if has_slack { "stretch" } else { "compliance" },
+            expected_exponent: Estimate::new(expected, 2.0 * eta.error / (2.0 - eta.value).powi(2)),
+            eta,
+            points,
+            slack,
+        }
+    }
+
+    fn warning(&self) -> Option<String> {
+        let (lowest, highest) = (self.lowest_stress_n_per_m, self.highest_stress_n_per_m);
+        let trouble = match self.exponent {
+            None if lowest >= highest => "has no exponent, since the sheet is no larger than its Ginzburg length".into(),
+            None => format!("has no exponent, which takes two tensions from {lowest} to {highest} N/m, each well above its noise"),
+            Some(_) if self.points[0].stress_n_per_m > 0.0 => {
+                "has no slack sheet, so its exponent rests on the compliances, with a statistical error alone; add the tension 0".into()
+            }
+            Some(_) => return None,
+        };
+        Some(format!("the stress–strain curve of {} {trouble}", self.slack))
+    }
+}
+
+/// The weight of each point in the slope of an unweighted line against ln σ. A weighted one would
+/// rest on one end of a curve that is not quite straight.
+fn slope_weights(points: &[&Point]) -> Option<Vec<f64>> {
+    let logs = Vec::from_iter(points.iter().map(|own| own.stress_n_per_m.ln()));
+    let mean = logs.iter().sum::<f64>() / logs.len() as f64;
+    let spread: f64 = logs.iter().map(|log| (log - mean).powi(2)).sum();
+    (spread > 0.0).then(|| logs.iter().map(|log| (log - mean) / spread).collect())
+}
+
+/// All stretches share the `relaxed_error` of the slack sheet's contraction.
+fn exponent_of_stretch(points: &[&Point], relaxed_error: f64) -> Option<WholeEstimate> {
+    let locals = points.iter().map(|own| own.local_exponent).collect::<Option<Vec<_>>>()?;
+    let (mut slope, mut variance, mut shared) = (0.0, 0.0, 0.0);
+    for (weight, Point { stretch, .. }) in slope_weights(points)?.into_iter().zip(points) {
+        slope += weight * stretch.value.ln();
+        variance += (weight / stretch.value).powi(2)
+            * (stretch.error.powi(2) - relaxed_error.powi(2)).max(0.0);
+        shared += weight / stretch.value * relaxed_error;
+    }
+    let drift = 0.5 * (locals[0].value - locals[locals.len() - 1].value).abs();
+    Some(WholeEstimate::new(slope, variance.sqrt().hypot(shared), drift))
+}
+
+/// The compliance falls as σ^(α − 1).
+fn exponent_of_compliance(points: &[&Point]) -> Option<WholeEstimate> {
+    let log = |own: &&Point| {
+        let Estimate { value, error } = own.compliance_m_per_n;
+        (value > 3.0 * error).then(|| Estimate::new(value.ln(), error / value))
+    };
+    let logs = points.iter().map(log).collect::<Option<Vec<_>>>()?;
+    let slope = Estimate::weighted_sum(slope_weights(points)?.into_iter().zip(logs));
+    Some(WholeEstimate::new(1.0 + slope.value, slope.error, 0.0))
+}

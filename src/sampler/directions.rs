@@ -1,0 +1,36 @@
+//! G(m) under unequal tensions, where only reflections turn one mode into its like.
+
+use crate::membrane::{Field, Mode, Model};
+use crate::stats::{Blocks, Estimate};
+use serde::{Deserialize, Serialize};
+
+/// A column of |m|⁴G for each mode of [`Model::quadrant`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Directions {
+    blocks: Blocks,
+}
+
+impl Directions {
+    pub fn new(model: Model) -> Self {
+        Self { blocks: Blocks::new(model.quadrant().count()) }
+    }
+
+    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
+        self.blocks.fits(model.quadrant().count(), sweeps..=sweeps)
+    }
+
+    pub fn measure(&mut self, field: &Field) {
+        let share = 0.5 / field.model().components as f64;
+        let mirrored = |m: Mode| field.square(m) + field.square(Mode::new(m.x, -m.y));
+        self.blocks.push(field.model().quadrant().map(|m| share * m.bending() * mirrored(m)));
+    }
+
+    /// Empty after a single sweep.
+    pub fn record(&self, model: Model, tau_int: f64) -> Vec<Estimate> {
+        self.blocks
+            .table(0..model.quadrant().count())
+            .coarsened(tau_int)
+            .means()
+            .unwrap_or_default()
+    }
+}

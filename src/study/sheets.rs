@@ -1,0 +1,170 @@
+//! `[[sheet]]`: from a material, sizes, temperatures and tensions to the membranes that are run.
+
+use super::tensions::tensions;
+use crate::input::{Checked, Dimension, Table, Unit, Value};
+use crate::membrane::{self, CUTOFFS, System};
+use crate::sheet::{
+    self, EV_PER_SQUARE_NM, Folded, Material, NAMED_MATERIALS, Sheet, ShortWaves, Substance,
+};
+use crate::text::rounded;
+
+/// Each is folded as the input is read, which takes about a millisecond.
+const MOST_SHEETS: usize = 2000;
+/// Beyond about this strain, real bonds are no longer springs.
+const LARGEST_STRAIN: f64 = 0.05;
+
+const LENGTH: Dimension = Dimension {
+    name: "a length",
+    units: &[
+        Unit::new(&["nm", "nanometre", "nanometres", "nanometer", "nanometers"], 1.0),
+        Unit::new(&["Å", "angstrom", "angstroms", "ångström", "ang"], 0.1),
+        Unit::new(&["µm", "micron", "microns"], 1e3),
+        Unit::new(&["pm"], 1e-3),
+        Unit::new(&["m"], 1e9),
+    ],
+};
+const ENERGY: Dimension = Dimension {
+    name: "an energy",
+    units: &[
+        Unit::new(&["eV"], 1.0),
+        Unit::new(&["meV"], 1e-3),
+        Unit::new(&["J"], 1e18 / EV_PER_SQUARE_NM),
+    ],
+};
+const FORCE_PER_LENGTH: Dimension = Dimension {
+    name: "a force per length",
+    units: &[
+        Unit::new(&["N/m", "N m^-1", "J/m^2", "GPa nm"], 1.0),
+        Unit::new(&["mN/m"], 1e-3),
+        Unit::new(&["eV/Å^2", "eV Å^-2", "eV/angstrom^2"], 100.0 * EV_PER_SQUARE_NM),
+        Unit::new(&["eV/nm^2"], EV_PER_SQUARE_NM),
+    ],
+};
+const TEMPERATURE: Dimension = Dimension {
+    name: "a temperature",
+    units: &[
+        Unit::new(&["K", "kelvin"], 1.0),
+        Unit { spellings: &["°C", "℃", "C", "degC", "celsius"], factor: 1.0, zero: 273.15 },
+    ],
+};
+
+/// Every size at every temperature and tension.
+pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(Folded, System)>> {
+    let material = material(table)?;
+    let sizes = table.require("size")?.series(|one| one.quantity_in(&LENGTH, sheet::SIZES))?;
+    let temperatures = table
+        .require("temperature")?
+        .series(|one| one.quantity_in(&TEMPERATURE, sheet::TEMPERATURES))?;
+    // Zero is zero in any unit.
+    let pull = |one: &Value| {
+        one.float().ok().filter(|&x| x == 0.0).map_or_else(|| one.quantity(&FORCE_PER_LENGTH), Ok)
+    };
+    let tensions = tensions(table, sheet::TENSIONS, pull)?;
+    let count = sizes.len().saturating_mul(temperatures.len()).saturating_mul(tensions.len());
+    if count > MOST_SHEETS {
+        return Err(table.error(format!("has {count} sheets; the limit is {MOST_SHEETS}")));
+    }
+    let mut all = Vec::new();
+    for &size in &sizes {
+        for &temperature in &temperatures {
+            for &tension in &tensions {
+                all.push(fold(table, Sheet { material, size, temperature, tension })?);
+            }
+        }
+    }
+    warnings.extend(doubts(&all).map(|doubt| format!("line {}: {doubt}", table.line())));
+    Ok(all)
+}
+
+fn material(table: &Table) -> Checked<Material> {
+    let names = NAMED_MATERIALS.map(|material| material.substance.name());
+    let named = table.read("material", |value| {
+        let advice = "; for another material, leave this key out and give its constants";
+        Ok(NAMED_MATERIALS[value.choice(&names).map_err(|cause| cause + advice)?])
+    })?;
+    let constant =
+        |key: &str, usual: fn(Material) -> f64, read: &dyn Fn(&Value) -> Checked<f64>| {
+            let lack = || {
+                table.error(format!(
+                    "lacks the key `{key}`; give it, or a `material` such as \"{}\"",
+                    names[0]
+                ))
+            };
+            table.read(key, read)?.or(named.map(usual)).ok_or_else(lack)
+        };
+    let ratio = |value: &Value| match rounded(value.float()?, 12) + 0.0 {
+        ratio if sheet::POISSON_RATIOS.contains(&ratio) => Ok(ratio),
+        _ => Err(value.must_be("a number between -1 and 1")),
+    };
+    Ok(Material {
+        substance: named.map_or(Substance::Custom, |named| named.substance),
+        bending_rigidity: constant("bending_rigidity", |own| own.bending_rigidity, &|value| {
+            value.quantity_in(&ENERGY, sheet::RIGIDITIES)
+        })?,
+        young_modulus: constant("young_modulus", |own| own.young_modulus, &|value| {
+            let advice = "; a modulus in Pa becomes one when multiplied by the thickness";
+            let is_bulk = value.text_or_written().ends_with("Pa");
+            value
+                .quantity_in(&FORCE_PER_LENGTH, sheet::YOUNG_MODULI)
+                .map_err(|cause| cause + if is_bulk { advice } else { "" })
+        })?,
+        poisson_ratio: constant("poisson_ratio", |own| own.poisson_ratio, &ratio)?,
+        lattice_constant: constant("lattice_constant", |own| own.lattice_constant, &|value| {
+            value.quantity_in(&LENGTH, sheet::LATTICE_CONSTANTS)
+        })?,
+    })
+}
+
+fn fold(table: &Table, sheet: Sheet) -> Checked<(Folded, System)> {
+    let (size, most_cells) = (table.require("size")?, *membrane::SIZES.end());
+    if !(2.0..=most_cells.into()).contains(&sheet.cells()) {
+        let (own, a) = (sheet.size, sheet.material.lattice_constant);
+        return Err(size.error(format!(
+            "is {own} nm, but must be 2 to {most_cells} lattice constants of {a} nm"
+        )));
+    }
+    // No cutoff can go beyond the lattice's.
+    let given =
+        table.read("cutoff", |value| Ok(value.count(CUTOFFS)?.min(sheet.lattice_cutoff())))?;
+    let (cutoff, most) = (given.unwrap_or(sheet.usual_cutoff()), *CUTOFFS.end());
+    if cutoff > most {
+        let largest = rounded(0.95 * sheet.size * f64::from(most) / f64::from(cutoff), 2);
+        return Err(size.error(format!(
+            "is too large: the sheet of {sheet} needs the cutoff {cutoff}, and the limit is {most}; {largest} nm would do"
+        )));
+    }
+    let (folded, system) = sheet.folded(cutoff);
+    if !(system.is_possible() && folded.fits(system)) {
+        return Err(table.error(format!(
+            "has a sheet of {sheet} whose K = {:e} or tension is beyond what a membrane can have; check the units",
+            system.young_modulus
+        )));
+    }
+    Ok((folded, system))
+}
+
+/// The first sheet with each kind of trouble.
+fn doubts(all: &[(Folded, System)]) -> impl Iterator<Item = String> {
+    let steep = all.iter().find_map(|(Folded { sheet, .. }, system)| {
+        sheet.doubt_about_slope(ShortWaves::new(sheet, system.cutoff).guessed_slope())
+    });
+    let strained = all.iter().find_map(|(Folded { sheet, .. }, _)| {
+        let strain = sheet.tension.x.max(sheet.tension.y) / sheet.material.young_modulus;
+        (strain > LARGEST_STRAIN).then(|| {
+            format!(
+                "the sheet of {sheet} is strained by about {} %, but the model assumes Hooke's law",
+                rounded(100.0 * strain, 2)
+            )
+        })
+    });
+    let coarse = all
+        .iter()
+        .find(|(folded, system)| system.cutoff < folded.sheet.usual_cutoff())
+        .map(|(Folded { sheet, .. }, _)| {
+            format!(
+                "the sheet of {sheet} has a `cutoff` below the usual {}, which widens its errors",
+                sheet.usual_cutoff()
+            )
+        });
+    [steep, strained, coarse].into_iter().flatten()
+}
