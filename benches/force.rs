@@ -1,4 +1,5 @@
 //! Prints the seconds that one single-precision force takes at each square cutoff that is given.
+//! A word such as `24x16` also gives the components.
 
 #[allow(dead_code, unused_imports)]
 #[path = "../src/membrane/mod.rs"]
@@ -8,10 +9,12 @@ use membrane::{CutoffShape, InstructionSet, Model, Spectral};
 use std::time::Instant;
 
 fn main() {
-    for cutoff in std::env::args().filter_map(|word| word.parse().ok()) {
-        let model = Model::new(cutoff, CutoffShape::Square, 1.0);
+    for word in std::env::args().skip(1) {
+        let (cutoff, components) = word.split_once('x').unwrap_or((&word, "1"));
+        let (cutoff, components) = (cutoff.parse().unwrap(), components.parse().unwrap());
+        let model = Model { components, ..Model::new(cutoff, CutoffShape::Square, 1.0) };
         let mut spectral = Spectral::<f32>::for_forces(model, InstructionSet::available()[0]);
-        let repeats = 1 + 200_000 / (cutoff * cutoff);
+        let repeats = 1 + 200_000 / (cutoff * cutoff * components as u32);
         let timed = |_| {
             let start = Instant::now();
             (0..repeats).for_each(|_| spectral.stretching_gradient(model.coupling));

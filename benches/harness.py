@@ -81,10 +81,10 @@ class Folder:
 
 
 def steady_sweep(
-    sweeps: int, under: Sequence[str] = (), **keys: object
+    sweeps: int, under: Sequence[str] = (), program: Path = PROGRAM, /, **keys: object
 ) -> tuple[float, fmcrg.Group, Usage]:
     """The CPU seconds of a free membrane's sweep after warm-up, with its task and usage."""
-    folder = Folder()
+    folder = Folder(program)
     folder.run(study("membrane", 1, sweeps=1, **keys), under=under)
     warmup_seconds = folder.task().cpu_seconds
     usage = folder.run(study("membrane", 1, sweeps=1 + sweeps, **keys), under=under)

@@ -9,6 +9,7 @@ import cluster
 import long_waves
 import other_estimates
 import progress
+import sheets
 import speed
 import targets
 
@@ -21,6 +22,9 @@ def main() -> None:
         "merit": speed.merit,
         "cutoffs": speed.cutoffs,
         "virials": speed.virials,
+        "components": lambda: speed.components(arguments.earlier),
+        "sheets": sheets.cost,
+        "folding": sheets.folding,
         "memory": cluster.memory,
         "ranks": cluster.ranks,
         "checkpoints": cluster.checkpoints,

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from statistics import median, variance
 
-from harness import CHECKOUT, Folder, measure, mode_count, steady_sweep, study
+from harness import CHECKOUT, PROGRAM, Folder, measure, mode_count, steady_sweep, study
 
 ROUNDS = 15
 MERIT_SEEDS = 32
@@ -152,3 +152,27 @@ def virials() -> None:
     plain = task.screening_error[: on_axis.sum()] ** 2
     gains = plain / (means.var(axis=0, ddof=1) / len(means))
     print("K(M) at M = 1, 2, …:", *(f"{gain:.1f}" for gain in gains))
+
+
+def components(earlier: Path | None) -> None:
+    """A force and a sweep with d components over one, and d = 1 over the `earlier` build."""
+    for cutoff in (24, 64):
+        words = [f"{cutoff}x{d}" for _ in range(3) for d in (1, 2, 5, 16)]
+        times = _cargo("run", "--release", "--example", "force", *words)
+        ratios = (min(times[i::4]) / min(times[::4]) for i in (1, 2, 3))
+        print(f"force at cutoff {cutoff}, d = 2, 5, 16:", *(f"{ratio:.1f}" for ratio in ratios))
+
+    def sweep(update: str, sweeps: int, program: Path = PROGRAM, **more: object) -> float:
+        keys = {"size": 240, "cutoff": 24, "young_modulus": 1, "warmup": 10, "update": update}
+        return steady_sweep(sweeps, (), program, **(keys | more))[0]
+
+    for update in ("metropolis", "heat-bath"):
+        for d in (2, 16):
+            rounds = (sweep(update, 64 // d, components=d) / sweep(update, 64) for _ in range(5))
+            print(f"{update} sweep at cutoff 24, d = {d}: {median(rounds):.1f}")
+    for update, sweeps in (
+        (("metropolis", 100), ("heat-bath", 100), ("hmc", 1000)) if earlier else ()
+    ):
+        both = [PROGRAM, earlier or PROGRAM]
+        pairs = [[sweep(update, sweeps, program) for program in both] for _ in range(ROUNDS)]
+        print(f"{update}: {median(own / other for own, other in pairs):.2f} of the earlier time")

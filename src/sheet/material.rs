@@ -59,16 +59,17 @@ impl Material {
             && LATTICE_CONSTANTS.contains(&self.lattice_constant)
     }
 
-    /// Its name, or its constants if they are not those that the name stands for.
+    /// Such as `of graphene`, with its constants if they are not those that the name stands for.
     pub fn label(&self) -> String {
         let Self { substance, bending_rigidity, young_modulus, poisson_ratio, lattice_constant } =
             self;
-        if NAMED_MATERIALS.contains(self) {
-            return substance.name().into();
+        let constants = format!(
+            "with κ = {bending_rigidity} eV, Y = {young_modulus} N/m, ν = {poisson_ratio} and a = {lattice_constant} nm"
+        );
+        match substance {
+            Substance::Custom => constants,
+            _ if NAMED_MATERIALS.contains(self) => format!("of {}", substance.name()),
+            _ => format!("of {} {constants}", substance.name()),
         }
-        format!(
-            "{}, κ = {bending_rigidity} eV, Y = {young_modulus} N/m, ν = {poisson_ratio}, a = {lattice_constant} nm",
-            substance.name()
-        )
     }
 }

@@ -183,6 +183,14 @@ impl Folded {
             && system == System { tension: system.tension, ..plain }
     }
 
+    /// The relative error that folding leaves in a result. It is exact at first order in the share
+    /// by which it changes κ, but for taking sums as integrals.
+    pub fn error(&self, system: System) -> f64 {
+        let is_folded = system.cutoff < self.sheet.lattice_cutoff();
+        (self.stiffening - 1.0).powi(2)
+            + f64::from(is_folded) * 0.25 / f64::from(system.cutoff).powi(2)
+    }
+
     /// The membrane's Y over the material's.
     pub fn softening(&self, system: System) -> f64 {
         system.coupling() * self.stiffening.powi(2) / self.sheet.coupling()

@@ -18,10 +18,8 @@ pub enum Axis {
 }
 
 impl Axis {
-    pub const BOTH: [Self; 2] = [Self::X, Self::Y];
-
     /// The vector with these components along the axis and across it. It is its own inverse.
-    pub fn vector(self, along: f64, across: f64) -> [f64; 2] {
+    fn vector(self, along: f64, across: f64) -> [f64; 2] {
         if self == Self::X { [along, across] } else { [across, along] }
     }
 }

@@ -76,9 +76,9 @@ fn the_dressing_is_right_at_first_order_and_settles_at_strong_coupling() {
     let [rigidity, modulus] = dressing::Dressing::new(g, 0.0, 200.5).at(400.0);
     assert_near(rigidity - 1.0, g * stiffening / t.bending(), 5e-3);
     assert_near(modulus.recip() - 1.0, 0.5 * g * softening, 5e-3);
-    // At its fixed point, 1/(2 + η) + 2/η = 1/(2 − 2η), whose root is 0.812.
+    // At its fixed point, 1/(2 + η) + 2/η = 1/(2 − 2η), whose root is 0.821.
     let strong = dressing::Dressing::new(1e12, 0.0, 5e5);
-    assert_near((strong.at(1e4)[0] / strong.at(1e6)[0]).log10(), 0.812, 0.01);
+    assert_near((strong.at(1e4)[0] / strong.at(1e6)[0]).log10(), 0.821, 0.002);
 }
 
 #[test]

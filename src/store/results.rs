@@ -201,8 +201,11 @@ impl Results {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::membrane::Tension;
     use crate::sampler::Update;
-    use crate::testing::{dumbbell, membrane_task, shell_task, simulate, soft_task};
+    use crate::testing::{
+        dumbbell, graphene, membrane_task, sheet_task, shell_task, simulate, soft_task, taut,
+    };
 
     #[test]
     fn every_kind_of_record_is_read_back_whole() {
@@ -211,12 +214,15 @@ mod tests {
         for (update, sweeps) in Update::ALL.into_iter().zip([1, 50, 20]) {
             let mut targeted = shell_task((30, 3, 2), 5.0, 2, update, sweeps);
             targeted.goal.target_error = Some(0.5);
-            let tasks = [
+            let mut tasks = [
                 membrane_task((30, 3), 5.0, update, sweeps),
                 soft_task((40, 4), 5.0, update, sweeps),
+                taut(membrane_task((50, 3), 5.0, update, sweeps), 3, [0.1, 0.0]),
+                sheet_task(graphene(2.0, 300.0, Tension { x: 0.0, y: 1.0 }), 3, update, sweeps),
                 dumbbell(targeted),
                 targeted,
             ];
+            tasks.sort_by_key(|task| task.key.to_string());
             let records = tasks.map(|task| Arc::new(simulate(task).record().unwrap())).to_vec();
             let written = Results { input: "seed = 1 # ü".into(), records };
             written.save_as(&path, None).unwrap();

@@ -27,7 +27,7 @@ pub fn tensions(
             return Ok(Vec::from_iter(item.series(pull)?.into_iter().map(Tension::equal)));
         }
         let pair = Table::new(item.clone(), &["x", "y"])?;
-        let along = |axis| Ok::<_, String>(pair.require(axis)?.within(item).series(pull)?);
+        let along = |axis| pair.require(axis)?.within(item).series(pull);
         match (&along("x")?[..], &along("y")?[..]) {
             (&[x], &[y]) => Ok(vec![Tension { x, y }]),
             _ => Err(item.must_be("a list of pairs, each with one `x` and one `y`")),

@@ -162,7 +162,7 @@ fn bad_input_names_its_line_key_and_cause() {
         ("9.8]", "9.8]\ntarget.eta = 1", "must be \"auto\" or 4 to 100 values"),
         (shell, "[[exponents]]", "lacks the key `target`"),
         (shell, "[[exponents]]\ntarget.omega = 1", "it belongs in the `target` of a [[shell]]"),
-        (shell, "[[exponents]]\ntarget.eta = 1\ncomponents = 2", "`components` must be 1"),
+        (shell, "[[exponents]]\ntarget.eta = 1\ncomponents = 99", "`components` must be a whole"),
         (
             shell,
             "[[exponents]]\ntarget.eta = 1\n[[exponents]]\ntarget.eta = 2",

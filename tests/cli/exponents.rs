@@ -113,3 +113,25 @@ fn crosses_and_dumbbells_match_to_the_same_eta() {
     scratch.set_study(&matched_shells(&[4], "dumbbell"));
     assert!(scratch.text("run study.toml -o lone").contains("dumbbells give no fixed point"));
 }
+
+#[test]
+fn each_number_of_components_has_its_own_fit_and_tension_enters_none() {
+    let membranes = "[[membrane]]\ncutoff_shape = 'soft'\nsize = [60, 80, 120, 160]\ncutoff = [6, 8, 12, 16]\nsweeps = 600\n";
+    let scratch = Scratch::new(&format!(
+        "{membranes}young_modulus = 2.3\ntension = [0, 0.1]\n{membranes}young_modulus = 0.4\ncomponents = 16"
+    ));
+    assert_says(&scratch.text("run study.toml -o out"), "For d components");
+    let report = scratch.json("analyze out");
+    let [one, many] = &report["exponents"].as_array().unwrap()[..] else { panic!("not two fits") };
+    assert_eq!(one["band_averages"].as_array().unwrap().len(), 4);
+    // So many components screen the longest K(M) down into its noise, which must not cost G.
+    assert_eq!(
+        (&many["components"], &many["band_averages"][3]["cutoff"]),
+        (&16.into(), &16.into())
+    );
+    assert_ne!(many["band_averages"][3]["noisy_bands"], 0);
+    let [eta, error] = parts(&many["eta"]);
+    assert!((eta - 2.0 / 16.0).abs() < 3.0 * error && error < 0.15, "{eta} ± {error}");
+    fs::write(scratch.path("report.json"), report.to_string()).unwrap();
+    assert_eq!(scratch.json("analyze report.json")["exponents"], report["exponents"]);
+}

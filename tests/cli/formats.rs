@@ -83,3 +83,17 @@ fn the_tasks_of_every_version_keep_their_names_and_random_streams() {
         assert_kept(&scratch, is_of_chain, 1e-6);
     }
 }
+
+#[test]
+fn stored_sheets_tensions_and_components_keep_their_names_and_results() {
+    let scratch = Scratch::new("");
+    let folder = fixture(2, "sheets");
+    scratch.sh(0, &format!("mkdir old out && cp '{0}/study.toml' . && cp '{0}/results.h5' old && cp -r '{0}/checkpoints' out", folder.display()));
+    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "3 tasks are finished and 0 begun");
+    assert_kept(&scratch, |_| true, 1e-9);
+    let report = scratch.json("analyze old/results.h5");
+    assert_eq!(
+        (report["sheets"].as_array().unwrap().len(), &report["membranes"][0]["components"]),
+        (2, &3.into())
+    );
+}

@@ -11,6 +11,7 @@ mod names;
 mod ranks;
 mod reference;
 mod restarts;
+mod sheets;
 mod silence;
 mod stops;
 mod support;

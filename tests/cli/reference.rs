@@ -1,4 +1,4 @@
-//! Free membranes against an independent C sampler, within four combined standard errors.
+//! Free membranes and sheets against an independent C sampler, within four combined standard errors.
 
 use crate::support::*;
 use serde_json::Value;
@@ -18,31 +18,65 @@ fn pairs<'a>(reference: &'a Value, found: &'a Value) -> Vec<(&'a Value, &'a Valu
     }
 }
 
+fn table(kind: &str, row: &Value, keys: &[&str]) -> String {
+    let line = |key: &&str| format!("{key} = {}\n", row[key].to_string().replace(':', "="));
+    format!("[[{kind}]]\n{}", String::from_iter(keys.iter().map(line)))
+}
+
+fn compare(title: &str, row: &Value, found: &Value, count: usize) {
+    let compared = pairs(row, found);
+    assert_eq!(compared.len(), count);
+    for (reference, found) in compared {
+        let ([expected, its_error], [value, error]) = (parts(reference), parts(found));
+        let pull = (value - expected) / error.hypot(its_error);
+        println!("{title}: {value:.6} ± {error:.6} against {expected}, pull {pull:+.2}");
+        // The reference is far longer. Within 12 times its error, a wrong factor still shows.
+        assert!(pull.abs() < 4.0 && error < 12.0 * its_error, "{found} against {reference}");
+    }
+}
+
 fn check_free_membranes(update: &str, sweeps: u64) {
     let rows: Vec<Value> = serde_json::from_str(include_str!("../data/free.json")).unwrap();
-    let keys = ["size", "cutoff", "young_modulus", "cutoff_shape"];
-    let table = |row: &Value| {
-        format!("[[membrane]]\n{}", keys.map(|key| format!("{key} = {}\n", row[key])).concat())
-    };
-    let tables: String = rows.iter().map(table).collect();
+    let keys = ["size", "cutoff", "young_modulus", "cutoff_shape", "components", "tension"];
+    let tables: String = rows.iter().map(|row| table("membrane", row, &keys)).collect();
     let scratch =
         Scratch::new(&format!("[sampling]\nupdate = '{update}'\nsweeps = {sweeps}\n{tables}"));
     scratch.expect(0, 0, "run study.toml -o out");
     let report = scratch.json("analyze out");
-    for (row, membrane) in rows.iter().zip(report["membranes"].as_array().unwrap()) {
-        let compared = pairs(row, membrane);
-        assert_eq!((compared.len(), &membrane["cutoff_shape"]), (12, &row["cutoff_shape"]));
-        for (reference, found) in compared {
-            let ([expected, its_error], [value, error]) = (parts(reference), parts(found));
-            let pull = (value - expected) / error.hypot(its_error);
-            println!(
-                "{update}, cutoff {}: {value:.5} ± {error:.5} against {expected}, pull {pull:+.2}",
-                row["cutoff"]
-            );
-            // The reference is far longer. Within 12 times its error, a wrong factor still shows.
-            assert!(pull.abs() < 4.0 && error < 12.0 * its_error, "{found} against {reference}");
-        }
+    for (index, row) in rows.iter().enumerate() {
+        let identity = |own: &Value| {
+            [&own["size"], &own["components"], &own["tension"]["x"]].map(Value::as_f64)
+        };
+        let mut membranes = report["membranes"].as_array().unwrap().iter();
+        let membrane = membranes.find(|own| identity(own) == identity(row)).unwrap();
+        compare(&format!("{update}, row {index}"), row, membrane, 12);
     }
+}
+
+/// With the cutoff that the program picks, or with that many of the modes.
+fn check_sheets(sweeps: u64, cutoff: &str) {
+    let rows: Vec<Value> = serde_json::from_str(include_str!("../data/sheets.json")).unwrap();
+    let keys = Vec::from_iter(rows[0]["input"].as_object().unwrap().keys().map(String::as_str));
+    let tables =
+        String::from_iter(rows.iter().map(|row| table("sheet", &row["input"], &keys) + cutoff));
+    let scratch = Scratch::new(&format!("[sampling]\nsweeps = {sweeps}\n{tables}"));
+    scratch.expect(0, 0, "run study.toml -o out");
+    let report = scratch.json("analyze out");
+    for (index, row) in rows.iter().enumerate() {
+        compare(&format!("sheet {index} {}", cutoff.trim()), row, &report["sheets"][index], 4);
+    }
+}
+
+#[test]
+fn graphene_matches_the_sheets() {
+    check_sheets(3000, "");
+}
+
+#[test]
+#[ignore = "takes several minutes"]
+fn graphene_matches_the_sheets_in_long_runs_also_when_folded() {
+    check_sheets(60_000, "");
+    check_sheets(60_000, "cutoff = 18\n");
 }
 
 #[test]

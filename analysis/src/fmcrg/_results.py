@@ -26,7 +26,9 @@ class ResultsError(ValueError):
 
 @dataclass(frozen=True)
 class Results:
-    """A results file, in the paper's units. The error of any `x` is called `x_error`.
+    """A results file. The error of any `x` is called `x_error`.
+
+    Numbers are in the paper's units, unless their name ends in another, as those of sheets do.
 
     A file published during a job has tasks only: `options` is None and the analysis is empty.
     """
@@ -45,6 +47,9 @@ class Results:
     warnings: list[str]
     exponents: list[Group] = field(default_factory=list, repr=False)
     shell_matching: list[Group] = field(default_factory=list, repr=False)
+    sheets: list[Group] = field(default_factory=list, repr=False)
+    stress_strain: list[Group] = field(default_factory=list, repr=False)
+    thermal_expansion: list[Group] = field(default_factory=list, repr=False)
 
     @property
     def task_table(self) -> Table:
@@ -66,7 +71,17 @@ class Results:
     @property
     def membrane_table(self) -> Table:
         """One row for each free membrane."""
-        return table_of(self.membranes)
+        return table_of([_with_tensions(row, "") for row in self.membranes])
+
+    @property
+    def sheet_table(self) -> Table:
+        """One row for each sheet."""
+        return table_of([_with_tensions(row, "_n_per_m") for row in self.sheets])
+
+
+def _with_tensions(row: Group, unit: str) -> dict[str, Any]:
+    pulls = row.get(f"tension{unit}", {})
+    return {**row, **{f"tension_{axis}{unit}": pull for axis, pull in pulls.items()}}
 
 
 def load(path: str | PathLike[str]) -> Results:
@@ -165,6 +180,9 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         warnings=list(analysis.get("warnings", [])),
         exponents=list(analysis.get("exponents", [])),
         shell_matching=list(analysis.get("shell_matching", [])),
+        sheets=list(analysis.get("sheets", [])),
+        stress_strain=list(analysis.get("stress_strain", [])),
+        thermal_expansion=list(analysis.get("thermal_expansion", [])),
     )
 
 

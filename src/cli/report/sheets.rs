@@ -35,7 +35,7 @@ fn overview(sheets: &[(usize, &SheetResult)]) -> Vec<String> {
     };
     let units = ["", "nm", "K", "N/m", "nm", "%", "N/m", ""].map(String::from);
     let header = ["", "size", "T", "tension", "rms height", "hidden area", "Y_eff", "ν_eff"];
-    let mut lines = wrapped("", &format!("Sheets of {}", sheets[0].1.sheet.material.label()));
+    let mut lines = wrapped("", &format!("Sheets {}", sheets[0].1.sheet.material.label()));
     lines.extend(table(header, [units].into_iter().chain(sheets.iter().map(row))));
     let mut lengths = Vec::from_iter(
         sheets.iter().map(|(_, own)| (own.temperature_k, own.ginzburg_length_nm.value)),
@@ -66,7 +66,7 @@ fn stress_strain(curve: &StressStrain) -> Vec<String> {
     let mut lines = table(["stress in N/m", "strain in %", "from ripples", "local exponent"], rows);
     if let Some(own) = curve.exponent {
         let text = format!(
-            "Within {} to {} N/m, the ripples' {} gives the exponent {}. An endless sheet has η/(2 − η) = {}, for η = {}.",
+            "Within {} to {} N/m, the ripples' {} gives the exponent {}. An endless sheet has η/(2\u{A0}−\u{A0}η) = {}, for η = {}.",
             curve.lowest_stress_n_per_m,
             curve.highest_stress_n_per_m,
             curve.exponent_source,

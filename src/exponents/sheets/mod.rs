@@ -18,6 +18,9 @@ use serde::Serialize;
 use std::f64::consts::TAU;
 use waves::Wave;
 
+/// The share of the short waves' variance to which their correlation is known at long distances.
+const BLUR: f64 = 0.03;
+
 /// Every error includes that of the folding.
 #[derive(Clone, Debug, Serialize)]
 pub struct SheetResult {
@@ -114,8 +117,7 @@ impl SheetResult {
         let (system, folded) = (walkers[0].task.key.system, walkers[0].task.key.sheet?);
         let (Folded { sheet, stiffening }, membrane) = (folded, Membrane::new(walkers, warnings)?);
         let (short, material) = (ShortWaves::new(&sheet, system.cutoff), sheet.material);
-        // The folding is exact at first order in the share by which it changes κ.
-        let folding_error = (stiffening - 1.0).powi(2);
+        let folding_error = folded.error(system);
         let whole = |estimate: Estimate| widened(estimate, folding_error * estimate.value);
 
         let response = response(walkers, folded, system, &short)?;
@@ -125,7 +127,7 @@ impl SheetResult {
         let own_share = if sheet.tension.is_equal() { 0.5 } else { 1.0 };
         let [(modulus_x, ratio_x), (modulus_y, ratio_y)] = [own_share, 1.0 - own_share]
             .map(|share| moduli(&response, share, material.poisson_ratio));
-        let correlation = correlation(walkers, folded, system, &short, folding_error)?;
+        let correlation = correlation(walkers, folded, system, &short)?;
         let variance = correlation[0].correlation_nm2;
         if variance.value <= 0.0 {
             warnings
@@ -156,7 +158,7 @@ impl SheetResult {
             walkers: membrane.walkers,
             sweeps: membrane.sweeps,
             cpu_seconds: membrane.cpu_seconds,
-            waves: waves::along_axes(walkers, &membrane, &short, folding_error),
+            waves: waves::along_axes(walkers, &membrane, &short),
             correlation,
             sheet,
             response,
@@ -198,7 +200,6 @@ fn correlation(
     folded: Folded,
     system: System,
     short: &ShortWaves,
-    folding_error: f64,
 ) -> Option<Vec<Correlation>> {
     let (sheet, distances) = (folded.sheet, distances(system.model()));
     let own = |heights: &HeightRecord, tau_int| {
@@ -213,13 +214,16 @@ fn correlation(
     };
     let all = long.shifted(distances.iter().map(of_short));
     let differences = all.map_linear(|row| row.iter().map(|x| 2.0 * (row[0] - x)).collect());
-    let point = |(index, r): (usize, &f64)| Correlation {
-        distance_nm: r * sheet.size,
-        correlation_nm2: widened(all.estimate(index), folding_error * all.values[index]),
-        square_difference_nm2: widened(
-            differences.estimate(index),
-            folding_error * differences.values[index],
-        ),
+    let (folding_error, short_variance) = (folded.error(system), of_short(&0.0));
+    let point = |(index, r): (usize, &f64)| {
+        // The integral loses track of a cosine that turns many times.
+        let blur = BLUR * short_variance * (0.25 * r * f64::from(system.cutoff)).min(1.0);
+        let whole = |own: Estimate, blur: f64| widened(own, blur.hypot(folding_error * own.value));
+        Correlation {
+            distance_nm: r * sheet.size,
+            correlation_nm2: whole(all.estimate(index), blur),
+            square_difference_nm2: whole(differences.estimate(index), 2.0 * blur),
+        }
     };
     Some(distances.iter().enumerate().map(point).collect())
 }

@@ -190,3 +190,47 @@ fn exponent_of_compliance(points: &[&Point]) -> Option<WholeEstimate> {
     let slope = Estimate::weighted_sum(slope_weights(points)?.into_iter().zip(logs));
     Some(WholeEstimate::new(1.0 + slope.value, slope.error, 0.0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{ar1, assert_unit_pulls};
+
+    /// The stretch σ^0.6, with noise on the slack sheet and on each pulled one.
+    fn noisy_power_law(seed: u64) -> Vec<Point> {
+        let mut noise = ar1(0.0, seed).map(|z| 0.01 * z);
+        let shared = noise.next().unwrap();
+        let point = |stress: f64| {
+            let stretch = stress.powf(0.6) + shared + noise.next().unwrap();
+            let slope = 0.6 * stress.powf(-0.4);
+            Point {
+                stress_n_per_m: stress,
+                strain: Estimate::new(0.0, 0.0),
+                stretch: Estimate::new(stretch, 0.01 * 2f64.sqrt()),
+                compliance_m_per_n: Estimate::new(1.0 + noise.next().unwrap(), 0.01).scaled(slope),
+                local_exponent: Some(Estimate::new(0.6, 0.01)),
+            }
+        };
+        [0.2, 0.5, 1.0, 3.0].map(point).to_vec()
+    }
+
+    #[test]
+    fn both_exponents_cover_that_of_a_power_law() {
+        let fits: [fn(&[&Point]) -> _; 2] =
+            [|points| exponent_of_stretch(points, 0.01), exponent_of_compliance];
+        for fit in fits {
+            let exponent = |seed| fit(&Vec::from_iter(&noisy_power_law(seed))).unwrap().plain();
+            assert_unit_pulls((0..1000).map(exponent), 0.6);
+            assert!(fit(&[&noisy_power_law(0)[0]]).or(fit(&[])).is_none());
+        }
+    }
+
+    #[test]
+    fn the_validated_eta_is_that_of_the_committed_report() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reports/validation-exponents.json");
+        let report: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let eta: Estimate = serde_json::from_value(report["exponents"][0]["eta"].clone()).unwrap();
+        assert_eq!(eta.to_string(), VALIDATED_ETA.to_string());
+    }
+}

@@ -18,12 +18,7 @@ pub struct Wave {
 }
 
 /// Near the cutoff of a folded sheet, a wave has too many short partners for one loop to do.
-pub fn along_axes(
-    walkers: &[&Record],
-    membrane: &Membrane,
-    short: &ShortWaves,
-    folding_error: f64,
-) -> Vec<Wave> {
+pub fn along_axes(walkers: &[&Record], membrane: &Membrane, short: &ShortWaves) -> Vec<Wave> {
     let system = walkers[0].task.key.system;
     let Some(folded) = walkers[0].task.key.sheet else { return Vec::new() };
     let (sheet, model, softening) = (folded.sheet, system.model(), folded.softening(system));
@@ -36,7 +31,7 @@ pub fn along_axes(
         heights.long_waves.as_ref()?.screening.coarsened(tau_int).resampled()
     };
     let (long, classes) = (pooled(walkers, long), long_classes(model));
-    let whole = |estimate: Estimate| widened(estimate, folding_error * estimate.value);
+    let whole = |estimate: Estimate| widened(estimate, folded.error(system) * estimate.value);
 
     let wave = |index: usize| {
         let m = index as f64 + 1.0;

@@ -1,6 +1,6 @@
 use super::*;
 use crate::membrane::InstructionSet;
-use crate::testing::{dumbbell, membrane_task, shell_task, soft_task};
+use crate::testing::{dumbbell, membrane_task, shell_task, soft_task, taut};
 
 #[test]
 fn a_chain_saved_and_resumed_at_every_step_is_the_same_chain() {
@@ -11,6 +11,7 @@ fn a_chain_saved_and_resumed_at_every_step_is_the_same_chain() {
             dumbbell(shell),
             membrane_task((30, 3), 5.0, update, 70),
             soft_task((30, 3), 5.0, update, 70),
+            taut(soft_task((30, 3), 5.0, update, 70), 3, [0.1, 0.0]),
             // Its first trajectories blow up, and must leave nothing in the scratch.
             membrane_task((1_000_000, 3), 1e6, update, 70),
         ] {

@@ -1,6 +1,7 @@
 use super::*;
 use crate::membrane::Mode;
-use crate::testing::{assert_agree, membrane_task, soft_task};
+use crate::testing::{assert_agree, membrane_task, soft_task, taut};
+use std::f64::consts::TAU;
 
 fn heights(record: &Record) -> &HeightRecord {
     let Measurements::Heights(heights) = &record.measurements else { panic!("not a membrane") };
@@ -74,5 +75,64 @@ fn virials_leave_the_reference_long_waves_as_they_are_and_cut_their_noise() {
         // The gain is near 2.5 in the error, and each error is known to 13 %.
         let plain = heights(&record).elasticity.as_ref().unwrap().screening[0];
         assert!(1.5 * waves.screening.means().unwrap()[0].error < plain.error);
+    }
+}
+
+#[test]
+fn without_stretching_a_tension_only_adds_to_each_stiffness() {
+    let (sigma, s) = ([0.3, 0.05], [0.3, 0.05].map(|sigma| sigma * (20.0 / TAU).powi(2)));
+    let green =
+        |m: Mode| (m.bending() + s[0] * f64::from(m.x * m.x) + s[1] * f64::from(m.y * m.y)).recip();
+    for update in Update::ALL {
+        let record = run(taut(membrane_task((20, 3), 1e-9, update, 10_000), 2, sigma));
+        let (system, found) = (record.task.key.system, heights(&record));
+        assert_eq!(found.directed_green.len(), 15);
+        for (m, &directed) in system.model().quadrant().zip(&found.directed_green) {
+            assert_agree(directed, Estimate::new(m.bending() * green(m), 0.0));
+            assert!(directed.relative_error() < 0.015);
+        }
+        // Two components, each with one of every pair ±m.
+        let sum = |term: &dyn Fn(Mode) -> f64| {
+            Estimate::new(Mode::shell(0, 3).map(term).sum(), 1e-8).scaled(2.0)
+        };
+        let height = found.mean_square_height(record.tau_int).unwrap();
+        assert_agree(height, sum(&green).scaled(2.0 * system.area_unit()));
+        let response = response(&record);
+        assert_agree(response[0], sum(&|m| f64::from(m.x * m.x) * green(m)).scaled(TAU.powi(-2)));
+        assert_agree(
+            response[3],
+            sum(&|m| (f64::from(m.y * m.y) * green(m)).powi(2)).scaled(system.coupling()),
+        );
+        assert_agree(
+            response[4],
+            sum(&|m| (f64::from(m.x * m.y) * green(m)).powi(2)).scaled(system.coupling()),
+        );
+    }
+}
+
+fn response(record: &Record) -> Vec<Estimate> {
+    let elasticity = heights(record).elasticity.as_ref().unwrap();
+    elasticity.response(record.task.key.system.coupling(), record.tau_int).unwrap().estimates()
+}
+
+/// ∂⟨X⟩/∂s_x = −Var X and ∂⟨Y⟩/∂s_x = −Cov(X, Y), integrated by Simpson's rule. Its error here is
+/// under 0.5 %, a quarter of the noise.
+#[test]
+fn the_response_to_a_pull_is_that_of_the_fluctuations() {
+    for update in Update::ALL {
+        let at =
+            |x| response(&run(taut(membrane_task((30, 3), 9.0, update, 40_000), 2, [x, 0.05])));
+        let [low, middle, high] = [0.06, 0.1, 0.14].map(at);
+        for (contraction, compliance) in [(0, 2), (1, 4)] {
+            let drop = Estimate::weighted_sum(
+                [(1.0, low[contraction]), (-1.0, high[contraction])].into_iter(),
+            );
+            let parts =
+                [(1.0, low[compliance]), (4.0, middle[compliance]), (1.0, high[compliance])];
+            // In the paper's units, d(contraction)/dσ = −compliance/K.
+            let integral = Estimate::weighted_sum(parts.into_iter()).scaled(0.08 / 6.0 / 9.0);
+            assert_agree(drop, integral);
+            assert!(drop.relative_error() < [0.02, 0.25][contraction]);
+        }
     }
 }

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from .._results import Results
-from . import diagnostics, exponents, membrane, shell, thickness
-from .style import exact, told_apart
+from . import diagnostics, exponents, membrane, sheet, shell, thickness
+from .style import components_suffix, exact, told_apart
 
 
 def all_figures(results: Results) -> Iterator[tuple[str, Figure]]:
     """Every figure that there are data for, with its file name."""
     for fit in results.exponents:
         if fit.effective:
-            yield "exponents", exponents.effective(fit)
+            yield f"exponents{components_suffix(fit)}", exponents.effective(fit)
     if results.shell_matching:
-        yield "shell_matching", exponents.matching(results.shell_matching, results.exponents)
+        fits = [fit for fit in results.exponents if fit.components == 1]
+        yield "shell_matching", exponents.matching(results.shell_matching, fits)
     for system in results.shells:
         name = f"{system.size}_{system.cutoff}_{system.inner_cutoff}"
         name += "_dumbbell" if system.get("tracer_shape") == "dumbbell" else ""
@@ -31,13 +32,15 @@ def all_figures(results: Results) -> Iterator[tuple[str, Figure]]:
         share = told_apart(series.cutoff_over_size, shares, 6)
         name = f"K{exact(series.young_modulus)}_cutoff{share}"
         name += "_soft" if series.get("cutoff_shape") == "soft" else ""
+        name += components_suffix(series)
         if series.effective_eta:
             yield f"scaling_{name}", membrane.scaling(series)
         if "eta_error" in series.omega_scan:
             yield f"omega_scan_{name}", membrane.omega_scan(series)
     if results.membranes:
         yield "green", membrane.green(results.membranes)
-    if free := [task for task in results.tasks.values() if task.kind == "membrane"]:
+    yield from sheet.figures(results)
+    if free := [task for task in results.tasks.values() if task.kind != "shell"]:
         yield "height_map", membrane.height_map(max(free, key=lambda task: task.cutoff))
     if results.tasks:
         yield "diagnostics", diagnostics.page(list(results.tasks.values()))

@@ -20,7 +20,10 @@ FAMILY_COLOURS = ["#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "black"
 
 def effective(fit: Group) -> Figure:
     """G on the left and K(M) on the right, back to back, so that long waves meet in the middle."""
-    figure, (left, right) = panels(1, 2, "Effective exponents between cutoffs $l$ and about $2l$")
+    d, title = fit.components, "Effective exponents between cutoffs $l$ and about $2l$"
+    figure, (left, right) = panels(1, 2, title + (f", for {d} components" if d > 1 else ""))
+    screening = round(4 / (d + (16 - 2 * d + d * d) ** 0.5), 4)
+    published = PUBLISHED if d == 1 else [(screening, "screening")]
     figure.set_figheight(4)
     right.sharey(left)
     couplings = spread_of(fit.couplings.tolist(), len(FAMILY_COLOURS))
@@ -36,8 +39,10 @@ def effective(fit: Group) -> Figure:
             x = pairs.x + 0.006 * reach * (rank - (len(couplings) - 1) / 2)
             style = {"color": FAMILY_COLOURS[rank], "marker": MARKERS[rank], "markersize": 3}
             label = f"coupling $u$ = {told_apart(coupling, fit.couplings, 2)}"
-            points(axes, x, pairs, name, label=label, elinewidth=0.5, capsize=0, **style)
-        for value, _ in PUBLISHED:
+            # Many components can screen all of K(M) down into its noise.
+            if f"{name}_error" in pairs:
+                points(axes, x, pairs, name, label=label, elinewidth=0.5, capsize=0, **style)
+        for value, _ in published:
             axes.axhline(value, color="0.45", linewidth=0.6, linestyle=":", zorder=0)
         _answer(axes, fit)
         axes.set(title=f"from the {source}", xlabel="$m/l$")
@@ -45,9 +50,9 @@ def effective(fit: Group) -> Figure:
     right.set(xlim=(0, reach))
     right.tick_params(labelleft=False, right=False)
     margin = right.secondary_yaxis("right")
-    labels = [f"{value} {source}" for value, source in PUBLISHED]
-    margin.set_yticks([value for value, _ in PUBLISHED], labels, fontsize=7)
-    figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    labels = [f"{value} {source}" for value, source in published]
+    margin.set_yticks([value for value, _ in published], labels, fontsize=7)
+    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
 
 

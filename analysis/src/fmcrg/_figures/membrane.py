@@ -4,11 +4,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._containers import Group
+from . import sheet
 from .style import (
     HEIGHT,
     colours,
     exact,
     fraction,
+    pair,
     panels,
     points,
     spread_of,
@@ -23,7 +25,11 @@ def _title(series: Group) -> str:
 
 
 def _shape(system: Group) -> str:
-    return ", soft" if system.get("cutoff_shape") == "soft" else ""
+    text = ", soft" if system.get("cutoff_shape") == "soft" else ""
+    text += f", $d$ = {system.components}" if system.get("components", 1) > 1 else ""
+    # A task has its tensions as two attributes, and a result as a group.
+    pull = system.get("tension") or {axis: system.get(f"tension_{axis}", 0) for axis in "xy"}
+    return text + (rf", $\sigma$ = {pair(pull['x'], pull['y'])}" if any(pull.values()) else "")
 
 
 def _name(system: Group) -> str:
@@ -96,10 +102,17 @@ def height_map(task: Group) -> Figure:
     amplitudes[task.modes[:, 1], task.modes[:, 0]] = task.snapshot[:, 0] + 1j * task.snapshot[:, 1]
     # The modes left out are the complex conjugates of those stored.
     heights = 2 * np.fft.ifft2(amplitudes, norm="forward").real / task.size**2
-    figure, (axes,) = panels(1, 1, _name(task))
-    reach, extent = abs(heights).max(), (0, task.size, 0, task.size)
+    title, size, unit, label = _name(task), task.size, "", "height $f$"
+    if task.kind == "sheet":
+        pull = Group(x=task.tension_x_n_per_m, y=task.tension_y_n_per_m)
+        title, size = sheet.title(Group(task, tension_n_per_m=pull)), task.size_nm
+        heights, unit, label = task.height_unit_nm * heights, " (nm)", "height"
+    elif task.get("components", 1) > 1:
+        label = "first component of $f$"
+    figure, (axes,) = panels(1, 1, title)
+    reach, extent = abs(heights).max(), (0, size, 0, size)
     image = axes.imshow(heights, "RdBu_r", vmin=-reach, vmax=reach, origin="lower", extent=extent)
-    figure.colorbar(image, label="height $f$")
-    axes.set(xlabel="$x$", ylabel="$y$")
+    figure.colorbar(image, label=label + unit)
+    axes.set(xlabel=f"$x${unit}", ylabel=f"$y${unit}")
     figure.set_figheight(3.8)
     return figure

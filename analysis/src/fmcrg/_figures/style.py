@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from .._containers import Group
@@ -56,6 +57,18 @@ def points(axes: Axes, x: ArrayLike, data: Group, name: str, **style: Any) -> No
     axes.errorbar(x, data[name], data[f"{name}_error"], **(POINTS | style))
 
 
+def log_scale(axes: Axes, which: str) -> None:
+    """With a few plain numbers for ticks, however narrow the range. Call it after drawing."""
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        low, high = axis.get_view_interval()
+        steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0)
+        axis.set_major_locator(LogLocator(subs=steps) if high > 6 * low else MaxNLocator(5))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
 def spread_of(items: Sequence[T], most: int) -> list[T]:
     """Evenly chosen items, including the first and the last."""
     chosen = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
@@ -73,6 +86,15 @@ def told_apart(number: float, others: Iterable[float], digits: int) -> str:
     while any(f"{other:.{digits}g}" == f"{number:.{digits}g}" for other in rivals):
         digits += 1
     return f"{number:.{digits}g}"
+
+
+def pair(x: float, y: float) -> str:
+    return exact(x) if x == y else f"({exact(x)}, {exact(y)})"
+
+
+def components_suffix(own: Group) -> str:
+    """For a file name. Older results have one component, and do not say so."""
+    return f"_d{own.components}" if own.get("components", 1) > 1 else ""
 
 
 def fraction(cutoff_over_size: float) -> Fraction:

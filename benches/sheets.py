@@ -1,0 +1,79 @@
+"""Sheets: their cost, and what the folding of the short waves misses."""
+
+from collections.abc import Iterator
+from math import hypot
+from statistics import fmean
+from typing import Any
+
+from harness import CORES, Folder, mpirun, study, table
+
+GRAPHENE = {"material": "graphene", "temperature": "300 K"}
+SINGLE = [
+    "rms_height_nm",
+    "hidden_area",
+    "effective_young_modulus_n_per_m",
+    "effective_poisson_ratio",
+]
+CURVES = {
+    "waves": ("q_per_nm", ["bending_rigidity_ev", "young_modulus_n_per_m"]),
+    "correlation": ("distance_nm", ["correlation_nm2", "square_difference_nm2"]),
+}
+
+
+def cost() -> None:
+    """Graphene on two ranks: 50 nm as it comes, and a short run of 500 nm."""
+    runs: list[dict[str, Any]] = [{"size": "50 nm"}, {"size": "500 nm", "sweeps": 200}]
+    for keys in runs:
+        folder, text = Folder(), study("sheet", 1, **GRAPHENE, **keys, walkers=2)
+        (folder.path / "study.toml").write_text(text)
+        plan = folder.json("plan", "study.toml", "--ranks", "2")
+        # Threads share one process, whose peak is then that of the whole job.
+        usage = folder.run(text, threads=2)
+        (sheet,) = folder.json("analyze", ".")["sheets"]
+        print(
+            f"{keys['size']}, cutoff {sheet['cutoff']}: {usage.wall_seconds:.0f} s,",
+            f"planned {3600 * plan['wall_hours']:.0f} s; {usage.peak_megabytes:.0f} MB,",
+            f"planned {plan['memory_bytes_per_rank'] / 1e6:.0f} MB a rank",
+        )
+        for name in SINGLE:
+            print(f"  {name} {sheet[name]['value']:.5g} ± {sheet[name]['error']:.2g}", flush=True)
+
+
+def _shifts(usual: Any, doubled: Any) -> Iterator[tuple[str, list[tuple[float, float]]]]:
+    """Each number's shift and the error of that, as shares of it or of the mean square height."""
+
+    def shift(name: str, own: Any, other: Any) -> tuple[float, float]:
+        scales = {"effective_poisson_ratio": 1, "correlation_nm2": height**2}
+        scale = scales.get(name, own["value"])
+        return (other["value"] - own["value"]) / scale, hypot(own["error"], other["error"]) / scale
+
+    height = usual["rms_height_nm"]["value"]
+    for name in SINGLE:
+        yield name, [shift(name, usual[name], doubled[name])]
+    for curve, (x, names) in CURVES.items():
+        others = {point[x]: point for point in doubled[curve]}
+        for name in names:
+            points = [point for point in usual[curve] if point[name]["value"] != 0]
+            yield name, [shift(name, point[name], others[point[x]][name]) for point in points]
+
+
+def folding() -> None:
+    """Doubling the cutoff. The first case has that of a large sheet, in units of q_G."""
+    for size, cutoff, sweeps in (("30 nm", 21, 60_000), ("100 nm", 72, 5000), ("200 nm", 144, 800)):
+        for tension in ("0 N/m", "0.1 N/m"):
+            keys = {"size": size, "tension": tension, "sweeps": sweeps // 2, "walkers": 2}
+            tables = [table("sheet", **GRAPHENE, **keys, cutoff=n * cutoff) for n in (1, 2)]
+            folder = Folder()
+            folder.run("\n".join(tables), under=mpirun(CORES))
+            usual, doubled = folder.json("analyze", ".")["sheets"]
+            print(f"{size}, {tension}, cutoff {cutoff}: folding error {usual['folding_error']:.2%}")
+            for name, shifts in _shifts(usual, doubled):
+                weights = [error**-2 for _, error in shifts]
+                mean = fmean([shift for shift, _ in shifts], weights)
+                beyond = sum(abs(shift) > max(0.01, 2 * error) for shift, error in shifts)
+                print(
+                    f"  {name}: {mean:+.2%}, best error {min(e for _, e in shifts):.2%},",
+                    f"rms pull {fmean((s / e) ** 2 for s, e in shifts) ** 0.5:.2f};",
+                    f"{beyond} of {len(shifts)} beyond 1 % and two errors",
+                    flush=True,
+                )
