@@ -16,7 +16,7 @@ pub struct Key {
     /// `None` for the free membrane.
     pub tracer: Option<Tracer>,
     /// The real sheet that a free membrane stands for, if any. The chain does not depend on it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     pub sheet: Option<Folded>,
     pub seed: u64,
     pub walker: u32,

@@ -14,6 +14,17 @@ pub enum Message {
     Heartbeat,
 }
 
+/// Fields go by position, so no type inside a message may skip one.
+impl Message {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        postcard::to_stdvec(self).expect("a message holds only plain data")
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        postcard::from_bytes(bytes).expect("all ranks run the same program")
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub enum Order {
     Run(Box<Assignment>),
@@ -63,4 +74,30 @@ pub enum Then {
     Continues,
     Stopped,
     Finished,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::membrane::Tension;
+    use crate::sampler::Update;
+    use crate::testing::{graphene, sheet_task, shell_task, simulate, soft_task, taut};
+
+    #[test]
+    fn the_checkpoint_of_every_kind_of_task_arrives_whole() {
+        let tasks = |update| {
+            let membrane = soft_task((30, 3), 5.0, update, 40);
+            let sheet = sheet_task(graphene(3.0, 300.0, Tension::equal(0.1)), 3, update, 40);
+            let shell = shell_task((20, 2, 1), 5.0, 1, update, 40);
+            [membrane, taut(membrane, 3, [0.1, 0.0]), sheet, shell]
+        };
+        for task in Update::ALL.into_iter().flat_map(tasks) {
+            let sent = Box::new(Checkpoint { state: simulate(task), has_finished: true });
+            let news = News::Saved { index: 0, checkpoint: sent.clone(), then: Then::Finished };
+            let arrived = Message::from_bytes(&Message::News(news).to_bytes());
+            assert!(
+                matches!(arrived, Message::News(News::Saved { checkpoint, .. }) if checkpoint == sent)
+            );
+        }
+    }
 }

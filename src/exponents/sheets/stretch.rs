@@ -103,7 +103,10 @@ impl StressStrain {
                 / modulus;
             let compliance =
                 own.response.combination(&[0.0, 0.0, x, 1.0 - x, across]).scaled(modulus.recip());
-            let compliance = widened(compliance, own.folding_error / modulus);
+            // Tension shrinks the long waves' compliance, but not what folding misses of the short.
+            let folded = own.folded_bending_rigidity_ev / slack.material.bending_rigidity - 1.0;
+            let missed = own.folding_error * compliance.value.abs() + folded.powi(2) / modulus;
+            let compliance = widened(compliance, missed);
             let local = stress(own) * compliance.value / stretch.value;
             let spread = compliance.relative_error().hypot(stretch.relative_error());
             Point {

@@ -84,7 +84,7 @@ impl Postman {
 
 impl Round {
     fn send(&mut self, rank: usize, message: &Message) {
-        let bytes = postcard::to_stdvec(message).expect("a message holds only plain data");
+        let bytes = message.to_bytes();
         let receiver = self.world.process_at_rank(rank as i32);
         self.outgoing
             .push(Parcel::new(bytes, |bytes| receiver.immediate_send(StaticScope, &*bytes)));
@@ -109,10 +109,7 @@ impl Round {
         self.incoming.retain(|&sender, queue| {
             while let Some(parcel) = queue.pop_front() {
                 match parcel.finish() {
-                    Ok(bytes) => {
-                        let message = postcard::from_bytes(&bytes);
-                        letters.push((sender, message.expect("all ranks run the same program")));
-                    }
+                    Ok(bytes) => letters.push((sender, Message::from_bytes(&bytes))),
                     Err(parcel) => {
                         queue.push_front(parcel);
                         return true;
