@@ -37,10 +37,10 @@ impl Holder {
     pub fn running_in(place: &Place) -> Option<Self> {
         let (file, holder) = (File::open(place.join(LOCK)).ok()?, Self::read(place).ok()?);
         let longest_pause = match file.try_lock_shared() {
-            _ if holder.is_of_another_folder(place) => return None,
+            // A job has the `flock` of an empty file just before it begins, and just after it ends.
+            _ if holder.is_nobody() || holder.is_of_another_folder(place) => return None,
             Err(TryLockError::WouldBlock) => LONGEST_PAUSE,
             Ok(()) if holder.is_on_this_host() => return None,
-            _ if holder.is_nobody() => return None,
             _ => LONGEST_UNVOUCHED_PAUSE,
         };
         (pause(place) < longest_pause).then_some(holder)

@@ -156,6 +156,14 @@ mod tests {
     }
 
     #[test]
+    fn a_job_that_has_yet_to_give_its_name_is_not_running() {
+        let folder = tempfile::tempdir().unwrap();
+        let place = Place::held(folder.path()).unwrap();
+        let held = wait_for_holder(&place).unwrap();
+        assert!(held.is_some() && Holder::running_in(&place).is_none());
+    }
+
+    #[test]
     fn a_deleted_lock_is_taken_again_but_a_replaced_one_is_lost() {
         let folder = tempfile::tempdir().unwrap();
         let place = Place::held(folder.path()).unwrap();
