@@ -79,7 +79,7 @@ pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(Folded, S
 fn material(table: &Table) -> Checked<Material> {
     let names = NAMED_MATERIALS.map(|material| material.substance.name());
     let named = table.read("material", |value| {
-        let advice = "; for another material, leave this key out and give its constants";
+        let advice = " (for another material, leave this key out and give its constants)";
         Ok(NAMED_MATERIALS[value.choice(&names).map_err(|cause| cause + advice)?])
     })?;
     let constant =
