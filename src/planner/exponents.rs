@@ -34,8 +34,8 @@ const MOST_BLIND_CUTOFFS: usize = 9;
 const EVEN_SHARE: f64 = 0.5;
 /// As the data sharpen they reject the stiff fits, so the cost grows as error⁻³, not error⁻².
 const COST_POWER: f64 = 1.5;
-/// The seconds that ±0.005 takes.
-const USUAL_SECONDS: f64 = 400.0;
+/// The seconds that ±0.005 takes with one component, and with several.
+const USUAL_SECONDS: [f64; 2] = [400.0, 3500.0];
 
 pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
     let target = request.target.and_then(|target| target.eta).unwrap_or(f64::INFINITY);
@@ -52,7 +52,8 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
     let count = cutoffs.iter().take_while(has).count();
     let mut assessment = Assessment {
         ensembles: cutoffs[..count.max(FIRST_CUTOFFS)].iter().flat_map(keys).collect(),
-        guessed_seconds: USUAL_SECONDS * (0.005 / target).powf(2.0 * COST_POWER),
+        guessed_seconds: USUAL_SECONDS[usize::from(components > 1)]
+            * (0.005 / target).powf(2.0 * COST_POWER),
         ..Assessment::default()
     };
     if count < FIRST_CUTOFFS {

@@ -124,6 +124,14 @@ impl Outlook {
             Verdict::Stuck(advice) => format!("cannot be met: {advice}"),
         };
         let target = describe(self.target.unwrap_or_default());
-        Some(format!("{}: the target of {target} {cause}", self.study))
+        let luck = if self.looks_met() { ". The present error may be small by luck" } else { "" };
+        Some(format!("{}: the target of {target} {cause}{luck}", self.study))
+    }
+
+    fn looks_met(&self) -> bool {
+        let (errors, target) = (self.errors, self.target.unwrap_or_default());
+        [(errors.eta, target.eta), (errors.omega, target.omega)]
+            .into_iter()
+            .all(|(error, target)| target.is_none() || error.is_some() && error <= target)
     }
 }

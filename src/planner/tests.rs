@@ -148,3 +148,13 @@ fn sweeps_go_as_the_root_of_noise_over_cost_and_skip_what_is_taken() {
     assert!((1e6 / first + 4e6 / second + 1e6 / third - 0.95 * 0.95).abs() < 1e-3);
     assert!(round.into_tasks().iter().all(|task| task.key != tasks[2].key));
 }
+
+#[test]
+fn a_missed_target_that_looks_met_says_why() {
+    let request = request("[[exponents]]\ntarget = { eta = 0.005 }");
+    let speaks_of_luck = |eta| {
+        let outlook = Outlook::new(&request, Errors { eta, omega: None }, 1.0);
+        Outlook { verdict: Verdict::AtCeiling, ..outlook }.warning().unwrap().contains("luck")
+    };
+    assert_eq!([Some(0.0048), Some(0.0052), None].map(speaks_of_luck), [true, false, false]);
+}
