@@ -49,6 +49,7 @@ fn check_free_membranes(update: &str, sweeps: u64) {
         };
         let mut membranes = report["membranes"].as_array().unwrap().iter();
         let membrane = membranes.find(|own| identity(own) == identity(row)).unwrap();
+        assert_eq!(membrane["cutoff_shape"], row["cutoff_shape"]);
         compare(&format!("{update}, row {index}"), row, membrane, 12);
     }
 }
