@@ -31,7 +31,7 @@ build:
 
 test: build lint
 	$(CARGO) test $(CARGO_OPTIONS)
-	$(BIN)/pytest -q analysis
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal analysis
 	tests/setup.sh
 
 lint: .venv/development

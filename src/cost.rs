@@ -86,6 +86,9 @@ impl Cost {
             columns = 3.0 * FIT_POINTS as f64;
         }
         let block_bytes = 8.0 * columns * TYPICAL_BLOCKS;
+        // G and K(M) on the axes keep their blocks, and the analysis adds their noise. So it does
+        // for a tracer's free energy, which its task has too.
+        let axes_bytes = 4.0 * 8.0 * l * TYPICAL_BLOCKS;
         Self {
             seconds_per_sweep: 1e-9 * d * (update_nanoseconds + observer_nanoseconds),
             warmup_sweeps,
@@ -100,7 +103,11 @@ impl Cost {
             checkpoint_bytes: block_bytes + (30.0 + 10.0 * d) * points + 12.0 * modes,
             record_bytes: 6000.0
                 + (8.0 + 16.0 * d) * modes
-                + if key.tracer.is_some() { block_bytes } else { 24.0 * columns },
+                + if key.tracer.is_some() {
+                    5.0 / 3.0 * block_bytes
+                } else {
+                    24.0 * columns + axes_bytes
+                },
         }
     }
 

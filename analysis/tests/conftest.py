@@ -1,11 +1,17 @@
 """Results files written by the real binary, which `make build` leaves in `target`."""
 
+import fcntl
+import os
 import subprocess
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
-PROGRAM = Path(__file__).parents[2] / "target/release/fmcrg"
+from fmcrg.plot._catalogue import catalogue
+
+CHECKOUT = Path(__file__).parents[2]
+PROGRAM = CHECKOUT / "target/release/fmcrg"
 
 FULL_STUDY = """
 [[shell]]
@@ -35,6 +41,82 @@ sweeps = 1500
     for cutoff, shape in [(4, "cross"), (6, "cross"), (6, "dumbbell"), (9, "dumbbell")]
 )
 
+SHEETS_STUDY = """
+[sampling]
+sweeps = 300
+
+[[sheet]]
+material = "graphene"
+size = "8 nm"
+temperature = "300 K"
+tension = [{ x = "0.3 N/m", y = 0 }, { x = "3 N/m", y = 0 }]
+cutoff = 8
+
+[[sheet]]
+bending_rigidity = "0.8 eV"
+young_modulus = "100 N/m"
+poisson_ratio = 0.3
+lattice_constant = "4 Å"
+size = "4.4 nm"
+temperature = "200 K"
+
+[[membrane]]
+size = [40, 60]
+cutoff = [4, 6]
+young_modulus = 5
+components = [1, 3]
+tension = [0, { x = 0.1, y = 0 }]
+"""
+
+# Too short, too few and too far apart.
+ODD_STUDY = """
+[[shell]]
+size = 60
+cutoff = 6
+inner_cutoff = 3
+young_modulus = [0.5, 3, 8, 40, 3000]
+sweeps = 100
+
+[[shell]]
+size = 30
+cutoff = 3
+inner_cutoff = 1
+young_modulus = 5
+tracer_shape = "dumbbell"
+sweeps = 300
+
+[[membrane]]
+size = [20, 1000000]
+cutoff = [1, 5]
+young_modulus = [1e-9, 13.3333333333]
+sweeps = 30
+
+[[sheet]]
+material = "graphene"
+size = "2 nm"
+temperature = ["1 K", "300 K"]
+tension = [0, "5 N/m"]
+sweeps = 30
+"""
+
+SMALL_STUDY = "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\nsweeps = 50\n"
+
+
+def figures_of(results):
+    return {entry.name: entry for entry in catalogue(results)}
+
+
+def legend_of(entry):
+    """The different labels in the legend of a figure."""
+    return {text.get_text() for legend in entry.figure().legends for text in legend.get_texts()}
+
+
+@pytest.fixture(autouse=True)
+def no_open_figures():
+    pyplot.switch_backend("agg")
+    yield
+    pyplot.close("all")
+
 
 @pytest.fixture(scope="session")
 def program():
@@ -56,10 +138,44 @@ def simulate(program, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def full_run(simulate):
-    return simulate(FULL_STUDY)
+def simulate_once(program, tmp_path_factory):
+    """For all of pytest's processes. They only read the folder."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def run(name, study):
+        folder = shared / f"Tröster {name}"
+        with (shared / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (folder / "results.h5").exists():
+                folder.mkdir()
+                (folder / "study.toml").write_text(study)
+                program("run", folder / "study.toml", "-o", folder)
+        return folder
+
+    return run
 
 
 @pytest.fixture(scope="session")
-def exponents_run(simulate):
-    return simulate(EXPONENTS_STUDY)
+def full_run(simulate_once):
+    return simulate_once("full", FULL_STUDY)
+
+
+@pytest.fixture(scope="session")
+def exponents_run(simulate_once):
+    return simulate_once("exponents", EXPONENTS_STUDY)
+
+
+@pytest.fixture(scope="session")
+def sheets_run(simulate_once):
+    return simulate_once("sheets", SHEETS_STUDY)
+
+
+@pytest.fixture(scope="session")
+def odd_run(simulate_once):
+    return simulate_once("odd", ODD_STUDY)
+
+
+@pytest.fixture(params=["full", "exponents", "sheets", "odd"])
+def each_run(request):
+    return request.getfixturevalue(f"{request.param}_run")

@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import PROGRAM
+from conftest import PROGRAM, SMALL_STUDY
 
 import fmcrg
 
@@ -95,8 +95,9 @@ def test_tables_go_to_pandas_and_csv_whole(full_run, tmp_path):
     for table, rows in zip([*tables, results.fixed_points], [18, 49, 7, 4], strict=True):
         table.to_csv(tmp_path / "table.csv")
         read = pd.read_csv(tmp_path / "table.csv")
-        assert len(read) == rows
+        assert len(read) == rows == table.row_count
         pd.testing.assert_frame_equal(read, pd.DataFrame(table), check_dtype=False)
+        pd.testing.assert_frame_equal(table.to_pandas(), pd.DataFrame(table))
 
 
 def test_a_misspelt_name_lists_the_right_ones(full_run):
@@ -120,9 +121,6 @@ def test_unusable_files_say_why(full_run, tmp_path):
     for name, message in messages.items():
         with pytest.raises(fmcrg.ResultsError, match=message):
             fmcrg.load(tmp_path / name)
-
-
-SMALL_STUDY = "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\nsweeps = 50\n"
 
 
 def test_a_tilde_is_the_home_folder(full_run, monkeypatch, tmp_path):

@@ -1,21 +1,20 @@
+import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import h5py
-import numpy as np
 import pytest
+from conftest import CHECKOUT
 from matplotlib.image import imread
 
-import fmcrg
-from fmcrg._figures import all_figures
-from fmcrg._figures.membrane import height_map
+OLD = CHECKOUT / "tests/data/format-1"
 
 
-def plot(results, output, *options):
+def plot(results, output, *options, **surroundings):
     command = [Path(sys.executable).with_name("fmcrg-plot"), results, "-o", output, *options]
-    return subprocess.run(command, capture_output=True, text=True)
+    return subprocess.run(command, **{"capture_output": True, "text": True} | surroundings)
 
 
 def drawn(folder):
@@ -46,7 +45,7 @@ def test_the_answer_is_drawn_also_from_a_json_report(exponents_run, program, tmp
 
 
 def test_a_version_1_file_is_still_drawn(tmp_path):
-    outcome = plot(Path(__file__).parents[2] / "tests/data/format-1", tmp_path)
+    outcome = plot(OLD, tmp_path)
     assert (outcome.returncode, outcome.stderr) == (0, "") and "green" in drawn(tmp_path)
 
 
@@ -78,31 +77,67 @@ def test_a_bad_file_is_one_line_and_status_2(tmp_path):
     assert (outcome.returncode, len(outcome.stderr.splitlines())) == (2, 1)
 
 
-def test_the_height_map_obeys_parseval(full_run):
-    task = fmcrg.load(full_run).tasks["membrane_60_6_K9.8_s1_w0"]
-    heights = height_map(task).axes[0].images[0].get_array()
-    assert np.mean(heights**2) == pytest.approx(2 * np.sum(task.snapshot**2) / 60**4)
+def plot_with(settings, folder, *options, **surroundings):
+    """Two small figures, under a `matplotlibrc` in the working folder."""
+    (folder / "matplotlibrc").write_bytes(settings)
+    only = ["--only", "green", "height_map"]
+    return plot(OLD, folder / "out", *only, *options, cwd=folder, **surroundings)
 
 
-def test_names_and_legends_keep_apart_what_the_program_does(simulate):
-    study = (
-        "[sampling]\nsweeps = 100\n[[membrane]]\nsize = 80\ncutoff = [4, 6, 8]\nyoung_modulus = 5\n"
-    )
-    legend = dict(all_figures(fmcrg.load(simulate(study))))["green"].legends[0]
-    assert len({text.get_text() for text in legend.get_texts()}) == 3
-    close = "young_modulus = [13.3333, 13.3333333333]\n"
-    study += f"[[membrane]]\nsize = [20, 40]\ncutoff = [2, 4]\n{close}"
-    study += f"[[shell]]\nsize = 20\ncutoff = 2\ninner_cutoff = 1\n{close}"
-    figures = dict(all_figures(fmcrg.load(simulate(study))))
-    assert {"scaling_K13.3333_cutoff0.1", "scaling_K13.3333333333_cutoff0.1"} <= set(figures)
-    assert len({text.get_text() for text in figures["ratios_20_2_1"].legends[0].get_texts()}) == 2
+def test_svg_has_the_users_font_and_size_and_no_title(tmp_path):
+    settings = b"svg.fonttype: none\nfont.family: DejaVu Serif\nfont.size: 13\n"
+    assert plot_with(settings, tmp_path, "--format", "SVG").stderr == ""
+    text = (tmp_path / "out/green.svg").read_text()
+    assert "13px" in text and "DejaVu Serif" in text and "correlation function" in text
+    assert plot_with(settings, tmp_path, "--format", "svg", "--no-titles").stderr == ""
+    assert "correlation function" not in (tmp_path / "out/green.svg").read_text()
 
 
-def test_a_rejected_line_is_not_drawn(simulate, program, tmp_path):
-    study = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = [2, 3, 4, 5]\nupdate = 'auto'\n"
-    folder = simulate(study + "young_modulus = [5, 8, 11, 14, 18, 24]\nsweeps = 3000")
-    program("analyze", folder, "--inverse-b-range", "0:1", "-o", tmp_path / "all.h5")
-    results = fmcrg.load(tmp_path / "all.h5")
-    assert results.thick_limits[0].limits.eta.limit is None
-    labels = dict(all_figures(results))["thickness"].axes[1].get_legend_handles_labels()[1]
-    assert not any("±" in label for label in labels)
+@pytest.mark.parametrize(("options", "dpi"), [([], 50), (["--dpi", "80"], 80)])
+def test_sizes_are_the_users(tmp_path, options, dpi):
+    assert plot_with(b"figure.figsize: 8, 5\nsavefig.dpi: 50\n", tmp_path, *options).stderr == ""
+    assert imread(tmp_path / "out/green.png").shape[:2] == (5 * dpi, 8 * dpi)
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        (b"text.usetex: True\nbackend: GTK4Cairo\ntext.parse_math: False", "without LaTeX"),
+        (b"font.family: No Such Font", "not found"),
+        (b"figure.figsize: 1e6, 1e6", "without your matplotlibrc"),
+        (b"# Tr\xf6ster, in Latin-1", "unreadable"),
+    ],
+)
+def test_no_settings_keep_a_figure_from_being_drawn(tmp_path, settings, warning):
+    # No LaTeX is on this path, whatever the machine has.
+    variables = {"PATH": str(tmp_path), "MPLBACKEND": "none such"}
+    outcome = plot_with(settings, tmp_path, env=os.environ | variables)
+    assert (outcome.returncode, drawn(tmp_path / "out")) == (0, ["green", "height_map"])
+    lines = outcome.stderr.splitlines()
+    assert warning in outcome.stderr and len(lines) <= 4
+    assert all(line.startswith("warning: ") for line in lines)
+
+
+def test_a_file_that_cannot_be_written_or_a_reader_that_has_left_stops_no_other(tmp_path):
+    (tmp_path / "out/green.png").mkdir(parents=True)
+    reader, writer = os.pipe()
+    os.close(reader)
+    streams = {"capture_output": False, "stdout": writer, "stderr": subprocess.PIPE}
+    outcome = plot_with(b"", tmp_path, **streams)
+    os.close(writer)
+    assert (outcome.returncode, len(outcome.stderr.splitlines())) == (1, 1)
+    assert "green.png" in outcome.stderr and (tmp_path / "out/height_map.png").exists()
+
+
+def test_only_takes_kinds_names_and_patterns(full_run, tmp_path):
+    outcome = plot(full_run, tmp_path, "--only", "flow,ratios_60_6_4", "scal*", "--only", "sheet")
+    expected = ["flow_60_6_3", "flow_60_6_4", "ratios_60_6_4", "scaling_K9.8_cutoff0.1"]
+    assert (outcome.returncode, drawn(tmp_path)) == (0, expected)
+    assert "no data for `sheet`" in outcome.stderr
+
+
+@pytest.mark.parametrize("options", [["--only", "grean"], ["--dpi", "nan"], ["--dpi", "1e6"]])
+def test_a_bad_option_is_named_and_nothing_is_drawn(tmp_path, options):
+    outcome = plot(OLD, tmp_path, *options)
+    assert (outcome.returncode, drawn(tmp_path)) == (2, [])
+    assert options[0] in outcome.stderr.splitlines()[-1]

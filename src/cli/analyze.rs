@@ -1,12 +1,12 @@
 //! `fmcrg analyze`.
 
 use super::prospect::Prospect;
-use super::{arguments, print, report};
-use crate::error::{Error, Result, explain};
+use super::{arguments, new_file, print, report};
+use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
 use crate::sampler::Record;
-use crate::store::{Folder, Results, is_json_report, read_band_averages};
-use crate::text::counted_are;
+use crate::store::{CsvTables, Folder, Results, is_json_report, read_band_averages};
+use crate::text::{counted, counted_are};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -36,45 +36,41 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
             (results, report)
         }
     };
+    if let Some(folder) = &arguments.csv {
+        let tables = new_csv_tables(&report, folder)?;
+        tables.save(folder)?;
+        log::info!(
+            "wrote {} to {}",
+            counted(tables.file_names().count(), "table"),
+            folder.display()
+        );
+    }
     if let Some(path) = &arguments.output {
         results.save_as(path, Some(&report))?;
     }
     print(&if arguments.json { json(&report) } else { report::render(&report, arguments.full) })
 }
 
-pub(super) fn check_new_file(path: &Path) -> Result<()> {
-    if path.exists() {
-        return Err(Error::bad_file(
-            path,
-            "exists already, and this command never overwrites a file",
-        ));
+fn new_csv_tables(report: &Report, folder: &Path) -> Result<CsvTables> {
+    if folder.exists() && !folder.is_dir() {
+        return Err(Error::bad_file(folder, "is a file, and --csv takes a folder for its tables"));
     }
-    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
-    if let Some((parent, Err(cause))) = parent.map(|parent| (parent, parent.metadata())) {
-        let cause = format!("its folder {}: {}", parent.display(), explain(parent, cause));
-        return Err(Error::cannot("write", path, cause));
-    }
-    Ok(())
+    let tables = CsvTables::new(report);
+    tables.file_names().try_for_each(|name| new_file::check_absent(&folder.join(name)))?;
+    Ok(tables)
 }
 
 fn check_output(path: &Path) -> Result<()> {
-    check_new_file(path)?;
-    let advice = match path
-        .extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
-        .as_str()
-    {
-        "csv" | "tsv" | "dat" | "xls" | "xlsx" | "ods" => {
-            "for CSV, load it in Python and write a table, as in `fmcrg.load(FILE).membrane_table.to_csv(\"a.csv\")`"
-        }
-        "xyz" | "extxyz" => "for atoms, use `fmcrg snapshot`",
-        "json" => "for JSON, use `--json > FILE`",
-        "txt" | "log" | "md" => "for text, use `> FILE`",
-        "png" | "pdf" | "svg" | "eps" | "jpg" => "for figures, use `fmcrg-plot`",
-        _ => return Ok(()),
-    };
+    new_file::check(path)?;
+    let advice =
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "csv" | "tsv" | "dat" | "xls" | "xlsx" | "ods" => "for CSV, use `--csv DIR`",
+            "xyz" | "extxyz" => "for atoms, use `fmcrg snapshot`",
+            "json" => "for JSON, use `--json > FILE`",
+            "txt" | "log" | "md" => "for text, use `> FILE`",
+            "png" | "pdf" | "svg" | "eps" | "jpg" => "for figures, use `fmcrg-plot`",
+            _ => return Ok(()),
+        };
     log::warn!("{} will be an HDF5 file, whatever its name; {advice}", path.display());
     Ok(())
 }

@@ -3,7 +3,7 @@
 use super::{duration, usage};
 use crate::exponents::Dispersion;
 use crate::sampler::Estimator;
-use clap::{Args, Parser, Subcommand, value_parser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -21,6 +21,8 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Verb {
+    /// Write a commented input file to start from
+    Init(Init),
     /// Run a study or resume it, alone or under mpirun or srun, and print its analysis
     Run(Run),
     /// Check an input file, and estimate its tasks, CPU time, memory and disk
@@ -34,6 +36,32 @@ pub enum Verb {
     Analyze(Analyze),
     /// Write the last configuration of each [[sheet]] as atoms, in extended XYZ
     Snapshot(Snapshot),
+    /// Print a script that completes this command in a shell
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// What the study is to find
+    #[arg(value_enum, default_value_t, ignore_case = true)]
+    pub kind: Kind,
+    /// The new file [default: standard output]
+    #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Kind {
+    /// η with its whole error
+    #[default]
+    Exponents,
+    /// The fixed point of the paper's momentum-shell RG
+    Shell,
+    /// The ripples and moduli of a real sheet, in physical units
+    Sheet,
 }
 
 #[derive(Args)]
@@ -132,6 +160,9 @@ pub struct Analyze {
     /// Leave sizes below this out of finite-size scaling
     #[arg(long, value_name = "L", default_value_t = 0, hide_default_value = true)]
     pub min_size: u32,
+    /// Also write every table of the report to a new CSV file in this folder
+    #[arg(long, value_name = "DIR", value_parser = usage::path())]
+    pub csv: Option<PathBuf>,
     /// Also write the merged tasks and this analysis to a new results file
     #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
     pub output: Option<PathBuf>,

@@ -3,6 +3,8 @@
 mod analyze;
 mod arguments;
 mod duration;
+mod init;
+mod new_file;
 mod plan;
 mod prospect;
 mod report;
@@ -39,12 +41,14 @@ pub fn main() -> ExitCode {
     };
     start_logging();
     let outcome = match verb {
+        Verb::Init(arguments) => init::init(&arguments).map(|()| FINISHED),
         Verb::Run(arguments) => run::run(&arguments, launcher),
         Verb::Plan(arguments) => plan::plan(&arguments).map(|()| FINISHED),
         Verb::Status(arguments) => status::status(&arguments).map(|()| FINISHED),
         Verb::Stop(arguments) => stop::stop(&arguments).map(|()| FINISHED),
         Verb::Analyze(arguments) => analyze::analyze(arguments).map(|()| FINISHED),
         Verb::Snapshot(arguments) => snapshot::snapshot(&arguments).map(|()| FINISHED),
+        Verb::Completions { shell } => print(&usage::completions(shell)).map(|()| FINISHED),
     };
     ExitCode::from(match outcome {
         Ok(status) => status,

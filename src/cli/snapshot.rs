@@ -1,7 +1,7 @@
 //! `fmcrg snapshot`.
 
-use super::analyze::{check_new_file, load};
-use super::arguments;
+use super::analyze::load;
+use super::{arguments, new_file};
 use crate::error::{Error, Result};
 use crate::exponents::has_moved;
 use crate::sampler::Record;
@@ -13,7 +13,7 @@ use crate::text::counted;
 const MOST_ATOMS: usize = 50_000_000;
 
 pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapshot) -> Result<()> {
-    check_new_file(output)?;
+    new_file::check(output)?;
     let mut warnings = Vec::new();
     let results = load(path, &mut warnings)?;
     warnings.iter().for_each(|warning| log::warn!("{warning}"));

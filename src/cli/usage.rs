@@ -1,10 +1,10 @@
-//! Mistakes on the command line, and paths as people type them.
+//! Help at the command line: completions, hints after mistakes, and paths as people type them.
 
 use super::arguments::Arguments;
 use crate::text::escaped;
-use clap::Parser;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{CommandFactory, Parser};
 use std::path::PathBuf;
 
 /// Parses this process's command line.
@@ -24,6 +24,12 @@ pub fn parse() -> Result<Arguments, clap::Error> {
     })
 }
 
+pub fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "fmcrg", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}
+
 fn hint_for_verb(word: &str) -> Option<String> {
     Some(match word.to_lowercase().as_str() {
         "plot" | "draw" | "figures" => {
@@ -34,6 +40,8 @@ fn hint_for_verb(word: &str) -> Option<String> {
         }
         "cancel" | "kill" | "abort" | "pause" => "`fmcrg stop DIR` stops a job cleanly".into(),
         "xyz" | "export" | "atoms" => "`fmcrg snapshot DIR -o FILE` writes a sheet as atoms".into(),
+        "new" | "template" | "example" => "`fmcrg init -o FILE` writes an input".into(),
+        "csv" | "tables" => "`fmcrg analyze DIR --csv FOLDER` writes the tables".into(),
         "check" | "validate" => "`fmcrg plan INPUT` checks an input".into(),
         file if file.ends_with(".toml") => format!("to run it: `fmcrg run {word}`"),
         _ => return None,

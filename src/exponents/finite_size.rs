@@ -1,8 +1,10 @@
 //! Finite-size scaling: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
 
-use super::{Membrane, Options, curve_grid};
+use super::{Membrane, Noises, Options, curve_grid};
 use crate::membrane::{CutoffShape, Tension};
-use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable, reweighted_weights};
+use crate::stats::{
+    Estimate, Goodness, Noise, Point, fit_linear, fit_separable, reweighted_weights,
+};
 use crate::text::{fraction, told_apart};
 use serde::Serialize;
 
@@ -35,12 +37,15 @@ pub struct Scaling {
     pub omega_scan: Vec<ScalingFit>,
     /// The curves of those `fits` that have a result.
     pub fitted_curve: Vec<Curve>,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct SizePoint {
     pub size: u32,
     pub mean_square_height: Estimate,
+    pub distrusted: bool,
 }
 
 /// 2 − Δ ln⟨(Δf)²⟩/Δ ln L between neighbouring sizes.
@@ -93,9 +98,11 @@ pub fn series(
     sorted.sort_by_key(|membrane| (family(membrane), membrane.size));
     let scaling = |members: &[&Membrane]| {
         let Membrane { young_modulus, cutoff_shape, components, .. } = *members[0];
-        let sizes = members
-            .iter()
-            .map(|m| SizePoint { size: m.size, mean_square_height: m.mean_square_height });
+        let sizes = members.iter().map(|m| SizePoint {
+            size: m.size,
+            mean_square_height: m.mean_square_height,
+            distrusted: m.distrusted,
+        });
         let scaling = Scaling::new(
             young_modulus,
             (members[0].cutoff, members[0].size),
@@ -130,7 +137,10 @@ impl Scaling {
             larger_size: pair[1].x as u32,
             eta: effective_eta(pair[0], pair[1]),
         };
+        let errors = Vec::from_iter(points.iter().map(|point| point.y.relative_error()));
+        let noise = Noise::of_steps(&errors, |i| (points[i + 1].x / points[i].x).ln().recip());
         Self {
+            noises: Noises::from([("effective_eta/eta", noise)]),
             young_modulus,
             cutoff_over_size: f64::from(cutoff) / f64::from(size),
             cutoff_share: fraction(cutoff, size),
@@ -304,7 +314,11 @@ mod tests {
     }
 
     fn scaling(points: &[Point], omegas: &[f64]) -> Scaling {
-        let sizes = points.iter().map(|p| SizePoint { size: p.x as u32, mean_square_height: p.y });
+        let sizes = points.iter().map(|p| SizePoint {
+            size: p.x as u32,
+            mean_square_height: p.y,
+            distrusted: false,
+        });
         Scaling::new(1.0, (1, 10), (CutoffShape::Square, 1), sizes.collect(), omegas)
     }
 

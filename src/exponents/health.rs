@@ -20,6 +20,32 @@ fn tracer(record: &Record) -> Option<&TracerRecord> {
     }
 }
 
+fn is_unconverged(record: &Record) -> bool {
+    tracer(record).is_some_and(|tracer| !tracer.converged)
+}
+
+fn has_few_tunnels(record: &Record) -> bool {
+    tracer(record).is_some_and(|tracer| tracer.tunnels < FEWEST_TUNNELS)
+}
+
+fn is_short(record: &Record) -> bool {
+    (record.sweeps as f64) < FEWEST_TAUS * record.tau_int
+}
+
+fn has_rejected_most(record: &Record) -> bool {
+    matches!(record.acceptance, Acceptance::Trajectories { rate, .. } if rate < LEAST_HMC_ACCEPTANCE)
+}
+
+/// Whether a warning casts doubt on the task's result or its error.
+pub fn is_distrusted(record: &Record) -> bool {
+    let troubles = [is_unconverged, has_few_tunnels, is_short, has_rejected_most];
+    !has_moved(record) || troubles.iter().any(|has_trouble| has_trouble(record))
+}
+
+pub fn any_distrusted(walkers: &[&Record]) -> bool {
+    walkers.iter().any(|record| is_distrusted(record))
+}
+
 pub fn warnings(records: &[&Record]) -> Vec<String> {
     let matching = |trouble: &str, has_it: &dyn Fn(&Record) -> bool| {
         let names: Vec<String> =
@@ -30,22 +56,15 @@ pub fn warnings(records: &[&Record]) -> Vec<String> {
         matching("left out, since the chain hardly moved; in a new folder, set update = \"heat-bath\"", &|record| {
             !has_moved(record)
         }),
-        matching("unconverged: the first Wang-Landau stage never ended, so distrust the result", &|record| {
-            tracer(record).is_some_and(|tracer| !tracer.converged)
-        }),
-        matching(&format!("few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`"), &|record| {
-            tracer(record).is_some_and(|tracer| tracer.tunnels < FEWEST_TUNNELS)
-        }),
-        matching(&format!("unconverged: shorter than {FEWEST_TAUS} autocorrelation times; raise `sweeps`"), &|record| {
-            (record.sweeps as f64) < FEWEST_TAUS * record.tau_int
-        }),
+        matching("unconverged: the first Wang-Landau stage never ended, so distrust the result", &is_unconverged),
+        matching(&format!("few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`"), &has_few_tunnels),
+        matching(&format!("unconverged: shorter than {FEWEST_TAUS} autocorrelation times; raise `sweeps`"), &is_short),
         matching("`target_error` not reached within `max_sweeps`", &|record| {
             let missed = |target| record.relative_error().is_none_or(|error| error > target);
             record.sweeps >= record.task.goal.max_sweeps && record.task.goal.target_error.is_some_and(missed)
         }),
         matching("most HMC trajectories were rejected; in a new folder, raise `warmup` or set update = \"heat-bath\"", &|record| {
-            let is_low = matches!(record.acceptance, Acceptance::Trajectories { rate, .. } if rate < LEAST_HMC_ACCEPTANCE);
-            is_low && has_moved(record)
+            has_rejected_most(record) && has_moved(record)
         }),
     ]
     .into_iter()

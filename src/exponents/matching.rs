@@ -8,12 +8,13 @@
 //! ln young_ratio = B_j + (2η − 2) ln λ + Σ_p d(j,p) λ^(−p)
 //! ```
 
+use super::Noises;
 use super::family::{distinct, families};
 use super::power_law::PowerLaw;
 use super::shells::{Shell, TracerResult};
 use crate::membrane::System;
 use crate::stats::{
-    Correlated, Equation, Estimate, FitAverage, SlopeFit, WholeEstimate, fit_slope,
+    Correlated, Equation, Estimate, FitAverage, Noise, SlopeFit, Sources, WholeEstimate, fit_slope,
 };
 use crate::text::told_apart;
 use serde::Serialize;
@@ -42,6 +43,8 @@ pub struct Matching {
     pub shells: Vec<usize>,
     #[serde(skip)]
     poor_fit: Option<String>,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 /// The effective η between neighbouring cutoffs, with its statistical error.
@@ -53,7 +56,11 @@ pub struct Step {
     pub kappa_eta: Estimate,
     /// `None` for dumbbells, and where `young_ratio` is too noisy.
     pub young_eta: Option<Estimate>,
+    pub distrusted: bool,
 }
+
+/// For each of `LAWS`, by j and cutoff.
+type StepSources = [Sources<(u32, u32)>; 2];
 
 struct Member {
     shell: usize,
@@ -62,6 +69,7 @@ struct Member {
     coupling: f64,
     /// ln `kappa_ratio`, and ln `young_ratio` if it is of use.
     logs: Correlated,
+    distrusted: bool,
 }
 
 fn edge(cutoff: u32) -> f64 {
@@ -123,6 +131,7 @@ impl Member {
             j: tracer.j,
             coupling,
             logs,
+            distrusted: tracer.distrusted,
         })
     }
 
@@ -148,10 +157,13 @@ impl Matching {
 
     /// `None` if no tracer is measured at two cutoffs.
     fn new(inner_cutoff: u32, family: &[Member]) -> Option<Self> {
-        let steps: Vec<Step> = distinct(family.iter().map(|member| member.j))
-            .into_iter()
-            .flat_map(|j| steps(family, j))
-            .collect();
+        let (steps, sources): (Vec<Step>, Vec<StepSources>) =
+            distinct(family.iter().map(|member| member.j))
+                .into_iter()
+                .flat_map(|j| steps(family, j))
+                .unzip();
+        let noise =
+            |ratio: usize| Noise::of_sources(sources.iter().map(|both| both[ratio].clone()));
         let (eta, poor_fit) = if distinct(family.iter().map(|member| member.cutoff)).len() > 2 {
             let average = extrapolated(family);
             (
@@ -169,12 +181,13 @@ impl Matching {
             eta_systematic_error: eta.map(|eta| eta.systematic_error),
             steps,
             poor_fit,
+            noises: Noises::from([("steps/kappa_eta", noise(0)), ("steps/young_eta", noise(1))]),
             shells: family.iter().map(|member| member.shell).collect(),
         })
     }
 }
 
-fn steps(family: &[Member], j: u32) -> Vec<Step> {
+fn steps(family: &[Member], j: u32) -> Vec<(Step, StepSources)> {
     let members = || family.iter().filter(|member| member.j == j);
     // A cross and a dumbbell may both have measured a cutoff.
     let log = |cutoff: u32, ratio: usize| {
@@ -189,13 +202,23 @@ fn steps(family: &[Member], j: u32) -> Vec<Step> {
         let eta = |ratio: usize| {
             Some(LAWS[ratio].eta_between(log(pair[0], ratio)?, log(pair[1], ratio)?))
         };
-        Some(Step {
+        let sources = |ratio: usize| {
+            let ((near, smaller), (far, larger)) = (log(pair[0], ratio)?, log(pair[1], ratio)?);
+            let factor = LAWS[ratio].eta_per_rise(near, far);
+            Some(vec![
+                ((j, pair[0]), -factor * smaller.error),
+                ((j, pair[1]), factor * larger.error),
+            ])
+        };
+        let step = Step {
             smaller_cutoff: pair[0],
             larger_cutoff: pair[1],
             j,
             kappa_eta: eta(0)?,
             young_eta: eta(1),
-        })
+            distrusted: members().any(|member| member.distrusted && pair.contains(&member.cutoff)),
+        };
+        Some((step, [0, 1].map(|ratio| sources(ratio).unwrap_or_default())))
     };
     distinct(members().map(|member| member.cutoff)).windows(2).filter_map(step).collect()
 }
@@ -255,7 +278,7 @@ mod tests {
                 covariance: (0..ratios).map(row).collect(),
                 degrees_of_freedom: 1e9,
             };
-            Member { shell: 0, cutoff, j: 1, coupling: 0.4, logs }
+            Member { shell: 0, cutoff, j: 1, coupling: 0.4, logs, distrusted: false }
         };
         cutoffs.iter().map(member).collect()
     }

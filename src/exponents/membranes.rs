@@ -1,10 +1,15 @@
 //! One free membrane's height, correlation function and elastic response, over all of its walkers.
 
-use super::by_sweeps;
+use super::health::any_distrusted;
+use super::{Noises, by_sweeps};
 use crate::membrane::{CutoffShape, Mode, Tension};
 use crate::sampler::{HeightRecord, Measurements, Record};
-use crate::stats::Estimate;
+use crate::stats::{BlockTable, Estimate, Noise, Resampled};
 use serde::Serialize;
+
+/// In the order of a record's `axial_green`.
+pub const GREEN_COLUMNS: [&str; 3] = ["green/q4_green", "green_x/q4_green", "green_y/q4_green"];
+pub const SCREENING_COLUMN: &str = "screening/ratio";
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Membrane {
@@ -25,11 +30,14 @@ pub struct Membrane {
     pub walkers: usize,
     pub sweeps: u64,
     pub cpu_seconds: f64,
+    pub distrusted: bool,
     pub green: Vec<Green>,
     /// Each axis alone, under unequal tensions; empty otherwise.
     pub green_x: Vec<Green>,
     pub green_y: Vec<Green>,
     pub screening: Vec<Screening>,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 /// q⁴⟨|f(q)|²⟩/L² of one component, averaged over the modes (m, 0) and (0, m).
@@ -58,15 +66,15 @@ impl Membrane {
                 parts.push((record, heights));
             }
         }
-        let height = pooled(parts.iter().filter_map(|(record, heights)| {
+        let height = mean_of(parts.iter().filter_map(|(record, heights)| {
             Some((record.sweeps, vec![heights.mean_square_height(record.tau_int)?]))
         }));
-        let green = pooled(parts.iter().map(|(record, heights)| {
+        let green = mean_of(parts.iter().map(|(record, heights)| {
             let classes = system.model().classes().zip(&heights.q4_green);
             (record.sweeps, classes.filter(|(m, _)| m.y == 0).map(|(_, &green)| green).collect())
         }));
         let along = |is_on_axis: fn(&Mode) -> bool| {
-            numbered(pooled(parts.iter().map(|(record, heights)| {
+            numbered(mean_of(parts.iter().map(|(record, heights)| {
                 let all = system.model().quadrant().zip(&heights.directed_green);
                 (
                     record.sweeps,
@@ -81,8 +89,9 @@ impl Membrane {
                 Some((elasticity.moments.sweeps.iter().sum(), response, &elasticity.screening))
             })
         };
-        let response = pooled(elastic().map(|(sweeps, response, _)| (sweeps, response)));
-        let screening = pooled(elastic().map(|(sweeps, _, screening)| (sweeps, screening.clone())));
+        let response = mean_of(elastic().map(|(sweeps, response, _)| (sweeps, response)));
+        let screening =
+            mean_of(elastic().map(|(sweeps, _, screening)| (sweeps, screening.clone())));
         let taus =
             by_sweeps(parts.iter().map(|(record, _)| (record.sweeps, record.tau_int)).collect());
         Some(Self {
@@ -102,6 +111,8 @@ impl Membrane {
             walkers: parts.len(),
             sweeps: parts.iter().map(|(record, _)| record.sweeps).sum(),
             cpu_seconds: parts.iter().map(|(record, _)| record.cpu_seconds).sum(),
+            distrusted: any_distrusted(walkers),
+            noises: noises(&parts),
             green: numbered(green),
             green_x: along(|m| m.y == 0),
             green_y: along(|m| m.x == 0),
@@ -110,12 +121,29 @@ impl Membrane {
     }
 }
 
+/// Those of the curves whose blocks every walker has kept.
+fn noises(walkers: &[(&Record, &HeightRecord)]) -> Noises {
+    let noise = |blocks: &dyn Fn(&HeightRecord) -> Option<&BlockTable>| {
+        let own = |&(record, heights): &(&Record, &HeightRecord)| {
+            let blocks = blocks(heights)?;
+            Some((blocks.sweeps.iter().sum(), blocks.coarsened(record.tau_int).resampled()?))
+        };
+        let parts = by_sweeps(walkers.iter().map(own).collect::<Option<_>>()?);
+        Some(Noise::of_blocks(&Resampled::weighted_mean(parts.into_iter())))
+    };
+    let screening = noise(&|heights| heights.elasticity.as_ref()?.screening_blocks.as_ref());
+    let green = (GREEN_COLUMNS.into_iter().enumerate())
+        .map(|(axis, column)| (column, noise(&|heights| heights.axial_green.get(axis))));
+    let all = green.chain([(SCREENING_COLUMN, screening)]);
+    all.filter_map(|(column, noise)| Some((column, noise?))).collect()
+}
+
 fn numbered(green: Vec<Estimate>) -> Vec<Green> {
     (1..).zip(green).map(|(m, q4_green)| Green { m, q4_green }).collect()
 }
 
 /// The mean of each estimate over the walkers, given with their sweeps.
-fn pooled(walkers: impl Iterator<Item = (u64, Vec<Estimate>)>) -> Vec<Estimate> {
+fn mean_of(walkers: impl Iterator<Item = (u64, Vec<Estimate>)>) -> Vec<Estimate> {
     let walkers = by_sweeps(walkers.collect());
     let count = walkers.iter().map(|(_, estimates)| estimates.len()).min().unwrap_or(0);
     let mean = |i| {

@@ -4,6 +4,7 @@
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
+mod curves;
 mod family;
 mod finite_size;
 mod health;
@@ -15,7 +16,9 @@ mod sheets;
 mod shells;
 
 pub use finite_size::{Scaling, ScalingFit};
-pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, has_moved, warnings as task_warnings};
+pub use health::{
+    FEWEST_TAUS, FEWEST_TUNNELS, has_moved, is_distrusted, warnings as task_warnings,
+};
 pub use joint::{BandAverages, Budget, Exponents, Interval, advice_on_first_membranes};
 pub use matching::Matching;
 pub use membranes::Membrane;
@@ -23,12 +26,17 @@ pub use sheets::{SheetResult, StressStrain, ThermalExpansion};
 pub use shells::{Dispersion, FixedPoint, Shell, ThickLimit, TracerResult};
 
 use crate::membrane::TracerShape;
-use crate::sampler::{Estimator, Key, Record};
+use crate::sampler::{Estimator, HeightRecord, Key, Measurements, Record};
+use crate::stats::Resampled;
+use curves::Noises;
 use serde::Serialize;
 use std::sync::Arc;
 
 /// The points on each stored curve.
 const CURVE_POINTS: usize = 101;
+
+/// The paper whose method this is.
+const CITATION: &str = "A. Tröster, Phys. Rev. E 91, 022132 (2015)";
 
 /// The choices that an analysis leaves to its user.
 #[derive(Clone, Debug, Serialize)]
@@ -71,6 +79,7 @@ pub struct Report {
     pub stress_strain: Vec<StressStrain>,
     pub thermal_expansion: Vec<ThermalExpansion>,
     pub warnings: Vec<String>,
+    pub citation: &'static str,
 }
 
 /// Analyses records of distinct tasks. The report does not depend on their order.
@@ -121,6 +130,7 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
         sheets,
         stress_strain,
         warnings,
+        citation: CITATION,
     }
 }
 
@@ -130,7 +140,7 @@ pub fn refit(averages: Vec<BandAverages>, options: Options) -> Report {
     let exponents = (family::distinct(averages.iter().map(|own| own.components)).into_iter())
         .map(|components| Exponents::new(components, &averages, &mut warnings))
         .collect();
-    Report { options, exponents, warnings, ..Report::default() }
+    Report { options, exponents, warnings, citation: CITATION, ..Report::default() }
 }
 
 /// Runs of sorted records whose keys have this `part` in common.
@@ -145,6 +155,19 @@ pub fn sharing<'a, 'b, Part: PartialEq>(
 fn by_sweeps<T>(walkers: Vec<(u64, T)>) -> Vec<(f64, T)> {
     let total: u64 = walkers.iter().map(|(sweeps, _)| sweeps).sum();
     walkers.into_iter().map(|(sweeps, part)| (sweeps as f64 / total as f64, part)).collect()
+}
+
+/// The mean of some `part` of a free membrane, over the walkers that have it. `part` also gets τ_int.
+fn pooled(
+    walkers: &[&Record],
+    part: impl Fn(&HeightRecord, f64) -> Option<Resampled>,
+) -> Option<Resampled> {
+    let own = |record: &&Record| match &record.measurements {
+        Measurements::Heights(heights) => Some((record.sweeps, part(heights, record.tau_int)?)),
+        Measurements::Tracer(_) => None,
+    };
+    let parts = by_sweeps(walkers.iter().filter_map(own).collect());
+    (!parts.is_empty()).then(|| Resampled::weighted_mean(parts.into_iter()))
 }
 
 /// `CURVE_POINTS` evenly spaced numbers from `first` to `last`.

@@ -15,6 +15,11 @@ impl PowerLaw {
     /// Rotational symmetry ties it to the rigidity.
     pub const YOUNG_MODULUS: Self = Self { constant: -2.0, lever: 2.0 };
 
+    /// What the effective η between two cutoffs gains from a rise of 1 in the logarithm.
+    pub fn eta_per_rise(self, smaller: f64, larger: f64) -> f64 {
+        (self.lever * (larger / smaller).ln()).recip()
+    }
+
     /// The effective η between two independent points (cutoff, ln of the quantity).
     pub fn eta_between(self, smaller: (f64, Estimate), larger: (f64, Estimate)) -> Estimate {
         let per_span = (larger.0 / smaller.0).ln().recip();

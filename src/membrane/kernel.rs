@@ -3,6 +3,7 @@
 //! Shifting φ(p) by ε changes the strain by δΦ(M) = 2 w(M,p) [ε φ(M−p) + ε* φ(M+p)]. Each of the
 //! two terms lives on a rectangle of the half plane of M, and each pass walks those rectangles
 //! alone. Rows are widened to aligned vectors of Φ; the zeros around φ make the excess vanish.
+//! The passes stay apart, with no prefetching: fusing them gains little, and only at large cutoffs.
 
 use super::plane::{Aligned, Plane};
 use super::simd::lane_numbers;

@@ -122,9 +122,10 @@ impl Model {
 
     /// The points on a side of the coarsest grid whose forces cost HMC no acceptance.
     ///
-    /// The square cutoff can spare only M = 2l. The soft one is empty in the corners and weak at
-    /// the edge. On a grid of 2.5 l, aliasing adds about 0.005 l u^0.65 to the spread of ΔH, and
-    /// each further l/2 divides that by 20.
+    /// The square cutoff can spare only M = 2l: on a coarser grid, aliasing ruins the acceptance at
+    /// strong coupling. The soft one is empty in the corners and weak at the edge. On a grid of
+    /// 2.5 l, aliasing adds about 0.005 l u^0.65 to the spread of ΔH, and each further l/2 divides
+    /// that by 20.
     pub fn force_grid_side(self) -> usize {
         const TOLERATED_SPREAD: f64 = 0.06;
         let l = f64::from(self.cutoff);

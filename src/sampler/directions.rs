@@ -1,7 +1,7 @@
 //! G(m) under unequal tensions, where only reflections turn one mode into its like.
 
 use crate::membrane::{Field, Mode, Model};
-use crate::stats::{Blocks, Estimate};
+use crate::stats::{BlockTable, Blocks, Estimate};
 use serde::{Deserialize, Serialize};
 
 /// A column of |m|⁴G for each mode of [`Model::quadrant`].
@@ -23,6 +23,15 @@ impl Directions {
         let share = 0.5 / field.model().components as f64;
         let mirrored = |m: Mode| field.square(m) + field.square(Mode::new(m.x, -m.y));
         self.blocks.push(field.model().quadrant().map(|m| share * m.bending() * mirrored(m)));
+    }
+
+    /// The blocks of the modes (m, 0), and those of (0, m).
+    pub fn on_axes(&self, model: Model) -> [BlockTable; 2] {
+        let all = self.blocks.table(0..model.quadrant().count());
+        [|m: &Mode| m.y == 0, |m: &Mode| m.x == 0].map(|is_on_axis| {
+            let on_axis = model.quadrant().enumerate().filter(|(_, m)| is_on_axis(m));
+            all.picked(on_axis.map(|(column, _)| (column, 1.0)))
+        })
     }
 
     /// Empty after a single sweep.

@@ -20,6 +20,8 @@ pub struct ElasticRecord {
     pub moments: BlockTable,
     /// K(M)/K for M = 1, 2, …, as the mean of the two axes; empty after a single sweep.
     pub screening: Vec<Estimate>,
+    /// Older results files lack them.
+    pub screening_blocks: Option<BlockTable>,
 }
 
 impl Elasticity {
@@ -48,6 +50,7 @@ impl Elasticity {
         ElasticRecord {
             moments: self.blocks.table(0..MOMENTS),
             screening: screening.coarsened(tau_int).means().unwrap_or_default(),
+            screening_blocks: Some(screening),
         }
     }
 }

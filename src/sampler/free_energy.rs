@@ -36,8 +36,15 @@ impl TracerRecord {
                 .map_linear(|forces| integrate_odd(forces, self.amplitudes[1])),
             Estimator::Histogram => self.weights(tau_int),
         };
+        Some(
+            at_nodes.map_linear(|all| self.at_fit_points(all).iter().map(|e| e - all[0]).collect()),
+        )
+    }
+
+    /// Picks the `FIT_POINTS` from values at every node.
+    pub fn at_fit_points(&self, at_nodes: &[f64]) -> Vec<f64> {
         let stride = (self.amplitudes.len() - 1) / (FIT_POINTS - 1);
-        Some(at_nodes.map_linear(|all| all.iter().step_by(stride).map(|e| e - all[0]).collect()))
+        at_nodes.iter().step_by(stride).copied().collect()
     }
 
     /// dE/df at each node: a ratio of sums, linearised in the blocks.

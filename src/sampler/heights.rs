@@ -114,21 +114,24 @@ impl Heights {
         let correlation = key
             .sheet
             .map(|_| correlation::from_classes(model, &squares).scaled(system.area_unit()));
+        let to_green = |m: Mode| m.bending() / (model.components as f64 * m.class_size());
+        let on_axis = model.classes().filter(|m| m.y == 0);
+        let mut axial_green = vec![squares.picked(on_axis.map(|m| (m.class_index(), to_green(m))))];
+        axial_green.extend(self.directions.iter().flat_map(|own| own.on_axes(model)));
         let squares = squares.coarsened(self.tau_int()).means().unwrap_or_default();
         HeightRecord {
             mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
             q4_green: classes
                 .zip(squares)
                 .filter(|&(m, _)| model.contains(m))
-                .map(|(m, sum)| {
-                    sum.scaled(m.bending() / (model.components as f64 * m.class_size()))
-                })
+                .map(|(m, sum)| sum.scaled(to_green(m)))
                 .collect(),
             snapshot: amplitudes.iter().map(|value| value * system.amplitude_unit()).collect(),
             elasticity: self.elasticity.as_ref().map(|own| own.record(model, self.tau_int())),
             long_waves: self.long_waves.as_ref().map(|own| own.record(model)),
             directed_green: (self.directions.as_ref())
                 .map_or(Vec::new(), |own| own.record(model, self.tau_int())),
+            axial_green,
             correlation,
         }
     }

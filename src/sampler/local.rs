@@ -1,4 +1,6 @@
 //! Updates of one mode at a time: Metropolis and heat bath.
+//!
+//! There is no over-relaxation, since it makes a tracer's free energy noisier for the same time.
 
 use super::Rng;
 use crate::membrane::ModeEnergy;

@@ -76,6 +76,9 @@ pub struct HeightRecord {
     pub long_waves: Option<LongWaveRecord>,
     /// Under unequal tensions, `q4_green` in the order of `Model::quadrant`.
     pub directed_green: Vec<Estimate>,
+    /// The blocks of `q4_green` at m = 1, 2, … on the axes: their mean, and under unequal tensions
+    /// then x and y alone. Older results files have none.
+    pub axial_green: Vec<BlockTable>,
     /// For sheets: ⟨f(r) f(0)⟩ at the `distances`.
     pub correlation: Option<BlockTable>,
 }

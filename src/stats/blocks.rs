@@ -155,6 +155,13 @@ impl BlockTable {
         Some(Resampled { residuals: residuals.collect(), values })
     }
 
+    /// These columns, each times its factor.
+    pub fn picked(&self, columns: impl Iterator<Item = (usize, f64)>) -> Self {
+        let columns = Vec::from_iter(columns);
+        let pick = |row: &Vec<f64>| columns.iter().map(|&(i, factor)| factor * row[i]).collect();
+        Self { sweeps: self.sweeps.clone(), sums: self.sums.iter().map(pick).collect() }
+    }
+
     /// The columns of this table and then those of `other`, which has the same blocks.
     pub fn beside(&self, other: &Self) -> Self {
         let sums =

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod checkpoint;
+mod csv_tables;
 mod folder;
 mod format_1;
 mod h5;
@@ -9,6 +10,7 @@ mod holdings;
 mod json_report;
 mod ledger;
 mod lock;
+mod noise;
 mod place;
 mod results;
 mod survey;
@@ -20,6 +22,7 @@ mod tree;
 mod xyz;
 
 pub use checkpoint::Checkpoint;
+pub use csv_tables::CsvTables;
 pub use folder::Folder;
 pub use holdings::Holdings;
 pub use json_report::{is_json_report, read_band_averages};

@@ -3,7 +3,7 @@
 use super::atomic::{replace, sync_folder};
 use super::h5::{self, get, get_text, set, set_text};
 use super::place::despite_stale_handles;
-use super::{task_group, text_heaps, tree};
+use super::{noise, task_group, text_heaps, tree};
 use crate::error::{Error, Result, explain};
 use crate::exponents::Report;
 use crate::sampler::Record;
@@ -131,7 +131,8 @@ impl Results {
         }
         let (tasks, input) = (file.group("tasks")?, h5::read_text(&file, "input")?);
         let (mut records, mut sweeps) = (Vec::new(), BTreeMap::new());
-        for name in tasks.member_names()? {
+        // A user may have put members of their own beside the tasks.
+        for name in tasks.member_names()?.into_iter().filter(|name| task_group::is_name(name)) {
             let group = tasks.group(&name)?;
             if wanted(&name) {
                 records.push(Arc::new(task_group::read(&group)?));
@@ -188,8 +189,9 @@ impl Results {
         }
         drop(tasks);
         if let Some(report) = analysis {
-            let report = serde_json::to_value(report).map_err(|cause| cause.to_string())?;
-            tree::write(&file, "analysis", &report)?;
+            let fields = serde_json::to_value(report).map_err(|cause| cause.to_string())?;
+            tree::write(&file, "analysis", &fields)?;
+            noise::write(&file.group("analysis")?, report)?;
         }
         // Dropping the file would discard any error.
         file.flush()?;

@@ -38,19 +38,20 @@ fn header(bytes: &[u8]) -> Option<(u16, u64)> {
     Some((u16::from_le_bytes(*index), u64::from_le_bytes(*size)))
 }
 
-/// Objects are numbered from 1 and padded to 8 bytes. Object 0 is the free space at the end.
+/// Objects are padded to 8 bytes. Their numbers rise, with a gap where a user has changed a text.
+/// Object 0 is the free space at the end.
 fn is_sound(mut objects: &[u8]) -> bool {
-    for expected in 1u32.. {
+    let mut last = 0;
+    loop {
         match header(objects) {
-            None => break,
+            None => return true,
             Some((0, size)) => return size == objects.len() as u64,
-            Some((index, size)) if u32::from(index) == expected && size < objects.len() as u64 => {
+            Some((index, size)) if index > last && size < objects.len() as u64 => {
                 let next = HEADER_BYTES + (size as usize).next_multiple_of(8);
                 let Some(rest) = objects.get(next..) else { return false };
-                objects = rest;
+                (objects, last) = (rest, index);
             }
             Some(_) => return false,
         }
     }
-    true
 }

@@ -24,13 +24,7 @@ pub fn write(parent: &Group, name: &str, value: &Value) -> Result<()> {
             None => set(parent, name, number.as_f64().unwrap_or(f64::NAN)),
         },
         Value::Object(parts) if is_estimate(value) => {
-            parts.iter().try_for_each(|(part, number)| {
-                write(
-                    parent,
-                    &if part == "value" { name.into() } else { format!("{name}_{part}") },
-                    number,
-                )
-            })
+            parts.iter().try_for_each(|(part, x)| write(parent, &name_of_part(name, part), x))
         }
         Value::Object(fields) => {
             let group = parent.create_group(name)?;
@@ -61,7 +55,12 @@ fn write_list(group: &Group, items: &[Value]) -> Result<()> {
     }
 }
 
-fn is_estimate(value: &Value) -> bool {
+/// `x` for the value of an estimate `x`, and `x_error` for its error.
+pub fn name_of_part(name: &str, part: &str) -> String {
+    if part == "value" { name.into() } else { format!("{name}_{part}") }
+}
+
+pub fn is_estimate(value: &Value) -> bool {
     value.as_object().is_some_and(|fields| {
         fields.contains_key("value")
             && fields.keys().all(|key| key == "value" || key.ends_with("error"))

@@ -44,6 +44,7 @@ impl Sampling {
         update: Choice::Unset,
         hits: 8,
         warmup: 200,
+        // Fewer slow the walk in a thick shell, and more waste time in a thin one.
         tracer_trials: 4,
         target_error: None,
         max_sweeps: None,

@@ -5,6 +5,7 @@ mod bad_input;
 mod chaos;
 mod exponents;
 mod faults;
+mod first_steps;
 mod folders;
 mod formats;
 mod names;

@@ -12,6 +12,8 @@ HEAP_START = b"GCOL\x01\0\0\0"
 HEADER = struct.Struct("<H6xQ")
 WINDOW_BYTES = 1 << 20
 CHECKSUM = "crc32"
+# fmcrg chunks only larger datasets. A smaller one in chunks is a user's own.
+LARGEST_COMPACT_BYTES = 60_000
 
 
 class DamageError(Exception):
@@ -32,24 +34,27 @@ def check_heaps(stream: BinaryIO) -> None:
 
 
 def _is_sound(heap: bytes) -> bool:
-    """Objects are numbered from 1 and padded to 8 bytes. Object 0 is the free space at the end."""
-    position, expected = HEADER.size, 1
+    """Objects are padded to 8 bytes. Their numbers rise, with a gap where a user changed a text.
+
+    Object 0 is the free space at the end.
+    """
+    position, last = HEADER.size, 0
     while position + HEADER.size <= len(heap):
         index, size = HEADER.unpack_from(heap, position)
-        if index != expected:
+        if index <= last:
             return bool(index == 0 and size == len(heap) - position)
-        position, expected = position + HEADER.size + (size + 7) // 8 * 8, expected + 1
+        position, last = position + HEADER.size + (size + 7) // 8 * 8, index
     return position <= len(heap)
 
 
 def attributes(node: h5py.HLObject) -> dict[str, Any]:
     """All but the checksums, against which the texts are tested. Older files have none."""
     stored = dict(node.attrs)
-    checksums = {name: stored.pop(name) for name in list(stored) if name.endswith(f"_{CHECKSUM}")}
-    for name, value in stored.items():
-        if isinstance(value, str):
-            _check_text(node, value, checksums.get(f"{name}_{CHECKSUM}"))
-    return stored
+    for name in [name for name, value in stored.items() if isinstance(value, str)]:
+        _check_text(node, stored[name], stored.pop(f"{name}_{CHECKSUM}", None))
+    return {
+        name: own.item() if isinstance(own, np.generic) else own for name, own in stored.items()
+    }
 
 
 def values(dataset: h5py.Dataset) -> Any:
@@ -59,7 +64,7 @@ def values(dataset: h5py.Dataset) -> Any:
         return texts
     numbers = dataset[()]
     # A chunk that is lost reads as zeros, and one that is wiped passes its checksum.
-    if dataset.fletcher32 and not numbers.any():
+    if dataset.fletcher32 and dataset.nbytes > LARGEST_COMPACT_BYTES and not numbers.any():
         raise DamageError(f"{dataset.name} is wiped")
     return numbers
 

@@ -1,14 +1,26 @@
 """The two shapes that loaded data take."""
 
 import csv
+import html
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._display import MOST_ROWS, Rows, as_html, as_text, cells
 from ._paths import at_home
+
+if TYPE_CHECKING:
+    import pandas
+
+NO_NOISE = (
+    "the correlations of {!r} are not stored here. A task has those of `free_energy`, and the "
+    "analysis those of its curves, but not of a list of fits. For an older file, `fmcrg analyze "
+    "DIR -o FILE` writes one that has them"
+)
 
 
 class Group(dict[str, Any]):
@@ -24,20 +36,84 @@ class Group(dict[str, Any]):
     def __dir__(self) -> Iterable[str]:
         return [*super().__dir__(), *self]
 
+    def covariance(self, name: str) -> NDArray[np.float64]:
+        """Of the points of the curve `name`. It is noisy and often singular: do not invert it."""
+        _, noise = self._with_noise(name)
+        return noise @ noise.swapaxes(-1, -2)
+
+    def resample(self, name: str, count: int = 1000, seed: int = 0) -> NDArray[np.float64]:
+        """`count` Gaussian resamples of the curve `name`, one in each row, correlated as it is.
+
+        Fit each as you fit the curve: the spread of the results is their error. Different curves
+        get different random numbers from one `seed`.
+        """
+        values, noise = self._with_noise(name)
+        generator = np.random.default_rng([seed, zlib.crc32(values.tobytes())])
+        pulls = generator.standard_normal((*noise.shape[:-2], noise.shape[-1], count))
+        return values + np.moveaxis(noise @ pulls, -1, 0)
+
+    def _with_noise(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The values, and the matrix N whose N Nᵀ is their covariance."""
+        errors = self._errors(name)
+        if (noise := self._noise(name, errors)) is None:
+            raise ValueError(NO_NOISE.format(name))
+        return self[name], np.where(np.isnan(errors)[..., None], np.nan, noise)
+
+    def _errors(self, name: str) -> NDArray[np.float64]:
+        curves = [key for key in self if np.ndim(self.get(f"{key}_error", 0)) > 0]
+        if name not in curves:
+            raise ValueError(f"no curve {name!r} with errors here; there are: {', '.join(curves)}")
+        return np.asarray(self[f"{name}_error"], dtype=float)
+
+    def _noise(self, name: str, errors: NDArray[np.float64]) -> NDArray[np.float64] | None:
+        return self.get(f"{name}_noise")
+
+    def _shown_rows(self) -> tuple[Rows, str]:
+        return [("name", "value"), *cells(self).items()], ""
+
+    def __repr__(self) -> str:
+        rows, footer = self._shown_rows()
+        return f"{as_text(rows)}\n{footer}".strip()
+
+    def _repr_html_(self) -> str:
+        rows, footer = self._shown_rows()
+        return f"{as_html(rows)}<p>{html.escape(footer)}</p>"
+
 
 class Table(Group):
-    """Columns of equal length, ready for `pandas.DataFrame(table)`.
+    """Columns of equal length. As for any dictionary, `len` counts the columns; see `row_count`.
 
     Columns with a whole curve in each row are kept apart, in `table.curves`.
     """
 
-    def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
-        super().__init__({name: data for name, data in columns.items() if data.ndim == 1})
-        self.curves = Group({name: data for name, data in columns.items() if data.ndim > 1})
+    def __init__(
+        self,
+        columns: Mapping[str, NDArray[Any]] | Iterable[tuple[str, NDArray[Any]]],
+        attributes: Mapping[str, Any] | None = None,
+    ) -> None:
+        arrays = dict(columns)
+        super().__init__({name: data for name, data in arrays.items() if data.ndim == 1})
+        self.curves = Group({name: data for name, data in arrays.items() if data.ndim > 1})
+        self.attributes = Group(attributes or {})
+
+    @property
+    def row_count(self) -> int:
+        return max(map(len, {**self, **self.curves}.values()), default=0)
 
     def where(self, rows: NDArray[Any]) -> "Table":
         """The rows that a boolean mask or an array of indices selects."""
-        return Table({name: data[rows] for name, data in {**self, **self.curves}.items()})
+        columns = {name: data[rows] for name, data in {**self, **self.curves}.items()}
+        return Table(columns, self.attributes)
+
+    def row(self, index: int) -> Group:
+        """One row, with its curves."""
+        return Group({name: data[index] for name, data in {**self, **self.curves}.items()})
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The columns, without the `curves`."""
+        import pandas
+
+        return pandas.DataFrame(self)
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write the columns under a header line, with every digit."""
@@ -46,11 +122,28 @@ class Table(Group):
             writer.writerow(self)
             writer.writerows(zip(*(column.tolist() for column in self.values()), strict=True))
 
+    def _with_noise(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return self.curves._with_noise(name) if name in self.curves else super()._with_noise(name)
 
-def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
+    def _noise(self, name: str, errors: NDArray[np.float64]) -> NDArray[np.float64] | None:
+        if self.attributes.get("independent_rows"):
+            return np.diag(errors)
+        return self.curves.get(f"{name}_noise")
+
+    def _shown_rows(self) -> tuple[Rows, str]:
+        count = self.row_count
+        rows = [cells({n: self[n][row] for n in self}) for row in range(min(count, MOST_ROWS))]
+        header = list(rows[0] if rows else self)
+        footer = f"… and {count - MOST_ROWS} more rows" if count > MOST_ROWS else ""
+        return [header, *(list(row.values()) for row in rows)], footer
+
+
+def table_of(rows: Sequence[Mapping[str, Any]], *, are_independent: bool = False) -> Table:
     """The single numbers and texts of some rows, with NaN where a row lacks one."""
-    names = {name: None for row in rows for name, value in row.items() if np.isscalar(value)}
-    return Table({name: _column([row.get(name) for row in rows]) for name in names})
+    singles = [{name: value for name, value in row.items() if np.isscalar(value)} for row in rows]
+    names = {name: None for row in singles for name in row}
+    columns = {name: _column([row.get(name) for row in singles]) for name in names}
+    return Table(columns, {"independent_rows": True} if are_independent else None)
 
 
 def _column(cells: list[Any]) -> NDArray[Any]:

@@ -1,50 +1,150 @@
 """The `fmcrg-plot` command."""
 
 import argparse
+import fnmatch
 import logging
+import math
+import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
 
-import matplotlib
-
-from ._figures import all_figures
-from ._figures.style import STYLE
+from ._loading import ResultsError, load
 from ._paths import at_home, shown
-from ._results import ResultsError, load
+from ._results import Results
+from ._surroundings import fallbacks, import_matplotlib
+
+if TYPE_CHECKING:
+    from .plot._catalogue import Entry
+
+FAILURE, BAD_INPUT = 1, 2
+DPI_RANGE = (10, 2400)
 
 
 def main() -> int:
+    arguments = _parser().parse_args()
+    with _brief_warnings():
+        try:
+            results = load(arguments.results)
+        except ResultsError as error:
+            return _fail(str(error), BAD_INPUT)
+        if results.options is None and not results.warnings:
+            advice = "`fmcrg analyze PATH -o FILE` writes a file that has one"
+            warnings.warn(f"{results.path} has no analysis yet; {advice}", stacklevel=1)
+        import_matplotlib()
+        try:
+            entries = _chosen(results, arguments.only)
+            arguments.output.mkdir(parents=True, exist_ok=True)
+        except LookupError as error:
+            return _fail(str(error), BAD_INPUT)
+        except OSError as error:
+            return _fail(f"cannot write the figures: {error}", FAILURE)
+        return max((_save(entry, arguments) for entry in entries), default=0)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="fmcrg-plot", description="Draw every figure that a results file has data for."
+        prog="fmcrg-plot",
+        description="Draw every figure that a results file has data for.",
+        epilog="Fonts and sizes follow your matplotlibrc.",
     )
-    parser.add_argument("results", type=at_home, help="a results file, or a run's folder")
-    parser.add_argument(
-        "-o", "--output", type=at_home, default="figures", metavar="DIR", help="default: figures"
-    )
-    parser.add_argument("--format", type=str.lower, choices=["png", "pdf"], default="png")
-    arguments = parser.parse_args()
+    add = parser.add_argument
+    add("results", type=at_home, help="a results file, or a run's folder")
+    add("-o", "--output", type=at_home, default="figures", metavar="DIR", help="default: figures")
+    add("--format", type=str.lower, choices=["png", "pdf", "svg"], default="png")
+    add("--dpi", type=_dpi, help="dots per inch; default: that of your matplotlibrc, or 160")
+    only = "only these figures, such as flow, sheet_2 or 'ratios_240_*'"
+    add("--only", nargs="+", action="extend", default=[], metavar="NAME", help=only)
+    add("--no-titles", action="store_false", dest="titles", help="leave the titles to a caption")
+    return parser
+
+
+def _dpi(text: str) -> float:
+    dpi, (low, high) = math.nan, DPI_RANGE
+    with suppress(ValueError):
+        dpi = float(text)
+    if not low <= dpi <= high:
+        raise argparse.ArgumentTypeError(f"expected a number from {low} to {high}")
+    return dpi
+
+
+def _chosen(results: Results, only: list[str]) -> list["Entry"]:
+    from . import plot
+    from .plot._catalogue import catalogue
+
+    patterns = [pattern for word in only for pattern in word.lower().split(",") if pattern]
+    entries = list(catalogue(results, every_sheet=bool(only)))
+
+    def matches(entry: "Entry", pattern: str) -> bool:
+        return pattern == entry.kind or fnmatch.fnmatchcase(entry.name.lower(), pattern)
+
+    for pattern in patterns:
+        if not any(matches(entry, pattern) for entry in entries):
+            if pattern not in plot.__all__:
+                kinds = ", ".join(dict.fromkeys(entry.kind for entry in entries))
+                raise LookupError(f"--only: no figure is called `{pattern}`; there are: {kinds}")
+            warnings.warn(f"{results.path} has no data for `{pattern}`", stacklevel=1)
+    return [own for own in entries if not only or any(matches(own, each) for each in patterns)]
+
+
+def _save(entry: "Entry", arguments: argparse.Namespace) -> int:
+    """Under the first settings that work. A figure that fails holds up no other."""
+    from matplotlib import pyplot, rc_context
+
+    path: Path = arguments.output / f"{entry.name}.{arguments.format}"
+    causes: list[str] = []
+    for settings, remark in fallbacks():
+        try:
+            with rc_context(settings):
+                entry.figure(arguments.titles).savefig(path, dpi=arguments.dpi)
+        # Settings can break matplotlib in any way.
+        except Exception as error:
+            if isinstance(error, OSError) and error.filename == os.fspath(path):
+                return _fail(f"cannot write {path}: {error.strerror}", FAILURE)
+            causes.append(str(error).strip().partition("\n")[0] or type(error).__name__)
+            continue
+        finally:
+            pyplot.close("all")
+        if causes:
+            warnings.warn(f"{remark}: {causes[0]}", stacklevel=1)
+        _say(str(path), sys.stdout)
+        return 0
+    return _fail(f"cannot draw {path}: {causes[-1]}", FAILURE)
+
+
+def _say(text: str, stream: TextIO | None) -> None:
+    """A reader that has left, or that knows only ASCII, is no reason to stop."""
+    if stream is not None:
+        with suppress(OSError):
+            os.write(stream.fileno(), f"{shown(text)}\n".encode(stream.encoding, "replace"))
+
+
+def _fail(message: str, status: int) -> int:
+    _say(f"error: {message}", sys.stderr)
+    return status
+
+
+@contextmanager
+def _brief_warnings() -> Iterator[None]:
+    """One line for each, once. matplotlib logs a missing font for every label."""
+    said: set[str] = set()
+
+    def warn(message: object, *_: object, **__: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            _say(f"warning: {' '.join(str(message).split())}", sys.stderr)
+
+    class Relay(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            warn(record.getMessage())
+
+    logging.getLogger("matplotlib").addHandler(Relay(logging.WARNING))
     # Embedding matplotlib's own fonts in a PDF draws complaints about their timestamps.
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    try:
-        with warnings.catch_warnings(record=True) as lags:
-            warnings.simplefilter("always", UserWarning)
-            results = load(arguments.results)
-    except ResultsError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    for lag in lags:
-        print(f"warning: {lag.message}", file=sys.stderr)
-    if results.options is None and not lags:
-        advice = "`fmcrg analyze PATH -o FILE` writes a file that has one"
-        print(f"warning: {shown(results.path)} has no analysis yet; {advice}", file=sys.stderr)
-    try:
-        arguments.output.mkdir(parents=True, exist_ok=True)
-        with matplotlib.rc_context(STYLE):
-            for name, figure in all_figures(results):
-                path = arguments.output / f"{name}.{arguments.format}"
-                figure.savefig(path)
-                print(shown(path))
-    except OSError as error:
-        print(f"error: cannot write the figures: {shown(error)}", file=sys.stderr)
-        return 1
-    return 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = warn
+        yield

@@ -14,6 +14,8 @@ use crate::stats::{Estimate, Goodness};
 
 /// Warnings that would make the summary longer than this are left to the full report.
 const SCREEN_LINES: usize = 40;
+/// The pointer to `--full`, and the citation.
+const CLOSING_LINES: usize = 2;
 const FEWEST_WARNINGS_SHOWN: usize = 2;
 
 /// An estimate of η other than the one to quote.
@@ -25,19 +27,26 @@ struct Rival {
 }
 
 pub fn render(report: &Report, full: bool) -> String {
+    let mut lines = body(report, full);
+    lines.push(format!("Please cite {}.", report.citation));
+    lines.join("\n")
+}
+
+fn body(report: &Report, full: bool) -> Vec<String> {
     let is_of_sheets_alone =
         !report.sheets.is_empty() && report.shells.is_empty() && report.membranes.is_empty();
     let mut lines = if is_of_sheets_alone { Vec::new() } else { summary(report) };
     lines.extend(sheets::summary(report));
     let warnings = report.warnings.iter().map(|warning| wrapped("warning: ", warning));
     for (shown, warning) in warnings.enumerate() {
-        if !full && shown >= FEWEST_WARNINGS_SHOWN && lines.len() + warning.len() >= SCREEN_LINES {
+        let is_too_long = lines.len() + warning.len() + CLOSING_LINES > SCREEN_LINES;
+        if !full && shown >= FEWEST_WARNINGS_SHOWN && is_too_long {
             let left = report.warnings.len() - shown;
             let verb = if left == 1 { "is" } else { "are" };
             lines.push(format!(
                 "warning: {left} more {verb} not shown; add --full for them and the tables."
             ));
-            return lines.join("\n");
+            return lines;
         }
         lines.extend(warning);
     }
@@ -47,7 +56,7 @@ pub fn render(report: &Report, full: bool) -> String {
     } else {
         lines.push("Add --full for the tables.".into());
     }
-    lines.join("\n")
+    lines
 }
 
 fn summary(report: &Report) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! The data of the joint fit: ln G and ln K(M)/K of one membrane, averaged over bands of modes.
 
 use crate::exponents::by_sweeps;
+use crate::exponents::health::any_distrusted;
 use crate::exponents::power_law::PowerLaw;
 use crate::membrane::{COMPONENTS, CutoffShape, Mode, System};
 use crate::sampler::{Measurements, Record, long_classes};
@@ -80,6 +81,8 @@ pub struct BandAverages {
     #[serde(default = "System::one_component")]
     pub components: u32,
     pub sweeps: u64,
+    #[serde(default)]
+    pub distrusted: bool,
     /// So many of the first bands have a K(M) that is too noisy to use.
     #[serde(default)]
     pub noisy_bands: usize,
@@ -91,7 +94,7 @@ pub struct BandAverages {
 impl BandAverages {
     /// From the walkers of one membrane with the soft cutoff. `None` if they are too short.
     pub fn new(walkers: &[&Record]) -> Option<Self> {
-        let system = walkers[0].task.key.system;
+        let (system, distrusted) = (walkers[0].task.key.system, any_distrusted(walkers));
         let blocks = |record: &&Record| {
             let Measurements::Heights(heights) = &record.measurements else { return None };
             let waves = heights.long_waves.as_ref()?;
@@ -110,7 +113,16 @@ impl BandAverages {
         logs = logs.map_linear(|row| [&row[..count], &row[count + noisy_bands..]].concat());
         let System { size, cutoff, young_modulus, components, .. } = system;
         let logs = Correlated::new(&logs, walkers);
-        Some(Self { size, cutoff, young_modulus, components, sweeps, noisy_bands, logs })
+        Some(Self {
+            size,
+            cutoff,
+            young_modulus,
+            components,
+            sweeps,
+            distrusted,
+            noisy_bands,
+            logs,
+        })
     }
 
     pub fn system(&self) -> System {

@@ -17,7 +17,7 @@ pub use omega::Interval;
 
 use super::family::{distinct, families};
 use super::health::listing;
-use super::sharing;
+use super::{Noises, sharing};
 use crate::membrane::FIRST_ORDER;
 use crate::sampler::{Key, Record};
 use crate::stats::{Estimate, FitAverage, Goodness, WholeEstimate};
@@ -47,6 +47,8 @@ pub struct Exponents {
     pub bands: [Band; BANDS.len()],
     /// Enough to redo all of the above.
     pub band_averages: Vec<BandAverages>,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 /// One choice of fit.
@@ -163,6 +165,7 @@ impl Exponents {
             goodness: fit.goodness,
             share,
         };
+        let (effective, noises) = effective::of_families(&families);
         Self {
             components,
             eta: average.as_ref().map(|average| average.estimate),
@@ -172,7 +175,8 @@ impl Exponents {
             checks,
             couplings: families.iter().map(|family| family[0].coupling()).collect(),
             fits: choices.into_iter().zip(shares).map(fit).collect(),
-            effective: families.iter().flat_map(|family| effective::of_family(family)).collect(),
+            effective,
+            noises,
             bands: BANDS,
             band_averages: families.concat(),
         }

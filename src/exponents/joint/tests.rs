@@ -40,6 +40,7 @@ fn screening_approximation(components: u32, hours: f64) -> Vec<BandAverages> {
             size: 10 * row.cutoff,
             cutoff: row.cutoff,
             components,
+            distrusted: false,
             noisy_bands: 0,
             young_modulus: row.u * std::f64::consts::TAU.powi(4) / 100.0,
             sweeps: (hours * 3.5e6 * f64::from(row.cutoff).powf(-1.25)) as u64,

@@ -1,9 +1,10 @@
 //! The ripples' share of the thermal expansion: −½ d(hidden area)/dT, at fixed tension.
 
 use super::{Constants, SheetResult, series_of};
+use crate::exponents::Noises;
 use crate::membrane::Tension;
 use crate::sheet::Sheet;
-use crate::stats::Estimate;
+use crate::stats::{Estimate, Noise};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -20,6 +21,8 @@ pub struct ThermalExpansion {
     pub points: Vec<Point>,
     #[serde(skip)]
     pub coldest: Sheet,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -34,11 +37,21 @@ pub struct Step {
 pub struct Point {
     pub temperature_k: f64,
     pub hidden_area: Estimate,
+    pub distrusted: bool,
+}
+
+fn weight(cold: &SheetResult, hot: &SheetResult) -> f64 {
+    0.5 / (hot.temperature_k - cold.temperature_k)
+}
+
+fn noise_of_steps(sheets: &[&SheetResult]) -> Noise {
+    let errors = Vec::from_iter(sheets.iter().map(|own| own.hidden_area.error));
+    Noise::of_steps(&errors, |step| weight(sheets[step], sheets[step + 1]))
 }
 
 pub fn series(sheets: &[SheetResult]) -> Vec<ThermalExpansion> {
     let step = |cold: &SheetResult, hot: &SheetResult| {
-        let weight = 0.5 / (hot.temperature_k - cold.temperature_k);
+        let weight = weight(cold, hot);
         let parts = [(weight, cold.hidden_area), (-weight, hot.hidden_area)];
         Step {
             lower_temperature_k: cold.temperature_k,
@@ -49,6 +62,7 @@ pub fn series(sheets: &[SheetResult]) -> Vec<ThermalExpansion> {
     let point = |own: &&SheetResult| Point {
         temperature_k: own.temperature_k,
         hidden_area: own.hidden_area,
+        distrusted: own.distrusted,
     };
     let expansion = |all: Vec<&SheetResult>| ThermalExpansion {
         constants: all[0].constants.clone(),
@@ -58,6 +72,7 @@ pub fn series(sheets: &[SheetResult]) -> Vec<ThermalExpansion> {
         steps: all.windows(2).map(|pair| step(pair[0], pair[1])).collect(),
         points: all.iter().map(point).collect(),
         coldest: all[0].sheet,
+        noises: Noises::from([("steps/expansion_per_k", noise_of_steps(&all))]),
     };
     series_of(sheets, |sheet| Sheet { temperature: 0.0, ..sheet })
         .into_iter()

@@ -1,5 +1,6 @@
 //! A sheet's results in physical units: those of its membrane, with the short waves put back.
 
+mod correlation;
 mod expansion;
 mod stretch;
 #[cfg(test)]
@@ -9,17 +10,14 @@ mod waves;
 pub use expansion::{ThermalExpansion, series as thermal_expansion};
 pub use stretch::{StressStrain, curves as stress_strain};
 
-use super::{Membrane, by_sweeps};
+use super::{Membrane, Noises, pooled};
 use crate::membrane::{System, Tension};
-use crate::sampler::{HeightRecord, Measurements, Record, distances};
+use crate::sampler::{HeightRecord, Record};
 use crate::sheet::{Folded, Sheet, ShortWaves};
 use crate::stats::{Estimate, Resampled};
+use correlation::Correlation;
 use serde::Serialize;
-use std::f64::consts::TAU;
 use waves::Wave;
-
-/// The share of the short waves' variance to which their correlation is known at long distances.
-const BLUR: f64 = 0.03;
 
 /// Every error includes that of the folding.
 #[derive(Clone, Debug, Serialize)]
@@ -52,10 +50,13 @@ pub struct SheetResult {
     pub walkers: usize,
     pub sweeps: u64,
     pub cpu_seconds: f64,
+    pub distrusted: bool,
     pub waves: Vec<Wave>,
     pub correlation: Vec<Correlation>,
     #[serde(skip)]
     pub sheet: Sheet,
+    #[serde(skip)]
+    pub noises: Noises,
     /// The contractions along x and y, and the compliances xx, yy and xy in units of 1/Y.
     #[serde(skip)]
     response: Resampled,
@@ -70,14 +71,6 @@ pub struct Constants {
     pub lattice_constant_nm: f64,
 }
 
-/// ⟨h(r) h(0)⟩ and ⟨(h(r) − h(0))²⟩, as the mean of the two axes.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Correlation {
-    pub distance_nm: f64,
-    pub correlation_nm2: Estimate,
-    pub square_difference_nm2: Estimate,
-}
-
 impl Constants {
     fn of(Sheet { material, .. }: &Sheet) -> Self {
         Self {
@@ -90,6 +83,16 @@ impl Constants {
     }
 }
 
+/// Where some noise in a sheet's curve comes from. The points of one curve share these.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Origin {
+    /// The blocks of one of the membrane's curves.
+    Blocks(&'static str),
+    Folding,
+    /// What each point has on its own.
+    Point,
+}
+
 /// With a further, absolute `error`.
 fn widened(estimate: Estimate, error: f64) -> Estimate {
     Estimate::new(estimate.value, estimate.error.hypot(error))
@@ -97,19 +100,6 @@ fn widened(estimate: Estimate, error: f64) -> Estimate {
 
 fn root(Estimate { value, error }: Estimate) -> Estimate {
     Estimate::new(value.sqrt(), 0.5 * error / value.sqrt())
-}
-
-/// The mean over the walkers that have it.
-fn pooled(
-    walkers: &[&Record],
-    part: impl Fn(&HeightRecord, f64) -> Option<Resampled>,
-) -> Option<Resampled> {
-    let own = |record: &&Record| match &record.measurements {
-        Measurements::Heights(heights) => Some((record.sweeps, part(heights, record.tau_int)?)),
-        Measurements::Tracer(_) => None,
-    };
-    let parts = by_sweeps(walkers.iter().filter_map(own).collect());
-    (!parts.is_empty()).then(|| Resampled::weighted_mean(parts.into_iter()))
 }
 
 impl SheetResult {
@@ -127,7 +117,8 @@ impl SheetResult {
         let own_share = if sheet.tension.is_equal() { 0.5 } else { 1.0 };
         let [(modulus_x, ratio_x), (modulus_y, ratio_y)] = [own_share, 1.0 - own_share]
             .map(|share| moduli(&response, share, material.poisson_ratio));
-        let correlation = correlation(walkers, folded, system, &short)?;
+        let mut noises = Noises::new();
+        let correlation = correlation::along_axes(walkers, folded, system, &short, &mut noises)?;
         let variance = correlation[0].correlation_nm2;
         if variance.value <= 0.0 {
             warnings
@@ -158,7 +149,9 @@ impl SheetResult {
             walkers: membrane.walkers,
             sweeps: membrane.sweeps,
             cpu_seconds: membrane.cpu_seconds,
-            waves: waves::along_axes(walkers, &membrane, &short),
+            distrusted: membrane.distrusted,
+            waves: waves::along_axes(walkers, &membrane, &short, &mut noises),
+            noises,
             correlation,
             sheet,
             response,
@@ -193,39 +186,6 @@ fn moduli(response: &Resampled, share: f64, poisson_ratio: f64) -> (Estimate, Es
         Estimate::new(modulus, along.error * modulus * modulus),
         Estimate::new(ratio, spread * modulus),
     )
-}
-
-fn correlation(
-    walkers: &[&Record],
-    folded: Folded,
-    system: System,
-    short: &ShortWaves,
-) -> Option<Vec<Correlation>> {
-    let (sheet, distances) = (folded.sheet, distances(system.model()));
-    let own = |heights: &HeightRecord, tau_int| {
-        heights.correlation.as_ref()?.coarsened(tau_int).resampled()
-    };
-    let unit = folded.height_unit(system).powi(2);
-    let long = pooled(walkers, own)?.map_linear(|row| row.iter().map(|x| x * unit).collect());
-    let of_short = |r: &f64| {
-        let sum =
-            short.sum(|[x, y], green| 0.5 * green * ((TAU * x * r).cos() + (TAU * y * r).cos()));
-        sheet.softness() * sheet.size.powi(2) / TAU.powi(4) * sum
-    };
-    let all = long.shifted(distances.iter().map(of_short));
-    let differences = all.map_linear(|row| row.iter().map(|x| 2.0 * (row[0] - x)).collect());
-    let (folding_error, short_variance) = (folded.error(system), of_short(&0.0));
-    let point = |(index, r): (usize, &f64)| {
-        // The integral loses track of a cosine that turns many times.
-        let blur = BLUR * short_variance * (0.25 * r * f64::from(system.cutoff)).min(1.0);
-        let whole = |own: Estimate, blur: f64| widened(own, blur.hypot(folding_error * own.value));
-        Correlation {
-            distance_nm: r * sheet.size,
-            correlation_nm2: whole(all.estimate(index), blur),
-            square_difference_nm2: whole(differences.estimate(index), 2.0 * blur),
-        }
-    };
-    Some(distances.iter().enumerate().map(point).collect())
 }
 
 /// Sets of two or more sheets that differ only in what `fixed` sets to a constant. Of a sheet

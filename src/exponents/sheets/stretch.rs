@@ -4,9 +4,10 @@
 //! *stretch* that this gives grows as σ^α, and α tends to η/(2 − η) as those two move apart.
 
 use super::{Constants, SheetResult, series_of, widened};
+use crate::exponents::Noises;
 use crate::membrane::Tension;
 use crate::sheet::{Sheet, ShortWaves};
-use crate::stats::{Estimate, WholeEstimate};
+use crate::stats::{Estimate, Noise, Sources, WholeEstimate};
 use crate::text::rounded;
 use serde::Serialize;
 
@@ -34,6 +35,8 @@ pub struct StressStrain {
     pub points: Vec<Point>,
     #[serde(skip)]
     pub slack: Sheet,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -46,7 +49,12 @@ pub struct Point {
     pub compliance_m_per_n: Estimate,
     /// d ln(stretch)/d ln(stress), which takes a slack sheet.
     pub local_exponent: Option<Estimate>,
+    pub distrusted: bool,
 }
+
+/// The sources of a point's stretch, and those of its compliance. Each is named by what it is and
+/// by the sheet that it belongs to; what folding misses is the same for all.
+type PointSources = [Sources<(&'static str, usize)>; 2];
 
 fn stress(own: &SheetResult) -> f64 {
     own.tension_n_per_m.x.max(own.tension_n_per_m.y)
@@ -96,8 +104,8 @@ impl StressStrain {
             // The errors of folding cancel between sheets of one cutoff, but for their share.
             let unshared =
                 if own.cutoff == members[0].cutoff { stretch.value } else { relaxed.value };
-            let stretch =
-                widened(stretch, own.folding_error.max(members[0].folding_error) * unshared);
+            let folding = own.folding_error.max(members[0].folding_error) * unshared;
+            let stretch = widened(stretch, folding);
             let bonds = (stress(own) - stress(members[0]))
                 * (1.0 - across * slack.material.poisson_ratio)
                 / modulus;
@@ -106,19 +114,29 @@ impl StressStrain {
             // Tension shrinks the long waves' compliance, but not what folding misses of the short.
             let folded = own.folded_bending_rigidity_ev / slack.material.bending_rigidity - 1.0;
             let missed = own.folding_error * compliance.value.abs() + folded.powi(2) / modulus;
+            let sources: PointSources = [
+                vec![
+                    (("contraction", 0), weight * relaxed.error),
+                    (("contraction", index), -weight * contraction(own).error),
+                    (("folded contraction", 0), folding),
+                ],
+                vec![(("compliance", index), compliance.error), (("folded compliance", 0), missed)],
+            ];
             let compliance = widened(compliance, missed);
             let local = stress(own) * compliance.value / stretch.value;
             let spread = compliance.relative_error().hypot(stretch.relative_error());
-            Point {
+            let point = Point {
                 stress_n_per_m: stress(own),
                 strain: Estimate::new(stretch.value + bonds, stretch.error),
                 stretch,
                 compliance_m_per_n: compliance,
                 local_exponent: (has_slack && stretch.value > 3.0 * stretch.error)
                     .then_some(Estimate::new(local, local.abs() * spread)),
-            }
+                distrusted: own.distrusted || members[0].distrusted,
+            };
+            (point, sources)
         };
-        let points: Vec<Point> = members.iter().enumerate().map(point).collect();
+        let (points, sources): (Vec<Point>, Vec<_>) = members.iter().enumerate().map(point).unzip();
         let longest = ShortWaves::new(&slack, slack.lattice_cutoff()).longest_rigidity();
         let [lowest, highest] =
             [longest, slack.ginzburg_mode().powi(2)].map(|s| rounded(s * slack.tension_unit(), 2));
@@ -141,6 +159,7 @@ impl StressStrain {
             exponent_source: if has_slack { "stretch" } else { "compliance" },
             expected_exponent: Estimate::new(expected, 2.0 * eta.error / (2.0 - eta.value).powi(2)),
             eta,
+            noises: noises(&points, &sources),
             points,
             slack,
         }
@@ -158,6 +177,24 @@ impl StressStrain {
         };
         Some(format!("the stress–strain curve of {} {trouble}", self.slack))
     }
+}
+
+fn noises(points: &[Point], sources: &[PointSources]) -> Noises {
+    let of = |which: usize| Noise::of_sources(sources.iter().map(|both| both[which].clone()));
+    let of_local = |(point, both): (&Point, &PointSources)| {
+        let Some(local) = point.local_exponent else { return Vec::new() };
+        let factors =
+            [-point.stretch.value, point.compliance_m_per_n.value].map(|x| local.value / x);
+        let scaled =
+            |which: usize| both[which].iter().map(move |&(name, x)| (name, factors[which] * x));
+        scaled(0).chain(scaled(1)).collect()
+    };
+    Noises::from([
+        ("points/strain", of(0)),
+        ("points/stretch", of(0)),
+        ("points/compliance_m_per_n", of(1)),
+        ("points/local_exponent", Noise::of_sources(points.iter().zip(sources).map(of_local))),
+    ])
 }
 
 /// The weight of each point in the slope of an unweighted line against ln σ. A weighted one would
@@ -207,6 +244,7 @@ mod tests {
             let stretch = stress.powf(0.6) + shared + noise.next().unwrap();
             let slope = 0.6 * stress.powf(-0.4);
             Point {
+                distrusted: false,
                 stress_n_per_m: stress,
                 strain: Estimate::new(0.0, 0.0),
                 stretch: Estimate::new(stretch, 0.01 * 2f64.sqrt()),

@@ -4,6 +4,7 @@ use crate::membrane::{Mode, plain};
 use crate::sampler::{Task, Update};
 use crate::sheet::Material;
 use crate::testing::{assert_agree, assert_unit_pulls, graphene, sheet_task, simulate};
+use std::f64::consts::TAU;
 
 fn report(tasks: impl IntoIterator<Item = Task>) -> Report {
     let records = tasks.into_iter().map(|task| simulate(task).record().unwrap().into());

@@ -1,11 +1,12 @@
 //! κ(q) and Y(q) of a sheet, as the means of the two axes.
 
-use super::{pooled, widened};
-use crate::exponents::Membrane;
+use super::{Origin, widened};
+use crate::exponents::membranes::{GREEN_COLUMNS, SCREENING_COLUMN};
+use crate::exponents::{Membrane, Noises, pooled};
 use crate::membrane::Mode;
 use crate::sampler::{HeightRecord, Record, long_classes};
 use crate::sheet::{Axis, ShortWaves};
-use crate::stats::Estimate;
+use crate::stats::{Estimate, Noise, Sources};
 use serde::Serialize;
 use std::f64::consts::TAU;
 
@@ -18,7 +19,12 @@ pub struct Wave {
 }
 
 /// Near the cutoff of a folded sheet, a wave has too many short partners for one loop to do.
-pub fn along_axes(walkers: &[&Record], membrane: &Membrane, short: &ShortWaves) -> Vec<Wave> {
+pub fn along_axes(
+    walkers: &[&Record],
+    membrane: &Membrane,
+    short: &ShortWaves,
+    noises: &mut Noises,
+) -> Vec<Wave> {
     let system = walkers[0].task.key.system;
     let Some(folded) = walkers[0].task.key.sheet else { return Vec::new() };
     let (sheet, model, softening) = (folded.sheet, system.model(), folded.softening(system));
@@ -32,6 +38,14 @@ pub fn along_axes(walkers: &[&Record], membrane: &Membrane, short: &ShortWaves) 
     };
     let (long, classes) = (pooled(walkers, long), long_classes(model));
     let whole = |estimate: Estimate| widened(estimate, folded.error(system) * estimate.value);
+    let long_noise = long.as_ref().map(Noise::of_blocks);
+    let of_membrane = |column: &'static str, index: usize, factor: f64| {
+        Some(membrane.noises.get(column)?.sources(index, factor, Origin::Blocks(column)))
+    };
+    let with_folding = |mut sources: Sources<_>, estimate: Estimate| {
+        sources.push(((Origin::Folding, 0), folded.error(system) * estimate.value));
+        sources
+    };
 
     let wave = |index: usize| {
         let m = index as f64 + 1.0;
@@ -41,14 +55,18 @@ pub fn along_axes(walkers: &[&Record], membrane: &Membrane, short: &ShortWaves) 
         let softer = mean_of_axes(&|axis| short.softening(axis, m)) - (softening.recip() - 1.0);
 
         let greens = match model.tension.is_equal() {
-            true => vec![membrane.green.get(index)?],
-            false => vec![membrane.green_x.get(index)?, membrane.green_y.get(index)?],
+            true => vec![(GREEN_COLUMNS[0], membrane.green.get(index)?)],
+            false => vec![
+                (GREEN_COLUMNS[1], membrane.green_x.get(index)?),
+                (GREEN_COLUMNS[2], membrane.green_y.get(index)?),
+            ],
         };
         let inverse =
             |Estimate { value, error }| Estimate::new(value.recip(), error / (value * value));
         let weight = folded.stiffening / greens.len() as f64;
-        let mut rigidity =
-            Estimate::weighted_sum(greens.iter().map(|green| (weight, inverse(green.q4_green))));
+        let mut rigidity = Estimate::weighted_sum(
+            greens.iter().map(|(_, green)| (weight, inverse(green.q4_green))),
+        );
         rigidity.value += stiffer - folded.stiffening * model.tension.mean() / (m * m);
 
         // The long waves have their virials taken off, and so far less noise.
@@ -60,11 +78,37 @@ pub fn along_axes(walkers: &[&Record], membrane: &Membrane, short: &ShortWaves) 
             .map_or(plain, |(long, place)| long.estimate(place))
             .scaled(softening);
         let factor = (1.0 + softer * ratio.value).recip();
-        Some(Wave {
+        let (kappa, young) =
+            (sheet.material.bending_rigidity, factor * sheet.material.young_modulus);
+        let wave = Wave {
             q_per_nm: TAU * m / sheet.size,
-            bending_rigidity_ev: whole(rigidity.scaled(sheet.material.bending_rigidity)),
-            young_modulus_n_per_m: whole(ratio.scaled(factor * sheet.material.young_modulus)),
-        })
+            bending_rigidity_ev: whole(rigidity.scaled(kappa)),
+            young_modulus_n_per_m: whole(ratio.scaled(young)),
+        };
+
+        let of_greens = greens.iter().map(|(column, green)| {
+            of_membrane(column, index, -kappa * weight / green.q4_green.value.powi(2))
+        });
+        let of_rigidity = of_greens.collect::<Option<Vec<_>>>().map(|axes| axes.concat());
+        // The long waves have blocks of their own, so their slight tie to the others is lost.
+        let of_modulus = match long_noise.as_ref().zip(place) {
+            Some((long, place)) => {
+                Some(long.sources(place, softening * young, Origin::Blocks("long")))
+            }
+            None => of_membrane(SCREENING_COLUMN, index, softening * young),
+        };
+        let sources = [
+            of_rigidity.map(|own| with_folding(own, wave.bending_rigidity_ev)),
+            of_modulus.map(|own| with_folding(own, wave.young_modulus_n_per_m)),
+        ];
+        Some((wave, sources))
     };
-    (0..count as usize).filter_map(wave).collect()
+    let (waves, sources): (Vec<Wave>, Vec<_>) = (0..count as usize).filter_map(wave).unzip();
+    for (which, column) in
+        ["waves/bending_rigidity_ev", "waves/young_modulus_n_per_m"].into_iter().enumerate()
+    {
+        let points: Option<Vec<_>> = sources.iter().map(|both| both[which].clone()).collect();
+        noises.extend(points.map(|points| (column, Noise::of_sources(points))));
+    }
+    waves
 }

@@ -2,6 +2,7 @@
 //! limit of thick shells. The steps are numbered as in `docs/method.md`.
 
 mod budget;
+mod couplings;
 mod dispersion;
 mod fixed_point;
 mod shell;

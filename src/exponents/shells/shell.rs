@@ -1,17 +1,15 @@
 //! The whole analysis of one system (L, l, l′).
 
+use super::couplings::{flow, points};
 use super::dispersion::{self, Dispersion, FEWEST_TRACERS, FEWEST_TRACERS_FOR_TENSION};
-use super::fixed_point::{Coupling, FEWEST_COUPLINGS, FixedPoint, Flow};
+use super::fixed_point::{FEWEST_COUPLINGS, FixedPoint, Flow};
 use super::tracers::TracerResult;
-use super::{NO_TENSION, RESAMPLES, Rng, is_aside, resampling_stream};
+use super::{NO_TENSION, is_aside};
 use crate::exponents::health::listing;
-use crate::exponents::{Options, sharing};
+use crate::exponents::{Noises, Options, sharing};
 use crate::membrane::TracerShape;
 use crate::sampler::{Key, Record};
-use crate::stats::{Estimate, Point, standard_deviation};
-use crate::text::counted_are;
-use rand::RngExt;
-use rand_distr::StandardNormal;
+use crate::stats::Estimate;
 use serde::Serialize;
 
 const DUMBBELL_ADVICE: &str = "dumbbells give no fixed point. For η, add shells with the same \
@@ -33,6 +31,8 @@ pub struct Shell {
     /// Warnings about the flow, which do not apply if the shell is there only to be matched.
     #[serde(skip)]
     pub flow_warnings: Vec<String>,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 /// σ in a(k) = 2 (σ k² + κ̃ k⁴ + …)/L². Rotational symmetry makes it zero.
@@ -60,8 +60,9 @@ impl Shell {
 
         let at_each_k: Vec<&[TracerResult]> =
             tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();
+        let mut noises = Noises::new();
         let ([paper, extrapolate], mut notes) = match tracer_shape {
-            TracerShape::Cross => flows(&at_each_k, b, cutoff - inner_cutoff, options),
+            TracerShape::Cross => flows(&at_each_k, b, cutoff - inner_cutoff, options, &mut noises),
             TracerShape::Dumbbell => (Default::default(), vec![DUMBBELL_ADVICE.into()]),
         };
         let tension = |tracers: &&[TracerResult]| {
@@ -88,6 +89,7 @@ impl Shell {
             paper,
             extrapolate,
             surface_tension,
+            noises,
             flow_warnings: notes.into_iter().map(titled).collect(),
         };
         shell.fixed_point = shell.flow(options.dispersion).fixed_point;
@@ -124,6 +126,7 @@ fn flows(
     b: f64,
     width: u32,
     options: &Options,
+    noises: &mut Noises,
 ) -> ([Flow; 2], Vec<String>) {
     let [low, high] = options.young_modulus_range.unwrap_or([0.0, f64::MAX]);
     let mut at_each_k = at_each_k.to_vec();
@@ -134,7 +137,7 @@ fn flows(
         notes.push("the K values differ in their tracers, which can bend the flow".into());
     }
     let [(paper, by_paper), (extrapolate, by_extrapolate)] = Dispersion::BOTH.map(|dispersion| {
-        let (mut flow, mut notes) = flow(&at_each_k, b, dispersion);
+        let (mut flow, mut notes) = flow(&at_each_k, b, width, dispersion, noises);
         if flow.fixed_point.is_some() && !dispersion.suits_width(width) {
             notes.push(format!(
                 "distrust `{}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide",
@@ -159,98 +162,4 @@ fn flows(
         }));
     }
     ([paper, extrapolate], notes)
-}
-
-fn flow(at_each_k: &[&[TracerResult]], b: f64, dispersion: Dispersion) -> (Flow, Vec<String>) {
-    let rng = &mut resampling_stream();
-    let shared_shifts: Vec<[f64; 2]> = (0..RESAMPLES).map(|_| normal_pair(rng)).collect();
-    let limit = |tracers: &&[TracerResult]| match dispersion {
-        Dispersion::Paper => paper_coupling(tracers, rng),
-        Dispersion::Extrapolate => extrapolated_coupling(tracers, &shared_shifts, rng),
-    };
-    let is_usable = |coupling: &Coupling| {
-        coupling.ratios.iter().all(|ratio| ratio.value > 0.0 && ratio.error > 0.0)
-    };
-    let couplings: Vec<Coupling> = at_each_k.iter().filter_map(limit).filter(is_usable).collect();
-    let (flow, mut notes) = Flow::new(&couplings, b, rng);
-    if couplings.len() < at_each_k.len() {
-        let (lost, name) = (at_each_k.len() - couplings.len(), dispersion.name());
-        let needed = match dispersion {
-            Dispersion::Paper => "a tracer with j ≥ 2".into(),
-            Dispersion::Extrapolate => format!("{FEWEST_TRACERS} tracers"),
-        };
-        let cause = format!("the `{name}` fit needs {needed}, and a positive limit");
-        match couplings.len() {
-            0 => notes = vec![format!("no fixed point: {cause}")],
-            _ => notes.insert(0, format!("{} left out: {cause}", counted_are(lost, "K value"))),
-        }
-    }
-    (flow, notes)
-}
-
-fn normal_pair(rng: &mut Rng) -> [f64; 2] {
-    [rng.sample(StandardNormal), rng.sample(StandardNormal)]
-}
-
-/// (j, ratio) for `kappa_ratio` (0) or `young_ratio` (1).
-fn points(tracers: &[TracerResult], ratio: usize) -> Vec<Point> {
-    tracers
-        .iter()
-        .map(|tracer| Point { x: tracer.j.into(), y: tracer.ratios.estimate(ratio) })
-        .collect()
-}
-
-fn paper_coupling(tracers: &[TracerResult], rng: &mut Rng) -> Option<Coupling> {
-    let limits = |ratios: Vec<Vec<f64>>| {
-        let limit = |i: usize| {
-            dispersion::paper_limit(tracers.iter().zip(&ratios).map(|(t, r)| (t.j.into(), r[i])))
-        };
-        Some([limit(0)?, limit(1)?])
-    };
-    let values = limits(tracers.iter().map(|tracer| tracer.ratios.values.clone()).collect())?;
-    let draw = |_| limits(tracers.iter().map(|tracer| tracer.ratios.draw(rng)).collect());
-    let draws: Vec<[f64; 2]> = (0..RESAMPLES).map(draw).collect::<Option<_>>()?;
-    let estimate = |i: usize| {
-        Estimate::new(
-            values[i],
-            standard_deviation(&draws.iter().map(|d| d[i]).collect::<Vec<_>>()),
-        )
-    };
-    Some(Coupling {
-        young_modulus: tracers[0].young_modulus,
-        ratios: [estimate(0), estimate(1)],
-        draws,
-    })
-}
-
-/// A wrong choice of fit may shift all K alike, which moves η, or each in its own way, which moves
-/// ω. Nothing tells which, so the draws have the model error in both ways.
-fn extrapolated_coupling(
-    tracers: &[TracerResult],
-    shared_shifts: &[[f64; 2]],
-    rng: &mut Rng,
-) -> Option<Coupling> {
-    let limits = [
-        dispersion::extrapolate(&points(tracers, 0))?,
-        dispersion::extrapolate(&points(tracers, 1))?,
-    ];
-    let draw = |shared: &[f64; 2]| {
-        let redrawn: Vec<Vec<f64>> = tracers.iter().map(|tracer| tracer.ratios.draw(rng)).collect();
-        let own = normal_pair(rng);
-        [0, 1].map(|i| {
-            let value: f64 = limits[i]
-                .weights
-                .iter()
-                .zip(&redrawn)
-                .map(|(weight, ratios)| weight * ratios[i])
-                .sum();
-            value + limits[i].model_error * (shared[i] + own[i])
-        })
-    };
-    let draws = shared_shifts.iter().map(draw).collect();
-    Some(Coupling {
-        young_modulus: tracers[0].young_modulus,
-        ratios: limits.map(|limit| limit.estimate),
-        draws,
-    })
 }

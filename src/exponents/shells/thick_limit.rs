@@ -36,6 +36,7 @@ pub struct ShellPoint {
     #[serde(flatten)]
     pub fixed_point: FixedPoint,
     pub in_range: bool,
+    pub distrusted: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -83,6 +84,7 @@ pub fn limits(shells: &[&Shell], options: &Options, warnings: &mut Vec<String>) 
                     inner_cutoff: shell.inner_cutoff,
                     inverse_b,
                     fixed_point: shell.flow(dispersion).fixed_point?,
+                    distrusted: shell.flow(dispersion).distrusted,
                     in_range: (options.inverse_b_range[0]..=options.inverse_b_range[1])
                         .contains(&inverse_b),
                 })
@@ -203,6 +205,7 @@ mod tests {
             inverse_b: point.x,
             fixed_point: FixedPoint { young_modulus: point.y, eta: point.y, omega: omega.y },
             in_range: point.x < 0.7,
+            distrusted: false,
         };
         let omegas = noisy_points(&xs, |_| 1.5, 0.02, 2 * seed + 1);
         noisy_points(&xs, curve, 0.002, 2 * seed).into_iter().zip(omegas).map(shell).collect()

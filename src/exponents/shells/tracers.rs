@@ -1,10 +1,10 @@
 //! Step 1: each tracer's free energy and its two ratios, over all of its walkers.
 
-use crate::exponents::by_sweeps;
+use crate::exponents::{by_sweeps, is_distrusted};
 use crate::sampler::{
     Estimator, FIT_POINTS, HALF_POINT, Measurements, Record, fit_potential, ratios,
 };
-use crate::stats::{Estimate, Resampled};
+use crate::stats::{Estimate, Noise, Resampled};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -21,12 +21,16 @@ pub struct TracerResult {
     pub sweeps: u64,
     pub tunnels: u64,
     pub cpu_seconds: f64,
-    /// At evenly spaced amplitudes from 0 to `max_amplitude`.
+    pub distrusted: bool,
+    /// The amplitudes of the other two curves: evenly spaced from 0 to `max_amplitude`.
+    pub amplitude_curve: Vec<f64>,
     pub free_energy_curve: Vec<Estimate>,
     pub fitted_curve: Vec<f64>,
     /// `kappa_ratio` and any `young_ratio`, with their blocks.
     #[serde(skip)]
     pub ratios: Resampled,
+    #[serde(skip)]
+    pub free_energy_noise: Noise,
 }
 
 impl TracerResult {
@@ -37,7 +41,7 @@ impl TracerResult {
         left_out: &mut Vec<String>,
     ) -> Option<Self> {
         let key = walkers[0].task.key;
-        let (mut parts, mut tunnels, mut cpu_seconds) = (Vec::new(), 0, 0.0);
+        let (mut parts, mut tunnels, mut cpu_seconds, mut distrusted) = (Vec::new(), 0, 0.0, false);
         for record in walkers {
             let Measurements::Tracer(tracer) = &record.measurements else { continue };
             let Some(energies) = tracer.free_energy(estimator, record.tau_int) else {
@@ -47,6 +51,7 @@ impl TracerResult {
             parts.push((record.sweeps, energies));
             tunnels += tracer.tunnels;
             cpu_seconds += record.cpu_seconds;
+            distrusted |= is_distrusted(record);
         }
         if parts.is_empty() {
             return None;
@@ -55,10 +60,9 @@ impl TracerResult {
         let energies = Resampled::weighted_mean(by_sweeps(parts).into_iter());
         let (curve, ratios) = (energies.estimates(), ratios(&energies, &key));
         let terms = fit_potential(&energies.values);
-        let fitted = |point: usize| {
-            let x_squared = (point as f64 / (FIT_POINTS - 1) as f64).powi(2);
-            terms.iter().rev().fold(0.0, |sum, term| sum * x_squared + term)
-        };
+        let shares = || (0..FIT_POINTS).map(|point| point as f64 / (FIT_POINTS - 1) as f64);
+        let fitted = |x: f64| terms.iter().rev().fold(0.0, |sum, term| sum * x.powi(2) + term);
+        let max_amplitude = key.system.largest_tracer_amplitude() * key.system.amplitude_unit();
         Some(Self {
             young_modulus: key.system.young_modulus,
             j: key.tracer?.j,
@@ -66,13 +70,16 @@ impl TracerResult {
             young_ratio: ratios.estimates().get(1).copied(),
             free_energy_at_half: curve[HALF_POINT],
             free_energy_at_max: curve[FIT_POINTS - 1],
-            max_amplitude: key.system.largest_tracer_amplitude() * key.system.amplitude_unit(),
+            max_amplitude,
             walkers,
             sweeps,
             tunnels,
             cpu_seconds,
+            distrusted,
+            amplitude_curve: shares().map(|x| x * max_amplitude).collect(),
             free_energy_curve: curve,
-            fitted_curve: (0..FIT_POINTS).map(fitted).collect(),
+            free_energy_noise: Noise::of_blocks(&energies),
+            fitted_curve: shares().map(fitted).collect(),
             ratios,
         })
     }

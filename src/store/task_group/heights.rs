@@ -16,6 +16,8 @@ const CLASSES: &str =
     "(m_x, m_y) with m_y <= m_x; each stands for its images under the square's symmetries";
 
 const GREEN: [&str; 2] = ["green_modes", "q4_green"];
+const AXIAL_GREEN: [&str; 3] =
+    ["block_axis_q4_green", "block_axis_q4_green_x", "block_axis_q4_green_y"];
 
 /// Under unequal tensions the members of a class differ, and G goes by direction instead.
 fn names_of_class_means(key: &Key) -> [&'static str; 2] {
@@ -46,6 +48,11 @@ pub fn write(group: &Group, heights: &HeightRecord, key: &Key) -> Result<()> {
         let description = "(m_x, m_y) with neither negative; each stands for its reflections";
         write_green(group, GREEN, model.quadrant(), description, &heights.directed_green)?;
     }
+    for (name, blocks) in AXIAL_GREEN.iter().zip(&heights.axial_green) {
+        let description =
+            "q^4 |f(q)|^2 / size^2 for m = 1, 2, ... on the axes, summed over each block's sweeps";
+        write_blocks(group, name, blocks, description)?;
+    }
     if let Some(correlation) = &heights.correlation {
         write_described(group, "distances", 1, &distances(model), "r / size")?;
         let description = "f(r) f(0) at each of `distances`, as the mean of the two axes, summed over each block's sweeps";
@@ -71,7 +78,14 @@ pub fn read(group: &Group, block_sweeps: &[u64], key: &Key) -> Result<HeightReco
     let snapshot = read_finite(group, "snapshot", 2 * model.components * key.mode_count())?;
     let column =
         |component| snapshot.as_chunks().0.iter().skip(component).step_by(model.components);
+    let mut axial_green = Vec::new();
+    for name in &AXIAL_GREEN[..if key.system.tension.is_equal() { 1 } else { 3 }] {
+        if h5::has_member(group, name)? {
+            axial_green.push(read_blocks(group, name, block_sweeps, model.reach() as usize)?);
+        }
+    }
     Ok(HeightRecord {
+        axial_green,
         mean_square_height: read_blocks(group, "block_square_height", block_sweeps, 1)?,
         q4_green: read_estimates(group, names_of_class_means(key)[1], model.classes().count())?,
         directed_green: match key.system.tension.is_equal() {
@@ -96,7 +110,7 @@ pub fn read(group: &Group, block_sweeps: &[u64], key: &Key) -> Result<HeightReco
 
 fn write_elasticity(
     group: &Group,
-    ElasticRecord { moments, screening }: &ElasticRecord,
+    ElasticRecord { moments, screening, screening_blocks }: &ElasticRecord,
 ) -> Result<()> {
     let description = "measured sweeps in each block of `block_contraction`";
     write_described(group, "block_contraction_sweeps", 1, &moments.sweeps, description)?;
@@ -106,6 +120,11 @@ fn write_elasticity(
         let description = "K(M)/K for M = 1, 2, ..., as the mean of the two axes";
         write_estimates(group, "screening", screening, description)?;
     }
+    if let Some(blocks) = screening_blocks {
+        let description =
+            "`screening`, summed over the sweeps of each block of `block_contraction`";
+        write_blocks(group, "block_screening", blocks, description)?;
+    }
     Ok(())
 }
 
@@ -114,6 +133,9 @@ fn read_elasticity(group: &Group, model: Model) -> Result<ElasticRecord> {
     Ok(ElasticRecord {
         moments: read_blocks(group, "block_contraction", &sweeps, MOMENTS)?,
         screening: read_estimates(group, "screening", model.reach() as usize)?,
+        screening_blocks: h5::has_member(group, "block_screening")?
+            .then(|| read_blocks(group, "block_screening", &sweeps, model.reach() as usize))
+            .transpose()?,
     })
 }
 

@@ -6,11 +6,17 @@ mod sheet;
 mod tracer;
 
 use super::h5::{self, get, get_choice, get_text, set, set_text, write_described};
+use crate::exponents::is_distrusted;
 use crate::membrane::{CutoffShape, System, Tension, TracerShape};
 use crate::sampler::{Acceptance, Goal, Key, Measurements, Method, Record, Task, Tracer, Update};
 use crate::stats::Estimate;
 use arrays::{read_finite, write_modes};
 use hdf5::{Group, Result};
+
+pub fn is_name(name: &str) -> bool {
+    let walker = name.rsplit_once("_w").and_then(|(_, walker)| walker.parse::<u32>().ok());
+    walker.is_some() && ["shell_", "membrane_", "sheet_"].iter().any(|kind| name.starts_with(kind))
+}
 
 pub fn write(group: &Group, record: &Record) -> Result<()> {
     write_task(group, &record.task)?;
@@ -18,6 +24,7 @@ pub fn write(group: &Group, record: &Record) -> Result<()> {
     set(group, "warmup_sweeps", record.warmup_sweeps)?;
     set(group, "tau_int", record.tau_int)?;
     set(group, "drift", record.drift)?;
+    set(group, "distrusted", is_distrusted(record))?;
     set(group, "cpu_seconds", record.cpu_seconds)?;
     set_text(group, "instruction_set", &record.instructions)?;
     set(group, "mean_acceptance", record.acceptance.mean())?;

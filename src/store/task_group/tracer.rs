@@ -2,6 +2,7 @@
 
 use super::arrays::{read_blocks, read_finite, write_blocks, write_estimates};
 use crate::sampler::{Estimator, FIT_POINTS, TracerRecord};
+use crate::stats::Noise;
 use crate::store::h5::{self, get, set, write_described};
 use hdf5::{Group, Result};
 
@@ -37,8 +38,15 @@ pub fn write(group: &Group, tracer: &TracerRecord, tau_int: f64) -> Result<()> {
         write_blocks(group, name, table, description)?;
     }
     if let Some(energies) = tracer.free_energy(Estimator::MeanForce, tau_int) {
-        let description = "E - E(0) in kT from the mean force, at evenly spaced f from 0 to f_max";
+        let amplitudes = tracer.at_fit_points(&tracer.amplitudes);
+        vector("free_energy_amplitudes", &amplitudes, "tracer amplitude f of each `free_energy`")?;
+        let description = "E - E(0) in kT from the mean force, at `free_energy_amplitudes`; \
+                           the points are strongly correlated, so fit them with `free_energy_noise`";
         write_estimates(group, "free_energy", &energies.estimates(), description)?;
+        let noise = Noise::of_blocks(&energies);
+        let entries = Vec::from_iter(noise.entries(noise.columns()));
+        let description = "a matrix N whose N N^T is the covariance of `free_energy`";
+        write_described(group, "free_energy_noise", noise.columns(), &entries, description)?;
     }
     Ok(())
 }

@@ -1,18 +1,18 @@
-//! Step 3: a ratio against K, as 1 + a ln(1 + b²K) + cK + dK² + eK³.
+//! Step 3: a ratio against K, as 1 + p₀ ln(1 + rK) + p₁K + p₂K² + p₃K³.
 
 use crate::stats::{Goodness, Point, fit_linear, fit_separable};
 
 /// With fewer K than this, the last terms are dropped to leave a degree of freedom.
 pub const COUPLINGS_FOR_ALL_TERMS: usize = 6;
 pub const FEWEST_COUPLINGS: usize = 4;
-/// The range of b² K_max. Beyond either end, the logarithm's shape over the data hardly changes.
+/// The range of r K_max. Beyond either end, the logarithm's shape over the data hardly changes.
 const RATE_RANGE: [f64; 2] = [0.1, 1e5];
 
 #[derive(Clone, Debug)]
 pub struct CouplingFit {
-    /// b².
+    /// r.
     rate: f64,
-    /// a, c, d and e.
+    /// p₀ to p₃.
     coefficients: Vec<f64>,
     pub goodness: Goodness,
 }

@@ -34,6 +34,7 @@ pub struct Coupling {
     pub ratios: [Estimate; 2],
     /// The same from each of the `RESAMPLES` resamples.
     pub draws: Vec<[f64; 2]>,
+    pub distrusted: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -58,6 +59,8 @@ pub struct Flow {
     pub failed_block_resamples: usize,
     pub failed_k_resamples: usize,
     pub fitted_curve: Vec<FlowPoint<f64>>,
+    /// Whether a warning says that `fixed_point` or its errors may well be wrong.
+    pub distrusted: bool,
     /// Whether some warning bears on `fixed_point`.
     #[serde(skip)]
     pub is_doubted: bool,
@@ -74,6 +77,9 @@ pub struct FlowPoint<T> {
     pub eta_k: T,
     /// K′.
     pub next_young_modulus: T,
+    /// Of a step. A point of the fitted curve has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distrusted: Option<bool>,
 }
 
 impl Coupling {
@@ -88,7 +94,17 @@ impl Coupling {
             eta: Estimate::new(eta, kappa_ratio.relative_error() / b.ln()),
             eta_k: Estimate::new(eta_k, young_ratio.relative_error() / (2.0 * b.ln())),
             next_young_modulus: Estimate::new(next, standard_deviation(&nexts)),
+            distrusted: Some(self.distrusted),
         }
+    }
+
+    /// The draws of the five numbers of its `step`. Logarithms are linearised, as in the errors.
+    pub fn step_draws(&self, b: f64) -> impl Iterator<Item = [f64; 5]> {
+        let [per_kappa, per_young] = self.ratios.map(|ratio| (ratio.value * b.ln()).recip());
+        self.draws.iter().map(move |&draw @ [kappa, young]| {
+            let next = rescale(self.young_modulus, draw, b)[2];
+            [kappa, young, kappa * per_kappa, 0.5 * young * per_young, next]
+        })
     }
 
     fn points(&self, values: [f64; 2]) -> [Point; 2] {
@@ -202,11 +218,13 @@ impl Flow {
             let side = if smooth.grows(high) { "larger" } else { "smaller" };
             format!("K* is not bracketed by the simulated K, {low} to {high}; add {side} K")
         })?;
+        self.distrusted = couplings.iter().any(|coupling| coupling.distrusted);
         let values = [young_modulus, eta, omega.ok_or(FLAT_FLOW)?];
         let above =
             couplings.partition_point(|k| k.young_modulus < young_modulus).clamp(1, count - 1);
         let [below, above] = [above - 1, above].map(|index| couplings[index].young_modulus);
         if above > WIDEST_GAP * below {
+            self.distrusted = true;
             warnings.push(format!(
                 "distrust K* and ω, which lie in the gap from K = {below} to {above}; add K there"
             ));
@@ -243,6 +261,7 @@ impl Flow {
         }
         for (count, lack, errors, advice) in troubles {
             if count as f64 > TOLERATED_FAILURES * RESAMPLES as f64 {
+                self.distrusted = true;
                 warnings.push(format!("{count} of {RESAMPLES} resamples have no {lack}, so {errors} too small: {advice}"));
             }
         }

@@ -40,7 +40,15 @@ impl SmoothFlow {
     pub fn at(&self, k: f64) -> FlowPoint<f64> {
         let ratios @ [kappa_ratio, young_ratio] = self.fits.each_ref().map(|fit| fit.at(k));
         let [eta, eta_k, next_young_modulus] = rescale(k, ratios, self.b);
-        FlowPoint { young_modulus: k, kappa_ratio, young_ratio, eta, eta_k, next_young_modulus }
+        FlowPoint {
+            young_modulus: k,
+            kappa_ratio,
+            young_ratio,
+            eta,
+            eta_k,
+            next_young_modulus,
+            distrusted: None,
+        }
     }
 
     pub fn grows(&self, k: f64) -> bool {

@@ -30,7 +30,12 @@ fn couplings(ks: &[f64], noise: f64, seed: u64) -> Vec<Coupling> {
     let coupling = |(kappa, young): (Point, Point)| {
         let ratios = [kappa.y, young.y];
         let draw = |_| ratios.map(|ratio| ratio.value + ratio.error * normal.next().unwrap());
-        Coupling { young_modulus: kappa.x, ratios, draws: (0..RESAMPLES).map(draw).collect() }
+        Coupling {
+            young_modulus: kappa.x,
+            ratios,
+            draws: (0..RESAMPLES).map(draw).collect(),
+            distrusted: false,
+        }
     };
     points.map(coupling).collect()
 }

@@ -1,0 +1,55 @@
+"""Numbers and tables for people, as text and as a notebook's HTML."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._paths import shown
+
+MOST_ROWS = 20
+Rows = Sequence[Sequence[str]]
+
+
+def with_error(value: float, error: float) -> str:
+    """Such as `0.8674 ± 0.0011`, with two digits of the error."""
+    if not error > 0:
+        return f"{value:.6g}"
+    decimals = int(max(1 - np.floor(np.log10(error)), 0))
+    if decimals > 8:
+        return f"{value:.6g} ± {error:.1e}"
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+
+
+def _cell(value: Any, error: Any) -> str:
+    if isinstance(value, float):
+        return with_error(value, error if isinstance(error, float) else 0)
+    if isinstance(value, np.ndarray):
+        return f"array of shape {value.shape}"
+    if isinstance(value, list):
+        return f"list of {len(value)}"
+    if isinstance(value, Mapping):
+        return f"{type(value).__name__} of {', '.join(list(value)[:4])}" + ", …" * (len(value) > 4)
+    return shown(value)
+
+
+def cells(row: Mapping[str, Any]) -> dict[str, str]:
+    """Each value with its error beside it."""
+    errors = {f"{name}_error" for name in row}
+    return {n: _cell(value, row.get(f"{n}_error")) for n, value in row.items() if n not in errors}
+
+
+def as_text(rows: Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def as_html(rows: Rows) -> str:
+    """The first row is the header."""
+
+    def line(row: Sequence[str], tag: str) -> str:
+        return "".join(f'<{tag} style="text-align: left">{html.escape(x)}</{tag}>' for x in row)
+
+    lines = (f"<tr>{line(row, 'td' if index else 'th')}</tr>" for index, row in enumerate(rows))
+    return f"<table>{''.join(lines)}</table>"

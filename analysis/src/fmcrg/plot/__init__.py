@@ -1,0 +1,41 @@
+"""The figures of fmcrg. Each is drawn from stored numbers and curves; none repeats a fit.
+
+    figure, axes = matplotlib.pyplot.subplots()
+    fmcrg.plot.flow(results.shells[0], axes)
+
+Every function takes these, and returns the axes:
+
+- The data: one member of a list in `Results`, or the `Results` if that list has only one.
+- `ax`: one axes for the main panel, or as many as there are panels. By default, a new figure.
+- `panels`: the names of the panels to draw, if not those. Each function lists its own.
+- `titles`: False leaves the title to a caption.
+
+Points that a warning casts doubt on are pale and crossed out.
+"""
+
+from ._diagnostics import diagnostics
+from ._exponents import exponents, shell_matching
+from ._membrane import green, height_map
+from ._scaling import omega_scan, scaling
+from ._sheet import sheet, sheets
+from ._sheet_series import stress_strain, thermal_expansion
+from ._shell import flow, free_energy, ratios
+from ._thickness import thickness
+
+__all__ = [
+    "diagnostics",
+    "exponents",
+    "flow",
+    "free_energy",
+    "green",
+    "height_map",
+    "omega_scan",
+    "ratios",
+    "scaling",
+    "sheet",
+    "sheets",
+    "shell_matching",
+    "stress_strain",
+    "thermal_expansion",
+    "thickness",
+]

@@ -1,0 +1,170 @@
+"""From a figure's panels to the user's axes, or to a new figure."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+from matplotlib import pyplot, rcParams
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from numpy.typing import NDArray
+
+from .._containers import Group
+from .._results import Results
+from ._style import DISTRUSTED, is_customised, preferred
+from ._ticks import tidy_linear_ticks
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    Ax = TypeVar("Ax", bound=Axes | Sequence[Axes] | NDArray[Any], default=Any)
+else:
+    from typing import TypeVar
+
+    Ax = TypeVar("Ax", bound=Axes | Sequence[Axes] | NDArray[Any])
+
+Data = Results | Group
+Names = str | Sequence[str] | None
+Panel = Callable[[Axes], None]
+
+# In inches, for 10-point type: a journal's column and its page.
+WIDTHS = (4.4, 7.2)
+PANEL_HEIGHT, TITLE_HEIGHT = 2.8, 0.25
+MOST_LEGEND_COLUMNS = 6
+
+
+def one(data: Data, name: str, needed: str) -> Group:
+    """The member of the list `name` that `data` is or has. Its field `needed` must be filled."""
+    if isinstance(data, Results):
+        members = getattr(data, name)
+        if len(members) != 1:
+            advice = f"; choose one, as in `results.{name}[0]`" if members else ""
+            raise ValueError(f"`{name}` of these results has {len(members)} members{advice}")
+        data = members[0]
+    if not isinstance(data, Group) or needed not in data:
+        raise TypeError(f"expected the results, or one of their `{name}`")
+    if not data[needed]:
+        raise ValueError(f"nothing to draw: `{needed}` is empty")
+    return data
+
+
+def several(data: Data | Sequence[Group], name: str) -> list[Group]:
+    members = getattr(data, name) if isinstance(data, Results) else data
+    if not members:
+        raise ValueError(f"nothing to draw: `{name}` is empty")
+    if isinstance(members, Group):
+        return [members]
+    return list(members.values() if isinstance(members, dict) else members)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    title: str
+    panels: Mapping[str, Panel]
+    main: str
+    panel_height: float = PANEL_HEIGHT
+
+    def draw(self, ax: Ax | None, panels: Names, titles: bool) -> Ax:
+        given = [] if ax is None else np.ravel(cast(Any, ax)).tolist()
+        names = self._names(panels, len(given))
+        all_axes = given or self._new_axes(len(names), titles)
+        for name, axes in zip(names, all_axes, strict=True):
+            self.panels[name](axes)
+            tidy_linear_ticks(axes)
+        if ax is None:
+            _finish(
+                cast(Figure, all_axes[0].figure), self.title if titles else "", _entries(all_axes)
+            )
+            return cast(Ax, all_axes[0] if len(all_axes) == 1 else np.array(all_axes))
+        _finish_given(all_axes, self.title if titles else "")
+        return ax
+
+    def _names(self, panels: Names, axes_count: int) -> list[str]:
+        default = [self.main] if axes_count == 1 else list(self.panels)
+        names = [panels] if isinstance(panels, str) else list(panels or default)
+        if unknown := [name for name in names if name not in self.panels]:
+            raise ValueError(f"no panel {unknown[0]!r}; there are: {', '.join(self.panels)}")
+        if axes_count not in (0, len(names)):
+            advice = "give one for each, or name some in `panels`"
+            raise ValueError(f"{axes_count} axes for the panels {', '.join(names)}: {advice}")
+        return names
+
+    def _new_axes(self, count: int, titles: bool) -> list[Axes]:
+        rows = 1 if count < 4 else 2
+        size = np.array([WIDTHS[count > 1], rows * self.panel_height + titles * TITLE_HEIGHT])
+        scale = rcParams["font.size"] / 10
+        inches = None if is_customised("figure.figsize") else tuple(scale * size)
+        figure = pyplot.figure(figsize=inches, layout=ConstrainedLayoutEngine(wspace=0.05))
+        columns = -(-count // rows)
+        all_axes = [figure.add_subplot(rows, columns, 1 + index) for index in range(count)]
+        for axes in all_axes:
+            for axis, far_side in (("x", "top"), ("y", "right")):
+                side = {far_side: preferred(f"{axis}tick.{far_side}")}
+                direction = preferred(f"{axis}tick.direction")
+                axes.tick_params(cast(Any, axis), which="both", direction=direction, **side)
+        return all_axes
+
+
+def _entries(all_axes: list[Axes]) -> dict[str, Any]:
+    """Each label once, with its handle, in the order of drawing as far as matplotlib keeps it."""
+    entries: dict[str, Any] = {}
+    for axes in all_axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    # Series of points come before the lines and keys that explain them.
+    order = sorted(
+        entries, key=lambda own: (own == DISTRUSTED, not isinstance(entries[own], tuple))
+    )
+    return {label: entries[label] for label in order}
+
+
+def _legend(owner: Axes | Figure, entries: dict[str, Any], **place: Any) -> Any:
+    style = {"fontsize": preferred("legend.fontsize"), "frameon": preferred("legend.frameon")}
+    return owner.legend(list(entries.values()), list(entries), **style, **place)
+
+
+def _finish(figure: Figure, title: str, entries: dict[str, Any]) -> None:
+    """The legend goes below the panels, where it can cover nothing."""
+    if title:
+        text = _wrapped(title, figure.get_figwidth())
+        figure.suptitle(text, fontsize=preferred("figure.titlesize"))
+    if not entries:
+        return
+    place = {"loc": "outside lower center", "columnspacing": 1.2, "handletextpad": 0.5}
+    for columns in range(min(len(entries), MOST_LEGEND_COLUMNS), 0, -1):
+        legend = _legend(figure, entries, ncols=columns, **place)
+        width, height = legend.get_window_extent().size / figure.dpi
+        if columns == 1 or width < 0.97 * figure.get_figwidth():
+            break
+        legend.remove()
+    if not is_customised("figure.figsize"):
+        figure.set_figheight(figure.get_figheight() + height)
+        figure.set_figwidth(max(figure.get_figwidth(), 1.04 * width))
+
+
+def _finish_given(all_axes: list[Axes], title: str) -> None:
+    """Nothing goes outside the axes, since the rest of the figure is the user's."""
+    if title:
+        inches = all_axes[0].bbox.width / all_axes[0].figure.dpi
+        all_axes[0].set_title(_wrapped(title, inches), fontsize=preferred("axes.titlesize"))
+    explained: set[str] = set()
+    for axes in all_axes:
+        entries = {label: own for label, own in _entries([axes]).items() if label not in explained}
+        if entries:
+            _legend(axes, entries)
+        explained |= set(entries)
+
+
+def _wrapped(title: str, inches: float) -> str:
+    """Broken after commas, since matplotlib would break a formula."""
+    room, lines = 72 * inches / (0.58 * rcParams["font.size"]), [""]
+    for part in re.split(r"(?<=,) (?=\D)", title):
+        longer = f"{lines[-1]} {part}".strip()
+        if lines[-1] and len(re.sub(r"\$|\\[a-z]+(?=[a-z])", "", longer)) > room:
+            lines.append(part)
+        else:
+            lines[-1] = longer
+    return "\n".join(lines)

@@ -1,0 +1,93 @@
+"""Which figures a results file has data for, and what their files are called."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import plot
+from .._containers import Group
+from .._results import Results
+from ._labels import exact, told_apart
+from ._style import spread_of
+
+MOST_SHEET_FIGURES = 24
+
+
+class Entry(NamedTuple):
+    draw: Callable[..., Any]
+    data: Results | Group
+    suffix: str = ""
+
+    @property
+    def kind(self) -> str:
+        return self.draw.__name__
+
+    @property
+    def name(self) -> str:
+        return self.kind + self.suffix
+
+    def figure(self, titles: bool = True) -> Figure:
+        figure: Figure = np.ravel(self.draw(self.data, titles=titles))[0].figure
+        return figure
+
+
+def catalogue(results: Results, *, every_sheet: bool = False) -> Iterator[Entry]:
+    for fit in results.exponents:
+        if fit.effective:
+            yield Entry(plot.exponents, fit, _components(fit))
+    if results.shell_matching:
+        yield Entry(plot.shell_matching, results)
+    yield from _of_shells(results)
+    yield from _of_scaling(results.scaling)
+    if results.membranes:
+        yield Entry(plot.green, results)
+    yield from _of_sheets(results, len(results.sheets) if every_sheet else MOST_SHEET_FIGURES)
+    if any(task.kind != "shell" for task in results.tasks.values()):
+        yield Entry(plot.height_map, results)
+    if results.tasks:
+        yield Entry(plot.diagnostics, results)
+
+
+def _of_shells(results: Results) -> Iterator[Entry]:
+    for shell in results.shells:
+        suffix = f"_{shell.size}_{shell.cutoff}_{shell.inner_cutoff}"
+        suffix += "_dumbbell" if shell.get("tracer_shape") == "dumbbell" else ""
+        if shell.tracers:
+            yield Entry(plot.free_energy, shell, suffix)
+            yield Entry(plot.ratios, shell, suffix)
+        if shell.paper.couplings:
+            yield Entry(plot.flow, shell, suffix)
+    if any(limit.shells for limit in results.thick_limits):
+        yield Entry(plot.thickness, results)
+
+
+def _of_scaling(all_series: list[Group]) -> Iterator[Entry]:
+    shares = [series.cutoff_over_size for series in all_series]
+    for series in all_series:
+        share = told_apart(series.cutoff_over_size, shares, 6)
+        suffix = f"_K{exact(series.young_modulus)}_cutoff{share}"
+        suffix += "_soft" if series.get("cutoff_shape") == "soft" else ""
+        suffix += _components(series)
+        if series.effective_eta:
+            yield Entry(plot.scaling, series, suffix)
+        if "eta_error" in series.omega_scan:
+            yield Entry(plot.omega_scan, series, suffix)
+
+
+def _of_sheets(results: Results, most: int) -> Iterator[Entry]:
+    """Numbered from 1, in the order of the report."""
+    if len(results.sheets) > 1:
+        yield Entry(plot.sheets, results)
+    for number, sheet in spread_of(list(enumerate(results.sheets, 1)), most):
+        yield Entry(plot.sheet, sheet, f"_{number}")
+    for number, curve in enumerate(results.stress_strain, 1):
+        yield Entry(plot.stress_strain, curve, f"_{number}")
+    for number, series in enumerate(results.thermal_expansion, 1):
+        yield Entry(plot.thermal_expansion, series, f"_{number}")
+
+
+def _components(own: Group) -> str:
+    """Older results have one component, and do not say so."""
+    return f"_d{own.components}" if own.get("components", 1) > 1 else ""

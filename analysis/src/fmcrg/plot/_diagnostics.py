@@ -1,0 +1,85 @@
+"""One page that shows whether the sampling can be trusted."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .._containers import Group, table_of
+from ._canvas import Ax, Data, Drawing, Names, Panel, several
+from ._style import DATA, GUIDE, THEORY, colours, line, points, spread_of
+from ._ticks import log_scale, log_scale_if_wide
+
+MOST_CURVES = 60
+THIN: dict[str, Any] = {"linewidth": 0.6, "alpha": 0.5, "color": DATA}
+WANTED_ACCEPTANCE = (0.3, 0.4)
+
+
+def diagnostics(
+    tasks: Data | Sequence[Group],
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+) -> Ax:
+    """How well some or all `tasks` have sampled.
+
+    Panels: histogram and ln_f if there are tracers, acceptance, tau_int (the main one).
+    """
+    members = several(tasks, "tasks")
+    parts: dict[str, Panel] = {}
+    if walks := spread_of([task for task in members if task.kind == "shell"], MOST_CURVES):
+        parts = {"histogram": partial(_flatness, walks), "ln_f": partial(_ln_f, walks)}
+    parts |= {"acceptance": partial(_acceptance, members), "tau_int": partial(_samples, members)}
+    title = f"Diagnostics of {len(members)} task" + "s" * (len(members) > 1)
+    return Drawing(title, parts, "tau_int", panel_height=2.6).draw(ax, panels, titles)
+
+
+def _style_of(walk: Group) -> dict[str, Any]:
+    if walk.get("distrusted"):
+        return THIN | {"color": THEORY, "linestyle": "--", "label": "a distrusted tracer's walk"}
+    return THIN | {"label": "a tracer's walk"}
+
+
+def _flatness(walks: list[Group], axes: Axes) -> None:
+    for walk in walks:
+        share = walk.amplitudes / walk.amplitudes[-1]
+        line(axes, share, walk.histogram / walk.histogram.mean(), **_style_of(walk))
+    axes.set(xlabel=r"amplitude $f/f_\mathrm{max}$", ylabel="visits over their mean")
+
+
+def _ln_f(walks: list[Group], axes: Axes) -> None:
+    for walk in walks:
+        halvings, (end, last) = walk.ln_f_history[:-1], walk.ln_f_history[-1]
+        line(axes, *halvings.T, drawstyle="steps-post", **_style_of(walk))
+        start = halvings[-1, 0]
+        line(axes, [start, start, end], [halvings[-1, 1], 1 / start, last], **_style_of(walk))
+    axes.set(xlabel="$t$, in trials per node", ylabel="Wang-Landau increment")
+    log_scale(axes, "xy")
+
+
+def _acceptance(tasks: list[Group], axes: Axes) -> None:
+    if tuned := spread_of([task for task in tasks if "acceptance" in task], 12):
+        label = "the acceptance that tuning aims for"
+        axes.axhspan(*WANTED_ACCEPTANCE, color=GUIDE, alpha=0.2, linewidth=0, label=label)
+        for task, colour in zip(tuned, colours(len(tuned)), strict=True):
+            q = 2 * np.pi * np.hypot(*task.modes.T) / task.size
+            axes.plot(q, task.acceptance, ".", color=colour, markersize=2, rasterized=True)
+        axes.set(xlabel="$|q|$; a colour for each task", ylabel="Metropolis acceptance")
+    else:
+        table = table_of(tasks)
+        points(axes, table.cutoff, table, "mean_acceptance")
+        axes.set(xlabel="cutoff $l$", ylabel="acceptance of each task", ylim=(0, 1.05))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+
+
+def _samples(tasks: list[Group], axes: Axes) -> None:
+    table = table_of(tasks)
+    table["samples"] = table.sweeps / (2 * np.maximum(table.tau_int, 0.5))
+    points(axes, table.tau_int, table, "samples")
+    axes.set(xlabel=r"$\tau_\mathrm{int}$ in sweeps", ylabel="independent samples of a task")
+    log_scale_if_wide(axes, "x", table.tau_int)
+    log_scale(axes, "y")

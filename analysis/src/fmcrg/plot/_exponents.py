@@ -1,0 +1,124 @@
+"""The answer: effective exponents that meet in one η."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._containers import Group
+from .._results import Results
+from .._summary import has_failed_a_check
+from ._canvas import Ax, Data, Drawing, Names, one, several
+from ._labels import told_apart, with_error
+from ._style import GUIDE, MARKERS, PALETTE, THEORY, Style, hollow, key, points, spread_of
+
+# For one height component, as cited in the paper, whose own two results are the last.
+PUBLISHED = {
+    "functional RG": 0.85,
+    "screening, 2nd order": 0.789,
+    "Tröster's shells": 0.822,
+    "Tröster's finite sizes": 0.7935,
+}
+DASHES = [":", "--", "-.", (0, (8, 3))]
+SOURCES = {"green": "$G$", "screening": "$K(M)$"}
+
+
+def screening_eta(components: int) -> float:
+    """η in the self-consistent screening approximation."""
+    return float(4 / (components + (16 - 2 * components + components**2) ** 0.5))
+
+
+def exponents(fit: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+    """Effective η against m/l for one of the `exponents`, with the joint fit and published values.
+
+    Panels: green (the main one), screening.
+    """
+    fit = one(fit, "exponents", "effective")
+    title = "Effective exponents, between cutoffs $l$ and about $2l$"
+    title += f", for {fit.components} components" if fit.components > 1 else ""
+    both = {source: partial(_effective, fit, source) for source in SOURCES}
+    return Drawing(title, both, "green", panel_height=3.2).draw(ax, panels, titles)
+
+
+def _effective(fit: Group, source: str, axes: Axes) -> None:
+    couplings, reach = spread_of(fit.couplings.tolist(), len(PALETTE)), 1.08 * fit.effective.x.max()
+    for rank, coupling in enumerate(couplings):
+        pairs = fit.effective.where(fit.effective.coupling == coupling)
+        # Families share their m/l, and their error bars would hide each other.
+        x = pairs.x + 0.006 * reach * (rank - (len(couplings) - 1) / 2)
+        label = f"coupling $u$ = {told_apart(coupling, fit.couplings, 2)}"
+        style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label}
+        points(axes, x, pairs, f"{source}_eta", size=0.85, elinewidth=0.5, **style)
+    published = PUBLISHED
+    if fit.components > 1:
+        published = {"screening approximation": round(screening_eta(fit.components), 4)}
+    for (name, value), dashes in zip(published.items(), DASHES, strict=False):
+        style = {"color": GUIDE, "linewidth": 0.7, "linestyle": dashes, "zorder": 0}
+        axes.axhline(value, label=f"{value}, {name}", **style)
+    _answer(axes, fit)
+    ylabel = rf"effective $\eta$ from {SOURCES[source]}"
+    axes.set(
+        xlabel="$m/l$", ylabel=ylabel, xlim=(0, reach), ylim=_range(fit, [*published.values()])
+    )
+
+
+def _range(fit: Group, published: list[float]) -> tuple[float, float]:
+    """The same in both panels. The longest error bars may leave it."""
+    ends, table = [*published, *filter(None, [fit.eta])], fit.effective
+    # Many components can screen all of K(M) down into its noise.
+    for name in (f"{source}_eta" for source in SOURCES if f"{source}_eta_error" in table):
+        errors = np.minimum(table[f"{name}_error"], 3 * np.nanmedian(table[f"{name}_error"]))
+        ends += [np.nanmin(table[name] - errors), np.nanmax(table[name] + errors)]
+    margin = 0.05 * (max(ends) - min(ends))
+    return min(ends) - margin, max(ends) + margin
+
+
+def shell_matching(
+    matchings: Data | Sequence[Group],
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+) -> Ax:
+    """The steps of some or all of `shell_matching` against 1/l. `Results` add their joint fit.
+
+    Panel: steps.
+    """
+    fits = matchings.exponents if isinstance(matchings, Results) else []
+    steps = partial(_steps, several(matchings, "shell_matching"), fits)
+    title = "Shell matching, between neighbouring cutoffs"
+    return Drawing(title, {"steps": steps}, "steps").draw(ax, panels, titles)
+
+
+def _steps(matchings: list[Group], fits: list[Group], axes: Axes) -> None:
+    series = [(each, j) for each in matchings for j in np.unique(each.steps.j)]
+    for rank, (each, j) in enumerate(spread_of(series, len(PALETTE))):
+        steps = each.steps.where(each.steps.j == j)
+        x = ((steps.smaller_cutoff + 0.5) * (steps.larger_cutoff + 0.5)) ** -0.5
+        style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank]}
+        coupling = told_apart(each.coupling, (other.coupling for other in matchings), 2)
+        label = f"$l'$ = {each.inner_cutoff}, $j$ = {j}, $u$ = {coupling}"
+        points(axes, x, steps, "kappa_eta", label=label, **hollow(), **style)
+        points(axes, x, steps, "young_eta", **style)
+        if each.eta is not None:
+            star: Style = {"color": PALETTE[rank], "marker": "*", "size": 2}
+            points(
+                axes, 0, each, "eta", label=rf"limit: $\eta$ = {with_error(each, 'eta')}", **star
+            )
+    key(axes, r"hollow: from $\tilde\kappa$", marker="o", **hollow())
+    key(axes, r"filled: from $\tilde K$", marker="o")
+    for fit in fits:
+        if fit.components == 1:
+            _answer(axes, fit)
+    axes.set(xlabel="$1/l$", ylabel=r"effective $\eta$")
+    axes.update_datalim([(0, 0)], updatey=False)
+
+
+def _answer(axes: Axes, fit: Group) -> None:
+    if fit.eta is not None:
+        label = rf"joint fit: $\eta$ = {with_error(fit, 'eta')}"
+        label += "\n(distrusted: a check failed)" if has_failed_a_check(fit) else ""
+        span = (fit.eta - fit.eta_error, fit.eta + fit.eta_error)
+        axes.axhspan(*span, color=THEORY, alpha=0.3, linewidth=0, zorder=0, label=label)
+        axes.axhline(fit.eta, color=THEORY, linewidth=0.9, zorder=1)

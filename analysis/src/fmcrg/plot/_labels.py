@@ -1,0 +1,53 @@
+"""Numbers and names in labels. All are fit for both mathtext and LaTeX."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from .. import _display
+from .._containers import Group
+
+LARGEST_SIZE = 10**6
+PER_CENT = r"($\%$)"
+
+
+def exact(number: float) -> str:
+    """With every digit that the program keeps, so that it can be pasted into an input."""
+    return next(text for digits in range(6, 18) if float(text := f"{number:.{digits}g}") == number)
+
+
+def told_apart(number: float, others: Iterable[float], digits: int) -> str:
+    """To `digits` digits, or as many more as tell it from all `others`."""
+    rivals = [other for other in others if other != number]
+    while any(f"{other:.{digits}g}" == f"{number:.{digits}g}" for other in rivals):
+        digits += 1
+    return f"{number:.{digits}g}"
+
+
+def pair(x: float, y: float) -> str:
+    return exact(x) if x == y else f"({exact(x)}, {exact(y)})"
+
+
+def fraction(cutoff_over_size: float) -> Fraction:
+    return Fraction(cutoff_over_size).limit_denominator(LARGEST_SIZE)
+
+
+def with_error(data: Group, name: str) -> str:
+    return _display.with_error(data[name], data[f"{name}_error"]).replace("±", r"$\pm$")
+
+
+def departures(system: Group) -> str:
+    """How a membrane differs from the paper's."""
+    text = ", soft" if system.get("cutoff_shape") == "soft" else ""
+    text += f", $d$ = {system.components}" if system.get("components", 1) > 1 else ""
+    # A task has its tensions as two attributes, and a result as a group.
+    pull = system.get("tension") or {axis: system.get(f"tension_{axis}", 0) for axis in "xy"}
+    return text + (rf", $\sigma$ = {pair(pull['x'], pull['y'])}" if any(pull.values()) else "")
+
+
+def sheet_title(own: Group) -> str:
+    """What `own` has of a material, a size, a temperature and a tension."""
+    parts = [f"{exact(own.size_nm)} nm of {own.material}".removesuffix(" of custom")]
+    parts += [f"{exact(own.temperature_k)} K"] if "temperature_k" in own else []
+    if (pull := own.get("tension_n_per_m")) and (pull.x or pull.y):
+        parts.append(f"{pair(pull.x, pull.y)} N/m")
+    return ", ".join(parts)

@@ -1,0 +1,110 @@
+"""The free membrane: G(q) and a height map."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._containers import Group
+from .._results import Results
+from ._canvas import Ax, Data, Drawing, Names, several
+from ._exponents import screening_eta
+from ._labels import departures, exact, sheet_title
+from ._style import GUIDE, THEORY, colours, line, points, spread_of
+from ._ticks import log_scale
+
+
+def _name(system: Group) -> str:
+    name = f"$L$ = {system.size}, $l$ = {system.cutoff}, $K$ = {exact(system.young_modulus)}"
+    return name + departures(system)
+
+
+def green(
+    membranes: Data | Sequence[Group],
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+) -> Ax:
+    """G(q) of up to seven `membranes`, beside the harmonic law and the slope that η gives.
+
+    That η is the joint fit's if `Results` have one, or else the screening approximation's.
+
+    Panels: green (the main one), q4_green.
+    """
+    fits = membranes.exponents if isinstance(membranes, Results) else []
+    shown = spread_of(several(membranes, "membranes"), 7)[::-1]
+    both = {
+        "green": partial(_correlation, shown, fits, -4, r"$G(q) = \langle|f(q)|^2\rangle / L^2$"),
+        "q4_green": partial(_correlation, shown, fits, 0, "$q^4 G(q)$"),
+    }
+    title = "The height correlation function, along the axes"
+    return Drawing(title, both, "green").draw(ax, panels, titles)
+
+
+def _wave_numbers(membrane: Group) -> np.ndarray:
+    return np.asarray(2 * np.pi * membrane.green.m / membrane.size)
+
+
+def _correlation(shown: list[Group], fits: list[Group], power: int, label: str, axes: Axes) -> None:
+    """q⁴G times q to the `power`."""
+    for membrane, colour in zip(shown, colours(len(shown)), strict=True):
+        q, table = _wave_numbers(membrane), membrane.green
+        curve = Group(g=table.q4_green * q**power, g_error=table.q4_green_error * q**power)
+        style = {"color": colour, "label": _name(membrane), "size": 0.7}
+        points(axes, q, curve, "g", distrusted=membrane.get("distrusted", False), **style)
+    every_q = np.concatenate([_wave_numbers(membrane) for membrane in shown])
+    ends = np.array([every_q.min() / 1.2, every_q.max() * 1.2])
+    line(axes, ends, ends**power, color=GUIDE, linestyle=":", label="harmonic: $G = q^{-4}$")
+    _slope(axes, max(shown, key=lambda membrane: membrane.cutoff), fits, power)
+    axes.set(xlabel="$q$", ylabel=label)
+    log_scale(axes, "xy")
+
+
+def _slope(axes: Axes, membrane: Group, fits: list[Group], power: int) -> None:
+    """Over the longer waves of this membrane, and a little below them."""
+    components = membrane.get("components", 1)
+    etas = [(fit.eta, "joint fit") for fit in fits if fit.components == components and fit.eta]
+    eta, source = etas[0] if etas else (screening_eta(components), "screening approximation")
+    q = _wave_numbers(membrane)
+    ends = np.array([q[0], max(2 * q[0], q[-1] / 3)])
+    heights = 0.6 * abs(membrane.green.q4_green[0]) * (ends / q[0]) ** eta * ends**power
+    label = rf"$G \propto q^{{\eta - 4}}$, $\eta$ = {eta:.3f} ({source})"
+    line(axes, ends, heights, color=THEORY, linestyle="--", label=label)
+
+
+def height_map(
+    task: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True
+) -> Ax:
+    """The last configuration of one of the `tasks`; of `Results`, that with the largest cutoff.
+
+    Panel: heights.
+    """
+    if not (free := [own for own in several(task, "tasks") if "snapshot" in own]):
+        raise ValueError("nothing to draw: only the task of a membrane or sheet has a `snapshot`")
+    task = max(free, key=lambda own: own.cutoff)
+    title = _name(task)
+    if task.kind == "sheet":
+        pull = Group(x=task.tension_x_n_per_m, y=task.tension_y_n_per_m)
+        title = sheet_title(Group(task, tension_n_per_m=pull))
+    drawing = Drawing(title, {"heights": partial(_heights, task)}, "heights", panel_height=3.4)
+    return drawing.draw(ax, panels, titles)
+
+
+def _heights(task: Group, axes: Axes) -> None:
+    side = max(4 * task.cutoff, 128)
+    amplitudes = np.zeros((side, side), dtype=complex)
+    amplitudes[task.modes[:, 1], task.modes[:, 0]] = task.snapshot[:, 0] + 1j * task.snapshot[:, 1]
+    # The modes left out are the complex conjugates of those stored.
+    heights = 2 * np.fft.ifft2(amplitudes, norm="forward").real / task.size**2
+    size, unit, label = task.size, "", "height $f$"
+    if task.kind == "sheet":
+        heights, size, unit, label = task.height_unit_nm * heights, task.size_nm, " (nm)", "height"
+    elif task.get("components", 1) > 1:
+        label = "first component of $f$"
+    reach, extent = abs(heights).max(), (0, size, 0, size)
+    image = axes.imshow(heights, "RdBu_r", vmin=-reach, vmax=reach, origin="lower", extent=extent)
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label + unit)
+    axes.set(xlabel=f"$x${unit}", ylabel=f"$y${unit}")
+    axes.grid(False)

@@ -1,0 +1,129 @@
+"""Real sheets, in physical units: each on its own, and all side by side."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .._containers import Group, table_of
+from ._canvas import Ax, Data, Drawing, Names, one, several
+from ._labels import exact, sheet_title
+from ._style import GUIDE, MARKERS, PALETTE, THEORY, Style, ink, points
+from ._ticks import log_scale, log_scale_if_wide
+
+UNITS = {"size": "nm", "temperature": "K", "tension": "N/m"}
+CONSTANTS = ("bending_rigidity_ev", "young_modulus_n_per_m", "poisson_ratio", "lattice_constant_nm")
+WAVES = {"bending_rigidity_ev": r"$\kappa(q)$ (eV)", "young_modulus_n_per_m": "$Y(q)$ (N/m)"}
+CORRELATIONS = {
+    "correlation_nm2": r"$\langle h(r)\,h(0)\rangle$ (nm$^2$)",
+    "square_difference_nm2": r"$\langle(h(r) - h(0))^2\rangle$ (nm$^2$)",
+}
+RESULTS = {
+    "rms_height_nm": "rms height (nm)",
+    "hidden_area": "hidden area",
+    "effective_young_modulus_n_per_m": r"$Y_\mathrm{eff}$ (N/m)",
+    "effective_poisson_ratio": r"$\nu_\mathrm{eff}$",
+}
+
+
+def sheet(sheet: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+    """κ(q), Y(q) and the height correlation of one of the `sheets`.
+
+    Panels: bending_rigidity_ev (the main one), young_modulus_n_per_m, correlation_nm2,
+    square_difference_nm2.
+    """
+    sheet = one(sheet, "sheets", "waves")
+    four = {name: partial(_waves, sheet, name) for name in WAVES}
+    four |= {name: partial(_correlation, sheet, name) for name in CORRELATIONS}
+    drawing = Drawing(sheet_title(sheet), four, "bending_rigidity_ev", panel_height=2.6)
+    return drawing.draw(ax, panels, titles)
+
+
+def _waves(sheet: Group, name: str, axes: Axes) -> None:
+    q, ginzburg = sheet.waves.q_per_nm, 2 * np.pi / sheet.ginzburg_length_nm
+    points(axes, q, sheet.waves, name, size=0.7, distrusted=sheet.get("distrusted", False))
+    axes.axhline(sheet[name], color=GUIDE, linewidth=0.7, linestyle="--", label="bare value")
+    if q[0] / 2 < ginzburg < 2 * q[-1]:
+        label = "Ginzburg wave number $q_G$"
+        axes.axvline(ginzburg, color=THEORY, linewidth=0.9, linestyle=":", label=label)
+    axes.set(xlabel="$q$ (1/nm)", ylabel=WAVES[name])
+    # Under a strong tension, noise can take κ(q) of the longest waves below 0.
+    log_scale(axes, "xy" if np.all(sheet.waves[name] > 0) else "x")
+
+
+def _correlation(sheet: Group, name: str, axes: Axes) -> None:
+    is_difference = name == "square_difference_nm2"
+    table = sheet.correlation.where(sheet.correlation.distance_nm > (0 if is_difference else -1))
+    points(
+        axes, table.distance_nm, table, name, size=0.7, distrusted=sheet.get("distrusted", False)
+    )
+    axes.set(xlabel="$r$ (nm)", ylabel=CORRELATIONS[name])
+    if is_difference:
+        log_scale(axes, "xy")
+    else:
+        axes.axhline(0, color=ink(), linewidth=0.5)
+
+
+def sheets(
+    sheets: Data | Sequence[Group],
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+) -> Ax:
+    """Some or all `sheets` against the parameter that has the most values, or else by number.
+
+    Panels: rms_height_nm (the main one), hidden_area, effective_young_modulus_n_per_m,
+    effective_poisson_ratio.
+    """
+    members = several(sheets, "sheets")
+    four = {name: partial(_overview, members, name) for name in RESULTS}
+    drawing = Drawing(f"{len(members)} sheets", four, "rms_height_nm", panel_height=2.6)
+    return drawing.draw(ax, panels, titles)
+
+
+def _parameters(sheet: Group) -> dict[str, float]:
+    stress = max(sheet.tension_n_per_m.values())
+    return {"size": sheet.size_nm, "temperature": sheet.temperature_k, "tension": stress}
+
+
+def _are_alike(members: list[Group]) -> bool:
+    """Whether they are of one material, and pulled in one way."""
+    materials = {tuple(own[name] for name in CONSTANTS) for own in members}
+    pulls = (own.tension_n_per_m for own in members)
+    directions = {round(pull.x / (pull.x + pull.y), 6) for pull in pulls if pull.x or pull.y}
+    return len(materials) == 1 and len(directions) <= 1
+
+
+def _overview(members: list[Group], name: str, axes: Axes) -> None:
+    table, parameters = table_of(members), table_of([_parameters(own) for own in members])
+    varied = [own for own in UNITS if len(set(parameters[own])) > 1] or ["size"]
+    against = max(varied, key=lambda own: len(set(parameters[own])))
+    series = np.array(
+        [
+            ", ".join(
+                f"{exact(parameters[own][row])} {UNITS[own]}" for own in varied if own != against
+            )
+            for row in range(len(members))
+        ]
+    )
+    if _are_alike(members) and len(set(series)) <= len(PALETTE):
+        for rank, label in enumerate(dict.fromkeys(series.tolist())):
+            style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label or None}
+            points(
+                axes,
+                parameters[against][series == label],
+                table.where(series == label),
+                name,
+                **style,
+            )
+        axes.set(xlabel=f"{against} ({UNITS[against]})")
+        log_scale_if_wide(axes, "x", parameters[against])
+    else:
+        points(axes, 1 + np.arange(len(members)), table, name)
+        axes.set(xlabel="sheet in the report")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.set(ylabel=RESULTS[name])
+    log_scale_if_wide(axes, "y", table[name])

@@ -1,0 +1,167 @@
+"""One momentum shell: free energies, ratios and the flow."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._containers import Group, Table
+from ._canvas import Ax, Data, Drawing, Names, one
+from ._labels import exact, with_error
+from ._style import DISPERSIONS, GUIDE, Look, colours, hollow, ink, key, line, points, spread_of
+from ._ticks import log_scale
+
+RATIOS = {"kappa_ratio": r"$\tilde\kappa(k)$", "young_ratio": r"$\tilde K(k)/K$"}
+# A flow over a wider range of K is drawn against its logarithm.
+WIDEST_LINEAR_RANGE = 30
+
+
+def _title(shell: Group) -> str:
+    title = f"$L$ = {shell.size}, $l$ = {shell.cutoff}, $l'$ = {shell.inner_cutoff}"
+    return title + (", dumbbells" if shell.get("tracer_shape") == "dumbbell" else "")
+
+
+def free_energy(
+    shell: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    young_modulus: float | None = None,
+) -> Ax:
+    """E(f) of the tracers of one of the `shells`, at the K nearest `young_modulus` or else K*.
+
+    Panels: linear (the main one), logarithmic.
+    """
+    shell = one(shell, "shells", "tracers")
+    couplings = np.unique(shell.tracers.young_modulus)
+    default = shell.fixed_point.young_modulus if shell.fixed_point else np.median(couplings)
+    coupling = couplings[np.argmin(abs(couplings - (young_modulus or default)))]
+    tracers = shell.tracers.where(shell.tracers.young_modulus == coupling)
+    both = {
+        "linear": partial(_energies, tracers, False),
+        "logarithmic": partial(_energies, tracers, True),
+    }
+    title = f"{_title(shell)}, $K$ = {exact(coupling)}"
+    return Drawing(title, both, "linear").draw(ax, panels, titles)
+
+
+def _energies(tracers: Table, is_logarithmic: bool, axes: Axes) -> None:
+    rows = spread_of(range(tracers.row_count), 10)
+    for tracer, colour in zip(map(tracers.row, rows), colours(len(rows)), strict=True):
+        shown = tracer.free_energy_curve > (0 if is_logarithmic else -np.inf)
+        x = np.linspace(0, 1, len(shown))[shown]
+        curve = Group(
+            e=tracer.free_energy_curve[shown], e_error=tracer.free_energy_curve_error[shown]
+        )
+        style = {"color": colour, "label": f"$j$ = {tracer.j}", "size": 0.55}
+        points(axes, x, curve, "e", distrusted=tracer.get("distrusted", False), **style)
+        line(axes, x, tracer.fitted_curve[shown], color=colour)
+    key(axes, "polynomial fit", linestyle="-")
+    axes.set(xlabel=r"amplitude $f/f_\mathrm{max}$", ylabel=r"free energy $E/k_\mathrm{B}T$")
+    if is_logarithmic:
+        log_scale(axes, "y")
+
+
+def ratios(shell: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+    """The coarse-grained rigidity and modulus of one of the `shells` against k, and their limits.
+
+    Panels: kappa_ratio (the main one) and, unless the tracers are dumbbells, young_ratio.
+    """
+    shell = one(shell, "shells", "tracers")
+    names = [name for name in RATIOS if f"{name}_error" in shell.tracers]
+    both = {name: partial(_ratio, shell, name) for name in names}
+    return Drawing(_title(shell), both, "kappa_ratio").draw(ax, panels, titles)
+
+
+def _ratio(shell: Group, name: str, axes: Axes) -> None:
+    couplings = spread_of(np.unique(shell.tracers.young_modulus).tolist(), 5)
+    for coupling, colour in zip(couplings, colours(len(couplings)), strict=True):
+        tracers = shell.tracers.where(shell.tracers.young_modulus == coupling)
+        k = 2 * np.pi / shell.size * tracers.j
+        points(axes, k, tracers, name, color=colour, label=f"$K$ = {exact(coupling)}")
+        line(axes, k, tracers[name], color=colour, linestyle=":")
+        for dispersion, look in DISPERSIONS.items():
+            if steps := shell[dispersion].couplings:
+                limit = steps.where(steps.young_modulus == coupling)
+                points(axes, 0, limit, name, color=colour, marker=look.marker, **hollow())
+                key(axes, f"at $k = 0$: {look.label}", marker=look.marker, **hollow())
+    axes.set(xlabel="wave number $k$", ylabel=RATIOS[name])
+
+
+def flow(shell: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+    """The RG step of one of the `shells` against K, and its fixed point, by both dispersion fits.
+
+    Panels: kappa_ratio, young_ratio, eta (the main one), next_young_modulus.
+    """
+    shell = one(shell, "shells", "paper")
+    if not shell.paper.couplings:
+        raise ValueError("nothing to draw: this shell has no `couplings`")
+    labels = {
+        "kappa_ratio": r"$\tilde\kappa$",
+        "young_ratio": r"$\tilde K/K$",
+        "eta": r"$\eta(K)$ and $\eta_K(K)$",
+        "next_young_modulus": "$K'$",
+    }
+    four = {name: partial(_flow, shell, name, labels[name]) for name in labels}
+    title = f"{_title(shell)}, thickness $b$ = {shell.b:.3g}"
+    return Drawing(title, four, "eta", panel_height=2.5).draw(ax, panels, titles)
+
+
+def _flow(shell: Group, name: str, label: str, axes: Axes) -> None:
+    for dispersion, look in DISPERSIONS.items():
+        if (own := shell[dispersion]).couplings:
+            _against_coupling(axes, own, name, look, label=_with_fixed_point(own, look))
+            if name == "eta":
+                _against_coupling(axes, own, "eta_k", look, "--", **hollow())
+            if own.fixed_point and name in ("eta", "next_young_modulus"):
+                _star(axes, own, "eta" if name == "eta" else "young_modulus", look)
+    couplings = _fitted(shell.paper).young_modulus
+    is_wide = couplings[-1] > WIDEST_LINEAR_RANGE * couplings[0]
+    if name == "eta":
+        key(axes, r"$\eta_K$", marker="o", linestyle="--", **hollow())
+    if name == "next_young_modulus":
+        # It is clipped to the data, which can be far flatter.
+        style = {"color": GUIDE, "linestyle": ":", "label": "$K' = K$", "scaley": False}
+        if is_wide:
+            log_scale(axes, "y")
+        axes.set_ylim(axes.get_ylim())
+        line(axes, couplings, couplings, **style)
+    if is_wide:
+        log_scale(axes, "x")
+    axes.set(xlabel="$K$", ylabel=label)
+
+
+def _with_fixed_point(flow: Group, look: Look) -> str:
+    if not (point := flow.fixed_point):
+        return look.label
+    symbols = {"young_modulus": "K^*", "eta": r"\eta", "omega": r"\omega"}
+    lines = [f"${symbol}$ = {with_error(point, name)}" for name, symbol in symbols.items()]
+    return "\n".join([look.label, *lines, *["(distrusted)"] * flow.get("distrusted", False)])
+
+
+def _star(axes: Axes, flow: Group, name: str, look: Look) -> None:
+    point = flow.fixed_point
+    style = {"marker": "*", "size": 3, "markeredgecolor": ink(), "markeredgewidth": 0.5}
+    style |= {"color": look.colour, "zorder": 5, "distrusted": flow.get("distrusted", False)}
+    points(axes, point.young_modulus, point, name, xerr=point.young_modulus_error, **style)
+    key(axes, "fixed point", marker="*", markersize=9, markeredgewidth=0.5, **hollow())
+
+
+def _fitted(flow: Group) -> Table:
+    """The steps in the fit. Those decades away would squeeze these into a corner."""
+    steps: Table = flow.couplings
+    if flow.get("fitted_range") is None:
+        return steps
+    low, high = flow.fitted_range
+    return steps.where((low <= steps.young_modulus) & (steps.young_modulus <= high))
+
+
+def _against_coupling(
+    axes: Axes, flow: Group, name: str, look: Look, dashes: str = "-", **style: Any
+) -> None:
+    steps = _fitted(flow)
+    points(axes, steps.young_modulus, steps, name, color=look.colour, marker=look.marker, **style)
+    if curve := flow.fitted_curve:
+        line(axes, curve.young_modulus, curve[name], color=look.colour, linestyle=dashes)

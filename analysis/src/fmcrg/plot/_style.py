@@ -1,0 +1,117 @@
+"""Colours, markers and the few settings in which these figures differ from matplotlib's."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from matplotlib import colormaps, rcParams, rcParamsDefault
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from .._containers import Group
+
+T = TypeVar("T")
+Style = dict[str, Any]
+
+
+class Look(NamedTuple):
+    label: str
+    colour: str
+    marker: str
+
+
+# Each gives way to a user's own.
+HOUSE_STYLE: dict[Any, Any] = {
+    "legend.fontsize": "small",
+    "legend.frameon": False,
+    "axes.titlesize": "medium",
+    "figure.titlesize": "medium",
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "savefig.dpi": 160,
+    "pdf.fonttype": 42,
+}
+# Told apart in grey and by colour-blind readers.
+PALETTE = ["#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31"]
+DATA, THEORY, GUIDE = PALETTE[0], "#D55E00", "0.5"
+MARKERS = "os^Dv<>p"
+DISPERSIONS = {
+    "paper": Look("reweighted $k^4$ fit", DATA, "o"),
+    "extrapolate": Look("extrapolation in $k$", THEORY, "s"),
+}
+DISTRUSTED = "distrusted: see the warnings"
+
+
+def is_customised(key: Any) -> bool:
+    return bool(rcParams[key] != rcParamsDefault[key])
+
+
+def preferred(key: Any) -> Any:
+    """The user's setting, or else ours."""
+    is_theirs = is_customised(key) or (key == "savefig.dpi" and is_customised("figure.dpi"))
+    return rcParams[key] if is_theirs else HOUSE_STYLE[key]
+
+
+def ink() -> Any:
+    """Black, unless the user's style is dark."""
+    return rcParams["text.color"]
+
+
+def hollow() -> dict[str, Any]:
+    return {"markerfacecolor": rcParams["axes.facecolor"]}
+
+
+def colours(count: int) -> list[Any]:
+    return list(colormaps["viridis"](np.linspace(0.1, 0.88, count)))
+
+
+def spread_of(items: Sequence[T], most: int) -> list[T]:
+    """Evenly chosen items, including the first and the last."""
+    chosen = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
+    return [items[index] for index in chosen]
+
+
+def line(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
+    plain = {"linewidth": preferred("lines.linewidth"), "marker": "", "linestyle": "-"}
+    axes.plot(x, y, **(plain | style))
+
+
+def key(axes: Axes, label: str, **style: Any) -> None:
+    """An entry in the legend that stands for a kind of marker or line."""
+    plain = {"color": ink(), "markersize": 1.3 * preferred("lines.markersize")}
+    line(axes, [], [], label=label, **(plain | {"linestyle": "none"} | style))
+
+
+def points(
+    axes: Axes,
+    x: ArrayLike,
+    data: Group,
+    name: str,
+    *,
+    size: float = 1,
+    xerr: ArrayLike | None = None,
+    distrusted: ArrayLike | None = None,
+    **style: Any,
+) -> None:
+    """The values `name` of `data` with any error bars. `distrusted` defaults to that of `data`."""
+    doubt = data.get("distrusted", False) if distrusted is None else distrusted
+    columns = (x, data[name], data.get(f"{name}_error", 0), 0 if xerr is None else xerr, doubt)
+    xs, ys, errors, widths, doubts = np.broadcast_arrays(*map(np.atleast_1d, columns))
+    size *= preferred("lines.markersize")
+    plain = {"marker": "o", "color": DATA, "elinewidth": 0.8, "markersize": size}
+    style = plain | {"linestyle": "none", "capsize": rcParams["errorbar.capsize"]} | style
+
+    def draw(rows: Any, **more: Any) -> None:
+        width = None if xerr is None else widths[rows]
+        axes.errorbar(xs[rows], ys[rows], errors[rows], width, **(style | more))
+
+    draw(~doubts)
+    if doubts.any():
+        draw(doubts, alpha=0.45, label=None)
+        cross = {"color": ink(), "markersize": min(1.3 * size, 6), "markeredgewidth": 0.6}
+        line(axes, xs[doubts], ys[doubts], linestyle="none", marker="x", zorder=6, **cross)
+        key(axes, DISTRUSTED, marker="x", markeredgewidth=0.6)

@@ -1,0 +1,66 @@
+"""The exponents against shell thickness."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._containers import Group
+from ._canvas import Ax, Data, Drawing, Names, several
+from ._labels import fraction, with_error
+from ._style import DISPERSIONS, MARKERS, Style, hollow, key, line, points
+
+QUANTITIES = {"young_modulus": "K^*", "eta": r"\eta", "omega": r"\omega"}
+
+
+def thickness(
+    limits: Data | Sequence[Group],
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+) -> Ax:
+    """K*, η and ω of some or all `thick_limits` against 1/b, with the lines that the data accept.
+
+    Panels: young_modulus, eta (the main one), omega.
+    """
+    groups = several(limits, "thick_limits")
+    three = {name: partial(_quantity, groups, name) for name in QUANTITIES}
+    title = "Fixed points against the shell's thickness $b$"
+    return Drawing(title, three, "eta").draw(ax, panels, titles)
+
+
+def _quantity(groups: list[Group], name: str, axes: Axes) -> None:
+    systems = sorted({(each.size, each.cutoff_over_size) for each in groups if each.size})
+    pooled = {group.cutoff_over_size for group in groups if group.size is None}
+    has_several_shares = len({group.cutoff_over_size for group in groups}) > 1
+    for group in filter(lambda group: group.shells, groups):
+        look = DISPERSIONS[group.dispersion]
+        key(axes, look.label, color=look.colour, linestyle="-", linewidth=4)
+        if group.size is not None:
+            index = systems.index((group.size, group.cutoff_over_size))
+            style: Style = {"marker": MARKERS[index % len(MARKERS)]} | (
+                hollow() if index % 2 else {}
+            )
+            points(axes, group.shells.inverse_b, group.shells, name, color=look.colour, **style)
+            cutoff = round(group.size * group.cutoff_over_size)
+            key(axes, f"$L$ = {group.size}, $l$ = {cutoff}", **style)
+        elif not systems:
+            points(axes, group.shells.inverse_b, group.shells, name, color=look.colour)
+        is_drawn = group.size is None or group.cutoff_over_size not in pooled
+        if group.limits and is_drawn and group.limits[name].limit is not None:
+            share = f", $l/L$ = {fraction(group.cutoff_over_size)}" * has_several_shares
+            _limit(axes, group, name, share)
+    axes.set(xlabel="$1/b$", ylabel=f"${QUANTITIES[name]}$", xlim=(-0.06, 1.02))
+
+
+def _limit(axes: Axes, group: Group, name: str, remark: str) -> None:
+    fit, colour = group.limits[name], DISPERSIONS[group.dispersion].colour
+    fitted = group.shells.where(group.shells.in_range)
+    ends = np.array([0, fitted.inverse_b.max()])
+    line(axes, ends, fit.limit + fit.slope * ends, color=colour, linewidth=0.8)
+    doubt = any(fitted.get("distrusted", []))
+    remark += " (distrusted)" * doubt
+    label = rf"${QUANTITIES[name]} \to$ {with_error(fit, 'limit')}{remark}"
+    points(axes, 0, fit, "limit", color=colour, label=label, marker="*", size=2, distrusted=doubt)

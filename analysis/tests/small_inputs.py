@@ -1,0 +1,57 @@
+"""Any input, made small enough for a test."""
+
+import sys
+from pathlib import Path
+
+import tomlkit
+
+LARGEST_CUTOFF = 8
+STUDIES = ("exponents", "shell", "membrane", "sheet")
+
+
+def shrunk(text):
+    """With the same tables and keys, but fewer sweeps, smaller cutoffs and looser targets."""
+    study = tomlkit.parse(text).unwrap()
+    study["sampling"] = study.get("sampling", {}) | {"sweeps": 300, "warmup": 60}
+    _shorten(study["sampling"])
+    for kind in STUDIES:
+        for table in study.get(kind, []):
+            _shorten(table)
+            if kind in ("shell", "membrane"):
+                _narrow(table)
+    return tomlkit.dumps(study)
+
+
+def _shorten(table):
+    for key, most in {"sweeps": 300, "max_sweeps": 300, "warmup": 60, "walkers": 2}.items():
+        if key in table:
+            table[key] = min(table[key], most)
+    if "target" in table:
+        table["target"] = {name: {"eta": 0.05, "omega": 0.5}[name] for name in table["target"]}
+        table["max_cpu_hours"] = 0.002
+    if isinstance(table.get("components"), list):
+        table["components"] = table["components"][:1]
+
+
+def _first(numbers):
+    if isinstance(numbers, dict):
+        return numbers["from"]
+    return numbers[0] if isinstance(numbers, list) else numbers
+
+
+def _narrow(table):
+    """To one system with the same cutoff/size, and one K unless it has a target."""
+    size, cutoff = _first(table["size"]), _first(table["cutoff"])
+    table["cutoff"] = min(cutoff, LARGEST_CUTOFF)
+    table["size"] = size * table["cutoff"] // cutoff
+    if "inner_cutoff" in table:
+        table["inner_cutoff"] = min(_first(table["inner_cutoff"]), 3)
+    if "tracers" in table:
+        table["tracers"] = 1
+    if "target" not in table:
+        table["young_modulus"] = _first(table["young_modulus"])
+
+
+if __name__ == "__main__":
+    file = Path(sys.argv[1])
+    file.write_text(shrunk(file.read_text()))

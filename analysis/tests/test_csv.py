@@ -1,0 +1,53 @@
+"""`fmcrg analyze --csv`, against the results file."""
+
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import CHECKOUT
+
+import fmcrg
+
+
+def read(folder, name):
+    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+
+
+def test_every_table_is_there_with_every_digit(each_run, program, tmp_path):
+    program("analyze", each_run, "--csv", tmp_path / "new/tables")
+    results, folder, compared = fmcrg.load(each_run), tmp_path / "new/tables", 0
+    for name, members in vars(results).items():
+        for row, group in enumerate(members if isinstance(members, list) else [], 1):
+            tables = group.items() if isinstance(group, fmcrg.Group) else []
+            for inner, table in tables:
+                if isinstance(table, fmcrg.Table) and table.row_count and "curve" not in inner:
+                    frame = read(folder, f"{name}_{inner}").query(f"row == {row}")
+                    for column in (own for own in table if table[own].dtype.kind in "fi"):
+                        written = frame.get(column, np.nan)
+                        np.testing.assert_array_equal(written, table[column], f"{inner} {column}")
+                        compared += 1
+    assert compared > 40
+    if results.warnings:
+        assert read(folder, "warnings").text.tolist() == results.warnings
+
+
+def test_a_row_says_which_system_it_is_of(full_run, program, tmp_path):
+    program("analyze", full_run, "--csv", tmp_path)
+    shell = fmcrg.load(full_run).shells[1]
+    tracer = shell.tracers.row(5)
+    which = f"inner_cutoff == 4 and young_modulus == {tracer.young_modulus} and j == {tracer.j}"
+    curve = read(tmp_path, "shells_tracers_curve").query(which)
+    assert curve.free_energy_error.tolist() == tracer.free_energy_curve_error.tolist()
+    assert curve.amplitude.tolist() == tracer.amplitude_curve.tolist()
+    assert read(tmp_path, "shells").fixed_point_eta[1] == shell.fixed_point.eta
+    assert len(read(tmp_path, "scaling_fitted_curve").groupby("omega")) == 2
+
+
+def test_no_file_is_overwritten(program, tmp_path):
+    (tmp_path / "shells.csv").write_text("mine")
+    for target, message in [(tmp_path, "never overwrites"), (tmp_path / "shells.csv", "a folder")]:
+        with pytest.raises(subprocess.CalledProcessError) as failure:
+            program("analyze", CHECKOUT / "tests/data/format-2", "--csv", target)
+        assert failure.value.returncode == 2 and message in failure.value.stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

@@ -1,0 +1,170 @@
+"""The README and the docs, run as a reader would run them, but at a small size."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import CHECKOUT, PROGRAM
+from small_inputs import shrunk
+
+import fmcrg
+
+PAGES = [*sorted(CHECKOUT.glob("*.md")), *sorted(CHECKOUT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+# What stands in for a cluster, and for the steps that this very test follows from. `tests/slurm.sh`
+# has the real SLURM, and `tests/install.sh` really installs.
+STAND_INS = f"""
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_orte_tmpdir_base=$PWD
+export FMCRG_LAUNCHER=$(scripts/mpirun.sh 2)
+make() {{ command make -o build -o test -o .venv/plotting "$@"; }}
+mpirun() {{ $(scripts/mpirun.sh "$2") "${{@:3}}"; }}
+sbatch() {{ while [[ $1 == --* ]]; do shift; done; bash "$@"; }}
+module() {{ :; }}
+pip() {{ HOME='{Path.home()}' command pip "$@" --dry-run --no-deps --quiet; }}
+shrink() {{ python analysis/tests/small_inputs.py "$1"; }}
+fmcrg() {{ command fmcrg "$@" && if [[ $1 == init ]]; then shrink "${{@: -1}}"; fi; }}
+"""
+
+
+def make_checkout(folder):
+    for name in ("Makefile", "scripts", "slurm", "docs", "analysis", "target", ".venv"):
+        (folder / name).symlink_to(CHECKOUT / name)
+    (folder / "inputs").mkdir()
+    quickstart = shrunk((CHECKOUT / "inputs/quickstart.toml").read_text())
+    (folder / "inputs/quickstart.toml").write_text(quickstart)
+    (folder / "modules.sh").touch()
+
+
+def execute(folder, *command):
+    path = os.pathsep.join(
+        [str(PROGRAM.parent), str(Path(sys.executable).parent), os.environ["PATH"]]
+    )
+    variables = os.environ | {"PATH": path, "MPLBACKEND": "agg"}
+    for name in ("MAKEFLAGS", "INPUT", "OUTPUT"):
+        variables.pop(name, None)
+    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, f"{command[-1]}\n{done.stderr}"
+    return done.stdout
+
+
+def follow(page, folder):
+    """Runs the blocks of a page, and returns what they print. Its Python is one session."""
+    make_checkout(folder)
+    blocks, printed = BLOCK.findall((CHECKOUT / page).read_text()), ""
+    assert {language for language, _ in blocks} <= {"toml", "sh", "python", "text", ""}
+    inputs = [text for language, text in blocks if language == "toml"]
+    for text in inputs:
+        named = re.match(r"# (\S+\.toml)\n", text)
+        (folder / (named[1] if named else "study.toml")).write_text(shrunk(text))
+    for text in (text for language, text in blocks if language == "sh"):
+        text = text.replace("~/", "$PWD/")
+        printed += execute(folder, "bash", "-ec", STAND_INS + text)
+    if script := "\n".join(text for language, text in blocks if language == "python"):
+        printed += execute(folder, sys.executable, "-W", "error::UserWarning", "-c", script)
+    return printed
+
+
+def inputs_of(page):
+    return [text for language, text in BLOCK.findall(page.read_text()) if language == "toml"]
+
+
+@pytest.fixture(scope="session")
+def quickstart(simulate_once):
+    return simulate_once("quickstart", shrunk((CHECKOUT / "inputs/quickstart.toml").read_text()))
+
+
+@pytest.fixture
+def after_make_run(quickstart, tmp_path):
+    (tmp_path / "runs").mkdir()
+    (tmp_path / "runs/quickstart").symlink_to(quickstart)
+    return tmp_path
+
+
+def test_the_readme_runs(tmp_path):
+    printed = follow("README.md", tmp_path)
+    assert "The figures are in runs/quickstart/figures" in printed
+    for made in (
+        "runs/quickstart/figures/exponents.png",
+        "figures/green.png",
+        "tables/exponents.csv",
+    ):
+        assert (tmp_path / made).exists()
+
+
+def test_the_tutorial_runs_and_gives_what_it_shows(tmp_path):
+    printed, page = follow("docs/tutorial.md", tmp_path), CHECKOUT / "docs/tutorial.md"
+    figures = {file.stem for file in tmp_path.glob("figures/*")}
+    assert {"sheet_1", "height_map", "stress_strain_1", "thermal_expansion_1"} <= figures
+    assert "η/(2 − η)" in printed.replace("\n  ", " ")
+
+    (sheet,) = fmcrg.load(tmp_path / "runs/graphene").sheets
+    shown = re.search(r"50 +300 +0 +([\d.]+)\(\d+\) +([\d.]+)", page.read_text())
+    # Five errors, since so short a run knows its own to 20 %.
+    assert abs(float(shown[1]) - sheet.rms_height_nm) < 5 * sheet.rms_height_nm_error
+    assert abs(float(shown[2]) / 100 - sheet.hidden_area) < 5 * sheet.hidden_area_error
+
+
+def test_the_worked_fit_gives_the_programs_result_and_error(after_make_run):
+    printed = follow("docs/python.md", after_make_run).splitlines()
+    (mine, my_error), (value, error) = (map(float, line.split()) for line in printed[-3:-1])
+    # 4,000 resamples fix an error to 1.1 %.
+    assert (mine, my_error) == (pytest.approx(value), pytest.approx(error, rel=0.05))
+    assert (after_make_run / "paper/exponents.svg").exists()
+
+
+FOLLOWED = {"README.md", "tutorial.md", "python.md"}
+OTHERS = [page for page in PAGES if page.name not in FOLLOWED and BLOCK.search(page.read_text())]
+
+
+@pytest.mark.parametrize("page", OTHERS, ids=lambda page: page.name)
+def test_every_other_page_runs(page, after_make_run):
+    printed = follow(page, after_make_run)
+    assert printed or page.name == "input.md"
+
+
+INPUTS = {path.name: path.read_text() for path in sorted(CHECKOUT.glob("inputs/*.toml"))}
+INPUTS |= {path.name: path.read_text() for path in sorted(CHECKOUT.glob("src/cli/init/*.toml"))}
+IN_PAGES = {f"{page.name}-{i}": own for page in PAGES for i, own in enumerate(inputs_of(page))}
+
+
+@pytest.mark.parametrize("name", INPUTS | IN_PAGES)
+def test_every_input_is_valid_as_it_stands_and_runs_when_small(name, program, tmp_path):
+    text, path = (INPUTS | IN_PAGES)[name], tmp_path / "study.toml"
+    path.write_text(text)
+    # A run reads all of its input before it looks at the clock.
+    stopped = subprocess.run([PROGRAM, "run", path, "-o", tmp_path / "whole", "--walltime", "1ms"])
+    assert stopped.returncode == 75
+    path.write_text(shrunk(text).replace("max_cpu_hours = 0.002", "max_cpu_hours = 0.0002"))
+    program("run", path, "-o", tmp_path / "small")
+    assert fmcrg.load(tmp_path / "small").tasks
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_in_running_text_exist(page, program):
+    """They have placeholders, or take hours, so their verbs, flags and names are looked up."""
+    makefile, benchmarks = ((CHECKOUT / own).read_text() for own in ("Makefile", "benches/run.py"))
+    for span in re.findall(r"`([^`]+)`", BLOCK.sub("", page.read_text())):
+        match span.split():
+            case ["fmcrg", verb, *words]:
+                usage = program(verb, "--help")
+                assert all(flag in usage for flag in re.findall(r"(?<!\w)--?[a-z-]+", span)), words
+            case ["make", target, *_] if "=" not in target:
+                assert f"\n{target}:" in makefile, span
+        for names in re.findall(r'ONLY="?([a-z\s-]+)', span):
+            assert all(f'"{own}":' in benchmarks or own == "names" for own in names.split()), span
+        if re.fullmatch(r"(inputs|src|tests|slurm|analysis)/[\w./-]+", span):
+            assert (CHECKOUT / span).exists(), span
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}

@@ -1,0 +1,27 @@
+//! The correlations of the analysis's curves. They would swamp its JSON form, so they go beside it.
+
+use super::h5::{set, write_array};
+use crate::exponents::Report;
+use crate::stats::Noise;
+use hdf5::{Group, Result};
+
+pub fn write(analysis: &Group, report: &Report) -> Result<()> {
+    for (column, noise) in report.correlated_columns() {
+        write_beside(analysis, &column, &[], &[noise])?;
+    }
+    for (column, noises) in report.columns_of_curves() {
+        write_beside(analysis, &column, &[noises.len()], &noises)?;
+    }
+    for table in report.independent_tables() {
+        set(&*analysis.group(&table)?, "independent_rows", true)?;
+    }
+    Ok(())
+}
+
+/// Writes `name_noise`, whose last two axes are those of each of `noises`.
+fn write_beside(group: &Group, name: &str, first_axes: &[usize], noises: &[&Noise]) -> Result<()> {
+    let width = noises.iter().map(|noise| noise.columns()).max().unwrap_or(0);
+    let entries = Vec::from_iter(noises.iter().flat_map(|noise| noise.entries(width)));
+    let shape = [first_axes, &[noises[0].points(), width]].concat();
+    write_array(group, &format!("{name}_noise"), &shape, &entries).map(drop)
+}
