@@ -17,7 +17,7 @@ CARGO = scripts/cargo.sh
 CARGO_OPTIONS = --release --locked $(CARGO_FLAGS)
 BIN = .venv/bin
 
-.PHONY: run build test lint test-slow test-slurm test-nodes test-mpich test-install fuzz bench remake
+.PHONY: run build test compile-tests lint test-slow test-slurm test-nodes test-mpich test-install fuzz bench remake
 .NOTPARALLEL:
 
 run: build .venv/plotting
@@ -33,6 +33,9 @@ test: build lint
 	$(CARGO) test $(CARGO_OPTIONS)
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal analysis
 	tests/setup.sh
+
+compile-tests:
+	$(CARGO) test $(CARGO_OPTIONS) --no-run
 
 lint: .venv/development
 	@scripts/setup.sh build && scripts/setup.sh lint

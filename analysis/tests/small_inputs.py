@@ -28,7 +28,7 @@ def _shorten(table):
             table[key] = min(table[key], most)
     if "target" in table:
         table["target"] = {name: {"eta": 0.05, "omega": 0.5}[name] for name in table["target"]}
-        table["max_cpu_hours"] = 0.002
+        table["max_cpu_hours"] = 0.003
     if isinstance(table.get("components"), list):
         table["components"] = table["components"][:1]
 

@@ -1,5 +1,7 @@
 """`fmcrg analyze --csv`, against the results file."""
 
+import csv
+import json
 import subprocess
 
 import numpy as np
@@ -11,7 +13,18 @@ import fmcrg
 
 
 def read(folder, name):
-    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+    """By way of JSON, since not every pandas reads the last digit of a number."""
+    with (folder / f"{name}.csv").open(newline="", encoding="utf-8") as file:
+        return pd.DataFrame(
+            {key: parsed(cell) for key, cell in row.items()} for row in csv.DictReader(file)
+        )
+
+
+def parsed(cell):
+    try:
+        return json.loads(cell or "NaN")
+    except ValueError:
+        return cell
 
 
 def test_every_table_is_there_with_every_digit(each_run, program, tmp_path):
@@ -24,7 +37,7 @@ def test_every_table_is_there_with_every_digit(each_run, program, tmp_path):
                 if isinstance(table, fmcrg.Table) and table.row_count and "curve" not in inner:
                     frame = read(folder, f"{name}_{inner}").query(f"row == {row}")
                     for column in (own for own in table if table[own].dtype.kind in "fi"):
-                        written = frame.get(column, np.nan)
+                        written = np.asarray(frame.get(column, np.nan), dtype=float)
                         np.testing.assert_array_equal(written, table[column], f"{inner} {column}")
                         compared += 1
     assert compared > 40

@@ -21,7 +21,7 @@ STAND_INS = f"""
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_orte_tmpdir_base=$PWD
 export FMCRG_LAUNCHER=$(scripts/mpirun.sh 2)
 make() {{ command make -o build -o test -o .venv/plotting "$@"; }}
-mpirun() {{ $(scripts/mpirun.sh "$2") "${{@:3}}"; }}
+mpirun() {{ command $(scripts/mpirun.sh "$2") "${{@:3}}"; }}
 sbatch() {{ while [[ $1 == --* ]]; do shift; done; bash "$@"; }}
 module() {{ :; }}
 pip() {{ HOME='{Path.home()}' command pip "$@" --dry-run --no-deps --quiet; }}
@@ -138,7 +138,7 @@ def test_every_input_is_valid_as_it_stands_and_runs_when_small(name, program, tm
     # A run reads all of its input before it looks at the clock.
     stopped = subprocess.run([PROGRAM, "run", path, "-o", tmp_path / "whole", "--walltime", "1ms"])
     assert stopped.returncode == 75
-    path.write_text(shrunk(text).replace("max_cpu_hours = 0.002", "max_cpu_hours = 0.0002"))
+    path.write_text(shrunk(text))
     program("run", path, "-o", tmp_path / "small")
     assert fmcrg.load(tmp_path / "small").tasks
 

@@ -41,8 +41,8 @@ def test_every_curve_has_a_covariance_whose_diagonal_is_its_errors(each_run):
 
 
 def test_a_free_energy_has_its_own_amplitudes_and_gives_the_programs_error(simulate):
-    study = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 5\ntracers = [2, 5]\n"
-    results = fmcrg.load(simulate(study + "young_modulus = 0.7\nsweeps = 3000"))
+    study = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\ntracers = [1, 3]\n"
+    results = fmcrg.load(simulate(study + "young_modulus = 0.05\nsweeps = 8000"))
     assert {len(task.amplitudes) for task in results.tasks.values()} > {49}
     for row, task in enumerate(results.tasks.values()):
         tracer, f = results.shells[0].tracers.row(row), task.free_energy_amplitudes
@@ -63,7 +63,8 @@ def test_a_free_energy_has_its_own_amplitudes_and_gives_the_programs_error(simul
 SEEDS = 30
 TINY_STUDY = """
 [sampling]
-sweeps = 1000
+sweeps = 600
+update = "heat-bath"
 
 [[shell]]
 size = 30

@@ -88,9 +88,12 @@ def test_a_users_own_attributes_and_members_do_no_harm(program, tmp_path, versio
     assert program("analyze", path, "--json") == program("analyze", original, "--json")
 
 
-def test_a_run_does_not_take_notes_for_damage(simulate, program):
+def test_a_run_keeps_the_notes_on_the_root(simulate, program):
     folder = simulate(SMALL_STUDY)
     annotate(folder / "results.h5")
+    (folder / "study.toml").write_text(SMALL_STUDY.replace("50", "100"))
     program("run", folder / "study.toml", "-o", folder)
     assert not list(folder.glob("*.damaged"))
-    assert fmcrg.load(folder).attributes.note == "for figure 4, after all"
+    notes = fmcrg.load(folder).attributes
+    assert (notes.note, notes.mine_crc32) == ("for figure 4, after all", 7)
+    assert (notes.window.tolist(), notes.authors.tolist()) == ([2, 9], ["a", "b"])

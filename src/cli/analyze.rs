@@ -1,16 +1,13 @@
 //! `fmcrg analyze`.
 
-use super::prospect::Prospect;
+use super::sources::merge;
 use super::{arguments, new_file, print, report};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
-use crate::sampler::Record;
-use crate::store::{CsvTables, Folder, Results, is_json_report, read_band_averages};
-use crate::text::{counted, counted_are};
+use crate::store::{CsvTables, Results, is_json_report, read_band_averages};
+use crate::text::counted;
 use serde_json::Value;
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
 pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
     arguments.output.as_deref().map(check_output).transpose()?;
@@ -73,66 +70,6 @@ fn check_output(path: &Path) -> Result<()> {
         };
     log::warn!("{} will be an HDF5 file, whatever its name; {advice}", path.display());
     Ok(())
-}
-
-pub(super) fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
-    if !path.is_dir() {
-        let results = Results::read(path)?;
-        let study = Folder::around_results(path).and_then(|folder| folder.study(&mut Vec::new()));
-        if study.is_some_and(|study| study.text != results.input) {
-            warnings.push(format!(
-                "{} is behind: it is from an earlier input than its folder's latest; analyse the folder instead",
-                path.display()
-            ));
-        }
-        return Ok(results);
-    }
-    let folder = Folder::existing(path)?;
-    let (study, mut holdings) = (folder.study(warnings), folder.holdings()?);
-    warnings.append(&mut holdings.warnings);
-    let agenda = study.as_ref().map(|study| holdings.agenda(study)).unwrap_or_default();
-    let (all, finished) = (agenda.len(), holdings.finished_count(&agenda));
-    for Prospect { outlook, .. } in study.iter().flat_map(|study| Prospect::all(study, &holdings)) {
-        let unfinished =
-            || format!("{}: rounds are still to come for the {}", path.display(), outlook.study);
-        warnings.extend(outlook.warning().or_else(|| outlook.is_open().then(unfinished)));
-    }
-    if finished < all {
-        let unfinished = all - finished;
-        warnings
-            .push(format!("{}: some tasks are unfinished ({unfinished} of {all})", path.display()));
-    }
-    Ok(Results {
-        input: study.map(|study| study.text).unwrap_or_default(),
-        records: holdings.records(),
-    })
-}
-
-/// Copies of one task share their random numbers, so only the longest counts.
-fn merge(paths: &[PathBuf], warnings: &mut Vec<String>) -> Result<Results> {
-    let (mut tasks, mut inputs, mut copies) = (BTreeMap::<_, Arc<Record>>::new(), Vec::new(), 0);
-    for path in paths {
-        let Results { input, records } = load(path, warnings)?;
-        inputs.push(if paths.len() > 1 {
-            format!("# From {}:\n{input}", path.display())
-        } else {
-            input
-        });
-        for record in records {
-            let held =
-                tasks.entry(record.task.key).and_modify(|_| copies += 1).or_insert(record.clone());
-            if (record.sweeps, record.task.method.update) > (held.sweeps, held.task.method.update) {
-                *held = record;
-            }
-        }
-    }
-    if copies > 0 {
-        warnings.push(format!("{} given twice with one seed, and only the longest copy counts; give each run its own `seed`", counted_are(copies, "task")));
-    }
-    if tasks.is_empty() {
-        warnings.push("no task is finished yet".into());
-    }
-    Ok(Results { input: inputs.join("\n"), records: tasks.into_values().collect() })
 }
 
 /// The report without its curves, which only the results file keeps.

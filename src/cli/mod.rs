@@ -10,6 +10,7 @@ mod prospect;
 mod report;
 mod run;
 mod snapshot;
+mod sources;
 mod status;
 mod stop;
 mod table;

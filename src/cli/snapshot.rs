@@ -1,6 +1,6 @@
 //! `fmcrg snapshot`.
 
-use super::analyze::load;
+use super::sources::load;
 use super::{arguments, new_file};
 use crate::error::{Error, Result};
 use crate::exponents::has_moved;

@@ -173,8 +173,9 @@ impl Folder {
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
     ) -> Result<bool> {
-        match self.replace(RESULTS.as_ref(), None, |aside| results.write(aside, analysis, &give_up))
-        {
+        let old = self.place.join(RESULTS);
+        let write = |aside: &Path| results.write(aside, Some(&old), analysis, &give_up);
+        match self.replace(RESULTS.as_ref(), None, write) {
             Ok(()) => sync_folder(self.place.route()),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return Ok(false),
             Err(cause) => return Err(self.cannot_write(RESULTS, cause)),

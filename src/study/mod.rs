@@ -6,8 +6,6 @@ mod keys;
 mod open_tables;
 mod request;
 mod sampling;
-#[cfg(test)]
-mod sheet_tests;
 mod sheets;
 mod tensions;
 #[cfg(test)]

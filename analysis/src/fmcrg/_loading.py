@@ -142,9 +142,10 @@ def _read(node: h5py.HLObject) -> Any:
     match str(own.get("layout")):
         case "null":
             return None
-        case "list" if count := sum(map(str.isdecimal, members)):
-            return [members[str(index)] for index in range(count)]
-        case "list" | "table":
+        case "list":
+            count = sum(map(str.isdecimal, members))
+            return [members[str(index)] for index in range(count)] or Table({})
+        case "table":
             del own["layout"]
             return Table(_columns(members), own)
     return Group(own | members)
@@ -165,5 +166,5 @@ def _columns(members: dict[str, Any]) -> dict[str, Any]:
     arrays = {
         name: own for name, own in members.items() if isinstance(own, np.ndarray) and own.ndim
     }
-    rows = mode(map(len, arrays.values())) if arrays else 0
+    rows = mode(map(len, arrays.values()))
     return {name: array for name, array in arrays.items() if len(array) == rows}

@@ -20,32 +20,39 @@ def rows(results: "Results") -> Iterator[dict[str, Any]]:
     """The η to quote comes first."""
     for fit in results.exponents:
         source = "joint fit" + f", {fit.components} components" * (fit.components > 1)
-        yield from _rows(fit, {"eta": "η", "omega": "ω"}, source, has_failed_a_check(fit))
+        yield from _rows(fit, {"eta": "η", "omega": "ω"}, source, "whole", has_failed_a_check(fit))
     for own in results.shell_matching:
         source = f"shell matching, l′ = {own.inner_cutoff}, u = {own.coupling:.4g}"
-        yield from _rows(own, {"eta": "η"}, source, any(own.steps.get("distrusted", [])))
+        yield from _rows(own, {"eta": "η"}, source, "whole", any(own.steps.get("distrusted", [])))
     for shell in results.shells:
         if shell.fixed_point and results.options:
             fit = results.options.dispersion
             source = f"shell ({shell.size}, {shell.cutoff}, {shell.inner_cutoff}), `{fit}` fit"
-            yield from _rows(shell.fixed_point, FIXED_POINT, source, shell[fit].get("distrusted"))
+            yield from _rows(
+                shell.fixed_point, FIXED_POINT, source, "statistical", shell[fit].get("distrusted")
+            )
     for series in results.scaling:
         for fit in map(series.fits.row, range(series.fits.row_count)):
             source = f"finite-size scaling, K = {series.young_modulus:g}, ω = {fit.omega:.3g}"
-            yield from _rows(fit, {"eta": "η"}, source, any(series.sizes.get("distrusted", [])))
+            yield from _rows(
+                fit, {"eta": "η"}, source, "statistical", any(series.sizes.get("distrusted", []))
+            )
     for number, own in enumerate(results.sheets, 1):
         x, y = own.tension_n_per_m.x, own.tension_n_per_m.y
         pull = f"{x:g}" if x == y else f"({x:g}, {y:g})"
         source = f"sheet {number}: {own.size_nm:g} nm, {own.temperature_k:g} K, {pull} N/m"
-        yield from _rows(own, SHEET, source, own.get("distrusted"))
+        yield from _rows(own, SHEET, source, "whole", own.get("distrusted"))
 
 
-def _rows(own: Group, names: dict[str, str], source: str, doubt: object) -> list[dict[str, Any]]:
+def _rows(
+    own: Group, names: dict[str, str], source: str, kind: str, doubt: object
+) -> list[dict[str, Any]]:
     return [
         {
             "quantity": quantity,
             "value": own[name],
             "value_error": own[f"{name}_error"],
+            "error_is": kind,
             "source": source,
             "distrusted": bool(doubt),
         }

@@ -31,6 +31,7 @@ pub struct Step {
     pub higher_temperature_k: f64,
     /// The linear coefficient, in the mean of the two axes.
     pub expansion_per_k: Estimate,
+    pub distrusted: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -57,6 +58,7 @@ pub fn series(sheets: &[SheetResult]) -> Vec<ThermalExpansion> {
             lower_temperature_k: cold.temperature_k,
             higher_temperature_k: hot.temperature_k,
             expansion_per_k: Estimate::weighted_sum(parts.into_iter()),
+            distrusted: cold.distrusted || hot.distrusted,
         }
     };
     let point = |own: &&SheetResult| Point {

@@ -42,9 +42,8 @@ def _heights(series: Group, axes: Axes) -> None:
 
 def _slopes(series: Group, axes: Axes) -> None:
     pairs = series.effective_eta
-    doubts = series.sizes.get("distrusted", np.zeros(series.sizes.row_count, dtype=bool))
     x = np.sqrt(pairs.smaller_size * pairs.larger_size)
-    points(axes, x, pairs, "eta", color=ink(), distrusted=doubts[:-1] | doubts[1:])
+    points(axes, x, pairs, "eta", color=ink())
     _fits(series, "effective_eta", axes)
     axes.set(xlabel="$L$", ylabel=r"effective $\eta$ between sizes")
     log_scale(axes, "x")

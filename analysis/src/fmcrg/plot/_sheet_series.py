@@ -87,7 +87,6 @@ def _hidden_area(table: Table, axes: Axes) -> None:
 def _expansion(series: Group, axes: Axes) -> None:
     low, high = series.steps.lower_temperature_k, series.steps.higher_temperature_k
     steps = _in_units(series.steps, "expansion_per_k", 1e-6)
-    doubts = series.points.get("distrusted", np.zeros(series.points.row_count, dtype=bool))
-    style = {"distrusted": doubts[:-1] | doubts[1:], "label": "mean over the range of the bar"}
-    points(axes, (low + high) / 2, steps, "expansion_per_k", xerr=(high - low) / 2, **style)
+    label = "mean over the range of the bar"
+    points(axes, (low + high) / 2, steps, "expansion_per_k", xerr=(high - low) / 2, label=label)
     axes.set(xlabel="temperature (K)", ylabel="linear expansion\nfrom ripples ($10^{-6}$/K)")

@@ -3,7 +3,8 @@
 //! The state is a MessagePack map, keyed by the names of the Rust fields and variants. A new field
 //! with a `#[serde(default)]` leaves older files readable; the fixtures guard the names.
 
-use super::format_1;
+mod format_1;
+
 use crate::sampler::State;
 use serde::{Deserialize, Serialize};
 use std::io::{self, BufWriter, Write};

@@ -8,7 +8,7 @@ use crate::sampler::{
     ElasticRecord, HeightRecord, Key, LongWaveRecord, MOMENTS, distances, long_classes,
 };
 use crate::stats::Estimate;
-use crate::store::h5::{self, write_described};
+use crate::store::results::h5::{self, write_described};
 use hdf5::{Group, Result};
 use num_complex::Complex64;
 

@@ -1,21 +1,19 @@
-//! Finite-size scaling: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
+//! Finite-size scaling: η from how the height of free membranes grows with their size.
 
-use super::{Membrane, Noises, Options, curve_grid};
+mod fit;
+
+pub use fit::ScalingFit;
+
+use super::{Membrane, Noises, Options};
 use crate::membrane::{CutoffShape, Tension};
-use crate::stats::{
-    Estimate, Goodness, Noise, Point, fit_linear, fit_separable, reweighted_weights,
-};
+use crate::stats::{Estimate, Noise, Point, reweighted_weights};
 use crate::text::{fraction, told_apart};
+use fit::Curve;
 use serde::Serialize;
 
 /// Five parameters and a degree of freedom.
 const FEWEST_SIZES: usize = 6;
 const FEWEST_SIZES_FOR_LOG_FIT: usize = 3;
-/// η is sought this near to the slope at the largest sizes. Further off, at η − ω, lies a twin
-/// solution in which a correction plays the leading term.
-const ETA_WINDOW: f64 = 0.28;
-/// A correction whose power of L is this near to 0 cannot be told from δ.
-const SINGULAR_WIDTH: f64 = 0.05;
 
 /// The membranes that share one K, cutoff/size, shape of the cutoff and number of components.
 #[derive(Clone, Debug, Serialize)]
@@ -54,31 +52,7 @@ pub struct EffectiveEta {
     pub smaller_size: u32,
     pub larger_size: u32,
     pub eta: Estimate,
-}
-
-/// The fit at one ω. Where it is singular, rejected or finds no minimum, the parameters are `None`.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct ScalingFit {
-    pub omega: f64,
-    pub singular: bool,
-    pub eta: Option<Estimate>,
-    pub delta: Option<Estimate>,
-    pub delta_is_negative: Option<bool>,
-    pub alpha: Option<Estimate>,
-    pub beta: Option<Estimate>,
-    pub gamma: Option<Estimate>,
-    pub chi_squared: Option<f64>,
-    pub degrees_of_freedom: Option<usize>,
-    pub q: Option<f64>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Curve {
-    pub omega: f64,
-    pub size: Vec<f64>,
-    pub mean_square_height: Vec<f64>,
-    /// The curve's own 2 − d ln⟨(Δf)²⟩/d ln L.
-    pub effective_eta: Vec<f64>,
+    pub distrusted: bool,
 }
 
 pub fn series(
@@ -132,10 +106,11 @@ impl Scaling {
             omegas.map(|&omega| ScalingFit::new(&points, omega)).collect()
         };
         let fits = fit_all(omegas);
-        let effective = |pair: &[Point]| EffectiveEta {
-            smaller_size: pair[0].x as u32,
-            larger_size: pair[1].x as u32,
+        let effective = |(pair, sizes): (&[Point], &[SizePoint])| EffectiveEta {
+            smaller_size: sizes[0].size,
+            larger_size: sizes[1].size,
             eta: effective_eta(pair[0], pair[1]),
+            distrusted: sizes[0].distrusted || sizes[1].distrusted,
         };
         let errors = Vec::from_iter(points.iter().map(|point| point.y.relative_error()));
         let noise = Noise::of_steps(&errors, |i| (points[i + 1].x / points[i].x).ln().recip());
@@ -146,7 +121,7 @@ impl Scaling {
             cutoff_share: fraction(cutoff, size),
             cutoff_shape,
             components,
-            effective_eta: points.windows(2).map(effective).collect(),
+            effective_eta: points.windows(2).zip(sizes.windows(2)).map(effective).collect(),
             reweighted_eta: reweighted_eta(&points),
             omega_scan: fit_all(&(12..=40).map(|step| f64::from(step) / 20.0).collect::<Vec<_>>()),
             fitted_curve: fits.iter().filter_map(|fit| fit.curve(&points)).collect(),
@@ -216,90 +191,6 @@ fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
     let heights = points.iter().rev().map(|p| Estimate::new(p.y.value.ln(), p.y.relative_error()));
     let slope = Estimate::weighted_sum(weights.into_iter().zip(heights));
     Some(Estimate::new(2.0 - slope.value, slope.error))
-}
-
-/// The powers of L that α, αβ and αγ multiply.
-fn powers(eta: f64, omega: f64) -> [f64; 3] {
-    [2.0 - eta, 2.0 - eta - omega, 2.0 - eta - 2.0 * omega]
-}
-
-impl ScalingFit {
-    fn new(points: &[Point], omega: f64) -> Self {
-        Self::solve(points, omega).unwrap_or(Self { omega, ..Self::default() })
-    }
-
-    fn solve(points: &[Point], omega: f64) -> Option<Self> {
-        let basis = |eta: f64, size: f64, term: usize| {
-            powers(eta, omega).get(term).map_or(1.0, |&p| size.powf(p))
-        };
-        let guess = effective_eta(points[points.len() / 2], points[points.len() - 1]).value;
-        let window = guess - ETA_WINDOW..=guess + ETA_WINDOW;
-        let (eta, fit) = fit_separable(window, |eta| {
-            fit_linear(points, 4, |size, term| basis(eta, size, term))
-        })?;
-        if (eta - guess).abs() > 0.999 * ETA_WINDOW {
-            return None;
-        }
-        if powers(eta, omega)[1..].iter().any(|power| power.abs() < SINGULAR_WIDTH) {
-            return Some(Self { omega, singular: true, ..Self::default() });
-        }
-
-        // Errors come from the model linearised in (α, β, γ, δ, η) at the minimum.
-        let [alpha, alpha_beta, alpha_gamma, delta] = fit.coefficients[..] else { return None };
-        let values = [alpha, alpha_beta / alpha, alpha_gamma / alpha, delta, eta];
-        let scaling_part = |size: f64| {
-            (0..3).map(|term| fit.coefficients[term] * basis(eta, size, term)).sum::<f64>()
-        };
-        let linearised = fit_linear(points, 5, |size, parameter| match parameter {
-            0 => scaling_part(size) / alpha,
-            1 | 2 => alpha * basis(eta, size, parameter),
-            3 => 1.0,
-            _ => -size.ln() * scaling_part(size),
-        })?;
-        let goodness = Goodness::new(fit.chi_squared, points.len() - values.len());
-        let estimate = |i: usize| {
-            let error = linearised.estimate(i).error * goodness.error_scale();
-            (!goodness.is_rejected()).then_some(Estimate::new(values[i], error))
-        };
-        Some(Self {
-            omega,
-            singular: false,
-            eta: estimate(4),
-            delta: estimate(3),
-            delta_is_negative: estimate(3).map(|delta| delta.value < 0.0),
-            alpha: estimate(0),
-            beta: estimate(1),
-            gamma: estimate(2),
-            chi_squared: Some(goodness.chi_squared),
-            degrees_of_freedom: Some(goodness.degrees_of_freedom),
-            q: Some(goodness.q),
-        })
-    }
-
-    pub fn goodness(&self) -> Option<Goodness> {
-        Some(Goodness::new(self.chi_squared?, self.degrees_of_freedom?))
-    }
-
-    fn curve(&self, points: &[Point]) -> Option<Curve> {
-        let (alpha, delta) = (self.alpha?.value, self.delta?.value);
-        let amplitudes = [alpha, alpha * self.beta?.value, alpha * self.gamma?.value];
-        let powers = powers(self.eta?.value, self.omega);
-        // The n-th derivative of the scaling part with respect to ln L.
-        let derivative = |size: f64, n: i32| {
-            (0..3).map(|i| amplitudes[i] * powers[i].powi(n) * size.powf(powers[i])).sum::<f64>()
-        };
-        let size: Vec<f64> =
-            curve_grid(points[0].x.ln(), points.last()?.x.ln()).into_iter().map(f64::exp).collect();
-        Some(Curve {
-            omega: self.omega,
-            mean_square_height: size.iter().map(|&l| delta + derivative(l, 0)).collect(),
-            effective_eta: size
-                .iter()
-                .map(|&l| 2.0 - derivative(l, 1) / (delta + derivative(l, 0)))
-                .collect(),
-            size,
-        })
-    }
 }
 
 #[cfg(test)]

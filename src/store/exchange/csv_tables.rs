@@ -1,9 +1,9 @@
 //! The report as CSV, with a file for each of its lists, made from its JSON form.
 
-use super::atomic::replace;
-use super::tree::{is_estimate, name_of_part};
 use crate::error::{Error, Result, explain};
 use crate::exponents::Report;
+use crate::store::atomic::replace;
+use crate::store::results::{is_estimate, name_of_part};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 use crate::membrane::Mode;
 use crate::stats::{BlockTable, Estimate};
-use crate::store::h5::{self, write_described};
+use crate::store::results::h5::{self, write_described};
 use hdf5::{Group, Result};
 
 pub fn write_modes(

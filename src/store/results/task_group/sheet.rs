@@ -2,7 +2,7 @@
 
 use crate::membrane::{System, Tension};
 use crate::sheet::{Folded, Material, Sheet, Substance};
-use crate::store::h5::{get, get_choice, set, set_text};
+use crate::store::results::h5::{get, get_choice, set, set_text};
 use hdf5::{Group, Result};
 
 pub fn write(group: &Group, folded: &Folded, system: System) -> Result<()> {

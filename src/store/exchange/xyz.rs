@@ -1,9 +1,9 @@
 //! The last configurations of sheets as extended XYZ, in ångström.
 
-use super::atomic::replace;
 use crate::error::{Error, Result, explain};
 use crate::sampler::{Record, height_waves};
 use crate::sheet::Atoms;
+use crate::store::atomic::replace;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;

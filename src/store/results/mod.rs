@@ -1,12 +1,20 @@
 //! The results file as a whole. `docs/output.md` describes its layout.
 
+mod h5;
+mod noise;
+mod notes;
+mod task_group;
+mod text_heaps;
+mod tree;
+
+pub(super) use tree::{is_estimate, name_of_part};
+
 use super::atomic::{replace, sync_folder};
-use super::h5::{self, get, get_text, set, set_text};
 use super::place::despite_stale_handles;
-use super::{noise, task_group, text_heaps, tree};
 use crate::error::{Error, Result, explain};
 use crate::exponents::Report;
 use crate::sampler::Record;
+use h5::{get, get_text, set, set_text};
 use hdf5::{File, FileBuilder};
 use std::collections::BTreeMap;
 use std::io;
@@ -145,20 +153,21 @@ impl Results {
 
     /// Writes a file that belongs to no run's folder.
     pub fn save_as(&self, path: &Path, analysis: Option<&Report>) -> Result<()> {
-        replace(path, None, |aside| self.write(aside, analysis, || false))
+        replace(path, None, |aside| self.write(aside, None, analysis, || false))
             .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
         sync_folder(path.parent().unwrap_or(path));
         Ok(())
     }
 
-    /// Fails as `Interrupted` if `give_up` says so.
+    /// Fails as `Interrupted` if `give_up` says so. Keeps a user's notes on the file that it `succeeds`.
     pub(super) fn write(
         &self,
         path: &Path,
+        succeeds: Option<&Path>,
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
     ) -> io::Result<()> {
-        match self.write_hdf5(path, analysis, give_up) {
+        match self.write_hdf5(path, succeeds, analysis, give_up) {
             Ok(true) => Ok(()),
             Ok(false) => Err(io::ErrorKind::Interrupted.into()),
             Err(error) => {
@@ -170,6 +179,7 @@ impl Results {
     fn write_hdf5(
         &self,
         path: &Path,
+        succeeds: Option<&Path>,
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
     ) -> hdf5::Result<bool> {
@@ -179,6 +189,7 @@ impl Results {
         set_text(&file, "program_version", env!("CARGO_PKG_VERSION"))?;
         set_text(&file, "commit", env!("FMCRG_COMMIT"))?;
         set_text(&file, "units", UNITS)?;
+        succeeds.iter().for_each(|old| notes::carry_over(old, &file));
         h5::write_texts(&file, "input", &[], &[&self.input])?;
         let tasks = file.create_group("tasks")?;
         for record in &self.records {
@@ -228,7 +239,7 @@ mod tests {
             let records = tasks.map(|task| Arc::new(simulate(task).record().unwrap())).to_vec();
             let written = Results { input: "seed = 1 # ü".into(), records };
             written.save_as(&path, None).unwrap();
-            let given_up = replace(&path, None, |aside| written.write(aside, None, || true));
+            let given_up = replace(&path, None, |aside| written.write(aside, None, None, || true));
             assert_eq!(given_up.unwrap_err().kind(), io::ErrorKind::Interrupted);
             let read = Results::read(&path).unwrap();
             assert_eq!((read.input, read.records), (written.input, written.records));

@@ -1,3 +1,7 @@
+//! Inputs as people write them, and what they come to.
+
+mod sheets;
+
 use super::*;
 use crate::sampler::Update;
 use crate::testing::{damage, for_all};

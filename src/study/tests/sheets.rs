@@ -1,4 +1,4 @@
-use super::*;
+use super::super::*;
 use crate::membrane::Tension;
 use crate::testing::{damage, for_all};
 use proptest::prelude::*;

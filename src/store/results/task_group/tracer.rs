@@ -3,7 +3,7 @@
 use super::arrays::{read_blocks, read_finite, write_blocks, write_estimates};
 use crate::sampler::{Estimator, FIT_POINTS, TracerRecord};
 use crate::stats::Noise;
-use crate::store::h5::{self, get, set, write_described};
+use crate::store::results::h5::{self, get, set, write_described};
 use hdf5::{Group, Result};
 
 pub fn write(group: &Group, tracer: &TracerRecord, tau_int: f64) -> Result<()> {

@@ -1,0 +1,9 @@
+//! The formats that other programs read: CSV, XYZ and JSON.
+
+mod csv_tables;
+mod json_report;
+mod xyz;
+
+pub use csv_tables::CsvTables;
+pub use json_report::{is_json_report, read_band_averages};
+pub use xyz::save as save_xyz;
