@@ -34,18 +34,25 @@ def assert_fit_to_print(figure, name):
     assert not any("paper" in text for text in texts), name
 
 
+def assert_legend_covers_no_point(axes):
+    if legend := axes.get_legend():
+        box = legend.get_window_extent()
+        for line in (own for own in axes.lines if own.get_linestyle() == "None"):
+            assert not box.count_contains(axes.transData.transform(line.get_xydata()))
+
+
 def one_of_each_kind(folder):
     return {entry.kind: entry for entry in figures_of(fmcrg.load(folder)).values()}.values()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 def test_no_label_covers_another_or_the_data(each_run):
     for entry in one_of_each_kind(each_run):
         assert_fit_to_print(entry.figure(), entry.name)
         pyplot.close()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 def test_a_figure_grows_with_its_type(full_run):
     with rc_context({"font.size": 18}):
         assert_fit_to_print(figures_of(fmcrg.load(full_run))["green"].figure(), "green")
@@ -56,9 +63,10 @@ def test_every_function_draws_on_the_axes_that_it_is_given(full_run, exponents_r
     entries = {entry.kind: entry for run in runs for entry in one_of_each_kind(run)}
     assert sorted(entries) == plot.__all__
     for entry in entries.values():
-        figure, (mine, given) = pyplot.subplots(1, 2)
+        figure, (mine, given) = pyplot.subplots(1, 2, figsize=(10, 4))
         assert entry.draw(entry.data, ax=given) is given
         assert given.has_data() and given.get_title() and not mine.has_data()
+        assert_legend_covers_no_point(given)
         assert (pyplot.get_fignums(), figure.legends, figure.texts) == ([figure.number], [], [])
         pyplot.close()
 
@@ -66,7 +74,8 @@ def test_every_function_draws_on_the_axes_that_it_is_given(full_run, exponents_r
 def test_panels_are_chosen_by_name_or_by_the_number_of_axes(full_run):
     results = fmcrg.load(full_run)
     shell, (_, grid) = results.shells[0], pyplot.subplots(2, 2)
-    assert plot.flow(shell, grid, titles=False) is grid
+    assert plot.flow(shell, grid, titles=False, legend=False) is grid
+    assert not any(axes.get_legend() for axes in grid.flat)
     assert all(axes.has_data() and not axes.get_title() for axes in grid.flat)
     single = plot.flow(shell, panels="next_young_modulus")
     assert isinstance(single, Axes) and single.get_ylabel() == grid[1, 1].get_ylabel()

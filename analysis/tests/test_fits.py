@@ -150,3 +150,12 @@ def test_an_unknown_covariance_is_never_taken_for_a_diagonal_one(full_run, progr
         results.membranes[0].green.resample("m")
     program("analyze", old, "-o", tmp_path / "new.h5")
     assert fmcrg.load(tmp_path / "new.h5").membranes[0].green.covariance("q4_green").shape == (2, 2)
+
+
+def test_the_fixture_of_the_noise_opens_and_is_what_its_blocks_give(program, tmp_path):
+    stored = CHECKOUT / "tests/data/format-2/noise.h5"
+    program("analyze", stored, "-o", tmp_path / "again.h5")
+    old, new = (all_curves(fmcrg.load(path)) for path in (stored, tmp_path / "again.h5"))
+    assert {"green_x", "screening", "tracers"} <= {path.split("/")[-1] for path, _, _ in old}
+    for (_, before, name), (_, after, _) in zip(old, new, strict=True):
+        assert before.covariance(name) == pytest.approx(after.covariance(name), nan_ok=True)

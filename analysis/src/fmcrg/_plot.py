@@ -146,5 +146,6 @@ def _brief_warnings() -> Iterator[None]:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)
         warnings.showwarning = warn
         yield

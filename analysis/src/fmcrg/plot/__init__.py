@@ -8,7 +8,7 @@ Every function takes these, and returns the axes:
 - The data: one member of a list in `Results`, or the `Results` if that list has only one.
 - `ax`: one axes for the main panel, or as many as there are panels. By default, a new figure.
 - `panels`: the names of the panels to draw, if not those. Each function lists its own.
-- `titles`: False leaves the title to a caption.
+- `titles`, `legend`: False leaves that to a caption, or to you.
 
 Points that a warning casts doubt on are pale and crossed out.
 """

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from .._containers import Group
 from .._results import Results
-from ._style import DISTRUSTED, is_customised, preferred
+from . import _legends
+from ._style import is_customised, preferred
 from ._ticks import tidy_linear_ticks
 
 if TYPE_CHECKING:
@@ -33,7 +34,6 @@ Panel = Callable[[Axes], None]
 # In inches, for 10-point type: a journal's column and its page.
 WIDTHS = (4.4, 7.2)
 PANEL_HEIGHT, TITLE_HEIGHT = 2.8, 0.25
-MOST_LEGEND_COLUMNS = 6
 
 
 def one(data: Data, name: str, needed: str) -> Group:
@@ -67,20 +67,27 @@ class Drawing:
     main: str
     panel_height: float = PANEL_HEIGHT
 
-    def draw(self, ax: Ax | None, panels: Names, titles: bool) -> Ax:
+    def draw(self, ax: Ax | None, panels: Names, titles: bool, legend: bool) -> Ax:
         given = [] if ax is None else np.ravel(cast(Any, ax)).tolist()
         names = self._names(panels, len(given))
         all_axes = given or self._new_axes(len(names), titles)
         for name, axes in zip(names, all_axes, strict=True):
             self.panels[name](axes)
             tidy_linear_ticks(axes)
-        if ax is None:
-            _finish(
-                cast(Figure, all_axes[0].figure), self.title if titles else "", _entries(all_axes)
-            )
-            return cast(Ax, all_axes[0] if len(all_axes) == 1 else np.array(all_axes))
-        _finish_given(all_axes, self.title if titles else "")
-        return ax
+        figure = cast(Figure, all_axes[0].figure)
+        if ax is not None:
+            if titles:
+                text = _wrapped(self.title, all_axes[0].bbox.width / figure.dpi)
+                all_axes[0].set_title(text, fontsize=preferred("axes.titlesize"))
+            if legend:
+                _legends.within(all_axes)
+            return ax
+        if titles:
+            text = _wrapped(self.title, figure.get_figwidth())
+            figure.suptitle(text, fontsize=preferred("figure.titlesize"))
+        if legend:
+            _legends.below(figure)
+        return cast(Ax, all_axes[0] if len(all_axes) == 1 else np.array(all_axes))
 
     def _names(self, panels: Names, axes_count: int) -> list[str]:
         default = [self.main] if axes_count == 1 else list(self.panels)
@@ -106,56 +113,6 @@ class Drawing:
                 direction = preferred(f"{axis}tick.direction")
                 axes.tick_params(cast(Any, axis), which="both", direction=direction, **side)
         return all_axes
-
-
-def _entries(all_axes: list[Axes]) -> dict[str, Any]:
-    """Each label once, with its handle, in the order of drawing as far as matplotlib keeps it."""
-    entries: dict[str, Any] = {}
-    for axes in all_axes:
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
-            entries.setdefault(label, handle)
-    # Series of points come before the lines and keys that explain them.
-    order = sorted(
-        entries, key=lambda own: (own == DISTRUSTED, not isinstance(entries[own], tuple))
-    )
-    return {label: entries[label] for label in order}
-
-
-def _legend(owner: Axes | Figure, entries: dict[str, Any], **place: Any) -> Any:
-    style = {"fontsize": preferred("legend.fontsize"), "frameon": preferred("legend.frameon")}
-    return owner.legend(list(entries.values()), list(entries), **style, **place)
-
-
-def _finish(figure: Figure, title: str, entries: dict[str, Any]) -> None:
-    """The legend goes below the panels, where it can cover nothing."""
-    if title:
-        text = _wrapped(title, figure.get_figwidth())
-        figure.suptitle(text, fontsize=preferred("figure.titlesize"))
-    if not entries:
-        return
-    place = {"loc": "outside lower center", "columnspacing": 1.2, "handletextpad": 0.5}
-    for columns in range(min(len(entries), MOST_LEGEND_COLUMNS), 0, -1):
-        legend = _legend(figure, entries, ncols=columns, **place)
-        width, height = legend.get_window_extent().size / figure.dpi
-        if columns == 1 or width < 0.97 * figure.get_figwidth():
-            break
-        legend.remove()
-    if not is_customised("figure.figsize"):
-        figure.set_figheight(figure.get_figheight() + height)
-        figure.set_figwidth(max(figure.get_figwidth(), 1.04 * width))
-
-
-def _finish_given(all_axes: list[Axes], title: str) -> None:
-    """Nothing goes outside the axes, since the rest of the figure is the user's."""
-    if title:
-        inches = all_axes[0].bbox.width / all_axes[0].figure.dpi
-        all_axes[0].set_title(_wrapped(title, inches), fontsize=preferred("axes.titlesize"))
-    explained: set[str] = set()
-    for axes in all_axes:
-        entries = {label: own for label, own in _entries([axes]).items() if label not in explained}
-        if entries:
-            _legend(axes, entries)
-        explained |= set(entries)
 
 
 def _wrapped(title: str, inches: float) -> str:

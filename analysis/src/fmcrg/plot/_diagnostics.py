@@ -24,6 +24,7 @@ def diagnostics(
     *,
     panels: Names = None,
     titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """How well some or all `tasks` have sampled.
 
@@ -35,7 +36,7 @@ def diagnostics(
         parts = {"histogram": partial(_flatness, walks), "ln_f": partial(_ln_f, walks)}
     parts |= {"acceptance": partial(_acceptance, members), "tau_int": partial(_samples, members)}
     title = f"Diagnostics of {len(members)} task" + "s" * (len(members) > 1)
-    return Drawing(title, parts, "tau_int", panel_height=2.6).draw(ax, panels, titles)
+    return Drawing(title, parts, "tau_int", panel_height=2.6).draw(ax, panels, titles, legend)
 
 
 def _style_of(walk: Group) -> dict[str, Any]:

@@ -29,7 +29,14 @@ def screening_eta(components: int) -> float:
     return float(4 / (components + (16 - 2 * components + components**2) ** 0.5))
 
 
-def exponents(fit: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+def exponents(
+    fit: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
+) -> Ax:
     """Effective η against m/l for one of the `exponents`, with the joint fit and published values.
 
     Panels: green (the main one), screening.
@@ -38,7 +45,7 @@ def exponents(fit: Data, ax: Ax | None = None, *, panels: Names = None, titles: 
     title = "Effective exponents, between cutoffs $l$ and about $2l$"
     title += f", for {fit.components} components" if fit.components > 1 else ""
     both = {source: partial(_effective, fit, source) for source in SOURCES}
-    return Drawing(title, both, "green", panel_height=3.2).draw(ax, panels, titles)
+    return Drawing(title, both, "green", panel_height=3.2).draw(ax, panels, titles, legend)
 
 
 def _effective(fit: Group, source: str, axes: Axes) -> None:
@@ -80,6 +87,7 @@ def shell_matching(
     *,
     panels: Names = None,
     titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """The steps of some or all of `shell_matching` against 1/l. `Results` add their joint fit.
 
@@ -88,7 +96,7 @@ def shell_matching(
     fits = matchings.exponents if isinstance(matchings, Results) else []
     steps = partial(_steps, several(matchings, "shell_matching"), fits)
     title = "Shell matching, between neighbouring cutoffs"
-    return Drawing(title, {"steps": steps}, "steps").draw(ax, panels, titles)
+    return Drawing(title, {"steps": steps}, "steps").draw(ax, panels, titles, legend)
 
 
 def _steps(matchings: list[Group], fits: list[Group], axes: Axes) -> None:

@@ -26,6 +26,7 @@ def green(
     *,
     panels: Names = None,
     titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """G(q) of up to seven `membranes`, beside the harmonic law and the slope that η gives.
 
@@ -40,7 +41,7 @@ def green(
         "q4_green": partial(_correlation, shown, fits, 0, "$q^4 G(q)$"),
     }
     title = "The height correlation function, along the axes"
-    return Drawing(title, both, "green").draw(ax, panels, titles)
+    return Drawing(title, both, "green").draw(ax, panels, titles, legend)
 
 
 def _wave_numbers(membrane: Group) -> np.ndarray:
@@ -75,7 +76,12 @@ def _slope(axes: Axes, membrane: Group, fits: list[Group], power: int) -> None:
 
 
 def height_map(
-    task: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True
+    task: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """The last configuration of one of the `tasks`; of `Results`, that with the largest cutoff.
 
@@ -89,7 +95,7 @@ def height_map(
         pull = Group(x=task.tension_x_n_per_m, y=task.tension_y_n_per_m)
         title = sheet_title(Group(task, tension_n_per_m=pull))
     drawing = Drawing(title, {"heights": partial(_heights, task)}, "heights", panel_height=3.4)
-    return drawing.draw(ax, panels, titles)
+    return drawing.draw(ax, panels, titles, legend)
 
 
 def _heights(task: Group, axes: Axes) -> None:

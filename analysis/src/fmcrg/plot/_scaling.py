@@ -19,7 +19,14 @@ def _title(series: Group) -> str:
     return title + departures(series)
 
 
-def scaling(series: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+def scaling(
+    series: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
+) -> Ax:
     """The mean square height of one of the `scaling` series against L, and its local exponent.
 
     Panels: mean_square_height (the main one), effective_eta.
@@ -30,7 +37,7 @@ def scaling(series: Data, ax: Ax | None = None, *, panels: Names = None, titles:
         "effective_eta": partial(_slopes, series),
     }
     title = f"Finite-size scaling, {_title(series)}"
-    return Drawing(title, both, "mean_square_height").draw(ax, panels, titles)
+    return Drawing(title, both, "mean_square_height").draw(ax, panels, titles, legend)
 
 
 def _heights(series: Group, axes: Axes) -> None:
@@ -62,7 +69,12 @@ def _fits(series: Group, name: str, axes: Axes) -> None:
 
 
 def omega_scan(
-    series: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True
+    series: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """The parameters of the finite-size fit of one of the `scaling` series, against its ω.
 
@@ -75,7 +87,7 @@ def omega_scan(
     six = {name: partial(_parameter, scan, name) for name in PARAMETERS}
     six["goodness"] = partial(_goodness, scan)
     title = rf"The finite-size fit against $\omega$, {_title(series)}"
-    return Drawing(title, six, "eta", panel_height=2.3).draw(ax, panels, titles)
+    return Drawing(title, six, "eta", panel_height=2.3).draw(ax, panels, titles, legend)
 
 
 def _parameter(scan: Table, name: str, axes: Axes) -> None:

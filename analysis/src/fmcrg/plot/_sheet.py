@@ -28,7 +28,14 @@ RESULTS = {
 }
 
 
-def sheet(sheet: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+def sheet(
+    sheet: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
+) -> Ax:
     """κ(q), Y(q) and the height correlation of one of the `sheets`.
 
     Panels: bending_rigidity_ev (the main one), young_modulus_n_per_m, correlation_nm2,
@@ -38,7 +45,7 @@ def sheet(sheet: Data, ax: Ax | None = None, *, panels: Names = None, titles: bo
     four = {name: partial(_waves, sheet, name) for name in WAVES}
     four |= {name: partial(_correlation, sheet, name) for name in CORRELATIONS}
     drawing = Drawing(sheet_title(sheet), four, "bending_rigidity_ev", panel_height=2.6)
-    return drawing.draw(ax, panels, titles)
+    return drawing.draw(ax, panels, titles, legend)
 
 
 def _waves(sheet: Group, name: str, axes: Axes) -> None:
@@ -72,6 +79,7 @@ def sheets(
     *,
     panels: Names = None,
     titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """Some or all `sheets` against the parameter that has the most values, or else by number.
 
@@ -81,7 +89,7 @@ def sheets(
     members = several(sheets, "sheets")
     four = {name: partial(_overview, members, name) for name in RESULTS}
     drawing = Drawing(f"{len(members)} sheets", four, "rms_height_nm", panel_height=2.6)
-    return drawing.draw(ax, panels, titles)
+    return drawing.draw(ax, panels, titles, legend)
 
 
 def _parameters(sheet: Group) -> dict[str, float]:

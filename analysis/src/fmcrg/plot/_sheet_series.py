@@ -17,7 +17,12 @@ def _in_units(data: Table, name: str, unit: float) -> Group:
 
 
 def stress_strain(
-    curve: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True
+    curve: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """One of the `stress_strain` curves, and the power law of the ripples' share in it.
 
@@ -30,7 +35,7 @@ def stress_strain(
         "strain": partial(_strain, curve.points),
         "power_law": partial(_power_law, curve),
     }
-    return Drawing(title, both, "strain").draw(ax, panels, titles)
+    return Drawing(title, both, "strain").draw(ax, panels, titles, legend)
 
 
 def _strain(table: Table, axes: Axes) -> None:
@@ -65,7 +70,12 @@ def _power_law(curve: Group, axes: Axes) -> None:
 
 
 def thermal_expansion(
-    series: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True
+    series: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """The hidden area of one of the `thermal_expansion` series, and the expansion that it gives.
 
@@ -76,7 +86,7 @@ def thermal_expansion(
         "hidden_area": partial(_hidden_area, series.points),
         "expansion_per_k": partial(_expansion, series),
     }
-    return Drawing(sheet_title(series), both, "expansion_per_k").draw(ax, panels, titles)
+    return Drawing(sheet_title(series), both, "expansion_per_k").draw(ax, panels, titles, legend)
 
 
 def _hidden_area(table: Table, axes: Axes) -> None:

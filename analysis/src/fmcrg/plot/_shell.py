@@ -28,6 +28,7 @@ def free_energy(
     *,
     panels: Names = None,
     titles: bool = True,
+    legend: bool = True,
     young_modulus: float | None = None,
 ) -> Ax:
     """E(f) of the tracers of one of the `shells`, at the K nearest `young_modulus` or else K*.
@@ -44,7 +45,7 @@ def free_energy(
         "logarithmic": partial(_energies, tracers, True),
     }
     title = f"{_title(shell)}, $K$ = {exact(coupling)}"
-    return Drawing(title, both, "linear").draw(ax, panels, titles)
+    return Drawing(title, both, "linear").draw(ax, panels, titles, legend)
 
 
 def _energies(tracers: Table, is_logarithmic: bool, axes: Axes) -> None:
@@ -64,7 +65,14 @@ def _energies(tracers: Table, is_logarithmic: bool, axes: Axes) -> None:
         log_scale(axes, "y")
 
 
-def ratios(shell: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+def ratios(
+    shell: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
+) -> Ax:
     """The coarse-grained rigidity and modulus of one of the `shells` against k, and their limits.
 
     Panels: kappa_ratio (the main one) and, unless the tracers are dumbbells, young_ratio.
@@ -72,7 +80,7 @@ def ratios(shell: Data, ax: Ax | None = None, *, panels: Names = None, titles: b
     shell = one(shell, "shells", "tracers")
     names = [name for name in RATIOS if f"{name}_error" in shell.tracers]
     both = {name: partial(_ratio, shell, name) for name in names}
-    return Drawing(_title(shell), both, "kappa_ratio").draw(ax, panels, titles)
+    return Drawing(_title(shell), both, "kappa_ratio").draw(ax, panels, titles, legend)
 
 
 def _ratio(shell: Group, name: str, axes: Axes) -> None:
@@ -90,7 +98,14 @@ def _ratio(shell: Group, name: str, axes: Axes) -> None:
     axes.set(xlabel="wave number $k$", ylabel=RATIOS[name])
 
 
-def flow(shell: Data, ax: Ax | None = None, *, panels: Names = None, titles: bool = True) -> Ax:
+def flow(
+    shell: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
+) -> Ax:
     """The RG step of one of the `shells` against K, and its fixed point, by both dispersion fits.
 
     Panels: kappa_ratio, young_ratio, eta (the main one), next_young_modulus.
@@ -106,7 +121,7 @@ def flow(shell: Data, ax: Ax | None = None, *, panels: Names = None, titles: boo
     }
     four = {name: partial(_flow, shell, name, labels[name]) for name in labels}
     title = f"{_title(shell)}, thickness $b$ = {shell.b:.3g}"
-    return Drawing(title, four, "eta", panel_height=2.5).draw(ax, panels, titles)
+    return Drawing(title, four, "eta", panel_height=2.5).draw(ax, panels, titles, legend)
 
 
 def _flow(shell: Group, name: str, label: str, axes: Axes) -> None:

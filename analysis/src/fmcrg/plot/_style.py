@@ -43,7 +43,7 @@ DISPERSIONS = {
     "paper": Look("reweighted $k^4$ fit", DATA, "o"),
     "extrapolate": Look("extrapolation in $k$", THEORY, "s"),
 }
-DISTRUSTED = "distrusted: see the warnings"
+DISTRUSTED = "distrusted"
 
 
 def is_customised(key: Any) -> bool:

@@ -20,6 +20,7 @@ def thickness(
     *,
     panels: Names = None,
     titles: bool = True,
+    legend: bool = True,
 ) -> Ax:
     """K*, η and ω of some or all `thick_limits` against 1/b, with the lines that the data accept.
 
@@ -28,7 +29,7 @@ def thickness(
     groups = several(limits, "thick_limits")
     three = {name: partial(_quantity, groups, name) for name in QUANTITIES}
     title = "Fixed points against the shell's thickness $b$"
-    return Drawing(title, three, "eta").draw(ax, panels, titles)
+    return Drawing(title, three, "eta").draw(ax, panels, titles, legend)
 
 
 def _quantity(groups: list[Group], name: str, axes: Axes) -> None:

@@ -19,8 +19,8 @@ from matplotlib.ticker import (
 PLAIN = (1e-3, 1e4)
 # Labels are wider than matplotlib allows for.
 SHARE_OF_ROOM = 0.75
-# The digits that fit into the space which matplotlib counts as one tick's.
-LETTERS_PER_TICK = 4.6
+# Of a digit, over the size of its font.
+DIGIT_WIDTH = 0.64
 
 
 class _Sparse(LogLocator):
@@ -42,18 +42,17 @@ class _Sparse(LogLocator):
 
 
 class _Roomy(AutoLocator):
-    """Drops ticks until their labels have room, which matplotlib does not check."""
+    """For an x axis: drops ticks until their labels have room, which matplotlib does not check."""
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         axis: Any = self.axis
+        points = 72 * axis.axes.bbox.width / axis.figure.dpi
+        room = points / (DIGIT_WIDTH * axis.majorTicks[0].label1.get_fontsize())
         for bins in range(6, 0, -1):
             ticks = np.array(MaxNLocator(bins, steps=[1, 2, 5]).tick_values(vmin, vmax))
             labels = axis.get_major_formatter().format_ticks(ticks)
-            letters = 1.5 + max(len(re.sub(r"[${}]|\\[a-z]+", "", own)) for own in labels)
-            if (
-                letters * abs(vmax - vmin) / (ticks[1] - ticks[0])
-                <= LETTERS_PER_TICK * axis.get_tick_space()
-            ):
+            digits = 1.2 + max(len(re.sub(r"[${}]|\\[a-z]+", "", own)) for own in labels)
+            if digits * abs(vmax - vmin) / (ticks[1] - ticks[0]) <= room:
                 break
         return ticks
 

@@ -218,10 +218,10 @@ impl Flow {
             let side = if smooth.grows(high) { "larger" } else { "smaller" };
             format!("K* is not bracketed by the simulated K, {low} to {high}; add {side} K")
         })?;
-        self.distrusted = couplings.iter().any(|coupling| coupling.distrusted);
         let values = [young_modulus, eta, omega.ok_or(FLAT_FLOW)?];
         let above =
             couplings.partition_point(|k| k.young_modulus < young_modulus).clamp(1, count - 1);
+        self.distrusted = couplings[above - 1..=above].iter().any(|nearest| nearest.distrusted);
         let [below, above] = [above - 1, above].map(|index| couplings[index].young_modulus);
         if above > WIDEST_GAP * below {
             self.distrusted = true;
