@@ -106,6 +106,7 @@ def test_distrusted_points_and_no_others_are_crossed_out(odd_run, full_run):
     full = fmcrg.load(full_run)
     thin = full.shells[1]
     assert thin.extrapolate.distrusted and not thin.paper.distrusted
+    assert full.fixed_points.distrusted.tolist()[-2:] == [False, True]
     assert len(crosses(plot.flow(thin, panels="kappa_ratio"))) == 6
     assert not crosses(plot.green(full, panels="green"))
 

@@ -56,10 +56,15 @@ class Results:
         """One row for each shell and dispersion fit that has a fixed point."""
         return table_of(
             [
-                {**shell, "dispersion": dispersion, **shell[dispersion].fixed_point}
+                {
+                    **shell,
+                    "dispersion": dispersion,
+                    **flow.fixed_point,
+                    "distrusted": flow.get("distrusted"),
+                }
                 for shell in self.shells
                 for dispersion in ("paper", "extrapolate")
-                if shell[dispersion].fixed_point
+                if (flow := shell[dispersion]).fixed_point
             ]
         )
 
