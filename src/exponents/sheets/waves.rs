@@ -90,7 +90,7 @@ pub fn along_axes(
             of_membrane(column, index, -kappa * weight / green.q4_green.value.powi(2))
         });
         let of_rigidity = of_greens.collect::<Option<Vec<_>>>().map(|axes| axes.concat());
-        // The long waves have blocks of their own, so their slight tie to the others is lost.
+        // The long waves have blocks of their own, so their tie to the others is lost.
         let of_modulus = match long_noise.as_ref().zip(place) {
             Some((long, place)) => {
                 Some(long.sources(place, softening * young, Origin::Blocks("long")))
