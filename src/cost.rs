@@ -2,7 +2,7 @@
 //! clock where the planner weighs work, so it must depend on the task alone.
 
 use crate::membrane::{CutoffShape, Mode};
-use crate::sampler::{FIT_POINTS, Task, Update, long_classes};
+use crate::sampler::{FIT_POINTS, CoupledWorkload, Task, Update, long_classes};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -14,6 +14,8 @@ pub struct Cost {
     /// On one core of a server from about 2022. `fmcrg plan` rescales it to the machine at hand.
     pub seconds_per_sweep: f64,
     warmup_sweeps: f64,
+    /// The mean cost of a sweep in warm-up, over that of a measured one.
+    warmup_share: f64,
     sweeps: f64,
     pub memory_bytes: f64,
     pub checkpoint_bytes: f64,
@@ -25,6 +27,7 @@ pub struct Cost {
 pub struct Kind {
     pub update: Update,
     pub has_tracer: bool,
+    pub has_derivatives: bool,
     pub cutoff_shape: CutoffShape,
     pub cutoff: u32,
     pub components: u32,
@@ -35,6 +38,7 @@ impl Kind {
         Self {
             update: method.update,
             has_tracer: key.tracer.is_some(),
+            has_derivatives: key.derivatives,
             cutoff_shape: key.system.cutoff_shape,
             cutoff: key.system.cutoff,
             components: key.system.components,
@@ -85,6 +89,19 @@ impl Cost {
             observer_nanoseconds = trials * (9000.0 + 15.0 * (l + j) * (4.0 * l + 8.0));
             columns = 3.0 * FIT_POINTS as f64;
         }
+        let (mut coupled_bytes, mut coupled_memory, mut coupled_record) = (0.0, 0.0, 0.0);
+        let mut warmup_share = 1.0;
+        if key.derivatives {
+            let CoupledWorkload { grid_side, forces, measurements } = CoupledWorkload::of(model);
+            let (force, forces) = (force(grid_side as f64), f64::from(forces));
+            observer_nanoseconds += forces * force + f64::from(measurements) * (1.1 * force + 700.0 * classes);
+            // They join in for the last three tenths of warm-up.
+            warmup_share = 0.35;
+            // Three tables with two columns for each class, in about 192 blocks.
+            coupled_record = 8.0 * 6.0 * classes * 192.0;
+            coupled_bytes = coupled_record + 7000.0 * classes + 33.0 * d * modes;
+            coupled_memory = 2.0 * coupled_bytes + points * (300.0 + 110.0 * d);
+        }
         let block_bytes = 8.0 * columns * TYPICAL_BLOCKS;
         // G and K(M) on the axes keep their blocks, and the analysis adds their noise. So it does
         // for a tracer's free energy, which its task has too.
@@ -92,16 +109,17 @@ impl Cost {
         Self {
             seconds_per_sweep: 1e-9 * d * (update_nanoseconds + observer_nanoseconds),
             warmup_sweeps,
+            warmup_share,
             sweeps: goal.sweeps as f64,
-            memory_bytes: 3.0 * block_bytes
+            memory_bytes: coupled_memory + 3.0 * block_bytes
                 + points
                     * if method.update == Update::Hmc {
                         330.0 + 150.0 * d
                     } else {
                         260.0 + 100.0 * d
                     },
-            checkpoint_bytes: block_bytes + (30.0 + 10.0 * d) * points + 12.0 * modes,
-            record_bytes: 6000.0
+            checkpoint_bytes: coupled_bytes + block_bytes + (30.0 + 10.0 * d) * points + 12.0 * modes,
+            record_bytes: 6000.0 + coupled_record
                 + (8.0 + 16.0 * d) * modes
                 + if key.tracer.is_some() {
                     5.0 / 3.0 * block_bytes
@@ -116,11 +134,16 @@ impl Cost {
         self.seconds_left((0, 0))
     }
 
+    /// The time of this many warm-up and measured sweeps.
+    pub fn seconds_of(&self, (warmup_sweeps, sweeps): (u64, u64)) -> f64 {
+        self.seconds_per_sweep * (self.warmup_share * warmup_sweeps as f64 + sweeps as f64)
+    }
+
     /// The time to `sweeps`, after this many warm-up and measured sweeps.
     pub fn seconds_left(&self, (warmup_done, done): (u64, u64)) -> f64 {
         let warmup_left =
             if done > 0 { 0.0 } else { (self.warmup_sweeps - warmup_done as f64).max(0.0) };
-        self.seconds_per_sweep * (warmup_left + (self.sweeps - done as f64).max(0.0))
+        self.seconds_per_sweep * (self.warmup_share * warmup_left + (self.sweeps - done as f64).max(0.0))
     }
 }
 

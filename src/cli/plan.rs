@@ -187,6 +187,8 @@ fn likeness(mut task: Task) -> Task {
     if let Some(tracer) = &mut task.key.tracer {
         (tracer.inner_cutoff, tracer.j) = (shrink(tracer.inner_cutoff), shrink(tracer.j));
     }
+    // Coupled chains start late. Their time, like the exact chain's, goes to forces.
+    task.key.derivatives = false;
     task.method = task.method.for_task(&task.key);
     task.method.warmup = task.method.warmup.min(50);
     task

@@ -1,6 +1,6 @@
 //! Warnings about single tasks, one line for each kind of trouble.
 
-use crate::sampler::{Acceptance, Measurements, Record, TracerRecord};
+use crate::sampler::{Acceptance, DerivativeRecord, Measurements, Record, TracerRecord};
 
 pub const FEWEST_TUNNELS: u64 = 10;
 pub const FEWEST_TAUS: f64 = 100.0;
@@ -29,7 +29,10 @@ fn has_few_tunnels(record: &Record) -> bool {
 }
 
 fn is_short(record: &Record) -> bool {
+    let are_coupled_short =
+        |coupled: &DerivativeRecord| (coupled.trajectories() as f64) < FEWEST_TAUS * coupled.tau_int;
     (record.sweeps as f64) < FEWEST_TAUS * record.tau_int
+        || record.derivatives.as_ref().is_some_and(are_coupled_short)
 }
 
 fn has_rejected_most(record: &Record) -> bool {
@@ -65,6 +68,12 @@ pub fn warnings(records: &[&Record]) -> Vec<String> {
         }),
         matching("most HMC trajectories were rejected; in a new folder, raise `warmup` or set update = \"heat-bath\"", &|record| {
             has_rejected_most(record) && has_moved(record)
+        }),
+        matching("no derivatives, since the coupled chains parted; try a smaller `young_modulus`, or in a new folder raise `warmup`", &|record| {
+            record.derivatives.as_ref().is_some_and(DerivativeRecord::has_parted)
+        }),
+        matching("no derivatives, since the weights of the coupled chains are degenerate; in a new folder, raise `warmup`, which tunes their step", &|record| {
+            record.derivatives.as_ref().is_some_and(DerivativeRecord::is_degenerate)
         }),
     ]
     .into_iter()

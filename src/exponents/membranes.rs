@@ -2,8 +2,8 @@
 
 use super::health::any_distrusted;
 use super::{Noises, by_sweeps};
-use crate::membrane::{CutoffShape, Mode, Tension};
-use crate::sampler::{HeightRecord, Measurements, Record};
+use crate::membrane::{CutoffShape, Mode, Model, Tension};
+use crate::sampler::{Derivatives, HeightRecord, Measurements, Record, Variable, long_classes};
 use crate::stats::{BlockTable, Estimate, Noise, Resampled};
 use serde::Serialize;
 
@@ -36,6 +36,8 @@ pub struct Membrane {
     pub green_x: Vec<Green>,
     pub green_y: Vec<Green>,
     pub screening: Vec<Screening>,
+    /// Empty without coupled chains.
+    pub derivatives: Vec<Derivative>,
     #[serde(skip)]
     pub noises: Noises,
 }
@@ -53,6 +55,24 @@ pub struct Screening {
     pub m: u32,
     pub ratio: Estimate,
 }
+
+/// The derivatives of ln G(m) and ln K(M)/K on the axes: by ln l at fixed u, and by ln u at fixed l.
+/// Each is `None` if the observable itself is lost in its noise.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Derivative {
+    pub m: u32,
+    pub green_by_cutoff: Option<Estimate>,
+    pub screening_by_cutoff: Option<Estimate>,
+    pub green_by_coupling: Option<Estimate>,
+    pub screening_by_coupling: Option<Estimate>,
+}
+
+const DERIVATIVE_COLUMNS: [&str; 4] = [
+    "derivatives/green_by_cutoff",
+    "derivatives/screening_by_cutoff",
+    "derivatives/green_by_coupling",
+    "derivatives/screening_by_coupling",
+];
 
 impl Membrane {
     pub fn new(walkers: &[&Record], warnings: &mut Vec<String>) -> Option<Self> {
@@ -94,6 +114,8 @@ impl Membrane {
             mean_of(elastic().map(|(sweeps, _, screening)| (sweeps, screening.clone())));
         let taus =
             by_sweeps(parts.iter().map(|(record, _)| (record.sweeps, record.tau_int)).collect());
+        let (derivatives, mut all_noises) = derivatives(system.model(), walkers).unwrap_or_default();
+        all_noises.extend(noises(&parts));
         Some(Self {
             size: system.size,
             cutoff: system.cutoff,
@@ -112,13 +134,33 @@ impl Membrane {
             sweeps: parts.iter().map(|(record, _)| record.sweeps).sum(),
             cpu_seconds: parts.iter().map(|(record, _)| record.cpu_seconds).sum(),
             distrusted: any_distrusted(walkers),
-            noises: noises(&parts),
+            derivatives,
+            noises: all_noises,
             green: numbered(green),
             green_x: along(|m| m.y == 0),
             green_y: along(|m| m.x == 0),
             screening: (1..).zip(screening).map(|(m, ratio)| Screening { m, ratio }).collect(),
         })
     }
+}
+
+fn derivatives(model: Model, walkers: &[&Record]) -> Option<(Vec<Derivative>, Noises)> {
+    let all = Derivatives::new(model, walkers.iter().filter_map(|record| record.derivatives.as_ref()))?;
+    let classes = long_classes(model);
+    let on_axes = Vec::from_iter((0..classes.len()).filter(|&class| classes[class].y == 0));
+    // In the order of `DERIVATIVE_COLUMNS`.
+    let column = |kind: usize, class: usize| all.column(Variable::BOTH[kind / 2], kind % 2 * classes.len() + class);
+    let row = |&class: &usize| {
+        let [green_by_cutoff, screening_by_cutoff, green_by_coupling, screening_by_coupling] =
+            std::array::from_fn(|kind| Some(all.of_logs.estimate(column(kind, class)?)));
+        let m = classes[class].x as u32;
+        Derivative { m, green_by_cutoff, screening_by_cutoff, green_by_coupling, screening_by_coupling }
+    };
+    let noise = |kind: usize| {
+        let pick = |row: &[f64]| on_axes.iter().map(|&class| column(kind, class).map_or(0.0, |index| row[index])).collect();
+        Noise::of_blocks(&all.of_logs.map_linear(pick))
+    };
+    Some((on_axes.iter().map(row).collect(), DERIVATIVE_COLUMNS.into_iter().zip((0..).map(noise)).collect()))
 }
 
 /// Those of the curves whose blocks every walker has kept.

@@ -120,6 +120,9 @@ pub fn of_line(line: &str) -> Option<String> {
     match words[..] {
         [] => Some("the value is missing".into()),
         _ if value.parse::<toml::Value>().is_ok() => None,
+        [word] if ["true", "false"].contains(&word.trim_matches('.').to_lowercase().as_str()) => {
+            Some(format!("write {}", word.trim_matches('.').to_lowercase()))
+        }
         [word] if is_word(word) => Some(format!("write \"{word}\", in quotes")),
         [count, unit] if number(count).is_some() && unit.starts_with(char::is_alphabetic) => {
             Some(no_unit())

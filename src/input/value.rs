@@ -165,6 +165,10 @@ impl<'a> Value<'a> {
         Ok(self.integer((*range.start()).into()..=(*range.end()).into())? as u32)
     }
 
+    pub fn truth(&self) -> Checked<bool> {
+        self.node.get_ref().as_bool().ok_or_else(|| self.must_be("true or false, without quotes"))
+    }
+
     /// Which of `choices` the value names.
     pub fn choice(&self, choices: &[&str]) -> Checked<usize> {
         let Some(text) = self.node.get_ref().as_str() else {

@@ -46,9 +46,9 @@ impl Field {
         self.model
     }
 
-    /// 1 − (g/4)|Φ(M)|², whose mean is the screened modulus K(M)/K. Needs M_x ≥ 0.
+    /// Needs M_x ≥ 0.
     pub fn screening(&self, big: Mode) -> f64 {
-        1.0 - 0.25 * self.model.coupling * self.strain.get(big).norm_sqr()
+        self.model.screening(self.strain.get(big))
     }
 
     #[inline]

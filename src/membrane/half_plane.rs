@@ -26,6 +26,17 @@ impl Layout {
     pub fn zeros<T: Real>(self) -> Aligned<T> {
         Aligned::zeros((2 * self.reach as usize + 1) * self.stride)
     }
+
+    /// A function of each of `modes`, and zeros elsewhere.
+    pub fn tabulate<T: Real>(
+        self,
+        modes: impl Iterator<Item = Mode>,
+        function: impl Fn(Mode) -> f64,
+    ) -> Aligned<T> {
+        let mut table = self.zeros();
+        modes.for_each(|m| table[self.index(m)] = T::narrow(function(m)));
+        table
+    }
 }
 
 /// On x = 0, only y > 0 need be set.

@@ -28,7 +28,7 @@ mod tracer;
 mod virials;
 
 pub use field::{Field, SavedField};
-pub use half_plane::HalfPlane;
+pub use half_plane::{HalfPlane, Layout};
 pub use mode::Mode;
 pub use mode_energy::ModeEnergy;
 pub use model::{CutoffShape, FIRST_ORDER, Model};
@@ -38,4 +38,4 @@ pub use spectral::Spectral;
 pub use system::{COMPONENTS, CUTOFFS, LAMBDA, SIZES, System, TENSIONS, YOUNG_MODULI};
 pub use tension::Tension;
 pub use tracer::{Placement, Quartic, TracerModes, TracerShape};
-pub use virials::{CONTROLS, Controlled, Sample, Virials};
+pub use virials::{CONTROLS, Controlled, ForceVirials, Sample, Virials};

@@ -1,6 +1,7 @@
 //! The model in working units: which modes there are, and how stiff each is by itself.
 
 use super::{Mode, Tension};
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -30,6 +31,8 @@ pub struct Model {
     /// l.
     pub cutoff: u32,
     pub cutoff_shape: CutoffShape,
+    /// l as a real number, which a soft cutoff may be. It is at most `cutoff`, which sizes the arrays.
+    pub radius: f64,
     /// g.
     pub coupling: f64,
     /// d, of the height.
@@ -41,7 +44,14 @@ pub struct Model {
 impl Model {
     /// The paper's: one component, and no tension.
     pub fn new(cutoff: u32, cutoff_shape: CutoffShape, coupling: f64) -> Self {
-        Self { cutoff, cutoff_shape, coupling, components: 1, tension: Tension::ZERO }
+        let radius = cutoff.into();
+        Self { cutoff, cutoff_shape, radius, coupling, components: 1, tension: Tension::ZERO }
+    }
+
+    /// With a soft cutoff's ln l, and with ln u, lowered by these amounts. u is g/l².
+    pub fn lowered(self, by_cutoff: f64, by_coupling: f64) -> Self {
+        let coupling = self.coupling * (-2.0 * by_cutoff - by_coupling).exp();
+        Self { radius: self.radius * (-by_cutoff).exp(), coupling, ..self }
     }
 
     /// With the mean tension along both axes, which gives it the symmetries of the square.
@@ -60,7 +70,7 @@ impl Model {
     pub fn contains(self, m: Mode) -> bool {
         match self.cutoff_shape {
             CutoffShape::Square => m.max_norm() <= self.cutoff,
-            CutoffShape::Soft => m.norm_squared() < f64::from(self.cutoff).powi(2),
+            CutoffShape::Soft => m.norm_squared() < self.radius.powi(2),
         }
     }
 
@@ -74,7 +84,7 @@ impl Model {
         self.modes_beyond(0)
     }
 
-    /// The number of [`Model::modes`], without visiting each.
+    /// The number of [`Model::modes`], without visiting each. The `radius` must be whole.
     pub fn mode_count(self) -> usize {
         let l = self.cutoff as usize;
         match self.cutoff_shape {
@@ -101,7 +111,7 @@ impl Model {
         let bending = match self.cutoff_shape {
             CutoffShape::Square => m.bending(),
             CutoffShape::Soft => {
-                m.bending() / (1.0 - m.bending() / f64::from(self.cutoff).powi(4)).powi(2)
+                m.bending() / (1.0 - m.bending() / self.radius.powi(4)).powi(2)
             }
         };
         bending + self.tension.stiffness(m.x.into(), m.y.into())
@@ -137,6 +147,12 @@ impl Model {
             }
         };
         (points_per_mode * l).ceil() as usize
+    }
+
+    /// 1 − (g/4)|Φ(M)|², whose mean is the screened modulus K(M)/K.
+    #[inline]
+    pub fn screening(self, strain: Complex64) -> f64 {
+        1.0 - 0.25 * self.coupling * strain.norm_sqr()
     }
 
     /// d g: every component screens the strain, so this sets the length at which that begins.

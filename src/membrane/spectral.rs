@@ -13,6 +13,9 @@ use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
+/// A gradient keeps the strains with |M_x|, |M_y| up to this.
+const LONG_STRAIN_REACH: usize = 8;
+
 pub struct Spectral<T> {
     /// What each transform starts from, for each component. A gradient is written over it.
     pub modes: Vec<HalfPlane<T>>,
@@ -30,6 +33,8 @@ pub struct Spectral<T> {
     xs: Aligned<T>,
     /// What turns `wide` from D into χ/g. Only gradients need it.
     potential_factors: Aligned<T>,
+    /// The first groups of D's spectrum, as the latest gradient found them.
+    long_determinants: Spectrum<T>,
     instructions: InstructionSet,
 }
 
@@ -56,14 +61,16 @@ impl<T: Real> Spectral<T> {
         Self::new(model, model.force_grid_side(), instructions)
     }
 
-    pub(super) fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
+    pub fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
         let (l, modes) = (model.reach() as usize, HalfPlane::zeros(model.reach()));
         let grid = Grid::new(least_side, instructions.lanes::<T>());
         let mut xs = Aligned::zeros(modes.layout.stride);
         xs.iter_mut().zip(0..).for_each(|(own, x)| *own = T::narrow(x.into()));
+        let wide_rows = (2 * l + 1).min(grid.side().div_ceil(2));
         Self {
             narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
-            wide: grid.spectrum((2 * l + 1).min(grid.side().div_ceil(2))),
+            wide: grid.spectrum(wide_rows),
+            long_determinants: grid.spectrum(wide_rows.min(LONG_STRAIN_REACH + 1)),
             hessians: vec![Aligned::zeros(0); model.components],
             shared: grid.strip_room(if model.components > 1 { grid.strips } else { 0 }),
             strips: grid.strip_room(3),
@@ -97,6 +104,12 @@ impl<T: Real> Spectral<T> {
             self.potential_factors = self.tabulate_potential();
         }
         self.run(Job::Gradient { coupling });
+    }
+
+    /// Φ(M) at the latest gradient, for M_x ≥ 0 within `LONG_STRAIN_REACH`.
+    pub(super) fn long_strain(&self, big: Mode) -> Complex64 {
+        let determinant = self.grid.row(&self.long_determinants, big.x as usize)(big.y);
+        determinant * (2.0 * self.normalisation() / big.norm_squared())
     }
 
     /// Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
@@ -205,8 +218,13 @@ impl<T: Real> Spectral<T> {
     fn synthesize_potential<S: Simd>(&mut self, simd: S) {
         let n = self.grid.side();
         let factors = cast_slice(&self.potential_factors).chunks_exact(n);
+        let (mut kept, reach) = (self.long_determinants.groups::<S>(), LONG_STRAIN_REACH.min(n - 1));
         for (line, factors) in self.wide.groups::<S>().zip(factors) {
             self.grid.line.analyze(simd, line);
+            if let Some(kept) = kept.next() {
+                kept[..=reach].copy_from_slice(&line[..=reach]);
+                kept[n - reach..n].copy_from_slice(&line[n - reach..n]);
+            }
             for (value, &factor) in line.iter_mut().zip(factors) {
                 *value = Wave::<T, S>::load(simd, *value).scaled(Lanes(simd, factor)).stored();
             }

@@ -29,9 +29,7 @@ pub struct Stock {
 impl Stock {
     /// By the cost model.
     pub fn seconds(&self) -> f64 {
-        let seconds = |own: &Arc<Record>| {
-            Cost::of(&own.task).seconds_per_sweep * (own.warmup_sweeps + own.sweeps) as f64
-        };
+        let seconds = |own: &Arc<Record>| Cost::of(&own.task).seconds_of((own.warmup_sweeps, own.sweeps));
         self.records.iter().map(seconds).fold(0.0, |sum, own| sum + own)
     }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::fmt;
 
-/// Keys sort by sheet, geometry, K, tracer, seed and walker.
+/// Keys sort by sheet, geometry, K, tracer, whether they have derivatives, seed and walker.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Key {
     pub system: System,
@@ -18,6 +18,9 @@ pub struct Key {
     /// The real sheet that a free membrane stands for, if any. The chain does not depend on it.
     #[serde(default)]
     pub sheet: Option<Folded>,
+    /// Whether coupled chains run beside a free membrane's own, and measure its derivatives.
+    #[serde(default)]
+    pub derivatives: bool,
     pub seed: u64,
     pub walker: u32,
 }
@@ -55,7 +58,7 @@ pub struct Ensemble {
 impl Key {
     /// The first walker of a free membrane.
     pub fn free(system: System, seed: u64) -> Self {
-        Self { system, tracer: None, sheet: None, seed, walker: 0 }
+        Self { system, tracer: None, sheet: None, derivatives: false, seed, walker: 0 }
     }
 
     /// Whether an input can ask for it.
@@ -69,6 +72,7 @@ impl Key {
         self.system.is_possible()
             && self.tracer.is_none_or(fits)
             && self.sheet.is_none_or(|own| own.fits(self.system) && self.tracer.is_none())
+            && (!self.derivatives || self.system.is_soft_and_slack() && self.sheet.is_none())
     }
 
     pub fn inner_cutoff(&self) -> u32 {
@@ -108,6 +112,7 @@ impl Key {
             (tracer_shape != TracerShape::default()).then(|| tracer_shape.name().into()),
             (components != 1).then(|| format!("d{components}")),
             (tension != Tension::ZERO).then(|| format!("tension{tension}")),
+            self.derivatives.then(|| "derivatives".into()),
         ];
         names.into_iter().flatten().fold(String::new(), |all, name| all + "_" + &name)
     }
@@ -143,7 +148,7 @@ impl Eq for Key {}
 
 impl Ord for Key {
     fn cmp(&self, other: &Self) -> Ordering {
-        let place = |key: &Self| (key.ensemble(), key.seed, key.walker);
+        let place = |key: &Self| (key.ensemble(), key.derivatives, key.seed, key.walker);
         place(self).cmp(&place(other))
     }
 }

@@ -1,6 +1,6 @@
 //! What a task has measured, in the paper's units.
 
-use super::{ElasticRecord, Estimator, Goal, LongWaveRecord, Task, ratios};
+use super::{DerivativeRecord, ElasticRecord, Estimator, Goal, LongWaveRecord, Task, ratios};
 use crate::sheet::Sheet;
 use crate::stats::{BlockTable, Estimate};
 use num_complex::Complex64;
@@ -21,9 +21,13 @@ pub struct Record {
     pub drift: f64,
     pub acceptance: Acceptance,
     pub measurements: Measurements,
+    /// If the key asks for them.
+    pub derivatives: Option<DerivativeRecord>,
     pub cpu_seconds: f64,
     /// The instruction sets that the task has run on, joined by `+`.
     pub instructions: String,
+    /// Of the builds that have run it, in order.
+    pub commits: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,5 +1,6 @@
 //! One task's Markov chain, advanced in short steps between which it can be saved.
 
+use super::coupled::Motion;
 use super::heights::Gauge;
 use super::hmc::Workspace;
 use super::local::heat_bath;
@@ -27,6 +28,7 @@ pub struct Simulation {
     tracer: Option<TracerModes>,
     gauge: Option<Gauge>,
     workspace: Option<Workspace>,
+    coupled_motion: Option<Motion>,
     odds: Vec<f64>,
     instructions: InstructionSet,
 }
@@ -54,8 +56,12 @@ impl Simulation {
         let model = key.system.model();
         let mut field = Field::flat(model, instructions);
         field.restore(&std::mem::take(&mut state.field));
-        if !state.instructions.iter().any(|name| name == instructions.name()) {
-            state.instructions.push(instructions.name().into());
+        for (names, name) in
+            [(&mut state.instructions, instructions.name()), (&mut state.commits, env!("FMCRG_COMMIT"))]
+        {
+            if !names.iter().any(|known| known == name) {
+                names.push(name.into());
+            }
         }
         Self {
             modes: key.modes().collect(),
@@ -66,6 +72,7 @@ impl Simulation {
             gauge: None,
             workspace: matches!(state.updater, Updater::Hmc(_))
                 .then(|| Workspace::new(&key, instructions)),
+            coupled_motion: None,
             odds: Vec::new(),
             instructions,
             field,
@@ -79,11 +86,23 @@ impl Simulation {
     }
 
     pub fn save(&self) -> State {
-        State { field: self.field.save(), ..self.state.clone() }
+        let mut state = State { field: self.field.save(), ..self.state.clone() };
+        if let (Some(chains), Some(motion)) = (&mut state.coupled, &self.coupled_motion) {
+            chains.take_positions(motion);
+        }
+        state
     }
 
     /// Advances by one trajectory, or by part of a sweep.
     pub fn step(&mut self) -> Result<(), DriftError> {
+        if let (Some(stage), Some(chains)) = (self.state.coupled_stage(), &mut self.state.coupled)
+            && chains.is_due()
+        {
+            let motion = (self.coupled_motion)
+                .get_or_insert_with(|| chains.motion(&self.field, self.instructions));
+            chains.trajectory(motion, self.field.model(), stage, &mut self.state.rng);
+            return Ok(());
+        }
         let visits = self.modes.len() * self.field.model().components;
         let tracer_is_due = match (self.state.phase(), &mut self.state.updater, &mut self.workspace)
         {
@@ -164,6 +183,7 @@ impl Simulation {
         self.observe_heights();
         let state = &mut self.state;
         state.cursor = 0;
+        state.coupled.iter_mut().for_each(|chains| chains.end_sweep());
         if state.measuring {
             state.sweeps += 1;
             if let Observer::Tracer(walk) = &mut state.observer {

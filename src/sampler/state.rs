@@ -1,5 +1,6 @@
 //! The state of one task's Markov chain, as plain data.
 
+use super::coupled::{CoupledChains, Stage};
 use super::heights::Heights;
 use super::hmc::{Hmc, Phase};
 use super::local::Metropolis;
@@ -19,6 +20,9 @@ pub struct State {
     pub(super) field: SavedField,
     pub(super) updater: Updater,
     pub(super) observer: Observer,
+    /// In each sweep, their trajectories come before the update.
+    #[serde(default)]
+    pub(super) coupled: Option<Box<CoupledChains>>,
     pub(super) warmup_sweeps: u64,
     pub(super) sweeps: u64,
     pub(super) measuring: bool,
@@ -26,6 +30,8 @@ pub struct State {
     pub(super) cursor: usize,
     pub(super) drift: f64,
     pub(super) instructions: Vec<String>,
+    #[serde(default = "unknown_commits")]
+    pub(super) commits: Vec<String>,
     /// Kept by the caller, who has the clock.
     pub cpu_seconds: f64,
 }
@@ -41,6 +47,11 @@ pub(super) enum Updater {
 pub(super) enum Observer {
     Tracer(Walk),
     Heights(Heights),
+}
+
+/// Formats 1 and 2 did not record them.
+fn unknown_commits() -> Vec<String> {
+    vec!["unknown".into()]
 }
 
 impl State {
@@ -63,12 +74,14 @@ impl State {
                 }
                 None => Observer::Heights(Heights::new(&key)),
             },
+            coupled: key.derivatives.then(|| Box::new(CoupledChains::new(key.system.model()))),
             warmup_sweeps: 0,
             sweeps: 0,
             measuring: false,
             cursor: 0,
             drift: 0.0,
             instructions: Vec::new(),
+            commits: Vec::new(),
             cpu_seconds: 0.0,
         }
     }
@@ -95,6 +108,8 @@ impl State {
         };
         updater_fits
             && observer_fits
+            && self.coupled.is_some() == key.derivatives
+            && self.coupled.as_ref().is_none_or(|chains| chains.fits(model, self.sweeps))
             && self.field.fits(model)
             && self.cursor < modes * model.components
             && (self.measuring || self.sweeps == 0)
@@ -108,7 +123,7 @@ impl State {
     }
 
     pub fn is_between_sweeps(&self) -> bool {
-        self.cursor == 0
+        self.cursor == 0 && self.coupled.as_ref().is_none_or(|chains| chains.is_between_sweeps())
     }
 
     /// The measurements so far, or `None` before the first measured sweep.
@@ -142,14 +157,16 @@ impl State {
                 },
             },
             measurements,
+            derivatives: self.coupled.as_ref().map(|chains| chains.record(system.model())),
             cpu_seconds: self.cpu_seconds,
             instructions: self.instructions.join("+"),
+            commits: self.commits.clone(),
         })
     }
 
     pub fn is_finished(&self) -> bool {
         let goal = &self.task.goal;
-        if self.cursor != 0 || self.sweeps < goal.sweeps {
+        if !self.is_between_sweeps() || self.sweeps < goal.sweeps {
             return false;
         }
         let at_block_boundary = match &self.observer {
@@ -181,6 +198,16 @@ impl State {
             _ if !self.is_settling() => Phase::Frozen,
             done if done < (self.task.method.warmup / 16).max(5).into() => Phase::Relaxing,
             _ => Phase::Tuning,
+        }
+    }
+
+    /// The coupled chains start from the exact one, late in its warm-up.
+    pub(super) fn coupled_stage(&self) -> Option<Stage> {
+        match 10 * self.warmup_sweeps / u64::from(self.task.method.warmup) {
+            _ if self.measuring => Some(Stage::Measuring),
+            0..7 => None,
+            7 => Some(Stage::Tuning),
+            _ => Some(Stage::Learning),
         }
     }
 

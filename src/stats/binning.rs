@@ -45,6 +45,10 @@ impl Binning {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.levels.is_empty()
+    }
+
     pub fn is_sound(&self) -> bool {
         self.levels.iter().all(|level| level.count < LARGEST_COUNT)
     }

@@ -109,10 +109,15 @@ impl BlockTable {
         add_rows(&self.sums)
     }
 
+    /// The sweeps in a block that is long against `tau_int`.
+    pub fn independent_length(tau_int: f64) -> f64 {
+        TAUS_PER_BLOCK * tau_int
+    }
+
     /// Merges neighbours until a block is long against `tau_int`, or few blocks are left.
     pub fn coarsened(&self, tau_int: f64) -> Self {
         let length = self.sweeps.first().map_or(1, |&sweeps| sweeps.max(1));
-        let wanted = (TAUS_PER_BLOCK * tau_int / length as f64).ceil() as usize;
+        let wanted = (Self::independent_length(tau_int) / length as f64).ceil() as usize;
         let group = wanted.min(self.sums.len() / FEWEST_COARSE_BLOCKS).max(1);
         Self {
             sweeps: self.sweeps.chunks(group).map(|part| part.iter().sum()).collect(),

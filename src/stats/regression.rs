@@ -28,8 +28,10 @@ impl Regression {
             xs.iter().chain([&y]).zip(&self.means).map(|(x, mean)| x - mean).collect();
         let (width, share) = (deviations.len(), (self.count as f64).recip());
         self.means.iter_mut().zip(&deviations).for_each(|(mean, own)| *mean += share * own);
-        for (index, product) in self.products.iter_mut().enumerate() {
-            *product += (1.0 - share) * deviations[index / width] * deviations[index % width];
+        for (row, first) in self.products.chunks_exact_mut(width).zip(&deviations) {
+            for (product, second) in row.iter_mut().zip(&deviations) {
+                *product += (1.0 - share) * first * second;
+            }
         }
     }
 
@@ -38,11 +40,21 @@ impl Regression {
             && (self.means.len(), self.products.len()) == (slopes + 1, (slopes + 1).pow(2))
     }
 
+    /// The sum of the squared deviations of one x from its mean.
+    pub fn variation(&self, x: usize) -> f64 {
+        self.products[x * self.means.len() + x]
+    }
+
     /// By least squares. They are 0 while there are too few samples, and for an x that has not varied.
     pub fn slopes(&self) -> Vec<f64> {
+        self.slopes_beyond(|_| 0.0)
+    }
+
+    /// The same, without each x whose [`Regression::variation`] is no more than its `floor`.
+    pub fn slopes_beyond(&self, floor: impl Fn(usize) -> f64) -> Vec<f64> {
         let count = self.means.len() - 1;
         let product = |i: usize, j: usize| self.products[i * (count + 1) + j];
-        let scale = |i: usize| if product(i, i) > 0.0 { product(i, i).powf(-0.5) } else { 0.0 };
+        let scale = |i: usize| if product(i, i) > floor(i) { product(i, i).powf(-0.5) } else { 0.0 };
         let correlations = DMatrix::from_fn(count, count, |i, j| match i == j {
             true => 1.0 + RIDGE,
             false => product(i, j) * scale(i) * scale(j),

@@ -82,7 +82,7 @@ mod tests {
         let sweeps = Vec::from_iter(ledger.tasks(&study.requests[0]).map(|task| task.goal.sweeps));
         assert_eq!(sweeps, [512; 8]);
         let edited = |old, new| Ledger::from_bytes(text.replace(old, new).as_bytes()).err();
-        assert_eq!(edited("version\":2", "version\":3"), Some(Newer(3)));
+        assert_eq!(edited("version\":2", "version\":4"), Some(Newer(4)));
         assert!(matches!(edited("\"cutoff\":16", "\"cutoff\":0"), Some(Damaged(_))));
     }
 }

@@ -20,12 +20,13 @@ pub struct Grid {
     components: Vec<u32>,
     young_moduli: Vec<f64>,
     tensions: Vec<Tension>,
+    derivatives: bool,
 }
 
 impl Grid {
     pub fn read(table: &Table, is_shell: bool) -> Checked<Self> {
         let cutoff_shape = table.choice("cutoff_shape", CutoffShape::ALL, CutoffShape::name)?;
-        Ok(Self {
+        let grid = Self {
             cutoff_shape,
             geometries: if is_shell {
                 shell_geometries(table)?
@@ -35,7 +36,19 @@ impl Grid {
             components: components(table)?,
             young_moduli: table.require("young_modulus")?.numbers(YOUNG_MODULI)?,
             tensions: tensions(table, TENSIONS, |value| value.float())?,
-        })
+            derivatives: table.read("derivatives", |value| value.truth())?.unwrap_or(false),
+        };
+        let cause = match () {
+            () if !grid.derivatives => return Ok(grid),
+            () if cutoff_shape != CutoffShape::Soft => {
+                "needs a cutoff that can vary smoothly; add cutoff_shape = \"soft\""
+            }
+            () if grid.tensions.iter().any(|&tension| tension != Tension::ZERO) => {
+                "is for membranes with no `tension`, since only those scale with the cutoff; give the others a table of their own"
+            }
+            () => return Ok(grid),
+        };
+        Err(table.require("derivatives")?.error(cause))
     }
 
     pub fn count(&self) -> usize {
@@ -69,7 +82,7 @@ impl Grid {
                             components,
                             tension,
                         };
-                        Key { tracer, ..Key::free(system, seed) }
+                        Key { tracer, derivatives: self.derivatives, ..Key::free(system, seed) }
                     }));
                 }
             }

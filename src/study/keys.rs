@@ -6,8 +6,8 @@ use crate::input::{Checked, Table, Value};
 pub const TOP: [&str; 6] = ["seed", "sampling", "shell", "membrane", "exponents", "sheet"];
 pub const SHELL: [&str; 6] =
     ["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"];
-pub const MEMBRANE: [&str; 6] =
-    ["size", "cutoff", "young_modulus", "cutoff_shape", "components", "tension"];
+pub const MEMBRANE: [&str; 7] =
+    ["size", "cutoff", "young_modulus", "cutoff_shape", "components", "tension", "derivatives"];
 pub const EXPONENTS: [&str; 1] = ["components"];
 pub const SHEET: [&str; 9] = [
     "material",
@@ -86,7 +86,7 @@ fn place(key: &str) -> Option<String> {
         _ if !homes.is_empty() => format!("in {}", homes.join(" or ")),
         _ if REQUEST.contains(&key) => "in a [[shell]] or in [[exponents]]".into(),
         _ if key == "eta" => "in a `target`, as in target = { eta = 0.005 }".into(),
-        _ if key == "omega" => "in the `target` of a [[shell]]".into(),
+        _ if key == "omega" => "in a `target`, as in target = { omega = 0.3 }".into(),
         _ if key == "seed" => "at the top of the file, above every table".into(),
         _ if sampling::KEYS.contains(&key) => "under [sampling]".into(),
         _ if FLAGS.contains(&key) => format!("on the command line, as --{}", key.replace('_', "-")),

@@ -48,7 +48,7 @@ pub fn read_requests(
                 components(table)?.into_iter().map(|components| Subject::Exponents { components });
             let lack =
                 || table.error("lacks the key `target`, as in target = { eta = 0.005 }".into());
-            (Some(Errors::read(table, &["eta"])?.ok_or_else(lack)?), subjects.collect())
+            (Some(Errors::read(table, &["eta", "omega"])?.ok_or_else(lack)?), subjects.collect())
         }
     };
     if let (None, Some(value)) =

@@ -75,6 +75,11 @@ pub fn soft_task(shape: (u32, u32), k: f64, update: Update, sweeps: u64) -> Task
     task
 }
 
+pub fn with_derivatives(mut task: Task) -> Task {
+    task.key.derivatives = true;
+    task
+}
+
 pub fn dumbbell(mut task: Task) -> Task {
     task.key.tracer.iter_mut().for_each(|tracer| tracer.shape = TracerShape::Dumbbell);
     task

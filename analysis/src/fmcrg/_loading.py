@@ -19,7 +19,7 @@ from ._paths import at_home, shown
 from ._results import Results
 
 FORMAT = "fmcrg results"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RETRY_PAUSES = (0.1, 0.5, 2.0)
 # A user may have put members of their own beside the tasks.
 TASK_NAME = re.compile(r"(shell|membrane|sheet)_.*_w\d+")

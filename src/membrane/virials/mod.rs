@@ -17,6 +17,7 @@
 //!
 //! With several components, S and Π are sums over them, and the other virials are means.
 
+mod after_force;
 mod pairs;
 mod tables;
 #[cfg(test)]
@@ -27,6 +28,8 @@ use super::{Field, InstructionSet, Mode, Model, Spectral};
 use num_complex::Complex64;
 use pairs::Pairs;
 use tables::{Class, Tables};
+
+pub use after_force::ForceVirials;
 
 pub const CONTROLS: usize = 3;
 
@@ -100,12 +103,12 @@ impl Virials {
                 constants[class][1] * (bare(m) * amplitude + stretching)
             });
         }
-        let pushes: Vec<Complex64> = (spectral.mixed_sums(waves).zip(waves))
-            .map(|(sum, big)| sum * (2.0 / big.norm_squared()))
-            .collect();
+        let pushes = pushes(spectral, waves);
+        let strains = waves.iter().map(|&big| field.strain.get(big)).collect();
+        let parts = Parts { model, squares: &self.squares, forces, strains, pushes };
         self.instructions.vectorized(
             #[inline(always)]
-            || self.samples(field, &forces, &pushes),
+            || parts.samples(&self.tables, |component, m| field.amplitude(component, m)),
         )
     }
 
@@ -113,43 +116,57 @@ impl Virials {
     pub fn plain_squares(&self) -> &[f64] {
         &self.squares[..self.tables.constants.len()]
     }
+}
 
+/// S(M) of `waves`, when the `modes` of the transform hold A F.
+fn pushes(spectral: &mut Spectral<f32>, waves: &[Mode]) -> Vec<Complex64> {
+    let sums = spectral.mixed_sums(waves);
+    sums.zip(waves).map(|(sum, big)| sum * (2.0 / big.norm_squared())).collect()
+}
+
+/// What the samples of one configuration are made of. The lists follow the waves of the tables.
+struct Parts<'a> {
+    model: Model,
+    squares: &'a [f64],
+    /// For each component.
+    forces: Vec<Vec<Complex64>>,
+    strains: Vec<Complex64>,
+    pushes: Vec<Complex64>,
+}
+
+impl Parts<'_> {
     #[inline(always)]
-    fn samples(
-        &self,
-        field: &Field,
-        forces: &[Vec<Complex64>],
-        pushes: &[Complex64],
-    ) -> Vec<Sample> {
-        let Tables { classes, waves, .. } = &self.tables;
-        let (model, d) = (field.model.symmetrized(), field.model.components as f64);
-        let pairs: Vec<Pairs> =
-            (0..model.components).map(|a| Pairs::new(field, a, &self.tables, pushes)).collect();
+    fn samples(&self, tables: &Tables, amplitude: impl Fn(usize, Mode) -> Complex64) -> Vec<Sample> {
+        let (Tables { classes, waves, .. }, Self { forces, strains, pushes, .. }) = (tables, self);
+        let (model, d) = (self.model.symmetrized(), self.model.components as f64);
+        let pairs: Vec<Pairs> = (0..model.components)
+            .map(|component| Pairs::new(|m| amplitude(component, m), model.reach(), tables, pushes))
+            .collect();
         let mut samples = Vec::new();
         for class in classes {
             let (index, size) = (class.wave.class_index(), class.wave.class_size());
-            let ([bare, _], count) = (self.tables.constants[index], d * size);
-            let stiffness = bare + dot(&class.stiffness_factors, &self.squares) / d;
+            let ([bare, _], count) = (tables.constants[index], d * size);
+            let stiffness = bare + dot(&class.stiffness_factors, self.squares) / d;
             // A must not depend on the class's own amplitudes, so a guess stands in for them.
             let guess = size / model.guessed_stiffness(class.wave);
             let mobility = (stiffness
                 + class.stiffness_factors[index] * (guess - self.squares[index] / d))
                 .recip();
             let Sample { mut square, mut screening } = Sample::default();
-            square.controls[2] = -dot(&class.pair_factors, &self.squares) / d;
-            screening.controls[0] = -dot(&class.strain_factors, &self.squares);
+            square.controls[2] = -dot(&class.pair_factors, self.squares) / d;
+            screening.controls[0] = -dot(&class.strain_factors, self.squares);
             for (component, (forces, pairs)) in forces.iter().zip(&pairs).enumerate() {
                 for (&m, force) in class.members(waves).iter().zip(class.members(forces)) {
-                    let amplitude = field.amplitude(component, m).conj();
+                    let amplitude = amplitude(component, m).conj();
                     square.controls[0] -= 2.0 * mobility * ((amplitude * force).re - 1.0) / count;
                     square.controls[1] +=
                         mobility * mobility * (force.norm_sqr() - stiffness) / count;
                     square.controls[2] += (amplitude * pairs.push_on(m)).re / count;
                 }
             }
-            for (&big, push) in class.members(waves).iter().zip(class.members(pushes)) {
-                screening.value += field.screening(big) / size;
-                screening.controls[0] += (field.strain.get(big).conj() * push).re / size;
+            for (strain, push) in class.members(strains).iter().zip(class.members(pushes)) {
+                screening.value += model.screening(*strain) / size;
+                screening.controls[0] += (strain.conj() * push).re / size;
             }
             square.value = self.squares[index] / count + square.controls[0] + square.controls[1];
             samples.push(Sample { square, screening });

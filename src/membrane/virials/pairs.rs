@@ -1,7 +1,7 @@
 //! The first term of the pairs' virials, summed over M.
 
 use super::tables::{PAIR_REACH, Tables};
-use crate::membrane::{Field, Mode};
+use crate::membrane::Mode;
 use num_complex::Complex64;
 
 /// A row of M_y from −`PAIR_REACH`, padded to whole vectors.
@@ -16,8 +16,14 @@ pub struct Pairs {
 }
 
 impl Pairs {
+    /// `amplitude` is asked for no mode beyond `reach`.
     #[inline(always)]
-    pub fn new(field: &Field, component: usize, tables: &Tables, pushes: &[Complex64]) -> Self {
+    pub fn new(
+        amplitude: impl Fn(Mode) -> Complex64,
+        reach: u32,
+        tables: &Tables,
+        pushes: &[Complex64],
+    ) -> Self {
         let mut own = Self {
             pushes: [[[0.0; PAIR_ROW]; PAIR_ROW]; 2],
             amplitudes: [[[0.0; 2 * PAIR_ROW + 1]; 2 * PAIR_ROW]; 2],
@@ -31,10 +37,10 @@ impl Pairs {
                 }
             }
         }
-        let reach = (field.model.reach() as i32).min(PAIR_ROW as i32 - 1);
+        let reach = (reach as i32).min(PAIR_ROW as i32 - 1);
         for m in (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| Mode::new(x, y))) {
             let (x, y) = ((m.x + PAIR_ROW as i32) as usize, (m.y + PAIR_ROW as i32) as usize);
-            let Complex64 { re, im } = field.amplitude(component, m);
+            let Complex64 { re, im } = amplitude(m);
             (own.amplitudes[0][x][y], own.amplitudes[1][x][y]) = (re, im);
         }
         own

@@ -1,13 +1,16 @@
 use super::*;
 use crate::membrane::InstructionSet;
-use crate::testing::{dumbbell, membrane_task, shell_task, soft_task, taut};
+use crate::testing::{dumbbell, membrane_task, shell_task, soft_task, taut, with_derivatives};
 
 #[test]
 fn a_chain_saved_and_resumed_at_every_step_is_the_same_chain() {
     for update in Update::ALL {
+        let mut coupled = with_derivatives(taut(soft_task((30, 3), 5.0, update, 5), 2, [0.0; 2]));
+        coupled.method.warmup = 20;
         let shell = shell_task((30, 3, 2), 5.0, 2, update, 70);
         for task in [
             shell,
+            coupled,
             dumbbell(shell),
             membrane_task((30, 3), 5.0, update, 70),
             soft_task((30, 3), 5.0, update, 70),

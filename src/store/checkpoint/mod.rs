@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use std::io::{self, BufWriter, Write};
 
 const MAGIC: &[u8; 8] = b"FMCRGCKP";
-pub(super) const FORMAT_VERSION: u32 = 2;
+pub(super) const FORMAT_VERSION: u32 = 3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -75,7 +75,7 @@ impl Checkpoint {
         let checkpoint: Self = match u32::from_le_bytes(*version) {
             0 => return Err(damaged("not a checkpoint")),
             1 => decode(&format_1::upgrade(body).map_err(Unusable::Damaged)?)?,
-            FORMAT_VERSION => decode(body)?,
+            2..=FORMAT_VERSION => decode(body)?,
             other => return Err(Unusable::Newer(other)),
         };
         let is_coherent = checkpoint.state.is_coherent();
@@ -123,8 +123,8 @@ mod tests {
 
     #[test]
     fn a_newer_version_is_not_mistaken_for_damage() {
-        let mut bytes = [MAGIC.as_slice(), &[3, 0, 0, 0, 42]].concat();
+        let mut bytes = [MAGIC.as_slice(), &[4, 0, 0, 0, 42]].concat();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        assert_eq!(Checkpoint::from_bytes(&bytes), Err(Unusable::Newer(3)));
+        assert_eq!(Checkpoint::from_bytes(&bytes), Err(Unusable::Newer(4)));
     }
 }

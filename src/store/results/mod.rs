@@ -22,7 +22,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 const FORMAT: &str = "fmcrg results";
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 const UNITS: &str = "Those of A. Troester, Phys. Rev. E 91, 022132 (2015): kappa = kT = lattice \
                      constant = 1, q = 2 pi m / size, and f(q) = sum over x of f(x) exp(-i q x). \
                      A name that ends in a unit, such as size_nm, is in that unit.";
@@ -138,12 +138,13 @@ impl Results {
             _ => {}
         }
         let (tasks, input) = (file.group("tasks")?, h5::read_text(&file, "input")?);
+        let commit = get_text(&file, "commit")?;
         let (mut records, mut sweeps) = (Vec::new(), BTreeMap::new());
         // A user may have put members of their own beside the tasks.
         for name in tasks.member_names()?.into_iter().filter(|name| task_group::is_name(name)) {
             let group = tasks.group(&name)?;
             if wanted(&name) {
-                records.push(Arc::new(task_group::read(&group)?));
+                records.push(Arc::new(task_group::read(&group, &commit)?));
             }
             sweeps.insert(name, get(&group, "sweeps")?);
         }
@@ -217,7 +218,7 @@ mod tests {
     use crate::membrane::Tension;
     use crate::sampler::Update;
     use crate::testing::{
-        dumbbell, graphene, membrane_task, sheet_task, shell_task, simulate, soft_task, taut,
+        dumbbell, graphene, membrane_task, sheet_task, shell_task, simulate, soft_task, taut, with_derivatives,
     };
 
     #[test]
@@ -232,6 +233,7 @@ mod tests {
                 soft_task((40, 4), 5.0, update, sweeps),
                 taut(membrane_task((50, 3), 5.0, update, sweeps), 3, [0.1, 0.0]),
                 sheet_task(graphene(2.0, 300.0, Tension { x: 0.0, y: 1.0 }), 3, update, sweeps),
+                with_derivatives(soft_task((40, 4), 5.0, update, sweeps)),
                 dumbbell(targeted),
                 targeted,
             ];

@@ -1,6 +1,7 @@
 //! One task's group in the results file.
 
 mod arrays;
+mod derivatives;
 mod heights;
 mod sheet;
 mod tracer;
@@ -27,6 +28,7 @@ pub fn write(group: &Group, record: &Record) -> Result<()> {
     set(group, "distrusted", is_distrusted(record))?;
     set(group, "cpu_seconds", record.cpu_seconds)?;
     set_text(group, "instruction_set", &record.instructions)?;
+    set_text(group, "commit", &record.commits.join("+"))?;
     set(group, "mean_acceptance", record.acceptance.mean())?;
     write_described(
         group,
@@ -61,13 +63,15 @@ pub fn write(group: &Group, record: &Record) -> Result<()> {
             set(group, "exp_minus_delta_h_error", boltzmann_factor.error)?;
         }
     }
+    record.derivatives.iter().try_for_each(|record| derivatives::write(group, record))?;
     match &record.measurements {
         Measurements::Tracer(tracer) => tracer::write(group, tracer, record.tau_int),
         Measurements::Heights(heights) => heights::write(group, heights, key),
     }
 }
 
-pub fn read(group: &Group) -> Result<Record> {
+/// Formats 1 and 2 name only the commit that wrote the whole file.
+pub fn read(group: &Group, commit_of_file: &str) -> Result<Record> {
     let task = read_task(group)?;
     let block_sweeps: Vec<u64> = h5::read(group, "block_sweeps", None)?;
     let sweeps: u64 = get(group, "sweeps")?;
@@ -84,6 +88,13 @@ pub fn read(group: &Group) -> Result<Record> {
         drift: get(group, "drift")?,
         cpu_seconds: get(group, "cpu_seconds")?,
         instructions: get_text(group, "instruction_set")?,
+        commits: match h5::has_attribute(group, "commit")? {
+            true => get_text(group, "commit")?.split('+').map(String::from).collect(),
+            false => vec![format!("{commit_of_file} or earlier")],
+        },
+        derivatives: (task.key.derivatives)
+            .then(|| derivatives::read(group, task.key.system.model()))
+            .transpose()?,
         acceptance: match task.method.update {
             Update::Metropolis => {
                 Acceptance::ByMode(read_finite(group, "acceptance", task.key.mode_count())?)
@@ -120,6 +131,7 @@ fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
     set(group, "components", key.system.components)?;
     set(group, "tension_x", key.system.tension.x)?;
     set(group, "tension_y", key.system.tension.y)?;
+    set(group, "derivatives", key.derivatives)?;
     if let Some(tracer) = key.tracer {
         set_text(group, "tracer_shape", tracer.shape.name())?;
         set(group, "inner_cutoff", tracer.inner_cutoff)?;
@@ -158,8 +170,9 @@ fn read_task(group: &Group) -> Result<Task> {
         }
         _ => None,
     };
+    let derivatives = h5::has_attribute(group, "derivatives")? && get(group, "derivatives")?;
     let key =
-        Key { system, tracer, sheet, seed: get(group, "seed")?, walker: get(group, "walker")? };
+        Key { system, tracer, sheet, derivatives, seed: get(group, "seed")?, walker: get(group, "walker")? };
     if !key.is_possible() || !group.name().ends_with(&format!("/{key}")) {
         return Err(format!("the attributes of {} contradict its name", group.name()).into());
     }
