@@ -6,6 +6,7 @@ from pathlib import Path
 
 import accuracy
 import cluster
+import derivatives
 import long_waves
 import other_estimates
 import progress
@@ -30,12 +31,12 @@ def main() -> None:
         "checkpoints": cluster.checkpoints,
         "many-tasks": cluster.many_tasks,
         "long-waves": lambda: long_waves.merit(arguments.earlier),
+        "coupled": derivatives.merit,
         "quickstart": targets.quickstart,
         "paper-example": lambda: targets.paper_example(arguments.earlier),
         "eta": targets.eta,
         "auto": targets.auto,
         "target-errors": targets.shell_errors,
-        "target-eta-errors": targets.eta_errors,
         "progress": progress.time_left,
         "errors": accuracy.errors,
         "eta-errors": accuracy.eta_errors,

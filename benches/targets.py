@@ -1,5 +1,6 @@
 """Studies that choose their own work: their cost, their range, and the honesty of their errors."""
 
+import json
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean, variance
@@ -44,6 +45,8 @@ def _on_two_ranks(title: str, text: str, program: Path = PROGRAM) -> tuple[float
     for fit in report.get("exponents", []):
         largest = max(averages["cutoff"] for averages in fit["band_averages"])
         print(f"  joint fit: {_shown({'eta': fit['eta']})}, with cutoffs up to {largest}")
+        for warning in report["warnings"]:
+            print(f"  warning: {warning}")
     for shell in report["shells"]:
         print(f"  shell: {_shown(shell['fixed_point'])}", flush=True)
     return seconds, report
@@ -70,9 +73,20 @@ def paper_example(earlier: Path | None) -> None:
 
 
 def eta() -> None:
-    """η to ±0.005 in all, with three seeds."""
-    for seed in (1, 2, 3):
-        _on_two_ranks(f"seed {seed}", study("exponents", seed, target={"eta": 0.005}))
+    """η to ±0.005 in all, with ten seeds: their time, their scatter, and their mean."""
+    # The long run has the first seeds, and shares tasks with these.
+    texts = {
+        f"seed {seed}": study("exponents", seed, target={"eta": 0.005}) for seed in range(11, 21)
+    }
+    etas = [_on_two_ranks(*each)[1]["exponents"][0]["eta"] for each in texts.items()]
+    values = [eta["value"] for eta in etas]
+    spread = variance(values) ** 0.5
+    for part in ("statistical_error", "error"):
+        error = fmean(eta[part] ** 2 for eta in etas) ** 0.5
+        print(f"spread {spread:.4f}, which is {spread / error:.2f} of the {part} {error:.4f}")
+    long_run = json.loads((CHECKOUT / "docs/reports/validation-exponents.json").read_text())
+    mean = {"value": fmean(values), "error": spread / len(values) ** 0.5}
+    print(_shown({"mean": mean, "long run": long_run["exponents"][0]["eta"]}))
 
 
 def quickstart() -> None:
@@ -102,14 +116,11 @@ def auto() -> None:
         )
 
 
-def _over_seeds(kind: str, **keys: object) -> list[dict[str, Any]]:
+def _over_seeds(**keys: object) -> list[dict[str, Any]]:
     def estimates(seed: int) -> dict[str, Any]:
         folder = Folder()
-        folder.run(study(kind, seed, **keys))
-        report = folder.json("analyze", ".")
-        if kind == "shell":
-            return dict(report["shells"][0]["fixed_point"])
-        return {"eta": report["exponents"][0]["eta"]}
+        folder.run(study("shell", seed, **keys))
+        return dict(folder.json("analyze", ".")["shells"][0]["fixed_point"])
 
     # The two kinds of study share task names, so other seeds keep them independent.
     first = 0 if "target" in keys else SEEDS
@@ -126,14 +137,10 @@ def _compare(adaptive: list[dict[str, Any]], fixed: list[dict[str, Any]]) -> Non
             means.append(fmean(values))
             variances.append(variance(values) / len(values))
             spread = variance(values) ** 0.5
-            ratios = [
-                f"{spread / fmean(e[part] ** 2 for e in found) ** 0.5:.2f} of the {part}"
-                for part in ("error", "statistical_error")
-                if part in found[0]
-            ]
+            ratio = spread / fmean(estimate["error"] ** 2 for estimate in found) ** 0.5
             print(
-                f"  {name}, {len(found)} {title}: mean {means[-1]:.4f}, spread {spread:.4f},",
-                ", ".join(ratios),
+                f"  {name}, {len(found)} {title}: mean {means[-1]:.4f},",
+                f"spread {spread:.4f}, {ratio:.2f} of the error",
             )
         print(
             f"  {name}, difference: {means[0] - means[1]:+.4f} ± {sum(variances) ** 0.5:.4f}",
@@ -145,18 +152,6 @@ def shell_errors() -> None:
     """The spread over seeds against the quoted error, and the mean against that of a fixed grid."""
     grid = {"from": 2, "to": 24, "count": 12}
     _compare(
-        _over_seeds(
-            "shell", young_modulus="auto", target={"eta": 0.003, "omega": 0.08}, **SMALL_SHELL
-        ),
-        _over_seeds("shell", young_modulus=grid, update="auto", sweeps=1500, **SMALL_SHELL),
-    )
-
-
-def eta_errors() -> None:
-    """The same for the joint fit."""
-    cutoffs = [16, 24, 32, 48]
-    soft = {"cutoff_shape": "soft", "young_modulus": [2.3, 6.2], "sweeps": 2500}
-    _compare(
-        _over_seeds("exponents", target={"eta": 0.012}),
-        _over_seeds("membrane", size=[10 * cutoff for cutoff in cutoffs], cutoff=cutoffs, **soft),
+        _over_seeds(young_modulus="auto", target={"eta": 0.003, "omega": 0.08}, **SMALL_SHELL),
+        _over_seeds(young_modulus=grid, update="auto", sweeps=1500, **SMALL_SHELL),
     )

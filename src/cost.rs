@@ -2,7 +2,7 @@
 //! clock where the planner weighs work, so it must depend on the task alone.
 
 use crate::membrane::{CutoffShape, Mode};
-use crate::sampler::{FIT_POINTS, CoupledWorkload, Task, Update, long_classes};
+use crate::sampler::{CoupledWorkload, FIT_POINTS, Task, Update, long_classes};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -94,7 +94,8 @@ impl Cost {
         if key.derivatives {
             let CoupledWorkload { grid_side, forces, measurements } = CoupledWorkload::of(model);
             let (force, forces) = (force(grid_side as f64), f64::from(forces));
-            observer_nanoseconds += forces * force + f64::from(measurements) * (1.1 * force + 700.0 * classes);
+            observer_nanoseconds +=
+                forces * force + f64::from(measurements) * (1.1 * force + 700.0 * classes);
             // They join in for the last three tenths of warm-up.
             warmup_share = 0.35;
             // Three tables with two columns for each class, in about 192 blocks.
@@ -111,15 +112,20 @@ impl Cost {
             warmup_sweeps,
             warmup_share,
             sweeps: goal.sweeps as f64,
-            memory_bytes: coupled_memory + 3.0 * block_bytes
+            memory_bytes: coupled_memory
+                + 3.0 * block_bytes
                 + points
                     * if method.update == Update::Hmc {
                         330.0 + 150.0 * d
                     } else {
                         260.0 + 100.0 * d
                     },
-            checkpoint_bytes: coupled_bytes + block_bytes + (30.0 + 10.0 * d) * points + 12.0 * modes,
-            record_bytes: 6000.0 + coupled_record
+            checkpoint_bytes: coupled_bytes
+                + block_bytes
+                + (30.0 + 10.0 * d) * points
+                + 12.0 * modes,
+            record_bytes: 6000.0
+                + coupled_record
                 + (8.0 + 16.0 * d) * modes
                 + if key.tracer.is_some() {
                     5.0 / 3.0 * block_bytes
@@ -143,7 +149,8 @@ impl Cost {
     pub fn seconds_left(&self, (warmup_done, done): (u64, u64)) -> f64 {
         let warmup_left =
             if done > 0 { 0.0 } else { (self.warmup_sweeps - warmup_done as f64).max(0.0) };
-        self.seconds_per_sweep * (self.warmup_share * warmup_left + (self.sweeps - done as f64).max(0.0))
+        self.seconds_per_sweep
+            * (self.warmup_share * warmup_left + (self.sweeps - done as f64).max(0.0))
     }
 }
 

@@ -41,6 +41,17 @@ sweeps = 1500
     for cutoff, shape in [(4, "cross"), (6, "cross"), (6, "dumbbell"), (9, "dumbbell")]
 )
 
+DERIVATIVES_STUDY = """
+[[membrane]]
+size = [120, 160, 240, 320]
+cutoff = [12, 16, 24, 32]
+cutoff_shape = "soft"
+derivatives = true
+young_modulus = [3.9, 23.4]
+warmup = 60
+sweeps = 150
+"""
+
 SHEETS_STUDY = """
 [sampling]
 sweeps = 300
@@ -167,6 +178,11 @@ def exponents_run(simulate_once):
 
 
 @pytest.fixture(scope="session")
+def derivatives_run(simulate_once):
+    return simulate_once("derivatives", DERIVATIVES_STUDY)
+
+
+@pytest.fixture(scope="session")
 def sheets_run(simulate_once):
     return simulate_once("sheets", SHEETS_STUDY)
 
@@ -176,6 +192,6 @@ def odd_run(simulate_once):
     return simulate_once("odd", ODD_STUDY)
 
 
-@pytest.fixture(params=["full", "exponents", "sheets", "odd"])
+@pytest.fixture(params=["full", "exponents", "derivatives", "sheets", "odd"])
 def each_run(request):
     return request.getfixturevalue(f"{request.param}_run")

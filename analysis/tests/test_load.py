@@ -62,6 +62,20 @@ def test_band_averages_follow_from_the_stored_blocks(exponents_run):
         assert stored["values"][column] == pytest.approx(first_band, abs=3e-4)
 
 
+def test_derivatives_are_stored_whole_and_follow_from_their_blocks(derivatives_run, program):
+    report = json.loads(program("analyze", derivatives_run, "--json"))
+    results = fmcrg.load(derivatives_run)
+    for name, expected in report.items():
+        assert_mirrors(vars(results), name, expected)
+    task = results.tasks["membrane_320_32_K23.4_soft_derivatives_s1_w0"]
+    first = task.block_coupled.sum(axis=0)
+    lowered = first - task.coupled_spacing * task.block_coupled_by_coupling.sum(axis=0)
+    plain = np.log(first[1] / first[0] / (lowered[1] / lowered[0])) / task.coupled_spacing
+    derivatives = results.membranes[-1].derivatives
+    assert derivatives.green_by_coupling[0] == pytest.approx(plain, rel=1e-9)
+    assert results.commits == [task.commit]
+
+
 def test_analyze_stores_its_own_choices(full_run, program, tmp_path):
     path = tmp_path / "other.h5"
     program("analyze", full_run, "--dispersion", "extrapolate", "--omega", "1.7", "-o", path)
@@ -112,12 +126,17 @@ def test_the_fixture_of_every_version_opens(version):
     assert len(results.exponents) == version - 1
 
 
+def test_the_fixture_with_derivatives_opens():
+    results = fmcrg.load(Path(__file__).parents[2] / "tests/data/format-3")
+    assert results.format_version == 3 and results.membranes[1].derivatives.m.tolist() == [1]
+
+
 def test_unusable_files_say_why(full_run, tmp_path):
     (tmp_path / "cut").write_bytes((full_run / "results.h5").read_bytes()[:9000])
     h5py.File(tmp_path / "foreign", "w").close()
     with h5py.File(shutil.copy(full_run / "results.h5", tmp_path / "newer"), "r+") as file:
-        file.attrs["format_version"] = 3
-    messages = {"absent": "no such", "cut": "truncated", "foreign": "not one", "newer": "version 3"}
+        file.attrs["format_version"] = 4
+    messages = {"absent": "no such", "cut": "truncated", "foreign": "not one", "newer": "version 4"}
     for name, message in messages.items():
         with pytest.raises(fmcrg.ResultsError, match=message):
             fmcrg.load(tmp_path / name)

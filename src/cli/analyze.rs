@@ -4,7 +4,7 @@ use super::sources::merge;
 use super::{arguments, new_file, print, report};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
-use crate::store::{CsvTables, Results, is_json_report, read_band_averages};
+use crate::store::{CsvTables, Results, is_json_report, read_averages};
 use crate::text::counted;
 use serde_json::Value;
 use std::path::Path;
@@ -21,10 +21,16 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
         min_size: arguments.min_size,
     };
     let (results, report) = match arguments.paths.iter().find(|path| is_json_report(path)) {
-        Some(path) if arguments.paths.len() > 1 => {
-            return Err(Error::bad_file(path, "a JSON report cannot be merged; give it alone"));
+        Some(path) if !arguments.paths.iter().all(|path| is_json_report(path)) => {
+            return Err(Error::bad_file(
+                path,
+                "a JSON report cannot be merged with tasks; turn those into a report too, with `--json`",
+            ));
         }
-        Some(path) => (Results::default(), exponents::refit(read_band_averages(path)?, options)),
+        Some(_) => {
+            let (averages, origin) = read_averages(&arguments.paths)?;
+            (Results::default(), exponents::refit(&averages, origin, options))
+        }
         None => {
             let mut warnings = Vec::new();
             let results = merge(&arguments.paths, &mut warnings)?;

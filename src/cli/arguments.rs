@@ -133,7 +133,7 @@ pub struct Stop {
 
 #[derive(Args)]
 pub struct Analyze {
-    /// Run folders or results files, which are merged; or one JSON report, to redo its joint fit
+    /// Run folders or results files, which are merged; or JSON reports, to redo their joint fit
     #[arg(required = true, value_name = "PATH", value_parser = usage::path())]
     pub paths: Vec<PathBuf>,
     /// Print JSON

@@ -29,8 +29,9 @@ fn has_few_tunnels(record: &Record) -> bool {
 }
 
 fn is_short(record: &Record) -> bool {
-    let are_coupled_short =
-        |coupled: &DerivativeRecord| (coupled.trajectories() as f64) < FEWEST_TAUS * coupled.tau_int;
+    let are_coupled_short = |coupled: &DerivativeRecord| {
+        (coupled.trajectories() as f64) < FEWEST_TAUS * coupled.tau_int
+    };
     (record.sweeps as f64) < FEWEST_TAUS * record.tau_int
         || record.derivatives.as_ref().is_some_and(are_coupled_short)
 }

@@ -114,7 +114,8 @@ impl Membrane {
             mean_of(elastic().map(|(sweeps, _, screening)| (sweeps, screening.clone())));
         let taus =
             by_sweeps(parts.iter().map(|(record, _)| (record.sweeps, record.tau_int)).collect());
-        let (derivatives, mut all_noises) = derivatives(system.model(), walkers).unwrap_or_default();
+        let (derivatives, mut all_noises) =
+            derivatives(system.model(), walkers).unwrap_or_default();
         all_noises.extend(noises(&parts));
         Some(Self {
             size: system.size,
@@ -145,22 +146,39 @@ impl Membrane {
 }
 
 fn derivatives(model: Model, walkers: &[&Record]) -> Option<(Vec<Derivative>, Noises)> {
-    let all = Derivatives::new(model, walkers.iter().filter_map(|record| record.derivatives.as_ref()))?;
+    let all =
+        Derivatives::new(model, walkers.iter().filter_map(|record| record.derivatives.as_ref()))?;
     let classes = long_classes(model);
     let on_axes = Vec::from_iter((0..classes.len()).filter(|&class| classes[class].y == 0));
     // In the order of `DERIVATIVE_COLUMNS`.
-    let column = |kind: usize, class: usize| all.column(Variable::BOTH[kind / 2], kind % 2 * classes.len() + class);
+    let column = |kind: usize, class: usize| {
+        all.column(Variable::BOTH[kind / 2], kind % 2 * classes.len() + class)
+    };
     let row = |&class: &usize| {
         let [green_by_cutoff, screening_by_cutoff, green_by_coupling, screening_by_coupling] =
             std::array::from_fn(|kind| Some(all.of_logs.estimate(column(kind, class)?)));
         let m = classes[class].x as u32;
-        Derivative { m, green_by_cutoff, screening_by_cutoff, green_by_coupling, screening_by_coupling }
+        Derivative {
+            m,
+            green_by_cutoff,
+            screening_by_cutoff,
+            green_by_coupling,
+            screening_by_coupling,
+        }
     };
     let noise = |kind: usize| {
-        let pick = |row: &[f64]| on_axes.iter().map(|&class| column(kind, class).map_or(0.0, |index| row[index])).collect();
+        let pick = |row: &[f64]| {
+            on_axes
+                .iter()
+                .map(|&class| column(kind, class).map_or(0.0, |index| row[index]))
+                .collect()
+        };
         Noise::of_blocks(&all.of_logs.map_linear(pick))
     };
-    Some((on_axes.iter().map(row).collect(), DERIVATIVE_COLUMNS.into_iter().zip((0..).map(noise)).collect()))
+    Some((
+        on_axes.iter().map(row).collect(),
+        DERIVATIVE_COLUMNS.into_iter().zip((0..).map(noise)).collect(),
+    ))
 }
 
 /// Those of the curves whose blocks every walker has kept.

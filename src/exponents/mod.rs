@@ -4,6 +4,7 @@
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
+mod built_in;
 mod curves;
 mod family;
 mod finite_size;
@@ -19,7 +20,10 @@ pub use finite_size::{Scaling, ScalingFit};
 pub use health::{
     FEWEST_TAUS, FEWEST_TUNNELS, has_moved, is_distrusted, warnings as task_warnings,
 };
-pub use joint::{BandAverages, Budget, Exponents, Interval, advice_on_first_membranes};
+pub use joint::{
+    Averages, Budget, Exponents, Interval, LARGEST_OMEGA_ERROR, advice_on_first_membranes,
+    estimates_from_derivatives,
+};
 pub use matching::Matching;
 pub use membranes::Membrane;
 pub use sheets::{SheetResult, StressStrain, ThermalExpansion};
@@ -29,7 +33,8 @@ use crate::membrane::TracerShape;
 use crate::sampler::{Estimator, HeightRecord, Key, Measurements, Record};
 use crate::stats::Resampled;
 use curves::Noises;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// The points on each stored curve.
@@ -79,7 +84,18 @@ pub struct Report {
     pub stress_strain: Vec<StressStrain>,
     pub thermal_expansion: Vec<ThermalExpansion>,
     pub warnings: Vec<String>,
+    #[serde(flatten)]
+    pub origin: Origin,
+    pub sources: Vec<built_in::Source>,
     pub citation: &'static str,
+}
+
+/// Which builds made the data, and from which seeds.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Origin {
+    pub commits: BTreeSet<String>,
+    pub seeds: BTreeSet<u64>,
 }
 
 /// Analyses records of distinct tasks. The report does not depend on their order.
@@ -87,12 +103,17 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
     let mut records: Vec<&Record> = records.iter().map(Arc::as_ref).collect();
     records.sort_by_key(|record| record.task.key);
     let mut warnings = health::warnings(&records);
+    let origin = Origin {
+        commits: records.iter().flat_map(|record| record.commits.clone()).collect(),
+        seeds: records.iter().map(|record| record.task.key.seed).collect(),
+    };
     records.retain(|record| health::has_moved(record));
     let sheet_records = records.split_off(records.partition_point(|own| own.sheet().is_none()));
     let (shell_records, free): (Vec<_>, Vec<_>) =
         records.into_iter().partition(|record| record.task.key.tracer.is_some());
 
-    let exponents = joint::of_records(&free, &mut warnings);
+    let averages = Averages::new(&free, &mut warnings);
+    let exponents = joint::all(Averages::components_of(&free), &averages, &mut warnings);
     let shells: Vec<Shell> = sharing(&shell_records, Key::geometry)
         .map(|shell| Shell::new(shell, &options, &mut warnings))
         .collect();
@@ -130,17 +151,23 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
         sheets,
         stress_strain,
         warnings,
-        citation: CITATION,
+        origin,
+        ..Report::default()
+    }
+    .with_sources()
+}
+
+impl Report {
+    fn with_sources(self) -> Self {
+        Self { sources: built_in::sources(&self), citation: CITATION, ..self }
     }
 }
 
-/// Redoes the joint fit from the usable band averages of an earlier report.
-pub fn refit(averages: Vec<BandAverages>, options: Options) -> Report {
+/// Redoes the joint fit from the usable averages of earlier reports.
+pub fn refit(averages: &Averages, origin: Origin, options: Options) -> Report {
     let mut warnings = Vec::new();
-    let exponents = (family::distinct(averages.iter().map(|own| own.components)).into_iter())
-        .map(|components| Exponents::new(components, &averages, &mut warnings))
-        .collect();
-    Report { options, exponents, warnings, citation: CITATION, ..Report::default() }
+    let exponents = joint::all(averages.components(), averages, &mut warnings);
+    Report { options, exponents, warnings, origin, ..Report::default() }.with_sources()
 }
 
 /// Runs of sorted records whose keys have this `part` in common.

@@ -110,9 +110,7 @@ impl Model {
     pub fn bare_stiffness(self, m: Mode) -> f64 {
         let bending = match self.cutoff_shape {
             CutoffShape::Square => m.bending(),
-            CutoffShape::Soft => {
-                m.bending() / (1.0 - m.bending() / self.radius.powi(4)).powi(2)
-            }
+            CutoffShape::Soft => m.bending() / (1.0 - m.bending() / self.radius.powi(4)).powi(2),
         };
         bending + self.tension.stiffness(m.x.into(), m.y.into())
     }

@@ -218,7 +218,8 @@ impl<T: Real> Spectral<T> {
     fn synthesize_potential<S: Simd>(&mut self, simd: S) {
         let n = self.grid.side();
         let factors = cast_slice(&self.potential_factors).chunks_exact(n);
-        let (mut kept, reach) = (self.long_determinants.groups::<S>(), LONG_STRAIN_REACH.min(n - 1));
+        let (mut kept, reach) =
+            (self.long_determinants.groups::<S>(), LONG_STRAIN_REACH.min(n - 1));
         for (line, factors) in self.wide.groups::<S>().zip(factors) {
             self.grid.line.analyze(simd, line);
             if let Some(kept) = kept.next() {

@@ -2,13 +2,17 @@
 
 use crate::cost::Cost;
 use crate::exponents::{FEWEST_TAUS, FEWEST_TUNNELS, has_moved};
-use crate::sampler::{Key, Measurements, Record, Task};
+use crate::sampler::{Key, Measurements, Record, TRAJECTORIES_PER_SWEEP, Task};
 use crate::study::{MOST_SWEEPS, Request};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// A first run of a task: 32 blocks, for its errors and their covariance.
 const FIRST_SWEEPS: u64 = 512;
+/// The same for coupled chains, which have many trajectories in a sweep.
+const FIRST_COUPLED_SWEEPS: u64 = 96;
+/// Their covariance has up to 20 columns, and takes well over that many blocks to weigh a fit well.
+const COUPLED_BLOCKS: f64 = 45.0;
 /// A task that is still flagged after this many sweeps is left as it is.
 const LONGEST_MENDING: u64 = 400 * FIRST_SWEEPS;
 /// A task is lengthened to this many times what would just clear it of a flag.
@@ -29,7 +33,8 @@ pub struct Stock {
 impl Stock {
     /// By the cost model.
     pub fn seconds(&self) -> f64 {
-        let seconds = |own: &Arc<Record>| Cost::of(&own.task).seconds_of((own.warmup_sweeps, own.sweeps));
+        let seconds =
+            |own: &Arc<Record>| Cost::of(&own.task).seconds_of((own.warmup_sweeps, own.sweeps));
         self.records.iter().map(seconds).fold(0.0, |sum, own| sum + own)
     }
 
@@ -45,10 +50,11 @@ impl Stock {
         self.records.iter().map(Arc::as_ref).filter(|record| has_moved(record)).collect()
     }
 
+    /// Those of an ensemble that have coupled chains if `key` has them, and else those without.
     pub(super) fn walkers(&self, key: Key) -> &[Arc<Record>] {
-        let start = self.records.partition_point(|own| own.task.key.ensemble() < key.ensemble());
-        let count =
-            self.records[start..].partition_point(|own| own.task.key.ensemble() == key.ensemble());
+        let kind = |key: Key| (key.ensemble(), key.derivatives);
+        let start = self.records.partition_point(|own| kind(own.task.key) < kind(key));
+        let count = self.records[start..].partition_point(|own| kind(own.task.key) == kind(key));
         &self.records[start..][..count]
     }
 
@@ -57,13 +63,20 @@ impl Stock {
     }
 }
 
+fn first_sweeps(key: Key) -> u64 {
+    if key.derivatives { FIRST_COUPLED_SWEEPS } else { FIRST_SWEEPS }
+}
+
 /// The sweeps at which a walker like this one would have tunnelled and decorrelated enough.
 fn sweeps_to_be_trusted(record: &Record) -> u64 {
-    let for_its_kind = match &record.measurements {
-        Measurements::Tracer(tracer) => {
+    let for_its_kind = match (&record.measurements, &record.derivatives) {
+        (_, Some(coupled)) => {
+            (COUPLED_BLOCKS * coupled.block_length()) as u64 / u64::from(TRAJECTORIES_PER_SWEEP)
+        }
+        (Measurements::Tracer(tracer), _) => {
             (record.sweeps * FEWEST_TUNNELS).div_ceil(tracer.tunnels.max(3))
         }
-        Measurements::Heights(_) => (TAUS_FOR_COVARIANCE * record.tau_int) as u64,
+        (Measurements::Heights(_), _) => (TAUS_FOR_COVARIANCE * record.tau_int) as u64,
     };
     for_its_kind.max((FEWEST_TAUS * record.tau_int).ceil() as u64)
 }
@@ -147,7 +160,7 @@ impl<'a> Round<'a> {
     pub fn complete(&mut self, key: Key) {
         let (walkers, sampling) = (self.stock.walkers(key), self.request.sampling);
         let floor =
-            if self.request.target.is_some() { sampling.sweeps } else { 0 }.max(FIRST_SWEEPS);
+            if self.request.target.is_some() { sampling.sweeps } else { 0 }.max(first_sweeps(key));
         let taken =
             walkers.iter().filter(|record| self.stock.taken.contains(&record.task.key)).count();
         for key in self.free_walkers(key).take((sampling.walkers as usize).saturating_sub(taken)) {
@@ -168,8 +181,11 @@ impl<'a> Round<'a> {
         let shortest = |own: &Arc<Record>| {
             (WARMUPS_PER_WALKER * own.warmup_sweeps).max(2 * sweeps_to_be_trusted(own))
         };
-        let shortest =
-            walkers.first().map_or(0, shortest).max(FIRST_SWEEPS).max(self.request.sampling.sweeps);
+        let shortest = walkers
+            .first()
+            .map_or(0, shortest)
+            .max(first_sweeps(key))
+            .max(self.request.sampling.sweeps);
         let part = round_seconds / f64::from(self.request.tasks_per_round);
         let wanted = (sweeps as f64 * self.seconds_per_sweep(key) / part).ceil() as u64;
         let begun = self.free_walkers(key).take_while(|&key| self.length(key) > 0).count() as u64;

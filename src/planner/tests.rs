@@ -158,3 +158,19 @@ fn a_missed_target_that_looks_met_says_why() {
     };
     assert_eq!([Some(0.0048), Some(0.0052), None].map(speaks_of_luck), [true, false, false]);
 }
+
+#[test]
+fn exponents_take_coupled_chains_unless_the_study_began_without_them() {
+    let [for_eta, for_omega] = ["eta = 1e-3", "omega = 0.3"]
+        .map(|target| request(&format!("[[exponents]]\ntarget = {{ {target} }}")));
+    let are_coupled = |request: &Request, stock: &Stock| {
+        let tasks = decide(request, stock).tasks;
+        assert!(tasks.iter().all(|task| task.key.derivatives == tasks[0].key.derivatives));
+        tasks[0].key.derivatives
+    };
+    assert!(are_coupled(&for_eta, &Stock::default()));
+    let task = for_eta.task(soft_task((160, 16), 2.3, Update::Hmc, 1).key, 20);
+    let begun = Run([(task.key, simulate(task))].into()).stock();
+    assert!(!are_coupled(&for_eta, &begun) && are_coupled(&for_omega, &begun));
+    assert!(are_coupled(&for_eta, &Stock { taken: [task.key].into(), ..begun }));
+}

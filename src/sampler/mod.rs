@@ -24,7 +24,9 @@ mod walk;
 mod wang_landau;
 
 pub use correlation::distances;
-pub use coupled::{DerivativeRecord, Derivatives, TRAJECTORIES_PER_SWEEP, Variable, Workload as CoupledWorkload};
+pub use coupled::{
+    DerivativeRecord, Derivatives, TRAJECTORIES_PER_SWEEP, Variable, Workload as CoupledWorkload,
+};
 pub use elasticity::{ElasticRecord, MOMENTS};
 pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential, ratios};
 pub use key::{Key, Tracer};

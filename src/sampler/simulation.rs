@@ -56,9 +56,10 @@ impl Simulation {
         let model = key.system.model();
         let mut field = Field::flat(model, instructions);
         field.restore(&std::mem::take(&mut state.field));
-        for (names, name) in
-            [(&mut state.instructions, instructions.name()), (&mut state.commits, env!("FMCRG_COMMIT"))]
-        {
+        for (names, name) in [
+            (&mut state.instructions, instructions.name()),
+            (&mut state.commits, env!("FMCRG_COMMIT")),
+        ] {
             if !names.iter().any(|known| known == name) {
                 names.push(name.into());
             }

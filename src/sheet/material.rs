@@ -9,7 +9,7 @@ pub const YOUNG_MODULI: RangeInclusive<f64> = 1e-9..=1e6;
 pub const POISSON_RATIOS: RangeInclusive<f64> = -0.999..=0.999;
 pub const LATTICE_CONSTANTS: RangeInclusive<f64> = 1e-3..=1e6;
 
-/// κ, Y and a are those of Ivanov, Kudlis and Burmistrov, Phys. Rev. E 110, L022104 (2024).
+pub const SOURCE_OF_GRAPHENE: &str = "Ivanov, Kudlis and Burmistrov, Phys. Rev. E 110, L022104 (2024), but for the Poisson ratio, which is a typical value";
 pub const NAMED_MATERIALS: [Material; 1] = [Material {
     substance: Substance::Graphene,
     bending_rigidity: 1.1,

@@ -18,8 +18,8 @@ mod tests;
 
 pub use atoms::Atoms;
 pub use material::{
-    LATTICE_CONSTANTS, Material, NAMED_MATERIALS, POISSON_RATIOS, RIGIDITIES, Substance,
-    YOUNG_MODULI,
+    LATTICE_CONSTANTS, Material, NAMED_MATERIALS, POISSON_RATIOS, RIGIDITIES, SOURCE_OF_GRAPHENE,
+    Substance, YOUNG_MODULI,
 };
 pub use short_waves::{Axis, ShortWaves};
 

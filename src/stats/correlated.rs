@@ -27,6 +27,26 @@ impl Correlated {
         }
     }
 
+    /// The mean with an independent measurement of the same quantities, which gets this `share`.
+    pub fn pooled(&self, other: &Self, share: f64) -> Self {
+        let mix = |own: &[f64], others: &[f64], power: i32| {
+            own.iter()
+                .zip(others)
+                .map(|(a, b)| (1.0 - share).powi(power) * a + share.powi(power) * b)
+                .collect()
+        };
+        Self {
+            values: mix(&self.values, &other.values, 1),
+            covariance: self
+                .covariance
+                .iter()
+                .zip(&other.covariance)
+                .map(|(a, b)| mix(a, b, 2))
+                .collect(),
+            degrees_of_freedom: self.degrees_of_freedom + other.degrees_of_freedom,
+        }
+    }
+
     pub fn estimate(&self, column: usize) -> Estimate {
         Estimate::new(self.values[column], self.covariance[column][column].sqrt())
     }
@@ -45,7 +65,7 @@ impl Correlated {
     ///
     /// The inverse of a covariance of p columns with ν degrees of freedom is too large by
     /// ν/(ν − p − 1), the mean of the inverse Wishart distribution.
-    pub(super) fn whitener(&self, columns: &[usize]) -> Option<DMatrix<f64>> {
+    pub fn whitener(&self, columns: &[usize]) -> Option<DMatrix<f64>> {
         let (p, nu) = (columns.len(), self.degrees_of_freedom);
         let covariance = DMatrix::from_fn(p, p, |i, j| self.covariance[columns[i]][columns[j]]);
         let inverse =
@@ -53,15 +73,21 @@ impl Correlated {
         Some(inverse * ((nu - p as f64 - 1.0) / nu).sqrt())
     }
 
-    /// The variance of Σ weight · value, for weights that a fit drew from this same covariance.
+    /// By how much a fit of so many `columns` varies more than its [`Correlated::whitener`] says.
     ///
-    /// Such weights exploit its noise, so they look better than they are. The factor is the ratio
-    /// of the second moment of the inverse Wishart distribution to its first.
+    /// Its weights exploit the noise of the covariance, so they look better than they are. This
+    /// follows from the second moment of the inverse Wishart distribution.
+    pub fn variance_factor(&self, columns: usize) -> f64 {
+        let (p, nu) = (columns as f64, self.degrees_of_freedom);
+        (nu - 1.0) * (nu - p - 1.0) / ((nu - p) * (nu - p - 3.0))
+    }
+
+    /// The variance of Σ weight · value, for weights that a fit drew from this same covariance.
     pub(super) fn fitted_variance(&self, weights: &[f64]) -> f64 {
-        let (p, nu) =
-            (weights.iter().filter(|&&w| w != 0.0).count() as f64, self.degrees_of_freedom);
+        let (columns, nu) =
+            (weights.iter().filter(|&&w| w != 0.0).count(), self.degrees_of_freedom);
         let row = |row: &Vec<f64>| row.iter().zip(weights).map(|(c, w)| c * w).sum::<f64>();
         let apparent: f64 = self.covariance.iter().map(row).zip(weights).map(|(c, w)| c * w).sum();
-        apparent * nu * (nu - 1.0) / ((nu - p) * (nu - p - 3.0))
+        apparent * nu / (nu - columns as f64 - 1.0) * self.variance_factor(columns)
     }
 }

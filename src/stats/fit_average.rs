@@ -37,7 +37,7 @@ pub struct FitAverage {
     /// Each fit's share, which is 0 if the data reject it.
     pub shares: Vec<f64>,
     /// If even this is poor, the statistical error is scaled up.
-    best_fit: Goodness,
+    pub best_fit: Goodness,
     mean: Linear,
 }
 
@@ -69,13 +69,7 @@ impl FitAverage {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let Self { best_fit, .. } = self;
-        best_fit.is_poor().then(|| {
-            format!(
-                "even the best fit is poor ({best_fit}); the statistical error is scaled by {:.2}",
-                best_fit.error_scale()
-            )
-        })
+        self.best_fit.warning()
     }
 
     pub fn accepted(&self) -> usize {

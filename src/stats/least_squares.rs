@@ -119,6 +119,16 @@ impl Goodness {
         self.q < POOR_Q
     }
 
+    /// For the best of many fits.
+    pub fn warning(self) -> Option<String> {
+        self.is_poor().then(|| {
+            format!(
+                "even the best fit is poor ({self}); the statistical error is scaled by {:.2}",
+                self.error_scale()
+            )
+        })
+    }
+
     pub fn is_rejected(self) -> bool {
         self.q < REJECTED_Q
     }

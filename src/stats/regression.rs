@@ -54,7 +54,8 @@ impl Regression {
     pub fn slopes_beyond(&self, floor: impl Fn(usize) -> f64) -> Vec<f64> {
         let count = self.means.len() - 1;
         let product = |i: usize, j: usize| self.products[i * (count + 1) + j];
-        let scale = |i: usize| if product(i, i) > floor(i) { product(i, i).powf(-0.5) } else { 0.0 };
+        let scale =
+            |i: usize| if product(i, i) > floor(i) { product(i, i).powf(-0.5) } else { 0.0 };
         let correlations = DMatrix::from_fn(count, count, |i, j| match i == j {
             true => 1.0 + RIDGE,
             false => product(i, j) * scale(i) * scale(j),

@@ -4,7 +4,9 @@ use super::{Checkpoint, Results};
 use crate::fuzzing;
 use crate::membrane::InstructionSet;
 use crate::sampler::{Simulation, Task, Update};
-use crate::testing::{damage, for_all, membrane_task, shell_task, simulate, soft_task};
+use crate::testing::{
+    damage, for_all, membrane_task, shell_task, simulate, soft_task, with_derivatives,
+};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use rmpv::Value;
@@ -13,7 +15,9 @@ use std::fs;
 fn tasks() -> Vec<Task> {
     let by =
         |(update, k)| [shell_task((20, 2, 1), k, 1, update, 40), soft_task((30, 3), k, update, 40)];
-    Update::ALL.into_iter().zip([5.0, 6.0, 7.0]).flat_map(by).collect()
+    let mut coupled = with_derivatives(soft_task((20, 2), 8.0, Update::HeatBath, 6));
+    coupled.method.warmup = 10;
+    Update::ALL.into_iter().zip([5.0, 6.0, 7.0]).flat_map(by).chain([coupled]).collect()
 }
 
 /// From every stage of every kind of task.

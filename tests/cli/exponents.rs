@@ -6,6 +6,9 @@ use std::fs;
 const SOFT: &str = "[[membrane]]\ncutoff_shape = 'soft'\nyoung_modulus = [2.3, 6.2]\n";
 const COMMITTED: &str =
     concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reports/validation-exponents.json");
+/// A long run without derivatives, as the last release with format 2 reported it.
+const WITHOUT_DERIVATIVES: &str =
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/format-2/report.json");
 
 fn matched_shells(cutoffs: &[u32], shape: &str) -> String {
     let shell = |cutoff: &u32| {
@@ -53,14 +56,103 @@ fn a_run_leads_with_eta_and_its_json_redoes_the_fit() {
 }
 
 #[test]
-fn the_committed_band_averages_give_the_committed_eta() {
+fn the_committed_averages_give_the_committed_eta_and_name_their_commit() {
     let scratch = Scratch::new("");
-    fs::copy(COMMITTED, scratch.path("report.json")).unwrap();
-    let committed: serde_json::Value =
-        serde_json::from_slice(&fs::read(COMMITTED).unwrap()).unwrap();
-    let [stored, redone] = [committed, scratch.json("analyze report.json")]
-        .map(|report| parts(&report["exponents"][0]["eta"]));
-    assert!((stored[0] - redone[0]).abs() + (stored[1] - redone[1]).abs() < 1e-8);
+    for (path, method, commit) in [
+        (COMMITTED, "derivatives", " e357a15"),
+        (WITHOUT_DERIVATIVES, "differences", "commit unknown."),
+    ] {
+        fs::copy(path, scratch.path("report.json")).unwrap();
+        let (stored, redone) = (
+            serde_json::from_slice(&fs::read(path).unwrap()).unwrap(),
+            scratch.json("analyze report.json"),
+        );
+        let [a, b] = [&stored, &redone]
+            .map(|report: &serde_json::Value| parts(&report["exponents"][0]["eta"]));
+        assert!((a[0] - b[0]).abs() + (a[1] - b[1]).abs() < 1e-7);
+        assert_eq!(redone["exponents"][0]["method"], method);
+        let summary = scratch.text("analyze report.json").replace('\n', " ");
+        assert!(summary.contains(commit) && summary.contains("which assumes that"), "{summary}");
+    }
+}
+
+#[test]
+fn a_summary_leaves_what_is_too_noisy_to_use_to_the_full_report() {
+    let scratch = Scratch::new("");
+    fs::copy(WITHOUT_DERIVATIVES, scratch.path("report.json")).unwrap();
+    let [summary, full] =
+        ["", " --full"].map(|flag| scratch.text(&format!("analyze report.json{flag}")));
+    assert!(
+        summary.contains("not tested       slow correction") && !summary.contains("0.774(18)"),
+        "{summary}"
+    );
+    assert_says(&full, "not tested: allowing (m/l)^0.4 gives 0.774(18)");
+}
+
+#[test]
+fn a_short_study_of_derivatives_borrows_omega_and_says_from_where() {
+    let scratch = Scratch::new("[[exponents]]\ntarget = { eta = 0.03 }");
+    let summary = scratch.text("run study.toml -o out");
+    assert_fits_a_screen(&summary);
+    for text in
+        ["Quote η = 0.", "those of fmcrg's long run", "Built in: ω = ", "The data are from commit"]
+    {
+        assert_says(&summary.replace('\n', " "), text);
+    }
+    assert!(!summary.contains("heights, K") && !summary.contains("warning"), "{summary}");
+    let full = scratch.text("analyze out --full");
+    assert!(
+        full.contains("each window") && full.contains("G by ln l") && full.contains("heights, K")
+    );
+
+    let report = scratch.json("analyze out");
+    assert_eq!(report, scratch.json("analyze out/results.h5"));
+    let fit = &report["exponents"][0];
+    assert!(fit["borrows_omega"] == true && fit["omega"].is_null());
+    assert_says(report["sources"][0]["source"].as_str().unwrap(), "validation-exponents.json");
+    let long: serde_json::Value = serde_json::from_slice(&fs::read(COMMITTED).unwrap()).unwrap();
+    let [[eta, error], [precise, _]] = [fit, &long["exponents"][0]].map(|fit| parts(&fit["eta"]));
+    assert!((eta - precise).abs() < 3.0 * error && error <= 0.03);
+
+    fs::write(scratch.path("report.json"), report.to_string()).unwrap();
+    let redone = scratch.json("analyze report.json");
+    assert!(["exponents", "commits", "sources"].iter().all(|name| redone[name] == report[name]));
+    let mut damaged = report.clone();
+    damaged["exponents"][0]["derivative_averages"][1]["noisy_bands"] = 9.into();
+    fs::write(scratch.path("report.json"), damaged.to_string()).unwrap();
+    assert_says(&scratch.expect(2, 0, "analyze report.json"), "`derivative_averages` of size");
+}
+
+#[test]
+fn reports_of_different_seeds_merge_as_their_folders_do() {
+    let scratch = Scratch::new("");
+    for (seed, sweeps) in [(1, 500), (2, 1000)] {
+        let membrane = "[[membrane]]\nsize = 60\ncutoff = 6\nyoung_modulus = 4\ncutoff_shape = 'soft'\nderivatives = true";
+        scratch.set_study(&format!("seed = {seed}\n{membrane}\nsweeps = {sweeps}"));
+        scratch.expect(0, 0, &format!("run study.toml -o {seed}"));
+        fs::write(
+            scratch.path(&format!("{seed}.json")),
+            scratch.json(&format!("analyze {seed}")).to_string(),
+        )
+        .unwrap();
+    }
+    let [merged, whole] =
+        ["1.json 2.json", "1 2"].map(|paths| scratch.json(&format!("analyze {paths}")));
+    assert_eq!((&merged["seeds"], &merged["commits"]), (&whole["seeds"], &whole["commits"]));
+    for name in ["band_averages", "derivative_averages"] {
+        let [a, b] = [&merged, &whole].map(|report| &report["exponents"][0][name][0]);
+        assert_eq!(a["degrees_of_freedom"], b["degrees_of_freedom"]);
+        let [[a, variance], [b, other_variance]] = [a, b]
+            .map(|row| [&row["values"][0], &row["covariance"][0][0]].map(|x| x.as_f64().unwrap()));
+        // They differ by the second order in the noise.
+        assert!(
+            (a - b).abs() < 0.05 * variance.sqrt()
+                && (variance / other_variance - 1.0).abs() < 0.05
+        );
+    }
+    assert_says(&scratch.expect(2, 0, "analyze 1.json 2.json 1.json"), "has the seed 1");
+    fs::copy(WITHOUT_DERIVATIVES, scratch.path("old.json")).unwrap();
+    assert_says(&scratch.expect(2, 0, "analyze 1.json old.json"), "names no `seeds`");
 }
 
 #[test]

@@ -97,3 +97,38 @@ fn stored_sheets_tensions_and_components_keep_their_names_and_results() {
         (2, &3.into())
     );
 }
+
+#[test]
+fn stored_coupled_chains_keep_their_results_and_commit_and_continue() {
+    let (scratch, study) = unpack(3);
+    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "2 tasks are finished and 0 begun");
+    assert_kept(&scratch, |_| true, 1e-12);
+    let old = scratch.json("analyze old/results.h5");
+    assert_eq!(
+        (
+            old["membranes"][0]["derivatives"].as_array().unwrap().len(),
+            old["commits"].as_array().unwrap().len()
+        ),
+        (1, 1)
+    );
+    scratch.set_study(&study.replace("sweeps = 4", "sweeps = 8"));
+    scratch.expect(0, 0, "run study.toml -o out");
+    let commits = &scratch.json("analyze out")["commits"];
+    assert!(
+        commits.as_array().unwrap().len() == 2
+            && commits.as_array().unwrap().contains(&old["commits"][0])
+    );
+}
+
+#[test]
+fn older_files_say_what_is_known_of_their_commit() {
+    let (scratch, _) = unpack(2);
+    assert!(
+        scratch.json("analyze old/results.h5")["commits"][0]
+            .as_str()
+            .unwrap()
+            .ends_with(" or earlier")
+    );
+    scratch.expect(0, 0, "run study.toml -o out");
+    assert!(scratch.json("analyze out")["commits"].as_array().unwrap().contains(&"unknown".into()));
+}

@@ -63,6 +63,31 @@ fn a_study_grown_in_place_equals_one_run_straight() {
 }
 
 #[test]
+fn coupled_chains_that_are_killed_moved_and_extended_equal_ones_run_straight() {
+    let study = |sweeps: u64| {
+        format!(
+            "[[membrane]]\nsize = 50\ncutoff = 5\nyoung_modulus = 4\ncutoff_shape = 'soft'\ncomponents = [1, 2]\nderivatives = true\nsweeps = {sweeps}"
+        )
+    };
+    let scratch = Scratch::new(&study(30));
+    scratch.expect(0, 3, "run study.toml -o out");
+    scratch.set_study(&study(1500));
+    for ranks in [0, 3, 0] {
+        let job = Job::start(
+            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 10ms"),
+        );
+        job.wait_for("tasks in out");
+        std::thread::sleep(Duration::from_millis(150));
+    }
+    assert!(!scratch.expect(0, 2, "run study.toml -o out").contains("damaged"));
+    scratch.assert_equals_plain_run();
+    assert_eq!(
+        scratch.json("analyze out")["membranes"][1]["derivatives"].as_array().unwrap().len(),
+        4
+    );
+}
+
+#[test]
 fn a_contradiction_is_refused_with_the_difference() {
     let study = mixed_study(50);
     let scratch = Scratch::new(&study);

@@ -20,7 +20,7 @@ fn ranks_kills_and_stops_change_no_decision() {
     let spelt =
         "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 10\nsweeps = 900";
     let scratch =
-        Scratch::new(&format!("{}[[exponents]]\ntarget.eta = 0.025\n{spelt}", shell(0.001)));
+        Scratch::new(&format!("{}[[exponents]]\ntarget.eta = 0.05\n{spelt}", shell(0.001)));
     for (turn, ranks) in [0, 3, 0, 2, 0, 0].into_iter().enumerate() {
         let job = Job::start(
             &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 20ms"),
@@ -34,7 +34,7 @@ fn ranks_kills_and_stops_change_no_decision() {
     assert!(!scratch.expect(0, 3, "run study.toml -o out").contains("damaged"));
     scratch.assert_equals_plain_run();
     let report = scratch.json("analyze out");
-    assert!(parts(&report["exponents"][0]["eta"])[1] <= 0.025 && shell_error(&scratch) <= 0.001);
+    assert!(parts(&report["exponents"][0]["eta"])[1] <= 0.05 && shell_error(&scratch) <= 0.001);
 }
 
 #[test]

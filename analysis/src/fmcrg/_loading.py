@@ -110,15 +110,16 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         advice = "upgrade the fmcrg package"
         raise ResultsError(f"{shown(path)}: has format version {version}; {advice}")
     analysis = _read(file["analysis"]) if "analysis" in list(file) else Group()
+    tasks = {
+        name: own for name, own in _members(file["tasks"]).items() if TASK_NAME.fullmatch(name)
+    }
     return Results(
         path=path,
         format_version=version,
         program_version=root["program_version"],
         commit=root["commit"],
         input=values(file["input"]),
-        tasks={
-            name: own for name, own in _members(file["tasks"]).items() if TASK_NAME.fullmatch(name)
-        },
+        tasks=tasks,
         options=analysis.get("options"),
         shells=list(analysis.get("shells", [])),
         thick_limits=list(analysis.get("thick_limits", [])),
@@ -132,6 +133,9 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         thermal_expansion=list(analysis.get("thermal_expansion", [])),
         citation=analysis.get("citation"),
         attributes=Group(root),
+        commits=list(analysis.get("commits", [])),
+        seeds=sorted({int(task.seed) for task in tasks.values()}),
+        sources=analysis.get("sources", Table({})),
     )
 
 

@@ -41,6 +41,11 @@ class Results:
     citation: str | None = None
     attributes: Group = field(default_factory=Group)
     """Those of the file's root, with any of your own."""
+    commits: list[str] = field(default_factory=list)
+    """Of the builds that made the data. `commit` is that of the one that wrote the file."""
+    seeds: list[int] = field(default_factory=list)
+    sources: Table = field(default_factory=lambda: Table({}))
+    """The built-in numbers that the analysis rests on, and where they come from."""
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
@@ -82,6 +87,7 @@ class Results:
 
     def _heading(self) -> str:
         lists = {name: own for name, own in vars(self).items() if type(own) in (list, dict)}
+        del lists["commits"], lists["seeds"]
         counts = ", ".join(f"{name}: {len(own)}" for name, own in lists.items() if own)
         return f"{shown(self.path)} ({counts or 'empty'})"
 

@@ -1,10 +1,10 @@
 //! The joint fit in words and tables.
 
-use super::{chi_squared, paragraph, titled, with_whole_error};
+use super::{Rival, chi_squared, paragraph, titled, with_whole_error};
 use crate::cli::table::{cell, table, wrapped};
 use crate::exponents::{Exponents, Interval, Report, Shell, advice_on_first_membranes};
 use crate::stats::{Estimate, WholeEstimate};
-use crate::text::told_apart;
+use crate::text::{rounded, told_apart};
 
 /// The paper's limits of the shells' ω for 1/b → 0.
 const PAPER_OMEGAS: [Estimate; 2] =
@@ -14,34 +14,36 @@ fn whole(estimate: WholeEstimate) -> String {
     with_whole_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
 }
 
+fn source(exponents: &Exponents) -> &'static str {
+    if exponents.is_of_derivatives() { "the derivatives of G and K(M)" } else { "G and K(M)" }
+}
+
 pub fn answer(exponents: &Exponents) -> Option<String> {
-    let has_failed = exponents.checks.iter().any(|check| check.passed == Some(false));
     Some(format!(
-        "Quote η = {}, from the joint fit of G and K(M), which assumes that {}{}.",
+        "Quote η = {}, from the joint fit of {}, which assumes that {}{}.",
         whole(exponents.eta?),
+        source(exponents),
         exponents.assumption,
-        if has_failed { "; but see the failed check first" } else { "" }
+        if exponents.has_failed_a_check() { "; but see the failed check first" } else { "" }
     ))
 }
 
 /// Nothing if no fit of several components has an η.
 pub fn answers_for_more_components(all: &[Exponents]) -> Vec<String> {
-    let row = |own: &Exponents| {
-        let has_failed = own.checks.iter().any(|check| check.passed == Some(false));
-        let note = if has_failed { "see the failed check" } else { "" };
-        Some([
-            own.components.to_string(),
-            whole(own.eta.filter(|_| own.components > 1)?),
-            note.into(),
-        ])
+    let row = |fit: &&Exponents| {
+        let note = if fit.has_failed_a_check() { "see the failed check" } else { "" };
+        let omega = fit.omega.map(WholeEstimate::plain);
+        Some([fit.components.to_string(), whole(fit.eta?), cell(omega), note.into()])
     };
-    let rows = table(["d", "η", ""], all.iter().filter_map(row));
-    let Some(first) = all.first().filter(|_| !rows.is_empty()) else { return rows };
-    let title = format!(
-        "For d components, quote these joint fits, which assume that {}.",
-        first.assumption
-    );
-    [wrapped("", &title), rows].concat()
+    let fits = Vec::from_iter(all.iter().filter(|fit| fit.components > 1 && fit.eta.is_some()));
+    let with_assumption = |fits: &[&Exponents]| {
+        let title = format!(
+            "For d components, quote these joint fits, which assume that {}.",
+            fits[0].assumption
+        );
+        [wrapped("", &title), table(["d", "η", "ω", ""], fits.iter().filter_map(row))].concat()
+    };
+    fits.chunk_by(|a, b| a.assumption == b.assumption).flat_map(with_assumption).collect()
 }
 
 pub fn no_answer(report: &Report) -> String {
@@ -54,18 +56,35 @@ pub fn no_answer(report: &Report) -> String {
     format!("These data give no η to quote with its whole error. For one, {advice}.")
 }
 
-pub fn checks(exponents: &Exponents) -> Vec<String> {
-    let accepted = exponents.fits.iter().filter(|fit| fit.share > 0.0).count();
-    let title = format!(
-        "Checks of the {}, of whose {} choices the data accept {accepted}",
-        Exponents::title_for(exponents.components),
-        exponents.fits.len()
-    );
-    let lines = exponents
-        .checks
-        .iter()
-        .flat_map(|check| wrapped(&format!("  {:<15}  ", check.name), &check.verdict));
-    paragraph(&title, lines.collect())
+/// Unless the report is `full`, only a check that failed shows its numbers.
+pub fn checks(exponents: &Exponents, full: bool) -> Vec<String> {
+    let goodness =
+        exponents.goodness.map_or(String::new(), |goodness| format!(", which has {goodness}"));
+    let title = format!("Checks of the {}{goodness}", Exponents::title_for(exponents.components));
+    let line = |label: &str, text: &str| wrapped(&format!("  {label:<15}  "), text);
+    let with_outcome = |(label, passed): (&str, Option<bool>)| {
+        let checks = exponents.checks.iter().filter(|check| !full && check.passed == passed);
+        let names = Vec::from_iter(checks.map(|check| check.name));
+        if names.is_empty() { Vec::new() } else { line(label, &names.join(", ")) }
+    };
+    let spelt_out = exponents.checks.iter().filter(|check| full || check.passed == Some(false));
+    let lines = spelt_out.flat_map(|check| line(check.name, &check.verdict));
+    paragraph(
+        &title,
+        lines
+            .chain(
+                [("passed", Some(true)), ("not tested", None)].into_iter().flat_map(with_outcome),
+            )
+            .collect(),
+    )
+}
+
+/// The fit of differences, where that of derivatives is quoted.
+pub fn rival(exponents: &Exponents) -> Option<Rival> {
+    let eta = exponents.eta_from_differences?.plain();
+    Some(Rival {
+        eta, source: "exact chains".into(), reason: "assumes that ω is 1 or more".into()
+    })
 }
 
 /// What the joint fit says of ω, beside the ω of the study's shells or else of the paper's.
@@ -118,20 +137,39 @@ fn relation(interval: Interval, omegas: &[Estimate]) -> &'static str {
 
 pub fn tables(exponents: &Exponents) -> Vec<String> {
     let title = Exponents::title_for(exponents.components).replacen('j', "J", 1);
+    let share = |share: f64| if share > 0.0 { format!("{share:.3}") } else { "rejected".into() };
+    let windows = exponents.windows.iter().map(|window| {
+        [
+            window.largest_x.to_string(),
+            window.eta.to_string(),
+            cell(window.omega),
+            chi_squared(Some(window.goodness)),
+            format!("{:.3}", window.goodness.q),
+            share(window.share),
+        ]
+    });
+    let ratio = exponents
+        .amplitude_ratio
+        .map_or(String::new(), |ratio| format!(", with the amplitude ratio {}", ratio.plain()));
     let fits = exponents.fits.iter().map(|fit| {
         [
             fit.largest_x.to_string(),
-            fit.powers.iter().map(f64::to_string).collect::<Vec<_>>().join(", "),
+            Vec::from_iter(fit.powers.iter().map(|&power| rounded(power, 2).to_string()))
+                .join(", "),
+            cell(fit.box_bands.map(|[fast, slow]| format!("{fast}, {slow}"))),
             fit.eta.to_string(),
             chi_squared(Some(fit.goodness)),
             format!("{:.3}", fit.goodness.q),
-            if fit.share > 0.0 { format!("{:.3}", fit.share) } else { "rejected".into() },
+            share(fit.share),
         ]
     });
     let effective = exponents.effective.iter().map(|pair| {
         [
             told_apart(pair.coupling, exponents.couplings.iter().copied()),
-            format!("{} to {}", pair.smaller_cutoff, pair.larger_cutoff),
+            match pair.smaller_cutoff == pair.larger_cutoff {
+                true => pair.smaller_cutoff.to_string(),
+                false => format!("{} to {}", pair.smaller_cutoff, pair.larger_cutoff),
+            },
             format!("{:.3}", pair.x),
             pair.green_eta.to_string(),
             cell(pair.screening_eta),
@@ -139,8 +177,12 @@ pub fn tables(exponents: &Exponents) -> Vec<String> {
     });
     [
         titled(
+            format!("{title}: each window{ratio}"),
+            table(["largest m/l", "η", "ω", "χ²", "Q", "share"], windows),
+        ),
+        titled(
             format!("{title}: each choice, with its statistical error"),
-            table(["largest m/l", "powers", "η", "χ²", "Q", "share"], fits),
+            table(["largest m/l", "powers", "box bands", "η", "χ²", "Q", "share"], fits),
         ),
         titled(
             format!("{title}: effective η, band by band"),

@@ -56,5 +56,21 @@ pub fn tables(membranes: &[Membrane]) -> Vec<String> {
             rows,
         ),
     );
-    [heights, responses].concat()
+    let derivatives = (1..).zip(membranes).flat_map(|(row, membrane): (usize, _)| {
+        membrane.derivatives.iter().map(move |wave| {
+            let [a, b, c, d] = [
+                wave.green_by_cutoff,
+                wave.screening_by_cutoff,
+                wave.green_by_coupling,
+                wave.screening_by_coupling,
+            ]
+            .map(cell);
+            [row.to_string(), wave.m.to_string(), a, b, c, d]
+        })
+    });
+    let derivatives = titled(
+        "Their derivatives of ln G and ln K(M), on the axes".into(),
+        table(["row", "m", "G by ln l", "K(M) by ln l", "G by ln u", "K(M) by ln u"], derivatives),
+    );
+    [heights, responses, derivatives].concat()
 }

@@ -8,15 +8,17 @@ mod sheets;
 mod shells;
 
 use super::table::{cell, wrapped};
-use crate::exponents::Report;
-use crate::membrane::Tension;
+use crate::exponents::{Exponents, Report, Scaling};
+use crate::membrane::{CutoffShape, Tension};
 use crate::stats::{Estimate, Goodness};
 
 /// Warnings that would make the summary longer than this are left to the full report.
 const SCREEN_LINES: usize = 40;
-/// The pointer to `--full`, and the citation.
-const CLOSING_LINES: usize = 2;
 const FEWEST_WARNINGS_SHOWN: usize = 2;
+/// Another estimate of η is left to the full report if its error is above this, which is about half
+/// the range of the published values, or above this many times the error of the one to quote.
+const WIDEST_ERROR: f64 = 0.03;
+const WIDEST_RATIO: f64 = 3.0;
 
 /// An estimate of η other than the one to quote.
 struct Rival {
@@ -27,19 +29,46 @@ struct Rival {
 }
 
 pub fn render(report: &Report, full: bool) -> String {
-    let mut lines = body(report, full);
-    lines.push(format!("Please cite {}.", report.citation));
-    lines.join("\n")
+    let closing = provenance(report);
+    // One more line points to `--full`.
+    [body(report, full, SCREEN_LINES.saturating_sub(closing.len() + 1)), closing]
+        .concat()
+        .join("\n")
 }
 
-fn body(report: &Report, full: bool) -> Vec<String> {
+/// Where the data and the built-in numbers come from, and what to cite.
+fn provenance(report: &Report) -> Vec<String> {
+    let sources = report
+        .sources
+        .iter()
+        .map(|source| format!("Built in: {}, from {}.", source.numbers, source.source));
+    let commits = Vec::from_iter(report.origin.commits.iter().map(|commit| abbreviated(commit)));
+    let data = match &commits[..] {
+        [] => None,
+        [commit] => Some(format!("The data are from commit {commit}.")),
+        _ => Some(format!("The data are from the commits {}.", commits.join(", "))),
+    };
+    let citation = format!("Please cite {}.", report.citation);
+    sources.chain(data).chain([citation]).flat_map(|text| wrapped("", &text)).collect()
+}
+
+/// With the first seven digits of its hash, and whatever follows that.
+fn abbreviated(commit: &str) -> String {
+    match commit.find(|c: char| !c.is_ascii_hexdigit()).unwrap_or(commit.len()) {
+        end @ 40.. => format!("{}{}", &commit[..7], &commit[end..]),
+        _ => commit.into(),
+    }
+}
+
+/// Unless it is `full`, it leaves out the warnings beyond `most_lines`.
+fn body(report: &Report, full: bool, most_lines: usize) -> Vec<String> {
     let is_of_sheets_alone =
         !report.sheets.is_empty() && report.shells.is_empty() && report.membranes.is_empty();
-    let mut lines = if is_of_sheets_alone { Vec::new() } else { summary(report) };
+    let mut lines = if is_of_sheets_alone { Vec::new() } else { summary(report, full) };
     lines.extend(sheets::summary(report));
     let warnings = report.warnings.iter().map(|warning| wrapped("warning: ", warning));
     for (shown, warning) in warnings.enumerate() {
-        let is_too_long = lines.len() + warning.len() + CLOSING_LINES > SCREEN_LINES;
+        let is_too_long = lines.len() + warning.len() > most_lines;
         if !full && shown >= FEWEST_WARNINGS_SHOWN && is_too_long {
             let left = report.warnings.len() - shown;
             let verb = if left == 1 { "is" } else { "are" };
@@ -59,7 +88,7 @@ fn body(report: &Report, full: bool) -> Vec<String> {
     lines
 }
 
-fn summary(report: &Report) -> Vec<String> {
+fn summary(report: &Report, full: bool) -> Vec<String> {
     let joint = report.exponents.iter().find(|own| own.components == 1 && own.eta.is_some());
     let matched = matching::best(&report.shell_matching).filter(|_| joint.is_none());
     let answer = joint.and_then(joint::answer).or_else(|| matching::answer(matched?));
@@ -74,9 +103,17 @@ fn summary(report: &Report) -> Vec<String> {
     let quoted = joint.and_then(|exponents| exponents.eta).map(|eta| eta.plain());
     let mut rivals = matching::rivals(&report.shell_matching, matched, quoted);
     rivals.extend(shells::rivals(report));
-    rivals.extend(
-        report.scaling.iter().flat_map(|series| finite_size::rivals(series, &report.scaling)),
-    );
+    // The joint fit makes far better use of soft membranes.
+    let is_fitted = |series: &Scaling| {
+        let has_eta = |fit: &Exponents| fit.components == series.components && fit.eta.is_some();
+        series.cutoff_shape == CutoffShape::Soft && report.exponents.iter().any(has_eta)
+    };
+    let scaling = report.scaling.iter().filter(|series| full || !is_fitted(series));
+    rivals.extend(scaling.flat_map(|series| finite_size::rivals(series, &report.scaling)));
+    rivals.extend(joint.and_then(joint::rival));
+    let widest =
+        quoted.map_or(WIDEST_ERROR, |quoted| WIDEST_ERROR.min(WIDEST_RATIO * quoted.error));
+    rivals.retain(|rival| full || rival.eta.error <= widest);
     let width = |text: fn(&Rival) -> String| {
         rivals.iter().map(|rival| text(rival).chars().count()).max().unwrap_or(0)
     };
@@ -89,7 +126,7 @@ fn summary(report: &Report) -> Vec<String> {
         &format!("{heading} of η, and why they are not the one to quote"),
         rivals.iter().flat_map(line).collect(),
     ));
-    lines.extend(report.exponents.iter().flat_map(joint::checks));
+    lines.extend(report.exponents.iter().flat_map(|exponents| joint::checks(exponents, full)));
     lines.extend(shells::summary(report));
     lines.extend(joint.into_iter().flat_map(|exponents| joint::omega(exponents, &report.shells)));
     lines

@@ -1,6 +1,6 @@
 //! What to add to a study whose data are too few, in the words of the input file.
 
-use super::bands::BandAverages;
+use super::bands::Soft;
 use crate::exponents::family::distinct;
 use crate::text::rounded;
 
@@ -14,10 +14,10 @@ pub fn first_membranes(components: u32) -> String {
 }
 
 /// Larger cutoffs for the family that has the fewest.
-pub fn more_cutoffs(components: u32, families: &[Vec<BandAverages>]) -> String {
-    let count = |family: &[BandAverages]| distinct(family.iter().map(|member| member.cutoff)).len();
+pub fn more_cutoffs(families: &[Vec<Soft>]) -> String {
+    let count = |family: &[Soft]| distinct(family.iter().map(|member| member.cutoff)).len();
     let Some(family) = families.iter().min_by_key(|family| count(family)) else {
-        return first_membranes(components);
+        return first_membranes(1);
     };
     let largest = &family[family.len() - 1];
     let factors = if count(family) == 1 { &[2, 4][..] } else { &[2] };
@@ -31,18 +31,18 @@ pub fn more_cutoffs(components: u32, families: &[Vec<BandAverages>]) -> String {
 }
 
 /// A second coupling for the membranes of this family.
-pub fn another_coupling(family: &[BandAverages]) -> String {
+pub fn another_coupling(family: &[Soft]) -> String {
     let [weaker, stronger] = GOOD_COUPLINGS;
-    let own = f64::from(family[0].components) * family[0].coupling();
+    let own = family[0].screening_coupling();
     let wanted = if own * own > weaker * stronger { weaker } else { stronger };
-    format!("add a second coupling, such as {}", young_modulus_for(wanted, &family[0]))
+    format!("add a second coupling, such as {}", young_modulus_for(wanted, family[0]))
 }
 
-pub fn stronger_coupling(member: &BandAverages) -> String {
+pub fn stronger_coupling(member: Soft) -> String {
     format!("try {}", young_modulus_for(GOOD_COUPLINGS[0], member))
 }
 
-fn young_modulus_for(coupling: f64, like: &BandAverages) -> String {
-    let exact = like.young_modulus * coupling / (f64::from(like.components) * like.coupling());
+fn young_modulus_for(coupling: f64, like: Soft) -> String {
+    let exact = like.young_modulus * coupling / like.screening_coupling();
     format!("K = {} at size/cutoff = {}/{}", rounded(exact, 2), like.size, like.cutoff)
 }

@@ -16,7 +16,7 @@ const NOISIEST_SCREENING: f64 = 0.15;
 
 /// The modes whose |m|² is from `lowest` to `highest`. They are the same at every cutoff, so the
 /// effect of the periodic box is too.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Band {
     pub lowest: u32,
     pub highest: u32,
@@ -45,14 +45,25 @@ impl Observable {
             Self::Screening => PowerLaw::YOUNG_MODULUS,
         }
     }
+
+    /// In a row with G of so many `bands`, and then K(M) of all but the first `noisy_bands`.
+    pub fn column(self, band: usize, bands: usize, noisy_bands: usize) -> Option<usize> {
+        match self {
+            Self::Green => Some(band),
+            Self::Screening => Some(bands + band.checked_sub(noisy_bands)?),
+        }
+    }
 }
 
 impl Band {
+    pub fn contains(self, m: Mode) -> bool {
+        (f64::from(self.lowest)..=f64::from(self.highest)).contains(&m.norm_squared())
+    }
+
     /// The mean over the band's modes of values given by class.
-    fn mean(self, values: impl Iterator<Item = (Mode, f64)>) -> f64 {
-        let squares = f64::from(self.lowest)..=f64::from(self.highest);
+    pub fn mean(self, values: impl Iterator<Item = (Mode, f64)>) -> f64 {
         let (sum, count) = values
-            .filter(|(m, _)| squares.contains(&m.norm_squared()))
+            .filter(|&(m, _)| self.contains(m))
             .fold((0.0, 0.0), |(sum, count), (m, value)| {
                 (sum + m.class_size() * value, count + m.class_size())
             });
@@ -72,14 +83,55 @@ impl Band {
     }
 }
 
-/// All that the joint fit takes from one membrane.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct BandAverages {
+/// A free membrane with the soft cutoff and no tension.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Soft {
     pub size: u32,
     pub cutoff: u32,
     pub young_modulus: f64,
     #[serde(default = "System::one_component")]
     pub components: u32,
+}
+
+impl From<System> for Soft {
+    fn from(System { size, cutoff, young_modulus, components, .. }: System) -> Self {
+        Self { size, cutoff, young_modulus, components }
+    }
+}
+
+impl Soft {
+    pub fn system(self) -> System {
+        let Self { size, cutoff, young_modulus, components } = self;
+        System {
+            cutoff_shape: CutoffShape::Soft,
+            components,
+            ..System::new(size, cutoff, young_modulus)
+        }
+    }
+
+    /// u = g/l².
+    pub fn coupling(self) -> f64 {
+        self.system().coupling() / f64::from(self.cutoff).powi(2)
+    }
+
+    /// d u.
+    pub fn screening_coupling(self) -> f64 {
+        f64::from(self.components) * self.coupling()
+    }
+
+    pub fn is_possible(self) -> bool {
+        (1..=1 << 20).contains(&self.size.max(self.cutoff))
+            && self.coupling().is_normal()
+            && COMPONENTS.contains(&self.components)
+            && self.young_modulus > 0.0
+    }
+}
+
+/// All that the fit of differences takes from one membrane.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BandAverages {
+    #[serde(flatten)]
+    pub membrane: Soft,
     pub sweeps: u64,
     #[serde(default)]
     pub distrusted: bool,
@@ -111,32 +163,8 @@ impl BandAverages {
         let (mut logs, noisy_bands) = logs_of_bands(means, &classes, system.cutoff)?;
         let count = logs.values.len() / 2;
         logs = logs.map_linear(|row| [&row[..count], &row[count + noisy_bands..]].concat());
-        let System { size, cutoff, young_modulus, components, .. } = system;
         let logs = Correlated::new(&logs, walkers);
-        Some(Self {
-            size,
-            cutoff,
-            young_modulus,
-            components,
-            sweeps,
-            distrusted,
-            noisy_bands,
-            logs,
-        })
-    }
-
-    pub fn system(&self) -> System {
-        let Self { size, cutoff, young_modulus, components, .. } = *self;
-        System {
-            cutoff_shape: CutoffShape::Soft,
-            components,
-            ..System::new(size, cutoff, young_modulus)
-        }
-    }
-
-    /// u = g/l².
-    pub fn coupling(&self) -> f64 {
-        self.system().coupling() / f64::from(self.cutoff).powi(2)
+        Some(Self { membrane: system.into(), sweeps, distrusted, noisy_bands, logs })
     }
 
     pub fn band_count(&self) -> usize {
@@ -145,22 +173,15 @@ impl BandAverages {
 
     /// `None` for a K(M) that is too noisy.
     pub fn column(&self, observable: Observable, band: usize) -> Option<usize> {
-        match observable {
-            Observable::Green => Some(band),
-            Observable::Screening => Some(self.band_count() + band.checked_sub(self.noisy_bands)?),
-        }
+        observable.column(band, self.band_count(), self.noisy_bands)
     }
 
     pub fn is_usable(&self) -> bool {
-        let is_possible = (1..=1 << 20).contains(&self.size.max(self.cutoff))
+        self.membrane.is_possible()
             && self.noisy_bands <= BANDS.len()
             && self.band_count() >= self.noisy_bands.max(1)
-            && self.coupling().is_normal()
-            && COMPONENTS.contains(&self.components)
-            && self.young_modulus > 0.0;
-        is_possible
             && self.logs.values.len() + self.noisy_bands
-                == 2 * Band::count_up_to(LARGEST_X, self.cutoff)
+                == 2 * Band::count_up_to(LARGEST_X, self.membrane.cutoff)
             && self.logs.can_weigh_a_fit()
     }
 }

@@ -1,11 +1,22 @@
-//! How much of the error of η comes from each membrane.
+//! The errors that a planner goes by, and how much of that of η comes from each membrane.
 
-use super::fit::{JointFit, Variant};
-use super::{strong_and_weak_families, usable_averages};
+use super::checks::Variant;
+use super::data::{Averages, strong_and_weak_families};
+use super::derivatives::DerivativeFit;
+use super::fit::JointFit;
 use crate::membrane::System;
 use crate::sampler::Record;
 use crate::stats::WholeEstimate;
 
+/// η and ω by the fit of derivatives, however wide their errors. The records are of free membranes, and sorted.
+pub fn estimates_from_derivatives(records: &[&Record]) -> [Option<WholeEstimate>; 2] {
+    let (families, _) =
+        strong_and_weak_families(Averages::new(records, &mut Vec::new()).derivative_averages);
+    let fit = DerivativeFit::new(&families);
+    [fit.eta().ok(), fit.own_omega]
+}
+
+/// Of the fit of differences.
 pub struct Budget {
     pub eta: Option<WholeEstimate>,
     /// Whether even the best fit is poor.
@@ -18,7 +29,8 @@ pub struct Budget {
 impl Budget {
     /// Of the sorted records of free membranes.
     pub fn new(records: &[&Record]) -> Self {
-        let (families, _) = strong_and_weak_families(usable_averages(records, &mut Vec::new()));
+        let (families, _) =
+            strong_and_weak_families(Averages::new(records, &mut Vec::new()).band_averages);
         let joint = JointFit::new(&families);
         let choices = joint.choices(Variant::default());
         let average = joint.average(&choices).ok();
@@ -26,7 +38,7 @@ impl Budget {
         let narrowest = choices.iter().map(|own| f64::from(own.largest_x == choices[0].largest_x));
         let shares = average.as_ref().map_or_else(|| narrowest.collect(), |own| own.shares.clone());
         let mut parts: Vec<_> =
-            joint.members.iter().map(|member| (member.averages.system(), 0.0)).collect();
+            joint.members.iter().map(|member| (member.averages.membrane.system(), 0.0)).collect();
         for (choice, share) in choices.iter().zip(shares) {
             for ((_, part), variance) in
                 parts.iter_mut().zip(choice.fit.slope.variances(&joint.data))

@@ -1,4 +1,4 @@
-//! The joint fit itself, and its average over the reasonable choices.
+//! The joint fit of differences between membranes, and its average over the reasonable choices.
 //!
 //! For a band of the membrane with the coupling u and the cutoff l, with x = |m|/l:
 //!
@@ -10,8 +10,9 @@
 //! Rotational symmetry gives both lines the same η and a(u). For given powers p the fit is linear.
 
 use super::bands::{BANDS, Band, BandAverages, LARGEST_X, Observable};
+use super::checks::{Repeatable, Shortfall, Variant};
 use crate::exponents::power_law::PowerLaw;
-use crate::stats::{Correlated, Equation, FitAverage, SlopeFit, fit_slope};
+use crate::stats::{Correlated, Equation, FitAverage, SlopeFit, WholeEstimate, fit_slope};
 
 /// The two lists of choices were fixed on the screening approximation and on synthetic data.
 const LARGEST_XS: [f64; 6] = [0.12, 0.15, 0.18, 0.22, 0.26, LARGEST_X];
@@ -20,20 +21,14 @@ pub const POWERS: [&[f64]; 5] =
 /// The spread of fewer fits than this is no measure of the systematic error.
 const FEWEST_FITS: usize = 4;
 
+/// In the variant that gives the lowest bands their own.
+const BANDS_WITH_BOX_TERMS: usize = 3;
+
 /// A membrane, and the number of its family.
 #[derive(Clone, Copy)]
 pub struct Member<'a> {
     pub family: usize,
     pub averages: &'a BandAverages,
-}
-
-/// The part of the data that a fit uses, and the corrections that it allows beyond the usual.
-#[derive(Clone, Copy, Default)]
-pub struct Variant {
-    pub only_observable: Option<Observable>,
-    pub only_family: Option<usize>,
-    pub without_cutoff: Option<u32>,
-    pub extra_power: Option<f64>,
 }
 
 pub struct Choice {
@@ -42,19 +37,13 @@ pub struct Choice {
     pub fit: SlopeFit,
 }
 
-/// Why the fits give no η.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shortfall {
-    Undetermined,
-    Rejected,
-}
-
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Nuisance {
     BandConstant(Observable, usize),
     Amplitude { family: usize },
     Correction { observable: Observable, family: usize, term: usize },
     BoxCorrection { observable: Observable, family: usize },
+    BandBoxCorrection { observable: Observable, family: usize, band: usize },
 }
 
 pub struct JointFit<'a> {
@@ -85,11 +74,10 @@ impl<'a> JointFit<'a> {
         fit_slope(&self.data, |index| {
             let member = self.members[index];
             let bands = 0..member.band_count(largest_x, variant);
-            (Observable::BOTH.into_iter())
-                .filter(|&observable| variant.only_observable.is_none_or(|only| only == observable))
+            (variant.observables())
                 .flat_map(|observable| bands.clone().map(move |band| (observable, band)))
                 .filter_map(|(observable, band)| {
-                    member.equation(observable, band, powers, &moments[band])
+                    member.equation(observable, band, powers, &moments[band], variant.box_by_band)
                 })
                 .collect()
         })
@@ -118,17 +106,28 @@ impl<'a> JointFit<'a> {
             .filter(|average| average.accepted() >= FEWEST_FITS)
             .ok_or(Shortfall::Rejected)
     }
+}
 
-    pub fn eta(&self, variant: Variant) -> Result<FitAverage, Shortfall> {
+impl Repeatable for JointFit<'_> {
+    type Result = FitAverage;
+
+    fn repeat(&self, variant: Variant) -> Result<FitAverage, Shortfall> {
         self.average(&self.choices(variant))
+    }
+
+    fn estimate(result: &FitAverage) -> WholeEstimate {
+        result.estimate
+    }
+
+    fn error_of_difference(&self, a: &FitAverage, b: &FitAverage, _: bool) -> f64 {
+        a.minus(b, &self.data).error
     }
 }
 
 impl Member<'_> {
     fn band_count(self, largest_x: f64, variant: Variant) -> usize {
-        let is_used = variant.only_family.is_none_or(|only| only == self.family)
-            && variant.without_cutoff != Some(self.averages.cutoff);
-        if is_used { Band::count_up_to(largest_x, self.averages.cutoff) } else { 0 }
+        let cutoff = self.averages.membrane.cutoff;
+        if variant.takes(self.family, cutoff) { Band::count_up_to(largest_x, cutoff) } else { 0 }
     }
 
     fn equation(
@@ -137,21 +136,27 @@ impl Member<'_> {
         band: usize,
         powers: &[f64],
         moments: &[f64],
+        box_by_band: bool,
     ) -> Option<Equation<Nuisance>> {
-        let (family, l) = (self.family, f64::from(self.averages.cutoff));
+        let (family, l) = (self.family, f64::from(self.averages.membrane.cutoff));
         let PowerLaw { constant, lever } = observable.power_law();
         let mut nuisances = vec![
             (Nuisance::BandConstant(observable, band), 1.0),
             (Nuisance::Amplitude { family }, -lever),
-            (Nuisance::BoxCorrection { observable, family }, l.powf(-powers[0])),
         ];
+        if !box_by_band || band == 0 {
+            nuisances.push((Nuisance::BoxCorrection { observable, family }, l.powf(-powers[0])));
+        }
+        if box_by_band && band < BANDS_WITH_BOX_TERMS {
+            nuisances.push((Nuisance::BandBoxCorrection { observable, family, band }, l.powi(-2)));
+        }
         nuisances.extend(powers.iter().zip(moments).enumerate().map(|(term, (p, moment))| {
             (Nuisance::Correction { observable, family, term }, moment * l.powf(-p))
         }));
         Some(Equation {
             column: self.averages.column(observable, band)?,
             // For K(M)/K, this is −ln u − 2 ln l.
-            offset: constant * (l.ln() + 0.5 * self.averages.coupling().ln()),
+            offset: constant * (l.ln() + 0.5 * self.averages.membrane.coupling().ln()),
             lever: lever * l.ln(),
             nuisances,
         })

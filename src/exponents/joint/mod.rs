@@ -1,9 +1,12 @@
-//! The η to quote: one fit of G and K(M) over all free membranes with the soft cutoff.
+//! The η to quote: one fit of G and K(M) over all free membranes with the soft cutoff. It takes their
+//! derivatives where coupled chains have measured those, and else the differences between them.
 
 mod advice;
 mod bands;
 mod budget;
 mod checks;
+mod data;
+mod derivatives;
 mod effective;
 mod fit;
 mod omega;
@@ -11,42 +14,56 @@ mod omega;
 mod tests;
 
 pub use advice::first_membranes as advice_on_first_membranes;
-pub use bands::BandAverages;
-pub use budget::Budget;
+pub use budget::{Budget, estimates_from_derivatives};
+pub use data::Averages;
+pub use derivatives::LARGEST_OMEGA_ERROR;
 pub use omega::Interval;
 
-use super::family::{distinct, families};
-use super::health::listing;
-use super::{Noises, sharing};
-use crate::membrane::FIRST_ORDER;
-use crate::sampler::{Key, Record};
-use crate::stats::{Estimate, FitAverage, Goodness, WholeEstimate};
-use bands::{BANDS, Band, LARGEST_X};
-use checks::Check;
+use super::Noises;
+use crate::stats::{Estimate, Goodness, WholeEstimate};
+use bands::{BANDS, Band, BandAverages, Soft};
+use checks::{Check, Checker, Repeatable, Shortfall, Variant};
+use data::{Member, strong_and_weak_families};
+use derivatives::{DerivativeAverages, DerivativeFit};
 use effective::Effective;
-use fit::{Choice, JointFit, Shortfall, Variant};
+use fit::{Choice, JointFit};
 use serde::Serialize;
 
-const ASSUMPTION: &str = "no correction to scaling fades more slowly than m/l";
-/// Below this d u, the modes near `LARGEST_X` are still harmonic, and no power series describes them.
-const WEAKEST_COUPLING: f64 = LARGEST_X * LARGEST_X / FIRST_ORDER;
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    Derivatives,
+    #[default]
+    Differences,
+}
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Exponents {
     /// Of the height.
     pub components: u32,
+    pub method: Method,
     pub eta: Option<WholeEstimate>,
     /// What the error of `eta` takes for granted.
     pub assumption: &'static str,
     pub omega: Option<WholeEstimate>,
     pub omega_interval: Interval,
+    /// ρ: the slow correction of ln K(M), over that of ln G.
+    pub amplitude_ratio: Option<WholeEstimate>,
+    /// Whether `eta` rests on the ω and ρ of the long run.
+    pub borrows_omega: bool,
+    /// Of the widest window of derivatives that counts, or of the best fit of differences.
+    pub goodness: Option<Goodness>,
+    /// Beside a fit of derivatives: the fit of differences, whose exact chains share no noise with it.
+    pub eta_from_differences: Option<WholeEstimate>,
     pub checks: Vec<Check>,
     pub couplings: Vec<f64>,
+    pub windows: Vec<Window>,
     pub fits: Vec<Fit>,
     pub effective: Vec<Effective>,
     pub bands: [Band; BANDS.len()],
-    /// Enough to redo all of the above.
+    /// These two are enough to redo all of the above.
     pub band_averages: Vec<BandAverages>,
+    pub derivative_averages: Vec<DerivativeAverages>,
     #[serde(skip)]
     pub noises: Noises,
 }
@@ -56,6 +73,8 @@ pub struct Exponents {
 pub struct Fit {
     pub largest_x: f64,
     pub powers: Vec<f64>,
+    /// In a fit of derivatives: the bands with their own term in l⁻², and in l^(−ω).
+    pub box_bands: Option<[usize; 2]>,
     /// With its statistical error.
     pub eta: Estimate,
     #[serde(flatten)]
@@ -64,94 +83,121 @@ pub struct Fit {
     pub share: f64,
 }
 
-/// The joint fits of the sorted records of free membranes: one for each number of components that
-/// has the soft cutoff and no tension.
-pub fn of_records(records: &[&Record], warnings: &mut Vec<String>) -> Vec<Exponents> {
-    let used = records.iter().filter(|record| is_used(record));
-    let counts = distinct(used.map(|record| record.task.key.system.components));
-    let averages = usable_averages(records, warnings);
-    counts.into_iter().map(|components| Exponents::new(components, &averages, warnings)).collect()
+/// The fits of derivatives with one largest x, averaged. The errors include their spread.
+#[derive(Clone, Debug, Serialize)]
+pub struct Window {
+    pub largest_x: f64,
+    pub eta: Estimate,
+    pub omega: Option<Estimate>,
+    #[serde(flatten)]
+    pub goodness: Goodness,
+    pub share: f64,
 }
 
-fn is_used(record: &Record) -> bool {
-    record.task.key.system.is_soft_and_slack()
-}
-
-fn usable_averages(records: &[&Record], warnings: &mut Vec<String>) -> Vec<BandAverages> {
-    let (mut averages, mut too_small, mut too_short) = (Vec::new(), Vec::new(), Vec::new());
-    for walkers in sharing(records, Key::ensemble).filter(|walkers| is_used(walkers[0])) {
-        let names = walkers.iter().map(|record| record.task.key.to_string());
-        if Band::count_up_to(LARGEST_X, walkers[0].task.key.system.cutoff) == 0 {
-            too_small.extend(names);
-        } else if let Some(usable) = BandAverages::new(walkers).filter(BandAverages::is_usable) {
-            averages.push(usable);
-        } else {
-            too_short.extend(names);
-        }
-    }
-    warnings.extend(listing("left out of the joint fit, which takes cutoffs from 5", &too_small));
-    warnings.extend(listing(
-        "left out of the joint fit, being too short to give a covariance; raise `sweeps`",
-        &too_short,
-    ));
-    averages
-}
-
-type Families = Vec<Vec<BandAverages>>;
-
-fn strong_and_weak_families(averages: Vec<BandAverages>) -> (Families, Families) {
-    let all = families(averages, BandAverages::coupling, |member| member.cutoff);
-    all.into_iter().partition(|family| {
-        f64::from(family[0].components) * family[0].coupling() >= WEAKEST_COUPLING
-    })
+/// One for each number of components among the `counts`.
+pub fn all(counts: Vec<u32>, averages: &Averages, warnings: &mut Vec<String>) -> Vec<Exponents> {
+    counts.into_iter().map(|components| Exponents::new(components, averages, warnings)).collect()
 }
 
 impl Exponents {
     /// Of those `averages` that have so many `components`. They must all be usable.
-    pub fn new(components: u32, averages: &[BandAverages], warnings: &mut Vec<String>) -> Self {
-        let title = Self::title_for(components);
-        let mut warn = |note: String| warnings.push(format!("{title}: {note}"));
-        let own = averages.iter().filter(|own| own.components == components);
-        let (families, harmonic) = strong_and_weak_families(own.cloned().collect());
-        for member in harmonic.iter().map(|family| &family[0]) {
-            let advice = advice::stronger_coupling(member);
-            warn(format!(
-                "K = {} is left out, being too weak to show η at these cutoffs; {advice}",
-                member.young_modulus
-            ));
+    pub fn new(components: u32, averages: &Averages, warnings: &mut Vec<String>) -> Self {
+        let (mut notes, mut notes_on_differences) = (Vec::new(), Vec::new());
+        let levels = families_of(components, &averages.band_averages, &mut notes_on_differences);
+        let derivatives = families_of(components, &averages.derivative_averages, &mut notes);
+        let of_derivatives =
+            (!derivatives.is_empty()).then(|| Self::of_derivatives(&derivatives, &mut notes));
+        let eta_from_differences = of_derivatives
+            .as_ref()
+            .and_then(|_| JointFit::new(&levels).repeat(Variant::default()).ok());
+        let found = match (of_derivatives, eta_from_differences) {
+            (Some(found), other) if found.eta.is_some() || other.is_none() => {
+                Self { eta_from_differences: other.map(|average| average.estimate), ..found }
+            }
+            _ => {
+                notes.iter_mut().for_each(|note| note.insert_str(0, "from its derivatives, "));
+                notes.append(&mut notes_on_differences);
+                Self::of_differences(components, &levels, &mut notes)
+            }
+        };
+        warnings
+            .extend(notes.iter().map(|note| format!("{}: {note}", Self::title_for(components))));
+        Self {
+            components,
+            bands: BANDS,
+            band_averages: levels.concat(),
+            derivative_averages: derivatives.concat(),
+            ..found
         }
+    }
 
-        let joint = JointFit::new(&families);
+    fn of_derivatives(families: &[Vec<DerivativeAverages>], notes: &mut Vec<String>) -> Self {
+        let (fit, membranes) = (DerivativeFit::new(families), membranes(families));
+        let (eta, omega_interval) = (fit.eta(), fit.omega_interval());
+        let checks = checked(
+            &Checker { fit: &fit, quoted: eta.as_ref().ok(), families: &membranes },
+            eta.err(),
+            24,
+            None,
+            notes,
+        );
+        notes.extend(fit.goodness().and_then(Goodness::warning));
+        if omega_interval.lower.is_none() && omega_interval.upper.is_some_and(|upper| upper < 0.6) {
+            notes.push("ω lies at the lowest value that the fit allows, so it may be lower still; distrust η".into());
+        }
+        let (effective, noises) = effective::of_derivatives(families);
+        Self {
+            method: Method::Derivatives,
+            eta: eta.ok(),
+            assumption: match fit.is_borrowing() {
+                true => {
+                    "ω and the amplitude ratio are those of fmcrg's long run, within their errors"
+                }
+                false => "ω is 0.3 or more",
+            },
+            omega: fit.omega(),
+            omega_interval,
+            amplitude_ratio: fit.amplitude_ratio(),
+            borrows_omega: fit.is_borrowing(),
+            goodness: fit.goodness(),
+            checks,
+            couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
+            windows: fit.windows(),
+            fits: fit.fits(),
+            effective,
+            noises,
+            ..Self::default()
+        }
+    }
+
+    fn of_differences(
+        components: u32,
+        families: &[Vec<BandAverages>],
+        notes: &mut Vec<String>,
+    ) -> Self {
+        let (joint, membranes) = (JointFit::new(families), membranes(families));
         let choices = joint.choices(Variant::default());
         let average = joint.average(&choices);
-        let more_cutoffs = advice::more_cutoffs(components, &families);
-        let check = |quoted| {
-            checks::all(&joint, quoted, &more_cutoffs, &advice::another_coupling(&families[0]))
-        };
-        let checks = match &average {
-            Ok(average) => check(Some(average)),
-            Err(Shortfall::Undetermined) => {
-                warn(format!(
-                    "no η: it takes three or more cutoffs with one K and cutoff/size, the largest 16 or more; {more_cutoffs}"
-                ));
+        let checker = Checker { fit: &joint, quoted: average.as_ref().ok(), families: &membranes };
+        let label = "giving the lowest bands their own".into();
+        let of_box = checker.against_quoted(
+            "box terms",
+            label,
+            Variant { box_by_band: true, ..Variant::default() },
+        );
+        let checks = match families {
+            [] => {
+                notes.push(too_few(16, &advice::first_membranes(components)));
                 Vec::new()
             }
-            Err(Shortfall::Rejected) => {
-                warn(format!(
-                    "no η: the data reject nearly every fit; if no task is flagged, {more_cutoffs}"
-                ));
-                check(None)
-            }
+            _ => checked(&checker, average.as_ref().err().copied(), 16, of_box, notes),
         };
-        for check in checks.iter().filter(|check| check.passed == Some(false)) {
-            warn(format!("the {} check failed, so distrust η; {more_cutoffs}", check.name));
-        }
         let average = average.ok();
         let (omega, omega_interval) =
             average.as_ref().map(|_| omega::omega(&joint)).unwrap_or_default();
-        average.iter().filter_map(FitAverage::warning).for_each(&mut warn);
+        notes.extend(average.as_ref().and_then(|average| average.warning()));
         if omega_interval.upper.is_some_and(|upper| upper < 1.0) {
-            warn(
+            notes.push(
                 "ω is below 1, against the assumption; take the error of the slow correction check"
                     .into(),
             );
@@ -161,25 +207,33 @@ impl Exponents {
         let fit = |(Choice { largest_x, powers, fit }, share)| Fit {
             largest_x,
             powers,
+            box_bands: None,
             eta: Estimate::new(fit.slope.value, fit.error),
             goodness: fit.goodness,
             share,
         };
-        let (effective, noises) = effective::of_families(&families);
+        let (effective, noises) = effective::of_families(families);
         Self {
-            components,
             eta: average.as_ref().map(|average| average.estimate),
-            assumption: ASSUMPTION,
+            assumption: "no correction to scaling fades more slowly than m/l",
             omega,
             omega_interval,
+            goodness: average.as_ref().map(|average| average.best_fit),
             checks,
-            couplings: families.iter().map(|family| family[0].coupling()).collect(),
+            couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
             fits: choices.into_iter().zip(shares).map(fit).collect(),
             effective,
             noises,
-            bands: BANDS,
-            band_averages: families.concat(),
+            ..Self::default()
         }
+    }
+
+    pub fn is_of_derivatives(&self) -> bool {
+        self.method == Method::Derivatives
+    }
+
+    pub fn has_failed_a_check(&self) -> bool {
+        self.checks.iter().any(|check| check.passed == Some(false))
     }
 
     pub fn title_for(components: u32) -> String {
@@ -189,4 +243,55 @@ impl Exponents {
             format!("joint fit of {components} components")
         }
     }
+}
+
+/// Those that are coupled strongly enough.
+fn families_of<T: Member>(components: u32, all: &[T], notes: &mut Vec<String>) -> Vec<Vec<T>> {
+    let members = all.iter().filter(|member| member.membrane().components == components);
+    let (families, harmonic) = strong_and_weak_families(members.cloned().collect());
+    notes.extend(harmonic.iter().map(|family| family[0].membrane()).map(|membrane| {
+        let (k, advice) = (membrane.young_modulus, advice::stronger_coupling(membrane));
+        format!("K = {k} is left out, being too weak to show η at these cutoffs; {advice}")
+    }));
+    families
+}
+
+fn membranes<T: Member>(families: &[Vec<T>]) -> Vec<Vec<Soft>> {
+    families.iter().map(|family| family.iter().map(Member::membrane).collect()).collect()
+}
+
+fn too_few(largest_cutoff: u32, advice: &str) -> String {
+    format!(
+        "no η: it takes three or more cutoffs with one K and cutoff/size, the largest {largest_cutoff} or more; {advice}"
+    )
+}
+
+/// The usual checks and any `further` one, with notes on those that fail and on any `shortfall`.
+fn checked<Fit: Repeatable>(
+    checker: &Checker<Fit>,
+    shortfall: Option<Shortfall>,
+    largest_cutoff: u32,
+    further: Option<Check>,
+    notes: &mut Vec<String>,
+) -> Vec<Check> {
+    let more_cutoffs = advice::more_cutoffs(checker.families);
+    match shortfall {
+        Some(Shortfall::Undetermined) => {
+            notes.push(too_few(largest_cutoff, &more_cutoffs));
+            return Vec::new();
+        }
+        Some(Shortfall::Rejected) => {
+            notes.push(format!(
+                "no η: the data reject nearly every fit; if no task is flagged, {more_cutoffs}"
+            ));
+        }
+        None => {}
+    }
+    let checks = Vec::from_iter(checker.all().into_iter().chain(further));
+    let failed = checks.iter().filter(|check| check.passed == Some(false));
+    notes
+        .extend(failed.map(|check| {
+            format!("the {} check failed, so distrust η; {more_cutoffs}", check.name)
+        }));
+    checks
 }

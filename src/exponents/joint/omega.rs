@@ -4,7 +4,8 @@
 //! it knows. Its minimum, above the choices' own, is the squared spread of their best ω in units of
 //! the statistical error, and so gives the systematic one.
 
-use super::fit::{JointFit, Variant};
+use super::checks::Variant;
+use super::fit::JointFit;
 use crate::stats::{Estimate, Goodness, WholeEstimate, least_accepted_q};
 use serde::Serialize;
 

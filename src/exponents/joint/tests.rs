@@ -3,51 +3,67 @@
 
 use super::bands::{Observable, band_means};
 use super::*;
+use crate::exponents::family::families;
 use crate::membrane::Mode;
 use crate::stats::{Correlated, Resampled, standard_deviation};
 use crate::testing::{ar1, coverage};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
-struct Row {
-    components: u32,
-    u: f64,
-    cutoff: u32,
+pub(super) struct Row {
+    pub components: u32,
+    pub u: f64,
+    pub cutoff: u32,
     modes: Vec<(i32, i32)>,
     q4_green: Vec<f64>,
     screening: Vec<f64>,
 }
 
-/// The CPU time of `inputs/validation-exponents.toml`, and a hundredth of it.
+pub(super) fn membrane(components: u32, u: f64, cutoff: u32) -> Soft {
+    let young_modulus = u * std::f64::consts::TAU.powi(4) / 100.0;
+    Soft { size: 10 * cutoff, cutoff, components, young_modulus }
+}
+
+impl Row {
+    pub fn all(components: u32) -> Vec<Self> {
+        let rows: Vec<Self> =
+            serde_json::from_str(include_str!("../../../tests/data/screening.json")).unwrap();
+        rows.into_iter().filter(|row| row.components == components).collect()
+    }
+
+    pub fn classes(&self) -> Vec<Mode> {
+        self.modes.iter().map(|&(x, y)| Mode::new(x, y)).collect()
+    }
+
+    /// ln |m|⁴G of each class, and then ln K(M)/K.
+    pub fn logs(&self) -> Vec<f64> {
+        self.q4_green.iter().chain(&self.screening).map(|x| x.ln()).collect()
+    }
+}
+
+/// The CPU time of a long run, and a hundredth of it.
 const LONG_HOURS: f64 = 3.0;
 const QUICK_HOURS: f64 = 0.03;
 const BLOCKS: usize = 200;
 
-fn exact_eta(components: u32) -> f64 {
+pub(super) fn exact_eta(components: u32) -> f64 {
     let d = f64::from(components);
     4.0 / (d + (16.0 - 2.0 * d + d * d).sqrt())
 }
 
 /// Noiseless averages, each with the sweeps that a study of so many `hours` gives it.
 fn screening_approximation(components: u32, hours: f64) -> Vec<BandAverages> {
-    let rows: Vec<Row> =
-        serde_json::from_str(include_str!("../../../tests/data/screening.json")).unwrap();
     let averages = |row: &Row| {
-        let classes: Vec<Mode> = row.modes.iter().map(|&(x, y)| Mode::new(x, y)).collect();
-        let logs: Vec<f64> = row.q4_green.iter().chain(&row.screening).map(|x| x.ln()).collect();
-        let values = band_means(&classes, &logs, row.cutoff);
+        let values = band_means(&row.classes(), &row.logs(), row.cutoff);
         BandAverages {
-            size: 10 * row.cutoff,
-            cutoff: row.cutoff,
-            components,
+            membrane: membrane(components, row.u, row.cutoff),
             distrusted: false,
             noisy_bands: 0,
-            young_modulus: row.u * std::f64::consts::TAU.powi(4) / 100.0,
             sweeps: (hours * 3.5e6 * f64::from(row.cutoff).powf(-1.25)) as u64,
             logs: Correlated { values, covariance: Vec::new(), degrees_of_freedom: 0.0 },
         }
     };
-    rows.iter().filter(|row| row.components == components).map(averages).collect()
+    Row::all(components).iter().map(averages).collect()
 }
 
 /// Adds `term(observable, u, ln l, band)` to every logarithm.
@@ -60,9 +76,10 @@ fn with_term(
             Observable::BOTH.into_iter().flat_map(|o| (0..BANDS.len()).map(move |band| (o, band)))
         {
             if band < averages.band_count() {
-                let (column, u) = (averages.column(observable, band).unwrap(), averages.coupling());
+                let (column, u) =
+                    (averages.column(observable, band).unwrap(), averages.membrane.coupling());
                 averages.logs.values[column] +=
-                    term(observable, u, f64::from(averages.cutoff).ln(), BANDS[band]);
+                    term(observable, u, f64::from(averages.membrane.cutoff).ln(), BANDS[band]);
             }
         }
     }
@@ -98,42 +115,48 @@ fn measured(exact: &[BandAverages], noise: f64, seed: u64) -> Vec<BandAverages> 
 
 fn analysed(averages: Vec<BandAverages>) -> (Exponents, Vec<String>) {
     let mut warnings = Vec::new();
-    (
-        Exponents::new(averages.first().map_or(1, |own| own.components), &averages, &mut warnings),
-        warnings,
-    )
+    let components = averages.first().map_or(1, |own| own.membrane.components);
+    let averages = Averages { band_averages: averages, ..Averages::default() };
+    (Exponents::new(components, &averages, &mut warnings), warnings)
 }
 
 /// η alone, from 200 studies. Their coverage is known to 3 %, and their spread to 5 %.
 fn repeated(exact: &[BandAverages]) -> Vec<WholeEstimate> {
     let eta = |seed| {
-        let families =
-            families(measured(exact, 1.0, seed), BandAverages::coupling, |member| member.cutoff);
-        Some(JointFit::new(&families).eta(Variant::default()).ok()?.estimate)
+        let families = families(
+            measured(exact, 1.0, seed),
+            |member| member.membrane.coupling(),
+            |member| member.membrane.cutoff,
+        );
+        Some(JointFit::new(&families).repeat(Variant::default()).ok()?.estimate)
     };
     let etas: Vec<WholeEstimate> = (0..200).filter_map(eta).collect();
     assert!(etas.len() >= 196, "only {} studies give an η", etas.len());
     etas
 }
 
-fn root_mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+pub(super) fn root_mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let count = values.len() as f64;
     (values.map(|x| x * x).sum::<f64>() / count).sqrt()
 }
 
-fn verdicts(exponents: &Exponents) -> Vec<Option<bool>> {
+pub(super) fn verdicts(exponents: &Exponents) -> Vec<Option<bool>> {
     exponents.checks.iter().map(|check| check.passed).collect()
 }
 
 #[test]
-fn without_noise_the_bias_is_under_5e_4_and_every_check_passes() {
+fn without_noise_the_bias_is_under_5e_4_and_no_check_fails() {
     for components in [1, 3] {
         let (exponents, warnings) =
             analysed(measured(&screening_approximation(components, LONG_HOURS), 0.0, 0));
         let bias = exponents.eta.unwrap().value - exact_eta(components);
         println!("d = {components}: bias {bias:+.5}, ω {:?}", exponents.omega_interval);
         assert!(bias.abs() < 5e-4);
-        assert_eq!((verdicts(&exponents), warnings), (vec![Some(true); 4], vec![]));
+        // With a term in x^0.4, η is too uncertain for that check to fail. So it is from K(M)
+        // alone, if several components screen that.
+        let expected =
+            [(components == 1).then_some(true), Some(true), Some(true), None, Some(true)];
+        assert_eq!((verdicts(&exponents), warnings), (expected.to_vec(), vec![]));
     }
 }
 
@@ -143,7 +166,7 @@ fn with_noise_the_error_covers_the_truth_without_being_twice_too_wide() {
         [(1, LONG_HOURS, 128), (3, LONG_HOURS, 128), (1, QUICK_HOURS, 64)]
     {
         let mut exact = screening_approximation(components, hours);
-        exact.retain(|averages| averages.cutoff <= largest_cutoff);
+        exact.retain(|averages| averages.membrane.cutoff <= largest_cutoff);
         let (etas, truth) = (repeated(&exact), exact_eta(components));
         let covered = coverage(etas.iter().map(|eta| eta.plain()), truth).value;
         let error = root_mean_square(etas.iter().map(|eta| eta.error));
@@ -191,8 +214,11 @@ fn a_strong_correction_determines_omega() {
         0.5 * (u / 0.4).ln() * band.moment(1.2) * (-1.2 * ln_l).exp()
     });
     let omega = |seed| {
-        let families =
-            families(measured(&exact, 1.0, seed), BandAverages::coupling, |member| member.cutoff);
+        let families = families(
+            measured(&exact, 1.0, seed),
+            |member| member.membrane.coupling(),
+            |member| member.membrane.cutoff,
+        );
         omega::omega(&JointFit::new(&families)).0.unwrap().plain()
     };
     for omega in (0..8).map(omega) {
@@ -231,8 +257,10 @@ fn a_broken_symmetry_or_universality_fails_its_check() {
 fn too_few_data_say_what_to_add() {
     let part = |cutoffs: &[u32], factor: f64| {
         let mut all = measured(&screening_approximation(1, QUICK_HOURS), 1.0, 0);
-        all.retain(|averages| averages.coupling() < 0.2 && cutoffs.contains(&averages.cutoff));
-        all.iter_mut().for_each(|averages| averages.young_modulus *= factor);
+        all.retain(|averages| {
+            averages.membrane.coupling() < 0.2 && cutoffs.contains(&averages.membrane.cutoff)
+        });
+        all.iter_mut().for_each(|averages| averages.membrane.young_modulus *= factor);
         analysed(all)
     };
     for (cutoffs, advice) in [

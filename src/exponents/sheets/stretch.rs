@@ -5,14 +5,12 @@
 
 use super::{Constants, SheetResult, series_of, widened};
 use crate::exponents::Noises;
+use crate::exponents::built_in::LONG_RUN;
 use crate::membrane::Tension;
 use crate::sheet::{Sheet, ShortWaves};
 use crate::stats::{Estimate, Noise, Sources, WholeEstimate};
 use crate::text::rounded;
 use serde::Serialize;
-
-/// That of `docs/validation.md`, for a study that has no joint fit of its own.
-const VALIDATED_ETA: Estimate = Estimate { value: 0.7959, error: 0.0035 };
 
 #[derive(Clone, Debug, Serialize)]
 pub struct StressStrain {
@@ -76,7 +74,7 @@ pub fn curves(
             let members = [slack.as_slice(), pulled].concat();
             if members.len() > 1 {
                 let curve =
-                    StressStrain::new(&members, direction(pulled[0]), eta.unwrap_or(VALIDATED_ETA));
+                    StressStrain::new(&members, direction(pulled[0]), eta.unwrap_or(LONG_RUN.eta));
                 warnings.extend(curve.warning());
                 curves.push(curve);
             }
@@ -264,14 +262,5 @@ mod tests {
             assert_unit_pulls((0..1000).map(exponent), 0.6);
             assert!(fit(&[&noisy_power_law(0)[0]]).or(fit(&[])).is_none());
         }
-    }
-
-    #[test]
-    fn the_validated_eta_is_that_of_the_committed_report() {
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reports/validation-exponents.json");
-        let report: serde_json::Value =
-            serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-        let eta: Estimate = serde_json::from_value(report["exponents"][0]["eta"].clone()).unwrap();
-        assert_eq!(eta.to_string(), VALIDATED_ETA.to_string());
     }
 }

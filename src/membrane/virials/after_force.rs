@@ -44,7 +44,8 @@ impl ForceVirials {
         let mut forces: Vec<Vec<Complex64>> = Vec::new();
         self.mode_squares.fill(0.0);
         for (gradient, heights) in spectral.modes.iter_mut().zip(amplitudes) {
-            let force = |&m: &Mode| constants[m.class_index()][0] * heights.get(m) + gradient.get(m);
+            let force =
+                |&m: &Mode| constants[m.class_index()][0] * heights.get(m) + gradient.get(m);
             forces.push(waves.iter().map(force).collect());
             let (mobilities, squares) = (&self.mobilities, &mut self.mode_squares);
             self.instructions.vectorized(

@@ -136,7 +136,11 @@ struct Parts<'a> {
 
 impl Parts<'_> {
     #[inline(always)]
-    fn samples(&self, tables: &Tables, amplitude: impl Fn(usize, Mode) -> Complex64) -> Vec<Sample> {
+    fn samples(
+        &self,
+        tables: &Tables,
+        amplitude: impl Fn(usize, Mode) -> Complex64,
+    ) -> Vec<Sample> {
         let (Tables { classes, waves, .. }, Self { forces, strains, pushes, .. }) = (tables, self);
         let (model, d) = (self.model.symmetrized(), self.model.components as f64);
         let pairs: Vec<Pairs> = (0..model.components)

@@ -62,7 +62,10 @@ fn terms(
             Some(class) => chain[class].screening,
         });
         let of = |number: &dyn Fn(Controlled) -> f64| {
-            quotients(std::array::from_fn(|chain| weights[chain] * number(controlled[chain])), spacing)
+            quotients(
+                std::array::from_fn(|chain| weights[chain] * number(controlled[chain])),
+                spacing,
+            )
         };
         Terms {
             values: of(&|chain| chain.value),
@@ -74,7 +77,8 @@ fn terms(
 impl Terms {
     fn add(&mut self, other: &Self) {
         let sums = self.values.iter_mut().chain(self.controls.as_flattened_mut());
-        sums.zip(other.values.iter().chain(other.controls.as_flattened())).for_each(|(sum, x)| *sum += x);
+        sums.zip(other.values.iter().chain(other.controls.as_flattened()))
+            .for_each(|(sum, x)| *sum += x);
     }
 }
 
@@ -112,7 +116,9 @@ impl Differences {
     pub fn learn(&mut self, samples: &[Vec<Sample>; CHAINS], spacing: f64) {
         self.learnt_trajectories += 1;
         let ends_bin = self.learnt_trajectories.is_multiple_of(BIN_LENGTH);
-        for (observable, terms) in self.observables.iter_mut().zip(terms(samples, [1.0; CHAINS], spacing)) {
+        for (observable, terms) in
+            self.observables.iter_mut().zip(terms(samples, [1.0; CHAINS], spacing))
+        {
             observable.bin.add(&terms);
             if ends_bin {
                 let Terms { values, controls } = std::mem::take(&mut observable.bin);
@@ -123,7 +129,12 @@ impl Differences {
         }
     }
 
-    pub fn measure(&mut self, samples: &[Vec<Sample>; CHAINS], weights: [f64; CHAINS], spacing: f64) {
+    pub fn measure(
+        &mut self,
+        samples: &[Vec<Sample>; CHAINS],
+        weights: [f64; CHAINS],
+        spacing: f64,
+    ) {
         if self.slowest.is_empty() || self.learnt_trajectories.is_power_of_two() {
             self.renew_multiples();
         }
@@ -163,9 +174,14 @@ impl Differences {
     /// With |m|⁴ |φ|² in place of |φ|².
     pub fn tables(&self, model: Model) -> [BlockTable; CHAINS] {
         let (classes, width) = (long_classes(model), width(model));
-        let factors = [1.0].into_iter().chain(classes.iter().map(|m| m.bending())).chain(std::iter::repeat(1.0));
+        let factors = [1.0]
+            .into_iter()
+            .chain(classes.iter().map(|m| m.bending()))
+            .chain(std::iter::repeat(1.0));
         std::array::from_fn(|part| {
-            self.blocks.table(part * width..(part + 1) * width).picked((0..width).zip(factors.clone()))
+            self.blocks
+                .table(part * width..(part + 1) * width)
+                .picked((0..width).zip(factors.clone()))
         })
     }
 }

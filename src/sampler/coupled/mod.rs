@@ -83,7 +83,8 @@ fn tolerated_energy_error(model: Model) -> f64 {
 /// From a fit of the rms ΔH, which goes as the square of the step.
 fn guessed_step(model: Model) -> f64 {
     let (l, d) = (model.radius, model.components as f64);
-    let error_at_unit_step = 0.0105 * l * (model.screening_coupling() / (l * l)).powf(0.38) * d.powf(0.4);
+    let error_at_unit_step =
+        0.0105 * l * (model.screening_coupling() / (l * l)).powf(0.38) * d.powf(0.4);
     (tolerated_energy_error(model) / error_at_unit_step).sqrt().clamp(SMALLEST_STEP, LARGEST_STEP)
 }
 
@@ -146,7 +147,8 @@ impl CoupledChains {
             && self.energy_errors.iter().flatten().all(|error| error.abs() <= LARGEST_ENERGY_ERROR)
             && undone.max(parted) <= trajectories
             && trajectories < LARGEST_COUNT
-            && (sweeps..=sweeps.saturating_add(1)).contains(&(trajectories / u64::from(TRAJECTORIES_PER_SWEEP)))
+            && (sweeps..=sweeps.saturating_add(1))
+                .contains(&(trajectories / u64::from(TRAJECTORIES_PER_SWEEP)))
             && sums.iter().all(|sum| sum.is_finite())
             && self.differences.fits(model, trajectories)
     }
@@ -181,7 +183,8 @@ impl CoupledChains {
     }
 
     pub fn trajectory(&mut self, motion: &mut Motion, model: Model, stage: Stage, rng: &mut Rng) {
-        let (mut errors, mut samples) = motion.trajectory(steps(self.step), stage != Stage::Tuning, rng);
+        let (mut errors, mut samples) =
+            motion.trajectory(steps(self.step), stage != Stage::Tuning, rng);
         let is_kept = errors.iter().all(|error| error.abs() <= LARGEST_ENERGY_ERROR);
         if !is_kept {
             (errors, samples) = ([0.0; CHAINS], motion.go_back());
@@ -195,13 +198,16 @@ impl CoupledChains {
             Stage::Tuning => self.tune_step(is_kept.then_some(errors[0]), model),
             Stage::Learning => self.differences.learn(&samples, self.spacing),
             Stage::Measuring => {
-                let weight = |chain: usize| (-self.energy_errors.iter().map(|all| all[chain]).sum::<f64>()).exp();
+                let weight = |chain: usize| {
+                    (-self.energy_errors.iter().map(|all| all[chain]).sum::<f64>()).exp()
+                };
                 let weights: [f64; CHAINS] = std::array::from_fn(weight);
                 self.differences.measure(&samples, weights, self.spacing);
                 let tally = &mut self.tally;
                 tally.trajectories += 1;
                 tally.undone += u64::from(!is_kept);
-                tally.parted += u64::from(motion.separation() > (PARTED_SEPARATION * self.spacing).min(0.5));
+                tally.parted +=
+                    u64::from(motion.separation() > (PARTED_SEPARATION * self.spacing).min(0.5));
                 tally.squared_energy_errors += errors[0].powi(2);
                 tally.weights += weights[0];
                 tally.squared_weights += weights[0].powi(2);

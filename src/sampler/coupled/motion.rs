@@ -68,7 +68,8 @@ impl Motion {
     /// The first of the `models` must have every mode of the others. The grid has `least_side` points or more.
     pub fn new(models: [Model; CHAINS], least_side: usize, instructions: InstructionSet) -> Self {
         let (base, layout) = (models[0], Layout::new(models[0].reach()));
-        let (zeros, classes) = (vec![HalfPlane::zeros(base.reach()); base.components], long_classes(base));
+        let (zeros, classes) =
+            (vec![HalfPlane::zeros(base.reach()); base.components], long_classes(base));
         let chain = |model: Model| Chain {
             model,
             positions: zeros.clone(),
@@ -171,8 +172,9 @@ impl Motion {
         let base = &self.chains[0].positions;
         let mean_square = |chain: &Chain| {
             let planes = base.iter().zip(&chain.positions);
-            let squares = planes
-                .flat_map(|(a, b)| self.long_modes.iter().map(|&m| (a.get(m) - b.get(m)).norm_sqr()));
+            let squares = planes.flat_map(|(a, b)| {
+                self.long_modes.iter().map(|&m| (a.get(m) - b.get(m)).norm_sqr())
+            });
             squares.sum::<f64>() / (base.len() * self.long_modes.len()) as f64
         };
         self.chains[1..].iter().map(mean_square).fold(0.0, f64::max).sqrt()
@@ -365,7 +367,8 @@ mod tests {
     #[test]
     fn the_error_in_the_energy_falls_as_the_square_of_the_step() {
         let error = |count: u32| {
-            let ((mut motion, _), mut rng) = (motion(plain::soft_model(8), InstructionSet::widest()), rng(1));
+            let ((mut motion, _), mut rng) =
+                (motion(plain::soft_model(8), InstructionSet::widest()), rng(1));
             let steps = Steps { count, duration: f64::from(count).recip() };
             (0..100).map(|_| motion.trajectory(steps, false, &mut rng).0[0].abs()).sum::<f64>()
         };
@@ -378,7 +381,9 @@ mod tests {
         let model = Model { coupling: 1e6, ..plain::soft_model(9) };
         let [(mut blown, _), (mut spared, _)] =
             [(); 2].map(|()| motion(model, InstructionSet::widest()));
-        assert!(blown.trajectory(Steps { count: 9, duration: 1.0 }, true, &mut rng(1)).0[0].is_nan());
+        assert!(
+            blown.trajectory(Steps { count: 9, duration: 1.0 }, true, &mut rng(1)).0[0].is_nan()
+        );
         blown.go_back();
         let steps = Steps { count: 2, duration: 1e-4 };
         let [after, instead] =

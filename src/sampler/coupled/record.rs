@@ -53,7 +53,6 @@ pub struct Derivatives {
     pub of_logs: Resampled,
     /// For G of each class and then K(M): whether it is known well enough for its derivatives to mean anything.
     pub is_resolved: Vec<bool>,
-    pub spacing: f64,
     /// Those that count, and their trajectories.
     pub walkers: usize,
     pub trajectories: u64,
@@ -86,11 +85,15 @@ impl DerivativeRecord {
 impl Derivatives {
     /// The column of `of_logs` for an observable in the order of `is_resolved`, if it is resolved.
     pub fn column(&self, variable: Variable, observable: usize) -> Option<usize> {
-        self.is_resolved[observable].then(|| variable as usize * self.is_resolved.len() + observable)
+        self.is_resolved[observable]
+            .then(|| variable as usize * self.is_resolved.len() + observable)
     }
 
     /// From the records of one membrane's walkers. `None` if none is sound and long enough for an error.
-    pub fn new<'a>(model: Model, walkers: impl Iterator<Item = &'a DerivativeRecord>) -> Option<Self> {
+    pub fn new<'a>(
+        model: Model,
+        walkers: impl Iterator<Item = &'a DerivativeRecord>,
+    ) -> Option<Self> {
         let means = |record: &'a DerivativeRecord| {
             let [base, by_cutoff, by_coupling] = &record.blocks;
             let all = base.beside(by_cutoff).beside(by_coupling);
@@ -100,14 +103,17 @@ impl Derivatives {
         let (spacing, walkers) = (parts.first()?.0.spacing, parts.len());
         let trajectories: u64 = parts.iter().map(|(record, _)| record.trajectories()).sum();
         let share = |record: &DerivativeRecord| record.trajectories() as f64 / trajectories as f64;
-        let means = Resampled::weighted_mean(parts.into_iter().map(|(record, part)| (share(record), part)));
+        let means =
+            Resampled::weighted_mean(parts.into_iter().map(|(record, part)| (share(record), part)));
 
         let width = means.values.len() / CHAINS;
         let values = &means.values;
         let is_resolved = |column: usize| {
             let level = values[column] / values[0];
-            let error = means.map_linear(|row| vec![row[column] - level * row[0]]).estimate(0).error;
-            let lowered = (1..CHAINS).map(|part| values[column] - spacing * values[part * width + column]);
+            let error =
+                means.map_linear(|row| vec![row[column] - level * row[0]]).estimate(0).error;
+            let lowered =
+                (1..CHAINS).map(|part| values[column] - spacing * values[part * width + column]);
             error < NOISIEST_LEVEL * lowered.fold(values[column], f64::min)
         };
         let is_resolved: Vec<bool> = (1..width).map(is_resolved).collect();
@@ -133,8 +139,9 @@ impl Derivatives {
             residuals: means.residuals.iter().map(residuals).collect(),
         }
         .shifted(long_classes(model).into_iter().map(|m| harmonic_remainder(model, m, spacing)));
-        let is_finite = of_logs.values.iter().chain(of_logs.residuals.iter().flatten()).all(|x| x.is_finite());
-        is_finite.then_some(Self { of_logs, is_resolved, spacing, walkers, trajectories })
+        let is_finite =
+            of_logs.values.iter().chain(of_logs.residuals.iter().flatten()).all(|x| x.is_finite());
+        is_finite.then_some(Self { of_logs, is_resolved, walkers, trajectories })
     }
 }
 

@@ -1,21 +1,18 @@
-//! Reading back the band averages of `fmcrg analyze --json`, from which the joint fit is redone.
+//! Reading back the averages of `fmcrg analyze --json`, from which the joint fit is redone.
 
 use crate::error::{Error, Result};
-use crate::exponents::BandAverages;
+use crate::exponents::{Averages, Origin};
 use crate::input::to_text;
 use serde::Deserialize;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[derive(Deserialize)]
 struct Report {
     #[serde(default)]
-    exponents: Vec<Exponents>,
-}
-
-#[derive(Deserialize)]
-struct Exponents {
-    band_averages: Vec<BandAverages>,
+    exponents: Vec<Averages>,
+    #[serde(flatten)]
+    origin: Origin,
 }
 
 /// Goes by the first brace, since a shell's `>` may have put a byte-order mark before it.
@@ -25,24 +22,38 @@ pub fn is_json_report(path: &Path) -> bool {
         && start.contains(&b'{')
 }
 
-pub fn read_band_averages(path: &Path) -> Result<Vec<BandAverages>> {
+/// Those of several reports are pooled, which takes different seeds.
+pub fn read_averages(paths: &[PathBuf]) -> Result<(Averages, Origin)> {
+    let (mut all, mut whole) = (Averages::default(), Origin::default());
+    for path in paths {
+        let Report { exponents, origin } = read(path)?;
+        if origin.seeds.is_empty() && paths.len() > 1 {
+            let cause = "names no `seeds`, so it cannot be merged; write it anew with `fmcrg analyze --json`";
+            return Err(Error::bad_file(path, cause));
+        }
+        if let Some(seed) = origin.seeds.intersection(&whole.seeds).next() {
+            let cause = format!(
+                "has the seed {seed}, as an earlier report does, so they cannot be merged; give each run its own `seed`"
+            );
+            return Err(Error::bad_file(path, cause));
+        }
+        exponents.into_iter().for_each(|averages| all.add(averages));
+        whole.seeds.extend(origin.seeds);
+        whole.commits.extend(origin.commits.is_empty().then(|| "unknown".into()));
+        whole.commits.extend(origin.commits);
+    }
+    Ok((all, whole))
+}
+
+fn read(path: &Path) -> Result<Report> {
     let bad = |cause: String| Error::bad_file(path, cause);
     let text =
         to_text(&std::fs::read(path).map_err(|cause| bad(cause.to_string()))?).map_err(bad)?;
     let report: Report = serde_json::from_str(&text)
         .map_err(|cause| bad(format!("not a report of fmcrg: {cause}")))?;
-    let averages: Vec<BandAverages> =
-        report.exponents.into_iter().flat_map(|fit| fit.band_averages).collect();
-    if averages.is_empty() {
-        return Err(bad(
-            "has no `band_averages` in `exponents`, so there is no joint fit to redo".into()
-        ));
+    if report.exponents.iter().all(|averages| averages.components().is_empty()) {
+        let cause = "has no `band_averages` or `derivative_averages` in `exponents`, so there is no joint fit to redo";
+        return Err(bad(cause.into()));
     }
-    match averages.iter().find(|averages| !averages.is_usable()) {
-        Some(BandAverages { size, cutoff, young_modulus, .. }) => Err(bad(format!(
-            "the `band_averages` of size {size}, cutoff {cutoff}, K = {young_modulus} are damaged: \
-             they need two `values` for each band, and a positive definite `covariance`"
-        ))),
-        None => Ok(averages),
-    }
+    report.exponents.iter().find_map(Averages::damage).map_or(Ok(report), |cause| Err(bad(cause)))
 }

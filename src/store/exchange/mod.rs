@@ -5,5 +5,5 @@ mod json_report;
 mod xyz;
 
 pub use csv_tables::CsvTables;
-pub use json_report::{is_json_report, read_band_averages};
+pub use json_report::{is_json_report, read_averages};
 pub use xyz::save as save_xyz;

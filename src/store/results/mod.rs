@@ -130,21 +130,22 @@ impl Results {
         if !(h5::has_attribute(&file, "format")? && h5::has_attribute(&file, "format_version")?) {
             return Err(Unreadable::Foreign);
         }
-        match get(&file, "format_version")? {
+        let version: u32 = get(&file, "format_version")?;
+        match version {
             0 => return Err(Unreadable::Foreign),
-            version if version > FORMAT_VERSION => return Err(Unreadable::Newer(version)),
+            _ if version > FORMAT_VERSION => return Err(Unreadable::Newer(version)),
             _ if !has_sound_texts => return Err(Unreadable::Damaged("garbled texts".into())),
             _ if get_text(&file, "format")? != FORMAT => return Err(Unreadable::Foreign),
             _ => {}
         }
         let (tasks, input) = (file.group("tasks")?, h5::read_text(&file, "input")?);
-        let commit = get_text(&file, "commit")?;
+        let commit = (version < 3).then(|| get_text(&file, "commit")).transpose()?;
         let (mut records, mut sweeps) = (Vec::new(), BTreeMap::new());
         // A user may have put members of their own beside the tasks.
         for name in tasks.member_names()?.into_iter().filter(|name| task_group::is_name(name)) {
             let group = tasks.group(&name)?;
             if wanted(&name) {
-                records.push(Arc::new(task_group::read(&group, &commit)?));
+                records.push(Arc::new(task_group::read(&group, commit.as_deref())?));
             }
             sweeps.insert(name, get(&group, "sweeps")?);
         }
@@ -218,7 +219,8 @@ mod tests {
     use crate::membrane::Tension;
     use crate::sampler::Update;
     use crate::testing::{
-        dumbbell, graphene, membrane_task, sheet_task, shell_task, simulate, soft_task, taut, with_derivatives,
+        dumbbell, graphene, membrane_task, sheet_task, shell_task, simulate, soft_task, taut,
+        with_derivatives,
     };
 
     #[test]

@@ -165,7 +165,7 @@ fn bad_input_names_its_line_key_and_cause() {
         ("[6, 9.8]", "'auto'\ntracers = 1", "`tracers` leaves no tracer with j ≥ 2"),
         ("9.8]", "9.8]\ntarget.eta = 1", "must be \"auto\" or 4 to 100 values"),
         (shell, "[[exponents]]", "lacks the key `target`"),
-        (shell, "[[exponents]]\ntarget.omega = 1", "it belongs in the `target` of a [[shell]]"),
+        (shell, "[[exponents]]\nomega = 1", "it belongs in a `target`"),
         (shell, "[[exponents]]\ntarget.eta = 1\ncomponents = 99", "`components` must be a whole"),
         (
             shell,
@@ -268,4 +268,31 @@ fn a_list_is_read_as_written_or_refused_however_it_is_spaced() {
             }
         }
     });
+}
+
+#[test]
+fn derivatives_take_a_truth_value_and_a_soft_membrane_with_no_tension() {
+    let study =
+        |lines| format!("[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\n{lines}\n");
+    let both =
+        ["cutoff_shape = 'soft'\nderivatives = true", "cutoff_shape = 'soft'\nderivatives = false"];
+    let names =
+        Vec::from_iter(tasks(both.map(study).concat()).iter().map(|task| task.key.to_string()));
+    assert_eq!(names, ["membrane_20_2_K5_soft_s1_w0", "membrane_20_2_K5_soft_derivatives_s1_w0"]);
+    for (lines, message) in [
+        ("derivatives = true", "line 5: `derivatives` needs a cutoff that can vary smoothly"),
+        (
+            "derivatives = true\ncutoff_shape = 'soft'\ntension = [0, 1]",
+            "is for membranes with no `tension`",
+        ),
+        ("derivatives = 1", "must be true or false"),
+        ("derivatives = 'yes'", "must be true or false"),
+        ("derivatives = True", "write true"),
+        ("derivatives = .FALSE.", "write false"),
+        ("derivative = true", "did you mean `derivatives`"),
+        ("[sampling]\nderivatives = true", "it belongs in a [[membrane]]"),
+    ] {
+        let error = Study::parse(study(lines).as_bytes()).unwrap_err();
+        assert!(error.contains(message), "{error}");
+    }
 }

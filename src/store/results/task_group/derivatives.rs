@@ -8,9 +8,18 @@ use hdf5::{Group, Result};
 
 const TRAJECTORIES: &str = "block_coupled_trajectories";
 const BLOCKS: [(&str, &str); 3] = [
-    ("block_coupled", "the weight w, w q^4 |f(q)|^2 / size^2 for each of `long_modes`, and w K(M)/K for each, summed over each block's trajectories"),
-    ("block_coupled_by_cutoff", "`block_coupled`, less the same with ln(cutoff) lowered by `coupled_spacing` at fixed u, over that spacing"),
-    ("block_coupled_by_coupling", "`block_coupled`, less the same with ln(u) lowered by `coupled_spacing`, over that spacing"),
+    (
+        "block_coupled",
+        "the weight w, w q^4 |f(q)|^2 / size^2 for each of `long_modes`, and w K(M)/K for each, summed over each block's trajectories",
+    ),
+    (
+        "block_coupled_by_cutoff",
+        "`block_coupled`, less the same with ln(cutoff) lowered by `coupled_spacing` at fixed u, over that spacing",
+    ),
+    (
+        "block_coupled_by_coupling",
+        "`block_coupled`, less the same with ln(u) lowered by `coupled_spacing`, over that spacing",
+    ),
 ];
 
 pub fn write(group: &Group, record: &DerivativeRecord) -> Result<()> {
@@ -23,8 +32,9 @@ pub fn write(group: &Group, record: &DerivativeRecord) -> Result<()> {
     set(group, "coupled_tau_int", record.tau_int)?;
     let description = "measured trajectories in each block of the coupled chains";
     write_described(group, TRAJECTORIES, 1, &record.blocks[0].sweeps, description)?;
-    (BLOCKS.iter().zip(&record.blocks))
-        .try_for_each(|((name, description), blocks)| write_blocks(group, name, blocks, description))
+    (BLOCKS.iter().zip(&record.blocks)).try_for_each(|((name, description), blocks)| {
+        write_blocks(group, name, blocks, description)
+    })
 }
 
 pub fn read(group: &Group, model: Model) -> Result<DerivativeRecord> {

@@ -71,7 +71,7 @@ pub fn write(group: &Group, record: &Record) -> Result<()> {
 }
 
 /// Formats 1 and 2 name only the commit that wrote the whole file.
-pub fn read(group: &Group, commit_of_file: &str) -> Result<Record> {
+pub fn read(group: &Group, commit_of_old_file: Option<&str>) -> Result<Record> {
     let task = read_task(group)?;
     let block_sweeps: Vec<u64> = h5::read(group, "block_sweeps", None)?;
     let sweeps: u64 = get(group, "sweeps")?;
@@ -88,9 +88,9 @@ pub fn read(group: &Group, commit_of_file: &str) -> Result<Record> {
         drift: get(group, "drift")?,
         cpu_seconds: get(group, "cpu_seconds")?,
         instructions: get_text(group, "instruction_set")?,
-        commits: match h5::has_attribute(group, "commit")? {
-            true => get_text(group, "commit")?.split('+').map(String::from).collect(),
-            false => vec![format!("{commit_of_file} or earlier")],
+        commits: match commit_of_old_file {
+            Some(commit) => vec![format!("{commit} or earlier")],
+            None => get_text(group, "commit")?.split('+').map(String::from).collect(),
         },
         derivatives: (task.key.derivatives)
             .then(|| derivatives::read(group, task.key.system.model()))
@@ -171,8 +171,14 @@ fn read_task(group: &Group) -> Result<Task> {
         _ => None,
     };
     let derivatives = h5::has_attribute(group, "derivatives")? && get(group, "derivatives")?;
-    let key =
-        Key { system, tracer, sheet, derivatives, seed: get(group, "seed")?, walker: get(group, "walker")? };
+    let key = Key {
+        system,
+        tracer,
+        sheet,
+        derivatives,
+        seed: get(group, "seed")?,
+        walker: get(group, "walker")?,
+    };
     if !key.is_possible() || !group.name().ends_with(&format!("/{key}")) {
         return Err(format!("the attributes of {} contradict its name", group.name()).into());
     }

@@ -1,34 +1,28 @@
-//! The membranes of the joint fit, and what each is worth to η.
+//! A study that began with independent membranes, and what each is worth to η.
 
-use super::allocation::Source;
-use super::{Assessment, Need, Stock};
-use crate::cost::Cost;
+use super::{
+    BLIND_EXCESS, CUTOFFS, FIRST_CUTOFFS, NO_ETA, SPAN, first_walker, measured_seconds,
+    seconds_per_sweep,
+};
 use crate::exponents::Budget;
-use crate::membrane::{CutoffShape, System};
+use crate::planner::allocation::Source;
+use crate::planner::{Assessment, Need, Stock};
 use crate::sampler::Key;
 use crate::study::{Errors, Request};
-use crate::text::rounded;
 use std::collections::BTreeMap;
 
-const SIZE_PER_CUTOFF: u32 = 10;
-/// The couplings u = 0.15 and 0.4, near which G and K(M) have their smallest corrections. Since
-/// every component screens the strain, d of them take 1/d of these.
+/// The couplings u = 0.15 and 0.4, near which G and K(M) have their smallest corrections.
 const YOUNG_MODULI: [f64; 2] = [2.3, 6.2];
-const CUTOFFS: [u32; 14] = [12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024];
 /// With fewer components, the noise is too large for the smallest cutoff to pay.
 const COMPONENTS_FOR_SMALLEST_CUTOFF: u32 = 3;
-const FIRST_CUTOFFS: usize = 4;
 /// A larger cutoff joins once the study has cost as much as this many of its sweeps in each family,
 /// for each of `tasks_per_round`. Its first run then holds no round up.
 const SWEEPS_TO_AFFORD: f64 = 250.0;
-/// Cutoffs this far below the largest get no more sweeps. They would only make the data reject fits.
-const SPAN: u32 = 8;
 /// The spread of the fits is noisy, and a study must not end just when it happens to be small. So
 /// what noise makes of the whole error, on average, must also be within this share of the target.
 const NOISE_SHARE: f64 = 0.8;
-/// These are (error/target)²: the most that the spread alone counts for, and what no η counts as.
+/// The most that the spread alone counts for, in (error/target)².
 const LARGEST_SPREAD_EXCESS: f64 = 1.5;
-const BLIND_EXCESS: f64 = 2.0;
 /// With this many cutoffs and still no η, more are no use.
 const MOST_BLIND_CUTOFFS: usize = 9;
 const EVEN_SHARE: f64 = 0.5;
@@ -37,17 +31,17 @@ const COST_POWER: f64 = 1.5;
 /// The seconds that ±0.005 takes with one component, and with several.
 const USUAL_SECONDS: [f64; 2] = [400.0, 3500.0];
 
+/// Whether a round has chosen one of its first membranes.
+pub(super) fn has_begun(request: &Request, components: u32, stock: &Stock) -> bool {
+    let walkers = stock.walkers(first_walker(request, components, CUTOFFS[1], YOUNG_MODULI[0]));
+    walkers.iter().any(|record| !stock.taken.contains(&record.task.key))
+}
+
 pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
     let target = request.target.and_then(|target| target.eta).unwrap_or(f64::INFINITY);
     let key = |system| Key::free(system, request.seed);
     let cutoffs = &CUTOFFS[usize::from(components < COMPONENTS_FOR_SMALLEST_CUTOFF)..];
-    let young_moduli = YOUNG_MODULI.map(|own| rounded(own / f64::from(components), 3));
-    let keys = |&cutoff: &u32| {
-        let (size, cutoff_shape) = (SIZE_PER_CUTOFF * cutoff, CutoffShape::Soft);
-        young_moduli.map(|young_modulus| {
-            key(System { cutoff_shape, components, ..System::new(size, cutoff, young_modulus) })
-        })
-    };
+    let keys = |&cutoff: &u32| YOUNG_MODULI.map(|k| first_walker(request, components, cutoff, k));
     let has = |cutoff: &&u32| keys(cutoff).into_iter().all(|key| !stock.walkers(key).is_empty());
     let count = cutoffs.iter().take_while(has).count();
     let mut assessment = Assessment {
@@ -76,8 +70,7 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
     let is_systematic =
         is_strained || eta.is_none_or(|eta| eta.systematic_error > eta.statistical_error);
     let larger = cutoffs.get(count).map(keys).filter(|keys| {
-        let sweep: f64 =
-            keys.iter().map(|&key| Cost::of(&request.task(key, 1)).seconds_per_sweep).sum();
+        let sweep: f64 = keys.iter().map(|&key| seconds_per_sweep(request, key)).sum();
         is_systematic
             && SWEEPS_TO_AFFORD * f64::from(request.tasks_per_round.max(8)) * sweep
                 < stock.seconds()
@@ -92,7 +85,7 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
         Some(sources) if eta.is_some() || count < MOST_BLIND_CUTOFFS => {
             Need::Precision { sources, power }
         }
-        _ => Need::Advice("the joint fit gives no η; `analyze` says why".into()),
+        _ => Need::Advice(NO_ETA.into()),
     };
     assessment
 }
@@ -106,10 +99,7 @@ fn sources(
     parts: &[(Key, f64)],
     excess: f64,
 ) -> Option<Vec<Source>> {
-    let seconds = |key: Key| {
-        let sweeps: u64 = stock.walkers(key).iter().map(|record| record.sweeps).sum();
-        sweeps as f64 * Cost::of(&request.task(key, 1)).seconds_per_sweep
-    };
+    let seconds = |key: Key| measured_seconds(request, stock, key);
     let total: f64 = parts.iter().map(|(_, part)| part).sum();
     // The variance that each would add after one second.
     let noises: Vec<f64> =

@@ -1,0 +1,140 @@
+//! The average over the choices of fit: by Akaike's weights within each window of x, and then over
+//! the windows, whose drift is the measure of what every choice lacks.
+
+use super::ansatz::Window;
+use super::averages::{DerivativeAverages, LARGEST_X};
+use super::integration::{Outcome, Prior, outcomes};
+use crate::exponents::joint::checks::{Shortfall, Variant};
+use crate::stats::{Estimate, Goodness, Posterior, WholeEstimate, least_accepted_q};
+
+const LARGEST_XS: [f64; 7] = [0.06, 0.09, 0.12, 0.15, 0.18, 0.22, LARGEST_X];
+/// A window counts only if the data determine this many choices, so that some are flexible.
+const FEWEST_CHOICES: usize = 6;
+const FEWEST_WINDOWS: usize = 2;
+const FEWEST_WINDOWS_FOR_OMEGA: usize = 4;
+/// With a larger error, the ends of its range shape ω more than the data do.
+pub const LARGEST_OMEGA_ERROR: f64 = 0.3;
+/// Windows count equally up to this many times the smallest error, and by their variance beyond it.
+const EQUAL_WEIGHT_RANGE: f64 = 4.0;
+/// The systematic error of a drift, over its standard deviation. This and the above were fixed on
+/// synthetic data, so that the errors cover the truth without being twice too wide.
+const DRIFT_PER_SPREAD: f64 = 1.4;
+
+pub struct WindowFit {
+    pub largest_x: f64,
+    pub choices: Posterior<Outcome>,
+    /// η, ω and the angle of ρ. The systematic errors are from the choices, and from any prior.
+    pub estimates: [WholeEstimate; 3],
+    /// Of the choice with the most weight.
+    pub goodness: Goodness,
+    /// Its part in η; 0 if the data reject it.
+    pub share: f64,
+}
+
+pub struct Average {
+    pub eta: WholeEstimate,
+    pub omega: WholeEstimate,
+    pub angle: WholeEstimate,
+    /// Of the widest window that counts. If it is poor, the statistical errors are scaled up.
+    pub goodness: Goodness,
+}
+
+/// The windows that select different data, and that those determine.
+pub fn windows(
+    families: &[Vec<DerivativeAverages>],
+    variant: Variant,
+    prior: Option<Prior>,
+) -> Vec<WindowFit> {
+    let mut windows = Vec::from_iter(
+        LARGEST_XS.into_iter().filter_map(|x| Some((x, Window::new(families, x, variant)?))),
+    );
+    windows.dedup_by_key(|(_, window)| window.points);
+    let fit = |(largest_x, window): (f64, Window)| {
+        let outcomes = Some(outcomes(&window, prior)).filter(|all| all.len() >= FEWEST_CHOICES)?;
+        let choices = Posterior::of_ln_weights(
+            outcomes.into_iter().map(|outcome| (outcome.ln_weight, outcome)).collect(),
+        )?;
+        let over_choices = |of: &dyn Fn(&Outcome) -> Estimate, systematic: f64| {
+            let spread = choices.spread(|outcome| of(outcome).value);
+            let statistical = choices.mean(|outcome| of(outcome).error.powi(2)).sqrt();
+            WholeEstimate::new(spread.value, statistical, spread.error.hypot(systematic))
+        };
+        // Every run shares the errors of a prior, so they are no noise.
+        let eta = match prior {
+            Some(_) => over_choices(
+                &|outcome| outcome.eta,
+                choices.mean(|outcome| outcome.eta_spread.powi(2)).sqrt(),
+            ),
+            None => over_choices(&|outcome| outcome.free_eta(), 0.0),
+        };
+        let estimates = [
+            eta,
+            over_choices(&|outcome| outcome.omega, 0.0),
+            over_choices(&|outcome| outcome.angle, 0.0),
+        ];
+        Some(WindowFit {
+            largest_x,
+            estimates,
+            goodness: choices.likeliest().goodness,
+            share: 0.0,
+            choices,
+        })
+    };
+    windows.into_iter().filter_map(fit).collect()
+}
+
+impl Average {
+    /// Also sets the windows' shares.
+    pub fn new(windows: &mut [WindowFit]) -> Result<Self, Shortfall> {
+        if windows.len() < FEWEST_WINDOWS {
+            return Err(Shortfall::Undetermined);
+        }
+        let least_q = least_accepted_q(windows.iter().map(|window| window.goodness.q));
+        let mut accepted =
+            Vec::from_iter(windows.iter_mut().filter(|window| window.goodness.q >= least_q));
+        if accepted.len() < FEWEST_WINDOWS {
+            return Err(Shortfall::Rejected);
+        }
+        let goodness = accepted[accepted.len() - 1].goodness;
+        let mean = |windows: &[&mut WindowFit], quantity: usize| {
+            over_windows(
+                &Vec::from_iter(windows.iter().map(|window| window.estimates[quantity])),
+                goodness.error_scale(),
+            )
+        };
+        // In the narrowest windows, ω may be no more than the middle of its range, which is no drift.
+        let blind = accepted
+            .iter()
+            .take_while(|window| window.estimates[1].error > LARGEST_OMEGA_ERROR)
+            .count();
+        let telling =
+            &accepted[if accepted.len() - blind >= FEWEST_WINDOWS_FOR_OMEGA { blind } else { 0 }..];
+        let ((eta, shares), (omega, _), (angle, _)) =
+            (mean(&accepted, 0), mean(telling, 1), mean(telling, 2));
+        accepted.iter_mut().zip(shares).for_each(|(window, share)| window.share = share);
+        Ok(Self { eta, omega, angle, goodness })
+    }
+}
+
+/// The mean, and each window's share in it.
+fn over_windows(estimates: &[WholeEstimate], error_scale: f64) -> (WholeEstimate, Vec<f64>) {
+    let plateau = EQUAL_WEIGHT_RANGE
+        * estimates.iter().map(|estimate| estimate.error).fold(f64::INFINITY, f64::min);
+    let ln_weight =
+        |estimate: &WholeEstimate| -2.0 * estimate.error.max(plateau).max(f64::MIN_POSITIVE).ln();
+    let windows = Posterior::of_ln_weights(
+        estimates.iter().map(|estimate| (ln_weight(estimate), *estimate)).collect(),
+    )
+    .expect("the errors are finite");
+    // Of two windows, one holds the other's data, so their covariance is the smaller variance.
+    let variance =
+        windows.mean(|a| windows.mean(|b| a.statistical_error.min(b.statistical_error).powi(2)));
+    let Estimate { value, error: spread } = windows.spread(|estimate| estimate.value);
+    let within = windows.mean(|estimate| estimate.systematic_error);
+    let mean = WholeEstimate::new(
+        value,
+        error_scale * variance.sqrt(),
+        within.hypot(DRIFT_PER_SPREAD * spread),
+    );
+    (mean, windows.parts.iter().map(|&(share, _)| share).collect())
+}

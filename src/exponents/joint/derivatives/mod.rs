@@ -1,0 +1,166 @@
+//! η and ω from the derivatives that coupled chains measure.
+
+mod ansatz;
+mod average;
+mod averages;
+mod integration;
+#[cfg(test)]
+mod tests;
+
+pub use average::LARGEST_OMEGA_ERROR;
+pub use averages::{DerivativeAverages, LARGEST_X};
+
+use super::checks::{Repeatable, Shortfall, Variant};
+use super::{Fit, Interval, Window};
+use crate::exponents::built_in::{COUPLED_BIAS, LONG_RUN};
+use crate::exponents::family::distinct;
+use crate::stats::{Estimate, Goodness, WholeEstimate};
+use average::{Average, WindowFit};
+use integration::{OMEGAS, Prior};
+
+/// In radians. Beyond it, the tangent has no symmetric error.
+const LARGEST_ANGLE_ERROR: f64 = 0.2;
+const FEWEST_CUTOFFS: usize = 3;
+
+pub struct DerivativeFit<'a> {
+    families: &'a [Vec<DerivativeAverages>],
+    prior: Option<Prior>,
+    windows: Vec<WindowFit>,
+    average: Result<Average, Shortfall>,
+    /// With ω free, even where η rests on the prior, and however wide its error.
+    pub own_omega: Option<WholeEstimate>,
+}
+
+impl<'a> DerivativeFit<'a> {
+    /// With one component and too few data for ω, it takes ω and ρ from the long run, if the data allow them.
+    pub fn new(families: &'a [Vec<DerivativeAverages>]) -> Self {
+        let free = Self::with(families, Variant::default(), None);
+        if free.average.is_err() || free.omega().is_some() || families[0][0].membrane.components > 1
+        {
+            return free;
+        }
+        let Estimate { value: ratio, error } = LONG_RUN.amplitude_ratio;
+        let prior = Prior {
+            omega: LONG_RUN.omega,
+            angle: Estimate::new(ratio.atan(), error / (1.0 + ratio * ratio)),
+        };
+        let borrowing = Self {
+            own_omega: free.own_omega,
+            ..Self::with(families, Variant::default(), Some(prior))
+        };
+        if borrowing.average.is_ok() { borrowing } else { free }
+    }
+
+    fn with(
+        families: &'a [Vec<DerivativeAverages>],
+        variant: Variant,
+        prior: Option<Prior>,
+    ) -> Self {
+        let has_cutoffs = |(index, family): (usize, &Vec<DerivativeAverages>)| {
+            let cutoffs = family.iter().map(|member| member.membrane.cutoff);
+            distinct(cutoffs.filter(|&cutoff| variant.takes(index, cutoff))).len() >= FEWEST_CUTOFFS
+        };
+        let mut windows = match families.iter().enumerate().any(has_cutoffs) {
+            true => average::windows(families, variant, prior),
+            false => Vec::new(),
+        };
+        let average = Average::new(&mut windows);
+        Self {
+            families,
+            prior,
+            windows,
+            own_omega: average.as_ref().ok().map(|average| average.omega),
+            average,
+        }
+    }
+
+    pub fn eta(&self) -> Result<WholeEstimate, Shortfall> {
+        let WholeEstimate { value, statistical_error, systematic_error, .. } =
+            self.average.as_ref().map_err(|&cause| cause)?.eta;
+        Ok(WholeEstimate::new(value, statistical_error, systematic_error.hypot(COUPLED_BIAS)))
+    }
+
+    pub fn is_borrowing(&self) -> bool {
+        self.prior.is_some()
+    }
+
+    /// If these data determine it.
+    pub fn omega(&self) -> Option<WholeEstimate> {
+        self.own_omega.filter(|omega| omega.error <= LARGEST_OMEGA_ERROR)
+    }
+
+    pub fn omega_interval(&self) -> Interval {
+        let end = |errors: f64| {
+            let omega = self.own_omega?;
+            Some(omega.value + errors * omega.error)
+                .filter(|end| (OMEGAS[0]..OMEGAS[1]).contains(end))
+        };
+        Interval { lower: end(-2.0), upper: end(2.0) }
+    }
+
+    /// ρ, if these data determine it and ω.
+    pub fn amplitude_ratio(&self) -> Option<WholeEstimate> {
+        let angle = self.omega().and(self.average.as_ref().ok())?.angle;
+        let slope = angle.value.cos().powi(-2);
+        (angle.error <= LARGEST_ANGLE_ERROR * angle.value.cos().abs()).then(|| {
+            WholeEstimate::new(
+                angle.value.tan(),
+                slope * angle.statistical_error,
+                slope * angle.systematic_error,
+            )
+        })
+    }
+
+    pub fn goodness(&self) -> Option<Goodness> {
+        Some(self.average.as_ref().ok()?.goodness)
+    }
+
+    pub fn windows(&self) -> Vec<Window> {
+        let row = |window: &WindowFit| Window {
+            largest_x: window.largest_x,
+            eta: window.estimates[0].plain(),
+            omega: self.usable(window.estimates[1].plain()),
+            goodness: window.goodness,
+            share: window.share,
+        };
+        self.windows.iter().map(row).collect()
+    }
+
+    /// The first of each one's powers is its mean ω.
+    pub fn fits(&self) -> Vec<Fit> {
+        let of_window = |window: &WindowFit| {
+            Vec::from_iter(window.choices.parts.iter().map(|(share, outcome)| Fit {
+                largest_x: window.largest_x,
+                powers: [&[outcome.omega.value], outcome.choice.powers].concat(),
+                box_bands: Some(outcome.choice.box_bands),
+                eta: outcome.free_eta(),
+                goodness: outcome.goodness,
+                share: window.share * share,
+            }))
+        };
+        self.windows.iter().flat_map(of_window).collect()
+    }
+
+    fn usable(&self, omega: Estimate) -> Option<Estimate> {
+        (!self.is_borrowing() && omega.error <= LARGEST_OMEGA_ERROR).then_some(omega)
+    }
+}
+
+impl Repeatable for DerivativeFit<'_> {
+    type Result = WholeEstimate;
+
+    fn repeat(&self, variant: Variant) -> Result<WholeEstimate, Shortfall> {
+        Self::with(self.families, variant, self.prior).eta()
+    }
+
+    fn estimate(result: &WholeEstimate) -> WholeEstimate {
+        *result
+    }
+
+    /// A fit of a part of the data, or with more terms, has the other's noise and more of its own.
+    fn error_of_difference(&self, a: &WholeEstimate, b: &WholeEstimate, are_nested: bool) -> f64 {
+        let [first, second] = [a, b].map(|estimate| estimate.statistical_error.powi(2));
+        let noise = if are_nested { (first - second).abs() } else { first + second };
+        noise.sqrt().hypot(a.systematic_error.hypot(b.systematic_error))
+    }
+}
