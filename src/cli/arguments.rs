@@ -55,7 +55,7 @@ pub struct Init {
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Kind {
-    /// η with its whole error
+    /// η with its total error
     #[default]
     Exponents,
     /// The fixed point of the paper's momentum-shell RG

@@ -33,7 +33,7 @@ pub struct Matching {
     pub inner_cutoff: u32,
     /// u.
     pub coupling: f64,
-    /// With its whole error, whose two parts follow.
+    /// With its total error, whose two parts follow.
     pub eta: Option<Estimate>,
     pub eta_statistical_error: Option<f64>,
     pub eta_systematic_error: Option<f64>,

@@ -22,7 +22,7 @@ pub use health::{
 };
 pub use joint::{
     Averages, Budget, Exponents, Interval, LARGEST_OMEGA_ERROR, advice_on_first_membranes,
-    estimates_from_derivatives,
+    determines_omega, error_without_luck, estimates_from_derivatives,
 };
 pub use matching::Matching;
 pub use membranes::Membrane;

@@ -1,7 +1,7 @@
 use super::*;
 use crate::exponents::{self, Options};
 use crate::membrane::InstructionSet;
-use crate::sampler::{Simulation, State, Update};
+use crate::sampler::{Record, Simulation, State, Update};
 use crate::study::Study;
 use crate::testing::{assert_agree, simulate, soft_task};
 use std::collections::BTreeMap;
@@ -173,4 +173,25 @@ fn exponents_take_coupled_chains_unless_the_study_began_without_them() {
     let begun = Run([(task.key, simulate(task))].into()).stock();
     assert!(!are_coupled(&for_eta, &begun) && are_coupled(&for_omega, &begun));
     assert!(are_coupled(&for_eta, &Stock { taken: [task.key].into(), ..begun }));
+}
+
+#[test]
+fn the_weakest_coupling_is_the_first_to_get_larger_cutoffs() {
+    let request = request("[[exponents]]\ntarget = { eta = 1e-3 }");
+    // Short runs that count as minutes of work.
+    let record = |task: Task| {
+        let mut task = request.task(task.key, 4);
+        task.method.warmup = 20;
+        Record { sweeps: 3000, ..simulate(task).record().unwrap() }.into()
+    };
+    let first_round = decide(&request, &Stock::default()).tasks;
+    let stock =
+        Stock { records: first_round.into_iter().map(record).collect(), ..Stock::default() };
+    let tasks = decide(&request, &stock).tasks;
+    let largest_cutoff = |k: f64| {
+        let systems = tasks.iter().map(|task| task.key.system);
+        systems.filter(|system| system.young_modulus == k).map(|system| system.cutoff).max()
+    };
+    assert!(largest_cutoff(3.9) > Some(32), "{tasks:?}");
+    assert_eq!([23.4, 9.4].map(largest_cutoff), [Some(32), None]);
 }

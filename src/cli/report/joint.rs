@@ -53,7 +53,7 @@ pub fn no_answer(report: &Report) -> String {
     } else {
         "see the warnings".into()
     };
-    format!("These data give no η to quote with its whole error. For one, {advice}.")
+    format!("These data give no η to quote with its total error. For one, {advice}.")
 }
 
 /// Unless the report is `full`, only a check that failed shows its numbers.

@@ -21,7 +21,7 @@ pub struct Budget {
     pub eta: Option<WholeEstimate>,
     /// Whether even the best fit is poor.
     pub is_strained: bool,
-    /// What each membrane's noise adds to the square of the whole error, on average: to the
+    /// What each membrane's noise adds to the square of the total error, on average: to the
     /// statistical error, and to the spread of the fits.
     pub parts: Vec<(System, f64)>,
 }

@@ -16,7 +16,7 @@ mod tests;
 pub use advice::first_membranes as advice_on_first_membranes;
 pub use budget::{Budget, estimates_from_derivatives};
 pub use data::Averages;
-pub use derivatives::LARGEST_OMEGA_ERROR;
+pub use derivatives::{LARGEST_OMEGA_ERROR, determines_omega, error_without_luck};
 pub use omega::Interval;
 
 use super::Noises;

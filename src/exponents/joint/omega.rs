@@ -19,7 +19,7 @@ const ANALYTIC_POWERS: [&[f64]; 2] = [&[2.0], &[2.0, 4.0]];
 /// A wider interval is far from a parabola's, and is not turned into a value with an error.
 const WIDEST_FOR_VALUE: f64 = 1.0;
 
-/// The ω within two whole errors. A side that the data leave open is `None`.
+/// The ω within two total errors. A side that the data leave open is `None`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Interval {
     pub lower: Option<f64>,

@@ -4,7 +4,9 @@ use super::{
     BLIND_EXCESS, CUTOFFS, FIRST_CUTOFFS, NO_ETA, SPAN, first_walker, measured_seconds,
     seconds_per_sweep,
 };
-use crate::exponents::{LARGEST_OMEGA_ERROR, estimates_from_derivatives};
+use crate::exponents::{
+    LARGEST_OMEGA_ERROR, determines_omega, error_without_luck, estimates_from_derivatives,
+};
 use crate::planner::allocation::Source;
 use crate::planner::{Assessment, Need, Stock};
 use crate::sampler::Key;
@@ -14,20 +16,17 @@ use crate::study::{Errors, Request};
 /// The K of the couplings u = 0.25, 1.5 and 0.6, each with its share of the time. The weakest has the
 /// least noise. The slow correction changes its sign between the other two.
 const FAMILIES: [(f64, f64); 3] = [(3.9, 0.6), (23.4, 0.22), (9.4, 0.18)];
-/// The last family joins with this cutoff.
+/// The last family joins once the first has this cutoff.
 const CUTOFF_FOR_LAST_FAMILY: u32 = 64;
-/// A larger cutoff joins once the study has cost as much as this many of its sweeps in each family,
-/// for each unit of the cutoff and each 8 of `tasks_per_round`. Its first runs then hold no round up.
-const SWEEPS_TO_AFFORD: f64 = 15.0;
-/// The drift between windows is noisy, and a study must not end just when it happens to be small. So
-/// this multiple of the statistical error, which noise alone makes of the total, must meet the target too.
-const TOTAL_PER_STATISTICAL: f64 = 1.4;
-/// With this many cutoffs and still no η, more are no use.
-const MOST_BLIND_CUTOFFS: usize = 7;
+/// A larger cutoff joins a family once that family's share of the work so far would pay for this many
+/// sweeps, for each unit of the cutoff and each 8 of `tasks_per_round`. Its first runs then hold no round up.
+const SWEEPS_TO_AFFORD: f64 = 25.0;
+/// With this cutoff and still no η, larger ones are no use.
+const LARGEST_BLIND_CUTOFF: u32 = 96;
 /// As the data sharpen they reject the stiff fits, so the cost grows faster than error⁻².
 const COST_POWER: f64 = 1.25;
 /// The seconds that ±0.005 in η takes with one component and with several, and that ±0.2 in ω takes.
-const USUAL_SECONDS: [f64; 2] = [250.0, 600.0];
+const USUAL_SECONDS: [f64; 2] = [450.0, 900.0];
 const USUAL_SECONDS_FOR_OMEGA: f64 = 6000.0;
 
 pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
@@ -38,19 +37,20 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
         derivatives: true,
         ..first_walker(request, components, cutoff, young_modulus)
     };
-    // Each with its share of the time, which grows with the cutoff as the best split does.
-    let membranes = |count: usize| {
-        let families =
-            &FAMILIES[..FAMILIES.len() - usize::from(CUTOFFS[count - 1] < CUTOFF_FOR_LAST_FAMILY)];
-        let of_cutoff = |&cutoff: &u32| {
-            families.iter().map(move |&(k, share)| (key(cutoff, k), share * f64::from(cutoff)))
-        };
-        Vec::from_iter(CUTOFFS[..count].iter().flat_map(of_cutoff))
-    };
     let has_run = |key: Key| !stock.walkers(key).is_empty();
-    let count = (FIRST_CUTOFFS..=CUTOFFS.len())
-        .take_while(|&count| membranes(count).iter().all(|&(key, _)| has_run(key)))
-        .last();
+    let has_last_family = has_run(key(CUTOFF_FOR_LAST_FAMILY, FAMILIES[0].0));
+    let families = &FAMILIES[..FAMILIES.len() - usize::from(!has_last_family)];
+    // The first cutoffs and the larger ones that `join`, each with its family's share of the time.
+    let membranes = |joins: &dyn Fn(Key, f64) -> bool| {
+        let of_family = |&(k, share): &(f64, f64)| {
+            let all = CUTOFFS.into_iter().map(move |cutoff| (key(cutoff, k), share));
+            let larger = all.clone().skip(FIRST_CUTOFFS);
+            all.take(FIRST_CUTOFFS).chain(larger.take_while(|&(key, share)| joins(key, share)))
+        };
+        Vec::from_iter(families.iter().flat_map(of_family))
+    };
+    let keys = |membranes: &[(Key, f64)]| membranes.iter().map(|&(key, _)| key).collect();
+    let mut present = membranes(&|key, _| has_run(key));
     let usual = [
         USUAL_SECONDS[usize::from(components > 1)],
         USUAL_SECONDS_FOR_OMEGA * f64::from(components),
@@ -58,9 +58,8 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
     let guess = |((target, usual), error): ((Option<f64>, f64), f64)| {
         Some(usual * (error / target?).powf(2.0 * COST_POWER))
     };
-    let keys = |count: usize| membranes(count).into_iter().map(|(key, _)| key).collect();
     let mut assessment = Assessment {
-        ensembles: keys(count.unwrap_or(FIRST_CUTOFFS)),
+        ensembles: keys(&present),
         guessed_seconds: targets
             .into_iter()
             .zip(usual)
@@ -69,41 +68,44 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
             .fold(0.0, f64::max),
         ..Assessment::default()
     };
-    let Some(count) = count else { return assessment };
+    present.retain(|&(key, _)| has_run(key));
+    if present.len() < 2 * FIRST_CUTOFFS {
+        return assessment;
+    }
+    let largest_cutoff = present.iter().map(|(key, _)| key.system.cutoff).max().unwrap_or(0);
 
     let [eta, omega] = estimates_from_derivatives(&stock.sound_records());
     assessment.errors = Errors {
         eta: eta.map(|eta| eta.error),
-        omega: omega.map(|omega| omega.error).filter(|&error| error <= LARGEST_OMEGA_ERROR),
+        omega: omega.filter(determines_omega).map(|omega| omega.error),
     };
     let excess = |(estimate, target): (Option<WholeEstimate>, Option<f64>)| {
-        let error = estimate
-            .map(|estimate| estimate.error.max(TOTAL_PER_STATISTICAL * estimate.statistical_error));
+        let error = estimate.as_ref().map(error_without_luck);
         target.map_or(0.0, |target| error.map_or(BLIND_EXCESS, |error| (error / target).powi(2)))
     };
     let excess = [eta, omega].into_iter().zip(targets).map(excess).fold(0.0, f64::max);
     if excess <= 1.0 {
         return assessment;
     }
-    if eta.is_none() && count >= MOST_BLIND_CUTOFFS {
+    if eta.is_none() && largest_cutoff >= LARGEST_BLIND_CUTOFF {
         return Assessment { need: Need::Advice(NO_ETA.into()), ..assessment };
     }
 
-    let is_affordable = |&cutoff: &u32| {
-        let sweep: f64 =
-            FAMILIES.iter().map(|&(k, _)| seconds_per_sweep(request, key(cutoff, k))).sum();
+    let is_affordable = |key: Key, share: f64| {
         let width = f64::from(request.tasks_per_round.max(8)) / 8.0;
-        SWEEPS_TO_AFFORD * f64::from(cutoff) * width * sweep < stock.seconds()
+        let sweeps = SWEEPS_TO_AFFORD * f64::from(key.system.cutoff) * width;
+        sweeps * seconds_per_sweep(request, key) < share * stock.seconds()
     };
-    if CUTOFFS.get(count).is_some_and(is_affordable) {
-        assessment.ensembles = keys(count + 1);
-    }
-    // Variances that go as share²/time make the allocation follow the shares.
-    let mut parts = membranes(count);
-    parts.retain(|(key, _)| SPAN * key.system.cutoff >= CUTOFFS[count - 1]);
-    parts
-        .iter_mut()
-        .for_each(|(key, share)| *share = share.powi(2) / measured_seconds(request, stock, *key));
+    assessment.ensembles =
+        keys(&membranes(&|key, share| has_run(key) || is_affordable(key, share)));
+    // The best split of time is in proportion to the cutoff. Variances that go as weight²/time make the
+    // allocation follow the weights.
+    let variance = |(key, share): (Key, f64)| {
+        let weight = share * f64::from(key.system.cutoff);
+        (key, weight.powi(2) / measured_seconds(request, stock, key))
+    };
+    present.retain(|(key, _)| SPAN * key.system.cutoff >= largest_cutoff);
+    let parts = Vec::from_iter(present.into_iter().map(variance));
     let total: f64 = parts.iter().map(|(_, part)| part).sum();
     let source = |(key, part): (Key, f64)| Source { key, variances: [excess * part / total, 0.0] };
     Assessment {

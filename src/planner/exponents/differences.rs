@@ -19,7 +19,7 @@ const COMPONENTS_FOR_SMALLEST_CUTOFF: u32 = 3;
 /// for each of `tasks_per_round`. Its first run then holds no round up.
 const SWEEPS_TO_AFFORD: f64 = 250.0;
 /// The spread of the fits is noisy, and a study must not end just when it happens to be small. So
-/// what noise makes of the whole error, on average, must also be within this share of the target.
+/// what noise makes of the total error, on average, must also be within this share of the target.
 const NOISE_SHARE: f64 = 0.8;
 /// The most that the spread alone counts for, in (error/target)².
 const LARGEST_SPREAD_EXCESS: f64 = 1.5;

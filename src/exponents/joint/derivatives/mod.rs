@@ -21,6 +21,17 @@ use integration::{OMEGAS, Prior};
 /// In radians. Beyond it, the tangent has no symmetric error.
 const LARGEST_ANGLE_ERROR: f64 = 0.2;
 const FEWEST_CUTOFFS: usize = 3;
+/// What noise alone makes of the total error, over the statistical one.
+const TOTAL_PER_STATISTICAL: f64 = 1.4;
+
+/// For decisions. The drift between windows is noisy, and none must rest on its happening to be small.
+pub fn error_without_luck(estimate: &WholeEstimate) -> f64 {
+    estimate.error.max(TOTAL_PER_STATISTICAL * estimate.statistical_error)
+}
+
+pub fn determines_omega(omega: &WholeEstimate) -> bool {
+    error_without_luck(omega) <= LARGEST_OMEGA_ERROR
+}
 
 pub struct DerivativeFit<'a> {
     families: &'a [Vec<DerivativeAverages>],
@@ -86,7 +97,7 @@ impl<'a> DerivativeFit<'a> {
 
     /// If these data determine it.
     pub fn omega(&self) -> Option<WholeEstimate> {
-        self.own_omega.filter(|omega| omega.error <= LARGEST_OMEGA_ERROR)
+        self.own_omega.filter(determines_omega)
     }
 
     pub fn omega_interval(&self) -> Interval {
