@@ -9,7 +9,7 @@ LARGEST_CUTOFF = 8
 STUDIES = ("exponents", "shell", "membrane", "sheet")
 
 
-def shrunk(text):
+def shrunk(text, needs_eta=True):
     """With the same tables and keys, but fewer sweeps, smaller cutoffs and looser targets."""
     study = tomlkit.parse(text).unwrap()
     study["sampling"] = study.get("sampling", {}) | {"sweeps": 300, "warmup": 60}
@@ -17,6 +17,9 @@ def shrunk(text):
     for kind in STUDIES:
         for table in study.get(kind, []):
             _shorten(table)
+            if kind == "exponents":
+                # A sweep of coupled chains is many trajectories.
+                table |= {"sweeps": 1} if needs_eta else {"sweeps": 1, "max_sweeps": 4}
             if kind in ("shell", "membrane"):
                 _narrow(table)
     return tomlkit.dumps(study)

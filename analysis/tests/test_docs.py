@@ -138,7 +138,7 @@ def test_every_input_is_valid_as_it_stands_and_runs_when_small(name, program, tm
     # A run reads all of its input before it looks at the clock.
     stopped = subprocess.run([PROGRAM, "run", path, "-o", tmp_path / "whole", "--walltime", "1ms"])
     assert stopped.returncode == 75
-    path.write_text(shrunk(text))
+    path.write_text(shrunk(text, needs_eta=False))
     program("run", path, "-o", tmp_path / "small")
     assert fmcrg.load(tmp_path / "small").tasks
 

@@ -8,7 +8,7 @@ import fmcrg
 
 LISTS = ["exponents", "shell_matching", "shells", "thick_limits", "membranes", "scaling"]
 LISTS += ["sheets", "stress_strain", "thermal_expansion"]
-FITS = {"fits", "omega_scan", "checks"}
+FITS = {"fits", "windows", "omega_scan", "checks"}
 
 
 def curves(group, path):

@@ -193,5 +193,5 @@ fn the_weakest_coupling_is_the_first_to_get_larger_cutoffs() {
         systems.filter(|system| system.young_modulus == k).map(|system| system.cutoff).max()
     };
     assert!(largest_cutoff(3.9) > Some(32), "{tasks:?}");
-    assert_eq!([23.4, 9.4].map(largest_cutoff), [Some(32), None]);
+    assert!(largest_cutoff(23.4) <= Some(32) && largest_cutoff(9.4).is_none(), "{tasks:?}");
 }

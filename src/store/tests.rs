@@ -103,6 +103,7 @@ fn a_damaged_results_file_is_refused_or_whole() {
         });
         let written = Results { input: "seed = 1\n".repeat(100), records };
         written.save_as(&path, None).unwrap();
+        assert_eq!(Results::read(&path).unwrap().records, written.records);
         let bytes = fs::read(&path).unwrap();
         for_all(cases, damage(), |damage| {
             fs::remove_file(&path).unwrap();

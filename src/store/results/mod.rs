@@ -16,7 +16,7 @@ use crate::exponents::Report;
 use crate::sampler::Record;
 use h5::{get, get_text, set, set_text};
 use hdf5::{File, FileBuilder};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
@@ -141,8 +141,9 @@ impl Results {
         let (tasks, input) = (file.group("tasks")?, h5::read_text(&file, "input")?);
         let commit = (version < 3).then(|| get_text(&file, "commit")).transpose()?;
         let (mut records, mut sweeps) = (Vec::new(), BTreeMap::new());
-        // A user may have put members of their own beside the tasks.
-        for name in tasks.member_names()?.into_iter().filter(|name| task_group::is_name(name)) {
+        // HDF5 lists them in no fixed order, and a user may have put members of their own beside them.
+        let names = BTreeSet::from_iter(tasks.member_names()?);
+        for name in names.into_iter().filter(|name| task_group::is_name(name)) {
             let group = tasks.group(&name)?;
             if wanted(&name) {
                 records.push(Arc::new(task_group::read(&group, commit.as_deref())?));
