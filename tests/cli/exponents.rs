@@ -91,7 +91,7 @@ fn a_summary_leaves_what_is_too_noisy_to_use_to_the_full_report() {
 
 #[test]
 fn a_short_study_of_derivatives_borrows_omega_and_says_from_where() {
-    let scratch = Scratch::new("[[exponents]]\ntarget = { eta = 0.03 }");
+    let scratch = Scratch::new("[[exponents]]\ntarget = { eta = 0.03 }\nwarmup = 60");
     let summary = scratch.text("run study.toml -o out");
     assert_fits_a_screen(&summary);
     for text in

@@ -19,8 +19,10 @@ fn ranks_kills_and_stops_change_no_decision() {
     // The last table spells out a task that the first would otherwise choose.
     let spelt =
         "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 10\nsweeps = 900";
-    let scratch =
-        Scratch::new(&format!("{}[[exponents]]\ntarget.eta = 0.05\n{spelt}", shell(0.001)));
+    let scratch = Scratch::new(&format!(
+        "{}[[exponents]]\ntarget.eta = 0.05\nwarmup = 60\n{spelt}",
+        shell(0.001)
+    ));
     for (turn, ranks) in [0, 3, 0, 2, 0, 0].into_iter().enumerate() {
         let job = Job::start(
             &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 20ms"),

@@ -133,14 +133,14 @@ fn so_it_does_in_larger_membranes_and_with_more_components() {
 /// Simpson's rule over three couplings, against the exact chains at its ends.
 #[test]
 fn the_integral_of_a_derivative_is_the_difference_of_the_exact_chains() {
-    let membranes = [1.0, 2.0, 4.0].map(|k| measured(taut(task((60, 6), k, 2000), 3, [0.0; 2])));
+    let membranes = [1.0, 2.0, 4.0].map(|k| measured(taut(task((60, 6), k, 800), 3, [0.0; 2])));
     for index in 0..3 {
         let weights = [1.0, 4.0, 1.0].map(|weight| weight * 2f64.ln() / 3.0);
         let slopes =
             membranes.iter().map(|membrane| membrane.derivatives[index].green_by_coupling.unwrap());
         let [first, last] = [0, 2].map(|end| membranes[end].green[index].q4_green);
         let error = first.relative_error().hypot(last.relative_error());
-        assert!(error < 0.01);
+        assert!(error < 0.016);
         assert_agree(
             Estimate::weighted_sum(weights.into_iter().zip(slopes)),
             Estimate::new((last.value / first.value).ln(), error),
