@@ -14,9 +14,9 @@ pub struct LongRun {
 
 /// For one component, with total errors. A test keeps it equal to its report.
 pub const LONG_RUN: LongRun = LongRun {
-    eta: Estimate { value: 0.7969, error: 0.0033 },
-    omega: Estimate { value: 0.69, error: 0.17 },
-    amplitude_ratio: Estimate { value: -1.32, error: 0.11 },
+    eta: Estimate { value: 0.796, error: 0.0037 },
+    omega: Estimate { value: 0.63, error: 0.19 },
+    amplitude_ratio: Estimate { value: -1.35, error: 0.1 },
 };
 const LONG_RUN_REPORT: &str = "docs/reports/validation-exponents.json";
 
