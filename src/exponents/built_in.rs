@@ -14,9 +14,9 @@ pub struct LongRun {
 
 /// For one component, with total errors. A test keeps it equal to its report.
 pub const LONG_RUN: LongRun = LongRun {
-    eta: Estimate { value: 0.7975, error: 0.0026 },
-    omega: Estimate { value: 0.79, error: 0.25 },
-    amplitude_ratio: Estimate { value: -1.28, error: 0.13 },
+    eta: Estimate { value: 0.7976, error: 0.0024 },
+    omega: Estimate { value: 0.86, error: 0.3 },
+    amplitude_ratio: Estimate { value: -1.14, error: 0.42 },
 };
 const LONG_RUN_REPORT: &str = "docs/reports/validation-exponents.json";
 

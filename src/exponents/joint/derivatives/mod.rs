@@ -18,8 +18,8 @@ use crate::stats::{Estimate, Goodness, WholeEstimate};
 use average::{Average, WindowFit};
 use integration::{OMEGAS, Prior};
 
-/// In radians. Beyond it, the tangent has no symmetric error.
-const LARGEST_ANGLE_ERROR: f64 = 0.2;
+/// Over the angle's cosine. Beyond it, one side of the tangent's error is twice the other.
+const LARGEST_ANGLE_ERROR: f64 = 0.3;
 const FEWEST_CUTOFFS: usize = 3;
 /// What noise alone makes of the total error, over the statistical one.
 const TOTAL_PER_STATISTICAL: f64 = 1.4;
@@ -43,11 +43,10 @@ pub struct DerivativeFit<'a> {
 }
 
 impl<'a> DerivativeFit<'a> {
-    /// With one component and too few data for ω, it takes ω and ρ from the long run, if the data allow them.
+    /// A short run with one component takes ω and ρ from the long run, if its data allow them.
     pub fn new(families: &'a [Vec<DerivativeAverages>]) -> Self {
         let free = Self::with(families, Variant::default(), None);
-        if free.average.is_err() || free.omega().is_some() || families[0][0].membrane.components > 1
-        {
+        if !free.is_short() || families[0][0].membrane.components > 1 {
             return free;
         }
         let Estimate { value: ratio, error } = LONG_RUN.amplitude_ratio;
@@ -91,13 +90,21 @@ impl<'a> DerivativeFit<'a> {
         Ok(WholeEstimate::new(value, statistical_error, systematic_error.hypot(COUPLED_BIAS)))
     }
 
+    /// Whether noise hides both exponents. A drift between windows does not count: it is a finding,
+    /// which borrowing would cover up.
+    fn is_short(&self) -> bool {
+        self.average.as_ref().is_ok_and(|average| {
+            average.eta.statistical_error > LONG_RUN.eta.error && !determines_omega(&average.omega)
+        })
+    }
+
     pub fn is_borrowing(&self) -> bool {
         self.prior.is_some()
     }
 
     /// If these data determine it.
     pub fn omega(&self) -> Option<WholeEstimate> {
-        self.own_omega.filter(determines_omega)
+        self.own_omega.filter(|omega| !self.is_short() && self.usable(omega.plain()).is_some())
     }
 
     pub fn omega_interval(&self) -> Interval {

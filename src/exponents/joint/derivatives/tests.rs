@@ -333,6 +333,13 @@ fn a_short_study_borrows_omega_and_says_so() {
 }
 
 #[test]
+fn a_long_study_borrows_nothing_even_if_it_does_not_determine_omega() {
+    let (found, _) = Study::of_synthetic(1.5, Nothing, 0.5).analysed(0.0);
+    assert!(found.omega.is_none() && !found.borrows_omega, "{:?}", found.omega);
+    assert!(found.eta.unwrap().statistical_error < LONG_RUN.eta.error);
+}
+
+#[test]
 fn a_drift_that_happens_to_be_small_does_not_determine_omega() {
     let verdicts = [[0.25, 0.05], [0.2, 0.05], [0.2, 0.25]]
         .map(|[noise, drift]| determines_omega(&WholeEstimate::new(0.7, noise, drift)));
