@@ -32,7 +32,7 @@ def _study(is_begun: bool) -> str:
 
 
 def _costs() -> dict[int, NDArray[np.float64]]:
-    """By cutoff: variance × CPU seconds, of G in each band and then of K(M). Warm-up is left out."""
+    """By cutoff: variance × CPU seconds, of G in each band and then of K(M), without warm-up."""
     folder, seconds = Folder(), []
     for is_begun in (False, True):
         folder.run(_study(is_begun), threads=CORES)
