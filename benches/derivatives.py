@@ -11,9 +11,12 @@ from harness import CORES, Folder, table
 # At size = 10 × cutoff, this is u = 0.25.
 YOUNG_MODULUS = 3.9
 BANDS = 5
-# The sweeps of each cutoff. The independent ones lie a factor √2 to either side of a coupled one.
+# The sweeps of each cutoff.
 COUPLED = {32: 2000, 64: 900, 128: 480}
-INDEPENDENT = {23: 20_000, 45: 8000, 91: 4000, 181: 1500}
+INDEPENDENT = {23: 12_000, 27: 12_000, 38: 8000, 45: 8000, 54: 6000, 76: 4000}
+INDEPENDENT |= {91: 4000, 108: 2500, 152: 1500, 181: 1500}
+# Between the two independent cutoffs: as neighbours in a study are, and an octave.
+RATIOS = (2**0.5, 2.0)
 
 
 def _study(is_begun: bool) -> str:
@@ -52,14 +55,18 @@ def _costs() -> dict[int, NDArray[np.float64]]:
 
 def merit() -> None:
     """1/(variance × time) of a derivative, over that of the best difference of two runs."""
-    costs, others = _costs(), list(INDEPENDENT)
-    for cutoff, smaller, larger in zip(COUPLED, others[:-1], others[1:], strict=True):
-        difference = (costs[smaller] ** 0.5 + costs[larger] ** 0.5) / math.log(larger / smaller)
-        gains = (difference**2 / costs[cutoff]).reshape(2, BANDS)
-        for name, by_band in zip(("G", "K(M)"), gains, strict=True):
-            mean = np.exp(np.log(by_band).mean())
-            listed = " ".join(f"{gain:.0f}" for gain in by_band)
-            print(f"cutoff {cutoff}, {name}: {mean:.0f} times the merit; by band {listed}")
+    costs = _costs()
+    for cutoff in COUPLED:
+        for ratio in RATIOS:
+            smaller, larger = round(cutoff / ratio**0.5), round(cutoff * ratio**0.5)
+            span = math.log(larger / smaller)
+            difference = (costs[smaller] ** 0.5 + costs[larger] ** 0.5) / span
+            gains = (difference**2 / costs[cutoff]).reshape(2, BANDS)
+            green, screening = np.exp(np.log(gains).mean(axis=1))
+            print(
+                f"cutoff {cutoff} against {smaller} and {larger}:",
+                f"{green:.1f} times the merit for G, {screening:.1f} for K(M)",
+            )
         errors = costs[cutoff][[2, 4]] ** 0.5
         print(
             f"  after 1 s, ∂ ln G/∂ ln l has ±{errors[0]:.4f} and ±{errors[1]:.4f} in bands 3 and 5"
