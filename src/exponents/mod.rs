@@ -130,7 +130,8 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
         .filter_map(|walkers| Membrane::new(walkers, &mut warnings))
         .collect();
     let thick_limits = shells::thick_limits(&flowing, &options, &mut warnings);
-    let scaling = finite_size::series(&membranes, &options, &mut warnings);
+    let scaling = finite_size::series(&membranes, &options);
+    warnings.extend(finite_size::warnings(&scaling, &exponents));
     let sheets: Vec<SheetResult> = sharing(&sheet_records, Key::ensemble)
         .filter_map(|walkers| SheetResult::new(walkers, &mut warnings))
         .collect();

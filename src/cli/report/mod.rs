@@ -8,8 +8,8 @@ mod sheets;
 mod shells;
 
 use super::table::{cell, wrapped};
-use crate::exponents::{Exponents, Report, Scaling};
-use crate::membrane::{CutoffShape, Tension};
+use crate::exponents::{Exponents, Report};
+use crate::membrane::Tension;
 use crate::stats::{Estimate, Goodness};
 
 /// Warnings that would make the summary longer than this are left to the full report.
@@ -103,12 +103,8 @@ fn summary(report: &Report, full: bool) -> Vec<String> {
     let quoted = joint.and_then(|exponents| exponents.eta).map(|eta| eta.plain());
     let mut rivals = matching::rivals(&report.shell_matching, matched, quoted);
     rivals.extend(shells::rivals(report));
-    // The joint fit makes far better use of soft membranes.
-    let is_fitted = |series: &Scaling| {
-        let has_eta = |fit: &Exponents| fit.components == series.components && fit.eta.is_some();
-        series.cutoff_shape == CutoffShape::Soft && report.exponents.iter().any(has_eta)
-    };
-    let scaling = report.scaling.iter().filter(|series| full || !is_fitted(series));
+    let scaling =
+        report.scaling.iter().filter(|series| full || !series.is_superseded(&report.exponents));
     rivals.extend(scaling.flat_map(|series| finite_size::rivals(series, &report.scaling)));
     rivals.extend(joint.and_then(joint::rival));
     let widest =

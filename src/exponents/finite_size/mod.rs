@@ -4,7 +4,7 @@ mod fit;
 
 pub use fit::ScalingFit;
 
-use super::{Membrane, Noises, Options};
+use super::{Exponents, Membrane, Noises, Options};
 use crate::membrane::{CutoffShape, Tension};
 use crate::stats::{Estimate, Noise, Point, reweighted_weights};
 use crate::text::{fraction, told_apart};
@@ -55,11 +55,7 @@ pub struct EffectiveEta {
     pub distrusted: bool,
 }
 
-pub fn series(
-    membranes: &[Membrane],
-    options: &Options,
-    warnings: &mut Vec<String>,
-) -> Vec<Scaling> {
+pub fn series(membranes: &[Membrane], options: &Options) -> Vec<Scaling> {
     let ratio = |m: &Membrane| f64::from(m.cutoff) / f64::from(m.size);
     let family = |m: &Membrane| {
         (m.components, m.cutoff_shape, m.young_modulus.to_bits(), ratio(m).to_bits())
@@ -77,18 +73,23 @@ pub fn series(
             mean_square_height: m.mean_square_height,
             distrusted: m.distrusted,
         });
-        let scaling = Scaling::new(
+        Scaling::new(
             young_modulus,
             (members[0].cutoff, members[0].size),
             (cutoff_shape, components),
             sizes.collect(),
             &options.omegas,
-        );
-        let title = format!("finite-size scaling at {}", scaling.title());
-        warnings.extend(scaling.notes().iter().map(|note| format!("{title}: {note}")));
-        scaling
+        )
     };
     sorted.chunk_by(|a, b| family(a) == family(b)).map(scaling).collect()
+}
+
+pub fn warnings(all: &[Scaling], joint_fits: &[Exponents]) -> Vec<String> {
+    let titled = |series: &Scaling| {
+        let title = format!("finite-size scaling at {}", series.title());
+        series.notes().into_iter().map(move |note| format!("{title}: {note}"))
+    };
+    all.iter().filter(|series| !series.is_superseded(joint_fits)).flat_map(titled).collect()
 }
 
 impl Scaling {
@@ -141,6 +142,12 @@ impl Scaling {
             "K = {}, cutoff/size = {}{shape}{components}",
             self.young_modulus, self.cutoff_share
         )
+    }
+
+    /// The joint fit makes far better use of soft membranes.
+    pub fn is_superseded(&self, joint_fits: &[Exponents]) -> bool {
+        let has_eta = |fit: &Exponents| fit.components == self.components && fit.eta.is_some();
+        self.cutoff_shape == CutoffShape::Soft && joint_fits.iter().any(has_eta)
     }
 
     pub fn name_of_omega(&self, fit: &ScalingFit) -> String {
@@ -196,6 +203,7 @@ fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::stats::WholeEstimate;
     use crate::testing::{assert_unit_pulls, noisy_points};
 
     const SIZES: [f64; 10] = [20.0, 30.0, 40.0, 60.0, 90.0, 130.0, 200.0, 320.0, 560.0, 960.0];
@@ -243,6 +251,19 @@ mod tests {
         assert!(scaling.notes()[0].contains("singular"));
         assert_eq!((scaling.omega_scan.len(), scaling.fitted_curve.len()), (29, 1));
         assert!((scaling.fitted_curve[0].mean_square_height[0] / height(20.0) - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_series_that_the_joint_fit_supersedes_gives_no_warning() {
+        let square = scaling(&noisy_points(&SIZES, height, 1e-4, 0), &[1.2]);
+        let soft = Scaling { cutoff_shape: CutoffShape::Soft, ..square.clone() };
+        let count = |series: &Scaling, components, eta| {
+            let joint = Exponents { components, eta, ..Exponents::default() };
+            warnings(std::slice::from_ref(series), &[joint]).len()
+        };
+        let eta = Some(WholeEstimate::new(0.8, 0.001, 0.002));
+        assert_eq!(count(&soft, 1, eta), 0);
+        assert_eq!([count(&soft, 1, None), count(&soft, 2, eta), count(&square, 1, eta)], [1; 3]);
     }
 
     #[test]
