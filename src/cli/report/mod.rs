@@ -8,7 +8,7 @@ mod sheets;
 mod shells;
 
 use super::table::{cell, wrapped};
-use crate::exponents::{Exponents, Report};
+use crate::exponents::Report;
 use crate::membrane::Tension;
 use crate::stats::{Estimate, Goodness};
 
