@@ -26,7 +26,7 @@ const LARGEST_BLIND_CUTOFF: u32 = 96;
 /// As the data sharpen they reject the stiff fits, so the cost grows faster than error⁻².
 const COST_POWER: f64 = 1.25;
 /// The seconds that ±0.005 in η takes with one component and with several, and that ±0.2 in ω takes.
-const USUAL_SECONDS: [f64; 2] = [450.0, 900.0];
+const USUAL_SECONDS: [f64; 2] = [450.0, 8000.0];
 const USUAL_SECONDS_FOR_OMEGA: f64 = 40_000.0;
 
 pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
