@@ -210,7 +210,7 @@ fn crosses_and_dumbbells_match_to_the_same_eta() {
 fn each_number_of_components_has_its_own_fit_and_tension_enters_none() {
     let membranes = "[[membrane]]\ncutoff_shape = 'soft'\nsize = [60, 80, 120, 160]\ncutoff = [6, 8, 12, 16]\nsweeps = 600\n";
     let scratch = Scratch::new(&format!(
-        "{membranes}young_modulus = 2.3\ntension = [0, 0.1]\n{membranes}young_modulus = 0.4\ncomponents = 16"
+        "{membranes}young_modulus = 2.3\ntension = [0, 0.1]\n{membranes}young_modulus = 0.6\ncomponents = 16"
     ));
     assert_says(&scratch.text("run study.toml -o out"), "For d components");
     let report = scratch.json("analyze out");
