@@ -10,7 +10,7 @@ pub fn to_text(bytes: &[u8]) -> Checked<String> {
         [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => {
             let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
-            // Keys and values are ASCII, so a wrong guess of the code page can only garble a comment.
+            // A wrong guess of the code page garbles a comment, or a unit, which is then refused.
             String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(latin1).collect())
         }
     };
@@ -37,11 +37,12 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Checked<String> {
     text.ok_or_else(|| "the file starts as UTF-16 but is damaged or not text".into())
 }
 
-/// Latin-1, with the curly quotes that Windows adds to it.
+/// Latin-1, with the curly quotes and the dash that Windows adds to it.
 fn latin1(&byte: &u8) -> char {
     match byte {
         0x91 | 0x92 => '\'',
         0x93 | 0x94 => '"',
+        0x96 => '–',
         _ => byte.into(),
     }
 }

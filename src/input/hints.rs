@@ -4,6 +4,11 @@ pub fn line_number(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
+/// The line that an error names.
+pub fn line_of(error: &str) -> Option<usize> {
+    error.strip_prefix("line ")?.split_once(':')?.0.parse().ok()
+}
+
 pub fn has_comma_between_digits(text: &str) -> bool {
     text.as_bytes()
         .windows(3)

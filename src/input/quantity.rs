@@ -1,80 +1,155 @@
-//! Numbers with their units, such as "50 nm" or "27°C".
+//! Numbers with their units, such as "50 nm", "27°C" or "1.8 × 10⁻¹⁹ J".
 
 use super::hints::has_comma_between_digits;
 use super::series::rounded;
+use super::units::{self, Misfit, Powers, Unit};
 use super::{Checked, Value};
 use std::ops::RangeInclusive;
 
 /// The one kind of table whose numbers have units.
 pub(super) const TABLE_WITH_UNITS: &str = "[[sheet]]";
 
-/// A kind of quantity. Values come out in the first of its `units`.
+/// A kind of quantity.
 pub struct Dimension {
-    pub name: &'static str,
-    pub units: &'static [Unit],
+    name: &'static str,
+    powers: Powers,
+    /// For messages. Values come out in the first.
+    usual_units: &'static [&'static str],
 }
 
-/// A number x in this unit stands for `factor` x + `zero`.
-pub struct Unit {
-    /// Messages show the first.
-    pub spellings: &'static [&'static str],
-    pub factor: f64,
-    pub zero: f64,
-}
-
-impl Unit {
-    pub const fn new(spellings: &'static [&'static str], factor: f64) -> Self {
-        Self { spellings, factor, zero: 0.0 }
-    }
-
-    /// In any letter case, but for the m of milli, which would then be mega.
-    fn is_written(&self, text: &str) -> bool {
-        let is_mega = |spelling: &str| spelling.starts_with('m') && text.starts_with('M');
-        self.spellings.iter().any(|own| normal(own) == normal(text) && !is_mega(own))
-    }
-}
-
-/// Lower case also merges the signs for ångström and kelvin with their letters.
-fn normal(unit: &str) -> String {
-    let plain = |c: char| match c {
-        'å' => 'a',
-        'µ' | 'μ' => 'u',
-        '²' => '2',
-        'º' | '˚' => '°',
-        other => other,
-    };
-    let is_silent = |c: &char| c.is_whitespace() || matches!(c, '^' | '*' | '·' | '\u{30A}');
-    unit.to_lowercase().chars().filter(|c| !is_silent(c)).map(plain).collect()
-}
+pub const LENGTH: Dimension =
+    Dimension { name: "a length", powers: [1, 0, 0, 0], usual_units: &["nm", "Å", "µm", "m"] };
+pub const ENERGY: Dimension = Dimension {
+    name: "an energy",
+    powers: [2, 1, -2, 0],
+    usual_units: &["eV", "kBT", "kcal/mol", "J"],
+};
+pub const FORCE_PER_LENGTH: Dimension = Dimension {
+    name: "a force per length",
+    powers: [0, 1, -2, 0],
+    usual_units: &["N/m", "mN/m", "eV/Å^2"],
+};
+pub const TEMPERATURE: Dimension =
+    Dimension { name: "a temperature", powers: [0, 0, 0, 1], usual_units: &["K", "°C"] };
+const PRESSURE: Powers = [-1, 1, -2, 0];
 
 /// The longest start of a text that is a finite number, and the rest.
-pub(super) fn split(text: &str) -> Option<(f64, &str)> {
-    let number = |end: usize| text.get(..end)?.trim().replace('−', "-").parse().ok();
-    let read = |end| Some((number(end).filter(|x: &f64| x.is_finite())?, text[end..].trim()));
+pub(super) fn split(text: &str) -> Option<(f64, String)> {
+    let text = units::plain(text);
+    let read = |end: usize| Some((number(text.get(..end)?)?, text[end..].trim().to_owned()));
     (1..=text.len().min(40)).rev().find_map(read)
 }
 
-impl Value<'_> {
-    /// Its value in the first unit of the `dimension`, to twelve digits.
-    pub fn quantity(&self, dimension: &Dimension) -> Checked<f64> {
-        let names = Vec::from_iter(dimension.units.iter().map(|unit| unit.spellings[0]));
-        let wanted = |example: &str| {
-            let (name, all) = (dimension.name, names.join(", "));
-            self.must_be(format!("{name} with its unit, such as \"{example} {}\"", names[0]))
-                + &format!("; the units are {all}")
+/// Also `2 × 10^3`, `10^3` and, as a PDF leaves it, `2 × 10-3`. But `5 x 10` is no number.
+fn number(text: &str) -> Option<f64> {
+    let scientific = || {
+        let (mantissa, power) = match text.split_once(['×', 'x', 'X', '*', '·', '⋅']) {
+            Some((mantissa, power)) => (mantissa.trim(), power.trim().strip_prefix("10")?),
+            None => ("1", text.trim().strip_prefix("10").filter(|own| own.starts_with('^'))?),
         };
-        let text = self.text_or_written();
-        if has_comma_between_digits(text) && !self.is_list() {
-            return Err(self.must_be("written with a decimal point, and no decimal comma"));
-        }
-        let (number, rest) = split(text).ok_or_else(|| wanted("1"))?;
-        let unit = dimension.units.iter().find(|unit| unit.is_written(rest));
-        let Unit { factor, zero, .. } = unit.ok_or_else(|| wanted(&number.to_string()))?;
-        Ok(rounded(factor * number + zero))
+        let power = power.strip_prefix('^').or(power.starts_with('-').then_some(power))?;
+        let bracketed = power.strip_prefix('(').and_then(|own| own.strip_suffix(')'));
+        format!("{mantissa}e{}", bracketed.unwrap_or(power)).parse().ok()
+    };
+    text.trim().parse().ok().or_else(scientific).filter(|number: &f64| number.is_finite())
+}
+
+impl Dimension {
+    /// `number` of a `unit` in the first of the usual ones, to twelve digits.
+    /// `None` for kBT, if there is no one `temperature`.
+    fn convert(&self, number: f64, unit: Unit, temperature: Option<f64>) -> Option<f64> {
+        let thermal = match unit.thermal_power {
+            0 => 1.0,
+            power => temperature?.powi(power),
+        };
+        let own = Unit::read(self.usual_units[0], self.powers).ok()?;
+        Some(rounded(thermal * unit.convert(number, own)))
     }
 
-    pub fn quantity_in(&self, dimension: &Dimension, range: RangeInclusive<f64>) -> Checked<f64> {
-        let (value, unit) = (self.quantity(dimension)?, dimension.units[0].spellings[0]);
+    /// The `number` with each usual unit that would put it in `range`.
+    fn examples(&self, number: f64, range: &RangeInclusive<f64>, at: Option<f64>) -> Vec<String> {
+        let example = |name: &&str| {
+            let value = self.convert(number, Unit::read(name, self.powers).ok()?, at)?;
+            range.contains(&value).then(|| format!("\"{} {name}\"", super::series::shown(number)))
+        };
+        self.usual_units.iter().filter_map(example).collect()
+    }
+
+    /// Why a text is not of this dimension. It never suggests another unit for the same number.
+    fn objection(&self, unit: &str, misfit: Misfit) -> String {
+        let other = |powers| {
+            [LENGTH, ENERGY, FORCE_PER_LENGTH, TEMPERATURE]
+                .into_iter()
+                .find(|own| own.powers == powers)
+        };
+        let cause = match misfit {
+            Misfit::OtherDimension(PRESSURE) if self.powers == FORCE_PER_LENGTH.powers => {
+                return format!(
+                    "{unit} is a pressure, which becomes one when multiplied by the thickness"
+                );
+            }
+            Misfit::OtherDimension(powers) => {
+                format!(
+                    "{unit} is {}",
+                    other(powers).map_or("of another dimension", |own| own.name)
+                )
+            }
+            Misfit::Ambiguous => return format!("the size of {unit} depends on its letter case"),
+            Misfit::Unknown if Unit::read(&unit.replacen('M', "m", 1), self.powers).is_ok() => {
+                return "M is mega, which is too large for a sheet, and milli is m".into();
+            }
+            Misfit::Unknown => format!("`{unit}` is no unit that fmcrg knows"),
+        };
+        format!("{cause}; convert it, for example to {}", self.usual_units.join(", "))
+    }
+}
+
+impl Value<'_> {
+    /// Its value in the first usual unit of the `dimension`. kBT is that of the `temperature`.
+    /// The `range` is not enforced: it only chooses the examples for a number with no unit.
+    pub fn quantity(
+        &self,
+        dimension: &Dimension,
+        range: &RangeInclusive<f64>,
+        temperature: Option<f64>,
+    ) -> Checked<f64> {
+        let text = self.text_or_written();
+        let wanted = format!("{} with its unit", dimension.name);
+        if self.is_list() || self.is_table() {
+            return Err(self.must_be(format!("{wanted}, and just one")));
+        }
+        if has_comma_between_digits(text) {
+            return Err(self.must_be("written with a decimal point, and no decimal comma"));
+        }
+        let units = dimension.usual_units.join(", ");
+        let bare = self.float().ok().filter(|number| number.is_finite());
+        let (number, rest) = (bare.map(|number| (number, String::new())).or_else(|| split(text)))
+            .ok_or_else(|| {
+            self.must_be(format!("{wanted}: a number, and then one of {units} or the like"))
+        })?;
+        if rest.is_empty() {
+            let examples = dimension.examples(number, range, temperature);
+            let such = if examples.is_empty() { units } else { examples.join(" or ") };
+            return Err(self.must_be(format!("{wanted}, such as {such}")));
+        }
+        let unit = Unit::read(&rest, dimension.powers).map_err(|misfit| {
+            format!("{}; {}", self.must_be(wanted), dimension.objection(&rest, misfit))
+        })?;
+        dimension.convert(number, unit, temperature).ok_or_else(|| {
+            self.error(
+                "is in kBT, which takes a single `temperature`; convert it, or give each temperature a table of its own",
+            )
+        })
+    }
+
+    pub fn quantity_in(
+        &self,
+        dimension: &Dimension,
+        range: RangeInclusive<f64>,
+        temperature: Option<f64>,
+    ) -> Checked<f64> {
+        let (value, unit) =
+            (self.quantity(dimension, &range, temperature)?, dimension.usual_units[0]);
         let wanted =
             || self.must_be(format!("from {:e} to {:e} {unit}", range.start(), range.end()));
         range.contains(&value).then_some(value).ok_or_else(wanted)

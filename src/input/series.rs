@@ -49,3 +49,12 @@ impl<'a> Value<'a> {
 pub(super) fn rounded(number: f64) -> f64 {
     crate::text::rounded(number, 12)
 }
+
+/// With all its digits, in a form that TOML reads.
+pub(super) fn shown(number: f64) -> String {
+    if number == 0.0 || (1e-4..1e15).contains(&number.abs()) {
+        number.to_string()
+    } else {
+        format!("{number:e}")
+    }
+}

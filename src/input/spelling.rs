@@ -1,135 +1,235 @@
 //! How to write in TOML what was written as in another language.
+//!
+//! A respelling keeps the value, and [`with_advice`] quotes it only after it has seen it accepted.
 
-use super::hints::has_comma_between_digits;
+use super::hints::{has_comma_between_digits, line_of};
 use super::quantity::{TABLE_WITH_UNITS, split};
-use super::series::rounded;
+use super::series::{rounded, shown};
+
+const LONGEST_LINE: usize = 400;
+/// So many other lines that are not TOML are passed over, to try a respelling.
+const MOST_OTHER_SLIPS: usize = 20;
+
+/// What to put in place of a part of a line.
+struct Respelling<'a> {
+    /// A slice of the line.
+    old: &'a str,
+    new: String,
+    remark: &'static str,
+}
+
+impl<'a> Respelling<'a> {
+    fn new(old: &'a str, new: String) -> Self {
+        Self { old, new, remark: "" }
+    }
+
+    fn applied_to(&self, line: &str) -> String {
+        let start = self.old.as_ptr().addr() - line.as_ptr().addr();
+        [&line[..start], &self.new, &line[start + self.old.len()..]].concat()
+    }
+}
+
+/// Improves the `error` that `check` found in `text`, if its line has a respelling.
+pub fn with_advice(error: String, text: &str, check: impl Fn(&str) -> Option<String>) -> String {
+    let Some(number) = line_of(&error) else { return error };
+    let line = text.lines().nth(number - 1).unwrap_or_default();
+    let Some(respelling) = of_line(line).filter(|_| line.len() <= LONGEST_LINE) else {
+        return error;
+    };
+    let mut lines = Vec::from_iter(text.lines().map(String::from));
+    lines[number - 1] = respelling.applied_to(line);
+    let syntax_error = |lines: &[String]| line_of(&super::parse(&lines.join("\n")).err()?);
+    for _ in 0..MOST_OTHER_SLIPS {
+        let other = syntax_error(&lines).filter(|&other| other != number);
+        let Some(slip) = other.and_then(|other| lines.get_mut(other - 1)) else { break };
+        *slip = of_line(slip).map(|own| own.applied_to(slip)).unwrap_or_default();
+    }
+    let is_toml = super::parse(text).is_ok();
+    // The parser's own guess at a misspelt number is that it lacks quotes.
+    let fault = if is_toml {
+        format!("{error};")
+    } else {
+        format!("{}:", super::quoted_line(text, number))
+    };
+    match check(&lines.join("\n")).filter(|next| line_of(next) == Some(number)) {
+        None => format!("{fault} write {}{}", respelling.new, respelling.remark),
+        Some(_) if is_toml || syntax_error(&lines).is_some() => error,
+        Some(next) => {
+            let cause = next.split_once(": ").map_or(next.as_str(), |(_, cause)| cause);
+            format!("{fault} this is not TOML; and if it means {}: {cause}", respelling.new)
+        }
+    }
+}
 
 fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-/// Twelve digits, and in a form that TOML reads.
-fn plain(number: f64) -> String {
-    let number = rounded(number);
-    if number == 0.0 || (1e-4..1e9).contains(&number.abs()) {
-        number.to_string()
-    } else {
-        format!("{number:e}")
+/// `1%`, `10^4`, `2*10**4`, `1/3`, `10k`, `1d4`, `007` or `.5` in TOML. Not so `64x64`, which may
+/// be a shape, or `300K`.
+fn of_number(text: &str) -> Option<String> {
+    let text = text.trim();
+    if let Ok(integer) = text.parse::<u64>() {
+        return Some(integer.to_string());
     }
-}
-
-/// The value of `1%`, `10^4`, `2*10**4`, `1/3`, `10k`, `1d4` or `.5`.
-fn reckon(text: &str) -> Option<f64> {
-    let text = text.trim().to_lowercase().replace("**", "^").replace(['×', 'x', '·'], "*");
-    let factor = |text: &str| match text.split_once('^') {
-        Some((base, power)) => {
-            Some(number(base)?.powf(number(power.trim_matches(['(', ')', '{', '}']))?))
-        }
-        None => number(&text.replace('d', "e")),
-    };
+    let plain = |text: &str| split(text).filter(|(_, rest)| rest.is_empty()).map(|(own, _)| own);
     let value = match (text.strip_suffix('%'), text.strip_suffix('k'), text.split_once('/')) {
         (Some(percent), ..) => number(percent)? / 100.0,
         (_, Some(thousands), _) => number(thousands)? * 1000.0,
         (.., Some((numerator, denominator))) => number(numerator)? / number(denominator)?,
-        _ => text.split('*').map(factor).product::<Option<f64>>()?,
+        _ => plain(&text.replace(['d', 'D'], "e")).or_else(|| {
+            let power = text.replace("**", "^");
+            let (base, exponent) = power.split_once('^')?;
+            Some(number(base).filter(|&base| base > 0.0)?.powf(number(exponent)?))
+        })?,
     };
-    value.is_finite().then_some(value)
+    value.is_finite().then(|| shown(rounded(value)))
 }
 
-/// The right spelling of a number, list or range that was misspelt.
-pub fn of_numbers(value: &str) -> Option<String> {
-    if let Some(number) = reckon(value) {
-        return Some(format!("write {}", plain(number)));
+/// `2..24`, `2:24`, `2-24` or `2 to 24`. With three numbers, languages differ on which is the step.
+fn of_range(text: &str) -> Option<String> {
+    let (from, to) = ["...", "..", ":", " to ", "–", "-"].iter().find_map(|mark| {
+        let (from, to) = text.split_once(mark)?;
+        Some((number(from)?, number(to)?))
+    })?;
+    // `10-3` is rather what a PDF leaves of 10⁻³.
+    (from < to).then(|| format!("{{ from = {}, to = {} }}", shown(from), shown(to)))
+}
+
+/// One value that is no list and no table.
+fn of_item(text: &str) -> Option<String> {
+    let bare = text.trim_matches(['"', '\'']);
+    let truth = bare.trim_matches('.').to_lowercase();
+    let is_toml = text.parse::<toml::Value>().is_ok();
+    let has_unit =
+        |(_, rest): (f64, String)| rest.starts_with(|c: char| c.is_alphabetic() || c == '°');
+    let is_quantity = split(bare).is_some_and(has_unit);
+    let new = match () {
+        () if truth == "true" || truth == "false" => truth,
+        () if is_toml && (bare == text || number(bare).is_some()) => return None,
+        () => of_number(bare).or_else(|| of_range(bare)).or_else(|| {
+            let is_text = is_quantity || bare.starts_with(char::is_alphabetic);
+            (is_text && !is_toml && !bare.contains(['"', '\\'])).then(|| format!("\"{bare}\""))
+        })?,
+    };
+    (new != text).then_some(new)
+}
+
+/// Numbers with something else than commas between them, or with no brackets.
+fn of_list(value: &str) -> Option<Respelling<'_>> {
+    let inner = value.trim_start_matches(['[', '(', '{']).trim_end_matches([']', ')', '}']);
+    let words = Vec::from_iter(inner.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()));
+    let items = words.iter().map(|word| of_number(word)).collect::<Option<Vec<_>>>()?;
+    let is_group = |word: &&str| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_digit());
+    let may_be_one =
+        inner == value && !inner.contains([',', ';']) && words.iter().skip(1).all(is_group);
+    let has_leading_zero = words.iter().skip(1).any(|word| is_group(word) && word.starts_with('0'));
+    let (new, remark) = match () {
+        () if items.len() < 2 || has_comma_between_digits(inner) => return None,
+        () if may_be_one && has_leading_zero => (words.concat(), ", with no thousands separator"),
+        // `10 500` may be one number or two.
+        () if may_be_one || has_leading_zero => return None,
+        () => (format!("[{}]", items.join(", ")), ", with commas between the numbers"),
+    };
+    Some(Respelling { old: value, new, remark })
+}
+
+fn of_value(value: &str) -> Option<Respelling<'_>> {
+    let is_toml = value.parse::<toml::Value>().is_ok();
+    if let Some(list) = of_list(value).filter(|_| !is_toml) {
+        return Some(list);
     }
-    let inner = value.trim().trim_start_matches(['[', '(', '{']).trim_end_matches([']', ')', '}']);
-    let bounds = ["...", "..", ":", " to ", "–", "-"].iter().find_map(|mark| {
-        let (from, rest) = inner.split_once(mark)?;
-        Some((number(from)?, number(rest.rsplit(mark).next()?)?))
+    if has_comma_between_digits(value) {
+        return None;
+    }
+    let inner = value.trim_start_matches(['[', '(']).trim_end_matches([']', ')']);
+    if let Some(range) = of_range(inner) {
+        return Some(Respelling::new(value, range));
+    }
+    let is_compound = value.starts_with(['[', '{']) || value.ends_with([']', ',']);
+    let parts = value.split_inclusive(|mark| is_compound && "[]{},=".contains(mark));
+    let items = parts.filter(|part| !part.ends_with('=')).map(|part| {
+        if is_compound { part.trim_end_matches(['[', ']', '{', '}', ',']).trim() } else { part }
     });
-    if let Some((from, to)) = bounds {
-        return Some(format!(
-            "write a range as {{ from = {from}, to = {to} }}, and for real numbers add `count = N` to it"
-        ));
+    let mut all =
+        Vec::from_iter(items.filter_map(|item| Some(Respelling::new(item, of_item(item)?))));
+    if all.len() < 2 {
+        return all.pop();
     }
-    let is_bracketed = inner.len() < value.trim().len();
-    if has_comma_between_digits(inner) {
-        return Some("write numbers with a decimal point, and with no decimal comma or thousands separator; a list goes in [ ], with commas".into());
+    let mut new = value.to_owned();
+    for Respelling { old, new: item, .. } in all.iter().rev() {
+        let start = old.as_ptr().addr() - value.as_ptr().addr();
+        new.replace_range(start..start + old.len(), item);
     }
-    let words: Vec<&str> =
-        inner.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).collect();
-    let items: Vec<String> =
-        words.iter().map(|word| reckon(word).map(plain)).collect::<Option<_>>()?;
-    let is_grouped =
-        !is_bracketed && words.iter().skip(1).all(|word| word.len() == 3 && word.starts_with('0'));
-    match items.len() {
-        0 => None,
-        2.. if is_grouped => Some(format!("write {}, with no thousands separator", words.concat())),
-        _ => Some(format!("write [{}], with commas between the numbers", items.join(", "))),
+    Some(Respelling::new(value, new))
+}
+
+fn code_of(line: &str) -> &str {
+    line.split('#').next().unwrap_or_default().trim()
+}
+
+fn of_line(line: &str) -> Option<Respelling<'_>> {
+    let code = code_of(line);
+    if foreign_mark(code).is_some() {
+        return None;
     }
+    let is_key = |key: &str| {
+        key.starts_with(char::is_alphabetic)
+            && key.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
+    };
+    let pair = |mark: fn(char) -> bool| {
+        let (key, value) = code.split_once(mark)?;
+        Some((key.trim(), value.trim())).filter(|(key, value)| is_key(key) && !value.is_empty())
+    };
+    if let Some((_, value)) = pair(|mark| mark == '=') {
+        return of_value(value);
+    }
+    // With no key, it may be a line of a long list.
+    let Some((key, value)) = pair(|mark| mark == ':').or_else(|| pair(char::is_whitespace)) else {
+        return of_value(code).filter(|own| !own.new.starts_with('[') && !is_key(code));
+    };
+    let value = of_value(value).map_or_else(|| value.into(), |own| own.applied_to(value));
+    Some(Respelling::new(code, format!("{key} = {value}")))
+}
+
+/// The mark of another language in a line, and what TOML has in its place.
+fn foreign_mark(code: &str) -> Option<&'static str> {
+    let is_comment = ["//", "!", ";", "%", "--", "/*"].iter().any(|mark| code.starts_with(mark));
+    let value = code.split_once('=').map(|(_, value)| value.trim());
+    Some(match value {
+        _ if is_fence(code) => "this is a Markdown fence; keep only what stands between the two",
+        _ if is_comment || code.contains(" //") || code.contains(" !") => "a comment starts with #",
+        Some(value)
+            if value.ends_with([';', ',']) && !code.starts_with('{') && !value.starts_with('[') =>
+        {
+            "a line ends with its value, and no `;` or `,`"
+        }
+        _ => return None,
+    })
+}
+
+/// Why a line is not TOML, if that is plainer than what the parser says. It quotes no replacement.
+pub fn cause(line: &str) -> Option<&'static str> {
+    let code = code_of(line);
+    let value = code.split_once('=').map(|(_, value)| value.trim());
+    foreign_mark(code).or(match value {
+        Some("") => Some("the value is missing"),
+        Some(value) if value.parse::<toml::Value>().is_ok() => None,
+        None if code.starts_with('[') && code.contains(char::is_alphabetic) => {
+            Some("a table that repeats takes double brackets, as in [[NAME]], and any other single ones")
+        }
+        _ if has_comma_between_digits(code) => Some(
+            "write numbers with a decimal point, and with no decimal comma or thousands separator; a list goes in [ ], with commas",
+        ),
+        Some(value) if value.starts_with(|c: char| c.is_ascii_digit()) => {
+            Some("this is no number in TOML; docs/input.md has the forms that each key takes")
+        }
+        _ => None,
+    })
 }
 
 pub fn no_unit() -> String {
-    format!(
-        "give the number alone, with no unit; for a real material in physical units, use {TABLE_WITH_UNITS}"
-    )
-}
-
-/// What to do about a line with an unquoted unit, if it stands after these `earlier` lines.
-pub fn of_quantity<'a>(line: &str, earlier: impl Iterator<Item = &'a str>) -> Option<String> {
-    let header = earlier.map(str::trim).filter(|line| line.starts_with("[[")).last()?;
-    let value = line.split('#').next()?.split_once('=')?.1.trim();
-    let has_unit = |part: &&str| {
-        split(part)
-            .is_some_and(|(_, rest)| rest.starts_with(|c: char| c.is_alphabetic() || c == '°'))
-    };
-    let bare = value.split(['[', ']', '{', '}', ',', '=']).map(str::trim).find(has_unit)?;
-    let takes_units =
-        header.to_lowercase().starts_with(TABLE_WITH_UNITS) && !has_comma_between_digits(value);
-    takes_units.then(|| format!("a number and its unit go in quotes together; write \"{bare}\""))
-}
-
-/// What to do about a line that is not TOML.
-pub fn of_line(line: &str) -> Option<String> {
-    let code = line.split('#').next().unwrap_or_default().trim();
-    if is_fence(code) {
-        return Some("this is a Markdown fence; keep only what stands between the two".into());
-    }
-    if ["//", "!", ";", "%", "--", "/*"].iter().any(|mark| code.starts_with(mark))
-        || code.contains(" //")
-        || code.contains(" !")
-    {
-        return Some("a comment starts with #".into());
-    }
-    let is_word = |text: &str| {
-        text.starts_with(char::is_alphabetic)
-            && text.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
-    };
-    let Some((_, value)) = code.split_once('=') else {
-        let pair = code.split_once(':').or_else(|| code.split_once(char::is_whitespace));
-        return match pair {
-            Some((key, value)) if is_word(key.trim()) && !value.trim().is_empty() => Some(format!("write `{} = {}`", key.trim(), value.trim())),
-            _ if code.starts_with('[') && code.contains(char::is_alphabetic) => Some("a table that repeats takes double brackets, as in [[NAME]], and any other single ones".into()),
-            _ => of_numbers(&format!("[{code}]")),
-        };
-    };
-    let value = value.trim();
-    if value.ends_with([';', ',']) && !value.starts_with('[') {
-        return Some("a line ends with its value, and no `;` or `,`".into());
-    }
-    let words: Vec<&str> = value.split_whitespace().collect();
-    match words[..] {
-        [] => Some("the value is missing".into()),
-        _ if value.parse::<toml::Value>().is_ok() => None,
-        [word] if ["true", "false"].contains(&word.trim_matches('.').to_lowercase().as_str()) => {
-            Some(format!("write {}", word.trim_matches('.').to_lowercase()))
-        }
-        [word] if is_word(word) => Some(format!("write \"{word}\", in quotes")),
-        [count, unit] if number(count).is_some() && unit.starts_with(char::is_alphabetic) => {
-            Some(no_unit())
-        }
-        _ if value.starts_with('[') && !value.contains(']') && value.ends_with(',') => None,
-        _ => of_numbers(value),
-    }
+    format!("this key takes no unit, and only a {TABLE_WITH_UNITS} is in physical units")
 }
 
 pub fn is_fence(line: &str) -> bool {

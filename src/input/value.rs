@@ -128,12 +128,11 @@ impl<'a> Value<'a> {
             _ => None,
         };
         parsed.ok_or_else(|| {
-            let hint = self.node.get_ref().as_str().and_then(|text| {
-                let has_unit = quantity::split(text)
-                    .is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic));
-                spelling::of_numbers(text).or_else(|| has_unit.then(spelling::no_unit))
-            });
-            self.must_be("a number") + &hint.map_or(String::new(), |hint| format!("; {hint}"))
+            let quantity = self.node.get_ref().as_str().and_then(quantity::split);
+            let has_unit = quantity
+                .is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic) && rest != "k");
+            let hint = if has_unit { format!("; {}", spelling::no_unit()) } else { String::new() };
+            self.must_be("a number") + &hint
         })
     }
 
@@ -150,7 +149,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn integer(&self, range: RangeInclusive<u64>) -> Checked<u64> {
-        if self.written().trim_matches('"').ends_with(".000") {
+        if self.text_or_written().ends_with(".000") {
             return Err(self.must_be("written without a point, which may be a thousands separator"));
         }
         let float = self.float()?;

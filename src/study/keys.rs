@@ -44,6 +44,17 @@ const OTHER_NAMES: [(&str, &[&str]); 18] = [
     ("omega", &["ω"]),
     ("update", &["method", "algorithm", "sampler"]),
 ];
+/// Of those, the ones that may stand for another number than our key does.
+const OTHER_MEANINGS: [(&[&str], &str); 5] = [
+    (&["b"], "That is a mode number, and b = cutoff/inner_cutoff"),
+    (
+        &["lambda", "λ", "lambda_prime", "kmax", "qmax", "k_max", "q_max"],
+        "That is a mode number: a wave number times size/2π",
+    ),
+    (&["coupling"], "That is K, and not the coupling u of the report"),
+    (&["d"], "That counts the height components, of which a sheet in space has 1"),
+    (&["error", "precision", "accuracy", "tolerance"], "That is a table, as in { eta = … }"),
+];
 const FLAGS: [&str; 4] = ["threads", "walltime", "checkpoint_every", "output"];
 
 /// A table whose keys are all `known`. Of another key, the error says what or where it should be.
@@ -59,7 +70,9 @@ pub fn table<'a>(whole: Value<'a>, known: &[&str]) -> Checked<Table<'a>> {
             (true, _, Some(place)) => format!("it belongs {place}"),
             (.., None) => continue,
         };
-        return Err(entry.error(format!("is not a key of {}; {hint}", whole.title())));
+        let other = OTHER_MEANINGS.iter().find(|(names, _)| names.contains(&entry.key.as_str()));
+        let caveat = other.map_or(String::new(), |(_, caveat)| format!(" {caveat}"));
+        return Err(entry.error(format!("is not a key of {}; {hint}{caveat}", whole.title())));
     }
     Table::new(whole, known)
 }

@@ -51,6 +51,8 @@ impl Study {
     }
 
     pub fn parse(bytes: &[u8]) -> Checked<Self> {
-        expand::study(&input::to_text(bytes)?)
+        let text = input::to_text(bytes)?;
+        let check = |text: &str| expand::study(text).err();
+        expand::study(&text).map_err(|error| input::with_advice(error, &text, check))
     }
 }

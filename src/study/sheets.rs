@@ -1,11 +1,9 @@
 //! `[[sheet]]`: from a material, sizes, temperatures and tensions to the membranes that are run.
 
 use super::tensions::tensions;
-use crate::input::{Checked, Dimension, Table, Unit, Value};
+use crate::input::{Checked, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, Table, Value};
 use crate::membrane::{self, CUTOFFS, System};
-use crate::sheet::{
-    self, EV_PER_SQUARE_NM, Folded, Material, NAMED_MATERIALS, Sheet, ShortWaves, Substance,
-};
+use crate::sheet::{self, Folded, Material, NAMED_MATERIALS, Sheet, ShortWaves, Substance};
 use crate::text::rounded;
 
 /// Each is folded as the input is read, which takes about a millisecond.
@@ -13,51 +11,19 @@ const MOST_SHEETS: usize = 2000;
 /// Beyond about this strain, real bonds are no longer springs.
 const LARGEST_STRAIN: f64 = 0.05;
 
-const LENGTH: Dimension = Dimension {
-    name: "a length",
-    units: &[
-        Unit::new(&["nm", "nanometre", "nanometres", "nanometer", "nanometers"], 1.0),
-        Unit::new(&["Å", "angstrom", "angstroms", "ångström", "ang"], 0.1),
-        Unit::new(&["µm", "micron", "microns"], 1e3),
-        Unit::new(&["pm"], 1e-3),
-        Unit::new(&["m"], 1e9),
-    ],
-};
-const ENERGY: Dimension = Dimension {
-    name: "an energy",
-    units: &[
-        Unit::new(&["eV"], 1.0),
-        Unit::new(&["meV"], 1e-3),
-        Unit::new(&["J"], 1e18 / EV_PER_SQUARE_NM),
-    ],
-};
-const FORCE_PER_LENGTH: Dimension = Dimension {
-    name: "a force per length",
-    units: &[
-        Unit::new(&["N/m", "N m^-1", "J/m^2", "GPa nm"], 1.0),
-        Unit::new(&["mN/m"], 1e-3),
-        Unit::new(&["eV/Å^2", "eV Å^-2", "eV/angstrom^2"], 100.0 * EV_PER_SQUARE_NM),
-        Unit::new(&["eV/nm^2"], EV_PER_SQUARE_NM),
-    ],
-};
-const TEMPERATURE: Dimension = Dimension {
-    name: "a temperature",
-    units: &[
-        Unit::new(&["K", "kelvin"], 1.0),
-        Unit { spellings: &["°C", "℃", "C", "degC", "celsius"], factor: 1.0, zero: 273.15 },
-    ],
-};
-
 /// Every size at every temperature and tension.
 pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(Folded, System)>> {
-    let material = material(table)?;
-    let sizes = table.require("size")?.series(|one| one.quantity_in(&LENGTH, sheet::SIZES))?;
     let temperatures = table
         .require("temperature")?
-        .series(|one| one.quantity_in(&TEMPERATURE, sheet::TEMPERATURES))?;
+        .series(|one| one.quantity_in(&TEMPERATURE, sheet::TEMPERATURES, None))?;
+    // That of kBT as a unit. Of several, the user may mean each, or room temperature.
+    let at = Some(temperatures[0]).filter(|first| temperatures.iter().all(|own| own == first));
+    let material = material(table, at)?;
+    let sizes = table.require("size")?.series(|one| one.quantity_in(&LENGTH, sheet::SIZES, at))?;
     // Zero is zero in any unit.
-    let pull = |one: &Value| {
-        one.float().ok().filter(|&x| x == 0.0).map_or_else(|| one.quantity(&FORCE_PER_LENGTH), Ok)
+    let pull = |one: &Value| match one.float() {
+        Ok(0.0) => Ok(0.0),
+        _ => one.quantity(&FORCE_PER_LENGTH, &sheet::TENSIONS, at),
     };
     let tensions = tensions(table, sheet::TENSIONS, pull)?;
     let count = sizes.len().saturating_mul(temperatures.len()).saturating_mul(tensions.len());
@@ -76,7 +42,7 @@ pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(Folded, S
     Ok(all)
 }
 
-fn material(table: &Table) -> Checked<Material> {
+fn material(table: &Table, temperature: Option<f64>) -> Checked<Material> {
     let names = NAMED_MATERIALS.map(|material| material.substance.name());
     let named = table.read("material", |value| {
         let advice = " (for another material, leave this key out and give its constants)";
@@ -94,23 +60,19 @@ fn material(table: &Table) -> Checked<Material> {
         };
     let ratio = |value: &Value| match rounded(value.float()?, 12) + 0.0 {
         ratio if sheet::POISSON_RATIOS.contains(&ratio) => Ok(ratio),
-        _ => Err(value.must_be("a number between -1 and 1")),
+        _ => Err(value.must_be("a number from -0.999 to 0.999")),
     };
     Ok(Material {
         substance: named.map_or(Substance::Custom, |named| named.substance),
         bending_rigidity: constant("bending_rigidity", |own| own.bending_rigidity, &|value| {
-            value.quantity_in(&ENERGY, sheet::RIGIDITIES)
+            value.quantity_in(&ENERGY, sheet::RIGIDITIES, temperature)
         })?,
         young_modulus: constant("young_modulus", |own| own.young_modulus, &|value| {
-            let advice = "; a modulus in Pa becomes one when multiplied by the thickness";
-            let is_bulk = value.text_or_written().ends_with("Pa");
-            value
-                .quantity_in(&FORCE_PER_LENGTH, sheet::YOUNG_MODULI)
-                .map_err(|cause| cause + if is_bulk { advice } else { "" })
+            value.quantity_in(&FORCE_PER_LENGTH, sheet::YOUNG_MODULI, temperature)
         })?,
         poisson_ratio: constant("poisson_ratio", |own| own.poisson_ratio, &ratio)?,
         lattice_constant: constant("lattice_constant", |own| own.lattice_constant, &|value| {
-            value.quantity_in(&LENGTH, sheet::LATTICE_CONSTANTS)
+            value.quantity_in(&LENGTH, sheet::LATTICE_CONSTANTS, temperature)
         })?,
     })
 }
@@ -128,9 +90,13 @@ fn fold(table: &Table, sheet: Sheet) -> Checked<(Folded, System)> {
         table.read("cutoff", |value| Ok(value.count(CUTOFFS)?.min(sheet.lattice_cutoff())))?;
     let (cutoff, most) = (given.unwrap_or(sheet.usual_cutoff()), *CUTOFFS.end());
     if cutoff > most {
-        let largest = rounded(0.95 * sheet.size * f64::from(most) / f64::from(cutoff), 2);
+        let mut largest = sheet;
+        while largest.usual_cutoff() > most {
+            largest.size = rounded(0.94 * largest.size, 2);
+        }
         return Err(size.error(format!(
-            "is too large: the sheet of {sheet} needs the cutoff {cutoff}, and the limit is {most}; {largest} nm would do"
+            "is too large: the sheet of {sheet} needs the cutoff {cutoff}, and the limit is {most}, which holds about {} nm",
+            largest.size
         )));
     }
     let (folded, system) = sheet.folded(cutoff);

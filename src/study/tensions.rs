@@ -23,6 +23,9 @@ pub fn tensions(
         value.entries().is_ok_and(|entries| !entries.iter().any(is_of_range))
     };
     let one = |item: &Value| {
+        if item.is_list() && item.items()?.len() > 1 {
+            return Err(item.must_be("a flat list, with each pair as { x = …, y = … }"));
+        }
         if !is_pair(item) {
             return Ok(Vec::from_iter(item.series(pull)?.into_iter().map(Tension::equal)));
         }

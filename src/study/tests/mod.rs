@@ -1,6 +1,8 @@
 //! Inputs as people write them, and what they come to.
 
+mod advice;
 mod sheets;
+mod units;
 
 use super::*;
 use crate::sampler::Update;
@@ -137,14 +139,14 @@ fn bad_input_names_its_line_key_and_cause() {
         ("[6, 9.8]", "[2,5 4,5]", "no decimal comma"),
         ("[6, 9.8]", "{ from = 1, to = 10^2, count = 3 }", "write 100"),
         ("[6, 9.8]", ".5", "write 0.5"),
-        ("[6, 9.8]", "340 N/m", "with no unit"),
+        ("[6, 9.8]", "340 N/m", "takes no unit"),
         ("= 3", "= 3\nsweeps = 10^4", "write 10000"),
         ("= 3", "= 3\nsweeps = 2*10**4", "write 20000"),
         ("= 3", "= 3\nsweeps = 10 000", "write 10000"),
         ("= 3", "= 3\nsweeps = \"10k\"", "write 10000"),
         ("= 3", "= 3\ntarget_error = 1%", "write 0.01"),
         ("\"heat-bath\"", "heat-bath", "write \"heat-bath\""),
-        ("size = 240", "size: 240", "write `size = 240`"),
+        ("size = 240", "size: 240", "write size = 240"),
         ("size = 240", "size = 240;", "no `;`"),
         ("size = 240", "size = 240 // L", "a comment starts with #"),
         ("seed = 7", "Here it is:\n```toml", "line 2: ````toml`: this is a Markdown fence"),
@@ -287,7 +289,7 @@ fn derivatives_take_a_truth_value_and_a_soft_membrane_with_no_tension() {
         ),
         ("derivatives = 1", "must be true or false"),
         ("derivatives = 'yes'", "must be true or false"),
-        ("derivatives = True", "write true"),
+        ("derivatives = True\ncutoff_shape = 'soft'", "write true"),
         ("derivatives = .FALSE.", "write false"),
         ("derivative = true", "did you mean `derivatives`"),
         ("[sampling]\nderivatives = true", "it belongs in a [[membrane]]"),
