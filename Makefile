@@ -61,7 +61,7 @@ test-mpich:
 	@scripts/setup.sh mpich
 	$(MAKE) build MPICC=mpicc.mpich CARGO_TARGET_DIR=target/mpich
 	MPICC=mpicc.mpich CARGO_TARGET_DIR=target/mpich $(CARGO) test $(CARGO_OPTIONS) --test cli -- \
-		ranks:: restarts:: silence:: stops:: faults::
+		launchers:: ranks:: restarts:: silence:: stops:: faults::
 
 FUZZ_SECONDS ?= 600
 fuzz: build

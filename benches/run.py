@@ -37,6 +37,7 @@ def main() -> None:
         "eta": targets.eta,
         "auto": targets.auto,
         "target-errors": targets.shell_errors,
+        "paper-errors": targets.paper_example_errors,
         "progress": progress.time_left,
         "errors": accuracy.errors,
         "eta-errors": accuracy.eta_errors,

@@ -72,6 +72,30 @@ def paper_example(earlier: Path | None) -> None:
         print(f"the earlier build needs {fmean(needed):.0f} CPU s: {ratio:.1f} times as long")
 
 
+def paper_example_errors() -> None:
+    """The spread of the paper's example over seeds, against its quoted errors."""
+
+    def fixed_point(seed: int) -> dict[str, Any]:
+        folder = Folder()
+        folder.run(f"seed = {seed}\n{_input('paper-example')}")
+        return dict(folder.json("analyze", ".")["shells"][0]["fixed_point"])
+
+    with ThreadPoolExecutor(CORES) as pool:
+        runs = list(pool.map(fixed_point, range(101, 101 + SEEDS)))
+    for name in runs[0]:
+        _describe(name, f"{SEEDS} seeds", [run[name] for run in runs])
+
+
+def _describe(name: str, title: str, found: list[dict[str, float]]) -> tuple[float, float]:
+    """Prints the mean of some estimates and their spread. Returns the mean and its variance."""
+    values = [estimate["value"] for estimate in found]
+    spread = variance(values) ** 0.5
+    ratio = spread / fmean(estimate["error"] ** 2 for estimate in found) ** 0.5
+    print(f"  {name}, {title}: mean {fmean(values):.4f}, spread {spread:.4f},", end=" ")
+    print(f"{ratio:.2f} of the error", flush=True)
+    return fmean(values), spread**2 / len(values)
+
+
 def eta() -> None:
     """η to ±0.005 in all, with ten seeds: their time, their scatter, and their mean."""
     # The long run has the first seeds, and shares tasks with these.
@@ -133,15 +157,9 @@ def _compare(adaptive: list[dict[str, Any]], fixed: list[dict[str, Any]]) -> Non
         means, variances = [], []
         for title, runs in (("adaptive", adaptive), ("fixed", fixed)):
             found = [run[name] for run in runs if run[name]]
-            values = [estimate["value"] for estimate in found]
-            means.append(fmean(values))
-            variances.append(variance(values) / len(values))
-            spread = variance(values) ** 0.5
-            ratio = spread / fmean(estimate["error"] ** 2 for estimate in found) ** 0.5
-            print(
-                f"  {name}, {len(found)} {title}: mean {means[-1]:.4f},",
-                f"spread {spread:.4f}, {ratio:.2f} of the error",
-            )
+            mean, its_variance = _describe(name, f"{len(found)} {title}", found)
+            means.append(mean)
+            variances.append(its_variance)
         print(
             f"  {name}, difference: {means[0] - means[1]:+.4f} ± {sum(variances) ** 0.5:.4f}",
             flush=True,

@@ -50,10 +50,16 @@ read -ra launcher <<<"${FMCRG_LAUNCHER:-$(command -v mpirun >/dev/null && echo m
 # Unlike mpirun, srun would let the other ranks wait for one that was killed.
 export SLURM_WAIT=${SLURM_WAIT:-60}
 if ((${SLURM_CPUS_PER_TASK:-1} > 1)); then
-    # Open MPI 4 and 5 would bind all threads of a rank to one core, and srun give it one CPU.
+    # Open MPI 4 and 5 would bind all threads of a rank to one core.
     export OMPI_MCA_hwloc_base_binding_policy=${OMPI_MCA_hwloc_base_binding_policy:-none}
     export PRTE_MCA_hwloc_default_binding_policy=${PRTE_MCA_hwloc_default_binding_policy:-none}
-    export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
+fi
+# Since version 22.05, srun would give each rank one CPU.
+if [[ " ${launcher[*]} " =~ [\ /]srun\  ]]; then
+    [[ -z ${SLURM_CPUS_PER_TASK:-} ]] || export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
+else
+    # mpirun starts one helper on each node by srun, and all ranks there would share its CPUs.
+    unset SRUN_CPUS_PER_TASK
 fi
 
 # Launchers lose exit statuses, so the run reports here too. Its nodes all see the job's folder.

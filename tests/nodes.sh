@@ -111,6 +111,22 @@ ends_with 75
 said asked "stopped by .fmcrg stop"
 pass "a job is stopped from another node"
 
+# Only the stop saves, so whatever is on disk has come through it.
+printf '[[membrane]]\nsize = 10240\ncutoff = 1024\nyoung_modulus = 5\ncomponents = 4\nupdate = "heat-bath"\nwalkers = 2\n' >large.toml
+repair_cluster
+./launch "$FMCRG" run large.toml -o large >large.log 2>&1 &
+job=$!
+is_at_work() { { processes_on 2 && processes_on 3; } | xargs -r ps -o rss= -p | awk '$1 > 500000 { found = 1 } END { exit !found }'; }
+await "the first rank" grep -q "tasks in large" large.log
+await "a large task on another node" is_at_work
+"$FMCRG" stop large >stop.log
+ends_with 75
+[[ $(find large/checkpoints -name '*.ckpt' -size +300000000c | wc -l) == 2 ]] || fail "a large checkpoint was lost"
+! grep -q "silent\|in time" large.log || fail "a transfer was taken for silence"
+"$FMCRG" status large | grep -q "2 begun" || fail "a large checkpoint is damaged"
+rm -r large
+pass "a stop with 300 MB in flight loses nothing"
+
 start long.toml headless --silence-limit 2s
 link 1 down
 for node in 2 3; do await "node $node to give up" runs_no_rank "$node"; done

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the scripts in slurm/ under a real one-node SLURM that listens on loopback only.
+# Runs the scripts in slurm/ under a real SLURM of two nodes that listens on loopback only.
 set -euo pipefail
 # shellcheck source=tests/support.sh
 source "$(dirname "$0")/support.sh"
@@ -24,13 +24,12 @@ start_cluster() {
     local host port=$((20000 + RANDOM % 10000))
     host=$(hostname -s)
     chmod 755 .
-    mkdir state spool
+    mkdir state "spool-$host" spool-second
     (umask 077 && head -c 128 /dev/urandom >munge.key)
     cat >slurm.conf <<CONF
 ClusterName=local
 SlurmctldHost=$host(127.0.0.1)
 SlurmctldPort=$port
-SlurmdPort=$((port + 1))
 SlurmUser=$(id -un)
 SlurmdUser=$(id -un)
 AuthType=auth/munge
@@ -40,16 +39,18 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_Core
-SchedulerParameters=sched_interval=1,batch_sched_delay=0
+SchedulerParameters=sched_interval=1,bf_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 StateSaveLocation=$scratch/state
-SlurmdSpoolDir=$scratch/spool
+SlurmdSpoolDir=$scratch/spool-%n
 SlurmctldPidFile=$scratch/slurmctld.pid
-SlurmdPidFile=$scratch/slurmd.pid
-NodeName=$host NodeAddr=127.0.0.1 CPUs=8 State=UNKNOWN
-PartitionName=debug Nodes=ALL Default=YES MaxTime=INFINITE State=UP
-PartitionName=zen3_0512 Nodes=ALL MaxTime=INFINITE State=UP
-PartitionName=skylake_0096 Nodes=ALL MaxTime=INFINITE State=UP
+SlurmdPidFile=$scratch/slurmd-%n.pid
+NodeName=$host NodeAddr=127.0.0.1 Port=$((port + 1)) CPUs=8 State=UNKNOWN
+NodeName=second NodeAddr=127.0.0.1 Port=$((port + 2)) CPUs=8 State=UNKNOWN
+PartitionName=debug Nodes=$host Default=YES MaxTime=INFINITE State=UP
+PartitionName=zen3_0512 Nodes=$host MaxTime=INFINITE State=UP
+PartitionName=skylake_0096 Nodes=$host MaxTime=INFINITE State=UP
+PartitionName=both Nodes=ALL MaxTime=INFINITE State=UP
 CONF
     munged --foreground --force --key-file="$scratch/munge.key" --socket="$scratch/munge.sock" \
         --pid-file="$scratch/munge.pid" --seed-file="$scratch/munge.seed" >munged.log 2>&1 &
@@ -57,12 +58,14 @@ CONF
     await munged test -S munge.sock
     slurmctld -D >slurmctld.log 2>&1 &
     daemons+=($!)
-    slurmd -D >slurmd.log 2>&1 &
-    daemons+=($!)
-    await "the node" node_is_idle
+    for node in "$host" second; do
+        slurmd -D -N "$node" >"slurmd-$node.log" 2>&1 &
+        daemons+=($!)
+    done
+    await "the nodes" nodes_are_idle
 }
 
-node_is_idle() { [[ $(sinfo --noheader --partition=debug --format=%T 2>/dev/null) == idle ]]; }
+nodes_are_idle() { [[ $(sinfo --noheader --partition=both --format=%T 2>/dev/null) == idle ]]; }
 has_ended() { [[ -z $(squeue --noheader --jobs "$1" 2>/dev/null) ]]; }
 submit() { sbatch --parsable --ntasks=2 --ntasks-per-node=2 "$@"; }
 readonly SCRIPT=$FMCRG_HOME/slurm/job.sbatch OFTEN=(--checkpoint-every 0.2s)
@@ -104,6 +107,38 @@ allowed_cpus() { grep Cpus_allowed_list "/proc/$1/status"; }
 "$FMCRG" stop threads
 expect "$job" "on 1 rank × 2 threads"
 expect "$job" "stopped on request"
+
+# Each rank notes the CPUs that its step has on its node. Open MPI is kept to loopback.
+cat >noting <<SCRIPT
+#!/bin/sh
+echo "\$SLURM_CPUS_ON_NODE" >>"$scratch/cpus"
+exec "$FMCRG" "\$@"
+SCRIPT
+chmod +x noting
+for launcher in "mpirun --mca oob_tcp_if_include lo" "srun --mpi=pmix"; do
+    : >cpus
+    # Many sites advise their users to export this.
+    job=$(SRUN_CPUS_PER_TASK=2 FMCRG=./noting FMCRG_LAUNCHER=$launcher OMPI_MCA_btl=tcp,self OMPI_MCA_btl_tcp_if_include=lo \
+        sbatch --parsable --partition=both --nodes=2 --ntasks-per-node=3 --cpus-per-task=2 "$SCRIPT" short.toml two)
+    expect "$job" "on 6 ranks × 2 threads"
+    [[ $(grep -c '^6$' cpus) == 6 ]] || fail "under $launcher, the ranks had these CPUs: $(<cpus)"
+done
+
+job=$(FMCRG_LAUNCHER="srun --mpi=pmix" sbatch --parsable --partition=both --ntasks=1 --output=parts.log : \
+    --partition=both --ntasks=2 "$SCRIPT" short.toml parts)
+await "job $job" has_ended "$job"
+grep -q "3 tasks in 2 components, but the run has 1 rank" parts.log || fail "a component idled in silence"
+pass "a heterogeneous job says what idles"
+
+# `script` lends a terminal. Only the first task's shell reads from it.
+for mpi in pmix pmi2; do
+    typed="$FMCRG run short.toml -o typed"
+    printf '%s\n' "$typed" "$typed" "srun --overlap --mpi=pmix $typed" exit |
+        timeout 60 script --quiet --command "srun --ntasks=2 --mpi=$mpi --pty bash --norc -i" typed.log >/dev/null
+    [[ $(grep -c 'on 1 rank' typed.log) == 2 ]] || fail "a typed command did not run alone"
+    [[ $mpi != pmix ]] || grep -q 'on 2 ranks' typed.log || fail "a typed srun did not start MPI"
+    pass "commands run in the shell of srun --pty --mpi=$mpi"
+done
 
 export FMCRG_LAUNCHER="srun --mpi=pmix"
 expect "$(sbatch --parsable --nodes=1 --ntasks-per-node=8 "$SCRIPT" short.toml eight)" "on 8 ranks"

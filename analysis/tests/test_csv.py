@@ -64,3 +64,18 @@ def test_no_file_is_overwritten(program, tmp_path):
             program("analyze", CHECKOUT / "tests/data/format-2", "--csv", target)
         assert failure.value.returncode == 2 and message in failure.value.stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_to_csv_follows_the_name_and_writes_no_formula(tmp_path):
+    table = fmcrg.Table({"note": np.array(["=1+1", "plain"]), "x": np.array([-1.5, 2])})
+    for name, separator in (("a.csv", ","), ("a.csv.gz", ","), ("a.tsv", "\t"), ("a.tsv.xz", "\t")):
+        table.to_csv(tmp_path / name)
+        frame = pd.read_csv(tmp_path / name, sep=separator)
+        assert frame.to_dict("list") == {"note": ["'=1+1", "plain"], "x": [-1.5, 2]}
+    with pytest.raises(ValueError, match="to_pandas"):
+        table.to_csv(tmp_path / "a.xlsx")
+
+
+def test_a_column_of_errors_is_there_even_if_no_row_has_a_value(odd_run):
+    dumbbells, crosses = (shell.tracers for shell in fmcrg.load(odd_run).shells)
+    assert np.isnan(dumbbells.young_ratio).all() and list(dumbbells) == list(crosses)

@@ -56,6 +56,9 @@ NOTES = {
     "raw": np.bytes_("x"),
     "nothing": h5py.Empty("f"),
     "mine_crc32": 7,
+    "small": np.float32(0.1),
+    "impedance": 1 + 2j,
+    "record": np.array([(1, 2.5)], dtype=[("j", "i2"), ("x", "f8")]),
 }
 
 
@@ -68,6 +71,8 @@ def annotate(path):
             node.attrs.update(NOTES)
         for group in [node for node in nodes if isinstance(node, h5py.Group)]:
             group.create_dataset("zeros", data=np.zeros(77), fletcher32=True)
+            group.create_dataset("many_zeros", data=np.zeros(9000), chunks=9000, fletcher32=True)
+            group["latin"] = np.bytes_("Tröster".encode("latin-1"))
             group["link"] = h5py.SoftLink("/nowhere")
             group.create_group("my_fit").attrs["layout"] = [1, 2]
     with h5py.File(path, "r+") as file:
@@ -88,12 +93,44 @@ def test_a_users_own_attributes_and_members_do_no_harm(program, tmp_path, versio
     assert program("analyze", path, "--json") == program("analyze", original, "--json")
 
 
-def test_a_run_keeps_the_notes_on_the_root(simulate, program):
+def test_a_run_keeps_all_additions_outside_the_analysis(simulate, program):
     folder = simulate(SMALL_STUDY)
     annotate(folder / "results.h5")
+    (task,) = fmcrg.load(folder).tasks
+    shutil.copy(folder / "results.h5", folder / "before.h5")
     (folder / "study.toml").write_text(SMALL_STUDY.replace("50", "100"))
     program("run", folder / "study.toml", "-o", folder)
-    assert not list(folder.glob("*.damaged"))
-    notes = fmcrg.load(folder).attributes
-    assert (notes.note, notes.mine_crc32) == ("for figure 4, after all", 7)
-    assert (notes.window.tolist(), notes.authors.tolist()) == ([2, 9], ["a", "b"])
+    assert not list(folder.glob("*.damaged")) and fmcrg.load(folder).tasks[task].sweeps == 100
+    with h5py.File(folder / "before.h5") as old, h5py.File(folder / "results.h5") as new:
+        for place in ("/", "tasks", f"tasks/{task}"):
+            for name in NOTES:
+                assert repr(new[place].attrs[name]) == repr(old[place].attrs[name])
+            assert new[place]["many_zeros"].shape == (9000,) and "my_fit" in new[place]
+            assert new[place].get("link", getlink=True).path == "/nowhere"
+
+
+def test_a_wiped_chunk_of_our_own_is_still_noticed(simulate):
+    path = simulate(SMALL_STUDY.replace("20", "700").replace("= 2\n", "= 70\n")) / "results.h5"
+    with h5py.File(path, "r+") as file:
+        (task,) = file["tasks"].values()
+        task["snapshot"][...] = 0
+    with pytest.raises(fmcrg.ResultsError, match="snapshot is wiped"):
+        fmcrg.load(path)
+
+
+def test_selections_of_a_curve_are_resampled_as_the_whole_is(full_run):
+    results = fmcrg.load(full_run)
+    tracers = results.shells[0].tracers
+    green = results.membranes[-1].green
+    for table, name in (
+        (green, "q4_green"),
+        (tracers, "kappa_ratio"),
+        (tracers, "free_energy_curve"),
+    ):
+        whole = table.resample(name, 50)
+        for rows in (np.array([0, 1]), np.array([4, 2, 2])):
+            np.testing.assert_allclose(table.where(rows).resample(name, 50), whole[:, rows])
+        twice = table.where(np.arange(1, 5)).where(np.array([2]))
+        np.testing.assert_allclose(twice.resample(name, 50), whole[:, [3]])
+    curves = tracers.resample("free_energy_curve", 50)
+    np.testing.assert_allclose(tracers.row(3).resample("free_energy_curve", 50), curves[:, 3])

@@ -1,16 +1,18 @@
 //! `fmcrg analyze`.
 
+use super::new_file::Format;
 use super::sources::merge;
 use super::{arguments, new_file, print, report};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
-use crate::store::{CsvTables, Results, is_json_report, read_averages};
+use crate::store::{CsvTables, Results, is_json_report, read_averages, text_file};
 use crate::text::counted;
 use serde_json::Value;
 use std::path::Path;
 
 pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
-    arguments.output.as_deref().map(check_output).transpose()?;
+    let output = arguments.output.as_deref().map(checked_output).transpose()?;
+    arguments.csv.iter().try_for_each(|folder| new_file::check_folder(folder, "--csv"))?;
     let defaults = Options::default();
     let options = Options {
         estimator: arguments.estimator,
@@ -48,34 +50,29 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
             folder.display()
         );
     }
-    if let Some(path) = &arguments.output {
-        results.save_as(path, Some(&report))?;
+    let printed =
+        if arguments.json { json(&report) } else { report::render(&report, arguments.full) };
+    match output {
+        Some((path, Format::Json)) => {
+            text_file::save(path, |file| writeln!(file, "{}", json(&report)))?
+        }
+        Some((path, Format::Text)) => text_file::save(path, |file| writeln!(file, "{printed}"))?,
+        Some((path, _)) => results.save_as(path, Some(&report))?,
+        None => {}
     }
-    print(&if arguments.json { json(&report) } else { report::render(&report, arguments.full) })
+    print(&printed)
 }
 
 fn new_csv_tables(report: &Report, folder: &Path) -> Result<CsvTables> {
-    if folder.exists() && !folder.is_dir() {
-        return Err(Error::bad_file(folder, "is a file, and --csv takes a folder for its tables"));
-    }
     let tables = CsvTables::new(report);
     tables.file_names().try_for_each(|name| new_file::check_absent(&folder.join(name)))?;
     Ok(tables)
 }
 
-fn check_output(path: &Path) -> Result<()> {
-    new_file::check(path)?;
-    let advice =
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "csv" | "tsv" | "dat" | "xls" | "xlsx" | "ods" => "for CSV, use `--csv DIR`",
-            "xyz" | "extxyz" => "for atoms, use `fmcrg snapshot`",
-            "json" => "for JSON, use `--json > FILE`",
-            "txt" | "log" | "md" => "for text, use `> FILE`",
-            "png" | "pdf" | "svg" | "eps" | "jpg" => "for figures, use `fmcrg-plot`",
-            _ => return Ok(()),
-        };
-    log::warn!("{} will be an HDF5 file, whatever its name; {advice}", path.display());
-    Ok(())
+fn checked_output(path: &Path) -> Result<(&Path, Format)> {
+    let format = Format::of(path).filter(|own| matches!(own, Format::Json | Format::Text));
+    let format = format.unwrap_or(Format::Hdf5);
+    new_file::check(path, format, "HDF5").map(|()| (path, format))
 }
 
 /// The report without its curves, which only the results file keeps.

@@ -1,11 +1,12 @@
 //! The command line. The doc comments here are its `--help`.
 
-use super::{duration, usage};
+use super::duration::{self, Typed};
+use super::sheet_choice::SheetChoice;
+use super::usage;
 use crate::exponents::Dispersion;
 use crate::sampler::Estimator;
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 /// Critical exponents of crystalline membranes, by Fourier Monte Carlo and momentum-shell RG
 #[derive(Parser)]
@@ -66,8 +67,8 @@ pub enum Kind {
 
 #[derive(Args)]
 pub struct Run {
-    /// The study, in TOML
-    #[arg(value_parser = usage::path())]
+    /// The study, in TOML; - is standard input
+    #[arg(value_parser = usage::input_path())]
     pub input: PathBuf,
     /// The folder for checkpoints and results [default: runs/NAME for the input NAME.toml]
     #[arg(short, long, value_name = "DIR", value_parser = usage::path())]
@@ -77,13 +78,13 @@ pub struct Run {
     pub threads: Option<u16>,
     /// Stop cleanly before this much time has passed, such as 2-00:00:00, 1h30m or 0.5s
     #[arg(long, value_name = "T", value_parser = duration::parse_positive)]
-    pub walltime: Option<Duration>,
+    pub walltime: Option<Typed>,
     /// The time between the checkpoints of a running task
     #[arg(long, value_name = "T", default_value = "5m", value_parser = duration::parse_positive)]
-    pub checkpoint_every: Duration,
+    pub checkpoint_every: Typed,
     /// Give a rank's tasks to others when it has been silent this long
     #[arg(long, value_name = "T", default_value = "30s", value_parser = parse_silence_limit)]
-    pub silence_limit: Duration,
+    pub silence_limit: Typed,
     /// Write how the run went to this file, for a batch script
     #[arg(long, value_name = "FILE", value_parser = usage::path())]
     pub outcome_file: Option<PathBuf>,
@@ -92,10 +93,25 @@ pub struct Run {
     pub full: bool,
 }
 
+impl Run {
+    /// How the durations with no unit have been read.
+    pub fn doubts(&self) -> impl Iterator<Item = String> {
+        let all = [
+            ("walltime", self.walltime),
+            ("checkpoint-every", Some(self.checkpoint_every)),
+            ("silence-limit", Some(self.silence_limit)),
+        ];
+        all.into_iter().filter_map(|(flag, typed)| {
+            let time = humantime::format_duration(typed.filter(|own| own.is_ambiguous)?.time);
+            Some(format!("--{flag} has no unit, so it counts minutes, as in SLURM: it is {time}"))
+        })
+    }
+}
+
 #[derive(Args)]
 pub struct Plan {
-    /// The study, in TOML
-    #[arg(value_parser = usage::path())]
+    /// The study, in TOML; - is standard input
+    #[arg(value_parser = usage::input_path())]
     pub input: PathBuf,
     /// The folder whose results count toward any target [default: runs/NAME, as for `run`]
     #[arg(short, long, value_name = "DIR", value_parser = usage::path())]
@@ -163,7 +179,7 @@ pub struct Analyze {
     /// Also write every table of the report to a new CSV file in this folder
     #[arg(long, value_name = "DIR", value_parser = usage::path())]
     pub csv: Option<PathBuf>,
-    /// Also write the merged tasks and this analysis to a new results file
+    /// Also write the merged tasks and this analysis to a new results file; to NAME.json or NAME.txt, the report alone
     #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
     pub output: Option<PathBuf>,
 }
@@ -173,12 +189,12 @@ pub struct Snapshot {
     /// A run's folder or a results file
     #[arg(value_parser = usage::path())]
     pub path: PathBuf,
-    /// The new file, with a frame for each sheet
+    /// The new file, with a frame for each sheet; NAME.gz is compressed, and - is standard output
     #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
     pub output: PathBuf,
-    /// Only the sheet with this number in the report
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    pub sheet: Option<u32>,
+    /// Only these: a number in the report, a task's name, or parameters such as '4 nm, 300 K, bending_rigidity=2 eV'
+    #[arg(long, value_name = "WHICH", value_parser = SheetChoice::parse)]
+    pub sheet: Option<SheetChoice>,
 }
 
 pub fn default_folder(input: &Path) -> PathBuf {
@@ -204,8 +220,8 @@ fn parse_k_range(text: &str) -> Result<[f64; 2], &'static str> {
     parse_range(text, f64::MAX).ok_or("expected two rising numbers, such as 4:20")
 }
 
-fn parse_silence_limit(text: &str) -> Result<Duration, &'static str> {
-    (duration::parse(text).filter(|limit| limit.as_secs() >= 1))
+fn parse_silence_limit(text: &str) -> Result<Typed, &'static str> {
+    (duration::parse_positive(text).ok().filter(|limit| limit.time.as_secs() >= 1))
         .ok_or("expected a duration of a second or more, such as 30s or 5m")
 }
 

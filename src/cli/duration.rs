@@ -30,10 +30,19 @@ pub fn parse(text: &str) -> Option<Duration> {
     (seconds <= LONGEST).then(|| Duration::from_secs_f64(seconds))
 }
 
-pub fn parse_positive(text: &str) -> Result<Duration, &'static str> {
-    parse(text)
-        .filter(|time| !time.is_zero())
-        .ok_or("expected a positive duration such as 2-00:00:00, 1h30m or 0.5s")
+/// A duration on the command line.
+#[derive(Clone, Copy)]
+pub struct Typed {
+    pub time: Duration,
+    /// `30` or `1:30`. To SLURM those begin with minutes, and to other programs they do not.
+    pub is_ambiguous: bool,
+}
+
+pub fn parse_positive(text: &str) -> Result<Typed, &'static str> {
+    let time = (parse(text).filter(|time| !time.is_zero()))
+        .ok_or("expected a positive duration such as 2-00:00:00, 1h30m or 0.5s")?;
+    let is_ambiguous = text.splitn(2, ':').all(|part| part.trim().parse::<f64>().is_ok());
+    Ok(Typed { time, is_ambiguous })
 }
 
 #[cfg(test)]

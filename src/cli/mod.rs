@@ -9,6 +9,7 @@ mod plan;
 mod prospect;
 mod report;
 mod run;
+mod sheet_choice;
 mod snapshot;
 mod sources;
 mod status;

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::membrane::InstructionSet;
 use crate::planner::Outlook;
 use crate::sampler::{Simulation, Task};
-use crate::schedule::{Launcher, thread_cpu_seconds};
+use crate::schedule::{Launcher, TRANSIT_BYTES, thread_cpu_seconds};
 use crate::store::{Folder, Holdings};
 use crate::study::Study;
 use crate::text::duration;
@@ -39,7 +39,7 @@ struct Plan {
     ranks: usize,
     wall_hours: f64,
     memory_bytes_per_rank: u64,
-    /// Rank 0 also holds every result.
+    /// Rank 0 also holds every result, and the checkpoints that pass through it.
     memory_bytes_rank_0: u64,
     disk_bytes: u64,
     /// One for each study whose tasks the program chooses. Only their next round counts in `tasks`.
@@ -143,6 +143,10 @@ impl Plan {
         let sum = |bytes: fn(&Cost) -> f64| costs.iter().map(bytes).sum::<f64>();
         let memory =
             BASE_MEMORY_BYTES + costs.iter().map(|cost| cost.memory_bytes).fold(0.0, f64::max);
+        let largest = costs.iter().map(|cost| cost.checkpoint_bytes).fold(0.0, f64::max);
+        let senders = ranks.min(tasks.len()).saturating_sub(1) as f64;
+        // Each is there twice, as bytes and decoded.
+        let in_transit = 2.0 * (senders * largest).min(TRANSIT_BYTES as f64 + largest);
         Self {
             targets,
             tasks: tasks.len(),
@@ -153,7 +157,7 @@ impl Plan {
             ranks,
             wall_hours: wall_seconds(&seconds, ranks) / 3600.0,
             memory_bytes_per_rank: memory as u64,
-            memory_bytes_rank_0: (memory + 2.0 * sum(|cost| cost.record_bytes)) as u64,
+            memory_bytes_rank_0: (memory + in_transit + 2.0 * sum(|cost| cost.record_bytes)) as u64,
             disk_bytes: sum(|cost| 2.0 * cost.checkpoint_bytes + cost.record_bytes) as u64,
         }
     }

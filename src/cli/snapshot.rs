@@ -1,19 +1,21 @@
 //! `fmcrg snapshot`.
 
+use super::arguments;
+use super::new_file::{self, Format};
+use super::sheet_choice::{SheetChoice, meets};
 use super::sources::load;
-use super::{arguments, new_file};
 use crate::error::{Error, Result};
-use crate::exponents::has_moved;
+use crate::exponents::{Options, analyze, has_moved};
 use crate::sampler::Record;
 use crate::sheet::{Atoms, Sheet};
-use crate::store::save_xyz;
+use crate::store::{Results, save_xyz};
 use crate::text::counted;
 
 /// A frame of so many takes over a gigabyte, in memory and on disk.
 const MOST_ATOMS: usize = 50_000_000;
 
 pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapshot) -> Result<()> {
-    new_file::check(output)?;
+    new_file::check(output, Format::Xyz, "extended XYZ")?;
     let mut warnings = Vec::new();
     let results = load(path, &mut warnings)?;
     warnings.iter().for_each(|warning| log::warn!("{warning}"));
@@ -25,14 +27,18 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
     if sheets.is_empty() {
         return Err(Error::bad_file(path, "has no finished [[sheet]] to take a snapshot of"));
     }
-    if let Some(number) = *sheet {
-        let lack = || {
-            Error::bad_file(
-                path,
-                format!("has {}, so there is no --sheet {number}", counted(sheets.len(), "sheet")),
-            )
-        };
-        sheets = vec![*sheets.get(number as usize - 1).ok_or_else(lack)?];
+    if let Some(choice) = sheet {
+        let conditions =
+            conditions(choice, &results).map_err(|cause| Error::bad_file(path, cause))?;
+        let example = sheets[0].1;
+        sheets.retain(|(record, sheet)| {
+            conditions.iter().all(|own| meets(&record.task.key, sheet, own))
+        });
+        if sheets.is_empty() {
+            let cause =
+                format!("has no sheet of {}; its first is of {example}", conditions.join(", "));
+            return Err(Error::bad_file(path, cause));
+        }
     }
     for (frame, (_, sheet)) in sheets.iter().enumerate() {
         let count = Atoms::new(sheet).count();
@@ -45,4 +51,20 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
         log::info!("frame {frame}: {sheet}, {count} atoms");
     }
     save_xyz(output, &Vec::from_iter(sheets.into_iter().map(|(record, _)| record)))
+}
+
+/// A number becomes a task's name by way of the report, which may leave some sheets out.
+fn conditions(choice: &SheetChoice, results: &Results) -> std::result::Result<Vec<String>, String> {
+    let number = match choice {
+        SheetChoice::Conditions(conditions) => return Ok(conditions.clone()),
+        SheetChoice::Number(number) => number,
+    };
+    let records =
+        Vec::from_iter(results.records.iter().filter(|own| own.sheet().is_some()).cloned());
+    let sheets = analyze(&records, Options::default()).sheets;
+    let lack = || {
+        let count = counted(sheets.len(), "sheet");
+        format!("has {count} in its report, so there is no --sheet {number}")
+    };
+    Ok(vec![sheets.get(number - 1).ok_or_else(lack)?.task.clone()])
 }

@@ -1,5 +1,6 @@
 //! Text laid out for a terminal: columns aligned to the right, and wrapped lines.
 
+use crate::stats::Estimate;
 use crate::text::escaped;
 
 const SCREEN_COLUMNS: usize = 80;
@@ -26,6 +27,20 @@ pub fn table<const N: usize>(
 /// A cell for a value that may be missing.
 pub fn cell(value: Option<impl ToString>) -> String {
     value.map_or("–".into(), |value| value.to_string())
+}
+
+/// For a quantity that must be positive.
+pub fn positive(estimate: impl Into<Option<Estimate>>) -> String {
+    unless_noisy(estimate.into(), Estimate::is_above_noise)
+}
+
+/// For an exponent, of which anyone knows more than an error of 1 says.
+pub fn exponent(estimate: impl Into<Option<Estimate>>) -> String {
+    unless_noisy(estimate.into(), |own| own.error < 1.0)
+}
+
+pub fn unless_noisy(estimate: Option<Estimate>, says_anything: fn(Estimate) -> bool) -> String {
+    cell(estimate.map(|own| if says_anything(own) { own.to_string() } else { "too noisy".into() }))
 }
 
 /// `text` after `label`, broken between words to fit the screen and indented under itself.

@@ -56,3 +56,8 @@ pub fn path() -> impl TypedValueParser<Value = PathBuf> {
         _ => typed,
     })
 }
+
+pub fn input_path() -> impl TypedValueParser<Value = PathBuf> {
+    path()
+        .map(|own| if own.as_os_str() == "-" && !own.exists() { "/dev/stdin".into() } else { own })
+}

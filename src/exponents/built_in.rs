@@ -3,6 +3,7 @@
 use super::Report;
 use crate::sheet::{NAMED_MATERIALS, SOURCE_OF_GRAPHENE};
 use crate::stats::Estimate;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 pub struct LongRun {
@@ -24,7 +25,7 @@ const LONG_RUN_REPORT: &str = "docs/reports/validation-exponents.json";
 pub const COUPLED_BIAS: f64 = 0.0003;
 
 /// A built-in number that a report rests on.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Source {
     pub numbers: String,
     pub source: String,

@@ -17,6 +17,7 @@ use crate::stats::{
     Correlated, Equation, Estimate, FitAverage, Noise, SlopeFit, Sources, WholeEstimate, fit_slope,
 };
 use crate::text::told_apart;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// In the order of a tracer's ratios.
@@ -28,7 +29,7 @@ const MOST_LEFT_OUT: usize = 2;
 /// The logarithm of a noisier ratio is far from Gaussian.
 const LARGEST_RELATIVE_ERROR: f64 = 0.25;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Matching {
     pub inner_cutoff: u32,
     /// u.
@@ -48,7 +49,7 @@ pub struct Matching {
 }
 
 /// The effective η between neighbouring cutoffs, with its statistical error.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Step {
     pub smaller_cutoff: u32,
     pub larger_cutoff: u32,

@@ -5,13 +5,14 @@ use super::{Noises, by_sweeps};
 use crate::membrane::{CutoffShape, Mode, Model, Tension};
 use crate::sampler::{Derivatives, HeightRecord, Measurements, Record, Variable, long_classes};
 use crate::stats::{BlockTable, Estimate, Noise, Resampled};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// In the order of a record's `axial_green`.
 pub const GREEN_COLUMNS: [&str; 3] = ["green/q4_green", "green_x/q4_green", "green_y/q4_green"];
 pub const SCREENING_COLUMN: &str = "screening/ratio";
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Membrane {
     pub size: u32,
     pub cutoff: u32,
@@ -43,14 +44,14 @@ pub struct Membrane {
 }
 
 /// q⁴⟨|f(q)|²⟩/L² of one component, averaged over the modes (m, 0) and (0, m).
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Green {
     pub m: u32,
     pub q4_green: Estimate,
 }
 
 /// K(M)/K, averaged over M = (m, 0) and (0, m).
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Screening {
     pub m: u32,
     pub ratio: Estimate,
@@ -58,7 +59,7 @@ pub struct Screening {
 
 /// The derivatives of ln G(m) and ln K(M)/K on the axes: by ln l at fixed u, and by ln u at fixed l.
 /// Each is `None` if the observable itself is lost in its noise.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Derivative {
     pub m: u32,
     pub green_by_cutoff: Option<Estimate>,

@@ -13,6 +13,7 @@ mod joint;
 mod matching;
 mod membranes;
 mod power_law;
+mod shape;
 mod sheets;
 mod shells;
 
@@ -26,6 +27,7 @@ pub use joint::{
 };
 pub use matching::Matching;
 pub use membranes::Membrane;
+pub use shape::filled_report;
 pub use sheets::{SheetResult, StressStrain, ThermalExpansion};
 pub use shells::{Dispersion, FixedPoint, Shell, ThickLimit, TracerResult};
 
@@ -33,6 +35,7 @@ use crate::membrane::TracerShape;
 use crate::sampler::{Estimator, HeightRecord, Key, Measurements, Record};
 use crate::stats::Resampled;
 use curves::Noises;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -44,7 +47,7 @@ const CURVE_POINTS: usize = 101;
 const CITATION: &str = "A. Tröster, Phys. Rev. E 91, 022132 (2015)";
 
 /// The choices that an analysis leaves to its user.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Options {
     pub estimator: Estimator,
     pub dispersion: Dispersion,
@@ -71,7 +74,7 @@ impl Default for Options {
     }
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Report {
     pub options: Options,
     pub exponents: Vec<Exponents>,
@@ -91,7 +94,7 @@ pub struct Report {
 }
 
 /// Which builds made the data, and from which seeds.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema, Deserialize)]
 #[serde(default)]
 pub struct Origin {
     pub commits: BTreeSet<String>,

@@ -11,7 +11,7 @@ mod units;
 mod value;
 
 pub use decode::to_text;
-pub use quantity::{ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE};
+pub use quantity::{Dimension, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE};
 pub use spelling::with_advice;
 pub use table::Table;
 pub use value::Value;

@@ -55,6 +55,12 @@ fn number(text: &str) -> Option<f64> {
 }
 
 impl Dimension {
+    /// A quantity in the first of the usual units, if it has this dimension.
+    pub fn read(&self, text: &str, temperature: Option<f64>) -> Option<f64> {
+        let (number, unit) = split(text)?;
+        self.convert(number, Unit::read(&unit, self.powers).ok()?, temperature)
+    }
+
     /// `number` of a `unit` in the first of the usual ones, to twelve digits.
     /// `None` for kBT, if there is no one `temperature`.
     fn convert(&self, number: f64, unit: Unit, temperature: Option<f64>) -> Option<f64> {

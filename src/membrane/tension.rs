@@ -1,10 +1,11 @@
 //! Tension, in whatever unit its holder says.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// A pull along each axis. It is never negative, since compression buckles a sheet.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema, Deserialize)]
 pub struct Tension {
     pub x: f64,
     pub y: f64,

@@ -3,6 +3,7 @@
 use super::{Key, Tracer, TracerRecord};
 use crate::membrane::{LAMBDA, TracerShape};
 use crate::stats::{Estimate, Point, Resampled, fit_linear};
+use schemars::JsonSchema;
 use serde::Serialize;
 use std::sync::LazyLock;
 
@@ -13,7 +14,7 @@ pub const HALF_POINT: usize = FIT_POINTS / 2;
 /// A node with less probability than this, summed over all trials, has not been sampled.
 const LEAST_PROBABILITY: f64 = 0.01;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, JsonSchema, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Estimator {
     /// Integrate the mean force at each node

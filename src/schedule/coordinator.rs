@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::sampler::Task;
 use crate::store::{Checkpoint, Folder, Holdings, Results};
 use crate::text::counted;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 /// News is gathered for no longer than this before it is acted on.
@@ -49,7 +49,12 @@ pub struct Progress<'a> {
     /// It takes some reckoning, so ask only when it is shown.
     pub time_left: &'a dyn Fn() -> Option<TimeLeft>,
     pub has_saved_new_work: bool,
+    pub has_failed_to_save: bool,
+    /// Whether a checkpoint, or a part of one, has come in or been written since the last report.
+    pub is_saving: bool,
     pub has_lost_a_rank: bool,
+    /// Whether more tasks may be chosen, which `time_left` does not count.
+    pub has_later_rounds: bool,
 }
 
 struct Coordinator<'a> {
@@ -67,10 +72,13 @@ struct Coordinator<'a> {
     checkpointed: Vec<Option<(u64, u64)>>,
     /// The newest checkpoint of each task that is not yet on disk.
     unsaved: BTreeMap<usize, Checkpoint>,
-    has_new_work: bool,
+    /// The tasks that have advanced in this job.
+    advanced: BTreeSet<usize>,
     has_saved_new_work: bool,
+    has_failed_to_save: bool,
+    is_saving: bool,
     has_lost_a_rank: bool,
-    /// Why and when.
+    /// Why, and since when no checkpoint has come in.
     stop: Option<(String, Duration)>,
     failure: Option<Error>,
 }
@@ -115,8 +123,10 @@ impl<'a> Coordinator<'a> {
             seating: Seating::default(),
             checkpointed: Vec::new(),
             unsaved: BTreeMap::new(),
-            has_new_work: false,
+            advanced: BTreeSet::new(),
             has_saved_new_work: false,
+            has_failed_to_save: false,
+            is_saving: false,
             has_lost_a_rank: false,
             stop: None,
             failure: None,
@@ -159,8 +169,13 @@ impl<'a> Coordinator<'a> {
         }
     }
 
-    fn show(&self, show: impl FnOnce(Progress)) {
+    fn show(&mut self, show: impl FnOnce(Progress)) {
+        let (is_saving, has_later_rounds) =
+            (std::mem::take(&mut self.is_saving), !self.job.supplier.is_exhausted());
         show(Progress {
+            is_saving,
+            has_later_rounds,
+            has_failed_to_save: self.has_failed_to_save,
             forecast: &self.forecast,
             time_left: &|| self.forecast.time_left(self.waiting.iter(), self.roster.threads()),
             has_saved_new_work: self.has_saved_new_work,
@@ -189,6 +204,7 @@ impl<'a> Coordinator<'a> {
         self.job.folder.check_tenure()?;
         while self.stop.is_none()
             && self.roster.threads() > self.roster.running()
+            && self.link.has_room()
             && let Some(index) = self.waiting.pop()
         {
             let (task, checkpoint_every) = (self.forecast.task(index), self.job.checkpoint_every);
@@ -199,8 +215,13 @@ impl<'a> Coordinator<'a> {
                 unsaved => unsaved.cloned(),
             };
             let rank = self.roster.assign(index).expect("a thread is idle");
-            let sweeps = checkpoint.as_ref().map_or((0, 0), |own| own.state.sweeps());
-            self.forecast.begin(index, sweeps, self.clock.now());
+            // A task that only `results.h5` has, or whose checkpoint is damaged, starts further back.
+            self.checkpointed[index] = checkpoint.as_ref().map(|own| own.state.sweeps());
+            self.forecast.begin(
+                index,
+                self.checkpointed[index].unwrap_or_default(),
+                self.clock.now(),
+            );
             // Tasks with a `target_error` differ fifty-fold, which the order and the forecast need.
             let gives_way =
                 self.forecast.standing(index).last_sweep.is_none() && !self.waiting.is_empty();
@@ -220,11 +241,26 @@ impl<'a> Coordinator<'a> {
         self.publisher.tend(|| results(self.job.input, self.holdings))
     }
 
+    /// Saves as many as it can, and returns the first error.
     fn save(&mut self) -> Result<()> {
-        let has_new_work = std::mem::take(&mut self.has_new_work);
-        self.job.folder.save_checkpoints(std::mem::take(&mut self.unsaved).into_values())?;
-        self.has_saved_new_work |= has_new_work;
-        Ok(())
+        let (mut outcome, has_any) = (Ok(()), !self.unsaved.is_empty());
+        for (index, checkpoint) in std::mem::take(&mut self.unsaved) {
+            let saved = self.job.folder.save_checkpoint(&checkpoint);
+            self.has_saved_new_work |= saved.is_ok() && self.advanced.contains(&index);
+            self.has_failed_to_save |= saved.is_err();
+            outcome = outcome.and(saved);
+        }
+        if has_any {
+            self.job.folder.sync_checkpoints();
+            self.note_saving();
+        }
+        outcome
+    }
+
+    /// A stop goes on for as long as it saves work.
+    fn note_saving(&mut self) {
+        self.is_saving = true;
+        self.stop.iter_mut().for_each(|(_, since)| *since = self.clock.now());
     }
 
     /// Takes in all news, after waiting a little for the first.
@@ -236,8 +272,10 @@ impl<'a> Coordinator<'a> {
             if self.roster.hear(rank, self.clock.now()) {
                 log::info!("rank {rank} is back");
             }
-            if let Message::News(news) = message {
-                self.take_in(rank, news);
+            match message {
+                Message::News(news) => self.take_in(rank, news),
+                Message::InTransit => self.note_saving(),
+                Message::Order(_) | Message::Heartbeat => {}
             }
             wait = Duration::ZERO;
         }
@@ -279,7 +317,7 @@ impl<'a> Coordinator<'a> {
     fn accept(&mut self, index: usize, checkpoint: Checkpoint, then: Then) {
         let sweeps = checkpoint.state.sweeps();
         let before = self.checkpointed[index].replace(sweeps).unwrap_or_default();
-        self.has_new_work |= sweeps > before || then == Then::Finished;
+        self.advanced.extend((sweeps > before || then == Then::Finished).then_some(index));
         match then {
             Then::Continues => self.forecast.advance(index, sweeps, None, self.clock.now()),
             Then::Stopped => self.put_back(index, true),

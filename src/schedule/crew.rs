@@ -1,6 +1,6 @@
 //! A rank's computing threads, one for each running task.
 
-use super::link::{Letter, Link};
+use super::link::{Content, Letter, Link};
 use super::message::{Assignment, Message, News, Order, Then};
 use super::thread_cpu_seconds;
 use crate::membrane::InstructionSet;
@@ -46,7 +46,7 @@ impl Crew {
 
     fn tell(&self, news: News) {
         // No one listens only when the process is ending.
-        let _ = self.letterbox.send((self.rank, Message::News(news)));
+        let _ = self.letterbox.send((self.rank, Content::Plain(Message::News(news))));
     }
 
     fn run(&self, assignment: Assignment) -> Result<(), String> {

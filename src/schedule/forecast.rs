@@ -124,7 +124,7 @@ impl Forecast {
         self.standings[index].is_finished = true;
     }
 
-    /// `None` until the tasks have shown their pace.
+    /// Of the tasks that it has. `None` until they have shown their pace.
     pub(super) fn time_left(
         &self,
         waiting: impl Iterator<Item = usize>,
@@ -140,8 +140,7 @@ impl Forecast {
         };
         let seconds: Vec<f64> = self.runs.keys().copied().chain(waiting).map(seconds).collect();
         Some(TimeLeft {
-            seconds: wall_seconds(&seconds, threads.max(1))
-                + overall * self.later_seconds / threads.max(1) as f64,
+            seconds: wall_seconds(&seconds, threads.max(1)),
             is_lower_bound: self.standings.iter().any(|own| own.last_sweep.is_none()),
         })
     }

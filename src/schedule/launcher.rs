@@ -1,6 +1,8 @@
 //! What the environment says about how this process was started.
 
 use crate::error::{Error, Result};
+use crate::text::counted;
+use rustix::process::{Pid, getpgid, getpgrp};
 
 /// One of these is set if the launcher offers MPI a way that we know to find the other ranks.
 const MPI_VARIABLES: [&str; 5] =
@@ -17,6 +19,9 @@ const RANK_VARIABLES: [&str; 7] = [
 ];
 const SIZE_VARIABLES: [&str; 4] =
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
+/// One of these is set by an `mpirun` of any make, and none by `srun`.
+const MPIRUN_VARIABLES: [&str; 5] =
+    ["OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS", "PMI_ID", "MV2_COMM_WORLD_SIZE", "PALS_RANKID"];
 const MISMATCH_ADVICE: &str =
     "use the mpirun of the MPI library that fmcrg was built with, or `srun --mpi=pmix`";
 
@@ -28,19 +33,31 @@ pub struct Launcher {
     pub offers_mpi: bool,
 }
 
+/// Whether this process is a task of a SLURM step, or was started by a script that is. A shell at
+/// a terminal is different: it gives each command a process group of its own.
+fn is_slurm_task() -> bool {
+    let task = number("SLURM_TASK_PID").and_then(|pid| Pid::from_raw(pid.try_into().ok()?));
+    task.is_some_and(|task| getpgid(Some(task)) == Ok(getpgrp()))
+}
+
 fn number(name: &str) -> Option<usize> {
     std::env::var(name).ok()?.parse().ok()
 }
 
 impl Launcher {
     pub fn detect() -> Self {
-        Self::from_variables(number)
+        Self::from_variables(number, is_slurm_task())
     }
 
-    fn from_variables(number: impl Fn(&str) -> Option<usize> + Copy) -> Self {
-        // A shell from `srun --pty` inherits the step's size, but what is typed in it runs once.
+    fn from_variables(number: impl Fn(&str) -> Option<usize> + Copy, is_slurm_task: bool) -> Self {
+        // What is typed in the shell of `srun --pty` runs once, though it inherits the step's
+        // variables for MPI.
+        let is_under_mpirun = MPIRUN_VARIABLES.into_iter().any(|name| number(name).is_some());
+        if number("SLURM_PTY_PORT").is_some() && !is_slurm_task && !is_under_mpirun {
+            return Self { rank: 0, copies: None, offers_mpi: false };
+        }
         // Under MPICH's own launcher, the step is that of its helpers, one on each node.
-        let is_another_step = number("SLURM_PTY_PORT").or(number("PMI_ID")).is_some();
+        let is_another_step = number("PMI_ID").is_some();
         let counts = |name: &&str| !(name.starts_with("SLURM") && is_another_step);
         Self {
             rank: RANK_VARIABLES.into_iter().find_map(number).unwrap_or(0),
@@ -75,6 +92,24 @@ impl Launcher {
         }
     }
 
+    /// A warning if SLURM holds a part of the job, or whole nodes, that the `ranks` leave idle.
+    pub fn idle_allocation(self, ranks: usize) -> Option<String> {
+        if let Some(components @ 2..) = number("SLURM_HET_SIZE") {
+            let of_component = |index| number(&format!("SLURM_NTASKS_HET_GROUP_{index}"));
+            let tasks: usize = (0..components).map(|index| of_component(index).unwrap_or(1)).sum();
+            return (ranks < tasks).then(|| {
+                format!(
+                    "this heterogeneous job has {tasks} tasks in {components} components, but the run has {}, so the rest idles; submit a plain job",
+                    counted(ranks, "rank")
+                )
+            });
+        }
+        let nodes = number("SLURM_JOB_NUM_NODES").filter(|&nodes| nodes > 1)?;
+        (self.copies.is_none() && !self.offers_mpi).then(|| {
+            format!("this job has {nodes} nodes, but without mpirun or srun the run uses only one")
+        })
+    }
+
     pub fn default_threads(self) -> usize {
         let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let unless_told = if self.offers_mpi || self.copies.is_some() { 1 } else { all_cores() };
@@ -88,8 +123,11 @@ mod tests {
 
     #[test]
     fn mpi_is_asked_whenever_there_may_be_several_copies() {
-        let cases: [(&[(&str, usize)], bool); 7] = [
+        let cases: [(&[(&str, usize)], bool); 10] = [
             (&[], false),
+            (&[("SLURM_STEP_NUM_TASKS", 4), ("SLURM_PTY_PORT", 1), ("PMIX_RANK", 0)], false),
+            (&[("SLURM_PTY_PORT", 1), ("PMI_RANK", 0), ("PMI_SIZE", 4)], false),
+            (&[("SLURM_PTY_PORT", 1), ("PMI_SIZE", 4), ("MPI_LOCALNRANKS", 4)], true),
             (&[("SLURM_PROCID", 0), ("SLURM_STEP_NUM_TASKS", 4)], true),
             (&[("SLURM_PROCID", 0), ("SLURM_STEP_NUM_TASKS", 1), ("PMIX_RANK", 0)], false),
             (&[("SLURM_STEP_NUM_TASKS", 4), ("SLURM_PTY_PORT", 1)], false),
@@ -99,7 +137,11 @@ mod tests {
         ];
         for (variables, expected) in cases {
             let number = |name: &str| Some(variables.iter().find(|pair| pair.0 == name)?.1);
-            assert_eq!(Launcher::from_variables(number).needs_mpi(), expected, "{variables:?}");
+            assert_eq!(
+                Launcher::from_variables(number, false).needs_mpi(),
+                expected,
+                "{variables:?}"
+            );
         }
     }
 }

@@ -12,6 +12,8 @@ pub enum Message {
     News(News),
     /// Workers send these, and rank 0 answers each, so that none piles up for a silent worker.
     Heartbeat,
+    /// A part of a long message has passed, in either direction.
+    InTransit,
 }
 
 /// Fields go by position, so no type inside a message may skip one.

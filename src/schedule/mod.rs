@@ -22,6 +22,6 @@ pub use coordinator::{Job, Outcome, Progress, Supplier, coordinate};
 pub use crew::Crew;
 pub use forecast::TimeLeft;
 pub use launcher::Launcher;
-pub use link::Link;
+pub use link::{Link, TRANSIT_BYTES};
 pub use signals::Signals;
 pub use worker::{dismiss_workers, serve};

@@ -36,7 +36,7 @@ pub fn serve(link: Link, mut crew: Result<Crew>, signals: &Signals) -> bool {
                 tell(News::Failed { index: assignment.index, cause: error.to_string() });
             }
             (Message::News(news), _) => tell(news),
-            (Message::Order(Order::Stop) | Message::Heartbeat, _) => {}
+            (Message::Order(Order::Stop) | Message::Heartbeat | Message::InTransit, _) => {}
         }
     }
     false

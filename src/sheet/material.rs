@@ -59,17 +59,23 @@ impl Material {
             && LATTICE_CONSTANTS.contains(&self.lattice_constant)
     }
 
-    /// Such as `of graphene`, with its constants if they are not those that the name stands for.
+    /// Such as `graphene` or `graphene with κ = 2 eV`. No two materials share one.
     pub fn label(&self) -> String {
-        let Self { substance, bending_rigidity, young_modulus, poisson_ratio, lattice_constant } =
-            self;
-        let constants = format!(
-            "with κ = {bending_rigidity} eV, Y = {young_modulus} N/m, ν = {poisson_ratio} and a = {lattice_constant} nm"
-        );
-        match substance {
-            Substance::Custom => constants,
-            _ if NAMED_MATERIALS.contains(self) => format!("of {}", substance.name()),
-            _ => format!("of {} {constants}", substance.name()),
+        let named = NAMED_MATERIALS.iter().find(|own| own.substance == self.substance);
+        let constants = |own: &Self| {
+            [
+                format!("κ = {} eV", own.bending_rigidity),
+                format!("Y = {} N/m", own.young_modulus),
+                format!("ν = {}", own.poisson_ratio),
+                format!("a = {} nm", own.lattice_constant),
+            ]
+        };
+        let mut changed = constants(self).to_vec();
+        changed.retain(|own| named.is_none_or(|named| !constants(named).contains(own)));
+        let name = named.map_or("a material", |named| named.substance.name());
+        match changed.is_empty() {
+            true => name.into(),
+            false => format!("{name} with {}", changed.join(", ")),
         }
     }
 }

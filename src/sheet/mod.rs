@@ -23,7 +23,7 @@ pub use material::{
 };
 pub use short_waves::{Axis, ShortWaves};
 
-use crate::membrane::{System, TENSIONS as MEMBRANE_TENSIONS, Tension};
+use crate::membrane::{CUTOFFS, System, TENSIONS as MEMBRANE_TENSIONS, Tension};
 use crate::text::rounded;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{PI, TAU};
@@ -45,6 +45,8 @@ pub const TENSIONS: RangeInclusive<f64> = 1e-12..=1e4;
 const CUTOFF_OVER_GINZBURG: f64 = 2.6;
 /// Below this, folding would save too little time to be worth its error.
 const SMALLEST_FOLDED_CUTOFF: u32 = 48;
+/// With a larger relative error, a result is not two errors from zero.
+const LARGEST_FOLDING_ERROR: f64 = 0.5;
 /// The model drops terms of the relative order of the squared slope.
 const STEEPEST_SLOPE: f64 = 0.25;
 /// So few digits of the folded constants are kept that every machine finds the same task.
@@ -135,6 +137,12 @@ impl Sheet {
         (Folded { sheet: *self, stiffening }, System { young_modulus, tension, ..plain })
     }
 
+    /// What the hidden area gains if the shortest waves have q = 2π/a. That it is π/a is a convention.
+    pub fn hidden_area_per_doubled_cutoff(&self) -> f64 {
+        let (edge, s) = ((0.5 * self.cells()).powi(2), self.working_tension().mean());
+        self.softness() / (8.0 * PI) * ((4.0 * edge + s) / (edge + s)).ln()
+    }
+
     /// A warning, if the root mean square `slope` is too large for the model.
     pub fn doubt_about_slope(&self, slope: f64) -> Option<String> {
         (slope > STEEPEST_SLOPE).then(|| {
@@ -162,10 +170,10 @@ impl Sheet {
     }
 }
 
-/// Such as `50 nm at 300 K and 0.1 N/m`.
+/// Such as `50 nm of graphene at 300 K and 0.1 N/m`.
 impl fmt::Display for Sheet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} nm at {} K", self.size, self.temperature)?;
+        write!(f, "{} nm of {} at {} K", self.size, self.material.label(), self.temperature)?;
         match self.tension {
             Tension::ZERO => Ok(()),
             Tension { x, y } if x == y => write!(f, " and {x} N/m"),
@@ -189,6 +197,23 @@ impl Folded {
         let is_folded = system.cutoff < self.sheet.lattice_cutoff();
         (self.stiffening - 1.0).powi(2)
             + f64::from(is_folded) * 0.25 / f64::from(system.cutoff).powi(2)
+    }
+
+    /// Why the sheet can have no results, if that error is too large for any.
+    pub fn objection(&self, system: System) -> Option<String> {
+        let (sheet, usual) = (self.sheet, self.sheet.usual_cutoff());
+        let advice = match usual <= *CUTOFFS.end() {
+            true => format!("leave `cutoff` out, which makes it {usual}"),
+            false => format!(
+                "it needs the cutoff {usual}, which is beyond the limit, so take a smaller `size`"
+            ),
+        };
+        (self.error(system) >= LARGEST_FOLDING_ERROR).then(|| {
+            format!(
+                "the sheet of {sheet} gives no results at the `cutoff` {}, since the shorter waves stiffen it too much to be folded in; {advice}",
+                system.cutoff
+            )
+        })
     }
 
     /// The membrane's Y over the material's.

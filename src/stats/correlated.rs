@@ -2,12 +2,13 @@
 
 use super::{Estimate, Resampled};
 use nalgebra::DMatrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The inverse of a covariance needs this many degrees of freedom beyond its rank.
 const SPARE_DEGREES: f64 = 6.0;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, JsonSchema, Serialize, Deserialize)]
 pub struct Correlated {
     pub values: Vec<f64>,
     pub covariance: Vec<Vec<f64>>,

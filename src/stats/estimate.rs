@@ -1,9 +1,10 @@
 //! A number with its standard error.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema, Deserialize)]
 pub struct Estimate {
     pub value: f64,
     pub error: f64,
@@ -20,6 +21,11 @@ impl Estimate {
 
     pub fn relative_error(self) -> f64 {
         self.error / self.value.abs()
+    }
+
+    /// Of a quantity that must be positive: whether its error leaves any knowledge of its size.
+    pub fn is_above_noise(self) -> bool {
+        self.value > self.error
     }
 
     /// The decimal places that show two digits of the error.
@@ -64,6 +70,10 @@ pub fn standard_deviation(values: &[f64]) -> f64 {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
     (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
+}
+
+pub fn root_mean_square(values: &[f64]) -> f64 {
+    (values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64).sqrt()
 }
 
 /// The median, or `None` of no values. Sorts them.

@@ -2,6 +2,7 @@
 
 use super::least_squares::{POOR_Q, REJECTED_Q};
 use super::{Correlated, Estimate, Goodness, Linear, SlopeFit, median};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// Fits count equally up to this many times the median error, and by their variance beyond it.
@@ -9,7 +10,7 @@ use serde::Serialize;
 const EQUAL_WEIGHT_RANGE: f64 = 3.0;
 
 /// An estimate whose `error` is the two parts in quadrature.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
 pub struct WholeEstimate {
     pub value: f64,
     pub error: f64,

@@ -3,6 +3,7 @@
 use super::Estimate;
 use crate::text::counted;
 use nalgebra::{DMatrix, DVector};
+use schemars::JsonSchema;
 use serde::Serialize;
 use statrs::function::gamma::checked_gamma_ur;
 use std::ops::RangeInclusive;
@@ -101,7 +102,7 @@ pub fn fit_separable(
     Some((best, fit_at(best)?))
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Goodness {
     pub chi_squared: f64,
     pub degrees_of_freedom: usize,
@@ -111,7 +112,9 @@ pub struct Goodness {
 
 impl Goodness {
     pub fn new(chi_squared: f64, degrees_of_freedom: usize) -> Self {
+        // That function refuses a χ² of 0 or ∞, and a fit with no freedom.
         let q = checked_gamma_ur(0.5 * degrees_of_freedom as f64, 0.5 * chi_squared).unwrap_or(1.0);
+        let q = if chi_squared.is_finite() { q } else { 0.0 };
         Self { chi_squared, degrees_of_freedom, q }
     }
 
@@ -192,6 +195,11 @@ mod tests {
     fn q_with_two_degrees_of_freedom_is_an_exponential() {
         assert!((Goodness::new(3.0, 2).q - (-1.5f64).exp()).abs() < 1e-12);
         assert_eq!(Goodness::new(0.0, 0).error_scale(), 1.0);
+        let extremes = [0.0, f64::MAX, f64::INFINITY, f64::NAN];
+        assert_eq!(
+            extremes.map(|chi_squared| Goodness::new(chi_squared, 3).q),
+            [1.0, 0.0, 0.0, 0.0]
+        );
         assert_eq!(Goodness::new(40.0, 10).error_scale(), 2.0);
     }
 }

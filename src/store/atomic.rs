@@ -1,8 +1,12 @@
 //! Replacing a file so that a kill or a crash leaves the old one or the new one, never a mixture.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io;
+use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
+
+/// As in Linux.
+const LONGEST_CHAIN_OF_LINKS: usize = 40;
 
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
@@ -10,8 +14,16 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// Where a chain of links ends, even if nothing is there yet. Of any other path, itself.
+pub fn target_of(path: &Path) -> PathBuf {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let chain = std::iter::successors(Some(path.to_owned()), follow);
+    chain.take(LONGEST_CHAIN_OF_LINKS).last().unwrap_or_else(|| path.into())
+}
+
 /// Has `write` make and close a file aside, syncs it, and renames it to `path`.
-/// The file that was at `path` moves to `previous`, if that is given.
+/// The file that was there leaves its group and permissions, and moves to `previous` if that is given.
+/// A link at `path` is itself replaced; see [`target_of`].
 pub fn replace(
     path: &Path,
     previous: Option<&Path>,
@@ -24,7 +36,14 @@ pub fn replace(
             fs::remove_file(&aside)?;
         }
         write(&aside)?;
-        File::options().write(true).open(&aside)?.sync_all()?;
+        let file = File::options().write(true).open(&aside)?;
+        file.sync_all()?;
+        if let Some(old) = fs::symlink_metadata(path).ok().filter(Metadata::is_file) {
+            // Not every user may, and not every file system can.
+            let _ = fchown(&file, None, Some(old.gid()));
+            let _ = file.set_permissions(old.permissions());
+        }
+        drop(file);
         if let Some(previous) = previous {
             fs::rename(path, previous).or_else(unless_missing)?;
         }

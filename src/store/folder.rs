@@ -1,6 +1,6 @@
 //! A run's folder: where its files are, and how a job writes them.
 
-use super::atomic::{replace, sync_folder, unless_missing, with_suffix};
+use super::atomic::{replace, sync_folder, target_of, unless_missing, with_suffix};
 use super::lock::{Holder, Lock, Tenure};
 use super::place::Place;
 use super::{Checkpoint, Holdings, Results};
@@ -98,6 +98,25 @@ impl Folder {
         self.tenure.as_ref().ok_or_else(|| io::Error::other("the folder is not locked"))?.confirm()
     }
 
+    /// Where one of its files really is. A link is followed, unless it leads into another run's
+    /// folder, as those of a copy by `cp -as` do, or into a folder that has been purged.
+    fn location(&self, file: &Path) -> PathBuf {
+        let path = self.place.join(file);
+        let target = target_of(&path);
+        let is_usable =
+            target.is_file() || !target.exists() && target.parent().is_some_and(Path::is_dir);
+        let is_another_run = |folder: &Path| {
+            let [theirs, ours] = [folder, self.place.route()].map(|own| own.join(CHECKPOINTS));
+            folder.join(INPUT).exists()
+                && theirs
+                    .canonicalize()
+                    .is_ok_and(|theirs| ours.canonicalize().ok() != Some(theirs))
+        };
+        let root =
+            target.ancestors().nth(file.components().count()).filter(|_| target.ends_with(file));
+        if target != path && is_usable && !root.is_some_and(is_another_run) { target } else { path }
+    }
+
     /// Replaces a file, if the folder is still this job's once the new one is written.
     fn replace(
         &self,
@@ -105,12 +124,23 @@ impl Folder {
         previous: Option<&Path>,
         write: impl Fn(&Path) -> io::Result<()>,
     ) -> io::Result<()> {
-        let (path, previous) = (self.place.join(file), previous.map(|file| self.place.join(file)));
         let attempt = || {
             self.confirm_tenure()?;
+            let (path, mut previous) =
+                (self.location(file), previous.map(|own| self.location(own)));
+            let is_linked = path != self.place.join(file);
+            // A rename would leave the link broken for a moment, and cannot cross file systems.
+            if let Some(previous) =
+                previous.take_if(|own| is_linked || own.parent() != path.parent())
+            {
+                let copy = |aside: &Path| fs::copy(&path, aside).map(drop);
+                replace(&previous, None, copy).or_else(unless_missing)?;
+            }
             replace(&path, previous.as_deref(), |aside| {
                 write(aside).and_then(|()| self.confirm_tenure())
-            })
+            })?;
+            path.parent().filter(|_| is_linked).into_iter().for_each(sync_folder);
+            Ok(())
         };
         // A purge may have taken the subfolder, or the file in the making.
         attempt().or_else(|cause| {
@@ -146,24 +176,16 @@ impl Folder {
         }
     }
 
-    /// Saves as many as it can, and returns the first error.
-    pub fn save_checkpoints(
-        &self,
-        checkpoints: impl ExactSizeIterator<Item = Checkpoint>,
-    ) -> Result<()> {
-        let (mut outcome, has_any) = (Ok(()), checkpoints.len() > 0);
-        for checkpoint in checkpoints {
-            let name = checkpoint.state.task.key.to_string();
-            let [file, previous] = [CURRENT, PREVIOUS].map(|suffix| checkpoint_file(&name, suffix));
-            let saved = self.replace(&file, Some(&previous), |aside| {
-                checkpoint.write(fs::File::create(aside)?)
-            });
-            outcome = outcome.and(saved.map_err(|cause| self.cannot_write(file, cause)));
-        }
-        if has_any {
-            sync_folder(&self.place.join(CHECKPOINTS));
-        }
-        outcome
+    /// It is sure to survive a crash only after [`Self::sync_checkpoints`].
+    pub fn save_checkpoint(&self, checkpoint: &Checkpoint) -> Result<()> {
+        let name = checkpoint.state.task.key.to_string();
+        let [file, previous] = [CURRENT, PREVIOUS].map(|suffix| checkpoint_file(&name, suffix));
+        self.replace(&file, Some(&previous), |aside| checkpoint.write(fs::File::create(aside)?))
+            .map_err(|cause| self.cannot_write(file, cause))
+    }
+
+    pub fn sync_checkpoints(&self) {
+        sync_folder(&self.place.join(CHECKPOINTS));
     }
 
     /// Replaces `results.h5`. Returns `false`, and leaves it alone, if `give_up` says so.
@@ -186,7 +208,7 @@ impl Folder {
     /// Renames damaged files, so that they are neither lost nor read again.
     pub fn set_damaged_files_aside(&self, holdings: &mut Holdings) -> Result<()> {
         for file in holdings.damaged_files.drain(..) {
-            let path = self.place.join(&file);
+            let path = self.location(&file);
             let mut aside = with_suffix(&path, ".damaged");
             // One that was set aside earlier may be all that is left of its work.
             while aside.symlink_metadata().is_ok() && file == Path::new(RESULTS) {

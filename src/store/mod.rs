@@ -14,7 +14,7 @@ mod survey;
 mod tests;
 
 pub use checkpoint::Checkpoint;
-pub use exchange::{CsvTables, is_json_report, read_averages, save_xyz};
+pub use exchange::{CsvTables, is_json_report, read_averages, save_xyz, text_file};
 pub use folder::Folder;
 pub use holdings::Holdings;
 pub use results::Results;

@@ -6,7 +6,7 @@ use super::folder::{CHECKPOINTS, CURRENT, INPUT, PREVIOUS, RESULTS, ROUNDS, chec
 use super::holdings::Stored;
 use super::ledger::Ledger;
 use super::place::despite_stale_handles;
-use super::results::Unreadable;
+use super::results::{Unreadable, is_task_name};
 use super::{Folder, Holdings, Results};
 use crate::error::{Error, Result, broken_link, explain};
 use crate::sampler::Key;
@@ -172,12 +172,6 @@ impl Folder {
         let mut files = [CHECKPOINTS, RESULTS].into_iter().flat_map(packed);
         Some(self.name_of(files.find(|file| self.place.join(file).exists())?).display().to_string())
     }
-}
-
-/// Copies such as `NAME (1)`, and the `._NAME` that macOS leaves, are not.
-fn is_task_name(name: &str) -> bool {
-    let walker = name.rsplit_once("_w").and_then(|(_, walker)| walker.parse::<u32>().ok());
-    ["shell_", "membrane_", "sheet_"].iter().any(|kind| name.starts_with(kind)) && walker.is_some()
 }
 
 fn is_altered_checkpoint(file: &str) -> bool {

@@ -125,6 +125,7 @@ fn doubts(all: &[(Folded, System)]) -> impl Iterator<Item = String> {
     });
     let coarse = all
         .iter()
+        .filter(|(folded, system)| folded.objection(*system).is_none())
         .find(|(folded, system)| system.cutoff < folded.sheet.usual_cutoff())
         .map(|(Folded { sheet, .. }, _)| {
             format!(
@@ -132,5 +133,6 @@ fn doubts(all: &[(Folded, System)]) -> impl Iterator<Item = String> {
                 sheet.usual_cutoff()
             )
         });
-    [steep, strained, coarse].into_iter().flatten()
+    let useless = all.iter().find_map(|(folded, system)| folded.objection(*system));
+    [useless, steep, strained, coarse].into_iter().flatten()
 }

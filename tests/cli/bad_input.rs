@@ -76,8 +76,8 @@ fn slips_on_the_command_line_get_a_hint() {
         (2, "plot out", "`fmcrg-plot DIR -o figures`"),
         (2, "study.toml", "`fmcrg run study.toml`"),
         (2, "resume", "the same command resumes"),
-        (0, "analyze out -o out.csv", "--csv DIR"),
-        (0, "analyse out -o out.json", "use `--json > FILE`"),
+        (2, "analyze out -o out.csv", "--csv DIR"),
+        (2, "analyse out -o out.png", "use `fmcrg-plot`"),
         (
             1,
             "analyze out -o missing/x.h5",

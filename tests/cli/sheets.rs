@@ -80,7 +80,103 @@ fn a_snapshot_says_what_it_lacks_and_overwrites_nothing() {
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz"), "no finished [[sheet]]");
     scratch.set_study(&format!("{SMALL}sweeps = 1"));
     scratch.expect(0, 0, "run study.toml -o out");
-    assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz --sheet 2"), "has 1 sheet");
+    // One sweep gives no error, so the report leaves the sheet out, and it has no number.
+    assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz --sheet 1"), "has 0 sheets in its");
     assert_says(&scratch.expect(0, 0, "snapshot out/results.h5 -o a.xyz"), "576 atoms");
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz"), "exists already");
+}
+
+const TWO_MATERIALS: &str = "[sampling]\nsweeps = 300\n\
+    [[sheet]]\nmaterial = 'graphene'\nsize = '2 nm'\ntemperature = ['200 K', '300 K']\ntension = [0, '1 N/m']\n\
+    [[sheet]]\nmaterial = 'graphene'\nsize = '2 nm'\ntemperature = ['200 K', '300 K']\ntension = [0, '1 N/m']\n\
+    bending_rigidity = '0.9 eV'\n";
+
+#[test]
+fn no_heading_or_warning_is_the_same_for_two_materials() {
+    let scratch = Scratch::new(TWO_MATERIALS);
+    let text = scratch
+        .text("run study.toml -o out --full")
+        .replace("\n  ", "\n\t")
+        .replace("\nwith", " with");
+    let is_heading =
+        |line: &&str| ["Sheet", "Stress", "The ripples"].iter().any(|own| line.starts_with(own));
+    let headings = Vec::from_iter(text.lines().filter(is_heading));
+    assert!(headings.len() == 18 && headings.iter().all(|own| own.contains("graphene")), "{text}");
+    assert_eq!(headings.iter().filter(|own| own.contains("with")).count(), 9, "{text}");
+    let report = scratch.json("analyze out");
+    let warnings = report["warnings"].as_array().unwrap();
+    assert!(
+        (1..warnings.len()).all(|i| !warnings[..i].contains(&warnings[i])) && warnings.len() >= 4
+    );
+}
+
+#[test]
+fn a_sheet_is_chosen_by_its_parameters_or_its_task_whatever_its_number() {
+    let scratch = Scratch::new(TWO_MATERIALS);
+    scratch.expect(0, 0, "run study.toml -o out");
+    let chosen = |which: &str| {
+        let output = scratch.command(0, "snapshot out -o - --sheet").arg(which).output().unwrap();
+        log_of(output.clone(), 0);
+        String::from_utf8(output.stdout).unwrap()
+    };
+    let sheet = scratch.json("analyze out")["sheets"][7].clone();
+    let (wanted, which) =
+        (chosen("8"), "20 Å, 26.85 °C, tension = 1 N/m, bending_rigidity=1100 meV");
+    assert_says(&wanted, "bending_rigidity_ev=1.1 ");
+    scratch.set_study(&TWO_MATERIALS.replace("200 K", "100 K"));
+    scratch.expect(0, 0, "run study.toml -o out");
+    assert!(chosen("8") != wanted && chosen(which) == wanted);
+    assert!(chosen(sheet["task"].as_str().unwrap()) == wanted);
+    assert_eq!(chosen("graphene, tension=0, 0.9 eV").matches("Lattice").count(), 3);
+    assert_says(&scratch.expect(2, 0, "snapshot out -o - --sheet 3nm"), "has no sheet of 3nm");
+    assert_says(&scratch.expect(2, 0, "snapshot out -o - --sheet size=3"), "The keys are size,");
+}
+
+#[test]
+fn a_warning_states_the_condition_that_was_tested() {
+    let scratch = Scratch::new(&format!(
+        "{}tension = [0, '1 N/m']\nsweeps = 300",
+        SMALL.replace("4 nm", "4.4 nm")
+    ));
+    scratch.expect(0, 0, "run study.toml -o out");
+    let report = scratch.json("analyze out");
+    let [lowest, highest] = ["lowest", "highest"]
+        .map(|own| &report["stress_strain"][0][format!("{own}_stress_n_per_m")]);
+    assert!(
+        parts(&report["sheets"][0]["ginzburg_length_nm"])[0] < 4.4 && !warns(&report, "no larger")
+    );
+    assert!(
+        warns(&report, &format!("above the {lowest} N/m"))
+            && warns(&report, &format!("below the {highest} N/m"))
+    );
+}
+
+#[test]
+fn a_number_that_its_error_makes_meaningless_is_replaced_by_the_reason() {
+    let large = SMALL.replace("4 nm", "5 µm");
+    let close = SMALL.replace("'300 K'", "['300 K', '300.001 K']");
+    let scratch = Scratch::new(&format!("[sampling]\nsweeps = 50\n{large}cutoff = 48\n{close}"));
+    assert_says(
+        &scratch.expect(0, 0, "run study.toml -o out"),
+        "gives no results at the `cutoff` 48",
+    );
+    let report = scratch.json("analyze out");
+    assert!(report["sheets"].as_array().unwrap().len() == 2 && warns(&report, "a smaller `size`"));
+    assert_says(&scratch.text("analyze out"), "too noisy");
+}
+
+#[test]
+fn the_report_says_what_the_cutoff_does_to_the_hidden_area() {
+    let scratch = Scratch::new(&format!(
+        "{SMALL}sweeps = 2000\n{SMALL}sweeps = 2000\nlattice_constant = '1.23 Å'"
+    ));
+    assert_says(
+        &scratch.text("run study.toml -o out").replace("\n ", ""),
+        "a factor 2 there moves it by",
+    );
+    let sheets = &scratch.json("analyze out")["sheets"];
+    let [finer, usual] = [0, 1].map(|index| parts(&sheets[index]["hidden_area"])[0]);
+    let claimed = sheets[1]["hidden_area_per_doubled_cutoff"].as_f64().unwrap();
+    // The formula takes a sum over 8 to 16 modes for an integral, which is good to 1/16.
+    assert!(((finer - usual) / claimed - 1.0).abs() < 0.1, "{finer} {usual} {claimed}");
 }

@@ -12,7 +12,7 @@ HEAP_START = b"GCOL\x01\0\0\0"
 HEADER = struct.Struct("<H6xQ")
 WINDOW_BYTES = 1 << 20
 CHECKSUM = "crc32"
-# fmcrg chunks only larger datasets. A smaller one in chunks is a user's own.
+# fmcrg chunks only larger datasets.
 LARGEST_COMPACT_BYTES = 60_000
 
 
@@ -58,15 +58,24 @@ def attributes(node: h5py.HLObject) -> dict[str, Any]:
 
 
 def values(dataset: h5py.Dataset) -> Any:
-    if h5py.check_string_dtype(dataset.dtype):
-        texts = dataset.asstr()[()]
+    if h5py.check_string_dtype(dataset.dtype) and dataset.shape is not None:
+        # A user's own texts may be in any encoding.
+        texts = dataset.asstr(errors="surrogateescape")[()]
         _check_text(dataset, "".join(np.ravel(texts)), dataset.attrs.get(CHECKSUM))
         return texts
     numbers = dataset[()]
     # A chunk that is lost reads as zeros, and one that is wiped passes its checksum.
-    if dataset.fletcher32 and dataset.nbytes > LARGEST_COMPACT_BYTES and not numbers.any():
+    if dataset.fletcher32 and _was_nonzero(dataset) and not numbers.any():
         raise DamageError(f"{dataset.name} is wiped")
     return numbers
+
+
+def _was_nonzero(dataset: h5py.Dataset) -> bool:
+    """Whether fmcrg wrote it. Before format 3, only its layout and its place tell that."""
+    if dataset.file.attrs["format_version"] >= 3:
+        return "is_nonzero" in dataset.attrs
+    is_one_chunk = dataset.chunks == dataset.shape and dataset.nbytes > LARGEST_COMPACT_BYTES
+    return is_one_chunk and ("description" in dataset.attrs or dataset.name.endswith("_noise"))
 
 
 def _check_text(node: h5py.HLObject, text: str, checksum: int | None) -> None:

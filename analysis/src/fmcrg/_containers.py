@@ -1,6 +1,5 @@
 """The two shapes that loaded data take."""
 
-import csv
 import html
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,8 +7,9 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from ._csv import write_csv
 from ._display import MOST_ROWS, Rows, as_html, as_text, cells
 from ._paths import at_home
 
@@ -45,17 +45,33 @@ class Group(dict[str, Any]):
         """`count` Gaussian resamples of the curve `name`, one in each row, correlated as it is.
 
         Fit each as you fit the curve: the spread of the results is their error. Different curves
-        get different random numbers from one `seed`.
+        get different random numbers from one `seed`, and selections of one curve get the same.
         """
         values, noise = self._with_noise(name)
-        generator = np.random.default_rng([seed, zlib.crc32(values.tobytes())])
-        pulls = generator.standard_normal((*noise.shape[:-2], noise.shape[-1], count))
-        return values + np.moveaxis(noise @ pulls, -1, 0)
+        if values.ndim == 1:
+            return values + self._deviations(name, noise, count, seed)
+        rows = zip(values, noise, strict=True)
+        deviations = [
+            (own @ _normal(seed, _digest(row), own.shape[1], count)).T for row, own in rows
+        ]
+        return values + np.reshape(deviations, (len(values), count, values.shape[1])).swapaxes(0, 1)
+
+    def _deviations(
+        self, name: str, noise: NDArray[np.float64], count: int, seed: int
+    ) -> NDArray[np.float64]:
+        return (noise @ _normal(seed, self._stream(name), noise.shape[1], count)).T
+
+    def _stream(self, name: str) -> int:
+        """What tells this curve's random numbers from those of all others."""
+        return _digest(self[name])
 
     def _with_noise(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The values, and the matrix N whose N Nᵀ is their covariance."""
         errors = self._errors(name)
-        if (noise := self._noise(name, errors)) is None:
+        noise = self._noise(name, errors)
+        if noise is None and np.isnan(errors).all():
+            return self[name], errors[..., None]
+        if noise is None:
             raise ValueError(NO_NOISE.format(name))
         return self[name], np.where(np.isnan(errors)[..., None], np.nan, noise)
 
@@ -95,6 +111,7 @@ class Table(Group):
         super().__init__({name: data for name, data in arrays.items() if data.ndim == 1})
         self.curves = Group({name: data for name, data in arrays.items() if data.ndim > 1})
         self.attributes = Group(attributes or {})
+        self._streams: dict[str, int] = {}
 
     @property
     def row_count(self) -> int:
@@ -103,7 +120,9 @@ class Table(Group):
     def where(self, rows: NDArray[Any]) -> "Table":
         """The rows that a boolean mask or an array of indices selects."""
         columns = {name: data[rows] for name, data in {**self, **self.curves}.items()}
-        return Table(columns, self.attributes)
+        selection = Table(columns, self.attributes)
+        selection._streams = {name: self._stream(name) for name in self if f"{name}_error" in self}
+        return selection
 
     def row(self, index: int) -> Group:
         """One row, with its curves."""
@@ -116,14 +135,28 @@ class Table(Group):
         return pandas.DataFrame(self)
 
     def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write the columns under a header line, with every digit."""
-        with at_home(path).open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file)
-            writer.writerow(self)
-            writer.writerows(zip(*(column.tolist() for column in self.values()), strict=True))
+        """Write the columns under a header line, with every digit.
+
+        A name in `.tsv` gets tabs, and one in `.gz`, `.bz2` or `.xz` is compressed.
+        """
+        write_csv(at_home(path), self)
 
     def _with_noise(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         return self.curves._with_noise(name) if name in self.curves else super()._with_noise(name)
+
+    def _stream(self, name: str) -> int:
+        # A table that an earlier release pickled has no `_streams`.
+        return vars(self).get("_streams", {}).get(name) or super()._stream(name)
+
+    def _deviations(
+        self, name: str, noise: NDArray[np.float64], count: int, seed: int
+    ) -> NDArray[np.float64]:
+        if not self.attributes.get("independent_rows"):
+            return super()._deviations(name, noise, count, seed)
+        # Each row has its own random numbers, in whichever selection it is.
+        rows = zip(self[name], noise.diagonal(), strict=True)
+        deviations = [error * _normal(seed, _digest([x, error]), count) for x, error in rows]
+        return np.reshape(deviations, (len(noise), count)).T
 
     def _noise(self, name: str, errors: NDArray[np.float64]) -> NDArray[np.float64] | None:
         if self.attributes.get("independent_rows"):
@@ -136,6 +169,14 @@ class Table(Group):
         header = list(rows[0] if rows else self)
         footer = f"… and {count - MOST_ROWS} more rows" if count > MOST_ROWS else ""
         return [header, *(list(row.values()) for row in rows)], footer
+
+
+def _digest(values: ArrayLike) -> int:
+    return zlib.crc32(np.asarray(values).tobytes())
+
+
+def _normal(seed: int, stream: int, *shape: int) -> NDArray[np.float64]:
+    return np.random.default_rng([seed, stream]).standard_normal(shape)
 
 
 def table_of(rows: Sequence[Mapping[str, Any]], *, are_independent: bool = False) -> Table:

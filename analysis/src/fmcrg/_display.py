@@ -53,3 +53,14 @@ def as_html(rows: Rows) -> str:
 
     lines = (f"<tr>{line(row, 'td' if index else 'th')}</tr>" for index, row in enumerate(rows))
     return f"<table>{''.join(lines)}</table>"
+
+
+def material(own: Mapping[str, Any]) -> str:
+    """Which one a sheet is of. An older file does not say which constants are the usual ones."""
+    constants = (
+        "{material} with κ = {bending_rigidity_ev:.12g} eV, Y = {young_modulus_n_per_m:.12g} N/m, "
+        "ν = {poisson_ratio:.12g}, a = {lattice_constant_nm:.12g} nm"
+    )
+    return str(
+        own.get("material_label") or constants.format_map(own).replace("custom", "a material")
+    )

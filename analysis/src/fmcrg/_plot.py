@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 FAILURE, BAD_INPUT = 1, 2
 DPI_RANGE = (10, 2400)
+FILE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".zip", ".tar", ".gz")
 
 
 def main() -> int:
@@ -53,13 +54,22 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("results", type=at_home, help="a results file, or a run's folder")
-    add("-o", "--output", type=at_home, default="figures", metavar="DIR", help="default: figures")
+    add("-o", "--output", type=_folder, default="figures", metavar="DIR", help="default: figures")
     add("--format", type=str.lower, choices=["png", "pdf", "svg"], default="png")
     add("--dpi", type=_dpi, help="dots per inch; default: that of your matplotlibrc, or 160")
-    only = "only these figures, such as flow, sheet_2 or 'ratios_240_*'"
+    only = "only these figures, such as flow, sheet_2, 'sheet_4nm_300K_*' or 'ratios_240_*'"
     add("--only", nargs="+", action="extend", default=[], metavar="NAME", help=only)
     add("--no-titles", action="store_false", dest="titles", help="leave the titles to a caption")
     return parser
+
+
+def _folder(text: str) -> Path:
+    path = at_home(text)
+    looks_like_file = text == "-" or path.suffix.lower() in FILE_SUFFIXES
+    if looks_like_file and not (path.is_dir() or text.endswith("/")):
+        advice = "for one figure, add --only NAME, and --format for its type"
+        raise argparse.ArgumentTypeError(f"expected a folder, not the name of a file; {advice}")
+    return path
 
 
 def _dpi(text: str) -> float:
@@ -79,7 +89,8 @@ def _chosen(results: Results, only: list[str]) -> list["Entry"]:
     entries = list(catalogue(results, every_sheet=bool(only)))
 
     def matches(entry: "Entry", pattern: str) -> bool:
-        return pattern == entry.kind or fnmatch.fnmatchcase(entry.name.lower(), pattern)
+        is_named = any(fnmatch.fnmatchcase(name.lower(), pattern) for name in entry.names)
+        return is_named or pattern == entry.kind
 
     for pattern in patterns:
         if not any(matches(entry, pattern) for entry in entries):

@@ -2,6 +2,7 @@
 
 import html
 from dataclasses import dataclass, field
+from math import nan
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,22 @@ class Results:
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
         return table_of(list(_summary.rows(self)))
+
+    def sheet(self, **parameters: object) -> Group:
+        """The one of `sheets` that has these values, as in `sheet(size_nm=4, tension_n_per_m=0)`.
+
+        Unlike its index, they stay the same when the study gains other sheets.
+        """
+        pull = parameters.get("tension_n_per_m")
+        if isinstance(pull, int | float):
+            parameters["tension_n_per_m"] = {"x": pull, "y": pull}
+        wanted = parameters.items()
+        found = [own for own in self.sheets if all(getattr(own, key) == x for key, x in wanted)]
+        if len(found) != 1:
+            raise LookupError(
+                f"{len(found)} sheets have {parameters}; `sheet_table` lists them all"
+            )
+        return found[0]
 
     @property
     def task_table(self) -> Table:
@@ -106,4 +123,6 @@ class Results:
 
 def _with_tensions(row: Group, unit: str) -> dict[str, Any]:
     pulls = row.get(f"tension{unit}", {})
-    return {**row, **{f"tension_{axis}{unit}": pull for axis, pull in pulls.items()}}
+    # All that can be missing is an estimate, whose two columns a table has in any case.
+    gaps = {f"{name}{part}": nan for name in row if row[name] is None for part in ("", "_error")}
+    return {**row, **gaps, **{f"tension_{axis}{unit}": pull for axis, pull in pulls.items()}}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ._containers import Group
+from ._display import material
 
 if TYPE_CHECKING:
     from ._results import Results
@@ -33,15 +34,24 @@ def rows(results: "Results") -> Iterator[dict[str, Any]]:
             )
     for series in results.scaling:
         for fit in map(series.fits.row, range(series.fits.row_count)):
-            source = f"finite-size scaling, K = {series.young_modulus:g}, ω = {fit.omega:.3g}"
+            source = f"finite-size scaling, {_system(series, results.scaling)}, ω = {fit.omega:.3g}"
             yield from _rows(
                 fit, {"eta": "η"}, source, "statistical", any(series.sizes.get("distrusted", []))
             )
     for number, own in enumerate(results.sheets, 1):
         x, y = own.tension_n_per_m.x, own.tension_n_per_m.y
         pull = f"{x:g}" if x == y else f"({x:g}, {y:g})"
-        source = f"sheet {number}: {own.size_nm:g} nm, {own.temperature_k:g} K, {pull} N/m"
+        sheet = f"{own.size_nm:g} nm of {material(own)}, {own.temperature_k:g} K, {pull} N/m"
+        source = f"sheet {number}: {sheet}"
         yield from _rows(own, SHEET, source, "whole", own.get("distrusted"))
+
+
+def _system(series: Group, others: list[Group]) -> str:
+    """Its K, and whatever else the series of finite-size scaling differ in."""
+    names = {"cutoff_over_size": "l/L = {:.12g}", "cutoff_shape": "{}", "components": "d = {}"}
+    varied = [name for name in names if len({other.get(name) for other in others}) > 1]
+    parts = (names[name].format(series[name]) for name in varied)
+    return ", ".join([f"K = {series.young_modulus:.12g}", *parts])
 
 
 def _rows(
@@ -57,5 +67,6 @@ def _rows(
             "distrusted": bool(doubt),
         }
         for name, quantity in names.items()
-        if own.get(f"{name}_error", 0) > 0
+        # No one learns anything from an exponent ± 1, or from a size ± itself.
+        if 0 < own.get(f"{name}_error", 0) < (1 if name in ("eta", "omega") else own.get(name) or 0)
     ]

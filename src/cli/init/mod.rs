@@ -1,9 +1,11 @@
 //! `fmcrg init`.
 
 use super::arguments::{self, Kind};
-use super::{new_file, print};
-use crate::error::{Error, Result, explain};
-use std::io::{IsTerminal, Write};
+use super::new_file::{self, Format};
+use super::print;
+use crate::error::{Error, Result};
+use crate::store::text_file;
+use std::io::IsTerminal;
 
 pub fn init(arguments::Init { kind, output }: &arguments::Init) -> Result<()> {
     let text = match kind {
@@ -11,17 +13,18 @@ pub fn init(arguments::Init { kind, output }: &arguments::Init) -> Result<()> {
         Kind::Shell => include_str!("shell.toml"),
         Kind::Sheet => include_str!("sheet.toml"),
     };
-    let Some(path) = output else {
+    let Some(path) = output.as_ref().filter(|path| path.as_os_str() != "-") else {
         print(text)?;
         if std::io::stdout().is_terminal() {
             log::info!("add `-o study.toml` to save this");
         }
         return Ok(());
     };
-    new_file::check(path)?;
-    std::fs::File::create_new(path)
-        .and_then(|mut file| file.write_all(text.as_bytes()))
-        .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
+    new_file::check(path, Format::Toml, "TOML")?;
+    if text_file::is_gzip(path) {
+        return Err(Error::bad_file(path, "an input is read only as plain text"));
+    }
+    text_file::save(path, |file| file.write_all(text.as_bytes()))?;
     log::info!("wrote {}; `fmcrg plan` checks it, and `fmcrg run` runs it", path.display());
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Finite-size scaling in words and tables.
 
 use super::{Rival, chi_squared, titled};
-use crate::cli::table::{cell, table};
+use crate::cli::table::{cell, exponent, table};
 use crate::exponents::{Scaling, ScalingFit};
 use crate::membrane::CutoffShape;
 use crate::text::told_apart;
@@ -35,9 +35,10 @@ pub fn rivals(series: &Scaling, all: &[Scaling]) -> Vec<Rival> {
 }
 
 pub fn tables(series: &Scaling) -> Vec<String> {
-    let pairs = series.effective_eta.iter().map(|pair| {
-        [format!("{} to {}", pair.smaller_size, pair.larger_size), pair.eta.to_string()]
-    });
+    let pairs = series
+        .effective_eta
+        .iter()
+        .map(|pair| [format!("{} to {}", pair.smaller_size, pair.larger_size), exponent(pair.eta)]);
     let mut lines = table(["sizes", "effective η"], pairs);
     lines.extend(scaling_fits("scanned ω", series.omega_scan.iter().step_by(2)));
     lines.extend(scaling_fits("given ω", series.fits.iter()));
@@ -59,7 +60,7 @@ fn scaling_fits<'a>(
     let rows = fits.clone().map(|fit| {
         [
             told_apart(fit.omega, fits.clone().map(|other| other.omega)),
-            if fit.singular { "singular".into() } else { cell(fit.eta) },
+            if fit.singular { "singular".into() } else { exponent(fit.eta) },
             cell(fit.delta),
             cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),
             chi_squared(fit.goodness()),

@@ -1,7 +1,7 @@
 //! The joint fit in words and tables.
 
 use super::{Rival, chi_squared, paragraph, titled, with_whole_error};
-use crate::cli::table::{cell, table, wrapped};
+use crate::cli::table::{cell, exponent, table, wrapped};
 use crate::exponents::{Exponents, Interval, Report, Shell, advice_on_first_membranes};
 use crate::stats::{Estimate, WholeEstimate};
 use crate::text::{rounded, told_apart};
@@ -103,8 +103,11 @@ pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
         }
         (_, None, None) => "neither determines nor bounds ω".into(),
     };
-    let own: Vec<Estimate> =
-        shells.iter().filter_map(|shell| Some(shell.fixed_point?.omega)).collect();
+    let own: Vec<Estimate> = shells
+        .iter()
+        .filter_map(|shell| Some(shell.fixed_point?.omega))
+        .filter(|own| own.error < 1.0)
+        .collect();
     let comparison = match &own[..] {
         [] => format!(
             "The paper's shells give 4/3 or 3/2, ± 0.3, {}",
@@ -141,8 +144,8 @@ pub fn tables(exponents: &Exponents) -> Vec<String> {
     let windows = exponents.windows.iter().map(|window| {
         [
             window.largest_x.to_string(),
-            window.eta.to_string(),
-            cell(window.omega),
+            exponent(window.eta),
+            exponent(window.omega),
             chi_squared(Some(window.goodness)),
             format!("{:.3}", window.goodness.q),
             share(window.share),
@@ -157,7 +160,7 @@ pub fn tables(exponents: &Exponents) -> Vec<String> {
             Vec::from_iter(fit.powers.iter().map(|&power| rounded(power, 2).to_string()))
                 .join(", "),
             cell(fit.box_bands.map(|[fast, slow]| format!("{fast}, {slow}"))),
-            fit.eta.to_string(),
+            exponent(fit.eta),
             chi_squared(Some(fit.goodness)),
             format!("{:.3}", fit.goodness.q),
             share(fit.share),
@@ -171,8 +174,8 @@ pub fn tables(exponents: &Exponents) -> Vec<String> {
                 false => format!("{} to {}", pair.smaller_cutoff, pair.larger_cutoff),
             },
             format!("{:.3}", pair.x),
-            pair.green_eta.to_string(),
-            cell(pair.screening_eta),
+            exponent(pair.green_eta),
+            exponent(pair.screening_eta),
         ]
     });
     [

@@ -1,7 +1,7 @@
 //! Shell matching in words and tables.
 
 use super::{Rival, titled, with_whole_error};
-use crate::cli::table::{cell, table};
+use crate::cli::table::{exponent, table};
 use crate::exponents::Matching;
 use crate::stats::Estimate;
 
@@ -53,8 +53,8 @@ pub fn tables(matching: &Matching, all: &[Matching]) -> Vec<String> {
         [
             format!("{} to {}", step.smaller_cutoff, step.larger_cutoff),
             step.j.to_string(),
-            step.kappa_eta.to_string(),
-            cell(step.young_eta),
+            exponent(step.kappa_eta),
+            exponent(step.young_eta),
         ]
     });
     titled(
@@ -62,7 +62,7 @@ pub fn tables(matching: &Matching, all: &[Matching]) -> Vec<String> {
             "Shell matching at inner cutoff {}, u = {}: η = {}",
             matching.inner_cutoff,
             matching.name_of_coupling(all),
-            cell(matching.eta)
+            exponent(matching.eta)
         ),
         table(["cutoffs", "j", "from kappa_ratio", "from young_ratio"], rows),
     )

@@ -1,7 +1,7 @@
 //! The tables of free membranes.
 
 use super::{tension, titled};
-use crate::cli::table::{cell, table};
+use crate::cli::table::{cell, exponent, positive, table};
 use crate::exponents::Membrane;
 
 pub fn tables(membranes: &[Membrane]) -> Vec<String> {
@@ -13,9 +13,9 @@ pub fn tables(membranes: &[Membrane]) -> Vec<String> {
             m.components.to_string(),
             m.young_modulus.to_string(),
             tension(m.tension),
-            m.mean_square_height.to_string(),
-            cell(m.green.first().map(|green| green.q4_green)),
-            cell(m.screening.first().map(|screening| screening.ratio)),
+            positive(m.mean_square_height),
+            positive(m.green.first().map(|green| green.q4_green)),
+            positive(m.screening.first().map(|screening| screening.ratio)),
             format!("{:.2}", m.tau_int),
             m.sweeps.to_string(),
         ]
@@ -64,7 +64,7 @@ pub fn tables(membranes: &[Membrane]) -> Vec<String> {
                 wave.green_by_coupling,
                 wave.screening_by_coupling,
             ]
-            .map(cell);
+            .map(exponent);
             [row.to_string(), wave.m.to_string(), a, b, c, d]
         })
     });

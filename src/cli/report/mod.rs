@@ -109,7 +109,7 @@ fn summary(report: &Report, full: bool) -> Vec<String> {
     rivals.extend(joint.and_then(joint::rival));
     let widest =
         quoted.map_or(WIDEST_ERROR, |quoted| WIDEST_ERROR.min(WIDEST_RATIO * quoted.error));
-    rivals.retain(|rival| full || rival.eta.error <= widest);
+    rivals.retain(|rival| rival.eta.error <= if full { 1.0 } else { widest });
     let width = |text: fn(&Rival) -> String| {
         rivals.iter().map(|rival| text(rival).chars().count()).max().unwrap_or(0)
     };
@@ -140,7 +140,7 @@ fn tables(report: &Report) -> Vec<String> {
     lines.extend(
         report.scaling.iter().filter(|series| series.sizes.len() > 1).flat_map(finite_size::tables),
     );
-    lines.extend(report.sheets.iter().flat_map(sheets::tables));
+    lines.extend((1..).zip(&report.sheets).flat_map(sheets::tables));
     lines
 }
 
@@ -159,7 +159,7 @@ fn with_whole_error(estimate: Estimate, statistical: f64, systematic: f64) -> St
 }
 
 fn titled(title: String, body: Vec<String>) -> Vec<String> {
-    if body.is_empty() { body } else { [vec![title], body].concat() }
+    if body.is_empty() { body } else { [wrapped("", &title), body].concat() }
 }
 
 fn tension(Tension { x, y }: Tension) -> String {

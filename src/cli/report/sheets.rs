@@ -1,7 +1,7 @@
 //! Sheets in words and tables.
 
 use super::{paragraph, tension, titled, with_whole_error};
-use crate::cli::table::{cell, table, wrapped};
+use crate::cli::table::{exponent, positive, table, unless_noisy, wrapped};
 use crate::exponents::{Report, SheetResult, StressStrain, ThermalExpansion};
 use crate::sheet::Sheet;
 use crate::text::rounded;
@@ -35,7 +35,7 @@ fn overview(sheets: &[(usize, &SheetResult)]) -> Vec<String> {
     };
     let units = ["", "nm", "K", "N/m", "nm", "%", "N/m", ""].map(String::from);
     let header = ["", "size", "T", "tension", "rms height", "hidden area", "Y_eff", "ν_eff"];
-    let mut lines = wrapped("", &format!("Sheets {}", sheets[0].1.sheet.material.label()));
+    let mut lines = wrapped("", &format!("Sheets of {}", sheets[0].1.sheet.material.label()));
     lines.extend(table(header, [units].into_iter().chain(sheets.iter().map(row))));
     let mut lengths = Vec::from_iter(
         sheets.iter().map(|(_, own)| (own.temperature_k, own.ginzburg_length_nm.value)),
@@ -45,7 +45,15 @@ fn overview(sheets: &[(usize, &SheetResult)]) -> Vec<String> {
     let lengths = Vec::from_iter(
         lengths.iter().map(|&(t, length)| format!("{} nm at {t} K", rounded(length, 3))),
     );
-    let mut note = format!("The Ginzburg length 2π/q_G is {}.", lengths.join(", "));
+    let shifts = sheets.iter().map(|(_, own)| {
+        rounded(100.0 * own.hidden_area_per_doubled_cutoff / own.hidden_area.value, 2)
+    });
+    let [least, most] = [f64::min, f64::max].map(|pick| shifts.clone().reduce(pick).unwrap_or(0.0));
+    let shift = if least == most { least.to_string() } else { format!("{least} to {most}") };
+    let mut note = format!(
+        "The hidden area depends on the cutoff q = π/a, which is a convention and not in its error: a factor 2 there moves it by {shift} % of its value. The Ginzburg length 2π/q_G is {}.",
+        lengths.join(", ")
+    );
     if sheets.iter().any(|(_, own)| !own.tension_n_per_m.is_equal()) {
         note += " Under unequal tensions (x, y), Y_eff and ν_eff are for a pull along x.";
     }
@@ -53,15 +61,10 @@ fn overview(sheets: &[(usize, &SheetResult)]) -> Vec<String> {
 }
 
 fn stress_strain(curve: &StressStrain) -> Vec<String> {
-    let pull = if curve.direction.is_equal() {
-        String::new()
-    } else {
-        format!(", pulled as {}", tension(curve.direction))
-    };
     let rows = curve.points.iter().map(|point| {
         let [strain, stretch] = [point.strain, point.stretch]
             .map(|own| if own.error > 0.0 { own.scaled(100.0).to_string() } else { "0".into() });
-        [point.stress_n_per_m.to_string(), strain, stretch, cell(point.local_exponent)]
+        [point.stress_n_per_m.to_string(), strain, stretch, exponent(point.local_exponent)]
     });
     let mut lines = table(["stress in N/m", "strain in %", "from ripples", "local exponent"], rows);
     if let Some(own) = curve.exponent {
@@ -76,27 +79,33 @@ fn stress_strain(curve: &StressStrain) -> Vec<String> {
         );
         lines.extend([wrapped("  ", &text), vec![String::new()]].concat());
     }
-    titled(format!("Stress and strain of {}{pull}", curve.slack), lines)
+    titled(format!("Stress and strain of {}", curve.title()), lines)
 }
 
 fn expansion(series: &ThermalExpansion) -> Vec<String> {
     let rows = series.steps.iter().map(|step| {
         [
             format!("{} to {}", step.lower_temperature_k, step.higher_temperature_k),
-            step.expansion_per_k.scaled(1e6).to_string(),
+            unless_noisy(Some(step.expansion_per_k.scaled(1e6)), |own| own.relative_error() < 1.0),
         ]
     });
-    let Sheet { size, tension: pull, .. } = series.coldest;
+    let Sheet { size, tension: pull, material, .. } = series.coldest;
+    let note = format!(
+        "A factor 2 in the cutoff π/a moves it by {}, which is not in its error.",
+        rounded(-1e6 * series.expansion_per_doubled_cutoff, 2)
+    );
+    let mut lines = table(["T in K", "linear, in 10⁻⁶/K"], rows);
+    lines.splice(lines.len() - 1..lines.len() - 1, wrapped("  ", &note));
+    let (material, pull) = (material.label(), tension(pull));
     titled(
         format!(
-            "The ripples' share of the thermal expansion of {size} nm at {} N/m",
-            tension(pull)
+            "The ripples' share of the thermal expansion of {size} nm of {material} at {pull} N/m"
         ),
-        table(["T in K", "linear, in 10⁻⁶/K"], rows),
+        lines,
     )
 }
 
-pub fn tables(own: &SheetResult) -> Vec<String> {
+pub fn tables((number, own): (usize, &SheetResult)) -> Vec<String> {
     let mut notes = vec![match own.cutoff == own.lattice_cutoff {
         true => format!("All modes are simulated, up to the cutoff {}.", own.cutoff),
         false => format!(
@@ -108,7 +117,7 @@ pub fn tables(own: &SheetResult) -> Vec<String> {
             rounded(100.0 * own.folding_error, 1)
         ),
     }];
-    notes.push(format!("The rms slope is {}.", own.rms_slope));
+    notes.push(format!("The rms slope is {}, for waves up to π/a.", own.rms_slope));
     if !own.tension_n_per_m.is_equal() {
         notes.push(format!(
             "Along y, Y_eff = {} N/m and ν_eff = {}.",
@@ -118,19 +127,19 @@ pub fn tables(own: &SheetResult) -> Vec<String> {
     let waves = own.waves.iter().map(|wave| {
         [
             rounded(wave.q_per_nm, 4).to_string(),
-            wave.bending_rigidity_ev.to_string(),
-            wave.young_modulus_n_per_m.to_string(),
+            positive(wave.bending_rigidity_ev),
+            positive(wave.young_modulus_n_per_m),
         ]
     });
     let correlation = own.correlation.iter().skip(1).map(|point| {
         [
             rounded(point.distance_nm, 4).to_string(),
             point.correlation_nm2.to_string(),
-            point.square_difference_nm2.to_string(),
+            positive(point.square_difference_nm2),
         ]
     });
     [
-        paragraph(&format!("The sheet of {}", own.sheet), wrapped("  ", &notes.join(" "))),
+        paragraph(&format!("Sheet {number}: {}", own.sheet), wrapped("  ", &notes.join(" "))),
         table(["q in 1/nm", "κ(q) in eV", "Y(q) in N/m"], waves),
         table(["r in nm", "⟨h(r) h(0)⟩ in nm²", "⟨(h(r) − h(0))²⟩ in nm²"], correlation),
     ]

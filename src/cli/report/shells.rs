@@ -1,7 +1,7 @@
 //! The momentum-shell RG in words and tables.
 
 use super::{Rival, chi_squared, titled};
-use crate::cli::table::{cell, table};
+use crate::cli::table::{cell, exponent, positive, table};
 use crate::exponents::{Dispersion, FixedPoint, Report, Shell, ThickLimit};
 
 /// Each shell with each dispersion fit, the `chosen` one first.
@@ -67,13 +67,17 @@ pub fn summary(report: &Report) -> Vec<String> {
 }
 
 fn exponents(point: Option<FixedPoint>) -> [String; 3] {
-    [cell(point.map(|p| p.young_modulus)), cell(point.map(|p| p.eta)), cell(point.map(|p| p.omega))]
+    [
+        positive(point.map(|p| p.young_modulus)),
+        exponent(point.map(|p| p.eta)),
+        exponent(point.map(|p| p.omega)),
+    ]
 }
 
 pub fn details(shell: &Shell) -> Vec<String> {
     let tracers = shell.tracers.iter().map(|t| {
         let [kappa, young, energy] =
-            [Some(t.kappa_ratio), t.young_ratio, Some(t.free_energy_at_max)].map(cell);
+            [Some(t.kappa_ratio), t.young_ratio, Some(t.free_energy_at_max)].map(positive);
         [
             t.young_modulus.to_string(),
             t.j.to_string(),
@@ -89,11 +93,11 @@ pub fn details(shell: &Shell) -> Vec<String> {
         let other = shell.extrapolate.couplings.iter().find(|other| other.young_modulus == k);
         [
             k.to_string(),
-            step.kappa_ratio.to_string(),
-            step.young_ratio.to_string(),
-            step.next_young_modulus.to_string(),
-            cell(other.map(|other| other.kappa_ratio)),
-            cell(other.map(|other| other.young_ratio)),
+            positive(step.kappa_ratio),
+            positive(step.young_ratio),
+            positive(step.next_young_modulus),
+            positive(other.map(|other| other.kappa_ratio)),
+            positive(other.map(|other| other.young_ratio)),
             cell(
                 shell
                     .surface_tension
@@ -157,9 +161,9 @@ pub fn fits_against_k(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
 pub fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String> {
     let rows = groups.iter().filter_map(|group| {
         let limits = group.limits.as_ref()?;
-        let [k, eta, omega, constant] =
-            [&limits.young_modulus, &limits.eta, &limits.omega, &limits.constant_omega]
-                .map(|line| cell(line.limit));
+        let k = positive(limits.young_modulus.limit);
+        let [eta, omega, constant] =
+            [&limits.eta, &limits.omega, &limits.constant_omega].map(|line| exponent(line.limit));
         Some([
             group.title.clone(),
             group.dispersion.name().into(),

@@ -3,13 +3,14 @@
 use super::slurm;
 use crate::cli::WORK_LEFT;
 use crate::schedule::{AwakeClock, Signals};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// A stop begins a tenth of the time limit early, but no more than this.
 const LONGEST_MARGIN: Duration = Duration::from_secs(60);
-/// A stop that takes longer is stuck, most likely on a disk that does not answer.
+/// A stop that saves nothing for longer is stuck, most likely on a disk that does not answer.
 const LONGEST_STOP: Duration = Duration::from_secs(100);
 const POLL: Duration = Duration::from_millis(50);
 const TIME_LIMIT: &str = "the time limit";
@@ -19,6 +20,7 @@ pub struct Alarm {
     signals: Signals,
     walltime_end: Option<Instant>,
     reason: Arc<OnceLock<String>>,
+    is_saving: Arc<AtomicBool>,
 }
 
 fn margin(limit: Duration) -> Duration {
@@ -38,7 +40,7 @@ pub fn briefly(action: impl FnOnce() + Send + 'static) {
 impl Alarm {
     pub fn new(signals: Signals, walltime: Option<Duration>) -> Self {
         let walltime_end = walltime.map(|limit| Instant::now() + limit - margin(limit));
-        Self { signals, walltime_end, reason: Arc::default() }
+        Self { signals, walltime_end, reason: Arc::default(), is_saving: Arc::default() }
     }
 
     /// Only the first reason counts.
@@ -53,6 +55,11 @@ impl Alarm {
             self.raise(TIME_LIMIT);
         }
         self.reason.get().cloned()
+    }
+
+    /// Puts off the last resort.
+    pub fn note_saving(&self) {
+        self.is_saving.store(true, Ordering::Relaxed);
     }
 
     /// Goes off before SLURM ends the job. For rank 0 alone, to spare SLURM's controller.
@@ -84,6 +91,7 @@ impl Alarm {
                 if receiver.recv_timeout(POLL) != Err(RecvTimeoutError::Timeout) {
                     return;
                 }
+                since_alarm.take_if(|_| alarm.is_saving.swap(false, Ordering::Relaxed));
                 since_alarm = since_alarm.or_else(|| alarm.reason().map(|_| AwakeClock::start()));
             }
             briefly(|| {

@@ -7,7 +7,9 @@ mod progress;
 mod rounds;
 mod slurm;
 
-use super::{FINISHED, WORK_LEFT, arguments, instruction_set, print, report, report_error};
+use super::{
+    FINISHED, WORK_LEFT, arguments, instruction_set, new_file, print, report, report_error,
+};
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
 use crate::schedule::{self, Crew, Job, Launcher, Link, Outcome, Patience, Progress, Signals};
@@ -29,11 +31,11 @@ const ANALYSIS_GRACE: Duration = Duration::from_millis(250);
 
 pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
     let (start, signals) = (Instant::now(), Signals::catch()?);
-    let alarm = Alarm::new(signals.clone(), arguments.walltime);
+    let alarm = Alarm::new(signals.clone(), arguments.walltime.map(|own| own.time));
     if launcher.rank == 0 {
         alarm.watch_slurm();
     }
-    let patience = Patience { silence: arguments.silence_limit };
+    let patience = Patience { silence: arguments.silence_limit.time };
     let Some(link) = Link::connect(launcher, patience, || alarm.reason().is_some())? else {
         log::warn!("rank {} leaves, since some rank stayed silent as MPI started", launcher.rank);
         return Ok(WORK_LEFT);
@@ -84,12 +86,17 @@ impl Leader<'_> {
 
     fn lead(&self, link: &Link, crew: Crew) -> Result<u8> {
         let arguments::Run { input, output, checkpoint_every, full, .. } = self.arguments;
+        self.arguments.doubts().for_each(|doubt| log::warn!("{doubt}"));
         let study = Study::read(input)?;
         study.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", input.display()));
         let path = output.clone().unwrap_or_else(|| arguments::default_folder(input));
         if path.to_str().is_none() {
             return Err(Error::bad_file(&path, "HDF5 needs a folder name that is valid UTF-8"));
         }
+        output
+            .iter()
+            .filter(|path| !path.exists())
+            .try_for_each(|path| new_file::check_folder(path, "-o"))?;
         let (folder, _lock) = Folder::lock(&path)?;
         let mut holdings = folder.holdings()?;
         holdings.check(&study).map_err(|cause| Error::bad_file(&path, cause))?;
@@ -98,6 +105,7 @@ impl Leader<'_> {
         folder.save_study(&study)?;
         let agenda = holdings.agenda(&study);
         banner::announce(&study, &path, link.ranks, &crew);
+        self.launcher.idle_allocation(link.ranks).inspect(|warning| log::warn!("{warning}"));
         banner::compare(&study, &agenda, &holdings, output.is_none().then_some(&path));
 
         let mut rounds = Rounds::new(&study, &folder, &agenda);
@@ -107,7 +115,7 @@ impl Leader<'_> {
             input: &study.text,
             folder: &folder,
             stop_reason: &|| self.stop_reason(&folder),
-            checkpoint_every: *checkpoint_every,
+            checkpoint_every: checkpoint_every.time,
         };
         let mut display = Display::new(self.launcher);
         let outcome = schedule::coordinate(job, link, crew, &mut holdings, |progress| {
@@ -151,6 +159,12 @@ impl Leader<'_> {
     fn note(&self, progress: &Progress) {
         if progress.has_saved_new_work {
             self.outcome.note(Event::Progressed);
+        }
+        if progress.has_failed_to_save {
+            self.outcome.note(Event::SaveFailed);
+        }
+        if progress.is_saving {
+            self.alarm.note_saving();
         }
         if progress.has_lost_a_rank {
             self.outcome.note(Event::LostARank);

@@ -1,6 +1,7 @@
 //! `--outcome-file`: how a run went, for a batch script that cannot trust its launcher to say.
 
 use crate::error::{Error, Result, explain};
+use crate::store::text_file::is_stream;
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Write;
@@ -10,6 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Event {
     Progressed,
+    SaveFailed,
     LostARank,
     AskedToStop,
     Exit(u8),
@@ -25,7 +27,7 @@ pub struct OutcomeFile {
 impl OutcomeFile {
     /// For rank 0.
     pub fn create(path: Option<&Path>) -> Result<Self> {
-        if let Some(path) = path {
+        if let Some(path) = path.filter(|path| !is_stream(path)) {
             File::create(path)
                 .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
         }
@@ -34,6 +36,8 @@ impl OutcomeFile {
 
     /// The file that rank 0 has made, if this rank can see it.
     pub fn join(path: Option<&Path>) -> Self {
+        let path =
+            path.map(|own| if own.as_os_str() == "-" { "/dev/stdout".as_ref() } else { own });
         let file = path.and_then(|path| File::options().append(true).open(path).ok());
         Self { file: file.map(Arc::new), ..Self::default() }
     }
@@ -44,6 +48,7 @@ impl OutcomeFile {
         let Some(mut file) = self.file.as_deref().filter(|_| is_new) else { return };
         let line = match event {
             Event::Progressed => "progressed".into(),
+            Event::SaveFailed => "save-failed".into(),
             Event::LostARank => "lost-a-rank".into(),
             Event::AskedToStop => "asked-to-stop".into(),
             Event::Exit(status) => format!("exit {status}"),

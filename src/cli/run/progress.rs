@@ -43,10 +43,7 @@ impl Display {
             100.0 * done,
             counted(progress.forecast.task_count(), "task")
         );
-        if let Some(TimeLeft { seconds, is_lower_bound }) = (progress.time_left)() {
-            let hedge = if is_lower_bound { "at least" } else { "about" };
-            line += &format!(", {hedge} {} left", duration(seconds));
-        }
+        line += &forecast((progress.time_left)(), progress.has_later_rounds);
         if let Some(bar) = &self.bar {
             bar.set_position((BAR_STEPS * done) as u64);
             bar.set_message(line);
@@ -55,6 +52,17 @@ impl Display {
             log::info!("{line}");
             self.due = elapsed + elapsed.min(LONGEST_SILENCE);
         }
+    }
+}
+
+/// Whether another round follows, and how long, is known only once this one has been analysed.
+fn forecast(time: Option<TimeLeft>, has_later_rounds: bool) -> String {
+    let Some(TimeLeft { seconds, is_lower_bound }) = time else {
+        return ", cannot tell the time left yet".into();
+    };
+    match is_lower_bound || has_later_rounds {
+        true => format!(", at least {} left (cannot tell yet)", duration(seconds)),
+        false => format!(", about {} left", duration(seconds)),
     }
 }
 

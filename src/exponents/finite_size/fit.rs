@@ -3,6 +3,7 @@
 use super::effective_eta;
 use crate::exponents::curve_grid;
 use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// η is sought this near to the slope at the largest sizes. Further off, at η − ω, lies a twin
@@ -12,7 +13,7 @@ const ETA_WINDOW: f64 = 0.28;
 const SINGULAR_WIDTH: f64 = 0.05;
 
 /// The fit at one ω. Where it is singular, rejected or finds no minimum, the parameters are `None`.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct ScalingFit {
     pub omega: f64,
     pub singular: bool,
@@ -27,7 +28,7 @@ pub struct ScalingFit {
     pub q: Option<f64>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Curve {
     pub omega: f64,
     pub size: Vec<f64>,

@@ -9,6 +9,7 @@ use crate::membrane::{CutoffShape, Tension};
 use crate::stats::{Estimate, Noise, Point, reweighted_weights};
 use crate::text::{fraction, told_apart};
 use fit::Curve;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// Five parameters and a degree of freedom.
@@ -16,7 +17,7 @@ const FEWEST_SIZES: usize = 6;
 const FEWEST_SIZES_FOR_LOG_FIT: usize = 3;
 
 /// The membranes that share one K, cutoff/size, shape of the cutoff and number of components.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Scaling {
     pub young_modulus: f64,
     pub cutoff_over_size: f64,
@@ -39,7 +40,7 @@ pub struct Scaling {
     pub noises: Noises,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct SizePoint {
     pub size: u32,
     pub mean_square_height: Estimate,
@@ -47,7 +48,7 @@ pub struct SizePoint {
 }
 
 /// 2 − Δ ln⟨(Δf)²⟩/Δ ln L between neighbouring sizes.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct EffectiveEta {
     pub smaller_size: u32,
     pub larger_size: u32,

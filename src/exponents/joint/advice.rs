@@ -2,6 +2,7 @@
 
 use super::bands::Soft;
 use crate::exponents::family::distinct;
+use crate::membrane::{CUTOFFS, SIZES};
 use crate::text::rounded;
 
 /// Values of d u on either side of the one with the smallest corrections.
@@ -22,8 +23,16 @@ pub fn more_cutoffs(families: &[Vec<Soft>]) -> String {
     let largest = &family[family.len() - 1];
     let factors = if count(family) == 1 { &[2, 4][..] } else { &[2] };
     let times = |length: u32| factors.iter().map(|factor| factor * length).collect::<Vec<_>>();
+    let is_possible = times(largest.cutoff).iter().all(|cutoff| CUTOFFS.contains(cutoff))
+        && times(largest.size).iter().all(|size| SIZES.contains(size));
+    if !is_possible {
+        return format!(
+            "add cutoffs below {} at K = {}, or raise `sweeps`",
+            largest.cutoff, largest.young_modulus
+        );
+    }
     format!(
-        "add cutoff = {:?} with size = {:?} at K = {}",
+        "add cutoff = {:?} with size = {:?} at K = {}, to the same [[membrane]]",
         times(largest.cutoff),
         times(largest.size),
         largest.young_modulus

@@ -6,6 +6,7 @@ use crate::exponents::power_law::PowerLaw;
 use crate::membrane::{COMPONENTS, CutoffShape, Mode, System};
 use crate::sampler::{Measurements, Record, long_classes};
 use crate::stats::{Correlated, Estimate, Resampled};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// No fit goes beyond this x = |m|/l.
@@ -16,7 +17,7 @@ const NOISIEST_SCREENING: f64 = 0.15;
 
 /// The modes whose |m|² is from `lowest` to `highest`. They are the same at every cutoff, so the
 /// effect of the periodic box is too.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, JsonSchema)]
 pub struct Band {
     pub lowest: u32,
     pub highest: u32,
@@ -84,7 +85,7 @@ impl Band {
 }
 
 /// A free membrane with the soft cutoff and no tension.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema, Deserialize)]
 pub struct Soft {
     pub size: u32,
     pub cutoff: u32,
@@ -128,7 +129,7 @@ impl Soft {
 }
 
 /// All that the fit of differences takes from one membrane.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema, Deserialize)]
 pub struct BandAverages {
     #[serde(flatten)]
     pub membrane: Soft,

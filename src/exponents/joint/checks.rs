@@ -4,6 +4,7 @@ use super::advice;
 use super::bands::{Observable, Soft};
 use crate::stats::{Estimate, WholeEstimate};
 use crate::text::told_apart;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// Two results agree within this many total errors of their difference. The spread of the fits
@@ -42,7 +43,7 @@ pub trait Repeatable {
     fn error_of_difference(&self, a: &Self::Result, b: &Self::Result, are_nested: bool) -> f64;
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Check {
     pub name: &'static str,
     /// `None` if the data do not allow the check, or are too noisy for it to fail.
@@ -52,7 +53,7 @@ pub struct Check {
     pub results: Vec<CheckResult>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct CheckResult {
     pub fit: String,
     /// With its total error.

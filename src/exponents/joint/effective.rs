@@ -6,9 +6,10 @@ use crate::exponents::Noises;
 use crate::exponents::power_law::PowerLaw;
 use crate::sampler::Variable;
 use crate::stats::{Estimate, Noise, Sources};
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Effective {
     pub coupling: f64,
     /// The two are the same for a derivative.

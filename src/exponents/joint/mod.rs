@@ -27,9 +27,10 @@ use data::{Member, strong_and_weak_families};
 use derivatives::{DerivativeAverages, DerivativeFit};
 use effective::Effective;
 use fit::{Choice, JointFit};
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
     Derivatives,
@@ -37,7 +38,7 @@ pub enum Method {
     Differences,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Exponents {
     /// Of the height.
     pub components: u32,
@@ -69,7 +70,7 @@ pub struct Exponents {
 }
 
 /// One choice of fit.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Fit {
     pub largest_x: f64,
     pub powers: Vec<f64>,
@@ -84,7 +85,7 @@ pub struct Fit {
 }
 
 /// The fits of derivatives with one largest x, averaged. The errors include their spread.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Window {
     pub largest_x: f64,
     pub eta: Estimate,
@@ -262,7 +263,7 @@ fn membranes<T: Member>(families: &[Vec<T>]) -> Vec<Vec<Soft>> {
 
 fn too_few(largest_cutoff: u32, advice: &str) -> String {
     format!(
-        "no η: it takes three or more cutoffs with one K and cutoff/size, the largest {largest_cutoff} or more; {advice}"
+        "no η, since the data determine no fit: it takes three or more cutoffs with one K and cutoff/size, the largest {largest_cutoff} or more; {advice}"
     )
 }
 

@@ -7,6 +7,7 @@
 use super::checks::Variant;
 use super::fit::JointFit;
 use crate::stats::{Estimate, Goodness, WholeEstimate, least_accepted_q};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The nodes avoid 2, where the correction would repeat x².
@@ -20,7 +21,7 @@ const ANALYTIC_POWERS: [&[f64]; 2] = [&[2.0], &[2.0, 4.0]];
 const WIDEST_FOR_VALUE: f64 = 1.0;
 
 /// The ω within two total errors. A side that the data leave open is `None`.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, JsonSchema)]
 pub struct Interval {
     pub lower: Option<f64>,
     pub upper: Option<f64>,

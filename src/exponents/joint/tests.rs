@@ -135,13 +135,19 @@ fn repeated(exact: &[BandAverages]) -> Vec<WholeEstimate> {
     etas
 }
 
-pub(super) fn root_mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    (values.map(|x| x * x).sum::<f64>() / count).sqrt()
+pub(super) fn root_mean_square(values: impl Iterator<Item = f64>) -> f64 {
+    crate::stats::root_mean_square(&Vec::from_iter(values))
 }
 
 pub(super) fn verdicts(exponents: &Exponents) -> Vec<Option<bool>> {
     exponents.checks.iter().map(|check| check.passed).collect()
+}
+
+#[track_caller]
+pub(super) fn assert_fails_alone(name: &str, (exponents, warnings): (Exponents, Vec<String>)) {
+    let failed = exponents.checks.iter().filter(|check| check.passed == Some(false));
+    assert!(failed.map(|check| check.name).eq([name]), "{:?}", exponents.checks);
+    assert!(warnings.iter().any(|own| own.contains(&format!("the {name} check failed"))));
 }
 
 #[test]
@@ -199,13 +205,16 @@ fn the_error_covers_slow_corrections_that_mimic_a_shift_of_eta() {
 
 #[test]
 fn omega_of_the_screening_approximation_covers_the_truth_at_any_precision() {
+    let mut widths = Vec::new();
     for hours in [QUICK_HOURS, LONG_HOURS, 100.0, 1e4] {
         let (exponents, _) = analysed(measured(&screening_approximation(1, hours), 0.0, 0));
         println!("{hours} h: {:?} {:?}", exponents.omega, exponents.omega_interval);
         assert!(exponents.omega_interval.meets(Estimate::new(1.97, 0.0)));
         assert!(exponents.omega.is_none_or(|omega| (omega.value - 1.97).abs() < omega.error));
         assert!(hours > LONG_HOURS || exponents.omega.is_none());
+        widths.extend(exponents.omega.map(|omega| omega.error));
     }
+    assert!(!widths.is_empty(), "no precision determines ω");
 }
 
 #[test]
@@ -251,6 +260,27 @@ fn a_broken_symmetry_or_universality_fails_its_check() {
     assert_eq!(verdicts(&exponents)[1], Some(false), "{warnings:?}");
     let (exponents, warnings) = shifted(0.2, |observable, _| observable == Observable::Green);
     assert!(exponents.eta.is_none() && warnings[0].contains("reject"));
+}
+
+#[test]
+fn each_comparison_with_the_quoted_fit_fails_on_the_fault_that_it_is_for() {
+    type Term = fn(f64, Band) -> f64;
+    let cases: [(&str, u32, f64, Term); 3] = [
+        ("smallest cutoff", 32, LONG_HOURS, |ln_l, _| -0.004 * f64::from(ln_l < 3.5)),
+        ("slow correction", 16, LONG_HOURS, |ln_l, band| {
+            -0.5 * band.moment(0.4) * (-0.4 * ln_l).exp()
+        }),
+        // It fades as 1/l, but is the same in all bands.
+        ("box terms", 16, 100.0, |ln_l, _| -0.256 * (-ln_l).exp()),
+    ];
+    for (name, smallest_cutoff, hours, term) in cases {
+        let mut sound = screening_approximation(1, hours);
+        sound.retain(|averages| averages.membrane.cutoff >= smallest_cutoff);
+        let exact = with_term(sound, |observable, _, ln_l, band| {
+            observable.power_law().lever * term(ln_l, band)
+        });
+        assert_fails_alone(name, analysed(measured(&exact, 0.0, 0)));
+    }
 }
 
 #[test]

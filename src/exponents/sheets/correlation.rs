@@ -6,6 +6,7 @@ use crate::membrane::System;
 use crate::sampler::{HeightRecord, Record, distances};
 use crate::sheet::{Folded, ShortWaves};
 use crate::stats::{Estimate, Noise, Resampled};
+use schemars::JsonSchema;
 use serde::Serialize;
 use std::f64::consts::TAU;
 
@@ -13,7 +14,7 @@ use std::f64::consts::TAU;
 const BLUR: f64 = 0.03;
 
 /// ⟨h(r) h(0)⟩ and ⟨(h(r) − h(0))²⟩, as the mean of the two axes.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Correlation {
     pub distance_nm: f64,
     pub correlation_nm2: Estimate,

@@ -5,9 +5,10 @@ use crate::exponents::Noises;
 use crate::membrane::Tension;
 use crate::sheet::Sheet;
 use crate::stats::{Estimate, Noise};
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct ThermalExpansion {
     #[serde(flatten)]
     pub constants: Constants,
@@ -16,6 +17,8 @@ pub struct ThermalExpansion {
     /// Between the lowest and the highest temperature.
     #[serde(flatten)]
     pub overall: Step,
+    /// What `expansion_per_k` would gain with waves up to q = 2π/a. No error includes that.
+    pub expansion_per_doubled_cutoff: f64,
     /// Between neighbours.
     pub steps: Vec<Step>,
     pub points: Vec<Point>,
@@ -25,7 +28,7 @@ pub struct ThermalExpansion {
     pub noises: Noises,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Step {
     pub lower_temperature_k: f64,
     pub higher_temperature_k: f64,
@@ -34,7 +37,7 @@ pub struct Step {
     pub distrusted: bool,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Point {
     pub temperature_k: f64,
     pub hidden_area: Estimate,
@@ -71,6 +74,9 @@ pub fn series(sheets: &[SheetResult]) -> Vec<ThermalExpansion> {
         size_nm: all[0].size_nm,
         tension_n_per_m: all[0].tension_n_per_m,
         overall: step(all[0], all[all.len() - 1]),
+        expansion_per_doubled_cutoff: weight(all[0], all[all.len() - 1])
+            * (all[0].hidden_area_per_doubled_cutoff
+                - all[all.len() - 1].hidden_area_per_doubled_cutoff),
         steps: all.windows(2).map(|pair| step(pair[0], pair[1])).collect(),
         points: all.iter().map(point).collect(),
         coldest: all[0].sheet,

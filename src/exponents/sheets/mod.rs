@@ -16,19 +16,24 @@ use crate::sampler::{HeightRecord, Record};
 use crate::sheet::{Folded, Sheet, ShortWaves};
 use crate::stats::{Estimate, Resampled};
 use correlation::Correlation;
+use schemars::JsonSchema;
 use serde::Serialize;
 use waves::Wave;
 
 /// Every error includes that of the folding.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct SheetResult {
     #[serde(flatten)]
     pub constants: Constants,
+    /// The name of its tasks, up to their seed. Unlike its place in the list, it never changes.
+    pub task: String,
     pub size_nm: f64,
     pub temperature_k: f64,
     pub tension_n_per_m: Tension,
     pub rms_height_nm: Estimate,
     pub hidden_area: Estimate,
+    /// What it would gain with waves up to q = 2π/a. No error includes that.
+    pub hidden_area_per_doubled_cutoff: f64,
     pub contraction_x: Estimate,
     pub contraction_y: Estimate,
     pub rms_slope: Estimate,
@@ -62,9 +67,11 @@ pub struct SheetResult {
     response: Resampled,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Constants {
     pub material: &'static str,
+    /// With the constants that differ from those of its name.
+    pub material_label: String,
     pub bending_rigidity_ev: f64,
     pub young_modulus_n_per_m: f64,
     pub poisson_ratio: f64,
@@ -75,6 +82,7 @@ impl Constants {
     fn of(Sheet { material, .. }: &Sheet) -> Self {
         Self {
             material: material.substance.name(),
+            material_label: material.label(),
             bending_rigidity_ev: material.bending_rigidity,
             young_modulus_n_per_m: material.young_modulus,
             poisson_ratio: material.poisson_ratio,
@@ -105,6 +113,10 @@ fn root(Estimate { value, error }: Estimate) -> Estimate {
 impl SheetResult {
     pub fn new(walkers: &[&Record], warnings: &mut Vec<String>) -> Option<Self> {
         let (system, folded) = (walkers[0].task.key.system, walkers[0].task.key.sheet?);
+        if let Some(objection) = folded.objection(system) {
+            warnings.push(objection);
+            return None;
+        }
         let (Folded { sheet, stiffening }, membrane) = (folded, Membrane::new(walkers, warnings)?);
         let (short, material) = (ShortWaves::new(&sheet, system.cutoff), sheet.material);
         let folding_error = folded.error(system);
@@ -113,25 +125,29 @@ impl SheetResult {
         let response = response(walkers, folded, system, &short)?;
         let hidden_area = whole(response.combination(&[1.0, 1.0]));
         let rms_slope = root(hidden_area.scaled(2.0));
-        warnings.extend(sheet.doubt_about_slope(rms_slope.value));
         let own_share = if sheet.tension.is_equal() { 0.5 } else { 1.0 };
         let [(modulus_x, ratio_x), (modulus_y, ratio_y)] = [own_share, 1.0 - own_share]
             .map(|share| moduli(&response, share, material.poisson_ratio));
         let mut noises = Noises::new();
         let correlation = correlation::along_axes(walkers, folded, system, &short, &mut noises)?;
         let variance = correlation[0].correlation_nm2;
-        if variance.value <= 0.0 {
-            warnings
-                .push(format!("the sheet of {sheet} is left out, being too short; raise `sweeps`"));
+        if ![variance, hidden_area, modulus_x, modulus_y].iter().all(|own| own.is_above_noise()) {
+            warnings.push(format!(
+                "the sheet of {sheet} is left out, since the error of its height, hidden area or modulus exceeds the value; raise `sweeps`"
+            ));
             return None;
         }
+        warnings.extend(sheet.doubt_about_slope(rms_slope.value));
+        let name = walkers[0].task.key.to_string();
         Some(Self {
             constants: Constants::of(&sheet),
+            task: name.rsplit_once("_s")?.0.into(),
             size_nm: sheet.size,
             temperature_k: sheet.temperature,
             tension_n_per_m: sheet.tension,
             rms_height_nm: root(variance),
             hidden_area,
+            hidden_area_per_doubled_cutoff: sheet.hidden_area_per_doubled_cutoff(),
             contraction_x: whole(response.estimate(0)),
             contraction_y: whole(response.estimate(1)),
             rms_slope,

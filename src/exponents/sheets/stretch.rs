@@ -10,9 +10,10 @@ use crate::membrane::Tension;
 use crate::sheet::{Sheet, ShortWaves};
 use crate::stats::{Estimate, Noise, Sources, WholeEstimate};
 use crate::text::rounded;
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct StressStrain {
     #[serde(flatten)]
     pub constants: Constants,
@@ -37,7 +38,7 @@ pub struct StressStrain {
     pub noises: Noises,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Point {
     pub stress_n_per_m: f64,
     /// From the sheet of the lowest stress: the stretch of the ripples, and that of the bonds.
@@ -141,6 +142,10 @@ impl StressStrain {
         let fitted = Vec::from_iter(
             points.iter().filter(|own| (lowest..=highest).contains(&own.stress_n_per_m)),
         );
+        let exponent = match has_slack {
+            true => exponent_of_stretch(&fitted, relaxed.error),
+            false => exponent_of_compliance(&fitted),
+        };
         let expected = eta.value / (2.0 - eta.value);
         Self {
             constants: members[0].constants.clone(),
@@ -149,11 +154,7 @@ impl StressStrain {
             direction,
             lowest_stress_n_per_m: lowest,
             highest_stress_n_per_m: highest,
-            exponent: if has_slack {
-                exponent_of_stretch(&fitted, relaxed.error)
-            } else {
-                exponent_of_compliance(&fitted)
-            },
+            exponent: exponent.filter(|own| own.plain().is_above_noise()),
             exponent_source: if has_slack { "stretch" } else { "compliance" },
             expected_exponent: Estimate::new(expected, 2.0 * eta.error / (2.0 - eta.value).powi(2)),
             eta,
@@ -166,14 +167,22 @@ impl StressStrain {
     fn warning(&self) -> Option<String> {
         let (lowest, highest) = (self.lowest_stress_n_per_m, self.highest_stress_n_per_m);
         let trouble = match self.exponent {
-            None if lowest >= highest => "has no exponent, since the sheet is no larger than its Ginzburg length".into(),
-            None => format!("has no exponent, which takes two tensions from {lowest} to {highest} N/m, each well above its noise"),
+            None if lowest >= highest => format!("has no exponent, which takes tensions above the {lowest} N/m that its size sets, and below the {highest} N/m that its Ginzburg length sets; a larger sheet has such a range"),
+            None => format!("has no exponent, which takes two tensions from {lowest} to {highest} N/m, far enough apart and each well above its noise"),
             Some(_) if self.points[0].stress_n_per_m > 0.0 => {
                 "has no slack sheet, so its exponent rests on the compliances, with a statistical error alone; add the tension 0".into()
             }
             Some(_) => return None,
         };
-        Some(format!("the stress–strain curve of {} {trouble}", self.slack))
+        Some(format!("the stress–strain curve of {} {trouble}", self.title()))
+    }
+
+    /// Which sheet it is of, and how that is pulled unless it is equally.
+    pub fn title(&self) -> String {
+        match self.direction {
+            direction if direction.is_equal() => self.slack.to_string(),
+            Tension { x, y } => format!("{}, pulled as ({x}, {y})", self.slack),
+        }
     }
 }
 

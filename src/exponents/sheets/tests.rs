@@ -80,7 +80,9 @@ fn a_harmonic_sheet_stretches_and_expands_as_its_sums_say() {
         );
     }
     assert_agree(expansion.overall.expansion_per_k, exactly(-contraction(pulled[0]) / 300.0));
-    assert!(curve.exponent.is_none() && report.warnings[0].contains("no larger than its Ginzburg"));
+    assert!(
+        curve.exponent.is_none() && report.warnings[0].contains("a larger sheet has such a range")
+    );
 }
 
 /// The smaller cutoff is as far above the Ginzburg wave number as the usual one of a large sheet.

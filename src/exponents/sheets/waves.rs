@@ -7,10 +7,11 @@ use crate::membrane::Mode;
 use crate::sampler::{HeightRecord, Record, long_classes};
 use crate::sheet::{Axis, ShortWaves};
 use crate::stats::{Estimate, Noise, Sources};
+use schemars::JsonSchema;
 use serde::Serialize;
 use std::f64::consts::TAU;
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Wave {
     pub q_per_nm: f64,
     /// The κ(q) of ⟨|h(q)|²⟩ = kT/(κ(q) q⁴ + σ q²).

@@ -1,6 +1,7 @@
 //! Step 2: the limit k → 0 of a ratio that is known at the tracers j.
 
 use crate::stats::{Estimate, LinearFit, Point, fit_linear, fit_reweighted};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The highest power of k that `extrapolate` tries.
@@ -10,7 +11,7 @@ pub const FEWEST_TRACERS: usize = 3;
 /// One more for the tension itself, and one to show the bias of its fit.
 pub const FEWEST_TRACERS_FOR_TENSION: usize = FEWEST_TRACERS + 2;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Dispersion {
     /// The reweighted fit to k⁴ of the paper's appendix

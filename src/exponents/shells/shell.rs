@@ -10,12 +10,13 @@ use crate::exponents::{Noises, Options, sharing};
 use crate::membrane::TracerShape;
 use crate::sampler::{Key, Record};
 use crate::stats::Estimate;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 const DUMBBELL_ADVICE: &str = "dumbbells give no fixed point. For η, add shells with the same \
                                `inner_cutoff`, K and size/(cutoff + ½)";
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Shell {
     pub size: u32,
     pub cutoff: u32,
@@ -36,7 +37,7 @@ pub struct Shell {
 }
 
 /// σ in a(k) = 2 (σ k² + κ̃ k⁴ + …)/L². Rotational symmetry makes it zero.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Tension {
     pub young_modulus: f64,
     pub sigma: Estimate,

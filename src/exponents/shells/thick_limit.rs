@@ -4,6 +4,7 @@ use super::{Dispersion, FixedPoint, Shell};
 use crate::exponents::Options;
 use crate::stats::{Estimate, Goodness, Point, fit_linear};
 use crate::text::fraction;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 const FEWEST_SHELLS: usize = 2;
@@ -11,7 +12,7 @@ const FEWEST_SHELLS: usize = 2;
 const TURNING_SIGNIFICANCE: f64 = 3.0;
 
 /// The shells of one size and cutoff, or of all sizes with one cutoff/size, by one dispersion fit.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct ThickLimit {
     pub dispersion: Dispersion,
     /// `None` where sizes are pooled.
@@ -28,7 +29,7 @@ pub struct ThickLimit {
     pub limits: Option<Limits>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct ShellPoint {
     pub size: u32,
     pub inner_cutoff: u32,
@@ -39,13 +40,13 @@ pub struct ShellPoint {
     pub distrusted: bool,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct TurningPoint {
     pub inverse_b: f64,
     pub is_maximum: bool,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Limits {
     pub young_modulus: Line,
     pub eta: Line,
@@ -54,7 +55,7 @@ pub struct Limits {
 }
 
 /// limit + slope/b. Errors are enlarged after a poor fit, and a rejected one has neither number.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Line {
     pub limit: Option<Estimate>,
     pub slope: Option<Estimate>,

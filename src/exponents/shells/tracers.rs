@@ -5,9 +5,10 @@ use crate::sampler::{
     Estimator, FIT_POINTS, HALF_POINT, Measurements, Record, fit_potential, ratios,
 };
 use crate::stats::{Estimate, Noise, Resampled};
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct TracerResult {
     pub young_modulus: f64,
     pub j: u32,

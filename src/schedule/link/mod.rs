@@ -1,23 +1,36 @@
 //! Messages between ranks, and from a rank's own threads. No call here waits without a limit.
 
+mod budget;
 mod parcel;
 mod postman;
 mod stuck_launcher;
+mod transfers;
+
+pub use budget::TRANSIT_BYTES;
 
 use super::clock::TICK;
-use super::message::Message;
+use super::message::{Message, News, Then};
 use super::{AwakeClock, Launcher, Patience};
 use crate::error::{Error, Result};
+use budget::{Budget, Reservation};
 use postman::{Errand, Postman};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::JoinHandle;
 use std::time::Duration;
+use transfers::Outgoing;
 
 /// MPI libraries expect the stack of a main thread.
 const POSTMAN_STACK_BYTES: usize = 16 << 20;
+const NO_THREADS: &str = "this MPI library grants only MPI_THREAD_SINGLE, and fmcrg needs MPI_THREAD_FUNNELED; load one that was built with support for threads, or run on one node with --threads and no launcher";
 
 /// A message with the rank that sent it.
-pub type Letter = (usize, Message);
+pub type Letter = (usize, Content);
+
+/// Encoding and decoding take seconds for a large checkpoint, so MPI's thread does neither.
+pub enum Content {
+    Plain(Message),
+    Encoded(Vec<u8>, Option<Reservation>),
+}
 
 pub struct Link {
     pub rank: usize,
@@ -26,13 +39,22 @@ pub struct Link {
     inbox: Receiver<Letter>,
     /// For this rank's own threads.
     pub(super) letterbox: Sender<Letter>,
+    for_outgoing: Budget,
     postman: Option<(Sender<Errand>, JoinHandle<()>)>,
 }
 
 impl Link {
     pub fn alone(patience: Patience) -> Self {
         let (letterbox, inbox) = mpsc::channel();
-        Self { rank: 0, ranks: 1, patience, inbox, letterbox, postman: None }
+        Self {
+            rank: 0,
+            ranks: 1,
+            patience,
+            inbox,
+            letterbox,
+            for_outgoing: Budget::default(),
+            postman: None,
+        }
     }
 
     /// `None` if some rank stays silent while MPI starts.
@@ -54,9 +76,9 @@ impl Link {
             .map_err(|cause| Error::Failure(format!("cannot start a thread: {cause}")))?;
         link.postman = Some((errands, thread));
         let (mut clock, mut limit) = (AwakeClock::start(), patience.at_the_start());
-        (link.rank, link.ranks) = loop {
+        let world = loop {
             match world.recv_timeout(TICK) {
-                Ok(place) => break place,
+                Ok(world) => break world,
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Error::Failure("MPI is already running".into()));
                 }
@@ -65,21 +87,42 @@ impl Link {
                 Err(_) => {}
             }
         };
-        if let Err(mismatch) = launcher.check_world_size(link.ranks) {
+        (link.rank, link.ranks) = (world.rank, world.ranks);
+        let no_threads = || Error::Failure(NO_THREADS.into());
+        let threads = world.allows_threads.then_some(()).ok_or_else(no_threads);
+        if let Err(refusal) = launcher.check_world_size(link.ranks).and(threads) {
             link.close(None);
-            return Err(mismatch);
+            return Err(refusal);
         }
         Ok(Some(link))
     }
 
     pub(super) fn send(&self, rank: usize, message: Message) {
+        let Some((errands, _)) = &self.postman else { return };
+        let (checkpoint_of, is_periodic) = match message {
+            Message::News(News::Saved { index, then, .. }) => {
+                (Some(index), then == Then::Continues)
+            }
+            _ => (None, false),
+        };
+        let bytes = message.to_bytes();
+        let reservation = Some(self.for_outgoing.reserve(bytes.len()));
+        let outgoing = Outgoing { bytes, checkpoint_of, is_periodic, reservation };
         // If the postman has died, the silence that follows is dealt with.
-        let _ = self.postman.as_ref().map(|(errands, _)| errands.send(Errand::Send(rank, message)));
+        let _ = errands.send(Errand::Send(rank, outgoing));
     }
 
-    /// The next message, waiting for it at most `wait`.
-    pub(super) fn receive(&self, wait: Duration) -> Option<Letter> {
-        self.inbox.recv_timeout(wait).ok()
+    /// Whether what has been sent is mostly on its way, so that more may follow.
+    pub(super) fn has_room(&self) -> bool {
+        self.for_outgoing.has_room()
+    }
+
+    /// The next message and its sender, waiting for it at most `wait`.
+    pub(super) fn receive(&self, wait: Duration) -> Option<(usize, Message)> {
+        Some(match self.inbox.recv_timeout(wait).ok()? {
+            (rank, Content::Plain(message)) => (rank, message),
+            (rank, Content::Encoded(bytes, _reservation)) => (rank, Message::from_bytes(&bytes)),
+        })
     }
 
     /// Ends MPI. If a rank is missing, that takes an abort, with this exit status for the launcher.

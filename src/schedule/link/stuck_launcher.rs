@@ -5,7 +5,9 @@ use std::fs::{self, File};
 use std::os::unix::process::{CommandExt, parent_id};
 use std::process::{Command, Stdio};
 
-const OPEN_MPI_LAUNCHERS: [&str; 3] = ["orterun", "prterun", "prte"];
+const OPEN_MPI_PROGRAMS: [&str; 3] = ["orterun", "prterun", "prte"];
+/// The names under which those serve one job. Started as `prte`, it is a daemon that serves many.
+const LAUNCHER_NAMES: [&str; 4] = ["mpirun", "mpiexec", "orterun", "prterun"];
 /// An abort takes it two or three seconds when every node answers.
 const GRACE_SECONDS: u32 = 10;
 
@@ -13,7 +15,12 @@ const GRACE_SECONDS: u32 = 10;
 pub fn end_it_later() {
     let launcher = parent_id();
     let program = fs::read_link(format!("/proc/{launcher}/exe")).unwrap_or_default();
-    let is_launcher = OPEN_MPI_LAUNCHERS.iter().any(|name| program.ends_with(name));
+    let words = fs::read(format!("/proc/{launcher}/cmdline")).unwrap_or_default();
+    let words = String::from_utf8_lossy(&words);
+    let name =
+        words.split('\0').next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
+    let is_launcher = OPEN_MPI_PROGRAMS.iter().any(|own| program.ends_with(own))
+        && LAUNCHER_NAMES.iter().any(|own| name.starts_with(own));
     let Some(entry) = File::open(format!("/proc/{launcher}")).ok().filter(|_| is_launcher) else {
         return;
     };

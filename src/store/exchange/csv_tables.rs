@@ -1,15 +1,16 @@
 //! The report as CSV, with a file for each of its lists, made from its JSON form.
 
+use super::text_file;
 use crate::error::{Error, Result, explain};
-use crate::exponents::Report;
-use crate::store::atomic::replace;
+use crate::exponents::{Report, filled_report};
 use crate::store::results::{is_estimate, name_of_part};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::path::Path;
 
 /// The columns that say which system a row is of. The tables within that row repeat them.
-const IDENTITY: [&str; 22] = [
+const IDENTITY: [&str; 23] = [
     "size",
     "cutoff",
     "inner_cutoff",
@@ -25,6 +26,7 @@ const IDENTITY: [&str; 22] = [
     "dispersion",
     "name",
     "material",
+    "material_label",
     "size_nm",
     "temperature_k",
     "tension_n_per_m_x",
@@ -70,9 +72,12 @@ impl<'a> Parts<'a> {
 
 impl CsvTables {
     pub fn new(report: &Report) -> Self {
+        Self::of_json(&json!(report))
+    }
+
+    fn of_json(report: &Value) -> Self {
         let mut tables = Self::default();
-        let Value::Object(fields) = json!(report) else { return tables };
-        for (name, field) in &fields {
+        for (name, field) in report.as_object().into_iter().flatten() {
             match field {
                 Value::Array(items) => {
                     for (number, item) in (1..).zip(items) {
@@ -123,21 +128,25 @@ impl CsvTables {
     }
 
     pub fn save(&self, folder: &Path) -> Result<()> {
-        let failure = |path: &Path, cause| Error::cannot("write", path, explain(path, cause));
-        std::fs::create_dir_all(folder).map_err(|cause| failure(folder, cause))?;
-        for (name, rows) in self.file_names().zip(self.0.values()) {
-            let path = folder.join(name);
-            replace(&path, None, |aside| write(aside, rows)).map_err(|why| failure(&path, why))?;
+        std::fs::create_dir_all(folder)
+            .map_err(|cause| Error::cannot("write", folder, explain(folder, cause)))?;
+        let filled = Self::of_json(&filled_report());
+        for (name, (table, rows)) in self.file_names().zip(&self.0) {
+            let columns = filled.0.get(table).into_iter().flatten().chain(rows);
+            text_file::save(&folder.join(name), |file| write(file, columns, rows))?;
         }
         Ok(())
     }
 }
 
-/// A cell that a row lacks is left empty.
-fn write(path: &Path, rows: &[Row]) -> std::io::Result<()> {
-    let names =
-        Row::from_iter(rows.iter().flat_map(Row::keys).map(|name| (name.clone(), json!(0))));
-    let mut file = csv::Writer::from_writer(std::fs::File::create(path)?);
+/// With every column that one of `columns` has. A cell that a row lacks is left empty.
+fn write<'a>(
+    file: &mut dyn Write,
+    columns: impl Iterator<Item = &'a Row>,
+    rows: &[Row],
+) -> std::io::Result<()> {
+    let names = Row::from_iter(columns.flat_map(Row::keys).map(|name| (name.clone(), json!(0))));
+    let mut file = csv::Writer::from_writer(file);
     file.write_record(names.keys())?;
     for row in rows {
         file.write_record(names.keys().map(|name| row.get(name).map_or(String::new(), text)))?;
@@ -149,6 +158,10 @@ fn write(path: &Path, rows: &[Row]) -> std::io::Result<()> {
 fn text(cell: &Value) -> String {
     match cell {
         Value::Null => String::new(),
+        // A spreadsheet would run it as a formula.
+        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+            format!("'{text}")
+        }
         Value::String(text) => text.clone(),
         other => other.to_string(),
     }

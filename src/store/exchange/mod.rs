@@ -2,6 +2,7 @@
 
 mod csv_tables;
 mod json_report;
+pub mod text_file;
 mod xyz;
 
 pub use csv_tables::CsvTables;

@@ -1,11 +1,10 @@
 //! The last configurations of sheets as extended XYZ, in ångström.
 
-use crate::error::{Error, Result, explain};
+use super::text_file;
+use crate::error::Result;
 use crate::sampler::{Record, height_waves};
 use crate::sheet::Atoms;
-use crate::store::atomic::replace;
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 const ANGSTROMS_PER_NM: f64 = 10.0;
@@ -14,15 +13,10 @@ const VACUUM: f64 = 1.0;
 
 /// One frame for each record of a sheet.
 pub fn save(path: &Path, records: &[&Record]) -> Result<()> {
-    let write = |aside: &Path| {
-        let mut file = BufWriter::new(File::create(aside)?);
-        records.iter().try_for_each(|record| write_frame(&mut file, record))?;
-        file.flush()
-    };
-    replace(path, None, write).map_err(|cause| Error::cannot("write", path, explain(path, cause)))
+    text_file::save(path, |file| records.iter().try_for_each(|record| write_frame(file, record)))
 }
 
-fn write_frame(file: &mut impl Write, record: &Record) -> io::Result<()> {
+fn write_frame(file: &mut dyn Write, record: &Record) -> io::Result<()> {
     let (key, waves) = (record.task.key, height_waves(record));
     let Some(sheet) = key.sheet.map(|folded| folded.sheet) else { return Ok(()) };
     let atoms = Atoms::new(&sheet);
@@ -34,8 +28,13 @@ fn write_frame(file: &mut impl Write, record: &Record) -> io::Result<()> {
     writeln!(
         file,
         "Lattice=\"{width:.4} 0 0 0 {depth:.4} 0 0 0 {height:.4}\" Properties=species:S:1:pos:R:3 pbc=\"T T F\" \
-         material={} size_nm={:?} temperature_k={:?} tension_n_per_m=\"{:?} {:?}\" task=\"{key}\"",
+         material={} bending_rigidity_ev={:?} young_modulus_n_per_m={:?} poisson_ratio={:?} \
+         lattice_constant_nm={:?} size_nm={:?} temperature_k={:?} tension_n_per_m=\"{:?} {:?}\" task=\"{key}\"",
         sheet.material.substance.name(),
+        sheet.material.bending_rigidity,
+        sheet.material.young_modulus,
+        sheet.material.poisson_ratio,
+        sheet.material.lattice_constant,
         sheet.size,
         sheet.temperature,
         sheet.tension.x,

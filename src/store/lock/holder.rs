@@ -4,7 +4,7 @@ use crate::store::place::Place;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::os::unix::fs::MetadataExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub const LOCK: &str = "lock";
@@ -18,11 +18,14 @@ const LONGEST_UNVOUCHED_PAUSE: Duration = Duration::from_secs(90);
 pub struct Holder(pub(super) String);
 
 impl Holder {
-    pub(super) fn this_job(place: &Place) -> Self {
+    pub(super) fn this_job(place: &Place, has_flock: bool) -> Self {
         let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let (process, folder) = (std::process::id(), inode(place));
         let mut text = format!("{}process {process}\n", host_prefix());
         text += &format!("token {process:x}-{now:x}\nfolder {folder}\n");
+        if !has_flock {
+            text += "flock none\n";
+        }
         if let Ok(job) = std::env::var("SLURM_JOB_ID") {
             text += &format!("slurm {job}\n");
         }
@@ -40,7 +43,7 @@ impl Holder {
             // A job has the `flock` of an empty file just before it begins, and just after it ends.
             _ if holder.is_nobody() || holder.is_of_another_folder(place) => return None,
             Err(TryLockError::WouldBlock) => LONGEST_PAUSE,
-            Ok(()) if holder.is_on_this_host() => return None,
+            Ok(()) if holder.is_on_this_host() && holder.has_flock() => return None,
             _ => LONGEST_UNVOUCHED_PAUSE,
         };
         (pause(place) < longest_pause).then_some(holder)
@@ -57,6 +60,10 @@ impl Holder {
 
     pub fn slurm_job(&self) -> Option<&str> {
         self.field("slurm")
+    }
+
+    pub(super) fn has_flock(&self) -> bool {
+        self.field("flock") != Some("none")
     }
 
     pub(super) fn is_nobody(&self) -> bool {
@@ -83,6 +90,17 @@ impl Holder {
     pub fn describe(&self) -> String {
         let process = self.0.lines().next().unwrap_or("no name given");
         self.slurm_job().map_or(process.into(), |job| format!("{process}, SLURM job {job}"))
+    }
+}
+
+/// Takes the `flock` of the `file` at `path`, unless that bars others from reading it, as on SMB.
+pub(super) fn try_lock(file: &File, path: &Path) -> Result<(), TryLockError> {
+    file.try_lock()?;
+    match fs::read(path) {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
+            Err(TryLockError::Error(file.unlock().err().unwrap_or(cause)))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -1,8 +1,8 @@
 //! One writer for each folder.
 //!
 //! `flock` dies with its process, so a killed job never blocks a restart. But some cluster file
-//! systems lack it, honour it within one node only, or keep it after a node has crashed. So the
-//! holder also keeps rewriting the file, and a newcomer watches it for that heartbeat.
+//! systems lack it, honour it within one node only, keep it after a node has crashed, or let
+//! it bar reads. So the holder also keeps rewriting the file, and a newcomer watches it for that heartbeat.
 
 mod holder;
 mod tenure;
@@ -12,7 +12,7 @@ pub use tenure::Tenure;
 
 use super::place::{Place, leads_to};
 use crate::error::{Error, Result};
-use holder::{LOCK, LONGEST_PAUSE, pause};
+use holder::{LOCK, LONGEST_PAUSE, pause, try_lock};
 use std::fs::{File, TryLockError};
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -82,7 +82,7 @@ fn wait_for_holder(place: &Place) -> Result<Option<File>> {
         let opened = File::options().write(true).create(true).truncate(false).open(&path);
         file = opened.or_else(|_| File::open(&path)).ok();
         let Some(file) = &file else { return true };
-        let attempt = file.try_lock();
+        let attempt = try_lock(file, &path);
         has_flock = attempt.is_ok();
         !matches!(attempt, Err(TryLockError::WouldBlock)) && leads_to(&path, file)
     });
@@ -92,7 +92,8 @@ fn wait_for_holder(place: &Place) -> Result<Option<File>> {
         Err(Error::Failure(format!("another job is running in {folder} ({holder}); {advice}")))
     };
     let is_beating = if is_free {
-        let has_ended = found.is_nobody() || has_flock && found.is_on_this_host();
+        let has_ended =
+            found.is_nobody() || has_flock && found.has_flock() && found.is_on_this_host();
         !has_ended && eventually(|| holder() != found) && !holder().is_nobody()
     } else {
         found != first
@@ -112,7 +113,8 @@ fn wait_for_holder(place: &Place) -> Result<Option<File>> {
     if !is_free {
         log::warn!("the job that holds {} {silence}; taking over", folder.display());
     }
-    Ok(file)
+    // SMB cannot replace a file that is open.
+    Ok(file.filter(|_| has_flock))
 }
 
 /// Whether `condition` comes true within `PATIENCE`.

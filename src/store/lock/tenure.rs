@@ -1,6 +1,6 @@
 //! A job's hold on its folder, which it confirms before every write.
 
-use super::holder::{Holder, LOCK};
+use super::holder::{Holder, LOCK, try_lock};
 use crate::store::atomic::with_suffix;
 use crate::store::place::{Place, leads_to};
 use std::fs::{self, File};
@@ -22,7 +22,7 @@ pub struct Tenure {
 
 impl Tenure {
     pub(super) fn begin(place: &Place) -> io::Result<Self> {
-        let holder = Holder::this_job(place);
+        let holder = Holder::this_job(place, can_lock(place));
         Ok(Self {
             file: Mutex::new(claim(place, &holder)?),
             place: place.clone(),
@@ -48,7 +48,8 @@ impl Tenure {
             return lose(GONE);
         }
         match Holder::read(&self.place) {
-            Ok(_) if leads_to(&self.place.join(LOCK), &file) => return Ok(()),
+            // A newcomer's `flock` may bar the read for a moment.
+            _ if leads_to(&self.place.join(LOCK), &file) => return Ok(()),
             Ok(other) if other.token() != self.holder.token() => {
                 return lose("another job has taken over the folder");
             }
@@ -82,6 +83,15 @@ impl Tenure {
     }
 }
 
+/// Whether the folder's file system has an `flock` that leaves the file readable.
+fn can_lock(place: &Place) -> bool {
+    let trial = place.join(format!("{LOCK}-{:x}.tmp", std::process::id()));
+    let works = fs::write(&trial, "\n").and_then(|()| File::options().write(true).open(&trial));
+    let works = works.is_ok_and(|file| try_lock(&file, &trial).is_ok());
+    let _ = fs::remove_file(trial);
+    works
+}
+
 /// Puts a new lock file in place, so that an earlier holder who wakes up finds its own gone.
 fn claim(place: &Place, holder: &Holder) -> io::Result<File> {
     let path = place.join(LOCK);
@@ -89,7 +99,7 @@ fn claim(place: &Place, holder: &Holder) -> io::Result<File> {
     let steps = || {
         let file = File::create(&aside)?;
         // Where there is no `flock`, the heartbeat must do.
-        let _ = file.try_lock();
+        let _ = holder.has_flock().then(|| file.try_lock());
         write(&file, holder, 0)?;
         fs::rename(&aside, &path)?;
         Ok(file)

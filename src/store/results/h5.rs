@@ -78,7 +78,7 @@ pub fn get_choice<T: Copy>(
     Ok(Some(choice.ok_or_else(|| format!("{} has the unknown {name} \"{text}\"", place.name()))?))
 }
 
-pub fn write_array<T: H5Type>(
+pub fn write_array<T: H5Type + Default + PartialEq>(
     group: &Group,
     name: &str,
     shape: &[usize],
@@ -92,15 +92,20 @@ pub fn write_array<T: H5Type>(
             plain.layout(if fits { Layout::Compact } else { Layout::Contiguous })
         }
         bytes if bytes * values.len() <= LARGEST_COMPACT_BYTES => plain.layout(Layout::Compact),
+        // In a chunk, they could not be told from wiped data.
+        _ if values.iter().all(|value| *value == T::default()) => plain,
         _ => plain.chunk(shape).fletcher32(),
     };
     let dataset = checked.shape(shape).create(name)?;
     dataset.write_raw(values)?;
+    if dataset.is_chunked() {
+        set(&dataset, "is_nonzero", true)?;
+    }
     Ok(dataset)
 }
 
 /// Writes a dataset that says what it is: a vector if `columns` is 1, or else rows of that width.
-pub fn write_described<T: H5Type>(
+pub fn write_described<T: H5Type + Default + PartialEq>(
     group: &Group,
     name: &str,
     columns: usize,

@@ -7,12 +7,13 @@ mod task_group;
 mod text_heaps;
 mod tree;
 
+pub(super) use task_group::is_name as is_task_name;
 pub(super) use tree::{is_estimate, name_of_part};
 
-use super::atomic::{replace, sync_folder};
+use super::atomic::{replace, sync_folder, target_of};
 use super::place::despite_stale_handles;
 use crate::error::{Error, Result, explain};
-use crate::exponents::Report;
+use crate::exponents::{Report, filled_report};
 use crate::sampler::Record;
 use h5::{get, get_text, set, set_text};
 use hdf5::{File, FileBuilder};
@@ -156,7 +157,7 @@ impl Results {
 
     /// Writes a file that belongs to no run's folder.
     pub fn save_as(&self, path: &Path, analysis: Option<&Report>) -> Result<()> {
-        replace(path, None, |aside| self.write(aside, None, analysis, || false))
+        replace(&target_of(path), None, |aside| self.write(aside, None, analysis, || false))
             .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
         sync_folder(path.parent().unwrap_or(path));
         Ok(())
@@ -192,7 +193,6 @@ impl Results {
         set_text(&file, "program_version", env!("CARGO_PKG_VERSION"))?;
         set_text(&file, "commit", env!("FMCRG_COMMIT"))?;
         set_text(&file, "units", UNITS)?;
-        succeeds.iter().for_each(|old| notes::carry_over(old, &file));
         h5::write_texts(&file, "input", &[], &[&self.input])?;
         let tasks = file.create_group("tasks")?;
         for record in &self.records {
@@ -204,8 +204,12 @@ impl Results {
         drop(tasks);
         if let Some(report) = analysis {
             let fields = serde_json::to_value(report).map_err(|cause| cause.to_string())?;
-            tree::write(&file, "analysis", &fields)?;
+            tree::write(&file, "analysis", &fields, &filled_report())?;
             noise::write(&file.group("analysis")?, report)?;
+        }
+        succeeds.iter().for_each(|old| notes::carry_over(old, &file, &give_up));
+        if give_up() {
+            return Ok(false);
         }
         // Dropping the file would discard any error.
         file.flush()?;

@@ -14,7 +14,8 @@ use super::h5::{set, set_text, write_array, write_texts};
 use hdf5::{Group, Result};
 use serde_json::Value;
 
-pub fn write(parent: &Group, name: &str, value: &Value) -> Result<()> {
+/// `filled` is the same value as it would be with nothing null.
+pub fn write(parent: &Group, name: &str, value: &Value, filled: &Value) -> Result<()> {
     match value {
         Value::Null => set_text(&*parent.create_group(name)?, "layout", "null"),
         Value::Bool(truth) => set(parent, name, *truth),
@@ -24,25 +25,30 @@ pub fn write(parent: &Group, name: &str, value: &Value) -> Result<()> {
             None => set(parent, name, number.as_f64().unwrap_or(f64::NAN)),
         },
         Value::Object(parts) if is_estimate(value) => {
-            parts.iter().try_for_each(|(part, x)| write(parent, &name_of_part(name, part), x))
+            parts.iter().try_for_each(|(part, x)| write(parent, &name_of_part(name, part), x, x))
         }
         Value::Object(fields) => {
             let group = parent.create_group(name)?;
-            fields.iter().try_for_each(|(name, field)| write(&group, name, field))
+            fields.iter().try_for_each(|(name, field)| write(&group, name, field, &filled[name]))
         }
         Value::Array(items) if is_column(items.iter()) => {
             write_column(parent, name, &items.iter().collect::<Vec<_>>())
         }
-        Value::Array(items) => write_list(&parent.create_group(name)?, items),
+        Value::Array(items) => write_list(&parent.create_group(name)?, items, &filled[0]),
     }
 }
 
-fn write_list(group: &Group, items: &[Value]) -> Result<()> {
+fn write_list(group: &Group, items: &[Value], filled: &Value) -> Result<()> {
     match items.first().and_then(Value::as_object) {
         Some(first) if first.keys().all(|name| is_column(items.iter().map(|row| &row[name]))) => {
             set_text(group, "layout", "table")?;
             first.keys().try_for_each(|name| {
-                write_column(group, name, &items.iter().map(|row| &row[name]).collect::<Vec<_>>())
+                let cells = Vec::from_iter(items.iter().map(|row| &row[name]));
+                // An estimate has its column of errors, even if it is null in every row.
+                if is_estimate(&filled[name]) && cells.iter().all(|cell| cell.is_null()) {
+                    write_column(group, &name_of_part(name, "error"), &cells)?;
+                }
+                write_column(group, name, &cells)
             })
         }
         _ => {
@@ -50,7 +56,7 @@ fn write_list(group: &Group, items: &[Value]) -> Result<()> {
             items
                 .iter()
                 .enumerate()
-                .try_for_each(|(index, item)| write(group, &index.to_string(), item))
+                .try_for_each(|(index, item)| write(group, &index.to_string(), item, filled))
         }
     }
 }

@@ -3,14 +3,23 @@
  * FAULTY_READ=N   the Nth read of such a file fails with FAULTY_ERRNO
  * FAULTY_STALL=1  every write to one hangs
  *
+ * These need no such file:
+ *
+ * FAULTY_LOCKS=1            an flock bars reads and writes through other descriptors, as on SMB
+ * FAULTY_THREADS=1          MPI grants only MPI_THREAD_SINGLE
+ * FAULTY_LARGEST_MESSAGE=N  sending more than N bytes at once aborts
+ *
  * Also, a variable HIDDEN_X becomes X as MPI starts, as if MPI had its own way to the launcher.
  */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static int is_faulty(int descriptor) {
@@ -21,8 +30,31 @@ static int is_faulty(int descriptor) {
     return start >= 0 && memcmp(path + start, end, strlen(end)) == 0;
 }
 
+static int holds_lock(int descriptor) {
+    char path[64], line[256];
+    snprintf(path, sizeof path, "/proc/self/fdinfo/%d", descriptor);
+    FILE *about = fopen(path, "r");
+    int found = 0;
+    while (about && fgets(line, sizeof line, about)) found |= strncmp(line, "lock:", 5) == 0;
+    if (about) fclose(about);
+    return found;
+}
+
+static int is_barred(int descriptor) {
+    char path[64];
+    struct stat about;
+    if (!getenv("FAULTY_LOCKS") || fstat(descriptor, &about) || !S_ISREG(about.st_mode)) return 0;
+    snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    int probe = open(path, O_RDONLY), is_locked = probe >= 0 && flock(probe, LOCK_SH | LOCK_NB);
+    close(probe);
+    if (!is_locked || holds_lock(descriptor)) return 0;
+    errno = EACCES;
+    return 1;
+}
+
 static int read_fails(int descriptor) {
     static int count;
+    if (is_barred(descriptor)) return 1;
     const char *nth = getenv("FAULTY_READ");
     if (!nth || !is_faulty(descriptor) || ++count != atoi(nth)) return 0;
     errno = atoi(getenv("FAULTY_ERRNO"));
@@ -31,7 +63,7 @@ static int read_fails(int descriptor) {
 
 static int write_fails(int descriptor) {
     while (getenv("FAULTY_STALL") && is_faulty(descriptor)) pause();
-    return 0;
+    return is_barred(descriptor);
 }
 
 #define GUARD(name, fails, parameters, arguments)                                  \
@@ -52,5 +84,19 @@ int MPI_Init_thread(int *argc, char ***argv, int required, int *provided) {
     for (int i = 0; environ[i]; i++) {
         if (strncmp(environ[i], "HIDDEN_", 7) == 0) putenv(environ[i] + 7);
     }
-    return real(argc, argv, required, provided);
+    int status = real(argc, argv, required, provided);
+    if (getenv("FAULTY_THREADS")) *provided = 0;
+    return status;
 }
+
+/* A handle is an int in some libraries and a pointer in others. A long passes either on. */
+#define LIMIT(name)                                                                      \
+    int name(void *data, int count, long type, int rank, int tag, long world, void *out) { \
+        int (*real)(void *, int, long, int, int, long, void *) = dlsym(RTLD_NEXT, #name); \
+        const char *largest = getenv("FAULTY_LARGEST_MESSAGE");                          \
+        if (largest && count > atoi(largest)) abort();                                   \
+        return real(data, count, type, rank, tag, world, out);                           \
+    }
+
+LIMIT(MPI_Isend)
+LIMIT(MPI_Issend)

@@ -9,7 +9,9 @@ Every function takes these, and returns the axes:
 - `ax`: one axes for the main panel, or as many as there are panels. By default, a new figure.
 - `panels`: the names of the panels to draw, if not those. Each function lists its own.
 - `titles`, `legend`: False leaves that to a caption, or to you.
+- Keywords of `Axes.errorbar`, such as `color`, `marker` and `label`, for the data.
 
+A second drawing on the same axes gets other colours and markers, and the legend names both.
 Points that a warning casts doubt on are pale and crossed out.
 """
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from .._containers import Group
 from .._results import Results
 from . import _legends
+from ._layers import Style, has_several_titles, layer
 from ._style import is_customised, preferred
 from ._ticks import tidy_linear_ticks
 
@@ -67,17 +68,19 @@ class Drawing:
     main: str
     panel_height: float = PANEL_HEIGHT
 
-    def draw(self, ax: Ax | None, panels: Names, titles: bool, legend: bool) -> Ax:
+    def draw(self, ax: Ax | None, panels: Names, titles: bool, legend: bool, style: Style) -> Ax:
         given = [] if ax is None else np.ravel(cast(Any, ax)).tolist()
         names = self._names(panels, len(given))
         all_axes = given or self._new_axes(len(names), titles)
         for name, axes in zip(names, all_axes, strict=True):
-            self.panels[name](axes)
+            with layer(axes, self.title, style):
+                self.panels[name](axes)
             tidy_linear_ticks(axes)
         figure = cast(Figure, all_axes[0].figure)
         if ax is not None:
             if titles:
                 text = _wrapped(self.title, all_axes[0].bbox.width / figure.dpi)
+                text = "" if has_several_titles(all_axes[0]) else text
                 all_axes[0].set_title(text, fontsize=preferred("axes.titlesize"))
             if legend:
                 _legends.within(all_axes)

@@ -28,6 +28,12 @@ class Entry(NamedTuple):
     def name(self) -> str:
         return self.kind + self.suffix
 
+    @property
+    def names(self) -> list[str]:
+        """A sheet's figure also goes by its task, which no later sheet changes."""
+        task = self.data.get("task") if isinstance(self.data, Group) else None
+        return [self.name, task] if task else [self.name]
+
     def figure(self, titles: bool = True) -> Figure:
         figure: Figure = np.ravel(self.draw(self.data, titles=titles))[0].figure
         return figure
@@ -72,7 +78,7 @@ def _of_scaling(all_series: list[Group]) -> Iterator[Entry]:
         suffix += _components(series)
         if series.effective_eta:
             yield Entry(plot.scaling, series, suffix)
-        if "eta_error" in series.omega_scan:
+        if np.isfinite(series.omega_scan.get("eta", [])).any():
             yield Entry(plot.omega_scan, series, suffix)
 
 

@@ -25,6 +25,7 @@ def diagnostics(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """How well some or all `tasks` have sampled.
 
@@ -36,7 +37,9 @@ def diagnostics(
         parts = {"histogram": partial(_flatness, walks), "ln_f": partial(_ln_f, walks)}
     parts |= {"acceptance": partial(_acceptance, members), "tau_int": partial(_samples, members)}
     title = f"Diagnostics of {len(members)} task" + "s" * (len(members) > 1)
-    return Drawing(title, parts, "tau_int", panel_height=2.6).draw(ax, panels, titles, legend)
+    return Drawing(title, parts, "tau_int", panel_height=2.6).draw(
+        ax, panels, titles, legend, style
+    )
 
 
 def _style_of(walk: Group) -> dict[str, Any]:
@@ -68,7 +71,8 @@ def _acceptance(tasks: list[Group], axes: Axes) -> None:
         axes.axhspan(*WANTED_ACCEPTANCE, color=GUIDE, alpha=0.2, linewidth=0, label=label)
         for task, colour in zip(tuned, colours(len(tuned)), strict=True):
             q = 2 * np.pi * np.hypot(*task.modes.T) / task.size
-            axes.plot(q, task.acceptance, ".", color=colour, markersize=2, rasterized=True)
+            dots = {"marker": ".", "linestyle": "none", "markersize": 2, "rasterized": True}
+            line(axes, q, task.acceptance, color=colour, **dots)
         axes.set(xlabel="$|q|$; a colour for each task", ylabel="Metropolis acceptance")
     else:
         table = table_of(tasks)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +12,8 @@ from .._results import Results
 from .._summary import has_failed_a_check
 from ._canvas import Ax, Data, Drawing, Names, one, several
 from ._labels import told_apart, with_error
-from ._style import GUIDE, MARKERS, PALETTE, THEORY, Style, hollow, key, points, spread_of
+from ._layers import MARKERS, PALETTE, Style
+from ._style import GUIDE, THEORY, hollow, key, points, spread_of
 
 # For one height component, as cited in the paper, whose own two results are the last.
 PUBLISHED = {
@@ -36,6 +38,7 @@ def exponents(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """Effective η against m/l for one of the `exponents`, with the joint fit and published values.
 
@@ -47,7 +50,7 @@ def exponents(
         title = r"Effective exponents, from the derivatives by $\ln l$"
     title += f", for {fit.components} components" if fit.components > 1 else ""
     both = {source: partial(_effective, fit, source) for source in SOURCES}
-    return Drawing(title, both, "green", panel_height=3.2).draw(ax, panels, titles, legend)
+    return Drawing(title, both, "green", panel_height=3.2).draw(ax, panels, titles, legend, style)
 
 
 def _effective(fit: Group, source: str, axes: Axes) -> None:
@@ -76,7 +79,9 @@ def _range(fit: Group, published: list[float]) -> tuple[float, float]:
     """The same in both panels. The longest error bars may leave it."""
     ends, table = [*published, *filter(None, [fit.eta])], fit.effective
     # Many components can screen all of K(M) down into its noise.
-    for name in (f"{source}_eta" for source in SOURCES if f"{source}_eta_error" in table):
+    for name in (
+        f"{source}_eta" for source in SOURCES if np.isfinite(table[f"{source}_eta"]).any()
+    ):
         errors = np.minimum(table[f"{name}_error"], 3 * np.nanmedian(table[f"{name}_error"]))
         ends += [np.nanmin(table[name] - errors), np.nanmax(table[name] + errors)]
     margin = 0.05 * (max(ends) - min(ends))
@@ -90,6 +95,7 @@ def shell_matching(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """The steps of some or all of `shell_matching` against 1/l. `Results` add their joint fit.
 
@@ -98,7 +104,7 @@ def shell_matching(
     fits = matchings.exponents if isinstance(matchings, Results) else []
     steps = partial(_steps, several(matchings, "shell_matching"), fits)
     title = "Shell matching, between neighbouring cutoffs"
-    return Drawing(title, {"steps": steps}, "steps").draw(ax, panels, titles, legend)
+    return Drawing(title, {"steps": steps}, "steps").draw(ax, panels, titles, legend, style)
 
 
 def _steps(matchings: list[Group], fits: list[Group], axes: Axes) -> None:

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 
 from .._containers import Group
 from .._results import Results
 from ._canvas import Ax, Data, Drawing, Names, several
 from ._exponents import screening_eta
 from ._labels import departures, exact, sheet_title
+from ._layers import Style
 from ._style import GUIDE, THEORY, colours, line, points, spread_of
 from ._ticks import log_scale
 
@@ -27,6 +30,7 @@ def green(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """G(q) of up to seven `membranes`, beside the harmonic law and the slope that η gives.
 
@@ -41,7 +45,7 @@ def green(
         "q4_green": partial(_correlation, shown, fits, 0, "$q^4 G(q)$"),
     }
     title = "The height correlation function, along the axes"
-    return Drawing(title, both, "green").draw(ax, panels, titles, legend)
+    return Drawing(title, both, "green").draw(ax, panels, titles, legend, style)
 
 
 def _wave_numbers(membrane: Group) -> np.ndarray:
@@ -82,10 +86,11 @@ def height_map(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """The last configuration of one of the `tasks`; of `Results`, that with the largest cutoff.
 
-    Panel: heights.
+    Panel: heights. Keywords go to `Axes.imshow`; `color` is that of the crests.
     """
     if not (free := [own for own in several(task, "tasks") if "snapshot" in own]):
         raise ValueError("nothing to draw: only the task of a membrane or sheet has a `snapshot`")
@@ -94,11 +99,13 @@ def height_map(
     if task.kind == "sheet":
         pull = Group(x=task.tension_x_n_per_m, y=task.tension_y_n_per_m)
         title = sheet_title(Group(task, tension_n_per_m=pull))
-    drawing = Drawing(title, {"heights": partial(_heights, task)}, "heights", panel_height=3.4)
-    return drawing.draw(ax, panels, titles, legend)
+    drawing = Drawing(
+        title, {"heights": partial(_heights, task, style)}, "heights", panel_height=3.4
+    )
+    return drawing.draw(ax, panels, titles, legend, {})
 
 
-def _heights(task: Group, axes: Axes) -> None:
+def _heights(task: Group, style: Style, axes: Axes) -> None:
     side = max(4 * task.cutoff, 128)
     amplitudes = np.zeros((side, side), dtype=complex)
     amplitudes[task.modes[:, 1], task.modes[:, 0]] = task.snapshot[:, 0] + 1j * task.snapshot[:, 1]
@@ -110,7 +117,13 @@ def _heights(task: Group, axes: Axes) -> None:
     elif task.get("components", 1) > 1:
         label = "first component of $f$"
     reach, extent = abs(heights).max(), (0, size, 0, size)
-    image = axes.imshow(heights, "RdBu_r", vmin=-reach, vmax=reach, origin="lower", extent=extent)
-    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label + unit)
+    usual: Style = {"cmap": "RdBu_r", "origin": "lower", "extent": extent}
+    usual |= {} if "norm" in style else {"vmin": -reach, "vmax": reach}
+    if "color" in style:
+        usual["cmap"] = LinearSegmentedColormap.from_list("", ["0.25", "white", style["color"]])
+    image = axes.imshow(heights, **(usual | {key: style[key] for key in style if key != "color"}))
+    axes.figure.colorbar(
+        image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=style.get("label", label + unit)
+    )
     axes.set(xlabel=f"$x${unit}", ylabel=f"$y${unit}")
     axes.grid(False)

@@ -1,6 +1,7 @@
 """Finite-size scaling of the free membrane's height."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +9,8 @@ from matplotlib.axes import Axes
 from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
 from ._labels import departures, exact, fraction, told_apart, with_error
-from ._style import DATA, GUIDE, PALETTE, THEORY, Style, hollow, ink, line, points
+from ._layers import PALETTE, Style
+from ._style import DATA, GUIDE, THEORY, hollow, ink, line, points
 from ._ticks import log_scale
 
 PARAMETERS = ("eta", "delta", "alpha", "beta", "gamma")
@@ -26,6 +28,7 @@ def scaling(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """The mean square height of one of the `scaling` series against L, and its local exponent.
 
@@ -37,7 +40,7 @@ def scaling(
         "effective_eta": partial(_slopes, series),
     }
     title = f"Finite-size scaling, {_title(series)}"
-    return Drawing(title, both, "mean_square_height").draw(ax, panels, titles, legend)
+    return Drawing(title, both, "mean_square_height").draw(ax, panels, titles, legend, style)
 
 
 def _heights(series: Group, axes: Axes) -> None:
@@ -75,6 +78,7 @@ def omega_scan(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """The parameters of the finite-size fit of one of the `scaling` series, against its ω.
 
@@ -82,12 +86,12 @@ def omega_scan(
     """
     series = one(series, "scaling", "omega_scan")
     scan = series.omega_scan
-    if "eta_error" not in scan:
+    if not np.isfinite(scan.eta).any():
         raise ValueError("nothing to draw: no fit of `omega_scan` has a result")
     six = {name: partial(_parameter, scan, name) for name in PARAMETERS}
     six["goodness"] = partial(_goodness, scan)
     title = rf"The finite-size fit against $\omega$, {_title(series)}"
-    return Drawing(title, six, "eta", panel_height=2.3).draw(ax, panels, titles, legend)
+    return Drawing(title, six, "eta", panel_height=2.3).draw(ax, panels, titles, legend, style)
 
 
 def _parameter(scan: Table, name: str, axes: Axes) -> None:

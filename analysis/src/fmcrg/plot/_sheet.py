@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,12 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from .._containers import Group, table_of
 from ._canvas import Ax, Data, Drawing, Names, one, several
-from ._labels import exact, sheet_title
-from ._style import GUIDE, MARKERS, PALETTE, THEORY, Style, ink, points
+from ._labels import exact, material, pair, sheet_title
+from ._layers import MARKERS, PALETTE, Style
+from ._style import GUIDE, THEORY, ink, points
 from ._ticks import log_scale, log_scale_if_wide
 
 UNITS = {"size": "nm", "temperature": "K", "tension": "N/m"}
-CONSTANTS = ("bending_rigidity_ev", "young_modulus_n_per_m", "poisson_ratio", "lattice_constant_nm")
 WAVES = {"bending_rigidity_ev": r"$\kappa(q)$ (eV)", "young_modulus_n_per_m": "$Y(q)$ (N/m)"}
 CORRELATIONS = {
     "correlation_nm2": r"$\langle h(r)\,h(0)\rangle$ (nm$^2$)",
@@ -35,6 +36,7 @@ def sheet(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """κ(q), Y(q) and the height correlation of one of the `sheets`.
 
@@ -45,7 +47,7 @@ def sheet(
     four = {name: partial(_waves, sheet, name) for name in WAVES}
     four |= {name: partial(_correlation, sheet, name) for name in CORRELATIONS}
     drawing = Drawing(sheet_title(sheet), four, "bending_rigidity_ev", panel_height=2.6)
-    return drawing.draw(ax, panels, titles, legend)
+    return drawing.draw(ax, panels, titles, legend, style)
 
 
 def _waves(sheet: Group, name: str, axes: Axes) -> None:
@@ -80,6 +82,7 @@ def sheets(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """Some or all `sheets` against the parameter that has the most values, or else by number.
 
@@ -89,7 +92,7 @@ def sheets(
     members = several(sheets, "sheets")
     four = {name: partial(_overview, members, name) for name in RESULTS}
     drawing = Drawing(f"{len(members)} sheets", four, "rms_height_nm", panel_height=2.6)
-    return drawing.draw(ax, panels, titles, legend)
+    return drawing.draw(ax, panels, titles, legend, style)
 
 
 def _parameters(sheet: Group) -> dict[str, float]:
@@ -97,27 +100,32 @@ def _parameters(sheet: Group) -> dict[str, float]:
     return {"size": sheet.size_nm, "temperature": sheet.temperature_k, "tension": stress}
 
 
-def _are_alike(members: list[Group]) -> bool:
-    """Whether they are of one material, and pulled in one way."""
-    materials = {tuple(own[name] for name in CONSTANTS) for own in members}
-    pulls = (own.tension_n_per_m for own in members)
-    directions = {round(pull.x / (pull.x + pull.y), 6) for pull in pulls if pull.x or pull.y}
-    return len(materials) == 1 and len(directions) <= 1
+def _distinctions(members: list[Group]) -> list[list[str]]:
+    """For each sheet, its material and its direction of pull, if the sheets differ in them."""
+
+    def direction(pull: Group) -> str:
+        stress = max(pull.values())
+        shares = (round(own / stress, 6) for own in (pull.x, pull.y))
+        return "" if pull.x == pull.y else f"pulled as {pair(*shares)}"
+
+    columns = [
+        [material(own) for own in members],
+        [direction(own.tension_n_per_m) for own in members],
+    ]
+    varied = [column for column in columns if len(set(column)) > 1]
+    return [[column[row] for column in varied if column[row]] for row in range(len(members))]
 
 
 def _overview(members: list[Group], name: str, axes: Axes) -> None:
     table, parameters = table_of(members), table_of([_parameters(own) for own in members])
     varied = [own for own in UNITS if len(set(parameters[own])) > 1] or ["size"]
     against = max(varied, key=lambda own: len(set(parameters[own])))
-    series = np.array(
-        [
-            ", ".join(
-                f"{exact(parameters[own][row])} {UNITS[own]}" for own in varied if own != against
-            )
-            for row in range(len(members))
-        ]
-    )
-    if _are_alike(members) and len(set(series)) <= len(PALETTE):
+    labels = _distinctions(members)
+    for own in (own for own in varied if own != against):
+        for words, value in zip(labels, parameters[own], strict=True):
+            words.append(f"{exact(value)} {UNITS[own]}")
+    series = np.array([", ".join(words) for words in labels])
+    if len(set(series)) <= len(PALETTE):
         for rank, label in enumerate(dict.fromkeys(series.tolist())):
             style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label or None}
             points(
@@ -131,7 +139,7 @@ def _overview(members: list[Group], name: str, axes: Axes) -> None:
         log_scale_if_wide(axes, "x", parameters[against])
     else:
         points(axes, 1 + np.arange(len(members)), table, name)
-        axes.set(xlabel="sheet in the report")
+        axes.set(xlabel="sheet, by its place in the list")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.set(ylabel=RESULTS[name])
     log_scale_if_wide(axes, "y", table[name])

@@ -1,6 +1,7 @@
 """Real sheets at several tensions or temperatures."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,6 +24,7 @@ def stress_strain(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """One of the `stress_strain` curves, and the power law of the ripples' share in it.
 
@@ -35,7 +37,7 @@ def stress_strain(
         "strain": partial(_strain, curve.points),
         "power_law": partial(_power_law, curve),
     }
-    return Drawing(title, both, "strain").draw(ax, panels, titles, legend)
+    return Drawing(title, both, "strain").draw(ax, panels, titles, legend, style)
 
 
 def _strain(table: Table, axes: Axes) -> None:
@@ -76,6 +78,7 @@ def thermal_expansion(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """The hidden area of one of the `thermal_expansion` series, and the expansion that it gives.
 
@@ -86,7 +89,9 @@ def thermal_expansion(
         "hidden_area": partial(_hidden_area, series.points),
         "expansion_per_k": partial(_expansion, series),
     }
-    return Drawing(sheet_title(series), both, "expansion_per_k").draw(ax, panels, titles, legend)
+    return Drawing(sheet_title(series), both, "expansion_per_k").draw(
+        ax, panels, titles, legend, style
+    )
 
 
 def _hidden_area(table: Table, axes: Axes) -> None:

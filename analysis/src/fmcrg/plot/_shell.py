@@ -30,6 +30,7 @@ def free_energy(
     titles: bool = True,
     legend: bool = True,
     young_modulus: float | None = None,
+    **style: Any,
 ) -> Ax:
     """E(f) of the tracers of one of the `shells`, at the K nearest `young_modulus` or else K*.
 
@@ -45,7 +46,7 @@ def free_energy(
         "logarithmic": partial(_energies, tracers, True),
     }
     title = f"{_title(shell)}, $K$ = {exact(coupling)}"
-    return Drawing(title, both, "linear").draw(ax, panels, titles, legend)
+    return Drawing(title, both, "linear").draw(ax, panels, titles, legend, style)
 
 
 def _energies(tracers: Table, is_logarithmic: bool, axes: Axes) -> None:
@@ -72,15 +73,16 @@ def ratios(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """The coarse-grained rigidity and modulus of one of the `shells` against k, and their limits.
 
     Panels: kappa_ratio (the main one) and, unless the tracers are dumbbells, young_ratio.
     """
     shell = one(shell, "shells", "tracers")
-    names = [name for name in RATIOS if f"{name}_error" in shell.tracers]
+    names = [name for name in RATIOS if np.isfinite(shell.tracers[name]).any()]
     both = {name: partial(_ratio, shell, name) for name in names}
-    return Drawing(_title(shell), both, "kappa_ratio").draw(ax, panels, titles, legend)
+    return Drawing(_title(shell), both, "kappa_ratio").draw(ax, panels, titles, legend, style)
 
 
 def _ratio(shell: Group, name: str, axes: Axes) -> None:
@@ -105,6 +107,7 @@ def flow(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """The RG step of one of the `shells` against K, and its fixed point, by both dispersion fits.
 
@@ -121,7 +124,7 @@ def flow(
     }
     four = {name: partial(_flow, shell, name, labels[name]) for name in labels}
     title = f"{_title(shell)}, thickness $b$ = {shell.b:.3g}"
-    return Drawing(title, four, "eta", panel_height=2.5).draw(ax, panels, titles, legend)
+    return Drawing(title, four, "eta", panel_height=2.5).draw(ax, panels, titles, legend, style)
 
 
 def _flow(shell: Group, name: str, label: str, axes: Axes) -> None:

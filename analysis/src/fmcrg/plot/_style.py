@@ -6,12 +6,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from matplotlib import colormaps, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
 from .._containers import Group
+from ._layers import CURRENT, PALETTE
 
 T = TypeVar("T")
-Style = dict[str, Any]
 
 
 class Look(NamedTuple):
@@ -35,10 +36,7 @@ HOUSE_STYLE: dict[Any, Any] = {
     "savefig.dpi": 160,
     "pdf.fonttype": 42,
 }
-# Told apart in grey and by colour-blind readers.
-PALETTE = ["#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31"]
 DATA, THEORY, GUIDE = PALETTE[0], "#D55E00", "0.5"
-MARKERS = "os^Dv<>p"
 DISPERSIONS = {
     "paper": Look("reweighted $k^4$ fit", DATA, "o"),
     "extrapolate": Look("extrapolation in $k$", THEORY, "s"),
@@ -77,7 +75,10 @@ def spread_of(items: Sequence[T], most: int) -> list[T]:
 
 def line(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
     plain = {"linewidth": preferred("lines.linewidth"), "marker": "", "linestyle": "-"}
-    axes.plot(x, y, **(plain | style))
+    style = plain | style
+    if not any(to_hex(style["color"]) == to_hex(own) for own in (GUIDE, ink())):
+        style = CURRENT.get().restyled(style, is_points=False)
+    axes.plot(x, y, **style)
 
 
 def key(axes: Axes, label: str, **style: Any) -> None:
@@ -104,6 +105,7 @@ def points(
     size *= preferred("lines.markersize")
     plain = {"marker": "o", "color": DATA, "elinewidth": 0.8, "markersize": size}
     style = plain | {"linestyle": "none", "capsize": rcParams["errorbar.capsize"]} | style
+    style = CURRENT.get().restyled(style, is_points=True)
 
     def draw(rows: Any, **more: Any) -> None:
         width = None if xerr is None else widths[rows]

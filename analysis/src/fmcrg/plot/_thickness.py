@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +10,8 @@ from matplotlib.axes import Axes
 from .._containers import Group
 from ._canvas import Ax, Data, Drawing, Names, several
 from ._labels import fraction, with_error
-from ._style import DISPERSIONS, MARKERS, Style, hollow, key, line, points
+from ._layers import MARKERS, Style
+from ._style import DISPERSIONS, hollow, key, line, points
 
 QUANTITIES = {"young_modulus": "K^*", "eta": r"\eta", "omega": r"\omega"}
 
@@ -21,6 +23,7 @@ def thickness(
     panels: Names = None,
     titles: bool = True,
     legend: bool = True,
+    **style: Any,
 ) -> Ax:
     """K*, η and ω of some or all `thick_limits` against 1/b, with the lines that the data accept.
 
@@ -29,7 +32,7 @@ def thickness(
     groups = several(limits, "thick_limits")
     three = {name: partial(_quantity, groups, name) for name in QUANTITIES}
     title = "Fixed points against the shell's thickness $b$"
-    return Drawing(title, three, "eta").draw(ax, panels, titles, legend)
+    return Drawing(title, three, "eta").draw(ax, panels, titles, legend, style)
 
 
 def _quantity(groups: list[Group], name: str, axes: Axes) -> None:

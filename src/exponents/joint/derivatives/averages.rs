@@ -4,12 +4,13 @@ use crate::exponents::health::any_distrusted;
 use crate::exponents::joint::bands::{BANDS, Band, Observable, Soft};
 use crate::sampler::{Derivatives, Record, Variable, long_classes};
 use crate::stats::Correlated;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// No fit goes beyond this x = |m|/l.
 pub const LARGEST_X: f64 = 0.26;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema, Deserialize)]
 pub struct DerivativeAverages {
     #[serde(flatten)]
     pub membrane: Soft,

@@ -4,7 +4,9 @@
 use super::*;
 use crate::exponents::family::families;
 use crate::exponents::joint::bands::{BANDS, Band};
-use crate::exponents::joint::tests::{Row, exact_eta, membrane, root_mean_square, verdicts};
+use crate::exponents::joint::tests::{
+    Row, assert_fails_alone, exact_eta, membrane, root_mean_square, verdicts,
+};
 use crate::exponents::joint::{Averages, Exponents};
 use crate::membrane::{CutoffShape, Mode, Model};
 use crate::sampler::long_classes;
@@ -376,6 +378,27 @@ fn a_fault_in_the_data_fails_its_check_or_draws_its_warning() {
     assert!(found.eta.is_none() && warnings[0].contains("reject"), "{warnings:?}");
     let (_, warnings) = Study::of_synthetic(0.2, Nothing, LONG_HOURS).analysed(0.0);
     assert!(warnings.iter().any(|warning| warning.contains("lower still")), "{warnings:?}");
+}
+
+#[test]
+fn each_comparison_with_the_quoted_fit_fails_on_the_fault_that_it_is_for() {
+    // Of ln l and |m|. It leaves the symmetry of G and K(M) intact.
+    type Term = fn(f64, f64) -> f64;
+    let cases: [(&str, u32, Term); 2] = [
+        ("smallest cutoff", 24, |ln_l, _| 0.006 * (ln_l - 28f64.ln()).min(0.0)),
+        ("slow correction", 12, |ln_l, m| 0.3 * (m / ln_l.exp()).powf(0.4)),
+    ];
+    for (name, smallest_cutoff, term) in cases {
+        let sound = synthetic(0.8, Nothing);
+        let logs: Logs = Box::new(move |ln_l, ln_u| {
+            let terms = [-1.0, 2.0].into_iter().flat_map(|lever| {
+                classes().into_iter().map(move |m| lever * term(ln_l, m.norm_squared().sqrt()))
+            });
+            sound(ln_l, ln_u).into_iter().zip(terms).map(|(log, term)| log + term).collect()
+        });
+        let study = Study::new(&logs, COUPLINGS, smallest_cutoff, LONG_HOURS);
+        assert_fails_alone(name, study.analysed(0.0));
+    }
 }
 
 #[test]

@@ -25,10 +25,12 @@ impl Bootstrap {
         self.without_crossing() + self.without_omega()
     }
 
-    /// K*, η and ω with the errors that `spread` finds, unless half of the resamples failed.
+    /// K*, η and ω, unless half of the resamples failed. `spread` makes an error of the resamples'
+    /// deviations from a value.
     pub fn fixed_point(&self, values: [f64; 3], spread: fn(&[f64]) -> f64) -> Option<FixedPoint> {
         let estimate = |value: f64, part: fn(&Crossing) -> Option<f64>| {
-            Estimate::new(value, spread(&self.0.iter().filter_map(part).collect::<Vec<_>>()))
+            let deviations = Vec::from_iter(self.0.iter().filter_map(part).map(|own| own - value));
+            Estimate::new(value, spread(&deviations))
         };
         (2 * self.failures() < RESAMPLES).then(|| FixedPoint {
             young_modulus: estimate(values[0], |crossing| Some(crossing.young_modulus)),

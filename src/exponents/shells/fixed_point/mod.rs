@@ -13,11 +13,13 @@ pub use coupling_fit::FEWEST_COUPLINGS;
 use super::{NO_BOOTSTRAP_OVER_K, RESAMPLES, Rng};
 use crate::exponents::curve_grid;
 use crate::stats::{
-    Estimate, Goodness, Point, central_half_width, draw_indices, standard_deviation,
+    Estimate, Goodness, Point, central_half_width, draw_indices, root_mean_square,
+    standard_deviation,
 };
 use crate::text::counted_are;
 use bootstrap::Bootstrap;
 use coupling_fit::COUPLINGS_FOR_ALL_TERMS;
+use schemars::JsonSchema;
 use serde::Serialize;
 use smooth_flow::{Crossing, SmoothFlow, rescale};
 
@@ -37,14 +39,14 @@ pub struct Coupling {
     pub distrusted: bool,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct FixedPoint {
     pub young_modulus: Estimate,
     pub eta: Estimate,
     pub omega: Estimate,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Flow {
     pub couplings: Vec<FlowStep>,
     /// The lowest and the highest K in the two fits.
@@ -68,7 +70,7 @@ pub struct Flow {
 
 pub type FlowStep = FlowPoint<Estimate>;
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct FlowPoint<T> {
     pub young_modulus: f64,
     pub kappa_ratio: T,
@@ -254,7 +256,9 @@ impl Flow {
             ),
             (over_blocks.without_omega(), "ω", "its error is", FLAT_FLOW),
         ];
-        self.fixed_point = over_blocks.fixed_point(values, standard_deviation);
+        // Noise shifts the `paper` fit, through its weights, and at all K alike. The resamples are
+        // shifted in the same way, which their spread alone would leave out.
+        self.fixed_point = over_blocks.fixed_point(values, root_mean_square);
         if self.fixed_point.is_none() {
             let (count, lack, _, advice) = troubles[usize::from(troubles[1].0 > troubles[0].0)];
             return Err(format!("{count} of {RESAMPLES} resamples have no {lack}; {advice}"));

@@ -64,6 +64,22 @@ fn errors_cover_the_truth() {
 }
 
 #[test]
+fn the_error_includes_a_shift_that_noise_gives_to_every_k() {
+    let solve = |shift: f64| {
+        let mut all = couplings(&KS, 0.003, 0);
+        all.iter_mut().flat_map(|own| &mut own.draws).for_each(|draw| draw[0] += shift);
+        Flow::new(&all, B, &mut rng(0)).0.fixed_point.unwrap().young_modulus
+    };
+    // To first order, κ̃ + δ moves ln K′ by −2δ/κ̃, and ln K* by that over 1 − b^(−ω).
+    let [k, _, omega] = truth();
+    let moved = k * 2.0 * 0.01 / kappa(k) / (1.0 - B.powf(-omega));
+    let (plain, shifted) = (solve(0.0), solve(0.01));
+    assert_eq!(plain.value, shifted.value);
+    // The ansatz, which is 1 at K = 0, follows a constant shift only roughly.
+    assert!((shifted.error / plain.error.hypot(moved) - 1.0).abs() < 0.15, "{shifted}, {moved}");
+}
+
+#[test]
 fn a_fixed_point_that_the_data_do_not_hold_is_not_reported() {
     for (ks, message) in
         [(&KS[..6], "add larger K"), (&KS[8..], "add smaller K"), (&KS[5..8], "too few K")]

@@ -14,6 +14,7 @@ use crate::stats::Estimate;
 use arrays::{read_finite, write_modes};
 use hdf5::{Group, Result};
 
+/// Copies such as `NAME (1)`, and the `._NAME` that macOS leaves, are not.
 pub fn is_name(name: &str) -> bool {
     let walker = name.rsplit_once("_w").and_then(|(_, walker)| walker.parse::<u32>().ok());
     walker.is_some() && ["shell_", "membrane_", "sheet_"].iter().any(|kind| name.starts_with(kind))

@@ -8,6 +8,7 @@ use hdf5::{Group, Result};
 pub fn write(group: &Group, folded: &Folded, system: System) -> Result<()> {
     let Sheet { material, size, temperature, tension } = folded.sheet;
     set_text(group, "material", material.substance.name())?;
+    set_text(group, "material_label", &material.label())?;
     let numbers = [
         ("bending_rigidity_ev", material.bending_rigidity),
         ("young_modulus_n_per_m", material.young_modulus),

@@ -1,0 +1,89 @@
+"""Several drawings on one axes, and Matplotlib's keywords."""
+
+import subprocess
+import sys
+
+import pytest
+from conftest import figures_of, legend_of
+from matplotlib import pyplot
+from matplotlib.colors import to_hex
+
+import fmcrg
+
+TWO_MATERIALS = "[sampling]\nsweeps = 300\n" + "".join(
+    "[[sheet]]\nmaterial = 'graphene'\nsize = '2 nm'\ntemperature = ['200 K', '300 K']\n"
+    f"tension = [0, '1 N/m']\nbending_rigidity = '{kappa} eV'\n"
+    for kappa in (1.1, 2)
+)
+
+
+@pytest.fixture(scope="module")
+def two_materials(simulate_once):
+    return fmcrg.load(simulate_once("two materials", TWO_MATERIALS))
+
+
+def looks(containers):
+    return {(to_hex(own[0].get_color()), own[0].get_marker()) for own in containers}
+
+
+def texts(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_every_function_takes_keywords_and_cycles_its_style(each_run):
+    for entry in {own.kind: own for own in figures_of(fmcrg.load(each_run)).values()}.values():
+        _, (styled, shared) = pyplot.subplots(2)
+        entry.draw(entry.data, styled, color="red", label="mine", alpha=0.7, zorder=3)
+        if entry.kind == "height_map":
+            assert to_hex(styled.images[0].cmap(1.0)) == "#ff0000"
+            continue
+        assert {colour for colour, _ in looks(styled.containers)} == {"#ff0000"}, entry.kind
+        assert any(text.startswith("mine") for text in texts(styled)), entry.kind
+        count = len(entry.draw(entry.data, shared, legend=False).containers)
+        entry.draw(entry.data, shared, legend=False)
+        first, second = looks(shared.containers[:count]), looks(shared.containers[count:])
+        assert not {own for own, _ in first} & {own for own, _ in second}, entry.kind
+        pyplot.close()
+
+
+def test_two_sheets_on_one_axes_are_told_apart(two_materials):
+    axes = pyplot.subplots()[1]
+    for kappa in (1.1, 2):
+        sheet = two_materials.sheet(bending_rigidity_ev=kappa, temperature_k=300, tension_n_per_m=0)
+        fmcrg.plot.sheet(sheet, axes)
+    assert len({marker for _, marker in looks(axes.containers)}) == 2 and not axes.get_title()
+    assert texts(axes)[:2] == [
+        "2 nm of graphene, 300 K",
+        r"2 nm of graphene with $\kappa$ = 2 eV, 300 K",
+    ]
+    axes.clear()
+    fmcrg.plot.sheet(sheet, axes, c="k", ms=9, marker="*", label="alone")
+    assert looks(axes.containers) == {("#000000", "*")} and texts(axes)[0] == "alone"
+    assert axes.get_title()
+    with pytest.raises(LookupError, match="4 sheets have"):
+        two_materials.sheet(temperature_k=300)
+
+
+def test_titles_legends_and_the_summary_name_the_material(two_materials):
+    figures = figures_of(two_materials)
+    titles = set()
+    for entry in figures.values():
+        titles.add((entry.kind, entry.figure().get_suptitle()))
+        pyplot.close()
+    assert len(titles) == len(figures)
+    assert sum("2 eV" in text for text in legend_of(figures["sheets"])) == 2
+    assert len({source.split(": ")[1] for source in two_materials.summary().source}) == 8
+
+
+def test_the_command_finds_a_sheet_by_its_task_and_takes_no_file_for_its_folder(
+    two_materials, tmp_path
+):
+    def plot(*words):
+        program = [sys.executable, "-c", "import fmcrg._plot as p; raise SystemExit(p.main())"]
+        return subprocess.run(
+            [*program, two_materials.path, *words], capture_output=True, text=True, check=False
+        )
+
+    assert plot("-o", tmp_path, "--only", two_materials.sheets[2].task).returncode == 0
+    assert "expected a folder" in plot("-o", tmp_path / "figure.pdf").stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["sheet_3.png"]

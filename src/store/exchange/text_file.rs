@@ -1,0 +1,45 @@
+//! Writing a text where, and as, its name says.
+
+use crate::error::{Error, Result, explain};
+use crate::store::atomic::{replace, target_of};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use std::fs::File;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
+
+/// Whether it is `-`, for standard output, or a pipe or device, which is written to in place.
+pub fn is_stream(path: &Path) -> bool {
+    let is_standard = ["-", "/dev/stdout"].iter().any(|name| path.as_os_str() == *name);
+    is_standard || path.metadata().is_ok_and(|about| !about.is_file() && !about.is_dir())
+}
+
+pub fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let write_to = |file: &mut dyn Write| {
+        if !is_gzip(path) {
+            let mut buffer = BufWriter::new(file);
+            return write(&mut buffer).and_then(|()| buffer.flush());
+        }
+        let mut buffer = BufWriter::new(GzEncoder::new(file, Compression::default()));
+        write(&mut buffer)?;
+        buffer.into_inner()?.finish()?.flush()
+    };
+    let outcome = match () {
+        () if path.as_os_str() == "-" => write_to(&mut io::stdout().lock()),
+        () if is_stream(path) => {
+            File::options().append(true).open(path).and_then(|mut file| write_to(&mut file))
+        }
+        () => replace(&target_of(path), None, |aside| write_to(&mut File::create(aside)?)),
+    };
+    match outcome {
+        // A reader that leaves early, as `head` does, is no failure.
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::cannot("write", path, explain(path, cause)))
+        }
+        _ => Ok(()),
+    }
+}
