@@ -9,15 +9,15 @@ import time
 
 import numpy as np
 
-from harness import CHECKOUT, PROGRAM, Folder, study
+from harness import CHECKOUT, PROGRAM, Folder, study, table
 
 UNITS = {"s": 1, "min": 60, "h": 3600}
 # In the last seconds, a tick of the display is a large share of what is left.
 LAST_SECONDS = 4
 
 
-def forecasts(folder: Folder, text: str) -> list[tuple[float, float, float]]:
-    """The time, the percentage and the seconds left of each bar that a run draws on a terminal."""
+def forecasts(folder: Folder, text: str) -> list[tuple[float, float, float, bool]]:
+    """Of each bar on a terminal: the time, percentage, seconds left, and if that is a bound."""
     (folder.path / "study.toml").write_text(text)
     screen, terminal = pty.openpty()
     command = [str(PROGRAM), "run", "study.toml", "-o", ".", "--threads", "2"]
@@ -27,9 +27,9 @@ def forecasts(folder: Folder, text: str) -> list[tuple[float, float, float]]:
         # Linux ends a terminal with an error.
         with contextlib.suppress(OSError):
             while drawn := os.read(screen, 4096).decode(errors="replace"):
-                if bar := re.search(r"(\d+) %, .* about ([\d.]+) (\w+) left", drawn):
-                    left = float(bar[2]) * UNITS[bar[3]]
-                    seen.append((time.monotonic() - start, float(bar[1]), left))
+                if bar := re.search(r"(\d+) %, .* (about|at least) ([\d.]+) (\w+) left", drawn):
+                    left = float(bar[3]) * UNITS[bar[4]]
+                    seen.append((time.monotonic() - start, float(bar[1]), left, bar[2] != "about"))
     os.close(screen)
     return seen
 
@@ -38,10 +38,14 @@ def time_left() -> None:
     """The time shown over the time that was really left, from the first forecast on."""
     shell = {"size": 120, "cutoff": 12, "inner_cutoff": 5, "young_modulus": [6, 10, 14]}
     large = {"size": 640, "cutoff": 64, "young_modulus": [3, 5, 7]}
+    coupled = {"cutoff_shape": "soft", "derivatives": True}
     studies = {
         "quickstart": (CHECKOUT / "inputs/quickstart.toml").read_text(),
         "three long tasks": study("membrane", 1, sweeps=3000, **large),
         "target_error": study("shell", 1, sweeps=500, target_error=0.004, **shell),
+        "unlike tasks": study("membrane", 1, sweeps=300, components=[1, 16], **large)
+        + f"\n{table('shell', sweeps=4000, **shell)}\n"
+        + table("membrane", size=240, cutoff=24, young_modulus=[4, 9], sweeps=1500, **coupled),
         "resumed": study("shell", 1, sweeps=20_000, **shell),
     }
     for name, text in studies.items():
@@ -49,12 +53,14 @@ def time_left() -> None:
         if name == "resumed":
             folder.run(text, "--walltime", "20s", threads=2)
             print(f"status before resuming: {100 * folder.json('status', '.')['progress']:.0f} %")
-        times, percentages, shown = np.array(forecasts(folder, text)).T
+        times, percentages, shown, is_bound = np.array(forecasts(folder, text)).T
         left = times[-1] - times
-        ratios = shown[left > LAST_SECONDS] / left[left > LAST_SECONDS]
-        print(
-            f"{name}: {times[-1]:.0f} s; from {times[0]:.1f} s and {percentages[0]:.0f} % on,",
-            f"{ratios.min():.2f} to {ratios.max():.2f} times the truth,",
-            f"within 30 % for {100 * np.mean(abs(ratios - 1) <= 0.3):.0f} % of the time",
-            flush=True,
-        )
+        print(f"{name}: {times[-1]:.0f} s; from {times[0]:.1f} s and {percentages[0]:.0f} % on")
+        for word, rows in (("about", is_bound == 0), ("at least", is_bound == 1)):
+            if (counted := rows & (left > LAST_SECONDS)).any():
+                ratios = shown[counted] / left[counted]
+                print(
+                    f'  "{word}": {ratios.min():.2f} to {ratios.max():.2f} times the truth,',
+                    f"within 30 % for {100 * np.mean(abs(ratios - 1) <= 0.3):.0f} % of the time",
+                    flush=True,
+                )

@@ -53,7 +53,7 @@ lint)
     need shellcheck shellcheck hash shellcheck
     { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
     ;;
-slurm) PATH=$PATH:/usr/sbin need "slurm-wlm munge" "SLURM's daemons and munge" hash slurmctld slurmd sbatch munged ;;
+slurm) PATH=$PATH:/usr/sbin need "slurm-wlm munge bsdutils" "SLURM, munge and script" hash slurmctld slurmd sbatch munged script ;;
 nodes) PATH=$PATH:/usr/sbin need "iproute2 util-linux procps hostname" "ip, unshare, ps and hostname" hash ip unshare ps hostname ;;
 mpich)
     # Open MPI goes in first, so that it stays the default.

@@ -54,8 +54,13 @@ if ((${SLURM_CPUS_PER_TASK:-1} > 1)); then
     export OMPI_MCA_hwloc_base_binding_policy=${OMPI_MCA_hwloc_base_binding_policy:-none}
     export PRTE_MCA_hwloc_default_binding_policy=${PRTE_MCA_hwloc_default_binding_policy:-none}
 fi
-# Since version 22.05, srun would give each rank one CPU.
-if [[ " ${launcher[*]} " =~ [\ /]srun\  ]]; then
+# By name, or inside a script that stands for it.
+launches_by_srun() {
+    [[ " ${launcher[*]} " =~ [\ /](mpirun|mpiexec)[^/\ ]*\  ]] && return 1
+    [[ " ${launcher[*]} " =~ [\ /]srun\  ]] || grep -Iqsw srun "$(command -v "${launcher[0]}")"
+}
+if launches_by_srun; then
+    # Since version 22.05, srun would give each rank one CPU.
     [[ -z ${SLURM_CPUS_PER_TASK:-} ]] || export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
 else
     # mpirun starts one helper on each node by srun, and all ranks there would share its CPUs.

@@ -13,6 +13,7 @@ unset FMCRG_COMMIT
 (cd "$checkout" && cargo package --locked --no-verify --target-dir "$scratch")
 cd "$scratch"
 tar -xf package/fmcrg-*.crate
+test -f fmcrg-*/docs/reports/validation-exponents.json
 sed 's/^target = .*/target = { eta = 0.05 }/' fmcrg-*/inputs/quickstart.toml >study.toml
 cargo install --locked --root from-git --git "file://$checkout"
 cargo install --locked --root from-package --path fmcrg-*/

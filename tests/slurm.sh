@@ -24,7 +24,7 @@ start_cluster() {
     local host port=$((20000 + RANDOM % 10000))
     host=$(hostname -s)
     chmod 755 .
-    mkdir state "spool-$host" spool-second
+    mkdir state {spool,tmp}-{"$host",second}
     (umask 077 && head -c 128 /dev/urandom >munge.key)
     cat >slurm.conf <<CONF
 ClusterName=local
@@ -43,6 +43,7 @@ SchedulerParameters=sched_interval=1,bf_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 StateSaveLocation=$scratch/state
 SlurmdSpoolDir=$scratch/spool-%n
+TmpFS=$scratch/tmp-%n
 SlurmctldPidFile=$scratch/slurmctld.pid
 SlurmdPidFile=$scratch/slurmd-%n.pid
 NodeName=$host NodeAddr=127.0.0.1 Port=$((port + 1)) CPUs=8 State=UNKNOWN
@@ -133,7 +134,7 @@ pass "a heterogeneous job says what idles"
 # `script` lends a terminal. Only the first task's shell reads from it.
 for mpi in pmix pmi2; do
     typed="$FMCRG run short.toml -o typed"
-    printf '%s\n' "$typed" "$typed" "srun --overlap --mpi=pmix $typed" exit |
+    printf '%s\n' "$typed" "$typed" "srun --overlap --mpi=pmix $typed </dev/null" exit |
         timeout 60 script --quiet --command "srun --ntasks=2 --mpi=$mpi --pty bash --norc -i" typed.log >/dev/null
     [[ $(grep -c 'on 1 rank' typed.log) == 2 ]] || fail "a typed command did not run alone"
     [[ $mpi != pmix ]] || grep -q 'on 2 ranks' typed.log || fail "a typed srun did not start MPI"

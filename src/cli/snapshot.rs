@@ -27,17 +27,25 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
     if sheets.is_empty() {
         return Err(Error::bad_file(path, "has no finished [[sheet]] to take a snapshot of"));
     }
-    if let Some(choice) = sheet {
-        let conditions =
-            conditions(choice, &results).map_err(|cause| Error::bad_file(path, cause))?;
-        let example = sheets[0].1;
-        sheets.retain(|(record, sheet)| {
-            conditions.iter().all(|own| meets(&record.task.key, sheet, own))
-        });
-        if sheets.is_empty() {
-            let cause =
-                format!("has no sheet of {}; its first is of {example}", conditions.join(", "));
-            return Err(Error::bad_file(path, cause));
+    match sheet {
+        None => {}
+        Some(SheetChoice::Number(number)) => {
+            sort_as_reported(&mut sheets, &results);
+            let count = counted(sheets.len(), "sheet");
+            let lack =
+                || Error::bad_file(path, format!("has {count}, so there is no --sheet {number}"));
+            sheets = vec![*sheets.get(number - 1).ok_or_else(lack)?];
+        }
+        Some(SheetChoice::Conditions(conditions)) => {
+            let first = sheets[0].1;
+            sheets.retain(|(record, sheet)| {
+                conditions.iter().all(|own| meets(&record.task.key, sheet, own))
+            });
+            if sheets.is_empty() {
+                let cause =
+                    format!("has no sheet of {}; its first is of {first}", conditions.join(", "));
+                return Err(Error::bad_file(path, cause));
+            }
         }
     }
     for (frame, (_, sheet)) in sheets.iter().enumerate() {
@@ -53,18 +61,12 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
     save_xyz(output, &Vec::from_iter(sheets.into_iter().map(|(record, _)| record)))
 }
 
-/// A number becomes a task's name by way of the report, which may leave some sheets out.
-fn conditions(choice: &SheetChoice, results: &Results) -> std::result::Result<Vec<String>, String> {
-    let number = match choice {
-        SheetChoice::Conditions(conditions) => return Ok(conditions.clone()),
-        SheetChoice::Number(number) => number,
-    };
+/// Those that the report leaves out go last, so that the others have its numbers.
+fn sort_as_reported(sheets: &mut [(&Record, Sheet)], results: &Results) {
     let records =
         Vec::from_iter(results.records.iter().filter(|own| own.sheet().is_some()).cloned());
-    let sheets = analyze(&records, Options::default()).sheets;
-    let lack = || {
-        let count = counted(sheets.len(), "sheet");
-        format!("has {count} in its report, so there is no --sheet {number}")
-    };
-    Ok(vec![sheets.get(number - 1).ok_or_else(lack)?.task.clone()])
+    let reported = analyze(&records, Options::default()).sheets;
+    sheets.sort_by_cached_key(|(record, sheet)| {
+        !reported.iter().any(|own| own.sheet == *sheet && own.membrane == record.task.key.system)
+    });
 }

@@ -80,8 +80,7 @@ fn a_snapshot_says_what_it_lacks_and_overwrites_nothing() {
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz"), "no finished [[sheet]]");
     scratch.set_study(&format!("{SMALL}sweeps = 1"));
     scratch.expect(0, 0, "run study.toml -o out");
-    // One sweep gives no error, so the report leaves the sheet out, and it has no number.
-    assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz --sheet 1"), "has 0 sheets in its");
+    assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz --sheet 2"), "has 1 sheet");
     assert_says(&scratch.expect(0, 0, "snapshot out/results.h5 -o a.xyz"), "576 atoms");
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz"), "exists already");
 }
@@ -163,6 +162,14 @@ fn a_number_that_its_error_makes_meaningless_is_replaced_by_the_reason() {
     let report = scratch.json("analyze out");
     assert!(report["sheets"].as_array().unwrap().len() == 2 && warns(&report, "a smaller `size`"));
     assert_says(&scratch.text("analyze out"), "too noisy");
+
+    // A sheet that is left out takes no other's number.
+    scratch.set_study(&format!(
+        "[sampling]\nsweeps = 50\n{}sweeps = 1",
+        SMALL.replace("4 nm", "2 nm")
+    ));
+    scratch.expect(0, 0, "run study.toml -o out");
+    assert_says(&scratch.expect(0, 0, "snapshot out -o a.xyz --sheet 1"), "frame 0: 4 nm");
 }
 
 #[test]
