@@ -1,5 +1,6 @@
 //! The constants of a material at zero temperature.
 
+use crate::text::rounded;
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
@@ -8,6 +9,9 @@ pub const YOUNG_MODULI: RangeInclusive<f64> = 1e-9..=1e6;
 /// Both the shear and the bulk modulus must be positive.
 pub const POISSON_RATIOS: RangeInclusive<f64> = -0.999..=0.999;
 pub const LATTICE_CONSTANTS: RangeInclusive<f64> = 1e-3..=1e6;
+
+/// A converted constant has twelve, which no one tells two materials by.
+const LABEL_DIGITS: usize = 6;
 
 pub const SOURCE_OF_GRAPHENE: &str = "Ivanov, Kudlis and Burmistrov, Phys. Rev. E 110, L022104 (2024), but for the Poisson ratio, which is a typical value";
 pub const NAMED_MATERIALS: [Material; 1] = [Material {
@@ -59,19 +63,19 @@ impl Material {
             && LATTICE_CONSTANTS.contains(&self.lattice_constant)
     }
 
-    /// Such as `graphene` or `graphene with κ = 2 eV`. No two materials share one.
+    /// Such as `graphene` or `graphene with κ = 2 eV`.
     pub fn label(&self) -> String {
+        const NAMES: [(&str, &str); 4] = [("κ", " eV"), ("Y", " N/m"), ("ν", ""), ("a", " nm")];
         let named = NAMED_MATERIALS.iter().find(|own| own.substance == self.substance);
         let constants = |own: &Self| {
-            [
-                format!("κ = {} eV", own.bending_rigidity),
-                format!("Y = {} N/m", own.young_modulus),
-                format!("ν = {}", own.poisson_ratio),
-                format!("a = {} nm", own.lattice_constant),
-            ]
+            [own.bending_rigidity, own.young_modulus, own.poisson_ratio, own.lattice_constant]
         };
-        let mut changed = constants(self).to_vec();
-        changed.retain(|own| named.is_none_or(|named| !constants(named).contains(own)));
+        let describe = |(index, value): (usize, f64)| {
+            let (symbol, unit) = NAMES[index];
+            (named.is_none_or(|named| constants(named)[index] != value))
+                .then(|| format!("{symbol} = {}{unit}", rounded(value, LABEL_DIGITS)))
+        };
+        let changed = Vec::from_iter(constants(self).into_iter().enumerate().filter_map(describe));
         let name = named.map_or("a material", |named| named.substance.name());
         match changed.is_empty() {
             true => name.into(),

@@ -1,7 +1,7 @@
 //! Finite-size scaling in words and tables.
 
 use super::{Rival, chi_squared, titled};
-use crate::cli::table::{cell, exponent, table};
+use crate::cli::table::{cell, exponent, positive, table};
 use crate::exponents::{Scaling, ScalingFit};
 use crate::membrane::CutoffShape;
 use crate::text::told_apart;
@@ -61,7 +61,7 @@ fn scaling_fits<'a>(
         [
             told_apart(fit.omega, fits.clone().map(|other| other.omega)),
             if fit.singular { "singular".into() } else { exponent(fit.eta) },
-            cell(fit.delta),
+            positive(fit.delta),
             cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),
             chi_squared(fit.goodness()),
             cell(fit.q.map(|q| format!("{q:.3}"))),

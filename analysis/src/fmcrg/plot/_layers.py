@@ -19,6 +19,8 @@ Style = dict[str, Any]
 PALETTE = ["#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31"]
 SPARE_COLOURS = [*PALETTE, *(to_hex(colormaps["tab20"](index)) for index in range(20))]
 MARKERS = "os^Dv<>p"
+# A wider legend would squeeze its axes.
+LONGEST_LINE = 40
 FOR_LINES_TOO = ("color", "alpha", "zorder", "linewidth")
 
 
@@ -61,7 +63,10 @@ class Layer:
         labelled = [own for own in series if not (own.get_label() or "_").startswith("_")]
         if len(labelled) > 1 or (labelled and keeps_label):
             for own in labelled:
-                own.set_label(f"{name}: {own.get_label()}")
+                label = f"{name}: {own.get_label()}"
+                own.set_label(
+                    label if len(label) <= LONGEST_LINE else label.replace(": ", ":\n", 1)
+                )
         elif series:
             (labelled or series)[0].set_label(name)
         self.is_named = True

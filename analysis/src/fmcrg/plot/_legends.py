@@ -29,6 +29,8 @@ def below(figure: Figure) -> None:
 def within(all_axes: list[Axes]) -> None:
     """One for each of a user's axes that has something new to explain."""
     explained: set[str] = set()
+    for earlier in filter(None, (axes.get_legend() for axes in all_axes)):
+        earlier.set_in_layout(False)
     # A layout changes the size of the axes, and so where a legend fits.
     if (figure := all_axes[0].figure.figure) and (layout := figure.get_layout_engine()):
         layout.execute(figure)
