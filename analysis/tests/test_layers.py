@@ -64,6 +64,14 @@ def test_two_sheets_on_one_axes_are_told_apart(two_materials):
         two_materials.sheet(temperature_k=300)
 
 
+def test_a_second_drawing_is_within_the_limits(two_materials):
+    axes = pyplot.subplots(figsize=(4, 2.5))[1]
+    fmcrg.plot.thermal_expansion(two_materials.thermal_expansion[0], axes).set_ylim(axes.get_ylim())
+    for series in two_materials.thermal_expansion[1:]:
+        low, high = fmcrg.plot.thermal_expansion(series, axes).get_ylim()
+        assert low < 1e6 * series.expansion_per_k < high
+
+
 def test_titles_legends_and_the_summary_name_the_material(two_materials):
     figures = figures_of(two_materials)
     titles = set()

@@ -30,6 +30,7 @@ class Layer:
 
     title: str
     keywords: Style
+    was_autoscaled: tuple[bool, bool]
     turn: int = 0
     taken_colours: set[str] = field(default_factory=set)
     colours: dict[str, str] = field(default_factory=dict)
@@ -83,7 +84,13 @@ def layer(axes: Axes, title: str, keywords: Style) -> Iterator[None]:
     earlier = [own for own in _LAYERS.get(axes, []) if own.first_line() in axes.lines]
     _LAYERS[axes] = earlier
     taken = {to_hex(line.get_color()) for line in axes.lines} if earlier else set()
-    own = Layer(title, normalize_kwargs(keywords, Line2D), len(earlier), taken)
+    limits = (axes.get_xlim(), axes.get_ylim())
+    if earlier:
+        # A panel or its legend may have fixed the limits, which would hide the new data.
+        axes.set_autoscalex_on(earlier[0].was_autoscaled[0])
+        axes.set_autoscaley_on(earlier[0].was_autoscaled[1])
+    is_autoscaled = (axes.get_autoscalex_on(), axes.get_autoscaley_on())
+    own = Layer(title, normalize_kwargs(keywords, Line2D), is_autoscaled, len(earlier), taken)
     lines, containers = len(axes.lines), len(axes.containers)
     token = CURRENT.set(own)
     try:
@@ -95,6 +102,11 @@ def layer(axes: Axes, title: str, keywords: Style) -> Iterator[None]:
         slice(containers, len(axes.containers)),
     )
     own.first_line = next(map(ref, axes.lines[own.lines]), own.first_line)
+    # Limits that this panel has fixed grow to hold the earlier ones.
+    if earlier and not axes.get_autoscalex_on():
+        axes.xaxis.set_view_interval(*limits[0])
+    if earlier and not axes.get_autoscaley_on():
+        axes.yaxis.set_view_interval(*limits[1])
     earlier.append(own)
     if (label := own.keywords.get("label")) is not None:
         own.name_series(axes, str(label), keeps_label=False)

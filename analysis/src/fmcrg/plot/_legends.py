@@ -14,6 +14,8 @@ MOST_COLUMNS = 6
 CORNERS = ("upper right", "upper left", "lower left", "lower right")
 # As a share of its axes. A taller legend would squash the data.
 TALLEST = 0.5
+# A legend may stick out about as far as the labels of the axes do.
+WIDEST = 1.3
 
 
 def below(figure: Figure) -> None:
@@ -49,8 +51,11 @@ def _place(axes: Axes, entries: dict[str, Any]) -> None:
             return
     # Its backing hides the guide lines that run on beyond the data.
     backing = {"frameon": True, "edgecolor": "none", "framealpha": 1, "borderaxespad": 0.7}
-    box = _legend(axes, entries, axes.bbox.width, loc="upper center", **backing).get_window_extent()
-    if box.width > axes.bbox.width or (share := box.height / axes.bbox.height) > TALLEST:
+    legend = _legend(axes, entries, axes.bbox.width, loc="upper center", **backing)
+    # If a layout made room for a wide one, the axes would shrink, and it would stick out further.
+    legend.set_in_layout(False)
+    box = legend.get_window_extent()
+    if box.width > WIDEST * axes.bbox.width or (share := box.height / axes.bbox.height) > TALLEST:
         _legend(axes, entries, 0, loc="upper left", bbox_to_anchor=(1, 1))
     else:
         low, high = scale.transform(limits)
