@@ -235,6 +235,24 @@ mod tests {
     }
 
     #[test]
+    fn a_poor_fit_widens_its_errors_and_a_minimum_out_of_reach_gives_none() {
+        let fit = |error_factor: f64| {
+            let mut points = noisy_points(&SIZES, height, 5e-4, 0);
+            points.iter_mut().for_each(|point| point.y.error *= error_factor);
+            ScalingFit::new(&points, 1.5)
+        };
+        // With errors understated until χ²/dof = 4, the fit is poor, and scaling undoes a factor 2.
+        let factor = (fit(1.0).chi_squared.unwrap() / 20.0).sqrt();
+        let ratio = fit(factor).eta.unwrap().error / fit(1.0).eta.unwrap().error;
+        assert!((ratio / (2.0 * factor) - 1.0).abs() < 1e-3, "{ratio}, {factor}");
+
+        // Its δ hides the true η = 0.8 from the slope, which is beyond 1.6.
+        let hidden = noisy_points(&SIZES, |size| 200.0 + 0.025 * size.powf(1.2), 1e-9, 0);
+        let fit = ScalingFit::new(&hidden, 1.5);
+        assert!(fit.eta.is_none() && fit.goodness().is_none() && !fit.singular, "{fit:?}");
+    }
+
+    #[test]
     fn a_pure_power_law_gives_its_exponent_by_both_simple_estimates() {
         let data = |seed| noisy_points(&SIZES, |size| 0.02 * size.powf(1.2), 1e-3, seed);
         assert_unit_pulls(

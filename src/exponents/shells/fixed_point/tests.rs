@@ -120,6 +120,29 @@ fn the_fit_keeps_to_the_k_that_it_describes() {
 }
 
 #[test]
+fn a_wide_gap_or_many_failed_resamples_make_the_fixed_point_distrusted() {
+    let solve = |ks: &[f64]| {
+        let (flow, warnings) = Flow::new(&couplings(ks, 1e-4, 0), B, &mut rng(0));
+        (flow.distrusted, warnings.concat())
+    };
+    let k = truth()[0];
+    for (gap, is_wide) in [(3.5f64, false), (4.5, true)] {
+        let (low, high) = (k / gap.sqrt(), k * gap.sqrt());
+        let (distrusted, text) = solve(&[0.4 * low, 0.7 * low, low, high, 1.2 * high, 1.4 * high]);
+        assert_eq!((distrusted, text.contains("lie in the gap")), (is_wide, is_wide), "{text}");
+    }
+    // A far smaller κ̃ puts K* beyond the highest K.
+    for (failures, is_too_many) in [(RESAMPLES / 40, false), (RESAMPLES / 10, true)] {
+        let mut all = couplings(&KS, 1e-4, 0);
+        let failing = all.iter_mut().flat_map(|own| &mut own.draws[..failures]);
+        failing.for_each(|draw| draw[0] = 1.0 + 0.3 * (draw[0] - 1.0));
+        let (flow, warnings) = Flow::new(&all, B, &mut rng(0));
+        let has_warned = warnings.concat().contains("resamples have no K* in range");
+        assert_eq!((flow.distrusted, has_warned), (is_too_many, is_too_many));
+    }
+}
+
+#[test]
 fn few_k_give_no_bootstrap_over_k_and_say_so() {
     for count in 4..8 {
         let ks: Vec<f64> =
