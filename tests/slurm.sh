@@ -125,11 +125,13 @@ for launcher in "mpirun --mca oob_tcp_if_include lo" "srun --mpi=pmix"; do
     [[ $(grep -c '^6$' cpus) == 6 ]] || fail "under $launcher, the ranks had these CPUs: $(<cpus)"
 done
 
-job=$(FMCRG_LAUNCHER="srun --mpi=pmix" sbatch --parsable --partition=both --ntasks=1 --output=parts.log : \
-    --partition=both --ntasks=2 "$SCRIPT" short.toml parts)
-await "job $job" has_ended "$job"
-grep -q "3 tasks in 2 components, but the run has 1 rank" parts.log || fail "a component idled in silence"
-pass "a heterogeneous job says what idles"
+# in_two_components LAUNCHER TEXT
+in_two_components() {
+    expect "$(FMCRG_LAUNCHER=$1 sbatch --parsable --partition=both --ntasks=1 : \
+        --partition=both --ntasks=2 "$SCRIPT" short.toml parts)" "$2"
+}
+in_two_components "srun --mpi=pmix" "3 tasks in 2 components, but the run has 1 rank.*--het-group=0-1"
+OMPI_MCA_btl=tcp,self OMPI_MCA_btl_tcp_if_include=lo in_two_components "srun --mpi=pmix --het-group=0-1" "on 3 ranks"
 
 # `script` lends a terminal. Only the first task's shell reads from it.
 for mpi in pmix pmi2; do

@@ -6,7 +6,7 @@ use crate::store::Folder;
 use crate::text::escaped;
 use std::time::{Duration, Instant};
 
-/// Longer than any stop may take.
+/// Longer than any stop may take, unless it is still saving.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
 
 pub fn stop(arguments: &arguments::Stop) -> Result<()> {
@@ -24,8 +24,9 @@ pub fn stop(arguments: &arguments::Stop) -> Result<()> {
     let start = Instant::now();
     while folder.running_job().is_some_and(|running| running.token() == job.token()) {
         if start.elapsed() > LONGEST_WAIT {
-            let cause =
-                format!("it has not answered ({name}); if it is suspended, it will stop on waking");
+            let cause = format!(
+                "it has not answered ({name}); it may still be saving, and if it is suspended, it will stop on waking"
+            );
             return Err(Error::cannot("stop the job in", &arguments.dir, cause));
         }
         std::thread::sleep(Duration::from_millis(100));

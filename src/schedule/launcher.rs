@@ -99,8 +99,9 @@ impl Launcher {
             let tasks: usize = (0..components).map(|index| of_component(index).unwrap_or(1)).sum();
             return (ranks < tasks).then(|| {
                 format!(
-                    "this heterogeneous job has {tasks} tasks in {components} components, but the run has {}, so the rest idles; submit a plain job",
-                    counted(ranks, "rank")
+                    "this heterogeneous job has {tasks} tasks in {components} components, but the run has {}, so the rest idles; launch it with `srun --mpi=pmix --het-group=0-{}`",
+                    counted(ranks, "rank"),
+                    components - 1
                 )
             });
         }

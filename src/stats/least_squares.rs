@@ -201,5 +201,6 @@ mod tests {
             [1.0, 0.0, 0.0, 0.0]
         );
         assert_eq!(Goodness::new(40.0, 10).error_scale(), 2.0);
+        assert_eq!(Goodness::new(40.0, 10).to_string(), "χ² = 40.0 for 10 degrees of freedom");
     }
 }

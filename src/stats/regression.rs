@@ -84,5 +84,8 @@ mod tests {
         }
         let [first, second, third] = regression.slopes()[..] else { panic!("not three") };
         assert!((first + 3.0).abs() < 1e-4 && second == 0.0 && (third - 2e-6).abs() < 1e-10);
+        // Σ (i − 7)² over 0 to 14.
+        assert!((regression.variation(0) - 280.0).abs() < 1e-9 && regression.variation(1) == 0.0);
+        assert_eq!([2, 3, 4].map(|slopes| regression.fits(slopes)), [false, true, false]);
     }
 }

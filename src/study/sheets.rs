@@ -20,6 +20,14 @@ pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(Folded, S
     let at = Some(temperatures[0]).filter(|first| temperatures.iter().all(|own| own == first));
     let material = material(table, at)?;
     let sizes = table.require("size")?.series(|one| one.quantity_in(&LENGTH, sheet::SIZES, at))?;
+    let size = table.require("size")?;
+    let is_in_a = |one: &Value| {
+        let before = one.text_or_written().strip_suffix('a');
+        before.is_some_and(|own| !own.ends_with(char::is_alphabetic))
+    };
+    if size.entries().or_else(|_| size.items())?.iter().any(is_in_a) {
+        warnings.push(size.error("is in `a`, which is read as Å, and not as the lattice constant"));
+    }
     // Zero is zero in any unit.
     let pull = |one: &Value| match one.float() {
         Ok(0.0) => Ok(0.0),

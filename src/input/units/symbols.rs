@@ -28,6 +28,8 @@ const SMALL: &[Prefix] = &[
     (&["µ", "u"], "micro", -6),
     (&["m"], "milli", -3),
     (&["c"], "centi", -2),
+    (&["d"], "deci", -1),
+    (&["h"], "hecto", 2),
     (&["k"], "kilo", 3),
 ];
 /// Only pressures take these. With any other unit of a sheet, an M is more likely a slip for m.

@@ -130,6 +130,7 @@ fn what_is_allowed_but_doubtful_draws_a_warning() {
         (MEMBRANE.replace("= 5", "= 340"), "use a [[sheet]] with young_modulus = \"340 N/m\""),
         (CLEAN.replace("300 K", "9000 K"), "assumes small slopes"),
         (CLEAN.replace("0.1 N/m", "30 N/m"), "Hooke's law"),
+        (CLEAN.replace("50 nm", "100 a"), "not as the lattice constant"),
         (format!("{CLEAN}cutoff = 20"), "below the usual 48"),
     ] {
         let warnings = read(&text).warnings;

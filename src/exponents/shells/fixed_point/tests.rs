@@ -54,6 +54,23 @@ fn an_exact_flow_gives_its_exact_fixed_point() {
 }
 
 #[test]
+fn a_step_follows_its_formulas_and_has_the_errors_of_its_draws() {
+    let coupling = &couplings(&[6.0], 0.003, 0)[0];
+    let (step, [kappa, young]) = (coupling.step(B), coupling.ratios.map(|own| own.value));
+    // κ̃ = b^η, K̃/K = b^(2η_K − 2), and so K′ = K b^(2η_K − 2η).
+    let (eta, eta_k) = (step.eta.value, step.eta_k.value);
+    assert!((B.powf(eta) - kappa).abs() + (B.powf(2.0 * eta_k - 2.0) - young).abs() < 1e-12);
+    assert!((step.next_young_modulus.value - 6.0 * B.powf(2.0 * (eta_k - eta))).abs() < 1e-12);
+    let all = [step.kappa_ratio, step.young_ratio, step.eta, step.eta_k, step.next_young_modulus];
+    for (index, estimate) in all.into_iter().enumerate() {
+        let spread =
+            standard_deviation(&Vec::from_iter(coupling.step_draws(B).map(|own| own[index])));
+        // 200 draws fix a spread to 5 %.
+        assert!((spread / estimate.error - 1.0).abs() < 0.2, "{index}");
+    }
+}
+
+#[test]
 fn errors_cover_the_truth() {
     let solve =
         |seed| Flow::new(&couplings(&KS, 0.003, seed), B, &mut rng(seed)).0.fixed_point.unwrap();
@@ -139,6 +156,10 @@ fn a_wide_gap_or_many_failed_resamples_make_the_fixed_point_distrusted() {
         let (flow, warnings) = Flow::new(&all, B, &mut rng(0));
         let has_warned = warnings.concat().contains("resamples have no K* in range");
         assert_eq!((flow.distrusted, has_warned), (is_too_many, is_too_many));
+        assert_eq!(
+            (flow.failed_block_resamples, flow.has_many_failures()),
+            (failures, is_too_many)
+        );
     }
 }
 
