@@ -94,7 +94,7 @@ impl Outlook {
             Verdict::Met => format!("that meets {aim}"),
             Verdict::Stuck(_) => "stuck".into(),
             _ => format!(
-                "cannot tell yet how long {aim} will take, but a rough guess is {} more of CPU time",
+                "cannot tell yet how long {aim} will take, but a rough guess is {} of CPU time to come",
                 duration(3600.0 * self.cpu_hours_to_come)
             ),
         };
@@ -104,7 +104,7 @@ impl Outlook {
     /// Why the target will not be met, if it will not. Its hours are those that the ceiling counts.
     pub fn warning(&self) -> Option<String> {
         let whole = rounded(self.cpu_hours_spent + self.cpu_hours_to_come, 2);
-        let cost = format!("a rough guess at its cost is {whole} CPU hours");
+        let cost = format!("it would take about {whole} CPU hours, by a rough guess");
         let (ceiling, loosen) = (self.max_cpu_hours, "or loosen the `target`");
         let cause = match &self.verdict {
             Verdict::Met | Verdict::Open => return None,
