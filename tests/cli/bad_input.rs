@@ -27,11 +27,15 @@ fn truncated_foreign_and_newer_files_are_named_as_such() {
     let whole = fs::read(&results).unwrap();
     fs::write(scratch.path("cut.h5"), &whole[..whole.len() / 2]).unwrap();
     options().create(scratch.path("foreign.h5")).unwrap().create_group("tasks").unwrap();
+    let namesake = options().create(scratch.path("namesake.h5")).unwrap();
+    namesake.new_attr::<u32>().create("format").unwrap().write_scalar(&1).unwrap();
+    namesake.close().unwrap();
     options().open_rw(&results).unwrap().attr("format_version").unwrap().write_scalar(&4).unwrap();
     for (words, message) in [
         ("analyze cut.h5", "truncated"),
         ("analyze study.toml", "not an HDF5 file"),
         ("analyze foreign.h5", "not one of fmcrg's"),
+        ("analyze namesake.h5", "not one of fmcrg's"),
         ("analyze out/results.h5", "format version 4"),
         ("run study.toml -o out", "use a newer fmcrg"),
         ("run foreign.h5", "not a TOML input"),

@@ -2,7 +2,8 @@
 //!
 //! `flock` dies with its process, so a killed job never blocks a restart. But some cluster file
 //! systems lack it, honour it within one node only, keep it after a node has crashed, or let
-//! it bar reads. So the holder also keeps rewriting the file, and a newcomer watches it for that heartbeat.
+//! it bar reads. So the holder also keeps rewriting the file, and a newcomer watches it for that
+//! heartbeat.
 
 mod holder;
 mod tenure;
