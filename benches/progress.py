@@ -38,14 +38,15 @@ def time_left() -> None:
     """The time shown over the time that was really left, from the first forecast on."""
     shell = {"size": 120, "cutoff": 12, "inner_cutoff": 5, "young_modulus": [6, 10, 14]}
     large = {"size": 640, "cutoff": 64, "young_modulus": [3, 5, 7]}
+    small = {"size": 240, "cutoff": 24, "young_modulus": [4, 9]}
     coupled = {"cutoff_shape": "soft", "derivatives": True}
     studies = {
         "quickstart": (CHECKOUT / "inputs/quickstart.toml").read_text(),
         "three long tasks": study("membrane", 1, sweeps=3000, **large),
         "target_error": study("shell", 1, sweeps=500, target_error=0.004, **shell),
-        "unlike tasks": study("membrane", 1, sweeps=300, components=[1, 16], **large)
+        "unlike tasks": study("membrane", 1, sweeps=600, components=[1, 16], **small)
         + f"\n{table('shell', sweeps=4000, **shell)}\n"
-        + table("membrane", size=240, cutoff=24, young_modulus=[4, 9], sweeps=1500, **coupled),
+        + table("membrane", sweeps=600, **small, **coupled),
         "resumed": study("shell", 1, sweeps=20_000, **shell),
     }
     for name, text in studies.items():
