@@ -47,12 +47,12 @@ def mpirun(ranks: int) -> list[str]:
 
 def _toml(value: object) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(own)}" for key, own in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
     return json.dumps(value)
 
 
 def table(kind: str, **keys: object) -> str:
-    return "\n".join([f"[[{kind}]]", *(f"{key} = {_toml(own)}" for key, own in keys.items())])
+    return "\n".join([f"[[{kind}]]", *(f"{key} = {_toml(item)}" for key, item in keys.items())])
 
 
 def study(kind: str, seed: int = 1, **keys: object) -> str:

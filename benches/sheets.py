@@ -42,10 +42,10 @@ def cost() -> None:
 def _shifts(usual: Any, doubled: Any) -> Iterator[tuple[str, list[tuple[float, float]]]]:
     """Each number's shift and the error of that, as shares of it or of the mean square height."""
 
-    def shift(name: str, own: Any, other: Any) -> tuple[float, float]:
+    def shift(name: str, base: Any, other: Any) -> tuple[float, float]:
         scales = {"effective_poisson_ratio": 1, "correlation_nm2": height**2}
-        scale = scales.get(name, own["value"])
-        return (other["value"] - own["value"]) / scale, hypot(own["error"], other["error"]) / scale
+        scale = scales.get(name, base["value"])
+        return (other["value"] - base["value"]) / scale, hypot(base["error"], other["error"]) / scale
 
     height = usual["rms_height_nm"]["value"]
     for name in SINGLE:

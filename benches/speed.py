@@ -41,7 +41,7 @@ def moves(brane: Path | None) -> None:
     for name, times in ours.items():
         print(f"{name}: {1e6 * median(times):.2f} µs a move")
         if brane:
-            ratios = sorted(other / own for other, own in zip(theirs, times, strict=True))
+            ratios = sorted(other / ours for other, ours in zip(theirs, times, strict=True))
             spread = f"{ratios[0]:.1f} to {ratios[-1]:.1f}"
             print(f"  brane {1e6 * median(theirs):.1f} µs: {median(ratios):.1f} times ({spread})")
 
@@ -175,4 +175,4 @@ def components(earlier: Path | None) -> None:
     ):
         both = [PROGRAM, earlier or PROGRAM]
         pairs = [[sweep(update, sweeps, program) for program in both] for _ in range(ROUNDS)]
-        print(f"{update}: {median(own / other for own, other in pairs):.2f} of the earlier time")
+        print(f"{update}: {median(ours / other for ours, other in pairs):.2f} of the earlier time")

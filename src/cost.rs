@@ -2,7 +2,7 @@
 //! clock where the planner weighs work, so it must depend on the task alone.
 
 use crate::membrane::{CutoffShape, Mode};
-use crate::sampler::{CoupledWorkload, FIT_POINTS, Task, Update, long_classes};
+use crate::sampler::{CoupledWorkload, FIT_POINTS, Task, Update, low_classes};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -72,7 +72,7 @@ impl Cost {
                 stiffer * kicks * force(model.force_grid_side() as f64) + 2.2 * force(4.0 * l)
             }
         };
-        let classes = long_classes(model).len() as f64;
+        let classes = low_classes(model).len() as f64;
         let mut warmup_sweeps = f64::from(method.warmup);
         let mut observer_nanoseconds = 600.0 * classes + 1.8 * force(4.0 * l);
         let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + 2.0 * l;
@@ -155,7 +155,7 @@ impl Cost {
 }
 
 /// How far a task has come.
-pub struct Standing {
+pub struct TaskProgress {
     pub cost: Cost,
     /// Warm-up and measured sweeps.
     pub sweeps: (u64, u64),
@@ -164,7 +164,7 @@ pub struct Standing {
     pub is_finished: bool,
 }
 
-impl Standing {
+impl TaskProgress {
     fn whole(&self) -> Cost {
         Cost { sweeps: self.last_sweep.map_or(self.cost.sweeps, |last| last as f64), ..self.cost }
     }
@@ -176,11 +176,11 @@ impl Standing {
 
 /// Of the modelled work, with `later_seconds` in tasks that are yet to be chosen.
 pub fn share_done<'a>(
-    standings: impl Iterator<Item = &'a Standing> + Clone,
+    progresses: impl Iterator<Item = &'a TaskProgress> + Clone,
     later_seconds: f64,
 ) -> f64 {
-    let whole = standings.clone().map(|own| own.whole().seconds()).sum::<f64>() + later_seconds;
-    let left = standings.map(Standing::seconds_left).sum::<f64>() + later_seconds;
+    let whole = progresses.clone().map(|task| task.whole().seconds()).sum::<f64>() + later_seconds;
+    let left = progresses.map(TaskProgress::seconds_left).sum::<f64>() + later_seconds;
     if whole > 0.0 { 1.0 - left / whole } else { 0.0 }
 }
 

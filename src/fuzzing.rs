@@ -3,7 +3,7 @@
 use crate::cost::Cost;
 use crate::exponents::{self, Options};
 use crate::membrane::InstructionSet;
-use crate::planner::{self, Stock};
+use crate::planner::{self, RequestResults};
 use crate::sampler::Simulation;
 use crate::store::Checkpoint;
 use crate::study::Study;
@@ -14,7 +14,7 @@ const LARGEST_CUTOFF_TO_RESUME: u32 = 6;
 pub fn input(bytes: &[u8]) {
     match Study::parse(bytes) {
         Ok(study) => {
-            let first_round = |request| planner::decide(request, &Stock::default()).tasks;
+            let first_round = |request| planner::decide(request, &RequestResults::default()).tasks;
             let planned = study.requests.first().map(first_round).unwrap_or_default();
             for task in [study.tasks.first(), study.tasks.last(), planned.first(), planned.last()]
                 .into_iter()
@@ -30,8 +30,8 @@ pub fn input(bytes: &[u8]) {
 /// The checksum is mended first, or the search would never get past it.
 pub fn checkpoint(bytes: &[u8]) {
     let content = &bytes[..bytes.len().saturating_sub(4)];
-    let mended = [content, &crc32fast::hash(content).to_le_bytes()].concat();
-    let Ok(Checkpoint { state, .. }) = Checkpoint::from_bytes(&mended) else { return };
+    let repaired = [content, &crc32fast::hash(content).to_le_bytes()].concat();
+    let Ok(Checkpoint { state, .. }) = Checkpoint::from_bytes(&repaired) else { return };
     state.likely_last_sweep();
     if let Some(record) = state.record() {
         record.meets(&state.task.goal);

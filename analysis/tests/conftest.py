@@ -151,8 +151,8 @@ def simulate(program, tmp_path_factory):
 @pytest.fixture(scope="session")
 def simulate_once(program, tmp_path_factory):
     """For all of pytest's processes. They only read the folder."""
-    own = tmp_path_factory.getbasetemp()
-    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
     def run(name, study):
         folder = shared / f"Tröster {name}"

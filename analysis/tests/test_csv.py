@@ -36,7 +36,7 @@ def test_every_table_is_there_with_every_digit(each_run, program, tmp_path):
             for inner, table in tables:
                 if isinstance(table, fmcrg.Table) and table.row_count and "curve" not in inner:
                     frame = read(folder, f"{name}_{inner}").query(f"row == {row}")
-                    for column in (own for own in table if table[own].dtype.kind in "fi"):
+                    for column in (header for header in table if table[header].dtype.kind in "fi"):
                         written = np.asarray(frame.get(column, np.nan), dtype=float)
                         np.testing.assert_array_equal(written, table[column], f"{inner} {column}")
                         compared += 1

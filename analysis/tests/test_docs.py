@@ -128,7 +128,7 @@ def test_every_other_page_runs(page, after_make_run):
 
 INPUTS = {path.name: path.read_text() for path in sorted(CHECKOUT.glob("inputs/*.toml"))}
 INPUTS |= {path.name: path.read_text() for path in sorted(CHECKOUT.glob("src/cli/init/*.toml"))}
-IN_PAGES = {f"{page.name}-{i}": own for page in PAGES for i, own in enumerate(inputs_of(page))}
+IN_PAGES = {f"{page.name}-{i}": text for page in PAGES for i, text in enumerate(inputs_of(page))}
 
 
 @pytest.mark.parametrize("name", INPUTS | IN_PAGES)
@@ -146,7 +146,7 @@ def test_every_input_is_valid_as_it_stands_and_runs_when_small(name, program, tm
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_commands_in_running_text_exist(page, program):
     """They have placeholders, or take hours, so their verbs, flags and names are looked up."""
-    makefile, benchmarks = ((CHECKOUT / own).read_text() for own in ("Makefile", "benches/run.py"))
+    makefile, benchmarks = ((CHECKOUT / file).read_text() for file in ("Makefile", "benches/run.py"))
     for span in re.findall(r"`([^`]+)`", BLOCK.sub("", page.read_text())):
         match span.split():
             case ["fmcrg", verb, *words]:
@@ -155,7 +155,7 @@ def test_commands_in_running_text_exist(page, program):
             case ["make", target, *_] if "=" not in target:
                 assert f"\n{target}:" in makefile, span
         for names in re.findall(r'ONLY="?([a-z\s-]+)', span):
-            assert all(f'"{own}":' in benchmarks or own == "names" for own in names.split()), span
+            assert all(f'"{bench}":' in benchmarks or bench == "names" for bench in names.split()), span
         if re.fullmatch(r"(inputs|src|tests|slurm|analysis)/[\w./-]+", span):
             assert (CHECKOUT / span).exists(), span
 

@@ -13,17 +13,17 @@ FITS = {"fits", "windows", "omega_scan", "checks"}
 
 def curves(group, path):
     """Every table of measured points in a group, with each of its columns that has errors."""
-    for name, own in group.items():
-        if isinstance(own, fmcrg.Table) and name not in FITS:
-            columns = {**own, **own.curves}
-            yield from ((f"{path}/{name}", own, x) for x in columns if f"{x}_error" in columns)
-        elif type(own) is fmcrg.Group:
-            yield from curves(own, f"{path}/{name}")
+    for name, member in group.items():
+        if isinstance(member, fmcrg.Table) and name not in FITS:
+            columns = {**member, **member.curves}
+            yield from ((f"{path}/{name}", member, x) for x in columns if f"{x}_error" in columns)
+        elif type(member) is fmcrg.Group:
+            yield from curves(member, f"{path}/{name}")
 
 
 def all_curves(results):
     return [
-        own for name in LISTS for group in getattr(results, name) for own in curves(group, name)
+        curve for name in LISTS for group in getattr(results, name) for curve in curves(group, name)
     ]
 
 
@@ -97,16 +97,16 @@ def test_resamples_scatter_as_runs_with_other_seeds_do(simulate):
     for twins in zip(*runs, strict=True):
         path, _, name = twins[0]
         columns = [{**table, **table.curves} for _, table, _ in twins]
-        errors = np.nan_to_num([own[f"{name}_error"].ravel() for own in columns])
+        errors = np.nan_to_num([sample[f"{name}_error"].ravel() for sample in columns])
         typical = errors.mean(axis=0)
         weights = np.divide(1, typical, out=np.zeros_like(typical), where=typical > 0)
-        spread = np.std([np.nan_to_num(own[name].ravel()) @ weights for own in columns], ddof=1)
+        spread = np.std([np.nan_to_num(sample[name].ravel()) @ weights for sample in columns], ddof=1)
         draws = [np.nan_to_num(table.resample(name, 200).reshape(200, -1)) for _, table, _ in twins]
-        error = np.sqrt(np.mean([np.var(own @ weights) for own in draws]))
+        error = np.sqrt(np.mean([np.var(sample @ weights) for sample in draws]))
         ratios.setdefault((path, name), []).append(spread / error)
         naive[path, name] = spread / np.sqrt(np.mean(np.sum((errors * weights) ** 2, axis=1)))
     # Thirty seeds fix a spread to 13 %, so these bounds are 3.5 and 4 errors away.
-    assert all(0.55 < ratio < 1.52 for own in ratios.values() for ratio in own), ratios
+    assert all(0.55 < ratio < 1.52 for of_curve in ratios.values() for ratio in of_curve), ratios
     assert naive["shells/tracers", "free_energy_curve"] > 3
     assert naive["scaling/effective_eta", "eta"] < 0.8
 
@@ -116,7 +116,7 @@ def test_steps_add_up_to_the_error_of_their_ends(exponents_run):
     steps = results.shell_matching[0].steps
     spans = np.log((steps.larger_cutoff + 0.5) / (steps.smaller_cutoff + 0.5))
     ends = [results.shells[index].tracers for index in (0, -1)]
-    variance = sum((own.kappa_ratio_error[0] / own.kappa_ratio[0]) ** 2 for own in ends)
+    variance = sum((row.kappa_ratio_error[0] / row.kappa_ratio[0]) ** 2 for row in ends)
     assert spans @ steps.covariance("kappa_eta") @ spans == pytest.approx(variance)
 
     # The pairs (8, 16) and (12, 24) share no membrane, and two bands of one pair share both.
@@ -124,7 +124,7 @@ def test_steps_add_up_to_the_error_of_their_ends(exponents_run):
     pairs = fit.effective.where(fit.effective.coupling == fit.couplings[0])
     covariance, is_first = pairs.covariance("green_eta"), pairs.smaller_cutoff == 8
     assert np.allclose(covariance[np.ix_(is_first, ~is_first)], 0, atol=1e-15)
-    both = sum(own["covariance"][0, 1] for own in fit.band_averages[:4] if own.cutoff in (8, 16))
+    both = sum(row["covariance"][0, 1] for row in fit.band_averages[:4] if row.cutoff in (8, 16))
     assert covariance[0, 1] == pytest.approx(both / np.log(2) ** 2)
 
 

@@ -35,9 +35,9 @@ def test_a_summary_is_short_and_leads_with_the_answer(exponents_run):
 def test_all_that_is_loaded_shows_itself_in_brief(each_run):
     results = fmcrg.load(each_run)
     groups = [*results.shells, *results.membranes, *results.sheets, *results.scaling]
-    tables = [own for group in groups for own in group.values() if isinstance(own, fmcrg.Table)]
-    for own in [results, results.task_table, next(iter(results.tasks.values())), *groups, *tables]:
-        assert len(repr(own).splitlines()) < 70 and "<table>" in own._repr_html_()
+    tables = [item for group in groups for item in group.values() if isinstance(item, fmcrg.Table)]
+    for item in [results, results.task_table, next(iter(results.tasks.values())), *groups, *tables]:
+        assert len(repr(item).splitlines()) < 70 and "<table>" in item._repr_html_()
 
 
 def test_html_is_escaped():

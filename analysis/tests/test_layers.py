@@ -23,7 +23,7 @@ def two_materials(simulate_once):
 
 
 def looks(containers):
-    return {(to_hex(own[0].get_color()), own[0].get_marker()) for own in containers}
+    return {(to_hex(item[0].get_color()), item[0].get_marker()) for item in containers}
 
 
 def texts(axes):
@@ -31,7 +31,7 @@ def texts(axes):
 
 
 def test_every_function_takes_keywords_and_cycles_its_style(each_run):
-    for entry in {own.kind: own for own in figures_of(fmcrg.load(each_run)).values()}.values():
+    for entry in {item.kind: item for item in figures_of(fmcrg.load(each_run)).values()}.values():
         _, (styled, shared) = pyplot.subplots(2)
         entry.draw(entry.data, styled, color="red", label="mine", alpha=0.7, zorder=3)
         if entry.kind == "height_map":
@@ -42,7 +42,7 @@ def test_every_function_takes_keywords_and_cycles_its_style(each_run):
         count = len(entry.draw(entry.data, shared, legend=False).containers)
         entry.draw(entry.data, shared, legend=False)
         first, second = looks(shared.containers[:count]), looks(shared.containers[count:])
-        assert not {own for own, _ in first} & {own for own, _ in second}, entry.kind
+        assert not {colour for colour, _ in first} & {colour for colour, _ in second}, entry.kind
         pyplot.close()
 
 

@@ -70,7 +70,7 @@ fn new_csv_tables(report: &Report, folder: &Path) -> Result<CsvTables> {
 }
 
 fn checked_output(path: &Path) -> Result<(&Path, Format)> {
-    let format = Format::of(path).filter(|own| matches!(own, Format::Json | Format::Text));
+    let format = Format::of(path).filter(|format| matches!(format, Format::Json | Format::Text));
     let format = format.unwrap_or(Format::Hdf5);
     new_file::check(path, format, "HDF5").map(|()| (path, format))
 }

@@ -102,7 +102,7 @@ impl Run {
             ("silence-limit", Some(self.silence_limit)),
         ];
         all.into_iter().filter_map(|(flag, typed)| {
-            let time = humantime::format_duration(typed.filter(|own| own.is_ambiguous)?.time);
+            let time = humantime::format_duration(typed.filter(|typed| typed.is_ambiguous)?.time);
             Some(format!("--{flag} has no unit, so it counts minutes, as in SLURM: it is {time}"))
         })
     }

@@ -6,7 +6,7 @@ mod duration;
 mod init;
 mod new_file;
 mod plan;
-mod prospect;
+mod remaining_work;
 mod report;
 mod run;
 mod sheet_choice;

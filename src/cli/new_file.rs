@@ -42,8 +42,8 @@ impl Format {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         let name = name.strip_suffix(".gz").unwrap_or(&name);
         let is_vasp = name.starts_with("poscar") || name.starts_with("contcar");
-        let extension = name.rsplit_once('.').map(|(_, own)| own);
-        let has_it = |(_, all): &&(_, &str)| all.split(' ').any(|own| Some(own) == extension);
+        let extension = name.rsplit_once('.').map(|(_, suffix)| suffix);
+        let has_it = |(_, all): &&(_, &str)| all.split(' ').any(|known| Some(known) == extension);
         let named = EXTENSIONS.iter().find(has_it).map(|&(format, _)| format);
         named.or(is_vasp.then_some(Self::OtherAtoms))
     }
@@ -71,7 +71,7 @@ pub fn check(path: &Path, written: Format, name: &str) -> Result<()> {
     if !is_text && (is_gzip(path) || is_stream(path)) {
         return Err(Error::bad_file(path, format!("{name} goes to a plain file only")));
     }
-    let is_other = |&own: &Format| own != written && !(is_text && own == Format::Text);
+    let is_other = |&format: &Format| format != written && !(is_text && format == Format::Text);
     if let Some(promised) = Format::of(path).filter(is_other) {
         let cause = format!("this command writes {name}, and the name promises another format");
         return Err(Error::bad_file(path, format!("{cause}; {}", promised.advice())));
@@ -93,7 +93,7 @@ pub fn check(path: &Path, written: Format, name: &str) -> Result<()> {
 
 /// For a folder that the `option` names. One that is there, or ends in `/`, may be called anything.
 pub fn check_folder(path: &Path, option: &str) -> Result<()> {
-    let is_of_a_file = |own| !matches!(own, Format::OtherAtoms | Format::Other | Format::Toml);
+    let is_of_a_file = |format| !matches!(format, Format::OtherAtoms | Format::Other | Format::Toml);
     let looks_like_file = Format::of(path).is_some_and(is_of_a_file) || is_gzip(path);
     let cause = match () {
         () if path.is_dir() => return Ok(()),

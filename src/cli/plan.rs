@@ -1,14 +1,14 @@
 //! `fmcrg plan`.
 
-use super::prospect::Prospect;
+use super::remaining_work::RemainingWork;
 use super::{arguments, instruction_set, print};
 use crate::cost::{Cost, Kind, wall_seconds};
 use crate::error::{Error, Result};
 use crate::membrane::InstructionSet;
-use crate::planner::Outlook;
+use crate::planner::TargetStatus;
 use crate::sampler::{Simulation, Task};
 use crate::schedule::{Launcher, TRANSIT_BYTES, thread_cpu_seconds};
-use crate::store::{Folder, Holdings};
+use crate::store::{Folder, StoredTasks};
 use crate::study::Study;
 use crate::text::duration;
 use crate::text::{counted, escaped};
@@ -43,7 +43,7 @@ struct Plan {
     memory_bytes_rank_0: u64,
     disk_bytes: u64,
     /// One for each study whose tasks the program chooses. Only their next round counts in `tasks`.
-    targets: Vec<Outlook>,
+    targets: Vec<TargetStatus>,
 }
 
 pub fn plan(arguments: &arguments::Plan) -> Result<()> {
@@ -55,15 +55,15 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
     let ranks = arguments
         .ranks
         .map_or_else(|| Launcher::detect().default_threads(), |ranks| ranks as usize);
-    let prospects = Prospect::all(&study, &holdings(arguments, &study)?);
-    prospects
+    let remaining = RemainingWork::all(&study, &stored(arguments, &study)?);
+    remaining
         .iter()
-        .filter_map(|own| own.outlook.warning())
+        .filter_map(|work| work.status.warning())
         .for_each(|warning| log::warn!("{warning}"));
-    let chosen = prospects.iter().flat_map(|prospect| prospect.tasks.iter().copied());
+    let chosen = remaining.iter().flat_map(|work| work.tasks.iter().copied());
     let tasks: Vec<Task> = study.tasks.iter().copied().chain(chosen).collect();
     let plan =
-        Plan::new(&study, &tasks, &time_scales(&tasks, instruction_set()?)?, &prospects, ranks);
+        Plan::new(&study, &tasks, &time_scales(&tasks, instruction_set()?)?, &remaining, ranks);
     if arguments.json {
         return print(&format!("{:#}", serde_json::json!(plan)));
     }
@@ -92,29 +92,29 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
         ),
         format!("disk       {}", DecimalBytes(plan.disk_bytes)),
     ];
-    lines.extend(plan.targets.iter().map(|outlook| format!("target     {}", outlook.summary())));
+    lines.extend(plan.targets.iter().map(|status| format!("target     {}", status.summary())));
     print(&lines.join("\n"))
 }
 
 /// What the run's folder holds, if a target needs to know.
-fn holdings(arguments: &arguments::Plan, study: &Study) -> Result<Holdings> {
+fn stored(arguments: &arguments::Plan, study: &Study) -> Result<StoredTasks> {
     let path =
         arguments.output.clone().unwrap_or_else(|| arguments::default_folder(&arguments.input));
     let Some(folder) = Folder::existing(&path).ok().filter(|_| !study.requests.is_empty()) else {
-        return Ok(Holdings::default());
+        return Ok(StoredTasks::default());
     };
-    let holdings = folder.holdings()?;
-    holdings.check(study).map_err(|cause| Error::bad_file(&path, cause))?;
-    Ok(holdings)
+    let stored = folder.stored()?;
+    stored.check(study).map_err(|cause| Error::bad_file(&path, cause))?;
+    Ok(stored)
 }
 
 impl Plan {
-    /// `tasks` are those of the study, and then those of the `prospects`.
+    /// `tasks` are those of the study, and then those of the `remaining`.
     fn new(
         study: &Study,
         tasks: &[Task],
         scales: &[f64],
-        prospects: &[Prospect],
+        remaining: &[RemainingWork],
         ranks: usize,
     ) -> Self {
         let costs: Vec<Cost> = tasks.iter().map(Cost::of).collect();
@@ -127,15 +127,15 @@ impl Plan {
                 scale * cost.seconds_per_sweep * (task.goal.max_sweeps - task.goal.sweeps) as f64;
         }
         let (mut targets, mut scales) = (Vec::new(), scales[study.tasks.len()..].iter());
-        for (prospect, request) in prospects.iter().zip(&study.requests) {
-            let count = prospect.tasks.len();
+        for (work, request) in remaining.iter().zip(&study.requests) {
+            let count = work.tasks.len();
             let timed = scales.by_ref().take(count).sum::<f64>() / count.max(1) as f64;
-            let scale = prospect.time_scale.unwrap_or(if count > 0 { timed } else { 1.0 });
+            let scale = work.time_scale.unwrap_or(if count > 0 { timed } else { 1.0 });
             // Rounds follow each other, so they load the ranks as this many long tasks would.
             let width = count.max(request.tasks_per_round as usize * usize::from(count > 0));
-            let whole = scale * (prospect.round_seconds + prospect.later_seconds);
+            let whole = scale * (work.round_seconds + work.later_seconds);
             seconds.extend(std::iter::repeat_n(whole / width as f64, width));
-            targets.push(prospect.outlook.clone().scaled(scale));
+            targets.push(work.status.clone().scaled(scale));
         }
         seconds.sort_by(|a, b| b.total_cmp(a));
         let (total, longest) =
@@ -177,14 +177,14 @@ fn time_scales(tasks: &[Task], instructions: InstructionSet) -> Result<Vec<f64>>
     });
     let mut scales = BTreeMap::new();
     for (kind, tasks) in costliest.into_iter().take(TIMED_KINDS) {
-        scales.insert(kind, time_scale(likeness(*tasks[tasks.len() / 2]), instructions)?);
+        scales.insert(kind, time_scale(scaled_down(*tasks[tasks.len() / 2]), instructions)?);
     }
     let mean = scales.values().sum::<f64>() / scales.len() as f64;
     Ok(tasks.iter().map(|task| scales.get(&kind(task)).copied().unwrap_or(mean)).collect())
 }
 
 /// The task with its lengths shrunk until it is quick to time, and with a short warm-up.
-fn likeness(mut task: Task) -> Task {
+fn scaled_down(mut task: Task) -> Task {
     let cutoff = task.key.system.cutoff;
     let shrink = |length: u32| (length * LARGEST_TIMED_CUTOFF.min(cutoff) / cutoff).max(1);
     (task.key.system.size, task.key.system.cutoff) = (shrink(task.key.system.size), shrink(cutoff));

@@ -9,17 +9,17 @@ type Parameter = (&'static str, Option<&'static Dimension>, fn(&Sheet, &Key) -> 
 
 /// A value with no key is taken for the first of these that has its dimension.
 const PARAMETERS: [Parameter; 10] = [
-    ("size", Some(&LENGTH), |own, _| own.size),
-    ("temperature", Some(&TEMPERATURE), |own, _| own.temperature),
-    ("tension", Some(&FORCE_PER_LENGTH), |own, _| {
-        if own.tension.is_equal() { own.tension.x } else { f64::NAN }
+    ("size", Some(&LENGTH), |sheet, _| sheet.size),
+    ("temperature", Some(&TEMPERATURE), |sheet, _| sheet.temperature),
+    ("tension", Some(&FORCE_PER_LENGTH), |sheet, _| {
+        if sheet.tension.is_equal() { sheet.tension.x } else { f64::NAN }
     }),
-    ("tension.x", Some(&FORCE_PER_LENGTH), |own, _| own.tension.x),
-    ("tension.y", Some(&FORCE_PER_LENGTH), |own, _| own.tension.y),
-    ("bending_rigidity", Some(&ENERGY), |own, _| own.material.bending_rigidity),
-    ("young_modulus", Some(&FORCE_PER_LENGTH), |own, _| own.material.young_modulus),
-    ("lattice_constant", Some(&LENGTH), |own, _| own.material.lattice_constant),
-    ("poisson_ratio", None, |own, _| own.material.poisson_ratio),
+    ("tension.x", Some(&FORCE_PER_LENGTH), |sheet, _| sheet.tension.x),
+    ("tension.y", Some(&FORCE_PER_LENGTH), |sheet, _| sheet.tension.y),
+    ("bending_rigidity", Some(&ENERGY), |sheet, _| sheet.material.bending_rigidity),
+    ("young_modulus", Some(&FORCE_PER_LENGTH), |sheet, _| sheet.material.young_modulus),
+    ("lattice_constant", Some(&LENGTH), |sheet, _| sheet.material.lattice_constant),
+    ("poisson_ratio", None, |sheet, _| sheet.material.poisson_ratio),
     ("cutoff", None, |_, key| key.system.cutoff.into()),
 ];
 
@@ -38,9 +38,9 @@ impl SheetChoice {
                 .then_some(Self::Number(number))
                 .ok_or("sheets count from 1".into());
         }
-        let conditions = Vec::from_iter(text.split(',').map(|own| own.trim().to_owned()));
-        let is_known = |own: &&String| is_name(own) || quantity(own, Some(1.0)).is_some();
-        match conditions.iter().find(|own| !is_known(own)) {
+        let conditions = Vec::from_iter(text.split(',').map(|condition| condition.trim().to_owned()));
+        let is_known = |condition: &&String| is_name(condition) || quantity(condition, Some(1.0)).is_some();
+        match conditions.iter().find(|condition| !is_known(condition)) {
             Some(unknown) => Err(format!(
                 "`{unknown}` is no material, task or parameter; expected a number, or values with units such as 'size=4 nm, 300 K'. The keys are {}",
                 PARAMETERS.map(|(key, ..)| key).join(", ")
@@ -69,7 +69,7 @@ fn name_in(condition: &str) -> &str {
 fn is_name(condition: &str) -> bool {
     let name = name_in(condition);
     name.starts_with("sheet_")
-        || Substance::ALL.iter().any(|own| own.name().eq_ignore_ascii_case(name))
+        || Substance::ALL.iter().any(|substance| substance.name().eq_ignore_ascii_case(name))
 }
 
 fn quantity(condition: &str, temperature: Option<f64>) -> Option<(Parameter, f64)> {

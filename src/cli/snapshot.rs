@@ -39,7 +39,7 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
         Some(SheetChoice::Conditions(conditions)) => {
             let first = sheets[0].1;
             sheets.retain(|(record, sheet)| {
-                conditions.iter().all(|own| meets(&record.task.key, sheet, own))
+                conditions.iter().all(|condition| meets(&record.task.key, sheet, condition))
             });
             if sheets.is_empty() {
                 let cause =
@@ -64,9 +64,9 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
 /// Those that the report leaves out go last, so that the others have its numbers.
 fn sort_as_reported(sheets: &mut [(&Record, Sheet)], results: &Results) {
     let records =
-        Vec::from_iter(results.records.iter().filter(|own| own.sheet().is_some()).cloned());
+        Vec::from_iter(results.records.iter().filter(|record| record.sheet().is_some()).cloned());
     let reported = analyze(&records, Options::default()).sheets;
     sheets.sort_by_cached_key(|(record, sheet)| {
-        !reported.iter().any(|own| own.sheet == *sheet && own.membrane == record.task.key.system)
+        !reported.iter().any(|result| result.sheet == *sheet && result.membrane == record.task.key.system)
     });
 }

@@ -1,6 +1,6 @@
 //! The finished tasks of run folders and results files, with warnings of what they lack.
 
-use super::prospect::Prospect;
+use super::remaining_work::RemainingWork;
 use crate::error::Result;
 use crate::sampler::Record;
 use crate::store::{Folder, Results};
@@ -22,14 +22,14 @@ pub fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
         return Ok(results);
     }
     let folder = Folder::existing(path)?;
-    let (study, mut holdings) = (folder.study(warnings), folder.holdings()?);
-    warnings.append(&mut holdings.warnings);
-    let agenda = study.as_ref().map(|study| holdings.agenda(study)).unwrap_or_default();
-    let (all, finished) = (agenda.len(), holdings.finished_count(&agenda));
-    for Prospect { outlook, .. } in study.iter().flat_map(|study| Prospect::all(study, &holdings)) {
+    let (study, mut stored) = (folder.study(warnings), folder.stored()?);
+    warnings.append(&mut stored.warnings);
+    let task_list = study.as_ref().map(|study| stored.task_list(study)).unwrap_or_default();
+    let (all, finished) = (task_list.len(), stored.finished_count(&task_list));
+    for RemainingWork { status, .. } in study.iter().flat_map(|study| RemainingWork::all(study, &stored)) {
         let unfinished =
-            || format!("{}: rounds are still to come for the {}", path.display(), outlook.study);
-        warnings.extend(outlook.warning().or_else(|| outlook.is_open().then(unfinished)));
+            || format!("{}: rounds are still to come for the {}", path.display(), status.study);
+        warnings.extend(status.warning().or_else(|| status.is_open().then(unfinished)));
     }
     if finished < all {
         let unfinished = all - finished;
@@ -38,7 +38,7 @@ pub fn load(path: &Path, warnings: &mut Vec<String>) -> Result<Results> {
     }
     Ok(Results {
         input: study.map(|study| study.text).unwrap_or_default(),
-        records: holdings.records(),
+        records: stored.records(),
     })
 }
 

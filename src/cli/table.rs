@@ -36,11 +36,11 @@ pub fn positive(estimate: impl Into<Option<Estimate>>) -> String {
 
 /// For an exponent, of which anyone knows more than an error of 1 says.
 pub fn exponent(estimate: impl Into<Option<Estimate>>) -> String {
-    unless_noisy(estimate.into(), |own| own.error < 1.0)
+    unless_noisy(estimate.into(), |value| value.error < 1.0)
 }
 
 pub fn unless_noisy(estimate: Option<Estimate>, says_anything: fn(Estimate) -> bool) -> String {
-    cell(estimate.map(|own| if says_anything(own) { own.to_string() } else { "too noisy".into() }))
+    cell(estimate.map(|value| if says_anything(value) { value.to_string() } else { "too noisy".into() }))
 }
 
 /// `text` after `label`, broken between words to fit the screen and indented under itself.

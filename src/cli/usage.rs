@@ -59,5 +59,5 @@ pub fn path() -> impl TypedValueParser<Value = PathBuf> {
 
 pub fn input_path() -> impl TypedValueParser<Value = PathBuf> {
     path()
-        .map(|own| if own.as_os_str() == "-" && !own.exists() { "/dev/stdin".into() } else { own })
+        .map(|path| if path.as_os_str() == "-" && !path.exists() { "/dev/stdin".into() } else { path })
 }

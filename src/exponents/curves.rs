@@ -28,21 +28,21 @@ impl Report {
     /// Each column whose rows are correlated, by its path in the report.
     pub fn correlated_columns(&self) -> Vec<(String, &Noise)> {
         [
-            columns("exponents", &self.exponents, |own| &own.noises),
-            columns("shell_matching", &self.shell_matching, |own| &own.noises),
-            columns("shells", &self.shells, |own| &own.noises),
-            columns("membranes", &self.membranes, |own| &own.noises),
-            columns("scaling", &self.scaling, |own| &own.noises),
-            columns("sheets", &self.sheets, |own| &own.noises),
-            columns("stress_strain", &self.stress_strain, |own| &own.noises),
-            columns("thermal_expansion", &self.thermal_expansion, |own| &own.noises),
+            columns("exponents", &self.exponents, |row| &row.noises),
+            columns("shell_matching", &self.shell_matching, |row| &row.noises),
+            columns("shells", &self.shells, |row| &row.noises),
+            columns("membranes", &self.membranes, |row| &row.noises),
+            columns("scaling", &self.scaling, |row| &row.noises),
+            columns("sheets", &self.sheets, |row| &row.noises),
+            columns("stress_strain", &self.stress_strain, |row| &row.noises),
+            columns("thermal_expansion", &self.thermal_expansion, |row| &row.noises),
         ]
         .concat()
     }
 
     /// Each column that has a whole curve in each row, with the noise of each.
     pub fn columns_of_curves(&self) -> Vec<(String, Vec<&Noise>)> {
-        let shells = self.shells.iter().enumerate().filter(|(_, own)| !own.tracers.is_empty());
+        let shells = self.shells.iter().enumerate().filter(|(_, shell)| !shell.tracers.is_empty());
         shells
             .map(|(index, shell)| {
                 let noises = shell.tracers.iter().map(|tracer| &tracer.free_energy_noise);

@@ -14,7 +14,7 @@ use super::power_law::PowerLaw;
 use super::shells::{Shell, TracerResult};
 use crate::membrane::System;
 use crate::stats::{
-    Correlated, Equation, Estimate, FitAverage, Noise, SlopeFit, Sources, WholeEstimate, fit_slope,
+    Correlated, Equation, Estimate, FitAverage, Noise, SlopeFit, Sources, TotalEstimate, fit_slope,
 };
 use crate::text::told_apart;
 use schemars::JsonSchema;
@@ -152,8 +152,8 @@ impl Member {
 
 impl Matching {
     pub fn name_of_coupling(&self, all: &[Self]) -> String {
-        let rivals = all.iter().filter(|other| other.inner_cutoff == self.inner_cutoff);
-        told_apart(self.coupling, rivals.map(|other| other.coupling))
+        let other_estimates = all.iter().filter(|other| other.inner_cutoff == self.inner_cutoff);
+        told_apart(self.coupling, other_estimates.map(|other| other.coupling))
     }
 
     /// `None` if no tracer is measured at two cutoffs.
@@ -177,7 +177,7 @@ impl Matching {
         (!steps.is_empty()).then(|| Self {
             inner_cutoff,
             coupling: family[0].coupling,
-            eta: eta.map(WholeEstimate::plain),
+            eta: eta.map(TotalEstimate::plain),
             eta_statistical_error: eta.map(|eta| eta.statistical_error),
             eta_systematic_error: eta.map(|eta| eta.systematic_error),
             steps,
@@ -243,10 +243,10 @@ fn extrapolated(family: &[Member]) -> Option<FitAverage> {
 
 /// Two cutoffs fix no correction. The two ratios close in from either side, so this is their
 /// midpoint, with half their gap as the systematic error.
-fn bracketed(step: &Step) -> Option<WholeEstimate> {
+fn bracketed(step: &Step) -> Option<TotalEstimate> {
     let (kappa, young) = (step.kappa_eta, step.young_eta?);
     // The errors are added, since the two may be correlated.
-    Some(WholeEstimate::new(
+    Some(TotalEstimate::new(
         0.5 * (kappa.value + young.value),
         0.5 * (kappa.error + young.error),
         0.5 * (kappa.value - young.value).abs(),

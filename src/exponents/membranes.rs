@@ -3,7 +3,7 @@
 use super::health::any_distrusted;
 use super::{Noises, by_sweeps};
 use crate::membrane::{CutoffShape, Mode, Model, Tension};
-use crate::sampler::{Derivatives, HeightRecord, Measurements, Record, Variable, long_classes};
+use crate::sampler::{Derivatives, HeightRecord, Measurements, Record, Variable, low_classes};
 use crate::stats::{BlockTable, Estimate, Noise, Resampled};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -149,7 +149,7 @@ impl Membrane {
 fn derivatives(model: Model, walkers: &[&Record]) -> Option<(Vec<Derivative>, Noises)> {
     let all =
         Derivatives::new(model, walkers.iter().filter_map(|record| record.derivatives.as_ref()))?;
-    let classes = long_classes(model);
+    let classes = low_classes(model);
     let on_axes = Vec::from_iter((0..classes.len()).filter(|&class| classes[class].y == 0));
     // In the order of `DERIVATIVE_COLUMNS`.
     let column = |kind: usize, class: usize| {
@@ -185,11 +185,11 @@ fn derivatives(model: Model, walkers: &[&Record]) -> Option<(Vec<Derivative>, No
 /// Those of the curves whose blocks every walker has kept.
 fn noises(walkers: &[(&Record, &HeightRecord)]) -> Noises {
     let noise = |blocks: &dyn Fn(&HeightRecord) -> Option<&BlockTable>| {
-        let own = |&(record, heights): &(&Record, &HeightRecord)| {
+        let of_walker = |&(record, heights): &(&Record, &HeightRecord)| {
             let blocks = blocks(heights)?;
             Some((blocks.sweeps.iter().sum(), blocks.coarsened(record.tau_int).resampled()?))
         };
-        let parts = by_sweeps(walkers.iter().map(own).collect::<Option<_>>()?);
+        let parts = by_sweeps(walkers.iter().map(of_walker).collect::<Option<_>>()?);
         Some(Noise::of_blocks(&Resampled::weighted_mean(parts.into_iter())))
     };
     let screening = noise(&|heights| heights.elasticity.as_ref()?.screening_blocks.as_ref());

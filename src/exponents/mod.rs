@@ -23,7 +23,7 @@ pub use health::{
 };
 pub use joint::{
     Averages, Budget, Exponents, Interval, LARGEST_OMEGA_ERROR, advice_on_first_membranes,
-    determines_omega, error_without_luck, estimates_from_derivatives,
+    determines_omega, conservative_error, estimates_from_derivatives,
 };
 pub use matching::Matching;
 pub use membranes::Membrane;
@@ -111,7 +111,7 @@ pub fn analyze(records: &[Arc<Record>], options: Options) -> Report {
         seeds: records.iter().map(|record| record.task.key.seed).collect(),
     };
     records.retain(|record| health::has_moved(record));
-    let sheet_records = records.split_off(records.partition_point(|own| own.sheet().is_none()));
+    let sheet_records = records.split_off(records.partition_point(|record| record.sheet().is_none()));
     let (shell_records, free): (Vec<_>, Vec<_>) =
         records.into_iter().partition(|record| record.task.key.tracer.is_some());
 
@@ -193,11 +193,11 @@ fn pooled(
     walkers: &[&Record],
     part: impl Fn(&HeightRecord, f64) -> Option<Resampled>,
 ) -> Option<Resampled> {
-    let own = |record: &&Record| match &record.measurements {
+    let of_walker = |record: &&Record| match &record.measurements {
         Measurements::Heights(heights) => Some((record.sweeps, part(heights, record.tau_int)?)),
         Measurements::Tracer(_) => None,
     };
-    let parts = by_sweeps(walkers.iter().filter_map(own).collect());
+    let parts = by_sweeps(walkers.iter().filter_map(of_walker).collect());
     (!parts.is_empty()).then(|| Resampled::weighted_mean(parts.into_iter()))
 }
 

@@ -7,14 +7,14 @@ use serde_json::{Value, json};
 /// The JSON form of a report in which nothing is null and every list has one item.
 pub fn filled_report() -> Value {
     let settings =
-        SchemaSettings::default().for_serialize().with(|own| own.inline_subschemas = true);
+        SchemaSettings::default().for_serialize().with(|settings| settings.inline_subschemas = true);
     filled(settings.into_generator().into_root_schema_for::<Report>().as_value())
 }
 
 fn filled(schema: &Value) -> Value {
     if let Some(fields) = schema["properties"].as_object() {
         return Value::Object(
-            fields.iter().map(|(name, own)| (name.clone(), filled(own))).collect(),
+            fields.iter().map(|(name, field)| (name.clone(), filled(field))).collect(),
         );
     }
     match (schema.get("items").or(schema["prefixItems"].get(0)), schema["anyOf"].get(0)) {

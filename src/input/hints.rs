@@ -19,7 +19,7 @@ pub fn has_comma_between_digits(text: &str) -> bool {
 pub fn suggestion(word: &str, known: &[&str]) -> String {
     let scored = known.iter().map(|name| (strsim::jaro_winkler(word, name), name));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((likeness, name)) if likeness > 0.8 => format!("did you mean `{name}`?"),
+        Some((scaled_down, name)) if scaled_down > 0.8 => format!("did you mean `{name}`?"),
         _ => format!("expected one of {}", known.join(", ")),
     }
 }

@@ -45,10 +45,10 @@ fn number(text: &str) -> Option<f64> {
     let scientific = || {
         let (mantissa, power) = match text.split_once(['×', 'x', 'X', '*', '·', '⋅']) {
             Some((mantissa, power)) => (mantissa.trim(), power.trim().strip_prefix("10")?),
-            None => ("1", text.trim().strip_prefix("10").filter(|own| own.starts_with('^'))?),
+            None => ("1", text.trim().strip_prefix("10").filter(|rest| rest.starts_with('^'))?),
         };
         let power = power.strip_prefix('^').or(power.starts_with('-').then_some(power))?;
-        let bracketed = power.strip_prefix('(').and_then(|own| own.strip_suffix(')'));
+        let bracketed = power.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
         format!("{mantissa}e{}", bracketed.unwrap_or(power)).parse().ok()
     };
     text.trim().parse().ok().or_else(scientific).filter(|number: &f64| number.is_finite())
@@ -68,8 +68,8 @@ impl Dimension {
             0 => 1.0,
             power => temperature?.powi(power),
         };
-        let own = Unit::read(self.usual_units[0], self.powers).ok()?;
-        Some(rounded(thermal * unit.convert(number, own)))
+        let usual = Unit::read(self.usual_units[0], self.powers).ok()?;
+        Some(rounded(thermal * unit.convert(number, usual)))
     }
 
     /// The `number` with each usual unit that would put it in `range`.
@@ -86,7 +86,7 @@ impl Dimension {
         let other = |powers| {
             [LENGTH, ENERGY, FORCE_PER_LENGTH, TEMPERATURE]
                 .into_iter()
-                .find(|own| own.powers == powers)
+                .find(|dimension| dimension.powers == powers)
         };
         let cause = match misfit {
             Misfit::OtherDimension(PRESSURE) if self.powers == FORCE_PER_LENGTH.powers => {
@@ -97,7 +97,7 @@ impl Dimension {
             Misfit::OtherDimension(powers) => {
                 format!(
                     "{unit} is {}",
-                    other(powers).map_or("of another dimension", |own| own.name)
+                    other(powers).map_or("of another dimension", |dimension| dimension.name)
                 )
             }
             Misfit::Ambiguous => return format!("the size of {unit} depends on its letter case"),

@@ -42,7 +42,7 @@ pub fn with_advice(error: String, text: &str, check: impl Fn(&str) -> Option<Str
     for _ in 0..MOST_OTHER_SLIPS {
         let other = syntax_error(&lines).filter(|&other| other != number);
         let Some(slip) = other.and_then(|other| lines.get_mut(other - 1)) else { break };
-        *slip = of_line(slip).map(|own| own.applied_to(slip)).unwrap_or_default();
+        *slip = of_line(slip).map(|fix| fix.applied_to(slip)).unwrap_or_default();
     }
     let is_toml = super::parse(text).is_ok();
     // The parser's own guess at a misspelt number is that it lacks quotes.
@@ -72,7 +72,7 @@ fn of_number(text: &str) -> Option<String> {
     if let Ok(integer) = text.parse::<u64>() {
         return Some(integer.to_string());
     }
-    let plain = |text: &str| split(text).filter(|(_, rest)| rest.is_empty()).map(|(own, _)| own);
+    let plain = |text: &str| split(text).filter(|(_, rest)| rest.is_empty()).map(|(number, _)| number);
     let value = match (text.strip_suffix('%'), text.strip_suffix('k'), text.split_once('/')) {
         (Some(percent), ..) => number(percent)? / 100.0,
         (_, Some(thousands), _) => number(thousands)? * 1000.0,
@@ -186,9 +186,9 @@ fn of_line(line: &str) -> Option<Respelling<'_>> {
     }
     // With no key, it may be a line of a long list.
     let Some((key, value)) = pair(|mark| mark == ':').or_else(|| pair(char::is_whitespace)) else {
-        return of_value(code).filter(|own| !own.new.starts_with('[') && !is_key(code));
+        return of_value(code).filter(|fix| !fix.new.starts_with('[') && !is_key(code));
     };
-    let value = of_value(value).map_or_else(|| value.into(), |own| own.applied_to(value));
+    let value = of_value(value).map_or_else(|| value.into(), |fix| fix.applied_to(value));
     Some(Respelling::new(code, format!("{key} = {value}")))
 }
 

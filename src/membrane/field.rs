@@ -24,7 +24,7 @@ pub struct SavedField {
 }
 
 impl SavedField {
-    pub fn fits(&self, model: Model) -> bool {
+    pub fn has_shape_of(&self, model: Model) -> bool {
         let reach = model.reach() as usize;
         self.amplitudes.len() == model.components * model.mode_count()
             && self.strain.len() == (2 * reach + 1) * (4 * reach + 1)
@@ -78,7 +78,7 @@ impl Field {
     /// The reverse of [`Field::copy_amplitudes`]. It leaves Φ stale.
     pub fn set_amplitudes(&mut self, modes: &[Mode], all: &[Complex64]) {
         for (component, values) in all.chunks(modes.len()).enumerate() {
-            modes.iter().zip(values).for_each(|(&m, &own)| self.set_amplitude(component, m, own));
+            modes.iter().zip(values).for_each(|(&m, &value)| self.set_amplitude(component, m, value));
         }
     }
 

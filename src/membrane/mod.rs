@@ -25,7 +25,7 @@ mod spectral;
 mod system;
 mod tension;
 mod tracer;
-mod virials;
+mod control_variates;
 
 pub use field::{Field, SavedField};
 pub use half_plane::{HalfPlane, Layout};
@@ -38,4 +38,4 @@ pub use spectral::Spectral;
 pub use system::{COMPONENTS, CUTOFFS, LAMBDA, SIZES, System, TENSIONS, YOUNG_MODULI};
 pub use tension::Tension;
 pub use tracer::{Placement, Quartic, TracerModes, TracerShape};
-pub use virials::{CONTROLS, Controlled, ForceVirials, Sample, Virials};
+pub use control_variates::{CONTROLS, Controlled, ForceControlVariates, Sample, ControlVariates};

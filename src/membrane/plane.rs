@@ -106,8 +106,8 @@ impl Plane {
     /// Adds `factor` times the first `rows` rows of `other`.
     #[inline(always)]
     pub fn add_scaled(&mut self, factor: f64, other: &Self, rows: usize) {
-        for (own, others) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
-            for (sum, term) in own.iter_mut().zip(&others[..rows * self.stride]) {
+        for (sums, others) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
+            for (sum, term) in sums.iter_mut().zip(&others[..rows * self.stride]) {
                 *sum += factor * term;
             }
         }

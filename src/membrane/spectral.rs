@@ -14,7 +14,7 @@ use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
 /// A gradient keeps the strains with |M_x|, |M_y| up to this.
-const LONG_STRAIN_REACH: usize = 8;
+const LOW_STRAIN_REACH: usize = 8;
 
 pub struct Spectral<T> {
     /// What each transform starts from, for each component. A gradient is written over it.
@@ -34,7 +34,7 @@ pub struct Spectral<T> {
     /// What turns `wide` from D into χ/g. Only gradients need it.
     potential_factors: Aligned<T>,
     /// The first groups of D's spectrum, as the latest gradient found them.
-    long_determinants: Spectrum<T>,
+    low_determinants: Spectrum<T>,
     instructions: InstructionSet,
 }
 
@@ -65,12 +65,12 @@ impl<T: Real> Spectral<T> {
         let (l, modes) = (model.reach() as usize, HalfPlane::zeros(model.reach()));
         let grid = Grid::new(least_side, instructions.lanes::<T>());
         let mut xs = Aligned::zeros(modes.layout.stride);
-        xs.iter_mut().zip(0..).for_each(|(own, x)| *own = T::narrow(x.into()));
+        xs.iter_mut().zip(0..).for_each(|(entry, x)| *entry = T::narrow(x.into()));
         let wide_rows = (2 * l + 1).min(grid.side().div_ceil(2));
         Self {
             narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
             wide: grid.spectrum(wide_rows),
-            long_determinants: grid.spectrum(wide_rows.min(LONG_STRAIN_REACH + 1)),
+            low_determinants: grid.spectrum(wide_rows.min(LOW_STRAIN_REACH + 1)),
             hessians: vec![Aligned::zeros(0); model.components],
             shared: grid.strip_room(if model.components > 1 { grid.strips } else { 0 }),
             strips: grid.strip_room(3),
@@ -106,9 +106,9 @@ impl<T: Real> Spectral<T> {
         self.run(Job::Gradient { coupling });
     }
 
-    /// Φ(M) at the latest gradient, for M_x ≥ 0 within `LONG_STRAIN_REACH`.
-    pub(super) fn long_strain(&self, big: Mode) -> Complex64 {
-        let determinant = self.grid.row(&self.long_determinants, big.x as usize)(big.y);
+    /// Φ(M) at the latest gradient, for M_x ≥ 0 within `LOW_STRAIN_REACH`.
+    pub(super) fn low_strain(&self, big: Mode) -> Complex64 {
+        let determinant = self.grid.row(&self.low_determinants, big.x as usize)(big.y);
         determinant * (2.0 * self.normalisation() / big.norm_squared())
     }
 
@@ -175,16 +175,16 @@ impl<T: Real> Spectral<T> {
         let shared: &mut [T::Vector<S>] = cast_slice_mut(&mut self.shared);
         for index in 0..self.grid.strips {
             let keeps = matches!(job, Job::Gradient { .. });
-            let own = if keeps { &mut hessian[3 * n * index..][..3 * n] } else { &mut *scratch };
-            for (spectrum, strip) in self.narrow.iter().zip(own.chunks_exact_mut(n)) {
+            let curvatures = if keeps { &mut hessian[3 * n * index..][..3 * n] } else { &mut *scratch };
+            for (spectrum, strip) in self.narrow.iter().zip(curvatures.chunks_exact_mut(n)) {
                 self.grid.synthesize_strip(simd, spectrum, index, strip);
             }
             let [first, second, third] = thirds::<T, S>(scratch);
             if let Job::Determinant = job {
                 for ((xx, &mut yy), &mut xy) in first.iter_mut().zip(second).zip(third) {
-                    let (own, yy, xy) =
+                    let (xx_lanes, yy, xy) =
                         (Lanes::<T, S>(simd, *xx), Lanes(simd, yy), Lanes(simd, xy));
-                    *xx = (own * yy).sub_product(xy, xy).1;
+                    *xx = (xx_lanes * yy).sub_product(xy, xy).1;
                 }
             } else {
                 let [xx, yy, xy] = thirds::<T, S>(&mut hessian[3 * n * index..][..3 * n]);
@@ -201,8 +201,8 @@ impl<T: Real> Spectral<T> {
                 }
             }
             if component > 0 {
-                for (own, &sum) in first.iter_mut().zip(&shared[2 * n * index..]) {
-                    *own = (Lanes::<T, S>(simd, *own) + Lanes(simd, sum)).1;
+                for (term, &sum) in first.iter_mut().zip(&shared[2 * n * index..]) {
+                    *term = (Lanes::<T, S>(simd, *term) + Lanes(simd, sum)).1;
                 }
             }
             if component + 1 < self.modes.len() {
@@ -219,7 +219,7 @@ impl<T: Real> Spectral<T> {
         let n = self.grid.side();
         let factors = cast_slice(&self.potential_factors).chunks_exact(n);
         let (mut kept, reach) =
-            (self.long_determinants.groups::<S>(), LONG_STRAIN_REACH.min(n - 1));
+            (self.low_determinants.groups::<S>(), LOW_STRAIN_REACH.min(n - 1));
         for (line, factors) in self.wide.groups::<S>().zip(factors) {
             self.grid.line.analyze(simd, line);
             if let Some(kept) = kept.next() {

@@ -4,7 +4,7 @@
 //! has n ∝ √(a/c), or the sweeps that are there already if they are more. With two targets, a is
 //! the mixture of their two that meets both soonest.
 
-use super::stock::Round;
+use super::round::Round;
 use crate::sampler::Key;
 
 /// An error is itself known to about 5 %, so rounds aim this far below the target.
@@ -62,11 +62,11 @@ impl Allocation {
             let noise = variances.map(|variance| variance * now);
             Item { key, noise, cost: round.seconds_per_sweep(key), sweeps, most_sweeps }
         };
-        let mut own = Self { items: sources.into_iter().map(item).collect(), mixture: 0.0 };
+        let mut allocation = Self { items: sources.into_iter().map(item).collect(), mixture: 0.0 };
         let mixtures = (0..=MIXTURES).map(|step| f64::from(step) / f64::from(MIXTURES));
-        let costs = mixtures.map(|mixture| (own.cost_of_target(mixture), mixture));
-        own.mixture = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, mixture)| mixture);
-        own
+        let costs = mixtures.map(|mixture| (allocation.cost_of_target(mixture), mixture));
+        allocation.mixture = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, mixture)| mixture);
+        allocation
     }
 
     pub fn seconds_to_target(&self) -> f64 {

@@ -6,19 +6,19 @@
 
 mod allocation;
 mod exponents;
-mod outlook;
+mod status;
 mod shell;
-mod stock;
+mod round;
 #[cfg(test)]
 mod tests;
 
-pub use outlook::{Outlook, Verdict};
-pub use stock::Stock;
+pub use status::{TargetStatus, TargetState};
+pub use round::RequestResults;
 
 use crate::sampler::{Key, Task};
 use crate::study::{Errors, Request, Subject};
 use allocation::{Allocation, Source};
-use stock::Round;
+use round::Round;
 
 /// Without `max_cpu_hours`, a study that would take longer than this is not begun in earnest.
 const DEFAULT_CPU_HOURS: f64 = 1000.0;
@@ -26,12 +26,12 @@ const DEFAULT_CPU_HOURS: f64 = 1000.0;
 /// study at the first lucky error, and larger ones would rest on too little.
 const GROWTH: [f64; 2] = [0.12, 2.0];
 /// Until so much work is done, the results forecast the cost no better than a guess does.
-const TELLING_SECONDS: f64 = 60.0;
+const RELIABLE_SECONDS: f64 = 60.0;
 
 pub struct Decision {
     /// None once the request is settled.
     pub tasks: Vec<Task>,
-    pub outlook: Outlook,
+    pub status: TargetStatus,
 }
 
 /// What an analysis makes of the results so far.
@@ -58,13 +58,13 @@ enum Need {
     Advice(String),
 }
 
-pub fn decide(request: &Request, stock: &Stock) -> Decision {
+pub fn decide(request: &Request, results: &RequestResults) -> Decision {
     let Assessment { errors, ensembles, is_placed, need, guessed_seconds } = match &request.subject
     {
-        Subject::Shell(shell) => shell::assess(request, shell, stock),
-        &Subject::Exponents { components } => exponents::assess(request, components, stock),
+        Subject::Shell(shell) => shell::assess(request, shell, results),
+        &Subject::Exponents { components } => exponents::assess(request, components, results),
     };
-    let mut round = Round::new(request, stock);
+    let mut round = Round::new(request, results);
     for key in ensembles {
         if is_placed && request.target.is_none() {
             round.run_as_asked(key)
@@ -72,14 +72,14 @@ pub fn decide(request: &Request, stock: &Stock) -> Decision {
             round.complete(key)
         }
     }
-    let spent = stock.seconds();
-    let mut outlook = Outlook::new(request, errors, spent);
-    let ceiling = request.target.map_or(f64::INFINITY, |_| 3600.0 * outlook.max_cpu_hours);
+    let spent = results.seconds();
+    let mut status = TargetStatus::new(request, errors, spent);
+    let ceiling = request.target.map_or(f64::INFINITY, |_| 3600.0 * status.max_cpu_hours);
     let guessed = if errors == Errors::default() { guessed_seconds - spent } else { 0.0 };
     let (to_come, if_idle) = match need {
-        Need::Nothing if round.is_empty() => (0.0, Verdict::Met),
-        Need::Nothing => (round.seconds().max(guessed), Verdict::Met),
-        Need::Advice(advice) => (round.seconds(), Verdict::Stuck(advice)),
+        Need::Nothing if round.is_empty() => (0.0, TargetState::Met),
+        Need::Nothing => (round.seconds().max(guessed), TargetState::Met),
+        Need::Advice(advice) => (round.seconds(), TargetState::Stuck(advice)),
         Need::Precision { sources, power } => {
             let allocation = Allocation::new(sources, &round);
             let needed = round.seconds() + allocation.seconds_to_target();
@@ -89,24 +89,24 @@ pub fn decide(request: &Request, stock: &Stock) -> Decision {
                 allocation.spend(size - round.seconds(), &mut round);
             }
             let by_results = spent * (1.0 + needed.max(least) / spent).powf(power);
-            let trust = (spent / TELLING_SECONDS.min(0.1 * guessed_seconds)).min(1.0);
+            let trust = (spent / RELIABLE_SECONDS.min(0.1 * guessed_seconds)).min(1.0);
             let whole = by_results.powf(trust) * guessed_seconds.powf(1.0 - trust);
-            let if_idle = if size < least { Verdict::AtCeiling } else { Verdict::AtMaxSweeps };
+            let if_idle = if size < least { TargetState::AtCeiling } else { TargetState::AtMaxSweeps };
             ((whole - spent).max(guessed).max(round.seconds()), if_idle)
         }
     };
-    outlook.cpu_hours_to_come = to_come / 3600.0;
+    status.cpu_hours_to_come = to_come / 3600.0;
     let is_too_dear = spent + to_come > ceiling;
     let is_surely_too_dear =
-        spent + to_come > ceiling * if spent < TELLING_SECONDS { 10.0 } else { 1.0 };
-    outlook.verdict = match () {
+        spent + to_come > ceiling * if spent < RELIABLE_SECONDS { 10.0 } else { 1.0 };
+    status.state = match () {
         () if round.is_empty() => if_idle,
         () if is_surely_too_dear && request.max_cpu_hours.is_none() && spent > 0.0 => {
-            Verdict::NeedsLeave
+            TargetState::BeyondDefaultCeiling
         }
-        () if spent + round.seconds() > (1.0 + GROWTH[0]) * ceiling => Verdict::AtCeiling,
-        () if is_too_dear => Verdict::BeyondCeiling,
-        () => Verdict::Open,
+        () if spent + round.seconds() > (1.0 + GROWTH[0]) * ceiling => TargetState::AtCeiling,
+        () if is_too_dear => TargetState::BeyondCeiling,
+        () => TargetState::Open,
     };
-    Decision { tasks: if outlook.is_open() { round.into_tasks() } else { Vec::new() }, outlook }
+    Decision { tasks: if status.is_open() { round.into_tasks() } else { Vec::new() }, status }
 }

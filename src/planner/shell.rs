@@ -1,7 +1,7 @@
 //! The K values of a shell, and what each tracer is worth to its fixed point.
 
 use super::allocation::Source;
-use super::{Assessment, Need, Stock};
+use super::{Assessment, Need, RequestResults};
 use crate::cost::Cost;
 use crate::exponents::{Options, Shell, TracerResult};
 use crate::membrane::YOUNG_MODULI;
@@ -10,7 +10,7 @@ use crate::study::{Errors, Request, ShellRequest};
 /// K* is within a factor 2 or so of this times (cutoff/size)², in any shell.
 const USUAL_FIXED_POINT: f64 = 1000.0;
 /// K values are rungs of a ladder from that guess, with two rungs to an octave. The search starts at these.
-const SCOUTS: [f64; 3] = [-2.0, 0.0, 2.0];
+const FIRST_STEPS: [f64; 3] = [-2.0, 0.0, 2.0];
 /// About the rung nearest to K*. The slope of the flow wants a wide range, and the fit's terms
 /// and the paper's bootstrap want eight values. Each round shares its work among them anew.
 const DESIGN: [f64; 8] = [-4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0, 4.0];
@@ -24,26 +24,26 @@ const COST_POWER: f64 = 1.25;
 /// counts for no larger (error/target)² than this.
 const LARGEST_POOR_FIT_EXCESS: f64 = 1.2;
 /// A fixed point that is lost in the noise is given up on at this many sweeps for each tracer.
-const LONGEST_BLIND_SWEEPS: u64 = 200_000;
+const MOST_SWEEPS_WITHOUT_RESULT: u64 = 200_000;
 
-pub(super) fn assess(request: &Request, wanted: &ShellRequest, stock: &Stock) -> Assessment {
-    let records = stock.sound_records();
+pub(super) fn assess(request: &Request, wanted: &ShellRequest, results: &RequestResults) -> Assessment {
+    let records = results.sound_records();
     let shell =
         (!records.is_empty()).then(|| Shell::new(&records, &Options::default(), &mut Vec::new()));
     let mut stored: Vec<f64> =
-        stock.records.iter().map(|own| own.task.key.system.young_modulus).collect();
+        results.records.iter().map(|record| record.task.key.system.young_modulus).collect();
     stored.dedup();
     let crossing = shell.as_ref().and_then(crossing);
     let (moduli, is_placed) = match &wanted.young_moduli {
         Some(given) => (given.clone(), true),
-        None => Ladder::new(wanted).moduli(&stored, shell.as_ref(), crossing),
+        None => CouplingGrid::new(wanted).moduli(&stored, shell.as_ref(), crossing),
     };
     let keys = |&k: &f64| wanted.tracers.iter().map(move |&j| wanted.key(k, j, request.seed));
     let ensembles: Vec<_> = moduli.iter().flat_map(keys).collect();
-    let is_complete = ensembles.iter().all(|&key| !stock.walkers(key).is_empty());
+    let is_complete = ensembles.iter().all(|&key| !results.walkers(key).is_empty());
     let found = shell.as_ref().and_then(|shell| shell.fixed_point).filter(|_| is_complete);
     let errors =
-        Errors { eta: found.map(|own| own.eta.error), omega: found.map(|own| own.omega.error) };
+        Errors { eta: found.map(|point| point.eta.error), omega: found.map(|point| point.omega.error) };
     let need = match (shell, request.target) {
         _ if !is_complete => Need::Nothing,
         (None, _) => {
@@ -52,7 +52,7 @@ pub(super) fn assess(request: &Request, wanted: &ShellRequest, stock: &Stock) ->
         (Some(shell), Some(target)) if found.is_some() => {
             precision(request, wanted, &shell, errors, target)
         }
-        (Some(shell), Some(_)) => blind(request, wanted, &shell, stock),
+        (Some(shell), Some(_)) => without_fixed_point(request, wanted, &shell, results),
         (Some(_), None) => Need::Nothing,
     };
     let guessed_seconds = guessed_seconds(request, wanted);
@@ -80,23 +80,23 @@ fn crossing(shell: &Shell) -> Option<f64> {
     })
 }
 
-struct Ladder(f64);
+struct CouplingGrid(f64);
 
-impl Ladder {
+impl CouplingGrid {
     fn new(shell: &ShellRequest) -> Self {
         Self(USUAL_FIXED_POINT * (f64::from(shell.cutoff) / f64::from(shell.size)).powi(2))
     }
 
     /// With two digits, to be read and typed.
-    fn at(&self, rung: f64) -> f64 {
-        let exact = self.0 * (0.5 * rung).exp2();
+    fn at(&self, step: f64) -> f64 {
+        let exact = self.0 * (0.5 * step).exp2();
         format!("{exact:.1e}")
             .parse()
             .unwrap_or(exact)
             .clamp(*YOUNG_MODULI.start(), *YOUNG_MODULI.end())
     }
 
-    fn nearest_rung(&self, young_modulus: f64) -> f64 {
+    fn nearest_step(&self, young_modulus: f64) -> f64 {
         (2.0 * (young_modulus / self.0).log2()).round()
     }
 
@@ -112,8 +112,8 @@ impl Ladder {
         };
         let mut moduli = stored.to_vec();
         moduli.retain(|k| (centre / REACH..centre * REACH).contains(k));
-        let around = |rungs: &'static [f64]| {
-            rungs.iter().map(|rung| self.at(self.nearest_rung(centre) + rung))
+        let around = |steps: &'static [f64]| {
+            steps.iter().map(|step| self.at(self.nearest_step(centre) + step))
         };
         // K* may cross from one rung to the next as it sharpens, which is no reason for more K.
         let is_wide = |factor: f64| {
@@ -139,12 +139,12 @@ impl Ladder {
 
     /// Goes an octave further each round, the way that the flow points.
     fn search(&self, growths: &[(f64, f64)]) -> (Vec<f64>, bool) {
-        let mut moduli = SCOUTS.map(|rung| self.at(rung)).to_vec();
+        let mut moduli = FIRST_STEPS.map(|step| self.at(step)).to_vec();
         moduli.extend(match (growths.first(), growths.last()) {
             (_, Some(&(highest, growth))) if growth > 0.0 => {
-                Some(self.at(self.nearest_rung(highest) + 2.0))
+                Some(self.at(self.nearest_step(highest) + 2.0))
             }
-            (Some(&(lowest, _)), _) => Some(self.at(self.nearest_rung(lowest) - 2.0)),
+            (Some(&(lowest, _)), _) => Some(self.at(self.nearest_step(lowest) - 2.0)),
             _ => None,
         });
         (moduli, false)
@@ -175,7 +175,7 @@ fn precision(
     }
     let budget = shell.error_budget();
     let [for_eta, for_omega] = [0, 1].map(|exponent| {
-        let parts = smoothed(shell, &Vec::from_iter(budget.iter().map(|own| own[exponent])));
+        let parts = smoothed(shell, &Vec::from_iter(budget.iter().map(|variances| variances[exponent])));
         let total: f64 = parts.iter().sum();
         let share =
             |part: &f64| if total > 0.0 { part / total } else { (parts.len() as f64).recip() };
@@ -199,21 +199,21 @@ fn smoothed(shell: &Shell, variances: &[f64]) -> Vec<f64> {
             .tracers
             .iter()
             .zip(variances)
-            .map(|(own, part)| (own, (part * own.sweeps as f64).sqrt()))
+            .map(|(member, part)| (member, (part * member.sweeps as f64).sqrt()))
     };
     let smooth = |tracer: &TracerResult| {
         let at_k: f64 = noises()
-            .filter(|(own, _)| own.young_modulus == tracer.young_modulus)
+            .filter(|(member, _)| member.young_modulus == tracer.young_modulus)
             .map(|(_, x)| x)
             .sum();
-        let at_j: f64 = noises().filter(|(own, _)| own.j == tracer.j).map(|(_, x)| x).sum();
+        let at_j: f64 = noises().filter(|(member, _)| member.j == tracer.j).map(|(_, x)| x).sum();
         (at_k * at_j).powi(2) / tracer.sweeps as f64
     };
     shell.tracers.iter().map(smooth).collect()
 }
 
 /// With no fixed point there is no budget. If noise is to blame, the low tracers get three times the sweeps.
-fn blind(request: &Request, wanted: &ShellRequest, shell: &Shell, stock: &Stock) -> Need {
+fn without_fixed_point(request: &Request, wanted: &ShellRequest, shell: &Shell, results: &RequestResults) -> Need {
     let steps = &shell.paper.couplings;
     let is_beyond = |index: usize, sign: f64| {
         steps.get(index).is_some_and(|step| {
@@ -222,10 +222,10 @@ fn blind(request: &Request, wanted: &ShellRequest, shell: &Shell, stock: &Stock)
         })
     };
     let is_outside = is_beyond(0, -1.0) || is_beyond(steps.len().saturating_sub(1), 1.0);
-    let sweeps: u64 = stock.records.iter().map(|record| record.sweeps).sum();
+    let sweeps: u64 = results.records.iter().map(|record| record.sweeps).sum();
     if is_outside
         || shell.tracers.is_empty()
-        || sweeps > LONGEST_BLIND_SWEEPS * shell.tracers.len() as u64
+        || sweeps > MOST_SWEEPS_WITHOUT_RESULT * shell.tracers.len() as u64
     {
         let advice = match wanted.young_moduli {
             Some(_) if is_outside => "its K do not bracket K*; set young_modulus = \"auto\"",
@@ -233,11 +233,11 @@ fn blind(request: &Request, wanted: &ShellRequest, shell: &Shell, stock: &Stock)
         };
         return Need::Advice(advice.into());
     }
-    let weight = |own: &TracerResult| f64::from(own.j.max(2)).powi(-2) / own.sweeps as f64;
+    let weight = |tracer: &TracerResult| f64::from(tracer.j.max(2)).powi(-2) / tracer.sweeps as f64;
     let total: f64 = shell.tracers.iter().map(weight).sum();
-    let source = |own: &TracerResult| Source {
-        key: wanted.key(own.young_modulus, own.j, request.seed),
-        variances: [3.0 * weight(own) / total, 0.0],
+    let source = |tracer: &TracerResult| Source {
+        key: wanted.key(tracer.young_modulus, tracer.j, request.seed),
+        variances: [3.0 * weight(tracer) / total, 0.0],
     };
     Need::Precision { sources: shell.tracers.iter().map(source).collect(), power: 1.0 }
 }
@@ -245,7 +245,7 @@ fn blind(request: &Request, wanted: &ShellRequest, shell: &Shell, stock: &Stock)
 /// A rough rule, from finished studies with cutoffs up to 36.
 fn guessed_seconds(request: &Request, shell: &ShellRequest) -> f64 {
     let count = shell.young_moduli.as_ref().map_or(DESIGN.len(), Vec::len) as f64;
-    let key = |j| shell.key(Ladder::new(shell).at(0.0), j, request.seed);
+    let key = |j| shell.key(CouplingGrid::new(shell).at(0.0), j, request.seed);
     let seconds = |j: u32| match request.target {
         Some(_) => Cost::of(
             &request.task(key(j), (1000 + 50 * u64::from(j * j)).max(request.sampling.sweeps)),
@@ -271,9 +271,9 @@ mod tests {
 
     #[test]
     fn the_search_follows_the_flow_beyond_its_first_runs() {
-        let ladder = Ladder(10.0);
-        assert_eq!(ladder.search(&[]).0, [5.0, 10.0, 20.0]);
-        assert_eq!(ladder.search(&[(5.0, 0.9), (40.0, 0.1)]).0[3], 80.0);
-        assert_eq!(ladder.search(&[(5.0, -0.1), (20.0, -0.9)]).0[3], 2.5);
+        let grid = CouplingGrid(10.0);
+        assert_eq!(grid.search(&[]).0, [5.0, 10.0, 20.0]);
+        assert_eq!(grid.search(&[(5.0, 0.9), (40.0, 0.1)]).0[3], 80.0);
+        assert_eq!(grid.search(&[(5.0, -0.1), (20.0, -0.9)]).0[3], 2.5);
     }
 }

@@ -21,13 +21,13 @@ fn shell((size, cutoff, inner): (u32, u32, u32), rest: &str) -> Request {
 struct Run(BTreeMap<Key, State>);
 
 impl Run {
-    fn stock(&self) -> Stock {
+    fn results(&self) -> RequestResults {
         let records = self.0.values().map(|state| state.record().unwrap().into()).collect();
-        Stock { records, ..Stock::default() }
+        RequestResults { records, ..RequestResults::default() }
     }
 
-    fn do_round(&mut self, request: &Request) -> Outlook {
-        let Decision { tasks, outlook } = decide(request, &self.stock());
+    fn do_round(&mut self, request: &Request) -> TargetStatus {
+        let Decision { tasks, status } = decide(request, &self.results());
         for task in tasks {
             let mut simulation = match self.0.remove(&task.key) {
                 Some(mut state) => {
@@ -42,15 +42,15 @@ impl Run {
             }
             self.0.insert(task.key, simulation.save());
         }
-        outlook
+        status
     }
 
-    fn settle(&mut self, request: &Request) -> Outlook {
-        (0..40).map(|_| self.do_round(request)).find(|outlook| !outlook.is_open()).unwrap()
+    fn settle(&mut self, request: &Request) -> TargetStatus {
+        (0..40).map(|_| self.do_round(request)).find(|status| !status.is_open()).unwrap()
     }
 
     fn report(&self) -> exponents::Report {
-        exponents::analyze(&self.stock().records, Options::default())
+        exponents::analyze(&self.results().records, Options::default())
     }
 }
 
@@ -59,12 +59,12 @@ impl Run {
 fn auto_meets_its_target_at_any_ratio_of_cutoff_to_size_and_leaves_no_warning() {
     let [near, far] = [8, 400].map(|size| {
         let mut run = Run::default();
-        let outlook = run.settle(&shell((size, 4, 2), "target = { eta = 0.002, omega = 0.1 }"));
+        let status = run.settle(&shell((size, 4, 2), "target = { eta = 0.002, omega = 0.1 }"));
         let report = run.report();
         let found = report.shells[0].fixed_point.unwrap();
-        assert_eq!((outlook.verdict, outlook.errors.eta), (Verdict::Met, Some(found.eta.error)));
+        assert_eq!((status.state, status.errors.eta), (TargetState::Met, Some(found.eta.error)));
         assert!(found.eta.error <= 0.002 && found.omega.error <= 0.1);
-        assert_eq!(exponents::task_warnings(&run.stock().sound_records()), [""; 0]);
+        assert_eq!(exponents::task_warnings(&run.results().sound_records()), [""; 0]);
         assert!(report.shells[0].paper.bootstrap_over_k.is_some());
         found.young_modulus.scaled(f64::from(size).powi(2))
     });
@@ -74,7 +74,7 @@ fn auto_meets_its_target_at_any_ratio_of_cutoff_to_size_and_leaves_no_warning() 
 #[test]
 fn auto_with_no_target_runs_the_given_sweeps_around_the_fixed_point() {
     let mut run = Run::default();
-    assert_eq!(run.settle(&shell((40, 4, 3), "sweeps = 700\nwalkers = 2")).verdict, Verdict::Met);
+    assert_eq!(run.settle(&shell((40, 4, 3), "sweeps = 700\nwalkers = 2")).state, TargetState::Met);
     let shell = run.report().shells.remove(0);
     assert!(shell.fixed_point.is_some() && shell.tracers.len() >= 8 * 3);
     assert!(shell.tracers.iter().all(|tracer| tracer.sweeps == 1400));
@@ -83,9 +83,9 @@ fn auto_with_no_target_runs_the_given_sweeps_around_the_fixed_point() {
 #[test]
 fn given_k_are_kept_and_if_they_miss_the_fixed_point_that_is_said_at_once() {
     let mut run = Run::default();
-    let outlook =
+    let status =
         run.settle(&shell((40, 4, 2), "young_modulus = [1, 2, 3, 4]\ntarget = { eta = 0.001 }"));
-    assert!(outlook.warning().unwrap().contains("do not bracket"));
+    assert!(status.warning().unwrap().contains("do not bracket"));
     assert!(run.0.len() == 8 && run.0.values().all(|state| state.sweeps().1 < 2000));
 }
 
@@ -96,13 +96,13 @@ fn ceilings_end_a_study_and_a_hopeless_one_ends_early() {
         (run.settle(&shell((40, 4, 2), &format!("target = {{ eta = 1e-7 }}\n{rest}"))), run)
     };
     let (hopeless, _) = settle("");
-    assert_eq!(hopeless.verdict, Verdict::NeedsLeave);
+    assert_eq!(hopeless.state, TargetState::BeyondDefaultCeiling);
     assert!(hopeless.cpu_hours_spent < 1e-3 && hopeless.cpu_hours_to_come > 1e4);
     let (capped, _) = settle("max_cpu_hours = 0.001");
-    assert_eq!(capped.verdict, Verdict::AtCeiling);
+    assert_eq!(capped.state, TargetState::AtCeiling);
     assert!((0.0009..0.00112).contains(&capped.cpu_hours_spent), "{capped:?}");
     let (short, run) = settle("max_cpu_hours = 1\nmax_sweeps = 1000");
-    assert_eq!(short.verdict, Verdict::AtMaxSweeps);
+    assert_eq!(short.state, TargetState::AtMaxSweeps);
     assert_eq!(run.0.values().map(|state| state.sweeps().1).max(), Some(1000));
 }
 
@@ -110,12 +110,12 @@ fn ceilings_end_a_study_and_a_hopeless_one_ends_early() {
 fn a_round_is_cut_into_about_as_many_tasks_as_asked() {
     let mut run = Run::default();
     run.settle(&shell((40, 4, 2), "target = { eta = 0.01 }"));
-    let stock = run.stock();
+    let results = run.results();
     let round = |width: u32| {
         let request =
             shell((40, 4, 2), &format!("target = {{ eta = 1e-4 }}\ntasks_per_round = {width}"));
-        let mut planned = Round::new(&request, &stock);
-        let key = stock.records[0].task.key;
+        let mut planned = Round::new(&request, &results);
+        let key = results.records[0].task.key;
         planned.add(key, 10_000_000, 1e7 * planned.seconds_per_sweep(key));
         Vec::from_iter(planned.into_tasks().iter().map(|task| task.goal.sweeps))
     };
@@ -134,8 +134,8 @@ fn sweeps_go_as_the_root_of_noise_over_cost_and_skip_what_is_taken() {
         request.task(soft_task((size, cutoff), k, Update::Hmc, 1).key, 100)
     });
     run.0.extend(tasks.map(|task| (task.key, simulate(task))));
-    let stock = Stock { taken: [tasks[2].key].into(), ..run.stock() };
-    let mut round = Round::new(&request, &stock);
+    let results = RequestResults { taken: [tasks[2].key].into(), ..run.results() };
+    let mut round = Round::new(&request, &results);
     let sources = tasks
         .iter()
         .zip([1e4, 4e4, 1e4])
@@ -153,8 +153,8 @@ fn sweeps_go_as_the_root_of_noise_over_cost_and_skip_what_is_taken() {
 fn a_missed_target_that_looks_met_says_why() {
     let request = request("[[exponents]]\ntarget = { eta = 0.005 }");
     let speaks_of_luck = |eta| {
-        let outlook = Outlook::new(&request, Errors { eta, omega: None }, 1.0);
-        Outlook { verdict: Verdict::AtCeiling, ..outlook }.warning().unwrap().contains("luck")
+        let status = TargetStatus::new(&request, Errors { eta, omega: None }, 1.0);
+        TargetStatus { state: TargetState::AtCeiling, ..status }.warning().unwrap().contains("luck")
     };
     assert_eq!([Some(0.0048), Some(0.0052), None].map(speaks_of_luck), [true, false, false]);
 }
@@ -163,16 +163,16 @@ fn a_missed_target_that_looks_met_says_why() {
 fn exponents_take_coupled_chains_unless_the_study_began_without_them() {
     let [for_eta, for_omega] = ["eta = 1e-3", "omega = 0.3"]
         .map(|target| request(&format!("[[exponents]]\ntarget = {{ {target} }}")));
-    let are_coupled = |request: &Request, stock: &Stock| {
-        let tasks = decide(request, stock).tasks;
+    let are_coupled = |request: &Request, results: &RequestResults| {
+        let tasks = decide(request, results).tasks;
         assert!(tasks.iter().all(|task| task.key.derivatives == tasks[0].key.derivatives));
         tasks[0].key.derivatives
     };
-    assert!(are_coupled(&for_eta, &Stock::default()));
+    assert!(are_coupled(&for_eta, &RequestResults::default()));
     let task = for_eta.task(soft_task((160, 16), 2.3, Update::Hmc, 1).key, 20);
-    let begun = Run([(task.key, simulate(task))].into()).stock();
+    let begun = Run([(task.key, simulate(task))].into()).results();
     assert!(!are_coupled(&for_eta, &begun) && are_coupled(&for_omega, &begun));
-    assert!(are_coupled(&for_eta, &Stock { taken: [task.key].into(), ..begun }));
+    assert!(are_coupled(&for_eta, &RequestResults { taken: [task.key].into(), ..begun }));
 }
 
 #[test]
@@ -184,10 +184,10 @@ fn the_weakest_coupling_is_the_first_to_get_larger_cutoffs() {
         task.method.warmup = 20;
         Record { sweeps: 3000, ..simulate(task).record().unwrap() }.into()
     };
-    let first_round = decide(&request, &Stock::default()).tasks;
-    let stock =
-        Stock { records: first_round.into_iter().map(record).collect(), ..Stock::default() };
-    let tasks = decide(&request, &stock).tasks;
+    let first_round = decide(&request, &RequestResults::default()).tasks;
+    let results =
+        RequestResults { records: first_round.into_iter().map(record).collect(), ..RequestResults::default() };
+    let tasks = decide(&request, &results).tasks;
     let largest_cutoff = |k: f64| {
         let systems = tasks.iter().map(|task| task.key.system);
         systems.filter(|system| system.young_modulus == k).map(|system| system.cutoff).max()

@@ -20,14 +20,14 @@ fn observables(samples: &[Sample]) -> impl Iterator<Item = &Controlled> {
 
 impl Controls {
     pub fn is_sound(&self) -> bool {
-        self.regressions.iter().all(|regression| regression.fits(CONTROLS))
+        self.regressions.iter().all(|regression| regression.has_shape_of(CONTROLS))
             && self.multiples.iter().flatten().all(|multiple| multiple.is_finite())
     }
 
     pub fn learn(&mut self, samples: &[Sample]) {
         self.regressions.resize(2 * samples.len(), Regression::new(CONTROLS));
-        for (regression, own) in self.regressions.iter_mut().zip(observables(samples)) {
-            regression.push(&own.controls, own.value);
+        for (regression, observable) in self.regressions.iter_mut().zip(observables(samples)) {
+            regression.push(&observable.controls, observable.value);
         }
     }
 
@@ -35,8 +35,8 @@ impl Controls {
     pub fn apply(&mut self, samples: &[Sample]) -> Vec<[f64; 2]> {
         self.multiples.extend(self.regressions.drain(..).map(|regression| regression.slopes()));
         self.multiples.resize(2 * samples.len(), Vec::new());
-        let controlled = |(own, multiples): (&Controlled, &Vec<f64>)| {
-            own.value - own.controls.iter().zip(multiples).map(|(c, m)| c * m).sum::<f64>()
+        let controlled = |(observable, multiples): (&Controlled, &Vec<f64>)| {
+            observable.value - observable.controls.iter().zip(multiples).map(|(c, m)| c * m).sum::<f64>()
         };
         Vec::from_iter(observables(samples).zip(&self.multiples).map(controlled))
             .as_chunks()

@@ -15,8 +15,8 @@ impl Directions {
         Self { blocks: Blocks::new(model.quadrant().count()) }
     }
 
-    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
-        self.blocks.fits(model.quadrant().count(), sweeps..=sweeps)
+    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
+        self.blocks.has_shape_of(model.quadrant().count(), sweeps..=sweeps)
     }
 
     pub fn measure(&mut self, field: &Field) {

@@ -29,8 +29,8 @@ impl Elasticity {
         Self { blocks: Blocks::new(MOMENTS + model.reach() as usize) }
     }
 
-    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
-        self.blocks.fits(MOMENTS + model.reach() as usize, 1..=sweeps)
+    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
+        self.blocks.has_shape_of(MOMENTS + model.reach() as usize, 1..=sweeps)
     }
 
     pub fn measure(&mut self, field: &Field, modes: &[Mode]) {

@@ -56,8 +56,8 @@ impl TracerRecord {
         let values: Vec<f64> = force.totals().iter().zip(&totals).map(|(f, p)| f / p).collect();
         let residuals = probability.sums.iter().zip(&force.sums).map(|(p, f)| {
             // A block pulls the mean toward itself, by its share of the node's samples.
-            let own_pull = |i: usize| (1.0 - p[i] / totals[i]).max(0.05).sqrt();
-            (0..p.len()).map(|i| (f[i] - values[i] * p[i]) / (totals[i] * own_pull(i))).collect()
+            let leverage = |i: usize| (1.0 - p[i] / totals[i]).max(0.05).sqrt();
+            (0..p.len()).map(|i| (f[i] - values[i] * p[i]) / (totals[i] * leverage(i))).collect()
         });
         Resampled { residuals: residuals.collect(), values }
     }

@@ -3,9 +3,9 @@
 use super::controls::Controls;
 use super::directions::Directions;
 use super::elasticity::Elasticity;
-use super::long_waves::{LongWaves, long_classes};
+use super::low_modes::{LowModes, low_classes};
 use super::{HeightRecord, Key, correlation};
-use crate::membrane::{CutoffShape, Field, InstructionSet, Mode, Model, Sample, Virials};
+use crate::membrane::{CutoffShape, Field, InstructionSet, Mode, Model, Sample, ControlVariates};
 use crate::stats::{Binning, Blocks};
 use serde::{Deserialize, Serialize};
 
@@ -19,8 +19,8 @@ pub struct Heights {
     /// It starts at the next measurement, so in a task from format 1 it covers the later sweeps.
     #[serde(default)]
     elasticity: Option<Elasticity>,
-    #[serde(default)]
-    long_waves: Option<LongWaves>,
+    #[serde(default, rename = "long_waves")]
+    low_modes: Option<LowModes>,
     #[serde(default)]
     controls: Controls,
     #[serde(default)]
@@ -28,20 +28,20 @@ pub struct Heights {
 }
 
 /// Scratch and tables for the measurements. No result depends on what an earlier one left in it.
-pub struct Gauge {
+pub struct MeasurementBuffers {
     classes: Vec<Mode>,
-    pub virials: Virials,
+    pub variates: ControlVariates,
     squares: Vec<f64>,
 }
 
-impl Gauge {
+impl MeasurementBuffers {
     pub fn new(model: Model, instructions: InstructionSet) -> Self {
-        let classes = long_classes(model);
-        Self { virials: Virials::new(model, &classes, instructions), classes, squares: Vec::new() }
+        let classes = low_classes(model);
+        Self { variates: ControlVariates::new(model, &classes, instructions), classes, squares: Vec::new() }
     }
 }
 
-fn has_long_waves(key: &Key) -> bool {
+fn has_low_modes(key: &Key) -> bool {
     key.system.cutoff_shape == CutoffShape::Soft || key.sheet.is_some()
 }
 
@@ -53,21 +53,21 @@ impl Heights {
             plain_sums: Binning::default(),
             elasticity: None,
             controls: Controls::default(),
-            long_waves: has_long_waves(key).then(|| LongWaves::new(model)),
+            low_modes: has_low_modes(key).then(|| LowModes::new(model)),
             directions: (!key.system.tension.is_equal()).then(|| Directions::new(model)),
         }
     }
 
-    pub fn fits(&self, key: &Key, sweeps: u64) -> bool {
+    pub fn has_shape_of(&self, key: &Key, sweeps: u64) -> bool {
         let model = key.system.model();
-        self.blocks.fits(1 + Mode::classes(model.reach()).count(), sweeps..=sweeps)
+        self.blocks.has_shape_of(1 + Mode::classes(model.reach()).count(), sweeps..=sweeps)
             && self.plain_sums.is_sound()
             && self.controls.is_sound()
-            && self.elasticity.as_ref().is_none_or(|own| own.fits(model, sweeps))
-            && self.long_waves.is_some() == has_long_waves(key)
+            && self.elasticity.as_ref().is_none_or(|part| part.has_shape_of(model, sweeps))
+            && self.low_modes.is_some() == has_low_modes(key)
             && self.directions.is_none() == key.system.tension.is_equal()
-            && self.directions.as_ref().is_none_or(|own| own.fits(model, sweeps))
-            && self.long_waves.as_ref().is_none_or(|own| own.fits(model, sweeps))
+            && self.directions.as_ref().is_none_or(|part| part.has_shape_of(model, sweeps))
+            && self.low_modes.as_ref().is_none_or(|part| part.has_shape_of(model, sweeps))
     }
 
     /// Learns from a configuration late in warm-up.
@@ -80,12 +80,12 @@ impl Heights {
         field: &Field,
         modes: &[Mode],
         samples: &[Sample],
-        gauge: &mut Gauge,
+        buffers: &mut MeasurementBuffers,
     ) {
-        let Gauge { classes, virials, squares } = gauge;
+        let MeasurementBuffers { classes, variates, squares } = buffers;
         let values = self.controls.apply(samples);
         squares.clear();
-        squares.extend_from_slice(virials.plain_squares());
+        squares.extend_from_slice(variates.plain_squares());
         self.plain_sums.push(2.0 * squares.iter().sum::<f64>());
         for (class, [square, _]) in classes.iter().zip(&values) {
             squares[class.class_index()] =
@@ -94,7 +94,7 @@ impl Heights {
         self.blocks
             .push([2.0 * squares.iter().sum::<f64>()].into_iter().chain(squares.iter().copied()));
         self.elasticity.get_or_insert_with(|| Elasticity::new(field.model())).measure(field, modes);
-        self.long_waves.iter_mut().for_each(|long_waves| long_waves.measure(classes, &values));
+        self.low_modes.iter_mut().for_each(|low_modes| low_modes.measure(classes, &values));
         self.directions.iter_mut().for_each(|directions| directions.measure(field));
     }
 
@@ -117,7 +117,7 @@ impl Heights {
         let to_green = |m: Mode| m.bending() / (model.components as f64 * m.class_size());
         let on_axis = model.classes().filter(|m| m.y == 0);
         let mut axial_green = vec![squares.picked(on_axis.map(|m| (m.class_index(), to_green(m))))];
-        axial_green.extend(self.directions.iter().flat_map(|own| own.on_axes(model)));
+        axial_green.extend(self.directions.iter().flat_map(|part| part.on_axes(model)));
         let squares = squares.coarsened(self.tau_int()).means().unwrap_or_default();
         HeightRecord {
             mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
@@ -127,10 +127,10 @@ impl Heights {
                 .map(|(m, sum)| sum.scaled(to_green(m)))
                 .collect(),
             snapshot: amplitudes.iter().map(|value| value * system.amplitude_unit()).collect(),
-            elasticity: self.elasticity.as_ref().map(|own| own.record(model, self.tau_int())),
-            long_waves: self.long_waves.as_ref().map(|own| own.record(model)),
+            elasticity: self.elasticity.as_ref().map(|part| part.record(model, self.tau_int())),
+            low_modes: self.low_modes.as_ref().map(|part| part.record(model)),
             directed_green: (self.directions.as_ref())
-                .map_or(Vec::new(), |own| own.record(model, self.tau_int())),
+                .map_or(Vec::new(), |part| part.record(model, self.tau_int())),
             axial_green,
             correlation,
         }

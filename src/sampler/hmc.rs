@@ -15,7 +15,7 @@ const LENGTH_JITTER: f64 = 0.25;
 /// The accept step and the measurements cost about four kicks, so rejections are dear.
 const TARGET_ACCEPTANCE: f64 = 0.92;
 /// The step recovers slowly at so high a target, so one bad trajectory must not shrink it far.
-const LEAST_TELLING_ACCEPTANCE: f64 = 0.6;
+const LEAST_COUNTED_ACCEPTANCE: f64 = 0.6;
 /// Below this, the trajectory was no bad luck but unstable.
 const UNSTABLE_ACCEPTANCE: f64 = 1e-4;
 /// A step has two kicks, at its Gauss–Legendre nodes ½ ∓ √3/6. That cancels leapfrog's leading
@@ -90,7 +90,7 @@ impl Hmc {
         }
     }
 
-    pub fn fits(&self, mode_count: usize) -> bool {
+    pub fn has_shape_of(&self, mode_count: usize) -> bool {
         (SMALLEST_STEP..=LARGEST_STEP).contains(&self.step)
             && self.root_masses.len() == mode_count
             && (self.virials.len() == mode_count || self.virials.is_empty())
@@ -164,7 +164,7 @@ impl Hmc {
         let acceptance = if acceptance < UNSTABLE_ACCEPTANCE {
             0.0
         } else {
-            acceptance.max(LEAST_TELLING_ACCEPTANCE)
+            acceptance.max(LEAST_COUNTED_ACCEPTANCE)
         };
         let gain = 0.7 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
         let factor = (gain * (acceptance - TARGET_ACCEPTANCE)).exp();

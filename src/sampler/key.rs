@@ -2,7 +2,7 @@
 
 use super::Rng;
 use crate::membrane::{CutoffShape, Mode, System, Tension, TracerShape};
-use crate::sheet::{Folded, Sheet};
+use crate::sheet::{OneLoopMatch, Sheet};
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use serde::{Deserialize, Serialize};
@@ -17,7 +17,7 @@ pub struct Key {
     pub tracer: Option<Tracer>,
     /// The real sheet that a free membrane stands for, if any. The chain does not depend on it.
     #[serde(default)]
-    pub sheet: Option<Folded>,
+    pub sheet: Option<OneLoopMatch>,
     /// Whether coupled chains run beside a free membrane's own, and measure its derivatives.
     #[serde(default)]
     pub derivatives: bool,
@@ -71,7 +71,7 @@ impl Key {
         };
         self.system.is_possible()
             && self.tracer.is_none_or(fits)
-            && self.sheet.is_none_or(|own| own.fits(self.system) && self.tracer.is_none())
+            && self.sheet.is_none_or(|matched| matched.has_shape_of(self.system) && self.tracer.is_none())
             && (!self.derivatives || self.system.is_soft_and_slack() && self.sheet.is_none())
     }
 
@@ -119,7 +119,7 @@ impl Key {
 
     pub fn ensemble(&self) -> Ensemble {
         Ensemble {
-            sheet_words: self.sheet.map(|folded| folded.sheet.words()),
+            sheet_words: self.sheet.map(|matched| matched.sheet.words()),
             geometry: self.geometry(),
             young_modulus_bits: self.system.young_modulus.to_bits(),
             j: self.tracer.map_or(0, |tracer| tracer.j),
@@ -163,7 +163,7 @@ impl PartialOrd for Key {
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let System { size, cutoff, young_modulus, .. } = self.system;
-        if let Some(Folded { sheet, .. }) = self.sheet {
+        if let Some(OneLoopMatch { sheet, .. }) = self.sheet {
             // All of its constants would make too long a file name.
             let words = sheet
                 .words()

@@ -34,7 +34,7 @@ impl Metropolis {
         Self { hits, modes: vec![ModeTuning::default(); mode_count] }
     }
 
-    pub fn fits(&self, hits: u32, mode_count: usize) -> bool {
+    pub fn has_shape_of(&self, hits: u32, mode_count: usize) -> bool {
         let is_sound = |mode: &ModeTuning| mode.visits.max(mode.accepted) < LARGEST_COUNT;
         self.hits == hits && self.modes.len() == mode_count && self.modes.iter().all(is_sound)
     }

@@ -11,7 +11,7 @@ mod heights;
 mod hmc;
 mod key;
 mod local;
-mod long_waves;
+mod low_modes;
 mod phase_space;
 mod record;
 mod simulation;
@@ -30,7 +30,7 @@ pub use coupled::{
 pub use elasticity::{ElasticRecord, MOMENTS};
 pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential, ratios};
 pub use key::{Key, Tracer};
-pub use long_waves::{LongWaveRecord, long_classes};
+pub use low_modes::{LowModeRecord, low_classes};
 pub use record::{Acceptance, HeightRecord, Measurements, Record, TracerRecord};
 pub use simulation::Simulation;
 pub use snapshot::height_waves;

@@ -1,6 +1,6 @@
 //! What a task has measured, in the paper's units.
 
-use super::{DerivativeRecord, ElasticRecord, Estimator, Goal, LongWaveRecord, Task, ratios};
+use super::{DerivativeRecord, ElasticRecord, Estimator, Goal, LowModeRecord, Task, ratios};
 use crate::sheet::Sheet;
 use crate::stats::{BlockTable, Estimate};
 use num_complex::Complex64;
@@ -77,7 +77,7 @@ pub struct HeightRecord {
     /// Format 1 did not measure it.
     pub elasticity: Option<ElasticRecord>,
     /// For sheets, and under the soft cutoff.
-    pub long_waves: Option<LongWaveRecord>,
+    pub low_modes: Option<LowModeRecord>,
     /// Under unequal tensions, `q4_green` in the order of `Model::quadrant`.
     pub directed_green: Vec<Estimate>,
     /// The blocks of `q4_green` at m = 1, 2, … on the axes: their mean, and under unequal tensions

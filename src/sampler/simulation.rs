@@ -1,7 +1,7 @@
 //! One task's Markov chain, advanced in short steps between which it can be saved.
 
 use super::coupled::Motion;
-use super::heights::Gauge;
+use super::heights::MeasurementBuffers;
 use super::hmc::Workspace;
 use super::local::heat_bath;
 use super::state::{Observer, State, Updater};
@@ -26,7 +26,7 @@ pub struct Simulation {
     modes: Vec<Mode>,
     spectral: Spectral<f64>,
     tracer: Option<TracerModes>,
-    gauge: Option<Gauge>,
+    buffers: Option<MeasurementBuffers>,
     workspace: Option<Workspace>,
     coupled_motion: Option<Motion>,
     odds: Vec<f64>,
@@ -70,7 +70,7 @@ impl Simulation {
             tracer: key
                 .tracer
                 .map(|tracer| TracerModes::new(tracer.shape, tracer.j, model.reach())),
-            gauge: None,
+            buffers: None,
             workspace: matches!(state.updater, Updater::Hmc(_))
                 .then(|| Workspace::new(&key, instructions)),
             coupled_motion: None,
@@ -168,12 +168,12 @@ impl Simulation {
         if self.state.is_near_equilibrium()
             && let Observer::Heights(heights) = &mut self.state.observer
         {
-            let gauge =
-                self.gauge.get_or_insert_with(|| Gauge::new(self.field.model(), self.instructions));
+            let buffers =
+                self.buffers.get_or_insert_with(|| MeasurementBuffers::new(self.field.model(), self.instructions));
             let samples =
-                gauge.virials.measure(&self.field, self.workspace.as_mut().map(Workspace::forces));
+                buffers.variates.measure(&self.field, self.workspace.as_mut().map(Workspace::forces));
             if self.state.measuring {
-                heights.measure(&self.field, &self.modes, &samples, gauge);
+                heights.measure(&self.field, &self.modes, &samples, buffers);
             } else {
                 heights.learn(&samples);
             }

@@ -9,11 +9,11 @@ use std::f64::consts::TAU;
 /// The h(m) of h(x) = Σ_m h(m) e^(iq·x) in nm, for one of each pair ±m; none if it is no sheet.
 /// The short waves were not simulated, and are drawn from their Gaussians.
 pub fn height_waves(Record { task, measurements, .. }: &Record) -> Vec<(Mode, Complex64)> {
-    let (Some(folded), Measurements::Heights(heights)) = (task.key.sheet, measurements) else {
+    let (Some(matched), Measurements::Heights(heights)) = (task.key.sheet, measurements) else {
         return Vec::new();
     };
-    let (system, sheet) = (task.key.system, folded.sheet);
-    let unit = folded.height_unit(system) / f64::from(system.size).powi(2);
+    let (system, sheet) = (task.key.system, matched.sheet);
+    let unit = matched.height_unit(system) / f64::from(system.size).powi(2);
     let long = task.key.modes().zip(heights.snapshot.iter().map(|f| unit * f));
 
     let (short, mut rng) = (ShortWaves::new(&sheet, system.cutoff), task.key.random_stream());

@@ -93,24 +93,24 @@ impl State {
             return false;
         }
         let (model, modes) = (key.system.model(), key.mode_count());
-        let updater_fits = match (&self.updater, method.update) {
+        let is_updater_sound = match (&self.updater, method.update) {
             (Updater::Metropolis(metropolis), Update::Metropolis) => {
-                metropolis.fits(method.hits, modes)
+                metropolis.has_shape_of(method.hits, modes)
             }
             (Updater::HeatBath, Update::HeatBath) => true,
-            (Updater::Hmc(hmc), Update::Hmc) => hmc.fits(modes),
+            (Updater::Hmc(hmc), Update::Hmc) => hmc.has_shape_of(modes),
             _ => false,
         };
-        let observer_fits = match (&self.observer, key.tracer) {
-            (Observer::Tracer(walk), Some(_)) => walk.fits(&self.task, self.measuring, self.sweeps),
-            (Observer::Heights(heights), None) => heights.fits(&key, self.sweeps),
+        let is_observer_sound = match (&self.observer, key.tracer) {
+            (Observer::Tracer(walk), Some(_)) => walk.has_shape_of(&self.task, self.measuring, self.sweeps),
+            (Observer::Heights(heights), None) => heights.has_shape_of(&key, self.sweeps),
             _ => false,
         };
-        updater_fits
-            && observer_fits
+        is_updater_sound
+            && is_observer_sound
             && self.coupled.is_some() == key.derivatives
-            && self.coupled.as_ref().is_none_or(|chains| chains.fits(model, self.sweeps))
-            && self.field.fits(model)
+            && self.coupled.as_ref().is_none_or(|chains| chains.has_shape_of(model, self.sweeps))
+            && self.field.has_shape_of(model)
             && self.cursor < modes * model.components
             && (self.measuring || self.sweeps == 0)
             && self.warmup_sweeps.max(self.sweeps) < LARGEST_COUNT
@@ -195,7 +195,7 @@ impl State {
 
     pub(super) fn phase(&self) -> Phase {
         match self.warmup_sweeps {
-            _ if !self.is_settling() => Phase::Frozen,
+            _ if !self.is_equilibrating() => Phase::Frozen,
             done if done < (self.task.method.warmup / 16).max(5).into() => Phase::Relaxing,
             _ => Phase::Tuning,
         }
@@ -211,7 +211,7 @@ impl State {
         }
     }
 
-    fn is_settling(&self) -> bool {
+    fn is_equilibrating(&self) -> bool {
         self.warmup_sweeps < self.task.method.warmup.into()
     }
 
@@ -222,7 +222,7 @@ impl State {
 
     /// Metropolis radii are also tuned along the ramp, which weighs all amplitudes as the walk will.
     pub(super) fn tunes_radii(&self) -> bool {
-        self.is_settling() || matches!(&self.observer, Observer::Tracer(walk) if !walk.is_roaming())
+        self.is_equilibrating() || matches!(&self.observer, Observer::Tracer(walk) if !walk.has_weights())
     }
 
     pub(super) fn end_warmup_sweep(&mut self, modes: &[Mode]) {

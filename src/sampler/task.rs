@@ -76,8 +76,8 @@ impl Method {
             ("tracer_trials", self.tracer_trials, other.tracer_trials),
         ]
         .into_iter()
-        .filter(|(_, own, others)| own != others)
-        .map(|(key, own, others)| format!("{key} = {own}, not {others}"))
+        .filter(|(_, stored, others)| stored != others)
+        .map(|(key, stored, others)| format!("{key} = {stored}, not {others}"))
         .collect()
     }
 }

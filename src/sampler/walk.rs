@@ -31,13 +31,15 @@ pub struct Walk {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 enum Stage {
-    Settling { forces: Binning },
+    #[serde(rename = "Settling")]
+    Equilibrating { forces: Binning },
     Ramp { dwell: u64, force_sums: Vec<f64> },
-    Roaming(Roaming),
+    #[serde(rename = "Roaming")]
+    FlatHistogram(FlatHistogram),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Roaming {
+struct FlatHistogram {
     weights: WangLandau,
     converged: bool,
     /// Three columns for each node, in three runs: Σ p, Σ p ∂H/∂c, and visits.
@@ -52,7 +54,7 @@ struct Roaming {
 
 impl Walk {
     pub fn new(system: System, warmup: u32, trials_per_sweep: u32) -> Self {
-        let stage = Stage::Settling { forces: Binning::default() };
+        let stage = Stage::Equilibrating { forces: Binning::default() };
         Self {
             largest: system.largest_tracer_amplitude(),
             warmup,
@@ -62,10 +64,10 @@ impl Walk {
         }
     }
 
-    pub fn fits(&self, Task { method, .. }: &Task, is_measuring: bool, sweeps: u64) -> bool {
+    pub fn has_shape_of(&self, Task { method, .. }: &Task, is_measuring: bool, sweeps: u64) -> bool {
         let are_nodes = |count: usize| count > 1 && (count - 1).is_multiple_of(FIT_POINTS - 1);
-        let stage_fits = match &self.stage {
-            Stage::Settling { forces } => !is_measuring && forces.is_sound(),
+        let is_stage_sound = match &self.stage {
+            Stage::Equilibrating { forces } => !is_measuring && forces.is_sound(),
             Stage::Ramp { dwell, force_sums } => {
                 let nodes = force_sums.len();
                 !is_measuring
@@ -73,43 +75,43 @@ impl Walk {
                     && *dwell < u32::MAX.into()
                     && self.trials < 2 * dwell * nodes as u64
             }
-            Stage::Roaming(Roaming { weights, blocks, last_end, tunnels, positions, .. }) => {
+            Stage::FlatHistogram(FlatHistogram { weights, blocks, last_end, tunnels, positions, .. }) => {
                 let nodes = weights.ln_weights.len();
                 are_nodes(nodes)
                     && weights.is_sound()
-                    && blocks.fits(3 * nodes, sweeps..=sweeps)
+                    && blocks.has_shape_of(3 * nodes, sweeps..=sweeps)
                     && last_end.is_none_or(|end| end < nodes)
                     && *tunnels < LARGEST_COUNT
                     && positions.is_sound()
             }
         };
-        stage_fits
+        is_stage_sound
             && (self.warmup, self.trials_per_sweep) == (method.warmup, method.tracer_trials)
             && self.largest.is_normal()
             && self.trials < LARGEST_COUNT
     }
 
-    pub fn is_roaming(&self) -> bool {
-        matches!(self.stage, Stage::Roaming(_))
+    pub fn has_weights(&self) -> bool {
+        matches!(self.stage, Stage::FlatHistogram(_))
     }
 
     pub fn is_ready_to_measure(&self) -> bool {
-        matches!(&self.stage, Stage::Roaming(roaming) if roaming.weights.follows_inverse_time())
+        matches!(&self.stage, Stage::FlatHistogram(histogram) if histogram.weights.follows_inverse_time())
     }
 
     /// One tracer trial: where it goes next. Until it roams, it keeps its first orientation.
     pub fn trial(&mut self, trial: Trial<'_>, measure: bool) -> Placement {
         self.trials += 1;
         let force = trial.energies[0].slope(trial.real_amplitude);
-        let settling_trials = u64::from(self.warmup) * u64::from(self.trials_per_sweep);
+        let warmup_trials = u64::from(self.warmup) * u64::from(self.trials_per_sweep);
         match &mut self.stage {
-            Stage::Settling { forces } => {
-                if 2 * self.trials > settling_trials {
+            Stage::Equilibrating { forces } => {
+                if 2 * self.trials > warmup_trials {
                     forces.push(force);
                 }
                 // A sudden jump to c_max would leave HMC with nothing but rejections.
-                let share = (4.0 * self.trials as f64 / settling_trials as f64).min(1.0);
-                if self.trials == settling_trials {
+                let share = (4.0 * self.trials as f64 / warmup_trials as f64).min(1.0);
+                if self.trials == warmup_trials {
                     let force_noise = forces.variance().sqrt();
                     self.start_ramp(force_noise * self.largest);
                 }
@@ -125,17 +127,17 @@ impl Walk {
                 let next = self.largest * node_at(self.trials) as f64 / last as f64;
                 if self.trials == 2 * *dwell * (last as u64 + 1) {
                     let energies = integrate_odd(force_sums, self.largest / last as f64);
-                    (self.stage, self.trials) = (Stage::Roaming(Roaming::new(&energies)), 0);
+                    (self.stage, self.trials) = (Stage::FlatHistogram(FlatHistogram::new(&energies)), 0);
                 }
                 Placement { orientation: 0, amplitude: next }
             }
-            Stage::Roaming(roaming) => {
+            Stage::FlatHistogram(histogram) => {
                 let overdue = self.trials > LONGEST_STAGE * u64::from(self.trials_per_sweep);
-                if overdue && !roaming.weights.follows_inverse_time() {
-                    roaming.weights.end_first_stage();
-                    roaming.converged = false;
+                if overdue && !histogram.weights.follows_inverse_time() {
+                    histogram.weights.end_first_stage();
+                    histogram.converged = false;
                 }
-                roaming.trial(trial, self.largest, measure)
+                histogram.trial(trial, self.largest, measure)
             }
         }
     }
@@ -153,30 +155,30 @@ impl Walk {
     }
 
     pub fn end_measured_sweep(&mut self) {
-        if let Stage::Roaming(roaming) = &mut self.stage {
-            roaming.blocks.end_sweep();
-            roaming.positions.push(roaming.position);
+        if let Stage::FlatHistogram(histogram) = &mut self.stage {
+            histogram.blocks.end_sweep();
+            histogram.positions.push(histogram.position);
         }
     }
 
-    fn roaming(&self) -> &Roaming {
+    fn histogram(&self) -> &FlatHistogram {
         match &self.stage {
-            Stage::Roaming(roaming) => roaming,
+            Stage::FlatHistogram(histogram) => histogram,
             _ => unreachable!("only a roaming walk has measured sweeps"),
         }
     }
 
     pub fn at_block_boundary(&self) -> bool {
-        self.roaming().blocks.at_boundary()
+        self.histogram().blocks.at_boundary()
     }
 
     pub fn tau_int(&self) -> f64 {
-        self.roaming().positions.tau_int()
+        self.histogram().positions.tau_int()
     }
 
     /// The measurements, in the paper's units.
     pub fn record(&self, system: System) -> TracerRecord {
-        let Roaming { weights, converged, blocks, tunnels, .. } = self.roaming();
+        let FlatHistogram { weights, converged, blocks, tunnels, .. } = self.histogram();
         let (nodes, unit) = (weights.ln_weights.len(), system.amplitude_unit());
         let spacing = unit * self.largest / (nodes - 1) as f64;
         TracerRecord {
@@ -202,7 +204,7 @@ pub struct Trial<'a> {
     pub odds: &'a mut Vec<f64>,
 }
 
-impl Roaming {
+impl FlatHistogram {
     fn new(free_energies: &[f64]) -> Self {
         let ln_weights = free_energies.iter().enumerate().map(|(i, e)| ln_multiplicity(i) - e);
         Self {

@@ -28,15 +28,15 @@ impl AwakeClock {
 
 /// Every wait for another rank, from the one limit that a user may set.
 #[derive(Clone, Copy)]
-pub struct Patience {
+pub struct Timeouts {
     pub silence: Duration,
 }
 
-impl Patience {
+impl Timeouts {
     /// A stop waits this long for a step to end. SLURM's warning comes two minutes ahead.
     pub(super) const LONGEST_STEP: Duration = Duration::from_secs(45);
     /// For MPI to finalise, once every rank has said that it will.
-    pub(super) const LONGEST_FAREWELL: Duration = Duration::from_secs(30);
+    pub(super) const LONGEST_FINALIZE: Duration = Duration::from_secs(30);
 
     pub(super) fn heartbeat(self) -> Duration {
         (self.silence / 10).min(Duration::from_secs(1))

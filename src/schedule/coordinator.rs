@@ -2,15 +2,15 @@
 
 use super::clock::TICK;
 use super::forecast::{Forecast, TimeLeft};
-use super::message::{Assignment, Message, News, Order, Then};
+use super::message::{Assignment, Message, Event, Order, Then};
 use super::publisher::Publisher;
 use super::queue::Queue;
-use super::roster::Roster;
-use super::seat::{Seat, Seating};
-use super::{AwakeClock, Crew, Link, Patience};
+use super::assignments::Assignments;
+use super::affinity::{CpuAffinity, CpuLoad};
+use super::{AwakeClock, WorkerPool, Link, Timeouts};
 use crate::error::{Error, Result};
 use crate::sampler::Task;
-use crate::store::{Checkpoint, Folder, Holdings, Results};
+use crate::store::{Checkpoint, Folder, StoredTasks, Results};
 use crate::text::counted;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
@@ -20,7 +20,7 @@ const LONGEST_GATHERING: Duration = Duration::from_millis(100);
 
 pub struct Job<'a> {
     pub tasks: Vec<Task>,
-    pub supplier: &'a mut dyn Supplier,
+    pub task_source: &'a mut dyn TaskSource,
     /// The text of the input file, for the results.
     pub input: &'a str,
     pub folder: &'a Folder,
@@ -30,9 +30,9 @@ pub struct Job<'a> {
 }
 
 /// Adds tasks to a job as others finish.
-pub trait Supplier {
+pub trait TaskSource {
     /// Must not wait. A task may have the key of a finished one, with a further goal.
-    fn more_tasks(&mut self, holdings: &mut Holdings) -> Result<Vec<Task>>;
+    fn more_tasks(&mut self, stored: &mut StoredTasks) -> Result<Vec<Task>>;
     fn is_exhausted(&self) -> bool;
     /// The modelled time of the tasks that it expects to add later.
     fn later_seconds(&self) -> f64;
@@ -60,12 +60,12 @@ pub struct Progress<'a> {
 struct Coordinator<'a> {
     job: Job<'a>,
     link: &'a Link,
-    crew: Crew,
-    holdings: &'a mut Holdings,
+    pool: WorkerPool,
+    stored: &'a mut StoredTasks,
     publisher: Publisher,
     clock: AwakeClock,
-    roster: Roster,
-    seating: Seating,
+    assignments: Assignments,
+    cpu_load: CpuLoad,
     forecast: Forecast,
     waiting: Queue,
     /// The sweeps in each task's newest checkpoint, if it may have one.
@@ -83,16 +83,16 @@ struct Coordinator<'a> {
     failure: Option<Error>,
 }
 
-/// Runs the job's unfinished tasks, and adds them to `holdings`. On any failure, the other tasks
+/// Runs the job's unfinished tasks, and adds them to `stored`. On any failure, the other tasks
 /// are stopped and saved before it is returned.
 pub fn coordinate<'a>(
     job: Job<'a>,
     link: &'a Link,
-    crew: Crew,
-    holdings: &'a mut Holdings,
+    pool: WorkerPool,
+    stored: &'a mut StoredTasks,
     mut show: impl FnMut(Progress),
 ) -> Result<Outcome> {
-    let mut coordinator = Coordinator::new(job, link, crew, holdings);
+    let mut coordinator = Coordinator::new(job, link, pool, stored);
     while coordinator.has_more_to_do() {
         if let Some(reason) = (coordinator.job.stop_reason)() {
             coordinator.stop(reason);
@@ -101,7 +101,7 @@ pub fn coordinate<'a>(
             coordinator.fail(error);
         }
         coordinator.show(&mut show);
-        coordinator.gather_news();
+        coordinator.receive_events();
         coordinator.recall_tasks_of_silent_ranks();
     }
     if let Err(error) = coordinator.save() {
@@ -112,15 +112,15 @@ pub fn coordinate<'a>(
 }
 
 impl<'a> Coordinator<'a> {
-    fn new(mut job: Job<'a>, link: &'a Link, crew: Crew, holdings: &'a mut Holdings) -> Self {
+    fn new(mut job: Job<'a>, link: &'a Link, pool: WorkerPool, stored: &'a mut StoredTasks) -> Self {
         let tasks = std::mem::take(&mut job.tasks);
-        let has_records = !holdings.records().is_empty();
-        let own_seat = Seat::here(crew.threads);
+        let has_records = !stored.records().is_empty();
+        let affinity = CpuAffinity::here(pool.threads);
         let mut coordinator = Self {
             publisher: Publisher::new(job.folder.clone(), job.checkpoint_every, has_records),
             clock: AwakeClock::start(),
-            roster: Roster::new(link.ranks),
-            seating: Seating::default(),
+            assignments: Assignments::new(link.ranks),
+            cpu_load: CpuLoad::default(),
             checkpointed: Vec::new(),
             unsaved: BTreeMap::new(),
             advanced: BTreeSet::new(),
@@ -132,32 +132,32 @@ impl<'a> Coordinator<'a> {
             failure: None,
             job,
             link,
-            crew,
-            holdings,
+            pool,
+            stored,
             forecast: Forecast::default(),
             waiting: Queue::default(),
         };
         coordinator.add_tasks(tasks);
-        coordinator.take_in(0, News::Ready(own_seat));
+        coordinator.take_in(0, Event::Ready(affinity));
         coordinator
     }
 
     fn add_tasks(&mut self, tasks: Vec<Task>) {
         for task in tasks {
-            let index = self.forecast.add(task, self.holdings);
-            self.checkpointed.push(self.holdings.get(&task.key).map(|stored| stored.sweeps));
-            if !self.forecast.standing(index).is_finished {
-                self.waiting.push(index, self.forecast.standing(index).seconds_left(), false);
+            let index = self.forecast.add(task, self.stored);
+            self.checkpointed.push(self.stored.get(&task.key).map(|stored| stored.sweeps));
+            if !self.forecast.progress(index).is_finished {
+                self.waiting.push(index, self.forecast.progress(index).seconds_left(), false);
             }
         }
     }
 
     fn has_more_to_do(&mut self) -> bool {
-        let running = self.roster.running();
+        let running = self.assignments.running();
         match self.stop {
-            None => running > 0 || !self.waiting.is_empty() || !self.job.supplier.is_exhausted(),
+            None => running > 0 || !self.waiting.is_empty() || !self.job.task_source.is_exhausted(),
             Some((_, since))
-                if running > 0 && self.clock.now() > since + Patience::LONGEST_STEP =>
+                if running > 0 && self.clock.now() > since + Timeouts::LONGEST_STEP =>
             {
                 let tasks = counted(running, "task");
                 log::warn!(
@@ -171,20 +171,20 @@ impl<'a> Coordinator<'a> {
 
     fn show(&mut self, show: impl FnOnce(Progress)) {
         let (is_saving, has_later_rounds) =
-            (std::mem::take(&mut self.is_saving), !self.job.supplier.is_exhausted());
+            (std::mem::take(&mut self.is_saving), !self.job.task_source.is_exhausted());
         show(Progress {
             is_saving,
             has_later_rounds,
             has_failed_to_save: self.has_failed_to_save,
             forecast: &self.forecast,
-            time_left: &|| self.forecast.time_left(self.waiting.iter(), self.roster.threads()),
+            time_left: &|| self.forecast.time_left(self.waiting.iter(), self.assignments.threads()),
             has_saved_new_work: self.has_saved_new_work,
             has_lost_a_rank: self.has_lost_a_rank,
         });
     }
 
     fn order(&mut self, rank: usize, order: Order) {
-        if rank == 0 { self.crew.obey(order) } else { self.link.send(rank, Message::Order(order)) }
+        if rank == 0 { self.pool.obey(order) } else { self.link.send(rank, Message::Order(order)) }
     }
 
     fn stop(&mut self, reason: String) {
@@ -201,9 +201,9 @@ impl<'a> Coordinator<'a> {
 
     /// Tasks go out first, so that no thread waits for the disk.
     fn hand_out_and_save(&mut self) -> Result<()> {
-        self.job.folder.check_tenure()?;
+        self.job.folder.check_lock()?;
         while self.stop.is_none()
-            && self.roster.threads() > self.roster.running()
+            && self.assignments.threads() > self.assignments.running()
             && self.link.has_room()
             && let Some(index) = self.waiting.pop()
         {
@@ -214,31 +214,31 @@ impl<'a> Coordinator<'a> {
                 }
                 unsaved => unsaved.cloned(),
             };
-            let rank = self.roster.assign(index).expect("a thread is idle");
+            let rank = self.assignments.assign(index).expect("a thread is idle");
             // A task that only `results.h5` has, or whose checkpoint is damaged, starts further back.
-            self.checkpointed[index] = checkpoint.as_ref().map(|own| own.state.sweeps());
+            self.checkpointed[index] = checkpoint.as_ref().map(|checkpoint| checkpoint.state.sweeps());
             self.forecast.begin(
                 index,
                 self.checkpointed[index].unwrap_or_default(),
                 self.clock.now(),
             );
             // Tasks with a `target_error` differ fifty-fold, which the order and the forecast need.
-            let gives_way =
-                self.forecast.standing(index).last_sweep.is_none() && !self.waiting.is_empty();
-            let assignment = Assignment { index, task, checkpoint, checkpoint_every, gives_way };
+            let stops_once_timed =
+                self.forecast.progress(index).last_sweep.is_none() && !self.waiting.is_empty();
+            let assignment = Assignment { index, task, checkpoint, checkpoint_every, stops_once_timed };
             self.order(rank, Order::Run(Box::new(assignment)));
         }
         self.save()?;
         // Only now, since a supplied task may go on from a checkpoint that was unsaved.
         if self.stop.is_none() {
-            let tasks = self.job.supplier.more_tasks(self.holdings)?;
-            self.forecast.later_seconds = self.job.supplier.later_seconds();
+            let tasks = self.job.task_source.more_tasks(self.stored)?;
+            self.forecast.later_seconds = self.job.task_source.later_seconds();
             if !tasks.is_empty() {
                 self.add_tasks(tasks);
                 return self.hand_out_and_save();
             }
         }
-        self.publisher.tend(|| results(self.job.input, self.holdings))
+        self.publisher.tend(|| results(self.job.input, self.stored))
     }
 
     /// Saves as many as it can, and returns the first error.
@@ -264,16 +264,16 @@ impl<'a> Coordinator<'a> {
     }
 
     /// Takes in all news, after waiting a little for the first.
-    fn gather_news(&mut self) {
+    fn receive_events(&mut self) {
         let (start, mut wait) = (Instant::now(), TICK);
         while start.elapsed() < LONGEST_GATHERING
             && let Some((rank, message)) = self.link.receive(wait)
         {
-            if self.roster.hear(rank, self.clock.now()) {
+            if self.assignments.hear(rank, self.clock.now()) {
                 log::info!("rank {rank} is back");
             }
             match message {
-                Message::News(news) => self.take_in(rank, news),
+                Message::Event(event) => self.take_in(rank, event),
                 Message::InTransit => self.note_saving(),
                 Message::Order(_) | Message::Heartbeat => {}
             }
@@ -281,31 +281,31 @@ impl<'a> Coordinator<'a> {
         }
     }
 
-    fn take_in(&mut self, rank: usize, news: News) {
-        match news {
-            News::Ready(seat) => {
-                self.roster.enrol(rank, seat.threads);
-                self.seating.add(rank, seat).inspect(|warning| log::warn!("{warning}"));
+    fn take_in(&mut self, rank: usize, event: Event) {
+        match event {
+            Event::Ready(affinity) => {
+                self.assignments.add_rank(rank, affinity.threads);
+                self.cpu_load.add(rank, affinity).inspect(|warning| log::warn!("{warning}"));
             }
-            News::Progress { index, sweeps, last_sweep } if self.roster.has(rank, index) => {
+            Event::Progress { index, sweeps, last_sweep } if self.assignments.has(rank, index) => {
                 self.forecast.advance(index, sweeps, last_sweep, self.clock.now());
             }
-            News::Saved { index, checkpoint, then } => {
-                let is_wanted = self.roster.has(rank, index)
+            Event::Saved { index, checkpoint, then } => {
+                let is_wanted = self.assignments.has(rank, index)
                     || then != Then::Continues && self.takes_back(index, &checkpoint);
                 if then != Then::Continues {
-                    self.roster.release(rank, index);
+                    self.assignments.release(rank, index);
                 }
                 if is_wanted {
                     self.accept(index, *checkpoint, then);
                 }
             }
-            News::Failed { index, cause } => {
-                self.roster.release(rank, index);
+            Event::Failed { index, cause } => {
+                self.assignments.release(rank, index);
                 self.fail(Error::Failure(format!("on rank {rank}, {cause}")));
             }
-            News::Signalled(signal) => self.stop(format!("{signal} to rank {rank}")),
-            News::Progress { .. } | News::Left => {}
+            Event::Signalled(signal) => self.stop(format!("{signal} to rank {rank}")),
+            Event::Progress { .. } | Event::Left => {}
         }
     }
 
@@ -322,7 +322,7 @@ impl<'a> Coordinator<'a> {
             Then::Continues => self.forecast.advance(index, sweeps, None, self.clock.now()),
             Then::Stopped => self.put_back(index, true),
             Then::Finished => {
-                self.holdings.add_finished(&checkpoint);
+                self.stored.add_finished(&checkpoint);
                 self.forecast.finish(index, sweeps, self.clock.now());
                 self.publisher.note_finished_task();
             }
@@ -330,18 +330,18 @@ impl<'a> Coordinator<'a> {
         self.unsaved.insert(index, checkpoint);
     }
 
-    fn put_back(&mut self, index: usize, gave_way: bool) {
+    fn put_back(&mut self, index: usize, was_timed: bool) {
         self.forecast.interrupt(index, self.checkpointed[index].unwrap_or_default());
-        self.waiting.push(index, self.forecast.standing(index).seconds_left(), gave_way);
+        self.waiting.push(index, self.forecast.progress(index).seconds_left(), was_timed);
     }
 
     fn recall_tasks_of_silent_ranks(&mut self) {
-        let patience = self.link.patience;
+        let timeouts = self.link.timeouts;
         let (limit, fate) = match self.stop {
-            None => (patience.silence, "going to other ranks from the last checkpoint"),
-            Some(_) => (patience.at_a_stop(self.link.ranks), "left at the last checkpoint"),
+            None => (timeouts.silence, "going to other ranks from the last checkpoint"),
+            Some(_) => (timeouts.at_a_stop(self.link.ranks), "left at the last checkpoint"),
         };
-        for (rank, tasks) in self.roster.give_up_on_silent(self.clock.now().saturating_sub(limit)) {
+        for (rank, tasks) in self.assignments.give_up_on_silent(self.clock.now().saturating_sub(limit)) {
             let (seconds, count) = (limit.as_secs_f64(), counted(tasks.len(), "task"));
             log::warn!("rank {rank} has been silent for {seconds:.0} s, with {count} {fate}");
             self.has_lost_a_rank = true;
@@ -351,7 +351,7 @@ impl<'a> Coordinator<'a> {
     }
 
     fn conclude(self) -> Result<Outcome> {
-        let is_finished = self.forecast.is_finished() && self.job.supplier.is_exhausted();
+        let is_finished = self.forecast.is_finished() && self.job.task_source.is_exhausted();
         match (self.failure, self.stop) {
             (Some(failure), _) => {
                 // The first failure is the one to report.
@@ -359,7 +359,7 @@ impl<'a> Coordinator<'a> {
                 Err(failure)
             }
             (None, Some((reason, _))) if !is_finished => {
-                self.publisher.finish(results(self.job.input, self.holdings))?;
+                self.publisher.finish(results(self.job.input, self.stored))?;
                 Ok(Outcome::Stopped(reason))
             }
             (None, _) => self.publisher.abandon().map(|()| Outcome::Finished),
@@ -367,6 +367,6 @@ impl<'a> Coordinator<'a> {
     }
 }
 
-fn results(input: &str, holdings: &Holdings) -> Results {
-    Results { input: input.into(), records: holdings.records() }
+fn results(input: &str, stored: &StoredTasks) -> Results {
+    Results { input: input.into(), records: stored.records() }
 }

@@ -3,14 +3,14 @@
 //! A task's time is the cost model's, scaled by the pace seen so far: its own if it is running,
 //! else that of its kind, else that of all tasks.
 
-use crate::cost::{Kind, Standing, share_done, wall_seconds};
+use crate::cost::{Kind, TaskProgress, share_done, wall_seconds};
 use crate::sampler::{Key, Task};
-use crate::store::Holdings;
+use crate::store::StoredTasks;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 /// A pace that was seen for this long counts as much as the more general one. Shorter ones are noisy.
-const TELLING_SECONDS: f64 = 8.0;
+const RELIABLE_SECONDS: f64 = 8.0;
 
 #[derive(Default)]
 pub struct Forecast {
@@ -19,7 +19,7 @@ pub struct Forecast {
     tasks: Vec<Task>,
     /// The latest task with each key. It takes over the work of the earlier ones.
     latest: BTreeMap<Key, usize>,
-    standings: Vec<Standing>,
+    progresses: Vec<TaskProgress>,
     runs: BTreeMap<usize, Run>,
     paces: BTreeMap<Kind, Pace>,
 }
@@ -46,21 +46,21 @@ impl Pace {
     }
 
     fn scale(self, general: f64) -> f64 {
-        (self.0 + TELLING_SECONDS) / (self.1 + TELLING_SECONDS / general)
+        (self.0 + RELIABLE_SECONDS) / (self.1 + RELIABLE_SECONDS / general)
     }
 }
 
 impl Forecast {
     /// Returns the task's index.
-    pub(super) fn add(&mut self, task: Task, holdings: &Holdings) -> usize {
+    pub(super) fn add(&mut self, task: Task, stored: &StoredTasks) -> usize {
         self.latest.insert(task.key, self.tasks.len());
-        self.standings.push(holdings.standing(&task));
+        self.progresses.push(stored.progress(&task));
         self.tasks.push(task);
         self.tasks.len() - 1
     }
 
-    fn latest_standings(&self) -> impl Iterator<Item = &Standing> + Clone {
-        self.latest.values().map(|&index| &self.standings[index])
+    fn latest_progresses(&self) -> impl Iterator<Item = &TaskProgress> + Clone {
+        self.latest.values().map(|&index| &self.progresses[index])
     }
 
     pub fn task_count(&self) -> usize {
@@ -68,7 +68,7 @@ impl Forecast {
     }
 
     pub fn finished_tasks(&self) -> usize {
-        self.latest_standings().filter(|own| own.is_finished).count()
+        self.latest_progresses().filter(|progress| progress.is_finished).count()
     }
 
     pub(super) fn is_finished(&self) -> bool {
@@ -77,15 +77,15 @@ impl Forecast {
 
     /// Of the whole study, as `status` reckons it.
     pub fn share_done(&self) -> f64 {
-        share_done(self.latest_standings(), self.later_seconds)
+        share_done(self.latest_progresses(), self.later_seconds)
     }
 
     pub(super) fn task(&self, index: usize) -> Task {
         self.tasks[index]
     }
 
-    pub(super) fn standing(&self, index: usize) -> &Standing {
-        &self.standings[index]
+    pub(super) fn progress(&self, index: usize) -> &TaskProgress {
+        &self.progresses[index]
     }
 
     pub(super) fn begin(&mut self, index: usize, sweeps: (u64, u64), now: Duration) {
@@ -100,13 +100,13 @@ impl Forecast {
         last_sweep: Option<u64>,
         now: Duration,
     ) {
-        let own = &mut self.standings[index];
-        own.last_sweep = last_sweep.or(own.last_sweep);
-        let done = (sweeps.0 + sweeps.1).saturating_sub(own.sweeps.0 + own.sweeps.1);
-        own.sweeps = sweeps;
+        let progress = &mut self.progresses[index];
+        progress.last_sweep = last_sweep.or(progress.last_sweep);
+        let done = (sweeps.0 + sweeps.1).saturating_sub(progress.sweeps.0 + progress.sweeps.1);
+        progress.sweeps = sweeps;
         let Some(run) = self.runs.get_mut(&index).filter(|_| done > 0) else { return };
         let real = now - std::mem::replace(&mut run.heard_at, now);
-        let pace = Pace(real.as_secs_f64(), done as f64 * own.cost.seconds_per_sweep);
+        let pace = Pace(real.as_secs_f64(), done as f64 * progress.cost.seconds_per_sweep);
         run.pace = run.pace.plus(pace);
         let of_kind = self.paces.entry(Kind::of(&self.tasks[index])).or_default();
         *of_kind = of_kind.plus(pace);
@@ -115,13 +115,13 @@ impl Forecast {
     /// The task waits again, at these sweeps.
     pub(super) fn interrupt(&mut self, index: usize, sweeps: (u64, u64)) {
         self.runs.remove(&index);
-        self.standings[index].sweeps = sweeps;
+        self.progresses[index].sweeps = sweeps;
     }
 
     pub(super) fn finish(&mut self, index: usize, sweeps: (u64, u64), now: Duration) {
         self.advance(index, sweeps, Some(sweeps.1), now);
         self.runs.remove(&index);
-        self.standings[index].is_finished = true;
+        self.progresses[index].is_finished = true;
     }
 
     /// Of the tasks that it has. `None` until they have shown their pace.
@@ -131,17 +131,17 @@ impl Forecast {
         threads: usize,
     ) -> Option<TimeLeft> {
         let all = self.paces.values().copied().fold(Pace::default(), Pace::plus);
-        let overall = (all.0 >= TELLING_SECONDS).then(|| all.0 / all.1)?;
+        let overall = (all.0 >= RELIABLE_SECONDS).then(|| all.0 / all.1)?;
         let seconds = |index: usize| {
             let of_kind =
                 self.paces.get(&Kind::of(&self.tasks[index])).copied().unwrap_or_default();
-            let own = self.runs.get(&index).map(|run| run.pace).unwrap_or_default();
-            own.scale(of_kind.scale(overall)) * self.standings[index].seconds_left()
+            let pace = self.runs.get(&index).map(|run| run.pace).unwrap_or_default();
+            pace.scale(of_kind.scale(overall)) * self.progresses[index].seconds_left()
         };
         let seconds: Vec<f64> = self.runs.keys().copied().chain(waiting).map(seconds).collect();
         Some(TimeLeft {
             seconds: wall_seconds(&seconds, threads.max(1)),
-            is_lower_bound: self.standings.iter().any(|own| own.last_sweep.is_none()),
+            is_lower_bound: self.progresses.iter().any(|progress| progress.last_sweep.is_none()),
         })
     }
 }
@@ -158,7 +158,7 @@ mod tests {
         let mut tasks = [5.0, 6.0, 7.0].map(|k| membrane_task((40, 4), k, Update::HeatBath, 1000));
         tasks[0].goal.target_error = Some(0.01);
         let mut forecast = Forecast::default();
-        assert_eq!(tasks.map(|task| forecast.add(task, &Holdings::default())), [0, 1, 2]);
+        assert_eq!(tasks.map(|task| forecast.add(task, &StoredTasks::default())), [0, 1, 2]);
         let left = |forecast: &Forecast| {
             let time = forecast.time_left([2].into_iter(), 2)?;
             Some((time.seconds.round(), time.is_lower_bound))

@@ -1,6 +1,6 @@
 //! All that the coordinator and the workers say to each other.
 
-use super::seat::Seat;
+use super::affinity::CpuAffinity;
 use crate::sampler::Task;
 use crate::store::Checkpoint;
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use std::time::Duration;
 #[derive(Serialize, Deserialize)]
 pub enum Message {
     Order(Order),
-    News(News),
+    Event(Event),
     /// Workers send these, and rank 0 answers each, so that none piles up for a silent worker.
     Heartbeat,
     /// A part of a long message has passed, in either direction.
@@ -43,12 +43,12 @@ pub struct Assignment {
     pub checkpoint: Option<Checkpoint>,
     pub checkpoint_every: Duration,
     /// Hand the task back as soon as it can tell how long it will take.
-    pub gives_way: bool,
+    pub stops_once_timed: bool,
 }
 
 #[derive(Serialize, Deserialize)]
-pub enum News {
-    Ready(Seat),
+pub enum Event {
+    Ready(CpuAffinity),
     Progress {
         index: usize,
         sweeps: (u64, u64),
@@ -95,10 +95,10 @@ mod tests {
         };
         for task in Update::ALL.into_iter().flat_map(tasks) {
             let sent = Box::new(Checkpoint { state: simulate(task), has_finished: true });
-            let news = News::Saved { index: 0, checkpoint: sent.clone(), then: Then::Finished };
-            let arrived = Message::from_bytes(&Message::News(news).to_bytes());
+            let event = Event::Saved { index: 0, checkpoint: sent.clone(), then: Then::Finished };
+            let arrived = Message::from_bytes(&Message::Event(event).to_bytes());
             assert!(
-                matches!(arrived, Message::News(News::Saved { checkpoint, .. }) if checkpoint == sent)
+                matches!(arrived, Message::Event(Event::Saved { checkpoint, .. }) if checkpoint == sent)
             );
         }
     }

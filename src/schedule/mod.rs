@@ -5,21 +5,21 @@
 
 mod clock;
 mod coordinator;
-mod crew;
+mod worker_pool;
 mod forecast;
 mod launcher;
 mod link;
 mod message;
 mod publisher;
 mod queue;
-mod roster;
-mod seat;
+mod assignments;
+mod affinity;
 mod signals;
 mod worker;
 
-pub use clock::{AwakeClock, Patience, thread_cpu_seconds};
-pub use coordinator::{Job, Outcome, Progress, Supplier, coordinate};
-pub use crew::Crew;
+pub use clock::{AwakeClock, Timeouts, thread_cpu_seconds};
+pub use coordinator::{Job, Outcome, Progress, TaskSource, coordinate};
+pub use worker_pool::WorkerPool;
 pub use forecast::TimeLeft;
 pub use launcher::Launcher;
 pub use link::{Link, TRANSIT_BYTES};

@@ -4,20 +4,20 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The greatest goes first. The bits of positive floats sort as the floats do.
-type Place = (bool, u64, Reverse<usize>);
+type Priority = (bool, u64, Reverse<usize>);
 
 #[derive(Default)]
 pub struct Queue {
-    order: BTreeSet<Place>,
-    places: BTreeMap<usize, Place>,
+    order: BTreeSet<Priority>,
+    priorities: BTreeMap<usize, Priority>,
 }
 
 impl Queue {
-    /// The longest go first, but those that `gave_way` go after all that have not had a turn.
-    pub fn push(&mut self, index: usize, seconds: f64, gave_way: bool) {
-        let place = (!gave_way, seconds.to_bits(), Reverse(index));
-        self.order.insert(place);
-        self.places.insert(index, place);
+    /// The longest go first, but those that `was_timed` go after all that have not had a turn.
+    pub fn push(&mut self, index: usize, seconds: f64, was_timed: bool) {
+        let priority = (!was_timed, seconds.to_bits(), Reverse(index));
+        self.order.insert(priority);
+        self.priorities.insert(index, priority);
     }
 
     pub fn pop(&mut self) -> Option<usize> {
@@ -27,7 +27,7 @@ impl Queue {
 
     /// Returns whether the task was there.
     pub fn remove(&mut self, index: usize) -> bool {
-        self.places.remove(&index).is_some_and(|place| self.order.remove(&place))
+        self.priorities.remove(&index).is_some_and(|priority| self.order.remove(&priority))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,41 +1,41 @@
 //! The loop of a rank other than 0, and how it ends.
 
 use super::clock::TICK;
-use super::message::{Message, News, Order};
-use super::seat::Seat;
-use super::{AwakeClock, Crew, Link, Signals};
+use super::message::{Message, Event, Order};
+use super::affinity::CpuAffinity;
+use super::{AwakeClock, WorkerPool, Link, Signals};
 use crate::error::Result;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
 /// Passes orders from rank 0 to the crew and news back. Returns `true` when told to leave, and
 /// `false` if rank 0 has gone silent.
-pub fn serve(link: Link, mut crew: Result<Crew>, signals: &Signals) -> bool {
-    let tell = |news| link.send(0, Message::News(news));
+pub fn serve(link: Link, mut pool: Result<WorkerPool>, signals: &Signals) -> bool {
+    let tell = |event| link.send(0, Message::Event(event));
     // A rank that cannot compute offers one thread, and fails the task that it is given.
-    tell(News::Ready(Seat::here(crew.as_ref().map_or(1, |crew| crew.threads))));
+    tell(Event::Ready(CpuAffinity::here(pool.as_ref().map_or(1, |pool| pool.threads))));
     let (mut clock, mut heard_at) = (AwakeClock::start(), Duration::ZERO);
     let mut has_passed_signal = false;
-    while clock.now() - heard_at < link.patience.with_rank_0() {
+    while clock.now() - heard_at < link.timeouts.with_rank_0() {
         if let Some(signal) = signals.received().filter(|_| !has_passed_signal) {
             has_passed_signal = true;
-            tell(News::Signalled(signal.into()));
+            tell(Event::Signalled(signal.into()));
         }
         let Some((sender, message)) = link.receive(TICK) else { continue };
         if sender == 0 {
             heard_at = clock.now();
         }
-        match (message, &mut crew) {
+        match (message, &mut pool) {
             (Message::Order(Order::Leave), _) => {
-                tell(News::Left);
+                tell(Event::Left);
                 link.close(None);
                 return true;
             }
-            (Message::Order(order), Ok(crew)) => crew.obey(order),
+            (Message::Order(order), Ok(pool)) => pool.obey(order),
             (Message::Order(Order::Run(assignment)), Err(error)) => {
-                tell(News::Failed { index: assignment.index, cause: error.to_string() });
+                tell(Event::Failed { index: assignment.index, cause: error.to_string() });
             }
-            (Message::News(news), _) => tell(news),
+            (Message::Event(event), _) => tell(event),
             (Message::Order(Order::Stop) | Message::Heartbeat | Message::InTransit, _) => {}
         }
     }
@@ -47,8 +47,8 @@ pub fn dismiss_workers(link: Link, exit_status: u8) {
     let mut present = BTreeSet::from_iter(1..link.ranks);
     present.iter().for_each(|&rank| link.send(rank, Message::Order(Order::Leave)));
     let mut clock = AwakeClock::start();
-    while !present.is_empty() && clock.now() < link.patience.at_a_stop(link.ranks) {
-        if let Some((rank, Message::News(News::Left))) = link.receive(TICK) {
+    while !present.is_empty() && clock.now() < link.timeouts.at_a_stop(link.ranks) {
+        if let Some((rank, Message::Event(Event::Left))) = link.receive(TICK) {
             present.remove(&rank);
         }
     }

@@ -37,19 +37,19 @@ impl Dressing {
         let (least, spacing) = (PI.sqrt().recip(), (2.0 * half_side).ln() / NODES as f64);
         let node =
             |i| Node { m: least * ((i as f64 + 0.5) * spacing).exp(), rigidity: 1.0, modulus: 1.0 };
-        let mut own = Self { nodes: (0..NODES).map(node).collect(), spacing, tension };
+        let mut dressing = Self { nodes: (0..NODES).map(node).collect(), spacing, tension };
         for _ in 0..ITERATIONS {
-            let loops = own.loop_sums(|node| own.green(node));
-            for (node, sum) in own.nodes.iter_mut().zip(loops) {
+            let loops = dressing.loop_sums(|node| dressing.green(node));
+            for (node, sum) in dressing.nodes.iter_mut().zip(loops) {
                 node.modulus = (1.0 + 0.375 * PI * coupling * sum).recip();
             }
-            let loops = own.loop_sums(|node| node.modulus / node.m.powi(4));
-            for (node, sum) in own.nodes.iter_mut().zip(loops) {
+            let loops = dressing.loop_sums(|node| node.modulus / node.m.powi(4));
+            for (node, sum) in dressing.nodes.iter_mut().zip(loops) {
                 // Half a step, since a whole one overshoots.
                 node.rigidity = (node.rigidity * (1.0 + 0.75 * PI * coupling * sum)).sqrt();
             }
         }
-        own
+        dressing
     }
 
     fn green(&self, Node { m, rigidity, .. }: &Node) -> f64 {

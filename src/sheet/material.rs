@@ -66,9 +66,9 @@ impl Material {
     /// Such as `graphene` or `graphene with κ = 2 eV`.
     pub fn label(&self) -> String {
         const NAMES: [(&str, &str); 4] = [("κ", " eV"), ("Y", " N/m"), ("ν", ""), ("a", " nm")];
-        let named = NAMED_MATERIALS.iter().find(|own| own.substance == self.substance);
-        let constants = |own: &Self| {
-            [own.bending_rigidity, own.young_modulus, own.poisson_ratio, own.lattice_constant]
+        let named = NAMED_MATERIALS.iter().find(|named| named.substance == self.substance);
+        let constants = |material: &Self| {
+            [material.bending_rigidity, material.young_modulus, material.poisson_ratio, material.lattice_constant]
         };
         let describe = |(index, value): (usize, f64)| {
             let (symbol, unit) = NAMES[index];

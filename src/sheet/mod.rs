@@ -44,13 +44,13 @@ pub const TENSIONS: RangeInclusive<f64> = 1e-12..=1e4;
 /// and what the folding misses is of the order of the square of that.
 const CUTOFF_OVER_GINZBURG: f64 = 2.6;
 /// Below this, folding would save too little time to be worth its error.
-const SMALLEST_FOLDED_CUTOFF: u32 = 48;
+const SMALLEST_MATCHED_CUTOFF: u32 = 48;
 /// With a larger relative error, a result is not two errors from zero.
-const LARGEST_FOLDING_ERROR: f64 = 0.5;
+const LARGEST_ONE_LOOP_ERROR: f64 = 0.5;
 /// The model drops terms of the relative order of the squared slope.
 const STEEPEST_SLOPE: f64 = 0.25;
 /// So few digits of the folded constants are kept that every machine finds the same task.
-const FOLDED_DIGITS: usize = 7;
+const MATCHED_DIGITS: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sheet {
@@ -65,7 +65,7 @@ pub struct Sheet {
 
 /// What it takes to turn a membrane's results into those of its sheet.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Folded {
+pub struct OneLoopMatch {
     pub sheet: Sheet,
     /// The membrane's κ over the material's.
     pub stiffening: f64,
@@ -120,21 +120,21 @@ impl Sheet {
     /// The one that the program picks. It does not depend on the tension.
     pub fn usual_cutoff(&self) -> u32 {
         let eighths = (CUTOFF_OVER_GINZBURG * self.ginzburg_mode() / 8.0).ceil() as u32;
-        eighths.saturating_mul(8).max(SMALLEST_FOLDED_CUTOFF).min(self.lattice_cutoff())
+        eighths.saturating_mul(8).max(SMALLEST_MATCHED_CUTOFF).min(self.lattice_cutoff())
     }
 
     /// The membrane with this `cutoff`, whose unit of length is about the lattice constant.
-    pub fn folded(&self, cutoff: u32) -> (Folded, System) {
+    pub fn matched(&self, cutoff: u32) -> (OneLoopMatch, System) {
         let short = ShortWaves::new(self, cutoff);
-        let stiffening = rounded(1.0 + short.mean_stiffening(), FOLDED_DIGITS);
+        let stiffening = rounded(1.0 + short.mean_stiffening(), MATCHED_DIGITS);
         let coupling = self.coupling() / (1.0 + short.mean_softening()) / stiffening.powi(2);
         let plain = System::new(self.cells().round() as u32, cutoff, 1.0);
         let tension = self.working_tension().map(|s| {
-            let sigma = rounded(s / stiffening * plain.wave_number_unit().powi(2), FOLDED_DIGITS);
+            let sigma = rounded(s / stiffening * plain.wave_number_unit().powi(2), MATCHED_DIGITS);
             if sigma < *MEMBRANE_TENSIONS.start() { 0.0 } else { sigma }
         });
-        let young_modulus = rounded(coupling / plain.area_unit(), FOLDED_DIGITS);
-        (Folded { sheet: *self, stiffening }, System { young_modulus, tension, ..plain })
+        let young_modulus = rounded(coupling / plain.area_unit(), MATCHED_DIGITS);
+        (OneLoopMatch { sheet: *self, stiffening }, System { young_modulus, tension, ..plain })
     }
 
     /// What the hidden area gains if the shortest waves have q = 2π/a. That it is π/a is a convention.
@@ -182,8 +182,8 @@ impl fmt::Display for Sheet {
     }
 }
 
-impl Folded {
-    pub fn fits(&self, system: System) -> bool {
+impl OneLoopMatch {
+    pub fn has_shape_of(&self, system: System) -> bool {
         let plain = System::new(system.size, system.cutoff, system.young_modulus);
         self.sheet.is_possible()
             && (1.0..1e12).contains(&self.stiffening)
@@ -194,9 +194,9 @@ impl Folded {
     /// The relative error that folding leaves in a result. It is exact at first order in the share
     /// by which it changes κ, but for taking sums as integrals.
     pub fn error(&self, system: System) -> f64 {
-        let is_folded = system.cutoff < self.sheet.lattice_cutoff();
+        let is_matched = system.cutoff < self.sheet.lattice_cutoff();
         (self.stiffening - 1.0).powi(2)
-            + f64::from(is_folded) * 0.25 / f64::from(system.cutoff).powi(2)
+            + f64::from(is_matched) * 0.25 / f64::from(system.cutoff).powi(2)
     }
 
     /// Why the sheet can have no results, if that error is too large for any.
@@ -208,7 +208,7 @@ impl Folded {
                 "it needs the cutoff {usual}, which is beyond the limit, so take a smaller `size`"
             ),
         };
-        (self.error(system) >= LARGEST_FOLDING_ERROR).then(|| {
+        (self.error(system) >= LARGEST_ONE_LOOP_ERROR).then(|| {
             format!(
                 "the sheet of {sheet} gives no results at the `cutoff` {}, since the shorter waves stiffen it too much to be folded in; {advice}",
                 system.cutoff

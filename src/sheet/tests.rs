@@ -23,8 +23,8 @@ fn a_small_sheet_keeps_every_mode_and_its_bare_constants() {
     let sheet = graphene(24.6, 300.0, Tension { x: 0.1, y: 0.0 });
     let cutoffs = [10.0, 24.6, 50.0, 500.0].map(|size| Sheet { size, ..sheet }.usual_cutoff());
     assert_eq!((sheet.lattice_cutoff(), cutoffs), (50, [20, 48, 48, 344]));
-    let (folded, system) = sheet.folded(50);
-    assert!(folded.stiffening == 1.0 && folded.fits(system) && system.is_possible());
+    let (matched, system) = sheet.matched(50);
+    assert!(matched.stiffening == 1.0 && matched.has_shape_of(system) && system.is_possible());
     assert_near(system.coupling(), sheet.coupling(), 1e-6);
     assert_near(system.model().tension.x, sheet.working_tension().x, 1e-6);
 }

@@ -39,7 +39,7 @@ impl Blocks {
     }
 
     /// Whether these are whole, finite blocks of `width` columns, over so many `sweeps`.
-    pub fn fits(&self, width: usize, sweeps: RangeInclusive<u64>) -> bool {
+    pub fn has_shape_of(&self, width: usize, sweeps: RangeInclusive<u64>) -> bool {
         let rows = (self.sums.len() / width) as u64;
         self.width == width
             && sweeps.contains(&self.sweeps)
@@ -170,7 +170,7 @@ impl BlockTable {
     /// The columns of this table and then those of `other`, which has the same blocks.
     pub fn beside(&self, other: &Self) -> Self {
         let sums =
-            self.sums.iter().zip(&other.sums).map(|(own, others)| [&own[..], others].concat());
+            self.sums.iter().zip(&other.sums).map(|(left, others)| [&left[..], others].concat());
         Self { sweeps: self.sweeps.clone(), sums: sums.collect() }
     }
 }

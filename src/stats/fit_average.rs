@@ -11,14 +11,14 @@ const EQUAL_WEIGHT_RANGE: f64 = 3.0;
 
 /// An estimate whose `error` is the two parts in quadrature.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
-pub struct WholeEstimate {
+pub struct TotalEstimate {
     pub value: f64,
     pub error: f64,
     pub statistical_error: f64,
     pub systematic_error: f64,
 }
 
-impl WholeEstimate {
+impl TotalEstimate {
     pub fn new(value: f64, statistical_error: f64, systematic_error: f64) -> Self {
         Self {
             value,
@@ -34,7 +34,7 @@ impl WholeEstimate {
 }
 
 pub struct FitAverage {
-    pub estimate: WholeEstimate,
+    pub estimate: TotalEstimate,
     /// Each fit's share, which is 0 if the data reject it.
     pub shares: Vec<f64>,
     /// If even this is poor, the statistical error is scaled up.
@@ -65,7 +65,7 @@ impl FitAverage {
             terms().map(|(share, slope)| share * (slope.value - mean.value).powi(2)).sum();
         let best_fit = fits.iter().map(|fit| fit.goodness).max_by(|a, b| a.q.total_cmp(&b.q))?;
         let statistical = mean.error(data) * best_fit.error_scale();
-        let estimate = WholeEstimate::new(mean.value, statistical, spread.sqrt());
+        let estimate = TotalEstimate::new(mean.value, statistical, spread.sqrt());
         Some(Self { estimate, shares, best_fit, mean })
     }
 
@@ -78,10 +78,10 @@ impl FitAverage {
     }
 
     /// The difference from another average over the same data, whose shared noise cancels.
-    pub fn minus(&self, other: &Self, data: &[&Correlated]) -> WholeEstimate {
+    pub fn minus(&self, other: &Self, data: &[&Correlated]) -> TotalEstimate {
         let difference = Linear::combine(data, [(1.0, &self.mean), (-1.0, &other.mean)]);
         let systematic = self.estimate.systematic_error.hypot(other.estimate.systematic_error);
-        WholeEstimate::new(difference.value, difference.error(data), systematic)
+        TotalEstimate::new(difference.value, difference.error(data), systematic)
     }
 }
 
@@ -115,7 +115,7 @@ mod tests {
     fn rejected_fits_do_not_count_and_shared_noise_does_not_average_out() {
         let found = average(&[(1.0, 100.0), (5.0, 120.0), (50.0, 140.0)]).unwrap();
         assert_eq!((found.accepted(), found.warning()), (2, None));
-        let WholeEstimate { value, statistical_error, systematic_error, .. } = found.estimate;
+        let TotalEstimate { value, statistical_error, systematic_error, .. } = found.estimate;
         assert!(
             (value - 3.0).abs() + (statistical_error - 1.0).abs() + (systematic_error - 2.0).abs()
                 < 1e-9

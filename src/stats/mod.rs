@@ -18,7 +18,7 @@ pub use binning::Binning;
 pub use blocks::{BlockTable, Blocks};
 pub use correlated::Correlated;
 pub use estimate::{Estimate, median, root_mean_square, standard_deviation};
-pub use fit_average::{FitAverage, WholeEstimate, least_accepted_q};
+pub use fit_average::{FitAverage, TotalEstimate, least_accepted_q};
 pub use least_squares::{Goodness, LinearFit, Point, fit_linear, fit_separable};
 pub use noise::{Noise, Sources};
 pub use normal_equations::NormalEquations;

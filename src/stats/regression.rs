@@ -27,7 +27,7 @@ impl Regression {
         let deviations: Vec<f64> =
             xs.iter().chain([&y]).zip(&self.means).map(|(x, mean)| x - mean).collect();
         let (width, share) = (deviations.len(), (self.count as f64).recip());
-        self.means.iter_mut().zip(&deviations).for_each(|(mean, own)| *mean += share * own);
+        self.means.iter_mut().zip(&deviations).for_each(|(mean, deviation)| *mean += share * deviation);
         for (row, first) in self.products.chunks_exact_mut(width).zip(&deviations) {
             for (product, second) in row.iter_mut().zip(&deviations) {
                 *product += (1.0 - share) * first * second;
@@ -35,7 +35,7 @@ impl Regression {
         }
     }
 
-    pub fn fits(&self, slopes: usize) -> bool {
+    pub fn has_shape_of(&self, slopes: usize) -> bool {
         self.count < LARGEST_COUNT
             && (self.means.len(), self.products.len()) == (slopes + 1, (slopes + 1).pow(2))
     }
@@ -86,6 +86,6 @@ mod tests {
         assert!((first + 3.0).abs() < 1e-4 && second == 0.0 && (third - 2e-6).abs() < 1e-10);
         // Σ (i − 7)² over 0 to 14.
         assert!((regression.variation(0) - 280.0).abs() < 1e-9 && regression.variation(1) == 0.0);
-        assert_eq!([2, 3, 4].map(|slopes| regression.fits(slopes)), [false, true, false]);
+        assert_eq!([2, 3, 4].map(|slopes| regression.has_shape_of(slopes)), [false, true, false]);
     }
 }

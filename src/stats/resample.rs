@@ -69,8 +69,8 @@ impl Resampled {
     pub fn draw(&self, rng: &mut impl Rng) -> Vec<f64> {
         let mut values = self.values.clone();
         // Taking every block away once centres the draws, even if the residuals' sum is not 0.
-        for (drawn, own) in draw_indices(self.residuals.len(), rng).zip(&self.residuals) {
-            for ((value, added), removed) in values.iter_mut().zip(&self.residuals[drawn]).zip(own)
+        for (drawn, block) in draw_indices(self.residuals.len(), rng).zip(&self.residuals) {
+            for ((value, added), removed) in values.iter_mut().zip(&self.residuals[drawn]).zip(block)
             {
                 *value += added - removed;
             }

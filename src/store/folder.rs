@@ -1,9 +1,9 @@
 //! A run's folder: where its files are, and how a job writes them.
 
 use super::atomic::{replace, sync_folder, target_of, unless_missing, with_suffix};
-use super::lock::{Holder, Lock, Tenure};
-use super::place::Place;
-use super::{Checkpoint, Holdings, Results};
+use super::lock::{Holder, Lock, LockGuard};
+use super::directory_handle::DirectoryHandle;
+use super::{Checkpoint, StoredTasks, Results};
 use crate::error::{Error, Result, explain};
 use crate::exponents::Report;
 use crate::study::Study;
@@ -21,9 +21,9 @@ pub(super) const PREVIOUS: &str = ".ckpt.previous";
 
 #[derive(Clone)]
 pub struct Folder {
-    pub(super) place: Place,
+    pub(super) directory: DirectoryHandle,
     /// Only a folder that has it can be written to.
-    tenure: Option<Arc<Tenure>>,
+    guard: Option<Arc<LockGuard>>,
 }
 
 pub(super) fn checkpoint_file(name: &str, suffix: &str) -> PathBuf {
@@ -38,7 +38,7 @@ impl Folder {
             .iter()
             .any(|file| path.join(file).symlink_metadata().is_ok())
         {
-            return Ok(Self { place: Place::named(path), tenure: None });
+            return Ok(Self { directory: DirectoryHandle::named(path), guard: None });
         }
         Err(Error::bad_file(path, "not a run's folder: it has no results.h5 and no checkpoints"))
     }
@@ -46,22 +46,22 @@ impl Folder {
     /// The run's folder whose results file this is, if it is one.
     pub fn around_results(file: &Path) -> Option<Self> {
         let folder = file.parent().filter(|_| file.ends_with(RESULTS))?;
-        Some(Self { place: Place::named(folder), tenure: None })
+        Some(Self { directory: DirectoryHandle::named(folder), guard: None })
     }
 
     /// Creates the folder if need be, and becomes its one writer for as long as the lock lives.
     pub fn lock(path: &Path) -> Result<(Self, Lock)> {
         let checkpoints = path.join(CHECKPOINTS);
-        let place = fs::create_dir_all(&checkpoints)
-            .and_then(|()| Place::held(path))
+        let directory = fs::create_dir_all(&checkpoints)
+            .and_then(|()| DirectoryHandle::held(path))
             .map_err(|cause| Error::cannot("create", &checkpoints, explain(&checkpoints, cause)))?;
-        let lock = Lock::acquire(&place)?;
-        Ok((Self { place, tenure: Some(lock.tenure.clone()) }, lock))
+        let lock = Lock::acquire(&directory)?;
+        Ok((Self { directory, guard: Some(lock.guard.clone()) }, lock))
     }
 
     /// What one of its files is called now, for messages.
     pub(super) fn name_of(&self, file: impl AsRef<Path>) -> PathBuf {
-        self.place.name().join(file)
+        self.directory.name().join(file)
     }
 
     pub fn results_name(&self) -> PathBuf {
@@ -69,44 +69,44 @@ impl Folder {
     }
 
     pub fn has_results(&self) -> bool {
-        self.place.join(RESULTS).exists()
+        self.directory.join(RESULTS).exists()
     }
 
     pub fn running_job(&self) -> Option<Holder> {
-        Holder::running_in(&self.place)
+        Holder::running_in(&self.directory)
     }
 
     pub fn ask_to_stop(&self, job: &Holder) -> Result<()> {
-        let cannot = |cause: String| Error::cannot("stop the job in", &self.place.name(), cause);
-        let request = job.stop_request(&self.place).ok_or_else(|| {
+        let cannot = |cause: String| Error::cannot("stop the job in", &self.directory.name(), cause);
+        let request = job.stop_request(&self.directory).ok_or_else(|| {
             cannot(format!("it is an older fmcrg; send SIGUSR1 to it ({})", job.describe()))
         })?;
         fs::File::create(request).map(drop).map_err(|cause| cannot(cause.to_string()))
     }
 
     pub fn is_asked_to_stop(&self) -> bool {
-        self.tenure.as_ref().is_some_and(|tenure| tenure.is_asked_to_stop())
+        self.guard.as_ref().is_some_and(|guard| guard.is_asked_to_stop())
     }
 
     /// Fails once the heartbeat has found that this job may write no more. Touches no disk.
-    pub fn check_tenure(&self) -> Result<()> {
-        let loss = self.tenure.as_ref().and_then(|tenure| tenure.loss());
-        loss.map_or(Ok(()), |loss| Err(Error::cannot("go on in", &self.place.name(), loss)))
+    pub fn check_lock(&self) -> Result<()> {
+        let loss = self.guard.as_ref().and_then(|guard| guard.loss());
+        loss.map_or(Ok(()), |loss| Err(Error::cannot("go on in", &self.directory.name(), loss)))
     }
 
-    fn confirm_tenure(&self) -> io::Result<()> {
-        self.tenure.as_ref().ok_or_else(|| io::Error::other("the folder is not locked"))?.confirm()
+    fn confirm_lock(&self) -> io::Result<()> {
+        self.guard.as_ref().ok_or_else(|| io::Error::other("the folder is not locked"))?.confirm()
     }
 
     /// Where one of its files really is. A link is followed, unless it leads into another run's
     /// folder, as those of a copy by `cp -as` do, or into a folder that has been purged.
     fn location(&self, file: &Path) -> PathBuf {
-        let path = self.place.join(file);
+        let path = self.directory.join(file);
         let target = target_of(&path);
         let is_usable =
             target.is_file() || !target.exists() && target.parent().is_some_and(Path::is_dir);
         let is_another_run = |folder: &Path| {
-            let [theirs, ours] = [folder, self.place.route()].map(|own| own.join(CHECKPOINTS));
+            let [theirs, ours] = [folder, self.directory.path()].map(|run| run.join(CHECKPOINTS));
             folder.join(INPUT).exists()
                 && theirs
                     .canonicalize()
@@ -125,19 +125,19 @@ impl Folder {
         write: impl Fn(&Path) -> io::Result<()>,
     ) -> io::Result<()> {
         let attempt = || {
-            self.confirm_tenure()?;
+            self.confirm_lock()?;
             let (path, mut previous) =
-                (self.location(file), previous.map(|own| self.location(own)));
-            let is_linked = path != self.place.join(file);
+                (self.location(file), previous.map(|file| self.location(file)));
+            let is_linked = path != self.directory.join(file);
             // A rename would leave the link broken for a moment, and cannot cross file systems.
             if let Some(previous) =
-                previous.take_if(|own| is_linked || own.parent() != path.parent())
+                previous.take_if(|file| is_linked || file.parent() != path.parent())
             {
                 let copy = |aside: &Path| fs::copy(&path, aside).map(drop);
                 replace(&previous, None, copy).or_else(unless_missing)?;
             }
             replace(&path, previous.as_deref(), |aside| {
-                write(aside).and_then(|()| self.confirm_tenure())
+                write(aside).and_then(|()| self.confirm_lock())
             })?;
             path.parent().filter(|_| is_linked).into_iter().for_each(sync_folder);
             Ok(())
@@ -145,14 +145,14 @@ impl Folder {
         // A purge may have taken the subfolder, or the file in the making.
         attempt().or_else(|cause| {
             unless_missing(cause)?;
-            self.confirm_tenure()?;
-            fs::create_dir_all(self.place.join(CHECKPOINTS))?;
+            self.confirm_lock()?;
+            fs::create_dir_all(self.directory.join(CHECKPOINTS))?;
             attempt()
         })
     }
 
     fn cannot_write(&self, file: impl AsRef<Path>, cause: io::Error) -> Error {
-        Error::cannot("write", &self.name_of(&file), explain(&self.place.join(file), cause))
+        Error::cannot("write", &self.name_of(&file), explain(&self.directory.join(file), cause))
     }
 
     pub fn save_study(&self, study: &Study) -> Result<()> {
@@ -160,17 +160,17 @@ impl Folder {
             .map_err(|cause| self.cannot_write(INPUT, cause))
     }
 
-    pub fn save_rounds(&self, holdings: &Holdings) -> Result<()> {
-        let bytes = holdings.ledger.to_bytes();
+    pub fn save_rounds(&self, stored: &StoredTasks) -> Result<()> {
+        let bytes = stored.round_log.to_bytes();
         self.replace(ROUNDS.as_ref(), None, |aside| fs::write(aside, &bytes))
             .map_err(|cause| self.cannot_write(ROUNDS, cause))?;
-        sync_folder(self.place.route());
+        sync_folder(self.directory.path());
         Ok(())
     }
 
     /// After a purge, `status` would otherwise take the tasks that are left for the whole study.
     pub fn restore_study(&self, study: &Study) {
-        if !self.place.join(INPUT).exists() {
+        if !self.directory.join(INPUT).exists() {
             // Any trouble with the disk has been met, and reported, by the checkpoints.
             let _ = self.save_study(study);
         }
@@ -185,7 +185,7 @@ impl Folder {
     }
 
     pub fn sync_checkpoints(&self) {
-        sync_folder(&self.place.join(CHECKPOINTS));
+        sync_folder(&self.directory.join(CHECKPOINTS));
     }
 
     /// Replaces `results.h5`. Returns `false`, and leaves it alone, if `give_up` says so.
@@ -195,10 +195,10 @@ impl Folder {
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
     ) -> Result<bool> {
-        let old = self.place.join(RESULTS);
+        let old = self.directory.join(RESULTS);
         let write = |aside: &Path| results.write(aside, Some(&old), analysis, &give_up);
         match self.replace(RESULTS.as_ref(), None, write) {
-            Ok(()) => sync_folder(self.place.route()),
+            Ok(()) => sync_folder(self.directory.path()),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return Ok(false),
             Err(cause) => return Err(self.cannot_write(RESULTS, cause)),
         }
@@ -206,8 +206,8 @@ impl Folder {
     }
 
     /// Renames damaged files, so that they are neither lost nor read again.
-    pub fn set_damaged_files_aside(&self, holdings: &mut Holdings) -> Result<()> {
-        for file in holdings.damaged_files.drain(..) {
+    pub fn set_damaged_files_aside(&self, stored: &mut StoredTasks) -> Result<()> {
+        for file in stored.damaged_files.drain(..) {
             let path = self.location(&file);
             let mut aside = with_suffix(&path, ".damaged");
             // One that was set aside earlier may be all that is left of its work.

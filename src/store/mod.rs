@@ -4,17 +4,17 @@ mod atomic;
 mod checkpoint;
 mod exchange;
 mod folder;
-mod holdings;
-mod ledger;
+mod stored_tasks;
+mod round_log;
 mod lock;
-mod place;
+mod directory_handle;
 mod results;
-mod survey;
+mod reading;
 #[cfg(test)]
 mod tests;
 
 pub use checkpoint::Checkpoint;
 pub use exchange::{CsvTables, is_json_report, read_averages, save_xyz, text_file};
 pub use folder::Folder;
-pub use holdings::Holdings;
+pub use stored_tasks::StoredTasks;
 pub use results::Results;

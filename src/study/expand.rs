@@ -34,15 +34,15 @@ pub fn study(text: &str) -> Checked<Study> {
         for study in studies.items()? {
             let kind = study.key.clone();
             let table = keys::table(study, &known_keys(&kind))?;
-            let own = read_requests(&kind, &table, defaults, seed)?;
+            let new = read_requests(&kind, &table, defaults, seed)?;
             let mut count_in = |table: &Table, tasks: usize| {
                 count = count.saturating_add(tasks);
                 let cause = format!("brings the input to {count} tasks; the limit is {MOST_TASKS}");
                 if count > MOST_TASKS { Err(table.error(cause)) } else { Ok(()) }
             };
-            if !own.is_empty() {
-                count_in(&table, own.iter().map(Request::fewest_tasks).sum())?;
-                add_requests(&mut requests, own, &table)?;
+            if !new.is_empty() {
+                count_in(&table, new.iter().map(Request::fewest_tasks).sum())?;
+                add_requests(&mut requests, new, &table)?;
                 continue;
             }
             let sampling = with_sampling_table(defaults.overridden_by(&table)?, &table)?;
@@ -52,7 +52,7 @@ pub fn study(text: &str) -> Checked<Study> {
             let keys = if kind == "sheet" {
                 let sheets = sheets::read(&table, &mut warnings)?;
                 admit(sheets.len())?;
-                let key = |(folded, system)| Key { sheet: Some(folded), ..Key::free(system, seed) };
+                let key = |(matched, system)| Key { sheet: Some(matched), ..Key::free(system, seed) };
                 sheets.into_iter().map(key).collect()
             } else {
                 let grid = Grid::read(&table, kind == "shell")?;
@@ -74,19 +74,19 @@ pub fn study(text: &str) -> Checked<Study> {
 }
 
 fn known_keys(kind: &str) -> Vec<&'static str> {
-    let own: &[&[&str]] = match kind {
+    let keys_of_kind: &[&[&str]] = match kind {
         "shell" => &[&keys::SHELL, &keys::REQUEST],
         "membrane" => &[&keys::MEMBRANE],
         "sheet" => &[&keys::SHEET],
         _ => &[&keys::EXPONENTS, &keys::REQUEST],
     };
-    [own, &[&sampling::KEYS, &["sampling"]]].concat().concat()
+    [keys_of_kind, &[&sampling::KEYS, &["sampling"]]].concat().concat()
 }
 
 pub fn with_sampling_table(inherited: Sampling, parent: &Table) -> Checked<Sampling> {
-    let own =
+    let overridden =
         |value: &Value| inherited.overridden_by(&keys::table(value.clone(), &sampling::KEYS)?);
-    Ok(parent.read("sampling", own)?.unwrap_or(inherited))
+    Ok(parent.read("sampling", overridden)?.unwrap_or(inherited))
 }
 
 fn distinct_tasks(blocks: &[Block]) -> Checked<Vec<Task>> {

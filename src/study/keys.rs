@@ -94,7 +94,7 @@ fn place(key: &str) -> Option<String> {
         ("a [[sheet]]", &SHEET),
     ];
     let homes =
-        Vec::from_iter(tables.iter().filter(|(_, keys)| keys.contains(&key)).map(|own| own.0));
+        Vec::from_iter(tables.iter().filter(|(_, keys)| keys.contains(&key)).map(|table| table.0));
     Some(match () {
         _ if !homes.is_empty() => format!("in {}", homes.join(" or ")),
         _ if REQUEST.contains(&key) => "in a [[shell]] or in [[exponents]]".into(),

@@ -103,8 +103,8 @@ impl Request {
     pub(super) fn fewest_tasks(&self) -> usize {
         const USUAL_SYSTEMS: usize = 8;
         let ensembles = match &self.subject {
-            Subject::Shell(own) => {
-                own.tracers.len() * own.young_moduli.as_ref().map_or(USUAL_SYSTEMS, Vec::len)
+            Subject::Shell(shell) => {
+                shell.tracers.len() * shell.young_moduli.as_ref().map_or(USUAL_SYSTEMS, Vec::len)
             }
             Subject::Exponents { .. } => USUAL_SYSTEMS,
         };

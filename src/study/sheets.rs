@@ -3,7 +3,7 @@
 use super::tensions::tensions;
 use crate::input::{Checked, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, Table, Value};
 use crate::membrane::{self, CUTOFFS, System};
-use crate::sheet::{self, Folded, Material, NAMED_MATERIALS, Sheet, ShortWaves, Substance};
+use crate::sheet::{self, OneLoopMatch, Material, NAMED_MATERIALS, Sheet, ShortWaves, Substance};
 use crate::text::rounded;
 
 /// Each is folded as the input is read, which takes about a millisecond.
@@ -12,18 +12,18 @@ const MOST_SHEETS: usize = 2000;
 const LARGEST_STRAIN: f64 = 0.05;
 
 /// Every size at every temperature and tension.
-pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(Folded, System)>> {
+pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(OneLoopMatch, System)>> {
     let temperatures = table
         .require("temperature")?
         .series(|one| one.quantity_in(&TEMPERATURE, sheet::TEMPERATURES, None))?;
     // That of kBT as a unit. Of several, the user may mean each, or room temperature.
-    let at = Some(temperatures[0]).filter(|first| temperatures.iter().all(|own| own == first));
+    let at = Some(temperatures[0]).filter(|first| temperatures.iter().all(|t| t == first));
     let material = material(table, at)?;
     let sizes = table.require("size")?.series(|one| one.quantity_in(&LENGTH, sheet::SIZES, at))?;
     let size = table.require("size")?;
     let is_in_a = |one: &Value| {
         let before = one.text_or_written().strip_suffix('a');
-        before.is_some_and(|own| !own.ends_with(char::is_alphabetic))
+        before.is_some_and(|number| !number.ends_with(char::is_alphabetic))
     };
     if size.entries().or_else(|_| size.items())?.iter().any(is_in_a) {
         warnings.push(size.error("is in `a`, which is read as Å, and not as the lattice constant"));
@@ -42,7 +42,7 @@ pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(Folded, S
     for &size in &sizes {
         for &temperature in &temperatures {
             for &tension in &tensions {
-                all.push(fold(table, Sheet { material, size, temperature, tension })?);
+                all.push(matched_membrane(table, Sheet { material, size, temperature, tension })?);
             }
         }
     }
@@ -72,25 +72,25 @@ fn material(table: &Table, temperature: Option<f64>) -> Checked<Material> {
     };
     Ok(Material {
         substance: named.map_or(Substance::Custom, |named| named.substance),
-        bending_rigidity: constant("bending_rigidity", |own| own.bending_rigidity, &|value| {
+        bending_rigidity: constant("bending_rigidity", |material| material.bending_rigidity, &|value| {
             value.quantity_in(&ENERGY, sheet::RIGIDITIES, temperature)
         })?,
-        young_modulus: constant("young_modulus", |own| own.young_modulus, &|value| {
+        young_modulus: constant("young_modulus", |material| material.young_modulus, &|value| {
             value.quantity_in(&FORCE_PER_LENGTH, sheet::YOUNG_MODULI, temperature)
         })?,
-        poisson_ratio: constant("poisson_ratio", |own| own.poisson_ratio, &ratio)?,
-        lattice_constant: constant("lattice_constant", |own| own.lattice_constant, &|value| {
+        poisson_ratio: constant("poisson_ratio", |material| material.poisson_ratio, &ratio)?,
+        lattice_constant: constant("lattice_constant", |material| material.lattice_constant, &|value| {
             value.quantity_in(&LENGTH, sheet::LATTICE_CONSTANTS, temperature)
         })?,
     })
 }
 
-fn fold(table: &Table, sheet: Sheet) -> Checked<(Folded, System)> {
+fn matched_membrane(table: &Table, sheet: Sheet) -> Checked<(OneLoopMatch, System)> {
     let (size, most_cells) = (table.require("size")?, *membrane::SIZES.end());
     if !(2.0..=most_cells.into()).contains(&sheet.cells()) {
-        let (own, a) = (sheet.size, sheet.material.lattice_constant);
+        let (side, a) = (sheet.size, sheet.material.lattice_constant);
         return Err(size.error(format!(
-            "is {own} nm, but must be 2 to {most_cells} lattice constants of {a} nm"
+            "is {side} nm, but must be 2 to {most_cells} lattice constants of {a} nm"
         )));
     }
     // No cutoff can go beyond the lattice's.
@@ -107,22 +107,22 @@ fn fold(table: &Table, sheet: Sheet) -> Checked<(Folded, System)> {
             largest.size
         )));
     }
-    let (folded, system) = sheet.folded(cutoff);
-    if !(system.is_possible() && folded.fits(system)) {
+    let (matched, system) = sheet.matched(cutoff);
+    if !(system.is_possible() && matched.has_shape_of(system)) {
         return Err(table.error(format!(
             "has a sheet of {sheet} whose K = {:e} or tension is beyond what a membrane can have; check the units",
             system.young_modulus
         )));
     }
-    Ok((folded, system))
+    Ok((matched, system))
 }
 
 /// The first sheet with each kind of trouble.
-fn doubts(all: &[(Folded, System)]) -> impl Iterator<Item = String> {
-    let steep = all.iter().find_map(|(Folded { sheet, .. }, system)| {
+fn doubts(all: &[(OneLoopMatch, System)]) -> impl Iterator<Item = String> {
+    let steep = all.iter().find_map(|(OneLoopMatch { sheet, .. }, system)| {
         sheet.doubt_about_slope(ShortWaves::new(sheet, system.cutoff).guessed_slope())
     });
-    let strained = all.iter().find_map(|(Folded { sheet, .. }, _)| {
+    let strained = all.iter().find_map(|(OneLoopMatch { sheet, .. }, _)| {
         let strain = sheet.tension.x.max(sheet.tension.y) / sheet.material.young_modulus;
         (strain > LARGEST_STRAIN).then(|| {
             format!(
@@ -133,14 +133,14 @@ fn doubts(all: &[(Folded, System)]) -> impl Iterator<Item = String> {
     });
     let coarse = all
         .iter()
-        .filter(|(folded, system)| folded.objection(*system).is_none())
-        .find(|(folded, system)| system.cutoff < folded.sheet.usual_cutoff())
-        .map(|(Folded { sheet, .. }, _)| {
+        .filter(|(matched, system)| matched.objection(*system).is_none())
+        .find(|(matched, system)| system.cutoff < matched.sheet.usual_cutoff())
+        .map(|(OneLoopMatch { sheet, .. }, _)| {
             format!(
                 "the sheet of {sheet} has a `cutoff` below the usual {}, which widens its errors",
                 sheet.usual_cutoff()
             )
         });
-    let useless = all.iter().find_map(|(folded, system)| folded.objection(*system));
+    let useless = all.iter().find_map(|(matched, system)| matched.objection(*system));
     [useless, steep, strained, coarse].into_iter().flatten()
 }

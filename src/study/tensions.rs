@@ -40,7 +40,7 @@ pub fn tensions(
     whole.refuse_decimal_commas(&items)?;
     let all = items.iter().map(one).collect::<Checked<Vec<_>>>()?.concat();
     // A range from 0 may have steps that are too small.
-    match all.iter().find(|own| own.x != 0.0 && !range.contains(&own.x)) {
+    match all.iter().find(|tension| tension.x != 0.0 && !range.contains(&tension.x)) {
         Some(_) => Err(whole.error(format!("has steps below {:e}", range.start()))),
         None => Ok(all),
     }

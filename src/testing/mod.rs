@@ -90,9 +90,9 @@ pub fn graphene(size: f64, temperature: f64, tension: Tension) -> Sheet {
 }
 
 pub fn sheet_task(sheet: Sheet, cutoff: u32, update: Update, sweeps: u64) -> Task {
-    let (folded, system) = sheet.folded(cutoff);
+    let (matched, system) = sheet.matched(cutoff);
     let mut task = task(system, None, update, sweeps);
-    task.key.sheet = Some(folded);
+    task.key.sheet = Some(matched);
     task
 }
 

@@ -28,10 +28,10 @@ fn a_large_checkpoint_travels_in_parts_and_is_no_silence() {
         let mut job = Job::start(&mut command);
         job.wait_for("tasks in out");
         let time =
-            |path: &std::path::PathBuf| fs::metadata(path).and_then(|own| own.modified()).ok();
+            |path: &std::path::PathBuf| fs::metadata(path).and_then(|about| about.modified()).ok();
         let start = Some(std::time::SystemTime::now());
         let are_new =
-            || scratch.checkpoints("out").iter().filter(|own| time(own) > start).count() == 2;
+            || scratch.checkpoints("out").iter().filter(|path| time(path) > start).count() == 2;
         wait_until(|| job.has_ended() || are_new());
         scratch.text("stop out");
         let log = job.expect(75);
@@ -68,7 +68,7 @@ fn rank_0_holds_few_checkpoints_however_many_ranks_stop_or_resume_at_once() {
     let peaks = [peak_of(RANKS), peak_of(RANKS)];
     let planned =
         scratch.json(&format!("plan study.toml --ranks {RANKS}"))["memory_bytes_per_rank"].as_f64();
-    let all: u64 = scratch.checkpoints("out").iter().map(|own| own.metadata().unwrap().len()).sum();
+    let all: u64 = scratch.checkpoints("out").iter().map(|path| path.metadata().unwrap().len()).sum();
     println!("rank 0 takes {peaks:?} bytes, a task {planned:?}, and all checkpoints {all}");
     assert_eq!(scratch.checkpoints("out").len(), RANKS);
     assert!(peaks.iter().all(|peak| peak - planned.unwrap() < 0.5 * all as f64));

@@ -44,11 +44,11 @@ fn check_free_membranes(update: &str, sweeps: u64) {
     scratch.expect(0, 0, "run study.toml -o out");
     let report = scratch.json("analyze out");
     for (index, row) in rows.iter().enumerate() {
-        let identity = |own: &Value| {
-            [&own["size"], &own["components"], &own["tension"]["x"]].map(Value::as_f64)
+        let identity = |entry: &Value| {
+            [&entry["size"], &entry["components"], &entry["tension"]["x"]].map(Value::as_f64)
         };
         let mut membranes = report["membranes"].as_array().unwrap().iter();
-        let membrane = membranes.find(|own| identity(own) == identity(row)).unwrap();
+        let membrane = membranes.find(|entry| identity(entry) == identity(row)).unwrap();
         assert_eq!(membrane["cutoff_shape"], row["cutoff_shape"]);
         compare(&format!("{update}, row {index}"), row, membrane, 12);
     }

@@ -25,9 +25,9 @@ fn a_sheet_is_the_membrane_that_the_formulas_give() {
         assert!(error < 0.01 * expected, "{name}");
     };
     let [square, error] =
-        value("mean_square_height").map(|own| own * kt / kappa * (1e9 * unit).powi(2));
+        value("mean_square_height").map(|x| x * kt / kappa * (1e9 * unit).powi(2));
     agree("rms_height_nm", [square.sqrt(), 0.5 * error / square.sqrt()]);
-    agree("contraction_x", value("contraction_x").map(|own| own * kt / kappa));
+    agree("contraction_x", value("contraction_x").map(|x| x * kt / kappa));
     let [compliance, error] = value("compliance_xx");
     agree("effective_young_modulus_n_per_m", [340.0 / (1.0 + compliance), 340.0 * error]);
     let ginzburg = 1e9 * TAU / (3.0 * 340.0 * kt / (8.0 * TAU * kappa * kappa)).sqrt();
@@ -98,10 +98,10 @@ fn no_heading_or_warning_is_the_same_for_two_materials() {
         .replace("\n  ", "\n\t")
         .replace("\nwith", " with");
     let is_heading =
-        |line: &&str| ["Sheet", "Stress", "The ripples"].iter().any(|own| line.starts_with(own));
+        |line: &&str| ["Sheet", "Stress", "The ripples"].iter().any(|start| line.starts_with(start));
     let headings = Vec::from_iter(text.lines().filter(is_heading));
-    assert!(headings.len() == 18 && headings.iter().all(|own| own.contains("graphene")), "{text}");
-    assert_eq!(headings.iter().filter(|own| own.contains("with")).count(), 9, "{text}");
+    assert!(headings.len() == 18 && headings.iter().all(|heading| heading.contains("graphene")), "{text}");
+    assert_eq!(headings.iter().filter(|heading| heading.contains("with")).count(), 9, "{text}");
     let report = scratch.json("analyze out");
     let warnings = report["warnings"].as_array().unwrap();
     assert!(
@@ -140,7 +140,7 @@ fn a_warning_states_the_condition_that_was_tested() {
     scratch.expect(0, 0, "run study.toml -o out");
     let report = scratch.json("analyze out");
     let [lowest, highest] = ["lowest", "highest"]
-        .map(|own| &report["stress_strain"][0][format!("{own}_stress_n_per_m")]);
+        .map(|end| &report["stress_strain"][0][format!("{end}_stress_n_per_m")]);
     assert!(
         parts(&report["sheets"][0]["ginzburg_length_nm"])[0] < 4.4 && !warns(&report, "no larger")
     );

@@ -52,7 +52,7 @@ class Group(dict[str, Any]):
             return values + self._deviations(name, noise, count, seed)
         rows = zip(values, noise, strict=True)
         deviations = [
-            (own @ _normal(seed, _digest(row), own.shape[1], count)).T for row, own in rows
+            (noise @ _normal(seed, _digest(row), noise.shape[1], count)).T for row, noise in rows
         ]
         return values + np.reshape(deviations, (len(values), count, values.shape[1])).swapaxes(0, 1)
 

@@ -55,12 +55,12 @@ def as_html(rows: Rows) -> str:
     return f"<table>{''.join(lines)}</table>"
 
 
-def material(own: Mapping[str, Any]) -> str:
+def material(sheet: Mapping[str, Any]) -> str:
     """Which one a sheet is of. An older file does not say which constants are the usual ones."""
     constants = (
         "{material} with κ = {bending_rigidity_ev:.12g} eV, Y = {young_modulus_n_per_m:.12g} N/m, "
         "ν = {poisson_ratio:.12g}, a = {lattice_constant_nm:.12g} nm"
     )
     return str(
-        own.get("material_label") or constants.format_map(own).replace("custom", "a material")
+        sheet.get("material_label") or constants.format_map(sheet).replace("custom", "a material")
     )

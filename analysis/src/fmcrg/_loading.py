@@ -111,7 +111,7 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         raise ResultsError(f"{shown(path)}: has format version {version}; {advice}")
     analysis = _read(file["analysis"]) if "analysis" in list(file) else Group()
     tasks = {
-        name: own for name, own in _members(file["tasks"]).items() if TASK_NAME.fullmatch(name)
+        name: task for name, task in _members(file["tasks"]).items() if TASK_NAME.fullmatch(name)
     }
     return Results(
         path=path,
@@ -142,17 +142,17 @@ def _read_results(file: h5py.File, path: Path) -> Results:
 def _read(node: h5py.HLObject) -> Any:
     if isinstance(node, h5py.Dataset):
         return values(node)
-    members, own = _members(node), attributes(node)
-    match str(own.get("layout")):
+    members, about = _members(node), attributes(node)
+    match str(about.get("layout")):
         case "null":
             return None
         case "list":
             count = sum(map(str.isdecimal, members))
             return [members[str(index)] for index in range(count)] or Table({})
         case "table":
-            del own["layout"]
-            return Table(_columns(members), own)
-    return Group(own | members)
+            del about["layout"]
+            return Table(_columns(members), about)
+    return Group(about | members)
 
 
 def _members(group: h5py.Group) -> dict[str, Any]:
@@ -168,7 +168,7 @@ def _members(group: h5py.Group) -> dict[str, Any]:
 def _columns(members: dict[str, Any]) -> dict[str, Any]:
     """Without whatever a user has added that does not fit."""
     arrays = {
-        name: own for name, own in members.items() if isinstance(own, np.ndarray) and own.ndim
+        name: member for name, member in members.items() if isinstance(member, np.ndarray) and member.ndim
     }
     rows = mode(map(len, arrays.values()))
     return {name: array for name, array in arrays.items() if len(array) == rows}

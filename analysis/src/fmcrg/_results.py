@@ -61,7 +61,7 @@ class Results:
         if isinstance(pull, int | float):
             parameters["tension_n_per_m"] = {"x": pull, "y": pull}
         wanted = parameters.items()
-        found = [own for own in self.sheets if all(getattr(own, key) == x for key, x in wanted)]
+        found = [sheet for sheet in self.sheets if all(getattr(sheet, key) == x for key, x in wanted)]
         if len(found) != 1:
             raise LookupError(
                 f"{len(found)} sheets have {parameters}; `sheet_table` lists them all"
@@ -103,9 +103,9 @@ class Results:
         )
 
     def _heading(self) -> str:
-        lists = {name: own for name, own in vars(self).items() if type(own) in (list, dict)}
+        lists = {name: items for name, items in vars(self).items() if type(items) in (list, dict)}
         del lists["commits"], lists["seeds"]
-        counts = ", ".join(f"{name}: {len(own)}" for name, own in lists.items() if own)
+        counts = ", ".join(f"{name}: {len(items)}" for name, items in lists.items() if items)
         return f"{shown(self.path)} ({counts or 'empty'})"
 
     def _first_warnings(self) -> list[str]:

@@ -22,9 +22,9 @@ def rows(results: "Results") -> Iterator[dict[str, Any]]:
     for fit in results.exponents:
         source = "joint fit" + f", {fit.components} components" * (fit.components > 1)
         yield from _rows(fit, {"eta": "η", "omega": "ω"}, source, "whole", has_failed_a_check(fit))
-    for own in results.shell_matching:
-        source = f"shell matching, l′ = {own.inner_cutoff}, u = {own.coupling:.4g}"
-        yield from _rows(own, {"eta": "η"}, source, "whole", any(own.steps.get("distrusted", [])))
+    for matching in results.shell_matching:
+        source = f"shell matching, l′ = {matching.inner_cutoff}, u = {matching.coupling:.4g}"
+        yield from _rows(matching, {"eta": "η"}, source, "whole", any(matching.steps.get("distrusted", [])))
     for shell in results.shells:
         if shell.fixed_point and results.options:
             fit = results.options.dispersion
@@ -38,12 +38,12 @@ def rows(results: "Results") -> Iterator[dict[str, Any]]:
             yield from _rows(
                 fit, {"eta": "η"}, source, "statistical", any(series.sizes.get("distrusted", []))
             )
-    for number, own in enumerate(results.sheets, 1):
-        x, y = own.tension_n_per_m.x, own.tension_n_per_m.y
+    for number, result in enumerate(results.sheets, 1):
+        x, y = result.tension_n_per_m.x, result.tension_n_per_m.y
         pull = f"{x:g}" if x == y else f"({x:g}, {y:g})"
-        sheet = f"{own.size_nm:g} nm of {material(own)}, {own.temperature_k:g} K, {pull} N/m"
+        sheet = f"{result.size_nm:g} nm of {material(result)}, {result.temperature_k:g} K, {pull} N/m"
         source = f"sheet {number}: {sheet}"
-        yield from _rows(own, SHEET, source, "whole", own.get("distrusted"))
+        yield from _rows(result, SHEET, source, "whole", result.get("distrusted"))
 
 
 def _system(series: Group, others: list[Group]) -> str:
@@ -55,18 +55,18 @@ def _system(series: Group, others: list[Group]) -> str:
 
 
 def _rows(
-    own: Group, names: dict[str, str], source: str, kind: str, doubt: object
+    row: Group, names: dict[str, str], source: str, kind: str, doubt: object
 ) -> list[dict[str, Any]]:
     return [
         {
             "quantity": quantity,
-            "value": own[name],
-            "value_error": own[f"{name}_error"],
+            "value": row[name],
+            "value_error": row[f"{name}_error"],
             "error_is": kind,
             "source": source,
             "distrusted": bool(doubt),
         }
         for name, quantity in names.items()
         # No one learns anything from an exponent ± 1, or from a size ± itself.
-        if 0 < own.get(f"{name}_error", 0) < (1 if name in ("eta", "omega") else own.get(name) or 0)
+        if 0 < row.get(f"{name}_error", 0) < (1 if name in ("eta", "omega") else row.get(name) or 0)
     ]

@@ -42,9 +42,9 @@ def fallbacks() -> Iterator[tuple[Any, str]]:
 
     from .plot._style import HOUSE_STYLE, preferred
 
-    own = {key: preferred(key) for key in HOUSE_STYLE} | REQUIRED
-    yield own, ""
+    styled = {key: preferred(key) for key in HOUSE_STYLE} | REQUIRED
+    yield styled, ""
     if rcParams["text.usetex"]:
-        yield own | {"text.usetex": False}, "drawn without LaTeX, which your matplotlibrc asks for"
+        yield styled | {"text.usetex": False}, "drawn without LaTeX, which your matplotlibrc asks for"
     plain = {key: rcParamsDefault[key] for key in rcParamsDefault if key != "backend"}
     yield plain | HOUSE_STYLE, "drawn without your matplotlibrc"

@@ -1,12 +1,12 @@
 //! Finite-size scaling in words and tables.
 
-use super::{Rival, chi_squared, titled};
+use super::{OtherEstimate, chi_squared, titled};
 use crate::cli::table::{cell, exponent, positive, table};
 use crate::exponents::{Scaling, ScalingFit};
 use crate::membrane::CutoffShape;
 use crate::text::told_apart;
 
-pub fn rivals(series: &Scaling, all: &[Scaling]) -> Vec<Rival> {
+pub fn other_estimates(series: &Scaling, all: &[Scaling]) -> Vec<OtherEstimate> {
     let mut k = series.young_modulus.to_string();
     if all.iter().any(|other| other.cutoff_share != series.cutoff_share) {
         k += &format!(", l/L = {}", series.cutoff_share);
@@ -24,9 +24,9 @@ pub fn rivals(series: &Scaling, all: &[Scaling]) -> Vec<Rival> {
     let fitted = series.fits.iter().filter_map(|fit| {
         let source = format!("heights, K = {k}, ω = {}", series.name_of_omega(fit));
         let reason = if fit.goodness()?.is_poor() { "its fit is poor" } else { reason };
-        Some(Rival { eta: fit.eta?, source, reason: reason.into() })
+        Some(OtherEstimate { eta: fit.eta?, source, reason: reason.into() })
     });
-    let line = series.reweighted_eta.map(|eta| Rival {
+    let line = series.reweighted_eta.map(|eta| OtherEstimate {
         eta,
         source: format!("heights, K = {k}, log-log line"),
         reason: "omits corrections to scaling".into(),

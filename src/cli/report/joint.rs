@@ -1,17 +1,17 @@
 //! The joint fit in words and tables.
 
-use super::{Rival, chi_squared, paragraph, titled, with_whole_error};
+use super::{OtherEstimate, chi_squared, paragraph, titled, with_total_error};
 use crate::cli::table::{cell, exponent, table, wrapped};
 use crate::exponents::{Exponents, Interval, Report, Shell, advice_on_first_membranes};
-use crate::stats::{Estimate, WholeEstimate};
+use crate::stats::{Estimate, TotalEstimate};
 use crate::text::{rounded, told_apart};
 
 /// The paper's limits of the shells' ω for 1/b → 0.
 const PAPER_OMEGAS: [Estimate; 2] =
     [Estimate { value: 4.0 / 3.0, error: 0.3 }, Estimate { value: 1.5, error: 0.3 }];
 
-fn whole(estimate: WholeEstimate) -> String {
-    with_whole_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
+fn whole(estimate: TotalEstimate) -> String {
+    with_total_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
 }
 
 fn source(exponents: &Exponents) -> &'static str {
@@ -32,7 +32,7 @@ pub fn answer(exponents: &Exponents) -> Option<String> {
 pub fn answers_for_more_components(all: &[Exponents]) -> Vec<String> {
     let row = |fit: &&Exponents| {
         let note = if fit.has_failed_a_check() { "see the failed check" } else { "" };
-        let omega = fit.omega.map(WholeEstimate::plain);
+        let omega = fit.omega.map(TotalEstimate::plain);
         Some([fit.components.to_string(), whole(fit.eta?), cell(omega), note.into()])
     };
     let fits = Vec::from_iter(all.iter().filter(|fit| fit.components > 1 && fit.eta.is_some()));
@@ -80,9 +80,9 @@ pub fn checks(exponents: &Exponents, full: bool) -> Vec<String> {
 }
 
 /// The fit of differences, where that of derivatives is quoted.
-pub fn rival(exponents: &Exponents) -> Option<Rival> {
+pub fn other_estimate(exponents: &Exponents) -> Option<OtherEstimate> {
     let eta = exponents.eta_from_differences?.plain();
-    Some(Rival {
+    Some(OtherEstimate {
         eta, source: "exact chains".into(), reason: "assumes that ω is 1 or more".into()
     })
 }
@@ -103,26 +103,26 @@ pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
         }
         (_, None, None) => "neither determines nor bounds ω".into(),
     };
-    let own: Vec<Estimate> = shells
+    let omegas: Vec<Estimate> = shells
         .iter()
         .filter_map(|shell| Some(shell.fixed_point?.omega))
-        .filter(|own| own.error < 1.0)
+        .filter(|omega| omega.error < 1.0)
         .collect();
-    let comparison = match &own[..] {
+    let comparison = match &omegas[..] {
         [] => format!(
             "The paper's shells give 4/3 or 3/2, ± 0.3, {}",
             relation(interval, &PAPER_OMEGAS)
         ),
         [omega] => format!(
             "The shell's ω = {omega} depends on b, and is a value {}",
-            relation(interval, &own)
+            relation(interval, &omegas)
         ),
         _ => {
             let [lowest, highest] = [f64::min, f64::max]
-                .map(|pick| own.iter().map(|omega| omega.value).fold(own[0].value, pick));
+                .map(|pick| omegas.iter().map(|omega| omega.value).fold(omegas[0].value, pick));
             format!(
                 "The shells' ω depend on b and run from {lowest:.2} to {highest:.2}, {}",
-                relation(interval, &own)
+                relation(interval, &omegas)
             )
         }
     };

@@ -1,6 +1,6 @@
 //! Shell matching in words and tables.
 
-use super::{Rival, titled, with_whole_error};
+use super::{OtherEstimate, titled, with_total_error};
 use crate::cli::table::{exponent, table};
 use crate::exponents::Matching;
 use crate::stats::Estimate;
@@ -14,7 +14,7 @@ pub fn best(matchings: &[Matching]) -> Option<&Matching> {
 pub fn answer(matching: &Matching) -> Option<String> {
     Some(format!(
         "Quote η = {}, from matching shells of inner cutoff {}, which assumes that no correction to scaling fades more slowly than 1/l.",
-        with_whole_error(
+        with_total_error(
             matching.eta?,
             matching.eta_statistical_error?,
             matching.eta_systematic_error?
@@ -24,19 +24,19 @@ pub fn answer(matching: &Matching) -> Option<String> {
 }
 
 /// The best of each inner cutoff but `answer`, set against the joint fit's `quoted` η.
-pub fn rivals(
+pub fn other_estimates(
     matchings: &[Matching],
     answer: Option<&Matching>,
     quoted: Option<Estimate>,
-) -> Vec<Rival> {
-    let rival = |matching: &Matching| {
+) -> Vec<OtherEstimate> {
+    let other_estimate = |matching: &Matching| {
         let eta = matching.eta?;
         let reason = match quoted.map(|quoted| eta.sigmas_above(quoted).abs()) {
             Some(gap) if gap <= 2.0 => format!("agrees, {gap:.1} errors apart"),
             Some(gap) => format!("DISAGREES by {gap:.1} errors"),
             None => "less precise".into(),
         };
-        Some(Rival {
+        Some(OtherEstimate {
             eta,
             source: format!("shell matching, l′ = {}", matching.inner_cutoff),
             reason,
@@ -44,7 +44,7 @@ pub fn rivals(
     };
     (matchings.chunk_by(|a, b| a.inner_cutoff == b.inner_cutoff).filter_map(best))
         .filter(|matching| answer.is_none_or(|answer| answer.inner_cutoff != matching.inner_cutoff))
-        .filter_map(rival)
+        .filter_map(other_estimate)
         .collect()
 }
 

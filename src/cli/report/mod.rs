@@ -21,7 +21,7 @@ const WIDEST_ERROR: f64 = 0.03;
 const WIDEST_RATIO: f64 = 3.0;
 
 /// An estimate of η other than the one to quote.
-struct Rival {
+struct OtherEstimate {
     eta: Estimate,
     source: String,
     /// Why it differs. With the source, it fits a line.
@@ -89,7 +89,7 @@ fn body(report: &Report, full: bool, most_lines: usize) -> Vec<String> {
 }
 
 fn summary(report: &Report, full: bool) -> Vec<String> {
-    let joint = report.exponents.iter().find(|own| own.components == 1 && own.eta.is_some());
+    let joint = report.exponents.iter().find(|fit| fit.components == 1 && fit.eta.is_some());
     let matched = matching::best(&report.shell_matching).filter(|_| joint.is_none());
     let answer = joint.and_then(joint::answer).or_else(|| matching::answer(matched?));
     let others = joint::answers_for_more_components(&report.exponents);
@@ -101,26 +101,26 @@ fn summary(report: &Report, full: bool) -> Vec<String> {
     lines.extend(others);
 
     let quoted = joint.and_then(|exponents| exponents.eta).map(|eta| eta.plain());
-    let mut rivals = matching::rivals(&report.shell_matching, matched, quoted);
-    rivals.extend(shells::rivals(report));
+    let mut other_estimates = matching::other_estimates(&report.shell_matching, matched, quoted);
+    other_estimates.extend(shells::other_estimates(report));
     let scaling =
         report.scaling.iter().filter(|series| full || !series.is_superseded(&report.exponents));
-    rivals.extend(scaling.flat_map(|series| finite_size::rivals(series, &report.scaling)));
-    rivals.extend(joint.and_then(joint::rival));
+    other_estimates.extend(scaling.flat_map(|series| finite_size::other_estimates(series, &report.scaling)));
+    other_estimates.extend(joint.and_then(joint::other_estimate));
     let widest =
         quoted.map_or(WIDEST_ERROR, |quoted| WIDEST_ERROR.min(WIDEST_RATIO * quoted.error));
-    rivals.retain(|rival| rival.eta.error <= if full { 1.0 } else { widest });
-    let width = |text: fn(&Rival) -> String| {
-        rivals.iter().map(|rival| text(rival).chars().count()).max().unwrap_or(0)
+    other_estimates.retain(|other_estimate| other_estimate.eta.error <= if full { 1.0 } else { widest });
+    let width = |text: fn(&OtherEstimate) -> String| {
+        other_estimates.iter().map(|other_estimate| text(other_estimate).chars().count()).max().unwrap_or(0)
     };
     let (eta_width, source_width) =
-        (width(|rival| rival.eta.to_string()), width(|rival| rival.source.clone()));
-    let line = |Rival { eta, source, reason }: &Rival| {
+        (width(|other_estimate| other_estimate.eta.to_string()), width(|other_estimate| other_estimate.source.clone()));
+    let line = |OtherEstimate { eta, source, reason }: &OtherEstimate| {
         wrapped(&format!("  {eta:<eta_width$}  {source:<source_width$}  "), reason)
     };
     lines.extend(paragraph(
         &format!("{heading} of η, and why they are not the one to quote"),
-        rivals.iter().flat_map(line).collect(),
+        other_estimates.iter().flat_map(line).collect(),
     ));
     lines.extend(report.exponents.iter().flat_map(|exponents| joint::checks(exponents, full)));
     lines.extend(shells::summary(report));
@@ -151,7 +151,7 @@ fn paragraph(title: &str, mut body: Vec<String>) -> Vec<String> {
 }
 
 /// Such as `0.7951 ± 0.0012 (statistical 0.0008, systematic 0.0009)`.
-fn with_whole_error(estimate: Estimate, statistical: f64, systematic: f64) -> String {
+fn with_total_error(estimate: Estimate, statistical: f64, systematic: f64) -> String {
     let (Estimate { value, error }, digits) = (estimate, estimate.decimals());
     format!(
         "{value:.digits$} ± {error:.digits$} (statistical {statistical:.digits$}, systematic {systematic:.digits$})"

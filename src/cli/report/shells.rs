@@ -1,6 +1,6 @@
 //! The momentum-shell RG in words and tables.
 
-use super::{Rival, chi_squared, titled};
+use super::{OtherEstimate, chi_squared, titled};
 use crate::cli::table::{cell, exponent, positive, table};
 use crate::exponents::{Dispersion, FixedPoint, Report, Shell, ThickLimit};
 
@@ -14,7 +14,7 @@ fn with_dispersions(
     shells.iter().flat_map(move |shell| order.map(|dispersion| (shell, dispersion)))
 }
 
-pub fn rivals(report: &Report) -> Vec<Rival> {
+pub fn other_estimates(report: &Report) -> Vec<OtherEstimate> {
     let shells = with_dispersions(&report.shells, report.options.dispersion).filter_map(
         |(shell, dispersion)| {
             let reason = match dispersion {
@@ -23,7 +23,7 @@ pub fn rivals(report: &Report) -> Vec<Rival> {
                 Dispersion::Extrapolate => "biased by its finite b",
             };
             let source = format!("shell {}, {}", shell.name(), dispersion.name());
-            Some(Rival {
+            Some(OtherEstimate {
                 eta: shell.flow(dispersion).fixed_point?.eta,
                 source,
                 reason: reason.into(),
@@ -38,7 +38,7 @@ pub fn rivals(report: &Report) -> Vec<Rival> {
             "the bias fades as 1/ln b only"
         };
         let source = format!("1/b → 0, {}, {}", group.short_title, group.dispersion.name());
-        Some(Rival { eta: line.limit?, source, reason: reason.into() })
+        Some(OtherEstimate { eta: line.limit?, source, reason: reason.into() })
     });
     shells.chain(limits).collect()
 }

@@ -78,9 +78,9 @@ impl Alarm {
         });
     }
 
-    /// Ends the process long after the alarm, having called `last_words`, unless the sender that
+    /// Ends the process long after the alarm, having called `before_exit`, unless the sender that
     /// this returns is dropped first.
-    pub fn enforce(&self, last_words: impl FnOnce() + Send + 'static) -> mpsc::Sender<()> {
+    pub fn enforce(&self, before_exit: impl FnOnce() + Send + 'static) -> mpsc::Sender<()> {
         let (alarm, (sender, receiver)) = (self.clone(), mpsc::channel());
         std::thread::spawn(move || {
             let mut since_alarm = None;
@@ -95,7 +95,7 @@ impl Alarm {
                 since_alarm = since_alarm.or_else(|| alarm.reason().map(|_| AwakeClock::start()));
             }
             briefly(|| {
-                last_words();
+                before_exit();
                 log::warn!("the stop is stuck; leaving with the checkpoints that are on disk");
             });
             std::process::exit(WORK_LEFT.into());

@@ -1,8 +1,8 @@
 //! What a run says as it starts.
 
 use crate::sampler::{Key, Task};
-use crate::schedule::Crew;
-use crate::store::Holdings;
+use crate::schedule::WorkerPool;
+use crate::store::StoredTasks;
 use crate::study::Study;
 use crate::text::{counted, counted_are};
 use std::path::Path;
@@ -10,7 +10,7 @@ use std::path::Path;
 /// Two K this close are likely one, typed with fewer digits.
 const SIX_DIGITS: f64 = 1e-5;
 
-pub fn announce(study: &Study, folder: &Path, ranks: usize, crew: &Crew) {
+pub fn announce(study: &Study, folder: &Path, ranks: usize, pool: &WorkerPool) {
     let spelt = (!study.tasks.is_empty()).then(|| counted(study.tasks.len(), "task"));
     let chosen = (!study.requests.is_empty()).then(|| "rounds of chosen tasks".into());
     log::info!(
@@ -18,17 +18,17 @@ pub fn announce(study: &Study, folder: &Path, ranks: usize, crew: &Crew) {
         Vec::from_iter(spelt.into_iter().chain(chosen)).join(" and "),
         folder.display(),
         counted(ranks, "rank"),
-        counted(crew.threads, "thread"),
-        crew.instructions.name()
+        counted(pool.threads, "thread"),
+        pool.instructions.name()
     );
 }
 
 /// Sets the study against what its folder holds. `default_folder` is there if no `-o` was given.
-pub fn compare(study: &Study, agenda: &[Task], holdings: &Holdings, default_folder: Option<&Path>) {
+pub fn compare(study: &Study, task_list: &[Task], stored: &StoredTasks, default_folder: Option<&Path>) {
     let (resumed, new): (Vec<Key>, Vec<Key>) =
-        agenda.iter().map(|task| task.key).partition(|key| holdings.get(key).is_some());
+        task_list.iter().map(|task| task.key).partition(|key| stored.get(key).is_some());
     if !resumed.is_empty() {
-        let finished = holdings.finished_count(agenda);
+        let finished = stored.finished_count(task_list);
         log::info!(
             "resuming: {} finished and {} begun",
             counted_are(finished, "task"),
@@ -36,11 +36,11 @@ pub fn compare(study: &Study, agenda: &[Task], holdings: &Holdings, default_fold
         );
     }
     let is_covered = |key: &Key| study.requests.iter().any(|request| request.covers(key));
-    let uncovered = holdings.tasks.values().filter(|stored| !is_covered(&stored.task.key)).count();
+    let uncovered = stored.tasks.values().filter(|stored| !is_covered(&stored.task.key)).count();
     let others = uncovered - resumed.iter().filter(|key| !is_covered(key)).count();
     match default_folder {
         _ if others == 0 => return,
-        Some(folder) if others == holdings.tasks.len() => log::warn!(
+        Some(folder) if others == stored.tasks.len() => log::warn!(
             "{} already holds {} and shares none with this input, so two studies will be analysed as one; to keep them apart, give another folder with -o",
             folder.display(),
             counted(others, "task")
@@ -50,7 +50,7 @@ pub fn compare(study: &Study, agenda: &[Task], holdings: &Holdings, default_fold
             counted_are(others, "stored task")
         ),
     }
-    if let Some([new, stored]) = near_twins(&new, holdings) {
+    if let Some([new, stored]) = near_twins(&new, stored) {
         log::warn!(
             "K = {new} makes new tasks, though the folder has K = {stored}; to continue those, give all its digits"
         );
@@ -58,17 +58,17 @@ pub fn compare(study: &Study, agenda: &[Task], holdings: &Holdings, default_fold
 }
 
 /// The K of a new task, and of a stored one that differs in nothing but its last digits.
-fn near_twins(new: &[Key], holdings: &Holdings) -> Option<[f64; 2]> {
-    let mut stored: Vec<Key> = holdings.tasks.values().map(|stored| stored.task.key).collect();
+fn near_twins(new: &[Key], stored: &StoredTasks) -> Option<[f64; 2]> {
+    let mut stored: Vec<Key> = stored.tasks.values().map(|stored| stored.task.key).collect();
     stored.sort();
     new.iter().find_map(|key| {
-        let (place, own) = (stored.partition_point(|other| other < key), key.system.young_modulus);
+        let (place, new_k) = (stored.partition_point(|other| other < key), key.system.young_modulus);
         let neighbours = stored[place.saturating_sub(1)..].iter().take(2);
         let is_alike = |other: &&Key| {
             other.geometry() == key.geometry() && key.sheet.or(other.sheet).is_none()
         };
         let couplings = neighbours.filter(is_alike);
-        (couplings.map(|other| [own, other.system.young_modulus]))
-            .find(|&[own, other]| own != other && (own / other - 1.0).abs() < SIX_DIGITS)
+        (couplings.map(|other| [new_k, other.system.young_modulus]))
+            .find(|&[new_k, other]| new_k != other && (new_k / other - 1.0).abs() < SIX_DIGITS)
     })
 }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crate::exponents::{self, Options, Report};
-use crate::schedule::{self, Crew, Job, Launcher, Link, Outcome, Patience, Progress, Signals};
+use crate::schedule::{self, WorkerPool, Job, Launcher, Link, Outcome, Timeouts, Progress, Signals};
 use crate::store::{Folder, Results};
 use crate::study::Study;
 use crate::text::{counted, duration};
@@ -31,19 +31,19 @@ const ANALYSIS_GRACE: Duration = Duration::from_millis(250);
 
 pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
     let (start, signals) = (Instant::now(), Signals::catch()?);
-    let alarm = Alarm::new(signals.clone(), arguments.walltime.map(|own| own.time));
+    let alarm = Alarm::new(signals.clone(), arguments.walltime.map(|walltime| walltime.time));
     if launcher.rank == 0 {
         alarm.watch_slurm();
     }
-    let patience = Patience { silence: arguments.silence_limit.time };
-    let Some(link) = Link::connect(launcher, patience, || alarm.reason().is_some())? else {
+    let timeouts = Timeouts { silence: arguments.silence_limit.time };
+    let Some(link) = Link::connect(launcher, timeouts, || alarm.reason().is_some())? else {
         log::warn!("rank {} leaves, since some rank stayed silent as MPI started", launcher.rank);
         return Ok(WORK_LEFT);
     };
     let threads = arguments.threads.map_or_else(|| launcher.default_threads(), usize::from);
-    let crew = instruction_set().map(|instructions| Crew::new(threads, instructions, &link));
+    let pool = instruction_set().map(|instructions| WorkerPool::new(threads, instructions, &link));
     if let rank @ 1.. = link.rank {
-        if schedule::serve(link, crew, &signals) {
+        if schedule::serve(link, pool, &signals) {
             return Ok(FINISHED);
         }
         let path = arguments.outcome_file.clone();
@@ -56,7 +56,7 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
 
     // The error is out before any rank ends, whereupon a launcher may kill the others.
     let status = match OutcomeFile::create(arguments.outcome_file.as_deref()) {
-        Ok(outcome) => Leader { arguments, launcher, start, alarm, outcome }.conduct(&link, crew),
+        Ok(outcome) => RankZero { arguments, launcher, start, alarm, outcome }.conduct(&link, pool),
         Err(error) => report_error(&error),
     };
     schedule::dismiss_workers(link, status);
@@ -64,7 +64,7 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
 }
 
 /// Rank 0's part.
-struct Leader<'a> {
+struct RankZero<'a> {
     arguments: &'a arguments::Run,
     launcher: Launcher,
     start: Instant,
@@ -72,19 +72,19 @@ struct Leader<'a> {
     outcome: OutcomeFile,
 }
 
-impl Leader<'_> {
+impl RankZero<'_> {
     /// Returns the exit status, with any error reported.
-    fn conduct(self, link: &Link, crew: Result<Crew>) -> u8 {
+    fn conduct(self, link: &Link, pool: Result<WorkerPool>) -> u8 {
         let outcome = self.outcome.clone();
         let _last_resort = self.alarm.enforce(move || outcome.note(Event::Exit(WORK_LEFT)));
-        let status = crew
-            .and_then(|crew| self.lead(link, crew))
+        let status = pool
+            .and_then(|pool| self.lead(link, pool))
             .unwrap_or_else(|error| report_error(&error));
         self.outcome.note(Event::Exit(status));
         status
     }
 
-    fn lead(&self, link: &Link, crew: Crew) -> Result<u8> {
+    fn lead(&self, link: &Link, pool: WorkerPool) -> Result<u8> {
         let arguments::Run { input, output, checkpoint_every, full, .. } = self.arguments;
         self.arguments.doubts().for_each(|doubt| log::warn!("{doubt}"));
         let study = Study::read(input)?;
@@ -98,27 +98,27 @@ impl Leader<'_> {
             .filter(|path| !path.exists())
             .try_for_each(|path| new_file::check_folder(path, "-o"))?;
         let (folder, _lock) = Folder::lock(&path)?;
-        let mut holdings = folder.holdings()?;
-        holdings.check(&study).map_err(|cause| Error::bad_file(&path, cause))?;
-        holdings.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        folder.set_damaged_files_aside(&mut holdings)?;
+        let mut stored = folder.stored()?;
+        stored.check(&study).map_err(|cause| Error::bad_file(&path, cause))?;
+        stored.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        folder.set_damaged_files_aside(&mut stored)?;
         folder.save_study(&study)?;
-        let agenda = holdings.agenda(&study);
-        banner::announce(&study, &path, link.ranks, &crew);
+        let task_list = stored.task_list(&study);
+        banner::announce(&study, &path, link.ranks, &pool);
         self.launcher.idle_allocation(link.ranks).inspect(|warning| log::warn!("{warning}"));
-        banner::compare(&study, &agenda, &holdings, output.is_none().then_some(&path));
+        banner::compare(&study, &task_list, &stored, output.is_none().then_some(&path));
 
-        let mut rounds = Rounds::new(&study, &folder, &agenda);
+        let mut rounds = Rounds::new(&study, &folder, &task_list);
         let job = Job {
-            tasks: agenda,
-            supplier: &mut rounds,
+            tasks: task_list,
+            task_source: &mut rounds,
             input: &study.text,
             folder: &folder,
             stop_reason: &|| self.stop_reason(&folder),
             checkpoint_every: checkpoint_every.time,
         };
         let mut display = Display::new(self.launcher);
-        let outcome = schedule::coordinate(job, link, crew, &mut holdings, |progress| {
+        let outcome = schedule::coordinate(job, link, pool, &mut stored, |progress| {
             self.note(&progress);
             display.show(&progress);
         });
@@ -129,13 +129,13 @@ impl Leader<'_> {
             Ok(WORK_LEFT)
         };
         if let Outcome::Stopped(reason) = outcome? {
-            let agenda = holdings.agenda(&study);
+            let task_list = stored.task_list(&study);
             let (finished, tasks) =
-                (holdings.finished_count(&agenda), counted(agenda.len(), "task"));
+                (stored.finished_count(&task_list), counted(task_list.len(), "task"));
             return stopped(reason, format!("with {finished} of {tasks} finished"));
         }
 
-        let results = Results { input: study.text.clone(), records: holdings.records() };
+        let results = Results { input: study.text.clone(), records: stored.records() };
         let Some(report) = self.analyze_and_publish(results, rounds.warnings(), &folder)? else {
             return stopped(
                 self.alarm.reason().unwrap_or_default(),
@@ -179,12 +179,12 @@ impl Leader<'_> {
         folder: &Folder,
     ) -> Result<Option<Report>> {
         let ((sender, answer), give_up) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
-        let (own_folder, own_give_up) = (folder.clone(), give_up.clone());
+        let (thread_folder, thread_give_up) = (folder.clone(), give_up.clone());
         std::thread::spawn(move || {
             let mut report = exponents::analyze(&results.records, Options::default());
             report.warnings.splice(0..0, warnings);
             let published =
-                own_folder.publish(&results, Some(&report), || own_give_up.load(Ordering::Relaxed));
+                thread_folder.publish(&results, Some(&report), || thread_give_up.load(Ordering::Relaxed));
             // No one listens after a stop.
             let _ = sender.send(published.map(|is_published| is_published.then_some(report)));
         });

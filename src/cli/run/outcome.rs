@@ -37,7 +37,7 @@ impl OutcomeFile {
     /// The file that rank 0 has made, if this rank can see it.
     pub fn join(path: Option<&Path>) -> Self {
         let path =
-            path.map(|own| if own.as_os_str() == "-" { "/dev/stdout".as_ref() } else { own });
+            path.map(|path| if path.as_os_str() == "-" { "/dev/stdout".as_ref() } else { path });
         let file = path.and_then(|path| File::options().append(true).open(path).ok());
         Self { file: file.map(Arc::new), ..Self::default() }
     }

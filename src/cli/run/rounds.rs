@@ -2,20 +2,20 @@
 //! work on others while one waits for its last task.
 
 use crate::error::{Error, Result};
-use crate::planner::{self, Decision, Outlook};
+use crate::planner::{self, Decision, TargetStatus};
 use crate::sampler::Task;
-use crate::schedule::Supplier;
-use crate::store::{Folder, Holdings};
+use crate::schedule::TaskSource;
+use crate::store::{Folder, StoredTasks};
 use crate::study::{Request, Study};
 use std::thread::JoinHandle;
 
 pub struct Rounds<'a> {
     study: &'a Study,
     folder: &'a Folder,
-    campaigns: Vec<Campaign<'a>>,
+    requests: Vec<RequestState<'a>>,
 }
 
-struct Campaign<'a> {
+struct RequestState<'a> {
     request: &'a Request,
     stage: Stage,
     later_seconds: f64,
@@ -27,43 +27,43 @@ enum Stage {
     Waiting(Vec<Task>),
     /// On a thread, so that the coordinator goes on serving the ranks.
     Choosing(JoinHandle<Decision>),
-    Settled(Outlook),
+    Settled(TargetStatus),
 }
 
 impl<'a> Rounds<'a> {
-    pub fn new(study: &'a Study, folder: &'a Folder, agenda: &[Task]) -> Self {
-        let campaign = |request: &'a Request| Campaign {
+    pub fn new(study: &'a Study, folder: &'a Folder, task_list: &[Task]) -> Self {
+        let state = |request: &'a Request| RequestState {
             request,
             stage: Stage::Waiting(
-                agenda.iter().copied().filter(|task| request.covers(&task.key)).collect(),
+                task_list.iter().copied().filter(|task| request.covers(&task.key)).collect(),
             ),
             later_seconds: 0.0,
             has_warned: false,
         };
-        Self { study, folder, campaigns: study.requests.iter().map(campaign).collect() }
+        Self { study, folder, requests: study.requests.iter().map(state).collect() }
     }
 
     /// About the targets that were missed.
     pub fn warnings(&self) -> Vec<String> {
-        let warning = |campaign: &Campaign| match &campaign.stage {
-            Stage::Settled(outlook) => outlook.warning(),
+        let warning = |state: &RequestState| match &state.stage {
+            Stage::Settled(status) => status.warning(),
             _ => None,
         };
-        self.campaigns.iter().filter_map(warning).collect()
+        self.requests.iter().filter_map(warning).collect()
     }
 }
 
-impl Campaign<'_> {
+impl RequestState<'_> {
     /// Moves on, and returns a decision if one has just been made.
-    fn poll(&mut self, study: &Study, holdings: &Holdings) -> Result<Option<Decision>> {
+    fn poll(&mut self, study: &Study, stored: &StoredTasks) -> Result<Option<Decision>> {
         match std::mem::replace(&mut self.stage, Stage::Waiting(Vec::new())) {
             Stage::Waiting(mut tasks) => {
-                while tasks.pop_if(|task| holdings.is_finished(task)).is_some() {}
+                while tasks.pop_if(|task| stored.is_finished(task)).is_some() {}
                 self.stage = if tasks.is_empty() {
-                    let (request, stock) =
-                        (self.request.clone(), holdings.stock(study, self.request));
+                    let (request, results) =
+                        (self.request.clone(), stored.results(study, self.request));
                     let thread = std::thread::Builder::new()
-                        .spawn(move || planner::decide(&request, &stock));
+                        .spawn(move || planner::decide(&request, &results));
                     Stage::Choosing(thread.map_err(|cause| {
                         Error::Failure(format!("cannot start a thread: {cause}"))
                     })?)
@@ -82,43 +82,43 @@ impl Campaign<'_> {
         Ok(None)
     }
 
-    fn follow(&mut self, Decision { tasks, outlook }: &Decision, holdings: &Holdings, scale: f64) {
-        log::info!("{}", outlook.clone().scaled(scale).summary());
-        if let Some(warning) = outlook.warning().filter(|_| outlook.is_open() && !self.has_warned) {
+    fn follow(&mut self, Decision { tasks, status }: &Decision, stored: &StoredTasks, scale: f64) {
+        log::info!("{}", status.clone().scaled(scale).summary());
+        if let Some(warning) = status.warning().filter(|_| status.is_open() && !self.has_warned) {
             log::warn!("{warning}");
             self.has_warned = true;
         }
-        let round: f64 = tasks.iter().map(|task| holdings.standing(task).seconds_left()).sum();
-        self.later_seconds = (3600.0 * outlook.allowed_cpu_hours() - round).max(0.0);
+        let round: f64 = tasks.iter().map(|task| stored.progress(task).seconds_left()).sum();
+        self.later_seconds = (3600.0 * status.allowed_cpu_hours() - round).max(0.0);
         self.stage = if tasks.is_empty() {
-            Stage::Settled(outlook.clone())
+            Stage::Settled(status.clone())
         } else {
             Stage::Waiting(tasks.clone())
         };
     }
 }
 
-impl Supplier for Rounds<'_> {
-    fn more_tasks(&mut self, holdings: &mut Holdings) -> Result<Vec<Task>> {
+impl TaskSource for Rounds<'_> {
+    fn more_tasks(&mut self, stored: &mut StoredTasks) -> Result<Vec<Task>> {
         let mut tasks = Vec::new();
-        for campaign in &mut self.campaigns {
-            let Some(decision) = campaign.poll(self.study, holdings)? else { continue };
-            let scale = holdings.stock(self.study, campaign.request).time_scale();
-            campaign.follow(&decision, holdings, scale.unwrap_or(1.0));
-            holdings.note_round(self.study, campaign.request, &decision.tasks);
+        for state in &mut self.requests {
+            let Some(decision) = state.poll(self.study, stored)? else { continue };
+            let scale = stored.results(self.study, state.request).time_scale();
+            state.follow(&decision, stored, scale.unwrap_or(1.0));
+            stored.note_round(self.study, state.request, &decision.tasks);
             tasks.extend(decision.tasks);
         }
         if !tasks.is_empty() {
-            self.folder.save_rounds(holdings)?;
+            self.folder.save_rounds(stored)?;
         }
         Ok(tasks)
     }
 
     fn is_exhausted(&self) -> bool {
-        self.campaigns.iter().all(|campaign| matches!(campaign.stage, Stage::Settled(_)))
+        self.requests.iter().all(|state| matches!(state.stage, Stage::Settled(_)))
     }
 
     fn later_seconds(&self) -> f64 {
-        self.campaigns.iter().map(|campaign| campaign.later_seconds).sum()
+        self.requests.iter().map(|state| state.later_seconds).sum()
     }
 }

@@ -204,7 +204,7 @@ fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::WholeEstimate;
+    use crate::stats::TotalEstimate;
     use crate::testing::{assert_unit_pulls, noisy_points};
 
     const SIZES: [f64; 10] = [20.0, 30.0, 40.0, 60.0, 90.0, 130.0, 200.0, 320.0, 560.0, 960.0];
@@ -280,7 +280,7 @@ mod tests {
             let joint = Exponents { components, eta, ..Exponents::default() };
             warnings(std::slice::from_ref(series), &[joint]).len()
         };
-        let eta = Some(WholeEstimate::new(0.8, 0.001, 0.002));
+        let eta = Some(TotalEstimate::new(0.8, 0.001, 0.002));
         assert_eq!(count(&soft, 1, eta), 0);
         assert_eq!([count(&soft, 1, None), count(&soft, 2, eta), count(&square, 1, eta)], [1; 3]);
     }

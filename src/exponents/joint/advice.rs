@@ -42,8 +42,8 @@ pub fn more_cutoffs(families: &[Vec<Soft>]) -> String {
 /// A second coupling for the membranes of this family.
 pub fn another_coupling(family: &[Soft]) -> String {
     let [weaker, stronger] = GOOD_COUPLINGS;
-    let own = family[0].screening_coupling();
-    let wanted = if own * own > weaker * stronger { weaker } else { stronger };
+    let present = family[0].screening_coupling();
+    let wanted = if present * present > weaker * stronger { weaker } else { stronger };
     format!("add a second coupling, such as {}", young_modulus_for(wanted, family[0]))
 }
 

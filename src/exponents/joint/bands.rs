@@ -4,7 +4,7 @@ use crate::exponents::by_sweeps;
 use crate::exponents::health::any_distrusted;
 use crate::exponents::power_law::PowerLaw;
 use crate::membrane::{COMPONENTS, CutoffShape, Mode, System};
-use crate::sampler::{Measurements, Record, long_classes};
+use crate::sampler::{Measurements, Record, low_classes};
 use crate::stats::{Correlated, Estimate, Resampled};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -150,7 +150,7 @@ impl BandAverages {
         let (system, distrusted) = (walkers[0].task.key.system, any_distrusted(walkers));
         let blocks = |record: &&Record| {
             let Measurements::Heights(heights) = &record.measurements else { return None };
-            let waves = heights.long_waves.as_ref()?;
+            let waves = heights.low_modes.as_ref()?;
             let table = waves.q4_green.beside(&waves.screening).coarsened(record.tau_int);
             Some((record.sweeps, table.resampled()?))
         };
@@ -160,7 +160,7 @@ impl BandAverages {
             return None;
         }
         let means = Resampled::weighted_mean(by_sweeps(parts).into_iter());
-        let classes = long_classes(system.model());
+        let classes = low_classes(system.model());
         let (mut logs, noisy_bands) = logs_of_bands(means, &classes, system.cutoff)?;
         let count = logs.values.len() / 2;
         logs = logs.map_linear(|row| [&row[..count], &row[count + noisy_bands..]].concat());

@@ -6,19 +6,19 @@ use super::derivatives::DerivativeFit;
 use super::fit::JointFit;
 use crate::membrane::System;
 use crate::sampler::Record;
-use crate::stats::WholeEstimate;
+use crate::stats::TotalEstimate;
 
 /// η and ω by the fit of derivatives, however wide their errors. The records are of free membranes, and sorted.
-pub fn estimates_from_derivatives(records: &[&Record]) -> [Option<WholeEstimate>; 2] {
+pub fn estimates_from_derivatives(records: &[&Record]) -> [Option<TotalEstimate>; 2] {
     let (families, _) =
         strong_and_weak_families(Averages::new(records, &mut Vec::new()).derivative_averages);
     let fit = DerivativeFit::new(&families);
-    [fit.eta().ok(), fit.own_omega]
+    [fit.eta().ok(), fit.free_omega]
 }
 
 /// Of the fit of differences.
 pub struct Budget {
-    pub eta: Option<WholeEstimate>,
+    pub eta: Option<TotalEstimate>,
     /// Whether even the best fit is poor.
     pub is_strained: bool,
     /// What each membrane's noise adds to the square of the total error, on average: to the
@@ -35,8 +35,8 @@ impl Budget {
         let choices = joint.choices(Variant::default());
         let average = joint.average(&choices).ok();
         // With no η, the fits that keep closest to m/l = 0 are the ones to hope for.
-        let narrowest = choices.iter().map(|own| f64::from(own.largest_x == choices[0].largest_x));
-        let shares = average.as_ref().map_or_else(|| narrowest.collect(), |own| own.shares.clone());
+        let narrowest = choices.iter().map(|choice| f64::from(choice.largest_x == choices[0].largest_x));
+        let shares = average.as_ref().map_or_else(|| narrowest.collect(), |average| average.shares.clone());
         let mut parts: Vec<_> =
             joint.members.iter().map(|member| (member.averages.membrane.system(), 0.0)).collect();
         for (choice, share) in choices.iter().zip(shares) {

@@ -2,7 +2,7 @@
 
 use super::advice;
 use super::bands::{Observable, Soft};
-use crate::stats::{Estimate, WholeEstimate};
+use crate::stats::{Estimate, TotalEstimate};
 use crate::text::told_apart;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -38,7 +38,7 @@ pub enum Shortfall {
 pub trait Repeatable {
     type Result;
     fn repeat(&self, variant: Variant) -> Result<Self::Result, Shortfall>;
-    fn estimate(result: &Self::Result) -> WholeEstimate;
+    fn estimate(result: &Self::Result) -> TotalEstimate;
     /// Results that are not nested rest on different data.
     fn error_of_difference(&self, a: &Self::Result, b: &Self::Result, are_nested: bool) -> f64;
 }

@@ -27,7 +27,7 @@ pub struct Effective {
 type PairSources = [Sources<((u64, u32), usize)>; 2];
 
 pub fn of_families(families: &[Vec<BandAverages>]) -> (Vec<Effective>, Noises) {
-    with_noises(families.iter().flat_map(|own| of_family(own)))
+    with_noises(families.iter().flat_map(|family| of_family(family)))
 }
 
 pub fn of_derivatives(families: &[Vec<DerivativeAverages>]) -> (Vec<Effective>, Noises) {
@@ -93,12 +93,12 @@ fn of_family(family: &[BandAverages]) -> Vec<(Effective, PairSources)> {
         };
         let sources = |observable: Observable| {
             let factor = observable.power_law().eta_per_rise(l, big_l);
-            let of = |own: &BandAverages, factor: f64| {
+            let of = |member: &BandAverages, factor: f64| {
                 let (column, name) = (
-                    own.column(observable, band)?,
-                    (own.membrane.coupling().to_bits(), own.membrane.cutoff),
+                    member.column(observable, band)?,
+                    (member.membrane.coupling().to_bits(), member.membrane.cutoff),
                 );
-                Some(Noise::from(&own.logs).sources(column, factor, name))
+                Some(Noise::from(&member.logs).sources(column, factor, name))
             };
             Some([of(smaller, -factor)?, of(larger, factor)?].concat())
         };

@@ -12,7 +12,7 @@
 use super::bands::{BANDS, Band, BandAverages, LARGEST_X, Observable};
 use super::checks::{Repeatable, Shortfall, Variant};
 use crate::exponents::power_law::PowerLaw;
-use crate::stats::{Correlated, Equation, FitAverage, SlopeFit, WholeEstimate, fit_slope};
+use crate::stats::{Correlated, Equation, FitAverage, SlopeFit, TotalEstimate, fit_slope};
 
 /// The two lists of choices were fixed on the screening approximation and on synthetic data.
 const LARGEST_XS: [f64; 6] = [0.12, 0.15, 0.18, 0.22, 0.26, LARGEST_X];
@@ -115,7 +115,7 @@ impl Repeatable for JointFit<'_> {
         self.average(&self.choices(variant))
     }
 
-    fn estimate(result: &FitAverage) -> WholeEstimate {
+    fn estimate(result: &FitAverage) -> TotalEstimate {
         result.estimate
     }
 

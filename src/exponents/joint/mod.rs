@@ -16,11 +16,11 @@ mod tests;
 pub use advice::first_membranes as advice_on_first_membranes;
 pub use budget::{Budget, estimates_from_derivatives};
 pub use data::Averages;
-pub use derivatives::{LARGEST_OMEGA_ERROR, determines_omega, error_without_luck};
+pub use derivatives::{LARGEST_OMEGA_ERROR, determines_omega, conservative_error};
 pub use omega::Interval;
 
 use super::Noises;
-use crate::stats::{Estimate, Goodness, WholeEstimate};
+use crate::stats::{Estimate, Goodness, TotalEstimate};
 use bands::{BANDS, Band, BandAverages, Soft};
 use checks::{Check, Checker, Repeatable, Shortfall, Variant};
 use data::{Member, strong_and_weak_families};
@@ -43,19 +43,19 @@ pub struct Exponents {
     /// Of the height.
     pub components: u32,
     pub method: Method,
-    pub eta: Option<WholeEstimate>,
+    pub eta: Option<TotalEstimate>,
     /// What the error of `eta` takes for granted.
     pub assumption: &'static str,
-    pub omega: Option<WholeEstimate>,
+    pub omega: Option<TotalEstimate>,
     pub omega_interval: Interval,
     /// ρ: the slow correction of ln K(M), over that of ln G.
-    pub amplitude_ratio: Option<WholeEstimate>,
+    pub amplitude_ratio: Option<TotalEstimate>,
     /// Whether `eta` rests on the ω and ρ of the long run.
     pub borrows_omega: bool,
     /// Of the widest window of derivatives that counts, or of the best fit of differences.
     pub goodness: Option<Goodness>,
     /// Beside a fit of derivatives: the fit of differences, whose exact chains share no noise with it.
-    pub eta_from_differences: Option<WholeEstimate>,
+    pub eta_from_differences: Option<TotalEstimate>,
     pub checks: Vec<Check>,
     pub couplings: Vec<f64>,
     pub windows: Vec<Window>,
@@ -164,7 +164,7 @@ impl Exponents {
             checks,
             couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
             windows: fit.windows(),
-            fits: fit.fits(),
+            fits: fit.has_shape_of(),
             effective,
             noises,
             ..Self::default()

@@ -6,7 +6,7 @@
 
 use super::checks::Variant;
 use super::fit::JointFit;
-use crate::stats::{Estimate, Goodness, WholeEstimate, least_accepted_q};
+use crate::stats::{Estimate, Goodness, TotalEstimate, least_accepted_q};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -36,7 +36,7 @@ impl Interval {
 }
 
 /// The value, if the data determine one, and the interval that they support.
-pub fn omega(joint: &JointFit) -> (Option<WholeEstimate>, Interval) {
+pub fn omega(joint: &JointFit) -> (Option<TotalEstimate>, Interval) {
     let Some(excess) = mean_excess(joint) else { return Default::default() };
     let at = |point: usize| FIRST_NODE + NODE_SPACING * point as f64 / REFINEMENT as f64;
     let best = (0..excess.len()).min_by(|&a, &b| excess[a].total_cmp(&excess[b])).unwrap_or(0);
@@ -55,7 +55,7 @@ pub fn omega(joint: &JointFit) -> (Option<WholeEstimate>, Interval) {
         .and(width(within(1.0)))
         .map(|width| {
             let statistical = 0.5 * width.max(at(1) - at(0));
-            WholeEstimate::new(at(best), statistical, statistical * disagreement.sqrt())
+            TotalEstimate::new(at(best), statistical, statistical * disagreement.sqrt())
         });
     (value, interval)
 }

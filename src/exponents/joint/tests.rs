@@ -115,13 +115,13 @@ fn measured(exact: &[BandAverages], noise: f64, seed: u64) -> Vec<BandAverages> 
 
 fn analysed(averages: Vec<BandAverages>) -> (Exponents, Vec<String>) {
     let mut warnings = Vec::new();
-    let components = averages.first().map_or(1, |own| own.membrane.components);
+    let components = averages.first().map_or(1, |first| first.membrane.components);
     let averages = Averages { band_averages: averages, ..Averages::default() };
     (Exponents::new(components, &averages, &mut warnings), warnings)
 }
 
 /// η alone, from 200 studies. Their coverage is known to 3 %, and their spread to 5 %.
-fn repeated(exact: &[BandAverages]) -> Vec<WholeEstimate> {
+fn repeated(exact: &[BandAverages]) -> Vec<TotalEstimate> {
     let eta = |seed| {
         let families = families(
             measured(exact, 1.0, seed),
@@ -130,7 +130,7 @@ fn repeated(exact: &[BandAverages]) -> Vec<WholeEstimate> {
         );
         Some(JointFit::new(&families).repeat(Variant::default()).ok()?.estimate)
     };
-    let etas: Vec<WholeEstimate> = (0..200).filter_map(eta).collect();
+    let etas: Vec<TotalEstimate> = (0..200).filter_map(eta).collect();
     assert!(etas.len() >= 196, "only {} studies give an η", etas.len());
     etas
 }
@@ -147,7 +147,7 @@ pub(super) fn verdicts(exponents: &Exponents) -> Vec<Option<bool>> {
 pub(super) fn assert_fails_alone(name: &str, (exponents, warnings): (Exponents, Vec<String>)) {
     let failed = exponents.checks.iter().filter(|check| check.passed == Some(false));
     assert!(failed.map(|check| check.name).eq([name]), "{:?}", exponents.checks);
-    assert!(warnings.iter().any(|own| own.contains(&format!("the {name} check failed"))));
+    assert!(warnings.iter().any(|warning| warning.contains(&format!("the {name} check failed"))));
 }
 
 #[test]

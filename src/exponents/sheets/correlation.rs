@@ -4,7 +4,7 @@ use super::{Origin, widened};
 use crate::exponents::{Noises, pooled};
 use crate::membrane::System;
 use crate::sampler::{HeightRecord, Record, distances};
-use crate::sheet::{Folded, ShortWaves};
+use crate::sheet::{OneLoopMatch, ShortWaves};
 use crate::stats::{Estimate, Noise, Resampled};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -23,17 +23,17 @@ pub struct Correlation {
 
 pub fn along_axes(
     walkers: &[&Record],
-    folded: Folded,
+    matched: OneLoopMatch,
     system: System,
     short: &ShortWaves,
     noises: &mut Noises,
 ) -> Option<Vec<Correlation>> {
-    let (sheet, distances) = (folded.sheet, distances(system.model()));
-    let own = |heights: &HeightRecord, tau_int| {
+    let (sheet, distances) = (matched.sheet, distances(system.model()));
+    let of_walker = |heights: &HeightRecord, tau_int| {
         heights.correlation.as_ref()?.coarsened(tau_int).resampled()
     };
-    let unit = folded.height_unit(system).powi(2);
-    let long = pooled(walkers, own)?.map_linear(|row| row.iter().map(|x| x * unit).collect());
+    let unit = matched.height_unit(system).powi(2);
+    let long = pooled(walkers, of_walker)?.map_linear(|row| row.iter().map(|x| x * unit).collect());
     let of_short = |r: &f64| {
         let sum =
             short.sum(|[x, y], green| 0.5 * green * ((TAU * x * r).cos() + (TAU * y * r).cos()));
@@ -41,16 +41,16 @@ pub fn along_axes(
     };
     let all = long.shifted(distances.iter().map(of_short));
     let differences = all.map_linear(|row| row.iter().map(|x| 2.0 * (row[0] - x)).collect());
-    let (folding_error, short_variance) = (folded.error(system), of_short(&0.0));
+    let (one_loop_error, short_variance) = (matched.error(system), of_short(&0.0));
     // The integral loses track of a cosine that turns many times.
     let blur = |r: f64| BLUR * short_variance * (0.25 * r * f64::from(system.cutoff)).min(1.0);
     let mut whole = |column, curve: &Resampled, blurs: f64| {
         let (blocks, mut estimates, mut sources) =
             (Noise::of_blocks(curve), Vec::new(), Vec::new());
-        for (index, own) in curve.estimates().into_iter().enumerate() {
-            let (blur, folding) = (blurs * blur(distances[index]), folding_error * own.value);
-            estimates.push(widened(own, blur.hypot(folding)));
-            let others = vec![((Origin::Point, index), blur), ((Origin::Folding, 0), folding)];
+        for (index, point) in curve.estimates().into_iter().enumerate() {
+            let (blur, one_loop) = (blurs * blur(distances[index]), one_loop_error * point.value);
+            estimates.push(widened(point, blur.hypot(one_loop)));
+            let others = vec![((Origin::Point, index), blur), ((Origin::OneLoop, 0), one_loop)];
             sources.push([blocks.sources(index, 1.0, Origin::Blocks(column)), others].concat());
         }
         noises.insert(column, Noise::of_sources(sources));

@@ -49,7 +49,7 @@ fn weight(cold: &SheetResult, hot: &SheetResult) -> f64 {
 }
 
 fn noise_of_steps(sheets: &[&SheetResult]) -> Noise {
-    let errors = Vec::from_iter(sheets.iter().map(|own| own.hidden_area.error));
+    let errors = Vec::from_iter(sheets.iter().map(|sheet| sheet.hidden_area.error));
     Noise::of_steps(&errors, |step| weight(sheets[step], sheets[step + 1]))
 }
 
@@ -64,10 +64,10 @@ pub fn series(sheets: &[SheetResult]) -> Vec<ThermalExpansion> {
             distrusted: cold.distrusted || hot.distrusted,
         }
     };
-    let point = |own: &&SheetResult| Point {
-        temperature_k: own.temperature_k,
-        hidden_area: own.hidden_area,
-        distrusted: own.distrusted,
+    let point = |sheet: &&SheetResult| Point {
+        temperature_k: sheet.temperature_k,
+        hidden_area: sheet.hidden_area,
+        distrusted: sheet.distrusted,
     };
     let expansion = |all: Vec<&SheetResult>| ThermalExpansion {
         constants: all[0].constants.clone(),

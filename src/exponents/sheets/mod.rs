@@ -2,18 +2,18 @@
 
 mod correlation;
 mod expansion;
-mod stretch;
+mod stress_strain;
 #[cfg(test)]
 mod tests;
 mod waves;
 
 pub use expansion::{ThermalExpansion, series as thermal_expansion};
-pub use stretch::{StressStrain, curves as stress_strain};
+pub use stress_strain::{StressStrain, curves as stress_strain};
 
 use super::{Membrane, Noises, pooled};
 use crate::membrane::{System, Tension};
 use crate::sampler::{HeightRecord, Record};
-use crate::sheet::{Folded, Sheet, ShortWaves};
+use crate::sheet::{OneLoopMatch, Sheet, ShortWaves};
 use crate::stats::{Estimate, Resampled};
 use correlation::Correlation;
 use schemars::JsonSchema;
@@ -46,10 +46,13 @@ pub struct SheetResult {
     pub ginzburg_length_nm: Estimate,
     pub cutoff: u32,
     pub lattice_cutoff: u32,
-    pub folded_bending_rigidity_ev: f64,
-    pub folded_young_modulus_n_per_m: f64,
+    #[serde(rename = "folded_bending_rigidity_ev")]
+    pub matched_bending_rigidity_ev: f64,
+    #[serde(rename = "folded_young_modulus_n_per_m")]
+    pub matched_young_modulus_n_per_m: f64,
     /// Relative.
-    pub folding_error: f64,
+    #[serde(rename = "folding_error")]
+    pub one_loop_error: f64,
     /// What was simulated.
     pub membrane: System,
     pub walkers: usize,
@@ -96,7 +99,7 @@ impl Constants {
 enum Origin {
     /// The blocks of one of the membrane's curves.
     Blocks(&'static str),
-    Folding,
+    OneLoop,
     /// What each point has on its own.
     Point,
 }
@@ -112,26 +115,26 @@ fn root(Estimate { value, error }: Estimate) -> Estimate {
 
 impl SheetResult {
     pub fn new(walkers: &[&Record], warnings: &mut Vec<String>) -> Option<Self> {
-        let (system, folded) = (walkers[0].task.key.system, walkers[0].task.key.sheet?);
-        if let Some(objection) = folded.objection(system) {
+        let (system, matched) = (walkers[0].task.key.system, walkers[0].task.key.sheet?);
+        if let Some(objection) = matched.objection(system) {
             warnings.push(objection);
             return None;
         }
-        let (Folded { sheet, stiffening }, membrane) = (folded, Membrane::new(walkers, warnings)?);
+        let (OneLoopMatch { sheet, stiffening }, membrane) = (matched, Membrane::new(walkers, warnings)?);
         let (short, material) = (ShortWaves::new(&sheet, system.cutoff), sheet.material);
-        let folding_error = folded.error(system);
-        let whole = |estimate: Estimate| widened(estimate, folding_error * estimate.value);
+        let one_loop_error = matched.error(system);
+        let whole = |estimate: Estimate| widened(estimate, one_loop_error * estimate.value);
 
-        let response = response(walkers, folded, system, &short)?;
+        let response = response(walkers, matched, system, &short)?;
         let hidden_area = whole(response.combination(&[1.0, 1.0]));
         let rms_slope = root(hidden_area.scaled(2.0));
-        let own_share = if sheet.tension.is_equal() { 0.5 } else { 1.0 };
-        let [(modulus_x, ratio_x), (modulus_y, ratio_y)] = [own_share, 1.0 - own_share]
+        let x_share = if sheet.tension.is_equal() { 0.5 } else { 1.0 };
+        let [(modulus_x, ratio_x), (modulus_y, ratio_y)] = [x_share, 1.0 - x_share]
             .map(|share| moduli(&response, share, material.poisson_ratio));
         let mut noises = Noises::new();
-        let correlation = correlation::along_axes(walkers, folded, system, &short, &mut noises)?;
+        let correlation = correlation::along_axes(walkers, matched, system, &short, &mut noises)?;
         let variance = correlation[0].correlation_nm2;
-        if ![variance, hidden_area, modulus_x, modulus_y].iter().all(|own| own.is_above_noise()) {
+        if ![variance, hidden_area, modulus_x, modulus_y].iter().all(|estimate| estimate.is_above_noise()) {
             warnings.push(format!(
                 "the sheet of {sheet} is left out, since the error of its height, hidden area or modulus exceeds the value; raise `sweeps`"
             ));
@@ -152,15 +155,15 @@ impl SheetResult {
             contraction_y: whole(response.estimate(1)),
             rms_slope,
             effective_young_modulus_n_per_m: whole(modulus_x.scaled(material.young_modulus)),
-            effective_poisson_ratio: widened(ratio_x, folding_error),
+            effective_poisson_ratio: widened(ratio_x, one_loop_error),
             effective_young_modulus_y_n_per_m: whole(modulus_y.scaled(material.young_modulus)),
-            effective_poisson_ratio_y: widened(ratio_y, folding_error),
+            effective_poisson_ratio_y: widened(ratio_y, one_loop_error),
             ginzburg_length_nm: Estimate::new(sheet.size / sheet.ginzburg_mode(), 0.0),
             cutoff: system.cutoff,
             lattice_cutoff: sheet.lattice_cutoff(),
-            folded_bending_rigidity_ev: stiffening * material.bending_rigidity,
-            folded_young_modulus_n_per_m: folded.softening(system) * material.young_modulus,
-            folding_error,
+            matched_bending_rigidity_ev: stiffening * material.bending_rigidity,
+            matched_young_modulus_n_per_m: matched.softening(system) * material.young_modulus,
+            one_loop_error,
             membrane: system,
             walkers: membrane.walkers,
             sweeps: membrane.sweeps,
@@ -177,17 +180,17 @@ impl SheetResult {
 
 fn response(
     walkers: &[&Record],
-    folded: Folded,
+    matched: OneLoopMatch,
     system: System,
     short: &ShortWaves,
 ) -> Option<Resampled> {
-    let own = |heights: &HeightRecord, tau_int| {
+    let of_walker = |heights: &HeightRecord, tau_int| {
         heights.elasticity.as_ref()?.response(system.coupling(), tau_int)
     };
     let (contraction, compliance) =
-        (folded.sheet.softness() / folded.stiffening, folded.softening(system).recip());
+        (matched.sheet.softness() / matched.stiffening, matched.softening(system).recip());
     let units = [contraction, contraction, compliance, compliance, compliance];
-    let long = pooled(walkers, own)?
+    let long = pooled(walkers, of_walker)?
         .map_linear(|row| row.iter().zip(units).map(|(x, unit)| x * unit).collect());
     Some(long.shifted(short.response()))
 }
@@ -208,10 +211,10 @@ fn moduli(response: &Resampled, share: f64, poisson_ratio: f64) -> (Estimate, Es
 /// that was run at several cutoffs, the largest counts.
 fn series_of(sheets: &[SheetResult], fixed: impl Fn(Sheet) -> Sheet) -> Vec<Vec<&SheetResult>> {
     let mut sorted = Vec::from_iter(sheets);
-    sorted.sort_by_key(|own| {
-        (fixed(own.sheet).words(), own.sheet.words(), std::cmp::Reverse(own.cutoff))
+    sorted.sort_by_key(|result| {
+        (fixed(result.sheet).words(), result.sheet.words(), std::cmp::Reverse(result.cutoff))
     });
-    sorted.dedup_by_key(|own| own.sheet);
+    sorted.dedup_by_key(|result| result.sheet);
     let runs = sorted.chunk_by(|a, b| fixed(a.sheet) == fixed(b.sheet));
     runs.filter(|run| run.len() > 1).map(<[_]>::to_vec).collect()
 }

@@ -25,7 +25,7 @@ fn harmonic(temperature: f64, tension: Tension) -> Sheet {
 fn harmonic_sum(sheet: Sheet, term: impl Fn(f64, f64) -> f64) -> f64 {
     let pull = sheet.tension.map(|sigma| sigma / 0.160_217_663_4);
     let one = |m: Mode| {
-        let [x, y] = [m.x, m.y].map(|own| TAU * f64::from(own) / sheet.size);
+        let [x, y] = [m.x, m.y].map(|number| TAU * f64::from(number) / sheet.size);
         let stiffness = 1.1 * (x * x + y * y).powi(2) + pull.x * x * x + pull.y * y * y;
         8.617_333e-5 * sheet.temperature / (sheet.size.powi(2) * stiffness) * term(x, y)
     };
@@ -69,14 +69,14 @@ fn a_harmonic_sheet_stretches_and_expands_as_its_sums_say() {
     };
     let contraction = |sheet| harmonic_sum(sheet, |_, y| 0.5 * y * y);
     for (point, sheet) in curve.points.iter().zip(pulled).skip(1) {
-        assert_agree(point.stretch, exactly(contraction(pulled[0]) - contraction(sheet)));
+        assert_agree(point.anomalous_strain, exactly(contraction(pulled[0]) - contraction(sheet)));
         let bonds = sheet.tension.y * (1.0 - 0.5 * 0.17) / 1e-6;
-        assert!(((point.strain.value - point.stretch.value) / bonds - 1.0).abs() < 1e-12);
-        let further = Sheet { tension: sheet.tension.map(|own| own * 1.0001), ..sheet };
+        assert!(((point.strain.value - point.anomalous_strain.value) / bonds - 1.0).abs() < 1e-12);
+        let further = Sheet { tension: sheet.tension.map(|sigma| sigma * 1.0001), ..sheet };
         let slope = (contraction(sheet) - contraction(further)) / (1e-4 * sheet.tension.y);
         assert_agree(point.compliance_m_per_n, exactly(slope));
         assert!(
-            point.stretch.relative_error().max(point.compliance_m_per_n.relative_error()) < 0.05
+            point.anomalous_strain.relative_error().max(point.compliance_m_per_n.relative_error()) < 0.05
         );
     }
     assert_agree(expansion.overall.expansion_per_k, exactly(-contraction(pulled[0]) / 300.0));
@@ -89,21 +89,21 @@ fn a_harmonic_sheet_stretches_and_expands_as_its_sums_say() {
 #[test]
 fn folding_moves_no_number_beyond_its_error() {
     let sheet = graphene(11.5, 300.0, Tension::equal(0.05));
-    let [folded, whole] =
+    let [matched, whole] =
         [8, 23].map(|cutoff| result(sheet_task(sheet, cutoff, Update::Hmc, 8000)));
-    assert!(folded.folded_bending_rigidity_ev > 1.13 && whole.folding_error == 0.0);
-    let numbers = |own: SheetResult| {
-        let waves = own.waves[..4]
+    assert!(matched.matched_bending_rigidity_ev > 1.13 && whole.one_loop_error == 0.0);
+    let numbers = |found: SheetResult| {
+        let waves = found.waves[..4]
             .iter()
             .flat_map(|wave| [wave.bending_rigidity_ev, wave.young_modulus_n_per_m]);
-        let apart = own.correlation.iter().rev().take(13).map(|point| point.square_difference_nm2);
-        let single = [own.rms_height_nm, own.hidden_area, own.effective_young_modulus_n_per_m];
+        let apart = found.correlation.iter().rev().take(13).map(|point| point.square_difference_nm2);
+        let single = [found.rms_height_nm, found.hidden_area, found.effective_young_modulus_n_per_m];
         Vec::from_iter(single.into_iter().chain(waves).chain(apart))
     };
-    assert_agree(folded.effective_poisson_ratio, whole.effective_poisson_ratio);
-    for (folded, whole) in numbers(folded).into_iter().zip(numbers(whole)) {
-        assert_agree(folded, whole);
-        assert!(folded.relative_error() < 0.015);
+    assert_agree(matched.effective_poisson_ratio, whole.effective_poisson_ratio);
+    for (matched, whole) in numbers(matched).into_iter().zip(numbers(whole)) {
+        assert_agree(matched, whole);
+        assert!(matched.relative_error() < 0.015);
     }
 }
 
@@ -113,20 +113,20 @@ fn errors_cover_the_mean_of_many_seeds() {
         let mut task =
             sheet_task(graphene(1.5, 3000.0, Tension::equal(0.5)), 3, Update::HeatBath, 1500);
         task.key.seed = seed;
-        let own = result(task);
-        let wave = own.waves[0];
+        let found = result(task);
+        let wave = found.waves[0];
         [
-            own.rms_height_nm,
-            own.hidden_area,
-            own.effective_young_modulus_n_per_m,
-            own.effective_poisson_ratio,
+            found.rms_height_nm,
+            found.hidden_area,
+            found.effective_young_modulus_n_per_m,
+            found.effective_poisson_ratio,
             wave.bending_rigidity_ev,
             wave.young_modulus_n_per_m,
         ]
     };
     let all = Vec::from_iter((0..120).map(seeded));
     for column in 0..6 {
-        let mean = all.iter().map(|own| own[column].value).sum::<f64>() / 120.0;
-        assert_unit_pulls(all.iter().map(|own| own[column]), mean);
+        let mean = all.iter().map(|row| row[column].value).sum::<f64>() / 120.0;
+        assert_unit_pulls(all.iter().map(|row| row[column]), mean);
     }
 }

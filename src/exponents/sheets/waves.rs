@@ -4,7 +4,7 @@ use super::{Origin, widened};
 use crate::exponents::membranes::{GREEN_COLUMNS, SCREENING_COLUMN};
 use crate::exponents::{Membrane, Noises, pooled};
 use crate::membrane::Mode;
-use crate::sampler::{HeightRecord, Record, long_classes};
+use crate::sampler::{HeightRecord, Record, low_classes};
 use crate::sheet::{Axis, ShortWaves};
 use crate::stats::{Estimate, Noise, Sources};
 use schemars::JsonSchema;
@@ -27,24 +27,24 @@ pub fn along_axes(
     noises: &mut Noises,
 ) -> Vec<Wave> {
     let system = walkers[0].task.key.system;
-    let Some(folded) = walkers[0].task.key.sheet else { return Vec::new() };
-    let (sheet, model, softening) = (folded.sheet, system.model(), folded.softening(system));
+    let Some(matched) = walkers[0].task.key.sheet else { return Vec::new() };
+    let (sheet, model, softening) = (matched.sheet, system.model(), matched.softening(system));
     let count = if system.cutoff < sheet.lattice_cutoff() {
         system.cutoff.div_ceil(2)
     } else {
         system.cutoff
     };
     let long = |heights: &HeightRecord, tau_int| {
-        heights.long_waves.as_ref()?.screening.coarsened(tau_int).resampled()
+        heights.low_modes.as_ref()?.screening.coarsened(tau_int).resampled()
     };
-    let (long, classes) = (pooled(walkers, long), long_classes(model));
-    let whole = |estimate: Estimate| widened(estimate, folded.error(system) * estimate.value);
-    let long_noise = long.as_ref().map(Noise::of_blocks);
+    let (long, classes) = (pooled(walkers, long), low_classes(model));
+    let whole = |estimate: Estimate| widened(estimate, matched.error(system) * estimate.value);
+    let low_noise = long.as_ref().map(Noise::of_blocks);
     let of_membrane = |column: &'static str, index: usize, factor: f64| {
         Some(membrane.noises.get(column)?.sources(index, factor, Origin::Blocks(column)))
     };
-    let with_folding = |mut sources: Sources<_>, estimate: Estimate| {
-        sources.push(((Origin::Folding, 0), folded.error(system) * estimate.value));
+    let with_one_loop_error = |mut sources: Sources<_>, estimate: Estimate| {
+        sources.push(((Origin::OneLoop, 0), matched.error(system) * estimate.value));
         sources
     };
 
@@ -52,7 +52,7 @@ pub fn along_axes(
         let m = index as f64 + 1.0;
         let mean_of_axes = |part: &dyn Fn(Axis) -> f64| 0.5 * (part(Axis::X) + part(Axis::Y));
         // The membrane has the short waves' part at M = 0, in the mean over directions. These are the rest.
-        let stiffer = mean_of_axes(&|axis| short.stiffening(axis, m)) - (folded.stiffening - 1.0);
+        let stiffer = mean_of_axes(&|axis| short.stiffening(axis, m)) - (matched.stiffening - 1.0);
         let softer = mean_of_axes(&|axis| short.softening(axis, m)) - (softening.recip() - 1.0);
 
         let greens = match model.tension.is_equal() {
@@ -64,11 +64,11 @@ pub fn along_axes(
         };
         let inverse =
             |Estimate { value, error }| Estimate::new(value.recip(), error / (value * value));
-        let weight = folded.stiffening / greens.len() as f64;
+        let weight = matched.stiffening / greens.len() as f64;
         let mut rigidity = Estimate::weighted_sum(
             greens.iter().map(|(_, green)| (weight, inverse(green.q4_green))),
         );
-        rigidity.value += stiffer - folded.stiffening * model.tension.mean() / (m * m);
+        rigidity.value += stiffer - matched.stiffening * model.tension.mean() / (m * m);
 
         // The long waves have their virials taken off, and so far less noise.
         let place = classes.iter().position(|&class| class == Mode::new(index as i32 + 1, 0));
@@ -92,15 +92,15 @@ pub fn along_axes(
         });
         let of_rigidity = of_greens.collect::<Option<Vec<_>>>().map(|axes| axes.concat());
         // The long waves have blocks of their own, so their tie to the others is lost.
-        let of_modulus = match long_noise.as_ref().zip(place) {
+        let of_modulus = match low_noise.as_ref().zip(place) {
             Some((long, place)) => {
                 Some(long.sources(place, softening * young, Origin::Blocks("long")))
             }
             None => of_membrane(SCREENING_COLUMN, index, softening * young),
         };
         let sources = [
-            of_rigidity.map(|own| with_folding(own, wave.bending_rigidity_ev)),
-            of_modulus.map(|own| with_folding(own, wave.young_modulus_n_per_m)),
+            of_rigidity.map(|parts| with_one_loop_error(parts, wave.bending_rigidity_ev)),
+            of_modulus.map(|parts| with_one_loop_error(parts, wave.young_modulus_n_per_m)),
         ];
         Some((wave, sources))
     };

@@ -10,8 +10,8 @@ impl Shell {
     pub fn error_budget(&self) -> Vec<[f64; 2]> {
         let responses = self.paper.responses(self.b);
         let at_one_k = |tracers: &[TracerResult]| {
-            let own = responses.iter().find(|(k, _)| *k == tracers[0].young_modulus);
-            own.map_or(vec![[0.0; 2]; tracers.len()], |&(_, response)| parts(tracers, response))
+            let found = responses.iter().find(|(k, _)| *k == tracers[0].young_modulus);
+            found.map_or(vec![[0.0; 2]; tracers.len()], |&(_, response)| parts(tracers, response))
         };
         self.tracers
             .chunk_by(|a, b| a.young_modulus == b.young_modulus)
@@ -25,11 +25,11 @@ fn parts(tracers: &[TracerResult], response: [[f64; 2]; 2]) -> Vec<[f64; 2]> {
     let (rng, mut parts) = (&mut resampling_stream(), vec![[0.0; 2]; tracers.len()]);
     let limits = |ratios: &[Vec<f64>]| {
         let points =
-            |i: usize| tracers.iter().zip(ratios).map(move |(own, r)| (own.j.into(), r[i]));
+            |i: usize| tracers.iter().zip(ratios).map(move |(tracer, r)| (tracer.j.into(), r[i]));
         [0, 1].map(|i| dispersion::paper_limit(points(i)).unwrap_or(0.0))
     };
     for _ in 0..DRAWS {
-        let mut ratios: Vec<Vec<f64>> = tracers.iter().map(|own| own.ratios.draw(rng)).collect();
+        let mut ratios: Vec<Vec<f64>> = tracers.iter().map(|tracer| tracer.ratios.draw(rng)).collect();
         let mut before = limits(&ratios);
         for (index, part) in parts.iter_mut().enumerate() {
             ratios[index] = tracers[index].ratios.draw(rng);

@@ -28,7 +28,7 @@ pub fn flow(
             Dispersion::Paper => paper_limits(tracers, rng)?,
             Dispersion::Extrapolate => extrapolated_limits(tracers, &shared_shifts, rng)?,
         };
-        let distrusted = !dispersion.suits_width(width) || tracers.iter().any(|own| own.distrusted);
+        let distrusted = !dispersion.suits_width(width) || tracers.iter().any(|tracer| tracer.distrusted);
         Some(Coupling { young_modulus: tracers[0].young_modulus, ratios, draws, distrusted })
     };
     let is_usable = |coupling: &Coupling| {
@@ -64,7 +64,7 @@ fn shared_noises(couplings: &[Coupling], b: f64) -> impl Iterator<Item = (&'stat
         "extrapolate/couplings/next_young_modulus",
     ];
     COLUMNS.into_iter().enumerate().map(move |(which, column)| {
-        let draws = |own: &Coupling| own.step_draws(b).map(|draw| draw[which]).collect();
+        let draws = |coupling: &Coupling| coupling.step_draws(b).map(|draw| draw[which]).collect();
         (column, Noise::of_draws(&Vec::from_iter(couplings.iter().map(draws))))
     })
 }
@@ -113,7 +113,7 @@ fn extrapolated_limits(
     ];
     let draw = |shared: &[f64; 2]| {
         let redrawn: Vec<Vec<f64>> = tracers.iter().map(|tracer| tracer.ratios.draw(rng)).collect();
-        let own = normal_pair(rng);
+        let separate = normal_pair(rng);
         [0, 1].map(|i| {
             let value: f64 = limits[i]
                 .weights
@@ -121,7 +121,7 @@ fn extrapolated_limits(
                 .zip(&redrawn)
                 .map(|(weight, ratios)| weight * ratios[i])
                 .sum();
-            value + limits[i].model_error * (shared[i] + own[i])
+            value + limits[i].model_error * (shared[i] + separate[i])
         })
     };
     let draws = shared_shifts.iter().map(draw).collect();

@@ -108,7 +108,7 @@ fn average(fits: &[(LinearFit, f64)], points: &[Point]) -> ModelAverage {
     let (mut variance, mut influence) = (0.0, vec![0.0; points.len()]);
     for (fit, weight) in fits {
         variance += weight * (fit.coefficients[0] - value).powi(2);
-        influence.iter_mut().zip(fit.influence(0)).for_each(|(sum, own)| *sum += weight * own);
+        influence.iter_mut().zip(fit.influence(0)).for_each(|(sum, pull)| *sum += weight * pull);
     }
     let noise: f64 = influence.iter().map(|x| x * x).sum();
     ModelAverage {

@@ -154,9 +154,9 @@ fn flows(
         (Dispersion::Extrapolate, &by_extrapolate, &by_paper),
     ];
     both.sort_by_key(|&(dispersion, ..)| dispersion != options.dispersion);
-    for (dispersion, own, others) in both {
+    for (dispersion, found, others) in both {
         let label = format!("`{}`", dispersion.name());
-        notes.extend(own.iter().filter_map(|note| match others.contains(note) {
+        notes.extend(found.iter().filter_map(|note| match others.contains(note) {
             true => (dispersion == options.dispersion).then(|| note.clone()),
             false if note.contains(&label) => Some(note.clone()),
             false => Some(format!("by {label}, {note}")),

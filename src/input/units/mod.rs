@@ -72,7 +72,7 @@ impl Unit {
 
     /// Reads `text` as a unit with these `powers`.
     pub fn read(text: &str, powers: Powers) -> Result<Self, Misfit> {
-        let words = syntax::words(text).filter(|own| own.len() <= MOST_WORDS);
+        let words = syntax::words(text).filter(|found| found.len() <= MOST_WORDS);
         let words = words.ok_or(Misfit::Unknown)?;
         let literal = Self::literal(&words);
         if let Some(unit) = literal.filter(|unit| unit.powers == powers) {
@@ -108,14 +108,14 @@ impl Unit {
 fn readings(words: &[Word], case: Case) -> Vec<(Unit, usize)> {
     let Some((word, rest)) = words.split_first() else { return vec![(Unit::ONE, 0)] };
     let mut all = Vec::new();
-    let own = splits(word, case, MOST_SYMBOLS_IN_A_WORD);
-    if !own.is_empty() {
+    let splits = splits(word, case, MOST_SYMBOLS_IN_A_WORD);
+    if !splits.is_empty() {
         for (others, count) in readings(rest, case) {
             let product = |&(unit, symbols): &(Unit, usize)| match count {
                 0 => Some((unit, symbols)),
                 _ => Some((unit.times(others, 1)?, symbols + count)),
             };
-            all.extend(own.iter().filter_map(product));
+            all.extend(splits.iter().filter_map(product));
         }
     }
     if let Some(joined) = rest.first().and_then(|next| word.joined(next)) {

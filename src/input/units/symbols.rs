@@ -93,17 +93,17 @@ const ENTRIES: &[Entry] = &[
 /// Every unit that `word` names. An M is never taken for the m of milli.
 pub fn units(word: &str, case: Case) -> impl Iterator<Item = Unit> {
     ENTRIES.iter().flat_map(move |entry| {
-        let has_symbol = move |text: &str| entry.symbols.iter().any(|own| matches(text, own, case));
+        let has_symbol = move |text: &str| entry.symbols.iter().any(|known| matches(text, known, case));
         let has_name = move |text: &str| {
             let singular = text.strip_suffix(['s', 'S']).unwrap_or(text);
-            let is_name = |own| matches(text, own, Case::Any) || matches(singular, own, Case::Any);
+            let is_name = |known| matches(text, known, Case::Any) || matches(singular, known, Case::Any);
             entry.names.iter().copied().any(is_name)
         };
         let prefixed =
             entry.prefixes.iter().copied().flatten().filter(move |(symbols, name, _)| {
                 let (first, rest) = word.split_at(word.chars().next().map_or(0, char::len_utf8));
                 let is_prefix =
-                    |own: &&str| matches(first, own, case) && (first, *own) != ("M", "m");
+                    |known: &&str| matches(first, known, case) && (first, *known) != ("M", "m");
                 let is_named = |(start, rest)| matches(start, name, Case::Any) && has_name(rest);
                 symbols.iter().any(is_prefix) && has_symbol(rest)
                     || word.split_at_checked(name.len()).is_some_and(is_named)

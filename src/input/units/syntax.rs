@@ -50,8 +50,8 @@ pub fn plain(text: &str) -> String {
     ];
     let text = REPLACED.iter().fold(text.to_owned(), |text, (old, new)| text.replace(old, new));
     let (mut plain, mut is_raised) = (String::new(), false);
-    for character in text.chars().filter(|own| !"${}".contains(*own)) {
-        let place = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".chars().position(|own| own == character);
+    for character in text.chars().filter(|c| !"${}".contains(*c)) {
+        let place = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".chars().position(|c| c == character);
         let lowered = place.and_then(|place| "0123456789-+".chars().nth(place));
         plain.extend((lowered.is_some() && !is_raised).then_some('^'));
         is_raised = lowered.is_some();
@@ -81,7 +81,7 @@ fn product(rest: &mut &str) -> Option<Vec<Word>> {
     let (mut words, mut sign, mut is_open) = (Vec::new(), 1, true);
     loop {
         *rest = rest.trim_start();
-        let letters = take(rest, |own| own.is_alphabetic() || own == '°');
+        let letters = take(rest, |c| c.is_alphabetic() || c == '°');
         if letters.eq_ignore_ascii_case("per") || letters.is_empty() && skip(rest, &['/']) {
             (sign, is_open) = (-1, true);
         } else if !letters.is_empty() {
@@ -92,7 +92,7 @@ fn product(rest: &mut &str) -> Option<Vec<Word>> {
             let inner = product(rest).filter(|_| skip(rest, &[')', ']']))?;
             let power = sign * exponent(rest)?;
             for word in inner {
-                let outer_power = Some(power * word.outer_power).filter(|own| own.abs() < 10)?;
+                let outer_power = Some(power * word.outer_power).filter(|total| total.abs() < 10)?;
                 words.push(Word { outer_power, ..word });
             }
             is_open = false;
@@ -116,13 +116,13 @@ fn exponent(rest: &mut &str) -> Option<i32> {
     let mut after = *rest;
     let has_caret = skip(&mut after, &['^']);
     // `m*2` is rather a slip for `m**2` than twice the unit.
-    if !has_caret && after.strip_prefix('*').is_some_and(|own| own.starts_with(['2', '-'])) {
+    if !has_caret && after.strip_prefix('*').is_some_and(|tail| tail.starts_with(['2', '-'])) {
         after = &after[1..];
     }
     let has_bracket = has_caret && skip(&mut after, &['(']);
     let sign = if skip(&mut after, &['-']) { -1 } else { 1 };
     after = after.trim_start();
-    let digits = take(&mut after, |own| own.is_ascii_digit());
+    let digits = take(&mut after, |c| c.is_ascii_digit());
     if digits.is_empty() && !has_caret {
         return Some(1);
     }
@@ -133,7 +133,7 @@ fn exponent(rest: &mut &str) -> Option<i32> {
 
 fn take<'a>(rest: &mut &'a str, is_wanted: impl Fn(char) -> bool) -> &'a str {
     let taken;
-    (taken, *rest) = rest.split_at(rest.find(|own| !is_wanted(own)).unwrap_or(rest.len()));
+    (taken, *rest) = rest.split_at(rest.find(|c| !is_wanted(c)).unwrap_or(rest.len()));
     taken
 }
 

@@ -1,16 +1,16 @@
 //! A study of coupled chains. Its time is split by a fixed rule, so no task's luck sets its length.
 
 use super::{
-    BLIND_EXCESS, CUTOFFS, FIRST_CUTOFFS, NO_ETA, SPAN, first_walker, measured_seconds,
+    EXCESS_WITHOUT_ETA, CUTOFFS, FIRST_CUTOFFS, NO_ETA, SPAN, first_walker, measured_seconds,
     seconds_per_sweep,
 };
 use crate::exponents::{
-    LARGEST_OMEGA_ERROR, determines_omega, error_without_luck, estimates_from_derivatives,
+    LARGEST_OMEGA_ERROR, determines_omega, conservative_error, estimates_from_derivatives,
 };
 use crate::planner::allocation::Source;
-use crate::planner::{Assessment, Need, Stock};
+use crate::planner::{Assessment, Need, RequestResults};
 use crate::sampler::Key;
-use crate::stats::WholeEstimate;
+use crate::stats::TotalEstimate;
 use crate::study::{Errors, Request};
 
 /// The K of the couplings u = 0.25, 1.5 and 0.6, each with its share of the time. The weakest has the
@@ -22,14 +22,14 @@ const CUTOFF_FOR_LAST_FAMILY: u32 = 64;
 /// sweeps, for each unit of the cutoff and each 8 of `tasks_per_round`. Its first runs then hold no round up.
 const SWEEPS_TO_AFFORD: f64 = 25.0;
 /// With this cutoff and still no η, larger ones are no use.
-const LARGEST_BLIND_CUTOFF: u32 = 96;
+const LARGEST_CUTOFF_WITHOUT_ETA: u32 = 96;
 /// As the data sharpen they reject the stiff fits, so the cost grows faster than error⁻².
 const COST_POWER: f64 = 1.25;
 /// The seconds that ±0.005 in η takes with one component and with several, and that ±0.2 in ω takes.
 const USUAL_SECONDS: [f64; 2] = [450.0, 8000.0];
 const USUAL_SECONDS_FOR_OMEGA: f64 = 40_000.0;
 
-pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
+pub(super) fn assess(request: &Request, components: u32, results: &RequestResults) -> Assessment {
     let target = request.target.unwrap_or_default();
     // An ω with a larger error is not reported.
     let targets = [target.eta, target.omega.map(|error| error.min(LARGEST_OMEGA_ERROR))];
@@ -37,7 +37,7 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
         derivatives: true,
         ..first_walker(request, components, cutoff, young_modulus)
     };
-    let has_run = |key: Key| !stock.walkers(key).is_empty();
+    let has_run = |key: Key| !results.walkers(key).is_empty();
     let has_last_family = has_run(key(CUTOFF_FOR_LAST_FAMILY, FAMILIES[0].0));
     let families = &FAMILIES[..FAMILIES.len() - usize::from(!has_last_family)];
     // The first cutoffs and the larger ones that `join`, each with its family's share of the time.
@@ -74,27 +74,27 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
     }
     let largest_cutoff = present.iter().map(|(key, _)| key.system.cutoff).max().unwrap_or(0);
 
-    let [eta, omega] = estimates_from_derivatives(&stock.sound_records());
+    let [eta, omega] = estimates_from_derivatives(&results.sound_records());
     assessment.errors = Errors {
         eta: eta.map(|eta| eta.error),
         omega: omega.filter(determines_omega).map(|omega| omega.error),
     };
-    let excess = |(estimate, target): (Option<WholeEstimate>, Option<f64>)| {
-        let error = estimate.as_ref().map(error_without_luck);
-        target.map_or(0.0, |target| error.map_or(BLIND_EXCESS, |error| (error / target).powi(2)))
+    let excess = |(estimate, target): (Option<TotalEstimate>, Option<f64>)| {
+        let error = estimate.as_ref().map(conservative_error);
+        target.map_or(0.0, |target| error.map_or(EXCESS_WITHOUT_ETA, |error| (error / target).powi(2)))
     };
     let excess = [eta, omega].into_iter().zip(targets).map(excess).fold(0.0, f64::max);
     if excess <= 1.0 {
         return assessment;
     }
-    if eta.is_none() && largest_cutoff >= LARGEST_BLIND_CUTOFF {
+    if eta.is_none() && largest_cutoff >= LARGEST_CUTOFF_WITHOUT_ETA {
         return Assessment { need: Need::Advice(NO_ETA.into()), ..assessment };
     }
 
     let is_affordable = |key: Key, share: f64| {
         let width = f64::from(request.tasks_per_round.max(8)) / 8.0;
         let sweeps = SWEEPS_TO_AFFORD * f64::from(key.system.cutoff) * width;
-        sweeps * seconds_per_sweep(request, key) < share * stock.seconds()
+        sweeps * seconds_per_sweep(request, key) < share * results.seconds()
     };
     assessment.ensembles =
         keys(&membranes(&|key, share| has_run(key) || is_affordable(key, share)));
@@ -102,7 +102,7 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
     // allocation follow the weights.
     let variance = |(key, share): (Key, f64)| {
         let weight = share * f64::from(key.system.cutoff);
-        (key, weight.powi(2) / measured_seconds(request, stock, key))
+        (key, weight.powi(2) / measured_seconds(request, results, key))
     };
     present.retain(|(key, _)| SPAN * key.system.cutoff >= largest_cutoff);
     let parts = Vec::from_iter(present.into_iter().map(variance));

@@ -1,12 +1,12 @@
 //! A study that began with independent membranes, and what each is worth to η.
 
 use super::{
-    BLIND_EXCESS, CUTOFFS, FIRST_CUTOFFS, NO_ETA, SPAN, first_walker, measured_seconds,
+    EXCESS_WITHOUT_ETA, CUTOFFS, FIRST_CUTOFFS, NO_ETA, SPAN, first_walker, measured_seconds,
     seconds_per_sweep,
 };
 use crate::exponents::Budget;
 use crate::planner::allocation::Source;
-use crate::planner::{Assessment, Need, Stock};
+use crate::planner::{Assessment, Need, RequestResults};
 use crate::sampler::Key;
 use crate::study::{Errors, Request};
 use std::collections::BTreeMap;
@@ -24,7 +24,7 @@ const NOISE_SHARE: f64 = 0.8;
 /// The most that the spread alone counts for, in (error/target)².
 const LARGEST_SPREAD_EXCESS: f64 = 1.5;
 /// With this many cutoffs and still no η, more are no use.
-const MOST_BLIND_CUTOFFS: usize = 9;
+const MOST_CUTOFFS_WITHOUT_ETA: usize = 9;
 const EVEN_SHARE: f64 = 0.5;
 /// As the data sharpen they reject the stiff fits, so the cost grows as error⁻³, not error⁻².
 const COST_POWER: f64 = 1.5;
@@ -32,17 +32,17 @@ const COST_POWER: f64 = 1.5;
 const USUAL_SECONDS: [f64; 2] = [400.0, 3500.0];
 
 /// Whether a round has chosen one of its first membranes.
-pub(super) fn has_begun(request: &Request, components: u32, stock: &Stock) -> bool {
-    let walkers = stock.walkers(first_walker(request, components, CUTOFFS[1], YOUNG_MODULI[0]));
-    walkers.iter().any(|record| !stock.taken.contains(&record.task.key))
+pub(super) fn has_begun(request: &Request, components: u32, results: &RequestResults) -> bool {
+    let walkers = results.walkers(first_walker(request, components, CUTOFFS[1], YOUNG_MODULI[0]));
+    walkers.iter().any(|record| !results.taken.contains(&record.task.key))
 }
 
-pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
+pub(super) fn assess(request: &Request, components: u32, results: &RequestResults) -> Assessment {
     let target = request.target.and_then(|target| target.eta).unwrap_or(f64::INFINITY);
     let key = |system| Key::free(system, request.seed);
     let cutoffs = &CUTOFFS[usize::from(components < COMPONENTS_FOR_SMALLEST_CUTOFF)..];
     let keys = |&cutoff: &u32| YOUNG_MODULI.map(|k| first_walker(request, components, cutoff, k));
-    let has = |cutoff: &&u32| keys(cutoff).into_iter().all(|key| !stock.walkers(key).is_empty());
+    let has = |cutoff: &&u32| keys(cutoff).into_iter().all(|key| !results.walkers(key).is_empty());
     let count = cutoffs.iter().take_while(has).count();
     let mut assessment = Assessment {
         ensembles: cutoffs[..count.max(FIRST_CUTOFFS)].iter().flat_map(keys).collect(),
@@ -54,10 +54,10 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
         return assessment;
     }
 
-    let Budget { eta, is_strained, parts } = Budget::new(&stock.sound_records());
+    let Budget { eta, is_strained, parts } = Budget::new(&results.sound_records());
     assessment.errors = Errors { eta: eta.map(|eta| eta.error), omega: None };
     let noise: f64 = parts.iter().map(|(_, part)| part).sum();
-    let [by_noise, as_quoted] = eta.map_or([BLIND_EXCESS; 2], |eta| {
+    let [by_noise, as_quoted] = eta.map_or([EXCESS_WITHOUT_ETA; 2], |eta| {
         [noise / (NOISE_SHARE * target).powi(2), (eta.error / target).powi(2)]
     });
     if by_noise.max(as_quoted) <= 1.0 {
@@ -73,7 +73,7 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
         let sweep: f64 = keys.iter().map(|&key| seconds_per_sweep(request, key)).sum();
         is_systematic
             && SWEEPS_TO_AFFORD * f64::from(request.tasks_per_round.max(8)) * sweep
-                < stock.seconds()
+                < results.seconds()
     });
     assessment.ensembles.extend(larger.into_iter().flatten());
     // A membrane that is too short to be in the fit has no part, but gets its even share.
@@ -81,8 +81,8 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
     fed.extend(parts.into_iter().map(|(system, part)| (key(system), part)));
     fed.retain(|key, _| SPAN * key.system.cutoff >= cutoffs[count - 1]);
     let fed = Vec::from_iter(fed);
-    assessment.need = match sources(request, stock, &fed, excess) {
-        Some(sources) if eta.is_some() || count < MOST_BLIND_CUTOFFS => {
+    assessment.need = match sources(request, results, &fed, excess) {
+        Some(sources) if eta.is_some() || count < MOST_CUTOFFS_WITHOUT_ETA => {
             Need::Precision { sources, power }
         }
         _ => Need::Advice(NO_ETA.into()),
@@ -95,11 +95,11 @@ pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Asses
 /// `parts` are scaled to add up to `excess`. `None` if they are all 0.
 fn sources(
     request: &Request,
-    stock: &Stock,
+    results: &RequestResults,
     parts: &[(Key, f64)],
     excess: f64,
 ) -> Option<Vec<Source>> {
-    let seconds = |key: Key| measured_seconds(request, stock, key);
+    let seconds = |key: Key| measured_seconds(request, results, key);
     let total: f64 = parts.iter().map(|(_, part)| part).sum();
     // The variance that each would add after one second.
     let noises: Vec<f64> =

@@ -3,7 +3,7 @@
 mod derivatives;
 mod differences;
 
-use super::{Assessment, Stock};
+use super::{Assessment, RequestResults};
 use crate::cost::Cost;
 use crate::membrane::{CutoffShape, System};
 use crate::sampler::Key;
@@ -16,17 +16,17 @@ const FIRST_CUTOFFS: usize = 4;
 /// Cutoffs this far below the largest get no more sweeps. They would only make the data reject fits.
 const SPAN: u32 = 8;
 /// What no η counts as, in (error/target)².
-const BLIND_EXCESS: f64 = 2.0;
+const EXCESS_WITHOUT_ETA: f64 = 2.0;
 const NO_ETA: &str = "the joint fit gives no η; `analyze` says why";
 
-pub(super) fn assess(request: &Request, components: u32, stock: &Stock) -> Assessment {
+pub(super) fn assess(request: &Request, components: u32, results: &RequestResults) -> Assessment {
     // A study that began without coupled chains keeps its work, unless it now asks for ω.
-    let has_coupled_chains = stock.records.iter().any(|record| record.task.key.derivatives);
+    let has_coupled_chains = results.records.iter().any(|record| record.task.key.derivatives);
     let wants_omega = request.target.is_some_and(|target| target.omega.is_some());
-    if differences::has_begun(request, components, stock) && !has_coupled_chains && !wants_omega {
-        differences::assess(request, components, stock)
+    if differences::has_begun(request, components, results) && !has_coupled_chains && !wants_omega {
+        differences::assess(request, components, results)
     } else {
-        derivatives::assess(request, components, stock)
+        derivatives::assess(request, components, results)
     }
 }
 
@@ -43,7 +43,7 @@ fn seconds_per_sweep(request: &Request, key: Key) -> f64 {
 }
 
 /// The time that a membrane has been measured for.
-fn measured_seconds(request: &Request, stock: &Stock, key: Key) -> f64 {
-    let sweeps: u64 = stock.walkers(key).iter().map(|record| record.sweeps).sum();
+fn measured_seconds(request: &Request, results: &RequestResults, key: Key) -> f64 {
+    let sweeps: u64 = results.walkers(key).iter().map(|record| record.sweeps).sum();
     sweeps as f64 * seconds_per_sweep(request, key)
 }

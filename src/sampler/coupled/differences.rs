@@ -7,7 +7,7 @@
 
 use super::CHAINS;
 use crate::membrane::{CONTROLS, Controlled, Model, Sample};
-use crate::sampler::long_classes;
+use crate::sampler::low_classes;
 use crate::stats::{Binning, BlockTable, Blocks, LARGEST_COUNT, Regression};
 use serde::{Deserialize, Serialize};
 
@@ -83,7 +83,7 @@ impl Terms {
 }
 
 fn width(model: Model) -> usize {
-    1 + 2 * long_classes(model).len()
+    1 + 2 * low_classes(model).len()
 }
 
 impl Differences {
@@ -101,15 +101,15 @@ impl Differences {
         }
     }
 
-    pub fn fits(&self, model: Model, trajectories: u64) -> bool {
+    pub fn has_shape_of(&self, model: Model, trajectories: u64) -> bool {
         let is_sound = |observable: &Observable| {
-            observable.regressions.iter().all(|regression| regression.fits(REGRESSORS))
+            observable.regressions.iter().all(|regression| regression.has_shape_of(REGRESSORS))
                 && observable.multiples.iter().flatten().all(|multiple| multiple.is_finite())
         };
         self.observables.len() + 1 == width(model)
             && self.observables.iter().all(is_sound)
             && self.learnt_trajectories < LARGEST_COUNT
-            && self.blocks.fits(CHAINS * width(model), trajectories..=trajectories)
+            && self.blocks.has_shape_of(CHAINS * width(model), trajectories..=trajectories)
             && self.slowest.is_sound()
     }
 
@@ -173,7 +173,7 @@ impl Differences {
 
     /// With |m|⁴ |φ|² in place of |φ|².
     pub fn tables(&self, model: Model) -> [BlockTable; CHAINS] {
-        let (classes, width) = (long_classes(model), width(model));
+        let (classes, width) = (low_classes(model), width(model));
         let factors = [1.0]
             .into_iter()
             .chain(classes.iter().map(|m| m.bending()))

@@ -133,7 +133,7 @@ impl CoupledChains {
     }
 
     /// Whether it suits a task with this `model`, which has measured so many `sweeps`.
-    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
+    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
         let Tally { trajectories, undone, parted, squared_energy_errors, weights, squared_weights } =
             self.tally;
         let sums = [squared_energy_errors, weights, squared_weights];
@@ -150,7 +150,7 @@ impl CoupledChains {
             && (sweeps..=sweeps.saturating_add(1))
                 .contains(&(trajectories / u64::from(TRAJECTORIES_PER_SWEEP)))
             && sums.iter().all(|sum| sum.is_finite())
-            && self.differences.fits(model, trajectories)
+            && self.differences.has_shape_of(model, trajectories)
     }
 
     /// Hands over the positions. The first time, all chains start at `field`.

@@ -7,9 +7,9 @@
 
 use super::CHAINS;
 use crate::membrane::{
-    Aligned, Field, ForceVirials, HalfPlane, InstructionSet, Layout, Mode, Model, Sample, Spectral,
+    Aligned, Field, ForceControlVariates, HalfPlane, InstructionSet, Layout, Mode, Model, Sample, Spectral,
 };
-use crate::sampler::{Rng, complex_normal, long_classes};
+use crate::sampler::{Rng, complex_normal, low_classes};
 use num_complex::Complex32;
 
 /// The share of a step's kicks at each of its ends; the rest is in the middle. This is near the
@@ -30,7 +30,7 @@ pub struct Motion {
     chains: [Chain; CHAINS],
     shared: Shared,
     modes: Vec<Mode>,
-    long_modes: Vec<Mode>,
+    low_modes: Vec<Mode>,
     /// The duration of the step that the rotation is tabulated for.
     tabulated: f64,
 }
@@ -45,7 +45,7 @@ struct Chain {
     potential: f64,
     /// 1/√k, and the bare stiffness over k, less 1. Both are 0 where the model has no mode.
     factors: [Aligned<f32>; 2],
-    virials: ForceVirials,
+    variates: ForceControlVariates,
 }
 
 /// What the chains use in turn.
@@ -69,7 +69,7 @@ impl Motion {
     pub fn new(models: [Model; CHAINS], least_side: usize, instructions: InstructionSet) -> Self {
         let (base, layout) = (models[0], Layout::new(models[0].reach()));
         let (zeros, classes) =
-            (vec![HalfPlane::zeros(base.reach()); base.components], long_classes(base));
+            (vec![HalfPlane::zeros(base.reach()); base.components], low_classes(base));
         let chain = |model: Model| Chain {
             model,
             positions: zeros.clone(),
@@ -82,13 +82,13 @@ impl Motion {
                     model.bare_stiffness(m) / model.guessed_stiffness(m) - 1.0
                 }),
             ],
-            virials: ForceVirials::new(model, &classes, instructions),
+            variates: ForceControlVariates::new(model, &classes, instructions),
         };
         let frequencies = layout.tabulate(base.modes(), |m| frequency(base, m));
         Self {
             chains: models.map(chain),
             modes: base.modes().collect(),
-            long_modes: base.modes().filter(|m| classes.contains(&m.class())).collect(),
+            low_modes: base.modes().filter(|m| classes.contains(&m.class())).collect(),
             tabulated: 0.0,
             shared: Shared {
                 fresh_momenta: zeros.clone(),
@@ -173,9 +173,9 @@ impl Motion {
         let mean_square = |chain: &Chain| {
             let planes = base.iter().zip(&chain.positions);
             let squares = planes.flat_map(|(a, b)| {
-                self.long_modes.iter().map(|&m| (a.get(m) - b.get(m)).norm_sqr())
+                self.low_modes.iter().map(|&m| (a.get(m) - b.get(m)).norm_sqr())
             });
-            squares.sum::<f64>() / (base.len() * self.long_modes.len()) as f64
+            squares.sum::<f64>() / (base.len() * self.low_modes.len()) as f64
         };
         self.chains[1..].iter().map(mean_square).fold(0.0, f64::max).sqrt()
     }
@@ -260,7 +260,7 @@ impl Chain {
     fn measure(&mut self, shared: &mut Shared) -> Vec<Sample> {
         // The momenta have been used, so their room is free.
         self.write_amplitudes(&mut shared.momenta, shared.instructions);
-        self.virials.measure(&shared.momenta, &mut shared.spectral)
+        self.variates.measure(&shared.momenta, &mut shared.spectral)
     }
 
     fn write_amplitudes(&mut self, amplitudes: &mut Planes, instructions: InstructionSet) {
@@ -330,7 +330,7 @@ fn energies_after_kick(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::membrane::{Virials, plain};
+    use crate::membrane::{ControlVariates, plain};
     use crate::testing::rng;
 
     /// At the same rough field, on a grid with no aliasing.
@@ -351,10 +351,10 @@ mod tests {
                 assert!((motion.chains[2].potential / energy - 1.0).abs() < 1e-5);
                 let found = motion.chains[2].measure(&mut motion.shared);
                 let exact =
-                    Virials::new(model, &long_classes(model), instructions).measure(&field, None);
+                    ControlVariates::new(model, &low_classes(model), instructions).measure(&field, None);
                 let numbers = |samples: Vec<Sample>| {
                     let observables = samples.into_iter().flat_map(|s| [s.square, s.screening]);
-                    observables.flat_map(|own| own.controls.into_iter().chain([own.value]))
+                    observables.flat_map(|observable| observable.controls.into_iter().chain([observable.value]))
                 };
                 for (found, exact) in numbers(found).zip(numbers(exact)) {
                     // The rounding of `f32`, in sums that largely cancel.

@@ -2,7 +2,7 @@
 
 use super::CHAINS;
 use crate::membrane::{Mode, Model};
-use crate::sampler::long_classes;
+use crate::sampler::low_classes;
 use crate::stats::{BlockTable, Resampled};
 
 /// The noise of a derivative is mostly far faster than the longest wave, so its blocks may be
@@ -31,7 +31,7 @@ pub struct DerivativeRecord {
     /// Of the longest wave, in trajectories.
     pub tau_int: f64,
     /// The first chain, and then its difference quotient to each of the others. The columns are the
-    /// weight w, w |m|⁴|φ|² for each of the [`long_classes`], and w K(M)/K for each.
+    /// weight w, w |m|⁴|φ|² for each of the [`low_classes`], and w K(M)/K for each.
     pub blocks: [BlockTable; CHAINS],
 }
 
@@ -49,7 +49,7 @@ impl Variable {
 }
 
 pub struct Derivatives {
-    /// By the cutoff and then by the coupling; each of ln G for the [`long_classes`], and then of ln K(M).
+    /// By the cutoff and then by the coupling; each of ln G for the [`low_classes`], and then of ln K(M).
     pub of_logs: Resampled,
     /// For G of each class and then K(M): whether it is known well enough for its derivatives to mean anything.
     pub is_resolved: Vec<bool>,
@@ -138,7 +138,7 @@ impl Derivatives {
             values: of_resolved(&quotient),
             residuals: means.residuals.iter().map(residuals).collect(),
         }
-        .shifted(long_classes(model).into_iter().map(|m| harmonic_remainder(model, m, spacing)));
+        .shifted(low_classes(model).into_iter().map(|m| harmonic_remainder(model, m, spacing)));
         let is_finite =
             of_logs.values.iter().chain(of_logs.residuals.iter().flatten()).all(|x| x.is_finite());
         is_finite.then_some(Self { of_logs, is_resolved, walkers, trajectories })

@@ -1,7 +1,7 @@
 use super::*;
 use crate::exponents::{Membrane, task_warnings};
 use crate::membrane::{Mode, System};
-use crate::sampler::{Key, Record, Simulation, Task, Update, long_classes};
+use crate::sampler::{Key, Record, Simulation, Task, Update, low_classes};
 use crate::stats::{Estimate, standard_deviation};
 use crate::testing::{assert_agree, simulate, soft_task, taut, with_derivatives};
 
@@ -88,7 +88,7 @@ fn a_harmonic_membrane_has_the_derivatives_of_its_bare_stiffness() {
 fn mean_slope(record: &Record) -> f64 {
     let model = record.task.key.system.model();
     let (found, count) =
-        (Derivatives::new(model, record.derivatives.iter()).unwrap(), long_classes(model).len());
+        (Derivatives::new(model, record.derivatives.iter()).unwrap(), low_classes(model).len());
     found.of_logs.combination(&vec![1.0 / count as f64; count]).value
 }
 

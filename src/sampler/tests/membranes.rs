@@ -59,8 +59,8 @@ fn virials_leave_the_reference_long_waves_as_they_are_and_cut_their_noise() {
     assert_eq!((&row["cutoff_shape"], integer(row, "cutoff")), (&"soft".into(), 8));
     for update in Update::ALL {
         let record = run(soft_task((80, 8), 6.0, update, 30_000));
-        let waves = heights(&record).long_waves.as_ref().unwrap();
-        let classes = long_classes(record.task.key.system.model());
+        let waves = heights(&record).low_modes.as_ref().unwrap();
+        let classes = low_classes(record.task.key.system.model());
         for (table, list, name) in
             [(&waves.q4_green, "green", "q4_green"), (&waves.screening, "screening", "ratio")]
         {

@@ -1,30 +1,30 @@
 //! Messages between ranks, and from a rank's own threads. No call here waits without a limit.
 
 mod budget;
-mod parcel;
-mod postman;
+mod pending;
+mod mpi_thread;
 mod stuck_launcher;
 mod transfers;
 
 pub use budget::TRANSIT_BYTES;
 
 use super::clock::TICK;
-use super::message::{Message, News, Then};
-use super::{AwakeClock, Launcher, Patience};
+use super::message::{Message, Event, Then};
+use super::{AwakeClock, Launcher, Timeouts};
 use crate::error::{Error, Result};
 use budget::{Budget, Reservation};
-use postman::{Errand, Postman};
+use mpi_thread::{MpiCall, MpiThread};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::JoinHandle;
 use std::time::Duration;
 use transfers::Outgoing;
 
 /// MPI libraries expect the stack of a main thread.
-const POSTMAN_STACK_BYTES: usize = 16 << 20;
+const MPI_STACK_BYTES: usize = 16 << 20;
 const NO_THREADS: &str = "this MPI library grants only MPI_THREAD_SINGLE, and fmcrg needs MPI_THREAD_FUNNELED; load one that was built with support for threads, or run on one node with --threads and no launcher";
 
 /// A message with the rank that sent it.
-pub type Letter = (usize, Content);
+pub type Envelope = (usize, Content);
 
 /// Encoding and decoding take seconds for a large checkpoint, so MPI's thread does neither.
 pub enum Content {
@@ -35,47 +35,47 @@ pub enum Content {
 pub struct Link {
     pub rank: usize,
     pub ranks: usize,
-    pub(super) patience: Patience,
-    inbox: Receiver<Letter>,
+    pub(super) timeouts: Timeouts,
+    inbox: Receiver<Envelope>,
     /// For this rank's own threads.
-    pub(super) letterbox: Sender<Letter>,
+    pub(super) to_inbox: Sender<Envelope>,
     for_outgoing: Budget,
-    postman: Option<(Sender<Errand>, JoinHandle<()>)>,
+    mpi_thread: Option<(Sender<MpiCall>, JoinHandle<()>)>,
 }
 
 impl Link {
-    pub fn alone(patience: Patience) -> Self {
-        let (letterbox, inbox) = mpsc::channel();
+    pub fn alone(timeouts: Timeouts) -> Self {
+        let (to_inbox, inbox) = mpsc::channel();
         Self {
             rank: 0,
             ranks: 1,
-            patience,
+            timeouts,
             inbox,
-            letterbox,
+            to_inbox,
             for_outgoing: Budget::default(),
-            postman: None,
+            mpi_thread: None,
         }
     }
 
     /// `None` if some rank stays silent while MPI starts.
     pub fn connect(
         launcher: Launcher,
-        patience: Patience,
+        timeouts: Timeouts,
         must_stop: impl Fn() -> bool,
     ) -> Result<Option<Self>> {
-        let mut link = Self::alone(patience);
+        let mut link = Self::alone(timeouts);
         if !launcher.needs_mpi() {
             return Ok(Some(link));
         }
         launcher.doubt().inspect(|doubt| log::info!("{doubt}"));
-        let ((errands, to_do), (connected, world)) = (mpsc::channel(), mpsc::channel());
-        let heartbeat = patience.heartbeat();
-        let postman = Postman { errands: to_do, inbox: link.letterbox.clone(), heartbeat };
-        let thread = (std::thread::Builder::new().stack_size(POSTMAN_STACK_BYTES))
-            .spawn(move || postman.run(connected))
+        let ((calls, to_do), (connected, world)) = (mpsc::channel(), mpsc::channel());
+        let heartbeat = timeouts.heartbeat();
+        let mpi_thread = MpiThread { calls: to_do, inbox: link.to_inbox.clone(), heartbeat };
+        let thread = (std::thread::Builder::new().stack_size(MPI_STACK_BYTES))
+            .spawn(move || mpi_thread.run(connected))
             .map_err(|cause| Error::Failure(format!("cannot start a thread: {cause}")))?;
-        link.postman = Some((errands, thread));
-        let (mut clock, mut limit) = (AwakeClock::start(), patience.at_the_start());
+        link.mpi_thread = Some((calls, thread));
+        let (mut clock, mut limit) = (AwakeClock::start(), timeouts.at_the_start());
         let world = loop {
             match world.recv_timeout(TICK) {
                 Ok(world) => break world,
@@ -83,7 +83,7 @@ impl Link {
                     return Err(Error::Failure("MPI is already running".into()));
                 }
                 Err(_) if clock.now() > limit => return Ok(None),
-                Err(_) if must_stop() => limit = limit.min(clock.now() + patience.at_a_stop(0)),
+                Err(_) if must_stop() => limit = limit.min(clock.now() + timeouts.at_a_stop(0)),
                 Err(_) => {}
             }
         };
@@ -98,9 +98,9 @@ impl Link {
     }
 
     pub(super) fn send(&self, rank: usize, message: Message) {
-        let Some((errands, _)) = &self.postman else { return };
+        let Some((calls, _)) = &self.mpi_thread else { return };
         let (checkpoint_of, is_periodic) = match message {
-            Message::News(News::Saved { index, then, .. }) => {
+            Message::Event(Event::Saved { index, then, .. }) => {
                 (Some(index), then == Then::Continues)
             }
             _ => (None, false),
@@ -109,7 +109,7 @@ impl Link {
         let reservation = Some(self.for_outgoing.reserve(bytes.len()));
         let outgoing = Outgoing { bytes, checkpoint_of, is_periodic, reservation };
         // If the postman has died, the silence that follows is dealt with.
-        let _ = errands.send(Errand::Send(rank, outgoing));
+        let _ = calls.send(MpiCall::Send(rank, outgoing));
     }
 
     /// Whether what has been sent is mostly on its way, so that more may follow.
@@ -127,16 +127,16 @@ impl Link {
 
     /// Ends MPI. If a rank is missing, that takes an abort, with this exit status for the launcher.
     pub(super) fn close(self, abort_status: Option<u8>) {
-        let Some((errands, thread)) = self.postman else { return };
+        let Some((calls, thread)) = self.mpi_thread else { return };
         if abort_status.is_some() {
             stuck_launcher::end_it_later();
         }
-        let _ = errands.send(abort_status.map_or(Errand::Finalize, Errand::Abort));
+        let _ = calls.send(abort_status.map_or(MpiCall::Finalize, MpiCall::Abort));
         // Rank 0 has the job's exit status, and so gives up first.
         let limit = match (self.rank, abort_status) {
-            (0, Some(_)) => self.patience.at_a_stop(0),
-            (0, None) => Patience::LONGEST_FAREWELL,
-            _ => 2 * Patience::LONGEST_FAREWELL,
+            (0, Some(_)) => self.timeouts.at_a_stop(0),
+            (0, None) => Timeouts::LONGEST_FINALIZE,
+            _ => 2 * Timeouts::LONGEST_FINALIZE,
         };
         let mut clock = AwakeClock::start();
         while !thread.is_finished() && clock.now() < limit {

@@ -19,8 +19,8 @@ pub fn end_it_later() {
     let words = String::from_utf8_lossy(&words);
     let name =
         words.split('\0').next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
-    let is_launcher = OPEN_MPI_PROGRAMS.iter().any(|own| program.ends_with(own))
-        && LAUNCHER_NAMES.iter().any(|own| name.starts_with(own));
+    let is_launcher = OPEN_MPI_PROGRAMS.iter().any(|known| program.ends_with(known))
+        && LAUNCHER_NAMES.iter().any(|known| name.starts_with(known));
     let Some(entry) = File::open(format!("/proc/{launcher}")).ok().filter(|_| is_launcher) else {
         return;
     };

@@ -5,7 +5,7 @@
 //! ranks that stop at once do not fill rank 0's memory.
 
 use super::budget::{Budget, Reservation};
-use super::parcel::Parcel;
+use super::pending::PendingMessage;
 use mpi::request::StaticScope;
 use mpi::topology::Process;
 use mpi::traits::{Destination, Source};
@@ -48,7 +48,7 @@ struct Incoming {
     length: usize,
     /// The bytes that have been asked for.
     requested: usize,
-    parts: VecDeque<Parcel>,
+    parts: VecDeque<PendingMessage>,
     reservation: Option<Reservation>,
 }
 
@@ -56,10 +56,10 @@ pub struct Transfers {
     waiting: VecDeque<Outgoing>,
     /// The long message that is being sent, and how much of it MPI has been given.
     sending: Option<(Outgoing, usize)>,
-    parts_in_flight: Vec<Parcel>,
-    heads_in_flight: Vec<Parcel>,
+    parts_in_flight: Vec<PendingMessage>,
+    heads_in_flight: Vec<PendingMessage>,
     /// In the order in which they were sent.
-    heads: VecDeque<Parcel>,
+    heads: VecDeque<PendingMessage>,
     incoming: Option<Incoming>,
     pub heard_at: Instant,
 }
@@ -79,23 +79,23 @@ impl Default for Transfers {
 }
 
 /// Keeps the unfinished parcels, and says whether there were others.
-pub fn clear_finished(parcels: &mut Vec<Parcel>) -> bool {
-    let count = parcels.len();
-    *parcels = std::mem::take(parcels).into_iter().filter_map(|own| own.finish().err()).collect();
-    parcels.len() < count
+pub fn clear_finished(pending: &mut Vec<PendingMessage>) -> bool {
+    let count = pending.len();
+    *pending = std::mem::take(pending).into_iter().filter_map(|message| message.finish().err()).collect();
+    pending.len() < count
 }
 
-fn pop_finished(parcels: &mut VecDeque<Parcel>) -> Option<Box<[u8]>> {
-    parcels.pop_front()?.finish().map_err(|parcel| parcels.push_front(parcel)).ok()
+fn pop_finished(pending: &mut VecDeque<PendingMessage>) -> Option<Box<[u8]>> {
+    pending.pop_front()?.finish().map_err(|message| pending.push_front(message)).ok()
 }
 
 impl Transfers {
     pub fn send(&mut self, message: Outgoing) {
-        self.waiting.retain(|own| !(own.is_periodic && own.checkpoint_of == message.checkpoint_of));
+        self.waiting.retain(|queued| !(queued.is_periodic && queued.checkpoint_of == message.checkpoint_of));
         self.waiting.push_back(message);
     }
 
-    pub fn add_head(&mut self, head: Parcel) {
+    pub fn add_head(&mut self, head: PendingMessage) {
         self.heads.push_back(head);
     }
 
@@ -117,7 +117,7 @@ impl Transfers {
             self.heard_at = Instant::now();
         } else if self.heard_at.elapsed() > LONGEST_SILENCE {
             let outgoing =
-                self.waiting.iter_mut().chain(self.sending.as_mut().map(|own| &mut own.0));
+                self.waiting.iter_mut().chain(self.sending.as_mut().map(|current| &mut current.0));
             outgoing.for_each(|message| message.reservation = None);
             self.incoming.iter_mut().for_each(|message| message.reservation = None);
         }
@@ -142,7 +142,7 @@ impl Transfers {
             };
             let send =
                 |head: &'static mut [u8]| peer.immediate_send_with_tag(StaticScope, &*head, HEAD);
-            self.heads_in_flight.push(Parcel::new(head, send));
+            self.heads_in_flight.push(PendingMessage::new(head, send));
         }
         while let Some((Outgoing { bytes, .. }, sent)) = &mut self.sending
             && *sent < bytes.len()
@@ -151,7 +151,7 @@ impl Transfers {
             let part = bytes[*sent..bytes.len().min(*sent + PART_BYTES)].to_vec();
             *sent += part.len();
             // A synchronous send ends only once the peer has asked for it.
-            self.parts_in_flight.push(Parcel::new(part, |part| {
+            self.parts_in_flight.push(PendingMessage::new(part, |part| {
                 peer.immediate_synchronous_send_with_tag(StaticScope, &*part, PART)
             }));
         }
@@ -179,13 +179,13 @@ impl Transfers {
         while incoming.requested < incoming.length && incoming.parts.len() < PARTS_IN_FLIGHT {
             let space = vec![0; PART_BYTES.min(incoming.length - incoming.requested)];
             incoming.requested += space.len();
-            incoming.parts.push_back(Parcel::new(space, |space| {
+            incoming.parts.push_back(PendingMessage::new(space, |space| {
                 peer.immediate_receive_into_with_tag(StaticScope, space, PART)
             }));
         }
         incoming.bytes.extend_from_slice(&pop_finished(&mut incoming.parts)?);
-        let whole = self.incoming.take_if(|own| own.bytes.len() == own.length);
-        Some(whole.map_or(Arrival::Part, |own| Arrival::Whole(own.bytes, own.reservation)))
+        let whole = self.incoming.take_if(|incoming| incoming.bytes.len() == incoming.length);
+        Some(whole.map_or(Arrival::Part, |incoming| Arrival::Whole(incoming.bytes, incoming.reservation)))
     }
 }
 
@@ -212,6 +212,6 @@ mod tests {
                 reservation: None,
             });
         }
-        assert!(transfers.waiting.iter().map(|own| own.bytes[0]).eq(1..6));
+        assert!(transfers.waiting.iter().map(|message| message.bytes[0]).eq(1..6));
     }
 }

@@ -61,7 +61,7 @@ impl<'a> Parts<'a> {
                 self.cells.extend(parts.iter().map(cell));
             }
             Value::Object(fields) => {
-                fields.iter().for_each(|(key, own)| self.add(format!("{name}_{key}"), own, false));
+                fields.iter().for_each(|(key, field)| self.add(format!("{name}_{key}"), field, false));
             }
             Value::Array(items) if items.iter().all(is_object) => self.lists.push((name, items)),
             Value::Array(items) if is_curve => self.curves.push((name, items)),

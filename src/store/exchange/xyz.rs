@@ -18,7 +18,7 @@ pub fn save(path: &Path, records: &[&Record]) -> Result<()> {
 
 fn write_frame(file: &mut dyn Write, record: &Record) -> io::Result<()> {
     let (key, waves) = (record.task.key, height_waves(record));
-    let Some(sheet) = key.sheet.map(|folded| folded.sheet) else { return Ok(()) };
+    let Some(sheet) = key.sheet.map(|matched| matched.sheet) else { return Ok(()) };
     let atoms = Atoms::new(&sheet);
     let positions = Vec::from_iter(atoms.positions(&waves));
     let middle = VACUUM + positions.iter().map(|[.., z]| z.abs()).fold(0.0, f64::max);

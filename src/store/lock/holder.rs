@@ -1,6 +1,6 @@
 //! What the lock file says, and what anyone can tell from it without taking the lock.
 
-use crate::store::place::Place;
+use crate::store::directory_handle::DirectoryHandle;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::os::unix::fs::MetadataExt;
@@ -18,9 +18,9 @@ const LONGEST_UNVOUCHED_PAUSE: Duration = Duration::from_secs(90);
 pub struct Holder(pub(super) String);
 
 impl Holder {
-    pub(super) fn this_job(place: &Place, has_flock: bool) -> Self {
+    pub(super) fn this_job(directory: &DirectoryHandle, has_flock: bool) -> Self {
         let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        let (process, folder) = (std::process::id(), inode(place));
+        let (process, folder) = (std::process::id(), inode(directory));
         let mut text = format!("{}process {process}\n", host_prefix());
         text += &format!("token {process:x}-{now:x}\nfolder {folder}\n");
         if !has_flock {
@@ -32,21 +32,21 @@ impl Holder {
         Self(text)
     }
 
-    pub(super) fn read(place: &Place) -> io::Result<Self> {
-        Ok(Self(String::from_utf8_lossy(&fs::read(place.join(LOCK))?).into()))
+    pub(super) fn read(directory: &DirectoryHandle) -> io::Result<Self> {
+        Ok(Self(String::from_utf8_lossy(&fs::read(directory.join(LOCK))?).into()))
     }
 
     /// The job that seems to hold the lock now.
-    pub fn running_in(place: &Place) -> Option<Self> {
-        let (file, holder) = (File::open(place.join(LOCK)).ok()?, Self::read(place).ok()?);
+    pub fn running_in(directory: &DirectoryHandle) -> Option<Self> {
+        let (file, holder) = (File::open(directory.join(LOCK)).ok()?, Self::read(directory).ok()?);
         let longest_pause = match file.try_lock_shared() {
             // A job has the `flock` of an empty file just before it begins, and just after it ends.
-            _ if holder.is_nobody() || holder.is_of_another_folder(place) => return None,
+            _ if holder.is_nobody() || holder.is_of_another_folder(directory) => return None,
             Err(TryLockError::WouldBlock) => LONGEST_PAUSE,
             Ok(()) if holder.is_on_this_host() && holder.has_flock() => return None,
             _ => LONGEST_UNVOUCHED_PAUSE,
         };
-        (pause(place) < longest_pause).then_some(holder)
+        (pause(directory) < longest_pause).then_some(holder)
     }
 
     fn field(&self, name: &str) -> Option<&str> {
@@ -75,15 +75,15 @@ impl Holder {
     }
 
     /// A copy made by `cp -al` or `cp -as` shares the lock file of its original.
-    pub(super) fn is_of_another_folder(&self, place: &Place) -> bool {
-        let is_shared = fs::symlink_metadata(place.join(LOCK))
+    pub(super) fn is_of_another_folder(&self, directory: &DirectoryHandle) -> bool {
+        let is_shared = fs::symlink_metadata(directory.join(LOCK))
             .is_ok_and(|about| about.is_symlink() || about.nlink() > 1);
-        is_shared && self.field("folder").is_some_and(|folder| folder != inode(place).to_string())
+        is_shared && self.field("folder").is_some_and(|folder| folder != inode(directory).to_string())
     }
 
     /// The empty file that asks this job, and no later one, to stop. A full disk has room for it.
-    pub(in crate::store) fn stop_request(&self, place: &Place) -> Option<PathBuf> {
-        Some(place.join(format!("stop-{}", self.token()?)))
+    pub(in crate::store) fn stop_request(&self, directory: &DirectoryHandle) -> Option<PathBuf> {
+        Some(directory.join(format!("stop-{}", self.token()?)))
     }
 
     /// Such as `host n12, process 345, SLURM job 678`.
@@ -105,13 +105,13 @@ pub(super) fn try_lock(file: &File, path: &Path) -> Result<(), TryLockError> {
 }
 
 /// The time since the last heartbeat.
-pub(super) fn pause(place: &Place) -> Duration {
-    let time = fs::metadata(place.join(LOCK)).and_then(|about| about.modified());
+pub(super) fn pause(directory: &DirectoryHandle) -> Duration {
+    let time = fs::metadata(directory.join(LOCK)).and_then(|about| about.modified());
     time.ok().and_then(|time| time.elapsed().ok()).unwrap_or_default()
 }
 
-fn inode(place: &Place) -> u64 {
-    fs::metadata(place.route()).map_or(0, |about| about.ino())
+fn inode(directory: &DirectoryHandle) -> u64 {
+    fs::metadata(directory.path()).map_or(0, |about| about.ino())
 }
 
 fn host_prefix() -> String {

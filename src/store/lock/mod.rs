@@ -6,12 +6,12 @@
 //! heartbeat.
 
 mod holder;
-mod tenure;
+mod guard;
 
 pub use holder::Holder;
-pub use tenure::Tenure;
+pub use guard::LockGuard;
 
-use super::place::{Place, leads_to};
+use super::directory_handle::{DirectoryHandle, leads_to};
 use crate::error::{Error, Result};
 use holder::{LOCK, LONGEST_PAUSE, pause, try_lock};
 use std::fs::{File, TryLockError};
@@ -22,43 +22,43 @@ use std::time::{Duration, Instant};
 
 const HEARTBEAT: Duration = Duration::from_millis(500);
 /// Long enough to see a heartbeat, and for the ranks of a killed launcher to die.
-const PATIENCE: Duration = Duration::from_secs(4);
+const LONGEST_WAIT: Duration = Duration::from_secs(4);
 const POLL: Duration = Duration::from_millis(50);
 
 pub struct Lock {
-    pub(super) tenure: Arc<Tenure>,
+    pub(super) guard: Arc<LockGuard>,
     /// Dropping the sender ends the thread.
     heart: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
 }
 
 impl Lock {
-    pub(super) fn acquire(place: &Place) -> Result<Self> {
+    pub(super) fn acquire(directory: &DirectoryHandle) -> Result<Self> {
         // Holding the old file's `flock` meanwhile makes newcomers take turns.
-        let _old_file = wait_for_holder(place)?;
+        let _old_file = wait_for_holder(directory)?;
         // A request that the last holder did not live to see.
-        Holder::read(place)
+        Holder::read(directory)
             .ok()
-            .and_then(|last| last.stop_request(place))
+            .and_then(|last| last.stop_request(directory))
             .map(std::fs::remove_file);
-        let tenure = Tenure::begin(place)
-            .map_err(|cause| Error::cannot("write", &place.name().join(LOCK), cause))?;
-        let (tenure, (sender, receiver)) = (Arc::new(tenure), mpsc::channel());
-        let (own, place) = (tenure.clone(), place.clone());
+        let guard = LockGuard::begin(directory)
+            .map_err(|cause| Error::cannot("write", &directory.name().join(LOCK), cause))?;
+        let (guard, (sender, receiver)) = (Arc::new(guard), mpsc::channel());
+        let (held, directory) = (guard.clone(), directory.clone());
         let thread = thread::spawn(move || {
-            let (mut count, mut name) = (0, place.name());
+            let (mut count, mut name) = (0, directory.name());
             while receiver.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
                 count += 1;
                 // A disk that fails here also fails the next checkpoint, which reports it.
-                let _ = own.beat(count);
-                if let Some(new_name) = place.new_name().filter(|new_name| *new_name != name) {
+                let _ = held.beat(count);
+                if let Some(new_name) = directory.new_name().filter(|new_name| *new_name != name) {
                     let (old, new) = (name.display(), new_name.display());
                     log::warn!("{old} has moved to {new}, and this job goes on there");
                     name = new_name;
                 }
             }
-            own.end();
+            held.end();
         });
-        Ok(Self { tenure, heart: Some((sender, thread)) })
+        Ok(Self { guard, heart: Some((sender, thread)) })
     }
 }
 
@@ -72,10 +72,10 @@ impl Drop for Lock {
 }
 
 /// Refuses if the holder is alive. Otherwise returns its file, locked if that is possible.
-fn wait_for_holder(place: &Place) -> Result<Option<File>> {
-    let (path, holder) = (place.join(LOCK), || Holder::read(place).unwrap_or_default());
+fn wait_for_holder(directory: &DirectoryHandle) -> Result<Option<File>> {
+    let (path, holder) = (directory.join(LOCK), || Holder::read(directory).unwrap_or_default());
     let first = holder();
-    if first.is_of_another_folder(place) {
+    if first.is_of_another_folder(directory) {
         return Ok(None);
     }
     let (mut file, mut has_flock) = (None, false);
@@ -87,7 +87,7 @@ fn wait_for_holder(place: &Place) -> Result<Option<File>> {
         has_flock = attempt.is_ok();
         !matches!(attempt, Err(TryLockError::WouldBlock)) && leads_to(&path, file)
     });
-    let (found, folder) = (holder(), place.name());
+    let (found, folder) = (holder(), directory.name());
     let refusal = |advice: String| {
         let (folder, holder) = (folder.display(), found.describe());
         Err(Error::Failure(format!("another job is running in {folder} ({holder}); {advice}")))
@@ -102,7 +102,7 @@ fn wait_for_holder(place: &Place) -> Result<Option<File>> {
     if is_beating {
         return refusal("wait for it, end it with `fmcrg stop`, or use another -o".into());
     }
-    let pause = Duration::from_secs(pause(place).as_secs());
+    let pause = Duration::from_secs(pause(directory).as_secs());
     let silence = format!("has had no heartbeat for {}", humantime::format_duration(pause));
     if !is_free && pause < LONGEST_PAUSE {
         let lock = folder.join(LOCK);
@@ -118,11 +118,11 @@ fn wait_for_holder(place: &Place) -> Result<Option<File>> {
     Ok(file.filter(|_| has_flock))
 }
 
-/// Whether `condition` comes true within `PATIENCE`.
+/// Whether `condition` comes true within `LONGEST_WAIT`.
 fn eventually(mut condition: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !condition() {
-        if start.elapsed() > PATIENCE {
+        if start.elapsed() > LONGEST_WAIT {
             return false;
         }
         thread::sleep(POLL);
@@ -139,11 +139,11 @@ mod tests {
     #[test]
     fn a_holder_on_another_host_blocks_only_while_its_heart_beats() {
         let folder = tempfile::tempdir().unwrap();
-        let place = Place::held(folder.path()).unwrap();
-        let path = place.join(LOCK);
+        let directory = DirectoryHandle::held(folder.path()).unwrap();
+        let path = directory.join(LOCK);
         fs::write(&path, "host elsewhere, process 1\n0\n").unwrap();
         thread::scope(|scope| {
-            let newcomer = scope.spawn(|| Lock::acquire(&place).err().unwrap().to_string());
+            let newcomer = scope.spawn(|| Lock::acquire(&directory).err().unwrap().to_string());
             let file = File::options().write(true).open(&path).unwrap();
             for count in (1..).take_while(|_| !newcomer.is_finished()) {
                 file.write_all_at(format!("host elsewhere, process 1\n{count}\n").as_bytes(), 0)
@@ -152,29 +152,29 @@ mod tests {
             }
             assert!(newcomer.join().unwrap().contains("host elsewhere"));
         });
-        let lock = Lock::acquire(&place).unwrap();
-        assert!(Holder::running_in(&place).is_some());
+        let lock = Lock::acquire(&directory).unwrap();
+        assert!(Holder::running_in(&directory).is_some());
         drop(lock);
-        assert!(Holder::running_in(&place).is_none());
+        assert!(Holder::running_in(&directory).is_none());
     }
 
     #[test]
     fn a_job_that_has_yet_to_give_its_name_is_not_running() {
         let folder = tempfile::tempdir().unwrap();
-        let place = Place::held(folder.path()).unwrap();
-        let held = wait_for_holder(&place).unwrap();
-        assert!(held.is_some() && Holder::running_in(&place).is_none());
+        let directory = DirectoryHandle::held(folder.path()).unwrap();
+        let held = wait_for_holder(&directory).unwrap();
+        assert!(held.is_some() && Holder::running_in(&directory).is_none());
     }
 
     #[test]
     fn a_deleted_lock_is_taken_again_but_a_replaced_one_is_lost() {
         let folder = tempfile::tempdir().unwrap();
-        let place = Place::held(folder.path()).unwrap();
-        let first = Tenure::begin(&place).unwrap();
-        fs::remove_file(place.join(LOCK)).unwrap();
+        let directory = DirectoryHandle::held(folder.path()).unwrap();
+        let first = LockGuard::begin(&directory).unwrap();
+        fs::remove_file(directory.join(LOCK)).unwrap();
         first.confirm().unwrap();
-        assert!(Holder::running_in(&place).is_some());
-        Tenure::begin(&place).unwrap().end();
+        assert!(Holder::running_in(&directory).is_some());
+        LockGuard::begin(&directory).unwrap().end();
         assert!(first.confirm().unwrap_err().to_string().contains("taken over"));
     }
 }

@@ -16,18 +16,18 @@ fn unicode(text: &str) -> Result<VarLenUnicode> {
     text.parse().map_err(|cause| format!("{cause}").into())
 }
 
-pub fn set<T: H5Type>(place: &Location, name: &str, value: T) -> Result<()> {
-    place.new_attr::<T>().create(name)?.write_scalar(&value)
+pub fn set<T: H5Type>(location: &Location, name: &str, value: T) -> Result<()> {
+    location.new_attr::<T>().create(name)?.write_scalar(&value)
 }
 
-pub fn set_text(place: &Location, name: &str, text: &str) -> Result<()> {
-    set(place, &format!("{name}_crc32"), crc32fast::hash(text.as_bytes()))?;
-    set(place, name, unicode(text)?)
+pub fn set_text(location: &Location, name: &str, text: &str) -> Result<()> {
+    set(location, &format!("{name}_crc32"), crc32fast::hash(text.as_bytes()))?;
+    set(location, name, unicode(text)?)
 }
 
 /// Unlike the library's own test, this does not take an error for a no.
-pub fn has_attribute(place: &Location, name: &str) -> Result<bool> {
-    Ok(place.attr_names()?.iter().any(|present| present == name))
+pub fn has_attribute(location: &Location, name: &str) -> Result<bool> {
+    Ok(location.attr_names()?.iter().any(|present| present == name))
 }
 
 pub fn has_member(group: &Group, name: &str) -> Result<bool> {
@@ -35,12 +35,12 @@ pub fn has_member(group: &Group, name: &str) -> Result<bool> {
 }
 
 /// Older files have no checksums.
-fn checked(text: &VarLenUnicode, place: &Location, checksum: &str) -> Result<String> {
+fn checked(text: &VarLenUnicode, location: &Location, checksum: &str) -> Result<String> {
     let bytes = text.as_bytes();
     let is_sound =
-        !has_attribute(place, checksum)? || get::<u32>(place, checksum)? == crc32fast::hash(bytes);
+        !has_attribute(location, checksum)? || get::<u32>(location, checksum)? == crc32fast::hash(bytes);
     let sound = String::from_utf8(bytes.into()).ok().filter(|_| is_sound);
-    sound.ok_or_else(|| format!("a text of {} is garbled", place.name()).into())
+    sound.ok_or_else(|| format!("a text of {} is garbled", location.name()).into())
 }
 
 /// A dataset of texts, of any shape.
@@ -55,27 +55,27 @@ pub fn read_text(group: &Group, name: &str) -> Result<String> {
     checked(&dataset.read_scalar()?, &dataset, "crc32")
 }
 
-pub fn get<T: H5Type>(place: &Location, name: &str) -> Result<T> {
-    place.attr(name)?.read_scalar()
+pub fn get<T: H5Type>(location: &Location, name: &str) -> Result<T> {
+    location.attr(name)?.read_scalar()
 }
 
-pub fn get_text(place: &Location, name: &str) -> Result<String> {
-    checked(&get(place, name)?, place, &format!("{name}_crc32"))
+pub fn get_text(location: &Location, name: &str) -> Result<String> {
+    checked(&get(location, name)?, location, &format!("{name}_crc32"))
 }
 
 /// The one of `choices` that an attribute names, or `None` if there is no such attribute.
 pub fn get_choice<T: Copy>(
-    place: &Location,
+    location: &Location,
     name: &str,
     choices: &[T],
     name_of: fn(T) -> &'static str,
 ) -> Result<Option<T>> {
-    if !has_attribute(place, name)? {
+    if !has_attribute(location, name)? {
         return Ok(None);
     }
-    let text = get_text(place, name)?;
+    let text = get_text(location, name)?;
     let choice = choices.iter().copied().find(|&choice| name_of(choice) == text);
-    Ok(Some(choice.ok_or_else(|| format!("{} has the unknown {name} \"{text}\"", place.name()))?))
+    Ok(Some(choice.ok_or_else(|| format!("{} has the unknown {name} \"{text}\"", location.name()))?))
 }
 
 pub fn write_array<T: H5Type + Default + PartialEq>(

@@ -11,7 +11,7 @@ pub(super) use task_group::is_name as is_task_name;
 pub(super) use tree::{is_estimate, name_of_part};
 
 use super::atomic::{replace, sync_folder, target_of};
-use super::place::despite_stale_handles;
+use super::directory_handle::despite_stale_handles;
 use crate::error::{Error, Result, explain};
 use crate::exponents::{Report, filled_report};
 use crate::sampler::Record;
@@ -36,7 +36,7 @@ pub struct Results {
 }
 
 /// Enough of a file to tell whether it is up to date.
-pub struct Edition {
+pub struct ResultsIndex {
     pub input: String,
     pub has_analysis: bool,
     /// By the task's name.
@@ -112,7 +112,7 @@ impl Results {
     pub(super) fn read_some(
         path: &Path,
         wanted: impl Fn(&str) -> bool,
-    ) -> std::result::Result<(Self, Edition), Unreadable> {
+    ) -> std::result::Result<(Self, ResultsIndex), Unreadable> {
         let kind = |error: &Unreadable| match error {
             Unreadable::System(cause) => Some(cause.kind()),
             _ => None,
@@ -125,7 +125,7 @@ impl Results {
     fn read_once(
         path: &Path,
         wanted: impl Fn(&str) -> bool,
-    ) -> std::result::Result<(Self, Edition), Unreadable> {
+    ) -> std::result::Result<(Self, ResultsIndex), Unreadable> {
         let has_sound_texts = text_heaps::are_sound(&std::fs::File::open(path)?)?;
         let file = options().open(path)?;
         if !(h5::has_attribute(&file, "format")? && h5::has_attribute(&file, "format_version")?) {
@@ -152,7 +152,7 @@ impl Results {
             sweeps.insert(name, get(&group, "sweeps")?);
         }
         let has_analysis = h5::has_member(&file, "analysis")?;
-        Ok((Self { input: input.clone(), records }, Edition { input, has_analysis, sweeps }))
+        Ok((Self { input: input.clone(), records }, ResultsIndex { input, has_analysis, sweeps }))
     }
 
     /// Writes a file that belongs to no run's folder.

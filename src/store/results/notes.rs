@@ -29,8 +29,8 @@ pub fn carry_over(old: &Path, new: &File, give_up: impl Fn() -> bool) {
 /// The attributes, and the members that `may_be_added`, which the `new` group lacks.
 fn copy_additions(old: &Group, new: &Group, may_be_added: impl Fn(&str) -> bool) {
     let lacking = |names: fn(&Group) -> Result<Vec<String>>| {
-        let own = BTreeSet::from_iter(names(new).ok()?);
-        Some(Vec::from_iter(names(old).ok()?.into_iter().filter(|name| !own.contains(name))))
+        let present = BTreeSet::from_iter(names(new).ok()?);
+        Some(Vec::from_iter(names(old).ok()?.into_iter().filter(|name| !present.contains(name))))
     };
     let warn = |name: &str| {
         log::warn!(
@@ -54,8 +54,8 @@ fn copy_additions(old: &Group, new: &Group, may_be_added: impl Fn(&str) -> bool)
 #[allow(unsafe_code)]
 fn copy_member(old: &Group, name: &str, new: &Group) -> Result<()> {
     let mut is_object = false;
-    old.iter_visit_default(|own, link| {
-        is_object |= own == name && link.link_type == LinkType::Hard;
+    old.iter_visit_default(|member, link| {
+        is_object |= member == name && link.link_type == LinkType::Hard;
         Ok(())
     })?;
     let (name, default) = (c_string(name)?, h5p::H5P_DEFAULT);

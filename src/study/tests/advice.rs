@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 fn shell_with(line: &str) -> String {
     let usual = ["size = 4000", "cutoff = 2", "inner_cutoff = 1", "young_modulus = 5"];
-    let kept = Vec::from_iter(usual.into_iter().filter(|own| !line.starts_with(&own[..4])));
+    let kept = Vec::from_iter(usual.into_iter().filter(|entry| !line.starts_with(&entry[..4])));
     let (above, within) = if line.starts_with("seed") { (line, "") } else { ("", line) };
     format!("{above}\n[[shell]]\n{within}\n{}", kept.join("\n"))
 }
@@ -15,7 +15,7 @@ fn shell_with(line: &str) -> String {
 /// What follows `write`, unless that is prose.
 fn replacement(error: &str) -> Option<&str> {
     let (_, advice) =
-        error.rsplit_once(" write ").filter(|(_, own)| !own.starts_with("numbers"))?;
+        error.rsplit_once(" write ").filter(|(_, advice)| !advice.starts_with("numbers"))?;
     advice.split(", with ").next()
 }
 
@@ -59,7 +59,7 @@ fn advice_on_a_number_is_accepted_and_keeps_its_value() {
         |(key, (typed, meant))| {
             let read = |value: &str| {
                 Study::parse(shell_with(&format!("{key} = {value}")).as_bytes())
-                    .map(|own| own.tasks)
+                    .map(|study| study.tasks)
             };
             let error = read(&typed).unwrap_err();
             match replacement(&error) {
@@ -94,7 +94,7 @@ fn advice_on_a_quantity_is_accepted_and_keeps_its_number_and_unit() {
         }
         // Only a number that has no unit may be shown with some.
         let examples =
-            error.split_once("such as \"").map(|(_, own)| own.split(", not").next().unwrap());
+            error.split_once("such as \"").map(|(_, rest)| rest.split(", not").next().unwrap());
         assert!(examples.is_none() || unit.is_empty(), "{error}");
         for example in examples.into_iter().flat_map(|all| all.split(" or ")) {
             let example = example.trim_matches('"');

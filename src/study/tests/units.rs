@@ -12,8 +12,8 @@ const MOLE: f64 = 6.022_140_76e23;
 /// A small sheet with these lines in place of its own.
 pub(super) fn sheet_with(lines: &str) -> String {
     let usual = ["material = 'graphene'", "size = '2 nm'", "temperature = '300 K'"];
-    let is_kept = |own: &&str| !lines.lines().any(|line| line.starts_with(&own[..4]));
-    let kept = String::from_iter(usual.into_iter().filter(is_kept).map(|own| format!("\n{own}")));
+    let is_kept = |entry: &&str| !lines.lines().any(|line| line.starts_with(&entry[..4]));
+    let kept = String::from_iter(usual.into_iter().filter(is_kept).map(|entry| format!("\n{entry}")));
     format!("[[sheet]]\n{lines}{kept}")
 }
 
@@ -179,7 +179,7 @@ fn any_accepted_quantity_printed_and_read_again_is_the_same() {
         };
         let numbers = (-40..40).map(|power| format!("{:.digits$}e{power}", 1.0 + 9.0 * share));
         if let Some(value) =
-            numbers.into_iter().find_map(|own| read(key, &format!("{own} {unit}")).ok())
+            numbers.into_iter().find_map(|number| read(key, &format!("{number} {unit}")).ok())
         {
             accepted.set(accepted.get() + 1);
             assert_eq!(read(key, &format!("{value} {printed}")), Ok(value), "{unit}");

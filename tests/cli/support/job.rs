@@ -19,11 +19,11 @@ impl Job {
     pub fn start(command: &mut Command) -> Self {
         let mut child = command.spawn().unwrap();
         let (mut pipe, log) = (child.stderr.take().unwrap(), Arc::<Mutex<Vec<u8>>>::default());
-        let own_log = log.clone();
+        let shared_log = log.clone();
         let reader = std::thread::spawn(move || {
             let mut bytes = [0; 4096];
             while let Ok(count @ 1..) = pipe.read(&mut bytes) {
-                own_log.lock().unwrap().extend(&bytes[..count]);
+                shared_log.lock().unwrap().extend(&bytes[..count]);
             }
         });
         Self { child: Some(child), log, reader: Some(reader) }

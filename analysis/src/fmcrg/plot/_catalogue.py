@@ -94,6 +94,6 @@ def _of_sheets(results: Results, most: int) -> Iterator[Entry]:
         yield Entry(plot.thermal_expansion, series, f"_{number}")
 
 
-def _components(own: Group) -> str:
+def _components(row: Group) -> str:
     """Older results have one component, and do not say so."""
-    return f"_d{own.components}" if own.get("components", 1) > 1 else ""
+    return f"_d{row.components}" if row.get("components", 1) > 1 else ""

@@ -44,16 +44,16 @@ def departures(system: Group) -> str:
     return text + (rf", $\sigma$ = {pair(pull['x'], pull['y'])}" if any(pull.values()) else "")
 
 
-def material(own: Group) -> str:
-    return _display.material(own).replace("κ", r"$\kappa$").replace("ν", r"$\nu$")
+def material(sheet: Group) -> str:
+    return _display.material(sheet).replace("κ", r"$\kappa$").replace("ν", r"$\nu$")
 
 
-def sheet_title(own: Group) -> str:
-    """What `own` has of a material, a size, a temperature, a tension and a folded cutoff."""
-    parts = [f"{exact(own.size_nm)} nm of {material(own)}"]
-    parts += [f"{exact(own.temperature_k)} K"] if "temperature_k" in own else []
-    if (pull := own.get("tension_n_per_m")) and (pull.x or pull.y):
+def sheet_title(sheet: Group) -> str:
+    """What `sheet` has of a material, a size, a temperature, a tension and a folded cutoff."""
+    parts = [f"{exact(sheet.size_nm)} nm of {material(sheet)}"]
+    parts += [f"{exact(sheet.temperature_k)} K"] if "temperature_k" in sheet else []
+    if (pull := sheet.get("tension_n_per_m")) and (pull.x or pull.y):
         parts.append(f"{pair(pull.x, pull.y)} N/m")
-    if own.get("cutoff", 0) < own.get("lattice_cutoff", 0):
-        parts.append(f"$l$ = {own.cutoff}")
+    if sheet.get("cutoff", 0) < sheet.get("lattice_cutoff", 0):
+        parts.append(f"$l$ = {sheet.cutoff}")
     return ", ".join(parts)

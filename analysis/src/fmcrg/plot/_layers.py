@@ -42,18 +42,18 @@ class Layer:
     def restyled(self, style: Style, *, is_points: bool) -> Style:
         """The `style` of a series of the data, as this layer and its caller want it."""
         style = style | {"color": self._colour(to_hex(style["color"]))}
-        wanted = {name: own for name, own in self.keywords.items() if name != "label"}
+        wanted = {name: setting for name, setting in self.keywords.items() if name != "label"}
         if style.get("marker") in list(MARKERS):
             style["marker"] = MARKERS[(MARKERS.index(style["marker"]) + self.turn) % len(MARKERS)]
         else:
             wanted.pop("marker", None)
         kept = (*FOR_LINES_TOO, "marker")
-        return style | {name: own for name, own in wanted.items() if is_points or name in kept}
+        return style | {name: setting for name, setting in wanted.items() if is_points or name in kept}
 
     def _colour(self, usual: str) -> str:
         if usual not in self.colours:
-            spare = (own.lower() for own in (usual, *SPARE_COLOURS))
-            free = (own for own in spare if own not in self.taken_colours)
+            spare = (colour.lower() for colour in (usual, *SPARE_COLOURS))
+            free = (colour for colour in spare if colour not in self.taken_colours)
             self.colours[usual] = next(free, usual)
             self.taken_colours.add(self.colours[usual])
         return self.colours[usual]
@@ -61,11 +61,11 @@ class Layer:
     def name_series(self, axes: Axes, name: str, *, keeps_label: bool) -> None:
         """Puts `name` into the legend: for the first series, or before each that has a label."""
         series: list[Any] = axes.containers[self.containers] or axes.lines[self.lines][:1]
-        labelled = [own for own in series if not (own.get_label() or "_").startswith("_")]
+        labelled = [artist for artist in series if not (artist.get_label() or "_").startswith("_")]
         if len(labelled) > 1 or (labelled and keeps_label):
-            for own in labelled:
-                label = f"{name}: {own.get_label()}"
-                own.set_label(
+            for artist in labelled:
+                label = f"{name}: {artist.get_label()}"
+                artist.set_label(
                     label if len(label) <= LONGEST_LINE else label.replace(": ", ":\n", 1)
                 )
         elif series:
@@ -81,7 +81,7 @@ _LAYERS: WeakKeyDictionary[Axes, list[Layer]] = WeakKeyDictionary()
 def layer(axes: Axes, title: str, keywords: Style) -> Iterator[None]:
     """While it lasts, series are drawn on `axes` unlike those of earlier drawings."""
     # The axes may have been cleared since.
-    earlier = [own for own in _LAYERS.get(axes, []) if own.first_line() in axes.lines]
+    earlier = [drawn for drawn in _LAYERS.get(axes, []) if drawn.first_line() in axes.lines]
     _LAYERS[axes] = earlier
     taken = {to_hex(line.get_color()) for line in axes.lines} if earlier else set()
     limits = (axes.get_xlim(), axes.get_ylim())
@@ -90,30 +90,30 @@ def layer(axes: Axes, title: str, keywords: Style) -> Iterator[None]:
         axes.set_autoscalex_on(earlier[0].was_autoscaled[0])
         axes.set_autoscaley_on(earlier[0].was_autoscaled[1])
     is_autoscaled = (axes.get_autoscalex_on(), axes.get_autoscaley_on())
-    own = Layer(title, normalize_kwargs(keywords, Line2D), is_autoscaled, len(earlier), taken)
+    drawn = Layer(title, normalize_kwargs(keywords, Line2D), is_autoscaled, len(earlier), taken)
     lines, containers = len(axes.lines), len(axes.containers)
-    token = CURRENT.set(own)
+    token = CURRENT.set(drawn)
     try:
         yield
     finally:
         CURRENT.reset(token)
-    own.lines, own.containers = (
+    drawn.lines, drawn.containers = (
         slice(lines, len(axes.lines)),
         slice(containers, len(axes.containers)),
     )
-    own.first_line = next(map(ref, axes.lines[own.lines]), own.first_line)
+    drawn.first_line = next(map(ref, axes.lines[drawn.lines]), drawn.first_line)
     # Limits that this panel has fixed grow to hold the earlier ones.
     if earlier and not axes.get_autoscalex_on():
         axes.xaxis.set_view_interval(*limits[0])
     if earlier and not axes.get_autoscaley_on():
         axes.yaxis.set_view_interval(*limits[1])
-    earlier.append(own)
-    if (label := own.keywords.get("label")) is not None:
-        own.name_series(axes, str(label), keeps_label=False)
+    earlier.append(drawn)
+    if (label := drawn.keywords.get("label")) is not None:
+        drawn.name_series(axes, str(label), keeps_label=False)
     for each in (each for each in earlier if not each.is_named and has_several_titles(axes)):
         each.name_series(axes, each.title, keeps_label=True)
 
 
 def has_several_titles(axes: Axes) -> bool:
     """If so, no one title is true of the axes, and the legend has them all."""
-    return len({own.title for own in _LAYERS.get(axes, [])}) > 1
+    return len({drawn.title for drawn in _LAYERS.get(axes, [])}) > 1

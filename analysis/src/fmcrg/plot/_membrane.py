@@ -92,9 +92,9 @@ def height_map(
 
     Panel: heights. Keywords go to `Axes.imshow`; `color` is that of the crests.
     """
-    if not (free := [own for own in several(task, "tasks") if "snapshot" in own]):
+    if not (free := [candidate for candidate in several(task, "tasks") if "snapshot" in candidate]):
         raise ValueError("nothing to draw: only the task of a membrane or sheet has a `snapshot`")
-    task = max(free, key=lambda own: own.cutoff)
+    task = max(free, key=lambda candidate: candidate.cutoff)
     title = _name(task)
     if task.kind == "sheet":
         pull = Group(x=task.tension_x_n_per_m, y=task.tension_y_n_per_m)

@@ -105,25 +105,25 @@ def _distinctions(members: list[Group]) -> list[list[str]]:
 
     def direction(pull: Group) -> str:
         stress = max(pull.values())
-        shares = (round(own / stress, 6) for own in (pull.x, pull.y))
+        shares = (round(sigma / stress, 6) for sigma in (pull.x, pull.y))
         return "" if pull.x == pull.y else f"pulled as {pair(*shares)}"
 
     columns = [
-        [material(own) for own in members],
-        [direction(own.tension_n_per_m) for own in members],
+        [material(member) for member in members],
+        [direction(member.tension_n_per_m) for member in members],
     ]
     varied = [column for column in columns if len(set(column)) > 1]
     return [[column[row] for column in varied if column[row]] for row in range(len(members))]
 
 
 def _overview(members: list[Group], name: str, axes: Axes) -> None:
-    table, parameters = table_of(members), table_of([_parameters(own) for own in members])
-    varied = [own for own in UNITS if len(set(parameters[own])) > 1] or ["size"]
-    against = max(varied, key=lambda own: len(set(parameters[own])))
+    table, parameters = table_of(members), table_of([_parameters(member) for member in members])
+    varied = [quantity for quantity in UNITS if len(set(parameters[quantity])) > 1] or ["size"]
+    against = max(varied, key=lambda quantity: len(set(parameters[quantity])))
     labels = _distinctions(members)
-    for own in (own for own in varied if own != against):
-        for words, value in zip(labels, parameters[own], strict=True):
-            words.append(f"{exact(value)} {UNITS[own]}")
+    for quantity in (quantity for quantity in varied if quantity != against):
+        for words, value in zip(labels, parameters[quantity], strict=True):
+            words.append(f"{exact(value)} {UNITS[quantity]}")
     series = np.array([", ".join(words) for words in labels])
     if len(set(series)) <= len(PALETTE):
         for rank, label in enumerate(dict.fromkeys(series.tolist())):

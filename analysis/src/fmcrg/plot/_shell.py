@@ -129,12 +129,12 @@ def flow(
 
 def _flow(shell: Group, name: str, label: str, axes: Axes) -> None:
     for dispersion, look in DISPERSIONS.items():
-        if (own := shell[dispersion]).couplings:
-            _against_coupling(axes, own, name, look, label=_with_fixed_point(own, look))
+        if (fitted := shell[dispersion]).couplings:
+            _against_coupling(axes, fitted, name, look, label=_with_fixed_point(fitted, look))
             if name == "eta":
-                _against_coupling(axes, own, "eta_k", look, "--", **hollow())
-            if own.fixed_point and name in ("eta", "next_young_modulus"):
-                _star(axes, own, "eta" if name == "eta" else "young_modulus", look)
+                _against_coupling(axes, fitted, "eta_k", look, "--", **hollow())
+            if fitted.fixed_point and name in ("eta", "next_young_modulus"):
+                _star(axes, fitted, "eta" if name == "eta" else "young_modulus", look)
     couplings = _fitted(shell.paper).young_modulus
     is_wide = couplings[-1] > WIDEST_LINEAR_RANGE * couplings[0]
     if name == "eta":

@@ -76,7 +76,7 @@ def spread_of(items: Sequence[T], most: int) -> list[T]:
 def line(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
     plain = {"linewidth": preferred("lines.linewidth"), "marker": "", "linestyle": "-"}
     style = plain | style
-    if not any(to_hex(style["color"]) == to_hex(own) for own in (GUIDE, ink())):
+    if not any(to_hex(style["color"]) == to_hex(colour) for colour in (GUIDE, ink())):
         style = CURRENT.get().restyled(style, is_points=False)
     axes.plot(x, y, **style)
 

@@ -51,7 +51,7 @@ class _Roomy(AutoLocator):
         for bins in range(6, 0, -1):
             ticks = np.array(MaxNLocator(bins, steps=[1, 2, 5]).tick_values(vmin, vmax))
             labels = axis.get_major_formatter().format_ticks(ticks)
-            digits = 1.2 + max(len(re.sub(r"[${}]|\\[a-z]+", "", own)) for own in labels)
+            digits = 1.2 + max(len(re.sub(r"[${}]|\\[a-z]+", "", label)) for label in labels)
             if digits * abs(vmax - vmin) / (ticks[1] - ticks[0]) <= room:
                 break
         return ticks

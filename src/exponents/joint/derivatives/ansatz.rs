@@ -101,7 +101,7 @@ impl Window {
             let rough_values = [rough_eta, rough(family, Variable::Coupling)?];
             let used =
                 family.iter().filter(|averages| variant.takes(index, averages.membrane.cutoff));
-            let mut own = Vec::new();
+            let mut in_window = Vec::new();
             for averages in used {
                 let (columns, rows): (Vec<usize>, Vec<Row>) =
                     rows(averages, largest_x, variant, rough_values).unzip();
@@ -114,13 +114,13 @@ impl Window {
                     cutoff * rows.len() as f64,
                     averages.derivatives.variance_factor(rows.len()),
                 ));
-                own.push(Member {
+                in_window.push(Member {
                     cutoff,
                     rows,
                     whitener: averages.derivatives.whitener(&columns)?,
                 });
             }
-            members.extend((!own.is_empty()).then_some(own));
+            members.extend((!in_window.is_empty()).then_some(in_window));
         }
         let [fast, slow] = BOX_BANDS[BOX_BANDS.len() - 1];
         let powers = POWERS[POWERS.len() - 1].iter().copied().chain(variant.extra_power);
@@ -134,7 +134,7 @@ impl Window {
                 .collect(),
             extra_power: variant.extra_power,
             rough_eta,
-            variance_factor: factors.iter().map(|(own, factor)| own * factor / weight).sum(),
+            variance_factor: factors.iter().map(|(part, factor)| part * factor / weight).sum(),
         })
     }
 

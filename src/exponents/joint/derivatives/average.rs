@@ -5,7 +5,7 @@ use super::ansatz::Window;
 use super::averages::{DerivativeAverages, LARGEST_X};
 use super::integration::{Outcome, Prior, outcomes};
 use crate::exponents::joint::checks::{Shortfall, Variant};
-use crate::stats::{Estimate, Goodness, Posterior, WholeEstimate, least_accepted_q};
+use crate::stats::{Estimate, Goodness, Posterior, TotalEstimate, least_accepted_q};
 
 const LARGEST_XS: [f64; 7] = [0.06, 0.09, 0.12, 0.15, 0.18, 0.22, LARGEST_X];
 /// A window counts only if the data determine this many choices, so that some are flexible.
@@ -24,7 +24,7 @@ pub struct WindowFit {
     pub largest_x: f64,
     pub choices: Posterior<Outcome>,
     /// η, ω and the angle of ρ. The systematic errors are from the choices, and from any prior.
-    pub estimates: [WholeEstimate; 3],
+    pub estimates: [TotalEstimate; 3],
     /// Of the choice with the most weight.
     pub goodness: Goodness,
     /// Its part in η; 0 if the data reject it.
@@ -32,9 +32,9 @@ pub struct WindowFit {
 }
 
 pub struct Average {
-    pub eta: WholeEstimate,
-    pub omega: WholeEstimate,
-    pub angle: WholeEstimate,
+    pub eta: TotalEstimate,
+    pub omega: TotalEstimate,
+    pub angle: TotalEstimate,
     /// Of the widest window that counts. If it is poor, the statistical errors are scaled up.
     pub goodness: Goodness,
 }
@@ -57,7 +57,7 @@ pub fn windows(
         let over_choices = |of: &dyn Fn(&Outcome) -> Estimate, systematic: f64| {
             let spread = choices.spread(|outcome| of(outcome).value);
             let statistical = choices.mean(|outcome| of(outcome).error.powi(2)).sqrt();
-            WholeEstimate::new(spread.value, statistical, spread.error.hypot(systematic))
+            TotalEstimate::new(spread.value, statistical, spread.error.hypot(systematic))
         };
         // Every run shares the errors of a prior, so they are no noise.
         let eta = match prior {
@@ -103,25 +103,25 @@ impl Average {
             )
         };
         // In the narrowest windows, ω may be no more than the middle of its range, which is no drift.
-        let blind = accepted
+        let undetermined = accepted
             .iter()
             .take_while(|window| window.estimates[1].error > LARGEST_OMEGA_ERROR)
             .count();
-        let telling =
-            &accepted[if accepted.len() - blind >= FEWEST_WINDOWS_FOR_OMEGA { blind } else { 0 }..];
+        let determined =
+            &accepted[if accepted.len() - undetermined >= FEWEST_WINDOWS_FOR_OMEGA { undetermined } else { 0 }..];
         let ((eta, shares), (omega, _), (angle, _)) =
-            (mean(&accepted, 0), mean(telling, 1), mean(telling, 2));
+            (mean(&accepted, 0), mean(determined, 1), mean(determined, 2));
         accepted.iter_mut().zip(shares).for_each(|(window, share)| window.share = share);
         Ok(Self { eta, omega, angle, goodness })
     }
 }
 
 /// The mean, and each window's share in it.
-fn over_windows(estimates: &[WholeEstimate], error_scale: f64) -> (WholeEstimate, Vec<f64>) {
+fn over_windows(estimates: &[TotalEstimate], error_scale: f64) -> (TotalEstimate, Vec<f64>) {
     let plateau = EQUAL_WEIGHT_RANGE
         * estimates.iter().map(|estimate| estimate.error).fold(f64::INFINITY, f64::min);
     let ln_weight =
-        |estimate: &WholeEstimate| -2.0 * estimate.error.max(plateau).max(f64::MIN_POSITIVE).ln();
+        |estimate: &TotalEstimate| -2.0 * estimate.error.max(plateau).max(f64::MIN_POSITIVE).ln();
     let windows = Posterior::of_ln_weights(
         estimates.iter().map(|estimate| (ln_weight(estimate), *estimate)).collect(),
     )
@@ -131,7 +131,7 @@ fn over_windows(estimates: &[WholeEstimate], error_scale: f64) -> (WholeEstimate
         windows.mean(|a| windows.mean(|b| a.statistical_error.min(b.statistical_error).powi(2)));
     let Estimate { value, error: spread } = windows.spread(|estimate| estimate.value);
     let within = windows.mean(|estimate| estimate.systematic_error);
-    let mean = WholeEstimate::new(
+    let mean = TotalEstimate::new(
         value,
         error_scale * variance.sqrt(),
         within.hypot(DRIFT_PER_SPREAD * spread),

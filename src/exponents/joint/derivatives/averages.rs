@@ -2,7 +2,7 @@
 
 use crate::exponents::health::any_distrusted;
 use crate::exponents::joint::bands::{BANDS, Band, Observable, Soft};
-use crate::sampler::{Derivatives, Record, Variable, long_classes};
+use crate::sampler::{Derivatives, Record, Variable, low_classes};
 use crate::stats::Correlated;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -34,7 +34,7 @@ impl DerivativeAverages {
             walkers.iter().filter_map(|record| record.derivatives.as_ref()),
         )?;
         let (classes, bands) =
-            (long_classes(system.model()), &BANDS[..Band::count_up_to(LARGEST_X, system.cutoff)]);
+            (low_classes(system.model()), &BANDS[..Band::count_up_to(LARGEST_X, system.cutoff)]);
         let [green_bands, noisy_bands] = [0, classes.len()].map(|first| {
             let unresolved = classes
                 .iter()

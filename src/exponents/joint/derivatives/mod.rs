@@ -14,7 +14,7 @@ use super::checks::{Repeatable, Shortfall, Variant};
 use super::{Fit, Interval, Window};
 use crate::exponents::built_in::{COUPLED_BIAS, LONG_RUN};
 use crate::exponents::family::distinct;
-use crate::stats::{Estimate, Goodness, WholeEstimate};
+use crate::stats::{Estimate, Goodness, TotalEstimate};
 use average::{Average, WindowFit};
 use integration::{OMEGAS, Prior};
 
@@ -25,12 +25,12 @@ const FEWEST_CUTOFFS: usize = 3;
 const TOTAL_PER_STATISTICAL: f64 = 1.4;
 
 /// For decisions. The drift between windows is noisy, and none must rest on its happening to be small.
-pub fn error_without_luck(estimate: &WholeEstimate) -> f64 {
+pub fn conservative_error(estimate: &TotalEstimate) -> f64 {
     estimate.error.max(TOTAL_PER_STATISTICAL * estimate.statistical_error)
 }
 
-pub fn determines_omega(omega: &WholeEstimate) -> bool {
-    error_without_luck(omega) <= LARGEST_OMEGA_ERROR
+pub fn determines_omega(omega: &TotalEstimate) -> bool {
+    conservative_error(omega) <= LARGEST_OMEGA_ERROR
 }
 
 pub struct DerivativeFit<'a> {
@@ -39,7 +39,7 @@ pub struct DerivativeFit<'a> {
     windows: Vec<WindowFit>,
     average: Result<Average, Shortfall>,
     /// With ω free, even where η rests on the prior, and however wide its error.
-    pub own_omega: Option<WholeEstimate>,
+    pub free_omega: Option<TotalEstimate>,
 }
 
 impl<'a> DerivativeFit<'a> {
@@ -55,7 +55,7 @@ impl<'a> DerivativeFit<'a> {
             angle: Estimate::new(ratio.atan(), error / (1.0 + ratio * ratio)),
         };
         let borrowing = Self {
-            own_omega: free.own_omega,
+            free_omega: free.free_omega,
             ..Self::with(families, Variant::default(), Some(prior))
         };
         if borrowing.average.is_ok() { borrowing } else { free }
@@ -79,15 +79,15 @@ impl<'a> DerivativeFit<'a> {
             families,
             prior,
             windows,
-            own_omega: average.as_ref().ok().map(|average| average.omega),
+            free_omega: average.as_ref().ok().map(|average| average.omega),
             average,
         }
     }
 
-    pub fn eta(&self) -> Result<WholeEstimate, Shortfall> {
-        let WholeEstimate { value, statistical_error, systematic_error, .. } =
+    pub fn eta(&self) -> Result<TotalEstimate, Shortfall> {
+        let TotalEstimate { value, statistical_error, systematic_error, .. } =
             self.average.as_ref().map_err(|&cause| cause)?.eta;
-        Ok(WholeEstimate::new(value, statistical_error, systematic_error.hypot(COUPLED_BIAS)))
+        Ok(TotalEstimate::new(value, statistical_error, systematic_error.hypot(COUPLED_BIAS)))
     }
 
     /// Whether noise hides both exponents. A drift between windows does not count: it is a finding,
@@ -103,13 +103,13 @@ impl<'a> DerivativeFit<'a> {
     }
 
     /// If these data determine it.
-    pub fn omega(&self) -> Option<WholeEstimate> {
-        self.own_omega.filter(|omega| !self.is_short() && self.usable(omega.plain()).is_some())
+    pub fn omega(&self) -> Option<TotalEstimate> {
+        self.free_omega.filter(|omega| !self.is_short() && self.usable(omega.plain()).is_some())
     }
 
     pub fn omega_interval(&self) -> Interval {
         let end = |errors: f64| {
-            let omega = self.own_omega?;
+            let omega = self.free_omega?;
             Some(omega.value + errors * omega.error)
                 .filter(|end| (OMEGAS[0]..OMEGAS[1]).contains(end))
         };
@@ -117,11 +117,11 @@ impl<'a> DerivativeFit<'a> {
     }
 
     /// ρ, if these data determine it and ω.
-    pub fn amplitude_ratio(&self) -> Option<WholeEstimate> {
+    pub fn amplitude_ratio(&self) -> Option<TotalEstimate> {
         let angle = self.omega().and(self.average.as_ref().ok())?.angle;
         let slope = angle.value.cos().powi(-2);
         (angle.error <= LARGEST_ANGLE_ERROR * angle.value.cos().abs()).then(|| {
-            WholeEstimate::new(
+            TotalEstimate::new(
                 angle.value.tan(),
                 slope * angle.statistical_error,
                 slope * angle.systematic_error,
@@ -145,7 +145,7 @@ impl<'a> DerivativeFit<'a> {
     }
 
     /// The first of each one's powers is its mean ω.
-    pub fn fits(&self) -> Vec<Fit> {
+    pub fn has_shape_of(&self) -> Vec<Fit> {
         let of_window = |window: &WindowFit| {
             Vec::from_iter(window.choices.parts.iter().map(|(share, outcome)| Fit {
                 largest_x: window.largest_x,
@@ -165,18 +165,18 @@ impl<'a> DerivativeFit<'a> {
 }
 
 impl Repeatable for DerivativeFit<'_> {
-    type Result = WholeEstimate;
+    type Result = TotalEstimate;
 
-    fn repeat(&self, variant: Variant) -> Result<WholeEstimate, Shortfall> {
+    fn repeat(&self, variant: Variant) -> Result<TotalEstimate, Shortfall> {
         Self::with(self.families, variant, self.prior).eta()
     }
 
-    fn estimate(result: &WholeEstimate) -> WholeEstimate {
+    fn estimate(result: &TotalEstimate) -> TotalEstimate {
         *result
     }
 
     /// A fit of a part of the data, or with more terms, has the other's noise and more of its own.
-    fn error_of_difference(&self, a: &WholeEstimate, b: &WholeEstimate, are_nested: bool) -> f64 {
+    fn error_of_difference(&self, a: &TotalEstimate, b: &TotalEstimate, are_nested: bool) -> f64 {
         let [first, second] = [a, b].map(|estimate| estimate.statistical_error.powi(2));
         let noise = if are_nested { (first - second).abs() } else { first + second };
         noise.sqrt().hypot(a.systematic_error.hypot(b.systematic_error))

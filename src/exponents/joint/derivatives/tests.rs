@@ -9,7 +9,7 @@ use crate::exponents::joint::tests::{
 };
 use crate::exponents::joint::{Averages, Exponents};
 use crate::membrane::{CutoffShape, Mode, Model};
-use crate::sampler::long_classes;
+use crate::sampler::low_classes;
 use crate::stats::{Correlated, Resampled, standard_deviation};
 use crate::testing::{ar1, coverage};
 use Lacking::{Nothing, SecondOperator, SecondOrder};
@@ -26,7 +26,7 @@ const QUICK_HOURS: f64 = 0.09;
 type Logs = Box<dyn Fn(f64, f64) -> Vec<f64>>;
 
 fn classes() -> Vec<Mode> {
-    long_classes(Model::new(9, CutoffShape::Soft, 1.0))
+    low_classes(Model::new(9, CutoffShape::Soft, 1.0))
 }
 
 /// What the data have beyond the ansatz. Both come with box terms in every band.
@@ -237,7 +237,7 @@ impl Study {
     }
 
     /// η and ω of so many studies, with ω free or from a `prior`. A few may be rejected by chance.
-    fn repeated(&self, count: u64, prior: Option<Prior>) -> [Vec<WholeEstimate>; 2] {
+    fn repeated(&self, count: u64, prior: Option<Prior>) -> [Vec<TotalEstimate>; 2] {
         let fit = |seed| {
             let families = families(
                 self.measured(1.0, seed),
@@ -256,7 +256,7 @@ impl Study {
 
 /// Whether the errors cover the truth 68 % of the time and are under twice the rms miss, as far as
 /// so many estimates can tell: within `slack` standard errors of either figure.
-fn are_honest(name: &str, estimates: &[WholeEstimate], truth: f64, slack: f64) -> bool {
+fn are_honest(name: &str, estimates: &[TotalEstimate], truth: f64, slack: f64) -> bool {
     let covered = coverage(estimates.iter().map(|estimate| estimate.plain()), truth);
     let error = root_mean_square(estimates.iter().map(|estimate| estimate.error));
     let width = error / root_mean_square(estimates.iter().map(|estimate| estimate.value - truth));
@@ -344,7 +344,7 @@ fn a_long_study_borrows_nothing_even_if_it_does_not_determine_omega() {
 #[test]
 fn a_drift_that_happens_to_be_small_does_not_determine_omega() {
     let verdicts = [[0.25, 0.05], [0.2, 0.05], [0.2, 0.25]]
-        .map(|[noise, drift]| determines_omega(&WholeEstimate::new(0.7, noise, drift)));
+        .map(|[noise, drift]| determines_omega(&TotalEstimate::new(0.7, noise, drift)));
     assert_eq!(verdicts, [false, true, false]);
 }
 

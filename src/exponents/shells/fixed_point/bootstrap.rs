@@ -29,7 +29,7 @@ impl Bootstrap {
     /// deviations from a value.
     pub fn fixed_point(&self, values: [f64; 3], spread: fn(&[f64]) -> f64) -> Option<FixedPoint> {
         let estimate = |value: f64, part: fn(&Crossing) -> Option<f64>| {
-            let deviations = Vec::from_iter(self.0.iter().filter_map(part).map(|own| own - value));
+            let deviations = Vec::from_iter(self.0.iter().filter_map(part).map(|resampled| resampled - value));
             Estimate::new(value, spread(&deviations))
         };
         (2 * self.failures() < RESAMPLES).then(|| FixedPoint {

@@ -56,7 +56,7 @@ fn an_exact_flow_gives_its_exact_fixed_point() {
 #[test]
 fn a_step_follows_its_formulas_and_has_the_errors_of_its_draws() {
     let coupling = &couplings(&[6.0], 0.003, 0)[0];
-    let (step, [kappa, young]) = (coupling.step(B), coupling.ratios.map(|own| own.value));
+    let (step, [kappa, young]) = (coupling.step(B), coupling.ratios.map(|ratio| ratio.value));
     // κ̃ = b^η, K̃/K = b^(2η_K − 2), and so K′ = K b^(2η_K − 2η).
     let (eta, eta_k) = (step.eta.value, step.eta_k.value);
     assert!((B.powf(eta) - kappa).abs() + (B.powf(2.0 * eta_k - 2.0) - young).abs() < 1e-12);
@@ -64,7 +64,7 @@ fn a_step_follows_its_formulas_and_has_the_errors_of_its_draws() {
     let all = [step.kappa_ratio, step.young_ratio, step.eta, step.eta_k, step.next_young_modulus];
     for (index, estimate) in all.into_iter().enumerate() {
         let spread =
-            standard_deviation(&Vec::from_iter(coupling.step_draws(B).map(|own| own[index])));
+            standard_deviation(&Vec::from_iter(coupling.step_draws(B).map(|draw| draw[index])));
         // 200 draws fix a spread to 5 %.
         assert!((spread / estimate.error - 1.0).abs() < 0.2, "{index}");
     }
@@ -84,7 +84,7 @@ fn errors_cover_the_truth() {
 fn the_error_includes_a_shift_that_noise_gives_to_every_k() {
     let solve = |shift: f64| {
         let mut all = couplings(&KS, 0.003, 0);
-        all.iter_mut().flat_map(|own| &mut own.draws).for_each(|draw| draw[0] += shift);
+        all.iter_mut().flat_map(|coupling| &mut coupling.draws).for_each(|draw| draw[0] += shift);
         Flow::new(&all, B, &mut rng(0)).0.fixed_point.unwrap().young_modulus
     };
     // To first order, κ̃ + δ moves ln K′ by −2δ/κ̃, and ln K* by that over 1 − b^(−ω).
@@ -151,7 +151,7 @@ fn a_wide_gap_or_many_failed_resamples_make_the_fixed_point_distrusted() {
     // A far smaller κ̃ puts K* beyond the highest K.
     for (failures, is_too_many) in [(RESAMPLES / 40, false), (RESAMPLES / 10, true)] {
         let mut all = couplings(&KS, 1e-4, 0);
-        let failing = all.iter_mut().flat_map(|own| &mut own.draws[..failures]);
+        let failing = all.iter_mut().flat_map(|coupling| &mut coupling.draws[..failures]);
         failing.for_each(|draw| draw[0] = 1.0 + 0.3 * (draw[0] - 1.0));
         let (flow, warnings) = Flow::new(&all, B, &mut rng(0));
         let has_warned = warnings.concat().contains("resamples have no K* in range");

@@ -2,7 +2,7 @@
 
 use super::arrays::{read_blocks, write_blocks};
 use crate::membrane::Model;
-use crate::sampler::{DerivativeRecord, long_classes};
+use crate::sampler::{DerivativeRecord, low_classes};
 use crate::store::results::h5::{self, get, set, write_described};
 use hdf5::{Group, Result};
 
@@ -39,7 +39,7 @@ pub fn write(group: &Group, record: &DerivativeRecord) -> Result<()> {
 
 pub fn read(group: &Group, model: Model) -> Result<DerivativeRecord> {
     let trajectories: Vec<u64> = h5::read(group, TRAJECTORIES, None)?;
-    let columns = 1 + 2 * long_classes(model).len();
+    let columns = 1 + 2 * low_classes(model).len();
     let [base, by_cutoff, by_coupling] =
         BLOCKS.map(|(name, _)| read_blocks(group, name, &trajectories, columns));
     Ok(DerivativeRecord {

@@ -5,7 +5,7 @@ use super::arrays::{
 };
 use crate::membrane::{Mode, Model};
 use crate::sampler::{
-    ElasticRecord, HeightRecord, Key, LongWaveRecord, MOMENTS, distances, long_classes,
+    ElasticRecord, HeightRecord, Key, LowModeRecord, MOMENTS, distances, low_classes,
 };
 use crate::stats::Estimate;
 use crate::store::results::h5::{self, write_described};
@@ -61,8 +61,8 @@ pub fn write(group: &Group, heights: &HeightRecord, key: &Key) -> Result<()> {
     if let Some(elasticity) = &heights.elasticity {
         write_elasticity(group, elasticity)?;
     }
-    if let Some(long_waves) = &heights.long_waves {
-        write_long_waves(group, long_waves, model)?;
+    if let Some(low_modes) = &heights.low_modes {
+        write_low_modes(group, low_modes, model)?;
     }
     let count = key.mode_count();
     let row = |mode| heights.snapshot.iter().skip(mode).step_by(count);
@@ -102,8 +102,8 @@ pub fn read(group: &Group, block_sweeps: &[u64], key: &Key) -> Result<HeightReco
         elasticity: h5::has_member(group, "block_contraction")?
             .then(|| read_elasticity(group, model))
             .transpose()?,
-        long_waves: h5::has_member(group, "long_modes")?
-            .then(|| read_long_waves(group, model))
+        low_modes: h5::has_member(group, "long_modes")?
+            .then(|| read_low_modes(group, model))
             .transpose()?,
     })
 }
@@ -139,8 +139,8 @@ fn read_elasticity(group: &Group, model: Model) -> Result<ElasticRecord> {
     })
 }
 
-fn write_long_waves(group: &Group, waves: &LongWaveRecord, model: Model) -> Result<()> {
-    write_modes(group, "long_modes", long_classes(model).into_iter(), CLASSES)?;
+fn write_low_modes(group: &Group, waves: &LowModeRecord, model: Model) -> Result<()> {
+    write_modes(group, "long_modes", low_classes(model).into_iter(), CLASSES)?;
     let description = "measured sweeps in each block of the long waves";
     write_described(group, "block_long_sweeps", 1, &waves.q4_green.sweeps, description)?;
     let description =
@@ -150,10 +150,10 @@ fn write_long_waves(group: &Group, waves: &LongWaveRecord, model: Model) -> Resu
     write_blocks(group, "block_long_screening", &waves.screening, description)
 }
 
-fn read_long_waves(group: &Group, model: Model) -> Result<LongWaveRecord> {
+fn read_low_modes(group: &Group, model: Model) -> Result<LowModeRecord> {
     let (sweeps, columns) =
-        (h5::read(group, "block_long_sweeps", None)?, long_classes(model).len());
-    Ok(LongWaveRecord {
+        (h5::read(group, "block_long_sweeps", None)?, low_classes(model).len());
+    Ok(LowModeRecord {
         q4_green: read_blocks(group, "block_long_q4_green", &sweeps, columns)?,
         screening: read_blocks(group, "block_long_screening", &sweeps, columns)?,
     })

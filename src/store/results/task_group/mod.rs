@@ -124,7 +124,7 @@ fn write_task(group: &Group, Task { key, method, goal }: &Task) -> Result<()> {
         _ => "membrane",
     };
     set_text(group, "kind", kind)?;
-    key.sheet.iter().try_for_each(|folded| sheet::write(group, folded, key.system))?;
+    key.sheet.iter().try_for_each(|matched| sheet::write(group, matched, key.system))?;
     set(group, "size", key.system.size)?;
     set(group, "cutoff", key.system.cutoff)?;
     set(group, "young_modulus", key.system.young_modulus)?;

@@ -1,12 +1,12 @@
 //! What a sheet adds to the attributes of its membrane.
 
 use crate::membrane::{System, Tension};
-use crate::sheet::{Folded, Material, Sheet, Substance};
+use crate::sheet::{OneLoopMatch, Material, Sheet, Substance};
 use crate::store::results::h5::{get, get_choice, set, set_text};
 use hdf5::{Group, Result};
 
-pub fn write(group: &Group, folded: &Folded, system: System) -> Result<()> {
-    let Sheet { material, size, temperature, tension } = folded.sheet;
+pub fn write(group: &Group, matched: &OneLoopMatch, system: System) -> Result<()> {
+    let Sheet { material, size, temperature, tension } = matched.sheet;
     set_text(group, "material", material.substance.name())?;
     set_text(group, "material_label", &material.label())?;
     let numbers = [
@@ -18,13 +18,13 @@ pub fn write(group: &Group, folded: &Folded, system: System) -> Result<()> {
         ("temperature_k", temperature),
         ("tension_x_n_per_m", tension.x),
         ("tension_y_n_per_m", tension.y),
-        ("stiffening", folded.stiffening),
-        ("height_unit_nm", folded.height_unit(system)),
+        ("stiffening", matched.stiffening),
+        ("height_unit_nm", matched.height_unit(system)),
     ];
     numbers.into_iter().try_for_each(|(name, number)| set(group, name, number))
 }
 
-pub fn read(group: &Group) -> Result<Folded> {
+pub fn read(group: &Group) -> Result<OneLoopMatch> {
     let material = Material {
         substance: get_choice(group, "material", &Substance::ALL, Substance::name)?
             .ok_or("no material")?,
@@ -42,5 +42,5 @@ pub fn read(group: &Group) -> Result<Folded> {
             y: get(group, "tension_y_n_per_m")?,
         },
     };
-    Ok(Folded { sheet, stiffening: get(group, "stiffening")? })
+    Ok(OneLoopMatch { sheet, stiffening: get(group, "stiffening")? })
 }

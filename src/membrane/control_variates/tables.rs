@@ -68,12 +68,12 @@ impl Tables {
         self.waves.extend(Mode::shell(ring - 1, ring).filter(|m| m.class() == wave));
         let mut stiffness_factors = Aligned::zeros(self.constants.len());
         let mut strain_factors = stiffness_factors.clone();
-        for &own in &self.waves[start..] {
+        for &member in &self.waves[start..] {
             for (index, m) in Mode::classes(model.reach()).enumerate() {
-                let weight = cross_squared(own, m).powi(2) / wave.class_size();
-                for other in [own - m, own - -m].into_iter().filter(|_| weight > 0.0) {
+                let weight = cross_squared(member, m).powi(2) / wave.class_size();
+                for other in [member - m, member - -m].into_iter().filter(|_| weight > 0.0) {
                     stiffness_factors[index] += model.coupling * weight / other.bending();
-                    strain_factors[index] += 4.0 * weight / own.bending() * self.mobility(other);
+                    strain_factors[index] += 4.0 * weight / member.bending() * self.mobility(other);
                 }
             }
         }

@@ -20,9 +20,9 @@ fn push_and_spread(
     big: Mode,
 ) -> (Complex64, f64) {
     forces.iter().fold(Default::default(), |(push, spread), &(a, m, force)| {
-        let (slope, own) =
+        let (slope, mode_mobility) =
             (2.0 * weight(big, m) * amplitude(field, a, big - m), mobility(field.model, m));
-        (push + own * force * slope, spread + own * slope.norm_sqr())
+        (push + mode_mobility * force * slope, spread + mode_mobility * slope.norm_sqr())
     })
 }
 
@@ -69,11 +69,11 @@ fn virials_match_their_formulas_on_every_instruction_set() {
             .collect();
         let pairs = |a: usize, m: Mode| {
             let pair = |&(big, push, spread): &(Mode, Complex64, f64)| {
-                let (own, other, w) =
+                let (first, other, w) =
                     (amplitude(&field, a, m), amplitude(&field, a, big - m), weight(big, m));
                 let second = mobility(model, m) * other.norm_sqr()
-                    + mobility(model, big - m) * own.norm_sqr();
-                2.0 * w / spread * (((own * other).conj() * push).re - 2.0 * w * second)
+                    + mobility(model, big - m) * first.norm_sqr();
+                2.0 * w / spread * (((first * other).conj() * push).re - 2.0 * w * second)
             };
             strains.iter().map(pair).sum()
         };
@@ -82,7 +82,7 @@ fn virials_match_their_formulas_on_every_instruction_set() {
             (plain::strain(&field, big).conj() * push).re - spread
         };
         for instructions in InstructionSet::available() {
-            let samples = Virials::new(model, &classes, instructions).measure(&field, None);
+            let samples = ControlVariates::new(model, &classes, instructions).measure(&field, None);
             for (&class, Sample { square, screening }) in classes.iter().zip(samples) {
                 // The rounding of `f32`, in sums that largely cancel.
                 let is_near =

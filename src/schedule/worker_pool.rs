@@ -1,7 +1,7 @@
 //! A rank's computing threads, one for each running task.
 
-use super::link::{Content, Letter, Link};
-use super::message::{Assignment, Message, News, Order, Then};
+use super::link::{Content, Envelope, Link};
+use super::message::{Assignment, Message, Event, Order, Then};
 use super::thread_cpu_seconds;
 use crate::membrane::InstructionSet;
 use crate::sampler::{Simulation, State};
@@ -13,44 +13,44 @@ use std::time::{Duration, Instant};
 const PROGRESS_EVERY: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
-pub struct Crew {
+pub struct WorkerPool {
     pub threads: usize,
     pub instructions: InstructionSet,
     rank: usize,
     /// Shared by the tasks that began since the last order to stop.
     stop: Arc<AtomicBool>,
-    letterbox: mpsc::Sender<Letter>,
+    to_inbox: mpsc::Sender<Envelope>,
 }
 
-impl Crew {
+impl WorkerPool {
     pub fn new(threads: usize, instructions: InstructionSet, link: &Link) -> Self {
-        let letterbox = link.letterbox.clone();
-        Self { threads, instructions, rank: link.rank, stop: Arc::default(), letterbox }
+        let to_inbox = link.to_inbox.clone();
+        Self { threads, instructions, rank: link.rank, stop: Arc::default(), to_inbox }
     }
 
     pub(super) fn obey(&mut self, order: Order) {
         let Order::Run(assignment) = order else {
             return std::mem::take(&mut self.stop).store(true, Ordering::Relaxed);
         };
-        let (crew, index, key) = (self.clone(), assignment.index, assignment.task.key);
+        let (pool, index, key) = (self.clone(), assignment.index, assignment.task.key);
         let started = std::thread::Builder::new().spawn(move || {
-            let outcome = std::panic::catch_unwind(|| crew.run(*assignment));
+            let outcome = std::panic::catch_unwind(|| pool.run(*assignment));
             if let Err(cause) = outcome.unwrap_or_else(|_| Err("its thread panicked".into())) {
-                crew.tell(News::Failed { index, cause: format!("the task {key} failed: {cause}") });
+                pool.tell(Event::Failed { index, cause: format!("the task {key} failed: {cause}") });
             }
         });
         if let Err(cause) = started {
-            self.tell(News::Failed { index, cause: format!("cannot start a thread: {cause}") });
+            self.tell(Event::Failed { index, cause: format!("cannot start a thread: {cause}") });
         }
     }
 
-    fn tell(&self, news: News) {
+    fn tell(&self, event: Event) {
         // No one listens only when the process is ending.
-        let _ = self.letterbox.send((self.rank, Content::Plain(Message::News(news))));
+        let _ = self.to_inbox.send((self.rank, Content::Plain(Message::Event(event))));
     }
 
     fn run(&self, assignment: Assignment) -> Result<(), String> {
-        let Assignment { index, task, checkpoint, checkpoint_every, gives_way } = assignment;
+        let Assignment { index, task, checkpoint, checkpoint_every, stops_once_timed } = assignment;
         let had_finished = checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.has_finished);
         let mut simulation = match checkpoint {
             Some(Checkpoint { mut state, .. }) => {
@@ -66,7 +66,7 @@ impl Crew {
                 state,
                 has_finished: had_finished || then == Then::Finished,
             });
-            self.tell(News::Saved { index, checkpoint, then });
+            self.tell(Event::Saved { index, checkpoint, then });
         };
 
         let (mut saved_at, mut reported_at) = (Instant::now(), Instant::now());
@@ -82,14 +82,14 @@ impl Crew {
                 save(simulation.save(), Then::Continues);
                 saved_at = Instant::now();
             }
-            let gives_way = gives_way && simulation.state().can_tell_last_sweep();
-            if gives_way || now - reported_at >= PROGRESS_EVERY {
+            let stops_once_timed = stops_once_timed && simulation.state().can_tell_last_sweep();
+            if stops_once_timed || now - reported_at >= PROGRESS_EVERY {
                 let (sweeps, last_sweep) =
                     (simulation.state().sweeps(), simulation.state().likely_last_sweep());
-                self.tell(News::Progress { index, sweeps, last_sweep });
+                self.tell(Event::Progress { index, sweeps, last_sweep });
                 reported_at = now;
             }
-            if gives_way {
+            if stops_once_timed {
                 break Then::Stopped;
             }
             simulation.step().map_err(|error| error.to_string())?;
@@ -106,23 +106,23 @@ impl Crew {
 mod tests {
     use super::*;
     use crate::sampler::Update;
-    use crate::schedule::Patience;
+    use crate::schedule::Timeouts;
     use crate::testing::shell_task;
 
     #[test]
     fn a_panic_in_a_task_is_reported_as_its_failure() {
         // No input gives a tracer beyond the cutoff, where it would leave the field's arrays.
         let task = shell_task((20, 2, 1), 5.0, 100, Update::HeatBath, 1);
-        let link = Link::alone(Patience { silence: Duration::ZERO });
+        let link = Link::alone(Timeouts { silence: Duration::ZERO });
         let assignment = Assignment {
             index: 0,
             task,
             checkpoint: None,
             checkpoint_every: Duration::MAX,
-            gives_way: false,
+            stops_once_timed: false,
         };
-        Crew::new(1, InstructionSet::widest(), &link).obey(Order::Run(Box::new(assignment)));
-        let Some((_, Message::News(News::Failed { cause, .. }))) =
+        WorkerPool::new(1, InstructionSet::widest(), &link).obey(Order::Run(Box::new(assignment)));
+        let Some((_, Message::Event(Event::Failed { cause, .. }))) =
             link.receive(Duration::from_secs(120))
         else {
             panic!("the task did not fail")

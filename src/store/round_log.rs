@@ -12,7 +12,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Ledger {
+pub struct RoundLog {
     format_version: u32,
     /// By the request's name.
     studies: BTreeMap<String, Entry>,
@@ -25,22 +25,22 @@ struct Entry {
     tasks: Vec<Task>,
 }
 
-impl Ledger {
+impl RoundLog {
     pub(super) fn from_bytes(bytes: &[u8]) -> Result<Self, Unusable> {
         let value: Value =
             serde_json::from_slice(bytes).map_err(|cause| Damaged(cause.to_string()))?;
         if let Some(version) =
-            value["format_version"].as_u64().filter(|&own| own > FORMAT_VERSION.into())
+            value["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION.into())
         {
             return Err(Newer(version.try_into().unwrap_or(u32::MAX)));
         }
-        let ledger: Self =
+        let round_log: Self =
             serde_json::from_value(value).map_err(|cause| Damaged(cause.to_string()))?;
-        let is_sound = ledger.studies.values().all(|entry| {
+        let is_sound = round_log.studies.values().all(|entry| {
             entry.tasks.iter().all(Task::is_possible)
                 && entry.tasks.is_sorted_by(|a, b| a.key < b.key)
         });
-        is_sound.then_some(ledger).ok_or_else(|| Damaged("it lists an impossible task".into()))
+        is_sound.then_some(round_log).ok_or_else(|| Damaged("it lists an impossible task".into()))
     }
 
     pub(super) fn to_bytes(&self) -> Vec<u8> {
@@ -78,10 +78,10 @@ mod tests {
     fn the_fixture_opens_whole_and_a_newer_version_is_no_damage() {
         let text = include_str!("../../tests/data/format-2/rounds.json");
         let study = Study::parse(b"[[exponents]]\ntarget = { eta = 0.05 }").unwrap();
-        let ledger = Ledger::from_bytes(text.as_bytes()).unwrap();
-        let sweeps = Vec::from_iter(ledger.tasks(&study.requests[0]).map(|task| task.goal.sweeps));
+        let round_log = RoundLog::from_bytes(text.as_bytes()).unwrap();
+        let sweeps = Vec::from_iter(round_log.tasks(&study.requests[0]).map(|task| task.goal.sweeps));
         assert_eq!(sweeps, [512; 8]);
-        let edited = |old, new| Ledger::from_bytes(text.replace(old, new).as_bytes()).err();
+        let edited = |old, new| RoundLog::from_bytes(text.replace(old, new).as_bytes()).err();
         assert_eq!(edited("version\":2", "version\":4"), Some(Newer(4)));
         assert!(matches!(edited("\"cutoff\":16", "\"cutoff\":0"), Some(Damaged(_))));
     }

@@ -14,14 +14,14 @@ struct Rank {
     recalled: BTreeSet<usize>,
 }
 
-pub struct Roster {
+pub struct Assignments {
     ranks: Vec<Rank>,
     /// One entry for each thread with nothing to do, naming its rank.
     idle: Vec<usize>,
     running: usize,
 }
 
-impl Roster {
+impl Assignments {
     pub fn new(ranks: usize) -> Self {
         Self { ranks: vec![Rank::default(); ranks], idle: Vec::new(), running: 0 }
     }
@@ -35,7 +35,7 @@ impl Roster {
         self.running + self.idle.len()
     }
 
-    pub fn enrol(&mut self, rank: usize, threads: usize) {
+    pub fn add_rank(&mut self, rank: usize, threads: usize) {
         self.ranks[rank].threads = threads;
         self.offer_threads(rank);
     }
@@ -58,21 +58,21 @@ impl Roster {
     }
 
     pub fn release(&mut self, rank: usize, task: usize) {
-        let own = &mut self.ranks[rank];
-        if own.tasks.remove(&task) {
+        let entry = &mut self.ranks[rank];
+        if entry.tasks.remove(&task) {
             self.running -= 1;
             self.idle.push(rank);
-        } else if own.recalled.remove(&task) && own.recalled.is_empty() {
+        } else if entry.recalled.remove(&task) && entry.recalled.is_empty() {
             self.offer_threads(rank);
         }
     }
 
     /// Notes a sign of life. Returns whether it ends a silence.
     pub fn hear(&mut self, rank: usize, now: Duration) -> bool {
-        let own = &mut self.ranks[rank];
-        own.heard_at = now;
-        let was_silent = std::mem::take(&mut own.is_silent);
-        if was_silent && own.recalled.is_empty() {
+        let entry = &mut self.ranks[rank];
+        entry.heard_at = now;
+        let was_silent = std::mem::take(&mut entry.is_silent);
+        if was_silent && entry.recalled.is_empty() {
             self.offer_threads(rank);
         }
         was_silent
@@ -81,12 +81,12 @@ impl Roster {
     /// Gives up on the workers last heard before `time`. Returns each, with the tasks that it had.
     pub fn give_up_on_silent(&mut self, time: Duration) -> Vec<(usize, BTreeSet<usize>)> {
         let mut lost = Vec::new();
-        for (rank, own) in self.ranks.iter_mut().enumerate().skip(1) {
-            if !own.is_silent && own.heard_at < time {
-                own.is_silent = true;
-                own.recalled.extend(&own.tasks);
-                self.running -= own.tasks.len();
-                lost.push((rank, std::mem::take(&mut own.tasks)));
+        for (rank, entry) in self.ranks.iter_mut().enumerate().skip(1) {
+            if !entry.is_silent && entry.heard_at < time {
+                entry.is_silent = true;
+                entry.recalled.extend(&entry.tasks);
+                self.running -= entry.tasks.len();
+                lost.push((rank, std::mem::take(&mut entry.tasks)));
             }
         }
         if !lost.is_empty() {
@@ -103,15 +103,15 @@ mod tests {
     #[test]
     fn a_rank_that_returns_gets_work_once_it_has_handed_back_its_old_tasks() {
         let second = Duration::from_secs(1);
-        let mut roster = Roster::new(2);
-        roster.enrol(1, 3);
-        assert_eq!([7, 8].map(|task| roster.assign(task)), [Some(1); 2]);
-        assert_eq!(roster.give_up_on_silent(second), [(1, BTreeSet::from([7, 8]))]);
-        assert_eq!(roster.give_up_on_silent(2 * second), []);
-        assert!(roster.hear(1, 3 * second) && !roster.has(1, 7));
-        roster.release(1, 7);
-        assert_eq!((roster.threads(), roster.assign(7)), (0, None));
-        roster.release(1, 8);
-        assert_eq!((roster.threads(), roster.assign(7), roster.running()), (3, Some(1), 1));
+        let mut assignments = Assignments::new(2);
+        assignments.add_rank(1, 3);
+        assert_eq!([7, 8].map(|task| assignments.assign(task)), [Some(1); 2]);
+        assert_eq!(assignments.give_up_on_silent(second), [(1, BTreeSet::from([7, 8]))]);
+        assert_eq!(assignments.give_up_on_silent(2 * second), []);
+        assert!(assignments.hear(1, 3 * second) && !assignments.has(1, 7));
+        assignments.release(1, 7);
+        assert_eq!((assignments.threads(), assignments.assign(7)), (0, None));
+        assignments.release(1, 8);
+        assert_eq!((assignments.threads(), assignments.assign(7), assignments.running()), (3, Some(1), 1));
     }
 }

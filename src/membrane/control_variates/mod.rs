@@ -29,7 +29,7 @@ use num_complex::Complex64;
 use pairs::Pairs;
 use tables::{Class, Tables};
 
-pub use after_force::ForceVirials;
+pub use after_force::ForceControlVariates;
 
 pub const CONTROLS: usize = 3;
 
@@ -51,7 +51,7 @@ pub struct Sample {
 }
 
 /// The tables and scratch for the virials of some classes of waves.
-pub struct Virials {
+pub struct ControlVariates {
     tables: Tables,
     modes: Vec<Mode>,
     /// The sum of |φ|² over the components and each class of the model's modes.
@@ -62,7 +62,7 @@ pub struct Virials {
     instructions: InstructionSet,
 }
 
-impl Virials {
+impl ControlVariates {
     pub fn new(model: Model, classes: &[Mode], instructions: InstructionSet) -> Self {
         let tables = Tables::new(model.symmetrized(), classes);
         // The strain at M = 2l comes from the modes on the square's edge, and acts on them alone.
@@ -81,10 +81,10 @@ impl Virials {
 
     /// One sample for each class. Any `lent` transform is used as scratch, if its grid is fine enough.
     pub fn measure(&mut self, field: &Field, lent: Option<&mut Spectral<f32>>) -> Vec<Sample> {
-        let own = || Spectral::new(field.model, self.least_side, self.instructions);
+        let new_spectral = || Spectral::new(field.model, self.least_side, self.instructions);
         let spectral = lent
             .filter(|lent| lent.side() >= self.least_side)
-            .unwrap_or_else(|| self.spectral.get_or_insert_with(own));
+            .unwrap_or_else(|| self.spectral.get_or_insert_with(new_spectral));
         spectral.load(&field.amplitudes);
         spectral.stretching_gradient(field.model.coupling);
         let (model, Tables { waves, constants, .. }) = (field.model, &self.tables);
@@ -175,12 +175,12 @@ impl Parts<'_> {
             square.value = self.squares[index] / count + square.controls[0] + square.controls[1];
             samples.push(Sample { square, screening });
         }
-        for (own, class) in classes.iter().enumerate() {
+        for (column, class) in classes.iter().enumerate() {
             for (other, Class { wave, .. }) in classes.iter().enumerate() {
                 let factor = class.strain_factors[wave.class_index()] * wave.class_size();
                 let [first, second, _] = samples[other].square.controls;
-                samples[own].screening.controls[1] += factor * first;
-                samples[own].screening.controls[2] += factor * second;
+                samples[column].screening.controls[1] += factor * first;
+                samples[column].screening.controls[2] += factor * second;
             }
         }
         samples

@@ -5,7 +5,7 @@ use crate::membrane::{Aligned, HalfPlane, InstructionSet, Layout, Mode, Model, S
 use num_complex::Complex64;
 
 /// For a model with no tension. The grid must hold every M that a long wave makes with another mode.
-pub struct ForceVirials {
+pub struct ForceControlVariates {
     model: Model,
     tables: Tables,
     /// A, and A times the bare stiffness, in the layout of a [`HalfPlane`].
@@ -16,7 +16,7 @@ pub struct ForceVirials {
     instructions: InstructionSet,
 }
 
-impl ForceVirials {
+impl ForceControlVariates {
     pub fn new(model: Model, classes: &[Mode], instructions: InstructionSet) -> Self {
         let (tables, layout) = (Tables::new(model, classes), Layout::new(model.reach()));
         Self {
@@ -40,7 +40,7 @@ impl ForceVirials {
         spectral: &mut Spectral<f32>,
     ) -> Vec<Sample> {
         let Tables { waves, constants, .. } = &self.tables;
-        let strains = waves.iter().map(|&big| spectral.long_strain(big)).collect();
+        let strains = waves.iter().map(|&big| spectral.low_strain(big)).collect();
         let mut forces: Vec<Vec<Complex64>> = Vec::new();
         self.mode_squares.fill(0.0);
         for (gradient, heights) in spectral.modes.iter_mut().zip(amplitudes) {

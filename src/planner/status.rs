@@ -6,21 +6,21 @@ use crate::text::{duration, rounded};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Outlook {
+pub struct TargetStatus {
     pub study: String,
     pub target: Option<Errors>,
     /// Those of the finished tasks.
     pub errors: Errors,
     #[serde(rename = "state", serialize_with = "serialize_state")]
-    pub verdict: Verdict,
-    /// Both are the cost model's, until [`Outlook::scaled`].
+    pub state: TargetState,
+    /// Both are the cost model's, until [`TargetStatus::scaled`].
     pub cpu_hours_spent: f64,
     pub cpu_hours_to_come: f64,
     pub max_cpu_hours: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Verdict {
+pub enum TargetState {
     Met,
     Open,
     /// Work goes on, but the ceiling is likely to end it.
@@ -28,17 +28,17 @@ pub enum Verdict {
     AtCeiling,
     AtMaxSweeps,
     /// It would pass the default ceiling, and the input has set no other.
-    NeedsLeave,
+    BeyondDefaultCeiling,
     Stuck(String),
 }
 
 fn serialize_state<S: serde::Serializer>(
-    verdict: &Verdict,
+    state: &TargetState,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(match verdict {
-        Verdict::Met => "met",
-        Verdict::Open | Verdict::BeyondCeiling => "open",
+    serializer.serialize_str(match state {
+        TargetState::Met => "met",
+        TargetState::Open | TargetState::BeyondCeiling => "open",
         _ => "missed",
     })
 }
@@ -49,13 +49,13 @@ fn describe(Errors { eta, omega }: Errors) -> String {
     Vec::from_iter(parts.into_iter().flatten()).join(" and ")
 }
 
-impl Outlook {
+impl TargetStatus {
     pub(super) fn new(request: &Request, errors: Errors, seconds: f64) -> Self {
         Self {
             study: request.name(),
             target: request.target,
             errors,
-            verdict: Verdict::Met,
+            state: TargetState::Met,
             cpu_hours_spent: seconds / 3600.0,
             cpu_hours_to_come: 0.0,
             max_cpu_hours: request.max_cpu_hours.unwrap_or(DEFAULT_CPU_HOURS),
@@ -70,12 +70,12 @@ impl Outlook {
     }
 
     pub fn is_open(&self) -> bool {
-        matches!(self.verdict, Verdict::Open | Verdict::BeyondCeiling)
+        matches!(self.state, TargetState::Open | TargetState::BeyondCeiling)
     }
 
     /// The cost to come, as far as the ceiling lets it.
     pub fn allowed_cpu_hours(&self) -> f64 {
-        match self.verdict {
+        match self.state {
             _ if !self.is_open() => 0.0,
             _ if self.target.is_none() => self.cpu_hours_to_come,
             _ => self.cpu_hours_to_come.min(self.max_cpu_hours - self.cpu_hours_spent).max(0.0),
@@ -89,10 +89,10 @@ impl Outlook {
             errors => errors,
         };
         let aim = self.target.map_or("the K that are to be run".into(), describe);
-        let rest = match self.verdict {
-            Verdict::Met if self.target.is_none() => "finished".into(),
-            Verdict::Met => format!("that meets {aim}"),
-            Verdict::Stuck(_) => "stuck".into(),
+        let rest = match self.state {
+            TargetState::Met if self.target.is_none() => "finished".into(),
+            TargetState::Met => format!("that meets {aim}"),
+            TargetState::Stuck(_) => "stuck".into(),
             _ => format!(
                 "cannot tell yet how long {aim} will take, but a rough guess is {} of CPU time to come",
                 duration(3600.0 * self.cpu_hours_to_come)
@@ -106,22 +106,22 @@ impl Outlook {
         let whole = rounded(self.cpu_hours_spent + self.cpu_hours_to_come, 2);
         let cost = format!("it would take about {whole} CPU hours, by a rough guess");
         let (ceiling, loosen) = (self.max_cpu_hours, "or loosen the `target`");
-        let cause = match &self.verdict {
-            Verdict::Met | Verdict::Open => return None,
-            Verdict::BeyondCeiling => format!(
+        let cause = match &self.state {
+            TargetState::Met | TargetState::Open => return None,
+            TargetState::BeyondCeiling => format!(
                 "is unlikely to be met: {cost}, and the ceiling, `max_cpu_hours`, is {ceiling}"
             ),
-            Verdict::AtCeiling => format!(
+            TargetState::AtCeiling => format!(
                 "is not met within `max_cpu_hours` = {ceiling}: {cost}; raise that, {loosen}"
             ),
-            Verdict::AtMaxSweeps => format!("is not met within `max_sweeps`; raise that, {loosen}"),
-            Verdict::NeedsLeave => format!(
+            TargetState::AtMaxSweeps => format!("is not met within `max_sweeps`; raise that, {loosen}"),
+            TargetState::BeyondDefaultCeiling => format!(
                 "cannot be met within the default ceiling of {ceiling} hours: {cost}; set `max_cpu_hours`, {loosen}"
             ),
-            Verdict::Stuck(advice) if self.target.is_none() => {
+            TargetState::Stuck(advice) if self.target.is_none() => {
                 return Some(format!("{}: {advice}", self.study));
             }
-            Verdict::Stuck(advice) => format!("cannot be met: {advice}"),
+            TargetState::Stuck(advice) => format!("cannot be met: {advice}"),
         };
         let target = describe(self.target.unwrap_or_default());
         let luck = if self.looks_met() { ". The present error may be small by luck" } else { "" };

@@ -14,28 +14,28 @@ const FIRST_COUPLED_SWEEPS: u64 = 96;
 /// Their covariance has up to 20 columns, and takes well over that many blocks to weigh a fit well.
 const COUPLED_BLOCKS: f64 = 45.0;
 /// A task that is still flagged after this many sweeps is left as it is.
-const LONGEST_MENDING: u64 = 400 * FIRST_SWEEPS;
+const LONGEST_EXTENSION: u64 = 400 * FIRST_SWEEPS;
 /// A task is lengthened to this many times what would just clear it of a flag.
-const MENDING_MARGIN: f64 = 1.3;
+const EXTENSION_MARGIN: f64 = 1.3;
 /// The joint fit takes 17 blocks, each of 16 to 32 τ_int.
 const TAUS_FOR_COVARIANCE: f64 = 550.0;
 /// A further walker runs at least this many times as long as its warm-up.
 const WARMUPS_PER_WALKER: u64 = 6;
 
 #[derive(Default)]
-pub struct Stock {
+pub struct RequestResults {
     /// Of all that the request covers, in the order of their keys.
     pub records: Vec<Arc<Record>>,
     /// Tasks that the input spells out, or that began with other settings. No round touches them.
     pub taken: BTreeSet<Key>,
 }
 
-impl Stock {
+impl RequestResults {
     /// By the cost model.
     pub fn seconds(&self) -> f64 {
         let seconds =
-            |own: &Arc<Record>| Cost::of(&own.task).seconds_of((own.warmup_sweeps, own.sweeps));
-        self.records.iter().map(seconds).fold(0.0, |sum, own| sum + own)
+            |record: &Arc<Record>| Cost::of(&record.task).seconds_of((record.warmup_sweeps, record.sweeps));
+        self.records.iter().map(seconds).fold(0.0, |sum, seconds| sum + seconds)
     }
 
     /// The time that the results took, over the cost model's.
@@ -53,13 +53,13 @@ impl Stock {
     /// Those of an ensemble that have coupled chains if `key` has them, and else those without.
     pub(super) fn walkers(&self, key: Key) -> &[Arc<Record>] {
         let kind = |key: Key| (key.ensemble(), key.derivatives);
-        let start = self.records.partition_point(|own| kind(own.task.key) < kind(key));
-        let count = self.records[start..].partition_point(|own| kind(own.task.key) == kind(key));
+        let start = self.records.partition_point(|record| kind(record.task.key) < kind(key));
+        let count = self.records[start..].partition_point(|record| kind(record.task.key) == kind(key));
         &self.records[start..][..count]
     }
 
     fn record(&self, key: Key) -> Option<&Record> {
-        Some(&self.records[self.records.binary_search_by_key(&key, |own| own.task.key).ok()?])
+        Some(&self.records[self.records.binary_search_by_key(&key, |record| record.task.key).ok()?])
     }
 }
 
@@ -83,13 +83,13 @@ fn sweeps_to_be_trusted(record: &Record) -> u64 {
 
 pub(super) struct Round<'a> {
     request: &'a Request,
-    stock: &'a Stock,
+    results: &'a RequestResults,
     tasks: BTreeMap<Key, Task>,
 }
 
 impl<'a> Round<'a> {
-    pub fn new(request: &'a Request, stock: &'a Stock) -> Self {
-        Self { request, stock, tasks: BTreeMap::new() }
+    pub fn new(request: &'a Request, results: &'a RequestResults) -> Self {
+        Self { request, results, tasks: BTreeMap::new() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -103,10 +103,10 @@ impl<'a> Round<'a> {
     pub fn seconds(&self) -> f64 {
         let left = |task: &Task| {
             let done =
-                self.stock.record(task.key).map_or((0, 0), |own| (own.warmup_sweeps, own.sweeps));
+                self.results.record(task.key).map_or((0, 0), |record| (record.warmup_sweeps, record.sweeps));
             Cost::of(task).seconds_left(done)
         };
-        self.tasks.values().map(left).fold(0.0, |sum, own| sum + own)
+        self.tasks.values().map(left).fold(0.0, |sum, seconds| sum + seconds)
     }
 
     pub fn seconds_per_sweep(&self, key: Key) -> f64 {
@@ -115,7 +115,7 @@ impl<'a> Round<'a> {
 
     /// Those that an ensemble has now, will have after this round, and may have at most.
     pub fn sweeps(&self, key: Key) -> [f64; 3] {
-        let now: u64 = self.stock.walkers(key).iter().map(|record| record.sweeps).sum();
+        let now: u64 = self.results.walkers(key).iter().map(|record| record.sweeps).sum();
         let planned = self.tasks.range(Key { walker: 0, ..key }..=Key { walker: u32::MAX, ..key });
         let added: u64 =
             planned.map(|(&key, task)| task.goal.sweeps - self.stored_length(key)).sum();
@@ -127,12 +127,12 @@ impl<'a> Round<'a> {
     }
 
     fn free_walkers(&self, key: Key) -> impl Iterator<Item = Key> + use<'a> {
-        let taken = &self.stock.taken;
+        let taken = &self.results.taken;
         (0..).map(move |walker| Key { walker, ..key }).filter(move |key| !taken.contains(key))
     }
 
     fn stored_length(&self, key: Key) -> u64 {
-        self.stock.record(key).map_or(0, |record| record.sweeps)
+        self.results.record(key).map_or(0, |record| record.sweeps)
     }
 
     fn length(&self, key: Key) -> u64 {
@@ -150,7 +150,7 @@ impl<'a> Round<'a> {
     pub fn run_as_asked(&mut self, key: Key) {
         for key in self.free_walkers(key).take(self.request.sampling.walkers as usize) {
             let task = self.request.sampling.task(key);
-            if !self.stock.record(key).is_some_and(|record| record.meets(&task.goal)) {
+            if !self.results.record(key).is_some_and(|record| record.meets(&task.goal)) {
                 self.tasks.insert(key, task);
             }
         }
@@ -158,18 +158,18 @@ impl<'a> Round<'a> {
 
     /// Gives an ensemble its first walkers, and lengthens any that the analysis would flag.
     pub fn complete(&mut self, key: Key) {
-        let (walkers, sampling) = (self.stock.walkers(key), self.request.sampling);
+        let (walkers, sampling) = (self.results.walkers(key), self.request.sampling);
         let floor =
             if self.request.target.is_some() { sampling.sweeps } else { 0 }.max(first_sweeps(key));
         let taken =
-            walkers.iter().filter(|record| self.stock.taken.contains(&record.task.key)).count();
+            walkers.iter().filter(|record| self.results.taken.contains(&record.task.key)).count();
         for key in self.free_walkers(key).take((sampling.walkers as usize).saturating_sub(taken)) {
             self.lengthen(key, floor);
         }
-        for record in walkers.iter().filter(|record| !self.stock.taken.contains(&record.task.key)) {
-            let needed = sweeps_to_be_trusted(record).min(LONGEST_MENDING);
+        for record in walkers.iter().filter(|record| !self.results.taken.contains(&record.task.key)) {
+            let needed = sweeps_to_be_trusted(record).min(LONGEST_EXTENSION);
             if record.sweeps < needed && has_moved(record) && self.request.target.is_some() {
-                self.lengthen(record.task.key, (MENDING_MARGIN * needed as f64) as u64);
+                self.lengthen(record.task.key, (EXTENSION_MARGIN * needed as f64) as u64);
             }
         }
     }
@@ -177,9 +177,9 @@ impl<'a> Round<'a> {
     /// Adds sweeps to an ensemble, shared among enough walkers to keep each task below its part of
     /// a round of `round_seconds`, as far as their warm-up is worth it.
     pub fn add(&mut self, key: Key, sweeps: u64, round_seconds: f64) {
-        let walkers = self.stock.walkers(key);
-        let shortest = |own: &Arc<Record>| {
-            (WARMUPS_PER_WALKER * own.warmup_sweeps).max(2 * sweeps_to_be_trusted(own))
+        let walkers = self.results.walkers(key);
+        let shortest = |record: &Arc<Record>| {
+            (WARMUPS_PER_WALKER * record.warmup_sweeps).max(2 * sweeps_to_be_trusted(record))
         };
         let shortest = walkers
             .first()

@@ -2,7 +2,7 @@
 
 use super::holder::{Holder, LOCK, try_lock};
 use crate::store::atomic::with_suffix;
-use crate::store::place::{Place, leads_to};
+use crate::store::directory_handle::{DirectoryHandle, leads_to};
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::FileExt;
@@ -11,8 +11,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 const GONE: &str = "the folder was deleted, or moved out of this job's reach";
 
-pub struct Tenure {
-    place: Place,
+pub struct LockGuard {
+    directory: DirectoryHandle,
     holder: Holder,
     file: Mutex<File>,
     is_asked_to_stop: AtomicBool,
@@ -20,12 +20,12 @@ pub struct Tenure {
     loss: OnceLock<&'static str>,
 }
 
-impl Tenure {
-    pub(super) fn begin(place: &Place) -> io::Result<Self> {
-        let holder = Holder::this_job(place, can_lock(place));
+impl LockGuard {
+    pub(super) fn begin(directory: &DirectoryHandle) -> io::Result<Self> {
+        let holder = Holder::this_job(directory, can_lock(directory));
         Ok(Self {
-            file: Mutex::new(claim(place, &holder)?),
-            place: place.clone(),
+            file: Mutex::new(claim(directory, &holder)?),
+            directory: directory.clone(),
             holder,
             is_asked_to_stop: AtomicBool::new(false),
             loss: OnceLock::new(),
@@ -44,19 +44,19 @@ impl Tenure {
     pub fn confirm(&self) -> io::Result<()> {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let lose = |cause| Err(io::Error::other(*self.loss.get_or_init(|| cause)));
-        if self.loss().is_some() || !self.place.is_within_reach() {
+        if self.loss().is_some() || !self.directory.is_within_reach() {
             return lose(GONE);
         }
-        match Holder::read(&self.place) {
+        match Holder::read(&self.directory) {
             // A newcomer's `flock` may bar the read for a moment.
-            _ if leads_to(&self.place.join(LOCK), &file) => return Ok(()),
+            _ if leads_to(&self.directory.join(LOCK), &file) => return Ok(()),
             Ok(other) if other.token() != self.holder.token() => {
                 return lose("another job has taken over the folder");
             }
             Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
             _ => {}
         }
-        match claim(&self.place, &self.holder) {
+        match claim(&self.directory, &self.holder) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return lose(GONE),
             claimed => *file = claimed?,
         }
@@ -66,8 +66,8 @@ impl Tenure {
     /// Shows a sign of life, and looks for a request to stop.
     pub(super) fn beat(&self, count: u64) -> io::Result<()> {
         // Opening the folder makes NFS forget that the request was not there.
-        let _folder = File::open(self.place.route());
-        if self.holder.stop_request(&self.place).is_some_and(|request| request.exists()) {
+        let _folder = File::open(self.directory.path());
+        if self.holder.stop_request(&self.directory).is_some_and(|request| request.exists()) {
             self.is_asked_to_stop.store(true, Ordering::Relaxed);
         }
         self.confirm()?;
@@ -77,15 +77,15 @@ impl Tenure {
     pub(super) fn end(&self) {
         self.loss.get_or_init(|| "the job has ended");
         // What is left of either blocks nothing.
-        let _ = self.holder.stop_request(&self.place).map(fs::remove_file);
+        let _ = self.holder.stop_request(&self.directory).map(fs::remove_file);
         let file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = file.set_len(0).and_then(|()| file.unlock());
     }
 }
 
 /// Whether the folder's file system has an `flock` that leaves the file readable.
-fn can_lock(place: &Place) -> bool {
-    let trial = place.join(format!("{LOCK}-{:x}.tmp", std::process::id()));
+fn can_lock(directory: &DirectoryHandle) -> bool {
+    let trial = directory.join(format!("{LOCK}-{:x}.tmp", std::process::id()));
     let works = fs::write(&trial, "\n").and_then(|()| File::options().write(true).open(&trial));
     let works = works.is_ok_and(|file| try_lock(&file, &trial).is_ok());
     let _ = fs::remove_file(trial);
@@ -93,8 +93,8 @@ fn can_lock(place: &Place) -> bool {
 }
 
 /// Puts a new lock file in place, so that an earlier holder who wakes up finds its own gone.
-fn claim(place: &Place, holder: &Holder) -> io::Result<File> {
-    let path = place.join(LOCK);
+fn claim(directory: &DirectoryHandle, holder: &Holder) -> io::Result<File> {
+    let path = directory.join(LOCK);
     let aside = with_suffix(&path, &format!("-{}.tmp", holder.token().unwrap_or_default()));
     let steps = || {
         let file = File::create(&aside)?;

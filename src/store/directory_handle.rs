@@ -8,32 +8,32 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(Clone)]
-pub struct Place {
+pub struct DirectoryHandle {
     name: PathBuf,
     /// The path to use. On Linux, that of a held folder leads through its descriptor.
-    route: PathBuf,
+    path: PathBuf,
     handle: Option<Arc<File>>,
 }
 
-impl Place {
+impl DirectoryHandle {
     pub fn named(name: &Path) -> Self {
-        Self { name: name.into(), route: name.into(), handle: None }
+        Self { name: name.into(), path: name.into(), handle: None }
     }
 
     pub fn held(name: &Path) -> io::Result<Self> {
         let handle = File::open(name)?;
         let through_descriptor = PathBuf::from(format!("/proc/self/fd/{}", handle.as_raw_fd()));
-        let route =
+        let path =
             if leads_to(&through_descriptor, &handle) { through_descriptor } else { name.into() };
-        Ok(Self { name: name.into(), route, handle: Some(Arc::new(handle)) })
+        Ok(Self { name: name.into(), path, handle: Some(Arc::new(handle)) })
     }
 
-    pub fn route(&self) -> &Path {
-        &self.route
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     pub fn join(&self, file: impl AsRef<Path>) -> PathBuf {
-        self.route.join(file)
+        self.path.join(file)
     }
 
     /// What the folder is called now, for messages.
@@ -43,12 +43,12 @@ impl Place {
 
     pub fn new_name(&self) -> Option<PathBuf> {
         let has_moved = !leads_to(&self.name, self.handle.as_ref()?);
-        has_moved.then(|| fs::read_link(&self.route).ok().filter(|name| name.exists()))?
+        has_moved.then(|| fs::read_link(&self.path).ok().filter(|name| name.exists()))?
     }
 
     /// Whether the route of a held folder still leads to it.
     pub fn is_within_reach(&self) -> bool {
-        self.handle.as_ref().is_none_or(|handle| leads_to(&self.route, handle))
+        self.handle.as_ref().is_none_or(|handle| leads_to(&self.path, handle))
     }
 }
 

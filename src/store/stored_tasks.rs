@@ -1,10 +1,10 @@
 //! What a folder holds of each task, and whether a study agrees with it.
 
 use super::Checkpoint;
-use super::ledger::Ledger;
-use super::results::Edition;
-use crate::cost::{Cost, Standing};
-use crate::planner::Stock;
+use super::round_log::RoundLog;
+use super::results::ResultsIndex;
+use crate::cost::{Cost, TaskProgress};
+use crate::planner::RequestResults;
 use crate::sampler::{Goal, Key, Record, Task};
 use crate::study::{Request, Study};
 use crate::text::counted;
@@ -26,15 +26,15 @@ pub struct Stored {
 }
 
 #[derive(Default)]
-pub struct Holdings {
+pub struct StoredTasks {
     /// By the task's name.
     pub tasks: BTreeMap<String, Stored>,
     pub warnings: Vec<String>,
     /// Within the folder.
     pub(super) damaged_files: Vec<PathBuf>,
-    pub(super) ledger: Ledger,
+    pub(super) round_log: RoundLog,
     /// Of `results.h5`, if it can be read.
-    pub(super) edition: Option<Edition>,
+    pub(super) results_index: Option<ResultsIndex>,
 }
 
 impl Stored {
@@ -54,7 +54,7 @@ impl Stored {
     }
 }
 
-impl Holdings {
+impl StoredTasks {
     pub fn get(&self, key: &Key) -> Option<&Stored> {
         self.tasks.get(&key.to_string())
     }
@@ -68,47 +68,47 @@ impl Holdings {
     }
 
     /// The tasks that the input spells out, and then those that have been chosen for it so far.
-    pub fn agenda(&self, study: &Study) -> Vec<Task> {
+    pub fn task_list(&self, study: &Study) -> Vec<Task> {
         let chosen = study.requests.iter().flat_map(|request| self.chosen_for(study, request));
         study.tasks.iter().copied().chain(chosen).collect()
     }
 
     /// An edit of the request cancels what is left of its round.
     fn chosen_for(&self, study: &Study, request: &Request) -> Vec<Task> {
-        let is_unedited = self.ledger.has_followed(request);
+        let is_unedited = self.round_log.has_followed(request);
         let stands =
             |task: &Task| !study.spells_out(&task.key) && (is_unedited || self.is_finished(task));
-        self.ledger.tasks(request).filter(stands).collect()
+        self.round_log.tasks(request).filter(stands).collect()
     }
 
     pub fn note_round(&mut self, study: &Study, request: &Request, round: &[Task]) {
         let earlier = self.chosen_for(study, request);
-        self.ledger.set(request, earlier.iter().chain(round).copied());
+        self.round_log.set(request, earlier.iter().chain(round).copied());
     }
 
-    pub fn stock(&self, study: &Study, request: &Request) -> Stock {
+    pub fn results(&self, study: &Study, request: &Request) -> RequestResults {
         let covered = || self.tasks.values().filter(|stored| request.covers(&stored.task.key));
         let mut records: Vec<_> = covered().filter_map(|stored| stored.record.clone()).collect();
         records.sort_by_key(|record| record.task.key);
         let is_foreign = |task: &&Task| task.method != request.task(task.key, 1).method;
         let taken = covered().map(|stored| &stored.task).filter(is_foreign).chain(&study.tasks);
-        Stock {
+        RequestResults {
             records,
             taken: taken.map(|task| task.key).filter(|key| request.covers(key)).collect(),
         }
     }
 
-    pub fn standing(&self, task: &Task) -> Standing {
+    pub fn progress(&self, task: &Task) -> TaskProgress {
         let (stored, is_finished) = (self.get(&task.key), self.is_finished(task));
         let last_sweep = match stored {
             _ if task.goal.target_error.is_none() => Some(task.goal.sweeps),
             Some(Stored { record: Some(record), .. }) if is_finished => Some(record.sweeps),
             _ => stored
-                .filter(|own| own.task.goal == task.goal)
-                .and_then(|own| own.likely_last_sweep),
+                .filter(|stored| stored.task.goal == task.goal)
+                .and_then(|stored| stored.likely_last_sweep),
         };
         let sweeps = stored.map_or((0, 0), |stored| stored.sweeps);
-        Standing { cost: Cost::of(task), sweeps, last_sweep, is_finished }
+        TaskProgress { cost: Cost::of(task), sweeps, last_sweep, is_finished }
     }
 
     pub fn records(&self) -> Vec<Arc<Record>> {
@@ -159,7 +159,7 @@ impl Holdings {
             }
         }
         let chosen =
-            |request| self.ledger.tasks(request).map(move |task| request.task(task.key, 1));
+            |request| self.round_log.tasks(request).map(move |task| request.task(task.key, 1));
         for task in study.tasks.iter().copied().chain(study.requests.iter().flat_map(chosen)) {
             if let Some(stored) =
                 self.get(&task.key).filter(|stored| stored.task.method != task.method)
@@ -177,21 +177,21 @@ impl Holdings {
     /// How `results.h5` lags behind the checkpoints, if it does.
     pub fn lag_of_results(&self, study: Option<&Study>, is_finished: bool) -> Option<String> {
         let is_published = |name: &String, record: &Record| {
-            let sweeps = self.edition.as_ref().and_then(|edition| edition.sweeps.get(name));
+            let sweeps = self.results_index.as_ref().and_then(|results_index| results_index.sweeps.get(name));
             sweeps.is_some_and(|&sweeps| sweeps >= record.sweeps)
         };
         let lacking = (self.tasks.iter())
             .filter(|(name, stored)| stored.record.as_ref().is_some_and(|r| !is_published(name, r)))
             .count();
-        match &self.edition {
+        match &self.results_index {
             None if lacking > 0 => Some("it is missing or damaged".into()),
             Some(_) if lacking > 0 => {
                 Some(format!("they have more of {}", counted(lacking, "task")))
             }
-            Some(edition) if study.is_some_and(|study| study.text != edition.input) => {
+            Some(results_index) if study.is_some_and(|study| study.text != results_index.input) => {
                 Some("it is from an earlier input".into())
             }
-            Some(edition) if is_finished && !edition.has_analysis => {
+            Some(results_index) if is_finished && !results_index.has_analysis => {
                 Some("it has no analysis".into())
             }
             _ => None,

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 #[derive(Serialize, Deserialize)]
-pub struct Seat {
+pub struct CpuAffinity {
     pub threads: usize,
     host: String,
     /// Such as `0-3,8`. Ranks with the same list on one host share those CPUs.
@@ -13,7 +13,7 @@ pub struct Seat {
     cpus: usize,
 }
 
-impl Seat {
+impl CpuAffinity {
     pub fn here(threads: usize) -> Self {
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
         let list = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:"));
@@ -28,17 +28,17 @@ impl Seat {
 
 /// The threads on each set of CPUs.
 #[derive(Default)]
-pub struct Seating {
+pub struct CpuLoad {
     threads: BTreeMap<(String, String), usize>,
     has_warned: bool,
 }
 
-impl Seating {
+impl CpuLoad {
     /// Returns a warning the first time that some CPUs have too many threads.
     pub fn add(
         &mut self,
         rank: usize,
-        Seat { threads, host, cpu_list, cpus }: Seat,
+        CpuAffinity { threads, host, cpu_list, cpus }: CpuAffinity,
     ) -> Option<String> {
         let sharing = self.threads.entry((host.clone(), cpu_list)).or_default();
         *sharing += threads;
@@ -64,19 +64,19 @@ mod tests {
 
     #[test]
     fn only_threads_on_the_same_cpus_crowd_each_other() {
-        let seat = |host: &str, list: &str| Seat {
+        let affinity = |host: &str, list: &str| CpuAffinity {
             threads: 2,
             host: host.into(),
             cpu_list: list.into(),
             cpus: 2,
         };
-        let mut seating = Seating::default();
+        let mut cpu_load = CpuLoad::default();
         for (rank, (host, list)) in
             [("a", "0-1"), ("a", "2-3"), ("b", "0-1")].into_iter().enumerate()
         {
-            assert_eq!(seating.add(rank, seat(host, list)), None);
+            assert_eq!(cpu_load.add(rank, affinity(host, list)), None);
         }
-        assert!(seating.add(3, seat("b", "0-1")).unwrap().contains("the ranks on b"));
-        assert_eq!(seating.add(4, seat("b", "0-1")), None);
+        assert!(cpu_load.add(3, affinity("b", "0-1")).unwrap().contains("the ranks on b"));
+        assert_eq!(cpu_load.add(4, affinity("b", "0-1")), None);
     }
 }

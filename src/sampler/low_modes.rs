@@ -4,37 +4,37 @@ use crate::membrane::{Mode, Model};
 use crate::stats::{BlockTable, Blocks};
 use serde::{Deserialize, Serialize};
 
-const LONGEST_NORM: u32 = 8;
+const LARGEST_NORM: u32 = 8;
 /// At least half as many are kept. The noise of their covariance then adds under 10 % to the
 /// variance of the joint fit.
 const MOST_BLOCKS: u64 = 256;
 
 /// The classes of the modes with |m| ≤ 8.
-pub fn long_classes(model: Model) -> Vec<Mode> {
-    let is_long = |m: &Mode| m.norm_squared() <= f64::from(LONGEST_NORM).powi(2);
-    Mode::classes(LONGEST_NORM).filter(is_long).filter(|&m| model.contains(m)).collect()
+pub fn low_classes(model: Model) -> Vec<Mode> {
+    let is_long = |m: &Mode| m.norm_squared() <= f64::from(LARGEST_NORM).powi(2);
+    Mode::classes(LARGEST_NORM).filter(is_long).filter(|&m| model.contains(m)).collect()
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct LongWaves {
+pub struct LowModes {
     /// A column of |m|⁴G for each class, and then one of K(M)/K for each.
     blocks: Blocks,
 }
 
-/// Each has a column for each of the [`long_classes`].
+/// Each has a column for each of the [`low_classes`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct LongWaveRecord {
+pub struct LowModeRecord {
     pub q4_green: BlockTable,
     pub screening: BlockTable,
 }
 
-impl LongWaves {
+impl LowModes {
     pub fn new(model: Model) -> Self {
-        Self { blocks: Blocks::up_to(MOST_BLOCKS, 2 * long_classes(model).len()) }
+        Self { blocks: Blocks::up_to(MOST_BLOCKS, 2 * low_classes(model).len()) }
     }
 
-    pub fn fits(&self, model: Model, sweeps: u64) -> bool {
-        self.blocks.fits(2 * long_classes(model).len(), sweeps..=sweeps)
+    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
+        self.blocks.has_shape_of(2 * low_classes(model).len(), sweeps..=sweeps)
     }
 
     /// `values` has |φ|² and K(M)/K for each of `classes`.
@@ -43,9 +43,9 @@ impl LongWaves {
         self.blocks.push(green.chain(values.iter().map(|&[_, screening]| screening)));
     }
 
-    pub fn record(&self, model: Model) -> LongWaveRecord {
-        let count = long_classes(model).len();
-        LongWaveRecord {
+    pub fn record(&self, model: Model) -> LowModeRecord {
+        let count = low_classes(model).len();
+        LowModeRecord {
             q4_green: self.blocks.table(0..count),
             screening: self.blocks.table(count..2 * count),
         }

@@ -3,11 +3,11 @@
 
 use super::checkpoint::{Checkpoint, Unusable};
 use super::folder::{CHECKPOINTS, CURRENT, INPUT, PREVIOUS, RESULTS, ROUNDS, checkpoint_file};
-use super::holdings::Stored;
-use super::ledger::Ledger;
-use super::place::despite_stale_handles;
+use super::stored_tasks::Stored;
+use super::round_log::RoundLog;
+use super::directory_handle::despite_stale_handles;
 use super::results::{Unreadable, is_task_name};
-use super::{Folder, Holdings, Results};
+use super::{Folder, StoredTasks, Results};
 use crate::error::{Error, Result, broken_link, explain};
 use crate::sampler::Key;
 use crate::study::Study;
@@ -21,7 +21,7 @@ const ARCHIVES: [&str; 9] =
 impl Folder {
     /// The study that the latest run was given, if the folder still has it.
     pub fn study(&self, warnings: &mut Vec<String>) -> Option<Study> {
-        let path = self.place.join(INPUT);
+        let path = self.directory.join(INPUT);
         path.symlink_metadata().ok()?;
         let warn = |error: &Error| {
             warnings.push(format!("{error}; so unfinished tasks may go unmentioned"));
@@ -31,22 +31,22 @@ impl Folder {
 
     /// The newest sound checkpoint of a task.
     pub fn checkpoint(&self, key: &Key) -> Result<Option<Checkpoint>> {
-        let mut notes = Holdings::default();
+        let mut notes = StoredTasks::default();
         let found = self.read_checkpoint(&key.to_string(), &mut notes)?;
         notes.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         Ok(found.map(|(checkpoint, _)| checkpoint))
     }
 
-    /// The newest sound checkpoint and its suffix, with any damage noted in `holdings`.
+    /// The newest sound checkpoint and its suffix, with any damage noted in `stored`.
     fn read_checkpoint(
         &self,
         name: &str,
-        holdings: &mut Holdings,
+        stored: &mut StoredTasks,
     ) -> Result<Option<(Checkpoint, &'static str)>> {
         let (mut found, mut damage) = (None, None);
         for suffix in [CURRENT, PREVIOUS] {
             let file = checkpoint_file(name, suffix);
-            let path = self.place.join(&file);
+            let path = self.directory.join(&file);
             let read = match despite_stale_handles(|| fs::read(&path), |cause| Some(cause.kind())) {
                 Ok(bytes) => Checkpoint::from_bytes(&bytes),
                 Err(cause) if cause.kind() == ErrorKind::NotFound => match broken_link(&path) {
@@ -67,18 +67,18 @@ impl Folder {
             let shown = self.name_of(&file);
             damage
                 .get_or_insert(format!("the checkpoint {} is damaged ({cause})", shown.display()));
-            holdings.damaged_files.push(file);
+            stored.damaged_files.push(file);
         }
         let remedy = match found {
             Some(_) => "falling back to the previous one",
             None => "that one task restarts, unless results.h5 has it finished",
         };
-        holdings.warnings.extend(damage.map(|damage| format!("{damage}; {remedy}")));
+        stored.warnings.extend(damage.map(|damage| format!("{damage}; {remedy}")));
         Ok(found)
     }
 
     fn checkpoint_names(&self, warnings: &mut Vec<String>) -> Result<BTreeSet<String>> {
-        let path = self.place.join(CHECKPOINTS);
+        let path = self.directory.join(CHECKPOINTS);
         let cannot_list =
             |cause| Error::cannot("list", &self.name_of(CHECKPOINTS), explain(&path, cause));
         let entries = match fs::read_dir(&path) {
@@ -108,30 +108,30 @@ impl Folder {
     }
 
     /// Reads every checkpoint, and takes from `results.h5` the finished tasks that they lack.
-    pub fn holdings(&self) -> Result<Holdings> {
-        let (mut holdings, mut complete) = (Holdings::default(), BTreeSet::new());
-        for name in self.checkpoint_names(&mut holdings.warnings)? {
-            if let Some((checkpoint, suffix)) = self.read_checkpoint(&name, &mut holdings)? {
+    pub fn stored(&self) -> Result<StoredTasks> {
+        let (mut stored, mut complete) = (StoredTasks::default(), BTreeSet::new());
+        for name in self.checkpoint_names(&mut stored.warnings)? {
+            if let Some((checkpoint, suffix)) = self.read_checkpoint(&name, &mut stored)? {
                 if checkpoint.has_finished && suffix == CURRENT {
                     complete.insert(name.clone());
                 }
-                holdings.tasks.insert(name, Stored::from_checkpoint(&checkpoint));
+                stored.tasks.insert(name, Stored::from_checkpoint(&checkpoint));
             }
         }
-        self.read_rounds(&mut holdings)?;
-        let (path, name) = (self.place.join(RESULTS), self.results_name());
+        self.read_rounds(&mut stored)?;
+        let (path, name) = (self.directory.join(RESULTS), self.results_name());
         match Results::read_some(&path, |task| !complete.contains(task)) {
-            Ok((results, edition)) => {
-                results.records.into_iter().for_each(|record| holdings.add_record(record));
-                holdings.edition = Some(edition);
+            Ok((results, results_index)) => {
+                results.records.into_iter().for_each(|record| stored.add_record(record));
+                stored.results_index = Some(results_index);
             }
             Err(Unreadable::System(cause)) if cause.kind() == ErrorKind::NotFound => {
-                holdings.warnings.extend(broken_link(&path));
+                stored.warnings.extend(broken_link(&path));
             }
-            Err(damage @ Unreadable::Damaged(_)) if !holdings.tasks.is_empty() => {
+            Err(damage @ Unreadable::Damaged(_)) if !stored.tasks.is_empty() => {
                 let warning = format!("{}: {damage}; using the checkpoints", name.display());
-                holdings.warnings.push(warning);
-                holdings.damaged_files.push(RESULTS.into());
+                stored.warnings.push(warning);
+                stored.damaged_files.push(RESULTS.into());
             }
             Err(damage @ Unreadable::Damaged(_)) => {
                 let advice = "there are no checkpoints either, so restore it, or move it away to start afresh";
@@ -139,28 +139,28 @@ impl Folder {
             }
             Err(other) => return Err(other.at(&name)),
         }
-        if holdings.tasks.is_empty() {
-            holdings.warnings.extend(self.archive().map(|archive| {
+        if stored.tasks.is_empty() {
+            stored.warnings.extend(self.archive().map(|archive| {
                 format!("no work is stored, unless {archive} has some; unpack it to use that")
             }));
         }
-        Ok(holdings)
+        Ok(stored)
     }
 
-    fn read_rounds(&self, holdings: &mut Holdings) -> Result<()> {
-        let (path, name) = (self.place.join(ROUNDS), self.name_of(ROUNDS));
+    fn read_rounds(&self, stored: &mut StoredTasks) -> Result<()> {
+        let (path, name) = (self.directory.join(ROUNDS), self.name_of(ROUNDS));
         let bytes = match despite_stale_handles(|| fs::read(&path), |cause| Some(cause.kind())) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
             other => other.map_err(|cause| Error::cannot("read", &name, cause))?,
         };
-        match Ledger::from_bytes(&bytes) {
-            Ok(ledger) => holdings.ledger = ledger,
+        match RoundLog::from_bytes(&bytes) {
+            Ok(round_log) => stored.round_log = round_log,
             Err(Unusable::Damaged(cause)) => {
                 let name = name.display();
-                holdings
+                stored
                     .warnings
                     .push(format!("{name} is damaged ({cause}); the next round is chosen anew"));
-                holdings.damaged_files.push(ROUNDS.into());
+                stored.damaged_files.push(ROUNDS.into());
             }
             Err(newer) => return Err(Error::bad_file(&name, newer)),
         }
@@ -170,7 +170,7 @@ impl Folder {
     fn archive(&self) -> Option<String> {
         let packed = |file| ARCHIVES.map(|suffix| format!("{file}{suffix}"));
         let mut files = [CHECKPOINTS, RESULTS].into_iter().flat_map(packed);
-        Some(self.name_of(files.find(|file| self.place.join(file).exists())?).display().to_string())
+        Some(self.name_of(files.find(|file| self.directory.join(file).exists())?).display().to_string())
     }
 }
 

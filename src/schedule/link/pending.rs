@@ -6,13 +6,13 @@ use std::ptr::NonNull;
 
 /// A transfer that owns its buffer. The `mpi` crate's own transfers borrow theirs, and so cannot
 /// outlast the function that began them. Dropping an unfinished one leaks it, as MPI still has it.
-pub struct Parcel {
+pub struct PendingMessage {
     request: ManuallyDrop<Request<'static, [u8], StaticScope>>,
     bytes: NonNull<[u8]>,
 }
 
 #[allow(unsafe_code)]
-impl Parcel {
+impl PendingMessage {
     /// `begin` must give the buffer to its request, and keep no other hold on it.
     pub fn new(
         bytes: Vec<u8>,

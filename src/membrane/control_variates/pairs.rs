@@ -24,7 +24,7 @@ impl Pairs {
         tables: &Tables,
         pushes: &[Complex64],
     ) -> Self {
-        let mut own = Self {
+        let mut pairs = Self {
             pushes: [[[0.0; PAIR_ROW]; PAIR_ROW]; 2],
             amplitudes: [[[0.0; 2 * PAIR_ROW + 1]; 2 * PAIR_ROW]; 2],
         };
@@ -32,8 +32,8 @@ impl Pairs {
             for (&big, push) in class.members(&tables.waves).iter().zip(class.members(pushes)) {
                 for (big, push) in [(big, *push), (-big, push.conj())] {
                     let (x, y) = ((big.x + PAIR_REACH) as usize, (big.y + PAIR_REACH) as usize);
-                    own.pushes[0][x][y] = class.pair_weight * push.re;
-                    own.pushes[1][x][y] = class.pair_weight * push.im;
+                    pairs.pushes[0][x][y] = class.pair_weight * push.re;
+                    pairs.pushes[1][x][y] = class.pair_weight * push.im;
                 }
             }
         }
@@ -41,9 +41,9 @@ impl Pairs {
         for m in (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| Mode::new(x, y))) {
             let (x, y) = ((m.x + PAIR_ROW as i32) as usize, (m.y + PAIR_ROW as i32) as usize);
             let Complex64 { re, im } = amplitude(m);
-            (own.amplitudes[0][x][y], own.amplitudes[1][x][y]) = (re, im);
+            (pairs.amplitudes[0][x][y], pairs.amplitudes[1][x][y]) = (re, im);
         }
-        own
+        pairs
     }
 
     /// Σ_M 2w φ(M−m)* S(M)/Π(M), for a wave with |m_x|, |m_y| ≤ `PAIR_REACH` + 1.

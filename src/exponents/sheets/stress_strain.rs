@@ -8,7 +8,7 @@ use crate::exponents::Noises;
 use crate::exponents::built_in::LONG_RUN;
 use crate::membrane::Tension;
 use crate::sheet::{Sheet, ShortWaves};
-use crate::stats::{Estimate, Noise, Sources, WholeEstimate};
+use crate::stats::{Estimate, Noise, Sources, TotalEstimate};
 use crate::text::rounded;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -25,8 +25,8 @@ pub struct StressStrain {
     pub lowest_stress_n_per_m: f64,
     pub highest_stress_n_per_m: f64,
     /// Its systematic error is half of what the local exponent drifts over the fitted stresses.
-    pub exponent: Option<WholeEstimate>,
-    /// `stretch`, or `compliance` if no sheet is slack.
+    pub exponent: Option<TotalEstimate>,
+    /// `anomalous_strain`, or `compliance` if no sheet is slack.
     pub exponent_source: &'static str,
     /// η/(2 − η).
     pub expected_exponent: Estimate,
@@ -43,7 +43,8 @@ pub struct Point {
     pub stress_n_per_m: f64,
     /// From the sheet of the lowest stress: the stretch of the ripples, and that of the bonds.
     pub strain: Estimate,
-    pub stretch: Estimate,
+    #[serde(rename = "stretch")]
+    pub anomalous_strain: Estimate,
     /// d(stretch)/d(stress), from the fluctuations.
     pub compliance_m_per_n: Estimate,
     /// d ln(stretch)/d ln(stress), which takes a slack sheet.
@@ -55,8 +56,8 @@ pub struct Point {
 /// by the sheet that it belongs to; what folding misses is the same for all.
 type PointSources = [Sources<(&'static str, usize)>; 2];
 
-fn stress(own: &SheetResult) -> f64 {
-    own.tension_n_per_m.x.max(own.tension_n_per_m.y)
+fn stress(result: &SheetResult) -> f64 {
+    result.tension_n_per_m.x.max(result.tension_n_per_m.y)
 }
 
 /// One for each material, size, temperature and direction of pull that has several tensions.
@@ -66,11 +67,11 @@ pub fn curves(
     warnings: &mut Vec<String>,
 ) -> Vec<StressStrain> {
     let direction =
-        |own: &SheetResult| own.tension_n_per_m.map(|sigma| rounded(sigma / stress(own), 6));
+        |result: &SheetResult| result.tension_n_per_m.map(|sigma| rounded(sigma / stress(result), 6));
     let mut curves = Vec::new();
     for mut all in series_of(sheets, |sheet| Sheet { tension: Tension::ZERO, ..sheet }) {
         let slack = (stress(all[0]) == 0.0).then(|| all.remove(0));
-        all.sort_by_key(|own| (direction(own).bits(), stress(own).to_bits()));
+        all.sort_by_key(|result| (direction(result).bits(), stress(result).to_bits()));
         for pulled in all.chunk_by(|a, b| direction(a) == direction(b)) {
             let members = [slack.as_slice(), pulled].concat();
             if members.len() > 1 {
@@ -93,45 +94,45 @@ impl StressStrain {
             Tension { x: 1.0, y } => (1.0, y),
             Tension { x, .. } => (0.0, x),
         };
-        let contraction = |own: &SheetResult| own.response.combination(&[x, 1.0 - x]);
+        let contraction = |result: &SheetResult| result.response.combination(&[x, 1.0 - x]);
         let relaxed = contraction(members[0]);
-        let point = |(index, own): (usize, &&SheetResult)| {
+        let point = |(index, result): (usize, &&SheetResult)| {
             let weight = f64::from(index > 0);
-            let stretch = Estimate::weighted_sum(
-                [(weight, relaxed), (-weight, contraction(own))].into_iter(),
+            let anomalous_strain = Estimate::weighted_sum(
+                [(weight, relaxed), (-weight, contraction(result))].into_iter(),
             );
             // The errors of folding cancel between sheets of one cutoff, but for their share.
             let unshared =
-                if own.cutoff == members[0].cutoff { stretch.value } else { relaxed.value };
-            let folding = own.folding_error.max(members[0].folding_error) * unshared;
-            let stretch = widened(stretch, folding);
-            let bonds = (stress(own) - stress(members[0]))
+                if result.cutoff == members[0].cutoff { anomalous_strain.value } else { relaxed.value };
+            let one_loop = result.one_loop_error.max(members[0].one_loop_error) * unshared;
+            let anomalous_strain = widened(anomalous_strain, one_loop);
+            let bonds = (stress(result) - stress(members[0]))
                 * (1.0 - across * slack.material.poisson_ratio)
                 / modulus;
             let compliance =
-                own.response.combination(&[0.0, 0.0, x, 1.0 - x, across]).scaled(modulus.recip());
+                result.response.combination(&[0.0, 0.0, x, 1.0 - x, across]).scaled(modulus.recip());
             // Tension shrinks the long waves' compliance, but not what folding misses of the short.
-            let folded = own.folded_bending_rigidity_ev / slack.material.bending_rigidity - 1.0;
-            let missed = own.folding_error * compliance.value.abs() + folded.powi(2) / modulus;
+            let matched = result.matched_bending_rigidity_ev / slack.material.bending_rigidity - 1.0;
+            let missed = result.one_loop_error * compliance.value.abs() + matched.powi(2) / modulus;
             let sources: PointSources = [
                 vec![
                     (("contraction", 0), weight * relaxed.error),
-                    (("contraction", index), -weight * contraction(own).error),
-                    (("folded contraction", 0), folding),
+                    (("contraction", index), -weight * contraction(result).error),
+                    (("folded contraction", 0), one_loop),
                 ],
                 vec![(("compliance", index), compliance.error), (("folded compliance", 0), missed)],
             ];
             let compliance = widened(compliance, missed);
-            let local = stress(own) * compliance.value / stretch.value;
-            let spread = compliance.relative_error().hypot(stretch.relative_error());
+            let local = stress(result) * compliance.value / anomalous_strain.value;
+            let spread = compliance.relative_error().hypot(anomalous_strain.relative_error());
             let point = Point {
-                stress_n_per_m: stress(own),
-                strain: Estimate::new(stretch.value + bonds, stretch.error),
-                stretch,
+                stress_n_per_m: stress(result),
+                strain: Estimate::new(anomalous_strain.value + bonds, anomalous_strain.error),
+                anomalous_strain,
                 compliance_m_per_n: compliance,
-                local_exponent: (has_slack && stretch.value > 3.0 * stretch.error)
+                local_exponent: (has_slack && anomalous_strain.value > 3.0 * anomalous_strain.error)
                     .then_some(Estimate::new(local, local.abs() * spread)),
-                distrusted: own.distrusted || members[0].distrusted,
+                distrusted: result.distrusted || members[0].distrusted,
             };
             (point, sources)
         };
@@ -140,10 +141,10 @@ impl StressStrain {
         let [lowest, highest] =
             [longest, slack.ginzburg_mode().powi(2)].map(|s| rounded(s * slack.tension_unit(), 2));
         let fitted = Vec::from_iter(
-            points.iter().filter(|own| (lowest..=highest).contains(&own.stress_n_per_m)),
+            points.iter().filter(|point| (lowest..=highest).contains(&point.stress_n_per_m)),
         );
         let exponent = match has_slack {
-            true => exponent_of_stretch(&fitted, relaxed.error),
+            true => exponent_of_anomalous_strain(&fitted, relaxed.error),
             false => exponent_of_compliance(&fitted),
         };
         let expected = eta.value / (2.0 - eta.value);
@@ -154,7 +155,7 @@ impl StressStrain {
             direction,
             lowest_stress_n_per_m: lowest,
             highest_stress_n_per_m: highest,
-            exponent: exponent.filter(|own| own.plain().is_above_noise()),
+            exponent: exponent.filter(|alpha| alpha.plain().is_above_noise()),
             exponent_source: if has_slack { "stretch" } else { "compliance" },
             expected_exponent: Estimate::new(expected, 2.0 * eta.error / (2.0 - eta.value).powi(2)),
             eta,
@@ -191,7 +192,7 @@ fn noises(points: &[Point], sources: &[PointSources]) -> Noises {
     let of_local = |(point, both): (&Point, &PointSources)| {
         let Some(local) = point.local_exponent else { return Vec::new() };
         let factors =
-            [-point.stretch.value, point.compliance_m_per_n.value].map(|x| local.value / x);
+            [-point.anomalous_strain.value, point.compliance_m_per_n.value].map(|x| local.value / x);
         let scaled =
             |which: usize| both[which].iter().map(move |&(name, x)| (name, factors[which] * x));
         scaled(0).chain(scaled(1)).collect()
@@ -207,35 +208,35 @@ fn noises(points: &[Point], sources: &[PointSources]) -> Noises {
 /// The weight of each point in the slope of an unweighted line against ln σ. A weighted one would
 /// rest on one end of a curve that is not quite straight.
 fn slope_weights(points: &[&Point]) -> Option<Vec<f64>> {
-    let logs = Vec::from_iter(points.iter().map(|own| own.stress_n_per_m.ln()));
+    let logs = Vec::from_iter(points.iter().map(|point| point.stress_n_per_m.ln()));
     let mean = logs.iter().sum::<f64>() / logs.len() as f64;
     let spread: f64 = logs.iter().map(|log| (log - mean).powi(2)).sum();
     (spread > 0.0).then(|| logs.iter().map(|log| (log - mean) / spread).collect())
 }
 
 /// All stretches share the `relaxed_error` of the slack sheet's contraction.
-fn exponent_of_stretch(points: &[&Point], relaxed_error: f64) -> Option<WholeEstimate> {
-    let locals = points.iter().map(|own| own.local_exponent).collect::<Option<Vec<_>>>()?;
+fn exponent_of_anomalous_strain(points: &[&Point], relaxed_error: f64) -> Option<TotalEstimate> {
+    let locals = points.iter().map(|point| point.local_exponent).collect::<Option<Vec<_>>>()?;
     let (mut slope, mut variance, mut shared) = (0.0, 0.0, 0.0);
-    for (weight, Point { stretch, .. }) in slope_weights(points)?.into_iter().zip(points) {
-        slope += weight * stretch.value.ln();
-        variance += (weight / stretch.value).powi(2)
-            * (stretch.error.powi(2) - relaxed_error.powi(2)).max(0.0);
-        shared += weight / stretch.value * relaxed_error;
+    for (weight, Point { anomalous_strain, .. }) in slope_weights(points)?.into_iter().zip(points) {
+        slope += weight * anomalous_strain.value.ln();
+        variance += (weight / anomalous_strain.value).powi(2)
+            * (anomalous_strain.error.powi(2) - relaxed_error.powi(2)).max(0.0);
+        shared += weight / anomalous_strain.value * relaxed_error;
     }
     let drift = 0.5 * (locals[0].value - locals[locals.len() - 1].value).abs();
-    Some(WholeEstimate::new(slope, variance.sqrt().hypot(shared), drift))
+    Some(TotalEstimate::new(slope, variance.sqrt().hypot(shared), drift))
 }
 
 /// The compliance falls as σ^(α − 1).
-fn exponent_of_compliance(points: &[&Point]) -> Option<WholeEstimate> {
-    let log = |own: &&Point| {
-        let Estimate { value, error } = own.compliance_m_per_n;
+fn exponent_of_compliance(points: &[&Point]) -> Option<TotalEstimate> {
+    let log = |point: &&Point| {
+        let Estimate { value, error } = point.compliance_m_per_n;
         (value > 3.0 * error).then(|| Estimate::new(value.ln(), error / value))
     };
     let logs = points.iter().map(log).collect::<Option<Vec<_>>>()?;
     let slope = Estimate::weighted_sum(slope_weights(points)?.into_iter().zip(logs));
-    Some(WholeEstimate::new(1.0 + slope.value, slope.error, 0.0))
+    Some(TotalEstimate::new(1.0 + slope.value, slope.error, 0.0))
 }
 
 #[cfg(test)]
@@ -248,13 +249,13 @@ mod tests {
         let mut noise = ar1(0.0, seed).map(|z| 0.01 * z);
         let shared = noise.next().unwrap();
         let point = |stress: f64| {
-            let stretch = stress.powf(0.6) + shared + noise.next().unwrap();
+            let anomalous_strain = stress.powf(0.6) + shared + noise.next().unwrap();
             let slope = 0.6 * stress.powf(-0.4);
             Point {
                 distrusted: false,
                 stress_n_per_m: stress,
                 strain: Estimate::new(0.0, 0.0),
-                stretch: Estimate::new(stretch, 0.01 * 2f64.sqrt()),
+                anomalous_strain: Estimate::new(anomalous_strain, 0.01 * 2f64.sqrt()),
                 compliance_m_per_n: Estimate::new(1.0 + noise.next().unwrap(), 0.01).scaled(slope),
                 local_exponent: Some(Estimate::new(0.6, 0.01)),
             }
@@ -265,7 +266,7 @@ mod tests {
     #[test]
     fn both_exponents_cover_that_of_a_power_law() {
         let fits: [fn(&[&Point]) -> _; 2] =
-            [|points| exponent_of_stretch(points, 0.01), exponent_of_compliance];
+            [|points| exponent_of_anomalous_strain(points, 0.01), exponent_of_compliance];
         for fit in fits {
             let exponent = |seed| fit(&Vec::from_iter(&noisy_power_law(seed))).unwrap().plain();
             assert_unit_pulls((0..1000).map(exponent), 0.6);
