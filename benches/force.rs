@@ -1,12 +1,25 @@
 //! Prints the seconds that one single-precision force takes at each square cutoff that is given.
 //! A word such as `24x16` also gives the components.
 
-#[allow(dead_code, unused_imports)]
-#[path = "../src/membrane/mod.rs"]
-mod membrane;
+#![allow(dead_code, unused_imports)]
 
-use membrane::{CutoffShape, InstructionSet, Model, Spectral};
+// The crate exports none of this, so the force is compiled anew from its files.
+#[path = "../src/fourier/mod.rs"]
+mod fourier;
+#[path = "../src/models/crystalline/energy/model.rs"]
+mod model;
+#[path = "../src/models/crystalline/energy/plane.rs"]
+mod plane;
+#[path = "../src/models/crystalline/energy/spectral.rs"]
+mod spectral;
+#[path = "../src/models/crystalline/energy/tension.rs"]
+mod tension;
+
+use fourier::InstructionSet;
+use model::{CutoffShape, Model};
+use spectral::Spectral;
 use std::time::Instant;
+use tension::Tension;
 
 fn main() {
     for word in std::env::args().skip(1) {

@@ -9,21 +9,25 @@
 mod cli;
 mod cost;
 mod error;
-mod exponents;
+mod fourier;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod h5;
 mod input;
-mod membrane;
+mod mc;
+mod models;
 mod planner;
-mod sampler;
+mod report;
+mod rg;
 mod schedule;
-mod sheet;
 mod stats;
 mod store;
 mod study;
+mod tables;
 #[cfg(test)]
 mod testing;
 mod text;
+mod warning;
 
 pub use cli::main;

@@ -2,10 +2,14 @@
 
 use super::new_file::Format;
 use super::sources::merge;
-use super::{arguments, new_file, print, report};
+use super::{arguments, new_file, print};
 use crate::error::{Error, Result};
-use crate::exponents::{self, Options, Report};
-use crate::store::{CsvTables, Results, is_json_report, read_averages, text_file};
+use crate::models::crystalline::{is_json_report, read_averages};
+use crate::models::{Report, Sections};
+
+use super::summary;
+use crate::models::crystalline;
+use crate::store::{CsvTables, Results, text_file};
 use crate::text::counted;
 use serde_json::Value;
 use std::path::Path;
@@ -13,15 +17,7 @@ use std::path::Path;
 pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
     let output = arguments.output.as_deref().map(checked_output).transpose()?;
     arguments.csv.iter().try_for_each(|folder| new_file::check_folder(folder, "--csv"))?;
-    let defaults = Options::default();
-    let options = Options {
-        estimator: arguments.estimator,
-        dispersion: arguments.dispersion,
-        young_modulus_range: arguments.young_modulus_range,
-        inverse_b_range: arguments.inverse_b_range.unwrap_or(defaults.inverse_b_range),
-        omegas: if arguments.omega.is_empty() { defaults.omegas } else { arguments.omega },
-        min_size: arguments.min_size,
-    };
+    let (options, mut warnings) = (arguments.options, Vec::new());
     let (results, report) = match arguments.paths.iter().find(|path| is_json_report(path)) {
         Some(path) if !arguments.paths.iter().all(|path| is_json_report(path)) => {
             return Err(Error::bad_file(
@@ -31,13 +27,15 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
         }
         Some(_) => {
             let (averages, origin) = read_averages(&arguments.paths)?;
-            (Results::default(), exponents::refit(&averages, origin, options))
+            let crystalline =
+                crystalline::refit(&averages, options.crystalline.clone(), &mut warnings);
+            #[allow(clippy::needless_update)]
+            let sections = Sections { crystalline, ..Sections::default() };
+            (Results::default(), Report::new(sections, options, warnings, origin))
         }
         None => {
-            let mut warnings = Vec::new();
             let results = merge(&arguments.paths, &mut warnings)?;
-            let mut report = exponents::analyze(&results.records, options);
-            report.warnings.splice(0..0, warnings);
+            let report = Report::analyze(&results.records, options, warnings);
             (results, report)
         }
     };
@@ -51,7 +49,7 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
         );
     }
     let printed =
-        if arguments.json { json(&report) } else { report::render(&report, arguments.full) };
+        if arguments.json { json(&report) } else { summary::render(&report, arguments.full) };
     match output {
         Some((path, Format::Json)) => {
             text_file::save(path, |file| writeln!(file, "{}", json(&report)))?

@@ -1,11 +1,11 @@
 //! The command line. The doc comments here are its `--help`.
 
 use super::duration::{self, Typed};
-use super::sheet_choice::SheetChoice;
-use super::usage;
-use crate::exponents::Dispersion;
-use crate::sampler::Estimator;
-use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use crate::models::crystalline::SheetChoice;
+use crate::models::{Options, each_model};
+use crate::tables::{Example, ReadTables};
+use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, value_parser};
 use std::path::{Path, PathBuf};
 
 /// Critical exponents of crystalline membranes, by Fourier Monte Carlo and momentum-shell RG
@@ -47,31 +47,36 @@ pub enum Verb {
 #[derive(Args)]
 pub struct Init {
     /// What the study is to find
-    #[arg(value_enum, default_value_t, ignore_case = true)]
-    pub kind: Kind,
+    #[arg(value_name = "KIND", default_value = "exponents", value_parser = example(), ignore_case = true)]
+    pub text: &'static str,
     /// The new file [default: standard output]
-    #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
+    #[arg(short, long, value_name = "FILE", value_parser = path())]
     pub output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub enum Kind {
-    /// η with its total error
-    #[default]
-    Exponents,
-    /// The fixed point of the paper's momentum-shell RG
-    Shell,
-    /// The ripples and moduli of a real sheet, in physical units
-    Sheet,
+fn examples() -> impl Iterator<Item = &'static Example> {
+    each_model!(P => P::EXAMPLES).into_iter().flatten()
+}
+
+/// From the name of an example to its text.
+fn example() -> impl TypedValueParser<Value = &'static str> {
+    let names = PossibleValuesParser::new(
+        examples().map(|&(name, about, _)| PossibleValue::new(name).help(about)),
+    );
+    names.map(|typed| {
+        examples()
+            .find(|(name, ..)| name.eq_ignore_ascii_case(&typed))
+            .map_or("", |example| example.2)
+    })
 }
 
 #[derive(Args)]
 pub struct Run {
     /// The study, in TOML; - is standard input
-    #[arg(value_parser = usage::input_path())]
+    #[arg(value_parser = input_path())]
     pub input: PathBuf,
     /// The folder for checkpoints and results [default: runs/NAME for the input NAME.toml]
-    #[arg(short, long, value_name = "DIR", value_parser = usage::path())]
+    #[arg(short, long, value_name = "DIR", value_parser = path())]
     pub output: Option<PathBuf>,
     /// Threads on each rank [default: SLURM_CPUS_PER_TASK; else 1 under a launcher, all cores alone]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
@@ -86,7 +91,7 @@ pub struct Run {
     #[arg(long, value_name = "T", default_value = "30s", value_parser = parse_silence_limit)]
     pub silence_limit: Typed,
     /// Write how the run went to this file, for a batch script
-    #[arg(long, value_name = "FILE", value_parser = usage::path())]
+    #[arg(long, value_name = "FILE", value_parser = path())]
     pub outcome_file: Option<PathBuf>,
     /// Print every table and warning, not only the summary
     #[arg(long)]
@@ -111,10 +116,10 @@ impl Run {
 #[derive(Args)]
 pub struct Plan {
     /// The study, in TOML; - is standard input
-    #[arg(value_parser = usage::input_path())]
+    #[arg(value_parser = input_path())]
     pub input: PathBuf,
     /// The folder whose results count toward any target [default: runs/NAME, as for `run`]
-    #[arg(short, long, value_name = "DIR", value_parser = usage::path())]
+    #[arg(short, long, value_name = "DIR", value_parser = path())]
     pub output: Option<PathBuf>,
     /// Estimate the wall time on this many one-thread ranks [default: the cores here]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
@@ -127,7 +132,7 @@ pub struct Plan {
 #[derive(Args)]
 pub struct Status {
     /// A run's folder
-    #[arg(value_parser = usage::path())]
+    #[arg(value_parser = path())]
     pub dir: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -137,7 +142,7 @@ pub struct Status {
 #[derive(Args)]
 pub struct Stop {
     /// A run's folder
-    #[arg(value_parser = usage::path())]
+    #[arg(value_parser = path())]
     pub dir: PathBuf,
     /// Return at once, without waiting for the job to end
     #[arg(long)]
@@ -150,7 +155,7 @@ pub struct Stop {
 #[derive(Args)]
 pub struct Analyze {
     /// Run folders or results files, which are merged; or JSON reports, to redo their joint fit
-    #[arg(required = true, value_name = "PATH", value_parser = usage::path())]
+    #[arg(required = true, value_name = "PATH", value_parser = path())]
     pub paths: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
@@ -158,39 +163,23 @@ pub struct Analyze {
     /// Print every table and warning, not only the summary
     #[arg(long)]
     pub full: bool,
-    /// How free energies are estimated
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    pub estimator: Estimator,
-    /// Which limit k → 0 gives the headline fixed point; the report has both
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    pub dispersion: Dispersion,
-    /// The K used for the flow of each shell [default: those near its fixed point]
-    #[arg(long, visible_alias = "k-range", value_name = "LOW:HIGH", value_parser = parse_k_range)]
-    pub young_modulus_range: Option<[f64; 2]>,
-    /// The shells used for the limit 1/b → 0 [default: 0:0.7]
-    #[arg(long, value_name = "LOW:HIGH", value_parser = parse_inverse_b_range)]
-    pub inverse_b_range: Option<[f64; 2]>,
-    /// The ω of the finite-size fit, such as 1.5 or 4/3; may be repeated [default: 4/3 and 3/2]
-    #[arg(long, value_parser = parse_omega)]
-    pub omega: Vec<f64>,
-    /// Leave sizes below this out of finite-size scaling
-    #[arg(long, value_name = "L", default_value_t = 0, hide_default_value = true)]
-    pub min_size: u32,
+    #[command(flatten)]
+    pub options: Options,
     /// Also write every table of the report to a new CSV file in this folder
-    #[arg(long, value_name = "DIR", value_parser = usage::path())]
+    #[arg(long, value_name = "DIR", value_parser = path())]
     pub csv: Option<PathBuf>,
     /// Also write the merged tasks and this analysis to a new results file; to NAME.json or NAME.txt, the report alone
-    #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
+    #[arg(short, long, value_name = "FILE", value_parser = path())]
     pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct Snapshot {
     /// A run's folder or a results file
-    #[arg(value_parser = usage::path())]
+    #[arg(value_parser = path())]
     pub path: PathBuf,
     /// The new file, with a frame for each sheet; NAME.gz is compressed, and - is standard output
-    #[arg(short, long, value_name = "FILE", value_parser = usage::path())]
+    #[arg(short, long, value_name = "FILE", value_parser = path())]
     pub output: PathBuf,
     /// Only these: a number in the report, a task's name, or parameters such as '4 nm, 300 K, bending_rigidity=2 eV'
     #[arg(long, value_name = "WHICH", value_parser = SheetChoice::parse)]
@@ -201,32 +190,22 @@ pub fn default_folder(input: &Path) -> PathBuf {
     Path::new("runs").join(input.file_stem().unwrap_or_default())
 }
 
-fn parse_fraction(text: &str) -> Option<f64> {
-    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-    Some(numerator.trim().parse::<f64>().ok()? / denominator.trim().parse::<f64>().ok()?)
-}
-
-fn parse_range(text: &str, largest: f64) -> Option<[f64; 2]> {
-    let (low, high) = text.split_once(':')?;
-    let [low, high] = [parse_fraction(low)?, parse_fraction(high)?];
-    (0.0 <= low && low < high && high <= largest).then_some([low, high])
-}
-
-fn parse_inverse_b_range(text: &str) -> Result<[f64; 2], &'static str> {
-    parse_range(text, 1.0).ok_or("expected two rising numbers from 0 to 1, such as 0:0.5")
-}
-
-fn parse_k_range(text: &str) -> Result<[f64; 2], &'static str> {
-    parse_range(text, f64::MAX).ok_or("expected two rising numbers, such as 4:20")
-}
-
 fn parse_silence_limit(text: &str) -> Result<Typed, &'static str> {
     (duration::parse_positive(text).ok().filter(|limit| limit.time.as_secs() >= 1))
         .ok_or("expected a duration of a second or more, such as 30s or 5m")
 }
 
-fn parse_omega(text: &str) -> Result<f64, &'static str> {
-    parse_fraction(text)
-        .filter(|omega| (0.3..=5.0).contains(omega))
-        .ok_or("expected a number from 0.3 to 5")
+/// The shell leaves the `~` in `--output=~/b`, and in quotes.
+fn path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(|typed| match (typed.strip_prefix("~"), std::env::home_dir()) {
+        // A folder that really is called `~` may hold a run.
+        (Ok(rest), Some(home)) if !typed.exists() || home.join(rest).exists() => home.join(rest),
+        _ => typed,
+    })
+}
+
+fn input_path() -> impl TypedValueParser<Value = PathBuf> {
+    path().map(
+        |path| if path.as_os_str() == "-" && !path.exists() { "/dev/stdin".into() } else { path },
+    )
 }

@@ -7,18 +7,18 @@ mod init;
 mod new_file;
 mod plan;
 mod remaining_work;
-mod report;
+
 mod run;
-mod sheet_choice;
+
 mod snapshot;
 mod sources;
 mod status;
 mod stop;
-mod table;
+mod summary;
 mod usage;
 
 use crate::error::{Error, Result};
-use crate::membrane::InstructionSet;
+use crate::fourier::InstructionSet;
 use crate::schedule::Launcher;
 use crate::text::escaped;
 use arguments::Verb;

@@ -93,7 +93,8 @@ pub fn check(path: &Path, written: Format, name: &str) -> Result<()> {
 
 /// For a folder that the `option` names. One that is there, or ends in `/`, may be called anything.
 pub fn check_folder(path: &Path, option: &str) -> Result<()> {
-    let is_of_a_file = |format| !matches!(format, Format::OtherAtoms | Format::Other | Format::Toml);
+    let is_of_a_file =
+        |format| !matches!(format, Format::OtherAtoms | Format::Other | Format::Toml);
     let looks_like_file = Format::of(path).is_some_and(is_of_a_file) || is_gzip(path);
     let cause = match () {
         () if path.is_dir() => return Ok(()),

@@ -2,16 +2,17 @@
 
 use super::remaining_work::RemainingWork;
 use super::{arguments, instruction_set, print};
-use crate::cost::{Cost, Kind, wall_seconds};
+use crate::cost::{Cost, EstimateCost, SpeedClass, wall_seconds};
 use crate::error::{Error, Result};
-use crate::membrane::InstructionSet;
+use crate::fourier::InstructionSet;
+use crate::mc;
+use crate::mc::{Simulate, Simulation};
+use crate::models::{Parameters, Task, with_model};
 use crate::planner::TargetStatus;
-use crate::sampler::{Simulation, Task};
 use crate::schedule::{Launcher, TRANSIT_BYTES, thread_cpu_seconds};
 use crate::store::{Folder, StoredTasks};
 use crate::study::Study;
-use crate::text::duration;
-use crate::text::{counted, escaped};
+use crate::text::{counted, duration, escaped};
 use indicatif::DecimalBytes;
 use serde::Serialize;
 use std::cmp::Reverse;
@@ -20,7 +21,7 @@ use std::collections::BTreeMap;
 /// The costliest kinds of task are timed, each for this long. The others borrow their scale.
 const TIMED_KINDS: usize = 6;
 const TIMING_SECONDS: f64 = 0.3;
-/// Larger systems are timed on a likeness with this cutoff.
+/// Larger systems are timed scaled down to this cutoff.
 const LARGEST_TIMED_CUTOFF: u32 = 32;
 /// What setting up and storing any task takes.
 const SECONDS_PER_TASK: f64 = 0.002;
@@ -56,10 +57,7 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
         .ranks
         .map_or_else(|| Launcher::detect().default_threads(), |ranks| ranks as usize);
     let remaining = RemainingWork::all(&study, &stored(arguments, &study)?);
-    remaining
-        .iter()
-        .filter_map(|work| work.status.warning())
-        .for_each(|warning| log::warn!("{warning}"));
+    remaining.iter().filter_map(|work| work.status.warning()).for_each(|warning| warning.log());
     let chosen = remaining.iter().flat_map(|work| work.tasks.iter().copied());
     let tasks: Vec<Task> = study.tasks.iter().copied().chain(chosen).collect();
     let plan =
@@ -133,8 +131,8 @@ impl Plan {
             let scale = work.time_scale.unwrap_or(if count > 0 { timed } else { 1.0 });
             // Rounds follow each other, so they load the ranks as this many long tasks would.
             let width = count.max(request.tasks_per_round as usize * usize::from(count > 0));
-            let whole = scale * (work.round_seconds + work.later_seconds);
-            seconds.extend(std::iter::repeat_n(whole / width as f64, width));
+            let total = scale * (work.round_seconds + work.later_seconds);
+            seconds.extend(std::iter::repeat_n(total / width as f64, width));
             targets.push(work.status.clone().scaled(scale));
         }
         seconds.sort_by(|a, b| b.total_cmp(a));
@@ -165,9 +163,9 @@ impl Plan {
 
 /// For each task, its time on this machine over its time in the cost model.
 fn time_scales(tasks: &[Task], instructions: InstructionSet) -> Result<Vec<f64>> {
-    let kind = |task: &Task| Kind {
-        cutoff: task.key.system.cutoff.min(LARGEST_TIMED_CUTOFF),
-        ..Kind::of(task)
+    let kind = |task: &Task| {
+        let class = Parameters::speed_class(task);
+        SpeedClass { cutoff: class.cutoff.min(LARGEST_TIMED_CUTOFF), ..class }
     };
     let mut kinds = BTreeMap::<_, Vec<&Task>>::new();
     tasks.iter().for_each(|task| kinds.entry(kind(task)).or_default().push(task));
@@ -177,34 +175,30 @@ fn time_scales(tasks: &[Task], instructions: InstructionSet) -> Result<Vec<f64>>
     });
     let mut scales = BTreeMap::new();
     for (kind, tasks) in costliest.into_iter().take(TIMED_KINDS) {
-        scales.insert(kind, time_scale(scaled_down(*tasks[tasks.len() / 2]), instructions)?);
+        let task = tasks[tasks.len() / 2];
+        let smaller = task.key.scaled_down(LARGEST_TIMED_CUTOFF);
+        scales.insert(
+            kind,
+            with_model!(smaller, smaller => time_scale(task.with(smaller), instructions)?),
+        );
     }
     let mean = scales.values().sum::<f64>() / scales.len() as f64;
     Ok(tasks.iter().map(|task| scales.get(&kind(task)).copied().unwrap_or(mean)).collect())
 }
 
-/// The task with its lengths shrunk until it is quick to time, and with a short warm-up.
-fn scaled_down(mut task: Task) -> Task {
-    let cutoff = task.key.system.cutoff;
-    let shrink = |length: u32| (length * LARGEST_TIMED_CUTOFF.min(cutoff) / cutoff).max(1);
-    (task.key.system.size, task.key.system.cutoff) = (shrink(task.key.system.size), shrink(cutoff));
-    if let Some(tracer) = &mut task.key.tracer {
-        (tracer.inner_cutoff, tracer.j) = (shrink(tracer.inner_cutoff), shrink(tracer.j));
-    }
-    // Coupled chains start late. Their time, like the exact chain's, goes to forces.
-    task.key.derivatives = false;
-    task.method = task.method.for_task(&task.key);
+fn time_scale<P: Simulate + EstimateCost>(
+    mut task: mc::Task<P>,
+    instructions: InstructionSet,
+) -> Result<f64> {
+    task.method = task.method.for_task(&*task.key);
     task.method.warmup = task.method.warmup.min(50);
-    task
-}
-
-fn time_scale(task: Task, instructions: InstructionSet) -> Result<f64> {
     let mut simulation = Simulation::start(task, instructions);
     let mut seconds_per_sweep = 0.0;
     // Only the second half counts: the first tunes, and warms the caches.
     for _ in 0..2 {
-        let sweeps =
-            |simulation: &Simulation| simulation.state().sweeps().0 + simulation.state().sweeps().1;
+        let sweeps = |simulation: &Simulation<P>| {
+            simulation.state().sweeps().0 + simulation.state().sweeps().1
+        };
         let (start, first) = (thread_cpu_seconds(), sweeps(&simulation));
         while thread_cpu_seconds() - start < 0.5 * TIMING_SECONDS {
             let before = sweeps(&simulation);

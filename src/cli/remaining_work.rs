@@ -1,9 +1,9 @@
 //! Where a request stands in a folder, as `plan`, `status` and `analyze` tell it.
 
-use crate::planner::{self, Decision, TargetStatus, TargetState};
-use crate::sampler::Task;
+use crate::models::{Request, Task};
+use crate::planner::{Decision, TargetState, TargetStatus};
 use crate::store::StoredTasks;
-use crate::study::{Request, Study};
+use crate::study::Study;
 
 pub struct RemainingWork {
     pub status: TargetStatus,
@@ -24,8 +24,7 @@ impl RemainingWork {
     }
 
     fn new(study: &Study, request: &Request, unfinished: &[Task], stored: &StoredTasks) -> Self {
-        let results = stored.results(study, request);
-        let Decision { tasks: next, mut status } = planner::decide(request, &results);
+        let Decision { tasks: next, mut status, time_scale } = stored.decision(study, request)();
         let begun: Vec<Task> =
             unfinished.iter().copied().filter(|task| request.covers(&task.key)).collect();
         let tasks = if begun.is_empty() { next } else { begun };
@@ -38,6 +37,6 @@ impl RemainingWork {
         }
         status.cpu_hours_to_come = status.cpu_hours_to_come.max(round_seconds / 3600.0);
         let later_seconds = (3600.0 * status.allowed_cpu_hours() - round_seconds).max(0.0);
-        Self { status, tasks, round_seconds, later_seconds, time_scale: results.time_scale() }
+        Self { status, tasks, round_seconds, later_seconds, time_scale }
     }
 }

@@ -2,14 +2,14 @@
 
 use super::arguments;
 use super::new_file::{self, Format};
-use super::sheet_choice::{SheetChoice, meets};
 use super::sources::load;
 use crate::error::{Error, Result};
-use crate::exponents::{Options, analyze, has_moved};
-use crate::sampler::Record;
-use crate::sheet::{Atoms, Sheet};
-use crate::store::{Results, save_xyz};
+use crate::models::crystalline::{self, Atoms, Record, Sheet, SheetChoice, meets, write_frame};
+use crate::models::of_model;
+use crate::report::Analyze;
+use crate::store::text_file;
 use crate::text::counted;
+use crate::warning::Warning;
 
 /// A frame of so many takes over a gigabyte, in memory and on disk.
 const MOST_ATOMS: usize = 50_000_000;
@@ -18,11 +18,12 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
     new_file::check(output, Format::Xyz, "extended XYZ")?;
     let mut warnings = Vec::new();
     let results = load(path, &mut warnings)?;
-    warnings.iter().for_each(|warning| log::warn!("{warning}"));
-    let of_sheet = |record| Some((record, Record::sheet(record)?)).filter(|_| has_moved(record));
-    let mut sheets: Vec<(&Record, Sheet)> =
-        results.records.iter().map(AsRef::as_ref).filter_map(of_sheet).collect();
-    sheets.sort_by_key(|(record, _)| record.task.key);
+    warnings.iter().for_each(Warning::log);
+    let mut records = of_model::<crystalline::Parameters>(&results.records);
+    records.retain(|record| record.task.key.sheet.is_some() && record.has_moved());
+    let mut sheets = Vec::from_iter(
+        records.iter().filter_map(|&record| Some((record, record.task.key.sheet?.sheet))),
+    );
     sheets.dedup_by_key(|(record, _)| record.task.key.ensemble());
     if sheets.is_empty() {
         return Err(Error::bad_file(path, "has no finished [[sheet]] to take a snapshot of"));
@@ -30,7 +31,7 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
     match sheet {
         None => {}
         Some(SheetChoice::Number(number)) => {
-            sort_as_reported(&mut sheets, &results);
+            sort_as_reported(&mut sheets, &records);
             let count = counted(sheets.len(), "sheet");
             let lack =
                 || Error::bad_file(path, format!("has {count}, so there is no --sheet {number}"));
@@ -58,15 +59,23 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
         }
         log::info!("frame {frame}: {sheet}, {count} atoms");
     }
-    save_xyz(output, &Vec::from_iter(sheets.into_iter().map(|(record, _)| record)))
+    text_file::save(output, |file| {
+        sheets.iter().try_for_each(|(record, _)| write_frame(file, record))
+    })
 }
 
 /// Those that the report leaves out go last, so that the others have its numbers.
-fn sort_as_reported(sheets: &mut [(&Record, Sheet)], results: &Results) {
-    let records =
-        Vec::from_iter(results.records.iter().filter(|record| record.sheet().is_some()).cloned());
-    let reported = analyze(&records, Options::default()).sheets;
+fn sort_as_reported(sheets: &mut [(&Record, Sheet)], records: &[&Record]) {
+    let reported = crystalline::Parameters::analyze(
+        records,
+        Default::default(),
+        &Default::default(),
+        &mut Vec::new(),
+    )
+    .sheets;
     sheets.sort_by_cached_key(|(record, sheet)| {
-        !reported.iter().any(|result| result.sheet == *sheet && result.membrane == record.task.key.system)
+        !reported
+            .iter()
+            .any(|result| result.sheet == *sheet && result.membrane == record.task.key.system)
     });
 }

@@ -4,12 +4,11 @@ use super::remaining_work::RemainingWork;
 use super::{arguments, print};
 use crate::cost::share_done;
 use crate::error::Result;
-use crate::exponents::task_warnings;
+use crate::models::{Report, Task};
 use crate::planner::TargetStatus;
-use crate::sampler::Task;
 use crate::store::Folder;
-use crate::text::duration;
-use crate::text::escaped;
+use crate::text::{duration, escaped};
+use crate::warning::{Warning, WarningLists};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -28,7 +27,8 @@ struct Status {
     results_are_behind: bool,
     /// One for each study whose tasks the program chooses.
     targets: Vec<TargetStatus>,
-    warnings: Vec<String>,
+    #[serde(flatten)]
+    warnings: WarningLists,
 }
 
 pub fn status(arguments: &arguments::Status) -> Result<()> {
@@ -36,7 +36,8 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
     let (is_running, mut stored) = (folder.running_job().is_some(), folder.stored()?);
     let study = folder.study(&mut stored.warnings);
     let stored_tasks = || stored.tasks.values().map(|stored| stored.task).collect();
-    let remaining = study.as_ref().map(|study| RemainingWork::all(study, &stored)).unwrap_or_default();
+    let remaining =
+        study.as_ref().map(|study| RemainingWork::all(study, &stored)).unwrap_or_default();
     let task_list =
         study.as_ref().map(|study| stored.task_list(study)).filter(|tasks| !tasks.is_empty());
     let coming = remaining.iter().flat_map(|work| work.tasks.iter().copied());
@@ -49,9 +50,12 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
     let is_finished = unfinished.is_empty() && !tasks.is_empty();
     let lag = stored.lag_of_results(study.as_ref(), is_finished);
     let warn = |lag: &String| {
-        format!("results.h5 is behind the checkpoints: {lag}; `fmcrg run` updates it")
+        Warning::new(
+            "results-behind",
+            format!("results.h5 is behind the checkpoints: {lag}; `fmcrg run` updates it"),
+        )
     };
-    let records = stored.records();
+
     let status = Status {
         state: match (is_running, is_finished && lag.is_none()) {
             (true, _) => "running",
@@ -61,7 +65,10 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
         tasks: tasks.len(),
         finished_tasks: tasks.len() - unfinished.len(),
         begun_tasks: unfinished.iter().filter(|task| stored.get(&task.key).is_some()).count(),
-        progress: share_done(progresses.iter(), remaining.iter().map(|work| work.later_seconds).sum()),
+        progress: share_done(
+            progresses.iter(),
+            remaining.iter().map(|work| work.later_seconds).sum(),
+        ),
         targets: remaining.iter().map(scaled).collect(),
         sweeps_done: stored.tasks.values().map(|stored| stored.sweeps.0 + stored.sweeps.1).sum(),
         cpu_seconds: stored.tasks.values().fold(0.0, |sum, stored| sum + stored.cpu_seconds),
@@ -71,9 +78,11 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
             lag.iter().filter(|_| !is_running).map(warn).collect(),
             stored.warnings.clone(),
             remaining.iter().filter_map(|work| work.status.warning()).collect(),
-            task_warnings(&records.iter().map(AsRef::as_ref).collect::<Vec<_>>()),
+            Report::task_warnings(&stored.records()),
         ]
-        .concat(),
+        .concat()
+        .into_iter()
+        .collect(),
     };
     if arguments.json {
         return print(&format!("{:#}", serde_json::json!(status)));
@@ -86,6 +95,6 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
         format!("CPU time  {}", duration(status.cpu_seconds)),
     ];
     lines.extend(status.targets.iter().map(|status| format!("target    {}", status.summary())));
-    lines.extend(status.warnings.iter().map(|warning| format!("warning: {warning}")));
+    lines.extend(status.warnings.texts.iter().map(|warning| format!("warning: {warning}")));
     print(&lines.iter().map(|line| escaped(line)).collect::<Vec<_>>().join("\n"))
 }

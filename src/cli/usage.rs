@@ -1,11 +1,10 @@
-//! Help at the command line: completions, hints after mistakes, and paths as people type them.
+//! Help at the command line: completions and hints after mistakes.
 
 use super::arguments::Arguments;
 use crate::text::escaped;
-use clap::builder::{PathBufValueParser, TypedValueParser};
+
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
-use std::path::PathBuf;
 
 /// Parses this process's command line.
 pub fn parse() -> Result<Arguments, clap::Error> {
@@ -46,18 +45,4 @@ fn hint_for_verb(word: &str) -> Option<String> {
         file if file.ends_with(".toml") => format!("to run it: `fmcrg run {word}`"),
         _ => return None,
     })
-}
-
-/// The shell leaves the `~` in `--output=~/b`, and in quotes.
-pub fn path() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().map(|typed| match (typed.strip_prefix("~"), std::env::home_dir()) {
-        // A folder that really is called `~` may hold a run.
-        (Ok(rest), Some(home)) if !typed.exists() || home.join(rest).exists() => home.join(rest),
-        _ => typed,
-    })
-}
-
-pub fn input_path() -> impl TypedValueParser<Value = PathBuf> {
-    path()
-        .map(|path| if path.as_os_str() == "-" && !path.exists() { "/dev/stdin".into() } else { path })
 }

@@ -72,7 +72,8 @@ fn of_number(text: &str) -> Option<String> {
     if let Ok(integer) = text.parse::<u64>() {
         return Some(integer.to_string());
     }
-    let plain = |text: &str| split(text).filter(|(_, rest)| rest.is_empty()).map(|(number, _)| number);
+    let plain =
+        |text: &str| split(text).filter(|(_, rest)| rest.is_empty()).map(|(number, _)| number);
     let value = match (text.strip_suffix('%'), text.strip_suffix('k'), text.split_once('/')) {
         (Some(percent), ..) => number(percent)? / 100.0,
         (_, Some(thousands), _) => number(thousands)? * 1000.0,

@@ -3,6 +3,7 @@
 use super::Checked;
 use super::hints::suggestion;
 use super::value::Value;
+use strum::VariantArray;
 
 pub struct Table<'a> {
     /// The table itself, for messages.
@@ -48,15 +49,15 @@ impl<'a> Table<'a> {
         self.get(key)?.map(read).transpose()
     }
 
-    /// The one of `choices` whose `name` stands under `key`, or else the default.
-    pub fn choice<T: Copy + Default, const N: usize>(
+    /// The variant that is named under `key`, or else the default.
+    pub fn choice<T: Copy + Default + VariantArray + Into<&'static str>>(
         &self,
         key: &str,
-        choices: [T; N],
-        name: fn(T) -> &'static str,
     ) -> Checked<T> {
-        let position = self.read(key, |value| value.choice(&choices.map(name)))?;
-        Ok(position.map_or_else(T::default, |position| choices[position]))
+        let names = Vec::from_iter(T::VARIANTS.iter().map(|&variant| variant.into()));
+        Ok(self
+            .read(key, |value| value.choice(&names))?
+            .map_or_else(T::default, |i| T::VARIANTS[i]))
     }
 
     pub fn require(&self, key: &str) -> Checked<&Value<'a>> {

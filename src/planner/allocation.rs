@@ -4,8 +4,9 @@
 //! has n ∝ √(a/c), or the sweeps that are there already if they are more. With two targets, a is
 //! the mixture of their two that meets both soonest.
 
+use super::Plan;
 use super::round::Round;
-use crate::sampler::Key;
+use crate::mc::Key;
 
 /// An error is itself known to about 5 %, so rounds aim this far below the target.
 const AIM: f64 = 0.95;
@@ -13,14 +14,14 @@ const MIXTURES: u32 = 10;
 /// An ensemble that would grow by a smaller share is not worth a task.
 const SMALLEST_GROWTH: f64 = 0.05;
 
-/// An ensemble, and what it adds now to (error/target)² of η and of ω.
-pub struct Source {
-    pub key: Key,
+/// An ensemble, and what it adds now to (error/target)² of each target.
+pub struct ErrorSource<P> {
+    pub key: Key<P>,
     pub variances: [f64; 2],
 }
 
-struct Item {
-    key: Key,
+struct Item<P> {
+    key: Key<P>,
     /// a, for each target.
     noise: [f64; 2],
     cost: f64,
@@ -28,9 +29,9 @@ struct Item {
     most_sweeps: f64,
 }
 
-pub struct Allocation {
-    items: Vec<Item>,
-    /// The share of η in the mixture.
+pub struct Allocation<P> {
+    items: Vec<Item<P>>,
+    /// The share of the first target in the mixture.
     mixture: f64,
 }
 
@@ -44,7 +45,7 @@ fn least(holds: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
-impl Item {
+impl<P> Item<P> {
     fn wanted(&self, mixture: f64, level: f64) -> f64 {
         let noise = mixture * self.noise[0] + (1.0 - mixture) * self.noise[1];
         (level * (noise / self.cost).sqrt()).max(self.sweeps)
@@ -55,9 +56,9 @@ impl Item {
     }
 }
 
-impl Allocation {
-    pub fn new(sources: Vec<Source>, round: &Round) -> Self {
-        let item = |Source { key, variances }| {
+impl<P: Plan> Allocation<P> {
+    pub fn new(sources: Vec<ErrorSource<P>>, round: &Round<P>) -> Self {
+        let item = |ErrorSource { key, variances }| {
             let [now, sweeps, most_sweeps] = round.sweeps(key);
             let noise = variances.map(|variance| variance * now);
             Item { key, noise, cost: round.seconds_per_sweep(key), sweeps, most_sweeps }
@@ -65,7 +66,8 @@ impl Allocation {
         let mut allocation = Self { items: sources.into_iter().map(item).collect(), mixture: 0.0 };
         let mixtures = (0..=MIXTURES).map(|step| f64::from(step) / f64::from(MIXTURES));
         let costs = mixtures.map(|mixture| (allocation.cost_of_target(mixture), mixture));
-        allocation.mixture = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, mixture)| mixture);
+        allocation.mixture =
+            costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, mixture)| mixture);
         allocation
     }
 
@@ -85,15 +87,15 @@ impl Allocation {
     }
 
     /// Adds about `seconds` of sweeps to the round.
-    pub fn spend(&self, seconds: f64, round: &mut Round) {
+    pub fn spend(&self, seconds: f64, round: &mut Round<P>) {
         let cost = |level| -> f64 {
             self.items.iter().map(|item| item.cost * item.allowed_extra(self.mixture, level)).sum()
         };
-        let (level, whole) = (least(|level| cost(level) >= seconds), seconds + round.seconds());
+        let (level, total) = (least(|level| cost(level) >= seconds), seconds + round.seconds());
         for item in self.items.iter().filter(|_| seconds > 0.0) {
             let extra = item.allowed_extra(self.mixture, level);
             if extra > SMALLEST_GROWTH * item.sweeps {
-                round.add(item.key, extra.ceil() as u64, whole);
+                round.add(item.key, extra.ceil() as u64, total);
             }
         }
     }

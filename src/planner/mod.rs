@@ -1,24 +1,27 @@
 //! From a request and the results so far to the next round of tasks. Knows nothing of clocks,
 //! ranks or files, so the same results always give the same round.
 //!
-//! A round mends what is missing or too short to be trusted, and spends up to twice the work so
+//! A round adds what is missing or too short to be trusted, and spends up to twice the work so
 //! far where that lowers the errors most.
 
 mod allocation;
-mod exponents;
+
 mod status;
-mod shell;
+
+pub use allocation::Allocation;
+pub use round::Round;
+
+mod request;
 mod round;
-#[cfg(test)]
-mod tests;
 
-pub use status::{TargetStatus, TargetState};
+pub use allocation::ErrorSource;
+pub use request::{Errors, Request};
 pub use round::RequestResults;
+pub use status::{TargetState, TargetStatus};
 
-use crate::sampler::{Key, Task};
-use crate::study::{Errors, Request, Subject};
-use allocation::{Allocation, Source};
-use round::Round;
+use crate::cost::EstimateCost;
+use crate::mc::{Key, Record, Task};
+use crate::tables::ReadTables;
 
 /// Without `max_cpu_hours`, a study that would take longer than this is not begun in earnest.
 const DEFAULT_CPU_HOURS: f64 = 1000.0;
@@ -28,42 +31,73 @@ const GROWTH: [f64; 2] = [0.12, 2.0];
 /// Until so much work is done, the results forecast the cost no better than a guess does.
 const RELIABLE_SECONDS: f64 = 60.0;
 
-pub struct Decision {
+/// How a model chooses the tasks of its requests.
+pub trait Plan: ReadTables + EstimateCost {
+    fn request_name(subject: &Self::Subject) -> String;
+
+    /// Whether a task enters the analysis that a request is about, whoever asked for it.
+    fn is_covered_by(&self, subject: &Self::Subject) -> bool;
+
+    /// About so many come of it.
+    fn ensemble_count(subject: &Self::Subject) -> usize;
+
+    fn assess(request: &Request<Self::Subject>, results: &RequestResults<Self>)
+    -> Assessment<Self>;
+
+    /// The length of a first run: 32 blocks, for its errors and their covariance.
+    fn first_sweeps(&self) -> u64;
+
+    /// Those that a walker with no tracer needs for the analysis to use it.
+    fn sweeps_for_covariance(record: &Record<Self>) -> u64;
+}
+
+pub struct Decision<P> {
     /// None once the request is settled.
-    pub tasks: Vec<Task>,
+    pub tasks: Vec<Task<P>>,
+    /// The time that the results took, over the estimate of their cost.
+    pub time_scale: Option<f64>,
     pub status: TargetStatus,
 }
 
 /// What an analysis makes of the results so far.
-#[derive(Default)]
-struct Assessment {
-    errors: Errors,
+pub struct Assessment<P> {
+    /// In the order of the model's `TARGETS`.
+    pub errors: [Option<f64>; 2],
     /// The first walker of each ensemble that the study is to have.
-    ensembles: Vec<Key>,
+    pub ensembles: Vec<Key<P>>,
     /// Whether the search for them is over.
-    is_placed: bool,
-    need: Need,
-    /// A guess at the whole cost, for as long as the results allow no better.
-    guessed_seconds: f64,
+    pub is_placed: bool,
+    pub need: Need<P>,
+    /// A guess at the total cost, for as long as the results allow no better.
+    pub guessed_seconds: f64,
 }
 
-#[derive(Default)]
-enum Need {
+impl<P> Assessment<P> {
+    /// Before there are any errors.
+    pub fn new(ensembles: Vec<Key<P>>, guessed_seconds: f64) -> Self {
+        Self {
+            errors: [None; 2],
+            ensembles,
+            is_placed: false,
+            need: Need::Nothing,
+            guessed_seconds,
+        }
+    }
+}
+
+/// What a target still takes.
+pub enum Need<P> {
     /// Only the `ensembles`.
-    #[default]
     Nothing,
     /// More sweeps. The cost will grow as this `power` of what the noise alone would take.
-    Precision { sources: Vec<Source>, power: f64 },
+    Precision { sources: Vec<ErrorSource<P>>, power: f64 },
     /// More sweeps are no use, for this reason.
     Advice(String),
 }
 
-pub fn decide(request: &Request, results: &RequestResults) -> Decision {
-    let Assessment { errors, ensembles, is_placed, need, guessed_seconds } = match &request.subject
-    {
-        Subject::Shell(shell) => shell::assess(request, shell, results),
-        &Subject::Exponents { components } => exponents::assess(request, components, results),
-    };
+pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P>) -> Decision<P> {
+    let Assessment { errors, ensembles, is_placed, need, guessed_seconds } =
+        P::assess(request, results);
     let mut round = Round::new(request, results);
     for key in ensembles {
         if is_placed && request.target.is_none() {
@@ -73,9 +107,9 @@ pub fn decide(request: &Request, results: &RequestResults) -> Decision {
         }
     }
     let spent = results.seconds();
-    let mut status = TargetStatus::new(request, errors, spent);
+    let mut status = TargetStatus::new(request, Errors { of: P::TARGETS, values: errors }, spent);
     let ceiling = request.target.map_or(f64::INFINITY, |_| 3600.0 * status.max_cpu_hours);
-    let guessed = if errors == Errors::default() { guessed_seconds - spent } else { 0.0 };
+    let guessed = if errors == [None; 2] { guessed_seconds - spent } else { 0.0 };
     let (to_come, if_idle) = match need {
         Need::Nothing if round.is_empty() => (0.0, TargetState::Met),
         Need::Nothing => (round.seconds().max(guessed), TargetState::Met),
@@ -90,23 +124,29 @@ pub fn decide(request: &Request, results: &RequestResults) -> Decision {
             }
             let by_results = spent * (1.0 + needed.max(least) / spent).powf(power);
             let trust = (spent / RELIABLE_SECONDS.min(0.1 * guessed_seconds)).min(1.0);
-            let whole = by_results.powf(trust) * guessed_seconds.powf(1.0 - trust);
-            let if_idle = if size < least { TargetState::AtCeiling } else { TargetState::AtMaxSweeps };
-            ((whole - spent).max(guessed).max(round.seconds()), if_idle)
+            let total = by_results.powf(trust) * guessed_seconds.powf(1.0 - trust);
+            let if_idle =
+                if size < least { TargetState::AtCeiling } else { TargetState::AtMaxSweeps };
+            ((total - spent).max(guessed).max(round.seconds()), if_idle)
         }
     };
     status.cpu_hours_to_come = to_come / 3600.0;
-    let is_too_dear = spent + to_come > ceiling;
-    let is_surely_too_dear =
+    let is_too_costly = spent + to_come > ceiling;
+    let is_surely_too_costly =
         spent + to_come > ceiling * if spent < RELIABLE_SECONDS { 10.0 } else { 1.0 };
     status.state = match () {
         () if round.is_empty() => if_idle,
-        () if is_surely_too_dear && request.max_cpu_hours.is_none() && spent > 0.0 => {
+        () if is_surely_too_costly && request.max_cpu_hours.is_none() && spent > 0.0 => {
             TargetState::BeyondDefaultCeiling
         }
         () if spent + round.seconds() > (1.0 + GROWTH[0]) * ceiling => TargetState::AtCeiling,
-        () if is_too_dear => TargetState::BeyondCeiling,
+        () if is_too_costly => TargetState::BeyondCeiling,
         () => TargetState::Open,
     };
-    Decision { tasks: if status.is_open() { round.into_tasks() } else { Vec::new() }, status }
+    let tasks = if status.is_open() { round.into_tasks() } else { Vec::new() };
+    Decision {
+        tasks,
+        status,
+        time_scale: Some(results.cpu_seconds() / spent).filter(|x| x.is_normal()),
+    }
 }

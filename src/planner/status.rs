@@ -1,7 +1,9 @@
 //! Where a request stands, for people and for `--json`.
 
 use super::DEFAULT_CPU_HOURS;
-use crate::study::{Errors, Request};
+use super::request::{Errors, Request};
+use crate::warning::Warning;
+
 use crate::text::{duration, rounded};
 use serde::Serialize;
 
@@ -11,7 +13,7 @@ pub struct TargetStatus {
     pub target: Option<Errors>,
     /// Those of the finished tasks.
     pub errors: Errors,
-    #[serde(rename = "state", serialize_with = "serialize_state")]
+
     pub state: TargetState,
     /// Both are the cost model's, until [`TargetStatus::scaled`].
     pub cpu_hours_spent: f64,
@@ -19,7 +21,8 @@ pub struct TargetStatus {
     pub max_cpu_hours: f64,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(into = "&str")]
 pub enum TargetState {
     Met,
     Open,
@@ -32,27 +35,20 @@ pub enum TargetState {
     Stuck(String),
 }
 
-fn serialize_state<S: serde::Serializer>(
-    state: &TargetState,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(match state {
-        TargetState::Met => "met",
-        TargetState::Open | TargetState::BeyondCeiling => "open",
-        _ => "missed",
-    })
-}
-
-fn describe(Errors { eta, omega }: Errors) -> String {
-    let parts = [("η", eta), ("ω", omega)]
-        .map(|(name, error)| Some(format!("±{} in {name}", rounded(error?, 2))));
-    Vec::from_iter(parts.into_iter().flatten()).join(" and ")
+impl From<TargetState> for &str {
+    fn from(state: TargetState) -> Self {
+        match state {
+            TargetState::Met => "met",
+            TargetState::Open | TargetState::BeyondCeiling => "open",
+            _ => "missed",
+        }
+    }
 }
 
 impl TargetStatus {
-    pub(super) fn new(request: &Request, errors: Errors, seconds: f64) -> Self {
+    pub fn new<Subject>(request: &Request<Subject>, errors: Errors, seconds: f64) -> Self {
         Self {
-            study: request.name(),
+            study: request.name.clone(),
             target: request.target,
             errors,
             state: TargetState::Met,
@@ -84,11 +80,12 @@ impl TargetStatus {
 
     /// The errors so far, and the cost to come.
     pub fn summary(&self) -> String {
-        let so_far = match describe(self.errors) {
+        let so_far = match self.errors.to_string() {
             errors if errors.is_empty() => "no errors yet".into(),
             errors => errors,
         };
-        let aim = self.target.map_or("the K that are to be run".into(), describe);
+        let aim =
+            self.target.map_or("the K that are to be run".into(), |target| target.to_string());
         let rest = match self.state {
             TargetState::Met if self.target.is_none() => "finished".into(),
             TargetState::Met => format!("that meets {aim}"),
@@ -102,9 +99,9 @@ impl TargetStatus {
     }
 
     /// Why the target will not be met, if it will not. Its hours are those that the ceiling counts.
-    pub fn warning(&self) -> Option<String> {
-        let whole = rounded(self.cpu_hours_spent + self.cpu_hours_to_come, 2);
-        let cost = format!("it would take about {whole} CPU hours, by a rough guess");
+    pub fn warning(&self) -> Option<Warning> {
+        let total = rounded(self.cpu_hours_spent + self.cpu_hours_to_come, 2);
+        let cost = format!("it would take about {total} CPU hours, by a rough guess");
         let (ceiling, loosen) = (self.max_cpu_hours, "or loosen the `target`");
         let cause = match &self.state {
             TargetState::Met | TargetState::Open => return None,
@@ -114,24 +111,23 @@ impl TargetStatus {
             TargetState::AtCeiling => format!(
                 "is not met within `max_cpu_hours` = {ceiling}: {cost}; raise that, {loosen}"
             ),
-            TargetState::AtMaxSweeps => format!("is not met within `max_sweeps`; raise that, {loosen}"),
+            TargetState::AtMaxSweeps => {
+                format!("is not met within `max_sweeps`; raise that, {loosen}")
+            }
             TargetState::BeyondDefaultCeiling => format!(
                 "cannot be met within the default ceiling of {ceiling} hours: {cost}; set `max_cpu_hours`, {loosen}"
             ),
             TargetState::Stuck(advice) if self.target.is_none() => {
-                return Some(format!("{}: {advice}", self.study));
+                return Some(Warning::new("study-stuck", format!("{}: {advice}", self.study)));
             }
             TargetState::Stuck(advice) => format!("cannot be met: {advice}"),
         };
-        let target = describe(self.target.unwrap_or_default());
-        let luck = if self.looks_met() { ". The present error may be small by luck" } else { "" };
-        Some(format!("{}: the target of {target} {cause}{luck}", self.study))
-    }
-
-    fn looks_met(&self) -> bool {
-        let (errors, target) = (self.errors, self.target.unwrap_or_default());
-        [(errors.eta, target.eta), (errors.omega, target.omega)]
-            .into_iter()
-            .all(|(error, target)| target.is_none() || error.is_some() && error <= target)
+        let target = self.target?;
+        let mut pairs = self.errors.values.into_iter().zip(target.values);
+        let looks_met =
+            pairs.all(|(error, target)| target.is_none() || error.is_some() && error <= target);
+        let luck = if looks_met { ". The present error may be small by luck" } else { "" };
+        let code = if self.is_open() { "target-unlikely" } else { "target-missed" };
+        Some(Warning::new(code, format!("{}: the target of {target} {cause}{luck}", self.study)))
     }
 }

@@ -112,6 +112,9 @@ mod tests {
         assignments.release(1, 7);
         assert_eq!((assignments.threads(), assignments.assign(7)), (0, None));
         assignments.release(1, 8);
-        assert_eq!((assignments.threads(), assignments.assign(7), assignments.running()), (3, Some(1), 1));
+        assert_eq!(
+            (assignments.threads(), assignments.assign(7), assignments.running()),
+            (3, Some(1), 1)
+        );
     }
 }

@@ -1,16 +1,16 @@
 //! Rank 0's loop: hand out tasks, longest first, and store what comes back.
 
+use super::affinity::{CpuAffinity, CpuLoad};
+use super::assignments::Assignments;
 use super::clock::TICK;
 use super::forecast::{Forecast, TimeLeft};
-use super::message::{Assignment, Message, Event, Order, Then};
+use super::message::{Assignment, Event, Message, Order, Then};
 use super::publisher::Publisher;
 use super::queue::Queue;
-use super::assignments::Assignments;
-use super::affinity::{CpuAffinity, CpuLoad};
-use super::{AwakeClock, WorkerPool, Link, Timeouts};
+use super::{AwakeClock, Link, Timeouts, WorkerPool};
 use crate::error::{Error, Result};
-use crate::sampler::Task;
-use crate::store::{Checkpoint, Folder, StoredTasks, Results};
+use crate::models::Task;
+use crate::store::{Checkpoint, Folder, Results, StoredTasks};
 use crate::text::counted;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
@@ -48,13 +48,19 @@ pub struct Progress<'a> {
     pub forecast: &'a Forecast,
     /// It takes some reckoning, so ask only when it is shown.
     pub time_left: &'a dyn Fn() -> Option<TimeLeft>,
+    pub milestones: Milestones,
+    /// Whether more tasks may be chosen, which `time_left` does not count.
+    pub has_later_rounds: bool,
+}
+
+/// What has happened in a job so far.
+#[derive(Clone, Copy, Default)]
+pub struct Milestones {
     pub has_saved_new_work: bool,
     pub has_failed_to_save: bool,
     /// Whether a checkpoint, or a part of one, has come in or been written since the last report.
     pub is_saving: bool,
     pub has_lost_a_rank: bool,
-    /// Whether more tasks may be chosen, which `time_left` does not count.
-    pub has_later_rounds: bool,
 }
 
 struct Coordinator<'a> {
@@ -74,10 +80,7 @@ struct Coordinator<'a> {
     unsaved: BTreeMap<usize, Checkpoint>,
     /// The tasks that have advanced in this job.
     advanced: BTreeSet<usize>,
-    has_saved_new_work: bool,
-    has_failed_to_save: bool,
-    is_saving: bool,
-    has_lost_a_rank: bool,
+    milestones: Milestones,
     /// Why, and since when no checkpoint has come in.
     stop: Option<(String, Duration)>,
     failure: Option<Error>,
@@ -112,7 +115,12 @@ pub fn coordinate<'a>(
 }
 
 impl<'a> Coordinator<'a> {
-    fn new(mut job: Job<'a>, link: &'a Link, pool: WorkerPool, stored: &'a mut StoredTasks) -> Self {
+    fn new(
+        mut job: Job<'a>,
+        link: &'a Link,
+        pool: WorkerPool,
+        stored: &'a mut StoredTasks,
+    ) -> Self {
         let tasks = std::mem::take(&mut job.tasks);
         let has_records = !stored.records().is_empty();
         let affinity = CpuAffinity::here(pool.threads);
@@ -124,10 +132,7 @@ impl<'a> Coordinator<'a> {
             checkpointed: Vec::new(),
             unsaved: BTreeMap::new(),
             advanced: BTreeSet::new(),
-            has_saved_new_work: false,
-            has_failed_to_save: false,
-            is_saving: false,
-            has_lost_a_rank: false,
+            milestones: Milestones::default(),
             stop: None,
             failure: None,
             job,
@@ -170,17 +175,13 @@ impl<'a> Coordinator<'a> {
     }
 
     fn show(&mut self, show: impl FnOnce(Progress)) {
-        let (is_saving, has_later_rounds) =
-            (std::mem::take(&mut self.is_saving), !self.job.task_source.is_exhausted());
         show(Progress {
-            is_saving,
-            has_later_rounds,
-            has_failed_to_save: self.has_failed_to_save,
             forecast: &self.forecast,
             time_left: &|| self.forecast.time_left(self.waiting.iter(), self.assignments.threads()),
-            has_saved_new_work: self.has_saved_new_work,
-            has_lost_a_rank: self.has_lost_a_rank,
+            milestones: self.milestones,
+            has_later_rounds: !self.job.task_source.is_exhausted(),
         });
+        self.milestones.is_saving = false;
     }
 
     fn order(&mut self, rank: usize, order: Order) {
@@ -216,7 +217,7 @@ impl<'a> Coordinator<'a> {
             };
             let rank = self.assignments.assign(index).expect("a thread is idle");
             // A task that only `results.h5` has, or whose checkpoint is damaged, starts further back.
-            self.checkpointed[index] = checkpoint.as_ref().map(|checkpoint| checkpoint.state.sweeps());
+            self.checkpointed[index] = checkpoint.as_ref().map(|checkpoint| checkpoint.sweeps());
             self.forecast.begin(
                 index,
                 self.checkpointed[index].unwrap_or_default(),
@@ -225,7 +226,8 @@ impl<'a> Coordinator<'a> {
             // Tasks with a `target_error` differ fifty-fold, which the order and the forecast need.
             let stops_once_timed =
                 self.forecast.progress(index).last_sweep.is_none() && !self.waiting.is_empty();
-            let assignment = Assignment { index, task, checkpoint, checkpoint_every, stops_once_timed };
+            let assignment =
+                Assignment { index, task, checkpoint, checkpoint_every, stops_once_timed };
             self.order(rank, Order::Run(Box::new(assignment)));
         }
         self.save()?;
@@ -246,8 +248,8 @@ impl<'a> Coordinator<'a> {
         let (mut outcome, has_any) = (Ok(()), !self.unsaved.is_empty());
         for (index, checkpoint) in std::mem::take(&mut self.unsaved) {
             let saved = self.job.folder.save_checkpoint(&checkpoint);
-            self.has_saved_new_work |= saved.is_ok() && self.advanced.contains(&index);
-            self.has_failed_to_save |= saved.is_err();
+            self.milestones.has_saved_new_work |= saved.is_ok() && self.advanced.contains(&index);
+            self.milestones.has_failed_to_save |= saved.is_err();
             outcome = outcome.and(saved);
         }
         if has_any {
@@ -259,7 +261,7 @@ impl<'a> Coordinator<'a> {
 
     /// A stop goes on for as long as it saves work.
     fn note_saving(&mut self) {
-        self.is_saving = true;
+        self.milestones.is_saving = true;
         self.stop.iter_mut().for_each(|(_, since)| *since = self.clock.now());
     }
 
@@ -311,11 +313,11 @@ impl<'a> Coordinator<'a> {
 
     /// What a rank did while it was silent counts, if no other has taken its task up since.
     fn takes_back(&mut self, index: usize, checkpoint: &Checkpoint) -> bool {
-        Some(checkpoint.state.sweeps()) >= self.checkpointed[index] && self.waiting.remove(index)
+        Some(checkpoint.sweeps()) >= self.checkpointed[index] && self.waiting.remove(index)
     }
 
     fn accept(&mut self, index: usize, checkpoint: Checkpoint, then: Then) {
-        let sweeps = checkpoint.state.sweeps();
+        let sweeps = checkpoint.sweeps();
         let before = self.checkpointed[index].replace(sweeps).unwrap_or_default();
         self.advanced.extend((sweeps > before || then == Then::Finished).then_some(index));
         match then {
@@ -341,10 +343,12 @@ impl<'a> Coordinator<'a> {
             None => (timeouts.silence, "going to other ranks from the last checkpoint"),
             Some(_) => (timeouts.at_a_stop(self.link.ranks), "left at the last checkpoint"),
         };
-        for (rank, tasks) in self.assignments.give_up_on_silent(self.clock.now().saturating_sub(limit)) {
+        for (rank, tasks) in
+            self.assignments.give_up_on_silent(self.clock.now().saturating_sub(limit))
+        {
             let (seconds, count) = (limit.as_secs_f64(), counted(tasks.len(), "task"));
             log::warn!("rank {rank} has been silent for {seconds:.0} s, with {count} {fate}");
-            self.has_lost_a_rank = true;
+            self.milestones.has_lost_a_rank = true;
             self.order(rank, Order::Stop);
             tasks.into_iter().for_each(|index| self.put_back(index, false));
         }

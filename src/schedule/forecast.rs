@@ -1,10 +1,10 @@
 //! How much of a study is done, and how long the rest will take.
 //!
 //! A task's time is the cost model's, scaled by the pace seen so far: its own if it is running,
-//! else that of its kind, else that of all tasks.
+//! else that of its class, else that of all tasks.
 
-use crate::cost::{Kind, TaskProgress, share_done, wall_seconds};
-use crate::sampler::{Key, Task};
+use crate::cost::{EstimateCost, SpeedClass, TaskProgress, share_done, wall_seconds};
+use crate::models::{Key, Task};
 use crate::store::StoredTasks;
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -21,7 +21,7 @@ pub struct Forecast {
     latest: BTreeMap<Key, usize>,
     progresses: Vec<TaskProgress>,
     runs: BTreeMap<usize, Run>,
-    paces: BTreeMap<Kind, Pace>,
+    paces: BTreeMap<SpeedClass, Pace>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,8 +108,8 @@ impl Forecast {
         let real = now - std::mem::replace(&mut run.heard_at, now);
         let pace = Pace(real.as_secs_f64(), done as f64 * progress.cost.seconds_per_sweep);
         run.pace = run.pace.plus(pace);
-        let of_kind = self.paces.entry(Kind::of(&self.tasks[index])).or_default();
-        *of_kind = of_kind.plus(pace);
+        let of_class = self.paces.entry(EstimateCost::speed_class(&self.tasks[index])).or_default();
+        *of_class = of_class.plus(pace);
     }
 
     /// The task waits again, at these sweeps.
@@ -133,10 +133,13 @@ impl Forecast {
         let all = self.paces.values().copied().fold(Pace::default(), Pace::plus);
         let overall = (all.0 >= RELIABLE_SECONDS).then(|| all.0 / all.1)?;
         let seconds = |index: usize| {
-            let of_kind =
-                self.paces.get(&Kind::of(&self.tasks[index])).copied().unwrap_or_default();
+            let of_class = self
+                .paces
+                .get(&EstimateCost::speed_class(&self.tasks[index]))
+                .copied()
+                .unwrap_or_default();
             let pace = self.runs.get(&index).map(|run| run.pace).unwrap_or_default();
-            pace.scale(of_kind.scale(overall)) * self.progresses[index].seconds_left()
+            pace.scale(of_class.scale(overall)) * self.progresses[index].seconds_left()
         };
         let seconds: Vec<f64> = self.runs.keys().copied().chain(waiting).map(seconds).collect();
         Some(TimeLeft {
@@ -149,8 +152,9 @@ impl Forecast {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sampler::Update;
-    use crate::testing::membrane_task;
+    use crate::mc::Update;
+    use crate::models::crystalline::testing::membrane_task;
+    use crate::models::listed;
 
     #[test]
     fn the_time_left_follows_the_pace_and_the_idle_threads_at_the_end() {
@@ -158,7 +162,10 @@ mod tests {
         let mut tasks = [5.0, 6.0, 7.0].map(|k| membrane_task((40, 4), k, Update::HeatBath, 1000));
         tasks[0].goal.target_error = Some(0.01);
         let mut forecast = Forecast::default();
-        assert_eq!(tasks.map(|task| forecast.add(task, &StoredTasks::default())), [0, 1, 2]);
+        assert_eq!(
+            tasks.map(|task| forecast.add(listed(task), &StoredTasks::default())),
+            [0, 1, 2]
+        );
         let left = |forecast: &Forecast| {
             let time = forecast.time_left([2].into_iter(), 2)?;
             Some((time.seconds.round(), time.is_lower_bound))

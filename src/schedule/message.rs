@@ -1,7 +1,7 @@
 //! All that the coordinator and the workers say to each other.
 
 use super::affinity::CpuAffinity;
-use crate::sampler::Task;
+use crate::models::Task;
 use crate::store::Checkpoint;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
@@ -16,14 +16,14 @@ pub enum Message {
     InTransit,
 }
 
-/// Fields go by position, so no type inside a message may skip one.
+/// MessagePack, by name, as in a checkpoint.
 impl Message {
     pub fn to_bytes(&self) -> Vec<u8> {
-        postcard::to_stdvec(self).expect("a message holds only plain data")
+        rmp_serde::to_vec_named(self).expect("a message holds only plain data")
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        postcard::from_bytes(bytes).expect("all ranks run the same program")
+        rmp_serde::from_slice(bytes).expect("all ranks run the same program")
     }
 }
 
@@ -81,9 +81,11 @@ pub enum Then {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::membrane::Tension;
-    use crate::sampler::Update;
-    use crate::testing::{graphene, sheet_task, shell_task, simulate, soft_task, taut};
+    use crate::mc::Update;
+    use crate::models::crystalline::Tension;
+    use crate::models::crystalline::testing::{graphene, sheet_task, shell_task, soft_task, taut};
+    use crate::testing::simulate;
+    use strum::VariantArray;
 
     #[test]
     fn the_checkpoint_of_every_kind_of_task_arrives_whole() {
@@ -93,8 +95,8 @@ mod tests {
             let shell = shell_task((20, 2, 1), 5.0, 1, update, 40);
             [membrane, taut(membrane, 3, [0.1, 0.0]), sheet, shell]
         };
-        for task in Update::ALL.into_iter().flat_map(tasks) {
-            let sent = Box::new(Checkpoint { state: simulate(task), has_finished: true });
+        for task in Update::VARIANTS.iter().copied().flat_map(tasks) {
+            let sent = Box::new(Checkpoint { state: simulate(task).into(), has_finished: true });
             let event = Event::Saved { index: 0, checkpoint: sent.clone(), then: Then::Finished };
             let arrived = Message::from_bytes(&Message::Event(event).to_bytes());
             assert!(

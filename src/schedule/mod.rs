@@ -3,25 +3,25 @@
 //! On every rank one thread does all that touches MPI, others compute, and the main thread only
 //! reads their messages. Rank 0's is the coordinator: it hands out tasks and alone touches the disk.
 
+mod affinity;
+mod assignments;
 mod clock;
 mod coordinator;
-mod worker_pool;
 mod forecast;
 mod launcher;
 mod link;
 mod message;
 mod publisher;
 mod queue;
-mod assignments;
-mod affinity;
 mod signals;
 mod worker;
+mod worker_pool;
 
 pub use clock::{AwakeClock, Timeouts, thread_cpu_seconds};
-pub use coordinator::{Job, Outcome, Progress, TaskSource, coordinate};
-pub use worker_pool::WorkerPool;
+pub use coordinator::{Job, Milestones, Outcome, Progress, TaskSource, coordinate};
 pub use forecast::TimeLeft;
 pub use launcher::Launcher;
 pub use link::{Link, TRANSIT_BYTES};
 pub use signals::Signals;
 pub use worker::{dismiss_workers, serve};
+pub use worker_pool::WorkerPool;

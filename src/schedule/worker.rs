@@ -1,9 +1,9 @@
 //! The loop of a rank other than 0, and how it ends.
 
-use super::clock::TICK;
-use super::message::{Message, Event, Order};
 use super::affinity::CpuAffinity;
-use super::{AwakeClock, WorkerPool, Link, Signals};
+use super::clock::TICK;
+use super::message::{Event, Message, Order};
+use super::{AwakeClock, Link, Signals, WorkerPool};
 use crate::error::Result;
 use std::collections::BTreeSet;
 use std::time::Duration;

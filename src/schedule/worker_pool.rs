@@ -1,10 +1,12 @@
 //! A rank's computing threads, one for each running task.
 
 use super::link::{Content, Envelope, Link};
-use super::message::{Assignment, Message, Event, Order, Then};
+use super::message::{Assignment, Event, Message, Order, Then};
 use super::thread_cpu_seconds;
-use crate::membrane::InstructionSet;
-use crate::sampler::{Simulation, State};
+use crate::fourier::InstructionSet;
+use crate::mc;
+use crate::mc::{Simulate, Simulation};
+use crate::models::{State, with_model};
 use crate::store::Checkpoint;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
@@ -36,7 +38,10 @@ impl WorkerPool {
         let started = std::thread::Builder::new().spawn(move || {
             let outcome = std::panic::catch_unwind(|| pool.run(*assignment));
             if let Err(cause) = outcome.unwrap_or_else(|_| Err("its thread panicked".into())) {
-                pool.tell(Event::Failed { index, cause: format!("the task {key} failed: {cause}") });
+                pool.tell(Event::Failed {
+                    index,
+                    cause: format!("the task {key} failed: {cause}"),
+                });
             }
         });
         if let Err(cause) = started {
@@ -49,21 +54,34 @@ impl WorkerPool {
         let _ = self.to_inbox.send((self.rank, Content::Plain(Message::Event(event))));
     }
 
-    fn run(&self, assignment: Assignment) -> Result<(), String> {
-        let Assignment { index, task, checkpoint, checkpoint_every, stops_once_timed } = assignment;
-        let had_finished = checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.has_finished);
-        let mut simulation = match checkpoint {
-            Some(Checkpoint { mut state, .. }) => {
-                state.task.goal = task.goal;
-                Simulation::resume(state, self.instructions)
-            }
-            None => Simulation::start(task, self.instructions),
+    fn run(&self, mut assignment: Assignment) -> Result<(), String> {
+        let (task, instructions) = (assignment.task, self.instructions);
+        let Some(Checkpoint { state, has_finished }) = assignment.checkpoint.take() else {
+            return with_model!(task.key.parameters, parameters => {
+                self.advance(Simulation::start(task.with(parameters), instructions), &assignment, false)
+            });
         };
-        let save = |mut state: State, then: Then| {
+        with_model!(state, mut state => {
+            state.task.goal = task.goal;
+            self.advance(Simulation::resume(state, instructions), &assignment, has_finished)
+        })
+    }
+
+    fn advance<P: Simulate>(
+        &self,
+        mut simulation: Simulation<P>,
+        assignment: &Assignment,
+        had_finished: bool,
+    ) -> Result<(), String>
+    where
+        State: From<mc::State<P>>,
+    {
+        let Assignment { index, checkpoint_every, stops_once_timed, .. } = *assignment;
+        let save = |mut state: mc::State<P>, then: Then| {
             // This thread was made for this task, so all of its time is the task's.
             state.cpu_seconds += thread_cpu_seconds();
             let checkpoint = Box::new(Checkpoint {
-                state,
+                state: state.into(),
                 has_finished: had_finished || then == Then::Finished,
             });
             self.tell(Event::Saved { index, checkpoint, then });
@@ -105,9 +123,10 @@ impl WorkerPool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sampler::Update;
+    use crate::mc::Update;
+    use crate::models::crystalline::testing::shell_task;
+    use crate::models::listed;
     use crate::schedule::Timeouts;
-    use crate::testing::shell_task;
 
     #[test]
     fn a_panic_in_a_task_is_reported_as_its_failure() {
@@ -116,7 +135,7 @@ mod tests {
         let link = Link::alone(Timeouts { silence: Duration::ZERO });
         let assignment = Assignment {
             index: 0,
-            task,
+            task: listed(task),
             checkpoint: None,
             checkpoint_every: Duration::MAX,
             stops_once_timed: false,

@@ -31,7 +31,8 @@ impl Correlated {
     /// The mean with an independent measurement of the same quantities, which gets this `share`.
     pub fn pooled(&self, other: &Self, share: f64) -> Self {
         let mix = |first: &[f64], others: &[f64], power: i32| {
-            first.iter()
+            first
+                .iter()
                 .zip(others)
                 .map(|(a, b)| (1.0 - share).powi(power) * a + share.powi(power) * b)
                 .collect()

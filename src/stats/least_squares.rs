@@ -2,6 +2,7 @@
 
 use super::Estimate;
 use crate::text::counted;
+use crate::warning::Warning;
 use nalgebra::{DMatrix, DVector};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -9,9 +10,9 @@ use statrs::function::gamma::checked_gamma_ur;
 use std::ops::RangeInclusive;
 
 /// A fit whose Q lies below this does not describe its data.
-pub(super) const POOR_Q: f64 = 0.01;
+pub const POOR_Q: f64 = 0.01;
 /// Below this, no scaling of the errors makes up for it, and the fit gives no result.
-pub(super) const REJECTED_Q: f64 = 1e-4;
+pub const REJECTED_Q: f64 = 1e-4;
 /// Columns of unit length count as dependent when QR leaves less than this of one.
 const RANK_TOLERANCE: f64 = 1e-13;
 
@@ -123,11 +124,14 @@ impl Goodness {
     }
 
     /// For the best of many fits.
-    pub fn warning(self) -> Option<String> {
+    pub fn warning(self) -> Option<Warning> {
         self.is_poor().then(|| {
-            format!(
-                "even the best fit is poor ({self}); the statistical error is scaled by {:.2}",
-                self.error_scale()
+            Warning::new(
+                "poor-fit",
+                format!(
+                    "even the best fit is poor ({self}); the statistical error is scaled by {:.2}",
+                    self.error_scale()
+                ),
             )
         })
     }

@@ -1,10 +1,10 @@
-//! Blocks, autocorrelation, resampling and least squares. Knows nothing of membranes.
+//! Blocks, autocorrelation, resampling and least squares. Knows no physics.
 
 mod binning;
 mod blocks;
 mod correlated;
 mod estimate;
-mod fit_average;
+
 mod least_squares;
 mod noise;
 mod normal_equations;
@@ -18,8 +18,9 @@ pub use binning::Binning;
 pub use blocks::{BlockTable, Blocks};
 pub use correlated::Correlated;
 pub use estimate::{Estimate, median, root_mean_square, standard_deviation};
-pub use fit_average::{FitAverage, TotalEstimate, least_accepted_q};
-pub use least_squares::{Goodness, LinearFit, Point, fit_linear, fit_separable};
+pub use least_squares::{
+    Goodness, LinearFit, POOR_Q, Point, REJECTED_Q, fit_linear, fit_separable,
+};
 pub use noise::{Noise, Sources};
 pub use normal_equations::NormalEquations;
 pub use posterior::Posterior;

@@ -28,7 +28,8 @@ impl Noise {
     /// From two or more resamples of each point. The k-th of all points belong together.
     pub fn of_draws(points: &[Vec<f64>]) -> Self {
         let count = points.first().map_or(0, Vec::len);
-        let means = Vec::from_iter(points.iter().map(|draws| draws.iter().sum::<f64>() / count as f64));
+        let means =
+            Vec::from_iter(points.iter().map(|draws| draws.iter().sum::<f64>() / count as f64));
         let scale = (count as f64 - 1.0).sqrt();
         Self::new(DMatrix::from_fn(points.len(), count, |i, k| (points[i][k] - means[i]) / scale))
     }

@@ -27,7 +27,10 @@ impl Regression {
         let deviations: Vec<f64> =
             xs.iter().chain([&y]).zip(&self.means).map(|(x, mean)| x - mean).collect();
         let (width, share) = (deviations.len(), (self.count as f64).recip());
-        self.means.iter_mut().zip(&deviations).for_each(|(mean, deviation)| *mean += share * deviation);
+        self.means
+            .iter_mut()
+            .zip(&deviations)
+            .for_each(|(mean, deviation)| *mean += share * deviation);
         for (row, first) in self.products.chunks_exact_mut(width).zip(&deviations) {
             for (product, second) in row.iter_mut().zip(&deviations) {
                 *product += (1.0 - share) * first * second;

@@ -70,7 +70,8 @@ impl Resampled {
         let mut values = self.values.clone();
         // Taking every block away once centres the draws, even if the residuals' sum is not 0.
         for (drawn, block) in draw_indices(self.residuals.len(), rng).zip(&self.residuals) {
-            for ((value, added), removed) in values.iter_mut().zip(&self.residuals[drawn]).zip(block)
+            for ((value, added), removed) in
+                values.iter_mut().zip(&self.residuals[drawn]).zip(block)
             {
                 *value += added - removed;
             }

@@ -73,7 +73,8 @@ pub fn fit_slope<Nuisance: Ord>(
     let zeros = || DVector::<f64>::zeros(rows);
     let (mut target, mut lever, mut nuisances) = (zeros(), zeros(), BTreeMap::new());
     let (mut whiteners, mut start) = (Vec::new(), 0);
-    for (index, equations) in equations.into_iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
+    for (index, equations) in equations.into_iter().enumerate().filter(|(_, rows)| !rows.is_empty())
+    {
         let columns: Vec<usize> = equations.iter().map(|equation| equation.column).collect();
         let whitener = data[index].whitener(&columns)?;
         for (equation, direction) in equations.into_iter().zip(whitener.column_iter()) {

@@ -1,16 +1,15 @@
 //! A run's folder: where its files are, and how a job writes them.
 
 use super::atomic::{replace, sync_folder, target_of, unless_missing, with_suffix};
-use super::lock::{Holder, Lock, LockGuard};
 use super::directory_handle::DirectoryHandle;
-use super::{Checkpoint, StoredTasks, Results};
+use super::lock::{Holder, Lock, LockGuard};
+use super::{Checkpoint, Results, StoredTasks};
 use crate::error::{Error, Result, explain};
-use crate::exponents::Report;
+use crate::models::Report;
 use crate::study::Study;
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{fs, io};
 
 pub(super) const RESULTS: &str = "results.h5";
 pub(super) const INPUT: &str = "last-input.toml";
@@ -77,7 +76,8 @@ impl Folder {
     }
 
     pub fn ask_to_stop(&self, job: &Holder) -> Result<()> {
-        let cannot = |cause: String| Error::cannot("stop the job in", &self.directory.name(), cause);
+        let cannot =
+            |cause: String| Error::cannot("stop the job in", &self.directory.name(), cause);
         let request = job.stop_request(&self.directory).ok_or_else(|| {
             cannot(format!("it is an older fmcrg; send SIGUSR1 to it ({})", job.describe()))
         })?;
@@ -178,7 +178,7 @@ impl Folder {
 
     /// It is sure to survive a crash only after [`Self::sync_checkpoints`].
     pub fn save_checkpoint(&self, checkpoint: &Checkpoint) -> Result<()> {
-        let name = checkpoint.state.task.key.to_string();
+        let name = checkpoint.task().key.to_string();
         let [file, previous] = [CURRENT, PREVIOUS].map(|suffix| checkpoint_file(&name, suffix));
         self.replace(&file, Some(&previous), |aside| checkpoint.write(fs::File::create(aside)?))
             .map_err(|cause| self.cannot_write(file, cause))

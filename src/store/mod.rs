@@ -1,20 +1,21 @@
-//! Checkpoints, and results in HDF5. Knows nothing of MPI.
+//! A run's folder: checkpoints, results in HDF5, and texts for other programs. Knows nothing of MPI.
 
 mod atomic;
 mod checkpoint;
-mod exchange;
-mod folder;
-mod stored_tasks;
-mod round_log;
-mod lock;
+mod csv_tables;
 mod directory_handle;
-mod results;
+mod folder;
+mod lock;
 mod reading;
+mod results;
+mod round_log;
+mod stored_tasks;
 #[cfg(test)]
 mod tests;
+pub mod text_file;
 
 pub use checkpoint::Checkpoint;
-pub use exchange::{CsvTables, is_json_report, read_averages, save_xyz, text_file};
+pub use csv_tables::CsvTables;
 pub use folder::Folder;
-pub use stored_tasks::StoredTasks;
 pub use results::Results;
+pub use stored_tasks::StoredTasks;

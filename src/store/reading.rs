@@ -2,15 +2,16 @@
 //! nothing, so it is safe while a job runs.
 
 use super::checkpoint::{Checkpoint, Unusable};
-use super::folder::{CHECKPOINTS, CURRENT, INPUT, PREVIOUS, RESULTS, ROUNDS, checkpoint_file};
-use super::stored_tasks::Stored;
-use super::round_log::RoundLog;
 use super::directory_handle::despite_stale_handles;
-use super::results::{Unreadable, is_task_name};
-use super::{Folder, StoredTasks, Results};
+use super::folder::{CHECKPOINTS, CURRENT, INPUT, PREVIOUS, RESULTS, ROUNDS, checkpoint_file};
+use super::results::Unreadable;
+use super::round_log::RoundLog;
+use super::stored_tasks::Stored;
+use super::{Folder, Results, StoredTasks};
 use crate::error::{Error, Result, broken_link, explain};
-use crate::sampler::Key;
+use crate::models::{Key, is_task_name};
 use crate::study::Study;
+use crate::warning::Warning;
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::ErrorKind;
@@ -20,11 +21,14 @@ const ARCHIVES: [&str; 9] =
 
 impl Folder {
     /// The study that the latest run was given, if the folder still has it.
-    pub fn study(&self, warnings: &mut Vec<String>) -> Option<Study> {
+    pub fn study(&self, warnings: &mut Vec<Warning>) -> Option<Study> {
         let path = self.directory.join(INPUT);
         path.symlink_metadata().ok()?;
         let warn = |error: &Error| {
-            warnings.push(format!("{error}; so unfinished tasks may go unmentioned"));
+            warnings.push(Warning::new(
+                "input-unreadable",
+                format!("{error}; so unfinished tasks may go unmentioned"),
+            ));
         };
         Study::read(&path).inspect_err(warn).ok()
     }
@@ -33,7 +37,7 @@ impl Folder {
     pub fn checkpoint(&self, key: &Key) -> Result<Option<Checkpoint>> {
         let mut notes = StoredTasks::default();
         let found = self.read_checkpoint(&key.to_string(), &mut notes)?;
-        notes.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        notes.warnings.iter().for_each(Warning::log);
         Ok(found.map(|(checkpoint, _)| checkpoint))
     }
 
@@ -56,7 +60,7 @@ impl Folder {
                 Err(cause) => return Err(Error::cannot("read", &self.name_of(file), cause)),
             };
             let cause = match read {
-                Ok(checkpoint) if checkpoint.state.task.key.to_string() == name => {
+                Ok(checkpoint) if checkpoint.task().key.to_string() == name => {
                     found = Some((checkpoint, suffix));
                     break;
                 }
@@ -73,17 +77,19 @@ impl Folder {
             Some(_) => "falling back to the previous one",
             None => "that one task restarts, unless results.h5 has it finished",
         };
-        stored.warnings.extend(damage.map(|damage| format!("{damage}; {remedy}")));
+        stored.warnings.extend(
+            damage.map(|damage| Warning::new("checkpoint-damaged", format!("{damage}; {remedy}"))),
+        );
         Ok(found)
     }
 
-    fn checkpoint_names(&self, warnings: &mut Vec<String>) -> Result<BTreeSet<String>> {
+    fn checkpoint_names(&self, warnings: &mut Vec<Warning>) -> Result<BTreeSet<String>> {
         let path = self.directory.join(CHECKPOINTS);
         let cannot_list =
             |cause| Error::cannot("list", &self.name_of(CHECKPOINTS), explain(&path, cause));
         let entries = match fs::read_dir(&path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => {
-                warnings.extend(broken_link(&path));
+                warnings.extend(broken_link(&path).map(|cause| Warning::new("broken-link", cause)));
                 return Ok(BTreeSet::new());
             }
             other => other.map_err(cannot_list)?,
@@ -99,10 +105,10 @@ impl Folder {
         }
         warnings.extend(strays.first().map(|first| {
             let (path, count) = (self.name_of(CHECKPOINTS), strays.len());
-            format!(
+            Warning::new("stray-checkpoints", format!(
                 "ignoring {count} of the files in {}, such as {first}, which look like packed or renamed checkpoints",
                 path.display()
-            )
+            ))
         }));
         Ok(names)
     }
@@ -126,10 +132,15 @@ impl Folder {
                 stored.results_index = Some(results_index);
             }
             Err(Unreadable::System(cause)) if cause.kind() == ErrorKind::NotFound => {
-                stored.warnings.extend(broken_link(&path));
+                stored
+                    .warnings
+                    .extend(broken_link(&path).map(|cause| Warning::new("broken-link", cause)));
             }
             Err(damage @ Unreadable::Damaged(_)) if !stored.tasks.is_empty() => {
-                let warning = format!("{}: {damage}; using the checkpoints", name.display());
+                let warning = Warning::new(
+                    "results-damaged",
+                    format!("{}: {damage}; using the checkpoints", name.display()),
+                );
                 stored.warnings.push(warning);
                 stored.damaged_files.push(RESULTS.into());
             }
@@ -141,7 +152,10 @@ impl Folder {
         }
         if stored.tasks.is_empty() {
             stored.warnings.extend(self.archive().map(|archive| {
-                format!("no work is stored, unless {archive} has some; unpack it to use that")
+                Warning::new(
+                    "packed-run",
+                    format!("no work is stored, unless {archive} has some; unpack it to use that"),
+                )
             }));
         }
         Ok(stored)
@@ -157,9 +171,10 @@ impl Folder {
             Ok(round_log) => stored.round_log = round_log,
             Err(Unusable::Damaged(cause)) => {
                 let name = name.display();
-                stored
-                    .warnings
-                    .push(format!("{name} is damaged ({cause}); the next round is chosen anew"));
+                stored.warnings.push(Warning::new(
+                    "rounds-damaged",
+                    format!("{name} is damaged ({cause}); the next round is chosen anew"),
+                ));
                 stored.damaged_files.push(ROUNDS.into());
             }
             Err(newer) => return Err(Error::bad_file(&name, newer)),
@@ -170,7 +185,11 @@ impl Folder {
     fn archive(&self) -> Option<String> {
         let packed = |file| ARCHIVES.map(|suffix| format!("{file}{suffix}"));
         let mut files = [CHECKPOINTS, RESULTS].into_iter().flat_map(packed);
-        Some(self.name_of(files.find(|file| self.directory.join(file).exists())?).display().to_string())
+        Some(
+            self.name_of(files.find(|file| self.directory.join(file).exists())?)
+                .display()
+                .to_string(),
+        )
     }
 }
 

@@ -5,8 +5,7 @@
 
 use super::checkpoint::FORMAT_VERSION;
 use super::checkpoint::Unusable::{self, Damaged, Newer};
-use crate::sampler::{Key, Task};
-use crate::study::Request;
+use crate::models::{Key, Request, Task, with_model};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -37,7 +36,7 @@ impl RoundLog {
         let round_log: Self =
             serde_json::from_value(value).map_err(|cause| Damaged(cause.to_string()))?;
         let is_sound = round_log.studies.values().all(|entry| {
-            entry.tasks.iter().all(Task::is_possible)
+            entry.tasks.iter().all(|task| with_model!(task.key.parameters, parameters => task.with(parameters).is_possible()))
                 && entry.tasks.is_sorted_by(|a, b| a.key < b.key)
         });
         is_sound.then_some(round_log).ok_or_else(|| Damaged("it lists an impossible task".into()))
@@ -50,13 +49,13 @@ impl RoundLog {
 
     /// In the order of their keys.
     pub(super) fn tasks(&self, request: &Request) -> impl Iterator<Item = Task> {
-        let tasks = self.studies.get(&request.name()).into_iter().flat_map(|entry| &entry.tasks);
+        let tasks = self.studies.get(&request.name).into_iter().flat_map(|entry| &entry.tasks);
         tasks.copied().filter(|task| request.covers(&task.key) && task.key.seed == request.seed)
     }
 
     pub(super) fn has_followed(&self, request: &Request) -> bool {
         self.studies
-            .get(&request.name())
+            .get(&request.name)
             .is_some_and(|entry| entry.request == serde_json::json!(request))
     }
 
@@ -65,7 +64,7 @@ impl RoundLog {
         let tasks: BTreeMap<Key, Task> = tasks.map(|task| (task.key, task)).collect();
         let entry =
             Entry { request: serde_json::json!(request), tasks: tasks.into_values().collect() };
-        self.studies.insert(request.name(), entry);
+        self.studies.insert(request.name.clone(), entry);
     }
 }
 
@@ -79,7 +78,8 @@ mod tests {
         let text = include_str!("../../tests/data/format-2/rounds.json");
         let study = Study::parse(b"[[exponents]]\ntarget = { eta = 0.05 }").unwrap();
         let round_log = RoundLog::from_bytes(text.as_bytes()).unwrap();
-        let sweeps = Vec::from_iter(round_log.tasks(&study.requests[0]).map(|task| task.goal.sweeps));
+        let sweeps =
+            Vec::from_iter(round_log.tasks(&study.requests[0]).map(|task| task.goal.sweeps));
         assert_eq!(sweeps, [512; 8]);
         let edited = |old, new| RoundLog::from_bytes(text.replace(old, new).as_bytes()).err();
         assert_eq!(edited("version\":2", "version\":4"), Some(Newer(4)));

@@ -1,13 +1,15 @@
 //! What a folder holds of each task, and whether a study agrees with it.
 
 use super::Checkpoint;
-use super::round_log::RoundLog;
 use super::results::ResultsIndex;
+use super::round_log::RoundLog;
 use crate::cost::{Cost, TaskProgress};
-use crate::planner::RequestResults;
-use crate::sampler::{Goal, Key, Record, Task};
-use crate::study::{Request, Study};
+use crate::mc::Goal;
+use crate::models::{Key, Parameters, Record, Request, Task, listed, with_model};
+use crate::planner::Decision;
+use crate::study::Study;
 use crate::text::counted;
+use crate::warning::Warning;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -19,7 +21,7 @@ pub struct Stored {
     pub sweeps: (u64, u64),
     pub cpu_seconds: f64,
     /// The measurements, once the task has met a goal.
-    pub record: Option<Arc<Record>>,
+    pub record: Option<Record>,
     is_between_sweeps: bool,
     /// For the goal in `task`.
     likely_last_sweep: Option<u64>,
@@ -29,7 +31,7 @@ pub struct Stored {
 pub struct StoredTasks {
     /// By the task's name.
     pub tasks: BTreeMap<String, Stored>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// Within the folder.
     pub(super) damaged_files: Vec<PathBuf>,
     pub(super) round_log: RoundLog,
@@ -43,14 +45,14 @@ impl Stored {
     }
 
     pub(super) fn from_checkpoint(Checkpoint { state, has_finished }: &Checkpoint) -> Self {
-        Self {
-            task: state.task,
+        with_model!(state, state => Self {
+            task: listed(state.task),
             sweeps: state.sweeps(),
             cpu_seconds: state.cpu_seconds,
-            record: has_finished.then(|| state.record()).flatten().map(Arc::new),
+            record: has_finished.then(|| state.record()).flatten().map(|record| Arc::new(record).into()),
             is_between_sweeps: state.is_between_sweeps(),
             likely_last_sweep: state.likely_last_sweep(),
-        }
+        })
     }
 }
 
@@ -86,23 +88,28 @@ impl StoredTasks {
         self.round_log.set(request, earlier.iter().chain(round).copied());
     }
 
-    pub fn results(&self, study: &Study, request: &Request) -> RequestResults {
+    /// The planner's decision on a request, to be called on any thread.
+    pub fn decision(
+        &self,
+        study: &Study,
+        request: &Request,
+    ) -> impl FnOnce() -> Decision<Parameters> + use<> {
         let covered = || self.tasks.values().filter(|stored| request.covers(&stored.task.key));
-        let mut records: Vec<_> = covered().filter_map(|stored| stored.record.clone()).collect();
-        records.sort_by_key(|record| record.task.key);
-        let is_foreign = |task: &&Task| task.method != request.task(task.key, 1).method;
+        let records = Vec::from_iter(covered().filter_map(|stored| stored.record.clone()));
+        let is_foreign = |task: &&Task| task.method != request.method(task.key);
         let taken = covered().map(|stored| &stored.task).filter(is_foreign).chain(&study.tasks);
-        RequestResults {
-            records,
-            taken: taken.map(|task| task.key).filter(|key| request.covers(key)).collect(),
-        }
+        let (taken, request) = (
+            taken.map(|task| task.key).filter(|key| request.covers(key)).collect(),
+            request.clone(),
+        );
+        move || request.decide(&records, &taken)
     }
 
     pub fn progress(&self, task: &Task) -> TaskProgress {
         let (stored, is_finished) = (self.get(&task.key), self.is_finished(task));
         let last_sweep = match stored {
             _ if task.goal.target_error.is_none() => Some(task.goal.sweeps),
-            Some(Stored { record: Some(record), .. }) if is_finished => Some(record.sweeps),
+            Some(Stored { record: Some(record), .. }) if is_finished => Some(record.sweeps()),
             _ => stored
                 .filter(|stored| stored.task.goal == task.goal)
                 .and_then(|stored| stored.likely_last_sweep),
@@ -111,31 +118,34 @@ impl StoredTasks {
         TaskProgress { cost: Cost::of(task), sweeps, last_sweep, is_finished }
     }
 
-    pub fn records(&self) -> Vec<Arc<Record>> {
+    pub fn records(&self) -> Vec<Record> {
         self.tasks.values().filter_map(|stored| stored.record.clone()).collect()
     }
 
     /// Takes the checkpoint of a task that has just finished.
     pub fn add_finished(&mut self, checkpoint: &Checkpoint) {
-        let before = self.get(&checkpoint.state.task.key).and_then(|stored| stored.record.clone());
-        self.tasks
-            .insert(checkpoint.state.task.key.to_string(), Stored::from_checkpoint(checkpoint));
-        let is_longer = |record: &Arc<Record>| record.sweeps > checkpoint.state.sweeps().1;
-        before.into_iter().filter(is_longer).for_each(|record| self.add_record(record));
+        let replaced = self
+            .tasks
+            .insert(checkpoint.task().key.to_string(), Stored::from_checkpoint(checkpoint));
+        let longer = replaced
+            .and_then(|stored| stored.record)
+            .filter(|record| record.sweeps() > checkpoint.sweeps().1);
+        longer.into_iter().for_each(|record| self.add_record(record));
     }
 
     /// Takes a record, unless a longer one of its task is already here.
-    pub(super) fn add_record(&mut self, record: Arc<Record>) {
-        let stored = self.tasks.entry(record.task.key.to_string()).or_insert(Stored {
-            task: record.task,
+    pub(super) fn add_record(&mut self, record: Record) {
+        let stored = self.tasks.entry(record.task().key.to_string()).or_insert(Stored {
+            task: record.task(),
             sweeps: (0, 0),
             cpu_seconds: 0.0,
             record: None,
             is_between_sweeps: true,
             likely_last_sweep: None,
         });
-        if stored.record.as_ref().is_none_or(|held| held.sweeps <= record.sweeps) {
-            stored.cpu_seconds = stored.cpu_seconds.max(record.cpu_seconds);
+        if stored.record.as_ref().is_none_or(|held| held.sweeps() <= record.sweeps()) {
+            stored.cpu_seconds =
+                stored.cpu_seconds.max(with_model!(&record, record => record.cpu_seconds));
             (stored.record, stored.is_between_sweeps) = (Some(record), true);
         }
     }
@@ -158,8 +168,11 @@ impl StoredTasks {
                 ));
             }
         }
-        let chosen =
-            |request| self.round_log.tasks(request).map(move |task| request.task(task.key, 1));
+        let chosen = |request| {
+            self.round_log
+                .tasks(request)
+                .map(move |task| Task { method: request.method(task.key), ..task })
+        };
         for task in study.tasks.iter().copied().chain(study.requests.iter().flat_map(chosen)) {
             if let Some(stored) =
                 self.get(&task.key).filter(|stored| stored.task.method != task.method)
@@ -177,8 +190,11 @@ impl StoredTasks {
     /// How `results.h5` lags behind the checkpoints, if it does.
     pub fn lag_of_results(&self, study: Option<&Study>, is_finished: bool) -> Option<String> {
         let is_published = |name: &String, record: &Record| {
-            let sweeps = self.results_index.as_ref().and_then(|results_index| results_index.sweeps.get(name));
-            sweeps.is_some_and(|&sweeps| sweeps >= record.sweeps)
+            let sweeps = self
+                .results_index
+                .as_ref()
+                .and_then(|results_index| results_index.sweeps.get(name));
+            sweeps.is_some_and(|&sweeps| sweeps >= record.sweeps())
         };
         let lacking = (self.tasks.iter())
             .filter(|(name, stored)| stored.record.as_ref().is_some_and(|r| !is_published(name, r)))

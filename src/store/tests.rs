@@ -1,23 +1,25 @@
 //! Whatever is done to a file, its reader gives an error or the right data.
 
 use super::{Checkpoint, Results};
+use crate::fourier::InstructionSet;
 use crate::fuzzing;
-use crate::membrane::InstructionSet;
-use crate::sampler::{Simulation, Task, Update};
-use crate::testing::{
-    damage, for_all, membrane_task, shell_task, simulate, soft_task, with_derivatives,
-};
+use crate::mc::{Simulation, Update};
+use crate::models::crystalline::testing::{membrane_task, shell_task, soft_task, with_derivatives};
+use crate::models::{Record, crystalline};
+use crate::testing::{damage, for_all, simulate};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use rmpv::Value;
 use std::fs;
+use std::sync::Arc;
+use strum::VariantArray;
 
-fn tasks() -> Vec<Task> {
+fn tasks() -> Vec<crystalline::Task> {
     let by =
         |(update, k)| [shell_task((20, 2, 1), k, 1, update, 40), soft_task((30, 3), k, update, 40)];
     let mut coupled = with_derivatives(soft_task((20, 2), 8.0, Update::HeatBath, 6));
     coupled.method.warmup = 10;
-    Update::ALL.into_iter().zip([5.0, 6.0, 7.0]).flat_map(by).chain([coupled]).collect()
+    Update::VARIANTS.iter().copied().zip([5.0, 6.0, 7.0]).flat_map(by).chain([coupled]).collect()
 }
 
 /// From every stage of every kind of task.
@@ -27,8 +29,8 @@ fn checkpoints() -> Vec<Checkpoint> {
         let mut simulation = Simulation::start(task, InstructionSet::widest());
         for step in 0.. {
             let has_finished = simulation.state().is_finished();
-            let checkpoint = Checkpoint { state: simulation.save(), has_finished };
-            assert!(checkpoint.state.is_coherent(), "{} at step {step}", task.key);
+            let checkpoint = Checkpoint { state: simulation.save().into(), has_finished };
+            assert!(simulation.save().is_coherent(), "{} at step {step}", task.key);
             all.extend((step % 70 == 0 || has_finished).then_some(checkpoint));
             if has_finished {
                 break;
@@ -96,11 +98,10 @@ fn a_damaged_results_file_is_refused_or_whole() {
     large.method.warmup = 10;
     // The second file has a dataset too large to be compact.
     for (tasks, cases) in [(tasks(), 1000), (vec![large], 500)] {
-        let mut records: Vec<_> =
-            tasks.into_iter().map(|task| simulate(task).record().unwrap().into()).collect();
-        records.sort_by_key(|record: &std::sync::Arc<crate::sampler::Record>| {
-            record.task.key.to_string()
-        });
+        let mut records = Vec::from_iter(
+            tasks.into_iter().map(|task| Record::from(Arc::new(simulate(task).record().unwrap()))),
+        );
+        records.sort_by_key(|record| record.task().key.to_string());
         let written = Results { input: "seed = 1\n".repeat(100), records };
         written.save_as(&path, None).unwrap();
         assert_eq!(Results::read(&path).unwrap().records, written.records);

@@ -1,22 +1,13 @@
 //! The input file, checked and expanded into tasks. Knows nothing of how tasks run.
 
 mod expand;
-mod grid;
 mod keys;
-mod open_tables;
-mod request;
-mod sampling;
-mod sheets;
-mod tensions;
 #[cfg(test)]
 mod tests;
 
-pub use request::{Errors, Request, ShellRequest, Subject};
-pub use sampling::MOST_SWEEPS;
-
 use crate::error::{Error, Result, explain};
 use crate::input::{self, Checked};
-use crate::sampler::{Key, Task};
+use crate::models::{Key, Request, Task};
 use std::io::Read;
 use std::path::Path;
 

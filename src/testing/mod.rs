@@ -1,12 +1,12 @@
-//! Synthetic data, small tasks and statistical assertions for the unit tests.
+//! Synthetic data and statistical assertions for the unit tests.
 
+mod layers;
 mod properties;
 
 pub use properties::{damage, for_all};
 
-use crate::membrane::{CutoffShape, InstructionSet, Mode, System, Tension, TracerShape};
-use crate::sampler::{Goal, Key, Method, Simulation, State, Task, Tracer, Update};
-use crate::sheet::{NAMED_MATERIALS, Sheet};
+use crate::fourier::{InstructionSet, Mode};
+use crate::mc::{Simulate, Simulation, State, Task};
 use crate::stats::{Estimate, Point};
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -55,61 +55,8 @@ pub fn assert_agree(a: Estimate, b: Estimate) {
     assert!(a.sigmas_above(b).abs() < 4.0, "{a} disagrees with {b}");
 }
 
-pub fn shell_task(shape: (u32, u32, u32), k: f64, j: u32, update: Update, sweeps: u64) -> Task {
-    let (size, cutoff, inner_cutoff) = shape;
-    task(
-        System::new(size, cutoff, k),
-        Some(Tracer { inner_cutoff, j, shape: TracerShape::Cross }),
-        update,
-        sweeps,
-    )
-}
-
-pub fn membrane_task((size, cutoff): (u32, u32), k: f64, update: Update, sweeps: u64) -> Task {
-    task(System::new(size, cutoff, k), None, update, sweeps)
-}
-
-pub fn soft_task(shape: (u32, u32), k: f64, update: Update, sweeps: u64) -> Task {
-    let mut task = membrane_task(shape, k, update, sweeps);
-    task.key.system.cutoff_shape = CutoffShape::Soft;
-    task
-}
-
-pub fn with_derivatives(mut task: Task) -> Task {
-    task.key.derivatives = true;
-    task
-}
-
-pub fn dumbbell(mut task: Task) -> Task {
-    task.key.tracer.iter_mut().for_each(|tracer| tracer.shape = TracerShape::Dumbbell);
-    task
-}
-
-pub fn graphene(size: f64, temperature: f64, tension: Tension) -> Sheet {
-    Sheet { material: NAMED_MATERIALS[0], size, temperature, tension }
-}
-
-pub fn sheet_task(sheet: Sheet, cutoff: u32, update: Update, sweeps: u64) -> Task {
-    let (matched, system) = sheet.matched(cutoff);
-    let mut task = task(system, None, update, sweeps);
-    task.key.sheet = Some(matched);
-    task
-}
-
-/// With several `components`, and a `tension` in the paper's units.
-pub fn taut(mut task: Task, components: u32, [x, y]: [f64; 2]) -> Task {
-    task.key.system = System { components, tension: Tension { x, y }, ..task.key.system };
-    task
-}
-
-fn task(system: System, tracer: Option<Tracer>, update: Update, sweeps: u64) -> Task {
-    let key = Key { tracer, ..Key::free(system, 1) };
-    let method = Method { update, hits: 8, warmup: 200, tracer_trials: 4 }.for_task(&key);
-    Task { key, method, goal: Goal { sweeps, target_error: None, max_sweeps: sweeps } }
-}
-
 /// Runs a task from its start to its goal.
-pub fn simulate(task: Task) -> State {
+pub fn simulate<P: Simulate>(task: Task<P>) -> State<P> {
     let mut simulation = Simulation::start(task, InstructionSet::widest());
     while !simulation.state().is_finished() {
         simulation.step().unwrap();

@@ -68,7 +68,8 @@ fn rank_0_holds_few_checkpoints_however_many_ranks_stop_or_resume_at_once() {
     let peaks = [peak_of(RANKS), peak_of(RANKS)];
     let planned =
         scratch.json(&format!("plan study.toml --ranks {RANKS}"))["memory_bytes_per_rank"].as_f64();
-    let all: u64 = scratch.checkpoints("out").iter().map(|path| path.metadata().unwrap().len()).sum();
+    let all: u64 =
+        scratch.checkpoints("out").iter().map(|path| path.metadata().unwrap().len()).sum();
     println!("rank 0 takes {peaks:?} bytes, a task {planned:?}, and all checkpoints {all}");
     assert_eq!(scratch.checkpoints("out").len(), RANKS);
     assert!(peaks.iter().all(|peak| peak - planned.unwrap() < 0.5 * all as f64));

@@ -97,10 +97,14 @@ fn no_heading_or_warning_is_the_same_for_two_materials() {
         .text("run study.toml -o out --full")
         .replace("\n  ", "\n\t")
         .replace("\nwith", " with");
-    let is_heading =
-        |line: &&str| ["Sheet", "Stress", "The ripples"].iter().any(|start| line.starts_with(start));
+    let is_heading = |line: &&str| {
+        ["Sheet", "Stress", "The ripples"].iter().any(|start| line.starts_with(start))
+    };
     let headings = Vec::from_iter(text.lines().filter(is_heading));
-    assert!(headings.len() == 18 && headings.iter().all(|heading| heading.contains("graphene")), "{text}");
+    assert!(
+        headings.len() == 18 && headings.iter().all(|heading| heading.contains("graphene")),
+        "{text}"
+    );
     assert_eq!(headings.iter().filter(|heading| heading.contains("with")).count(), 9, "{text}");
     let report = scratch.json("analyze out");
     let warnings = report["warnings"].as_array().unwrap();

@@ -1,14 +1,12 @@
 //! What a run says as it starts.
 
-use crate::sampler::{Key, Task};
+use crate::models::{Holds, Key, Task, each_model};
 use crate::schedule::WorkerPool;
 use crate::store::StoredTasks;
 use crate::study::Study;
+use crate::tables::ReadTables;
 use crate::text::{counted, counted_are};
 use std::path::Path;
-
-/// Two K this close are likely one, typed with fewer digits.
-const SIX_DIGITS: f64 = 1e-5;
 
 pub fn announce(study: &Study, folder: &Path, ranks: usize, pool: &WorkerPool) {
     let spelt = (!study.tasks.is_empty()).then(|| counted(study.tasks.len(), "task"));
@@ -24,7 +22,12 @@ pub fn announce(study: &Study, folder: &Path, ranks: usize, pool: &WorkerPool) {
 }
 
 /// Sets the study against what its folder holds. `default_folder` is there if no `-o` was given.
-pub fn compare(study: &Study, task_list: &[Task], stored: &StoredTasks, default_folder: Option<&Path>) {
+pub fn compare(
+    study: &Study,
+    task_list: &[Task],
+    stored: &StoredTasks,
+    default_folder: Option<&Path>,
+) {
     let (resumed, new): (Vec<Key>, Vec<Key>) =
         task_list.iter().map(|task| task.key).partition(|key| stored.get(key).is_some());
     if !resumed.is_empty() {
@@ -50,25 +53,8 @@ pub fn compare(study: &Study, task_list: &[Task], stored: &StoredTasks, default_
             counted_are(others, "stored task")
         ),
     }
-    if let Some([new, stored]) = near_twins(&new, stored) {
-        log::warn!(
-            "K = {new} makes new tasks, though the folder has K = {stored}; to continue those, give all its digits"
-        );
-    }
-}
-
-/// The K of a new task, and of a stored one that differs in nothing but its last digits.
-fn near_twins(new: &[Key], stored: &StoredTasks) -> Option<[f64; 2]> {
-    let mut stored: Vec<Key> = stored.tasks.values().map(|stored| stored.task.key).collect();
-    stored.sort();
-    new.iter().find_map(|key| {
-        let (place, new_k) = (stored.partition_point(|other| other < key), key.system.young_modulus);
-        let neighbours = stored[place.saturating_sub(1)..].iter().take(2);
-        let is_alike = |other: &&Key| {
-            other.geometry() == key.geometry() && key.sheet.or(other.sheet).is_none()
-        };
-        let couplings = neighbours.filter(is_alike);
-        (couplings.map(|other| [new_k, other.system.young_modulus]))
-            .find(|&[new_k, other]| new_k != other && (new_k / other - 1.0).abs() < SIX_DIGITS)
-    })
+    let mut old = Vec::from_iter(stored.tasks.values().map(|stored| stored.task.key));
+    old.sort();
+    let doubts = each_model!(P => { let [new, old] = [&new, &old].map(|keys| Vec::from_iter(keys.iter().filter_map(|key| key.parameters.get().copied()))); P::doubt_about_new(&new, &old) });
+    doubts.iter().flatten().for_each(|doubt| log::warn!("{doubt}"));
 }

@@ -8,14 +8,17 @@ mod rounds;
 mod slurm;
 
 use super::{
-    FINISHED, WORK_LEFT, arguments, instruction_set, new_file, print, report, report_error,
+    FINISHED, WORK_LEFT, arguments, instruction_set, new_file, print, report_error, summary,
 };
 use crate::error::{Error, Result};
-use crate::exponents::{self, Options, Report};
-use crate::schedule::{self, WorkerPool, Job, Launcher, Link, Outcome, Timeouts, Progress, Signals};
+use crate::models::{Options, Report};
+use crate::schedule::{
+    self, Job, Launcher, Link, Milestones, Outcome, Signals, Timeouts, WorkerPool,
+};
 use crate::store::{Folder, Results};
 use crate::study::Study;
 use crate::text::{counted, duration};
+use crate::warning::Warning;
 use alarm::{Alarm, briefly};
 use outcome::{Event, OutcomeFile};
 use progress::Display;
@@ -100,7 +103,7 @@ impl RankZero<'_> {
         let (folder, _lock) = Folder::lock(&path)?;
         let mut stored = folder.stored()?;
         stored.check(&study).map_err(|cause| Error::bad_file(&path, cause))?;
-        stored.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        stored.warnings.iter().for_each(Warning::log);
         folder.set_damaged_files_aside(&mut stored)?;
         folder.save_study(&study)?;
         let task_list = stored.task_list(&study);
@@ -119,7 +122,7 @@ impl RankZero<'_> {
         };
         let mut display = Display::new(self.launcher);
         let outcome = schedule::coordinate(job, link, pool, &mut stored, |progress| {
-            self.note(&progress);
+            self.note(progress.milestones);
             display.show(&progress);
         });
         drop(display);
@@ -144,7 +147,7 @@ impl RankZero<'_> {
         };
         let elapsed = duration(self.start.elapsed().as_secs_f64());
         log::info!("finished in {elapsed}; wrote {}", folder.results_name().display());
-        print(&report::render(&report, *full))?;
+        print(&summary::render(&report, *full))?;
         Ok(FINISHED)
     }
 
@@ -156,17 +159,17 @@ impl RankZero<'_> {
         self.alarm.reason()
     }
 
-    fn note(&self, progress: &Progress) {
-        if progress.has_saved_new_work {
+    fn note(&self, milestones: Milestones) {
+        if milestones.has_saved_new_work {
             self.outcome.note(Event::Progressed);
         }
-        if progress.has_failed_to_save {
+        if milestones.has_failed_to_save {
             self.outcome.note(Event::SaveFailed);
         }
-        if progress.is_saving {
+        if milestones.is_saving {
             self.alarm.note_saving();
         }
-        if progress.has_lost_a_rank {
+        if milestones.has_lost_a_rank {
             self.outcome.note(Event::LostARank);
         }
     }
@@ -175,16 +178,15 @@ impl RankZero<'_> {
     fn analyze_and_publish(
         &self,
         results: Results,
-        warnings: Vec<String>,
+        warnings: Vec<Warning>,
         folder: &Folder,
     ) -> Result<Option<Report>> {
         let ((sender, answer), give_up) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
         let (thread_folder, thread_give_up) = (folder.clone(), give_up.clone());
         std::thread::spawn(move || {
-            let mut report = exponents::analyze(&results.records, Options::default());
-            report.warnings.splice(0..0, warnings);
-            let published =
-                thread_folder.publish(&results, Some(&report), || thread_give_up.load(Ordering::Relaxed));
+            let report = Report::analyze(&results.records, Options::default(), warnings);
+            let published = thread_folder
+                .publish(&results, Some(&report), || thread_give_up.load(Ordering::Relaxed));
             // No one listens after a stop.
             let _ = sender.send(published.map(|is_published| is_published.then_some(report)));
         });

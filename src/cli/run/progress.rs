@@ -1,8 +1,7 @@
 //! Progress: a bar on a terminal, and ever sparser lines in a batch log.
 
 use crate::schedule::{Launcher, Progress, TimeLeft};
-use crate::text::counted;
-use crate::text::duration;
+use crate::text::{counted, duration};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};

@@ -2,11 +2,12 @@
 //! work on others while one waits for its last task.
 
 use crate::error::{Error, Result};
-use crate::planner::{self, Decision, TargetStatus};
-use crate::sampler::Task;
+use crate::models::{Parameters, Request, Task};
+use crate::planner::{Decision, TargetStatus};
 use crate::schedule::TaskSource;
 use crate::store::{Folder, StoredTasks};
-use crate::study::{Request, Study};
+use crate::study::Study;
+use crate::warning::Warning;
 use std::thread::JoinHandle;
 
 pub struct Rounds<'a> {
@@ -26,7 +27,7 @@ enum Stage {
     /// For these tasks, which are all that the request covers and that may be unfinished.
     Waiting(Vec<Task>),
     /// On a thread, so that the coordinator goes on serving the ranks.
-    Choosing(JoinHandle<Decision>),
+    Choosing(JoinHandle<Decision<Parameters>>),
     Settled(TargetStatus),
 }
 
@@ -44,7 +45,7 @@ impl<'a> Rounds<'a> {
     }
 
     /// About the targets that were missed.
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<Warning> {
         let warning = |state: &RequestState| match &state.stage {
             Stage::Settled(status) => status.warning(),
             _ => None,
@@ -55,15 +56,17 @@ impl<'a> Rounds<'a> {
 
 impl RequestState<'_> {
     /// Moves on, and returns a decision if one has just been made.
-    fn poll(&mut self, study: &Study, stored: &StoredTasks) -> Result<Option<Decision>> {
+    fn poll(
+        &mut self,
+        study: &Study,
+        stored: &StoredTasks,
+    ) -> Result<Option<Decision<Parameters>>> {
         match std::mem::replace(&mut self.stage, Stage::Waiting(Vec::new())) {
             Stage::Waiting(mut tasks) => {
                 while tasks.pop_if(|task| stored.is_finished(task)).is_some() {}
                 self.stage = if tasks.is_empty() {
-                    let (request, results) =
-                        (self.request.clone(), stored.results(study, self.request));
-                    let thread = std::thread::Builder::new()
-                        .spawn(move || planner::decide(&request, &results));
+                    let thread =
+                        std::thread::Builder::new().spawn(stored.decision(study, self.request));
                     Stage::Choosing(thread.map_err(|cause| {
                         Error::Failure(format!("cannot start a thread: {cause}"))
                     })?)
@@ -73,7 +76,7 @@ impl RequestState<'_> {
             }
             Stage::Choosing(thread) if thread.is_finished() => {
                 let failure = |_| {
-                    Error::Failure(format!("choosing work for the {} failed", self.request.name()))
+                    Error::Failure(format!("choosing work for the {} failed", self.request.name))
                 };
                 return thread.join().map(Some).map_err(failure);
             }
@@ -82,10 +85,14 @@ impl RequestState<'_> {
         Ok(None)
     }
 
-    fn follow(&mut self, Decision { tasks, status }: &Decision, stored: &StoredTasks, scale: f64) {
-        log::info!("{}", status.clone().scaled(scale).summary());
+    fn follow(
+        &mut self,
+        Decision { tasks, status, time_scale }: &Decision<Parameters>,
+        stored: &StoredTasks,
+    ) {
+        log::info!("{}", status.clone().scaled(time_scale.unwrap_or(1.0)).summary());
         if let Some(warning) = status.warning().filter(|_| status.is_open() && !self.has_warned) {
-            log::warn!("{warning}");
+            warning.log();
             self.has_warned = true;
         }
         let round: f64 = tasks.iter().map(|task| stored.progress(task).seconds_left()).sum();
@@ -103,8 +110,7 @@ impl TaskSource for Rounds<'_> {
         let mut tasks = Vec::new();
         for state in &mut self.requests {
             let Some(decision) = state.poll(self.study, stored)? else { continue };
-            let scale = stored.results(self.study, state.request).time_scale();
-            state.follow(&decision, stored, scale.unwrap_or(1.0));
+            state.follow(&decision, stored);
             stored.note_round(self.study, state.request, &decision.tasks);
             tasks.extend(decision.tasks);
         }

@@ -93,10 +93,12 @@ const ENTRIES: &[Entry] = &[
 /// Every unit that `word` names. An M is never taken for the m of milli.
 pub fn units(word: &str, case: Case) -> impl Iterator<Item = Unit> {
     ENTRIES.iter().flat_map(move |entry| {
-        let has_symbol = move |text: &str| entry.symbols.iter().any(|known| matches(text, known, case));
+        let has_symbol =
+            move |text: &str| entry.symbols.iter().any(|known| matches(text, known, case));
         let has_name = move |text: &str| {
             let singular = text.strip_suffix(['s', 'S']).unwrap_or(text);
-            let is_name = |known| matches(text, known, Case::Any) || matches(singular, known, Case::Any);
+            let is_name =
+                |known| matches(text, known, Case::Any) || matches(singular, known, Case::Any);
             entry.names.iter().copied().any(is_name)
         };
         let prefixed =

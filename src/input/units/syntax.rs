@@ -92,7 +92,8 @@ fn product(rest: &mut &str) -> Option<Vec<Word>> {
             let inner = product(rest).filter(|_| skip(rest, &[')', ']']))?;
             let power = sign * exponent(rest)?;
             for word in inner {
-                let outer_power = Some(power * word.outer_power).filter(|total| total.abs() < 10)?;
+                let outer_power =
+                    Some(power * word.outer_power).filter(|total| total.abs() < 10)?;
                 words.push(Word { outer_power, ..word });
             }
             is_open = false;

@@ -1,15 +1,15 @@
 //! Messages between ranks, and from a rank's own threads. No call here waits without a limit.
 
 mod budget;
-mod pending;
 mod mpi_thread;
+mod pending;
 mod stuck_launcher;
 mod transfers;
 
 pub use budget::TRANSIT_BYTES;
 
 use super::clock::TICK;
-use super::message::{Message, Event, Then};
+use super::message::{Event, Message, Then};
 use super::{AwakeClock, Launcher, Timeouts};
 use crate::error::{Error, Result};
 use budget::{Budget, Reservation};

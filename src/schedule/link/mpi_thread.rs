@@ -94,7 +94,9 @@ impl MpiThread {
             sleep = if is_busy { SHORTEST_SLEEP } else { sleep.mul_f64(1.25).min(LONGEST_SLEEP) };
         }
         // The other rank matches what is sent to it until it has heard this one's last word.
-        while !connections.heartbeats.is_empty() || connections.transfers.values().any(Transfers::is_sending) {
+        while !connections.heartbeats.is_empty()
+            || connections.transfers.values().any(Transfers::is_sending)
+        {
             connections.receive_heartbeats();
             connections.advance();
             std::thread::sleep(SHORTEST_SLEEP);

@@ -81,7 +81,8 @@ impl Default for Transfers {
 /// Keeps the unfinished parcels, and says whether there were others.
 pub fn clear_finished(pending: &mut Vec<PendingMessage>) -> bool {
     let count = pending.len();
-    *pending = std::mem::take(pending).into_iter().filter_map(|message| message.finish().err()).collect();
+    *pending =
+        std::mem::take(pending).into_iter().filter_map(|message| message.finish().err()).collect();
     pending.len() < count
 }
 
@@ -91,7 +92,9 @@ fn pop_finished(pending: &mut VecDeque<PendingMessage>) -> Option<Box<[u8]>> {
 
 impl Transfers {
     pub fn send(&mut self, message: Outgoing) {
-        self.waiting.retain(|queued| !(queued.is_periodic && queued.checkpoint_of == message.checkpoint_of));
+        self.waiting.retain(|queued| {
+            !(queued.is_periodic && queued.checkpoint_of == message.checkpoint_of)
+        });
         self.waiting.push_back(message);
     }
 
@@ -185,7 +188,11 @@ impl Transfers {
         }
         incoming.bytes.extend_from_slice(&pop_finished(&mut incoming.parts)?);
         let whole = self.incoming.take_if(|incoming| incoming.bytes.len() == incoming.length);
-        Some(whole.map_or(Arrival::Part, |incoming| Arrival::Whole(incoming.bytes, incoming.reservation)))
+        Some(
+            whole.map_or(Arrival::Part, |incoming| {
+                Arrival::Whole(incoming.bytes, incoming.reservation)
+            }),
+        )
     }
 }
 

@@ -12,185 +12,47 @@ pub fn upgrade(body: &[u8]) -> Result<Vec<u8>, String> {
     rmp_serde::to_vec_named(&checkpoint).map_err(|cause| cause.to_string())
 }
 
-#[derive(Serialize, Deserialize)]
-struct Checkpoint {
-    state: State,
-    has_finished: bool,
+macro_rules! serializable {
+    ($($item:item)*) => { $(#[derive(Serialize, Deserialize)] $item)* };
 }
 
-#[derive(Serialize, Deserialize)]
-struct State {
-    task: Task,
-    rng: Rng,
-    field: Field,
-    updater: Updater,
-    observer: Observer,
-    warmup_sweeps: u64,
-    sweeps: u64,
-    measuring: bool,
-    cursor: u64,
-    drift: f64,
-    instructions: Vec<String>,
-    cpu_seconds: f64,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Task {
-    key: Key,
-    method: Method,
-    goal: Goal,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Key {
-    system: System,
-    tracer: Option<Tracer>,
-    seed: u64,
-    walker: u32,
-}
-
-#[derive(Serialize, Deserialize)]
-struct System {
-    size: u32,
-    cutoff: u32,
-    young_modulus: f64,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Tracer {
-    inner_cutoff: u32,
-    j: u32,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Method {
-    update: Update,
-    hits: u32,
-    warmup: u32,
-    tracer_trials: u32,
-}
-
-#[derive(Serialize, Deserialize)]
-enum Update {
-    Metropolis,
-    HeatBath,
-    Hmc,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Goal {
-    sweeps: u64,
-    target_error: Option<f64>,
-    max_sweeps: u64,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Rng {
-    s: [u64; 4],
-}
-
-#[derive(Serialize, Deserialize)]
-struct Field {
-    amplitudes: Vec<[f64; 2]>,
-    strain: Vec<[f64; 2]>,
-}
-
-#[derive(Serialize, Deserialize)]
-enum Updater {
-    Metropolis(Metropolis),
-    HeatBath,
-    Hmc(Hmc),
-}
-
-#[derive(Serialize, Deserialize)]
-struct Metropolis {
-    hits: u32,
-    modes: Vec<ModeTuning>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct ModeTuning {
-    radius: f64,
-    visits: u64,
-    accepted: u64,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Hmc {
-    step: f64,
-    root_masses: Vec<f64>,
-    tuned_trajectories: u32,
-    virials: Vec<[f64; 2]>,
-    virial_samples: u32,
-    accepted: Binning,
-    boltzmann_factors: Binning,
-}
-
-#[derive(Serialize, Deserialize)]
-enum Observer {
-    Tracer(Walk),
-    Heights(Heights),
-}
-
-#[derive(Serialize, Deserialize)]
-struct Heights {
-    blocks: Blocks,
-    plain_sums: Binning,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Walk {
-    largest: f64,
-    warmup: u32,
-    trials_per_sweep: u32,
-    trials: u64,
-    stage: Stage,
-}
-
-#[derive(Serialize, Deserialize)]
-enum Stage {
-    Settling { forces: Binning },
-    Ramp { dwell: u64, force_sums: Vec<f64> },
-    Roaming(Roaming),
-}
-
-#[derive(Serialize, Deserialize)]
-struct Roaming {
-    weights: WangLandau,
-    converged: bool,
-    blocks: Blocks,
-    last_end: Option<u64>,
-    tunnels: u64,
-    position: f64,
-    positions: Binning,
-}
-
-#[derive(Serialize, Deserialize)]
-struct WangLandau {
-    ln_weights: Vec<f64>,
-    ln_f: f64,
-    trials: u64,
-    visited: Vec<bool>,
-    halvings: Vec<[f64; 2]>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Blocks {
-    width: u64,
-    length: u64,
-    sweeps: u64,
-    sums: Vec<f64>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Binning {
-    levels: Vec<Level>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Level {
-    count: u64,
-    mean: f64,
-    squares: f64,
-    latest: f64,
+serializable! {
+    struct Checkpoint { state: State, has_finished: bool }
+    struct State {
+        task: Task, rng: Rng, field: Field, updater: Updater, observer: Observer,
+        warmup_sweeps: u64, sweeps: u64, measuring: bool, cursor: u64, drift: f64,
+        instructions: Vec<String>, cpu_seconds: f64,
+    }
+    struct Task { key: Key, method: Method, goal: Goal }
+    struct Key { system: System, tracer: Option<Tracer>, seed: u64, walker: u32 }
+    struct System { size: u32, cutoff: u32, young_modulus: f64 }
+    struct Tracer { inner_cutoff: u32, j: u32 }
+    struct Method { update: Update, hits: u32, warmup: u32, tracer_trials: u32 }
+    enum Update { Metropolis, HeatBath, Hmc }
+    struct Goal { sweeps: u64, target_error: Option<f64>, max_sweeps: u64 }
+    struct Rng { s: [u64; 4] }
+    struct Field { amplitudes: Vec<[f64; 2]>, strain: Vec<[f64; 2]> }
+    enum Updater { Metropolis(Metropolis), HeatBath, Hmc(Hmc) }
+    struct Metropolis { hits: u32, modes: Vec<ModeTuning> }
+    struct ModeTuning { radius: f64, visits: u64, accepted: u64 }
+    struct Hmc {
+        step: f64, root_masses: Vec<f64>, tuned_trajectories: u32, virials: Vec<[f64; 2]>,
+        virial_samples: u32, accepted: Binning, boltzmann_factors: Binning,
+    }
+    enum Observer { Tracer(Walk), Heights(Heights) }
+    struct Heights { blocks: Blocks, plain_sums: Binning }
+    struct Walk { largest: f64, warmup: u32, trials_per_sweep: u32, trials: u64, stage: Stage }
+    enum Stage {
+        Settling { forces: Binning }, Ramp { dwell: u64, force_sums: Vec<f64> }, Roaming(Roaming),
+    }
+    struct Roaming {
+        weights: WangLandau, converged: bool, blocks: Blocks, last_end: Option<u64>, tunnels: u64,
+        position: f64, positions: Binning,
+    }
+    struct WangLandau {
+        ln_weights: Vec<f64>, ln_f: f64, trials: u64, visited: Vec<bool>, halvings: Vec<[f64; 2]>,
+    }
+    struct Blocks { width: u64, length: u64, sweeps: u64, sums: Vec<f64> }
+    struct Binning { levels: Vec<Level> }
+    struct Level { count: u64, mean: f64, squares: f64, latest: f64 }
 }

@@ -5,7 +5,8 @@
 
 mod format_1;
 
-use crate::sampler::State;
+use crate::mc;
+use crate::models::{State, TaggedState, Task, each_model, listed, with_model};
 use serde::{Deserialize, Serialize};
 use std::io::{self, BufWriter, Write};
 
@@ -14,9 +15,17 @@ pub(super) const FORMAT_VERSION: u32 = 3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
+    #[serde(with = "TaggedState")]
     pub state: State,
     /// Whether the task has ever met a goal. If so, it is a result even while it is being extended.
     pub has_finished: bool,
+}
+
+/// As a file has it. The fields of its task tell the model.
+#[derive(Serialize, Deserialize)]
+struct Untagged<State> {
+    state: State,
+    has_finished: bool,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -42,12 +51,29 @@ impl<W: Write> Write for Summing<W> {
     }
 }
 
+/// The task comes first, so the attempt of another model fails at once.
+fn decode(body: &[u8]) -> Result<Checkpoint, Unusable> {
+    let attempts = each_model!(P => rmp_serde::from_slice(body).map(|Untagged::<mc::State<P>> { state, has_finished }| Checkpoint { state: state.into(), has_finished }));
+    let found = attempts.into_iter().reduce(Result::or).expect("there are models");
+    found.map_err(|cause| Unusable::Damaged(cause.to_string()))
+}
+
 impl Checkpoint {
+    pub fn task(&self) -> Task {
+        with_model!(&self.state, state => listed(state.task))
+    }
+
+    /// Those done, in warm-up and measured.
+    pub fn sweeps(&self) -> (u64, u64) {
+        with_model!(&self.state, state => state.sweeps())
+    }
+
     /// Piece by piece, since the bytes of a large system would take much memory.
     pub fn write(&self, file: impl Write) -> io::Result<()> {
         let mut writer = BufWriter::with_capacity(1 << 16, Summing(file, crc32fast::Hasher::new()));
         writer.write_all(&[MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat())?;
-        rmp_serde::encode::write_named(&mut writer, self).map_err(|cause| match cause {
+        let untagged = Untagged { state: &self.state, has_finished: self.has_finished };
+        rmp_serde::encode::write_named(&mut writer, &untagged).map_err(|cause| match cause {
             rmp_serde::encode::Error::InvalidValueWrite(cause) => cause.into(),
             other => io::Error::other(other),
         })?;
@@ -70,15 +96,13 @@ impl Checkpoint {
         }
         let versioned = content.strip_prefix(MAGIC).and_then(<[u8]>::split_first_chunk);
         let (version, body) = versioned.ok_or_else(|| damaged("not a checkpoint"))?;
-        let decode =
-            |body: &[u8]| rmp_serde::from_slice(body).map_err(|cause| damaged(&cause.to_string()));
         let checkpoint: Self = match u32::from_le_bytes(*version) {
             0 => return Err(damaged("not a checkpoint")),
             1 => decode(&format_1::upgrade(body).map_err(Unusable::Damaged)?)?,
             2..=FORMAT_VERSION => decode(body)?,
             other => return Err(Unusable::Newer(other)),
         };
-        let is_coherent = checkpoint.state.is_coherent();
+        let is_coherent = with_model!(&checkpoint.state, state => state.is_coherent());
         is_coherent.then_some(checkpoint).ok_or_else(|| damaged("its parts contradict each other"))
     }
 }
@@ -86,12 +110,13 @@ impl Checkpoint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sampler::Update;
-    use crate::testing::{shell_task, simulate, soft_task};
+    use crate::mc::Update;
+    use crate::models::crystalline::testing::{shell_task, soft_task};
+    use crate::testing::simulate;
 
     fn checkpoint() -> Checkpoint {
         Checkpoint {
-            state: simulate(shell_task((20, 2, 1), 5.0, 1, Update::Hmc, 3)),
+            state: simulate(shell_task((20, 2, 1), 5.0, 1, Update::Hmc, 3)).into(),
             has_finished: true,
         }
     }
@@ -114,7 +139,7 @@ mod tests {
     #[test]
     fn a_checkpoint_does_not_grow_with_the_sweeps() {
         let size = |sweeps| {
-            let state = simulate(soft_task((50, 5), 5.0, Update::HeatBath, sweeps));
+            let state = simulate(soft_task((50, 5), 5.0, Update::HeatBath, sweeps)).into();
             Checkpoint { state, has_finished: true }.to_bytes().len() as f64
         };
         // Both hold the same number of blocks. Only the autocorrelation gains a few levels.

@@ -78,7 +78,8 @@ impl Holder {
     pub(super) fn is_of_another_folder(&self, directory: &DirectoryHandle) -> bool {
         let is_shared = fs::symlink_metadata(directory.join(LOCK))
             .is_ok_and(|about| about.is_symlink() || about.nlink() > 1);
-        is_shared && self.field("folder").is_some_and(|folder| folder != inode(directory).to_string())
+        is_shared
+            && self.field("folder").is_some_and(|folder| folder != inode(directory).to_string())
     }
 
     /// The empty file that asks this job, and no later one, to stop. A full disk has room for it.

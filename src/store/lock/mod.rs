@@ -5,11 +5,11 @@
 //! it bar reads. So the holder also keeps rewriting the file, and a newcomer watches it for that
 //! heartbeat.
 
-mod holder;
 mod guard;
+mod holder;
 
-pub use holder::Holder;
 pub use guard::LockGuard;
+pub use holder::Holder;
 
 use super::directory_handle::{DirectoryHandle, leads_to};
 use crate::error::{Error, Result};

@@ -1,26 +1,24 @@
 //! The results file as a whole. `docs/output.md` describes its layout.
 
-mod h5;
 mod noise;
 mod notes;
-mod task_group;
+
 mod text_heaps;
 mod tree;
 
-pub(super) use task_group::is_name as is_task_name;
 pub(super) use tree::{is_estimate, name_of_part};
 
 use super::atomic::{replace, sync_folder, target_of};
 use super::directory_handle::despite_stale_handles;
 use crate::error::{Error, Result, explain};
-use crate::exponents::{Report, filled_report};
-use crate::sampler::Record;
-use h5::{get, get_text, set, set_text};
+use crate::h5;
+use crate::h5::{get, get_text, set, set_text};
+use crate::models::{Record, Report, is_task_name, with_model};
+use crate::report::filled_report;
 use hdf5::{File, FileBuilder};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 
 const FORMAT: &str = "fmcrg results";
 const FORMAT_VERSION: u32 = 3;
@@ -32,7 +30,7 @@ const UNITS: &str = "Those of A. Troester, Phys. Rev. E 91, 022132 (2015): kappa
 pub struct Results {
     /// The text of the input file.
     pub input: String,
-    pub records: Vec<Arc<Record>>,
+    pub records: Vec<Record>,
 }
 
 /// Enough of a file to tell whether it is up to date.
@@ -144,10 +142,10 @@ impl Results {
         let (mut records, mut sweeps) = (Vec::new(), BTreeMap::new());
         // HDF5 lists them in no fixed order, and a user may have put members of their own beside them.
         let names = BTreeSet::from_iter(tasks.member_names()?);
-        for name in names.into_iter().filter(|name| task_group::is_name(name)) {
+        for name in names.into_iter().filter(|name| is_task_name(name)) {
             let group = tasks.group(&name)?;
             if wanted(&name) {
-                records.push(Arc::new(task_group::read(&group, commit.as_deref())?));
+                records.extend(Record::read(&group, &name, commit.as_deref()).transpose()?);
             }
             sweeps.insert(name, get(&group, "sweeps")?);
         }
@@ -199,13 +197,16 @@ impl Results {
             if give_up() {
                 return Ok(false);
             }
-            task_group::write(&tasks.create_group(&record.task.key.to_string())?, record)?;
+            let group = tasks.create_group(&record.task().key.to_string())?;
+            with_model!(record, record => h5::write_record(&group, record))?;
         }
         drop(tasks);
         if let Some(report) = analysis {
             let fields = serde_json::to_value(report).map_err(|cause| cause.to_string())?;
-            tree::write(&file, "analysis", &fields, &filled_report())?;
-            noise::write(&file.group("analysis")?, report)?;
+            tree::write(&file, "analysis", &fields, &filled_report::<Report>())?;
+            for section in report.sections.all() {
+                noise::write(&file.group("analysis")?, section.correlations())?;
+            }
         }
         succeeds.iter().for_each(|old| notes::carry_over(old, &file, &give_up));
         if give_up() {
@@ -221,18 +222,21 @@ impl Results {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::membrane::Tension;
-    use crate::sampler::Update;
-    use crate::testing::{
-        dumbbell, graphene, membrane_task, sheet_task, shell_task, simulate, soft_task, taut,
+    use crate::mc::Update;
+    use crate::models::crystalline::Tension;
+    use crate::models::crystalline::testing::{
+        dumbbell, graphene, membrane_task, sheet_task, shell_task, soft_task, taut,
         with_derivatives,
     };
+    use crate::testing::simulate;
+    use std::sync::Arc;
+    use strum::VariantArray;
 
     #[test]
     fn every_kind_of_record_is_read_back_whole() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("results.h5");
-        for (update, sweeps) in Update::ALL.into_iter().zip([1, 50, 20]) {
+        for (update, sweeps) in Update::VARIANTS.iter().copied().zip([1, 50, 20]) {
             let mut targeted = shell_task((30, 3, 2), 5.0, 2, update, sweeps);
             targeted.goal.target_error = Some(0.5);
             let mut tasks = [
@@ -245,7 +249,8 @@ mod tests {
                 targeted,
             ];
             tasks.sort_by_key(|task| task.key.to_string());
-            let records = tasks.map(|task| Arc::new(simulate(task).record().unwrap())).to_vec();
+            let records =
+                tasks.map(|task| Arc::new(simulate(task).record().unwrap()).into()).to_vec();
             let written = Results { input: "seed = 1 # ü".into(), records };
             written.save_as(&path, None).unwrap();
             let given_up = replace(&path, None, |aside| written.write(aside, None, None, || true));

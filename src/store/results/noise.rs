@@ -1,18 +1,18 @@
 //! The correlations of the analysis's curves. They would swamp its JSON form, so they go beside it.
 
-use super::h5::{set, write_array};
-use crate::exponents::Report;
+use crate::h5::{set, write_array};
+use crate::report::Correlations;
 use crate::stats::Noise;
 use hdf5::{Group, Result};
 
-pub fn write(analysis: &Group, report: &Report) -> Result<()> {
-    for (column, noise) in report.correlated_columns() {
+pub fn write(analysis: &Group, all: Correlations) -> Result<()> {
+    for (column, noise) in all.columns {
         write_beside(analysis, &column, &[], &[noise])?;
     }
-    for (column, noises) in report.columns_of_curves() {
+    for (column, noises) in all.curves {
         write_beside(analysis, &column, &[noises.len()], &noises)?;
     }
-    for table in report.independent_tables() {
+    for table in all.independent_tables {
         set(&*analysis.group(&table)?, "independent_rows", true)?;
     }
     Ok(())

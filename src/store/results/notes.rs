@@ -1,6 +1,7 @@
 //! What a user has added to a results file, outside its analysis, and its successor keeps.
 
-use super::{options, task_group, text_heaps};
+use super::{options, text_heaps};
+use crate::models::is_task_name;
 use hdf5::{Attribute, File, Group, LinkType, Location, Result, h5check};
 use hdf5_sys::{h5a, h5d, h5p, h5t};
 use std::collections::BTreeSet;
@@ -16,11 +17,9 @@ pub fn carry_over(old: &Path, new: &File, give_up: impl Fn() -> bool) {
     };
     copy_additions(&old, new, |name| name != "analysis");
     let (Ok(old), Ok(new)) = (old.group("tasks"), new.group("tasks")) else { return };
-    copy_additions(&old, &new, |name| !task_group::is_name(name));
+    copy_additions(&old, &new, |name| !is_task_name(name));
     for name in new.member_names().unwrap_or_default().iter().take_while(|_| !give_up()) {
-        if let (true, Ok(old), Ok(new)) =
-            (task_group::is_name(name), old.group(name), new.group(name))
-        {
+        if let (true, Ok(old), Ok(new)) = (is_task_name(name), old.group(name), new.group(name)) {
             copy_additions(&old, &new, |_| true);
         }
     }

@@ -5,12 +5,17 @@ mod sheets;
 mod units;
 
 use super::*;
-use crate::sampler::Update;
+use crate::mc::Update;
+use crate::models::{Holds, Request, Task, crystalline};
 use crate::testing::{damage, for_all};
 use proptest::prelude::*;
 
 const CLEAN: &str = "seed = 7\n[sampling]\nupdate = \"heat-bath\" # Tröster\n\n[[shell]]\n\
                      size = 240\ncutoff = 24\ninner_cutoff = 3\nyoung_modulus = [6, 9.8]\n";
+
+fn parameters(task: &Task) -> crystalline::Parameters {
+    *task.key.parameters.get().unwrap()
+}
 
 fn tasks(text: impl AsRef<[u8]>) -> Vec<Task> {
     Study::parse(text.as_ref()).unwrap().tasks
@@ -192,7 +197,9 @@ fn a_request_defaults_to_the_fastest_update_and_inherits_no_length() {
         "[[shell]]\nsize = 240\ncutoff = 24\ninner_cutoff = [3, 20]\nyoung_modulus = 'Auto'";
     let read = |text: String| Study::parse(text.as_bytes()).unwrap().requests;
     let described = |request: &Request| {
-        let Subject::Shell(shell) = &request.subject else { panic!("not a shell") };
+        let Some(crystalline::Subject::Shell(shell)) = request.subject.get() else {
+            panic!("not a shell")
+        };
         let task = request.sampling.task(shell.key(9.0, 2, 1));
         (shell.tracers.len(), task.method.update, task.goal.sweeps)
     };
@@ -262,7 +269,8 @@ fn a_list_is_read_as_written_or_refused_however_it_is_spaced() {
             items.iter().map(|(k, gap)| format!("{}{gap}", f64::from(*k) / 2.0)).collect();
         match Study::parse(CLEAN.replace("6, 9.8", &list).as_bytes()) {
             Ok(study) => {
-                let read = study.tasks.iter().step_by(3).map(|task| task.key.system.young_modulus);
+                let read =
+                    study.tasks.iter().step_by(3).map(|task| parameters(task).system.young_modulus);
                 assert!(read.eq(items.keys().map(|&k| f64::from(k) / 2.0)));
             }
             Err(cause) => {

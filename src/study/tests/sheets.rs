@@ -1,5 +1,6 @@
 use super::super::*;
-use crate::membrane::Tension;
+use super::parameters;
+use crate::models::crystalline::Tension;
 use crate::testing::{damage, for_all};
 use proptest::prelude::*;
 
@@ -39,7 +40,7 @@ fn units_as_people_write_them_give_the_same_task() {
         &format!("{CLEAN}bending_rigidity = '1.602176634e-19 J'\nyoung_modulus = '1eV/Å^2'")
             .replace("300 K", "−73.15 °C"),
     );
-    let sheet = other.tasks[0].key.sheet.unwrap().sheet;
+    let sheet = parameters(&other.tasks[0]).sheet.unwrap().sheet;
     assert_eq!(
         (sheet.material.bending_rigidity, sheet.material.young_modulus, sheet.temperature),
         (1.0, 16.02176634, 200.0)
@@ -67,10 +68,10 @@ fn lists_and_ranges_multiply_and_every_task_has_its_own_name() {
         range
             .tasks
             .iter()
-            .map(|task| task.key.system.tension)
+            .map(|task| parameters(task).system.tension)
             .eq([0.0, 0.1, 0.2].map(Tension::equal))
     );
-    assert!(range.tasks.iter().all(Task::is_possible));
+    assert!(range.tasks.iter().all(|task| task.with(parameters(task)).is_possible()));
 }
 
 #[test]

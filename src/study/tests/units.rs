@@ -1,7 +1,8 @@
 //! Quantities with units. The expected values are worked out here from the SI's constants.
 
 use super::super::*;
-use crate::sheet::Sheet;
+use super::parameters;
+use crate::models::crystalline::Sheet;
 use crate::testing::for_all;
 use proptest::prelude::*;
 
@@ -13,13 +14,15 @@ const MOLE: f64 = 6.022_140_76e23;
 pub(super) fn sheet_with(lines: &str) -> String {
     let usual = ["material = 'graphene'", "size = '2 nm'", "temperature = '300 K'"];
     let is_kept = |entry: &&str| !lines.lines().any(|line| line.starts_with(&entry[..4]));
-    let kept = String::from_iter(usual.into_iter().filter(is_kept).map(|entry| format!("\n{entry}")));
+    let kept =
+        String::from_iter(usual.into_iter().filter(is_kept).map(|entry| format!("\n{entry}")));
     format!("[[sheet]]\n{lines}{kept}")
 }
 
 /// In nm, K, eV or N/m.
 pub(super) fn value_of(key: &str, study: &Study) -> f64 {
-    let Sheet { material, size, temperature, tension } = study.tasks[0].key.sheet.unwrap().sheet;
+    let Sheet { material, size, temperature, tension } =
+        parameters(&study.tasks[0]).sheet.unwrap().sheet;
     match key {
         "size" => size,
         "temperature" => temperature,

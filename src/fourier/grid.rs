@@ -1,0 +1,172 @@
+//! The two stages of a real field's transform, and the transposes between them.
+//!
+//! A [`Spectrum`] has the rows 0 ≤ m_x ≤ band alone, in *groups* with one row in each lane, and is
+//! transformed along y. A *strip* holds some lines of the real-space grid along x, one in each lane
+//! of its real parts and another in each lane of its imaginary ones.
+//!
+//! Synthesis is a plain Fourier sum. Analysis, over both stages, returns 2n² times the amplitudes.
+
+use super::aligned::Aligned;
+use super::line::{Line, best_radices};
+use super::transpose::{Tile, transposed};
+use super::{Lanes, MOST_LANES, Real, Stored, Wave};
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use num_complex::Complex64;
+use pulp::Simd;
+
+/// The time for each point of all that is no butterfly, in the unit of [`best_radices`].
+const SHUFFLING_TIME: f64 = 2.0;
+
+pub struct Grid<T> {
+    pub line: Line<T>,
+    pub lanes: usize,
+    pub strips: usize,
+}
+
+/// Each group has the m_y in the FFT's order, and then zeros up to a whole number of strips.
+pub struct Spectrum<T> {
+    pub rows: usize,
+    numbers: Aligned<T>,
+    /// The complex vectors in a group.
+    length: usize,
+}
+
+impl<T: Real> Spectrum<T> {
+    #[inline(always)]
+    pub fn groups<S: Simd>(&mut self) -> std::slice::ChunksExactMut<'_, Stored<T, S>> {
+        let count = self.rows.div_ceil(Lanes::<T, S>::COUNT) * self.length;
+        cast_slice_mut(&mut self.numbers[..2 * Lanes::<T, S>::COUNT * count])
+            .chunks_exact_mut(self.length)
+    }
+}
+
+impl<T: Real> Grid<T> {
+    /// Takes the fastest grid with at least `least_side` points a side.
+    pub fn new(least_side: usize, lanes: usize) -> Self {
+        let strips = |side: usize| side.div_ceil(2 * lanes);
+        let timed = |side: usize| {
+            let (radices, time) = best_radices(side)?;
+            Some((radices, (time + SHUFFLING_TIME) * (side * strips(side)) as f64))
+        };
+        let (radices, _) = (least_side..2 * least_side + 3)
+            .filter_map(timed)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .expect("the range holds 3, or a power of 2 from 4 on");
+        let line = Line::new(&radices);
+        Self { strips: strips(line.length), line, lanes }
+    }
+
+    /// n, the points on a side.
+    pub fn side(&self) -> usize {
+        self.line.length
+    }
+
+    /// `rows` may not exceed n/2, rounded up.
+    pub fn spectrum(&self, rows: usize) -> Spectrum<T> {
+        let length = 2 * self.lanes * self.strips;
+        let numbers = Aligned::zeros(2 * rows.next_multiple_of(self.lanes) * length);
+        Spectrum { rows, numbers, length }
+    }
+
+    /// Room for `count` strips.
+    pub fn strip_room(&self, count: usize) -> Aligned<T> {
+        Aligned::zeros(2 * self.lanes * self.side() * count)
+    }
+
+    /// Where a group keeps the wave number `m`.
+    #[inline(always)]
+    pub fn column(&self, m: i32) -> usize {
+        if m < 0 { self.side() - m.unsigned_abs() as usize } else { m as usize }
+    }
+
+    /// The row `x` of a spectrum, as a function of y.
+    #[inline(always)]
+    pub fn row<'a>(
+        &'a self,
+        spectrum: &'a Spectrum<T>,
+        x: usize,
+    ) -> impl Fn(i32) -> Complex64 + 'a {
+        let lanes = self.lanes;
+        let numbers = &spectrum.numbers[x / lanes * 2 * lanes * spectrum.length + x % lanes..];
+        move |y| {
+            let index = 2 * lanes * self.column(y);
+            Complex64::new(numbers[index].into(), numbers[index + lanes].into())
+        }
+    }
+
+    /// The zeros at its end hold rounding from the last analysis, which would spread from there.
+    #[inline(always)]
+    pub fn synthesize_group<S: Simd>(&self, simd: S, group: &mut [Stored<T, S>]) {
+        group[self.side()..].fill(Zeroable::zeroed());
+        self.line.synthesize(simd, group);
+    }
+
+    /// Fills strip number `index` from a spectrum whose groups are already synthesised.
+    #[inline(always)]
+    pub fn synthesize_strip<S: Simd>(
+        &self,
+        simd: S,
+        spectrum: &Spectrum<T>,
+        index: usize,
+        strip: &mut [Stored<T, S>],
+    ) {
+        let (n, lanes, rows) = (self.side(), Lanes::<T, S>::COUNT, spectrum.rows);
+        let (strip, waves) = (&mut strip[..n], cast_slice::<T, Stored<T, S>>(&spectrum.numbers));
+        strip[rows..n + 1 - rows].fill(Zeroable::zeroed());
+        for group in 0..rows.div_ceil(lanes) {
+            let lines = &waves[group * spectrum.length + 2 * lanes * index..][..2 * lanes];
+            // The real and imaginary parts at +x, and then those at −x.
+            unrolled!(part < 4 => {
+                let mut tile: Tile<T, S> = [Zeroable::zeroed(); MOST_LANES];
+                unrolled!(i < Lanes::<T, S>::COUNT => {
+                    let (a, b) = (Wave::<T, S>::load(simd, lines[i]), Wave::load(simd, lines[lanes + i]));
+                    tile[i] = [a.re - b.im, a.im + b.re, a.re + b.im, b.re - a.im][part].1;
+                });
+                let tile = transposed::<T, S>(simd, tile);
+                unrolled!(i < Lanes::<T, S>::COUNT => {
+                    let x = group * lanes + i;
+                    if x == 0 && part >= 2 {
+                        // The mean of +0 and −0 drops the row's imaginary part. That is rounding,
+                        // but χ magnifies it, and it would leak from one line into another.
+                        let sum = Lanes::<T, S>(simd, strip[0][part % 2]) + Lanes(simd, tile[i]);
+                        strip[0][part % 2] = (sum * Lanes::constant(simd, 0.5)).1;
+                    } else if x < rows {
+                        strip[if part < 2 { x } else { n - x }][part % 2] = tile[i];
+                    }
+                });
+            });
+        }
+        self.line.synthesize(simd, strip);
+    }
+
+    /// Destroys strip number `index` to fill its part of a spectrum, whose groups are analysed next.
+    #[inline(always)]
+    pub fn analyze_strip<S: Simd>(
+        &self,
+        simd: S,
+        strip: &mut [Stored<T, S>],
+        index: usize,
+        spectrum: &mut Spectrum<T>,
+    ) {
+        self.line.analyze(simd, strip);
+        let (n, lanes, rows) = (self.side(), Lanes::<T, S>::COUNT, spectrum.rows);
+        let strip = &strip[..n];
+        for (group, waves) in spectrum.groups::<S>().enumerate() {
+            let lines = &mut waves[2 * lanes * index..][..2 * lanes];
+            // The real and imaginary parts of the first lines, and then those of the second.
+            unrolled!(part < 4 => {
+                let mut tile: Tile<T, S> = [Zeroable::zeroed(); MOST_LANES];
+                unrolled!(i < Lanes::<T, S>::COUNT => {
+                    let x = group * lanes + i;
+                    if x < rows {
+                        let a = Wave::<T, S>::load(simd, strip[x]);
+                        let b = Wave::load(simd, strip[if x == 0 { 0 } else { n - x }]);
+                        tile[i] = [a.re + b.re, a.im - b.im, a.im + b.im, b.re - a.re][part].1;
+                    }
+                });
+                let tile = transposed::<T, S>(simd, tile);
+                unrolled!(i < Lanes::<T, S>::COUNT => lines[part / 2 * lanes + i][part % 2] = tile[i]);
+            });
+        }
+    }
+}

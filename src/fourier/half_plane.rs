@@ -1,0 +1,80 @@
+//! Amplitudes with x ≥ 0, in the order in which the FFT reads and writes them.
+
+use super::aligned::Aligned;
+use super::mode::Mode;
+use super::{MOST_LANES, Real};
+use num_complex::Complex64;
+
+/// Where each mode with 0 ≤ x ≤ `reach` and |y| ≤ `reach` lies. A row has one y.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub reach: i32,
+    /// A whole number of the widest vectors.
+    pub stride: usize,
+}
+
+impl Layout {
+    pub fn new(reach: u32) -> Self {
+        Self { reach: reach as i32, stride: (reach as usize + 1).next_multiple_of(MOST_LANES) }
+    }
+
+    #[inline(always)]
+    pub fn index(self, m: Mode) -> usize {
+        (m.y + self.reach) as usize * self.stride + m.x as usize
+    }
+
+    pub fn zeros<T: Real>(self) -> Aligned<T> {
+        Aligned::zeros((2 * self.reach as usize + 1) * self.stride)
+    }
+
+    /// A function of each of `modes`, and zeros elsewhere.
+    pub fn tabulate<T: Real>(
+        self,
+        modes: impl Iterator<Item = Mode>,
+        function: impl Fn(Mode) -> f64,
+    ) -> Aligned<T> {
+        let mut table = self.zeros();
+        modes.for_each(|m| table[self.index(m)] = T::narrow(function(m)));
+        table
+    }
+}
+
+/// On x = 0, only y > 0 need be set.
+#[derive(Clone)]
+pub struct HalfPlane<T> {
+    pub layout: Layout,
+    pub re: Aligned<T>,
+    pub im: Aligned<T>,
+}
+
+impl<T: Real> HalfPlane<T> {
+    pub fn zeros(reach: u32) -> Self {
+        let layout = Layout::new(reach);
+        Self { layout, re: layout.zeros(), im: layout.zeros() }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, m: Mode) -> Complex64 {
+        let index = self.layout.index(m);
+        Complex64::new(self.re[index].into(), self.im[index].into())
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, m: Mode, value: Complex64) {
+        let index = self.layout.index(m);
+        (self.re[index], self.im[index]) = (T::narrow(value.re), T::narrow(value.im));
+    }
+
+    /// Replaces each of `modes` by a function of it, and zeroes all others.
+    pub fn keep_only(&mut self, modes: &[Mode], mut new: impl FnMut(Mode, Complex64) -> Complex64) {
+        let old = std::mem::replace(self, Self::zeros(self.layout.reach as u32));
+        modes.iter().for_each(|&m| self.set(m, new(m, old.get(m))));
+    }
+
+    /// Completes x = 0, as for a real field.
+    pub fn mirror_axis(&mut self) {
+        for m in (1..=self.layout.reach).map(|y| Mode::new(0, y)) {
+            self.set(-m, self.get(m).conj());
+        }
+    }
+}

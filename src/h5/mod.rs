@@ -1,0 +1,149 @@
+//! HDF5 attributes and datasets, all of them under some checksum, and the group of a task.
+//!
+//! HDF5 checks its metadata, which includes attributes and compact datasets, and it can check
+//! chunks. Texts lie elsewhere, so each has its CRC-32 in an attribute beside it.
+
+mod arrays;
+mod task_group;
+mod tracer;
+
+pub use arrays::{
+    read_blocks, read_estimates, read_finite, write_blocks, write_estimates, write_modes,
+};
+pub use task_group::{Store, read_record, write_record};
+
+use hdf5::dataset::Layout;
+use hdf5::types::VarLenUnicode;
+use hdf5::{Dataset, Group, H5Type, Location, Result};
+use strum::VariantArray;
+
+/// With its header, a compact dataset must fit into 64 KiB.
+const LARGEST_COMPACT_BYTES: usize = 60_000;
+/// What the reference to a text takes in a dataset.
+const TEXT_BYTES: usize = 16;
+
+fn unicode(text: &str) -> Result<VarLenUnicode> {
+    text.parse().map_err(|cause| format!("{cause}").into())
+}
+
+pub fn set<T: H5Type>(location: &Location, name: &str, value: T) -> Result<()> {
+    location.new_attr::<T>().create(name)?.write_scalar(&value)
+}
+
+pub fn set_text(location: &Location, name: &str, text: impl ToString) -> Result<()> {
+    let text = &text.to_string();
+    set(location, &format!("{name}_crc32"), crc32fast::hash(text.as_bytes()))?;
+    set(location, name, unicode(text)?)
+}
+
+/// Unlike the library's own test, this does not take an error for a no.
+pub fn has_attribute(location: &Location, name: &str) -> Result<bool> {
+    Ok(location.attr_names()?.iter().any(|present| present == name))
+}
+
+pub fn has_member(group: &Group, name: &str) -> Result<bool> {
+    Ok(group.member_names()?.iter().any(|present| present == name))
+}
+
+/// Older files have no checksums.
+fn checked(text: &VarLenUnicode, location: &Location, checksum: &str) -> Result<String> {
+    let bytes = text.as_bytes();
+    let is_sound = !has_attribute(location, checksum)?
+        || get::<u32>(location, checksum)? == crc32fast::hash(bytes);
+    let sound = String::from_utf8(bytes.into()).ok().filter(|_| is_sound);
+    sound.ok_or_else(|| format!("a text of {} is garbled", location.name()).into())
+}
+
+/// A dataset of texts, of any shape.
+pub fn write_texts(group: &Group, name: &str, shape: &[usize], texts: &[&str]) -> Result<()> {
+    let values: Vec<VarLenUnicode> = texts.iter().copied().map(unicode).collect::<Result<_>>()?;
+    let dataset = write_array(group, name, shape, &values)?;
+    set(&dataset, "crc32", crc32fast::hash(texts.concat().as_bytes()))
+}
+
+pub fn read_text(group: &Group, name: &str) -> Result<String> {
+    let dataset = group.dataset(name)?;
+    checked(&dataset.read_scalar()?, &dataset, "crc32")
+}
+
+pub fn get<T: H5Type>(location: &Location, name: &str) -> Result<T> {
+    location.attr(name)?.read_scalar()
+}
+
+pub fn get_text(location: &Location, name: &str) -> Result<String> {
+    checked(&get(location, name)?, location, &format!("{name}_crc32"))
+}
+
+/// The variant that an attribute names, or `None` if there is no such attribute.
+pub fn get_choice<T: VariantArray + Copy + ToString>(
+    location: &Location,
+    name: &str,
+) -> Result<Option<T>> {
+    if !has_attribute(location, name)? {
+        return Ok(None);
+    }
+    let text = get_text(location, name)?;
+    let choice = T::VARIANTS.iter().copied().find(|choice| choice.to_string() == text);
+    Ok(Some(
+        choice.ok_or_else(|| format!("{} has the unknown {name} \"{text}\"", location.name()))?,
+    ))
+}
+
+pub fn write_array<T: H5Type + Default + PartialEq>(
+    group: &Group,
+    name: &str,
+    shape: &[usize],
+    values: &[T],
+) -> Result<Dataset> {
+    let plain = group.new_dataset::<T>();
+    let checked = match size_of::<T>() {
+        _ if values.is_empty() => plain,
+        _ if T::type_descriptor() == VarLenUnicode::type_descriptor() => {
+            let fits = TEXT_BYTES * values.len() <= LARGEST_COMPACT_BYTES;
+            plain.layout(if fits { Layout::Compact } else { Layout::Contiguous })
+        }
+        bytes if bytes * values.len() <= LARGEST_COMPACT_BYTES => plain.layout(Layout::Compact),
+        // In a chunk, they could not be told from wiped data.
+        _ if values.iter().all(|value| *value == T::default()) => plain,
+        _ => plain.chunk(shape).fletcher32(),
+    };
+    let dataset = checked.shape(shape).create(name)?;
+    dataset.write_raw(values)?;
+    if dataset.is_chunked() {
+        set(&dataset, "is_nonzero", true)?;
+    }
+    Ok(dataset)
+}
+
+/// Writes a dataset that says what it is: a vector if `columns` is 1, or else rows of that width.
+pub fn write_described<T: H5Type + Default + PartialEq>(
+    group: &Group,
+    name: &str,
+    columns: usize,
+    values: &[T],
+    description: &str,
+) -> Result<()> {
+    let shape = [values.len() / columns, columns];
+    let dataset = write_array(group, name, &shape[..columns.min(2)], values)?;
+    set(&dataset, "description", unicode(description)?)
+}
+
+/// Reads a dataset of any shape, which must hold `length` values if that is given.
+pub fn read<T: H5Type + Default + PartialEq>(
+    group: &Group,
+    name: &str,
+    length: Option<usize>,
+) -> Result<Vec<T>> {
+    let dataset = group.dataset(name)?;
+    if let Some(length) = length.filter(|&length| length != dataset.size()) {
+        return Err(
+            format!("{} has {} values, not {length}", dataset.name(), dataset.size()).into()
+        );
+    }
+    let values = dataset.read_raw()?;
+    // A chunk that is lost reads as zeros, and one that is wiped passes its checksum.
+    if values.iter().all(|value| *value == T::default()) && dataset.is_chunked() {
+        return Err(format!("{} is wiped", dataset.name()).into());
+    }
+    Ok(values)
+}

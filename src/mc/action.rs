@@ -1,0 +1,105 @@
+//! What the updates need of a configuration: its amplitudes, its energy and its force.
+
+use super::mode_energy::ModeEnergy;
+use num_complex::Complex64;
+
+/// A configuration under H = Σ_α Σ_m k(m) |φ_α(m)|² + V(φ), in units of kT.
+///
+/// The sum is over the components α and over one of each pair ±m of the modes that fluctuate,
+/// which are numbered from 0.
+pub trait Action {
+    type TracerEnergy: TracerEnergy;
+
+    fn amplitude(&self, component: usize, mode: usize) -> Complex64;
+
+    /// V may be stale until the next [`Action::refresh`].
+    fn set_amplitude(&mut self, component: usize, mode: usize, value: Complex64);
+
+    /// Recomputes what is derived from the amplitudes.
+    fn refresh(&mut self) {}
+
+    /// V, in double precision. The accept step rests on it.
+    fn interaction_energy(&self) -> f64;
+
+    /// Turns the [`Action::force_arrays`] from φ into ∂V/∂φ*. An error in it costs only acceptance.
+    fn interaction_gradient(&mut self);
+
+    /// The real and the imaginary parts, in the layout of the model's FFT. Their length is a
+    /// multiple of 8.
+    fn force_arrays(&mut self, component: usize) -> [&mut [f32]; 2];
+
+    /// Where a mode lies in those arrays.
+    fn array_index(&self, mode: usize) -> usize;
+
+    /// k(m), of either sign.
+    fn bare_stiffness(&self, mode: usize) -> f64;
+
+    /// A positive guess at 1/⟨|φ(m)|²⟩, for the first configuration and the first mass.
+    fn guessed_stiffness(&self, mode: usize) -> f64;
+
+    /// About |m|. The masses of the modes with one wave number are tuned together.
+    fn wave_number(&self, mode: usize) -> usize;
+
+    /// As the uniform mode is. Only HMC can move such a mode.
+    fn is_real(&self, _mode: usize) -> bool {
+        false
+    }
+
+    /// Puts the tracer where `choose` says, which gets its amplitude in the first orientation and
+    /// its energy in each. V stays up to date.
+    fn move_tracer(&mut self, choose: impl FnOnce(f64, &[Self::TracerEnergy]) -> Placement);
+
+    /// With it, Metropolis and the heat bath apply.
+    fn single_modes(&mut self) -> Option<&mut dyn SingleModes> {
+        None
+    }
+
+    /// Refreshes any running sums, and returns the relative rounding error that they had gathered.
+    fn reset_drift(&mut self) -> f64 {
+        0.0
+    }
+}
+
+/// An action that is exactly quadratic in each mode while all others are held.
+pub trait SingleModes {
+    fn mode_energy(&self, component: usize, mode: usize) -> ModeEnergy;
+
+    /// V stays up to date.
+    fn shift_mode(&mut self, component: usize, mode: usize, shift: Complex64);
+
+    /// So many take some milliseconds.
+    fn visits_per_step(&self) -> usize;
+}
+
+/// H(c) − H(0) against the tracer's amplitude c, with the fast modes held.
+pub trait TracerEnergy {
+    fn at(&self, c: f64) -> f64;
+
+    /// ∂H/∂c.
+    fn slope(&self, c: f64) -> f64;
+}
+
+/// The coefficients of c, c², c³ and c⁴.
+#[derive(Clone, Copy, Debug)]
+pub struct Quartic(pub [f64; 4]);
+
+impl TracerEnergy for Quartic {
+    #[inline]
+    fn at(&self, c: f64) -> f64 {
+        let [first, second, third, fourth] = self.0;
+        c * (first + c * (second + c * (third + c * fourth)))
+    }
+
+    #[inline]
+    fn slope(&self, c: f64) -> f64 {
+        let [first, second, third, fourth] = self.0;
+        first + c * (2.0 * second + c * (3.0 * third + c * 4.0 * fourth))
+    }
+}
+
+/// Where a tracer goes. Its orientations are images of each other under the model's symmetries.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    pub orientation: usize,
+    pub amplitude: f64,
+}

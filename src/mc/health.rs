@@ -1,0 +1,108 @@
+//! Warnings about single tasks, one for each kind of trouble.
+
+use super::record::{Acceptance, Record};
+use super::simulate::{Observables, Simulate};
+use super::task::Update;
+use crate::warning::Warning;
+
+pub const FEWEST_TUNNELS: u64 = 10;
+/// A task should last this many autocorrelation times.
+pub const FEWEST_TAUS: f64 = 100.0;
+const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
+/// A chain that takes fewer of its moves has mostly stood still, where its errors cannot show it.
+const LEAST_ACCEPTANCE: f64 = 0.1;
+
+/// The code and the text of a warning, and whether a task earns it.
+pub type Trouble<P> = (&'static str, &'static str, fn(&Record<P>) -> bool);
+
+impl<P: Simulate> Record<P> {
+    /// A chain that has not gives no result.
+    pub fn has_moved(&self) -> bool {
+        self.acceptance.mean() >= LEAST_ACCEPTANCE
+    }
+
+    /// Whether a warning casts doubt on the task's result or its error.
+    pub fn is_distrusted(&self) -> bool {
+        !self.has_moved()
+            || self.is_unconverged()
+            || self.has_few_tunnels()
+            || self.is_short()
+            || self.has_rejected_most()
+    }
+
+    fn is_unconverged(&self) -> bool {
+        self.tracer().is_some_and(|tracer| !tracer.converged)
+    }
+
+    fn has_few_tunnels(&self) -> bool {
+        self.tracer().is_some_and(|tracer| tracer.tunnels < FEWEST_TUNNELS)
+    }
+
+    fn is_short(&self) -> bool {
+        (self.sweeps as f64) < FEWEST_TAUS * self.tau_int
+            || self.observed().is_some_and(P::Observables::has_short_part)
+    }
+
+    fn has_rejected_most(&self) -> bool {
+        matches!(self.acceptance, Acceptance::Trajectories { rate, .. } if rate < LEAST_HMC_ACCEPTANCE)
+    }
+
+    fn has_missed_target(&self) -> bool {
+        let missed = |target| self.relative_error().is_none_or(|error| error > target);
+        self.sweeps >= self.task.goal.max_sweeps && self.task.goal.target_error.is_some_and(missed)
+    }
+}
+
+pub fn any_distrusted<P: Simulate>(walkers: &[&Record<P>]) -> bool {
+    walkers.iter().any(|record| record.is_distrusted())
+}
+
+pub fn task_warnings<P: Simulate>(records: &[&Record<P>]) -> Vec<Warning> {
+    let listing = |code, text: &str, has_it: fn(&Record<P>) -> bool| {
+        let troubled = records.iter().filter(|record| has_it(record));
+        Warning::of_tasks(code, text, &Vec::from_iter(troubled.map(|r| r.task.key.to_string())))
+    };
+    let [if_stuck, if_rejected] = match P::UPDATES.contains(&Update::HeatBath) {
+        true => ["set update = \"heat-bath\"", "raise `warmup` or set update = \"heat-bath\""],
+        false => ["raise `warmup`"; 2],
+    };
+    let usual = [
+        listing(
+            "chain-stuck",
+            &format!("left out, since the chain hardly moved; in a new folder, {if_stuck}"),
+            |record| !record.has_moved(),
+        ),
+        listing(
+            "wang-landau-unconverged",
+            "unconverged: the first Wang-Landau stage never ended, so distrust the result",
+            Record::is_unconverged,
+        ),
+        listing(
+            "few-tunnels",
+            &format!(
+                "few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`"
+            ),
+            Record::has_few_tunnels,
+        ),
+        listing(
+            "short-run",
+            &format!(
+                "unconverged: shorter than {FEWEST_TAUS} autocorrelation times; raise `sweeps`"
+            ),
+            Record::is_short,
+        ),
+        listing(
+            "target-error-missed",
+            "`target_error` not reached within `max_sweeps`",
+            Record::has_missed_target,
+        ),
+        listing(
+            "low-acceptance",
+            &format!("most HMC trajectories were rejected; in a new folder, {if_rejected}"),
+            |record| record.has_rejected_most() && record.has_moved(),
+        ),
+    ];
+    let further =
+        P::Observables::TROUBLES.iter().map(|&(code, text, has_it)| listing(code, text, has_it));
+    usual.into_iter().chain(further).flatten().collect()
+}

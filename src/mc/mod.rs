@@ -1,0 +1,41 @@
+//! Markov chains for any action: the updates, their tuning, the tracer's Wang-Landau walk and the
+//! estimators. A model joins by implementing [`Simulate`]. Knows nothing of MPI, HDF5 or clocks.
+
+mod action;
+mod free_energy;
+mod health;
+mod hmc;
+mod local;
+mod mode_energy;
+mod phase_space;
+mod record;
+mod simulate;
+mod simulation;
+mod state;
+mod task;
+#[cfg(test)]
+mod tests;
+mod walk;
+mod wang_landau;
+
+pub use action::*;
+pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential};
+pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, Trouble, any_distrusted, task_warnings};
+pub use mode_energy::ModeEnergy;
+pub use record::{
+    Acceptance, Measurements, Observed, Record, TracerRecord, by_sweeps, mean_of_walkers, pooled,
+    sharing,
+};
+pub use simulate::{Auxiliary, Observables, Simulate, TracerRange};
+pub use simulation::Simulation;
+pub use state::State;
+pub use task::{Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
+
+pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A complex Gaussian number with ⟨|z|²⟩ = 1.
+pub fn complex_normal(rng: &mut Rng) -> num_complex::Complex64 {
+    use rand::RngExt;
+    let mut normal = || rng.sample::<f64, _>(rand_distr::StandardNormal);
+    num_complex::Complex64::new(normal(), normal()) * std::f64::consts::FRAC_1_SQRT_2
+}

@@ -1,0 +1,152 @@
+//! What a task has measured, and how the walkers of one ensemble are pooled.
+
+use super::free_energy::Estimator;
+use super::simulate::{Observables, Simulate};
+use super::task::{Goal, Task};
+use crate::stats::{BlockTable, Estimate, Resampled};
+
+/// An error is trusted to end a task only after this many sweeps, when it rests on 16 blocks.
+pub(super) const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Record<P: Simulate> {
+    pub task: Task<P>,
+    /// Measured sweeps or trajectories.
+    pub sweeps: u64,
+    /// All sweeps before the first measured one.
+    pub warmup_sweeps: u64,
+    /// In sweeps: of the tracer's |amplitude|, or of the slowest observable.
+    pub tau_int: f64,
+    /// The largest relative rounding drift that a reset found.
+    pub drift: f64,
+    pub acceptance: Acceptance,
+    pub measurements: Measurements<Observed<P>>,
+    pub cpu_seconds: f64,
+    /// The instruction sets that the task has run on, joined by `+`.
+    pub instructions: String,
+    /// Of the builds that have run it, in order.
+    pub commits: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Acceptance {
+    /// Metropolis, in the order of the modes.
+    ByMode(Vec<f64>),
+    /// The heat bath rejects nothing.
+    Always,
+    Trajectories {
+        rate: f64,
+        step: f64,
+        boltzmann_factor: Estimate,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Measurements<Observed> {
+    Tracer(TracerRecord),
+    /// Every mode fluctuates.
+    Free(Observed),
+}
+
+/// What a model's [`Observables`] come to.
+pub type Observed<P> = <<P as Simulate>::Observables as Observables<P>>::Record;
+
+/// A walk over the nodes 0…f_max, with ±f folded together.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TracerRecord {
+    pub amplitudes: Vec<f64>,
+    pub ln_weights: Vec<f64>,
+    /// (t, ln f) at the start, at each halving, and at the end.
+    pub ln_f_history: Vec<[f64; 2]>,
+    /// Whether the first Wang-Landau stage ended by its own rule.
+    pub converged: bool,
+    /// One-way passages between 0 and f_max.
+    pub tunnels: u64,
+    /// Σ p at each node, where p is the node's probability in one trial.
+    pub probability: BlockTable,
+    /// Σ p ∂H/∂f at each node.
+    pub force: BlockTable,
+    pub visits: BlockTable,
+}
+
+impl Acceptance {
+    pub fn mean(&self) -> f64 {
+        match self {
+            Self::ByMode(rates) => rates.iter().sum::<f64>() / rates.len() as f64,
+            Self::Always => 1.0,
+            Self::Trajectories { rate, .. } => *rate,
+        }
+    }
+}
+
+impl<P: Simulate> Record<P> {
+    pub fn tracer(&self) -> Option<&TracerRecord> {
+        if let Measurements::Tracer(tracer) = &self.measurements { Some(tracer) } else { None }
+    }
+
+    pub fn observed(&self) -> Option<&Observed<P>> {
+        if let Measurements::Free(observed) = &self.measurements { Some(observed) } else { None }
+    }
+
+    pub fn block_sweeps(&self) -> &[u64] {
+        match &self.measurements {
+            Measurements::Tracer(tracer) => &tracer.visits.sweeps,
+            Measurements::Free(observed) => &P::Observables::main_table(observed).sweeps,
+        }
+    }
+
+    /// The largest relative error of a tracer's couplings, or that of the main observable.
+    pub fn relative_error(&self) -> Option<f64> {
+        match &self.measurements {
+            Measurements::Tracer(tracer) => {
+                let energies = tracer.free_energy(Estimator::MeanForce, self.tau_int)?;
+                let couplings = self.task.key.tracer_couplings(&energies).estimates();
+                couplings.into_iter().map(Estimate::relative_error).reduce(f64::max)
+            }
+            Measurements::Free(observed) => Some(
+                P::Observables::main_table(observed).coarsened(self.tau_int).means()?[0]
+                    .relative_error(),
+            ),
+        }
+    }
+
+    /// Whether a task may stop here. Errors count only at the end of a block, so that where a task
+    /// stops does not depend on where it was interrupted.
+    pub fn meets(&self, goal: &Goal) -> bool {
+        let Some(target) = goal.target_error else { return self.sweeps >= goal.sweeps };
+        let blocks = self.block_sweeps();
+        self.sweeps >= goal.max_sweeps
+            || self.sweeps >= goal.sweeps.max(FEWEST_SWEEPS_FOR_TARGET)
+                && blocks.first() == blocks.last()
+                && self.relative_error().is_some_and(|error| error <= target)
+    }
+}
+
+/// Runs of sorted records whose parameters have this `part` in common.
+pub fn sharing<'a, 'b, P: Simulate, Part: PartialEq>(
+    records: &'a [&'b Record<P>],
+    part: fn(&P) -> Part,
+) -> impl Iterator<Item = &'a [&'b Record<P>]> {
+    records.chunk_by(move |a, b| part(&a.task.key) == part(&b.task.key))
+}
+
+/// Weighs walkers by their sweeps. Their own errors, being noisy, would bias the mean.
+pub fn by_sweeps<T>(walkers: Vec<(u64, T)>) -> Vec<(f64, T)> {
+    let total: u64 = walkers.iter().map(|(sweeps, _)| sweeps).sum();
+    walkers.into_iter().map(|(sweeps, part)| (sweeps as f64 / total as f64, part)).collect()
+}
+
+/// The mean of walkers that are given with their sweeps, or `None` of none.
+pub fn mean_of_walkers(walkers: Vec<(u64, Resampled)>) -> Option<Resampled> {
+    (!walkers.is_empty()).then(|| Resampled::weighted_mean(by_sweeps(walkers).into_iter()))
+}
+
+/// The mean of some `part` of what is observed, over the walkers that have it. `part` also gets τ_int.
+pub fn pooled<P: Simulate>(
+    walkers: &[&Record<P>],
+    part: impl Fn(&Observed<P>, f64) -> Option<Resampled>,
+) -> Option<Resampled> {
+    let of_walker =
+        |record: &&Record<P>| Some((record.sweeps, part(record.observed()?, record.tau_int)?));
+    mean_of_walkers(walkers.iter().filter_map(of_walker).collect())
+}

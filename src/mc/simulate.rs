@@ -1,0 +1,130 @@
+//! What a Markov chain needs of a model.
+
+use super::Rng;
+use super::action::Action;
+use super::health::Trouble;
+use super::state::State;
+use super::task::Update;
+use crate::fourier::InstructionSet;
+use crate::stats::{BlockTable, Resampled};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::fmt::{Debug, Display};
+
+/// Plain data, which a checkpoint keeps by the names of its fields.
+pub trait Data: Clone + Debug + PartialEq + Serialize + DeserializeOwned {}
+
+impl<T: Clone + Debug + PartialEq + Serialize + DeserializeOwned> Data for T {}
+
+/// The parameters of one of a model's tasks. They display as its name, up to the seed.
+pub trait Simulate: Data + Copy + Ord + Display + 'static {
+    type Action: Action;
+    /// A configuration as a checkpoint keeps it.
+    type Field: Data + Default;
+    type Observables: Observables<Self>;
+    /// `()` for none.
+    type Auxiliary: Auxiliary<Self>;
+
+    /// Those that its action allows.
+    const UPDATES: &[Update] = &[Update::Hmc];
+
+    /// Whether an input can ask for them.
+    fn is_possible(&self) -> bool;
+
+    /// Of the modes that fluctuate.
+    fn mode_count(&self) -> usize;
+
+    fn components(&self) -> usize {
+        1
+    }
+
+    /// `None` if every mode fluctuates.
+    fn tracer_range(&self) -> Option<TracerRange>;
+
+    /// What a tracer's free `energies` say of the coarse-grained couplings. A `target_error` is theirs.
+    fn tracer_couplings(&self, energies: &Resampled) -> Resampled;
+
+    /// For an input that says `update = "auto"`, or else nothing.
+    fn default_update(&self, _is_auto: bool) -> Update {
+        Update::Hmc
+    }
+
+    /// What goes into the random stream before the seed and the walker, and what after.
+    fn stream_identity(&self) -> (Vec<u64>, String) {
+        (Vec::new(), self.to_string())
+    }
+
+    /// The default `field` has no amplitude in any mode.
+    fn restore(&self, field: &Self::Field, instructions: InstructionSet) -> Self::Action;
+
+    fn save(action: &Self::Action) -> Self::Field;
+
+    /// Whether a `field` from a file has the right lengths and is finite.
+    fn is_shape_of(&self, field: &Self::Field) -> bool;
+}
+
+/// A tracer's amplitude c runs from −`largest` to `largest`, and is reported times `unit`.
+#[derive(Clone, Copy)]
+pub struct TracerRange {
+    pub largest: f64,
+    pub unit: f64,
+}
+
+/// The running sums of a task in which every mode fluctuates.
+pub trait Observables<P: Simulate>: Data {
+    /// What they come to, as the results file keeps it.
+    type Record: Clone + Debug + PartialEq;
+
+    /// Those beyond the ones that any task can have.
+    const TROUBLES: &[Trouble<P>] = &[];
+
+    fn new(parameters: &P) -> Self;
+
+    /// Whether sums from a file suit a task that has measured so many `sweeps`.
+    fn has_shape_of(&self, parameters: &P, sweeps: u64) -> bool;
+
+    /// Follows each measured sweep, and each one in the second half of warm-up.
+    fn observe(&mut self, action: &mut P::Action, is_measuring: bool);
+
+    fn at_block_boundary(&self) -> bool;
+
+    /// Of the slowest observable, in sweeps.
+    fn tau_int(&self) -> f64;
+
+    fn record(&self, state: &State<P>) -> Self::Record;
+
+    /// A `target_error` is that of its first column.
+    fn main_table(record: &Self::Record) -> &BlockTable;
+
+    /// Whether some part with an autocorrelation time of its own has run for too few of those.
+    fn has_short_part(_record: &Self::Record) -> bool {
+        false
+    }
+}
+
+/// Further chains that run before each sweep of the exact one. The defaults are those of none.
+pub trait Auxiliary<P: Simulate>: Data + Default {
+    fn new(_parameters: &P) -> Self {
+        Self::default()
+    }
+
+    fn has_shape_of(&self, _parameters: &P, _sweeps: u64) -> bool {
+        true
+    }
+
+    /// Takes a step if this sweep lacks one, and says so. The share of warm-up done is 1 once it measures.
+    fn step(&mut self, _action: &mut P::Action, _warmup_share: f64, _rng: &mut Rng) -> bool {
+        false
+    }
+
+    fn is_between_sweeps(&self) -> bool {
+        true
+    }
+
+    fn end_sweep(&mut self) {}
+
+    /// Copies in whatever the `action` holds for them.
+    fn save(&mut self, _action: &P::Action) {}
+}
+
+impl<P: Simulate> Auxiliary<P> for () {}

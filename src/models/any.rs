@@ -1,0 +1,114 @@
+//! Tasks, records and requests of any model, as the folders above see them.
+
+use super::{Parameters, Record, Subject, each_model, with_model};
+use crate::cost::{Cost, EstimateCost, SpeedClass};
+use crate::h5::{self, Store};
+use crate::mc;
+use crate::mc::{Goal, Method, Simulate};
+use crate::planner::{self, Decision, Plan, RequestResults};
+use crate::tables::ReadTables;
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+pub type Key = mc::Key<Parameters>;
+pub type Task = mc::Task<Parameters>;
+pub type Request = planner::Request<Subject>;
+
+/// One of the types that may hold the `Inner` of one model.
+pub trait Holds<Inner>: From<Inner> {
+    fn get(&self) -> Option<&Inner>;
+}
+
+/// One model's task, as a task of any.
+pub fn listed<P: Copy + Into<Parameters>>(task: mc::Task<P>) -> Task {
+    task.with(task.key.parameters.into())
+}
+
+/// The records that are one model's, in the order of their keys.
+pub fn of_model<P: Simulate>(records: &[Record]) -> Vec<&mc::Record<P>>
+where
+    Record: Holds<Arc<mc::Record<P>>>,
+{
+    let mut found = Vec::from_iter(records.iter().filter_map(|record| Some(&**record.get()?)));
+    found.sort_by_key(|record| record.task.key);
+    found
+}
+
+fn is_name_of<P: Store>(name: &str) -> bool {
+    let walker = name.rsplit_once("_w").and_then(|(_, walker)| walker.parse::<u32>().ok());
+    walker.is_some() && name.split_once('_').is_some_and(|(kind, _)| P::KINDS.contains(&kind))
+}
+
+/// Copies such as `NAME (1)`, and the `._NAME` that macOS leaves, are not.
+pub fn is_task_name(name: &str) -> bool {
+    each_model!(P => is_name_of::<P>(name)).contains(&true)
+}
+
+impl fmt::Display for Parameters {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        with_model!(self, parameters => parameters.fmt(f))
+    }
+}
+
+impl EstimateCost for Parameters {
+    fn cost(task: &Task) -> Cost {
+        with_model!(task.key.parameters, parameters => Cost::of(&task.with(parameters)))
+    }
+
+    fn speed_class(task: &Task) -> SpeedClass {
+        with_model!(task.key.parameters, parameters => EstimateCost::speed_class(&task.with(parameters)))
+    }
+
+    fn scaled_down(self, cutoff: u32) -> Self {
+        with_model!(self, parameters => parameters.scaled_down(cutoff).into())
+    }
+}
+
+impl Record {
+    pub fn task(&self) -> Task {
+        with_model!(self, record => listed(record.task))
+    }
+
+    pub fn sweeps(&self) -> u64 {
+        with_model!(self, record => record.sweeps)
+    }
+
+    pub fn meets(&self, goal: &Goal) -> bool {
+        with_model!(self, record => record.meets(goal))
+    }
+
+    /// From the group of this `name`, or `None` if that is no task's.
+    pub fn read(
+        group: &hdf5::Group,
+        name: &str,
+        commit: Option<&str>,
+    ) -> Option<hdf5::Result<Self>> {
+        let records = each_model!(P => is_name_of::<P>(name).then(|| Ok(Arc::new(h5::read_record::<P>(group, commit)?).into())));
+        records.into_iter().flatten().next()
+    }
+}
+
+impl Request {
+    /// Whether a task enters the analysis that this request is about, whoever asked for it.
+    pub fn covers(&self, key: &Key) -> bool {
+        with_model!(key.parameters, parameters => self.subject.get().is_some_and(|subject| parameters.is_covered_by(subject)))
+    }
+
+    /// That which it would give a task.
+    pub fn method(&self, key: Key) -> Method {
+        with_model!(key.parameters, parameters => self.task(key.with(parameters), 1).method)
+    }
+
+    /// The next round, from the `records` that it covers. It leaves the `taken` tasks alone.
+    pub fn decide(&self, records: &[Record], taken: &BTreeSet<Key>) -> Decision<Parameters> {
+        let decisions = each_model!(P => self.subject.get().map(|subject: &<P as ReadTables>::Subject| {
+            let mut records: Vec<Arc<mc::Record<P>>> = records.iter().filter_map(Holds::get).cloned().collect();
+            records.sort_by_key(|record| record.task.key);
+            let taken = taken.iter().filter_map(|key| Some(key.with(*key.parameters.get()?))).collect();
+            let Decision { tasks, time_scale, status } = planner::decide(&self.with(subject.clone()), &RequestResults { records, taken });
+            Decision { tasks: tasks.into_iter().map(listed).collect(), time_scale, status }
+        }));
+        decisions.into_iter().flatten().next().expect("a request is of some model")
+    }
+}

@@ -1,0 +1,74 @@
+//! The measured and published numbers that are built into the program, and where they come from.
+
+use super::Report;
+use crate::models::crystalline::sheet::{NAMED_MATERIALS, SOURCE_OF_GRAPHENE};
+use crate::report::Source;
+use crate::stats::Estimate;
+
+pub struct LongRun {
+    pub eta: Estimate,
+    pub omega: Estimate,
+    /// ρ.
+    pub amplitude_ratio: Estimate,
+}
+
+/// For one component, with total errors. A test keeps it equal to its report.
+pub const LONG_RUN: LongRun = LongRun {
+    eta: Estimate { value: 0.7976, error: 0.0024 },
+    omega: Estimate { value: 0.86, error: 0.3 },
+    amplitude_ratio: Estimate { value: -1.14, error: 0.42 },
+};
+const LONG_RUN_REPORT: &str = "docs/reports/validation-exponents.json";
+
+/// What the step, the grid and the spacing of coupled chains may move an effective exponent by.
+pub const COUPLED_BIAS: f64 = 0.0003;
+
+pub fn sources(report: &Report) -> Vec<Source> {
+    let LongRun { eta, omega, amplitude_ratio } = LONG_RUN;
+    let long_run = format!("fmcrg's long run in {LONG_RUN_REPORT}");
+    let graphene = NAMED_MATERIALS[0];
+    let candidates = [
+        (
+            report.exponents.iter().any(|fit| fit.borrows_omega),
+            format!("ω = {omega} and the amplitude ratio {amplitude_ratio}"),
+            long_run.as_str(),
+        ),
+        (
+            report.exponents.iter().any(|fit| fit.is_of_derivatives() && fit.eta.is_some()),
+            format!("±{COUPLED_BIAS} in η for the bias of coupled chains"),
+            "docs/validation.md",
+        ),
+        (
+            report.stress_strain.iter().any(|curve| curve.eta == eta),
+            format!("η = {eta}"),
+            long_run.as_str(),
+        ),
+        (
+            report.sheets.iter().any(|sheet| sheet.sheet.material.substance == graphene.substance),
+            "the constants of graphene that the input leaves out".into(),
+            SOURCE_OF_GRAPHENE,
+        ),
+    ];
+    let used = candidates.into_iter().filter(|(is_used, ..)| *is_used);
+    used.map(|(_, numbers, source)| Source { numbers, source: source.into() }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_long_run_is_that_of_the_committed_report() {
+        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(LONG_RUN_REPORT);
+        let report: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let LongRun { eta, omega, amplitude_ratio } = LONG_RUN;
+        for (name, built_in) in
+            [("eta", eta), ("omega", omega), ("amplitude_ratio", amplitude_ratio)]
+        {
+            let found: Estimate =
+                serde_json::from_value(report["exponents"][0][name].clone()).unwrap();
+            assert_eq!(found.to_string(), built_in.to_string());
+        }
+    }
+}

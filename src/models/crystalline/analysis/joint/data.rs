@@ -1,0 +1,164 @@
+//! From the records of free membranes to the families that a joint fit takes.
+
+use super::bands::{self, Band, BandAverages, Soft};
+use super::derivatives::{self, DerivativeAverages};
+use crate::mc::sharing;
+use crate::models::crystalline::Record;
+use crate::models::crystalline::energy::FIRST_ORDER;
+use crate::models::crystalline::parameters::Parameters;
+use crate::models::crystalline::sampling::DerivativeRecord;
+use crate::rg::{distinct, families};
+use crate::warning::Warning;
+use serde::Deserialize;
+
+/// Below this d u, the modes near the largest x are still harmonic, and no power series describes them.
+const WEAKEST_COUPLING: f64 = bands::LARGEST_X * bands::LARGEST_X / FIRST_ORDER;
+
+/// All that the joint fits take from a study, under the names that its report has.
+#[derive(Default, Deserialize)]
+pub struct Averages {
+    pub band_averages: Vec<BandAverages>,
+    #[serde(default)]
+    pub derivative_averages: Vec<DerivativeAverages>,
+}
+
+/// The averages of one membrane.
+pub trait Member: Clone {
+    fn membrane(&self) -> Soft;
+    /// With further walkers of the same membrane, weighted by their length. `None` if their columns differ.
+    fn pooled(&self, other: &Self) -> Option<Self>;
+}
+
+impl Member for BandAverages {
+    fn membrane(&self) -> Soft {
+        self.membrane
+    }
+
+    fn pooled(&self, other: &Self) -> Option<Self> {
+        let sweeps = self.sweeps.checked_add(other.sweeps).filter(|&sum| sum > 0)?;
+        (self.noisy_bands == other.noisy_bands).then(|| Self {
+            sweeps,
+            distrusted: self.distrusted || other.distrusted,
+            logs: self.logs.pooled(&other.logs, other.sweeps as f64 / sweeps as f64),
+            ..*self
+        })
+    }
+}
+
+impl Member for DerivativeAverages {
+    fn membrane(&self) -> Soft {
+        self.membrane
+    }
+
+    fn pooled(&self, other: &Self) -> Option<Self> {
+        let trajectories =
+            self.trajectories.checked_add(other.trajectories).filter(|&sum| sum > 0)?;
+        (self.noisy_bands == other.noisy_bands).then(|| Self {
+            trajectories,
+            cpu_seconds: self.cpu_seconds + other.cpu_seconds,
+            distrusted: self.distrusted || other.distrusted,
+            derivatives: self
+                .derivatives
+                .pooled(&other.derivatives, other.trajectories as f64 / trajectories as f64),
+            ..*self
+        })
+    }
+}
+
+impl Averages {
+    /// The numbers of components of the records that have the soft cutoff and no tension.
+    pub fn components_of(records: &[&Record]) -> Vec<u32> {
+        let systems = records.iter().map(|record| record.task.key.system);
+        distinct(
+            systems.filter(|system| system.is_soft_and_slack()).map(|system| system.components),
+        )
+    }
+
+    /// The usable ones of the sorted records of free membranes.
+    pub fn new(records: &[&Record], warnings: &mut Vec<Warning>) -> Self {
+        let (mut all, mut too_small, mut too_short) = (Self::default(), Vec::new(), Vec::new());
+        let is_used = |walkers: &&[&Record]| walkers[0].task.key.system.is_soft_and_slack();
+        for walkers in sharing(records, Parameters::ensemble).filter(is_used) {
+            let coupled = Vec::from_iter(
+                walkers.iter().copied().filter(|record| record.task.key.derivatives),
+            );
+            let largest_x =
+                if coupled.is_empty() { bands::LARGEST_X } else { derivatives::LARGEST_X };
+            let names = |walkers: &[&Record]| {
+                Vec::from_iter(walkers.iter().map(|record| record.task.key.to_string()))
+            };
+            if Band::count_up_to(largest_x, walkers[0].task.key.system.cutoff) == 0 {
+                too_small.extend(names(walkers));
+                continue;
+            }
+            let levels = BandAverages::new(walkers).filter(BandAverages::is_usable);
+            // Chains that are not sound have a warning of their own.
+            let is_sound =
+                |record: &&Record| record.derivatives().is_some_and(DerivativeRecord::is_sound);
+            if coupled.iter().any(is_sound) {
+                match DerivativeAverages::new(&coupled).filter(DerivativeAverages::is_usable) {
+                    Some(usable) => all.derivative_averages.push(usable),
+                    None => too_short.extend(names(&coupled)),
+                }
+            } else if levels.is_none() {
+                too_short.extend(names(walkers));
+            }
+            all.band_averages.extend(levels);
+        }
+        warnings.extend(Warning::of_tasks(
+            "cutoff-too-small",
+            "left out of the joint fit, which takes cutoffs from 5",
+            &too_small,
+        ));
+        warnings.extend(Warning::of_tasks(
+            "no-covariance",
+            "left out of the joint fit, being too short to give a covariance; raise `sweeps`",
+            &too_short,
+        ));
+        all
+    }
+
+    /// Adds usable averages that share no random numbers with these.
+    pub fn add(&mut self, other: Self) {
+        fn add_all<T: Member>(all: &mut Vec<T>, others: Vec<T>) {
+            for other in others {
+                let same = all.iter_mut().filter(|known| known.membrane() == other.membrane());
+                match same.filter_map(|known| Some((known.pooled(&other)?, known))).next() {
+                    Some((pooled, known)) => *known = pooled,
+                    None => all.push(other),
+                }
+            }
+        }
+        add_all(&mut self.band_averages, other.band_averages);
+        add_all(&mut self.derivative_averages, other.derivative_averages);
+    }
+
+    pub fn components(&self) -> Vec<u32> {
+        let membranes = self
+            .band_averages
+            .iter()
+            .map(Member::membrane)
+            .chain(self.derivative_averages.iter().map(Member::membrane));
+        distinct(membranes.map(|membrane| membrane.components))
+    }
+
+    /// What is wrong with the first that cannot be fitted, if any.
+    pub fn damage(&self) -> Option<String> {
+        let of_levels = self.band_averages.iter().find(|averages| !averages.is_usable());
+        let of_derivatives = self.derivative_averages.iter().find(|averages| !averages.is_usable());
+        let (name, count, Soft { size, cutoff, young_modulus, .. }) = (of_levels
+            .map(|averages| ("band", "two", averages.membrane)))
+        .or(of_derivatives.map(|averages| ("derivative", "four", averages.membrane)))?;
+        Some(format!(
+            "the `{name}_averages` of size {size}, cutoff {cutoff}, K = {young_modulus} are damaged: \
+             they need {count} `values` for each band, and a positive definite `covariance`"
+        ))
+    }
+}
+
+pub fn strong_and_weak_families<T: Member>(members: Vec<T>) -> (Vec<Vec<T>>, Vec<Vec<T>>) {
+    let all =
+        families(members, |member| member.membrane().coupling(), |member| member.membrane().cutoff);
+    all.into_iter()
+        .partition(|family| family[0].membrane().screening_coupling() >= WEAKEST_COUPLING)
+}

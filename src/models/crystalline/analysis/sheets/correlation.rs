@@ -1,0 +1,69 @@
+//! The height correlation of a sheet in real space.
+
+use super::{Origin, widened};
+use crate::mc::pooled;
+use crate::models::crystalline::Record;
+use crate::models::crystalline::energy::System;
+use crate::models::crystalline::sampling::{HeightRecord, distances};
+use crate::models::crystalline::sheet::{OneLoopMatch, ShortWaves};
+use crate::report::Noises;
+use crate::stats::{Estimate, Noise, Resampled};
+use schemars::JsonSchema;
+use serde::Serialize;
+use std::f64::consts::TAU;
+
+/// The share of the short waves' variance to which their correlation is known at long distances.
+const BLUR: f64 = 0.03;
+
+/// ⟨h(r) h(0)⟩ and ⟨(h(r) − h(0))²⟩, as the mean of the two axes.
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+pub struct Correlation {
+    pub distance_nm: f64,
+    pub correlation_nm2: Estimate,
+    pub square_difference_nm2: Estimate,
+}
+
+pub fn along_axes(
+    walkers: &[&Record],
+    matched: OneLoopMatch,
+    system: System,
+    short: &ShortWaves,
+    noises: &mut Noises,
+) -> Option<Vec<Correlation>> {
+    let (sheet, distances) = (matched.sheet, distances(system.model()));
+    let of_walker = |heights: &HeightRecord, tau_int| {
+        heights.correlation.as_ref()?.coarsened(tau_int).resampled()
+    };
+    let unit = matched.height_unit(system).powi(2);
+    let long = pooled(walkers, of_walker)?.map_linear(|row| row.iter().map(|x| x * unit).collect());
+    let of_short = |r: &f64| {
+        let sum =
+            short.sum(|[x, y], green| 0.5 * green * ((TAU * x * r).cos() + (TAU * y * r).cos()));
+        sheet.softness() * sheet.size.powi(2) / TAU.powi(4) * sum
+    };
+    let all = long.shifted(distances.iter().map(of_short));
+    let differences = all.map_linear(|row| row.iter().map(|x| 2.0 * (row[0] - x)).collect());
+    let (one_loop_error, short_variance) = (matched.error(system), of_short(&0.0));
+    // The integral loses track of a cosine that turns many times.
+    let blur = |r: f64| BLUR * short_variance * (0.25 * r * f64::from(system.cutoff)).min(1.0);
+    let mut whole = |column, curve: &Resampled, blurs: f64| {
+        let (blocks, mut estimates, mut sources) =
+            (Noise::of_blocks(curve), Vec::new(), Vec::new());
+        for (index, point) in curve.estimates().into_iter().enumerate() {
+            let (blur, one_loop) = (blurs * blur(distances[index]), one_loop_error * point.value);
+            estimates.push(widened(point, blur.hypot(one_loop)));
+            let others = vec![((Origin::Point, index), blur), ((Origin::OneLoop, 0), one_loop)];
+            sources.push([blocks.sources(index, 1.0, Origin::Blocks(column)), others].concat());
+        }
+        noises.insert(column, Noise::of_sources(sources));
+        estimates
+    };
+    let correlations = whole("correlation/correlation_nm2", &all, 1.0);
+    let differences = whole("correlation/square_difference_nm2", &differences, 2.0);
+    let point = |(index, r): (usize, &f64)| Correlation {
+        distance_nm: r * sheet.size,
+        correlation_nm2: correlations[index],
+        square_difference_nm2: differences[index],
+    };
+    Some(distances.iter().enumerate().map(point).collect())
+}

@@ -1,0 +1,177 @@
+//! The whole analysis of one system (L, l, l′).
+
+use super::couplings::{Dispersion, flow, points};
+use super::fixed_point::{FixedPoint, Flow};
+use super::tracers::TracerResult;
+use crate::mc::{Estimator, sharing};
+use crate::models::crystalline::Record;
+use crate::models::crystalline::analysis::options::Options;
+use crate::models::crystalline::energy::TracerShape;
+use crate::models::crystalline::parameters::Parameters;
+use crate::report::Noises;
+use crate::rg::{
+    FEWEST_COUPLINGS, FEWEST_TRACERS, FEWEST_TRACERS_FOR_TENSION, inverse_square_term,
+};
+use crate::stats::Estimate;
+use crate::warning::Warning;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+const DUMBBELL_ADVICE: &str = "dumbbells give no fixed point. For η, add shells with the same \
+                               `inner_cutoff`, K and size/(cutoff + ½)";
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Shell {
+    pub size: u32,
+    pub cutoff: u32,
+    pub inner_cutoff: u32,
+    pub tracer_shape: TracerShape,
+    pub b: f64,
+    pub tracers: Vec<TracerResult>,
+    /// That of the chosen dispersion fit.
+    pub fixed_point: Option<FixedPoint>,
+    pub paper: Flow,
+    pub extrapolate: Flow,
+    pub surface_tension: Vec<Tension>,
+    /// Warnings about the flow, which do not apply if the shell is there only to be matched.
+    #[serde(skip)]
+    pub flow_warnings: Vec<Warning>,
+    #[serde(skip)]
+    pub noises: Noises,
+}
+
+/// σ in a(k) = 2 (σ k² + κ̃ k⁴ + …)/L². Rotational symmetry makes it zero.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Tension {
+    pub young_modulus: f64,
+    pub sigma: Estimate,
+}
+
+impl Shell {
+    /// Analyses the sorted records of one system.
+    pub fn new(
+        records: &[&Record],
+        estimator: Estimator,
+        options: &Options,
+        warnings: &mut Vec<Warning>,
+    ) -> Self {
+        let key = records[0].task.key;
+        let (size, cutoff, inner_cutoff) = (key.system.size, key.system.cutoff, key.inner_cutoff());
+        let b = f64::from(cutoff) / f64::from(inner_cutoff);
+        let mut left_out = Vec::new();
+        let tracers: Vec<TracerResult> = sharing(records, Parameters::ensemble)
+            .filter_map(|walkers| TracerResult::new(walkers, estimator, &mut left_out))
+            .collect();
+        let tracer_shape = key.tracer.map(|tracer| tracer.shape).unwrap_or_default();
+        let name = name(size, cutoff, inner_cutoff, tracer_shape);
+        let titled = |note: Warning| note.prefixed(format!("shell {name}: "));
+        let trouble = "left out as unconverged, having missed some amplitudes; raise `sweeps`";
+        warnings.extend(Warning::of_tasks("amplitudes-missed", trouble, &left_out).map(titled));
+
+        let at_each_k: Vec<&[TracerResult]> =
+            tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();
+        let mut noises = Noises::new();
+        let ([paper, extrapolate], mut notes) = match tracer_shape {
+            TracerShape::Cross => flows(&at_each_k, b, cutoff - inner_cutoff, options, &mut noises),
+            TracerShape::Dumbbell => {
+                (Default::default(), vec![Warning::new("no-fixed-point", DUMBBELL_ADVICE)])
+            }
+        };
+        let tension = |tracers: &&[TracerResult]| {
+            let term = inverse_square_term(&points(tracers, 0))?;
+            Some(Tension {
+                young_modulus: tracers[0].young_modulus,
+                sigma: term.scaled(key.system.wave_number_unit().powi(2)),
+            })
+        };
+        let surface_tension: Vec<Tension> = at_each_k.iter().filter_map(tension).collect();
+        if surface_tension.len() < at_each_k.len() {
+            notes.push(Warning::minor("no-surface-tension", format!(
+                "no surface tension where there are fewer than {FEWEST_TRACERS_FOR_TENSION} tracers"
+            )));
+        }
+        let mut shell = Self {
+            size,
+            cutoff,
+            inner_cutoff,
+            tracer_shape,
+            b,
+            tracers,
+            fixed_point: None,
+            paper,
+            extrapolate,
+            surface_tension,
+            noises,
+            flow_warnings: notes.into_iter().map(titled).collect(),
+        };
+        shell.fixed_point = shell.flow(options.dispersion).fixed_point;
+        shell
+    }
+
+    pub fn name(&self) -> String {
+        name(self.size, self.cutoff, self.inner_cutoff, self.tracer_shape)
+    }
+
+    /// Whether the input asked for enough to have a fixed point.
+    pub fn seeks_fixed_point(&self) -> bool {
+        let couplings = self.tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).count();
+        self.tracer_shape == TracerShape::Cross && couplings >= FEWEST_COUPLINGS
+    }
+
+    pub fn flow(&self, dispersion: Dispersion) -> &Flow {
+        match dispersion {
+            Dispersion::Paper => &self.paper,
+            Dispersion::Extrapolate => &self.extrapolate,
+        }
+    }
+}
+
+fn name(size: u32, cutoff: u32, inner_cutoff: u32, shape: TracerShape) -> String {
+    let tracers = if shape == TracerShape::Cross { String::new() } else { format!(" by {shape}s") };
+    format!("({size}, {cutoff}, {inner_cutoff}){tracers}")
+}
+
+/// The flows of a shell `width` modes wide, in the order of `Dispersion::BOTH`, and their warnings.
+fn flows(
+    at_each_k: &[&[TracerResult]],
+    b: f64,
+    width: u32,
+    options: &Options,
+    noises: &mut Noises,
+) -> ([Flow; 2], Vec<Warning>) {
+    let [low, high] = options.young_modulus_range.unwrap_or([0.0, f64::MAX]);
+    let mut at_each_k = at_each_k.to_vec();
+    at_each_k.retain(|tracers| (low..=high).contains(&tracers[0].young_modulus));
+    let mut notes = Vec::new();
+    let js = |tracers: &[TracerResult]| tracers.iter().map(|tracer| tracer.j).collect::<Vec<_>>();
+    if at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1])) {
+        notes.push(Warning::new(
+            "unlike-tracers",
+            "the K values differ in their tracers, which can bend the flow",
+        ));
+    }
+    let [(paper, by_paper), (extrapolate, by_extrapolate)] = Dispersion::BOTH.map(|dispersion| {
+        let (mut flow, mut notes) = flow(&at_each_k, b, width, dispersion, noises);
+        if flow.fixed_point.is_some() && !dispersion.suits_width(width) {
+            notes.push(Warning::new("shell-too-thin", format!(
+                "distrust `{dispersion}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide"
+            )));
+        }
+        flow.is_doubted = !notes.iter().all(|note| note.is_minor);
+        (flow, notes)
+    });
+    // The report shows both fits, so it has the warnings of both: once, if they are the same.
+    let mut both = [
+        (Dispersion::Paper, &by_paper, &by_extrapolate),
+        (Dispersion::Extrapolate, &by_extrapolate, &by_paper),
+    ];
+    both.sort_by_key(|&(dispersion, ..)| dispersion != options.dispersion);
+    for (dispersion, found, others) in both {
+        notes.extend(found.iter().filter_map(|note| match others.contains(note) {
+            true => (dispersion == options.dispersion).then(|| note.clone()),
+            false if note.text.contains(&format!("`{dispersion}`")) => Some(note.clone()),
+            false => Some(note.prefixed(format!("by `{dispersion}`, "))),
+        }));
+    }
+    ([paper, extrapolate], notes)
+}

@@ -1,0 +1,257 @@
+//! Across shells: K*, η and ω against 1/b, and their limit for infinitely thick shells.
+
+use super::couplings::Dispersion;
+use super::{FixedPoint, Shell};
+use crate::models::crystalline::analysis::options::Options;
+use crate::stats::{Estimate, Goodness, Point, fit_linear};
+use crate::text::fraction;
+use crate::warning::Warning;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+const FEWEST_SHELLS: usize = 2;
+/// A turning point stands out from the shells on both sides by this many standard errors.
+const TURNING_SIGNIFICANCE: f64 = 3.0;
+
+/// The shells of one size and cutoff, or of all sizes with one cutoff/size, by one dispersion fit.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct ThickLimit {
+    pub dispersion: Dispersion,
+    /// `None` where sizes are pooled.
+    pub size: Option<u32>,
+    pub cutoff_over_size: f64,
+    /// Such as `size 240, cutoff 24`.
+    #[serde(skip)]
+    pub title: String,
+    #[serde(skip)]
+    pub short_title: String,
+    pub shells: Vec<ShellPoint>,
+    /// Not sought where sizes are pooled.
+    pub turning_points: Vec<TurningPoint>,
+    pub limits: Option<Limits>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+pub struct ShellPoint {
+    pub size: u32,
+    pub inner_cutoff: u32,
+    pub inverse_b: f64,
+    #[serde(flatten)]
+    pub fixed_point: FixedPoint,
+    pub in_range: bool,
+    pub distrusted: bool,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+pub struct TurningPoint {
+    pub inverse_b: f64,
+    pub is_maximum: bool,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Limits {
+    pub young_modulus: Line,
+    pub eta: Line,
+    pub omega: Line,
+    pub constant_omega: Line,
+}
+
+/// limit + slope/b. Errors are enlarged after a poor fit, and a rejected one has neither number.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Line {
+    pub limit: Option<Estimate>,
+    pub slope: Option<Estimate>,
+    #[serde(flatten)]
+    pub goodness: Goodness,
+}
+
+/// Nothing for a single shell, which is no study of thickness.
+pub fn limits(
+    shells: &[&Shell],
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Vec<ThickLimit> {
+    let ratio = |shell: &Shell| f64::from(shell.cutoff) / f64::from(shell.size);
+    let mut sorted: Vec<&Shell> = shells.to_vec();
+    sorted.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+    let mut groups = Vec::new();
+    for family in sorted.chunk_by(|a, b| ratio(a) == ratio(b)) {
+        let sizes: Vec<_> = family.chunk_by(|a, b| a.size == b.size).collect();
+        groups.extend(sizes.iter().map(|&shells| (Some(shells[0].size), shells)));
+        groups.extend((sizes.len() > 1).then_some((None, family)));
+    }
+    let mut limits = Vec::new();
+    for (size, group) in groups.into_iter().filter(|_| shells.len() > 1) {
+        let share = fraction(group[0].cutoff, group[0].size);
+        for dispersion in Dispersion::BOTH {
+            let point = |shell: &&Shell| {
+                let inverse_b = f64::from(shell.inner_cutoff) / f64::from(shell.cutoff);
+                Some(ShellPoint {
+                    size: shell.size,
+                    inner_cutoff: shell.inner_cutoff,
+                    inverse_b,
+                    fixed_point: shell.flow(dispersion).fixed_point?,
+                    distrusted: shell.flow(dispersion).distrusted,
+                    in_range: (options.inverse_b_range[0]..=options.inverse_b_range[1])
+                        .contains(&inverse_b),
+                })
+            };
+            let suits = |shell: &&&Shell| dispersion.suits_width(shell.cutoff - shell.inner_cutoff);
+            let points: Vec<ShellPoint> = group.iter().filter(suits).filter_map(point).collect();
+            let limit = ThickLimit {
+                dispersion,
+                size,
+                cutoff_over_size: ratio(group[0]),
+                title: match size {
+                    Some(size) => format!("size {size}, cutoff {}", group[0].cutoff),
+                    None => format!("all sizes with cutoff/size {share}"),
+                },
+                short_title: match size {
+                    Some(size) => format!("({size}, {})", group[0].cutoff),
+                    None => format!("l/L = {share}"),
+                },
+                turning_points: if size.is_some() { turning_points(&points) } else { Vec::new() },
+                limits: Limits::new(&points),
+                shells: points,
+            };
+            warnings.extend(limit.warnings(options));
+            limits.push(limit);
+        }
+    }
+    limits
+}
+
+impl ThickLimit {
+    fn warnings(&self, options: &Options) -> Vec<Warning> {
+        let [low, high] = options.inverse_b_range;
+        let titled = |trouble: Warning| {
+            trouble.prefixed(format!("{}, by `{}`: ", self.title, self.dispersion))
+        };
+        let Some(Limits { young_modulus, eta, omega, constant_omega }) = &self.limits else {
+            return vec![titled(Warning::new(
+                "no-thick-limit",
+                format!(
+                    "no limit 1/b → 0: it takes fixed points at {FEWEST_SHELLS} different 1/b from {low} to {high}, and this has {}",
+                    self.shells.iter().filter(|shell| shell.in_range).count()
+                ),
+            ))];
+        };
+        let lines =
+            [("η", eta), ("K*", young_modulus), ("ω", omega), ("a constant ω", constant_omega)];
+        let listed = |is_meant: fn(Goodness) -> bool| {
+            let meant = lines.iter().filter(|(_, line)| is_meant(line.goodness));
+            let name = |(name, Line { goodness, .. }): &(&str, &Line)| {
+                format!("{name} (χ² = {:.1}/{})", goodness.chi_squared, goodness.degrees_of_freedom)
+            };
+            meant.map(name).reduce(|all, next| format!("{all}, {next}"))
+        };
+        let rejected = listed(Goodness::is_rejected).map(|names| {
+            Warning::new("no-thick-limit", format!("no limit 1/b → 0 of {names}, as the data reject the line; try a narrower `--inverse-b-range`"))
+        });
+        let poor = listed(|fit| fit.is_poor() && !fit.is_rejected()).map(|names| {
+            Warning::new(
+                "poor-fit",
+                format!("poor fit to a line in 1/b of {names}; its errors are scaled up"),
+            )
+        });
+        rejected.into_iter().chain(poor).map(titled).collect()
+    }
+}
+
+impl Limits {
+    fn new(shells: &[ShellPoint]) -> Option<Self> {
+        let line = |terms: usize, quantity: fn(&FixedPoint) -> Estimate| {
+            let chosen = shells.iter().filter(|shell| shell.in_range);
+            let points: Vec<Point> =
+                chosen.map(|s| Point { x: s.inverse_b, y: quantity(&s.fixed_point) }).collect();
+            let fit = fit_linear(&points, terms, |x, term| x.powi(term as i32))?;
+            let goodness = fit.goodness();
+            let estimate = |term| {
+                Estimate::new(
+                    fit.coefficients[term],
+                    fit.estimate(term).error * goodness.error_scale(),
+                )
+            };
+            let accepted = |term| (term < terms && !goodness.is_rejected()).then(|| estimate(term));
+            Some(Line { limit: accepted(0), slope: accepted(1), goodness })
+        };
+        Some(Self {
+            young_modulus: line(2, |point| point.young_modulus)?,
+            eta: line(2, |point| point.eta)?,
+            omega: line(2, |point| point.omega)?,
+            constant_omega: line(1, |point| point.omega)?,
+        })
+    }
+}
+
+/// The shells, in order of 1/b, from which K* moves significantly the same way on both sides
+/// before it passes them.
+fn turning_points(shells: &[ShellPoint]) -> Vec<TurningPoint> {
+    let mut found = Vec::new();
+    for (index, shell) in shells.iter().enumerate() {
+        for sign in [1.0, -1.0] {
+            let lead = |other: &ShellPoint| {
+                sign * shell.fixed_point.young_modulus.sigmas_above(other.fixed_point.young_modulus)
+            };
+            let falls = |side: &mut dyn Iterator<Item = &ShellPoint>| {
+                side.map(lead)
+                    .take_while(|&lead| lead >= 0.0)
+                    .any(|lead| lead > TURNING_SIGNIFICANCE)
+            };
+            if falls(&mut shells[..index].iter().rev()) && falls(&mut shells[index + 1..].iter()) {
+                found.push(TurningPoint { inverse_b: shell.inverse_b, is_maximum: sign > 0.0 });
+            }
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_unit_pulls, noisy_points};
+
+    /// K* and η follow `curve`, and ω is 1.5.
+    fn shells(curve: impl Fn(f64) -> f64, seed: u64) -> Vec<ShellPoint> {
+        let xs = [0.2, 0.3, 0.4, 0.5, 0.6, 0.9];
+        let shell = |(point, omega): (Point, Point)| ShellPoint {
+            size: 100,
+            inner_cutoff: 1,
+            inverse_b: point.x,
+            fixed_point: FixedPoint { young_modulus: point.y, eta: point.y, omega: omega.y },
+            in_range: point.x < 0.7,
+            distrusted: false,
+        };
+        let omegas = noisy_points(&xs, |_| 1.5, 0.02, 2 * seed + 1);
+        noisy_points(&xs, curve, 0.002, 2 * seed).into_iter().zip(omegas).map(shell).collect()
+    }
+
+    #[test]
+    fn limits_cover_the_truth_and_ignore_shells_out_of_range() {
+        let bent = |x: f64| if x < 0.7 { 0.8 + 0.1 * x } else { 5.0 };
+        let all: Vec<Limits> =
+            (0..400).map(|seed| Limits::new(&shells(bent, seed)).unwrap()).collect();
+        assert_unit_pulls(all.iter().map(|limits| limits.eta.limit.unwrap()), 0.8);
+        assert_unit_pulls(all.iter().map(|limits| limits.omega.limit.unwrap()), 1.5);
+        assert_unit_pulls(all.iter().map(|limits| limits.constant_omega.limit.unwrap()), 1.5);
+        assert!(Limits::new(&shells(bent, 0)[4..]).is_none());
+    }
+
+    #[test]
+    fn a_line_that_the_data_reject_gives_no_limit() {
+        let limits = Limits::new(&shells(|x| 0.8 + x * x, 0)).unwrap();
+        assert!(
+            limits.eta.limit.is_none()
+                && limits.eta.slope.is_none()
+                && limits.omega.limit.is_some()
+        );
+    }
+
+    #[test]
+    fn only_a_significant_turn_is_a_turning_point() {
+        let turns = turning_points(&shells(|x| 10.0 - 20.0 * (x - 0.4).powi(2), 0));
+        assert!(matches!(turns[..], [TurningPoint { inverse_b: 0.4, is_maximum: true }]));
+        assert!(turning_points(&shells(|x| 10.0 - x, 0)).is_empty());
+        assert!(turning_points(&shells(|_| 10.0, 0)).is_empty());
+    }
+}

@@ -1,0 +1,120 @@
+//! The time, memory and disk that a crystalline task takes, fitted to benchmarks.
+
+use super::Task;
+use super::energy::{CutoffShape, System};
+use super::parameters::Parameters;
+use super::sampling::{CoupledWorkload, low_classes};
+use crate::cost::{Cost, EstimateCost, SpeedClass};
+use crate::fourier::Mode;
+use crate::mc::{FIT_POINTS, Simulate, Update};
+
+/// The blocks that a long task holds on average.
+const TYPICAL_BLOCKS: f64 = 36.0;
+
+impl EstimateCost for Parameters {
+    fn cost(task: &Task) -> Cost {
+        let Task { key, method, goal } = task;
+        let (l, modes) = (f64::from(key.system.cutoff), key.mode_count() as f64);
+        let (model, d) = (key.system.model(), f64::from(key.system.components));
+        let points = (2.0 * l + 1.0).powi(2);
+        // Large grids outgrow the caches.
+        let force = |side: f64| 3000.0 + 4.9 * side * side * (1.0 + l.min(256.0) / 256.0);
+        let update_nanoseconds = match method.update {
+            Update::Metropolis => {
+                let moved = 1.0 - 0.65f64.powi(method.hits as i32);
+                modes * (150.0 + 25.0 * f64::from(method.hits) + points * (0.8 + 0.7 * moved))
+            }
+            Update::HeatBath => modes * (200.0 + 1.5 * points),
+            Update::Hmc => {
+                // The softest free mode sets the step, and stiffens the more it is coupled.
+                let softest = f64::from(key.inner_cutoff() + 1);
+                let hardness = model.screening_coupling() * (l / softest) / softest.powi(2);
+                let kicks =
+                    2.5 + 0.95 * hardness.powf(0.17) + 0.8 * f64::from(key.tracer.is_some());
+                // Many components screen the strain, which makes it a stiff direction.
+                let stiffer =
+                    (1.0 + model.screening_coupling() / 5.0).powf(0.31 * (1.0 - 1.0 / d).powi(2));
+                stiffer * kicks * force(model.force_grid_side() as f64) + 2.2 * force(4.0 * l)
+            }
+        };
+        let classes = low_classes(model).len() as f64;
+        let mut warmup_sweeps = f64::from(method.warmup);
+        let mut observer_nanoseconds = 600.0 * classes + 1.8 * force(4.0 * l);
+        let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + 2.0 * l;
+        if key.system.cutoff_shape == CutoffShape::Soft || key.sheet.is_some() {
+            // The long waves have two columns each, in about 192 blocks.
+            columns += 2.0 * classes * 192.0 / TYPICAL_BLOCKS;
+        }
+        if !key.system.tension.is_equal() {
+            columns += modes / 2.0;
+        }
+        if let Some(tracer) = key.tracer {
+            let (trials, j) = (f64::from(method.tracer_trials), f64::from(tracer.j));
+            warmup_sweeps += 250.0 / trials + 2.0 * j * j.min(8.0);
+            observer_nanoseconds = trials * (9000.0 + 15.0 * (l + j) * (4.0 * l + 8.0));
+            columns = 3.0 * FIT_POINTS as f64;
+        }
+        let (mut coupled_bytes, mut coupled_memory, mut coupled_record) = (0.0, 0.0, 0.0);
+        let mut warmup_share = 1.0;
+        if key.derivatives {
+            let CoupledWorkload { grid_side, forces, measurements } = CoupledWorkload::of(model);
+            let (force, forces) = (force(grid_side as f64), f64::from(forces));
+            observer_nanoseconds +=
+                forces * force + f64::from(measurements) * (1.1 * force + 700.0 * classes);
+            // They join in for the last three tenths of warm-up.
+            warmup_share = 0.35;
+            // Three tables with two columns for each class, in about 192 blocks.
+            coupled_record = 8.0 * 6.0 * classes * 192.0;
+            coupled_bytes = coupled_record + 7000.0 * classes + 33.0 * d * modes;
+            coupled_memory = 2.0 * coupled_bytes + points * (300.0 + 110.0 * d);
+        }
+        let block_bytes = 8.0 * columns * TYPICAL_BLOCKS;
+        // G and K(M) on the axes keep their blocks, and the analysis adds their noise. So it does
+        // for a tracer's free energy, which its task has too.
+        let axes_bytes = 4.0 * 8.0 * l * TYPICAL_BLOCKS;
+        Cost {
+            seconds_per_sweep: 1e-9 * d * (update_nanoseconds + observer_nanoseconds),
+            warmup_sweeps,
+            warmup_share,
+            sweeps: goal.sweeps as f64,
+            memory_bytes: coupled_memory
+                + 3.0 * block_bytes
+                + points
+                    * if method.update == Update::Hmc {
+                        330.0 + 150.0 * d
+                    } else {
+                        260.0 + 100.0 * d
+                    },
+            checkpoint_bytes: coupled_bytes
+                + block_bytes
+                + (30.0 + 10.0 * d) * points
+                + 12.0 * modes,
+            record_bytes: 6000.0
+                + coupled_record
+                + (8.0 + 16.0 * d) * modes
+                + if key.tracer.is_some() {
+                    5.0 / 3.0 * block_bytes
+                } else {
+                    24.0 * columns + axes_bytes
+                },
+        }
+    }
+
+    fn speed_class(Task { key, method, .. }: &Task) -> SpeedClass {
+        let System { cutoff, cutoff_shape, components, .. } = key.system;
+        let variant =
+            [key.tracer.is_some().into(), key.derivatives.into(), cutoff_shape as u32, components];
+        SpeedClass { model: "crystalline", update: method.update, cutoff, variant }
+    }
+
+    fn scaled_down(mut self, largest: u32) -> Self {
+        let System { size, cutoff, .. } = self.system;
+        let shrink = |length: u32| (length * largest.min(cutoff) / cutoff).max(1);
+        (self.system.size, self.system.cutoff) = (shrink(size), shrink(cutoff));
+        if let Some(tracer) = &mut self.tracer {
+            (tracer.inner_cutoff, tracer.j) = (shrink(tracer.inner_cutoff), shrink(tracer.j));
+        }
+        // Coupled chains start late. Their time, like the exact chain's, goes to forces.
+        Self { derivatives: false, ..self }
+    }
+}

@@ -1,0 +1,103 @@
+//! The virials of a configuration whose force has just been computed, at about half a force's cost.
+
+use super::{Parts, Sample, Tables, pushes};
+use crate::fourier::{Aligned, HalfPlane, InstructionSet, Layout, Mode};
+use crate::models::crystalline::energy::{Model, Spectral};
+use num_complex::Complex64;
+
+/// For a model with no tension. The grid must hold every M that a long wave makes with another mode.
+pub struct ForceControlVariates {
+    model: Model,
+    tables: Tables,
+    /// A, and A times the bare stiffness, in the layout of a [`HalfPlane`].
+    mobilities: [Aligned<f32>; 2],
+    /// Σ_α |φ|² in that layout, and its sums over each class of modes.
+    mode_squares: Aligned<f32>,
+    squares: Aligned,
+    instructions: InstructionSet,
+}
+
+impl ForceControlVariates {
+    pub fn new(model: Model, classes: &[Mode], instructions: InstructionSet) -> Self {
+        let (tables, layout) = (Tables::new(model, classes), Layout::new(model.reach()));
+        Self {
+            mobilities: [
+                layout.tabulate(model.modes(), |m| tables.mobility(m)),
+                layout.tabulate(model.modes(), |m| tables.mobility(m) * model.bare_stiffness(m)),
+            ],
+            mode_squares: layout.zeros(),
+            squares: Aligned::zeros(tables.constants.len()),
+            model,
+            tables,
+            instructions,
+        }
+    }
+
+    /// One sample for each class. `spectral` holds the gradient at `amplitudes`, and loses it.
+    /// The amplitudes must be 0 at x = 0, y < 0.
+    pub fn measure(
+        &mut self,
+        amplitudes: &[HalfPlane<f32>],
+        spectral: &mut Spectral<f32>,
+    ) -> Vec<Sample> {
+        let Tables { waves, constants, .. } = &self.tables;
+        let strains = waves.iter().map(|&big| spectral.low_strain(big)).collect();
+        let mut forces: Vec<Vec<Complex64>> = Vec::new();
+        self.mode_squares.fill(0.0);
+        for (gradient, heights) in spectral.modes.iter_mut().zip(amplitudes) {
+            let force =
+                |&m: &Mode| constants[m.class_index()][0] * heights.get(m) + gradient.get(m);
+            forces.push(waves.iter().map(force).collect());
+            let (mobilities, squares) = (&self.mobilities, &mut self.mode_squares);
+            self.instructions.vectorized(
+                #[inline(always)]
+                || {
+                    to_drift(&mut gradient.re, &heights.re, mobilities, squares);
+                    to_drift(&mut gradient.im, &heights.im, mobilities, squares);
+                },
+            );
+        }
+        let pushes = pushes(spectral, waves);
+        self.sum_classes(amplitudes[0].layout);
+        let parts = Parts { model: self.model, squares: &self.squares, forces, strains, pushes };
+        let amplitude = |component: usize, m: Mode| match m.x > 0 || m.x == 0 && m.y > 0 {
+            true => amplitudes[component].get(m),
+            false => amplitudes[component].get(-m).conj(),
+        };
+        self.instructions.vectorized(
+            #[inline(always)]
+            || parts.samples(&self.tables, amplitude),
+        )
+    }
+
+    fn sum_classes(&mut self, layout: Layout) {
+        let at = |x, y| f64::from(self.mode_squares[layout.index(Mode::new(x, y))]);
+        let mut sums = self.squares.iter_mut();
+        for x in 1..=layout.reach {
+            for (y, sum) in (0..=x).zip(&mut sums) {
+                *sum = match y {
+                    0 => at(x, 0) + at(0, x),
+                    _ if y == x => at(x, x) + at(x, -x),
+                    _ => at(x, y) + at(x, -y) + at(y, x) + at(y, -x),
+                };
+            }
+        }
+    }
+}
+
+/// Turns the stretching gradient into A F, and adds up the squares.
+#[inline(always)]
+fn to_drift(
+    gradient: &mut [f32],
+    heights: &[f32],
+    [mobilities, bare_rates]: &[Aligned<f32>; 2],
+    squares: &mut [f32],
+) {
+    let factors = mobilities.iter().zip(bare_rates.iter());
+    for (((force, height), (mobility, rate)), square) in
+        gradient.iter_mut().zip(heights).zip(factors).zip(squares)
+    {
+        *force = mobility * *force + rate * height;
+        *square += height * height;
+    }
+}

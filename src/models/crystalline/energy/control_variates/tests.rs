@@ -1,0 +1,108 @@
+use super::tables::PAIR_REACH;
+use super::*;
+use crate::fourier::{InstructionSet, Mode};
+use crate::models::crystalline::energy::plain::{self, amplitude, weight};
+
+/// Over the components and the members of a class.
+fn mean(model: Model, class: Mode, of: impl Fn(usize, Mode) -> f64) -> f64 {
+    let members = plain::waves(model).filter(|(_, m)| m.class() == class && (m.x, m.y) > (0, 0));
+    members.map(|(a, m)| of(a, m)).sum::<f64>() / (model.components as f64 * class.class_size())
+}
+
+fn mobility(model: Model, m: Mode) -> f64 {
+    let moves = model.contains(m) && (1..model.cutoff).contains(&m.max_norm());
+    if moves { model.symmetrized().guessed_held_stiffness(m).recip() } else { 0.0 }
+}
+
+/// S(M) and Π(M).
+fn push_and_spread(
+    field: &Field,
+    forces: &[(usize, Mode, Complex64)],
+    big: Mode,
+) -> (Complex64, f64) {
+    forces.iter().fold(Default::default(), |(push, spread), &(a, m, force)| {
+        let (slope, mode_mobility) =
+            (2.0 * weight(big, m) * amplitude(field, a, big - m), mobility(field.model, m));
+        (push + mode_mobility * force * slope, spread + mode_mobility * slope.norm_sqr())
+    })
+}
+
+fn with_guessed_amplitudes(field: &Field, is_guessed: impl Fn(Mode) -> bool) -> Field {
+    let (mut guessed, model) = (field.clone(), field.model.symmetrized());
+    for (a, m) in plain::waves(model).filter(|&(_, m)| model.contains(m) && is_guessed(m)) {
+        guessed.set_amplitude(a, m, model.guessed_stiffness(m).powf(-0.5).into());
+    }
+    guessed
+}
+
+fn plain_square(field: &Field, class: Mode) -> f64 {
+    let guessed = with_guessed_amplitudes(field, |m| m.class() == class);
+    let mobility = mean(field.model, class, |a, m| guessed.mode_energy(a, m).stiffness).recip();
+    mean(field.model, class, |a, m| {
+        let energy = field.mode_energy(a, m);
+        (field.amplitude(a, m) - mobility * energy.gradient).norm_sqr() + 2.0 * mobility
+            - mobility * mobility * energy.stiffness
+    })
+}
+
+#[test]
+fn virials_match_their_formulas_on_every_instruction_set() {
+    let squares = [1, 4, 12].map(plain::square_model);
+    let taut = [plain::taut_model(4, 1), plain::taut_model(5, 3)];
+    for model in [2, 5, 6, 9].map(plain::soft_model).into_iter().chain(squares).chain(taut) {
+        let field = plain::rough_field(model, InstructionSet::widest());
+        let force = |(a, m): (usize, Mode)| (a, m, field.mode_energy(a, m).gradient);
+        let halves = (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m)));
+        let forces =
+            Vec::from_iter(halves.map(force).flat_map(|(a, m, f)| [(a, m, f), (a, -m, f.conj())]));
+        let classes = Vec::from_iter(model.classes().filter(|m| m.norm_squared() <= 64.0));
+        let guessed = with_guessed_amplitudes(&field, |_| true);
+        let strains: Vec<_> = plain::square(PAIR_REACH as u32)
+            .filter(|big| classes.contains(&big.class()))
+            .map(|big| {
+                (
+                    big,
+                    push_and_spread(&field, &forces, big).0,
+                    push_and_spread(&guessed, &forces, big).1,
+                )
+            })
+            .filter(|&(.., spread)| spread > 0.0)
+            .collect();
+        let pairs = |a: usize, m: Mode| {
+            let pair = |&(big, push, spread): &(Mode, Complex64, f64)| {
+                let (first, other, w) =
+                    (amplitude(&field, a, m), amplitude(&field, a, big - m), weight(big, m));
+                let second = mobility(model, m) * other.norm_sqr()
+                    + mobility(model, big - m) * first.norm_sqr();
+                2.0 * w / spread * (((first * other).conj() * push).re - 2.0 * w * second)
+            };
+            strains.iter().map(pair).sum()
+        };
+        let strain = |_, big: Mode| {
+            let (push, spread) = push_and_spread(&field, &forces, big);
+            (plain::strain(&field, big).conj() * push).re - spread
+        };
+        for instructions in InstructionSet::available() {
+            let samples = ControlVariates::new(model, &classes, instructions).measure(&field, None);
+            for (&class, Sample { square, screening }) in classes.iter().zip(samples) {
+                // The rounding of `f32`, in sums that largely cancel.
+                let is_near =
+                    |found: f64, exact: f64| (found - exact).abs() < 1e-4 * (1.0 + exact.abs());
+                assert!(
+                    is_near(square.value / plain_square(&field, class), 1.0),
+                    "{model:?} {class:?}"
+                );
+                assert!(
+                    is_near(square.controls[2], mean(model, class, pairs)),
+                    "{model:?} {class:?}"
+                );
+                assert!(
+                    is_near(screening.controls[0], mean(model, class, strain)),
+                    "{model:?} {class:?}"
+                );
+                let squared = mean(model, class, |_, big| plain::strain(&field, big).norm_sqr());
+                assert!((screening.value - 1.0 + model.coupling / 4.0 * squared).abs() < 1e-10);
+            }
+        }
+    }
+}

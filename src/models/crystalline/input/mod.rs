@@ -1,0 +1,138 @@
+//! `[[shell]]`, `[[membrane]]`, `[[exponents]]` and `[[sheet]]`.
+
+mod grid;
+mod requests;
+mod sheets;
+mod tensions;
+
+pub use requests::{ShellRequest, Subject};
+
+use super::parameters::Parameters;
+use crate::input::{Checked, Table};
+use crate::tables::{Example, ReadTables, TableKind, TargetKey};
+use grid::Grid;
+
+/// Two K this close are likely one, typed with fewer digits.
+const SIX_DIGITS: f64 = 1e-5;
+
+impl ReadTables for Parameters {
+    type Subject = Subject;
+
+    const TABLES: &[TableKind] = &[
+        TableKind {
+            name: "shell",
+            title: "a [[shell]]",
+            keys: &["size", "cutoff", "inner_cutoff", "young_modulus", "tracers", "tracer_shape"],
+            takes_target: true,
+        },
+        TableKind {
+            name: "membrane",
+            title: "a [[membrane]]",
+            keys: &[
+                "size",
+                "cutoff",
+                "young_modulus",
+                "cutoff_shape",
+                "components",
+                "tension",
+                "derivatives",
+            ],
+            takes_target: false,
+        },
+        TableKind {
+            name: "exponents",
+            title: "[[exponents]]",
+            keys: &["components"],
+            takes_target: true,
+        },
+        TableKind {
+            name: "sheet",
+            title: "a [[sheet]]",
+            keys: &[
+                "material",
+                "size",
+                "temperature",
+                "tension",
+                "bending_rigidity",
+                "young_modulus",
+                "poisson_ratio",
+                "lattice_constant",
+                "cutoff",
+            ],
+            takes_target: false,
+        },
+    ];
+    const TARGETS: &[TargetKey] = &[
+        TargetKey { key: "eta", symbol: "η", example: 0.005 },
+        TargetKey { key: "omega", symbol: "ω", example: 0.3 },
+    ];
+    const EXAMPLES: &[Example] = &[
+        ("exponents", "η with its total error", include_str!("exponents.toml")),
+        ("shell", "The fixed point of the paper's momentum-shell RG", include_str!("shell.toml")),
+        (
+            "sheet",
+            "The ripples and moduli of a real sheet, in physical units",
+            include_str!("sheet.toml"),
+        ),
+    ];
+    const OTHER_NAMES: &[(&str, &[&str])] = &[
+        ("size", &["L", "n", "length", "system_size", "box", "linear_size"]),
+        ("cutoff", &["l", "lambda", "λ", "kmax", "qmax", "k_max", "q_max"]),
+        ("inner_cutoff", &["l'", "l′", "lp", "l_prime", "lprime", "lambda_prime", "b"]),
+        ("young_modulus", &["k", "y", "k0", "y0", "e", "young", "modulus", "coupling"]),
+        ("tracers", &["j", "js", "modes"]),
+        ("components", &["d", "dc", "d_c", "codimension", "n_components"]),
+        ("tension", &["sigma", "σ", "stress", "tensions"]),
+        ("temperature", &["t", "temp", "temperatures"]),
+        ("bending_rigidity", &["kappa", "κ", "rigidity", "bending_modulus", "bending_stiffness"]),
+        ("poisson_ratio", &["nu", "ν", "poisson"]),
+        ("lattice_constant", &["a", "a0", "lattice_parameter", "lattice_spacing"]),
+        ("eta", &["η"]),
+        ("omega", &["ω"]),
+    ];
+    const OTHER_MEANINGS: &[(&[&str], &str)] = &[
+        (&["b"], "That is a mode number, and b = cutoff/inner_cutoff"),
+        (
+            &["lambda", "λ", "lambda_prime", "kmax", "qmax", "k_max", "q_max"],
+            "That is a mode number: a wave number times size/2π",
+        ),
+        (&["coupling"], "That is K, and not the coupling u of the report"),
+        (&["d"], "That counts the height components, of which a sheet in space has 1"),
+    ];
+
+    fn subjects(kind: &str, table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
+        match kind {
+            "shell" => requests::open_shells(table, has_target),
+            "exponents" => requests::exponents(table, has_target),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn systems(
+        kind: &str,
+        table: &Table,
+        admit: impl FnOnce(usize) -> Checked<()>,
+        doubts: &mut Vec<String>,
+    ) -> Checked<Vec<Self>> {
+        if kind == "sheet" {
+            let sheets = sheets::read(table, doubts)?;
+            let of_sheet =
+                |&(matched, system): &_| Self { sheet: Some(matched), ..Self::free(system) };
+            return admit(sheets.len()).map(|()| sheets.iter().map(of_sheet).collect());
+        }
+        let grid = Grid::read(table, kind == "shell")?;
+        admit(grid.count())?;
+        doubts.extend(grid.doubts(table.require("young_modulus")?));
+        Ok(grid.systems())
+    }
+
+    fn doubt_about_new(new: &[Self], stored: &[Self]) -> Option<String> {
+        new.iter().find_map(|new| {
+            let (place, k) = (stored.partition_point(|other| other < new), new.system.young_modulus);
+            let is_alike = |other: &&Self| other.geometry() == new.geometry() && new.sheet.or(other.sheet).is_none();
+            let neighbours = stored[place.saturating_sub(1)..].iter().take(2).filter(is_alike);
+            let old = (neighbours.map(|other| other.system.young_modulus)).find(|&old| k != old && (k / old - 1.0).abs() < SIX_DIGITS)?;
+            Some(format!("K = {k} makes new tasks, though the folder has K = {old}; to continue those, give all its digits"))
+        })
+    }
+}

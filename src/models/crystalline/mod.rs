@@ -1,0 +1,34 @@
+//! Crystalline membranes in the flat phase, and the real sheets that they stand for.
+//!
+//! Each folder uses only those before it: `energy`, `sheet`, `sampling`, `datasets`, `analysis`,
+//! `text`, `snapshot`, `input` and `planning`.
+
+mod analysis;
+mod cost;
+mod datasets;
+mod energy;
+mod input;
+mod parameters;
+mod planning;
+mod sampling;
+mod sheet;
+mod snapshot;
+#[cfg(test)]
+pub mod testing;
+mod text;
+
+pub use analysis::{is_json_report, read_averages, refit};
+#[cfg(test)]
+pub use energy::Tension;
+pub use input::Subject;
+pub use parameters::Parameters;
+pub use sheet::Sheet;
+pub use snapshot::{Atoms, SheetChoice, meets, write_frame};
+
+use crate::{mc, planner};
+
+pub type Key = mc::Key<Parameters>;
+pub type Task = mc::Task<Parameters>;
+pub type State = mc::State<Parameters>;
+pub type Record = mc::Record<Parameters>;
+pub type Request = planner::Request<Subject>;

@@ -1,0 +1,151 @@
+//! The parameters of a crystalline task: its name, and the groups that it belongs to.
+
+use super::energy::{CutoffShape, System, Tension, TracerShape};
+use super::sheet::{OneLoopMatch, Sheet};
+use crate::fourier::Mode;
+use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
+use std::fmt;
+use strum::VariantNames;
+
+/// They sort by sheet, geometry, K, tracer, and whether they have derivatives.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Parameters {
+    pub system: System,
+    /// `None` for the free membrane.
+    pub tracer: Option<Tracer>,
+    /// The real sheet that a free membrane stands for, if any. The chain does not depend on it.
+    #[serde(default)]
+    pub sheet: Option<OneLoopMatch>,
+    /// Whether coupled chains run beside a free membrane's own, and measure its derivatives.
+    #[serde(default)]
+    pub derivatives: bool,
+}
+
+/// What a task's name begins with.
+#[derive(Clone, Copy, strum::Display, strum::EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum Kind {
+    Shell,
+    Membrane,
+    Sheet,
+}
+
+/// The slow modes end at `inner_cutoff`, and all are 0 but those with the wave number `j`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tracer {
+    pub inner_cutoff: u32,
+    pub j: u32,
+    #[serde(default)]
+    pub shape: TracerShape,
+}
+
+/// What the tasks of one shell share: all but K, the tracer and the random numbers.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Geometry {
+    size: u32,
+    cutoff: u32,
+    inner_cutoff: u32,
+    cutoff_shape: CutoffShape,
+    tracer_shape: TracerShape,
+    components: u32,
+    tension_bits: [u64; 2],
+}
+
+/// What walkers share: one distribution to sample.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ensemble {
+    sheet_words: Option<[u64; 9]>,
+    geometry: Geometry,
+    /// The bits of positive floats sort as the floats do.
+    young_modulus_bits: u64,
+    j: u32,
+}
+
+impl Parameters {
+    /// A membrane in which every mode fluctuates.
+    pub fn free(system: System) -> Self {
+        Self { system, tracer: None, sheet: None, derivatives: false }
+    }
+
+    pub fn inner_cutoff(&self) -> u32 {
+        self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
+    }
+
+    /// The modes that fluctuate, one of each pair ±m.
+    pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
+        self.system.model().modes_beyond(self.inner_cutoff())
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        let System { size, cutoff, cutoff_shape, components, tension, .. } = self.system;
+        let tracer_shape = self.tracer.map(|tracer| tracer.shape).unwrap_or_default();
+        Geometry {
+            size,
+            cutoff,
+            inner_cutoff: self.inner_cutoff(),
+            cutoff_shape,
+            tracer_shape,
+            components,
+            tension_bits: tension.bits(),
+        }
+    }
+
+    /// How the task departs from the paper's model and tracer, such as `_soft`. A default adds
+    /// nothing here, so a new option changes no older task's name or random stream.
+    pub fn departures(&self) -> String {
+        let Geometry { cutoff_shape, tracer_shape, components, .. } = self.geometry();
+        let tension = self.system.tension;
+        let names = [
+            (cutoff_shape != CutoffShape::default()).then(|| cutoff_shape.to_string()),
+            (tracer_shape != TracerShape::default()).then(|| tracer_shape.to_string()),
+            (components != 1).then(|| format!("d{components}")),
+            (tension != Tension::ZERO).then(|| format!("tension{tension}")),
+            self.derivatives.then(|| "derivatives".into()),
+        ];
+        names.into_iter().flatten().fold(String::new(), |all, name| all + "_" + &name)
+    }
+
+    pub fn ensemble(&self) -> Ensemble {
+        Ensemble {
+            sheet_words: self.sheet.map(|matched| matched.sheet.words()),
+            geometry: self.geometry(),
+            young_modulus_bits: self.system.young_modulus.to_bits(),
+            j: self.tracer.map_or(0, |tracer| tracer.j),
+        }
+    }
+}
+
+impl Eq for Parameters {}
+
+impl Ord for Parameters {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.ensemble(), self.derivatives).cmp(&(other.ensemble(), other.derivatives))
+    }
+}
+
+impl PartialOrd for Parameters {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Parameters {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (System { size, cutoff, young_modulus: k, tension, .. }, rest) =
+            (self.system, self.departures());
+        match (self.sheet, self.tracer) {
+            (Some(OneLoopMatch { sheet, .. }), _) => {
+                // All of its constants would make too long a file name.
+                let words = sheet.words().into_iter().chain([k.to_bits()]).chain(tension.bits());
+                let digest = crc32fast::hash(&Vec::from_iter(words.flat_map(u64::to_le_bytes)));
+                let Sheet { size, temperature: t, tension, .. } = sheet;
+                write!(f, "{}_{size}nm_{t}K_{tension}Npm_{cutoff}_{digest:08x}", Kind::Sheet)
+            }
+            (None, Some(Tracer { inner_cutoff, j, .. })) => {
+                write!(f, "{}_{size}_{cutoff}_{inner_cutoff}_K{k}_j{j}{rest}", Kind::Shell)
+            }
+            (None, None) => write!(f, "{}_{size}_{cutoff}_K{k}{rest}", Kind::Membrane),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! A configuration of the membrane, with its energy and its force.
+
+use super::coupled::Motion;
+use super::heights::MeasurementBuffers;
+use crate::fourier::{HalfPlane, InstructionSet, Layout, Mode};
+use crate::mc::{Action, ModeEnergy, Placement, Quartic, SingleModes};
+use crate::models::crystalline::energy::{Field, SavedField, Spectral, TracerModes};
+use crate::models::crystalline::parameters::Parameters;
+use num_complex::Complex64;
+
+/// A step of local updates covers about this many points of the strain: some milliseconds.
+const POINTS_PER_STEP: usize = 10_000_000;
+
+/// A field, with the tables and scratch that moving and measuring it need. Each optional one is made
+/// at its first use, and no result depends on what an earlier use left in it.
+pub struct Configuration {
+    pub field: Field,
+    /// Those that fluctuate.
+    pub modes: Vec<Mode>,
+    layout: Layout,
+    exact: Spectral<f64>,
+    tracer: Option<TracerModes>,
+    /// Between trajectories, the measurements use it too.
+    pub forces: Option<Spectral<f32>>,
+    pub buffers: Option<MeasurementBuffers>,
+    pub coupled_motion: Option<Motion>,
+    pub instructions: InstructionSet,
+}
+
+impl Configuration {
+    pub fn new(parameters: &Parameters, saved: &SavedField, instructions: InstructionSet) -> Self {
+        let model = parameters.system.model();
+        let mut field = Field::flat(model, instructions);
+        field.restore(saved);
+        Self {
+            field,
+            modes: parameters.modes().collect(),
+            layout: Layout::new(model.reach()),
+            exact: Spectral::exact(model, instructions),
+            tracer: parameters.tracer.map(|t| TracerModes::new(t.shape, t.j, model.reach())),
+            forces: None,
+            buffers: None,
+            coupled_motion: None,
+            instructions,
+        }
+    }
+}
+
+impl Action for Configuration {
+    type TracerEnergy = Quartic;
+
+    #[inline]
+    fn amplitude(&self, component: usize, mode: usize) -> Complex64 {
+        self.field.amplitude(component, self.modes[mode])
+    }
+
+    #[inline]
+    fn set_amplitude(&mut self, component: usize, mode: usize, value: Complex64) {
+        self.field.set_amplitude(component, self.modes[mode], value);
+    }
+
+    fn refresh(&mut self) {
+        self.field.reset_strain(&mut self.exact);
+    }
+
+    fn interaction_energy(&self) -> f64 {
+        self.field.stretching_energy()
+    }
+
+    fn interaction_gradient(&mut self) {
+        let forces = self.forces.as_mut().expect("its arrays have been filled");
+        self.tracer.iter().for_each(|tracer| tracer.hold(&self.field, &mut forces.modes[0]));
+        forces.stretching_gradient(self.field.model().coupling);
+    }
+
+    fn force_arrays(&mut self, component: usize) -> [&mut [f32]; 2] {
+        let new = || Spectral::for_forces(self.field.model(), self.instructions);
+        let HalfPlane { re, im, .. } = &mut self.forces.get_or_insert_with(new).modes[component];
+        [re, im]
+    }
+
+    fn array_index(&self, mode: usize) -> usize {
+        self.layout.index(self.modes[mode])
+    }
+
+    fn bare_stiffness(&self, mode: usize) -> f64 {
+        self.field.model().bare_stiffness(self.modes[mode])
+    }
+
+    fn guessed_stiffness(&self, mode: usize) -> f64 {
+        self.field.model().guessed_stiffness(self.modes[mode])
+    }
+
+    fn wave_number(&self, mode: usize) -> usize {
+        self.modes[mode].norm_squared().sqrt().round() as usize
+    }
+
+    fn move_tracer(&mut self, choose: impl FnOnce(f64, &[Quartic]) -> Placement) {
+        if let Some(tracer) = &mut self.tracer {
+            let amplitude = tracer.real_amplitude(&self.field);
+            tracer.move_to(&mut self.field, |energies| choose(amplitude, energies));
+        }
+    }
+
+    fn single_modes(&mut self) -> Option<&mut dyn SingleModes> {
+        Some(self)
+    }
+
+    fn reset_drift(&mut self) -> f64 {
+        self.field.reset_drift(&mut self.exact)
+    }
+}
+
+impl SingleModes for Configuration {
+    fn mode_energy(&self, component: usize, mode: usize) -> ModeEnergy {
+        self.field.mode_energy(component, self.modes[mode])
+    }
+
+    fn shift_mode(&mut self, component: usize, mode: usize, shift: Complex64) {
+        self.field.shift_mode(component, self.modes[mode], shift);
+    }
+
+    fn visits_per_step(&self) -> usize {
+        POINTS_PER_STEP.div_ceil((2 * self.field.model().cutoff as usize + 1).pow(2))
+    }
+}

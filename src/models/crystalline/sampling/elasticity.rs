@@ -1,0 +1,73 @@
+//! The elastic response of the free membrane: how ripples shorten it, and how they screen K.
+
+use crate::fourier::Mode;
+use crate::models::crystalline::energy::{Field, Model};
+use crate::stats::{BlockTable, Blocks, Estimate, Resampled};
+use serde::{Deserialize, Serialize};
+use std::f64::consts::TAU;
+
+/// The columns X, Y, X², Y² and XY, where X = ½ Σ_α Σ_m m_x² |φ_α(m)|².
+pub const MOMENTS: usize = 5;
+
+/// The moments, and then K(M)/K on the axes for M = 1, 2, …
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Elasticity {
+    blocks: Blocks,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ElasticRecord {
+    /// The moments of the contractions X/(2π)² and Y/(2π)².
+    pub moments: BlockTable,
+    /// K(M)/K for M = 1, 2, …, as the mean of the two axes; empty after a single sweep.
+    pub screening: Vec<Estimate>,
+    /// Older results files lack them.
+    pub screening_blocks: Option<BlockTable>,
+}
+
+impl Elasticity {
+    pub fn new(model: Model) -> Self {
+        Self { blocks: Blocks::new(MOMENTS + model.reach() as usize) }
+    }
+
+    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
+        self.blocks.has_shape_of(MOMENTS + model.reach() as usize, 1..=sweeps)
+    }
+
+    pub fn measure(&mut self, field: &Field, modes: &[Mode]) {
+        let (mut x, mut y) = (0.0, 0.0);
+        for &m in modes {
+            let square = field.square(m) / TAU.powi(2);
+            x += f64::from(m.x * m.x) * square;
+            y += f64::from(m.y * m.y) * square;
+        }
+        let screening = (1..=field.model().reach() as i32)
+            .map(|m| 0.5 * (field.screening(Mode::new(m, 0)) + field.screening(Mode::new(0, m))));
+        self.blocks.push([x, y, x * x, y * y, x * y].into_iter().chain(screening));
+    }
+
+    pub fn record(&self, model: Model, tau_int: f64) -> ElasticRecord {
+        let screening = self.blocks.table(MOMENTS..MOMENTS + model.reach() as usize);
+        ElasticRecord {
+            moments: self.blocks.table(0..MOMENTS),
+            screening: screening.coarsened(tau_int).means().unwrap_or_default(),
+            screening_blocks: Some(screening),
+        }
+    }
+}
+
+impl ElasticRecord {
+    /// The contractions along x and y, and the compliances g Var X, g Var Y and g Cov(X, Y).
+    pub fn response(&self, coupling: f64, tau_int: f64) -> Option<Resampled> {
+        let moments = self.moments.coarsened(tau_int).resampled()?;
+        let (x, y) = (moments.values[0], moments.values[1]);
+        let unit = coupling * TAU.powi(4);
+        // Moments about the means are linear in the plain ones, but for a constant.
+        let centred = moments.map_linear(|m| {
+            let squares =
+                [m[2] - 2.0 * x * m[0], m[3] - 2.0 * y * m[1], m[4] - y * m[0] - x * m[1]];
+            [m[0], m[1]].into_iter().chain(squares.map(|square| unit * square)).collect()
+        });
+        Some(centred.shifted([0.0, 0.0, unit * x * x, unit * y * y, unit * x * y]))
+    }
+}

@@ -1,0 +1,116 @@
+//! The crystalline membrane as the samplers see it, and what is measured on it.
+
+mod action;
+mod controls;
+mod correlation;
+mod coupled;
+mod directions;
+mod elasticity;
+mod heights;
+mod low_modes;
+#[cfg(test)]
+mod tests;
+
+use super::energy::{LAMBDA, SavedField, System, TracerShape};
+use super::parameters::{Parameters, Tracer};
+use crate::fourier::{InstructionSet, Mode};
+use crate::mc::{Simulate, TracerRange, Update, fit_potential};
+use crate::stats::Resampled;
+use action::Configuration;
+use coupled::CoupledChains;
+use heights::Heights;
+use strum::VariantArray;
+
+pub use correlation::distances;
+pub use coupled::{
+    DerivativeRecord, Derivatives, TRAJECTORIES_PER_SWEEP, Variable, Workload as CoupledWorkload,
+};
+pub use elasticity::{ElasticRecord, MOMENTS};
+pub use heights::HeightRecord;
+pub use low_modes::{LowModeRecord, low_classes};
+
+impl Simulate for Parameters {
+    type Action = Configuration;
+    type Field = SavedField;
+    type Observables = Heights;
+    type Auxiliary = Option<Box<CoupledChains>>;
+
+    const UPDATES: &[Update] = Update::VARIANTS;
+
+    fn is_possible(&self) -> bool {
+        let System { size, cutoff, young_modulus, .. } = self.system;
+        let is_slow = |Tracer { inner_cutoff, j, .. }| {
+            (1..=inner_cutoff).contains(&j)
+                && inner_cutoff < cutoff
+                && self.system == System::new(size, cutoff, young_modulus)
+        };
+        self.system.is_possible()
+            && self.tracer.is_none_or(is_slow)
+            && self
+                .sheet
+                .is_none_or(|matched| matched.has_shape_of(self.system) && self.tracer.is_none())
+            && (!self.derivatives || self.system.is_soft_and_slack() && self.sheet.is_none())
+    }
+
+    fn mode_count(&self) -> usize {
+        self.system.model().mode_count() - Mode::shell_count(0, self.inner_cutoff())
+    }
+
+    fn components(&self) -> usize {
+        self.system.components as usize
+    }
+
+    fn tracer_range(&self) -> Option<TracerRange> {
+        let (largest, unit) =
+            (self.system.largest_tracer_amplitude(), self.system.amplitude_unit());
+        self.tracer.map(|_| TracerRange { largest, unit })
+    }
+
+    /// `kappa_ratio` and `young_ratio`: the fitted x² and x⁴ terms over their bare values.
+    /// A dumbbell has no bare x⁴ term, and gives the first alone.
+    fn tracer_couplings(&self, energies: &Resampled) -> Resampled {
+        let Tracer { j, shape, .. } = self.tracer.expect("only a tracer has a free energy");
+        let bending = shape.arms() * self.system.bare_arm_bending(j);
+        energies.map_linear(|energies| {
+            let terms = fit_potential(energies);
+            match shape {
+                TracerShape::Cross => {
+                    vec![terms[1] / bending, terms[2] / ((LAMBDA - 1.0) * bending)]
+                }
+                TracerShape::Dumbbell => vec![terms[1] / bending],
+            }
+        })
+    }
+
+    /// A local sweep costs O(l²) for each mode and a trajectory O(l² log l) for all of them, so the
+    /// number of modes decides. Local updates fit several tracer trials into a sweep, which keeps
+    /// them ahead longer.
+    fn default_update(&self, is_auto: bool) -> Update {
+        match (self.tracer, self.mode_count() * self.components()) {
+            (Some(_), _) if !is_auto => Update::Metropolis,
+            (Some(_), ..250) | (None, ..80) => Update::HeatBath,
+            _ => Update::Hmc,
+        }
+    }
+
+    /// Not the name, which would give a sheet another chain than its membrane's.
+    fn stream_identity(&self) -> (Vec<u64>, String) {
+        let System { size, cutoff, young_modulus, .. } = self.system;
+        let [size, cutoff, inner, j] =
+            [size, cutoff, self.inner_cutoff(), self.tracer.map_or(0, |tracer| tracer.j)]
+                .map(u64::from);
+        (vec![size, cutoff, inner, young_modulus.to_bits(), j], self.departures())
+    }
+
+    fn restore(&self, field: &SavedField, instructions: InstructionSet) -> Configuration {
+        Configuration::new(self, field, instructions)
+    }
+
+    fn save(action: &Configuration) -> SavedField {
+        action.field.save()
+    }
+
+    fn is_shape_of(&self, field: &SavedField) -> bool {
+        field.has_shape_of(self.system.model())
+    }
+}

@@ -1,0 +1,71 @@
+//! Finite-size scaling in words and tables.
+
+use super::OtherEstimate;
+use crate::models::crystalline::analysis::{Scaling, ScalingFit};
+use crate::models::crystalline::energy::CutoffShape;
+use crate::report::{cell, chi_squared, exponent, positive, table, titled};
+use crate::text::told_apart;
+
+pub fn other_estimates(series: &Scaling, all: &[Scaling]) -> Vec<OtherEstimate> {
+    let mut k = series.young_modulus.to_string();
+    if all.iter().any(|other| other.cutoff_share != series.cutoff_share) {
+        k += &format!(", l/L = {}", series.cutoff_share);
+    }
+    if all.iter().any(|other| other.cutoff_shape != series.cutoff_shape) {
+        k += &format!(", {}", series.cutoff_shape);
+    }
+    if series.components > 1 {
+        k += &format!(", d = {}", series.components);
+    }
+    let reason = match series.cutoff_shape {
+        CutoffShape::Square => "omits the sharp cutoff's terms",
+        CutoffShape::Soft => "few modes, and an assumed ω",
+    };
+    let fitted = series.fits.iter().filter_map(|fit| {
+        let source = format!("heights, K = {k}, ω = {}", series.name_of_omega(fit));
+        let reason = if fit.goodness()?.is_poor() { "its fit is poor" } else { reason };
+        Some(OtherEstimate { eta: fit.eta?, source, reason: reason.into() })
+    });
+    let line = series.reweighted_eta.map(|eta| OtherEstimate {
+        eta,
+        source: format!("heights, K = {k}, log-log line"),
+        reason: "omits corrections to scaling".into(),
+    });
+    fitted.chain(line).collect()
+}
+
+pub fn tables(series: &Scaling) -> Vec<String> {
+    let pairs = series
+        .effective_eta
+        .iter()
+        .map(|pair| [format!("{} to {}", pair.smaller_size, pair.larger_size), exponent(pair.eta)]);
+    let mut lines = table(["sizes", "effective η"], pairs);
+    lines.extend(scaling_fits("scanned ω", series.omega_scan.iter().step_by(2)));
+    lines.extend(scaling_fits("given ω", series.fits.iter()));
+    if let Some(eta) = series.reweighted_eta {
+        lines.extend([
+            format!(
+                "  The reweighted log-log line gives η = {eta}, with no corrections to scaling."
+            ),
+            String::new(),
+        ]);
+    }
+    titled(format!("Finite-size scaling at {}", series.title()), lines)
+}
+
+fn scaling_fits<'a>(
+    heading: &str,
+    fits: impl Iterator<Item = &'a ScalingFit> + Clone,
+) -> Vec<String> {
+    let rows = fits.clone().map(|fit| {
+        [
+            told_apart(fit.omega, fits.clone().map(|other| other.omega)),
+            if fit.singular { "singular".into() } else { exponent(fit.eta) },
+            positive(fit.delta),
+            cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),
+            chi_squared(fit.goodness()),
+            cell(fit.q.map(|q| format!("{q:.3}"))),
+        ]
+    });
+    table([heading, "η", "δ", "sign", "χ²", "Q"], rows)
+}

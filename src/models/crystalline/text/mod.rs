@@ -1,0 +1,107 @@
+//! The crystalline results in words and tables.
+
+mod finite_size;
+mod joint;
+mod matching;
+mod membranes;
+mod sheets;
+mod shells;
+
+use super::analysis::Report;
+use super::energy::Tension;
+use crate::report::{Text, paragraph, wrapped};
+use crate::stats::Estimate;
+
+/// Another estimate of η is left to the full report if its error is above this, which is about half
+/// the range of the published values, or above this many times the error of the one to quote.
+const WIDEST_ERROR: f64 = 0.03;
+const WIDEST_RATIO: f64 = 3.0;
+
+/// An estimate of η other than the one to quote.
+struct OtherEstimate {
+    eta: Estimate,
+    source: String,
+    /// Why it differs. With the source, it fits a line.
+    reason: String,
+}
+
+impl Text for Report {
+    fn summary(&self, full: bool) -> Vec<String> {
+        let is_of_sheets_alone =
+            !self.sheets.is_empty() && self.shells.is_empty() && self.membranes.is_empty();
+        let exponents =
+            if is_of_sheets_alone { Vec::new() } else { summary_of_exponents(self, full) };
+        [exponents, sheets::summary(self)].concat()
+    }
+
+    fn tables(&self) -> Vec<String> {
+        let mut lines: Vec<String> = self.exponents.iter().flat_map(joint::tables).collect();
+        lines.extend(
+            self.shell_matching.iter().flat_map(|one| matching::tables(one, &self.shell_matching)),
+        );
+        lines.extend(self.shells.iter().flat_map(shells::details));
+        lines.extend(shells::fits_against_k(&self.shells, self.options.dispersion));
+        lines.extend(shells::thick_limits(&self.thick_limits, self.options.inverse_b_range));
+        lines.extend(membranes::tables(&self.membranes));
+        lines.extend(
+            self.scaling
+                .iter()
+                .filter(|series| series.sizes.len() > 1)
+                .flat_map(finite_size::tables),
+        );
+        lines.extend((1..).zip(&self.sheets).flat_map(sheets::tables));
+        lines
+    }
+}
+
+fn summary_of_exponents(report: &Report, full: bool) -> Vec<String> {
+    let joint = report.exponents.iter().find(|fit| fit.components == 1 && fit.eta.is_some());
+    let matched = matching::best(&report.shell_matching).filter(|_| joint.is_none());
+    let answer = joint.and_then(joint::answer).or_else(|| matching::answer(matched?));
+    let others = joint::answers_for_more_components(&report.exponents);
+    let has_answer = answer.is_some() || !others.is_empty();
+    let heading = if has_answer { "Other estimates" } else { "Estimates" };
+    let lead = answer.or_else(|| (!has_answer).then(|| joint::no_answer(report)));
+    let mut lines =
+        lead.map_or(Vec::new(), |lead| [wrapped("", &lead), vec![String::new()]].concat());
+    lines.extend(others);
+
+    let quoted = joint.and_then(|exponents| exponents.eta).map(|eta| eta.plain());
+    let mut other_estimates = matching::other_estimates(&report.shell_matching, matched, quoted);
+    other_estimates.extend(shells::other_estimates(report));
+    let scaling =
+        report.scaling.iter().filter(|series| full || !series.is_superseded(&report.exponents));
+    other_estimates
+        .extend(scaling.flat_map(|series| finite_size::other_estimates(series, &report.scaling)));
+    other_estimates.extend(joint.and_then(joint::other_estimate));
+    let widest =
+        quoted.map_or(WIDEST_ERROR, |quoted| WIDEST_ERROR.min(WIDEST_RATIO * quoted.error));
+    other_estimates
+        .retain(|other_estimate| other_estimate.eta.error <= if full { 1.0 } else { widest });
+    let width = |text: fn(&OtherEstimate) -> String| {
+        other_estimates
+            .iter()
+            .map(|other_estimate| text(other_estimate).chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let (eta_width, source_width) = (
+        width(|other_estimate| other_estimate.eta.to_string()),
+        width(|other_estimate| other_estimate.source.clone()),
+    );
+    let line = |OtherEstimate { eta, source, reason }: &OtherEstimate| {
+        wrapped(&format!("  {eta:<eta_width$}  {source:<source_width$}  "), reason)
+    };
+    lines.extend(paragraph(
+        &format!("{heading} of η, and why they are not the one to quote"),
+        other_estimates.iter().flat_map(line).collect(),
+    ));
+    lines.extend(report.exponents.iter().flat_map(|exponents| joint::checks(exponents, full)));
+    lines.extend(shells::summary(report));
+    lines.extend(joint.into_iter().flat_map(|exponents| joint::omega(exponents, &report.shells)));
+    lines
+}
+
+fn tension(Tension { x, y }: Tension) -> String {
+    if x == y { x.to_string() } else { format!("({x}, {y})") }
+}

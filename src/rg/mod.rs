@@ -1,0 +1,33 @@
+//! The renormalization group for any model: limits k → 0, the search for a fixed point, power laws
+//! between cutoffs, and the averaging over fits. Knows nothing of tasks.
+
+mod coupling_fit;
+mod coupling_grid;
+mod dispersion;
+mod family;
+mod fit_average;
+mod fixed_point;
+mod power_law;
+mod window;
+
+pub use coupling_fit::{COUPLINGS_FOR_ALL_TERMS, CouplingFit, FEWEST_COUPLINGS};
+pub use coupling_grid::{CouplingGrid, interpolated_crossing};
+pub use dispersion::{
+    FEWEST_TRACERS, FEWEST_TRACERS_FOR_TENSION, extrapolate, inverse_square_term, paper_limit,
+};
+pub use family::{distinct, families};
+pub use fit_average::{FitAverage, TotalEstimate, least_accepted_q, over_windows};
+pub use fixed_point::{
+    Bootstrap, RESAMPLES, resampling_stream, scaling_exponent, stable_fixed_point,
+};
+pub use power_law::PowerLaw;
+pub use window::coupling_windows;
+
+/// The points on each stored curve.
+const CURVE_POINTS: usize = 101;
+
+/// `CURVE_POINTS` evenly spaced numbers from `first` to `last`.
+pub fn curve_grid(first: f64, last: f64) -> Vec<f64> {
+    let step = (last - first) / (CURVE_POINTS - 1) as f64;
+    (0..CURVE_POINTS).map(|i| first + step * i as f64).collect()
+}

@@ -1,0 +1,63 @@
+//! The tables of an input file: what a model says of its own, and the keys that all share.
+
+mod sampling;
+
+use crate::input::{Checked, Table};
+use crate::mc::Simulate;
+use serde::Serialize;
+
+pub use sampling::{KEYS as SAMPLING_KEYS, MOST_SWEEPS, Sampling};
+
+/// One of a model's tables, such as `[[shell]]`.
+pub struct TableKind {
+    pub name: &'static str,
+    /// As a sentence has it, such as `a [[shell]]`.
+    pub title: &'static str,
+    /// Beyond those of `[sampling]` and of a target.
+    pub keys: &'static [&'static str],
+    pub takes_target: bool,
+}
+
+/// A result whose error a `target` may set.
+#[derive(Debug, PartialEq)]
+pub struct TargetKey {
+    pub key: &'static str,
+    pub symbol: &'static str,
+    /// An error to show in hints.
+    pub example: f64,
+}
+
+/// An input that `fmcrg init` writes: its name, what it finds, and its text.
+pub type Example = (&'static str, &'static str, &'static str);
+
+/// How a model reads its tables, whose keys have been checked.
+pub trait ReadTables: Simulate {
+    /// What a table asks for when it leaves its tasks to the planner.
+    type Subject: Clone + std::fmt::Debug + Serialize;
+
+    const TABLES: &[TableKind];
+    /// One or two.
+    const TARGETS: &[TargetKey];
+    const EXAMPLES: &[Example];
+    /// Keys, each with what people write in its place: in lower case, unless the case matters.
+    const OTHER_NAMES: &[(&str, &[&str])] = &[];
+    /// Of those, the ones that may stand for another number than the key does, and a sentence on that.
+    const OTHER_MEANINGS: &[(&[&str], &str)] = &[];
+
+    /// None if the table spells out its systems.
+    fn subjects(kind: &str, table: &Table, has_target: bool) -> Checked<Vec<Self::Subject>>;
+
+    /// Those that a table spells out. `admit` gets their number before they are listed, and
+    /// `doubts` are about what is allowed but unlikely to be meant.
+    fn systems(
+        kind: &str,
+        table: &Table,
+        admit: impl FnOnce(usize) -> Checked<()>,
+        doubts: &mut Vec<String>,
+    ) -> Checked<Vec<Self>>;
+
+    /// A warning if one of the `new` systems looks like a slip for one of the sorted `stored` ones.
+    fn doubt_about_new(_new: &[Self], _stored: &[Self]) -> Option<String> {
+        None
+    }
+}

@@ -1,0 +1,130 @@
+//! The keys of `[sampling]`, which any study may override.
+
+use crate::input::{Checked, Table};
+use crate::mc::{Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Simulate, Task, Update};
+use serde::Serialize;
+use strum::VariantArray;
+
+pub const KEYS: [&str; 8] = [
+    "sweeps",
+    "update",
+    "hits",
+    "walkers",
+    "warmup",
+    "tracer_trials",
+    "target_error",
+    "max_sweeps",
+];
+pub const MOST_SWEEPS: u64 = 1_000_000_000_000;
+/// Without `max_sweeps`, a task with a `target_error` runs at most this many times `sweeps`.
+const DEFAULT_CEILING: u64 = 100;
+
+#[derive(Clone, Copy, Debug, Serialize)]
+enum Choice {
+    Unset,
+    Auto,
+    Fixed(Update),
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Sampling {
+    pub walkers: u32,
+    pub sweeps: u64,
+    update: Choice,
+    hits: u32,
+    warmup: u32,
+    tracer_trials: u32,
+    target_error: Option<f64>,
+    pub max_sweeps: Option<u64>,
+}
+
+impl Sampling {
+    pub const DEFAULT: Self = Self {
+        walkers: 1,
+        sweeps: 10_000,
+        update: Choice::Unset,
+        hits: 8,
+        warmup: 200,
+        // Fewer slow the walk in a thick shell, and more waste time in a thin one.
+        tracer_trials: 4,
+        target_error: None,
+        max_sweeps: None,
+    };
+
+    /// What a study with a `target` inherits. Only its own `sweeps` is a floor for it.
+    pub fn for_target(self) -> Self {
+        Self { sweeps: 1, target_error: None, ..self }
+    }
+
+    pub fn has_target_error(self) -> bool {
+        self.target_error.is_some()
+    }
+
+    pub fn preferring_auto(self) -> Self {
+        Self {
+            update: if let Choice::Unset = self.update { Choice::Auto } else { self.update },
+            ..self
+        }
+    }
+
+    /// An update that the input names, and that the model lacks.
+    pub fn refused_update<P: Simulate>(self) -> Option<Update> {
+        match self.update {
+            Choice::Fixed(update) if !P::UPDATES.contains(&update) => Some(update),
+            _ => None,
+        }
+    }
+
+    pub fn overridden_by(self, table: &Table) -> Checked<Self> {
+        let count = |key, range, inherited| {
+            Ok::<_, String>(table.read(key, |value| value.count(range))?.unwrap_or(inherited))
+        };
+        let update = table.read("update", |value| {
+            let names = Vec::from_iter(Update::VARIANTS.iter().map(Into::into).chain(["auto"]));
+            Ok(Update::VARIANTS
+                .get(value.choice(&names)?)
+                .map_or(Choice::Auto, |&u| Choice::Fixed(u)))
+        })?;
+        let sweeps =
+            table.read("sweeps", |value| value.integer(1..=MOST_SWEEPS))?.unwrap_or(self.sweeps);
+        let max_sweeps =
+            table.read("max_sweeps", |value| value.integer(1..=MOST_SWEEPS))?.or(self.max_sweeps);
+        if let Some(ceiling) = max_sweeps.filter(|&ceiling| ceiling < sweeps) {
+            return Err(
+                table.error(format!("has `max_sweeps` = {ceiling}, below `sweeps` = {sweeps}"))
+            );
+        }
+        Ok(Self {
+            walkers: count("walkers", 1..=100_000, self.walkers)?,
+            sweeps,
+            update: update.unwrap_or(self.update),
+            hits: count("hits", 1..=MOST_HITS, self.hits)?,
+            warmup: count("warmup", 10..=10_000_000, self.warmup)?,
+            tracer_trials: count("tracer_trials", 1..=MOST_TRACER_TRIALS, self.tracer_trials)?,
+            target_error: table
+                .read("target_error", |value| value.number(1e-9..=1.0))?
+                .or(self.target_error),
+            max_sweeps,
+        })
+    }
+
+    /// Of exactly so many measured `sweeps`.
+    pub fn task_of_length<P: Simulate>(&self, key: Key<P>, sweeps: u64) -> Task<P> {
+        Self { sweeps, target_error: None, ..*self }.task(key)
+    }
+
+    pub fn task<P: Simulate>(&self, key: Key<P>) -> Task<P> {
+        let Self { sweeps, hits, warmup, tracer_trials, target_error, .. } = *self;
+        let update = match self.update {
+            Choice::Fixed(update) => update,
+            Choice::Unset => key.default_update(false),
+            Choice::Auto => key.default_update(true),
+        };
+        let max_sweeps = match target_error {
+            Some(_) => self.max_sweeps.unwrap_or(DEFAULT_CEILING * sweeps),
+            None => sweeps,
+        };
+        let method = Method { update, hits, warmup, tracer_trials }.for_task(&*key);
+        Task { key, method, goal: Goal { sweeps, target_error, max_sweeps } }
+    }
+}
