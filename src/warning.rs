@@ -13,6 +13,12 @@ pub struct Warning {
     pub is_minor: bool,
 }
 
+/// `warning!(code, …)` formats the text of a [`Warning`].
+macro_rules! warning {
+    ($code:expr, $($text:tt)*) => { $crate::warning::Warning::new($code, format!($($text)*)) };
+}
+pub(crate) use warning;
+
 /// The JSON form of a list of warnings.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct WarningLists {
@@ -26,10 +32,6 @@ impl Warning {
         Self { code, text: text.into(), is_minor: false }
     }
 
-    pub fn minor(code: &'static str, text: impl Into<String>) -> Self {
-        Self { is_minor: true, ..Self::new(code, text) }
-    }
-
     /// "trouble (5 tasks: a, b, c, …)", or nothing for no tasks.
     pub fn of_tasks(code: &'static str, trouble: &str, names: &[String]) -> Option<Self> {
         const SHOWN: usize = 3;
@@ -37,6 +39,10 @@ impl Warning {
         let rest = if names.len() > SHOWN { ", …" } else { "" };
         let tasks = crate::text::counted(names.len(), "task");
         (!names.is_empty()).then(|| Self::new(code, format!("{trouble} ({tasks}: {shown}{rest})")))
+    }
+
+    pub fn minor(self) -> Self {
+        Self { is_minor: true, ..self }
     }
 
     pub fn prefixed(&self, prefix: impl Display) -> Self {

@@ -21,6 +21,7 @@ pub fn snapshot(arguments::Snapshot { path, output, sheet }: &arguments::Snapsho
     warnings.iter().for_each(Warning::log);
     let mut records = of_model::<crystalline::Parameters>(&results.records);
     records.retain(|record| record.task.key.sheet.is_some() && record.has_moved());
+    records.sort_by_key(|record| record.task.key);
     let mut sheets = Vec::from_iter(
         records.iter().filter_map(|&record| Some((record, record.task.key.sheet?.sheet))),
     );

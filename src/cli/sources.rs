@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::models::Record;
 use crate::store::{Folder, Results};
 use crate::text::counted_are;
-use crate::warning::Warning;
+use crate::warning::{Warning, warning};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -14,10 +14,10 @@ pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
         let results = Results::read(path)?;
         let study = Folder::around_results(path).and_then(|folder| folder.study(&mut Vec::new()));
         if study.is_some_and(|study| study.text != results.input) {
-            warnings.push(Warning::new("results-behind", format!(
+            warnings.push(warning!("results-behind", 
                 "{} is behind: it is from an earlier input than its folder's latest; analyse the folder instead",
                 path.display()
-            )));
+            ));
         }
         return Ok(results);
     }
@@ -30,18 +30,21 @@ pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
         study.iter().flat_map(|study| RemainingWork::all(study, &stored))
     {
         let unfinished = || {
-            Warning::new(
+            warning!(
                 "unfinished",
-                format!("{}: rounds are still to come for the {}", path.display(), status.study),
+                "{}: rounds are still to come for the {}",
+                path.display(),
+                status.study
             )
         };
         warnings.extend(status.warning().or_else(|| status.is_open().then(unfinished)));
     }
     if finished < all {
         let unfinished = all - finished;
-        warnings.push(Warning::new(
+        warnings.push(warning!(
             "unfinished",
-            format!("{}: some tasks are unfinished ({unfinished} of {all})", path.display()),
+            "{}: some tasks are unfinished ({unfinished} of {all})",
+            path.display()
         ));
     }
     Ok(Results {
@@ -73,7 +76,7 @@ pub fn merge(paths: &[PathBuf], warnings: &mut Vec<Warning>) -> Result<Results> 
         }
     }
     if copies > 0 {
-        warnings.push(Warning::new("repeated-tasks", format!("{} given twice with one seed, and only the longest copy counts; give each run its own `seed`", counted_are(copies, "task"))));
+        warnings.push(warning!("repeated-tasks", "{} given twice with one seed, and only the longest copy counts; give each run its own `seed`", counted_are(copies, "task")));
     }
     if tasks.is_empty() {
         warnings.push(Warning::new("unfinished", "no task is finished yet"));

@@ -8,7 +8,7 @@ use crate::models::{Report, Task};
 use crate::planner::TargetStatus;
 use crate::store::Folder;
 use crate::text::{duration, escaped};
-use crate::warning::{Warning, WarningLists};
+use crate::warning::{WarningLists, warning};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -50,9 +50,9 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
     let is_finished = unfinished.is_empty() && !tasks.is_empty();
     let lag = stored.lag_of_results(study.as_ref(), is_finished);
     let warn = |lag: &String| {
-        Warning::new(
+        warning!(
             "results-behind",
-            format!("results.h5 is behind the checkpoints: {lag}; `fmcrg run` updates it"),
+            "results.h5 is behind the checkpoints: {lag}; `fmcrg run` updates it"
         )
     };
 

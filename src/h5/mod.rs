@@ -3,19 +3,16 @@
 //! HDF5 checks its metadata, which includes attributes and compact datasets, and it can check
 //! chunks. Texts lie elsewhere, so each has its CRC-32 in an attribute beside it.
 
-mod arrays;
+mod fields;
 mod task_group;
 mod tracer;
 
-pub use arrays::{
-    read_blocks, read_estimates, read_finite, write_blocks, write_estimates, write_modes,
-};
+pub use fields::Fields;
 pub use task_group::{Store, read_record, write_record};
 
 use hdf5::dataset::Layout;
 use hdf5::types::VarLenUnicode;
 use hdf5::{Dataset, Group, H5Type, Location, Result};
-use strum::VariantArray;
 
 /// With its header, a compact dataset must fit into 64 KiB.
 const LARGEST_COMPACT_BYTES: usize = 60_000;
@@ -74,21 +71,6 @@ pub fn get_text(location: &Location, name: &str) -> Result<String> {
     checked(&get(location, name)?, location, &format!("{name}_crc32"))
 }
 
-/// The variant that an attribute names, or `None` if there is no such attribute.
-pub fn get_choice<T: VariantArray + Copy + ToString>(
-    location: &Location,
-    name: &str,
-) -> Result<Option<T>> {
-    if !has_attribute(location, name)? {
-        return Ok(None);
-    }
-    let text = get_text(location, name)?;
-    let choice = T::VARIANTS.iter().copied().find(|choice| choice.to_string() == text);
-    Ok(Some(
-        choice.ok_or_else(|| format!("{} has the unknown {name} \"{text}\"", location.name()))?,
-    ))
-}
-
 pub fn write_array<T: H5Type + Default + PartialEq>(
     group: &Group,
     name: &str,
@@ -115,21 +97,8 @@ pub fn write_array<T: H5Type + Default + PartialEq>(
     Ok(dataset)
 }
 
-/// Writes a dataset that says what it is: a vector if `columns` is 1, or else rows of that width.
-pub fn write_described<T: H5Type + Default + PartialEq>(
-    group: &Group,
-    name: &str,
-    columns: usize,
-    values: &[T],
-    description: &str,
-) -> Result<()> {
-    let shape = [values.len() / columns, columns];
-    let dataset = write_array(group, name, &shape[..columns.min(2)], values)?;
-    set(&dataset, "description", unicode(description)?)
-}
-
 /// Reads a dataset of any shape, which must hold `length` values if that is given.
-pub fn read<T: H5Type + Default + PartialEq>(
+fn read<T: H5Type + Default + PartialEq>(
     group: &Group,
     name: &str,
     length: Option<usize>,

@@ -1,154 +1,134 @@
 //! One task's group in the results file.
 
-use super::arrays::read_finite;
-use super::{get, get_choice, get_text, set, set_text, tracer, write_described};
-use crate::h5;
+use super::{Fields, get_text, set, set_text, tracer};
 use crate::mc::{
     Acceptance, Goal, Key, Measurements, Method, Observed, Record, Simulate, Task, Update,
 };
 use crate::stats::Estimate;
 use hdf5::{Group, Result};
 
-/// What a model adds to the groups of its tasks.
-pub trait Store: Simulate {
+/// What a model adds to the groups of its tasks. Reading starts from the defaults.
+pub trait Store: Simulate + Default {
     /// What the names of its tasks begin with, before a `_`.
     const KINDS: &[&str];
 
-    fn write_parameters(&self, group: &Group) -> Result<()>;
-
-    /// `kind` is one of the `KINDS`. The task's name checks what this returns.
-    fn read_parameters(group: &Group, kind: &str) -> Result<Self>;
+    /// `kind` is how the task's name begins. That name checks what has been read.
+    fn parameter_fields(&mut self, file: &Fields, kind: &str) -> Result<()>;
 
     /// The list of the modes that fluctuate, for the datasets that go by mode.
-    fn write_modes(&self, group: &Group) -> Result<()>;
+    fn mode_fields(&self, file: &Fields) -> Result<()>;
 
-    fn write_observed(&self, group: &Group, observed: &Observed<Self>) -> Result<()>;
-
-    /// `block_sweeps` are those of the main table.
-    fn read_observed(&self, group: &Group, block_sweeps: &[u64]) -> Result<Observed<Self>>;
+    /// `sweeps` are those in the blocks of the main table.
+    fn observed_fields(
+        &self,
+        file: &Fields,
+        observed: &mut Observed<Self>,
+        sweeps: &[u64],
+    ) -> Result<()>;
 }
 
 pub fn write_record<P: Store>(group: &Group, record: &Record<P>) -> Result<()> {
-    write_task(group, &record.task)?;
-    set(group, "sweeps", record.sweeps)?;
-    set(group, "warmup_sweeps", record.warmup_sweeps)?;
-    set(group, "tau_int", record.tau_int)?;
-    set(group, "drift", record.drift)?;
-    set(group, "distrusted", record.is_distrusted())?;
-    set(group, "cpu_seconds", record.cpu_seconds)?;
+    let (file, name) = (Fields { group, is_reading: false }, record.task.key.to_string());
+    let kind = name.split('_').next().unwrap_or_default();
+    set_text(group, "kind", kind)?;
     set_text(group, "instruction_set", &record.instructions)?;
-    set_text(group, "commit", &record.commits.join("+"))?;
+    set_text(group, "commit", record.commits.join("+"))?;
+    set(group, "distrusted", record.is_distrusted())?;
     set(group, "mean_acceptance", record.acceptance.mean())?;
-    write_described(
-        group,
-        "block_sweeps",
-        1,
-        record.block_sweeps(),
-        "measured sweeps in each block",
-    )?;
-    let key = &record.task.key;
-    if record.tracer().is_none() || matches!(record.acceptance, Acceptance::ByMode(_)) {
-        key.write_modes(group)?;
-    }
-    match &record.acceptance {
-        Acceptance::ByMode(rates) => {
-            write_described(
-                group,
-                "acceptance",
-                1,
-                rates,
-                "Metropolis acceptance rate of each of `modes`",
-            )?;
-        }
-        Acceptance::Always => {}
-        Acceptance::Trajectories { step, boltzmann_factor, .. } => {
-            set(group, "hmc_step", *step)?;
-            set(group, "exp_minus_delta_h", boltzmann_factor.value)?;
-            set(group, "exp_minus_delta_h_error", boltzmann_factor.error)?;
-        }
-    }
-    match &record.measurements {
-        Measurements::Tracer(tracer) => tracer::write(group, tracer, record.tau_int),
-        Measurements::Free(observed) => key.write_observed(group, observed),
-    }
+    let mut record = record.clone();
+    task_fields(&file, &mut record.task, kind)?;
+    record_fields(&file, &mut record)
 }
 
 /// Formats 1 and 2 name only the commit that wrote the whole file.
 pub fn read_record<P: Store>(group: &Group, commit_of_old_file: Option<&str>) -> Result<Record<P>> {
-    let task = read_task::<P>(group)?;
-    let block_sweeps: Vec<u64> = h5::read(group, "block_sweeps", None)?;
-    let sweeps: u64 = get(group, "sweeps")?;
-    if block_sweeps.is_empty()
-        || block_sweeps.iter().map(|&n| u128::from(n)).sum::<u128>() != u128::from(sweeps)
-    {
-        return Err(format!("the blocks of {} do not add up to its sweeps", group.name()).into());
+    let (file, mut task) = (Fields { group, is_reading: true }, Task::<P>::default());
+    task_fields(&file, &mut task, &get_text(group, "kind")?)?;
+    if !task.key.is_possible() || !group.name().ends_with(&format!("/{}", task.key)) {
+        return Err(format!("the attributes of {} contradict its name", group.name()).into());
     }
-    Ok(Record {
+    let mut record = Record {
         task,
-        sweeps,
-        warmup_sweeps: get(group, "warmup_sweeps")?,
-        tau_int: get(group, "tau_int")?,
-        drift: get(group, "drift")?,
-        cpu_seconds: get(group, "cpu_seconds")?,
+        sweeps: 0,
+        warmup_sweeps: 0,
+        tau_int: 0.0,
+        drift: 0.0,
+        cpu_seconds: 0.0,
         instructions: get_text(group, "instruction_set")?,
         commits: match commit_of_old_file {
             Some(commit) => vec![format!("{commit} or earlier")],
             None => get_text(group, "commit")?.split('+').map(String::from).collect(),
         },
         acceptance: match task.method.update {
-            Update::Metropolis => {
-                Acceptance::ByMode(read_finite(group, "acceptance", task.key.mode_count())?)
-            }
+            Update::Metropolis => Acceptance::ByMode(Vec::new()),
             Update::HeatBath => Acceptance::Always,
-            Update::Hmc => Acceptance::Trajectories {
-                rate: get(group, "mean_acceptance")?,
-                step: get(group, "hmc_step")?,
-                boltzmann_factor: Estimate::new(
-                    get(group, "exp_minus_delta_h")?,
-                    get(group, "exp_minus_delta_h_error")?,
-                ),
-            },
+            Update::Hmc => {
+                let rate = super::get(group, "mean_acceptance")?;
+                Acceptance::Trajectories {
+                    rate,
+                    step: 0.0,
+                    boltzmann_factor: Estimate::new(0.0, 0.0),
+                }
+            }
         },
         measurements: match task.key.tracer_range() {
-            Some(_) => Measurements::Tracer(tracer::read(group, &block_sweeps)?),
-            None => Measurements::Free(task.key.read_observed(group, &block_sweeps)?),
+            Some(_) => Measurements::Tracer(Default::default()),
+            None => Measurements::Free(Default::default()),
         },
-    })
+    };
+    record_fields(&file, &mut record).map(|()| record)
 }
 
-fn write_task<P: Store>(group: &Group, Task { key, method, goal }: &Task<P>) -> Result<()> {
-    set_text(group, "kind", key.to_string().split('_').next().unwrap_or_default())?;
-    key.write_parameters(group)?;
-    set(group, "seed", key.seed)?;
-    set(group, "walker", key.walker)?;
-    set_text(group, "update", method.update)?;
-    set(group, "hits", method.hits)?;
-    set(group, "warmup", method.warmup)?;
-    set(group, "tracer_trials", method.tracer_trials)?;
-    set(group, "min_sweeps", goal.sweeps)?;
-    set(group, "max_sweeps", goal.max_sweeps)?;
-    set(group, "target_error", goal.target_error.unwrap_or(0.0))
+fn task_fields<P: Store>(file: &Fields, task: &mut Task<P>, kind: &str) -> Result<()> {
+    let Key { parameters, seed, walker } = &mut task.key;
+    let Method { update, hits, warmup, tracer_trials } = &mut task.method;
+    let Goal { sweeps, target_error, max_sweeps } = &mut task.goal;
+    let mut target = target_error.unwrap_or(0.0);
+    parameters.parameter_fields(file, kind)?;
+    file.number("seed", seed)?;
+    file.number("walker", walker)?;
+    file.choice("update", update)?;
+    file.number("hits", hits)?;
+    file.number("warmup", warmup)?;
+    file.number("tracer_trials", tracer_trials)?;
+    file.number("min_sweeps", sweeps)?;
+    file.number("max_sweeps", max_sweeps)?;
+    file.number("target_error", &mut target)?;
+    *target_error = (target > 0.0).then_some(target);
+    Ok(())
 }
 
-fn read_task<P: Store>(group: &Group) -> Result<Task<P>> {
-    let update = get_choice(group, "update")?.ok_or("no update")?;
-    let parameters = P::read_parameters(group, &get_text(group, "kind")?)?;
-    let key = Key { parameters, seed: get(group, "seed")?, walker: get(group, "walker")? };
-    if !key.is_possible() || !group.name().ends_with(&format!("/{key}")) {
-        return Err(format!("the attributes of {} contradict its name", group.name()).into());
+fn record_fields<P: Store>(file: &Fields, record: &mut Record<P>) -> Result<()> {
+    let (key, mut blocks) = (record.task.key, record.block_sweeps().to_vec());
+    file.number("sweeps", &mut record.sweeps)?;
+    file.number("warmup_sweeps", &mut record.warmup_sweeps)?;
+    file.number("tau_int", &mut record.tau_int)?;
+    file.number("drift", &mut record.drift)?;
+    file.number("cpu_seconds", &mut record.cpu_seconds)?;
+    file.counts(["block_sweeps", "measured sweeps in each block"], &mut blocks)?;
+    let total: u128 = blocks.iter().map(|&sweeps| u128::from(sweeps)).sum();
+    if blocks.is_empty() || total != record.sweeps.into() {
+        return Err(
+            format!("the blocks of {} do not add up to its sweeps", file.group.name()).into()
+        );
     }
-    Ok(Task {
-        key,
-        method: Method {
-            update,
-            hits: get(group, "hits")?,
-            warmup: get(group, "warmup")?,
-            tracer_trials: get(group, "tracer_trials")?,
-        },
-        goal: Goal {
-            sweeps: get(group, "min_sweeps")?,
-            target_error: Some(get(group, "target_error")?).filter(|&target| target > 0.0),
-            max_sweeps: get(group, "max_sweeps")?,
-        },
-    })
+    if record.tracer().is_none() || matches!(record.acceptance, Acceptance::ByMode(_)) {
+        key.mode_fields(file)?;
+    }
+    match &mut record.acceptance {
+        Acceptance::ByMode(rates) => {
+            let label = ["acceptance", "Metropolis acceptance rate of each of `modes`"];
+            file.array(label, [key.mode_count(), 1], rates)?;
+        }
+        Acceptance::Always => {}
+        Acceptance::Trajectories { step, boltzmann_factor, .. } => {
+            file.number("hmc_step", step)?;
+            file.number("exp_minus_delta_h", &mut boltzmann_factor.value)?;
+            file.number("exp_minus_delta_h_error", &mut boltzmann_factor.error)?;
+        }
+    }
+    match &mut record.measurements {
+        Measurements::Tracer(walk) => tracer::fields(file, walk, &blocks, record.tau_int),
+        Measurements::Free(observed) => key.observed_fields(file, observed, &blocks),
+    }
 }

@@ -1,70 +1,54 @@
 //! What a tracer's walk adds to its task's group.
 
-use super::arrays::{read_blocks, read_finite, write_blocks, write_estimates};
-use super::{get, set, write_described};
-use crate::h5;
+use super::Fields;
 use crate::mc::{Estimator, FIT_POINTS, TracerRecord};
 use crate::stats::Noise;
-use hdf5::{Group, Result};
+use hdf5::Result;
 
-pub fn write(group: &Group, tracer: &TracerRecord, tau_int: f64) -> Result<()> {
-    set(group, "tunnels", tracer.tunnels)?;
-    set(group, "converged", u8::from(tracer.converged))?;
-    let vector =
-        |name, values: &[f64], description| write_described(group, name, 1, values, description);
-    vector("amplitudes", &tracer.amplitudes, "tracer amplitude f of each node, from 0 to f_max")?;
-    vector("histogram", &tracer.visits.totals(), "measured visits to each node, with +-f folded")?;
-    vector("ln_weights", &tracer.ln_weights, "Wang-Landau ln P(f) - ln P(0), with +-f folded")?;
-    let history = tracer.ln_f_history.as_flattened();
-    write_described(
-        group,
-        "ln_f_history",
-        2,
-        history,
-        "(t, ln f) at the start, at each halving, and at the end",
-    )?;
-    for (name, table, description) in [
-        ("block_histogram", &tracer.visits, "visits, by block and node"),
-        (
-            "block_probability",
-            &tracer.probability,
-            "sum over trials of the node's probability p, by block and node",
-        ),
-        (
-            "block_force",
-            &tracer.force,
-            "sum of p dH/df, by block and node; over the sum of p, it is the mean force dE/df",
-        ),
-    ] {
-        write_blocks(group, name, table, description)?;
-    }
-    if let Some(energies) = tracer.free_energy(Estimator::MeanForce, tau_int) {
-        let amplitudes = tracer.at_fit_points(&tracer.amplitudes);
-        vector("free_energy_amplitudes", &amplitudes, "tracer amplitude f of each `free_energy`")?;
-        let description = "E - E(0) in kT from the mean force, at `free_energy_amplitudes`; \
-                           the points are strongly correlated, so fit them with `free_energy_noise`";
-        write_estimates(group, "free_energy", &energies.estimates(), description)?;
-        let noise = Noise::of_blocks(&energies);
-        let entries = Vec::from_iter(noise.entries(noise.columns()));
-        let description = "a matrix N whose N N^T is the covariance of `free_energy`";
-        write_described(group, "free_energy_noise", noise.columns(), &entries, description)?;
-    }
-    Ok(())
-}
-
-pub fn read(group: &Group, block_sweeps: &[u64]) -> Result<TracerRecord> {
-    let nodes = group.dataset("amplitudes")?.size();
+pub fn fields(
+    file: &Fields,
+    tracer: &mut TracerRecord,
+    sweeps: &[u64],
+    tau_int: f64,
+) -> Result<()> {
+    let size = |name, written: usize| {
+        if file.is_reading { file.group.dataset(name).map(|data| data.size()) } else { Ok(written) }
+    };
+    let (nodes, mut converged) =
+        (size("amplitudes", tracer.amplitudes.len())?, u8::from(tracer.converged));
     if nodes < FIT_POINTS || !(nodes - 1).is_multiple_of(FIT_POINTS - 1) {
-        return Err(format!("{} cannot have {nodes} nodes", group.name()).into());
+        return Err(format!("{} cannot have {nodes} nodes", file.group.name()).into());
     }
-    Ok(TracerRecord {
-        amplitudes: read_finite(group, "amplitudes", nodes)?,
-        ln_weights: read_finite(group, "ln_weights", nodes)?,
-        ln_f_history: h5::read(group, "ln_f_history", None)?.as_chunks().0.to_vec(),
-        converged: get::<u8>(group, "converged")? != 0,
-        tunnels: get(group, "tunnels")?,
-        probability: read_blocks(group, "block_probability", block_sweeps, nodes)?,
-        force: read_blocks(group, "block_force", block_sweeps, nodes)?,
-        visits: read_blocks(group, "block_histogram", block_sweeps, nodes)?,
+    file.number("tunnels", &mut tracer.tunnels)?;
+    file.number("converged", &mut converged)?;
+    let label = ["amplitudes", "tracer amplitude f of each node, from 0 to f_max"];
+    file.array(label, [nodes, 1], &mut tracer.amplitudes)?;
+    let label = ["ln_weights", "Wang-Landau ln P(f) - ln P(0), with +-f folded"];
+    file.array(label, [nodes, 1], &mut tracer.ln_weights)?;
+    let label = ["ln_f_history", "(t, ln f) at the start, at each halving, and at the end"];
+    let mut history = tracer.ln_f_history.concat();
+    file.array(label, [size(label[0], history.len())? / 2, 2], &mut history)?;
+    (tracer.converged, tracer.ln_f_history) = (converged != 0, history.as_chunks().0.to_vec());
+    let label = ["block_histogram", "visits, by block and node"];
+    file.blocks(label, sweeps, nodes, &mut tracer.visits)?;
+    let about = "sum over trials of the node's probability p, by block and node";
+    file.blocks(["block_probability", about], sweeps, nodes, &mut tracer.probability)?;
+    let about = "sum of p dH/df, by block and node; over the sum of p, it is the mean force dE/df";
+    file.blocks(["block_force", about], sweeps, nodes, &mut tracer.force)?;
+    file.derived(|| {
+        let label = ["histogram", "measured visits to each node, with +-f folded"];
+        file.derived_array(label, 1, &tracer.visits.totals())?;
+        let Some(energies) = tracer.free_energy(Estimator::MeanForce, tau_int) else {
+            return Ok(());
+        };
+        let label = ["free_energy_amplitudes", "tracer amplitude f of each `free_energy`"];
+        file.derived_array(label, 1, &tracer.at_fit_points(&tracer.amplitudes))?;
+        let about = "E - E(0) in kT from the mean force, at `free_energy_amplitudes`; \
+                     the points are strongly correlated, so fit them with `free_energy_noise`";
+        file.estimates(["free_energy", about], FIT_POINTS, &mut energies.estimates())?;
+        let noise = Noise::of_blocks(&energies);
+        let label =
+            ["free_energy_noise", "a matrix N whose N N^T is the covariance of `free_energy`"];
+        file.derived_array(label, noise.columns(), &Vec::from_iter(noise.entries(noise.columns())))
     })
 }

@@ -2,12 +2,9 @@
 
 use super::hints::has_comma_between_digits;
 use super::series::rounded;
-use super::units::{self, Misfit, Powers, Unit};
+use super::units::{Misfit, Powers, Unit, split};
 use super::{Checked, Value};
 use std::ops::RangeInclusive;
-
-/// The one kind of table whose numbers have units.
-pub(super) const TABLE_WITH_UNITS: &str = "[[sheet]]";
 
 /// A kind of quantity.
 pub struct Dimension {
@@ -32,27 +29,6 @@ pub const FORCE_PER_LENGTH: Dimension = Dimension {
 pub const TEMPERATURE: Dimension =
     Dimension { name: "a temperature", powers: [0, 0, 0, 1], usual_units: &["K", "°C"] };
 const PRESSURE: Powers = [-1, 1, -2, 0];
-
-/// The longest start of a text that is a finite number, and the rest.
-pub(super) fn split(text: &str) -> Option<(f64, String)> {
-    let text = units::plain(text);
-    let read = |end: usize| Some((number(text.get(..end)?)?, text[end..].trim().to_owned()));
-    (1..=text.len().min(40)).rev().find_map(read)
-}
-
-/// Also `2 × 10^3`, `10^3` and, as a PDF leaves it, `2 × 10-3`. But `5 x 10` is no number.
-fn number(text: &str) -> Option<f64> {
-    let scientific = || {
-        let (mantissa, power) = match text.split_once(['×', 'x', 'X', '*', '·', '⋅']) {
-            Some((mantissa, power)) => (mantissa.trim(), power.trim().strip_prefix("10")?),
-            None => ("1", text.trim().strip_prefix("10").filter(|rest| rest.starts_with('^'))?),
-        };
-        let power = power.strip_prefix('^').or(power.starts_with('-').then_some(power))?;
-        let bracketed = power.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
-        format!("{mantissa}e{}", bracketed.unwrap_or(power)).parse().ok()
-    };
-    text.trim().parse().ok().or_else(scientific).filter(|number: &f64| number.is_finite())
-}
 
 impl Dimension {
     /// A quantity in the first of the usual units, if it has this dimension.

@@ -3,8 +3,8 @@
 //! A respelling keeps the value, and [`with_advice`] quotes it only after it has seen it accepted.
 
 use super::hints::{has_comma_between_digits, line_of};
-use super::quantity::{TABLE_WITH_UNITS, split};
 use super::series::{rounded, shown};
+use super::units::{TABLE_WITH_UNITS, split};
 
 const LONGEST_LINE: usize = 400;
 /// So many other lines that are not TOML are passed over, to try a respelling.

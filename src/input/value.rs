@@ -1,7 +1,7 @@
 //! One value of the input, read as a number, a list or a choice. Errors name its key and line.
 
 use super::hints::{has_comma_between_digits, line_number, suggestion};
-use super::{Checked, quantity, spelling};
+use super::{Checked, spelling, units};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use toml::Spanned;
@@ -128,7 +128,7 @@ impl<'a> Value<'a> {
             _ => None,
         };
         parsed.ok_or_else(|| {
-            let quantity = self.node.get_ref().as_str().and_then(quantity::split);
+            let quantity = self.node.get_ref().as_str().and_then(units::split);
             let has_unit = quantity
                 .is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic) && rest != "k");
             let hint = if has_unit { format!("; {}", spelling::no_unit()) } else { String::new() };

@@ -2,6 +2,27 @@
 
 use super::mode_energy::ModeEnergy;
 use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+/// How the modes move. The first two need [`SingleModes`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(strum::Display, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Update {
+    Metropolis,
+    HeatBath,
+    #[default]
+    Hmc,
+}
+
+/// When a task is finished. The chain does not depend on it, so it may change between runs.
+/// How the modes move. The first two need [`SingleModes`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Goal {
+    pub sweeps: u64,
+    pub target_error: Option<f64>,
+    pub max_sweeps: u64,
+}
 
 /// A configuration under H = Σ_α Σ_m k(m) |φ_α(m)|² + V(φ), in units of kT.
 ///

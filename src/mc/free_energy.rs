@@ -1,7 +1,6 @@
 //! The two estimators of a tracer's free energy, and the polynomial fit that yields its couplings.
 
-use super::record::TracerRecord;
-use crate::stats::{Estimate, Point, Resampled, fit_linear};
+use crate::stats::{BlockTable, Estimate, Point, Resampled, fit_linear};
 use schemars::JsonSchema;
 use serde::Serialize;
 use std::sync::LazyLock;
@@ -21,6 +20,24 @@ pub enum Estimator {
     MeanForce,
     /// Read the Wang-Landau weights, as the paper does
     Histogram,
+}
+
+/// A walk over the nodes 0…f_max, with ±f folded together.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct TracerRecord {
+    pub amplitudes: Vec<f64>,
+    pub ln_weights: Vec<f64>,
+    /// (t, ln f) at the start, at each halving, and at the end.
+    pub ln_f_history: Vec<[f64; 2]>,
+    /// Whether the first Wang-Landau stage ended by its own rule.
+    pub converged: bool,
+    /// One-way passages between 0 and f_max.
+    pub tunnels: u64,
+    /// Σ p at each node, where p is the node's probability in one trial.
+    pub probability: BlockTable,
+    /// Σ p ∂H/∂f at each node.
+    pub force: BlockTable,
+    pub visits: BlockTable,
 }
 
 impl TracerRecord {

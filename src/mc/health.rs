@@ -1,8 +1,8 @@
 //! Warnings about single tasks, one for each kind of trouble.
 
-use super::record::{Acceptance, Record};
-use super::simulate::{Observables, Simulate};
-use super::task::Update;
+use super::action::Update;
+use super::record::{Acceptance, Observed, Record};
+use super::simulate::{Observables, Simulate, Trouble};
 use crate::warning::Warning;
 
 pub const FEWEST_TUNNELS: u64 = 10;
@@ -11,9 +11,6 @@ pub const FEWEST_TAUS: f64 = 100.0;
 const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
 /// A chain that takes fewer of its moves has mostly stood still, where its errors cannot show it.
 const LEAST_ACCEPTANCE: f64 = 0.1;
-
-/// The code and the text of a warning, and whether a task earns it.
-pub type Trouble<P> = (&'static str, &'static str, fn(&Record<P>) -> bool);
 
 impl<P: Simulate> Record<P> {
     /// A chain that has not gives no result.
@@ -58,7 +55,7 @@ pub fn any_distrusted<P: Simulate>(walkers: &[&Record<P>]) -> bool {
 }
 
 pub fn task_warnings<P: Simulate>(records: &[&Record<P>]) -> Vec<Warning> {
-    let listing = |code, text: &str, has_it: fn(&Record<P>) -> bool| {
+    let listing = |code, text: &str, has_it: &dyn Fn(&Record<P>) -> bool| {
         let troubled = records.iter().filter(|record| has_it(record));
         Warning::of_tasks(code, text, &Vec::from_iter(troubled.map(|r| r.task.key.to_string())))
     };
@@ -66,43 +63,31 @@ pub fn task_warnings<P: Simulate>(records: &[&Record<P>]) -> Vec<Warning> {
         true => ["set update = \"heat-bath\"", "raise `warmup` or set update = \"heat-bath\""],
         false => ["raise `warmup`"; 2],
     };
-    let usual = [
-        listing(
-            "chain-stuck",
-            &format!("left out, since the chain hardly moved; in a new folder, {if_stuck}"),
-            |record| !record.has_moved(),
-        ),
-        listing(
+    let stuck = format!("left out, since the chain hardly moved; in a new folder, {if_stuck}");
+    let rejected = format!("most HMC trajectories were rejected; in a new folder, {if_rejected}");
+    let tunnels =
+        format!("few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`");
+    let short =
+        format!("unconverged: shorter than {FEWEST_TAUS} autocorrelation times; raise `sweeps`");
+    let usual: [Trouble<Record<P>>; _] = [
+        ("chain-stuck", &stuck, |record| !record.has_moved()),
+        (
             "wang-landau-unconverged",
             "unconverged: the first Wang-Landau stage never ended, so distrust the result",
             Record::is_unconverged,
         ),
-        listing(
-            "few-tunnels",
-            &format!(
-                "few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`"
-            ),
-            Record::has_few_tunnels,
-        ),
-        listing(
-            "short-run",
-            &format!(
-                "unconverged: shorter than {FEWEST_TAUS} autocorrelation times; raise `sweeps`"
-            ),
-            Record::is_short,
-        ),
-        listing(
+        ("few-tunnels", &tunnels, Record::has_few_tunnels),
+        ("short-run", &short, Record::is_short),
+        (
             "target-error-missed",
             "`target_error` not reached within `max_sweeps`",
             Record::has_missed_target,
         ),
-        listing(
-            "low-acceptance",
-            &format!("most HMC trajectories were rejected; in a new folder, {if_rejected}"),
-            |record| record.has_rejected_most() && record.has_moved(),
-        ),
+        ("low-acceptance", &rejected, |record| record.has_rejected_most() && record.has_moved()),
     ];
-    let further =
-        P::Observables::TROUBLES.iter().map(|&(code, text, has_it)| listing(code, text, has_it));
-    usual.into_iter().chain(further).flatten().collect()
+    let of_model = |&(code, text, has_it): &Trouble<Observed<P>>| {
+        listing(code, text, &|record| record.observed().is_some_and(has_it))
+    };
+    let usual = usual.into_iter().map(|(code, text, has_it)| listing(code, text, &has_it));
+    usual.chain(P::Observables::TROUBLES.iter().map(of_model)).flatten().collect()
 }

@@ -19,17 +19,16 @@ mod walk;
 mod wang_landau;
 
 pub use action::*;
-pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential};
-pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, Trouble, any_distrusted, task_warnings};
+pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, TracerRecord, fit_potential};
+pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, any_distrusted, task_warnings};
 pub use mode_energy::ModeEnergy;
 pub use record::{
-    Acceptance, Measurements, Observed, Record, TracerRecord, by_sweeps, mean_of_walkers, pooled,
-    sharing,
+    Acceptance, Measurements, Observed, Record, by_sweeps, mean_of_walkers, pooled, sharing,
 };
-pub use simulate::{Auxiliary, Observables, Simulate, TracerRange};
+pub use simulate::{Auxiliary, Observables, Simulate, TracerRange, Trouble};
 pub use simulation::Simulation;
 pub use state::State;
-pub use task::{Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
+pub use task::{Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task};
 
 pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 

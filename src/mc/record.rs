@@ -1,9 +1,10 @@
 //! What a task has measured, and how the walkers of one ensemble are pooled.
 
-use super::free_energy::Estimator;
+use super::action::Goal;
+use super::free_energy::{Estimator, TracerRecord};
 use super::simulate::{Observables, Simulate};
-use super::task::{Goal, Task};
-use crate::stats::{BlockTable, Estimate, Resampled};
+use super::task::Task;
+use crate::stats::{Estimate, Resampled};
 
 /// An error is trusted to end a task only after this many sweeps, when it rests on 16 blocks.
 pub(super) const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
@@ -50,24 +51,6 @@ pub enum Measurements<Observed> {
 
 /// What a model's [`Observables`] come to.
 pub type Observed<P> = <<P as Simulate>::Observables as Observables<P>>::Record;
-
-/// A walk over the nodes 0…f_max, with ±f folded together.
-#[derive(Clone, Debug, PartialEq)]
-pub struct TracerRecord {
-    pub amplitudes: Vec<f64>,
-    pub ln_weights: Vec<f64>,
-    /// (t, ln f) at the start, at each halving, and at the end.
-    pub ln_f_history: Vec<[f64; 2]>,
-    /// Whether the first Wang-Landau stage ended by its own rule.
-    pub converged: bool,
-    /// One-way passages between 0 and f_max.
-    pub tunnels: u64,
-    /// Σ p at each node, where p is the node's probability in one trial.
-    pub probability: BlockTable,
-    /// Σ p ∂H/∂f at each node.
-    pub force: BlockTable,
-    pub visits: BlockTable,
-}
 
 impl Acceptance {
     pub fn mean(&self) -> f64 {

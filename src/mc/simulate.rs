@@ -1,10 +1,7 @@
 //! What a Markov chain needs of a model.
 
 use super::Rng;
-use super::action::Action;
-use super::health::Trouble;
-use super::state::State;
-use super::task::Update;
+use super::action::{Action, Update};
 use crate::fourier::InstructionSet;
 use crate::stats::{BlockTable, Resampled};
 use serde::Serialize;
@@ -70,13 +67,16 @@ pub struct TracerRange {
     pub unit: f64,
 }
 
+/// The code and the text of a warning, and whether what has been observed earns it.
+pub type Trouble<'a, Observed> = (&'static str, &'a str, fn(&Observed) -> bool);
+
 /// The running sums of a task in which every mode fluctuates.
 pub trait Observables<P: Simulate>: Data {
     /// What they come to, as the results file keeps it.
-    type Record: Clone + Debug + PartialEq;
+    type Record: Clone + Debug + Default + PartialEq + 'static;
 
     /// Those beyond the ones that any task can have.
-    const TROUBLES: &[Trouble<P>] = &[];
+    const TROUBLES: &[Trouble<'static, Self::Record>] = &[];
 
     fn new(parameters: &P) -> Self;
 
@@ -91,7 +91,7 @@ pub trait Observables<P: Simulate>: Data {
     /// Of the slowest observable, in sweeps.
     fn tau_int(&self) -> f64;
 
-    fn record(&self, state: &State<P>) -> Self::Record;
+    fn record(&self, parameters: &P, field: &P::Field, auxiliary: &P::Auxiliary) -> Self::Record;
 
     /// A `target_error` is that of its first column.
     fn main_table(record: &Self::Record) -> &BlockTable;

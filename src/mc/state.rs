@@ -1,11 +1,12 @@
 //! The state of one task's Markov chain, as plain data.
 
 use super::Rng;
+use super::action::{Goal, Update};
 use super::hmc::{Hmc, Phase};
 use super::local::Metropolis;
 use super::record::{Acceptance, FEWEST_SWEEPS_FOR_TARGET, Measurements, Record};
 use super::simulate::{Auxiliary, Observables, Simulate};
-use super::task::{Goal, Task, Update};
+use super::task::Task;
 use super::walk::Walk;
 use crate::stats::LARGEST_COUNT;
 use serde::{Deserialize, Serialize};
@@ -17,7 +18,7 @@ pub struct State<P: Simulate> {
     pub task: Task<P>,
     pub(super) rng: Rng,
     /// Empty while a `Simulation` holds the state.
-    pub field: P::Field,
+    pub(super) field: P::Field,
     pub(super) updater: Updater,
     pub(super) observer: Observer<P::Observables>,
     #[serde(default, rename = "coupled")]
@@ -135,7 +136,10 @@ impl<P: Simulate> State<P> {
                 walk.tau_int(),
                 Measurements::Tracer(walk.record(self.task.key.tracer_range()?.unit)),
             ),
-            Observer::Free(sums) => (sums.tau_int(), Measurements::Free(sums.record(self))),
+            Observer::Free(sums) => (
+                sums.tau_int(),
+                Measurements::Free(sums.record(&self.task.key, &self.field, &self.auxiliary)),
+            ),
         };
         Some(Record {
             task: self.task,

@@ -1,18 +1,18 @@
 //! One unit of work: what to simulate, how, and for how long.
 
 use super::Rng;
+use super::action::{Goal, Update};
 use super::simulate::Simulate;
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
-use strum::{IntoStaticStr, VariantArray};
 
 pub const MOST_HITS: u32 = 1000;
 pub const MOST_TRACER_TRIALS: u32 = 1000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Task<P> {
     pub key: Key<P>,
     pub method: Method,
@@ -20,7 +20,7 @@ pub struct Task<P> {
 }
 
 /// What identifies a task, and so fixes its name and its random stream.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Key<P> {
     #[serde(flatten)]
     pub parameters: P,
@@ -29,41 +29,12 @@ pub struct Key<P> {
 }
 
 /// The settings that shape the Markov chain. A stored task cannot continue with others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Method {
     pub update: Update,
     pub hits: u32,
     pub warmup: u32,
     pub tracer_trials: u32,
-}
-
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Serialize,
-    Deserialize,
-    strum::Display,
-    IntoStaticStr,
-    VariantArray,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Update {
-    Metropolis,
-    HeatBath,
-    Hmc,
-}
-
-/// When a task is finished. The chain does not depend on it, so it may change between runs.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Goal {
-    pub sweeps: u64,
-    pub target_error: Option<f64>,
-    pub max_sweeps: u64,
 }
 
 impl<P> Key<P> {

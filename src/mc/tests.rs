@@ -20,9 +20,8 @@ const G: f64 = 3.0;
 const LAMBDA: f64 = 0.5;
 const LARGEST: f64 = 3.0;
 
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Serialize, Deserialize, strum::Display)]
 enum Exact {
     Free,
     WithRealMode,
@@ -189,7 +188,7 @@ impl Observables<Exact> for (Blocks, Binning) {
         self.1.tau_int()
     }
 
-    fn record(&self, _: &State<Exact>) -> BlockTable {
+    fn record(&self, _: &Exact, _: &Field, _: &()) -> BlockTable {
         self.0.table(0..MODES + 1)
     }
 

@@ -6,8 +6,7 @@
 
 use super::Rng;
 use super::action::{Placement, TracerEnergy};
-use super::free_energy::{FIT_POINTS, integrate_odd, ln_multiplicity};
-use super::record::TracerRecord;
+use super::free_energy::{FIT_POINTS, TracerRecord, integrate_odd, ln_multiplicity};
 use super::task::Method;
 use super::wang_landau::WangLandau;
 use crate::stats::{Binning, Blocks, LARGEST_COUNT};

@@ -25,14 +25,12 @@ pub fn listed<P: Copy + Into<Parameters>>(task: mc::Task<P>) -> Task {
     task.with(task.key.parameters.into())
 }
 
-/// The records that are one model's, in the order of their keys.
+/// The records that are one model's.
 pub fn of_model<P: Simulate>(records: &[Record]) -> Vec<&mc::Record<P>>
 where
     Record: Holds<Arc<mc::Record<P>>>,
 {
-    let mut found = Vec::from_iter(records.iter().filter_map(|record| Some(&**record.get()?)));
-    found.sort_by_key(|record| record.task.key);
-    found
+    records.iter().filter_map(|record| Some(&**record.get()?)).collect()
 }
 
 fn is_name_of<P: Store>(name: &str) -> bool {

@@ -28,11 +28,13 @@ pub struct Report {
 impl Report {
     /// Analyses records of distinct tasks, whatever their order, and adds to the `warnings` so far.
     pub fn analyze(records: &[Record], options: Options, mut warnings: Vec<Warning>) -> Self {
+        let mut records = records.to_vec();
+        records.sort_by_key(|record| record.task().key);
         let commits = |record: &Record| with_model!(record, record => record.commits.clone());
         let seeds = records.iter().map(|record| record.task().key.seed).collect();
         let origin = Origin { commits: records.iter().flat_map(commits).collect(), seeds };
-        warnings.extend(Self::task_warnings(records));
-        Self::new(Sections::new(records, &options, &mut warnings), options, warnings, origin)
+        warnings.extend(Self::task_warnings(&records));
+        Self::new(Sections::new(&records, &options, &mut warnings), options, warnings, origin)
     }
 
     pub fn new(

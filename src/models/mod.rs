@@ -7,6 +7,7 @@ mod any;
 mod combined_report;
 #[macro_use]
 mod list;
+mod prelude;
 
 pub mod crystalline;
 

@@ -2,7 +2,7 @@
 
 use super::DEFAULT_CPU_HOURS;
 use super::request::{Errors, Request};
-use crate::warning::Warning;
+use crate::warning::{Warning, warning};
 
 use crate::text::{duration, rounded};
 use serde::Serialize;
@@ -118,7 +118,7 @@ impl TargetStatus {
                 "cannot be met within the default ceiling of {ceiling} hours: {cost}; set `max_cpu_hours`, {loosen}"
             ),
             TargetState::Stuck(advice) if self.target.is_none() => {
-                return Some(Warning::new("study-stuck", format!("{}: {advice}", self.study)));
+                return Some(warning!("study-stuck", "{}: {advice}", self.study));
             }
             TargetState::Stuck(advice) => format!("cannot be met: {advice}"),
         };
@@ -128,6 +128,6 @@ impl TargetStatus {
             pairs.all(|(error, target)| target.is_none() || error.is_some() && error <= target);
         let luck = if looks_met { ". The present error may be small by luck" } else { "" };
         let code = if self.is_open() { "target-unlikely" } else { "target-missed" };
-        Some(Warning::new(code, format!("{}: the target of {target} {cause}{luck}", self.study)))
+        Some(warning!(code, "{}: the target of {target} {cause}{luck}", self.study))
     }
 }

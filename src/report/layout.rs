@@ -5,6 +5,14 @@ use crate::text::escaped;
 
 const SCREEN_COLUMNS: usize = 80;
 
+/// `columns!(rows, row => "heading": cell, …)` is a [`table`] of anything that displays.
+macro_rules! columns {
+    ($rows:expr, $row:pat => $($heading:tt: $cell:expr),+ $(,)?) => {
+        $crate::report::table([$($heading),+], $rows.into_iter().map(|$row| [$($cell.to_string()),+]))
+    };
+}
+pub(crate) use columns;
+
 /// Lines of the table, indented by two spaces. Nothing for no rows.
 pub fn table<const N: usize>(
     header: [&str; N],
@@ -62,7 +70,7 @@ pub fn wrapped(label: &str, text: &str) -> Vec<String> {
 /// Lines under a title and above an empty line. Nothing for no lines.
 pub fn paragraph(title: &str, mut body: Vec<String>) -> Vec<String> {
     body.extend((!body.is_empty()).then(String::new));
-    titled(title.into(), body)
+    titled(title, body)
 }
 
 /// Such as `0.7951 ± 0.0012 (statistical 0.0008, systematic 0.0009)`.
@@ -73,8 +81,8 @@ pub fn with_total_error(estimate: Estimate, statistical: f64, systematic: f64) -
     )
 }
 
-pub fn titled(title: String, body: Vec<String>) -> Vec<String> {
-    if body.is_empty() { body } else { [wrapped("", &title), body].concat() }
+pub fn titled(title: impl AsRef<str>, body: Vec<String>) -> Vec<String> {
+    if body.is_empty() { body } else { [wrapped("", title.as_ref()), body].concat() }
 }
 
 pub fn chi_squared(fit: Option<Goodness>) -> String {

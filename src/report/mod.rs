@@ -10,10 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
-pub use layout::{
-    cell, chi_squared, exponent, paragraph, positive, table, titled, unless_noisy,
-    with_total_error, wrapped,
-};
+pub use layout::*;
 pub use noise::{Correlations, Noises};
 pub use schema::filled_report;
 

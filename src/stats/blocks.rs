@@ -97,7 +97,7 @@ impl Blocks {
 }
 
 /// Finished block sums: `sums[block][column]` over `sweeps[block]` sweeps.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct BlockTable {
     pub sweeps: Vec<u64>,
     pub sums: Vec<Vec<f64>>,

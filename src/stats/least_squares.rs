@@ -2,7 +2,7 @@
 
 use super::Estimate;
 use crate::text::counted;
-use crate::warning::Warning;
+use crate::warning::{Warning, warning};
 use nalgebra::{DMatrix, DVector};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -126,12 +126,10 @@ impl Goodness {
     /// For the best of many fits.
     pub fn warning(self) -> Option<Warning> {
         self.is_poor().then(|| {
-            Warning::new(
+            warning!(
                 "poor-fit",
-                format!(
-                    "even the best fit is poor ({self}); the statistical error is scaled by {:.2}",
-                    self.error_scale()
-                ),
+                "even the best fit is poor ({self}); the statistical error is scaled by {:.2}",
+                self.error_scale()
             )
         })
     }

@@ -1,10 +1,10 @@
 //! The report as CSV, with a file for each of its lists, made from its JSON form.
 
+use super::results::{is_estimate, name_of_part};
 use super::text_file;
 use crate::error::{Error, Result, explain};
 use crate::models::{Report, each_model};
 use crate::report::{Analyze, filled_report};
-use crate::store::results::{is_estimate, name_of_part};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 use std::io::Write;

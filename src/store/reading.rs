@@ -11,7 +11,7 @@ use super::{Folder, Results, StoredTasks};
 use crate::error::{Error, Result, broken_link, explain};
 use crate::models::{Key, is_task_name};
 use crate::study::Study;
-use crate::warning::Warning;
+use crate::warning::{Warning, warning};
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::ErrorKind;
@@ -25,9 +25,9 @@ impl Folder {
         let path = self.directory.join(INPUT);
         path.symlink_metadata().ok()?;
         let warn = |error: &Error| {
-            warnings.push(Warning::new(
+            warnings.push(warning!(
                 "input-unreadable",
-                format!("{error}; so unfinished tasks may go unmentioned"),
+                "{error}; so unfinished tasks may go unmentioned"
             ));
         };
         Study::read(&path).inspect_err(warn).ok()
@@ -77,9 +77,9 @@ impl Folder {
             Some(_) => "falling back to the previous one",
             None => "that one task restarts, unless results.h5 has it finished",
         };
-        stored.warnings.extend(
-            damage.map(|damage| Warning::new("checkpoint-damaged", format!("{damage}; {remedy}"))),
-        );
+        stored
+            .warnings
+            .extend(damage.map(|damage| warning!("checkpoint-damaged", "{damage}; {remedy}")));
         Ok(found)
     }
 
@@ -105,10 +105,10 @@ impl Folder {
         }
         warnings.extend(strays.first().map(|first| {
             let (path, count) = (self.name_of(CHECKPOINTS), strays.len());
-            Warning::new("stray-checkpoints", format!(
+            warning!("stray-checkpoints", 
                 "ignoring {count} of the files in {}, such as {first}, which look like packed or renamed checkpoints",
                 path.display()
-            ))
+            )
         }));
         Ok(names)
     }
@@ -137,9 +137,10 @@ impl Folder {
                     .extend(broken_link(&path).map(|cause| Warning::new("broken-link", cause)));
             }
             Err(damage @ Unreadable::Damaged(_)) if !stored.tasks.is_empty() => {
-                let warning = Warning::new(
+                let warning = warning!(
                     "results-damaged",
-                    format!("{}: {damage}; using the checkpoints", name.display()),
+                    "{}: {damage}; using the checkpoints",
+                    name.display()
                 );
                 stored.warnings.push(warning);
                 stored.damaged_files.push(RESULTS.into());
@@ -152,9 +153,9 @@ impl Folder {
         }
         if stored.tasks.is_empty() {
             stored.warnings.extend(self.archive().map(|archive| {
-                Warning::new(
+                warning!(
                     "packed-run",
-                    format!("no work is stored, unless {archive} has some; unpack it to use that"),
+                    "no work is stored, unless {archive} has some; unpack it to use that"
                 )
             }));
         }
@@ -171,9 +172,9 @@ impl Folder {
             Ok(round_log) => stored.round_log = round_log,
             Err(Unusable::Damaged(cause)) => {
                 let name = name.display();
-                stored.warnings.push(Warning::new(
+                stored.warnings.push(warning!(
                     "rounds-damaged",
-                    format!("{name} is damaged ({cause}); the next round is chosen anew"),
+                    "{name} is damaged ({cause}); the next round is chosen anew"
                 ));
                 stored.damaged_files.push(ROUNDS.into());
             }

@@ -1,7 +1,7 @@
 //! Writing a text where, and as, its name says.
 
+use super::atomic::{replace, target_of};
 use crate::error::{Error, Result, explain};
-use crate::store::atomic::{replace, target_of};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use std::fs::File;

@@ -3,13 +3,19 @@
 //! The unit crates are calculators, to which `A` is the ampere, `NM` the nautical mile and `N m-1` a
 //! difference. Here the key says which dimension is wanted, and that settles such spellings.
 
+mod number;
 mod symbols;
 mod syntax;
+
+pub use number::split;
 
 pub use syntax::plain;
 
 use symbols::Case;
 use syntax::Word;
+
+/// The one kind of table whose numbers have units.
+pub const TABLE_WITH_UNITS: &str = "[[sheet]]";
 
 /// A word such as `kJmol` is split into at most this many symbols.
 const MOST_SYMBOLS_IN_A_WORD: usize = 3;

@@ -4,9 +4,7 @@ use super::Task;
 use super::energy::{CutoffShape, System};
 use super::parameters::Parameters;
 use super::sampling::{CoupledWorkload, low_classes};
-use crate::cost::{Cost, EstimateCost, SpeedClass};
-use crate::fourier::Mode;
-use crate::mc::{FIT_POINTS, Simulate, Update};
+use crate::models::prelude::*;
 
 /// The blocks that a long task holds on average.
 const TYPICAL_BLOCKS: f64 = 36.0;

@@ -29,6 +29,5 @@ use crate::{mc, planner};
 
 pub type Key = mc::Key<Parameters>;
 pub type Task = mc::Task<Parameters>;
-pub type State = mc::State<Parameters>;
 pub type Record = mc::Record<Parameters>;
 pub type Request = planner::Request<Subject>;

@@ -2,14 +2,13 @@
 
 use super::energy::{CutoffShape, System, Tension, TracerShape};
 use super::sheet::{OneLoopMatch, Sheet};
-use crate::fourier::Mode;
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 use std::cmp::Ordering;
 use std::fmt;
 use strum::VariantNames;
 
 /// They sort by sheet, geometry, K, tracer, and whether they have derivatives.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Parameters {
     pub system: System,
     /// `None` for the free membrane.
@@ -32,7 +31,7 @@ pub enum Kind {
 }
 
 /// The slow modes end at `inner_cutoff`, and all are 0 but those with the wave number `j`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tracer {
     pub inner_cutoff: u32,
     pub j: u32,

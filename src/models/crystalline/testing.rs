@@ -5,9 +5,7 @@ use super::energy::{CutoffShape, System, Tension, TracerShape};
 use super::parameters::{Parameters, Tracer};
 use super::sheet::{NAMED_MATERIALS, Sheet};
 use super::{Key, Record, Task};
-use crate::mc::{Goal, Method, Update};
-use crate::report::Analyze;
-use crate::warning::Warning;
+use crate::models::prelude::*;
 
 pub fn shell_task(shape: (u32, u32, u32), k: f64, j: u32, update: Update, sweeps: u64) -> Task {
     let (size, cutoff, inner_cutoff) = shape;

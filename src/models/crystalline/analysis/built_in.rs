@@ -2,8 +2,7 @@
 
 use super::Report;
 use crate::models::crystalline::sheet::{NAMED_MATERIALS, SOURCE_OF_GRAPHENE};
-use crate::report::Source;
-use crate::stats::Estimate;
+use crate::models::prelude::*;
 
 pub struct LongRun {
     pub eta: Estimate,

@@ -3,8 +3,7 @@
 use super::Averages;
 use crate::error::{Error, Result};
 use crate::input::to_text;
-use crate::report::Origin;
-use serde::Deserialize;
+use crate::models::prelude::*;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 

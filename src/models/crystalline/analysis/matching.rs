@@ -10,13 +10,7 @@
 
 use super::shells::{Shell, TracerResult};
 use crate::models::crystalline::energy::System;
-use crate::report::Noises;
-use crate::rg::{FitAverage, PowerLaw, TotalEstimate, distinct, families};
-use crate::stats::{Correlated, Equation, Estimate, Noise, SlopeFit, Sources, fit_slope};
-use crate::text::told_apart;
-use crate::warning::Warning;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 /// In the order of a tracer's ratios.
 const LAWS: [PowerLaw; 2] = [PowerLaw::RIGIDITY, PowerLaw::YOUNG_MODULUS];
@@ -92,7 +86,7 @@ pub fn all(shells: &[Shell], warnings: &mut Vec<Warning>) -> Vec<Matching> {
     for matching in &matchings {
         let largest = &shells[matching.shells[matching.shells.len() - 1]];
         let (size, cutoff) = next_in_family(largest.size, largest.cutoff);
-        let no_eta = matching.eta.is_none().then(|| Warning::new("few-cutoffs", format!("no η, since no fit is both determined and good; add cutoff = {cutoff} with size = {size} at the same K")));
+        let no_eta = matching.eta.is_none().then(|| warning!("few-cutoffs", "no η, since no fit is both determined and good; add cutoff = {cutoff} with size = {size} at the same K"));
         let (Matching { inner_cutoff, poor_fit, .. }, coupling) =
             (matching, matching.name_of_coupling(&matchings));
         let titled = |note: &Warning| {

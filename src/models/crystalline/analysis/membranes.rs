@@ -1,15 +1,9 @@
 //! One free membrane's height, correlation function and elastic response, over all of its walkers.
 
-use crate::fourier::Mode;
-use crate::mc::{any_distrusted, by_sweeps, mean_of_walkers};
 use crate::models::crystalline::Record;
 use crate::models::crystalline::energy::{CutoffShape, Model, Tension};
 use crate::models::crystalline::sampling::{Derivatives, HeightRecord, Variable, low_classes};
-use crate::report::Noises;
-use crate::stats::{BlockTable, Estimate, Noise};
-use crate::warning::Warning;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 /// In the order of a record's `axial_green`.
 pub const GREEN_COLUMNS: [&str; 3] = ["green/q4_green", "green_x/q4_green", "green_y/q4_green"];
@@ -85,9 +79,10 @@ impl Membrane {
         for record in walkers {
             let Some(heights) = record.observed() else { continue };
             if heights.q4_green.is_empty() {
-                warnings.push(Warning::new(
+                warnings.push(warning!(
                     "single-sweep",
-                    format!("{} is left out: one sweep gives no error", record.task.key),
+                    "{} is left out: one sweep gives no error",
+                    record.task.key
                 ));
             } else {
                 parts.push((record, heights));

@@ -24,17 +24,12 @@ pub use matching::Matching;
 pub use membranes::Membrane;
 pub use options::Options;
 pub use sheets::{SheetResult, StressStrain, ThermalExpansion};
-pub use shells::{Dispersion, FixedPoint, FlowStep, Shell, ThickLimit, TracerResult};
+pub use shells::{Dispersion, Flow, FlowStep, Shell, ThickLimit, TracerResult};
 
 use super::Record;
 use super::energy::TracerShape;
 use super::parameters::Parameters;
-use crate::mc::{Estimator, sharing};
-use crate::report::{Analyze, Correlations, Section, Source};
-use crate::rg::PowerLaw;
-use crate::warning::Warning;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Report {

@@ -1,9 +1,7 @@
 //! The choices that the analysis leaves to its user. The doc comments here are in `analyze --help`.
 
 use super::shells::Dispersion;
-use crate::report::default_options;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 #[derive(Clone, Debug, Serialize, JsonSchema, clap::Args)]
 #[group(skip)]

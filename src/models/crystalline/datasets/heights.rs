@@ -1,163 +1,132 @@
-//! What a free membrane adds to its task's group.
+//! What a free membrane and its coupled chains add to their task's group.
 
-use crate::fourier::Mode;
-use crate::h5::{
-    self, read_blocks, read_estimates, read_finite, write_blocks, write_described, write_estimates,
-    write_modes,
-};
-use crate::mc::Simulate;
+use crate::h5::Fields;
+use crate::models::crystalline::Parameters;
 use crate::models::crystalline::energy::Model;
-use crate::models::crystalline::parameters::Parameters;
 use crate::models::crystalline::sampling::{
-    ElasticRecord, HeightRecord, LowModeRecord, MOMENTS, distances, low_classes,
+    DerivativeRecord, ElasticRecord, HeightRecord, LowModeRecord, MOMENTS, distances, low_classes,
 };
-use crate::stats::Estimate;
-use hdf5::{Group, Result};
-use num_complex::Complex64;
+use crate::models::prelude::*;
+use hdf5::Result;
 
 const CLASSES: &str =
     "(m_x, m_y) with m_y <= m_x; each stands for its images under the square's symmetries";
 
-const GREEN: [&str; 2] = ["green_modes", "q4_green"];
-const AXIAL_GREEN: [&str; 3] =
-    ["block_axis_q4_green", "block_axis_q4_green_x", "block_axis_q4_green_y"];
-
-/// Under unequal tensions the members of a class differ, and G goes by direction instead.
-fn names_of_class_means(key: &Parameters) -> [&'static str; 2] {
-    if key.system.tension.is_equal() { GREEN } else { ["class_modes", "class_q4_green"] }
-}
-
-fn write_green(
-    group: &Group,
-    [modes_name, name]: [&str; 2],
-    modes: impl Iterator<Item = Mode>,
-    about_modes: &str,
-    green: &[Estimate],
+pub fn fields(
+    file: &Fields,
+    parameters: &Parameters,
+    heights: &mut HeightRecord,
+    sweeps: &[u64],
 ) -> Result<()> {
-    write_modes(group, modes_name, modes, about_modes)?;
-    let description =
-        format!("q^4 <|f(q)|^2> / size^2 of one component, for each of `{modes_name}`");
-    write_estimates(group, name, green, &description)
-}
-
-pub fn write(group: &Group, heights: &HeightRecord, key: &Parameters) -> Result<()> {
-    let model = key.system.model();
-    let description = "the mean square height, summed over each block's sweeps";
-    write_blocks(group, "block_square_height", &heights.mean_square_height, description)?;
-    if !heights.q4_green.is_empty() {
-        write_green(group, names_of_class_means(key), model.classes(), CLASSES, &heights.q4_green)?;
+    let model = parameters.system.model();
+    let label = ["block_square_height", "the mean square height, summed over each block's sweeps"];
+    file.blocks(label, sweeps, 1, &mut heights.mean_square_height)?;
+    green(file, model, heights, sweeps)?;
+    if parameters.sheet.is_some() {
+        let (distances, table) = (distances(model), heights.correlation.get_or_insert_default());
+        file.derived_array(["distances", "r / size"], 1, &distances)?;
+        let about = "f(r) f(0) at each of `distances`, as the mean of the two axes, summed over each block's sweeps";
+        file.blocks(["block_correlation", about], sweeps, distances.len(), table)?;
     }
-    if !heights.directed_green.is_empty() {
-        let description = "(m_x, m_y) with neither negative; each stands for its reflections";
-        write_green(group, GREEN, model.quadrant(), description, &heights.directed_green)?;
+    if file.has_dataset("block_contraction", heights.elasticity.is_some())? {
+        elasticity(file, model, heights.elasticity.get_or_insert_default())?;
     }
-    for (name, blocks) in AXIAL_GREEN.iter().zip(&heights.axial_green) {
-        let description =
-            "q^4 |f(q)|^2 / size^2 for m = 1, 2, ... on the axes, summed over each block's sweeps";
-        write_blocks(group, name, blocks, description)?;
+    if file.has_dataset("long_modes", heights.low_modes.is_some())? {
+        low_modes(file, model, heights.low_modes.get_or_insert_default())?;
     }
-    if let Some(correlation) = &heights.correlation {
-        write_described(group, "distances", 1, &distances(model), "r / size")?;
-        let description = "f(r) f(0) at each of `distances`, as the mean of the two axes, summed over each block's sweeps";
-        write_blocks(group, "block_correlation", correlation, description)?;
+    if parameters.derivatives {
+        coupled_chains(file, model, heights.derivatives.get_or_insert_default())?;
     }
-    if let Some(elasticity) = &heights.elasticity {
-        write_elasticity(group, elasticity)?;
-    }
-    if let Some(low_modes) = &heights.low_modes {
-        write_low_modes(group, low_modes, model)?;
-    }
-    let count = key.mode_count();
+    // The file has a row for each mode, and the record one component after the other.
+    let (count, d) = (parameters.mode_count(), model.components);
     let row = |mode| heights.snapshot.iter().skip(mode).step_by(count);
-    let snapshot: Vec<f64> =
-        (0..count).flat_map(row).flat_map(|value| [value.re, value.im]).collect();
-    let description =
-        "the last configuration: for each of `modes`, (Re, Im) of f(q) of each component";
-    write_described(group, "snapshot", 2 * model.components, &snapshot, description)
-}
-
-pub fn read(group: &Group, block_sweeps: &[u64], key: &Parameters) -> Result<HeightRecord> {
-    let model = key.system.model();
-    let snapshot = read_finite(group, "snapshot", 2 * model.components * key.mode_count())?;
-    let column =
-        |component| snapshot.as_chunks().0.iter().skip(component).step_by(model.components);
-    let mut axial_green = Vec::new();
-    for name in &AXIAL_GREEN[..if key.system.tension.is_equal() { 1 } else { 3 }] {
-        if h5::has_member(group, name)? {
-            axial_green.push(read_blocks(group, name, block_sweeps, model.reach() as usize)?);
-        }
-    }
-    Ok(HeightRecord {
-        axial_green,
-        derivatives: key.derivatives.then(|| super::derivatives::read(group, model)).transpose()?,
-        mean_square_height: read_blocks(group, "block_square_height", block_sweeps, 1)?,
-        q4_green: read_estimates(group, names_of_class_means(key)[1], model.classes().count())?,
-        directed_green: match key.system.tension.is_equal() {
-            true => Vec::new(),
-            false => read_estimates(group, GREEN[1], model.quadrant().count())?,
-        },
-        correlation: (key.sheet)
-            .map(|_| read_blocks(group, "block_correlation", block_sweeps, distances(model).len()))
-            .transpose()?,
-        snapshot: (0..model.components)
-            .flat_map(column)
-            .map(|&[re, im]| Complex64::new(re, im))
-            .collect(),
-        elasticity: h5::has_member(group, "block_contraction")?
-            .then(|| read_elasticity(group, model))
-            .transpose()?,
-        low_modes: h5::has_member(group, "long_modes")?
-            .then(|| read_low_modes(group, model))
-            .transpose()?,
-    })
-}
-
-fn write_elasticity(
-    group: &Group,
-    ElasticRecord { moments, screening, screening_blocks }: &ElasticRecord,
-) -> Result<()> {
-    let description = "measured sweeps in each block of `block_contraction`";
-    write_described(group, "block_contraction_sweeps", 1, &moments.sweeps, description)?;
-    let description = "x, y, x^2, y^2 and x y of the contractions, summed over each block's sweeps";
-    write_blocks(group, "block_contraction", moments, description)?;
-    if !screening.is_empty() {
-        let description = "K(M)/K for M = 1, 2, ..., as the mean of the two axes";
-        write_estimates(group, "screening", screening, description)?;
-    }
-    if let Some(blocks) = screening_blocks {
-        let description =
-            "`screening`, summed over the sweeps of each block of `block_contraction`";
-        write_blocks(group, "block_screening", blocks, description)?;
-    }
+    let mut rows = Vec::from_iter((0..count).flat_map(row).flat_map(|f| [f.re, f.im]));
+    let about = "the last configuration: for each of `modes`, (Re, Im) of f(q) of each component";
+    file.array(["snapshot", about], [count, 2 * d], &mut rows)?;
+    let column = |component| rows.as_chunks().0.iter().skip(component).step_by(d);
+    heights.snapshot = (0..d).flat_map(column).map(|&[re, im]| Complex64::new(re, im)).collect();
     Ok(())
 }
 
-fn read_elasticity(group: &Group, model: Model) -> Result<ElasticRecord> {
-    let sweeps = h5::read(group, "block_contraction_sweeps", None)?;
-    Ok(ElasticRecord {
-        moments: read_blocks(group, "block_contraction", &sweeps, MOMENTS)?,
-        screening: read_estimates(group, "screening", model.reach() as usize)?,
-        screening_blocks: h5::has_member(group, "block_screening")?
-            .then(|| read_blocks(group, "block_screening", &sweeps, model.reach() as usize))
-            .transpose()?,
+fn green(file: &Fields, model: Model, heights: &mut HeightRecord, sweeps: &[u64]) -> Result<()> {
+    let by_mode = |[list, name]: [&str; 2], about, modes: Vec<Mode>, green: &mut Vec<Estimate>| {
+        let meaning = format!("q^4 <|f(q)|^2> / size^2 of one component, for each of `{list}`");
+        file.estimates([name, &meaning], modes.len(), green)?;
+        if green.is_empty() { Ok(()) } else { file.modes([list, about], modes.into_iter()) }
+    };
+    let (mut names, mut axes) = (["green_modes", "q4_green"], &[""][..]);
+    // Under unequal tensions the members of a class differ, and G goes by direction instead.
+    if !model.tension.is_equal() {
+        let about = "(m_x, m_y) with neither negative; each stands for its reflections";
+        by_mode(names, about, model.quadrant().collect(), &mut heights.directed_green)?;
+        (names, axes) = (["class_modes", "class_q4_green"], &["", "_x", "_y"]);
+    }
+    by_mode(names, CLASSES, model.classes().collect(), &mut heights.q4_green)?;
+    if file.has_dataset("block_axis_q4_green", !heights.axial_green.is_empty())? {
+        heights.axial_green.resize_with(axes.len(), Default::default);
+    }
+    let about =
+        "q^4 |f(q)|^2 / size^2 for m = 1, 2, ... on the axes, summed over each block's sweeps";
+    heights.axial_green.iter_mut().zip(axes).try_for_each(|(table, axis)| {
+        file.blocks(
+            [&format!("block_axis_q4_green{axis}"), about],
+            sweeps,
+            model.reach() as usize,
+            table,
+        )
     })
 }
 
-fn write_low_modes(group: &Group, waves: &LowModeRecord, model: Model) -> Result<()> {
-    write_modes(group, "long_modes", low_classes(model).into_iter(), CLASSES)?;
-    let description = "measured sweeps in each block of the low modes";
-    write_described(group, "block_long_sweeps", 1, &waves.q4_green.sweeps, description)?;
-    let description =
-        "q^4 |f(q)|^2 / size^2 for each of `long_modes`, summed over each block's sweeps";
-    write_blocks(group, "block_long_q4_green", &waves.q4_green, description)?;
-    let description = "K(M)/K for each of `long_modes`, summed over each block's sweeps";
-    write_blocks(group, "block_long_screening", &waves.screening, description)
+fn elasticity(file: &Fields, model: Model, record: &mut ElasticRecord) -> Result<()> {
+    let (mut sweeps, reach) = (record.moments.sweeps.clone(), model.reach() as usize);
+    let about = "measured sweeps in each block of `block_contraction`";
+    file.counts(["block_contraction_sweeps", about], &mut sweeps)?;
+    let about = "x, y, x^2, y^2 and x y of the contractions, summed over each block's sweeps";
+    file.blocks(["block_contraction", about], &sweeps, MOMENTS, &mut record.moments)?;
+    let about = "K(M)/K for M = 1, 2, ..., as the mean of the two axes";
+    file.estimates(["screening", about], reach, &mut record.screening)?;
+    if !file.has_dataset("block_screening", record.screening_blocks.is_some())? {
+        return Ok(());
+    }
+    let about = "`screening`, summed over the sweeps of each block of `block_contraction`";
+    file.blocks(
+        ["block_screening", about],
+        &sweeps,
+        reach,
+        record.screening_blocks.get_or_insert_default(),
+    )
 }
 
-fn read_low_modes(group: &Group, model: Model) -> Result<LowModeRecord> {
-    let (sweeps, columns) = (h5::read(group, "block_long_sweeps", None)?, low_classes(model).len());
-    Ok(LowModeRecord {
-        q4_green: read_blocks(group, "block_long_q4_green", &sweeps, columns)?,
-        screening: read_blocks(group, "block_long_screening", &sweeps, columns)?,
-    })
+fn low_modes(file: &Fields, model: Model, record: &mut LowModeRecord) -> Result<()> {
+    let (mut sweeps, count) = (record.q4_green.sweeps.clone(), low_classes(model).len());
+    file.modes(["long_modes", CLASSES], low_classes(model).into_iter())?;
+    file.counts(
+        ["block_long_sweeps", "measured sweeps in each block of the low modes"],
+        &mut sweeps,
+    )?;
+    let about = "q^4 |f(q)|^2 / size^2 for each of `long_modes`, summed over each block's sweeps";
+    file.blocks(["block_long_q4_green", about], &sweeps, count, &mut record.q4_green)?;
+    let about = "K(M)/K for each of `long_modes`, summed over each block's sweeps";
+    file.blocks(["block_long_screening", about], &sweeps, count, &mut record.screening)
+}
+
+fn coupled_chains(file: &Fields, model: Model, record: &mut DerivativeRecord) -> Result<()> {
+    file.number("coupled_spacing", &mut record.spacing)?;
+    file.number("coupled_step", &mut record.step)?;
+    file.number("coupled_energy_error", &mut record.energy_error)?;
+    file.number("coupled_effective_share", &mut record.effective_share)?;
+    file.number("coupled_undone_share", &mut record.undone_share)?;
+    file.number("coupled_parted_share", &mut record.parted_share)?;
+    file.number("coupled_tau_int", &mut record.tau_int)?;
+    let [base, by_cutoff, by_coupling] = &mut record.blocks;
+    let (mut counts, columns) = (base.sweeps.clone(), 1 + 2 * low_classes(model).len());
+    let about = "measured trajectories in each block of the coupled chains";
+    file.counts(["block_coupled_trajectories", about], &mut counts)?;
+    let about = "the weight w, w q^4 |f(q)|^2 / size^2 for each of `long_modes`, and w K(M)/K for each, summed over each block's trajectories";
+    file.blocks(["block_coupled", about], &counts, columns, base)?;
+    let about = "`block_coupled`, less the same with ln(cutoff) lowered by `coupled_spacing` at fixed u, over that spacing";
+    file.blocks(["block_coupled_by_cutoff", about], &counts, columns, by_cutoff)?;
+    let about =
+        "`block_coupled`, less the same with ln(u) lowered by `coupled_spacing`, over that spacing";
+    file.blocks(["block_coupled_by_coupling", about], &counts, columns, by_coupling)
 }

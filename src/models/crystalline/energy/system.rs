@@ -16,7 +16,7 @@ pub const TENSIONS: RangeInclusive<f64> = 1e-15..=1e6;
 /// The paper's λ: at the largest amplitude, a cross's bare energy is λ times its bending part.
 pub const LAMBDA: f64 = 2.6;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema, Deserialize)]
 pub struct System {
     /// L.
     pub size: u32,

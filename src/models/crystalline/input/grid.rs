@@ -2,10 +2,11 @@
 
 use super::tensions::tensions;
 use crate::input::{Checked, Table, Value};
+use crate::models::crystalline::Parameters;
 use crate::models::crystalline::energy::{
     COMPONENTS, CUTOFFS, CutoffShape, SIZES, System, TENSIONS, Tension, YOUNG_MODULI,
 };
-use crate::models::crystalline::parameters::{Parameters, Tracer};
+use crate::models::crystalline::parameters::Tracer;
 
 /// Well above the K* of the paper's shells, and typical of a modulus in N/m.
 const SUSPICIOUS_YOUNG_MODULUS: f64 = 100.0;

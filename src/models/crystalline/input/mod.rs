@@ -8,8 +8,7 @@ mod tensions;
 pub use requests::{ShellRequest, Subject};
 
 use super::parameters::Parameters;
-use crate::input::{Checked, Table};
-use crate::tables::{Example, ReadTables, TableKind, TargetKey};
+use crate::models::prelude::*;
 use grid::Grid;
 
 /// Two K this close are likely one, typed with fewer digits.

@@ -1,11 +1,10 @@
 //! `[[exponents]]`, and a `[[shell]]` that has a `target` or leaves K open.
 
 use super::grid::{components, shell_geometries};
-use crate::input::{Checked, Table, Value};
-use crate::models::crystalline::Key;
 use crate::models::crystalline::energy::{System, TracerShape, YOUNG_MODULI};
-use crate::models::crystalline::parameters::{Parameters, Tracer};
-use serde::Serialize;
+use crate::models::crystalline::parameters::Tracer;
+use crate::models::crystalline::{Key, Parameters};
+use crate::models::prelude::*;
 
 /// The higher ones cost most, since they tunnel slowly, and weigh little in the limit k → 0.
 const MOST_TRACERS_FOR_TARGET: u32 = 10;

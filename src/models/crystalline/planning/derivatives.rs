@@ -8,8 +8,7 @@ use crate::models::crystalline::analysis::{
     LARGEST_OMEGA_ERROR, conservative_error, determines_omega, estimates_from_derivatives,
 };
 use crate::models::crystalline::{Key, Request};
-use crate::planner::{ErrorSource, Need};
-use crate::rg::TotalEstimate;
+use crate::models::prelude::*;
 
 /// The K of the couplings u = 0.25, 1.5 and 0.6, each with its share of the time. The weakest has the
 /// least noise. The slow correction changes its sign between the other two.

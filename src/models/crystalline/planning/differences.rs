@@ -5,8 +5,7 @@ use super::{
     first_walker, measured_seconds, seconds_per_sweep,
 };
 use crate::models::crystalline::analysis::Budget;
-use crate::models::crystalline::parameters::Parameters;
-use crate::models::crystalline::{Key, Request};
+use crate::models::crystalline::{Key, Parameters, Request};
 use crate::planner::{ErrorSource, Need};
 use std::collections::BTreeMap;
 

@@ -12,10 +12,8 @@ use super::input::{ShellRequest, Subject};
 use super::parameters::Parameters;
 use super::sampling::TRAJECTORIES_PER_SWEEP;
 use super::{Key, Record, Request};
-use crate::cost::Cost;
+use crate::models::prelude::*;
 use crate::planner;
-use crate::planner::Plan;
-use crate::text::rounded;
 
 /// A first run of a task: 32 blocks, for its errors and their covariance.
 const FIRST_SWEEPS: u64 = 512;

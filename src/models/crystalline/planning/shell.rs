@@ -1,16 +1,11 @@
 //! The K values of a shell, and how much each tracer adds to the error of its fixed point.
 
 use super::{Assessment, RequestResults, USUAL_SYSTEMS};
-use crate::cost::Cost;
-use crate::mc::Estimator;
-use crate::models::crystalline::Request;
 use crate::models::crystalline::analysis::{FlowStep, Options, Shell, TracerResult};
 use crate::models::crystalline::energy::YOUNG_MODULI;
 use crate::models::crystalline::input::ShellRequest;
-use crate::models::crystalline::parameters::Parameters;
-use crate::planner::{ErrorSource, Need};
-use crate::rg::{CouplingGrid, interpolated_crossing};
-use crate::stats::Goodness;
+use crate::models::crystalline::{Parameters, Request};
+use crate::models::prelude::*;
 
 /// K* is within a factor 2 or so of this times (cutoff/size)², in any shell.
 const USUAL_FIXED_POINT: f64 = 1000.0;

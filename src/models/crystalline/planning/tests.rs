@@ -1,15 +1,9 @@
 use super::*;
-use crate::fourier::InstructionSet;
-use crate::mc::{Simulation, Update, task_warnings};
 use crate::models::Holds;
 use crate::models::crystalline::analysis::Report;
 use crate::models::crystalline::testing::{analyzed, soft_task};
-use crate::models::crystalline::{Key, Request, State, Task};
-use crate::planner::{
-    Allocation, Decision, ErrorSource, Errors, Round, TargetState, TargetStatus, decide,
-};
+use crate::models::crystalline::{Key, Request, Task};
 use crate::study::Study;
-use crate::tables::ReadTables;
 use crate::testing::{assert_agree, simulate};
 use std::collections::BTreeMap;
 
@@ -26,7 +20,7 @@ fn shell((size, cutoff, inner): (u32, u32, u32), rest: &str) -> Request {
 }
 
 #[derive(Default)]
-struct Run(BTreeMap<Key, State>);
+struct Run(BTreeMap<Key, State<Parameters>>);
 
 impl Run {
     fn results(&self) -> RequestResults {

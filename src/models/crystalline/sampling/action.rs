@@ -1,12 +1,13 @@
 //! A configuration of the membrane, with its energy and its force.
 
 use super::coupled::Motion;
-use super::heights::MeasurementBuffers;
-use crate::fourier::{HalfPlane, InstructionSet, Layout, Mode};
-use crate::mc::{Action, ModeEnergy, Placement, Quartic, SingleModes};
-use crate::models::crystalline::energy::{Field, SavedField, Spectral, TracerModes};
-use crate::models::crystalline::parameters::Parameters;
-use num_complex::Complex64;
+use super::low_modes::low_classes;
+use crate::fourier::{HalfPlane, Layout};
+use crate::models::crystalline::Parameters;
+use crate::models::crystalline::energy::{
+    ControlVariates, Field, Model, SavedField, Spectral, TracerModes,
+};
+use crate::models::prelude::*;
 
 /// A step of local updates covers about this many points of the strain: some milliseconds.
 const POINTS_PER_STEP: usize = 10_000_000;
@@ -25,6 +26,24 @@ pub struct Configuration {
     pub buffers: Option<MeasurementBuffers>,
     pub coupled_motion: Option<Motion>,
     pub instructions: InstructionSet,
+}
+
+/// Scratch and tables for the measurements.
+pub struct MeasurementBuffers {
+    pub classes: Vec<Mode>,
+    pub variates: ControlVariates,
+    pub squares: Vec<f64>,
+}
+
+impl MeasurementBuffers {
+    pub fn new(model: Model, instructions: InstructionSet) -> Self {
+        let classes = low_classes(model);
+        Self {
+            variates: ControlVariates::new(model, &classes, instructions),
+            classes,
+            squares: Vec::new(),
+        }
+    }
 }
 
 impl Configuration {

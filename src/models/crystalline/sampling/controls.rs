@@ -3,8 +3,7 @@
 //! They are learnt in warm-up and then frozen, so they cannot bias the result.
 
 use crate::models::crystalline::energy::{CONTROLS, Controlled, Sample};
-use crate::stats::Regression;
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 
 /// Both lists follow the observables of the samples. What has no multiples is measured plainly.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,8 +1,7 @@
 //! The height correlation in real space, as the mean of the two axes.
 
-use crate::fourier::Mode;
 use crate::models::crystalline::energy::Model;
-use crate::stats::BlockTable;
+use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
 const DISTANCES_PER_OCTAVE: f64 = 4.0;

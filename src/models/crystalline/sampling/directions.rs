@@ -1,9 +1,7 @@
 //! G(m) under unequal tensions, where only reflections turn one mode into its like.
 
-use crate::fourier::Mode;
 use crate::models::crystalline::energy::{Field, Model};
-use crate::stats::{BlockTable, Blocks, Estimate};
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 
 /// A column of |m|⁴G for each mode of [`Model::quadrant`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

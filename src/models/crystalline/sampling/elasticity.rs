@@ -1,9 +1,7 @@
 //! The elastic response of the free membrane: how ripples shorten it, and how they screen K.
 
-use crate::fourier::Mode;
 use crate::models::crystalline::energy::{Field, Model};
-use crate::stats::{BlockTable, Blocks, Estimate, Resampled};
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
 /// The columns X, Y, X², Y² and XY, where X = ½ Σ_α Σ_m m_x² |φ_α(m)|².
@@ -15,7 +13,7 @@ pub struct Elasticity {
     blocks: Blocks,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ElasticRecord {
     /// The moments of the contractions X/(2π)² and Y/(2π)².
     pub moments: BlockTable,

@@ -1,20 +1,16 @@
 //! Measurements on the free membrane: ⟨|φ(m)|²⟩ for every mode, and the mean square height.
 
-use super::action::Configuration;
+use super::action::{Configuration, MeasurementBuffers};
 use super::controls::Controls;
 use super::correlation;
-use super::coupled::DerivativeRecord;
+use super::coupled::{CoupledChains, DerivativeRecord};
 use super::directions::Directions;
 use super::elasticity::{ElasticRecord, Elasticity};
-use super::low_modes::{LowModeRecord, LowModes, low_classes};
-use crate::fourier::{InstructionSet, Mode};
-use crate::mc::{FEWEST_TAUS, Observables, Trouble};
-use crate::models::crystalline::energy::{ControlVariates, CutoffShape, Model};
-use crate::models::crystalline::parameters::Parameters;
-use crate::models::crystalline::{Record, State, Task};
-use crate::stats::{Binning, BlockTable, Blocks, Estimate};
-use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
+use super::low_modes::{LowModeRecord, LowModes};
+use crate::mc::Trouble;
+use crate::models::crystalline::energy::{CutoffShape, SavedField};
+use crate::models::crystalline::{Parameters, Record};
+use crate::models::prelude::*;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heights {
@@ -34,7 +30,7 @@ pub struct Heights {
     directions: Option<Directions>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct HeightRecord {
     pub mean_square_height: BlockTable,
     /// q⁴⟨|f(q)|²⟩/L² of one component, in the order of `Model::classes`; empty after a single sweep.
@@ -62,24 +58,6 @@ impl HeightRecord {
     }
 }
 
-/// Scratch and tables for the measurements.
-pub struct MeasurementBuffers {
-    classes: Vec<Mode>,
-    variates: ControlVariates,
-    squares: Vec<f64>,
-}
-
-impl MeasurementBuffers {
-    fn new(model: Model, instructions: InstructionSet) -> Self {
-        let classes = low_classes(model);
-        Self {
-            variates: ControlVariates::new(model, &classes, instructions),
-            classes,
-            squares: Vec::new(),
-        }
-    }
-}
-
 fn has_low_modes(key: &Parameters) -> bool {
     key.system.cutoff_shape == CutoffShape::Soft || key.sheet.is_some()
 }
@@ -93,16 +71,16 @@ impl Record {
 impl Observables<Parameters> for Heights {
     type Record = HeightRecord;
 
-    const TROUBLES: &[Trouble<Parameters>] = &[
+    const TROUBLES: &[Trouble<'static, HeightRecord>] = &[
         (
             "chains-parted",
             "no derivatives, since the coupled chains parted; try a smaller `young_modulus`, or in a new folder raise `warmup`",
-            |record| record.derivatives().is_some_and(DerivativeRecord::has_parted),
+            |record| record.derivatives.as_ref().is_some_and(DerivativeRecord::has_parted),
         ),
         (
             "degenerate-weights",
             "no derivatives, since the weights of the coupled chains are degenerate; in a new folder, raise `warmup`, which tunes their step",
-            |record| record.derivatives().is_some_and(DerivativeRecord::is_degenerate),
+            |record| record.derivatives.as_ref().is_some_and(DerivativeRecord::is_degenerate),
         ),
     ];
 
@@ -164,7 +142,9 @@ impl Observables<Parameters> for Heights {
     /// In the paper's units.
     fn record(
         &self,
-        State { task: Task { key, .. }, field, auxiliary, .. }: &State,
+        key: &Parameters,
+        field: &SavedField,
+        auxiliary: &Option<Box<CoupledChains>>,
     ) -> HeightRecord {
         let (system, model) = (key.system, key.system.model());
         let classes = Mode::classes(model.reach());

@@ -1,9 +1,7 @@
 //! G(m) and K(M)/K of the longest waves, in enough blocks to give their covariance.
 
-use crate::fourier::Mode;
 use crate::models::crystalline::energy::Model;
-use crate::stats::{BlockTable, Blocks};
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 
 const LARGEST_NORM: u32 = 8;
 /// At least half as many are kept. The noise of their covariance then adds under 10 % to the
@@ -23,7 +21,7 @@ pub struct LowModes {
 }
 
 /// Each has a column for each of the [`low_classes`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct LowModeRecord {
     pub q4_green: BlockTable,
     pub screening: BlockTable,

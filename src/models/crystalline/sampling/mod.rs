@@ -13,9 +13,7 @@ mod tests;
 
 use super::energy::{LAMBDA, SavedField, System, TracerShape};
 use super::parameters::{Parameters, Tracer};
-use crate::fourier::{InstructionSet, Mode};
-use crate::mc::{Simulate, TracerRange, Update, fit_potential};
-use crate::stats::Resampled;
+use crate::models::prelude::*;
 use action::Configuration;
 use coupled::CoupledChains;
 use heights::Heights;

@@ -1,7 +1,6 @@
 //! The constants of a material at zero temperature.
 
-use crate::text::rounded;
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 use std::ops::RangeInclusive;
 use strum::{IntoStaticStr, VariantArray};
 
@@ -24,26 +23,18 @@ pub const NAMED_MATERIALS: [Material; 1] = [Material {
 }];
 
 /// What the atoms are. Only a snapshot needs to know.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Serialize,
-    Deserialize,
-    strum::Display,
-    IntoStaticStr,
-    VariantArray,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Serialize, Deserialize, strum::Display, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum Substance {
     Graphene,
     /// Known by its constants alone.
+    #[default]
     Custom,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Material {
     pub substance: Substance,
     /// κ, in eV.

@@ -22,9 +22,7 @@ pub use material::{
 pub use short_waves::{Axis, ShortWaves};
 
 use super::energy::{CUTOFFS, System, TENSIONS as MEMBRANE_TENSIONS, Tension};
-use crate::text::rounded;
-use crate::warning::Warning;
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 use std::f64::consts::{PI, TAU};
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -51,7 +49,7 @@ const STEEPEST_SLOPE: f64 = 0.25;
 /// So few digits of the folded constants are kept that every machine finds the same task.
 const MATCHED_DIGITS: usize = 7;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sheet {
     pub material: Material,
     /// L, in nm.
@@ -63,7 +61,7 @@ pub struct Sheet {
 }
 
 /// What it takes to turn a membrane's results into those of its sheet.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct OneLoopMatch {
     pub sheet: Sheet,
     /// The membrane's κ over the material's.
@@ -145,10 +143,10 @@ impl Sheet {
     /// A warning, if the root mean square `slope` is too large for the model.
     pub fn doubt_about_slope(&self, slope: f64) -> Option<Warning> {
         (slope > STEEPEST_SLOPE).then(|| {
-            Warning::new("steep-slopes", format!(
+            warning!("steep-slopes", 
                 "the sheet of {self} has an rms slope of about {}, but the model assumes small slopes; distrust it beyond {STEEPEST_SLOPE}",
                 rounded(slope, 2)
-            ))
+            )
         })
     }
 
@@ -208,10 +206,10 @@ impl OneLoopMatch {
             ),
         };
         (self.error(system) >= LARGEST_ONE_LOOP_ERROR).then(|| {
-            Warning::new("sheet-cutoff-too-small", format!(
+            warning!("sheet-cutoff-too-small", 
                 "the sheet of {sheet} gives no results at the `cutoff` {}, since the shorter waves stiffen it too much to be folded in; {advice}",
                 system.cutoff
-            ))
+            )
         })
     }
 

@@ -1,10 +1,8 @@
 use super::*;
-use crate::fourier::Mode;
 use crate::models::crystalline::energy::plain;
 use crate::models::crystalline::snapshot::Atoms;
 use crate::models::crystalline::testing::graphene;
 use crate::testing::ar1;
-use num_complex::Complex64;
 
 #[track_caller]
 fn assert_near(found: f64, exact: f64, share: f64) {

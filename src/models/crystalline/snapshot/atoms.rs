@@ -1,8 +1,7 @@
 //! A configuration of a sheet as atoms: its flat lattice, lifted by the height field.
 
-use crate::fourier::Mode;
 use crate::models::crystalline::sheet::{Sheet, Substance};
-use num_complex::Complex64;
+use crate::models::prelude::*;
 use rustfft::FftPlanner;
 use std::f64::consts::TAU;
 

@@ -1,10 +1,8 @@
 //! The last configuration of a sheet, with every wave down to the lattice constant.
 
-use crate::fourier::Mode;
-use crate::mc::{Measurements, complex_normal};
 use crate::models::crystalline::Record;
 use crate::models::crystalline::sheet::ShortWaves;
-use num_complex::Complex64;
+use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
 /// The h(m) of h(x) = Σ_m h(m) e^(iq·x) in nm, for one of each pair ±m; none if it is no sheet.

@@ -3,8 +3,7 @@
 use super::OtherEstimate;
 use crate::models::crystalline::analysis::{Scaling, ScalingFit};
 use crate::models::crystalline::energy::CutoffShape;
-use crate::report::{cell, chi_squared, exponent, positive, table, titled};
-use crate::text::told_apart;
+use crate::models::prelude::*;
 
 pub fn other_estimates(series: &Scaling, all: &[Scaling]) -> Vec<OtherEstimate> {
     let mut k = series.young_modulus.to_string();
@@ -35,11 +34,9 @@ pub fn other_estimates(series: &Scaling, all: &[Scaling]) -> Vec<OtherEstimate> 
 }
 
 pub fn tables(series: &Scaling) -> Vec<String> {
-    let pairs = series
-        .effective_eta
-        .iter()
-        .map(|pair| [format!("{} to {}", pair.smaller_size, pair.larger_size), exponent(pair.eta)]);
-    let mut lines = table(["sizes", "effective η"], pairs);
+    let mut lines = columns!(&series.effective_eta, pair =>
+        "sizes": format!("{} to {}", pair.smaller_size, pair.larger_size), "effective η": exponent(pair.eta),
+    );
     lines.extend(scaling_fits("scanned ω", series.omega_scan.iter().step_by(2)));
     lines.extend(scaling_fits("given ω", series.fits.iter()));
     if let Some(eta) = series.reweighted_eta {
@@ -57,15 +54,10 @@ fn scaling_fits<'a>(
     heading: &str,
     fits: impl Iterator<Item = &'a ScalingFit> + Clone,
 ) -> Vec<String> {
-    let rows = fits.clone().map(|fit| {
-        [
-            told_apart(fit.omega, fits.clone().map(|other| other.omega)),
-            if fit.singular { "singular".into() } else { exponent(fit.eta) },
-            positive(fit.delta),
-            cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),
-            chi_squared(fit.goodness()),
-            cell(fit.q.map(|q| format!("{q:.3}"))),
-        ]
-    });
-    table([heading, "η", "δ", "sign", "χ²", "Q"], rows)
+    columns!(fits.clone(), fit =>
+        heading: told_apart(fit.omega, fits.clone().map(|other| other.omega)),
+        "η": if fit.singular { "singular".into() } else { exponent(fit.eta) }, "δ": positive(fit.delta),
+        "sign": cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),
+        "χ²": chi_squared(fit.goodness()), "Q": cell(fit.q.map(|q| format!("{q:.3}"))),
+    )
 }

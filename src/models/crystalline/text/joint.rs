@@ -4,18 +4,13 @@ use super::OtherEstimate;
 use crate::models::crystalline::analysis::{
     Exponents, Interval, Report, Shell, advice_on_first_membranes,
 };
-use crate::report::{
-    cell, chi_squared, exponent, paragraph, table, titled, with_total_error, wrapped,
-};
-use crate::rg::TotalEstimate;
-use crate::stats::Estimate;
-use crate::text::{rounded, told_apart};
+use crate::models::prelude::*;
 
 /// The paper's limits of the shells' ω for 1/b → 0.
 const PAPER_OMEGAS: [Estimate; 2] =
     [Estimate { value: 4.0 / 3.0, error: 0.3 }, Estimate { value: 1.5, error: 0.3 }];
 
-fn whole(estimate: TotalEstimate) -> String {
+fn total(estimate: TotalEstimate) -> String {
     with_total_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
 }
 
@@ -26,7 +21,7 @@ fn source(exponents: &Exponents) -> &'static str {
 pub fn answer(exponents: &Exponents) -> Option<String> {
     Some(format!(
         "Quote η = {}, from the joint fit of {}, which assumes that {}{}.",
-        whole(exponents.eta?),
+        total(exponents.eta?),
         source(exponents),
         exponents.assumption,
         if exponents.has_failed_a_check() { "; but see the failed check first" } else { "" }
@@ -38,7 +33,7 @@ pub fn answers_for_more_components(all: &[Exponents]) -> Vec<String> {
     let row = |fit: &&Exponents| {
         let note = if fit.has_failed_a_check() { "see the failed check" } else { "" };
         let omega = fit.omega.map(TotalEstimate::plain);
-        Some([fit.components.to_string(), whole(fit.eta?), cell(omega), note.into()])
+        Some([fit.components.to_string(), total(fit.eta?), cell(omega), note.into()])
     };
     let fits = Vec::from_iter(all.iter().filter(|fit| fit.components > 1 && fit.eta.is_some()));
     let with_assumption = |fits: &[&Exponents]| {
@@ -98,7 +93,7 @@ pub fn other_estimate(exponents: &Exponents) -> Option<OtherEstimate> {
 pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
     let interval = exponents.omega_interval;
     let finding = match (exponents.omega, interval.lower, interval.upper) {
-        (Some(omega), ..) => format!("gives ω = {}", whole(omega)),
+        (Some(omega), ..) => format!("gives ω = {}", total(omega)),
         (_, Some(lower), Some(upper)) => {
             format!("does not determine ω: within two errors it allows {lower:.2} to {upper:.2}")
         }
@@ -148,56 +143,32 @@ fn relation(interval: Interval, omegas: &[Estimate]) -> &'static str {
 pub fn tables(exponents: &Exponents) -> Vec<String> {
     let title = Exponents::title_for(exponents.components).replacen('j', "J", 1);
     let share = |share: f64| if share > 0.0 { format!("{share:.3}") } else { "rejected".into() };
-    let windows = exponents.windows.iter().map(|window| {
-        [
-            window.largest_x.to_string(),
-            exponent(window.eta),
-            exponent(window.omega),
-            chi_squared(Some(window.goodness)),
-            format!("{:.3}", window.goodness.q),
-            share(window.share),
-        ]
-    });
+    let windows = columns!(&exponents.windows, window =>
+        "largest m/l": window.largest_x, "η": exponent(window.eta), "ω": exponent(window.omega),
+        "χ²": chi_squared(Some(window.goodness)), "Q": format!("{:.3}", window.goodness.q),
+        "share": share(window.share),
+    );
     let ratio = exponents
         .amplitude_ratio
         .map_or(String::new(), |ratio| format!(", with the amplitude ratio {}", ratio.plain()));
-    let fits = exponents.fits.iter().map(|fit| {
-        [
-            fit.largest_x.to_string(),
-            Vec::from_iter(fit.powers.iter().map(|&power| rounded(power, 2).to_string()))
-                .join(", "),
-            cell(fit.box_bands.map(|[fast, slow]| format!("{fast}, {slow}"))),
-            exponent(fit.eta),
-            chi_squared(Some(fit.goodness)),
-            format!("{:.3}", fit.goodness.q),
-            share(fit.share),
-        ]
-    });
-    let effective = exponents.effective.iter().map(|pair| {
-        [
-            told_apart(pair.coupling, exponents.couplings.iter().copied()),
-            match pair.smaller_cutoff == pair.larger_cutoff {
-                true => pair.smaller_cutoff.to_string(),
-                false => format!("{} to {}", pair.smaller_cutoff, pair.larger_cutoff),
-            },
-            format!("{:.3}", pair.x),
-            exponent(pair.green_eta),
-            exponent(pair.screening_eta),
-        ]
-    });
-    [
-        titled(
-            format!("{title}: each window{ratio}"),
-            table(["largest m/l", "η", "ω", "χ²", "Q", "share"], windows),
-        ),
-        titled(
-            format!("{title}: each choice, with its statistical error"),
-            table(["largest m/l", "powers", "box bands", "η", "χ²", "Q", "share"], fits),
-        ),
-        titled(
-            format!("{title}: effective η, band by band"),
-            table(["u", "cutoffs", "m/l", "from G", "from K(M)"], effective),
-        ),
-    ]
-    .concat()
+    let fits = columns!(&exponents.fits, fit =>
+        "largest m/l": fit.largest_x,
+        "powers": Vec::from_iter(fit.powers.iter().map(|&p| rounded(p, 2).to_string())).join(", "),
+        "box bands": cell(fit.box_bands.map(|[fast, slow]| format!("{fast}, {slow}"))),
+        "η": exponent(fit.eta), "χ²": chi_squared(Some(fit.goodness)),
+        "Q": format!("{:.3}", fit.goodness.q), "share": share(fit.share),
+    );
+    let effective = columns!(&exponents.effective, pair =>
+        "u": told_apart(pair.coupling, exponents.couplings.iter().copied()),
+        "cutoffs": match [pair.smaller_cutoff, pair.larger_cutoff] {
+            [smaller, larger] if smaller == larger => smaller.to_string(),
+            [smaller, larger] => format!("{smaller} to {larger}"),
+        },
+        "m/l": format!("{:.3}", pair.x),
+        "from G": exponent(pair.green_eta), "from K(M)": exponent(pair.screening_eta),
+    );
+    let mut lines = titled(format!("{title}: each window{ratio}"), windows);
+    lines.extend(titled(format!("{title}: each choice, with its statistical error"), fits));
+    lines.extend(titled(format!("{title}: effective η, band by band"), effective));
+    lines
 }

@@ -2,8 +2,7 @@
 
 use super::OtherEstimate;
 use crate::models::crystalline::analysis::Matching;
-use crate::report::{exponent, table, titled, with_total_error};
-use crate::stats::Estimate;
+use crate::models::prelude::*;
 
 /// The one with the smallest error.
 pub fn best(matchings: &[Matching]) -> Option<&Matching> {
@@ -49,21 +48,11 @@ pub fn other_estimates(
 }
 
 pub fn tables(matching: &Matching, all: &[Matching]) -> Vec<String> {
-    let rows = matching.steps.iter().map(|step| {
-        [
-            format!("{} to {}", step.smaller_cutoff, step.larger_cutoff),
-            step.j.to_string(),
-            exponent(step.kappa_eta),
-            exponent(step.young_eta),
-        ]
-    });
-    titled(
-        format!(
-            "Shell matching at inner cutoff {}, u = {}: η = {}",
-            matching.inner_cutoff,
-            matching.name_of_coupling(all),
-            exponent(matching.eta)
-        ),
-        table(["cutoffs", "j", "from kappa_ratio", "from young_ratio"], rows),
-    )
+    let lines = columns!(&matching.steps, step =>
+        "cutoffs": format!("{} to {}", step.smaller_cutoff, step.larger_cutoff), "j": step.j,
+        "from kappa_ratio": exponent(step.kappa_eta), "from young_ratio": exponent(step.young_eta),
+    );
+    let (inner, u, eta) =
+        (matching.inner_cutoff, matching.name_of_coupling(all), exponent(matching.eta));
+    titled(format!("Shell matching at inner cutoff {inner}, u = {u}: η = {eta}"), lines)
 }

@@ -9,8 +9,7 @@ mod shells;
 
 use super::analysis::Report;
 use super::energy::Tension;
-use crate::report::{Text, paragraph, wrapped};
-use crate::stats::Estimate;
+use crate::models::prelude::*;
 
 /// Another estimate of η is left to the full report if its error is above this, which is about half
 /// the range of the published values, or above this many times the error of the one to quote.
@@ -40,7 +39,7 @@ impl Text for Report {
             self.shell_matching.iter().flat_map(|one| matching::tables(one, &self.shell_matching)),
         );
         lines.extend(self.shells.iter().flat_map(shells::details));
-        lines.extend(shells::fits_against_k(&self.shells, self.options.dispersion));
+        lines.extend(shells::fits_against_k(self));
         lines.extend(shells::thick_limits(&self.thick_limits, self.options.inverse_b_range));
         lines.extend(membranes::tables(&self.membranes));
         lines.extend(

@@ -3,10 +3,7 @@
 use super::tension;
 use crate::models::crystalline::analysis::{Report, SheetResult, StressStrain, ThermalExpansion};
 use crate::models::crystalline::sheet::Sheet;
-use crate::report::{
-    exponent, paragraph, positive, table, titled, unless_noisy, with_total_error, wrapped,
-};
-use crate::text::rounded;
+use crate::models::prelude::*;
 
 pub fn summary(report: &Report) -> Vec<String> {
     let numbered = Vec::from_iter((1..).zip(&report.sheets));
@@ -63,19 +60,18 @@ fn overview(sheets: &[(usize, &SheetResult)]) -> Vec<String> {
 }
 
 fn stress_strain(curve: &StressStrain) -> Vec<String> {
-    let rows = curve.points.iter().map(|point| {
-        let [strain, anomalous_strain] = [point.strain, point.anomalous_strain].map(|strain| {
-            if strain.error > 0.0 { strain.scaled(100.0).to_string() } else { "0".into() }
-        });
-        [point.stress_n_per_m.to_string(), strain, anomalous_strain, exponent(point.local_exponent)]
-    });
-    let mut lines = table(["stress in N/m", "strain in %", "from ripples", "local exponent"], rows);
+    let per_cent =
+        |x: Estimate| if x.error > 0.0 { x.scaled(100.0).to_string() } else { "0".into() };
+    let mut lines = columns!(&curve.points, point =>
+        "stress in N/m": point.stress_n_per_m, "strain in %": per_cent(point.strain),
+        "from ripples": per_cent(point.anomalous_strain), "local exponent": exponent(point.local_exponent),
+    );
     if let Some(alpha) = curve.exponent {
         let text = format!(
             "Within {} to {} N/m, the ripples' {} gives the exponent {}. An endless sheet has η/(2\u{A0}−\u{A0}η) = {}, for η = {}.",
             curve.lowest_stress_n_per_m,
             curve.highest_stress_n_per_m,
-            curve.exponent_source,
+            curve.exponent_source.replace("stretch", "anomalous strain"),
             with_total_error(alpha.plain(), alpha.statistical_error, alpha.systematic_error),
             curve.expected_exponent,
             curve.eta
@@ -86,20 +82,16 @@ fn stress_strain(curve: &StressStrain) -> Vec<String> {
 }
 
 fn expansion(series: &ThermalExpansion) -> Vec<String> {
-    let rows = series.steps.iter().map(|step| {
-        [
-            format!("{} to {}", step.lower_temperature_k, step.higher_temperature_k),
-            unless_noisy(Some(step.expansion_per_k.scaled(1e6)), |alpha| {
-                alpha.relative_error() < 1.0
-            }),
-        ]
-    });
     let Sheet { size, tension: pull, material, .. } = series.coldest;
     let note = format!(
         "A factor 2 in the cutoff π/a moves it by {}, which is not in its error.",
         rounded(-1e6 * series.expansion_per_doubled_cutoff, 2)
     );
-    let mut lines = table(["T in K", "linear, in 10⁻⁶/K"], rows);
+    let mut lines = columns!(&series.steps, step =>
+        "T in K": format!("{} to {}", step.lower_temperature_k, step.higher_temperature_k),
+        "linear, in 10⁻⁶/K":
+            unless_noisy(Some(step.expansion_per_k.scaled(1e6)), |x| x.relative_error() < 1.0),
+    );
     lines.splice(lines.len() - 1..lines.len() - 1, wrapped("  ", &note));
     let (material, pull) = (material.label(), tension(pull));
     titled(
@@ -129,24 +121,14 @@ pub fn tables((number, result): (usize, &SheetResult)) -> Vec<String> {
             result.effective_young_modulus_y_n_per_m, result.effective_poisson_ratio_y
         ));
     }
-    let waves = result.waves.iter().map(|wave| {
-        [
-            rounded(wave.q_per_nm, 4).to_string(),
-            positive(wave.bending_rigidity_ev),
-            positive(wave.young_modulus_n_per_m),
-        ]
-    });
-    let correlation = result.correlation.iter().skip(1).map(|point| {
-        [
-            rounded(point.distance_nm, 4).to_string(),
-            point.correlation_nm2.to_string(),
-            positive(point.square_difference_nm2),
-        ]
-    });
-    [
-        paragraph(&format!("Sheet {number}: {}", result.sheet), wrapped("  ", &notes.join(" "))),
-        table(["q in 1/nm", "κ(q) in eV", "Y(q) in N/m"], waves),
-        table(["r in nm", "⟨h(r) h(0)⟩ in nm²", "⟨(h(r) − h(0))²⟩ in nm²"], correlation),
-    ]
-    .concat()
+    let waves = columns!(&result.waves, wave =>
+        "q in 1/nm": rounded(wave.q_per_nm, 4), "κ(q) in eV": positive(wave.bending_rigidity_ev),
+        "Y(q) in N/m": positive(wave.young_modulus_n_per_m),
+    );
+    let correlation = columns!(result.correlation.iter().skip(1), point =>
+        "r in nm": rounded(point.distance_nm, 4), "⟨h(r) h(0)⟩ in nm²": point.correlation_nm2,
+        "⟨(h(r) − h(0))²⟩ in nm²": positive(point.square_difference_nm2),
+    );
+    let title = format!("Sheet {number}: {}", result.sheet);
+    [paragraph(&title, wrapped("  ", &notes.join(" "))), waves, correlation].concat()
 }

@@ -1,35 +1,26 @@
 //! The momentum-shell RG in words and tables.
 
 use super::OtherEstimate;
-use crate::models::crystalline::analysis::{Dispersion, FixedPoint, Report, Shell, ThickLimit};
-use crate::report::{cell, chi_squared, exponent, positive, table, titled};
+use crate::models::crystalline::analysis::{Dispersion, Flow, Report, Shell, ThickLimit};
+use crate::models::prelude::*;
 
-/// Each shell with each dispersion fit, the `chosen` one first.
-fn with_dispersions(
-    shells: &[Shell],
-    chosen: Dispersion,
-) -> impl Iterator<Item = (&Shell, Dispersion)> {
+/// Each shell with each dispersion fit and its flow, the chosen fit first.
+fn flows(report: &Report) -> impl Iterator<Item = (&Shell, Dispersion, &Flow)> {
     let mut order = Dispersion::BOTH;
-    order.sort_by_key(|&dispersion| dispersion != chosen);
-    shells.iter().flat_map(move |shell| order.map(|dispersion| (shell, dispersion)))
+    order.sort_by_key(|&dispersion| dispersion != report.options.dispersion);
+    report.shells.iter().flat_map(move |shell| order.map(|fit| (shell, fit, shell.flow(fit))))
 }
 
 pub fn other_estimates(report: &Report) -> Vec<OtherEstimate> {
-    let shells = with_dispersions(&report.shells, report.options.dispersion).filter_map(
-        |(shell, dispersion)| {
-            let reason = match dispersion {
-                _ if shell.flow(dispersion).is_doubted => "finite b, and it has a warning",
-                Dispersion::Paper => "finite b; its fit misses k → 0",
-                Dispersion::Extrapolate => "biased by its finite b",
-            };
-            let source = format!("shell {}, {}", shell.name(), dispersion);
-            Some(OtherEstimate {
-                eta: shell.flow(dispersion).fixed_point?.eta,
-                source,
-                reason: reason.into(),
-            })
-        },
-    );
+    let shells = flows(report).filter_map(|(shell, dispersion, flow)| {
+        let reason = match dispersion {
+            _ if flow.is_doubted => "finite b, and it has a warning",
+            Dispersion::Paper => "finite b; its fit misses k → 0",
+            Dispersion::Extrapolate => "biased by its finite b",
+        };
+        let source = format!("shell {}, {dispersion}", shell.name());
+        Some(OtherEstimate { eta: flow.fixed_point?.eta, source, reason: reason.into() })
+    });
     let limits = report.thick_limits.iter().filter_map(|group| {
         let line = &group.limits.as_ref()?.eta;
         let reason = if line.goodness.is_poor() {
@@ -45,137 +36,58 @@ pub fn other_estimates(report: &Report) -> Vec<OtherEstimate> {
 
 /// K* and ω of the shells that have them.
 pub fn summary(report: &Report) -> Vec<String> {
-    let rows = with_dispersions(&report.shells, report.options.dispersion).filter_map(
-        |(shell, dispersion)| {
-            let [k, eta, omega] = exponents(Some(shell.flow(dispersion).fixed_point?));
-            let mark = if shell.flow(dispersion).is_doubted { "warning" } else { "" };
-            Some([
-                shell.name(),
-                format!("{:.3}", shell.b),
-                dispersion.to_string(),
-                k,
-                eta,
-                omega,
-                mark.into(),
-            ])
-        },
+    let found = flows(report).filter_map(|row| Some((row, row.2.fixed_point?)));
+    let lines = columns!(found, ((shell, dispersion, flow), point) =>
+        "shell": shell.name(), "b": format!("{:.3}", shell.b), "dispersion": dispersion,
+        "K*": positive(point.young_modulus), "η": exponent(point.eta), "ω": exponent(point.omega),
+        "": if flow.is_doubted { "warning" } else { "" },
     );
-    titled(
-        "Fixed points of the paper's RG, with statistical errors".into(),
-        table(["shell", "b", "dispersion", "K*", "η", "ω", ""], rows),
-    )
-}
-
-fn exponents(point: Option<FixedPoint>) -> [String; 3] {
-    [
-        positive(point.map(|p| p.young_modulus)),
-        exponent(point.map(|p| p.eta)),
-        exponent(point.map(|p| p.omega)),
-    ]
+    titled("Fixed points of the paper's RG, with statistical errors", lines)
 }
 
 pub fn details(shell: &Shell) -> Vec<String> {
-    let tracers = shell.tracers.iter().map(|t| {
-        let [kappa, young, energy] =
-            [Some(t.kappa_ratio), t.young_ratio, Some(t.free_energy_at_max)].map(positive);
-        [
-            t.young_modulus.to_string(),
-            t.j.to_string(),
-            kappa,
-            young,
-            energy,
-            t.sweeps.to_string(),
-            t.tunnels.to_string(),
-        ]
-    });
-    let limits = shell.paper.couplings.iter().map(|step| {
-        let k = step.young_modulus;
-        let other = shell.extrapolate.couplings.iter().find(|other| other.young_modulus == k);
-        [
-            k.to_string(),
-            positive(step.kappa_ratio),
-            positive(step.young_ratio),
-            positive(step.next_young_modulus),
-            positive(other.map(|other| other.kappa_ratio)),
-            positive(other.map(|other| other.young_ratio)),
-            cell(
-                shell
-                    .surface_tension
-                    .iter()
-                    .find(|tension| tension.young_modulus == k)
-                    .map(|t| t.sigma),
-            ),
-        ]
-    });
-    let tracers = table(
-        ["K", "j", "kappa_ratio", "young_ratio", "E(f_max)/kT", "sweeps", "tunnels"],
-        tracers,
+    let tracers = columns!(&shell.tracers, t =>
+        "K": t.young_modulus, "j": t.j,
+        "kappa_ratio": positive(t.kappa_ratio), "young_ratio": positive(t.young_ratio),
+        "E(f_max)/kT": positive(t.free_energy_at_max), "sweeps": t.sweeps, "tunnels": t.tunnels,
     );
-    let limits = table(
-        [
-            "K",
-            "kappa (paper)",
-            "young (paper)",
-            "K′ (paper)",
-            "kappa (extrap.)",
-            "young (extrap.)",
-            "tension σ",
-        ],
-        limits,
+    let other = |k| shell.extrapolate.couplings.iter().find(|step| step.young_modulus == k);
+    let tension = |k| shell.surface_tension.iter().find(|found| found.young_modulus == k);
+    let limits = columns!(&shell.paper.couplings, step =>
+        "K": step.young_modulus,
+        "kappa (paper)": positive(step.kappa_ratio), "young (paper)": positive(step.young_ratio),
+        "K′ (paper)": positive(step.next_young_modulus),
+        "kappa (extrap.)": positive(other(step.young_modulus).map(|step| step.kappa_ratio)),
+        "young (extrap.)": positive(other(step.young_modulus).map(|step| step.young_ratio)),
+        "tension σ": cell(tension(step.young_modulus).map(|found| found.sigma)),
     );
-    [
-        titled(format!("Shell {}, b = {:.4}: tracers", shell.name(), shell.b), tracers),
-        titled(format!("Shell {}: limits k → 0", shell.name()), limits),
-    ]
-    .concat()
+    let tracers = titled(format!("Shell {}, b = {:.4}: tracers", shell.name(), shell.b), tracers);
+    [tracers, titled(format!("Shell {}: limits k → 0", shell.name()), limits)].concat()
 }
 
-pub fn fits_against_k(shells: &[Shell], chosen: Dispersion) -> Vec<String> {
-    let flows = with_dispersions(shells, chosen).map(|(shell, fit)| (shell, fit, shell.flow(fit)));
-    let checks =
-        flows.filter(|(.., flow)| flow.kappa_fit.is_some()).map(|(shell, dispersion, flow)| {
-            let [k, eta, omega] = exponents(flow.bootstrap_over_k);
-            let failed = format!(
-                "{} and {} of {}",
-                flow.failed_block_resamples, flow.failed_k_resamples, flow.resamples
-            );
-            [
-                shell.name(),
-                dispersion.to_string(),
-                chi_squared(flow.kappa_fit),
-                chi_squared(flow.young_fit),
-                k,
-                eta,
-                omega,
-                failed,
-            ]
-        });
-    let checks = table(
-        ["shell", "dispersion", "χ² kappa", "χ² young", "K*", "η", "ω", "failed (blocks, K)"],
-        checks,
+pub fn fits_against_k(report: &Report) -> Vec<String> {
+    let fitted = flows(report).filter(|(.., flow)| flow.kappa_fit.is_some());
+    let lines = columns!(fitted, (shell, dispersion, flow) =>
+        "shell": shell.name(), "dispersion": dispersion,
+        "χ² kappa": chi_squared(flow.kappa_fit), "χ² young": chi_squared(flow.young_fit),
+        "K*": positive(flow.bootstrap_over_k.map(|point| point.young_modulus)),
+        "η": exponent(flow.bootstrap_over_k.map(|point| point.eta)),
+        "ω": exponent(flow.bootstrap_over_k.map(|point| point.omega)),
+        "failed (blocks, K)": format!(
+            "{} and {} of {}", flow.failed_block_resamples, flow.failed_k_resamples, flow.resamples
+        ),
     );
-    titled("Fits against K, and the paper's bootstrap over K".into(), checks)
+    titled("Fits against K, and the paper's bootstrap over K", lines)
 }
 
 pub fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String> {
-    let rows = groups.iter().filter_map(|group| {
-        let limits = group.limits.as_ref()?;
-        let k = positive(limits.young_modulus.limit);
-        let [eta, omega, constant] =
-            [&limits.eta, &limits.omega, &limits.constant_omega].map(|line| exponent(line.limit));
-        Some([
-            group.title.clone(),
-            group.dispersion.to_string(),
-            k,
-            eta,
-            chi_squared(Some(limits.eta.goodness)),
-            omega,
-            constant,
-        ])
-    });
-    let header = ["shells", "dispersion", "K*", "η", "χ² of η", "ω (linear)", "ω (constant)"];
-    let mut lines =
-        titled(format!("Limit 1/b → 0, from {low} ≤ 1/b ≤ {high}"), table(header, rows));
+    let found = groups.iter().filter_map(|group| Some((group, group.limits.as_ref()?)));
+    let lines = columns!(found, (group, lines) =>
+        "shells": group.title, "dispersion": group.dispersion, "K*": positive(lines.young_modulus.limit),
+        "η": exponent(lines.eta.limit), "χ² of η": chi_squared(Some(lines.eta.goodness)),
+        "ω (linear)": exponent(lines.omega.limit), "ω (constant)": exponent(lines.constant_omega.limit),
+    );
+    let mut lines = titled(format!("Limit 1/b → 0, from {low} ≤ 1/b ≤ {high}"), lines);
     for group in groups.iter().filter(|group| group.size.is_some() && group.shells.len() > 2) {
         let turns = group.turning_points.iter().map(|turn| {
             format!(

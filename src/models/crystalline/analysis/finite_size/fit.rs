@@ -1,10 +1,7 @@
 //! The paper's ansatz at one ω: ⟨(Δf)²⟩ = δ + α L^(2−η) (1 + β/L^ω + γ/L^(2ω)).
 
 use super::effective_eta;
-use crate::rg::curve_grid;
-use crate::stats::{Estimate, Goodness, Point, fit_linear, fit_separable};
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 /// η is sought this near to the slope at the largest sizes. Further off, at η − ω, lies a twin
 /// solution in which a correction plays the leading term.

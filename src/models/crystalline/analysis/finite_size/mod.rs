@@ -7,13 +7,8 @@ pub use fit::ScalingFit;
 use super::options::Options;
 use super::{Exponents, Membrane};
 use crate::models::crystalline::energy::{CutoffShape, Tension};
-use crate::report::Noises;
-use crate::stats::{Estimate, Noise, Point, reweighted_weights};
-use crate::text::{fraction, told_apart};
-use crate::warning::Warning;
+use crate::models::prelude::*;
 use fit::Curve;
-use schemars::JsonSchema;
-use serde::Serialize;
 
 /// Five parameters and a degree of freedom.
 const FEWEST_SIZES: usize = 6;
@@ -165,10 +160,7 @@ impl Scaling {
             let needs = format!(
                 "the fit takes {FEWEST_SIZES}, the log-log line {FEWEST_SIZES_FOR_LOG_FIT} and an effective η 2"
             );
-            return vec![Warning::new(
-                "few-sizes",
-                format!("too few sizes: {needs}; this has {count}"),
-            )];
+            return vec![warning!("few-sizes", "too few sizes: {needs}; this has {count}")];
         }
         let note = |fit: &ScalingFit| {
             let trouble = match fit.goodness() {
@@ -185,10 +177,7 @@ impl Scaling {
                 Some(_) => return None,
             };
             let code = if fit.eta.is_some() { "poor-fit" } else { "no-finite-size-fit" };
-            Some(Warning::new(
-                code,
-                format!("the fit at ω = {} {trouble}", self.name_of_omega(fit)),
-            ))
+            Some(warning!(code, "the fit at ω = {} {trouble}", self.name_of_omega(fit)))
         };
         self.fits.iter().filter_map(note).collect()
     }
@@ -214,7 +203,6 @@ fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rg::TotalEstimate;
     use crate::testing::{assert_unit_pulls, noisy_points};
 
     const SIZES: [f64; 10] = [20.0, 30.0, 40.0, 60.0, 90.0, 130.0, 200.0, 320.0, 560.0, 960.0];

@@ -2,8 +2,7 @@
 
 use super::bands::Soft;
 use crate::models::crystalline::energy::{CUTOFFS, SIZES};
-use crate::rg::distinct;
-use crate::text::rounded;
+use crate::models::prelude::*;
 
 /// Values of d u on either side of the one with the smallest corrections.
 const GOOD_COUPLINGS: [f64; 2] = [0.15, 0.4];

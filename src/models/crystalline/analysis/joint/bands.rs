@@ -1,14 +1,9 @@
 //! The data of the joint fit: ln G and ln K(M)/K of one membrane, averaged over bands of modes.
 
-use crate::fourier::Mode;
-use crate::mc::{any_distrusted, mean_of_walkers};
 use crate::models::crystalline::Record;
 use crate::models::crystalline::energy::{COMPONENTS, CutoffShape, System};
 use crate::models::crystalline::sampling::low_classes;
-use crate::rg::PowerLaw;
-use crate::stats::{Correlated, Estimate, Resampled};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 
 /// No fit goes beyond this x = |m|/l.
 pub const LARGEST_X: f64 = 0.3;

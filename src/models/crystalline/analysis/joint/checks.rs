@@ -2,11 +2,7 @@
 
 use super::advice;
 use super::bands::{Observable, Soft};
-use crate::rg::TotalEstimate;
-use crate::stats::Estimate;
-use crate::text::told_apart;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 /// Two results agree within this many total errors of their difference. The spread of the fits
 /// makes that error wider than the noise alone, so chance exceeds it far less often than 5 %.

@@ -2,14 +2,10 @@
 
 use super::bands::{self, Band, BandAverages, Soft};
 use super::derivatives::{self, DerivativeAverages};
-use crate::mc::sharing;
-use crate::models::crystalline::Record;
 use crate::models::crystalline::energy::FIRST_ORDER;
-use crate::models::crystalline::parameters::Parameters;
 use crate::models::crystalline::sampling::DerivativeRecord;
-use crate::rg::{distinct, families};
-use crate::warning::Warning;
-use serde::Deserialize;
+use crate::models::crystalline::{Parameters, Record};
+use crate::models::prelude::*;
 
 /// Below this d u, the modes near the largest x are still harmonic, and no power series describes them.
 const WEAKEST_COUPLING: f64 = bands::LARGEST_X * bands::LARGEST_X / FIRST_ORDER;

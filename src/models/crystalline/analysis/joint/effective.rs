@@ -3,11 +3,7 @@
 use super::bands::{BANDS, BandAverages, Observable};
 use super::derivatives::DerivativeAverages;
 use crate::models::crystalline::sampling::Variable;
-use crate::report::Noises;
-use crate::rg::PowerLaw;
-use crate::stats::{Estimate, Noise, Sources};
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Effective {

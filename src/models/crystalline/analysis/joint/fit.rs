@@ -11,8 +11,7 @@
 
 use super::bands::{BANDS, Band, BandAverages, LARGEST_X, Observable};
 use super::checks::{Repeatable, Shortfall, Variant};
-use crate::rg::{FitAverage, PowerLaw, TotalEstimate};
-use crate::stats::{Correlated, Equation, SlopeFit, fit_slope};
+use crate::models::prelude::*;
 
 /// The two lists of choices were fixed on the screening approximation and on synthetic data.
 const LARGEST_XS: [f64; 6] = [0.12, 0.15, 0.18, 0.22, 0.26, LARGEST_X];

@@ -19,18 +19,13 @@ pub use data::Averages;
 pub use derivatives::{LARGEST_OMEGA_ERROR, conservative_error, determines_omega};
 pub use omega::Interval;
 
-use crate::report::Noises;
-use crate::rg::TotalEstimate;
-use crate::stats::{Estimate, Goodness};
-use crate::warning::Warning;
+use crate::models::prelude::*;
 use bands::{BANDS, Band, BandAverages, Soft};
 use checks::{Check, Checker, Repeatable, Shortfall, Variant};
 use data::{Member, strong_and_weak_families};
 use derivatives::{DerivativeAverages, DerivativeFit};
 use effective::Effective;
 use fit::{Choice, JointFit};
-use schemars::JsonSchema;
-use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -253,9 +248,9 @@ fn families_of<T: Member>(components: u32, all: &[T], notes: &mut Vec<Warning>) 
     let (families, harmonic) = strong_and_weak_families(members.cloned().collect());
     notes.extend(harmonic.iter().map(|family| family[0].membrane()).map(|membrane| {
         let (k, advice) = (membrane.young_modulus, advice::stronger_coupling(membrane));
-        Warning::new(
+        warning!(
             "coupling-too-weak",
-            format!("K = {k} is left out, being too weak to show η at these cutoffs; {advice}"),
+            "K = {k} is left out, being too weak to show η at these cutoffs; {advice}"
         )
     }));
     families
@@ -266,11 +261,9 @@ fn membranes<T: Member>(families: &[Vec<T>]) -> Vec<Vec<Soft>> {
 }
 
 fn too_few(largest_cutoff: u32, advice: &str) -> Warning {
-    Warning::new(
+    warning!(
         "few-cutoffs",
-        format!(
-            "no η, since the data determine no fit: it takes three or more cutoffs with one K and cutoff/size, the largest {largest_cutoff} or more; {advice}"
-        ),
+        "no η, since the data determine no fit: it takes three or more cutoffs with one K and cutoff/size, the largest {largest_cutoff} or more; {advice}"
     )
 }
 
@@ -289,11 +282,9 @@ fn checked<Fit: Repeatable>(
             return Vec::new();
         }
         Some(Shortfall::Rejected) => {
-            notes.push(Warning::new(
+            notes.push(warning!(
                 "fits-rejected",
-                format!(
-                    "no η: the data reject nearly every fit; if no task is flagged, {more_cutoffs}"
-                ),
+                "no η: the data reject nearly every fit; if no task is flagged, {more_cutoffs}"
             ));
         }
         None => {}
@@ -301,10 +292,7 @@ fn checked<Fit: Repeatable>(
     let checks = Vec::from_iter(checker.all().into_iter().chain(further));
     let failed = checks.iter().filter(|check| check.passed == Some(false));
     notes.extend(failed.map(|check| {
-        Warning::new(
-            "check-failed",
-            format!("the {} check failed, so distrust η; {more_cutoffs}", check.name),
-        )
+        warning!("check-failed", "the {} check failed, so distrust η; {more_cutoffs}", check.name)
     }));
     checks
 }

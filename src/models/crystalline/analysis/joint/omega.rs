@@ -6,10 +6,7 @@
 
 use super::checks::Variant;
 use super::fit::JointFit;
-use crate::rg::{TotalEstimate, least_accepted_q};
-use crate::stats::{Estimate, Goodness};
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 /// The nodes avoid 2, where the correction would repeat x².
 const FIRST_NODE: f64 = 0.35;

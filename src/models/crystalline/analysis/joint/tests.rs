@@ -3,11 +3,7 @@
 
 use super::bands::{Observable, band_means};
 use super::*;
-use crate::fourier::Mode;
-use crate::rg::{TotalEstimate, families};
-use crate::stats::{Correlated, Resampled, standard_deviation};
 use crate::testing::{ar1, coverage};
-use serde::Deserialize;
 
 #[derive(Deserialize)]
 pub(super) struct Row {

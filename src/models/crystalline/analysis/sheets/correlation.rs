@@ -1,15 +1,11 @@
 //! The height correlation of a sheet in real space.
 
 use super::{Origin, widened};
-use crate::mc::pooled;
 use crate::models::crystalline::Record;
 use crate::models::crystalline::energy::System;
 use crate::models::crystalline::sampling::{HeightRecord, distances};
 use crate::models::crystalline::sheet::{OneLoopMatch, ShortWaves};
-use crate::report::Noises;
-use crate::stats::{Estimate, Noise, Resampled};
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
 /// The share of the short waves' variance to which their correlation is known at long distances.

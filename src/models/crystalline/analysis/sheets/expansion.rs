@@ -3,10 +3,7 @@
 use super::{Constants, SheetResult, series_of};
 use crate::models::crystalline::energy::Tension;
 use crate::models::crystalline::sheet::Sheet;
-use crate::report::Noises;
-use crate::stats::{Estimate, Noise};
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct ThermalExpansion {

@@ -11,17 +11,12 @@ pub use expansion::{ThermalExpansion, series as thermal_expansion};
 pub use stress_strain::{StressStrain, curves as stress_strain};
 
 use super::Membrane;
-use crate::mc::pooled;
 use crate::models::crystalline::Record;
 use crate::models::crystalline::energy::{System, Tension};
 use crate::models::crystalline::sampling::HeightRecord;
 use crate::models::crystalline::sheet::{OneLoopMatch, Sheet, ShortWaves};
-use crate::report::Noises;
-use crate::stats::{Estimate, Resampled};
-use crate::warning::Warning;
+use crate::models::prelude::*;
 use correlation::Correlation;
-use schemars::JsonSchema;
-use serde::Serialize;
 use waves::Wave;
 
 /// Every error includes that of the folding.
@@ -143,9 +138,9 @@ impl SheetResult {
             .iter()
             .all(|estimate| estimate.is_above_noise())
         {
-            warnings.push(Warning::new("sheet-too-noisy", format!(
+            warnings.push(warning!("sheet-too-noisy", 
                 "the sheet of {sheet} is left out, since the error of its height, hidden area or modulus exceeds the value; raise `sweeps`"
-            )));
+            ));
             return None;
         }
         warnings.extend(sheet.doubt_about_slope(rms_slope.value));

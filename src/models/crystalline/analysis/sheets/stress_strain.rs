@@ -7,13 +7,7 @@ use super::{Constants, SheetResult, series_of, widened};
 use crate::models::crystalline::analysis::built_in::LONG_RUN;
 use crate::models::crystalline::energy::Tension;
 use crate::models::crystalline::sheet::{Sheet, ShortWaves};
-use crate::report::Noises;
-use crate::rg::TotalEstimate;
-use crate::stats::{Estimate, Noise, Sources};
-use crate::text::rounded;
-use crate::warning::Warning;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct StressStrain {
@@ -186,7 +180,7 @@ impl StressStrain {
             Some(_) => return None,
         };
         let code = if self.exponent.is_some() { "no-slack-sheet" } else { "no-hooke-exponent" };
-        Some(Warning::new(code, format!("the stress–strain curve of {} {trouble}", self.title())))
+        Some(warning!(code, "the stress–strain curve of {} {trouble}", self.title()))
     }
 
     /// Which sheet it is of, and how that is pulled unless it is equally.

@@ -1,6 +1,4 @@
 use super::*;
-use crate::fourier::Mode;
-use crate::mc::Update;
 use crate::models::crystalline::Task;
 use crate::models::crystalline::analysis::Report;
 use crate::models::crystalline::energy::plain;

@@ -1,17 +1,12 @@
 //! κ(q) and Y(q) of a sheet, as the means of the two axes.
 
 use super::{Origin, widened};
-use crate::fourier::Mode;
-use crate::mc::pooled;
 use crate::models::crystalline::Record;
 use crate::models::crystalline::analysis::Membrane;
 use crate::models::crystalline::analysis::membranes::{GREEN_COLUMNS, SCREENING_COLUMN};
 use crate::models::crystalline::sampling::{HeightRecord, low_classes};
 use crate::models::crystalline::sheet::{Axis, ShortWaves};
-use crate::report::Noises;
-use crate::stats::{Estimate, Noise, Sources};
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]

@@ -2,30 +2,13 @@
 
 use super::fixed_point::{Coupling, Flow};
 use super::tracers::TracerResult;
-use crate::mc::Rng;
-use crate::report::Noises;
-use crate::rg::{FEWEST_TRACERS, RESAMPLES, extrapolate, paper_limit, resampling_stream};
-use crate::stats::{Estimate, Noise, Point, standard_deviation};
-use crate::text::counted_are;
-use crate::warning::Warning;
+use crate::models::prelude::*;
 use rand::RngExt;
 use rand_distr::StandardNormal;
-use schemars::JsonSchema;
-use serde::Serialize;
 
 /// Step 2: how the limit k → 0 is taken.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    Serialize,
-    JsonSchema,
-    clap::ValueEnum,
-    strum::Display,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Serialize, JsonSchema, clap::ValueEnum, strum::Display)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "lowercase")]
 pub enum Dispersion {
@@ -84,9 +67,8 @@ pub fn flow(
         };
         let cause = format!("the `{dispersion}` fit needs {needed}, and a positive limit");
         match couplings.len() {
-            0 => notes = vec![Warning::new("no-fixed-point", format!("no fixed point: {cause}"))],
-            _ => notes
-                .insert(0, Warning::new("couplings-left-out", format!("{lost} left out: {cause}"))),
+            0 => notes = vec![warning!("no-fixed-point", "no fixed point: {cause}")],
+            _ => notes.insert(0, warning!("couplings-left-out", "{lost} left out: {cause}")),
         }
     }
     (flow, notes)

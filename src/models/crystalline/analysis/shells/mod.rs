@@ -10,7 +10,7 @@ mod thick_limit;
 mod tracers;
 
 pub use couplings::Dispersion;
-pub use fixed_point::{FixedPoint, FlowStep};
+pub use fixed_point::{FixedPoint, Flow, FlowStep};
 pub use shell::Shell;
 pub use thick_limit::{ThickLimit, limits as thick_limits};
 pub use tracers::TracerResult;

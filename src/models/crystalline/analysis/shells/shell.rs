@@ -3,19 +3,10 @@
 use super::couplings::{Dispersion, flow, points};
 use super::fixed_point::{FixedPoint, Flow};
 use super::tracers::TracerResult;
-use crate::mc::{Estimator, sharing};
-use crate::models::crystalline::Record;
-use crate::models::crystalline::analysis::options::Options;
+use crate::models::crystalline::analysis::Options;
 use crate::models::crystalline::energy::TracerShape;
-use crate::models::crystalline::parameters::Parameters;
-use crate::report::Noises;
-use crate::rg::{
-    FEWEST_COUPLINGS, FEWEST_TRACERS, FEWEST_TRACERS_FOR_TENSION, inverse_square_term,
-};
-use crate::stats::Estimate;
-use crate::warning::Warning;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::crystalline::{Parameters, Record};
+use crate::models::prelude::*;
 
 const DUMBBELL_ADVICE: &str = "dumbbells give no fixed point. For η, add shells with the same \
                                `inner_cutoff`, K and size/(cutoff + ½)";
@@ -86,9 +77,9 @@ impl Shell {
         };
         let surface_tension: Vec<Tension> = at_each_k.iter().filter_map(tension).collect();
         if surface_tension.len() < at_each_k.len() {
-            notes.push(Warning::minor("no-surface-tension", format!(
+            notes.push(warning!("no-surface-tension", 
                 "no surface tension where there are fewer than {FEWEST_TRACERS_FOR_TENSION} tracers"
-            )));
+            ).minor());
         }
         let mut shell = Self {
             size,
@@ -153,9 +144,9 @@ fn flows(
     let [(paper, by_paper), (extrapolate, by_extrapolate)] = Dispersion::BOTH.map(|dispersion| {
         let (mut flow, mut notes) = flow(&at_each_k, b, width, dispersion, noises);
         if flow.fixed_point.is_some() && !dispersion.suits_width(width) {
-            notes.push(Warning::new("shell-too-thin", format!(
+            notes.push(warning!("shell-too-thin", 
                 "distrust `{dispersion}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide"
-            )));
+            ));
         }
         flow.is_doubted = !notes.iter().all(|note| note.is_minor);
         (flow, notes)

@@ -2,12 +2,8 @@
 
 use super::couplings::Dispersion;
 use super::{FixedPoint, Shell};
-use crate::models::crystalline::analysis::options::Options;
-use crate::stats::{Estimate, Goodness, Point, fit_linear};
-use crate::text::fraction;
-use crate::warning::Warning;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::crystalline::analysis::Options;
+use crate::models::prelude::*;
 
 const FEWEST_SHELLS: usize = 2;
 /// A turning point stands out from the shells on both sides by this many standard errors.
@@ -128,12 +124,10 @@ impl ThickLimit {
             trouble.prefixed(format!("{}, by `{}`: ", self.title, self.dispersion))
         };
         let Some(Limits { young_modulus, eta, omega, constant_omega }) = &self.limits else {
-            return vec![titled(Warning::new(
+            return vec![titled(warning!(
                 "no-thick-limit",
-                format!(
-                    "no limit 1/b → 0: it takes fixed points at {FEWEST_SHELLS} different 1/b from {low} to {high}, and this has {}",
-                    self.shells.iter().filter(|shell| shell.in_range).count()
-                ),
+                "no limit 1/b → 0: it takes fixed points at {FEWEST_SHELLS} different 1/b from {low} to {high}, and this has {}",
+                self.shells.iter().filter(|shell| shell.in_range).count()
             ))];
         };
         let lines =
@@ -146,13 +140,10 @@ impl ThickLimit {
             meant.map(name).reduce(|all, next| format!("{all}, {next}"))
         };
         let rejected = listed(Goodness::is_rejected).map(|names| {
-            Warning::new("no-thick-limit", format!("no limit 1/b → 0 of {names}, as the data reject the line; try a narrower `--inverse-b-range`"))
+            warning!("no-thick-limit", "no limit 1/b → 0 of {names}, as the data reject the line; try a narrower `--inverse-b-range`")
         });
         let poor = listed(|fit| fit.is_poor() && !fit.is_rejected()).map(|names| {
-            Warning::new(
-                "poor-fit",
-                format!("poor fit to a line in 1/b of {names}; its errors are scaled up"),
-            )
+            warning!("poor-fit", "poor fit to a line in 1/b of {names}; its errors are scaled up")
         });
         rejected.into_iter().chain(poor).map(titled).collect()
     }

@@ -1,10 +1,7 @@
 //! Step 1: each tracer's free energy and its two ratios, over all of its walkers.
 
-use crate::mc::{Estimator, FIT_POINTS, HALF_POINT, Simulate, fit_potential, mean_of_walkers};
 use crate::models::crystalline::Record;
-use crate::stats::{Estimate, Noise, Resampled};
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct TracerResult {

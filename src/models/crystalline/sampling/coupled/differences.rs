@@ -7,9 +7,8 @@
 
 use super::CHAINS;
 use crate::models::crystalline::energy::{CONTROLS, Controlled, Model, Sample};
-use crate::models::crystalline::sampling::low_modes::low_classes;
-use crate::stats::{Binning, BlockTable, Blocks, LARGEST_COUNT, Regression};
-use serde::{Deserialize, Serialize};
+use crate::models::crystalline::sampling::low_classes;
+use crate::models::prelude::*;
 
 /// The regressions take sums over this many trajectories, because slow noise counts most in a mean.
 const BIN_LENGTH: u64 = 8;

@@ -15,15 +15,12 @@ pub use motion::Motion;
 pub use record::{DerivativeRecord, Derivatives, Variable};
 
 use super::action::Configuration;
-use crate::fourier::InstructionSet;
-use crate::mc::{Auxiliary, Rng};
+use crate::models::crystalline::Parameters;
 use crate::models::crystalline::energy::{Field, Model};
-use crate::models::crystalline::parameters::Parameters;
-use crate::stats::LARGEST_COUNT;
+use crate::models::prelude::*;
 use differences::Differences;
 use motion::Steps;
 use num_complex::Complex32;
-use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
 const CHAINS: usize = 3;

@@ -9,7 +9,7 @@ use super::CHAINS;
 use crate::fourier::{Aligned, HalfPlane, InstructionSet, Layout, Mode};
 use crate::mc::{Rng, complex_normal};
 use crate::models::crystalline::energy::{Field, ForceControlVariates, Model, Sample, Spectral};
-use crate::models::crystalline::sampling::low_modes::low_classes;
+use crate::models::crystalline::sampling::low_classes;
 use num_complex::Complex32;
 
 /// The share of a step's kicks at each of its ends; the rest is in the middle. This is near the

@@ -1,10 +1,9 @@
 //! What coupled chains have measured, and the derivatives that follow from it.
 
 use super::CHAINS;
-use crate::fourier::Mode;
 use crate::models::crystalline::energy::Model;
-use crate::models::crystalline::sampling::low_modes::low_classes;
-use crate::stats::{BlockTable, Resampled};
+use crate::models::crystalline::sampling::low_classes;
+use crate::models::prelude::*;
 
 /// The noise of a derivative is mostly far faster than the longest wave, so its blocks may be
 /// shorter than usual by this factor. They then understate the error of that wave by under 10 %.
@@ -17,7 +16,7 @@ const MOST_PARTED: f64 = 0.002;
 const MOST_UNDONE: f64 = 0.001;
 const LEAST_EFFECTIVE: f64 = 0.5;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct DerivativeRecord {
     /// δ, by which ln l and ln u are lowered in the second and the third chain.
     pub spacing: f64,

@@ -1,12 +1,9 @@
 use super::*;
-use crate::fourier::{InstructionSet, Mode};
-use crate::mc::{Simulation, Update, task_warnings};
 use crate::models::crystalline::analysis::Membrane;
 use crate::models::crystalline::energy::System;
-use crate::models::crystalline::sampling::low_modes::low_classes;
+use crate::models::crystalline::sampling::low_classes;
 use crate::models::crystalline::testing::{soft_task, taut, with_derivatives};
 use crate::models::crystalline::{Key, Record, Task};
-use crate::stats::{Estimate, standard_deviation};
 use crate::testing::{assert_agree, simulate};
 
 fn task(shape: (u32, u32), k: f64, sweeps: u64) -> Task {

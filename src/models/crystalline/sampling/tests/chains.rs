@@ -1,5 +1,4 @@
 use super::*;
-use crate::mc::{Acceptance, Simulation, Update};
 use crate::models::Report;
 use crate::models::crystalline::testing::{
     dumbbell, membrane_task, shell_task, soft_task, taut, with_derivatives,

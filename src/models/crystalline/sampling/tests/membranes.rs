@@ -1,7 +1,6 @@
 use super::*;
-use crate::mc::Update;
 use crate::models::crystalline::Record;
-use crate::models::crystalline::sampling::low_modes::low_classes;
+use crate::models::crystalline::sampling::low_classes;
 use crate::models::crystalline::testing::{membrane_task, soft_task, taut};
 use crate::testing::assert_agree;
 use std::f64::consts::TAU;

@@ -9,7 +9,6 @@ mod tracers;
 
 use super::*;
 use crate::models::crystalline::{Record, Task};
-use crate::stats::Estimate;
 use crate::testing::simulate;
 use serde_json::Value;
 

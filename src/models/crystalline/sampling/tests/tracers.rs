@@ -1,5 +1,4 @@
 use super::*;
-use crate::mc::{Acceptance, Estimator, FIT_POINTS, HALF_POINT, Update};
 use crate::models::crystalline::Record;
 use crate::models::crystalline::testing::{dumbbell, shell_task};
 use crate::testing::{assert_agree, small_coupling_slope};

@@ -13,8 +13,7 @@ use super::averages::DerivativeAverages;
 use crate::models::crystalline::analysis::joint::bands::{BANDS, Band, Observable};
 use crate::models::crystalline::analysis::joint::checks::Variant;
 use crate::models::crystalline::sampling::Variable;
-use crate::rg::PowerLaw;
-use crate::stats::NormalEquations;
+use crate::models::prelude::*;
 use nalgebra::DMatrix;
 
 /// Both lists of choices were fixed on the screening approximation and on synthetic data.

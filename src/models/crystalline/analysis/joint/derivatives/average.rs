@@ -5,8 +5,7 @@ use super::ansatz::Window;
 use super::averages::{DerivativeAverages, LARGEST_X};
 use super::integration::{Outcome, Prior, outcomes};
 use crate::models::crystalline::analysis::joint::checks::{Shortfall, Variant};
-use crate::rg::{TotalEstimate, least_accepted_q, over_windows};
-use crate::stats::{Estimate, Goodness, Posterior};
+use crate::models::prelude::*;
 
 const LARGEST_XS: [f64; 7] = [0.06, 0.09, 0.12, 0.15, 0.18, 0.22, LARGEST_X];
 /// A window counts only if the data determine this many choices, so that some are flexible.

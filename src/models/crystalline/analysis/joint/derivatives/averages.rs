@@ -1,12 +1,9 @@
 //! The data of the fit: the derivatives of one membrane, averaged over bands of modes.
 
-use crate::mc::any_distrusted;
 use crate::models::crystalline::Record;
 use crate::models::crystalline::analysis::joint::bands::{BANDS, Band, Observable, Soft};
 use crate::models::crystalline::sampling::{Derivatives, Variable, low_classes};
-use crate::stats::Correlated;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::models::prelude::*;
 
 /// No fit goes beyond this x = |m|/l.
 pub const LARGEST_X: f64 = 0.26;

@@ -13,8 +13,7 @@ pub use averages::{DerivativeAverages, LARGEST_X};
 use super::checks::{Repeatable, Shortfall, Variant};
 use super::{Fit, Interval, Window};
 use crate::models::crystalline::analysis::built_in::{COUPLED_BIAS, LONG_RUN};
-use crate::rg::{TotalEstimate, distinct};
-use crate::stats::{Estimate, Goodness};
+use crate::models::prelude::*;
 use average::{Average, WindowFit};
 use integration::{OMEGAS, Prior};
 

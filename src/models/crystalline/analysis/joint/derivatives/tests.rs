@@ -2,7 +2,6 @@
 //! ansatz lacks, and the screening approximation.
 
 use super::*;
-use crate::fourier::Mode;
 use crate::models::crystalline::analysis::joint::bands::{BANDS, Band};
 use crate::models::crystalline::analysis::joint::tests::{
     Row, assert_fails_alone, exact_eta, membrane, root_mean_square, verdicts,
@@ -10,10 +9,7 @@ use crate::models::crystalline::analysis::joint::tests::{
 use crate::models::crystalline::analysis::joint::{Averages, Exponents};
 use crate::models::crystalline::energy::{CutoffShape, Model};
 use crate::models::crystalline::sampling::low_classes;
-use crate::rg::{TotalEstimate, families};
-use crate::stats::{Correlated, Resampled, standard_deviation};
 use crate::testing::{ar1, coverage};
-use crate::warning::Warning;
 use Lacking::{Nothing, SecondOperator, SecondOrder};
 use nalgebra::{DMatrix, DVector};
 

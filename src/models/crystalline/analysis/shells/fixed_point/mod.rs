@@ -5,18 +5,7 @@ mod smooth_flow;
 #[cfg(test)]
 mod tests;
 
-use crate::mc::Rng;
-use crate::rg::{
-    Bootstrap, COUPLINGS_FOR_ALL_TERMS, FEWEST_COUPLINGS, RESAMPLES, coupling_windows, curve_grid,
-};
-use crate::stats::{
-    Estimate, Goodness, Point, central_half_width, draw_indices, root_mean_square,
-    standard_deviation,
-};
-use crate::text::counted_are;
-use crate::warning::Warning;
-use schemars::JsonSchema;
-use serde::Serialize;
+use crate::models::prelude::*;
 use smooth_flow::{SmoothFlow, rescale};
 
 /// More failed resamples than this share earn a warning.
@@ -131,9 +120,7 @@ impl Flow {
         let solved = (flow.fit(couplings, b, &mut warnings))
             .and_then(|(smooth, fitted)| flow.solve(&smooth, fitted, b, rng, &mut warnings));
         warnings.extend(
-            solved
-                .err()
-                .map(|cause| Warning::new("no-fixed-point", format!("no fixed point: {cause}"))),
+            solved.err().map(|cause| warning!("no-fixed-point", "no fixed point: {cause}")),
         );
         (flow, warnings)
     }
@@ -186,25 +173,23 @@ impl Flow {
         }
         if fitted.len() < count {
             let left_out = counted_are(count - fitted.len(), "K value");
-            warnings.push(Warning::new("couplings-left-out", format!(
+            warnings.push(warning!("couplings-left-out", 
                 "the fit keeps to K from {low} to {high}; {left_out} too far from K* for it. `analyze --k-range` chooses others"
-            )));
+            ));
         }
         if fitted.len() < COUPLINGS_FOR_ALL_TERMS {
             let count = fitted.len();
-            warnings.push(Warning::new(
+            warnings.push(warning!(
                 "few-couplings",
-                format!("with only {count} K values, the fit against K drops its last terms"),
+                "with only {count} K values, the fit against K drops its last terms"
             ));
         }
         let named = smooth.goodness().into_iter().zip(["kappa_ratio", "young_ratio"]);
         for (fit, name) in named.filter(|(fit, _)| fit.is_poor()) {
             let scale = fit.error_scale();
-            warnings.push(Warning::new(
+            warnings.push(warning!(
                 "poor-fit",
-                format!(
-                    "poor fit of {name} against K ({fit}); its errors are scaled by {scale:.2}"
-                ),
+                "poor fit of {name} against K ({fit}); its errors are scaled by {scale:.2}"
             ));
         }
         self.fitted_curve = curve_grid(low, high).into_iter().map(|k| smooth.at(k)).collect();
@@ -235,9 +220,10 @@ impl Flow {
         let [below, above] = [above - 1, above].map(|index| couplings[index].young_modulus);
         if above > WIDEST_GAP * below {
             self.distrusted = true;
-            warnings.push(Warning::new("coupling-gap", format!(
+            warnings.push(warning!(
+                "coupling-gap",
                 "distrust K* and ω, which lie in the gap from K = {below} to {above}; add K there"
-            )));
+            ));
         }
 
         let scales = smooth.goodness().map(Goodness::error_scale);
@@ -275,7 +261,7 @@ impl Flow {
         for (count, lack, errors, advice) in troubles {
             if count as f64 > TOLERATED_FAILURES * RESAMPLES as f64 {
                 self.distrusted = true;
-                warnings.push(Warning::new("failed-resamples", format!("{count} of {RESAMPLES} resamples have no {lack}, so {errors} too small: {advice}")));
+                warnings.push(warning!("failed-resamples", "{count} of {RESAMPLES} resamples have no {lack}, so {errors} too small: {advice}"));
             }
         }
 
@@ -290,7 +276,7 @@ impl Flow {
                 ),
             };
             warnings
-                .push(Warning::minor("no-coupling-bootstrap", format!("no errors from the paper's bootstrap over K: {cause}. The quoted ones do not need it")));
+                .push(warning!("no-coupling-bootstrap", "no errors from the paper's bootstrap over K: {cause}. The quoted ones do not need it").minor());
         }
         Ok(())
     }

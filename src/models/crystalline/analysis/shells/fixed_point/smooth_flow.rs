@@ -1,8 +1,7 @@
 //! Step 4: both ratios as smooth functions of K, and where they make K′ = K.
 
 use super::FlowPoint;
-use crate::rg::{CouplingFit, scaling_exponent, stable_fixed_point};
-use crate::stats::{Goodness, Point};
+use crate::models::prelude::*;
 
 /// η(K), η_K(K) and K′.
 pub fn rescale(k: f64, [kappa, young]: [f64; 2], b: f64) -> [f64; 3] {

@@ -1,5 +1,4 @@
 use super::*;
-use crate::rg::RESAMPLES;
 use crate::testing::{ar1, assert_agree, assert_unit_pulls, noisy_points, rng};
 
 const B: f64 = 2.4;
