@@ -4,10 +4,11 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+import low_modes
+
 import accuracy
 import cluster
 import derivatives
-import long_waves
 import other_estimates
 import progress
 import sheets
@@ -22,15 +23,15 @@ def main() -> None:
         "roofline": speed.roofline,
         "merit": speed.merit,
         "cutoffs": speed.cutoffs,
-        "virials": speed.virials,
+        "control-variates": speed.control_variates,
         "components": lambda: speed.components(arguments.earlier),
         "sheets": sheets.cost,
-        "folding": sheets.folding,
+        "one-loop": sheets.one_loop,
         "memory": cluster.memory,
         "ranks": cluster.ranks,
         "checkpoints": cluster.checkpoints,
         "many-tasks": cluster.many_tasks,
-        "long-waves": lambda: long_waves.merit(arguments.earlier),
+        "low-modes": lambda: low_modes.merit(arguments.earlier),
         "coupled": derivatives.merit,
         "quickstart": targets.quickstart,
         "paper-example": lambda: targets.paper_example(arguments.earlier),

@@ -1,4 +1,4 @@
-"""Sheets: their cost, and what the folding of the short waves misses."""
+"""Sheets: their cost, and what one-loop matching of the short waves misses."""
 
 from collections.abc import Iterator
 from math import hypot
@@ -45,7 +45,9 @@ def _shifts(usual: Any, doubled: Any) -> Iterator[tuple[str, list[tuple[float, f
     def shift(name: str, base: Any, other: Any) -> tuple[float, float]:
         scales = {"effective_poisson_ratio": 1, "correlation_nm2": height**2}
         scale = scales.get(name, base["value"])
-        return (other["value"] - base["value"]) / scale, hypot(base["error"], other["error"]) / scale
+        return (other["value"] - base["value"]) / scale, hypot(
+            base["error"], other["error"]
+        ) / scale
 
     height = usual["rms_height_nm"]["value"]
     for name in SINGLE:
@@ -57,7 +59,7 @@ def _shifts(usual: Any, doubled: Any) -> Iterator[tuple[str, list[tuple[float, f
             yield name, [shift(name, point[name], others[point[x]][name]) for point in points]
 
 
-def folding() -> None:
+def one_loop() -> None:
     """Doubling the cutoff. The first case has that of a large sheet, in units of q_G."""
     for size, cutoff, sweeps in (("30 nm", 21, 60_000), ("100 nm", 72, 5000), ("200 nm", 144, 800)):
         for tension in ("0 N/m", "0.1 N/m"):
@@ -66,7 +68,9 @@ def folding() -> None:
             folder = Folder()
             folder.run("\n".join(tables), under=mpirun(CORES))
             usual, doubled = folder.json("analyze", ".")["sheets"]
-            print(f"{size}, {tension}, cutoff {cutoff}: folding error {usual['folding_error']:.2%}")
+            print(
+                f"{size}, {tension}, cutoff {cutoff}: one-loop error {usual['folding_error']:.2%}"
+            )
             for name, shifts in _shifts(usual, doubled):
                 weights = [error**-2 for _, error in shifts]
                 mean = fmean([shift for shift, _ in shifts], weights)

@@ -140,8 +140,8 @@ def cutoffs() -> None:
         )
 
 
-def virials() -> None:
-    """What the virials gain in the variance of K(M), and what a trajectory costs with them."""
+def control_variates() -> None:
+    """What the control variates gain in the variance of K(M), and what a trajectory costs."""
     keys = {"size": 320, "cutoff": 32, "young_modulus": 6.2}
     square = steady_sweep(3000, (), **keys)[0]
     # With the first sweep, these fill 192 equal blocks.

@@ -5,6 +5,7 @@ use crate::mc::{Task, Update};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// The time and the space that one task takes.
 #[derive(Clone, Copy, Debug)]
 pub struct Cost {
     /// On one core of a server from about 2022. `fmcrg plan` rescales it to the machine at hand.

@@ -12,6 +12,7 @@ use std::sync::Arc;
 /// Larger systems hold no other code, and would only slow the search.
 const MOST_MODES_TO_RESUME: usize = 84;
 
+/// Reads the bytes as an input, and plans its first round.
 pub fn input(bytes: &[u8]) {
     match Study::parse(bytes) {
         Ok(study) => {

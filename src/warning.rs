@@ -45,6 +45,7 @@ impl Warning {
         Self { is_minor: true, ..self }
     }
 
+    /// With these words before its text.
     pub fn prefixed(&self, prefix: impl Display) -> Self {
         Self { text: format!("{prefix}{}", self.text), ..*self }
     }

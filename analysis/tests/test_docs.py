@@ -146,7 +146,9 @@ def test_every_input_is_valid_as_it_stands_and_runs_when_small(name, program, tm
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_commands_in_running_text_exist(page, program):
     """They have placeholders, or take hours, so their verbs, flags and names are looked up."""
-    makefile, benchmarks = ((CHECKOUT / file).read_text() for file in ("Makefile", "benches/run.py"))
+    makefile, benchmarks = (
+        (CHECKOUT / file).read_text() for file in ("Makefile", "benches/run.py")
+    )
     for span in re.findall(r"`([^`]+)`", BLOCK.sub("", page.read_text())):
         match span.split():
             case ["fmcrg", verb, *words]:
@@ -155,7 +157,9 @@ def test_commands_in_running_text_exist(page, program):
             case ["make", target, *_] if "=" not in target:
                 assert f"\n{target}:" in makefile, span
         for names in re.findall(r'ONLY="?([a-z\s-]+)', span):
-            assert all(f'"{bench}":' in benchmarks or bench == "names" for bench in names.split()), span
+            assert all(
+                f'"{bench}":' in benchmarks or bench == "names" for bench in names.split()
+            ), span
         if re.fullmatch(r"(inputs|src|tests|slurm|analysis)/[\w./-]+", span):
             assert (CHECKOUT / span).exists(), span
 
@@ -168,3 +172,18 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}
+
+
+def test_the_manual_lists_the_code_of_every_warning_and_no_other():
+    paths = (
+        path
+        for path in (CHECKOUT / "src").rglob("*.rs")
+        if "tests" not in path.stem + path.parent.name
+    )
+    sources = (path.read_text().split("\nmod tests {")[0] for path in paths)
+    source = "".join(text for text in sources if re.search("Warning|warning!|Trouble", text))
+    # A code is the only text of its form there, but for the values of attributes.
+    codes = set(re.findall(r'(?<!= )"([a-z]+(?:-[a-z]+)+)"', source))
+    section = (CHECKOUT / "docs/output.md").read_text().split("## Warnings")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)
+    assert sorted(re.findall(r"`([a-z-]+)`", " ".join(rows))) == sorted(codes)

@@ -14,7 +14,11 @@ from fmcrg import plot
 def tick_labels(axis):
     low, high = sorted(axis.get_view_interval())
     ticks = [*axis.get_major_ticks(), *axis.get_minor_ticks()]
-    return [artist.label1 for artist in ticks if low <= artist.get_loc() <= high and artist.label1.get_text()]
+    return [
+        artist.label1
+        for artist in ticks
+        if low <= artist.get_loc() <= high and artist.label1.get_text()
+    ]
 
 
 def assert_fit_to_print(figure, name):
@@ -26,7 +30,9 @@ def assert_fit_to_print(figure, name):
             labels = tick_labels(axis)
             boxes = [label.get_window_extent().padded(1) for label in labels]
             assert labels and not any(a.overlaps(b) for a, b in itertools.pairwise(boxes)), name
-            assert not any(re.search(r"times.*10\^{[01]}", artist.get_text()) for artist in labels), name
+            assert not any(
+                re.search(r"times.*10\^{[01]}", artist.get_text()) for artist in labels
+            ), name
         assert not any(box.overlaps(axes.get_tightbbox()) for box in legends), name
     for box in [*legends, *(text.get_window_extent() for text in figure.texts)]:
         assert box.x0 >= 0 and box.x1 <= figure.bbox.x1, name
@@ -113,7 +119,9 @@ def test_distrusted_points_and_no_others_are_crossed_out(odd_run, full_run):
 
 def test_the_reference_slope_of_green_is_the_joint_fits(exponents_run):
     results = fmcrg.load(exponents_run)
-    (slope,) = (artist for artist in plot.green(results)[0].lines if "joint fit" in artist.get_label())
+    (slope,) = (
+        artist for artist in plot.green(results)[0].lines if "joint fit" in artist.get_label()
+    )
     run, rise = np.diff(np.log(slope.get_xydata()), axis=0)[0]
     assert rise / run == pytest.approx(results.exponents[0].eta - 4)
 

@@ -100,7 +100,9 @@ def test_resamples_scatter_as_runs_with_other_seeds_do(simulate):
         errors = np.nan_to_num([sample[f"{name}_error"].ravel() for sample in columns])
         typical = errors.mean(axis=0)
         weights = np.divide(1, typical, out=np.zeros_like(typical), where=typical > 0)
-        spread = np.std([np.nan_to_num(sample[name].ravel()) @ weights for sample in columns], ddof=1)
+        spread = np.std(
+            [np.nan_to_num(sample[name].ravel()) @ weights for sample in columns], ddof=1
+        )
         draws = [np.nan_to_num(table.resample(name, 200).reshape(200, -1)) for _, table, _ in twins]
         error = np.sqrt(np.mean([np.var(sample @ weights) for sample in draws]))
         ratios.setdefault((path, name), []).append(spread / error)

@@ -161,7 +161,9 @@ def test_a_file_that_is_behind_its_folder_says_so(simulate):
     line = 'ulimit -f 8; exec "$0" run study.toml -o .'
     assert subprocess.run(["bash", "-c", line, PROGRAM], cwd=folder).returncode == 1
     with pytest.warns(UserWarning, match="is behind its folder"):
-        assert "is behind" in fmcrg.load(folder).warnings[0]
+        behind = fmcrg.load(folder)
+    assert "is behind" in behind.warnings[0] and behind.warning_codes[0] == "results-behind"
+    assert len(behind.warning_codes) == len(behind.warnings)
 
 
 def test_a_file_that_is_replaced_under_the_reader_is_read_again(full_run, monkeypatch):

@@ -18,7 +18,7 @@ def test_ase_reads_a_snapshot_whose_heights_are_the_tasks(sheets_run, program, t
         assert 0 < frame.positions[:, 2].min() < frame.positions[:, 2].max() < frame.cell[2, 2]
     assert set(np.bincount(neighbor_list("i", frames[0], 1.7))) == {3}
 
-    # The last sheet has no folded waves, so Parseval's theorem holds to the file's digits.
+    # The last sheet has every mode simulated, so Parseval's theorem holds to the file's digits.
     task = results.tasks[frames[2].info["task"]]
     rms_nm = task.height_unit_nm * np.sqrt(2 * np.sum(task.snapshot**2)) / task.size**2
     assert frames[2].positions[:, 2].std() == pytest.approx(10 * rms_nm, rel=1e-3)

@@ -5,6 +5,7 @@ use crate::error::{Error, Result, explain};
 use crate::store::text_file::{is_gzip, is_stream};
 use std::path::Path;
 
+/// What a file's name promises.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Hdf5,

@@ -5,6 +5,7 @@ use crate::planner::{Decision, TargetState, TargetStatus};
 use crate::store::StoredTasks;
 use crate::study::Study;
 
+/// What is left of one request.
 pub struct RemainingWork {
     pub status: TargetStatus,
     /// What is left of the round under way, or else the next one.

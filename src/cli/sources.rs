@@ -9,6 +9,7 @@ use crate::warning::{Warning, warning};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+/// The finished tasks of a run's folder or of a results file.
 pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
     if !path.is_dir() {
         let results = Results::read(path)?;
@@ -31,7 +32,7 @@ pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
     {
         let unfinished = || {
             warning!(
-                "unfinished",
+                "work-left",
                 "{}: rounds are still to come for the {}",
                 path.display(),
                 status.study
@@ -42,7 +43,7 @@ pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
     if finished < all {
         let unfinished = all - finished;
         warnings.push(warning!(
-            "unfinished",
+            "work-left",
             "{}: some tasks are unfinished ({unfinished} of {all})",
             path.display()
         ));
@@ -79,7 +80,7 @@ pub fn merge(paths: &[PathBuf], warnings: &mut Vec<Warning>) -> Result<Results> 
         warnings.push(warning!("repeated-tasks", "{} given twice with one seed, and only the longest copy counts; give each run its own `seed`", counted_are(copies, "task")));
     }
     if tasks.is_empty() {
-        warnings.push(Warning::new("unfinished", "no task is finished yet"));
+        warnings.push(Warning::new("work-left", "no task is finished yet"));
     }
     Ok(Results { input: inputs.join("\n"), records: tasks.into_values().collect() })
 }

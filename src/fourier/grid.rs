@@ -17,6 +17,7 @@ use pulp::Simd;
 /// The time for each point of all that is no butterfly, in the unit of [`best_radices`].
 const SHUFFLING_TIME: f64 = 2.0;
 
+/// The transforms of a square grid of one size.
 pub struct Grid<T> {
     pub line: Line<T>,
     pub lanes: usize,

@@ -7,6 +7,7 @@ use std::ops::{Add, Mul, Sub};
 /// The widest vector holds this many `f32`.
 pub const MOST_LANES: usize = 16;
 
+/// A precision, with its vector operations.
 pub trait Real: Pod + Into<f64> {
     type Vector<S: Simd>: Pod;
     fn narrow(value: f64) -> Self;

@@ -12,6 +12,7 @@ const RADICES: [(usize, f64); 5] = [(8, 1.15), (6, 1.05), (5, 1.1), (4, 1.0), (3
 /// A longer line does not stay in the first-level cache from pass to pass.
 const CACHED_BYTES: usize = 16 << 10;
 
+/// The passes and twiddle factors of one length.
 pub struct Line<T> {
     pub length: usize,
     passes: Vec<Pass<T>>,

@@ -73,12 +73,14 @@ impl Fields<'_> {
         })
     }
 
+    /// A row (m_x, m_y) for each. It is never read.
     pub fn modes(&self, label: Label, modes: impl Iterator<Item = Mode>) -> Result<()> {
         self.derived(|| {
             self.derived_array(label, 2, &Vec::from_iter(modes.flat_map(|m| [m.x, m.y])))
         })
     }
 
+    /// A vector of any length.
     pub fn counts(&self, label: Label, counts: &mut Vec<u64>) -> Result<()> {
         if self.is_reading {
             *counts = read(self.group, label[0], None)?;

@@ -23,10 +23,12 @@ fn unicode(text: &str) -> Result<VarLenUnicode> {
     text.parse().map_err(|cause| format!("{cause}").into())
 }
 
+/// Writes an attribute.
 pub fn set<T: H5Type>(location: &Location, name: &str, value: T) -> Result<()> {
     location.new_attr::<T>().create(name)?.write_scalar(&value)
 }
 
+/// Writes a text attribute, and its checksum beside it.
 pub fn set_text(location: &Location, name: &str, text: impl ToString) -> Result<()> {
     let text = &text.to_string();
     set(location, &format!("{name}_crc32"), crc32fast::hash(text.as_bytes()))?;
@@ -71,6 +73,7 @@ pub fn get_text(location: &Location, name: &str) -> Result<String> {
     checked(&get(location, name)?, location, &format!("{name}_crc32"))
 }
 
+/// In the layout that gives it a checksum.
 pub fn write_array<T: H5Type + Default + PartialEq>(
     group: &Group,
     name: &str,

@@ -3,6 +3,7 @@
 use super::Checked;
 use super::spelling::is_fence;
 
+/// UTF-8 from the encodings that editors save.
 pub fn to_text(bytes: &[u8]) -> Checked<String> {
     let text = match bytes {
         [0x89, b'H', b'D', b'F', ..] => return Err("this is an HDF5 file, not a TOML input".into()),

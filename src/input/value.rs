@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use toml::Spanned;
 use toml::de::DeValue;
 
+/// A node of the TOML, with its key and its place in the text.
 #[derive(Clone)]
 pub struct Value<'a> {
     /// In lower case, with `_` for `-`. Empty for the whole file.
@@ -25,6 +26,7 @@ impl<'a> Value<'a> {
         line_number(self.text, self.node.span().start)
     }
 
+    /// How messages name it.
     pub fn title(&self) -> String {
         if self.key.is_empty() { "the top level".into() } else { format!("`{}`", self.name()) }
     }
@@ -34,6 +36,7 @@ impl<'a> Value<'a> {
         if self.key.chars().count() <= 2 { &self.written_key } else { &self.key }
     }
 
+    /// A message with its line and its key.
     pub fn error(&self, cause: impl Display) -> String {
         format!("line {}: {} {cause}", self.line(), self.title())
     }
@@ -160,6 +163,7 @@ impl<'a> Value<'a> {
         })
     }
 
+    /// A whole number in the range.
     pub fn count(&self, range: RangeInclusive<u32>) -> Checked<u32> {
         Ok(self.integer((*range.start()).into()..=(*range.end()).into())? as u32)
     }

@@ -12,6 +12,7 @@ pub const HALF_POINT: usize = FIT_POINTS / 2;
 /// A node with less probability than this, summed over all trials, has not been sampled.
 const LEAST_PROBABILITY: f64 = 0.01;
 
+/// How a tracer's free energy is obtained from its walk.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, JsonSchema, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Estimator {

@@ -5,6 +5,7 @@ use super::record::{Acceptance, Observed, Record};
 use super::simulate::{Observables, Simulate, Trouble};
 use crate::warning::Warning;
 
+/// A walk should pass this often between its ends.
 pub const FEWEST_TUNNELS: u64 = 10;
 /// A task should last this many autocorrelation times.
 pub const FEWEST_TAUS: f64 = 100.0;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 const MEAN_LENGTH: f64 = std::f64::consts::FRAC_PI_2;
 /// Lengths vary by this share either way, so that no mode returns to its start every time.
 const LENGTH_JITTER: f64 = 0.25;
-/// The accept step and the measurements cost about four kicks, so rejections are dear.
+/// The accept step and the measurements cost about four kicks, so rejections are costly.
 const TARGET_ACCEPTANCE: f64 = 0.92;
 /// The step recovers slowly at so high a target, so one bad trajectory must not shrink it far.
 const LEAST_COUNTED_ACCEPTANCE: f64 = 0.6;
@@ -29,6 +29,7 @@ const FEWEST_SAMPLES: u32 = 16;
 /// Far from equilibrium, the error in the energy grows as the number of modes, not as its root.
 const RELAXED_ERROR_PER_MODE: f64 = 0.01;
 
+/// How far warm-up has come.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
     /// Warm-up needs no detailed balance, so at first it forgives large errors and keeps its step long.

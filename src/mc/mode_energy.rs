@@ -11,6 +11,7 @@ pub struct ModeEnergy {
 }
 
 impl ModeEnergy {
+    /// ΔH.
     #[inline]
     pub fn change(&self, shift: Complex64) -> f64 {
         2.0 * (shift.conj() * self.gradient).re

@@ -9,6 +9,7 @@ use crate::stats::{Estimate, Resampled};
 /// An error is trusted to end a task only after this many sweeps, when it rests on 16 blocks.
 pub(super) const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
 
+/// All that the analysis and the results file take from a task.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record<P: Simulate> {
     pub task: Task<P>,
@@ -29,6 +30,7 @@ pub struct Record<P: Simulate> {
     pub commits: Vec<String>,
 }
 
+/// How the updates have fared since warm-up.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Acceptance {
     /// Metropolis, in the order of the modes.
@@ -43,6 +45,7 @@ pub enum Acceptance {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[allow(clippy::large_enum_variant, reason = "clippy takes the model's part for empty")]
 pub enum Measurements<Observed> {
     Tracer(TracerRecord),
     /// Every mode fluctuates.

@@ -112,7 +112,8 @@ pub trait Auxiliary<P: Simulate>: Data + Default {
         true
     }
 
-    /// Takes a step if this sweep lacks one, and says so. The share of warm-up done is 1 once it measures.
+    /// Takes a step if this sweep lacks one, and says so. The share of warm-up done is 1 once it
+    /// measures.
     fn step(&mut self, _action: &mut P::Action, _warmup_share: f64, _rng: &mut Rng) -> bool {
         false
     }

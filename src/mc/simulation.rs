@@ -31,6 +31,7 @@ pub struct Simulation<P: Simulate> {
 }
 
 impl<P: Simulate> Simulation<P> {
+    /// From a Gaussian configuration with the guessed stiffnesses.
     pub fn start(task: Task<P>, instructions: InstructionSet) -> Self {
         let mut action = task.key.restore(&P::Field::default(), instructions);
         let (mut state, modes) = (State::new(task, &action), 0..task.key.mode_count());
@@ -68,6 +69,7 @@ impl<P: Simulate> Simulation<P> {
         &self.state
     }
 
+    /// A state from which [`Simulation::resume`] goes on bit for bit.
     pub fn save(&self) -> State<P> {
         let mut state = State { field: P::save(&self.action), ..self.state.clone() };
         state.auxiliary.save(&self.action);

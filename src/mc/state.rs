@@ -44,6 +44,7 @@ pub(super) enum Updater {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(clippy::large_enum_variant, reason = "clippy takes the model's part for empty")]
 pub(super) enum Observer<Sums> {
     Tracer(Walk),
     #[serde(rename = "Heights")]

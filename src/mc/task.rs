@@ -49,6 +49,7 @@ impl<P> Key<P> {
 }
 
 impl<P: Simulate> Key<P> {
+    /// The same on every machine and in every release.
     pub fn random_stream(&self) -> Rng {
         let (before, after) = self.stream_identity();
         let words = before.into_iter().chain([self.seed, self.walker.into()]);
@@ -79,6 +80,7 @@ impl<P: fmt::Display> fmt::Display for Key<P> {
 }
 
 impl<P> Task<P> {
+    /// The same task, with other parameters or another type of them.
     pub fn with<Q>(self, parameters: Q) -> Task<Q> {
         Task { key: self.key.with(parameters), method: self.method, goal: self.goal }
     }

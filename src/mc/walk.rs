@@ -20,6 +20,7 @@ const LONGEST_STAGE: u64 = 50_000;
 /// Nodes this many kT above the likeliest one cannot change a sum of `f64`.
 const NEGLIGIBLE_ENERGY: f64 = 40.0;
 
+/// The stage of a tracer's walk, and its sums.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Walk {
     largest: f64,

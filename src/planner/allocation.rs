@@ -29,6 +29,7 @@ struct Item<P> {
     most_sweeps: f64,
 }
 
+/// The cheapest way to share further sweeps among the ensembles.
 pub struct Allocation<P> {
     items: Vec<Item<P>>,
     /// The share of the first target in the mixture.

@@ -51,6 +51,7 @@ pub trait Plan: ReadTables + EstimateCost {
     fn sweeps_for_covariance(record: &Record<Self>) -> u64;
 }
 
+/// The next round of a request, and where it stands.
 pub struct Decision<P> {
     /// None once the request is settled.
     pub tasks: Vec<Task<P>>,

@@ -15,6 +15,7 @@ const EXTENSION_MARGIN: f64 = 1.3;
 /// A further walker runs at least this many times as long as its warm-up.
 const WARMUPS_PER_WALKER: u64 = 6;
 
+/// The finished work that a request rests on.
 pub struct RequestResults<P: Plan> {
     /// Of all that the request covers, in the order of their keys.
     pub records: Vec<Arc<Record<P>>>,

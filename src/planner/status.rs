@@ -7,6 +7,7 @@ use crate::warning::{Warning, warning};
 use crate::text::{duration, rounded};
 use serde::Serialize;
 
+/// A request's errors so far, and its cost.
 #[derive(Clone, Debug, Serialize)]
 pub struct TargetStatus {
     pub study: String,

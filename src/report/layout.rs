@@ -81,6 +81,7 @@ pub fn with_total_error(estimate: Estimate, statistical: f64, systematic: f64) -
     )
 }
 
+/// Lines under a title. Nothing for no lines.
 pub fn titled(title: impl AsRef<str>, body: Vec<String>) -> Vec<String> {
     if body.is_empty() { body } else { [wrapped("", title.as_ref()), body].concat() }
 }

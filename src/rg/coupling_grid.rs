@@ -38,7 +38,8 @@ impl CouplingGrid {
         FIRST_STEPS.into_iter().chain(further).map(|step| self.at(step)).collect()
     }
 
-    /// The rising `couplings` that are near the `centre`, and any more that a fit from `low` to `high` needs.
+    /// The rising `couplings` that are near the `centre`, and any more that a fit from `low` to
+    /// `high` needs.
     pub fn around(
         &self,
         centre: f64,

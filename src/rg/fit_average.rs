@@ -35,6 +35,7 @@ impl TotalEstimate {
         }
     }
 
+    /// With its total error alone.
     pub fn plain(self) -> Estimate {
         Estimate::new(self.value, self.error)
     }
@@ -77,6 +78,7 @@ impl FitAverage {
         Some(Self { estimate, shares, best_fit, mean })
     }
 
+    /// How many fits count.
     pub fn accepted(&self) -> usize {
         self.shares.iter().filter(|&&share| share > 0.0).count()
     }

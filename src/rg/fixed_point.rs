@@ -51,7 +51,8 @@ impl<const N: usize> Bootstrap<N> {
         self.without_fixed_point() + self.incomplete()
     }
 
-    /// `None` if half of the resamples failed. `spread` makes an error of their deviations from a value.
+    /// `None` if half of the resamples failed. `spread` makes an error of their deviations from a
+    /// value.
     pub fn estimates(&self, values: [f64; N], spread: fn(&[f64]) -> f64) -> Option<[Estimate; N]> {
         let estimate = |i: usize| {
             let deviations = self.0.iter().filter_map(|numbers| Some(numbers[i]? - values[i]));

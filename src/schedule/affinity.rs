@@ -4,6 +4,7 @@ use crate::text::counted;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+/// A rank's threads, and the CPUs that they may use.
 #[derive(Serialize, Deserialize)]
 pub struct CpuAffinity {
     pub threads: usize,

@@ -10,7 +10,7 @@ struct Rank {
     tasks: BTreeSet<usize>,
     is_silent: bool,
     /// The tasks that it had when it went silent. It gets no more until it has handed these back,
-    /// so that news of an old run is never taken for news of a new one.
+    /// so that an event of an old run is never taken for one of a new run.
     recalled: BTreeSet<usize>,
 }
 

@@ -4,7 +4,7 @@ use super::affinity::{CpuAffinity, CpuLoad};
 use super::assignments::Assignments;
 use super::clock::TICK;
 use super::forecast::{Forecast, TimeLeft};
-use super::message::{Assignment, Event, Message, Order, Then};
+use super::message::{Assignment, Event, Message, Order, TaskState};
 use super::publisher::Publisher;
 use super::queue::Queue;
 use super::{AwakeClock, Link, Timeouts, WorkerPool};
@@ -15,9 +15,10 @@ use crate::text::counted;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-/// News is gathered for no longer than this before it is acted on.
+/// Events are gathered for no longer than this before they are acted on.
 const LONGEST_GATHERING: Duration = Duration::from_millis(100);
 
+/// What rank 0 is to get done.
 pub struct Job<'a> {
     pub tasks: Vec<Task>,
     pub task_source: &'a mut dyn TaskSource,
@@ -44,6 +45,7 @@ pub enum Outcome {
     Stopped(String),
 }
 
+/// What rank 0 reports after each turn of its loop.
 pub struct Progress<'a> {
     pub forecast: &'a Forecast,
     /// It takes some reckoning, so ask only when it is shown.
@@ -143,7 +145,7 @@ impl<'a> Coordinator<'a> {
             waiting: Queue::default(),
         };
         coordinator.add_tasks(tasks);
-        coordinator.take_in(0, Event::Ready(affinity));
+        coordinator.handle(0, Event::Ready(affinity));
         coordinator
     }
 
@@ -185,7 +187,11 @@ impl<'a> Coordinator<'a> {
     }
 
     fn order(&mut self, rank: usize, order: Order) {
-        if rank == 0 { self.pool.obey(order) } else { self.link.send(rank, Message::Order(order)) }
+        if rank == 0 {
+            self.pool.execute(order)
+        } else {
+            self.link.send(rank, Message::Order(order))
+        }
     }
 
     fn stop(&mut self, reason: String) {
@@ -265,7 +271,7 @@ impl<'a> Coordinator<'a> {
         self.stop.iter_mut().for_each(|(_, since)| *since = self.clock.now());
     }
 
-    /// Takes in all news, after waiting a little for the first.
+    /// Takes in all events, after waiting a little for the first.
     fn receive_events(&mut self) {
         let (start, mut wait) = (Instant::now(), TICK);
         while start.elapsed() < LONGEST_GATHERING
@@ -275,7 +281,7 @@ impl<'a> Coordinator<'a> {
                 log::info!("rank {rank} is back");
             }
             match message {
-                Message::Event(event) => self.take_in(rank, event),
+                Message::Event(event) => self.handle(rank, event),
                 Message::InTransit => self.note_saving(),
                 Message::Order(_) | Message::Heartbeat => {}
             }
@@ -283,7 +289,7 @@ impl<'a> Coordinator<'a> {
         }
     }
 
-    fn take_in(&mut self, rank: usize, event: Event) {
+    fn handle(&mut self, rank: usize, event: Event) {
         match event {
             Event::Ready(affinity) => {
                 self.assignments.add_rank(rank, affinity.threads);
@@ -294,8 +300,8 @@ impl<'a> Coordinator<'a> {
             }
             Event::Saved { index, checkpoint, then } => {
                 let is_wanted = self.assignments.has(rank, index)
-                    || then != Then::Continues && self.takes_back(index, &checkpoint);
-                if then != Then::Continues {
+                    || then != TaskState::Continues && self.takes_back(index, &checkpoint);
+                if then != TaskState::Continues {
                     self.assignments.release(rank, index);
                 }
                 if is_wanted {
@@ -316,14 +322,14 @@ impl<'a> Coordinator<'a> {
         Some(checkpoint.sweeps()) >= self.checkpointed[index] && self.waiting.remove(index)
     }
 
-    fn accept(&mut self, index: usize, checkpoint: Checkpoint, then: Then) {
+    fn accept(&mut self, index: usize, checkpoint: Checkpoint, then: TaskState) {
         let sweeps = checkpoint.sweeps();
         let before = self.checkpointed[index].replace(sweeps).unwrap_or_default();
-        self.advanced.extend((sweeps > before || then == Then::Finished).then_some(index));
+        self.advanced.extend((sweeps > before || then == TaskState::Finished).then_some(index));
         match then {
-            Then::Continues => self.forecast.advance(index, sweeps, None, self.clock.now()),
-            Then::Stopped => self.put_back(index, true),
-            Then::Finished => {
+            TaskState::Continues => self.forecast.advance(index, sweeps, None, self.clock.now()),
+            TaskState::Stopped => self.put_back(index, true),
+            TaskState::Finished => {
                 self.stored.add_finished(&checkpoint);
                 self.forecast.finish(index, sweeps, self.clock.now());
                 self.publisher.note_finished_task();

@@ -27,6 +27,7 @@ impl Message {
     }
 }
 
+/// From rank 0 to a worker.
 #[derive(Serialize, Deserialize)]
 pub enum Order {
     Run(Box<Assignment>),
@@ -46,6 +47,7 @@ pub struct Assignment {
     pub stops_once_timed: bool,
 }
 
+/// From a worker to rank 0.
 #[derive(Serialize, Deserialize)]
 pub enum Event {
     Ready(CpuAffinity),
@@ -58,7 +60,7 @@ pub enum Event {
     Saved {
         index: usize,
         checkpoint: Box<Checkpoint>,
-        then: Then,
+        then: TaskState,
     },
     /// The task has ended with no checkpoint.
     Failed {
@@ -72,7 +74,7 @@ pub enum Event {
 
 /// What follows a checkpoint.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Then {
+pub enum TaskState {
     Continues,
     Stopped,
     Finished,
@@ -97,7 +99,8 @@ mod tests {
         };
         for task in Update::VARIANTS.iter().copied().flat_map(tasks) {
             let sent = Box::new(Checkpoint { state: simulate(task).into(), has_finished: true });
-            let event = Event::Saved { index: 0, checkpoint: sent.clone(), then: Then::Finished };
+            let event =
+                Event::Saved { index: 0, checkpoint: sent.clone(), then: TaskState::Finished };
             let arrived = Message::from_bytes(&Message::Event(event).to_bytes());
             assert!(
                 matches!(arrived, Message::Event(Event::Saved { checkpoint, .. }) if checkpoint == sent)

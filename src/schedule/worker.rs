@@ -8,8 +8,8 @@ use crate::error::Result;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-/// Passes orders from rank 0 to the crew and news back. Returns `true` when told to leave, and
-/// `false` if rank 0 has gone silent.
+/// Passes orders from rank 0 to the worker pool, and events back. Returns `true` when told to
+/// leave, and `false` if rank 0 has gone silent.
 pub fn serve(link: Link, mut pool: Result<WorkerPool>, signals: &Signals) -> bool {
     let tell = |event| link.send(0, Message::Event(event));
     // A rank that cannot compute offers one thread, and fails the task that it is given.
@@ -31,7 +31,7 @@ pub fn serve(link: Link, mut pool: Result<WorkerPool>, signals: &Signals) -> boo
                 link.close(None);
                 return true;
             }
-            (Message::Order(order), Ok(pool)) => pool.obey(order),
+            (Message::Order(order), Ok(pool)) => pool.execute(order),
             (Message::Order(Order::Run(assignment)), Err(error)) => {
                 tell(Event::Failed { index: assignment.index, cause: error.to_string() });
             }

@@ -1,7 +1,7 @@
 //! A rank's computing threads, one for each running task.
 
 use super::link::{Content, Envelope, Link};
-use super::message::{Assignment, Event, Message, Order, Then};
+use super::message::{Assignment, Event, Message, Order, TaskState};
 use super::thread_cpu_seconds;
 use crate::fourier::InstructionSet;
 use crate::mc;
@@ -30,7 +30,7 @@ impl WorkerPool {
         Self { threads, instructions, rank: link.rank, stop: Arc::default(), to_inbox }
     }
 
-    pub(super) fn obey(&mut self, order: Order) {
+    pub(super) fn execute(&mut self, order: Order) {
         let Order::Run(assignment) = order else {
             return std::mem::take(&mut self.stop).store(true, Ordering::Relaxed);
         };
@@ -77,12 +77,12 @@ impl WorkerPool {
         State: From<mc::State<P>>,
     {
         let Assignment { index, checkpoint_every, stops_once_timed, .. } = *assignment;
-        let save = |mut state: mc::State<P>, then: Then| {
+        let save = |mut state: mc::State<P>, then: TaskState| {
             // This thread was made for this task, so all of its time is the task's.
             state.cpu_seconds += thread_cpu_seconds();
             let checkpoint = Box::new(Checkpoint {
                 state: state.into(),
-                has_finished: had_finished || then == Then::Finished,
+                has_finished: had_finished || then == TaskState::Finished,
             });
             self.tell(Event::Saved { index, checkpoint, then });
         };
@@ -90,14 +90,14 @@ impl WorkerPool {
         let (mut saved_at, mut reported_at) = (Instant::now(), Instant::now());
         let end = loop {
             if simulation.state().is_finished() {
-                break Then::Finished;
+                break TaskState::Finished;
             }
             if self.stop.load(Ordering::Relaxed) {
-                break Then::Stopped;
+                break TaskState::Stopped;
             }
             let now = Instant::now();
             if now - saved_at >= checkpoint_every {
-                save(simulation.save(), Then::Continues);
+                save(simulation.save(), TaskState::Continues);
                 saved_at = Instant::now();
             }
             let stops_once_timed = stops_once_timed && simulation.state().can_tell_last_sweep();
@@ -108,7 +108,7 @@ impl WorkerPool {
                 reported_at = now;
             }
             if stops_once_timed {
-                break Then::Stopped;
+                break TaskState::Stopped;
             }
             simulation.step().map_err(|error| error.to_string())?;
         };
@@ -140,7 +140,8 @@ mod tests {
             checkpoint_every: Duration::MAX,
             stops_once_timed: false,
         };
-        WorkerPool::new(1, InstructionSet::widest(), &link).obey(Order::Run(Box::new(assignment)));
+        WorkerPool::new(1, InstructionSet::widest(), &link)
+            .execute(Order::Run(Box::new(assignment)));
         let Some((_, Message::Event(Event::Failed { cause, .. }))) =
             link.receive(Duration::from_secs(120))
         else {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 /// Fewer bins than this give no usable variance.
 const FEWEST_BINS: u64 = 8;
 
+/// Means over bins of 1, 2, 4, … samples, which give the autocorrelation time.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Binning {
     levels: Vec<Level>,

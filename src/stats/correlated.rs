@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 /// The inverse of a covariance needs this many degrees of freedom beyond its rank.
 const SPARE_DEGREES: f64 = 6.0;
 
+/// Numbers with their covariance.
 #[derive(Clone, Debug, JsonSchema, Serialize, Deserialize)]
 pub struct Correlated {
     pub values: Vec<f64>,

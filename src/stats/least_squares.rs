@@ -103,6 +103,7 @@ pub fn fit_separable(
     Some((best, fit_at(best)?))
 }
 
+/// χ², and the probability Q of a larger one.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Goodness {
     pub chi_squared: f64,

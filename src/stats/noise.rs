@@ -21,6 +21,7 @@ impl Noise {
         Self(if is_wide { matrix.transpose().qr().unpack_r().transpose() } else { matrix })
     }
 
+    /// That of a curve whose blocks are independent.
     pub fn of_blocks(Resampled { values, residuals }: &Resampled) -> Self {
         Self::new(DMatrix::from_fn(values.len(), residuals.len(), |i, block| residuals[block][i]))
     }

@@ -20,6 +20,7 @@ impl DirectoryHandle {
         Self { name: name.into(), path: name.into(), handle: None }
     }
 
+    /// Open, so that it stays the same folder if it is renamed.
     pub fn held(name: &Path) -> io::Result<Self> {
         let handle = File::open(name)?;
         let through_descriptor = PathBuf::from(format!("/proc/self/fd/{}", handle.as_raw_fd()));
@@ -41,6 +42,7 @@ impl DirectoryHandle {
         self.new_name().unwrap_or_else(|| self.name.clone())
     }
 
+    /// If it has been moved.
     pub fn new_name(&self) -> Option<PathBuf> {
         let has_moved = !leads_to(&self.name, self.handle.as_ref()?);
         has_moved.then(|| fs::read_link(&self.path).ok().filter(|name| name.exists()))?
@@ -52,6 +54,7 @@ impl DirectoryHandle {
     }
 }
 
+/// Whether `path` is the very `file` that is open.
 pub fn leads_to(path: &Path, file: &File) -> bool {
     let identity = |about: Metadata| (about.dev(), about.ino());
     matches!((fs::metadata(path).map(identity), file.metadata().map(identity)), (Ok(a), Ok(b)) if a == b)

@@ -83,6 +83,7 @@ impl StoredTasks {
         self.round_log.tasks(request).filter(stands).collect()
     }
 
+    /// Adds a round's tasks to the log, which is yet to be saved.
     pub fn note_round(&mut self, study: &Study, request: &Request, round: &[Task]) {
         let earlier = self.chosen_for(study, request);
         self.round_log.set(request, earlier.iter().chain(round).copied());

@@ -37,6 +37,7 @@ impl Study {
         Self::parse(&bytes).map_err(|cause| Error::bad_file(path, cause))
     }
 
+    /// Whether the input itself lists this task.
     pub fn spells_out(&self, key: &Key) -> bool {
         self.tasks.binary_search_by_key(key, |task| task.key).is_ok()
     }

@@ -26,6 +26,7 @@ enum Choice {
     Fixed(Update),
 }
 
+/// How a table's tasks are run, after all overrides.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Sampling {
     pub walkers: u32,
@@ -60,6 +61,7 @@ impl Sampling {
         self.target_error.is_some()
     }
 
+    /// With `update = "auto"`, unless the input names an update.
     pub fn preferring_auto(self) -> Self {
         Self {
             update: if let Choice::Unset = self.update { Choice::Auto } else { self.update },

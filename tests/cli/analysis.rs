@@ -53,14 +53,14 @@ fn too_little_data_gives_warnings_and_the_rest() {
     scratch.expect(0, 0, "run study.toml -o out");
     let report = scratch.json("analyze out");
     assert!(report["shells"][0]["fixed_point"].is_null());
-    for text in [
-        "too few K values",
-        "few tunnels",
-        "left out as unconverged",
-        "no limit 1/b",
-        "too few sizes",
+    for (code, text) in [
+        ("no-fixed-point", "too few K values"),
+        ("few-tunnels", "few tunnels"),
+        ("amplitudes-missed", "left out as unconverged"),
+        ("no-thick-limit", "no limit 1/b"),
+        ("few-sizes", "too few sizes"),
     ] {
-        assert!(warns(&report, text), "{text}: {}", report["warnings"]);
+        assert!(warns(&report, code, text), "{text}: {}", report["warnings"]);
     }
     assert!(parts(&report["scaling"][0]["effective_eta"][0]["eta"])[1] > 0.0);
     assert_eq!(report["membranes"][1]["green"][2]["m"], 3);
@@ -73,8 +73,8 @@ fn a_shell_too_thin_to_extrapolate_is_flagged_and_kept_out_of_the_limit() {
     let scratch = Scratch::new(&format!("{study}young_modulus = [2, 5, 8, 12, 16, 21, 26]"));
     scratch.expect(0, 0, "run study.toml -o out");
     let report = scratch.json("analyze out");
-    assert!(warns(&report, "(60, 6, 4): distrust `extrapolate`"));
-    assert!(!warns(&report, "(60, 6, 3): distrust"));
+    assert!(warns(&report, "shell-too-thin", "(60, 6, 4): distrust `extrapolate`"));
+    assert!(!report["warnings"].to_string().contains("(60, 6, 3): distrust"));
     let shells = |group: usize| report["thick_limits"][group]["shells"].as_array().unwrap().len();
     assert_eq!([shells(0), shells(1)], [2, 1]);
 }
@@ -93,5 +93,9 @@ fn merging_counts_each_random_stream_once() {
     assert!((both[0] - (first[0] + second[0]) / 2.0).abs() < 1e-10);
     assert!((both[1] - first[1].hypot(second[1]) / 2.0).abs() < 1e-10);
     assert_eq!(ratio("seed1 seed1/results.h5"), first);
-    assert!(warns(&scratch.json("analyze seed1 seed1"), "only the longest copy counts"));
+    assert!(warns(
+        &scratch.json("analyze seed1 seed1"),
+        "repeated-tasks",
+        "only the longest copy counts"
+    ));
 }

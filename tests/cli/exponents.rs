@@ -168,12 +168,12 @@ fn too_little_data_says_what_to_add() {
     assert!(scratch.text("run study.toml -o out").starts_with("These data give no η"));
     let report = scratch.json("analyze out");
     assert!(report["exponents"][0]["eta"].is_null() && report["exponents"][0]["omega"].is_null());
-    for text in [
-        "takes cutoffs from 5",
-        "too short to give a covariance",
-        "add cutoff = [32] with size = [320] at K = 2.3",
+    for (code, text) in [
+        ("cutoff-too-small", "takes cutoffs from 5"),
+        ("no-covariance", "too short to give a covariance"),
+        ("few-cutoffs", "add cutoff = [32] with size = [320] at K = 2.3"),
     ] {
-        assert!(warns(&report, text), "{text}: {}", report["warnings"]);
+        assert!(warns(&report, code, text), "{text}: {}", report["warnings"]);
     }
 }
 

@@ -134,8 +134,8 @@ fn results_that_could_not_be_updated_are_called_behind() {
     let status = scratch.json("status out");
     assert!(status["state"] == "stopped" && status["results_are_behind"] == true);
     assert!(
-        warns(&status, "results.h5 is behind")
-            && warns(&scratch.json("analyze out/results.h5"), "is behind")
+        warns(&status, "results-behind", "results.h5 is behind")
+            && warns(&scratch.json("analyze out/results.h5"), "results-behind", "is behind")
     );
     scratch.expect(0, 0, RUN);
     assert_eq!(scratch.json("status out")["results_are_behind"], false);
@@ -147,7 +147,11 @@ fn an_unusable_copy_of_the_input_draws_only_a_warning() {
     for deed in [": >", "echo rubbish >", "ln -sf gone"] {
         scratch.sh(0, &format!("{deed} out/last-input.toml"));
         for verb in ["status", "analyze"] {
-            assert!(warns(&scratch.json(&format!("{verb} out")), "last-input.toml"));
+            assert!(warns(
+                &scratch.json(&format!("{verb} out")),
+                "input-unreadable",
+                "last-input.toml"
+            ));
         }
         assert_eq!(scratch.json("status out")["finished_tasks"], 1);
     }
@@ -181,5 +185,9 @@ fn litter_is_ignored_and_packed_work_is_pointed_out() {
     );
     assert_says(&scratch.expect(0, 0, RUN), "ignoring 2 of the files in out/checkpoints");
     scratch.sh(0, "cd out && gzip results.h5 && rm -r checkpoints");
-    assert!(warns(&scratch.json("status out"), "out/results.h5.gz has some; unpack it"));
+    assert!(warns(
+        &scratch.json("status out"),
+        "packed-run",
+        "out/results.h5.gz has some; unpack it"
+    ));
 }

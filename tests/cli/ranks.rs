@@ -4,14 +4,14 @@ use std::time::Duration;
 #[test]
 fn results_are_identical_for_any_number_of_ranks_and_threads() {
     let scratch = Scratch::new(&mixed_study(500));
-    for (ranks, threads, crew) in [
+    for (ranks, threads, workers) in [
         (1, 1, "1 rank × 1 thread"),
         (3, 1, "3 ranks × 1 thread"),
         (2, 3, "2 ranks × 3 threads"),
         (12, 1, "12 ranks × 1 thread"),
     ] {
         let log = scratch.expect(0, ranks, &format!("run study.toml -o out --threads {threads}"));
-        assert_says(&log, &format!("9 tasks in out, on {crew} ("));
+        assert_says(&log, &format!("9 tasks in out, on {workers} ("));
         scratch.assert_equals_plain_run();
         std::fs::remove_dir_all(scratch.path("out")).unwrap();
     }

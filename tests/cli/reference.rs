@@ -75,7 +75,7 @@ fn graphene_matches_the_sheets() {
 
 #[test]
 #[ignore = "takes several minutes"]
-fn graphene_matches_the_sheets_in_long_runs_also_when_folded() {
+fn graphene_matches_the_sheets_in_long_runs_also_with_a_lower_cutoff() {
     check_sheets(60_000, "");
     check_sheets(60_000, "cutoff = 18\n");
 }

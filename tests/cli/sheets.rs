@@ -70,7 +70,7 @@ fn steep_slopes_draw_a_warning_before_and_after_the_run() {
         "{SMALL}bending_rigidity = '20 meV'\nyoung_modulus = '0.1 N/m'\nsweeps = 300"
     ));
     assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "assumes small slopes");
-    assert!(warns(&scratch.json("analyze out"), "assumes small slopes"));
+    assert!(warns(&scratch.json("analyze out"), "steep-slopes", "assumes small slopes"));
 }
 
 #[test]
@@ -146,11 +146,12 @@ fn a_warning_states_the_condition_that_was_tested() {
     let [lowest, highest] = ["lowest", "highest"]
         .map(|end| &report["stress_strain"][0][format!("{end}_stress_n_per_m")]);
     assert!(
-        parts(&report["sheets"][0]["ginzburg_length_nm"])[0] < 4.4 && !warns(&report, "no larger")
+        parts(&report["sheets"][0]["ginzburg_length_nm"])[0] < 4.4
+            && !report["warnings"].to_string().contains("no larger")
     );
     assert!(
-        warns(&report, &format!("above the {lowest} N/m"))
-            && warns(&report, &format!("below the {highest} N/m"))
+        warns(&report, "no-hooke-exponent", &format!("above the {lowest} N/m"))
+            && warns(&report, "no-hooke-exponent", &format!("below the {highest} N/m"))
     );
 }
 
@@ -164,7 +165,10 @@ fn a_number_that_its_error_makes_meaningless_is_replaced_by_the_reason() {
         "gives no results at the `cutoff` 48",
     );
     let report = scratch.json("analyze out");
-    assert!(report["sheets"].as_array().unwrap().len() == 2 && warns(&report, "a smaller `size`"));
+    assert!(
+        report["sheets"].as_array().unwrap().len() == 2
+            && warns(&report, "sheet-cutoff-too-small", "a smaller `size`")
+    );
     assert_says(&scratch.text("analyze out"), "too noisy");
 
     // A sheet that is left out takes no other's number.

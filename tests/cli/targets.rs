@@ -82,7 +82,7 @@ fn a_target_out_of_reach_is_said_early_with_its_cost() {
     let scratch = Scratch::new(&shell(1e-7));
     assert_says(&scratch.expect(0, 0, "plan study.toml -o out"), "CPU hours");
     scratch.expect(0, 0, "run study.toml -o out");
-    assert!(warns(&scratch.json("analyze out"), "set `max_cpu_hours`"));
+    assert!(warns(&scratch.json("analyze out"), "target-missed", "set `max_cpu_hours`"));
     assert_eq!(scratch.json("status out")["targets"][0]["state"], "missed");
 
     scratch.set_study(&(shell(1e-7) + "max_cpu_hours = 100"));

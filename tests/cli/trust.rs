@@ -43,12 +43,20 @@ fn both_fits_come_with_their_warnings_and_every_null_with_its_reason() {
     for report in [&report, &other] {
         assert!(report["shells"][0]["extrapolate"]["fixed_point"].is_null());
         assert!(
-            warns(report, "by `extrapolate`, no fixed point: K* is not bracketed"),
+            warns(
+                report,
+                "no-fixed-point",
+                "by `extrapolate`, no fixed point: K* is not bracketed"
+            ),
             "{}",
             report["warnings"]
         );
         assert!(report["shells"][0]["paper"]["bootstrap_over_k"].is_null());
-        assert!(warns(report, "no errors from the paper's bootstrap over K"));
+        assert!(warns(
+            report,
+            "no-coupling-bootstrap",
+            "no errors from the paper's bootstrap over K"
+        ));
     }
 }
 
@@ -57,7 +65,8 @@ fn a_flow_too_flat_for_omega_is_not_blamed_on_the_range_of_k() {
     let (scratch, report) = analysed(&shell(80, 8, "2", "{ from = 4, to = 22, count = 6 }", 1000));
     assert_says(&scratch.text("analyze out"), ")  warning\n");
     assert!(
-        warns(&report, "is lost in the noise") && !warns(&report, "widen"),
+        warns(&report, "no-fixed-point", "is lost in the noise")
+            && !report["warnings"].to_string().contains("widen"),
         "{}",
         report["warnings"]
     );
@@ -67,7 +76,7 @@ fn a_flow_too_flat_for_omega_is_not_blamed_on_the_range_of_k() {
 fn the_surface_tension_is_zero_within_its_error_or_absent() {
     let (_, report) = analysed(&(shell(60, 6, "[3, 5]", "[4, 16]", 8000) + "update = 'auto'"));
     assert_eq!(report["shells"][0]["surface_tension"], serde_json::json!([]));
-    assert!(warns(&report, "(60, 6, 3): no surface tension"));
+    assert!(warns(&report, "no-surface-tension", "(60, 6, 3): no surface tension"));
     let tensions = report["shells"][1]["surface_tension"].as_array().unwrap();
     assert_eq!(tensions.len(), 2);
     tensions.iter().for_each(|at_k| {
@@ -76,16 +85,16 @@ fn the_surface_tension_is_zero_within_its_error_or_absent() {
 }
 
 #[test]
-fn scouts_do_not_spoil_the_fit_and_a_range_leaves_them_out_altogether() {
+fn distant_k_do_not_spoil_the_fit_and_a_range_leaves_them_out_altogether() {
     let narrow = shell(60, 6, "3", "[6, 8, 10.5, 12, 14, 16, 20]", 1000);
     let (scratch, alone) = analysed(&narrow);
     scratch.set_study(&shell(60, 6, "3", "[0.1, 1, 100, 1000, 10000]", 1000));
     scratch.expect(0, 0, "run study.toml -o out");
-    let with_scouts = scratch.json("analyze out");
-    assert!(warns(&with_scouts, "too far from K*"));
+    let with_distant_k = scratch.json("analyze out");
+    assert!(warns(&with_distant_k, "couplings-left-out", "too far from K*"));
     for name in ["young_modulus", "eta", "omega"] {
         let [first, second] =
-            [&alone, &with_scouts].map(|report| &report["shells"][0]["fixed_point"][name]);
+            [&alone, &with_distant_k].map(|report| &report["shells"][0]["fixed_point"][name]);
         assert_agree(first, second);
     }
     let chosen = scratch.json("analyze out --k-range 5:30");
@@ -100,6 +109,6 @@ fn a_line_that_the_data_reject_is_no_limit() {
     let report = scratch.json(words);
     let line = &report["thick_limits"][0]["limits"]["eta"];
     assert!(line["q"].as_f64().unwrap() < 1e-4 && line["limit"].is_null(), "{line}");
-    assert!(warns(&report, "by `paper`: no limit 1/b → 0 of η"));
+    assert!(warns(&report, "no-thick-limit", "by `paper`: no limit 1/b → 0 of η"));
     assert!(!scratch.text(words).contains("1/b → 0, (60, 6), paper"));
 }

@@ -53,7 +53,8 @@ def attributes(node: h5py.HLObject) -> dict[str, Any]:
     for name in [name for name, value in stored.items() if isinstance(value, str)]:
         _check_text(node, stored[name], stored.pop(f"{name}_{CHECKSUM}", None))
     return {
-        name: value.item() if isinstance(value, np.generic) else value for name, value in stored.items()
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in stored.items()
     }
 
 

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 import time
 import warnings
 from os import PathLike
@@ -22,7 +21,6 @@ FORMAT = "fmcrg results"
 FORMAT_VERSION = 3
 RETRY_PAUSES = (0.1, 0.5, 2.0)
 # A user may have put members of their own beside the tasks.
-TASK_NAME = re.compile(r"(shell|membrane|sheet)_.*_w\d+")
 
 
 class ResultsError(ValueError):
@@ -41,6 +39,7 @@ def load(path: str | PathLike[str]) -> Results:
     if lag := _lag(results):
         advice = "`fmcrg run` updates it, and `fmcrg analyze DIR -o FILE` writes a fresh one"
         results.warnings.insert(0, f"{shown(file_path)} {lag}; {advice}")
+        results.warning_codes.insert(0, "results-behind")
         warnings.warn(results.warnings[0], stacklevel=2)
     return results
 
@@ -110,9 +109,8 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         advice = "upgrade the fmcrg package"
         raise ResultsError(f"{shown(path)}: has format version {version}; {advice}")
     analysis = _read(file["analysis"]) if "analysis" in list(file) else Group()
-    tasks = {
-        name: task for name, task in _members(file["tasks"]).items() if TASK_NAME.fullmatch(name)
-    }
+    tasks = {name: task for name, task in _members(file["tasks"]).items() if _is_task(name, task)}
+    texts = list(analysis.get("warnings", []))
     return Results(
         path=path,
         format_version=version,
@@ -125,7 +123,8 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         thick_limits=list(analysis.get("thick_limits", [])),
         membranes=list(analysis.get("membranes", [])),
         scaling=list(analysis.get("scaling", [])),
-        warnings=list(analysis.get("warnings", [])),
+        warnings=texts,
+        warning_codes=list(analysis.get("warning_codes", [""] * len(texts))),
         exponents=list(analysis.get("exponents", [])),
         shell_matching=list(analysis.get("shell_matching", [])),
         sheets=list(analysis.get("sheets", [])),
@@ -137,6 +136,12 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         seeds=sorted({int(task.seed) for task in tasks.values()}),
         sources=analysis.get("sources", Table({})),
     )
+
+
+def _is_task(name: str, member: object) -> bool:
+    """A user may have put other members, and renamed copies, beside the tasks."""
+    is_of_its_kind = isinstance(member, Group) and name.startswith(f"{member.get('kind')}_")
+    return is_of_its_kind and name.rpartition("_w")[2].isdecimal()
 
 
 def _read(node: h5py.HLObject) -> Any:
@@ -168,7 +173,9 @@ def _members(group: h5py.Group) -> dict[str, Any]:
 def _columns(members: dict[str, Any]) -> dict[str, Any]:
     """Without whatever a user has added that does not fit."""
     arrays = {
-        name: member for name, member in members.items() if isinstance(member, np.ndarray) and member.ndim
+        name: member
+        for name, member in members.items()
+        if isinstance(member, np.ndarray) and member.ndim
     }
     rows = mode(map(len, arrays.values()))
     return {name: array for name, array in arrays.items() if len(array) == rows}

@@ -98,7 +98,9 @@ def _chosen(results: Results, only: list[str]) -> list["Entry"]:
                 kinds = ", ".join(dict.fromkeys(entry.kind for entry in entries))
                 raise LookupError(f"--only: no figure is called `{pattern}`; there are: {kinds}")
             warnings.warn(f"{results.path} has no data for `{pattern}`", stacklevel=1)
-    return [entry for entry in entries if not only or any(matches(entry, each) for each in patterns)]
+    return [
+        entry for entry in entries if not only or any(matches(entry, each) for each in patterns)
+    ]
 
 
 def _save(entry: "Entry", arguments: argparse.Namespace) -> int:

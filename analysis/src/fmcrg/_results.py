@@ -47,10 +47,12 @@ class Results:
     seeds: list[int] = field(default_factory=list)
     sources: Table = field(default_factory=lambda: Table({}))
     """The built-in numbers that the analysis rests on, and where they come from."""
+    warning_codes: list[str] = field(default_factory=list)
+    """One for each of `warnings`; empty texts if the file is older than the codes."""
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
-        return table_of(list(_summary.rows(self)))
+        return table_of(list(_summary.rows(Group(vars(self)))))
 
     def sheet(self, **parameters: object) -> Group:
         """The one of `sheets` that has these values, as in `sheet(size_nm=4, tension_n_per_m=0)`.
@@ -61,7 +63,9 @@ class Results:
         if isinstance(pull, int | float):
             parameters["tension_n_per_m"] = {"x": pull, "y": pull}
         wanted = parameters.items()
-        found = [sheet for sheet in self.sheets if all(getattr(sheet, key) == x for key, x in wanted)]
+        found = [
+            sheet for sheet in self.sheets if all(getattr(sheet, key) == x for key, x in wanted)
+        ]
         if len(found) != 1:
             raise LookupError(
                 f"{len(found)} sheets have {parameters}; `sheet_table` lists them all"
@@ -104,7 +108,7 @@ class Results:
 
     def _heading(self) -> str:
         lists = {name: items for name, items in vars(self).items() if type(items) in (list, dict)}
-        del lists["commits"], lists["seeds"]
+        del lists["commits"], lists["seeds"], lists["warning_codes"]
         counts = ", ".join(f"{name}: {len(items)}" for name, items in lists.items() if items)
         return f"{shown(self.path)} ({counts or 'empty'})"
 

@@ -1,13 +1,10 @@
 """The numbers that a reader looks for first."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ._containers import Group
 from ._display import material
-
-if TYPE_CHECKING:
-    from ._results import Results
 
 FIXED_POINT = {"young_modulus": "K*", "eta": "η", "omega": "ω"}
 SHEET = {"rms_height_nm": "rms height in nm", "effective_young_modulus_n_per_m": "Y_eff in N/m"}
@@ -17,14 +14,16 @@ def has_failed_a_check(fit: Group) -> bool:
     return any(check.passed is False for check in fit.checks if isinstance(check, Group))
 
 
-def rows(results: "Results") -> Iterator[dict[str, Any]]:
-    """The η to quote comes first."""
+def rows(results: Group) -> Iterator[dict[str, Any]]:
+    """From the fields of a results file. The η to quote comes first."""
     for fit in results.exponents:
         source = "joint fit" + f", {fit.components} components" * (fit.components > 1)
         yield from _rows(fit, {"eta": "η", "omega": "ω"}, source, "whole", has_failed_a_check(fit))
     for matching in results.shell_matching:
         source = f"shell matching, l′ = {matching.inner_cutoff}, u = {matching.coupling:.4g}"
-        yield from _rows(matching, {"eta": "η"}, source, "whole", any(matching.steps.get("distrusted", [])))
+        yield from _rows(
+            matching, {"eta": "η"}, source, "whole", any(matching.steps.get("distrusted", []))
+        )
     for shell in results.shells:
         if shell.fixed_point and results.options:
             fit = results.options.dispersion
@@ -41,7 +40,9 @@ def rows(results: "Results") -> Iterator[dict[str, Any]]:
     for number, result in enumerate(results.sheets, 1):
         x, y = result.tension_n_per_m.x, result.tension_n_per_m.y
         pull = f"{x:g}" if x == y else f"({x:g}, {y:g})"
-        sheet = f"{result.size_nm:g} nm of {material(result)}, {result.temperature_k:g} K, {pull} N/m"
+        sheet = (
+            f"{result.size_nm:g} nm of {material(result)}, {result.temperature_k:g} K, {pull} N/m"
+        )
         source = f"sheet {number}: {sheet}"
         yield from _rows(result, SHEET, source, "whole", result.get("distrusted"))
 

@@ -45,6 +45,9 @@ def fallbacks() -> Iterator[tuple[Any, str]]:
     styled = {key: preferred(key) for key in HOUSE_STYLE} | REQUIRED
     yield styled, ""
     if rcParams["text.usetex"]:
-        yield styled | {"text.usetex": False}, "drawn without LaTeX, which your matplotlibrc asks for"
+        yield (
+            styled | {"text.usetex": False},
+            "drawn without LaTeX, which your matplotlibrc asks for",
+        )
     plain = {key: rcParamsDefault[key] for key in rcParamsDefault if key != "backend"}
     yield plain | HOUSE_STYLE, "drawn without your matplotlibrc"

@@ -15,6 +15,7 @@ const LONGEST_STOP: Duration = Duration::from_secs(100);
 const POLL: Duration = Duration::from_millis(50);
 const TIME_LIMIT: &str = "the time limit";
 
+/// Goes off at a signal, at the time limit or at `fmcrg stop`.
 #[derive(Clone)]
 pub struct Alarm {
     signals: Signals,
@@ -48,6 +49,7 @@ impl Alarm {
         self.reason.get_or_init(|| reason.into());
     }
 
+    /// Why the job must stop, if it must.
     pub fn reason(&self) -> Option<String> {
         if let Some(signal) = self.signals.received() {
             self.raise(signal);

@@ -59,7 +59,7 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
 
     // The error is out before any rank ends, whereupon a launcher may kill the others.
     let status = match OutcomeFile::create(arguments.outcome_file.as_deref()) {
-        Ok(outcome) => RankZero { arguments, launcher, start, alarm, outcome }.conduct(&link, pool),
+        Ok(outcome) => RankZero { arguments, launcher, start, alarm, outcome }.run(&link, pool),
         Err(error) => report_error(&error),
     };
     schedule::dismiss_workers(link, status);
@@ -77,17 +77,17 @@ struct RankZero<'a> {
 
 impl RankZero<'_> {
     /// Returns the exit status, with any error reported.
-    fn conduct(self, link: &Link, pool: Result<WorkerPool>) -> u8 {
+    fn run(self, link: &Link, pool: Result<WorkerPool>) -> u8 {
         let outcome = self.outcome.clone();
         let _last_resort = self.alarm.enforce(move || outcome.note(Event::Exit(WORK_LEFT)));
         let status = pool
-            .and_then(|pool| self.lead(link, pool))
+            .and_then(|pool| self.run_study(link, pool))
             .unwrap_or_else(|error| report_error(&error));
         self.outcome.note(Event::Exit(status));
         status
     }
 
-    fn lead(&self, link: &Link, pool: WorkerPool) -> Result<u8> {
+    fn run_study(&self, link: &Link, pool: WorkerPool) -> Result<u8> {
         let arguments::Run { input, output, checkpoint_every, full, .. } = self.arguments;
         self.arguments.doubts().for_each(|doubt| log::warn!("{doubt}"));
         let study = Study::read(input)?;

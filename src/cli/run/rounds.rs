@@ -10,6 +10,7 @@ use crate::study::Study;
 use crate::warning::Warning;
 use std::thread::JoinHandle;
 
+/// The rounds of every request of a study.
 pub struct Rounds<'a> {
     study: &'a Study,
     folder: &'a Folder,

@@ -36,6 +36,7 @@ pub struct Unit {
     zero: f64,
 }
 
+/// Why a text is no unit of the wanted dimension.
 #[derive(Debug, PartialEq)]
 pub enum Misfit {
     Unknown,

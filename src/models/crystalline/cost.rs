@@ -40,7 +40,7 @@ impl EstimateCost for Parameters {
         let mut observer_nanoseconds = 600.0 * classes + 1.8 * force(4.0 * l);
         let mut columns = Mode::shell_count(0, key.system.cutoff) as f64 / 4.0 + 2.0 * l;
         if key.system.cutoff_shape == CutoffShape::Soft || key.sheet.is_some() {
-            // The long waves have two columns each, in about 192 blocks.
+            // The low modes have two columns each, in about 192 blocks.
             columns += 2.0 * classes * 192.0 / TYPICAL_BLOCKS;
         }
         if !key.system.tension.is_equal() {

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// In each direction. One more message may begin while there is any room, however long it is.
 pub const TRANSIT_BYTES: usize = 64 << 20;
 
+/// The bytes that are reserved now.
 #[derive(Clone, Default)]
 pub struct Budget(Arc<AtomicUsize>);
 

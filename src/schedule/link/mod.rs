@@ -9,7 +9,7 @@ mod transfers;
 pub use budget::TRANSIT_BYTES;
 
 use super::clock::TICK;
-use super::message::{Event, Message, Then};
+use super::message::{Event, Message, TaskState};
 use super::{AwakeClock, Launcher, Timeouts};
 use crate::error::{Error, Result};
 use budget::{Budget, Reservation};
@@ -32,6 +32,7 @@ pub enum Content {
     Encoded(Vec<u8>, Option<Reservation>),
 }
 
+/// This rank's connection to the others, and to its own threads.
 pub struct Link {
     pub rank: usize,
     pub ranks: usize,
@@ -44,6 +45,7 @@ pub struct Link {
 }
 
 impl Link {
+    /// For a single rank, with no MPI.
     pub fn alone(timeouts: Timeouts) -> Self {
         let (to_inbox, inbox) = mpsc::channel();
         Self {
@@ -101,14 +103,14 @@ impl Link {
         let Some((calls, _)) = &self.mpi_thread else { return };
         let (checkpoint_of, is_periodic) = match message {
             Message::Event(Event::Saved { index, then, .. }) => {
-                (Some(index), then == Then::Continues)
+                (Some(index), then == TaskState::Continues)
             }
             _ => (None, false),
         };
         let bytes = message.to_bytes();
         let reservation = Some(self.for_outgoing.reserve(bytes.len()));
         let outgoing = Outgoing { bytes, checkpoint_of, is_periodic, reservation };
-        // If the postman has died, the silence that follows is dealt with.
+        // If the MPI thread has died, the silence that follows is dealt with.
         let _ = calls.send(MpiCall::Send(rank, outgoing));
     }
 

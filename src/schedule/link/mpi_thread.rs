@@ -14,14 +14,15 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-/// Naps start short after a message, when the next is likely, and grow while none comes.
+/// Sleeps start short after a message, when the next is likely, and grow while none comes.
 const SHORTEST_SLEEP: Duration = Duration::from_micros(50);
 const LONGEST_SLEEP: Duration = Duration::from_millis(4);
-/// Many transports move one fragment for each poll. So there is no nap for this long after a part
+/// Many transports move one fragment for each poll. So there is no sleep for this long after a part
 /// of a message has passed, and only the shortest one for that long.
 const FULL_SPEED: Duration = Duration::from_millis(20);
 const HIGH_SPEED: Duration = Duration::from_secs(1);
 
+/// What other threads ask of the MPI thread.
 pub enum MpiCall {
     Send(usize, Outgoing),
     /// Only when every rank will do the same.

@@ -23,7 +23,7 @@ impl PendingMessage {
         Self { request: ManuallyDrop::new(begin(unsafe { bytes.as_mut() })), bytes }
     }
 
-    /// The bytes if the transfer is over, or else the parcel again.
+    /// The bytes if the transfer is over, or else the message again.
     pub fn finish(self) -> Result<Box<[u8]>, Self> {
         match ManuallyDrop::into_inner(self.request).test() {
             // SAFETY: the pointer came from a box, and the request that borrowed it is gone.

@@ -78,7 +78,7 @@ impl Default for Transfers {
     }
 }
 
-/// Keeps the unfinished parcels, and says whether there were others.
+/// Keeps the unfinished messages, and says whether there were others.
 pub fn clear_finished(pending: &mut Vec<PendingMessage>) -> bool {
     let count = pending.len();
     *pending =

@@ -28,6 +28,7 @@ struct Untagged<State> {
     has_finished: bool,
 }
 
+/// Why a file cannot be read.
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum Unusable {
     #[error("{0}")]

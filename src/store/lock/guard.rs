@@ -36,6 +36,7 @@ impl LockGuard {
         self.is_asked_to_stop.load(Ordering::Relaxed)
     }
 
+    /// Why the job may write no more, if that is so.
     pub fn loss(&self) -> Option<&'static str> {
         self.loss.get().copied()
     }

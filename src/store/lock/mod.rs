@@ -25,6 +25,7 @@ const HEARTBEAT: Duration = Duration::from_millis(500);
 const LONGEST_WAIT: Duration = Duration::from_secs(4);
 const POLL: Duration = Duration::from_millis(50);
 
+/// Held until it is dropped.
 pub struct Lock {
     pub(super) guard: Arc<LockGuard>,
     /// Dropping the sender ends the thread.

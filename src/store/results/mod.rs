@@ -63,6 +63,7 @@ impl From<hdf5::Error> for Unreadable {
 }
 
 impl Unreadable {
+    /// As an error about the file at `path`.
     pub fn at(self, path: &Path) -> Error {
         match self {
             Self::System(cause) if cause.kind() == io::ErrorKind::WouldBlock => {

@@ -208,12 +208,14 @@ pub fn parts(estimate: &Value) -> [f64; 2] {
     ["value", "error"].map(|key| estimate[key].as_f64().unwrap())
 }
 
-pub fn warns(report: &Value, text: &str) -> bool {
-    report["warnings"]
-        .as_array()
-        .unwrap()
+/// Whether a warning has this code and these words.
+pub fn warns(report: &Value, code: &str, words: &str) -> bool {
+    let [codes, texts] = ["warning_codes", "warnings"].map(|list| report[list].as_array().unwrap());
+    assert_eq!(codes.len(), texts.len());
+    codes
         .iter()
-        .any(|warning| warning.as_str().unwrap().contains(text))
+        .zip(texts)
+        .any(|(other, text)| other == code && text.as_str().unwrap().contains(words))
 }
 
 #[track_caller]

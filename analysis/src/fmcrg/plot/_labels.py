@@ -17,8 +17,8 @@ def exact(number: float) -> str:
 
 def told_apart(number: float, others: Iterable[float], digits: int) -> str:
     """To `digits` digits, or as many more as tell it from all `others`."""
-    rivals = [other for other in others if other != number]
-    while any(f"{other:.{digits}g}" == f"{number:.{digits}g}" for other in rivals):
+    others = [other for other in others if other != number]
+    while any(f"{other:.{digits}g}" == f"{number:.{digits}g}" for other in others):
         digits += 1
     return f"{number:.{digits}g}"
 
@@ -49,7 +49,7 @@ def material(sheet: Group) -> str:
 
 
 def sheet_title(sheet: Group) -> str:
-    """What `sheet` has of a material, a size, a temperature, a tension and a folded cutoff."""
+    """What `sheet` has of a material, a size, a temperature, a tension and a cutoff below π/a."""
     parts = [f"{exact(sheet.size_nm)} nm of {material(sheet)}"]
     parts += [f"{exact(sheet.temperature_k)} K"] if "temperature_k" in sheet else []
     if (pull := sheet.get("tension_n_per_m")) and (pull.x or pull.y):

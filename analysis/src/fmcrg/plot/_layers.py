@@ -48,7 +48,9 @@ class Layer:
         else:
             wanted.pop("marker", None)
         kept = (*FOR_LINES_TOO, "marker")
-        return style | {name: setting for name, setting in wanted.items() if is_points or name in kept}
+        return style | {
+            name: setting for name, setting in wanted.items() if is_points or name in kept
+        }
 
     def _colour(self, usual: str) -> str:
         if usual not in self.colours:

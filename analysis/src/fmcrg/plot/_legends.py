@@ -37,7 +37,9 @@ def within(all_axes: list[Axes]) -> None:
     if (figure := all_axes[0].figure.figure) and (layout := figure.get_layout_engine()):
         layout.execute(figure)
     for axes in all_axes:
-        entries = {label: handle for label, handle in _entries([axes]).items() if label not in explained}
+        entries = {
+            label: handle for label, handle in _entries([axes]).items() if label not in explained
+        }
         if entries:
             _place(axes, entries)
         explained |= set(entries)
@@ -65,11 +67,15 @@ def _place(axes: Axes, entries: dict[str, Any]) -> None:
 def _is_empty(axes: Axes, box: Bbox) -> bool:
     paths = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
     paths += [
-        axes.transData.transform_path(bar) for collection in axes.collections for bar in collection.get_paths()
+        axes.transData.transform_path(bar)
+        for collection in axes.collections
+        for bar in collection.get_paths()
     ]
     finite = (path for path in paths if np.isfinite(path.vertices).any())
     is_inside = axes.bbox.count_contains(box.corners()) == 4
-    return is_inside and not any(outline.intersects_bbox(box.padded(3), filled=False) for outline in finite)
+    return is_inside and not any(
+        outline.intersects_bbox(box.padded(3), filled=False) for outline in finite
+    )
 
 
 def _entries(all_axes: list[Axes]) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def green(
 ) -> Ax:
     """G(q) of up to seven `membranes`, beside the harmonic law and the slope that η gives.
 
-    That η is the joint fit's if `Results` have one, or else the screening approximation's.
+    That η is the joint fit's if `Results` have one, or else the SCSA's.
 
     Panels: green (the main one), q4_green.
     """
@@ -71,7 +71,7 @@ def _slope(axes: Axes, membrane: Group, fits: list[Group], power: int) -> None:
     """Over the longer waves of this membrane, and a little below them."""
     components = membrane.get("components", 1)
     etas = [(fit.eta, "joint fit") for fit in fits if fit.components == components and fit.eta]
-    eta, source = etas[0] if etas else (screening_eta(components), "screening approximation")
+    eta, source = etas[0] if etas else (screening_eta(components), "SCSA")
     q = _wave_numbers(membrane)
     ends = np.array([q[0], max(2 * q[0], q[-1] / 3)])
     heights = 0.6 * abs(membrane.green.q4_green[0]) * (ends / q[0]) ** eta * ends**power

@@ -21,7 +21,7 @@ class Look(NamedTuple):
     marker: str
 
 
-# Each gives way to a user's own.
+# A user's own settings override each.
 HOUSE_STYLE: dict[Any, Any] = {
     "legend.fontsize": "small",
     "legend.frameon": False,

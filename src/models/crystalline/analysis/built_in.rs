@@ -4,6 +4,7 @@ use super::Report;
 use crate::models::crystalline::sheet::{NAMED_MATERIALS, SOURCE_OF_GRAPHENE};
 use crate::models::prelude::*;
 
+/// What the longest run so far has found.
 pub struct LongRun {
     pub eta: Estimate,
     pub omega: Estimate,
@@ -22,6 +23,7 @@ const LONG_RUN_REPORT: &str = "docs/reports/validation-exponents.json";
 /// What the step, the grid and the spacing of coupled chains may move an effective exponent by.
 pub const COUPLED_BIAS: f64 = 0.0003;
 
+/// Those that the report rests on.
 pub fn sources(report: &Report) -> Vec<Source> {
     let LongRun { eta, omega, amplitude_ratio } = LONG_RUN;
     let long_run = format!("fmcrg's long run in {LONG_RUN_REPORT}");

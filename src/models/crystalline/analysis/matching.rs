@@ -21,6 +21,7 @@ const MOST_LEFT_OUT: usize = 2;
 /// The logarithm of a noisier ratio is far from Gaussian.
 const LARGEST_RELATIVE_ERROR: f64 = 0.25;
 
+/// The shells of one inner cutoff and one coupling.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Matching {
     pub inner_cutoff: u32,
@@ -279,7 +280,7 @@ mod tests {
     }
 
     #[test]
-    fn the_whole_error_covers_the_truth_for_crosses_and_for_dumbbells() {
+    fn the_total_error_covers_the_truth_for_crosses_and_for_dumbbells() {
         for ratios in [2, 1] {
             let eta = |seed| {
                 Matching::new(2, &family(&[5, 7, 11, 15, 23, 31, 47], ratios, 1.0, seed))?.eta

@@ -9,6 +9,7 @@ use crate::models::prelude::*;
 pub const GREEN_COLUMNS: [&str; 3] = ["green/q4_green", "green_x/q4_green", "green_y/q4_green"];
 pub const SCREENING_COLUMN: &str = "screening/ratio";
 
+/// The results of one free membrane.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Membrane {
     pub size: u32,

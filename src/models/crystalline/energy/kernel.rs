@@ -40,6 +40,7 @@ impl Kernel {
         Self { cutoff: cutoff as i32, inverse_squares: table.re, instructions }
     }
 
+    /// Those over M that make a mode's energy.
     pub fn sums(&self, amplitudes: &Plane, strain: &Plane, p: Mode) -> ModeSums {
         self.instructions.dispatch(Sums { kernel: self, amplitudes, strain, p })
     }

@@ -1,4 +1,5 @@
-//! The energy, the vector kernel of single modes, and the forces by FFT. Knows nothing of random numbers or files.
+//! The energy, the vector kernel of single modes, and the forces by FFT. Knows nothing of random
+//! numbers or files.
 //!
 //! Everything here is in the working units of `docs/method.md`:
 //!

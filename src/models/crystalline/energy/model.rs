@@ -20,6 +20,7 @@ pub enum CutoffShape {
     Soft,
 }
 
+/// The Hamiltonian's parameters, in working units.
 #[derive(Clone, Copy, Debug)]
 pub struct Model {
     /// l.
@@ -153,7 +154,7 @@ impl Model {
     }
 
     fn guessed_stiffening(self, m: Mode) -> f64 {
-        // The screening approximation's η, scaled to 0.8 for one component.
+        // The SCSA's η, scaled to 0.8 for one component.
         let eta = |d: f64| 4.0 / (d + (16.0 - 2.0 * d + d * d).sqrt());
         let power = 0.4 * (eta(self.components as f64) / eta(1.0));
         let at = |square: f64| (1.0 + FIRST_ORDER * self.screening_coupling() / square).powf(power);

@@ -18,6 +18,7 @@ use pulp::{Simd, WithSimd};
 /// A gradient keeps the strains with |M_x|, |M_y| up to this.
 const LOW_STRAIN_REACH: usize = 8;
 
+/// The grids and spectra of the transforms, in the precision `T`.
 pub struct Spectral<T> {
     /// What each transform starts from, for each component. A gradient is written over it.
     pub modes: Vec<HalfPlane<T>>,

@@ -16,6 +16,7 @@ pub const TENSIONS: RangeInclusive<f64> = 1e-15..=1e6;
 /// The paper's λ: at the largest amplitude, a cross's bare energy is λ times its bending part.
 pub const LAMBDA: f64 = 2.6;
 
+/// A membrane's parameters, in the paper's units.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema, Deserialize)]
 pub struct System {
     /// L.

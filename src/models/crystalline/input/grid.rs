@@ -104,6 +104,7 @@ fn check_size(table: &Table, size: u32, cutoff: u32) -> Checked<()> {
         .error(format!("is {size}, but must be at least twice the `cutoff` {cutoff}")))
 }
 
+/// One for each inner cutoff and tracer.
 pub fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
     let size = table.require("size")?.count(SIZES)?;
     let cutoff = table.require("cutoff")?.count(CUTOFFS)?;

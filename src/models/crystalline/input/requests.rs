@@ -12,6 +12,7 @@ const MOST_TRACERS_FOR_TARGET: u32 = 10;
 const FEWEST_YOUNG_MODULI: usize = 4;
 const MOST_YOUNG_MODULI: usize = 100;
 
+/// What a table leaves to the planner.
 #[derive(Clone, Debug, Serialize)]
 pub enum Subject {
     Shell(ShellRequest),

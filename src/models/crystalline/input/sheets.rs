@@ -8,7 +8,7 @@ use crate::models::crystalline::sheet::{
 };
 use crate::text::rounded;
 
-/// Each is folded as the input is read, which takes about a millisecond.
+/// Each is matched as the input is read, which takes about a millisecond.
 const MOST_SHEETS: usize = 2000;
 /// Beyond about this strain, real bonds are no longer springs.
 const LARGEST_STRAIN: f64 = 0.05;

@@ -1,4 +1,4 @@
-//! The multiples of their virials that the long waves are measured less.
+//! The multiples of their control variates that are subtracted from the low modes.
 //!
 //! They are learnt in warm-up and then frozen, so they cannot bias the result.
 

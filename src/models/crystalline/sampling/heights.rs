@@ -12,6 +12,7 @@ use crate::models::crystalline::energy::{CutoffShape, SavedField};
 use crate::models::crystalline::{Parameters, Record};
 use crate::models::prelude::*;
 
+/// The running sums of a free membrane.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heights {
     /// Σ_m |φ(m)|², and then |φ|² summed over the members of each class of modes. All are sums over
@@ -30,6 +31,7 @@ pub struct Heights {
     directions: Option<Directions>,
 }
 
+/// What those come to.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct HeightRecord {
     pub mean_square_height: BlockTable,

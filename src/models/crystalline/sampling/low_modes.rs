@@ -1,4 +1,4 @@
-//! G(m) and K(M)/K of the longest waves, in enough blocks to give their covariance.
+//! G(m) and K(M)/K of the low modes, in enough blocks to give their covariance.
 
 use crate::models::crystalline::energy::Model;
 use crate::models::prelude::*;

@@ -1,4 +1,4 @@
-//! A round, self-consistent guess at how ripples change κ and Y, for the waves that are folded.
+//! A round, self-consistent guess at how ripples change κ and Y, for the waves beyond the cutoff.
 //!
 //! The angular mean of sin⁴θ/|m + k|⁴ is exactly 3/(8 max(|m|, |k|)⁴). With all that varies slowly
 //! taken at that larger wave number too, the two one-loop sums are radial:

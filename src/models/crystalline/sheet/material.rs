@@ -34,6 +34,7 @@ pub enum Substance {
     Custom,
 }
 
+/// Its elastic constants at zero temperature.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Material {
     pub substance: Substance,

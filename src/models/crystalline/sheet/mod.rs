@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The sheet has every mode with |q_x|, |q_y| ≤ π/a. The membrane has those up to its cutoff, and
-//! the [`ShortWaves`] beyond are *folded* into its κ and Y.
+//! its κ and Y are matched to the [`ShortWaves`] beyond at one loop.
 
 mod dressing;
 mod material;
@@ -38,17 +38,18 @@ pub const TEMPERATURES: RangeInclusive<f64> = 1e-3..=1e5;
 pub const TENSIONS: RangeInclusive<f64> = 1e-12..=1e4;
 
 /// The cutoff lies this far above the Ginzburg wave number. The short waves then add 6 % to κ,
-/// and what the folding misses is of the order of the square of that.
+/// and what one loop misses is of the order of the square of that.
 const CUTOFF_OVER_GINZBURG: f64 = 2.6;
-/// Below this, folding would save too little time to be worth its error.
+/// Below this, one-loop matching would save too little time to be worth its error.
 const SMALLEST_MATCHED_CUTOFF: u32 = 48;
 /// With a larger relative error, a result is not two errors from zero.
 const LARGEST_ONE_LOOP_ERROR: f64 = 0.5;
 /// The model drops terms of the relative order of the squared slope.
 const STEEPEST_SLOPE: f64 = 0.25;
-/// So few digits of the folded constants are kept that every machine finds the same task.
+/// So few digits of the matched constants are kept that every machine finds the same task.
 const MATCHED_DIGITS: usize = 7;
 
+/// A square of one material, at one temperature and tension.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sheet {
     pub material: Material,
@@ -188,8 +189,8 @@ impl OneLoopMatch {
             && system == System { tension: system.tension, ..plain }
     }
 
-    /// The relative error that folding leaves in a result. It is exact at first order in the share
-    /// by which it changes κ, but for taking sums as integrals.
+    /// The relative error that one-loop matching leaves in a result. It is exact at first order in
+    /// the share by which it changes κ, but for taking sums as integrals.
     pub fn error(&self, system: System) -> f64 {
         let is_matched = system.cutoff < self.sheet.lattice_cutoff();
         (self.stiffening - 1.0).powi(2)
@@ -207,7 +208,7 @@ impl OneLoopMatch {
         };
         (self.error(system) >= LARGEST_ONE_LOOP_ERROR).then(|| {
             warning!("sheet-cutoff-too-small", 
-                "the sheet of {sheet} gives no results at the `cutoff` {}, since the shorter waves stiffen it too much to be folded in; {advice}",
+                "the sheet of {sheet} gives no results at the `cutoff` {}, since the shorter waves stiffen it too much for one-loop matching; {advice}",
                 system.cutoff
             )
         })

@@ -1,7 +1,7 @@
 //! The modes between a membrane's cutoff and π/a, which are nearly harmonic and are not simulated.
 //!
 //! They enter at one loop, with the [`Dressing`] on each line. All is in the working units of the
-//! unfolded sheet, and sums over the modes are taken as integrals.
+//! full sheet, and sums over the modes are taken as integrals.
 
 use super::Sheet;
 use super::dressing::Dressing;

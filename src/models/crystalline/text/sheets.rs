@@ -106,7 +106,7 @@ pub fn tables((number, result): (usize, &SheetResult)) -> Vec<String> {
     let mut notes = vec![match result.cutoff == result.lattice_cutoff {
         true => format!("All modes are simulated, up to the cutoff {}.", result.cutoff),
         false => format!(
-            "The modes from the cutoff {} to {} are folded into κ = {} eV and Y = {} N/m, which adds {} % to the errors.",
+            "The modes from the cutoff {} to {} enter at one loop, as κ = {} eV and Y = {} N/m, which adds {} % to the errors.",
             result.cutoff,
             result.lattice_cutoff,
             rounded(result.matched_bending_rigidity_ev, 4),

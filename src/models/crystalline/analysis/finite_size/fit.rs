@@ -25,6 +25,7 @@ pub struct ScalingFit {
     pub q: Option<f64>,
 }
 
+/// A fit, evaluated over the range of sizes.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Curve {
     pub omega: f64,

@@ -54,6 +54,7 @@ pub struct EffectiveEta {
     pub distrusted: bool,
 }
 
+/// One for each set of slack membranes that differ in their size alone.
 pub fn series(membranes: &[Membrane], options: &Options) -> Vec<Scaling> {
     let ratio = |m: &Membrane| f64::from(m.cutoff) / f64::from(m.size);
     let family = |m: &Membrane| {

@@ -40,6 +40,7 @@ pub trait Repeatable {
     fn error_of_difference(&self, a: &Self::Result, b: &Self::Result, are_nested: bool) -> f64;
 }
 
+/// The joint fit, repeated in a way that must leave η as it is.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Check {
     pub name: &'static str,

@@ -152,6 +152,7 @@ impl Averages {
     }
 }
 
+/// The families that are coupled strongly enough to show η, and the others.
 pub fn strong_and_weak_families<T: Member>(members: Vec<T>) -> (Vec<Vec<T>>, Vec<Vec<T>>) {
     let all =
         families(members, |member| member.membrane().coupling(), |member| member.membrane().cutoff);

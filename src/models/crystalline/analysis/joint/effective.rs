@@ -5,6 +5,7 @@ use super::derivatives::DerivativeAverages;
 use crate::models::crystalline::sampling::Variable;
 use crate::models::prelude::*;
 
+/// The effective η of one band.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Effective {
     pub coupling: f64,

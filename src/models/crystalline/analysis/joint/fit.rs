@@ -13,7 +13,7 @@ use super::bands::{BANDS, Band, BandAverages, LARGEST_X, Observable};
 use super::checks::{Repeatable, Shortfall, Variant};
 use crate::models::prelude::*;
 
-/// The two lists of choices were fixed on the screening approximation and on synthetic data.
+/// The two lists of choices were fixed on the SCSA and on synthetic data.
 const LARGEST_XS: [f64; 6] = [0.12, 0.15, 0.18, 0.22, 0.26, LARGEST_X];
 pub const POWERS: [&[f64]; 5] =
     [&[1.3, 2.0], &[1.6, 2.0], &[2.0, 4.0], &[1.0, 2.0, 3.0], &[1.6, 2.0, 3.6]];
@@ -30,6 +30,7 @@ pub struct Member<'a> {
     pub averages: &'a BandAverages,
 }
 
+/// One largest x and one set of powers, with their fit.
 pub struct Choice {
     pub largest_x: f64,
     pub powers: Vec<f64>,

@@ -27,6 +27,7 @@ use derivatives::{DerivativeAverages, DerivativeFit};
 use effective::Effective;
 use fit::{Choice, JointFit};
 
+/// What the quoted fit is of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
@@ -35,6 +36,7 @@ pub enum Method {
     Differences,
 }
 
+/// The joint fit for one number of components.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Exponents {
     /// Of the height.

@@ -1,4 +1,4 @@
-//! The joint fit on the screening approximation, whose η is known exactly and whose corrections
+//! The joint fit on the SCSA, whose η is known exactly and whose corrections
 //! are not the fit's, alone and with synthetic terms added.
 
 use super::bands::{Observable, band_means};

@@ -19,7 +19,7 @@ use crate::models::prelude::*;
 use correlation::Correlation;
 use waves::Wave;
 
-/// Every error includes that of the folding.
+/// Every error includes that of one-loop matching.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct SheetResult {
     #[serde(flatten)]
@@ -69,6 +69,7 @@ pub struct SheetResult {
     response: Resampled,
 }
 
+/// Those of a sheet's material.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Constants {
     pub material: &'static str,

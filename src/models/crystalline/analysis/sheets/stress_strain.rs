@@ -1,7 +1,7 @@
 //! The stress–strain curve, and the exponent α of the anomalous Hooke's law.
 //!
 //! Tension irons ripples out. Between the tensions that the size and the Ginzburg length set, the
-//! *stretch* that this gives grows as σ^α, and α tends to η/(2 − η) as those two move apart.
+//! *anomalous strain* that this gives grows as σ^α, and α tends to η/(2 − η) as those two move apart.
 
 use super::{Constants, SheetResult, series_of, widened};
 use crate::models::crystalline::analysis::built_in::LONG_RUN;
@@ -9,6 +9,7 @@ use crate::models::crystalline::energy::Tension;
 use crate::models::crystalline::sheet::{Sheet, ShortWaves};
 use crate::models::prelude::*;
 
+/// The sheets that differ in the strength of their pull alone.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct StressStrain {
     #[serde(flatten)]
@@ -37,19 +38,19 @@ pub struct StressStrain {
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Point {
     pub stress_n_per_m: f64,
-    /// From the sheet of the lowest stress: the stretch of the ripples, and that of the bonds.
+    /// From the sheet of the lowest stress: the anomalous strain, and that of the bonds.
     pub strain: Estimate,
     #[serde(rename = "stretch")]
     pub anomalous_strain: Estimate,
-    /// d(stretch)/d(stress), from the fluctuations.
+    /// d(anomalous strain)/d(stress), from the fluctuations.
     pub compliance_m_per_n: Estimate,
-    /// d ln(stretch)/d ln(stress), which takes a slack sheet.
+    /// d ln(anomalous strain)/d ln(stress), which takes a slack sheet.
     pub local_exponent: Option<Estimate>,
     pub distrusted: bool,
 }
 
-/// The sources of a point's stretch, and those of its compliance. Each is named by what it is and
-/// by the sheet that it belongs to; what folding misses is the same for all.
+/// The sources of a point's anomalous strain, and those of its compliance. Each is named by what it
+/// is and by the sheet that it belongs to; what one loop misses is the same for all.
 type PointSources = [Sources<(&'static str, usize)>; 2];
 
 fn stress(result: &SheetResult) -> f64 {
@@ -98,7 +99,7 @@ impl StressStrain {
             let anomalous_strain = Estimate::weighted_sum(
                 [(weight, relaxed), (-weight, contraction(result))].into_iter(),
             );
-            // The errors of folding cancel between sheets of one cutoff, but for their share.
+            // The errors of one loop cancel between sheets of one cutoff, but for their share.
             let unshared = if result.cutoff == members[0].cutoff {
                 anomalous_strain.value
             } else {
@@ -113,7 +114,7 @@ impl StressStrain {
                 .response
                 .combination(&[0.0, 0.0, x, 1.0 - x, across])
                 .scaled(modulus.recip());
-            // Tension shrinks the long waves' compliance, but not what folding misses of the short.
+            // Tension shrinks the low modes' compliance, but not what one loop misses of the rest.
             let matched =
                 result.matched_bending_rigidity_ev / slack.material.bending_rigidity - 1.0;
             let missed = result.one_loop_error * compliance.value.abs() + matched.powi(2) / modulus;
@@ -219,7 +220,7 @@ fn slope_weights(points: &[&Point]) -> Option<Vec<f64>> {
     (spread > 0.0).then(|| logs.iter().map(|log| (log - mean) / spread).collect())
 }
 
-/// All stretches share the `relaxed_error` of the slack sheet's contraction.
+/// All anomalous strains share the `relaxed_error` of the slack sheet's contraction.
 fn exponent_of_anomalous_strain(points: &[&Point], relaxed_error: f64) -> Option<TotalEstimate> {
     let locals = points.iter().map(|point| point.local_exponent).collect::<Option<Vec<_>>>()?;
     let (mut slope, mut variance, mut shared) = (0.0, 0.0, 0.0);
@@ -249,7 +250,7 @@ mod tests {
     use super::*;
     use crate::testing::{ar1, assert_unit_pulls};
 
-    /// The stretch σ^0.6, with noise on the slack sheet and on each pulled one.
+    /// The anomalous strain σ^0.6, with noise on the slack sheet and on each pulled one.
     fn noisy_power_law(seed: u64) -> Vec<Point> {
         let mut noise = ar1(0.0, seed).map(|z| 0.01 * z);
         let shared = noise.next().unwrap();

@@ -39,7 +39,7 @@ fn exactly(value: f64) -> Estimate {
 }
 
 #[test]
-fn a_folded_harmonic_sheet_gives_the_sums_over_all_its_modes() {
+fn a_matched_harmonic_sheet_gives_the_sums_over_all_its_modes() {
     let sheet = harmonic(300.0, Tension { x: 0.2, y: 0.05 });
     let found = result(sheet_task(sheet, 8, Update::Hmc, 6000));
     assert_eq!((found.cutoff, found.lattice_cutoff, found.waves.len()), (8, 24, 4));
@@ -91,7 +91,7 @@ fn a_harmonic_sheet_stretches_and_expands_as_its_sums_say() {
 
 /// The smaller cutoff is as far above the Ginzburg wave number as the usual one of a large sheet.
 #[test]
-fn folding_moves_no_number_beyond_its_error() {
+fn one_loop_matching_moves_no_number_beyond_its_error() {
     let sheet = graphene(11.5, 300.0, Tension::equal(0.05));
     let [matched, whole] =
         [8, 23].map(|cutoff| result(sheet_task(sheet, cutoff, Update::Hmc, 8000)));

@@ -9,6 +9,7 @@ use crate::models::crystalline::sheet::{Axis, ShortWaves};
 use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
+/// The rigidity and the modulus at one wave number.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Wave {
     pub q_per_nm: f64,
@@ -17,7 +18,7 @@ pub struct Wave {
     pub young_modulus_n_per_m: Estimate,
 }
 
-/// Near the cutoff of a folded sheet, a wave has too many short partners for one loop to do.
+/// Near a cutoff below π/a, a wave has too many short partners for one loop to do.
 pub fn along_axes(
     walkers: &[&Record],
     membrane: &Membrane,
@@ -68,7 +69,7 @@ pub fn along_axes(
         );
         rigidity.value += stiffer - matched.stiffening * model.tension.mean() / (m * m);
 
-        // The long waves have their virials taken off, and so far less noise.
+        // The low modes have control variates, and so far less noise.
         let place = classes.iter().position(|&class| class == Mode::new(index as i32 + 1, 0));
         let plain = membrane.screening.get(index)?.ratio;
         let ratio = long
@@ -89,7 +90,7 @@ pub fn along_axes(
             of_membrane(column, index, -kappa * weight / green.q4_green.value.powi(2))
         });
         let of_rigidity = of_greens.collect::<Option<Vec<_>>>().map(|axes| axes.concat());
-        // The long waves have blocks of their own, so their tie to the others is lost.
+        // The low modes have blocks of their own, so their tie to the others is lost.
         let of_modulus = match low_noise.as_ref().zip(place) {
             Some((long, place)) => {
                 Some(long.sources(place, softening * young, Origin::Blocks("long")))

@@ -44,6 +44,7 @@ pub struct TurningPoint {
     pub is_maximum: bool,
 }
 
+/// The lines in 1/b, and ω also as a constant.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Limits {
     pub young_modulus: Line,

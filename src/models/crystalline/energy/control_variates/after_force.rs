@@ -1,11 +1,12 @@
-//! The virials of a configuration whose force has just been computed, at about half a force's cost.
+//! The control variates of a configuration whose force has just been computed, at about half a
+//! force's cost.
 
 use super::{Parts, Sample, Tables, pushes};
 use crate::fourier::{Aligned, HalfPlane, InstructionSet, Layout, Mode};
 use crate::models::crystalline::energy::{Model, Spectral};
 use num_complex::Complex64;
 
-/// For a model with no tension. The grid must hold every M that a long wave makes with another mode.
+/// For a model with no tension. The grid must hold every M that a low mode makes with another mode.
 pub struct ForceControlVariates {
     model: Model,
     tables: Tables,

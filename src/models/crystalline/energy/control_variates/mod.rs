@@ -1,8 +1,8 @@
-//! G and K(M) of the longest waves, with quantities whose mean is 0 and which share their noise.
+//! G and K(M) of the low modes, with quantities whose mean is 0 and which share their noise.
 //!
 //! With the force F(m) = ∂H/∂φ(m)*, partial integration gives ⟨f F(m)⟩ = ⟨∂f/∂φ(m)*⟩ for any f.
 //! Let k(m) be the stiffness of a mode while all others are held, w = w(M,m), and
-//! S(M) = Σ_m 2w A(m) F(m) φ(M−m) the push on a strain. Then these *virials* have the mean 0:
+//! S(M) = Σ_m 2w A(m) F(m) φ(M−m) the push on a strain. So these control variates have the mean 0:
 //!
 //! ```text
 //! amplitude:  Re φ(m)* F(m) − 1
@@ -15,7 +15,7 @@
 //! two, |φ|² becomes |φ − A F|² + 2A − A²k, which is close to its mean given all other modes. The
 //! pairs, summed over M with the weights 2w/Π(M), take out the noise that the strains put into F.
 //!
-//! With several components, S and Π are sums over them, and the other virials are means.
+//! With several components, S and Π are sums over them, and the others are means.
 
 mod after_force;
 mod pairs;
@@ -31,9 +31,10 @@ use tables::{Class, Tables};
 
 pub use after_force::ForceControlVariates;
 
+/// The control variates of each observable.
 pub const CONTROLS: usize = 3;
 
-/// An observable, and some virials to regress it on.
+/// An observable, and some control variates to regress it on.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Controlled {
     pub value: f64,
@@ -44,20 +45,20 @@ pub struct Controlled {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sample {
     /// |φ − A F|² + 2A − A²k, with the parts of it that come from the amplitude's and the force's
-    /// virials, and the sum of the pairs'.
+    /// variates, and the sum of the pairs'.
     pub square: Controlled,
-    /// 1 − (g/4)|Φ|², with the strain's virial, and what those two parts would add to Π.
+    /// 1 − (g/4)|Φ|², with the strain's variate, and what those two parts would add to Π.
     pub screening: Controlled,
 }
 
-/// The tables and scratch for the virials of some classes of waves.
+/// The tables and scratch for the control variates of some classes of waves.
 pub struct ControlVariates {
     tables: Tables,
     modes: Vec<Mode>,
     /// The sum of |φ|² over the components and each class of the model's modes.
     squares: Aligned,
     least_side: usize,
-    /// Made only if none is lent. Its rounding adds noise to a virial, but far less than that has.
+    /// Made only if none is lent. Its rounding adds noise to a variate, but far less than that has.
     spectral: Option<Spectral<f32>>,
     instructions: InstructionSet,
 }

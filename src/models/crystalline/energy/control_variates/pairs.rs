@@ -1,4 +1,4 @@
-//! The first term of the pairs' virials, summed over M.
+//! The first term of the pairs' variates, summed over M.
 
 use super::tables::{PAIR_REACH, Tables};
 use crate::fourier::Mode;

@@ -1,4 +1,4 @@
-//! Over a class of waves, k, Π and the second term of the pairs' virials are all linear in the
+//! Over a class of waves, k, Π and the second term of the pairs' variates are all linear in the
 //! sums of |φ|² over each class of modes. These are their factors.
 
 use crate::fourier::{Aligned, Mode, dot};

@@ -46,7 +46,7 @@ fn plain_square(field: &Field, class: Mode) -> f64 {
 }
 
 #[test]
-fn virials_match_their_formulas_on_every_instruction_set() {
+fn control_variates_match_their_formulas_on_every_instruction_set() {
     let squares = [1, 4, 12].map(plain::square_model);
     let taut = [plain::taut_model(4, 1), plain::taut_model(5, 3)];
     for model in [2, 5, 6, 9].map(plain::soft_model).into_iter().chain(squares).chain(taut) {

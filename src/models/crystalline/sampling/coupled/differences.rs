@@ -20,7 +20,7 @@ const REGRESSORS: usize = CHAINS * CONTROLS;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Differences {
-    /// |φ|² of each class of long waves, and then K(M)/K of each.
+    /// |φ|² of each class of low modes, and then K(M)/K of each.
     observables: Vec<Observable>,
     learnt_trajectories: u64,
     /// For the first chain and then for each difference: the weight, and each weighted observable.

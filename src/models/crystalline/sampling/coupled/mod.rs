@@ -34,10 +34,11 @@ const SMALLEST_STEP: f64 = 0.005;
 const LARGEST_STEP: f64 = 0.75;
 /// A trajectory with a larger error in the energy is undone.
 const LARGEST_ENERGY_ERROR: f64 = 4.0;
-/// Chains have parted if their long waves differ by this many times the `spacing`, or by half their
+/// Chains have parted if their low modes differ by this many times the `spacing`, or by half their
 /// size. The usual factor is about 1.
 const PARTED_SEPARATION: f64 = 30.0;
 
+/// What a trajectory is used for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     /// The step is tuned.
@@ -110,7 +111,8 @@ impl Workload {
 }
 
 /// The points on a side of the grid. Its aliasing is part of the model that the chains sample, and
-/// moves an effective exponent by under 2 × 10⁻⁴. The control variates need every M that a long wave makes.
+/// moves an effective exponent by under 2 × 10⁻⁴. The control variates need every M that a low mode
+/// makes.
 fn grid_side(model: Model) -> usize {
     let (l, coupling) = (model.radius, model.screening_coupling() / model.radius.powi(2));
     let points_per_mode = (2.5 + 0.25 * (coupling / 0.8).ln()).max(2.5);
@@ -199,7 +201,7 @@ impl CoupledChains {
     /// Hands over the positions. The first time, all chains start at `field`.
     pub fn motion(&mut self, field: &Field, instructions: InstructionSet) -> Motion {
         let (model, spacing) = (field.model(), self.spacing);
-        // ∂/∂ ln u varies with u even at long waves, so its difference is centred.
+        // ∂/∂ ln u varies with u even at low modes, so its difference is centred.
         let base = model.lowered(0.0, -0.5 * spacing);
         let models = [base, base.lowered(spacing, 0.0), base.lowered(0.0, spacing)];
         let mut motion = Motion::new(models, grid_side(model), instructions);

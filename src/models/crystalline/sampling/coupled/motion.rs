@@ -26,6 +26,7 @@ pub struct Steps {
     pub duration: f64,
 }
 
+/// The positions of the chains, and the scratch to move them.
 pub struct Motion {
     chains: [Chain; CHAINS],
     shared: Shared,
@@ -58,7 +59,7 @@ struct Shared {
     instructions: InstructionSet,
 }
 
-/// Slow long waves average over the short ones, which keeps the chains together and allows longer
+/// Slow low modes average over the short ones, which keeps the chains together and allows longer
 /// steps. With one component, powers from 0.3 to 0.6 do equally well; many do better with more.
 fn frequency(model: Model, m: Mode) -> f64 {
     (m.norm_squared().sqrt() / model.radius).powf(0.65 - 0.15 / model.components as f64)
@@ -167,7 +168,7 @@ impl Motion {
         })
     }
 
-    /// The rms difference of the long waves' x from the first chain's, for the furthest chain.
+    /// The rms difference of the low modes' x from the first chain's, for the furthest chain.
     pub fn separation(&self) -> f64 {
         let base = &self.chains[0].positions;
         let mean_square = |chain: &Chain| {
@@ -342,7 +343,8 @@ mod tests {
     }
 
     #[test]
-    fn the_energy_and_the_virials_are_those_of_the_exact_sampler_on_every_instruction_set() {
+    fn the_energy_and_the_control_variates_are_those_of_the_exact_sampler_on_every_instruction_set()
+    {
         for (cutoff, components) in [(2, 1), (5, 3), (9, 1), (12, 2)] {
             let model = Model { components, ..plain::soft_model(cutoff) };
             for instructions in InstructionSet::available_and_emulated() {

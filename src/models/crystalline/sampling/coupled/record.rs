@@ -48,8 +48,10 @@ impl Variable {
     pub const BOTH: [Self; 2] = [Self::Cutoff, Self::Coupling];
 }
 
+/// Over all walkers of one membrane.
 pub struct Derivatives {
-    /// By the cutoff and then by the coupling; each of ln G for the [`low_classes`], and then of ln K(M).
+    /// By the cutoff and then by the coupling; each of ln G for the [`low_classes`], and then of ln
+    /// K(M).
     pub of_logs: Resampled,
     /// For G of each class and then K(M): whether it is known well enough for its derivatives to mean anything.
     pub is_resolved: Vec<bool>,

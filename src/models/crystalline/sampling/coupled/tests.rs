@@ -85,7 +85,7 @@ fn a_harmonic_membrane_has_the_derivatives_of_its_bare_stiffness() {
     }
 }
 
-/// The mean over the long waves of ∂ ln G/∂ ln l.
+/// The mean over the low modes of ∂ ln G/∂ ln l.
 fn mean_slope(record: &Record) -> f64 {
     let model = record.task.key.system.model();
     let (found, count) = (

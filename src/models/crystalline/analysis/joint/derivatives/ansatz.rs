@@ -16,7 +16,7 @@ use crate::models::crystalline::sampling::Variable;
 use crate::models::prelude::*;
 use nalgebra::DMatrix;
 
-/// Both lists of choices were fixed on the screening approximation and on synthetic data.
+/// Both lists of choices were fixed on the SCSA and on synthetic data.
 pub const POWERS: [&[f64]; 4] = [&[2.0], &[2.0, 3.0], &[2.0, 4.0], &[2.0, 3.0, 4.0]];
 /// The box affects the lowest bands. So many have their own term in l⁻², and so many in l^(−ω).
 pub const BOX_BANDS: [[usize; 2]; 3] = [[3, 1], [4, 2], [5, 3]];

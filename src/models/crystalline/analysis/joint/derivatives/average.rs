@@ -15,6 +15,7 @@ const FEWEST_WINDOWS_FOR_OMEGA: usize = 4;
 /// With a larger error, the ends of its range shape ω more than the data do.
 pub const LARGEST_OMEGA_ERROR: f64 = 0.3;
 
+/// The choices of fit up to one largest x.
 pub struct WindowFit {
     pub largest_x: f64,
     pub choices: Posterior<Outcome>,
@@ -26,6 +27,7 @@ pub struct WindowFit {
     pub share: f64,
 }
 
+/// Over the windows that the data accept.
 pub struct Average {
     pub eta: TotalEstimate,
     pub omega: TotalEstimate,

@@ -8,6 +8,7 @@ use crate::models::prelude::*;
 /// No fit goes beyond this x = |m|/l.
 pub const LARGEST_X: f64 = 0.26;
 
+/// All that the fit of derivatives takes from one membrane.
 #[derive(Clone, Debug, Serialize, JsonSchema, Deserialize)]
 pub struct DerivativeAverages {
     #[serde(flatten)]

@@ -19,6 +19,7 @@ pub struct Prior {
     pub angle: Estimate,
 }
 
+/// What one choice of fit gives, once ω and ρ are integrated out.
 #[derive(Clone, Copy)]
 pub struct Outcome {
     pub choice: Choice,

@@ -1,5 +1,5 @@
 //! The fit of derivatives on data with known exponents: synthetic ones, some with terms that the
-//! ansatz lacks, and the screening approximation.
+//! ansatz lacks, and the SCSA.
 
 use super::*;
 use crate::models::crystalline::analysis::joint::bands::{BANDS, Band};
@@ -289,12 +289,7 @@ fn assert_coverage(cases: &[(f64, Lacking)], components: &[u32], count: u64, sla
     for &d in components {
         let [etas, _] = Study::new(&screening_approximation(d), [0.15, 0.4, 1.2], 16, LONG_HOURS)
             .repeated(count, None);
-        verdicts.push(are_honest(
-            &format!("η of the screening approximation, d = {d}"),
-            &etas,
-            exact_eta(d),
-            slack,
-        ));
+        verdicts.push(are_honest(&format!("η of the SCSA, d = {d}"), &etas, exact_eta(d), slack));
     }
     assert!(verdicts.iter().all(|&is_honest| is_honest), "{verdicts:?}");
 }

@@ -31,6 +31,7 @@ pub struct FixedPoint {
     pub omega: Estimate,
 }
 
+/// K′(K) by one dispersion fit.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Flow {
     pub couplings: Vec<FlowStep>,
@@ -55,6 +56,7 @@ pub struct Flow {
 
 pub type FlowStep = FlowPoint<Estimate>;
 
+/// What one RG step makes of one K.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct FlowPoint<T> {
     pub young_modulus: f64,

@@ -8,6 +8,7 @@ pub fn rescale(k: f64, [kappa, young]: [f64; 2], b: f64) -> [f64; 3] {
     [kappa.ln() / b.ln(), 1.0 + young.ln() / (2.0 * b.ln()), b * b * k * young / (kappa * kappa)]
 }
 
+/// The fits of both ratios against K.
 pub struct SmoothFlow {
     fits: [CouplingFit; 2],
     b: f64,
