@@ -100,11 +100,11 @@ impl Request {
 
     /// The next round, from the `records` that it covers. It leaves the `taken` tasks alone.
     pub fn decide(&self, records: &[Record], taken: &BTreeSet<Key>) -> Decision<Parameters> {
-        let decisions = each_model!(P => self.subject.get().map(|subject: &<P as ReadTables>::Subject| {
+        let decisions = each_model!(P => self.subject.get().cloned().map(|subject: <P as ReadTables>::Subject| {
             let mut records: Vec<Arc<mc::Record<P>>> = records.iter().filter_map(Holds::get).cloned().collect();
             records.sort_by_key(|record| record.task.key);
             let taken = taken.iter().filter_map(|key| Some(key.with(*key.parameters.get()?))).collect();
-            let Decision { tasks, time_scale, status } = planner::decide(&self.with(subject.clone()), &RequestResults { records, taken });
+            let Decision { tasks, time_scale, status } = planner::decide(&self.with(subject), &RequestResults { records, taken });
             Decision { tasks: tasks.into_iter().map(listed).collect(), time_scale, status }
         }));
         decisions.into_iter().flatten().next().expect("a request is of some model")

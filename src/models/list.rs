@@ -24,6 +24,7 @@ macro_rules! list_models {
         /// For messages. To tell a variant by its fields, serde would copy all of a large state.
         #[derive(serde::Serialize, serde::Deserialize)]
         #[serde(remote = "State")]
+        #[allow(clippy::large_enum_variant, reason = "it only describes another type")]
         pub enum TaggedState { $($variant(mc::State<$module::Parameters>)),* }
 
         // The flags of `fmcrg analyze`. A doc comment would replace the verb's own help.

@@ -37,9 +37,9 @@ pub fn table<'a>(whole: Value<'a>, known: &[&str]) -> Checked<Table<'a>> {
         };
         let meanings = each_model!(P => P::OTHER_MEANINGS).concat().into_iter();
         let mut meanings =
-            meanings.chain([(&OTHER_TARGETS[..], "That is a table, as in { eta = … }")]);
-        let other = meanings.find(|(names, _)| names.contains(&entry.key.as_str()));
-        let caveat = other.map_or(String::new(), |(_, caveat)| format!(" {caveat}"));
+            meanings.chain([("target", &OTHER_TARGETS[..], "That is a table, as in { eta = … }")]);
+        let other = meanings.find(|(of, names, _)| *of == key && names.contains(&&*entry.key));
+        let caveat = other.map_or(String::new(), |(.., caveat)| format!(" {caveat}"));
         return Err(entry.error(format!("is not a key of {}; {hint}{caveat}", whole.title())));
     }
     Table::new(whole, known)
@@ -49,6 +49,7 @@ pub fn table<'a>(whole: Value<'a>, known: &[&str]) -> Checked<Table<'a>> {
 fn meaning<'a>(entry: &'a Value, known: &[&str]) -> &'a str {
     let mut all = [&each_model!(P => P::OTHER_NAMES).concat()[..], &OTHER_NAMES].concat();
     all.sort_by_key(|(key, _)| !known.contains(key));
+    all.retain(|(key, _)| known.contains(key) || place(&entry.key).is_none());
     let with_name = |name: &str| all.iter().find(|(_, names)| names.contains(&name));
     with_name(&entry.written_key).or(with_name(&entry.key)).map_or(&entry.key, |(key, _)| key)
 }

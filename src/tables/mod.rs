@@ -41,8 +41,8 @@ pub trait ReadTables: Simulate {
     const EXAMPLES: &[Example];
     /// Keys, each with what people write in its place: in lower case, unless the case matters.
     const OTHER_NAMES: &[(&str, &[&str])] = &[];
-    /// Of those, the ones that may stand for another number than the key does, and a sentence on that.
-    const OTHER_MEANINGS: &[(&[&str], &str)] = &[];
+    /// A key, those of its other names that may stand for another number, and a sentence on that.
+    const OTHER_MEANINGS: &[(&str, &[&str], &str)] = &[];
 
     /// None if the table spells out its systems.
     fn subjects(kind: &str, table: &Table, has_target: bool) -> Checked<Vec<Self::Subject>>;

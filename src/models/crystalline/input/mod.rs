@@ -13,6 +13,7 @@ use grid::Grid;
 
 /// Two K this close are likely one, typed with fewer digits.
 const SIX_DIGITS: f64 = 1e-5;
+const MODE_NUMBER: &str = "That is a mode number: a wave number times size/2π";
 
 impl ReadTables for Parameters {
     type Subject = Subject;
@@ -89,14 +90,16 @@ impl ReadTables for Parameters {
         ("eta", &["η"]),
         ("omega", &["ω"]),
     ];
-    const OTHER_MEANINGS: &[(&[&str], &str)] = &[
-        (&["b"], "That is a mode number, and b = cutoff/inner_cutoff"),
+    const OTHER_MEANINGS: &[(&str, &[&str], &str)] = &[
+        ("inner_cutoff", &["b"], "That is a mode number, and b = cutoff/inner_cutoff"),
+        ("cutoff", &["lambda", "λ", "kmax", "qmax", "k_max", "q_max"], MODE_NUMBER),
+        ("inner_cutoff", &["lambda_prime"], MODE_NUMBER),
+        ("young_modulus", &["coupling"], "That is K, and not the coupling u of the report"),
         (
-            &["lambda", "λ", "lambda_prime", "kmax", "qmax", "k_max", "q_max"],
-            "That is a mode number: a wave number times size/2π",
+            "components",
+            &["d"],
+            "That counts the height components, of which a sheet in space has 1",
         ),
-        (&["coupling"], "That is K, and not the coupling u of the report"),
-        (&["d"], "That counts the height components, of which a sheet in space has 1"),
     ];
 
     fn subjects(kind: &str, table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
