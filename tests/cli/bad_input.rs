@@ -46,7 +46,8 @@ fn truncated_foreign_and_newer_files_are_named_as_such() {
 }
 
 #[test]
-fn every_shipped_input_is_valid() {
+#[ignore = "times every kind of task; test_docs.py reads and runs the same inputs"]
+fn every_shipped_input_has_a_plan() {
     let scratch = Scratch::new("");
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/inputs")).unwrap() {
         scratch.set_study(&fs::read_to_string(entry.unwrap().path()).unwrap());

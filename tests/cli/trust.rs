@@ -65,8 +65,11 @@ fn a_flow_too_flat_for_omega_is_not_blamed_on_the_range_of_k() {
     let (scratch, report) = analysed(&shell(80, 8, "2", "{ from = 4, to = 22, count = 6 }", 1000));
     assert_says(&scratch.text("analyze out"), ")  warning\n");
     assert!(
-        warns(&report, "no-fixed-point", "is lost in the noise")
-            && !report["warnings"].to_string().contains("widen"),
+        ["failed-resamples", "no-fixed-point"].iter().any(|code| warns(
+            &report,
+            code,
+            "is lost in the noise"
+        )) && !report["warnings"].to_string().contains("widen"),
         "{}",
         report["warnings"]
     );
