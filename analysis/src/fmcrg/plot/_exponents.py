@@ -18,7 +18,7 @@ from ._style import GUIDE, THEORY, hollow, key, points, spread_of
 # For one height component, as cited in the paper, whose own two results are the last.
 PUBLISHED = {
     "functional RG": 0.85,
-    "screening, 2nd order": 0.789,
+    "SCSA, 2nd order": 0.789,
     "Tröster's shells": 0.822,
     "Tröster's finite sizes": 0.7935,
 }
@@ -26,7 +26,7 @@ DASHES = [":", "--", "-.", (0, (8, 3))]
 SOURCES = {"green": "$G$", "screening": "$K(M)$"}
 
 
-def screening_eta(components: int) -> float:
+def scsa_eta(components: int) -> float:
     """η in the self-consistent screening approximation (SCSA)."""
     return float(4 / (components + (16 - 2 * components + components**2) ** 0.5))
 
@@ -64,7 +64,7 @@ def _effective(fit: Group, source: str, axes: Axes) -> None:
         points(axes, x, pairs, f"{source}_eta", size=0.85, elinewidth=0.5, **style)
     published = PUBLISHED
     if fit.components > 1:
-        published = {"SCSA": round(screening_eta(fit.components), 4)}
+        published = {"SCSA": round(scsa_eta(fit.components), 4)}
     for (name, value), dashes in zip(published.items(), DASHES, strict=False):
         style = {"color": GUIDE, "linewidth": 0.7, "linestyle": dashes, "zorder": 0}
         axes.axhline(value, label=f"{value}, {name}", **style)

@@ -11,7 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from .._containers import Group
 from .._results import Results
 from ._canvas import Ax, Data, Drawing, Names, several
-from ._exponents import screening_eta
+from ._exponents import scsa_eta
 from ._labels import departures, exact, sheet_title
 from ._layers import Style
 from ._style import GUIDE, THEORY, colours, line, points, spread_of
@@ -71,7 +71,7 @@ def _slope(axes: Axes, membrane: Group, fits: list[Group], power: int) -> None:
     """Over the longer waves of this membrane, and a little below them."""
     components = membrane.get("components", 1)
     etas = [(fit.eta, "joint fit") for fit in fits if fit.components == components and fit.eta]
-    eta, source = etas[0] if etas else (screening_eta(components), "SCSA")
+    eta, source = etas[0] if etas else (scsa_eta(components), "SCSA")
     q = _wave_numbers(membrane)
     ends = np.array([q[0], max(2 * q[0], q[-1] / 3)])
     heights = 0.6 * abs(membrane.green.q4_green[0]) * (ends / q[0]) ** eta * ends**power
