@@ -165,7 +165,7 @@ fn read_sampling<P: Plan>(
     }
     let inherited = if has_target { defaults.for_target() } else { defaults };
     let sampling = with_sampling_table(inherited.overridden_by(table)?, table)?;
-    let cause = match sampling.refused_update::<P>() {
+    let cause = match sampling.refused_update(P::UPDATES) {
         Some(update) => format!("cannot take `update` = \"{update}\"; give it update = \"auto\""),
         None if has_target && sampling.has_target_error() => {
             "has both `target`, for the exponents, and `target_error`, for each task; keep one"

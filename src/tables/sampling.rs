@@ -69,10 +69,10 @@ impl Sampling {
         }
     }
 
-    /// An update that the input names, and that the model lacks.
-    pub fn refused_update<P: Simulate>(self) -> Option<Update> {
+    /// An update that the input names, and that is not `allowed`.
+    pub fn refused_update(self, allowed: &[Update]) -> Option<Update> {
         match self.update {
-            Choice::Fixed(update) if !P::UPDATES.contains(&update) => Some(update),
+            Choice::Fixed(update) if !allowed.contains(&update) => Some(update),
             _ => None,
         }
     }
@@ -128,5 +128,18 @@ impl Sampling {
         };
         let method = Method { update, hits, warmup, tracer_trials }.for_task(&*key);
         Task { key, method, goal: Goal { sweeps, target_error, max_sweeps } }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_named_update_that_the_model_lacks_is_refused() {
+        let refused =
+            |update| Sampling { update, ..Sampling::DEFAULT }.refused_update(&[Update::Hmc]);
+        let choices = [Choice::Fixed(Update::HeatBath), Choice::Fixed(Update::Hmc), Choice::Auto];
+        assert_eq!(choices.map(refused), [Some(Update::HeatBath), None, None]);
     }
 }

@@ -1,6 +1,5 @@
 //! Exponents from results, by the joint fit, shell matching, the paper's RG and finite-size scaling,
 //! and the results of sheets.
-//! Knows nothing of files or MPI.
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
