@@ -29,7 +29,6 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
             let (averages, origin) = read_averages(&arguments.paths)?;
             let crystalline =
                 crystalline::refit(&averages, options.crystalline.clone(), &mut warnings);
-            #[allow(clippy::needless_update)]
             let sections = Sections { crystalline, ..Sections::default() };
             (Results::default(), Report::new(sections, options, warnings, origin))
         }

@@ -1,6 +1,6 @@
-//! Wave vectors, vector instructions, and two-dimensional FFTs of real, band-limited fields, with
-//! one line of the grid in each vector lane. Knows no model.
+//! Wave vectors, vector instructions, and FFTs of real, band-limited fields. Knows no model.
 //!
+//! One and three dimensions use `rustfft`. Two have one line of the grid in each vector lane.
 //! FFT libraries vectorise within one line, so a grid must be gathered and packed around each call.
 //! Here a butterfly is plain arithmetic on whole vectors, and the only shuffles are the transposes
 //! between the two directions. Real space is only ever multiplied point by point, so it stays in
@@ -27,6 +27,7 @@ mod half_plane;
 mod lanes;
 mod line;
 mod mode;
+mod scalar_field;
 mod simd;
 mod transpose;
 
@@ -35,4 +36,5 @@ pub use grid::{Grid, Spectrum};
 pub use half_plane::{HalfPlane, Layout};
 pub use lanes::{Lanes, MOST_LANES, Real, Stored, Wave};
 pub use mode::Mode;
+pub use scalar_field::{Amplitudes, FieldTransform, HalfBox};
 pub use simd::{InstructionSet, MOST_DOUBLES, lane_numbers};

@@ -16,7 +16,6 @@ pub enum Update {
 }
 
 /// When a task is finished. The chain does not depend on it, so it may change between runs.
-/// How the modes move. The first two need [`SingleModes`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Goal {
     pub sweeps: u64,

@@ -8,6 +8,7 @@ mod hmc;
 mod local;
 mod mode_energy;
 mod phase_space;
+mod pooled_tracer;
 mod record;
 mod simulate;
 mod simulation;
@@ -19,9 +20,12 @@ mod walk;
 mod wang_landau;
 
 pub use action::*;
-pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, TracerRecord, fit_potential};
+#[cfg(test)]
+pub use free_energy::HALF_POINT;
+pub use free_energy::{Estimator, FIT_POINTS, TracerRecord, fit_potential};
 pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, any_distrusted, task_warnings};
 pub use mode_energy::ModeEnergy;
+pub use pooled_tracer::PooledTracer;
 pub use record::{
     Acceptance, Measurements, Observed, Record, by_sweeps, mean_of_walkers, pooled, sharing,
 };

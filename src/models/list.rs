@@ -83,7 +83,6 @@ macro_rules! holds {
         }
 
         impl Holds<$inner> for $any {
-            #[allow(irrefutable_let_patterns)]
             fn get(&self) -> Option<&$inner> {
                 if let Self::$variant(inner) = self { Some(inner) } else { None }
             }

@@ -10,9 +10,11 @@ mod list;
 mod prelude;
 
 pub mod crystalline;
+pub mod landau;
 
 list_models! { $
     Crystalline => crystalline,
+    Landau => landau,
 }
 
 pub use any::{Holds, Key, Request, Task, is_task_name, listed, of_model};

@@ -7,6 +7,7 @@
 use super::Plan;
 use super::round::Round;
 use crate::mc::Key;
+use crate::stats::least_positive;
 
 /// An error is itself known to about 5 %, so rounds aim this far below the target.
 const AIM: f64 = 0.95;
@@ -34,16 +35,6 @@ pub struct Allocation<P> {
     items: Vec<Item<P>>,
     /// The share of the first target in the mixture.
     mixture: f64,
-}
-
-/// The least x from 10⁻⁹ to 10³⁰ at which a rising condition holds.
-fn least(holds: impl Fn(f64) -> bool) -> f64 {
-    let (mut low, mut high) = (1e-9_f64, 1e30);
-    for _ in 0..40 {
-        let middle = (low * high).sqrt();
-        *(if holds(middle) { &mut high } else { &mut low }) = middle;
-    }
-    high
 }
 
 impl<P> Item<P> {
@@ -81,7 +72,7 @@ impl<P: Plan> Allocation<P> {
             self.items.iter().map(|item| item.noise[target] / item.wanted(mixture, level)).sum()
         };
         let meets = |level| variance(0, level).max(variance(1, level)) <= AIM * AIM;
-        let level = least(meets);
+        let level = least_positive(meets);
         let cost =
             self.items.iter().map(|item| item.cost * (item.wanted(mixture, level) - item.sweeps));
         if meets(level) { cost.sum() } else { f64::INFINITY }
@@ -92,7 +83,8 @@ impl<P: Plan> Allocation<P> {
         let cost = |level| -> f64 {
             self.items.iter().map(|item| item.cost * item.allowed_extra(self.mixture, level)).sum()
         };
-        let (level, total) = (least(|level| cost(level) >= seconds), seconds + round.seconds());
+        let (level, total) =
+            (least_positive(|level| cost(level) >= seconds), seconds + round.seconds());
         for item in self.items.iter().filter(|_| seconds > 0.0) {
             let extra = item.allowed_extra(self.mixture, level);
             if extra > SMALLEST_GROWTH * item.sweeps {

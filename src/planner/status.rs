@@ -86,7 +86,7 @@ impl TargetStatus {
             errors => errors,
         };
         let aim =
-            self.target.map_or("the K that are to be run".into(), |target| target.to_string());
+            self.target.map_or("the tasks that are to be run".into(), |target| target.to_string());
         let rest = match self.state {
             TargetState::Met if self.target.is_none() => "finished".into(),
             TargetState::Met => format!("that meets {aim}"),

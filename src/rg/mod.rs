@@ -1,5 +1,5 @@
-//! The renormalization group for any model: limits k → 0, the search for a fixed point, power laws
-//! between cutoffs, and the averaging over fits. Knows nothing of tasks.
+//! The renormalization group for any model: limits k → 0, fixed points in one and two couplings,
+//! power laws between cutoffs, and the averaging over fits. Knows nothing of tasks.
 
 mod coupling_fit;
 mod coupling_grid;
@@ -7,7 +7,11 @@ mod dispersion;
 mod family;
 mod fit_average;
 mod fixed_point;
+mod pair_limit;
+mod plane;
+mod plane_flow;
 mod power_law;
+mod turning;
 mod window;
 
 pub use coupling_fit::{COUPLINGS_FOR_ALL_TERMS, CouplingFit, FEWEST_COUPLINGS};
@@ -20,7 +24,11 @@ pub use fit_average::{FitAverage, TotalEstimate, least_accepted_q, over_windows}
 pub use fixed_point::{
     Bootstrap, RESAMPLES, resampling_stream, scaling_exponent, stable_fixed_point,
 };
+pub use pair_limit::{PairExponent, PairLimit};
+pub use plane::{Couplings, PolynomialPair, common_root, relevant_and_correction_exponents};
+pub use plane_flow::PlaneFlow;
 pub use power_law::PowerLaw;
+pub use turning::turns;
 pub use window::coupling_windows;
 
 /// The points on each stored curve.

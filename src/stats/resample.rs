@@ -30,6 +30,16 @@ impl Resampled {
         Self { values: function(&self.values), residuals }
     }
 
+    /// The same for a smooth function, as the jackknife does it.
+    pub fn map(&self, function: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        let values = function(&self.values);
+        let residual = |block: &Vec<f64>| {
+            let without = Vec::from_iter(self.values.iter().zip(block).map(|(x, r)| x - r));
+            values.iter().zip(function(&without)).map(|(all, without)| all - without).collect()
+        };
+        Self { residuals: self.residuals.iter().map(residual).collect(), values }
+    }
+
     /// Σ weight · quantity, over as many of the quantities as there are `weights`.
     pub fn combination(&self, weights: &[f64]) -> Estimate {
         self.map_linear(|row| vec![row.iter().zip(weights).map(|(x, w)| x * w).sum()]).estimate(0)

@@ -36,8 +36,11 @@ pub fn table<'a>(whole: Value<'a>, known: &[&str]) -> Checked<Table<'a>> {
             (.., None) => continue,
         };
         let meanings = each_model!(P => P::OTHER_MEANINGS).concat().into_iter();
-        let mut meanings =
-            meanings.chain([("target", &OTHER_TARGETS[..], "That is a table, as in { eta = … }")]);
+        let mut meanings = meanings.chain([(
+            "target",
+            &OTHER_TARGETS[..],
+            "That is a table of the errors to reach",
+        )]);
         let other = meanings.find(|(of, names, _)| *of == key && names.contains(&&*entry.key));
         let caveat = other.map_or(String::new(), |(.., caveat)| format!(" {caveat}"));
         return Err(entry.error(format!("is not a key of {}; {hint}{caveat}", whole.title())));

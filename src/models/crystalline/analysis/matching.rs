@@ -117,7 +117,7 @@ impl Member {
         };
         let usable = tracer.ratios.estimates().iter().take_while(is_precise).count();
         let logs = tracer.ratios.map_linear(|ratios| ratios[..usable].to_vec()).ln()?;
-        let logs = Correlated::new(&logs, tracer.walkers);
+        let logs = Correlated::new(&logs, tracer.pooled.walkers);
         let Shell { size, cutoff, .. } = *shell;
         let system = System::new(size, cutoff, tracer.young_modulus);
         let coupling = system.coupling() / edge(cutoff).powi(2);
@@ -127,7 +127,7 @@ impl Member {
             j: tracer.j,
             coupling,
             logs,
-            distrusted: tracer.distrusted,
+            distrusted: tracer.pooled.distrusted,
         })
     }
 

@@ -175,7 +175,7 @@ impl Section for Report {
         for (index, shell) in
             self.shells.iter().enumerate().filter(|(_, shell)| !shell.tracers.is_empty())
         {
-            let noises = shell.tracers.iter().map(|tracer| &tracer.free_energy_noise);
+            let noises = shell.tracers.iter().map(|tracer| &tracer.pooled.free_energy_noise);
             all.curves
                 .push((format!("shells/{index}/tracers/free_energy_curve"), noises.collect()));
         }

@@ -124,7 +124,7 @@ fn smoothed(shell: &Shell, variances: &[f64]) -> Vec<f64> {
             .tracers
             .iter()
             .zip(variances)
-            .map(|(member, part)| (member, (part * member.sweeps as f64).sqrt()))
+            .map(|(member, part)| (member, (part * member.pooled.sweeps as f64).sqrt()))
     };
     let smooth = |tracer: &TracerResult| {
         let at_k: f64 = noises()
@@ -132,7 +132,7 @@ fn smoothed(shell: &Shell, variances: &[f64]) -> Vec<f64> {
             .map(|(_, x)| x)
             .sum();
         let at_j: f64 = noises().filter(|(member, _)| member.j == tracer.j).map(|(_, x)| x).sum();
-        (at_k * at_j).powi(2) / tracer.sweeps as f64
+        (at_k * at_j).powi(2) / tracer.pooled.sweeps as f64
     };
     shell.tracers.iter().map(smooth).collect()
 }
@@ -163,7 +163,8 @@ fn without_fixed_point(
         };
         return Need::Advice(advice.into());
     }
-    let weight = |tracer: &TracerResult| f64::from(tracer.j.max(2)).powi(-2) / tracer.sweeps as f64;
+    let weight =
+        |tracer: &TracerResult| f64::from(tracer.j.max(2)).powi(-2) / tracer.pooled.sweeps as f64;
     let total: f64 = shell.tracers.iter().map(weight).sum();
     let source = |tracer: &TracerResult| ErrorSource {
         key: wanted.key(tracer.young_modulus, tracer.j, request.seed),

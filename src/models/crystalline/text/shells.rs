@@ -49,7 +49,7 @@ pub fn details(shell: &Shell) -> Vec<String> {
     let tracers = columns!(&shell.tracers, t =>
         "K": t.young_modulus, "j": t.j,
         "kappa_ratio": positive(t.kappa_ratio), "young_ratio": positive(t.young_ratio),
-        "E(f_max)/kT": positive(t.free_energy_at_max), "sweeps": t.sweeps, "tunnels": t.tunnels,
+        "E(f_max)/kT": positive(t.pooled.free_energy_at_max), "sweeps": t.pooled.sweeps, "tunnels": t.pooled.tunnels,
     );
     let other = |k| shell.extrapolate.couplings.iter().find(|step| step.young_modulus == k);
     let tension = |k| shell.surface_tension.iter().find(|found| found.young_modulus == k);

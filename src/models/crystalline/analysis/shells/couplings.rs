@@ -48,7 +48,7 @@ pub fn flow(
             Dispersion::Extrapolate => extrapolated_limits(tracers, &shared_shifts, rng)?,
         };
         let distrusted =
-            !dispersion.suits_width(width) || tracers.iter().any(|tracer| tracer.distrusted);
+            !dispersion.suits_width(width) || tracers.iter().any(|tracer| tracer.pooled.distrusted);
         Some(Coupling { young_modulus: tracers[0].young_modulus, ratios, draws, distrusted })
     };
     let is_usable = |coupling: &Coupling| {

@@ -56,8 +56,7 @@ impl Shell {
         let tracer_shape = key.tracer.map(|tracer| tracer.shape).unwrap_or_default();
         let name = name(size, cutoff, inner_cutoff, tracer_shape);
         let titled = |note: Warning| note.prefixed(format!("shell {name}: "));
-        let trouble = "left out as unconverged, having missed some amplitudes; raise `sweeps`";
-        warnings.extend(Warning::of_tasks("amplitudes-missed", trouble, &left_out).map(titled));
+        warnings.extend(PooledTracer::warning(&left_out).map(titled));
 
         let at_each_k: Vec<&[TracerResult]> =
             tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();

@@ -6,8 +6,6 @@ use crate::models::crystalline::analysis::Options;
 use crate::models::prelude::*;
 
 const FEWEST_SHELLS: usize = 2;
-/// A turning point stands out from the shells on both sides by this many standard errors.
-const TURNING_SIGNIFICANCE: f64 = 3.0;
 
 /// The shells of one size and cutoff, or of all sizes with one cutoff/size, by one dispersion fit.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -176,26 +174,14 @@ impl Limits {
     }
 }
 
-/// The shells, in order of 1/b, from which K* moves significantly the same way on both sides
-/// before it passes them.
+/// Those of K*, from shells in order of 1/b.
 fn turning_points(shells: &[ShellPoint]) -> Vec<TurningPoint> {
-    let mut found = Vec::new();
-    for (index, shell) in shells.iter().enumerate() {
-        for sign in [1.0, -1.0] {
-            let lead = |other: &ShellPoint| {
-                sign * shell.fixed_point.young_modulus.sigmas_above(other.fixed_point.young_modulus)
-            };
-            let falls = |side: &mut dyn Iterator<Item = &ShellPoint>| {
-                side.map(lead)
-                    .take_while(|&lead| lead >= 0.0)
-                    .any(|lead| lead > TURNING_SIGNIFICANCE)
-            };
-            if falls(&mut shells[..index].iter().rev()) && falls(&mut shells[index + 1..].iter()) {
-                found.push(TurningPoint { inverse_b: shell.inverse_b, is_maximum: sign > 0.0 });
-            }
-        }
-    }
-    found
+    let path = Vec::from_iter(shells.iter().map(|shell| shell.fixed_point.young_modulus));
+    let point = |(index, is_maximum): (usize, bool)| TurningPoint {
+        inverse_b: shells[index].inverse_b,
+        is_maximum,
+    };
+    turns(&path).into_iter().map(point).collect()
 }
 
 #[cfg(test)]

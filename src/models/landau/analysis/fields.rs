@@ -1,0 +1,97 @@
+//! Fields with no tracer: the susceptibility and the Binder ratio, at and near their couplings.
+
+use crate::models::landau::sampling::WEIGHTS;
+use crate::models::landau::system::UniversalityClass;
+use crate::models::landau::{Parameters, Record};
+use crate::models::prelude::*;
+
+/// What the walkers of one ensemble say of the couplings around theirs.
+pub struct Response {
+    pub parameters: Parameters,
+    pub sweeps: u64,
+    cpu_seconds: f64,
+    distrusted: bool,
+    /// The Taylor series of ln(χ/(l + ½)^σ), and then that of ln(Binder ratio), to second order in
+    /// the shifts of r and u over u.
+    pub series: Resampled,
+}
+
+/// That of ln⟨O exp(−δr A − δu B)⟩, from the means of O times each weight.
+fn cumulant_series(moments: &[f64], u: f64) -> [f64; WEIGHTS] {
+    let [_, a, b, aa, ab, bb] = std::array::from_fn(|weight| moments[weight] / moments[0]);
+    let second = [0.5 * (aa - a * a), ab - a * b, 0.5 * (bb - b * b)].map(|term| u * u * term);
+    [moments[0].ln(), -u * a, -u * b, second[0], second[1], second[2]]
+}
+
+impl Response {
+    /// Of each ensemble that has errors.
+    pub fn all(records: &[&Record]) -> Vec<Self> {
+        sharing(records, |parameters| *parameters).filter_map(Self::new).collect()
+    }
+
+    fn new(walkers: &[&Record]) -> Option<Self> {
+        let parameters = *walkers[0].task.key;
+        let system = parameters.system;
+        let moments = pooled(walkers, |table, tau_int| table.coarsened(tau_int).resampled())?;
+        let series = moments.map(|moments| {
+            let [square, fourth, one] =
+                [0, 1, 2].map(|power| cumulant_series(&moments[power * WEIGHTS..], system.u));
+            let susceptibility = (0..WEIGHTS).map(|k| square[k] - one[k]);
+            susceptibility
+                .chain((0..WEIGHTS).map(|k| fourth[k] - 2.0 * square[k] + one[k]))
+                .collect()
+        });
+        let is_finite = series.estimates().iter().all(|term| (term.value + term.error).is_finite());
+        is_finite.then(|| Self {
+            parameters,
+            sweeps: walkers.iter().map(|record| record.sweeps).sum(),
+            cpu_seconds: walkers.iter().map(|record| record.cpu_seconds).sum(),
+            distrusted: any_distrusted(walkers),
+            series: series.shifted([-system.class.sigma * system.length().ln()]),
+        })
+    }
+
+    /// The two series, from values of `series`.
+    pub fn polynomials(values: &[f64]) -> PolynomialPair<'_> {
+        PolynomialPair(values.split_at(WEIGHTS).into())
+    }
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct FieldResult {
+    #[serde(flatten)]
+    pub class: UniversalityClass,
+    pub cutoff: u32,
+    pub r: f64,
+    pub u: f64,
+    pub susceptibility: Estimate,
+    pub binder_ratio: Estimate,
+    /// Of the search that chose r and u. 0 if the input gave them.
+    pub search_step: u32,
+    pub sweeps: u64,
+    pub cpu_seconds: f64,
+    pub distrusted: bool,
+}
+
+impl FieldResult {
+    pub fn new(response: &Response) -> Self {
+        let Response { parameters, sweeps, cpu_seconds, distrusted, .. } = *response;
+        let system = parameters.system;
+        let [susceptibility, binder_ratio] = [0, WEIGHTS].map(|term| {
+            let ln = response.series.estimate(term);
+            Estimate::new(1.0, ln.error).scaled(ln.value.exp())
+        });
+        Self {
+            class: system.class,
+            cutoff: system.cutoff,
+            r: system.r,
+            u: system.u,
+            susceptibility: susceptibility.scaled(system.length().powf(system.class.sigma)),
+            binder_ratio,
+            search_step: parameters.search_step,
+            sweeps,
+            cpu_seconds,
+            distrusted,
+        }
+    }
+}

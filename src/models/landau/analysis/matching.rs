@@ -1,0 +1,87 @@
+//! The RG step from a large cutoff to a small one, defined by equal χ/(l + ½)^σ and Binder ratio.
+//!
+//! At a fixed point both cutoffs have the same couplings. The Gaussian one has u = 0, where the
+//! uniform mode has no bound, so there the large cutoff keeps a tiny u and the small one follows it.
+
+use super::fields::Response;
+use crate::models::landau::system::scale_factor;
+use crate::models::prelude::*;
+use nalgebra::{Matrix2, Vector2};
+
+/// The series hold up to these shifts of ln χ, of ln(Binder ratio − 1), and of u over u.
+const REACH: [f64; 3] = [0.3, 0.15, 0.3];
+/// Errors are linear in the noise up to this relative error of u*, and of the smaller eigenvalue.
+const LARGEST_RELATIVE_ERROR: f64 = 0.2;
+
+/// The two ensembles of one step of a search, the small cutoff first.
+#[derive(Clone, Copy)]
+pub struct Match<'a>(pub [&'a Response; 2]);
+
+impl<'a> Match<'a> {
+    /// By pair of cutoffs, and then by step.
+    pub fn all(responses: &'a [Response]) -> Vec<Self> {
+        let partner = |small: &'a Response| {
+            let is_partner = |large: &&Response| {
+                let (own, other) = (small.parameters, large.parameters);
+                (own.pair(), own.search_step) == (other.pair(), other.search_step)
+                    && own.matched_cutoff == Some(other.system.cutoff)
+                    && own.system.cutoff < other.system.cutoff
+                    && (own.system.class.is_gaussian()
+                        || own.system.couplings() == other.system.couplings())
+            };
+            Some(Self([small, responses.iter().find(is_partner)?]))
+        };
+        responses.iter().filter_map(partner).collect()
+    }
+
+    pub fn cutoffs(self) -> [u32; 2] {
+        self.0.map(|response| response.parameters.system.cutoff)
+    }
+
+    pub fn b(self) -> f64 {
+        let [small, large] = self.cutoffs();
+        scale_factor(small, large)
+    }
+
+    /// A function of the small and the large cutoff's series, with its errors from each.
+    pub fn propagated<const N: usize>(
+        self,
+        function: impl Fn(PolynomialPair, PolynomialPair) -> Option<[f64; N]>,
+    ) -> Option<Propagated<N>> {
+        Propagated::new(&self.0.map(|response| &response.series), |values| {
+            function(Response::polynomials(&values[0]), Response::polynomials(&values[1]))
+        })
+    }
+
+    /// How ln χ and ln(Binder ratio − 1) change with a `shift` of the couplings, to first order.
+    pub fn changes(series: PolynomialPair, shift: Couplings) -> [f64; 2] {
+        let (values, slopes) = series.at([0.0; 2]);
+        let change = slopes * Vector2::from(shift);
+        [change.x, change.y / (1.0 - (-values.y).exp())]
+    }
+
+    /// r*, u*, y_t, ω and the Binder ratio, if the fixed point is near and stands out of the noise.
+    pub fn fixed_point(self) -> Option<Propagated<5>> {
+        let [first, system] = self.0.map(|response| response.parameters.system);
+        let of_large = |shift| if system.class.is_gaussian() { [0.0; 2] } else { shift };
+        let found = self.propagated(|small, large| {
+            let shift = common_root([0.0; 2], |shift| {
+                let ((own, own_slopes), (other, slopes)) =
+                    (small.at(shift), large.at(of_large(shift)));
+                let slopes = if system.class.is_gaussian() { Matrix2::zeros() } else { slopes };
+                (own - other, own_slopes - slopes)
+            })?;
+            let [susceptibility, binder] = Self::changes(large, of_large(shift));
+            let shifts = [susceptibility, binder, shift[1]];
+            let (values, slopes) = large.at(of_large(shift));
+            let flow = small.at(shift).1.try_inverse()? * slopes * (first.u / system.u);
+            let [y_t, omega] = relevant_and_correction_exponents(flow, self.b())?;
+            let [r, u] = of_large(shift).map(|shift| shift * system.u);
+            let is_near = shifts.iter().zip(REACH).all(|(shift, reach)| shift.abs() <= reach);
+            (is_near && y_t > 0.0).then(|| [system.r + r, system.u + u, y_t, omega, values.y.exp()])
+        })?;
+        let [_, u, _, omega, _] = found.estimates();
+        (u.relative_error().max(omega.error * self.b().ln()) < LARGEST_RELATIVE_ERROR)
+            .then_some(found)
+    }
+}

@@ -1,0 +1,88 @@
+//! Exponents from results: by matching pairs of cutoffs, and by the paper's RG of one shell.
+//!
+//! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
+
+mod exponents;
+mod fields;
+mod matching;
+mod paths;
+mod shells;
+
+pub use exponents::{Exponents, FEWEST_PAIRS};
+pub use fields::{FieldResult, Response};
+pub use matching::Match;
+pub use paths::Path;
+pub use shells::{FixedPoint, Shell, TracerResult};
+
+use super::Record;
+use super::parameters::Parameters;
+use crate::models::prelude::*;
+
+// A doc comment would replace the help of `fmcrg analyze`.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema, clap::Args)]
+#[group(skip)]
+pub struct Options {}
+
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+pub struct Report {
+    pub landau_exponents: Vec<Exponents>,
+    pub landau_fields: Vec<FieldResult>,
+    pub landau_shells: Vec<Shell>,
+    pub landau_paths: Vec<Path>,
+}
+
+/// ν of a y_t.
+fn inverse(y_t: Estimate) -> Estimate {
+    Estimate::new(y_t.value.recip(), y_t.error / y_t.value.powi(2))
+}
+
+impl Analyze for Parameters {
+    type Options = Options;
+    type Report = Report;
+
+    const IDENTITY_COLUMNS: &[&str] =
+        &["dimension", "sigma", "cutoff", "inner_cutoff", "r", "u", "j"];
+
+    fn analyze(
+        records: &[&Record],
+        estimator: Estimator,
+        _: &Options,
+        warnings: &mut Vec<Warning>,
+    ) -> Report {
+        let mut report = Report::default();
+        for records in sharing(records, |parameters| parameters.system.class) {
+            let (free, held) = records.split_at(records.partition_point(|r| r.tracer().is_none()));
+            let responses = Response::all(free);
+            report.landau_fields.extend(responses.iter().map(FieldResult::new));
+            report.landau_exponents.extend(Exponents::new(&responses, warnings));
+            let shells = sharing(held, Parameters::shell);
+            report.landau_shells.extend(shells.map(|shell| Shell::new(shell, estimator, warnings)));
+        }
+        report.landau_paths = Path::all(&report.landau_shells);
+        report
+    }
+}
+
+impl Section for Report {
+    fn is_empty(&self) -> bool {
+        self.landau_fields.is_empty() && self.landau_shells.is_empty()
+    }
+
+    fn sources(&self) -> Vec<Source> {
+        Vec::new()
+    }
+
+    fn correlations(&self) -> Correlations<'_> {
+        let mut all = Correlations::default();
+        all.add("landau_exponents", &self.landau_exponents, |_| None, &["pairs"]);
+        all.add("landau_shells", &self.landau_shells, |_| None, &["tracers"]);
+        all.add("landau_paths", &self.landau_paths, |_| None, &["shells"]);
+        let shells = self.landau_shells.iter().enumerate();
+        for (index, shell) in shells.filter(|(_, shell)| !shell.tracers.is_empty()) {
+            let noises = shell.tracers.iter().map(|tracer| &tracer.pooled.free_energy_noise);
+            let path = format!("landau_shells/{index}/tracers/free_energy_curve");
+            all.curves.push((path, noises.collect()));
+        }
+        all
+    }
+}

@@ -1,0 +1,61 @@
+//! The time, memory and disk that a Landau-Ginzburg task takes, fitted to benchmarks.
+
+use super::Task;
+use super::parameters::Parameters;
+use super::sampling::COLUMNS;
+use super::system::System;
+use crate::models::prelude::*;
+
+/// The blocks that a long task holds on average.
+const TYPICAL_BLOCKS: f64 = 36.0;
+/// Of a trajectory, for each point of the grid, in one, two and three dimensions.
+const NANOSECONDS_PER_POINT: [f64; 3] = [40.0, 12.0, 40.0];
+
+fn grid_points(system: System) -> f64 {
+    (4.0 * f64::from(system.cutoff) + 4.0).powi(system.class.dimension as i32)
+}
+
+/// That of the arrays that grow with the cutoff.
+pub fn memory_bytes(system: System) -> f64 {
+    grid_points(system) * [140.0, 70.0, 55.0][system.class.dimension as usize - 1]
+}
+
+impl EstimateCost for Parameters {
+    fn cost(Task { key, method, goal }: &Task) -> Cost {
+        let (points, modes) = (grid_points(key.system), key.mode_count() as f64);
+        let per_point = NANOSECONDS_PER_POINT[key.system.class.dimension as usize - 1];
+        // The step shrinks slowly as the modes grow in number.
+        let trajectory = 1500.0 + per_point * points * (1.0 + modes / 300.0).powf(0.2);
+        let (trials, warmup, columns) = match key.tracer {
+            Some(_) => (1500.0, 500.0, 3 * FIT_POINTS),
+            None => (0.0, 0.0, COLUMNS),
+        };
+        let block_bytes = 8.0 * columns as f64 * TYPICAL_BLOCKS;
+        Cost {
+            seconds_per_sweep: 1e-9 * (trajectory + trials),
+            warmup_sweeps: f64::from(method.warmup) + warmup,
+            warmup_share: 1.0,
+            sweeps: goal.sweeps as f64,
+            memory_bytes: memory_bytes(key.system) + 3.0 * block_bytes,
+            checkpoint_bytes: 3000.0 + block_bytes + 30.0 * modes,
+            record_bytes: 6000.0 + 5.0 / 3.0 * block_bytes,
+        }
+    }
+
+    fn speed_class(Task { key, method, .. }: &Task) -> SpeedClass {
+        let variant = [key.system.class.dimension, key.tracer.is_some().into(), 0, 0];
+        SpeedClass { model: "landau", update: method.update, cutoff: key.system.cutoff, variant }
+    }
+
+    /// `largest` is the cutoff of a square with about as many modes.
+    fn scaled_down(mut self, largest: u32) -> Self {
+        let (cutoff, d) = (self.system.cutoff, f64::from(self.system.class.dimension));
+        let scaled = cutoff.min(f64::from(largest).powf(2.0 / d).max(1.0) as u32);
+        self.system.cutoff = scaled;
+        if let Some(tracer) = &mut self.tracer {
+            let shrink = |m: u32| (u64::from(m) * u64::from(scaled) / u64::from(cutoff)) as u32;
+            (tracer.inner_cutoff, tracer.j) = (shrink(tracer.inner_cutoff), shrink(tracer.j));
+        }
+        self
+    }
+}

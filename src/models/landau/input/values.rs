@@ -1,0 +1,111 @@
+//! The values of a `[[landau]]` that limit each other: σ, the cutoffs and the tracers.
+
+use super::ShellRequest;
+use crate::models::landau::cost::memory_bytes;
+use crate::models::landau::sampling::MAX_AMPLITUDES;
+use crate::models::landau::system::{DIMENSIONS, UniversalityClass};
+use crate::models::prelude::*;
+
+/// A range is listed before its tasks are counted.
+const MOST_CUTOFFS: usize = 10_000;
+
+/// One for each σ. They share the dimension.
+pub fn classes(table: &Table) -> Checked<Vec<UniversalityClass>> {
+    let dimension = table.require("dimension")?.count(DIMENSIONS)?;
+    let limit = UniversalityClass::short_range_sigma(dimension);
+    let beyond = match dimension {
+        1 => "a chain has no critical point of this kind",
+        _ => "the exponents are those of short-range forces, and η is no longer 2 − σ",
+    };
+    let mut sigmas = table.require("sigma")?.series(|item| match rounded(item.float()?, 12) {
+        sigma if sigma >= limit => Err(item
+            .must_be(format!("below {limit} at dimension = {dimension}"))
+            + &format!("; from there on, {beyond}")),
+        sigma if sigma > 0.0 => Ok(sigma),
+        _ => {
+            Err(item.must_be(format!("above 0 and below {limit}")) + "; |q|^σ must vanish at q = 0")
+        }
+    })?;
+    sigmas.sort_by(f64::total_cmp);
+    sigmas.dedup();
+    Ok(sigmas.into_iter().map(|sigma| UniversalityClass { dimension, sigma }).collect())
+}
+
+/// Rising and distinct.
+fn mode_numbers(value: &Value, range: std::ops::RangeInclusive<u32>) -> Checked<Vec<u32>> {
+    let mut numbers = value.counts(range)?;
+    numbers.sort();
+    numbers.dedup();
+    match numbers.len() {
+        ..=MOST_CUTOFFS => Ok(numbers),
+        count => Err(value.error(format!("has {count} values; the limit is {MOST_CUTOFFS}"))),
+    }
+}
+
+pub fn cutoffs(value: &Value, class: UniversalityClass) -> Checked<Vec<u32>> {
+    let largest = class.largest_cutoff();
+    let numbers = value.items()?.into_iter().filter_map(|item| item.count(1..=u32::MAX).ok());
+    if let Some(cutoff) = numbers.max().filter(|&cutoff| cutoff > largest) {
+        let gigabytes = rounded(1e-9 * memory_bytes(class.system(cutoff, [0.0; 2])), 2);
+        return Err(value.error(format!(
+            "= {cutoff} would take about {gigabytes:?} GB of memory on each rank; the limit at dimension = {} is {largest}",
+            class.dimension
+        )));
+    }
+    mode_numbers(value, 1..=largest)
+}
+
+/// Each cutoff with each inner cutoff.
+pub struct Shells {
+    cutoffs: Vec<u32>,
+    inner_cutoffs: Vec<u32>,
+    pub tracers: Vec<u32>,
+    max_amplitude: Option<f64>,
+}
+
+impl Shells {
+    /// `None` without an `inner_cutoff`.
+    pub fn read(table: &Table, class: UniversalityClass) -> Checked<Option<Self>> {
+        let Some(inner) = table.get("inner_cutoff")? else {
+            let stray = table.get("tracers")?.or(table.get("max_amplitude")?);
+            return stray
+                .map_or(Ok(None), |value| Err(value.error("applies only with an `inner_cutoff`")));
+        };
+        let cutoffs = cutoffs(table.require("cutoff")?, class)?;
+        let below = |cause: String| move |error: String| format!("{error}; {cause}");
+        let inner_cutoffs = mode_numbers(inner, 0..=cutoffs[0] - 1)
+            .map_err(below(format!("it must lie below the cutoff, {}", cutoffs[0])))?;
+        let tracers = (table.read("tracers", |value| mode_numbers(value, 0..=inner_cutoffs[0])))
+            .map_err(below("a tracer is a slow mode, up to the inner cutoff".into()))?;
+        if cutoffs.len() * inner_cutoffs.len() > MOST_CUTOFFS {
+            return Err(
+                inner.error(format!("makes more than {MOST_CUTOFFS} shells with those cutoffs"))
+            );
+        }
+        let max_amplitude = table.read("max_amplitude", |value| value.number(MAX_AMPLITUDES))?;
+        Ok(Some(Self {
+            cutoffs,
+            inner_cutoffs,
+            tracers: tracers.unwrap_or(vec![0]),
+            max_amplitude,
+        }))
+    }
+
+    /// At one σ, r and u.
+    pub fn tracer_count(&self) -> usize {
+        self.cutoffs.len() * self.inner_cutoffs.len() * self.tracers.len()
+    }
+
+    pub fn requests(&self, classes: &[UniversalityClass]) -> impl Iterator<Item = ShellRequest> {
+        let outer = classes.iter().flat_map(|&class| self.cutoffs.iter().map(move |&l| (class, l)));
+        outer.flat_map(move |(class, cutoff)| {
+            self.inner_cutoffs.iter().map(move |&inner_cutoff| ShellRequest {
+                class,
+                cutoff,
+                inner_cutoff,
+                tracers: self.tracers.clone(),
+                max_amplitude: self.max_amplitude,
+            })
+        })
+    }
+}

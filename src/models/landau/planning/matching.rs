@@ -1,0 +1,153 @@
+//! Which pairs of cutoffs to match, and for how long.
+
+use super::pair_search::{PairSearch, Progress};
+use super::{IF_STUCK, is_stuck, more_sweeps, seconds_of};
+use crate::models::landau::analysis::{Exponents, FEWEST_PAIRS, Match, Response};
+use crate::models::landau::system::UniversalityClass;
+use crate::models::landau::{Parameters, Request};
+use crate::models::prelude::*;
+
+/// A larger pair is added once the limit moves by this share of the largest one's exponent.
+const LEADING_WEIGHT: f64 = 0.5;
+/// The noise is never asked to fall below this share of a target. Beyond it, larger pairs do more.
+const LEAST_NOISE_SHARE: f64 = 0.5;
+/// The cost grows as this power of what the noise of the present pairs alone would take.
+const COST_POWER: f64 = 1.3;
+
+/// The small cutoff doubles from pair to pair. A large b spreads the noise over a long lever, but
+/// costs b^d.
+fn pair_number(class: UniversalityClass, number: usize) -> [u32; 2] {
+    let (small, b) = (1 << number, if class.dimension == 1 { 5 } else { 3 });
+    [small, b * small + b / 2]
+}
+
+pub fn assess(
+    request: &Request,
+    class: UniversalityClass,
+    cutoffs: Option<&[u32]>,
+    results: &RequestResults<Parameters>,
+) -> Assessment<Parameters> {
+    let responses = Response::all(&results.sound_records());
+    let (matches, exponents) =
+        (Match::all(&responses), Exponents::new(&responses, &mut Vec::new()));
+    let steps =
+        |pair| Vec::from_iter(matches.iter().copied().filter(|step| step.cutoffs() == pair));
+    let errors =
+        exponents.as_ref().map_or([None; 2], |all| [all.nu, all.omega].map(|x| Some(x?.error)));
+    let misses = |i: usize| {
+        request.wanted()[i].is_some_and(|wanted| errors[i].is_none_or(|error| error > wanted))
+    };
+
+    let ladder = (0..).map(|number| pair_number(class, number));
+    let mut ladder = ladder.take_while(|pair| pair[1] <= class.largest_cutoff());
+    let mut pairs: Vec<[u32; 2]> = match cutoffs {
+        Some(cutoffs) => cutoffs.windows(2).map(|pair| [pair[0], pair[1]]).collect(),
+        None => ladder.by_ref().take(FEWEST_PAIRS).collect(),
+    };
+    while let (None, Some(next)) = (cutoffs, ladder.next()) {
+        let is_begun = results.records.iter().any(|record| record.task.key.pair() == Some(next));
+        let is_due =
+            |all: &Exponents| (0..2).any(|i| misses(i) && leads(all, pairs[pairs.len() - 1], i));
+        if !is_begun && !exponents.as_ref().is_some_and(is_due) {
+            break;
+        }
+        pairs.push(next);
+    }
+
+    let first = pairs
+        .iter()
+        .flat_map(|&pair| PairSearch::new(class, pair, &[], Some([0.0, 1.0])).ensembles);
+    let mut assessment =
+        Assessment::new(Vec::new(), guessed_seconds(request, &Vec::from_iter(first)));
+    (assessment.errors, assessment.is_placed) = (errors, true);
+    let (mut start, mut noisy) = (None, Vec::new());
+    for pair in pairs {
+        // A step of which one ensemble has run keeps its couplings.
+        let begun = responses.iter().find(|response| response.parameters.pair() == Some(pair));
+        start = begun.map(|response| response.parameters.system.couplings()).or(start);
+        let PairSearch { ensembles, progress } = PairSearch::new(class, pair, &steps(pair), start);
+        assessment.ensembles.extend(ensembles.map(|one| Key::first_walker(one, request.seed)));
+        match progress {
+            _ if is_stuck(request, &ensembles, results) => {
+                assessment.need = Need::Advice(IF_STUCK.into())
+            }
+            Progress::Found(couplings) => {
+                start = Some(couplings);
+                continue;
+            }
+            Progress::Moving => {}
+            Progress::Noisy => noisy.extend(ensembles),
+            Progress::Failed => {
+                let [small, large] = pair;
+                let advice = format!(
+                    "the cutoffs {small} and {large} match at no r and u that the search has found; give another `cutoff` list"
+                );
+                assessment.need = Need::Advice(advice);
+            }
+        }
+        // Larger pairs start from this one's fixed point.
+        assessment.is_placed = false;
+        break;
+    }
+    if !noisy.is_empty() {
+        assessment.need = Need::Precision { sources: more_sweeps(request, &noisy), power: 1.0 };
+    } else if let Some(exponents) =
+        exponents.filter(|_| assessment.is_placed && (misses(0) || misses(1)))
+    {
+        assessment.need = precision(request, &exponents, cutoffs.is_some());
+    }
+    assessment
+}
+
+/// Whether the limit of y_t or of ω, by its number, rests mostly on this pair.
+fn leads(exponents: &Exponents, pair: [u32; 2], exponent: usize) -> bool {
+    let place = exponents.pairs.iter().position(|other| other.cutoffs() == pair);
+    let weight =
+        place.zip(exponents.limits.as_ref()).map(|(i, limits)| limits[exponent].weights[i]);
+    weight.is_some_and(|weight| weight > LEADING_WEIGHT)
+}
+
+/// A first run of the first pairs gives errors of about 0.1.
+fn guessed_seconds(request: &Request, ensembles: &[Parameters]) -> f64 {
+    let runs =
+        request.wanted().into_iter().flatten().map(|wanted| (0.1 / wanted).powf(2.0 * COST_POWER));
+    seconds_of(request, ensembles, 4.0 + runs.fold(0.0, f64::max))
+}
+
+fn precision(
+    request: &Request,
+    exponents: &Exponents,
+    has_given_cutoffs: bool,
+) -> Need<Parameters> {
+    let (Some(nu), Some(omega), Some(limits)) = (exponents.nu, exponents.omega, &exponents.limits)
+    else {
+        return Need::Nothing;
+    };
+    // From the variance of y_t or of ω, to its share of the variance that the target leaves to noise.
+    let mut factors = [0.0; 2];
+    for (i, (found, slope)) in [(nu, nu.value.powi(2)), (omega, 1.0)].into_iter().enumerate() {
+        let Some(wanted) = request.wanted()[i] else { continue };
+        let is_futile = found.systematic_error > wanted
+            && found.statistical_error < 0.3 * found.systematic_error;
+        if has_given_cutoffs && is_futile {
+            return Need::Advice("the systematic error of these cutoffs alone exceeds it; add larger ones, or leave `cutoff` out".into());
+        }
+        let left = (wanted.powi(2) - found.systematic_error.powi(2))
+            .max((LEAST_NOISE_SHARE * wanted).powi(2));
+        // While the target is missed, some noise has to go.
+        let left = if found.error > wanted {
+            left.min(0.8 * found.statistical_error.powi(2))
+        } else {
+            left
+        };
+        factors[i] = (slope * limits[i].goodness.error_scale()).powi(2) / left;
+    }
+    let mut sources = Vec::new();
+    for (place, pair) in exponents.pairs.iter().enumerate() {
+        sources.extend(pair.sources.map(|(parameters, variances)| ErrorSource {
+            key: Key::first_walker(parameters, request.seed),
+            variances: [0, 1].map(|i| factors[i] * limits[i].weights[place].powi(2) * variances[i]),
+        }));
+    }
+    Need::Precision { sources, power: COST_POWER }
+}

@@ -1,0 +1,166 @@
+//! The search for one shell's fixed point: a grid of r and u that moves until it is centred on it.
+
+use super::{DIGITS, IF_STUCK, LONGEST_STEP, MOST_STEPS, is_stuck, more_sweeps, seconds_of};
+use crate::models::landau::analysis::{FixedPoint, Shell, TracerResult};
+use crate::models::landau::input::ShellRequest;
+use crate::models::landau::system::{Hartree, scale_factor};
+use crate::models::landau::{Parameters, Request};
+use crate::models::prelude::*;
+
+/// Four values of each coupling fix a cubic.
+const OFFSETS: [f64; 4] = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
+/// The grid spans this share of u, and of the softest mode's stiffness, either way.
+const HALF_WIDTH: f64 = 0.15;
+/// The grid of a Gaussian class reaches nearly down to u = 0.
+const GAUSSIAN_U: f64 = 1e-3;
+const GAUSSIAN_HALF_WIDTH: f64 = 0.9;
+/// The grid stays while the fixed point is within this share of its radius from its centre.
+const CENTRED: f64 = 0.35;
+/// A step changes u and that stiffness by at most this factor.
+const LARGEST_FACTOR: f64 = 1.6;
+
+struct Grids<'a> {
+    shell: &'a ShellRequest,
+    hartree: Hartree,
+}
+
+impl Grids<'_> {
+    /// The fixed point of the Hartree approximation, with the chain of bubbles for ũ.
+    fn first_centre(&self) -> Couplings {
+        let (ShellRequest { class, cutoff, inner_cutoff, .. }, hartree) =
+            (self.shell, &self.hartree);
+        if class.is_gaussian() {
+            return [hartree.r(hartree.least_dispersion, GAUSSIAN_U), GAUSSIAN_U];
+        }
+        let [of_r, of_u] = class.rescaling(scale_factor(*inner_cutoff, *cutoff));
+        let u = |gap| (of_u - 1.0) / (9.0 * hartree.one_loop(gap, 2));
+        let gap =
+            least_positive(|gap| of_r * (gap - hartree.least_dispersion) >= hartree.r(gap, u(gap)));
+        [hartree.r(gap, u(gap)), u(gap)]
+    }
+
+    /// The uniform tracer at each point, and then any others at the `centre`.
+    fn around(&self, centre: Couplings, search_step: u32) -> Vec<Parameters> {
+        let of_u = if self.shell.class.is_gaussian() { GAUSSIAN_HALF_WIDTH } else { HALF_WIDTH };
+        let gap = self.hartree.gap(centre);
+        let row = |u: f64| {
+            OFFSETS.map(|offset| [self.hartree.r(gap * (1.0 + HALF_WIDTH * offset), u), u])
+        };
+        let points = OFFSETS.into_iter().flat_map(|offset| row(centre[1] * (1.0 + of_u * offset)));
+        let others = self.shell.tracers.iter().filter(|&&j| j > 0).map(|&j| (centre, j));
+        let tracer = |(at, j): (Couplings, u32)| Parameters {
+            search_step,
+            ..self.shell.parameters(&self.hartree, at.map(|x| rounded(x, DIGITS)), j)
+        };
+        points.map(|at| (at, 0)).chain(others).map(tracer).collect()
+    }
+
+    /// One step of Newton's method for r′ = r and u′/u = 1, which u = 0 does not solve.
+    fn toward_fixed_point(&self, flow: &PlaneFlow) -> Couplings {
+        let [r, u] = flow.frame.centre();
+        let (end, slopes) = flow.step([r, u]);
+        // Along the line r′ = r, u′/u falls with u.
+        let (r_shift, r_per_u) =
+            ((r - end.x) / (slopes.m11 - 1.0), -slopes.m12 / (slopes.m11 - 1.0));
+        let excess = end.y + slopes.m21 * r_shift - u;
+        let slope = slopes.m22 + slopes.m21 * r_per_u - end.y / u;
+        let within = |x: f64, old: f64| x.max(old / LARGEST_FACTOR).min(old * LARGEST_FACTOR);
+        let new_u = within(u + excess / slope.abs(), u);
+        let gap = self.hartree.gap([r + r_shift + r_per_u * (new_u - u), new_u]);
+        [self.hartree.r(within(gap, self.hartree.gap([r, u])), new_u), new_u]
+    }
+
+    /// The centre of the next grid, unless this one is as near as it need be or as can be told.
+    fn next_centre(&self, grid: &[&TracerResult], found: Option<FixedPoint>) -> Option<Couplings> {
+        let flow = TracerResult::flow(grid).filter(|_| !self.shell.class.is_gaussian())?;
+        let Some(FixedPoint { r, u, .. }) = found else {
+            let next = self.toward_fixed_point(&flow);
+            return (flow.frame.distance(next) > CENTRED).then_some(next);
+        };
+        let noise = u.relative_error() / HALF_WIDTH;
+        (flow.frame.distance([r.value, u.value]) > CENTRED + 2.0 * noise)
+            .then_some([r.value, u.value])
+    }
+}
+
+pub fn assess(
+    request: &Request,
+    asked: &ShellRequest,
+    results: &RequestResults<Parameters>,
+) -> Assessment<Parameters> {
+    let (grids, records) =
+        (Grids { shell: asked, hartree: asked.hartree() }, results.sound_records());
+    let first = grids.around(grids.first_centre(), 1);
+    let runs = request.wanted().into_iter().flatten().map(|wanted| (0.02 / wanted).powi(2));
+    let guessed_seconds = seconds_of(request, &first, 2.0 + runs.fold(0.0, f64::max));
+    let keys =
+        |all: &[Parameters]| all.iter().map(|&one| Key::first_walker(one, request.seed)).collect();
+    let unfinished = |ensembles: &[Parameters]| {
+        let need = match () {
+            () if is_stuck(request, ensembles, results) => Need::Advice(IF_STUCK.into()),
+            () if ensembles[0].search_step > MOST_STEPS
+                || !ensembles.iter().all(Parameters::is_possible) =>
+            {
+                let need = Need::Advice(
+                    "the search finds no fixed point; give lists of `r` and `u`".into(),
+                );
+                return Assessment { need, ..Assessment::new(Vec::new(), guessed_seconds) };
+            }
+            () => Need::Nothing,
+        };
+        Assessment { need, ..Assessment::new(keys(ensembles), guessed_seconds) }
+    };
+    if records.is_empty() {
+        return unfinished(&first);
+    }
+    let shell = Shell::new(&records, Estimator::MeanForce, &mut Vec::new());
+    let uniform = Vec::from_iter(
+        shell.tracers.iter().filter(|tracer| tracer.j == 0 && tracer.search_step > 0),
+    );
+    let mut steps = uniform.chunk_by(|a, b| a.search_step == b.search_step);
+    let Some(grid) = steps.rfind(|grid| grid.len() >= OFFSETS.len().pow(2)) else {
+        return unfinished(&first);
+    };
+    let step = grid[0].search_step;
+    if let Some(centre) = grids.next_centre(grid, shell.fixed_point) {
+        return unfinished(&grids.around(centre, step + 1));
+    }
+
+    let mut ensembles = Vec::from_iter(grid.iter().map(|tracer| *tracer.key));
+    let sweeps = grid.iter().map(|tracer| tracer.pooled.sweeps).min().unwrap_or(0);
+    let errors =
+        shell.fixed_point.map_or([None; 2], |found| [found.nu, found.omega].map(|x| Some(x.error)));
+    let misses = |i: usize| request.wanted()[i].is_some_and(|wanted| errors[i] > Some(wanted));
+    let source = |&(key, variances): &(Key<Parameters>, [f64; 2])| ErrorSource {
+        key: Key::first_walker(*key, request.seed),
+        variances: [0, 1]
+            .map(|i| request.wanted()[i].map_or(0.0, |wanted| variances[i] / wanted.powi(2))),
+    };
+    let need = match shell.fixed_point {
+        None if shell.fit.is_some_and(Goodness::is_rejected) => Need::Advice(
+            "no cubic fits the flow at this precision; give narrower lists of `r` and `u`".into(),
+        ),
+        None if sweeps > LONGEST_STEP * ensembles[0].first_sweeps() => {
+            Need::Advice("the flow has no fixed point that stands out of its noise".into())
+        }
+        None => Need::Precision { sources: more_sweeps(request, &ensembles), power: 1.0 },
+        Some(_) if misses(0) || misses(1) => {
+            Need::Precision { sources: shell.sources.iter().map(source).collect(), power: 1.0 }
+        }
+        Some(_) => Need::Nothing,
+    };
+    ensembles.extend(
+        shell
+            .tracers
+            .iter()
+            .filter(|tracer| tracer.j > 0 && tracer.search_step == step)
+            .map(|tracer| *tracer.key),
+    );
+    Assessment {
+        errors,
+        ensembles: keys(&ensembles),
+        is_placed: shell.fixed_point.is_some(),
+        need,
+        guessed_seconds,
+    }
+}

@@ -1,0 +1,90 @@
+//! The field as a Markov chain sees it.
+
+mod action;
+mod moments;
+#[cfg(test)]
+mod tests;
+
+pub use moments::{COLUMNS, WEIGHTS};
+
+use super::parameters::{Parameters, Tracer};
+use super::system::{Hartree, System};
+use crate::models::prelude::*;
+use action::{Field, FieldAction};
+use moments::Moments;
+use std::ops::RangeInclusive;
+
+pub const MAX_AMPLITUDES: RangeInclusive<f64> = 1e-9..=1e9;
+/// By default the tracer stiffens the softest fast mode by this share. The free energy's series in
+/// c² converges up to about 1.
+const STIFFENING: f64 = 0.5;
+/// Nor does its own φ⁴ energy exceed so many kT, which more nodes would have to resolve.
+const LARGEST_QUARTIC_ENERGY: f64 = 1000.0;
+
+impl Tracer {
+    /// With the default amplitude. `hartree` is of the same shell.
+    pub fn chosen(system: System, hartree: &Hartree, inner_cutoff: u32, j: u32) -> Self {
+        let by_series = (STIFFENING * hartree.gap(system.couplings()) / (3.0 * system.u)).sqrt();
+        let by_energy = (4.0 * LARGEST_QUARTIC_ENERGY / (system.u * system.volume())).powf(0.25);
+        let max_amplitude = rounded(by_series.min(by_energy), 3).max(*MAX_AMPLITUDES.start());
+        Self { inner_cutoff, j, max_amplitude }
+    }
+}
+
+impl Simulate for Parameters {
+    type Action = FieldAction;
+    type Field = Field;
+    type Observables = Moments;
+    type Auxiliary = ();
+
+    fn is_possible(&self) -> bool {
+        let fits = |Tracer { inner_cutoff, j, max_amplitude }| {
+            j <= inner_cutoff
+                && inner_cutoff < self.system.cutoff
+                && MAX_AMPLITUDES.contains(&max_amplitude)
+        };
+        let is_matched = self.tracer.is_none() && self.search_step > 0;
+        self.system.is_possible()
+            && self.tracer.is_none_or(fits)
+            && self.matched_cutoff.is_some() == is_matched
+            && self.matched_cutoff != Some(self.system.cutoff)
+    }
+
+    fn mode_count(&self) -> usize {
+        let up_to = |l: u32| (2 * l as usize + 1).pow(self.system.class.dimension).div_ceil(2);
+        up_to(self.system.cutoff) - self.inner_cutoff().map_or(0, up_to)
+    }
+
+    fn tracer_range(&self) -> Option<TracerRange> {
+        self.tracer.map(|tracer| TracerRange { largest: tracer.max_amplitude, unit: 1.0 })
+    }
+
+    /// r̃ + |q|^σ and ũ.
+    fn tracer_couplings(&self, energies: &Resampled) -> Resampled {
+        let Tracer { j, max_amplitude: c, .. } = self.tracer.unwrap_or_default();
+        // The means of cos² and cos⁴.
+        let [square, fourth] = if j == 0 { [1.0, 1.0] } else { [0.5, 0.375] };
+        let volume = self.system.volume();
+        energies.map_linear(|energies| {
+            let terms = fit_potential(energies);
+            vec![
+                2.0 * terms[1] / (volume * square * c.powi(2)),
+                4.0 * terms[2] / (volume * fourth * c.powi(4)),
+            ]
+        })
+    }
+
+    fn restore(&self, field: &Field, instructions: InstructionSet) -> FieldAction {
+        FieldAction::new(self, field, instructions)
+    }
+
+    fn save(action: &FieldAction) -> Field {
+        action.field()
+    }
+
+    fn is_shape_of(&self, field: &Field) -> bool {
+        field.amplitudes.len() == self.mode_count()
+            && field.amplitudes.iter().all(|phi| phi.is_finite())
+            && field.tracer_amplitude.is_finite()
+    }
+}

@@ -1,0 +1,158 @@
+//! A real field with the modes |m_i| ≤ l, in units where kT = 1 and the largest |q_i| tends to 1:
+//!
+//! ```text
+//! H = ½ Σ_q (r + |q|^σ) |φ_q|² + (u/4) ∫ φ⁴      q = m/(l + ½)      V = (2π (l + ½))^d
+//! ```
+
+use crate::fourier::HalfBox;
+use crate::models::prelude::*;
+use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+
+pub const DIMENSIONS: RangeInclusive<u32> = 1..=3;
+/// Beyond these, the single precision of the force would overflow or HMC would stand still.
+pub const RS: RangeInclusive<f64> = -1e4..=1e4;
+pub const US: RangeInclusive<f64> = 1e-12..=1e4;
+/// A task then takes from 3 to 5 GB.
+const LARGEST_CUTOFFS: [u32; 3] = [8_000_000, 2000, 100];
+
+/// The dimension and the range of the interaction, which fix the exponents.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct UniversalityClass {
+    pub dimension: u32,
+    pub sigma: f64,
+}
+
+impl UniversalityClass {
+    /// From σ* on, short-range order takes over and η is no longer 2 − σ. It is 2 less the Ising
+    /// model's η (Sak 1973), and a chain has no transition beyond 1.
+    pub fn short_range_sigma(dimension: u32) -> f64 {
+        [1.0, 1.75, 1.96][dimension as usize - 1]
+    }
+
+    pub fn largest_cutoff(self) -> u32 {
+        LARGEST_CUTOFFS[self.dimension as usize - 1]
+    }
+
+    pub fn is_possible(self) -> bool {
+        DIMENSIONS.contains(&self.dimension)
+            && 0.0 < self.sigma
+            && self.sigma < Self::short_range_sigma(self.dimension)
+    }
+
+    /// 2σ − d, the scaling dimension of u at u = 0.
+    pub fn epsilon(self) -> f64 {
+        2.0 * self.sigma - f64::from(self.dimension)
+    }
+
+    /// Whether the critical fixed point has u = 0.
+    pub fn is_gaussian(self) -> bool {
+        self.epsilon() <= 0.0
+    }
+
+    /// Without fluctuations, a step by `b` multiplies r and u by these.
+    pub fn rescaling(self, b: f64) -> [f64; 2] {
+        [b.powf(self.sigma), b.powf(self.epsilon())]
+    }
+
+    pub fn system(self, cutoff: u32, [r, u]: [f64; 2]) -> System {
+        System { class: self, cutoff, r, u }
+    }
+}
+
+impl std::fmt::Display for UniversalityClass {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "d = {}, σ = {}", self.dimension, self.sigma)
+    }
+}
+
+/// b, the ratio of the lengths that go with two cutoffs.
+pub fn scale_factor(inner_cutoff: u32, cutoff: u32) -> f64 {
+    (f64::from(cutoff) + 0.5) / (f64::from(inner_cutoff) + 0.5)
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct System {
+    pub class: UniversalityClass,
+    pub cutoff: u32,
+    pub r: f64,
+    pub u: f64,
+}
+
+impl System {
+    pub fn is_possible(self) -> bool {
+        self.class.is_possible()
+            && (1..=self.class.largest_cutoff()).contains(&self.cutoff)
+            && RS.contains(&self.r)
+            && US.contains(&self.u)
+    }
+
+    pub fn couplings(self) -> [f64; 2] {
+        [self.r, self.u]
+    }
+
+    pub fn layout(self) -> HalfBox {
+        HalfBox { dimension: self.class.dimension, cutoff: self.cutoff }
+    }
+
+    /// l + ½, the side over 2π.
+    pub fn length(self) -> f64 {
+        f64::from(self.cutoff) + 0.5
+    }
+
+    pub fn volume(self) -> f64 {
+        (TAU * self.length()).powi(self.class.dimension as i32)
+    }
+
+    /// |q|^σ.
+    pub fn dispersion(self, m: [i32; 3]) -> f64 {
+        (norm(m) / self.length()).powf(self.class.sigma)
+    }
+
+    /// Those beyond any `inner_cutoff`, one of each pair ±m, with their indices in the layout.
+    pub fn modes(self, inner_cutoff: Option<u32>) -> impl Iterator<Item = (usize, [i32; 3])> {
+        let is_fast = move |m: &[i32; 3]| m.iter().any(|x| Some(x.unsigned_abs()) > inner_cutoff);
+        self.layout().modes().filter(move |(_, m)| is_fast(m))
+    }
+}
+
+pub fn norm(m: [i32; 3]) -> f64 {
+    m.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>().sqrt()
+}
+
+/// The Hartree approximation, in which ⟨|φ_q|²⟩ = 1/(r + 3u⟨φ²⟩ + |q|^σ). It only gives guesses.
+pub struct Hartree {
+    /// |q|^σ less its least value, and how many modes have it over V.
+    levels: Vec<[f64; 2]>,
+    pub least_dispersion: f64,
+}
+
+impl Hartree {
+    /// Of the modes beyond any `inner_cutoff`. The system's couplings do not matter.
+    pub fn new(system: System, inner_cutoff: Option<u32>) -> Self {
+        let mut modes = Vec::from_iter(system.modes(inner_cutoff).map(|(_, m)| m));
+        modes.sort_by(|&a, &b| norm(a).total_cmp(&norm(b)));
+        let least_dispersion = system.dispersion(modes[0]);
+        let level = |same: &[[i32; 3]]| {
+            let count = if same[0] == [0; 3] { 1 } else { 2 * same.len() };
+            [system.dispersion(same[0]) - least_dispersion, count as f64 / system.volume()]
+        };
+        let levels = modes.chunk_by(|&a, &b| norm(a) == norm(b)).map(level).collect();
+        Self { levels, least_dispersion }
+    }
+
+    /// Σ ⟨|φ_q|²⟩^power / V, if the softest mode has the stiffness `gap`. The first is ⟨φ²⟩.
+    pub fn one_loop(&self, gap: f64, power: i32) -> f64 {
+        self.levels.iter().map(|[above, density]| density / (gap + above).powi(power)).sum()
+    }
+
+    /// The r that has this `gap`.
+    pub fn r(&self, gap: f64, u: f64) -> f64 {
+        gap - self.least_dispersion - 3.0 * u * self.one_loop(gap, 1)
+    }
+
+    /// 1/⟨|φ_q|²⟩ of the softest mode, which is positive whatever r is.
+    pub fn gap(&self, [r, u]: [f64; 2]) -> f64 {
+        least_positive(|gap| self.r(gap, u) >= r)
+    }
+}

@@ -1,0 +1,123 @@
+//! The Landau-Ginzburg results in words and tables.
+
+use super::analysis::{Exponents, FieldResult, Path, Report, Shell};
+use crate::models::prelude::*;
+
+/// More fields than this are left to the full report.
+const MOST_FIELDS_SHOWN: usize = 12;
+
+impl Text for Report {
+    fn summary(&self, full: bool) -> Vec<String> {
+        let mut lines = Vec::from_iter(self.landau_exponents.iter().flat_map(answer));
+        for shells in self.landau_shells.chunk_by(|a, b| a.class == b.class) {
+            lines.extend(fixed_points(shells));
+        }
+        lines.extend(self.landau_paths.iter().flat_map(turning_points));
+        let given =
+            Vec::from_iter(self.landau_fields.iter().filter(|field| field.search_step == 0));
+        if !full && given.len() <= MOST_FIELDS_SHOWN {
+            lines.extend(fields(&given));
+        }
+        if lines.is_empty() && !full {
+            let count = |tracers: usize| counted(tracers, "tracer");
+            let tracers = count(self.landau_shells.iter().map(|shell| shell.tracers.len()).sum());
+            let fields = counted(self.landau_fields.len(), "field");
+            lines = vec![
+                format!("Landau-Ginzburg model: {fields} and {tracers}, but no fixed point."),
+                String::new(),
+            ];
+        }
+        lines
+    }
+
+    fn tables(&self) -> Vec<String> {
+        let mut lines = Vec::from_iter(self.landau_exponents.iter().flat_map(pairs));
+        lines.extend(fields(&Vec::from_iter(&self.landau_fields)));
+        lines.extend(self.landau_shells.iter().flat_map(tracers));
+        lines
+    }
+}
+
+fn answer(exponents: &Exponents) -> Vec<String> {
+    let Exponents { class, nu, y_t, omega, eta, pairs, .. } = exponents;
+    let Some(largest) = pairs.iter().map(|pair| pair.large_cutoff).max() else { return Vec::new() };
+    let line = |(symbol, found): (&str, &Option<TotalEstimate>)| {
+        let found = found.filter(|found| found.error < 1.0);
+        let total =
+            |x: TotalEstimate| with_total_error(x.plain(), x.statistical_error, x.systematic_error);
+        format!("  {symbol:<3} = {}", found.map_or("too noisy".into(), total))
+    };
+    let mut lines = Vec::from([("ν", nu), ("y_t", y_t), ("ω", omega)].map(line));
+    lines.push(format!("  η   = {}, which is 2 − σ exactly and is not measured", eta.value));
+    let pairs = counted(pairs.len(), "pair");
+    let kind = if class.is_gaussian() { ", at the Gaussian fixed point" } else { "" };
+    paragraph(
+        &format!("Landau-Ginzburg model at {class}{kind}, from {pairs} of cutoffs up to {largest}"),
+        lines,
+    )
+}
+
+fn fixed_points(shells: &[Shell]) -> Vec<String> {
+    let found = shells.iter().filter_map(|shell| Some((shell, shell.fixed_point?)));
+    let lines = columns!(found, (shell, point) =>
+        "shell": format!("{}/{}", shell.cutoff, shell.inner_cutoff), "b": format!("{:.3}", shell.b),
+        "r*": point.r, "u*": point.u, "ν": exponent(point.nu), "ω": exponent(point.omega),
+    );
+    let title = format!(
+        "Fixed points of the paper's RG at {}, with statistical errors. One shell drops all terms \
+         but r and u, so its exponents are not the ones to quote",
+        shells[0].class
+    );
+    titled(title, lines)
+}
+
+fn turning_points(path: &Path) -> Vec<String> {
+    let turns = path.turning_points.iter().map(|turn| {
+        let (kind, point) =
+            (if turn.is_maximum { "maximum" } else { "minimum" }, turn.shell.fixed_point);
+        let (coupling, b, nu, omega) =
+            (turn.turning_coupling, turn.shell.b, exponent(point.nu), exponent(point.omega));
+        format!("a {kind} of {coupling}* at b = {b:.3}, where ν = {nu} and ω = {omega}")
+    });
+    let turns = match turns.reduce(|all, next| format!("{all}; and {next}")) {
+        Some(turns) => turns,
+        None if path.shells.len() < 3 => return Vec::new(),
+        None => "no turning point beyond its errors".into(),
+    };
+    let (thinnest, thickest) = (path.shells[0].b, path.shells[path.shells.len() - 1].b);
+    let text = format!(
+        "From b = {thinnest:.3} to {thickest:.3}, the fixed point at {} and cutoff {} has {turns}.",
+        path.class, path.cutoff
+    );
+    [wrapped("", &text), vec![String::new()]].concat()
+}
+
+fn pairs(exponents: &Exponents) -> Vec<String> {
+    let lines = columns!(&exponents.pairs, pair =>
+        "cutoffs": format!("{}/{}", pair.large_cutoff, pair.small_cutoff),
+        "r*": cell(pair.r), "u*": cell(pair.u), "Binder": cell(pair.binder_ratio),
+        "y_t": exponent(pair.y_t), "ω": exponent(pair.omega),
+    );
+    titled(format!("Pairs of cutoffs at {}, with statistical errors", exponents.class), lines)
+}
+
+fn fields(fields: &[&FieldResult]) -> Vec<String> {
+    let of_class = |fields: &[&FieldResult]| {
+        let lines = columns!(fields, field =>
+            "cutoff": field.cutoff, "r": field.r, "u": field.u,
+            "susceptibility": positive(field.susceptibility),
+            "binder_ratio": positive(field.binder_ratio), "sweeps": field.sweeps,
+        );
+        titled(format!("Landau-Ginzburg fields at {}", fields[0].class), lines)
+    };
+    fields.chunk_by(|a, b| a.class == b.class).flat_map(of_class).collect()
+}
+
+fn tracers(shell: &Shell) -> Vec<String> {
+    let lines = columns!(&shell.tracers, tracer =>
+        "r": tracer.r, "u": tracer.u, "j": tracer.j,
+        "effective_r": tracer.effective_r, "effective_u": tracer.effective_u,
+        "E(c_max)/kT": tracer.pooled.free_energy_at_max,
+    );
+    titled(format!("Tracers at {}, b = {:.4}", shell.name(), shell.b), lines)
+}

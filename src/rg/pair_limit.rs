@@ -1,0 +1,77 @@
+//! The limit of an exponent that is measured between pairs of ever larger lengths.
+//!
+//! A correction x^p, with x = 1/length, shifts the exponent of a pair by (x₁^p − x₂^p)/ln b. Neither p
+//! nor the amplitudes are known, so the limit is averaged over both, by their evidence.
+
+use super::TotalEstimate;
+use crate::stats::{Estimate, Goodness, Posterior};
+use nalgebra::{DMatrix, DVector};
+
+const POWERS: usize = 7;
+const LARGEST_POWER: f64 = 2.0;
+/// The sizes that the amplitudes may have. The least keeps a chance plateau from hiding a drift.
+const AMPLITUDES: [f64; 5] = [0.01, 0.03, 0.1, 0.3, 1.0];
+
+/// An exponent between two lengths.
+#[derive(Clone, Copy)]
+pub struct PairExponent {
+    pub lengths: [f64; 2],
+    pub exponent: Estimate,
+}
+
+#[derive(Clone, Debug)]
+pub struct PairLimit {
+    pub estimate: TotalEstimate,
+    /// How far it moves with each pair's exponent. They sum to 1.
+    pub weights: Vec<f64>,
+    pub goodness: Goodness,
+}
+
+/// The limit for one leading power and one size of the amplitudes.
+struct Fit {
+    limit: Estimate,
+    weights: DVector<f64>,
+    chi_squared: f64,
+}
+
+fn fit(pairs: &[PairExponent], power: f64, amplitude: f64) -> Option<(f64, Fit)> {
+    let terms = [power, 2.0 * power, power + 1.0];
+    let shifts = DMatrix::from_fn(pairs.len(), terms.len(), |pair, term| {
+        let [short, long] = pairs[pair].lengths;
+        amplitude * (short.powf(-terms[term]) - long.powf(-terms[term])) / (long / short).ln()
+    });
+    let column = |part: fn(Estimate) -> f64| {
+        DVector::from_iterator(pairs.len(), pairs.iter().map(|pair| part(pair.exponent)))
+    };
+    let noise = DMatrix::from_diagonal(&column(|exponent| exponent.error.powi(2)));
+    let covariance = (&shifts * shifts.transpose() + noise).cholesky()?;
+    let (weights, values) = (covariance.solve(&column(|_| 1.0)), column(|exponent| exponent.value));
+    let precision = weights.sum();
+    let limit = Estimate::new(weights.dot(&values) / precision, precision.powf(-0.5));
+    let residuals = values.add_scalar(-limit.value);
+    let chi_squared = residuals.dot(&covariance.solve(&residuals));
+    let ln_evidence = -0.5 * (chi_squared + covariance.ln_determinant() + precision.ln());
+    Some((ln_evidence, Fit { limit, weights: weights / precision, chi_squared }))
+}
+
+impl PairLimit {
+    /// The leading correction falls at least as the `least_power` of the length.
+    pub fn new(pairs: &[PairExponent], least_power: f64) -> Option<Self> {
+        let power =
+            |i| least_power * (LARGEST_POWER / least_power).powf(i as f64 / (POWERS - 1) as f64);
+        let fits = (0..POWERS).flat_map(|i| AMPLITUDES.map(|size| fit(pairs, power(i), size)));
+        let fits =
+            Posterior::of_ln_weights(fits.flatten().collect()).filter(|_| !pairs.is_empty())?;
+        let Estimate { value, error: spread } = fits.spread(|fit| fit.limit.value);
+        let variance = spread.powi(2) + fits.mean(|fit| fit.limit.error.powi(2));
+        let weights =
+            Vec::from_iter((0..pairs.len()).map(|pair| fits.mean(|fit| fit.weights[pair])));
+        let noise: f64 =
+            pairs.iter().zip(&weights).map(|(x, w)| (w * x.exponent.error).powi(2)).sum();
+        let least = fits.parts.iter().map(|(_, fit)| fit.chi_squared).fold(f64::INFINITY, f64::min);
+        let goodness = Goodness::new(least, pairs.len() - 1);
+        let [statistical, systematic] = [noise, (variance - noise).max(0.0)].map(f64::sqrt);
+        let estimate = TotalEstimate::new(value, goodness.error_scale() * statistical, systematic);
+        Some(Self { estimate, weights, goodness })
+    }
+}
