@@ -11,6 +11,8 @@ const QUADRATIC_TERMS: usize = 6;
 const CUBIC_TERMS: usize = 10;
 /// A cubic whose slopes are noisier than the quadratic's by more than this lacks the points for it.
 const LARGEST_NOISE_RATIO: f64 = 30.0;
+/// Errors are linear in the noise while the fixed point's is below this share of the grid's spread.
+const LARGEST_ERROR: f64 = 0.3;
 /// Enough for the thinnest shell to carry a point off the critical line.
 const MOST_ITERATIONS: usize = 2000;
 
@@ -141,7 +143,8 @@ impl<'a> PlaneFlow<'a> {
         (y_t > 0.0 && omega > 0.0).then_some([first, second, y_t, omega])
     }
 
-    /// The couplings, y_t and ω of the critical fixed point, if the grid holds it. The variances
+    /// The couplings, y_t and ω of the critical fixed point, if the grid holds it beyond doubt.
+    /// The variances
     /// go by sample, and are not scaled for a poor fit.
     pub fn fixed_point(&self, b: f64) -> Option<Propagated<4>> {
         let starts = std::iter::once(self.frame.centre()).chain(self.samples.iter().map(|s| s.0));
@@ -151,6 +154,7 @@ impl<'a> PlaneFlow<'a> {
             let fits = fit(&self.samples, self.frame, self.terms, ends)?;
             self.saddle(&fits.map(|fit| fit.coefficients), [first, second], b)
         })
+        .filter(|found| found.estimates()[1].error < LARGEST_ERROR * self.frame.axes.m22)
     }
 
     /// The first coupling from which the flow, at this `second` one, runs into the `fixed_point`.

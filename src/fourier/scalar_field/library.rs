@@ -23,10 +23,11 @@ pub struct LibraryTransform<T: FftNum> {
     values: Aligned<T>,
 }
 
-/// The least length 2ᵃ 3ᵇ that is a multiple of 8, where `rustfft` is at its fastest.
+/// The least length 2ᵃ 3ᵇ that is 12 or a multiple of 8, where `rustfft` is at its fastest.
 fn fast_side(least: usize) -> usize {
     let with_threes = |threes: usize| threes * least.div_ceil(threes).next_power_of_two().max(8);
-    [1, 3, 9].map(with_threes).into_iter().min().unwrap_or(least)
+    let side = with_threes(1).min(with_threes(3)).min(with_threes(9));
+    if (9..=12).contains(&least) { 12 } else { side }
 }
 
 impl<T: Real + FftNum> LibraryTransform<T> {

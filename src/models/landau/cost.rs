@@ -9,7 +9,7 @@ use crate::models::prelude::*;
 /// The blocks that a long task holds on average.
 const TYPICAL_BLOCKS: f64 = 36.0;
 /// Of a trajectory, for each point of the grid, in one, two and three dimensions.
-const NANOSECONDS_PER_POINT: [f64; 3] = [40.0, 12.0, 40.0];
+const NANOSECONDS_PER_POINT: [f64; 3] = [30.0, 7.0, 18.0];
 
 fn grid_points(system: System) -> f64 {
     (4.0 * f64::from(system.cutoff) + 4.0).powi(system.class.dimension as i32)
@@ -24,10 +24,11 @@ impl EstimateCost for Parameters {
     fn cost(Task { key, method, goal }: &Task) -> Cost {
         let (points, modes) = (grid_points(key.system), key.mode_count() as f64);
         let per_point = NANOSECONDS_PER_POINT[key.system.class.dimension as usize - 1];
-        // The step shrinks slowly as the modes grow in number.
-        let trajectory = 1500.0 + per_point * points * (1.0 + modes / 300.0).powf(0.2);
+        // The step shrinks slowly as the modes grow in number, and as the wells deepen.
+        let kicks = (1.0 + modes / 300.0).powf(0.2) * (1.0 + 0.35 * key.system.u.min(3.0));
+        let trajectory = 900.0 + per_point * points * kicks;
         let (trials, warmup, columns) = match key.tracer {
-            Some(_) => (1500.0, 500.0, 3 * FIT_POINTS),
+            Some(_) => (500.0, 500.0, 3 * FIT_POINTS),
             None => (0.0, 0.0, COLUMNS),
         };
         let block_bytes = 8.0 * columns as f64 * TYPICAL_BLOCKS;

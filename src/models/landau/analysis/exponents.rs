@@ -75,9 +75,10 @@ pub struct Exponents {
     pub limits: Option<[PairLimit; 2]>,
 }
 
-/// The slowest correction that is left once u is at its fixed point.
-fn least_power(_class: UniversalityClass) -> f64 {
-    0.5
+/// With u at its fixed point, the slowest corrections come from the kink that a sharp cutoff puts
+/// into the vertex, with a power near 1, and from the term q², with 2 − σ. This leaves a margin.
+fn least_power(class: UniversalityClass) -> f64 {
+    0.75 * (2.0 - class.sigma).min(1.0)
 }
 
 impl Exponents {

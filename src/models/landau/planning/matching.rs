@@ -9,6 +9,8 @@ use crate::models::prelude::*;
 
 /// A larger pair is added once the limit moves by this share of the largest one's exponent.
 const LEADING_WEIGHT: f64 = 0.5;
+/// Every pair is run as if it had at least this share, since it also shows the size of the drift.
+const LEAST_WEIGHT: f64 = 0.2;
 /// The noise is never asked to fall below this share of a target. Beyond it, larger pairs do more.
 const LEAST_NOISE_SHARE: f64 = 0.5;
 /// The cost grows as this power of what the noise of the present pairs alone would take.
@@ -17,7 +19,7 @@ const COST_POWER: f64 = 1.3;
 /// The small cutoff doubles from pair to pair. A large b spreads the noise over a long lever, but
 /// costs b^d.
 fn pair_number(class: UniversalityClass, number: usize) -> [u32; 2] {
-    let (small, b) = (1 << number, if class.dimension == 1 { 5 } else { 3 });
+    let (small, b) = if class.dimension == 1 { (2 << number, 5) } else { (1 << number, 3) };
     [small, b * small + b / 2]
 }
 
@@ -146,7 +148,9 @@ fn precision(
     for (place, pair) in exponents.pairs.iter().enumerate() {
         sources.extend(pair.sources.map(|(parameters, variances)| ErrorSource {
             key: Key::first_walker(parameters, request.seed),
-            variances: [0, 1].map(|i| factors[i] * limits[i].weights[place].powi(2) * variances[i]),
+            variances: [0, 1].map(|i| {
+                factors[i] * limits[i].weights[place].abs().max(LEAST_WEIGHT).powi(2) * variances[i]
+            }),
         }));
     }
     Need::Precision { sources, power: COST_POWER }

@@ -9,8 +9,8 @@ use crate::models::prelude::*;
 
 /// Four values of each coupling fix a cubic.
 const OFFSETS: [f64; 4] = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
-/// The grid spans this share of u, and of the softest mode's stiffness, either way.
-const HALF_WIDTH: f64 = 0.15;
+/// The grid spans these shares of the softest mode's stiffness, and of u, either way.
+const HALF_WIDTHS: [f64; 2] = [0.2, 0.35];
 /// The grid of a Gaussian class reaches nearly down to u = 0.
 const GAUSSIAN_U: f64 = 1e-3;
 const GAUSSIAN_HALF_WIDTH: f64 = 0.9;
@@ -41,10 +41,11 @@ impl Grids<'_> {
 
     /// The uniform tracer at each point, and then any others at the `centre`.
     fn around(&self, centre: Couplings, search_step: u32) -> Vec<Parameters> {
-        let of_u = if self.shell.class.is_gaussian() { GAUSSIAN_HALF_WIDTH } else { HALF_WIDTH };
+        let of_u =
+            if self.shell.class.is_gaussian() { GAUSSIAN_HALF_WIDTH } else { HALF_WIDTHS[1] };
         let gap = self.hartree.gap(centre);
         let row = |u: f64| {
-            OFFSETS.map(|offset| [self.hartree.r(gap * (1.0 + HALF_WIDTH * offset), u), u])
+            OFFSETS.map(|offset| [self.hartree.r(gap * (1.0 + HALF_WIDTHS[0] * offset), u), u])
         };
         let points = OFFSETS.into_iter().flat_map(|offset| row(centre[1] * (1.0 + of_u * offset)));
         let others = self.shell.tracers.iter().filter(|&&j| j > 0).map(|&j| (centre, j));
@@ -55,14 +56,16 @@ impl Grids<'_> {
         points.map(|at| (at, 0)).chain(others).map(tracer).collect()
     }
 
-    /// One step of Newton's method for r′ = r and u′/u = 1, which u = 0 does not solve.
-    fn toward_fixed_point(&self, flow: &PlaneFlow) -> Couplings {
+    /// One step of Newton's method for r′ = r and u′/u = 1, which u = 0 does not solve. Misses
+    /// within the `noise` of r′ and u′ count as none.
+    fn toward_fixed_point(&self, flow: &PlaneFlow, noise: [f64; 2]) -> Couplings {
         let [r, u] = flow.frame.centre();
         let (end, slopes) = flow.step([r, u]);
+        let beyond = |miss: f64, noise: f64| if miss.abs() > noise { miss } else { 0.0 };
         // Along the line r′ = r, u′/u falls with u.
         let (r_shift, r_per_u) =
-            ((r - end.x) / (slopes.m11 - 1.0), -slopes.m12 / (slopes.m11 - 1.0));
-        let excess = end.y + slopes.m21 * r_shift - u;
+            (beyond(r - end.x, noise[0]) / (slopes.m11 - 1.0), -slopes.m12 / (slopes.m11 - 1.0));
+        let excess = beyond(end.y + slopes.m21 * r_shift - u, noise[1]);
         let slope = slopes.m22 + slopes.m21 * r_per_u - end.y / u;
         let within = |x: f64, old: f64| x.max(old / LARGEST_FACTOR).min(old * LARGEST_FACTOR);
         let new_u = within(u + excess / slope.abs(), u);
@@ -74,10 +77,14 @@ impl Grids<'_> {
     fn next_centre(&self, grid: &[&TracerResult], found: Option<FixedPoint>) -> Option<Couplings> {
         let flow = TracerResult::flow(grid).filter(|_| !self.shell.class.is_gaussian())?;
         let Some(FixedPoint { r, u, .. }) = found else {
-            let next = self.toward_fixed_point(&flow);
+            // One tracer's error is some three times that of the fit at the centre.
+            let noise = |i| {
+                root_mean_square(&Vec::from_iter(grid.iter().map(|one| one.next.estimate(i).error)))
+            };
+            let next = self.toward_fixed_point(&flow, [0, 1].map(noise));
             return (flow.frame.distance(next) > CENTRED).then_some(next);
         };
-        let noise = u.relative_error() / HALF_WIDTH;
+        let noise = u.relative_error() / HALF_WIDTHS[1];
         (flow.frame.distance([r.value, u.value]) > CENTRED + 2.0 * noise)
             .then_some([r.value, u.value])
     }
