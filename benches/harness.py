@@ -41,6 +41,14 @@ def measure(command: Sequence[str | Path], folder: Path) -> Usage:
     return Usage(time.perf_counter() - start, ended[2].ru_utime + ended[2].ru_stime, peak)
 
 
+def cargo(verb: str, *words: str) -> list[float]:
+    """The numbers that a benchmark in Rust prints."""
+    command = ["cargo", verb, "--quiet", "--locked", *os.environ.get("CARGO_FLAGS", "").split()]
+    return [
+        float(word) for word in subprocess.check_output([*command, *words], cwd=CHECKOUT).split()
+    ]
+
+
 def mpirun(ranks: int) -> list[str]:
     return ["mpirun", "--oversubscribe", "-n", str(ranks)]
 

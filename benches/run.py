@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-import low_modes
-
 import accuracy
 import cluster
 import derivatives
+import landau
+import low_modes
 import other_estimates
 import progress
 import sheets
@@ -21,6 +21,7 @@ def main() -> None:
         "moves": lambda: speed.moves(arguments.brane),
         "hmc": lambda: speed.hmc(arguments.brane),
         "roofline": speed.roofline,
+        "transforms": landau.transforms,
         "merit": speed.merit,
         "cutoffs": speed.cutoffs,
         "control-variates": speed.control_variates,
@@ -42,6 +43,7 @@ def main() -> None:
         "progress": progress.time_left,
         "errors": accuracy.errors,
         "eta-errors": accuracy.eta_errors,
+        "landau-errors": landau.errors,
         "other-estimates": other_estimates.explain,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,12 +1,10 @@
 """The speed of one thread."""
 
 import math
-import os
-import subprocess
 from pathlib import Path
 from statistics import median, variance
 
-from harness import CHECKOUT, PROGRAM, Folder, measure, mode_count, steady_sweep, study
+from harness import PROGRAM, Folder, cargo, measure, mode_count, steady_sweep, study
 
 ROUNDS = 15
 MERIT_SEEDS = 32
@@ -58,16 +56,9 @@ def hmc(brane: Path | None) -> None:
         print(f"brane {sweep:.1f} s a sweep: {sweep / sample:.0f} times")
 
 
-def _cargo(verb: str, *words: str) -> list[float]:
-    command = ["cargo", verb, "--quiet", "--locked", *os.environ.get("CARGO_FLAGS", "").split()]
-    return [
-        float(word) for word in subprocess.check_output([*command, *words], cwd=CHECKOUT).split()
-    ]
-
-
 def roofline() -> None:
     """The kernel's multiplications and FMAs, and the force's operations, against the CPU's peak."""
-    (peak,) = _cargo("bench", "--bench", "fma_peak")
+    (peak,) = cargo("bench", "--bench", "fma_peak")
     print(f"peak {peak / 1e9:.1f} G FMA/s in f64")
     for cutoff, sweeps in ((12, 3000), (24, 300), (48, 20)):
         # For each M: 9 in the sums, which cover 1/8 of the points twice; 7 in the 35 % that move.
@@ -76,7 +67,7 @@ def roofline() -> None:
         print(f"cutoff {cutoff}: {rate / 1e9:.1f} G/s, {100 * rate / peak:.0f} % of the peak")
     cutoffs = ["24", "64", "128"]
     for text, seconds in zip(
-        cutoffs, _cargo("run", "--release", "--example", "force", *cutoffs), strict=True
+        cutoffs, cargo("run", "--release", "--example", "force", *cutoffs), strict=True
     ):
         # 6.5 n complex transforms of length n, at the customary 5 n log₂ n operations each.
         side = 4 * int(text)
@@ -158,7 +149,7 @@ def components(earlier: Path | None) -> None:
     """A force and a sweep with d components over one, and d = 1 over the `earlier` build."""
     for cutoff in (24, 64):
         words = [f"{cutoff}x{d}" for _ in range(3) for d in (1, 2, 5, 16)]
-        times = _cargo("run", "--release", "--example", "force", *words)
+        times = cargo("run", "--release", "--example", "force", *words)
         ratios = (min(times[i::4]) / min(times[::4]) for i in (1, 2, 3))
         print(f"force at cutoff {cutoff}, d = 2, 5, 16:", *(f"{ratio:.1f}" for ratio in ratios))
 

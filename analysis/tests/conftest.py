@@ -79,6 +79,27 @@ components = [1, 3]
 tension = [0, { x = 0.1, y = 0 }]
 """
 
+LANDAU_STUDY = """
+[[landau]]
+dimension = 1
+sigma = [0.4, 0.7]
+target.nu = 0.2
+
+[[landau]]
+dimension = 1
+sigma = 0.7
+cutoff = 4
+inner_cutoff = [2, 3]
+target.nu = 0.05
+
+[[landau]]
+dimension = 2
+sigma = 1.2
+cutoff = 2
+r = -0.25
+u = 0.5
+"""
+
 # Too short, too few and too far apart.
 ODD_STUDY = """
 [[shell]]
@@ -192,6 +213,11 @@ def odd_run(simulate_once):
     return simulate_once("odd", ODD_STUDY)
 
 
-@pytest.fixture(params=["full", "exponents", "derivatives", "sheets", "odd"])
+@pytest.fixture(scope="session")
+def landau_run(simulate_once):
+    return simulate_once("landau", LANDAU_STUDY)
+
+
+@pytest.fixture(params=["full", "exponents", "derivatives", "sheets", "odd", "landau"])
 def each_run(request):
     return request.getfixturevalue(f"{request.param}_run")

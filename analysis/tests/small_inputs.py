@@ -6,7 +6,7 @@ from pathlib import Path
 import tomlkit
 
 LARGEST_CUTOFF = 8
-STUDIES = ("exponents", "shell", "membrane", "sheet")
+STUDIES = ("exponents", "shell", "membrane", "sheet", "landau")
 
 
 def shrunk(text, needs_eta=True):
@@ -22,6 +22,10 @@ def shrunk(text, needs_eta=True):
                 table |= {"sweeps": 1} if needs_eta else {"sweeps": 1, "max_sweeps": 4}
             if kind in ("shell", "membrane"):
                 _narrow(table)
+            if kind == "landau":
+                table |= {
+                    key: _first(table[key]) for key in table.keys() & {"sigma", "inner_cutoff"}
+                }
     return tomlkit.dumps(study)
 
 
@@ -30,7 +34,9 @@ def _shorten(table):
         if key in table:
             table[key] = min(table[key], most)
     if "target" in table:
-        table["target"] = {name: {"eta": 0.05, "omega": 0.5}[name] for name in table["target"]}
+        table["target"] = {
+            name: {"eta": 0.05, "omega": 0.5, "nu": 0.5}[name] for name in table["target"]
+        }
         table["max_cpu_hours"] = 0.003
     if isinstance(table.get("components"), list):
         table["components"] = table["components"][:1]

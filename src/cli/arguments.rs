@@ -8,7 +8,7 @@ use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, Typ
 use clap::{Args, Parser, Subcommand, value_parser};
 use std::path::{Path, PathBuf};
 
-/// Critical exponents of crystalline membranes, by Fourier Monte Carlo and momentum-shell RG
+/// Critical exponents of membranes and fields, by Fourier Monte Carlo and momentum-shell RG
 #[derive(Parser)]
 #[command(
     name = "fmcrg",

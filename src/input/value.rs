@@ -144,11 +144,8 @@ impl<'a> Value<'a> {
         if range.contains(&number) {
             return Ok(number);
         }
-        Err(self.must_be(format!(
-            "a positive number from {:e} to {:e}",
-            range.start(),
-            range.end()
-        )))
+        let kind = if *range.start() > 0.0 { "a positive number" } else { "a number" };
+        Err(self.must_be(format!("{kind} from {:e} to {:e}", range.start(), range.end())))
     }
 
     pub fn integer(&self, range: RangeInclusive<u64>) -> Checked<u64> {

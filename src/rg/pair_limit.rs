@@ -75,3 +75,42 @@ impl PairLimit {
         Some(Self { estimate, weights, goodness })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{ar1, coverage};
+
+    /// Exponents that tend to 1, with one correction.
+    fn pairs(amplitude: f64, power: f64, error: f64, seed: u64) -> Vec<PairExponent> {
+        let pair = |(short, noise): (f64, f64)| {
+            let shift = amplitude * short.powf(-power) * (1.0 - 5f64.powf(-power)) / 5f64.ln();
+            let exponent = Estimate::new(1.0 + shift + error * noise, error);
+            PairExponent { lengths: [short, 5.0 * short], exponent }
+        };
+        [2.5, 4.5, 8.5, 16.5, 32.5].into_iter().zip(ar1(0.0, seed)).map(pair).collect()
+    }
+
+    /// 68 % less three binomial errors is 58 %. A prior makes the errors of a weak drift too wide.
+    #[test]
+    fn the_total_error_covers_drifts_of_any_power_and_the_statistical_one_is_the_spread() {
+        for (amplitude, power) in [(0.0, 1.0), (0.03, 0.8), (0.3, 1.0), (-0.5, 1.5)] {
+            let limit = |seed| PairLimit::new(&pairs(amplitude, power, 0.002, seed), 0.75).unwrap();
+            let all = Vec::from_iter((0..200).map(|seed| limit(seed).estimate));
+            let covered = coverage(all.iter().map(|found| found.plain()), 1.0).value;
+            assert!((0.58..0.97).contains(&covered), "{covered} at {amplitude}, {power}");
+            let column = |part: fn(&TotalEstimate) -> f64| Vec::from_iter(all.iter().map(part));
+            let ratio = crate::stats::standard_deviation(&column(|found| found.value))
+                / crate::stats::root_mean_square(&column(|found| found.statistical_error));
+            assert!((0.75..1.33).contains(&ratio), "{ratio} at {amplitude}, {power}");
+        }
+    }
+
+    #[test]
+    fn pairs_that_scatter_beyond_any_drift_are_a_poor_fit_and_none_give_no_limit() {
+        let mut pairs = pairs(0.0, 1.0, 1e-4, 1);
+        pairs[3].exponent.value += 0.01;
+        assert!(PairLimit::new(&pairs, 0.75).unwrap().goodness.is_poor());
+        assert!(PairLimit::new(&[], 0.75).is_none());
+    }
+}

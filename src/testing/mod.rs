@@ -2,8 +2,10 @@
 
 mod layers;
 mod properties;
+mod rounds;
 
 pub use properties::{damage, for_all};
+pub use rounds::{Run, request};
 
 use crate::fourier::{InstructionSet, Mode};
 use crate::mc::{Simulate, Simulation, State, Task};

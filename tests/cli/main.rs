@@ -8,6 +8,7 @@ mod faults;
 mod first_steps;
 mod folders;
 mod formats;
+mod landau;
 mod launchers;
 mod names;
 mod outputs;

@@ -1,4 +1,4 @@
-//! Free membranes and sheets against an independent C sampler, within four combined standard errors.
+//! Membranes, sheets and fields against an independent C sampler, within four combined standard errors.
 
 use crate::support::*;
 use serde_json::Value;
@@ -101,4 +101,22 @@ fn every_update_matches_the_free_membranes_in_long_runs() {
     ["metropolis", "heat-bath", "hmc"]
         .into_iter()
         .for_each(|update| check_free_membranes(update, 150_000));
+}
+
+#[test]
+fn landau_fields_and_tracers_match() {
+    let rows: Vec<Value> = serde_json::from_str(include_str!("../data/landau.json")).unwrap();
+    for (index, row) in rows.iter().enumerate() {
+        let inputs = row.as_object().unwrap().iter().filter(|(_, value)| value.is_number());
+        let keys = Vec::from_iter(inputs.map(|(key, _)| key.as_str()));
+        let study = table("landau", row, &keys).replace("\nj =", "\ntracers =");
+        let scratch = Scratch::new(&format!("{study}sweeps = 40_000"));
+        scratch.expect(0, 0, "run study.toml -o out");
+        let report = scratch.json("analyze out");
+        let found = match row.get("j") {
+            Some(_) => &report["landau_shells"][0]["tracers"][0],
+            None => &report["landau_fields"][0],
+        };
+        compare(&format!("landau, row {index}"), row, found, 2);
+    }
 }

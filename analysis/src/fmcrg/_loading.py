@@ -20,7 +20,6 @@ from ._results import Results
 FORMAT = "fmcrg results"
 FORMAT_VERSION = 3
 RETRY_PAUSES = (0.1, 0.5, 2.0)
-# A user may have put members of their own beside the tasks.
 
 
 class ResultsError(ValueError):
@@ -111,6 +110,7 @@ def _read_results(file: h5py.File, path: Path) -> Results:
     analysis = _read(file["analysis"]) if "analysis" in list(file) else Group()
     tasks = {name: task for name, task in _members(file["tasks"]).items() if _is_task(name, task)}
     texts = list(analysis.get("warnings", []))
+    fields = analysis.get("landau_fields", Table({}))
     return Results(
         path=path,
         format_version=version,
@@ -135,6 +135,10 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         commits=list(analysis.get("commits", [])),
         seeds=sorted({int(task.seed) for task in tasks.values()}),
         sources=analysis.get("sources", Table({})),
+        landau_exponents=list(analysis.get("landau_exponents", [])),
+        landau_fields=[fields.row(index) for index in range(fields.row_count)],
+        landau_shells=list(analysis.get("landau_shells", [])),
+        landau_paths=list(analysis.get("landau_paths", [])),
     )
 
 

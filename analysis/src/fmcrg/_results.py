@@ -49,6 +49,10 @@ class Results:
     """The built-in numbers that the analysis rests on, and where they come from."""
     warning_codes: list[str] = field(default_factory=list)
     """One for each of `warnings`; empty texts if the file is older than the codes."""
+    landau_exponents: list[Group] = field(default_factory=list)
+    landau_fields: list[Group] = field(default_factory=list)
+    landau_shells: list[Group] = field(default_factory=list)
+    landau_paths: list[Group] = field(default_factory=list)
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
@@ -105,6 +109,11 @@ class Results:
         return table_of(
             [_with_tensions(row, "_n_per_m") for row in self.sheets], are_independent=True
         )
+
+    @property
+    def landau_field_table(self) -> Table:
+        """One row for each Landau-Ginzburg field with no tracer."""
+        return table_of(self.landau_fields, are_independent=True)
 
     def _heading(self) -> str:
         lists = {name: items for name, items in vars(self).items() if type(items) in (list, dict)}

@@ -7,6 +7,7 @@ from ._containers import Group
 from ._display import material
 
 FIXED_POINT = {"young_modulus": "K*", "eta": "η", "omega": "ω"}
+LANDAU = {"nu": "ν", "omega": "ω"}
 SHEET = {"rms_height_nm": "rms height in nm", "effective_young_modulus_n_per_m": "Y_eff in N/m"}
 
 
@@ -45,6 +46,16 @@ def rows(results: Group) -> Iterator[dict[str, Any]]:
         )
         source = f"sheet {number}: {sheet}"
         yield from _rows(result, SHEET, source, "whole", result.get("distrusted"))
+    for fit in results.landau_exponents:
+        yield from _rows(fit, LANDAU, f"matched cutoffs, {_landau_class(fit)}", "whole", False)
+    for shell in (shell for shell in results.landau_shells if shell.fixed_point):
+        source = f"shell {shell.cutoff}/{shell.inner_cutoff}, {_landau_class(shell)}"
+        doubt = any(shell.tracers.distrusted)
+        yield from _rows(shell.fixed_point, LANDAU, source, "statistical", doubt)
+
+
+def _landau_class(row: Group) -> str:
+    return f"Landau-Ginzburg d = {row.dimension}, σ = {row.sigma:.12g}"
 
 
 def _system(series: Group, others: list[Group]) -> str:

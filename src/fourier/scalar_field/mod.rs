@@ -3,6 +3,8 @@
 mod half_box;
 mod library;
 mod square;
+#[cfg(test)]
+mod tests;
 
 pub use half_box::HalfBox;
 

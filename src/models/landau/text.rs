@@ -19,8 +19,8 @@ impl Text for Report {
             lines.extend(fields(&given));
         }
         if lines.is_empty() && !full {
-            let count = |tracers: usize| counted(tracers, "tracer");
-            let tracers = count(self.landau_shells.iter().map(|shell| shell.tracers.len()).sum());
+            let tracers = self.landau_shells.iter().map(|shell| shell.tracers.len());
+            let tracers = counted(tracers.sum(), "tracer");
             let fields = counted(self.landau_fields.len(), "field");
             lines = vec![
                 format!("Landau-Ginzburg model: {fields} and {tracers}, but no fixed point."),

@@ -17,6 +17,7 @@ Points that a warning casts doubt on are pale and crossed out.
 
 from ._diagnostics import diagnostics
 from ._exponents import exponents, shell_matching
+from ._landau import landau_exponents, landau_flow, landau_thickness
 from ._membrane import green, height_map
 from ._scaling import omega_scan, scaling
 from ._sheet import sheet, sheets
@@ -31,6 +32,9 @@ __all__ = [
     "free_energy",
     "green",
     "height_map",
+    "landau_exponents",
+    "landau_flow",
+    "landau_thickness",
     "omega_scan",
     "ratios",
     "scaling",

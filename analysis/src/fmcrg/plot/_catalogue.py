@@ -1,6 +1,7 @@
 """Which figures a results file has data for, and what their files are called."""
 
 from collections.abc import Callable, Iterator
+from functools import partial, update_wrapper
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from .. import plot
 from .._containers import Group
 from .._results import Results
 from ._labels import exact, told_apart
+from ._landau import exponents_of
 from ._style import spread_of
 
 MOST_SHEET_FIGURES = 24
@@ -50,7 +52,8 @@ def catalogue(results: Results, *, every_sheet: bool = False) -> Iterator[Entry]
     if results.membranes:
         yield Entry(plot.green, results)
     yield from _of_sheets(results, len(results.sheets) if every_sheet else MOST_SHEET_FIGURES)
-    if any(task.kind != "shell" for task in results.tasks.values()):
+    yield from _of_landau(results)
+    if any("snapshot" in task for task in results.tasks.values()):
         yield Entry(plot.height_map, results)
     if results.tasks:
         yield Entry(plot.diagnostics, results)
@@ -92,6 +95,19 @@ def _of_sheets(results: Results, most: int) -> Iterator[Entry]:
         yield Entry(plot.stress_strain, curve, f"_{number}")
     for number, series in enumerate(results.thermal_expansion, 1):
         yield Entry(plot.thermal_expansion, series, f"_{number}")
+
+
+def _of_landau(results: Results) -> Iterator[Entry]:
+    def suffix(row: Group) -> str:
+        return f"_d{row.dimension}_sigma{exact(row.sigma)}_{row.cutoff}"
+
+    if any(fit.nu is not None for fit in results.landau_exponents):
+        yield Entry(plot.landau_exponents, results)
+    for path in results.landau_paths:
+        draw = partial(plot.landau_thickness, exponents=exponents_of(results, path))
+        yield Entry(update_wrapper(draw, plot.landau_thickness), path, suffix(path))
+    for shell in (shell for shell in results.landau_shells if shell.flow):
+        yield Entry(plot.landau_flow, shell, f"{suffix(shell)}_{shell.inner_cutoff}")
 
 
 def _components(row: Group) -> str:

@@ -33,7 +33,7 @@ def diagnostics(
     """
     members = several(tasks, "tasks")
     parts: dict[str, Panel] = {}
-    if walks := spread_of([task for task in members if task.kind == "shell"], MOST_CURVES):
+    if walks := spread_of([task for task in members if "histogram" in task], MOST_CURVES):
         parts = {"histogram": partial(_flatness, walks), "ln_f": partial(_ln_f, walks)}
     parts |= {"acceptance": partial(_acceptance, members), "tau_int": partial(_samples, members)}
     title = f"Diagnostics of {len(members)} task" + "s" * (len(members) > 1)

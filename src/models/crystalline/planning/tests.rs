@@ -1,16 +1,8 @@
 use super::*;
-use crate::models::Holds;
 use crate::models::crystalline::analysis::Report;
 use crate::models::crystalline::testing::{analyzed, soft_task};
-use crate::models::crystalline::{Key, Request, Task};
-use crate::study::Study;
-use crate::testing::{assert_agree, simulate};
-use std::collections::BTreeMap;
-
-fn request(text: &str) -> Request {
-    let request = Study::parse(text.as_bytes()).unwrap().requests.remove(0);
-    request.with(request.subject.get().cloned().unwrap())
-}
+use crate::models::crystalline::{Request, Task};
+use crate::testing::{self, assert_agree, request, simulate};
 
 fn shell((size, cutoff, inner): (u32, u32, u32), rest: &str) -> Request {
     let k = if rest.contains("young_modulus") { "" } else { "young_modulus = 'auto'" };
@@ -19,38 +11,9 @@ fn shell((size, cutoff, inner): (u32, u32, u32), rest: &str) -> Request {
     ))
 }
 
-#[derive(Default)]
-struct Run(BTreeMap<Key, State<Parameters>>);
+type Run = testing::Run<Parameters>;
 
 impl Run {
-    fn results(&self) -> RequestResults {
-        let records = self.0.values().map(|state| state.record().unwrap().into()).collect();
-        RequestResults { records, taken: [].into() }
-    }
-
-    fn do_round(&mut self, request: &Request) -> TargetStatus {
-        let Decision { tasks, status, .. } = decide(request, &self.results());
-        for task in tasks {
-            let mut simulation = match self.0.remove(&task.key) {
-                Some(mut state) => {
-                    state.task = task;
-                    Simulation::resume(state, InstructionSet::widest())
-                }
-                None => Simulation::start(task, InstructionSet::widest()),
-            };
-            assert!(!simulation.state().is_finished(), "a round must make progress");
-            while !simulation.state().is_finished() {
-                simulation.step().unwrap();
-            }
-            self.0.insert(task.key, simulation.save());
-        }
-        status
-    }
-
-    fn settle(&mut self, request: &Request) -> TargetStatus {
-        (0..40).map(|_| self.do_round(request)).find(|status| !status.is_open()).unwrap()
-    }
-
     fn report(&self) -> Report {
         analyzed(&self.results().sound_records()).0
     }
@@ -82,7 +45,7 @@ fn auto_with_no_target_runs_the_given_sweeps_around_the_fixed_point() {
     assert_eq!(run.settle(&shell((40, 4, 3), "sweeps = 700\nwalkers = 2")).state, TargetState::Met);
     let shell = run.report().shells.remove(0);
     assert!(shell.fixed_point.is_some() && shell.tracers.len() >= 8 * 3);
-    assert!(shell.tracers.iter().all(|tracer| tracer.sweeps == 1400));
+    assert!(shell.tracers.iter().all(|tracer| tracer.pooled.sweeps == 1400));
 }
 
 #[test]
@@ -156,7 +119,7 @@ fn sweeps_go_as_the_root_of_noise_over_cost_and_skip_what_is_taken() {
 
 #[test]
 fn a_missed_target_that_looks_met_says_why() {
-    let request = request("[[exponents]]\ntarget = { eta = 0.005 }");
+    let request: Request = request("[[exponents]]\ntarget = { eta = 0.005 }");
     let speaks_of_luck = |eta| {
         let status = TargetStatus::new(
             &request,
@@ -182,14 +145,14 @@ fn exponents_take_coupled_chains_unless_the_study_began_without_them() {
     };
     assert!(are_coupled(&for_eta, &Run::default().results()));
     let task = for_eta.task(soft_task((160, 16), 2.3, Update::Hmc, 1).key, 20);
-    let begun = Run([(task.key, simulate(task))].into()).results();
+    let begun = testing::Run([(task.key, simulate(task))].into()).results();
     assert!(!are_coupled(&for_eta, &begun) && are_coupled(&for_omega, &begun));
     assert!(are_coupled(&for_eta, &RequestResults { taken: [task.key].into(), ..begun }));
 }
 
 #[test]
 fn the_weakest_coupling_is_the_first_to_get_larger_cutoffs() {
-    let request = request("[[exponents]]\ntarget = { eta = 1e-3 }");
+    let request: Request = request("[[exponents]]\ntarget = { eta = 1e-3 }");
     // Short runs that count as minutes of work.
     let record = |task: Task| {
         let mut task = request.task(task.key, 4);

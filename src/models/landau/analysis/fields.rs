@@ -5,6 +5,9 @@ use crate::models::landau::system::UniversalityClass;
 use crate::models::landau::{Parameters, Record};
 use crate::models::prelude::*;
 
+/// A start is forgotten after so many autocorrelation times.
+const WARMUP_TAUS: f64 = 10.0;
+
 /// What the walkers of one ensemble say of the couplings around theirs.
 pub struct Response {
     pub parameters: Parameters,
@@ -23,6 +26,16 @@ fn cumulant_series(moments: &[f64], u: f64) -> [f64; WEIGHTS] {
     [moments[0].ln(), -u * a, -u * b, second[0], second[1], second[2]]
 }
 
+/// A walker's sweeps and moments, less the first blocks if its warm-up was short for its τ_int.
+/// Near σ* that is hundreds of sweeps, and the bias would not fall with the number of walkers.
+fn equilibrated(record: &Record) -> Option<(u64, Resampled)> {
+    let BlockTable { sweeps, sums } = record.observed()?;
+    let lacking = (WARMUP_TAUS * record.tau_int - record.warmup_sweeps as f64).max(0.0);
+    let first = ((lacking / sweeps[0] as f64).ceil() as usize).min(sweeps.len() / 4);
+    let table = BlockTable { sweeps: sweeps[first..].to_vec(), sums: sums[first..].to_vec() };
+    Some((table.sweeps.iter().sum(), table.coarsened(record.tau_int).resampled()?))
+}
+
 impl Response {
     /// Of each ensemble that has errors.
     pub fn all(records: &[&Record]) -> Vec<Self> {
@@ -32,7 +45,8 @@ impl Response {
     fn new(walkers: &[&Record]) -> Option<Self> {
         let parameters = *walkers[0].task.key;
         let system = parameters.system;
-        let moments = pooled(walkers, |table, tau_int| table.coarsened(tau_int).resampled())?;
+        let moments =
+            mean_of_walkers(walkers.iter().filter_map(|record| equilibrated(record)).collect())?;
         let series = moments.map(|moments| {
             let [square, fourth, one] =
                 [0, 1, 2].map(|power| cumulant_series(&moments[power * WEIGHTS..], system.u));

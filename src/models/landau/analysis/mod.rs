@@ -7,6 +7,8 @@ mod fields;
 mod matching;
 mod paths;
 mod shells;
+#[cfg(test)]
+mod tests;
 
 pub use exponents::{Exponents, FEWEST_PAIRS};
 pub use fields::{FieldResult, Response};

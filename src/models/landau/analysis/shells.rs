@@ -150,29 +150,26 @@ impl Shell {
 
     /// Returns why there is none, or why it is in doubt.
     fn find_fixed_point(&mut self, steps: &[&TracerResult]) -> Option<Warning> {
-        let or_auto = "or set r and u to \"auto\"";
+        let is_searching = steps.iter().any(|tracer| tracer.search_step > 0);
+        let lack = |code, of_given: &str| match is_searching {
+            true => warning!("no-fixed-point", "the search has not found the fixed point yet"),
+            false => warning!(code, "{of_given}, or set `r` and `u` to \"auto\""),
+        };
         let Some(flow) = TracerResult::flow(steps) else {
-            let text = format!(
-                "a fixed point takes the tracer j = 0 at three r and three u; add those, {or_auto}"
-            );
-            return Some(Warning::new("few-couplings", text).minor());
+            let text = "a fixed point takes the tracer j = 0 at three r and three u; add those";
+            return Some(lack("few-couplings", text).minor());
         };
         self.fit = Some(flow.goodness);
         if flow.goodness.is_rejected() {
-            let text = format!(
-                "no polynomial fits the flow ({}); narrow the ranges of r and u",
-                flow.goodness
-            );
-            return Some(Warning::new("fits-rejected", text));
+            let fit = flow.goodness;
+            return Some(warning!(
+                "fits-rejected",
+                "no polynomial fits the flow ({fit}); narrow the ranges of `r` and `u`"
+            ));
         }
         let Some(found) = flow.fixed_point(self.b) else {
-            let text = match steps.iter().any(|tracer| tracer.search_step > 0) {
-                true => "the search has not found the fixed point yet".into(),
-                false => {
-                    format!("the r and u given hold no critical fixed point; move them, {or_auto}")
-                }
-            };
-            return Some(Warning::new("no-fixed-point", text));
+            let text = "the r and u given hold no fixed point that stands out of the noise; move them, raise `sweeps`";
+            return Some(lack("no-fixed-point", text));
         };
         let scale = flow.goodness.error_scale();
         let [r, u, y_t, omega] = found.estimates().map(|x| Estimate::new(x.value, scale * x.error));

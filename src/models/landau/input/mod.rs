@@ -1,5 +1,7 @@
 //! `[[landau]]`.
 
+#[cfg(test)]
+mod tests;
 mod values;
 
 use super::parameters::{Parameters, Tracer};

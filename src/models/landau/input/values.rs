@@ -6,8 +6,9 @@ use crate::models::landau::sampling::MAX_AMPLITUDES;
 use crate::models::landau::system::{DIMENSIONS, UniversalityClass};
 use crate::models::prelude::*;
 
-/// A range is listed before its tasks are counted.
+/// Shells are listed before their tasks are counted.
 const MOST_CUTOFFS: usize = 10_000;
+const LARGEST_IN_RANGE: u32 = 1_000_000;
 
 /// One for each σ. They share the dimension.
 pub fn classes(table: &Table) -> Checked<Vec<UniversalityClass>> {
@@ -44,15 +45,17 @@ fn mode_numbers(value: &Value, range: std::ops::RangeInclusive<u32>) -> Checked<
 
 pub fn cutoffs(value: &Value, class: UniversalityClass) -> Checked<Vec<u32>> {
     let largest = class.largest_cutoff();
-    let numbers = value.items()?.into_iter().filter_map(|item| item.count(1..=u32::MAX).ok());
-    if let Some(cutoff) = numbers.max().filter(|&cutoff| cutoff > largest) {
-        let gigabytes = rounded(1e-9 * memory_bytes(class.system(cutoff, [0.0; 2])), 2);
-        return Err(value.error(format!(
-            "= {cutoff} would take about {gigabytes:?} GB of memory on each rank; the limit at dimension = {} is {largest}",
-            class.dimension
-        )));
-    }
-    mode_numbers(value, 1..=largest)
+    // A range ends where it can still be listed.
+    let is_range = value.entries().is_ok();
+    let cutoffs = mode_numbers(value, 1..=if is_range { LARGEST_IN_RANGE } else { u32::MAX })?;
+    let Some(&cutoff) = cutoffs.last().filter(|&&cutoff| cutoff > largest) else {
+        return Ok(cutoffs);
+    };
+    let gigabytes = rounded(1e-9 * memory_bytes(class.system(cutoff, [0.0; 2])), 2);
+    Err(value.error(format!(
+        "= {cutoff} would take about {gigabytes:?} GB of memory on each rank; the limit at dimension = {} is {largest}",
+        class.dimension
+    )))
 }
 
 /// Each cutoff with each inner cutoff.

@@ -62,6 +62,9 @@ pub fn assess(
     let mut assessment =
         Assessment::new(Vec::new(), guessed_seconds(request, &Vec::from_iter(first)));
     (assessment.errors, assessment.is_placed) = (errors, true);
+    let is_met = request.target.is_some() && !misses(0) && !misses(1);
+    let has_result =
+        |pair| exponents.iter().flat_map(|all| &all.pairs).any(|one| one.cutoffs() == pair);
     let (mut start, mut noisy) = (None, Vec::new());
     for pair in pairs {
         // A step of which one ensemble has run keeps its couplings.
@@ -78,6 +81,8 @@ pub fn assess(
                 continue;
             }
             Progress::Moving => {}
+            // Its earlier steps are enough.
+            Progress::Noisy if is_met && has_result(pair) => continue,
             Progress::Noisy => noisy.extend(ensembles),
             Progress::Failed => {
                 let [small, large] = pair;

@@ -7,8 +7,8 @@ use crate::models::landau::system::{Hartree, scale_factor};
 use crate::models::landau::{Parameters, Request};
 use crate::models::prelude::*;
 
-/// Four values of each coupling fix a cubic.
-const OFFSETS: [f64; 4] = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
+/// Four values of each coupling fix a cubic. These give its slope with the least noise.
+const OFFSETS: [f64; 4] = [-1.0, -0.5, 0.5, 1.0];
 /// The grid spans these shares of the softest mode's stiffness, and of u, either way.
 const HALF_WIDTHS: [f64; 2] = [0.2, 0.35];
 /// The grid of a Gaussian class reaches nearly down to u = 0.

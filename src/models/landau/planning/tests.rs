@@ -1,1 +1,95 @@
+//! Whole searches. Agreement means four standard errors.
 
+use crate::models::landau::Parameters;
+use crate::models::landau::analysis::Report;
+use crate::models::landau::testing::analyzed;
+use crate::models::prelude::*;
+use crate::testing::{Run, assert_agree, request};
+
+fn settled(keys: &str) -> (TargetStatus, Report, Vec<Warning>) {
+    let mut run = Run::<Parameters>::default();
+    let status = run.settle(&request(&format!("[[landau]]\n{keys}")));
+    let (report, warnings) = analyzed(run.results().sound_records());
+    (status, report, warnings)
+}
+
+fn exact(value: f64) -> Estimate {
+    Estimate::new(value, 0.0)
+}
+
+#[test]
+fn below_half_the_dimension_both_routes_give_the_gaussian_exponents() {
+    let (_, report, _) = settled("dimension = 1\nsigma = 0.4\ntarget = { nu = 0.08 }");
+    let found = &report.landau_exponents[0];
+    assert_agree(found.y_t.unwrap().plain(), exact(0.4));
+    assert_agree(found.omega.unwrap().plain(), exact(0.2));
+    assert!(found.nu.unwrap().error <= 0.08 && found.pairs.iter().all(|pair| pair.u.is_none()));
+
+    let (_, report, _) = settled(
+        "dimension = 2\nsigma = 0.8\ncutoff = 2\ninner_cutoff = 1\nr = 'auto'\nu = 'auto'\nsweeps = 4096",
+    );
+    let found = report.landau_shells[0].fixed_point.unwrap();
+    for (found, truth) in [(found.y_t, 0.8), (found.omega, 0.4), (found.u, 0.0)] {
+        assert_agree(found, exact(truth));
+        assert!(found.error < 0.001, "{found}");
+    }
+}
+
+/// The pair 22/4 and its values are an independent C prototype's.
+#[test]
+fn given_cutoffs_are_matched_from_a_rough_guess_and_one_pair_is_said_to_be_few() {
+    let (status, report, warnings) = settled(
+        "dimension = 1\nsigma = 0.7\ncutoff = [4, 22]\nr = 'auto'\nu = 'auto'\nsweeps = 300_000",
+    );
+    let pair = &report.landau_exponents[0].pairs[0];
+    assert_agree(pair.y_t, Estimate::new(0.510, 0.003));
+    assert_agree(pair.omega, Estimate::new(0.25, 0.02));
+    assert!(status.state == TargetState::Met && pair.y_t.error < 0.005 && pair.omega.error < 0.04);
+    assert!(warnings[0].is("few-pairs", "1 pair of"), "{warnings:?}");
+}
+
+#[test]
+fn a_target_is_met_with_larger_pairs_or_is_said_to_need_them() {
+    let study = "dimension = 1\nsigma = 0.7\ntarget = { nu = 0.03 }";
+    let (status, report, warnings) = settled(study);
+    let found = &report.landau_exponents[0];
+    assert_eq!(
+        (status.state, status.errors.values[0]),
+        (TargetState::Met, found.nu.map(|nu| nu.error))
+    );
+    assert!(found.nu.unwrap().error <= 0.03 && found.pairs.len() > 3 && warnings.is_empty());
+    let (status, ..) = settled(&format!("{study}\ncutoff = [1, 7]"));
+    assert!(status.warning().unwrap().is("target-missed", "add larger ones"));
+}
+
+#[test]
+fn a_search_under_way_gives_no_exponent_and_says_so() {
+    let mut run = Run::<Parameters>::default();
+    run.do_round(&request("[[landau]]\ndimension = 1\nsigma = 0.9\ntarget = { nu = 0.1 }"));
+    let (report, warnings) = analyzed(run.results().sound_records());
+    assert!(
+        report.landau_exponents[0].nu.is_none() && warnings[0].is("pair-unmatched", "2 and 12")
+    );
+}
+
+/// As b → 1, one loop is exact: with g = u/π(1 + r)², ṙ = σr + 3g(1 + r) and u̇ = (ε − 9g)u. At
+/// b = 1.03 that is good to about 1 %, and so is the fit of the series in c².
+#[test]
+fn the_thinnest_shell_has_the_fixed_point_of_one_loop() {
+    let (status, report, _) = settled(
+        "dimension = 1\nsigma = 0.7\ncutoff = 32\ninner_cutoff = 31\ntracers = [0, 1]\ntarget = { nu = 0.015 }",
+    );
+    let (shell, sigma, epsilon) = (&report.landau_shells[0], 0.7, 0.4);
+    let (found, g, r): (_, f64, f64) =
+        (shell.fixed_point.unwrap(), epsilon / 9.0, -epsilon / (3.0 * sigma + epsilon));
+    let half_gap = (0.25 * (sigma - 3.0 * g + epsilon).powi(2) + 54.0 * g * g).sqrt();
+    let mean = 0.5 * (sigma - 3.0 * g - epsilon);
+    let u = std::f64::consts::PI * g * (1.0 + r).powi(2);
+    for (found, truth) in
+        [(found.r, r), (found.u, u), (found.y_t, mean + half_gap), (found.omega, half_gap - mean)]
+    {
+        assert_agree(found, Estimate::new(truth, 0.005 * truth.abs()));
+    }
+    assert!(status.state == TargetState::Met && found.nu.error <= 0.015);
+    assert!(shell.tracers.iter().any(|tracer| tracer.j == 1));
+}

@@ -175,7 +175,7 @@ impl Action for FieldAction {
         let values = self.force_transform.synthesize(&mut self.force);
         self.instructions.vectorized(
             #[inline(always)]
-            || values.iter_mut().for_each(|s| *s *= *s * *s),
+            || values.iter_mut().for_each(|s| *s = s.powi(3)),
         );
         self.force_transform.analyze(&mut self.force, self.system.u / self.system.volume());
         let uniform = self.system.layout().axis_index(0);

@@ -24,7 +24,9 @@ const LARGEST_QUARTIC_ENERGY: f64 = 1000.0;
 impl Tracer {
     /// With the default amplitude. `hartree` is of the same shell.
     pub fn chosen(system: System, hartree: &Hartree, inner_cutoff: u32, j: u32) -> Self {
-        let by_series = (STIFFENING * hartree.gap(system.couplings()) / (3.0 * system.u)).sqrt();
+        // A uniform tracer adds 3uc² to r.
+        let r_at = |share: f64| hartree.r(share * hartree.gap(system.couplings()), system.u);
+        let by_series = ((r_at(1.0 + STIFFENING) - r_at(1.0)) / (3.0 * system.u)).sqrt();
         let by_energy = (4.0 * LARGEST_QUARTIC_ENERGY / (system.u * system.volume())).powf(0.25);
         let max_amplitude = rounded(by_series.min(by_energy), 3).max(*MAX_AMPLITUDES.start());
         Self { inner_cutoff, j, max_amplitude }

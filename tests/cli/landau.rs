@@ -1,0 +1,51 @@
+//! The Landau-Ginzburg model as a job.
+
+use crate::support::*;
+use std::time::Duration;
+
+const GIVEN: &str = "[[landau]]\ndimension = 2\nsigma = 1.2\ncutoff = 3\nr = -0.25\nu = 0.5\nwalkers = 2\n\
+    [[landau]]\ndimension = 3\nsigma = 1.6\ncutoff = 2\ninner_cutoff = 1\ntracers = [0, 1]\nr = -0.1\nu = 1\nsweeps = 4000\n";
+const CHOSEN: &str = "[[landau]]\ndimension = 1\nsigma = 0.7\ntarget.nu = 0.06\n\
+    [[landau]]\ndimension = 1\nsigma = 0.7\ncutoff = 4\ninner_cutoff = [2, 3]\ntarget.nu = 0.05\n";
+
+#[test]
+fn ranks_kills_and_stops_change_nothing_beside_another_model() {
+    let scratch = Scratch::new(&[GIVEN, CHOSEN, SMALL_STUDY].concat());
+    assert_eq!(scratch.json("plan study.toml")["targets"].as_array().unwrap().len(), 3);
+    for (turn, ranks) in [0, 3, 0, 2].into_iter().enumerate() {
+        let job = Job::start(
+            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 10ms"),
+        );
+        job.wait_for("tasks in out");
+        std::thread::sleep(Duration::from_millis(100));
+        if turn % 2 == 1 {
+            scratch.text("stop out");
+        }
+    }
+    assert!(!scratch.expect(0, 3, "run study.toml -o out").contains("damaged"));
+    scratch.assert_equals_plain_run();
+
+    let (report, status) = (scratch.json("analyze out/results.h5"), scratch.json("status out"));
+    assert_eq!(report["landau_exponents"], scratch.json("analyze out")["landau_exponents"]);
+    assert!(parts(&report["landau_exponents"][0]["nu"])[1] <= 0.06);
+    assert!(parts(&report["landau_shells"][1]["fixed_point"]["nu"])[1] <= 0.05);
+    assert_eq!(report["landau_paths"][0]["shells"][0]["inner_cutoff"], 3);
+    assert!(status["targets"].as_array().unwrap().iter().all(|target| target["state"] == "met"));
+    assert_eq!(report["membranes"].as_array().unwrap().len(), 1);
+    assert_fits_a_screen(&scratch.text("analyze out"));
+}
+
+#[test]
+fn runs_with_other_seeds_merge_into_smaller_errors() {
+    let study = "[[landau]]\ndimension = 1\nsigma = 0.7\ncutoff = [1, 7]\nr = 'auto'\nu = 'auto'\nsweeps = 200_000";
+    let scratch = Scratch::new(study);
+    scratch.expect(0, 0, "run study.toml -o first");
+    scratch.set_study(&format!("seed = 2\n{study}"));
+    scratch.expect(0, 0, "run study.toml -o second");
+    let [first, second, both] = ["first", "second", "first second"].map(|folders| {
+        parts(
+            &scratch.json(&format!("analyze {folders}"))["landau_exponents"][0]["pairs"][0]["y_t"],
+        )[1]
+    });
+    assert!(both < 0.9 * first.min(second), "{both} from {first} and {second}");
+}
