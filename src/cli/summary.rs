@@ -45,7 +45,7 @@ fn body(report: &Report, full: bool, most_lines: usize) -> Vec<String> {
     if sections.iter().any(|section| !section.is_empty()) {
         sections.retain(|section| !section.is_empty());
     } else {
-        sections.truncate(1);
+        sections = vec![sections[report.first_model]];
     }
     let mut lines = Vec::from_iter(sections.iter().flat_map(|section| section.summary(full)));
     let warnings = report.warnings.texts.iter().map(|warning| wrapped("warning: ", warning));

@@ -57,6 +57,12 @@ pub trait Action {
     /// A positive guess at 1/⟨|φ(m)|²⟩, for the first configuration and the first mass.
     fn guessed_stiffness(&self, mode: usize) -> f64;
 
+    /// HMC gives a mode no smaller mass. Between two deep wells, 1/⟨|φ(m)|²⟩ is far below the
+    /// curvature in either, and no step would be short enough for so light a mode.
+    fn least_mass(&self, _mode: usize) -> f64 {
+        0.0
+    }
+
     /// About |m|. The masses of the modes with one wave number are tuned together.
     fn wave_number(&self, mode: usize) -> usize;
 

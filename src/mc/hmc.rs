@@ -56,7 +56,7 @@ impl Hmc {
         Self {
             step: FIRST_STEP,
             root_masses: (0..mode_count)
-                .map(|mode| action.guessed_stiffness(mode).sqrt())
+                .map(|mode| action.guessed_stiffness(mode).max(action.least_mass(mode)).sqrt())
                 .collect(),
             tuned_trajectories: 0,
             virials: Vec::new(),
@@ -164,8 +164,8 @@ impl Hmc {
         }
         let factors: Vec<f64> =
             ratios.iter_mut().map(|ring| median(ring).unwrap_or(1.0).clamp(0.5, 2.0)).collect();
-        for (&ring, root_mass) in rings.iter().zip(&mut self.root_masses) {
-            *root_mass *= factors[ring].sqrt();
+        for (mode, (&ring, root_mass)) in rings.iter().zip(&mut self.root_masses).enumerate() {
+            *root_mass = (*root_mass * factors[ring].sqrt()).max(action.least_mass(mode).sqrt());
         }
         self.virial_samples = 0;
     }

@@ -23,6 +23,9 @@ pub struct Report {
     pub origin: Origin,
     pub sources: Vec<Source>,
     pub citation: &'static str,
+    /// The place, among the sections, of the first model that has any task.
+    #[serde(skip)]
+    pub first_model: usize,
 }
 
 impl Report {
@@ -34,7 +37,10 @@ impl Report {
         let seeds = records.iter().map(|record| record.task().key.seed).collect();
         let origin = Origin { commits: records.iter().flat_map(commits).collect(), seeds };
         warnings.extend(Self::task_warnings(&records));
-        Self::new(Sections::new(&records, &options, &mut warnings), options, warnings, origin)
+        let has_tasks = each_model!(P => !of_model::<P>(&records).is_empty());
+        let first_model = has_tasks.iter().position(|&has_some| has_some).unwrap_or(0);
+        let sections = Sections::new(&records, &options, &mut warnings);
+        Self { first_model, ..Self::new(sections, options, warnings, origin) }
     }
 
     pub fn new(
@@ -47,7 +53,7 @@ impl Report {
         warnings.sort_by_key(|warning| warning.is_minor);
         let sources = sections.all().iter().flat_map(|section| section.sources()).collect();
         let warnings = warnings.into_iter().collect();
-        Self { options, sections, warnings, origin, sources, citation: CITATION }
+        Self { options, sections, warnings, origin, sources, citation: CITATION, first_model: 0 }
     }
 
     /// Those that need no analysis.

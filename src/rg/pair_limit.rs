@@ -10,7 +10,7 @@ use nalgebra::{DMatrix, DVector};
 const POWERS: usize = 7;
 const LARGEST_POWER: f64 = 2.0;
 /// The sizes that the amplitudes may have. The least keeps a chance plateau from hiding a drift.
-const AMPLITUDES: [f64; 5] = [0.01, 0.03, 0.1, 0.3, 1.0];
+const AMPLITUDES: [f64; 4] = [0.03, 0.1, 0.3, 1.0];
 
 /// An exponent between two lengths.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub struct PairExponent {
 #[derive(Clone, Debug)]
 pub struct PairLimit {
     pub estimate: TotalEstimate,
-    /// How far it moves with each pair's exponent. They sum to 1.
+    /// Each pair's share in it. They sum to 1, and some may be negative.
     pub weights: Vec<f64>,
     pub goodness: Goodness,
 }
@@ -32,6 +32,8 @@ struct Fit {
     limit: Estimate,
     weights: DVector<f64>,
     chi_squared: f64,
+    /// How the logarithm of its evidence falls with each exponent.
+    pulls: DVector<f64>,
 }
 
 fn fit(pairs: &[PairExponent], power: f64, amplitude: f64) -> Option<(f64, Fit)> {
@@ -49,9 +51,10 @@ fn fit(pairs: &[PairExponent], power: f64, amplitude: f64) -> Option<(f64, Fit)>
     let precision = weights.sum();
     let limit = Estimate::new(weights.dot(&values) / precision, precision.powf(-0.5));
     let residuals = values.add_scalar(-limit.value);
-    let chi_squared = residuals.dot(&covariance.solve(&residuals));
+    let pulls = covariance.solve(&residuals);
+    let chi_squared = residuals.dot(&pulls);
     let ln_evidence = -0.5 * (chi_squared + covariance.ln_determinant() + precision.ln());
-    Some((ln_evidence, Fit { limit, weights: weights / precision, chi_squared }))
+    Some((ln_evidence, Fit { limit, weights: weights / precision, chi_squared, pulls }))
 }
 
 impl PairLimit {
@@ -66,11 +69,15 @@ impl PairLimit {
         let variance = spread.powi(2) + fits.mean(|fit| fit.limit.error.powi(2));
         let weights =
             Vec::from_iter((0..pairs.len()).map(|pair| fits.mean(|fit| fit.weights[pair])));
-        let noise: f64 =
-            pairs.iter().zip(&weights).map(|(x, w)| (w * x.exponent.error).powi(2)).sum();
+        let noise = |slope: &dyn Fn(usize) -> f64| -> f64 {
+            (0..pairs.len()).map(|pair| (slope(pair) * pairs[pair].exponent.error).powi(2)).sum()
+        };
+        // Noise also moves the limit by changing which fits are likely.
+        let by_evidence = |pair| fits.mean(|fit| (value - fit.limit.value) * fit.pulls[pair]);
+        let statistical = noise(&|pair| weights[pair] + by_evidence(pair)).sqrt();
+        let systematic = (variance - noise(&|pair| weights[pair])).max(0.0).sqrt();
         let least = fits.parts.iter().map(|(_, fit)| fit.chi_squared).fold(f64::INFINITY, f64::min);
         let goodness = Goodness::new(least, pairs.len() - 1);
-        let [statistical, systematic] = [noise, (variance - noise).max(0.0)].map(f64::sqrt);
         let estimate = TotalEstimate::new(value, goodness.error_scale() * statistical, systematic);
         Some(Self { estimate, weights, goodness })
     }
@@ -91,19 +98,25 @@ mod tests {
         [2.5, 4.5, 8.5, 16.5, 32.5].into_iter().zip(ar1(0.0, seed)).map(pair).collect()
     }
 
-    /// 68 % less three binomial errors is 58 %. A prior makes the errors of a weak drift too wide.
+    /// At any one drift, errors that rest on a prior are too wide or too narrow. Two of them should
+    /// still cover it, and one should on average. 200 seeds fix a spread to 5 %.
     #[test]
     fn the_total_error_covers_drifts_of_any_power_and_the_statistical_one_is_the_spread() {
+        let mut mean_coverage = 0.0;
         for (amplitude, power) in [(0.0, 1.0), (0.03, 0.8), (0.3, 1.0), (-0.5, 1.5)] {
             let limit = |seed| PairLimit::new(&pairs(amplitude, power, 0.002, seed), 0.75).unwrap();
             let all = Vec::from_iter((0..200).map(|seed| limit(seed).estimate));
-            let covered = coverage(all.iter().map(|found| found.plain()), 1.0).value;
-            assert!((0.58..0.97).contains(&covered), "{covered} at {amplitude}, {power}");
+            let covered = |errors: f64| {
+                coverage(all.iter().map(|x| Estimate::new(x.value, errors * x.error)), 1.0).value
+            };
+            mean_coverage += 0.25 * covered(1.0);
+            assert!(covered(2.0) > 0.85, "{} at {amplitude}, {power}", covered(2.0));
             let column = |part: fn(&TotalEstimate) -> f64| Vec::from_iter(all.iter().map(part));
             let ratio = crate::stats::standard_deviation(&column(|found| found.value))
                 / crate::stats::root_mean_square(&column(|found| found.statistical_error));
-            assert!((0.75..1.33).contains(&ratio), "{ratio} at {amplitude}, {power}");
+            assert!((0.8..1.2).contains(&ratio), "{ratio} at {amplitude}, {power}");
         }
+        assert!((0.6..0.85).contains(&mean_coverage), "{mean_coverage}");
     }
 
     #[test]

@@ -1,11 +1,20 @@
-//! A request's rounds, run in memory.
+//! The tasks of an input, and a request's rounds run in memory.
 
 use crate::fourier::InstructionSet;
-use crate::mc::{Key, Simulation, State};
-use crate::models::{Holds, Subject};
+use crate::mc::{Key, Simulation, State, Task};
+use crate::models::{Holds, Parameters, Subject};
 use crate::planner::{Decision, Plan, Request, RequestResults, TargetStatus, decide};
 use crate::study::Study;
 use std::collections::BTreeMap;
+
+/// Those of an input that has one model's alone.
+pub fn spelt_out<P: Plan>(text: &str) -> Vec<Task<P>>
+where
+    Parameters: Holds<P>,
+{
+    let tasks = Study::parse(text.as_bytes()).unwrap().tasks;
+    tasks.iter().map(|task| task.with(*task.key.parameters.get().unwrap())).collect()
+}
 
 /// The first one of an input.
 pub fn request<S: Clone>(text: &str) -> Request<S>

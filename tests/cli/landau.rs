@@ -49,3 +49,14 @@ fn runs_with_other_seeds_merge_into_smaller_errors() {
     });
     assert!(both < 0.9 * first.min(second), "{both} from {first} and {second}");
 }
+
+#[test]
+fn a_study_with_no_result_says_why_and_gets_no_advice_for_another_model() {
+    let scratch = Scratch::new(
+        "[[landau]]\ndimension = 1\nsigma = 0.7\ncutoff = 4\nr = 0\nu = 1\nsweeps = 1",
+    );
+    scratch.expect(0, 0, "run study.toml -o out");
+    let report = scratch.text("analyze out");
+    assert!(report.starts_with("Landau-Ginzburg") && !report.contains("[[exponents]]"), "{report}");
+    assert!(warns(&scratch.json("analyze out"), "single-sweep", "landau_d1"));
+}

@@ -47,11 +47,11 @@ def rows(results: Group) -> Iterator[dict[str, Any]]:
         source = f"sheet {number}: {sheet}"
         yield from _rows(result, SHEET, source, "whole", result.get("distrusted"))
     for fit in results.landau_exponents:
-        yield from _rows(fit, LANDAU, f"matched cutoffs, {_landau_class(fit)}", "whole", False)
+        source = f"matched cutoffs, {_landau_class(fit)}"
+        yield from _rows(fit, LANDAU, source, "whole", any(fit.pairs.get("distrusted", [])))
     for shell in (shell for shell in results.landau_shells if shell.fixed_point):
         source = f"shell {shell.cutoff}/{shell.inner_cutoff}, {_landau_class(shell)}"
-        doubt = any(shell.tracers.distrusted)
-        yield from _rows(shell.fixed_point, LANDAU, source, "statistical", doubt)
+        yield from _rows(shell.fixed_point, LANDAU, source, "statistical", shell.distrusted)
 
 
 def _landau_class(row: Group) -> str:

@@ -146,6 +146,11 @@ impl Hartree {
         self.levels.iter().map(|[above, density]| density / (gap + above).powi(power)).sum()
     }
 
+    /// Where the softest modes have ordered, this is twice the negative r that they feel.
+    pub fn well_curvature(&self, gap: f64, u: f64) -> f64 {
+        6.0 * u * self.levels[0][1] / gap
+    }
+
     /// The r that has this `gap`.
     pub fn r(&self, gap: f64, u: f64) -> f64 {
         gap - self.least_dispersion - 3.0 * u * self.one_loop(gap, 1)

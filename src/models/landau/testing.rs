@@ -2,19 +2,17 @@
 
 use super::analysis::{Options, Report};
 use super::{Parameters, Record};
-use crate::models::Holds;
 use crate::models::prelude::*;
-use crate::study::Study;
-use crate::testing::simulate;
+use crate::testing::{simulate, spelt_out};
 
 /// Runs the tasks that a `[[landau]]` with these keys spells out.
 pub fn records(keys: &str) -> Vec<Record> {
-    let tasks = Study::parse(format!("[[landau]]\n{keys}").as_bytes()).unwrap().tasks;
-    let run = |task: crate::models::Task| {
-        let parameters: Parameters = *task.key.parameters.get().unwrap();
-        simulate(task.with(parameters)).record().unwrap()
-    };
-    tasks.into_iter().map(run).collect()
+    let tasks = spelt_out(&format!(
+        "[[landau]]
+{keys}"
+    ))
+    .into_iter();
+    tasks.map(|task| simulate(task).record().unwrap()).collect()
 }
 
 pub fn analyzed<'a>(records: impl IntoIterator<Item = &'a Record>) -> (Report, Vec<Warning>) {

@@ -62,6 +62,7 @@ fn fixed_points(shells: &[Shell]) -> Vec<String> {
     let lines = columns!(found, (shell, point) =>
         "shell": format!("{}/{}", shell.cutoff, shell.inner_cutoff), "b": format!("{:.3}", shell.b),
         "r*": point.r, "u*": point.u, "ν": exponent(point.nu), "ω": exponent(point.omega),
+        "": if shell.distrusted { "warning" } else { "" },
     );
     let title = format!(
         "Fixed points of the paper's RG at {}, with statistical errors. One shell drops all terms \

@@ -22,6 +22,7 @@ pub struct Pair {
     pub y_t: Estimate,
     pub omega: Estimate,
     pub binder_ratio: Option<Estimate>,
+    pub distrusted: bool,
     /// The ensembles of the latest step, and what each cutoff adds to the variances of y_t and ω.
     #[serde(skip)]
     pub sources: [(Parameters, [f64; 2]); 2],
@@ -51,6 +52,9 @@ impl Pair {
             y_t: mean(2),
             omega: mean(3),
             binder_ratio: of_fixed_point(4),
+            distrusted: steps
+                .iter()
+                .any(|step| step.is_distrusted() && step.fixed_point().is_some()),
             sources: [0, 1].map(|i| (latest.0[i].parameters, [variance(i, 2), variance(i, 3)])),
         })
     }

@@ -13,7 +13,7 @@ pub struct Response {
     pub parameters: Parameters,
     pub sweeps: u64,
     cpu_seconds: f64,
-    distrusted: bool,
+    pub distrusted: bool,
     /// The Taylor series of ln(χ/(l + ½)^σ), and then that of ln(Binder ratio), to second order in
     /// the shifts of r and u over u.
     pub series: Resampled,

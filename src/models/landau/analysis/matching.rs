@@ -38,6 +38,10 @@ impl<'a> Match<'a> {
         self.0.map(|response| response.parameters.system.cutoff)
     }
 
+    pub fn is_distrusted(self) -> bool {
+        self.0.iter().any(|response| response.distrusted)
+    }
+
     pub fn b(self) -> f64 {
         let [small, large] = self.cutoffs();
         scale_factor(small, large)

@@ -54,6 +54,10 @@ impl Analyze for Parameters {
         let mut report = Report::default();
         for records in sharing(records, |parameters| parameters.system.class) {
             let (free, held) = records.split_at(records.partition_point(|r| r.tracer().is_none()));
+            let single = free.iter().filter(|record| record.sweeps < 2);
+            let names = Vec::from_iter(single.map(|record| record.task.key.to_string()));
+            let trouble = "left out, since one sweep gives no error; raise `sweeps`";
+            warnings.extend(Warning::of_tasks("single-sweep", trouble, &names));
             let responses = Response::all(free);
             report.landau_fields.extend(responses.iter().map(FieldResult::new));
             report.landau_exponents.extend(Exponents::new(&responses, warnings));

@@ -10,6 +10,7 @@ pub struct PathPoint {
     pub b: f64,
     #[serde(flatten)]
     pub fixed_point: FixedPoint,
+    pub distrusted: bool,
 }
 
 /// A shell at which one coupling of the fixed point turns back.
@@ -41,8 +42,8 @@ impl Path {
     }
 
     fn new(all: &[Shell]) -> Self {
-        let point = |&Shell { inner_cutoff, b, fixed_point, .. }| {
-            Some(PathPoint { inner_cutoff, b, fixed_point: fixed_point? })
+        let point = |&Shell { inner_cutoff, b, fixed_point, distrusted, .. }| {
+            Some(PathPoint { inner_cutoff, b, fixed_point: fixed_point?, distrusted })
         };
         let (shells, mut turning_points) =
             (Vec::from_iter(all.iter().rev().filter_map(point)), Vec::new());

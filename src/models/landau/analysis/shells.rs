@@ -85,6 +85,8 @@ pub struct Shell {
     pub inner_cutoff: u32,
     pub b: f64,
     pub fixed_point: Option<FixedPoint>,
+    /// Whether one of the tracers of its `flow` is.
+    pub distrusted: bool,
     /// The worse of the fits of r′ and u′.
     pub fit: Option<Goodness>,
     /// The steps that the fits use.
@@ -132,6 +134,7 @@ impl Shell {
             inner_cutoff,
             b: scale_factor(inner_cutoff, cutoff),
             fixed_point: None,
+            distrusted: steps.iter().any(|tracer| tracer.pooled.distrusted),
             fit: None,
             flow: steps.iter().map(step).collect(),
             critical_line: Vec::new(),

@@ -97,6 +97,10 @@ impl ReadTables for Parameters {
                     .require("tracers")?
                     .error("lacks j = 0, which a fixed point needs"));
             }
+            if classes.iter().any(|class| class.epsilon() == 0.0) {
+                let cause = "is dimension/2, where u is marginal and no shell's flow has a simple fixed point; give `r` and `u`";
+                return Err(table.require("sigma")?.error(cause));
+            }
             return Ok(shells.requests(&classes).map(Subject::LandauShell).collect());
         }
         let cutoffs = table.read("cutoff", |value| match cutoffs(value, classes[0])? {

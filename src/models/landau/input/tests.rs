@@ -40,6 +40,7 @@ fn bad_input_is_refused_with_its_key_and_cause() {
         (open("d = 1; sigma = 0.7"), "did you mean `dimension`?"),
         (open(&given("r = 0; u = 1")), "`r` must be \"auto\" or left out"),
         (open(&given("inner_cutoff = 4; tracers = 1")), "`tracers` lacks j = 0"),
+        (open("dimension = 2; sigma = 1; cutoff = 4; inner_cutoff = 2"), "u is marginal"),
         (given("r = 0; u = 0"), "`u` must be above 0, or the energy has no lower bound"),
         (given("r = 0; u = [1, -1]"), "no lower bound"),
         (given("r = inf; u = 1"), "`r` must be a number from"),

@@ -53,7 +53,7 @@ pub fn cutoffs(value: &Value, class: UniversalityClass) -> Checked<Vec<u32>> {
     };
     let gigabytes = rounded(1e-9 * memory_bytes(class.system(cutoff, [0.0; 2])), 2);
     Err(value.error(format!(
-        "= {cutoff} would take about {gigabytes:?} GB of memory on each rank; the limit at dimension = {} is {largest}",
+        "= {cutoff} would take about {gigabytes} GB of memory on each rank; the limit at dimension = {} is {largest}",
         class.dimension
     )))
 }

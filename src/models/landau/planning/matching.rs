@@ -9,6 +9,8 @@ use crate::models::prelude::*;
 
 /// A larger pair is added once the limit moves by this share of the largest one's exponent.
 const LEADING_WEIGHT: f64 = 0.5;
+/// But not while a smaller pair's error is more than this many times as large.
+const LARGEST_ERROR_RATIO: f64 = 2.5;
 /// Every pair is run as if it had at least this share, since it also shows the size of the drift.
 const LEAST_WEIGHT: f64 = 0.2;
 /// The noise is never asked to fall below this share of a target. Beyond it, larger pairs do more.
@@ -96,22 +98,36 @@ pub fn assess(
         assessment.is_placed = false;
         break;
     }
+    let is_searching = !assessment.is_placed && noisy.is_empty();
+    if let Some(exponents) = exponents.filter(|_| !is_searching && (misses(0) || misses(1))) {
+        assessment.need = precision(request, &exponents, cutoffs.is_some() && noisy.is_empty());
+    }
     if !noisy.is_empty() {
-        assessment.need = Need::Precision { sources: more_sweeps(request, &noisy), power: 1.0 };
-    } else if let Some(exponents) =
-        exponents.filter(|_| assessment.is_placed && (misses(0) || misses(1)))
-    {
-        assessment.need = precision(request, &exponents, cutoffs.is_some());
+        let mut sources = more_sweeps(request, &noisy);
+        // The other pairs gain meanwhile, in proportion.
+        if let (Need::Precision { sources: mut others, .. }, None) = (assessment.need, cutoffs) {
+            others.retain(|source| !noisy.contains(&source.key));
+            let total = |i: usize| others.iter().map(|source| source.variances[i]).sum::<f64>();
+            let scale = total(0).max(total(1)).max(1.0).recip();
+            let scaled = |ErrorSource { key, variances }| ErrorSource {
+                key,
+                variances: variances.map(|x| scale * x),
+            };
+            sources.extend(others.into_iter().map(scaled));
+        }
+        assessment.need = Need::Precision { sources, power: 1.0 };
     }
     assessment
 }
 
-/// Whether the limit of y_t or of ω, by its number, rests mostly on this pair.
+/// Whether the limit of y_t or of ω, by its number, rests mostly on this pair, though the cheaper
+/// ones are about as precise.
 fn leads(exponents: &Exponents, pair: [u32; 2], exponent: usize) -> bool {
     let place = exponents.pairs.iter().position(|other| other.cutoffs() == pair);
-    let weight =
-        place.zip(exponents.limits.as_ref()).map(|(i, limits)| limits[exponent].weights[i]);
-    weight.is_some_and(|weight| weight > LEADING_WEIGHT)
+    let Some((place, limits)) = place.zip(exponents.limits.as_ref()) else { return false };
+    let error = |i: usize| [exponents.pairs[i].y_t, exponents.pairs[i].omega][exponent].error;
+    limits[exponent].weights[place] > LEADING_WEIGHT
+        && (0..place).all(|smaller| error(smaller) < LARGEST_ERROR_RATIO * error(place))
 }
 
 /// A first run of the first pairs gives errors of about 0.1.

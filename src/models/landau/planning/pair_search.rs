@@ -19,6 +19,8 @@ const LARGEST: [f64; 2] = [0.7, 1.0];
 /// The first and the last of the same, for u over u.
 const NEGLIGIBLE_U: f64 = 0.04;
 const LARGEST_U: f64 = 0.35;
+/// In first lengths.
+const LONGEST_DISTRUSTED: u64 = 16;
 
 pub enum Progress {
     /// These ensembles are yet to run.
@@ -77,8 +79,11 @@ impl PairSearch {
         };
         let ensembles = latest.0.map(|response| response.parameters);
         let Parameters { system, search_step, .. } = ensembles[1];
+        let length = latest.0[1].sweeps / ensembles[1].first_sweeps();
         let progress = match (shift(latest).filter(|_| !class.is_gaussian()), latest.fixed_point())
         {
+            // No step is left behind with a warning that more sweeps would lift.
+            _ if latest.is_distrusted() && length < LONGEST_DISTRUSTED => Progress::Noisy,
             (Some([r, u]), _) => {
                 let next =
                     at([[system.r + r * system.u, system.u * (1.0 + u)]; 2], search_step + 1);
@@ -88,9 +93,7 @@ impl PairSearch {
                 Progress::Failed
             }
             (_, Some(found)) => Progress::Found([found.values[0], found.values[1]]),
-            _ if latest.0[1].sweeps > LONGEST_STEP * ensembles[1].first_sweeps() => {
-                Progress::Failed
-            }
+            _ if length > LONGEST_STEP => Progress::Failed,
             _ => Progress::Noisy,
         };
         Self { ensembles, progress }

@@ -12,8 +12,8 @@ const OFFSETS: [f64; 4] = [-1.0, -0.5, 0.5, 1.0];
 /// The grid spans these shares of the softest mode's stiffness, and of u, either way.
 const HALF_WIDTHS: [f64; 2] = [0.2, 0.35];
 /// The grid of a Gaussian class reaches nearly down to u = 0.
-const GAUSSIAN_U: f64 = 1e-3;
-const GAUSSIAN_HALF_WIDTH: f64 = 0.9;
+const GAUSSIAN_U: f64 = 1e-4;
+const GAUSSIAN_HALF_WIDTHS: [f64; 2] = [0.1, 0.9];
 /// The grid stays while the fixed point is within this share of its radius from its centre.
 const CENTRED: f64 = 0.35;
 /// A step changes u and that stiffness by at most this factor.
@@ -41,12 +41,11 @@ impl Grids<'_> {
 
     /// The uniform tracer at each point, and then any others at the `centre`.
     fn around(&self, centre: Couplings, search_step: u32) -> Vec<Parameters> {
-        let of_u =
-            if self.shell.class.is_gaussian() { GAUSSIAN_HALF_WIDTH } else { HALF_WIDTHS[1] };
+        let [of_gap, of_u] =
+            if self.shell.class.is_gaussian() { GAUSSIAN_HALF_WIDTHS } else { HALF_WIDTHS };
         let gap = self.hartree.gap(centre);
-        let row = |u: f64| {
-            OFFSETS.map(|offset| [self.hartree.r(gap * (1.0 + HALF_WIDTHS[0] * offset), u), u])
-        };
+        let row =
+            |u: f64| OFFSETS.map(|offset| [self.hartree.r(gap * (1.0 + of_gap * offset), u), u]);
         let points = OFFSETS.into_iter().flat_map(|offset| row(centre[1] * (1.0 + of_u * offset)));
         let others = self.shell.tracers.iter().filter(|&&j| j > 0).map(|&j| (centre, j));
         let tracer = |(at, j): (Couplings, u32)| Parameters {

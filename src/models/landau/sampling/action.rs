@@ -7,6 +7,9 @@ use crate::models::landau::parameters::Parameters;
 use crate::models::landau::system::{Hartree, System, norm};
 use crate::models::prelude::*;
 
+/// Of a mode in a well of the ordered phase, over that of a free one.
+const HIGHEST_FREQUENCY: f64 = 6.0;
+
 /// What a checkpoint keeps of it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Field {
@@ -35,6 +38,7 @@ pub struct FieldAction {
     modes: Vec<FluctuatingMode>,
     /// r + 3u⟨φ²⟩, by Hartree.
     guessed_mass: f64,
+    well_curvature: f64,
     /// Of the modes that fluctuate.
     amplitudes: Amplitudes<f64>,
     exact: FieldTransform<f64>,
@@ -71,9 +75,11 @@ impl FieldAction {
             wave_number: norm(m).round() as usize,
         };
         let hartree = Hartree::new(system, parameters.inner_cutoff());
+        let gap = hartree.gap(system.couplings());
         let mut action = Self {
             modes: parameters.modes().map(mode).collect(),
-            guessed_mass: hartree.gap(system.couplings()) - hartree.least_dispersion,
+            guessed_mass: gap - hartree.least_dispersion,
+            well_curvature: hartree.well_curvature(gap, system.u),
             amplitudes: layout.zeros(),
             force: layout.zeros(),
             force_transform: FieldTransform::new(layout, side, instructions),
@@ -196,6 +202,10 @@ impl Action for FieldAction {
 
     fn guessed_stiffness(&self, mode: usize) -> f64 {
         self.share(mode) * (self.guessed_mass + self.modes[mode].dispersion)
+    }
+
+    fn least_mass(&self, mode: usize) -> f64 {
+        self.share(mode) * self.well_curvature / HIGHEST_FREQUENCY.powi(2)
     }
 
     fn wave_number(&self, mode: usize) -> usize {

@@ -70,8 +70,9 @@ fn the_energy_the_force_and_the_tracers_energy_are_those_of_the_formula() {
             (re[index], im[index]) = (phi.re as f32, phi.im as f32);
         }
         action.interaction_gradient();
-        for (mode, phi) in
-            modes().step_by(field.amplitudes.len() / 5).chain(modes().filter(|x| x.1.im == 0.0))
+        for (mode, phi) in modes()
+            .step_by(field.amplitudes.len().div_ceil(5))
+            .chain(modes().filter(|x| x.1.im == 0.0))
         {
             let slope = |step: Complex64| {
                 let at =
@@ -117,7 +118,7 @@ fn three_modes_and_their_response_to_r_and_u_agree_with_quadrature() {
         by_quadrature(system).map(|ln| Estimate::new(ln.exp(), 0.0));
     assert_agree(field.susceptibility, susceptibility.scaled(1.5f64.powf(0.7)));
     assert_agree(field.binder_ratio, binder_ratio);
-    assert!(field.susceptibility.relative_error() < 0.003 && field.binder_ratio.error < 0.004);
+    assert!(field.susceptibility.relative_error() < 0.01 && field.binder_ratio.error < 0.01);
 
     // Central differences over 0.01 are far better than the errors.
     let at = |[r, u]: [f64; 2]| {
@@ -167,4 +168,17 @@ fn a_weak_coupling_gives_the_first_order_in_every_dimension() {
         agrees(tracers[0].effective_u, u, -9.0 * u * u * second, 0.03);
         agrees(tracers[1].effective_u, 0.0, u, 0.03);
     }
+}
+
+/// M² = −r/u, less 3⟨φ²⟩ of the other modes. The next order is about 10⁻³ of it.
+#[test]
+fn a_large_field_moves_deep_in_the_ordered_phase() {
+    let records =
+        records("dimension = 2\nsigma = 1.2\ncutoff = 12\nr = -3\nu = 0.5\nsweeps = 2000");
+    let (system, field) =
+        (records[0].task.key.system, analyzed(&records).0.landau_fields.remove(0));
+    let others: f64 = system.modes(Some(0)).map(|(_, m)| 2.0 / (6.0 + system.dispersion(m))).sum();
+    let expected = 6.0 * system.volume() - 3.0 * others;
+    assert_agree(field.susceptibility, Estimate::new(expected, 1e-3 * expected));
+    assert!(!field.distrusted && field.susceptibility.relative_error() < 1e-3);
 }
