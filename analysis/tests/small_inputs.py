@@ -23,9 +23,9 @@ def shrunk(text, needs_eta=True):
             if kind in ("shell", "membrane"):
                 _narrow(table)
             if kind == "landau":
-                table |= {
-                    key: _first(table[key]) for key in table.keys() & {"sigma", "inner_cutoff"}
-                }
+                for key in table.keys() & {"sigma", "inner_cutoff"}:
+                    table[key] = _first(table[key])
+                table["max_sweeps"] = 300
     return tomlkit.dumps(study)
 
 

@@ -61,7 +61,16 @@ def _flow(shell: Group, axes: Axes) -> None:
     if found := shell.fixed_point:
         label = rf"fixed point: $\nu$ = {with_error(found, 'nu')}"
         star: Style = {"color": THEORY, "marker": "*", "label": label, "zorder": 4}
-        points(axes, found.r, found, "u", xerr=found.r_error, size=2.6, distrusted=shell.distrusted, **star)
+        points(
+            axes,
+            found.r,
+            found,
+            "u",
+            xerr=found.r_error,
+            size=2.6,
+            distrusted=shell.distrusted,
+            **star,
+        )
     axes.set(xlabel="$r$", ylabel="$u$")
 
 

@@ -143,7 +143,7 @@ fn three_modes_and_their_response_to_r_and_u_agree_with_quadrature() {
 }
 
 /// r̃ = r + 3u Σ G/V, and ũ = u − 9u² Σ G²/V for the uniform tracer. What follows is smaller by
-/// about 3u Σ G²/V, which is under 1 %, and the fit of the series in c² adds 1 % to the second.
+/// about 3u Σ G²/V, which is under 1 %, and the fit of the series in c² adds 1.5 % to the second.
 #[test]
 fn a_weak_coupling_gives_the_first_order_in_every_dimension() {
     for (dimension, cutoff, u) in [(1, 8, 0.003), (2, 3, 0.01), (3, 2, 0.03)] {
