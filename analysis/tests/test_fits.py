@@ -8,7 +8,8 @@ import fmcrg
 
 LISTS = ["exponents", "shell_matching", "shells", "thick_limits", "membranes", "scaling"]
 LISTS += ["sheets", "stress_strain", "thermal_expansion"]
-FITS = {"fits", "windows", "omega_scan", "checks"}
+LISTS += ["landau_exponents", "landau_shells", "landau_paths"]
+FITS = {"fits", "windows", "omega_scan", "checks", "turning_points"}
 
 
 def curves(group, path):

@@ -13,7 +13,7 @@ from ._canvas import Ax, Data, Drawing, Names, Panel, one, several
 from ._labels import exact, with_error
 from ._layers import MARKERS, PALETTE, Style
 from ._published import SOURCES
-from ._style import GUIDE, THEORY, hollow, ink, key, line, points
+from ._style import GUIDE, THEORY, ink, key, line, points
 from ._ticks import log_scale
 
 SYMBOLS = {"r": "$r^*$", "u": "$u^*$", "nu": r"$\nu$", "omega": r"$\omega$"}
@@ -156,8 +156,8 @@ def _against_sigma(rows: list[Group], name: str, axes: Axes) -> None:
 
 def _mark_published(dimension: int, axes: Axes) -> None:
     for source in (source for source in SOURCES if dimension in source.values):
-        look = {"color": ink(), "marker": source.marker, "markeredgewidth": 0.6} | hollow()
+        look: Style = {"color": ink(), "marker": source.marker, "markerfacecolor": "none"}
         for sigma, y_t, error in source.values[dimension]:
             line(axes, [sigma] * 2, [1 / (y_t - error), 1 / (y_t + error)], color=GUIDE)
-            line(axes, sigma, 1 / y_t, markersize=6, linestyle="none", **look)
+            line(axes, sigma, 1 / y_t, markersize=7, markeredgewidth=0.6, linestyle="none", **look)
         key(axes, source.label, **look)

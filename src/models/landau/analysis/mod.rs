@@ -81,7 +81,7 @@ impl Section for Report {
     fn correlations(&self) -> Correlations<'_> {
         let mut all = Correlations::default();
         all.add("landau_exponents", &self.landau_exponents, |_| None, &["pairs"]);
-        all.add("landau_shells", &self.landau_shells, |_| None, &["tracers"]);
+        all.add("landau_shells", &self.landau_shells, |_| None, &["tracers", "flow"]);
         all.add("landau_paths", &self.landau_paths, |_| None, &["shells"]);
         let shells = self.landau_shells.iter().enumerate();
         for (index, shell) in shells.filter(|(_, shell)| !shell.tracers.is_empty()) {
