@@ -1,7 +1,7 @@
 //! Which pairs of cutoffs to match, and for how long.
 
 use super::pair_search::{PairSearch, Progress};
-use super::{IF_STUCK, is_stuck, more_sweeps, seconds_of};
+use super::{IF_STUCK, have_run, is_stuck, more_sweeps, seconds_of};
 use crate::models::landau::analysis::{Exponents, FEWEST_PAIRS, Match, Response};
 use crate::models::landau::system::UniversalityClass;
 use crate::models::landau::{Parameters, Request};
@@ -42,22 +42,12 @@ pub fn assess(
         request.wanted()[i].is_some_and(|wanted| errors[i].is_none_or(|error| error > wanted))
     };
 
-    let ladder = (0..).map(|number| pair_number(class, number));
-    let mut ladder = ladder.take_while(|pair| pair[1] <= class.largest_cutoff());
-    let mut pairs: Vec<[u32; 2]> = match cutoffs {
+    let pairs = match cutoffs {
         Some(cutoffs) => cutoffs.windows(2).map(|pair| [pair[0], pair[1]]).collect(),
-        None => ladder.by_ref().take(FEWEST_PAIRS).collect(),
+        None => chosen_pairs(class, results, |largest| {
+            exponents.iter().any(|all| (0..2).any(|i| misses(i) && leads(all, largest, i)))
+        }),
     };
-    while let (None, Some(next)) = (cutoffs, ladder.next()) {
-        let is_begun = results.records.iter().any(|record| record.task.key.pair() == Some(next));
-        let is_due =
-            |all: &Exponents| (0..2).any(|i| misses(i) && leads(all, pairs[pairs.len() - 1], i));
-        if !is_begun && !exponents.as_ref().is_some_and(is_due) {
-            break;
-        }
-        pairs.push(next);
-    }
-
     let first = pairs
         .iter()
         .flat_map(|&pair| PairSearch::new(class, pair, &[], Some([0.0, 1.0])).ensembles);
@@ -82,10 +72,10 @@ pub fn assess(
                 start = Some(couplings);
                 continue;
             }
-            Progress::Moving => {}
+            Progress::Moving if !have_run(request, &ensembles, results) => {}
             // Its earlier steps are enough.
             Progress::Noisy if is_met && has_result(pair) => continue,
-            Progress::Noisy => noisy.extend(ensembles),
+            Progress::Moving | Progress::Noisy => noisy.extend(ensembles),
             Progress::Failed => {
                 let [small, large] = pair;
                 let advice = format!(
@@ -103,21 +93,46 @@ pub fn assess(
         assessment.need = precision(request, &exponents, cutoffs.is_some() && noisy.is_empty());
     }
     if !noisy.is_empty() {
-        let mut sources = more_sweeps(request, &noisy);
-        // The other pairs gain meanwhile, in proportion.
-        if let (Need::Precision { sources: mut others, .. }, None) = (assessment.need, cutoffs) {
-            others.retain(|source| !noisy.contains(&source.key));
-            let total = |i: usize| others.iter().map(|source| source.variances[i]).sum::<f64>();
-            let scale = total(0).max(total(1)).max(1.0).recip();
-            let scaled = |ErrorSource { key, variances }| ErrorSource {
-                key,
-                variances: variances.map(|x| scale * x),
-            };
-            sources.extend(others.into_iter().map(scaled));
-        }
-        assessment.need = Need::Precision { sources, power: 1.0 };
+        let others = match (assessment.need, cutoffs) {
+            (Need::Precision { sources, .. }, None) => sources,
+            _ => Vec::new(),
+        };
+        assessment.need = with_noisy_pair(request, &noisy, others);
     }
     assessment
+}
+
+/// The first pairs, those that have begun, and one more if it `is_due` after the largest.
+fn chosen_pairs(
+    class: UniversalityClass,
+    results: &RequestResults<Parameters>,
+    is_due: impl Fn([u32; 2]) -> bool,
+) -> Vec<[u32; 2]> {
+    let is_wanted = |&number: &usize| {
+        let pair = pair_number(class, number);
+        let is_begun = results.records.iter().any(|record| record.task.key.pair() == Some(pair));
+        pair[1] <= class.largest_cutoff()
+            && (number < FEWEST_PAIRS || is_begun || is_due(pair_number(class, number - 1)))
+    };
+    (0..).take_while(is_wanted).map(|number| pair_number(class, number)).collect()
+}
+
+/// While the `noisy` pair looks for its fixed point, the `others` gain in proportion.
+fn with_noisy_pair(
+    request: &Request,
+    noisy: &[Parameters],
+    mut others: Vec<ErrorSource<Parameters>>,
+) -> Need<Parameters> {
+    others.retain(|source| !noisy.contains(&source.key));
+    let total = |i: usize| others.iter().map(|source| source.variances[i]).sum::<f64>();
+    let scale = total(0).max(total(1)).max(1.0).recip();
+    others
+        .iter_mut()
+        .flat_map(|source| &mut source.variances)
+        .for_each(|variance| *variance *= scale);
+    let mut sources = more_sweeps(request, noisy);
+    sources.extend(others);
+    Need::Precision { sources, power: 1.0 }
 }
 
 /// Whether the limit of y_t or of ω, by its number, rests mostly on this pair, though the cheaper

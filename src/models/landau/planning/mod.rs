@@ -86,6 +86,15 @@ fn more_sweeps(request: &Request, ensembles: &[Parameters]) -> Vec<ErrorSource<P
     ensembles.iter().map(source).collect()
 }
 
+/// If so and they give no result, they were too short.
+fn have_run(
+    request: &Request,
+    ensembles: &[Parameters],
+    results: &RequestResults<Parameters>,
+) -> bool {
+    ensembles.iter().all(|&one| !results.walkers(Key::first_walker(one, request.seed)).is_empty())
+}
+
 /// Whether one of the ensembles has finished, but never moved.
 fn is_stuck(
     request: &Request,

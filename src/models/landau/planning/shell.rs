@@ -1,6 +1,8 @@
 //! The search for one shell's fixed point: a grid of r and u that moves until it is centred on it.
 
-use super::{DIGITS, IF_STUCK, LONGEST_STEP, MOST_STEPS, is_stuck, more_sweeps, seconds_of};
+use super::{
+    DIGITS, IF_STUCK, LONGEST_STEP, MOST_STEPS, have_run, is_stuck, more_sweeps, seconds_of,
+};
 use crate::models::landau::analysis::{FixedPoint, Shell, TracerResult};
 use crate::models::landau::input::ShellRequest;
 use crate::models::landau::system::{Hartree, scale_factor};
@@ -111,6 +113,9 @@ pub fn assess(
                     "the search finds no fixed point; give lists of `r` and `u`".into(),
                 );
                 return Assessment { need, ..Assessment::new(Vec::new(), guessed_seconds) };
+            }
+            () if have_run(request, ensembles, results) => {
+                Need::Precision { sources: more_sweeps(request, ensembles), power: 1.0 }
             }
             () => Need::Nothing,
         };

@@ -93,3 +93,12 @@ fn the_thinnest_shell_has_the_fixed_point_of_one_loop() {
     assert!(status.state == TargetState::Met && found.nu.error <= 0.015);
     assert!(shell.tracers.iter().any(|tracer| tracer.j == 1));
 }
+
+#[test]
+fn a_search_that_is_cut_too_short_for_any_result_has_missed_its_target() {
+    for route in ["", "cutoff = 4\ninner_cutoff = 1"] {
+        let (status, ..) =
+            settled(&format!("dimension = 1\nsigma = 0.7\ntarget.nu = 1\nmax_sweeps = 1\n{route}"));
+        assert!(status.warning().unwrap().is("target-missed", ""), "{status:?}");
+    }
+}
