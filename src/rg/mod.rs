@@ -25,7 +25,7 @@ pub use fixed_point::{
     Bootstrap, RESAMPLES, resampling_stream, scaling_exponent, stable_fixed_point,
 };
 pub use pair_limit::{PairExponent, PairLimit};
-pub use plane::{Couplings, PolynomialPair, common_root, relevant_and_correction_exponents};
+pub use plane::{Couplings, PolynomialPair, common_root, eigenvalues};
 pub use plane_flow::PlaneFlow;
 pub use power_law::PowerLaw;
 pub use turning::turns;

@@ -9,6 +9,8 @@ use crate::models::prelude::*;
 
 /// With fewer, the data cannot show how the exponents drift.
 pub const FEWEST_PAIRS: usize = 3;
+/// Of b^−ω. Its logarithm is then biased by under a sixth of its error.
+const LARGEST_RELATIVE_ERROR: f64 = 0.3;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Pair {
@@ -20,7 +22,8 @@ pub struct Pair {
     pub u: Option<Estimate>,
     pub nu: Estimate,
     pub y_t: Estimate,
-    pub omega: Estimate,
+    /// `None` while b^−ω is too noisy for a logarithm.
+    pub omega: Option<Estimate>,
     pub binder_ratio: Option<Estimate>,
     pub distrusted: bool,
     /// The ensembles of the latest step, and what each cutoff adds to the variances of y_t and ω.
@@ -42,21 +45,32 @@ impl Pair {
         let [small_cutoff, large_cutoff] = latest.cutoffs();
         let of_fixed_point =
             |i| (!latest.0[0].parameters.system.class.is_gaussian()).then(|| mean(i));
+        let (smaller, b) = (mean(3), latest.b());
+        let least = smaller.error / LARGEST_RELATIVE_ERROR;
+        let slope = (smaller.value.max(least) * b.ln()).recip();
+        let omega = scaling_exponent(smaller.value, b).filter(|_| smaller.value > least);
         (!near.is_empty()).then(|| Self {
             small_cutoff,
             large_cutoff,
-            b: latest.b(),
+            b,
             r: of_fixed_point(0),
             u: of_fixed_point(1),
             nu: inverse(mean(2)),
             y_t: mean(2),
-            omega: mean(3),
+            omega: omega.map(|y| Estimate::new(-y, slope * smaller.error)),
             binder_ratio: of_fixed_point(4),
             distrusted: steps
                 .iter()
                 .any(|step| step.is_distrusted() && step.fixed_point().is_some()),
-            sources: [0, 1].map(|i| (latest.0[i].parameters, [variance(i, 2), variance(i, 3)])),
+            sources: [0, 1].map(|i| {
+                (latest.0[i].parameters, [variance(i, 2), slope * slope * variance(i, 3)])
+            }),
         })
+    }
+
+    /// y_t and ω.
+    pub fn exponents(&self) -> [Option<Estimate>; 2] {
+        [Some(self.y_t), self.omega]
     }
 
     pub fn cutoffs(&self) -> [u32; 2] {
@@ -74,15 +88,29 @@ pub struct Exponents {
     /// 2 − σ, which is exact, and which the matching takes for granted.
     pub eta: TotalEstimate,
     pub pairs: Vec<Pair>,
-    /// Of y_t and of ω.
+    /// Of y_t and of ω, with a weight for every pair.
     #[serde(skip)]
-    pub limits: Option<[PairLimit; 2]>,
+    pub limits: [Option<PairLimit>; 2],
 }
 
 /// With u at its fixed point, the slowest corrections come from the kink that a sharp cutoff puts
 /// into the vertex, with a power near 1, and from the term q², with 2 − σ. This leaves a margin.
 fn least_power(class: UniversalityClass) -> f64 {
     0.75 * (2.0 - class.sigma).min(1.0)
+}
+
+/// That of y_t or of ω, by its number.
+fn limit(class: UniversalityClass, pairs: &[Pair], exponent: usize) -> Option<PairLimit> {
+    let point = |pair: &Pair| {
+        let lengths = pair.cutoffs().map(|cutoff| f64::from(cutoff) + 0.5);
+        Some(PairExponent { lengths, exponent: pair.exponents()[exponent]? })
+    };
+    let mut limit =
+        PairLimit::new(&Vec::from_iter(pairs.iter().filter_map(point)), least_power(class))?;
+    for (place, _) in pairs.iter().enumerate().filter(|(_, pair)| point(pair).is_none()) {
+        limit.weights.insert(place, 0.0);
+    }
+    Some(limit)
 }
 
 impl Exponents {
@@ -101,14 +129,7 @@ impl Exponents {
                 )),
             }
         }
-        let limit = |exponent: fn(&Pair) -> Estimate| {
-            let point = |pair: &Pair| PairExponent {
-                lengths: pair.cutoffs().map(|cutoff| f64::from(cutoff) + 0.5),
-                exponent: exponent(pair),
-            };
-            PairLimit::new(&Vec::from_iter(pairs.iter().map(point)), least_power(class))
-        };
-        let limits = limit(|pair| pair.y_t).zip(limit(|pair| pair.omega)).map(<[_; 2]>::from);
+        let limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
         doubts.extend(limits.iter().flatten().find_map(|limit| limit.goodness.warning()));
         if (1..FEWEST_PAIRS).contains(&pairs.len()) {
             doubts.push(warning!(
@@ -118,7 +139,7 @@ impl Exponents {
             ));
         }
         warnings.extend(doubts.iter().map(|doubt| doubt.prefixed(format!("{class}: "))));
-        let [y_t, omega] = [0, 1].map(|i| limits.as_ref().map(|limits| limits[i].estimate));
+        let [y_t, omega] = [0, 1].map(|i| limits[i].as_ref().map(|limit| limit.estimate));
         let nu = y_t.map(|TotalEstimate { value, statistical_error, systematic_error, .. }| {
             let slope = value.powi(-2);
             TotalEstimate::new(value.recip(), slope * statistical_error, slope * systematic_error)

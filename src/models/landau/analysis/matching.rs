@@ -10,7 +10,7 @@ use nalgebra::{Matrix2, Vector2};
 
 /// The series hold up to these shifts of ln χ, of ln(Binder ratio − 1), and of u over u.
 const REACH: [f64; 3] = [0.3, 0.15, 0.3];
-/// Errors are linear in the noise up to this relative error of u*, and of the smaller eigenvalue.
+/// Errors are linear in the noise up to this relative error of u*.
 const LARGEST_RELATIVE_ERROR: f64 = 0.2;
 
 /// The two ensembles of one step of a search, the small cutoff first.
@@ -64,7 +64,8 @@ impl<'a> Match<'a> {
         [change.x, change.y / (1.0 - (-values.y).exp())]
     }
 
-    /// r*, u*, y_t, ω and the Binder ratio, if the fixed point is near and stands out of the noise.
+    /// r*, u*, y_t, b^−ω and the Binder ratio, if the fixed point is near and stands out of the
+    /// noise. At a large cutoff, b^−ω may not yet.
     pub fn fixed_point(self) -> Option<Propagated<5>> {
         let [first, system] = self.0.map(|response| response.parameters.system);
         let of_large = |shift| if system.class.is_gaussian() { [0.0; 2] } else { shift };
@@ -79,13 +80,13 @@ impl<'a> Match<'a> {
             let shifts = [susceptibility, binder, shift[1]];
             let (values, slopes) = large.at(of_large(shift));
             let flow = small.at(shift).1.try_inverse()? * slopes * (first.u / system.u);
-            let [y_t, omega] = relevant_and_correction_exponents(flow, self.b())?;
+            let [larger, smaller] = eigenvalues(flow)?;
+            let y_t = scaling_exponent(larger, self.b())?;
             let [r, u] = of_large(shift).map(|shift| shift * system.u);
             let is_near = shifts.iter().zip(REACH).all(|(shift, reach)| shift.abs() <= reach);
-            (is_near && y_t > 0.0).then(|| [system.r + r, system.u + u, y_t, omega, values.y.exp()])
+            (is_near && y_t > 0.0)
+                .then(|| [system.r + r, system.u + u, y_t, smaller, values.y.exp()])
         })?;
-        let [_, u, _, omega, _] = found.estimates();
-        (u.relative_error().max(omega.error * self.b().ln()) < LARGEST_RELATIVE_ERROR)
-            .then_some(found)
+        (found.estimates()[1].relative_error() < LARGEST_RELATIVE_ERROR).then_some(found)
     }
 }

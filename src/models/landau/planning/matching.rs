@@ -139,9 +139,10 @@ fn with_noisy_pair(
 /// ones are about as precise.
 fn leads(exponents: &Exponents, pair: [u32; 2], exponent: usize) -> bool {
     let place = exponents.pairs.iter().position(|other| other.cutoffs() == pair);
-    let Some((place, limits)) = place.zip(exponents.limits.as_ref()) else { return false };
-    let error = |i: usize| [exponents.pairs[i].y_t, exponents.pairs[i].omega][exponent].error;
-    limits[exponent].weights[place] > LEADING_WEIGHT
+    let Some((place, limit)) = place.zip(exponents.limits[exponent].as_ref()) else { return false };
+    let error =
+        |i: usize| exponents.pairs[i].exponents()[exponent].map_or(f64::INFINITY, |x| x.error);
+    limit.weights[place] > LEADING_WEIGHT
         && (0..place).all(|smaller| error(smaller) < LARGEST_ERROR_RATIO * error(place))
 }
 
@@ -157,14 +158,18 @@ fn precision(
     exponents: &Exponents,
     has_given_cutoffs: bool,
 ) -> Need<Parameters> {
-    let (Some(nu), Some(omega), Some(limits)) = (exponents.nu, exponents.omega, &exponents.limits)
-    else {
-        return Need::Nothing;
-    };
+    let Some(nu) = exponents.nu else { return Need::Nothing };
     // From the variance of y_t or of ω, to its share of the variance that the target leaves to noise.
     let mut factors = [0.0; 2];
-    for (i, (found, slope)) in [(nu, nu.value.powi(2)), (omega, 1.0)].into_iter().enumerate() {
+    for (i, (found, slope)) in
+        [(Some(nu), nu.value.powi(2)), (exponents.omega, 1.0)].into_iter().enumerate()
+    {
         let Some(wanted) = request.wanted()[i] else { continue };
+        let (Some(found), Some(limit)) = (found, &exponents.limits[i]) else {
+            // Until a pair has an ω, each is to get one.
+            factors[i] = (LEAST_WEIGHT * wanted.min(0.1)).powi(-2);
+            continue;
+        };
         let is_futile = found.systematic_error > wanted
             && found.statistical_error < 0.3 * found.systematic_error;
         if has_given_cutoffs && is_futile {
@@ -178,15 +183,18 @@ fn precision(
         } else {
             left
         };
-        factors[i] = (slope * limits[i].goodness.error_scale()).powi(2) / left;
+        factors[i] = (slope * limit.goodness.error_scale()).powi(2) / left;
     }
     let mut sources = Vec::new();
     for (place, pair) in exponents.pairs.iter().enumerate() {
-        sources.extend(pair.sources.map(|(parameters, variances)| ErrorSource {
-            key: Key::first_walker(parameters, request.seed),
-            variances: [0, 1].map(|i| {
-                factors[i] * limits[i].weights[place].abs().max(LEAST_WEIGHT).powi(2) * variances[i]
-            }),
+        let weight =
+            |i: usize| exponents.limits[i].as_ref().map_or(0.0, |limit| limit.weights[place]);
+        sources.extend(pair.sources.map(|(parameters, variances)| {
+            ErrorSource {
+                key: Key::first_walker(parameters, request.seed),
+                variances: [0, 1]
+                    .map(|i| factors[i] * weight(i).abs().max(LEAST_WEIGHT).powi(2) * variances[i]),
+            }
         }));
     }
     Need::Precision { sources, power: COST_POWER }

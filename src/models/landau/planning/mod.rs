@@ -78,9 +78,9 @@ fn seconds_of(request: &Request, ensembles: &[Parameters], factor: f64) -> f64 {
     factor * ensembles.iter().map(first).sum::<f64>()
 }
 
-/// For ensembles whose noise hides the fixed point: four times the sweeps.
+/// For ensembles whose noise hides the fixed point: over twice the sweeps.
 fn more_sweeps(request: &Request, ensembles: &[Parameters]) -> Vec<ErrorSource<Parameters>> {
-    let variances = [4.0 / ensembles.len() as f64; 2];
+    let variances = [2.0 / ensembles.len() as f64; 2];
     let source =
         |&parameters| ErrorSource { key: Key::first_walker(parameters, request.seed), variances };
     ensembles.iter().map(source).collect()

@@ -43,8 +43,12 @@ fn given_cutoffs_are_matched_from_a_rough_guess_and_one_pair_is_said_to_be_few()
     );
     let pair = &report.landau_exponents[0].pairs[0];
     assert_agree(pair.y_t, Estimate::new(0.510, 0.003));
-    assert_agree(pair.omega, Estimate::new(0.25, 0.02));
-    assert!(status.state == TargetState::Met && pair.y_t.error < 0.005 && pair.omega.error < 0.04);
+    assert_agree(pair.omega.unwrap(), Estimate::new(0.25, 0.02));
+    assert!(
+        status.state == TargetState::Met
+            && pair.y_t.error < 0.005
+            && pair.omega.unwrap().error < 0.04
+    );
     assert!(warnings[0].is("few-pairs", "1 pair of"), "{warnings:?}");
 }
 
@@ -101,4 +105,13 @@ fn a_search_that_is_cut_too_short_for_any_result_has_missed_its_target() {
             settled(&format!("dimension = 1\nsigma = 0.7\ntarget.nu = 1\nmax_sweeps = 1\n{route}"));
         assert!(status.warning().unwrap().is("target-missed", ""), "{status:?}");
     }
+}
+
+#[test]
+fn a_pair_gives_y_t_before_omega_and_a_target_for_omega_runs_on() {
+    let study = "dimension = 1\nsigma = 0.2\ncutoff = [1, 7]\ntarget.omega = 0.5";
+    let (_, report, _) = settled(&format!("{study}\nmax_sweeps = 1000"));
+    let found = &report.landau_exponents[0];
+    assert!(found.y_t.is_some() && found.omega.is_none() && found.pairs[0].omega.is_none());
+    assert_agree(settled(study).1.landau_exponents[0].pairs[0].omega.unwrap(), exact(0.6));
 }
