@@ -113,9 +113,9 @@ fn shift(step: Match) -> Option<Couplings> {
         // Where the Binder ratios agree, that gap is negative below u* and positive above.
         let ratio = slopes.m11 / slopes.m21;
         let (gap, slope) = (gaps.x - ratio * gaps.y, slopes.m12 - ratio * slopes.m22);
-        Some([r, susceptibility, binder, gap, -gap / slope.abs(), -slopes.m12 / slopes.m11])
+        Some([r, susceptibility, binder, gap, slope, -slopes.m12 / slopes.m11])
     })?;
-    let [r, susceptibility, binder, gap, u, r_per_u] = found.estimates();
+    let [r, susceptibility, binder, gap, slope, r_per_u] = found.estimates();
     let changes = [susceptibility, binder];
     let excess =
         |limits: [f64; 2]| (0..2).map(|i| changes[i].value.abs() / limits[i]).fold(0.0, f64::max);
@@ -123,8 +123,9 @@ fn shift(step: Match) -> Option<Couplings> {
         return Some([r.value / excess(LARGEST).max(1.0), 0.0]);
     }
     let exceeds = |shift: Estimate, limit: f64| shift.value.abs() > limit + 2.0 * shift.error;
-    if gap.value.abs() > 4.0 * gap.error && (exceeds(u, NEGLIGIBLE_U) || u.value.abs() > LARGEST_U)
-    {
+    // At a large cutoff the slope is far noisier than the gap, so the step errs on the short side.
+    let u = gap.scaled(-1.0 / slope.value.hypot(slope.error));
+    if u.value.abs() > (3.0 * u.error).max(NEGLIGIBLE_U + u.error) {
         let u = u.value.clamp(-LARGEST_U, LARGEST_U);
         return Some([r.value + r_per_u.value * u, u]);
     }
