@@ -2,7 +2,7 @@
 
 use super::fields::Response;
 use super::inverse;
-use super::matching::Match;
+use super::matching::{Match, Solution};
 use crate::models::landau::Parameters;
 use crate::models::landau::system::UniversalityClass;
 use crate::models::prelude::*;
@@ -11,6 +11,8 @@ use crate::models::prelude::*;
 pub const FEWEST_PAIRS: usize = 3;
 /// Of b^−ω. Its logarithm is then biased by under a sixth of its error.
 const LARGEST_RELATIVE_ERROR: f64 = 0.3;
+/// The series' error in ω, over that in y_t.
+const OMEGA_TRUNCATION: f64 = 2.5;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Pair {
@@ -32,38 +34,44 @@ pub struct Pair {
 }
 
 impl Pair {
-    /// The mean over the `steps` of a search that are near the fixed point, weighted by their sweeps.
+    /// The mean over the `steps` of a search that are near the fixed point, by their errors in y_t.
     fn new(steps: &[Match]) -> Option<Self> {
-        let near = steps.iter().filter_map(|step| Some((step.0[1].sweeps, step.fixed_point()?)));
-        let (near, latest) = (by_sweeps(near.collect()), steps.last()?);
-        let mean = |i: usize| {
-            Estimate::weighted_sum(near.iter().map(|(share, found)| (*share, found.estimates()[i])))
+        let near = Vec::from_iter(steps.iter().filter_map(|step| Some((step, step.solution()?))));
+        let weight = |found: &Solution| found.y_t.error.hypot(found.truncation).powi(-2);
+        let total: f64 = near.iter().map(|(_, found)| weight(found)).sum();
+        let shares = || near.iter().map(|(_, found)| (weight(found) / total, found));
+        let mean = |of: fn(&Solution) -> Estimate| {
+            Estimate::weighted_sum(shares().map(|(share, found)| (share, of(found))))
         };
-        let variance = |cutoff: usize, i: usize| {
-            near.iter().map(|(share, found)| share * share * found.variances[cutoff][i]).sum()
+        let variance = |cutoff: usize, i: usize| -> f64 {
+            shares().map(|(share, found)| share * share * found.variances[cutoff][i]).sum()
         };
-        let [small_cutoff, large_cutoff] = latest.cutoffs();
-        let of_fixed_point =
-            |i| (!latest.0[0].parameters.system.class.is_gaussian()).then(|| mean(i));
-        let (smaller, b) = (mean(3), latest.b());
+        let truncation: f64 = shares().map(|(share, found)| share * found.truncation).sum();
+        let (latest, y_t) = (steps.last().filter(|_| !near.is_empty())?, mean(|found| found.y_t));
+        let y_t = Estimate::new(y_t.value, y_t.error.hypot(truncation));
+
+        let (smaller, b) = (mean(|found| found.smaller_eigenvalue), latest.b());
         let least = smaller.error / LARGEST_RELATIVE_ERROR;
         let slope = (smaller.value.max(least) * b.ln()).recip();
+        let omega_error = (slope * smaller.error).hypot(OMEGA_TRUNCATION * truncation);
         let omega = scaling_exponent(smaller.value, b).filter(|_| smaller.value > least);
-        (!near.is_empty()).then(|| Self {
+
+        let [small_cutoff, large_cutoff] = latest.cutoffs();
+        let is_gaussian = latest.0[0].parameters.system.class.is_gaussian();
+        let of_fixed_point = |of| (!is_gaussian).then(|| mean(of));
+        Some(Self {
             small_cutoff,
             large_cutoff,
             b,
-            r: of_fixed_point(0),
-            u: of_fixed_point(1),
-            nu: inverse(mean(2)),
-            y_t: mean(2),
-            omega: omega.map(|y| Estimate::new(-y, slope * smaller.error)),
-            binder_ratio: of_fixed_point(4),
-            distrusted: steps
-                .iter()
-                .any(|step| step.is_distrusted() && step.fixed_point().is_some()),
+            r: of_fixed_point(|found| found.r),
+            u: of_fixed_point(|found| found.u),
+            nu: inverse(y_t),
+            y_t,
+            omega: omega.map(|y| Estimate::new(-y, omega_error)),
+            binder_ratio: of_fixed_point(|found| found.binder_ratio),
+            distrusted: near.iter().any(|(step, _)| step.is_distrusted()),
             sources: [0, 1].map(|i| {
-                (latest.0[i].parameters, [variance(i, 2), slope * slope * variance(i, 3)])
+                (latest.0[i].parameters, [variance(i, 0), slope * slope * variance(i, 1)])
             }),
         })
     }

@@ -12,6 +12,25 @@ use nalgebra::{Matrix2, Vector2};
 const REACH: [f64; 3] = [0.3, 0.15, 0.3];
 /// Errors are linear in the noise up to this relative error of u*.
 const LARGEST_RELATIVE_ERROR: f64 = 0.2;
+/// That of the uniform mode alone, under the weight exp(−x⁴).
+const GAUSSIAN_BINDER_RATIO: f64 = 2.188;
+/// The series' error in y_t, over the squares of the shifts of ln(Binder ratio − 1) and of ln u. The
+/// second grows as the Binder ratio falls. They bound what steps at σ = 0.7 and 0.9 show at d = 1.
+const TRUNCATION: [f64; 2] = [0.2, 0.09];
+
+/// The fixed point that one step gives.
+pub struct Solution {
+    pub r: Estimate,
+    pub u: Estimate,
+    pub y_t: Estimate,
+    /// b^−ω, which at a large cutoff may still be lost in noise.
+    pub smaller_eigenvalue: Estimate,
+    pub binder_ratio: Estimate,
+    /// About the error of y_t from ending the series at second order.
+    pub truncation: f64,
+    /// What each cutoff adds to the variances of y_t and of b^−ω.
+    pub variances: [[f64; 2]; 2],
+}
 
 /// The two ensembles of one step of a search, the small cutoff first.
 #[derive(Clone, Copy)]
@@ -64,9 +83,8 @@ impl<'a> Match<'a> {
         [change.x, change.y / (1.0 - (-values.y).exp())]
     }
 
-    /// r*, u*, y_t, b^−ω and the Binder ratio, if the fixed point is near and stands out of the
-    /// noise. At a large cutoff, b^−ω may not yet.
-    pub fn fixed_point(self) -> Option<Propagated<5>> {
+    /// `None` unless the fixed point is near, and stands out of the noise.
+    pub fn solution(self) -> Option<Solution> {
         let [first, system] = self.0.map(|response| response.parameters.system);
         let of_large = |shift| if system.class.is_gaussian() { [0.0; 2] } else { shift };
         let found = self.propagated(|small, large| {
@@ -77,16 +95,32 @@ impl<'a> Match<'a> {
                 (own - other, own_slopes - slopes)
             })?;
             let [susceptibility, binder] = Self::changes(large, of_large(shift));
-            let shifts = [susceptibility, binder, shift[1]];
             let (values, slopes) = large.at(of_large(shift));
             let flow = small.at(shift).1.try_inverse()? * slopes * (first.u / system.u);
             let [larger, smaller] = eigenvalues(flow)?;
             let y_t = scaling_exponent(larger, self.b())?;
             let [r, u] = of_large(shift).map(|shift| shift * system.u);
-            let is_near = shifts.iter().zip(REACH).all(|(shift, reach)| shift.abs() <= reach);
-            (is_near && y_t > 0.0)
-                .then(|| [system.r + r, system.u + u, y_t, smaller, values.y.exp()])
+            let is_near = [susceptibility, binder, shift[1]]
+                .iter()
+                .zip(REACH)
+                .all(|(x, reach)| x.abs() <= reach);
+            let numbers = [system.r + r, system.u + u, y_t, smaller, values.y.exp(), binder];
+            (is_near && y_t > 0.0).then_some(numbers)
         })?;
-        (found.estimates()[1].relative_error() < LARGEST_RELATIVE_ERROR).then_some(found)
+        let [r, u, y_t, smaller_eigenvalue, binder_ratio, thermal_shift] = found.estimates();
+        let u_shift = Estimate::new(u.value - system.u, u.error).scaled(system.u.recip());
+        let square = |shift: Estimate| (shift.value.powi(2) - 4.0 * shift.error.powi(2)).max(0.0);
+        let strength =
+            (GAUSSIAN_BINDER_RATIO - binder_ratio.value).max(0.0) / (binder_ratio.value - 1.0);
+        (u.relative_error() < LARGEST_RELATIVE_ERROR).then(|| Solution {
+            r,
+            u,
+            y_t,
+            smaller_eigenvalue,
+            binder_ratio,
+            truncation: TRUNCATION[0] * square(thermal_shift)
+                + TRUNCATION[1] * strength * square(u_shift),
+            variances: [0, 1].map(|cutoff| [2, 3].map(|number| found.variances[cutoff][number])),
+        })
     }
 }

@@ -55,3 +55,26 @@ fn the_first_block_is_left_out_only_after_a_warm_up_that_is_short_for_the_chain(
     });
     assert!(long > 10.0 * short, "{long} against {short}");
 }
+
+/// The same pair is run at its fixed point, and on the critical line a fifth below it in u.
+#[test]
+fn a_step_far_from_the_fixed_point_is_biased_within_its_truncation_error_and_weighs_little() {
+    let step = |search_step: u32, couplings: &str| {
+        let keys = format!(
+            "dimension = 1\nsigma = 0.9\ncutoff = [2, 12]\n{couplings}\nsweeps = 1_000_000"
+        );
+        let mut pair = records(&keys);
+        for (record, other) in pair.iter_mut().zip([12, 2]) {
+            let parameters = &mut record.task.key.parameters;
+            (parameters.search_step, parameters.matched_cutoff) = (search_step, Some(other));
+        }
+        pair
+    };
+    let all = [step(1, "r = -2.105\nu = 1.374"), step(2, "r = -2.43\nu = 1.69")].concat();
+    let responses = Response::all(&Vec::from_iter(&all));
+    let [far, near] = [0, 1].map(|step| Match::all(&responses)[step].solution().unwrap());
+    let (bias, noise) = (far.y_t.value - near.y_t.value, far.y_t.error.hypot(near.y_t.error));
+    assert!(bias > 3.0 * noise && bias < far.truncation + 3.0 * noise, "{bias} ± {noise}");
+    let pooled = analyzed(&all).0.landau_exponents[0].pairs[0].y_t;
+    assert!((pooled.value - near.y_t.value).abs() < 0.3 * near.y_t.error);
+}

@@ -19,6 +19,8 @@ const LARGEST: [f64; 2] = [0.7, 1.0];
 /// The first and the last of the same, for u over u.
 const NEGLIGIBLE_U: f64 = 0.04;
 const LARGEST_U: f64 = 0.35;
+/// A search moves on once the series' error is more than this share of the noise.
+const TOLERATED_TRUNCATION: f64 = 0.3;
 /// In first lengths.
 const LONGEST_DISTRUSTED: u64 = 16;
 
@@ -80,19 +82,24 @@ impl PairSearch {
         let ensembles = latest.0.map(|response| response.parameters);
         let Parameters { system, search_step, .. } = ensembles[1];
         let length = latest.0[1].sweeps / ensembles[1].first_sweeps();
-        let progress = match (shift(latest).filter(|_| !class.is_gaussian()), latest.fixed_point())
-        {
+        let solution = latest.solution();
+        let next = match &solution {
+            _ if class.is_gaussian() => None,
+            Some(found) if found.truncation <= TOLERATED_TRUNCATION * found.y_t.error => None,
+            Some(found) => Some([found.r.value, found.u.value]),
+            None => shift(latest).map(|[r, u]| [system.r + r * system.u, system.u * (1.0 + u)]),
+        };
+        let progress = match (next, solution) {
             // No step is left behind with a warning that more sweeps would lift.
             _ if latest.is_distrusted() && length < LONGEST_DISTRUSTED => Progress::Noisy,
-            (Some([r, u]), _) => {
-                let next =
-                    at([[system.r + r * system.u, system.u * (1.0 + u)]; 2], search_step + 1);
+            (Some(next), _) => {
+                let next = at([next; 2], search_step + 1);
                 if search_step < MOST_STEPS && next.ensembles[0].is_possible() {
                     return next;
                 }
                 Progress::Failed
             }
-            (_, Some(found)) => Progress::Found([found.values[0], found.values[1]]),
+            (_, Some(found)) => Progress::Found([found.r.value, found.u.value]),
             _ if length > LONGEST_STEP => Progress::Failed,
             _ => Progress::Noisy,
         };
