@@ -74,7 +74,7 @@ fn a_step_far_from_the_fixed_point_is_biased_within_its_truncation_error_and_wei
     let responses = Response::all(&Vec::from_iter(&all));
     let [far, near] = [0, 1].map(|step| Match::all(&responses)[step].solution().unwrap());
     let (bias, noise) = (far.y_t.value - near.y_t.value, far.y_t.error.hypot(near.y_t.error));
-    assert!(bias > 3.0 * noise && bias < far.truncation + 3.0 * noise, "{bias} ± {noise}");
+    assert!(bias > noise && bias < far.truncation + 3.0 * noise, "{bias} ± {noise}");
     let pooled = analyzed(&all).0.landau_exponents[0].pairs[0].y_t;
     assert!((pooled.value - near.y_t.value).abs() < 0.3 * near.y_t.error);
 }

@@ -11,6 +11,8 @@ use crate::models::prelude::*;
 const LEADING_WEIGHT: f64 = 0.5;
 /// But not while a smaller pair's error is more than this many times as large.
 const LARGEST_ERROR_RATIO: f64 = 2.5;
+/// Nor unless the ceiling allows this many times the work so far, which it takes to be of use.
+const COST_OF_NEXT_PAIR: f64 = 10.0;
 /// Every pair is run as if it had at least this share, since it also shows the size of the drift.
 const LEAST_WEIGHT: f64 = 0.2;
 /// The noise is never asked to fall below this share of a target. Beyond it, larger pairs do more.
@@ -42,10 +44,13 @@ pub fn assess(
         request.wanted()[i].is_some_and(|wanted| errors[i].is_none_or(|error| error > wanted))
     };
 
+    let is_affordable = (request.max_cpu_hours)
+        .is_none_or(|ceiling| COST_OF_NEXT_PAIR * results.seconds() < 3600.0 * ceiling);
     let pairs = match cutoffs {
         Some(cutoffs) => cutoffs.windows(2).map(|pair| [pair[0], pair[1]]).collect(),
         None => chosen_pairs(class, results, |largest| {
-            exponents.iter().any(|all| (0..2).any(|i| misses(i) && leads(all, largest, i)))
+            is_affordable
+                && exponents.iter().any(|all| (0..2).any(|i| misses(i) && leads(all, largest, i)))
         }),
     };
     let first = pairs

@@ -62,6 +62,11 @@ fn a_target_is_met_with_larger_pairs_or_is_said_to_need_them() {
         (TargetState::Met, found.nu.map(|nu| nu.error))
     );
     assert!(found.nu.unwrap().error <= 0.03 && found.pairs.len() > 3 && warnings.is_empty());
+    let (_, report, _) = settled(&format!("{study}\nmax_cpu_hours = 0.0005"));
+    assert!(
+        report.landau_fields.iter().all(|field| field.cutoff <= 42),
+        "no pair beyond the third"
+    );
     let (status, ..) = settled(&format!("{study}\ncutoff = [1, 7]"));
     assert!(status.warning().unwrap().is("target-missed", "add larger ones"));
 }
