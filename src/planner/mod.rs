@@ -111,6 +111,15 @@ pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P
     let mut status = TargetStatus::new(request, Errors { of: P::TARGETS, values: errors }, spent);
     let ceiling = request.target.map_or(f64::INFINITY, |_| 3600.0 * status.max_cpu_hours);
     let guessed = if errors == [None; 2] { guessed_seconds - spent } else { 0.0 };
+    // A round of a search is short, but the errors so far say what will follow it.
+    let after_search = match need {
+        Need::Nothing if !is_placed && !round.is_empty() => {
+            let misses = errors.into_iter().zip(request.wanted());
+            let factors = misses.filter_map(|(error, wanted)| Some((error? / wanted?).powi(2)));
+            spent * (factors.fold(1.0, f64::max) - 1.0)
+        }
+        _ => 0.0,
+    };
     let (to_come, if_idle) = match need {
         Need::Nothing if round.is_empty() => (0.0, TargetState::Met),
         Need::Nothing => (round.seconds().max(guessed), TargetState::Met),
@@ -131,7 +140,7 @@ pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P
             ((total - spent).max(guessed).max(round.seconds()), if_idle)
         }
     };
-    status.cpu_hours_to_come = to_come / 3600.0;
+    status.cpu_hours_to_come = to_come.max(after_search) / 3600.0;
     let is_too_costly = spent + to_come > ceiling;
     let is_surely_too_costly =
         spent + to_come > ceiling * if spent < RELIABLE_SECONDS { 10.0 } else { 1.0 };

@@ -120,3 +120,16 @@ fn a_pair_gives_y_t_before_omega_and_a_target_for_omega_runs_on() {
     assert!(found.y_t.is_some() && found.omega.is_none() && found.pairs[0].omega.is_none());
     assert_agree(settled(study).1.landau_exponents[0].pairs[0].omega.unwrap(), exact(0.6));
 }
+
+#[test]
+fn the_cost_to_come_stays_large_through_the_short_rounds_of_a_search() {
+    let (mut run, request) = (
+        Run::<Parameters>::default(),
+        request("[[landau]]\ndimension = 1\nsigma = 0.7\ntarget.nu = 0.003"),
+    );
+    let with_errors =
+        (0..20).map(|_| run.do_round(&request)).filter(|status| status.errors.values[0].is_some());
+    let statuses = Vec::from_iter(with_errors.take(2));
+    assert_eq!(statuses.len(), 2);
+    assert!(statuses.iter().all(|status| status.cpu_hours_to_come > 10.0 * status.cpu_hours_spent));
+}
