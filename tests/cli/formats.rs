@@ -137,7 +137,7 @@ fn older_files_say_what_is_known_of_their_commit() {
 fn stored_landau_fields_tracers_and_searches_keep_their_names_and_results() {
     let scratch = Scratch::new("");
     let folder = fixture(3, "landau");
-    scratch.sh(0, &format!("mkdir old out && cp '{0}/study.toml' . && cp '{0}/results.h5' old && cp -r '{0}/checkpoints' out", folder.display()));
+    scratch.sh(0, &format!("mkdir old out && cp '{0}/study.toml' . && cp '{0}/results.h5' old && cp -r '{0}/checkpoints' '{0}/rounds.json' out", folder.display()));
     assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "4 tasks are finished and 0 begun");
     assert_eq!(scratch.bits("out").len(), scratch.bits("old").len());
     let [old, new] =

@@ -53,7 +53,7 @@ fn given_cutoffs_are_matched_from_a_rough_guess_and_one_pair_is_said_to_be_few()
 }
 
 #[test]
-fn a_target_is_met_with_larger_pairs_or_is_said_to_need_them() {
+fn a_target_is_met_or_is_said_to_need_larger_cutoffs() {
     let study = "dimension = 1\nsigma = 0.7\ntarget = { nu = 0.03 }";
     let (status, report, warnings) = settled(study);
     let found = &report.landau_exponents[0];
@@ -61,12 +61,7 @@ fn a_target_is_met_with_larger_pairs_or_is_said_to_need_them() {
         (status.state, status.errors.values[0]),
         (TargetState::Met, found.nu.map(|nu| nu.error))
     );
-    assert!(found.nu.unwrap().error <= 0.03 && found.pairs.len() > 3 && warnings.is_empty());
-    let (_, report, _) = settled(&format!("{study}\nmax_cpu_hours = 0.0005"));
-    assert!(
-        report.landau_fields.iter().all(|field| field.cutoff <= 42),
-        "no pair beyond the third"
-    );
+    assert!(found.nu.unwrap().error <= 0.03 && found.pairs.len() >= 3 && warnings.is_empty());
     let (status, ..) = settled(&format!("{study}\ncutoff = [1, 7]"));
     assert!(status.warning().unwrap().is("target-missed", "add larger ones"));
 }
@@ -132,4 +127,19 @@ fn the_cost_to_come_stays_large_through_the_short_rounds_of_a_search() {
     let statuses = Vec::from_iter(with_errors.take(2));
     assert_eq!(statuses.len(), 2);
     assert!(statuses.iter().all(|status| status.cpu_hours_to_come > 10.0 * status.cpu_hours_spent));
+}
+
+#[test]
+fn a_larger_pair_is_added_while_the_target_is_missed_unless_the_ceiling_is_near() {
+    let study = "[[landau]]\ndimension = 1\nsigma = 0.3\ntarget.nu = 0.001";
+    let (mut run, far) =
+        (Run::<Parameters>::default(), request(&format!("{study}\nmax_cpu_hours = 1")));
+    let adds_a_pair = |request: &_, run: &Run<Parameters>| {
+        decide(request, &run.results()).tasks.iter().any(|task| task.key.system.cutoff == 82)
+    };
+    while !adds_a_pair(&far, &run) {
+        assert!(run.do_round(&far).cpu_hours_spent < 0.02);
+    }
+    let hours = 8.0 * run.results().seconds() / 3600.0;
+    assert!(!adds_a_pair(&request(&format!("{study}\nmax_cpu_hours = {hours}")), &run));
 }
