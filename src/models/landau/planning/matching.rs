@@ -63,7 +63,8 @@ pub fn assess(
     let has_result =
         |pair| exponents.iter().flat_map(|all| &all.pairs).any(|one| one.cutoffs() == pair);
     let (mut start, mut noisy) = (None, Vec::new());
-    for pair in pairs {
+    for (number, pair) in pairs.into_iter().enumerate() {
+        let is_optional = cutoffs.is_none() && number >= FEWEST_PAIRS;
         // A step of which one ensemble has run keeps its couplings.
         let begun = responses.iter().find(|response| response.parameters.pair() == Some(pair));
         start = begun.map(|response| response.parameters.system.couplings()).or(start);
@@ -78,8 +79,8 @@ pub fn assess(
                 continue;
             }
             Progress::Moving if !have_run(request, &ensembles, results) => {}
-            // Its earlier steps are enough.
-            Progress::Noisy if is_met && has_result(pair) => continue,
+            // Its earlier steps are enough, or the smaller pairs are.
+            Progress::Noisy if is_met && (has_result(pair) || is_optional) => continue,
             Progress::Moving | Progress::Noisy => noisy.extend(ensembles),
             Progress::Failed => {
                 let [small, large] = pair;
