@@ -17,6 +17,8 @@ const COST_OF_NEXT_PAIR: f64 = 10.0;
 const LEAST_WEIGHT: f64 = 0.2;
 /// The noise is never asked to fall below this share of a target. Beyond it, larger pairs do more.
 const LEAST_NOISE_SHARE: f64 = 0.5;
+/// While a target is missed, the variance from noise has to fall by at least this factor.
+const LEAST_EXCESS: f64 = 1.25;
 /// The cost grows as this power of what the noise of the present pairs alone would take.
 const COST_POWER: f64 = 1.3;
 
@@ -183,12 +185,6 @@ fn precision(
         }
         let left = (wanted.powi(2) - found.systematic_error.powi(2))
             .max((LEAST_NOISE_SHARE * wanted).powi(2));
-        // While the target is missed, some noise has to go.
-        let left = if found.error > wanted {
-            left.min(0.8 * found.statistical_error.powi(2))
-        } else {
-            left
-        };
         factors[i] = (slope * limit.goodness.error_scale()).powi(2) / left;
     }
     let mut sources = Vec::new();
@@ -202,6 +198,14 @@ fn precision(
                     .map(|i| factors[i] * weight(i).abs().max(LEAST_WEIGHT).powi(2) * variances[i]),
             }
         }));
+    }
+    // A fit's weights miss some of its noise, so they alone may call a missed target met.
+    for (i, found) in [Some(nu), exponents.omega].into_iter().enumerate() {
+        let total: f64 = sources.iter().map(|source| source.variances[i]).sum();
+        if found.zip(request.wanted()[i]).is_some_and(|(found, wanted)| found.error > wanted) {
+            let factor = (LEAST_EXCESS / total).max(1.0);
+            sources.iter_mut().for_each(|source| source.variances[i] *= factor);
+        }
     }
     Need::Precision { sources, power: COST_POWER }
 }

@@ -143,3 +143,15 @@ fn a_larger_pair_is_added_while_the_target_is_missed_unless_the_ceiling_is_near(
     let hours = 8.0 * run.results().seconds() / 3600.0;
     assert!(!adds_a_pair(&request(&format!("{study}\nmax_cpu_hours = {hours}")), &run));
 }
+
+#[test]
+fn a_target_that_is_missed_by_a_hair_gets_more_work_in_every_round() {
+    let study =
+        |nu: f64| request(&format!("[[landau]]\ndimension = 1\nsigma = 0.8\ntarget.nu = {nu}"));
+    let mut run = Run::<Parameters>::default();
+    let mut status = run.settle(&study(0.3));
+    for _ in 0..6 {
+        status = run.do_round(&study(0.99 * status.errors.values[0].unwrap()));
+        assert!(status.is_open() || status.state == TargetState::Met, "{status:?}");
+    }
+}
