@@ -113,7 +113,8 @@ pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P
     let guessed = if errors == [None; 2] { guessed_seconds - spent } else { 0.0 };
     // A round of a search is short, but the errors so far say what will follow it.
     let after_search = match need {
-        Need::Nothing if !is_placed && !round.is_empty() => {
+        Need::Nothing if round.is_empty() => 0.0,
+        Need::Nothing | Need::Precision { .. } if !is_placed => {
             let misses = errors.into_iter().zip(request.wanted());
             let factors = misses.filter_map(|(error, wanted)| Some((error? / wanted?).powi(2)));
             spent * (factors.fold(1.0, f64::max) - 1.0)

@@ -130,6 +130,21 @@ fn the_cost_to_come_stays_large_through_the_short_rounds_of_a_search() {
 }
 
 #[test]
+fn the_cost_to_come_counts_the_target_while_a_search_waits_for_more_sweeps() {
+    let request = request("[[landau]]\ndimension = 1\nsigma = 0.8\ntarget.nu = 0.05");
+    let mut run = Run::<Parameters>::default();
+    let error_while_waiting = |_| {
+        run.do_round(&request);
+        let found = Parameters::assess(&request, &run.results());
+        found.errors[0].filter(|_| !found.is_placed && matches!(found.need, Need::Precision { .. }))
+    };
+    let error = (0..20).find_map(error_while_waiting).unwrap();
+    let status = decide(&request, &run.results()).status;
+    let growth = 1.0 + status.cpu_hours_to_come / status.cpu_hours_spent;
+    assert!(error > 0.1 && growth > 0.99 * (error / 0.05).powi(2), "{status:?}");
+}
+
+#[test]
 fn a_larger_pair_is_added_while_the_target_is_missed_unless_the_ceiling_is_near() {
     let study = "[[landau]]\ndimension = 1\nsigma = 0.3\ntarget.nu = 0.001";
     let (mut run, far) =
