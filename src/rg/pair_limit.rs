@@ -11,6 +11,8 @@ const POWERS: usize = 7;
 const LARGEST_POWER: f64 = 2.0;
 /// The sizes that the amplitudes may have. The least keeps a chance plateau from hiding a drift.
 const AMPLITUDES: [f64; 4] = [0.03, 0.1, 0.3, 1.0];
+/// In total errors. A bias of this size lowers their coverage from 68 to 62 %.
+const TOLERATED_SHIFT: f64 = 0.5;
 
 /// An exponent between two lengths.
 #[derive(Clone, Copy)]
@@ -81,6 +83,13 @@ impl PairLimit {
         let estimate = TotalEstimate::new(value, goodness.error_scale() * statistical, systematic);
         Some(Self { estimate, weights, goodness })
     }
+
+    /// The limit if half the `least_power` were allowed, unless that is about the same.
+    pub fn with_slower_drift(pairs: &[PairExponent], least_power: f64) -> Option<TotalEstimate> {
+        let usual = Self::new(pairs, least_power)?.estimate;
+        let slower = Self::new(pairs, 0.5 * least_power)?.estimate;
+        ((slower.value - usual.value).abs() > TOLERATED_SHIFT * usual.error).then_some(slower)
+    }
 }
 
 #[cfg(test)]
@@ -117,6 +126,18 @@ mod tests {
             assert!((0.8..1.2).contains(&ratio), "{ratio} at {amplitude}, {power}");
         }
         assert!((0.6..0.85).contains(&mean_coverage), "{mean_coverage}");
+    }
+
+    /// False alarms are about 4 and 22 of 100. The bounds leave at least three binomial errors.
+    #[test]
+    fn a_strong_drift_that_is_slower_than_allowed_is_noticed_and_a_fast_one_seldom() {
+        let noticed = |amplitude, power| {
+            let slower =
+                |seed| PairLimit::with_slower_drift(&pairs(amplitude, power, 0.002, seed), 0.75);
+            (0..100).filter_map(slower).count()
+        };
+        let counts = [noticed(-0.5, 0.4), noticed(0.0, 1.0), noticed(-0.5, 1.5)];
+        assert!(counts[0] > 80 && counts[1] < 15 && counts[2] < 35, "{counts:?}");
     }
 
     #[test]

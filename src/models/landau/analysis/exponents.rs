@@ -81,6 +81,11 @@ impl Pair {
         [Some(self.y_t), self.omega]
     }
 
+    fn exponent(&self, number: usize) -> Option<PairExponent> {
+        let lengths = self.cutoffs().map(|cutoff| f64::from(cutoff) + 0.5);
+        Some(PairExponent { lengths, exponent: self.exponents()[number]? })
+    }
+
     pub fn cutoffs(&self) -> [u32; 2] {
         [self.small_cutoff, self.large_cutoff]
     }
@@ -109,16 +114,28 @@ fn least_power(class: UniversalityClass) -> f64 {
 
 /// That of y_t or of ω, by its number.
 fn limit(class: UniversalityClass, pairs: &[Pair], exponent: usize) -> Option<PairLimit> {
-    let point = |pair: &Pair| {
-        let lengths = pair.cutoffs().map(|cutoff| f64::from(cutoff) + 0.5);
-        Some(PairExponent { lengths, exponent: pair.exponents()[exponent]? })
-    };
+    let point = |pair: &Pair| pair.exponent(exponent);
     let mut limit =
         PairLimit::new(&Vec::from_iter(pairs.iter().filter_map(point)), least_power(class))?;
     for (place, _) in pairs.iter().enumerate().filter(|(_, pair)| point(pair).is_none()) {
         limit.weights.insert(place, 0.0);
     }
     Some(limit)
+}
+
+/// For each exponent whose limit depends on the [`least_power`].
+fn slow_drifts(class: UniversalityClass, pairs: &[Pair]) -> Vec<Warning> {
+    let warning = |(number, name): (usize, &str)| {
+        let points = Vec::from_iter(pairs.iter().filter_map(|pair| pair.exponent(number)));
+        let slower = PairLimit::with_slower_drift(&points, least_power(class))
+            .filter(|_| points.len() >= FEWEST_PAIRS)?;
+        Some(warning!(
+            "slow-drift",
+            "{name} still drifts with the cutoffs, so its error may be too small: allowing a drift half as fast gives {}; larger cutoffs would tell",
+            Estimate::new(slower.value, slower.error)
+        ))
+    };
+    ["y_t", "ω"].into_iter().enumerate().filter_map(warning).collect()
 }
 
 impl Exponents {
@@ -139,6 +156,7 @@ impl Exponents {
         }
         let limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
         doubts.extend(limits.iter().flatten().find_map(|limit| limit.goodness.warning()));
+        doubts.extend(slow_drifts(class, &pairs));
         if (1..FEWEST_PAIRS).contains(&pairs.len()) {
             doubts.push(warning!(
                 "few-pairs",
@@ -154,5 +172,36 @@ impl Exponents {
         });
         let eta = TotalEstimate::new(rounded(2.0 - class.sigma, 12), 0.0, 0.0);
         Some(Self { class, nu, y_t, omega, eta, pairs, limits })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_exponent_that_drifts_slowly_is_named() {
+        let class = UniversalityClass { dimension: 1, sigma: 0.9 };
+        let pair = |small_cutoff: u32| {
+            let drift = (f64::from(small_cutoff) + 0.5).powf(-0.4);
+            let [y_t, omega] = [0.4, 0.4 - 0.2 * drift].map(|x| Estimate::new(x, 0.002));
+            Pair {
+                small_cutoff,
+                large_cutoff: 5 * small_cutoff + 2,
+                b: 5.0,
+                r: None,
+                u: None,
+                nu: inverse(y_t),
+                y_t,
+                omega: Some(omega),
+                binder_ratio: None,
+                distrusted: false,
+                sources: [(Parameters::free(class.system(small_cutoff, [0.0, 1.0])), [0.0; 2]); 2],
+            }
+        };
+        let [warning] = &slow_drifts(class, &[2, 4, 8, 16].map(pair))[..] else {
+            panic!("ω alone drifts")
+        };
+        assert!(warning.is("slow-drift", "ω still drifts"), "{warning:?}");
     }
 }
