@@ -27,6 +27,7 @@ pub struct PairLimit {
     /// Each pair's share in it. They sum to 1, and some may be negative.
     pub weights: Vec<f64>,
     pub goodness: Goodness,
+    ln_evidence: f64,
 }
 
 /// The limit for one leading power and one size of the amplitudes.
@@ -81,14 +82,19 @@ impl PairLimit {
         let least = fits.parts.iter().map(|(_, fit)| fit.chi_squared).fold(f64::INFINITY, f64::min);
         let goodness = Goodness::new(least, pairs.len() - 1);
         let estimate = TotalEstimate::new(value, goodness.error_scale() * statistical, systematic);
-        Some(Self { estimate, weights, goodness })
+        Some(Self { estimate, weights, goodness, ln_evidence: fits.ln_evidence })
     }
 
-    /// The limit if half the `least_power` were allowed, unless that is about the same.
-    pub fn with_slower_drift(pairs: &[PairExponent], least_power: f64) -> Option<TotalEstimate> {
-        let usual = Self::new(pairs, least_power)?.estimate;
-        let slower = Self::new(pairs, 0.5 * least_power)?.estimate;
-        ((slower.value - usual.value).abs() > TOLERATED_SHIFT * usual.error).then_some(slower)
+    /// The limit of the same `pairs` with half the `least_power`, if they favour that and it differs.
+    pub fn with_slower_drift(
+        &self,
+        pairs: &[PairExponent],
+        least_power: f64,
+    ) -> Option<TotalEstimate> {
+        let slower = Self::new(pairs, 0.5 * least_power)?;
+        let shift = (slower.estimate.value - self.estimate.value).abs();
+        (slower.ln_evidence > self.ln_evidence && shift > TOLERATED_SHIFT * self.estimate.error)
+            .then_some(slower.estimate)
     }
 }
 
@@ -128,16 +134,18 @@ mod tests {
         assert!((0.6..0.85).contains(&mean_coverage), "{mean_coverage}");
     }
 
-    /// False alarms are about 4 and 22 of 100. The bounds leave at least three binomial errors.
+    /// A warning should be wrong for under a fifth of these. 100 seeds fix such a share to 4 %.
     #[test]
     fn a_strong_drift_that_is_slower_than_allowed_is_noticed_and_a_fast_one_seldom() {
         let noticed = |amplitude, power| {
-            let slower =
-                |seed| PairLimit::with_slower_drift(&pairs(amplitude, power, 0.002, seed), 0.75);
+            let slower = |seed| {
+                let pairs = pairs(amplitude, power, 0.002, seed);
+                PairLimit::new(&pairs, 0.75).unwrap().with_slower_drift(&pairs, 0.75)
+            };
             (0..100).filter_map(slower).count()
         };
         let counts = [noticed(-0.5, 0.4), noticed(0.0, 1.0), noticed(-0.5, 1.5)];
-        assert!(counts[0] > 80 && counts[1] < 15 && counts[2] < 35, "{counts:?}");
+        assert!(counts[0] > 80 && counts[1] < 15 && counts[2] < 20, "{counts:?}");
     }
 
     #[test]

@@ -124,11 +124,15 @@ fn limit(class: UniversalityClass, pairs: &[Pair], exponent: usize) -> Option<Pa
 }
 
 /// For each exponent whose limit depends on the [`least_power`].
-fn slow_drifts(class: UniversalityClass, pairs: &[Pair]) -> Vec<Warning> {
+fn slow_drifts(
+    class: UniversalityClass,
+    pairs: &[Pair],
+    limits: &[Option<PairLimit>; 2],
+) -> Vec<Warning> {
     let warning = |(number, name): (usize, &str)| {
         let points = Vec::from_iter(pairs.iter().filter_map(|pair| pair.exponent(number)));
-        let slower = PairLimit::with_slower_drift(&points, least_power(class))
-            .filter(|_| points.len() >= FEWEST_PAIRS)?;
+        let usual = limits[number].as_ref().filter(|_| points.len() >= FEWEST_PAIRS)?;
+        let slower = usual.with_slower_drift(&points, least_power(class))?;
         Some(warning!(
             "slow-drift",
             "{name} still drifts with the cutoffs, so its error may be too small: allowing a drift half as fast gives {}; larger cutoffs would tell",
@@ -156,7 +160,7 @@ impl Exponents {
         }
         let limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
         doubts.extend(limits.iter().flatten().find_map(|limit| limit.goodness.warning()));
-        doubts.extend(slow_drifts(class, &pairs));
+        doubts.extend(slow_drifts(class, &pairs, &limits));
         if (1..FEWEST_PAIRS).contains(&pairs.len()) {
             doubts.push(warning!(
                 "few-pairs",
@@ -199,9 +203,9 @@ mod tests {
                 sources: [(Parameters::free(class.system(small_cutoff, [0.0, 1.0])), [0.0; 2]); 2],
             }
         };
-        let [warning] = &slow_drifts(class, &[2, 4, 8, 16].map(pair))[..] else {
-            panic!("ω alone drifts")
-        };
+        let pairs = [2, 4, 8, 16].map(pair);
+        let limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
+        let [warning] = &slow_drifts(class, &pairs, &limits)[..] else { panic!("ω alone drifts") };
         assert!(warning.is("slow-drift", "ω still drifts"), "{warning:?}");
     }
 }
