@@ -157,6 +157,8 @@ fn a_larger_pair_is_added_while_the_target_is_missed_unless_the_ceiling_is_near(
     }
     let hours = 8.0 * run.results().seconds() / 3600.0;
     assert!(!adds_a_pair(&request(&format!("{study}\nmax_cpu_hours = {hours}")), &run));
+    run.do_round(&far);
+    assert!(analyzed(run.results().sound_records()).0.landau_exponents[0].pairs.len() > 3);
 }
 
 #[test]
