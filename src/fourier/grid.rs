@@ -9,7 +9,7 @@
 use super::aligned::Aligned;
 use super::line::{Line, best_radices};
 use super::transpose::{Tile, transposed};
-use super::{Lanes, MOST_LANES, Real, Stored, Wave};
+use super::{HalfPlane, Lanes, MOST_LANES, Real, Stored, Wave};
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use pulp::Simd;
@@ -46,20 +46,30 @@ impl<T: Real> Grid<T> {
     pub fn new(least_side: usize, lanes: usize) -> Self {
         let strips = |side: usize| side.div_ceil(2 * lanes);
         let timed = |side: usize| {
-            let (radices, time) = best_radices(side)?;
-            Some((radices, (time + SHUFFLING_TIME) * (side * strips(side)) as f64))
+            Some((side, (best_radices(side)?.1 + SHUFFLING_TIME) * (side * strips(side)) as f64))
         };
-        let (radices, _) = (least_side..2 * least_side + 3)
+        let (side, _) = (least_side..2 * least_side + 3)
             .filter_map(timed)
             .min_by(|a, b| a.1.total_cmp(&b.1))
             .expect("the range holds 3, or a power of 2 from 4 on");
+        Self::smallest(side, lanes)
+    }
+
+    /// Takes the smallest instead, whose side is the same on every machine.
+    pub fn smallest(least_side: usize, lanes: usize) -> Self {
+        let (radices, _) = (least_side..).find_map(best_radices).expect("powers of 2 never end");
         let line = Line::new(&radices);
-        Self { strips: strips(line.length), line, lanes }
+        Self { strips: line.length.div_ceil(2 * lanes), line, lanes }
     }
 
     /// n, the points on a side.
     pub fn side(&self) -> usize {
         self.line.length
+    }
+
+    /// What turns the result of an analysis into amplitudes.
+    pub fn normalisation(&self) -> f64 {
+        0.5 / (self.side() as f64).powi(2)
     }
 
     /// `rows` may not exceed n/2, rounded up.
@@ -92,6 +102,66 @@ impl<T: Real> Grid<T> {
         move |y| {
             let index = 2 * lanes * self.column(y);
             Complex64::new(numbers[index].into(), numbers[index + lanes].into())
+        }
+    }
+
+    /// A function of |m|² at each place of the groups of a spectrum with so many `rows`. It is 0 at
+    /// m = 0, and for any |m_y| beyond the last row's m_x.
+    pub fn tabulate(&self, rows: usize, function: impl Fn(f64) -> f64) -> Aligned<T> {
+        let (n, lanes) = (self.side(), self.lanes);
+        let mut table = Aligned::zeros(rows.next_multiple_of(lanes) * n);
+        for (x, column) in (0..rows).flat_map(|x| (0..n).map(move |column| (x, column))) {
+            let y = column.min(n - column);
+            if y < rows && x + y > 0 {
+                table[(x / lanes * n + column) * lanes + x % lanes] =
+                    T::narrow(function((x * x + y * y) as f64));
+            }
+        }
+        table
+    }
+
+    /// Fills a spectrum with a `derivative` of each of the `modes`, and synthesises its groups. That
+    /// gets the amplitudes, and their m_x and m_y.
+    #[inline(always)]
+    pub fn synthesize_modes<S: Simd>(
+        &self,
+        simd: S,
+        HalfPlane { layout, re, im }: &HalfPlane<T>,
+        spectrum: &mut Spectrum<T>,
+        derivative: impl Fn(Wave<T, S>, Lanes<T, S>, Lanes<T, S>) -> Wave<T, S>,
+    ) {
+        let (re, im, n) = (cast_slice(re), cast_slice(im), self.side());
+        let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
+        for (group, line) in spectrum.groups::<S>().enumerate() {
+            line[l as usize + 1..n - l as usize].fill(Zeroable::zeroed());
+            let x = Lanes::wave_numbers(simd, group);
+            for (row, y) in (-l..=l).enumerate() {
+                let value = Wave::load(simd, [re[row * stride + group], im[row * stride + group]]);
+                line[self.column(y)] =
+                    derivative(value, x, Lanes::constant(simd, y.into())).stored();
+            }
+            self.synthesize_group(simd, line);
+        }
+    }
+
+    /// Analyses the groups of a spectrum, multiplies them by a [`Grid::tabulate`]d function, and
+    /// synthesises them again. `look` sees each group before the multiplication.
+    #[inline(always)]
+    pub fn filter<S: Simd>(
+        &self,
+        simd: S,
+        spectrum: &mut Spectrum<T>,
+        table: &[T],
+        mut look: impl FnMut(&[Stored<T, S>]),
+    ) {
+        let factors = cast_slice(table).chunks_exact(self.side());
+        for (line, factors) in spectrum.groups::<S>().zip(factors) {
+            self.line.analyze(simd, line);
+            look(line);
+            for (value, &factor) in line.iter_mut().zip(factors) {
+                *value = Wave::<T, S>::load(simd, *value).scaled(Lanes(simd, factor)).stored();
+            }
+            self.synthesize_group(simd, line);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use pulp::Simd;
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 /// The widest vector holds this many `f32`.
 pub const MOST_LANES: usize = 16;
@@ -15,6 +15,8 @@ pub trait Real: Pod + Into<f64> {
     fn add<S: Simd>(simd: S, terms: [Self::Vector<S>; 2]) -> Self::Vector<S>;
     fn sub<S: Simd>(simd: S, terms: [Self::Vector<S>; 2]) -> Self::Vector<S>;
     fn mul<S: Simd>(simd: S, factors: [Self::Vector<S>; 2]) -> Self::Vector<S>;
+    fn div<S: Simd>(simd: S, operands: [Self::Vector<S>; 2]) -> Self::Vector<S>;
+    fn sqrt<S: Simd>(simd: S, square: [Self::Vector<S>; 1]) -> Self::Vector<S>;
     /// c + a b.
     fn add_product<S: Simd>(simd: S, abc: [Self::Vector<S>; 3]) -> Self::Vector<S>;
     /// c − a b.
@@ -46,10 +48,12 @@ macro_rules! impl_real {
 
 impl_real! {
     f32, f32s, splat_f32s, add[a b; 2] = add_f32s, sub[a b; 2] = sub_f32s, mul[a b; 2] = mul_f32s,
+    div[a b; 2] = div_f32s, sqrt[a; 1] = sqrt_f32s,
     add_product[a b c; 3] = mul_add_e_f32s, sub_product[a b c; 3] = negate_mul_add_e_f32s
 }
 impl_real! {
     f64, f64s, splat_f64s, add[a b; 2] = add_f64s, sub[a b; 2] = sub_f64s, mul[a b; 2] = mul_f64s,
+    div[a b; 2] = div_f64s, sqrt[a; 1] = sqrt_f64s,
     add_product[a b c; 3] = mul_add_e_f64s, sub_product[a b c; 3] = negate_mul_add_e_f64s
 }
 
@@ -80,6 +84,30 @@ impl<T: Real, S: Simd> Lanes<T, S> {
         Self::splat(simd, T::narrow(value))
     }
 
+    /// The m_x of the rows in this `group` of a spectrum.
+    #[inline(always)]
+    pub fn wave_numbers(simd: S, group: usize) -> Self {
+        let mut first = [T::zeroed(); MOST_LANES];
+        unrolled!(i < Self::COUNT => first[i] = T::narrow(i as f64));
+        let first = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&first[..Self::COUNT]));
+        Self(simd, first) + Self::constant(simd, (group * Self::COUNT) as f64)
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0, T::sqrt(self.0, [self.1]))
+    }
+
+    #[inline(always)]
+    pub fn numbers(&self) -> &[T] {
+        bytemuck::cast_slice(std::slice::from_ref(&self.1))
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        self.numbers().iter().map(|&x| x.into()).sum()
+    }
+
     #[inline(always)]
     pub fn add_product(self, a: Self, b: Self) -> Self {
         Self(self.0, T::add_product(self.0, [a.1, b.1, self.1]))
@@ -106,6 +134,11 @@ impl<T: Real, S: Simd> Wave<T, S> {
     #[inline(always)]
     pub fn swapped(self) -> Self {
         Self { re: self.im, im: self.re }
+    }
+
+    #[inline(always)]
+    pub fn times_i(self) -> Self {
+        Self { re: Lanes::constant(self.im.0, 0.0) - self.im, im: self.re }
     }
 
     /// self + i other, and self − i other.
@@ -166,3 +199,4 @@ macro_rules! impl_operator {
 impl_operator!(Add, add, Wave);
 impl_operator!(Sub, sub, Wave);
 impl_operator!(Mul, mul);
+impl_operator!(Div, div);

@@ -10,7 +10,7 @@
 /// stay in registers, which the compiler's own unrolling does not ensure.
 macro_rules! unrolled {
     ($i:ident < $count:expr => $body:expr) => {
-        unrolled!($i, $count, $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        $crate::fourier::unrolled!($i, $count, $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     ($i:ident, $count:expr, $body:expr; $($n:literal)*) => {{
         $(if const { $n < $count } {
@@ -19,6 +19,7 @@ macro_rules! unrolled {
         })*
     }};
 }
+pub(crate) use unrolled;
 
 mod aligned;
 mod butterflies;

@@ -35,6 +35,11 @@ pub fn fields(
     file.blocks(["block_probability", about], sweeps, nodes, &mut tracer.probability)?;
     let about = "sum of p dH/df, by block and node; over the sum of p, it is the mean force dE/df";
     file.blocks(["block_force", about], sweeps, nodes, &mut tracer.force)?;
+    if file.has_dataset("block_observable", tracer.observable.is_some())? {
+        let about = "sum of p times the model's observable, by block and node";
+        let table = tracer.observable.get_or_insert_default();
+        file.blocks(["block_observable", about], sweeps, nodes, table)?;
+    }
     file.derived(|| {
         let label = ["histogram", "measured visits to each node, with +-f folded"];
         file.derived_array(label, 1, &tracer.visits.totals())?;

@@ -12,6 +12,7 @@ mod value;
 
 pub use decode::to_text;
 pub use quantity::{Dimension, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE};
+pub use series::MOST_MODE_NUMBERS;
 pub use spelling::with_advice;
 pub use table::Table;
 pub use value::Value;

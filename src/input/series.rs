@@ -4,6 +4,8 @@ use super::{Checked, Table, Value};
 use std::ops::RangeInclusive;
 
 const LONGEST_RANGE: u64 = 100_000;
+/// Shells are listed before their tasks are counted.
+pub const MOST_MODE_NUMBERS: usize = 10_000;
 
 impl<'a> Value<'a> {
     /// One count, a list, or `{ from, to }`.
@@ -14,6 +16,19 @@ impl<'a> Value<'a> {
         let table = Table::new(self.clone(), &["from", "to"])?;
         let from = self.part(&table, "from")?.count(range.clone())?;
         Ok((from..=self.part(&table, "to")?.count(from..=*range.end())?).collect())
+    }
+
+    /// The same, rising and distinct.
+    pub fn mode_numbers(&self, range: RangeInclusive<u32>) -> Checked<Vec<u32>> {
+        let mut numbers = self.counts(range)?;
+        numbers.sort();
+        numbers.dedup();
+        match numbers.len() {
+            ..=MOST_MODE_NUMBERS => Ok(numbers),
+            count => {
+                Err(self.error(format!("has {count} values; the limit is {MOST_MODE_NUMBERS}")))
+            }
+        }
     }
 
     /// One number, a list, or `{ from, to, count }` evenly spaced.

@@ -99,10 +99,18 @@ pub trait SingleModes {
 
 /// H(c) − H(0) against the tracer's amplitude c, with the fast modes held.
 pub trait TracerEnergy {
+    /// Whether the walk averages the [`TracerEnergy::observable`] at each node.
+    const HAS_OBSERVABLE: bool = false;
+
     fn at(&self, c: f64) -> f64;
 
     /// ∂H/∂c.
     fn slope(&self, c: f64) -> f64;
+
+    /// Any other function of c, whose mean is even.
+    fn observable(&self, _c: f64) -> f64 {
+        0.0
+    }
 }
 
 /// The coefficients of c, c², c³ and c⁴.

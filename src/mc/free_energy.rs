@@ -39,18 +39,19 @@ pub struct TracerRecord {
     /// Σ p ∂H/∂f at each node.
     pub force: BlockTable,
     pub visits: BlockTable,
+    /// Σ p times the model's observable at each node, if it has one.
+    pub observable: Option<BlockTable>,
 }
 
 impl TracerRecord {
     /// E − E(0) in kT at the `FIT_POINTS` amplitudes, or `None` if the walk has missed some.
     pub fn free_energy(&self, estimator: Estimator, tau_int: f64) -> Option<Resampled> {
-        let sampled = self.probability.totals().iter().all(|&sum| sum > LEAST_PROBABILITY);
-        if !sampled || self.visits.sums.len() < 2 {
+        if !self.is_sampled() {
             return None;
         }
         let at_nodes = match estimator {
             Estimator::MeanForce => self
-                .mean_force(tau_int)
+                .mean_at_nodes(&self.force, tau_int)
                 .map_linear(|forces| integrate_odd(forces, self.amplitudes[1])),
             Estimator::Histogram => self.weights(tau_int),
         };
@@ -59,19 +60,29 @@ impl TracerRecord {
         )
     }
 
+    fn is_sampled(&self) -> bool {
+        let totals = self.probability.totals();
+        totals.iter().all(|&sum| sum > LEAST_PROBABILITY) && self.visits.sums.len() > 1
+    }
+
+    /// At each node, or `None` if the walk has missed some or the model has no observable.
+    pub fn mean_observable(&self, tau_int: f64) -> Option<Resampled> {
+        Some(self.mean_at_nodes(self.observable.as_ref().filter(|_| self.is_sampled())?, tau_int))
+    }
+
     /// Picks the `FIT_POINTS` from values at every node.
     pub fn at_fit_points(&self, at_nodes: &[f64]) -> Vec<f64> {
         let stride = (self.amplitudes.len() - 1) / (FIT_POINTS - 1);
         at_nodes.iter().step_by(stride).copied().collect()
     }
 
-    /// dE/df at each node: a ratio of sums, linearised in the blocks.
-    fn mean_force(&self, tau_int: f64) -> Resampled {
-        let (probability, force) =
-            (self.probability.coarsened(tau_int), self.force.coarsened(tau_int));
+    /// Of a quantity whose `sums` are weighted by p: a ratio of sums, linearised in the blocks.
+    fn mean_at_nodes(&self, sums: &BlockTable, tau_int: f64) -> Resampled {
+        let (probability, weighted) =
+            (self.probability.coarsened(tau_int), sums.coarsened(tau_int));
         let totals = probability.totals();
-        let values: Vec<f64> = force.totals().iter().zip(&totals).map(|(f, p)| f / p).collect();
-        let residuals = probability.sums.iter().zip(&force.sums).map(|(p, f)| {
+        let values: Vec<f64> = weighted.totals().iter().zip(&totals).map(|(f, p)| f / p).collect();
+        let residuals = probability.sums.iter().zip(&weighted.sums).map(|(p, f)| {
             // A block pulls the mean toward itself, by its share of the node's samples.
             let leverage = |i: usize| (1.0 - p[i] / totals[i]).max(0.05).sqrt();
             (0..p.len()).map(|i| (f[i] - values[i] * p[i]) / (totals[i] * leverage(i))).collect()

@@ -55,6 +55,17 @@ pub fn any_distrusted<P: Simulate>(walkers: &[&Record<P>]) -> bool {
     walkers.iter().any(|record| record.is_distrusted())
 }
 
+/// About those of the `records` that have no errors.
+pub fn single_sweep_warning<P: Simulate>(records: &[&Record<P>]) -> Option<Warning> {
+    let single = records.iter().filter(|record| record.sweeps < 2);
+    let names = Vec::from_iter(single.map(|record| record.task.key.to_string()));
+    Warning::of_tasks(
+        "single-sweep",
+        "left out, since one sweep gives no error; raise `sweeps`",
+        &names,
+    )
+}
+
 pub fn task_warnings<P: Simulate>(records: &[&Record<P>]) -> Vec<Warning> {
     let listing = |code, text: &str, has_it: &dyn Fn(&Record<P>) -> bool| {
         let troubled = records.iter().filter(|record| has_it(record));

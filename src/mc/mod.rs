@@ -23,7 +23,9 @@ pub use action::*;
 #[cfg(test)]
 pub use free_energy::HALF_POINT;
 pub use free_energy::{Estimator, FIT_POINTS, TracerRecord, fit_potential};
-pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, any_distrusted, task_warnings};
+pub use health::{
+    FEWEST_TAUS, FEWEST_TUNNELS, any_distrusted, single_sweep_warning, task_warnings,
+};
 pub use mode_energy::ModeEnergy;
 pub use pooled_tracer::PooledTracer;
 pub use record::{

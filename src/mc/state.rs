@@ -1,7 +1,7 @@
 //! The state of one task's Markov chain, as plain data.
 
 use super::Rng;
-use super::action::{Goal, Update};
+use super::action::{Action, Goal, Update};
 use super::hmc::{Hmc, Phase};
 use super::local::Metropolis;
 use super::record::{Acceptance, FEWEST_SWEEPS_FOR_TARGET, Measurements, Record};
@@ -10,6 +10,8 @@ use super::task::Task;
 use super::walk::Walk;
 use crate::stats::LARGEST_COUNT;
 use serde::{Deserialize, Serialize};
+
+type Energy<P> = <<P as Simulate>::Action as Action>::TracerEnergy;
 
 /// All that a chain needs to continue bit for bit. Checkpoints keep its fields by name.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -103,7 +105,7 @@ impl<P: Simulate> State<P> {
         };
         let is_observer_sound = match (&self.observer, key.tracer_range()) {
             (Observer::Tracer(walk), Some(_)) => {
-                walk.has_shape_of(method, self.measuring, self.sweeps)
+                walk.has_shape_of::<Energy<P>>(method, self.measuring, self.sweeps)
             }
             (Observer::Free(sums), None) => sums.has_shape_of(&key, self.sweeps),
             _ => false,
@@ -135,7 +137,7 @@ impl<P: Simulate> State<P> {
         let (tau_int, measurements) = match &self.observer {
             Observer::Tracer(walk) => (
                 walk.tau_int(),
-                Measurements::Tracer(walk.record(self.task.key.tracer_range()?.unit)),
+                Measurements::Tracer(walk.record::<Energy<P>>(self.task.key.tracer_range()?.unit)),
             ),
             Observer::Free(sums) => (
                 sums.tau_int(),

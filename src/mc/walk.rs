@@ -49,7 +49,7 @@ enum Stage {
 struct FlatHistogram {
     weights: WangLandau,
     converged: bool,
-    /// Three columns for each node, in three runs: Σ p, Σ p ∂H/∂c, and visits.
+    /// Runs of a column for each node: Σ p, Σ p ∂H/∂c, visits, and Σ p times any observable.
     blocks: Blocks,
     /// The end node that the walk touched last.
     last_end: Option<usize>,
@@ -65,7 +65,12 @@ impl Walk {
         Self { largest, warmup, trials_per_sweep: tracer_trials, trials: 0, stage }
     }
 
-    pub fn has_shape_of(&self, method: Method, is_measuring: bool, sweeps: u64) -> bool {
+    pub fn has_shape_of<Energy: TracerEnergy>(
+        &self,
+        method: Method,
+        is_measuring: bool,
+        sweeps: u64,
+    ) -> bool {
         let are_nodes = |count: usize| count > 1 && (count - 1).is_multiple_of(FIT_POINTS - 1);
         let is_stage_sound = match &self.stage {
             Stage::Equilibrating { forces } => !is_measuring && forces.is_sound(),
@@ -87,7 +92,7 @@ impl Walk {
                 let nodes = weights.ln_weights.len();
                 are_nodes(nodes)
                     && weights.is_sound()
-                    && blocks.has_shape_of(3 * nodes, sweeps..=sweeps)
+                    && blocks.has_shape_of(columns::<Energy>(nodes), sweeps..=sweeps)
                     && last_end.is_none_or(|end| end < nodes)
                     && *tunnels < LARGEST_COUNT
                     && positions.is_sound()
@@ -108,7 +113,11 @@ impl Walk {
     }
 
     /// One tracer trial: where it goes next. Until it has weights, it keeps its first orientation.
-    pub fn trial(&mut self, trial: Trial<impl TracerEnergy>, measure: bool) -> Placement {
+    pub fn trial<Energy: TracerEnergy>(
+        &mut self,
+        trial: Trial<Energy>,
+        measure: bool,
+    ) -> Placement {
         self.trials += 1;
         let force = trial.energies[0].slope(trial.real_amplitude);
         let warmup_trials = u64::from(self.warmup) * u64::from(self.trials_per_sweep);
@@ -136,7 +145,7 @@ impl Walk {
                 if self.trials == 2 * *dwell * (last as u64 + 1) {
                     let energies = integrate_odd(force_sums, self.largest / last as f64);
                     (self.stage, self.trials) =
-                        (Stage::FlatHistogram(FlatHistogram::new(&energies)), 0);
+                        (Stage::FlatHistogram(FlatHistogram::new::<Energy>(&energies)), 0);
                 }
                 Placement { orientation: 0, amplitude: next }
             }
@@ -186,7 +195,7 @@ impl Walk {
     }
 
     /// The measurements, with each amplitude times `unit`.
-    pub fn record(&self, unit: f64) -> TracerRecord {
+    pub fn record<Energy: TracerEnergy>(&self, unit: f64) -> TracerRecord {
         let FlatHistogram { weights, converged, blocks, tunnels, .. } = self.histogram();
         let nodes = weights.ln_weights.len();
         let spacing = unit * self.largest / (nodes - 1) as f64;
@@ -199,8 +208,13 @@ impl Walk {
             probability: blocks.table(0..nodes),
             force: blocks.table(nodes..2 * nodes).scaled(unit.recip()),
             visits: blocks.table(2 * nodes..3 * nodes),
+            observable: Energy::HAS_OBSERVABLE.then(|| blocks.table(3 * nodes..4 * nodes)),
         }
     }
+}
+
+fn columns<Energy: TracerEnergy>(nodes: usize) -> usize {
+    (3 + usize::from(Energy::HAS_OBSERVABLE)) * nodes
 }
 
 /// What one trial works with.
@@ -214,12 +228,12 @@ pub struct Trial<'a, Energy> {
 }
 
 impl FlatHistogram {
-    fn new(free_energies: &[f64]) -> Self {
+    fn new<Energy: TracerEnergy>(free_energies: &[f64]) -> Self {
         let ln_weights = free_energies.iter().enumerate().map(|(i, e)| ln_multiplicity(i) - e);
         Self {
             weights: WangLandau::new(ln_weights.collect()),
             converged: true,
-            blocks: Blocks::new(3 * free_energies.len()),
+            blocks: Blocks::new(columns::<Energy>(free_energies.len())),
             last_end: None,
             tunnels: 0,
             position: 1.0,
@@ -228,7 +242,12 @@ impl FlatHistogram {
     }
 
     /// Draws the next orientation, sign and node from the exact probabilities of all of them.
-    fn trial(&mut self, trial: Trial<impl TracerEnergy>, largest: f64, measure: bool) -> Placement {
+    fn trial<Energy: TracerEnergy>(
+        &mut self,
+        trial: Trial<Energy>,
+        largest: f64,
+        measure: bool,
+    ) -> Placement {
         let Trial { energies, rng, odds, .. } = trial;
         let nodes = self.weights.ln_weights.len();
         let last = nodes - 1;
@@ -271,6 +290,9 @@ impl FlatHistogram {
                     *p += odd * normalisation;
                     *force +=
                         odd * normalisation * step.signum() * energy.slope(f64::from(node) * step);
+                }
+                for ((sum, odd), node) in sums[3 * nodes..].iter_mut().zip(run).zip(0i32..) {
+                    *sum += odd * normalisation * energy.observable(f64::from(node) * step);
                 }
             }
             sums[2 * nodes + node] += 1.0;

@@ -13,10 +13,12 @@ pub use round::Round;
 
 mod request;
 mod round;
+mod search;
 
 pub use allocation::ErrorSource;
 pub use request::{Errors, Request};
 pub use round::RequestResults;
+pub use search::*;
 pub use status::{TargetState, TargetStatus};
 
 use crate::cost::EstimateCost;

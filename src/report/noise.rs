@@ -1,5 +1,6 @@
 //! What a fit of one's own needs to know about the report's tables: how their rows are correlated.
 
+use crate::mc::PooledTracer;
 use crate::stats::Noise;
 use std::collections::BTreeMap;
 
@@ -18,6 +19,20 @@ pub struct Correlations<'a> {
 }
 
 impl<'a> Correlations<'a> {
+    /// Adds the free energies of the `tracers` in each row of one of the report's lists.
+    pub fn add_tracers(
+        &mut self,
+        list: &str,
+        rows: impl Iterator<Item = impl Iterator<Item = &'a PooledTracer>>,
+    ) {
+        for (index, tracers) in rows.enumerate() {
+            let noises = Vec::from_iter(tracers.map(|tracer| &tracer.free_energy_noise));
+            if !noises.is_empty() {
+                self.curves.push((format!("{list}/{index}/tracers/free_energy_curve"), noises));
+            }
+        }
+    }
+
     /// Adds one of the report's lists, whose `rows` each have `noises` and the `independent` tables.
     pub fn add<Row>(
         &mut self,

@@ -27,3 +27,10 @@ pub fn families<T>(
 pub fn distinct(cutoffs: impl Iterator<Item = u32>) -> Vec<u32> {
     std::collections::BTreeSet::from_iter(cutoffs).into_iter().collect()
 }
+
+/// The same for real numbers.
+pub fn rising(mut numbers: Vec<f64>) -> Vec<f64> {
+    numbers.sort_by(f64::total_cmp);
+    numbers.dedup();
+    numbers
+}

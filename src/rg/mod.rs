@@ -19,17 +19,22 @@ pub use coupling_grid::{CouplingGrid, interpolated_crossing};
 pub use dispersion::{
     FEWEST_TRACERS, FEWEST_TRACERS_FOR_TENSION, extrapolate, inverse_square_term, paper_limit,
 };
-pub use family::{distinct, families};
+pub use family::{distinct, families, rising};
 pub use fit_average::{FitAverage, TotalEstimate, least_accepted_q, over_windows};
 pub use fixed_point::{
     Bootstrap, RESAMPLES, resampling_stream, scaling_exponent, stable_fixed_point,
 };
 pub use pair_limit::{PairExponent, PairLimit};
 pub use plane::{Couplings, PolynomialPair, common_root, eigenvalues};
-pub use plane_flow::PlaneFlow;
+pub use plane_flow::{FlowSample, PlaneFlow, keep_latest_grid};
 pub use power_law::PowerLaw;
 pub use turning::turns;
 pub use window::coupling_windows;
+
+/// b, the ratio of the lengths that go with two cutoffs: the modes up to l fill a width of 2l + 1.
+pub fn scale_factor(inner_cutoff: u32, cutoff: u32) -> f64 {
+    (f64::from(cutoff) + 0.5) / (f64::from(inner_cutoff) + 0.5)
+}
 
 /// The points on each stored curve.
 const CURVE_POINTS: usize = 101;

@@ -73,6 +73,18 @@ pub struct PlaneFlow<'a> {
     pub goodness: Goodness,
 }
 
+/// Of one value for each sample.
+fn fit_values(
+    samples: &[FlowSample],
+    frame: GridFrame,
+    terms: usize,
+    value: impl Fn(usize) -> Estimate,
+) -> Option<LinearFit> {
+    let points = Vec::from_iter((0..samples.len()).map(|i| Point { x: i as f64, y: value(i) }));
+    let basis = |index: f64, term| monomial(frame.local(samples[index as usize].0), term);
+    fit_linear(&points, terms, basis).filter(|_| samples.len() > terms)
+}
+
 fn fit(
     samples: &[FlowSample],
     frame: GridFrame,
@@ -80,14 +92,29 @@ fn fit(
     ends: &[Vec<f64>],
 ) -> Option<[LinearFit; 2]> {
     let [first, second] = [0, 1].map(|coupling| {
-        let point = |(index, (_, end)): (usize, &FlowSample)| Point {
-            x: index as f64,
-            y: Estimate::new(ends[index][coupling], end.estimate(coupling).error),
-        };
-        let basis = |index: f64, term| monomial(frame.local(samples[index as usize].0), term);
-        fit_linear(&Vec::from_iter(samples.iter().enumerate().map(point)), terms, basis)
+        let end =
+            |i: usize| Estimate::new(ends[i][coupling], samples[i].1.estimate(coupling).error);
+        fit_values(samples, frame, terms, end)
     });
-    Some([first?, second?]).filter(|_| samples.len() > terms)
+    Some([first?, second?])
+}
+
+/// Keeps the `steps` on the latest grid that gives a flow, and any others within that. The `origin`
+/// of each is its search's step, or 0 if the input gave its couplings, and its seed.
+pub fn keep_latest_grid<Step>(
+    steps: &mut Vec<&Step>,
+    origin: impl Fn(&Step) -> (u32, u64),
+    sample: impl Fn(&Step) -> FlowSample,
+) {
+    // Each seed has a search of its own.
+    let grid = |step: &Step| Some(origin(step)).filter(|&(search_step, _)| search_step > 0);
+    steps.sort_by_key(|step| grid(step));
+    let flow = |steps: &[&Step]| {
+        Some(PlaneFlow::new(steps.iter().map(|step| sample(step)).collect())?.frame)
+    };
+    if let Some(frame) = steps.chunk_by(|a, b| grid(a) == grid(b)).rev().find_map(flow) {
+        steps.retain(|step| frame.distance(sample(step).0) <= 1.0);
+    }
 }
 
 impl<'a> PlaneFlow<'a> {
@@ -144,8 +171,7 @@ impl<'a> PlaneFlow<'a> {
     }
 
     /// The couplings, y_t and ω of the critical fixed point, if the grid holds it beyond doubt.
-    /// The variances
-    /// go by sample, and are not scaled for a poor fit.
+    /// The variances go by sample, and are not scaled for a poor fit.
     pub fn fixed_point(&self, b: f64) -> Option<Propagated<4>> {
         let starts = std::iter::once(self.frame.centre()).chain(self.samples.iter().map(|s| s.0));
         let mut found = starts.filter_map(|start| self.saddle(&self.coefficients, start, b));
@@ -157,32 +183,54 @@ impl<'a> PlaneFlow<'a> {
         .filter(|found| found.estimates()[1].error < LARGEST_ERROR * self.frame.axes.m22)
     }
 
-    /// The first coupling from which the flow, at this `second` one, runs into the `fixed_point`.
-    /// `None` if that is beyond the grid.
-    pub fn critical_coupling(&self, fixed_point: Couplings, second: f64) -> Option<f64> {
-        let flow = self.step(fixed_point).1;
-        // The rows of this matrix are blind to the stable direction.
-        let blind = flow - Matrix2::identity() * eigenvalues(flow)?[1];
+    /// Any other quantity `at` some couplings, from its `value` for each sample.
+    pub fn interpolate(
+        &self,
+        value: impl Fn(usize) -> Estimate,
+        at: Couplings,
+    ) -> Option<Estimate> {
+        let fit = fit_values(&self.samples, self.frame, self.terms, value)?;
+        Some(fit.prediction(|term| monomial(self.frame.local(at), term)))
+    }
+
+    /// The [`PlaneFlow::critical_coupling`] with its error, and what each sample adds to that. It
+    /// holds where the second coupling flows slowly.
+    pub fn critical_point(&self, second: f64) -> Option<(Estimate, Vec<f64>)> {
+        let point = [self.critical_coupling(second)?, second];
+        let fit =
+            fit_values(&self.samples, self.frame, self.terms, |i| self.samples[i].1.estimate(0))?;
+        let scale = self.goodness.error_scale() / (1.0 - self.step(point).1.m11);
+        let influences = fit.influence_at(|term| monomial(self.frame.local(point), term));
+        let shifts = Vec::from_iter(influences.into_iter().map(|shift| scale * shift));
+        Some((Estimate::new(point[0], shifts.iter().map(|x| x * x).sum::<f64>().sqrt()), shifts))
+    }
+
+    /// The first coupling from which the flow, at this `second` one, does not run away along the
+    /// unstable direction. `None` if that is beyond the grid.
+    pub fn critical_coupling(&self, second: f64) -> Option<f64> {
         let leaves_upward = |mut couplings: Couplings| {
             for _ in 0..MOST_ITERATIONS {
-                if self.frame.distance(couplings) > 1.0 {
-                    break;
+                match self.step(couplings).0.into() {
+                    next if self.frame.distance(next) > 1.0 => break,
+                    next => couplings = next,
                 }
-                couplings = self.step(couplings).0.into();
             }
-            (blind * (Vector2::from(couplings) - Vector2::from(fixed_point))).x > 0.0
+            let (end, flow) = self.step(couplings);
+            // The rows of this matrix are blind to the stable direction.
+            let blind = flow - Matrix2::identity() * eigenvalues(flow)?[1];
+            Some((blind * (end - Vector2::from(couplings))).x > 0.0)
         };
         let height = self.frame.local([0.0, second])[1];
         let at = |along: f64| self.frame.couplings([along, height]);
         let reach = (self.frame.radius.powi(2) - height * height).sqrt();
         let (mut low, mut high) = (-reach, reach);
-        let is_upward_above = leaves_upward(at(high));
-        if !reach.is_finite() || leaves_upward(at(low)) == is_upward_above {
+        let is_upward_above = leaves_upward(at(high))?;
+        if !reach.is_finite() || leaves_upward(at(low))? == is_upward_above {
             return None;
         }
         for _ in 0..30 {
             let middle = 0.5 * (low + high);
-            *(if leaves_upward(at(middle)) == is_upward_above { &mut high } else { &mut low }) =
+            *(if leaves_upward(at(middle))? == is_upward_above { &mut high } else { &mut low }) =
                 middle;
         }
         Some(at(low)[0])
@@ -231,10 +279,10 @@ mod tests {
         let grid = grid(&XS, &YS, 1e-9, 1);
         let flow = flow(&grid).unwrap();
         for y in YS {
-            let x = flow.critical_coupling([1.0, 2.0], y).unwrap();
+            let x = flow.critical_coupling(y).unwrap();
             assert!((x - 1.0 + (y - 2.0).powi(2)).abs() < 1e-6, "{x} at {y}");
         }
-        assert_eq!(flow.critical_coupling([1.0, 2.0], 3.0), None);
+        assert_eq!(flow.critical_coupling(3.0), None);
     }
 
     #[test]

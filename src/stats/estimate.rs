@@ -20,6 +20,10 @@ impl Estimate {
         Self::new(self.value * factor, self.error * factor.abs())
     }
 
+    pub fn recip(self) -> Self {
+        Self::new(self.value.recip(), self.error / self.value.powi(2))
+    }
+
     pub fn relative_error(self) -> f64 {
         self.error / self.value.abs()
     }

@@ -59,15 +59,25 @@ pub fn fit_linear(
 impl LinearFit {
     /// How far a coefficient moves when each point moves by its own error.
     pub fn influence(&self, term: usize) -> Vec<f64> {
-        let mut row = DVector::zeros(self.scales.len());
-        row[term] = 1.0 / self.scales[term];
+        self.influence_at(|k| f64::from(k == term))
+    }
+
+    /// The same for the fitted function, where its terms have the values `basis`.
+    pub fn influence_at(&self, basis: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut row = DVector::from_fn(self.scales.len(), |k, _| basis(k) / self.scales[k]);
         self.r.tr_solve_upper_triangular_mut(&mut row);
         (&self.q * row).iter().copied().collect()
     }
 
     pub fn estimate(&self, term: usize) -> Estimate {
-        let variance: f64 = self.influence(term).iter().map(|x| x * x).sum();
-        Estimate::new(self.coefficients[term], variance.sqrt())
+        self.prediction(|k| f64::from(k == term))
+    }
+
+    /// The fitted function where its terms have the values `basis`.
+    pub fn prediction(&self, basis: impl Fn(usize) -> f64) -> Estimate {
+        let value = self.coefficients.iter().enumerate().map(|(k, a)| a * basis(k)).sum();
+        let variance: f64 = self.influence_at(basis).iter().map(|x| x * x).sum();
+        Estimate::new(value, variance.sqrt())
     }
 
     pub fn goodness(&self) -> Goodness {

@@ -1,12 +1,14 @@
 //! The tables of an input file: what a model says of its own, and the keys that all share.
 
 mod sampling;
+mod shells;
 
 use crate::input::{Checked, Table};
 use crate::mc::Simulate;
 use serde::Serialize;
 
 pub use sampling::{KEYS as SAMPLING_KEYS, MOST_SWEEPS, Sampling};
+pub use shells::{inner_cutoff, slow_modes};
 
 /// One of a model's tables, such as `[[shell]]`.
 pub struct TableKind {

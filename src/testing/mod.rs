@@ -5,7 +5,7 @@ mod properties;
 mod rounds;
 
 pub use properties::{damage, for_all};
-pub use rounds::{Run, request, spelt_out};
+pub use rounds::{Run, analyzed, request, spelt_out};
 
 use crate::fourier::{InstructionSet, Mode};
 use crate::mc::{Simulate, Simulation, State, Task};

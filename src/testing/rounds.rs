@@ -1,10 +1,12 @@
 //! The tasks of an input, and a request's rounds run in memory.
 
 use crate::fourier::InstructionSet;
-use crate::mc::{Key, Simulation, State, Task};
+use crate::mc::{Estimator, Key, Record, Simulation, State, Task};
 use crate::models::{Holds, Parameters, Subject};
 use crate::planner::{Decision, Plan, Request, RequestResults, TargetStatus, decide};
+use crate::report::Analyze;
 use crate::study::Study;
+use crate::warning::Warning;
 use std::collections::BTreeMap;
 
 /// Those of an input that has one model's alone.
@@ -14,6 +16,14 @@ where
 {
     let tasks = Study::parse(text.as_bytes()).unwrap().tasks;
     tasks.iter().map(|task| task.with(*task.key.parameters.get().unwrap())).collect()
+}
+
+/// With the default options.
+pub fn analyzed<'a, P: Analyze>(
+    records: impl IntoIterator<Item = &'a Record<P>>,
+) -> (P::Report, Vec<Warning>) {
+    let (records, mut warnings) = (Vec::from_iter(records), Vec::new());
+    (P::analyze(&records, Estimator::MeanForce, &P::Options::default(), &mut warnings), warnings)
 }
 
 /// The first one of an input.

@@ -66,11 +66,6 @@ impl std::fmt::Display for UniversalityClass {
     }
 }
 
-/// b, the ratio of the lengths that go with two cutoffs.
-pub fn scale_factor(inner_cutoff: u32, cutoff: u32) -> f64 {
-    (f64::from(cutoff) + 0.5) / (f64::from(inner_cutoff) + 0.5)
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct System {
     pub class: UniversalityClass,

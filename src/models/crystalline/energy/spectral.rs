@@ -11,7 +11,7 @@ use super::plane::Plane;
 use crate::fourier::{
     Aligned, Grid, HalfPlane, InstructionSet, Lanes, Mode, Real, Spectrum, Stored, Wave,
 };
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
@@ -32,8 +32,6 @@ pub struct Spectral<T> {
     /// What the components share on the grid: D, and later χ. A single one needs none.
     shared: Aligned<T>,
     strips: Aligned<T>,
-    /// The m_x of a row of `modes`.
-    xs: Aligned<T>,
     /// What turns `wide` from D into χ/g. Only gradients need it.
     potential_factors: Aligned<T>,
     /// The first groups of D's spectrum, as the latest gradient found them.
@@ -67,8 +65,6 @@ impl<T: Real> Spectral<T> {
     pub fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
         let (l, modes) = (model.reach() as usize, HalfPlane::zeros(model.reach()));
         let grid = Grid::new(least_side, instructions.lanes::<T>());
-        let mut xs = Aligned::zeros(modes.layout.stride);
-        xs.iter_mut().zip(0..).for_each(|(entry, x)| *entry = T::narrow(x.into()));
         let wide_rows = (2 * l + 1).min(grid.side().div_ceil(2));
         Self {
             narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
@@ -80,7 +76,6 @@ impl<T: Real> Spectral<T> {
             potential_factors: Aligned::zeros(0),
             modes: vec![modes; model.components],
             grid,
-            xs,
             instructions,
         }
     }
@@ -104,7 +99,9 @@ impl<T: Real> Spectral<T> {
     pub fn stretching_gradient(&mut self, coupling: f64) {
         if self.potential_factors.is_empty() {
             self.hessians.fill_with(|| self.grid.strip_room(3 * self.grid.strips));
-            self.potential_factors = self.tabulate_potential();
+            let scale = self.grid.normalisation();
+            self.potential_factors =
+                self.grid.tabulate(self.wide.rows, |square| scale / square.powi(2));
         }
         self.run(Job::Gradient { coupling });
     }
@@ -112,7 +109,7 @@ impl<T: Real> Spectral<T> {
     /// Φ(M) at the latest gradient, for M_x ≥ 0 within `LOW_STRAIN_REACH`.
     pub(super) fn low_strain(&self, big: Mode) -> Complex64 {
         let determinant = self.grid.row(&self.low_determinants, big.x as usize)(big.y);
-        determinant * (2.0 * self.normalisation() / big.norm_squared())
+        determinant * (2.0 * self.grid.normalisation() / big.norm_squared())
     }
 
     /// Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
@@ -120,7 +117,7 @@ impl<T: Real> Spectral<T> {
     pub(super) fn mixed_sums(&mut self, waves: &[Mode]) -> impl Iterator<Item = Complex64> {
         let rows = waves.iter().map(|wave| wave.x as usize + 1).max().unwrap_or(1);
         self.run(Job::MixedDeterminant { rows });
-        let (scale, grid, wide) = (self.normalisation(), &self.grid, &self.wide);
+        let (scale, grid, wide) = (self.grid.normalisation(), &self.grid, &self.wide);
         waves.iter().map(move |wave| scale * grid.row(wide, wave.x as usize)(wave.y))
     }
 
@@ -129,42 +126,19 @@ impl<T: Real> Spectral<T> {
         self.instructions.dispatch(Transforms(self, job));
     }
 
-    fn normalisation(&self) -> f64 {
-        0.5 / (self.grid.side() as f64).powi(2)
-    }
-
-    fn tabulate_potential(&self) -> Aligned<T> {
-        let (n, lanes, rows) = (self.grid.side(), self.grid.lanes, self.wide.rows);
-        let mut table = Aligned::zeros(rows.next_multiple_of(lanes) * n);
-        for (x, column) in (0..rows).flat_map(|x| (0..n).map(move |column| (x, column))) {
-            let y = column.min(n - column);
-            if y < rows && x + y > 0 {
-                table[(x / lanes * n + column) * lanes + x % lanes] =
-                    T::narrow(self.normalisation() / ((x * x + y * y) as f64).powi(2));
-            }
-        }
-        table
-    }
-
     /// Fills `narrow` from `modes`, and transforms it along y.
     #[inline(always)]
     fn synthesize_curvatures<S: Simd>(&mut self, simd: S, component: usize) {
-        let (HalfPlane { layout, re, im }, n) = (&self.modes[component], self.grid.side());
-        let (re, im, xs) = (cast_slice(re), cast_slice(im), cast_slice(&self.xs));
-        let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
         for (part, spectrum) in self.narrow.iter_mut().enumerate() {
-            for (group, line) in spectrum.groups::<S>().enumerate() {
-                line[l as usize + 1..n - l as usize].fill(Zeroable::zeroed());
-                for (row, y) in (-l..=l).enumerate() {
-                    let index = row * stride + group;
-                    let (x, along) = (Lanes(simd, xs[group]), Lanes::constant(simd, y.into()));
-                    let factor =
-                        if part == 1 { along } else { x } * if part == 0 { x } else { along };
-                    let value = Wave::<T, S>::load(simd, [re[index], im[index]]);
-                    line[self.grid.column(y)] = value.scaled(factor).stored();
-                }
-                self.grid.synthesize_group(simd, line);
-            }
+            self.grid.synthesize_modes(
+                simd,
+                &self.modes[component],
+                spectrum,
+                #[inline(always)]
+                |value, x, y| {
+                    value.scaled(if part == 1 { y } else { x } * if part == 0 { x } else { y })
+                },
+            );
         }
     }
 
@@ -221,19 +195,19 @@ impl<T: Real> Spectral<T> {
     #[inline(always)]
     fn synthesize_potential<S: Simd>(&mut self, simd: S) {
         let n = self.grid.side();
-        let factors = cast_slice(&self.potential_factors).chunks_exact(n);
         let (mut kept, reach) = (self.low_determinants.groups::<S>(), LOW_STRAIN_REACH.min(n - 1));
-        for (line, factors) in self.wide.groups::<S>().zip(factors) {
-            self.grid.line.analyze(simd, line);
-            if let Some(kept) = kept.next() {
-                kept[..=reach].copy_from_slice(&line[..=reach]);
-                kept[n - reach..n].copy_from_slice(&line[n - reach..n]);
-            }
-            for (value, &factor) in line.iter_mut().zip(factors) {
-                *value = Wave::<T, S>::load(simd, *value).scaled(Lanes(simd, factor)).stored();
-            }
-            self.grid.synthesize_group(simd, line);
-        }
+        self.grid.filter(
+            simd,
+            &mut self.wide,
+            &self.potential_factors,
+            #[inline(always)]
+            |line| {
+                if let Some(kept) = kept.next() {
+                    kept[..=reach].copy_from_slice(&line[..=reach]);
+                    kept[n - reach..n].copy_from_slice(&line[n - reach..n]);
+                }
+            },
+        );
     }
 
     /// Fills `narrow` with the products χ h_ab/g, analysed along x. The last component comes first.
@@ -262,7 +236,7 @@ impl<T: Real> Spectral<T> {
 
     #[inline(always)]
     fn write_gradient<S: Simd>(&mut self, simd: S, coupling: f64, component: usize) {
-        let scale = coupling * self.normalisation();
+        let scale = coupling * self.grid.normalisation();
         let HalfPlane { layout, re, im } = &mut self.modes[component];
         let (re, im) = (cast_slice_mut(re), cast_slice_mut(im));
         let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
@@ -272,7 +246,7 @@ impl<T: Real> Spectral<T> {
             self.grid.line.analyze(simd, xx);
             self.grid.line.analyze(simd, yy);
             self.grid.line.analyze(simd, xy);
-            let x = Lanes(simd, cast_slice(&self.xs)[group]);
+            let x = Lanes::wave_numbers(simd, group);
             let (squared, doubled) = (x * x, x * Lanes::constant(simd, -2.0));
             for (row, y) in (-l..=l).enumerate() {
                 let (column, y) = (self.grid.column(y), Lanes::constant(simd, y.into()));
@@ -331,7 +305,7 @@ impl Spectral<f64> {
         let reach = 2 * self.modes[0].layout.reach;
         assert_eq!(self.wide.rows as i32, reach + 1, "the strain needs a grid with no aliasing");
         self.run(Job::Determinant);
-        let scale = 2.0 * self.normalisation();
+        let scale = 2.0 * self.grid.normalisation();
         for x in 0..=reach {
             let (row, start) = (self.grid.row(&self.wide, x as usize), strain.index(x, -reach));
             let targets = strain.re[start..].iter_mut().zip(&mut strain.im[start..]);

@@ -1,7 +1,6 @@
 //! The exponents to quote: those of each pair of cutoffs, and their limit.
 
 use super::fields::Response;
-use super::inverse;
 use super::matching::{Match, Solution};
 use crate::models::landau::Parameters;
 use crate::models::landau::system::UniversalityClass;
@@ -65,7 +64,7 @@ impl Pair {
             b,
             r: of_fixed_point(|found| found.r),
             u: of_fixed_point(|found| found.u),
-            nu: inverse(y_t),
+            nu: y_t.recip(),
             y_t,
             omega: omega.map(|y| Estimate::new(-y, omega_error)),
             binder_ratio: of_fixed_point(|found| found.binder_ratio),
@@ -195,7 +194,7 @@ mod tests {
                 b: 5.0,
                 r: None,
                 u: None,
-                nu: inverse(y_t),
+                nu: y_t.recip(),
                 y_t,
                 omega: Some(omega),
                 binder_ratio: None,

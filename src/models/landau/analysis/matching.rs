@@ -4,7 +4,6 @@
 //! uniform mode has no bound, so there the large cutoff keeps a tiny u and the small one follows it.
 
 use super::fields::Response;
-use crate::models::landau::system::scale_factor;
 use crate::models::prelude::*;
 use nalgebra::{Matrix2, Vector2};
 

@@ -33,11 +33,6 @@ pub struct Report {
     pub landau_paths: Vec<Path>,
 }
 
-/// ν of a y_t.
-fn inverse(y_t: Estimate) -> Estimate {
-    Estimate::new(y_t.value.recip(), y_t.error / y_t.value.powi(2))
-}
-
 impl Analyze for Parameters {
     type Options = Options;
     type Report = Report;
@@ -54,10 +49,7 @@ impl Analyze for Parameters {
         let mut report = Report::default();
         for records in sharing(records, |parameters| parameters.system.class) {
             let (free, held) = records.split_at(records.partition_point(|r| r.tracer().is_none()));
-            let single = free.iter().filter(|record| record.sweeps < 2);
-            let names = Vec::from_iter(single.map(|record| record.task.key.to_string()));
-            let trouble = "left out, since one sweep gives no error; raise `sweeps`";
-            warnings.extend(Warning::of_tasks("single-sweep", trouble, &names));
+            warnings.extend(single_sweep_warning(free));
             let responses = Response::all(free);
             report.landau_fields.extend(responses.iter().map(FieldResult::new));
             report.landau_exponents.extend(Exponents::new(&responses, warnings));
@@ -83,12 +75,11 @@ impl Section for Report {
         all.add("landau_exponents", &self.landau_exponents, |_| None, &["pairs"]);
         all.add("landau_shells", &self.landau_shells, |_| None, &["tracers", "flow"]);
         all.add("landau_paths", &self.landau_paths, |_| None, &["shells"]);
-        let shells = self.landau_shells.iter().enumerate();
-        for (index, shell) in shells.filter(|(_, shell)| !shell.tracers.is_empty()) {
-            let noises = shell.tracers.iter().map(|tracer| &tracer.pooled.free_energy_noise);
-            let path = format!("landau_shells/{index}/tracers/free_energy_curve");
-            all.curves.push((path, noises.collect()));
-        }
+        let shells = self.landau_shells.iter();
+        all.add_tracers(
+            "landau_shells",
+            shells.map(|shell| shell.tracers.iter().map(|one| &one.pooled)),
+        );
         all
     }
 }

@@ -1,7 +1,6 @@
 //! The paper's RG of one shell: the tracers' free energies, the flow in (r, u), and its fixed point.
 
-use super::inverse;
-use crate::models::landau::system::{UniversalityClass, scale_factor};
+use crate::models::landau::system::UniversalityClass;
 use crate::models::landau::{Key, Record};
 use crate::models::prelude::*;
 
@@ -48,7 +47,11 @@ impl TracerResult {
 
     /// The flow through these tracers.
     pub fn flow<'a>(tracers: &[&'a Self]) -> Option<PlaneFlow<'a>> {
-        PlaneFlow::new(tracers.iter().map(|tracer| ([tracer.r, tracer.u], &tracer.next)).collect())
+        PlaneFlow::new(tracers.iter().map(|tracer| tracer.sample()).collect())
+    }
+
+    fn sample(&self) -> FlowSample<'_> {
+        ([self.r, self.u], &self.next)
     }
 }
 
@@ -102,14 +105,11 @@ pub struct Shell {
 /// The uniform tracers on the latest grid that gives a flow, and any others within it.
 fn of_flow(tracers: &[TracerResult]) -> Vec<&TracerResult> {
     let mut uniform = Vec::from_iter(tracers.iter().filter(|tracer| tracer.j == 0));
-    let grid = |tracer: &TracerResult| {
-        (tracer.search_step, (tracer.search_step > 0).then_some(tracer.key.seed))
-    };
-    uniform.sort_by_key(|tracer| grid(tracer));
-    let latest = uniform.chunk_by(|a, b| grid(a) == grid(b)).rev().find_map(TracerResult::flow);
-    if let Some(frame) = latest.map(|flow| flow.frame) {
-        uniform.retain(|tracer| frame.distance([tracer.r, tracer.u]) <= 1.0);
-    }
+    keep_latest_grid(
+        &mut uniform,
+        |tracer| (tracer.search_step, tracer.key.seed),
+        TracerResult::sample,
+    );
     uniform
 }
 
@@ -176,7 +176,7 @@ impl Shell {
         };
         let scale = flow.goodness.error_scale();
         let [r, u, y_t, omega] = found.estimates().map(|x| Estimate::new(x.value, scale * x.error));
-        self.fixed_point = Some(FixedPoint { r, u, nu: inverse(y_t), y_t, omega });
+        self.fixed_point = Some(FixedPoint { r, u, nu: y_t.recip(), y_t, omega });
         let source = |(tracer, [.., of_y_t, of_omega]): (&&TracerResult, [f64; 4])| {
             (
                 tracer.key,
@@ -188,7 +188,7 @@ impl Shell {
             .map(|pick| steps.iter().map(|step| step.u).fold(u.value.max(0.0), pick));
         let point = |i: usize| {
             let at = low + (high - low) * i as f64 / (CRITICAL_LINE_POINTS - 1) as f64;
-            Some(CriticalPoint { r: flow.critical_coupling([r.value, u.value], at)?, u: at })
+            Some(CriticalPoint { r: flow.critical_coupling(at)?, u: at })
         };
         self.critical_line = (0..CRITICAL_LINE_POINTS).filter_map(point).collect();
         flow.goodness.warning()

@@ -1,5 +1,6 @@
 use super::*;
-use crate::models::landau::testing::{analyzed, records};
+use crate::models::landau::testing::records;
+use crate::testing::analyzed;
 
 fn shell(rest: &str) -> (Shell, Vec<Warning>) {
     let records =

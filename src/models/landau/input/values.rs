@@ -6,8 +6,6 @@ use crate::models::landau::sampling::MAX_AMPLITUDES;
 use crate::models::landau::system::{DIMENSIONS, UniversalityClass};
 use crate::models::prelude::*;
 
-/// Shells are listed before their tasks are counted.
-const MOST_CUTOFFS: usize = 10_000;
 const LARGEST_IN_RANGE: u32 = 1_000_000;
 
 /// One for each σ. They share the dimension.
@@ -18,7 +16,7 @@ pub fn classes(table: &Table) -> Checked<Vec<UniversalityClass>> {
         1 => "a chain has no critical point of this kind",
         _ => "the exponents are those of short-range forces, and η is no longer 2 − σ",
     };
-    let mut sigmas = table.require("sigma")?.series(|item| match rounded(item.float()?, 12) {
+    let sigmas = table.require("sigma")?.series(|item| match rounded(item.float()?, 12) {
         sigma if sigma >= limit => Err(item
             .must_be(format!("below {limit} at dimension = {dimension}"))
             + &format!("; from there on, {beyond}")),
@@ -27,27 +25,14 @@ pub fn classes(table: &Table) -> Checked<Vec<UniversalityClass>> {
             Err(item.must_be(format!("above 0 and below {limit}")) + "; |q|^σ must vanish at q = 0")
         }
     })?;
-    sigmas.sort_by(f64::total_cmp);
-    sigmas.dedup();
-    Ok(sigmas.into_iter().map(|sigma| UniversalityClass { dimension, sigma }).collect())
-}
-
-/// Rising and distinct.
-fn mode_numbers(value: &Value, range: std::ops::RangeInclusive<u32>) -> Checked<Vec<u32>> {
-    let mut numbers = value.counts(range)?;
-    numbers.sort();
-    numbers.dedup();
-    match numbers.len() {
-        ..=MOST_CUTOFFS => Ok(numbers),
-        count => Err(value.error(format!("has {count} values; the limit is {MOST_CUTOFFS}"))),
-    }
+    Ok(rising(sigmas).into_iter().map(|sigma| UniversalityClass { dimension, sigma }).collect())
 }
 
 pub fn cutoffs(value: &Value, class: UniversalityClass) -> Checked<Vec<u32>> {
     let largest = class.largest_cutoff();
     // A range ends where it can still be listed.
     let is_range = value.entries().is_ok();
-    let cutoffs = mode_numbers(value, 1..=if is_range { LARGEST_IN_RANGE } else { u32::MAX })?;
+    let cutoffs = value.mode_numbers(1..=if is_range { LARGEST_IN_RANGE } else { u32::MAX })?;
     let Some(&cutoff) = cutoffs.last().filter(|&&cutoff| cutoff > largest) else {
         return Ok(cutoffs);
     };
@@ -69,22 +54,11 @@ pub struct Shells {
 impl Shells {
     /// `None` without an `inner_cutoff`.
     pub fn read(table: &Table, class: UniversalityClass) -> Checked<Option<Self>> {
-        let Some(inner) = table.get("inner_cutoff")? else {
-            let stray = table.get("tracers")?.or(table.get("max_amplitude")?);
-            return stray
-                .map_or(Ok(None), |value| Err(value.error("applies only with an `inner_cutoff`")));
+        let Some(inner) = inner_cutoff(table, &["tracers", "max_amplitude"])? else {
+            return Ok(None);
         };
         let cutoffs = cutoffs(table.require("cutoff")?, class)?;
-        let below = |cause: String| move |error: String| format!("{error}; {cause}");
-        let inner_cutoffs = mode_numbers(inner, 0..=cutoffs[0] - 1)
-            .map_err(below(format!("it must lie below the cutoff, {}", cutoffs[0])))?;
-        let tracers = (table.read("tracers", |value| mode_numbers(value, 0..=inner_cutoffs[0])))
-            .map_err(below("a tracer is a slow mode, up to the inner cutoff".into()))?;
-        if cutoffs.len() * inner_cutoffs.len() > MOST_CUTOFFS {
-            return Err(
-                inner.error(format!("makes more than {MOST_CUTOFFS} shells with those cutoffs"))
-            );
-        }
+        let (inner_cutoffs, tracers) = slow_modes(table, inner, &cutoffs, 0)?;
         let max_amplitude = table.read("max_amplitude", |value| value.number(MAX_AMPLITUDES))?;
         Ok(Some(Self {
             cutoffs,

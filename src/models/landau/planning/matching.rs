@@ -1,7 +1,6 @@
 //! Which pairs of cutoffs to match, and for how long.
 
 use super::pair_search::{PairSearch, Progress};
-use super::{IF_STUCK, have_run, is_stuck, more_sweeps, seconds_of};
 use crate::models::landau::analysis::{Exponents, FEWEST_PAIRS, Match, Response};
 use crate::models::landau::system::UniversalityClass;
 use crate::models::landau::{Parameters, Request};

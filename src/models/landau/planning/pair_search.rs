@@ -1,6 +1,5 @@
 //! The search for the couplings at which two cutoffs match: first the critical r, and then u.
 
-use super::{DIGITS, LONGEST_STEP, MOST_STEPS};
 use crate::models::landau::Parameters;
 use crate::models::landau::analysis::Match;
 use crate::models::landau::system::{Hartree, UniversalityClass};
@@ -59,7 +58,7 @@ impl PairSearch {
                 search_step,
                 matched_cutoff: Some(cutoffs[1 - i]),
                 ..Parameters::free(
-                    class.system(cutoffs[i], couplings[i].map(|x| rounded(x, DIGITS))),
+                    class.system(cutoffs[i], couplings[i].map(|x| rounded(x, SEARCH_DIGITS))),
                 )
             });
             Self { ensembles, progress: Progress::Moving }

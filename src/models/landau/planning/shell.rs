@@ -1,16 +1,11 @@
 //! The search for one shell's fixed point: a grid of r and u that moves until it is centred on it.
 
-use super::{
-    DIGITS, IF_STUCK, LONGEST_STEP, MOST_STEPS, have_run, is_stuck, more_sweeps, seconds_of,
-};
 use crate::models::landau::analysis::{FixedPoint, Shell, TracerResult};
 use crate::models::landau::input::ShellRequest;
-use crate::models::landau::system::{Hartree, scale_factor};
+use crate::models::landau::system::Hartree;
 use crate::models::landau::{Parameters, Request};
 use crate::models::prelude::*;
 
-/// Four values of each coupling fix a cubic. These give its slope with the least noise.
-const OFFSETS: [f64; 4] = [-1.0, -0.5, 0.5, 1.0];
 /// The grid spans these shares of the softest mode's stiffness, and of u, either way.
 const HALF_WIDTHS: [f64; 2] = [0.2, 0.35];
 /// The grid of a Gaussian class reaches nearly down to u = 0.
@@ -46,13 +41,15 @@ impl Grids<'_> {
         let [of_gap, of_u] =
             if self.shell.class.is_gaussian() { GAUSSIAN_HALF_WIDTHS } else { HALF_WIDTHS };
         let gap = self.hartree.gap(centre);
-        let row =
-            |u: f64| OFFSETS.map(|offset| [self.hartree.r(gap * (1.0 + of_gap * offset), u), u]);
-        let points = OFFSETS.into_iter().flat_map(|offset| row(centre[1] * (1.0 + of_u * offset)));
+        let row = |u: f64| {
+            GRID_OFFSETS.map(|offset| [self.hartree.r(gap * (1.0 + of_gap * offset), u), u])
+        };
+        let points =
+            GRID_OFFSETS.into_iter().flat_map(|offset| row(centre[1] * (1.0 + of_u * offset)));
         let others = self.shell.tracers.iter().filter(|&&j| j > 0).map(|&j| (centre, j));
         let tracer = |(at, j): (Couplings, u32)| Parameters {
             search_step,
-            ..self.shell.parameters(&self.hartree, at.map(|x| rounded(x, DIGITS)), j)
+            ..self.shell.parameters(&self.hartree, at.map(|x| rounded(x, SEARCH_DIGITS)), j)
         };
         points.map(|at| (at, 0)).chain(others).map(tracer).collect()
     }
@@ -101,77 +98,29 @@ pub fn assess(
     let first = grids.around(grids.first_centre(), 1);
     let runs = request.wanted().into_iter().flatten().map(|wanted| (0.02 / wanted).powi(2));
     let guessed_seconds = seconds_of(request, &first, 2.0 + runs.fold(0.0, f64::max));
-    let keys =
-        |all: &[Parameters]| all.iter().map(|&one| Key::first_walker(one, request.seed)).collect();
-    let unfinished = |ensembles: &[Parameters]| {
-        let need = match () {
-            () if is_stuck(request, ensembles, results) => Need::Advice(IF_STUCK.into()),
-            () if ensembles[0].search_step > MOST_STEPS
-                || !ensembles.iter().all(Parameters::is_possible) =>
-            {
-                let need = Need::Advice(
-                    "the search finds no fixed point; give lists of `r` and `u`".into(),
-                );
-                return Assessment { need, ..Assessment::new(Vec::new(), guessed_seconds) };
-            }
-            () if have_run(request, ensembles, results) => {
-                Need::Precision { sources: more_sweeps(request, ensembles), power: 1.0 }
-            }
-            () => Need::Nothing,
-        };
-        Assessment { need, ..Assessment::new(keys(ensembles), guessed_seconds) }
-    };
+    let search = GridSearch { request, results, guessed_seconds, couplings: "`r` and `u`" };
     if records.is_empty() {
-        return unfinished(&first);
+        return search.unfinished(&first, 1);
     }
     let shell = Shell::new(&records, Estimator::MeanForce, &mut Vec::new());
     let uniform = Vec::from_iter(
         shell.tracers.iter().filter(|tracer| tracer.j == 0 && tracer.search_step > 0),
     );
     let mut steps = uniform.chunk_by(|a, b| a.search_step == b.search_step);
-    let Some(grid) = steps.rfind(|grid| grid.len() >= OFFSETS.len().pow(2)) else {
-        return unfinished(&first);
+    let Some(grid) = steps.rfind(|grid| grid.len() >= GRID_OFFSETS.len().pow(2)) else {
+        return search.unfinished(&first, 1);
     };
     let step = grid[0].search_step;
     if let Some(centre) = grids.next_centre(grid, shell.fixed_point) {
-        return unfinished(&grids.around(centre, step + 1));
+        return search.unfinished(&grids.around(centre, step + 1), step + 1);
     }
 
-    let mut ensembles = Vec::from_iter(grid.iter().map(|tracer| *tracer.key));
-    let sweeps = grid.iter().map(|tracer| tracer.pooled.sweeps).min().unwrap_or(0);
-    let errors =
-        shell.fixed_point.map_or([None; 2], |found| [found.nu, found.omega].map(|x| Some(x.error)));
-    let misses = |i: usize| request.wanted()[i].is_some_and(|wanted| errors[i] > Some(wanted));
-    let source = |&(key, variances): &(Key<Parameters>, [f64; 2])| ErrorSource {
-        key: Key::first_walker(*key, request.seed),
-        variances: [0, 1]
-            .map(|i| request.wanted()[i].map_or(0.0, |wanted| variances[i] / wanted.powi(2))),
-    };
-    let need = match shell.fixed_point {
-        None if shell.fit.is_some_and(Goodness::is_rejected) => Need::Advice(
-            "no cubic fits the flow at this precision; give narrower lists of `r` and `u`".into(),
-        ),
-        None if sweeps > LONGEST_STEP * ensembles[0].first_sweeps() => {
-            Need::Advice("the flow has no fixed point that stands out of its noise".into())
-        }
-        None => Need::Precision { sources: more_sweeps(request, &ensembles), power: 1.0 },
-        Some(_) if misses(0) || misses(1) => {
-            Need::Precision { sources: shell.sources.iter().map(source).collect(), power: 1.0 }
-        }
-        Some(_) => Need::Nothing,
-    };
-    ensembles.extend(
-        shell
-            .tracers
-            .iter()
-            .filter(|tracer| tracer.j > 0 && tracer.search_step == step)
-            .map(|tracer| *tracer.key),
+    let errors = shell.fixed_point.map(|found| [found.nu.error, found.omega.error]);
+    let mut assessment = search.centred(
+        &Vec::from_iter(grid.iter().map(|tracer| *tracer.key)),
+        GridResult { fit: shell.fit, errors, sources: &shell.sources },
     );
-    Assessment {
-        errors,
-        ensembles: keys(&ensembles),
-        is_placed: shell.fixed_point.is_some(),
-        need,
-        guessed_seconds,
-    }
+    let others = shell.tracers.iter().filter(|tracer| tracer.j > 0 && tracer.search_step == step);
+    assessment.ensembles.extend(others.map(|tracer| Key::first_walker(*tracer.key, request.seed)));
+    assessment
 }

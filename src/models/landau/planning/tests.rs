@@ -2,9 +2,8 @@
 
 use crate::models::landau::Parameters;
 use crate::models::landau::analysis::Report;
-use crate::models::landau::testing::analyzed;
 use crate::models::prelude::*;
-use crate::testing::{Run, assert_agree, request};
+use crate::testing::{Run, analyzed, assert_agree, request};
 
 fn settled(keys: &str) -> (TargetStatus, Report, Vec<Warning>) {
     let mut run = Run::<Parameters>::default();

@@ -4,8 +4,8 @@
 use super::*;
 use crate::models::landau::analysis::Response;
 use crate::models::landau::system::UniversalityClass;
-use crate::models::landau::testing::{analyzed, records};
-use crate::testing::{assert_agree, rng};
+use crate::models::landau::testing::records;
+use crate::testing::{analyzed, assert_agree, rng};
 use std::f64::consts::TAU;
 
 /// H, with φ⁴ summed in real space straight from the formula.
