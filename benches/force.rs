@@ -1,39 +1,78 @@
 //! Prints the seconds that one single-precision force takes at each square cutoff that is given.
-//! A word such as `24x16` also gives the components.
+//! A word such as `24x16` also gives the components, and one such as `h24` asks for a hexatic membrane.
 
 #![allow(dead_code, unused_imports)]
 
 // The crate exports none of this, so the force is compiled anew from its files.
 #[path = "../src/fourier/mod.rs"]
 mod fourier;
+#[path = "../src/models/hexatic/membrane.rs"]
+mod membrane;
 #[path = "../src/models/crystalline/energy/model.rs"]
 mod model;
 #[path = "../src/models/crystalline/energy/plane.rs"]
 mod plane;
 #[path = "../src/models/crystalline/energy/spectral.rs"]
 mod spectral;
+#[path = "../src/models/hexatic/sampling/surface.rs"]
+mod surface;
 #[path = "../src/models/crystalline/energy/tension.rs"]
 mod tension;
 
-use fourier::InstructionSet;
+mod models {
+    pub mod hexatic {
+        pub(crate) use crate::membrane;
+    }
+}
+
+use fourier::{InstructionSet, Mode};
+use membrane::{DEFAULT_GRID_FACTOR, Membrane};
 use model::{CutoffShape, Model};
 use spectral::Spectral;
 use std::time::Instant;
+use surface::Surface;
 use tension::Tension;
+
+/// The best, as for the peak that it is set against.
+fn seconds(modes: u32, mut force: impl FnMut()) -> f64 {
+    let repeats = 1 + 200_000 / modes;
+    let timed = |_| {
+        let start = Instant::now();
+        (0..repeats).for_each(|_| force());
+        start.elapsed().as_secs_f64() / f64::from(repeats)
+    };
+    (0..50).map(timed).fold(f64::INFINITY, f64::min)
+}
+
+fn crystalline(cutoff: u32, components: usize) -> f64 {
+    let model = Model { components, ..Model::new(cutoff, CutoffShape::Square, 1.0) };
+    let mut spectral = Spectral::<f32>::for_forces(model, InstructionSet::available()[0]);
+    seconds(cutoff * cutoff * components as u32, || spectral.stretching_gradient(model.coupling))
+}
+
+/// Of a rough surface, since some processors take roots and quotients of 1 sooner.
+fn hexatic(cutoff: u32) -> f64 {
+    let (size, grid_factor) = (10 * cutoff, DEFAULT_GRID_FACTOR);
+    let membrane =
+        Membrane { size, cutoff, grid_factor, hexatic_stiffness: 16.0, ..Default::default() };
+    let mut surface = Surface::<f32>::new(membrane.with(4.0, 0.03), InstructionSet::available()[0]);
+    let mut rough = surface.modes.clone();
+    Mode::shell(0, cutoff)
+        .for_each(|m| rough.set(m, (0.08 * m.bending().sin() / m.norm_squared()).into()));
+    seconds(3 * cutoff * cutoff, || {
+        surface.modes.re.copy_from_slice(&rough.re);
+        surface.modes.im.copy_from_slice(&rough.im);
+        surface.gradient();
+    })
+}
 
 fn main() {
     for word in std::env::args().skip(1) {
         let (cutoff, components) = word.split_once('x').unwrap_or((&word, "1"));
-        let (cutoff, components) = (cutoff.parse().unwrap(), components.parse().unwrap());
-        let model = Model { components, ..Model::new(cutoff, CutoffShape::Square, 1.0) };
-        let mut spectral = Spectral::<f32>::for_forces(model, InstructionSet::available()[0]);
-        let repeats = 1 + 200_000 / (cutoff * cutoff * components as u32);
-        let timed = |_| {
-            let start = Instant::now();
-            (0..repeats).for_each(|_| spectral.stretching_gradient(model.coupling));
-            start.elapsed().as_secs_f64() / f64::from(repeats)
+        let seconds = match cutoff.strip_prefix('h') {
+            Some(cutoff) => hexatic(cutoff.parse().unwrap()),
+            None => crystalline(cutoff.parse().unwrap(), components.parse().unwrap()),
         };
-        // The best, as for the peak that it is set against.
-        println!("{}", (0..50).map(timed).fold(f64::INFINITY, f64::min));
+        println!("{seconds}");
     }
 }

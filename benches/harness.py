@@ -9,6 +9,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean, stdev
 from typing import Any
 
 import fmcrg
@@ -102,3 +103,16 @@ def steady_sweep(
 
 def mode_count(cutoff: int) -> int:
     return 2 * cutoff * (cutoff + 1)
+
+
+def print_spreads(title: str, names: Sequence[str], found: list[Any]) -> None:
+    """Of some estimates that were `found` with several seeds, beside their errors."""
+    for name in names:
+        values = [one[name]["value"] for one in found]
+        errors = [one[name].get("statistical_error", one[name]["error"]) for one in found]
+        ratio = stdev(values) / fmean(error**2 for error in errors) ** 0.5
+        print(
+            f"{title}, {name}: mean {fmean(values):.5g}, spread {stdev(values):.2g},",
+            f"{ratio:.2f} times the statistical error",
+            flush=True,
+        )

@@ -1,12 +1,12 @@
 """The Landau-Ginzburg model: whose transforms are faster, and whether its errors are honest."""
 
 from concurrent.futures import ThreadPoolExecutor
-from statistics import fmean, stdev
 from typing import Any
 
-from harness import CORES, Folder, cargo, study
+from harness import CORES, Folder, cargo, print_spreads, study
 
 SEEDS = 30
+EXPONENTS = ["y_t", "omega"]
 CUTOFFS = ["8", "24", "64", "128"]
 
 
@@ -22,18 +22,6 @@ def transforms() -> None:
         )
 
 
-def _spread(title: str, found: list[Any]) -> None:
-    for name in ("y_t", "omega"):
-        values = [one[name]["value"] for one in found]
-        errors = [one[name].get("statistical_error", one[name]["error"]) for one in found]
-        ratio = stdev(values) / fmean(error**2 for error in errors) ** 0.5
-        print(
-            f"{title}, {name}: mean {fmean(values):.4f}, spread {stdev(values):.4f},",
-            f"{ratio:.2f} times the statistical error",
-            flush=True,
-        )
-
-
 def errors() -> None:
     """The spread over seeds of a short study by each route."""
 
@@ -44,6 +32,10 @@ def errors() -> None:
 
     seeds = range(1, SEEDS + 1)
     with ThreadPoolExecutor(CORES) as pool:
-        _spread("matching", [one["landau_exponents"][0] for one in pool.map(report, seeds)])
+        print_spreads(
+            "matching", EXPONENTS, [one["landau_exponents"][0] for one in pool.map(report, seeds)]
+        )
         shells = pool.map(lambda seed: report(seed, cutoff=16, inner_cutoff=8), seeds)
-        _spread("shell", [one["landau_shells"][0]["fixed_point"] for one in shells])
+        print_spreads(
+            "shell", EXPONENTS, [one["landau_shells"][0]["fixed_point"] for one in shells]
+        )

@@ -7,6 +7,7 @@ from pathlib import Path
 import accuracy
 import cluster
 import derivatives
+import hexatic
 import landau
 import low_modes
 import other_estimates
@@ -44,6 +45,10 @@ def main() -> None:
         "errors": accuracy.errors,
         "eta-errors": accuracy.eta_errors,
         "landau-errors": landau.errors,
+        "hexatic-errors": hexatic.errors,
+        "hexatic-grid": hexatic.grid,
+        "hexatic-tracers": hexatic.tracers,
+        "hexatic-critical": hexatic.critical_line,
         "other-estimates": other_estimates.explain,
     }
     parser = argparse.ArgumentParser(description=__doc__)

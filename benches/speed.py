@@ -65,16 +65,22 @@ def roofline() -> None:
         operations = (2 * cutoff + 1) ** 2 * (9 * 1.125 + 7 * 0.35)
         rate = operations / _one_hit_move(cutoff, sweeps)
         print(f"cutoff {cutoff}: {rate / 1e9:.1f} G/s, {100 * rate / peak:.0f} % of the peak")
-    cutoffs = ["24", "64", "128"]
-    for text, seconds in zip(
-        cutoffs, cargo("run", "--release", "--example", "force", *cutoffs), strict=True
-    ):
-        # 6.5 n complex transforms of length n, at the customary 5 n log₂ n operations each.
-        side = 4 * int(text)
-        rate = 6.5 * side * 5 * side * math.log2(side) / seconds
+
+    def share(transforms: float, side: int, seconds: float) -> float:
+        """Of so many complex transforms a line, at the customary 5 n log₂ n operations each."""
         # An FMA is two operations, and a vector holds twice as many numbers in single precision.
-        share = rate / (4 * peak)
-        print(f"force at cutoff {text}: {1e6 * seconds:.0f} µs, {share:.0%} of the peak")
+        return transforms * side * 5 * side * math.log2(side) / seconds / (4 * peak)
+
+    for cutoff in (8, 24, 64, 128):
+        seconds = cargo("run", "--release", "--example", "force", str(cutoff), f"h{cutoff}")
+        # A real field takes n/2 transforms along x, and one along y for each row of its spectrum.
+        crystalline = share(6 * (1 / 2 + 1 / 4) + 2, 4 * cutoff, seconds[0])
+        hexatic = share(10 * (1 / 2 + 1 / 6) + 2, 6 * cutoff, seconds[1])
+        print(
+            f"force at cutoff {cutoff}: {1e6 * seconds[0]:.1f} µs, {crystalline:.0%} of the peak;",
+            f"hexatic {1e6 * seconds[1]:.1f} µs, {hexatic:.0%},",
+            f"or {hexatic / crystalline:.2f} of that",
+        )
 
 
 def merit() -> None:

@@ -100,6 +100,31 @@ r = -0.25
 u = 0.5
 """
 
+HEXATIC_STUDY = """
+[[hexatic]]
+cutoff = 4
+inner_cutoff = 3
+hexatic_stiffness = 16
+target.bending_rigidity = 1
+
+[[hexatic]]
+size = 40
+cutoff = 4
+inner_cutoff = 3
+hexatic_stiffness = 0
+bending_rigidity = 10
+mu = 0.04
+sweeps = 2000
+
+[[hexatic]]
+size = 40
+cutoff = 4
+hexatic_stiffness = 16
+bending_rigidity = 4
+mu = [-0.03, 0.04, 0.06]
+sweeps = 2000
+"""
+
 # Too short, too few and too far apart.
 ODD_STUDY = """
 [[shell]]
@@ -218,6 +243,11 @@ def landau_run(simulate_once):
     return simulate_once("landau", LANDAU_STUDY)
 
 
-@pytest.fixture(params=["full", "exponents", "derivatives", "sheets", "odd", "landau"])
+@pytest.fixture(scope="session")
+def hexatic_run(simulate_once):
+    return simulate_once("hexatic", HEXATIC_STUDY)
+
+
+@pytest.fixture(params=["full", "exponents", "derivatives", "sheets", "odd", "landau", "hexatic"])
 def each_run(request):
     return request.getfixturevalue(f"{request.param}_run")

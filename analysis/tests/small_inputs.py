@@ -6,7 +6,7 @@ from pathlib import Path
 import tomlkit
 
 LARGEST_CUTOFF = 8
-STUDIES = ("exponents", "shell", "membrane", "sheet", "landau")
+STUDIES = ("exponents", "shell", "membrane", "sheet", "landau", "hexatic")
 
 
 def shrunk(text, needs_eta=True):
@@ -22,8 +22,12 @@ def shrunk(text, needs_eta=True):
                 table |= {"sweeps": 1} if needs_eta else {"sweeps": 1, "max_sweeps": 4}
             if kind in ("shell", "membrane"):
                 _narrow(table)
-            if kind == "landau":
-                for key in table.keys() & {"sigma", "inner_cutoff"}:
+            if kind == "hexatic":
+                table |= {"cutoff": 4} if "cutoff" in table else {}
+                table |= {"inner_cutoff": 3} if "inner_cutoff" in table else {}
+                table.pop("tracers", None)
+            if kind in ("landau", "hexatic"):
+                for key in table.keys() & {"sigma", "inner_cutoff", "hexatic_stiffness"}:
                     table[key] = _first(table[key])
                 table["max_sweeps"] = 300
     return tomlkit.dumps(study)
@@ -35,7 +39,8 @@ def _shorten(table):
             table[key] = min(table[key], most)
     if "target" in table:
         table["target"] = {
-            name: {"eta": 0.05, "omega": 0.5, "nu": 0.5}[name] for name in table["target"]
+            name: {"eta": 0.05, "omega": 0.5, "nu": 0.5, "bending_rigidity": 5}[name]
+            for name in table["target"]
         }
         table["max_cpu_hours"] = 0.003
     if isinstance(table.get("components"), list):

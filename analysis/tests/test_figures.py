@@ -65,9 +65,9 @@ def test_a_figure_grows_with_its_type(full_run):
 
 
 def test_every_function_draws_on_the_axes_that_it_is_given(
-    full_run, exponents_run, odd_run, landau_run
+    full_run, exponents_run, odd_run, landau_run, hexatic_run
 ):
-    runs = (landau_run, odd_run, exponents_run, full_run)
+    runs = (hexatic_run, landau_run, odd_run, exponents_run, full_run)
     entries = {entry.kind: entry for run in runs for entry in one_of_each_kind(run)}
     assert sorted(entries) == plot.__all__
     for entry in entries.values():

@@ -8,7 +8,13 @@ import fmcrg
 
 LISTS = ["exponents", "shell_matching", "shells", "thick_limits", "membranes", "scaling"]
 LISTS += ["sheets", "stress_strain", "thermal_expansion"]
-LISTS += ["landau_exponents", "landau_shells", "landau_paths"]
+LISTS += [
+    "landau_exponents",
+    "landau_shells",
+    "landau_paths",
+    "hexatic_membranes",
+    "hexatic_shells",
+]
 FITS = {"fits", "windows", "omega_scan", "checks", "turning_points"}
 
 

@@ -10,11 +10,13 @@ mod list;
 mod prelude;
 
 pub mod crystalline;
+pub mod hexatic;
 pub mod landau;
 
 list_models! { $
     Crystalline => crystalline,
     Landau => landau,
+    Hexatic => hexatic,
 }
 
 pub use any::{Holds, Key, Request, Task, is_task_name, listed, of_model};

@@ -8,6 +8,8 @@ const FOLDERS: &str = "text error warning stats input fourier mc rg cost tables 
 const CRYSTALLINE: &str = "energy sheet parameters sampling cost datasets analysis text snapshot \
                            input planning";
 const LANDAU: &str = "system parameters sampling cost datasets analysis text input planning";
+const HEXATIC: &str =
+    "membrane one_loop parameters sampling cost datasets analysis text input planning";
 
 fn sources(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {
@@ -60,6 +62,7 @@ fn no_folder_uses_a_later_one_so_none_before_the_models_knows_a_model() {
     assert_eq!(violations("src", "crate::", FOLDERS), [""; 0]);
     assert_eq!(violations("src/models/crystalline", "crystalline::", CRYSTALLINE), [""; 0]);
     assert_eq!(violations("src/models/landau", "landau::", LANDAU), [""; 0]);
+    assert_eq!(violations("src/models/hexatic", "hexatic::", HEXATIC), [""; 0]);
     let modules = include_str!("../lib.rs").lines().filter_map(|line| line.strip_prefix("mod "));
     assert_eq!(modules.filter(|&name| name != "testing;").count(), FOLDERS.split(' ').count());
 }

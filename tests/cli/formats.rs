@@ -133,18 +133,40 @@ fn older_files_say_what_is_known_of_their_commit() {
     assert!(scratch.json("analyze out")["commits"].as_array().unwrap().contains(&"unknown".into()));
 }
 
+/// The reports of the stored results of a `model`, and of its resumed checkpoints.
+fn stored_and_resumed(model: &str, tasks: usize) -> [serde_json::Value; 2] {
+    let scratch = Scratch::new("");
+    let folder = fixture(3, model);
+    scratch.sh(
+        0,
+        &format!(
+            "mkdir old out && cp -r '{0}'/* out && mv out/study.toml . && mv out/results.h5 old",
+            folder.display()
+        ),
+    );
+    let finished = format!("{tasks} tasks are finished and 0 begun");
+    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), &finished);
+    assert_eq!(scratch.bits("out").len(), scratch.bits("old").len());
+    ["old", "out"].map(|folder| scratch.json(&format!("analyze {folder}/results.h5")))
+}
+
 #[test]
 fn stored_landau_fields_tracers_and_searches_keep_their_names_and_results() {
-    let scratch = Scratch::new("");
-    let folder = fixture(3, "landau");
-    scratch.sh(0, &format!("mkdir old out && cp '{0}/study.toml' . && cp '{0}/results.h5' old && cp -r '{0}/checkpoints' '{0}/rounds.json' out", folder.display()));
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "4 tasks are finished and 0 begun");
-    assert_eq!(scratch.bits("out").len(), scratch.bits("old").len());
-    let [old, new] =
-        ["old", "out"].map(|folder| scratch.json(&format!("analyze {folder}/results.h5")));
+    let [old, new] = stored_and_resumed("landau", 4);
     assert_eq!(old["landau_fields"].as_array().unwrap().len(), 3);
     assert!(
         old["landau_fields"] == new["landau_fields"]
             && old["landau_shells"] == new["landau_shells"]
+    );
+}
+
+#[test]
+fn stored_hexatic_membranes_and_tracers_keep_their_names_and_results() {
+    let [old, new] = stored_and_resumed("hexatic", 2);
+    assert!(old["hexatic_membranes"][0]["excess_area"].is_object());
+    assert!(old["hexatic_shells"][0]["tracers"][0]["excess_area"].is_object());
+    assert!(
+        old["hexatic_membranes"] == new["hexatic_membranes"]
+            && old["hexatic_shells"] == new["hexatic_shells"]
     );
 }

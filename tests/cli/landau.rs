@@ -1,7 +1,6 @@
 //! The Landau-Ginzburg model as a job.
 
 use crate::support::*;
-use std::time::Duration;
 
 const GIVEN: &str = "[[landau]]\ndimension = 2\nsigma = 1.2\ncutoff = 3\nr = -0.25\nu = 0.5\nwalkers = 2\n\
     [[landau]]\ndimension = 3\nsigma = 1.6\ncutoff = 2\ninner_cutoff = 1\ntracers = [0, 1]\nr = -0.1\nu = 1\nsweeps = 4000\n";
@@ -12,18 +11,7 @@ const CHOSEN: &str = "[[landau]]\ndimension = 1\nsigma = 0.7\ntarget.nu = 0.06\n
 fn ranks_kills_and_stops_change_nothing_beside_another_model() {
     let scratch = Scratch::new(&[GIVEN, CHOSEN, SMALL_STUDY].concat());
     assert_eq!(scratch.json("plan study.toml")["targets"].as_array().unwrap().len(), 3);
-    for (turn, ranks) in [0, 3, 0, 2].into_iter().enumerate() {
-        let job = Job::start(
-            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 10ms"),
-        );
-        job.wait_for("tasks in out");
-        std::thread::sleep(Duration::from_millis(100));
-        if turn % 2 == 1 {
-            scratch.text("stop out");
-        }
-    }
-    assert!(!scratch.expect(0, 3, "run study.toml -o out").contains("damaged"));
-    scratch.assert_equals_plain_run();
+    scratch.run_with_interruptions();
 
     let (report, status) = (scratch.json("analyze out/results.h5"), scratch.json("status out"));
     assert_eq!(report["landau_exponents"], scratch.json("analyze out")["landau_exponents"]);

@@ -8,6 +8,7 @@ mod faults;
 mod first_steps;
 mod folders;
 mod formats;
+mod hexatic;
 mod landau;
 mod launchers;
 mod names;

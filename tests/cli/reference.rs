@@ -103,20 +103,29 @@ fn every_update_matches_the_free_membranes_in_long_runs() {
         .for_each(|update| check_free_membranes(update, 150_000));
 }
 
-#[test]
-fn landau_fields_and_tracers_match() {
-    let rows: Vec<Value> = serde_json::from_str(include_str!("../data/landau.json")).unwrap();
-    for (index, row) in rows.iter().enumerate() {
+/// Each row is a table of that `kind`, whose result lies in the list `of_free` or in `KIND_shells`.
+fn check_rows(kind: &str, rows: &str, of_free: &str, tracer_estimates: usize) {
+    for (index, row) in serde_json::from_str::<Vec<Value>>(rows).unwrap().iter().enumerate() {
         let inputs = row.as_object().unwrap().iter().filter(|(_, value)| value.is_number());
         let keys = Vec::from_iter(inputs.map(|(key, _)| key.as_str()));
-        let study = table("landau", row, &keys).replace("\nj =", "\ntracers =");
+        let study = table(kind, row, &keys).replace("\nj =", "\ntracers =");
         let scratch = Scratch::new(&format!("{study}sweeps = 40_000"));
         scratch.expect(0, 0, "run study.toml -o out");
         let report = scratch.json("analyze out");
-        let found = match row.get("j") {
-            Some(_) => &report["landau_shells"][0]["tracers"][0],
-            None => &report["landau_fields"][0],
+        let (found, count) = match row.get("j") {
+            Some(_) => (&report[format!("{kind}_shells")][0]["tracers"][0], tracer_estimates),
+            None => (&report[of_free][0], 2),
         };
-        compare(&format!("landau, row {index}"), row, found, 2);
+        compare(&format!("{kind}, row {index}"), row, found, count);
     }
+}
+
+#[test]
+fn landau_fields_and_tracers_match() {
+    check_rows("landau", include_str!("../data/landau.json"), "landau_fields", 2);
+}
+
+#[test]
+fn fluid_and_hexatic_membranes_and_tracers_match() {
+    check_rows("hexatic", include_str!("../data/hexatic.json"), "hexatic_membranes", 1);
 }

@@ -64,3 +64,8 @@ def material(sheet: Mapping[str, Any]) -> str:
     return str(
         sheet.get("material_label") or constants.format_map(sheet).replace("custom", "a material")
     )
+
+
+def other_grid(shell: Mapping[str, Any], prefix: str) -> str:
+    """The `grid_factor` of a fluid or hexatic shell after `prefix`, unless it is the default."""
+    return "" if shell["grid_factor"] == 6 else f"{prefix}{shell['grid_factor']}"

@@ -139,6 +139,8 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         landau_fields=[fields.row(index) for index in range(fields.row_count)],
         landau_shells=list(analysis.get("landau_shells", [])),
         landau_paths=list(analysis.get("landau_paths", [])),
+        hexatic_membranes=list(analysis.get("hexatic_membranes", [])),
+        hexatic_shells=list(analysis.get("hexatic_shells", [])),
     )
 
 

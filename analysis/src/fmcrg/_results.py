@@ -53,6 +53,8 @@ class Results:
     landau_fields: list[Group] = field(default_factory=list)
     landau_shells: list[Group] = field(default_factory=list)
     landau_paths: list[Group] = field(default_factory=list)
+    hexatic_membranes: list[Group] = field(default_factory=list)
+    hexatic_shells: list[Group] = field(default_factory=list)
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
@@ -114,6 +116,11 @@ class Results:
     def landau_field_table(self) -> Table:
         """One row for each Landau-Ginzburg field with no tracer."""
         return table_of(self.landau_fields, are_independent=True)
+
+    @property
+    def hexatic_membrane_table(self) -> Table:
+        """One row for each free fluid or hexatic membrane."""
+        return table_of(self.hexatic_membranes, are_independent=True)
 
     def _heading(self) -> str:
         lists = {name: items for name, items in vars(self).items() if type(items) in (list, dict)}

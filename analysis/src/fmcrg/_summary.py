@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ._containers import Group
-from ._display import material
+from ._display import material, other_grid
 
 FIXED_POINT = {"young_modulus": "K*", "eta": "η", "omega": "ω"}
 LANDAU = {"nu": "ν", "omega": "ω"}
+HEXATIC = {"bending_rigidity": "κ*", "mu": "μ*", "omega": "ω", "fractal_dimension": "d_F"}
 SHEET = {"rms_height_nm": "rms height in nm", "effective_young_modulus_n_per_m": "Y_eff in N/m"}
 
 
@@ -52,6 +53,10 @@ def rows(results: Group) -> Iterator[dict[str, Any]]:
     for shell in (shell for shell in results.landau_shells if shell.fixed_point):
         source = f"shell {shell.cutoff}/{shell.inner_cutoff}, {_landau_class(shell)}"
         yield from _rows(shell.fixed_point, LANDAU, source, "statistical", shell.distrusted)
+    for shell in (shell for shell in results.hexatic_shells if shell.fixed_point):
+        source = f"hexatic shell ({shell.size}, {shell.cutoff}, {shell.inner_cutoff})"
+        source += f", K_A = {shell.hexatic_stiffness:.12g}{other_grid(shell, ', grid factor ')}"
+        yield from _rows(shell.fixed_point, HEXATIC, source, "statistical", shell.distrusted)
 
 
 def _landau_class(row: Group) -> str:

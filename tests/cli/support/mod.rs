@@ -71,6 +71,22 @@ pub fn endless_study() -> String {
 pub struct Scratch(tempfile::TempDir);
 
 impl Scratch {
+    /// Finishes the study in `out` after kills and stops, with the results of a plain run.
+    pub fn run_with_interruptions(&self) {
+        for (turn, ranks) in [0, 3, 0, 2].into_iter().enumerate() {
+            let job = Job::start(
+                &mut self.command(ranks, "run study.toml -o out --checkpoint-every 10ms"),
+            );
+            job.wait_for("tasks in out");
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            if turn % 2 == 1 {
+                self.text("stop out");
+            }
+        }
+        assert!(!self.expect(0, 3, "run study.toml -o out").contains("damaged"));
+        self.assert_equals_plain_run();
+    }
+
     /// A folder with `study` in `study.toml`. Its name has a space and an accent, as users' do.
     pub fn new(study: &str) -> Self {
         let scratch = Self(tempfile::Builder::new().prefix("Tröster run ").tempdir().unwrap());

@@ -17,6 +17,7 @@ Points that a warning casts doubt on are pale and crossed out.
 
 from ._diagnostics import diagnostics
 from ._exponents import exponents, shell_matching
+from ._hexatic import hexatic_fixed_points, hexatic_flow, hexatic_green
 from ._landau import landau_exponents, landau_flow, landau_thickness
 from ._membrane import green, height_map
 from ._scaling import omega_scan, scaling
@@ -32,6 +33,9 @@ __all__ = [
     "free_energy",
     "green",
     "height_map",
+    "hexatic_fixed_points",
+    "hexatic_flow",
+    "hexatic_green",
     "landau_exponents",
     "landau_flow",
     "landau_thickness",

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from .. import plot
 from .._containers import Group
+from .._display import other_grid
 from .._results import Results
 from ._labels import exact, told_apart
 from ._landau import exponents_of
@@ -53,6 +54,7 @@ def catalogue(results: Results, *, every_sheet: bool = False) -> Iterator[Entry]
         yield Entry(plot.green, results)
     yield from _of_sheets(results, len(results.sheets) if every_sheet else MOST_SHEET_FIGURES)
     yield from _of_landau(results)
+    yield from _of_hexatic(results)
     if any("snapshot" in task for task in results.tasks.values()):
         yield Entry(plot.height_map, results)
     if results.tasks:
@@ -108,6 +110,17 @@ def _of_landau(results: Results) -> Iterator[Entry]:
         yield Entry(update_wrapper(draw, plot.landau_thickness), path, suffix(path))
     for shell in (shell for shell in results.landau_shells if shell.flow):
         yield Entry(plot.landau_flow, shell, f"{suffix(shell)}_{shell.inner_cutoff}")
+
+
+def _of_hexatic(results: Results) -> Iterator[Entry]:
+    if any(shell.fixed_point for shell in results.hexatic_shells):
+        yield Entry(plot.hexatic_fixed_points, results)
+    for shell in (shell for shell in results.hexatic_shells if shell.flow):
+        suffix = f"_{shell.size}_{shell.cutoff}_{shell.inner_cutoff}"
+        suffix += f"_KA{exact(shell.hexatic_stiffness)}{other_grid(shell, '_grid')}"
+        yield Entry(plot.hexatic_flow, shell, suffix)
+    if results.hexatic_membranes:
+        yield Entry(plot.hexatic_green, results)
 
 
 def _components(row: Group) -> str:

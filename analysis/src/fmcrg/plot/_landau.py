@@ -12,13 +12,12 @@ from .._results import Results
 from ._canvas import Ax, Data, Drawing, Names, Panel, one, several
 from ._labels import exact, with_error
 from ._layers import MARKERS, PALETTE, Style
+from ._plane_flow import arrows, fixed_point
 from ._published import SOURCES
 from ._style import GUIDE, THEORY, ink, key, line, points
 from ._ticks import log_scale
 
 SYMBOLS = {"r": "$r^*$", "u": "$u^*$", "nu": r"$\nu$", "omega": r"$\omega$"}
-# The longest arrow, as a share of the grid.
-LONGEST_ARROW = 0.22
 
 
 def landau_flow(
@@ -46,31 +45,13 @@ def _class(row: Group) -> str:
 
 def _flow(shell: Group, axes: Axes) -> None:
     flow = shell.flow
-    starts = np.array([flow.r, flow.u], dtype=float)
-    steps = np.array([flow.next_r, flow.next_u]) - starts
-    spans = np.ptp(starts, axis=1, keepdims=True)
-    longest = np.hypot(*(steps / np.where(spans > 0, spans, np.inf))).max()
-    factor = float(f"{LONGEST_ARROW / longest:.1g}") if longest > 0 else 1
-    ends = starts + factor * steps
-    axes.quiver(*starts, *(ends - starts), angles="xy", scale_units="xy", scale=1, color=GUIDE)
-    axes.update_datalim(ends.T)
+    factor, _ = arrows(axes, flow, ["r", "u"], scaled_alike=True)
     points(axes, flow.r, flow, "u", size=0.7, label=f"start of a step, drawn {factor:g} times")
     if shell.critical_line:
         critical = shell.critical_line
         line(axes, critical.r, critical.u, color=THEORY, label="critical line")
     if found := shell.fixed_point:
-        label = rf"fixed point: $\nu$ = {with_error(found, 'nu')}"
-        star: Style = {"color": THEORY, "marker": "*", "label": label, "zorder": 4}
-        points(
-            axes,
-            found.r,
-            found,
-            "u",
-            xerr=found.r_error,
-            size=2.6,
-            distrusted=shell.distrusted,
-            **star,
-        )
+        fixed_point(axes, shell, ["r", "u"], rf"fixed point: $\nu$ = {with_error(found, 'nu')}")
     axes.set(xlabel="$r$", ylabel="$u$")
 
 

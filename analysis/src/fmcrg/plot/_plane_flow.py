@@ -1,0 +1,34 @@
+"""Arrows and fixed points in the plane of two couplings."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from .._containers import Group
+from ._layers import Style
+from ._style import GUIDE, THEORY, points
+
+# The longest arrow, as a share of the grid.
+LONGEST_ARROW = 0.22
+
+
+def arrows(axes: Axes, flow: Group, names: list[str], *, scaled_alike: bool) -> list[float]:
+    """Draws the steps of a `flow`, and returns the factors on their two components."""
+    starts = np.array([flow[name] for name in names], dtype=float)
+    steps = np.array([flow[f"next_{name}"] for name in names]) - starts
+    spans = np.ptp(starts, axis=1, keepdims=True)
+    shares = abs(steps) / np.where(spans > 0, spans, np.inf)
+    longest: NDArray[np.float64] = (
+        np.repeat(np.hypot(*shares).max(), 2) if scaled_alike else np.sqrt(2) * shares.max(axis=1)
+    )
+    factors = [float(f"{LONGEST_ARROW / length:.1g}") if length > 0 else 1 for length in longest]
+    drawn = np.array(factors)[:, None] * steps
+    axes.quiver(*starts, *drawn, angles="xy", scale_units="xy", scale=1, color=GUIDE)
+    axes.update_datalim((starts + drawn).T)
+    return factors
+
+
+def fixed_point(axes: Axes, shell: Group, names: list[str], label: str) -> None:
+    found, (x, y) = shell.fixed_point, names
+    star: Style = {"color": THEORY, "marker": "*", "label": label, "zorder": 4, "size": 2.6}
+    points(axes, found[x], found, y, xerr=found[f"{x}_error"], distrusted=shell.distrusted, **star)

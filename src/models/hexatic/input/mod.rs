@@ -1,0 +1,167 @@
+//! `[[hexatic]]`.
+
+mod systems;
+#[cfg(test)]
+mod tests;
+
+pub use systems::System;
+
+use super::membrane::{LARGEST_TENSION, RIGIDITIES, STEEP_EXCESS_AREA};
+use super::one_loop::{OneLoopFixedPoint, critical_mu};
+use super::parameters::Parameters;
+use crate::models::prelude::*;
+
+/// A shell whose μ the planner chooses.
+#[derive(Clone, Debug, Serialize)]
+pub struct Subject {
+    pub system: System,
+    /// Rising. `None` leaves κ to the planner too.
+    pub rigidities: Option<Vec<f64>>,
+}
+
+impl ReadTables for Parameters {
+    type Subject = Subject;
+
+    const TABLES: &[TableKind] = &[TableKind {
+        name: "hexatic",
+        title: "a [[hexatic]]",
+        keys: &[
+            "size",
+            "cutoff",
+            "bending_rigidity",
+            "mu",
+            "hexatic_stiffness",
+            "inner_cutoff",
+            "tracers",
+            "grid_factor",
+        ],
+        takes_target: true,
+    }];
+    const TARGETS: &[TargetKey] = &[
+        TargetKey { key: "bending_rigidity", symbol: "κ*", example: 0.5 },
+        TargetKey { key: "omega", symbol: "ω", example: 0.005 },
+    ];
+    const EXAMPLES: &[Example] = &[(
+        "hexatic",
+        "the critical tension and the fixed point of a hexatic membrane",
+        include_str!("hexatic.toml"),
+    )];
+    const OTHER_NAMES: &[(&str, &[&str])] = &[
+        ("hexatic_stiffness", &["k_a", "ka", "k", "stiffness", "frank_constant"]),
+        ("mu", &["μ", "µ", "tension", "surface_tension", "sigma", "σ"]),
+        ("grid_factor", &["grid", "oversampling"]),
+    ];
+    const OTHER_MEANINGS: &[(&str, &[&str], &str)] = &[
+        (
+            "mu",
+            &["tension", "surface_tension", "sigma", "σ"],
+            "That is half the energy of a unit area",
+        ),
+        ("grid_factor", &["grid"], "That is the points on a side, over the cutoff"),
+    ];
+
+    fn subjects(_: &str, table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
+        let [rigidity, mu] = [given(table, "bending_rigidity")?, given(table, "mu")?];
+        if let (true, Some(value)) = (has_target, rigidity.or(mu)) {
+            return Err(value
+                .must_be("\"auto\" or left out, since a `target` has the program choose κ and μ"));
+        }
+        if !has_target {
+            table
+                .require("bending_rigidity")
+                .and(table.require("mu"))
+                .map_err(|error| error + "; give numbers, or \"auto\" in a shell")?;
+        }
+        if let Some(mu) = mu {
+            let cause = "must be \"auto\" too if `bending_rigidity` is, since only one μ leads to the fixed point";
+            return if rigidity.is_some() { Ok(Vec::new()) } else { Err(mu.error(cause)) };
+        }
+        let rigidities = rigidity.map(rigidities).transpose()?;
+        let subject = |system: System| {
+            let (value, softest) = match (
+                rigidity.zip(rigidities.as_ref()),
+                OneLoopFixedPoint::new(system.membrane),
+            ) {
+                (Some((value, all)), _) => (value, Some(all[0])),
+                (None, point) => {
+                    (table.require("hexatic_stiffness")?, point.map(|point| point.bending_rigidity))
+                }
+            };
+            let membrane =
+                softest.map(|kappa| system.membrane.with(kappa, critical_mu(system.membrane)));
+            match membrane.filter(|&membrane| is_steep(&system.tasks(membrane, 0)[0])) {
+                Some(membrane) => Err(value.error(format!(
+                    "is too small: at κ = {}, the slopes of the {} come near 1, where the model fails",
+                    membrane.bending_rigidity, system.first_task().title()
+                ))),
+                None => Ok(Subject { system, rigidities: rigidities.clone() }),
+            }
+        };
+        System::read_all(table, true)?.into_iter().map(subject).collect()
+    }
+
+    fn systems(
+        _: &str,
+        table: &Table,
+        admit: impl FnOnce(usize) -> Checked<()>,
+        doubts: &mut Vec<String>,
+    ) -> Checked<Vec<Self>> {
+        let (systems, mu_value) = (System::read_all(table, false)?, table.require("mu")?);
+        let rigidities = rigidities(table.require("bending_rigidity")?)?;
+        let largest = LARGEST_TENSION / systems[0].membrane.unit_area();
+        // Adding 0 turns −0 into 0, which names the same task.
+        let mus = mu_value.series(|item| Ok(item.number(-largest..=largest)? + 0.0))?;
+        let count = systems.iter().map(|system| system.tracers.len().max(1)).sum::<usize>();
+        admit(count.saturating_mul(rigidities.len()).saturating_mul(mus.len()))?;
+
+        let lowest = mus.iter().copied().fold(f64::INFINITY, f64::min);
+        let softest =
+            |system: &System| system.tasks(system.membrane.with(rigidities[0], lowest), 0)[0];
+        let about = |system: &System| {
+            let critical = rounded(critical_mu(system.membrane), 3);
+            format!(
+                "the flat state of the {} with κ = {}; one loop has the critical μ at {critical}",
+                system.first_task().title(),
+                rigidities[0]
+            )
+        };
+        if let Some(system) = systems.iter().find(|system| lowest <= softest(system).least_mu()) {
+            return Err(mu_value.error(format!(
+                "= {lowest} is a compression under which folds grow without bound from {}",
+                about(system)
+            )));
+        }
+        let unstable = systems.iter().find(|system| softest(system).one_loop().is_unstable());
+        doubts.extend(unstable.map(|system| {
+            mu_value.error(format!(
+                "= {lowest} is so low that fluctuations may buckle {}",
+                about(system)
+            ))
+        }));
+        let mut all = Vec::new();
+        for (system, &kappa) in
+            systems.iter().flat_map(|one| rigidities.iter().map(move |kappa| (one, kappa)))
+        {
+            all.extend(mus.iter().flat_map(|&mu| system.tasks(system.membrane.with(kappa, mu), 0)));
+        }
+        Ok(all)
+    }
+}
+
+/// The value under `key`, unless that is `"auto"`.
+fn given<'a>(table: &'a Table, key: &str) -> Checked<Option<&'a Value<'a>>> {
+    match table.get(key)? {
+        Some(value) if value.is_word() => value.choice(&["auto"]).map(|_| None),
+        other => Ok(other),
+    }
+}
+
+/// Rising and distinct.
+fn rigidities(value: &Value) -> Checked<Vec<f64>> {
+    value.numbers(RIGIDITIES).map(rising)
+}
+
+/// By one loop, in which the excess area is half the mean square slope.
+fn is_steep(parameters: &Parameters) -> bool {
+    0.5 * parameters.one_loop().mean_square_slope > STEEP_EXCESS_AREA
+}

@@ -1,0 +1,47 @@
+//! Fluid and hexatic membranes as a job.
+
+use crate::support::*;
+
+const GIVEN: &str = "[[hexatic]]\nsize = 40\ncutoff = 4\nbending_rigidity = 3\nmu = 0.04\nhexatic_stiffness = [0, 12]\nwalkers = 2\n";
+const CHOSEN: &str = "[[hexatic]]\ncutoff = 4\ninner_cutoff = 3\nhexatic_stiffness = 16\ntarget.bending_rigidity = 0.3\n";
+
+#[test]
+fn ranks_kills_and_stops_change_nothing_beside_another_model() {
+    let scratch = Scratch::new(&[GIVEN, CHOSEN, SMALL_STUDY].concat());
+    assert_eq!(scratch.json("plan study.toml")["targets"].as_array().unwrap().len(), 1);
+    scratch.run_with_interruptions();
+
+    let report = scratch.json("analyze out/results.h5");
+    assert_eq!(report["hexatic_shells"], scratch.json("analyze out")["hexatic_shells"]);
+    assert!(parts(&report["hexatic_shells"][0]["fixed_point"]["bending_rigidity"])[1] <= 0.3);
+    assert_eq!(scratch.json("status out")["targets"][0]["state"], "met");
+    assert_eq!(report["hexatic_membranes"].as_array().unwrap().len(), 2);
+    assert_fits_a_screen(&scratch.text("analyze out"));
+    assert!(scratch.text("analyze out --full").lines().all(|line| line.chars().count() <= 80));
+}
+
+/// With independent random numbers, each would differ by more than half its error three times in four.
+#[test]
+fn a_finer_grid_moves_no_number_by_half_its_error() {
+    let system = "size = 40\ncutoff = 4\nbending_rigidity = 4\nmu = 0.04\nhexatic_stiffness = 16\nsweeps = 4000";
+    let tables = [6, 12].map(|factor| {
+        let free = format!("[[hexatic]]\n{system}\ngrid_factor = {factor}\n");
+        format!("{free}{free}inner_cutoff = 3\n")
+    });
+    let scratch = Scratch::new(&tables.concat());
+    scratch.expect(0, 0, "run study.toml -o out");
+    let report = scratch.json("analyze out");
+    for path in [
+        "/hexatic_membranes/#/excess_area",
+        "/hexatic_membranes/#/mean_square_height",
+        "/hexatic_shells/#/flow/0/next_bending_rigidity",
+        "/hexatic_shells/#/flow/0/next_mu",
+    ] {
+        let [usual, finer] =
+            ["0", "1"].map(|index| parts(report.pointer(&path.replace('#', index)).unwrap()));
+        assert!(
+            usual != finer && (usual[0] - finer[0]).abs() < 0.5 * usual[1],
+            "{path}: {usual:?}, {finer:?}"
+        );
+    }
+}
