@@ -41,6 +41,11 @@ impl<T: Real> Spectrum<T> {
     }
 }
 
+/// The least from `least_side` on that the FFT takes.
+pub fn smallest_side(least_side: usize) -> usize {
+    (least_side..).find(|&side| best_radices(side).is_some()).expect("powers of 2 never end")
+}
+
 impl<T: Real> Grid<T> {
     /// Takes the fastest grid with at least `least_side` points a side.
     pub fn new(least_side: usize, lanes: usize) -> Self {
@@ -55,9 +60,9 @@ impl<T: Real> Grid<T> {
         Self::smallest(side, lanes)
     }
 
-    /// Takes the smallest instead, whose side is the same on every machine.
+    /// Takes the [`smallest_side`] instead, which is the same on every machine.
     pub fn smallest(least_side: usize, lanes: usize) -> Self {
-        let (radices, _) = (least_side..).find_map(best_radices).expect("powers of 2 never end");
+        let (radices, _) = best_radices(smallest_side(least_side)).expect("that side has radices");
         let line = Line::new(&radices);
         Self { strips: line.length.div_ceil(2 * lanes), line, lanes }
     }

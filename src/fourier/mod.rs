@@ -33,7 +33,7 @@ mod simd;
 mod transpose;
 
 pub use aligned::{Aligned, dot};
-pub use grid::{Grid, Spectrum};
+pub use grid::{Grid, Spectrum, smallest_side};
 pub use half_plane::{HalfPlane, Layout};
 pub use lanes::{Lanes, MOST_LANES, Real, Stored, Wave};
 pub use mode::Mode;

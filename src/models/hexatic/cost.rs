@@ -11,7 +11,7 @@ const TYPICAL_BLOCKS: f64 = 36.0;
 impl EstimateCost for Parameters {
     fn cost(Task { key, method, goal }: &Task) -> Cost {
         let (membrane, modes) = (key.membrane, key.mode_count() as f64);
-        let points = (membrane.least_grid_side() as f64 + 4.0).powi(2);
+        let points = (f64::from(membrane.grid_factor * membrane.cutoff) + 4.0).powi(2);
         // The step shrinks as the modes grow in number, and as the slopes steepen.
         let kicks = 2.0 * (1.0 + modes / (50.0 * membrane.bending_rigidity.max(0.3))).powf(0.25);
         let (energy, force) = if membrane.is_fluid() { (0.7, 3.0) } else { (1.5, 4.0) };

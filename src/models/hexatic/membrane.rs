@@ -7,6 +7,7 @@
 //! C is twice the mean curvature, and S is √g times the Gaussian one. Inside the program the square
 //! and the heights are scaled to a side of 2π, which leaves of the size only s = μL²/(2π)².
 
+use crate::fourier::smallest_side;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
@@ -70,7 +71,7 @@ impl Membrane {
         self.bending_rigidity + 2.0 * self.tension() / m_squared
     }
 
-    pub fn least_grid_side(self) -> usize {
-        (self.grid_factor * self.cutoff) as usize
+    pub fn grid_side(self) -> usize {
+        smallest_side((self.grid_factor * self.cutoff) as usize)
     }
 }

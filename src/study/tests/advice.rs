@@ -120,6 +120,7 @@ fn nothing_is_proposed_where_the_meaning_is_open_or_the_key_takes_no_such_form()
         ("sweeps = '10.000'", "thousands separator"),
         ("update = hetbath", "did you mean `heat-bath`?"),
         ("b = 2.4", "b = cutoff/inner_cutoff"),
+        ("mu = 9.95", "With Lamé's constants"),
         ("Lambda = 0.63", "a wave number times size/2π"),
     ] {
         let error = Study::parse(shell_with(line).as_bytes()).unwrap_err();

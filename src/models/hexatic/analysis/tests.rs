@@ -32,6 +32,17 @@ fn a_stiff_fluid_softens_by_three_over_four_pi_and_a_stiff_hexatic_as_one_loop_h
     );
 }
 
+/// The eighth harmonic of j = 3 is aliased here, which would add 0.008 to that tracer's κ̃.
+#[test]
+fn the_stiffest_membranes_bare_energy_cancels_even_where_the_grid_aliases_it() {
+    let (report, _) = report(
+        "size = 40; cutoff = 4; inner_cutoff = 3; tracers = 3; bending_rigidity = 1e4; mu = 0.04; hexatic_stiffness = 0",
+    );
+    let tracer = &report.hexatic_shells[0].tracers[0];
+    assert_agree(tracer.inverse_q4_green, Estimate::new(tracer.one_loop_inverse_q4_green, 0.0));
+    assert!(tracer.inverse_q4_green.error < 0.001);
+}
+
 /// One loop stiffens the longest wave by an eighth here. It leaves out the square of that.
 #[test]
 fn a_stiff_free_membrane_agrees_with_one_loop() {

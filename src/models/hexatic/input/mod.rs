@@ -47,18 +47,15 @@ impl ReadTables for Parameters {
         include_str!("hexatic.toml"),
     )];
     const OTHER_NAMES: &[(&str, &[&str])] = &[
-        ("hexatic_stiffness", &["k_a", "ka", "k", "stiffness", "frank_constant"]),
+        ("hexatic_stiffness", &["k_a", "ka", "k", "frank_constant"]),
         ("mu", &["μ", "µ", "tension", "surface_tension", "sigma", "σ"]),
-        ("grid_factor", &["grid", "oversampling"]),
+        ("grid_factor", &["oversampling"]),
     ];
-    const OTHER_MEANINGS: &[(&str, &[&str], &str)] = &[
-        (
-            "mu",
-            &["tension", "surface_tension", "sigma", "σ"],
-            "That is half the energy of a unit area",
-        ),
-        ("grid_factor", &["grid"], "That is the points on a side, over the cutoff"),
-    ];
+    const OTHER_MEANINGS: &[(&str, &[&str], &str)] = &[(
+        "mu",
+        &["tension", "surface_tension", "sigma", "σ"],
+        "That is half the energy of a unit area",
+    )];
 
     fn subjects(_: &str, table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
         let [rigidity, mu] = [given(table, "bending_rigidity")?, given(table, "mu")?];

@@ -10,18 +10,18 @@ use std::sync::LazyLock;
 pub const MAX_SLOPE: f64 = 0.3;
 /// H is analytic up to a distance of 1 from real slopes, so each further node gains a factor of 7.
 const NODES: usize = 11;
-/// The trapezoidal rule gains that factor twice with each point on half a period.
-const QUADRATURE_POINTS: u32 = 16;
 
-/// The bending and the area of the dumbbell alone.
+/// The bending and the area of the dumbbell alone. They are summed over the same grid as H, so that
+/// any aliasing cancels in a difference.
 pub fn bare_energy(membrane: Membrane, j: u32, slope: f64) -> f64 {
-    let density = |point: u32| {
-        let (sin, cos) = (PI * f64::from(point) / f64::from(QUADRATURE_POINTS)).sin_cos();
+    let (side, j) = (membrane.grid_side(), f64::from(j));
+    let density = |point: usize| {
+        let (sin, cos) = (2.0 * PI * j * point as f64 / side as f64).sin_cos();
         let root = (slope * sin).hypot(1.0);
-        0.5 * membrane.bending_rigidity * (f64::from(j) * slope * cos).powi(2) / root.powi(5)
+        0.5 * membrane.bending_rigidity * (j * slope * cos).powi(2) / root.powi(5)
             + 2.0 * membrane.tension() * (root - 1.0)
     };
-    AREA * (0..QUADRATURE_POINTS).map(density).sum::<f64>() / f64::from(QUADRATURE_POINTS)
+    AREA * (0..side).map(density).sum::<f64>() / side as f64
 }
 
 /// The Chebyshev nodes, from −1 to 1.

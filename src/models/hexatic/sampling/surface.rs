@@ -92,7 +92,7 @@ fn split<V, const N: usize>(mut strips: &mut [V], length: usize) -> [&mut [V]; N
 
 impl<T: Real> Surface<T> {
     pub fn new(membrane: Membrane, instructions: InstructionSet) -> Self {
-        let grid = Grid::smallest(membrane.least_grid_side(), instructions.lanes::<T>());
+        let grid = Grid::smallest(membrane.grid_side(), instructions.lanes::<T>());
         let rows = if membrane.is_fluid() { 0 } else { grid.side().div_ceil(2) };
         let scale = membrane.hexatic_stiffness * grid.normalisation();
         Self {

@@ -161,7 +161,7 @@ fn the_bare_dumbbell_has_the_plain_energy_and_gives_the_bare_couplings() {
     let (membrane, none) =
         (parameters.membrane, Heights { amplitudes: Vec::new(), tracer_slope: MAX_SLOPE });
     let [plain, _] = plain_totals(&parameters, &none, side);
-    assert!((bare_energy(membrane, 5, MAX_SLOPE) / plain - 1.0).abs() < 1e-8);
+    assert!((bare_energy(membrane, 5, MAX_SLOPE) / plain - 1.0).abs() < 1e-12);
 
     // The energy of other couplings is no polynomial, but the fit is good to 10⁻⁵ of their shift.
     let shifted = membrane.with(2.3, 0.05);
