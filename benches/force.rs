@@ -12,6 +12,8 @@ mod membrane;
 mod model;
 #[path = "../src/models/crystalline/energy/plane.rs"]
 mod plane;
+#[path = "../src/models/hexatic/sampling/points.rs"]
+mod points;
 #[path = "../src/models/crystalline/energy/spectral.rs"]
 mod spectral;
 #[path = "../src/models/hexatic/sampling/surface.rs"]

@@ -2,9 +2,11 @@
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
+mod critical;
 mod flow;
 mod membranes;
 mod shells;
+mod softening;
 #[cfg(test)]
 mod tests;
 mod tracers;

@@ -2,7 +2,7 @@
 
 use crate::models::hexatic::analysis::FlowStep;
 use crate::models::hexatic::input::Subject;
-use crate::models::hexatic::membrane::{LARGEST_TENSION, RIGIDITIES};
+use crate::models::hexatic::membrane::{LARGEST_TENSION, Membrane, RIGIDITIES};
 use crate::models::hexatic::one_loop::{FLUID_RATE, critical_mu};
 use crate::models::hexatic::{Parameters, Record};
 use crate::models::prelude::*;
@@ -85,44 +85,38 @@ impl<'a> Grid<'a> {
         Self { subject, step, rows: centres.into_iter().map(row).collect() }
     }
 
-    /// The last whole one that has been run and suits the subject, or else a first one.
+    /// That of the last step that has been run. If the input has been edited since, or the step is
+    /// not whole, the search starts anew with a further step.
     pub fn latest(subject: &'a Subject, records: &[Arc<Record>]) -> Self {
-        let mut points = Vec::from_iter(records.iter().map(|record| {
-            (
-                record.task.key.search_step,
-                record.task.key.membrane.bending_rigidity,
-                record.task.key.membrane.mu,
-            )
-        }));
+        let step = records.last().map_or(0, |record| record.task.key.search_step);
+        let of_step =
+            records.iter().map(|record| record.task.key).filter(|key| key.search_step == step);
+        let mut points = Vec::from_iter(of_step.map(|key| key.membrane));
         points.dedup();
-        let (mut grid, mut last_whole) = (Self::first(subject), 0);
-        let mut is_suited = false;
-        for points in points.chunk_by(|a, b| a.0 == b.0).filter(|points| points[0].0 > 0) {
-            let row = |row: &[(u32, f64, f64)]| {
-                Some((row[0].1, Vec::from_iter(row.iter().map(|point| point.2)).try_into().ok()?))
-            };
-            let Some(rows) =
-                points.chunk_by(|a, b| a.1 == b.1).map(row).collect::<Option<Vec<_>>>()
-            else {
-                continue;
-            };
-            let stored = Self { subject, step: points[0].0, rows };
-            is_suited = stored.rows.len() == grid.rows.len()
-                && (grid.seeks_fixed_point() || stored.rigidities().eq(grid.rigidities()));
-            last_whole = stored.step;
-            if is_suited {
-                grid = stored;
-            }
-        }
-        if is_suited { grid } else { Self { step: last_whole + 1, ..grid } }
+        let row = |row: &[Membrane]| {
+            let mus = Vec::from_iter(row.iter().map(|point| point.mu));
+            Some((row[0].bending_rigidity, mus.try_into().ok()?))
+        };
+        let rows = points.chunk_by(|a, b| a.bending_rigidity == b.bending_rigidity).map(row);
+        let first = Self::first(subject);
+        (rows.collect::<Option<_>>().map(|rows| Self { subject, step, rows }))
+            .filter(|stored| step > 0 && stored.is_like(&first))
+            .unwrap_or(Self { step: step + 1, ..first })
+    }
+
+    /// Whether it has the same κ, or in a search for the fixed point their ratios, but for rounding.
+    fn is_like(&self, other: &Self) -> bool {
+        let (scale, rounding) = match self.seeks_fixed_point() {
+            true => (self.rows[0].0 / other.rows[0].0, 0.01),
+            false => (1.0, 0.0),
+        };
+        let mut pairs = self.rows.iter().zip(&other.rows);
+        self.rows.len() == other.rows.len()
+            && pairs.all(|(a, b)| (a.0 / (scale * b.0) - 1.0).abs() <= rounding)
     }
 
     pub fn seeks_fixed_point(&self) -> bool {
         self.subject.rigidities.is_none() && !self.subject.system.membrane.is_fluid()
-    }
-
-    fn rigidities(&self) -> impl Iterator<Item = f64> {
-        self.rows.iter().map(|&(kappa, _)| kappa)
     }
 
     pub fn ensembles(&self) -> Vec<Parameters> {

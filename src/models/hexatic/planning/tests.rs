@@ -16,7 +16,8 @@ fn settled(run: &mut Run<Parameters>, keys: &str) -> (TargetStatus, Shell) {
 fn a_target_is_met_at_the_fixed_point_of_one_loop_even_from_a_grid_that_lies_elsewhere() {
     let mut run = Run::default();
     let given = format!("{THIN_SHELL}; hexatic_stiffness = 40; mu = 'auto'; sweeps = 2048");
-    let (_, elsewhere) = settled(&mut run, &format!("{given}; bending_rigidity = [5, 6, 7, 8]"));
+    let (_, elsewhere) =
+        settled(&mut run, &format!("{given}; bending_rigidity = [4.444, 5.106, 7.273, 9.231]"));
     assert!(elsewhere.fixed_point.is_none() && elsewhere.critical_line.len() == 13);
 
     let (status, shell) = settled(
@@ -105,6 +106,27 @@ fn a_thick_shell_follows_its_critical_line_away_from_one_loop() {
     );
     assert!(critical.free_mu.is_none() && shell.critical_line.last().unwrap().free_mu.is_some());
     assert!(critical.mu.sigmas_above(Estimate::new(critical.one_loop_mu, 0.0)) < -10.0);
+}
+
+#[test]
+fn an_edited_list_of_rigidities_or_a_step_that_is_not_whole_starts_a_further_step() {
+    let study = |rigidities: &str| {
+        let keys = format!(
+            "{THIN_SHELL}; hexatic_stiffness = 40; mu = 'auto'; sweeps = 100; max_sweeps = 100"
+        );
+        request(&table(&format!("{keys}; bending_rigidity = {rigidities}")))
+    };
+    let mut run = Run::<Parameters>::default();
+    run.do_round(&study("[5, 6, 7, 8]"));
+    let first = |run: &Run<_>, rigidities| {
+        let key = Parameters::assess(&study(rigidities), &run.results()).ensembles[0];
+        (key.search_step, key.membrane.bending_rigidity)
+    };
+    let found =
+        ["[5, 6, 7, 8]", "[5, 6, 7, 9]", "'auto'"].map(|rigidities| first(&run, rigidities));
+    assert_eq!(found, [(1, 5.0), (2, 5.0), (2, 7.407)]);
+    (0..3).for_each(|_| drop(run.0.pop_last()));
+    assert_eq!(first(&run, "[5, 6, 7, 8]"), (2, 5.0));
 }
 
 #[test]

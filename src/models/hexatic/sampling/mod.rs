@@ -3,6 +3,7 @@
 mod action;
 mod dumbbell;
 mod observables;
+mod points;
 mod surface;
 #[cfg(test)]
 mod tests;
