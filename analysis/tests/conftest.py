@@ -121,7 +121,7 @@ size = 40
 cutoff = 4
 hexatic_stiffness = 16
 bending_rigidity = 4
-mu = [-0.03, 0.04, 0.06]
+mu = [-0.015, 0.04, 0.06]
 sweeps = 2000
 """
 

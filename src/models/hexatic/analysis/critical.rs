@@ -82,11 +82,15 @@ impl<'a> FittedFlow<'a> {
         (line, columns.map(|(name, sources)| (name, Noise::of_sources(sources))).into())
     }
 
-    /// With what each tracer adds to the variances of κ* and ω.
+    /// With what each tracer adds to the variances of κ* and ω. `None` beyond the κ that were run.
     pub fn fixed_point(&self) -> Option<(FixedPoint, Variances)> {
         let (found, scale) = (self.flow.fixed_point(self.b)?, self.flow.goodness.error_scale());
         let [mu, inverse, y_mu, omega] =
             found.estimates().map(|x| Estimate::new(x.value, scale * x.error));
+        let [softest, stiffest] = [0, self.steps.len() - 1].map(|i| self.steps[i].bending_rigidity);
+        if !(softest..=stiffest).contains(&inverse.value.recip()) {
+            return None;
+        }
         let dimension = |inverse: f64| {
             let area = self.flow.interpolate(|i| self.steps[i].excess_area, [mu.value, inverse])?;
             let ln_area = Estimate::new(area.value.ln_1p(), area.error / (1.0 + area.value));
