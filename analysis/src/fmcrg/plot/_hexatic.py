@@ -175,3 +175,5 @@ def _correlation(shown: list[Group], axes: Axes) -> None:
     key(axes, "one loop", linestyle="--")
     axes.set(xlabel="$q$", ylabel=r"$\kappa\, q^4 G(q)$")
     log_scale(axes, "x")
+    heights = [membrane.bending_rigidity * membrane.green.q4_green for membrane in shown]
+    log_scale_if_wide(axes, "y", np.concatenate(heights))
