@@ -11,29 +11,29 @@ fn settled(run: &mut Run<Parameters>, keys: &str) -> (TargetStatus, Shell) {
     (status, analyzed(run.results().sound_records()).0.hexatic_shells.remove(0))
 }
 
-/// In so thin a shell at κ = 10, two loops are under 1 % of one.
+/// Two loops lower μ* of this shell by about 0.16/κ* of itself, which at κ* = 100 is half its error.
 #[test]
 fn a_target_is_met_at_the_fixed_point_of_one_loop_even_from_a_grid_that_lies_elsewhere() {
     let mut run = Run::default();
-    let given = format!("{THIN_SHELL}; hexatic_stiffness = 40; mu = 'auto'; sweeps = 2048");
+    let given = format!("{THIN_SHELL}; hexatic_stiffness = 400; mu = 'auto'; sweeps = 2048");
     let (_, elsewhere) =
-        settled(&mut run, &format!("{given}; bending_rigidity = [4.444, 5.106, 7.273, 9.231]"));
+        settled(&mut run, &format!("{given}; bending_rigidity = [44.44, 51.06, 72.73, 92.31]"));
     assert!(elsewhere.fixed_point.is_none() && elsewhere.critical_line.len() == 13);
 
     let (status, shell) = settled(
         &mut run,
         &format!(
-            "{THIN_SHELL}; hexatic_stiffness = 40; target = {{ bending_rigidity = 0.5, omega = 0.006 }}"
+            "{THIN_SHELL}; hexatic_stiffness = 400; target = {{ bending_rigidity = 5, omega = 6e-4 }}"
         ),
     );
     let (found, theory) = (shell.fixed_point.unwrap(), shell.one_loop_fixed_point.unwrap());
-    assert!(status.state == TargetState::Met && found.bending_rigidity.error <= 0.5);
+    assert!(status.state == TargetState::Met && found.bending_rigidity.error <= 5.0);
     for (found, theory, largest_error) in [
-        (found.bending_rigidity, theory.bending_rigidity, 0.5),
+        (found.bending_rigidity, theory.bending_rigidity, 5.0),
         (found.mu, theory.mu, 5e-4),
-        (found.omega, theory.omega, 0.006),
-        (found.y_mu, theory.y_mu, 0.006),
-        (found.fractal_dimension, theory.fractal_dimension, 5e-4),
+        (found.omega, theory.omega, 6e-4),
+        (found.y_mu, theory.y_mu, 6e-4),
+        (found.fractal_dimension, theory.fractal_dimension, 5e-5),
     ] {
         assert_agree(found, Estimate::new(theory, 0.0));
         assert!(found.error <= largest_error, "{found}");
