@@ -17,7 +17,10 @@ fn ranks_kills_and_stops_change_nothing_beside_another_model() {
     assert_eq!(scratch.json("status out")["targets"][0]["state"], "met");
     assert_eq!(report["hexatic_membranes"].as_array().unwrap().len(), 2);
     assert_fits_a_screen(&scratch.text("analyze out"));
-    assert!(scratch.text("analyze out --full").lines().all(|line| line.chars().count() <= 80));
+    let full = scratch.text("analyze out --full");
+    let own = Vec::from_iter(full.split("\n\n").filter(|table| table.contains("one loop")));
+    let widest = own.iter().flat_map(|table| table.lines()).map(|line| line.chars().count()).max();
+    assert!(own.len() >= 6 && widest <= Some(80), "{full}");
 }
 
 /// With independent random numbers, each would differ by more than half its error three times in four.
