@@ -56,6 +56,15 @@ pub fn fit_linear(
     chi_squared.is_finite().then_some(LinearFit { coefficients, chi_squared, q, r, scales })
 }
 
+/// The least-squares coefficients of columns that may be redundant. Those that are share their part.
+pub fn least_norm_solution(mut design: DMatrix<f64>, target: &DVector<f64>) -> DVector<f64> {
+    const LEAST_SINGULAR_VALUE: f64 = 1e-8;
+    let normalised = design.column_iter_mut().map(|mut column| column.try_normalize_mut(0.0));
+    let scales = DVector::from_vec(normalised.map(|norm| norm.unwrap_or(1.0)).collect());
+    let solution = design.svd(true, true).solve(target, LEAST_SINGULAR_VALUE);
+    solution.expect("the singular vectors were asked for").component_div(&scales)
+}
+
 impl LinearFit {
     /// How far a coefficient moves when each point moves by its own error.
     pub fn influence(&self, term: usize) -> Vec<f64> {

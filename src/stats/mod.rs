@@ -4,7 +4,6 @@ mod binning;
 mod blocks;
 mod correlated;
 mod estimate;
-
 mod least_squares;
 mod noise;
 mod normal_equations;
@@ -20,7 +19,7 @@ pub use blocks::{BlockTable, Blocks};
 pub use correlated::Correlated;
 pub use estimate::{Estimate, median, root_mean_square, standard_deviation};
 pub use least_squares::{
-    Goodness, LinearFit, POOR_Q, Point, REJECTED_Q, fit_linear, fit_separable,
+    Goodness, LinearFit, POOR_Q, Point, REJECTED_Q, fit_linear, fit_separable, least_norm_solution,
 };
 pub use noise::{Noise, Sources};
 pub use normal_equations::NormalEquations;
@@ -29,7 +28,7 @@ pub use propagation::Propagated;
 pub use regression::Regression;
 pub use resample::{Resampled, central_half_width, draw_indices};
 pub use reweighted::{fit_reweighted, reweighted_weights};
-pub use slope_fit::{Equation, Linear, SlopeFit, fit_slope};
+pub use slope_fit::{Equation, Linear, SlopeFit, fit_nuisances, fit_slope};
 
 /// No run counts this far, and sums and products of smaller counts do not overflow.
 pub const LARGEST_COUNT: u64 = 1 << 52;

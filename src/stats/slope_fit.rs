@@ -1,7 +1,7 @@
 //! Generalised least squares for one slope among any number of nuisance parameters.
 
-use super::{Correlated, Goodness};
-use nalgebra::DVector;
+use super::{Correlated, Goodness, least_norm_solution};
+use nalgebra::{DMatrix, DVector};
 use std::collections::BTreeMap;
 
 /// A column of unit length adds nothing new if the earlier ones leave less than this of it.
@@ -62,12 +62,19 @@ impl Linear {
     }
 }
 
-/// Fits the `equations` of each measurement. Nuisances may be redundant; the result is `None` only
-/// if the slope itself is undetermined.
-pub fn fit_slope<Nuisance: Ord>(
+/// The columns of all equations, with unit covariance.
+struct Whitened<Nuisance> {
+    target: DVector<f64>,
+    lever: DVector<f64>,
+    nuisances: BTreeMap<Nuisance, DVector<f64>>,
+    /// For each measurement that is used: its index, first row, columns and whitening matrix.
+    whiteners: Vec<(usize, usize, Vec<usize>, DMatrix<f64>)>,
+}
+
+fn whitened<Nuisance: Ord>(
     data: &[&Correlated],
     equations: impl Fn(usize) -> Vec<Equation<Nuisance>>,
-) -> Option<SlopeFit> {
+) -> Option<Whitened<Nuisance>> {
     let equations: Vec<_> = (0..data.len()).map(equations).collect();
     let rows: usize = equations.iter().map(Vec::len).sum();
     let zeros = || DVector::<f64>::zeros(rows);
@@ -91,7 +98,28 @@ pub fn fit_slope<Nuisance: Ord>(
         whiteners.push((index, start, columns, whitener));
         start = end;
     }
+    Some(Whitened { target, lever, nuisances, whiteners })
+}
 
+/// The nuisances that go with a `slope`. If they are redundant, only their sums in the equations count.
+pub fn fit_nuisances<Nuisance: Ord>(
+    data: &[&Correlated],
+    equations: impl Fn(usize) -> Vec<Equation<Nuisance>>,
+    slope: f64,
+) -> Option<BTreeMap<Nuisance, f64>> {
+    let Whitened { target, lever, nuisances, .. } = whitened(data, equations)?;
+    let (names, columns): (Vec<_>, Vec<_>) = nuisances.into_iter().unzip();
+    let values = least_norm_solution(DMatrix::from_columns(&columns), &(target - slope * lever));
+    Some(names.into_iter().zip(values.iter().copied()).collect())
+}
+
+/// Fits the `equations` of each measurement. Nuisances may be redundant; the result is `None` only
+/// if the slope itself is undetermined.
+pub fn fit_slope<Nuisance: Ord>(
+    data: &[&Correlated],
+    equations: impl Fn(usize) -> Vec<Equation<Nuisance>>,
+) -> Option<SlopeFit> {
+    let Whitened { mut target, lever, nuisances, whiteners } = whitened(data, equations)?;
     let mut basis = Vec::new();
     for column in nuisances.into_values() {
         basis.extend(new_direction(&basis, column));
@@ -105,7 +133,7 @@ pub fn fit_slope<Nuisance: Ord>(
         columns.into_iter().zip(&weights).for_each(|(column, &w)| slope.weights[index][column] = w);
     }
     project_out(&basis, &mut target);
-    let goodness = Goodness::new(target.norm_squared(), rows - basis.len());
+    let goodness = Goodness::new(target.norm_squared(), target.len() - basis.len());
     goodness.chi_squared.is_finite().then(|| SlopeFit { error: slope.error(data), slope, goodness })
 }
 

@@ -11,6 +11,7 @@
 
 use super::bands::{BANDS, Band, BandAverages, LARGEST_X, Observable};
 use super::checks::{Repeatable, Shortfall, Variant};
+use super::curves::{Curve, of_family};
 use crate::models::prelude::*;
 
 /// The two lists of choices were fixed on the SCSA and on synthetic data.
@@ -70,17 +71,61 @@ impl<'a> JointFit<'a> {
 
     /// One fit. The first of the `powers` is p₁.
     pub fn fit(&self, largest_x: f64, powers: &[f64], variant: Variant) -> Option<SlopeFit> {
-        let moments = BANDS.map(|band| powers.iter().map(|&p| band.moment(p)).collect::<Vec<_>>());
-        fit_slope(&self.data, |index| {
+        fit_slope(&self.data, self.equations(largest_x, powers, variant))
+    }
+
+    /// Of each member.
+    fn equations(
+        &self,
+        largest_x: f64,
+        powers: &[f64],
+        variant: Variant,
+    ) -> impl Fn(usize) -> Vec<Equation<Nuisance>> {
+        let moments = moments(powers);
+        move |index| {
             let member = self.members[index];
             let bands = 0..member.band_count(largest_x, variant);
             (variant.observables())
                 .flat_map(|observable| bands.clone().map(move |band| (observable, band)))
                 .filter_map(|(observable, band)| {
-                    member.equation(observable, band, powers, &moments[band], variant.box_by_band)
+                    let cutoff = f64::from(member.averages.membrane.cutoff);
+                    member.equation(cutoff, observable, band, &moments[band], variant.box_by_band)
                 })
                 .collect()
-        })
+        }
+    }
+
+    /// The effective exponents between l and 2l that one choice gives.
+    pub fn curves(&self, choice: &Choice) -> Vec<Curve> {
+        let (variant, eta) = (Variant::default(), choice.fit.slope.value);
+        let equations = self.equations(choice.largest_x, &choice.powers, variant);
+        let Some(values) = fit_nuisances(&self.data, equations, eta) else { return Vec::new() };
+        let moments = moments(&choice.powers);
+        let of_members = |members: &[Member]| {
+            let fitted = |observable: Observable, band: usize| {
+                members.iter().filter(move |member| {
+                    band < member.band_count(choice.largest_x, variant)
+                        && member.averages.column(observable, band).is_some()
+                })
+            };
+            let cutoffs = |observable, band| {
+                let cutoff = |member: &Member| f64::from(member.averages.membrane.cutoff);
+                fitted(observable, band).map(cutoff).collect()
+            };
+            let between = |observable: Observable, band: usize, cutoff: f64| {
+                let corrections = |l: f64| -> f64 {
+                    let equation = fitted(observable, band).find_map(|member| {
+                        member.equation(l, observable, band, &moments[band], false)
+                    });
+                    let terms = equation.into_iter().flat_map(|equation| equation.nuisances);
+                    terms.map(|(name, factor)| factor * values[&name]).sum()
+                };
+                let rise = corrections(2.0 * cutoff) - corrections(cutoff);
+                eta + rise * observable.power_law().eta_per_rise(cutoff, 2.0 * cutoff)
+            };
+            of_family(members[0].averages.membrane.coupling(), 2f64.sqrt(), cutoffs, between)
+        };
+        self.members.chunk_by(|a, b| a.family == b.family).flat_map(of_members).collect()
     }
 
     /// Every choice of fit that the data determine.
@@ -108,6 +153,11 @@ impl<'a> JointFit<'a> {
     }
 }
 
+/// For each band, the `powers` with its mean of |m| to each.
+fn moments(powers: &[f64]) -> [Vec<(f64, f64)>; BANDS.len()] {
+    BANDS.map(|band| powers.iter().map(|&p| (p, band.moment(p))).collect())
+}
+
 impl Repeatable for JointFit<'_> {
     type Result = FitAverage;
 
@@ -130,27 +180,28 @@ impl Member<'_> {
         if variant.takes(self.family, cutoff) { Band::count_up_to(largest_x, cutoff) } else { 0 }
     }
 
+    /// With the cutoff `l`.
     fn equation(
         self,
+        l: f64,
         observable: Observable,
         band: usize,
-        powers: &[f64],
-        moments: &[f64],
+        moments: &[(f64, f64)],
         box_by_band: bool,
     ) -> Option<Equation<Nuisance>> {
-        let (family, l) = (self.family, f64::from(self.averages.membrane.cutoff));
+        let (family, (first_power, _)) = (self.family, moments[0]);
         let PowerLaw { constant, lever } = observable.power_law();
         let mut nuisances = vec![
             (Nuisance::BandConstant(observable, band), 1.0),
             (Nuisance::Amplitude { family }, -lever),
         ];
         if !box_by_band || band == 0 {
-            nuisances.push((Nuisance::BoxCorrection { observable, family }, l.powf(-powers[0])));
+            nuisances.push((Nuisance::BoxCorrection { observable, family }, l.powf(-first_power)));
         }
         if box_by_band && band < BANDS_WITH_BOX_TERMS {
             nuisances.push((Nuisance::BandBoxCorrection { observable, family, band }, l.powi(-2)));
         }
-        nuisances.extend(powers.iter().zip(moments).enumerate().map(|(term, (p, moment))| {
+        nuisances.extend(moments.iter().enumerate().map(|(term, (p, moment))| {
             (Nuisance::Correction { observable, family, term }, moment * l.powf(-p))
         }));
         Some(Equation {

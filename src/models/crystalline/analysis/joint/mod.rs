@@ -5,6 +5,7 @@ mod advice;
 mod bands;
 mod budget;
 mod checks;
+mod curves;
 mod data;
 mod derivatives;
 mod effective;
@@ -22,6 +23,7 @@ pub use omega::Interval;
 use crate::models::prelude::*;
 use bands::{BANDS, Band, BandAverages, Soft};
 use checks::{Check, Checker, Repeatable, Shortfall, Variant};
+use curves::Curve;
 use data::{Member, strong_and_weak_families};
 use derivatives::{DerivativeAverages, DerivativeFit};
 use effective::Effective;
@@ -60,6 +62,8 @@ pub struct Exponents {
     pub windows: Vec<Window>,
     pub fits: Vec<Fit>,
     pub effective: Vec<Effective>,
+    /// Of the fit that has the `goodness`.
+    pub fitted_curve: Vec<Curve>,
     pub bands: [Band; BANDS.len()],
     /// These two are enough to redo all of the above.
     pub band_averages: Vec<BandAverages>,
@@ -162,7 +166,8 @@ impl Exponents {
             checks,
             couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
             windows: fit.windows(),
-            fits: fit.has_shape_of(),
+            fits: fit.fits(),
+            fitted_curve: fit.curves(),
             effective,
             noises,
             ..Self::default()
@@ -201,6 +206,10 @@ impl Exponents {
                 "ω is below 1, against the assumption; take the error of the slow correction check",
             ));
         }
+        let is_best = |choice: &&Choice| {
+            average.as_ref().is_some_and(|average| average.best_fit.q == choice.fit.goodness.q)
+        };
+        let fitted_curve = choices.iter().find(is_best).map(|best| joint.curves(best));
         let shares =
             average.iter().flat_map(|average| average.shares.clone()).chain(std::iter::repeat(0.0));
         let fit = |(Choice { largest_x, powers, fit }, share)| Fit {
@@ -221,6 +230,7 @@ impl Exponents {
             checks,
             couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
             fits: choices.into_iter().zip(shares).map(fit).collect(),
+            fitted_curve: fitted_curve.unwrap_or_default(),
             effective,
             noises,
             ..Self::default()

@@ -328,3 +328,20 @@ fn effective_exponents_approach_eta_at_small_x() {
         assert!((eta.value - exact_eta(1)).abs() < 0.003);
     }
 }
+
+/// The fit has fewer parameters than there are points, so their pulls have an rms just under 1. Some
+/// 80 of them fix that to 8 %, and the bounds allow three times as much.
+#[track_caller]
+pub(super) fn assert_curves_fit(exponents: &Exponents) {
+    let pulls = Curve::pulls(&exponents.fitted_curve, &exponents.effective);
+    let rms = root_mean_square(pulls.iter().copied());
+    assert!(pulls.len() >= 60 && (0.55..1.25).contains(&rms), "{} points: {rms}", pulls.len());
+    let (limit, quoted) = (exponents.fitted_curve[0].eta[0], exponents.eta.unwrap());
+    assert!(exponents.fitted_curve.iter().all(|curve| (curve.eta[0] - limit).abs() < 1e-6));
+    assert!((limit - quoted.value).abs() < 3.0 * quoted.error);
+}
+
+#[test]
+fn the_fitted_curves_pass_through_the_effective_exponents_and_meet_in_eta() {
+    assert_curves_fit(&analysed(measured(&screening_approximation(1, LONG_HOURS), 1.0, 0)).0);
+}

@@ -30,6 +30,9 @@ const FIRST_CORRECTION: usize = AMPLITUDE_SLOPE + 1;
 /// Two variables times two observables.
 const KINDS: usize = 4;
 
+/// The power of 1/l in a correction, and its size in each band.
+pub type Term = (f64, [f64; BANDS.len()]);
+
 /// The corrections that a fit allows beside the slow one.
 #[derive(Clone, Copy)]
 pub struct Choice {
@@ -46,7 +49,7 @@ enum Correction {
 
 /// The data up to one largest x.
 pub struct Window {
-    families: Vec<Vec<Member>>,
+    pub families: Vec<Vec<Member>>,
     /// All that any choice has.
     corrections: Vec<Correction>,
     extra_power: Option<f64>,
@@ -57,18 +60,20 @@ pub struct Window {
     pub variance_factor: f64,
 }
 
-struct Member {
-    cutoff: f64,
-    rows: Vec<Row>,
-    whitener: DMatrix<f64>,
+/// The data of one membrane.
+pub struct Member {
+    pub coupling: f64,
+    pub cutoff: f64,
+    pub rows: Vec<Row>,
+    pub whitener: DMatrix<f64>,
 }
 
-struct Row {
-    variable: Variable,
-    observable: Observable,
-    band: usize,
+pub struct Row {
+    pub variable: Variable,
+    pub observable: Observable,
+    pub band: usize,
     /// Less its constant, and less a rough value of the rest.
-    value: f64,
+    pub value: f64,
 }
 
 /// The column of the slow term.
@@ -114,6 +119,7 @@ impl Window {
                     averages.derivatives.variance_factor(rows.len()),
                 ));
                 in_window.push(Member {
+                    coupling: family[0].membrane.coupling(),
                     cutoff,
                     rows,
                     whitener: averages.derivatives.whitener(&columns)?,
@@ -139,7 +145,13 @@ impl Window {
 
     /// For each family, with the columns of every choice.
     pub fn equations(&self, omega: f64) -> Vec<NormalEquations> {
-        let width = FIRST_CORRECTION + KINDS * self.corrections.len();
+        let terms = self.terms(omega);
+        let of_family = |members: &Vec<Member>| NormalEquations::new(&columns(members, &terms));
+        self.families.iter().map(of_family).collect()
+    }
+
+    /// The slow term, and then the other corrections.
+    pub fn terms(&self, omega: f64) -> Vec<Term> {
         let power_of = |correction: &Correction| match *correction {
             Correction::Power(power) => power,
             Correction::FastBox { .. } => 2.0,
@@ -151,55 +163,17 @@ impl Window {
                 std::array::from_fn(|other| f64::from(other == band))
             }
         };
-        let terms = Vec::from_iter(
-            [Correction::Power(omega)]
-                .iter()
-                .chain(&self.corrections)
-                .map(|term| (power_of(term), shape_of(term))),
-        );
-        let of_family = |members: &Vec<Member>| {
-            let mut columns =
-                DMatrix::zeros(members.iter().map(|member| member.rows.len()).sum(), width);
-            let mut start = 0;
-            for Member { cutoff, rows, whitener } in members {
-                let decays = Vec::from_iter(terms.iter().map(|(power, _)| cutoff.powf(-power)));
-                for (row, direction) in rows.iter().zip(whitener.column_iter()) {
-                    let mut add = |column: usize, amount: f64| {
-                        let entries =
-                            &mut columns.column_mut(column).data.into_slice_mut()[start..];
-                        entries
-                            .iter_mut()
-                            .zip(direction.as_slice())
-                            .for_each(|(entry, x)| *entry += amount * x);
-                    };
-                    let (kind, lever) = (
-                        slow(row.variable, row.observable) - FIRST_SLOW,
-                        row.observable.power_law().lever,
-                    );
-                    add(DATA, row.value);
-                    add(
-                        if row.variable == Variable::Cutoff { ETA } else { AMPLITUDE_SLOPE },
-                        lever,
-                    );
-                    // A derivative's own factor, such as −p, is part of each free amplitude.
-                    for (term, ((_, shape), decay)) in terms.iter().zip(&decays).enumerate() {
-                        let first = term
-                            .checked_sub(1)
-                            .map_or(FIRST_SLOW, |index| FIRST_CORRECTION + KINDS * index);
-                        if shape[row.band] != 0.0 {
-                            add(first + kind, shape[row.band] * decay);
-                        }
-                    }
-                }
-                start += rows.len();
-            }
-            NormalEquations::new(&columns)
-        };
-        self.families.iter().map(of_family).collect()
+        let all = [Correction::Power(omega)].into_iter().chain(self.corrections.iter().copied());
+        all.map(|term| (power_of(&term), shape_of(&term))).collect()
     }
 
     /// A family's `equations` with all fitted away but η and the slow term.
     pub fn reduced(&self, equations: &NormalEquations, choice: Choice) -> NormalEquations {
+        equations.without(&self.nuisances(choice), &Vec::from_iter(0..AMPLITUDE_SLOPE))
+    }
+
+    /// The columns that a choice fits freely in each family.
+    pub fn nuisances(&self, choice: Choice) -> Vec<usize> {
         let is_chosen = |correction: Correction| match correction {
             Correction::Power(power) => {
                 choice.powers.contains(&power) || self.extra_power == Some(power)
@@ -211,11 +185,42 @@ impl Window {
             (0..self.corrections.len()).filter(|&index| is_chosen(self.corrections[index]));
         let columns = chosen
             .flat_map(|index| (0..KINDS).map(move |kind| FIRST_CORRECTION + KINDS * index + kind));
-        equations.without(
-            &Vec::from_iter([AMPLITUDE_SLOPE].into_iter().chain(columns)),
-            &Vec::from_iter(0..AMPLITUDE_SLOPE),
-        )
+        [AMPLITUDE_SLOPE].into_iter().chain(columns).collect()
     }
+}
+
+/// The whitened equations of some membranes, with the columns of all `terms`.
+pub fn columns(members: &[Member], terms: &[Term]) -> DMatrix<f64> {
+    let width = FIRST_CORRECTION + KINDS * (terms.len() - 1);
+    let mut columns = DMatrix::zeros(members.iter().map(|member| member.rows.len()).sum(), width);
+    let mut start = 0;
+    for Member { cutoff, rows, whitener, .. } in members {
+        let decays = Vec::from_iter(terms.iter().map(|(power, _)| cutoff.powf(-power)));
+        for (row, direction) in rows.iter().zip(whitener.column_iter()) {
+            let mut add = |column: usize, amount: f64| {
+                let entries = &mut columns.column_mut(column).data.into_slice_mut()[start..];
+                entries
+                    .iter_mut()
+                    .zip(direction.as_slice())
+                    .for_each(|(entry, x)| *entry += amount * x);
+            };
+            let (kind, lever) =
+                (slow(row.variable, row.observable) - FIRST_SLOW, row.observable.power_law().lever);
+            add(DATA, row.value);
+            add(if row.variable == Variable::Cutoff { ETA } else { AMPLITUDE_SLOPE }, lever);
+            // A derivative's own factor, such as −p, is part of each free amplitude.
+            for (term, ((_, shape), decay)) in terms.iter().zip(&decays).enumerate() {
+                let first = term
+                    .checked_sub(1)
+                    .map_or(FIRST_SLOW, |index| FIRST_CORRECTION + KINDS * index);
+                if shape[row.band] != 0.0 {
+                    add(first + kind, shape[row.band] * decay);
+                }
+            }
+        }
+        start += rows.len();
+    }
+    columns
 }
 
 /// Each with its column of the membrane's data.

@@ -29,7 +29,8 @@ pub struct Outcome {
     pub eta_spread: f64,
     pub omega: Estimate,
     pub angle: Estimate,
-    /// At the likeliest ω and ρ.
+    pub likeliest: Point,
+    /// Of that one.
     pub goodness: Goodness,
     /// The logarithm of the integral of exp(−χ²/2 − parameters), which is Akaike's weight.
     pub ln_weight: f64,
@@ -37,10 +38,11 @@ pub struct Outcome {
 
 /// The linear fit at one ω and ρ.
 #[derive(Clone, Copy)]
-struct Point {
-    omega: f64,
-    angle: f64,
-    eta: Estimate,
+pub struct Point {
+    pub omega: f64,
+    pub angle: f64,
+    /// Less the window's rough value.
+    pub eta: Estimate,
     chi_squared: f64,
     parameters: usize,
 }
@@ -92,6 +94,7 @@ pub fn outcomes(window: &Window, prior: Option<Prior>) -> Vec<Outcome> {
             eta_spread: eta.error,
             omega: widened(points.spread(|point| point.omega)),
             angle: widened(points.spread(|point| point.angle)),
+            likeliest: *best,
             goodness: Goodness::new(
                 best.chi_squared,
                 window.points.checked_sub(free).filter(|&left| left > 0)?,
@@ -102,7 +105,7 @@ pub fn outcomes(window: &Window, prior: Option<Prior>) -> Vec<Outcome> {
     Choice::all().filter_map(&mut outcome).collect()
 }
 
-/// `None` if η is not determined. It is given less the window's rough value.
+/// `None` if η is not determined.
 fn fit(families: &[NormalEquations], omega: f64, angle: f64) -> Option<Point> {
     let (sine, cosine) = angle.sin_cos();
     let (mut sums, mut floor, mut parameters) = ([[0.0; 2]; 2], 0.0, 1);

@@ -3,6 +3,7 @@
 mod ansatz;
 mod average;
 mod averages;
+mod curves;
 mod integration;
 #[cfg(test)]
 mod tests;
@@ -11,7 +12,7 @@ pub use average::LARGEST_OMEGA_ERROR;
 pub use averages::{DerivativeAverages, LARGEST_X};
 
 use super::checks::{Repeatable, Shortfall, Variant};
-use super::{Fit, Interval, Window};
+use super::{Curve, Fit, Interval, Window};
 use crate::models::crystalline::analysis::built_in::{COUPLED_BIAS, LONG_RUN};
 use crate::models::prelude::*;
 use average::{Average, WindowFit};
@@ -144,7 +145,7 @@ impl<'a> DerivativeFit<'a> {
     }
 
     /// The first of each one's powers is its mean ω.
-    pub fn has_shape_of(&self) -> Vec<Fit> {
+    pub fn fits(&self) -> Vec<Fit> {
         let of_window = |window: &WindowFit| {
             Vec::from_iter(window.choices.parts.iter().map(|(share, outcome)| Fit {
                 largest_x: window.largest_x,
@@ -156,6 +157,16 @@ impl<'a> DerivativeFit<'a> {
             }))
         };
         self.windows.iter().flat_map(of_window).collect()
+    }
+
+    /// Of the fit that has the `goodness`: the likeliest choice in the widest window that counts.
+    pub fn curves(&self) -> Vec<Curve> {
+        let widest = self.windows.iter().rfind(|window| window.share > 0.0);
+        let of_window = |fit: &WindowFit| {
+            let window = ansatz::Window::new(self.families, fit.largest_x, Variant::default())?;
+            Some(curves::curves(&window, fit.choices.likeliest()))
+        };
+        widest.and_then(of_window).unwrap_or_default()
     }
 
     fn usable(&self, omega: Estimate) -> Option<Estimate> {

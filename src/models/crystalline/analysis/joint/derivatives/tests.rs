@@ -4,7 +4,7 @@
 use super::*;
 use crate::models::crystalline::analysis::joint::bands::{BANDS, Band};
 use crate::models::crystalline::analysis::joint::tests::{
-    Row, assert_fails_alone, exact_eta, membrane, root_mean_square, verdicts,
+    Row, assert_curves_fit, assert_fails_alone, exact_eta, membrane, root_mean_square, verdicts,
 };
 use crate::models::crystalline::analysis::joint::{Averages, Exponents};
 use crate::models::crystalline::energy::{CutoffShape, Model};
@@ -406,4 +406,9 @@ fn too_few_cutoffs_say_what_to_add() {
         found.eta.is_none() && warnings[0].is("few-cutoffs", "add cutoff = [64]"),
         "{warnings:?}"
     );
+}
+
+#[test]
+fn the_fitted_curves_pass_through_the_effective_exponents_and_meet_in_eta() {
+    assert_curves_fit(&Study::of_synthetic(0.8, Nothing, LONG_HOURS).analysed(1.0).0);
 }
