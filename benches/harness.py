@@ -71,18 +71,17 @@ def study(kind: str, seed: int = 1, **keys: object) -> str:
 class Folder:
     """A run's folder, which is deleted with this object."""
 
-    def __init__(self, program: Path = PROGRAM) -> None:
-        self.program = program
+    def __init__(self) -> None:
         self._directory = tempfile.TemporaryDirectory()
         self.path = Path(self._directory.name)
 
     def run(self, text: str, *options: str, under: Sequence[str] = (), threads: int = 1) -> Usage:
         (self.path / "study.toml").write_text(text)
         words = ["run", "study.toml", "-o", ".", "--threads", str(threads), *options]
-        return measure([*under, self.program, *words], self.path)
+        return measure([*under, PROGRAM, *words], self.path)
 
     def json(self, *words: str) -> Any:
-        return json.loads(subprocess.check_output([self.program, *words, "--json"], cwd=self.path))
+        return json.loads(subprocess.check_output([PROGRAM, *words, "--json"], cwd=self.path))
 
     def task(self) -> fmcrg.Group:
         (only,) = fmcrg.load(self.path).tasks.values()
@@ -90,10 +89,10 @@ class Folder:
 
 
 def steady_sweep(
-    sweeps: int, under: Sequence[str] = (), program: Path = PROGRAM, /, **keys: object
+    sweeps: int, under: Sequence[str] = (), /, **keys: object
 ) -> tuple[float, fmcrg.Group, Usage]:
     """The CPU seconds of a free membrane's sweep after warm-up, with its task and usage."""
-    folder = Folder(program)
+    folder = Folder()
     folder.run(study("membrane", 1, sweeps=1, **keys), under=under)
     warmup_seconds = folder.task().cpu_seconds
     usage = folder.run(study("membrane", 1, sweeps=1 + sweeps, **keys), under=under)

@@ -9,7 +9,6 @@ import cluster
 import derivatives
 import hexatic
 import landau
-import low_modes
 import other_estimates
 import progress
 import sheets
@@ -26,7 +25,7 @@ def main() -> None:
         "merit": speed.merit,
         "cutoffs": speed.cutoffs,
         "control-variates": speed.control_variates,
-        "components": lambda: speed.components(arguments.earlier),
+        "components": speed.components,
         "sheets": sheets.cost,
         "one-loop": sheets.one_loop,
         "patches": sheets.patches,
@@ -35,10 +34,9 @@ def main() -> None:
         "ranks": cluster.ranks,
         "checkpoints": cluster.checkpoints,
         "many-tasks": cluster.many_tasks,
-        "low-modes": lambda: low_modes.merit(arguments.earlier),
         "coupled": derivatives.merit,
         "quickstart": targets.quickstart,
-        "paper-example": lambda: targets.paper_example(arguments.earlier),
+        "paper-example": targets.paper_example,
         "eta": targets.eta,
         "auto": targets.auto,
         "target-errors": targets.shell_errors,
@@ -57,11 +55,6 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")
     parser.add_argument(
         "--brane", type=lambda path: Path(path).resolve(), help="a binary of saykind/brane"
-    )
-    parser.add_argument(
-        "--earlier",
-        type=lambda path: Path(path).resolve(),
-        help="an fmcrg built from commit 7a7b5ab",
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(benchmarks):

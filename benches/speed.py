@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from statistics import median, variance
 
-from harness import PROGRAM, Folder, cargo, measure, mode_count, steady_sweep, study
+from harness import Folder, cargo, measure, mode_count, steady_sweep, study
 
 ROUNDS = 15
 MERIT_SEEDS = 32
@@ -151,25 +151,19 @@ def control_variates() -> None:
     print("K(M) at M = 1, 2, …:", *(f"{gain:.1f}" for gain in gains))
 
 
-def components(earlier: Path | None) -> None:
-    """A force and a sweep with d components over one, and d = 1 over the `earlier` build."""
+def components() -> None:
+    """A force and a sweep with d components over one."""
     for cutoff in (24, 64):
         words = [f"{cutoff}x{d}" for _ in range(3) for d in (1, 2, 5, 16)]
         times = cargo("run", "--release", "--example", "force", *words)
         ratios = (min(times[i::4]) / min(times[::4]) for i in (1, 2, 3))
         print(f"force at cutoff {cutoff}, d = 2, 5, 16:", *(f"{ratio:.1f}" for ratio in ratios))
 
-    def sweep(update: str, sweeps: int, program: Path = PROGRAM, **more: object) -> float:
+    def sweep(update: str, sweeps: int, **more: object) -> float:
         keys = {"size": 240, "cutoff": 24, "young_modulus": 1, "warmup": 10, "update": update}
-        return steady_sweep(sweeps, (), program, **(keys | more))[0]
+        return steady_sweep(sweeps, (), **(keys | more))[0]
 
     for update in ("metropolis", "heat-bath"):
         for d in (2, 16):
             rounds = (sweep(update, 64 // d, components=d) / sweep(update, 64) for _ in range(5))
             print(f"{update} sweep at cutoff 24, d = {d}: {median(rounds):.1f}")
-    for update, sweeps in (
-        (("metropolis", 100), ("heat-bath", 100), ("hmc", 1000)) if earlier else ()
-    ):
-        both = [PROGRAM, earlier or PROGRAM]
-        pairs = [[sweep(update, sweeps, program) for program in both] for _ in range(ROUNDS)]
-        print(f"{update}: {median(ours / other for ours, other in pairs):.2f} of the earlier time")

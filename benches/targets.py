@@ -2,11 +2,10 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from statistics import fmean, variance
 from typing import Any
 
-from harness import CHECKOUT, CORES, PROGRAM, Folder, mpirun, study
+from harness import CHECKOUT, CORES, Folder, mpirun, study
 
 SEEDS = 30
 SMALL_SHELL = {"size": 120, "cutoff": 12, "inner_cutoff": 5}
@@ -31,9 +30,9 @@ def _shown(estimates: dict[str, Any]) -> str:
     return ", ".join(f"{k} {e['value']:.4g} ± {e['error']:.2g}" for k, e in estimates.items())
 
 
-def _on_two_ranks(title: str, text: str, program: Path = PROGRAM) -> tuple[float, Any]:
+def _on_two_ranks(title: str, text: str) -> tuple[float, Any]:
     """Runs a study and says how it went. Returns the CPU seconds in its tasks, and its report."""
-    folder = Folder(program)
+    folder = Folder()
     (folder.path / "study.toml").write_text(text)
     planned = 3600 * folder.json("plan", "study.toml", "--ranks", "2")["wall_hours"]
     wall = folder.run(text, under=mpirun(2)).wall_seconds
@@ -52,24 +51,11 @@ def _on_two_ranks(title: str, text: str, program: Path = PROGRAM) -> tuple[float
     return seconds, report
 
 
-def paper_example(earlier: Path | None) -> None:
-    """The paper's example to its target, in turns with an earlier build's fixed grid."""
-    # So many sweeps bring that grid to about the same errors.
-    grid = _input("validation-example").replace("7000", "4500").replace("11_000", "7000")
-    seconds, needed = [], []
-    for seed in range(1, 7):
-        text = f"seed = {seed}\n{_input('paper-example')}"
-        seconds.append(_on_two_ranks(f"seed {seed}", text)[0])
-        if earlier and seed % 2:
-            text = grid.replace("seed = 1", f"seed = {seed}")
-            spent, report = _on_two_ranks("the earlier build", text, earlier)
-            found = report["shells"][0]["fixed_point"]
-            excess = max(found["eta"]["error"] / 0.002, found["omega"]["error"] / 0.05)
-            needed.append(spent * excess**2)
+def paper_example() -> None:
+    """The paper's example, to its target."""
+    texts = {seed: f"seed = {seed}\n{_input('paper-example')}" for seed in range(1, 7)}
+    seconds = [_on_two_ranks(f"seed {seed}", text)[0] for seed, text in texts.items()]
     print(f"{fmean(seconds):.0f} CPU s on average")
-    if needed:
-        ratio = fmean(needed) / fmean(seconds)
-        print(f"the earlier build needs {fmean(needed):.0f} CPU s: {ratio:.1f} times as long")
 
 
 def paper_example_errors() -> None:
