@@ -17,7 +17,7 @@ CARGO = scripts/cargo.sh
 CARGO_OPTIONS = --release --locked $(CARGO_FLAGS)
 BIN = .venv/bin
 
-.PHONY: run build test compile-tests lint test-slow test-slurm test-nodes test-mpich test-install fuzz bench remake
+.PHONY: run build test compile-tests lint test-slow test-slurm test-nodes test-mpich test-install fuzz bench figures remake
 .NOTPARALLEL:
 
 run: build .venv/plotting
@@ -41,9 +41,9 @@ lint: .venv/development
 	@scripts/setup.sh build && scripts/setup.sh lint
 	cargo fmt --check && rustfmt --check --edition 2024 fuzz/targets/*.rs
 	$(CARGO) clippy $(CARGO_OPTIONS) --all-targets -- -D warnings
-	$(BIN)/ruff check analysis benches
-	$(BIN)/ruff format --check analysis benches
-	$(BIN)/mypy --config-file analysis/pyproject.toml analysis/src benches
+	$(BIN)/ruff check analysis benches scripts
+	$(BIN)/ruff format --check analysis benches scripts
+	$(BIN)/mypy --config-file analysis/pyproject.toml analysis/src benches scripts
 	shellcheck --external-sources .ci/run scripts/*.sh slurm/*.sbatch tests/*.sh
 
 test-slow: build
@@ -71,8 +71,10 @@ test-install: build .venv/plotting
 	tests/install.sh
 
 bench: build .venv/plotting
-	$(BIN)/python benches/run.py $(if $(BRANE),--brane "$(BRANE)") \
-		$(if $(EARLIER),--earlier "$(EARLIER)") $(ONLY)
+	$(BIN)/python benches/run.py $(if $(BRANE),--brane "$(BRANE)") $(ONLY)
+
+figures: build .venv/plotting
+	$(BIN)/python scripts/figures.py
 
 # An environment whose Python is too old, or has gone, is made anew.
 .venv/plotting: analysis/pyproject.toml $(shell scripts/python.sh $(BIN)/python >/dev/null || echo remake)
