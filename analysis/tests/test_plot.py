@@ -36,7 +36,7 @@ def test_a_full_study_gives_every_figure(full_run, tmp_path):
 def test_the_answer_is_drawn_also_from_a_json_report(exponents_run, program, tmp_path):
     outcome = plot(exponents_run, tmp_path / "all")
     assert (outcome.returncode, outcome.stderr) == (0, "")
-    expected = {"exponents", "shell_matching", "ratios_65_6_2", "ratios_65_6_2_dumbbell"}
+    expected = {"exponents", "shell_matching", "free_energy_65_6_2_dumbbell"}
     assert expected <= set(drawn(tmp_path / "all"))
     (tmp_path / "report.json").write_text(program("analyze", exponents_run, "--json"))
     program("analyze", tmp_path / "report.json", "-o", tmp_path / "refit.h5")
@@ -52,7 +52,7 @@ def test_a_version_1_file_is_still_drawn(tmp_path):
 @pytest.mark.parametrize(
     ("study", "expected"),
     [
-        ("[[shell]]\ninner_cutoff = 1", ["diagnostics", "free_energy_30_3_1", "ratios_30_3_1"]),
+        ("[[shell]]\ninner_cutoff = 1", ["diagnostics", "free_energy_30_3_1"]),
         ("[[shell]]\ninner_cutoff = [1, 2]\nsweeps = 1", ["diagnostics"]),
         ("[[membrane]]", ["diagnostics", "green", "height_map"]),
     ],
@@ -62,6 +62,12 @@ def test_a_small_study_gives_what_it_has_data_for(simulate, tmp_path, study, exp
     outcome = plot(folder, tmp_path, "--format", "pdf")
     assert (outcome.returncode, outcome.stderr, drawn(tmp_path)) == (0, "", expected)
     assert all(path.read_bytes().startswith(b"%PDF") for path in tmp_path.iterdir())
+
+
+def test_all_adds_the_figures_of_a_single_point(simulate, tmp_path):
+    folder = simulate("[[shell]]\nsize = 30\ncutoff = 3\ninner_cutoff = 1\nyoung_modulus = 5")
+    assert plot(folder, tmp_path, "--all").stderr == ""
+    assert drawn(tmp_path) == ["diagnostics", "free_energy_30_3_1", "ratios_30_3_1"]
 
 
 def test_a_file_with_no_analysis_says_how_to_get_one(full_run, tmp_path):

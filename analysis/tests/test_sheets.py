@@ -90,7 +90,7 @@ def test_tables_and_figures_keep_components_and_tensions_apart(sheets_run):
     figures = figures_of(results)
     expected = {"sheets", "sheet_1", "sheet_3", "stress_strain_1", "scaling_K5_cutoff0.1_d3"}
     assert expected <= set(figures)
-    assert sum("$L$" in text for text in legend_of(figures["green"])) == 7
+    assert sum("$L$" in text for text in legend_of(figures["green"])) == 8
 
 
 def test_green_goes_by_direction_under_unequal_tensions(simulate):

@@ -37,7 +37,7 @@ def main() -> int:
             warnings.warn(f"{results.path} has no analysis yet; {advice}", stacklevel=1)
         import_matplotlib()
         try:
-            entries = _chosen(results, arguments.only)
+            entries = _chosen(results, arguments.only or ["*"] * arguments.all)
             arguments.output.mkdir(parents=True, exist_ok=True)
         except LookupError as error:
             return _fail(str(error), BAD_INPUT)
@@ -49,7 +49,7 @@ def main() -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fmcrg-plot",
-        description="Draw every figure that a results file has data for.",
+        description="Draw the figures of a results file whose data show something.",
         epilog="Fonts and sizes follow your matplotlibrc.",
     )
     add = parser.add_argument
@@ -59,6 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--dpi", type=_dpi, help="dots per inch; default: that of your matplotlibrc, or 160")
     only = "only these figures, such as flow, sheet_2, 'sheet_4nm_300K_*' or 'ratios_240_*'"
     add("--only", nargs="+", action="extend", default=[], metavar="NAME", help=only)
+    add("--all", action="store_true", help="also the figures that show only noise or one point")
     add("--no-titles", action="store_false", dest="titles", help="leave the titles to a caption")
     return parser
 
@@ -86,21 +87,21 @@ def _chosen(results: Results, only: list[str]) -> list["Entry"]:
     from .plot._catalogue import catalogue
 
     patterns = [pattern for word in only for pattern in word.lower().split(",") if pattern]
-    entries = list(catalogue(results, every_sheet=bool(only)))
+    entries = list(catalogue(results))
 
     def matches(entry: "Entry", pattern: str) -> bool:
         is_named = any(fnmatch.fnmatchcase(name.lower(), pattern) for name in entry.names)
         return is_named or pattern == entry.kind
 
     for pattern in patterns:
-        if not any(matches(entry, pattern) for entry in entries):
+        if pattern != "*" and not any(matches(entry, pattern) for entry in entries):
             if pattern not in plot.__all__:
                 kinds = ", ".join(dict.fromkeys(entry.kind for entry in entries))
                 raise LookupError(f"--only: no figure is called `{pattern}`; there are: {kinds}")
             warnings.warn(f"{results.path} has no data for `{pattern}`", stacklevel=1)
-    return [
-        entry for entry in entries if not only or any(matches(entry, each) for each in patterns)
-    ]
+    if not only:
+        return [entry for entry in entries if entry.is_informative]
+    return [entry for entry in entries if any(matches(entry, each) for each in patterns)]
 
 
 def _save(entry: "Entry", arguments: argparse.Namespace) -> int:

@@ -11,6 +11,7 @@ from .. import plot
 from .._containers import Group
 from .._display import other_grid
 from .._results import Results
+from . import _informative
 from ._labels import exact, told_apart
 from ._landau import exponents_of
 from ._style import spread_of
@@ -22,6 +23,8 @@ class Entry(NamedTuple):
     draw: Callable[..., Any]
     data: Results | Group
     suffix: str = ""
+    is_informative: bool = True
+    """If not, it is drawn only on request."""
 
     @property
     def kind(self) -> str:
@@ -42,17 +45,17 @@ class Entry(NamedTuple):
         return figure
 
 
-def catalogue(results: Results, *, every_sheet: bool = False) -> Iterator[Entry]:
+def catalogue(results: Results) -> Iterator[Entry]:
     for fit in results.exponents:
         if fit.effective:
-            yield Entry(plot.exponents, fit, _components(fit))
+            yield Entry(plot.exponents, fit, _components(fit), _informative.exponents(fit))
     if results.shell_matching:
-        yield Entry(plot.shell_matching, results)
+        yield Entry(plot.shell_matching, results, "", _informative.shell_matching(results))
     yield from _of_shells(results)
-    yield from _of_scaling(results.scaling)
+    yield from _of_scaling(results)
     if results.membranes:
         yield Entry(plot.green, results)
-    yield from _of_sheets(results, len(results.sheets) if every_sheet else MOST_SHEET_FIGURES)
+    yield from _of_sheets(results)
     yield from _of_landau(results)
     yield from _of_hexatic(results)
     if any("snapshot" in task for task in results.tasks.values()):
@@ -67,32 +70,33 @@ def _of_shells(results: Results) -> Iterator[Entry]:
         suffix += "_dumbbell" if shell.get("tracer_shape") == "dumbbell" else ""
         if shell.tracers:
             yield Entry(plot.free_energy, shell, suffix)
-            yield Entry(plot.ratios, shell, suffix)
+            yield Entry(plot.ratios, shell, suffix, _informative.ratios(shell))
         if shell.paper.couplings:
-            yield Entry(plot.flow, shell, suffix)
+            yield Entry(plot.flow, shell, suffix, _informative.flow(shell))
     if any(limit.shells for limit in results.thick_limits):
-        yield Entry(plot.thickness, results)
+        yield Entry(plot.thickness, results, "", _informative.thickness(results))
 
 
-def _of_scaling(all_series: list[Group]) -> Iterator[Entry]:
-    shares = [series.cutoff_over_size for series in all_series]
-    for series in all_series:
+def _of_scaling(results: Results) -> Iterator[Entry]:
+    shares = [series.cutoff_over_size for series in results.scaling]
+    for series in results.scaling:
         share = told_apart(series.cutoff_over_size, shares, 6)
         suffix = f"_K{exact(series.young_modulus)}_cutoff{share}"
         suffix += "_soft" if series.get("cutoff_shape") == "soft" else ""
         suffix += _components(series)
         if series.effective_eta:
-            yield Entry(plot.scaling, series, suffix)
+            yield Entry(plot.scaling, series, suffix, _informative.scaling(series, results))
         if np.isfinite(series.omega_scan.get("eta", [])).any():
-            yield Entry(plot.omega_scan, series, suffix)
+            yield Entry(plot.omega_scan, series, suffix, _informative.omega_scan(series, results))
 
 
-def _of_sheets(results: Results, most: int) -> Iterator[Entry]:
+def _of_sheets(results: Results) -> Iterator[Entry]:
     """Numbered from 1, in the order of the report."""
     if len(results.sheets) > 1:
         yield Entry(plot.sheets, results)
-    for number, sheet in spread_of(list(enumerate(results.sheets, 1)), most):
-        yield Entry(plot.sheet, sheet, f"_{number}")
+    usual = spread_of(range(1, len(results.sheets) + 1), MOST_SHEET_FIGURES)
+    for number, sheet in enumerate(results.sheets, 1):
+        yield Entry(plot.sheet, sheet, f"_{number}", number in usual)
     for number, curve in enumerate(results.stress_strain, 1):
         yield Entry(plot.stress_strain, curve, f"_{number}")
     for number, curve in enumerate(results.clamped_stress_strain, 1):

@@ -10,10 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from .._containers import Group, table_of
 from ._canvas import Ax, Data, Drawing, Names, Panel, several
-from ._style import DATA, GUIDE, THEORY, colours, line, points, spread_of
+from ._style import DATA, GUIDE, THEORY, colours, line, points, shown_of
 from ._ticks import log_scale, log_scale_if_wide
 
-MOST_CURVES = 60
+MOST_CURVES, MOST_ACCEPTANCES = 60, 12
 THIN: dict[str, Any] = {"linewidth": 0.6, "alpha": 0.5, "color": DATA}
 WANTED_ACCEPTANCE = (0.3, 0.4)
 
@@ -33,7 +33,7 @@ def diagnostics(
     """
     members = several(tasks, "tasks")
     parts: dict[str, Panel] = {}
-    if walks := spread_of([task for task in members if "histogram" in task], MOST_CURVES):
+    if walks := [task for task in members if "histogram" in task]:
         parts = {"histogram": partial(_flatness, walks), "ln_f": partial(_ln_f, walks)}
     parts |= {"acceptance": partial(_acceptance, members), "tau_int": partial(_samples, members)}
     title = f"Diagnostics of {len(members)} task" + "s" * (len(members) > 1)
@@ -49,14 +49,14 @@ def _style_of(walk: Group) -> dict[str, Any]:
 
 
 def _flatness(walks: list[Group], axes: Axes) -> None:
-    for walk in walks:
+    for walk in shown_of(axes, walks, MOST_CURVES, "walks"):
         share = walk.amplitudes / walk.amplitudes[-1]
         line(axes, share, walk.histogram / walk.histogram.mean(), **_style_of(walk))
     axes.set(xlabel=r"amplitude $f/f_\mathrm{max}$", ylabel="visits over their mean")
 
 
 def _ln_f(walks: list[Group], axes: Axes) -> None:
-    for walk in walks:
+    for walk in shown_of(axes, walks, MOST_CURVES, "walks"):
         halvings, (end, last) = walk.ln_f_history[:-1], walk.ln_f_history[-1]
         line(axes, *halvings.T, drawstyle="steps-post", **_style_of(walk))
         start = halvings[-1, 0]
@@ -66,7 +66,8 @@ def _ln_f(walks: list[Group], axes: Axes) -> None:
 
 
 def _acceptance(tasks: list[Group], axes: Axes) -> None:
-    if tuned := spread_of([task for task in tasks if "acceptance" in task], 12):
+    if tuned := [task for task in tasks if "acceptance" in task]:
+        tuned = shown_of(axes, tuned, MOST_ACCEPTANCES, "acceptances")
         label = "the acceptance that tuning aims for"
         axes.axhspan(*WANTED_ACCEPTANCE, color=GUIDE, alpha=0.2, linewidth=0, label=label)
         for task, colour in zip(tuned, colours(len(tuned)), strict=True):

@@ -13,15 +13,9 @@ from .._summary import has_failed_a_check
 from ._canvas import Ax, Data, Drawing, Names, one, several
 from ._labels import told_apart, with_error
 from ._layers import MARKERS, PALETTE, Style
-from ._style import GUIDE, THEORY, hollow, key, points, spread_of
+from ._published import ETAS, SCSA
+from ._style import GUIDE, THEORY, hollow, key, line, points, shown_of
 
-# For one height component, as cited in the paper, whose own two results are the last.
-PUBLISHED = {
-    "functional RG": 0.85,
-    "SCSA, 2nd order": 0.789,
-    "Tröster's shells": 0.822,
-    "Tröster's finite sizes": 0.7935,
-}
 DASHES = [":", "--", "-.", (0, (8, 3))]
 SOURCES = {"green": "$G$", "screening": "$K(M)$"}
 
@@ -42,6 +36,7 @@ def exponents(
 ) -> Ax:
     """Effective η against m/l for one of the `exponents`, with the joint fit and published values.
 
+    Each band of modes has its own fitted curve, since the box affects the lowest ones.
     Panels: green (the main one), screening.
     """
     fit = one(fit, "exponents", "effective")
@@ -54,25 +49,33 @@ def exponents(
 
 
 def _effective(fit: Group, source: str, axes: Axes) -> None:
-    couplings, reach = spread_of(fit.couplings.tolist(), len(PALETTE)), 1.08 * fit.effective.x.max()
+    name_of = partial(told_apart, others=fit.couplings, digits=2)
+    couplings = shown_of(axes, fit.couplings.tolist(), len(PALETTE), "values of $u$", name_of)
+    reach = 1.08 * fit.effective.x.max()
     for rank, coupling in enumerate(couplings):
         pairs = fit.effective.where(fit.effective.coupling == coupling)
-        # Families share their m/l, and their error bars would hide each other.
-        x = pairs.x + 0.006 * reach * (rank - (len(couplings) - 1) / 2)
-        label = f"coupling $u$ = {told_apart(coupling, fit.couplings, 2)}"
+        label = f"coupling $u$ = {name_of(coupling)}"
         style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label}
-        points(axes, x, pairs, f"{source}_eta", size=0.85, elinewidth=0.5, **style)
-    published = PUBLISHED
-    if fit.components > 1:
-        published = {"SCSA": round(scsa_eta(fit.components), 4)}
+        points(axes, pairs.x, pairs, f"{source}_eta", size=0.85, elinewidth=0.5, **style)
+        _fitted_curves(fit, coupling, source, PALETTE[rank], axes)
+    published = ETAS if fit.components == 1 else {SCSA: round(scsa_eta(fit.components), 4)}
     for (name, value), dashes in zip(published.items(), DASHES, strict=False):
         style = {"color": GUIDE, "linewidth": 0.7, "linestyle": dashes, "zorder": 0}
-        axes.axhline(value, label=f"{value}, {name}", **style)
+        axes.axhline(value, label=f"{value}: {name}", **style)
     _answer(axes, fit)
     ylabel = rf"effective $\eta$ from {SOURCES[source]}"
     axes.set(
         xlabel="$m/l$", ylabel=ylabel, xlim=(0, reach), ylim=_range(fit, [*published.values()])
     )
+
+
+def _fitted_curves(fit: Group, coupling: float, source: str, colour: str, axes: Axes) -> None:
+    """Files of earlier releases have none."""
+    if curves := fit.get("fitted_curve"):
+        for row in np.flatnonzero((curves.coupling == coupling) & (curves.observable == source)):
+            curve = curves.row(int(row))
+            line(axes, curve.x, curve.eta, color=colour, linewidth=0.6, alpha=0.7)
+        key(axes, "one fit, for each band of $m$", linestyle="-", linewidth=0.6)
 
 
 def _range(fit: Group, published: list[float]) -> tuple[float, float]:
@@ -108,13 +111,16 @@ def shell_matching(
 
 
 def _steps(matchings: list[Group], fits: list[Group], axes: Axes) -> None:
-    series = [(each, j) for each in matchings for j in np.unique(each.steps.j)]
-    for rank, (each, j) in enumerate(spread_of(series, len(PALETTE))):
+    series = {}
+    for each in matchings:
+        coupling = told_apart(each.coupling, (other.coupling for other in matchings), 2)
+        for j in np.unique(each.steps.j):
+            series[f"$l'$ = {each.inner_cutoff}, $j$ = {j}, $u$ = {coupling}"] = (each, j)
+    for rank, label in enumerate(shown_of(axes, list(series), len(PALETTE), "series", str)):
+        each, j = series[label]
         steps = each.steps.where(each.steps.j == j)
         x = ((steps.smaller_cutoff + 0.5) * (steps.larger_cutoff + 0.5)) ** -0.5
         style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank]}
-        coupling = told_apart(each.coupling, (other.coupling for other in matchings), 2)
-        label = f"$l'$ = {each.inner_cutoff}, $j$ = {j}, $u$ = {coupling}"
         points(axes, x, steps, "kappa_eta", label=label, **hollow(), **style)
         points(axes, x, steps, "young_eta", **style)
         if each.eta is not None:

@@ -13,7 +13,7 @@ from ._canvas import Ax, Data, Drawing, Names, Panel, one, several
 from ._labels import exact, with_error
 from ._layers import MARKERS, PALETTE, Style
 from ._plane_flow import arrows, fixed_point
-from ._style import DATA, GUIDE, THEORY, colours, key, line, points, spread_of
+from ._style import DATA, GUIDE, THEORY, colours, key, line, points, shown_of
 from ._ticks import log_scale, log_scale_if_wide
 
 COUPLINGS = ["bending_rigidity", "mu"]
@@ -152,23 +152,26 @@ def hexatic_green(
     Panel: q4_green.
     """
     every = several(membranes, "hexatic_membranes")
-    shown = spread_of(every, MOST_MEMBRANES)
     title = "The height correlation function, along the axes"
-    title += f", of {len(shown)} membranes out of {len(every)}" * (len(shown) < len(every))
-    drawing = Drawing(title, {"q4_green": partial(_correlation, shown)}, "q4_green")
+    drawing = Drawing(title, {"q4_green": partial(_correlation, every)}, "q4_green")
     return drawing.draw(ax, panels, titles, legend, style)
 
 
-def _correlation(shown: list[Group], axes: Axes) -> None:
+def _correlation(every: list[Group], axes: Axes) -> None:
     symbols = {"hexatic_stiffness": "$K_A$", "bending_rigidity": r"$\kappa$", "mu": r"$\mu$"}
     symbols |= {"size": "$L$", "cutoff": "$l$", "grid_factor": "grid factor"}
-    varied = [name for name in symbols if len({membrane[name] for membrane in shown}) > 1]
+    varied = [name for name in symbols if len({membrane[name] for membrane in every}) > 1]
+
+    def label_of(membrane: Group) -> str:
+        names = varied or ["hexatic_stiffness", *COUPLINGS]
+        return ", ".join(f"{symbols[name]} = {exact(membrane[name])}" for name in names)
+
+    shown = shown_of(axes, every, MOST_MEMBRANES, "membranes", label_of)
     for membrane, colour in zip(shown, colours(len(shown)) if varied else [DATA], strict=True):
         table, kappa = membrane.green, membrane.bending_rigidity
         q = 2 * np.pi * table.m / membrane.size
         curve = Group(y=kappa * table.q4_green, y_error=kappa * table.q4_green_error)
-        names = varied or ["hexatic_stiffness", *COUPLINGS]
-        label = ", ".join(f"{symbols[name]} = {exact(membrane[name])}" for name in names)
+        label = label_of(membrane)
         points(axes, q, curve, "y", distrusted=membrane.distrusted, color=colour, label=label)
         if membrane.one_loop_excess_area is not None:
             line(axes, q, kappa * table.one_loop_q4_green, color=colour, linestyle="--")

@@ -13,9 +13,11 @@ from .._results import Results
 from ._canvas import Ax, Data, Drawing, Names, several
 from ._exponents import scsa_eta
 from ._labels import departures, exact, sheet_title
-from ._layers import Style
-from ._style import GUIDE, THEORY, colours, line, points, spread_of
+from ._layers import MARKERS, Style
+from ._style import GUIDE, THEORY, colours, line, points, shown_of
 from ._ticks import log_scale
+
+MOST_SERIES = 8
 
 
 def _name(system: Group) -> str:
@@ -32,17 +34,19 @@ def green(
     legend: bool = True,
     **style: Any,
 ) -> Ax:
-    """G(q) of up to seven `membranes`, beside the harmonic law and the slope that η gives.
+    """G(q) of some or all `membranes`, beside the harmonic law and the slope that η gives.
 
-    That η is the joint fit's if `Results` have one, or else the SCSA's.
+    That η is the joint fit's if `Results` have one, or else the SCSA's. Of more than eight
+    membranes, those that differ in size and cutoff alone share a colour. If there are more
+    colours than that, the legend says which are left out.
 
     Panels: green (the main one), q4_green.
     """
     fits = membranes.exponents if isinstance(membranes, Results) else []
-    shown = spread_of(several(membranes, "membranes"), 7)[::-1]
+    every = several(membranes, "membranes")[::-1]
     both = {
-        "green": partial(_correlation, shown, fits, -4, r"$G(q) = \langle|f(q)|^2\rangle / L^2$"),
-        "q4_green": partial(_correlation, shown, fits, 0, "$q^4 G(q)$"),
+        "green": partial(_correlation, every, fits, -4, r"$G(q) = \langle|f(q)|^2\rangle / L^2$"),
+        "q4_green": partial(_correlation, every, fits, 0, "$q^4 G(q)$"),
     }
     title = "The height correlation function, along the axes"
     return Drawing(title, both, "green").draw(ax, panels, titles, legend, style)
@@ -52,13 +56,34 @@ def _wave_numbers(membrane: Group) -> np.ndarray:
     return np.asarray(2 * np.pi * membrane.green.m / membrane.size)
 
 
-def _correlation(shown: list[Group], fits: list[Group], power: int, label: str, axes: Axes) -> None:
+def _series(membranes: list[Group]) -> dict[str, list[Group]]:
+    """By their label."""
+    if len(membranes) <= MOST_SERIES:
+        return {_name(membrane): [membrane] for membrane in membranes}
+    families: dict[str, list[Group]] = {}
+    for membrane in membranes:
+        name = f"$K$ = {exact(membrane.young_modulus)}{departures(membrane)}"
+        families.setdefault(name, []).append(membrane)
+    series = {}
+    for name, members in families.items():
+        low, high = (end(member.cutoff for member in members) for end in (min, max))
+        count = f"{len(members)} sizes, $l$ = {low} to {high}"
+        series[f"{name}: {count}" if len(members) > 1 else _name(members[0])] = members
+    return series
+
+
+def _correlation(every: list[Group], fits: list[Group], power: int, label: str, axes: Axes) -> None:
     """q⁴G times q to the `power`."""
-    for membrane, colour in zip(shown, colours(len(shown)), strict=True):
-        q, table = _wave_numbers(membrane), membrane.green
-        curve = Group(g=table.q4_green * q**power, g_error=table.q4_green_error * q**power)
-        style = {"color": colour, "label": _name(membrane), "size": 0.7}
-        points(axes, q, curve, "g", distrusted=membrane.get("distrusted", False), **style)
+    series = _series(every)
+    names = shown_of(axes, list(series), MOST_SERIES, "series", str)
+    for name, colour, marker in zip(names, colours(len(names)), MARKERS, strict=False):
+        for rank, membrane in enumerate(series[name]):
+            q, table = _wave_numbers(membrane), membrane.green
+            curve = Group(g=table.q4_green * q**power, g_error=table.q4_green_error * q**power)
+            style: Style = {"color": colour, "marker": marker, "label": None if rank else name}
+            doubt = membrane.get("distrusted", False)
+            points(axes, q, curve, "g", size=0.7, distrusted=doubt, **style)
+    shown = [membrane for name in names for membrane in series[name]]
     every_q = np.concatenate([_wave_numbers(membrane) for membrane in shown])
     ends = np.array([every_q.min() / 1.2, every_q.max() * 1.2])
     line(axes, ends, ends**power, color=GUIDE, linestyle=":", label="harmonic: $G = q^{-4}$")

@@ -1,9 +1,20 @@
-"""Other people's values of y_t = 1/ν for the long-range Landau-Ginzburg model."""
+"""Other people's exponents. docs/physics.md and docs/validation.md have the references."""
 
 from typing import NamedTuple
 
+SCSA = "SCSA, Le Doussal and Radzihovsky (1992)"
+# η of the flat phase with one height component.
+ETAS = {
+    "functional RG, Hasselmann and Braghin (2011)": 0.85,
+    "momentum shells, Tröster (2015)": 0.822,
+    "finite-size scaling, Tröster (2015)": 0.7935,
+    "second-order SCSA, Gazit (2009)": 0.789,
+}
+
 
 class Source(NamedTuple):
+    """Of y_t = 1/ν in the long-range Landau-Ginzburg model."""
+
     label: str
     marker: str
     values: dict[int, list[tuple[float, float, float]]]
@@ -11,7 +22,7 @@ class Source(NamedTuple):
 
 
 # All are as Z. Zheng gives them in github.com/Canonical111/LRI_public, commit 450fe1f (CC BY 4.0).
-# Those of other authors are second-hand. docs/validation.md has the references.
+# Those of other authors are second-hand.
 SOURCES = [
     Source(
         "Zheng, numerical RG",

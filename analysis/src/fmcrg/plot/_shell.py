@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
 from ._labels import exact, with_error
-from ._style import DISPERSIONS, GUIDE, Look, colours, hollow, ink, key, line, points, spread_of
+from ._style import DISPERSIONS, GUIDE, Look, colours, hollow, ink, key, line, points, shown_of
 from ._ticks import log_scale
 
 RATIOS = {"kappa_ratio": r"$\tilde\kappa(k)$", "young_ratio": r"$\tilde K(k)/K$"}
 # A flow over a wider range of K is drawn against its logarithm.
-WIDEST_LINEAR_RANGE = 30
+WIDEST_LINEAR_RANGE = 15
+# Between steps with a larger relative error in K′, a fit swings as their noise takes it.
+NOISIEST_STEP = 0.1
 
 
 def _title(shell: Group) -> str:
@@ -50,7 +52,9 @@ def free_energy(
 
 
 def _energies(tracers: Table, is_logarithmic: bool, axes: Axes) -> None:
-    rows = spread_of(range(tracers.row_count), 10)
+    rows = shown_of(
+        axes, range(tracers.row_count), 10, "values of $j$", lambda row: str(tracers.j[row])
+    )
     for tracer, colour in zip(map(tracers.row, rows), colours(len(rows)), strict=True):
         shown = tracer.free_energy_curve > (0 if is_logarithmic else -np.inf)
         x = np.linspace(0, 1, len(shown))[shown]
@@ -86,7 +90,9 @@ def ratios(
 
 
 def _ratio(shell: Group, name: str, axes: Axes) -> None:
-    couplings = spread_of(np.unique(shell.tracers.young_modulus).tolist(), 5)
+    couplings = shown_of(
+        axes, np.unique(shell.tracers.young_modulus).tolist(), 5, "values of $K$", exact
+    )
     for coupling, colour in zip(couplings, colours(len(couplings)), strict=True):
         tracers = shell.tracers.where(shell.tracers.young_modulus == coupling)
         k = 2 * np.pi / shell.size * tracers.j
@@ -111,6 +117,7 @@ def flow(
 ) -> Ax:
     """The RG step of one of the `shells` against K, and its fixed point, by both dispersion fits.
 
+    Each curve keeps to the K that were fitted, and ends at the last step that is precise to 10 %.
     Panels: kappa_ratio, young_ratio, eta (the main one), next_young_modulus.
     """
     shell = one(shell, "shells", "paper")
@@ -182,4 +189,17 @@ def _against_coupling(
     steps = _fitted(flow)
     points(axes, steps.young_modulus, steps, name, color=look.colour, marker=look.marker, **style)
     if curve := flow.fitted_curve:
+        low, high = _determined_range(steps, flow.fixed_point)
+        # Rounding must not cut off the curve's last point.
+        curve = curve.where((low <= curve.young_modulus) & (curve.young_modulus <= high * 1.000001))
         line(axes, curve.young_modulus, curve[name], color=look.colour, linestyle=dashes)
+
+
+def _determined_range(steps: Table, fixed_point: Group | None) -> tuple[float, float]:
+    """From the lowest to the highest precise step, and at least the two around the fixed point."""
+    couplings = steps.young_modulus
+    kept = couplings[steps.next_young_modulus_error <= NOISIEST_STEP * steps.next_young_modulus]
+    if fixed_point:
+        above = max(1, int(np.searchsorted(couplings, fixed_point.young_modulus)))
+        kept = np.append(kept, couplings[above - 1 : above + 1])
+    return kept.min(initial=np.inf), kept.max(initial=0)

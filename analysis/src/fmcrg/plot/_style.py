@@ -1,6 +1,7 @@
 """Colours, markers and the few settings in which these figures differ from matplotlib's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from textwrap import wrap
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
 from .._containers import Group
-from ._layers import CURRENT, PALETTE
+from ._layers import CURRENT, LONGEST_LINE, PALETTE
 
 T = TypeVar("T")
 
@@ -42,6 +43,7 @@ DISPERSIONS = {
     "extrapolate": Look("extrapolation in $k$", THEORY, "s"),
 }
 DISTRUSTED = "distrusted"
+MOST_LINES_OF_NAMES = 6
 
 
 def is_customised(key: Any) -> bool:
@@ -70,6 +72,21 @@ def colours(count: int) -> list[Any]:
 def spread_of(items: Sequence[T], most: int) -> list[T]:
     """Evenly chosen items, including the first and the last."""
     chosen = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
+    return [items[index] for index in chosen]
+
+
+def shown_of(
+    axes: Axes, items: Sequence[T], most: int, kind: str, name: Callable[[T], str] | None = None
+) -> list[T]:
+    """At `most` so many of the `items`. The legend names the others, or counts them if too many."""
+    chosen = spread_of(range(len(items)), most)
+    if others := [item for index, item in enumerate(items) if index not in chosen]:
+        text = f"{len(others)} of {len(items)} {kind}"
+        names = [name(item) for item in others] if name else []
+        lines = (
+            names if any("$" in each for each in names) else wrap(", ".join(names), LONGEST_LINE)
+        )
+        key(axes, "\n".join([f"not shown: {text}", *lines * (len(lines) <= MOST_LINES_OF_NAMES)]))
     return [items[index] for index in chosen]
 
 

@@ -1,0 +1,94 @@
+"""Figures show what their data hold, and say what they leave out."""
+
+import copy
+
+import numpy as np
+import pytest
+from conftest import figures_of
+
+import fmcrg
+from fmcrg import Group, plot
+
+
+def labels(axes):
+    return "\n".join(axes.get_legend_handles_labels()[1])
+
+
+def curves(axes):
+    return [line for line in axes.lines if len(line.get_xdata()) > 20 and not line.get_marker()]
+
+
+def informative(results):
+    return {name for name, entry in figures_of(results).items() if entry.is_informative}
+
+
+def test_a_joint_fit_has_no_figures_of_its_noisy_heights(derivatives_run):
+    results = fmcrg.load(derivatives_run)
+    assert "scaling_K3.9_cutoff0.1_soft" in figures_of(results)
+    assert informative(results) == {"exponents", "green", "height_map", "diagnostics"}
+
+
+@pytest.mark.parametrize(
+    ("run", "name", "errors"),
+    [
+        ("full", "scaling_K9.8_cutoff0.1", lambda of: of.scaling[0].effective_eta.eta_error),
+        ("full", "omega_scan_K9.8_cutoff0.1", lambda of: of.scaling[0].omega_scan.eta_error),
+        ("exponents", "exponents", lambda of: of.exponents[0].effective.green_eta_error),
+        ("exponents", "shell_matching", lambda of: of.shell_matching[0].steps.kappa_eta_error),
+    ],
+)
+def test_noise_alone_is_drawn_only_on_request(request, run, name, errors):
+    results = fmcrg.load(request.getfixturevalue(f"{run}_run"))
+    del results.shell_matching[1:]
+    for error in (0.01, 0.2):
+        errors(results)[:] = error
+        assert name in figures_of(results) and (name in informative(results)) == (error < 0.1)
+
+
+@pytest.mark.parametrize("run", ["exponents", "derivatives"])
+def test_exponents_have_fitted_curves_and_sources(request, run):
+    (fit,) = fmcrg.load(request.getfixturevalue(f"{run}_run")).exponents
+    for axes in plot.exponents(fit):
+        starts = np.array([line.get_xydata()[0] for line in curves(axes)])
+        assert len(starts) >= 2 * len(fit.couplings) and not starts[:, 0].any()
+        assert starts[:, 1] == pytest.approx(starts[0, 1])
+        published = [label for label in labels(axes).splitlines() if label.startswith("0.")]
+        assert len(published) == 4 and all(label.endswith(")") for label in published)
+
+
+def test_a_flow_keeps_to_the_precise_steps_that_were_fitted(full_run):
+    shell = fmcrg.load(full_run).shells[0]
+    steps = shell.extrapolate.couplings
+
+    def drawn_range():
+        *_, curve = curves(plot.flow(shell, panels="young_ratio"))
+        return curve.get_xdata()[[0, -1]].tolist()
+
+    steps.next_young_modulus_error[:] = 0
+    assert drawn_range() == pytest.approx([2, 22])
+    steps.next_young_modulus_error[-1] = steps.next_young_modulus[-1]
+    assert drawn_range() == pytest.approx([2, 16], abs=0.21)
+    shell.extrapolate["fitted_range"] = [5, 16]
+    assert drawn_range() == pytest.approx([5, 16], abs=0.21)
+
+
+def test_green_shows_every_membrane_or_names_those_that_it_leaves_out(full_run):
+    sizes = fmcrg.load(full_run).membranes
+    every = [Group(each | {"young_modulus": modulus}) for each in sizes for modulus in (1, 2, 3)]
+    axes = plot.green(every, panels="green")
+    assert len(axes.containers) == len(every) and "not shown" not in labels(axes)
+    every = [Group(sizes[0] | {"young_modulus": modulus}) for modulus in range(1, 11)]
+    shown, left_out = labels(plot.green(every, panels="green")).split("not shown: 2 of 10")
+    assert all(f"$K$ = {modulus}\n" in f"{shown}\n{left_out}\n" for modulus in range(1, 11))
+
+
+def test_other_figures_say_what_they_leave_out(full_run, hexatic_run, exponents_run):
+    full = fmcrg.load(full_run)
+    assert "not shown: 1 of 6 values of $K$\n12" in labels(plot.ratios(full.shells[0])[0])
+    assert "not shown" in labels(plot.diagnostics(full, panels="acceptance"))
+    membrane = fmcrg.load(hexatic_run).hexatic_membranes[-1]
+    many = [Group(membrane | {"mu": mu}) for mu in range(8)]
+    assert "not shown: 1 of 8 membranes\n$\\mu$ = " in labels(plot.hexatic_green(many))
+    matching = fmcrg.load(exponents_run).shell_matching[0]
+    many = [Group(copy.copy(matching) | {"inner_cutoff": inner}) for inner in range(7)]
+    assert "not shown: 1 of 7 series\n$l'$ = " in labels(plot.shell_matching(many))
