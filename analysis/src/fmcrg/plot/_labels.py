@@ -33,7 +33,13 @@ def fraction(cutoff_over_size: float) -> Fraction:
 
 
 def with_error(data: Group, name: str) -> str:
-    return _display.with_error(data[name], data[f"{name}_error"]).replace("±", r"$\pm$")
+    text = _display.with_error(data[name], data[f"{name}_error"])
+    return with_minus(text).replace("±", r"$\pm$")
+
+
+def with_minus(number: str) -> str:
+    """In place of a leading hyphen."""
+    return f"$-${number[1:]}" if number.startswith("-") else number
 
 
 def departures(system: Group) -> str:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
-from ._labels import PER_CENT, pair, sheet_title, with_error
+from ._labels import PER_CENT, pair, sheet_title, with_error, with_minus
 from ._layers import Style
 from ._style import DATA, GUIDE, THEORY, hollow, ink, line, points
 from ._ticks import log_scale
@@ -117,7 +117,8 @@ def _stresses(curve: Group, strains: NDArray[Any], label: str, axes: Axes) -> No
         points(axes, strains, table, "stress_x_n_per_m", label="along $x$")
         points(axes, strains, table, "stress_y_n_per_m", **_second("along $y$"))
     ends, euler = [strains.min(), strains.max()], curve.euler_stress_n_per_m
-    line(axes, ends, [euler] * 2, color=GUIDE, linestyle="--", label=f"Euler: {euler:.3g} N/m")
+    label = f"Euler: {with_minus(f'{euler:.3g}')} N/m"
+    line(axes, ends, [euler] * 2, color=GUIDE, linestyle="--", label=label)
     if (onset := curve.buckling_stress_n_per_m) is not None:
         text = f"buckling: {with_error(curve, 'buckling_stress_n_per_m')} N/m"
         line(axes, ends, [onset] * 2, color=ink(), linestyle=":", label=text)
