@@ -84,9 +84,9 @@ def _describe(name: str, title: str, found: list[dict[str, float]]) -> tuple[flo
 
 def eta() -> None:
     """η to ±0.005 in all, with ten seeds: their time, their scatter, and their mean."""
-    # The long run has the first seeds, and shares tasks with these.
+    # The long run has the first seeds, which would share its tasks.
     texts = {
-        f"seed {seed}": study("exponents", seed, target={"eta": 0.005}) for seed in range(11, 21)
+        f"seed {seed}": study("exponents", seed, target={"eta": 0.005}) for seed in range(101, 111)
     }
     etas = [_on_two_ranks(*each)[1]["exponents"][0]["eta"] for each in texts.items()]
     values = [eta["value"] for eta in etas]
