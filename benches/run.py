@@ -1,6 +1,8 @@
 """Reproduces the figures of docs/performance.md and the checks of docs/validation.md."""
 
 import argparse
+import re
+import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,6 +16,13 @@ import progress
 import sheets
 import speed
 import targets
+from harness import CORES, PROGRAM
+
+
+def print_build_and_machine() -> None:
+    version = subprocess.check_output([PROGRAM, "--version"], text=True).strip()
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    print(f"{version} on {CORES} cores of {model[1] if model else 'an unnamed processor'}")
 
 
 def main() -> None:
@@ -59,6 +68,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(benchmarks):
         parser.error(f"no such benchmark: {', '.join(sorted(unknown))}")
+    print_build_and_machine()
     for name in arguments.names or benchmarks:
         print(f"== {name}", flush=True)
         benchmarks[name]()

@@ -13,6 +13,7 @@ from small_inputs import shrunk
 import fmcrg
 
 PAGES = [*sorted(CHECKOUT.glob("*.md")), *sorted(CHECKOUT.glob("docs/*.md"))]
+PAGES.append(CHECKOUT / "tests/data/README.md")
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 # What stands in for a cluster, and for the steps that this very test follows from. `tests/slurm.sh`
@@ -89,10 +90,11 @@ def test_the_readme_runs(tmp_path):
     assert "The figures are in runs/quickstart/figures" in printed
     for made in (
         "runs/quickstart/figures/exponents.png",
-        "figures/green.png",
+        "figures/green.pdf",
         "tables/exponents.csv",
     ):
         assert (tmp_path / made).exists()
+    assert not list(tmp_path.glob("runs/quickstart/figures/scaling*"))
 
 
 def test_the_tutorial_runs_and_gives_what_it_shows(tmp_path):
@@ -162,7 +164,7 @@ def test_commands_in_running_text_exist(page, program):
             assert all(
                 f'"{bench}":' in benchmarks or bench == "names" for bench in names.split()
             ), span
-        if re.fullmatch(r"(inputs|src|tests|slurm|analysis)/[\w./-]+", span):
+        if re.fullmatch(r"(inputs|src|tests|slurm|analysis|scripts)/[\w./-]+", span):
             assert (CHECKOUT / span).exists(), span
 
 

@@ -12,13 +12,14 @@ pub struct LongRun {
     pub amplitude_ratio: Estimate,
 }
 
-/// For one component, with total errors. A test keeps it equal to its report.
+/// For one component, with total errors. A test keeps it equal to the fit of its report's data. As
+/// priors, ω and ρ serve even if their errors are too wide for a report to give them.
 pub const LONG_RUN: LongRun = LongRun {
-    eta: Estimate { value: 0.7976, error: 0.0024 },
-    omega: Estimate { value: 0.86, error: 0.3 },
-    amplitude_ratio: Estimate { value: -1.14, error: 0.42 },
+    eta: Estimate { value: 0.7969, error: 0.0016 },
+    omega: Estimate { value: 0.93, error: 0.35 },
+    amplitude_ratio: Estimate { value: -1.21, error: 0.15 },
 };
-const LONG_RUN_REPORT: &str = "docs/reports/validation-exponents.json";
+pub const LONG_RUN_REPORT: &str = "docs/reports/validation-exponents.json";
 
 /// What the step, the grid and the spacing of coupled chains may move an effective exponent by.
 pub const COUPLED_BIAS: f64 = 0.0003;
@@ -55,24 +56,4 @@ pub fn sources(report: &Report) -> Vec<Source> {
     });
     let used = candidates.into_iter().chain(materials).filter(|(is_used, ..)| *is_used);
     used.map(|(_, numbers, source)| Source { numbers, source: source.into() }).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_long_run_is_that_of_the_committed_report() {
-        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(LONG_RUN_REPORT);
-        let report: serde_json::Value =
-            serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-        let LongRun { eta, omega, amplitude_ratio } = LONG_RUN;
-        for (name, built_in) in
-            [("eta", eta), ("omega", omega), ("amplitude_ratio", amplitude_ratio)]
-        {
-            let found: Estimate =
-                serde_json::from_value(report["exponents"][0][name].clone()).unwrap();
-            assert_eq!(found.to_string(), built_in.to_string());
-        }
-    }
 }

@@ -33,6 +33,12 @@ pub fn determines_omega(omega: &TotalEstimate) -> bool {
     conservative_error(omega) <= LARGEST_OMEGA_ERROR
 }
 
+fn tangent(angle: TotalEstimate) -> TotalEstimate {
+    let slope = angle.value.cos().powi(-2);
+    let [statistical, systematic] = [angle.statistical_error, angle.systematic_error];
+    TotalEstimate::new(angle.value.tan(), slope * statistical, slope * systematic)
+}
+
 pub struct DerivativeFit<'a> {
     families: &'a [Vec<DerivativeAverages>],
     prior: Option<Prior>,
@@ -119,14 +125,7 @@ impl<'a> DerivativeFit<'a> {
     /// ρ, if these data determine it and ω.
     pub fn amplitude_ratio(&self) -> Option<TotalEstimate> {
         let angle = self.omega().and(self.average.as_ref().ok())?.angle;
-        let slope = angle.value.cos().powi(-2);
-        (angle.error <= LARGEST_ANGLE_ERROR * angle.value.cos().abs()).then(|| {
-            TotalEstimate::new(
-                angle.value.tan(),
-                slope * angle.statistical_error,
-                slope * angle.systematic_error,
-            )
-        })
+        (angle.error <= LARGEST_ANGLE_ERROR * angle.value.cos().abs()).then(|| tangent(angle))
     }
 
     pub fn goodness(&self) -> Option<Goodness> {

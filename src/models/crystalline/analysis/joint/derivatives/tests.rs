@@ -2,11 +2,13 @@
 //! ansatz lacks, and the SCSA.
 
 use super::*;
+use crate::models::crystalline::analysis::built_in::LONG_RUN_REPORT;
 use crate::models::crystalline::analysis::joint::bands::{BANDS, Band};
 use crate::models::crystalline::analysis::joint::tests::{
     Row, assert_curves_fit, assert_fails_alone, exact_eta, membrane, root_mean_square, verdicts,
 };
 use crate::models::crystalline::analysis::joint::{Averages, Exponents};
+use crate::models::crystalline::analysis::read_averages;
 use crate::models::crystalline::energy::{CutoffShape, Model};
 use crate::models::crystalline::sampling::low_classes;
 use crate::testing::{ar1, coverage};
@@ -317,6 +319,22 @@ fn without_noise_the_exponents_come_back_and_no_check_fails() {
     assert!(!found.borrows_omega && warnings.is_empty(), "{warnings:?}");
     assert_eq!(verdicts(&found)[..3], [Some(true); 3], "{:?}", found.checks);
     assert!((found.fits.iter().map(|fit| fit.share).sum::<f64>() - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn the_built_in_long_run_is_the_fit_of_the_committed_report() {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(LONG_RUN_REPORT);
+    let families = families(
+        read_averages(&[path]).unwrap().0.derivative_averages,
+        |member| member.membrane.coupling(),
+        |member| member.membrane.cutoff,
+    );
+    let fit = DerivativeFit::with(&families, Variant::default(), None);
+    let average = fit.average.as_ref().unwrap();
+    let found = [fit.eta().unwrap(), average.omega, tangent(average.angle)];
+    let built_in = [LONG_RUN.eta, LONG_RUN.omega, LONG_RUN.amplitude_ratio];
+    let shown = |estimate: Estimate| estimate.to_string();
+    assert_eq!(found.map(|total| shown(total.plain())), built_in.map(shown), "{found:?}");
 }
 
 #[test]
