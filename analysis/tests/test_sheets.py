@@ -79,7 +79,7 @@ def test_the_table_of_sheets_has_the_same_columns_whatever_they_lack(sheets_run,
     assert buckled.buckled and buckled.tension_n_per_m is None
     assert buckled.stress_y_n_per_m in odd.summary().value
     legend = legend_of(figures_of(odd)["clamped_stress_strain_1"])
-    assert {"along $x$", "along $y$", "Euler: -6.75 N/m"} <= legend
+    assert {"along $x$", "along $y$", "Euler: $-$6.75 N/m"} <= legend
 
 
 def test_tables_and_figures_keep_components_and_tensions_apart(sheets_run):
