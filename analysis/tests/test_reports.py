@@ -78,6 +78,15 @@ def test_the_sheet_is_that_of_its_report():
         assert tomlkit.parse(shown).unwrap() == input_of("graphene")
 
 
+def test_the_speeds_are_those_of_the_benchmarks_output():
+    output, readme = page("docs/reports/benchmarks.txt"), page("README.md")
+    assert re.match(r"fmcrg \S+ \([0-9a-f]{40}\)", output)
+    move = re.search(r"brane \S+ µs: (\S+) times", output)[1]
+    assert f"{float(move):.0f} times as fast" in readme
+    merit = re.search(r"kappa_ratio, metropolis: .* (\d+) times", output)[1]
+    assert f"{round(int(merit), -2):,} times less variance" in readme
+
+
 def test_every_figure_of_the_manual_is_drawn_by_its_script_and_shown():
     drawn = set(re.findall(r'save\(\s*"(\w+)"', page("scripts/figures.py")))
     manual = "".join(path.read_text() for path in CHECKOUT.glob("docs/*.md"))
