@@ -26,6 +26,7 @@ def assert_fit_to_print(figure, name):
     legends = [legend.get_window_extent() for legend in figure.legends]
     for axes in figure.axes:
         assert axes.get_xlabel() and axes.get_ylabel(), name
+        assert axes.get_xlabel() not in axes.get_legend_handles_labels()[1], name
         for axis in (axes.xaxis, axes.yaxis):
             labels = tick_labels(axis)
             boxes = [label.get_window_extent().padded(1) for label in labels]

@@ -117,8 +117,8 @@ def _stresses(curve: Group, strains: NDArray[Any], label: str, axes: Axes) -> No
         points(axes, strains, table, "stress_x_n_per_m", label="along $x$")
         points(axes, strains, table, "stress_y_n_per_m", **_second("along $y$"))
     ends, euler = [strains.min(), strains.max()], curve.euler_stress_n_per_m
-    label = f"Euler: {with_minus(f'{euler:.3g}')} N/m"
-    line(axes, ends, [euler] * 2, color=GUIDE, linestyle="--", label=label)
+    text = f"Euler: {with_minus(f'{euler:.3g}')} N/m"
+    line(axes, ends, [euler] * 2, color=GUIDE, linestyle="--", label=text)
     if (onset := curve.buckling_stress_n_per_m) is not None:
         text = f"buckling: {with_error(curve, 'buckling_stress_n_per_m')} N/m"
         line(axes, ends, [onset] * 2, color=ink(), linestyle=":", label=text)
