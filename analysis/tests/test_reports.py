@@ -2,6 +2,7 @@
 
 import json
 import re
+from statistics import median
 
 import pytest
 import tomlkit
@@ -85,6 +86,9 @@ def test_the_speeds_are_those_of_the_benchmarks_output():
     assert f"{float(move):.0f} times as fast" in readme
     merit = re.search(r"kappa_ratio, metropolis: .* (\d+) times", output)[1]
     assert f"{round(int(merit), -2):,} times less variance" in readme
+    minutes = [int(seconds) / 60 for seconds in re.findall(r"seed \d+: (\d+) s", output)]
+    times = f"{min(minutes):.0f} to {max(minutes):.0f} minutes, typically {median(minutes):.0f}"
+    assert times in readme
 
 
 def test_every_figure_of_the_manual_is_drawn_by_its_script_and_shown():
