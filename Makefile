@@ -17,7 +17,7 @@ CARGO = scripts/cargo.sh
 CARGO_OPTIONS = --release --locked $(CARGO_FLAGS)
 BIN = .venv/bin
 
-.PHONY: run build test compile-tests lint test-slow test-slurm test-nodes test-mpich test-install fuzz bench figures remake
+.PHONY: run build test compile-tests lint test-gpu test-slow test-slurm test-nodes test-mpich test-install fuzz bench figures remake
 .NOTPARALLEL:
 
 run: build .venv/plotting
@@ -30,6 +30,7 @@ build:
 	$(CARGO) build $(CARGO_OPTIONS)
 
 test: build lint
+	@scripts/setup.sh opencl
 	$(CARGO) test $(CARGO_OPTIONS)
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal analysis
 	tests/setup.sh
@@ -46,7 +47,12 @@ lint: .venv/development
 	$(BIN)/mypy --config-file analysis/pyproject.toml analysis/src benches scripts
 	shellcheck --external-sources .ci/run scripts/*.sh slurm/*.sbatch tests/*.sh
 
+# On the best runtime that is found, unless FMCRG_GPU names one. The fake driver's tests need no GPU.
+test-gpu: build
+	FMCRG_GPU="$(FMCRG_GPU)" $(CARGO) test $(CARGO_OPTIONS) -- --include-ignored --nocapture --test-threads 1 ::gpu_
+
 test-slow: build
+	@scripts/setup.sh opencl
 	$(CARGO) test $(CARGO_OPTIONS) -- --ignored --nocapture
 
 test-slurm: build .venv/plotting

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job lacks, or says what to load where it may not.
 #
-#   scripts/setup.sh build|python|lint|slurm|nodes|mpich
+#   scripts/setup.sh build|python|lint|opencl|slurm|nodes|mpich
 # shellcheck disable=SC2317  # The checks are called through `need`.
 set -euo pipefail
 
@@ -38,6 +38,8 @@ has_hdf5() {
 has_libclang() {
     [[ -n ${LIBCLANG_PATH:-} ]] || compgen -G '/usr/lib/llvm-*/lib/libclang.so' || compgen -G '/usr/lib64/libclang.so*'
 }
+has_pocl() { grep -rqi pocl "${OCL_ICD_VENDORS:-/etc/OpenCL/vendors}"; }
+has_opencl_header() { echo '#include <CL/cl.h>' | cc -E -x c -; }
 has_mpi() { echo '#include <mpi.h>' | "${MPICC:-mpicc}" -E -x c -; }
 
 case ${1:-} in
@@ -53,6 +55,10 @@ lint)
     need shellcheck shellcheck hash shellcheck
     { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
     ;;
+opencl)
+    need "pocl-opencl-icd" "PoCL, which runs OpenCL on a CPU" has_pocl
+    need "ocl-icd-opencl-dev" "OpenCL's header and libOpenCL.so" has_opencl_header
+    ;;
 slurm) PATH=$PATH:/usr/sbin need "slurm-wlm munge bsdutils" "SLURM, munge and script" hash slurmctld slurmd sbatch munged script ;;
 nodes) PATH=$PATH:/usr/sbin need "iproute2 util-linux procps hostname" "ip, unshare, ps and hostname" hash ip unshare ps hostname ;;
 mpich)
@@ -60,7 +66,7 @@ mpich)
     MPICC=mpicc "$0" build
     need "mpich libmpich-dev" "MPICH, as mpicc.mpich and mpirun.mpich" hash mpicc.mpich mpirun.mpich
     ;;
-*) echo "usage: $0 build|python|lint|slurm|nodes|mpich" >&2; exit 2 ;;
+*) echo "usage: $0 build|python|lint|opencl|slurm|nodes|mpich" >&2; exit 2 ;;
 esac
 
 ((${#missing[@]} > 0)) || exit 0

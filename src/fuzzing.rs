@@ -49,7 +49,13 @@ where
         record.meets(&state.task.goal);
         Report::analyze(&[Arc::new(record).into()], Options::default(), Vec::new());
     }
-    if state.task.key.mode_count() <= MOST_MODES_TO_RESUME {
+    if state.task.key.mode_count() > MOST_MODES_TO_RESUME {
+        return;
+    }
+    if state.task.batch.replicas > 1 {
+        let resumed = mc::BatchSimulation::resume(state, InstructionSet::available()[0], None);
+        let _ = resumed.and_then(|mut simulation| (0..2).try_for_each(|_| simulation.step()));
+    } else {
         let mut simulation = Simulation::resume(state, InstructionSet::available()[0]);
         let _ = (0..2).try_for_each(|_| simulation.step());
         simulation.state().is_finished();

@@ -13,6 +13,7 @@ mod fourier;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod gpu;
 mod h5;
 mod input;
 mod mc;

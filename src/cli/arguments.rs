@@ -1,5 +1,6 @@
 //! The command line. The doc comments here are its `--help`.
 
+use super::devices::DeviceChoice;
 use super::duration::{self, Typed};
 use crate::models::crystalline::SheetChoice;
 use crate::models::{Options, each_model};
@@ -26,7 +27,7 @@ pub enum Verb {
     Init(Init),
     /// Run a study or resume it, alone or under mpirun or srun, and print its analysis
     Run(Run),
-    /// Check an input file, and estimate its tasks, CPU time, memory and disk
+    /// Check an input file, and estimate its tasks, CPU and GPU time, memory and disk
     Plan(Plan),
     /// Show a run's progress and warnings, also while it runs
     Status(Status),
@@ -81,6 +82,9 @@ pub struct Run {
     /// Threads on each rank [default: SLURM_CPUS_PER_TASK; else 1 under a launcher, all cores alone]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
+    /// What to compute on
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub device: DeviceChoice,
     /// Stop cleanly before this much time has passed, such as 2-00:00:00, 1h30m or 0.5s
     #[arg(long, value_name = "T", value_parser = duration::parse_positive)]
     pub walltime: Option<Typed>,
@@ -124,6 +128,9 @@ pub struct Plan {
     /// Estimate the wall time on this many one-thread ranks [default: the cores here]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub ranks: Option<u32>,
+    /// What to compute on
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub device: DeviceChoice,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

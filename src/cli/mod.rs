@@ -2,6 +2,7 @@
 
 mod analyze;
 mod arguments;
+mod devices;
 mod duration;
 mod init;
 mod new_file;

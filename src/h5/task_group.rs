@@ -2,7 +2,8 @@
 
 use super::{Fields, get_text, set, set_text, tracer};
 use crate::mc::{
-    Acceptance, Goal, Key, Measurements, Method, Observed, Record, Simulate, Task, Update,
+    Acceptance, Batch, Goal, Hardware, Key, MOST_REPLICAS, Measurements, Method, Observed, Record,
+    Simulate, Task, Update,
 };
 use crate::stats::Estimate;
 use hdf5::{Group, Result};
@@ -32,6 +33,7 @@ pub fn write_record<P: Store>(group: &Group, record: &Record<P>) -> Result<()> {
     let kind = name.split('_').next().unwrap_or_default();
     set_text(group, "kind", kind)?;
     set_text(group, "instruction_set", &record.instructions)?;
+    set_text(group, "gpu", &record.gpus)?;
     set_text(group, "commit", record.commits.join("+"))?;
     set(group, "distrusted", record.is_distrusted())?;
     set(group, "mean_acceptance", record.acceptance.mean())?;
@@ -55,6 +57,7 @@ pub fn read_record<P: Store>(group: &Group, commit_of_old_file: Option<&str>) ->
         drift: 0.0,
         cpu_seconds: 0.0,
         instructions: get_text(group, "instruction_set")?,
+        gpus: if file.has("gpu")? { get_text(group, "gpu")? } else { String::new() },
         commits: match commit_of_old_file {
             Some(commit) => vec![format!("{commit} or earlier")],
             None => get_text(group, "commit")?.split('+').map(String::from).collect(),
@@ -95,7 +98,28 @@ fn task_fields<P: Store>(file: &Fields, task: &mut Task<P>, kind: &str) -> Resul
     file.number("max_sweeps", max_sweeps)?;
     file.number("target_error", &mut target)?;
     *target_error = (target > 0.0).then_some(target);
-    Ok(())
+    // Older files lack what they could not have.
+    if file.has("replicas")? { batch_fields(file, &mut task.batch) } else { Ok(()) }
+}
+
+fn batch_fields(file: &Fields, Batch { replicas, hardware }: &mut Batch) -> Result<()> {
+    const STAND_IN: i64 = -1;
+    let mut units = match *hardware {
+        Hardware::Cpu => 0,
+        Hardware::Gpu { compute_units } => compute_units.into(),
+        Hardware::StandIn => STAND_IN,
+    };
+    file.number("replicas", replicas)?;
+    file.number("planned_compute_units", &mut units)?;
+    *hardware = match u32::try_from(units) {
+        Ok(0) => Hardware::Cpu,
+        Ok(compute_units) => Hardware::Gpu { compute_units },
+        Err(_) => Hardware::StandIn,
+    };
+    match (1..=MOST_REPLICAS).contains(replicas) {
+        true => Ok(()),
+        false => Err(format!("{} cannot have {replicas} replicas", file.group.name()).into()),
+    }
 }
 
 fn record_fields<P: Store>(file: &Fields, record: &mut Record<P>) -> Result<()> {

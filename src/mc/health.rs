@@ -11,7 +11,7 @@ pub const FEWEST_TUNNELS: u64 = 10;
 pub const FEWEST_TAUS: f64 = 100.0;
 const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
 /// A chain that takes fewer of its moves has mostly stood still, where its errors cannot show it.
-const LEAST_ACCEPTANCE: f64 = 0.1;
+pub(super) const LEAST_ACCEPTANCE: f64 = 0.1;
 
 impl<P: Simulate> Record<P> {
     /// A chain that has not gives no result.

@@ -2,7 +2,11 @@
 
 use super::Rng;
 use super::action::Action;
+use super::batch::{EnergyChange, Replicas};
+use super::health::LEAST_ACCEPTANCE;
 use super::phase_space::PhaseSpace;
+use super::simulate::Simulate;
+use crate::gpu::GpuResult;
 use crate::stats::{Binning, Estimate, median};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
@@ -25,6 +29,10 @@ const SMALLEST_STEP: f64 = 0.01;
 const LARGEST_STEP: f64 = MEAN_LENGTH * (1.0 + LENGTH_JITTER);
 /// Masses are corrected from no fewer accepted trajectories than this.
 const FEWEST_SAMPLES: u32 = 16;
+/// At the target acceptance, a longer streak of rejections is no bad luck.
+const LONGEST_STREAK_BY_CHANCE: u32 = 5;
+/// A replica that has rejected nearly all of so many trajectories is stuck.
+const TRAJECTORIES_TO_TELL: u64 = 16;
 
 /// Far from equilibrium, the error in the energy grows as the number of modes, not as its root.
 const RELAXED_ERROR_PER_MODE: f64 = 0.01;
@@ -38,6 +46,70 @@ pub enum Phase {
     Frozen,
 }
 
+/// So many `steps`, each of this `duration`.
+#[derive(Clone, Copy, Debug)]
+pub struct Trajectory {
+    steps: u32,
+    duration: f64,
+}
+
+impl Trajectory {
+    /// Of a random length, in steps of at most this duration.
+    pub fn drawn(longest_step: f64, rng: &mut Rng) -> Self {
+        let length = MEAN_LENGTH * (1.0 + LENGTH_JITTER * rng.random_range(-1.0..1.0));
+        let steps = (length / longest_step).ceil();
+        Self { steps: steps as u32, duration: length / steps }
+    }
+
+    /// The angle of each rotation that comes before a kick.
+    pub fn angles(self) -> impl Iterator<Item = f64> {
+        (0..self.steps).flat_map(move |index| {
+            let joined = if index == 0 { 1.0 } else { 2.0 };
+            [joined * GAUSS_NODE * self.duration, (1.0 - 2.0 * GAUSS_NODE) * self.duration]
+        })
+    }
+
+    /// That of the rotation after the last kick.
+    pub fn last_angle(self) -> f64 {
+        GAUSS_NODE * self.duration
+    }
+
+    /// The duration of every kick.
+    pub fn kick(self) -> f64 {
+        0.5 * self.duration
+    }
+}
+
+/// What becomes of one chain's trajectory.
+#[derive(Clone, Copy)]
+struct Verdict {
+    boltzmann_factor: f64,
+    is_accepted: bool,
+    /// In warm-up, a chain may also move along a trajectory that was not accepted.
+    moves: bool,
+}
+
+impl Verdict {
+    fn new(
+        EnergyChange { rise, kinetic_before, kinetic_after }: EnergyChange,
+        step: f64,
+        amplitude_count: usize,
+        phase: Phase,
+        rng: &mut Rng,
+    ) -> Self {
+        let mut change = rise + kinetic_after - kinetic_before;
+        if phase == Phase::Relaxing {
+            change /= 1.0 + RELAXED_ERROR_PER_MODE * amplitude_count as f64;
+        }
+        let boltzmann_factor = if change.is_nan() { 0.0 } else { (-change).exp() };
+        let is_accepted = rng.random::<f64>() < boltzmann_factor;
+        // Far above equilibrium, as a very strong coupling starts, even the smallest step fails.
+        // Warm-up needs no detailed balance, so it then takes whatever leads downhill.
+        let is_stuck = phase != Phase::Frozen && !is_accepted && step == SMALLEST_STEP;
+        Self { boltzmann_factor, is_accepted, moves: is_accepted || is_stuck && rise < 0.0 }
+    }
+}
+
 /// What warm-up tunes, and how the trajectories since have fared.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Hmc {
@@ -49,6 +121,9 @@ pub struct Hmc {
     virial_samples: u32,
     accepted: Binning,
     boltzmann_factors: Binning,
+    /// Of each replica of a batch, in warm-up.
+    #[serde(default)]
+    rejections_in_a_row: Vec<u32>,
 }
 
 impl Hmc {
@@ -63,6 +138,7 @@ impl Hmc {
             virial_samples: 0,
             accepted: Binning::default(),
             boltzmann_factors: Binning::default(),
+            rejections_in_a_row: Vec::new(),
         }
     }
 
@@ -85,53 +161,63 @@ impl Hmc {
     ) {
         let tune = phase != Phase::Frozen;
         motion.start(action, &self.root_masses, rng);
-        let [bare, kinetic] = motion.energies();
-        let potential = bare + action.interaction_energy();
-
-        let length = MEAN_LENGTH * (1.0 + LENGTH_JITTER * rng.random_range(-1.0..1.0));
-        let steps = (length / self.step).ceil();
-        let step = length / steps;
-        for index in 0..steps as u32 {
-            let joined = if index == 0 { 1.0 } else { 2.0 };
-            motion.advance(action, joined * GAUSS_NODE * step, 0.5 * step);
-            motion.advance(action, (1.0 - 2.0 * GAUSS_NODE) * step, 0.5 * step);
-        }
-        let virials = tune.then(|| motion.virials(action));
-        motion.rotate(action, GAUSS_NODE * step);
-        motion.write_end(action);
-
-        let [bare, new_kinetic] = motion.energies();
-        let rise = bare + action.interaction_energy() - potential;
-        let mut change = rise + new_kinetic - kinetic;
-        if phase == Phase::Relaxing {
-            change /= 1.0 + RELAXED_ERROR_PER_MODE * motion.amplitude_count() as f64;
-        }
-        let boltzmann_factor = if change.is_nan() { 0.0 } else { (-change).exp() };
-        let accepted = rng.random::<f64>() < boltzmann_factor;
-        // Far above equilibrium, as a very strong coupling starts, even the smallest step fails.
-        // Warm-up needs no detailed balance, so it then takes whatever leads downhill.
-        let is_stuck = tune && !accepted && self.step == SMALLEST_STEP;
-        if !(accepted || is_stuck && rise < 0.0) {
+        let trajectory = Trajectory::drawn(self.step, rng);
+        let interaction = action.interaction_energy();
+        let (change, virials) = motion.follow(action, trajectory, interaction, tune);
+        let verdict = Verdict::new(change, self.step, motion.amplitude_count(), phase, rng);
+        if !verdict.moves {
             motion.write_start(action);
         }
-        self.accepted.push(accepted.into());
-        self.boltzmann_factors.push(boltzmann_factor);
+        self.count(0, verdict);
         if let Some(virials) = virials {
-            self.tune_step(boltzmann_factor.min(1.0));
-            if accepted {
-                self.add_virials(&virials);
+            self.tune_step(&[verdict]);
+            if verdict.is_accepted {
+                self.add_virials(&virials, 1);
             }
         }
     }
 
+    /// The same for every replica of a batch. Each has so many amplitudes.
+    pub fn move_replicas<P: Simulate>(
+        &mut self,
+        replicas: &mut dyn Replicas<P>,
+        amplitude_count: usize,
+        phase: Phase,
+        rng: &mut Rng,
+    ) -> GpuResult<()> {
+        // The step suits the mean of the replicas. One that it leaves stuck gets ever shorter ones.
+        let longest_streak = self.rejections_in_a_row.iter().copied().max().unwrap_or(0);
+        let halvings = longest_streak.saturating_sub(LONGEST_STREAK_BY_CHANCE);
+        let step = (self.step / f64::from(halvings).exp2()).max(SMALLEST_STEP);
+        let changes = replicas.propose(Trajectory::drawn(step, rng), rng)?;
+        let judge =
+            |&change: &EnergyChange| Verdict::new(change, step, amplitude_count, phase, rng);
+        let verdicts = Vec::from_iter(changes.iter().map(judge));
+        replicas.accept(&Vec::from_iter(verdicts.iter().map(|verdict| verdict.moves)))?;
+        verdicts.iter().enumerate().for_each(|(replica, &verdict)| self.count(replica, verdict));
+        if phase != Phase::Frozen {
+            self.tune_step(&verdicts);
+            self.rejections_in_a_row.resize(verdicts.len(), 0);
+            for (streak, verdict) in self.rejections_in_a_row.iter_mut().zip(&verdicts) {
+                *streak = if verdict.is_accepted { 0 } else { streak.saturating_add(1) };
+            }
+        }
+        Ok(())
+    }
+
+    fn count(&mut self, replica: usize, verdict: Verdict) {
+        self.accepted.push_of(replica, verdict.is_accepted.into());
+        self.boltzmann_factors.push_of(replica, verdict.boltzmann_factor);
+    }
+
     /// Robbins–Monro steps of ln(step) toward the target acceptance.
-    fn tune_step(&mut self, acceptance: f64) {
+    fn tune_step(&mut self, verdicts: &[Verdict]) {
         self.tuned_trajectories += 1;
-        let acceptance = if acceptance < UNSTABLE_ACCEPTANCE {
-            0.0
-        } else {
-            acceptance.max(LEAST_COUNTED_ACCEPTANCE)
+        let counted = |verdict: &Verdict| match verdict.boltzmann_factor {
+            ..UNSTABLE_ACCEPTANCE => 0.0,
+            factor => factor.clamp(LEAST_COUNTED_ACCEPTANCE, 1.0),
         };
+        let acceptance = verdicts.iter().map(counted).sum::<f64>() / verdicts.len() as f64;
         let gain = 0.7 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
         let factor = (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
         self.step = (self.step * factor).clamp(SMALLEST_STEP, LARGEST_STEP);
@@ -142,12 +228,20 @@ impl Hmc {
         self.tuned_trajectories = 0;
     }
 
-    fn add_virials(&mut self, virials: &[[f64; 2]]) {
+    /// From the sums of Re(φ* ∂H/∂φ*) and |φ|² over so many `replicas`.
+    pub fn add_virials_of_replicas(&mut self, sums: &[[f64; 2]], replicas: u32) {
+        let of_position =
+            |([virial, square], root): (&[f64; 2], &f64)| [*virial, square * root * root];
+        let virials = Vec::from_iter(sums.iter().zip(&self.root_masses).map(of_position));
+        self.add_virials(&virials, replicas);
+    }
+
+    fn add_virials(&mut self, virials: &[[f64; 2]], samples: u32) {
         self.virials.resize(virials.len(), [0.0; 2]);
         for (sums, new) in self.virials.iter_mut().zip(virials) {
             *sums = [sums[0] + new[0], sums[1] + new[1]];
         }
-        self.virial_samples += 1;
+        self.virial_samples += samples;
     }
 
     /// Corrects the masses by the median ratio of stiffness to mass on each ring of modes.
@@ -173,6 +267,7 @@ impl Hmc {
     /// Starts the statistics afresh. The tuning stays.
     pub fn forget(&mut self) {
         self.virials = Vec::new();
+        self.rejections_in_a_row = Vec::new();
         self.accepted = Binning::default();
         self.boltzmann_factors = Binning::default();
     }
@@ -185,8 +280,11 @@ impl Hmc {
         self.step
     }
 
+    /// The mean over the replicas, unless one is stuck. That one spoils the mean, so its rate counts.
     pub fn acceptance_rate(&self) -> f64 {
-        self.accepted.mean().map_or(0.0, |mean| mean.value)
+        let lowest = self.accepted.lowest_mean(TRAJECTORIES_TO_TELL);
+        let of_stuck = lowest.filter(|&rate| rate < LEAST_ACCEPTANCE);
+        of_stuck.or(self.accepted.mean().map(|mean| mean.value)).unwrap_or(0.0)
     }
 
     /// ⟨exp(−ΔH)⟩, which is 1 for a correct integrator in equilibrium.

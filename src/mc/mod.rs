@@ -2,6 +2,8 @@
 //! estimators. A model joins by implementing [`Simulate`]. Knows nothing of MPI, HDF5 or clocks.
 
 mod action;
+mod batch;
+mod batch_simulation;
 mod free_energy;
 mod health;
 mod hmc;
@@ -20,13 +22,17 @@ mod walk;
 mod wang_landau;
 
 pub use action::*;
+pub use batch::{Batch, EnergyChange, Hardware, MOST_REPLICAS, Replicas, ReplicasToMake};
+pub use batch_simulation::BatchSimulation;
 #[cfg(test)]
 pub use free_energy::HALF_POINT;
 pub use free_energy::{Estimator, FIT_POINTS, TracerRecord, fit_potential};
 pub use health::{
     FEWEST_TAUS, FEWEST_TUNNELS, any_distrusted, single_sweep_warning, task_warnings,
 };
+pub use hmc::Trajectory;
 pub use mode_energy::ModeEnergy;
+pub use phase_space::PhaseSpace;
 pub use pooled_tracer::PooledTracer;
 pub use record::{
     Acceptance, Measurements, Observed, Record, by_sweeps, mean_of_walkers, pooled, sharing,

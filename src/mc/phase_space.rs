@@ -6,6 +6,8 @@
 //! volume-preserving, so kicks use f32 and may use a coarse grid.
 
 use super::action::Action;
+use super::batch::EnergyChange;
+use super::hmc::Trajectory;
 use super::simulate::Simulate;
 use super::{Rng, complex_normal};
 use crate::fourier::{Aligned, InstructionSet, dot};
@@ -68,6 +70,15 @@ impl PhaseSpace {
 
     /// Starts at the action's amplitudes, with fresh momenta.
     pub fn start(&mut self, action: &impl Action, root_masses: &[f64], rng: &mut Rng) {
+        self.start_with(action, root_masses, || complex_normal(rng));
+    }
+
+    fn start_with(
+        &mut self,
+        action: &impl Action,
+        root_masses: &[f64],
+        mut momentum: impl FnMut() -> Complex64,
+    ) {
         self.start.clear();
         for (component, Motion { positions: x, momenta: p }) in
             self.components.iter_mut().enumerate()
@@ -75,8 +86,7 @@ impl PhaseSpace {
             // A trajectory that blew up has left NaN where there should be zeros.
             x.iter_mut().chain(p.iter_mut()).for_each(|part| part.fill(0.0));
             for (mode, (&index, root_mass)) in self.indices.iter().zip(root_masses).enumerate() {
-                let (amplitude, momentum) =
-                    (action.amplitude(component, mode), complex_normal(rng));
+                let (amplitude, momentum) = (action.amplitude(component, mode), momentum());
                 self.start.push(amplitude);
                 (x[0][index], x[1][index]) = (root_mass * amplitude.re, root_mass * amplitude.im);
                 (p[0][index], p[1][index]) =
@@ -85,8 +95,38 @@ impl PhaseSpace {
         }
     }
 
+    /// Takes the action to the end of a trajectory that has been started. `interaction` is its V at
+    /// the start. It also returns the [`PhaseSpace::virials`], if they are wanted.
+    pub fn follow(
+        &mut self,
+        action: &mut impl Action,
+        trajectory: Trajectory,
+        interaction: f64,
+        wants_virials: bool,
+    ) -> (EnergyChange, Option<Vec<[f64; 2]>>) {
+        let [bare, kinetic_before] = self.energies();
+        let potential = bare + interaction;
+        trajectory.angles().for_each(|angle| self.advance(action, angle, trajectory.kick()));
+        let virials = wants_virials.then(|| self.virials(action));
+        self.rotate(action, trajectory.last_angle());
+        self.write_end(action);
+        let [bare, kinetic_after] = self.energies();
+        let rise = bare + action.interaction_energy() - potential;
+        (EnergyChange { rise, kinetic_before, kinetic_after }, virials)
+    }
+
+    /// Re(φ* ∂H/∂φ*) and |φ|² of each mode, summed over the components, at the action's amplitudes.
+    pub fn virials_at(&mut self, action: &mut impl Action, root_masses: &[f64]) -> Vec<[f64; 2]> {
+        self.start_with(action, root_masses, || Complex64::ZERO);
+        self.advance(action, 0.0, 0.0);
+        let of_amplitude = |([virial, square], &index): ([f64; 2], &usize)| {
+            [virial, square * self.inverse_root_masses[index].powi(2)]
+        };
+        self.virials(action).into_iter().zip(&self.indices).map(of_amplitude).collect()
+    }
+
     /// Rotates by `angle`, and then kicks for `duration`.
-    pub fn advance(&mut self, action: &mut impl Action, angle: f64, duration: f64) {
+    fn advance(&mut self, action: &mut impl Action, angle: f64, duration: f64) {
         self.rotate(action, angle);
         action.interaction_gradient();
         let factors = [&*self.inverse_root_masses, &*self.bare_ratios];
@@ -103,7 +143,7 @@ impl PhaseSpace {
     }
 
     /// Follows the harmonic motion, and leaves φ for the next force.
-    pub fn rotate(&mut self, action: &mut impl Action, angle: f64) {
+    fn rotate(&mut self, action: &mut impl Action, angle: f64) {
         let (inverses, turn) = (&self.inverse_root_masses, angle.sin_cos());
         for (component, Motion { positions, momenta }) in self.components.iter_mut().enumerate() {
             for ((p, x), next) in
@@ -118,7 +158,7 @@ impl PhaseSpace {
     }
 
     /// Σ_α Re(x* ∂H/∂x*) and Σ_α |x|² of each mode at the latest kick, before any further rotation.
-    pub fn virials(&self, action: &mut impl Action) -> Vec<[f64; 2]> {
+    fn virials(&self, action: &mut impl Action) -> Vec<[f64; 2]> {
         let mut sums = vec![[0.0; 2]; self.indices.len()];
         for (component, Motion { positions: [re, im], .. }) in self.components.iter().enumerate() {
             let force = action.force_arrays(component);
@@ -136,7 +176,7 @@ impl PhaseSpace {
     }
 
     /// Gives the action the amplitudes that the trajectory has reached.
-    pub fn write_end(&self, action: &mut impl Action) {
+    fn write_end(&self, action: &mut impl Action) {
         for (component, Motion { positions: [re, im], .. }) in self.components.iter().enumerate() {
             for (mode, &i) in self.indices.iter().enumerate() {
                 action.set_amplitude(
@@ -160,7 +200,7 @@ impl PhaseSpace {
     }
 
     /// The bare energy of the modes that fluctuate, and their kinetic energy.
-    pub fn energies(&self) -> [f64; 2] {
+    fn energies(&self) -> [f64; 2] {
         self.instructions.vectorized(
             #[inline(always)]
             || {

@@ -13,7 +13,7 @@ pub(super) const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record<P: Simulate> {
     pub task: Task<P>,
-    /// Measured sweeps or trajectories.
+    /// Measured sweeps or trajectories, of all replicas together.
     pub sweeps: u64,
     /// All sweeps before the first measured one.
     pub warmup_sweeps: u64,
@@ -26,6 +26,8 @@ pub struct Record<P: Simulate> {
     pub cpu_seconds: f64,
     /// The instruction sets that the task has run on, joined by `+`.
     pub instructions: String,
+    /// The GPUs that it has run on, joined likewise.
+    pub gpus: String,
     /// Of the builds that have run it, in order.
     pub commits: Vec<String>,
 }

@@ -2,7 +2,9 @@
 
 use super::Rng;
 use super::action::{Action, Update};
+use super::batch::{Replicas, ReplicasToMake};
 use crate::fourier::InstructionSet;
+use crate::gpu::GpuResult;
 use crate::stats::{BlockTable, Resampled};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -63,6 +65,15 @@ pub trait Simulate: Data + Copy + Ord + Display + 'static {
 
     /// Whether a `field` from a file has the right lengths and is finite.
     fn is_shape_of(&self, field: &Self::Field) -> bool;
+
+    /// Whether it has [`Simulate::replicas`], and so can run on a GPU.
+    fn can_have_replicas(&self) -> bool {
+        false
+    }
+
+    fn replicas(&self, _from: ReplicasToMake<Self>) -> GpuResult<Box<dyn Replicas<Self>>> {
+        unreachable!("{self} cannot have replicas")
+    }
 }
 
 /// A tracer's amplitude c runs from −`largest` to `largest`, and is reported times `unit`.
@@ -83,10 +94,11 @@ pub trait Observables<P: Simulate>: Data {
     /// Those beyond the ones that any task can have.
     const TROUBLES: &[Trouble<'static, Self::Record>] = &[];
 
-    fn new(parameters: &P) -> Self;
+    /// A task that cannot have `replicas` has one.
+    fn new(parameters: &P, replicas: usize) -> Self;
 
-    /// Whether sums from a file suit a task that has measured so many `sweeps`.
-    fn has_shape_of(&self, parameters: &P, sweeps: u64) -> bool;
+    /// Whether sums from a file suit a task whose `replicas` have each measured so many `sweeps`.
+    fn has_shape_of(&self, parameters: &P, replicas: usize, sweeps: u64) -> bool;
 
     /// Follows each measured sweep, and each one in the second half of warm-up.
     fn observe(&mut self, action: &mut P::Action, is_measuring: bool);
@@ -109,11 +121,16 @@ pub trait Observables<P: Simulate>: Data {
 
 /// Further chains that run before each sweep of the exact one. The defaults are those of none.
 pub trait Auxiliary<P: Simulate>: Data + Default {
-    fn new(_parameters: &P) -> Self {
+    fn new(_parameters: &P, _replicas: usize) -> Self {
         Self::default()
     }
 
-    fn has_shape_of(&self, _parameters: &P, _sweeps: u64) -> bool {
+    fn has_shape_of(&self, _parameters: &P, _replicas: usize, _sweeps: u64) -> bool {
+        true
+    }
+
+    /// Whether a GPU can go on with them.
+    fn suits_gpu(&self) -> bool {
         true
     }
 

@@ -1,7 +1,6 @@
 //! One task's Markov chain, advanced in short steps between which it can be saved.
 
 use super::action::Action;
-use super::complex_normal;
 use super::hmc::Phase;
 use super::local::heat_bath;
 use super::phase_space::PhaseSpace;
@@ -31,18 +30,9 @@ pub struct Simulation<P: Simulate> {
 }
 
 impl<P: Simulate> Simulation<P> {
-    /// From a Gaussian configuration with the guessed stiffnesses.
+    /// For a task with one replica.
     pub fn start(task: Task<P>, instructions: InstructionSet) -> Self {
-        let mut action = task.key.restore(&P::Field::default(), instructions);
-        let (mut state, modes) = (State::new(task, &action), 0..task.key.mode_count());
-        for (component, mode) in
-            (0..task.key.components()).flat_map(|a| modes.clone().map(move |m| (a, m)))
-        {
-            let mut value = action.first_amplitude(mode, complex_normal(&mut state.rng));
-            value.im *= f64::from(!action.is_real(mode));
-            action.set_amplitude(component, mode, value);
-        }
-        action.refresh();
+        let (state, action) = State::first(task, instructions);
         Self::new(state, action, instructions)
     }
 
@@ -52,14 +42,8 @@ impl<P: Simulate> Simulation<P> {
     }
 
     fn new(mut state: State<P>, action: P::Action, instructions: InstructionSet) -> Self {
-        for (names, name) in [
-            (&mut state.instructions, instructions.name()),
-            (&mut state.commits, env!("FMCRG_COMMIT")),
-        ] {
-            if !names.iter().any(|known| known == name) {
-                names.push(name.into());
-            }
-        }
+        assert_eq!(state.task.batch.replicas, 1, "replicas take a `BatchSimulation`");
+        state.note_processor(instructions, None);
         let mode_count = state.task.key.mode_count();
         Self { state, action, mode_count, phase_space: None, odds: Vec::new(), instructions }
     }
@@ -141,7 +125,7 @@ impl<P: Simulate> Simulation<P> {
 
     fn end_sweep(&mut self) -> Result<(), DriftError> {
         let Self { state, action, .. } = self;
-        let is_near_equilibrium = state.warmup_share() >= 0.5;
+        let is_near_equilibrium = state.warmup_share() >= State::<P>::NEAR_EQUILIBRIUM;
         match &mut state.observer {
             Observer::Free(sums) if is_near_equilibrium => sums.observe(action, state.measuring),
             Observer::Tracer(walk) if state.measuring => walk.end_measured_sweep(),
@@ -149,11 +133,7 @@ impl<P: Simulate> Simulation<P> {
         }
         state.cursor = 0;
         state.auxiliary.end_sweep();
-        if state.measuring {
-            state.sweeps += 1
-        } else {
-            state.end_warmup_sweep(action)
-        }
+        state.end_sweep(action);
         if (state.warmup_sweeps + state.sweeps).is_multiple_of(SWEEPS_BETWEEN_RESETS) {
             let drift = action.reset_drift();
             if drift.is_nan() || drift > LARGEST_DRIFT {

@@ -1,6 +1,5 @@
 //! The state of one task's Markov chain, as plain data.
 
-use super::Rng;
 use super::action::{Action, Goal, Update};
 use super::hmc::{Hmc, Phase};
 use super::local::Metropolis;
@@ -8,7 +7,10 @@ use super::record::{Acceptance, FEWEST_SWEEPS_FOR_TARGET, Measurements, Record};
 use super::simulate::{Auxiliary, Observables, Simulate};
 use super::task::Task;
 use super::walk::Walk;
+use super::{Rng, complex_normal};
+use crate::fourier::InstructionSet;
 use crate::stats::LARGEST_COUNT;
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 type Energy<P> = <<P as Simulate>::Action as Action>::TracerEnergy;
@@ -21,10 +23,14 @@ pub struct State<P: Simulate> {
     pub(super) rng: Rng,
     /// Empty while a `Simulation` holds the state.
     pub(super) field: P::Field,
+    /// The amplitudes of all replicas but the first, by replica, component and mode.
+    #[serde(default)]
+    pub(super) other_replicas: Vec<Complex64>,
     pub(super) updater: Updater,
     pub(super) observer: Observer<P::Observables>,
     #[serde(default, rename = "coupled")]
     pub auxiliary: P::Auxiliary,
+    /// These two count the sweeps of one replica.
     pub(super) warmup_sweeps: u64,
     pub(super) sweeps: u64,
     pub(super) measuring: bool,
@@ -32,6 +38,9 @@ pub struct State<P: Simulate> {
     pub(super) cursor: usize,
     pub(super) drift: f64,
     pub(super) instructions: Vec<String>,
+    /// The GPUs that it has run on.
+    #[serde(default)]
+    pub(super) gpus: Vec<String>,
     #[serde(default = "unknown_commits")]
     pub(super) commits: Vec<String>,
     /// Kept by the caller, who has the clock.
@@ -59,12 +68,41 @@ fn unknown_commits() -> Vec<String> {
 }
 
 impl<P: Simulate> State<P> {
-    pub(super) fn new(task: Task<P>, action: &P::Action) -> Self {
-        let Task { key, method, .. } = task;
+    /// Observables are learnt from this share of warm-up on.
+    pub(super) const NEAR_EQUILIBRIUM: f64 = 0.5;
+
+    /// Before the first sweep.
+    pub fn start(task: Task<P>, instructions: InstructionSet) -> Self {
+        let (state, action) = Self::first(task, instructions);
+        Self { field: P::save(&action), ..state }
+    }
+
+    /// Every replica has a Gaussian configuration with the guessed stiffnesses. The action holds the first.
+    pub(super) fn first(task: Task<P>, instructions: InstructionSet) -> (Self, P::Action) {
+        let mut action = task.key.restore(&P::Field::default(), instructions);
+        let mut state = Self::new(task, &action);
+        for replica in 0..task.batch.replicas {
+            for (component, mode) in task.amplitudes() {
+                let mut value = action.first_amplitude(mode, complex_normal(&mut state.rng));
+                value.im *= f64::from(!action.is_real(mode));
+                if replica == 0 {
+                    action.set_amplitude(component, mode, value);
+                } else {
+                    state.other_replicas.push(value);
+                }
+            }
+        }
+        action.refresh();
+        (state, action)
+    }
+
+    fn new(task: Task<P>, action: &P::Action) -> Self {
+        let (Task { key, method, .. }, replicas) = (task, task.batch.replicas as usize);
         Self {
             task,
             rng: key.random_stream(),
             field: P::Field::default(),
+            other_replicas: Vec::new(),
             updater: match method.update {
                 Update::Metropolis => {
                     Updater::Metropolis(Metropolis::new(method.hits, key.mode_count()))
@@ -74,15 +112,16 @@ impl<P: Simulate> State<P> {
             },
             observer: match key.tracer_range() {
                 Some(range) => Observer::Tracer(Walk::new(range.largest, method)),
-                None => Observer::Free(Observables::new(&*key)),
+                None => Observer::Free(Observables::new(&*key, replicas)),
             },
-            auxiliary: Auxiliary::new(&*key),
+            auxiliary: Auxiliary::new(&*key, replicas),
             warmup_sweeps: 0,
             sweeps: 0,
             measuring: false,
             cursor: 0,
             drift: 0.0,
             instructions: Vec::new(),
+            gpus: Vec::new(),
             commits: Vec::new(),
             cpu_seconds: 0.0,
         }
@@ -94,7 +133,7 @@ impl<P: Simulate> State<P> {
         if !self.task.is_possible() {
             return false;
         }
-        let modes = key.mode_count();
+        let (modes, replicas) = (key.mode_count(), self.task.batch.replicas as usize);
         let is_updater_sound = match (&self.updater, method.update) {
             (Updater::Metropolis(metropolis), Update::Metropolis) => {
                 metropolis.has_shape_of(method.hits, modes)
@@ -107,22 +146,46 @@ impl<P: Simulate> State<P> {
             (Observer::Tracer(walk), Some(_)) => {
                 walk.has_shape_of::<Energy<P>>(method, self.measuring, self.sweeps)
             }
-            (Observer::Free(sums), None) => sums.has_shape_of(&key, self.sweeps),
+            (Observer::Free(sums), None) => sums.has_shape_of(&key, replicas, self.sweeps),
             _ => false,
         };
         is_updater_sound
             && is_observer_sound
-            && self.auxiliary.has_shape_of(&key, self.sweeps)
+            && self.auxiliary.has_shape_of(&key, replicas, self.sweeps)
             && key.is_shape_of(&self.field)
+            && self.other_replicas.len() == (replicas - 1) * key.components() * modes
+            && self.other_replicas.iter().all(|amplitude| amplitude.is_finite())
+            && (replicas == 1 || self.cursor == 0)
             && self.cursor < modes * key.components()
             && (self.measuring || self.sweeps == 0)
             && self.warmup_sweeps.max(self.sweeps) < LARGEST_COUNT
             && self.cpu_seconds.is_finite()
     }
 
-    /// Sweeps done, in warm-up and measured.
+    /// Sweeps done by all replicas together, in warm-up and measured.
     pub fn sweeps(&self) -> (u64, u64) {
-        (self.warmup_sweeps, self.sweeps)
+        let replicas = u64::from(self.task.batch.replicas);
+        (replicas * self.warmup_sweeps, replicas * self.sweeps)
+    }
+
+    fn measured_sweeps(&self) -> u64 {
+        self.sweeps().1
+    }
+
+    pub fn suits_gpu(&self) -> bool {
+        self.task.can_have_replicas() && self.auxiliary.suits_gpu()
+    }
+
+    /// Adds what runs the task now to the lists of all that have.
+    pub(super) fn note_processor(&mut self, instructions: InstructionSet, gpu: Option<String>) {
+        let note = |names: &mut Vec<String>, name: &str| {
+            if !names.iter().any(|known| known == name) {
+                names.push(name.into());
+            }
+        };
+        note(&mut self.instructions, instructions.name());
+        note(&mut self.commits, env!("FMCRG_COMMIT"));
+        gpu.iter().for_each(|name| note(&mut self.gpus, name));
     }
 
     pub fn is_between_sweeps(&self) -> bool {
@@ -146,8 +209,8 @@ impl<P: Simulate> State<P> {
         };
         Some(Record {
             task: self.task,
-            sweeps: self.sweeps,
-            warmup_sweeps: self.warmup_sweeps,
+            sweeps: self.measured_sweeps(),
+            warmup_sweeps: self.sweeps().0,
             tau_int,
             drift: self.drift,
             acceptance: match &self.updater {
@@ -164,13 +227,14 @@ impl<P: Simulate> State<P> {
             measurements,
             cpu_seconds: self.cpu_seconds,
             instructions: self.instructions.join("+"),
+            gpus: self.gpus.join("+"),
             commits: self.commits.clone(),
         })
     }
 
     pub fn is_finished(&self) -> bool {
         let goal = &self.task.goal;
-        if !self.is_between_sweeps() || self.sweeps < goal.sweeps {
+        if !self.is_between_sweeps() || self.measured_sweeps() < goal.sweeps {
             return false;
         }
         let at_block_boundary = match &self.observer {
@@ -178,13 +242,13 @@ impl<P: Simulate> State<P> {
             Observer::Free(sums) => sums.at_block_boundary(),
         };
         goal.target_error.is_none()
-            || self.sweeps >= goal.max_sweeps
+            || self.measured_sweeps() >= goal.max_sweeps
             || at_block_boundary && self.record().is_some_and(|record| record.meets(goal))
     }
 
     /// Whether its error is known well enough to say how long a `target_error` will take.
     pub fn can_tell_last_sweep(&self) -> bool {
-        self.sweeps >= FEWEST_SWEEPS_FOR_TARGET.max(self.task.goal.sweeps / 4)
+        self.measured_sweeps() >= FEWEST_SWEEPS_FOR_TARGET.max(self.task.goal.sweeps / 4)
     }
 
     /// The measured sweep at which the task is likely to finish, if its error falls as 1/√sweeps.
@@ -193,7 +257,8 @@ impl<P: Simulate> State<P> {
         let Some(target) = target_error else { return Some(sweeps) };
         self.can_tell_last_sweep().then(|| {
             let error = self.record().and_then(|record| record.relative_error());
-            let needed = error.map(|error| self.sweeps as f64 * (error / target).powi(2));
+            let needed =
+                error.map(|error| self.measured_sweeps() as f64 * (error / target).powi(2));
             needed.map_or(max_sweeps, |needed| needed as u64).min(max_sweeps).max(sweeps)
         })
     }
@@ -225,7 +290,11 @@ impl<P: Simulate> State<P> {
             || matches!(&self.observer, Observer::Tracer(walk) if !walk.has_weights())
     }
 
-    pub(super) fn end_warmup_sweep(&mut self, action: &P::Action) {
+    pub(super) fn end_sweep(&mut self, action: &P::Action) {
+        if self.measuring { self.sweeps += 1 } else { self.end_warmup_sweep(action) }
+    }
+
+    fn end_warmup_sweep(&mut self, action: &P::Action) {
         self.warmup_sweeps += 1;
         let (done, warmup) = (self.warmup_sweeps, u64::from(self.task.method.warmup));
         self.measuring = match &self.observer {

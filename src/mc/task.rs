@@ -2,6 +2,7 @@
 
 use super::Rng;
 use super::action::{Goal, Update};
+use super::batch::{Batch, MOST_REPLICAS};
 use super::simulate::Simulate;
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
@@ -17,6 +18,8 @@ pub struct Task<P> {
     pub key: Key<P>,
     pub method: Method,
     pub goal: Goal,
+    #[serde(default)]
+    pub batch: Batch,
 }
 
 /// What identifies a task, and so fixes its name and its random stream.
@@ -82,7 +85,12 @@ impl<P: fmt::Display> fmt::Display for Key<P> {
 impl<P> Task<P> {
     /// The same task, with other parameters or another type of them.
     pub fn with<Q>(self, parameters: Q) -> Task<Q> {
-        Task { key: self.key.with(parameters), method: self.method, goal: self.goal }
+        Task {
+            key: self.key.with(parameters),
+            method: self.method,
+            goal: self.goal,
+            batch: self.batch,
+        }
     }
 }
 
@@ -98,6 +106,20 @@ impl<P: Simulate> Task<P> {
                 .contains(&tracer_trials)
             && warmup > 0
             && (1..=self.goal.max_sweeps).contains(&self.goal.sweeps)
+            && (1..=MOST_REPLICAS).contains(&self.batch.replicas)
+            && (self.batch == Batch::default() || self.can_have_replicas())
+    }
+
+    /// Only such a task can run on a GPU.
+    pub fn can_have_replicas(&self) -> bool {
+        self.method.update == Update::Hmc && self.key.can_have_replicas()
+    }
+
+    /// The component and the mode of each amplitude of one configuration.
+    pub(super) fn amplitudes(&self) -> impl Iterator<Item = (usize, usize)> + use<P> {
+        let modes = self.key.mode_count();
+        (0..self.key.components())
+            .flat_map(move |component| (0..modes).map(move |mode| (component, mode)))
     }
 }
 

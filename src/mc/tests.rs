@@ -165,11 +165,11 @@ impl Simulate for Exact {
 impl Observables<Exact> for (Blocks, Binning) {
     type Record = BlockTable;
 
-    fn new(_: &Exact) -> Self {
+    fn new(_: &Exact, _replicas: usize) -> Self {
         (Blocks::new(MODES + 1), Binning::default())
     }
 
-    fn has_shape_of(&self, _: &Exact, sweeps: u64) -> bool {
+    fn has_shape_of(&self, _: &Exact, _replicas: usize, sweeps: u64) -> bool {
         self.0.has_shape_of(MODES + 1, sweeps..=sweeps)
     }
 
@@ -200,6 +200,7 @@ impl Observables<Exact> for (Blocks, Binning) {
 fn task(system: Exact, update: Update, sweeps: u64) -> Task<Exact> {
     let method = Method { update, hits: 8, warmup: 200, tracer_trials: 2 }.for_task(&system);
     Task {
+        batch: Batch::default(),
         key: Key::first_walker(system, 1),
         method,
         goal: Goal { sweeps, target_error: None, max_sweeps: sweeps },

@@ -1,10 +1,10 @@
 //! Tasks, records and requests of any model, as the folders above see them.
 
 use super::{Parameters, Record, Subject, each_model, with_model};
-use crate::cost::{Cost, EstimateCost, SpeedClass};
+use crate::cost::{Accelerator, Cost, EstimateCost, GpuWork, SpeedClass};
 use crate::h5::{self, Store};
 use crate::mc;
-use crate::mc::{Goal, Method, Simulate};
+use crate::mc::{Goal, Hardware, Simulate};
 use crate::planner::{self, Decision, Plan, RequestResults};
 use crate::tables::ReadTables;
 use std::collections::BTreeSet;
@@ -51,7 +51,11 @@ impl fmt::Display for Parameters {
 
 impl EstimateCost for Parameters {
     fn cost(task: &Task) -> Cost {
-        with_model!(task.key.parameters, parameters => Cost::of(&task.with(parameters)))
+        with_model!(task.key.parameters, parameters => EstimateCost::cost(&task.with(parameters)))
+    }
+
+    fn gpu_work(task: &Task) -> Option<GpuWork> {
+        with_model!(task.key.parameters, parameters => EstimateCost::gpu_work(&task.with(parameters)))
     }
 
     fn speed_class(task: &Task) -> SpeedClass {
@@ -107,9 +111,17 @@ impl Request {
         with_model!(key.parameters, parameters => self.subject.get().is_some_and(|subject| parameters.is_covered_by(subject)))
     }
 
-    /// That which it would give a task.
-    pub fn method(&self, key: Key) -> Method {
-        with_model!(key.parameters, parameters => self.task(key.with(parameters), 1).method)
+    /// The task that it would make of a key, but for the length.
+    pub fn task_of(&self, key: Key) -> Task {
+        with_model!(key.parameters, parameters => listed(self.task(key.with(parameters), 1)))
+    }
+
+    /// What its rounds are to run on, in a job that has this GPU.
+    pub fn hardware_with(&self, accelerator: Accelerator) -> Hardware {
+        let of_models = each_model!(P => self.subject.get().cloned().map(|subject: <P as ReadTables>::Subject| {
+            planner::choose_hardware::<P>(&self.with(subject), accelerator)
+        }));
+        of_models.into_iter().flatten().next().expect("a request is of some model")
     }
 
     /// The next round, from the `records` that it covers. It leaves the `taken` tasks alone.

@@ -21,8 +21,8 @@ pub use round::RequestResults;
 pub use search::*;
 pub use status::{TargetState, TargetStatus};
 
-use crate::cost::EstimateCost;
-use crate::mc::{Key, Record, Task};
+use crate::cost::{Accelerator, Cost, EstimateCost};
+use crate::mc::{Hardware, Key, Record, Task};
 use crate::tables::ReadTables;
 
 /// Without `max_cpu_hours`, a study that would take longer than this is not begun in earnest.
@@ -71,7 +71,7 @@ pub struct Assessment<P> {
     /// Whether the search for them is over.
     pub is_placed: bool,
     pub need: Need<P>,
-    /// A guess at the total cost, for as long as the results allow no better.
+    /// A guess at the total cost on one core, for as long as the results allow no better.
     pub guessed_seconds: f64,
 }
 
@@ -98,9 +98,30 @@ pub enum Need<P> {
     Advice(String),
 }
 
+/// What the rounds of a request are to run on. That goes by the request alone, so a restart on the
+/// same machine chooses the same.
+pub fn choose_hardware<P: Plan>(
+    request: &Request<P::Subject>,
+    accelerator: Accelerator,
+) -> Hardware {
+    let nothing = RequestResults::<P> { records: Vec::new(), taken: Default::default() };
+    let Assessment { ensembles, guessed_seconds, .. } = P::assess(request, &nothing);
+    let Some(&key) = ensembles.last() else { return Hardware::Cpu };
+    accelerator.hardware_for_study(request.sampling.task_of_length(key, 1), guessed_seconds)
+}
+
+/// The time of a sweep on the hardware of a request, over that on one core.
+fn pace_of_hardware<P: Plan>(request: &Request<P::Subject>, key: Key<P>) -> f64 {
+    let [on_its_hardware, on_a_core] =
+        [request.task(key, 1), request.sampling.task_of_length(key, 1)];
+    Cost::of(&on_its_hardware).seconds_per_sweep / Cost::of(&on_a_core).seconds_per_sweep
+}
+
 pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P>) -> Decision<P> {
     let Assessment { errors, ensembles, is_placed, need, guessed_seconds } =
         P::assess(request, results);
+    let guessed_seconds =
+        guessed_seconds * ensembles.last().map_or(1.0, |&key| pace_of_hardware(request, key));
     let mut round = Round::new(request, results);
     for key in ensembles {
         if is_placed && request.target.is_none() {
@@ -109,17 +130,19 @@ pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P
             round.complete(key)
         }
     }
-    let spent = results.seconds();
+    // The ceiling counts the time that was spent. Rounds grow by the work that it has bought, which
+    // is another number if other hardware did some of it.
+    let (spent, work) = (results.seconds(), results.worth(request));
     let mut status = TargetStatus::new(request, Errors { of: P::TARGETS, values: errors }, spent);
     let ceiling = request.target.map_or(f64::INFINITY, |_| 3600.0 * status.max_cpu_hours);
-    let guessed = if errors == [None; 2] { guessed_seconds - spent } else { 0.0 };
+    let guessed = if errors == [None; 2] { guessed_seconds - work } else { 0.0 };
     // A round of a search is short, but the errors so far say what will follow it.
     let after_search = match need {
         Need::Nothing if round.is_empty() => 0.0,
         Need::Nothing | Need::Precision { .. } if !is_placed => {
             let misses = errors.into_iter().zip(request.wanted());
             let factors = misses.filter_map(|(error, wanted)| Some((error? / wanted?).powi(2)));
-            spent * (factors.fold(1.0, f64::max) - 1.0)
+            work * (factors.fold(1.0, f64::max) - 1.0)
         }
         _ => 0.0,
     };
@@ -130,17 +153,17 @@ pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P
         Need::Precision { sources, power } => {
             let allocation = Allocation::new(sources, &round);
             let needed = round.seconds() + allocation.seconds_to_target();
-            let [least, most] = GROWTH.map(|growth| growth * spent);
+            let [least, most] = GROWTH.map(|growth| growth * work);
             let size = needed.clamp(least, most).min(ceiling - spent);
             if size > 0.25 * least {
                 allocation.spend(size - round.seconds(), &mut round);
             }
-            let by_results = spent * (1.0 + needed.max(least) / spent).powf(power);
-            let trust = (spent / RELIABLE_SECONDS.min(0.1 * guessed_seconds)).min(1.0);
+            let by_results = work * (1.0 + needed.max(least) / work).powf(power);
+            let trust = (work / RELIABLE_SECONDS.min(0.1 * guessed_seconds)).min(1.0);
             let total = by_results.powf(trust) * guessed_seconds.powf(1.0 - trust);
             let if_idle =
                 if size < least { TargetState::AtCeiling } else { TargetState::AtMaxSweeps };
-            ((total - spent).max(guessed).max(round.seconds()), if_idle)
+            ((total - work).max(guessed).max(round.seconds()), if_idle)
         }
     };
     status.cpu_hours_to_come = to_come.max(after_search) / 3600.0;

@@ -1,6 +1,7 @@
 //! Studies whose tasks the program chooses, and the errors that they are to reach.
 
-use crate::mc::{Key, Simulate, Task};
+use crate::cost::{Cost, EstimateCost, planned_for};
+use crate::mc::{Hardware, Key, Simulate, Task};
 use crate::tables::{Sampling, TargetKey};
 use crate::text::rounded;
 use serde::{Serialize, Serializer};
@@ -19,6 +20,9 @@ pub struct Request<Subject> {
     pub tasks_per_round: u32,
     pub sampling: Sampling,
     pub seed: u64,
+    /// What its next round is to run on.
+    #[serde(skip)]
+    pub hardware: Hardware,
 }
 
 /// Errors that are wanted, or that have been reached.
@@ -35,13 +39,21 @@ impl<Subject> Request<Subject> {
         self.target.map(|target| target.values).unwrap_or_default()
     }
 
-    pub fn task<P: Simulate>(&self, key: Key<P>, sweeps: u64) -> Task<P> {
-        self.sampling.task_of_length(key, sweeps)
+    pub fn task<P: Simulate + EstimateCost>(&self, key: Key<P>, sweeps: u64) -> Task<P> {
+        planned_for(self.sampling.task_of_length(key, sweeps), self.hardware)
+    }
+
+    /// The sweeps that cost as much as the warm-up of a task on a GPU, whose replicas each have one.
+    /// It is 0 on the CPU, where a warm-up costs little.
+    pub fn sweeps_worth_a_warmup<P: Simulate + EstimateCost>(&self, key: Key<P>) -> u64 {
+        let task = self.task(key, 1);
+        let Cost { warmup_sweeps, warmup_share, .. } = Cost::of(&task);
+        if task.batch.is_for_gpu() { (warmup_share * warmup_sweeps) as u64 } else { 0 }
     }
 
     /// The same, with another type of subject.
     pub fn with<Other>(&self, subject: Other) -> Request<Other> {
-        let Self { target, max_cpu_hours, tasks_per_round, sampling, seed, .. } = *self;
+        let Self { target, max_cpu_hours, tasks_per_round, sampling, seed, hardware, .. } = *self;
         Request {
             subject,
             name: self.name.clone(),
@@ -50,6 +62,7 @@ impl<Subject> Request<Subject> {
             tasks_per_round,
             sampling,
             seed,
+            hardware,
         }
     }
 }

@@ -19,7 +19,7 @@ const WARMUPS_PER_WALKER: u64 = 6;
 pub struct RequestResults<P: Plan> {
     /// Of all that the request covers, in the order of their keys.
     pub records: Vec<Arc<Record<P>>>,
-    /// Tasks that the input spells out, or that began with other settings. No round touches them.
+    /// Tasks that the input spells out, or that began with other settings or hardware. No round touches them.
     pub taken: BTreeSet<Key<P>>,
 }
 
@@ -28,6 +28,18 @@ impl<P: Plan> RequestResults<P> {
     pub fn seconds(&self) -> f64 {
         let seconds = |record: &Arc<Record<P>>| {
             Cost::of(&record.task).seconds_of((record.warmup_sweeps, record.sweeps))
+        };
+        self.records.iter().map(seconds).fold(0.0, |sum, seconds| sum + seconds)
+    }
+
+    /// The time that they would take on the hardware of this `request`, by the cost model.
+    pub fn worth(&self, request: &Request<P::Subject>) -> f64 {
+        let seconds = |record: &Arc<Record<P>>| {
+            let now = request.task(record.task.key, 1);
+            match now.batch == record.task.batch {
+                true => Cost::of(&record.task).seconds_of((record.warmup_sweeps, record.sweeps)),
+                false => Cost::of(&now).seconds_of((0, record.sweeps)),
+            }
         };
         self.records.iter().map(seconds).fold(0.0, |sum, seconds| sum + seconds)
     }
@@ -119,6 +131,10 @@ impl<'a, P: Plan> Round<'a, P> {
         (0..).map(move |walker| Key { walker, ..key }).filter(move |key| !taken.contains(key))
     }
 
+    fn first_sweeps(&self, key: Key<P>) -> u64 {
+        key.first_sweeps().max(self.request.sweeps_worth_a_warmup(key))
+    }
+
     fn stored_length(&self, key: Key<P>) -> u64 {
         self.results.record(key).map_or(0, |record| record.sweeps)
     }
@@ -147,8 +163,8 @@ impl<'a, P: Plan> Round<'a, P> {
     /// Gives an ensemble its first walkers, and lengthens any that the analysis would flag.
     pub fn complete(&mut self, key: Key<P>) {
         let (walkers, sampling) = (self.results.walkers(key), self.request.sampling);
-        let floor =
-            if self.request.target.is_some() { sampling.sweeps } else { 0 }.max(key.first_sweeps());
+        let floor = if self.request.target.is_some() { sampling.sweeps } else { 0 }
+            .max(self.first_sweeps(key));
         let taken =
             walkers.iter().filter(|record| self.results.taken.contains(&record.task.key)).count();
         for key in self.free_walkers(key).take((sampling.walkers as usize).saturating_sub(taken)) {
@@ -170,10 +186,10 @@ impl<'a, P: Plan> Round<'a, P> {
         let shortest = |record: &Arc<Record<P>>| {
             (WARMUPS_PER_WALKER * record.warmup_sweeps).max(2 * sweeps_to_be_trusted(record))
         };
-        let shortest = walkers
-            .first()
+        let batch = self.request.task(key, 1).batch;
+        let shortest = (walkers.iter().find(|record| record.task.batch == batch))
             .map_or(0, shortest)
-            .max(key.first_sweeps())
+            .max(self.first_sweeps(key))
             .max(self.request.sampling.sweeps);
         let part = round_seconds / f64::from(self.request.tasks_per_round);
         let wanted = (sweeps as f64 * self.seconds_per_sweep(key) / part).ceil() as u64;

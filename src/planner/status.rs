@@ -2,6 +2,7 @@
 
 use super::DEFAULT_CPU_HOURS;
 use super::request::{Errors, Request};
+use crate::mc::Hardware;
 use crate::warning::{Warning, warning};
 
 use crate::text::{duration, rounded};
@@ -16,6 +17,8 @@ pub struct TargetStatus {
     pub errors: Errors,
 
     pub state: TargetState,
+    /// Whether its rounds run on a GPU, whose time the hours below then count.
+    pub on_gpu: bool,
     /// Both are the cost model's, until [`TargetStatus::scaled`].
     pub cpu_hours_spent: f64,
     pub cpu_hours_to_come: f64,
@@ -53,6 +56,7 @@ impl TargetStatus {
             target: request.target,
             errors,
             state: TargetState::Met,
+            on_gpu: request.hardware != Hardware::Cpu,
             cpu_hours_spent: seconds / 3600.0,
             cpu_hours_to_come: 0.0,
             max_cpu_hours: request.max_cpu_hours.unwrap_or(DEFAULT_CPU_HOURS),
@@ -64,6 +68,10 @@ impl TargetStatus {
         self.cpu_hours_spent *= scale;
         self.cpu_hours_to_come *= scale;
         self
+    }
+
+    fn processor(&self) -> &'static str {
+        if self.on_gpu { "GPU" } else { "CPU" }
     }
 
     pub fn is_open(&self) -> bool {
@@ -92,8 +100,9 @@ impl TargetStatus {
             TargetState::Met => format!("that meets {aim}"),
             TargetState::Stuck(_) => "stuck".into(),
             _ => format!(
-                "cannot tell yet how long {aim} will take, but a rough guess is {} of CPU time to come",
-                duration(3600.0 * self.cpu_hours_to_come)
+                "cannot tell yet how long {aim} will take, but a rough guess is {} of {} time to come",
+                duration(3600.0 * self.cpu_hours_to_come),
+                self.processor()
             ),
         };
         format!("{}: {so_far}; {rest}", self.study)
@@ -102,7 +111,8 @@ impl TargetStatus {
     /// Why the target will not be met, if it will not. Its hours are those that the ceiling counts.
     pub fn warning(&self) -> Option<Warning> {
         let total = rounded(self.cpu_hours_spent + self.cpu_hours_to_come, 2);
-        let cost = format!("it would take about {total} CPU hours, by a rough guess");
+        let cost =
+            format!("it would take about {total} {} hours, by a rough guess", self.processor());
         let (ceiling, loosen) = (self.max_cpu_hours, "or loosen the `target`");
         let cause = match &self.state {
             TargetState::Met | TargetState::Open => return None,

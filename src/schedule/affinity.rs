@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 #[derive(Serialize, Deserialize)]
 pub struct CpuAffinity {
     pub threads: usize,
-    host: String,
+    pub host: String,
     /// Such as `0-3,8`. Ranks with the same list on one host share those CPUs.
     cpu_list: String,
     cpus: usize,

@@ -1,6 +1,7 @@
-//! Which rank has which tasks, and which ranks have gone silent.
+//! Which rank and which GPU have which tasks, and which ranks have gone silent.
 
-use std::collections::BTreeSet;
+use super::gpus::{SharedGpu, TASKS_PER_GPU};
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 #[derive(Clone, Default)]
@@ -19,11 +20,15 @@ pub struct Assignments {
     /// One entry for each thread with nothing to do, naming its rank.
     idle: Vec<usize>,
     running: usize,
+    pub gpus: Vec<SharedGpu>,
+    /// The GPU of each running task that has one. Such a task takes none of its rank's threads.
+    on_gpus: BTreeMap<usize, usize>,
 }
 
 impl Assignments {
-    pub fn new(ranks: usize) -> Self {
-        Self { ranks: vec![Rank::default(); ranks], idle: Vec::new(), running: 0 }
+    pub fn new(ranks: usize, gpus: Vec<SharedGpu>) -> Self {
+        let ranks = vec![Rank::default(); ranks];
+        Self { ranks, idle: Vec::new(), running: 0, gpus, on_gpus: BTreeMap::new() }
     }
 
     pub fn running(&self) -> usize {
@@ -32,7 +37,38 @@ impl Assignments {
 
     /// Those that are at work or ready for it.
     pub fn threads(&self) -> usize {
-        self.running + self.idle.len()
+        self.running - self.on_gpus.len() + self.idle.len()
+    }
+
+    pub fn has_idle_thread(&self) -> bool {
+        !self.idle.is_empty()
+    }
+
+    /// Those that have not failed, and whose rank can be given tasks.
+    pub fn usable_gpus(&self) -> impl Iterator<Item = usize> {
+        (0..self.gpus.len()).filter(|&gpu| {
+            let rank = &self.ranks[self.gpus[gpu].rank];
+            !self.gpus[gpu].is_retired && !rank.is_silent && rank.recalled.is_empty()
+        })
+    }
+
+    /// The one with the fewest tasks, if it has room for another.
+    pub fn least_busy_gpu(&self) -> Option<usize> {
+        let load = |gpu: usize| self.on_gpus.values().filter(|&&other| other == gpu).count();
+        self.usable_gpus().min_by_key(|&gpu| load(gpu)).filter(|&gpu| load(gpu) < TASKS_PER_GPU)
+    }
+
+    /// Returns the GPU's rank.
+    pub fn assign_to_gpu(&mut self, task: usize, gpu: usize) -> usize {
+        let rank = self.gpus[gpu].rank;
+        self.ranks[rank].tasks.insert(task);
+        self.on_gpus.insert(task, gpu);
+        self.running += 1;
+        rank
+    }
+
+    pub fn gpu_of(&mut self, task: usize) -> Option<&mut SharedGpu> {
+        self.on_gpus.get(&task).map(|&gpu| &mut self.gpus[gpu])
     }
 
     pub fn add_rank(&mut self, rank: usize, threads: usize) {
@@ -61,7 +97,9 @@ impl Assignments {
         let entry = &mut self.ranks[rank];
         if entry.tasks.remove(&task) {
             self.running -= 1;
-            self.idle.push(rank);
+            if self.on_gpus.remove(&task).is_none() {
+                self.idle.push(rank);
+            }
         } else if entry.recalled.remove(&task) && entry.recalled.is_empty() {
             self.offer_threads(rank);
         }
@@ -86,6 +124,7 @@ impl Assignments {
                 entry.is_silent = true;
                 entry.recalled.extend(&entry.tasks);
                 self.running -= entry.tasks.len();
+                self.on_gpus.retain(|task, _| !entry.tasks.contains(task));
                 lost.push((rank, std::mem::take(&mut entry.tasks)));
             }
         }
@@ -101,9 +140,32 @@ mod tests {
     use super::*;
 
     #[test]
+    fn gpus_fill_evenly_take_no_thread_and_are_lost_with_their_rank() {
+        use crate::schedule::gpus::{share_out, tests::offer};
+        let mut gpus = Vec::new();
+        share_out(&mut gpus, &[(0, &offer("a", "xy")), (1, &offer("a", "xy"))]);
+        let mut assignments = Assignments::new(2, gpus);
+        assignments.add_rank(0, 1);
+        let assign =
+            |task| assignments.least_busy_gpu().map(|gpu| assignments.assign_to_gpu(task, gpu));
+        assert_eq!([1, 2, 3, 4, 5].map(assign), [Some(0), Some(1), Some(0), Some(1), None]);
+        assignments.release(0, 1);
+        assert_eq!((assignments.threads(), assignments.least_busy_gpu()), (1, Some(0)));
+        assert_eq!(
+            assignments.give_up_on_silent(Duration::from_secs(1)),
+            [(1, BTreeSet::from([2, 4]))]
+        );
+        assignments.gpu_of(3).unwrap().is_retired = true;
+        assert_eq!(
+            (assignments.running(), assignments.threads(), assignments.usable_gpus().count()),
+            (1, 1, 0)
+        );
+    }
+
+    #[test]
     fn a_rank_that_returns_gets_work_once_it_has_handed_back_its_old_tasks() {
         let second = Duration::from_secs(1);
-        let mut assignments = Assignments::new(2);
+        let mut assignments = Assignments::new(2, Vec::new());
         assignments.add_rank(1, 3);
         assert_eq!([7, 8].map(|task| assignments.assign(task)), [Some(1); 2]);
         assert_eq!(assignments.give_up_on_silent(second), [(1, BTreeSet::from([7, 8]))]);

@@ -3,7 +3,8 @@
 //! A task's time is the cost model's, scaled by the pace seen so far: its own if it is running,
 //! else that of its class, else that of all tasks.
 
-use crate::cost::{EstimateCost, SpeedClass, TaskProgress, share_done, wall_seconds};
+use crate::cost::{Cost, EstimateCost, SpeedClass, TaskProgress, share_done, wall_seconds};
+use crate::mc::Batch;
 use crate::models::{Key, Task};
 use crate::store::StoredTasks;
 use std::collections::BTreeMap;
@@ -21,7 +22,8 @@ pub struct Forecast {
     latest: BTreeMap<Key, usize>,
     progresses: Vec<TaskProgress>,
     runs: BTreeMap<usize, Run>,
-    paces: BTreeMap<SpeedClass, Pace>,
+    /// By class, and by whether it runs on a GPU.
+    paces: BTreeMap<(SpeedClass, bool), Pace>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +52,10 @@ impl Pace {
     }
 }
 
+fn class_of(task: &Task) -> (SpeedClass, bool) {
+    (EstimateCost::speed_class(task), task.batch.is_for_gpu())
+}
+
 impl Forecast {
     /// Returns the task's index.
     pub(super) fn add(&mut self, task: Task, stored: &StoredTasks) -> usize {
@@ -57,6 +63,17 @@ impl Forecast {
         self.progresses.push(stored.progress(&task));
         self.tasks.push(task);
         self.tasks.len() - 1
+    }
+
+    /// Gives a task another batch.
+    pub(super) fn replan(&mut self, index: usize, batch: Batch) {
+        self.tasks[index].batch = batch;
+        self.progresses[index].cost = Cost::of(&self.tasks[index]);
+    }
+
+    /// The task is no longer part of the study.
+    pub(super) fn withdraw(&mut self, index: usize) {
+        self.latest.remove(&self.tasks[index].key);
     }
 
     fn latest_progresses(&self) -> impl Iterator<Item = &TaskProgress> + Clone {
@@ -108,7 +125,7 @@ impl Forecast {
         let real = now - std::mem::replace(&mut run.heard_at, now);
         let pace = Pace(real.as_secs_f64(), done as f64 * progress.cost.seconds_per_sweep);
         run.pace = run.pace.plus(pace);
-        let of_class = self.paces.entry(EstimateCost::speed_class(&self.tasks[index])).or_default();
+        let of_class = self.paces.entry(class_of(&self.tasks[index])).or_default();
         *of_class = of_class.plus(pace);
     }
 
@@ -129,21 +146,27 @@ impl Forecast {
         &self,
         waiting: impl Iterator<Item = usize>,
         threads: usize,
+        gpu_tasks_at_once: usize,
     ) -> Option<TimeLeft> {
         let all = self.paces.values().copied().fold(Pace::default(), Pace::plus);
         let overall = (all.0 >= RELIABLE_SECONDS).then(|| all.0 / all.1)?;
         let seconds = |index: usize| {
-            let of_class = self
-                .paces
-                .get(&EstimateCost::speed_class(&self.tasks[index]))
-                .copied()
-                .unwrap_or_default();
+            let of_class =
+                self.paces.get(&class_of(&self.tasks[index])).copied().unwrap_or_default();
             let pace = self.runs.get(&index).map(|run| run.pace).unwrap_or_default();
             pace.scale(of_class.scale(overall)) * self.progresses[index].seconds_left()
         };
-        let seconds: Vec<f64> = self.runs.keys().copied().chain(waiting).map(seconds).collect();
+        let (on_gpus, on_threads): (Vec<usize>, Vec<usize>) = self
+            .runs
+            .keys()
+            .copied()
+            .chain(waiting)
+            .partition(|&index| self.tasks[index].batch.is_for_gpu());
+        let wall = |indices: Vec<usize>, at_once: usize| {
+            wall_seconds(&Vec::from_iter(indices.into_iter().map(seconds)), at_once.max(1))
+        };
         Some(TimeLeft {
-            seconds: wall_seconds(&seconds, threads.max(1)),
+            seconds: wall(on_threads, threads).max(wall(on_gpus, gpu_tasks_at_once)),
             is_lower_bound: self.progresses.iter().any(|progress| progress.last_sweep.is_none()),
         })
     }
@@ -167,7 +190,7 @@ mod tests {
             [0, 1, 2]
         );
         let left = |forecast: &Forecast| {
-            let time = forecast.time_left([2].into_iter(), 2)?;
+            let time = forecast.time_left([2].into_iter(), 2, 0)?;
             Some((time.seconds.round(), time.is_lower_bound))
         };
         (0..2).for_each(|index| forecast.begin(index, (0, 0), at(0)));

@@ -1,6 +1,7 @@
 //! All that the coordinator and the workers say to each other.
 
 use super::affinity::CpuAffinity;
+use crate::gpu::Description;
 use crate::models::Task;
 use crate::store::Checkpoint;
 use serde::{Deserialize, Serialize};
@@ -42,15 +43,27 @@ pub struct Assignment {
     pub index: usize,
     pub task: Task,
     pub checkpoint: Option<Checkpoint>,
+    /// Its place among the GPUs that the rank has offered, or `None` for the CPU.
+    pub gpu: Option<usize>,
     pub checkpoint_every: Duration,
     /// Hand the task back as soon as it can tell how long it will take.
     pub stops_once_timed: bool,
 }
 
+/// What a rank can compute with.
+#[derive(Serialize, Deserialize)]
+pub struct Offer {
+    pub affinity: CpuAffinity,
+    /// Those that it sees. Other ranks on its machine may see them too.
+    pub gpus: Vec<Description>,
+    /// Why it may see fewer than its machine has.
+    pub troubles: Vec<String>,
+}
+
 /// From a worker to rank 0.
 #[derive(Serialize, Deserialize)]
 pub enum Event {
-    Ready(CpuAffinity),
+    Ready(Offer),
     Progress {
         index: usize,
         sweeps: (u64, u64),
@@ -66,6 +79,16 @@ pub enum Event {
     Failed {
         index: usize,
         cause: String,
+    },
+    /// The task's GPU cannot go on with it. Its latest sound state follows, or else `Returned`.
+    GpuFailed {
+        index: usize,
+        cause: String,
+        is_out_of_memory: bool,
+    },
+    /// The task has ended where it began.
+    Returned {
+        index: usize,
     },
     Signalled(String),
     /// The last word from a rank.

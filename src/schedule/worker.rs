@@ -2,7 +2,7 @@
 
 use super::affinity::CpuAffinity;
 use super::clock::TICK;
-use super::message::{Event, Message, Order};
+use super::message::{Event, Message, Offer, Order};
 use super::{AwakeClock, Link, Signals, WorkerPool};
 use crate::error::Result;
 use std::collections::BTreeSet;
@@ -13,7 +13,9 @@ use std::time::Duration;
 pub fn serve(link: Link, mut pool: Result<WorkerPool>, signals: &Signals) -> bool {
     let tell = |event| link.send(0, Message::Event(event));
     // A rank that cannot compute offers one thread, and fails the task that it is given.
-    tell(Event::Ready(CpuAffinity::here(pool.as_ref().map_or(1, |pool| pool.threads))));
+    let one_thread =
+        |_| Offer { affinity: CpuAffinity::here(1), gpus: Vec::new(), troubles: Vec::new() };
+    tell(Event::Ready(pool.as_ref().map_or_else(one_thread, WorkerPool::offer)));
     let (mut clock, mut heard_at) = (AwakeClock::start(), Duration::ZERO);
     let mut has_passed_signal = false;
     while clock.now() - heard_at < link.timeouts.with_rank_0() {

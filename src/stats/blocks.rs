@@ -7,6 +7,8 @@ use std::ops::RangeInclusive;
 /// Blocks shorter than `SHORT_LENGTH` are too correlated to be worth keeping many of.
 const MOST_SHORT_BLOCKS: u64 = 8;
 const SHORT_LENGTH: u64 = 16;
+/// Replicas are single blocks if those are fewer than the most blocks by no more than this factor.
+const MOST_SHORTFALL: u64 = 3;
 /// Coarsening keeps this many blocks, so that an error is itself known to about 20 %.
 const FEWEST_COARSE_BLOCKS: usize = 12;
 /// Blocks of this many τ_int underestimate an error by at most 3 %.
@@ -14,18 +16,29 @@ const TAUS_PER_BLOCK: f64 = 16.0;
 
 /// Running block sums. When the blocks are full, neighbours merge and the length doubles, so the
 /// layout depends on the sweeps done so far and never on how many are planned.
+///
+/// Replicas of a chain take their sweeps in step, and each has blocks of its own. If they are many,
+/// each is a single block. Those are independent however slow the chain is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Blocks {
     width: usize,
+    /// These two count the sweeps of one replica.
     length: u64,
     sweeps: u64,
+    /// By block, replica and column.
     sums: Vec<f64>,
     #[serde(default = "usual_most_blocks")]
     most_blocks: u64,
+    #[serde(default = "one_replica")]
+    replicas: usize,
 }
 
 fn usual_most_blocks() -> u64 {
     48
+}
+
+fn one_replica() -> usize {
+    1
 }
 
 impl Blocks {
@@ -35,12 +48,26 @@ impl Blocks {
 
     /// `most_blocks` must be even.
     pub fn up_to(most_blocks: u64, width: usize) -> Self {
-        Self { width, length: 1, sweeps: 0, sums: Vec::new(), most_blocks }
+        Self { width, length: 1, sweeps: 0, sums: Vec::new(), most_blocks, replicas: 1 }
     }
 
-    /// Whether these are whole, finite blocks of `width` columns, over so many `sweeps`.
+    /// New blocks, shared among so many `replicas`.
+    pub fn for_replicas(self, replicas: usize) -> Self {
+        Self { replicas, ..self }
+    }
+
+    pub fn replicas(&self) -> usize {
+        self.replicas
+    }
+
+    fn has_one_block_for_each_replica(&self) -> bool {
+        self.replicas as u64 >= self.most_blocks.div_ceil(MOST_SHORTFALL)
+    }
+
+    /// Whether these are whole, finite blocks of `width` columns, over so many `sweeps` of each replica.
     pub fn has_shape_of(&self, width: usize, sweeps: RangeInclusive<u64>) -> bool {
-        let rows = (self.sums.len() / width) as u64;
+        let Some(row @ 1..) = width.checked_mul(self.replicas) else { return false };
+        let rows = (self.sums.len() / row) as u64;
         self.width == width
             && sweeps.contains(&self.sweeps)
             && self.length.is_power_of_two()
@@ -48,51 +75,76 @@ impl Blocks {
             && self.sweeps < LARGEST_COUNT
             && self.most_blocks.is_multiple_of(2)
             && (MOST_SHORT_BLOCKS..=1 << 10).contains(&self.most_blocks)
-            && self.sums.len().is_multiple_of(width)
-            // A sweep under way may have begun a block.
-            && (self.sweeps.div_ceil(self.length)..=self.sweeps / self.length + 1).contains(&rows)
+            && self.sums.len().is_multiple_of(row)
+            && if self.has_one_block_for_each_replica() {
+                rows == self.sweeps.min(1)
+            } else {
+                // A sweep under way may have begun a block.
+                (self.sweeps.div_ceil(self.length)..=self.sweeps / self.length + 1).contains(&rows)
+            }
             && self.sums.iter().all(|sum| sum.is_finite())
     }
 
-    /// The sums that the sweep under way adds to.
+    /// The sums that the sweep under way adds to, for one replica after the other.
     pub fn current(&mut self) -> &mut [f64] {
-        let most = if self.length < SHORT_LENGTH { MOST_SHORT_BLOCKS } else { self.most_blocks };
+        let row = self.replicas * self.width;
+        if self.has_one_block_for_each_replica() {
+            self.sums.resize(row, 0.0);
+            return &mut self.sums;
+        }
+        let mut most = (self.most_blocks / self.replicas as u64).next_multiple_of(2);
+        if self.length < SHORT_LENGTH {
+            most = most.min(MOST_SHORT_BLOCKS);
+        }
         if self.sweeps == most * self.length {
             let half = self.sums.len() / 2;
             for index in 0..half {
-                let first = index + index / self.width * self.width;
-                self.sums[index] = self.sums[first] + self.sums[first + self.width];
+                let first = index + index / row * row;
+                self.sums[index] = self.sums[first] + self.sums[first + row];
             }
             self.sums.truncate(half);
             self.length *= 2;
         }
-        let start = (self.sweeps / self.length) as usize * self.width;
-        self.sums.resize(start + self.width, 0.0);
+        let start = (self.sweeps / self.length) as usize * row;
+        self.sums.resize(start + row, 0.0);
         &mut self.sums[start..]
     }
 
+    /// Of all replicas.
     pub fn end_sweep(&mut self) {
         self.sweeps += 1;
     }
 
     /// Adds a whole sweep, with one value for each column.
     pub fn push(&mut self, values: impl Iterator<Item = f64>) {
-        self.current().iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
-        self.end_sweep();
+        self.push_of(0, values);
+    }
+
+    /// The same for one `replica`. They come in turn, and the last one ends the sweep.
+    pub fn push_of(&mut self, replica: usize, values: impl Iterator<Item = f64>) {
+        let width = self.width;
+        let sums = &mut self.current()[replica * width..][..width];
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        if replica + 1 == self.replicas {
+            self.end_sweep();
+        }
     }
 
     pub fn at_boundary(&self) -> bool {
         self.sweeps.is_multiple_of(self.length)
     }
 
-    /// The given columns of every block.
+    /// The given columns of every block, for one replica after the other.
     pub fn table(&self, columns: std::ops::Range<usize>) -> BlockTable {
-        let sums: Vec<_> =
-            self.sums.chunks(self.width).map(|row| row[columns.clone()].to_vec()).collect();
-        let sweeps = (0..sums.len() as u64)
-            .map(|block| (self.sweeps - block * self.length).min(self.length))
-            .collect();
-        BlockTable { sweeps, sums }
+        let length = if self.has_one_block_for_each_replica() { self.sweeps } else { self.length };
+        let mut table = BlockTable::default();
+        for replica in 0..self.replicas {
+            for (block, row) in (0..).zip(self.sums.chunks(self.replicas * self.width)) {
+                table.sums.push(row[replica * self.width..][columns.clone()].to_vec());
+                table.sweeps.push((self.sweeps - block * length).min(length));
+            }
+        }
+        table
     }
 }
 
@@ -214,6 +266,31 @@ mod tests {
     fn errors_match_the_spread_of_correlated_series() {
         let mean = |seed| table_of(ar1(0.9, seed).take(3000)).coarsened(9.5).means().unwrap()[0];
         assert_unit_pulls((0..400).map(mean), 0.0);
+    }
+
+    #[test]
+    fn replicas_keep_their_own_sweeps_and_give_honest_errors_however_short_they_are() {
+        let table = |replicas: usize, sweeps: usize, seed: u64| {
+            let mut blocks = Blocks::new(2).for_replicas(replicas);
+            let mut series =
+                Vec::from_iter((0..replicas).map(|r| ar1(0.9, 1000 * seed + r as u64).skip(100)));
+            for _ in 0..sweeps {
+                for (replica, own) in series.iter_mut().enumerate() {
+                    blocks.push_of(replica, [own.next().unwrap(), replica as f64].into_iter());
+                }
+            }
+            assert!(blocks.has_shape_of(2, sweeps as u64..=sweeps as u64));
+            blocks.table(0..2)
+        };
+        for (replicas, sweeps) in [(2, 1500), (8, 1000), (64, 3)] {
+            let one = table(replicas, sweeps, 0);
+            assert_eq!(one.sweeps.iter().sum::<u64>(), (replicas * sweeps) as u64);
+            let owners = one.sums.iter().zip(&one.sweeps).map(|(row, &n)| row[1] / n as f64);
+            assert!(one.sums.len() <= 64 && owners.clone().is_sorted());
+            assert!(owners.into_iter().all(|owner| owner.fract() == 0.0));
+            let mean = |seed| table(replicas, sweeps, seed).coarsened(9.5).means().unwrap()[0];
+            assert_unit_pulls((0..400).map(mean), 0.0);
+        }
     }
 
     #[test]

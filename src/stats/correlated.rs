@@ -1,7 +1,7 @@
 //! Quantities measured together, with a covariance that is itself known from few blocks.
 
-use super::{Estimate, Resampled};
-use nalgebra::DMatrix;
+use super::{Estimate, Goodness, Resampled};
+use nalgebra::{DMatrix, DVector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -50,18 +50,46 @@ impl Correlated {
         }
     }
 
+    /// The χ² of the differences between some `columns` and those of an independent measurement.
+    pub fn agreement(
+        &self,
+        columns: &[usize],
+        other: &Self,
+        other_columns: &[usize],
+    ) -> Option<Goodness> {
+        let pairs = || columns.iter().zip(other_columns);
+        let row = |(&i, &k): (&usize, &usize)| {
+            pairs().map(|(&j, &l)| self.covariance[i][j] + other.covariance[k][l]).collect()
+        };
+        let difference = Self {
+            values: pairs().map(|(&i, &k)| self.values[i] - other.values[k]).collect(),
+            covariance: pairs().map(row).collect(),
+            degrees_of_freedom: self.degrees_of_freedom.min(other.degrees_of_freedom),
+        };
+        let whitener = difference.whitener(&Vec::from_iter(0..columns.len()))?;
+        Some(Goodness::new(
+            (whitener * DVector::from_vec(difference.values)).norm_squared(),
+            columns.len(),
+        ))
+    }
+
     pub fn estimate(&self, column: usize) -> Estimate {
         Estimate::new(self.values[column], self.covariance[column][column].sqrt())
     }
 
     /// Whether the covariance is square, positive definite and known well enough to invert.
     pub fn can_weigh_a_fit(&self) -> bool {
+        self.can_weigh_a_fit_of(&Vec::from_iter(0..self.values.len()))
+    }
+
+    /// The same for a fit that takes only these `columns`.
+    pub fn can_weigh_a_fit_of(&self, columns: &[usize]) -> bool {
         let count = self.values.len();
         self.covariance.len() == count
             && self.covariance.iter().all(|row| row.len() == count)
             && self.values.iter().all(|value| value.is_finite())
-            && self.degrees_of_freedom >= count as f64 + SPARE_DEGREES
-            && self.whitener(&Vec::from_iter(0..count)).is_some()
+            && self.degrees_of_freedom >= columns.len() as f64 + SPARE_DEGREES
+            && self.whitener(columns).is_some()
     }
 
     /// A matrix that turns these columns into independent numbers whose χ² has the usual mean.

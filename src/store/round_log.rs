@@ -5,6 +5,7 @@
 
 use super::checkpoint::FORMAT_VERSION;
 use super::checkpoint::Unusable::{self, Damaged, Newer};
+use crate::mc::Hardware;
 use crate::models::{Key, Request, Task, with_model};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -21,6 +22,9 @@ pub struct RoundLog {
 struct Entry {
     /// Only ever compared, to tell whether the input has been edited.
     request: Value,
+    /// What the latest round was chosen for.
+    #[serde(default)]
+    hardware: Hardware,
     tasks: Vec<Task>,
 }
 
@@ -59,11 +63,18 @@ impl RoundLog {
             .is_some_and(|entry| entry.request == serde_json::json!(request))
     }
 
+    pub(super) fn hardware(&self, request: &Request) -> Hardware {
+        self.studies.get(&request.name).map_or(request.hardware, |entry| entry.hardware)
+    }
+
     /// A later task replaces an earlier one with its key.
     pub(super) fn set(&mut self, request: &Request, tasks: impl Iterator<Item = Task>) {
         let tasks: BTreeMap<Key, Task> = tasks.map(|task| (task.key, task)).collect();
-        let entry =
-            Entry { request: serde_json::json!(request), tasks: tasks.into_values().collect() };
+        let entry = Entry {
+            request: serde_json::json!(request),
+            hardware: request.hardware,
+            tasks: tasks.into_values().collect(),
+        };
         self.studies.insert(request.name.clone(), entry);
     }
 }
@@ -82,7 +93,7 @@ mod tests {
             Vec::from_iter(round_log.tasks(&study.requests[0]).map(|task| task.goal.sweeps));
         assert_eq!(sweeps, [512; 8]);
         let edited = |old, new| RoundLog::from_bytes(text.replace(old, new).as_bytes()).err();
-        assert_eq!(edited("version\":2", "version\":4"), Some(Newer(4)));
+        assert_eq!(edited("version\":2", "version\":5"), Some(Newer(5)));
         assert!(matches!(edited("\"cutoff\":16", "\"cutoff\":0"), Some(Damaged(_))));
     }
 }

@@ -3,8 +3,8 @@
 use super::Checkpoint;
 use super::results::ResultsIndex;
 use super::round_log::RoundLog;
-use crate::cost::{Cost, TaskProgress};
-use crate::mc::Goal;
+use crate::cost::{Accelerator, Cost, TaskProgress};
+use crate::mc::{Batch, Goal, Hardware};
 use crate::models::{Key, Parameters, Record, Request, Task, listed, with_model};
 use crate::planner::Decision;
 use crate::study::Study;
@@ -23,6 +23,8 @@ pub struct Stored {
     /// The measurements, once the task has met a goal.
     pub record: Option<Record>,
     is_between_sweeps: bool,
+    /// Whether a GPU can go on with it.
+    suits_gpu: bool,
     /// For the goal in `task`.
     likely_last_sweep: Option<u64>,
 }
@@ -51,6 +53,7 @@ impl Stored {
             cpu_seconds: state.cpu_seconds,
             record: has_finished.then(|| state.record()).flatten().map(|record| Arc::new(record).into()),
             is_between_sweeps: state.is_between_sweeps(),
+            suits_gpu: state.suits_gpu(),
             likely_last_sweep: state.likely_last_sweep(),
         })
     }
@@ -75,11 +78,33 @@ impl StoredTasks {
         study.tasks.iter().copied().chain(chosen).collect()
     }
 
-    /// An edit of the request cancels what is left of its round.
+    /// Whether a checkpoint is on its way to this task's goal, or has reached it.
+    pub fn has_begun(&self, task: &Task) -> bool {
+        self.get(&task.key).is_some_and(|stored| stored.task.goal == task.goal)
+    }
+
+    /// A task that is stored keeps its replicas. This gives it those, and the hardware that it is to go on with.
+    pub fn placed(&self, task: Task, accelerator: Option<Accelerator>) -> Task {
+        let Some(stored) = self.get(&task.key) else { return task };
+        let as_stored = Task { batch: stored.task.batch, ..task };
+        let gpu = accelerator.filter(|gpu| stored.suits_gpu && gpu.continues(as_stored));
+        let hardware = gpu.map_or(Hardware::Cpu, |gpu| gpu.hardware);
+        Task { batch: Batch { hardware, ..as_stored.batch }, ..task }
+    }
+
+    /// Whether the latest round of a request was chosen for other hardware than it has now.
+    pub fn has_other_hardware(&self, request: &Request) -> bool {
+        self.round_log.hardware(request) != request.hardware
+    }
+
+    /// An edit of the request cancels what is left of its round. Other hardware cancels only the
+    /// tasks that have not begun, whose lengths were chosen for another speed.
     fn chosen_for(&self, study: &Study, request: &Request) -> Vec<Task> {
-        let is_unedited = self.round_log.has_followed(request);
+        let (is_unedited, has_moved) =
+            (self.round_log.has_followed(request), self.has_other_hardware(request));
+        let goes_on = |task: &Task| is_unedited && (!has_moved || self.has_begun(task));
         let stands =
-            |task: &Task| !study.spells_out(&task.key) && (is_unedited || self.is_finished(task));
+            |task: &Task| !study.spells_out(&task.key) && (goes_on(task) || self.is_finished(task));
         self.round_log.tasks(request).filter(stands).collect()
     }
 
@@ -97,7 +122,10 @@ impl StoredTasks {
     ) -> impl FnOnce() -> Decision<Parameters> + use<> {
         let covered = || self.tasks.values().filter(|stored| request.covers(&stored.task.key));
         let records = Vec::from_iter(covered().filter_map(|stored| stored.record.clone()));
-        let is_foreign = |task: &&Task| task.method != request.method(task.key);
+        let is_foreign = |task: &&Task| {
+            let own = request.task_of(task.key);
+            (task.method, task.batch) != (own.method, own.batch)
+        };
         let taken = covered().map(|stored| &stored.task).filter(is_foreign).chain(&study.tasks);
         let (taken, request) = (
             taken.map(|task| task.key).filter(|key| request.covers(key)).collect(),
@@ -116,7 +144,11 @@ impl StoredTasks {
                 .and_then(|stored| stored.likely_last_sweep),
         };
         let sweeps = stored.map_or((0, 0), |stored| stored.sweeps);
-        TaskProgress { cost: Cost::of(task), sweeps, last_sweep, is_finished }
+        let stored_batch = stored.map(|stored| stored.task.batch);
+        let batch = stored_batch
+            .filter(|batch| batch.replicas != task.batch.replicas)
+            .unwrap_or(task.batch);
+        TaskProgress { cost: Cost::of(&Task { batch, ..*task }), sweeps, last_sweep, is_finished }
     }
 
     pub fn records(&self) -> Vec<Record> {
@@ -142,6 +174,7 @@ impl StoredTasks {
             cpu_seconds: 0.0,
             record: None,
             is_between_sweeps: true,
+            suits_gpu: true,
             likely_last_sweep: None,
         });
         if stored.record.as_ref().is_none_or(|held| held.sweeps() <= record.sweeps()) {
@@ -152,8 +185,11 @@ impl StoredTasks {
     }
 
     /// Lets the `study` go on with tasks that are stored in an earlier form, and gives the stored
-    /// results its labels.
+    /// results its labels. Its requests get the hardware that they last had.
     pub fn reconcile(&mut self, study: &mut Study) {
+        for request in &mut study.requests {
+            request.hardware = self.round_log.hardware(request);
+        }
         let earlier = |task: &Task| {
             let is_new = !self.tasks.is_empty() && self.get(&task.key).is_none();
             let key = task.key.with(is_new.then(|| task.key.earlier_form())??);
@@ -190,7 +226,7 @@ impl StoredTasks {
         let chosen = |request| {
             self.round_log
                 .tasks(request)
-                .map(move |task| Task { method: request.method(task.key), ..task })
+                .map(move |task| Task { method: request.task_of(task.key).method, ..task })
         };
         for task in study.tasks.iter().copied().chain(study.requests.iter().flat_map(chosen)) {
             if let Some(stored) =

@@ -3,7 +3,7 @@
 use super::{Checkpoint, Results};
 use crate::fourier::InstructionSet;
 use crate::fuzzing;
-use crate::mc::{Simulation, Update};
+use crate::mc::{self, Batch, BatchSimulation, Hardware, Simulation, Update};
 use crate::models::crystalline::testing::{membrane_task, shell_task, soft_task, with_derivatives};
 use crate::models::{Record, crystalline};
 use crate::testing::{damage, for_all, simulate};
@@ -22,6 +22,22 @@ fn tasks() -> Vec<crystalline::Task> {
     Update::VARIANTS.iter().copied().zip([5.0, 6.0, 7.0]).flat_map(by).chain([coupled]).collect()
 }
 
+/// Of coupled chains with so many `replicas`, in warm-up and at their end.
+fn checkpoints_of_replicas(replicas: u32) -> Vec<Checkpoint> {
+    let mut task = with_derivatives(soft_task((20, 2), 9.0, Update::Hmc, 3 * u64::from(replicas)));
+    (task.method.warmup, task.batch) = (10, Batch { replicas, hardware: Hardware::StandIn });
+    let state = mc::State::start(task, InstructionSet::widest());
+    let mut simulation = BatchSimulation::resume(state, InstructionSet::widest(), None).unwrap();
+    let after = |steps: usize| {
+        (0..steps).for_each(|_| simulation.step().unwrap());
+        Checkpoint {
+            state: simulation.save().unwrap().into(),
+            has_finished: simulation.state().is_finished(),
+        }
+    };
+    [4, 26, 79].map(after).to_vec()
+}
+
 /// From every stage of every kind of task.
 fn checkpoints() -> Vec<Checkpoint> {
     let mut all = Vec::new();
@@ -38,6 +54,7 @@ fn checkpoints() -> Vec<Checkpoint> {
             simulation.step().unwrap();
         }
     }
+    all.extend([2, 16].into_iter().flat_map(checkpoints_of_replicas));
     all
 }
 

@@ -131,6 +131,7 @@ impl Reader {
             sampling: sampling.preferring_auto(),
             name: name.clone(),
             seed: self.seed,
+            hardware: mc::Hardware::Cpu,
             subject,
             target,
         };

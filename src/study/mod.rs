@@ -5,8 +5,10 @@ mod keys;
 #[cfg(test)]
 mod tests;
 
+use crate::cost::Accelerator;
 use crate::error::{Error, Result, explain};
 use crate::input::{self, Checked};
+use crate::mc::Hardware;
 use crate::models::{Key, Request, Task};
 use std::io::Read;
 use std::path::Path;
@@ -35,6 +37,16 @@ impl Study {
             return Err(Error::bad_file(path, "an input file may be 4 MiB at most"));
         }
         Self::parse(&bytes).map_err(|cause| Error::bad_file(path, cause))
+    }
+
+    /// Plans the tasks and the requests for the GPU of a job, as far as they are to run there.
+    pub fn plan_for(&mut self, accelerator: Option<Accelerator>) {
+        for request in &mut self.requests {
+            request.hardware = accelerator.map_or(Hardware::Cpu, |gpu| request.hardware_with(gpu));
+        }
+        if let Some(gpu) = accelerator {
+            self.tasks.iter_mut().for_each(|task| *task = gpu.plan(*task));
+        }
     }
 
     /// Whether the input itself lists this task.

@@ -1,7 +1,7 @@
 //! The keys of `[sampling]`, which any study may override.
 
 use crate::input::{Checked, Table};
-use crate::mc::{Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Simulate, Task, Update};
+use crate::mc::{Batch, Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Simulate, Task, Update};
 use serde::Serialize;
 use strum::VariantArray;
 
@@ -127,7 +127,12 @@ impl Sampling {
             None => sweeps,
         };
         let method = Method { update, hits, warmup, tracer_trials }.for_task(&*key);
-        Task { key, method, goal: Goal { sweeps, target_error, max_sweeps } }
+        Task {
+            key,
+            method,
+            goal: Goal { sweeps, target_error, max_sweeps },
+            batch: Batch::default(),
+        }
     }
 }
 

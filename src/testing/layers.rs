@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it, in its tests too.
-const FOLDERS: &str = "text error warning stats input fourier mc rg cost tables planner h5 report \
-                       models study store schedule cli";
+const FOLDERS: &str = "text error warning stats input fourier gpu mc rg cost tables planner h5 \
+                       report models study store schedule cli";
 const CRYSTALLINE: &str = "energy sheet parameters sampling cost datasets analysis text snapshot \
                            input planning";
 const LANDAU: &str = "system parameters sampling cost datasets analysis text input planning";

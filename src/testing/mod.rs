@@ -1,9 +1,11 @@
 //! Synthetic data and statistical assertions for the unit tests.
 
+mod gpus;
 mod layers;
 mod properties;
 mod rounds;
 
+pub use gpus::{gpu_queue, load_nvrtc};
 pub use properties::{damage, for_all};
 pub use rounds::{Run, analyzed, request, spelt_out};
 

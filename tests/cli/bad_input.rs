@@ -30,7 +30,7 @@ fn truncated_foreign_and_newer_files_are_named_as_such() {
     let namesake = options().create(scratch.path("namesake.h5")).unwrap();
     namesake.new_attr::<u32>().create("format").unwrap().write_scalar(&1).unwrap();
     namesake.close().unwrap();
-    options().open_rw(&results).unwrap().attr("format_version").unwrap().write_scalar(&4).unwrap();
+    options().open_rw(&results).unwrap().attr("format_version").unwrap().write_scalar(&5).unwrap();
     for (words, message) in [
         ("analyze cut.h5", "truncated"),
         ("analyze study.toml", "not an HDF5 file"),

@@ -8,6 +8,8 @@ mod faults;
 mod first_steps;
 mod folders;
 mod formats;
+mod gpu;
+mod gpu_faults;
 mod hexatic;
 mod landau;
 mod launchers;

@@ -35,14 +35,27 @@ fn compare(title: &str, row: &Value, found: &Value, count: usize) {
     }
 }
 
+/// Runs a study in `out`, on the `device` that is named.
+fn report_of(study: &str, device: &str) -> Value {
+    let scratch = Scratch::with_gpu(study);
+    let log = scratch.expect(0, 0, &format!("run study.toml -o out --device {device}"));
+    assert_eq!(log.contains("using the GPU"), device == "gpu", "{log}");
+    scratch.json("analyze out")
+}
+
+fn free_rows() -> Vec<Value> {
+    serde_json::from_str(include_str!("../data/free.json")).unwrap()
+}
+
 fn check_free_membranes(update: &str, sweeps: u64) {
-    let rows: Vec<Value> = serde_json::from_str(include_str!("../data/free.json")).unwrap();
+    check_free_rows(&free_rows(), update, sweeps, "cpu");
+}
+
+fn check_free_rows(rows: &[Value], update: &str, sweeps: u64, device: &str) {
     let keys = ["size", "cutoff", "young_modulus", "cutoff_shape", "components", "tension"];
     let tables: String = rows.iter().map(|row| table("membrane", row, &keys)).collect();
-    let scratch =
-        Scratch::new(&format!("[sampling]\nupdate = '{update}'\nsweeps = {sweeps}\n{tables}"));
-    scratch.expect(0, 0, "run study.toml -o out");
-    let report = scratch.json("analyze out");
+    let report =
+        report_of(&format!("[sampling]\nupdate = '{update}'\nsweeps = {sweeps}\n{tables}"), device);
     for (index, row) in rows.iter().enumerate() {
         let identity = |entry: &Value| {
             [&entry["size"], &entry["components"], &entry["tension"]["x"]].map(Value::as_f64)
@@ -68,15 +81,35 @@ fn check_sheets(sweeps: u64, cutoff: &str) {
     }
 }
 
-#[test]
-fn graphene_matches_the_clamped_sheets() {
+fn check_clamped_sheets(sweeps: u64, device: &str) {
     let rows: Vec<Value> = serde_json::from_str(include_str!("../data/clamped.json")).unwrap();
     for (index, row) in rows.iter().enumerate() {
         let keys = Vec::from_iter(row["input"].as_object().unwrap().keys().map(String::as_str));
-        let scratch = Scratch::new(&table("sheet", &row["input"], &keys));
-        scratch.expect(0, 0, "run study.toml -o out");
-        compare(&format!("clamped {index}"), row, &scratch.json("analyze out")["sheets"][0], 3);
+        let report = report_of(
+            &format!("{}sweeps = {sweeps}", table("sheet", &row["input"], &keys)),
+            device,
+        );
+        compare(&format!("clamped {index}"), row, &report["sheets"][0], 3);
     }
+}
+
+#[test]
+fn graphene_matches_the_clamped_sheets() {
+    check_clamped_sheets(10_000, "cpu");
+}
+
+/// These have the cutoff 16, whose kernels the unit tests compile too.
+#[test]
+fn gpu_matches_the_clamped_sheets_and_a_free_membrane() {
+    check_clamped_sheets(2000, "gpu");
+    check_free_rows(&free_rows()[2..3], "hmc", 5000, "gpu");
+}
+
+#[test]
+#[ignore = "takes several minutes on a stand-in"]
+fn gpu_matches_the_clamped_sheets_and_every_free_membrane_in_long_runs() {
+    check_clamped_sheets(40_000, "gpu");
+    check_free_rows(&free_rows(), "hmc", 60_000, "gpu");
 }
 
 #[test]

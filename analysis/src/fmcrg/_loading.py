@@ -18,7 +18,7 @@ from ._paths import at_home, shown
 from ._results import Results
 
 FORMAT = "fmcrg results"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 RETRY_PAUSES = (0.1, 0.5, 2.0)
 
 

@@ -1,5 +1,9 @@
 //! What a run says as it starts.
 
+use crate::cli::devices;
+use crate::cost::Accelerator;
+use crate::gpu::Description;
+use crate::mc::Hardware;
 use crate::models::{Holds, Key, Task, each_model};
 use crate::schedule::WorkerPool;
 use crate::store::StoredTasks;
@@ -19,6 +23,35 @@ pub fn announce(study: &Study, folder: &Path, ranks: usize, pool: &WorkerPool) {
         counted(pool.threads, "thread"),
         pool.instructions.name()
     );
+}
+
+/// Says what runs on the job's `gpus`, or why nothing does.
+pub fn announce_gpus(
+    study: &Study,
+    task_list: &[Task],
+    stored: &StoredTasks,
+    accelerator: Accelerator,
+    gpus: &[Description],
+) {
+    let unfinished = Vec::from_iter(task_list.iter().filter(|task| !stored.is_finished(task)));
+    let is_on_gpu = |task: &&&Task| stored.placed(***task, Some(accelerator)).batch.is_for_gpu();
+    let tasks = unfinished.iter().filter(is_on_gpu).count();
+    let requests = study.requests.iter().filter(|request| request.hardware != Hardware::Cpu);
+    let rounds = requests.map(|request| format!("the rounds of the {}", request.name));
+    let work =
+        Vec::from_iter((tasks > 0).then(|| counted(tasks, "task")).into_iter().chain(rounds));
+    let names = devices::in_words(gpus);
+    if !work.is_empty() {
+        log::info!("using the GPU {names} for {}", work.join(" and "));
+    } else if unfinished.is_empty() && study.requests.is_empty() {
+        log::info!("the GPU {names} stays idle, since no work is left");
+    } else if accelerator.is_forced {
+        log::warn!(
+            "the GPU {names} stays idle: it runs only free crystalline membranes and sheets, by HMC"
+        );
+    } else {
+        log::info!("the GPU {names} stays idle, since this work would not gain from it");
+    }
 }
 
 /// Sets the study against what its folder holds. `default_folder` is there if no `-o` was given.

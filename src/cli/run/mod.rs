@@ -7,13 +7,14 @@ mod progress;
 mod rounds;
 mod slurm;
 
+use super::devices::DeviceChoice;
 use super::{
     FINISHED, WORK_LEFT, arguments, instruction_set, new_file, print, report_error, summary,
 };
 use crate::error::{Error, Result};
 use crate::models::{Options, Report};
 use crate::schedule::{
-    self, Job, Launcher, Link, Milestones, Outcome, Signals, Timeouts, WorkerPool,
+    self, Job, Launcher, Link, Milestones, Outcome, RollCall, Signals, Timeouts, WorkerPool,
 };
 use crate::store::{Folder, Results};
 use crate::study::Study;
@@ -39,12 +40,15 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
         alarm.watch_slurm();
     }
     let timeouts = Timeouts { silence: arguments.silence_limit.time };
+    // Starting MPI waits for all ranks, so each then has its offer ready.
+    let gpus = arguments.device.look_for_gpus();
     let Some(link) = Link::connect(launcher, timeouts, || alarm.reason().is_some())? else {
         log::warn!("rank {} leaves, since some rank stayed silent as MPI started", launcher.rank);
         return Ok(WORK_LEFT);
     };
     let threads = arguments.threads.map_or_else(|| launcher.default_threads(), usize::from);
-    let pool = instruction_set().map(|instructions| WorkerPool::new(threads, instructions, &link));
+    let pool = instruction_set()
+        .and_then(|instructions| Ok(WorkerPool::new(threads, instructions, gpus?, &link)));
     if let rank @ 1.. = link.rank {
         if schedule::serve(link, pool, &signals) {
             return Ok(FINISHED);
@@ -88,7 +92,7 @@ impl RankZero<'_> {
     }
 
     fn run_study(&self, link: &Link, pool: WorkerPool) -> Result<u8> {
-        let arguments::Run { input, output, checkpoint_every, full, .. } = self.arguments;
+        let arguments::Run { input, output, checkpoint_every, full, device, .. } = self.arguments;
         self.arguments.doubts().for_each(|doubt| log::warn!("{doubt}"));
         let mut study = Study::read(input)?;
         study.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", input.display()));
@@ -100,15 +104,21 @@ impl RankZero<'_> {
             .iter()
             .filter(|path| !path.exists())
             .try_for_each(|path| new_file::check_folder(path, "-o"))?;
+        let roll_call = RollCall::take(link, &pool, *device != DeviceChoice::Cpu);
+        let accelerator = device.accelerator(&roll_call.gpus(), &roll_call.troubles)?;
         let (folder, _lock) = Folder::lock(&path)?;
         let mut stored = folder.stored()?;
         stored.reconcile(&mut study);
+        study.plan_for(accelerator);
         stored.check(&study).map_err(|cause| Error::bad_file(&path, cause))?;
         stored.warnings.iter().for_each(Warning::log);
         folder.set_damaged_files_aside(&mut stored)?;
         folder.save_study(&study)?;
         let task_list = stored.task_list(&study);
         banner::announce(&study, &path, link.ranks, &pool);
+        accelerator.inspect(|&gpu| {
+            banner::announce_gpus(&study, &task_list, &stored, gpu, &roll_call.gpus())
+        });
         self.launcher.idle_allocation(link.ranks).inspect(|warning| log::warn!("{warning}"));
         banner::compare(&study, &task_list, &stored, output.is_none().then_some(&path));
 
@@ -120,9 +130,10 @@ impl RankZero<'_> {
             folder: &folder,
             stop_reason: &|| self.stop_reason(&folder),
             checkpoint_every: checkpoint_every.time,
+            accelerator,
         };
         let mut display = Display::new(self.launcher);
-        let outcome = schedule::coordinate(job, link, pool, &mut stored, |progress| {
+        let outcome = schedule::coordinate(job, link, pool, roll_call, &mut stored, |progress| {
             self.note(progress.milestones);
             display.show(&progress);
         });

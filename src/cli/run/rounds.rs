@@ -2,6 +2,7 @@
 //! work on others while one waits for its last task.
 
 use crate::error::{Error, Result};
+use crate::mc::Hardware;
 use crate::models::{Parameters, Request, Task};
 use crate::planner::{Decision, TargetStatus};
 use crate::schedule::TaskSource;
@@ -14,11 +15,11 @@ use std::thread::JoinHandle;
 pub struct Rounds<'a> {
     study: &'a Study,
     folder: &'a Folder,
-    requests: Vec<RequestState<'a>>,
+    requests: Vec<RequestState>,
 }
 
-struct RequestState<'a> {
-    request: &'a Request,
+struct RequestState {
+    request: Request,
     stage: Stage,
     later_seconds: f64,
     has_warned: bool,
@@ -34,8 +35,8 @@ enum Stage {
 
 impl<'a> Rounds<'a> {
     pub fn new(study: &'a Study, folder: &'a Folder, task_list: &[Task]) -> Self {
-        let state = |request: &'a Request| RequestState {
-            request,
+        let state = |request: &Request| RequestState {
+            request: request.clone(),
             stage: Stage::Waiting(
                 task_list.iter().copied().filter(|task| request.covers(&task.key)).collect(),
             ),
@@ -55,7 +56,7 @@ impl<'a> Rounds<'a> {
     }
 }
 
-impl RequestState<'_> {
+impl RequestState {
     /// Moves on, and returns a decision if one has just been made.
     fn poll(
         &mut self,
@@ -67,7 +68,7 @@ impl RequestState<'_> {
                 while tasks.pop_if(|task| stored.is_finished(task)).is_some() {}
                 self.stage = if tasks.is_empty() {
                     let thread =
-                        std::thread::Builder::new().spawn(stored.decision(study, self.request));
+                        std::thread::Builder::new().spawn(stored.decision(study, &self.request));
                     Stage::Choosing(thread.map_err(|cause| {
                         Error::Failure(format!("cannot start a thread: {cause}"))
                     })?)
@@ -108,14 +109,15 @@ impl RequestState<'_> {
 
 impl TaskSource for Rounds<'_> {
     fn more_tasks(&mut self, stored: &mut StoredTasks) -> Result<Vec<Task>> {
-        let mut tasks = Vec::new();
+        let (mut tasks, mut has_changed_hardware) = (Vec::new(), false);
         for state in &mut self.requests {
             let Some(decision) = state.poll(self.study, stored)? else { continue };
             state.follow(&decision, stored);
-            stored.note_round(self.study, state.request, &decision.tasks);
+            has_changed_hardware |= stored.has_other_hardware(&state.request);
+            stored.note_round(self.study, &state.request, &decision.tasks);
             tasks.extend(decision.tasks);
         }
-        if !tasks.is_empty() {
+        if !tasks.is_empty() || has_changed_hardware {
             self.folder.save_rounds(stored)?;
         }
         Ok(tasks)
@@ -127,5 +129,28 @@ impl TaskSource for Rounds<'_> {
 
     fn later_seconds(&self) -> f64 {
         self.requests.iter().map(|state| state.later_seconds).sum()
+    }
+
+    fn forget_gpus(&mut self) {
+        for state in &mut self.requests {
+            // A round that is being chosen for a GPU is chosen again.
+            if state.request.hardware != Hardware::Cpu && matches!(state.stage, Stage::Choosing(_))
+            {
+                state.stage = Stage::Waiting(Vec::new());
+            }
+            state.request.hardware = Hardware::Cpu;
+        }
+    }
+
+    fn withdraw(&mut self, task: &Task, stored: &StoredTasks) -> bool {
+        if self.study.spells_out(&task.key) || stored.has_begun(task) {
+            return false;
+        }
+        for state in &mut self.requests {
+            if let Stage::Waiting(tasks) = &mut state.stage {
+                tasks.retain(|waited_for| waited_for.key != task.key);
+            }
+        }
+        true
     }
 }

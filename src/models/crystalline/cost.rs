@@ -1,17 +1,30 @@
 //! The time, memory and disk that a crystalline task takes, fitted to benchmarks.
 
 use super::Task;
-use super::energy::{CutoffShape, System};
+use super::energy::{CutoffShape, System, measured_high_bands};
 use super::parameters::Parameters;
-use super::sampling::{CoupledWorkload, low_classes};
+use super::sampling::{CoupledWorkload, GpuGrids, low_classes};
 use crate::models::prelude::*;
 
 /// The blocks that a long task holds on average.
 const TYPICAL_BLOCKS: f64 = 36.0;
 
+/// Those in a trajectory of the exact chain.
+fn kicks(parameters: &Parameters) -> f64 {
+    let model = parameters.system.model();
+    let (l, d) = (f64::from(model.cutoff), model.components as f64);
+    // The softest free mode sets the step, and stiffens the more it is coupled.
+    let softest = f64::from(parameters.inner_cutoff() + 1);
+    let hardness = model.screening_coupling() * (l / softest) / softest.powi(2);
+    let kicks = 2.5 + 0.95 * hardness.powf(0.17) + 0.8 * f64::from(parameters.tracer.is_some());
+    // Many components screen the strain, which makes it a stiff direction.
+    let stiffer = (1.0 + model.screening_coupling() / 5.0).powf(0.31 * (1.0 - 1.0 / d).powi(2));
+    stiffer * kicks
+}
+
 impl EstimateCost for Parameters {
     fn cost(task: &Task) -> Cost {
-        let Task { key, method, goal } = task;
+        let Task { key, method, goal, .. } = task;
         let (l, modes) = (f64::from(key.system.cutoff), key.mode_count() as f64);
         let (model, d) = (key.system.model(), f64::from(key.system.components));
         let points = (2.0 * l + 1.0).powi(2);
@@ -24,15 +37,7 @@ impl EstimateCost for Parameters {
             }
             Update::HeatBath => modes * (200.0 + 1.5 * points),
             Update::Hmc => {
-                // The softest free mode sets the step, and stiffens the more it is coupled.
-                let softest = f64::from(key.inner_cutoff() + 1);
-                let hardness = model.screening_coupling() * (l / softest) / softest.powi(2);
-                let kicks =
-                    2.5 + 0.95 * hardness.powf(0.17) + 0.8 * f64::from(key.tracer.is_some());
-                // Many components screen the strain, which makes it a stiff direction.
-                let stiffer =
-                    (1.0 + model.screening_coupling() / 5.0).powf(0.31 * (1.0 - 1.0 / d).powi(2));
-                stiffer * kicks * force(model.force_grid_side() as f64) + 2.2 * force(4.0 * l)
+                kicks(key) * force(model.force_grid_side() as f64) + 2.2 * force(4.0 * l)
             }
         };
         let classes = low_classes(model).len() as f64;
@@ -55,7 +60,8 @@ impl EstimateCost for Parameters {
         let (mut coupled_bytes, mut coupled_memory, mut coupled_record) = (0.0, 0.0, 0.0);
         let mut warmup_share = 1.0;
         if key.derivatives {
-            let CoupledWorkload { grid_side, forces, measurements } = CoupledWorkload::of(model);
+            let CoupledWorkload { grid_side, forces, measurements, .. } =
+                CoupledWorkload::of(model);
             let (force, forces) = (force(grid_side as f64), f64::from(forces));
             observer_nanoseconds +=
                 forces * force + f64::from(measurements) * (1.1 * force + 700.0 * classes);
@@ -98,6 +104,10 @@ impl EstimateCost for Parameters {
         }
     }
 
+    fn gpu_work(task: &Task) -> Option<GpuWork> {
+        task.can_have_replicas().then(|| gpu_work(&task.key))
+    }
+
     fn speed_class(Task { key, method, .. }: &Task) -> SpeedClass {
         let System { cutoff, cutoff_shape, components, .. } = key.system;
         let kind = u32::from(key.tracer.is_some()) + 2 * u32::from(key.is_clamped());
@@ -114,5 +124,58 @@ impl EstimateCost for Parameters {
         }
         // Coupled chains start late. Their time, like the exact chain's, goes to forces.
         Self { derivatives: false, ..self }
+    }
+}
+
+/// In forces on the same grid: a measurement that begins with a force, and an energy in double precision.
+const FORCES_PER_MEASUREMENT: f64 = 2.0;
+const FORCES_PER_ENERGY: f64 = 1.2;
+/// The CPU's time for the samples of one walker, and for each mode of the exact chain.
+const HOST_SECONDS_PER_MEASUREMENT: f64 = 2e-6;
+const HOST_SECONDS_PER_MODE: f64 = 1e-9;
+
+fn gpu_work(parameters: &Parameters) -> GpuWork {
+    let model = parameters.model();
+    let (d, modes) = (model.components as f64, parameters.mode_count() as f64);
+    let GpuGrids { for_kicks, for_measuring, for_energy } = GpuGrids::of(model);
+    let points = |side: usize| d * (side * side) as f64;
+    // An array of modes in single precision. The planes of a grid are so many of those.
+    let (l, array_bytes) = (f64::from(model.cutoff), 16.0 * f64::from(model.cutoff).powi(2));
+    let plane_bytes = |side: usize, hessians: f64| {
+        8.0 * side as f64 * (3.0 * hessians * d * l + (2.0 * l).min(0.5 * side as f64))
+    };
+    let table_bytes = |tables: usize| 2.0 * tables as f64 * l * l + 12.0 * array_bytes;
+    let class_tables = 3 * low_classes(model).len();
+    let has_second_grid = f64::from(for_kicks < for_measuring);
+    let exact = GpuWork {
+        points: points(for_kicks),
+        points_per_sweep: kicks(parameters) * points(for_kicks)
+            + FORCES_PER_MEASUREMENT * points(for_measuring)
+            + FORCES_PER_ENERGY * points(for_energy),
+        host_seconds_per_sweep: HOST_SECONDS_PER_MEASUREMENT + HOST_SECONDS_PER_MODE * modes,
+        saved_bytes: 19.0 * d * modes,
+        device_bytes: plane_bytes(for_kicks, 2.0)
+            + has_second_grid * plane_bytes(for_measuring, 2.0)
+            + 2.0 * plane_bytes(for_energy, 1.0)
+            + (11.0 * d + 3.0) * array_bytes,
+        table_bytes: table_bytes(class_tables),
+    };
+    if !parameters.derivatives {
+        return exact;
+    }
+    let CoupledWorkload { grid_side, chains, forces, measurements } = CoupledWorkload::of(model);
+    let (chains, measurements) = (chains as f64, f64::from(measurements));
+    let band_tables = 2 * measured_high_bands(model.cutoff).len();
+    GpuWork {
+        points: chains * points(grid_side),
+        points_per_sweep: exact.points_per_sweep
+            + (f64::from(forces) + (FORCES_PER_MEASUREMENT - 1.0) * measurements)
+                * points(grid_side),
+        host_seconds_per_sweep: exact.host_seconds_per_sweep
+            + HOST_SECONDS_PER_MEASUREMENT * measurements,
+        saved_bytes: exact.saved_bytes + 11.0 * chains * d * modes,
+        device_bytes: exact.device_bytes
+            + chains * (plane_bytes(grid_side, 2.0) + (7.0 * d + 2.0) * array_bytes),
+        table_bytes: exact.table_bytes + chains * table_bytes(class_tables + band_tables),
     }
 }

@@ -69,7 +69,12 @@ pub fn taut(mut task: Task, components: u32, [x, y]: [f64; 2]) -> Task {
 fn task(system: System, tracer: Option<Tracer>, update: Update, sweeps: u64) -> Task {
     let key = Key::first_walker(Parameters { tracer, ..Parameters::free(system) }, 1);
     let method = Method { update, hits: 8, warmup: 200, tracer_trials: 4 }.for_task(&*key);
-    Task { key, method, goal: Goal { sweeps, target_error: None, max_sweeps: sweeps } }
+    Task {
+        key,
+        method,
+        goal: Goal { sweeps, target_error: None, max_sweeps: sweeps },
+        batch: Batch::default(),
+    }
 }
 
 /// With the default options, and its warnings.

@@ -9,7 +9,7 @@ use crate::models::prelude::*;
 const TYPICAL_BLOCKS: f64 = 36.0;
 
 impl EstimateCost for Parameters {
-    fn cost(Task { key, method, goal }: &Task) -> Cost {
+    fn cost(Task { key, method, goal, .. }: &Task) -> Cost {
         let (membrane, modes) = (key.membrane, key.mode_count() as f64);
         let points = (f64::from(membrane.grid_factor * membrane.cutoff) + 4.0).powi(2);
         // The step shrinks as the modes grow in number, and as the slopes steepen.

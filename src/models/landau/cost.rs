@@ -21,7 +21,7 @@ pub fn memory_bytes(system: System) -> f64 {
 }
 
 impl EstimateCost for Parameters {
-    fn cost(Task { key, method, goal }: &Task) -> Cost {
+    fn cost(Task { key, method, goal, .. }: &Task) -> Cost {
         let (points, modes) = (grid_points(key.system), key.mode_count() as f64);
         let per_point = NANOSECONDS_PER_POINT[key.system.class.dimension as usize - 1];
         // The step shrinks slowly as the modes grow in number, and as the wells deepen.

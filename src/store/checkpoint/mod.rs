@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use std::io::{self, BufWriter, Write};
 
 const MAGIC: &[u8; 8] = b"FMCRGCKP";
-pub(super) const FORMAT_VERSION: u32 = 3;
+pub(super) const FORMAT_VERSION: u32 = 4;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -149,8 +149,8 @@ mod tests {
 
     #[test]
     fn a_newer_version_is_not_mistaken_for_damage() {
-        let mut bytes = [MAGIC.as_slice(), &[4, 0, 0, 0, 42]].concat();
+        let mut bytes = [MAGIC.as_slice(), &[5, 0, 0, 0, 42]].concat();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        assert_eq!(Checkpoint::from_bytes(&bytes), Err(Unusable::Newer(4)));
+        assert_eq!(Checkpoint::from_bytes(&bytes), Err(Unusable::Newer(5)));
     }
 }

@@ -21,7 +21,7 @@ use std::io;
 use std::path::Path;
 
 const FORMAT: &str = "fmcrg results";
-const FORMAT_VERSION: u32 = 3;
+const FORMAT_VERSION: u32 = 4;
 const UNITS: &str = "Those of A. Troester, Phys. Rev. E 91, 022132 (2015): kappa = kT = lattice \
                      constant = 1, q = 2 pi m / size, and f(q) = sum over x of f(x) exp(-i q x). \
                      A name that ends in a unit, such as size_nm, is in that unit.";

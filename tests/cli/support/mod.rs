@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_fmcrg");
 pub const SMALL_STUDY: &str = "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\n";
+/// With the square cutoff, two components and unequal tensions.
+pub const SMALL_GPU_STUDY: &str = "[[membrane]]\nsize = 30\ncutoff = 3\nyoung_modulus = 9\ncomponents = 2\ntension = { x = 0.3, y = 0.05 }\nupdate = 'hmc'\n";
 
 /// The launcher of the MPI that `MPICC` names, up to its `-n`.
 static MPIRUN: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -23,20 +25,24 @@ static MPIRUN: LazyLock<Vec<String>> = LazyLock::new(|| {
     words.split_whitespace().map(String::from).collect()
 });
 
-/// `faulty_io.c`, compiled.
-pub static FAULTY_IO: LazyLock<PathBuf> = LazyLock::new(|| {
-    let library = Path::new(env!("CARGO_TARGET_TMPDIR")).join("faulty_io.so");
-    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/support/faulty_io.c");
+/// A C file of this folder, compiled as the `library` of that name and linked with another.
+fn compiled(source: &str, library: &str, linked: &str) -> PathBuf {
+    let library = Path::new(env!("CARGO_TARGET_TMPDIR")).join(library);
+    fs::create_dir_all(library.parent().unwrap()).unwrap();
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/support").join(source);
     let mut compiler = Command::new("cc");
-    assert!(
-        compiler
-            .args(["-shared", "-fPIC", source, "-ldl", "-o"])
-            .arg(&library)
-            .status()
-            .unwrap()
-            .success()
-    );
+    compiler.args(["-shared", "-fPIC"]).arg(source).args([linked, "-o"]).arg(&library);
+    assert!(compiler.status().unwrap().success());
     library
+}
+
+pub static FAULTY_IO: LazyLock<PathBuf> =
+    LazyLock::new(|| compiled("faulty_io.c", "faulty_io.so", "-ldl"));
+
+/// The folders in which `fake_cuda.c` is NVIDIA's driver, and in which it is NVRTC.
+pub static FAKE_CUDA: LazyLock<[PathBuf; 2]> = LazyLock::new(|| {
+    ["driver/libcuda.so", "nvrtc/libnvrtc.so"]
+        .map(|library| compiled("fake_cuda.c", library, "-lOpenCL").parent().unwrap().into())
 });
 
 /// Tracers and free membranes by all three updates, one of each with a target error. The last
@@ -68,7 +74,11 @@ pub fn endless_study() -> String {
     mixed_study(1_000_000_000)
 }
 
-pub struct Scratch(tempfile::TempDir);
+pub struct Scratch {
+    folder: tempfile::TempDir,
+    /// The runtime that its commands look for a GPU by.
+    gpu: String,
+}
 
 impl Scratch {
     /// Finishes the study in `out` after kills and stops, with the results of a plain run.
@@ -89,9 +99,15 @@ impl Scratch {
 
     /// A folder with `study` in `study.toml`. Its name has a space and an accent, as users' do.
     pub fn new(study: &str) -> Self {
-        let scratch = Self(tempfile::Builder::new().prefix("Tröster run ").tempdir().unwrap());
+        let folder = tempfile::Builder::new().prefix("Tröster run ").tempdir().unwrap();
+        let scratch = Self { folder, gpu: String::new() };
         scratch.set_study(study);
         scratch
+    }
+
+    /// The same, with the GPU that `FMCRG_GPU` names. Without that, OpenCL's CPU device stands in.
+    pub fn with_gpu(study: &str) -> Self {
+        Self { gpu: std::env::var("FMCRG_GPU").unwrap_or("opencl-cpu".into()), ..Self::new(study) }
     }
 
     pub fn set_study(&self, study: &str) {
@@ -99,12 +115,12 @@ impl Scratch {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     fn program(&self, name: &str) -> Command {
         let mut command = Command::new(name);
-        command.current_dir(self.0.path());
+        command.current_dir(self.folder.path()).env("FMCRG_GPU", &self.gpu);
         // Under `nohup`, every child would inherit that SIGHUP is ignored.
         // SAFETY: `signal` may be called between fork and exec.
         unsafe { command.pre_exec(|| Ok(_ = libc::signal(libc::SIGHUP, libc::SIG_DFL))) };
@@ -118,8 +134,8 @@ impl Scratch {
         command.args(&MPIRUN[1..]).args([&ranks.to_string(), "--bind-to", "none"]);
         command.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
         // Launchers that start at the same moment can collide in a shared session folder.
-        command.env("OMPI_MCA_orte_tmpdir_base", self.0.path());
-        command.env("OMPI_MCA_btl_vader_backing_directory", self.0.path());
+        command.env("OMPI_MCA_orte_tmpdir_base", self.folder.path());
+        command.env("OMPI_MCA_btl_vader_backing_directory", self.folder.path());
         command
     }
 

@@ -148,8 +148,11 @@ impl Membrane {
     }
 }
 
+/// Walkers on different grids are not pooled. Those with the most trajectories count.
 fn derivatives(model: Model, walkers: &[&Record]) -> Option<(Vec<Derivative>, Noises)> {
-    let all = Derivatives::new(model, walkers.iter().filter_map(|record| record.derivatives()))?;
+    let of_grids =
+        Derivatives::by_grid(model, walkers.iter().filter_map(|record| record.derivatives()));
+    let all = of_grids.into_iter().max_by_key(|own| own.trajectories)?;
     let classes = low_classes(model);
     let on_axes = Vec::from_iter((0..classes.len()).filter(|&class| classes[class].y == 0));
     // In the order of `DERIVATIVE_COLUMNS`.

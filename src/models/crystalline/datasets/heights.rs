@@ -2,7 +2,7 @@
 
 use crate::h5::Fields;
 use crate::models::crystalline::Parameters;
-use crate::models::crystalline::energy::Model;
+use crate::models::crystalline::energy::{Model, measured_high_bands};
 use crate::models::crystalline::sampling::{
     DerivativeRecord, ElasticRecord, HeightRecord, LowModeRecord, MOMENTS, distances, low_classes,
 };
@@ -134,5 +134,43 @@ fn coupled_chains(file: &Fields, model: Model, record: &mut DerivativeRecord) ->
     file.blocks(["block_coupled_by_cutoff", about], &counts, columns, by_cutoff)?;
     let about =
         "`block_coupled`, less the same with ln(u) lowered by `coupled_spacing`, over that spacing";
-    file.blocks(["block_coupled_by_coupling", about], &counts, columns, by_coupling)
+    file.blocks(["block_coupled_by_coupling", about], &counts, columns, by_coupling)?;
+    if file.has_optional("coupled_grid", record.grid_side.is_some())? {
+        file.number("coupled_grid", record.grid_side.get_or_insert_default())?;
+    }
+    high_bands(file, model, record, &counts)
+}
+
+fn high_bands(
+    file: &Fields,
+    model: Model,
+    record: &mut DerivativeRecord,
+    counts: &[u64],
+) -> Result<()> {
+    let bands = record.grid_side.map_or(Vec::new(), |_| measured_high_bands(model.cutoff));
+    if bands.is_empty() {
+        record
+            .band_blocks
+            .fill(BlockTable { sweeps: counts.to_vec(), sums: vec![Vec::new(); counts.len()] });
+        return Ok(());
+    }
+    let edges = Vec::from_iter(bands.iter().flat_map(|band| [band.lowest, band.highest]));
+    let about = "the lowest and the highest |m|^2 of each band above the low modes";
+    file.derived_array(["high_bands", about], 2, &edges)?;
+    let labels = [
+        [
+            "block_high_bands",
+            "w q^4 |f(q)|^2 / size^2 for each of `high_bands`, and w K(M)/K for each, as weighted means over its modes, summed over each block's trajectories",
+        ],
+        [
+            "block_high_bands_by_cutoff",
+            "to `block_high_bands` as `block_coupled_by_cutoff` is to `block_coupled`",
+        ],
+        [
+            "block_high_bands_by_coupling",
+            "to `block_high_bands` as `block_coupled_by_coupling` is to `block_coupled`",
+        ],
+    ];
+    let mut tables = labels.into_iter().zip(&mut record.band_blocks);
+    tables.try_for_each(|(label, table)| file.blocks(label, counts, edges.len(), table))
 }

@@ -66,6 +66,18 @@ impl Clamping {
         [x - tension.x, y - tension.y, z]
     }
 
+    /// Each part of [`Clamping::stress_beyond`], as the factors of the three moments and a constant.
+    pub fn stress_response(&self, tension: Tension) -> [[f64; 4]; 3] {
+        let [xx, yy, xy] = self.moduli;
+        let [x, y, z] = self.stress_beyond(tension, [0.0; 3]);
+        [[xx, xy, 0.0, x], [xy, yy, 0.0, y], [0.0, 0.0, self.shear_modulus, z]]
+    }
+
+    /// What U adds to ∂²/∂φ(m)∂φ(m)* beyond the stress, for each unit of |φ(m)|².
+    pub fn own_curvature(&self, m: Mode) -> f64 {
+        dot(products(m), self.moduli_times(products(m)))
+    }
+
     /// |φ|² of `m`, if it is a longest wave that compression has raised.
     pub fn ridge(&self, m: Mode) -> Option<f64> {
         let along = [Mode::new(1, 0), Mode::new(0, 1)].iter().position(|&longest| longest == m)?;

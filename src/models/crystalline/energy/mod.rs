@@ -11,6 +11,7 @@
 //! The code calls φ the *amplitudes* and Φ the *strain*. The [`Model`] gives the modes m and their
 //! bare stiffness k(m), which is |m|⁴ in the paper, and the *components* α, of which it has one.
 
+mod band;
 mod biaxial;
 mod clamping;
 mod control_variates;
@@ -25,9 +26,12 @@ mod system;
 mod tracer;
 mod uniform_strain;
 
+pub use band::{Band, high_bands, measured_high_bands};
 pub use biaxial::{Biaxial, Strain, Tension};
 pub use clamping::Clamping;
-pub use control_variates::{CONTROLS, ControlVariates, Controlled, ForceControlVariates, Sample};
+pub use control_variates::{
+    CONTROLS, ControlVariates, Controlled, ForceControlVariates, Sample, add_tables_for_gpu,
+};
 pub use field::{Field, SavedField};
 pub use model::{CutoffShape, FIRST_ORDER, Model};
 pub use spectral::Spectral;

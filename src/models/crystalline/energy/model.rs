@@ -162,10 +162,19 @@ impl Model {
         self.components as f64 * self.coupling
     }
 
-    fn guessed_stiffening(self, m: Mode) -> f64 {
-        // The SCSA's η, scaled to 0.8 for one component.
+    /// The SCSA's η, scaled to 0.8 for one component.
+    pub fn guessed_eta(self) -> f64 {
         let eta = |d: f64| 4.0 / (d + (16.0 - 2.0 * d + d * d).sqrt());
-        let power = 0.4 * (eta(self.components as f64) / eta(1.0));
+        0.8 * (eta(self.components as f64) / eta(1.0))
+    }
+
+    /// The stretching energy is ½ Σ_M of this times |D(M)|², where Φ(M) = 2 D(M)/|M|².
+    pub fn strain_energy(self, big: Mode) -> f64 {
+        self.coupling / big.bending()
+    }
+
+    fn guessed_stiffening(self, m: Mode) -> f64 {
+        let power = 0.5 * self.guessed_eta();
         let at = |square: f64| (1.0 + FIRST_ORDER * self.screening_coupling() / square).powf(power);
         // Waves that the tension flattens stiffen no further.
         let s = self.tension.mean();

@@ -15,7 +15,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
-/// A gradient keeps the strains with |M_x|, |M_y| up to this.
+/// A gradient keeps the strains with |M_x|, |M_y| up to this, unless it is told to keep more.
 const LOW_STRAIN_REACH: usize = 8;
 
 /// The grids and spectra of the transforms, in the precision `T`.
@@ -36,6 +36,7 @@ pub struct Spectral<T> {
     potential_factors: Aligned<T>,
     /// The first groups of D's spectrum, as the latest gradient found them.
     low_determinants: Spectrum<T>,
+    low_strain_reach: usize,
     instructions: InstructionSet,
 }
 
@@ -63,13 +64,22 @@ impl<T: Real> Spectral<T> {
     }
 
     pub fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
+        Self::on(Grid::new(least_side, instructions.lanes::<T>()), model, instructions)
+    }
+
+    /// With exactly this `side`, if the FFT takes it. Its aliasing is then the same on every machine.
+    pub fn with_side(model: Model, side: usize, instructions: InstructionSet) -> Self {
+        Self::on(Grid::smallest(side, instructions.lanes::<T>()), model, instructions)
+    }
+
+    fn on(grid: Grid<T>, model: Model, instructions: InstructionSet) -> Self {
         let (l, modes) = (model.reach() as usize, HalfPlane::zeros(model.reach()));
-        let grid = Grid::new(least_side, instructions.lanes::<T>());
         let wide_rows = (2 * l + 1).min(grid.side().div_ceil(2));
         Self {
             narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
             wide: grid.spectrum(wide_rows),
             low_determinants: grid.spectrum(wide_rows.min(LOW_STRAIN_REACH + 1)),
+            low_strain_reach: LOW_STRAIN_REACH,
             hessians: vec![Aligned::zeros(0); model.components],
             shared: grid.strip_room(if model.components > 1 { grid.strips } else { 0 }),
             strips: grid.strip_room(3),
@@ -80,8 +90,14 @@ impl<T: Real> Spectral<T> {
         }
     }
 
-    pub(super) fn side(&self) -> usize {
+    pub fn side(&self) -> usize {
         self.grid.side()
+    }
+
+    /// Lets a gradient keep the strains with |M_x|, |M_y| up to this `reach`.
+    pub fn keep_strains_up_to(&mut self, reach: usize) {
+        self.low_strain_reach = self.low_strain_reach.max(reach);
+        self.low_determinants = self.grid.spectrum(self.wide.rows.min(self.low_strain_reach + 1));
     }
 
     pub(super) fn load(&mut self, amplitudes: &[Plane]) {
@@ -106,7 +122,7 @@ impl<T: Real> Spectral<T> {
         self.run(Job::Gradient { coupling });
     }
 
-    /// Φ(M) at the latest gradient, for M_x ≥ 0 within `LOW_STRAIN_REACH`.
+    /// Φ(M) at the latest gradient, for M_x ≥ 0 within the reach that it keeps.
     pub(super) fn low_strain(&self, big: Mode) -> Complex64 {
         let determinant = self.grid.row(&self.low_determinants, big.x as usize)(big.y);
         determinant * (2.0 * self.grid.normalisation() / big.norm_squared())
@@ -195,7 +211,8 @@ impl<T: Real> Spectral<T> {
     #[inline(always)]
     fn synthesize_potential<S: Simd>(&mut self, simd: S) {
         let n = self.grid.side();
-        let (mut kept, reach) = (self.low_determinants.groups::<S>(), LOW_STRAIN_REACH.min(n - 1));
+        let (mut kept, reach) =
+            (self.low_determinants.groups::<S>(), self.low_strain_reach.min(n - 1));
         self.grid.filter(
             simd,
             &mut self.wide,

@@ -22,6 +22,11 @@ impl UniformStrain {
         Some(Self { clamping, tension: field.model.tension, moments })
     }
 
+    /// The same from the moments X, Y and Z.
+    pub fn with_moments(model: Model, moments: [f64; 3]) -> Option<Self> {
+        Some(Self { clamping: model.clamping?, tension: model.tension, moments })
+    }
+
     pub fn energy(&self) -> f64 {
         let Self { clamping, tension, moments } = *self;
         0.5 * dot(clamping.total_strain(moments), clamping.stress(moments))
@@ -35,7 +40,7 @@ impl UniformStrain {
 
     /// Its ∂²/∂φ(m)∂φ(m)*, where |φ(m)|² is `square`.
     pub fn curvature(&self, m: Mode, square: f64) -> f64 {
-        self.stiffness(m) + square * dot(products(m), self.clamping.moduli_times(products(m)))
+        self.stiffness(m) + square * self.clamping.own_curvature(m)
     }
 }
 

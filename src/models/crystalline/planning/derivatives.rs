@@ -80,10 +80,12 @@ pub(super) fn assess(request: &Request, components: u32, results: &RequestResult
         return Assessment { need: Need::Advice(NO_ETA.into()), ..assessment };
     }
 
+    let work = results.worth(request);
     let is_affordable = |key: Key, share: f64| {
         let width = f64::from(request.tasks_per_round.max(8)) / 8.0;
         let sweeps = SWEEPS_TO_AFFORD * f64::from(key.system.cutoff) * width;
-        sweeps * seconds_per_sweep(request, key) < share * results.seconds()
+        let first_run = 2.0 * request.sweeps_worth_a_warmup(key) as f64;
+        sweeps.max(first_run) * seconds_per_sweep(request, key) < share * work
     };
     assessment.ensembles =
         keys(&membranes(&|key, share| has_run(key) || is_affordable(key, share)));

@@ -1,6 +1,6 @@
 use super::*;
 use crate::models::crystalline::analysis::Report;
-use crate::models::crystalline::testing::{analyzed, soft_task};
+use crate::models::crystalline::testing::{analyzed, soft_task, with_derivatives};
 use crate::models::crystalline::{Request, Task};
 use crate::testing::{self, assert_agree, request, simulate};
 
@@ -171,4 +171,44 @@ fn the_weakest_coupling_is_the_first_to_get_larger_cutoffs() {
     };
     assert!(largest_cutoff(3.9) > Some(32), "{tasks:?}");
     assert!(largest_cutoff(23.4) <= Some(32) && largest_cutoff(9.4).is_none(), "{tasks:?}");
+}
+
+#[test]
+fn a_study_goes_to_a_gpu_if_it_is_long_and_then_fills_it_with_walkers_of_its_own() {
+    let h100 = Accelerator { hardware: Hardware::Gpu { compute_units: 132 }, is_forced: false };
+    let exponents =
+        |eta: f64| -> Request { request(&format!("[[exponents]]\ntarget = {{ eta = {eta} }}")) };
+    let chosen = |request: &Request, gpu| choose_hardware::<Parameters>(request, gpu);
+    let (forced, weak) =
+        (Accelerator { is_forced: true, ..h100 }, Hardware::Gpu { compute_units: 2 });
+    assert_eq!(
+        [0.01, 0.005].map(|eta| chosen(&exponents(eta), h100)),
+        [Hardware::Cpu, h100.hardware]
+    );
+    assert_eq!(chosen(&exponents(0.002), Accelerator { hardware: weak, ..h100 }), Hardware::Cpu);
+    assert_eq!(chosen(&exponents(0.01), forced), h100.hardware);
+    assert_eq!(chosen(&shell((60, 6, 2), "target = { eta = 0.0001 }"), forced), Hardware::Cpu);
+
+    let on_gpu = Request { hardware: h100.hardware, ..exponents(0.002) };
+    let first = decide(&on_gpu, &Run::default().results());
+    assert!(first.status.on_gpu && first.tasks.len() == 8);
+    for task in first.tasks {
+        // Each replica measures for as long as its warm-up took.
+        let cost = Cost::of(&task);
+        assert!(task.batch.replicas >= 128 && task.is_possible());
+        assert!((cost.seconds() / cost.seconds_of((0, task.goal.sweeps)) - 2.0).abs() < 0.01);
+    }
+}
+
+#[test]
+fn two_tasks_stay_within_eight_gigabytes_of_a_gpu_up_to_the_cutoff_512() {
+    let h100 = Hardware::Gpu { compute_units: 132 };
+    for cutoff in 2..=512 {
+        let plain = soft_task((10 * cutoff, cutoff), 3.9, Update::Hmc, 1);
+        for task in [plain, with_derivatives(plain)].map(|task| planned_for(task, h100)) {
+            assert!(
+                2.0 * Parameters::gpu_work(&task).unwrap().memory_bytes(task.batch.replicas) < 8e9
+            );
+        }
+    }
 }

@@ -33,17 +33,12 @@ pub struct Configuration {
 pub struct MeasurementBuffers {
     pub classes: Vec<Mode>,
     pub variates: ControlVariates,
-    pub squares: Vec<f64>,
 }
 
 impl MeasurementBuffers {
     pub fn new(model: Model, instructions: InstructionSet) -> Self {
         let classes = low_classes(model);
-        Self {
-            variates: ControlVariates::new(model, &classes, instructions),
-            classes,
-            squares: Vec::new(),
-        }
+        Self { variates: ControlVariates::new(model, &classes, instructions), classes }
     }
 }
 
@@ -63,6 +58,24 @@ impl Configuration {
             buffers: None,
             coupled_motion: None,
             instructions,
+        }
+    }
+}
+
+impl Configuration {
+    /// By component and mode.
+    pub fn amplitudes(&self) -> impl Iterator<Item = Complex64> {
+        let of_component =
+            move |component| self.modes.iter().map(move |&m| self.field.amplitude(component, m));
+        (0..self.field.model().components).flat_map(of_component)
+    }
+
+    /// In that order. The strain is stale until the next [`Action::refresh`].
+    pub fn set_amplitudes(&mut self, amplitudes: &[Complex64]) {
+        for (component, values) in amplitudes.chunks(self.modes.len()).enumerate() {
+            for (&m, &value) in self.modes.iter().zip(values) {
+                self.field.set_amplitude(component, m, value);
+            }
         }
     }
 }

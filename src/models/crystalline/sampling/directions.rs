@@ -1,6 +1,6 @@
 //! G(m) under unequal tensions, where only reflections turn one mode into its like.
 
-use crate::models::crystalline::energy::{Field, Model};
+use crate::models::crystalline::energy::Model;
 use crate::models::prelude::*;
 
 /// A column of |m|⁴G for each mode of [`Model::quadrant`].
@@ -10,18 +10,19 @@ pub struct Directions {
 }
 
 impl Directions {
-    pub fn new(model: Model) -> Self {
-        Self { blocks: Blocks::new(model.quadrant().count()) }
+    pub fn new(model: Model, replicas: usize) -> Self {
+        Self { blocks: Blocks::new(model.quadrant().count()).for_replicas(replicas) }
     }
 
-    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
-        self.blocks.has_shape_of(model.quadrant().count(), sweeps..=sweeps)
+    pub fn has_shape_of(&self, model: Model, replicas: usize, sweeps: u64) -> bool {
+        self.blocks.replicas() == replicas
+            && self.blocks.has_shape_of(model.quadrant().count(), sweeps..=sweeps)
     }
 
-    pub fn measure(&mut self, field: &Field) {
-        let share = 0.5 / field.model().components as f64;
-        let mirrored = |m: Mode| field.square(m) + field.square(Mode::new(m.x, -m.y));
-        self.blocks.push(field.model().quadrant().map(|m| share * m.bending() * mirrored(m)));
+    pub fn add(&mut self, replica: usize, model: Model, mirrored_squares: &[f64]) {
+        let share = 0.5 / model.components as f64;
+        let squares = model.quadrant().zip(mirrored_squares);
+        self.blocks.push_of(replica, squares.map(|(m, square)| share * m.bending() * square));
     }
 
     /// The blocks of the modes (m, 0), and those of (0, m).

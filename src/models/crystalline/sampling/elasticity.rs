@@ -1,6 +1,6 @@
 //! The elastic response of the free membrane: how ripples shorten it, and how they screen K.
 
-use crate::models::crystalline::energy::{Field, Model};
+use crate::models::crystalline::energy::Model;
 use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
@@ -24,24 +24,18 @@ pub struct ElasticRecord {
 }
 
 impl Elasticity {
-    pub fn new(model: Model) -> Self {
-        Self { blocks: Blocks::new(MOMENTS + model.reach() as usize) }
+    pub fn new(model: Model, replicas: usize) -> Self {
+        Self { blocks: Blocks::new(MOMENTS + model.reach() as usize).for_replicas(replicas) }
     }
 
-    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
-        self.blocks.has_shape_of(MOMENTS + model.reach() as usize, 1..=sweeps)
+    pub fn has_shape_of(&self, model: Model, replicas: usize, sweeps: u64) -> bool {
+        self.blocks.replicas() == replicas
+            && self.blocks.has_shape_of(MOMENTS + model.reach() as usize, 1..=sweeps)
     }
 
-    pub fn measure(&mut self, field: &Field, modes: &[Mode]) {
-        let (mut x, mut y) = (0.0, 0.0);
-        for &m in modes {
-            let square = field.square(m) / TAU.powi(2);
-            x += f64::from(m.x * m.x) * square;
-            y += f64::from(m.y * m.y) * square;
-        }
-        let screening = (1..=field.model().reach() as i32)
-            .map(|m| 0.5 * (field.screening(Mode::new(m, 0)) + field.screening(Mode::new(0, m))));
-        self.blocks.push([x, y, x * x, y * y, x * y].into_iter().chain(screening));
+    pub fn add(&mut self, replica: usize, [x, y]: [f64; 2], screening: &[f64]) {
+        let moments = [x, y, x * x, y * y, x * y];
+        self.blocks.push_of(replica, moments.into_iter().chain(screening.iter().copied()));
     }
 
     pub fn record(&self, model: Model, tau_int: f64) -> ElasticRecord {

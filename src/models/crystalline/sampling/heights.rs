@@ -7,8 +7,9 @@ use super::coupled::{CoupledChains, DerivativeRecord};
 use super::directions::Directions;
 use super::elasticity::{ElasticRecord, Elasticity};
 use super::low_modes::{LowModeRecord, LowModes};
+use super::observation::Observation;
 use crate::mc::Trouble;
-use crate::models::crystalline::energy::{CutoffShape, SavedField};
+use crate::models::crystalline::energy::{CutoffShape, Model, Sample, SavedField};
 use crate::models::crystalline::{Parameters, Record};
 use crate::models::prelude::*;
 
@@ -70,6 +71,61 @@ impl Record {
     }
 }
 
+impl Heights {
+    /// In warm-up.
+    pub(super) fn learn(&mut self, samples: &[Sample]) {
+        self.controls.learn(samples);
+    }
+
+    /// The replicas come in turn. `classes` are those of the low modes.
+    pub(super) fn add(
+        &mut self,
+        replica: usize,
+        model: Model,
+        classes: &[Mode],
+        observation: Observation,
+    ) {
+        let Observation {
+            samples,
+            class_squares: mut squares,
+            contractions,
+            screening,
+            mirrored_squares,
+        } = observation;
+        let values = self.controls.apply(&samples);
+        self.plain_sums.push_of(replica, 2.0 * squares.iter().sum::<f64>());
+        for (class, [square, _]) in classes.iter().zip(&values) {
+            squares[class.class_index()] = model.components as f64 * class.class_size() * square;
+        }
+        self.blocks
+            .push_of(replica, [2.0 * squares.iter().sum::<f64>()].into_iter().chain(squares));
+        let elasticity =
+            self.elasticity.get_or_insert_with(|| Elasticity::new(model, self.blocks.replicas()));
+        elasticity.add(replica, contractions, &screening);
+        self.low_modes.iter_mut().for_each(|low_modes| low_modes.add(replica, classes, &values));
+        self.directions.iter_mut().for_each(|part| part.add(replica, model, &mirrored_squares));
+    }
+
+    /// [`Observables::observe`], for the `replica` that the action holds.
+    pub(super) fn observe_replica(
+        &mut self,
+        replica: usize,
+        action: &mut Configuration,
+        is_measuring: bool,
+    ) {
+        let Configuration { field, modes, forces, buffers, instructions, .. } = action;
+        let MeasurementBuffers { classes, variates } =
+            buffers.get_or_insert_with(|| MeasurementBuffers::new(field.model(), *instructions));
+        let samples = variates.measure(field, forces.as_mut());
+        if !is_measuring {
+            return self.learn(&samples);
+        }
+        let (squares, has_equal_axes) = (variates.plain_squares(), self.directions.is_none());
+        let observation = Observation::new(field, modes, samples, squares, has_equal_axes);
+        self.add(replica, field.model(), classes, observation);
+    }
+}
+
 impl Observables<Parameters> for Heights {
     type Record = HeightRecord;
 
@@ -86,51 +142,39 @@ impl Observables<Parameters> for Heights {
         ),
     ];
 
-    fn new(key: &Parameters) -> Self {
+    fn new(key: &Parameters, replicas: usize) -> Self {
         let model = key.system.model();
         Self {
-            blocks: Blocks::new(1 + Mode::classes(model.reach()).count()),
+            blocks: Blocks::new(1 + Mode::classes(model.reach()).count()).for_replicas(replicas),
             plain_sums: Binning::default(),
             elasticity: None,
             controls: Controls::default(),
-            low_modes: has_low_modes(key).then(|| LowModes::new(model)),
-            directions: (!key.has_equal_axes()).then(|| Directions::new(model)),
+            low_modes: has_low_modes(key).then(|| LowModes::new(model, replicas)),
+            directions: (!key.has_equal_axes()).then(|| Directions::new(model, replicas)),
         }
     }
 
-    fn has_shape_of(&self, key: &Parameters, sweeps: u64) -> bool {
+    fn has_shape_of(&self, key: &Parameters, replicas: usize, sweeps: u64) -> bool {
         let model = key.system.model();
         self.blocks.has_shape_of(1 + Mode::classes(model.reach()).count(), sweeps..=sweeps)
+            && self.blocks.replicas() == replicas
             && self.plain_sums.is_sound()
             && self.controls.is_sound()
-            && self.elasticity.as_ref().is_none_or(|part| part.has_shape_of(model, sweeps))
+            && self
+                .elasticity
+                .as_ref()
+                .is_none_or(|part| part.has_shape_of(model, replicas, sweeps))
             && self.low_modes.is_some() == has_low_modes(key)
             && self.directions.is_none() == key.has_equal_axes()
-            && self.directions.as_ref().is_none_or(|part| part.has_shape_of(model, sweeps))
-            && self.low_modes.as_ref().is_none_or(|part| part.has_shape_of(model, sweeps))
+            && self
+                .directions
+                .as_ref()
+                .is_none_or(|part| part.has_shape_of(model, replicas, sweeps))
+            && self.low_modes.as_ref().is_none_or(|part| part.has_shape_of(model, replicas, sweeps))
     }
 
     fn observe(&mut self, action: &mut Configuration, is_measuring: bool) {
-        let Configuration { field, modes, forces, buffers, instructions, .. } = action;
-        let MeasurementBuffers { classes, variates, squares } =
-            buffers.get_or_insert_with(|| MeasurementBuffers::new(field.model(), *instructions));
-        let samples = &variates.measure(field, forces.as_mut());
-        if !is_measuring {
-            return self.controls.learn(samples);
-        }
-        let values = self.controls.apply(samples);
-        squares.clear();
-        squares.extend_from_slice(variates.plain_squares());
-        self.plain_sums.push(2.0 * squares.iter().sum::<f64>());
-        for (class, [square, _]) in classes.iter().zip(&values) {
-            squares[class.class_index()] =
-                field.model().components as f64 * class.class_size() * square;
-        }
-        self.blocks
-            .push([2.0 * squares.iter().sum::<f64>()].into_iter().chain(squares.iter().copied()));
-        self.elasticity.get_or_insert_with(|| Elasticity::new(field.model())).measure(field, modes);
-        self.low_modes.iter_mut().for_each(|low_modes| low_modes.measure(classes, &values));
-        self.directions.iter_mut().for_each(|directions| directions.measure(field));
+        self.observe_replica(0, action, is_measuring);
     }
 
     fn at_block_boundary(&self) -> bool {

@@ -28,18 +28,21 @@ pub struct LowModeRecord {
 }
 
 impl LowModes {
-    pub fn new(model: Model) -> Self {
-        Self { blocks: Blocks::up_to(MOST_BLOCKS, 2 * low_classes(model).len()) }
+    pub fn new(model: Model, replicas: usize) -> Self {
+        Self {
+            blocks: Blocks::up_to(MOST_BLOCKS, 2 * low_classes(model).len()).for_replicas(replicas),
+        }
     }
 
-    pub fn has_shape_of(&self, model: Model, sweeps: u64) -> bool {
-        self.blocks.has_shape_of(2 * low_classes(model).len(), sweeps..=sweeps)
+    pub fn has_shape_of(&self, model: Model, replicas: usize, sweeps: u64) -> bool {
+        self.blocks.replicas() == replicas
+            && self.blocks.has_shape_of(2 * low_classes(model).len(), sweeps..=sweeps)
     }
 
     /// `values` has |φ|² and K(M)/K for each of `classes`.
-    pub fn measure(&mut self, classes: &[Mode], values: &[[f64; 2]]) {
+    pub fn add(&mut self, replica: usize, classes: &[Mode], values: &[[f64; 2]]) {
         let green = classes.iter().zip(values).map(|(m, [square, _])| m.bending() * square);
-        self.blocks.push(green.chain(values.iter().map(|&[_, screening]| screening)));
+        self.blocks.push_of(replica, green.chain(values.iter().map(|&[_, screening]| screening)));
     }
 
     pub fn record(&self, model: Model) -> LowModeRecord {

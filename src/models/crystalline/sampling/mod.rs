@@ -4,15 +4,19 @@ mod action;
 mod controls;
 mod correlation;
 mod coupled;
+mod device_check;
 mod directions;
 mod elasticity;
 mod heights;
 mod low_modes;
+mod observation;
+mod replicas;
 #[cfg(test)]
 mod tests;
 
 use super::energy::{LAMBDA, SavedField, System, TracerShape};
 use super::parameters::{Parameters, Tracer};
+use crate::gpu::GpuResult;
 use crate::models::prelude::*;
 use action::Configuration;
 use coupled::CoupledChains;
@@ -26,6 +30,7 @@ pub use coupled::{
 pub use elasticity::{ElasticRecord, MOMENTS};
 pub use heights::HeightRecord;
 pub use low_modes::{LowModeRecord, low_classes};
+pub use replicas::GpuGrids;
 
 impl Simulate for Parameters {
     type Action = Configuration;
@@ -118,5 +123,16 @@ impl Simulate for Parameters {
 
     fn is_shape_of(&self, field: &SavedField) -> bool {
         field.has_shape_of(self.system.model())
+    }
+
+    fn can_have_replicas(&self) -> bool {
+        self.tracer.is_none()
+    }
+
+    fn replicas(&self, from: ReplicasToMake<Self>) -> GpuResult<Box<dyn Replicas<Self>>> {
+        Ok(match from.gpu {
+            Some(queue) => Box::new(replicas::OnGpu::new(self, from, queue)?),
+            None => Box::new(replicas::OnCpu::new(self, from)),
+        })
     }
 }

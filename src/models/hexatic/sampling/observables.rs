@@ -22,11 +22,11 @@ pub struct Sums {
 impl Observables<Parameters> for Sums {
     type Record = BlockTable;
 
-    fn new(parameters: &Parameters) -> Self {
+    fn new(parameters: &Parameters, _replicas: usize) -> Self {
         Self { blocks: Blocks::new(column_count(parameters)), series: Default::default() }
     }
 
-    fn has_shape_of(&self, parameters: &Parameters, sweeps: u64) -> bool {
+    fn has_shape_of(&self, parameters: &Parameters, _replicas: usize, sweeps: u64) -> bool {
         self.blocks.has_shape_of(column_count(parameters), sweeps..=sweeps)
             && self.series.iter().all(Binning::is_sound)
     }

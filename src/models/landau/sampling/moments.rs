@@ -20,11 +20,11 @@ pub struct Moments {
 impl Observables<Parameters> for Moments {
     type Record = BlockTable;
 
-    fn new(_: &Parameters) -> Self {
+    fn new(_: &Parameters, _replicas: usize) -> Self {
         Self { blocks: Blocks::new(COLUMNS), series: Default::default() }
     }
 
-    fn has_shape_of(&self, _: &Parameters, sweeps: u64) -> bool {
+    fn has_shape_of(&self, _: &Parameters, _replicas: usize, sweeps: u64) -> bool {
         self.blocks.has_shape_of(COLUMNS, sweeps..=sweeps)
             && self.series.iter().all(Binning::is_sound)
     }

@@ -1,6 +1,7 @@
 //! The data of the joint fit: ln G and ln K(M)/K of one membrane, averaged over bands of modes.
 
 use crate::models::crystalline::Record;
+pub use crate::models::crystalline::energy::Band;
 use crate::models::crystalline::energy::{COMPONENTS, CutoffShape, System};
 use crate::models::crystalline::sampling::low_classes;
 use crate::models::prelude::*;
@@ -11,14 +12,7 @@ pub const LARGEST_X: f64 = 0.3;
 /// modes, the bias that is left in its logarithm is under 1 % of the error.
 const NOISIEST_SCREENING: f64 = 0.15;
 
-/// The modes whose |m|² is from `lowest` to `highest`. They are the same at every cutoff, so the
-/// effect of the periodic box is too.
-#[derive(Clone, Copy, Debug, Default, Serialize, JsonSchema)]
-pub struct Band {
-    pub lowest: u32,
-    pub highest: u32,
-}
-
+/// Those of the low modes, which are all that the fits take.
 pub const BANDS: [Band; 5] = [
     Band { lowest: 1, highest: 2 },
     Band { lowest: 4, highest: 5 },
@@ -53,27 +47,6 @@ impl Observable {
 }
 
 impl Band {
-    pub fn contains(self, m: Mode) -> bool {
-        (f64::from(self.lowest)..=f64::from(self.highest)).contains(&m.norm_squared())
-    }
-
-    /// The mean over the band's modes of values given by class.
-    pub fn mean(self, values: impl Iterator<Item = (Mode, f64)>) -> f64 {
-        let (sum, count) = values
-            .filter(|&(m, _)| self.contains(m))
-            .fold((0.0, 0.0), |(sum, count), (m, value)| {
-                (sum + m.class_size() * value, count + m.class_size())
-            });
-        sum / count
-    }
-
-    /// The mean of |m|^`power`.
-    pub fn moment(self, power: f64) -> f64 {
-        self.mean(
-            Mode::classes(self.highest.isqrt()).map(|m| (m, m.norm_squared().powf(0.5 * power))),
-        )
-    }
-
     /// How many of the `BANDS` have a mean |m|/l of at most `largest_x`.
     pub fn count_up_to(largest_x: f64, cutoff: u32) -> usize {
         BANDS.partition_point(|band| band.moment(1.0) <= largest_x * f64::from(cutoff))

@@ -1,7 +1,7 @@
 //! The errors that a planner goes by, and how much of that of η comes from each membrane.
 
 use super::checks::Variant;
-use super::data::{Averages, strong_and_weak_families};
+use super::data::{Averages, strong_and_weak_families, without_biased_grids};
 use super::derivatives::DerivativeFit;
 use super::fit::JointFit;
 use crate::models::crystalline::Record;
@@ -10,8 +10,8 @@ use crate::rg::TotalEstimate;
 
 /// η and ω by the fit of derivatives, however wide their errors. The records are of free membranes, and sorted.
 pub fn estimates_from_derivatives(records: &[&Record]) -> [Option<TotalEstimate>; 2] {
-    let (families, _) =
-        strong_and_weak_families(Averages::new(records, &mut Vec::new()).derivative_averages);
+    let averages = Averages::new(records, &mut Vec::new()).derivative_averages;
+    let (families, _) = strong_and_weak_families(without_biased_grids(&averages, &mut Vec::new()));
     let fit = DerivativeFit::new(&families);
     [fit.eta().ok(), fit.free_omega]
 }

@@ -21,7 +21,7 @@ pub struct Averages {
 /// The averages of one membrane.
 pub trait Member: Clone {
     fn membrane(&self) -> Soft;
-    /// With further walkers of the same membrane, weighted by their length. `None` if their columns differ.
+    /// With further walkers of the same membrane, weighted by their length. `None` if their columns or grids differ.
     fn pooled(&self, other: &Self) -> Option<Self>;
 }
 
@@ -49,7 +49,8 @@ impl Member for DerivativeAverages {
     fn pooled(&self, other: &Self) -> Option<Self> {
         let trajectories =
             self.trajectories.checked_add(other.trajectories).filter(|&sum| sum > 0)?;
-        (self.noisy_bands == other.noisy_bands).then(|| Self {
+        let columns = |averages: &Self| (averages.grid, averages.noisy_bands, averages.high_bands);
+        (columns(self) == columns(other)).then(|| Self {
             trajectories,
             cpu_seconds: self.cpu_seconds + other.cpu_seconds,
             distrusted: self.distrusted || other.distrusted,
@@ -92,10 +93,15 @@ impl Averages {
             let is_sound =
                 |record: &&Record| record.derivatives().is_some_and(DerivativeRecord::is_sound);
             if coupled.iter().any(is_sound) {
-                match DerivativeAverages::new(&coupled).filter(DerivativeAverages::is_usable) {
-                    Some(usable) => all.derivative_averages.push(usable),
-                    None => too_short.extend(names(&coupled)),
-                }
+                let mut usable = DerivativeAverages::by_grid(&coupled);
+                usable.retain(DerivativeAverages::is_usable);
+                let is_left_out = |record: &&Record| {
+                    let grid = record.derivatives().and_then(|own| own.grid_side);
+                    !usable.iter().any(|averages| averages.grid == grid)
+                };
+                too_short
+                    .extend(names(&Vec::from_iter(coupled.iter().copied().filter(is_left_out))));
+                all.derivative_averages.extend(usable);
             } else if levels.is_none() {
                 too_short.extend(names(walkers));
             }
@@ -150,6 +156,32 @@ impl Averages {
              they need {count} `values` for each band, and a positive definite `covariance`"
         ))
     }
+}
+
+/// The coarser grid of format 3 biases the derivatives a little. Where a membrane has run on both
+/// grids, the coarser one counts only if the two agree.
+pub fn without_biased_grids(
+    all: &[DerivativeAverages],
+    notes: &mut Vec<Warning>,
+) -> Vec<DerivativeAverages> {
+    let mut kept = Vec::new();
+    for averages in all {
+        let mut finer = all
+            .iter()
+            .filter(|other| other.membrane == averages.membrane && other.grid > averages.grid);
+        if finer
+            .any(|other| averages.agreement_with(other).is_some_and(|goodness| goodness.is_poor()))
+        {
+            let Soft { cutoff, young_modulus, .. } = averages.membrane;
+            notes.push(warning!(
+                "grids-differ",
+                "at the cutoff {cutoff} and K = {young_modulus}, the older tasks on a coarser grid contradict the newer ones, and are left out"
+            ));
+        } else {
+            kept.push(averages.clone());
+        }
+    }
+    kept
 }
 
 /// The families that are coupled strongly enough to show η, and the others.

@@ -1,6 +1,6 @@
 //! Effective exponents, which need no fit: the slope of one band, at one cutoff or between two.
 
-use super::bands::{BANDS, BandAverages, Observable};
+use super::bands::{BANDS, Band, BandAverages, Observable};
 use super::derivatives::DerivativeAverages;
 use crate::models::crystalline::sampling::Variable;
 use crate::models::prelude::*;
@@ -20,15 +20,15 @@ pub struct Effective {
     pub distrusted: bool,
 }
 
-/// Of each observable. A membrane is named by its coupling and cutoff.
-type PairSources = [Sources<((u64, u32), usize)>; 2];
+/// Of each observable. A membrane is named by its coupling, its cutoff and the grid of any coupled chains.
+type PairSources = [Sources<((u64, u32, Option<u32>), usize)>; 2];
 
 pub fn of_families(families: &[Vec<BandAverages>]) -> (Vec<Effective>, Noises) {
     with_noises(families.iter().flat_map(|family| of_family(family)))
 }
 
 pub fn of_derivatives(families: &[Vec<DerivativeAverages>]) -> (Vec<Effective>, Noises) {
-    let of_band = |coupling: f64, averages: &DerivativeAverages, band: usize| {
+    let of_band = |coupling: f64, averages: &DerivativeAverages, (band, modes): (usize, Band)| {
         let cutoff = averages.membrane.cutoff;
         let [green, screening] = Observable::BOTH.map(|observable| {
             let (column, PowerLaw { constant, lever }) =
@@ -37,7 +37,7 @@ pub fn of_derivatives(families: &[Vec<DerivativeAverages>]) -> (Vec<Effective>, 
             let sources = Noise::from(&averages.derivatives).sources(
                 column,
                 lever.recip(),
-                (coupling.to_bits(), cutoff),
+                (coupling.to_bits(), cutoff, averages.grid),
             );
             Some((Estimate::new(value - constant, error).scaled(lever.recip()), sources))
         });
@@ -47,7 +47,7 @@ pub fn of_derivatives(families: &[Vec<DerivativeAverages>]) -> (Vec<Effective>, 
             coupling,
             smaller_cutoff: cutoff,
             larger_cutoff: cutoff,
-            x: BANDS[band].moment(1.0) / f64::from(cutoff),
+            x: modes.moment(1.0) / f64::from(cutoff),
             green_eta,
             screening_eta,
             distrusted: averages.distrusted,
@@ -58,7 +58,7 @@ pub fn of_derivatives(families: &[Vec<DerivativeAverages>]) -> (Vec<Effective>, 
         .iter()
         .flat_map(|family| family.iter().map(|member| (family[0].membrane.coupling(), member)));
     with_noises(members.flat_map(|(coupling, member)| {
-        (0..member.band_count()).filter_map(move |band| of_band(coupling, member, band))
+        member.bands().enumerate().filter_map(move |band| of_band(coupling, member, band))
     }))
 }
 
@@ -93,7 +93,7 @@ fn of_family(family: &[BandAverages]) -> Vec<(Effective, PairSources)> {
             let of = |member: &BandAverages, factor: f64| {
                 let (column, name) = (
                     member.column(observable, band)?,
-                    (member.membrane.coupling().to_bits(), member.membrane.cutoff),
+                    (member.membrane.coupling().to_bits(), member.membrane.cutoff, None),
                 );
                 Some(Noise::from(&member.logs).sources(column, factor, name))
             };

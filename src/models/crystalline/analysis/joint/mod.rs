@@ -20,11 +20,12 @@ pub use data::Averages;
 pub use derivatives::{LARGEST_OMEGA_ERROR, conservative_error, determines_omega};
 pub use omega::Interval;
 
+use crate::models::crystalline::energy::high_bands;
 use crate::models::prelude::*;
 use bands::{BANDS, Band, BandAverages, Soft};
 use checks::{Check, Checker, Repeatable, Shortfall, Variant};
 use curves::Curve;
-use data::{Member, strong_and_weak_families};
+use data::{Member, strong_and_weak_families, without_biased_grids};
 use derivatives::{DerivativeAverages, DerivativeFit};
 use effective::Effective;
 use fit::{Choice, JointFit};
@@ -64,7 +65,7 @@ pub struct Exponents {
     pub effective: Vec<Effective>,
     /// Of the fit that has the `goodness`.
     pub fitted_curve: Vec<Curve>,
-    pub bands: [Band; BANDS.len()],
+    pub bands: Vec<Band>,
     /// These two are enough to redo all of the above.
     pub band_averages: Vec<BandAverages>,
     pub derivative_averages: Vec<DerivativeAverages>,
@@ -108,7 +109,11 @@ impl Exponents {
     pub fn new(components: u32, averages: &Averages, warnings: &mut Vec<Warning>) -> Self {
         let (mut notes, mut notes_on_differences) = (Vec::new(), Vec::new());
         let levels = families_of(components, &averages.band_averages, &mut notes_on_differences);
-        let derivatives = families_of(components, &averages.derivative_averages, &mut notes);
+        let mut own = averages.derivative_averages.clone();
+        own.retain(|member| member.membrane.components == components);
+        let derivatives =
+            families_of(components, &without_biased_grids(&own, &mut notes), &mut notes);
+        let high_band_count = own.iter().map(|member| member.high_bands).max().unwrap_or(0);
         let of_derivatives =
             (!derivatives.is_empty()).then(|| Self::of_derivatives(&derivatives, &mut notes));
         let eta_from_differences = of_derivatives
@@ -127,7 +132,7 @@ impl Exponents {
         warnings.extend(notes.iter().map(|note| note.prefixed(Self::title_for(components) + ": ")));
         Self {
             components,
-            bands: BANDS,
+            bands: BANDS.into_iter().chain(high_bands().take(high_band_count)).collect(),
             band_averages: levels.concat(),
             derivative_averages: derivatives.concat(),
             ..found

@@ -1,15 +1,19 @@
 //! The control variates of a configuration whose force has just been computed, at about half a
 //! force's cost.
 
+use super::bands::{BandSums, BandTable};
 use super::{Parts, Sample, Tables, pushes};
 use crate::fourier::{Aligned, HalfPlane, InstructionSet, Layout, Mode};
-use crate::models::crystalline::energy::{Model, Spectral};
+use crate::models::crystalline::energy::{Band, Model, Spectral};
 use num_complex::Complex64;
 
-/// For a model with no tension. The grid must hold every M that a low mode makes with another mode.
+/// For a model with no tension, whose energy is that of the grid of its force.
 pub struct ForceControlVariates {
     model: Model,
     tables: Tables,
+    bands: Vec<BandTable>,
+    /// The low modes, and then the modes of each band.
+    pushed_waves: Vec<Mode>,
     /// A, and A times the bare stiffness, in the layout of a [`HalfPlane`].
     mobilities: [Aligned<f32>; 2],
     /// Σ_α |φ|² in that layout, and its sums over each class of modes.
@@ -19,9 +23,19 @@ pub struct ForceControlVariates {
 }
 
 impl ForceControlVariates {
-    pub fn new(model: Model, classes: &[Mode], instructions: InstructionSet) -> Self {
-        let (tables, layout) = (Tables::new(model, classes), Layout::new(model.reach()));
+    /// For a grid of this `side`.
+    pub fn new(
+        model: Model,
+        (classes, bands): (&[Mode], &[Band]),
+        side: usize,
+        instructions: InstructionSet,
+    ) -> Self {
+        let (tables, layout) =
+            (Tables::new(model, classes, Some(side)), Layout::new(model.reach()));
+        let of_bands = bands.iter().flat_map(|band| band.modes());
         Self {
+            pushed_waves: tables.waves.iter().copied().chain(of_bands).collect(),
+            bands: BandTable::all(model, &tables, bands, instructions),
             mobilities: [
                 layout.tabulate(model.modes(), |m| tables.mobility(m)),
                 layout.tabulate(model.modes(), |m| tables.mobility(m) * model.bare_stiffness(m)),
@@ -34,7 +48,8 @@ impl ForceControlVariates {
         }
     }
 
-    /// One sample for each class. `spectral` holds the gradient at `amplitudes`, and loses it.
+    /// One sample for each class, and then one for each band. `spectral` holds the gradient at
+    /// `amplitudes`, and loses it.
     /// The amplitudes must be 0 at x = 0, y < 0.
     pub fn measure(
         &mut self,
@@ -58,7 +73,17 @@ impl ForceControlVariates {
                 },
             );
         }
-        let pushes = pushes(spectral, waves);
+        let mut band_sums =
+            Vec::from_iter(self.bands.iter().map(|band| drift_sums(band, amplitudes, spectral)));
+        let mut pushes = pushes(spectral, &self.pushed_waves);
+        let mut band_pushes = pushes.split_off(waves.len()).into_iter();
+        for (band, sums) in self.bands.iter().zip(&mut band_sums) {
+            for (own, push) in band.modes.iter().zip(&mut band_pushes) {
+                let strain = spectral.low_strain(own.mode);
+                sums.squared_strains += own.screening_weight * strain.norm_sqr();
+                sums.strain_pushes += own.screening_weight * (strain.conj() * push).re;
+            }
+        }
         self.sum_classes(amplitudes[0].layout);
         let (model, squares) = (self.model, &self.squares);
         let parts = Parts { model, squares, forces, strains, pushes, curvatures: None };
@@ -68,7 +93,13 @@ impl ForceControlVariates {
         };
         self.instructions.vectorized(
             #[inline(always)]
-            || parts.samples(&self.tables, amplitude),
+            || {
+                let mut samples = parts.samples(&self.tables, amplitude);
+                for (band, sums) in self.bands.iter().zip(band_sums) {
+                    samples.push(band.sample(model, sums, squares));
+                }
+                samples
+            },
         )
     }
 
@@ -85,6 +116,24 @@ impl ForceControlVariates {
             }
         }
     }
+}
+
+/// The sums of a band's amplitudes and drifts, when the `modes` of the transform hold A F.
+fn drift_sums(
+    band: &BandTable,
+    amplitudes: &[HalfPlane<f32>],
+    spectral: &Spectral<f32>,
+) -> BandSums {
+    let mut sums = BandSums::default();
+    for (drifts, heights) in spectral.modes.iter().zip(amplitudes) {
+        for own in &band.modes {
+            let (phi, drift) = (heights.get(own.mode), drifts.get(own.mode));
+            sums.squares += own.green_weight * phi.norm_sqr();
+            sums.virials += own.green_weight * (phi.conj() * drift).re;
+            sums.squared_drifts += own.green_weight * drift.norm_sqr();
+        }
+    }
+    sums
 }
 
 /// Turns the stretching gradient into A F, and adds up the squares.

@@ -18,6 +18,9 @@
 //! With several components, S and Π are sums over them, and the others are means.
 
 mod after_force;
+mod bands;
+mod convolution;
+mod for_gpu;
 mod pairs;
 mod tables;
 #[cfg(test)]
@@ -30,6 +33,7 @@ use pairs::Pairs;
 use tables::{Class, Tables};
 
 pub use after_force::ForceControlVariates;
+pub use for_gpu::add_tables_for_gpu;
 
 /// The control variates of each observable.
 pub const CONTROLS: usize = 3;
@@ -65,19 +69,23 @@ pub struct ControlVariates {
 
 impl ControlVariates {
     pub fn new(model: Model, classes: &[Mode], instructions: InstructionSet) -> Self {
-        let tables = Tables::new(model.symmetrized(), classes);
-        // The strain at M = 2l comes from the modes on the square's edge, and acts on them alone.
-        // They have no mobility, so the grid can do without it unless they are among the waves.
-        let has_edge = classes.iter().any(|class| class.max_norm() == model.cutoff);
-        let least_side = 4 * model.cutoff as usize + usize::from(has_edge);
+        let tables = Tables::new(model.symmetrized(), classes, None);
         Self {
             modes: model.modes().collect(),
             squares: Aligned::zeros(tables.constants.len()),
-            least_side,
+            least_side: Self::least_side(model, classes),
             spectral: None,
             tables,
             instructions,
         }
+    }
+
+    /// Of a grid on which the variates are exact.
+    pub fn least_side(model: Model, classes: &[Mode]) -> usize {
+        // The strain at M = 2l comes from the modes on the square's edge, and acts on them alone.
+        // They have no mobility, so the grid can do without it unless they are among the waves.
+        let has_edge = classes.iter().any(|class| class.max_norm() == model.cutoff);
+        4 * model.cutoff as usize + usize::from(has_edge)
     }
 
     /// One sample for each class. Any `lent` transform is used as scratch, if its grid is fine enough.

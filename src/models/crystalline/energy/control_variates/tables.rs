@@ -2,11 +2,9 @@
 //! sums of |φ|² over each class of modes. These are their factors.
 
 use crate::fourier::{Aligned, Mode, dot};
+pub use crate::gpu::membrane::PAIR_REACH;
 use crate::models::crystalline::energy::Model;
 use std::ops::Range;
-
-/// The pairs take the strains with |M_x|, |M_y| up to this.
-pub const PAIR_REACH: i32 = 7;
 
 pub struct Tables {
     pub classes: Vec<Class>,
@@ -18,7 +16,7 @@ pub struct Tables {
 
 pub struct Class {
     pub wave: Mode,
-    places: Range<usize>,
+    pub places: Range<usize>,
     pub stiffness_factors: Aligned,
     pub strain_factors: Aligned,
     pub pair_factors: Aligned,
@@ -37,9 +35,18 @@ fn cross_squared(a: Mode, b: Mode) -> f64 {
     f64::from(a.x * b.y - a.y * b.x).powi(2)
 }
 
+/// The strain that a grid of this `side` takes `big` for. It drops those that land on its edge.
+fn aliased(big: Mode, side: usize) -> Option<Mode> {
+    let side = side as i32;
+    let wrapped = |m: i32| (m + side / 2).rem_euclid(side) - side / 2;
+    Some(Mode::new(wrapped(big.x), wrapped(big.y)))
+        .filter(|alias| 2 * (alias.max_norm() as i32) < side)
+}
+
 impl Tables {
-    /// The model must have the symmetries of the square.
-    pub fn new(model: Model, classes: &[Mode]) -> Self {
+    /// The model must have the symmetries of the square. A chain whose energy has the aliasing of a
+    /// grid gives the side of that.
+    pub fn new(model: Model, classes: &[Mode], aliasing_side: Option<usize>) -> Self {
         let constants = |m: Mode| match model.contains(m) {
             true if m.max_norm() == model.cutoff => [model.bare_stiffness(m), 0.0],
             true => [model.bare_stiffness(m), model.guessed_held_stiffness(m).recip()],
@@ -52,7 +59,9 @@ impl Tables {
             guessed_squares[m.class_index()] =
                 model.components as f64 * m.class_size() / model.guessed_stiffness(m);
         }
-        classes.iter().for_each(|&wave| tables.add_class(model, wave, &guessed_squares));
+        for &wave in classes {
+            tables.add_class(model, wave, &guessed_squares, aliasing_side);
+        }
         for index in 0..classes.len() {
             tables.classes[index].pair_factors = tables.pair_factors(&tables.classes[index]);
         }
@@ -63,7 +72,13 @@ impl Tables {
         self.constants.get(m.class_index()).map_or(0.0, |&[_, mobility]| mobility)
     }
 
-    fn add_class(&mut self, model: Model, wave: Mode, guessed_squares: &[f64]) {
+    fn add_class(
+        &mut self,
+        model: Model,
+        wave: Mode,
+        guessed_squares: &[f64],
+        side: Option<usize>,
+    ) {
         let (start, ring) = (self.waves.len(), wave.max_norm());
         self.waves.extend(Mode::shell(ring - 1, ring).filter(|m| m.class() == wave));
         let mut stiffness_factors = Aligned::zeros(self.constants.len());
@@ -72,7 +87,9 @@ impl Tables {
             for (index, m) in Mode::classes(model.reach()).enumerate() {
                 let weight = cross_squared(member, m).powi(2) / wave.class_size();
                 for other in [member - m, member - -m].into_iter().filter(|_| weight > 0.0) {
-                    stiffness_factors[index] += model.coupling * weight / other.bending();
+                    if let Some(strain) = side.map_or(Some(other), |side| aliased(other, side)) {
+                        stiffness_factors[index] += model.coupling * weight / strain.bending();
+                    }
                     strain_factors[index] += 4.0 * weight / member.bending() * self.mobility(other);
                 }
             }

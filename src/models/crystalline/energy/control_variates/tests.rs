@@ -1,8 +1,8 @@
 use super::tables::PAIR_REACH;
 use super::*;
 use crate::fourier::{InstructionSet, Mode};
-use crate::models::crystalline::energy::Clamping;
 use crate::models::crystalline::energy::plain::{self, amplitude, weight};
+use crate::models::crystalline::energy::{Clamping, high_bands};
 
 /// Over the components and the members of a class.
 fn mean(model: Model, class: Mode, of: impl Fn(usize, Mode) -> f64) -> f64 {
@@ -134,5 +134,93 @@ fn at_fixed_strain_the_square_has_the_whole_force_and_curvature() {
                 - mobility * mobility * stiffness
         });
         assert!((square.value / exact - 1.0).abs() < 2e-4, "{class:?}");
+    }
+}
+
+#[test]
+fn the_variates_of_a_high_band_match_their_formulas_on_every_instruction_set() {
+    let model = Model { components: 2, coupling: 100.0, ..plain::soft_model(26) };
+    let (field, band) =
+        (plain::rough_field(model, InstructionSet::widest()), high_bands().next().unwrap());
+    let halves = (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m)));
+    let force = |(a, m): (usize, Mode)| (a, m, field.mode_energy(a, m).gradient);
+    let forces =
+        Vec::from_iter(halves.map(force).flat_map(|(a, m, f)| [(a, m, f), (a, -m, f.conj())]));
+    // The mean over the band and the components, with the weight (m̄/|m|)^power.
+    let mean = |power: f64, of: &dyn Fn(usize, Mode) -> f64| {
+        let term =
+            |m: Mode| (band.middle() / m.norm_squared().sqrt()).powf(power) * (of(0, m) + of(1, m));
+        band.modes().map(term).sum::<f64>() / (2 * band.modes().count()) as f64
+    };
+    let of_green =
+        |of: &dyn Fn(usize, Mode) -> f64| mean(model.guessed_eta(), &|a, m| m.bending() * of(a, m));
+    let of_screening =
+        |of: &dyn Fn(Mode) -> f64| mean(2.0 - 2.0 * model.guessed_eta(), &|_, big| of(big));
+    let by_amplitude = of_green(&|a, m| {
+        let virial = (field.amplitude(a, m).conj() * field.mode_energy(a, m).gradient).re;
+        -2.0 * mobility(model, m) * (virial - 1.0)
+    });
+    let by_force = of_green(&|a, m| {
+        let energy = field.mode_energy(a, m);
+        mobility(model, m).powi(2) * (energy.gradient.norm_sqr() - energy.stiffness)
+    });
+    let by_strain = of_screening(&|big| {
+        let (push, spread) = push_and_spread(&field, &forces, big);
+        (plain::strain(&field, big).conj() * push).re - spread
+    });
+    let square = of_green(&|a, m| field.amplitude(a, m).norm_sqr()) + by_amplitude + by_force;
+    let screening = of_screening(&|big| model.screening(plain::strain(&field, big)));
+    for instructions in InstructionSet::available() {
+        let mut spectral = Spectral::<f32>::with_side(model, 108, instructions);
+        spectral.keep_strains_up_to(band.reach() as usize);
+        spectral.load(&field.amplitudes);
+        let mut amplitudes = spectral.modes.clone();
+        let modes = Vec::from_iter(model.modes());
+        amplitudes.iter_mut().for_each(|plane| plane.keep_only(&modes, |_, phi| phi));
+        spectral.stretching_gradient(model.coupling);
+        let mut variates =
+            ForceControlVariates::new(model, (&[Mode::new(1, 0)], &[band]), 108, instructions);
+        let found = variates.measure(&amplitudes, &mut spectral)[1];
+        for (found, exact) in [
+            (found.square.value, square),
+            (found.square.controls[0], by_amplitude),
+            (found.square.controls[1], by_force),
+            (found.screening.value, screening),
+            (found.screening.controls[0], by_strain),
+        ] {
+            // The rounding of `f32`.
+            assert!((found / exact - 1.0).abs() < 1e-4, "{found} against {exact}");
+        }
+    }
+}
+
+/// Otherwise the variate of the force would not have the mean 0 in chains on such a grid.
+#[test]
+fn the_stiffness_of_a_low_mode_has_the_aliasing_of_the_grid() {
+    for (cutoff, side, class) in [(8, 24, Mode::new(7, 2)), (12, 36, Mode::new(8, 0))] {
+        let (model, instructions) = (plain::soft_model(cutoff), InstructionSet::widest());
+        let field = plain::rough_field(model, instructions);
+        let mut spectral = Spectral::<f64>::with_side(model, side, instructions);
+        // The force on a mode is linear in its own amplitude.
+        let mut force = |m: Mode, shift: Complex64| {
+            spectral.load(&field.amplitudes);
+            spectral.modes[0].set(m, field.amplitude(0, m) + shift);
+            spectral.stretching_gradient(model.coupling);
+            spectral.modes[0].get(m)
+        };
+        let members = model.modes().filter(|m| m.class() == class);
+        let stiffness = |m| {
+            let here = force(m, Complex64::ZERO);
+            0.5 * ((force(m, Complex64::ONE) - here).re + (force(m, Complex64::I) - here).im)
+        };
+        let exact = members.map(stiffness).sum::<f64>() / class.class_size();
+        let [aliased, plain] = [Some(side), None].map(|side| {
+            let factors = &Tables::new(model, &[class], side).classes[0].stiffness_factors;
+            model.modes().map(|m| factors[m.class_index()] * field.square(m)).sum::<f64>()
+        });
+        assert!(
+            (aliased / exact - 1.0).abs() < 1e-11 && (plain / exact - 1.0).abs() > 1e-7,
+            "{aliased} {plain} {exact}"
+        );
     }
 }

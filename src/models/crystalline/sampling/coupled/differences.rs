@@ -5,7 +5,7 @@
 //! They are renewed whenever the data have doubled, from earlier trajectories alone, so they cannot
 //! bias a mean.
 
-use super::CHAINS;
+use super::scheme::{CHAINS, Outcome};
 use crate::models::crystalline::energy::{CONTROLS, Controlled, Model, Sample};
 use crate::models::crystalline::sampling::low_classes;
 use crate::models::prelude::*;
@@ -16,12 +16,15 @@ const MOST_BLOCKS: u64 = 256;
 /// A difference quotient below this share of its control variate may be mere rounding, whose rare
 /// jumps a regression would magnify.
 const ROUNDING: f64 = 2e-3;
+/// The regressions learn from so many replicas. More would cost time, and add little.
+const LEARNING_REPLICAS: usize = 16;
 const REGRESSORS: usize = CHAINS * CONTROLS;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Differences {
-    /// |φ|² of each class of low modes, and then K(M)/K of each.
+    /// G of each class of low modes and of each high band, and then K(M)/K of each.
     observables: Vec<Observable>,
+    /// Of each replica.
     learnt_trajectories: u64,
     /// For the first chain and then for each difference: the weight, and each weighted observable.
     blocks: Blocks,
@@ -33,6 +36,9 @@ pub struct Differences {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Observable {
     bin: Terms,
+    /// Those of the further replicas that it learns from.
+    #[serde(default)]
+    other_bins: Vec<Terms>,
     regressions: [Regression; CHAINS],
     multiples: [[f64; REGRESSORS]; CHAINS],
 }
@@ -54,21 +60,21 @@ fn terms(
     weights: [f64; CHAINS],
     spacing: f64,
 ) -> impl Iterator<Item = Terms> {
-    let classes = samples[0].len();
-    (0..2 * classes).map(move |index| {
-        let controlled = samples.each_ref().map(|chain| match index.checked_sub(classes) {
-            None => chain[index].square,
-            Some(class) => chain[class].screening,
-        });
-        let of = |number: &dyn Fn(Controlled) -> f64| {
-            quotients(
-                std::array::from_fn(|chain| weights[chain] * number(controlled[chain])),
-                spacing,
-            )
+    let count = samples[0].len();
+    (0..2 * count).map(move |index| {
+        let controlled: [Controlled; CHAINS] =
+            std::array::from_fn(|chain| match index.checked_sub(count) {
+                None => samples[chain][index].square,
+                Some(place) => samples[chain][place].screening,
+            });
+        let weighted = |numbers: [f64; CHAINS]| {
+            quotients(std::array::from_fn(|chain| weights[chain] * numbers[chain]), spacing)
         };
         Terms {
-            values: of(&|chain| chain.value),
-            controls: std::array::from_fn(|control| of(&|chain| chain.controls[control])),
+            values: weighted(controlled.map(|chain| chain.value)),
+            controls: std::array::from_fn(|control| {
+                weighted(controlled.map(|chain| chain.controls[control]))
+            }),
         }
     })
 }
@@ -81,79 +87,100 @@ impl Terms {
     }
 }
 
-fn width(model: Model) -> usize {
-    1 + 2 * low_classes(model).len()
+impl Observable {
+    /// The values, less their multiples of the control variates.
+    fn controlled(&self, Terms { values, controls }: Terms) -> [f64; CHAINS] {
+        std::array::from_fn(|part| {
+            let products = self.multiples[part].iter().zip(controls.as_flattened());
+            values[part] - products.map(|(multiple, control)| multiple * control).sum::<f64>()
+        })
+    }
+}
+
+/// The columns of one chain: the weight, and two for each class and each of so many high `bands`.
+fn width(model: Model, bands: usize) -> usize {
+    1 + 2 * (low_classes(model).len() + bands)
 }
 
 impl Differences {
-    pub fn new(model: Model) -> Self {
+    pub fn new(model: Model, bands: usize, replicas: usize) -> Self {
         let observable = Observable {
             bin: Terms::default(),
+            other_bins: vec![Terms::default(); replicas.min(LEARNING_REPLICAS) - 1],
             regressions: std::array::from_fn(|_| Regression::new(REGRESSORS)),
             multiples: Default::default(),
         };
         Self {
-            observables: vec![observable; width(model) - 1],
+            observables: vec![observable; width(model, bands) - 1],
             learnt_trajectories: 0,
-            blocks: Blocks::up_to(MOST_BLOCKS, CHAINS * width(model)),
+            blocks: Blocks::up_to(MOST_BLOCKS, CHAINS * width(model, bands)).for_replicas(replicas),
             slowest: Binning::default(),
         }
     }
 
-    pub fn has_shape_of(&self, model: Model, trajectories: u64) -> bool {
+    /// Each of the `replicas` has measured so many `trajectories`.
+    pub fn has_shape_of(
+        &self,
+        model: Model,
+        bands: usize,
+        replicas: usize,
+        trajectories: u64,
+    ) -> bool {
         let is_sound = |observable: &Observable| {
             observable.regressions.iter().all(|regression| regression.has_shape_of(REGRESSORS))
+                && observable.other_bins.len() + 1 == replicas.min(LEARNING_REPLICAS)
                 && observable.multiples.iter().flatten().all(|multiple| multiple.is_finite())
         };
-        self.observables.len() + 1 == width(model)
+        self.observables.len() + 1 == width(model, bands)
             && self.observables.iter().all(is_sound)
             && self.learnt_trajectories < LARGEST_COUNT
-            && self.blocks.has_shape_of(CHAINS * width(model), trajectories..=trajectories)
+            && self.blocks.replicas() == replicas
+            && self.blocks.has_shape_of(CHAINS * width(model, bands), trajectories..=trajectories)
             && self.slowest.is_sound()
     }
 
-    pub fn learn(&mut self, samples: &[Vec<Sample>; CHAINS], spacing: f64) {
+    /// From a trajectory of every replica.
+    pub fn learn(&mut self, outcomes: &[Outcome], spacing: f64) {
         self.learnt_trajectories += 1;
         let ends_bin = self.learnt_trajectories.is_multiple_of(BIN_LENGTH);
-        for (observable, terms) in
-            self.observables.iter_mut().zip(terms(samples, [1.0; CHAINS], spacing))
-        {
-            observable.bin.add(&terms);
-            if ends_bin {
-                let Terms { values, controls } = std::mem::take(&mut observable.bin);
-                for (regression, value) in observable.regressions.iter_mut().zip(values) {
-                    regression.push(controls.as_flattened(), value);
+        for (replica, outcome) in outcomes.iter().take(LEARNING_REPLICAS).enumerate() {
+            let all_terms = terms(&outcome.samples, [1.0; CHAINS], spacing);
+            for (Observable { bin, other_bins, regressions, .. }, terms) in
+                self.observables.iter_mut().zip(all_terms)
+            {
+                let bin = if replica == 0 { bin } else { &mut other_bins[replica - 1] };
+                bin.add(&terms);
+                if ends_bin {
+                    let Terms { values, controls } = std::mem::take(bin);
+                    for (regression, value) in regressions.iter_mut().zip(values) {
+                        regression.push(controls.as_flattened(), value);
+                    }
                 }
             }
         }
     }
 
-    pub fn measure(
-        &mut self,
-        samples: &[Vec<Sample>; CHAINS],
-        weights: [f64; CHAINS],
-        spacing: f64,
-    ) {
+    /// A trajectory of every replica, with the `weights` of each one's chains.
+    pub fn measure(&mut self, outcomes: &[Outcome], weights: &[[f64; CHAINS]], spacing: f64) {
         if self.slowest.is_empty() || self.learnt_trajectories.is_power_of_two() {
             self.renew_multiples();
         }
-        let (sums, width) = (self.blocks.current(), 1 + self.observables.len());
-        let mut add = |column: usize, values: [f64; CHAINS]| {
-            sums[column..].iter_mut().step_by(width).zip(values).for_each(|(sum, x)| *sum += x);
-        };
-        add(0, quotients(weights, spacing));
-        for (column, (observable, Terms { values, controls })) in
-            (1..).zip(self.observables.iter().zip(terms(samples, weights, spacing)))
-        {
-            let controlled = |part: usize| {
-                let products = observable.multiples[part].iter().zip(controls.as_flattened());
-                values[part] - products.map(|(multiple, control)| multiple * control).sum::<f64>()
+        let width = 1 + self.observables.len();
+        let of_replicas =
+            self.blocks.current().chunks_mut(CHAINS * width).zip(outcomes).zip(weights);
+        for (replica, ((sums, outcome), &weights)) in of_replicas.enumerate() {
+            let mut add = |column: usize, values: [f64; CHAINS]| {
+                (0..CHAINS).for_each(|part| sums[part * width + column] += values[part]);
             };
-            add(column, std::array::from_fn(controlled));
+            add(0, quotients(weights, spacing));
+            let all_terms = terms(&outcome.samples, weights, spacing);
+            for (index, (observable, terms)) in self.observables.iter().zip(all_terms).enumerate() {
+                add(1 + index, observable.controlled(terms));
+            }
+            self.slowest.push_of(replica, outcome.samples[0][0].square.value);
         }
         self.blocks.end_sweep();
-        self.slowest.push(samples[0][0].square.value);
-        self.learn(samples, spacing);
+        self.learn(outcomes, spacing);
     }
 
     fn renew_multiples(&mut self) {
@@ -170,17 +197,22 @@ impl Differences {
         self.slowest.tau_int()
     }
 
-    /// With |m|⁴ |φ|² in place of |φ|².
-    pub fn tables(&self, model: Model) -> [BlockTable; CHAINS] {
-        let (classes, width) = (low_classes(model), width(model));
-        let factors = [1.0]
-            .into_iter()
-            .chain(classes.iter().map(|m| m.bending()))
-            .chain(std::iter::repeat(1.0));
-        std::array::from_fn(|part| {
-            self.blocks
-                .table(part * width..(part + 1) * width)
-                .picked((0..width).zip(factors.clone()))
-        })
+    /// Those of the weight and the low modes, with |m|⁴ |φ|² in place of |φ|², and those of the high bands.
+    pub fn tables(&self, model: Model) -> ([BlockTable; CHAINS], [BlockTable; CHAINS]) {
+        let (classes, width) = (low_classes(model), 1 + self.observables.len());
+        let (green, screening) = (1, 1 + self.observables.len() / 2);
+        let whole: [BlockTable; CHAINS] =
+            std::array::from_fn(|part| self.blocks.table(part * width..(part + 1) * width));
+        let of_low_modes = |table: &BlockTable| {
+            let of_green = (green..).zip(classes.iter().map(|m| m.bending()));
+            let of_screening = (screening..screening + classes.len()).map(|column| (column, 1.0));
+            table.picked([(0, 1.0)].into_iter().chain(of_green).chain(of_screening))
+        };
+        let of_bands = |table: &BlockTable| {
+            let columns =
+                (green + classes.len()..screening).chain(screening + classes.len()..width);
+            table.picked(columns.map(|column| (column, 1.0)))
+        };
+        (whole.each_ref().map(of_low_modes), whole.each_ref().map(of_bands))
     }
 }

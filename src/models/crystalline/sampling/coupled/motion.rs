@@ -1,30 +1,14 @@
-//! The motion of three membranes with nearly the same cutoff and coupling, under the same momenta.
-//!
-//! With k(m) near 1/⟨|φ(m)|²⟩, x = √k φ has nearly the same distribution in all three, so their x
-//! stay close. The harmonic part |x|² is integrated exactly and the rest gives kicks, as in the exact
-//! sampler. But a step ends on a kick, whose force also serves the next trajectory, the energy and
-//! the measurement. Nothing else is transformed, and all is in single precision.
+//! The motion of three membranes with nearly the same cutoff and coupling under the same momenta, on the CPU.
 
-use super::CHAINS;
+use super::scheme::{CHAINS, Outcome, Stage, Steps, excess, frequency, if_tolerable, inverse_root};
 use crate::fourier::{Aligned, HalfPlane, InstructionSet, Layout, Mode};
 use crate::mc::{Rng, complex_normal};
-use crate::models::crystalline::energy::{Field, ForceControlVariates, Model, Sample, Spectral};
+use crate::models::crystalline::energy::{Band, ForceControlVariates, Model, Sample, Spectral};
 use crate::models::crystalline::sampling::low_classes;
 use num_complex::Complex32;
 
-/// The share of a step's kicks at each of its ends; the rest is in the middle. This is near the
-/// least error in the energy, which is half that of Simpson's 1/6.
-const END_KICK: f64 = 0.183;
-
 /// One for each component.
 type Planes = Vec<HalfPlane<f32>>;
-
-/// A trajectory of so many `steps`, each of this `duration`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Steps {
-    pub count: u32,
-    pub duration: f64,
-}
 
 /// The positions of the chains, and the scratch to move them.
 pub struct Motion {
@@ -59,15 +43,18 @@ struct Shared {
     instructions: InstructionSet,
 }
 
-/// Slow low modes average over the short ones, which keeps the chains together and allows longer
-/// steps. With one component, powers from 0.3 to 0.6 do equally well; many do better with more.
-fn frequency(model: Model, m: Mode) -> f64 {
-    (m.norm_squared().sqrt() / model.radius).powf(0.65 - 0.15 / model.components as f64)
-}
+/// The chains of a replica that waits for its turn: the positions, gradient and potential of each.
+pub struct ParkedChains([(Planes, Planes, f64); CHAINS]);
 
 impl Motion {
-    /// The first of the `models` must have every mode of the others. The grid has `least_side` points or more.
-    pub fn new(models: [Model; CHAINS], least_side: usize, instructions: InstructionSet) -> Self {
+    /// The first of the `models` must have every mode of the others. They measure these high `bands` too.
+    pub fn new(
+        models: [Model; CHAINS],
+        mut spectral: Spectral<f32>,
+        bands: &[Band],
+        instructions: InstructionSet,
+    ) -> Self {
+        bands.iter().for_each(|band| spectral.keep_strains_up_to(band.reach() as usize));
         let (base, layout) = (models[0], Layout::new(models[0].reach()));
         let (zeros, classes) =
             (vec![HalfPlane::zeros(base.reach()); base.components], low_classes(base));
@@ -78,12 +65,15 @@ impl Motion {
             gradient: zeros.clone(),
             potential: 0.0,
             factors: [
-                layout.tabulate(model.modes(), |m| model.guessed_stiffness(m).powf(-0.5)),
-                layout.tabulate(model.modes(), |m| {
-                    model.bare_stiffness(m) / model.guessed_stiffness(m) - 1.0
-                }),
+                layout.tabulate(model.modes(), |m| inverse_root(model, m)),
+                layout.tabulate(model.modes(), |m| excess(model, m)),
             ],
-            variates: ForceControlVariates::new(model, &classes, instructions),
+            variates: ForceControlVariates::new(
+                model,
+                (&classes, bands),
+                spectral.side(),
+                instructions,
+            ),
         };
         let frequencies = layout.tabulate(base.modes(), |m| frequency(base, m));
         Self {
@@ -94,32 +84,64 @@ impl Motion {
             shared: Shared {
                 fresh_momenta: zeros.clone(),
                 momenta: zeros,
-                spectral: Spectral::new(base, least_side, instructions),
+                spectral,
                 rotation: [frequencies, layout.zeros(), layout.zeros()],
                 instructions,
             },
         }
     }
 
-    /// The x of `field`, once for each chain, as [`Motion::restore`] takes them.
-    pub fn positions_at(&self, field: &Field) -> Vec<Complex32> {
-        let model = field.model();
-        let position = |component: usize, m: Mode| {
-            let x = field.amplitude(component, m) * model.guessed_stiffness(m).sqrt();
-            Complex32::new(x.re as f32, x.im as f32)
-        };
-        let components = (0..CHAINS).flat_map(|_| 0..model.components);
-        components.flat_map(|a| self.modes.iter().map(move |&m| position(a, m))).collect()
-    }
-
     /// By chain, component and mode.
     pub fn save(&self) -> Vec<Complex32> {
-        let planes = self.chains.iter().flat_map(|chain| &chain.positions);
+        self.listed(self.chains.iter().flat_map(|chain| &chain.positions))
+    }
+
+    /// The same for other chains.
+    pub fn positions_of(&self, parked: &ParkedChains) -> Vec<Complex32> {
+        self.listed(parked.0.iter().flat_map(|(positions, ..)| positions))
+    }
+
+    fn listed<'a>(&self, planes: impl Iterator<Item = &'a HalfPlane<f32>>) -> Vec<Complex32> {
         let narrow = |plane: &HalfPlane<f32>, m| {
             let x = plane.get(m);
             Complex32::new(x.re as f32, x.im as f32)
         };
         planes.flat_map(|plane| self.modes.iter().map(move |&m| narrow(plane, m))).collect()
+    }
+
+    /// Other chains, at these `positions`. Its own are lost.
+    pub fn parked_at(&mut self, positions: &[Complex32]) -> ParkedChains {
+        self.restore(positions);
+        let copy =
+            |chain: &Chain| (chain.positions.clone(), chain.gradient.clone(), chain.potential);
+        ParkedChains(self.chains.each_ref().map(copy))
+    }
+
+    /// Swaps its chains for the `parked` ones.
+    pub fn exchange(&mut self, parked: &mut ParkedChains) {
+        for (chain, (positions, gradient, potential)) in self.chains.iter_mut().zip(&mut parked.0) {
+            std::mem::swap(&mut chain.positions, positions);
+            std::mem::swap(&mut chain.gradient, gradient);
+            std::mem::swap(&mut chain.potential, potential);
+        }
+    }
+
+    /// A trajectory, which is undone if a chain blows up.
+    pub fn attempt(&mut self, steps: Steps, stage: Stage, rng: &mut Rng) -> Outcome {
+        let (errors, mut samples) = self.trajectory(steps, stage != Stage::Tuning, rng);
+        let energy_errors = if_tolerable(errors);
+        if energy_errors.is_none() {
+            samples = self.go_back();
+        }
+        Outcome { energy_errors, samples, separation: self.separation() }
+    }
+
+    /// The samples where the chains are.
+    pub fn measure(&mut self) -> [Vec<Sample>; CHAINS] {
+        self.chains.each_mut().map(|chain| {
+            chain.find_force(&mut self.shared);
+            chain.measure(&mut self.shared)
+        })
     }
 
     pub fn restore(&mut self, positions: &[Complex32]) {
@@ -134,7 +156,7 @@ impl Motion {
 
     /// Moves every chain with the same fresh momenta. Returns the error of each one's energy, and
     /// its samples if they are to be `measured`.
-    pub fn trajectory(
+    fn trajectory(
         &mut self,
         steps: Steps,
         measured: bool,
@@ -149,9 +171,10 @@ impl Motion {
             }
         }
         let (mut errors, mut samples) = <([f64; CHAINS], [Vec<Sample>; CHAINS])>::default();
+        let kicks = steps.kicks();
         for (index, chain) in self.chains.iter_mut().enumerate() {
             let before = chain.potential + kinetic;
-            errors[index] = chain.advance(steps, &mut self.shared) - before;
+            errors[index] = chain.advance(&kicks, &mut self.shared) - before;
             if measured {
                 samples[index] = chain.measure(&mut self.shared);
             }
@@ -160,16 +183,14 @@ impl Motion {
     }
 
     /// Undoes the latest trajectory, and returns the samples where it began.
-    pub fn go_back(&mut self) -> [Vec<Sample>; CHAINS] {
-        self.chains.each_mut().map(|chain| {
-            std::mem::swap(&mut chain.positions, &mut chain.start);
-            chain.find_force(&mut self.shared);
-            chain.measure(&mut self.shared)
-        })
+    fn go_back(&mut self) -> [Vec<Sample>; CHAINS] {
+        self.chains
+            .iter_mut()
+            .for_each(|chain| std::mem::swap(&mut chain.positions, &mut chain.start));
+        self.measure()
     }
 
-    /// The rms difference of the low modes' x from the first chain's, for the furthest chain.
-    pub fn separation(&self) -> f64 {
+    fn separation(&self) -> f64 {
         let base = &self.chains[0].positions;
         let mean_square = |chain: &Chain| {
             let planes = base.iter().zip(&chain.positions);
@@ -208,18 +229,14 @@ fn parts(planes: &mut Planes) -> impl Iterator<Item = &mut [f32]> {
 
 impl Chain {
     /// Returns the energy at the end. The transform is left as [`Chain::measure`] needs it.
-    fn advance(&mut self, Steps { count, duration }: Steps, shared: &mut Shared) -> f64 {
+    fn advance(&mut self, kicks: &[f64], shared: &mut Shared) -> f64 {
         copy(&self.positions, &mut self.start);
         copy(&shared.fresh_momenta, &mut shared.momenta);
         std::mem::swap(&mut self.gradient, &mut shared.spectral.modes);
-        for half_step in 0..2 * count {
-            let share = match half_step {
-                0 => END_KICK,
-                _ if half_step % 2 == 1 => 1.0 - 2.0 * END_KICK,
-                _ => 2.0 * END_KICK,
-            };
+        let (last_kick, earlier_kicks) = kicks.split_last().expect("a trajectory ends on a kick");
+        for &duration in earlier_kicks {
             let Shared { momenta, spectral, rotation, instructions, .. } = shared;
-            let (factors, time) = (&self.factors, (share * duration) as f32);
+            let (factors, time) = (&self.factors, duration as f32);
             for ((x, p), force) in
                 parts(&mut self.positions).zip(parts(momenta)).zip(parts(&mut spectral.modes))
             {
@@ -230,7 +247,7 @@ impl Chain {
             }
             spectral.stretching_gradient(self.model.coupling);
         }
-        self.end_with_kick(END_KICK * duration, shared)
+        self.end_with_kick(*last_kick, shared)
     }
 
     /// Keeps the transform's gradient and the potential energy. Returns the whole energy.
@@ -331,14 +348,15 @@ fn energies_after_kick(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::crystalline::energy::{ControlVariates, plain};
+    use crate::models::crystalline::energy::{ControlVariates, Field, plain};
     use crate::testing::rng;
 
     /// At the same rough field, on a grid with no aliasing.
     fn motion(model: Model, instructions: InstructionSet) -> (Motion, Field) {
         let field = plain::rough_field(model, instructions);
-        let mut motion = Motion::new([model; CHAINS], 4 * model.cutoff as usize, instructions);
-        motion.restore(&motion.positions_at(&field));
+        let spectral = Spectral::new(model, 4 * model.cutoff as usize, instructions);
+        let mut motion = Motion::new([model; CHAINS], spectral, &[], instructions);
+        motion.restore(&super::super::first_positions(model, &field.save().amplitudes));
         (motion, field)
     }
 

@@ -1,7 +1,7 @@
 //! What coupled chains have measured, and the derivatives that follow from it.
 
-use super::CHAINS;
-use crate::models::crystalline::energy::Model;
+use super::scheme::CHAINS;
+use crate::models::crystalline::energy::{Band, Model, high_bands};
 use crate::models::crystalline::sampling::low_classes;
 use crate::models::prelude::*;
 
@@ -20,6 +20,8 @@ const LEAST_EFFECTIVE: f64 = 0.5;
 pub struct DerivativeRecord {
     /// δ, by which ln l and ln u are lowered in the second and the third chain.
     pub spacing: f64,
+    /// The points on a side of the grid. `None` for the coarser one of format 3.
+    pub grid_side: Option<u32>,
     pub step: f64,
     /// The rms ΔH of a trajectory.
     pub energy_error: f64,
@@ -33,6 +35,8 @@ pub struct DerivativeRecord {
     /// The first chain, and then its difference quotient to each of the others. The columns are the
     /// weight w, w |m|⁴|φ|² for each of the [`low_classes`], and w K(M)/K for each.
     pub blocks: [BlockTable; CHAINS],
+    /// The same blocks for the high bands: w times the mean |m|⁴|φ|² of each, and then w K(M)/K of each.
+    pub band_blocks: [BlockTable; CHAINS],
 }
 
 /// What a derivative is taken by.
@@ -48,13 +52,15 @@ impl Variable {
     pub const BOTH: [Self; 2] = [Self::Cutoff, Self::Coupling];
 }
 
-/// Over all walkers of one membrane.
+/// Over the walkers of one membrane that have the same grid.
 pub struct Derivatives {
-    /// By the cutoff and then by the coupling; each of ln G for the [`low_classes`], and then of ln
-    /// K(M).
+    /// By the cutoff and then by the coupling. Each has ln G and then ln K(M) for the
+    /// [`low_classes`], and then both for the `high_bands`.
     pub of_logs: Resampled,
-    /// For G of each class and then K(M): whether it is known well enough for its derivatives to mean anything.
+    /// In that order: whether each is known well enough for its derivatives to mean anything.
     pub is_resolved: Vec<bool>,
+    pub high_bands: Vec<Band>,
+    pub grid_side: Option<u32>,
     /// Those that count, and their trajectories.
     pub walkers: usize,
     pub trajectories: u64,
@@ -63,6 +69,10 @@ pub struct Derivatives {
 impl DerivativeRecord {
     pub fn trajectories(&self) -> u64 {
         self.blocks[0].sweeps.iter().sum()
+    }
+
+    pub fn high_bands(&self) -> Vec<Band> {
+        high_bands().take(self.band_blocks[0].sums.first().map_or(0, Vec::len) / 2).collect()
     }
 
     pub fn has_parted(&self) -> bool {
@@ -91,18 +101,28 @@ impl Derivatives {
             .then(|| variable as usize * self.is_resolved.len() + observable)
     }
 
-    /// From the records of one membrane's walkers. `None` if none is sound and long enough for an error.
-    pub fn new<'a>(
+    /// From the records of one membrane's walkers. Each grid has a bias of its own, so there is one
+    /// for each grid whose walkers are sound and long enough for an error.
+    pub fn by_grid<'a>(
         model: Model,
         walkers: impl Iterator<Item = &'a DerivativeRecord>,
-    ) -> Option<Self> {
+    ) -> Vec<Self> {
+        let mut walkers = Vec::from_iter(walkers);
+        walkers.sort_by_key(|record| record.grid_side);
+        let of_grids = walkers.chunk_by(|a, b| a.grid_side == b.grid_side);
+        of_grids.filter_map(|walkers| Self::new(model, walkers.iter().copied())).collect()
+    }
+
+    fn new<'a>(model: Model, walkers: impl Iterator<Item = &'a DerivativeRecord>) -> Option<Self> {
         let means = |record: &'a DerivativeRecord| {
-            let [base, by_cutoff, by_coupling] = &record.blocks;
-            let all = base.beside(by_cutoff).beside(by_coupling);
+            let [base, by_cutoff, by_coupling]: [BlockTable; CHAINS] =
+                std::array::from_fn(|part| record.blocks[part].beside(&record.band_blocks[part]));
+            let all = base.beside(&by_cutoff).beside(&by_coupling);
             Some((record, all.coarsened(record.tau_int / SHORTER_BLOCKS).resampled()?))
         };
         let parts: Vec<_> = walkers.filter(|record| record.is_sound()).filter_map(means).collect();
-        let (spacing, walkers) = (parts.first()?.0.spacing, parts.len());
+        let (first, walkers) = (parts.first()?.0, parts.len());
+        let (spacing, grid_side, high_bands) = (first.spacing, first.grid_side, first.high_bands());
         let trajectories: u64 = parts.iter().map(|(record, _)| record.trajectories()).sum();
         let share = |record: &DerivativeRecord| record.trajectories() as f64 / trajectories as f64;
         let means =
@@ -136,14 +156,25 @@ impl Derivatives {
             places().map(unweighted).collect()
         };
         let residuals = |row: &Vec<f64>| of_resolved(&|part, column| change(row, part, column));
+        let (classes, remainder) = (low_classes(model), |m| harmonic_remainder(model, m, spacing));
+        let remainders = (classes.iter().map(|&m| remainder(m)))
+            .chain(classes.iter().map(|_| 0.0))
+            .chain(high_bands.iter().map(|band| band.mean_of(remainder)));
         let of_logs = Resampled {
             values: of_resolved(&quotient),
             residuals: means.residuals.iter().map(residuals).collect(),
         }
-        .shifted(low_classes(model).into_iter().map(|m| harmonic_remainder(model, m, spacing)));
+        .shifted(remainders);
         let is_finite =
             of_logs.values.iter().chain(of_logs.residuals.iter().flatten()).all(|x| x.is_finite());
-        is_finite.then_some(Self { of_logs, is_resolved, walkers, trajectories })
+        is_finite.then_some(Self {
+            of_logs,
+            is_resolved,
+            high_bands,
+            grid_side,
+            walkers,
+            trajectories,
+        })
     }
 }
 

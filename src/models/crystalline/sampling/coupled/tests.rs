@@ -89,7 +89,7 @@ fn a_harmonic_membrane_has_the_derivatives_of_its_bare_stiffness() {
 fn mean_slope(record: &Record) -> f64 {
     let model = record.task.key.system.model();
     let (found, count) = (
-        Derivatives::new(model, record.derivatives().into_iter()).unwrap(),
+        Derivatives::by_grid(model, record.derivatives().into_iter()).remove(0),
         low_classes(model).len(),
     );
     found.of_logs.combination(&vec![1.0 / count as f64; count]).value
@@ -189,4 +189,57 @@ fn a_lowered_cutoff_loses_the_modes_at_its_edge() {
     assert!(
         (lowered.coupling / lowered.radius.powi(2) * 4096.0 / model.coupling - 1.0).abs() < 1e-14
     );
+}
+
+#[test]
+fn every_planned_cutoff_has_a_grid_of_exactly_three_points_for_each_and_others_round_up() {
+    let side = |cutoff: u32, k: f64| grid_side(task((10 * cutoff, cutoff), k, 1).key.model());
+    for cutoff in [12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024] {
+        assert_eq!([3.9, 23.4].map(|k| side(cutoff, k)), [3 * cutoff as usize; 2]);
+        assert_eq!(crate::fourier::smallest_side(3 * cutoff as usize), 3 * cutoff as usize);
+    }
+    assert_eq!([side(2, 3.9), side(20, 3.9), side(340, 3.9), side(32, 1e5)], [12, 64, 1024, 128]);
+}
+
+/// The columns of ∂ ln G/∂ ln l and ∂ ln K(M)/∂ ln l in the first high band, and then those by ln u.
+fn of_first_high_band(k: f64, sweeps: u64) -> (Model, [Estimate; 4]) {
+    let mut task = task((360, 36), k, sweeps);
+    task.method.warmup = 40;
+    let (model, record) = (task.key.model(), simulate(task).record().unwrap());
+    let found = Derivatives::by_grid(model, record.derivatives().into_iter()).remove(0);
+    assert_eq!((found.grid_side, found.high_bands.len()), (Some(108), 1));
+    let first = 2 * low_classes(model).len();
+    let column = |kind: usize| found.column(Variable::BOTH[kind / 2], first + kind % 2).unwrap();
+    (model, std::array::from_fn(|kind| found.of_logs.estimate(column(kind))))
+}
+
+#[test]
+fn a_high_band_has_the_harmonic_derivatives_at_weak_coupling_and_continues_the_low_ones_at_strong()
+{
+    let (model, harmonic) = of_first_high_band(1e-9, 20);
+    let band = measured_high_bands(model.cutoff)[0];
+    // ln G of a band is that of a weighted mean, and G |m|⁴ is not constant here.
+    let green = |m: Mode| m.norm_squared().powf(-0.4) * m.bending() / model.bare_stiffness(m);
+    let slope = |m: Mode| 8.0 / (model.radius.powi(4) / m.bending() - 1.0);
+    let exact = band.mean_of(|m| green(m) * slope(m)) / band.mean_of(green);
+    for (found, exact) in harmonic.into_iter().zip([exact, 0.0, 0.0, 0.0]) {
+        assert!((found.value - exact).abs() < 2e-4, "{found} against {exact}");
+    }
+    // At fixed u, a derivative depends on x = |m|/l alone but for the box. The modes m = 4 and
+    // m = 5 at the cutoff 16 lie on either side of this band, which has x = 0.28.
+    let rows = measured(task((160, 16), 6.2, 300)).derivatives;
+    let [below, above] = [rows[3], rows[4]].map(|row| {
+        [
+            row.green_by_cutoff,
+            row.screening_by_cutoff,
+            row.green_by_coupling,
+            row.screening_by_coupling,
+        ]
+        .map(Option::unwrap)
+    });
+    for ((found, below), above) in of_first_high_band(6.2, 60).1.into_iter().zip(below).zip(above) {
+        let between = Estimate::weighted_sum([(0.5, below), (0.5, above)].into_iter());
+        assert_agree(found, between);
+        assert!(found.error < 0.01, "{found}");
+    }
 }

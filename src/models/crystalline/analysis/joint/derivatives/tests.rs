@@ -157,6 +157,8 @@ impl Study {
                     .map(|band| band.mean(classes().into_iter().zip(values.iter().copied())))
             });
             DerivativeAverages {
+                grid: None,
+                high_bands: 0,
                 membrane: membrane(1, u, cutoff),
                 trajectories: 0,
                 cpu_seconds: 3600.0 * hours * share * f64::from(cutoff)
@@ -429,4 +431,31 @@ fn too_few_cutoffs_say_what_to_add() {
 #[test]
 fn the_fitted_curves_pass_through_the_effective_exponents_and_meet_in_eta() {
     assert_curves_fit(&Study::of_synthetic(0.8, Nothing, LONG_HOURS).analysed(1.0).0);
+}
+
+#[test]
+fn a_coarser_grid_is_never_averaged_with_a_finer_one_and_counts_only_if_the_two_agree() {
+    let study = Study::of_synthetic(1.0, Nothing, 1.0);
+    let finer = |averages: DerivativeAverages| DerivativeAverages {
+        grid: Some(3 * averages.membrane.cutoff),
+        ..averages
+    };
+    let with_length =
+        |averages: DerivativeAverages| DerivativeAverages { trajectories: 1000, ..averages };
+    let [mut old, new] =
+        [1, 2].map(|seed| Vec::from_iter(study.measured(1.0, seed).into_iter().map(with_length)));
+    old[3].derivatives.values.iter_mut().for_each(|value| *value += 0.02);
+    let (count, biased) = (old.len(), old[3].membrane);
+    let mut all = Averages { derivative_averages: old, ..Averages::default() };
+    all.add(Averages {
+        derivative_averages: new.into_iter().map(finer).collect(),
+        ..Averages::default()
+    });
+    assert_eq!(all.derivative_averages.len(), 2 * count);
+    let mut warnings = Vec::new();
+    let kept = Exponents::new(1, &all, &mut warnings).derivative_averages;
+    assert!(kept.iter().all(|averages| averages.membrane != biased || averages.grid.is_some()));
+    // By chance, one pair in a hundred fails the test too.
+    let left_out = warnings.iter().filter(|warning| warning.code == "grids-differ").count();
+    assert!((1..=3).contains(&left_out) && kept.len() + left_out == 2 * count, "{warnings:?}");
 }

@@ -1,28 +1,24 @@
 //! `fmcrg plan`.
 
+mod timing;
+
 use super::remaining_work::RemainingWork;
-use super::{arguments, instruction_set, print};
-use crate::cost::{Cost, EstimateCost, SpeedClass, wall_seconds};
+use super::{arguments, devices, instruction_set, print};
+use crate::cost::{Cost, EstimateCost, GPU_SETUP_SECONDS, wall_seconds};
 use crate::error::{Error, Result};
-use crate::fourier::InstructionSet;
-use crate::mc;
-use crate::mc::{Simulate, Simulation};
-use crate::models::{Parameters, Task, with_model};
+use crate::gpu::Description;
+use crate::mc::Hardware;
+use crate::models::{Parameters, Task};
 use crate::planner::TargetStatus;
-use crate::schedule::{Launcher, TRANSIT_BYTES, thread_cpu_seconds};
+use crate::schedule::{Launcher, TASKS_PER_GPU, TRANSIT_BYTES};
 use crate::store::{Folder, StoredTasks};
 use crate::study::Study;
 use crate::text::{counted, duration, escaped};
 use indicatif::DecimalBytes;
 use serde::Serialize;
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
+use timing::time_scales;
 
-/// The costliest kinds of task are timed, each for this long. The others borrow their scale.
-const TIMED_KINDS: usize = 6;
-const TIMING_SECONDS: f64 = 0.3;
-/// Larger systems are timed scaled down to this cutoff.
-const LARGEST_TIMED_CUTOFF: u32 = 32;
 /// What setting up and storing any task takes.
 const SECONDS_PER_TASK: f64 = 0.002;
 /// The program and its libraries.
@@ -31,8 +27,9 @@ const BASE_MEMORY_BYTES: f64 = 25e6;
 #[derive(Serialize)]
 struct Plan {
     tasks: usize,
+    /// Of the tasks that run on the CPU.
     cpu_hours: f64,
-    /// If every task with a `target_error` runs to `max_sweeps`.
+    /// If every one of those with a `target_error` runs to `max_sweeps`.
     max_cpu_hours: f64,
     longest_task_hours: f64,
     /// Beyond this many, some ranks idle while the longest task runs.
@@ -43,12 +40,20 @@ struct Plan {
     /// Rank 0 also holds every result, and the checkpoints that pass through it.
     memory_bytes_rank_0: u64,
     disk_bytes: u64,
+    /// Those of this machine, if any task is to run on them.
+    gpu: Option<String>,
+    gpu_tasks: usize,
+    /// These two are as their namesakes for the CPU.
+    gpu_hours: f64,
+    max_gpu_hours: f64,
+    /// On each GPU.
+    gpu_memory_bytes: u64,
     /// One for each study whose tasks the program chooses. Only their next round counts in `tasks`.
     targets: Vec<TargetStatus>,
 }
 
 pub fn plan(arguments: &arguments::Plan) -> Result<()> {
-    let study = Study::read(&arguments.input)?;
+    let mut study = Study::read(&arguments.input)?;
     study
         .warnings
         .iter()
@@ -56,20 +61,32 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
     let ranks = arguments
         .ranks
         .map_or_else(|| Launcher::detect().default_threads(), |ranks| ranks as usize);
-    let remaining = RemainingWork::all(&study, &stored(arguments, &study)?);
+    let found = arguments.device.look_for_gpus()?;
+    let gpus = Vec::from_iter(found.devices.iter().map(|device| device.description.clone()));
+    let accelerator = arguments.device.accelerator(&gpus, &BTreeSet::from_iter(found.troubles))?;
+    study.plan_for(accelerator);
+    let stored = stored(arguments, &study)?;
+    let remaining = RemainingWork::all(&study, &stored);
     remaining.iter().filter_map(|work| work.status.warning()).for_each(|warning| warning.log());
-    let chosen = remaining.iter().flat_map(|work| work.tasks.iter().copied());
+    let chosen = remaining
+        .iter()
+        .flat_map(|work| work.tasks.iter().map(|&task| stored.placed(task, accelerator)));
     let tasks: Vec<Task> = study.tasks.iter().copied().chain(chosen).collect();
-    let plan =
-        Plan::new(&study, &tasks, &time_scales(&tasks, instruction_set()?)?, &remaining, ranks);
+    let scales = time_scales(&tasks, instruction_set()?, found.devices.first())?;
+    let plan = Plan::new(&study, &tasks, &scales, &remaining, ranks, &gpus);
     if arguments.json {
         return print(&format!("{:#}", serde_json::json!(plan)));
     }
     let time = |hours: f64| duration(3600.0 * hours);
-    let mut cpu = format!("{:.3} CPU hours ({})", plan.cpu_hours, time(plan.cpu_hours));
-    if plan.max_cpu_hours > plan.cpu_hours {
-        cpu += &format!(", and up to {:.3} for `target_error`", plan.max_cpu_hours);
-    }
+    let hours = |kind: &str, likely: f64, most: f64| {
+        let ceiling = if most > likely {
+            format!(", and up to {most:.3} for `target_error`")
+        } else {
+            String::new()
+        };
+        format!("{likely:.3} {kind} hours ({}){ceiling}", time(likely))
+    };
+    let cpu = hours("CPU", plan.cpu_hours, plan.max_cpu_hours);
     let (which, remedy) = match plan.targets.is_empty() {
         true => ("", "trade `sweeps` for `walkers`"),
         false => (" to begin with", "raise `tasks_per_round`"),
@@ -90,6 +107,18 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
         ),
         format!("disk       {}", DecimalBytes(plan.disk_bytes)),
     ];
+    if let Some(names) = &plan.gpu {
+        let (gpu, tasks) =
+            (hours("GPU", plan.gpu_hours, plan.max_gpu_hours), counted(plan.gpu_tasks, "task"));
+        lines.push(format!(
+            "GPU        {} for {tasks}, with {} of memory",
+            escaped(names),
+            DecimalBytes(plan.gpu_memory_bytes)
+        ));
+        lines.push(format!("GPU time   {gpu}, as timed on it"));
+    } else if !gpus.is_empty() {
+        lines.push(format!("GPU        {} would stay idle", escaped(&devices::in_words(&gpus))));
+    }
     lines.extend(plan.targets.iter().map(|status| format!("target     {}", status.summary())));
     print(&lines.join("\n"))
 }
@@ -106,6 +135,41 @@ fn stored(arguments: &arguments::Plan, study: &Study) -> Result<StoredTasks> {
     Ok(stored)
 }
 
+/// The work for one kind of hardware.
+#[derive(Default)]
+struct Load {
+    /// Of each task.
+    seconds: Vec<f64>,
+    /// If every task with a `target_error` runs to `max_sweeps`.
+    extra_seconds: f64,
+}
+
+impl Load {
+    fn total(&self) -> f64 {
+        self.seconds.iter().fold(0.0, |sum, seconds| sum + seconds)
+    }
+
+    fn longest(&self) -> f64 {
+        self.seconds.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// On so many cores or GPUs.
+    fn wall_seconds(&self, workers: usize) -> f64 {
+        let mut longest_first = self.seconds.clone();
+        longest_first.sort_by(|a, b| b.total_cmp(a));
+        wall_seconds(&longest_first, workers)
+    }
+}
+
+/// That of the largest tasks that can share a GPU.
+fn gpu_memory_bytes(tasks: &[&Task]) -> f64 {
+    let of_task =
+        |task: &&Task| Some(Parameters::gpu_work(task)?.memory_bytes(task.batch.replicas));
+    let mut bytes = Vec::from_iter(tasks.iter().filter_map(of_task));
+    bytes.sort_by(|a, b| b.total_cmp(a));
+    bytes.iter().take(TASKS_PER_GPU).sum()
+}
+
 impl Plan {
     /// `tasks` are those of the study, and then those of the `remaining`.
     fn new(
@@ -114,14 +178,16 @@ impl Plan {
         scales: &[f64],
         remaining: &[RemainingWork],
         ranks: usize,
+        gpus: &[Description],
     ) -> Self {
         let costs: Vec<Cost> = tasks.iter().map(Cost::of).collect();
-        let (mut seconds, mut extra_seconds) = (Vec::new(), 0.0);
+        let (mut on_cpu, mut on_gpu) = (Load::default(), Load::default());
         for (index, ((task, cost), scale)) in tasks.iter().zip(&costs).zip(scales).enumerate() {
-            seconds.extend(
+            let load = if task.batch.is_for_gpu() { &mut on_gpu } else { &mut on_cpu };
+            load.seconds.extend(
                 (index < study.tasks.len()).then(|| SECONDS_PER_TASK + scale * cost.seconds()),
             );
-            extra_seconds +=
+            load.extra_seconds +=
                 scale * cost.seconds_per_sweep * (task.goal.max_sweeps - task.goal.sweeps) as f64;
         }
         let (mut targets, mut scales) = (Vec::new(), scales[study.tasks.len()..].iter());
@@ -132,12 +198,15 @@ impl Plan {
             // Rounds follow each other, so they load the ranks as this many long tasks would.
             let width = count.max(request.tasks_per_round as usize * usize::from(count > 0));
             let total = scale * (work.round_seconds + work.later_seconds);
-            seconds.extend(std::iter::repeat_n(total / width as f64, width));
+            let load = if request.hardware == Hardware::Cpu { &mut on_cpu } else { &mut on_gpu };
+            load.seconds.extend(std::iter::repeat_n(total / width as f64, width));
             targets.push(work.status.clone().scaled(scale));
         }
-        seconds.sort_by(|a, b| b.total_cmp(a));
-        let (total, longest) =
-            (seconds.iter().fold(0.0, |a, b| a + b), seconds.first().copied().unwrap_or(0.0));
+        let gpu_tasks = Vec::from_iter(tasks.iter().filter(|task| task.batch.is_for_gpu()));
+        // Tasks of one class share their kernels.
+        let classes =
+            BTreeSet::from_iter(gpu_tasks.iter().map(|task| Parameters::speed_class(task)));
+        on_gpu.seconds.extend(classes.iter().map(|_| GPU_SETUP_SECONDS));
         let sum = |bytes: fn(&Cost) -> f64| costs.iter().map(bytes).sum::<f64>();
         let memory =
             BASE_MEMORY_BYTES + costs.iter().map(|cost| cost.memory_bytes).fold(0.0, f64::max);
@@ -148,65 +217,22 @@ impl Plan {
         Self {
             targets,
             tasks: tasks.len(),
-            cpu_hours: total / 3600.0,
-            max_cpu_hours: (total + extra_seconds) / 3600.0,
-            longest_task_hours: longest / 3600.0,
-            useful_ranks: (total / longest).round() as usize,
+            cpu_hours: on_cpu.total() / 3600.0,
+            max_cpu_hours: (on_cpu.total() + on_cpu.extra_seconds) / 3600.0,
+            longest_task_hours: on_cpu.longest().max(on_gpu.longest()) / 3600.0,
+            useful_ranks: ((on_cpu.total() / on_cpu.longest()).round() as usize)
+                .max(usize::from(!gpu_tasks.is_empty())),
+            gpu: (!gpu_tasks.is_empty()).then(|| devices::in_words(gpus)),
+            gpu_tasks: gpu_tasks.len(),
+            gpu_hours: on_gpu.total() / 3600.0,
+            max_gpu_hours: (on_gpu.total() + on_gpu.extra_seconds) / 3600.0,
+            gpu_memory_bytes: gpu_memory_bytes(&gpu_tasks) as u64,
             ranks,
-            wall_hours: wall_seconds(&seconds, ranks) / 3600.0,
+            wall_hours: on_cpu.wall_seconds(ranks).max(on_gpu.wall_seconds(gpus.len().max(1)))
+                / 3600.0,
             memory_bytes_per_rank: memory as u64,
             memory_bytes_rank_0: (memory + in_transit + 2.0 * sum(|cost| cost.record_bytes)) as u64,
             disk_bytes: sum(|cost| 2.0 * cost.checkpoint_bytes + cost.record_bytes) as u64,
         }
     }
-}
-
-/// For each task, its time on this machine over its time in the cost model.
-fn time_scales(tasks: &[Task], instructions: InstructionSet) -> Result<Vec<f64>> {
-    let kind = |task: &Task| {
-        let class = Parameters::speed_class(task);
-        SpeedClass { cutoff: class.cutoff.min(LARGEST_TIMED_CUTOFF), ..class }
-    };
-    let mut kinds = BTreeMap::<_, Vec<&Task>>::new();
-    tasks.iter().for_each(|task| kinds.entry(kind(task)).or_default().push(task));
-    let mut costliest: Vec<_> = kinds.iter().collect();
-    costliest.sort_by_cached_key(|(_, tasks)| {
-        Reverse(tasks.iter().map(|task| Cost::of(task).seconds()).sum::<f64>().to_bits())
-    });
-    let mut scales = BTreeMap::new();
-    for (kind, tasks) in costliest.into_iter().take(TIMED_KINDS) {
-        let task = tasks[tasks.len() / 2];
-        let smaller = task.key.scaled_down(LARGEST_TIMED_CUTOFF);
-        scales.insert(
-            kind,
-            with_model!(smaller, smaller => time_scale(task.with(smaller), instructions)?),
-        );
-    }
-    let mean = scales.values().sum::<f64>() / scales.len() as f64;
-    Ok(tasks.iter().map(|task| scales.get(&kind(task)).copied().unwrap_or(mean)).collect())
-}
-
-fn time_scale<P: Simulate + EstimateCost>(
-    mut task: mc::Task<P>,
-    instructions: InstructionSet,
-) -> Result<f64> {
-    task.method = task.method.for_task(&*task.key);
-    task.method.warmup = task.method.warmup.min(50);
-    let mut simulation = Simulation::start(task, instructions);
-    let mut seconds_per_sweep = 0.0;
-    // Only the second half counts: the first tunes, and warms the caches.
-    for _ in 0..2 {
-        let sweeps = |simulation: &Simulation<P>| {
-            simulation.state().sweeps().0 + simulation.state().sweeps().1
-        };
-        let (start, first) = (thread_cpu_seconds(), sweeps(&simulation));
-        while thread_cpu_seconds() - start < 0.5 * TIMING_SECONDS {
-            let before = sweeps(&simulation);
-            while sweeps(&simulation) == before {
-                simulation.step().map_err(|error| Error::Failure(error.to_string()))?;
-            }
-        }
-        seconds_per_sweep = (thread_cpu_seconds() - start) / (sweeps(&simulation) - first) as f64;
-    }
-    Ok(seconds_per_sweep / Cost::of(&task).seconds_per_sweep)
 }

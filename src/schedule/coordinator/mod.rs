@@ -1,13 +1,17 @@
 //! Rank 0's loop: hand out tasks, longest first, and store what comes back.
 
-use super::affinity::{CpuAffinity, CpuLoad};
+mod gpu_faults;
+
+use super::affinity::CpuLoad;
 use super::assignments::Assignments;
 use super::clock::TICK;
 use super::forecast::{Forecast, TimeLeft};
+use super::gpus::{TASKS_PER_GPU, share_out};
 use super::message::{Assignment, Event, Message, Order, TaskState};
 use super::publisher::Publisher;
 use super::queue::Queue;
-use super::{AwakeClock, Link, Timeouts, WorkerPool};
+use super::{AwakeClock, Link, RollCall, Timeouts, WorkerPool};
+use crate::cost::Accelerator;
 use crate::error::{Error, Result};
 use crate::models::Task;
 use crate::store::{Checkpoint, Folder, Results, StoredTasks};
@@ -28,6 +32,8 @@ pub struct Job<'a> {
     /// Why the job must stop, if it must.
     pub stop_reason: &'a dyn Fn() -> Option<String>,
     pub checkpoint_every: Duration,
+    /// The kind of GPU that the tasks have been planned for.
+    pub accelerator: Option<Accelerator>,
 }
 
 /// Adds tasks to a job as others finish.
@@ -37,6 +43,10 @@ pub trait TaskSource {
     fn is_exhausted(&self) -> bool;
     /// The modelled time of the tasks that it expects to add later.
     fn later_seconds(&self) -> f64;
+    /// The job has no GPU left, so later tasks are for the CPU.
+    fn forget_gpus(&mut self);
+    /// Whether it takes back a task that it chose for a GPU, and that has not begun in this job.
+    fn withdraw(&mut self, task: &Task, stored: &StoredTasks) -> bool;
 }
 
 pub enum Outcome {
@@ -75,7 +85,9 @@ struct Coordinator<'a> {
     assignments: Assignments,
     cpu_load: CpuLoad,
     forecast: Forecast,
+    /// For the CPU's threads, and for the GPUs.
     waiting: Queue,
+    waiting_for_gpu: Queue,
     /// The sweeps in each task's newest checkpoint, if it may have one.
     checkpointed: Vec<Option<(u64, u64)>>,
     /// The newest checkpoint of each task that is not yet on disk.
@@ -94,10 +106,11 @@ pub fn coordinate<'a>(
     job: Job<'a>,
     link: &'a Link,
     pool: WorkerPool,
+    roll_call: RollCall,
     stored: &'a mut StoredTasks,
     mut show: impl FnMut(Progress),
 ) -> Result<Outcome> {
-    let mut coordinator = Coordinator::new(job, link, pool, stored);
+    let mut coordinator = Coordinator::new(job, link, pool, roll_call, stored);
     while coordinator.has_more_to_do() {
         if let Some(reason) = (coordinator.job.stop_reason)() {
             coordinator.stop(reason);
@@ -121,15 +134,15 @@ impl<'a> Coordinator<'a> {
         mut job: Job<'a>,
         link: &'a Link,
         pool: WorkerPool,
+        roll_call: RollCall,
         stored: &'a mut StoredTasks,
     ) -> Self {
         let tasks = std::mem::take(&mut job.tasks);
         let has_records = !stored.records().is_empty();
-        let affinity = CpuAffinity::here(pool.threads);
         let mut coordinator = Self {
             publisher: Publisher::new(job.folder.clone(), job.checkpoint_every, has_records),
             clock: AwakeClock::start(),
-            assignments: Assignments::new(link.ranks),
+            assignments: Assignments::new(link.ranks, roll_call.gpus),
             cpu_load: CpuLoad::default(),
             checkpointed: Vec::new(),
             unsaved: BTreeMap::new(),
@@ -143,26 +156,46 @@ impl<'a> Coordinator<'a> {
             stored,
             forecast: Forecast::default(),
             waiting: Queue::default(),
+            waiting_for_gpu: Queue::default(),
         };
         coordinator.add_tasks(tasks);
-        coordinator.handle(0, Event::Ready(affinity));
+        roll_call.events.into_iter().for_each(|(rank, event)| coordinator.handle(rank, event));
         coordinator
     }
 
     fn add_tasks(&mut self, tasks: Vec<Task>) {
         for task in tasks {
-            let index = self.forecast.add(task, self.stored);
+            let index =
+                self.forecast.add(self.stored.placed(task, self.job.accelerator), self.stored);
             self.checkpointed.push(self.stored.get(&task.key).map(|stored| stored.sweeps));
             if !self.forecast.progress(index).is_finished {
-                self.waiting.push(index, self.forecast.progress(index).seconds_left(), false);
+                self.enqueue(index, false);
             }
         }
+    }
+
+    fn queue_of(&mut self, index: usize) -> &mut Queue {
+        let is_for_gpu = self.forecast.task(index).batch.is_for_gpu();
+        if is_for_gpu { &mut self.waiting_for_gpu } else { &mut self.waiting }
+    }
+
+    fn enqueue(&mut self, index: usize, was_timed: bool) {
+        let seconds = self.forecast.progress(index).seconds_left();
+        self.queue_of(index).push(index, seconds, was_timed);
+    }
+
+    fn all_waiting(&self) -> impl Iterator<Item = usize> {
+        self.waiting.iter().chain(self.waiting_for_gpu.iter())
     }
 
     fn has_more_to_do(&mut self) -> bool {
         let running = self.assignments.running();
         match self.stop {
-            None => running > 0 || !self.waiting.is_empty() || !self.job.task_source.is_exhausted(),
+            None => {
+                running > 0
+                    || self.all_waiting().next().is_some()
+                    || !self.job.task_source.is_exhausted()
+            }
             Some((_, since))
                 if running > 0 && self.clock.now() > since + Timeouts::LONGEST_STEP =>
             {
@@ -177,9 +210,16 @@ impl<'a> Coordinator<'a> {
     }
 
     fn show(&mut self, show: impl FnOnce(Progress)) {
+        let gpu_tasks_at_once = TASKS_PER_GPU * self.assignments.usable_gpus().count();
         show(Progress {
             forecast: &self.forecast,
-            time_left: &|| self.forecast.time_left(self.waiting.iter(), self.assignments.threads()),
+            time_left: &|| {
+                self.forecast.time_left(
+                    self.all_waiting(),
+                    self.assignments.threads(),
+                    gpu_tasks_at_once,
+                )
+            },
             milestones: self.milestones,
             has_later_rounds: !self.job.task_source.is_exhausted(),
         });
@@ -206,35 +246,47 @@ impl<'a> Coordinator<'a> {
         self.stop("a failure".into());
     }
 
+    /// Sends a task to a GPU, or else to an idle thread.
+    fn hand_out(&mut self, index: usize, gpu: Option<usize>) -> Result<()> {
+        let (task, checkpoint_every) = (self.forecast.task(index), self.job.checkpoint_every);
+        let checkpoint = match self.unsaved.get(&index) {
+            None if self.checkpointed[index].is_some() => self.job.folder.checkpoint(&task.key)?,
+            unsaved => unsaved.cloned(),
+        };
+        let rank = match gpu {
+            Some(gpu) => self.assignments.assign_to_gpu(index, gpu),
+            None => self.assignments.assign(index).expect("a thread is idle"),
+        };
+        // A task that only `results.h5` has, or whose checkpoint is damaged, starts further back.
+        self.checkpointed[index] = checkpoint.as_ref().map(|checkpoint| checkpoint.sweeps());
+        self.forecast.begin(index, self.checkpointed[index].unwrap_or_default(), self.clock.now());
+        // Tasks with a `target_error` differ fifty-fold, which the order and the forecast need.
+        let stops_once_timed =
+            self.forecast.progress(index).last_sweep.is_none() && !self.queue_of(index).is_empty();
+        let gpu = gpu.map(|gpu| self.assignments.gpus[gpu].place);
+        gpu.inspect(|place| log::debug!("{} goes to GPU {place} of rank {rank}", task.key));
+        let assignment =
+            Assignment { index, task, checkpoint, gpu, checkpoint_every, stops_once_timed };
+        self.order(rank, Order::Run(Box::new(assignment)));
+        Ok(())
+    }
+
     /// Tasks go out first, so that no thread waits for the disk.
     fn hand_out_and_save(&mut self) -> Result<()> {
         self.job.folder.check_lock()?;
-        while self.stop.is_none()
-            && self.assignments.threads() > self.assignments.running()
-            && self.link.has_room()
-            && let Some(index) = self.waiting.pop()
-        {
-            let (task, checkpoint_every) = (self.forecast.task(index), self.job.checkpoint_every);
-            let checkpoint = match self.unsaved.get(&index) {
-                None if self.checkpointed[index].is_some() => {
-                    self.job.folder.checkpoint(&task.key)?
-                }
-                unsaved => unsaved.cloned(),
-            };
-            let rank = self.assignments.assign(index).expect("a thread is idle");
-            // A task that only `results.h5` has, or whose checkpoint is damaged, starts further back.
-            self.checkpointed[index] = checkpoint.as_ref().map(|checkpoint| checkpoint.sweeps());
-            self.forecast.begin(
-                index,
-                self.checkpointed[index].unwrap_or_default(),
-                self.clock.now(),
-            );
-            // Tasks with a `target_error` differ fifty-fold, which the order and the forecast need.
-            let stops_once_timed =
-                self.forecast.progress(index).last_sweep.is_none() && !self.waiting.is_empty();
-            let assignment =
-                Assignment { index, task, checkpoint, checkpoint_every, stops_once_timed };
-            self.order(rank, Order::Run(Box::new(assignment)));
+        self.go_on_without_gpus();
+        while self.stop.is_none() && self.link.has_room() {
+            if let Some(gpu) = self.assignments.least_busy_gpu()
+                && let Some(index) = self.waiting_for_gpu.pop()
+            {
+                self.hand_out(index, Some(gpu))?;
+            } else if self.assignments.has_idle_thread()
+                && let Some(index) = self.waiting.pop()
+            {
+                self.hand_out(index, None)?;
+            } else {
+                break;
+            }
         }
         self.save()?;
         // Only now, since a supplied task may go on from a checkpoint that was unsaved.
@@ -291,9 +343,10 @@ impl<'a> Coordinator<'a> {
 
     fn handle(&mut self, rank: usize, event: Event) {
         match event {
-            Event::Ready(affinity) => {
-                self.assignments.add_rank(rank, affinity.threads);
-                self.cpu_load.add(rank, affinity).inspect(|warning| log::warn!("{warning}"));
+            Event::Ready(offer) => {
+                self.assignments.add_rank(rank, offer.affinity.threads);
+                share_out(&mut self.assignments.gpus, &[(rank, &offer)]);
+                self.cpu_load.add(rank, offer.affinity).inspect(|warning| log::warn!("{warning}"));
             }
             Event::Progress { index, sweeps, last_sweep } if self.assignments.has(rank, index) => {
                 self.forecast.advance(index, sweeps, last_sweep, self.clock.now());
@@ -312,14 +365,26 @@ impl<'a> Coordinator<'a> {
                 self.assignments.release(rank, index);
                 self.fail(Error::Failure(format!("on rank {rank}, {cause}")));
             }
+            Event::GpuFailed { index, cause, is_out_of_memory }
+                if self.assignments.has(rank, index) =>
+            {
+                self.note_gpu_fault(index, &cause, is_out_of_memory);
+            }
+            Event::Returned { index } => {
+                let is_wanted = self.assignments.has(rank, index);
+                self.assignments.release(rank, index);
+                if is_wanted {
+                    self.put_back(index, false);
+                }
+            }
             Event::Signalled(signal) => self.stop(format!("{signal} to rank {rank}")),
-            Event::Progress { .. } | Event::Left => {}
+            Event::Progress { .. } | Event::GpuFailed { .. } | Event::Left => {}
         }
     }
 
     /// What a rank did while it was silent counts, if no other has taken its task up since.
     fn takes_back(&mut self, index: usize, checkpoint: &Checkpoint) -> bool {
-        Some(checkpoint.sweeps()) >= self.checkpointed[index] && self.waiting.remove(index)
+        Some(checkpoint.sweeps()) >= self.checkpointed[index] && self.queue_of(index).remove(index)
     }
 
     fn accept(&mut self, index: usize, checkpoint: Checkpoint, then: TaskState) {
@@ -340,7 +405,7 @@ impl<'a> Coordinator<'a> {
 
     fn put_back(&mut self, index: usize, was_timed: bool) {
         self.forecast.interrupt(index, self.checkpointed[index].unwrap_or_default());
-        self.waiting.push(index, self.forecast.progress(index).seconds_left(), was_timed);
+        self.enqueue(index, was_timed);
     }
 
     fn recall_tasks_of_silent_ranks(&mut self) {

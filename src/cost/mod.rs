@@ -1,14 +1,19 @@
 //! An estimate of what a task costs. It orders tasks, scales the progress bar, and stands in for the
 //! clock where the planner weighs work, so it must depend on the task alone.
 
-use crate::mc::{Task, Update};
+mod gpu;
+
+pub use gpu::{Accelerator, GPU_SETUP_SECONDS, GpuWork, planned_for};
+
+use crate::mc::{Batch, Task, Update};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// The time and the space that one task takes.
 #[derive(Clone, Copy, Debug)]
 pub struct Cost {
-    /// On one core of a server from about 2022. `fmcrg plan` rescales it to the machine at hand.
+    /// On one core of a server from about 2022, or on the GPU that the task is planned for.
+    /// `fmcrg plan` rescales it to the machine at hand.
     pub seconds_per_sweep: f64,
     pub warmup_sweeps: f64,
     /// The mean cost of a sweep in warm-up, over that of a measured one.
@@ -31,7 +36,13 @@ pub struct SpeedClass {
 
 /// What a model's tasks cost.
 pub trait EstimateCost: Sized {
+    /// Of a single chain on one core, whatever the task's batch.
     fn cost(task: &Task<Self>) -> Cost;
+
+    /// `None` if the task cannot run on a GPU.
+    fn gpu_work(_task: &Task<Self>) -> Option<GpuWork> {
+        None
+    }
 
     fn speed_class(task: &Task<Self>) -> SpeedClass;
 
@@ -41,7 +52,11 @@ pub trait EstimateCost: Sized {
 
 impl Cost {
     pub fn of<P: EstimateCost>(task: &Task<P>) -> Self {
-        P::cost(task)
+        let single = P::cost(task);
+        if task.batch == Batch::default() {
+            return single;
+        }
+        P::gpu_work(task).map_or(single, |work| work.cost_of_batch(single, task.batch))
     }
 
     /// The time from the start to `sweeps`.

@@ -1,0 +1,163 @@
+//! Jobs on a GPU, or on OpenCL's CPU device in its place. Their cutoffs are those of the unit tests,
+//! whose kernels are then compiled already.
+
+use crate::support::*;
+use rustix::process::Signal;
+use std::time::Duration;
+
+/// Two membranes that a GPU can run, and a shell that it cannot.
+fn study(sweeps: u64) -> String {
+    format!(
+        "[sampling]\nwarmup = 20\n{}sweeps = {}\n\
+         [[membrane]]\nsize = 160\ncutoff = 16\nyoung_modulus = 6\ncutoff_shape = 'soft'\nderivatives = true\nsweeps = {sweeps}\n\
+         [[shell]]\nsize = 20\ncutoff = 2\ninner_cutoff = 1\nyoung_modulus = 5\nsweeps = 500\n",
+        SMALL_GPU_STUDY,
+        256 * sweeps,
+    )
+}
+
+fn attributes(scratch: &Scratch, folder: &str, kind: &str) -> Vec<(u32, String)> {
+    let tasks =
+        open(&scratch.path(folder).join("results.h5")).group("tasks").unwrap().groups().unwrap();
+    let of_task = |task: &hdf5::Group| {
+        let gpu: hdf5::types::VarLenUnicode = task.attr("gpu").unwrap().read_scalar().unwrap();
+        (task.attr("replicas").unwrap().read_scalar().unwrap(), gpu.to_string())
+    };
+    tasks.iter().filter(|task| task.name().contains(kind)).map(of_task).collect()
+}
+
+#[test]
+fn gpu_run_that_is_killed_stopped_and_extended_has_the_bits_of_a_plain_one() {
+    let scratch = Scratch::with_gpu(&study(12));
+    let log = scratch.expect(0, 0, "run study.toml -o plain --device gpu");
+    assert_says(&log, "for 2 tasks");
+    let membranes = attributes(&scratch, "plain", "membrane");
+    assert!(
+        membranes
+            .iter()
+            .all(|(replicas, gpu)| *replicas > 1 && log.contains(gpu.as_str()) && !gpu.is_empty())
+    );
+    assert_eq!(attributes(&scratch, "plain", "shell"), [(1, String::new())]);
+
+    scratch.set_study(&study(6));
+    let mut done = 0;
+    for turn in 0..3 {
+        let job = Job::start(
+            &mut scratch.command(0, "run study.toml -o out --device gpu --checkpoint-every 10ms"),
+        );
+        job.wait_for("tasks in out");
+        wait_until(|| {
+            scratch.sweeps_done() > done || scratch.json("status out")["state"] != "running"
+        });
+        if turn == 1 {
+            scratch.text("stop out");
+        }
+        drop(job);
+        done = scratch.sweeps_done();
+    }
+    assert!(!scratch.expect(0, 0, "run study.toml -o out --device gpu").contains("damaged"));
+    scratch.set_study(&study(12));
+    scratch.expect(0, 0, "run study.toml -o out --device gpu");
+    scratch.assert_equals_plain_run();
+
+    // The results alone hold all that the checkpoints do, and merge with a CPU's.
+    assert_eq!(
+        scratch.json("analyze out/results.h5")["membranes"],
+        scratch.json("analyze out")["membranes"]
+    );
+    scratch.set_study(&format!("seed = 2\n{}", study(12)));
+    scratch.expect(0, 0, "run study.toml -o other --device cpu");
+    let [own, merged] = ["out", "out other"]
+        .map(|folders| scratch.json(&format!("analyze {folders}"))["membranes"][0].clone());
+    assert_eq!(
+        (&merged["walkers"], merged["sweeps"].as_u64()),
+        (&2.into(), own["sweeps"].as_u64().map(|n| n + 256 * 12))
+    );
+}
+
+#[test]
+fn gpu_and_cpu_go_on_with_each_other_s_tasks_and_stop_cleanly_on_signals() {
+    for devices in [["gpu", "cpu", "gpu"], ["cpu", "gpu", "cpu"]] {
+        let (scratch, mut done) = (Scratch::with_gpu(&study(1_000_000)), 0);
+        for (device, stop) in devices.into_iter().zip([Signal::TERM, Signal::USR1, Signal::INT]) {
+            let job = scratch.start_with(0, &format!("--device {device} --threads 3"));
+            job.wait_for("tasks in out");
+            // It would take far longer to get here from the start than from where the last job stopped.
+            assert!(scratch.sweeps_done() >= done);
+            let checkpoints = || {
+                Vec::from_iter(
+                    scratch
+                        .checkpoints("out")
+                        .iter()
+                        .filter(|path| path.to_string_lossy().contains("membrane"))
+                        .map(|path| std::fs::read(path).ok()),
+                )
+            };
+            let before = checkpoints();
+            wait_until(|| {
+                checkpoints().len() == 2
+                    && checkpoints().iter().all(|bytes| !before.contains(bytes))
+            });
+            std::thread::sleep(Duration::from_millis(300));
+            signal(job.id(), stop);
+            let log = job.expect(75);
+            assert!(
+                !log.contains("warning") && log.contains("using the GPU") == (device == "gpu"),
+                "{log}"
+            );
+            assert!(scratch.sweeps_done() > done);
+            done = scratch.sweeps_done();
+        }
+        scratch.set_study(&study(2));
+        scratch.expect(0, 0, "run study.toml -o out --device cpu");
+        let membranes = attributes(&scratch, "out", "membrane");
+        assert!(
+            membranes
+                .iter()
+                .all(|(replicas, gpu)| (*replicas > 1) == (devices[0] == "gpu") && !gpu.is_empty())
+        );
+    }
+}
+
+#[test]
+fn gpu_is_used_by_itself_only_where_it_pays_and_plan_prices_it() {
+    let scratch = Scratch::with_gpu(&study(2));
+    assert_says(
+        &scratch.expect(0, 0, "run study.toml -o out"),
+        "stays idle, since this work would not gain",
+    );
+    assert!(attributes(&scratch, "out", "_").iter().all(|task| *task == (1, String::new())));
+    assert!(scratch.json("plan study.toml")["gpu"].is_null());
+
+    scratch.set_study("[[membrane]]\nsize = 160\ncutoff = 16\nyoung_modulus = 6\ncutoff_shape = 'soft'\nsweeps = 10_000_000\n");
+    let [on_gpu, on_cpu] =
+        ["auto", "cpu"].map(|device| scratch.json(&format!("plan study.toml --device {device}")));
+    assert_eq!((&on_gpu["gpu_tasks"], &on_gpu["cpu_hours"]), (&1.into(), &0.0.into()));
+    assert!(
+        on_gpu["gpu_hours"].as_f64() > Some(0.0) && on_gpu["gpu_memory_bytes"].as_u64() > Some(0)
+    );
+    assert_eq!((&on_cpu["gpu_tasks"], &on_cpu["gpu_hours"]), (&0.into(), &0.0.into()));
+    let job = Job::start(&mut scratch.command(0, "run study.toml -o long"));
+    job.wait_for(&format!("using the GPU {} for 1 task", on_gpu["gpu"].as_str().unwrap()));
+}
+
+#[test]
+#[ignore = "takes ten minutes on a stand-in"]
+fn gpu_finds_the_eta_of_the_cpu_s_long_run() {
+    let target = if std::env::var("FMCRG_GPU").is_ok_and(|name| name != "opencl-cpu") {
+        0.002
+    } else {
+        0.01
+    };
+    let scratch =
+        Scratch::with_gpu(&format!("seed = 1001\n[[exponents]]\ntarget = {{ eta = {target} }}"));
+    println!("{}", scratch.expect(0, 0, "run study.toml -o out --device gpu"));
+    let long_run = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reports/validation-exponents.json");
+    let long_run: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(long_run).unwrap()).unwrap();
+    let [[eta, error], [expected, its_error]] =
+        [scratch.json("analyze out"), long_run].map(|report| parts(&report["exponents"][0]["eta"]));
+    println!("η = {eta} ± {error}, against {expected} ± {its_error}");
+    // Both are total errors, which are on the safe side.
+    assert!(error <= target && (eta - expected).abs() < 3.0 * error.hypot(its_error));
+}
