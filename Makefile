@@ -31,12 +31,12 @@ build:
 
 test: build lint
 	@scripts/setup.sh opencl
-	$(CARGO) test $(CARGO_OPTIONS)
+	$(CARGO) test $(CARGO_OPTIONS) --tests
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal analysis
 	tests/setup.sh
 
 compile-tests:
-	$(CARGO) test $(CARGO_OPTIONS) --no-run
+	$(CARGO) test $(CARGO_OPTIONS) --tests --no-run
 
 lint: .venv/development
 	@scripts/setup.sh build && scripts/setup.sh lint
@@ -49,11 +49,11 @@ lint: .venv/development
 
 # On the best runtime that is found, unless FMCRG_GPU names one. The fake driver's tests need no GPU.
 test-gpu: build
-	FMCRG_GPU="$(FMCRG_GPU)" $(CARGO) test $(CARGO_OPTIONS) -- --include-ignored --nocapture --test-threads 1 ::gpu_
+	FMCRG_GPU="$(FMCRG_GPU)" $(CARGO) test $(CARGO_OPTIONS) --tests -- --include-ignored --nocapture --test-threads 1 ::gpu_
 
 test-slow: build
 	@scripts/setup.sh opencl
-	$(CARGO) test $(CARGO_OPTIONS) -- --ignored --nocapture
+	$(CARGO) test $(CARGO_OPTIONS) --tests -- --ignored --nocapture
 
 test-slurm: build .venv/plotting
 	@scripts/setup.sh slurm

@@ -77,7 +77,9 @@ class Folder:
 
     def run(self, text: str, *options: str, under: Sequence[str] = (), threads: int = 1) -> Usage:
         (self.path / "study.toml").write_text(text)
-        words = ["run", "study.toml", "-o", ".", "--threads", str(threads), *options]
+        # A benchmark is of the CPU unless it says otherwise.
+        device = [] if "--device" in options else ["--device", "cpu"]
+        words = ["run", "study.toml", "-o", ".", "--threads", str(threads), *device, *options]
         return measure([*under, PROGRAM, *words], self.path)
 
     def json(self, *words: str) -> Any:

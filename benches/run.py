@@ -9,6 +9,7 @@ from pathlib import Path
 import accuracy
 import cluster
 import derivatives
+import gpu
 import hexatic
 import landau
 import other_estimates
@@ -44,6 +45,7 @@ def main() -> None:
         "checkpoints": cluster.checkpoints,
         "many-tasks": cluster.many_tasks,
         "coupled": derivatives.merit,
+        "gpu": gpu.speed,
         "quickstart": targets.quickstart,
         "paper-example": targets.paper_example,
         "eta": targets.eta,

@@ -51,6 +51,9 @@ NodeName=second NodeAddr=127.0.0.1 Port=$((port + 2)) CPUs=8 State=UNKNOWN
 PartitionName=debug Nodes=$host Default=YES MaxTime=INFINITE State=UP
 PartitionName=zen3_0512 Nodes=$host MaxTime=INFINITE State=UP
 PartitionName=skylake_0096 Nodes=$host MaxTime=INFINITE State=UP
+PartitionName=zen3_0512_a100x2 Nodes=$host MaxTime=INFINITE State=UP
+PartitionName=zen2_0256_a40x2 Nodes=$host MaxTime=INFINITE State=UP
+PartitionName=zen4_0768_h100x4 Nodes=$host MaxTime=INFINITE State=UP
 PartitionName=both Nodes=ALL MaxTime=INFINITE State=UP
 CONF
     munged --foreground --force --key-file="$scratch/munge.key" --socket="$scratch/munge.sock" \
@@ -148,6 +151,12 @@ expect "$(sbatch --parsable --nodes=1 --ntasks-per-node=8 "$SCRIPT" short.toml e
 
 echo 'sead = 1' >bad.toml
 expect "$(submit "$FMCRG_HOME/slurm/vsc4.sbatch" bad.toml bad)" "failed with status 2; not requeueing"
+# This cluster has no GPUs, which the scripts for them must not pass over.
+gpu_jobs=()
+for script in vsc5-a100 vsc5-a40 musica-h100; do
+    gpu_jobs+=("$(CUDA_VISIBLE_DEVICES="" FMCRG_GPU=cuda submit --gres=none --cpus-per-task=1 "$FMCRG_HOME/slurm/$script.sbatch" study.toml "$script")")
+done
+for job in "${gpu_jobs[@]}"; do expect "$job" "finds no GPU"; done
 expect "$(submit "$SCRIPT" study.toml stuck --walltime 1ms)" "no progress"
 expect "$(FMCRG_LAUNCHER="srun --mpi=none" submit "$SCRIPT" study.toml none)" "rank 0 of 1"
 

@@ -131,12 +131,19 @@ def test_the_fixture_with_derivatives_opens():
     assert results.format_version == 3 and results.membranes[1].derivatives.m.tolist() == [1]
 
 
+def test_the_fixture_with_replicas_opens():
+    results = fmcrg.load(Path(__file__).parents[2] / "tests/data/format-4")
+    small, large = sorted(results.tasks.values(), key=lambda task: task.cutoff)
+    assert (results.format_version, small.replicas, small.sweeps) == (4, 32, 64)
+    assert "OpenCL" in small.gpu and large.high_bands.tolist() == [[65, 144]]
+
+
 def test_unusable_files_say_why(full_run, tmp_path):
     (tmp_path / "cut").write_bytes((full_run / "results.h5").read_bytes()[:9000])
     h5py.File(tmp_path / "foreign", "w").close()
     with h5py.File(shutil.copy(full_run / "results.h5", tmp_path / "newer"), "r+") as file:
-        file.attrs["format_version"] = 4
-    messages = {"absent": "no such", "cut": "truncated", "foreign": "not one", "newer": "version 4"}
+        file.attrs["format_version"] = 5
+    messages = {"absent": "no such", "cut": "truncated", "foreign": "not one", "newer": "version 5"}
     for name, message in messages.items():
         with pytest.raises(fmcrg.ResultsError, match=message):
             fmcrg.load(tmp_path / name)

@@ -1,13 +1,13 @@
 //! How many replicas fill a GPU, what they cost there, and whether that pays.
 //!
-//! A GPU's speed here is an assumption: 2.5 times what its memory allows. `fmcrg plan` times the real one.
+//! A GPU's speed here is an assumption: twice the time that its memory needs. `fmcrg plan` times the real one.
 
 use super::{Cost, EstimateCost};
 use crate::mc::{Batch, Hardware, MOST_REPLICAS, Task};
 
 /// For each compute unit: the grid points that a task gives it at once, and its time for one point of one force.
 const POINTS_PER_UNIT: f64 = 45_000.0;
-const UNIT_SECONDS_PER_POINT: f64 = 3.3e-9;
+const UNIT_SECONDS_PER_POINT: f64 = 5.3e-9;
 /// Some makers count far smaller units than NVIDIA and AMD do.
 const MOST_UNITS: u32 = 256;
 /// The same two numbers for OpenCL's CPU device as a whole.

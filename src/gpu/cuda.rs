@@ -205,7 +205,7 @@ impl Stream for CudaWork {
     fn load_kernel(&mut self, source: &str, name: &str) -> GpuResult<usize> {
         let module = self.modules.get(source, || {
             let Compiled { binary, log } = compile(source, &self.architecture)?;
-            log::debug!("{log}");
+            log::trace!("NVRTC says: {log}");
             Ok(self.stream.context().load_module(Ptx::from_binary(binary))?)
         })?;
         self.stream.context().bind_to_thread()?;

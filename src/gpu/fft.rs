@@ -14,6 +14,9 @@ const SHARED_BYTES: usize = 42 << 10;
 /// NVIDIA's compute units have this many registers of four bytes, and run this many groups or more.
 const REGISTERS_PER_UNIT: usize = 1 << 16;
 const MOST_GROUPS_PER_UNIT: usize = 16;
+const THREADS_PER_WARP: usize = 32;
+/// Shorter lines would leave a group with less than a warp of threads.
+const SHORTEST_LINE_FOR_MOST_POINTS: usize = 96;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Precision {
@@ -55,18 +58,45 @@ pub fn smallest_side(least_side: usize) -> usize {
 
 impl FftPlan {
     /// For a `side` that [`smallest_side`] gives. A kernel holds up to three lines, and these many
-    /// points of each leave it registers enough.
+    /// points of each leave it registers enough. The most points pay only if they save a pass.
     pub fn new(side: usize, precision: Precision) -> Self {
-        let points = match precision {
-            _ if side.is_multiple_of(3) => 12,
-            Precision::Single if side >= 128 => 16,
-            Precision::Single | Precision::Double => 8,
-        };
+        let with = |points| Self::with_points(side, precision, points);
+        let saves_a_pass =
+            || side.is_multiple_of(24) && with(24).radices().len() < with(12).radices().len();
+        match precision {
+            Precision::Single if side >= SHORTEST_LINE_FOR_MOST_POINTS && saves_a_pass() => {
+                with(24)
+            }
+            _ if side.is_multiple_of(3) => with(12),
+            Precision::Single if side >= SHORTEST_LINE_FOR_MOST_POINTS => with(16),
+            Precision::Single | Precision::Double => with(8),
+        }
+    }
+
+    /// With as many lanes as a group has room for.
+    pub fn with_points(side: usize, precision: Precision, points: usize) -> Self {
         let mut plan = Self { side, precision, points, lanes: MOST_LANES };
-        while plan.lanes > 1 && (plan.threads() > MOST_THREADS || !plan.fits_shared_memory()) {
+        let is_too_large = |plan: Self| {
+            plan.threads() > MOST_THREADS
+                || plan.groups_per_unit() < 2 && precision == Precision::Single
+                || !plan.fits_shared_memory()
+        };
+        while plan.lanes > 1 && is_too_large(plan) {
             plan.lanes /= 2;
         }
         plan
+    }
+
+    /// So many groups are to run on one compute unit at once. The compiler shares its registers among them.
+    fn groups_per_unit(self) -> usize {
+        let registers = match (self.precision, self.points) {
+            (Precision::Single, ..=16) => 128,
+            (Precision::Single, _) => 168,
+            (Precision::Double, _) => 255,
+        };
+        let groups =
+            REGISTERS_PER_UNIT / (registers * self.threads().next_multiple_of(THREADS_PER_WARP));
+        groups.clamp(1, MOST_GROUPS_PER_UNIT)
     }
 
     /// Of a group.
@@ -74,7 +104,7 @@ impl FftPlan {
         self.side / self.points * self.lanes
     }
 
-    pub fn fits_shared_memory(self) -> bool {
+    fn fits_shared_memory(self) -> bool {
         let padded_side = self.side + self.side / self.points;
         padded_side * self.lanes * self.precision.complex_bytes() <= SHARED_BYTES
     }
@@ -103,18 +133,9 @@ impl FftPlan {
             }
             done *= radix;
         }
-        let line_bytes = points * precision.complex_bytes();
-        let registers = if line_bytes <= 96 {
-            128
-        } else if line_bytes <= 128 {
-            168
-        } else {
-            255
-        };
-        let groups = REGISTERS_PER_UNIT / (registers * self.threads().next_multiple_of(32));
         let mut text = format!(
             "#define SIDE {side}\n#define POINTS {points}\n#define LANES {lanes}\n#define PASSES{passes}\n#define GROUPS_PER_UNIT {}\n",
-            groups.clamp(1, MOST_GROUPS_PER_UNIT)
+            self.groups_per_unit()
         );
         if precision == Precision::Double {
             text += "#define DOUBLE_PRECISION\n";
@@ -125,12 +146,19 @@ impl FftPlan {
         text
     }
 
-    /// The real and the imaginary part of exp(−2πi k/side), for each k in turn.
-    pub(super) fn twiddles(self) -> impl Iterator<Item = f64> {
-        (0..self.side).flat_map(move |k| {
-            let (sine, cosine) = (TAU * k as f64 / self.side as f64).sin_cos();
-            [cosine, -sine]
-        })
+    /// The real and the imaginary part of each of the twiddles that `kernels/fft.cl` describes.
+    pub(super) fn twiddles(self) -> Vec<f64> {
+        let (mut twiddles, mut done) = (vec![1.0, 0.0], 1);
+        for radix in self.radices() {
+            for q in 1..radix {
+                for k in 0..done {
+                    let (sine, cosine) = (TAU * (q * k) as f64 / (radix * done) as f64).sin_cos();
+                    twiddles.extend([cosine, -sine]);
+                }
+            }
+            done *= radix;
+        }
+        twiddles
     }
 }
 

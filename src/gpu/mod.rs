@@ -12,7 +12,7 @@ pub mod membrane;
 mod opencl;
 mod queue;
 
-#[cfg(test)]
+#[allow(unused_imports, reason = "a test and a benchmark use it")]
 pub use cuda::compile as compile_for_cuda;
 pub use device::{Description, Device};
 pub use discovery::{Choice, Found, discover};

@@ -9,6 +9,10 @@ use crate::warning::Warning;
 pub const FEWEST_TUNNELS: u64 = 10;
 /// A task should last this many autocorrelation times.
 pub const FEWEST_TAUS: f64 = 100.0;
+/// Replicas that are shorter than so many autocorrelation times cannot tell that time.
+const FEWEST_TAUS_OF_A_REPLICA: f64 = 6.0;
+/// After a warm-up of so many autocorrelation times, a replica has forgotten its start.
+const TAUS_TO_FORGET: f64 = 10.0;
 const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
 /// A chain that takes fewer of its moves has mostly stood still, where its errors cannot show it.
 pub(super) const LEAST_ACCEPTANCE: f64 = 0.1;
@@ -36,8 +40,16 @@ impl<P: Simulate> Record<P> {
         self.tracer().is_some_and(|tracer| tracer.tunnels < FEWEST_TUNNELS)
     }
 
+    /// The sweeps that make it long against its autocorrelation time. What replicas remember of their
+    /// start does not average out among them, so each must be long by itself if its warm-up was not.
+    pub fn sweeps_to_decorrelate(&self) -> f64 {
+        let has_forgotten = f64::from(self.task.method.warmup) >= TAUS_TO_FORGET * self.tau_int;
+        let of_each = if has_forgotten { FEWEST_TAUS_OF_A_REPLICA } else { FEWEST_TAUS };
+        self.tau_int * FEWEST_TAUS.max(f64::from(self.task.batch.replicas) * of_each)
+    }
+
     fn is_short(&self) -> bool {
-        (self.sweeps as f64) < FEWEST_TAUS * self.tau_int
+        (self.sweeps as f64) < self.sweeps_to_decorrelate()
             || self.observed().is_some_and(P::Observables::has_short_part)
     }
 
@@ -82,8 +94,12 @@ pub fn task_warnings<P: Simulate>(records: &[&Record<P>]) -> Vec<Warning> {
     let rejected = format!("most HMC trajectories were rejected; in a new folder, {if_rejected}");
     let tunnels =
         format!("few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`");
-    let short =
-        format!("unconverged: shorter than {FEWEST_TAUS} autocorrelation times; raise `sweeps`");
+    let has_replicas =
+        records.iter().any(|record| record.is_short() && record.task.batch.replicas > 1);
+    let or_replicas = if has_replicas { ", or with replicas too short to tell" } else { "" };
+    let short = format!(
+        "unconverged: shorter than {FEWEST_TAUS} autocorrelation times{or_replicas}; raise `sweeps`"
+    );
     let usual: [Trouble<Record<P>>; _] = [
         ("chain-stuck", &stuck, |record| !record.has_moved()),
         (

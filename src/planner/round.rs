@@ -3,12 +3,12 @@
 use super::Plan;
 use super::request::Request;
 use crate::cost::Cost;
-use crate::mc::{FEWEST_TAUS, FEWEST_TUNNELS, Key, Record, Task};
+use crate::mc::{FEWEST_TUNNELS, Key, Record, Task};
 use crate::tables::MOST_SWEEPS;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-/// A task that is still flagged after this many sweeps is left as it is.
+/// A task that is still flagged after this many sweeps of each replica is left as it is.
 const LONGEST_EXTENSION: u64 = 204_800;
 /// A task is lengthened to this many times what would just clear it of a flag.
 const EXTENSION_MARGIN: f64 = 1.3;
@@ -75,7 +75,7 @@ fn sweeps_to_be_trusted<P: Plan>(record: &Record<P>) -> u64 {
         Some(tracer) => (record.sweeps * FEWEST_TUNNELS).div_ceil(tracer.tunnels.max(3)),
         None => P::sweeps_for_covariance(record),
     };
-    for_its_kind.max((FEWEST_TAUS * record.tau_int).ceil() as u64)
+    for_its_kind.max(record.sweeps_to_decorrelate().ceil() as u64)
 }
 
 /// The tasks that are to be run or lengthened next.
@@ -172,7 +172,8 @@ impl<'a, P: Plan> Round<'a, P> {
         }
         for record in walkers.iter().filter(|record| !self.results.taken.contains(&record.task.key))
         {
-            let needed = sweeps_to_be_trusted(record).min(LONGEST_EXTENSION);
+            let needed = sweeps_to_be_trusted(record)
+                .min(LONGEST_EXTENSION * u64::from(record.task.batch.replicas));
             if record.sweeps < needed && record.has_moved() && self.request.target.is_some() {
                 self.lengthen(record.task.key, (EXTENSION_MARGIN * needed as f64) as u64);
             }

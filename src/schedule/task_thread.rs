@@ -169,7 +169,10 @@ where
         // A stop loses nothing while the kernels are being compiled, so it need not wait for them.
         queue.iter().for_each(|queue| queue.interrupt_by(Some(self.pool.stop.clone())));
         let simulation = BatchSimulation::resume(state, instructions, queue.as_ref())?;
-        queue.iter().for_each(|queue| queue.interrupt_by(None));
+        if let Some(queue) = queue {
+            queue.interrupt_by(None);
+            log::debug!("{} takes {} bytes of its GPU", task.key, queue.allocated_bytes());
+        }
         Ok(Chains::Batch(simulation))
     }
 

@@ -77,19 +77,19 @@ impl Correlated {
         Estimate::new(self.values[column], self.covariance[column][column].sqrt())
     }
 
-    /// Whether the covariance is square, positive definite and known well enough to invert.
-    pub fn can_weigh_a_fit(&self) -> bool {
-        self.can_weigh_a_fit_of(&Vec::from_iter(0..self.values.len()))
+    /// Whether the covariance has a row and a column for each value.
+    pub fn is_square(&self) -> bool {
+        let count = self.values.len();
+        self.covariance.len() == count && self.covariance.iter().all(|row| row.len() == count)
     }
 
-    /// The same for a fit that takes only these `columns`.
-    pub fn can_weigh_a_fit_of(&self, columns: &[usize]) -> bool {
+    /// Whether the covariance is square, positive definite and known well enough to invert.
+    pub fn can_weigh_a_fit(&self) -> bool {
         let count = self.values.len();
-        self.covariance.len() == count
-            && self.covariance.iter().all(|row| row.len() == count)
+        self.is_square()
             && self.values.iter().all(|value| value.is_finite())
-            && self.degrees_of_freedom >= columns.len() as f64 + SPARE_DEGREES
-            && self.whitener(columns).is_some()
+            && self.degrees_of_freedom >= count as f64 + SPARE_DEGREES
+            && self.whitener(&Vec::from_iter(0..count)).is_some()
     }
 
     /// A matrix that turns these columns into independent numbers whose χ² has the usual mean.

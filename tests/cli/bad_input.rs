@@ -36,7 +36,7 @@ fn truncated_foreign_and_newer_files_are_named_as_such() {
         ("analyze study.toml", "not an HDF5 file"),
         ("analyze foreign.h5", "not one of fmcrg's"),
         ("analyze namesake.h5", "not one of fmcrg's"),
-        ("analyze out/results.h5", "format version 4"),
+        ("analyze out/results.h5", "format version 5"),
         ("run study.toml -o out", "use a newer fmcrg"),
         ("run foreign.h5", "not a TOML input"),
     ] {

@@ -187,3 +187,36 @@ fn stored_hexatic_membranes_and_tracers_keep_their_names_and_results() {
             && old["hexatic_shells"] == new["hexatic_shells"]
     );
 }
+
+#[test]
+fn stored_replicas_and_high_bands_keep_their_results_and_continue_on_the_cpu() {
+    let (scratch, study) = unpack(4);
+    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "2 tasks are finished and 0 begun");
+    assert_kept(&scratch, |_| true, 1e-12);
+    assert!(scratch.bits("old").keys().any(|name| name.ends_with("block_high_bands_by_cutoff")));
+    let [old, new] =
+        ["old", "out"].map(|folder| scratch.json(&format!("analyze {folder}/results.h5")));
+    assert!(old["membranes"] == new["membranes"] && old["membranes"][0]["sweeps"] == 64);
+    scratch.set_study(&study.replace("sweeps = 64", "sweeps = 128"));
+    scratch.expect(0, 0, "run study.toml -o out");
+    assert_eq!(scratch.json("analyze out")["membranes"][0]["sweeps"], 128);
+}
+
+#[test]
+fn coupled_chains_of_format_3_keep_their_grid_and_stay_on_the_cpu() {
+    let folder = fixture(3, "coupled");
+    let scratch = Scratch::with_gpu("");
+    scratch.sh(
+        0,
+        &format!(
+            "mkdir out && cp -r '{0}'/checkpoints out && cp '{0}'/study.toml .",
+            folder.display()
+        ),
+    );
+    let study = fs::read_to_string(scratch.path("study.toml")).unwrap();
+    scratch.set_study(&study.replace("sweeps = 2", "sweeps = 3"));
+    assert_says(&scratch.expect(0, 0, "run study.toml -o out --device gpu"), "stays idle");
+    let tasks = open(&scratch.path("out/results.h5")).group("tasks").unwrap().groups().unwrap();
+    assert_eq!(tasks[0].attr("sweeps").unwrap().read_scalar::<u64>().unwrap(), 3);
+    assert!(tasks[0].attr("coupled_grid").is_err());
+}

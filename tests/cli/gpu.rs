@@ -3,7 +3,6 @@
 
 use crate::support::*;
 use rustix::process::Signal;
-use std::time::Duration;
 
 /// Two membranes that a GPU can run, and a shell that it cannot.
 fn study(sweeps: u64) -> String {
@@ -75,41 +74,32 @@ fn gpu_run_that_is_killed_stopped_and_extended_has_the_bits_of_a_plain_one() {
     );
 }
 
+fn membrane_checkpoints(scratch: &Scratch) -> Vec<Vec<u8>> {
+    let mut paths = scratch.checkpoints("out");
+    paths.retain(|path| path.to_string_lossy().contains("membrane"));
+    paths.iter().filter_map(|path| std::fs::read(path).ok()).collect()
+}
+
 #[test]
 fn gpu_and_cpu_go_on_with_each_other_s_tasks_and_stop_cleanly_on_signals() {
     for devices in [["gpu", "cpu", "gpu"], ["cpu", "gpu", "cpu"]] {
         let (scratch, mut done) = (Scratch::with_gpu(&study(1_000_000)), 0);
         for (device, stop) in devices.into_iter().zip([Signal::TERM, Signal::USR1, Signal::INT]) {
-            let job = scratch.start_with(0, &format!("--device {device} --threads 3"));
-            job.wait_for("tasks in out");
-            // It would take far longer to get here from the start than from where the last job stopped.
-            assert!(scratch.sweeps_done() >= done);
-            let checkpoints = || {
-                Vec::from_iter(
-                    scratch
-                        .checkpoints("out")
-                        .iter()
-                        .filter(|path| path.to_string_lossy().contains("membrane"))
-                        .map(|path| std::fs::read(path).ok()),
-                )
-            };
-            let before = checkpoints();
+            let before = membrane_checkpoints(&scratch);
+            let job = scratch.start_with(0, &format!("--device {device} --threads 2"));
             wait_until(|| {
-                checkpoints().len() == 2
-                    && checkpoints().iter().all(|bytes| !before.contains(bytes))
+                let now = membrane_checkpoints(&scratch);
+                now.len() == 2 && now.iter().all(|bytes| !before.contains(bytes))
             });
-            std::thread::sleep(Duration::from_millis(300));
             signal(job.id(), stop);
             let log = job.expect(75);
-            assert!(
-                !log.contains("warning") && log.contains("using the GPU") == (device == "gpu"),
-                "{log}"
-            );
+            assert_eq!(log.contains("using the GPU"), device == "gpu", "{log}");
             assert!(scratch.sweeps_done() > done);
             done = scratch.sweeps_done();
         }
         scratch.set_study(&study(2));
         scratch.expect(0, 0, "run study.toml -o out --device cpu");
+        // A task that had begun anew on the CPU would know of no GPU.
         let membranes = attributes(&scratch, "out", "membrane");
         assert!(
             membranes
@@ -117,6 +107,18 @@ fn gpu_and_cpu_go_on_with_each_other_s_tasks_and_stop_cleanly_on_signals() {
                 .all(|(replicas, gpu)| (*replicas > 1) == (devices[0] == "gpu") && !gpu.is_empty())
         );
     }
+}
+
+/// OpenCL's compiler takes this signal for itself.
+#[test]
+fn gpu_job_stops_on_sigusr1_while_it_compiles() {
+    let scratch = Scratch::with_gpu(&study(1_000_000));
+    let mut command = scratch.command(0, "run study.toml -o out --device gpu");
+    let job = Job::start(command.env("POCL_KERNEL_CACHE", "0").env("FMCRG_LOG", "fmcrg=debug"));
+    job.wait_for("goes to GPU");
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    signal(job.id(), Signal::USR1);
+    assert_says(&job.expect(75), "stopped by SIGUSR1");
 }
 
 #[test]

@@ -47,7 +47,7 @@ pub fn announce_gpus(
         log::info!("the GPU {names} stays idle, since no work is left");
     } else if accelerator.is_forced {
         log::warn!(
-            "the GPU {names} stays idle: it runs only free crystalline membranes and sheets, by HMC"
+            "the GPU {names} stays idle: it runs only free crystalline membranes and sheets with update = \"hmc\", and no coupled chains of format 3"
         );
     } else {
         log::info!("the GPU {names} stays idle, since this work would not gain from it");

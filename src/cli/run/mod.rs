@@ -42,6 +42,9 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
     let timeouts = Timeouts { silence: arguments.silence_limit.time };
     // Starting MPI waits for all ranks, so each then has its offer ready.
     let gpus = arguments.device.look_for_gpus();
+    if gpus.as_ref().is_ok_and(|found| !found.devices.is_empty()) {
+        signals.keep_catching();
+    }
     let Some(link) = Link::connect(launcher, timeouts, || alarm.reason().is_some())? else {
         log::warn!("rank {} leaves, since some rank stayed silent as MPI started", launcher.rank);
         return Ok(WORK_LEFT);

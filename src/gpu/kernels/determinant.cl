@@ -14,7 +14,7 @@ LINE_KERNEL synthesize(GLOBAL const Complex *twiddles, GLOBAL const Complex *amp
 // One group for some rows of one walker.
 LINE_KERNEL determinant(GLOBAL const Complex *twiddles, GLOBAL const Complex *hessians, GLOBAL Complex *wide) {
     DECLARE_LINE(line, twiddles);
-    const int walker = GROUP_Y;
+    const int walker = walker_of_rows();
     Complex sum[POINTS], first[POINTS], second[POINTS];
     EACH_POINT(r) sum[r] = number(0, 0);
     _Pragma("unroll 1") for (int component = 0; component < COMPONENTS; component++) {

@@ -20,7 +20,7 @@ typedef Complex Exchanged;
 // A thread's part in the transforms of its group.
 typedef struct {
     SHARED Exchanged *exchange;
-    // exp(−2πi k/SIDE).
+    // For each pass, exp(−2πi q k/(radix done)) at the place q done + k.
     GLOBAL const Complex *twiddles;
     int place;
     int lane;
@@ -105,20 +105,33 @@ TRIPLED_BUTTERFLY(6, 2)
 TRIPLED_BUTTERFLY(12, 4)
 TRIPLED_BUTTERFLY(24, 8)
 
-// Where shared memory keeps a point. A gap after every POINTS of them spreads the threads over its banks.
-INLINE unsigned shared_index(Line line, unsigned point) { return (point + point / POINTS) * LANES + line.lane; }
-
-// The point that v[r] has become in a pass.
-INLINE unsigned point_after_pass(Line line, int r, unsigned radix, unsigned done) {
-    const unsigned count = POINTS / radix, butterfly = line.place + r % count * LINE_THREADS;
-    return butterfly / done * done * radix + butterfly % done + r / count * done;
+// The quotient and the remainder of place + offset, where `offset` and `divisor` are known when
+// compiling. Written so, a thread's points differ by constants and share one address in a register.
+INLINE int quotient_at(Line line, int offset, int divisor) {
+    return (int)((unsigned)(line.place + offset % divisor) / divisor) + offset / divisor;
 }
 
-#define EXCHANGE_PART(radix, done, part)                                                                  \
-    BARRIER;                                                                                              \
-    EACH_POINT(r) line.exchange[shared_index(line, point_after_pass(line, r, radix, done))] = v[r] part;  \
-    BARRIER;                                                                                              \
-    EACH_POINT(r) v[r] part = line.exchange[shared_index(line, line.place + r * LINE_THREADS)];
+INLINE int remainder_at(Line line, int offset, int divisor) { return (int)((unsigned)(line.place + offset % divisor) % divisor); }
+
+// Where shared memory gets v[r] after a pass. The first pass writes with the stride POINTS, so a gap
+// after every POINTS points spreads its threads over the banks.
+INLINE int written_index(Line line, int r, int radix, int done) {
+    const int offset = r % (POINTS / radix) * LINE_THREADS, output = r / (POINTS / radix);
+    const int stride = done == 1 ? POINTS + 1 : done * radix;
+    return (quotient_at(line, offset, done) * stride + remainder_at(line, offset, done) + output * done) * LANES + line.lane;
+}
+
+// Where it then has the next v[r].
+INLINE int read_index(Line line, int r, int done) {
+    const int gaps = done == 1 ? quotient_at(line, r * LINE_THREADS, POINTS) : 0;
+    return (line.place + r * LINE_THREADS + gaps) * LANES + line.lane;
+}
+
+#define EXCHANGE_PART(radix, done, part)                                         \
+    BARRIER;                                                                     \
+    EACH_POINT(r) line.exchange[written_index(line, r, radix, done)] = v[r] part; \
+    BARRIER;                                                                     \
+    EACH_POINT(r) v[r] part = line.exchange[read_index(line, r, done)];
 
 #ifdef EXCHANGES_IN_HALVES
 #define EXCHANGE(radix, done) EXCHANGE_PART(radix, done, .re) EXCHANGE_PART(radix, done, .im)
@@ -126,17 +139,17 @@ INLINE unsigned point_after_pass(Line line, int r, unsigned radix, unsigned done
 #define EXCHANGE(radix, done) EXCHANGE_PART(radix, done, )
 #endif
 
-// Joins transforms of `done` points into ones of `radix` times as many.
-#define PASS(radix, done)                                                                               \
-    UNROLLED(turn, POINTS / radix) {                                                                    \
-        const unsigned phase = (unsigned)(line.place + turn * LINE_THREADS) % done * (SIDE / (done * radix)); \
-        Complex points[radix];                                                                          \
-        UNROLLED(q, radix) {                                                                            \
-            points[q] = v[turn + q * (POINTS / radix)];                                                 \
-            if (done > 1 && q > 0) points[q] = times(points[q], line.twiddles[q * phase]);              \
-        }                                                                                               \
-        butterfly_##radix(points);                                                                      \
-        UNROLLED(q, radix) v[turn + q * (POINTS / radix)] = points[q];                                  \
+// Joins transforms of `done` points into ones of `radix` times as many. The first radix is POINTS.
+#define PASS(radix, done)                                                                  \
+    UNROLLED(turn, POINTS / radix) {                                                       \
+        const int k = remainder_at(line, turn * LINE_THREADS, done);                       \
+        Complex points[radix];                                                             \
+        UNROLLED(q, radix) {                                                               \
+            points[q] = v[turn + q * (POINTS / radix)];                                    \
+            if (done > 1 && q > 0) points[q] = times(points[q], line.twiddles[q * done + k]); \
+        }                                                                                  \
+        butterfly_##radix(points);                                                         \
+        UNROLLED(q, radix) v[turn + q * (POINTS / radix)] = points[q];                     \
     }
 
 // v(k) = Σ_x v(x) exp(−2πi k x/SIDE). Every thread of the group must call it.

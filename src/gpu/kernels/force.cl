@@ -2,8 +2,8 @@
 
 // Turns D into χ. If it `keeps`, it also writes D(M) to an array of modes. One group for some
 // columns of one walker.
-LINE_KERNEL filter(GLOBAL const Complex *twiddles, GLOBAL Complex *wide, GLOBAL const real *table,
-                   GLOBAL Complex *determinants, int keeps) {
+LINE_KERNEL filter(GLOBAL const Complex *twiddles, GLOBAL Complex *wide, GLOBAL const real *UNALIASED table,
+                   GLOBAL Complex *UNALIASED determinants, int keeps) {
     DECLARE_LINE(line, twiddles);
     const int walker = GROUP_Y;
     GLOBAL Complex *plane = wide + walker * PLANE_SIZE(WIDE);
@@ -23,7 +23,7 @@ LINE_KERNEL filter(GLOBAL const Complex *twiddles, GLOBAL Complex *wide, GLOBAL 
 LINE_KERNEL multiply(GLOBAL const Complex *twiddles, GLOBAL const Complex *hessians, GLOBAL const Complex *wide,
                      GLOBAL Complex *products) {
     DECLARE_LINE(line, twiddles);
-    const int walker = GROUP_Y;
+    const int walker = walker_of_rows();
     Complex potential[POINTS], v[POINTS];
     synthesize_rows(potential, wide + walker * PLANE_SIZE(WIDE), WIDE, WIDE_REACH, line);
     // The planes of a walker's components follow each other.

@@ -7,6 +7,7 @@
 #define INLINE static inline __attribute__((always_inline))
 #define ALIGNED(bytes) __attribute__((aligned(bytes)))
 #define GLOBAL __global
+#define UNALIASED restrict
 #define SHARED __local
 #define SHARED_ARRAY __local
 #define BARRIER barrier(CLK_LOCAL_MEM_FENCE)
@@ -14,6 +15,7 @@
 #define GROUP_X ((int)get_group_id(0))
 #define GROUP_Y ((int)get_group_id(1))
 #define GROUPS_X ((int)get_num_groups(0))
+#define GROUPS_Y ((int)get_num_groups(1))
 #define COSINE_OF_HALF_TURNS cospi
 #define SINE_OF_HALF_TURNS sinpi
 typedef ulong u64;
@@ -25,6 +27,7 @@ typedef ulong u64;
 #define INLINE static __device__ __forceinline__
 #define ALIGNED(bytes) __align__(bytes)
 #define GLOBAL
+#define UNALIASED __restrict__
 #define SHARED
 #define SHARED_ARRAY __shared__
 #define BARRIER __syncthreads()
@@ -32,6 +35,7 @@ typedef ulong u64;
 #define GROUP_X ((int)blockIdx.x)
 #define GROUP_Y ((int)blockIdx.y)
 #define GROUPS_X ((int)gridDim.x)
+#define GROUPS_Y ((int)gridDim.y)
 #define COSINE_OF_HALF_TURNS cospif
 #define SINE_OF_HALF_TURNS sinpif
 typedef unsigned long long u64;

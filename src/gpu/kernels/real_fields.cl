@@ -35,6 +35,10 @@ INLINE bool is_within(Line line, int r, int reach) {
     return nearest <= reach && (nearest + LINE_THREADS - 1 <= reach || size <= reach);
 }
 
+// The kernels for rows and for columns take turns. Those for rows begin with the last walker, whose
+// planes were written last and are the likeliest to be in the cache still.
+INLINE int walker_of_rows(void) { return GROUPS_Y - 1 - GROUP_Y; }
+
 // The m_x of a thread that transforms a column.
 INLINE int column_of(Line line) { return GROUP_X * LANES + line.lane; }
 
@@ -42,10 +46,13 @@ INLINE int column_of(Line line) { return GROUP_X * LANES + line.lane; }
 INLINE int mode_index(Line line, int r) { return (wave_number(line, r) + REACH) * STRIDE + column_of(line); }
 
 // A line of a plane has m_x = 0, 1, … in its first `width` slots, and −0, −1, … in the others.
-INLINE unsigned plane_index(int width, unsigned y, unsigned slot) { return (y / LANES * 2 * width + slot) * LANES + y % LANES; }
+// This is where the point r of a thread that transforms a column lies.
+INLINE int column_index(Line line, int r, int width, int slot) {
+    return (quotient_at(line, r * LINE_THREADS, LANES) * 2 * width + slot) * LANES + remainder_at(line, r * LINE_THREADS, LANES);
+}
 
-// The same for the point r of a thread that transforms a row.
-INLINE unsigned row_index(Line line, int r, int width) {
+// The same for a thread that transforms a row.
+INLINE int row_index(Line line, int r, int width) {
     const int slot = r < POINTS / 2 ? wave_number(line, r) : width - wave_number(line, r);
     return (GROUP_X * 2 * width + slot) * LANES + line.lane;
 }
@@ -66,12 +73,11 @@ INLINE void synthesize_column(Complex *v, GLOBAL Complex *plane, int width, Line
     const int x = column_of(line);
     synthesize_line(v, line);
     UNROLLED(r, POINTS / 2) {
-        const int y = line.place + r * LINE_THREADS;
         Complex a = v[r], b = v[r + POINTS / 2];
         if (x == 0) a.im = 0, b.im = 0;
         // a + i b at m_x, and a* + i b* at −m_x.
-        plane[plane_index(width, y, x)] = number(a.re - b.im, a.im + b.re);
-        plane[plane_index(width, y, width + x)] = number(a.re + b.im, b.re - a.im);
+        plane[column_index(line, r, width, x)] = number(a.re - b.im, a.im + b.re);
+        plane[column_index(line, r, width, width + x)] = number(a.re + b.im, b.re - a.im);
     }
 }
 
@@ -79,9 +85,8 @@ INLINE void synthesize_column(Complex *v, GLOBAL Complex *plane, int width, Line
 INLINE void analyze_column(Complex *v, GLOBAL const Complex *plane, int width, Line line) {
     const int x = column_of(line);
     UNROLLED(r, POINTS / 2) {
-        const int y = line.place + r * LINE_THREADS;
-        const Complex here = plane[plane_index(width, y, x)];
-        const Complex opposite = plane[plane_index(width, y, x == 0 ? 0 : width + x)];
+        const Complex here = plane[column_index(line, r, width, x)];
+        const Complex opposite = plane[column_index(line, r, width, x == 0 ? 0 : width + x)];
         v[r] = number(here.re + opposite.re, here.im - opposite.im);
         v[r + POINTS / 2] = number(here.im + opposite.im, opposite.re - here.re);
     }
@@ -91,18 +96,20 @@ INLINE void analyze_column(Complex *v, GLOBAL const Complex *plane, int width, L
 // Where the planes of a Hessian begin. A *field* is one component of one walker.
 INLINE size_t hessian_plane(int field, int part) { return (size_t)(3 * field + part) * PLANE_SIZE(NARROW); }
 
-// m_a m_b.
-INLINE real hessian_factor(int part, int x, int y) { return (real)((part == YY ? y : x) * (part == XX ? x : y)); }
+// m_a m_b, at the point r of a thread that transforms a column.
+INLINE real hessian_factor(Line line, int r, int part) {
+    const real x = column_of(line), y = (real)line.place + (real)(wave_number(line, r) - line.place);
+    return (part == YY ? y : x) * (part == XX ? x : y);
+}
 
 // Writes the three planes of a Hessian, from a column of φ.
 INLINE void synthesize_hessian(const Complex *amplitudes, GLOBAL Complex *hessians, int field, Line line) {
-    const int x = column_of(line);
     // The column m_x = 0 has only m_y > 0, which stands for its mirror image too.
-    const real images = x == 0 ? 2 : 1;
+    const real images = column_of(line) == 0 ? 2 : 1;
     _Pragma("unroll 1") for (int part = XX; part <= YY; part++) {
         Complex v[POINTS];
         EACH_POINT(r) {
-            const real factor = images * hessian_factor(part, x, wave_number(line, r));
+            const real factor = images * hessian_factor(line, r, part);
             v[r] = is_within(line, r, REACH) ? scaled(amplitudes[r], factor) : number(0, 0);
         }
         synthesize_column(v, hessians + hessian_plane(field, part), NARROW, line);
@@ -117,7 +124,7 @@ INLINE void analyze_gradient(Complex *gradient, GLOBAL const Complex *products, 
         Complex v[POINTS];
         analyze_column(v, products + hessian_plane(field, part), NARROW, line);
         EACH_POINT(r) if (is_within(line, r, REACH)) {
-            const real factor = weight * hessian_factor(YY - part, column_of(line), wave_number(line, r));
+            const real factor = weight * hessian_factor(line, r, YY - part);
             gradient[r] = plus(gradient[r], scaled(v[r], factor));
         }
     }

@@ -97,7 +97,8 @@ impl<T: Real> Determinant<T> {
             hessians: grid.hessian_planes(queue)?,
             wide: queue.zeros(grid.shape.walkers() * grid.plane_length(grid.wide_reach()))?,
             strain_table: queue.upload(&grid.strain_table(energy))?,
-            twiddles: queue.upload(&Vec::from_iter(grid.plan.twiddles().map(T::narrow)))?,
+            twiddles: queue
+                .upload(&Vec::from_iter(grid.plan.twiddles().into_iter().map(T::narrow)))?,
             synthesize: queue.kernel(&source, "synthesize", grid.plan.threads())?,
             determinant: queue.kernel(&source, "determinant", grid.plan.threads())?,
             queue: queue.clone(),

@@ -159,7 +159,10 @@ impl<'a> Coordinator<'a> {
             waiting_for_gpu: Queue::default(),
         };
         coordinator.add_tasks(tasks);
-        roll_call.events.into_iter().for_each(|(rank, event)| coordinator.handle(rank, event));
+        // The last threads to come in get the first tasks. Rank 0's send no checkpoint through MPI.
+        for (rank, event) in roll_call.events.into_iter().rev() {
+            coordinator.handle(rank, event);
+        }
         coordinator
     }
 

@@ -109,7 +109,7 @@ int cuLaunchKernel(cl_kernel kernel, unsigned groups_x, unsigned groups_y, unsig
     clGetKernelInfo(kernel, CL_KERNEL_NUM_ARGS, sizeof count, &count, NULL);
     // CUDA is not told the size of an argument, which is 4 or 8 bytes.
     for (cl_uint i = 0; i < count; i++) {
-        if (clSetKernelArg(kernel, i, 4, arguments[i]) != CL_SUCCESS) clSetKernelArg(kernel, i, 8, arguments[i]);
+        if (clSetKernelArg(kernel, i, 8, arguments[i]) != CL_SUCCESS) clSetKernelArg(kernel, i, 4, arguments[i]);
     }
     return outcome(clEnqueueNDRangeKernel(queue, kernel, 2, NULL, all_threads, group, 0, NULL, NULL));
 }

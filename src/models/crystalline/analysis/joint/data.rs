@@ -49,14 +49,16 @@ impl Member for DerivativeAverages {
     fn pooled(&self, other: &Self) -> Option<Self> {
         let trajectories =
             self.trajectories.checked_add(other.trajectories).filter(|&sum| sum > 0)?;
-        let columns = |averages: &Self| (averages.grid, averages.noisy_bands, averages.high_bands);
+        let share = other.trajectories as f64 / trajectories as f64;
+        let columns =
+            |averages: &Self| (averages.grid, averages.noisy_bands, averages.every_band().count());
+        let with_high_bands = self.with_high_bands.as_ref().zip(other.with_high_bands.as_ref());
         (columns(self) == columns(other)).then(|| Self {
             trajectories,
             cpu_seconds: self.cpu_seconds + other.cpu_seconds,
             distrusted: self.distrusted || other.distrusted,
-            derivatives: self
-                .derivatives
-                .pooled(&other.derivatives, other.trajectories as f64 / trajectories as f64),
+            derivatives: self.derivatives.pooled(&other.derivatives, share),
+            with_high_bands: with_high_bands.map(|(own, others)| own.pooled(others, share)),
             ..*self
         })
     }

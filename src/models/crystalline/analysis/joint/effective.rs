@@ -29,12 +29,14 @@ pub fn of_families(families: &[Vec<BandAverages>]) -> (Vec<Effective>, Noises) {
 
 pub fn of_derivatives(families: &[Vec<DerivativeAverages>]) -> (Vec<Effective>, Noises) {
     let of_band = |coupling: f64, averages: &DerivativeAverages, (band, modes): (usize, Band)| {
-        let cutoff = averages.membrane.cutoff;
+        let (cutoff, derivatives) = (averages.membrane.cutoff, averages.of_every_band());
         let [green, screening] = Observable::BOTH.map(|observable| {
-            let (column, PowerLaw { constant, lever }) =
-                (averages.column(Variable::Cutoff, observable, band)?, observable.power_law());
-            let Estimate { value, error } = averages.derivatives.estimate(column);
-            let sources = Noise::from(&averages.derivatives).sources(
+            let (column, PowerLaw { constant, lever }) = (
+                averages.column_of(derivatives, Variable::Cutoff, observable, band)?,
+                observable.power_law(),
+            );
+            let Estimate { value, error } = derivatives.estimate(column);
+            let sources = Noise::from(derivatives).sources(
                 column,
                 lever.recip(),
                 (coupling.to_bits(), cutoff, averages.grid),
@@ -58,7 +60,7 @@ pub fn of_derivatives(families: &[Vec<DerivativeAverages>]) -> (Vec<Effective>, 
         .iter()
         .flat_map(|family| family.iter().map(|member| (family[0].membrane.coupling(), member)));
     with_noises(members.flat_map(|(coupling, member)| {
-        member.bands().enumerate().filter_map(move |band| of_band(coupling, member, band))
+        member.every_band().enumerate().filter_map(move |band| of_band(coupling, member, band))
     }))
 }
 

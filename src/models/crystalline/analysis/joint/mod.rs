@@ -65,7 +65,9 @@ pub struct Exponents {
     pub effective: Vec<Effective>,
     /// Of the fit that has the `goodness`.
     pub fitted_curve: Vec<Curve>,
-    pub bands: Vec<Band>,
+    pub bands: [Band; BANDS.len()],
+    /// Those above |m| = 8 that any membrane has.
+    pub high_bands: Vec<Band>,
     /// These two are enough to redo all of the above.
     pub band_averages: Vec<BandAverages>,
     pub derivative_averages: Vec<DerivativeAverages>,
@@ -113,7 +115,8 @@ impl Exponents {
         own.retain(|member| member.membrane.components == components);
         let derivatives =
             families_of(components, &without_biased_grids(&own, &mut notes), &mut notes);
-        let high_band_count = own.iter().map(|member| member.high_bands).max().unwrap_or(0);
+        let high_band_count =
+            own.iter().map(|member| member.every_band().skip(BANDS.len()).count()).max();
         let of_derivatives =
             (!derivatives.is_empty()).then(|| Self::of_derivatives(&derivatives, &mut notes));
         let eta_from_differences = of_derivatives
@@ -132,7 +135,8 @@ impl Exponents {
         warnings.extend(notes.iter().map(|note| note.prefixed(Self::title_for(components) + ": ")));
         Self {
             components,
-            bands: BANDS.into_iter().chain(high_bands().take(high_band_count)).collect(),
+            bands: BANDS,
+            high_bands: high_bands().take(high_band_count.unwrap_or(0)).collect(),
             band_averages: levels.concat(),
             derivative_averages: derivatives.concat(),
             ..found

@@ -22,13 +22,13 @@ pub struct DerivativeAverages {
     pub distrusted: bool,
     /// So many of the first bands have a K(M) that is too noisy to use.
     pub noisy_bands: usize,
-    /// So many of the last bands lie above |m| = 8. No fit takes them.
-    #[serde(default)]
-    pub high_bands: usize,
-    /// By ln l and then by ln u: of ln G in each band up to `LARGEST_X`, and then of ln K(M) in each
-    /// that is not noisy.
+    /// By ln l and then by ln u: of ln G in each of the `BANDS` up to `LARGEST_X`, and then of ln K(M)
+    /// in each that is not noisy.
     #[serde(flatten)]
     pub derivatives: Correlated,
+    /// The same, with the bands above |m| = 8 after the others, if there are any. No fit takes these.
+    #[serde(default)]
+    pub with_high_bands: Option<Correlated>,
 }
 
 impl DerivativeAverages {
@@ -50,31 +50,34 @@ impl DerivativeAverages {
         let system = walkers[0].task.key.system;
         let (classes, low_bands) =
             (low_classes(system.model()), &BANDS[..Band::count_up_to(LARGEST_X, system.cutoff)]);
-        let is_within = |band: &&Band| band.moment(1.0) <= LARGEST_X * f64::from(system.cutoff);
-        let high_bands = found.high_bands.iter().take_while(is_within).count();
-        // The mean of G or of K(M) in each band, from a row in the order of `is_resolved`.
-        let band_means = |row: &[f64], observable: Observable| {
+        // From a row in the order of `is_resolved`: the mean of G or K(M) in each low band, and in so many high ones.
+        let band_means = |row: &[f64], observable: Observable, high_bands: usize| {
             let of_classes = &row[observable as usize * classes.len()..];
             let mean =
                 |band: &Band| band.mean(classes.iter().copied().zip(of_classes.iter().copied()));
             let first_high = 2 * classes.len() + observable as usize * found.high_bands.len();
-            Vec::from_iter(
-                low_bands.iter().map(mean).chain(row[first_high..][..high_bands].iter().copied()),
-            )
+            let of_high_bands = row[first_high..][..high_bands].iter().copied();
+            Vec::from_iter(low_bands.iter().map(mean).chain(of_high_bands))
         };
         let unresolved =
             Vec::from_iter(found.is_resolved.iter().map(|&is_resolved| f64::from(!is_resolved)));
         let [noisy_green_bands, noisy_bands] = Observable::BOTH.map(|observable| {
-            let shares = band_means(&unresolved, observable);
+            let shares = band_means(&unresolved, observable, 0);
             shares.iter().rposition(|&share| share > 0.0).map_or(0, |band| band + 1)
         });
-        let of_variable = |row: &[f64]| {
-            let screening = band_means(row, Observable::Screening).split_off(noisy_bands);
-            [band_means(row, Observable::Green), screening].concat()
+        let with = |high_bands: usize| {
+            let of_variable = |row: &[f64]| {
+                let [green, screening] =
+                    Observable::BOTH.map(|observable| band_means(row, observable, high_bands));
+                [&green, &screening[noisy_bands..]].concat()
+            };
+            let of_both =
+                |row: &[f64]| row.chunks(unresolved.len()).flat_map(of_variable).collect();
+            Correlated::new(&found.of_logs.map_linear(of_both), found.walkers)
         };
-        let of_bands = found
-            .of_logs
-            .map_linear(|row| row.chunks(unresolved.len()).flat_map(of_variable).collect());
+        let is_within = |band: &&Band| band.moment(1.0) <= LARGEST_X * f64::from(system.cutoff);
+        let high_bands = found.high_bands.iter().take_while(is_within).count();
+        let are_resolved = !found.is_resolved[2 * classes.len()..].contains(&false);
         (noisy_green_bands == 0).then(|| Self {
             membrane: system.into(),
             grid: found.grid_side,
@@ -82,63 +85,76 @@ impl DerivativeAverages {
             cpu_seconds: walkers.iter().map(|record| record.cpu_seconds).sum(),
             distrusted: any_distrusted(walkers),
             noisy_bands,
-            high_bands,
-            derivatives: Correlated::new(&of_bands, found.walkers),
+            derivatives: with(0),
+            with_high_bands: (high_bands > 0 && are_resolved).then(|| with(high_bands)),
         })
     }
 
-    fn low_band_count(&self) -> usize {
+    /// Of the low ones.
+    pub fn band_count(&self) -> usize {
         Band::count_up_to(LARGEST_X, self.membrane.cutoff)
     }
 
-    pub fn band_count(&self) -> usize {
-        self.low_band_count() + self.high_bands
+    /// The derivatives in every band that it has.
+    pub fn of_every_band(&self) -> &Correlated {
+        self.with_high_bands.as_ref().unwrap_or(&self.derivatives)
     }
 
-    pub fn bands(&self) -> impl Iterator<Item = Band> {
-        BANDS.into_iter().chain(high_bands()).take(self.band_count())
+    fn bands_in(&self, derivatives: &Correlated) -> usize {
+        (derivatives.values.len() / 2 + self.noisy_bands) / 2
     }
 
-    /// The variable, the observable and the band of each derivative that a fit may take.
-    fn fitted(&self) -> impl Iterator<Item = (Variable, Observable, usize)> + use<> {
-        let count = self.low_band_count();
-        let kinds = Variable::BOTH
-            .into_iter()
-            .flat_map(|variable| Observable::BOTH.map(|observable| (variable, observable)));
-        kinds.flat_map(move |(variable, observable)| {
-            (0..count).map(move |band| (variable, observable, band))
-        })
+    pub fn every_band(&self) -> impl Iterator<Item = Band> {
+        BANDS.into_iter().chain(high_bands()).take(self.bands_in(self.of_every_band()))
     }
 
-    /// How well it agrees with another measurement of the same membrane, in all that a fit takes of both.
+    /// Of its `derivatives`. `None` for a K(M) that is too noisy.
+    pub fn column(&self, variable: Variable, observable: Observable, band: usize) -> Option<usize> {
+        self.column_of(&self.derivatives, variable, observable, band)
+    }
+
+    /// The same for those or for the ones `with_high_bands`.
+    pub fn column_of(
+        &self,
+        derivatives: &Correlated,
+        variable: Variable,
+        observable: Observable,
+        band: usize,
+    ) -> Option<usize> {
+        let within = observable.column(band, self.bands_in(derivatives), self.noisy_bands)?;
+        Some(variable as usize * derivatives.values.len() / 2 + within)
+    }
+
+    /// How well it agrees with another measurement of the same membrane, in the low bands of both.
     pub fn agreement_with(&self, other: &Self) -> Option<Goodness> {
-        let both = |(variable, observable, band)| {
-            Some((
-                self.column(variable, observable, band)?,
-                other.column(variable, observable, band)?,
-            ))
-        };
-        let (own_columns, other_columns): (Vec<usize>, Vec<usize>) =
-            self.fitted().filter_map(both).unzip();
+        let (mut own_columns, mut other_columns) = (Vec::new(), Vec::new());
+        for variable in Variable::BOTH {
+            for observable in Observable::BOTH {
+                for band in 0..self.band_count() {
+                    let columns =
+                        [self, other].map(|averages| averages.column(variable, observable, band));
+                    if let [Some(own), Some(others)] = columns {
+                        own_columns.push(own);
+                        other_columns.push(others);
+                    }
+                }
+            }
+        }
         self.derivatives.agreement(&own_columns, &other.derivatives, &other_columns)
     }
 
-    /// `None` for a K(M) that is too noisy.
-    pub fn column(&self, variable: Variable, observable: Observable, band: usize) -> Option<usize> {
-        let within = observable.column(band, self.band_count(), self.noisy_bands)?;
-        Some(variable as usize * self.derivatives.values.len() / 2 + within)
-    }
-
     pub fn is_usable(&self) -> bool {
-        let most_high_bands =
-            if self.low_band_count() == BANDS.len() { high_bands().count() } else { 0 };
-        let column = |(variable, observable, band)| self.column(variable, observable, band);
+        let low_columns = self.derivatives.values.len();
+        let adds_whole_bands = |all: &Correlated| {
+            all.is_square()
+                && self.band_count() == BANDS.len()
+                && (1..=high_bands().count())
+                    .any(|bands| all.values.len() == low_columns + 4 * bands)
+        };
         self.membrane.is_possible()
-            && self.high_bands <= most_high_bands
             && self.band_count() >= self.noisy_bands.max(1)
-            && self.derivatives.values.len() == 2 * (2 * self.band_count() - self.noisy_bands)
-            && self
-                .derivatives
-                .can_weigh_a_fit_of(&Vec::from_iter(self.fitted().filter_map(column)))
+            && low_columns == 2 * (2 * self.band_count() - self.noisy_bands)
+            && self.derivatives.can_weigh_a_fit()
+            && self.with_high_bands.as_ref().is_none_or(adds_whole_bands)
     }
 }

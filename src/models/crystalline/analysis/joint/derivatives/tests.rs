@@ -158,7 +158,7 @@ impl Study {
             });
             DerivativeAverages {
                 grid: None,
-                high_bands: 0,
+                with_high_bands: None,
                 membrane: membrane(1, u, cutoff),
                 trajectories: 0,
                 cpu_seconds: 3600.0 * hours * share * f64::from(cutoff)

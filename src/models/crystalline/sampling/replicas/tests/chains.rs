@@ -135,6 +135,19 @@ fn a_replica_that_starts_far_above_the_others_comes_down_in_warm_up() {
 }
 
 #[test]
+fn many_replicas_do_not_excuse_chains_that_are_short_against_their_autocorrelation() {
+    let mut record = finished(with_replicas(taut_membrane(64 * 30), 64), None).record().unwrap();
+    assert!(!record.is_distrusted());
+    // Chains that stand still show half their length, whatever their true time is.
+    record.tau_int = 15.0;
+    assert!(record.sweeps as f64 > FEWEST_TAUS * record.tau_int && record.is_distrusted());
+    record.sweeps *= 10;
+    assert!(!record.is_distrusted());
+    record.task.method.warmup = 100;
+    assert!(record.is_distrusted());
+}
+
+#[test]
 fn derivatives_of_replicas_on_the_cpu_match_the_reference() {
     assert_matches_reference_derivatives(300, None);
 }

@@ -126,19 +126,19 @@ fn assert_plan_matches_the_cpu(plan: FftPlan) {
     assert_eq!(compare_forces(model, &found, &expected), Ok(()), "{plan:?}");
 }
 
-/// The other tests have the radices 2, 3, 4, 8 and 12.
+/// The other tests have the radices 2, 3, 4, 6, 8 and 12.
 #[test]
-fn gpu_force_matches_the_cpu_with_the_radix_16() {
-    assert_plan_matches_the_cpu(FftPlan::new(128, Precision::Single));
+fn gpu_force_matches_the_cpu_with_the_radix_24_in_three_passes() {
+    assert_plan_matches_the_cpu(FftPlan::new(384, Precision::Single));
 }
 
 #[test]
 #[ignore = "takes several minutes on a stand-in"]
 fn gpu_force_matches_the_cpu_on_the_grid_of_every_planned_cutoff() {
-    for side in [36, 72, 96, 144, 192, 288, 384, 576, 768, 1024, 1152, 1536, 2304, 3072] {
+    for side in [36, 72, 96, 128, 144, 192, 288, 384, 576, 768, 1024, 1152, 1536, 2304, 3072] {
         assert_plan_matches_the_cpu(FftPlan::new(side, Precision::Single));
     }
-    assert_plan_matches_the_cpu(FftPlan { points: 24, ..FftPlan::new(192, Precision::Single) });
+    assert_plan_matches_the_cpu(FftPlan::with_points(192, Precision::Single, 12));
     // So many lanes make the exchange go in halves.
     assert_plan_matches_the_cpu(FftPlan { lanes: 8, ..FftPlan::new(768, Precision::Single) });
 }
