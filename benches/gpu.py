@@ -16,14 +16,16 @@ LARGEST_CUTOFF = 64 if IS_STAND_IN else 512
 YOUNG_MODULUS = 3.9
 # A GPU runs two tasks at once.
 WALKERS = 2
-# A covariance takes so many sweeps for each unit of the cutoff, and a timing so many of each replica.
+# A covariance takes so many sweeps per unit of the cutoff, and a timing so many per replica.
 SWEEPS_PER_CUTOFF = 6
 TIMED_SWEEPS = 60
+# A core is timed over this many sweeps divided by the cutoff.
+CORE_WORK = 3200
 # The column of ∂ ln G/∂ ln l in the third band.
 THIRD_BAND = 2
 
 
-def _study(cutoff: int, sweeps: int, **keys: object) -> str:
+def _study(cutoff: int, sweeps: int, **keys: int) -> str:
     return study(
         "membrane",
         size=10 * cutoff,
@@ -42,7 +44,9 @@ def _totals(folder: Folder) -> tuple[float, int]:
     return sum(task.cpu_seconds for task in tasks), sum(task.sweeps for task in tasks)
 
 
-def _seconds_per_sweep(folder: Folder, cutoff: int, device: str, sweeps: int, walkers: int) -> float:
+def _seconds_per_sweep(
+    folder: Folder, cutoff: int, device: str, sweeps: int, walkers: int
+) -> float:
     """Goes on by one sweep of each replica and then by more, so that setting up cancels."""
     first = next(iter(fmcrg.load(folder.path).tasks.values()))
     totals = [_totals(folder)]
@@ -66,7 +70,7 @@ def _merit(cutoff: int) -> None:
     on_gpu = _seconds_per_sweep(folder, cutoff, "gpu", sweeps, WALKERS)
     variance = _variance_of_one_sweep(folder)
     # The core goes on with the same chains at the same step, so a sweep of it is worth as much.
-    on_core = _seconds_per_sweep(folder, cutoff, "cpu", 0, 1)
+    on_core = _seconds_per_sweep(folder, cutoff, "cpu", max(replicas, CORE_WORK // cutoff), 1)
     print(
         f"cutoff {cutoff}, {replicas} replicas: 1/(variance × time) of ∂ ln G/∂ ln l in band 3 is",
         f"{1 / (variance * on_gpu):.3g}/s, and on a core {1 / (variance * on_core):.3g}/s;",
