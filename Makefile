@@ -29,11 +29,9 @@ build:
 	@scripts/setup.sh build
 	$(CARGO) build $(CARGO_OPTIONS)
 
-test: build lint
+test: build lint compile-tests
 	@scripts/setup.sh opencl
-	$(CARGO) test $(CARGO_OPTIONS) --tests
-	$(BIN)/pytest -q --numprocesses 2 --dist worksteal analysis
-	tests/setup.sh
+	tests/all.sh $(CARGO_OPTIONS)
 
 compile-tests:
 	$(CARGO) test $(CARGO_OPTIONS) --tests --no-run

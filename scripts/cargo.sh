@@ -18,9 +18,11 @@ fi
 
 # A change of MPI library is not noticed, and the old one stays linked.
 library=$("${MPICC:-mpicc}" -show 2>/dev/null || true)
-if [[ -f $target/mpi-library && $(<"$target/mpi-library") != "$library" ]]; then
+if [[ ! -f $target/mpi-library ]]; then
+    echo "$library" >"$target/mpi-library"
+elif [[ $(<"$target/mpi-library") != "$library" ]]; then
     cargo clean --quiet --release --package mpi-sys
+    echo "$library" >"$target/mpi-library"
 fi
-echo "$library" >"$target/mpi-library"
 
 exec cargo "$@"

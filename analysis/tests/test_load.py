@@ -108,8 +108,8 @@ def test_tables_go_to_pandas_and_csv_whole(full_run, tmp_path):
     tables = [results.shells[0].tracers, results.task_table, results.membrane_table]
     for table, rows in zip([*tables, results.fixed_points], [18, 49, 7, 4], strict=True):
         table.to_csv(tmp_path / "table.csv")
-        # pandas would read the empty name of a GPU as NaN.
-        read = pd.read_csv(tmp_path / "table.csv", converters={"gpu": str})
+        # pandas reads the empty name of a GPU as NaN.
+        read = pd.read_csv(tmp_path / "table.csv", dtype={"gpu": str}).fillna({"gpu": ""})
         assert len(read) == rows == table.row_count
         pd.testing.assert_frame_equal(read, pd.DataFrame(table), check_dtype=False)
         pd.testing.assert_frame_equal(table.to_pandas(), pd.DataFrame(table))
