@@ -5,7 +5,7 @@ use crate::gpu::{GpuError, GpuResult};
 use crate::models::crystalline::energy::{Model, Spectral};
 use num_complex::{Complex32, Complex64};
 
-/// Of the whole force. The two roundings of single precision differ by under 10⁻⁴ of it.
+/// Of the whole force. The two roundings of single precision differ by 10⁻⁴ of it at cutoff 256.
 const FORCE_TOLERANCE: f64 = 2e-3;
 /// Of the thermal force on a mode. Far below it, a force may be all rounding and does not matter.
 const NEGLIGIBLE_FORCE: f64 = 1e-4;
