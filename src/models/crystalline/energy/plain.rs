@@ -48,6 +48,18 @@ pub fn energy(field: &Field) -> f64 {
     0.5 * bending + coupling / 8.0 * stretching
 }
 
+/// ∂H/∂φ* of one mode. H is quadratic in it, so central differences are exact.
+pub fn gradient(field: &mut Field, component: usize, m: Mode) -> Complex64 {
+    let value = field.amplitude(component, m);
+    let [right, left, up, down] =
+        [1.0.into(), (-1.0).into(), Complex64::I, -Complex64::I].map(|step: Complex64| {
+            field.set_amplitude(component, m, value + step);
+            energy(field)
+        });
+    field.set_amplitude(component, m, value);
+    Complex64::new(right - left, up - down) / 4.0
+}
+
 /// A model in which bending and stretching both matter.
 pub fn square_model(cutoff: u32) -> Model {
     Model::new(cutoff, CutoffShape::Square, 3.7)

@@ -348,15 +348,8 @@ mod tests {
         spectral.stretching_gradient(model.coupling);
         let (mut error, mut size) = (0f64, 0f64);
         for (a, m) in (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m))) {
-            // H is quadratic in one mode, so central differences are exact.
             let value = field.amplitude(a, m);
-            let [right, left, up, down] = [1.0.into(), (-1.0).into(), Complex64::I, -Complex64::I]
-                .map(|step: Complex64| {
-                    field.set_amplitude(a, m, value + step);
-                    plain::energy(&field)
-                });
-            field.set_amplitude(a, m, value);
-            let exact = Complex64::new(right - left, up - down) / 4.0;
+            let exact = plain::gradient(&mut field, a, m);
             let found = spectral.modes[a].get(m) + model.bare_stiffness(m) * value;
             (error, size) = (error.max((found - exact).norm()), size.max(exact.norm()));
         }

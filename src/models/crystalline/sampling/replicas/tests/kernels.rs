@@ -92,16 +92,8 @@ fn gpu_force_and_energy_match_the_plain_formula() {
         assert!((energy / plain::energy(&field) - 1.0).abs() < 1e-13);
         let waves = (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m)));
         for ((a, m), found) in waves.zip(&gradients[replica * count..]) {
-            // H is quadratic in one mode, so central differences are exact.
             let value = field.amplitude(a, m);
-            let [right, left, up, down] = [1.0.into(), (-1.0).into(), Complex64::I, -Complex64::I]
-                .map(|step: Complex64| {
-                    field.set_amplitude(a, m, value + step);
-                    plain::energy(&field)
-                });
-            field.set_amplitude(a, m, value);
-            let exact =
-                Complex64::new(right - left, up - down) / 4.0 - model.bare_stiffness(m) * value;
+            let exact = plain::gradient(&mut field, a, m) - model.bare_stiffness(m) * value;
             let gap = Complex64::new(found.re.into(), found.im.into()) - exact;
             assert!(gap.norm() < 1e-5 * model.guessed_stiffness(m).sqrt(), "{m:?}: {gap}");
         }
