@@ -56,7 +56,7 @@ pub struct Geometry {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ensemble {
     /// Its copy, itself and its patch.
-    sheet: Option<(u32, [u64; 12], Option<[u64; 4]>)>,
+    sheet: Option<(u32, [u64; 13], Option<[u64; 4]>)>,
     geometry: Geometry,
     /// The bits of positive floats sort as the floats do.
     young_modulus_bits: u64,
@@ -155,8 +155,13 @@ impl fmt::Display for Parameters {
         match (self.sheet, self.tracer) {
             (Some(OneLoopMatch { sheet, patch, clamping, copy, .. }), _) => {
                 // All of its constants would make too long a file name. What it lacks adds nothing.
+                let word_count = match (sheet.strain, sheet.quantum_density()) {
+                    (None, _) => 9,
+                    (Some(_), None) => 12,
+                    (Some(_), Some(_)) => 13,
+                };
                 let words = (sheet.words().into_iter())
-                    .take(if sheet.strain.is_some() { 12 } else { 9 })
+                    .take(word_count)
                     .chain([k.to_bits()])
                     .chain(tension.bits())
                     .chain(clamping.iter().flat_map(|all| all.numbers().map(f64::to_bits)))

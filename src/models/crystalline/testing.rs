@@ -3,7 +3,7 @@
 use super::analysis::Report;
 use super::energy::{CutoffShape, System, Tension, TracerShape};
 use super::parameters::{Parameters, Tracer};
-use super::sheet::{NAMED_MATERIALS, OneLoopMatch, Sheet};
+use super::sheet::{NAMED_MATERIALS, OneLoopMatch, Sheet, Statistics};
 use super::{Key, Record, Task};
 use crate::models::prelude::*;
 
@@ -37,8 +37,10 @@ pub fn dumbbell(mut task: Task) -> Task {
     task
 }
 
+/// A classical sheet.
 pub fn graphene(size: f64, temperature: f64, tension: Tension) -> Sheet {
-    Sheet { material: NAMED_MATERIALS[0].constants, size, temperature, tension, strain: None }
+    let (material, statistics) = (NAMED_MATERIALS[0].constants, Statistics::Classical);
+    Sheet { material, size, temperature, tension, strain: None, statistics }
 }
 
 pub fn clamped_graphene(size: f64, temperature: f64, strain: [f64; 2]) -> Sheet {

@@ -22,7 +22,7 @@ pub use json_report::{is_json_report, read_averages};
 pub use matching::Matching;
 pub use membranes::Membrane;
 pub use options::Options;
-pub use sheets::{ClampedCurve, SheetResult, StressStrain, ThermalExpansion};
+pub use sheets::{ClampedCurve, SheetEstimate, SheetResult, StressStrain, ThermalExpansion};
 pub use shells::{Dispersion, Flow, FlowStep, Shell, ThickLimit, TracerResult};
 
 use super::Record;
@@ -122,7 +122,7 @@ impl Analyze for Parameters {
         let eta =
             exponents.iter().find(|fit| fit.components == 1).and_then(|fit| Some(fit.eta?.plain()));
         let (thermal_expansion, options) = (sheets::thermal_expansion(&sheets), options.clone());
-        warnings.extend(sheets::warnings(&sheets, &thermal_expansion));
+        warnings.extend(sheets::warnings(&sheets));
         let stress_strain = sheets::stress_strain(&sheets, eta, warnings);
         let clamped_stress_strain = sheets::clamped_curves(&sheets, warnings);
         Report {
@@ -177,8 +177,8 @@ impl Section for Report {
         all.add("scaling", &self.scaling, |row| Some(&row.noises), &["sizes"]);
         all.add("sheets", &self.sheets, |row| Some(&row.noises), &[]);
         all.add("stress_strain", &self.stress_strain, |row| Some(&row.noises), &[]);
-        all.add("clamped_stress_strain", &self.clamped_stress_strain, |_| None, &["points"]);
-        all.add("thermal_expansion", &self.thermal_expansion, |row| Some(&row.noises), &["points"]);
+        all.add("clamped_stress_strain", &self.clamped_stress_strain, |row| Some(&row.noises), &[]);
+        all.add("thermal_expansion", &self.thermal_expansion, |row| Some(&row.noises), &[]);
         for (index, shell) in
             self.shells.iter().enumerate().filter(|(_, shell)| !shell.tracers.is_empty())
         {

@@ -6,7 +6,7 @@ use crate::models::crystalline::sheet::{Material, OneLoopMatch, Patch, Sheet};
 use hdf5::Result;
 
 pub fn fields(file: &Fields, matched: &mut OneLoopMatch, system: System) -> Result<()> {
-    let Sheet { material, size, temperature, tension, strain } = &mut matched.sheet;
+    let Sheet { material, size, temperature, tension, strain, .. } = &mut matched.sheet;
     material_fields(file, material)?;
     file.number("size_nm", size)?;
     file.number("temperature_k", temperature)?;
@@ -19,6 +19,11 @@ pub fn fields(file: &Fields, matched: &mut OneLoopMatch, system: System) -> Resu
     } else {
         file.number("tension_x_n_per_m", &mut tension.x)?;
         file.number("tension_y_n_per_m", &mut tension.y)?;
+    }
+    if file.has("statistics")? {
+        file.choice("statistics", &mut matched.sheet.statistics)?;
+    } else {
+        matched.sheet.statistics = matched.sheet.statistics_up_to_format_3();
     }
     if file.has_optional("patch_nm", matched.patch.is_some())? {
         let Patch { size, tension, scaled_size } = matched.patch.get_or_insert_default();

@@ -4,10 +4,11 @@ use crate::input::{
     AREAL_DENSITY, Checked, ENERGY, FORCE_PER_LENGTH, LENGTH, Table, Value, suggestion,
 };
 use crate::models::crystalline::sheet::{
-    self, LONGEST_NAME_BYTES, Material, NAMED_MATERIALS, NamedMaterial, Substance,
+    self, LONGEST_NAME_BYTES, Material, NAMED_MATERIALS, NamedMaterial, Statistics, Substance,
 };
 use crate::text::{escaped, rounded};
 use arrayvec::ArrayString;
+use strum::VariantArray;
 
 /// kBT as a unit is that of the `temperature`.
 pub fn read(table: &Table, temperature: Option<f64>) -> Checked<Material> {
@@ -57,6 +58,20 @@ pub fn read(table: &Table, temperature: Option<f64>) -> Checked<Material> {
         })?,
         name: table.read("name", name)?,
     })
+}
+
+/// The default is quantum, which takes effect once the density is known.
+pub fn statistics(table: &Table, material: &Material) -> Checked<Statistics> {
+    let read = |value: &Value| {
+        let names = Vec::from_iter(Statistics::VARIANTS.iter().map(<&str>::from));
+        match Statistics::VARIANTS[value.choice(&names)?] {
+            Statistics::Quantum if material.density().is_none() => {
+                Err(value.error("can be \"quantum\" only with an `areal_density`"))
+            }
+            statistics => Ok(statistics),
+        }
+    };
+    Ok(table.read("statistics", read)?.unwrap_or_default())
 }
 
 fn name(value: &Value) -> Checked<ArrayString<LONGEST_NAME_BYTES>> {

@@ -63,6 +63,7 @@ impl ReadTables for Parameters {
                 "poisson_ratio",
                 "lattice_constant",
                 "areal_density",
+                "statistics",
                 "patch",
                 "cutoff",
             ],

@@ -34,7 +34,7 @@ pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(OneLoopMa
     if size.entries().or_else(|_| size.items())?.iter().any(is_in_a) {
         warnings.push(size.error("is in `a`, which is read as Å, and not as the lattice constant"));
     }
-    let loads = loads(table, at)?;
+    let (loads, statistics) = (loads(table, at)?, materials::statistics(table, &material)?);
     let count = sizes.len().saturating_mul(temperatures.len()).saturating_mul(loads.len());
     if count > MOST_SHEETS {
         return Err(table.error(format!("has {count} sheets; the limit is {MOST_SHEETS}")));
@@ -43,7 +43,7 @@ pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(OneLoopMa
     for &size in &sizes {
         for &temperature in &temperatures {
             for &(tension, strain) in &loads {
-                let sheet = Sheet { material, size, temperature, tension, strain };
+                let sheet = Sheet { material, size, temperature, tension, strain, statistics };
                 all.push(matched_membrane(table, sheet)?);
             }
         }

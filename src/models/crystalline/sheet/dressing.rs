@@ -19,6 +19,7 @@ const NODES: usize = 256;
 const ITERATIONS: usize = 60;
 
 /// r = κ(m)/κ and y = Y(m)/Y, on nodes that are even in ln |m|.
+#[derive(Clone, Debug)]
 pub struct Dressing {
     nodes: Vec<Node>,
     /// In ln |m|.
@@ -26,7 +27,7 @@ pub struct Dressing {
     tension: f64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Node {
     m: f64,
     rigidity: f64,
@@ -57,8 +58,7 @@ impl Dressing {
 
     /// For all modes of a `sheet`, under its mean tension.
     pub fn of(sheet: &Sheet) -> Self {
-        let half_side = f64::from(sheet.lattice_cutoff()) + 0.5;
-        Self::new(sheet.coupling(), sheet.working_tension().mean(), half_side)
+        Self::new(sheet.coupling(), sheet.working_tension().mean(), sheet.half_side())
     }
 
     fn green(&self, Node { m, rigidity, .. }: &Node) -> f64 {

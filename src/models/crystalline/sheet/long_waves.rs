@@ -5,13 +5,8 @@
 
 use super::Sheet;
 use super::dressing::Dressing;
-use super::mode_sums::{Resolution, response_terms, weighted_sums};
+use super::mode_sums::{self, Resolution, response_terms, weighted_sums};
 use crate::models::crystalline::energy::Tension;
-use std::f64::consts::TAU;
-
-/// The correlation leaves out the waves that turn more often than this within the distance. Their
-/// sum is the same in both squares, and nothing at long distances.
-const MOST_TURNS: f64 = 4.0;
 
 pub struct LongWaves {
     sheet: Sheet,
@@ -51,31 +46,21 @@ impl LongWaves {
     /// The contractions along x and y, and the compliances xx, yy and xy, of a square of this `side`.
     pub fn response(&self, side: f64) -> [f64; 5] {
         let (spacing, cutoff) = self.modes_of(side);
-        let [x, y, xx, yy, xy] = weighted_sums(&Resolution::USUAL.square(cutoff), |m| {
+        let sums = weighted_sums(&Resolution::USUAL.square(cutoff), |m| {
             let m = m.map(|number| spacing * number);
-            response_terms(m, self.green(m)).map(|term| 0.5 * spacing * spacing * term)
+            response_terms(m, self.green(m)).map(|term| spacing * spacing * term)
         });
-        let (unit, g) = (self.sheet.strain_unit(), self.sheet.coupling());
-        [unit * x, unit * y, g * xx, g * yy, g * xy]
+        self.sheet.response_of_sums(sums)
     }
 
     /// ⟨h(r) h(0)⟩ in nm² in a square of this `side`, as the mean of the two axes. It is of the waves
     /// that turn a few times at most within r, or within the `least_distance`.
     pub fn correlation(&self, side: f64, distances: &[f64], least_distance: f64) -> Vec<f64> {
         let (spacing, cutoff) = self.modes_of(side);
-        let across = Resolution::USUAL.axis(cutoff);
-        let of_row = |(x, weight): (f64, f64)| {
-            let [sum] = weighted_sums(&across[usize::from(x == 0.0)..], |y| {
-                let (x, y) = (spacing * x, spacing * y);
-                [0.5 * (self.green([x, y]) + self.green([y, x]))]
-            });
-            (x, weight * sum * spacing * spacing * self.sheet.variance_unit())
-        };
-        let rows = Vec::from_iter(Resolution::FINE.axis(cutoff).into_iter().map(of_row));
-        let at = |&r: &f64| {
-            let last = MOST_TURNS * side / r.max(least_distance);
-            weighted_sums(&rows, |x| [(TAU * x * r / side).cos() * (-(x / last).powi(4)).exp()])[0]
-        };
-        distances.iter().map(at).collect()
+        let unit = spacing * spacing * self.sheet.variance_unit();
+        let variance = |m: [f64; 2]| unit * self.green(m.map(|number| spacing * number));
+        let shares_of_side = Vec::from_iter(distances.iter().map(|r| r / side));
+        let half_side = f64::from(cutoff) + 0.5;
+        mode_sums::correlation(half_side, &shares_of_side, least_distance / side, variance)
     }
 }

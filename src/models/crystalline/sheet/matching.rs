@@ -1,14 +1,14 @@
 //! From a sheet to the membrane that is simulated for it, and what that leaves out.
 
-use super::mean_field::{MeanField, inverse};
+use super::fixed_box::FixedBox;
 use super::{Patch, Sheet, ShortWaves};
-use crate::models::crystalline::energy::{self, CUTOFFS, Clamping, Strain, System};
+use crate::models::crystalline::energy::{self, CUTOFFS, Clamping, System};
 use crate::models::prelude::*;
 
 /// With a larger relative error, a result is not two errors from zero.
 const LARGEST_ONE_LOOP_ERROR: f64 = 0.5;
 /// So few digits of the matched constants are kept that every machine finds the same task.
-const MATCHED_DIGITS: usize = 7;
+pub(super) const MATCHED_DIGITS: usize = 7;
 pub(super) const GUESSED_DIGITS: usize = 3;
 
 /// What it takes to turn a membrane's results into those of its sheet.
@@ -33,10 +33,8 @@ impl Sheet {
     /// is about the lattice constant.
     pub fn matched(&self, patch: Option<Patch>, cutoff: u32) -> (OneLoopMatch, System) {
         let square = self.simulated(patch);
-        let guess = square.strain.map(|strain| (strain, MeanField::new(&square, strain)));
-        let pulled = guess.as_ref().map_or(square, |(_, guess)| {
-            square.under(guess.stress.map(|s| rounded(s * square.tension_unit(), GUESSED_DIGITS)))
-        });
+        let fixed_box = FixedBox::of(&square, cutoff);
+        let pulled = fixed_box.map_or(square, |fixed_box| square.under(fixed_box.guessed_stress));
         let short = ShortWaves::new(&pulled, cutoff);
         let stiffening = rounded(1.0 + short.mean_stiffening(), MATCHED_DIGITS);
         let coupling = square.coupling() / (1.0 + short.mean_softening()) / stiffening.powi(2);
@@ -47,33 +45,11 @@ impl Sheet {
             if sigma < *energy::TENSIONS.start() { 0.0 } else { sigma }
         });
         let young_modulus = rounded(coupling / plain.area_unit(), MATCHED_DIGITS);
-        let clamping = guess
-            .map(|(strain, guess)| clamping(&pulled, strain, guess.ridges, &short, stiffening));
+        let clamping = fixed_box.map(|fixed_box| fixed_box.clamping(stiffening));
         (
             OneLoopMatch { sheet: *self, stiffening, patch, clamping, copy: 0 },
             System { young_modulus, tension, ..plain },
         )
-    }
-}
-
-/// The short waves add their contraction to the strain and their compliance to that of the bonds,
-/// both taken at the stress of the `pulled` sheet.
-fn clamping(
-    pulled: &Sheet,
-    strain: Strain,
-    ridges: [f64; 2],
-    short: &ShortWaves,
-    stiffening: f64,
-) -> Clamping {
-    let ([x, y, xx, yy, xy], ratio) = (short.response(), pulled.material.poisson_ratio);
-    let [sx, sy] = pulled.tension.axes().map(|sigma| sigma / pulled.material.young_modulus);
-    let strains = [strain.x + x + xx * sx + xy * sy, strain.y + y + xy * sx + yy * sy];
-    let modulus = |m: f64| rounded(m * pulled.coupling() / stiffening.powi(2), MATCHED_DIGITS);
-    Clamping {
-        moduli: inverse([1.0 + xx, 1.0 + yy, xy - ratio]).map(modulus),
-        shear_modulus: modulus((0.5 * (1.0 + ratio) + xy).recip()),
-        strain: strains.map(|e| rounded(e * stiffening / pulled.strain_unit(), MATCHED_DIGITS)),
-        ridges: ridges.map(|ridge| rounded(ridge * stiffening, GUESSED_DIGITS)),
     }
 }
 

@@ -63,7 +63,8 @@ pub enum Substance {
     MolybdenumDisulfide,
 }
 
-/// Its elastic constants at zero temperature. No chain depends on its density or its name.
+/// Its elastic constants at zero temperature. No chain depends on its name, and only that of a
+/// quantum sheet in a fixed box on its density.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Material {
     pub substance: Substance,

@@ -12,6 +12,7 @@
 
 mod crossover;
 mod dressing;
+mod fixed_box;
 mod long_waves;
 mod matching;
 mod material;
@@ -24,14 +25,15 @@ mod short_waves;
 mod tests;
 
 pub use crossover::Crossover;
+pub use fixed_box::FixedBox;
 pub use long_waves::LongWaves;
 pub use matching::OneLoopMatch;
 pub use material::{
     DENSITIES, LATTICE_CONSTANTS, LONGEST_NAME_BYTES, Material, NAMED_MATERIALS, NamedMaterial,
     POISSON_RATIOS, RIGIDITIES, Substance, YOUNG_MODULI,
 };
-pub use mean_field::inverse;
-pub use oscillators::Oscillators;
+pub use mean_field::{MeanField, inverse, times};
+pub use oscillators::{Oscillators, Statistics};
 pub use patch::{NOMINAL_ETA, Patch};
 pub use short_waves::{Axis, ShortWaves};
 
@@ -62,9 +64,12 @@ const CUTOFF_OVER_GINZBURG: f64 = 2.6;
 const SMALLEST_MATCHED_CUTOFF: u32 = 48;
 /// The model drops terms of the relative order of the squared slope.
 const STEEPEST_SLOPE: f64 = 0.25;
+/// Beyond about this strain, real bonds are no longer springs.
+const LARGEST_BOND_STRAIN: f64 = 0.05;
 
 /// A square of one material, at one temperature and one tension or strain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredSheet")]
 pub struct Sheet {
     pub material: Material,
     /// L, in nm.
@@ -73,11 +78,48 @@ pub struct Sheet {
     pub temperature: f64,
     /// In N/m, and 0 if the strain is fixed.
     pub tension: Tension,
-    #[serde(default)]
     pub strain: Option<Strain>,
+    /// At fixed tension, only the analysis depends on it.
+    pub statistics: Statistics,
+}
+
+/// A sheet as the checkpoints of any format have it.
+#[derive(Deserialize)]
+struct StoredSheet {
+    material: Material,
+    size: f64,
+    temperature: f64,
+    tension: Tension,
+    #[serde(default)]
+    strain: Option<Strain>,
+    #[serde(default)]
+    statistics: Option<Statistics>,
+}
+
+impl From<StoredSheet> for Sheet {
+    fn from(stored: StoredSheet) -> Self {
+        let StoredSheet { material, size, temperature, tension, strain, statistics } = stored;
+        let sheet =
+            Self { material, size, temperature, tension, strain, statistics: Statistics::Quantum };
+        Self { statistics: statistics.unwrap_or(sheet.statistics_up_to_format_3()), ..sheet }
+    }
 }
 
 impl Sheet {
+    /// Those formats do not store the statistics. Their fixed boxes were simulated without
+    /// zero-point motion, and their other sheets serve for either.
+    pub fn statistics_up_to_format_3(&self) -> Statistics {
+        match (self.strain, self.material.density()) {
+            (Some(_), Some(_)) => Statistics::Classical,
+            _ => Statistics::Quantum,
+        }
+    }
+
+    /// ρ in mg/m² if its waves are quantum oscillators, and `None` if they are classical.
+    pub fn quantum_density(&self) -> Option<f64> {
+        self.material.density().filter(|_| self.statistics == Statistics::Quantum)
+    }
+
     /// Whether an input can ask for it.
     pub fn is_possible(&self) -> bool {
         let is_tension = |sigma: f64| sigma.to_bits() == 0 || TENSIONS.contains(&sigma);
@@ -148,6 +190,19 @@ impl Sheet {
         (0.5 * self.cells()) as u32
     }
 
+    /// Half the side of the square that those modes fill, if each has an area of 1.
+    fn half_side(&self) -> f64 {
+        f64::from(self.lattice_cutoff()) + 0.5
+    }
+
+    /// The contractions along x and y, and the compliances xx, yy and xy in units of 1/Y, from
+    /// the sums of [`mode_sums::response_terms`] over all modes.
+    fn response_of_sums(&self, sums: [f64; 5]) -> [f64; 5] {
+        let [x, y, xx, yy, xy] = sums.map(|sum| 0.5 * sum);
+        let (unit, g) = (self.strain_unit(), self.coupling());
+        [unit * x, unit * y, g * xx, g * yy, g * xy]
+    }
+
     /// The one that the program picks. It does not depend on the tension.
     pub fn usual_cutoff(&self) -> u32 {
         let eighths = (CUTOFF_OVER_GINZBURG * self.ginzburg_mode() / 8.0).ceil() as u32;
@@ -165,12 +220,6 @@ impl Sheet {
         rounded(2.0 * f64::from(cutoff) * self.material.lattice_constant, 12)
     }
 
-    /// What the hidden area gains if the shortest waves have q = 2π/a. That it is π/a is a convention.
-    pub fn hidden_area_per_doubled_cutoff(&self) -> f64 {
-        let (edge, s) = ((0.5 * self.cells()).powi(2), self.working_tension().mean());
-        self.softness() / (8.0 * PI) * ((4.0 * edge + s) / (edge + s)).ln()
-    }
-
     /// A warning, if the root mean square `slope` is too large for the model.
     pub fn doubt_about_slope(&self, slope: f64) -> Option<Warning> {
         (slope > STEEPEST_SLOPE).then(|| {
@@ -181,9 +230,23 @@ impl Sheet {
         })
     }
 
-    /// All that its chain depends on, in an order to sort by. The last three are 0 at fixed tension.
-    pub fn words(&self) -> [u64; 12] {
-        let Self { material, size, temperature, tension, strain } = *self;
+    /// A warning, if this `stress` in N/m strains the bonds too much for the model.
+    pub fn doubt_about_stress(&self, stress: Tension) -> Option<Warning> {
+        let [x, y] = self.material.strains(stress.axes());
+        let strain = x.abs().max(y.abs());
+        (strain > LARGEST_BOND_STRAIN).then(|| {
+            warning!("beyond-hooke",
+                "the sheet of {self} is strained by about {} %, but the model assumes Hooke's law; distrust it beyond {} %",
+                rounded(100.0 * strain, 2),
+                100.0 * LARGEST_BOND_STRAIN
+            )
+        })
+    }
+
+    /// All that its chain depends on, in an order to sort by. The last four are 0 at fixed tension,
+    /// and the very last in a classical sheet too.
+    pub fn words(&self) -> [u64; 13] {
+        let Self { material, size, temperature, tension, strain, .. } = *self;
         // The bits of positive floats sort as the floats do, and those of negative ones in reverse.
         let signed = |x: f64| if x < 0.0 { !x.to_bits() } else { x.to_bits() | 1 << 63 };
         let [strain_x, strain_y] = strain.map_or([0; 2], |strain| strain.axes().map(signed));
@@ -200,6 +263,7 @@ impl Sheet {
             strain.is_some().into(),
             strain_x,
             strain_y,
+            strain.and(self.quantum_density()).map_or(0, f64::to_bits),
         ]
     }
 }
@@ -214,9 +278,10 @@ impl fmt::Display for Sheet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} nm of {} at {} K", self.size, self.material.title(), self.temperature)?;
         match (self.strain, self.tension) {
-            (Some(strain), _) => write!(f, " and {} % strain", in_per_cent(strain)),
-            (None, Tension::ZERO) => Ok(()),
-            (None, tension) => write!(f, " and {} N/m", tension.in_words()),
+            (Some(strain), _) => write!(f, " and {} % strain", in_per_cent(strain))?,
+            (None, Tension::ZERO) => {}
+            (None, tension) => write!(f, " and {} N/m", tension.in_words())?,
         }
+        f.write_str(self.statistics.remark())
     }
 }

@@ -1,78 +1,161 @@
 //! A sheet's waves as quantum oscillators, with ω² = (κ q⁴ + σ q²)/ρ.
 //!
 //! With x = ħω/2kT, a wave's classical variance is multiplied by x coth x. The waves that are
-//! coupled have x ≪ 1 in any real sheet, so the harmonic sum is the whole correction.
+//! coupled to each other have x ≪ 1 in any real sheet. So we simulate the classical sheet, and add
+//! what harmonic oscillators have beyond their classical variance. We call that their *excess*.
 
 use super::Sheet;
 use super::dressing::Dressing;
-use super::mode_sums::{Resolution, weighted_sums};
+use super::mode_sums::{self, Resolution, response_terms, weighted_sums};
 use crate::models::crystalline::energy::Tension;
 use crate::models::prelude::*;
+use std::f64::consts::TAU;
+use strum::{IntoStaticStr, VariantArray};
 
 /// ħ/k, in K s.
 const PLANCK_OVER_BOLTZMANN: f64 = 7.638_232_577e-12;
-/// A buckled wave is held by the box, and so is not as soft as its stress would make it.
-const LEAST_SHARE_OF_BENDING: f64 = 0.1;
+/// A buckled wave is held by the box, and so is not as soft as its stress would make it. Its
+/// stiffness is taken to be at least this share of that of its bending.
+const LEAST_SHARE_OF_BENDING: f64 = 0.05;
+/// Below this x, the first term of a power series is more exact than the closed form.
+const SMALL_X: f64 = 3e-3;
 
-/// The sums behind one of a sheet's results.
-#[derive(Clone, Copy)]
-pub struct OscillatorSum {
-    /// Of a classical, harmonic sheet.
-    classical: f64,
-    /// What a quantum one has more.
-    excess: f64,
-    /// The share of the anharmonic part that lies in frozen waves.
-    frozen: f64,
+/// How a sheet's waves are treated. A sheet whose density is unknown is classical in either case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Serialize, Deserialize, strum::Display, IntoStaticStr, VariantArray)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Statistics {
+    #[default]
+    Quantum,
+    Classical,
 }
 
-pub struct Oscillators {
-    /// In nm².
-    pub square_height: OscillatorSum,
-    pub hidden_area: OscillatorSum,
-    /// The x of the Ginzburg wave number, which is how much zero-point motion couples the waves.
-    pub coupling: f64,
-}
-
-impl Oscillators {
-    /// At the `stress` in N/m, of either sign, and the `density` in mg/m².
-    pub fn new(sheet: &Sheet, stress: Tension, density: f64) -> Self {
-        let wave_number = std::f64::consts::TAU / (1e-9 * sheet.size);
-        let frequency = wave_number * (sheet.tension_unit() / (1e-6 * density)).sqrt();
-        let longest = 0.5 * PLANCK_OVER_BOLTZMANN * frequency / sheet.temperature;
-        let (dressing, s) =
-            (Dressing::of(&sheet.under(stress)), stress.map(|sigma| sigma / sheet.tension_unit()));
-        let modes = Resolution::USUAL.square(sheet.lattice_cutoff());
-        let sum = |weight: &dyn Fn(f64) -> f64| {
-            let [classical, excess, anharmonic, frozen] = weighted_sums(&modes, |[x, y]| {
-                let square = x * x + y * y;
-                let bending = square * square;
-                let k = (bending + s.stiffness(x, y)).max(LEAST_SHARE_OF_BENDING * bending);
-                let added = bending * (dressing.at(square)[0] - 1.0);
-                let ([excess, frozen], share) = (factors(longest * k.sqrt()), added / (k + added));
-                [1.0, excess, share, share * frozen].map(|factor| factor * weight(square) / k)
-            });
-            // In a box, the anharmonic part may be a buckle, which stays at any temperature.
-            let can_freeze = sheet.strain.is_none() && anharmonic > 0.0;
-            let frozen = if can_freeze { frozen / anharmonic } else { 0.0 };
-            OscillatorSum { classical, excess, frozen }
-        };
-        Self {
-            square_height: sum(&|_| sheet.variance_unit()),
-            hidden_area: sum(&|square| 0.5 * square * sheet.strain_unit()),
-            coupling: longest * sheet.ginzburg_mode().powi(2),
+impl Statistics {
+    /// What follows the description of a sheet, to tell it from the usual one.
+    pub fn remark(self) -> &'static str {
+        match self {
+            Self::Quantum => "",
+            Self::Classical => " (classical)",
         }
     }
 }
 
-/// x coth x − 1, and the share 1 − (x/sinh x)² of its heat capacity that an oscillator has lost.
-fn factors(x: f64) -> [f64; 2] {
-    if x < 1e-3 { [x * x / 3.0; 2] } else { [x / x.tanh() - 1.0, 1.0 - (x / x.sinh()).powi(2)] }
+/// The waves of a quantum sheet at one stress.
+#[derive(Clone, Copy)]
+pub struct Oscillators {
+    sheet: Sheet,
+    /// s, in the sheet's working units, and of either sign.
+    stress: Tension,
+    /// The x of the longest wave, if there were no stress.
+    longest_x: f64,
 }
 
-impl OscillatorSum {
-    /// The quantum value of a `measured` classical one. Its error is that of the thermal part.
-    pub fn correct(&self, measured: Estimate) -> Estimate {
-        let (lost, thawed) = (self.frozen * (measured.value - self.classical), 1.0 - self.frozen);
-        Estimate::new(measured.value + self.excess - lost, thawed * measured.error.hypot(lost))
+/// What one wave has more than a classical one, in working units.
+struct Excess {
+    /// The variance G.
+    green: f64,
+    /// How fast that falls as the wave is made stiffer. For a classical wave, this is G².
+    yielding: f64,
+}
+
+impl Oscillators {
+    /// At the `stress` in N/m, of either sign. `None` if the sheet is classical.
+    pub fn new(sheet: &Sheet, stress: Tension) -> Option<Self> {
+        let density_in_si = 1e-6 * sheet.quantum_density()?;
+        let wave_number_in_si = TAU / (1e-9 * sheet.size);
+        let frequency = wave_number_in_si * (sheet.tension_unit() / density_in_si).sqrt();
+        Some(Self {
+            sheet: *sheet,
+            stress: stress.map(|sigma| sigma / sheet.tension_unit()),
+            longest_x: 0.5 * PLANCK_OVER_BOLTZMANN * frequency / sheet.temperature,
+        })
     }
+
+    fn excess(&self, [x, y]: [f64; 2]) -> Excess {
+        let bending = (x * x + y * y).powi(2);
+        let free_stiffness = bending + self.stress.stiffness(x, y);
+        let stiffness = free_stiffness.max(LEAST_SHARE_OF_BENDING * bending);
+        let x = self.longest_x * stiffness.sqrt();
+        let (of_green, of_yielding) = if x < SMALL_X {
+            (x * x / 3.0, x.powi(4) / 45.0)
+        } else {
+            let x_coth_x = x / x.tanh();
+            (x_coth_x - 1.0, 0.5 * (x_coth_x + heat_capacity(x)) - 1.0)
+        };
+        let is_held_by_box = free_stiffness < stiffness;
+        Excess {
+            green: of_green / stiffness,
+            yielding: if is_held_by_box { 0.0 } else { of_yielding / stiffness.powi(2) },
+        }
+    }
+
+    /// What the wave `m` has more in G(m).
+    pub fn excess_green(&self, m: [f64; 2]) -> f64 {
+        self.excess(m).green
+    }
+
+    /// What the wave `m` has more in each of its [`response_terms`].
+    pub(super) fn excess_terms(&self, m @ [x, y]: [f64; 2]) -> [f64; 5] {
+        let (Excess { green, yielding }, x2, y2) = (self.excess(m), x * x, y * y);
+        [x2 * green, y2 * green, x2 * x2 * yielding, y2 * y2 * yielding, x2 * y2 * yielding]
+    }
+
+    fn modes(&self) -> Vec<([f64; 2], f64)> {
+        Resolution::USUAL.square(self.sheet.lattice_cutoff())
+    }
+
+    /// What all waves add to the contractions along x and y, and to the compliances xx, yy and xy.
+    pub fn excess_response(&self) -> [f64; 5] {
+        self.sheet.response_of_sums(weighted_sums(&self.modes(), |m| self.excess_terms(m)))
+    }
+
+    /// What they add to ⟨h(r) h(0)⟩ in nm², at these `distances` in nm.
+    pub fn excess_correlation(&self, distances: &[f64]) -> Vec<f64> {
+        let variance = |m| self.sheet.variance_unit() * self.excess_green(m);
+        let shares_of_side = Vec::from_iter(distances.iter().map(|r| r / self.sheet.size));
+        mode_sums::correlation(self.sheet.half_side(), &shares_of_side, 0.0, variance)
+    }
+
+    /// The share by which the excess stiffens the longest waves at one loop. It is a few per cent
+    /// in cold graphene. We leave it out of the results, and put its effect into their errors.
+    pub fn neglected_stiffening(&self) -> f64 {
+        let [sum] = weighted_sums(&self.modes(), |m| [self.excess_green(m)]);
+        0.375 * self.sheet.coupling() * sum
+    }
+
+    /// The x of the Ginzburg wave number, which is how much zero-point motion couples the waves.
+    pub fn coupling(&self) -> f64 {
+        self.longest_x * self.sheet.ginzburg_mode().powi(2)
+    }
+
+    /// The contractions along x and y of a classical, harmonic sheet at this tension.
+    pub fn harmonic_contractions(&self) -> [f64; 2] {
+        let terms = |m| response_terms(m, self.harmonic_stiffness(m).recip());
+        let [x, y, ..] = self.sheet.response_of_sums(weighted_sums(&self.modes(), terms));
+        [x, y]
+    }
+
+    fn harmonic_stiffness(&self, [x, y]: [f64; 2]) -> f64 {
+        (x * x + y * y).powi(2) + self.stress.stiffness(x, y)
+    }
+
+    /// A classical sheet at fixed tension contracts less than a harmonic one, since its thermal
+    /// ripples stiffen it. This is the share of that difference which lies in frozen waves, and
+    /// which a quantum sheet therefore lacks. Without it, the expansion would not vanish at T = 0.
+    pub fn frozen_share(&self) -> f64 {
+        let dressing = Dressing::of(&self.sheet);
+        let [all, frozen] = weighted_sums(&self.modes(), |m @ [x, y]| {
+            let (square, stiffness) = (x * x + y * y, self.harmonic_stiffness(m));
+            let added = square * square * (dressing.at(square)[0] - 1.0);
+            let difference = square / stiffness * added / (stiffness + added);
+            [difference, difference * (1.0 - heat_capacity(self.longest_x * stiffness.sqrt()))]
+        });
+        if all > 0.0 { frozen / all } else { 0.0 }
+    }
+}
+
+/// The heat capacity of an oscillator, in units of k.
+fn heat_capacity(x: f64) -> f64 {
+    (x / x.sinh()).powi(2)
 }

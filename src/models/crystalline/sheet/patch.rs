@@ -55,7 +55,7 @@ impl Sheet {
         let stress = match self.strain {
             None => self.tension.larger(),
             // One wrinkled axis would take the whole sheet.
-            Some(strain) => self.tension_unit() * MeanField::new(self, strain).stress.smaller(),
+            Some(_) => MeanField::new(self).stress().smaller(),
         };
         rounded(
             TENSION_LENGTHS_OF_PATCH * Crossover::new(self).tension_length(stress),

@@ -30,7 +30,7 @@ impl Axis {
 pub struct ShortWaves {
     coupling: f64,
     tension: Tension,
-    strain_unit: f64,
+    sheet: Sheet,
     /// Half the sides of the two squares between which they lie.
     inner: f64,
     outer: f64,
@@ -42,7 +42,7 @@ impl ShortWaves {
         let (coupling, tension) = (sheet.coupling(), sheet.working_tension());
         let [inner, outer] = [cutoff, sheet.lattice_cutoff()].map(|l| f64::from(l) + 0.5);
         let dressing = Dressing::of(sheet);
-        Self { coupling, tension, strain_unit: sheet.strain_unit(), inner, outer, dressing }
+        Self { coupling, tension, sheet: *sheet, inner, outer, dressing }
     }
 
     /// A guess at G(m).
@@ -58,7 +58,7 @@ impl ShortWaves {
 
     /// A guess at the root mean square slope of the whole sheet.
     pub fn guessed_slope(&self) -> f64 {
-        (self.strain_unit * self.dressing.slope_sum()).sqrt()
+        (self.sheet.strain_unit() * self.dressing.slope_sum()).sqrt()
     }
 
     /// Σ term(m, G(m)) over the short waves, with both of each pair ±m.
@@ -108,9 +108,7 @@ impl ShortWaves {
             let (all, simulated) = (within(self.outer), within(self.inner));
             [0, 1, 2, 3, 4].map(|i| all[i] - simulated[i])
         };
-        let [x, y, xx, yy, xy] = sums.map(|sum| 0.5 * sum);
-        let (unit, g) = (self.strain_unit, self.coupling);
-        [unit * x, unit * y, g * xx, g * yy, g * xy]
+        self.sheet.response_of_sums(sums)
     }
 }
 

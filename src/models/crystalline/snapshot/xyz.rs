@@ -38,7 +38,7 @@ pub fn write_frame(file: &mut dyn Write, record: &Record) -> io::Result<()> {
 
 /// The keys of a frame that say what it is of.
 fn description(sheet: &Sheet, [strain_x, strain_y]: [f64; 2]) -> String {
-    let Sheet { material, size, temperature, tension, strain } = sheet;
+    let Sheet { material, size, temperature, tension, strain, .. } = sheet;
     let quoted = |name: &str| name.replace('\\', "\\\\").replace('"', "\\\"");
     let keys = [
         Some(format!(

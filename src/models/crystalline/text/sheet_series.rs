@@ -1,6 +1,8 @@
 //! Sheets at several tensions, strains or temperatures, in words and tables.
 
-use crate::models::crystalline::analysis::{ClampedCurve, Report, StressStrain, ThermalExpansion};
+use crate::models::crystalline::analysis::{
+    ClampedCurve, Report, SheetEstimate, StressStrain, ThermalExpansion,
+};
 use crate::models::crystalline::energy::Strain;
 use crate::models::crystalline::sheet::{Sheet, in_per_cent};
 use crate::models::prelude::*;
@@ -18,7 +20,7 @@ fn clamped(curve: &ClampedCurve) -> Vec<String> {
     let text = match curve.buckling_stress_n_per_m {
         Some(stress) => format!(
             "It buckles at the stress {} N/m. Euler's, for no ripples, is {euler} N/m.",
-            with_total_error(stress.plain(), stress.statistical_error, stress.systematic_error)
+            with_total_error(stress.total(), stress.statistical_error, stress.systematic_error)
         ),
         None if curve.points.iter().any(|point| point.buckled) => {
             format!("These strains do not tell where it buckles. Euler's stress is {euler} N/m.")
@@ -36,10 +38,10 @@ fn clamped(curve: &ClampedCurve) -> Vec<String> {
 
 fn stress_strain(curve: &StressStrain) -> Vec<String> {
     let per_cent =
-        |x: Estimate| if x.error > 0.0 { x.scaled(100.0).to_string() } else { "0".into() };
+        |x: SheetEstimate| if x.error > 0.0 { x.scaled(100.0).to_string() } else { "0".into() };
     let mut lines = columns!(&curve.points, point =>
         "stress in N/m": point.stress_n_per_m, "strain in %": per_cent(point.strain),
-        "from ripples": per_cent(point.anomalous_strain), "local exponent": exponent(point.local_exponent),
+        "from ripples": per_cent(point.anomalous_strain), "local exponent": exponent(point.local_exponent.map(SheetEstimate::total)),
     );
     if let Some(alpha) = curve.exponent {
         let text = format!(
@@ -47,7 +49,7 @@ fn stress_strain(curve: &StressStrain) -> Vec<String> {
             curve.lowest_stress_n_per_m,
             curve.highest_stress_n_per_m,
             curve.exponent_source.replace("stretch", "anomalous strain"),
-            with_total_error(alpha.plain(), alpha.statistical_error, alpha.systematic_error),
+            with_total_error(alpha.total(), alpha.statistical_error, alpha.systematic_error),
             curve.expected_exponent,
             curve.eta
         );
@@ -57,26 +59,16 @@ fn stress_strain(curve: &StressStrain) -> Vec<String> {
 }
 
 fn expansion(series: &ThermalExpansion) -> Vec<String> {
-    let Sheet { size, tension: pull, material, .. } = series.coldest;
-    let note = format!(
-        "A factor 2 in the cutoff π/a moves it by {}, which is not in its error.",
-        rounded(-1e6 * series.expansion_per_doubled_cutoff, 2)
-    );
-    let mut lines = columns!(&series.steps, step =>
+    let Sheet { size, tension: pull, material, statistics, .. } = series.coldest;
+    let lines = columns!(&series.steps, step =>
         "T in K": format!("{} to {}", step.lower_temperature_k, step.higher_temperature_k),
-        "linear, in 10⁻⁶/K":
-            unless_noisy(Some(step.expansion_per_k.scaled(1e6)), |x| x.relative_error() < 1.0),
-        // That of a frozen sheet is 0 within an error that is small beside the classical one.
-        "quantum": match step.quantum_expansion_per_k {
-            Some(x) if x.error >= step.expansion_per_k.value.abs() => "too noisy".into(),
-            quantum => cell(quantum.map(|x| x.scaled(1e6))),
-        },
+        "linear, in 10⁻⁶/K": if step.is_too_noisy { "too noisy".into() } else { step.expansion_per_k.scaled(1e6).to_string() },
     );
-    lines.splice(lines.len() - 1..lines.len() - 1, wrapped("  ", &note));
     let (material, pull) = (material.title(), pull.in_words());
     titled(
         format!(
-            "The ripples' share of the thermal expansion of {size} nm of {material} at {pull} N/m"
+            "The ripples' share of the thermal expansion of {size} nm of {material} at {pull} N/m{}",
+            statistics.remark()
         ),
         lines,
     )

@@ -1,6 +1,6 @@
 //! Sheets in words and tables.
 
-use crate::models::crystalline::analysis::{Report, SheetResult};
+use crate::models::crystalline::analysis::{Report, SheetEstimate, SheetResult};
 use crate::models::crystalline::sheet::in_per_cent;
 use crate::models::prelude::*;
 
@@ -14,7 +14,15 @@ pub fn summary(report: &Report) -> Vec<String> {
         if has_twin { format!("{number}, l = {}", result.cutoff) } else { number.to_string() }
     };
     let rows = Vec::from_iter((1..).zip(&report.sheets).map(|row| (number(row), row.1)));
-    rows.chunk_by(|a, b| a.1.sheet.material == b.1.sheet.material).flat_map(overview).collect()
+    let mut groups: Vec<Vec<Row>> = Vec::new();
+    let kind = |row: &Row| (row.1.sheet.material, row.1.sheet.statistics);
+    for row in rows {
+        match groups.iter_mut().rfind(|group| kind(&group[0]) == kind(&row)) {
+            Some(group) => group.push(row),
+            None => groups.push(vec![row]),
+        }
+    }
+    groups.iter().flat_map(|group| overview(group)).collect()
 }
 
 /// A [`table`] with a line of `units`. Nothing for no rows.
@@ -29,17 +37,23 @@ fn with_units<const N: usize>(
 
 fn overview(sheets: &[Row]) -> Vec<String> {
     let (clamped, pulled): (Vec<&Row>, Vec<_>) = sheets.iter().partition(|row| row.1.clamped);
-    let title = wrapped("", &format!("Sheets of {}", sheets[0].1.sheet.material.title()));
+    let sheet = sheets[0].1.sheet;
+    let title = format!("Sheets of {}{}", sheet.material.title(), sheet.statistics.remark());
     let notes = [conventions(sheets)].into_iter().chain(patches(sheets));
     let notes = notes.flat_map(|note| wrapped("  ", &note)).chain([String::new()]).collect();
-    [title, at_fixed_tension(&pulled), at_fixed_strain(&clamped), further_results(sheets), notes]
-        .concat()
+    [wrapped("", &title), at_fixed_tension(&pulled), at_fixed_strain(&clamped), notes].concat()
+}
+
+/// The number of a sheet, with a * if it is buckled and a ? if it is distrusted.
+fn marked((number, result): &Row) -> String {
+    let mark = |is_due: bool, sign| if is_due { sign } else { "" };
+    format!("{number}{}{}", mark(result.buckled, "*"), mark(result.distrusted, "?"))
 }
 
 fn at_fixed_tension(sheets: &[&Row]) -> Vec<String> {
-    let row = |&(number, result): &&Row| {
+    let row = |&row @ (_, result): &&Row| {
         [
-            number.clone(),
+            marked(row),
             result.size_nm.to_string(),
             result.temperature_k.to_string(),
             result.sheet.tension.in_words(),
@@ -54,37 +68,20 @@ fn at_fixed_tension(sheets: &[&Row]) -> Vec<String> {
 }
 
 fn at_fixed_strain(sheets: &[&Row]) -> Vec<String> {
-    let row = |&(number, result): &&Row| {
+    let row = |&row @ (_, result): &&Row| {
         [
-            format!("{number}{}", if result.buckled { "*" } else { "" }),
+            marked(row),
             result.size_nm.to_string(),
             result.temperature_k.to_string(),
             in_per_cent(result.sheet.strain.unwrap_or_default()),
             result.stress_x_n_per_m.to_string(),
             result.stress_y_n_per_m.to_string(),
             result.rms_height_nm.to_string(),
-        ]
-    };
-    let header = ["", "size", "T", "strain", "stress x", "stress y", "rms height"];
-    with_units(header, ["", "nm", "K", "%", "N/m", "N/m", "nm"], sheets.iter().map(row))
-}
-
-/// The classical hidden area is repeated, since that of a clamped sheet has no room above.
-fn further_results(sheets: &[Row]) -> Vec<String> {
-    let modulus = |modulus: Option<Estimate>| modulus.map_or("too noisy".into(), positive);
-    let row = |(number, result): &Row| {
-        [
-            number.clone(),
-            modulus(result.moduli.effective_bulk_modulus_n_per_m),
-            modulus(result.moduli.effective_shear_modulus_n_per_m),
-            cell(result.quantum.map(|quantum| quantum.rms_height_nm)),
-            cell(result.quantum.map(|quantum| quantum.hidden_area.scaled(100.0))),
             result.hidden_area.scaled(100.0).to_string(),
         ]
     };
-    let header = ["", "bulk mod.", "shear mod.", "rms height", "hidden area", "hidden area"];
-    let units = ["", "N/m", "N/m", "quantum, nm", "quantum, %", "classical, %"];
-    with_units(header, units, sheets.iter().map(row))
+    let header = ["", "size", "T", "strain", "stress x", "stress y", "rms height", "hidden area"];
+    with_units(header, ["", "nm", "K", "%", "N/m", "N/m", "nm", "%"], sheets.iter().map(row))
 }
 
 /// Which sheets were not simulated whole, and how their results came about.
@@ -122,37 +119,26 @@ fn conventions(sheets: &[Row]) -> String {
     let lengths = Vec::from_iter(
         lengths.iter().map(|&(t, length)| format!("{} nm at {t} K", rounded(length, 3))),
     );
-    let shifts = sheets.iter().map(|(_, result)| {
-        rounded(100.0 * result.hidden_area_per_doubled_cutoff / result.hidden_area.value, 2)
-    });
-    let shift = range(shifts).unwrap_or_default();
     let mut note = format!(
-        "The hidden area depends on the cutoff q = π/a, which is a convention and not in its error: a factor 2 there moves it by {shift} % of its value. The Ginzburg length 2π/q_G is {}.",
+        "The results are {}, and their errors total. Much of these is from the convention that the shortest wave has q = π/a; that part is common to all sheets, and --json has it apart. The Ginzburg length 2π/q_G is {}.",
+        sheets[0].1.constants.statistics,
         lengths.join(", ")
     );
-    if sheets.iter().any(|(_, result)| result.quantum.is_some()) {
-        note += " Zero-point motion hides an area that grows as the cutoff squared.";
-    }
-    let stress_shifts =
-        sheets.iter().filter(|(_, result)| result.clamped).filter_map(|(_, result)| {
-            Some(
-                result.moduli.effective_bulk_modulus_n_per_m?.value
-                    * result.hidden_area_per_doubled_cutoff,
-            )
-        });
-    if let Some(most) = stress_shifts.reduce(f64::max) {
-        note += &format!(
-            " At fixed strain, that factor moves the stress by up to {} N/m.",
-            rounded(most, 2)
-        );
-    }
     if sheets.iter().any(|(_, result)| !result.sheet.tension.is_equal()) {
         note += " Under unequal tensions (x, y), Y_eff and ν_eff are for a pull along x.";
     }
     if sheets.iter().any(|(_, result)| result.buckled) {
         note += " A * marks a buckled sheet.";
     }
+    if sheets.iter().any(|(_, result)| result.distrusted) {
+        note += " A ? marks a distrusted one.";
+    }
     note
+}
+
+/// A cell for a result that must be positive.
+fn size(result: SheetEstimate) -> String {
+    if result.within_model().is_above_noise() { result.to_string() } else { "too noisy".into() }
 }
 
 pub fn tables((number, result): (usize, &SheetResult)) -> Vec<String> {
@@ -169,7 +155,15 @@ pub fn tables((number, result): (usize, &SheetResult)) -> Vec<String> {
     }];
     notes.push(format!("The rms slope is {}, for waves up to π/a.", result.rms_slope));
     let (moduli, sheet) = (&result.moduli, result.sheet);
-    let mut of_axis = |axis: &str, modulus: Option<Estimate>, ratio: Option<Estimate>| {
+    let modulus = |found: Option<SheetEstimate>| {
+        found.map_or("too noisy".into(), |modulus| format!("{modulus} N/m"))
+    };
+    notes.push(format!(
+        "The bulk modulus is {}, and the shear modulus {}.",
+        modulus(moduli.effective_bulk_modulus_n_per_m),
+        modulus(moduli.effective_shear_modulus_n_per_m)
+    ));
+    let mut of_axis = |axis: &str, modulus: Option<SheetEstimate>, ratio: Option<SheetEstimate>| {
         notes.extend(modulus.zip(ratio).map(|(modulus, ratio)| {
             format!("Along {axis}, Y_eff = {modulus} N/m and ν_eff = {ratio}.")
         }));
@@ -189,12 +183,12 @@ pub fn tables((number, result): (usize, &SheetResult)) -> Vec<String> {
         notes.insert(0, format!("Its patch is {side} nm wide."));
     }
     let waves = columns!(&result.waves, wave =>
-        "q in 1/nm": rounded(wave.q_per_nm, 4), "κ(q) in eV": positive(wave.bending_rigidity_ev),
-        "Y(q) in N/m": positive(wave.young_modulus_n_per_m),
+        "q in 1/nm": rounded(wave.q_per_nm, 4), "κ(q) in eV": size(wave.bending_rigidity_ev),
+        "Y(q) in N/m": size(wave.young_modulus_n_per_m),
     );
     let correlation = columns!(result.correlation.iter().skip(1), point =>
         "r in nm": rounded(point.distance_nm, 4), "⟨h(r) h(0)⟩ in nm²": point.correlation_nm2,
-        "⟨(h(r) − h(0))²⟩ in nm²": positive(point.square_difference_nm2),
+        "⟨(h(r) − h(0))²⟩ in nm²": size(point.square_difference_nm2),
     );
     let title = format!("Sheet {number}: {}", result.sheet);
     [paragraph(&title, wrapped("  ", &notes.join(" "))), waves, correlation].concat()

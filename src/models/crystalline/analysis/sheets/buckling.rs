@@ -1,5 +1,6 @@
 //! The stress of a clamped sheet against its strain, and the stress at which it buckles.
 
+use super::estimate::{SheetEstimate, noise_of_series};
 use super::{Constants, SheetResult, series_of};
 use crate::models::crystalline::energy::Strain;
 use crate::models::crystalline::sheet::Sheet;
@@ -19,28 +20,36 @@ pub struct ClampedCurve {
     pub size_nm: f64,
     pub temperature_k: f64,
     /// `None` unless the strains lead through buckling.
-    pub buckling_stress_n_per_m: Option<TotalEstimate>,
+    pub buckling_stress_n_per_m: Option<SheetEstimate>,
     /// −κ (2π/L)².
     pub euler_stress_n_per_m: f64,
+    /// Whether one of its sheets is.
+    pub distrusted: bool,
     pub points: Vec<ClampedPoint>,
     /// With no load.
     #[serde(skip)]
     pub sheet: Sheet,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct ClampedPoint {
     pub strain_x: f64,
     pub strain_y: f64,
-    pub stress_x_n_per_m: Estimate,
-    pub stress_y_n_per_m: Estimate,
-    pub rms_height_nm: Estimate,
+    pub stress_x_n_per_m: SheetEstimate,
+    pub stress_y_n_per_m: SheetEstimate,
+    pub rms_height_nm: SheetEstimate,
     pub buckled: bool,
     pub distrusted: bool,
 }
 
 /// Whether the longest wave along each axis has buckled, from its G and the `stress` in N/m.
-pub fn buckled_axes(square: &Sheet, stress: [Estimate; 2], greens: [Estimate; 2]) -> [bool; 2] {
+pub fn buckled_axes(
+    square: &Sheet,
+    stress: [SheetEstimate; 2],
+    greens: [Estimate; 2],
+) -> [bool; 2] {
     [0, 1].map(|axis| {
         let compression = -stress[axis].value / square.tension_unit();
         greens[axis].value * compression.min(square.coupling().sqrt()) > LEAST_RIDGE
@@ -105,21 +114,38 @@ impl ClampedCurve {
             buckled: result.buckled,
             distrusted: result.distrusted,
         };
+        let noise = |column: fn(&SheetResult) -> SheetEstimate| {
+            noise_of_series(members.iter().map(|result| column(result)))
+        };
         Self {
             constants: members[0].constants.clone(),
             size_nm: sheet.size,
             temperature_k: sheet.temperature,
             buckling_stress_n_per_m: buckling_stress(members)
-                .filter(|stress| stress.plain().scaled(-1.0).is_above_noise()),
+                .filter(|stress| stress.within_model().scaled(-1.0).is_above_noise())
+                .map(|stress| with_shifts_of_rigidity(stress, members[0])),
             euler_stress_n_per_m: -sheet.tension_unit(),
+            distrusted: members.iter().any(|result| result.distrusted),
             points: members.iter().map(point).collect(),
             sheet,
+            noises: Noises::from([
+                ("points/stress_x_n_per_m", noise(|result| result.stress_x_n_per_m)),
+                ("points/stress_y_n_per_m", noise(|result| result.stress_y_n_per_m)),
+                ("points/rms_height_nm", noise(|result| result.rms_height_nm)),
+            ]),
         }
     }
 }
 
+/// A sheet buckles at −κ(q) q² of its longest wave, so that `stress` moves as this κ(q) does.
+fn with_shifts_of_rigidity(stress: SheetEstimate, member: &SheetResult) -> SheetEstimate {
+    let sensitivity = &member.whole.sensitivity;
+    stress
+        .varied_by(sensitivity.shifts_in_proportion(stress.value, |guess| guess.field.wave(1.0)[0]))
+}
+
 /// The stress and G of the longest wave along the more compressed axis.
-fn softest_wave(result: &SheetResult) -> (Estimate, Estimate) {
+fn softest_wave(result: &SheetResult) -> (SheetEstimate, Estimate) {
     let stress = result.stresses();
     let axis = usize::from(stress[1].value < stress[0].value);
     (stress[axis], result.longest_greens[axis])
@@ -127,7 +153,7 @@ fn softest_wave(result: &SheetResult) -> (Estimate, Estimate) {
 
 /// With a ridge along one axis the stress levels off, and that level is taken to no amplitude.
 /// Ridges along both stretch each other, so that there is no level.
-fn buckling_stress(members: &[&SheetResult]) -> Option<TotalEstimate> {
+fn buckling_stress(members: &[&SheetResult]) -> Option<SheetEstimate> {
     let mut buckled = members.to_vec();
     buckled.retain(|result| result.buckled);
     buckled.sort_by(|a, b| softest_wave(a).1.value.total_cmp(&softest_wave(b).1.value));
@@ -135,35 +161,36 @@ fn buckling_stress(members: &[&SheetResult]) -> Option<TotalEstimate> {
     let with_one_ridge = |result: &SheetResult| {
         let axes = buckled_axes(&result.sheet, result.stresses(), result.longest_greens);
         let (stress, green) = softest_wave(result);
-        axes.contains(&false).then_some(Point { x: green.value, y: stress })
+        let sampled = Estimate::new(stress.value, stress.statistical_error);
+        axes.contains(&false).then_some(Point { x: green.value, y: sampled })
     };
     let level = Vec::from_iter(buckled.into_iter().map_while(with_one_ridge));
     match level.len() {
         0 => from_rigidity(members),
         // The stiffness that the wave has left.
-        1 => Some(TotalEstimate::new(stress.value, stress.error, unit / green.value)),
+        1 => Some(stress.widened(unit / green.value)),
         _ => {
             let count = level.partition_point(|point| point.x <= FITTED_RANGE * green.value).max(2);
             let onset =
                 fit_linear(&level[..count], 2, |x, power| x.powi(power as i32))?.estimate(0);
-            Some(TotalEstimate::new(
-                onset.value,
-                onset.error,
-                0.5 * (onset.value - stress.value).abs(),
-            ))
+            let half_of_step = 0.5 * (onset.value - stress.value);
+            Some(SheetEstimate::sampled(onset).widened(half_of_step.hypot(stress.method_error)))
         }
     }
 }
 
 /// −κ(q) q² of the most compressed sheet whose longest wave still has half its stiffness. Ripples
 /// round the onset, so half of what they add is in doubt.
-fn from_rigidity(members: &[&SheetResult]) -> Option<TotalEstimate> {
+fn from_rigidity(members: &[&SheetResult]) -> Option<SheetEstimate> {
     let unit = members[0].sheet.tension_unit();
     let waves =
         members.iter().filter(|result| result.patch.is_none()).map(|result| softest_wave(result));
     let (stress, green) = waves
         .filter(|(stress, green)| -stress.value * green.value < unit)
         .min_by(|a, b| a.0.value.total_cmp(&b.0.value))?;
-    let onset = Estimate::weighted_sum([(1.0, stress), (-unit, green.recip())].into_iter());
-    Some(TotalEstimate::new(onset.value, onset.error, 0.5 * (onset.value + unit).abs()))
+    let onset = SheetEstimate::weighted_sum([
+        (1.0, stress),
+        (-unit, SheetEstimate::sampled(green.recip())),
+    ]);
+    Some(onset.widened(0.5 * (onset.value + unit)))
 }

@@ -1,34 +1,39 @@
 //! The height correlation of a sheet in real space.
 
-use super::{Origin, widened};
+use super::Origin;
+use super::estimate::{SheetEstimate, Uncertain};
+use super::sensitivity::Sensitivity;
 use crate::models::crystalline::Record;
 use crate::models::crystalline::energy::System;
 use crate::models::crystalline::sampling::{HeightRecord, distances};
-use crate::models::crystalline::sheet::{OneLoopMatch, ShortWaves};
+use crate::models::crystalline::sheet::{OneLoopMatch, Oscillators, ShortWaves};
 use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
 /// The share of the short waves' variance to which their correlation is known at long distances.
 const BLUR: f64 = 0.03;
+/// The same for the excess of quantum oscillators, whose sum leaves out the ringing of its sharp edge.
+const EXCESS_BLUR: f64 = 0.01;
 
 /// ⟨h(r) h(0)⟩ and ⟨(h(r) − h(0))²⟩, as the mean of the two axes.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Correlation {
     pub distance_nm: f64,
-    pub correlation_nm2: Estimate,
-    pub square_difference_nm2: Estimate,
+    pub correlation_nm2: SheetEstimate,
+    pub square_difference_nm2: SheetEstimate,
 }
 
 /// ⟨h(r) h(0)⟩ in nm², from r = 0 on.
-pub struct Curve {
+#[derive(Clone, Debug)]
+pub struct Curve<Values = Uncertain> {
     /// In nm.
     pub distances: Vec<f64>,
-    pub values: Resampled,
+    pub values: Values,
     /// The error that each point has on its own.
     pub blurs: Vec<f64>,
 }
 
-impl Curve {
+impl Curve<Resampled> {
     /// That of the simulated square.
     pub fn measured(
         walkers: &[&Record],
@@ -57,25 +62,54 @@ impl Curve {
             blurs: distances.iter().map(blur).collect(),
         })
     }
+}
+
+impl From<Curve<Resampled>> for Curve {
+    fn from(Curve { distances, values, blurs }: Curve<Resampled>) -> Self {
+        Self { distances, values: values.into(), blurs }
+    }
+}
+
+impl Curve {
+    /// Turns a classical curve into the quantum one.
+    pub fn add_excess(&mut self, oscillators: &Oscillators) {
+        let excess = oscillators.excess_correlation(&self.distances);
+        self.values = self.values.map(|row| row.iter().zip(&excess).map(|(a, b)| a + b).collect());
+        for blur in &mut self.blurs[1..] {
+            *blur = blur.hypot(EXCESS_BLUR * excess[0]);
+        }
+    }
 
     /// With the relative error that all points share.
-    pub fn tabulate(&self, shared_error: f64, noises: &mut Noises) -> Vec<Correlation> {
-        let differences =
-            self.values.map_linear(|row| row.iter().map(|x| 2.0 * (row[0] - x)).collect());
-        let mut whole = |column, curve: &Resampled, blurs: f64| {
-            let (blocks, mut estimates, mut sources) =
-                (Noise::of_blocks(curve), Vec::new(), Vec::new());
-            for (index, point) in curve.estimates().into_iter().enumerate() {
+    pub fn tabulate(
+        &self,
+        shared_error: f64,
+        sensitivity: &Sensitivity,
+        noises: &mut Noises,
+    ) -> Vec<Correlation> {
+        let measured_over_guessed = self.values.values()[0] / sensitivity.usual().correlation[0];
+        let mut column = |name, of_row: fn(&[f64], usize) -> f64, blurs: f64| {
+            let places = 0..self.distances.len();
+            let curve = self.values.map(|row| places.clone().map(|i| of_row(row, i)).collect());
+            let (blocks, mut estimates, mut all_sources) = (curve.noise(), Vec::new(), Vec::new());
+            for index in places {
+                let point = curve.estimate(index);
                 let (blur, shared) = (blurs * self.blurs[index], shared_error * point.value);
-                estimates.push(widened(point, blur.hypot(shared)));
-                let others = vec![((Origin::Point, index), blur), ((Origin::OneLoop, 0), shared)];
-                sources.push([blocks.sources(index, 1.0, Origin::Blocks(column)), others].concat());
+                let shifts = sensitivity
+                    .shifts(|guess| measured_over_guessed * of_row(&guess.correlation, index));
+                let point = point.widened(blur.hypot(shared)).varied_by(shifts);
+                let mut sources = blocks.sources(index, 1.0, Origin::Blocks(name));
+                sources.extend([((Origin::Point, index), blur), ((Origin::OneLoop, 0), shared)]);
+                sources.extend(point.shared_sources(Origin::VARIATIONS));
+                estimates.push(point);
+                all_sources.push(sources);
             }
-            noises.insert(column, Noise::of_sources(sources));
+            noises.insert(name, Noise::of_sources(all_sources));
             estimates
         };
-        let correlations = whole("correlation/correlation_nm2", &self.values, 1.0);
-        let differences = whole("correlation/square_difference_nm2", &differences, 2.0);
+        let correlations = column("correlation/correlation_nm2", |row, i| row[i], 1.0);
+        let differences =
+            column("correlation/square_difference_nm2", |row, i| 2.0 * (row[0] - row[i]), 2.0);
         let point = |(index, &distance_nm): (usize, &f64)| Correlation {
             distance_nm,
             correlation_nm2: correlations[index],

@@ -3,11 +3,12 @@
 //! Each doubt about these steps becomes one more independent block of the results.
 
 use super::correlation::Curve;
-use super::elasticity::compliance;
+use super::elasticity::kept_in_box;
+use super::estimate::{SheetEstimate, Uncertain};
 use crate::models::crystalline::analysis::built_in::LONG_RUN;
 use crate::models::crystalline::energy::Tension;
 use crate::models::crystalline::sampling::DISTANCES_PER_OCTAVE;
-use crate::models::crystalline::sheet::{Crossover, LongWaves, NOMINAL_ETA, Patch, Sheet, inverse};
+use crate::models::crystalline::sheet::{Crossover, LongWaves, NOMINAL_ETA, Patch, Sheet};
 use crate::models::prelude::*;
 
 /// With fewer tension lengths in the patch, the longer waves are not harmonic.
@@ -38,13 +39,15 @@ pub struct Extension {
     crossover: Crossover,
     /// Of the scaled size; 0 if the sheet is slack.
     pub tension_lengths: f64,
-    /// The best guess, and then one that is off by an error for each doubt.
+    /// The best guess, and then one for each of the `parameters`, if that is off by its error.
     spectra: Vec<Spectra>,
+    /// The factor on the dressing's stiffening, and the stress.
+    parameters: [SheetEstimate; 2],
 }
 
 impl Extension {
     /// `stress` is the patch's own, and `rigidity` the κ(q)/κ of its longest wave along the slacker axis.
-    pub fn new(sheet: Sheet, patch: Patch, stress: [Estimate; 2], rigidity: Estimate) -> Self {
+    pub fn new(sheet: Sheet, patch: Patch, stress: [SheetEstimate; 2], rigidity: Estimate) -> Self {
         let pull = |shift: f64| match sheet.strain {
             Some(_) => Tension::from(stress.map(|sigma| sigma.value + shift * sigma.error)),
             None => sheet.tension,
@@ -60,7 +63,7 @@ impl Extension {
         };
         // The box softens the longest wave of a scale model, and not those that its sheet adds.
         let calibration = match patch.is_scaled() {
-            true => Estimate::new(1.0, DRESSING_ERROR),
+            true => SheetEstimate::exact(1.0).widened(DRESSING_ERROR),
             false => calibration(rigidity, spectra(0.0, 1.0).patch.rigidity_of_length(patch.size)),
         };
         let (pull, crossover) = (pull(0.0), Crossover::new(&sheet));
@@ -75,6 +78,7 @@ impl Extension {
                 spectra(0.0, calibration.value + calibration.error),
                 spectra(1.0, calibration.value),
             ],
+            parameters: [calibration, stress[0]],
         }
     }
 
@@ -115,7 +119,7 @@ impl Extension {
     }
 
     /// The sheet's, from the patch's.
-    pub fn response(&self, patch: &Resampled) -> Resampled {
+    pub fn response(&self, patch: &Uncertain) -> Uncertain {
         let (material, [_, growth]) = (self.sheet.material, self.overall_growth());
         let added = Vec::from_iter(self.spectra.iter().map(|spectra| {
             let (whole, scaled) = (
@@ -127,10 +131,7 @@ impl Extension {
         }));
         let extend = |row: &[f64], factor: f64, [mut x, mut y, xx, yy, xy]: [f64; 5]| {
             if self.sheet.strain.is_some() {
-                // More ripples raise the stress, which irons some of them out again.
-                let [kx, ky, kxy] =
-                    inverse(compliance(row, &material)).map(|k| k * material.young_modulus);
-                [x, y] = material.strains([kx * x + kxy * y, kxy * x + ky * y]);
+                [x, y] = kept_in_box(row, &material, [x, y]);
             }
             let grown = |c: f64| c + (factor - 1.0) * (1.0 + c);
             vec![
@@ -142,17 +143,13 @@ impl Extension {
             ]
         };
         let mut all = patch.map(|row| extend(row, growth.value, added[0]));
-        for &other in &added[1..] {
-            all.allow_for(&extend(&patch.values, growth.value, other));
+        for (parameter, &other) in self.parameters.into_iter().zip(&added[1..]) {
+            all.allow_for_parameter(parameter, &extend(patch.values(), growth.value, other));
         }
-        all.allow_for(&extend(&patch.values, growth.value + growth.error, added[0]));
-        all.residuals.push(vec![
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            CROSS_COMPLIANCE_OFFSET.error * (growth.value - 1.0),
-        ]);
+        all.allow_for(&extend(patch.values(), growth.value + growth.error, added[0]));
+        let mut with_other_offset = all.values().to_vec();
+        with_other_offset[4] -= CROSS_COMPLIANCE_OFFSET.error * (growth.value - 1.0);
+        all.allow_for(&with_other_offset);
         all
     }
 
@@ -181,10 +178,10 @@ impl Extension {
                 |place: usize| near.get(place).map_or(0.0, |&i| row[i] * scale * scale / growth);
             Vec::from_iter(added.iter().enumerate().map(|(place, added)| own(place) + added))
         };
-        let ([growth, _], measured) = (self.overall_growth(), &patch.values.values);
+        let ([growth, _], measured) = (self.overall_growth(), patch.values.values());
         let mut values = patch.values.map(|row| extend(row, growth.value, &added[0]));
-        for other in &added[1..] {
-            values.allow_for(&extend(measured, growth.value, other));
+        for (parameter, other) in self.parameters.into_iter().zip(&added[1..]) {
+            values.allow_for_parameter(parameter, &extend(measured, growth.value, other));
         }
         values.allow_for(&extend(measured, growth.value - growth.error, &added[0]));
         let blurs = extend(&patch.blurs, growth.value, &vec![0.0; distances.len()]);
@@ -194,10 +191,13 @@ impl Extension {
 
 /// The factor on the dressing's stiffening that a `measured` κ(q)/κ suggests. It is 1 where that is
 /// too noisy to tell. A third of the doubt stays, since the one wave is not all.
-fn calibration(measured: Estimate, dressed: f64) -> Estimate {
+fn calibration(measured: Estimate, dressed: f64) -> SheetEstimate {
     let doubt = DRESSING_ERROR * (dressed - 1.0);
     let weight = doubt.powi(2) / (doubt.powi(2) + measured.error.powi(2));
     let shift =
         if weight > 0.0 { weight * (measured.value - dressed) / (dressed - 1.0) } else { 0.0 };
-    Estimate::new((1.0 + shift).max(0.0), DRESSING_ERROR * (1.0 - weight * 8.0 / 9.0).sqrt())
+    // Both are shares of the variance that the factor had before the measurement.
+    let (of_noise, whole) = (weight * (1.0 - weight), 1.0 - weight * 8.0 / 9.0);
+    let factor = Estimate::new((1.0 + shift).max(0.0), DRESSING_ERROR * of_noise.sqrt());
+    SheetEstimate::sampled(factor).widened(DRESSING_ERROR * (whole - of_noise).sqrt())
 }

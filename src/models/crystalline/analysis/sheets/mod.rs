@@ -4,25 +4,29 @@
 mod buckling;
 mod correlation;
 mod elasticity;
+mod estimate;
 mod expansion;
 mod extension;
 mod patterns;
 mod quantum;
 mod ripples;
+mod sensitivity;
 mod series;
 mod stress_strain;
 #[cfg(test)]
 mod tests;
 mod waves;
+mod whole_sheet;
 
 pub use buckling::{ClampedCurve, curves as clamped_curves};
+pub use estimate::SheetEstimate;
 pub use expansion::{ThermalExpansion, series as thermal_expansion};
 pub use stress_strain::{StressStrain, curves as stress_strain};
 
 use super::Membrane;
 use crate::models::crystalline::Record;
 use crate::models::crystalline::energy::{System, Tension};
-use crate::models::crystalline::sheet::{Patch, Sheet};
+use crate::models::crystalline::sheet::{MeanField, Patch, Sheet};
 use crate::models::prelude::*;
 use correlation::Correlation;
 use elasticity::Moduli;
@@ -30,8 +34,9 @@ use quantum::Quantum;
 use ripples::Ripples;
 use series::{Constants, series_of};
 use waves::Wave;
+use whole_sheet::WholeSheet;
 
-/// Every error includes that of one-loop matching, and those of going from a patch to the sheet.
+/// Every result is the quantum one, unless the sheet is classical.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct SheetResult {
     #[serde(flatten)]
@@ -44,24 +49,24 @@ pub struct SheetResult {
     pub tension_n_per_m: Option<Tension>,
     pub clamped: bool,
     /// Of the stresses and the strains, those that are held fixed have the error 0.
-    pub stress_x_n_per_m: Estimate,
-    pub stress_y_n_per_m: Estimate,
-    pub strain_x: Estimate,
-    pub strain_y: Estimate,
+    pub stress_x_n_per_m: SheetEstimate,
+    pub stress_y_n_per_m: SheetEstimate,
+    pub strain_x: SheetEstimate,
+    pub strain_y: SheetEstimate,
     pub buckled: bool,
-    pub rms_height_nm: Estimate,
-    pub hidden_area: Estimate,
-    /// What it would gain with waves up to q = 2π/a. No error includes that.
+    pub rms_height_nm: SheetEstimate,
+    pub hidden_area: SheetEstimate,
+    /// What it would gain with waves up to q = 2π/a.
     pub hidden_area_per_doubled_cutoff: f64,
-    pub contraction_x: Estimate,
-    pub contraction_y: Estimate,
-    pub rms_slope: Estimate,
+    pub contraction_x: SheetEstimate,
+    pub contraction_y: SheetEstimate,
+    pub rms_slope: SheetEstimate,
     #[serde(flatten)]
     pub moduli: Moduli,
-    /// `None` without a density.
+    /// `None` without a density, and for a classical sheet in a fixed box.
     pub quantum: Option<Quantum>,
     /// 2π/q_G. It follows from the constants, so its error is 0.
-    pub ginzburg_length_nm: Estimate,
+    pub ginzburg_length_nm: SheetEstimate,
     /// Less than `size_nm` for a patch. The cutoffs are those of this square.
     pub simulated_size_nm: f64,
     /// Whether the power laws lead from the patch to the sheet.
@@ -89,17 +94,18 @@ pub struct SheetResult {
     pub patch: Option<Patch>,
     #[serde(skip)]
     pub noises: Noises,
-    /// As [`elasticity`] has it.
+    /// For the curves that it is a point of.
     #[serde(skip)]
-    response: Resampled,
+    whole: WholeSheet,
     /// The relative error that all results share: of one loop, and of a patch's box.
     #[serde(skip)]
     shared_error: f64,
     /// G of the longest wave along x and y, in the working units of the simulated square.
     #[serde(skip)]
     longest_greens: [Estimate; 2],
+    /// At fixed tension, the hidden area that it would have as a classical sheet.
     #[serde(skip)]
-    likely_quantum: Quantum,
+    classical_hidden_area: f64,
     /// Whether its walkers contradict each other.
     #[serde(skip)]
     has_several_patterns: bool,
@@ -116,24 +122,28 @@ enum Origin {
     /// The measured stress of a clamped sheet.
     Stress,
     Extrapolation,
+    /// That the shortest wave has q = π/a.
+    Cutoff,
+    /// That zero-point motion is taken as harmonic.
+    ZeroPoint,
 }
 
-/// With a further, absolute `error`.
-fn widened(estimate: Estimate, error: f64) -> Estimate {
-    Estimate::new(estimate.value, estimate.error.hypot(error))
+impl Origin {
+    const VARIATIONS: [(Self, usize); 2] = [(Self::Cutoff, 0), (Self::ZeroPoint, 0)];
 }
 
-fn root(Estimate { value, error }: Estimate) -> Estimate {
-    Estimate::new(value.sqrt(), 0.5 * error / value.sqrt())
+/// The hidden area of one row of a response.
+fn area_of(response: &[f64]) -> f64 {
+    response[0] + response[1]
 }
 
-fn values(stresses: [Estimate; 2]) -> Tension {
+fn values(stresses: [SheetEstimate; 2]) -> Tension {
     Tension::from(stresses.map(|stress| stress.value))
 }
 
 /// Those that are about several sheets at once.
-pub fn warnings(sheets: &[SheetResult], expansions: &[ThermalExpansion]) -> Vec<Warning> {
-    patterns::warning(sheets).into_iter().chain(quantum::warnings(sheets, expansions)).collect()
+pub fn warnings(sheets: &[SheetResult]) -> Vec<Warning> {
+    patterns::warning(sheets).into_iter().chain(quantum::warning(sheets)).collect()
 }
 
 impl SheetResult {
@@ -146,55 +156,44 @@ impl SheetResult {
         let (sheet, square, material) =
             (matched.sheet, matched.simulated(), matched.sheet.material);
         let membrane = Membrane::new(walkers, warnings)?;
-        let Ripples {
-            response,
-            curve,
-            short,
-            own_stress,
-            longest_greens,
-            extension,
-            one_loop_error,
-            shared_error,
-            has_several_patterns,
-        } = Ripples::new(walkers, &membrane, warnings)?;
+        let ripples = Ripples::new(walkers, &membrane, warnings)?;
+        let (whole, mut noises) = (WholeSheet::new(&sheet, &ripples), Noises::new());
 
-        let whole = |estimate: Estimate| widened(estimate, shared_error * estimate.value);
-        let hidden_area = whole(response.combination(&[1.0, 1.0]));
-        let contractions = [0, 1].map(|axis| whole(response.estimate(axis)));
-        let stress = elasticity::stresses(&response, &sheet, shared_error);
+        let (hidden_area, stress, moduli) = (whole.hidden_area(), whole.stresses(), whole.moduli());
+        let contractions = [whole.contraction([1.0, 0.0]), whole.contraction([0.0, 1.0])];
         let strain = match sheet.strain {
-            Some(strain) => strain.axes().map(|share| Estimate::new(share, 0.0)),
+            Some(strain) => strain.axes().map(SheetEstimate::exact),
             None => {
                 let flat = material.strains(sheet.tension.axes());
-                [0, 1]
-                    .map(|i| Estimate::new(flat[i] - contractions[i].value, contractions[i].error))
+                [0, 1].map(|axis| contractions[axis].scaled(-1.0).plus(flat[axis]))
             }
         };
-        let (moduli, mut noises) = (Moduli::new(&response, &sheet, shared_error), Noises::new());
-        let correlation = curve.tabulate(shared_error, &mut noises);
+        let correlation = whole.correlation(&mut noises);
         let variance = correlation[0].correlation_nm2;
         let young_moduli =
             [moduli.effective_young_modulus_n_per_m, moduli.effective_young_modulus_y_n_per_m];
         let mut sizes =
             [variance, hidden_area].into_iter().chain(young_moduli.into_iter().flatten());
-        if !sizes.all(Estimate::is_above_noise) {
+        if !sizes.all(|size| size.within_model().is_above_noise()) {
             warnings.push(warning!("sheet-too-noisy",
                 "the sheet of {sheet} is left out, since the error of its height, hidden area or modulus exceeds the value; raise `sweeps`{}",
-                if extension.is_some() { ", or its `patch`" } else { "" }
+                if matched.patch.is_some() { ", or its `patch`" } else { "" }
             ));
             return None;
         }
-        let rms_slope = root(hidden_area.scaled(2.0));
-        warnings.extend(sheet.doubt_about_slope(rms_slope.value));
-        let likely_quantum = Quantum::new(&sheet, values(stress), [variance, hidden_area]);
-        let waves = waves::along_axes(
-            walkers,
-            &membrane,
-            &short,
-            own_stress,
-            extension.as_ref(),
-            &mut noises,
-        );
+        let (rms_height_nm, rms_slope) = (variance.sqrt(), hidden_area.scaled(2.0).sqrt());
+        let doubts =
+            [sheet.doubt_about_slope(rms_slope.value), sheet.doubt_about_stress(values(stress))];
+        let is_beyond_model = doubts.iter().any(Option::is_some);
+        warnings.extend(doubts.into_iter().flatten());
+        let quantum = match sheet.quantum_density() {
+            Some(_) => Some(Quantum { rms_height_nm, hidden_area }),
+            None => Quantum::beside_classical(&sheet, &ripples),
+        };
+        let (sensitivity, softening) = (&whole.sensitivity, whole.excess_compliance());
+        let waves =
+            waves::along_axes(walkers, &membrane, &ripples, sensitivity, softening, &mut noises);
+        let doubled = MeanField::with_shortest_wave(&sheet, 2.0);
 
         Some(Self {
             constants: Constants::of(&sheet),
@@ -207,44 +206,43 @@ impl SheetResult {
             stress_y_n_per_m: stress[1],
             strain_x: strain[0],
             strain_y: strain[1],
-            buckled: buckling::buckled_axes(&square, stress, longest_greens).contains(&true),
-            rms_height_nm: root(variance),
+            buckled: ripples.is_buckled,
+            rms_height_nm,
             hidden_area,
-            hidden_area_per_doubled_cutoff: sheet
-                .under(values(stress))
-                .hidden_area_per_doubled_cutoff(),
+            hidden_area_per_doubled_cutoff: area_of(&doubled.response())
+                - area_of(&whole.sensitivity.usual().response),
             contraction_x: contractions[0],
             contraction_y: contractions[1],
             rms_slope,
             moduli,
-            quantum: material.density().map(|_| likely_quantum),
-            ginzburg_length_nm: Estimate::new(sheet.size / sheet.ginzburg_mode(), 0.0),
+            quantum,
+            ginzburg_length_nm: SheetEstimate::exact(sheet.size / sheet.ginzburg_mode()),
             simulated_size_nm: square.size,
             extrapolated: matched.patch.is_some_and(|patch| patch.is_scaled()),
             cutoff: system.cutoff,
             lattice_cutoff: square.lattice_cutoff(),
             matched_bending_rigidity_ev: matched.stiffening * material.bending_rigidity,
             matched_young_modulus_n_per_m: matched.softening(system) * material.young_modulus,
-            one_loop_error,
+            one_loop_error: ripples.one_loop_error,
             membrane: system,
             walkers: membrane.walkers,
             sweeps: membrane.sweeps,
             cpu_seconds: membrane.cpu_seconds,
-            distrusted: membrane.distrusted || has_several_patterns,
+            distrusted: membrane.distrusted || ripples.has_several_patterns || is_beyond_model,
             waves,
             noises,
             correlation,
             sheet,
             patch: matched.patch,
-            response,
-            shared_error,
-            longest_greens,
-            likely_quantum,
-            has_several_patterns,
+            whole,
+            shared_error: ripples.shared_error,
+            longest_greens: ripples.longest_greens,
+            classical_hidden_area: area_of(ripples.response.values()),
+            has_several_patterns: ripples.has_several_patterns,
         })
     }
 
-    pub fn stresses(&self) -> [Estimate; 2] {
+    pub fn stresses(&self) -> [SheetEstimate; 2] {
         [self.stress_x_n_per_m, self.stress_y_n_per_m]
     }
 }

@@ -1,20 +1,24 @@
 //! The response and the height correlation of a whole sheet, from which its results follow.
 
 use super::correlation::Curve;
+use super::estimate::{SheetEstimate, Uncertain};
 use super::extension::{Extension, FEWEST_TENSION_LENGTHS};
-use super::{elasticity, patterns, values, waves};
+use super::{buckling, elasticity, patterns, values, waves};
 use crate::models::crystalline::Record;
 use crate::models::crystalline::analysis::Membrane;
-use crate::models::crystalline::sheet::ShortWaves;
+use crate::models::crystalline::sheet::{FixedBox, ShortWaves};
 use crate::models::prelude::*;
 
 pub struct Ripples {
-    /// As [`elasticity`] has it.
-    pub response: Resampled,
+    /// As [`elasticity::response`] has it.
+    pub response: Uncertain,
+    /// It is classical.
     pub curve: Curve,
-    /// These three are of the simulated square.
+    /// These five are of the simulated square.
+    pub fixed_box: Option<FixedBox>,
+    pub is_buckled: bool,
     pub short: ShortWaves,
-    pub own_stress: [Estimate; 2],
+    pub own_stress: [SheetEstimate; 2],
     pub longest_greens: [Estimate; 2],
     pub extension: Option<Extension>,
     /// Relative. The second includes the first, and the error of a patch's box.
@@ -31,13 +35,17 @@ impl Ripples {
     ) -> Option<Self> {
         let (system, matched) = (walkers[0].task.key.system, walkers[0].task.key.sheet?);
         let (sheet, square) = (matched.sheet, matched.simulated());
-        let mut response = elasticity::response(walkers, matched, system)?;
+        let fixed_box = FixedBox::of(&square, system.cutoff);
+        let mut response = elasticity::response(walkers, matched, system, fixed_box.as_ref())?;
         let mut has_several_patterns = sheet.strain.is_some()
             && patterns::widen_to_spread(&mut response, 2, walkers, |one| {
-                elasticity::response(one, matched, system)
+                elasticity::response(one, matched, system, fixed_box.as_ref())
             });
 
-        let own_stress = elasticity::stresses(&response, &square, matched.error(system));
+        let mut response = Uncertain::from(response);
+        let contractions = [response.values()[0], response.values()[1]];
+        let own_stress =
+            elasticity::stresses(&response, &square, contractions, matched.error(system));
         let short = ShortWaves::new(&square.under(values(own_stress)), system.cutoff);
         // A clamped sheet was matched at a guess of its stress.
         let mismatch =
@@ -55,7 +63,7 @@ impl Ripples {
             has_several_patterns |=
                 patterns::widen_to_spread(&mut curve.values, 1, walkers, measure);
         }
-        let mut shared_error = one_loop_error;
+        let (mut curve, mut shared_error) = (Curve::<Uncertain>::from(curve), one_loop_error);
         if let Some(extension) = &extension {
             if extension.has_harmonic_waves() && extension.tension_lengths < FEWEST_TENSION_LENGTHS
             {
@@ -72,6 +80,8 @@ impl Ripples {
         Some(Self {
             response,
             curve,
+            fixed_box,
+            is_buckled: buckling::buckled_axes(&square, own_stress, longest_greens).contains(&true),
             short,
             own_stress,
             longest_greens,

@@ -1,7 +1,7 @@
 //! The sheets that make a curve together, and what its rows say of their material.
 
 use super::SheetResult;
-use crate::models::crystalline::sheet::Sheet;
+use crate::models::crystalline::sheet::{Sheet, Statistics};
 use crate::models::prelude::*;
 
 /// Those of a sheet's material.
@@ -17,10 +17,13 @@ pub struct Constants {
     pub poisson_ratio: f64,
     pub lattice_constant_nm: f64,
     pub areal_density_mg_per_m2: Option<f64>,
+    /// `quantum` or `classical`. It is the latter if the density is unknown.
+    pub statistics: &'static str,
 }
 
 impl Constants {
-    pub fn of(Sheet { material, .. }: &Sheet) -> Self {
+    pub fn of(sheet @ Sheet { material, .. }: &Sheet) -> Self {
+        let is_quantum = sheet.quantum_density().is_some();
         Self {
             name: material.name.map_or_else(|| material.label(), |name| name.to_string()),
             material: material.substance.into(),
@@ -30,6 +33,7 @@ impl Constants {
             poisson_ratio: material.poisson_ratio,
             lattice_constant_nm: material.lattice_constant,
             areal_density_mg_per_m2: material.density(),
+            statistics: if is_quantum { Statistics::Quantum } else { Statistics::Classical }.into(),
         }
     }
 }
@@ -43,7 +47,7 @@ pub fn series_of<'a>(
     let mut sorted = Vec::from_iter(sheets);
     sorted.sort_by_key(|result| {
         let (sheet, material) = (result.sheet, result.sheet.material);
-        let labels = (material.name, material.areal_density.map(f64::to_bits));
+        let labels = (material.name, material.areal_density.map(f64::to_bits), sheet.statistics);
         let extent = std::cmp::Reverse((result.simulated_size_nm.to_bits(), result.cutoff));
         (fixed(sheet).words(), labels, sheet.words(), extent)
     });

@@ -3,11 +3,15 @@
 //! Tension irons ripples out. Between the tensions that the size and the Ginzburg length set, the
 //! *anomalous strain* that this gives grows as σ^α, and α tends to η/(2 − η) as those two move apart.
 
-use super::{Constants, SheetResult, series_of, widened};
+use super::estimate::SheetEstimate;
+use super::{Constants, SheetResult, series_of};
 use crate::models::crystalline::analysis::built_in::LONG_RUN;
 use crate::models::crystalline::energy::Tension;
-use crate::models::crystalline::sheet::{Sheet, ShortWaves};
+use crate::models::crystalline::sheet::{MeanField, Sheet, ShortWaves};
 use crate::models::prelude::*;
+
+/// A sheet of so many Ginzburg lengths has about a decade of tensions for the exponent.
+const GINZBURG_LENGTHS_FOR_EXPONENT: f64 = 8.0;
 
 /// The sheets that differ in the strength of their pull alone.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -21,13 +25,15 @@ pub struct StressStrain {
     /// The stresses between which α is taken.
     pub lowest_stress_n_per_m: f64,
     pub highest_stress_n_per_m: f64,
-    /// Its systematic error is half of what the local exponent drifts over the fitted stresses.
-    pub exponent: Option<TotalEstimate>,
+    /// Its systematic error includes half of what the local exponent drifts over the fitted stresses.
+    pub exponent: Option<SheetEstimate>,
     /// `anomalous_strain`, or `compliance` if no sheet is slack.
     pub exponent_source: &'static str,
     /// η/(2 − η).
     pub expected_exponent: Estimate,
     pub eta: Estimate,
+    /// Whether one of its sheets is.
+    pub distrusted: bool,
     pub points: Vec<Point>,
     #[serde(skip)]
     pub slack: Sheet,
@@ -39,13 +45,13 @@ pub struct StressStrain {
 pub struct Point {
     pub stress_n_per_m: f64,
     /// From the sheet of the lowest stress: the anomalous strain, and that of the bonds.
-    pub strain: Estimate,
+    pub strain: SheetEstimate,
     #[serde(rename = "stretch")]
-    pub anomalous_strain: Estimate,
+    pub anomalous_strain: SheetEstimate,
     /// d(anomalous strain)/d(stress), from the fluctuations.
-    pub compliance_m_per_n: Estimate,
+    pub compliance_m_per_n: SheetEstimate,
     /// d ln(anomalous strain)/d ln(stress), which takes a slack sheet.
-    pub local_exponent: Option<Estimate>,
+    pub local_exponent: Option<SheetEstimate>,
     pub distrusted: bool,
 }
 
@@ -55,6 +61,19 @@ type PointSources = [Sources<(&'static str, usize)>; 2];
 
 fn stress(result: &SheetResult) -> f64 {
     result.sheet.tension.larger()
+}
+
+/// Whether a positive result is known well enough to divide by it, or to take its logarithm.
+fn is_measured(result: SheetEstimate) -> bool {
+    const FEWEST_ERRORS: f64 = 3.0;
+    result.value > FEWEST_ERRORS * result.within_model().error
+}
+
+/// d ln(anomalous strain)/d ln(stress), which is the stress times the compliance over that strain.
+fn local_exponent(stress: f64, compliance: SheetEstimate, strain: SheetEstimate) -> SheetEstimate {
+    let exponent = stress * compliance.value / strain.value;
+    let parts = [(stress / strain.value, compliance), (-exponent / strain.value, strain)];
+    SheetEstimate::weighted_sum(parts).plus(exponent)
 }
 
 /// One for each material, size, temperature and direction of pull that has several tensions.
@@ -94,13 +113,12 @@ impl StressStrain {
             Tension { x: 1.0, y } => (1.0, y),
             Tension { x, .. } => (0.0, x),
         };
-        let contraction = |result: &SheetResult| result.response.combination(&[x, 1.0 - x]);
+        let contraction = |result: &SheetResult| result.whole.combination(&[x, 1.0 - x]);
         let relaxed = contraction(members[0]);
         let point = |(index, result): (usize, &&SheetResult)| {
             let weight = f64::from(index > 0);
-            let anomalous_strain = Estimate::weighted_sum(
-                [(weight, relaxed), (-weight, contraction(result))].into_iter(),
-            );
+            let anomalous_strain =
+                SheetEstimate::weighted_sum([(weight, relaxed), (-weight, contraction(result))]);
             // The errors of one loop cancel between whole sheets of one cutoff, but for their share.
             let are_whole = result.patch.or(members[0].patch).is_none();
             let unshared = if index == 0 || are_whole && result.cutoff == members[0].cutoff {
@@ -109,37 +127,35 @@ impl StressStrain {
                 relaxed.value
             };
             let one_loop = result.shared_error.max(members[0].shared_error) * unshared;
-            let anomalous_strain = widened(anomalous_strain, one_loop);
+            let anomalous_strain = anomalous_strain.widened(one_loop);
             let bonds = (stress(result) - stress(members[0]))
                 * (1.0 - across * slack.material.poisson_ratio)
                 / modulus;
-            let compliance = result
-                .response
-                .combination(&[0.0, 0.0, x, 1.0 - x, across])
-                .scaled(modulus.recip());
+            let compliance =
+                result.whole.combination(&[0.0, 0.0, x, 1.0 - x, across]).scaled(modulus.recip());
             // Tension shrinks the low modes' compliance, but not what one loop misses of the rest.
             let matched =
                 result.matched_bending_rigidity_ev / slack.material.bending_rigidity - 1.0;
             let missed = result.shared_error * compliance.value.abs() + matched.powi(2) / modulus;
             let sources: PointSources = [
                 vec![
-                    (("contraction", 0), weight * relaxed.error),
-                    (("contraction", index), -weight * contraction(result).error),
+                    (("contraction", 0), weight * relaxed.within_model().error),
+                    (("contraction", index), -weight * contraction(result).within_model().error),
                     (("folded contraction", 0), one_loop),
                 ],
-                vec![(("compliance", index), compliance.error), (("folded compliance", 0), missed)],
+                vec![
+                    (("compliance", index), compliance.within_model().error),
+                    (("folded compliance", 0), missed),
+                ],
             ];
-            let compliance = widened(compliance, missed);
-            let local = stress(result) * compliance.value / anomalous_strain.value;
-            let spread = compliance.relative_error().hypot(anomalous_strain.relative_error());
+            let compliance = compliance.widened(missed);
             let point = Point {
                 stress_n_per_m: stress(result),
-                strain: Estimate::new(anomalous_strain.value + bonds, anomalous_strain.error),
+                strain: anomalous_strain.plus(bonds),
                 anomalous_strain,
                 compliance_m_per_n: compliance,
-                local_exponent: (has_slack
-                    && anomalous_strain.value > 3.0 * anomalous_strain.error)
-                    .then_some(Estimate::new(local, local.abs() * spread)),
+                local_exponent: (has_slack && is_measured(anomalous_strain))
+                    .then(|| local_exponent(stress(result), compliance, anomalous_strain)),
                 distrusted: result.distrusted || members[0].distrusted,
             };
             (point, sources)
@@ -151,11 +167,18 @@ impl StressStrain {
         let fitted = Vec::from_iter(
             points.iter().filter(|point| (lowest..=highest).contains(&point.stress_n_per_m)),
         );
-        let exponent = match has_slack {
-            true => exponent_of_anomalous_strain(&fitted, relaxed.error),
-            false => exponent_of_compliance(&fitted),
-        };
         let expected = eta.value / (2.0 - eta.value);
+        let exponent = match has_slack {
+            true => exponent_of_anomalous_strain(&fitted, relaxed.statistical_error),
+            false => exponent_of_compliance(&fitted, |stress| {
+                let pulled = Sheet { tension: direction.map(|share| share * stress), ..slack };
+                let [relaxed, pulled] = [slack, pulled].map(|one| MeanField::new(&one).response());
+                let ironed_out =
+                    x * (relaxed[0] - pulled[0]) + (1.0 - x) * (relaxed[1] - pulled[1]);
+                let compliance = x * pulled[2] + (1.0 - x) * pulled[3] + across * pulled[4];
+                stress * compliance / (modulus * ironed_out)
+            }),
+        };
         Self {
             constants: members[0].constants.clone(),
             size_nm: slack.size,
@@ -163,10 +186,11 @@ impl StressStrain {
             direction,
             lowest_stress_n_per_m: lowest,
             highest_stress_n_per_m: highest,
-            exponent: exponent.filter(|alpha| alpha.plain().is_above_noise()),
+            exponent: exponent.filter(|alpha| alpha.within_model().is_above_noise()),
             exponent_source: if has_slack { "stretch" } else { "compliance" },
             expected_exponent: Estimate::new(expected, 2.0 * eta.error / (2.0 - eta.value).powi(2)),
             eta,
+            distrusted: members.iter().any(|result| result.distrusted),
             noises: noises(&points, &sources),
             points,
             slack,
@@ -175,16 +199,22 @@ impl StressStrain {
 
     fn warning(&self) -> Option<Warning> {
         let (lowest, highest) = (self.lowest_stress_n_per_m, self.highest_stress_n_per_m);
-        let trouble = match self.exponent {
-            None if lowest >= highest => format!("has no exponent, which takes tensions above the {lowest} N/m that its size sets, and below the {highest} N/m that its Ginzburg length sets; a larger sheet has such a range"),
-            None => format!("has no exponent, which takes two tensions from {lowest} to {highest} N/m, far enough apart and each well above its noise"),
-            Some(_) if self.points[0].stress_n_per_m > 0.0 => {
-                "has no slack sheet, so its exponent rests on the compliances, with a statistical error alone; add the tension 0".into()
-            }
-            Some(_) => return None,
-        };
-        let code = if self.exponent.is_some() { "no-slack-sheet" } else { "no-hooke-exponent" };
-        Some(warning!(code, "the stress–strain curve of {} {trouble}", self.title()))
+        let title = self.title();
+        match self.exponent {
+            Some(_) => None,
+            None if lowest >= highest => Some(warning!(
+                "no-hooke-exponent",
+                "the stress–strain curve of {title} has no exponent, which takes tensions above the {lowest} N/m that its size sets, and below the {highest} N/m that its Ginzburg length sets; raise the `size` to {} nm or more",
+                rounded(
+                    GINZBURG_LENGTHS_FOR_EXPONENT * self.slack.size / self.slack.ginzburg_mode(),
+                    1
+                )
+            )),
+            None => Some(warning!(
+                "no-hooke-exponent",
+                "the stress–strain curve of {title} has no exponent; give it two values of `tension` from {lowest} to {highest} N/m that lie far apart, and if it has such, raise `sweeps`"
+            )),
+        }
     }
 
     /// Which sheet it is of, and how that is pulled unless it is equally.
@@ -197,20 +227,28 @@ impl StressStrain {
 }
 
 fn noises(points: &[Point], sources: &[PointSources]) -> Noises {
-    let of = |which: usize| Noise::of_sources(sources.iter().map(|both| both[which].clone()));
-    let of_local = |(point, both): (&Point, &PointSources)| {
-        let Some(local) = point.local_exponent else { return Vec::new() };
-        let factors = [-point.anomalous_strain.value, point.compliance_m_per_n.value]
-            .map(|x| local.value / x);
-        let scaled =
-            |which: usize| both[which].iter().map(move |&(name, x)| (name, factors[which] * x));
-        scaled(0).chain(scaled(1)).collect()
-    };
+    let mut columns: [Vec<Sources<_>>; 3] = Default::default();
+    for (point, [of_strain, of_compliance]) in points.iter().zip(sources) {
+        let with_shared = |own: &[_], estimate: SheetEstimate| {
+            [own, &estimate.shared_sources([("cutoff", 0), ("zero-point", 0)])].concat()
+        };
+        let of_local = |local: SheetEstimate| {
+            let by_strain = -local.value / point.anomalous_strain.value;
+            let by_compliance = point.stress_n_per_m / point.anomalous_strain.value;
+            let mut own = Vec::from_iter(of_strain.iter().map(|&(name, x)| (name, by_strain * x)));
+            own.extend(of_compliance.iter().map(|&(name, x)| (name, by_compliance * x)));
+            with_shared(&own, local)
+        };
+        columns[0].push(with_shared(of_strain, point.anomalous_strain));
+        columns[1].push(with_shared(of_compliance, point.compliance_m_per_n));
+        columns[2].push(point.local_exponent.map(of_local).unwrap_or_default());
+    }
+    let [of_strain, of_compliance, of_local] = columns.map(Noise::of_sources);
     Noises::from([
-        ("points/strain", of(0)),
-        ("points/stretch", of(0)),
-        ("points/compliance_m_per_n", of(1)),
-        ("points/local_exponent", Noise::of_sources(points.iter().zip(sources).map(of_local))),
+        ("points/strain", of_strain.clone()),
+        ("points/stretch", of_strain),
+        ("points/compliance_m_per_n", of_compliance),
+        ("points/local_exponent", of_local),
     ])
 }
 
@@ -223,35 +261,50 @@ fn slope_weights(points: &[&Point]) -> Option<Vec<f64>> {
     (spread > 0.0).then(|| logs.iter().map(|log| (log - mean) / spread).collect())
 }
 
-/// All anomalous strains share the `relaxed_error` of the slack sheet's contraction.
-fn exponent_of_anomalous_strain(points: &[&Point], relaxed_error: f64) -> Option<TotalEstimate> {
+/// All anomalous strains share the `relaxed_error`, the statistical one of the slack sheet's contraction.
+fn exponent_of_anomalous_strain(points: &[&Point], relaxed_error: f64) -> Option<SheetEstimate> {
     let locals = points.iter().map(|point| point.local_exponent).collect::<Option<Vec<_>>>()?;
-    let (mut slope, mut variance, mut shared) = (0.0, 0.0, 0.0);
-    for (weight, Point { anomalous_strain, .. }) in slope_weights(points)?.into_iter().zip(points) {
-        slope += weight * anomalous_strain.value.ln();
-        variance += (weight / anomalous_strain.value).powi(2)
-            * (anomalous_strain.error.powi(2) - relaxed_error.powi(2)).max(0.0);
-        shared += weight / anomalous_strain.value * relaxed_error;
-    }
-    let drift = 0.5 * (locals[0].value - locals[locals.len() - 1].value).abs();
-    Some(TotalEstimate::new(slope, variance.sqrt().hypot(shared), drift))
+    let logs = points.iter().map(|point| point.anomalous_strain.ln());
+    let weights = slope_weights(points)?;
+    let slope = SheetEstimate::weighted_sum(weights.iter().copied().zip(logs));
+    // That sum took the slack sheet's noise as each point's own.
+    let of_slack = Vec::from_iter(
+        (weights.iter().zip(points))
+            .map(|(weight, point)| weight * relaxed_error / point.anomalous_strain.value),
+    );
+    let own_variance =
+        slope.statistical_error.powi(2) - of_slack.iter().map(|x| x * x).sum::<f64>();
+    let statistical_error = own_variance.max(0.0).sqrt().hypot(of_slack.iter().sum());
+    let drift = 0.5 * (locals[0].value - locals[locals.len() - 1].value);
+    let exponent = SheetEstimate::sampled(Estimate::new(slope.value, statistical_error));
+    Some(exponent.widened(slope.method_error.hypot(drift)).varied_by(slope.shifts))
 }
 
-/// The compliance falls as σ^(α − 1).
-fn exponent_of_compliance(points: &[&Point]) -> Option<TotalEstimate> {
-    let log = |point: &&Point| {
-        let Estimate { value, error } = point.compliance_m_per_n;
-        (value > 3.0 * error).then(|| Estimate::new(value.ln(), error / value))
-    };
-    let logs = points.iter().map(log).collect::<Option<Vec<_>>>()?;
-    let slope = Estimate::weighted_sum(slope_weights(points)?.into_iter().zip(logs));
-    Some(TotalEstimate::new(1.0 + slope.value, slope.error, 0.0))
+/// The compliance falls as σ^(α − 1). Without a slack sheet, no local exponent is measured. So the
+/// systematic error is the rms distance from the guessed ones at both ends of the fit.
+fn exponent_of_compliance(
+    points: &[&Point],
+    guessed_local_exponent: impl Fn(f64) -> f64,
+) -> Option<SheetEstimate> {
+    if !points.iter().all(|point| is_measured(point.compliance_m_per_n)) {
+        return None;
+    }
+    let logs = points.iter().map(|point| point.compliance_m_per_n.ln());
+    let exponent =
+        SheetEstimate::weighted_sum(slope_weights(points)?.into_iter().zip(logs)).plus(1.0);
+    let distances = [points[0], points[points.len() - 1]]
+        .map(|point| guessed_local_exponent(point.stress_n_per_m) - exponent.value);
+    Some(exponent.widened(root_mean_square(&distances)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::testing::{ar1, assert_unit_pulls};
+
+    fn sampled(value: f64, error: f64) -> SheetEstimate {
+        SheetEstimate::sampled(Estimate::new(value, error))
+    }
 
     /// The anomalous strain σ^0.6, with noise on the slack sheet and on each pulled one.
     fn noisy_power_law(seed: u64) -> Vec<Point> {
@@ -263,10 +316,10 @@ mod tests {
             Point {
                 distrusted: false,
                 stress_n_per_m: stress,
-                strain: Estimate::new(0.0, 0.0),
-                anomalous_strain: Estimate::new(anomalous_strain, 0.01 * 2f64.sqrt()),
-                compliance_m_per_n: Estimate::new(1.0 + noise.next().unwrap(), 0.01).scaled(slope),
-                local_exponent: Some(Estimate::new(0.6, 0.01)),
+                strain: SheetEstimate::exact(0.0),
+                anomalous_strain: sampled(anomalous_strain, 0.01 * 2f64.sqrt()),
+                compliance_m_per_n: sampled(1.0 + noise.next().unwrap(), 0.01).scaled(slope),
+                local_exponent: Some(sampled(0.6, 0.01)),
             }
         };
         [0.2, 0.5, 1.0, 3.0].map(point).to_vec()
@@ -274,10 +327,15 @@ mod tests {
 
     #[test]
     fn both_exponents_cover_that_of_a_power_law() {
-        let fits: [fn(&[&Point]) -> _; 2] =
-            [|points| exponent_of_anomalous_strain(points, 0.01), exponent_of_compliance];
+        let fits: [fn(&[&Point]) -> _; 2] = [
+            |points| exponent_of_anomalous_strain(points, 0.01),
+            |points| exponent_of_compliance(points, |_| 0.6),
+        ];
         for fit in fits {
-            let exponent = |seed| fit(&Vec::from_iter(&noisy_power_law(seed))).unwrap().plain();
+            let exponent = |seed| {
+                let found = fit(&Vec::from_iter(&noisy_power_law(seed))).unwrap();
+                Estimate::new(found.value, found.statistical_error)
+            };
             assert_unit_pulls((0..1000).map(exponent), 0.6);
             assert!(fit(&[&noisy_power_law(0)[0]]).or(fit(&[])).is_none());
         }

@@ -1,12 +1,15 @@
 //! κ(q) and Y(q) of a sheet, as the means of the two axes.
 
+use super::Origin;
+use super::estimate::SheetEstimate;
 use super::extension::Extension;
-use super::{Origin, widened};
+use super::ripples::Ripples;
+use super::sensitivity::Sensitivity;
 use crate::models::crystalline::Record;
 use crate::models::crystalline::analysis::Membrane;
 use crate::models::crystalline::analysis::membranes::{GREEN_COLUMNS, SCREENING_COLUMN};
 use crate::models::crystalline::sampling::{HeightRecord, low_classes};
-use crate::models::crystalline::sheet::{Axis, Sheet, ShortWaves};
+use crate::models::crystalline::sheet::{Axis, Sheet};
 use crate::models::prelude::*;
 use std::f64::consts::TAU;
 
@@ -14,9 +17,9 @@ use std::f64::consts::TAU;
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Wave {
     pub q_per_nm: f64,
-    /// The κ(q) of ⟨|h(q)|²⟩ = kT/(κ(q) q⁴ + σ q²).
-    pub bending_rigidity_ev: Estimate,
-    pub young_modulus_n_per_m: Estimate,
+    /// The wave has the stiffness κ(q) q⁴ + σ q². Its classical variance is kT over that.
+    pub bending_rigidity_ev: SheetEstimate,
+    pub young_modulus_n_per_m: SheetEstimate,
 }
 
 /// G of the longest wave along x and along y, in the working units of the simulated square.
@@ -28,31 +31,42 @@ pub fn longest_greens(membrane: &Membrane, stiffening: f64) -> Option<[Estimate;
 }
 
 /// κ(q)/κ of the longest wave along the axis with the lesser `stress`.
-pub fn slackest_rigidity(square: &Sheet, stress: [Estimate; 2], greens: [Estimate; 2]) -> Estimate {
+pub fn slackest_rigidity(
+    square: &Sheet,
+    stress: [SheetEstimate; 2],
+    greens: [Estimate; 2],
+) -> Estimate {
     let axis = usize::from(stress[1].value < stress[0].value);
-    let parts = [(1.0, greens[axis].recip()), (-square.tension_unit().recip(), stress[axis])];
+    let stress = stress[axis].within_model();
+    let parts = [(1.0, greens[axis].recip()), (-square.tension_unit().recip(), stress)];
     Estimate::weighted_sum(parts.into_iter())
 }
 
-/// From the simulated square at its `stress`, scaled up if it is a scale model. Near a cutoff below
-/// π/a, a wave has too many short partners for one loop to do.
+/// From the simulated square, scaled up if it is a scale model. Near a cutoff below π/a, a wave has
+/// too many short partners for one loop to do.
+///
+/// Zero-point motion softens Y(q) by about the share `neglected_softening`, which goes into its error.
 pub fn along_axes(
     walkers: &[&Record],
     membrane: &Membrane,
-    short: &ShortWaves,
-    stress: [Estimate; 2],
-    extension: Option<&Extension>,
+    ripples: &Ripples,
+    sensitivity: &Sensitivity,
+    neglected_softening: f64,
     noises: &mut Noises,
 ) -> Vec<Wave> {
+    let (short, extension) = (&ripples.short, ripples.extension.as_ref());
     let system = walkers[0].task.key.system;
     let Some(matched) = walkers[0].task.key.sheet else { return Vec::new() };
     let (sheet, model, softening) =
         (matched.simulated(), system.model(), matched.softening(system));
     // In the membrane's units. The axes may well err together.
     let tension = match matched.clamping {
-        None => Estimate::new(model.tension.mean(), 0.0),
+        None => SheetEstimate::exact(model.tension.mean()),
         Some(_) => {
-            Estimate::new(stress[0].value + stress[1].value, stress[0].error + stress[1].error)
+            let [x, y] = ripples.own_stress;
+            let sum = Estimate::new(x.value + y.value, x.statistical_error + y.statistical_error);
+            SheetEstimate::sampled(sum)
+                .widened(x.systematic_error + y.systematic_error)
                 .scaled(0.5 / matched.stress_unit())
         }
     };
@@ -65,19 +79,21 @@ pub fn along_axes(
         heights.low_modes.as_ref()?.screening.coarsened(tau_int).resampled()
     };
     let (long, classes) = (pooled(walkers, long), low_classes(model));
-    let whole = |estimate: Estimate, growth: Estimate| {
-        widened(estimate, matched.error(system).hypot(growth.relative_error()) * estimate.value)
+    let whole = |estimate: SheetEstimate, growth: Estimate| {
+        estimate.widened(matched.error(system).hypot(growth.relative_error()) * estimate.value)
     };
     let low_noise = long.as_ref().map(Noise::of_blocks);
     let of_membrane = |column: &'static str, index: usize, factor: f64| {
         Some(membrane.noises.get(column)?.sources(index, factor, Origin::Blocks(column)))
     };
-    let with_shared_errors = |mut sources: Sources<_>, estimate: Estimate, growth: Estimate| {
-        sources.push(((Origin::OneLoop, 0), matched.error(system) * estimate.value));
-        let scaling = growth.relative_error() * estimate.value;
-        sources.extend((scaling != 0.0).then_some(((Origin::Extrapolation, 0), scaling)));
-        sources
-    };
+    let with_shared_errors =
+        |mut sources: Sources<_>, estimate: SheetEstimate, growth: Estimate| {
+            sources.extend(estimate.shared_sources(Origin::VARIATIONS));
+            sources.push(((Origin::OneLoop, 0), matched.error(system) * estimate.value));
+            let scaling = growth.relative_error() * estimate.value;
+            sources.extend((scaling != 0.0).then_some(((Origin::Extrapolation, 0), scaling)));
+            sources
+        };
 
     let wave = |index: usize| {
         let m = index as f64 + 1.0;
@@ -94,12 +110,12 @@ pub fn along_axes(
             ],
         };
         let weight = matched.stiffening / greens.len() as f64;
-        let mut rigidity = Estimate::weighted_sum(
+        let inverse_green = Estimate::weighted_sum(
             greens.iter().map(|(_, green)| (weight, green.q4_green.recip())),
         );
         let of_tension = tension.scaled(matched.stiffening / (m * m));
-        rigidity = widened(rigidity, of_tension.error);
-        rigidity.value += stiffer - of_tension.value;
+        let parts = [(1.0, SheetEstimate::sampled(inverse_green)), (-1.0, of_tension)];
+        let rigidity = SheetEstimate::weighted_sum(parts).plus(stiffer);
 
         // The low modes have control variates, and so far less noise.
         let place = classes.iter().position(|&class| class == Mode::new(index as i32 + 1, 0));
@@ -114,10 +130,19 @@ pub fn along_axes(
             extension.map_or([Estimate::new(1.0, 0.0); 2], |extension| extension.growth(m));
         let kappa = sheet.material.bending_rigidity * stiffer.value;
         let young = factor * sheet.material.young_modulus / softer.value;
+        let q_per_nm = TAU * m / (sheet.size * extension.map_or(1.0, Extension::scale));
+        let m_of_sheet = q_per_nm * matched.sheet.size / TAU;
+        let rigidity = whole(rigidity.scaled(kappa), stiffer);
+        let modulus = whole(SheetEstimate::sampled(ratio.scaled(young)), softer);
+        let rigidity_shifts = sensitivity
+            .shifts_in_proportion(rigidity.value, |guess| guess.field.wave(m_of_sheet)[0]);
+        let mut modulus_shifts = sensitivity
+            .shifts_in_proportion(modulus.value, |guess| guess.field.wave(m_of_sheet)[1]);
+        modulus_shifts.stiffer = modulus_shifts.stiffer.hypot(neglected_softening * modulus.value);
         let wave = Wave {
-            q_per_nm: TAU * m / (sheet.size * extension.map_or(1.0, Extension::scale)),
-            bending_rigidity_ev: whole(rigidity.scaled(kappa), stiffer),
-            young_modulus_n_per_m: whole(ratio.scaled(young), softer),
+            q_per_nm,
+            bending_rigidity_ev: rigidity.varied_by(rigidity_shifts),
+            young_modulus_n_per_m: modulus.varied_by(modulus_shifts),
         };
 
         let of_greens = greens.iter().map(|(column, green)| {

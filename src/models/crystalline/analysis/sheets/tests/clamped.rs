@@ -14,7 +14,7 @@ fn a_large_sheet_at_the_strain_that_a_tension_gave_carries_that_tension() {
     let held =
         result(clamped(24.0, 300.0, [pulled.strain_x.value, pulled.strain_y.value], 20, 4000));
     for (found, given) in held.stresses().into_iter().zip(tension.axes()) {
-        assert_agree(found, Estimate::new(given, 340.0 * pulled.strain_x.error));
+        assert_agree(found, Estimate::new(given, 340.0 * pulled.strain_x.within_model().error));
         assert!(found.relative_error() < 0.005 && !held.buckled);
     }
     for (held, pulled) in numbers(&held).into_iter().zip(numbers(&pulled)) {
@@ -35,7 +35,7 @@ fn a_cold_sheet_buckles_at_eulers_stress() {
         Vec::from_iter(report.clamped_stress_strain.iter().map(|curve| curve.points.len()));
     assert_eq!(lengths, [3, 3, 2]);
     for curve in &report.clamped_stress_strain {
-        let found = curve.buckling_stress_n_per_m.unwrap().plain();
+        let found = curve.buckling_stress_n_per_m.unwrap();
         assert_agree(found, Estimate::new(euler, -2e-4 * euler));
         assert!(
             found.relative_error() < 0.005
@@ -47,7 +47,7 @@ fn a_cold_sheet_buckles_at_eulers_stress() {
     let excess = 0.004 + euler * (1.0 - 0.17 * 0.17) / 340.0;
     assert!((ridged.rms_height_nm.value / ((2.0 * excess).sqrt() * 4.0 / TAU) - 1.0).abs() < 2e-3);
     assert!(ridged.moduli.effective_young_modulus_n_per_m.is_none());
-    assert!(warnings.iter().all(|warning| warning.code == "quantum-regime"), "{warnings:?}");
+    assert!(warnings.is_empty(), "{warnings:?}");
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn walkers_that_contradict_each_other_widen_the_errors() {
     for number in [|one: &SheetResult| one.stress_x_n_per_m, |one: &SheetResult| one.rms_height_nm]
     {
         let half_gap = 0.5 * (number(&alone).value - number(&other).value).abs();
-        assert!((number(&both).error / half_gap - 1.0).abs() < 0.1);
+        assert!((number(&both).statistical_error / half_gap - 1.0).abs() < 0.1);
     }
 }
 
@@ -81,11 +81,45 @@ fn one_loop_matching_moves_no_stress_beyond_its_error() {
     for strain in [[0.0, 0.001], [-0.005, -0.001]] {
         let [matched, whole] =
             [8, 23].map(|cutoff| result(clamped(11.5, 300.0, strain, cutoff, 2500)));
-        assert!(matched.buckled == (strain[0] < 0.0) && matched.stress_x_n_per_m.error < 0.01);
+        assert!(
+            matched.buckled == (strain[0] < 0.0)
+                && matched.stress_x_n_per_m.within_model().error < 0.01
+        );
         assert_agree(matched.stress_x_n_per_m, whole.stress_x_n_per_m);
         assert_agree(matched.stress_y_n_per_m, whole.stress_y_n_per_m);
         assert_agree(matched.rms_height_nm, whole.rms_height_nm);
         assert_agree(matched.waves[0].bending_rigidity_ev, whole.waves[0].bending_rigidity_ev);
+    }
+}
+
+/// The ripples hide 10⁻⁷ of the strain, which is about how the constants of the clamping are rounded.
+#[test]
+fn a_very_cold_taut_sheet_hides_the_area_that_it_does_at_the_same_tension() {
+    for strain in [0.01, 0.04] {
+        let tension = Tension::equal(340.0 * strain / (1.0 - 0.17));
+        let pulled = result(sheet_task(graphene(4.0, 1e-3, tension), 8, Update::Hmc, 600));
+        let held = result(clamped(4.0, 1e-3, [strain; 2], 8, 600));
+        assert!(held.hidden_area.relative_error() < 0.01);
+        assert_agree(held.hidden_area, pulled.hidden_area);
+        assert_agree(held.rms_height_nm, pulled.rms_height_nm);
+    }
+}
+
+/// Near either end of ν, a modulus is the small difference of two large constants of the clamping.
+#[test]
+fn ripples_only_soften_a_sheet_whatever_its_poisson_ratio() {
+    for (poisson_ratio, strain) in [(0.999, [0.001; 2]), (-0.999, [0.03; 2])] {
+        let mut sheet = clamped_graphene(4.0, 300.0, strain);
+        sheet.material.poisson_ratio = poisson_ratio;
+        let found = result(sheet_task(sheet, 8, Update::Hmc, 600));
+        let modulus = found.moduli.effective_young_modulus_n_per_m.unwrap();
+        assert!(0.0 < modulus.value && modulus.value < 340.0, "{modulus}");
+        let [x, y] = sheet.material.stresses([
+            strain[0] + found.contraction_x.value,
+            strain[1] + found.contraction_y.value,
+        ]);
+        assert!((x / found.stress_x_n_per_m.value - 1.0).abs() < 1e-9);
+        assert!((y / found.stress_y_n_per_m.value - 1.0).abs() < 1e-9);
     }
 }
 

@@ -1,4 +1,5 @@
 mod clamped;
+mod conventions;
 mod patches;
 mod quantum;
 
@@ -6,10 +7,28 @@ use super::*;
 use crate::models::crystalline::Task;
 use crate::models::crystalline::analysis::Report;
 use crate::models::crystalline::energy::plain;
-use crate::models::crystalline::sheet::{Material, Substance};
+use crate::models::crystalline::sheet::{Material, Statistics, Substance};
 use crate::models::crystalline::testing::{analyzed, graphene, sheet_task};
-use crate::testing::{assert_agree, assert_unit_pulls, simulate};
+use crate::testing::{assert_unit_pulls, simulate};
 use std::f64::consts::TAU;
+
+/// These tests take the model as given, and so go without the error of its conventions.
+impl From<SheetEstimate> for Estimate {
+    fn from(result: SheetEstimate) -> Self {
+        result.within_model()
+    }
+}
+
+impl SheetEstimate {
+    fn relative_error(self) -> f64 {
+        self.within_model().relative_error()
+    }
+}
+
+#[track_caller]
+fn assert_agree(first: impl Into<Estimate>, second: impl Into<Estimate>) {
+    crate::testing::assert_agree(first.into(), second.into());
+}
 
 fn report(tasks: impl IntoIterator<Item = Task>) -> (Report, Vec<Warning>) {
     let records = Vec::from_iter(tasks.into_iter().map(|task| simulate(task).record().unwrap()));
@@ -21,7 +40,7 @@ fn result(task: Task) -> SheetResult {
 }
 
 /// The height, the hidden area and the moduli.
-fn numbers(found: &SheetResult) -> Vec<Estimate> {
+fn numbers(found: &SheetResult) -> Vec<SheetEstimate> {
     let moduli = [
         found.moduli.effective_young_modulus_n_per_m,
         found.moduli.effective_poisson_ratio,
@@ -100,7 +119,9 @@ fn a_harmonic_sheet_stretches_and_expands_as_its_sums_say() {
     assert_agree(expansion.overall.expansion_per_k, exactly(-contraction(pulled[0]) / 300.0));
     assert!(
         curve.exponent.is_none()
-            && warnings[0].is("no-hooke-exponent", "a larger sheet has such a range")
+            && warnings
+                .iter()
+                .any(|warning| warning.is("no-hooke-exponent", "raise the `size` to"))
     );
 }
 
@@ -139,7 +160,7 @@ fn the_bulk_and_shear_moduli_follow_from_the_young_modulus_and_the_poisson_ratio
 }
 
 #[track_caller]
-fn assert_errors_cover_seeds(mut task: Task, numbers: impl Fn(&SheetResult) -> Vec<Estimate>) {
+fn assert_errors_cover_seeds(mut task: Task, numbers: impl Fn(&SheetResult) -> Vec<SheetEstimate>) {
     let seeded = |seed| {
         task.key.seed = seed;
         numbers(&result(task))
@@ -147,7 +168,8 @@ fn assert_errors_cover_seeds(mut task: Task, numbers: impl Fn(&SheetResult) -> V
     let all = Vec::from_iter((0..120).map(seeded));
     for column in 0..all[0].len() {
         let mean = all.iter().map(|row| row[column].value).sum::<f64>() / 120.0;
-        assert_unit_pulls(all.iter().map(|row| row[column]), mean);
+        let sampled = |one: SheetEstimate| Estimate::new(one.value, one.statistical_error);
+        assert_unit_pulls(all.iter().map(|row| sampled(row[column])), mean);
     }
 }
 

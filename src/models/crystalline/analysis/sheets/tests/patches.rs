@@ -47,7 +47,7 @@ fn a_taut_patch_agrees_with_its_whole_sheet() {
         let whole = result(sheet_task(sheet, 32, Update::Hmc, 1200));
         assert!(!patch.extrapolated && patch.rms_height_nm.relative_error() < 0.01);
         assert_same_sheet(&patch, &whole);
-        assert_agree(patch.stress_x_n_per_m, widened(whole.stress_x_n_per_m, 1e-9));
+        assert_agree(patch.stress_x_n_per_m, whole.stress_x_n_per_m.widened(1e-9));
     }
 }
 
@@ -73,7 +73,10 @@ fn a_small_scale_model_has_the_hidden_area_of_a_large_one() {
     let sheet = graphene(280.0, 300.0, Tension::ZERO);
     let [small, large] = [(11.0, 12, 4000), (44.0, 32, 1200)]
         .map(|(side, cutoff, sweeps)| result(patch_task(sheet, side, cutoff, sweeps)).hidden_area);
-    assert!((small.value - large.value).abs() < small.error, "{small} against {large}");
+    assert!(
+        (small.value - large.value).abs() < small.within_model().error,
+        "{small} against {large}"
+    );
     assert!(small.relative_error() < 0.03);
 }
 
