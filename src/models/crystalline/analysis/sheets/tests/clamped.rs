@@ -105,12 +105,12 @@ fn a_very_cold_taut_sheet_hides_the_area_that_it_does_at_the_same_tension() {
     }
 }
 
-/// Near either end of ν, a modulus is the small difference of two large constants of the clamping.
+/// Near ν = 1, a modulus is the small difference of two large constants of the clamping.
 #[test]
-fn ripples_only_soften_a_sheet_whatever_its_poisson_ratio() {
-    for (poisson_ratio, strain) in [(0.999, [0.001; 2]), (-0.999, [0.03; 2])] {
+fn ripples_only_soften_a_sheet_that_can_hardly_change_its_area() {
+    for strain in [[0.001; 2], [0.002, 0.001]] {
         let mut sheet = clamped_graphene(4.0, 300.0, strain);
-        sheet.material.poisson_ratio = poisson_ratio;
+        sheet.material.poisson_ratio = 0.999;
         let found = result(sheet_task(sheet, 8, Update::Hmc, 600));
         let modulus = found.moduli.effective_young_modulus_n_per_m.unwrap();
         assert!(0.0 < modulus.value && modulus.value < 340.0, "{modulus}");

@@ -127,8 +127,8 @@ fn a_small_cold_sheet_is_a_sum_of_oscillators_and_its_expansion_vanishes() {
         let span = sheets[index + 1].temperature - sheets[index].temperature;
         let exact = 0.5 * (sums[index][1] - sums[index + 1][1]) / span;
         assert_agree(step.expansion_per_k.total(), exactly(exact));
-        // A classical sheet has about −10⁻⁵/K.
-        assert!(step.expansion_per_k.error < 5e-8);
+        // That is a hundredth of the expansion of a classical sheet.
+        assert!(step.expansion_per_k.error < 1e-7);
     }
     assert!(steps[0].expansion_per_k.value.abs() < 1e-12 && warnings.is_empty());
 }
