@@ -38,7 +38,8 @@ def grid() -> None:
     def compare(title: str, names: list[str], found: list[Any]) -> None:
         for name in names:
             usual, finer = (one[name] for one in found)
-            shift = (finer["value"] - usual["value"]) / usual["error"]
+            noise = usual.get("statistical_error", usual["error"])
+            shift = (finer["value"] - usual["value"]) / noise
             print(f"{title}, {name}: {_shown(usual)} moves by {shift:+.2f} errors", flush=True)
 
     def reports(**keys: Any) -> list[Any]:

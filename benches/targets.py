@@ -47,7 +47,7 @@ def _on_two_ranks(title: str, text: str) -> tuple[float, Any]:
         for warning in report["warnings"]:
             print(f"  warning: {warning}")
     for shell in report["shells"]:
-        print(f"  shell: {_shown(shell['fixed_point'])}", flush=True)
+        print(f"  shell: {_shown(shell['paper']['fixed_point'])}", flush=True)
     return seconds, report
 
 
@@ -64,7 +64,7 @@ def paper_example_errors() -> None:
     def fixed_point(seed: int) -> dict[str, Any]:
         folder = Folder()
         folder.run(f"seed = {seed}\n{_input('paper-example')}")
-        return dict(folder.json("analyze", ".")["shells"][0]["fixed_point"])
+        return dict(folder.json("analyze", ".")["shells"][0]["paper"]["fixed_point"])
 
     with ThreadPoolExecutor(CORES) as pool:
         runs = list(pool.map(fixed_point, range(101, 101 + SEEDS)))
@@ -112,7 +112,7 @@ def auto() -> None:
             study("shell", young_modulus="auto", target={"eta": 0.01}, **keys), threads=CORES
         )
         report, seconds = folder.json("analyze", "."), folder.json("status", ".")["cpu_seconds"]
-        found = report["shells"][0]["fixed_point"]
+        found = report["shells"][0]["paper"]["fixed_point"]
         ratio = found["young_modulus"]["value"] / (1000 * (cutoff / size) ** 2)
         print(
             f"({size}, {cutoff}, {inner}): {_shown(found)};",
@@ -130,7 +130,7 @@ def _over_seeds(**keys: object) -> list[dict[str, Any]]:
     def estimates(seed: int) -> dict[str, Any]:
         folder = Folder()
         folder.run(study("shell", seed, **keys))
-        return dict(folder.json("analyze", ".")["shells"][0]["fixed_point"])
+        return dict(folder.json("analyze", ".")["shells"][0]["paper"]["fixed_point"])
 
     # The two kinds of study share task names, so other seeds keep them independent.
     first = 0 if "target" in keys else SEEDS

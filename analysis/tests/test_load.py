@@ -80,7 +80,7 @@ def test_analyze_stores_its_own_choices(full_run, program, tmp_path):
     path = tmp_path / "other.h5"
     program("analyze", full_run, "--dispersion", "extrapolate", "--omega", "1.7", "-o", path)
     results = fmcrg.load(path)
-    assert results.shells[0].fixed_point == results.shells[0].extrapolate.fixed_point
+    assert results.shells[0].fixed_point.eta == results.shells[0].extrapolate.fixed_point.eta
     assert results.scaling[0].fits.omega.tolist() == [1.7]
 
 

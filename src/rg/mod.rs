@@ -11,6 +11,7 @@ mod pair_limit;
 mod plane;
 mod plane_flow;
 mod power_law;
+mod systematic;
 mod turning;
 mod window;
 
@@ -28,6 +29,7 @@ pub use pair_limit::{PairExponent, PairLimit};
 pub use plane::{Couplings, PolynomialPair, common_root, eigenvalues};
 pub use plane_flow::{FlowSample, PlaneFlow, keep_latest_grid};
 pub use power_law::PowerLaw;
+pub use systematic::beyond_noise;
 pub use turning::turns;
 pub use window::coupling_windows;
 

@@ -15,6 +15,8 @@ const LARGEST_NOISE_RATIO: f64 = 30.0;
 const LARGEST_ERROR: f64 = 0.3;
 /// Enough for the thinnest shell to carry a point off the critical line.
 const MOST_ITERATIONS: usize = 2000;
+/// Of a change to the steps: so little of it moves the fixed point linearly.
+const SMALL_SHARE: f64 = 1e-3;
 
 /// Coordinates in which the points of a grid have the mean 0 and the covariance 1.
 #[derive(Clone, Copy, Debug)]
@@ -183,6 +185,21 @@ impl<'a> PlaneFlow<'a> {
         .filter(|found| found.estimates()[1].error < LARGEST_ERROR * self.frame.axes.m22)
     }
 
+    /// How the four numbers of the fixed point `at` some couplings move, to first order, if the end
+    /// of each sample's step moves by its `changes`.
+    pub fn response(&self, at: Couplings, b: f64, changes: &[Couplings]) -> Option<[f64; 4]> {
+        let moved_by = |share: f64| {
+            let end = |((_, end), change): (&FlowSample, &Couplings)| {
+                vec![end.values[0] + share * change[0], end.values[1] + share * change[1]]
+            };
+            let ends = Vec::from_iter(self.samples.iter().zip(changes).map(end));
+            let fits = fit(&self.samples, self.frame, self.terms, &ends)?;
+            self.saddle(&fits.map(|fit| fit.coefficients), at, b)
+        };
+        let (before, after) = (moved_by(0.0)?, moved_by(SMALL_SHARE)?);
+        Some(std::array::from_fn(|i| (after[i] - before[i]) / SMALL_SHARE))
+    }
+
     /// Any other quantity `at` some couplings, from its `value` for each sample.
     pub fn interpolate(
         &self,
@@ -271,6 +288,16 @@ mod tests {
         let all = Vec::from_iter((0..100).map(|seed| found(seed).unwrap().estimates()));
         for (number, truth) in [1.0, 2.0, 1.0, 1.0].into_iter().enumerate() {
             assert_unit_pulls(all.iter().map(|found| found[number]), truth);
+        }
+    }
+
+    /// y′ = 1 + y/2 + δ has its fixed point at 2 + 2δ, and x′ = 2x − 1 + δ at 1 − δ.
+    #[test]
+    fn the_fixed_point_responds_to_a_change_of_all_steps() {
+        let grid = grid(&XS, &YS, 1e-9, 1);
+        let response = flow(&grid).unwrap().response([1.0, 2.0], 2.0, &[[0.01; 2]; 16]).unwrap();
+        for (found, exact) in response.into_iter().zip([-0.01, 0.02, 0.0, 0.0]) {
+            assert!((found - exact).abs() < 1e-5, "{response:?}");
         }
     }
 

@@ -35,7 +35,10 @@ fn a_run_ends_in_a_fixed_point_that_obeys_its_own_equations() {
     }
 
     let other = scratch.json("analyze out --dispersion extrapolate -o other.h5");
-    assert_eq!(other["shells"][0]["fixed_point"], shell["extrapolate"]["fixed_point"]);
+    assert_eq!(
+        other["shells"][0]["fixed_point"]["eta"]["value"],
+        shell["extrapolate"]["fixed_point"]["eta"]["value"]
+    );
     assert_eq!(scratch.json("analyze other.h5"), report);
     assert!(scratch.expect(2, 0, "analyze out -o other.h5").contains("never overwrites"));
     let histogram = scratch.json("analyze out --estimator histogram");

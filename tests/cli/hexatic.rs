@@ -13,7 +13,8 @@ fn ranks_kills_and_stops_change_nothing_beside_another_model() {
 
     let report = scratch.json("analyze out/results.h5");
     assert_eq!(report["hexatic_shells"], scratch.json("analyze out")["hexatic_shells"]);
-    assert!(parts(&report["hexatic_shells"][0]["fixed_point"]["bending_rigidity"])[1] <= 0.3);
+    let rigidity = &report["hexatic_shells"][0]["fixed_point"]["bending_rigidity"];
+    assert!(rigidity["statistical_error"].as_f64().unwrap() <= 0.3);
     assert_eq!(scratch.json("status out")["targets"][0]["state"], "met");
     assert_eq!(report["hexatic_membranes"].as_array().unwrap().len(), 2);
     assert_fits_a_screen(&scratch.text("analyze out"));

@@ -16,7 +16,8 @@ fn ranks_kills_and_stops_change_nothing_beside_another_model() {
     let (report, status) = (scratch.json("analyze out/results.h5"), scratch.json("status out"));
     assert_eq!(report["landau_exponents"], scratch.json("analyze out")["landau_exponents"]);
     assert!(parts(&report["landau_exponents"][0]["nu"])[1] <= 0.06);
-    assert!(parts(&report["landau_shells"][1]["fixed_point"]["nu"])[1] <= 0.05);
+    let of_shell = &report["landau_shells"][1]["fixed_point"]["nu"];
+    assert!(of_shell["statistical_error"].as_f64().unwrap() <= 0.05);
     assert_eq!(report["landau_paths"][0]["shells"][0]["inner_cutoff"], 3);
     assert!(status["targets"].as_array().unwrap().iter().all(|target| target["state"] == "met"));
     assert_eq!(report["membranes"].as_array().unwrap().len(), 1);

@@ -24,4 +24,5 @@ mod silence;
 mod stops;
 mod support;
 mod targets;
+mod total_errors;
 mod trust;

@@ -11,7 +11,9 @@ fn shell(eta: f64) -> String {
 }
 
 fn shell_error(scratch: &Scratch) -> f64 {
-    parts(&scratch.json("analyze out")["shells"][0]["fixed_point"]["eta"])[1]
+    scratch.json("analyze out")["shells"][0]["fixed_point"]["eta"]["statistical_error"]
+        .as_f64()
+        .unwrap()
 }
 
 #[test]

@@ -96,8 +96,8 @@ fn distant_k_do_not_spoil_the_fit_and_a_range_leaves_them_out_altogether() {
     let with_distant_k = scratch.json("analyze out");
     assert!(warns(&with_distant_k, "couplings-left-out", "too far from K*"));
     for name in ["young_modulus", "eta", "omega"] {
-        let [first, second] =
-            [&alone, &with_distant_k].map(|report| &report["shells"][0]["fixed_point"][name]);
+        let [first, second] = [&alone, &with_distant_k]
+            .map(|report| &report["shells"][0]["paper"]["fixed_point"][name]);
         assert_agree(first, second);
     }
     let chosen = scratch.json("analyze out --k-range 5:30");

@@ -13,7 +13,7 @@ const LIMITS: &str = "The model has the flat Laplacian, the measure of plain hei
     in the plane, which all break the symmetry under rotations, so only the leading order in 1/κ \
     is universal; and it has no overhangs, so it fails where slopes reach 1.";
 const IF_CRITICAL_LINE: &str = "The flow keeps only κ and μ, so its μ_c is too high by a share that \
-    falls as 1/κ. For a free membrane take the free μ_c, whose error covers that.";
+    falls as 1/κ. For a free membrane take the free μ_c, which allows for that.";
 
 impl Text for Report {
     fn summary(&self, full: bool) -> Vec<String> {
@@ -79,15 +79,19 @@ fn fixed_points(shells: &[&Shell]) -> Vec<String> {
         .filter_map(|shell| Some((shell, shell.fixed_point?, shell.one_loop_fixed_point?)));
     let lines = columns!(rows, (shell, found, theory) =>
         "shell": name(shell), "K_A": shell.hexatic_stiffness,
-        "κ*": found.bending_rigidity, "one loop": theory.bending_rigidity,
-        "μ*": found.mu, "one loop": rounded(theory.mu, 4), "": mark(None, shell.distrusted),
+        "κ*": found.bending_rigidity.plain(), "one loop": theory.bending_rigidity,
+        "μ*": found.mu.plain(), "one loop": rounded(theory.mu, 4), "": mark(None, shell.distrusted),
     );
-    titled("The crinkled fixed points of hexatic shells, with statistical errors", lines)
+    titled("The crinkled fixed points of hexatic shells, with total errors", lines)
 }
 
 fn answer(shell: &Shell) -> Vec<String> {
     let doubt = if shell.distrusted { " and a warning" } else { "" };
-    let heading = format!("{}, b = {:.3}, with statistical errors{doubt}", shell.title, shell.b);
+    let errors = match shell.fixed_point {
+        Some(_) => "total errors",
+        None => "statistical errors of its rates",
+    };
+    let heading = format!("{}, b = {:.3}, with {errors}{doubt}", shell.title, shell.b);
     let (Some(found), Some(theory)) = (shell.fixed_point, shell.one_loop_fixed_point) else {
         let remark = match shell.one_loop_fixed_point {
             Some(theory) => {
@@ -107,9 +111,10 @@ fn answer(shell: &Shell) -> Vec<String> {
         ("y_μ", found.y_mu, theory.y_mu),
         ("fractal dimension", found.fractal_dimension, theory.fractal_dimension),
     ];
-    let free = found.free_mu.map(|mu| ("free μ_c at κ*", mu.plain(), theory.mu));
+    let free = found.free_mu.map(|mu| ("free μ_c at κ*", mu, theory.mu));
     let lines = columns!(rows.into_iter().chain(free), (name, found, theory) =>
-        "": name, "measured": found, "one loop": beside(theory, found),
+        "": name, "measured": found.plain(), "one loop": beside(theory, found.plain()),
+        "statistical error": beside(found.statistical_error, found.statistical()),
     );
     titled(format!("The crinkled fixed point of the {heading}"), lines)
 }
@@ -124,8 +129,8 @@ fn by_rigidity(shell: &Shell) -> Vec<String> {
     });
     columns!(rows, (row, critical) =>
         "κ": row.bending_rigidity, "at μ": rounded(row.mu, 2), "dκ/d ln b": row.rate, "one loop": beside(row.one_loop_rate, row.rate),
-        "μ_c": cell(critical.map(|point| point.mu)),
-        "one loop": cell(critical.map(|point| beside(point.one_loop_mu, point.mu))),
+        "μ_c": cell(critical.map(|point| point.mu.plain())),
+        "one loop": cell(critical.map(|point| beside(point.one_loop_mu, point.mu.plain()))),
         "free μ_c": cell(critical.and_then(|point| point.free_mu).map(|mu| mu.plain())),
     )
 }

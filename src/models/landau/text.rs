@@ -10,7 +10,7 @@ impl Text for Report {
     fn summary(&self, full: bool) -> Vec<String> {
         let mut lines = Vec::from_iter(self.landau_exponents.iter().flat_map(answer));
         for shells in self.landau_shells.chunk_by(|a, b| a.class == b.class) {
-            lines.extend(fixed_points(shells));
+            lines.extend(fixed_points(shells, "total", TotalEstimate::plain));
         }
         lines.extend(self.landau_paths.iter().flat_map(turning_points));
         let given =
@@ -33,6 +33,9 @@ impl Text for Report {
     fn tables(&self) -> Vec<String> {
         let mut lines = Vec::from_iter(self.landau_exponents.iter().flat_map(pairs));
         lines.extend(fields(&Vec::from_iter(&self.landau_fields)));
+        for shells in self.landau_shells.chunk_by(|a, b| a.class == b.class) {
+            lines.extend(fixed_points(shells, "statistical", TotalEstimate::statistical));
+        }
         lines.extend(self.landau_shells.iter().flat_map(tracers));
         lines
     }
@@ -51,22 +54,27 @@ fn answer(exponents: &Exponents) -> Vec<String> {
     lines.push(format!("  η   = {}, which is 2 − σ exactly and is not measured", eta.value));
     let pairs = counted(pairs.len(), "pair");
     let kind = if class.is_gaussian() { ", at the Gaussian fixed point" } else { "" };
+    let doubt = if exponents.distrusted { ", but see the warnings first" } else { "" };
     paragraph(
-        &format!("Landau-Ginzburg model at {class}{kind}, from {pairs} of cutoffs up to {largest}"),
+        &format!(
+            "Landau-Ginzburg model at {class}{kind}, from {pairs} of cutoffs up to {largest}{doubt}"
+        ),
         lines,
     )
 }
 
-fn fixed_points(shells: &[Shell]) -> Vec<String> {
+/// `shown` picks the `kind` of error.
+fn fixed_points(shells: &[Shell], kind: &str, shown: fn(TotalEstimate) -> Estimate) -> Vec<String> {
     let found = shells.iter().filter_map(|shell| Some((shell, shell.fixed_point?)));
     let lines = columns!(found, (shell, point) =>
         "shell": format!("{}/{}", shell.cutoff, shell.inner_cutoff), "b": format!("{:.3}", shell.b),
-        "r*": point.r, "u*": point.u, "ν": exponent(point.nu), "ω": exponent(point.omega),
+        "r*": shown(point.r), "u*": shown(point.u),
+        "ν": exponent(shown(point.nu)), "ω": exponent(shown(point.omega)),
         "": if shell.distrusted { "warning" } else { "" },
     );
     let title = format!(
-        "Fixed points of the paper's RG at {}, with statistical errors. One shell drops all terms \
-         but r and u, so its exponents are not the ones to quote",
+        "Fixed points of the paper's RG at {}, with {kind} errors. One shell drops all terms but \
+         r and u, so its exponents are not the ones to quote",
         shells[0].class
     );
     titled(title, lines)
@@ -76,14 +84,14 @@ fn turning_points(path: &Path) -> Vec<String> {
     let turns = path.turning_points.iter().map(|turn| {
         let (kind, point) =
             (if turn.is_maximum { "maximum" } else { "minimum" }, turn.shell.fixed_point);
-        let (coupling, b, nu, omega) =
-            (turn.turning_coupling, turn.shell.b, exponent(point.nu), exponent(point.omega));
+        let (coupling, b) = (turn.turning_coupling, turn.shell.b);
+        let [nu, omega] = [point.nu, point.omega].map(|found| exponent(found.plain()));
         format!("a {kind} of {coupling}* at b = {b:.3}, where ν = {nu} and ω = {omega}")
     });
     let turns = match turns.reduce(|all, next| format!("{all}; and {next}")) {
         Some(turns) => turns,
         None if path.shells.len() < 3 => return Vec::new(),
-        None => "no turning point beyond its errors".into(),
+        None => "no turning point beyond its statistical errors".into(),
     };
     let (thinnest, thickest) = (path.shells[0].b, path.shells[path.shells.len() - 1].b);
     let text = format!(
@@ -108,6 +116,7 @@ fn fields(fields: &[&FieldResult]) -> Vec<String> {
             "cutoff": field.cutoff, "r": field.r, "u": field.u,
             "susceptibility": positive(field.susceptibility),
             "binder_ratio": positive(field.binder_ratio), "sweeps": field.sweeps,
+            "": if field.distrusted { "warning" } else { "" },
         );
         titled(format!("Landau-Ginzburg fields at {}", fields[0].class), lines)
     };

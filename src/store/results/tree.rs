@@ -44,9 +44,11 @@ fn write_list(group: &Group, items: &[Value], filled: &Value) -> Result<()> {
             set_text(group, "layout", "table")?;
             first.keys().try_for_each(|name| {
                 let cells = Vec::from_iter(items.iter().map(|row| &row[name]));
-                // An estimate has its column of errors, even if it is null in every row.
-                if is_estimate(&filled[name]) && cells.iter().all(|cell| cell.is_null()) {
-                    write_column(group, &name_of_part(name, "error"), &cells)?;
+                // An estimate has its columns of errors, even if it is null in every row.
+                if cells.iter().all(|cell| cell.is_null()) {
+                    for part in parts_of(&filled[name]).filter(|&part| part != "value") {
+                        write_column(group, &name_of_part(name, part), &cells)?;
+                    }
                 }
                 write_column(group, name, &cells)
             })
@@ -71,6 +73,12 @@ pub fn is_estimate(value: &Value) -> bool {
         fields.contains_key("value")
             && fields.keys().all(|key| key == "value" || key.ends_with("error"))
     })
+}
+
+/// `value`, `error` and any parts of that error. Nothing for what is no estimate.
+fn parts_of(value: &Value) -> impl Iterator<Item = &str> {
+    let fields = value.as_object().filter(|_| is_estimate(value));
+    fields.into_iter().flat_map(|fields| fields.keys().map(String::as_str))
 }
 
 /// Whether there are cells, and they fit into a vector or, being lists of one length, a matrix.
@@ -103,10 +111,11 @@ fn write_cells(group: &Group, name: &str, shape: &[usize], cells: &[&Value]) -> 
     fn all<'a, T>(cells: &[&'a Value], read: impl Fn(&'a Value) -> Option<T>) -> Option<Vec<T>> {
         cells.iter().map(|cell| read(cell)).collect()
     }
-    if cells.iter().any(|cell| is_estimate(cell)) {
-        let part = |key: &str| cells.iter().map(|cell| &cell[key]).collect::<Vec<_>>();
-        write_cells(group, name, shape, &part("value"))?;
-        return write_cells(group, &format!("{name}_error"), shape, &part("error"));
+    if let Some(estimate) = cells.iter().find(|cell| is_estimate(cell)) {
+        return parts_of(estimate).try_for_each(|part| {
+            let cells = Vec::from_iter(cells.iter().map(|cell| &cell[part]));
+            write_cells(group, &name_of_part(name, part), shape, &cells)
+        });
     }
     if let Some(integers) = all(cells, Value::as_i64) {
         write_array(group, name, shape, &integers)?;

@@ -31,6 +31,8 @@ pub struct Matching {
     pub eta: Option<Estimate>,
     pub eta_statistical_error: Option<f64>,
     pub eta_systematic_error: Option<f64>,
+    /// Whether one of its tracers is.
+    pub distrusted: bool,
     pub steps: Vec<Step>,
     /// The positions of its shells in the report.
     #[serde(skip)]
@@ -175,6 +177,7 @@ impl Matching {
             eta: eta.map(TotalEstimate::plain),
             eta_statistical_error: eta.map(|eta| eta.statistical_error),
             eta_systematic_error: eta.map(|eta| eta.systematic_error),
+            distrusted: family.iter().any(|member| member.distrusted),
             steps,
             poor_fit,
             noises: Noises::from([("steps/kappa_eta", noise(0)), ("steps/young_eta", noise(1))]),

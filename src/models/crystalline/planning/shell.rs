@@ -36,7 +36,7 @@ pub(super) fn assess(
     let keys = |&k: &f64| wanted.tracers.iter().map(move |&j| wanted.key(k, j, request.seed));
     let ensembles: Vec<_> = moduli.iter().flat_map(keys).collect();
     let is_complete = ensembles.iter().all(|&key| !results.walkers(key).is_empty());
-    let found = shell.as_ref().and_then(|shell| shell.fixed_point).filter(|_| is_complete);
+    let found = shell.as_ref().and_then(|shell| shell.paper.fixed_point).filter(|_| is_complete);
     let errors = [found.map(|point| point.eta.error), found.map(|point| point.omega.error)];
     let need = match (shell, request.target) {
         _ if !is_complete => Need::Nothing,
@@ -58,14 +58,15 @@ fn grid(shell: &ShellRequest) -> CouplingGrid {
 
 /// The K that the study is to have, and whether they lie around K*.
 fn young_moduli(grid: &CouplingGrid, stored: Vec<f64>, shell: Option<&Shell>) -> (Vec<f64>, bool) {
-    let Some(Shell { paper: flow, fixed_point, .. }) = shell else {
+    let Some(Shell { paper: flow, .. }) = shell else {
         return (grid.search(&[]), false);
     };
     let growth = |step: &FlowStep| {
         (step.young_modulus, (step.next_young_modulus.value / step.young_modulus).ln())
     };
     let growths = Vec::from_iter(flow.couplings.iter().map(growth));
-    let Some(centre) = fixed_point
+    let Some(centre) = flow
+        .fixed_point
         .map(|found| found.young_modulus.value)
         .or_else(|| interpolated_crossing(&growths))
     else {

@@ -26,7 +26,7 @@ fn auto_meets_its_target_at_any_ratio_of_cutoff_to_size_and_leaves_no_warning() 
         let mut run = Run::default();
         let status = run.settle(&shell((size, 4, 2), "target = { eta = 0.002, omega = 0.1 }"));
         let report = run.report();
-        let found = report.shells[0].fixed_point.unwrap();
+        let found = report.shells[0].paper.fixed_point.unwrap();
         assert_eq!(
             (status.state, status.errors.values[0]),
             (TargetState::Met, Some(found.eta.error))

@@ -23,10 +23,11 @@ pub fn other_estimates(series: &Scaling, all: &[Scaling]) -> Vec<OtherEstimate> 
     let fitted = series.fits.iter().filter_map(|fit| {
         let source = format!("heights, K = {k}, ω = {}", series.name_of_omega(fit));
         let reason = if fit.goodness()?.is_poor() { "its fit is poor" } else { reason };
-        Some(OtherEstimate { eta: fit.eta?, source, reason: reason.into() })
+        let reason = if series.distrusted { "a size has a warning" } else { reason };
+        Some(OtherEstimate { eta: fit.eta?.plain(), source, reason: reason.into() })
     });
     let line = series.reweighted_eta.map(|eta| OtherEstimate {
-        eta,
+        eta: eta.plain(),
         source: format!("heights, K = {k}, log-log line"),
         reason: "omits corrections to scaling".into(),
     });
@@ -39,7 +40,7 @@ pub fn tables(series: &Scaling) -> Vec<String> {
     );
     lines.extend(scaling_fits("scanned ω", series.omega_scan.iter().step_by(2)));
     lines.extend(scaling_fits("given ω", series.fits.iter()));
-    if let Some(eta) = series.reweighted_eta {
+    if let Some(eta) = series.reweighted_eta.map(TotalEstimate::plain) {
         lines.extend([
             format!(
                 "  The reweighted log-log line gives η = {eta}, with no corrections to scaling."
@@ -56,7 +57,7 @@ fn scaling_fits<'a>(
 ) -> Vec<String> {
     columns!(fits.clone(), fit =>
         heading: told_apart(fit.omega, fits.clone().map(|other| other.omega)),
-        "η": if fit.singular { "singular".into() } else { exponent(fit.eta) }, "δ": positive(fit.delta),
+        "η": if fit.singular { "singular".into() } else { exponent(fit.eta.map(TotalEstimate::plain)) }, "δ": positive(fit.delta),
         "sign": cell(fit.delta_is_negative.map(|negative| if negative { "−" } else { "+" })),
         "χ²": chi_squared(fit.goodness()), "Q": cell(fit.q.map(|q| format!("{q:.3}"))),
     )

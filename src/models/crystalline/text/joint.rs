@@ -24,14 +24,21 @@ pub fn answer(exponents: &Exponents) -> Option<String> {
         total(exponents.eta?),
         source(exponents),
         exponents.assumption,
-        if exponents.has_failed_a_check() { "; but see the failed check first" } else { "" }
+        doubt(exponents).map_or(String::new(), |doubt| format!("; but {doubt} first"))
     ))
+}
+
+fn doubt(exponents: &Exponents) -> Option<&'static str> {
+    if exponents.has_failed_a_check() {
+        return Some("see the failed check");
+    }
+    exponents.distrusted.then_some("see the warnings")
 }
 
 /// Nothing if no fit of several components has an η.
 pub fn answers_for_more_components(all: &[Exponents]) -> Vec<String> {
     let row = |fit: &&Exponents| {
-        let note = if fit.has_failed_a_check() { "see the failed check" } else { "" };
+        let note = doubt(fit).unwrap_or_default();
         let omega = fit.omega.map(TotalEstimate::plain);
         Some([fit.components.to_string(), total(fit.eta?), cell(omega), note.into()])
     };
@@ -107,7 +114,7 @@ pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
     };
     let omegas: Vec<Estimate> = shells
         .iter()
-        .filter_map(|shell| Some(shell.fixed_point?.omega))
+        .filter_map(|shell| Some(shell.fixed_point?.omega.plain()))
         .filter(|omega| omega.error < 1.0)
         .collect();
     let comparison = match &omegas[..] {

@@ -12,13 +12,14 @@ pub fn best(matchings: &[Matching]) -> Option<&Matching> {
 
 pub fn answer(matching: &Matching) -> Option<String> {
     Some(format!(
-        "Quote η = {}, from matching shells of inner cutoff {}, which assumes that no correction to scaling fades more slowly than 1/l.",
+        "Quote η = {}, from matching shells of inner cutoff {}, which assumes that no correction to scaling fades more slowly than 1/l{}.",
         with_total_error(
             matching.eta?,
             matching.eta_statistical_error?,
             matching.eta_systematic_error?
         ),
-        matching.inner_cutoff
+        matching.inner_cutoff,
+        if matching.distrusted { "; but see the warnings first" } else { "" }
     ))
 }
 

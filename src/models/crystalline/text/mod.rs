@@ -96,7 +96,7 @@ fn summary_of_exponents(report: &Report, full: bool) -> Vec<String> {
         other_estimates.iter().flat_map(line).collect(),
     ));
     lines.extend(report.exponents.iter().flat_map(|exponents| joint::checks(exponents, full)));
-    lines.extend(shells::summary(report));
+    lines.extend(shells::summary(report, full));
     lines.extend(joint.into_iter().flat_map(|exponents| joint::omega(exponents, &report.shells)));
     lines
 }

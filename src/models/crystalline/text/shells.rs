@@ -4,6 +4,9 @@ use super::OtherEstimate;
 use crate::models::crystalline::analysis::{Dispersion, Flow, Report, Shell, ThickLimit};
 use crate::models::prelude::*;
 
+/// With more fixed points than this, those of each dispersion fit are left to the full report.
+const MOST_SHELLS_WITH_BOTH_FITS: usize = 2;
+
 /// Each shell with each dispersion fit and its flow, the chosen fit first.
 fn flows(report: &Report) -> impl Iterator<Item = (&Shell, Dispersion, &Flow)> {
     let mut order = Dispersion::BOTH;
@@ -11,38 +14,67 @@ fn flows(report: &Report) -> impl Iterator<Item = (&Shell, Dispersion, &Flow)> {
     report.shells.iter().flat_map(move |shell| order.map(|fit| (shell, fit, shell.flow(fit))))
 }
 
+fn has_warning(flow: &Flow) -> bool {
+    flow.is_doubted || flow.distrusted
+}
+
 pub fn other_estimates(report: &Report) -> Vec<OtherEstimate> {
     let shells = flows(report).filter_map(|(shell, dispersion, flow)| {
         let reason = match dispersion {
-            _ if flow.is_doubted => "finite b, and it has a warning",
+            _ if has_warning(flow) => "finite b, and it has a warning",
             Dispersion::Paper => "finite b; its fit misses k → 0",
             Dispersion::Extrapolate => "biased by its finite b",
         };
         let source = format!("shell {}, {dispersion}", shell.name());
-        Some(OtherEstimate { eta: flow.fixed_point?.eta, source, reason: reason.into() })
+        let eta = if dispersion == report.options.dispersion {
+            shell.fixed_point?.eta.plain()
+        } else {
+            flow.fixed_point?.eta
+        };
+        Some(OtherEstimate { eta, source, reason: reason.into() })
     });
     let limits = report.thick_limits.iter().filter_map(|group| {
         let line = &group.limits.as_ref()?.eta;
-        let reason = if line.goodness.is_poor() {
+        let reason = if group.distrusted {
+            "it has a warning"
+        } else if line.goodness.is_poor() {
             "its line fits poorly"
         } else {
             "the bias fades as 1/ln b only"
         };
         let source = format!("1/b → 0, {}, {}", group.short_title, group.dispersion);
-        Some(OtherEstimate { eta: line.limit?, source, reason: reason.into() })
+        Some(OtherEstimate { eta: line.total()?, source, reason: reason.into() })
     });
     shells.chain(limits).collect()
 }
 
-/// K* and ω of the shells that have them.
-pub fn summary(report: &Report) -> Vec<String> {
+/// The fixed points of the shells that have one, and then those of each dispersion fit.
+pub fn summary(report: &Report, full: bool) -> Vec<String> {
+    let chosen = report.options.dispersion;
+    let found =
+        Vec::from_iter(report.shells.iter().filter_map(|shell| Some((shell, shell.fixed_point?))));
+    let rows = columns!(&found, (shell, point) =>
+        "shell": shell.name(), "b": format!("{:.3}", shell.b),
+        "K*": positive(point.young_modulus.plain()),
+        "η": exponent(point.eta.plain()), "ω": exponent(point.omega.plain()),
+        "": if shell.distrusted || has_warning(shell.flow(chosen)) { "warning" } else { "" },
+    );
+    let title = format!("Fixed points of the paper's RG by the `{chosen}` fit, with total errors");
+    let mut lines = titled(title, rows);
+    if full || found.len() <= MOST_SHELLS_WITH_BOTH_FITS {
+        lines.extend(by_each_fit(report));
+    }
+    lines
+}
+
+fn by_each_fit(report: &Report) -> Vec<String> {
     let found = flows(report).filter_map(|row| Some((row, row.2.fixed_point?)));
     let lines = columns!(found, ((shell, dispersion, flow), point) =>
         "shell": shell.name(), "b": format!("{:.3}", shell.b), "dispersion": dispersion,
         "K*": positive(point.young_modulus), "η": exponent(point.eta), "ω": exponent(point.omega),
-        "": if flow.is_doubted { "warning" } else { "" },
+        "": if has_warning(flow) { "warning" } else { "" },
     );
-    titled("Fixed points of the paper's RG, with statistical errors", lines)
+    titled("Fixed points by each fit for k → 0, with statistical errors", lines)
 }
 
 pub fn details(shell: &Shell) -> Vec<String> {
@@ -83,11 +115,13 @@ pub fn fits_against_k(report: &Report) -> Vec<String> {
 pub fn thick_limits(groups: &[ThickLimit], [low, high]: [f64; 2]) -> Vec<String> {
     let found = groups.iter().filter_map(|group| Some((group, group.limits.as_ref()?)));
     let lines = columns!(found, (group, lines) =>
-        "shells": group.title, "dispersion": group.dispersion, "K*": positive(lines.young_modulus.limit),
-        "η": exponent(lines.eta.limit), "χ² of η": chi_squared(Some(lines.eta.goodness)),
-        "ω (linear)": exponent(lines.omega.limit), "ω (constant)": exponent(lines.constant_omega.limit),
+        "shells": group.title, "dispersion": group.dispersion, "K*": positive(lines.young_modulus.total()),
+        "η": exponent(lines.eta.total()), "χ² of η": chi_squared(Some(lines.eta.goodness)),
+        "ω (linear)": exponent(lines.omega.total()), "ω (constant)": exponent(lines.constant_omega.total()),
+        "": if group.distrusted { "warning" } else { "" },
     );
-    let mut lines = titled(format!("Limit 1/b → 0, from {low} ≤ 1/b ≤ {high}"), lines);
+    let mut lines =
+        titled(format!("Limit 1/b → 0, from {low} ≤ 1/b ≤ {high}, with total errors"), lines);
     for group in groups.iter().filter(|group| group.size.is_some() && group.shells.len() > 2) {
         let turns = group.turning_points.iter().map(|turn| {
             format!(

@@ -1,9 +1,12 @@
 //! The critical line and the fixed point of a fitted flow.
+//!
+//! The model breaks the symmetry under rotations, so only the leading order in 1/κ is universal.
+//! What a shell finds beyond one loop depends on its b, and counts as its systematic error.
 
 use super::flow::FlowStep;
 use crate::models::hexatic::Key;
 use crate::models::hexatic::membrane::Membrane;
-use crate::models::hexatic::one_loop::{critical_mu, dropped_mu};
+use crate::models::hexatic::one_loop::{OneLoopFixedPoint, critical_mu, dropped_mu};
 use crate::models::prelude::*;
 
 /// The critical line has the κ that were run, and divides each gap between them into so many parts.
@@ -11,25 +14,26 @@ const PARTS_OF_GAP: u32 = 4;
 /// The estimate of what the flow drops from μ_c counts as uncertain by this share.
 const DROPPED_UNCERTAINTY: f64 = 0.5;
 
-/// Its errors are statistical, but for that of `free_mu`.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct FixedPoint {
-    pub bending_rigidity: Estimate,
-    pub mu: Estimate,
-    pub omega: Estimate,
-    pub y_mu: Estimate,
+    pub bending_rigidity: TotalEstimate,
+    pub mu: TotalEstimate,
+    pub omega: TotalEstimate,
+    pub y_mu: TotalEstimate,
     /// From the area that the fast modes add: ⟨√g⟩ = b^(d_F − 2).
-    pub fractal_dimension: Estimate,
+    pub fractal_dimension: TotalEstimate,
     pub free_mu: Option<TotalEstimate>,
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct CriticalPoint {
     pub bending_rigidity: f64,
-    pub mu: Estimate,
+    pub mu: TotalEstimate,
     pub one_loop_mu: f64,
     /// That of a free membrane with the same size and cutoff. `None` if it would be too steep.
     pub free_mu: Option<TotalEstimate>,
+    /// Whether one of the steps of the flow is.
+    pub distrusted: bool,
 }
 
 pub type Variances = Vec<(Key, [f64; 2])>;
@@ -49,9 +53,22 @@ impl<'a> FittedFlow<'a> {
         Some(Self { flow, steps, membrane: steps[0].key().membrane, b })
     }
 
+    /// The `critical` μ of the flow at this κ. It is uncertain by its distance from one loop's, or
+    /// from a free membrane's if that is larger.
+    fn total_mu(&self, bending_rigidity: f64, critical: Estimate) -> TotalEstimate {
+        let beyond_one_loop =
+            Estimate::new(critical.value - critical_mu(self.membrane), critical.error);
+        let dropped = self.dropped_mu(bending_rigidity, critical).unwrap_or(0.0);
+        TotalEstimate::from(critical).allowing_for_shift(beyond_noise(beyond_one_loop).max(dropped))
+    }
+
+    fn dropped_mu(&self, bending_rigidity: f64, critical: Estimate) -> Option<f64> {
+        dropped_mu(self.membrane.with(bending_rigidity, critical.value), self.b)
+    }
+
     /// From the `critical` μ of the flow at this κ.
     fn free_mu(&self, bending_rigidity: f64, critical: Estimate) -> Option<TotalEstimate> {
-        let dropped = dropped_mu(self.membrane.with(bending_rigidity, critical.value), self.b)?;
+        let dropped = self.dropped_mu(bending_rigidity, critical)?;
         Some(TotalEstimate::new(
             critical.value - dropped,
             critical.error,
@@ -66,6 +83,7 @@ impl<'a> FittedFlow<'a> {
             (1..PARTS_OF_GAP)
                 .map(|i| gap[0] + (gap[1] - gap[0]) * f64::from(i) / f64::from(PARTS_OF_GAP))
         });
+        let distrusted = self.steps.iter().any(|step| step.distrusted);
         let (mut line, mut sources, mut free_sources) = (Vec::new(), Vec::new(), Vec::new());
         for bending_rigidity in rising(run.iter().copied().chain(between).collect()) {
             let Some((mu, shifts)) = self.flow.critical_point(bending_rigidity.recip()) else {
@@ -73,10 +91,13 @@ impl<'a> FittedFlow<'a> {
             };
             let (one_loop_mu, free_mu) =
                 (critical_mu(self.membrane), self.free_mu(bending_rigidity, mu));
-            line.push(CriticalPoint { bending_rigidity, mu, one_loop_mu, free_mu });
-            let systematic = free_mu.map_or(0.0, |free| free.systematic_error);
-            free_sources.push(shifts.iter().copied().chain([systematic]).enumerate().collect());
-            sources.push(shifts.into_iter().enumerate().collect());
+            let mu = self.total_mu(bending_rigidity, mu);
+            line.push(CriticalPoint { bending_rigidity, mu, one_loop_mu, free_mu, distrusted });
+            // All points share one systematic error, which comes after the noise of the steps.
+            let with =
+                |systematic| shifts.iter().copied().chain([systematic]).enumerate().collect();
+            sources.push(with(mu.systematic_error));
+            free_sources.push(with(free_mu.map_or(0.0, |free| free.systematic_error)));
         }
         let columns = [("critical_line/mu", sources), ("critical_line/free_mu", free_sources)];
         (line, columns.map(|(name, sources)| (name, Noise::of_sources(sources))).into())
@@ -97,15 +118,18 @@ impl<'a> FittedFlow<'a> {
             Some(ln_area.scaled(self.b.ln().recip()))
         };
         let (here, beside) = (dimension(inverse.value)?, dimension(inverse.value + inverse.error)?);
+        let fractal_dimension =
+            Estimate::new(2.0 + here.value, here.error.hypot(beside.value - here.value));
+        let one_loop = OneLoopFixedPoint::new(self.membrane)?;
+        let total = |found: Estimate, leading_order: f64| {
+            TotalEstimate::from(found).allowing_for_higher_orders(leading_order)
+        };
         let point = FixedPoint {
-            bending_rigidity: inverse.recip(),
-            mu,
-            omega,
-            y_mu,
-            fractal_dimension: Estimate::new(
-                2.0 + here.value,
-                here.error.hypot(beside.value - here.value),
-            ),
+            bending_rigidity: total(inverse.recip(), one_loop.bending_rigidity),
+            mu: self.total_mu(inverse.value.recip(), mu),
+            omega: total(omega, one_loop.omega),
+            y_mu: total(y_mu, one_loop.y_mu),
+            fractal_dimension: total(fractal_dimension, one_loop.fractal_dimension),
             free_mu: self.free_mu(inverse.value.recip(), mu),
         };
         let of_steps = self.steps.iter().zip(found.variances);

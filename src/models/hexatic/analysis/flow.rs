@@ -20,6 +20,7 @@ pub struct FlowStep {
     pub one_loop_next_mu: f64,
     /// Of the fast modes.
     pub excess_area: Estimate,
+    /// Whether one of its tracers is, or they are too few to measure the term in q⁶.
     pub distrusted: bool,
     /// Each tracer, with its share of the variance of κ̃.
     #[serde(skip)]
@@ -74,7 +75,8 @@ impl FlowStep {
             one_loop_next_bending_rigidity: one_loop.rigidity(0),
             one_loop_next_mu: b_squared * one_loop.tension / membrane.unit_area(),
             excess_area: Estimate::weighted_sum(by_sweeps(areas.collect()).into_iter()),
-            distrusted: tracers.iter().any(|tracer| tracer.pooled.distrusted),
+            distrusted: tracers.len() < USUAL_TERMS
+                || tracers.iter().any(|tracer| tracer.pooled.distrusted),
             sources: tracers.iter().zip(&influences[1]).map(source).collect(),
             next: effective.map(|row| vec![b_squared * row[0], row[1].recip()]),
         })

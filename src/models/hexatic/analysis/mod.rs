@@ -69,6 +69,17 @@ impl Breakdown {
     }
 }
 
+/// The input warns where one loop expects a membrane to buckle. This names those that have not.
+fn flat_against_one_loop(membranes: &[MembraneResult]) -> Option<Warning> {
+    let flat = membranes
+        .iter()
+        .filter(|one| one.breakdown.is_none() && one.parameters.one_loop().is_unstable());
+    let names = Vec::from_iter(flat.map(|one| one.parameters.to_string()));
+    let text = "`mu` is so low that one loop expects the flat state to buckle, and gives no values; \
+                the simulation shows no buckling";
+    Warning::of_tasks("one-loop-unstable", text, &names).map(Warning::minor)
+}
+
 impl Analyze for Parameters {
     type Options = Options;
     type Report = Report;
@@ -101,6 +112,7 @@ impl Analyze for Parameters {
         let systems = (hexatic_membranes.iter().map(|one| (one.parameters, one.breakdown)))
             .chain(tracers.map(|one| (*one.key, one.breakdown)));
         warnings.extend(Breakdown::warnings(&Vec::from_iter(systems)));
+        warnings.extend(flat_against_one_loop(&hexatic_membranes));
         Report { hexatic_membranes, hexatic_shells }
     }
 }

@@ -97,7 +97,7 @@ impl Shell {
             }
             Some(..USUAL_TERMS) => Some(warning!(
                 "few-tracers",
-                "two tracers leave the term in q⁶ to one loop, which no error covers; give three `tracers`"
+                "distrust the flow, since two tracers leave the term in q⁶ to one loop; give three `tracers`"
             )),
             _ => None,
         }

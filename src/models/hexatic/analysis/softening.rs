@@ -11,6 +11,7 @@ pub struct Softening {
     pub mu: f64,
     pub rate: Estimate,
     pub one_loop_rate: f64,
+    pub distrusted: bool,
 }
 
 impl Softening {
@@ -27,6 +28,7 @@ impl Softening {
             ),
             one_loop_rate: mean(|step| step.one_loop_next_bending_rigidity - step.bending_rigidity)
                 / b.ln(),
+            distrusted: steps.iter().any(|step| step.distrusted),
         }
     }
 }

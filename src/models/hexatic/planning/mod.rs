@@ -52,8 +52,9 @@ impl Plan for Parameters {
             let need = request.target.map_or(Need::Nothing, |_| Need::Advice(IF_FLUID.into()));
             return Assessment { is_placed: true, ..search.assessment(&ensembles, need) };
         }
-        let errors =
-            shell.fixed_point.map(|found| [found.bending_rigidity.error, found.omega.error]);
+        let errors = shell
+            .fixed_point
+            .map(|found| [found.bending_rigidity.statistical_error, found.omega.statistical_error]);
         search.centred(&ensembles, GridResult { fit: shell.fit, errors, sources: &shell.sources })
     }
 

@@ -27,7 +27,7 @@ fn a_target_is_met_at_the_fixed_point_of_one_loop_even_from_a_grid_that_lies_els
         ),
     );
     let (found, theory) = (shell.fixed_point.unwrap(), shell.one_loop_fixed_point.unwrap());
-    assert!(status.state == TargetState::Met && found.bending_rigidity.error <= 5.0);
+    assert!(status.state == TargetState::Met && found.bending_rigidity.statistical_error <= 5.0);
     for (found, theory, largest_error) in [
         (found.bending_rigidity, theory.bending_rigidity, 5.0),
         (found.mu, theory.mu, 5e-4),
@@ -35,6 +35,7 @@ fn a_target_is_met_at_the_fixed_point_of_one_loop_even_from_a_grid_that_lies_els
         (found.y_mu, theory.y_mu, 6e-4),
         (found.fractal_dimension, theory.fractal_dimension, 5e-5),
     ] {
+        let found = found.statistical();
         assert_agree(found, Estimate::new(theory, 0.0));
         assert!(found.error <= largest_error, "{found}");
     }
@@ -43,10 +44,10 @@ fn a_target_is_met_at_the_fixed_point_of_one_loop_even_from_a_grid_that_lies_els
     report.hexatic_shells = vec![shell; 6];
     let mentions = |full, text: String| report.summary(full).concat().matches(&text).count();
     assert_eq!(
-        [false, true].map(|full| mentions(full, found.bending_rigidity.to_string())),
+        [false, true].map(|full| mentions(full, found.bending_rigidity.plain().to_string())),
         [6, 6]
     );
-    assert_eq!([false, true].map(|full| mentions(full, found.y_mu.to_string())), [0, 6]);
+    assert_eq!([false, true].map(|full| mentions(full, found.y_mu.plain().to_string())), [0, 6]);
 }
 
 /// Level means within the tilt of short waves by long ones, which softens them by (3/2)⟨|∇h|²⟩, or
@@ -105,7 +106,9 @@ fn a_thick_shell_follows_its_critical_line_away_from_one_loop() {
             && critical.bending_rigidity == 2.0
     );
     assert!(critical.free_mu.is_none() && shell.critical_line.last().unwrap().free_mu.is_some());
-    assert!(critical.mu.sigmas_above(Estimate::new(critical.one_loop_mu, 0.0)) < -10.0);
+    assert!(
+        critical.mu.statistical().sigmas_above(Estimate::new(critical.one_loop_mu, 0.0)) < -10.0
+    );
 }
 
 #[test]

@@ -99,6 +99,8 @@ pub struct Exponents {
     pub omega: Option<TotalEstimate>,
     /// 2 − σ, which is exact, and which the matching takes for granted.
     pub eta: TotalEstimate,
+    /// Whether a pair is, or the pairs are too few to show their drift, or no drift fits them.
+    pub distrusted: bool,
     pub pairs: Vec<Pair>,
     /// Of y_t and of ω, with a weight for every pair.
     #[serde(skip)]
@@ -122,23 +124,31 @@ fn limit(class: UniversalityClass, pairs: &[Pair], exponent: usize) -> Option<Pa
     Some(limit)
 }
 
-/// For each exponent whose limit depends on the [`least_power`].
-fn slow_drifts(
+/// Where the pairs favour a drift that is slower than the [`least_power`] allows, this widens the
+/// error of the limit to reach what such a drift gives, and says so.
+fn allow_for_slow_drifts(
     class: UniversalityClass,
     pairs: &[Pair],
-    limits: &[Option<PairLimit>; 2],
+    limits: &mut [Option<PairLimit>; 2],
 ) -> Vec<Warning> {
-    let warning = |(number, name): (usize, &str)| {
+    let mut warnings = Vec::new();
+    for (number, name) in ["y_t", "ω"].into_iter().enumerate() {
         let points = Vec::from_iter(pairs.iter().filter_map(|pair| pair.exponent(number)));
-        let usual = limits[number].as_ref().filter(|_| points.len() >= FEWEST_PAIRS)?;
-        let slower = usual.with_slower_drift(&points, least_power(class))?;
-        Some(warning!(
+        let Some(limit) = limits[number].as_mut().filter(|_| points.len() >= FEWEST_PAIRS) else {
+            continue;
+        };
+        let Some(slower) = limit.with_slower_drift(&points, least_power(class)) else { continue };
+        // Both limits come from the same pairs, so the usual one's error must not count twice.
+        let further_variance = (slower.error.powi(2) - limit.estimate.error.powi(2)).max(0.0);
+        limit.estimate =
+            limit.estimate.allowing_for_fit(Estimate::new(slower.value, further_variance.sqrt()));
+        warnings.push(warning!(
             "slow-drift",
-            "{name} still drifts with the cutoffs, so its error may be too small: allowing a drift half as fast gives {}; larger cutoffs would tell",
-            Estimate::new(slower.value, slower.error)
-        ))
-    };
-    ["y_t", "ω"].into_iter().enumerate().filter_map(warning).collect()
+            "{name} still drifts with the cutoffs, so its error is widened: a drift half as fast gives {}; larger cutoffs would tell",
+            slower.plain()
+        ));
+    }
+    warnings
 }
 
 impl Exponents {
@@ -157,10 +167,11 @@ impl Exponents {
                 )),
             }
         }
-        let limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
+        let mut limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
         doubts.extend(limits.iter().flatten().find_map(|limit| limit.goodness.warning()));
-        doubts.extend(slow_drifts(class, &pairs, &limits));
-        if (1..FEWEST_PAIRS).contains(&pairs.len()) {
+        doubts.extend(allow_for_slow_drifts(class, &pairs, &mut limits));
+        let has_few_pairs = (1..FEWEST_PAIRS).contains(&pairs.len());
+        if has_few_pairs {
             doubts.push(warning!(
                 "few-pairs",
                 "with {} of cutoffs, the systematic errors are a guess; it takes {FEWEST_PAIRS} to see the drift",
@@ -169,12 +180,12 @@ impl Exponents {
         }
         warnings.extend(doubts.iter().map(|doubt| doubt.prefixed(format!("{class}: "))));
         let [y_t, omega] = [0, 1].map(|i| limits[i].as_ref().map(|limit| limit.estimate));
-        let nu = y_t.map(|TotalEstimate { value, statistical_error, systematic_error, .. }| {
-            let slope = value.powi(-2);
-            TotalEstimate::new(value.recip(), slope * statistical_error, slope * systematic_error)
-        });
+        let nu = y_t.map(TotalEstimate::recip);
         let eta = TotalEstimate::new(rounded(2.0 - class.sigma, 12), 0.0, 0.0);
-        Some(Self { class, nu, y_t, omega, eta, pairs, limits })
+        let distrusted = has_few_pairs
+            || pairs.iter().any(|pair| pair.distrusted)
+            || limits.iter().flatten().any(|limit| limit.goodness.is_rejected());
+        Some(Self { class, nu, y_t, omega, eta, distrusted, pairs, limits })
     }
 }
 
@@ -183,7 +194,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_exponent_that_drifts_slowly_is_named() {
+    fn the_exponent_that_drifts_slowly_is_named_and_its_error_covers_that() {
         let class = UniversalityClass { dimension: 1, sigma: 0.9 };
         let pair = |small_cutoff: u32| {
             let drift = (f64::from(small_cutoff) + 0.5).powf(-0.4);
@@ -203,8 +214,14 @@ mod tests {
             }
         };
         let pairs = [2, 4, 8, 16].map(pair);
-        let limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
-        let [warning] = &slow_drifts(class, &pairs, &limits)[..] else { panic!("ω alone drifts") };
+        let mut limits = [0, 1].map(|exponent| limit(class, &pairs, exponent));
+        let usual = limits[1].as_ref().unwrap().estimate;
+        let warnings = allow_for_slow_drifts(class, &pairs, &mut limits);
+        let [warning] = &warnings[..] else { panic!("ω alone drifts") };
         assert!(warning.is("slow-drift", "ω still drifts"), "{warning:?}");
+        let widened = limits[1].as_ref().unwrap().estimate;
+        assert_eq!(widened.statistical(), usual.statistical());
+        let miss = (0.4 - usual.value).abs();
+        assert!(2.0 * usual.error < miss && miss < 2.0 * widened.error, "{usual:?}, {widened:?}");
     }
 }

@@ -7,6 +7,7 @@ mod fields;
 mod matching;
 mod paths;
 mod shells;
+mod systematic;
 #[cfg(test)]
 mod tests;
 
@@ -74,7 +75,7 @@ impl Section for Report {
         let mut all = Correlations::default();
         all.add("landau_exponents", &self.landau_exponents, |_| None, &["pairs"]);
         all.add("landau_shells", &self.landau_shells, |_| None, &["tracers", "flow"]);
-        all.add("landau_paths", &self.landau_paths, |_| None, &["shells"]);
+        all.add("landau_paths", &self.landau_paths, |path| Some(&path.noises), &[]);
         let shells = self.landau_shells.iter();
         all.add_tracers(
             "landau_shells",

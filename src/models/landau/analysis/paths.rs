@@ -31,6 +31,8 @@ pub struct Path {
     /// From the thinnest on.
     pub shells: Vec<PathPoint>,
     pub turning_points: Vec<TurningPoint>,
+    #[serde(skip)]
+    pub noises: Noises,
 }
 
 impl Path {
@@ -48,7 +50,9 @@ impl Path {
         let (shells, mut turning_points) =
             (Vec::from_iter(all.iter().rev().filter_map(point)), Vec::new());
         for (index, turning_coupling) in ["r", "u"].into_iter().enumerate() {
-            let coupling = |shell: &PathPoint| [shell.fixed_point.r, shell.fixed_point.u][index];
+            // The shells share their systematic errors, which so cannot make a turn.
+            let coupling =
+                |shell: &PathPoint| [shell.fixed_point.r, shell.fixed_point.u][index].statistical();
             for (place, is_maximum) in turns(&Vec::from_iter(shells.iter().map(coupling))) {
                 turning_points.push(TurningPoint {
                     turning_coupling,
@@ -57,6 +61,27 @@ impl Path {
                 });
             }
         }
-        Self { class: all[0].class, cutoff: all[0].cutoff, shells, turning_points }
+        let noises = noises(&shells);
+        Self { class: all[0].class, cutoff: all[0].cutoff, shells, turning_points, noises }
     }
+}
+
+/// Each shell has its own statistical error, and all share the systematic one.
+fn noises(shells: &[PathPoint]) -> Noises {
+    let noise = |column: fn(FixedPoint) -> TotalEstimate| {
+        Noise::of_sources(shells.iter().map(|shell| {
+            let found = column(shell.fixed_point);
+            vec![
+                (Some(shell.inner_cutoff), found.statistical_error),
+                (None, found.systematic_error),
+            ]
+        }))
+    };
+    Noises::from([
+        ("shells/r", noise(|point| point.r)),
+        ("shells/u", noise(|point| point.u)),
+        ("shells/nu", noise(|point| point.nu)),
+        ("shells/y_t", noise(|point| point.y_t)),
+        ("shells/omega", noise(|point| point.omega)),
+    ])
 }

@@ -1,5 +1,6 @@
 //! The paper's RG of one shell: the tracers' free energies, the flow in (r, u), and its fixed point.
 
+use super::systematic::without_high_terms;
 use crate::models::landau::system::UniversalityClass;
 use crate::models::landau::{Key, Record};
 use crate::models::prelude::*;
@@ -23,6 +24,9 @@ pub struct TracerResult {
     /// r′ and u′, with their blocks.
     #[serde(skip)]
     pub next: Resampled,
+    /// How r′ and u′ change if the free energy is fitted with more terms.
+    #[serde(skip)]
+    change_in_longer_fit: Couplings,
 }
 
 impl TracerResult {
@@ -30,6 +34,8 @@ impl TracerResult {
         let (key, (pooled, couplings)) =
             (walkers[0].task.key, PooledTracer::new(walkers, estimator, left_out)?);
         let (system, tracer) = (key.system, key.tracer?);
+        let by_longer_fit = key.tracer_couplings(&without_high_terms(&pooled)?).values;
+        let changes = [0, 1].map(|i| by_longer_fit[i] - couplings.values[i]);
         let couplings = couplings.shifted([-system.dispersion([tracer.j as i32, 0, 0])]);
         let factors = system.class.rescaling(scale_factor(tracer.inner_cutoff, system.cutoff));
         Some(Self {
@@ -40,6 +46,7 @@ impl TracerResult {
             effective_r: couplings.estimate(0),
             effective_u: couplings.estimate(1),
             next: couplings.map_linear(|row| vec![factors[0] * row[0], factors[1] * row[1]]),
+            change_in_longer_fit: [0, 1].map(|i| factors[i] * changes[i]),
             pooled,
             key,
         })
@@ -62,16 +69,16 @@ pub struct FlowStep {
     pub u: f64,
     pub next_r: Estimate,
     pub next_u: Estimate,
+    pub distrusted: bool,
 }
 
-/// Its errors are statistical.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct FixedPoint {
-    pub r: Estimate,
-    pub u: Estimate,
-    pub nu: Estimate,
-    pub y_t: Estimate,
-    pub omega: Estimate,
+    pub r: TotalEstimate,
+    pub u: TotalEstimate,
+    pub nu: TotalEstimate,
+    pub y_t: TotalEstimate,
+    pub omega: TotalEstimate,
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -127,6 +134,7 @@ impl Shell {
             u: tracer.u,
             next_r: tracer.next.estimate(0),
             next_u: tracer.next.estimate(1),
+            distrusted: tracer.pooled.distrusted,
         };
         let mut shell = Self {
             class: key.system.class,
@@ -170,13 +178,19 @@ impl Shell {
                 "no polynomial fits the flow ({fit}); narrow the ranges of `r` and `u`"
             ));
         }
-        let Some(found) = flow.fixed_point(self.b) else {
+        let changes = Vec::from_iter(steps.iter().map(|tracer| tracer.change_in_longer_fit));
+        let with_shifts = flow.fixed_point(self.b).and_then(|found| {
+            let [r, u, ..] = found.values;
+            Some((found, flow.response([r, u], self.b, &changes)?))
+        });
+        let Some((found, shifts)) = with_shifts else {
             let text = "the r and u given hold no fixed point that stands out of the noise; move them, raise `sweeps`";
             return Some(lack("no-fixed-point", text));
         };
         let scale = flow.goodness.error_scale();
-        let [r, u, y_t, omega] = found.estimates().map(|x| Estimate::new(x.value, scale * x.error));
-        self.fixed_point = Some(FixedPoint { r, u, nu: y_t.recip(), y_t, omega });
+        let estimates = found.estimates().map(|x| Estimate::new(x.value, scale * x.error));
+        self.fixed_point = Some(FixedPoint::new(self.class, estimates, shifts));
+        let [_, u, y_t, _] = estimates;
         let source = |(tracer, [.., of_y_t, of_omega]): (&&TracerResult, [f64; 4])| {
             (
                 tracer.key,

@@ -33,7 +33,8 @@ fn a_path_turns_only_where_a_coupling_turns_beyond_its_errors() {
     let template = shell("r = 0\nu = 0.1\nsweeps = 100").0;
     let turning_points = |error: f64| {
         let shell = |(inner_cutoff, u): (u32, f64)| {
-            let [r, u] = [-0.1 * f64::from(inner_cutoff), u].map(|x| Estimate::new(x, error));
+            let [r, u] =
+                [-0.1 * f64::from(inner_cutoff), u].map(|x| TotalEstimate::new(x, error, 1.0));
             let fixed_point = Some(FixedPoint { r, u, nu: u, y_t: u, omega: u });
             Shell { inner_cutoff, fixed_point, ..template.clone() }
         };

@@ -82,7 +82,7 @@ impl Grids<'_> {
             let next = self.toward_fixed_point(&flow, [0, 1].map(noise));
             return (flow.frame.distance(next) > CENTRED).then_some(next);
         };
-        let noise = u.relative_error() / HALF_WIDTHS[1];
+        let noise = u.statistical().relative_error() / HALF_WIDTHS[1];
         (flow.frame.distance([r.value, u.value]) > CENTRED + 2.0 * noise)
             .then_some([r.value, u.value])
     }
@@ -115,7 +115,8 @@ pub fn assess(
         return search.unfinished(&grids.around(centre, step + 1), step + 1);
     }
 
-    let errors = shell.fixed_point.map(|found| [found.nu.error, found.omega.error]);
+    let errors =
+        shell.fixed_point.map(|found| [found.nu.statistical_error, found.omega.statistical_error]);
     let mut assessment = search.centred(
         &Vec::from_iter(grid.iter().map(|tracer| *tracer.key)),
         GridResult { fit: shell.fit, errors, sources: &shell.sources },

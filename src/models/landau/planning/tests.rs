@@ -29,8 +29,8 @@ fn below_half_the_dimension_both_routes_give_the_gaussian_exponents() {
     );
     let found = report.landau_shells[0].fixed_point.unwrap();
     for (found, truth) in [(found.y_t, 0.8), (found.omega, 0.4), (found.u, 0.0)] {
-        assert_agree(found, exact(truth));
-        assert!(found.error < 0.001, "{found}");
+        assert_agree(found.statistical(), exact(truth));
+        assert!(found.error < 0.001, "{found:?}");
     }
 }
 
@@ -91,9 +91,9 @@ fn the_thinnest_shell_has_the_fixed_point_of_one_loop() {
     for (found, truth) in
         [(found.r, r), (found.u, u), (found.y_t, mean + half_gap), (found.omega, half_gap - mean)]
     {
-        assert_agree(found, Estimate::new(truth, 0.005 * truth.abs()));
+        assert_agree(found.statistical(), Estimate::new(truth, 0.005 * truth.abs()));
     }
-    assert!(status.state == TargetState::Met && found.nu.error <= 0.015);
+    assert!(status.state == TargetState::Met && found.nu.statistical_error <= 0.015);
     assert!(shell.tracers.iter().any(|tracer| tracer.j == 1));
 }
 

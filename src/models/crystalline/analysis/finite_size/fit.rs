@@ -14,7 +14,7 @@ const SINGULAR_WIDTH: f64 = 0.05;
 pub struct ScalingFit {
     pub omega: f64,
     pub singular: bool,
-    pub eta: Option<Estimate>,
+    pub eta: Option<TotalEstimate>,
     pub delta: Option<Estimate>,
     pub delta_is_negative: Option<bool>,
     pub alpha: Option<Estimate>,
@@ -81,7 +81,7 @@ impl ScalingFit {
         Some(Self {
             omega,
             singular: false,
-            eta: estimate(4),
+            eta: estimate(4).map(TotalEstimate::from),
             delta: estimate(3),
             delta_is_negative: estimate(3).map(|delta| delta.value < 0.0),
             alpha: estimate(0),

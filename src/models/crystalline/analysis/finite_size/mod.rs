@@ -1,6 +1,7 @@
 //! Finite-size scaling: η from how the height of free membranes grows with their size.
 
 mod fit;
+mod systematic;
 
 pub use fit::ScalingFit;
 
@@ -9,6 +10,7 @@ use super::{Exponents, Membrane};
 use crate::models::crystalline::energy::{CutoffShape, Tension};
 use crate::models::prelude::*;
 use fit::Curve;
+use systematic::{eta_with_integer_powers, fit_with_total_error};
 
 /// Five parameters and a degree of freedom.
 const FEWEST_SIZES: usize = 6;
@@ -26,14 +28,17 @@ pub struct Scaling {
     pub components: u32,
     pub sizes: Vec<SizePoint>,
     pub effective_eta: Vec<EffectiveEta>,
-    /// From the reweighted fit of the log-log line. Its error is the noise alone.
-    pub reweighted_eta: Option<Estimate>,
+    /// From the reweighted fit of the log-log line. Its systematic error is the gap to a fit that
+    /// allows for corrections to scaling.
+    pub reweighted_eta: Option<TotalEstimate>,
     /// At each ω that was asked for.
     pub fits: Vec<ScalingFit>,
     /// At ω = 0.6, 0.65, … 2.
     pub omega_scan: Vec<ScalingFit>,
     /// The curves of those `fits` that have a result.
     pub fitted_curve: Vec<Curve>,
+    /// Whether one of its `sizes` is.
+    pub distrusted: bool,
     #[serde(skip)]
     pub noises: Noises,
 }
@@ -104,7 +109,7 @@ impl Scaling {
             sizes.iter().map(|s| Point { x: s.size.into(), y: s.mean_square_height }).collect();
         let fit_all = |omegas: &[f64]| -> Vec<ScalingFit> {
             let omegas = omegas.iter().filter(|_| points.len() >= FEWEST_SIZES);
-            omegas.map(|&omega| ScalingFit::new(&points, omega)).collect()
+            omegas.map(|&omega| fit_with_total_error(&points, omega)).collect()
         };
         let fits = fit_all(omegas);
         let effective = |(pair, sizes): (&[Point], &[SizePoint])| EffectiveEta {
@@ -126,6 +131,7 @@ impl Scaling {
             reweighted_eta: reweighted_eta(&points),
             omega_scan: fit_all(&(12..=40).map(|step| f64::from(step) / 20.0).collect::<Vec<_>>()),
             fitted_curve: fits.iter().filter_map(|fit| fit.curve(&points)).collect(),
+            distrusted: sizes.iter().any(|size| size.distrusted),
             fits,
             sizes,
         }
@@ -190,7 +196,7 @@ fn effective_eta(smaller: Point, larger: Point) -> Estimate {
     Estimate::new(2.0 - (larger.y.value / smaller.y.value).ln() / span, error / span)
 }
 
-fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
+fn reweighted_eta(points: &[Point]) -> Option<TotalEstimate> {
     if points.len() < FEWEST_SIZES_FOR_LOG_FIT {
         return None;
     }
@@ -198,7 +204,8 @@ fn reweighted_eta(points: &[Point]) -> Option<Estimate> {
     let weights = reweighted_weights(&logs, 2, |x, term| x.powi(term as i32))?;
     let heights = points.iter().rev().map(|p| Estimate::new(p.y.value.ln(), p.y.relative_error()));
     let slope = Estimate::weighted_sum(weights.into_iter().zip(heights));
-    Some(Estimate::new(2.0 - slope.value, slope.error))
+    let eta = TotalEstimate::new(2.0 - slope.value, slope.error, 0.0);
+    Some(eta.allowing_for_fit(eta_with_integer_powers(points)?))
 }
 
 #[cfg(test)]
@@ -227,8 +234,11 @@ mod tests {
             .map(|seed| ScalingFit::new(&noisy_points(&SIZES, height, 5e-4, seed), 1.5))
             .collect();
         for (i, truth) in [0.8, -0.3, 0.025, 8.0, -40.0].into_iter().enumerate() {
-            let parameter =
-                |fit: &ScalingFit| [fit.eta, fit.delta, fit.alpha, fit.beta, fit.gamma][i].unwrap();
+            let parameter = |fit: &ScalingFit| {
+                [fit.eta.map(TotalEstimate::statistical), fit.delta, fit.alpha, fit.beta, fit.gamma]
+                    [i]
+                    .unwrap()
+            };
             assert_unit_pulls(fits.iter().map(parameter), truth);
         }
     }
@@ -258,7 +268,31 @@ mod tests {
             (0..300).map(data).map(|points| effective_eta(points[3], points[4])),
             0.8,
         );
-        assert_unit_pulls((0..150).map(|seed| reweighted_eta(&data(seed)).unwrap()), 0.8);
+        assert_unit_pulls(
+            (0..150).map(|seed| reweighted_eta(&data(seed)).unwrap().statistical()),
+            0.8,
+        );
+    }
+
+    /// The heights are those of the long run in the manual. Our η is 0.7969(16), and the fits miss
+    /// it by nearly three statistical errors. The log-log line of the five smallest does far worse.
+    #[test]
+    fn the_total_errors_of_measured_heights_cover_the_joint_fits_eta() {
+        let report = include_str!("../../../../../docs/reports/validation-scaling.json");
+        let report: serde_json::Value = serde_json::from_str(report).unwrap();
+        let point = |row: &serde_json::Value| Point {
+            x: row["size"].as_f64().unwrap(),
+            y: serde_json::from_value(row["mean_square_height"].clone()).unwrap(),
+        };
+        let sizes = report["scaling"][0]["sizes"].as_array().unwrap();
+        let points = Vec::from_iter(sizes.iter().map(point));
+        let fits = scaling(&points, &[4.0 / 3.0, 1.5]).fits;
+        for eta in [fits[0].eta, fits[1].eta, reweighted_eta(&points[..5])] {
+            let eta = eta.unwrap();
+            let miss = (eta.value - 0.7969).abs();
+            assert!(2.5 * eta.statistical_error < miss && miss < 1.5 * eta.error, "{eta:?}");
+        }
+        assert!(fits.iter().all(|fit| fit.eta.unwrap().error < 0.015), "{fits:?}");
     }
 
     #[test]

@@ -58,6 +58,8 @@ pub struct Exponents {
     pub goodness: Option<Goodness>,
     /// Beside a fit of derivatives: the fit of differences, whose exact chains share no noise with it.
     pub eta_from_differences: Option<TotalEstimate>,
+    /// Whether a check failed, ω is too low for the `assumption`, or one of its membranes is distrusted.
+    pub distrusted: bool,
     pub checks: Vec<Check>,
     pub couplings: Vec<f64>,
     pub windows: Vec<Window>,
@@ -135,6 +137,7 @@ impl Exponents {
         warnings.extend(notes.iter().map(|note| note.prefixed(Self::title_for(components) + ": ")));
         Self {
             components,
+            distrusted: found.distrusted || found.has_failed_a_check(),
             bands: BANDS,
             high_bands: high_bands().take(high_band_count.unwrap_or(0)).collect(),
             band_averages: levels.concat(),
@@ -154,7 +157,9 @@ impl Exponents {
             notes,
         );
         notes.extend(fit.goodness().and_then(Goodness::warning));
-        if omega_interval.lower.is_none() && omega_interval.upper.is_some_and(|upper| upper < 0.6) {
+        let has_slow_correction =
+            omega_interval.lower.is_none() && omega_interval.upper.is_some_and(|upper| upper < 0.6);
+        if has_slow_correction {
             notes.push(Warning::new("slow-correction", "ω lies at the lowest value that the fit allows, so it may be lower still; distrust η"));
         }
         let (effective, noises) = effective::of_derivatives(families);
@@ -172,6 +177,7 @@ impl Exponents {
             amplitude_ratio: fit.amplitude_ratio(),
             borrows_omega: fit.is_borrowing(),
             goodness: fit.goodness(),
+            distrusted: has_slow_correction || families.iter().flatten().any(|one| one.distrusted),
             checks,
             couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
             windows: fit.windows(),
@@ -209,7 +215,8 @@ impl Exponents {
         let (omega, omega_interval) =
             average.as_ref().map(|_| omega::omega(&joint)).unwrap_or_default();
         notes.extend(average.as_ref().and_then(|average| average.best_fit.warning()));
-        if omega_interval.upper.is_some_and(|upper| upper < 1.0) {
+        let has_slow_correction = omega_interval.upper.is_some_and(|upper| upper < 1.0);
+        if has_slow_correction {
             notes.push(Warning::new(
                 "slow-correction",
                 "ω is below 1, against the assumption; take the error of the slow correction check",
@@ -236,6 +243,7 @@ impl Exponents {
             omega,
             omega_interval,
             goodness: average.as_ref().map(|average| average.best_fit),
+            distrusted: has_slow_correction || families.iter().flatten().any(|one| one.distrusted),
             checks,
             couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
             fits: choices.into_iter().zip(shares).map(fit).collect(),

@@ -21,12 +21,17 @@ pub enum Dispersion {
 
 impl Dispersion {
     pub const BOTH: [Self; 2] = [Self::Paper, Self::Extrapolate];
+}
 
-    /// `young_ratio` has a kink at j = l − l′, where the shell and its copy shifted by k part. An
-    /// extrapolation to k = 0 needs its tracers below the kink.
-    pub fn suits_width(self, width: u32) -> bool {
-        self == Self::Paper || width as usize >= FEWEST_TRACERS
-    }
+/// Whether the tracers at every K show the limit k → 0, in a shell `width` modes wide.
+///
+/// `young_ratio` has a kink at j = l − l′, where the shell and its copy shifted by k part. An
+/// extrapolation needs three tracers up to the kink, or two if there are no others to mislead it.
+pub fn reaches_long_waves(at_each_k: &[&[TracerResult]], width: u32) -> bool {
+    at_each_k.iter().all(|tracers| {
+        let up_to_kink = tracers.iter().filter(|tracer| tracer.j <= width).count();
+        up_to_kink >= tracers.len().clamp(2, FEWEST_TRACERS)
+    })
 }
 
 /// Of both ratios at k → 0, and their resamples.
@@ -42,13 +47,14 @@ pub fn flow(
 ) -> (Flow, Vec<Warning>) {
     let rng = &mut resampling_stream();
     let shared_shifts: Vec<[f64; 2]> = (0..RESAMPLES).map(|_| normal_pair(rng)).collect();
+    let lacks_long_waves =
+        dispersion == Dispersion::Extrapolate && !reaches_long_waves(at_each_k, width);
     let limit = |tracers: &&[TracerResult]| {
         let (ratios, draws) = match dispersion {
             Dispersion::Paper => paper_limits(tracers, rng)?,
             Dispersion::Extrapolate => extrapolated_limits(tracers, &shared_shifts, rng)?,
         };
-        let distrusted =
-            !dispersion.suits_width(width) || tracers.iter().any(|tracer| tracer.pooled.distrusted);
+        let distrusted = lacks_long_waves || tracers.iter().any(|tracer| tracer.pooled.distrusted);
         Some(Coupling { young_modulus: tracers[0].young_modulus, ratios, draws, distrusted })
     };
     let is_usable = |coupling: &Coupling| {
@@ -58,7 +64,14 @@ pub fn flow(
     if dispersion == Dispersion::Extrapolate {
         noises.extend(shared_noises(&couplings, b));
     }
-    let (flow, mut notes) = Flow::new(&couplings, b, rng);
+    let (mut flow, mut notes) = Flow::new(&couplings, b, rng);
+    flow.lacks_long_waves = lacks_long_waves;
+    if lacks_long_waves && flow.fixed_point.is_some() {
+        notes.push(warning!(
+            "shell-too-thin",
+            "distrust `{dispersion}`, whatever its errors: it takes {FEWEST_TRACERS} tracers with j up to the width of the shell, which is {width}"
+        ));
+    }
     if couplings.len() < at_each_k.len() {
         let lost = counted_are(at_each_k.len() - couplings.len(), "K value");
         let needed = match dispersion {

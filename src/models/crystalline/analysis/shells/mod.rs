@@ -7,6 +7,7 @@ mod couplings;
 mod fixed_point;
 mod shell;
 mod thick_limit;
+mod total_error;
 mod tracers;
 
 pub use couplings::Dispersion;

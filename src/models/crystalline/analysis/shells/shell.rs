@@ -2,6 +2,7 @@
 
 use super::couplings::{Dispersion, flow, points};
 use super::fixed_point::{FixedPoint, Flow};
+use super::total_error::with_total_errors;
 use super::tracers::TracerResult;
 use crate::models::crystalline::analysis::Options;
 use crate::models::crystalline::energy::TracerShape;
@@ -19,8 +20,10 @@ pub struct Shell {
     pub tracer_shape: TracerShape,
     pub b: f64,
     pub tracers: Vec<TracerResult>,
-    /// That of the chosen dispersion fit.
-    pub fixed_point: Option<FixedPoint>,
+    /// That of the chosen dispersion fit, with the gap to the other one as its systematic error.
+    pub fixed_point: Option<FixedPoint<TotalEstimate>>,
+    /// Whether the chosen fit is, or nothing tells how far it is from k → 0.
+    pub distrusted: bool,
     pub paper: Flow,
     pub extrapolate: Flow,
     pub surface_tension: Vec<Tension>,
@@ -36,6 +39,7 @@ pub struct Shell {
 pub struct Tension {
     pub young_modulus: f64,
     pub sigma: Estimate,
+    pub distrusted: bool,
 }
 
 impl Shell {
@@ -60,18 +64,28 @@ impl Shell {
 
         let at_each_k: Vec<&[TracerResult]> =
             tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();
-        let mut noises = Noises::new();
+        let [low, high] = options.young_modulus_range.unwrap_or([0.0, f64::MAX]);
+        let mut in_range = at_each_k.clone();
+        in_range.retain(|tracers| (low..=high).contains(&tracers[0].young_modulus));
+        let (width, mut noises) = (cutoff - inner_cutoff, Noises::new());
         let ([paper, extrapolate], mut notes) = match tracer_shape {
-            TracerShape::Cross => flows(&at_each_k, b, cutoff - inner_cutoff, options, &mut noises),
+            TracerShape::Cross => flows(&in_range, b, width, options, &mut noises),
             TracerShape::Dumbbell => {
                 (Default::default(), vec![Warning::new("no-fixed-point", DUMBBELL_ADVICE)])
             }
         };
+        let (fixed_point, doubt) =
+            with_total_errors([&paper, &extrapolate], options.dispersion, &in_range, b, width)
+                .unzip();
+        let doubt = doubt.flatten();
+        let distrusted = doubt.is_some();
+        notes.splice(0..0, doubt);
         let tension = |tracers: &&[TracerResult]| {
             let term = inverse_square_term(&points(tracers, 0))?;
             Some(Tension {
                 young_modulus: tracers[0].young_modulus,
                 sigma: term.scaled(key.system.wave_number_unit().powi(2)),
+                distrusted: tracers.iter().any(|tracer| tracer.pooled.distrusted),
             })
         };
         let surface_tension: Vec<Tension> = at_each_k.iter().filter_map(tension).collect();
@@ -87,14 +101,15 @@ impl Shell {
             tracer_shape,
             b,
             tracers,
-            fixed_point: None,
+            fixed_point,
+            distrusted,
             paper,
             extrapolate,
             surface_tension,
             noises,
             flow_warnings: notes.into_iter().map(titled).collect(),
         };
-        shell.fixed_point = shell.flow(options.dispersion).fixed_point;
+        shell.distrusted |= shell.flow(options.dispersion).distrusted;
         shell
     }
 
@@ -129,24 +144,18 @@ fn flows(
     options: &Options,
     noises: &mut Noises,
 ) -> ([Flow; 2], Vec<Warning>) {
-    let [low, high] = options.young_modulus_range.unwrap_or([0.0, f64::MAX]);
-    let mut at_each_k = at_each_k.to_vec();
-    at_each_k.retain(|tracers| (low..=high).contains(&tracers[0].young_modulus));
     let mut notes = Vec::new();
     let js = |tracers: &[TracerResult]| tracers.iter().map(|tracer| tracer.j).collect::<Vec<_>>();
-    if at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1])) {
+    let has_unlike_tracers = at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1]));
+    if has_unlike_tracers {
         notes.push(Warning::new(
             "unlike-tracers",
-            "the K values differ in their tracers, which can bend the flow",
+            "distrust the flow, which can bend where the K values differ in their tracers; give all K the same `tracers`",
         ));
     }
     let [(paper, by_paper), (extrapolate, by_extrapolate)] = Dispersion::BOTH.map(|dispersion| {
-        let (mut flow, mut notes) = flow(&at_each_k, b, width, dispersion, noises);
-        if flow.fixed_point.is_some() && !dispersion.suits_width(width) {
-            notes.push(warning!("shell-too-thin", 
-                "distrust `{dispersion}`, whatever its errors: it takes a shell {FEWEST_TRACERS} modes wide"
-            ));
-        }
+        let (mut flow, notes) = flow(at_each_k, b, width, dispersion, noises);
+        flow.distrusted |= has_unlike_tracers;
         flow.is_doubted = !notes.iter().all(|note| note.is_minor);
         (flow, notes)
     });

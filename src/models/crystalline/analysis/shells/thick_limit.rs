@@ -23,6 +23,8 @@ pub struct ThickLimit {
     /// Not sought where sizes are pooled.
     pub turning_points: Vec<TurningPoint>,
     pub limits: Option<Limits>,
+    /// Whether one of the shells in range is, or nothing tells how far `paper` is from k → 0.
+    pub distrusted: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
@@ -54,10 +56,18 @@ pub struct Limits {
 /// limit + slope/b. Errors are enlarged after a poor fit, and a rejected one has neither number.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Line {
-    pub limit: Option<Estimate>,
+    /// Its systematic error allows for another order in 1/b, and for the other dispersion fit.
+    pub limit: Option<TotalEstimate>,
     pub slope: Option<Estimate>,
     #[serde(flatten)]
     pub goodness: Goodness,
+}
+
+impl Line {
+    /// The limit with its total error.
+    pub fn total(&self) -> Option<Estimate> {
+        self.limit.map(TotalEstimate::plain)
+    }
 }
 
 /// Nothing for a single shell, which is no study of thickness.
@@ -78,7 +88,7 @@ pub fn limits(
     let mut limits = Vec::new();
     for (size, group) in groups.into_iter().filter(|_| shells.len() > 1) {
         let share = fraction(group[0].cutoff, group[0].size);
-        for dispersion in Dispersion::BOTH {
+        let [mut paper, mut extrapolate] = Dispersion::BOTH.map(|dispersion| {
             let point = |shell: &&Shell| {
                 let inverse_b = f64::from(shell.inner_cutoff) / f64::from(shell.cutoff);
                 Some(ShellPoint {
@@ -91,9 +101,9 @@ pub fn limits(
                         .contains(&inverse_b),
                 })
             };
-            let suits = |shell: &&&Shell| dispersion.suits_width(shell.cutoff - shell.inner_cutoff);
+            let suits = |shell: &&&Shell| !shell.flow(dispersion).lacks_long_waves;
             let points: Vec<ShellPoint> = group.iter().filter(suits).filter_map(point).collect();
-            let limit = ThickLimit {
+            ThickLimit {
                 dispersion,
                 size,
                 cutoff_over_size: ratio(group[0]),
@@ -107,8 +117,13 @@ pub fn limits(
                 },
                 turning_points: if size.is_some() { turning_points(&points) } else { Vec::new() },
                 limits: Limits::new(&points),
+                distrusted: points.iter().any(|point| point.in_range && point.distrusted),
                 shells: points,
-            };
+            }
+        });
+        let doubt = allow_for_each_other(&mut paper, &mut extrapolate);
+        warnings.extend(doubt.map(|doubt| paper.titled(doubt)));
+        for limit in [paper, extrapolate] {
             warnings.extend(limit.warnings(options));
             limits.push(limit);
         }
@@ -116,12 +131,41 @@ pub fn limits(
     limits
 }
 
+/// Adds the gap between the limits of the two dispersion fits to the errors of both. Returns a
+/// warning if `paper` has a limit that `extrapolate` cannot check.
+fn allow_for_each_other(paper: &mut ThickLimit, extrapolate: &mut ThickLimit) -> Option<Warning> {
+    let mut others = extrapolate.limits.iter_mut().flat_map(Limits::lines_mut);
+    let mut is_unchecked = false;
+    for line in paper.limits.as_mut()?.lines_mut() {
+        let other = others.next().and_then(|other| other.limit.as_mut());
+        match (&mut line.limit, other) {
+            (Some(own), Some(other)) => {
+                (*own, *other) = (
+                    own.allowing_for_fit(other.statistical()),
+                    other.allowing_for_fit(own.statistical()),
+                );
+            }
+            (Some(_), None) => is_unchecked = true,
+            (None, _) => {}
+        }
+    }
+    paper.distrusted |= is_unchecked;
+    is_unchecked.then(|| {
+        warning!(
+            "dispersion-unchecked",
+            "distrust the limits 1/b → 0, since `extrapolate` does not give them all, and nothing else tells how far they are from k → 0"
+        )
+    })
+}
+
 impl ThickLimit {
+    fn titled(&self, trouble: Warning) -> Warning {
+        trouble.prefixed(format!("{}, by `{}`: ", self.title, self.dispersion))
+    }
+
     fn warnings(&self, options: &Options) -> Vec<Warning> {
         let [low, high] = options.inverse_b_range;
-        let titled = |trouble: Warning| {
-            trouble.prefixed(format!("{}, by `{}`: ", self.title, self.dispersion))
-        };
+        let titled = |trouble| self.titled(trouble);
         let Some(Limits { young_modulus, eta, omega, constant_omega }) = &self.limits else {
             return vec![titled(warning!(
                 "no-thick-limit",
@@ -154,7 +198,12 @@ impl Limits {
             let chosen = shells.iter().filter(|shell| shell.in_range);
             let points: Vec<Point> =
                 chosen.map(|s| Point { x: s.inverse_b, y: quantity(&s.fixed_point) }).collect();
-            let fit = fit_linear(&points, terms, |x, term| x.powi(term as i32))?;
+            let polynomial = |terms| fit_linear(&points, terms, |x, term| x.powi(term as i32));
+            let fit = polynomial(terms)?;
+            // The data seldom reject a line that is bent enough to miss its limit, so the error has
+            // the shift from one more power of 1/b. Two thicknesses allow only one power less.
+            let other_order = polynomial(terms + 1).or_else(|| polynomial(1))?;
+            let shift = other_order.coefficients[0] - fit.coefficients[0];
             let goodness = fit.goodness();
             let estimate = |term| {
                 Estimate::new(
@@ -163,7 +212,9 @@ impl Limits {
                 )
             };
             let accepted = |term| (term < terms && !goodness.is_rejected()).then(|| estimate(term));
-            Some(Line { limit: accepted(0), slope: accepted(1), goodness })
+            let limit =
+                accepted(0).map(|limit| TotalEstimate::from(limit).allowing_for_shift(shift));
+            Some(Line { limit, slope: accepted(1), goodness })
         };
         Some(Self {
             young_modulus: line(2, |point| point.young_modulus)?,
@@ -171,6 +222,10 @@ impl Limits {
             omega: line(2, |point| point.omega)?,
             constant_omega: line(1, |point| point.omega)?,
         })
+    }
+
+    fn lines_mut(&mut self) -> [&mut Line; 4] {
+        [&mut self.young_modulus, &mut self.eta, &mut self.omega, &mut self.constant_omega]
     }
 }
 
@@ -187,7 +242,7 @@ fn turning_points(shells: &[ShellPoint]) -> Vec<TurningPoint> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_unit_pulls, noisy_points};
+    use crate::testing::{assert_unit_pulls, coverage, noisy_points};
 
     /// K* and η follow `curve`, and ω is 1.5.
     fn shells(curve: impl Fn(f64) -> f64, seed: u64) -> Vec<ShellPoint> {
@@ -209,10 +264,25 @@ mod tests {
         let bent = |x: f64| if x < 0.7 { 0.8 + 0.1 * x } else { 5.0 };
         let all: Vec<Limits> =
             (0..400).map(|seed| Limits::new(&shells(bent, seed)).unwrap()).collect();
-        assert_unit_pulls(all.iter().map(|limits| limits.eta.limit.unwrap()), 0.8);
-        assert_unit_pulls(all.iter().map(|limits| limits.omega.limit.unwrap()), 1.5);
-        assert_unit_pulls(all.iter().map(|limits| limits.constant_omega.limit.unwrap()), 1.5);
+        assert_unit_pulls(all.iter().map(|limits| limits.eta.limit.unwrap().statistical()), 0.8);
+        assert_unit_pulls(all.iter().map(|limits| limits.omega.limit.unwrap().statistical()), 1.5);
+        assert_unit_pulls(
+            all.iter().map(|limits| limits.constant_omega.limit.unwrap().statistical()),
+            1.5,
+        );
         assert!(Limits::new(&shells(bent, 0)[4..]).is_none());
+    }
+
+    /// This bend shifts the line's limit by 0.007, which is over three statistical errors, and adds
+    /// only 1.3 to its χ². 400 trials resolve a coverage to 2.3 %.
+    #[test]
+    fn the_total_error_covers_a_bend_that_the_data_do_not_reject() {
+        let bent = |x: f64| 0.8 + 0.05 * x * x;
+        let limit = |seed| Limits::new(&shells(bent, seed))?.eta.limit;
+        let all = Vec::from_iter((0..400).filter_map(limit));
+        let statistical = coverage(all.iter().map(|limit| limit.statistical()), 0.8);
+        let total = coverage(all.iter().map(|limit| limit.plain()), 0.8);
+        assert!(statistical.value < 0.05 && total.value > 0.5, "{statistical}, {total}");
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The flow K′(K) of one shell, its fixed point, and the errors of both bootstraps.
 
 mod responses;
+mod rough;
 mod smooth_flow;
 #[cfg(test)]
 mod tests;
@@ -24,11 +25,12 @@ pub struct Coupling {
     pub distrusted: bool,
 }
 
+/// That of one dispersion fit has plain estimates, and that of a shell has total ones.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
-pub struct FixedPoint {
-    pub young_modulus: Estimate,
-    pub eta: Estimate,
-    pub omega: Estimate,
+pub struct FixedPoint<T = Estimate> {
+    pub young_modulus: T,
+    pub eta: T,
+    pub omega: T,
 }
 
 /// K′(K) by one dispersion fit.
@@ -52,6 +54,9 @@ pub struct Flow {
     /// Whether some warning bears on `fixed_point`.
     #[serde(skip)]
     pub is_doubted: bool,
+    /// Whether this fit needs tracers at longer waves than the shell has.
+    #[serde(skip)]
+    pub lacks_long_waves: bool,
 }
 
 pub type FlowStep = FlowPoint<Estimate>;

@@ -43,11 +43,16 @@ impl SmoothFlow {
         }
     }
 
+    /// dK′/dK, if `k` is a fixed point.
+    pub fn slope(&self, k: f64) -> f64 {
+        1.0 + self.fits[1].log_slope(k) - 2.0 * self.fits[0].log_slope(k)
+    }
+
     /// K*, η and ω, if the range brackets K*. There is no ω unless dK′/dK = b^(−ω) is positive.
     pub fn crossing(&self) -> Option<[Option<f64>; 3]> {
         let k = stable_fixed_point(self.range, |k| self.at(k).next_young_modulus)?;
-        let (eta, slope) =
-            (self.at(k).eta, 1.0 + self.fits[1].log_slope(k) - 2.0 * self.fits[0].log_slope(k));
-        eta.is_finite().then(|| [Some(k), Some(eta), scaling_exponent(slope, self.b).map(|y| -y)])
+        let eta = self.at(k).eta;
+        let omega = scaling_exponent(self.slope(k), self.b).map(|y| -y);
+        eta.is_finite().then_some([Some(k), Some(eta), omega])
     }
 }
