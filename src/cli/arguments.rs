@@ -2,7 +2,6 @@
 
 use super::devices::DeviceChoice;
 use super::duration::{self, Typed};
-use crate::models::crystalline::SheetChoice;
 use crate::models::{Options, each_model};
 use crate::tables::{Example, ReadTables};
 use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -189,8 +188,8 @@ pub struct Snapshot {
     #[arg(short, long, value_name = "FILE", value_parser = path())]
     pub output: PathBuf,
     /// Only these: a number in the report, a sheet's or a task's name, or parameters such as '4 nm, 300 K, bending_rigidity=2 eV'
-    #[arg(long, value_name = "WHICH", value_parser = SheetChoice::parse)]
-    pub sheet: Option<SheetChoice>,
+    #[arg(long, value_name = "WHICH", allow_hyphen_values = true)]
+    pub sheet: Option<String>,
 }
 
 pub fn default_folder(input: &Path) -> PathBuf {

@@ -18,8 +18,17 @@ pub fn to_text(bytes: &[u8]) -> Checked<String> {
     if text.contains('\0') {
         return Err("this is not a text file in UTF-8, UTF-16 or Latin-1".into());
     }
-    let text = text.trim_end_matches('\u{1A}').replace("\r\n", "\n");
-    Ok(without_fence(text.chars().filter_map(plain).collect()))
+    let text = text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n");
+    let lines = text.trim_start_matches('\u{FEFF}').split_inclusive('\n');
+    Ok(without_fence(lines.map(mended).collect()))
+}
+
+/// A line that is TOML as it stands stays as it is, so that a name keeps its curly quotes.
+fn mended(line: &str) -> String {
+    if line.is_ascii() || toml::de::DeTable::parse(line).is_ok() {
+        return line.into();
+    }
+    line.chars().filter_map(plain).collect()
 }
 
 /// Blanks a Markdown fence around the whole text, which keeps the line numbers.
@@ -52,7 +61,6 @@ fn latin1(&byte: &u8) -> char {
 fn plain(character: char) -> Option<char> {
     Some(match character {
         '\u{FEFF}' | '\u{200B}' => return None,
-        '\r' => '\n',
         '\u{A0}' | '\u{2009}' | '\u{202F}' | '\u{3000}' => ' ',
         '“' | '”' | '„' => '"',
         '‘' | '’' => '\'',

@@ -1,6 +1,7 @@
 //! TOML as people write it, with errors that name the line and the key. Knows no key's meaning.
 
 mod commas;
+mod decimals;
 mod decode;
 mod hints;
 mod quantity;
@@ -10,17 +11,17 @@ mod table;
 mod units;
 mod value;
 
+pub use decimals::rounded;
 pub use decode::to_text;
-pub use hints::suggestion;
+pub use hints::{line_number, suggestion};
 pub use quantity::{
     AREAL_DENSITY, Dimension, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, per_cent,
 };
-pub use series::MOST_MODE_NUMBERS;
+pub use series::{MOST_MODE_NUMBERS, RANGE_KEYS};
 pub use spelling::with_advice;
 pub use table::Table;
 pub use value::Value;
 
-use hints::line_number;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 

@@ -1,7 +1,7 @@
 //! Numbers with their units, such as "50 nm", "27°C" or "1.8 × 10⁻¹⁹ J".
 
+use super::decimals::{rounded, shown};
 use super::hints::has_comma_between_digits;
-use super::series::rounded;
 use super::units::{Misfit, Powers, Unit, split};
 use super::{Checked, Value};
 use std::ops::RangeInclusive;
@@ -37,13 +37,12 @@ const MASS_PER_VOLUME: Powers = [-3, 1, 0, 0];
 const PRESSURE: Powers = [-1, 1, -2, 0];
 
 impl Dimension {
-    /// A quantity in the first of the usual units, if it has this dimension.
-    pub fn read(&self, text: &str, temperature: Option<f64>) -> Option<f64> {
-        let (number, unit) = split(text)?;
-        self.convert(number, Unit::read(&unit, self.powers).ok()?, temperature)
+    /// Whether a text is a number with a unit of this dimension.
+    pub fn fits(&self, text: &str) -> bool {
+        split(text).is_some_and(|(_, unit)| Unit::read(&unit, self.powers).is_ok())
     }
 
-    /// `number` of a `unit` in the first of the usual ones, to twelve digits.
+    /// `number` of a `unit` in the first of the usual ones.
     /// `None` for kBT, if there is no one `temperature`.
     fn convert(&self, number: f64, unit: Unit, temperature: Option<f64>) -> Option<f64> {
         let thermal = match unit.thermal_power {
@@ -51,16 +50,28 @@ impl Dimension {
             power => temperature?.powi(power),
         };
         let usual = Unit::read(self.usual_units[0], self.powers).ok()?;
-        Some(rounded(thermal * unit.convert(number, usual)))
+        Some(thermal * unit.convert(number, usual))
     }
 
     /// The `number` with each usual unit that would put it in `range`.
     fn examples(&self, number: f64, range: &RangeInclusive<f64>, at: Option<f64>) -> Vec<String> {
         let example = |name: &&str| {
             let value = self.convert(number, Unit::read(name, self.powers).ok()?, at)?;
-            range.contains(&value).then(|| format!("\"{} {name}\"", super::series::shown(number)))
+            range.contains(&rounded(value)).then(|| format!("\"{} {name}\"", shown(number)))
         };
         self.usual_units.iter().filter_map(example).collect()
+    }
+
+    /// The limit of the `range` that a bare `number` would pass in the first of the usual units.
+    fn passed_limit(&self, number: f64, range: &RangeInclusive<f64>) -> Option<String> {
+        let unit = self.usual_units[0];
+        if number < *range.start() {
+            Some(format!("the lowest is {} {unit}", shown(*range.start())))
+        } else if number > *range.end() {
+            Some(format!("the highest is {} {unit}", shown(*range.end())))
+        } else {
+            None
+        }
     }
 
     /// Why a text is not of this dimension. It never suggests another unit for the same number.
@@ -89,6 +100,10 @@ impl Dimension {
             Misfit::Unknown if Unit::read(&unit.replacen('M', "m", 1), self.powers).is_ok() => {
                 return "M is mega, which is too large for a sheet, and milli is m".into();
             }
+            Misfit::Unknown if Unit::read(&unit.replace('a', "A"), self.powers).is_ok() => {
+                "`a` may stand for ångström, whose symbol is Å or A, or for the lattice constant"
+                    .into()
+            }
             Misfit::Unknown => format!("`{unit}` is no unit that fmcrg knows"),
         };
         format!("{cause}; convert it, for example to {}", self.usual_units.join(", "))
@@ -109,14 +124,28 @@ impl Value<'_> {
         if has_comma_between_digits(text) {
             return self.float();
         }
-        let plain = split(text).filter(|(_, unit)| unit.is_empty()).map(|(number, _)| number);
-        let share = self.float().ok().or(plain).or(per_cent(text)).filter(|x| x.is_finite());
+        let share = self.float().ok().or(per_cent(text)).filter(|x| x.is_finite());
         share.ok_or_else(|| self.must_be("a plain number, or one in per cent such as \"1 %\""))
     }
 
+    /// The same, which must lie in the `range`.
+    pub fn share_in(&self, range: RangeInclusive<f64>) -> Checked<f64> {
+        let share = self.share()?;
+        if range.contains(&share) {
+            return Ok(share);
+        }
+        Err(self.must_be(format!("from {:e} to {:e}", range.start(), range.end())))
+    }
+
+    /// Its number, if it is written with just this `unit`.
+    pub fn number_before(&self, unit: &str) -> Option<f64> {
+        let (number, rest) = split(self.text_or_written())?;
+        (rest == unit).then_some(number)
+    }
+
     /// Its value in the first usual unit of the `dimension`. kBT is that of the `temperature`.
-    /// The `range` is not enforced: it only chooses the examples for a number with no unit.
-    pub fn quantity(
+    /// The `range` is not enforced: it only chooses the advice for a number with no unit.
+    pub fn unrounded_quantity(
         &self,
         dimension: &Dimension,
         range: &RangeInclusive<f64>,
@@ -139,7 +168,11 @@ impl Value<'_> {
         if rest.is_empty() {
             let examples = dimension.examples(number, range, temperature);
             let such = if examples.is_empty() { units } else { examples.join(" or ") };
-            return Err(self.must_be(format!("{wanted}, such as {such}")));
+            let error = self.must_be(format!("{wanted}, such as {such}"));
+            return Err(match dimension.passed_limit(number, range) {
+                Some(limit) => format!("{error}; {limit}"),
+                None => error,
+            });
         }
         let unit = Unit::read(&rest, dimension.powers).map_err(|misfit| {
             format!("{}; {}", self.must_be(wanted), dimension.objection(&rest, misfit))
@@ -151,16 +184,29 @@ impl Value<'_> {
         })
     }
 
+    /// The same, which must lie in the `range`. A series takes all its digits, so that its steps
+    /// do not inherit the rounding of its ends.
+    pub fn unrounded_quantity_in(
+        &self,
+        dimension: &Dimension,
+        range: RangeInclusive<f64>,
+        temperature: Option<f64>,
+    ) -> Checked<f64> {
+        let value = self.unrounded_quantity(dimension, &range, temperature)?;
+        if range.contains(&rounded(value)) {
+            return Ok(value);
+        }
+        let (lowest, highest) = (range.start(), range.end());
+        Err(self.must_be(format!("from {lowest:e} to {highest:e} {}", dimension.usual_units[0])))
+    }
+
+    /// The same, to the digits that the program keeps.
     pub fn quantity_in(
         &self,
         dimension: &Dimension,
         range: RangeInclusive<f64>,
         temperature: Option<f64>,
     ) -> Checked<f64> {
-        let (value, unit) =
-            (self.quantity(dimension, &range, temperature)?, dimension.usual_units[0]);
-        let wanted =
-            || self.must_be(format!("from {:e} to {:e} {unit}", range.start(), range.end()));
-        range.contains(&value).then_some(value).ok_or_else(wanted)
+        self.unrounded_quantity_in(dimension, range, temperature).map(rounded)
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! A respelling keeps the value, and [`with_advice`] quotes it only after it has seen it accepted.
 
+use super::decimals::{rounded, shown};
 use super::hints::{has_comma_between_digits, line_of};
-use super::series::{rounded, shown};
-use super::units::{TABLE_WITH_UNITS, split};
+use super::units::{TABLE_WITH_UNITS, bare_number, split};
 
 const LONGEST_LINE: usize = 400;
 /// So many other lines that are not TOML are passed over, to try a respelling.
@@ -72,13 +72,11 @@ fn of_number(text: &str) -> Option<String> {
     if let Ok(integer) = text.parse::<u64>() {
         return Some(integer.to_string());
     }
-    let plain =
-        |text: &str| split(text).filter(|(_, rest)| rest.is_empty()).map(|(number, _)| number);
     let value = match (text.strip_suffix('%'), text.strip_suffix('k'), text.split_once('/')) {
         (Some(percent), ..) => number(percent)? / 100.0,
         (_, Some(thousands), _) => number(thousands)? * 1000.0,
         (.., Some((numerator, denominator))) => number(numerator)? / number(denominator)?,
-        _ => plain(&text.replace(['d', 'D'], "e")).or_else(|| {
+        _ => bare_number(&text.replace(['d', 'D'], "e")).or_else(|| {
             let power = text.replace("**", "^");
             let (base, exponent) = power.split_once('^')?;
             Some(number(base).filter(|&base| base > 0.0)?.powf(number(exponent)?))

@@ -71,4 +71,9 @@ impl<'a> Table<'a> {
     pub fn line(&self) -> usize {
         self.whole.line()
     }
+
+    /// Where it begins, in bytes. Unlike its line, that takes no pass over the text.
+    pub fn offset(&self) -> usize {
+        self.whole.offset()
+    }
 }

@@ -23,7 +23,11 @@ impl<'a> Value<'a> {
     }
 
     pub fn line(&self) -> usize {
-        line_number(self.text, self.node.span().start)
+        line_number(self.text, self.offset())
+    }
+
+    pub(super) fn offset(&self) -> usize {
+        self.node.span().start
     }
 
     /// How messages name it.
@@ -127,7 +131,7 @@ impl<'a> Value<'a> {
             DeValue::String(text) if has_comma_between_digits(text) => {
                 return Err(self.must_be("a number with a decimal point and no decimal comma"));
             }
-            DeValue::String(text) => text.trim().parse().ok(),
+            DeValue::String(text) => units::bare_number(text),
             _ => None,
         };
         parsed.ok_or_else(|| {
@@ -179,7 +183,10 @@ impl<'a> Value<'a> {
         let Some(text) = self.node.get_ref().as_str() else {
             return Err(self.must_be(format!("one of {}, in quotes", choices.join(", "))));
         };
-        let word = text.trim().to_lowercase().replace(['_', ' '], "-");
+        let word = units::plain(text)
+            .trim()
+            .to_lowercase()
+            .replace(|c: char| c == '_' || c.is_whitespace(), "-");
         let position = choices.iter().position(|&choice| choice == word);
         position.ok_or_else(|| {
             self.error(format!("cannot be \"{text}\"; {}", suggestion(&word, choices)))

@@ -1,5 +1,6 @@
 //! The report as CSV, with a file for each of its lists, made from its JSON form.
 
+use super::csv_text::cell_of_text;
 use super::results::{is_estimate, name_of_part};
 use super::text_file;
 use crate::error::{Error, Result, explain};
@@ -139,11 +140,7 @@ fn write<'a>(
 fn text(cell: &Value) -> String {
     match cell {
         Value::Null => String::new(),
-        // A spreadsheet would run it as a formula.
-        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
-            format!("'{text}")
-        }
-        Value::String(text) => text.clone(),
+        Value::String(text) => cell_of_text(text),
         other => other.to_string(),
     }
 }

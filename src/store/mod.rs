@@ -3,6 +3,7 @@
 mod atomic;
 mod checkpoint;
 mod csv_tables;
+mod csv_text;
 mod directory_handle;
 mod folder;
 mod lock;

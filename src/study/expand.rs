@@ -5,23 +5,31 @@ use crate::input::{self, Checked, Table, Value};
 use crate::mc;
 use crate::models::{Key, Parameters, Request, Subject, Task, each_model, listed};
 use crate::planner::{Errors, Plan};
-use crate::tables::{SAMPLING_KEYS, Sampling, TargetKey};
+use crate::tables::{SAMPLING_KEYS, Sampling, TableKind, TargetKey, check_task_count};
 use std::collections::BTreeMap;
 
-/// Each task keeps up to two files, and cluster quotas are often 10⁶ files.
-const MOST_TASKS: usize = 400_000;
 const DEFAULT_SEED: u64 = 1;
 /// Enough for a laptop's cores to end a round together.
 const DEFAULT_TASKS_PER_ROUND: u32 = 8;
 
-/// What has been read so far. Each task and request is kept with its line.
+/// What has been read so far. Each task and request is kept with the offset of its table in the text.
 #[derive(Default)]
-struct Reader {
+struct Reader<'a> {
+    text: &'a str,
     seed: u64,
-    count: usize,
     tasks: BTreeMap<Key, (Task, usize)>,
     requests: BTreeMap<String, (Request, usize)>,
     warnings: Vec<String>,
+}
+
+/// A table of the model `P`, read as far as can be done quickly.
+struct Outline<'a, P: Plan> {
+    kind: &'static TableKind,
+    table: Table<'a>,
+    target: Option<Errors>,
+    /// None if the table spells out its systems.
+    subjects: Vec<P::Subject>,
+    sampling: Sampling,
 }
 
 pub fn study(text: &str) -> Checked<Study> {
@@ -30,8 +38,11 @@ pub fn study(text: &str) -> Checked<Study> {
     let top = keys::table(Value::root(&document, text), &Vec::from_iter(names))?;
     let seed = top.read("seed", |value| value.integer(0..=u64::MAX))?.unwrap_or(DEFAULT_SEED);
     let defaults = with_sampling_table(Sampling::DEFAULT, &top)?;
-    let mut reader = Reader { seed, ..Reader::default() };
-    each_model!(P => reader.read_model::<P>(&top, defaults)?);
+    // Listing the tasks may take minutes, so an input that has too many is refused before that.
+    let mut count = 0;
+    each_model!(P => for_each_table::<P>(&top, defaults, |outline| outline.add_to(&mut count))?);
+    let mut reader = Reader { text, seed, ..Reader::default() };
+    each_model!(P => for_each_table::<P>(&top, defaults, |outline| reader.add_table(outline))?);
 
     let Reader { tasks, requests, warnings, .. } = reader;
     if tasks.is_empty() && requests.is_empty() {
@@ -45,40 +56,55 @@ pub fn study(text: &str) -> Checked<Study> {
     Ok(Study { text: text.into(), seed, tasks, requests, warnings })
 }
 
-impl Reader {
-    fn read_model<P: Plan>(&mut self, top: &Table, defaults: Sampling) -> Checked<()>
-    where
-        Parameters: From<P>,
-        Subject: From<P::Subject>,
-    {
-        for (kind, tables) in
-            P::TABLES.iter().flat_map(|kind| top.all(kind.name).map(move |all| (kind, all)))
-        {
-            let of_target = if kind.takes_target { &keys::REQUEST[..] } else { &[] };
-            let known = [kind.keys, of_target, &SAMPLING_KEYS, &["sampling"]].concat();
+fn for_each_table<P: Plan>(
+    top: &Table,
+    defaults: Sampling,
+    mut visit: impl FnMut(Outline<P>) -> Checked<()>,
+) -> Checked<()> {
+    for kind in P::TABLES {
+        let of_target = if kind.takes_target { &keys::REQUEST[..] } else { &[] };
+        let known = [kind.keys, of_target, &SAMPLING_KEYS, &["sampling"]].concat();
+        for tables in top.all(kind.name) {
             for table in tables.items()? {
                 let table = keys::table(table, &known)?;
                 let target = table.read("target", |value| read_target(value, P::TARGETS))?;
                 let subjects = P::subjects(kind.name, &table, target.is_some())?;
                 let sampling = read_sampling::<P>(&table, defaults, target.is_some())?;
-                if subjects.is_empty() {
-                    let admit = |systems| admit(&mut self.count, &table, systems, sampling);
-                    let systems = P::systems(kind.name, &table, admit, &mut self.warnings)?;
-                    systems
-                        .into_iter()
-                        .try_for_each(|system| self.add_tasks(&table, system, sampling))?;
-                }
-                for subject in subjects {
-                    admit(&mut self.count, &table, P::ensemble_count(&subject), sampling)?;
-                    self.add_request(
-                        &table,
-                        P::request_name(&subject),
-                        subject.into(),
-                        target,
-                        sampling,
-                    )?;
-                }
+                visit(Outline { kind, table, target, subjects, sampling })?;
             }
+        }
+    }
+    Ok(())
+}
+
+impl<P: Plan> Outline<'_, P> {
+    /// Adds its tasks to the `count` of the whole input, which must stay within the limit.
+    fn add_to(&self, count: &mut usize) -> Checked<()> {
+        let ensembles = if self.subjects.is_empty() {
+            P::system_count(self.kind.name, &self.table)?
+        } else {
+            self.subjects.iter().map(P::ensemble_count).sum()
+        };
+        *count = count.saturating_add(ensembles.saturating_mul(self.sampling.walkers as usize));
+        check_task_count(&self.table, *count)
+    }
+}
+
+impl Reader<'_> {
+    fn add_table<P: Plan>(&mut self, outline: Outline<P>) -> Checked<()>
+    where
+        Parameters: From<P>,
+        Subject: From<P::Subject>,
+    {
+        let Outline { kind, table, target, subjects, sampling } = outline;
+        if subjects.is_empty() {
+            for system in P::systems(kind.name, &table, &mut self.warnings)? {
+                self.add_tasks(&table, system, sampling)?;
+            }
+        }
+        for subject in subjects {
+            P::check_subject(&table, &subject)?;
+            self.add_request(&table, P::request_name(&subject), subject.into(), target, sampling)?;
         }
         Ok(())
     }
@@ -102,13 +128,14 @@ impl Reader {
         }
         for walker in 0..sampling.walkers {
             let task = listed(sampling.task(mc::Key { parameters, seed: self.seed, walker }));
-            let (first, line) = self.tasks.entry(task.key).or_insert((task, table.line()));
+            let (first, offset) = self.tasks.entry(task.key).or_insert((task, table.offset()));
             if *first != task {
                 let mut differences = task.method.differences(&first.method);
                 if first.goal != task.goal {
                     differences.push("other `sweeps`, `target_error` or `max_sweeps`".into());
                 }
                 let (key, differences) = (task.key, differences.join("; "));
+                let line = input::line_number(self.text, *offset);
                 return Err(table
                     .error(format!("repeats the task {key} of line {line}, with {differences}")));
             }
@@ -135,17 +162,13 @@ impl Reader {
             subject,
             target,
         };
-        let Some((_, line)) = self.requests.insert(name.clone(), (request, table.line())) else {
+        let Some((_, offset)) = self.requests.insert(name.clone(), (request, table.offset()))
+        else {
             return Ok(());
         };
+        let line = input::line_number(self.text, offset);
         Err(table.error(format!("repeats the {name} of line {line}; keep one of them")))
     }
-}
-
-fn admit(count: &mut usize, table: &Table, ensembles: usize, sampling: Sampling) -> Checked<()> {
-    *count = count.saturating_add(ensembles.saturating_mul(sampling.walkers as usize));
-    let cause = format!("brings the input to {count} tasks; the limit is {MOST_TASKS}");
-    if *count > MOST_TASKS { Err(table.error(cause)) } else { Ok(()) }
 }
 
 fn read_target(value: &Value, of: &'static [TargetKey]) -> Checked<Errors> {

@@ -10,6 +10,23 @@ use serde::Serialize;
 pub use sampling::{KEYS as SAMPLING_KEYS, MOST_SWEEPS, Sampling};
 pub use shells::{inner_cutoff, slow_modes};
 
+/// Each task keeps up to two files, and cluster quotas are often 10⁶ files.
+const MOST_TASKS: usize = 400_000;
+
+/// The number of combinations of lists with these `lengths`.
+pub fn combinations(lengths: impl IntoIterator<Item = usize>) -> usize {
+    lengths.into_iter().fold(1, usize::saturating_mul)
+}
+
+/// Refuses a table that stands for so many tasks or more, if that is past the limit.
+pub fn check_task_count(table: &Table, count: usize) -> Checked<()> {
+    if count <= MOST_TASKS {
+        return Ok(());
+    }
+    let cause = format!("brings the input to {count} tasks or more; the limit is {MOST_TASKS}");
+    Err(table.error(cause))
+}
+
 /// One of a model's tables, such as `[[shell]]`.
 pub struct TableKind {
     pub name: &'static str,
@@ -51,17 +68,19 @@ pub trait ReadTables: Simulate {
         None
     }
 
-    /// None if the table spells out its systems.
+    /// None if the table spells out its systems. This must be quick, since it serves to count them.
     fn subjects(kind: &str, table: &Table, has_target: bool) -> Checked<Vec<Self::Subject>>;
 
-    /// Those that a table spells out. `admit` gets their number before they are listed, and
-    /// `doubts` are about what is allowed but unlikely to be meant.
-    fn systems(
-        kind: &str,
-        table: &Table,
-        admit: impl FnOnce(usize) -> Checked<()>,
-        doubts: &mut Vec<String>,
-    ) -> Checked<Vec<Self>>;
+    /// The checks of a subject that take time. They wait until the whole input has been counted.
+    fn check_subject(_table: &Table, _subject: &Self::Subject) -> Checked<()> {
+        Ok(())
+    }
+
+    /// How many systems a table spells out. This must be quick, and so lists none of them.
+    fn system_count(kind: &str, table: &Table) -> Checked<usize>;
+
+    /// Those that a table spells out. `doubts` are about what is allowed but unlikely to be meant.
+    fn systems(kind: &str, table: &Table, doubts: &mut Vec<String>) -> Checked<Vec<Self>>;
 
     /// The same system as a task of its own. Parameters may hold labels that are not in their order
     /// or their name, and two tables may give one system different ones.

@@ -104,7 +104,7 @@ impl Sampling {
             warmup: count("warmup", 10..=10_000_000, self.warmup)?,
             tracer_trials: count("tracer_trials", 1..=MOST_TRACER_TRIALS, self.tracer_trials)?,
             target_error: table
-                .read("target_error", |value| value.number(1e-9..=1.0))?
+                .read("target_error", |value| value.share_in(1e-9..=1.0))?
                 .or(self.target_error),
             max_sweeps,
         })

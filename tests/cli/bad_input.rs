@@ -70,14 +70,10 @@ fn a_tilde_is_the_home_folder() {
 
 #[test]
 fn slips_on_the_command_line_get_a_hint() {
-    let scratch = Scratch::new(&SMALL_STUDY.replace("5", "[2,5,4,5]\nsweeps = 50"));
+    let scratch = Scratch::new(&SMALL_STUDY.replace("5", "340\nsweeps = 50"));
     for (status, words, message) in [
-        (
-            0,
-            "run study.toml -o out --walltime 1h30m",
-            "`young_modulus` repeats 5 and is out of order",
-        ),
-        (0, "plan study.toml", "is read as [2, 4, 5]"),
+        (0, "run study.toml -o out --walltime 1h30m", "`young_modulus` has 340, in units where"),
+        (0, "plan study.toml", "if that is meant in N/m"),
         (2, "plot out", "`fmcrg-plot DIR -o figures`"),
         (2, "study.toml", "`fmcrg run study.toml`"),
         (2, "resume", "the same command resumes"),

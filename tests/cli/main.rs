@@ -19,6 +19,7 @@ mod ranks;
 mod real_sheets;
 mod reference;
 mod restarts;
+mod sheet_choice;
 mod sheets;
 mod silence;
 mod stops;

@@ -9,6 +9,7 @@ import numpy as np
 from ._paths import shown
 
 MOST_ROWS = 20
+ERROR_PARTS = ("_error", "_statistical_error", "_systematic_error", "_cutoff_error")
 Rows = Sequence[Sequence[str]]
 
 
@@ -35,8 +36,8 @@ def _cell(value: Any, error: Any) -> str:
 
 
 def cells(row: Mapping[str, Any]) -> dict[str, str]:
-    """Each value with its error beside it."""
-    errors = {f"{name}_error" for name in row}
+    """Each value with its total error beside it."""
+    errors = {f"{name}{part}" for name in row for part in ERROR_PARTS}
     return {n: _cell(value, row.get(f"{n}_error")) for n, value in row.items() if n not in errors}
 
 
@@ -66,7 +67,10 @@ def material(sheet: Mapping[str, Any]) -> str:
     )
     # A task has a name only if the input gave one.
     name = sheet.get("sheet_name") or sheet.get("name") or label
-    return str(label) if name == label else f"{name} ({label})"
+    title = str(label) if name == label else f"{name} ({label})"
+    could_be_quantum = sheet.get("areal_density_mg_per_m2") is not None
+    is_classical = sheet.get("statistics") == "classical"
+    return f"{title}, classical" if could_be_quantum and is_classical else title
 
 
 def load(sheet: Mapping[str, Any]) -> tuple[float, float, str] | None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from . import _summary
 from ._containers import Group, Table, table_of
+from ._lookup import has_value
 from ._paths import shown
 
 MOST_WARNINGS = 5
@@ -64,19 +65,11 @@ class Results:
     def sheet(self, **parameters: object) -> Group:
         """The one of `sheets` that has these values, as in `sheet(size_nm=4, tension_n_per_m=0)`.
 
-        Unlike its index, they stay the same when the study gains other sheets. A `strain` is a
-        number or has `x` and `y`.
+        Unlike its index, they stay the same when the study gains other sheets. A `strain` or a
+        `tension_n_per_m` is a number, a pair (x, y), or a dictionary with `x` and `y`.
         """
-        pull = parameters.get("tension_n_per_m")
-        if isinstance(pull, int | float):
-            parameters["tension_n_per_m"] = {"x": pull, "y": pull}
-        if (strain := parameters.pop("strain", None)) is not None:
-            x, y = (strain["x"], strain["y"]) if isinstance(strain, dict) else (strain, strain)
-            parameters |= {"clamped": True, "strain_x": x, "strain_y": y}
         wanted = parameters.items()
-        found = [
-            sheet for sheet in self.sheets if all(getattr(sheet, key) == x for key, x in wanted)
-        ]
+        found = [sheet for sheet in self.sheets if all(has_value(sheet, *each) for each in wanted)]
         if len(found) != 1:
             raise LookupError(
                 f"{len(found)} sheets have {parameters}; `sheet_table` lists them all"

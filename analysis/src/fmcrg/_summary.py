@@ -99,8 +99,14 @@ def _rows(
             "distrusted": bool(doubt),
         }
         for name, quantity in names.items()
-        if 0 < row.get(f"{name}_error", 0) < _widest_error(name, row.get(name))
+        if 0 < _error_within_model(row, name) < _widest_error(name, row.get(name))
     ]
+
+
+def _error_within_model(row: Group, name: str) -> float:
+    """The convention for a sheet's shortest wave is no reason to leave a result out."""
+    total, of_cutoff = row.get(f"{name}_error", 0), row.get(f"{name}_cutoff_error", 0)
+    return float(np.sqrt(total**2 - of_cutoff**2))
 
 
 def _widest_error(name: str, value: float | None) -> float:

@@ -7,10 +7,11 @@ mod number;
 mod symbols;
 mod syntax;
 
-pub use number::split;
+pub use number::{bare_number, split};
 
 pub use syntax::plain;
 
+use super::decimals::decimal_sum;
 use symbols::Case;
 use syntax::Word;
 
@@ -74,7 +75,7 @@ impl Unit {
         } else {
             decades * self.factor / other.factor
         };
-        ratio * number + self.zero
+        decimal_sum(ratio * number, self.zero)
     }
 
     /// Reads `text` as a unit with these `powers`.

@@ -9,6 +9,11 @@ pub fn split(text: &str) -> Option<(f64, String)> {
     (1..=text.len().min(40)).rev().find_map(read)
 }
 
+/// The number that a text is, if it has no unit.
+pub fn bare_number(text: &str) -> Option<f64> {
+    number(&plain(text))
+}
+
 /// Also `2 × 10^3`, `10^3` and, as a PDF leaves it, `2 × 10-3`. But `5 x 10` is no number.
 fn number(text: &str) -> Option<f64> {
     let scientific = || {

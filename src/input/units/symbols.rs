@@ -118,6 +118,10 @@ pub fn units(word: &str, case: Case) -> impl Iterator<Item = Unit> {
 }
 
 fn matches(text: &str, spelling: &str, case: Case) -> bool {
+    // A small `a` is as likely the lattice constant as the `A` of ångström.
+    if text == "a" && spelling == "A" {
+        return false;
+    }
     let lower = |text: &'_ str| text.to_lowercase();
     text == spelling
         || case == Case::Any

@@ -25,7 +25,7 @@ impl Word {
     }
 }
 
-/// Undoes LaTeX, superscripts, and the look-alikes of Å, µ, ° and the minus sign.
+/// Undoes LaTeX, superscripts, spaces of no width, and the look-alikes of Å, µ, ° and the minus sign.
 pub fn plain(text: &str) -> String {
     const REPLACED: [(&str, &str); 19] = [
         ("\\mathrm", ""),
@@ -50,7 +50,7 @@ pub fn plain(text: &str) -> String {
     ];
     let text = REPLACED.iter().fold(text.to_owned(), |text, (old, new)| text.replace(old, new));
     let (mut plain, mut is_raised) = (String::new(), false);
-    for character in text.chars().filter(|c| !"${}".contains(*c)) {
+    for character in text.chars().filter(|c| !"${}\u{200B}\u{FEFF}".contains(*c)) {
         let place = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".chars().position(|c| c == character);
         let lowered = place.and_then(|place| "0123456789-+".chars().nth(place));
         plain.extend((lowered.is_some() && !is_raised).then_some('^'));

@@ -20,12 +20,13 @@ mod text;
 pub use analysis::{is_json_report, read_averages, refit};
 #[cfg(test)]
 pub use energy::Tension;
-pub use input::Subject;
+pub use input::{Subject, chosen_sheets, sheet_number};
 pub use parameters::Parameters;
 #[cfg(test)]
 pub use sheet::OneLoopMatch;
+#[cfg(test)]
 pub use sheet::Sheet;
-pub use snapshot::{Atoms, MOST_ATOMS, SheetChoice, framed, meets, write_frame};
+pub use snapshot::{Atoms, MOST_ATOMS, framed, write_frame};
 
 use crate::{mc, planner};
 

@@ -110,7 +110,7 @@ fn advice_on_a_quantity_is_accepted_and_keeps_its_number_and_unit() {
 fn nothing_is_proposed_where_the_meaning_is_open_or_the_key_takes_no_such_form() {
     for (line, message) in [
         ("size = 64x64", "line 3"),
-        ("size = 40 80", "and if it means [40, 80]: `size` must be a number"),
+        ("sweeps = 40 80", "and if it means [40, 80]: `sweeps` must be a number"),
         ("young_modulus = 300K", "takes no unit"),
         ("young_modulus = 1:2:9", "docs/input.md"),
         ("young_modulus = 10-3", "docs/input.md"),

@@ -1,6 +1,7 @@
 //! Inputs as people write them, and what they come to.
 
 mod advice;
+mod forms;
 mod sheets;
 mod units;
 
@@ -222,14 +223,19 @@ fn no_prefix_of_a_file_panics() {
 #[test]
 fn commas_are_refused_only_where_they_may_be_decimal() {
     let read = |list: &str| Study::parse(CLEAN.replace("[6, 9.8]", list).as_bytes());
-    for list in ["[2,4,6,8,10,12, 14, 16]", "[2,4,\n  6,8]", "[2,4, 6.5]", "[16,8,4]", "[9, 3, 5]"]
-    {
+    for list in [
+        "[2,4,6,8,10,12, 14, 16]",
+        "[2,4,\n  6,8]",
+        "[2,4, 6.5]",
+        "[16,8,4]",
+        "[9, 3, 5]",
+        "[2, 4, 4]",
+    ] {
         assert_eq!(read(list).unwrap().warnings, [""; 0], "{list}");
     }
-    for list in ["[2,5,4,5,6,5,8,5]", "[9,8]", "[\n2,5,\n3,7,\n]", "[2, 4, 4]"] {
-        assert_eq!(read(list).unwrap().warnings.len(), 1, "{list}");
+    for list in ["[2,5,4,5,6,5,8,5]", "[9,8]", "[\n2,5,\n3,7,\n]", "[6,5, 9,8]"] {
+        assert!(read(list).unwrap_err().contains("decimal comma"), "{list}");
     }
-    assert!(read("[6,5, 9,8]").is_err());
 }
 
 #[test]

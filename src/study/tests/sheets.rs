@@ -135,7 +135,7 @@ fn bad_input_says_what_would_be_right() {
         (CLEAN, &membrane("tension = -0.1"), "compression"),
         (CLEAN, &membrane("tension = nan"), "must be 0, or from"),
         (CLEAN, &membrane("tension = '0.1 N/m'"), "only a [[sheet]] is in physical units"),
-        (CLEAN, &membrane("tension = { x = [1, 2], y = 0 }"), "a list of pairs"),
+        (CLEAN, &membrane("tension = { x = [1, 2], y = [3, 4] }"), "a list of pairs"),
         (CLEAN, &membrane("components = 0"), "from 1 to 64"),
         (CLEAN, &membrane("temperature = 300"), "belongs in a [[sheet]]"),
     ] {
@@ -288,7 +288,6 @@ fn what_is_allowed_but_doubtful_draws_a_warning() {
         (MEMBRANE.replace("= 5", "= 340"), "use a [[sheet]] with young_modulus = \"340 N/m\""),
         (CLEAN.replace("300 K", "9000 K"), "assumes small slopes"),
         (CLEAN.replace("0.1 N/m", "30 N/m"), "Hooke's law"),
-        (CLEAN.replace("50 nm", "100 a"), "not as the lattice constant"),
         (clamped("'6 %'"), "Hooke's law"),
         (clamped("-0.02"), "assumes small slopes"),
         (CLEAN.replace("50 nm", "1 µm").replace("0.1 N/m", "0 N/m"), "`patch = true`"),

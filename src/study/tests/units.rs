@@ -116,8 +116,9 @@ fn every_spelling_of_format_2_keeps_its_digits() {
             let is_milli = spelling.starts_with('m');
             let upper = (!is_milli).then(|| spelling.to_uppercase());
             for unit in [spelling.to_string(), spelling.to_lowercase()].into_iter().chain(upper) {
-                // These two were misread: as they stand, they are an energy and a wave number.
-                if !["N M", "nm^-1"].contains(&unit.as_str()) {
+                // As they stand, the first two are an energy and a wave number. In the others, `a`
+                // may be the lattice constant.
+                if !["N M", "nm^-1", "a", "eva-2", "ev/a 2"].contains(&unit.as_str()) {
                     assert_eq!(read(key, &format!("{number:e} {unit}")), expected, "{unit}");
                 }
             }

@@ -1,6 +1,5 @@
 """From a figure's panels to the user's axes, or to a new figure."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
@@ -18,6 +17,7 @@ from . import _legends
 from ._layers import Style, has_several_titles, layer
 from ._style import is_customised, preferred
 from ._ticks import tidy_linear_ticks
+from ._wrapping import wrapped
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -35,6 +35,10 @@ Panel = Callable[[Axes], None]
 # In inches, for 10-point type: a journal's column and its page.
 WIDTHS = (4.4, 7.2)
 PANEL_HEIGHT, TITLE_HEIGHT = 2.8, 0.25
+# Each further line of a title takes so many inches.
+LINE_HEIGHT = 0.17
+# A title may take this share of the width of a figure.
+TITLE_SHARE = 0.95
 
 
 def one(data: Data, name: str, needed: str) -> Group:
@@ -79,15 +83,15 @@ class Drawing:
         figure = cast(Figure, all_axes[0].figure)
         if ax is not None:
             if titles:
-                text = _wrapped(self.title, all_axes[0].bbox.width / figure.dpi)
+                size = preferred("axes.titlesize")
+                text = wrapped(self.title, all_axes[0].bbox.width / figure.dpi, size)
                 text = "" if has_several_titles(all_axes[0]) else text
-                all_axes[0].set_title(text, fontsize=preferred("axes.titlesize"))
+                all_axes[0].set_title(text, fontsize=size)
             if legend:
                 _legends.within(all_axes)
             return ax
         if titles:
-            text = _wrapped(self.title, figure.get_figwidth())
-            figure.suptitle(text, fontsize=preferred("figure.titlesize"))
+            _add_title(figure, self.title)
         if legend:
             _legends.below(figure)
         return cast(Ax, all_axes[0] if len(all_axes) == 1 else np.array(all_axes))
@@ -118,13 +122,11 @@ class Drawing:
         return all_axes
 
 
-def _wrapped(title: str, inches: float) -> str:
-    """Broken after commas, since matplotlib would break a formula."""
-    room, lines = 72 * inches / (0.58 * rcParams["font.size"]), [""]
-    for part in re.split(r"(?<=,) (?=\D)", title):
-        longer = f"{lines[-1]} {part}".strip()
-        if lines[-1] and len(re.sub(r"\$|\\[a-z]+(?=[a-z])", "", longer)) > room:
-            lines.append(part)
-        else:
-            lines[-1] = longer
-    return "\n".join(lines)
+def _add_title(figure: Figure, title: str) -> None:
+    """To a figure of our own, which grows to hold all its lines."""
+    size = preferred("figure.titlesize")
+    text = wrapped(title, TITLE_SHARE * figure.get_figwidth(), size)
+    figure.suptitle(text, fontsize=size)
+    if not is_customised("figure.figsize"):
+        further = text.count("\n") * LINE_HEIGHT * rcParams["font.size"] / 10
+        figure.set_figheight(figure.get_figheight() + further)

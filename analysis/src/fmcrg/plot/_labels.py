@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from math import inf
 
+from matplotlib import rcParams
+from matplotlib.font_manager import FontProperties, findfont, get_font
+
 from .. import _display
 from .._containers import Group
 
@@ -60,8 +63,22 @@ def typeset(text: str) -> str:
         "²": "$^2$",
         "%": r"$\%$",
         "$": r"\$",
+        # Before a formula, it would escape the dollar sign.
+        "\\": r"$\backslash$",
     }
-    return "".join(symbols.get(character, character) for character in text)
+    typeset = "".join(symbols.get(character) or _visible(character) for character in text)
+    # A legend leaves out any label that begins with an underscore.
+    return rf"$\_${typeset[1:]}" if typeset.startswith("_") else typeset
+
+
+def _visible(character: str) -> str:
+    """Its code point if the fonts lack it, since all such characters would be the same box."""
+    if character.isascii():
+        return character
+    paths = (findfont(FontProperties(family=[family])) for family in rcParams["font.family"])
+    if any(get_font(path).get_char_index(ord(character)) for path in paths):
+        return character
+    return f"[U+{ord(character):04X}]"
 
 
 def material(sheet: Group) -> str:

@@ -9,6 +9,7 @@ from matplotlib.legend import Legend
 from matplotlib.transforms import Bbox
 
 from ._style import DISTRUSTED, is_customised, preferred
+from ._wrapping import wrapped
 
 MOST_COLUMNS = 6
 CORNERS = ("upper right", "upper left", "lower left", "lower right")
@@ -16,6 +17,8 @@ CORNERS = ("upper right", "upper left", "lower left", "lower right")
 TALLEST = 0.5
 # A legend may stick out about as far as the labels of the axes do.
 WIDEST = 1.3
+# A label may take this share of the width of its figure or axes. Its marker needs the rest.
+LABEL_SHARE = 0.85
 
 
 def below(figure: Figure) -> None:
@@ -94,8 +97,10 @@ def _legend(owner: Axes | Figure, entries: dict[str, Any], room: float, **place:
     """With as many columns as fit into `room` pixels, or one."""
     style = {"fontsize": preferred("legend.fontsize"), "frameon": preferred("legend.frameon")}
     style |= {"columnspacing": 1.2, "handletextpad": 0.5} | place
+    inches = LABEL_SHARE * owner.bbox.width / owner.figure.dpi
+    labels = [wrapped(label, inches, style["fontsize"]) for label in entries]
     for columns in range(min(len(entries), MOST_COLUMNS) if room else 1, 0, -1):
-        legend = owner.legend(list(entries.values()), list(entries), ncols=columns, **style)
+        legend = owner.legend(list(entries.values()), labels, ncols=columns, **style)
         if columns == 1 or legend.get_window_extent().width < 0.96 * room:
             break
         legend.remove()

@@ -8,16 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._containers import Group, table_of
-from .._display import load
+from .._containers import Group
 from .._results import sheet_table
 from ._canvas import Ax, Data, Drawing, Names, one, several
-from ._labels import exact, material, pair, sheet_title, typeset
+from ._labels import material, sheet_title
 from ._layers import MARKERS, PALETTE, Style
+from ._sheet_groups import UNITS, arranged, by_material
 from ._style import GUIDE, THEORY, ink, points
 from ._ticks import log_scale, log_scale_if_wide
 
-UNITS = {"size": "nm", "temperature": "K", "tension": "N/m", "strain": r"$\%$"}
 WAVES = {"bending_rigidity_ev": r"$\kappa(q)$ (eV)", "young_modulus_n_per_m": "$Y(q)$ (N/m)"}
 CORRELATIONS = {
     "correlation_nm2": r"$\langle h(r)\,h(0)\rangle$ (nm$^2$)",
@@ -93,62 +92,25 @@ def sheets(
     """
     members = several(sheets, "sheets")
     four = {name: partial(_overview, members, name) for name in RESULTS}
-    drawing = Drawing(f"{len(members)} sheets", four, "rms_height_nm", panel_height=2.6)
+    materials = {material(member) for member in members}
+    title = f"{len(members)} sheets" + (f" of {min(materials)}" if len(materials) == 1 else "")
+    drawing = Drawing(title, four, "rms_height_nm", panel_height=2.6)
     return drawing.draw(ax, panels, titles, legend, style)
 
 
-def _load(sheet: Group) -> tuple[str, float, str]:
-    """Whether it is a tension or a strain, the larger of its two, and any direction."""
-    x, y, unit = load(sheet) or (0, 0, "N/m")
-    kind, verb = ("tension", "pulled") if unit == "N/m" else ("strain", "strained")
-    most = max(x, y, key=abs)
-    shares = (round(part / most, 6) + 0 for part in (x, y))
-    return kind, most, "" if x == y else f"{verb} as {pair(*shares)}"
-
-
-def _parameters(sheet: Group) -> dict[str, float]:
-    kind, most, _ = _load(sheet)
-    return {"size": sheet.size_nm, "temperature": sheet.temperature_k, kind: most}
-
-
-def _distinctions(members: list[Group]) -> list[list[str]]:
-    """For each sheet, its material and its direction of load, if the sheets differ in them."""
-    materials = [material(member) for member in members]
-    names = [typeset(member.get("name", "")) for member in members]
-    columns = [
-        names if len(set(names)) == len(set(materials)) else materials,
-        [_load(member)[2] for member in members],
-    ]
-    varied = [column for column in columns if len(set(column)) > 1]
-    return [[column[row] for column in varied if column[row]] for row in range(len(members))]
-
-
 def _overview(members: list[Group], name: str, axes: Axes) -> None:
-    table, parameters = sheet_table(members), table_of([_parameters(member) for member in members])
-    counts = {quantity: len(np.unique(parameters[quantity])) for quantity in parameters}
-    shared = [quantity for quantity in counts if np.isfinite(parameters[quantity]).all()]
-    against = max(shared, key=counts.__getitem__)
-    labels = _distinctions(members)
-    for quantity in (
-        quantity for quantity in counts if quantity != against and counts[quantity] > 1
-    ):
-        for words, value in zip(labels, parameters[quantity], strict=True):
-            words += [f"{exact(value)} {UNITS[quantity]}"] if np.isfinite(value) else []
-    series = np.array([", ".join(words) for words in labels])
-    if len(set(series)) <= len(PALETTE):
-        for rank, label in enumerate(dict.fromkeys(series.tolist())):
-            style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label or None}
-            points(
-                axes,
-                parameters[against][series == label],
-                table.where(series == label),
-                name,
-                **style,
-            )
+    table, (against, values, series) = sheet_table(members), arranged(members)
+    if len(series) > len(PALETTE):
+        against, values = "", 1 + np.arange(len(members))
+        series = by_material(members)
+        series = series if len(series) <= len(PALETTE) else {"": list(range(len(members)))}
+    for rank, (label, rows) in enumerate(series.items()):
+        style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label or None}
+        points(axes, values[rows], table.where(np.array(rows)), name, **style)
+    if against:
         axes.set(xlabel=f"{against} ({UNITS[against]})")
-        log_scale_if_wide(axes, "x", parameters[against])
+        log_scale_if_wide(axes, "x", values)
     else:
-        points(axes, 1 + np.arange(len(members)), table, name)
         axes.set(xlabel="sheet, by its place in the list")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.set(ylabel=RESULTS[name])

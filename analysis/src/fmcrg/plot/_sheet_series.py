@@ -156,9 +156,10 @@ def thermal_expansion(
 def _beside_quantum(
     axes: Axes, x: NDArray[Any], table: Table, name: str, unit: float, **style: Any
 ) -> None:
-    """The column `name`, and its quantum twin if the density is known."""
+    """The column `name`. If that is classical and the density is known, also its quantum twin."""
     twin = f"quantum_{name}"
-    has_twin = np.isfinite(table.get(twin, np.nan)).any()
+    is_known = np.isfinite(table.get(twin, np.nan)).any()
+    has_twin = is_known and not np.array_equal(table[twin], table[name])
     points(
         axes,
         x,

@@ -1,7 +1,7 @@
 //! The measured and published numbers that are built into the program, and where they come from.
 
 use super::Report;
-use crate::models::crystalline::sheet::NAMED_MATERIALS;
+use crate::models::crystalline::sheet::{Material, NAMED_MATERIALS, NamedMaterial};
 use crate::models::prelude::*;
 
 /// What the longest run so far has found.
@@ -46,14 +46,38 @@ pub fn sources(report: &Report) -> Vec<Source> {
             long_run.as_str(),
         ),
     ];
-    let materials = NAMED_MATERIALS.iter().map(|named| {
-        let substance = named.constants.substance;
-        (
-            report.sheets.iter().any(|sheet| sheet.sheet.material.substance == substance),
-            format!("the constants of {substance} that the input leaves out"),
-            named.source,
-        )
-    });
-    let used = candidates.into_iter().chain(materials).filter(|(is_used, ..)| *is_used);
-    used.map(|(_, numbers, source)| Source { numbers, source: source.into() }).collect()
+    let used = candidates.into_iter().filter(|(is_used, ..)| *is_used);
+    used.map(|(_, numbers, source)| Source { numbers, source: source.into() })
+        .chain(NAMED_MATERIALS.iter().filter_map(|named| source_of_material(named, report)))
+        .collect()
+}
+
+/// Those of its constants that some sheet has kept.
+fn source_of_material(named: &NamedMaterial, report: &Report) -> Option<Source> {
+    const SYMBOLS: [&str; 4] = ["κ", "Y", "ν", "a"];
+    let constants =
+        |m: Material| [m.bending_rigidity, m.young_modulus, m.poisson_ratio, m.lattice_constant];
+    let substance = named.constants.substance;
+    let is_kept = |&index: &usize| {
+        report.sheets.iter().map(|result| result.sheet.material).any(|material| {
+            material.substance == substance
+                && constants(material)[index] == constants(named.constants)[index]
+        })
+    };
+    let mut groups: Vec<(&str, Vec<&str>)> = Vec::new();
+    for index in (0..SYMBOLS.len()).filter(is_kept) {
+        match groups.iter_mut().find(|(source, _)| *source == named.sources[index]) {
+            Some((_, symbols)) => symbols.push(SYMBOLS[index]),
+            None => groups.push((named.sources[index], vec![SYMBOLS[index]])),
+        }
+    }
+    if groups.is_empty() {
+        return None;
+    }
+    let parts =
+        groups.iter().map(|(source, symbols)| format!("{source} for {}", symbols.join(", ")));
+    Some(Source {
+        numbers: format!("the constants of {substance} that the input leaves out"),
+        source: Vec::from_iter(parts).join("; "),
+    })
 }

@@ -46,7 +46,9 @@ fn parse_inverse_b_range(text: &str) -> Result<[f64; 2], &'static str> {
 }
 
 fn parse_k_range(text: &str) -> Result<[f64; 2], &'static str> {
-    parse_range(text, f64::MAX).ok_or("expected two rising numbers, such as 4:20")
+    let range = parse_range(text, f64::MAX).ok_or("expected two rising numbers, such as 4:20")?;
+    // The K of a task is rounded, so that 40/3 must be too if it is to include that task.
+    Ok(range.map(crate::input::rounded))
 }
 
 fn parse_omega(text: &str) -> Result<f64, &'static str> {

@@ -7,12 +7,13 @@ use crate::models::crystalline::energy::{
     COMPONENTS, CUTOFFS, CutoffShape, SIZES, System, TENSIONS, Tension, YOUNG_MODULI,
 };
 use crate::models::crystalline::parameters::Tracer;
+use crate::tables::{check_task_count, combinations};
 
 /// Well above the K* of the paper's shells, and typical of a modulus in N/m.
 const SUSPICIOUS_YOUNG_MODULUS: f64 = 100.0;
 
 /// The size, cutoff and tracer of a task.
-type Geometry = (u32, u32, Option<Tracer>);
+pub type Geometry = (u32, u32, Option<Tracer>);
 
 /// Every geometry, with every number of components, at every K and tension.
 pub struct Grid {
@@ -36,7 +37,9 @@ impl Grid {
             },
             components: components(table)?,
             young_moduli: table.require("young_modulus")?.numbers(YOUNG_MODULI)?,
-            tensions: tensions(table, TENSIONS, |value| value.float())?,
+            tensions: table
+                .read("tension", |whole| tensions(whole, TENSIONS, |value| value.float()))?
+                .unwrap_or(vec![Tension::ZERO]),
             derivatives: table.read("derivatives", |value| value.truth())?.unwrap_or(false),
         };
         let cause = match () {
@@ -53,19 +56,18 @@ impl Grid {
     }
 
     pub fn count(&self) -> usize {
-        let lengths = [self.components.len(), self.young_moduli.len(), self.tensions.len()];
-        lengths.into_iter().fold(self.geometries.len(), usize::saturating_mul)
+        let Self { geometries, components, young_moduli, tensions, .. } = self;
+        combinations([geometries.len(), components.len(), young_moduli.len(), tensions.len()])
     }
 
     /// About the `value` of its `young_modulus`.
-    pub fn doubts(&self, value: &Value) -> impl Iterator<Item = String> {
+    pub fn doubt_about_units(&self, value: &Value) -> Option<String> {
         let least = self.young_moduli.iter().copied().fold(f64::INFINITY, f64::min);
-        let units = (least >= SUSPICIOUS_YOUNG_MODULUS).then(|| {
+        (least >= SUSPICIOUS_YOUNG_MODULUS).then(|| {
             value.error(format!(
                 "has {least}, in units where κ = kT = a = 1; if that is meant in N/m, use a [[sheet]] with young_modulus = \"{least} N/m\""
             ))
-        });
-        value.doubt_about(&self.young_moduli).into_iter().chain(units)
+        })
     }
 
     pub fn systems(&self) -> Vec<Parameters> {
@@ -95,42 +97,8 @@ pub fn components(table: &Table) -> Checked<Vec<u32>> {
     Ok(table.read("components", |value| value.counts(COMPONENTS).map(distinct))?.unwrap_or(vec![1]))
 }
 
-fn check_size(table: &Table, size: u32, cutoff: u32) -> Checked<()> {
-    if size >= 2 * cutoff {
-        return Ok(());
-    }
-    Err(table
-        .require("size")?
-        .error(format!("is {size}, but must be at least twice the `cutoff` {cutoff}")))
-}
-
-/// One for each inner cutoff and tracer.
-pub fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
-    let size = table.require("size")?.count(SIZES)?;
-    let cutoff = table.require("cutoff")?.count(CUTOFFS)?;
-    check_size(table, size, cutoff)?;
-    let inner_cutoffs = table.require("inner_cutoff")?;
-    let listed = table.read("tracers", |tracers| tracers.counts(CUTOFFS).map(distinct))?;
-    let shape = table.choice("tracer_shape")?;
-    let mut geometries = Vec::new();
-    for inner_cutoff in distinct(inner_cutoffs.counts(CUTOFFS)?) {
-        if inner_cutoff >= cutoff {
-            let cause = format!("is {inner_cutoff}, but must be below the `cutoff` {cutoff}");
-            return Err(inner_cutoffs.error(cause));
-        }
-        for j in listed.clone().unwrap_or_else(|| (1..=inner_cutoff).collect()) {
-            if j > inner_cutoff {
-                let cause =
-                    format!("has {j}, which is no slow mode: `inner_cutoff` is {inner_cutoff}");
-                return Err(table.require("tracers")?.error(cause));
-            }
-            geometries.push((size, cutoff, Some(Tracer { inner_cutoff, j, shape })));
-        }
-    }
-    Ok(geometries)
-}
-
-fn membrane_geometries(table: &Table, shape: CutoffShape) -> Checked<Vec<Geometry>> {
+/// Each size with its cutoff. A single size or cutoff serves all.
+fn sizes_and_cutoffs(table: &Table) -> Checked<Vec<(u32, u32)>> {
     let (size_value, cutoff_value) = (table.require("size")?, table.require("cutoff")?);
     let (mut sizes, mut cutoffs) = (size_value.counts(SIZES)?, cutoff_value.counts(CUTOFFS)?);
     // A list of one number is more likely unfinished than meant for all.
@@ -145,13 +113,59 @@ fn membrane_geometries(table: &Table, shape: CutoffShape) -> Checked<Vec<Geometr
             sizes.len()
         )));
     }
-    if shape == CutoffShape::Soft && cutoffs.contains(&1) {
-        return Err(
-            cutoff_value.error("is 1, but a soft cutoff keeps no mode unless it is 2 or more")
-        );
+    let pairs = Vec::from_iter(sizes.into_iter().zip(cutoffs));
+    if let Some((size, cutoff)) = pairs.iter().find(|&&(size, cutoff)| size < 2 * cutoff) {
+        let cause = format!("is {size}, but must be at least twice the `cutoff` {cutoff}");
+        return Err(size_value.error(cause));
     }
-    let geometry = |(size, cutoff)| check_size(table, size, cutoff).map(|()| (size, cutoff, None));
-    sizes.into_iter().zip(cutoffs).map(geometry).collect()
+    Ok(pairs)
+}
+
+/// One for each size with its cutoff, each inner cutoff and each tracer.
+pub fn shell_geometries(table: &Table) -> Checked<Vec<Geometry>> {
+    let mut boxes = sizes_and_cutoffs(table)?;
+    boxes.sort_unstable();
+    boxes.dedup();
+    let lowest_cutoff = boxes.iter().map(|&(_, cutoff)| cutoff).fold(u32::MAX, u32::min);
+    let tracers = tracers(table, lowest_cutoff)?;
+    check_task_count(table, combinations([boxes.len(), tracers.len()]))?;
+    let mut geometries = Vec::new();
+    for (size, cutoff) in boxes {
+        geometries.extend(tracers.iter().map(|&tracer| (size, cutoff, Some(tracer))));
+    }
+    Ok(geometries)
+}
+
+/// Those of all inner cutoffs, which must lie below the `cutoff`.
+fn tracers(table: &Table, cutoff: u32) -> Checked<Vec<Tracer>> {
+    let inner_cutoffs = table.require("inner_cutoff")?;
+    let listed = table.read("tracers", |tracers| tracers.counts(CUTOFFS).map(distinct))?;
+    let shape = table.choice("tracer_shape")?;
+    let mut tracers = Vec::new();
+    for inner_cutoff in distinct(inner_cutoffs.counts(CUTOFFS)?) {
+        if inner_cutoff >= cutoff {
+            let cause = format!("is {inner_cutoff}, but must be below the `cutoff` {cutoff}");
+            return Err(inner_cutoffs.error(cause));
+        }
+        for j in listed.clone().unwrap_or_else(|| (1..=inner_cutoff).collect()) {
+            if j > inner_cutoff {
+                let cause =
+                    format!("has {j}, which is no slow mode: `inner_cutoff` is {inner_cutoff}");
+                return Err(table.require("tracers")?.error(cause));
+            }
+            tracers.push(Tracer { inner_cutoff, j, shape });
+        }
+    }
+    Ok(tracers)
+}
+
+fn membrane_geometries(table: &Table, shape: CutoffShape) -> Checked<Vec<Geometry>> {
+    let boxes = sizes_and_cutoffs(table)?;
+    if shape == CutoffShape::Soft && boxes.iter().any(|&(_, cutoff)| cutoff == 1) {
+        let cause = "is 1, but a soft cutoff keeps no mode unless it is 2 or more";
+        return Err(table.require("cutoff")?.error(cause));
+    }
+    Ok(boxes.into_iter().map(|(size, cutoff)| (size, cutoff, None)).collect())
 }
 
 fn distinct(mut counts: Vec<u32>) -> Vec<u32> {

@@ -1,30 +1,66 @@
-//! The keys `tension` and `strain`: one value for both axes, `{ x, y }`, a list of either, or a range.
+//! The keys `tension` and `strain`, which take the same forms: a value or a range for both axes,
+//! a pair `{ x, y }` of which one axis may be a list or a range, or a list of these.
 
-use crate::input::{Checked, Table, Value};
+use crate::input::{Checked, FORCE_PER_LENGTH, RANGE_KEYS, Table, Value};
 use crate::models::crystalline::energy::{Biaxial, Strain, Tension};
-use crate::models::crystalline::sheet::STRAINS;
+use crate::models::crystalline::sheet::{STRAINS, TENSIONS};
 use std::ops::RangeInclusive;
 
-/// `read` gives one number, which must be 0 or within `range`. The default is no tension.
+/// One item of a list of loads.
+enum Item<'a> {
+    BothAxes(Value<'a>),
+    Pair { x: Value<'a>, y: Value<'a> },
+}
+
+/// How many loads a value stands for. It reads none of them, and so is quick.
+pub fn count(whole: &Value) -> Checked<usize> {
+    let mut count = 0;
+    for item in items(whole)? {
+        count += match item {
+            Item::BothAxes(both) => both.series_length()?,
+            Item::Pair { x, y } => x.series_length()? * y.series_length()?,
+        };
+    }
+    Ok(count)
+}
+
+/// `read` gives one number, which must be 0 or within `range`.
 pub fn tensions(
-    table: &Table,
+    whole: &Value,
     range: RangeInclusive<f64>,
     read: impl Fn(&Value) -> Checked<f64>,
 ) -> Checked<Vec<Tension>> {
-    let Some(whole) = table.get("tension")? else { return Ok(vec![Tension::ZERO]) };
-    let pull = |value: &Value| match read(value)? {
-        0.0 => Ok(0.0),
-        sigma if range.contains(&sigma) => Ok(sigma),
-        ..0.0 => Err(value.must_be("0 or positive")
-            + "; compression buckles a sheet, so give a [[sheet]] a negative `strain` instead, which fixes its box"),
-        _ => Err(value.must_be(format!("0, or from {:e} to {:e}", range.start(), range.end()))),
+    let is_allowed = |sigma: f64| sigma == 0.0 || range.contains(&crate::input::rounded(sigma));
+    let pull = |value: &Value| {
+        let sigma = read(value)?;
+        if sigma < 0.0 {
+            return Err(value.must_be("0 or positive")
+                + "; compression buckles a sheet, so give a [[sheet]] a negative `strain` instead, which fixes its box");
+        }
+        if !is_allowed(sigma) {
+            return Err(value.must_be(format!(
+                "0, or from {:e} to {:e}",
+                range.start(),
+                range.end()
+            )));
+        }
+        Ok(sigma)
     };
-    let all = pairs(whole, pull, 0)?;
+    let all = pairs(whole, pull)?;
     // A range from 0 may have steps that are too small.
-    match all.iter().find(|tension| tension.x != 0.0 && !range.contains(&tension.x)) {
-        Some(_) => Err(whole.error(format!("has steps below {:e}", range.start()))),
-        None => Ok(all),
+    if !all.iter().flat_map(|tension| tension.axes()).all(is_allowed) {
+        return Err(whole.error(format!("has steps below {:e}", range.start())));
     }
+    Ok(all)
+}
+
+/// In N/m. kBT as a unit is that of the `temperature`.
+pub fn sheet_tensions(whole: &Value, temperature: Option<f64>) -> Checked<Vec<Tension>> {
+    tensions(whole, TENSIONS, |value| match value.float() {
+        // Zero is zero in any unit, and no unit would make a compression a tension.
+        Ok(number) if number <= 0.0 => Ok(number),
+        _ => value.unrounded_quantity(&FORCE_PER_LENGTH, &TENSIONS, temperature),
+    })
 }
 
 pub fn strains(whole: &Value) -> Checked<Vec<Strain>> {
@@ -32,40 +68,51 @@ pub fn strains(whole: &Value) -> Checked<Vec<Strain>> {
         share if share.abs() <= *STRAINS.end() => Ok(share),
         _ => Err(value.must_be(format!("from -{0} to {0}, where 0.01 is \"1 %\"", STRAINS.end()))),
     };
-    // A range through 0 misses it by its rounding.
+    // A script that steps through 0 misses it by its rounding.
     let snapped = |share: f64| if share.abs() < *STRAINS.start() { 0.0 } else { share };
-    Ok(pairs(whole, read, 1)?.into_iter().map(|strain| strain.map(snapped)).collect())
+    Ok(pairs(whole, read)?.into_iter().map(|strain| strain.map(snapped)).collect())
 }
 
-/// Within `{ x, y }`, so many of the two may be a list or a range.
-fn pairs(
-    whole: &Value,
-    read: impl Fn(&Value) -> Checked<f64> + Copy,
-    most_lists: usize,
-) -> Checked<Vec<Biaxial>> {
-    let is_pair = |value: &Value| {
-        let is_of_range = |entry: &Value| ["from", "to", "count"].contains(&entry.key.as_str());
-        value.entries().is_ok_and(|entries| !entries.iter().any(is_of_range))
-    };
-    let one = |item: &Value| {
-        if item.is_list() && item.items()?.len() > 1 {
-            return Err(item.must_be("a flat list, with each pair as { x = …, y = … }"));
+fn pairs(whole: &Value, read: impl Fn(&Value) -> Checked<f64> + Copy) -> Checked<Vec<Biaxial>> {
+    whole.check_length(count(whole)?)?;
+    whole.refuse_decimal_commas(&whole.items()?)?;
+    let mut all = Vec::new();
+    for item in items(whole)? {
+        match item {
+            Item::BothAxes(both) => all.extend(both.series(read)?.into_iter().map(Biaxial::equal)),
+            Item::Pair { x, y } => {
+                let ys = y.series(read)?;
+                for x in x.series(read)? {
+                    all.extend(ys.iter().map(|&y| Biaxial { x, y }));
+                }
+            }
         }
-        if !is_pair(item) {
-            return Ok(Vec::from_iter(item.series(read)?.into_iter().map(Biaxial::equal)));
-        }
-        if let Some(shear) = item.entries()?.iter().find(|entry| entry.key == "xy") {
-            return Err(shear.within(item).error("cannot be given: the model has no sheared box"));
-        }
-        let pair = Table::new(item.clone(), &["x", "y"])?;
-        let along = |axis| pair.require(axis)?.within(item).series(read);
-        let (xs, ys) = (along("x")?, along("y")?);
-        if usize::from(xs.len() > 1) + usize::from(ys.len() > 1) > most_lists {
-            return Err(item.must_be("a list of pairs, each with one `x` and one `y`"));
-        }
-        Ok(xs.iter().flat_map(|&x| ys.iter().map(move |&y| Biaxial { x, y })).collect())
-    };
-    let items = whole.items()?;
-    whole.refuse_decimal_commas(&items)?;
-    Ok(items.iter().map(one).collect::<Checked<Vec<_>>>()?.concat())
+    }
+    Ok(all)
+}
+
+fn items<'a>(whole: &Value<'a>) -> Checked<Vec<Item<'a>>> {
+    whole.items()?.into_iter().map(item).collect()
+}
+
+fn item(value: Value) -> Checked<Item> {
+    if value.is_list() && value.items()?.len() > 1 {
+        return Err(value.must_be("a flat list, with each pair as { x = …, y = … }"));
+    }
+    let Ok(entries) = value.entries() else { return Ok(Item::BothAxes(value)) };
+    if entries.iter().any(|entry| RANGE_KEYS.contains(&entry.key.as_str())) {
+        return Ok(Item::BothAxes(value));
+    }
+    if let Some(shear) = entries.iter().find(|entry| entry.key == "xy") {
+        return Err(shear.within(&value).error("cannot be given: the model has no sheared box"));
+    }
+    let pair = Table::new(value.clone(), &["x", "y"])?;
+    let (x, y) = (pair.require("x")?.within(&value), pair.require("y")?.within(&value));
+    // Two lists may mean their pairs in order, or every combination.
+    if x.series_length()? > 1 && y.series_length()? > 1 {
+        return Err(
+            value.must_be("a list of pairs, in each of which only `x` or `y` is a list or a range")
+        );
+    }
+    Ok(Item::Pair { x, y })
 }

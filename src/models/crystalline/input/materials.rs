@@ -62,16 +62,18 @@ pub fn read(table: &Table, temperature: Option<f64>) -> Checked<Material> {
 
 /// The default is quantum, which takes effect once the density is known.
 pub fn statistics(table: &Table, material: &Material) -> Checked<Statistics> {
-    let read = |value: &Value| {
-        let names = Vec::from_iter(Statistics::VARIANTS.iter().map(<&str>::from));
-        match Statistics::VARIANTS[value.choice(&names)?] {
-            Statistics::Quantum if material.density().is_none() => {
-                Err(value.error("can be \"quantum\" only with an `areal_density`"))
-            }
-            statistics => Ok(statistics),
+    let read = |value: &Value| match named_statistics(value)? {
+        Statistics::Quantum if material.density().is_none() => {
+            Err(value.error("can be \"quantum\" only with an `areal_density`"))
         }
+        statistics => Ok(statistics),
     };
     Ok(table.read("statistics", read)?.unwrap_or_default())
+}
+
+pub fn named_statistics(value: &Value) -> Checked<Statistics> {
+    let names = Vec::from_iter(Statistics::VARIANTS.iter().map(<&str>::from));
+    Ok(Statistics::VARIANTS[value.choice(&names)?])
 }
 
 fn name(value: &Value) -> Checked<ArrayString<LONGEST_NAME_BYTES>> {

@@ -71,7 +71,7 @@ pub fn check_values(table: &Table) -> Checked<()> {
                 && value.text_or_written().contains(['x', 'X', '×'])
             {
                 value
-                    .quantity(&LENGTH, &SIZES, Some(1.0))
+                    .unrounded_quantity(&LENGTH, &SIZES, Some(1.0))
                     .map_err(|error| format!("{error}; {cause}"))?;
             }
         }

@@ -1,5 +1,6 @@
 //! `[[shell]]`, `[[membrane]]`, `[[exponents]]` and `[[sheet]]`.
 
+mod choice;
 mod grid;
 mod loads;
 mod materials;
@@ -7,6 +8,7 @@ mod missing_physics;
 mod requests;
 mod sheets;
 
+pub use choice::{chosen_sheets, sheet_number};
 pub use requests::{ShellRequest, Subject};
 
 use super::parameters::Parameters;
@@ -138,21 +140,20 @@ impl ReadTables for Parameters {
         }
     }
 
-    fn systems(
-        kind: &str,
-        table: &Table,
-        admit: impl FnOnce(usize) -> Checked<()>,
-        doubts: &mut Vec<String>,
-    ) -> Checked<Vec<Self>> {
+    fn system_count(kind: &str, table: &Table) -> Checked<usize> {
         if kind == "sheet" {
-            let sheets = sheets::read(table, doubts)?;
-            let of_sheet =
-                |&(matched, system): &_| Self { sheet: Some(matched), ..Self::free(system) };
-            return admit(sheets.len()).map(|()| sheets.iter().map(of_sheet).collect());
+            return sheets::count(table);
+        }
+        Ok(Grid::read(table, kind == "shell")?.count())
+    }
+
+    fn systems(kind: &str, table: &Table, doubts: &mut Vec<String>) -> Checked<Vec<Self>> {
+        if kind == "sheet" {
+            let of_sheet = |(matched, system)| Self { sheet: Some(matched), ..Self::free(system) };
+            return Ok(sheets::read(table, doubts)?.into_iter().map(of_sheet).collect());
         }
         let grid = Grid::read(table, kind == "shell")?;
-        admit(grid.count())?;
-        doubts.extend(grid.doubts(table.require("young_modulus")?));
+        doubts.extend(grid.doubt_about_units(table.require("young_modulus")?));
         Ok(grid.systems())
     }
 

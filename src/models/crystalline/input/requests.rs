@@ -1,6 +1,6 @@
 //! `[[exponents]]`, and a `[[shell]]` that has a `target` or leaves K open.
 
-use super::grid::{components, shell_geometries};
+use super::grid::{Geometry, components, shell_geometries};
 use crate::models::crystalline::energy::{System, TracerShape, YOUNG_MODULI};
 use crate::models::crystalline::parameters::Tracer;
 use crate::models::crystalline::{Key, Parameters};
@@ -60,8 +60,8 @@ pub fn open_shells(table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
     } else {
         u32::MAX
     };
-    let tracers: Vec<Tracer> = geometries.iter().filter_map(|&(.., tracer)| tracer).collect();
-    let shell = |tracers: &[Tracer]| {
+    let shell = |geometries: &[Geometry]| {
+        let tracers = Vec::from_iter(geometries.iter().filter_map(|&(.., tracer)| tracer));
         if tracers[0].shape == TracerShape::Dumbbell {
             let cause = "is a dumbbell, which gives no fixed point; give K and no `target`, or take the cross";
             return Err(table.require("tracer_shape")?.error(cause));
@@ -78,7 +78,10 @@ pub fn open_shells(table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
             young_moduli: young_moduli.clone(),
         }))
     };
-    tracers.chunk_by(|a, b| a.inner_cutoff == b.inner_cutoff).map(shell).collect()
+    let cutoffs_of = |&(size, cutoff, tracer): &Geometry| {
+        (size, cutoff, tracer.map(|tracer| tracer.inner_cutoff))
+    };
+    geometries.chunk_by(|a, b| cutoffs_of(a) == cutoffs_of(b)).map(shell).collect()
 }
 
 fn distinct_moduli(value: &Value) -> Checked<Vec<f64>> {

@@ -1,44 +1,42 @@
 //! `[[sheet]]`: from a material, sizes, temperatures and loads to the membranes that are run.
 
-use super::loads::{strains, tensions};
-use super::{materials, missing_physics};
-use crate::input::{Checked, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, Table, Value};
+use super::{loads, materials, missing_physics};
+use crate::input::{self, Checked, LENGTH, TEMPERATURE, Table, Value};
 use crate::models::crystalline::energy::{CUTOFFS, Strain, System, Tension};
 use crate::models::crystalline::sheet::{self, OneLoopMatch, Patch, Sheet, ShortWaves};
+use crate::tables::combinations;
 use crate::text::rounded;
 
 /// Each is matched as the input is read, which takes a few milliseconds.
 const MOST_SHEETS: usize = 2000;
-/// Beyond about this strain, real bonds are no longer springs.
-const LARGEST_STRAIN: f64 = 0.05;
 /// From this cutoff on, a sweep takes about a second.
 const SLOW_CUTOFF: u32 = 500;
 const TAUT_PATCH: &str =
     "at fixed strain, a patch must be taut along both axes and hold four tension lengths";
 
-/// Every size at every temperature and load.
-pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(OneLoopMatch, System)>> {
+/// How many sheets a table has. It reads none of their values, and so is quick.
+pub fn count(table: &Table) -> Checked<usize> {
     missing_physics::check_values(table)?;
-    let temperatures = table
-        .require("temperature")?
-        .series(|one| one.quantity_in(&TEMPERATURE, sheet::TEMPERATURES, None))?;
-    // That of kBT as a unit. Of several, the user may mean each, or room temperature.
-    let at = Some(temperatures[0]).filter(|first| temperatures.iter().all(|t| t == first));
-    let material = materials::read(table, at)?;
-    let sizes = table.require("size")?.series(|one| one.quantity_in(&LENGTH, sheet::SIZES, at))?;
-    let size = table.require("size")?;
-    let is_in_a = |one: &Value| {
-        let before = one.text_or_written().strip_suffix('a');
-        before.is_some_and(|number| !number.ends_with(char::is_alphabetic))
-    };
-    if size.entries().or_else(|_| size.items())?.iter().any(is_in_a) {
-        warnings.push(size.error("is in `a`, which is read as Å, and not as the lattice constant"));
-    }
-    let (loads, statistics) = (loads(table, at)?, materials::statistics(table, &material)?);
-    let count = sizes.len().saturating_mul(temperatures.len()).saturating_mul(loads.len());
+    let load = table.get("strain")?.or(table.get("tension")?);
+    let count = combinations([
+        table.require("temperature")?.series_length()?,
+        table.require("size")?.series_length()?,
+        load.map_or(Ok(1), loads::count)?,
+    ]);
     if count > MOST_SHEETS {
         return Err(table.error(format!("has {count} sheets; the limit is {MOST_SHEETS}")));
     }
+    Ok(count)
+}
+
+/// Every size at every temperature and load, of a table that has been counted.
+pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(OneLoopMatch, System)>> {
+    let temperatures = temperatures(table.require("temperature")?)?;
+    // That of kBT as a unit. Of several, the user may mean each, or room temperature.
+    let at = Some(temperatures[0]).filter(|first| temperatures.iter().all(|t| t == first));
+    let material = materials::read(table, at)?;
+    let sizes = table.require("size")?.series(|one| side(one, material.lattice_constant, at))?;
+    let (loads, statistics) = (loads(table, at)?, materials::statistics(table, &material)?);
     let mut all = Vec::new();
     for &size in &sizes {
         for &temperature in &temperatures {
@@ -52,23 +50,36 @@ pub fn read(table: &Table, warnings: &mut Vec<String>) -> Checked<Vec<(OneLoopMa
     Ok(all)
 }
 
+/// In K.
+pub fn temperatures(whole: &Value) -> Checked<Vec<f64>> {
+    whole.series(|one| one.unrounded_quantity_in(&TEMPERATURE, sheet::TEMPERATURES, None))
+}
+
+/// The side of a square in nm, with all its digits. kBT is that of the `temperature`.
+pub fn side(value: &Value, lattice_constant: f64, temperature: Option<f64>) -> Checked<f64> {
+    if let Some(number) = value.number_before("a") {
+        let length = rounded(number * lattice_constant, 12);
+        return Err(value.error(format!(
+            "is in `a`, which may stand for ångström or for the lattice constant; give \"{number} Å\" for the first, or \"{length} nm\" for the second"
+        )));
+    }
+    value.unrounded_quantity_in(&LENGTH, sheet::SIZES, temperature)
+}
+
 fn loads(table: &Table, temperature: Option<f64>) -> Checked<Vec<(Tension, Option<Strain>)>> {
-    // Zero is zero in any unit.
-    let pull = |one: &Value| match one.float() {
-        Ok(0.0) => Ok(0.0),
-        _ => one.quantity(&FORCE_PER_LENGTH, &sheet::TENSIONS, temperature),
-    };
     match (table.get("strain")?, table.get("tension")?) {
         (Some(strain), Some(_)) => {
             Err(strain.error("fixes the box, which a `tension` leaves free; keep one of the two"))
         }
         (Some(strain), None) => {
-            Ok(strains(strain)?.into_iter().map(|strain| (Tension::ZERO, Some(strain))).collect())
+            let strains = loads::strains(strain)?;
+            Ok(strains.into_iter().map(|strain| (Tension::ZERO, Some(strain))).collect())
         }
-        (None, _) => Ok(tensions(table, sheet::TENSIONS, pull)?
-            .into_iter()
-            .map(|pull| (pull, None))
-            .collect()),
+        (None, Some(tension)) => {
+            let tensions = loads::sheet_tensions(tension, temperature)?;
+            Ok(tensions.into_iter().map(|tension| (tension, None)).collect())
+        }
+        (None, None) => Ok(vec![(Tension::ZERO, None)]),
     }
 }
 
@@ -77,10 +88,17 @@ fn patch(table: &Table, sheet: &Sheet) -> Checked<Option<Patch>> {
     let Some(value) = table.get("patch")? else {
         return Ok(table.get("cutoff")?.map_or_else(|| sheet.usual_patch(), |_| None));
     };
+    given_patch(value, sheet)
+}
+
+/// The patch that the `value` of the key `patch` asks for.
+pub fn given_patch(value: &Value, sheet: &Sheet) -> Checked<Option<Patch>> {
     let side = match value.truth() {
         Ok(false) => return Ok(None),
         Ok(true) => sheet.smallest_usual_side(),
-        Err(_) => value.quantity_in(&LENGTH, sheet::SIZES, Some(sheet.temperature))?,
+        Err(_) => {
+            input::rounded(side(value, sheet.material.lattice_constant, Some(sheet.temperature))?)
+        }
     };
     match sheet.patch(side) {
         Some(patch) if patch.is_scaled() && sheet.strain.is_some() => Err(value.error(format!(
@@ -126,7 +144,7 @@ fn matched_membrane(table: &Table, sheet: Sheet) -> Checked<(OneLoopMatch, Syste
     Ok((matched, system))
 }
 
-/// The first sheet with each kind of trouble.
+/// The first sheet with each kind of trouble, as far as that can be told before the run.
 fn doubts(all: &[(OneLoopMatch, System)]) -> impl Iterator<Item = String> {
     let steep = all.iter().find_map(|(OneLoopMatch { sheet, .. }, system)| {
         let thermal = ShortWaves::new(sheet, system.cutoff).guessed_slope();
@@ -135,14 +153,9 @@ fn doubts(all: &[(OneLoopMatch, System)]) -> impl Iterator<Item = String> {
         sheet.doubt_about_slope(thermal.max((2.0 * excess).sqrt()))
     });
     let strained = all.iter().find_map(|(OneLoopMatch { sheet, .. }, _)| {
-        let strain = (sheet.strain)
-            .map_or(sheet.tension.larger() / sheet.material.young_modulus, Strain::larger);
-        (strain > LARGEST_STRAIN).then(|| {
-            format!(
-                "the sheet of {sheet} is strained by about {} %, but the model assumes Hooke's law",
-                rounded(100.0 * strain, 2)
-            )
-        })
+        // Compression buckles a sheet, and does not strain its bonds.
+        let of_box = |strain: Strain| sheet.material.stresses(strain.map(|e| e.max(0.0)).axes());
+        sheet.doubt_about_stress(sheet.strain.map_or(sheet.tension, |strain| of_box(strain).into()))
     });
     let coarse = all
         .iter()
@@ -165,9 +178,9 @@ fn doubts(all: &[(OneLoopMatch, System)]) -> impl Iterator<Item = String> {
         )
     });
     let useless = all.iter().find_map(|(matched, system)| matched.objection(*system));
-    [useless, steep]
+    [useless, steep, strained]
         .map(|doubt| Some(doubt?.text))
         .into_iter()
-        .chain([strained, coarse, slow])
+        .chain([coarse, slow])
         .flatten()
 }

@@ -23,27 +23,42 @@ pub struct NamedMaterial {
     pub areal_density: f64,
     /// In lower case, with letters and digits alone.
     spellings: &'static [&'static str],
-    pub source: &'static str,
+    /// Where κ, Y, ν and a come from.
+    pub sources: [&'static str; 4],
 }
+
+const IVANOV: &str = "Ivanov, Kudlis and Burmistrov, Phys. Rev. E 110, L022104 (2024)";
+const FALIN: &str = "Falin et al., Nat. Commun. 8, 15815 (2017) (second-hand)";
+const EKUMA: &str = "C. Ekuma's DFT data set 2D_Elastic-Properties";
 
 pub const NAMED_MATERIALS: [NamedMaterial; 3] = [
     NamedMaterial {
         constants: Material::new(Substance::Graphene, [1.1, 340.0, 0.17, 0.246]),
         areal_density: 0.761,
         spellings: &["graphene"],
-        source: "Ivanov, Kudlis and Burmistrov, Phys. Rev. E 110, L022104 (2024), but for the Poisson ratio, which is a typical value",
+        sources: [IVANOV, IVANOV, "a typical value", IVANOV],
     },
     NamedMaterial {
         constants: Material::new(Substance::BoronNitride, [0.92, 286.0, 0.21, 0.251]),
         areal_density: 0.755,
         spellings: &["hbn", "bn", "boronnitride", "hexagonalboronnitride"],
-        source: "the package moire_metrology, which takes Y and ν from Falin et al., Nat. Commun. 8, 15815 (2017); κ is 16 % below graphene's, as in Singh et al., arXiv:1304.5972",
+        sources: [
+            "Singh et al., arXiv:1304.5972 (16 % below graphene's)",
+            FALIN,
+            FALIN,
+            "the package moire_metrology",
+        ],
     },
     NamedMaterial {
         constants: Material::new(Substance::MolybdenumDisulfide, [9.61, 135.7, 0.22, 0.3154]),
         areal_density: 3.09,
         spellings: &["mos2", "mos₂", "2hmos2", "molybdenumdisulfide", "molybdenumdisulphide"],
-        source: "Jiang, Qi, Park and Rabczuk, Nanotechnology 24, 435705 (2013) for κ, and C. Ekuma's DFT data set 2D_Elastic-Properties for Y, ν and a",
+        sources: [
+            "Jiang, Qi, Park and Rabczuk, Nanotechnology 24, 435705 (2013)",
+            EKUMA,
+            EKUMA,
+            EKUMA,
+        ],
     },
 ];
 

@@ -120,6 +120,11 @@ impl Sheet {
         self.material.density().filter(|_| self.statistics == Statistics::Quantum)
     }
 
+    /// Those that its results have. They are classical if its density is unknown.
+    pub fn effective_statistics(&self) -> Statistics {
+        if self.material.density().is_some() { self.statistics } else { Statistics::Classical }
+    }
+
     /// Whether an input can ask for it.
     pub fn is_possible(&self) -> bool {
         let is_tension = |sigma: f64| sigma.to_bits() == 0 || TENSIONS.contains(&sigma);

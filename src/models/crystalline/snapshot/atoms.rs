@@ -15,11 +15,21 @@ const SECOND_SITES: &[[f64; 2]] = &[[0.5, 1.0 / 6.0], [0.0, 2.0 / 3.0]];
 /// An element, its sites in the cell, and its heights above each of them in lattice constants.
 type Sublattice = (&'static str, &'static [[f64; 2]], &'static [f64]);
 
-/// The whole cells that come nearest to filling the sheet. The waves are stretched to fit them.
+/// An element, and its place in nm.
+pub type Atom = (&'static str, [f64; 3]);
+
+/// The usual symbol of a point that is no element.
+const PLACEHOLDER: &str = "X";
+
+/// The whole cells that come nearest to filling the sheet.
 pub struct Atoms {
-    counts: [usize; 2],
+    /// The lattice in words.
+    pub structure: &'static str,
+    /// The number of cells along x and y.
+    pub(super) counts: [usize; 2],
     /// The sides of a rectangular cell, in nm. The first is the lattice constant.
-    cell: [f64; 2],
+    pub(super) cell: [f64; 2],
+    /// Those of the middle surface come first.
     sublattices: &'static [Sublattice],
 }
 
@@ -33,11 +43,27 @@ impl Atoms {
             Substance::MolybdenumDisulfide => {
                 &[("Mo", FIRST_SITES, &[0.0]), ("S", SECOND_SITES, SULFUR)]
             }
-            // X is the usual symbol of a point that is no element.
-            Substance::Custom => &[("X", &[[0.0, 0.0]], &[0.0])],
+            Substance::Custom => &[(PLACEHOLDER, &[[0.0, 0.0]], &[0.0])],
+        };
+        let structure = match substance {
+            Substance::Graphene | Substance::BoronNitride => "honeycomb",
+            Substance::MolybdenumDisulfide => "honeycomb with two layers of S",
+            Substance::Custom => "square lattice of the placeholder X",
         };
         let cell = [a, if substance == Substance::Custom { a } else { 3f64.sqrt() * a }];
-        Self { counts: cell.map(|side| (sheet.size / side).round() as usize), cell, sublattices }
+        let counts = cell.map(|side| (sheet.size / side).round() as usize);
+        Self { structure, counts, cell, sublattices }
+    }
+
+    /// Whether they only mark the surface, since the material's own atoms are not known.
+    pub fn are_placeholders(&self) -> bool {
+        self.sublattices[0].0 == PLACEHOLDER
+    }
+
+    /// The sites in a cell whose atoms lie in the middle surface.
+    pub(super) fn middle_sites(&self) -> Vec<[f64; 2]> {
+        let middle = self.sublattices.iter().filter(|(_, _, layers)| *layers == [0.0]);
+        middle.flat_map(|(_, sites, _)| sites.iter().copied()).collect()
     }
 
     pub fn count(&self) -> usize {
@@ -51,8 +77,8 @@ impl Atoms {
     }
 
     /// The elements and their places in nm, within the strained box. An atom off the middle surface
-    /// lies along its normal.
-    pub fn positions(&self, heights: &[Wave], in_plane: &InPlane) -> Vec<(&'static str, [f64; 3])> {
+    /// lies along its normal. They are listed by site, then by layer, and then by cell in rows with one x.
+    pub fn positions(&self, heights: &[Wave], in_plane: &InPlane) -> Vec<Atom> {
         let (sides, mut all) = (self.sides(), Vec::with_capacity(self.count()));
         for &(symbol, sites, layers) in self.sublattices {
             for &site in sites {

@@ -1,8 +1,9 @@
 //! The last configurations of sheets, as atoms.
 
 mod atoms;
-mod choice;
+mod bonds;
 mod displacements;
+mod frame;
 mod synthesis;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,5 @@ mod waves;
 mod xyz;
 
 pub use atoms::Atoms;
-pub use choice::{SheetChoice, meets};
 pub use waves::{MOST_ATOMS, framed};
 pub use xyz::write_frame;

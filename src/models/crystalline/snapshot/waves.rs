@@ -3,8 +3,8 @@
 use super::atoms::Atoms;
 use super::synthesis::Wave;
 use crate::models::crystalline::Record;
-use crate::models::crystalline::energy::System;
-use crate::models::crystalline::sheet::{LongWaves, OneLoopMatch, Sheet, ShortWaves};
+use crate::models::crystalline::energy::{System, Tension};
+use crate::models::crystalline::sheet::{LongWaves, OneLoopMatch, Oscillators, Sheet, ShortWaves};
 use crate::models::prelude::*;
 
 /// A frame of so many takes several gigabytes of memory, and over one on disk.
@@ -39,9 +39,23 @@ pub fn height_waves(record: &Record, rng: &mut Rng) -> Vec<Wave> {
     let modes = Mode::shell(cutoff, square.lattice_cutoff());
     waves.extend(modes.map(|m| draw(m, &square, &|m| short.green(m))));
 
+    add_zero_point_motion(&mut waves, &square, stress);
+
     let tiles = (frame.size / square.size).round() as i32;
     waves.iter_mut().for_each(|(m, _)| *m = Mode::new(tiles * m.x, tiles * m.y));
     let long = LongWaves::new(&frame.under(stress), 1.0);
-    waves.extend(Mode::shell(0, tiles as u32 / 2).map(|m| draw(m, &frame, &|m| long.green(m))));
+    let long_modes = Mode::shell(0, tiles as u32 / 2);
+    let mut long_waves = Vec::from_iter(long_modes.map(|m| draw(m, &frame, &|m| long.green(m))));
+    add_zero_point_motion(&mut long_waves, &frame, stress);
+    waves.extend(long_waves);
     waves
+}
+
+/// In a quantum `sheet`, each wave keeps its phase, and its |h|² gains what an oscillator has more.
+fn add_zero_point_motion(waves: &mut [Wave], sheet: &Sheet, stress: Tension) {
+    let Some(oscillators) = Oscillators::new(sheet, stress) else { return };
+    for (m, height) in waves {
+        let excess = sheet.variance_unit() * oscillators.excess_green([m.x.into(), m.y.into()]);
+        *height = Complex64::from_polar((height.norm_sqr() + excess).sqrt(), height.arg());
+    }
 }

@@ -74,42 +74,46 @@ impl ReadTables for Parameters {
             return if rigidity.is_some() { Ok(Vec::new()) } else { Err(mu.error(cause)) };
         }
         let rigidities = rigidity.map(rigidities).transpose()?;
-        let subject = |system: System| {
-            let (value, softest) = match (
-                rigidity.zip(rigidities.as_ref()),
-                OneLoopFixedPoint::new(system.membrane),
-            ) {
-                (Some((value, all)), _) => (value, Some(all[0])),
-                (None, point) => {
-                    (table.require("hexatic_stiffness")?, point.map(|point| point.bending_rigidity))
-                }
-            };
-            let membrane =
-                softest.map(|kappa| system.membrane.with(kappa, critical_mu(system.membrane)));
-            match membrane.filter(|&membrane| is_steep(&system.tasks(membrane, 0)[0])) {
-                Some(membrane) => Err(value.error(format!(
-                    "is too small: at κ = {}, the slopes of the {} come near 1, where the model fails",
-                    membrane.bending_rigidity, system.first_task().title()
-                ))),
-                None => Ok(Subject { system, rigidities: rigidities.clone() }),
-            }
-        };
-        System::read_all(table, true)?.into_iter().map(subject).collect()
+        let systems = System::read_all(table, true)?;
+        let rigidity_count = rigidities.as_ref().map_or(1, Vec::len);
+        check_task_count(table, combinations([systems.len(), rigidity_count]))?;
+        let subject = |system| Subject { system, rigidities: rigidities.clone() };
+        Ok(systems.into_iter().map(subject).collect())
     }
 
-    fn systems(
-        _: &str,
-        table: &Table,
-        admit: impl FnOnce(usize) -> Checked<()>,
-        doubts: &mut Vec<String>,
-    ) -> Checked<Vec<Self>> {
+    /// Refuses a search whose softest membrane would be too steep for the model.
+    fn check_subject(table: &Table, Subject { system, rigidities }: &Subject) -> Checked<()> {
+        let (key, softest) = match (rigidities, OneLoopFixedPoint::new(system.membrane)) {
+            (Some(given), _) => ("bending_rigidity", given[0]),
+            (None, Some(point)) => ("hexatic_stiffness", point.bending_rigidity),
+            (None, None) => return Ok(()),
+        };
+        let membrane = system.membrane.with(softest, critical_mu(system.membrane));
+        if !is_steep(&system.tasks(membrane, 0)[0]) {
+            return Ok(());
+        }
+        Err(table.require(key)?.error(format!(
+            "is too small: at κ = {softest}, the slopes of the {} come near 1, where the model fails",
+            system.first_task().title()
+        )))
+    }
+
+    fn system_count(_: &str, table: &Table) -> Checked<usize> {
+        let systems = System::read_all(table, false)?;
+        Ok(combinations([
+            systems.iter().map(|system| system.tracers.len().max(1)).sum(),
+            rigidities(table.require("bending_rigidity")?)?.len(),
+            table.require("mu")?.series_length()?,
+        ]))
+    }
+
+    fn systems(_: &str, table: &Table, doubts: &mut Vec<String>) -> Checked<Vec<Self>> {
         let (systems, mu_value) = (System::read_all(table, false)?, table.require("mu")?);
         let rigidities = rigidities(table.require("bending_rigidity")?)?;
-        let largest = LARGEST_TENSION / systems[0].membrane.unit_area();
-        // Adding 0 turns −0 into 0, which names the same task.
-        let mus = mu_value.series(|item| Ok(item.number(-largest..=largest)? + 0.0))?;
-        let count = systems.iter().map(|system| system.tracers.len().max(1)).sum::<usize>();
-        admit(count.saturating_mul(rigidities.len()).saturating_mul(mus.len()))?;
+        let unit_area =
+            systems.iter().map(|system| system.membrane.unit_area()).fold(0.0, f64::max);
+        let largest = LARGEST_TENSION / unit_area;
+        let mus = mu_value.numbers(-largest..=largest)?;
 
         let lowest = mus.iter().copied().fold(f64::INFINITY, f64::min);
         let softest =

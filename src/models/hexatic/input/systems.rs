@@ -44,33 +44,35 @@ impl System {
                 ),
             });
         }
-        let size = match table.get("size")? {
-            None if is_search => DEFAULT_SIZE_OVER_CUTOFF * cutoffs[0],
-            _ => table.require("size")?.count(SIZES)?,
+        let sizes = match table.get("size")? {
+            None if is_search => vec![DEFAULT_SIZE_OVER_CUTOFF * cutoffs[0]],
+            _ => table.require("size")?.mode_numbers(SIZES)?,
         };
         let grid_factor = table
             .read("grid_factor", |value| value.count(GRID_FACTORS))?
             .unwrap_or(DEFAULT_GRID_FACTOR);
         let value = (table.require("hexatic_stiffness"))
             .map_err(|error| error + "; 0 gives a fluid membrane")?;
-        // Adding 0 turns −0 into 0, which names the same task.
-        let stiffnesses = rising(value.series(|item| Ok(item.number(STIFFNESSES)? + 0.0))?);
-        if stiffnesses.len() * cutoffs.len() * inner_cutoffs.len() > MOST_SYSTEMS {
-            return Err(
-                value.error(format!("makes more than {MOST_SYSTEMS} systems with those cutoffs"))
-            );
+        let stiffnesses = rising(value.numbers(STIFFNESSES)?);
+        let lengths = [stiffnesses.len(), sizes.len(), cutoffs.len(), inner_cutoffs.len()];
+        if combinations(lengths) > MOST_SYSTEMS {
+            let cause =
+                format!("makes more than {MOST_SYSTEMS} systems with those sizes and cutoffs");
+            return Err(value.error(cause));
         }
 
         let mut systems = Vec::new();
-        for (&cutoff, &inner_cutoff) in
-            cutoffs.iter().flat_map(|l| inner_cutoffs.iter().map(move |inner| (l, inner)))
-        {
-            let membrane = Membrane { size, cutoff, grid_factor, ..Membrane::default() };
-            systems.extend(stiffnesses.iter().map(|&hexatic_stiffness| Self {
-                membrane: Membrane { hexatic_stiffness, ..membrane },
-                inner_cutoff,
-                tracers: tracers.clone().unwrap_or_else(|| default_tracers(inner_cutoff)),
-            }));
+        for &size in &sizes {
+            for &cutoff in &cutoffs {
+                let membrane = Membrane { size, cutoff, grid_factor, ..Membrane::default() };
+                for &inner_cutoff in &inner_cutoffs {
+                    systems.extend(stiffnesses.iter().map(|&hexatic_stiffness| Self {
+                        membrane: Membrane { hexatic_stiffness, ..membrane },
+                        inner_cutoff,
+                        tracers: tracers.clone().unwrap_or_else(|| default_tracers(inner_cutoff)),
+                    }));
+                }
+            }
         }
         Ok(systems)
     }

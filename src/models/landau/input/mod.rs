@@ -101,6 +101,7 @@ impl ReadTables for Parameters {
                 let cause = "is dimension/2, where u is marginal and no shell's flow has a simple fixed point; give `r` and `u`";
                 return Err(table.require("sigma")?.error(cause));
             }
+            check_task_count(table, combinations([classes.len(), shells.tracer_count()]))?;
             return Ok(shells.requests(&classes).map(Subject::LandauShell).collect());
         }
         let cutoffs = table.read("cutoff", |value| match cutoffs(value, classes[0])? {
@@ -113,32 +114,34 @@ impl ReadTables for Parameters {
                 "needs a `target`, as in target = { nu = 0.01 }, or else `cutoff`, `r` and `u`";
             return Err(table.error(cause.into()));
         }
+        let cutoff_count = cutoffs.as_ref().map_or(1, Vec::len);
+        check_task_count(table, combinations([classes.len(), cutoff_count]))?;
         Ok(classes
             .into_iter()
             .map(|class| Subject::Matching { class, cutoffs: cutoffs.clone() })
             .collect())
     }
 
-    fn systems(
-        _: &str,
-        table: &Table,
-        admit: impl FnOnce(usize) -> Checked<()>,
-        _: &mut Vec<String>,
-    ) -> Checked<Vec<Self>> {
+    fn system_count(_: &str, table: &Table) -> Checked<usize> {
         let classes = classes(table)?;
-        // Adding 0 turns −0 into 0, which names the same task.
-        let rs = table.require("r")?.series(|item| Ok(item.number(RS)? + 0.0))?;
+        let geometries = match Shells::read(table, classes[0])? {
+            Some(shells) => shells.tracer_count(),
+            None => cutoffs(table.require("cutoff")?, classes[0])?.len(),
+        };
+        let (rs, us) = (table.require("r")?.series_length()?, table.require("u")?.series_length()?);
+        Ok(combinations([classes.len(), geometries, rs, us]))
+    }
+
+    fn systems(_: &str, table: &Table, _: &mut Vec<String>) -> Checked<Vec<Self>> {
+        let classes = classes(table)?;
+        let rs = table.require("r")?.numbers(RS)?;
         let us = table.require("u")?.series(|item| match item.float()? {
             ..=0.0 => Err(item.must_be("above 0, or the energy has no lower bound")),
             _ => item.number(US),
         })?;
         let couplings = || rs.iter().flat_map(|&r| us.iter().map(move |&u| [r, u]));
-        let count = |more: usize| {
-            [classes.len(), rs.len(), us.len()].into_iter().fold(more, usize::saturating_mul)
-        };
         let mut systems = Vec::new();
         if let Some(shells) = Shells::read(table, classes[0])? {
-            admit(count(shells.tracer_count()))?;
             for shell in shells.requests(&classes) {
                 let hartree = shell.hartree();
                 for at in couplings() {
@@ -148,7 +151,6 @@ impl ReadTables for Parameters {
             }
         } else {
             let cutoffs = cutoffs(table.require("cutoff")?, classes[0])?;
-            admit(count(cutoffs.len()))?;
             for (class, cutoff) in
                 classes.iter().flat_map(|class| cutoffs.iter().map(move |&l| (class, l)))
             {

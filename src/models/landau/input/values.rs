@@ -6,8 +6,6 @@ use crate::models::landau::sampling::MAX_AMPLITUDES;
 use crate::models::landau::system::{DIMENSIONS, UniversalityClass};
 use crate::models::prelude::*;
 
-const LARGEST_IN_RANGE: u32 = 1_000_000;
-
 /// One for each σ. They share the dimension.
 pub fn classes(table: &Table) -> Checked<Vec<UniversalityClass>> {
     let dimension = table.require("dimension")?.count(DIMENSIONS)?;
@@ -30,9 +28,7 @@ pub fn classes(table: &Table) -> Checked<Vec<UniversalityClass>> {
 
 pub fn cutoffs(value: &Value, class: UniversalityClass) -> Checked<Vec<u32>> {
     let largest = class.largest_cutoff();
-    // A range ends where it can still be listed.
-    let is_range = value.entries().is_ok();
-    let cutoffs = value.mode_numbers(1..=if is_range { LARGEST_IN_RANGE } else { u32::MAX })?;
+    let cutoffs = value.mode_numbers(1..=u32::MAX)?;
     let Some(&cutoff) = cutoffs.last().filter(|&&cutoff| cutoff > largest) else {
         return Ok(cutoffs);
     };

@@ -1,7 +1,7 @@
 //! The sheets that make a curve together, and what its rows say of their material.
 
 use super::SheetResult;
-use crate::models::crystalline::sheet::{Sheet, Statistics};
+use crate::models::crystalline::sheet::Sheet;
 use crate::models::prelude::*;
 
 /// Those of a sheet's material.
@@ -23,7 +23,6 @@ pub struct Constants {
 
 impl Constants {
     pub fn of(sheet @ Sheet { material, .. }: &Sheet) -> Self {
-        let is_quantum = sheet.quantum_density().is_some();
         Self {
             name: material.name.map_or_else(|| material.label(), |name| name.to_string()),
             material: material.substance.into(),
@@ -33,7 +32,7 @@ impl Constants {
             poisson_ratio: material.poisson_ratio,
             lattice_constant_nm: material.lattice_constant,
             areal_density_mg_per_m2: material.density(),
-            statistics: if is_quantum { Statistics::Quantum } else { Statistics::Classical }.into(),
+            statistics: sheet.effective_statistics().into(),
         }
     }
 }
