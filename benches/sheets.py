@@ -1,13 +1,13 @@
 """Sheets: their cost, and what one-loop matching, a patch and a fixed box change."""
 
 from collections.abc import Iterable, Iterator
-from math import hypot
+from math import hypot, sqrt
 from statistics import fmean
 from typing import Any
 
 from harness import CORES, Folder, mpirun, study, table
 
-GRAPHENE = {"material": "graphene", "temperature": "300 K"}
+GRAPHENE = {"material": "graphene", "temperature": "300 K", "statistics": "classical"}
 SINGLE = [
     "rms_height_nm",
     "hidden_area",
@@ -20,8 +20,23 @@ CURVES = {
 }
 
 
+def _without_cutoff_errors(value: Any) -> Any:
+    """The sheets that we compare have the same shortest wave, so its convention does not count."""
+    if isinstance(value, list):
+        return [_without_cutoff_errors(item) for item in value]
+    if isinstance(value, dict) and "cutoff_error" in value:
+        return value | {"error": sqrt(value["error"] ** 2 - value["cutoff_error"] ** 2)}
+    if isinstance(value, dict):
+        return {key: _without_cutoff_errors(item) for key, item in value.items()}
+    return value
+
+
+def _sheets_in(folder: Folder) -> Any:
+    return _without_cutoff_errors(folder.json("analyze", ".")["sheets"])
+
+
 def cost() -> None:
-    """Graphene on two threads, as it comes but for a short run of 500 nm."""
+    """Classical graphene on two threads, as it comes but for a short run of 500 nm."""
     runs: list[dict[str, Any]] = [
         {"size": "50 nm"},
         {"size": "50 nm", "strain": {"x": -0.005, "y": 0}},
@@ -35,7 +50,7 @@ def cost() -> None:
         plan = folder.json("plan", "study.toml", "--ranks", "2")
         # Threads share one process, whose peak is then that of the whole job.
         usage = folder.run(text, threads=2)
-        (sheet,) = folder.json("analyze", ".")["sheets"]
+        (sheet,) = _sheets_in(folder)
         print(
             f"{keys}, cutoff {sheet['cutoff']}: {usage.wall_seconds:.0f} s,",
             f"planned {3600 * plan['wall_hours']:.0f} s; {usage.peak_megabytes:.0f} MB,",
@@ -73,7 +88,7 @@ def one_loop() -> None:
             tables = [table("sheet", **GRAPHENE, **keys, cutoff=n * cutoff) for n in (1, 2)]
             folder = Folder()
             folder.run("\n".join(tables), under=mpirun(CORES))
-            usual, doubled = folder.json("analyze", ".")["sheets"]
+            usual, doubled = _sheets_in(folder)
             print(
                 f"{size}, {tension}, cutoff {cutoff}: one-loop error {usual['folding_error']:.2%}"
             )
@@ -105,7 +120,7 @@ def _compare(title: str, names: Iterable[str], first: Any, second: Any) -> None:
 def _sheet(**keys: object) -> Any:
     folder = Folder()
     folder.run(study("sheet", 1, **GRAPHENE, **keys, walkers=2), threads=2)
-    (sheet,) = folder.json("analyze", ".")["sheets"]
+    (sheet,) = _sheets_in(folder)
     return sheet
 
 

@@ -46,7 +46,8 @@ fn a_name_and_a_density_can_be_added_later_and_repeat_no_work() {
     assert!(after == scratch.json("analyze out") && after["sheets"].as_array().unwrap().len() == 1);
     assert!(
         after["sheets"][0]["name"] == "film A, annealed"
-            && warns(&after, "quantum-regime", "film A")
+            && after["sheets"][0]["statistics"] == "quantum"
+            && !warns(&after, "density-missing", "")
     );
 
     // A second table may give the same sheet other labels, and a longer run keeps the first one's.
@@ -54,7 +55,7 @@ fn a_name_and_a_density_can_be_added_later_and_repeat_no_work() {
     scratch.set_study(&(labelled + &heavy).replace("300", "400"));
     scratch.expect(0, 0, "run study.toml -o out");
     let sheets = &scratch.json("analyze out/results.h5")["sheets"];
-    let [light, heavy] = [0, 1].map(|index| parts(&sheets[index]["quantum"]["hidden_area"])[0]);
+    let [light, heavy] = [0, 1].map(|index| parts(&sheets[index]["hidden_area"])[0]);
     assert!(sheets[0]["name"] == "film A, annealed" && (3.0..4.0).contains(&(light / heavy)));
     let frames = scratch.sh(0, "fmcrg snapshot out -o a.xyz --sheet '2 nm, name=film A, annealed'");
     assert!(frames.contains("frame 0: 2 nm of film A") && !frames.contains("frame 1"));

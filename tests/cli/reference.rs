@@ -3,6 +3,8 @@
 use crate::support::*;
 use serde_json::Value;
 
+const CLASSICAL: &str = "statistics = 'classical'\n";
+
 /// Every estimate of `reference`, with the one at its place in `found`.
 fn pairs<'a>(reference: &'a Value, found: &'a Value) -> Vec<(&'a Value, &'a Value)> {
     match reference {
@@ -27,7 +29,7 @@ fn compare(title: &str, row: &Value, found: &Value, count: usize) {
     let compared = pairs(row, found);
     assert_eq!(compared.len(), count);
     for (reference, found) in compared {
-        let ([expected, its_error], [value, error]) = (parts(reference), parts(found));
+        let ([expected, its_error], [value, error]) = (parts(reference), within_model(found));
         let pull = (value - expected) / error.hypot(its_error);
         println!("{title}: {value:.6} ± {error:.6} against {expected}, pull {pull:+.2}");
         // The reference is far longer. Within 12 times its error, a wrong factor still shows.
@@ -71,8 +73,9 @@ fn check_free_rows(rows: &[Value], update: &str, sweeps: u64, device: &str) {
 fn check_sheets(sweeps: u64, cutoff: &str) {
     let rows: Vec<Value> = serde_json::from_str(include_str!("../data/sheets.json")).unwrap();
     let keys = Vec::from_iter(rows[0]["input"].as_object().unwrap().keys().map(String::as_str));
-    let tables =
-        String::from_iter(rows.iter().map(|row| table("sheet", &row["input"], &keys) + cutoff));
+    let tables = String::from_iter(
+        rows.iter().map(|row| table("sheet", &row["input"], &keys) + CLASSICAL + cutoff),
+    );
     let scratch = Scratch::new(&format!("[sampling]\nsweeps = {sweeps}\n{tables}"));
     scratch.expect(0, 0, "run study.toml -o out");
     let report = scratch.json("analyze out");
@@ -86,7 +89,7 @@ fn check_clamped_sheets(sweeps: u64, device: &str) {
     for (index, row) in rows.iter().enumerate() {
         let keys = Vec::from_iter(row["input"].as_object().unwrap().keys().map(String::as_str));
         let report = report_of(
-            &format!("{}sweeps = {sweeps}", table("sheet", &row["input"], &keys)),
+            &format!("{}{CLASSICAL}sweeps = {sweeps}", table("sheet", &row["input"], &keys)),
             device,
         );
         compare(&format!("clamped {index}"), row, &report["sheets"][0], 3);

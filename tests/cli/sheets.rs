@@ -14,13 +14,14 @@ fn a_sheet_is_the_membrane_that_the_formulas_give() {
     let membrane = format!(
         "[[membrane]]\nsize = {size}\ncutoff = 8\nyoung_modulus = {k}\ntension = {sigma}\n"
     );
-    let scratch = Scratch::new(&format!("{SMALL}tension = '0.2 N/m'\n{membrane}"));
+    let scratch =
+        Scratch::new(&format!("{SMALL}statistics = 'classical'\ntension = '0.2 N/m'\n{membrane}"));
     scratch.expect(0, 0, "run study.toml -o out");
     let report = scratch.json("analyze out/results.h5");
     let (sheet, membrane) = (&report["sheets"][0], &report["membranes"][0]);
     let value = |name: &str| parts(&membrane[name]);
     let agree = |name: &str, [expected, its_error]: [f64; 2]| {
-        let [found, error] = parts(&sheet[name]);
+        let [found, error] = within_model(&sheet[name]);
         assert!((found - expected).abs() < 4.0 * error.hypot(its_error), "{name}");
         assert!(error < 0.01 * expected, "{name}");
     };
@@ -185,13 +186,44 @@ fn the_report_says_what_the_cutoff_does_to_the_hidden_area() {
     let scratch = Scratch::new(&format!(
         "{SMALL}sweeps = 2000\n{SMALL}sweeps = 2000\nlattice_constant = '1.23 Å'"
     ));
-    assert_says(
-        &scratch.text("run study.toml -o out").replace("\n ", ""),
-        "a factor 2 there moves it by",
-    );
+    assert_says(&scratch.text("run study.toml -o out").replace("\n ", ""), "has q = π/a");
     let sheets = &scratch.json("analyze out")["sheets"];
     let [finer, usual] = [0, 1].map(|index| parts(&sheets[index]["hidden_area"])[0]);
     let claimed = sheets[1]["hidden_area_per_doubled_cutoff"].as_f64().unwrap();
-    // The formula takes a sum over 8 to 16 modes for an integral, which is good to 1/16.
+    // Twice the half side of 8.5 modes is 17 and not 16.5, which adds 8 % to the zero-point motion.
     assert!(((finer - usual) / claimed - 1.0).abs() < 0.1, "{finer} {usual} {claimed}");
+}
+
+#[test]
+fn a_sheet_is_one_row_of_the_summary_and_every_result_has_its_error_in_parts() {
+    let cold = SMALL.replace("300 K", "4 K");
+    let scratch = Scratch::new(&format!(
+        "[sampling]\nsweeps = 500\n{cold}strain = 0\n{cold}strain = 0\nstatistics = 'classical'"
+    ));
+    let summary = scratch.text("run study.toml -o out");
+    assert_fits_a_screen(&summary);
+    let rows = summary.lines().filter(|line| line.starts_with("  1 ") || line.starts_with("  2 "));
+    assert!(rows.count() == 2 && summary.contains("Sheets of graphene (classical)"), "{summary}");
+
+    let report = scratch.json("analyze out");
+    assert_eq!(report, scratch.json("analyze out/results.h5"));
+    let [classical, quantum] = [&report["sheets"][0], &report["sheets"][1]];
+    assert!(classical["statistics"] == "classical" && quantum["statistics"] == "quantum");
+    // At 4 K, zero-point motion hides twenty times the area that heat does.
+    let stress = |sheet: &Value| parts(&sheet["stress_x_n_per_m"])[0];
+    assert!(stress(quantum) > 10.0 * stress(classical));
+    let lists = ["waves", "correlation"].map(|list| &quantum[list][1]);
+    let results = lists.into_iter().chain([quantum]).flat_map(|row| row.as_object().unwrap());
+    for (name, result) in results.filter(|(_, field)| field.get("error").is_some()) {
+        let [total, statistical, systematic, of_cutoff] =
+            ["error", "statistical_error", "systematic_error", "cutoff_error"]
+                .map(|part| result[part].as_f64().unwrap());
+        assert!(total == statistical.hypot(systematic) && of_cutoff <= systematic, "{name}");
+    }
+
+    scratch.set_study(&format!(
+        "{}statistics = 'quantum'\nbending_rigidity = '1 eV'\nyoung_modulus = '9 N/m'\npoisson_ratio = 0\nlattice_constant = '3 Å'",
+        SMALL.replace("material = 'graphene'\n", "")
+    ));
+    assert_says(&scratch.expect(2, 0, "plan study.toml"), "only with an `areal_density`");
 }

@@ -69,6 +69,14 @@ pub fn assert_fits_a_screen(report: &str) {
     assert!(report.lines().count() <= 40 && widest <= 80, "{report}");
 }
 
+/// The value of an estimate, and its error without the part that a sheet has from the convention
+/// for its shortest wave. Of a classical sheet with all its modes, that is the statistical one.
+pub fn within_model(estimate: &Value) -> [f64; 2] {
+    let [value, error] = parts(estimate);
+    let of_cutoff = estimate["cutoff_error"].as_f64().unwrap_or(0.0);
+    [value, (error.powi(2) - of_cutoff.powi(2)).sqrt()]
+}
+
 /// Far too long to finish.
 pub fn endless_study() -> String {
     mixed_study(1_000_000_000)
