@@ -16,7 +16,7 @@ const MOST_MODES_TO_RESUME: usize = 84;
 pub fn input(bytes: &[u8]) {
     match Study::parse(bytes) {
         Ok(study) => {
-            let first_round = |request: &Request| request.decide(&[], &Default::default()).tasks;
+            let first_round = |request: &Request| request.decide(&[], &[], None).tasks;
             let planned = study.requests.first().map(first_round).unwrap_or_default();
             for task in [study.tasks.first(), study.tasks.last(), planned.first(), planned.last()]
                 .into_iter()

@@ -93,18 +93,22 @@ def test_a_users_own_attributes_and_members_do_no_harm(program, tmp_path, versio
     assert program("analyze", path, "--json") == program("analyze", original, "--json")
 
 
-def test_a_run_keeps_all_additions_outside_the_analysis(simulate, program):
+def test_a_run_keeps_all_additions(simulate, program):
     folder = simulate(SMALL_STUDY)
     annotate(folder / "results.h5")
     (task,) = fmcrg.load(folder).tasks
     shutil.copy(folder / "results.h5", folder / "before.h5")
     (folder / "study.toml").write_text(SMALL_STUDY.replace("50", "100"))
     program("run", folder / "study.toml", "-o", folder)
-    assert not list(folder.glob("*.damaged")) and fmcrg.load(folder).tasks[task].sweeps == 100
+    assert not list(folder.glob("results.h5.*")) and fmcrg.load(folder).tasks[task].sweeps == 100
+    groups = ["/", "tasks", f"tasks/{task}", "analysis", "analysis/membranes"]
+    groups += ["analysis/membranes/0", "analysis/membranes/0/green", "analysis/shells"]
+    datasets = ["input", f"tasks/{task}/snapshot", "analysis/membranes/0/green/q4_green"]
     with h5py.File(folder / "before.h5") as old, h5py.File(folder / "results.h5") as new:
-        for place in ("/", "tasks", f"tasks/{task}"):
+        for place in groups + datasets:
             for name in NOTES:
                 assert repr(new[place].attrs[name]) == repr(old[place].attrs[name])
+        for place in groups:
             assert new[place]["many_zeros"].shape == (9000,) and "my_fit" in new[place]
             assert new[place].get("link", getlink=True).path == "/nowhere"
 

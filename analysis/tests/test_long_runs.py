@@ -1,4 +1,7 @@
-"""The long run of coupled chains, against the long run of the exact sampler that format 2 keeps."""
+"""The long run of coupled chains, against the long run of the exact sampler that format 2 keeps.
+
+Short runs of today's program must agree with each of the two, or that says nothing about it.
+"""
 
 import json
 
@@ -10,13 +13,40 @@ from numpy.polynomial import Polynomial
 LARGEST_CUTOFF = 96
 
 
-def by_membrane(path, name):
-    (fit,) = json.loads((CHECKOUT / path).read_text())["exponents"]
+def by_membrane(report, name):
+    (fit,) = json.loads(report)["exponents"]
     return {(row["young_modulus"], row["cutoff"]): row for row in fit[name]}
 
 
-COUPLED = by_membrane("docs/reports/validation-exponents.json", "derivative_averages")
-EXACT = by_membrane("tests/data/format-2/report.json", "band_averages")
+COUPLED_REPORT = (CHECKOUT / "docs/reports/validation-exponents.json").read_text()
+COUPLED = by_membrane(COUPLED_REPORT, "derivative_averages")
+EXACT = by_membrane((CHECKOUT / "tests/data/format-2/report.json").read_text(), "band_averages")
+
+
+def pulls(row, reference):
+    """How many errors each value of a short run lies from that of the long one."""
+    assert len(row["values"]) == len(reference["values"])
+    variances = np.diag(row["covariance"]) + np.diag(reference["covariance"])
+    return (np.array(row["values"]) - reference["values"]) / np.sqrt(variances)
+
+
+@pytest.mark.parametrize(
+    ("run", "name", "long_run"),
+    [
+        ("derivatives_run", "derivative_averages", COUPLED),
+        ("exponents_run", "band_averages", EXACT),
+    ],
+    ids=["coupled chains", "exact sampler"],
+)
+def test_a_short_run_agrees_with_the_long_one(request, program, run, name, long_run):
+    short_run = by_membrane(program("analyze", request.getfixturevalue(run), "--json"), name)
+    common = short_run.keys() & long_run.keys()
+    found = np.concatenate([pulls(short_run[key], long_run[key]) for key in common])
+    print(f"{len(found)} values, rms {np.sqrt(np.mean(found**2)):.2f}, most {abs(found).max():.2f}")
+    # The errors rest on some 30 blocks. Student's t then passes 5 once in 40,000 values.
+    assert len(found) >= 8 and abs(found).max() < 5
+    # For eight or more independent values, an rms above 2 has a chance below 1 in 10,000.
+    assert np.sqrt(np.mean(found**2)) < 2
 
 
 def integral_weights(points):

@@ -33,7 +33,7 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
             (Results::default(), Report::new(sections, options, warnings, origin))
         }
         None => {
-            let results = merge(&arguments.paths, &mut warnings)?;
+            let results = merge(&arguments.paths, arguments.all, &mut warnings)?;
             let report = Report::analyze(&results.records, options, warnings);
             (results, report)
         }

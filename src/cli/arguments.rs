@@ -7,6 +7,7 @@ use crate::tables::{Example, ReadTables};
 use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 /// Critical exponents of membranes and fields, by Fourier Monte Carlo and momentum-shell RG
 #[derive(Parser)]
@@ -32,7 +33,7 @@ pub enum Verb {
     Status(Status),
     /// Stop the job in a run's folder cleanly, from any machine that sees the folder
     Stop(Stop),
-    /// Analyse the finished tasks of one or more runs
+    /// Analyse the finished tasks of one or more runs, each by its latest input
     #[command(alias = "analyse")]
     Analyze(Analyze),
     /// Write the last configuration of each [[sheet]] as atoms, in extended XYZ
@@ -87,12 +88,12 @@ pub struct Run {
     /// Stop cleanly before this much time has passed, such as 2-00:00:00, 1h30m or 0.5s
     #[arg(long, value_name = "T", value_parser = duration::parse_positive)]
     pub walltime: Option<Typed>,
-    /// The time between the checkpoints of a running task
-    #[arg(long, value_name = "T", default_value = "5m", value_parser = duration::parse_positive)]
-    pub checkpoint_every: Typed,
-    /// Give a rank's tasks to others when it has been silent this long
+    /// The time between the checkpoints of a running task, with a unit
+    #[arg(long, value_name = "T", default_value = "5m", value_parser = duration::parse_unambiguous)]
+    pub checkpoint_every: Duration,
+    /// Give a rank's tasks to others when it has been silent for this time, with a unit
     #[arg(long, value_name = "T", default_value = "30s", value_parser = parse_silence_limit)]
-    pub silence_limit: Typed,
+    pub silence_limit: Duration,
     /// Write how the run went to this file, for a batch script
     #[arg(long, value_name = "FILE", value_parser = path())]
     pub outcome_file: Option<PathBuf>,
@@ -102,17 +103,11 @@ pub struct Run {
 }
 
 impl Run {
-    /// How the durations with no unit have been read.
-    pub fn doubts(&self) -> impl Iterator<Item = String> {
-        let all = [
-            ("walltime", self.walltime),
-            ("checkpoint-every", Some(self.checkpoint_every)),
-            ("silence-limit", Some(self.silence_limit)),
-        ];
-        all.into_iter().filter_map(|(flag, typed)| {
-            let time = humantime::format_duration(typed.filter(|typed| typed.is_ambiguous)?.time);
-            Some(format!("--{flag} has no unit, so it counts minutes, as in SLURM: it is {time}"))
-        })
+    /// How a `--walltime` with no unit has been read.
+    pub fn doubt_about_walltime(&self) -> Option<String> {
+        let typed = self.walltime.filter(|typed| typed.is_ambiguous)?;
+        let time = humantime::format_duration(typed.time);
+        Some(format!("--walltime has no unit, so it counts minutes, as in SLURM: it is {time}"))
     }
 }
 
@@ -163,6 +158,9 @@ pub struct Analyze {
     /// Run folders or results files, which are merged; or JSON reports, to redo their joint fit
     #[arg(required = true, value_name = "PATH", value_parser = path())]
     pub paths: Vec<PathBuf>,
+    /// Also analyse the stored tasks that the latest input lacks
+    #[arg(long)]
+    pub all: bool,
     /// Print JSON
     #[arg(long)]
     pub json: bool,
@@ -196,9 +194,12 @@ pub fn default_folder(input: &Path) -> PathBuf {
     Path::new("runs").join(input.file_stem().unwrap_or_default())
 }
 
-fn parse_silence_limit(text: &str) -> Result<Typed, &'static str> {
-    (duration::parse_positive(text).ok().filter(|limit| limit.time.as_secs() >= 1))
-        .ok_or("expected a duration of a second or more, such as 30s or 5m")
+fn parse_silence_limit(text: &str) -> Result<Duration, &'static str> {
+    let limit = duration::parse_unambiguous(text)?;
+    if limit < Duration::from_secs(1) {
+        return Err("expected a duration of a second or more, such as 30s or 5m");
+    }
+    Ok(limit)
 }
 
 /// The shell leaves the `~` in `--output=~/b`, and in quotes.

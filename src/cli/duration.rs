@@ -45,6 +45,15 @@ pub fn parse_positive(text: &str) -> Result<Typed, &'static str> {
     Ok(Typed { time, is_ambiguous })
 }
 
+/// For the options that SLURM has no say in, where `60` could as well be seconds as minutes.
+pub fn parse_unambiguous(text: &str) -> Result<Duration, &'static str> {
+    let typed = parse_positive(text)?;
+    if typed.is_ambiguous {
+        return Err("it needs a unit, as in 90s, 5m or 1h30m");
+    }
+    Ok(typed.time)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -71,8 +71,9 @@ fn report_error(error: &Error) -> u8 {
 }
 
 fn start_logging() {
-    let settings = env_logger::Env::new().filter_or("FMCRG_LOG", "info");
-    let mut logger = env_logger::Builder::from_env(settings);
+    // The library takes a word that is no level for a module's name. That must not silence the rest.
+    let mut logger = env_logger::Builder::new();
+    logger.filter_level(log::LevelFilter::Info).parse_env("FMCRG_LOG");
     logger.format(|line, record| {
         let label = if record.level() == log::Level::Warn { "warning: " } else { "" };
         writeln!(

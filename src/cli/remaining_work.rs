@@ -25,7 +25,8 @@ impl RemainingWork {
     }
 
     fn new(study: &Study, request: &Request, unfinished: &[Task], stored: &StoredTasks) -> Self {
-        let Decision { tasks: next, mut status, time_scale } = stored.decision(study, request)();
+        let Decision { tasks: next, mut status, time_scale, .. } =
+            stored.decision(study, request)();
         let begun: Vec<Task> =
             unfinished.iter().copied().filter(|task| request.covers(&task.key)).collect();
         let tasks = if begun.is_empty() { next } else { begun };

@@ -2,29 +2,57 @@
 
 use super::remaining_work::RemainingWork;
 use crate::error::Result;
+use crate::mc::Method;
 use crate::models::Record;
-use crate::store::{Folder, Results};
+use crate::store::{Folder, Results, SavedProgress, number_by_labels};
 use crate::text::counted_are;
 use crate::warning::{Warning, warning};
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
+
+/// The line that counts the stored tasks which the latest input lacks.
+pub fn about_others(count: usize) -> String {
+    let tasks = counted_are(count, "stored task");
+    format!("{tasks} not in the input, and left out of the report; `analyze --all` has every task")
+}
+
+/// Logs that line, if there are such tasks.
+pub fn tell_of_others(path: &Path, count: usize) {
+    if count > 0 {
+        log::info!("{}: {}", path.display(), about_others(count));
+    }
+}
 
 /// The finished tasks of a run's folder or of a results file.
 pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
-    if !path.is_dir() {
-        let results = Results::read(path)?;
-        let study = Folder::around_results(path).and_then(|folder| folder.study(&mut Vec::new()));
-        if study.is_some_and(|study| study.text != results.input) {
-            warnings.push(warning!("results-behind", 
-                "{} is behind: it is from an earlier input than its folder's latest; analyse the folder instead",
-                path.display()
-            ));
+    if path.is_dir() { load_folder(path, warnings) } else { load_file(path, warnings) }
+}
+
+fn load_file(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
+    let (results, progress) = Results::read_with_progress(path)?;
+    let study = Folder::around_results(path).and_then(|folder| folder.study(&mut Vec::new()));
+    let behind = |cause: &str| {
+        warning!(
+            "results-behind",
+            "{} is behind: {cause}; analyse the folder instead",
+            path.display()
+        )
+    };
+    match (study, progress) {
+        (Some(study), _) if study.text != results.input => {
+            warnings.push(behind("it is from an earlier input than its folder's latest"));
         }
-        return Ok(results);
+        (Some(_), SavedProgress::Unfinished) => {
+            warnings.push(behind("it was written before the study finished"));
+        }
+        (None, SavedProgress::Unfinished) => {}
+        (_, SavedProgress::Analysed(saved)) => warnings.extend(saved),
     }
-    let folder = Folder::existing(path)?;
-    let (mut study, mut stored) = (folder.study(warnings), folder.stored()?);
-    study.iter_mut().for_each(|study| stored.reconcile(study));
+    Ok(results)
+}
+
+fn load_folder(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
+    let (study, mut stored) = Folder::existing(path)?.latest()?;
     warnings.append(&mut stored.warnings);
     let task_list = study.as_ref().map(|study| stored.task_list(study)).unwrap_or_default();
     let (all, finished) = (task_list.len(), stored.finished_count(&task_list));
@@ -49,39 +77,46 @@ pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
             path.display()
         ));
     }
-    Ok(Results {
-        input: study.map(|study| study.text).unwrap_or_default(),
-        records: stored.records(),
-    })
+    Ok(stored.results(study.as_ref()))
 }
 
-/// Copies of one task share their random numbers, so only the longest counts.
-pub fn merge(paths: &[PathBuf], warnings: &mut Vec<Warning>) -> Result<Results> {
-    let (mut tasks, mut inputs, mut copies) = (BTreeMap::<_, Record>::new(), Vec::new(), 0);
+/// Of two copies of a task, the one for which this is greater counts. The settings only break a tie,
+/// so that the order of the paths does not.
+fn merit(record: &Record) -> impl Ord + use<> {
+    let Method { update, hits, warmup, tracer_trials } = record.task().method;
+    (record.sweeps(), update, warmup, hits, tracer_trials)
+}
+
+/// The tasks of each path's latest input, or `all` that are stored. Two tasks that differ in nothing
+/// share their random numbers, so only the longer counts.
+pub fn merge(paths: &[PathBuf], all: bool, warnings: &mut Vec<Warning>) -> Result<Results> {
+    let (mut inputs, mut merged) = (Vec::new(), Vec::new());
     for path in paths {
-        let Results { input, records } = load(path, warnings)?;
+        let Results { input, records, other_records } = load(path, warnings)?;
         inputs.push(if paths.len() > 1 {
             format!("# From {}:\n{input}", path.display())
         } else {
             input
         });
-        for record in records {
-            let held = tasks
-                .entry(record.task().key)
-                .and_modify(|_| copies += 1)
-                .or_insert(record.clone());
-            if (record.sweeps(), record.task().method.update)
-                > (held.sweeps(), held.task().method.update)
-            {
-                *held = record;
-            }
+        merged.extend(records);
+        if all {
+            merged.extend(other_records);
+        } else {
+            tell_of_others(path, other_records.len());
         }
     }
-    if copies > 0 {
-        warnings.push(warning!("repeated-tasks", "{} given twice with one seed, and only the longest copy counts; give each run its own `seed`", counted_are(copies, "task")));
+    number_by_labels(&mut merged);
+    let count = merged.len();
+    merged.sort_by_cached_key(|record| (record.task().key, Reverse(merit(record))));
+    merged.dedup_by_key(|record| record.task().key);
+    if merged.len() < count {
+        let tasks = counted_are(count - merged.len(), "task");
+        warnings.push(warning!("repeated-tasks", "{tasks} given twice with one seed, and only the longest copy counts; give each run its own `seed`"));
     }
-    if tasks.is_empty() {
+    // A target that was missed before its first task has left no work.
+    let is_explained = |warning: &Warning| ["target-missed", "study-stuck"].contains(&warning.code);
+    if merged.is_empty() && !warnings.iter().any(is_explained) {
         warnings.push(Warning::new("work-left", "no task is finished yet"));
     }
-    Ok(Results { input: inputs.join("\n"), records: tasks.into_values().collect() })
+    Ok(Results { input: inputs.join("\n"), records: merged, other_records: Vec::new() })
 }

@@ -1,7 +1,7 @@
 //! `fmcrg status`.
 
 use super::remaining_work::RemainingWork;
-use super::{arguments, print};
+use super::{arguments, print, sources};
 use crate::cost::share_done;
 use crate::error::Result;
 use crate::models::{Report, Task};
@@ -19,9 +19,11 @@ struct Status {
     tasks: usize,
     finished_tasks: usize,
     begun_tasks: usize,
+    /// Those that are stored, but that the latest input lacks.
+    other_tasks: usize,
     /// The share of the modelled work that is checkpointed.
     progress: f64,
-    /// All checkpointed sweeps, warm-up included.
+    /// All checkpointed sweeps, warm-up included. This and the time count the other tasks too.
     sweeps_done: u64,
     cpu_seconds: f64,
     results_are_behind: bool,
@@ -33,22 +35,23 @@ struct Status {
 
 pub fn status(arguments: &arguments::Status) -> Result<()> {
     let folder = Folder::existing(&arguments.dir)?;
-    let (is_running, mut stored) = (folder.running_job().is_some(), folder.stored()?);
-    let mut study = folder.study(&mut stored.warnings);
-    study.iter_mut().for_each(|study| stored.reconcile(study));
-    let stored_tasks = || stored.tasks.values().map(|stored| stored.task).collect();
+    let (is_running, (study, stored)) = (folder.running_job().is_some(), folder.latest()?);
+    let (of_input, others) = stored.split_by(study.as_ref());
     let remaining =
         study.as_ref().map(|study| RemainingWork::all(study, &stored)).unwrap_or_default();
-    let task_list =
-        study.as_ref().map(|study| stored.task_list(study)).filter(|tasks| !tasks.is_empty());
+    // A task of a cancelled round is not waited for. With no input, any stored task may be wanted.
+    let counts = |task: &Task| study.is_none() || stored.is_finished(task);
+    let listed = study.iter().flat_map(|study| stored.task_list(study));
     let coming = remaining.iter().flat_map(|work| work.tasks.iter().copied());
-    let tasks = task_list.unwrap_or_else(stored_tasks).into_iter().chain(coming);
+    let tasks = of_input.iter().map(|one| one.task).filter(counts).chain(listed).chain(coming);
+    // A later task replaces an earlier one with its key.
     let tasks =
         Vec::from_iter(BTreeMap::from_iter(tasks.map(|task| (task.key, task))).into_values());
     let progresses: Vec<_> = tasks.iter().map(|task| stored.progress(task)).collect();
     let scaled = |work: &RemainingWork| work.status.clone().scaled(work.time_scale.unwrap_or(1.0));
     let unfinished: Vec<&Task> = tasks.iter().filter(|task| !stored.is_finished(task)).collect();
-    let is_finished = unfinished.is_empty() && !tasks.is_empty();
+    // A ceiling may have ended a study before its first task.
+    let is_finished = unfinished.is_empty() && (study.is_some() || !tasks.is_empty());
     let lag = stored.lag_of_results(study.as_ref(), is_finished);
     let warn = |lag: &String| {
         warning!(
@@ -66,10 +69,12 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
         tasks: tasks.len(),
         finished_tasks: tasks.len() - unfinished.len(),
         begun_tasks: unfinished.iter().filter(|task| stored.get(&task.key).is_some()).count(),
-        progress: share_done(
-            progresses.iter(),
-            remaining.iter().map(|work| work.later_seconds).sum(),
-        ),
+        other_tasks: others.len(),
+        progress: if is_finished {
+            1.0
+        } else {
+            share_done(progresses.iter(), remaining.iter().map(|work| work.later_seconds).sum())
+        },
         targets: remaining.iter().map(scaled).collect(),
         sweeps_done: stored.tasks.values().map(|stored| stored.sweeps.0 + stored.sweeps.1).sum(),
         cpu_seconds: stored.tasks.values().fold(0.0, |sum, stored| sum + stored.cpu_seconds),
@@ -79,7 +84,7 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
             lag.iter().filter(|_| !is_running).map(warn).collect(),
             stored.warnings.clone(),
             remaining.iter().filter_map(|work| work.status.warning()).collect(),
-            Report::task_warnings(&stored.records()),
+            Report::task_warnings(&stored.results(study.as_ref()).records),
         ]
         .concat()
         .into_iter()
@@ -95,6 +100,9 @@ pub fn status(arguments: &arguments::Status) -> Result<()> {
         format!("progress  {:.1} % at the latest checkpoints", 100.0 * status.progress),
         format!("CPU time  {}", duration(status.cpu_seconds)),
     ];
+    if status.other_tasks > 0 {
+        lines.push(format!("others    {}", sources::about_others(status.other_tasks)));
+    }
     lines.extend(status.targets.iter().map(|status| format!("target    {}", status.summary())));
     lines.extend(status.warnings.texts.iter().map(|warning| format!("warning: {warning}")));
     print(&lines.iter().map(|line| escaped(line)).collect::<Vec<_>>().join("\n"))

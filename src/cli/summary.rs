@@ -48,6 +48,9 @@ fn body(report: &Report, full: bool, most_lines: usize) -> Vec<String> {
         sections = vec![sections[report.first_model]];
     }
     let mut lines = Vec::from_iter(sections.iter().flat_map(|section| section.summary(full)));
+    if lines.is_empty() {
+        lines = vec!["There are no results to show.".into(), String::new()];
+    }
     let warnings = report.warnings.texts.iter().map(|warning| wrapped("warning: ", warning));
     for (shown, warning) in warnings.enumerate() {
         let is_too_long = lines.len() + warning.len() > most_lines;

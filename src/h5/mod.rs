@@ -16,6 +16,10 @@ use hdf5::{Dataset, Group, H5Type, Location, Result};
 
 /// With its header, a compact dataset must fit into 64 KiB.
 const LARGEST_COMPACT_BYTES: usize = 60_000;
+/// A larger dataset is compressed if more than this share of it is zeros, as the noise of a long curve is.
+const SPARSE_SHARE: f64 = 0.9;
+/// The default of zlib.
+const DEFLATE_LEVEL: u8 = 6;
 /// What the reference to a text takes in a dataset.
 const TEXT_BYTES: usize = 16;
 
@@ -45,8 +49,7 @@ pub fn has_member(group: &Group, name: &str) -> Result<bool> {
 }
 
 /// Older files have no checksums.
-fn checked(text: &VarLenUnicode, location: &Location, checksum: &str) -> Result<String> {
-    let bytes = text.as_bytes();
+fn checked(bytes: &[u8], location: &Location, checksum: &str) -> Result<String> {
     let is_sound = !has_attribute(location, checksum)?
         || get::<u32>(location, checksum)? == crc32fast::hash(bytes);
     let sound = String::from_utf8(bytes.into()).ok().filter(|_| is_sound);
@@ -62,7 +65,19 @@ pub fn write_texts(group: &Group, name: &str, shape: &[usize], texts: &[&str]) -
 
 pub fn read_text(group: &Group, name: &str) -> Result<String> {
     let dataset = group.dataset(name)?;
-    checked(&dataset.read_scalar()?, &dataset, "crc32")
+    checked(dataset.read_scalar::<VarLenUnicode>()?.as_bytes(), &dataset, "crc32")
+}
+
+/// A vector of texts.
+pub fn read_texts(group: &Group, name: &str) -> Result<Vec<String>> {
+    let dataset = group.dataset(name)?;
+    let texts = dataset.read_raw::<VarLenUnicode>()?;
+    checked(
+        &texts.iter().flat_map(|text| text.as_bytes()).copied().collect::<Vec<_>>(),
+        &dataset,
+        "crc32",
+    )?;
+    Ok(texts.iter().map(|text| String::from_utf8_lossy(text.as_bytes()).into_owned()).collect())
 }
 
 pub fn get<T: H5Type>(location: &Location, name: &str) -> Result<T> {
@@ -70,7 +85,7 @@ pub fn get<T: H5Type>(location: &Location, name: &str) -> Result<T> {
 }
 
 pub fn get_text(location: &Location, name: &str) -> Result<String> {
-    checked(&get(location, name)?, location, &format!("{name}_crc32"))
+    checked(get::<VarLenUnicode>(location, name)?.as_bytes(), location, &format!("{name}_crc32"))
 }
 
 /// In the layout that gives it a checksum.
@@ -81,6 +96,7 @@ pub fn write_array<T: H5Type + Default + PartialEq>(
     values: &[T],
 ) -> Result<Dataset> {
     let plain = group.new_dataset::<T>();
+    let zeros = || values.iter().filter(|value| **value == T::default()).count();
     let checked = match size_of::<T>() {
         _ if values.is_empty() => plain,
         _ if T::type_descriptor() == VarLenUnicode::type_descriptor() => {
@@ -89,7 +105,10 @@ pub fn write_array<T: H5Type + Default + PartialEq>(
         }
         bytes if bytes * values.len() <= LARGEST_COMPACT_BYTES => plain.layout(Layout::Compact),
         // In a chunk, they could not be told from wiped data.
-        _ if values.iter().all(|value| *value == T::default()) => plain,
+        _ if zeros() == values.len() => plain,
+        _ if zeros() as f64 > SPARSE_SHARE * values.len() as f64 => {
+            plain.chunk(shape).deflate(DEFLATE_LEVEL).fletcher32()
+        }
         _ => plain.chunk(shape).fletcher32(),
     };
     let dataset = checked.shape(shape).create(name)?;

@@ -16,6 +16,22 @@ pub trait Store: Simulate + Default {
     /// `kind` is how the task's name begins. That name checks what has been read.
     fn parameter_fields(&mut self, file: &Fields, kind: &str) -> Result<()>;
 
+    /// Parameters may hold labels, such as a sheet's name, which are not in their order or in a task's
+    /// name. Systems that differ in those alone are copies of each other, and this number tells them apart.
+    fn copy(&self) -> u32 {
+        0
+    }
+
+    /// The same with another such number.
+    fn as_copy(self, _copy: u32) -> Self {
+        self
+    }
+
+    /// Whether the two are one system with the same labels, whatever their numbers as copies.
+    fn is_same_as(&self, other: &Self) -> bool {
+        self == other
+    }
+
     /// The list of the modes that fluctuate, for the datasets that go by mode.
     fn mode_fields(&self, file: &Fields) -> Result<()>;
 

@@ -7,7 +7,6 @@ use crate::mc;
 use crate::mc::{Goal, Hardware, Simulate};
 use crate::planner::{self, Decision, Plan, RequestResults};
 use crate::tables::ReadTables;
-use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -31,6 +30,14 @@ where
     Record: Holds<Arc<mc::Record<P>>>,
 {
     records.iter().filter_map(|record| Some(&**record.get()?)).collect()
+}
+
+/// The keys that are one model's.
+fn keys_of_model<P: Copy>(keys: &[Key]) -> impl Iterator<Item = mc::Key<P>>
+where
+    Parameters: Holds<P>,
+{
+    keys.iter().filter_map(|key| Some(key.with(*key.parameters.get()?)))
 }
 
 fn is_name_of<P: Store>(name: &str) -> bool {
@@ -72,6 +79,20 @@ impl Parameters {
         with_model!(self, parameters => parameters.earlier_form().map(Self::from))
     }
 
+    /// See [`Store::copy`].
+    pub fn copy(&self) -> u32 {
+        with_model!(self, parameters => parameters.copy())
+    }
+
+    pub fn as_copy(self, copy: u32) -> Self {
+        with_model!(self, parameters => parameters.as_copy(copy).into())
+    }
+
+    /// Whether the two are one system with the same labels, whatever their numbers as copies.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        with_model!(self, parameters => other.get().is_some_and(|other| parameters.is_same_as(other)))
+    }
+
     /// Gives one model's `task` these parameters, which are its own but for their labels.
     pub fn relabel<P: Copy>(&self, task: &mut mc::Task<P>)
     where
@@ -92,6 +113,13 @@ impl Record {
 
     pub fn meets(&self, goal: &Goal) -> bool {
         with_model!(self, record => record.meets(goal))
+    }
+
+    /// Gives it these `parameters`, which differ from its own at most in their labels and their copy.
+    pub fn relabel(&mut self, parameters: Parameters) {
+        if self.task().key.parameters != parameters {
+            with_model!(self, record => parameters.relabel(&mut Arc::make_mut(record).task));
+        }
     }
 
     /// From the group of this `name`, or `None` if that is no task's.
@@ -124,14 +152,22 @@ impl Request {
         of_models.into_iter().flatten().next().expect("a request is of some model")
     }
 
-    /// The next round, from the `records` that it covers. It leaves the `taken` tasks alone.
-    pub fn decide(&self, records: &[Record], taken: &BTreeSet<Key>) -> Decision<Parameters> {
+    /// The next round. The arguments are the fields of [`RequestResults`], for any model.
+    pub fn decide(
+        &self,
+        records: &[Record],
+        taken: &[Key],
+        found: Option<&[Key]>,
+    ) -> Decision<Parameters> {
         let decisions = each_model!(P => self.subject.get().cloned().map(|subject: <P as ReadTables>::Subject| {
             let mut records: Vec<Arc<mc::Record<P>>> = records.iter().filter_map(Holds::get).cloned().collect();
             records.sort_by_key(|record| record.task.key);
-            let taken = taken.iter().filter_map(|key| Some(key.with(*key.parameters.get()?))).collect();
-            let Decision { tasks, time_scale, status } = planner::decide(&self.with(subject), &RequestResults { records, taken });
-            Decision { tasks: tasks.into_iter().map(listed).collect(), time_scale, status }
+            let taken = keys_of_model(taken).collect();
+            let found = found.map(|keys| keys_of_model(keys).collect());
+            let Decision { tasks, time_scale, status, found } =
+                planner::decide(&self.with(subject), &RequestResults { records, taken, found });
+            let found = found.map(|keys| keys.iter().map(|key| key.with(key.parameters.into())).collect());
+            Decision { tasks: tasks.into_iter().map(listed).collect(), time_scale, status, found }
         }));
         decisions.into_iter().flatten().next().expect("a request is of some model")
     }

@@ -16,6 +16,7 @@ const MIXTURES: u32 = 10;
 const SMALLEST_GROWTH: f64 = 0.05;
 
 /// An ensemble, and what it adds now to (error/target)² of each target.
+#[derive(Clone)]
 pub struct ErrorSource<P> {
     pub key: Key<P>,
     pub variances: [f64; 2],

@@ -3,6 +3,10 @@
 //!
 //! A round adds what is missing or too short to be trusted, and spends up to twice the work so
 //! far where that lowers the errors most.
+//!
+//! A request has two stages. Its *search* finds the ensembles, and meets any target, with no regard
+//! to the input's `walkers` and `sweeps`. Those apply only from then on. So a study that is given
+//! more of them later has had the same search as one that had them from the start.
 
 mod allocation;
 
@@ -60,6 +64,8 @@ pub struct Decision<P> {
     /// The time that the results took, over the estimate of their cost.
     pub time_scale: Option<f64>,
     pub status: TargetStatus,
+    /// The first walker of each ensemble that the search ended with, or `None` while it goes on.
+    pub found: Option<Vec<Key<P>>>,
 }
 
 /// What an analysis makes of the results so far.
@@ -104,7 +110,8 @@ pub fn choose_hardware<P: Plan>(
     request: &Request<P::Subject>,
     accelerator: Accelerator,
 ) -> Hardware {
-    let nothing = RequestResults::<P> { records: Vec::new(), taken: Default::default() };
+    let nothing =
+        RequestResults::<P> { records: Vec::new(), taken: Default::default(), found: None };
     let Assessment { ensembles, guessed_seconds, .. } = P::assess(request, &nothing);
     let Some(&key) = ensembles.last() else { return Hardware::Cpu };
     accelerator.hardware_for_study(request.sampling.task_of_length(key, 1), guessed_seconds)
@@ -118,18 +125,58 @@ fn pace_of_hardware<P: Plan>(request: &Request<P::Subject>, key: Key<P>) -> f64 
 }
 
 pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P>) -> Decision<P> {
-    let Assessment { errors, ensembles, is_placed, need, guessed_seconds } =
-        P::assess(request, results);
-    let guessed_seconds =
-        guessed_seconds * ensembles.last().map_or(1.0, |&key| pace_of_hardware(request, key));
-    let mut round = Round::new(request, results);
-    for key in ensembles {
-        if is_placed && request.target.is_none() {
-            round.run_as_asked(key)
-        } else {
-            round.complete(key)
+    let (assessment, search) = (P::assess(request, results), request.for_search());
+    let has_target = request.target.is_some();
+    let is_searching = results.found.is_none() && (has_target || !assessment.is_placed);
+    if is_searching {
+        let mut round = Round::new(&search, results);
+        assessment.ensembles.iter().for_each(|&key| round.complete(key));
+        let decision = conclude(request, results, &assessment, round);
+        let is_at_ceiling = matches!(
+            decision.status.state,
+            TargetState::AtCeiling | TargetState::BeyondDefaultCeiling
+        );
+        if !has_target || is_at_ceiling || !decision.tasks.is_empty() {
+            return decision;
         }
     }
+
+    let found = results.found.clone().unwrap_or_else(|| assessment.ensembles.clone());
+    // With no target, whatever goes beyond the input's `walkers` and `sweeps` is more searching.
+    let mut round = Round::new(if has_target { request } else { &search }, results);
+    let give_what_is_asked = |round: &mut Round<P>, ensembles: &[Key<P>]| {
+        for &key in ensembles {
+            if has_target {
+                round.complete(key);
+            } else {
+                round.run_as_asked(key, request.sampling);
+            }
+        }
+    };
+    give_what_is_asked(&mut round, &found);
+    // The results decide nothing more until the ensembles of the search have all that is asked.
+    let assessment = if round.is_empty() {
+        give_what_is_asked(&mut round, &assessment.ensembles);
+        if !assessment.is_placed {
+            assessment.ensembles.iter().for_each(|&key| round.complete(key));
+        }
+        assessment
+    } else {
+        Assessment { is_placed: true, need: Need::Nothing, ..assessment }
+    };
+    Decision { found: Some(found), ..conclude(request, results, &assessment, round) }
+}
+
+/// Adds to a `round` what the errors still need, and holds it against the ceiling.
+fn conclude<P: Plan>(
+    request: &Request<P::Subject>,
+    results: &RequestResults<P>,
+    assessment: &Assessment<P>,
+    mut round: Round<P>,
+) -> Decision<P> {
+    let Assessment { errors, ref ensembles, is_placed, ref need, guessed_seconds } = *assessment;
+    let guessed_seconds =
+        guessed_seconds * ensembles.last().map_or(1.0, |&key| pace_of_hardware(request, key));
     // The ceiling counts the time that was spent. Rounds grow by the work that it has bought, which
     // is another number if other hardware did some of it.
     let (spent, work) = (results.seconds(), results.worth(request));
@@ -149,16 +196,16 @@ pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P
     let (to_come, if_idle) = match need {
         Need::Nothing if round.is_empty() => (0.0, TargetState::Met),
         Need::Nothing => (round.seconds().max(guessed), TargetState::Met),
-        Need::Advice(advice) => (round.seconds(), TargetState::Stuck(advice)),
+        Need::Advice(advice) => (round.seconds(), TargetState::Stuck(advice.clone())),
         Need::Precision { sources, power } => {
-            let allocation = Allocation::new(sources, &round);
+            let allocation = Allocation::new(sources.clone(), &round);
             let needed = round.seconds() + allocation.seconds_to_target();
             let [least, most] = GROWTH.map(|growth| growth * work);
             let size = needed.clamp(least, most).min(ceiling - spent);
             if size > 0.25 * least {
                 allocation.spend(size - round.seconds(), &mut round);
             }
-            let by_results = work * (1.0 + needed.max(least) / work).powf(power);
+            let by_results = work * (1.0 + needed.max(least) / work).powf(*power);
             let trust = (work / RELIABLE_SECONDS.min(0.1 * guessed_seconds)).min(1.0);
             let total = by_results.powf(trust) * guessed_seconds.powf(1.0 - trust);
             let if_idle =
@@ -183,6 +230,7 @@ pub fn decide<P: Plan>(request: &Request<P::Subject>, results: &RequestResults<P
     Decision {
         tasks,
         status,
+        found: None,
         time_scale: Some(results.cpu_seconds() / spent).filter(|x| x.is_normal()),
     }
 }

@@ -51,6 +51,16 @@ impl<Subject> Request<Subject> {
         if task.batch.is_for_gpu() { (warmup_share * warmup_sweeps) as u64 } else { 0 }
     }
 
+    /// The same with one walker and no floor on the sweeps, which is how its search runs.
+    pub fn for_search(&self) -> Self
+    where
+        Subject: Clone,
+    {
+        let mut sampling = self.sampling.for_target();
+        sampling.walkers = 1;
+        Self { sampling, ..self.clone() }
+    }
+
     /// The same, with another type of subject.
     pub fn with<Other>(&self, subject: Other) -> Request<Other> {
         let Self { target, max_cpu_hours, tasks_per_round, sampling, seed, hardware, .. } = *self;

@@ -4,7 +4,7 @@ use super::Plan;
 use super::request::Request;
 use crate::cost::Cost;
 use crate::mc::{FEWEST_TUNNELS, Key, Record, Task};
-use crate::tables::MOST_SWEEPS;
+use crate::tables::{MOST_SWEEPS, Sampling};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -17,10 +17,12 @@ const WARMUPS_PER_WALKER: u64 = 6;
 
 /// The finished work that a request rests on.
 pub struct RequestResults<P: Plan> {
-    /// Of all that the request covers, in the order of their keys.
+    /// Of the tasks that it has chosen, and of those of the input that it covers, in the order of their keys.
     pub records: Vec<Arc<Record<P>>>,
     /// Tasks that the input spells out, or that began with other settings or hardware. No round touches them.
     pub taken: BTreeSet<Key<P>>,
+    /// What an earlier [`Decision`](super::Decision) has said of the search.
+    pub found: Option<Vec<Key<P>>>,
 }
 
 impl<P: Plan> RequestResults<P> {
@@ -150,10 +152,10 @@ impl<'a, P: Plan> Round<'a, P> {
         }
     }
 
-    /// Gives an ensemble the walkers and the goal of the input.
-    pub fn run_as_asked(&mut self, key: Key<P>) {
-        for key in self.free_walkers(key).take(self.request.sampling.walkers as usize) {
-            let task = self.request.sampling.task(key);
+    /// Gives an ensemble the walkers and the goal of the input's `sampling`.
+    pub fn run_as_asked(&mut self, key: Key<P>, sampling: Sampling) {
+        for key in self.free_walkers(key).take(sampling.walkers as usize) {
+            let task = sampling.task(key);
             if !self.results.record(key).is_some_and(|record| record.meets(&task.goal)) {
                 self.tasks.insert(key, task);
             }

@@ -99,6 +99,7 @@ impl TargetStatus {
             TargetState::Met if self.target.is_none() => "finished".into(),
             TargetState::Met => format!("that meets {aim}"),
             TargetState::Stuck(_) => "stuck".into(),
+            _ if !self.is_open() => "a ceiling has ended it, so no more rounds are to come".into(),
             _ => format!(
                 "cannot tell yet how long {aim} will take, but a rough guess is {} of {} time to come",
                 duration(3600.0 * self.cpu_hours_to_come),

@@ -10,15 +10,22 @@ pub type Sources<Name> = Vec<(Name, f64)>;
 /// A matrix N with a row for each point, whose N Nᵀ is the covariance of the points.
 ///
 /// Unlike the covariance, it gives resamples as it is, also where that is singular. It has no more
-/// columns than rows.
+/// columns than rows, unless it is nearly all zeros.
 #[derive(Clone, Debug)]
 pub struct Noise(DMatrix<f64>);
 
 impl Noise {
     fn new(matrix: DMatrix<f64>) -> Self {
         let is_wide = 0 < matrix.nrows() && matrix.nrows() < matrix.ncols();
+        // The points of a long series each have a few sources. R would fill half a square with them.
+        let filled = matrix.iter().filter(|&&entry| entry != 0.0).count();
+        let is_sparse = 10 * filled < matrix.nrows().pow(2);
         // Nᵀ = QR gives N Nᵀ = RᵀR.
-        Self(if is_wide { matrix.transpose().qr().unpack_r().transpose() } else { matrix })
+        Self(if is_wide && !is_sparse {
+            matrix.transpose().qr().unpack_r().transpose()
+        } else {
+            matrix
+        })
     }
 
     /// That of a curve whose blocks are independent.

@@ -3,9 +3,10 @@
 use super::atomic::{replace, sync_folder, target_of, unless_missing, with_suffix};
 use super::directory_handle::DirectoryHandle;
 use super::lock::{Holder, Lock, LockGuard};
+use super::results::Additions;
 use super::{Checkpoint, Results, StoredTasks};
 use crate::error::{Error, Result, explain};
-use crate::models::Report;
+use crate::models::{Report, with_model};
 use crate::study::Study;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -27,6 +28,15 @@ pub struct Folder {
 
 pub(super) fn checkpoint_file(name: &str, suffix: &str) -> PathBuf {
     Path::new(CHECKPOINTS).join(format!("{name}{suffix}"))
+}
+
+/// The `path`, with the `suffix` added as often as it takes to name no existing file.
+fn unused_name(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = with_suffix(path, suffix);
+    while name.symlink_metadata().is_ok() {
+        name = with_suffix(&name, suffix);
+    }
+    name
 }
 
 impl Folder {
@@ -155,7 +165,23 @@ impl Folder {
         Error::cannot("write", &self.name_of(&file), explain(&self.directory.join(file), cause))
     }
 
-    pub fn save_study(&self, study: &Study) -> Result<()> {
+    /// Makes a `study` the folder's latest input. That comes last, so that a job which dies here leaves
+    /// no input that the checkpoints' labels and the log of rounds know nothing of.
+    pub fn begin(&self, study: &Study, stored: &mut StoredTasks) -> Result<()> {
+        for key in std::mem::take(&mut stored.relabelled) {
+            if let Some(mut checkpoint) = self.checkpoint(&key)? {
+                with_model!(&mut checkpoint.state, state => key.relabel(&mut state.task));
+                self.save_checkpoint(&checkpoint)?;
+            }
+        }
+        self.sync_checkpoints();
+        if !study.requests.is_empty() {
+            self.save_rounds(stored)?;
+        }
+        self.save_study(study)
+    }
+
+    fn save_study(&self, study: &Study) -> Result<()> {
         self.replace(INPUT.as_ref(), None, |aside| fs::write(aside, &study.text))
             .map_err(|cause| self.cannot_write(INPUT, cause))
     }
@@ -196,7 +222,17 @@ impl Folder {
         give_up: impl Fn() -> bool,
     ) -> Result<bool> {
         let old = self.directory.join(RESULTS);
-        let write = |aside: &Path| results.write(aside, Some(&old), analysis, &give_up);
+        let write = |aside: &Path| {
+            if results.write(aside, Some(&old), analysis, &give_up)? == Additions::SomeLeftBehind {
+                let kept = unused_name(&self.location(RESULTS.as_ref()), ".old");
+                fs::copy(&old, &kept)?;
+                let kept = kept.file_name().unwrap_or_default().display();
+                log::warn!(
+                    "not all that you added to results.h5 can be copied, so the old file is kept as {kept}"
+                );
+            }
+            Ok(())
+        };
         match self.replace(RESULTS.as_ref(), None, write) {
             Ok(()) => sync_folder(self.directory.path()),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return Ok(false),
@@ -209,11 +245,9 @@ impl Folder {
     pub fn set_damaged_files_aside(&self, stored: &mut StoredTasks) -> Result<()> {
         for file in stored.damaged_files.drain(..) {
             let path = self.location(&file);
-            let mut aside = with_suffix(&path, ".damaged");
-            // One that was set aside earlier may be all that is left of its work.
-            while aside.symlink_metadata().is_ok() && file == Path::new(RESULTS) {
-                aside = with_suffix(&aside, ".damaged");
-            }
+            // A results file that was set aside earlier may be all that is left of its work.
+            let name = if file == Path::new(RESULTS) { unused_name } else { with_suffix };
+            let aside = name(&path, ".damaged");
             fs::rename(&path, aside)
                 .or_else(unless_missing)
                 .map_err(|cause| Error::cannot("rename", &self.name_of(&file), cause))?;

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod checkpoint;
+mod copies;
 mod csv_tables;
 mod csv_text;
 mod directory_handle;
@@ -10,13 +11,15 @@ mod lock;
 mod reading;
 mod results;
 mod round_log;
+mod selection;
 mod stored_tasks;
 #[cfg(test)]
 mod tests;
 pub mod text_file;
 
 pub use checkpoint::Checkpoint;
+pub use copies::number_by_labels;
 pub use csv_tables::CsvTables;
 pub use folder::Folder;
-pub use results::Results;
+pub use results::{Results, SavedProgress};
 pub use stored_tasks::StoredTasks;

@@ -27,10 +27,15 @@ impl Folder {
         let warn = |error: &Error| {
             warnings.push(warning!(
                 "input-unreadable",
-                "{error}; so unfinished tasks may go unmentioned"
+                "{error}; so the report goes by results.h5, and unfinished tasks may go unmentioned"
             ));
         };
         Study::read(&path).inspect_err(warn).ok()
+    }
+
+    /// Whether the latest run was given this very text.
+    pub(super) fn has_input(&self, text: &str) -> bool {
+        fs::read(self.directory.join(INPUT)).is_ok_and(|bytes| bytes == text.as_bytes())
     }
 
     /// The newest sound checkpoint of a task.
@@ -114,7 +119,7 @@ impl Folder {
     }
 
     /// Reads every checkpoint, and takes from `results.h5` the finished tasks that they lack.
-    pub fn stored(&self) -> Result<StoredTasks> {
+    pub(super) fn stored(&self) -> Result<StoredTasks> {
         let (mut stored, mut complete) = (StoredTasks::default(), BTreeSet::new());
         for name in self.checkpoint_names(&mut stored.warnings)? {
             if let Some((checkpoint, suffix)) = self.read_checkpoint(&name, &mut stored)? {
@@ -128,7 +133,9 @@ impl Folder {
         let (path, name) = (self.directory.join(RESULTS), self.results_name());
         match Results::read_some(&path, |task| !complete.contains(task)) {
             Ok((results, results_index)) => {
-                results.records.into_iter().for_each(|record| stored.add_record(record));
+                for record in results.records.into_iter().chain(results.other_records) {
+                    stored.add_record(record);
+                }
                 stored.results_index = Some(results_index);
             }
             Err(Unreadable::System(cause)) if cause.kind() == ErrorKind::NotFound => {

@@ -39,6 +39,8 @@ pub struct StoredTasks {
     pub(super) round_log: RoundLog,
     /// Of `results.h5`, if it can be read.
     pub(super) results_index: Option<ResultsIndex>,
+    /// The tasks whose checkpoints still have their earlier labels.
+    pub(super) relabelled: Vec<Key>,
 }
 
 impl Stored {
@@ -93,25 +95,27 @@ impl StoredTasks {
     }
 
     /// Whether the latest round of a request was chosen for other hardware than it has now.
-    pub fn has_other_hardware(&self, request: &Request) -> bool {
+    fn has_other_hardware(&self, request: &Request) -> bool {
         self.round_log.hardware(request) != request.hardware
     }
 
-    /// An edit of the request cancels what is left of its round. Other hardware cancels only the
-    /// tasks that have not begun, whose lengths were chosen for another speed.
+    /// Other hardware cancels the tasks that have not begun, whose lengths were chosen for another speed.
     fn chosen_for(&self, study: &Study, request: &Request) -> Vec<Task> {
-        let (is_unedited, has_moved) =
-            (self.round_log.has_followed(request), self.has_other_hardware(request));
-        let goes_on = |task: &Task| is_unedited && (!has_moved || self.has_begun(task));
-        let stands =
-            |task: &Task| !study.spells_out(&task.key) && (goes_on(task) || self.is_finished(task));
+        let has_moved = self.has_other_hardware(request);
+        let goes_on = |task: &Task| !has_moved || self.has_begun(task) || self.is_finished(task);
+        let stands = |task: &Task| !study.spells_out(&task.key) && goes_on(task);
         self.round_log.tasks(request).filter(stands).collect()
     }
 
-    /// Adds a round's tasks to the log, which is yet to be saved.
-    pub fn note_round(&mut self, study: &Study, request: &Request, round: &[Task]) {
-        let earlier = self.chosen_for(study, request);
-        self.round_log.set(request, earlier.iter().chain(round).copied());
+    /// Adds a decision to the log, which is yet to be saved. Returns whether that changes the log.
+    pub fn note_round(
+        &mut self,
+        study: &Study,
+        request: &Request,
+        decision: &Decision<Parameters>,
+    ) -> bool {
+        let standing = self.chosen_for(study, request);
+        self.round_log.add_round(request, &standing, decision)
     }
 
     /// The planner's decision on a request, to be called on any thread.
@@ -121,17 +125,19 @@ impl StoredTasks {
         request: &Request,
     ) -> impl FnOnce() -> Decision<Parameters> + use<> {
         let covered = || self.tasks.values().filter(|stored| request.covers(&stored.task.key));
-        let records = Vec::from_iter(covered().filter_map(|stored| stored.record.clone()));
+        let is_own_work = self.own_work(request);
+        let counts = |key: &Key| is_own_work(key) || study.spells_out(key);
+        let counted = covered().filter(|stored| counts(&stored.task.key));
+        let records = Vec::from_iter(counted.filter_map(|stored| stored.record.clone()));
         let is_foreign = |task: &&Task| {
             let own = request.task_of(task.key);
             (task.method, task.batch) != (own.method, own.batch)
         };
         let taken = covered().map(|stored| &stored.task).filter(is_foreign).chain(&study.tasks);
-        let (taken, request) = (
-            taken.map(|task| task.key).filter(|key| request.covers(key)).collect(),
-            request.clone(),
-        );
-        move || request.decide(&records, &taken)
+        let taken = Vec::from_iter(taken.map(|task| task.key).filter(|key| request.covers(key)));
+        let (found, request) =
+            (self.round_log.found(request).map(<[Key]>::to_vec), request.clone());
+        move || request.decide(&records, &taken, found.as_deref())
     }
 
     pub fn progress(&self, task: &Task) -> TaskProgress {
@@ -151,8 +157,8 @@ impl StoredTasks {
         TaskProgress { cost: Cost::of(&Task { batch, ..*task }), sweeps, last_sweep, is_finished }
     }
 
-    pub fn records(&self) -> Vec<Record> {
-        self.tasks.values().filter_map(|stored| stored.record.clone()).collect()
+    pub fn has_records(&self) -> bool {
+        self.tasks.values().any(|stored| stored.record.is_some())
     }
 
     /// Takes the checkpoint of a task that has just finished.
@@ -181,27 +187,6 @@ impl StoredTasks {
             stored.cpu_seconds =
                 stored.cpu_seconds.max(with_model!(&record, record => record.cpu_seconds));
             (stored.record, stored.is_between_sweeps) = (Some(record), true);
-        }
-    }
-
-    /// Lets the `study` go on with tasks that are stored in an earlier form, and gives the stored
-    /// results its labels. Its requests get the hardware that they last had.
-    pub fn reconcile(&mut self, study: &mut Study) {
-        for request in &mut study.requests {
-            request.hardware = self.round_log.hardware(request);
-        }
-        let earlier = |task: &Task| {
-            let is_new = !self.tasks.is_empty() && self.get(&task.key).is_none();
-            let key = task.key.with(is_new.then(|| task.key.earlier_form())??);
-            (self.get(&key).is_some() && !study.spells_out(&key)).then_some(Task { key, ..*task })
-        };
-        study.tasks = study.tasks.iter().map(|task| earlier(task).unwrap_or(*task)).collect();
-        study.tasks.sort_by_key(|task| task.key);
-        for task in &study.tasks {
-            let record = self.tasks.get_mut(&task.key.to_string()).and_then(|s| s.record.as_mut());
-            if let Some(record) = record.filter(|record| record.task().key != task.key) {
-                with_model!(record, record => task.key.relabel(&mut Arc::make_mut(record).task));
-            }
         }
     }
 
@@ -245,17 +230,17 @@ impl StoredTasks {
     /// How `results.h5` lags behind the checkpoints, if it does.
     pub fn lag_of_results(&self, study: Option<&Study>, is_finished: bool) -> Option<String> {
         let is_published = |name: &String, record: &Record| {
-            let sweeps = self
-                .results_index
-                .as_ref()
-                .and_then(|results_index| results_index.sweeps.get(name));
+            let sweeps = self.results_index.as_ref().and_then(|index| index.sweeps.get(name));
             sweeps.is_some_and(|&sweeps| sweeps >= record.sweeps())
         };
         let lacking = (self.tasks.iter())
             .filter(|(name, stored)| stored.record.as_ref().is_some_and(|r| !is_published(name, r)))
             .count();
+        // An earlier release analysed all that was stored.
+        let is_analysed =
+            |stored: &&Stored| stored.record.is_some() && !self.was_outside_input(&stored.task.key);
         match &self.results_index {
-            None if lacking > 0 => Some("it is missing or damaged".into()),
+            None if lacking > 0 || is_finished => Some("it is missing or damaged".into()),
             Some(_) if lacking > 0 => {
                 Some(format!("they have more of {}", counted(lacking, "task")))
             }
@@ -264,6 +249,9 @@ impl StoredTasks {
             }
             Some(results_index) if is_finished && !results_index.has_analysis => {
                 Some("it has no analysis".into())
+            }
+            Some(_) if is_finished && self.split_by(study).1.iter().any(is_analysed) => {
+                Some("its analysis has tasks that the input lacks".into())
             }
             _ => None,
         }

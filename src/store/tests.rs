@@ -119,7 +119,7 @@ fn a_damaged_results_file_is_refused_or_whole() {
             tasks.into_iter().map(|task| Record::from(Arc::new(simulate(task).record().unwrap()))),
         );
         records.sort_by_key(|record| record.task().key.to_string());
-        let written = Results { input: "seed = 1\n".repeat(100), records };
+        let written = Results { input: "seed = 1\n".repeat(100), records, ..Results::default() };
         written.save_as(&path, None).unwrap();
         assert_eq!(Results::read(&path).unwrap().records, written.records);
         let bytes = fs::read(&path).unwrap();

@@ -41,7 +41,7 @@ pub struct Run<P: Plan>(pub BTreeMap<Key<P>, State<P>>);
 impl<P: Plan> Run<P> {
     pub fn results(&self) -> RequestResults<P> {
         let records = self.0.values().map(|state| state.record().unwrap().into()).collect();
-        RequestResults { records, taken: [].into() }
+        RequestResults { records, taken: [].into(), found: None }
     }
 
     pub fn do_round(&mut self, request: &Request<P::Subject>) -> TargetStatus {

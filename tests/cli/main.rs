@@ -3,6 +3,7 @@
 mod analysis;
 mod bad_input;
 mod chaos;
+mod edited_inputs;
 mod exponents;
 mod faults;
 mod first_steps;
@@ -12,6 +13,7 @@ mod gpu;
 mod gpu_faults;
 mod hexatic;
 mod landau;
+mod latest_input;
 mod launchers;
 mod names;
 mod outputs;

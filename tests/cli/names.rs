@@ -4,15 +4,15 @@ use crate::support::*;
 use std::collections::BTreeSet;
 
 #[test]
-fn two_studies_in_one_default_folder_draw_a_warning() {
+fn two_studies_in_one_default_folder_are_reported_apart() {
     let scratch = Scratch::new(SMALL_STUDY);
     scratch.sh(0, "cp study.toml K9.2 && sed s/5/6/ study.toml >K9.8");
-    assert!(!scratch.expect(0, 0, "run K9.2").contains("warning"));
-    assert_says(
-        &scratch.expect(0, 0, "run K9.8"),
-        "warning: runs/K9 already holds 1 task and shares none",
-    );
-    assert!(!scratch.expect(0, 0, "run K9.2").contains("warning"));
+    for (input, young_modulus) in [("K9.2", 5.0), ("K9.8", 6.0), ("K9.2", 5.0)] {
+        scratch.expect(0, 0, &format!("run {input}"));
+        let membranes = &scratch.json("analyze runs/K9")["membranes"];
+        assert_eq!(membranes.as_array().unwrap().len(), 1);
+        assert_eq!(membranes[0]["young_modulus"], young_modulus);
+    }
 }
 
 #[test]

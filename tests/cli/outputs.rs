@@ -118,11 +118,24 @@ fn no_cell_of_a_table_is_a_formula() {
 }
 
 #[test]
-fn a_duration_with_no_unit_says_how_it_was_read() {
+fn only_the_walltime_may_have_no_unit() {
     let scratch = Scratch::new(SMALL_STUDY);
-    let log = scratch.expect(0, 0, &format!("{RUN} --silence-limit 60 --walltime 1:30"));
-    assert!(log.contains("--silence-limit has no unit") && log.contains("it is 1m 30s"), "{log}");
+    for option in ["--checkpoint-every", "--silence-limit"] {
+        for time in ["60", "1.5", "1:30"] {
+            assert_says(&scratch.expect(2, 0, &format!("{RUN} {option} {time}")), "needs a unit");
+        }
+    }
+    assert!(!scratch.path("out").exists());
+    let log = scratch.expect(0, 0, &format!("{RUN} --silence-limit 0:01:00 --walltime 1:30"));
+    assert_says(&log, "--walltime has no unit, so it counts minutes, as in SLURM: it is 1m 30s");
     assert!(!scratch.expect(0, 0, &format!("{RUN} --walltime 1:30:00")).contains("warning"));
+}
+
+#[test]
+fn a_misspelt_log_level_silences_nothing() {
+    let scratch = Scratch::new(SMALL_STUDY);
+    assert_says(&scratch.sh(0, &format!("FMCRG_LOG=warning fmcrg {RUN} --walltime 9")), "no unit");
+    assert_eq!(scratch.sh(0, &format!("FMCRG_LOG=warn fmcrg {RUN}")), "");
 }
 
 #[test]

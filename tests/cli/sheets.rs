@@ -127,7 +127,7 @@ fn a_sheet_is_chosen_by_its_parameters_or_its_task_whatever_its_number() {
     let (wanted, which) =
         (chosen("8"), "20 Å, 26.85 °C, tension = 1 N/m, bending_rigidity=1100 meV");
     assert_says(&wanted, "bending_rigidity_ev=1.1 ");
-    scratch.set_study(&TWO_MATERIALS.replace("200 K", "100 K"));
+    scratch.set_study(&TWO_MATERIALS.replace("'200 K'", "'100 K', '200 K'"));
     scratch.expect(0, 0, "run study.toml -o out");
     assert!(chosen("8") != wanted && chosen(which) == wanted);
     assert!(chosen(sheet["task"].as_str().unwrap()) == wanted);
@@ -174,7 +174,7 @@ fn a_number_that_its_error_makes_meaningless_is_replaced_by_the_reason() {
 
     // A sheet that is left out takes no other's number.
     scratch.set_study(&format!(
-        "[sampling]\nsweeps = 50\n{}sweeps = 1",
+        "[sampling]\nsweeps = 50\n{close}{}sweeps = 1",
         SMALL.replace("4 nm", "2 nm")
     ));
     scratch.expect(0, 0, "run study.toml -o out");

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use rustix::process::Signal;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const IMPATIENT: &str = "--silence-limit 2s";
 
@@ -65,7 +65,12 @@ fn workers_do_not_outlive_a_silent_rank_0() {
 fn a_rank_that_never_starts_holds_up_no_stop() {
     let scratch = Scratch::new(&endless_study());
     let words = format!("run study.toml -o out --walltime 1s {IMPATIENT} : -n 1 sleep 200");
-    Job::start(&mut scratch.command(1, &words)).wait_for("stayed silent as MPI started");
+    let start = Instant::now();
+    let (status, log) = Job::start(&mut scratch.command(1, &words)).end();
+    assert_says(&log, "stayed silent as MPI started");
+    // With no stop, rank 0 would wait for 20 times the silence limit. The launcher picks the status.
+    assert!(start.elapsed() < Duration::from_secs(40), "{log}");
+    assert_ne!(status, Some(0), "{log}");
 }
 
 #[test]

@@ -91,7 +91,7 @@ fn the_surface_tension_is_zero_within_its_error_or_absent() {
 fn distant_k_do_not_spoil_the_fit_and_a_range_leaves_them_out_altogether() {
     let narrow = shell(60, 6, "3", "[6, 8, 10.5, 12, 14, 16, 20]", 1000);
     let (scratch, alone) = analysed(&narrow);
-    scratch.set_study(&shell(60, 6, "3", "[0.1, 1, 100, 1000, 10000]", 1000));
+    scratch.set_study(&(narrow + &shell(60, 6, "3", "[0.1, 1, 100, 1000, 10000]", 1000)));
     scratch.expect(0, 0, "run study.toml -o out");
     let with_distant_k = scratch.json("analyze out");
     assert!(warns(&with_distant_k, "couplings-left-out", "too far from K*"));

@@ -4,8 +4,9 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from ._checks import ResultsError
 from ._containers import Group, Table
-from ._loading import ResultsError, load
+from ._loading import load
 from ._results import Results
 
 if TYPE_CHECKING:

@@ -1,11 +1,18 @@
 """Checks for the parts of a results file that HDF5 itself does not guard."""
 
+import os
 import struct
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
+
+from ._hdf5 import Node, read_attributes, read_plain_numbers
+from ._paths import shown
 
 HEAP_START = b"GCOL\x01\0\0\0"
 # Of a heap, and of each object in it: an index in the first two bytes, a size in the last eight.
@@ -18,6 +25,28 @@ LARGEST_COMPACT_BYTES = 60_000
 
 class DamageError(Exception):
     """The file opens, but does not hold what was written."""
+
+
+class ResultsError(ValueError):
+    """A file is missing, damaged, not fmcrg's, or too new."""
+
+
+@contextmanager
+def explaining_errors(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong in reading this file into a `ResultsError`."""
+    try:
+        yield
+    except ResultsError:
+        raise
+    except FileNotFoundError as cause:
+        links = (part for part in (path, *path.parents) if part.is_symlink() and not part.exists())
+        hint = "".join(f"; the target of the link {shown(link)} is missing" for link in links)
+        raise ResultsError(f"{shown(path)}: no such file{hint}") from cause
+    except (DamageError, OSError, KeyError, RuntimeError, ValueError, OverflowError) as cause:
+        if isinstance(cause, OSError) and cause.errno:
+            raise ResultsError(f"cannot read {shown(path)}: {os.strerror(cause.errno)}") from cause
+        message = f"{shown(path)}: unreadable, truncated or not an HDF5 file ({shown(cause)})"
+        raise ResultsError(message) from cause
 
 
 def check_heaps(stream: BinaryIO) -> None:
@@ -47,22 +76,25 @@ def _is_sound(heap: bytes) -> bool:
     return position <= len(heap)
 
 
-def attributes(node: h5py.HLObject) -> dict[str, Any]:
+def attributes(node: Node) -> dict[str, Any]:
     """All but the checksums, against which the texts are tested. Older files have none."""
-    stored = dict(node.attrs)
+    stored = read_attributes(node)
     for name in [name for name, value in stored.items() if isinstance(value, str)]:
         _check_text(node, stored[name], stored.pop(f"{name}_{CHECKSUM}", None))
-    return {
-        name: value.item() if isinstance(value, np.generic) else value
-        for name, value in stored.items()
-    }
+    return stored
 
 
-def values(dataset: h5py.Dataset) -> Any:
+def values(node: h5py.h5d.DatasetID) -> Any:
+    """What a dataset holds."""
+    # Only a chunked dataset can be wiped, and one that is all zeros is looked at again below.
+    numbers = read_plain_numbers(node)
+    if numbers is not None and numbers.any():
+        return numbers
+    dataset = h5py.Dataset(node)
     if h5py.check_string_dtype(dataset.dtype) and dataset.shape is not None:
         # A user's own texts may be in any encoding.
         texts = dataset.asstr(errors="surrogateescape")[()]
-        _check_text(dataset, "".join(np.ravel(texts)), dataset.attrs.get(CHECKSUM))
+        _check_text(node, "".join(np.ravel(texts)), dataset.attrs.get(CHECKSUM))
         return texts
     numbers = dataset[()]
     # A chunk that is lost reads as zeros, and one that is wiped passes its checksum.
@@ -79,6 +111,6 @@ def _was_nonzero(dataset: h5py.Dataset) -> bool:
     return is_one_chunk and ("description" in dataset.attrs or dataset.name.endswith("_noise"))
 
 
-def _check_text(node: h5py.HLObject, text: str, checksum: int | None) -> None:
+def _check_text(node: Node, text: str, checksum: int | None) -> None:
     if checksum is not None and zlib.crc32(text.encode(errors="surrogateescape")) != checksum:
-        raise DamageError(f"a text of {node.name} is garbled")
+        raise DamageError(f"a text of {h5py.HLObject(node).name} is garbled")

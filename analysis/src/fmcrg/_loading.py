@@ -1,29 +1,24 @@
 """Reading a results file."""
 
 import errno
-import os
 import time
 import warnings
 from os import PathLike
 from pathlib import Path
-from statistics import mode
-from typing import Any
+from typing import BinaryIO
 
 import h5py
-import numpy as np
 
-from ._checks import DamageError, attributes, check_heaps, values
+from ._checks import ResultsError, attributes, check_heaps, explaining_errors, values
 from ._containers import Group, Table
 from ._paths import at_home, shown
 from ._results import Results
+from ._tasks import read_tasks, seeds_of
+from ._tree import read
 
 FORMAT = "fmcrg results"
 FORMAT_VERSION = 4
 RETRY_PAUSES = (0.1, 0.5, 2.0)
-
-
-class ResultsError(ValueError):
-    """A file is missing, damaged, not fmcrg's, or too new."""
 
 
 def load(path: str | PathLike[str]) -> Results:
@@ -80,35 +75,23 @@ def _edition(path: Path) -> tuple[int, int] | None:
 
 
 def _read_once(path: Path) -> Results:
-    try:
-        # Opening it here keeps HDF5's file locks, which fail on many clusters, out of play.
-        with path.open("rb") as stream:
-            check_heaps(stream)
-            with h5py.File(stream, "r") as file:
-                return _read_results(file, path)
-    except ResultsError:
-        raise
-    except FileNotFoundError as cause:
-        links = (part for part in (path, *path.parents) if part.is_symlink() and not part.exists())
-        hint = "".join(f"; the target of the link {shown(link)} is missing" for link in links)
-        raise ResultsError(f"{shown(path)}: no such file{hint}") from cause
-    except (DamageError, OSError, KeyError, RuntimeError, ValueError, OverflowError) as cause:
-        if isinstance(cause, OSError) and cause.errno:
-            raise ResultsError(f"cannot read {shown(path)}: {os.strerror(cause.errno)}") from cause
-        message = f"{shown(path)}: unreadable, truncated or not an HDF5 file ({shown(cause)})"
-        raise ResultsError(message) from cause
+    # Opening it here keeps HDF5's file locks, which fail on many clusters, out of play.
+    with explaining_errors(path), path.open("rb") as stream:
+        check_heaps(stream)
+        with h5py.File(stream, "r") as file:
+            return _read_results(file, stream, path)
 
 
-def _read_results(file: h5py.File, path: Path) -> Results:
+def _read_results(file: h5py.File, stream: BinaryIO, path: Path) -> Results:
     if str(file.attrs.get("format")) != FORMAT:
         raise ResultsError(f"{shown(path)}: an HDF5 file, but not one of fmcrg's")
-    root = attributes(file)
+    root = attributes(file["/"].id)
     version = int(root["format_version"])
     if version > FORMAT_VERSION:
         advice = "upgrade the fmcrg package"
         raise ResultsError(f"{shown(path)}: has format version {version}; {advice}")
-    analysis = _read(file["analysis"]) if "analysis" in list(file) else Group()
-    tasks = {name: task for name, task in _members(file["tasks"]).items() if _is_task(name, task)}
+    analysis = read(file["analysis"].id) if "analysis" in list(file) else Group()
+    tasks, other_tasks = read_tasks(file["tasks"], stream, path)
     texts = list(analysis.get("warnings", []))
     fields = analysis.get("landau_fields", Table({}))
     return Results(
@@ -116,8 +99,9 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         format_version=version,
         program_version=root["program_version"],
         commit=root["commit"],
-        input=values(file["input"]),
+        input=values(file["input"].id),
         tasks=tasks,
+        other_tasks=other_tasks,
         options=analysis.get("options"),
         shells=list(analysis.get("shells", [])),
         thick_limits=list(analysis.get("thick_limits", [])),
@@ -134,7 +118,7 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         citation=analysis.get("citation"),
         attributes=Group(root),
         commits=list(analysis.get("commits", [])),
-        seeds=sorted({int(task.seed) for task in tasks.values()}),
+        seeds=seeds_of(tasks),
         sources=analysis.get("sources", Table({})),
         landau_exponents=list(analysis.get("landau_exponents", [])),
         landau_fields=[fields.row(index) for index in range(fields.row_count)],
@@ -143,46 +127,3 @@ def _read_results(file: h5py.File, path: Path) -> Results:
         hexatic_membranes=list(analysis.get("hexatic_membranes", [])),
         hexatic_shells=list(analysis.get("hexatic_shells", [])),
     )
-
-
-def _is_task(name: str, member: object) -> bool:
-    """A user may have put other members, and renamed copies, beside the tasks."""
-    is_of_its_kind = isinstance(member, Group) and name.startswith(f"{member.get('kind')}_")
-    return is_of_its_kind and name.rpartition("_w")[2].isdecimal()
-
-
-def _read(node: h5py.HLObject) -> Any:
-    if isinstance(node, h5py.Dataset):
-        return values(node)
-    members, about = _members(node), attributes(node)
-    match str(about.get("layout")):
-        case "null":
-            return None
-        case "list":
-            count = sum(map(str.isdecimal, members))
-            return [members[str(index)] for index in range(count)] or Table({})
-        case "table":
-            del about["layout"]
-            return Table(_columns(members), about)
-    return Group(about | members)
-
-
-def _members(group: h5py.Group) -> dict[str, Any]:
-    members = {}
-    for name in group:
-        # `items()` would give None for a damaged member, and a user's link may lead anywhere.
-        if group.id.links.get_info(name.encode()).type == h5py.h5l.TYPE_HARD:
-            member = group[name]
-            members[name] = None if isinstance(member, h5py.Datatype) else _read(member)
-    return members
-
-
-def _columns(members: dict[str, Any]) -> dict[str, Any]:
-    """Without whatever a user has added that does not fit."""
-    arrays = {
-        name: member
-        for name, member in members.items()
-        if isinstance(member, np.ndarray) and member.ndim
-    }
-    rows = mode(map(len, arrays.values()))
-    return {name: array for name, array in arrays.items() if len(array) == rows}

@@ -12,7 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from ._loading import ResultsError, load
+from ._checks import ResultsError
+from ._loading import load
 from ._paths import at_home, shown
 from ._results import Results
 from ._surroundings import fallbacks, import_matplotlib

@@ -1,6 +1,7 @@
 """What a results file holds."""
 
 import html
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import nan
 from pathlib import Path
@@ -28,7 +29,7 @@ class Results:
     program_version: str
     commit: str
     input: str
-    tasks: dict[str, Group]
+    tasks: Mapping[str, Group]
     options: Group | None
     shells: list[Group]
     thick_limits: list[Group]
@@ -57,6 +58,8 @@ class Results:
     hexatic_membranes: list[Group] = field(default_factory=list)
     hexatic_shells: list[Group] = field(default_factory=list)
     clamped_stress_strain: list[Group] = field(default_factory=list)
+    other_tasks: Mapping[str, Group] = field(default_factory=dict)
+    """The stored tasks that the input lacks. They are neither in `tasks` nor in the analysis."""
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
@@ -119,7 +122,11 @@ class Results:
         return table_of(self.hexatic_membranes, are_independent=True)
 
     def _heading(self) -> str:
-        lists = {name: items for name, items in vars(self).items() if type(items) in (list, dict)}
+        lists = {
+            name: items
+            for name, items in vars(self).items()
+            if isinstance(items, list | Mapping) and not isinstance(items, Group)
+        }
         del lists["commits"], lists["seeds"], lists["warning_codes"]
         counts = ", ".join(f"{name}: {len(items)}" for name, items in lists.items() if items)
         return f"{shown(self.path)} ({counts or 'empty'})"

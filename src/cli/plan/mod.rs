@@ -64,8 +64,8 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
     let found = arguments.device.look_for_gpus()?;
     let gpus = Vec::from_iter(found.devices.iter().map(|device| device.description.clone()));
     let accelerator = arguments.device.accelerator(&gpus, &BTreeSet::from_iter(found.troubles))?;
+    let stored = stored(arguments, &mut study)?;
     study.plan_for(accelerator);
-    let stored = stored(arguments, &study)?;
     let remaining = RemainingWork::all(&study, &stored);
     remaining.iter().filter_map(|work| work.status.warning()).for_each(|warning| warning.log());
     let chosen = remaining
@@ -124,13 +124,13 @@ pub fn plan(arguments: &arguments::Plan) -> Result<()> {
 }
 
 /// What the run's folder holds, if a target needs to know.
-fn stored(arguments: &arguments::Plan, study: &Study) -> Result<StoredTasks> {
+fn stored(arguments: &arguments::Plan, study: &mut Study) -> Result<StoredTasks> {
     let path =
         arguments.output.clone().unwrap_or_else(|| arguments::default_folder(&arguments.input));
     let Some(folder) = Folder::existing(&path).ok().filter(|_| !study.requests.is_empty()) else {
         return Ok(StoredTasks::default());
     };
-    let stored = folder.stored()?;
+    let stored = folder.stored_for(study)?;
     stored.check(study).map_err(|cause| Error::bad_file(&path, cause))?;
     Ok(stored)
 }

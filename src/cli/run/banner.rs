@@ -54,13 +54,8 @@ pub fn announce_gpus(
     }
 }
 
-/// Sets the study against what its folder holds. `default_folder` is there if no `-o` was given.
-pub fn compare(
-    study: &Study,
-    task_list: &[Task],
-    stored: &StoredTasks,
-    default_folder: Option<&Path>,
-) {
+/// Sets a study's tasks against what its folder holds.
+pub fn compare(task_list: &[Task], stored: &StoredTasks) {
     let (resumed, new): (Vec<Key>, Vec<Key>) =
         task_list.iter().map(|task| task.key).partition(|key| stored.get(key).is_some());
     if !resumed.is_empty() {
@@ -70,21 +65,6 @@ pub fn compare(
             counted_are(finished, "task"),
             resumed.len() - finished
         );
-    }
-    let is_covered = |key: &Key| study.requests.iter().any(|request| request.covers(key));
-    let uncovered = stored.tasks.values().filter(|stored| !is_covered(&stored.task.key)).count();
-    let others = uncovered - resumed.iter().filter(|key| !is_covered(key)).count();
-    match default_folder {
-        _ if others == 0 => return,
-        Some(folder) if others == stored.tasks.len() => log::warn!(
-            "{} already holds {} and shares none with this input, so two studies will be analysed as one; to keep them apart, give another folder with -o",
-            folder.display(),
-            counted(others, "task")
-        ),
-        _ => log::info!(
-            "{} not in the input, and will stay in the results",
-            counted_are(others, "stored task")
-        ),
     }
     let mut old = Vec::from_iter(stored.tasks.values().map(|stored| stored.task.key));
     old.sort();

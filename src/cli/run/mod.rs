@@ -9,7 +9,8 @@ mod slurm;
 
 use super::devices::DeviceChoice;
 use super::{
-    FINISHED, WORK_LEFT, arguments, instruction_set, new_file, print, report_error, summary,
+    FINISHED, WORK_LEFT, arguments, instruction_set, new_file, print, report_error, sources,
+    summary,
 };
 use crate::error::{Error, Result};
 use crate::models::{Options, Report};
@@ -39,7 +40,7 @@ pub fn run(arguments: &arguments::Run, launcher: Launcher) -> Result<u8> {
     if launcher.rank == 0 {
         alarm.watch_slurm();
     }
-    let timeouts = Timeouts { silence: arguments.silence_limit.time };
+    let timeouts = Timeouts { silence: arguments.silence_limit };
     // Starting MPI waits for all ranks, so each then has its offer ready.
     let gpus = arguments.device.look_for_gpus();
     if gpus.as_ref().is_ok_and(|found| !found.devices.is_empty()) {
@@ -96,7 +97,7 @@ impl RankZero<'_> {
 
     fn run_study(&self, link: &Link, pool: WorkerPool) -> Result<u8> {
         let arguments::Run { input, output, checkpoint_every, full, device, .. } = self.arguments;
-        self.arguments.doubts().for_each(|doubt| log::warn!("{doubt}"));
+        self.arguments.doubt_about_walltime().inspect(|doubt| log::warn!("{doubt}"));
         let mut study = Study::read(input)?;
         study.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", input.display()));
         let path = output.clone().unwrap_or_else(|| arguments::default_folder(input));
@@ -110,29 +111,28 @@ impl RankZero<'_> {
         let roll_call = RollCall::take(link, &pool, *device != DeviceChoice::Cpu);
         let accelerator = device.accelerator(&roll_call.gpus(), &roll_call.troubles)?;
         let (folder, _lock) = Folder::lock(&path)?;
-        let mut stored = folder.stored()?;
-        stored.reconcile(&mut study);
+        let mut stored = folder.stored_for(&mut study)?;
         study.plan_for(accelerator);
         stored.check(&study).map_err(|cause| Error::bad_file(&path, cause))?;
         stored.warnings.iter().for_each(Warning::log);
         folder.set_damaged_files_aside(&mut stored)?;
-        folder.save_study(&study)?;
+        folder.begin(&study, &mut stored)?;
         let task_list = stored.task_list(&study);
         banner::announce(&study, &path, link.ranks, &pool);
         accelerator.inspect(|&gpu| {
             banner::announce_gpus(&study, &task_list, &stored, gpu, &roll_call.gpus())
         });
         self.launcher.idle_allocation(link.ranks).inspect(|warning| log::warn!("{warning}"));
-        banner::compare(&study, &task_list, &stored, output.is_none().then_some(&path));
+        banner::compare(&task_list, &stored);
 
         let mut rounds = Rounds::new(&study, &folder, &task_list);
         let job = Job {
             tasks: task_list,
             task_source: &mut rounds,
-            input: &study.text,
+            study: &study,
             folder: &folder,
             stop_reason: &|| self.stop_reason(&folder),
-            checkpoint_every: checkpoint_every.time,
+            checkpoint_every: *checkpoint_every,
             accelerator,
         };
         let mut display = Display::new(self.launcher);
@@ -153,7 +153,7 @@ impl RankZero<'_> {
             return stopped(reason, format!("with {finished} of {tasks} finished"));
         }
 
-        let results = Results { input: study.text.clone(), records: stored.records() };
+        let results = stored.results(Some(&study));
         let Some(report) = self.analyze_and_publish(results, rounds.warnings(), &folder)? else {
             return stopped(
                 self.alarm.reason().unwrap_or_default(),
@@ -162,6 +162,7 @@ impl RankZero<'_> {
         };
         let elapsed = duration(self.start.elapsed().as_secs_f64());
         log::info!("finished in {elapsed}; wrote {}", folder.results_name().display());
+        sources::tell_of_others(&path, stored.split_by(Some(&study)).1.len());
         print(&summary::render(&report, *full))?;
         Ok(FINISHED)
     }

@@ -89,7 +89,7 @@ impl RequestState {
 
     fn follow(
         &mut self,
-        Decision { tasks, status, time_scale }: &Decision<Parameters>,
+        Decision { tasks, status, time_scale, .. }: &Decision<Parameters>,
         stored: &StoredTasks,
     ) {
         log::info!("{}", status.clone().scaled(time_scale.unwrap_or(1.0)).summary());
@@ -109,15 +109,14 @@ impl RequestState {
 
 impl TaskSource for Rounds<'_> {
     fn more_tasks(&mut self, stored: &mut StoredTasks) -> Result<Vec<Task>> {
-        let (mut tasks, mut has_changed_hardware) = (Vec::new(), false);
+        let (mut tasks, mut has_news) = (Vec::new(), false);
         for state in &mut self.requests {
             let Some(decision) = state.poll(self.study, stored)? else { continue };
             state.follow(&decision, stored);
-            has_changed_hardware |= stored.has_other_hardware(&state.request);
-            stored.note_round(self.study, &state.request, &decision.tasks);
+            has_news |= stored.note_round(self.study, &state.request, &decision);
             tasks.extend(decision.tasks);
         }
-        if !tasks.is_empty() || has_changed_hardware {
+        if has_news {
             self.folder.save_rounds(stored)?;
         }
         Ok(tasks)

@@ -61,6 +61,8 @@ pub struct Ensemble {
     /// The bits of positive floats sort as the floats do.
     young_modulus_bits: u64,
     j: u32,
+    /// Like all else that is in a task's name, these must keep two ensembles from being pooled.
+    clamping_bits: Option<[u64; 8]>,
 }
 
 impl Parameters {
@@ -130,6 +132,10 @@ impl Parameters {
             geometry: self.geometry(),
             young_modulus_bits: self.system.young_modulus.to_bits(),
             j: self.tracer.map_or(0, |tracer| tracer.j),
+            clamping_bits: self.sheet.and_then(|matched| matched.clamping).map(|clamping| {
+                let mut numbers = clamping.numbers();
+                std::array::from_fn(|_| numbers.next().map_or(0, f64::to_bits))
+            }),
         }
     }
 }

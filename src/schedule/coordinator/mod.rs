@@ -14,7 +14,8 @@ use super::{AwakeClock, Link, RollCall, Timeouts, WorkerPool};
 use crate::cost::Accelerator;
 use crate::error::{Error, Result};
 use crate::models::Task;
-use crate::store::{Checkpoint, Folder, Results, StoredTasks};
+use crate::store::{Checkpoint, Folder, StoredTasks};
+use crate::study::Study;
 use crate::text::counted;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
@@ -26,8 +27,8 @@ const LONGEST_GATHERING: Duration = Duration::from_millis(100);
 pub struct Job<'a> {
     pub tasks: Vec<Task>,
     pub task_source: &'a mut dyn TaskSource,
-    /// The text of the input file, for the results.
-    pub input: &'a str,
+    /// It says which of the stored tasks the results are of.
+    pub study: &'a Study,
     pub folder: &'a Folder,
     /// Why the job must stop, if it must.
     pub stop_reason: &'a dyn Fn() -> Option<String>,
@@ -138,7 +139,7 @@ impl<'a> Coordinator<'a> {
         stored: &'a mut StoredTasks,
     ) -> Self {
         let tasks = std::mem::take(&mut job.tasks);
-        let has_records = !stored.records().is_empty();
+        let has_records = stored.has_records();
         let mut coordinator = Self {
             publisher: Publisher::new(job.folder.clone(), job.checkpoint_every, has_records),
             clock: AwakeClock::start(),
@@ -301,7 +302,7 @@ impl<'a> Coordinator<'a> {
                 return self.hand_out_and_save();
             }
         }
-        self.publisher.tend(|| results(self.job.input, self.stored))
+        self.publisher.tend(|| self.stored.results(Some(self.job.study)))
     }
 
     /// Saves as many as it can, and returns the first error.
@@ -437,14 +438,10 @@ impl<'a> Coordinator<'a> {
                 Err(failure)
             }
             (None, Some((reason, _))) if !is_finished => {
-                self.publisher.finish(results(self.job.input, self.stored))?;
+                self.publisher.finish(self.stored.results(Some(self.job.study)))?;
                 Ok(Outcome::Stopped(reason))
             }
             (None, _) => self.publisher.abandon().map(|()| Outcome::Finished),
         }
     }
-}
-
-fn results(input: &str, stored: &StoredTasks) -> Results {
-    Results { input: input.into(), records: stored.records() }
 }

@@ -1,11 +1,11 @@
 //! The results file as a whole. `docs/output.md` describes its layout.
 
+mod additions;
 mod noise;
-mod notes;
-
 mod text_heaps;
 mod tree;
 
+pub(super) use additions::Additions;
 pub(super) use tree::{is_estimate, name_of_part};
 
 use super::atomic::{replace, sync_folder, target_of};
@@ -15,6 +15,7 @@ use crate::h5;
 use crate::h5::{get, get_text, set, set_text};
 use crate::models::{Record, Report, is_task_name, with_model};
 use crate::report::filled_report;
+use crate::warning::Warning;
 use hdf5::{File, FileBuilder};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -22,6 +23,10 @@ use std::path::Path;
 
 const FORMAT: &str = "fmcrg results";
 const FORMAT_VERSION: u32 = 4;
+/// The attribute of a task that says whether it belongs to the file's input and analysis.
+const IN_INPUT: &str = "in_input";
+/// The codes of the warnings that tell how far a study came, which its tasks alone do not.
+const PROGRESS_CODES: [&str; 4] = ["target-missed", "target-unlikely", "study-stuck", "work-left"];
 const UNITS: &str = "Those of A. Troester, Phys. Rev. E 91, 022132 (2015): kappa = kT = lattice \
                      constant = 1, q = 2 pi m / size, and f(q) = sum over x of f(x) exp(-i q x). \
                      A name that ends in a unit, such as size_nm, is in that unit.";
@@ -30,7 +35,18 @@ const UNITS: &str = "Those of A. Troester, Phys. Rev. E 91, 022132 (2015): kappa
 pub struct Results {
     /// The text of the input file.
     pub input: String,
+    /// Those of the input, which make the report.
     pub records: Vec<Record>,
+    /// Those of earlier inputs.
+    pub other_records: Vec<Record>,
+}
+
+/// How far the study had come when a file was written.
+pub enum SavedProgress {
+    /// The file was published during a job.
+    Unfinished,
+    /// It has an analysis, with these warnings about targets and unfinished work.
+    Analysed(Vec<Warning>),
 }
 
 /// Enough of a file to tell whether it is up to date.
@@ -39,6 +55,9 @@ pub struct ResultsIndex {
     pub has_analysis: bool,
     /// By the task's name.
     pub sweeps: BTreeMap<String, u64>,
+    /// The names of the tasks that its input lacks.
+    pub outside: BTreeSet<String>,
+    progress_warnings: Vec<Warning>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -101,10 +120,36 @@ fn options() -> FileBuilder {
     options
 }
 
+/// Those of a file's analysis that have one of the [`PROGRESS_CODES`].
+fn progress_warnings(file: &File) -> hdf5::Result<Vec<Warning>> {
+    let analysis = file.group("analysis")?;
+    // Older files have no codes, and an empty list is a group.
+    let has_codes = h5::has_member(&analysis, "warning_codes")?
+        && analysis.loc_type_by_name("warning_codes")? == hdf5::LocationType::Dataset;
+    if !has_codes {
+        return Ok(Vec::new());
+    }
+    let codes = h5::read_texts(&analysis, "warning_codes")?;
+    let warning = |(code, text): (String, String)| {
+        Some(Warning::new(PROGRESS_CODES.into_iter().find(|&known| known == code)?, text))
+    };
+    Ok(codes.into_iter().zip(h5::read_texts(&analysis, "warnings")?).filter_map(warning).collect())
+}
+
 impl Results {
+    #[cfg(test)]
     pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self::read_with_progress(path)?.0)
+    }
+
+    pub fn read_with_progress(path: &Path) -> Result<(Self, SavedProgress)> {
         std::fs::metadata(path).map_err(|cause| Error::bad_file(path, explain(path, cause)))?;
-        Ok(Self::read_some(path, |_| true).map_err(|cause| cause.at(path))?.0)
+        let (results, index) = Self::read_some(path, |_| true).map_err(|cause| cause.at(path))?;
+        if index.has_analysis {
+            Ok((results, SavedProgress::Analysed(index.progress_warnings)))
+        } else {
+            Ok((results, SavedProgress::Unfinished))
+        }
     }
 
     /// Reads the tasks whose names are `wanted`.
@@ -140,52 +185,64 @@ impl Results {
         }
         let (tasks, input) = (file.group("tasks")?, h5::read_text(&file, "input")?);
         let commit = (version < 3).then(|| get_text(&file, "commit")).transpose()?;
-        let (mut records, mut sweeps) = (Vec::new(), BTreeMap::new());
+        let mut results = Self { input: input.clone(), ..Self::default() };
+        let (mut sweeps, mut outside) = (BTreeMap::new(), BTreeSet::new());
         // HDF5 lists them in no fixed order, and a user may have put members of their own beside them.
         let names = BTreeSet::from_iter(tasks.member_names()?);
         for name in names.into_iter().filter(|name| is_task_name(name)) {
             let group = tasks.group(&name)?;
+            // The analysis of an older file is of all its tasks.
+            let is_in_input = !h5::has_attribute(&group, IN_INPUT)? || get(&group, IN_INPUT)?;
             if wanted(&name) {
-                records.extend(Record::read(&group, &name, commit.as_deref()).transpose()?);
+                let list =
+                    if is_in_input { &mut results.records } else { &mut results.other_records };
+                list.extend(Record::read(&group, &name, commit.as_deref()).transpose()?);
+            }
+            if !is_in_input {
+                outside.insert(name.clone());
             }
             sweeps.insert(name, get(&group, "sweeps")?);
         }
         let has_analysis = h5::has_member(&file, "analysis")?;
-        Ok((Self { input: input.clone(), records }, ResultsIndex { input, has_analysis, sweeps }))
+        let progress_warnings = if has_analysis { progress_warnings(&file)? } else { Vec::new() };
+        Ok((results, ResultsIndex { input, has_analysis, sweeps, outside, progress_warnings }))
     }
 
     /// Writes a file that belongs to no run's folder.
     pub fn save_as(&self, path: &Path, analysis: Option<&Report>) -> Result<()> {
-        replace(&target_of(path), None, |aside| self.write(aside, None, analysis, || false))
-            .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
+        replace(&target_of(path), None, |aside| {
+            self.write(aside, None, analysis, || false).map(drop)
+        })
+        .map_err(|cause| Error::cannot("write", path, explain(path, cause)))?;
         sync_folder(path.parent().unwrap_or(path));
         Ok(())
     }
 
-    /// Fails as `Interrupted` if `give_up` says so. Keeps a user's notes on the file that it `succeeds`.
+    /// Fails as `Interrupted` if `give_up` says so. Keeps a user's additions to the file that it `succeeds`.
     pub(super) fn write(
         &self,
         path: &Path,
         succeeds: Option<&Path>,
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
-    ) -> io::Result<()> {
+    ) -> io::Result<Additions> {
         match self.write_hdf5(path, succeeds, analysis, give_up) {
-            Ok(true) => Ok(()),
-            Ok(false) => Err(io::ErrorKind::Interrupted.into()),
+            Ok(Some(additions)) => Ok(additions),
+            Ok(None) => Err(io::ErrorKind::Interrupted.into()),
             Err(error) => {
                 Err(system_error(&error).unwrap_or_else(|| io::Error::other(first_words(&error))))
             }
         }
     }
 
+    /// Returns `None` if it has given up.
     fn write_hdf5(
         &self,
         path: &Path,
         succeeds: Option<&Path>,
         analysis: Option<&Report>,
         give_up: impl Fn() -> bool,
-    ) -> hdf5::Result<bool> {
+    ) -> hdf5::Result<Option<Additions>> {
         let file = options().create(path)?;
         set_text(&file, "format", FORMAT)?;
         set(&file, "format_version", FORMAT_VERSION)?;
@@ -194,12 +251,15 @@ impl Results {
         set_text(&file, "units", UNITS)?;
         h5::write_texts(&file, "input", &[], &[&self.input])?;
         let tasks = file.create_group("tasks")?;
-        for record in &self.records {
-            if give_up() {
-                return Ok(false);
+        for (records, is_in_input) in [(&self.records, true), (&self.other_records, false)] {
+            for record in records {
+                if give_up() {
+                    return Ok(None);
+                }
+                let group = tasks.create_group(&record.task().key.to_string())?;
+                with_model!(record, record => h5::write_record(&group, record))?;
+                set(&group, IN_INPUT, is_in_input)?;
             }
-            let group = tasks.create_group(&record.task().key.to_string())?;
-            with_model!(record, record => h5::write_record(&group, record))?;
         }
         drop(tasks);
         if let Some(report) = analysis {
@@ -209,14 +269,15 @@ impl Results {
                 noise::write(&file.group("analysis")?, section.correlations())?;
             }
         }
-        succeeds.iter().for_each(|old| notes::carry_over(old, &file, &give_up));
+        let additions =
+            succeeds.map_or(Additions::AllKept, |old| additions::carry_over(old, &file, &give_up));
         if give_up() {
-            return Ok(false);
+            return Ok(None);
         }
         // Dropping the file would discard any error.
         file.flush()?;
         file.close()?;
-        Ok(true)
+        Ok(Some(additions))
     }
 }
 
@@ -252,9 +313,10 @@ mod tests {
             tasks.sort_by_key(|task| task.key.to_string());
             let records =
                 tasks.map(|task| Arc::new(simulate(task).record().unwrap()).into()).to_vec();
-            let written = Results { input: "seed = 1 # ü".into(), records };
+            let written = Results { input: "seed = 1 # ü".into(), records, ..Results::default() };
             written.save_as(&path, None).unwrap();
-            let given_up = replace(&path, None, |aside| written.write(aside, None, None, || true));
+            let given_up =
+                replace(&path, None, |aside| written.write(aside, None, None, || true).map(drop));
             assert_eq!(given_up.unwrap_err().kind(), io::ErrorKind::Interrupted);
             let read = Results::read(&path).unwrap();
             assert_eq!((read.input, read.records), (written.input, written.records));

@@ -194,6 +194,20 @@ impl Scratch {
         serde_json::from_str(&self.text(&format!("{words} --json"))).unwrap()
     }
 
+    /// Runs this input in a `folder` to a good end, and returns the log.
+    #[track_caller]
+    pub fn run_input(&self, study: &str, folder: &str) -> String {
+        self.set_study(study);
+        self.expect(0, 0, &format!("run study.toml -o {folder} --threads 2"))
+    }
+
+    /// What `analyze` makes of these words, without the times, in which no two runs agree.
+    pub fn report(&self, words: &str) -> Value {
+        let mut report = self.json(&format!("analyze {words}"));
+        remove_field(&mut report, "cpu_seconds");
+        report
+    }
+
     /// Starts a run in `out`, and waits until it has written a checkpoint.
     pub fn start(&self, ranks: usize) -> Job {
         self.start_with(ranks, "")
@@ -240,6 +254,18 @@ impl Scratch {
         }
         assert!(!self.bits("plain").is_empty());
         assert!(self.bits("out") == self.bits("plain"), "the results differ");
+    }
+}
+
+/// Removes the field of this `name` wherever a report has it.
+pub fn remove_field(report: &mut Value, name: &str) {
+    match report {
+        Value::Object(fields) => {
+            fields.remove(name);
+            fields.values_mut().for_each(|field| remove_field(field, name));
+        }
+        Value::Array(rows) => rows.iter_mut().for_each(|row| remove_field(row, name)),
+        _ => {}
     }
 }
 

@@ -62,7 +62,7 @@ def several(data: Data | Sequence[Group], name: str) -> list[Group]:
         raise ValueError(f"nothing to draw: `{name}` is empty")
     if isinstance(members, Group):
         return [members]
-    return list(members.values() if isinstance(members, dict) else members)
+    return list(members.values() if isinstance(members, Mapping) else members)
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,29 @@ impl Store for Parameters {
         }
     }
 
+    fn copy(&self) -> u32 {
+        self.sheet.map_or(0, |matched| matched.copy)
+    }
+
+    fn as_copy(mut self, copy: u32) -> Self {
+        if let Some(matched) = &mut self.sheet {
+            matched.copy = copy;
+        }
+        self
+    }
+
+    /// Every field counts as a label. To type the built-in density is the same as to leave it out.
+    fn is_same_as(&self, other: &Self) -> bool {
+        let spelt_out = |parameters: &Self| {
+            let mut first = parameters.as_copy(0);
+            if let Some(matched) = &mut first.sheet {
+                matched.sheet.material.areal_density = matched.sheet.material.density();
+            }
+            first
+        };
+        spelt_out(self) == spelt_out(other)
+    }
+
     fn mode_fields(&self, file: &Fields) -> Result<()> {
         file.modes(
             ["modes", "(m_x, m_y) of the fluctuating modes, one of each pair +-m"],

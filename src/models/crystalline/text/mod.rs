@@ -26,10 +26,9 @@ struct OtherEstimate {
 
 impl Text for Report {
     fn summary(&self, full: bool) -> Vec<String> {
-        let is_of_sheets_alone =
-            !self.sheets.is_empty() && self.shells.is_empty() && self.membranes.is_empty();
-        let exponents =
-            if is_of_sheets_alone { Vec::new() } else { summary_of_exponents(self, full) };
+        let is_about_eta =
+            !(self.exponents.is_empty() && self.shells.is_empty() && self.membranes.is_empty());
+        let exponents = if is_about_eta { summary_of_exponents(self, full) } else { Vec::new() };
         [exponents, sheets::summary(self), sheet_series::summary(self)].concat()
     }
 

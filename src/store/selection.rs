@@ -1,0 +1,120 @@
+//! Which of the stored tasks belong to an input. Those make its report, and the others stay on disk.
+
+use super::stored_tasks::Stored;
+use super::{Folder, Results, StoredTasks, copies};
+use crate::error::Result;
+use crate::models::{Key, Request, Task};
+use crate::study::Study;
+use std::collections::BTreeSet;
+
+impl Folder {
+    /// The latest input, if the folder still has it, and what is stored.
+    pub fn latest(&self) -> Result<(Option<Study>, StoredTasks)> {
+        let mut stored = self.stored()?;
+        let mut study = self.study(&mut stored.warnings);
+        if let Some(study) = &mut study {
+            stored.make_up_for_lost_rounds(&study.requests);
+            stored.reconcile(study, false);
+        }
+        Ok((study, stored))
+    }
+
+    /// What is stored, as a run of this `study` is to find it.
+    pub fn stored_for(&self, study: &mut Study) -> Result<StoredTasks> {
+        let mut stored = self.stored()?;
+        let is_edited = !self.has_input(&study.text);
+        let is_logged = |request| stored.round_log.is_complete_for(request);
+        if !stored.tasks.is_empty() && !study.requests.iter().all(is_logged) {
+            // A request that is new to the folder has no rounds to have lost.
+            let latest = self.study(&mut Vec::new());
+            stored.make_up_for_lost_rounds(&latest.as_ref().unwrap_or(study).requests);
+        }
+        stored.reconcile(study, is_edited);
+        Ok(stored)
+    }
+}
+
+impl StoredTasks {
+    /// Whether `results.h5` has this task as one that its input lacked.
+    pub(super) fn was_outside_input(&self, key: &Key) -> bool {
+        self.results_index.as_ref().is_some_and(|index| index.outside.contains(&key.to_string()))
+    }
+
+    /// Where the log does not tell, a request's own work is all that it covers.
+    fn make_up_for_lost_rounds(&mut self, requests: &[Request]) {
+        for request in requests {
+            if !self.round_log.is_complete_for(request) {
+                let keys = self.tasks.values().map(|stored| stored.task.key).filter(|key| {
+                    request.covers(key) && key.seed == request.seed && !self.was_outside_input(key)
+                });
+                self.round_log.adopt(request, keys.collect());
+            }
+        }
+    }
+
+    /// Lets the `study` go on with what is stored, and gives the stored tasks its labels. Its requests
+    /// get the hardware that they last had.
+    fn reconcile(&mut self, study: &mut Study, is_edited: bool) {
+        let mut round_log = std::mem::take(&mut self.round_log);
+        for request in &mut study.requests {
+            round_log.follow(request, |task| self.is_finished(task));
+            request.hardware = round_log.hardware(request);
+        }
+        self.round_log = round_log;
+        study.tasks = study.tasks.iter().map(|&task| self.in_stored_form(task, study)).collect();
+        study.tasks.sort_by_key(|task| task.key);
+        copies::pair_up(self, &mut study.tasks, is_edited);
+    }
+
+    /// The task as an earlier release ran it, if only that is stored.
+    fn in_stored_form(&self, task: Task, study: &Study) -> Task {
+        if self.tasks.is_empty() || self.get(&task.key).is_some() {
+            return task;
+        }
+        let Some(earlier) = task.key.earlier_form().map(|form| task.with(form)) else {
+            return task;
+        };
+        if self.get(&earlier.key).is_some() && !study.spells_out(&earlier.key) {
+            earlier
+        } else {
+            task
+        }
+    }
+
+    /// A test of whether a task is the work of this `request`. A target gains from every walker of the
+    /// systems that it has chosen. Without one, the input says how many walkers there are.
+    pub(super) fn own_work(&self, request: &Request) -> impl Fn(&Key) -> bool + use<> {
+        let has_target = request.target.is_some();
+        let counted_as = move |key: Key| if has_target { Key { walker: 0, ..key } } else { key };
+        let keys = BTreeSet::from_iter(self.round_log.keys(request).map(counted_as));
+        move |key| keys.contains(&counted_as(*key))
+    }
+
+    /// The stored tasks that belong to the `study`, and the others. With no study, `results.h5` tells.
+    pub fn split_by(&self, study: Option<&Study>) -> (Vec<&Stored>, Vec<&Stored>) {
+        let Some(study) = study else {
+            return self
+                .tasks
+                .values()
+                .partition(|stored| !self.was_outside_input(&stored.task.key));
+        };
+        let tests = Vec::from_iter(study.requests.iter().map(|request| self.own_work(request)));
+        self.tasks.values().partition(|stored| {
+            let key = &stored.task.key;
+            study.spells_out(key) || tests.iter().any(|is_own_work| is_own_work(key))
+        })
+    }
+
+    /// The finished tasks, divided likewise.
+    pub fn results(&self, study: Option<&Study>) -> Results {
+        let records = |tasks: Vec<&Stored>| {
+            tasks.into_iter().filter_map(|stored| stored.record.clone()).collect()
+        };
+        let (inside, outside) = self.split_by(study);
+        Results {
+            input: study.map(|study| study.text.clone()).unwrap_or_default(),
+            records: records(inside),
+            other_records: records(outside),
+        }
+    }
+}
