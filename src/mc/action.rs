@@ -16,11 +16,27 @@ pub enum Update {
 }
 
 /// When a task is finished. The chain does not depend on it, so it may change between runs.
+///
+/// A task runs for `sweeps` at least, and `max_sweeps` at most. In between, it stops once it has
+/// reached its `target_error`. Without one, it doubles its length until it is long enough to be trusted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Goal {
     pub sweeps: u64,
     pub target_error: Option<f64>,
     pub max_sweeps: u64,
+}
+
+impl Goal {
+    /// The first of `sweeps`, twice `sweeps`, four times and so on that is not below those `done`.
+    /// All `replicas` take equally many.
+    pub fn next_doubling(&self, done: u64, replicas: u32) -> u64 {
+        let first = self.sweeps.max(1).next_multiple_of(replicas.into());
+        first.saturating_mul(done.div_ceil(first).next_power_of_two())
+    }
+
+    pub fn is_doubling(&self, done: u64, replicas: u32) -> bool {
+        self.next_doubling(done, replicas) == done
+    }
 }
 
 /// A configuration under H = Σ_α Σ_m k(m) |φ_α(m)|² + V(φ), in units of kT.
@@ -60,6 +76,22 @@ pub trait Action {
     /// In the first configuration, from a complex `normal` number.
     fn first_amplitude(&self, mode: usize, normal: Complex64) -> Complex64 {
         normal / self.guessed_stiffness(mode).sqrt()
+    }
+
+    /// The rms amplitude in the random patterns from which a search for the deepest basin descends.
+    fn pattern_amplitude(&self, mode: usize) -> f64 {
+        self.guessed_stiffness(mode).sqrt().recip()
+    }
+
+    /// Turns the configuration into its image in another basin, and says whether it has one. The
+    /// image of the image is the original. V stays up to date.
+    fn mirror(&mut self) -> bool {
+        false
+    }
+
+    /// Before any tuning.
+    fn first_mass(&self, mode: usize) -> f64 {
+        self.guessed_stiffness(mode).max(self.least_mass(mode))
     }
 
     /// HMC gives a mode no smaller mass. Between two deep wells, 1/⟨|φ(m)|²⟩ is far below the

@@ -1,6 +1,7 @@
-//! Warnings about single tasks, one for each kind of trouble.
+//! Warnings about tasks, one for each kind of trouble.
 
 use super::action::Update;
+use super::pool::chains_disagree;
 use super::record::{Acceptance, Observed, Record};
 use super::simulate::{Observables, Simulate, Trouble};
 use crate::warning::Warning;
@@ -27,9 +28,20 @@ impl<P: Simulate> Record<P> {
     pub fn is_distrusted(&self) -> bool {
         !self.has_moved()
             || self.is_unconverged()
-            || self.has_few_tunnels()
-            || self.is_short()
             || self.has_rejected_most()
+            || self.is_too_brief()
+    }
+
+    /// Whether it is distrusted, and a longer run may cure that.
+    pub(super) fn needs_more_sweeps(&self) -> bool {
+        let is_hopeless = !self.has_moved()
+            || self.has_rejected_most()
+            || self.observed().is_some_and(P::Observables::is_beyond_model);
+        !is_hopeless && self.is_too_brief()
+    }
+
+    fn is_too_brief(&self) -> bool {
+        self.has_few_tunnels() || self.is_short() || chains_disagree(&[self])
     }
 
     fn is_unconverged(&self) -> bool {
@@ -63,8 +75,28 @@ impl<P: Simulate> Record<P> {
     }
 }
 
+/// Whether one of an ensemble's `walkers` is distrusted, or they contradict each other.
 pub fn any_distrusted<P: Simulate>(walkers: &[&Record<P>]) -> bool {
     walkers.iter().any(|record| record.is_distrusted())
+        || walkers.len() > 1 && chains_disagree(walkers)
+}
+
+/// About the ensembles among the `records` whose chains contradict each other or themselves.
+fn disagreement_warning<P: Simulate>(records: &[&Record<P>]) -> Option<Warning> {
+    let mut moved = Vec::from_iter(records.iter().copied().filter(|record| record.has_moved()));
+    moved.sort_by_key(|record| record.task.key);
+    let mut names = Vec::new();
+    for walkers in moved.chunk_by(|a, b| a.task.key.parameters.cmp(&b.task.key.parameters).is_eq())
+    {
+        let all_disagree = walkers.len() > 1 && chains_disagree(walkers);
+        let at_odds = walkers.iter().filter(|record| all_disagree || chains_disagree(&[record]));
+        names.extend(at_odds.map(|record| record.task.key.to_string()));
+    }
+    Warning::of_tasks(
+        "chains-disagree",
+        "chains, or the halves of one, contradict each other, so their scatter sets the error; they are trapped in different basins, or need more `sweeps`",
+        &names,
+    )
 }
 
 /// About those of the `records` that have no errors.
@@ -120,5 +152,6 @@ pub fn task_warnings<P: Simulate>(records: &[&Record<P>]) -> Vec<Warning> {
         listing(code, text, &|record| record.observed().is_some_and(has_it))
     };
     let usual = usual.into_iter().map(|(code, text, has_it)| listing(code, text, &has_it));
-    usual.chain(P::Observables::TROUBLES.iter().map(of_model)).flatten().collect()
+    let of_model = P::Observables::TROUBLES.iter().map(of_model);
+    usual.chain([disagreement_warning(records)]).chain(of_model).flatten().collect()
 }

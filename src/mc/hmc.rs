@@ -130,9 +130,7 @@ impl Hmc {
     pub fn new(action: &impl Action, mode_count: usize) -> Self {
         Self {
             step: FIRST_STEP,
-            root_masses: (0..mode_count)
-                .map(|mode| action.guessed_stiffness(mode).max(action.least_mass(mode)).sqrt())
-                .collect(),
+            root_masses: (0..mode_count).map(|mode| action.first_mass(mode).sqrt()).collect(),
             tuned_trajectories: 0,
             virials: Vec::new(),
             virial_samples: 0,

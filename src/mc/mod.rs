@@ -2,14 +2,17 @@
 //! estimators. A model joins by implementing [`Simulate`]. Knows nothing of MPI, HDF5 or clocks.
 
 mod action;
+mod basins;
 mod batch;
 mod batch_simulation;
+mod descent;
 mod free_energy;
 mod health;
 mod hmc;
 mod local;
 mod mode_energy;
 mod phase_space;
+mod pool;
 mod pooled_tracer;
 mod record;
 mod simulate;
@@ -22,6 +25,7 @@ mod walk;
 mod wang_landau;
 
 pub use action::*;
+pub use basins::RIVAL_ENERGY;
 pub use batch::{Batch, EnergyChange, Hardware, MOST_REPLICAS, Replicas, ReplicasToMake};
 pub use batch_simulation::BatchSimulation;
 #[cfg(test)]
@@ -33,10 +37,9 @@ pub use health::{
 pub use hmc::Trajectory;
 pub use mode_energy::ModeEnergy;
 pub use phase_space::PhaseSpace;
+pub use pool::{Pool, by_sweeps, mean_of_estimates, mean_of_walkers, pooled};
 pub use pooled_tracer::PooledTracer;
-pub use record::{
-    Acceptance, Measurements, Observed, Record, by_sweeps, mean_of_walkers, pooled, sharing,
-};
+pub use record::{Acceptance, Measurements, Observed, Record, sharing};
 pub use simulate::{Auxiliary, Observables, Simulate, TracerRange, Trouble};
 pub use simulation::Simulation;
 pub use state::State;

@@ -1,7 +1,8 @@
 //! A tracer's free energy over all of its walkers, as a report gives it.
 
 use super::free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential};
-use super::record::{Record, mean_of_walkers};
+use super::pool::Pool;
+use super::record::Record;
 use super::simulate::Simulate;
 use crate::stats::{Estimate, Noise, Resampled};
 use crate::warning::Warning;
@@ -54,7 +55,9 @@ impl PooledTracer {
         }
 
         let (walkers, sweeps) = (parts.len(), parts.iter().map(|(sweeps, _)| sweeps).sum());
-        let energies = mean_of_walkers(parts)?;
+        let pool = Pool::new(parts);
+        distrusted |= pool.is_contradictory();
+        let energies = pool.mean()?;
         let (curve, terms) = (energies.estimates(), fit_potential(&energies.values));
         let shares = || (0..FIT_POINTS).map(|point| point as f64 / (FIT_POINTS - 1) as f64);
         let fitted = |x: f64| terms.iter().rev().fold(0.0, |sum, term| sum * x.powi(2) + term);

@@ -1,10 +1,10 @@
-//! What a task has measured, and how the walkers of one ensemble are pooled.
+//! What a task has measured.
 
 use super::action::Goal;
 use super::free_energy::{Estimator, TracerRecord};
 use super::simulate::{Observables, Simulate};
 use super::task::Task;
-use crate::stats::{Estimate, Resampled};
+use crate::stats::Estimate;
 
 /// An error is trusted to end a task only after this many sweeps, when it rests on 16 blocks.
 pub(super) const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
@@ -101,7 +101,13 @@ impl<P: Simulate> Record<P> {
     /// Whether a task may stop here. Errors count only at the end of a block, so that where a task
     /// stops does not depend on where it was interrupted.
     pub fn meets(&self, goal: &Goal) -> bool {
-        let Some(target) = goal.target_error else { return self.sweeps >= goal.sweeps };
+        let Some(target) = goal.target_error else {
+            // A task that has ended at another goal need not go on to a doubling of this one.
+            let is_at_stop = goal.is_doubling(self.sweeps, self.task.batch.replicas)
+                || self.sweeps >= self.task.goal.max_sweeps;
+            return self.sweeps >= goal.max_sweeps
+                || self.sweeps >= goal.sweeps && is_at_stop && !self.needs_more_sweeps();
+        };
         let blocks = self.block_sweeps();
         self.sweeps >= goal.max_sweeps
             || self.sweeps >= goal.sweeps.max(FEWEST_SWEEPS_FOR_TARGET)
@@ -116,25 +122,4 @@ pub fn sharing<'a, 'b, P: Simulate, Part: PartialEq>(
     part: fn(&P) -> Part,
 ) -> impl Iterator<Item = &'a [&'b Record<P>]> {
     records.chunk_by(move |a, b| part(&a.task.key) == part(&b.task.key))
-}
-
-/// Weighs walkers by their sweeps. Their own errors, being noisy, would bias the mean.
-pub fn by_sweeps<T>(walkers: Vec<(u64, T)>) -> Vec<(f64, T)> {
-    let total: u64 = walkers.iter().map(|(sweeps, _)| sweeps).sum();
-    walkers.into_iter().map(|(sweeps, part)| (sweeps as f64 / total as f64, part)).collect()
-}
-
-/// The mean of walkers that are given with their sweeps, or `None` of none.
-pub fn mean_of_walkers(walkers: Vec<(u64, Resampled)>) -> Option<Resampled> {
-    (!walkers.is_empty()).then(|| Resampled::weighted_mean(by_sweeps(walkers).into_iter()))
-}
-
-/// The mean of some `part` of what is observed, over the walkers that have it. `part` also gets τ_int.
-pub fn pooled<P: Simulate>(
-    walkers: &[&Record<P>],
-    part: impl Fn(&Observed<P>, f64) -> Option<Resampled>,
-) -> Option<Resampled> {
-    let of_walker =
-        |record: &&Record<P>| Some((record.sweeps, part(record.observed()?, record.tau_int)?));
-    mean_of_walkers(walkers.iter().filter_map(of_walker).collect())
 }

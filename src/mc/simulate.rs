@@ -2,6 +2,7 @@
 
 use super::Rng;
 use super::action::{Action, Update};
+use super::basins::RIVAL_ENERGY;
 use super::batch::{Replicas, ReplicasToMake};
 use crate::fourier::InstructionSet;
 use crate::gpu::GpuResult;
@@ -40,6 +41,17 @@ pub trait Simulate: Data + Copy + Ord + Display + 'static {
 
     fn components(&self) -> usize {
         1
+    }
+
+    /// Whether it may have basins of unlike patterns, of which the model cannot name the stable one.
+    /// Its chain then searches for the deepest, and by default it has several walkers.
+    fn has_several_basins(&self) -> bool {
+        false
+    }
+
+    /// Up to so many kT above the deepest minimum, another basin may matter as well.
+    fn rival_energy(&self) -> f64 {
+        RIVAL_ENERGY
     }
 
     /// `None` if every mode fluctuates.
@@ -94,6 +106,9 @@ pub trait Observables<P: Simulate>: Data {
     /// Those beyond the ones that any task can have.
     const TROUBLES: &[Trouble<'static, Self::Record>] = &[];
 
+    /// How many values `part` takes in [`Observables::compared_part`].
+    const COMPARED_PARTS: usize = 1;
+
     /// A task that cannot have `replicas` has one.
     fn new(parameters: &P, replicas: usize) -> Self;
 
@@ -112,6 +127,21 @@ pub trait Observables<P: Simulate>: Data {
 
     /// A `target_error` is that of its first column.
     fn main_table(record: &Self::Record) -> &BlockTable;
+
+    /// Chains are compared in these parts, which together should hold all that the analysis pools.
+    fn compared_part(
+        _parameters: &P,
+        record: &Self::Record,
+        _part: usize,
+        tau_int: f64,
+    ) -> Option<Resampled> {
+        Self::main_table(record).coarsened(tau_int).resampled()
+    }
+
+    /// Whether the system has left the range in which its model holds. No length makes that trusted.
+    fn is_beyond_model(_record: &Self::Record) -> bool {
+        false
+    }
 
     /// Whether some part with an autocorrelation time of its own has run for too few of those.
     fn has_short_part(_record: &Self::Record) -> bool {

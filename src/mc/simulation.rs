@@ -1,6 +1,7 @@
 //! One task's Markov chain, advanced in short steps between which it can be saved.
 
 use super::action::Action;
+use super::basins::try_mirror_image;
 use super::hmc::Phase;
 use super::local::heat_bath;
 use super::phase_space::PhaseSpace;
@@ -23,6 +24,7 @@ pub struct Simulation<P: Simulate> {
     state: State<P>,
     action: P::Action,
     mode_count: usize,
+    has_several_basins: bool,
     /// From the first trajectory on.
     phase_space: Option<PhaseSpace>,
     odds: Vec<f64>,
@@ -45,7 +47,16 @@ impl<P: Simulate> Simulation<P> {
         assert_eq!(state.task.batch.replicas, 1, "replicas take a `BatchSimulation`");
         state.note_processor(instructions, None);
         let mode_count = state.task.key.mode_count();
-        Self { state, action, mode_count, phase_space: None, odds: Vec::new(), instructions }
+        let has_several_basins = state.task.key.has_several_basins();
+        Self {
+            state,
+            action,
+            mode_count,
+            has_several_basins,
+            phase_space: None,
+            odds: Vec::new(),
+            instructions,
+        }
     }
 
     /// The live state, which lacks its field.
@@ -60,9 +71,15 @@ impl<P: Simulate> Simulation<P> {
         state
     }
 
-    /// Advances by one trajectory, or by part of a sweep.
+    /// Advances by one trajectory, by part of a sweep, or by a leg of the search for basins.
     pub fn step(&mut self) -> Result<(), DriftError> {
         let Self { state, action, phase_space, .. } = self;
+        if let Some(search) = &mut state.basin_search {
+            if search.step(&state.task, action, &mut state.rng) {
+                state.basin_search = None;
+            }
+            return Ok(());
+        }
         let (warmup_share, phase) = (state.warmup_share(), state.phase());
         if state.auxiliary.step(action, warmup_share, &mut state.rng) {
             return Ok(());
@@ -79,6 +96,9 @@ impl<P: Simulate> Simulation<P> {
                     motion.set_masses(action, hmc.root_masses());
                 }
                 hmc.trajectory(action, motion, phase, &mut state.rng);
+                if self.has_several_basins {
+                    try_mirror_image(&*state.task.key, action, &mut state.rng);
+                }
                 state.cursor = visits;
                 true
             }

@@ -1,6 +1,7 @@
 //! The state of one task's Markov chain, as plain data.
 
 use super::action::{Action, Goal, Update};
+use super::basins::BasinSearch;
 use super::hmc::{Hmc, Phase};
 use super::local::Metropolis;
 use super::record::{Acceptance, FEWEST_SWEEPS_FOR_TARGET, Measurements, Record};
@@ -26,6 +27,9 @@ pub struct State<P: Simulate> {
     /// The amplitudes of all replicas but the first, by replica, component and mode.
     #[serde(default)]
     pub(super) other_replicas: Vec<Complex64>,
+    /// It comes before warm-up, and only if the system has several basins.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) basin_search: Option<BasinSearch>,
     pub(super) updater: Updater,
     pub(super) observer: Observer<P::Observables>,
     #[serde(default, rename = "coupled")]
@@ -103,6 +107,7 @@ impl<P: Simulate> State<P> {
             rng: key.random_stream(),
             field: P::Field::default(),
             other_replicas: Vec::new(),
+            basin_search: key.has_several_basins().then(BasinSearch::default),
             updater: match method.update {
                 Update::Metropolis => {
                     Updater::Metropolis(Metropolis::new(method.hits, key.mode_count()))
@@ -149,7 +154,11 @@ impl<P: Simulate> State<P> {
             (Observer::Free(sums), None) => sums.has_shape_of(&key, replicas, self.sweeps),
             _ => false,
         };
+        let is_search_sound = self.basin_search.as_ref().is_none_or(|search| {
+            key.has_several_basins() && search.has_shape_of(modes * key.components())
+        });
         is_updater_sound
+            && is_search_sound
             && is_observer_sound
             && self.auxiliary.has_shape_of(&key, replicas, self.sweeps)
             && key.is_shape_of(&self.field)
@@ -237,13 +246,15 @@ impl<P: Simulate> State<P> {
         if !self.is_between_sweeps() || self.measured_sweeps() < goal.sweeps {
             return false;
         }
-        let at_block_boundary = match &self.observer {
+        let may_stop_here = match &self.observer {
+            _ if goal.target_error.is_none() => {
+                goal.is_doubling(self.measured_sweeps(), self.task.batch.replicas)
+            }
             Observer::Tracer(walk) => walk.at_block_boundary(),
             Observer::Free(sums) => sums.at_block_boundary(),
         };
-        goal.target_error.is_none()
-            || self.measured_sweeps() >= goal.max_sweeps
-            || at_block_boundary && self.record().is_some_and(|record| record.meets(goal))
+        self.measured_sweeps() >= goal.max_sweeps
+            || may_stop_here && self.record().is_some_and(|record| record.meets(goal))
     }
 
     /// Whether its error is known well enough to say how long a `target_error` will take.
@@ -254,7 +265,11 @@ impl<P: Simulate> State<P> {
     /// The measured sweep at which the task is likely to finish, if its error falls as 1/√sweeps.
     pub fn likely_last_sweep(&self) -> Option<u64> {
         let Goal { sweeps, target_error, max_sweeps } = self.task.goal;
-        let Some(target) = target_error else { return Some(sweeps) };
+        let Some(target) = target_error else {
+            let next =
+                self.task.goal.next_doubling(self.measured_sweeps(), self.task.batch.replicas);
+            return Some(next.min(max_sweeps));
+        };
         self.can_tell_last_sweep().then(|| {
             let error = self.record().and_then(|record| record.relative_error());
             let needed =

@@ -110,9 +110,11 @@ impl<P: Simulate> Task<P> {
             && (self.batch == Batch::default() || self.can_have_replicas())
     }
 
-    /// Only such a task can run on a GPU.
+    /// Only such a task can run on a GPU. Replicas cannot search for basins.
     pub fn can_have_replicas(&self) -> bool {
-        self.method.update == Update::Hmc && self.key.can_have_replicas()
+        self.method.update == Update::Hmc
+            && self.key.can_have_replicas()
+            && !self.key.has_several_basins()
     }
 
     /// The component and the mode of each amplitude of one configuration.

@@ -1,6 +1,6 @@
 //! Quantities measured together, with a covariance that is itself known from few blocks.
 
-use super::{Estimate, Goodness, Resampled};
+use super::{Estimate, Goodness, Resampled, Stretch, contradict, scatter_about};
 use nalgebra::{DMatrix, DVector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -29,7 +29,23 @@ impl Correlated {
         }
     }
 
+    /// This measurement and an `other`, which has this `share` of their sweeps.
+    fn stretches(&self, other: &Self, share: f64) -> [Stretch; 2] {
+        [(self, 1.0 - share), (other, share)].map(|(one, sweeps)| {
+            let mean =
+                |(i, &value): (usize, &f64)| Estimate::new(value, one.covariance[i][i].sqrt());
+            let means = one.values.iter().enumerate().map(mean).collect();
+            Stretch { sweeps, means, degrees_of_freedom: one.degrees_of_freedom }
+        })
+    }
+
+    /// Whether it contradicts a measurement of the same quantities, with this `share` of their sweeps.
+    pub fn contradicts(&self, other: &Self, share: f64) -> bool {
+        contradict(&self.stretches(other, share))
+    }
+
     /// The mean with an independent measurement of the same quantities, which gets this `share`.
+    /// If the two contradict each other, their scatter is part of its covariance.
     pub fn pooled(&self, other: &Self, share: f64) -> Self {
         let mix = |first: &[f64], others: &[f64], power: i32| {
             first
@@ -38,7 +54,7 @@ impl Correlated {
                 .map(|(a, b)| (1.0 - share).powi(power) * a + share.powi(power) * b)
                 .collect()
         };
-        Self {
+        let mut mean = Self {
             values: mix(&self.values, &other.values, 1),
             covariance: self
                 .covariance
@@ -47,7 +63,17 @@ impl Correlated {
                 .map(|(a, b)| mix(a, b, 2))
                 .collect(),
             degrees_of_freedom: self.degrees_of_freedom + other.degrees_of_freedom,
+        };
+        if self.contradicts(other, share) {
+            for residual in scatter_about(&mean.values, &self.stretches(other, share)) {
+                for (row, first) in mean.covariance.iter_mut().zip(&residual) {
+                    row.iter_mut()
+                        .zip(&residual)
+                        .for_each(|(entry, second)| *entry += first * second);
+                }
+            }
         }
+        mean
     }
 
     /// The χ² of the differences between some `columns` and those of an independent measurement.

@@ -1,5 +1,6 @@
 //! Blocks, autocorrelation, resampling and least squares. Knows no physics.
 
+mod agreement;
 mod binning;
 mod blocks;
 mod correlated;
@@ -14,6 +15,7 @@ mod resample;
 mod reweighted;
 mod slope_fit;
 
+pub use agreement::{Stretch, contradict, scatter_about};
 pub use binning::Binning;
 pub use blocks::{BlockTable, Blocks};
 pub use correlated::Correlated;

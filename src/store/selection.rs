@@ -99,10 +99,20 @@ impl StoredTasks {
                 .partition(|stored| !self.was_outside_input(&stored.task.key));
         };
         let tests = Vec::from_iter(study.requests.iter().map(|request| self.own_work(request)));
+        let has_old_results = self.has_results_of_same_text(study);
         self.tasks.values().partition(|stored| {
             let key = &stored.task.key;
-            study.spells_out(key) || tests.iter().any(|is_own_work| is_own_work(key))
+            study.spells_out(key)
+                || tests.iter().any(|is_own_work| is_own_work(key))
+                || has_old_results && !self.was_outside_input(key)
         })
+    }
+
+    /// Whether `results.h5` is of this very input, which has tasks that have not begun. An earlier
+    /// release may have made other tasks of it, and those count until the new ones are there.
+    fn has_results_of_same_text(&self, study: &Study) -> bool {
+        self.results_index.as_ref().is_some_and(|index| index.input == study.text)
+            && study.tasks.iter().any(|task| self.get(&task.key).is_none())
     }
 
     /// The finished tasks, divided likewise.

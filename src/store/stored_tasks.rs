@@ -143,7 +143,10 @@ impl StoredTasks {
     pub fn progress(&self, task: &Task) -> TaskProgress {
         let (stored, is_finished) = (self.get(&task.key), self.is_finished(task));
         let last_sweep = match stored {
-            _ if task.goal.target_error.is_none() => Some(task.goal.sweeps),
+            _ if task.goal.target_error.is_none() => {
+                let done = stored.map_or(0, |stored| stored.sweeps.1);
+                Some(task.goal.next_doubling(done, task.batch.replicas).min(task.goal.max_sweeps))
+            }
             Some(Stored { record: Some(record), .. }) if is_finished => Some(record.sweeps()),
             _ => stored
                 .filter(|stored| stored.task.goal == task.goal)

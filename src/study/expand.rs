@@ -126,6 +126,7 @@ impl Reader<'_> {
         while let Some(copy) = parameters.next_copy().filter(|_| has_other_labels(parameters)) {
             parameters = copy;
         }
+        let sampling = sampling.for_system(&parameters);
         for walker in 0..sampling.walkers {
             let task = listed(sampling.task(mc::Key { parameters, seed: self.seed, walker }));
             let (first, offset) = self.tasks.entry(task.key).or_insert((task, table.offset()));

@@ -18,6 +18,10 @@ pub const KEYS: [&str; 8] = [
 pub const MOST_SWEEPS: u64 = 1_000_000_000_000;
 /// Without `max_sweeps`, a task with a `target_error` runs at most this many times `sweeps`.
 const DEFAULT_CEILING: u64 = 100;
+/// Without `sweeps`, a task that is too short to be trusted runs at most this many times the default.
+const MOST_LENGTHENING: u64 = 32;
+/// Without `walkers`, a system that has several basins gets so many.
+const WALKERS_FOR_BASINS: u32 = 4;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 enum Choice {
@@ -37,6 +41,11 @@ pub struct Sampling {
     tracer_trials: u32,
     target_error: Option<f64>,
     pub max_sweeps: Option<u64>,
+    /// Whether the input or the planner has chosen these two. If not, they adapt to the system.
+    #[serde(skip)]
+    has_fixed_sweeps: bool,
+    #[serde(skip)]
+    has_fixed_walkers: bool,
 }
 
 impl Sampling {
@@ -50,11 +59,13 @@ impl Sampling {
         tracer_trials: 4,
         target_error: None,
         max_sweeps: None,
+        has_fixed_sweeps: false,
+        has_fixed_walkers: false,
     };
 
     /// What a study with a `target` inherits. Only its own `sweeps` is a floor for it.
     pub fn for_target(self) -> Self {
-        Self { sweeps: 1, target_error: None, ..self }
+        Self { sweeps: 1, has_fixed_sweeps: true, target_error: None, ..self }
     }
 
     pub fn has_target_error(self) -> bool {
@@ -107,12 +118,24 @@ impl Sampling {
                 .read("target_error", |value| value.share_in(1e-9..=1.0))?
                 .or(self.target_error),
             max_sweeps,
+            has_fixed_sweeps: self.has_fixed_sweeps || table.get("sweeps")?.is_some(),
+            has_fixed_walkers: self.has_fixed_walkers || table.get("walkers")?.is_some(),
         })
+    }
+
+    /// For a system that the input spells out. If it has several basins and the input names no
+    /// `walkers`, it gets a few, so that they can be compared. They share the default sweeps.
+    pub fn for_system(self, parameters: &impl Simulate) -> Self {
+        if self.has_fixed_walkers || !parameters.has_several_basins() {
+            return self;
+        }
+        let sharers = if self.has_fixed_sweeps { 1 } else { WALKERS_FOR_BASINS };
+        Self { walkers: WALKERS_FOR_BASINS, sweeps: self.sweeps / u64::from(sharers), ..self }
     }
 
     /// Of exactly so many measured `sweeps`.
     pub fn task_of_length<P: Simulate>(&self, key: Key<P>, sweeps: u64) -> Task<P> {
-        Self { sweeps, target_error: None, ..*self }.task(key)
+        Self { sweeps, has_fixed_sweeps: true, target_error: None, ..*self }.task(key)
     }
 
     pub fn task<P: Simulate>(&self, key: Key<P>) -> Task<P> {
@@ -124,7 +147,8 @@ impl Sampling {
         };
         let max_sweeps = match target_error {
             Some(_) => self.max_sweeps.unwrap_or(DEFAULT_CEILING * sweeps),
-            None => sweeps,
+            None if self.has_fixed_sweeps => sweeps,
+            None => self.max_sweeps.unwrap_or(MOST_LENGTHENING * sweeps),
         };
         let method = Method { update, hits, warmup, tracer_trials }.for_task(&*key);
         Task {

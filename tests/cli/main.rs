@@ -2,6 +2,7 @@
 
 mod analysis;
 mod bad_input;
+mod basins;
 mod chaos;
 mod edited_inputs;
 mod exponents;
@@ -26,6 +27,7 @@ mod sheets;
 mod silence;
 mod stops;
 mod support;
+mod survey;
 mod targets;
 mod total_errors;
 mod trust;

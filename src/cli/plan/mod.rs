@@ -187,8 +187,11 @@ impl Plan {
             load.seconds.extend(
                 (index < study.tasks.len()).then(|| SECONDS_PER_TASK + scale * cost.seconds()),
             );
-            load.extra_seconds +=
-                scale * cost.seconds_per_sweep * (task.goal.max_sweeps - task.goal.sweeps) as f64;
+            if task.goal.target_error.is_some() {
+                load.extra_seconds += scale
+                    * cost.seconds_per_sweep
+                    * (task.goal.max_sweeps - task.goal.sweeps) as f64;
+            }
         }
         let (mut targets, mut scales) = (Vec::new(), scales[study.tasks.len()..].iter());
         for (work, request) in remaining.iter().zip(&study.requests) {

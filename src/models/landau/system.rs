@@ -15,6 +15,13 @@ pub const RS: RangeInclusive<f64> = -1e4..=1e4;
 pub const US: RangeInclusive<f64> = 1e-12..=1e4;
 /// A task then takes from 3 to 5 GB.
 const LARGEST_CUTOFFS: [u32; 3] = [8_000_000, 2000, 100];
+/// A change of the order comes back, through the fluctuations, times a factor. That is 1 where the
+/// order gives way, and a field counts as ordered below this.
+const STRONGEST_FEEDBACK: f64 = 0.5;
+/// Each then halves the miss, or does better.
+const ORDER_ITERATIONS: usize = 12;
+/// The order must also gain so many kT. A small field at its critical point gains one or two.
+const SHALLOWEST_WELL: f64 = 4.0;
 
 /// The dimension and the range of the interaction, which fix the exponents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -115,6 +122,15 @@ pub fn norm(m: [i32; 3]) -> f64 {
     m.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>().sqrt()
 }
 
+/// What an ordered field is like.
+#[derive(Clone, Copy)]
+pub struct Order {
+    /// 2uM², which a fluctuation about it has beyond its dispersion.
+    pub stiffness: f64,
+    /// |φ_q|² of each softest mode, if they share the order equally.
+    pub square: f64,
+}
+
 /// The Hartree approximation, in which ⟨|φ_q|²⟩ = 1/(r + 3u⟨φ²⟩ + |q|^σ). It only gives guesses.
 pub struct Hartree {
     /// |q|^σ less its least value, and how many modes have it over V.
@@ -144,6 +160,25 @@ impl Hartree {
     /// Where the softest modes have ordered, this is twice the negative r that they feel.
     pub fn well_curvature(&self, gap: f64, u: f64) -> f64 {
         6.0 * u * self.levels[0][1] / gap
+    }
+
+    /// The state in which the softest modes have ordered, if fluctuations leave it stable.
+    ///
+    /// The order M² then gives every other mode the stiffness 2uM² above its own dispersion, and
+    /// uM² = −(r + |q|^σ + 3u⟨δφ²⟩) for the softest q. Iterating from mean field finds the largest M.
+    pub fn order(&self, [r, u]: [f64; 2]) -> Option<Order> {
+        let (mut stiffness, softest_density) = (f64::INFINITY, self.levels[0][1]);
+        for _ in 0..ORDER_ITERATIONS {
+            stiffness = -2.0 * (r + self.least_dispersion + 3.0 * u * self.one_loop(stiffness, 1));
+            if stiffness <= 0.0 {
+                return None;
+            }
+        }
+        // Near the transition, the iteration has not settled or fluctuations are as large as the order.
+        let feedback = 6.0 * u * self.one_loop(stiffness, 2);
+        let order = Order { stiffness, square: stiffness / (2.0 * u * softest_density) };
+        let well_depth = order.stiffness * order.square / 8.0;
+        (feedback < STRONGEST_FEEDBACK && well_depth > SHALLOWEST_WELL).then_some(order)
     }
 
     /// The r that has this `gap`.

@@ -16,7 +16,8 @@ fn clamped(strain: &str) -> String {
 }
 
 fn matches(text: &str) -> Vec<OneLoopMatch> {
-    read(text).tasks.iter().map(|task| parameters(task).sheet.unwrap()).collect()
+    let first_walkers = read(text).tasks.into_iter().filter(|task| task.key.walker == 0);
+    first_walkers.map(|task| parameters(&task).sheet.unwrap()).collect()
 }
 
 #[track_caller]

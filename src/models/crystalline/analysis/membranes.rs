@@ -89,37 +89,25 @@ impl Membrane {
                 parts.push((record, heights));
             }
         }
-        let height = mean_of(parts.iter().filter_map(|(record, heights)| {
-            Some((record.sweeps, vec![heights.mean_square_height(record.tau_int)?]))
-        }));
-        let green = mean_of(parts.iter().map(|(record, heights)| {
-            let classes = system.model().classes().zip(&heights.q4_green);
-            (record.sweeps, classes.filter(|(m, _)| m.y == 0).map(|(_, &green)| green).collect())
-        }));
-        let along = |is_on_axis: fn(&Mode) -> bool| {
-            numbered(mean_of(parts.iter().map(|(record, heights)| {
-                let all = system.model().quadrant().zip(&heights.directed_green);
-                (
-                    record.sweeps,
-                    all.filter(|(m, _)| is_on_axis(m)).map(|(_, &green)| green).collect(),
-                )
-            })))
-        };
-        let elastic = || {
-            parts.iter().filter_map(|(record, heights)| {
-                let elasticity = heights.elasticity.as_ref()?;
-                let response = elasticity.response(system.coupling(), record.tau_int)?.estimates();
-                Some((elasticity.moments.sweeps.iter().sum(), response, &elasticity.screening))
-            })
-        };
-        let response = mean_of(elastic().map(|(sweeps, response, _)| (sweeps, response)));
-        let screening =
-            mean_of(elastic().map(|(sweeps, _, screening)| (sweeps, screening.clone())));
+        let measured = Vec::from_iter(parts.iter().map(|&(record, _)| record));
+        let height = pooled(&measured, |heights, tau_int| {
+            heights.mean_square_height.coarsened(tau_int).resampled()
+        })?;
+        let response = pooled(&measured, |heights, tau_int| {
+            heights.elasticity.as_ref()?.response(system.coupling(), tau_int)
+        });
+        let response = response.map_or(Vec::new(), |response| response.estimates());
+        let mut curves = Curves { walkers: &parts, noises: Noises::new() };
+        let [green, green_x, green_y] = [0, 1, 2].map(|axis| curves.green(system.model(), axis));
+        let screening = curves.screening();
         let taus =
             by_sweeps(parts.iter().map(|(record, _)| (record.sweeps, record.tau_int)).collect());
+        let coupled = coupled_chains(system.model(), walkers);
+        let distrusted =
+            any_distrusted(walkers) || coupled.as_ref().is_some_and(|all| all.are_contradictory);
         let (derivatives, mut all_noises) =
-            derivatives(system.model(), walkers).unwrap_or_default();
-        all_noises.extend(noises(&parts));
+            coupled.map(|all| derivatives(system.model(), &all)).unwrap_or_default();
+        all_noises.extend(curves.noises);
         Some(Self {
             size: system.size,
             cutoff: system.cutoff,
@@ -127,7 +115,7 @@ impl Membrane {
             cutoff_shape: system.cutoff_shape,
             components: system.components,
             tension: system.tension,
-            mean_square_height: *height.first()?,
+            mean_square_height: height.estimate(0),
             contraction_x: response.first().copied(),
             contraction_y: response.get(1).copied(),
             compliance_xx: response.get(2).copied(),
@@ -137,22 +125,25 @@ impl Membrane {
             walkers: parts.len(),
             sweeps: parts.iter().map(|(record, _)| record.sweeps).sum(),
             cpu_seconds: parts.iter().map(|(record, _)| record.cpu_seconds).sum(),
-            distrusted: any_distrusted(walkers),
+            distrusted,
             derivatives,
             noises: all_noises,
-            green: numbered(green),
-            green_x: along(|m| m.y == 0),
-            green_y: along(|m| m.x == 0),
+            green,
+            green_x,
+            green_y,
             screening: (1..).zip(screening).map(|(m, ratio)| Screening { m, ratio }).collect(),
         })
     }
 }
 
 /// Walkers on different grids are not pooled. Those with the most trajectories count.
-fn derivatives(model: Model, walkers: &[&Record]) -> Option<(Vec<Derivative>, Noises)> {
+fn coupled_chains(model: Model, walkers: &[&Record]) -> Option<Derivatives> {
     let of_grids =
         Derivatives::by_grid(model, walkers.iter().filter_map(|record| record.derivatives()));
-    let all = of_grids.into_iter().max_by_key(|own| own.trajectories)?;
+    of_grids.into_iter().max_by_key(|own| own.trajectories)
+}
+
+fn derivatives(model: Model, all: &Derivatives) -> (Vec<Derivative>, Noises) {
     let classes = low_classes(model);
     let on_axes = Vec::from_iter((0..classes.len()).filter(|&class| classes[class].y == 0));
     // In the order of `DERIVATIVE_COLUMNS`.
@@ -180,42 +171,67 @@ fn derivatives(model: Model, walkers: &[&Record]) -> Option<(Vec<Derivative>, No
         };
         Noise::of_blocks(&all.of_logs.map_linear(pick))
     };
-    Some((
+    (
         on_axes.iter().map(row).collect(),
         DERIVATIVE_COLUMNS.into_iter().zip((0..).map(noise)).collect(),
-    ))
+    )
 }
 
-/// Those of the curves whose blocks every walker has kept.
-fn noises(walkers: &[(&Record, &HeightRecord)]) -> Noises {
-    let noise = |blocks: &dyn Fn(&HeightRecord) -> Option<&BlockTable>| {
-        let of_walker = |&(record, heights): &(&Record, &HeightRecord)| {
-            let blocks = blocks(heights)?;
-            Some((blocks.sweeps.iter().sum(), blocks.coarsened(record.tau_int).resampled()?))
+/// Pools the curves of some walkers, and gathers the noises of those whose blocks all have kept.
+struct Curves<'a> {
+    walkers: &'a [(&'a Record, &'a HeightRecord)],
+    noises: Noises,
+}
+
+impl Curves<'_> {
+    /// That of [`GREEN_COLUMNS`] with this index.
+    fn green(&mut self, model: Model, axis: usize) -> Vec<Green> {
+        let stored = |heights: &HeightRecord| {
+            let (modes, greens) = match axis {
+                0 => (Vec::from_iter(model.classes()), &heights.q4_green),
+                _ => (Vec::from_iter(model.quadrant()), &heights.directed_green),
+            };
+            let is_on_axis = |m: &Mode| if axis == 2 { m.x == 0 } else { m.y == 0 };
+            let on_axis = modes.into_iter().zip(greens).filter(|(m, _)| is_on_axis(m));
+            let sweeps = heights.mean_square_height.sweeps.iter().sum();
+            Some((sweeps, on_axis.map(|(_, &green)| green).collect()))
         };
-        Some(Noise::of_blocks(&mean_of_walkers(
-            walkers.iter().map(of_walker).collect::<Option<_>>()?,
-        )?))
-    };
-    let screening = noise(&|heights| heights.elasticity.as_ref()?.screening_blocks.as_ref());
-    let green = (GREEN_COLUMNS.into_iter().enumerate())
-        .map(|(axis, column)| (column, noise(&|heights| heights.axial_green.get(axis))));
-    let all = green.chain([(SCREENING_COLUMN, screening)]);
-    all.filter_map(|(column, noise)| Some((column, noise?))).collect()
-}
+        let curve = self.pool(GREEN_COLUMNS[axis], |heights| heights.axial_green.get(axis), stored);
+        (1..).zip(curve).map(|(m, q4_green)| Green { m, q4_green }).collect()
+    }
 
-fn numbered(green: Vec<Estimate>) -> Vec<Green> {
-    (1..).zip(green).map(|(m, q4_green)| Green { m, q4_green }).collect()
-}
-
-/// The mean of each estimate over the walkers, given with their sweeps.
-fn mean_of(walkers: impl Iterator<Item = (u64, Vec<Estimate>)>) -> Vec<Estimate> {
-    let walkers = by_sweeps(walkers.collect());
-    let count = walkers.iter().map(|(_, estimates)| estimates.len()).min().unwrap_or(0);
-    let mean = |i| {
-        Estimate::weighted_sum(
-            walkers.iter().map(|(weight, estimates): &(f64, Vec<_>)| (*weight, estimates[i])),
+    fn screening(&mut self) -> Vec<Estimate> {
+        self.pool(
+            SCREENING_COLUMN,
+            |heights| heights.elasticity.as_ref()?.screening_blocks.as_ref(),
+            |heights| {
+                let elasticity = heights.elasticity.as_ref()?;
+                let sweeps = elasticity.moments.sweeps.iter().sum();
+                (!elasticity.screening.is_empty()).then(|| (sweeps, elasticity.screening.clone()))
+            },
         )
-    };
-    (0..count).map(mean).collect()
+    }
+
+    /// From the `blocks`. Older results files lack those, and give the sweeps and the `stored` means.
+    fn pool(
+        &mut self,
+        column: &'static str,
+        blocks: impl Fn(&HeightRecord) -> Option<&BlockTable>,
+        stored: impl Fn(&HeightRecord) -> Option<(u64, Vec<Estimate>)>,
+    ) -> Vec<Estimate> {
+        let have_blocks = self.walkers.iter().all(|(_, heights)| blocks(heights).is_some());
+        let records = Vec::from_iter(self.walkers.iter().map(|&(record, _)| record));
+        let mean =
+            pooled(&records, |heights, tau_int| blocks(heights)?.coarsened(tau_int).resampled());
+        match mean.filter(|_| have_blocks) {
+            Some(mean) => {
+                self.noises.insert(column, Noise::of_blocks(&mean));
+                mean.estimates()
+            }
+            None => {
+                let means = self.walkers.iter().filter_map(|(_, heights)| stored(heights));
+                mean_of_estimates(means.collect())
+            }
+        }
+    }
 }

@@ -122,7 +122,7 @@ impl Analyze for Parameters {
         let eta =
             exponents.iter().find(|fit| fit.components == 1).and_then(|fit| Some(fit.eta?.plain()));
         let (thermal_expansion, options) = (sheets::thermal_expansion(&sheets), options.clone());
-        warnings.extend(sheets::warnings(&sheets));
+        warnings.extend(sheets::missing_density(&sheets));
         let stress_strain = sheets::stress_strain(&sheets, eta, warnings);
         let clamped_stress_strain = sheets::clamped_curves(&sheets, warnings);
         Report {

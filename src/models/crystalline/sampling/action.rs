@@ -11,6 +11,8 @@ use crate::models::prelude::*;
 
 /// A step of local updates covers about this many points of the strain: some milliseconds.
 const POINTS_PER_STEP: usize = 10_000_000;
+/// In a random pattern, each longest wave has this share of the |φ|² of both ridges.
+const PATTERN_SHARE: f64 = 0.1;
 
 /// A field, with the tables and scratch that moving and measuring it need. Each optional one is made
 /// at its first use, and no result depends on what an earlier use left in it.
@@ -133,6 +135,24 @@ impl Action for Configuration {
         let ridge =
             self.field.model().clamping.and_then(|clamping| clamping.ridge(self.modes[mode]));
         ridge.map_or(normal, |_| normal / normal.norm()) / self.guessed_stiffness(mode).sqrt()
+    }
+
+    /// The slopes fall off as 1/|m|, and hide about as much area as the ridges would.
+    fn pattern_amplitude(&self, mode: usize) -> f64 {
+        let ridges = self.field.model().clamping.map_or([0.0; 2], |clamping| clamping.ridges);
+        (PATTERN_SHARE * (ridges[0] + ridges[1])).sqrt() / self.modes[mode].norm_squared()
+    }
+
+    /// It exchanges x and y, which changes the energy only as far as their strains differ.
+    fn mirror(&mut self) -> bool {
+        let image = |component, m: Mode| self.field.amplitude(component, Mode::new(m.y, m.x));
+        let images = Vec::from_iter(
+            (0..self.field.model().components)
+                .flat_map(|component| self.modes.iter().map(move |&m| image(component, m))),
+        );
+        self.set_amplitudes(&images);
+        self.refresh();
+        true
     }
 
     fn least_mass(&self, mode: usize) -> f64 {

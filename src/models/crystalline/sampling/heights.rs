@@ -55,6 +55,7 @@ pub struct HeightRecord {
     pub derivatives: Option<DerivativeRecord>,
 }
 
+#[cfg(test)]
 impl HeightRecord {
     pub fn mean_square_height(&self, tau_int: f64) -> Option<Estimate> {
         Some(self.mean_square_height.coarsened(tau_int).means()?[0])
@@ -142,6 +143,8 @@ impl Observables<Parameters> for Heights {
         ),
     ];
 
+    const COMPARED_PARTS: usize = 9;
+
     fn new(key: &Parameters, replicas: usize) -> Self {
         let model = key.system.model();
         Self {
@@ -227,6 +230,24 @@ impl Observables<Parameters> for Heights {
 
     fn main_table(record: &HeightRecord) -> &BlockTable {
         &record.mean_square_height
+    }
+
+    fn compared_part(
+        key: &Parameters,
+        record: &HeightRecord,
+        part: usize,
+        tau_int: f64,
+    ) -> Option<Resampled> {
+        let table = match part {
+            0 => &record.mean_square_height,
+            1 => return record.elasticity.as_ref()?.response(key.system.coupling(), tau_int),
+            2 => record.elasticity.as_ref()?.screening_blocks.as_ref()?,
+            3 => &record.low_modes.as_ref()?.q4_green,
+            4 => &record.low_modes.as_ref()?.screening,
+            5 => record.correlation.as_ref()?,
+            _ => record.axial_green.get(part - 6)?,
+        };
+        table.coarsened(tau_int).resampled()
     }
 
     fn has_short_part(record: &HeightRecord) -> bool {

@@ -14,7 +14,7 @@ mod replicas;
 #[cfg(test)]
 mod tests;
 
-use super::energy::{LAMBDA, SavedField, System, TracerShape};
+use super::energy::{LAMBDA, Model, SavedField, System, TracerShape};
 use super::parameters::{Parameters, Tracer};
 use crate::gpu::GpuResult;
 use crate::models::prelude::*;
@@ -66,6 +66,18 @@ impl Simulate for Parameters {
 
     fn components(&self) -> usize {
         self.system.components as usize
+    }
+
+    /// A sheet that is buckled along one axis has a single straight ridge, and starts with it. One
+    /// that is buckled along both can fold in several ways.
+    fn has_several_basins(&self) -> bool {
+        let model = self.model();
+        let Some(clamping) = model.clamping else { return false };
+        let flat = Model { clamping: None, ..model };
+        [Mode::new(1, 0), Mode::new(0, 1)].into_iter().all(|longest| {
+            let thermal_square = flat.guessed_stiffness(longest).recip();
+            clamping.ridge(longest).is_some_and(|ridge| ridge > thermal_square)
+        })
     }
 
     fn tracer_range(&self) -> Option<TracerRange> {

@@ -35,6 +35,11 @@ impl Simulate for Parameters {
         Mode::shell_count(self.inner_cutoff(), self.membrane.cutoff)
     }
 
+    /// A buckled membrane may fold along either axis, or along both.
+    fn has_several_basins(&self) -> bool {
+        self.one_loop().is_unstable()
+    }
+
     fn tracer_range(&self) -> Option<TracerRange> {
         self.tracer.map(|_| TracerRange { largest: MAX_SLOPE, unit: 1.0 })
     }

@@ -1,12 +1,13 @@
 //! What a free membrane measures: its height, its area and its correlation function.
 
 use super::action::{Heights, MembraneAction};
-use crate::models::hexatic::membrane::AREA;
+use crate::models::hexatic::membrane::{AREA, STEEP_EXCESS_AREA};
 use crate::models::hexatic::parameters::Parameters;
 use crate::models::prelude::*;
 
 /// The columns are ⟨h²⟩, ⟨√g⟩ − 1, the square of the next one, and q⁴G(q) on the axes from m = 1 on.
 pub const FIRST_GREEN_COLUMN: usize = 3;
+const EXCESS_AREA_COLUMN: usize = 1;
 
 pub fn column_count(parameters: &Parameters) -> usize {
     FIRST_GREEN_COLUMN + parameters.membrane.cutoff as usize
@@ -59,5 +60,9 @@ impl Observables<Parameters> for Sums {
 
     fn main_table(record: &BlockTable) -> &BlockTable {
         record
+    }
+
+    fn is_beyond_model(record: &BlockTable) -> bool {
+        record.means().is_some_and(|means| means[EXCESS_AREA_COLUMN].value > STEEP_EXCESS_AREA)
     }
 }

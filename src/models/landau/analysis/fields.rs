@@ -14,6 +14,8 @@ pub struct Response {
     pub sweeps: u64,
     cpu_seconds: f64,
     pub distrusted: bool,
+    /// χ itself. A logarithm would shrink the scatter of walkers that differ by a large factor.
+    susceptibility: Estimate,
     /// The Taylor series of ln(χ/(l + ½)^σ), and then that of ln(Binder ratio), to second order in
     /// the shifts of r and u over u.
     pub series: Resampled,
@@ -61,6 +63,7 @@ impl Response {
             sweeps: walkers.iter().map(|record| record.sweeps).sum(),
             cpu_seconds: walkers.iter().map(|record| record.cpu_seconds).sum(),
             distrusted: any_distrusted(walkers),
+            susceptibility: moments.estimate(0),
             series: series.shifted([-system.class.sigma * system.length().ln()]),
         })
     }
@@ -89,18 +92,17 @@ pub struct FieldResult {
 
 impl FieldResult {
     pub fn new(response: &Response) -> Self {
-        let Response { parameters, sweeps, cpu_seconds, distrusted, .. } = *response;
+        let Response { parameters, sweeps, cpu_seconds, distrusted, susceptibility, .. } =
+            *response;
         let system = parameters.system;
-        let [susceptibility, binder_ratio] = [0, WEIGHTS].map(|term| {
-            let ln = response.series.estimate(term);
-            Estimate::new(1.0, ln.error).scaled(ln.value.exp())
-        });
+        let ln_ratio = response.series.estimate(WEIGHTS);
+        let binder_ratio = Estimate::new(1.0, ln_ratio.error).scaled(ln_ratio.value.exp());
         Self {
             class: system.class,
             cutoff: system.cutoff,
             r: system.r,
             u: system.u,
-            susceptibility: susceptibility.scaled(system.length().powf(system.class.sigma)),
+            susceptibility,
             binder_ratio,
             search_step: parameters.search_step,
             sweeps,

@@ -4,7 +4,7 @@
 
 use crate::fourier::{Aligned, Amplitudes, FieldTransform, MOST_DOUBLES};
 use crate::models::landau::parameters::Parameters;
-use crate::models::landau::system::{Hartree, System, norm};
+use crate::models::landau::system::{Hartree, Order, System, norm};
 use crate::models::prelude::*;
 
 /// Of a mode in a well of the ordered phase, over that of a free one.
@@ -39,6 +39,9 @@ pub struct FieldAction {
     /// r + 3u⟨φ²⟩, by Hartree.
     guessed_mass: f64,
     well_curvature: f64,
+    order: Option<Order>,
+    /// The wave number of the softest modes that fluctuate.
+    least_wave_number: usize,
     /// Of the modes that fluctuate.
     amplitudes: Amplitudes<f64>,
     exact: FieldTransform<f64>,
@@ -80,6 +83,8 @@ impl FieldAction {
             modes: parameters.modes().map(mode).collect(),
             guessed_mass: gap - hartree.least_dispersion,
             well_curvature: hartree.well_curvature(gap, system.u),
+            order: hartree.order(system.couplings()),
+            least_wave_number: parameters.inner_cutoff().map_or(0, |inner| inner as usize + 1),
             amplitudes: layout.zeros(),
             force: layout.zeros(),
             force_transform: FieldTransform::new(layout, side, instructions),
@@ -202,6 +207,23 @@ impl Action for FieldAction {
 
     fn guessed_stiffness(&self, mode: usize) -> f64 {
         self.share(mode) * (self.guessed_mass + self.modes[mode].dispersion)
+    }
+
+    /// An ordered field starts uniform, which is its stable state. From a random start it would keep
+    /// domain walls. Where those belong to equilibrium, they cost few kT and soon form by themselves.
+    fn first_amplitude(&self, mode: usize, normal: Complex64) -> Complex64 {
+        let Some(order) = self.order.filter(|_| self.tracer.is_none()) else {
+            return normal / self.guessed_stiffness(mode).sqrt();
+        };
+        let stiffness = self.share(mode) * (order.stiffness + self.modes[mode].dispersion);
+        let mean = if self.is_real(mode) { order.square.sqrt() } else { 0.0 };
+        mean + normal / stiffness.sqrt()
+    }
+
+    /// The softest waves carry the order, and their neighbours a falling share.
+    fn pattern_amplitude(&self, mode: usize) -> f64 {
+        let rank = 1 + self.modes[mode].wave_number - self.least_wave_number;
+        self.order.map_or(0.0, |order| order.square.sqrt() / (rank as f64).powi(2))
     }
 
     fn least_mass(&self, mode: usize) -> f64 {

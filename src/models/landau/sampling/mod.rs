@@ -20,6 +20,16 @@ pub const MAX_AMPLITUDES: RangeInclusive<f64> = 1e-9..=1e9;
 const STIFFENING: f64 = 0.5;
 /// Nor does its own φ⁴ energy exceed so many kT, which more nodes would have to resolve.
 const LARGEST_QUARTIC_ENERGY: f64 = 1000.0;
+/// In an ordered shell it displaces the pattern against its stiffness, by no more than so many kT.
+/// A stronger tracer would turn the pattern into another, and the walk would not find its way back.
+const LARGEST_DISPLACEMENT_ENERGY: f64 = 50.0;
+/// Below this r, a domain wall is as narrow as the cutoff allows. The ripples beside it then pin
+/// other walls, so that two do not slide together and vanish.
+const PINNING_R: f64 = -2.0;
+/// The least energy of two such walls at d = 1, in units of r²/u.
+const WALL_PAIR_ENERGY: f64 = 1.07;
+/// Two walls that cost fewer kT than this come and go often enough by themselves.
+const RARE_WALL_ENERGY: f64 = 6.0;
 
 impl Tracer {
     /// With the default amplitude. `hartree` is of the same shell.
@@ -28,7 +38,11 @@ impl Tracer {
         let r_at = |share: f64| hartree.r(share * hartree.gap(system.couplings()), system.u);
         let by_series = ((r_at(1.0 + STIFFENING) - r_at(1.0)) / (3.0 * system.u)).sqrt();
         let by_energy = (4.0 * LARGEST_QUARTIC_ENERGY / (system.u * system.volume())).powf(0.25);
-        let max_amplitude = rounded(by_series.min(by_energy), 3).max(*MAX_AMPLITUDES.start());
+        let by_order = hartree.order(system.couplings()).map_or(f64::INFINITY, |order| {
+            (2.0 * LARGEST_DISPLACEMENT_ENERGY / (order.stiffness * system.volume())).sqrt()
+        });
+        let least = by_series.min(by_energy).min(by_order);
+        let max_amplitude = rounded(least, 3).max(*MAX_AMPLITUDES.start());
         Self { inner_cutoff, j, max_amplitude }
     }
 }
@@ -55,6 +69,28 @@ impl Simulate for Parameters {
     fn mode_count(&self) -> usize {
         let up_to = |l: u32| (2 * l as usize + 1).pow(self.system.class.dimension).div_ceil(2);
         up_to(self.system.cutoff) - self.inner_cutoff().map_or(0, up_to)
+    }
+
+    /// A shell has no uniform mode, so it orders in stripes or other patterns. A field with no tracer
+    /// orders uniformly, and starts so. Only at d = 1 can a state with domain walls rival that.
+    fn has_several_basins(&self) -> bool {
+        let System { class, r, u, .. } = self.system;
+        let may_have_patterns = match self.inner_cutoff() {
+            Some(inner_cutoff) => r + self.system.dispersion([inner_cutoff as i32 + 1, 0, 0]) < 0.0,
+            None => {
+                let rare_but_weighty = RARE_WALL_ENERGY..self.rival_energy();
+                class.dimension == 1
+                    && r < PINNING_R
+                    && rare_but_weighty.contains(&(WALL_PAIR_ENERGY * r * r / u))
+            }
+        };
+        may_have_patterns && Hartree::new(self.system, self.inner_cutoff()).order([r, u]).is_some()
+    }
+
+    /// Each of two domain walls can lie at any of 2l + 1 places, and that entropy favours them.
+    fn rival_energy(&self) -> f64 {
+        let places = f64::from(2 * self.system.cutoff + 1);
+        RIVAL_ENERGY + if self.tracer.is_none() { 2.0 * places.ln() } else { 0.0 }
     }
 
     fn tracer_range(&self) -> Option<TracerRange> {

@@ -32,10 +32,13 @@ impl Member for BandAverages {
 
     fn pooled(&self, other: &Self) -> Option<Self> {
         let sweeps = self.sweeps.checked_add(other.sweeps).filter(|&sum| sum > 0)?;
+        let share = other.sweeps as f64 / sweeps as f64;
         (self.noisy_bands == other.noisy_bands).then(|| Self {
             sweeps,
-            distrusted: self.distrusted || other.distrusted,
-            logs: self.logs.pooled(&other.logs, other.sweeps as f64 / sweeps as f64),
+            distrusted: self.distrusted
+                || other.distrusted
+                || self.logs.contradicts(&other.logs, share),
+            logs: self.logs.pooled(&other.logs, share),
             ..*self
         })
     }
@@ -56,7 +59,9 @@ impl Member for DerivativeAverages {
         (columns(self) == columns(other)).then(|| Self {
             trajectories,
             cpu_seconds: self.cpu_seconds + other.cpu_seconds,
-            distrusted: self.distrusted || other.distrusted,
+            distrusted: self.distrusted
+                || other.distrusted
+                || self.derivatives.contradicts(&other.derivatives, share),
             derivatives: self.derivatives.pooled(&other.derivatives, share),
             with_high_bands: with_high_bands.map(|(own, others)| own.pooled(others, share)),
             ..*self

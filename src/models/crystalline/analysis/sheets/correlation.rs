@@ -25,15 +25,15 @@ pub struct Correlation {
 
 /// ⟨h(r) h(0)⟩ in nm², from r = 0 on.
 #[derive(Clone, Debug)]
-pub struct Curve<Values = Uncertain> {
+pub struct Curve {
     /// In nm.
     pub distances: Vec<f64>,
-    pub values: Values,
+    pub values: Uncertain,
     /// The error that each point has on its own.
     pub blurs: Vec<f64>,
 }
 
-impl Curve<Resampled> {
+impl Curve {
     /// That of the simulated square.
     pub fn measured(
         walkers: &[&Record],
@@ -58,19 +58,11 @@ impl Curve<Resampled> {
         let blur = |r: &f64| most * (0.25 * r * f64::from(system.cutoff)).min(1.0);
         Some(Self {
             distances: distances.iter().map(|r| r * square.size).collect(),
-            values: long.shifted(distances.iter().map(of_short)),
+            values: long.shifted(distances.iter().map(of_short)).into(),
             blurs: distances.iter().map(blur).collect(),
         })
     }
-}
 
-impl From<Curve<Resampled>> for Curve {
-    fn from(Curve { distances, values, blurs }: Curve<Resampled>) -> Self {
-        Self { distances, values: values.into(), blurs }
-    }
-}
-
-impl Curve {
     /// Turns a classical curve into the quantum one.
     pub fn add_excess(&mut self, oscillators: &Oscillators) {
         let excess = oscillators.excess_correlation(&self.distances);

@@ -7,7 +7,6 @@ mod elasticity;
 mod estimate;
 mod expansion;
 mod extension;
-mod patterns;
 mod quantum;
 mod ripples;
 mod sensitivity;
@@ -21,6 +20,7 @@ mod whole_sheet;
 pub use buckling::{ClampedCurve, curves as clamped_curves};
 pub use estimate::SheetEstimate;
 pub use expansion::{ThermalExpansion, series as thermal_expansion};
+pub use quantum::warning as missing_density;
 pub use stress_strain::{StressStrain, curves as stress_strain};
 
 use super::Membrane;
@@ -106,9 +106,6 @@ pub struct SheetResult {
     /// At fixed tension, the hidden area that it would have as a classical sheet.
     #[serde(skip)]
     classical_hidden_area: f64,
-    /// Whether its walkers contradict each other.
-    #[serde(skip)]
-    has_several_patterns: bool,
 }
 
 /// Where some noise in a sheet's curve comes from. The points of one curve share these.
@@ -139,11 +136,6 @@ fn area_of(response: &[f64]) -> f64 {
 
 fn values(stresses: [SheetEstimate; 2]) -> Tension {
     Tension::from(stresses.map(|stress| stress.value))
-}
-
-/// Those that are about several sheets at once.
-pub fn warnings(sheets: &[SheetResult]) -> Vec<Warning> {
-    patterns::warning(sheets).into_iter().chain(quantum::warning(sheets)).collect()
 }
 
 impl SheetResult {
@@ -228,7 +220,7 @@ impl SheetResult {
             walkers: membrane.walkers,
             sweeps: membrane.sweeps,
             cpu_seconds: membrane.cpu_seconds,
-            distrusted: membrane.distrusted || ripples.has_several_patterns || is_beyond_model,
+            distrusted: membrane.distrusted || is_beyond_model,
             waves,
             noises,
             correlation,
@@ -238,7 +230,6 @@ impl SheetResult {
             shared_error: ripples.shared_error,
             longest_greens: ripples.longest_greens,
             classical_hidden_area: area_of(ripples.response.values()),
-            has_several_patterns: ripples.has_several_patterns,
         })
     }
 

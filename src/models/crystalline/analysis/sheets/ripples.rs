@@ -3,7 +3,7 @@
 use super::correlation::Curve;
 use super::estimate::{SheetEstimate, Uncertain};
 use super::extension::{Extension, FEWEST_TENSION_LENGTHS};
-use super::{buckling, elasticity, patterns, values, waves};
+use super::{buckling, elasticity, values, waves};
 use crate::models::crystalline::Record;
 use crate::models::crystalline::analysis::Membrane;
 use crate::models::crystalline::sheet::{FixedBox, ShortWaves};
@@ -24,7 +24,6 @@ pub struct Ripples {
     /// Relative. The second includes the first, and the error of a patch's box.
     pub one_loop_error: f64,
     pub shared_error: f64,
-    pub has_several_patterns: bool,
 }
 
 impl Ripples {
@@ -36,13 +35,8 @@ impl Ripples {
         let (system, matched) = (walkers[0].task.key.system, walkers[0].task.key.sheet?);
         let (sheet, square) = (matched.sheet, matched.simulated());
         let fixed_box = FixedBox::of(&square, system.cutoff);
-        let mut response = elasticity::response(walkers, matched, system, fixed_box.as_ref())?;
-        let mut has_several_patterns = sheet.strain.is_some()
-            && patterns::widen_to_spread(&mut response, 2, walkers, |one| {
-                elasticity::response(one, matched, system, fixed_box.as_ref())
-            });
-
-        let mut response = Uncertain::from(response);
+        let mut response =
+            Uncertain::from(elasticity::response(walkers, matched, system, fixed_box.as_ref())?);
         let contractions = [response.values()[0], response.values()[1]];
         let own_stress =
             elasticity::stresses(&response, &square, contractions, matched.error(system));
@@ -57,13 +51,7 @@ impl Ripples {
             Extension::new(sheet, patch, own_stress, rigidity)
         });
         let mut curve = Curve::measured(walkers, matched, system, &short)?;
-        if sheet.strain.is_some() {
-            let measure =
-                |one: &[&Record]| Some(Curve::measured(one, matched, system, &short)?.values);
-            has_several_patterns |=
-                patterns::widen_to_spread(&mut curve.values, 1, walkers, measure);
-        }
-        let (mut curve, mut shared_error) = (Curve::<Uncertain>::from(curve), one_loop_error);
+        let mut shared_error = one_loop_error;
         if let Some(extension) = &extension {
             if extension.has_harmonic_waves() && extension.tension_lengths < FEWEST_TENSION_LENGTHS
             {
@@ -88,7 +76,6 @@ impl Ripples {
             extension,
             one_loop_error,
             shared_error,
-            has_several_patterns,
         })
     }
 }

@@ -64,6 +64,8 @@ pub struct Derivatives {
     /// Those that count, and their trajectories.
     pub walkers: usize,
     pub trajectories: u64,
+    /// Whether those contradict each other. The errors then include their scatter.
+    pub are_contradictory: bool,
 }
 
 impl DerivativeRecord {
@@ -124,9 +126,10 @@ impl Derivatives {
         let (first, walkers) = (parts.first()?.0, parts.len());
         let (spacing, grid_side, high_bands) = (first.spacing, first.grid_side, first.high_bands());
         let trajectories: u64 = parts.iter().map(|(record, _)| record.trajectories()).sum();
-        let share = |record: &DerivativeRecord| record.trajectories() as f64 / trajectories as f64;
-        let means =
-            Resampled::weighted_mean(parts.into_iter().map(|(record, part)| (share(record), part)));
+        let counted = parts.into_iter().map(|(record, part)| (record.trajectories(), part));
+        let pool = Pool::new(counted.collect());
+        let are_contradictory = pool.is_contradictory();
+        let means = pool.mean()?;
 
         let width = means.values.len() / CHAINS;
         let values = &means.values;
@@ -174,6 +177,7 @@ impl Derivatives {
             grid_side,
             walkers,
             trajectories,
+            are_contradictory,
         })
     }
 }

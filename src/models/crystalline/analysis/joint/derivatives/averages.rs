@@ -83,7 +83,7 @@ impl DerivativeAverages {
             grid: found.grid_side,
             trajectories: found.trajectories,
             cpu_seconds: walkers.iter().map(|record| record.cpu_seconds).sum(),
-            distrusted: any_distrusted(walkers),
+            distrusted: any_distrusted(walkers) || found.are_contradictory,
             noisy_bands,
             derivatives: with(0),
             with_high_bands: (high_bands > 0 && are_resolved).then(|| with(high_bands)),

@@ -51,12 +51,11 @@ fn a_cold_sheet_buckles_at_eulers_stress() {
 }
 
 #[test]
-fn deep_buckling_along_both_axes_is_warned_of_and_gives_no_buckling_stress() {
+fn deep_buckling_along_both_axes_gives_no_buckling_stress() {
     let (report, warnings) =
         report([-0.015, -0.02].map(|strain| clamped(4.0, 1.0, [strain; 2], 8, 300)));
     assert!(report.clamped_stress_strain[0].buckling_stress_n_per_m.is_none());
     assert!(warnings.iter().any(|warning| warning.is("no-buckling-stress", "leaves it flat")));
-    assert!(warnings.iter().any(|warning| warning.is("buckling-metastable", "2 tasks")));
 }
 
 #[test]
@@ -65,7 +64,6 @@ fn walkers_that_contradict_each_other_widen_the_errors() {
         .map(|strain| simulate(clamped(2.0, 300.0, [strain; 2], 4, 2000)).record().unwrap());
     second.task = first.task;
     let [alone, other, both] = [&[&first][..], &[&second], &[&first, &second]].map(analyzed);
-    assert!(both.1.iter().any(|warning| warning.code == "buckling-metastable"));
     let [alone, other, both] = [alone, other, both].map(|(mut report, _)| report.sheets.remove(0));
     assert!(both.distrusted && !alone.distrusted);
     for number in [|one: &SheetResult| one.stress_x_n_per_m, |one: &SheetResult| one.rms_height_nm]

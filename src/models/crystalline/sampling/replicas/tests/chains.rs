@@ -135,6 +135,21 @@ fn a_replica_that_starts_far_above_the_others_comes_down_in_warm_up() {
 }
 
 #[test]
+fn a_replica_that_contradicts_the_others_is_distrusted_and_sets_the_error() {
+    let state = finished(with_replicas(taut_membrane(4 * 640), 4), None);
+    let (sound, mut record) = (membrane(&state), state.record().unwrap());
+    assert!(!sound.distrusted);
+    let Measurements::Free(heights) = &mut record.measurements else { unreachable!() };
+    let blocks = &mut heights.axial_green[0].sums;
+    let first_replica = blocks.len() / 4;
+    blocks[..first_replica].iter_mut().flatten().for_each(|sum| *sum *= 2.0);
+    let found = Membrane::new(&[&record], &mut Vec::new()).unwrap();
+    // The values 2, 1, 1 and 1 lie an rms distance of 0.43 from their mean.
+    let scatter = 0.43 * sound.green[0].q4_green.value;
+    assert!(found.distrusted && found.green[0].q4_green.error > 0.9 * scatter);
+}
+
+#[test]
 fn many_replicas_do_not_excuse_chains_that_are_short_against_their_autocorrelation() {
     let mut record = finished(with_replicas(taut_membrane(64 * 30), 64), None).record().unwrap();
     assert!(!record.is_distrusted());
