@@ -101,3 +101,16 @@ def test_green_goes_by_direction_under_unequal_tensions(simulate):
     (x, y), s = task.green_modes.T, 0.3 * (20 / (2 * np.pi)) ** 2
     exact = 1 / (1 + s * x**2 / (x**2 + y**2) ** 2)
     assert len(exact) == 15 and np.all(abs(task.q4_green - exact) < 4.5 * task.q4_green_error)
+
+
+def test_the_convention_that_sheets_share_cancels_in_resamples_of_their_differences(sheets_run):
+    table = fmcrg.load(sheets_run).sheet_table
+    alike = table.where(table.material == "graphene")
+    resamples = alike.resample("hidden_area", 4000)
+    common = alike.hidden_area_cutoff_error
+    own = np.sqrt(alike.hidden_area_error**2 - common**2)
+    assert np.all(common > 5 * own)
+    # 4,000 resamples fix an error to 1 %.
+    assert resamples.std(axis=0) == pytest.approx(alike.hidden_area_error, rel=0.05)
+    difference = np.linalg.norm([*own, common[1] - common[0]])
+    assert np.diff(resamples).std() == pytest.approx(difference, rel=0.05)

@@ -162,7 +162,19 @@ fn stored_landau_fields_tracers_and_searches_keep_their_names_and_results() {
 
 #[test]
 fn stored_clamped_named_and_large_sheets_keep_their_names_and_results() {
-    let [old, new] = stored_and_resumed("sheets", 4);
+    let scratch = Scratch::new("");
+    let folder = fixture(3, "sheets");
+    scratch.sh(
+        0,
+        &format!("cp -r '{}' out && cp out/study.toml out/last-input.toml", folder.display()),
+    );
+    // Today the same input asks for quantum sheets in the two fixed boxes.
+    let old = scratch.json("analyze out");
+    assert!(warns(&old, "work-left", "2 of 4"));
+    let study = std::fs::read_to_string(folder.join("study.toml")).unwrap();
+    scratch.set_study(&study.replace("strain =", "statistics = 'classical'\nstrain ="));
+    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "4 tasks are finished and 0 begun");
+    let new = scratch.json("analyze out/results.h5");
     let column = |name: &str| {
         Vec::from_iter(old["sheets"].as_array().unwrap().iter().map(|sheet| sheet[name].clone()))
     };
@@ -172,6 +184,7 @@ fn stored_clamped_named_and_large_sheets_keep_their_names_and_results() {
     assert!(
         column("clamped").contains(&true.into()) && column("extrapolated").contains(&true.into())
     );
+    assert_eq!(column("statistics"), ["classical", "classical", "quantum", "quantum"]);
     for name in ["task", "name", "stress_x_n_per_m", "hidden_area"] {
         assert_eq!(column(name), [0, 1, 2, 3].map(|index| new["sheets"][index][name].clone()));
     }

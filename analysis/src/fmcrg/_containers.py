@@ -156,12 +156,17 @@ class Table(Group):
         # Each row has its own random numbers, in whichever selection it is.
         rows = zip(self[name], noise.diagonal(), strict=True)
         deviations = [error * _normal(seed, _digest([x, error]), count) for x, error in rows]
-        return np.reshape(deviations, (len(noise), count)).T
+        common = noise[:, len(noise) :] @ _normal(seed, 0, noise.shape[1] - len(noise), count)
+        return np.asarray(np.reshape(deviations, (len(noise), count)) + common).T
 
     def _noise(self, name: str, errors: NDArray[np.float64]) -> NDArray[np.float64] | None:
-        if self.attributes.get("independent_rows"):
+        if not self.attributes.get("independent_rows"):
+            return self.curves.get(f"{name}_noise")
+        if f"{name}_cutoff_error" not in self:
             return np.diag(errors)
-        return self.curves.get(f"{name}_noise")
+        # Sheets come from different tasks, but all share the convention for their shortest wave.
+        common = self[f"{name}_cutoff_error"]
+        return np.column_stack([np.diag(np.sqrt(errors**2 - common**2)), common])
 
     def _shown_rows(self) -> tuple[Rows, str]:
         count = self.row_count

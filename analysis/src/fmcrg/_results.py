@@ -3,12 +3,14 @@
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from math import nan
 from pathlib import Path
 from typing import Any
 
 from . import _summary
 from ._containers import Group, Table, table_of
+from ._display import ERROR_PARTS
 from ._lookup import has_value
 from ._paths import shown
 
@@ -152,14 +154,15 @@ def sheet_table(sheets: list[Group]) -> Table:
         row["tension_n_per_m"] = sheet.tension_n_per_m or {"x": nan, "y": nan}
         row["areal_density_mg_per_m2"] = sheet.get("areal_density_mg_per_m2") or nan
         row.pop("quantum", None)
-        for name in ("rms_height_nm", "rms_height_nm_error", "hidden_area", "hidden_area_error"):
-            row[f"quantum_{name}"] = quantum.get(name, nan)
+        for name, part in product(("rms_height_nm", "hidden_area"), ("", *ERROR_PARTS)):
+            row[f"quantum_{name}{part}"] = quantum.get(f"{name}{part}", nan)
         rows.append(_with_tensions(row, "_n_per_m"))
     return table_of(rows, are_independent=True)
 
 
 def _with_tensions(row: Group, unit: str) -> dict[str, Any]:
     pulls = row.get(f"tension{unit}", {})
-    # All that can be missing is an estimate, whose two columns a table has in any case.
-    gaps = {f"{name}{part}": nan for name in row if row[name] is None for part in ("", "_error")}
+    # All that can be missing is an estimate, whose columns a table has in any case.
+    parts = ("", *ERROR_PARTS) if "temperature_k" in row else ("", "_error")
+    gaps = {f"{name}{part}": nan for name in row if row[name] is None for part in parts}
     return {**row, **gaps, **{f"tension_{axis}{unit}": pull for axis, pull in pulls.items()}}

@@ -6,7 +6,8 @@ fn parsed(keys: &str) -> Result<Study, String> {
 }
 
 fn names(keys: &str) -> Vec<String> {
-    parsed(keys).unwrap().tasks.iter().map(|task| task.key.parameters.to_string()).collect()
+    let first_walkers = parsed(keys).unwrap().tasks.into_iter().filter(|task| task.key.walker == 0);
+    first_walkers.map(|task| task.key.parameters.to_string()).collect()
 }
 
 #[test]

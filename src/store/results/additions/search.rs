@@ -17,8 +17,6 @@ use std::collections::BTreeSet;
 const CHECKS: [&str; 2] = ["crc32", "is_nonzero"];
 /// Those that say how a group of the analysis is to be read.
 const MARKS: [&str; 3] = ["layout", "layout_crc32", "independent_rows"];
-/// The fields that the reports of earlier formats had, and that today's lacks.
-const RETIRED_FIELDS: &[&str] = &[];
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -102,14 +100,6 @@ fn own_names_of_report<'a>(
     names
 }
 
-fn is_retired(name: &str) -> bool {
-    let suffix = |field: &&str| name.strip_prefix(field);
-    RETIRED_FIELDS
-        .iter()
-        .filter_map(suffix)
-        .any(|rest| ["", "_error", "_noise", "_crc32"].contains(&rest))
-}
-
 impl Search<'_> {
     /// Notes those `names` that are not fmcrg's own.
     fn note(
@@ -171,11 +161,9 @@ impl Search<'_> {
         let is_row = |name: &str| has_rows && name.parse::<usize>().is_ok();
         let is_own_member = |name: &str| members.contains(name) || is_row(name);
         self.note(path, Kind::Attribute, group.attr_names()?, |name| {
-            attributes.contains(name) || MARKS.contains(&name) || is_retired(name)
+            attributes.contains(name) || MARKS.contains(&name)
         });
-        self.note(path, Kind::Member, group.member_names()?, |name| {
-            is_own_member(name) || is_retired(name)
-        });
+        self.note(path, Kind::Member, group.member_names()?, is_own_member);
         for name in group.member_names()?.into_iter().filter(|name| is_own_member(name)) {
             let (path, filled) =
                 (below(path, &name), if has_rows { fields } else { &fields[&name] });
