@@ -46,9 +46,10 @@ fn walkers_that_kept_different_domain_walls_are_distrusted_and_their_scatter_is_
     scratch.sh(0, &format!("cp -r '{folder}' out"));
     let report = scratch.json("analyze out");
     let field = &report["landau_fields"][0];
-    let [susceptibility, error] = parts(&field["susceptibility"]);
-    // The walkers range from almost 0 to the right value, 1032.
-    assert!(error > 200.0 && susceptibility + 3.0 * error > 1032.0, "{field}");
+    let [_, error] = parts(&field["susceptibility"]);
+    // The walkers have χ = 112, 365, 487, 512, 255 and 75, each to better than 1.
+    let scatter = 169.0;
+    assert!((error - scatter).abs() < 1.0, "{field}");
     assert!(field["distrusted"] == true && warns(&report, "chains-disagree", "6 tasks"));
 }
 

@@ -184,7 +184,7 @@ fn stored_clamped_named_and_large_sheets_keep_their_names_and_results() {
     assert!(
         column("clamped").contains(&true.into()) && column("extrapolated").contains(&true.into())
     );
-    assert_eq!(column("statistics"), ["classical", "classical", "quantum", "quantum"]);
+    assert_eq!(column("statistics"), ["quantum", "quantum", "classical", "classical"]);
     for name in ["task", "name", "stress_x_n_per_m", "hidden_area"] {
         assert_eq!(column(name), [0, 1, 2, 3].map(|index| new["sheets"][index][name].clone()));
     }

@@ -39,7 +39,7 @@ fn no_two_lines_of_a_report_have_the_same_label() {
         )
     };
     let all = [series(10_000, "square"), series(10_001, "square"), series(10_000, "soft")];
-    let scratch = Scratch::new(&format!("[sampling]\nsweeps = 200\n{}", all.concat()));
+    let scratch = Scratch::new(&format!("[sampling]\nsweeps = 5000\n{}", all.concat()));
     let report = scratch.text("run study.toml -o out --full");
     let labelled = |mark: &str| {
         let labels = report.lines().filter_map(|line| line.split_once(mark)?.1.split("  ").next());
