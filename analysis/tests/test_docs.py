@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from math import hypot
 from pathlib import Path
 
 import pytest
@@ -107,7 +108,10 @@ def test_the_tutorial_runs_and_gives_what_it_shows(tmp_path):
     shown = re.search(r"50 +300 +0 +([\d.]+)\(\d+\) +([\d.]+)", page.read_text())
     # Five errors, since so short a run knows its own to 20 %.
     assert abs(float(shown[1]) - sheet.rms_height_nm) < 5 * sheet.rms_height_nm_error
-    assert abs(float(shown[2]) / 100 - sheet.hidden_area) < 5 * sheet.hidden_area_error
+    # The page rounds the hidden area to two digits.
+    assert abs(float(shown[2]) - 100 * sheet.hidden_area) < 0.005 + 500 * hypot(
+        sheet.hidden_area_statistical_error, sheet.folding_error * sheet.hidden_area
+    )
 
 
 def test_the_worked_fit_gives_the_programs_result_and_error(after_make_run):

@@ -97,6 +97,19 @@ temperature = ["1000 K", "1500 K", "2000 K", "2500 K"]
 """
 
 
+def variance_within_model(table, name, weights):
+    """No seed changes a sheet's shortest wave, which moves all points of a curve the same way."""
+    shifts = np.nan_to_num(table[f"{name}_cutoff_error"])
+    if name == "correlation_nm2":
+        # This one is the exception. The square difference 2 (C(0) − C(r)) tells the signs.
+        of_difference = table.square_difference_nm2_cutoff_error
+        if_same, if_opposite = (
+            abs(2 * abs(shifts[0] + s * shifts) - of_difference) for s in (-1, 1)
+        )
+        shifts = np.where(if_same <= if_opposite, shifts, -shifts)
+    return weights @ np.nan_to_num(table.covariance(name)) @ weights - (weights @ shifts) ** 2
+
+
 def test_resamples_scatter_as_runs_with_other_seeds_do(simulate):
     """The mean of a curve's points feels their correlations most."""
     runs = [all_curves(fmcrg.load(simulate(f"seed = {seed}{TINY_STUDY}"))) for seed in range(SEEDS)]
@@ -111,11 +124,16 @@ def test_resamples_scatter_as_runs_with_other_seeds_do(simulate):
             [np.nan_to_num(sample[name].ravel()) @ weights for sample in columns], ddof=1
         )
         draws = [np.nan_to_num(table.resample(name, 200).reshape(200, -1)) for _, table, _ in twins]
-        error = np.sqrt(np.mean([np.var(sample @ weights) for sample in draws]))
+        variances = [np.var(sample @ weights) for sample in draws]
+        if f"{name}_cutoff_error" in columns[0]:
+            variances = [variance_within_model(table, name, weights) for _, table, _ in twins]
+        error = np.sqrt(np.mean(variances))
         ratios.setdefault((path, name), []).append(spread / error)
         naive[path, name] = spread / np.sqrt(np.mean(np.sum((errors * weights) ** 2, axis=1)))
     # Thirty seeds fix a spread to 13 %, so these bounds are 3.5 and 4 errors away.
-    assert all(0.55 < ratio < 1.52 for of_curve in ratios.values() for ratio in of_curve), ratios
+    assert all(0.55 < ratio < 1.52 for of_curve in ratios.values() for ratio in of_curve), [
+        pair for pair in ratios.items() if not 0.55 < min(pair[1]) <= max(pair[1]) < 1.52
+    ]
     assert naive["shells/tracers", "free_energy_curve"] > 3
     assert naive["scaling/effective_eta", "eta"] < 0.8
 

@@ -9,16 +9,7 @@ const SHEET: &str = "[[sheet]]\nbending_rigidity = '1.1 eV'\nyoung_modulus = '34
 const EULER_STRESS: f64 = 0.108_71;
 
 fn report_of(study: &str) -> Value {
-    let scratch = Scratch::new(study);
-    scratch.expect(0, 0, "run study.toml -o out");
-    scratch.json("analyze out")
-}
-
-/// Four combined errors, which noise exceeds once in 16,000 times.
-#[track_caller]
-fn assert_agree(first: &Value, second: &Value) {
-    let ([a, a_error], [b, b_error]) = (parts(first), parts(second));
-    assert!((a - b).abs() < 4.0 * a_error.hypot(b_error), "{first} is not {second}");
+    analysed(study).1
 }
 
 #[test]

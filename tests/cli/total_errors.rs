@@ -3,13 +3,6 @@
 use crate::support::*;
 use serde_json::Value;
 
-fn analysed(study: &str) -> (Scratch, Value) {
-    let scratch = Scratch::new(study);
-    scratch.expect(0, 0, "run study.toml -o out");
-    let report = scratch.json("analyze out");
-    (scratch, report)
-}
-
 /// The value, and the statistical and the systematic error, which must add up to the error.
 #[track_caller]
 fn total(estimate: &Value) -> [f64; 3] {

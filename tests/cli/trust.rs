@@ -9,20 +9,6 @@ fn shell(size: u32, cutoff: u32, inner_cutoff: &str, ks: &str, sweeps: u32) -> S
     )
 }
 
-fn analysed(study: &str) -> (Scratch, Value) {
-    let scratch = Scratch::new(study);
-    scratch.expect(0, 0, "run study.toml -o out");
-    let report = scratch.json("analyze out");
-    (scratch, report)
-}
-
-/// Four combined errors, which noise exceeds once in 16,000 times.
-#[track_caller]
-fn assert_agree(first: &Value, second: &Value) {
-    let ([a, a_error], [b, b_error]) = (parts(first), parts(second));
-    assert!((a - b).abs() < 4.0 * a_error.hypot(b_error), "{first} is not {second}");
-}
-
 #[test]
 fn hmc_finds_equilibrium_at_the_strongest_coupling_after_the_shortest_warm_up() {
     let study = "[[membrane]]\nsize = 1000000\ncutoff = 8\nyoung_modulus = 1e6\nsweeps = 500\n";

@@ -77,6 +77,21 @@ pub fn within_model(estimate: &Value) -> [f64; 2] {
     [value, (error.powi(2) - of_cutoff.powi(2)).sqrt()]
 }
 
+/// Runs a `study` in `out`, and gives its report.
+pub fn analysed(study: &str) -> (Scratch, Value) {
+    let scratch = Scratch::new(study);
+    scratch.expect(0, 0, "run study.toml -o out");
+    let report = scratch.json("analyze out");
+    (scratch, report)
+}
+
+/// Four combined errors, which noise exceeds once in 16,000 times.
+#[track_caller]
+pub fn assert_agree(first: &Value, second: &Value) {
+    let ([a, a_error], [b, b_error]) = (within_model(first), within_model(second));
+    assert!((a - b).abs() < 4.0 * a_error.hypot(b_error), "{first} is not {second}");
+}
+
 /// Far too long to finish.
 pub fn endless_study() -> String {
     mixed_study(1_000_000_000)

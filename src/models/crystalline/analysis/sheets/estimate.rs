@@ -3,6 +3,9 @@
 use crate::models::prelude::*;
 use std::fmt;
 
+/// What a series of sheets calls the two sources of noise that all its rows share.
+pub const SHARED_SOURCES: [(&str, usize); 2] = [("cutoff", 0), ("zero point", 0)];
+
 /// Something for each of the changes to the model that a sheet's errors allow for. The same changes
 /// apply to all sheets, so much of their effect cancels in a difference between two.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -162,7 +165,7 @@ impl fmt::Display for SheetEstimate {
 /// Of a column whose rows are results of different sheets.
 pub fn noise_of_series(column: impl Iterator<Item = SheetEstimate>) -> Noise {
     Noise::of_sources(column.enumerate().map(|(row, estimate)| {
-        let mut sources = estimate.shared_sources([("cutoff", 0), ("zero-point", 0)]);
+        let mut sources = estimate.shared_sources(SHARED_SOURCES);
         sources.push((("sheet", row), estimate.within_model().error));
         sources
     }))

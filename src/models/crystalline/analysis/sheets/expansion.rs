@@ -1,6 +1,6 @@
 //! The ripples' share of the thermal expansion: −½ d(hidden area)/dT, at fixed tension.
 
-use super::estimate::{SheetEstimate, Shifts, noise_of_series};
+use super::estimate::{SHARED_SOURCES, SheetEstimate, Shifts, noise_of_series};
 use super::{Constants, SheetResult, series_of};
 use crate::models::crystalline::energy::Tension;
 use crate::models::crystalline::sheet::{Oscillators, Sheet, Statistics};
@@ -98,8 +98,7 @@ fn noise_of_steps(
     expansions: &[SheetEstimate],
 ) -> Noise {
     Noise::of_sources(expansions.iter().enumerate().map(|(cold, expansion)| {
-        let (hot, mut sources) =
-            (cold + 1, expansion.shared_sources([("cutoff", 0), ("zero-point", 0)]));
+        let (hot, mut sources) = (cold + 1, expansion.shared_sources(SHARED_SOURCES));
         let weight = weight(sheets[cold], sheets[hot]);
         sources.push((("sheet", cold), weight * areas[cold].within_model().error));
         sources.push((("sheet", hot), -weight * areas[hot].within_model().error));

@@ -3,7 +3,7 @@
 //! Tension irons ripples out. Between the tensions that the size and the Ginzburg length set, the
 //! *anomalous strain* that this gives grows as σ^α, and α tends to η/(2 − η) as those two move apart.
 
-use super::estimate::SheetEstimate;
+use super::estimate::{SHARED_SOURCES, SheetEstimate};
 use super::{Constants, SheetResult, series_of};
 use crate::models::crystalline::analysis::built_in::LONG_RUN;
 use crate::models::crystalline::energy::Tension;
@@ -230,7 +230,7 @@ fn noises(points: &[Point], sources: &[PointSources]) -> Noises {
     let mut columns: [Vec<Sources<_>>; 3] = Default::default();
     for (point, [of_strain, of_compliance]) in points.iter().zip(sources) {
         let with_shared = |own: &[_], estimate: SheetEstimate| {
-            [own, &estimate.shared_sources([("cutoff", 0), ("zero-point", 0)])].concat()
+            [own, &estimate.shared_sources(SHARED_SOURCES)].concat()
         };
         let of_local = |local: SheetEstimate| {
             let by_strain = -local.value / point.anomalous_strain.value;
