@@ -68,7 +68,7 @@ impl MeanField {
     fn solve_for_stress(&mut self, strain: Strain) {
         let (g, ratio) = (self.sheet.coupling(), self.sheet.material.poisson_ratio);
         let strains = strain.axes().map(|strain| strain / self.sheet.strain_unit());
-        let modes = self.modes_within(self.half_side);
+        let modes = self.modes_within(Resolution::COARSE, self.half_side);
         for _ in 0..MOST_NEWTON_STEPS {
             let [x, y, xx, yy, xy] = self.sums(&modes).map(|sum| 0.5 * sum);
             let ([kx, ky], [sx, sy]) = (self.stiffnesses, self.working_stress().axes());
@@ -99,8 +99,8 @@ impl MeanField {
     }
 
     /// The nodes of a sum, each with its least stiffness, and their weights.
-    fn modes_within(&self, half_side: f64) -> Vec<(Node, f64)> {
-        let modes = Resolution::COARSE.square_within(half_side);
+    fn modes_within(&self, resolution: Resolution, half_side: f64) -> Vec<(Node, f64)> {
+        let modes = resolution.square_within(half_side);
         modes.into_iter().map(|(m, weight)| ((m, self.least_stiffness(m)), weight)).collect()
     }
 
@@ -140,7 +140,9 @@ impl MeanField {
 
     /// The same at an unchanged stress, if the waves went up to `factor` times the shortest one.
     pub fn response_up_to(&self, factor: f64) -> [f64; 5] {
-        self.sheet.response_of_sums(self.sums(&self.modes_within(factor * self.half_side)))
+        // Small differences of these sums are wanted, which the coarse rule would blur.
+        let modes = self.modes_within(Resolution::USUAL, factor * self.half_side);
+        self.sheet.response_of_sums(self.sums(&modes))
     }
 
     /// ⟨h(r) h(0)⟩ in nm², at these `distances` in nm.

@@ -17,6 +17,8 @@ const PLANCK_OVER_BOLTZMANN: f64 = 7.638_232_577e-12;
 /// A buckled wave is held by the box, and so is not as soft as its stress would make it. Its
 /// stiffness is taken to be at least this share of that of its bending.
 const LEAST_SHARE_OF_BENDING: f64 = 0.05;
+/// So much of the simulation always counts, or its statistical error would be lost in rounding.
+const LEAST_THAWED_SHARE: f64 = 3e-7;
 /// Below this x, the first term of a power series is more exact than the closed form.
 const SMALL_X: f64 = 3e-3;
 
@@ -151,7 +153,7 @@ impl Oscillators {
             let difference = square / stiffness * added / (stiffness + added);
             [difference, difference * (1.0 - heat_capacity(self.longest_x * stiffness.sqrt()))]
         });
-        if all > 0.0 { frozen / all } else { 0.0 }
+        if all > 0.0 { (frozen / all).min(1.0 - LEAST_THAWED_SHARE) } else { 0.0 }
     }
 }
 

@@ -117,10 +117,10 @@ fn conventions(sheets: &[Row]) -> String {
     lengths.sort_by(|a, b| a.0.total_cmp(&b.0));
     lengths.dedup_by_key(|pair| pair.0);
     let lengths = Vec::from_iter(
-        lengths.iter().map(|&(t, length)| format!("{} nm at {t} K", rounded(length, 3))),
+        lengths.iter().map(|&(t, length)| format!("{}\u{A0}nm at {t}\u{A0}K", rounded(length, 3))),
     );
     let mut note = format!(
-        "The results are {}, and their errors total. Much of these is from the convention that the shortest wave has q = π/a; that part is common to all sheets, and --json has it apart. The Ginzburg length 2π/q_G is {}.",
+        "The results are {}, and their errors total. These include the convention that the shortest wave has q = π/a, whose part all sheets share. The Ginzburg length 2π/q_G is {}.",
         sheets[0].1.constants.statistics,
         lengths.join(", ")
     );
