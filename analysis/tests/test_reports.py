@@ -72,8 +72,8 @@ def test_the_sheet_is_that_of_its_report():
     (sheet,) = REPORTS["graphene"]["sheets"]
     height, modulus = sheet["rms_height_nm"], sheet["effective_young_modulus_n_per_m"]
     assert f"{height['value']:.3f} nm" in page("README.md")
-    assert f"{bracketed(**modulus, digits=0)} N/m" in page("README.md")
-    assert bracketed(**height, digits=5) in page("docs/tutorial.md")
+    assert f"{bracketed(modulus['value'], modulus['error'], digits=0)} N/m" in page("README.md")
+    assert bracketed(height["value"], height["error"], digits=5) in page("docs/tutorial.md")
     for name in ("README.md", "docs/tutorial.md"):
         (shown,) = re.findall(r"```toml\n(# graphene\.toml\n.*?)```", page(name), re.DOTALL)
         assert tomlkit.parse(shown).unwrap() == input_of("graphene")

@@ -1,7 +1,6 @@
 //! Numbers that should not be trusted do not look fine.
 
 use crate::support::*;
-use serde_json::Value;
 
 fn shell(size: u32, cutoff: u32, inner_cutoff: &str, ks: &str, sweeps: u32) -> String {
     format!(
