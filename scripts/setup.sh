@@ -27,8 +27,8 @@ hdf5_version() {
 has_hdf5() {
     local version
     [[ ${CARGO_FLAGS:-} != *static-hdf5* ]] || return 0
-    version=$(hdf5_version | head -n 1)
-    if [[ $version == 1.12.0 ]] || { [[ -n $version ]] && ! printf '1.10.7\n%s\n' "$version" | sort -CV; }; then
+    read -r version <<<"$(hdf5_version)"
+    if [[ $version == 1.12.0 ]] || { [[ -n $version ]] && ! sort -CV <<<$'1.10.7\n'"$version"; }; then
         [[ -n ${HDF5_DIR:-} || $version == 1.12.0 ]] || return 1
         echo "HDF5 $version will not do: load 1.10.7 or later but not 1.12.0, or add CARGO_FLAGS='--features static-hdf5'." >&3
         exit 1
@@ -39,8 +39,9 @@ has_libclang() {
     [[ -n ${LIBCLANG_PATH:-} ]] || compgen -G '/usr/lib/llvm-*/lib/libclang.so' || compgen -G '/usr/lib64/libclang.so*'
 }
 has_pocl() { grep -rqi pocl "${OCL_ICD_VENDORS:-/etc/OpenCL/vendors}"; }
-has_opencl_header() { echo '#include <CL/cl.h>' | cc -E -x c -; }
-has_mpi() { echo '#include <mpi.h>' | "${MPICC:-mpicc}" -E -x c -; }
+# These take no pipe: under pipefail, one fails now and then if its reader ends before its writer.
+has_opencl_header() { cc -E -x c - <<<'#include <CL/cl.h>'; }
+has_mpi() { "${MPICC:-mpicc}" -E -x c - <<<'#include <mpi.h>'; }
 
 case ${1:-} in
 build)

@@ -75,7 +75,7 @@ start() {
     await "checkpoints from three nodes" has_checkpoints "$2" 3
 }
 has_ended() { ! kill -0 "$job" 2>/dev/null; }
-runs_no_rank() { ! processes_on "$1" | xargs -r ps -o comm= -p | grep -q fmcrg; }
+runs_no_rank() { [[ $(processes_on "$1" | xargs -r ps -o comm= -p) != *fmcrg* ]]; }
 said() { grep -q "$2" "$1.log" || fail "$1 never said: $2"; }
 
 # ends_with STATUS...: with any of these. A launcher that waits for a silent node has to be killed.
@@ -123,7 +123,7 @@ await "a large task on another node" is_at_work
 ends_with 75
 [[ $(find large/checkpoints -name '*.ckpt' -size +300000000c | wc -l) == 2 ]] || fail "a large checkpoint was lost"
 ! grep -q "silent\|in time" large.log || fail "a transfer was taken for silence"
-"$FMCRG" status large | grep -q "2 begun" || fail "a large checkpoint is damaged"
+[[ $("$FMCRG" status large) == *"2 begun"* ]] || fail "a large checkpoint is damaged"
 rm -r large
 pass "a stop with 300 MB in flight loses nothing"
 
