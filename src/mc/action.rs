@@ -1,5 +1,6 @@
 //! What the updates need of a configuration: its amplitudes, its energy and its force.
 
+use super::Rng;
 use super::mode_energy::ModeEnergy;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -88,6 +89,10 @@ pub trait Action {
     fn mirror(&mut self) -> bool {
         false
     }
+
+    /// Follows each trajectory, with any exact steps of the model's own over barriers that HMC would
+    /// hardly cross. V stays up to date.
+    fn cross_barriers(&mut self, _rng: &mut Rng) {}
 
     /// Before any tuning.
     fn first_mass(&self, mode: usize) -> f64 {

@@ -25,7 +25,7 @@ const LEAST_GAIN: f64 = 0.05;
 const HOPEFUL_LEGS: f64 = 10.0;
 /// A basin that lies more kT than this above the deepest has under a 2,000th of its weight, unless
 /// entropy favours it.
-pub const RIVAL_ENERGY: f64 = 8.0;
+const RIVAL_ENERGY: f64 = 8.0;
 /// Minima that differ by fewer kT than this count as one.
 const SAME_ENERGY: f64 = 0.5;
 
@@ -72,14 +72,13 @@ impl BasinSearch {
         let [before, energy] =
             Landscape { action, components, root_masses: &root_masses }.descend(STEPS_PER_LEG);
         self.legs += 1;
-        let rival_energy = task.key.rival_energy();
-        if self.legs < MOST_LEGS && self.is_worth_going_on(energy, before - energy, rival_energy) {
+        if self.legs < MOST_LEGS && self.is_worth_going_on(energy, before - energy) {
             return false;
         }
 
         let amplitudes =
             task.amplitudes().map(|(component, mode)| action.amplitude(component, mode));
-        self.remember(Minimum { energy, amplitudes: amplitudes.collect() }, rival_energy);
+        self.remember(Minimum { energy, amplitudes: amplitudes.collect() });
         (self.finished_descents, self.legs) = (self.finished_descents + 1, 0);
         let is_over = self.finished_descents == DESCENTS;
         if !is_over {
@@ -98,12 +97,12 @@ impl BasinSearch {
         is_over
     }
 
-    fn is_worth_going_on(&self, energy: f64, latest_gain: f64, rival_energy: f64) -> bool {
+    fn is_worth_going_on(&self, energy: f64, latest_gain: f64) -> bool {
         let deepest = self.minima.first().map_or(f64::INFINITY, |minimum| minimum.energy);
-        latest_gain > LEAST_GAIN && energy - HOPEFUL_LEGS * latest_gain < deepest + rival_energy
+        latest_gain > LEAST_GAIN && energy - HOPEFUL_LEGS * latest_gain < deepest + RIVAL_ENERGY
     }
 
-    fn remember(&mut self, new: Minimum, rival_energy: f64) {
+    fn remember(&mut self, new: Minimum) {
         let is_known = self.minima.iter().any(|old| (old.energy - new.energy).abs() < SAME_ENERGY);
         if is_known || !new.energy.is_finite() {
             return;
@@ -111,7 +110,7 @@ impl BasinSearch {
         self.minima.push(new);
         self.minima.sort_by(|a, b| a.energy.total_cmp(&b.energy));
         let deepest = self.minima[0].energy;
-        self.minima.retain(|minimum| minimum.energy - deepest <= rival_energy);
+        self.minima.retain(|minimum| minimum.energy - deepest <= RIVAL_ENERGY);
     }
 }
 

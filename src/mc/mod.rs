@@ -25,9 +25,9 @@ mod walk;
 mod wang_landau;
 
 pub use action::*;
-pub use basins::RIVAL_ENERGY;
 pub use batch::{Batch, EnergyChange, Hardware, MOST_REPLICAS, Replicas, ReplicasToMake};
 pub use batch_simulation::BatchSimulation;
+pub use descent::energy;
 #[cfg(test)]
 pub use free_energy::HALF_POINT;
 pub use free_energy::{Estimator, FIT_POINTS, TracerRecord, fit_potential};

@@ -2,7 +2,6 @@
 
 use super::Rng;
 use super::action::{Action, Update};
-use super::basins::RIVAL_ENERGY;
 use super::batch::{Replicas, ReplicasToMake};
 use crate::fourier::InstructionSet;
 use crate::gpu::GpuResult;
@@ -47,11 +46,6 @@ pub trait Simulate: Data + Copy + Ord + Display + 'static {
     /// Its chain then searches for the deepest, and by default it has several walkers.
     fn has_several_basins(&self) -> bool {
         false
-    }
-
-    /// Up to so many kT above the deepest minimum, another basin may matter as well.
-    fn rival_energy(&self) -> f64 {
-        RIVAL_ENERGY
     }
 
     /// `None` if every mode fluctuates.

@@ -99,6 +99,7 @@ impl<P: Simulate> Simulation<P> {
                 if self.has_several_basins {
                     try_mirror_image(&*state.task.key, action, &mut state.rng);
                 }
+                action.cross_barriers(&mut state.rng);
                 state.cursor = visits;
                 true
             }

@@ -31,6 +31,31 @@ fn an_ordered_field_has_no_domain_walls_in_any_dimension() {
 }
 
 #[test]
+fn rare_domain_walls_have_the_weight_that_parallel_tempering_gives_them() {
+    // The references are from other code, which moved single amplitudes at 8 and 12 temperatures.
+    // A chain with no walls has a susceptibility that is over 2 % too large in the first case.
+    for (cutoff, u, expected, its_error) in [(8, 1000, 4.948, 0.003), (16, 800, 12.390, 0.003)] {
+        for seed in 1..=3 {
+            let report = report_of(&format!(
+                "seed = {seed}\n[[landau]]\ndimension = 1\nsigma = 0.7\ncutoff = {cutoff}\nr = -100\nu = {u}\n"
+            ));
+            let field = &report["landau_fields"][0];
+            let reference = serde_json::json!({ "value": expected, "error": its_error });
+            assert_agree(&field["susceptibility"], &reference);
+            let [_, error] = parts(&field["susceptibility"]);
+            assert!(field["distrusted"] == false && error < 0.01 * expected, "{field}");
+        }
+    }
+}
+
+#[test]
+fn a_chain_that_makes_and_removes_domain_walls_goes_on_exactly_after_a_stop() {
+    let field =
+        "dimension = 1\nsigma = 0.7\ncutoff = 16\nr = -100\nu = [800, 1000]\nsweeps = 30_000";
+    Scratch::new(&format!("[[landau]]\n{field}")).run_with_interruptions();
+}
+
+#[test]
 fn walkers_that_kept_different_domain_walls_are_distrusted_and_their_scatter_is_the_error() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/domain-walls");
     let scratch = Scratch::new("");

@@ -80,6 +80,8 @@ const FAMILIES: [Family; 8] = [
             "dimension = 1; sigma = 0.7; cutoff = 16; r = -2; u = 1",
             "dimension = 1; sigma = 0.9; cutoff = 16; r = -1; u = 0.1",
             "dimension = 1; sigma = 0.7; cutoff = 8; r = -1000; u = 1000",
+            "dimension = 1; sigma = 0.7; cutoff = 16; r = -100; u = 1000",
+            "dimension = 1; sigma = 0.7; cutoff = 64; r = -100; u = 800",
             "dimension = 1; sigma = 0.3; cutoff = 16; r = 1; u = 1",
             "dimension = 2; sigma = 1.5; cutoff = 4; r = -5; u = 1",
             "dimension = 3; sigma = 1.8; cutoff = 2; r = -3; u = 1",

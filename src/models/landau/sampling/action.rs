@@ -2,10 +2,12 @@
 //!
 //! With s(x) = Σ φ_q exp(iqx), the interaction is u/4V times the mean of s⁴.
 
+use super::walls::{REVERSALS_PER_SWEEP, Sites, can_pin_walls};
 use crate::fourier::{Aligned, Amplitudes, FieldTransform, MOST_DOUBLES};
 use crate::models::landau::parameters::Parameters;
 use crate::models::landau::system::{Hartree, Order, System, norm};
 use crate::models::prelude::*;
+use rand::RngExt;
 
 /// Of a mode in a well of the ordered phase, over that of a free one.
 const HIGHEST_FREQUENCY: f64 = 6.0;
@@ -53,6 +55,8 @@ pub struct FieldAction {
     fourth_power: [f64; 5],
     /// ∫φ² of the modes that fluctuate.
     square: f64,
+    /// Only if domain walls can pin each other.
+    sites: Option<Sites>,
     instructions: InstructionSet,
 }
 
@@ -91,14 +95,36 @@ impl FieldAction {
             tracer_amplitude: field.tracer_amplitude,
             fourth_power: [0.0; 5],
             square: 0.0,
+            sites: can_pin_walls(parameters).then(|| Sites::new(system.cutoff)),
             system,
             exact,
             tracer,
             instructions,
         };
-        (0..).zip(&field.amplitudes).for_each(|(mode, &phi)| action.set_amplitude(0, mode, phi));
-        action.refresh();
+        action.set_field(&field.amplitudes);
         action
+    }
+
+    fn set_field(&mut self, amplitudes: &[Complex64]) {
+        for (mode, &amplitude) in amplitudes.iter().enumerate() {
+            self.set_amplitude(0, mode, amplitude);
+        }
+        self.refresh();
+    }
+
+    /// A Metropolis step that may make or remove two domain walls.
+    fn try_reversal(&mut self, rng: &mut Rng) {
+        let Some(sites) = &self.sites else {
+            return;
+        };
+        let (before, energy_before) = (self.field().amplitudes, energy(self, 1, self.modes.len()));
+        let reversal = sites.propose_reversal(&before, rng);
+        self.set_field(&reversal.amplitudes);
+        let rise = energy(self, 1, self.modes.len()) - energy_before;
+        let is_accepted = rng.random::<f64>() < reversal.odds_of_return * (-rise).exp();
+        if !is_accepted {
+            self.set_field(&before);
+        }
     }
 
     pub fn field(&self) -> Field {
@@ -210,7 +236,7 @@ impl Action for FieldAction {
     }
 
     /// An ordered field starts uniform, which is its stable state. From a random start it would keep
-    /// domain walls. Where those belong to equilibrium, they cost few kT and soon form by themselves.
+    /// domain walls. Where those belong to equilibrium, they soon form.
     fn first_amplitude(&self, mode: usize, normal: Complex64) -> Complex64 {
         let Some(order) = self.order.filter(|_| self.tracer.is_none()) else {
             return normal / self.guessed_stiffness(mode).sqrt();
@@ -224,6 +250,12 @@ impl Action for FieldAction {
     fn pattern_amplitude(&self, mode: usize) -> f64 {
         let rank = 1 + self.modes[mode].wave_number - self.least_wave_number;
         self.order.map_or(0.0, |order| order.square.sqrt() / (rank as f64).powi(2))
+    }
+
+    fn cross_barriers(&mut self, rng: &mut Rng) {
+        for _ in 0..REVERSALS_PER_SWEEP {
+            self.try_reversal(rng);
+        }
     }
 
     fn least_mass(&self, mode: usize) -> f64 {

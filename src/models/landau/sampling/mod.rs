@@ -4,8 +4,10 @@ mod action;
 mod moments;
 #[cfg(test)]
 mod tests;
+mod walls;
 
 pub use moments::{COLUMNS, WEIGHTS};
+pub use walls::can_pin_walls;
 
 use super::parameters::{Parameters, Tracer};
 use super::system::{Hartree, System};
@@ -23,13 +25,6 @@ const LARGEST_QUARTIC_ENERGY: f64 = 1000.0;
 /// In an ordered shell it displaces the pattern against its stiffness, by no more than so many kT.
 /// A stronger tracer would turn the pattern into another, and the walk would not find its way back.
 const LARGEST_DISPLACEMENT_ENERGY: f64 = 50.0;
-/// Below this r, a domain wall is as narrow as the cutoff allows. The ripples beside it then pin
-/// other walls, so that two do not slide together and vanish.
-const PINNING_R: f64 = -2.0;
-/// The least energy of two such walls at d = 1, in units of r²/u.
-const WALL_PAIR_ENERGY: f64 = 1.07;
-/// Two walls that cost fewer kT than this come and go often enough by themselves.
-const RARE_WALL_ENERGY: f64 = 6.0;
 
 impl Tracer {
     /// With the default amplitude. `hartree` is of the same shell.
@@ -72,25 +67,14 @@ impl Simulate for Parameters {
     }
 
     /// A shell has no uniform mode, so it orders in stripes or other patterns. A field with no tracer
-    /// orders uniformly, and starts so. Only at d = 1 can a state with domain walls rival that.
+    /// orders uniformly, and starts so.
     fn has_several_basins(&self) -> bool {
-        let System { class, r, u, .. } = self.system;
-        let may_have_patterns = match self.inner_cutoff() {
-            Some(inner_cutoff) => r + self.system.dispersion([inner_cutoff as i32 + 1, 0, 0]) < 0.0,
-            None => {
-                let rare_but_weighty = RARE_WALL_ENERGY..self.rival_energy();
-                class.dimension == 1
-                    && r < PINNING_R
-                    && rare_but_weighty.contains(&(WALL_PAIR_ENERGY * r * r / u))
-            }
+        let Some(inner_cutoff) = self.inner_cutoff() else {
+            return false;
         };
-        may_have_patterns && Hartree::new(self.system, self.inner_cutoff()).order([r, u]).is_some()
-    }
-
-    /// Each of two domain walls can lie at any of 2l + 1 places, and that entropy favours them.
-    fn rival_energy(&self) -> f64 {
-        let places = f64::from(2 * self.system.cutoff + 1);
-        RIVAL_ENERGY + if self.tracer.is_none() { 2.0 * places.ln() } else { 0.0 }
+        let System { r, u, .. } = self.system;
+        let is_unstable = r + self.system.dispersion([inner_cutoff as i32 + 1, 0, 0]) < 0.0;
+        is_unstable && Hartree::new(self.system, Some(inner_cutoff)).order([r, u]).is_some()
     }
 
     fn tracer_range(&self) -> Option<TracerRange> {

@@ -142,6 +142,20 @@ fn three_modes_and_their_response_to_r_and_u_agree_with_quadrature() {
     }
 }
 
+/// Below r = −2, steps that make and remove domain walls follow each trajectory. At this u, two
+/// walls are there for much of the time, so a wrong probability of those steps would show.
+#[test]
+fn three_modes_with_reversals_agree_with_quadrature() {
+    let records = records("dimension = 1\nsigma = 0.7\ncutoff = 1\nr = -5\nu = 8\nsweeps = 50_000");
+    assert!(can_pin_walls(&records[0].task.key));
+    let field = analyzed(&records).0.landau_fields.remove(0);
+    let [susceptibility, binder_ratio] =
+        by_quadrature(records[0].task.key.system).map(|ln| Estimate::new(ln.exp(), 0.0));
+    assert_agree(field.susceptibility, susceptibility.scaled(1.5f64.powf(0.7)));
+    assert_agree(field.binder_ratio, binder_ratio);
+    assert!(field.susceptibility.relative_error() < 0.01 && field.binder_ratio.error < 0.01);
+}
+
 /// r̃ = r + 3u Σ G/V, and ũ = u − 9u² Σ G²/V for the uniform tracer. What follows is smaller by
 /// about 3u Σ G²/V, which is under 1 %, and the fit of the series in c² adds 1.5 % to the second.
 #[test]
