@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the committed program from a git URL and from its package, and the Python package from a
-# wheel and from a git URL. Each must then do its job outside the checkout.
+# Installs the committed program from a git URL, from its package and with HDF5 compiled in, and the
+# Python package from a wheel and from a git URL. Each must then do its job outside the checkout.
 set -euo pipefail
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -17,12 +17,19 @@ test -f fmcrg-*/docs/reports/validation-exponents.json
 sed 's/^target = .*/target = { eta = 0.05 }/' fmcrg-*/inputs/quickstart.toml >study.toml
 cargo install --locked --root from-git --git "file://$checkout"
 cargo install --locked --root from-package --path fmcrg-*/
-for source in from-git from-package; do
+
+# Debian 12's CMake is too old for HDF5.
+python3 -m venv python
+python/bin/pip install --quiet 'cmake>=3.26'
+CMAKE=$scratch/python/bin/cmake env -u HDF5_DIR \
+    cargo install --locked --root static --path fmcrg-*/ --features static-hdf5
+[[ $(ldd static/bin/fmcrg) != *libhdf5* ]]
+
+for source in from-git from-package static; do
     "$source/bin/fmcrg" --version | grep "$commit"
     "$source/bin/fmcrg" run study.toml -o "$source/run" | grep -A2 '^Fixed points' | grep -E 'paper +[0-9]'
 done
 
-python3 -m venv python
 git clone --quiet "$checkout" clone
 python/bin/pip wheel --quiet --no-deps --wheel-dir wheels clone/analysis
 for source in wheels/*.whl "git+file://$checkout#subdirectory=analysis"; do
@@ -30,4 +37,4 @@ for source in wheels/*.whl "git+file://$checkout#subdirectory=analysis"; do
     python/bin/fmcrg-plot from-git/run/results.h5 -o figures
     python/bin/pip uninstall --quiet --yes fmcrg
 done
-echo "install: 4 passed, 0 failed"
+echo "install: 5 passed, 0 failed"
