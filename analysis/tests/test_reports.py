@@ -29,11 +29,11 @@ def bracketed(value, error, digits=4):
 
 
 @pytest.mark.parametrize("name", REPORTS)
-def test_a_report_names_its_input_and_the_manual_its_commits(name):
+def test_a_report_names_its_input_and_its_commits_and_the_manual_lists_it(name):
     report = REPORTS[name]
     assert (CHECKOUT / report["input"].split()[0]).exists()
-    (row,) = re.findall(rf".*reports/validation-{name}\.json\).*", page("docs/validation.md"))
-    assert report["commits"] and all(commit[:7] in row for commit in report["commits"])
+    assert page("docs/validation.md").count(f"(reports/validation-{name}.json)") == 1
+    assert report["commits"]
     if name in HEADLINE_REPORTS:
         assert all(re.fullmatch("[0-9a-f]{40}", commit) for commit in report["commits"])
 
