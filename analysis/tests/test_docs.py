@@ -192,6 +192,5 @@ def test_the_manual_lists_the_code_of_every_warning_and_no_other():
     source = "".join(text for text in sources if re.search("Warning|warning!|Trouble", text))
     # A code is the only text of its form there, but for the values of attributes.
     codes = set(re.findall(r'(?<!= )"([a-z]+(?:-[a-z]+)+)"', source))
-    section = (CHECKOUT / "docs/output.md").read_text().split("## Warnings")[1].split("\n## ")[0]
-    rows = re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)
-    assert sorted(re.findall(r"`([a-z-]+)`", " ".join(rows))) == sorted(codes)
+    page = (CHECKOUT / "docs/warnings.md").read_text()
+    assert sorted(re.findall(r"^\| `([a-z-]+)` \|", page, re.MULTILINE)) == sorted(codes)
