@@ -59,7 +59,8 @@ tool other-mpicc '[[ $1 == -show ]] && echo "cc -lother"; true'
 says "clean --quiet --release --package mpi-sys" make build MPICC=other-mpicc
 
 # python NAME MINOR: answers the version check as Python 3.MINOR, and pretends to make a venv.
-real_python=$(command -v python3)
+# It calls the interpreter itself, since the python3 on the path may be a slow wrapper, as pyenv's is.
+real_python=$(python3 -c 'import sys; print(sys.executable)')
 python() {
     tool "$1" "[[ \$1 == -c ]] && exec $real_python -c \"import sys, venv, ensurepip; sys.version_info = (3, $2); \$2\"
         echo \"a venv by $1\"; exit 1"

@@ -81,6 +81,9 @@ expect() {
     pass "job $1: $2"
 }
 
+# has_checkpoints_since FILE DIR COUNT: so many checkpoints are newer than the file.
+has_checkpoints_since() { (($(find "$2/checkpoints" -name '*.ckpt' -newer "$1" 2>/dev/null | wc -l) >= $3)); }
+
 # ran_once LOG
 ran_once() { (($(grep -c "tasks in" "$1") == 1)) || fail "$1 tells of more than one run"; }
 
@@ -90,20 +93,60 @@ sed 's/20000/20000000/' study.toml >long.toml
 sed 's/20000/100/' study.toml >short.toml
 "$FMCRG" run study.toml -o plain >plain.log 2>&1
 
+# SLURM holds a requeued job back for several seconds, and a suspension has to last as long. So
+# the next four jobs are all set waiting first, and checked afterwards.
+
+# SLURM takes 2 s to stop the ranks, and a worker would give up on rank 0 after another 4 s.
+suspended_job=$(FMCRG_LAUNCHER="srun --mpi=pmix" submit "$SCRIPT" long.toml suspended "${OFTEN[@]}" --silence-limit 2s)
+await "a checkpoint" has_checkpoints suspended 2
+scontrol suspend "$suspended_job"
+sleep 8 &
+suspension=$!
+
 # Like Intel MPI's mpirun, this is a shell script that any signal kills.
 printf '#!/bin/sh\nmpirun --oversubscribe "$@"\nexit $?\n' >wrapped
 chmod +x wrapped
+declare -A requeued_jobs
 for pair in "job ./wrapped" "vsc5 srun --mpi=pmix"; do
     read -r script launcher <<<"$pair"
     job=$(FMCRG_LAUNCHER=$launcher submit "$FMCRG_HOME/slurm/$script.sbatch" study.toml "$script" "${OFTEN[@]}")
     await "a checkpoint" has_checkpoints "$script"
     scancel --batch --signal=USR1 "$job"
+    requeued_jobs[$script]=$job
+done
+
+# The last element of an array requeues, while one sibling is finished and one is running.
+cp short.toml element0.toml && cp long.toml element1.toml && cp study.toml element2.toml
+array=$(FMCRG_LAUNCHER="srun --mpi=pmix" sbatch --parsable --array=0-2 --output=element%a.log \
+    "$SCRIPT" element%a.toml element%a "${OFTEN[@]}")
+for element in 0 1 2; do await "a checkpoint" has_checkpoints "element$element"; done
+scancel --batch --signal=USR1 "${array}_2"
+
+for script in "${!requeued_jobs[@]}"; do
     for text in "on 2 ranks" "stopped by" "work is left; requeueing" resuming "sbatch: finished"; do
-        expect "$job" "$text"
+        expect "${requeued_jobs[$script]}" "$text"
     done
     same_bits plain "$script"
 done
 
+await "the last element" grep -q "sbatch: finished" element2.log
+grep -q requeueing element2.log || fail "the last element did not requeue"
+ran_once element0.log && ran_once element1.log
+scancel "$array"
+same_bits plain element2
+
+# Both ranks are back at work once they have saved twice, since a first checkpoint may be an old one.
+wait "$suspension"
+scontrol resume "$suspended_job"
+for _ in 1 2; do
+    touch moment
+    await "checkpoints after the suspension" has_checkpoints_since moment suspended 2
+done
+scancel "$suspended_job"
+expect "$suspended_job" "cancelled; submit again"
+! grep -q "silent" "fmcrg-$suspended_job.log" || fail "a suspension was taken for silence"
+
+# One rank with two threads, which mpirun must not bind to one core.
 job=$(FMCRG_LAUNCHER=mpirun sbatch --parsable --ntasks=1 --cpus-per-task=2 "$SCRIPT" long.toml threads "${OFTEN[@]}")
 await "a checkpoint" has_checkpoints threads
 allowed_cpus() { grep Cpus_allowed_list "/proc/$1/status"; }
@@ -149,37 +192,20 @@ done
 export FMCRG_LAUNCHER="srun --mpi=pmix"
 expect "$(sbatch --parsable --nodes=1 --ntasks-per-node=8 "$SCRIPT" short.toml eight)" "on 8 ranks"
 
+# These jobs must all fail, each for its own reason.
 echo 'sead = 1' >bad.toml
-expect "$(submit "$FMCRG_HOME/slurm/vsc4.sbatch" bad.toml bad)" "failed with status 2; not requeueing"
+with_bad_input=$(submit "$FMCRG_HOME/slurm/vsc4.sbatch" bad.toml bad)
+without_time=$(submit "$SCRIPT" study.toml stuck --walltime 1ms)
+without_mpi=$(FMCRG_LAUNCHER="srun --mpi=none" submit "$SCRIPT" study.toml none)
 # This cluster has no GPUs, which the scripts for them must not pass over.
 gpu_jobs=()
 for script in vsc5-a100 vsc5-a40 musica-h100; do
     gpu_jobs+=("$(CUDA_VISIBLE_DEVICES="" FMCRG_GPU=cuda submit --gres=none --cpus-per-task=1 "$FMCRG_HOME/slurm/$script.sbatch" study.toml "$script")")
 done
+expect "$with_bad_input" "failed with status 2; not requeueing"
+expect "$without_time" "no progress"
+expect "$without_mpi" "rank 0 of 1"
 for job in "${gpu_jobs[@]}"; do expect "$job" "finds no GPU"; done
-expect "$(submit "$SCRIPT" study.toml stuck --walltime 1ms)" "no progress"
-expect "$(FMCRG_LAUNCHER="srun --mpi=none" submit "$SCRIPT" study.toml none)" "rank 0 of 1"
-
-# The last element of an array requeues, while one sibling is finished and one is running.
-cp short.toml element0.toml && cp long.toml element1.toml && cp study.toml element2.toml
-job=$(sbatch --parsable --array=0-2 --output=element%a.log "$SCRIPT" element%a.toml element%a "${OFTEN[@]}")
-for element in 0 1 2; do await "a checkpoint" has_checkpoints "element$element"; done
-scancel --batch --signal=USR1 "${job}_2"
-await "the last element" grep -q "sbatch: finished" element2.log
-grep -q requeueing element2.log || fail "the last element did not requeue"
-ran_once element0.log && ran_once element1.log
-same_bits plain element2
-scancel "$job"
-
-job=$(submit "$SCRIPT" long.toml suspended "${OFTEN[@]}" --silence-limit 2s)
-await "a checkpoint" has_checkpoints suspended 2
-scontrol suspend "$job"
-sleep 8
-scontrol resume "$job"
-sleep 2
-scancel "$job"
-expect "$job" "cancelled; submit again"
-! grep -q "silent" "fmcrg-$job.log" || fail "a suspension was taken for silence"
 
 # scancel comes while the script sets up, and then just as it decides whether to requeue.
 echo 'touch setting-up; sleep 60' >slow-setup.sh
@@ -195,6 +221,7 @@ scancel "$job"
 expect "$job" "cancelled; submit again"
 ran_once "fmcrg-$job.log"
 
+# A rank that is killed fails the job.
 job=$(SLURM_WAIT=1 submit "$SCRIPT" long.toml killed "${OFTEN[@]}")
 await "a checkpoint" has_checkpoints killed
 kill -KILL "$(sed -n 's/.*process //p' killed/lock)"

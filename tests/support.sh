@@ -24,7 +24,7 @@ await() {
     shift
     until "$@"; do
         ((SECONDS < deadline)) || fail "timed out waiting for $what"
-        sleep 0.2
+        sleep 0.1
     done
 }
 
