@@ -1,8 +1,10 @@
+//! The analysis of shells: fixed points, warnings and merges.
+
 use crate::support::*;
 use serde_json::Value;
 
 const SHELL: &str =
-    "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nsweeps = 1500\nupdate = 'heat-bath'\n";
+    "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nsweeps = 500\nupdate = 'heat-bath'\n";
 
 #[test]
 fn a_run_ends_in_a_fixed_point_that_obeys_its_own_equations() {

@@ -1,3 +1,5 @@
+//! Bad inputs, files and command lines are refused with their cause.
+
 use crate::support::*;
 use std::fs;
 

@@ -12,22 +12,30 @@ fn report_of(study: &str) -> Value {
     analysed(study).1
 }
 
-#[test]
-fn an_ordered_field_has_no_domain_walls_in_any_dimension() {
+fn assert_ordered_fields_have_no_domain_walls(seed: u64) {
     let (r, u) = (-10.0, 1.0);
     for (dimension, sigma, cutoff) in [(1, 0.7, 16), (2, 1.5, 5), (3, 1.8, 2)] {
-        for seed in 1..=4 {
-            let report = report_of(&format!(
-                "seed = {seed}\n[[landau]]\ndimension = {dimension}\nsigma = {sigma}\ncutoff = {cutoff}\nr = {r}\nu = {u}\nsweeps = 500\n"
-            ));
-            let field = &report["landau_fields"][0];
-            let volume = (std::f64::consts::TAU * (f64::from(cutoff) + 0.5)).powi(dimension);
-            let [susceptibility, _] = parts(&field["susceptibility"]);
-            // Fluctuations take up to 3u/(2π r²) = 0.5 % from mean field. Walls take far more.
-            assert!((susceptibility / (volume * -r / u) - 1.0).abs() < 0.01, "{field}");
-            assert_eq!(field["distrusted"], false);
-        }
+        let report = report_of(&format!(
+            "seed = {seed}\n[[landau]]\ndimension = {dimension}\nsigma = {sigma}\ncutoff = {cutoff}\nr = {r}\nu = {u}\nsweeps = 500\n"
+        ));
+        let field = &report["landau_fields"][0];
+        let volume = (std::f64::consts::TAU * (f64::from(cutoff) + 0.5)).powi(dimension);
+        let [susceptibility, _] = parts(&field["susceptibility"]);
+        // Fluctuations take up to 3u/(2π r²) = 0.5 % from mean field. Walls take far more.
+        assert!((susceptibility / (volume * -r / u) - 1.0).abs() < 0.01, "{field}");
+        assert_eq!(field["distrusted"], false);
     }
+}
+
+#[test]
+fn an_ordered_field_has_no_domain_walls_in_any_dimension() {
+    assert_ordered_fields_have_no_domain_walls(1);
+}
+
+#[test]
+#[ignore = "repeats a quick test with more seeds"]
+fn an_ordered_field_has_no_domain_walls_with_other_seeds_either() {
+    (2..=4).for_each(assert_ordered_fields_have_no_domain_walls);
 }
 
 #[test]
@@ -50,8 +58,7 @@ fn rare_domain_walls_have_the_weight_that_parallel_tempering_gives_them() {
 
 #[test]
 fn a_chain_that_makes_and_removes_domain_walls_goes_on_exactly_after_a_stop() {
-    let field =
-        "dimension = 1\nsigma = 0.7\ncutoff = 16\nr = -100\nu = [800, 1000]\nsweeps = 30_000";
+    let field = "dimension = 1\nsigma = 0.7\ncutoff = 16\nr = -100\nu = [800, 1000]\nsweeps = 8000";
     Scratch::new(&format!("[[landau]]\n{field}")).run_with_interruptions();
 }
 

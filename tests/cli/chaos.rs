@@ -39,6 +39,7 @@ fn strike(fault: Fault, job: Job, scratch: &Scratch, rng: &mut Rng) {
             return drop(job);
         }
         FrozenRank => {
+            // The rank may wake before or after the silence limit, or not at all.
             signal(victim, Signal::STOP);
             std::thread::sleep(Duration::from_millis(rng.random_range(0..2000)));
             if rng.random() {
@@ -77,16 +78,19 @@ fn strike(fault: Fault, job: Job, scratch: &Scratch, rng: &mut Rng) {
     assert!(!log.contains("panicked"), "{log}");
 }
 
-/// The study grows whenever it gets finished, so that every fault strikes a running job.
-fn survives(rounds: usize, seed: u64) {
-    let (mut rng, mut sweeps) = (Rng::seed_from_u64(seed), 10_000);
+/// Strikes one study with a fault in each of so many `rounds`: first with each kind in turn, and then
+/// at random. The work between them is in CPU seconds. The study grows whenever it gets finished, so
+/// that every fault strikes a running job.
+fn survives(rounds: usize, most_work_between_faults: f64, seed: u64) {
+    let (mut rng, mut sweeps) = (Rng::seed_from_u64(seed), 3000);
     let (scratch, mut struck) = (Scratch::new(&mixed_study(sweeps)), BTreeMap::new());
     while struck.values().sum::<usize>() < rounds {
         let words = "run study.toml -o out --threads 1 --checkpoint-every 20ms --silence-limit 1s";
         let mut job = Job::start(&mut scratch.command(rng.random_range(0..5), words));
         job.wait_for("tasks in out");
-        std::thread::sleep(Duration::from_millis(rng.random_range(0..300)));
-        if job.has_ended() || job.log().contains("9 tasks are finished") {
+        job.let_work(rng.random_range(0.0..most_work_between_faults));
+        let log = job.log();
+        if job.has_ended() || log.contains("9 tasks are finished") || log.contains("finished in") {
             job.expect(0);
             sweeps += sweeps / 2;
             scratch.set_study(&mixed_study(sweeps));
@@ -105,11 +109,11 @@ fn survives(rounds: usize, seed: u64) {
 
 #[test]
 fn each_kind_of_fault_changes_nothing() {
-    survives(FAULTS.len(), 1);
+    survives(FAULTS.len(), 0.1, 1);
 }
 
 #[test]
 #[ignore = "takes six minutes"]
 fn two_hundred_random_faults_change_nothing() {
-    survives(200, 2);
+    survives(200, 0.5, 2);
 }

@@ -1,3 +1,5 @@
+//! A failure ends a job with its cause, loses no work and blocks no later job.
+
 use crate::support::*;
 use rustix::process::Signal;
 use std::os::unix::fs::symlink;
@@ -42,20 +44,21 @@ fn a_folder_that_cannot_be_written_fails_at_the_start() {
 
 #[test]
 fn a_second_job_is_refused_but_a_killed_one_blocks_nothing() {
-    let scratch = Scratch::new(&endless_study());
-    let mut first = scratch.start(0);
-    assert!(
-        scratch.expect(1, 0, "run study.toml -o out").contains("another job is running in out")
-    );
+    // The second job waits 4 s for the folder. The first hangs in a write meanwhile, at no cost.
+    let scratch = Scratch::new(SMALL_STUDY);
+    let mut command = scratch.command_with_faulty("results.h5.tmp", RUN);
+    let mut first = Job::start(command.env("FAULTY_STALL", "1"));
+    wait_until(|| scratch.path("out/results.h5.tmp").exists());
+    assert_says(&scratch.expect(1, 0, RUN), "another job is running in out");
     assert!(!first.has_ended());
     drop(first);
-    scratch.expect(75, 0, "run study.toml -o out --walltime 0.5s");
+    scratch.expect(0, 0, RUN);
 }
 
 #[test]
 fn the_ranks_of_a_killed_launcher_block_nothing() {
-    let scratch = Scratch::new(&endless_study());
+    let scratch = Scratch::new(ENDLESS_TASK);
     let job = scratch.start(2);
     signal(job.id(), Signal::KILL);
-    scratch.expect(75, 0, "run study.toml -o out --walltime 0.5s");
+    scratch.expect(75, 0, "run study.toml -o out --walltime 0.1s");
 }

@@ -6,8 +6,6 @@ use rustix::process::Signal;
 use std::fs::{self, File};
 use std::time::{Duration, SystemTime};
 
-const RUN: &str = "run study.toml -o out";
-
 fn finished(study: &str) -> Scratch {
     let scratch = Scratch::new(study);
     scratch.expect(0, 0, RUN);
@@ -16,7 +14,7 @@ fn finished(study: &str) -> Scratch {
 
 #[test]
 fn a_job_follows_its_folder_and_leaves_the_new_one_alone() {
-    let scratch = Scratch::new(&endless_study());
+    let scratch = Scratch::new(ENDLESS_TASK);
     let old = scratch.start(0);
     fs::rename(scratch.path("out"), scratch.path("out.old")).unwrap();
     scratch.set_study(&format!("seed = 9\n{SMALL_STUDY}"));
@@ -65,12 +63,12 @@ fn a_job_survives_a_purge_of_its_files() {
 #[test]
 fn a_copy_of_a_live_folder_is_a_folder_of_its_own() {
     let scratch = Scratch::new(&endless_study());
-    let mut job = Job::start(&mut scratch.command(0, RUN));
+    let mut job = Job::start(&mut scratch.command(0, &format!("{RUN} --threads 1")));
     job.wait_for("tasks in out");
     for (index, copy) in ["cp -a", "cp -al", "cp -as"].into_iter().enumerate() {
         scratch.sh(0, &format!("{copy} \"$PWD/out\" copy{index}"));
         assert_says(&scratch.text(&format!("stop copy{index}")), "no job is running");
-        scratch.expect(75, 0, &format!("run study.toml -o copy{index} --walltime 0.2s"));
+        scratch.expect(75, 0, &format!("run study.toml -o copy{index} --walltime 0.1s"));
     }
     assert!(!job.has_ended());
     assert_eq!(scratch.json("status out")["state"], "running");

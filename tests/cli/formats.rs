@@ -60,6 +60,12 @@ fn the_checkpoints_of_every_version_give_its_results_and_continue() {
         );
         assert_eq!(report["membranes"].as_array().unwrap().len(), 3);
         assert_eq!(report["membranes"][0]["contraction_x"].is_null(), version == 1);
+        if version == 2 {
+            // These files name no commit, so the reports say what is known of it.
+            assert!(report["commits"][0].as_str().unwrap().ends_with(" or earlier"));
+            let resumed = scratch.json("analyze out");
+            assert!(resumed["commits"].as_array().unwrap().contains(&"unknown".into()));
+        }
 
         scratch.set_study(&study.replace("sweeps = 20", "sweeps = 40"));
         assert!(scratch.expect(0, 0, "run study.toml -o out").contains("9 begun"));
@@ -118,19 +124,6 @@ fn stored_coupled_chains_keep_their_results_and_commit_and_continue() {
         commits.as_array().unwrap().len() == 2
             && commits.as_array().unwrap().contains(&old["commits"][0])
     );
-}
-
-#[test]
-fn older_files_say_what_is_known_of_their_commit() {
-    let (scratch, _) = unpack(2);
-    assert!(
-        scratch.json("analyze old/results.h5")["commits"][0]
-            .as_str()
-            .unwrap()
-            .ends_with(" or earlier")
-    );
-    scratch.expect(0, 0, "run study.toml -o out");
-    assert!(scratch.json("analyze out")["commits"].as_array().unwrap().contains(&"unknown".into()));
 }
 
 /// The reports of the stored results of a `model`, and of its resumed checkpoints.

@@ -4,8 +4,6 @@ use crate::support::*;
 use rustix::process::Signal;
 use std::fs;
 
-const RUN: &str = "run study.toml -o out";
-
 /// Each of its tasks has a checkpoint of about 45 MB, and short steps.
 fn large_study(tasks: usize) -> String {
     format!(

@@ -3,7 +3,6 @@
 use crate::support::*;
 use std::fs;
 
-const RUN: &str = "run study.toml -o out";
 const SHEET: &str =
     "[[sheet]]\nmaterial = 'graphene'\nsize = '2 nm'\ntemperature = '300 K'\nsweeps = 300\n";
 
@@ -141,10 +140,12 @@ fn a_misspelt_log_level_silences_nothing() {
 #[test]
 fn the_time_left_is_never_guessed_across_rounds() {
     let scratch = Scratch::new("[[exponents]]\ntarget = { eta = 0.002 }");
-    let job = Job::start(&mut scratch.command(0, RUN));
-    job.wait_for(" tasks, ");
+    let job = Job::start_on_terminal(scratch.command(0, &format!("{RUN} --threads 1")));
+    // The first lines come before the job has measured its pace.
+    job.wait_for("at least");
     scratch.text("stop out");
-    let log = job.expect(75) + &scratch.text("status out");
+    // The bar is drawn anew after each carriage return.
+    let log = job.expect(75).replace('\r', "\n") + &scratch.text("status out");
     let mut forecasts =
         log.lines().filter(|line| line.contains("left") || line.contains("CPU time "));
     assert!(

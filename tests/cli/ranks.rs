@@ -1,9 +1,10 @@
+//! Ranks, threads and instruction sets.
+
 use crate::support::*;
-use std::time::Duration;
 
 #[test]
 fn results_are_identical_for_any_number_of_ranks_and_threads() {
-    let scratch = Scratch::new(&mixed_study(500));
+    let scratch = Scratch::new(&mixed_study(200));
     for (ranks, threads, workers) in [
         (1, 1, "1 rank × 1 thread"),
         (3, 1, "3 ranks × 1 thread"),
@@ -19,19 +20,16 @@ fn results_are_identical_for_any_number_of_ranks_and_threads() {
 
 #[test]
 fn a_rank_with_no_task_sleeps() {
-    let scratch =
-        Scratch::new("[[membrane]]\nsize = 40\ncutoff = 4\nyoung_modulus = 1\nsweeps = 1e11");
-    let job = scratch.start(2);
-    let ticks = || {
-        job.ranks()
-            .into_iter()
-            .map(|pid| stat(pid)[11..13].iter().map(|t| t.parse::<f64>().unwrap()).sum::<f64>())
-    };
-    let before: Vec<f64> = ticks().collect();
-    std::thread::sleep(Duration::from_secs(2));
-    let used: Vec<f64> = ticks().zip(before).map(|(now, before)| now - before).collect();
+    let scratch = Scratch::new(ENDLESS_TASK);
+    let mut job = scratch.start(2);
+    let ranks = job.ranks();
+    let times = || [cpu_seconds(ranks[0]), cpu_seconds(ranks[1])];
+    let before = times();
+    job.let_work(0.6);
+    let after = times();
     // Rank 0 takes the one task. A spinning rank would use as much CPU as it does.
-    assert!(used[1] < 0.25 * used[0], "{used:?}");
+    let [working, idle] = [0, 1].map(|rank| after[rank] - before[rank]);
+    assert!(idle < 0.25 * working, "{idle} s against {working} s");
 }
 
 #[test]

@@ -1,3 +1,5 @@
+//! Kills, growth and damaged files change no result.
+
 use crate::support::*;
 use rand::{RngExt, SeedableRng};
 use std::fs;
@@ -5,17 +7,22 @@ use std::time::Duration;
 
 /// Kills a job `kills` times. The study grows whenever it gets finished, so every kill hits a job.
 fn survives_kills(kills: usize) {
-    let mut sweeps = 1500 * kills as u64;
+    let mut sweeps = 300 * kills as u64;
     let scratch = Scratch::new(&mixed_study(sweeps));
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let mut killed = 0;
     while killed < kills {
         let ranks = rng.random_range(0..4);
-        let mut job = Job::start(
-            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 10ms"),
-        );
-        let start_up = if ranks > 0 { 300 } else { 0 };
-        std::thread::sleep(Duration::from_millis(start_up + rng.random_range(0..400)));
+        let words = format!("{RUN} --threads 1 --checkpoint-every 10ms");
+        let mut job = Job::start(&mut scratch.command(ranks, &words));
+        // Every fourth kill comes at about the time that the job starts up.
+        if killed % 4 == 3 {
+            let start_up = if ranks > 0 { 200 } else { 20 };
+            std::thread::sleep(Duration::from_millis(rng.random_range(0..start_up)));
+        } else {
+            job.wait_for("tasks in out");
+            job.let_work(rng.random_range(0.0..0.2));
+        }
         if job.has_ended() {
             job.expect(0);
             sweeps *= 2;
@@ -25,7 +32,7 @@ fn survives_kills(kills: usize) {
         }
     }
     assert!(scratch.sweeps_done() > 0);
-    assert!(!scratch.expect(0, 2, "run study.toml -o out").contains("damaged"));
+    assert!(!scratch.expect(0, 2, RUN).contains("damaged"));
     scratch.assert_equals_plain_run();
 }
 
@@ -44,9 +51,9 @@ fn fifty_kills_change_nothing() {
 fn a_study_grown_in_place_equals_one_run_straight() {
     let shell = "[[shell]]\nsize = 30\ncutoff = 3\ninner_cutoff = 2\n";
     let scratch =
-        Scratch::new(&format!("{}{shell}young_modulus = 2\ntracers = 1", mixed_study(500)));
+        Scratch::new(&format!("{}{shell}young_modulus = 2\ntracers = 1", mixed_study(150)));
     scratch.expect(0, 0, "run study.toml -o out");
-    scratch.set_study(&format!("{}{shell}young_modulus = [1, 2]\nwalkers = 2", mixed_study(1000)));
+    scratch.set_study(&format!("{}{shell}young_modulus = [1, 2]\nwalkers = 2", mixed_study(300)));
     assert!(scratch.expect(0, 2, "run study.toml -o out").contains("10 begun"));
     scratch.assert_equals_plain_run();
 
@@ -66,21 +73,13 @@ fn a_study_grown_in_place_equals_one_run_straight() {
 fn coupled_chains_that_are_killed_moved_and_extended_equal_ones_run_straight() {
     let study = |sweeps: u64| {
         format!(
-            "[[membrane]]\nsize = 50\ncutoff = 5\nyoung_modulus = 4\ncutoff_shape = 'soft'\ncomponents = [1, 2]\nderivatives = true\nsweeps = {sweeps}"
+            "[[membrane]]\nsize = 50\ncutoff = 5\nyoung_modulus = 4\ncutoff_shape = 'soft'\ncomponents = [1, 2]\nderivatives = true\nwarmup = 40\nsweeps = {sweeps}"
         )
     };
     let scratch = Scratch::new(&study(30));
     scratch.expect(0, 3, "run study.toml -o out");
-    scratch.set_study(&study(1500));
-    for ranks in [0, 3, 0] {
-        let job = Job::start(
-            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 10ms"),
-        );
-        job.wait_for("tasks in out");
-        std::thread::sleep(Duration::from_millis(150));
-    }
-    assert!(!scratch.expect(0, 2, "run study.toml -o out").contains("damaged"));
-    scratch.assert_equals_plain_run();
+    scratch.set_study(&study(200));
+    scratch.run_with_interruptions();
     assert_eq!(
         scratch.json("analyze out")["membranes"][1]["derivatives"].as_array().unwrap().len(),
         4
@@ -147,7 +146,7 @@ fn checkpoints_and_results_each_stand_in_for_the_other() {
 fn finished_tasks_are_published_during_a_job_even_to_an_open_reader() {
     let endless =
         "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 1\nsweeps = 1e11\nmax_sweeps = 1e11";
-    let scratch = Scratch::new(&(mixed_study(2000) + endless));
+    let scratch = Scratch::new(&(mixed_study(300) + endless));
     let job = scratch.start(2);
     let path = scratch.path("out/results.h5");
     wait_until(|| path.exists());

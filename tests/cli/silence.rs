@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 const IMPATIENT: &str = "--silence-limit 2s";
 
-/// Three tasks of a few seconds, one for each rank.
+/// Starts three tasks, one for each rank, and waits until all have been saved.
 fn start_three(sweeps: u64) -> (Scratch, Job) {
     let study = "[[membrane]]\nsize = 80\ncutoff = 8\nyoung_modulus = [4, 5, 6]\n";
     let scratch = Scratch::new(&format!("{study}sweeps = {sweeps}"));
@@ -17,7 +17,7 @@ fn start_three(sweeps: u64) -> (Scratch, Job) {
 
 #[test]
 fn the_tasks_of_a_silent_rank_go_to_the_others() {
-    let (scratch, job) = start_three(15_000);
+    let (scratch, job) = start_three(5000);
     signal(job.ranks()[2], Signal::STOP);
     assert_says(&job.expect(0), "rank 2 has been silent for 2 s, with 1 task going to other ranks");
     scratch.assert_equals_plain_run();

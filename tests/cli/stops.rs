@@ -26,7 +26,7 @@ fn a_signal_to_any_rank_stops_the_job_cleanly() {
 
 #[test]
 fn time_limits_stop_the_job_with_its_work_saved() {
-    let scratch = Scratch::new(&endless_study());
+    let scratch = Scratch::new(ENDLESS_TASK);
     assert!(
         scratch.expect(75, 0, "run study.toml -o out --walltime 1s").contains("the time limit")
     );
@@ -69,7 +69,7 @@ fn stop_ends_that_job_with_its_work_saved_and_no_later_one() {
     signal(job.id(), Signal::STOP);
     assert_says(&scratch.text("stop out --no-wait"), "asked the job to stop");
     drop(job);
-    assert_says(&scratch.expect(75, 0, "run study.toml -o out --walltime 2s"), "the time limit");
+    assert_says(&scratch.expect(75, 0, "run study.toml -o out --walltime 0.5s"), "the time limit");
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn a_stop_ends_even_if_the_disk_hangs() {
 
 #[test]
 fn an_element_of_a_job_array_asks_for_its_own_time() {
-    let scratch = Scratch::new(&endless_study());
+    let scratch = Scratch::new(ENDLESS_TASK);
     let squeue = "#!/bin/sh\ncase $* in *7_3) echo 0:01 ;; *) echo 9:00:00 ;; esac\n";
     fs::write(scratch.path("squeue.txt"), squeue).unwrap();
     let line = "install squeue.txt squeue && PATH=.:$PATH SLURM_JOB_ID=7 SLURM_ARRAY_JOB_ID=7 \

@@ -2,7 +2,6 @@
 
 use crate::support::*;
 use std::fs;
-use std::time::Duration;
 
 fn shell(eta: f64) -> String {
     format!(
@@ -25,18 +24,7 @@ fn ranks_kills_and_stops_change_no_decision() {
         "{}[[exponents]]\ntarget.eta = 0.05\nwarmup = 60\n{spelt}",
         shell(0.001)
     ));
-    for (turn, ranks) in [0, 3, 0, 2, 0, 0].into_iter().enumerate() {
-        let job = Job::start(
-            &mut scratch.command(ranks, "run study.toml -o out --checkpoint-every 20ms"),
-        );
-        job.wait_for("tasks in out");
-        std::thread::sleep(Duration::from_millis(300 + 100 * turn as u64));
-        if turn % 2 == 1 {
-            scratch.text("stop out");
-        }
-    }
-    assert!(!scratch.expect(0, 3, "run study.toml -o out").contains("damaged"));
-    scratch.assert_equals_plain_run();
+    scratch.run_with_interruptions();
     let report = scratch.json("analyze out");
     assert!(parts(&report["exponents"][0]["eta"])[1] <= 0.05 && shell_error(&scratch) <= 0.001);
 }

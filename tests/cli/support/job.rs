@@ -1,12 +1,17 @@
 //! Jobs in the background, and their processes.
 
-use super::wait_until;
 use rustix::process::{Pid, Signal, kill_process};
-use std::fs;
+use std::fs::{self, File};
 use std::io::Read;
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::OpenOptionsExt;
 use std::process::{Child, Command};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+/// The unit of the times in `/proc`.
+const TICKS_PER_SECOND: f64 = 100.0;
 
 /// A running job, which is killed with all of its ranks when it is dropped.
 pub struct Job {
@@ -18,11 +23,24 @@ pub struct Job {
 impl Job {
     pub fn start(command: &mut Command) -> Self {
         let mut child = command.spawn().unwrap();
-        let (mut pipe, log) = (child.stderr.take().unwrap(), Arc::<Mutex<Vec<u8>>>::default());
+        let pipe = child.stderr.take().unwrap();
+        Self::with_log_from(child, pipe)
+    }
+
+    /// The same with a terminal as standard error. There a job shows its progress from the start,
+    /// while in a batch log the first line of it takes 15 s.
+    pub fn start_on_terminal(mut command: Command) -> Self {
+        let (screen, terminal) = open_terminal();
+        let child = command.stderr(terminal).spawn().unwrap();
+        Self::with_log_from(child, screen)
+    }
+
+    fn with_log_from(child: Child, mut source: impl Read + Send + 'static) -> Self {
+        let log = Arc::<Mutex<Vec<u8>>>::default();
         let shared_log = log.clone();
         let reader = std::thread::spawn(move || {
             let mut bytes = [0; 4096];
-            while let Ok(count @ 1..) = pipe.read(&mut bytes) {
+            while let Ok(count @ 1..) = source.read(&mut bytes) {
                 shared_log.lock().unwrap().extend(&bytes[..count]);
             }
         });
@@ -45,6 +63,16 @@ impl Job {
     #[track_caller]
     pub fn wait_for(&self, text: &str) {
         wait_until(|| self.log().contains(text));
+    }
+
+    /// Waits until the job has used so much more CPU time, or has ended. Unlike a sleep, this lets
+    /// it get as far on a busy machine as on an idle one.
+    #[track_caller]
+    pub fn let_work(&mut self, seconds: f64) {
+        let processes = self.processes();
+        let used = || processes.iter().map(|&pid| cpu_seconds(pid)).sum::<f64>();
+        let goal = used() + seconds;
+        wait_until(|| self.has_ended() || used() >= goal);
     }
 
     /// The job's process, and all that descend from it.
@@ -111,9 +139,16 @@ impl Drop for Job {
 }
 
 /// The fields of `/proc/PID/stat` that follow the program's name.
-pub fn stat(pid: u32) -> Vec<String> {
+fn stat(pid: u32) -> Vec<String> {
     let line = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
     line.rsplit(')').next().unwrap_or_default().split_whitespace().map(String::from).collect()
+}
+
+/// The user and system time of a process so far, or 0 if it is gone.
+pub fn cpu_seconds(pid: u32) -> f64 {
+    let fields = stat(pid);
+    let times = fields.get(11..13).unwrap_or_default();
+    times.iter().map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
 }
 
 pub fn is_gone(pid: u32) -> bool {
@@ -123,4 +158,29 @@ pub fn is_gone(pid: u32) -> bool {
 pub fn signal(pid: u32, signal: Signal) {
     // The process may have just ended by itself.
     let _ = kill_process(Pid::from_raw(pid as i32).unwrap(), signal);
+}
+
+/// A new pseudo-terminal: the end from which its output is read, and the end that a program writes to.
+fn open_terminal() -> (File, File) {
+    let open = |path: &str| {
+        File::options().read(true).write(true).custom_flags(libc::O_NOCTTY).open(path).unwrap()
+    };
+    let screen = open("/dev/ptmx");
+    let mut number: libc::c_uint = 0;
+    // SAFETY: the descriptor is open, and `TIOCGPTN` writes one `c_uint`.
+    unsafe {
+        assert_eq!(libc::unlockpt(screen.as_raw_fd()), 0);
+        assert_eq!(libc::ioctl(screen.as_raw_fd(), libc::TIOCGPTN, &mut number), 0);
+    }
+    (screen, open(&format!("/dev/pts/{number}")))
+}
+
+/// Polls a `condition`. The limit only turns a hang into a failure. It measures no speed.
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(120), "timed out");
+        std::thread::sleep(Duration::from_millis(10));
+    }
 }
