@@ -19,7 +19,8 @@ fn checked_out_commit() -> Option<String> {
     std::fs::metadata(".git").ok()?;
     let log = git(&["rev-parse", "--git-path", "logs/HEAD"])?;
     println!("cargo::rerun-if-changed={log}\ncargo::rerun-if-changed=src");
-    let edited = !git(&["status", "--porcelain", "--", "src", "Cargo.toml"])?.is_empty();
+    println!("cargo::rerun-if-changed=crates");
+    let edited = !git(&["status", "--porcelain", "--", "src", "crates", "Cargo.toml"])?.is_empty();
     Some(git(&["rev-parse", "HEAD"])? + if edited { "-edited" } else { "" })
 }
 

@@ -1,42 +1,11 @@
 //! Prints the seconds that one single-precision force takes at each square cutoff that is given.
 //! A word such as `24x16` also gives the components, and one such as `h24` asks for a hexatic membrane.
 
-#![allow(dead_code, unused_imports)]
-
-// The crate exports none of this, so the force is compiled anew from its files.
-#[path = "../src/models/crystalline/energy/biaxial.rs"]
-mod biaxial;
-#[path = "../src/models/crystalline/energy/clamping.rs"]
-mod clamping;
-#[path = "../src/fourier/mod.rs"]
-mod fourier;
-#[path = "../src/models/hexatic/membrane.rs"]
-mod membrane;
-#[path = "../src/models/crystalline/energy/model.rs"]
-mod model;
-#[path = "../src/models/crystalline/energy/plane.rs"]
-mod plane;
-#[path = "../src/models/hexatic/sampling/points.rs"]
-mod points;
-#[path = "../src/models/crystalline/energy/spectral.rs"]
-mod spectral;
-#[path = "../src/models/hexatic/sampling/surface.rs"]
-mod surface;
-
-mod models {
-    pub mod hexatic {
-        pub(crate) use crate::membrane;
-    }
-}
-
-use biaxial::Tension;
-use clamping::Clamping;
 use fourier::{InstructionSet, Mode};
-use membrane::{DEFAULT_GRID_FACTOR, Membrane};
-use model::{CutoffShape, Model};
-use spectral::Spectral;
+use hexatic::membrane::{DEFAULT_GRID_FACTOR, Membrane};
+use hexatic::sampling::Surface;
+use membrane::energy::{CutoffShape, Model, Spectral};
 use std::time::Instant;
-use surface::Surface;
 
 /// The best, as for the peak that it is set against.
 fn seconds(modes: u32, mut force: impl FnMut()) -> f64 {

@@ -6,28 +6,9 @@
 //! 4. its transforms alone by `rustfft`;
 //! 5. as many lines by `rustfft`, if no number had to be gathered or packed.
 
-#![allow(dead_code, unused_imports)]
-
-// The crate exports none of this, so it is compiled anew from its files.
-#[path = "../src/models/crystalline/energy/biaxial.rs"]
-mod biaxial;
-#[path = "../src/models/crystalline/energy/clamping.rs"]
-mod clamping;
-#[path = "../src/fourier/mod.rs"]
-mod fourier;
-#[path = "../src/models/crystalline/energy/model.rs"]
-mod model;
-#[path = "../src/models/crystalline/energy/plane.rs"]
-mod plane;
-#[path = "../src/models/crystalline/energy/spectral.rs"]
-mod spectral;
-
-use biaxial::Tension;
-use clamping::Clamping;
 use fourier::{FieldTransform, HalfBox, InstructionSet};
-use model::{CutoffShape, Model};
+use membrane::energy::{CutoffShape, Model, Spectral};
 use num_complex::Complex32;
-use spectral::Spectral;
 use std::time::Instant;
 
 fn best_seconds(cutoff: u32, mut work: impl FnMut()) -> f64 {

@@ -1,12 +1,12 @@
 //! What the fuzzers in `fuzz/` and the property tests do with arbitrary bytes. Neither may panic.
 
-use crate::cost::Cost;
-use crate::fourier::InstructionSet;
-use crate::mc;
-use crate::mc::{Simulate, Simulation};
-use crate::models::{Options, Record, Report, Request, with_model};
+use crate::models::{AnyRequest, Holds, Options, Record, Report, Request, with_model};
 use crate::store::Checkpoint;
 use crate::study::Study;
+use engine::cost::Cost;
+use engine::mc;
+use engine::mc::{Simulate, Simulation};
+use fourier::InstructionSet;
 use std::sync::Arc;
 
 /// Larger systems hold no other code, and would only slow the search.
@@ -42,12 +42,12 @@ pub fn checkpoint(bytes: &[u8]) {
 
 fn use_state<P: Simulate>(state: mc::State<P>)
 where
-    Record: From<Arc<mc::Record<P>>>,
+    Record: Holds<Arc<mc::Record<P>>>,
 {
     state.likely_last_sweep();
     if let Some(record) = state.record() {
         record.meets(&state.task.goal);
-        Report::analyze(&[Arc::new(record).into()], Options::default(), Vec::new());
+        Report::analyze(&[Record::holding(Arc::new(record))], Options::default(), Vec::new());
     }
     if state.task.key.mode_count() > MOST_MODES_TO_RESUME {
         return;

@@ -1,34 +1,29 @@
 //! Critical exponents of crystalline membranes, by Fourier Monte Carlo and Wilson's momentum-shell
 //! renormalization group.
 //!
-//! The stable interface is the command line and its files, so this library exports only [`main`].
-//! `docs/architecture.md` is the guide to the modules.
-
-#![deny(unsafe_code)]
+//! This crate is the program: its command line, a run's folder, and the scheduling of tasks on MPI
+//! ranks. The physics is in the crates of the workspace, to which `docs/architecture.md` is the guide.
+//!
+//! The stable interface is the command line and its files, so this library exports only [`main`]:
+//!
+//! ```no_run
+//! fn main() -> std::process::ExitCode {
+//!     fmcrg::main()
+//! }
+//! ```
 
 mod cli;
-mod cost;
-mod error;
-mod fourier;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod gpu;
-mod h5;
-mod input;
-mod mc;
 mod models;
-mod planner;
-mod report;
-mod rg;
 mod schedule;
-mod stats;
 mod store;
 mod study;
-mod tables;
 #[cfg(test)]
 mod testing;
-mod text;
-mod warning;
 
 pub use cli::main;
+
+/// The commit that this program is built from. No other crate knows it, so none is rebuilt for it.
+const COMMIT: &str = env!("FMCRG_COMMIT");

@@ -1,11 +1,13 @@
 //! The same force as a user of cuFFT would write it, and the speed of the GPU's memory.
 
+#![allow(unsafe_code, reason = "cuFFT and the launch of a kernel have no safe interface")]
+
 use crate::best_seconds;
-use crate::gpu::{GpuResult, compile_for_cuda};
 use cudarc::cufft::sys::{cufftType, float2};
 use cudarc::cufft::{self, CudaFft};
 use cudarc::driver::{CudaContext, CudaStream, LaunchConfig, PushKernelArg};
 use cudarc::nvrtc::Ptx;
+use gpu::{GpuResult, compile_for_cuda};
 use std::sync::Arc;
 
 const COPIED_BYTES: usize = 1 << 30;

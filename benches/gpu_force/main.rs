@@ -1,14 +1,7 @@
 //! Times one force of coupled chains on a GPU, at each cutoff that is given: with the program's plan
 //! and batch, with some others to tune them against, and by cuFFT.
 
-#![allow(dead_code, unused_imports)]
-
 mod by_cufft;
-// The crate exports none of this, so it is compiled anew from its files.
-#[path = "../../src/fourier/mod.rs"]
-mod fourier;
-#[path = "../../src/gpu/mod.rs"]
-mod gpu;
 
 use fourier::{Layout, Mode};
 use gpu::membrane::{CoupledChains, Grid, Shape, Stiffness, Stretching, VariateTables};

@@ -1,17 +1,18 @@
 //! `fmcrg analyze`.
 
-use super::new_file::Format;
 use super::sources::merge;
-use super::{arguments, new_file, print};
-use crate::error::{Error, Result};
-use crate::models::crystalline::{is_json_report, read_averages};
-use crate::models::{Report, Sections};
+use super::{arguments, print};
+use crate::models::Report;
+use engine::error::{Error, Result};
+use engine::files::new_file;
+use engine::files::new_file::Format;
 
 use super::summary;
-use crate::models::crystalline;
-use crate::store::{CsvTables, Results, text_file};
-use crate::text::counted;
+use crate::store::{CsvTables, Results};
+use engine::files::text_file;
+use messages::counted;
 use serde_json::Value;
+use std::io::Read;
 use std::path::Path;
 
 pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
@@ -25,13 +26,7 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
                 "a JSON report cannot be merged with tasks; turn those into a report too, with `--json`",
             ));
         }
-        Some(_) => {
-            let (averages, origin) = read_averages(&arguments.paths)?;
-            let crystalline =
-                crystalline::refit(&averages, options.crystalline.clone(), &mut warnings);
-            let sections = Sections { crystalline, ..Sections::default() };
-            (Results::default(), Report::new(sections, options, warnings, origin))
-        }
+        Some(_) => (Results::default(), Report::refit(&arguments.paths, options)?),
         None => {
             let results = merge(&arguments.paths, arguments.all, &mut warnings)?;
             let report = Report::analyze(&results.records, options, warnings);
@@ -58,6 +53,13 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
         None => {}
     }
     print(&printed)
+}
+
+/// Goes by the first brace, since a shell's `>` may have put a byte-order mark before it.
+fn is_json_report(path: &Path) -> bool {
+    let mut start = [0; 4];
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start.contains(&b'{')
 }
 
 fn new_csv_tables(report: &Report, folder: &Path) -> Result<CsvTables> {

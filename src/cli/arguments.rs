@@ -2,10 +2,11 @@
 
 use super::devices::DeviceChoice;
 use super::duration::{self, Typed};
-use crate::models::{Options, each_model};
-use crate::tables::{Example, ReadTables};
-use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use crate::models::{self, Options, vocabularies};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
+use engine::files::path_parser;
+use engine::tables::Example;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -36,8 +37,8 @@ pub enum Verb {
     /// Analyse the finished tasks of one or more runs, each by its latest input
     #[command(alias = "analyse")]
     Analyze(Analyze),
-    /// Write the last configuration of each [[sheet]] as atoms, in extended XYZ
-    Snapshot(Snapshot),
+    #[command(flatten)]
+    OfModel(models::Verb),
     /// Print a script that completes this command in a shell
     Completions {
         #[arg(ignore_case = true)]
@@ -51,23 +52,23 @@ pub struct Init {
     #[arg(value_name = "KIND", default_value = "exponents", value_parser = example(), ignore_case = true)]
     pub text: &'static str,
     /// The new file [default: standard output]
-    #[arg(short, long, value_name = "FILE", value_parser = path())]
+    #[arg(short, long, value_name = "FILE", value_parser = path_parser())]
     pub output: Option<PathBuf>,
 }
 
 fn examples() -> impl Iterator<Item = &'static Example> {
-    each_model!(P => P::EXAMPLES).into_iter().flatten()
+    vocabularies().into_iter().flat_map(|vocabulary| vocabulary.examples)
 }
 
 /// From the name of an example to its text.
 fn example() -> impl TypedValueParser<Value = &'static str> {
     let names = PossibleValuesParser::new(
-        examples().map(|&(name, about, _)| PossibleValue::new(name).help(about)),
+        examples().map(|example| PossibleValue::new(example.name).help(example.about)),
     );
     names.map(|typed| {
         examples()
-            .find(|(name, ..)| name.eq_ignore_ascii_case(&typed))
-            .map_or("", |example| example.2)
+            .find(|example| example.name.eq_ignore_ascii_case(&typed))
+            .map_or("", |example| example.text)
     })
 }
 
@@ -77,7 +78,7 @@ pub struct Run {
     #[arg(value_parser = input_path())]
     pub input: PathBuf,
     /// The folder for checkpoints and results [default: runs/NAME for the input NAME.toml]
-    #[arg(short, long, value_name = "DIR", value_parser = path())]
+    #[arg(short, long, value_name = "DIR", value_parser = path_parser())]
     pub output: Option<PathBuf>,
     /// Threads on each rank [default: SLURM_CPUS_PER_TASK; else 1 under a launcher, all cores alone]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
@@ -95,7 +96,7 @@ pub struct Run {
     #[arg(long, value_name = "T", default_value = "30s", value_parser = parse_silence_limit)]
     pub silence_limit: Duration,
     /// Write how the run went to this file, for a batch script
-    #[arg(long, value_name = "FILE", value_parser = path())]
+    #[arg(long, value_name = "FILE", value_parser = path_parser())]
     pub outcome_file: Option<PathBuf>,
     /// Print every table and warning, not only the summary
     #[arg(long)]
@@ -117,7 +118,7 @@ pub struct Plan {
     #[arg(value_parser = input_path())]
     pub input: PathBuf,
     /// The folder whose results count toward any target [default: runs/NAME, as for `run`]
-    #[arg(short, long, value_name = "DIR", value_parser = path())]
+    #[arg(short, long, value_name = "DIR", value_parser = path_parser())]
     pub output: Option<PathBuf>,
     /// Estimate the wall time on this many one-thread ranks [default: the cores here]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
@@ -133,7 +134,7 @@ pub struct Plan {
 #[derive(Args)]
 pub struct Status {
     /// A run's folder
-    #[arg(value_parser = path())]
+    #[arg(value_parser = path_parser())]
     pub dir: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -143,7 +144,7 @@ pub struct Status {
 #[derive(Args)]
 pub struct Stop {
     /// A run's folder
-    #[arg(value_parser = path())]
+    #[arg(value_parser = path_parser())]
     pub dir: PathBuf,
     /// Return at once, without waiting for the job to end
     #[arg(long)]
@@ -156,7 +157,7 @@ pub struct Stop {
 #[derive(Args)]
 pub struct Analyze {
     /// Run folders or results files, which are merged; or JSON reports, to redo their joint fit
-    #[arg(required = true, value_name = "PATH", value_parser = path())]
+    #[arg(required = true, value_name = "PATH", value_parser = path_parser())]
     pub paths: Vec<PathBuf>,
     /// Also analyse the stored tasks that the latest input lacks
     #[arg(long)]
@@ -170,24 +171,11 @@ pub struct Analyze {
     #[command(flatten)]
     pub options: Options,
     /// Also write every table of the report to a new CSV file in this folder
-    #[arg(long, value_name = "DIR", value_parser = path())]
+    #[arg(long, value_name = "DIR", value_parser = path_parser())]
     pub csv: Option<PathBuf>,
     /// Also write the merged tasks and this analysis to a new results file; to NAME.json or NAME.txt, the report alone
-    #[arg(short, long, value_name = "FILE", value_parser = path())]
+    #[arg(short, long, value_name = "FILE", value_parser = path_parser())]
     pub output: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Snapshot {
-    /// A run's folder or a results file
-    #[arg(value_parser = path())]
-    pub path: PathBuf,
-    /// The new file, with a frame for each sheet; NAME.gz is compressed, and - is standard output
-    #[arg(short, long, value_name = "FILE", value_parser = path())]
-    pub output: PathBuf,
-    /// Only these: a number in the report, a sheet's or a task's name, or parameters such as '4 nm, 300 K, bending_rigidity=2 eV'
-    #[arg(long, value_name = "WHICH", allow_hyphen_values = true)]
-    pub sheet: Option<String>,
 }
 
 pub fn default_folder(input: &Path) -> PathBuf {
@@ -202,17 +190,8 @@ fn parse_silence_limit(text: &str) -> Result<Duration, &'static str> {
     Ok(limit)
 }
 
-/// The shell leaves the `~` in `--output=~/b`, and in quotes.
-fn path() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().map(|typed| match (typed.strip_prefix("~"), std::env::home_dir()) {
-        // A folder that really is called `~` may hold a run.
-        (Ok(rest), Some(home)) if !typed.exists() || home.join(rest).exists() => home.join(rest),
-        _ => typed,
-    })
-}
-
 fn input_path() -> impl TypedValueParser<Value = PathBuf> {
-    path().map(
-        |path| if path.as_os_str() == "-" && !path.exists() { "/dev/stdin".into() } else { path },
-    )
+    path_parser().map(|path| {
+        if path.as_os_str() == "-" && !path.exists() { "/dev/stdin".into() } else { path }
+    })
 }

@@ -1,9 +1,9 @@
 //! `--device` and `FMCRG_GPU`: which GPUs a command uses, and what it says of them.
 
-use crate::cost::Accelerator;
-use crate::error::{Error, Result};
-use crate::gpu::{self, Choice, Description, Found};
 use crate::schedule::hardware_of;
+use engine::cost::Accelerator;
+use engine::error::{Error, Result};
+use gpu::{Choice, Description, Found};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]

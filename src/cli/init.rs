@@ -1,9 +1,9 @@
 //! `fmcrg init`.
 
-use super::new_file::{self, Format};
 use super::{arguments, print};
-use crate::error::{Error, Result};
-use crate::store::text_file;
+use engine::error::{Error, Result};
+use engine::files::new_file::Format;
+use engine::files::{new_file, text_file};
 use std::io::IsTerminal;
 
 pub fn init(arguments::Init { text, output }: &arguments::Init) -> Result<()> {

@@ -5,24 +5,22 @@ mod arguments;
 mod devices;
 mod duration;
 mod init;
-mod new_file;
 mod plan;
 mod remaining_work;
-
 mod run;
-
-mod snapshot;
 mod sources;
 mod status;
 mod stop;
 mod summary;
 mod usage;
 
-use crate::error::{Error, Result};
-use crate::fourier::InstructionSet;
+use crate::models::run_verb;
 use crate::schedule::Launcher;
-use crate::text::escaped;
 use arguments::Verb;
+use engine::error::{Error, Result};
+use fourier::InstructionSet;
+use messages::escaped;
+use sources::load_model;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -50,7 +48,7 @@ pub fn main() -> ExitCode {
         Verb::Status(arguments) => status::status(&arguments).map(|()| FINISHED),
         Verb::Stop(arguments) => stop::stop(&arguments).map(|()| FINISHED),
         Verb::Analyze(arguments) => analyze::analyze(arguments).map(|()| FINISHED),
-        Verb::Snapshot(arguments) => snapshot::snapshot(&arguments).map(|()| FINISHED),
+        Verb::OfModel(verb) => run_verb!(verb, load_model).map(|()| FINISHED),
         Verb::Completions { shell } => print(&usage::completions(shell)).map(|()| FINISHED),
     };
     ExitCode::from(match outcome {

@@ -1,9 +1,9 @@
 //! Where a request stands in a folder, as `plan`, `status` and `analyze` tell it.
 
-use crate::models::{Request, Task};
-use crate::planner::{Decision, TargetState, TargetStatus};
+use crate::models::{AnyRequest, Request, Task};
 use crate::store::StoredTasks;
 use crate::study::Study;
+use engine::planner::{Decision, TargetState, TargetStatus};
 
 /// What is left of one request.
 pub struct RemainingWork {

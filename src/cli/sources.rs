@@ -1,14 +1,15 @@
 //! The finished tasks of run folders and results files, with warnings of what they lack.
 
 use super::remaining_work::RemainingWork;
-use crate::error::Result;
-use crate::mc::Method;
-use crate::models::Record;
-use crate::store::{Folder, Results, SavedProgress, number_by_labels};
-use crate::text::counted_are;
-use crate::warning::{Warning, warning};
+use crate::models::{Holds, Parameters, Record, each_model};
+use crate::store::{Folder, Results, SavedProgress};
+use engine::error::Result;
+use engine::mc::{Method, Simulate};
+use engine::{Model, mc};
+use messages::{Warning, counted_are, warning};
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The line that counts the stored tasks which the latest input lacks.
 pub fn about_others(count: usize) -> String {
@@ -26,6 +27,17 @@ pub fn tell_of_others(path: &Path, count: usize) {
 /// The finished tasks of a run's folder or of a results file.
 pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
     if path.is_dir() { load_folder(path, warnings) } else { load_file(path, warnings) }
+}
+
+/// One model's finished tasks there, for a verb of that model. It logs any warnings.
+pub fn load_model<P: Simulate>(path: &Path) -> Result<Vec<Arc<mc::Record<P>>>>
+where
+    Record: Holds<Arc<mc::Record<P>>>,
+{
+    let mut warnings = Vec::new();
+    let results = load(path, &mut warnings)?;
+    warnings.iter().for_each(Warning::log);
+    Ok(results.records.iter().filter_map(Holds::get).cloned().collect())
 }
 
 fn load_file(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
@@ -87,6 +99,25 @@ fn merit(record: &Record) -> impl Ord + use<> {
     (record.sweeps(), update, warmup, hits, tracer_trials)
 }
 
+/// Lets a model rename those of its `records` that share a name but are not one task.
+fn tell_tasks_apart<M: Model>(records: &mut [Record])
+where
+    Parameters: Holds<M::Parameters>,
+{
+    let (mut own_records, mut keys) = (Vec::new(), Vec::new());
+    for record in records {
+        let key = record.task().key;
+        if let Some(&parameters) = key.parameters.get() {
+            keys.push(key.with(parameters));
+            own_records.push(record);
+        }
+    }
+    M::tell_merged_tasks_apart(&mut keys);
+    for (record, key) in own_records.into_iter().zip(keys) {
+        record.set_parameters(Parameters::holding(key.parameters));
+    }
+}
+
 /// The tasks of each path's latest input, or `all` that are stored. Two tasks that differ in nothing
 /// share their random numbers, so only the longer counts.
 pub fn merge(paths: &[PathBuf], all: bool, warnings: &mut Vec<Warning>) -> Result<Results> {
@@ -105,7 +136,7 @@ pub fn merge(paths: &[PathBuf], all: bool, warnings: &mut Vec<Warning>) -> Resul
             tell_of_others(path, other_records.len());
         }
     }
-    number_by_labels(&mut merged);
+    each_model!(M => tell_tasks_apart::<M>(&mut merged));
     let count = merged.len();
     merged.sort_by_cached_key(|record| (record.task().key, Reverse(merit(record))));
     merged.dedup_by_key(|record| record.task().key);

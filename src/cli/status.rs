@@ -2,13 +2,12 @@
 
 use super::remaining_work::RemainingWork;
 use super::{arguments, print, sources};
-use crate::cost::share_done;
-use crate::error::Result;
 use crate::models::{Report, Task};
-use crate::planner::TargetStatus;
 use crate::store::Folder;
-use crate::text::{duration, escaped};
-use crate::warning::{WarningLists, warning};
+use engine::cost::share_done;
+use engine::error::Result;
+use engine::planner::TargetStatus;
+use messages::{WarningLists, duration, escaped, warning};
 use serde::Serialize;
 use std::collections::BTreeMap;
 

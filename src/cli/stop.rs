@@ -1,9 +1,9 @@
 //! `fmcrg stop`. The request is a file in the run's folder, so it needs no launcher and no signal.
 
 use super::{arguments, print};
-use crate::error::{Error, Result};
 use crate::store::Folder;
-use crate::text::escaped;
+use engine::error::{Error, Result};
+use messages::escaped;
 use std::time::{Duration, Instant};
 
 /// Longer than any stop may take, unless it is still saving.

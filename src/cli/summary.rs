@@ -1,7 +1,7 @@
 //! The report for people: a summary that leads with the answer, and on request the tables.
 
 use crate::models::Report;
-use crate::report::wrapped;
+use engine::report::wrapped;
 
 /// Warnings that would make the summary longer than this are left to the full report.
 const SCREEN_LINES: usize = 40;

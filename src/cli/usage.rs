@@ -1,7 +1,7 @@
 //! Help at the command line: completions and hints after mistakes.
 
 use super::arguments::Arguments;
-use crate::text::escaped;
+use messages::escaped;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};

@@ -1,12 +1,12 @@
-//! Tasks, records and requests of any model, as the folders above see them.
+//! Tasks, records and requests of any model, as the rest of the program sees them.
 
 use super::{Parameters, Record, Subject, each_model, with_model};
-use crate::cost::{Accelerator, Cost, EstimateCost, GpuWork, SpeedClass};
-use crate::h5::{self, Store};
-use crate::mc;
-use crate::mc::{Goal, Hardware, Simulate};
-use crate::planner::{self, Decision, Plan, RequestResults};
-use crate::tables::ReadTables;
+use engine::Model;
+use engine::cost::{Accelerator, Cost, EstimateCost, GpuWork, SpeedClass};
+use engine::h5::{self, Store};
+use engine::mc::{self, Goal, Hardware, Simulate};
+use engine::planner::{self, Decision, Plan, RequestResults};
+use engine::tables::Vocabulary;
 use std::fmt;
 use std::sync::Arc;
 
@@ -15,13 +15,24 @@ pub type Task = mc::Task<Parameters>;
 pub type Request = planner::Request<Subject>;
 
 /// One of the types that may hold the `Inner` of one model.
-pub trait Holds<Inner>: From<Inner> {
+pub trait Holds<Inner> {
+    fn holding(inner: Inner) -> Self;
+
+    /// `None` if it holds something of another model.
     fn get(&self) -> Option<&Inner>;
 }
 
+/// The tables and keys of all models.
+pub fn vocabularies() -> Vec<Vocabulary> {
+    each_model!(M => M::VOCABULARY).to_vec()
+}
+
 /// One model's task, as a task of any.
-pub fn listed<P: Copy + Into<Parameters>>(task: mc::Task<P>) -> Task {
-    task.with(task.key.parameters.into())
+pub fn listed<P: Copy>(task: mc::Task<P>) -> Task
+where
+    Parameters: Holds<P>,
+{
+    task.with(Parameters::holding(task.key.parameters))
 }
 
 /// The records that are one model's.
@@ -40,14 +51,28 @@ where
     keys.iter().filter_map(|key| Some(key.with(*key.parameters.get()?)))
 }
 
-fn is_name_of<P: Store>(name: &str) -> bool {
-    let walker = name.rsplit_once("_w").and_then(|(_, walker)| walker.parse::<u32>().ok());
-    walker.is_some() && name.split_once('_').is_some_and(|(kind, _)| P::KINDS.contains(&kind))
+fn is_name_of<M: Model>(name: &str) -> bool {
+    let has_walker =
+        name.rsplit_once("_w").is_some_and(|(_, walker)| walker.parse::<u32>().is_ok());
+    has_walker && name.split_once('_').is_some_and(|(kind, _)| M::Parameters::KINDS.contains(&kind))
 }
 
-/// Copies such as `NAME (1)`, and the `._NAME` that macOS leaves, are not.
+/// Whether a task can have this name. `NAME (1)`, and the `._NAME` that macOS leaves, are none.
 pub fn is_task_name(name: &str) -> bool {
-    each_model!(P => is_name_of::<P>(name)).contains(&true)
+    each_model!(M => is_name_of::<M>(name)).contains(&true)
+}
+
+/// The record in the `group` of this `name`, or `None` if that is no task's name.
+pub fn read_record(
+    group: &hdf5::Group,
+    name: &str,
+    commit: Option<&str>,
+) -> Option<hdf5::Result<Record>> {
+    each_model!(M => if is_name_of::<M>(name) {
+        let record = h5::read_record::<<M as Model>::Parameters>(group, commit);
+        return Some(record.map(|record| Record::holding(Arc::new(record))));
+    });
+    None
 }
 
 impl fmt::Display for Parameters {
@@ -70,35 +95,17 @@ impl EstimateCost for Parameters {
     }
 
     fn scaled_down(self, cutoff: u32) -> Self {
-        with_model!(self, parameters => parameters.scaled_down(cutoff).into())
+        with_model!(self, parameters => Self::holding(parameters.scaled_down(cutoff)))
     }
 }
 
 impl Parameters {
-    pub fn earlier_form(&self) -> Option<Self> {
-        with_model!(self, parameters => parameters.earlier_form().map(Self::from))
-    }
-
-    /// See [`Store::copy`].
-    pub fn copy(&self) -> u32 {
-        with_model!(self, parameters => parameters.copy())
-    }
-
-    pub fn as_copy(self, copy: u32) -> Self {
-        with_model!(self, parameters => parameters.as_copy(copy).into())
-    }
-
-    /// Whether the two are one system with the same labels, whatever their numbers as copies.
-    pub fn is_same_as(&self, other: &Self) -> bool {
-        with_model!(self, parameters => other.get().is_some_and(|other| parameters.is_same_as(other)))
-    }
-
-    /// Gives one model's `task` these parameters, which are its own but for their labels.
-    pub fn relabel<P: Copy>(&self, task: &mut mc::Task<P>)
+    /// These parameters, as the type that their model has for them.
+    pub fn of_own_model<P: Copy>(&self) -> P
     where
         Self: Holds<P>,
     {
-        task.key.parameters = self.get().copied().unwrap_or(task.key.parameters);
+        *self.get().expect("a task and its stored work are of one model")
     }
 }
 
@@ -115,60 +122,94 @@ impl Record {
         with_model!(self, record => record.meets(goal))
     }
 
-    /// Gives it these `parameters`, which differ from its own at most in their labels and their copy.
-    pub fn relabel(&mut self, parameters: Parameters) {
+    /// Gives it `parameters` that its model has amended. The record is copied only if they differ.
+    pub fn set_parameters(&mut self, parameters: Parameters) {
         if self.task().key.parameters != parameters {
-            with_model!(self, record => parameters.relabel(&mut Arc::make_mut(record).task));
+            with_model!(self, record => {
+                Arc::make_mut(record).task.key.parameters = parameters.of_own_model();
+            });
         }
-    }
-
-    /// From the group of this `name`, or `None` if that is no task's.
-    pub fn read(
-        group: &hdf5::Group,
-        name: &str,
-        commit: Option<&str>,
-    ) -> Option<hdf5::Result<Self>> {
-        let records = each_model!(P => is_name_of::<P>(name).then(|| Ok(Arc::new(h5::read_record::<P>(group, commit)?).into())));
-        records.into_iter().flatten().next()
     }
 }
 
-impl Request {
+/// What the program asks of a [`Request`], whatever its model.
+pub trait AnyRequest {
     /// Whether a task enters the analysis that this request is about, whoever asked for it.
-    pub fn covers(&self, key: &Key) -> bool {
-        with_model!(key.parameters, parameters => self.subject.get().is_some_and(|subject| parameters.is_covered_by(subject)))
-    }
+    fn covers(&self, key: &Key) -> bool;
 
     /// The task that it would make of a key, but for the length.
-    pub fn task_of(&self, key: Key) -> Task {
+    fn task_of(&self, key: Key) -> Task;
+
+    /// What its rounds are to run on, in a job that has this GPU.
+    fn hardware_with(&self, accelerator: Accelerator) -> Hardware;
+
+    /// The next round. The arguments are the fields of [`RequestResults`], for any model.
+    fn decide(
+        &self,
+        records: &[Record],
+        taken: &[Key],
+        found: Option<&[Key]>,
+    ) -> Decision<Parameters>;
+
+    /// The form that is stored, to tell whether the input has been edited.
+    fn to_json(&self) -> serde_json::Value;
+}
+
+impl AnyRequest for Request {
+    fn covers(&self, key: &Key) -> bool {
+        with_model!(&self.subject, subject => {
+            key.parameters.get().is_some_and(|parameters| subject.covers(parameters))
+        })
+    }
+
+    fn task_of(&self, key: Key) -> Task {
         with_model!(key.parameters, parameters => listed(self.task(key.with(parameters), 1)))
     }
 
-    /// What its rounds are to run on, in a job that has this GPU.
-    pub fn hardware_with(&self, accelerator: Accelerator) -> Hardware {
-        let of_models = each_model!(P => self.subject.get().cloned().map(|subject: <P as ReadTables>::Subject| {
-            planner::choose_hardware::<P>(&self.with(subject), accelerator)
-        }));
-        of_models.into_iter().flatten().next().expect("a request is of some model")
+    fn hardware_with(&self, accelerator: Accelerator) -> Hardware {
+        with_model!(&self.subject, subject => {
+            planner::choose_hardware(&self.with(subject.clone()), accelerator)
+        })
     }
 
-    /// The next round. The arguments are the fields of [`RequestResults`], for any model.
-    pub fn decide(
+    fn decide(
         &self,
         records: &[Record],
         taken: &[Key],
         found: Option<&[Key]>,
     ) -> Decision<Parameters> {
-        let decisions = each_model!(P => self.subject.get().cloned().map(|subject: <P as ReadTables>::Subject| {
-            let mut records: Vec<Arc<mc::Record<P>>> = records.iter().filter_map(Holds::get).cloned().collect();
-            records.sort_by_key(|record| record.task.key);
-            let taken = keys_of_model(taken).collect();
-            let found = found.map(|keys| keys_of_model(keys).collect());
-            let Decision { tasks, time_scale, status, found } =
-                planner::decide(&self.with(subject), &RequestResults { records, taken, found });
-            let found = found.map(|keys| keys.iter().map(|key| key.with(key.parameters.into())).collect());
-            Decision { tasks: tasks.into_iter().map(listed).collect(), time_scale, status, found }
-        }));
-        decisions.into_iter().flatten().next().expect("a request is of some model")
+        with_model!(&self.subject, subject => decide(&self.with(subject.clone()), records, taken, found))
+    }
+
+    fn to_json(&self) -> serde_json::Value {
+        with_model!(&self.subject, subject => serde_json::json!(self.with(subject)))
+    }
+}
+
+/// Hands one model's part of the results to the planner, and turns its decision into one of any model.
+fn decide<P: Simulate, S: Plan<Parameters = P>>(
+    request: &planner::Request<S>,
+    records: &[Record],
+    taken: &[Key],
+    found: Option<&[Key]>,
+) -> Decision<Parameters>
+where
+    Parameters: Holds<P>,
+    Record: Holds<Arc<mc::Record<P>>>,
+{
+    let mut records = Vec::from_iter(records.iter().filter_map(Holds::get).cloned());
+    records.sort_by_key(|record| record.task.key);
+    let results = RequestResults {
+        records,
+        taken: keys_of_model(taken).collect(),
+        found: found.map(|keys| keys_of_model(keys).collect()),
+    };
+    let Decision { tasks, time_scale, status, found } = planner::decide(request, &results);
+    let of_any_model = |key: mc::Key<P>| key.with(Parameters::holding(key.parameters));
+    Decision {
+        tasks: tasks.into_iter().map(listed).collect(),
+        found: found.map(|keys| keys.into_iter().map(of_any_model).collect()),
+        time_scale,
+        status,
     }
 }

@@ -1,31 +1,46 @@
 //! What follows from the list of models.
 
-/// Its first token must be `$`, which the macros that it defines cannot write themselves.
+/// Defines the types that hold something of any model, and two macros that visit the models.
+///
+/// Each crate exports the `Parameters` and the `Subject` of its model under those names.
+/// The macro's first token must be `$`, which the macros that it defines cannot write themselves.
 macro_rules! list_models {
-    ($d:tt $($variant:ident => $module:ident,)*) => {
-        /// Something of one of the models. Files do not name the variant: its fields tell.
+    ($d:tt $($krate:ident::$model:ident,)*) => {
+        /// Something of one of the models. Files and messages name that model in lower case.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         #[derive(serde::Serialize, serde::Deserialize)]
-        #[serde(untagged)]
-        pub enum Model<$($variant),*> { $($variant($variant)),* }
+        #[serde(rename_all = "lowercase")]
+        pub enum OneOf<$($model),*> { $($model($model)),* }
 
-        pub type Parameters = Model<$($module::Parameters),*>;
-        pub type Subject = Model<$(<$module::Parameters as ReadTables>::Subject),*>;
-        pub type State = Model<$(mc::State<$module::Parameters>),*>;
-        pub type Record = Model<$(Arc<mc::Record<$module::Parameters>>),*>;
+        pub type Parameters = OneOf<$($krate::Parameters),*>;
+        pub type Subject = OneOf<$($krate::Subject),*>;
+        pub type State = OneOf<$(mc::State<$krate::Parameters>),*>;
+        pub type Record = OneOf<$(Arc<mc::Record<$krate::Parameters>>),*>;
 
         $(
-            holds!(Parameters, $variant, $module::Parameters);
-            holds!(Subject, $variant, <$module::Parameters as ReadTables>::Subject);
-            holds!(State, $variant, mc::State<$module::Parameters>);
-            holds!(Record, $variant, Arc<mc::Record<$module::Parameters>>);
+            holds!(Parameters, $model, $krate::Parameters);
+            holds!(Subject, $model, $krate::Subject);
+            holds!(State, $model, mc::State<$krate::Parameters>);
+            holds!(Record, $model, Arc<mc::Record<$krate::Parameters>>);
         )*
 
-        /// For messages. To tell a variant by its fields, serde would copy all of a large state.
-        #[derive(serde::Serialize, serde::Deserialize)]
-        #[serde(remote = "State")]
-        #[allow(clippy::large_enum_variant, reason = "it only describes another type")]
-        pub enum TaggedState { $($variant(mc::State<$module::Parameters>)),* }
+        // The verbs that the models bring. A doc comment would replace the program's own help.
+        #[derive(clap::Subcommand)]
+        pub enum Verb {
+            $(#[command(flatten)] $model(<$krate::$model as Model>::Verb),)*
+        }
+
+        /// `run_verb!(verb, load)` hands a [`Verb`] to its model. `load` is a function that is
+        /// generic in the model's parameters, and reads its records.
+        macro_rules! run_verb {
+            ($d verb:expr, $d load:ident) => {
+                match $d verb {
+                    $($crate::models::Verb::$model(verb) => {
+                        <$krate::$model as engine::Model>::run_verb(verb, $d load)
+                    })*
+                }
+            };
+        }
 
         // The flags of `fmcrg analyze`. A doc comment would replace the verb's own help.
         #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema, clap::Args)]
@@ -36,53 +51,67 @@ macro_rules! list_models {
             $(
                 #[serde(flatten)]
                 #[command(flatten)]
-                pub $module: <$module::Parameters as Analyze>::Options,
+                pub $krate: <$krate::$model as Model>::Options,
             )*
         }
 
         /// Each model's part of the report.
         #[derive(Clone, Debug, Default, serde::Serialize, schemars::JsonSchema)]
         pub struct Sections {
-            $(#[serde(flatten)] pub $module: <$module::Parameters as Analyze>::Report,)*
+            $(#[serde(flatten)] pub $krate: <$krate::$model as Model>::Report,)*
         }
 
         impl Sections {
-            fn new(records: &[Record], options: &Options, warnings: &mut Vec<Warning>) -> Self {
-                Self { $($module: section::<$module::Parameters>(records, options.estimator, &options.$module, warnings),)* }
+            /// Analyses `records` whose chains have all moved.
+            fn new(records: &[Record], options: &Options, analysis: &mut Analysis) -> Self {
+                Self {
+                    $($krate: $krate::$model::analyze(&of_model(records), &options.$krate, analysis),)*
+                }
             }
 
-            pub fn all(&self) -> Vec<&dyn Text> {
-                vec![$(&self.$module),*]
+            /// See [`Model::refit`].
+            fn refit(
+                paths: &[PathBuf],
+                options: &Options,
+                origin: &mut Origin,
+                warnings: &mut Vec<Warning>,
+            ) -> Result<Self> {
+                Ok(Self {
+                    $($krate: $krate::$model::refit(paths, &options.$krate, origin, warnings)?,)*
+                })
+            }
+
+            pub fn all(&self) -> Vec<&dyn Section> {
+                vec![$(&self.$krate),*]
             }
         }
 
         /// `with_model!(any, inner => …)` is a `match` with that same arm for every model.
         macro_rules! with_model {
             ($d any:expr, $d inner:pat => $d body:expr) => {
-                match $d any { $($crate::models::Model::$variant($d inner) => $d body),* }
+                match $d any { $($crate::models::OneOf::$model($d inner) => $d body),* }
             };
         }
 
-        /// `each_model!(P => …)` is an array of that expression, with each model's parameters as `P`.
+        /// `each_model!(M => …)` is an array of that expression, with each model in turn as `M`.
         macro_rules! each_model {
             ($d name:ident => $d body:expr) => {
-                [$({ type $d name = $crate::models::$module::Parameters; $d body }),*]
+                [$({ type $d name = $krate::$model; $d body }),*]
             };
         }
 
-        pub(crate) use {each_model, with_model};
+        pub(crate) use {each_model, run_verb, with_model};
     };
 }
 
+/// Lets one of the `OneOf` types take and give what one model has.
 macro_rules! holds {
     ($any:ty, $variant:ident, $inner:ty) => {
-        impl From<$inner> for $any {
-            fn from(inner: $inner) -> Self {
+        impl Holds<$inner> for $any {
+            fn holding(inner: $inner) -> Self {
                 Self::$variant(inner)
             }
-        }
 
-        impl Holds<$inner> for $any {
             fn get(&self) -> Option<&$inner> {
                 if let Self::$variant(inner) = self { Some(inner) } else { None }
             }

@@ -1,30 +1,27 @@
-//! The models, and the types that hold something of any one of them.
-//!
-//! A model is a folder whose `Parameters` implement `Simulate`, `EstimateCost`, `ReadTables`, `Plan`,
-//! `Store` and `Analyze`. `docs/architecture.md` says how to add one.
+//! The list of the models, and the types that hold something of any one of them.
 
 mod any;
 mod combined_report;
 #[macro_use]
 mod list;
-mod prelude;
 
-pub mod crystalline;
-pub mod hexatic;
-pub mod landau;
-
+// A new model needs a line here, and one in `Cargo.toml`.
 list_models! { $
-    Crystalline => crystalline,
-    Landau => landau,
-    Hexatic => hexatic,
+    crystalline::Crystalline,
+    sheet::Sheets,
+    landau::Landau,
+    hexatic::Hexatic,
 }
 
-pub use any::{Holds, Key, Request, Task, is_task_name, listed, of_model};
+pub use any::{
+    AnyRequest, Holds, Key, Request, Task, is_task_name, listed, of_model, read_record,
+    vocabularies,
+};
 pub use combined_report::Report;
 
-use crate::mc;
-use crate::report::{Analyze, Text};
-use crate::tables::ReadTables;
-use crate::warning::Warning;
-use combined_report::section;
+use engine::error::Result;
+use engine::report::{Analysis, Origin, Section};
+use engine::{Model, mc};
+use messages::Warning;
+use std::path::PathBuf;
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! Where a rank's threads run, and whether they have CPUs enough.
 
-use crate::text::counted;
+use messages::counted;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -141,7 +141,8 @@ mod tests {
 
     #[test]
     fn gpus_fill_evenly_take_no_thread_and_are_lost_with_their_rank() {
-        use crate::schedule::gpus::{share_out, tests::offer};
+        use crate::schedule::gpus::share_out;
+        use crate::schedule::gpus::tests::offer;
         let mut gpus = Vec::new();
         share_out(&mut gpus, &[(0, &offer("a", "xy")), (1, &offer("a", "xy"))]);
         let mut assignments = Assignments::new(2, gpus);

@@ -3,10 +3,10 @@
 //! A task's time is the cost model's, scaled by the pace seen so far: its own if it is running,
 //! else that of its class, else that of all tasks.
 
-use crate::cost::{Cost, EstimateCost, SpeedClass, TaskProgress, share_done, wall_seconds};
-use crate::mc::Batch;
 use crate::models::{Key, Task};
 use crate::store::StoredTasks;
+use engine::cost::{Cost, EstimateCost, SpeedClass, TaskProgress, share_done, wall_seconds};
+use engine::mc::Batch;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -175,9 +175,9 @@ impl Forecast {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mc::Update;
-    use crate::models::crystalline::testing::membrane_task;
     use crate::models::listed;
+    use engine::mc::Update;
+    use membrane::testing::membrane_task;
 
     #[test]
     fn the_time_left_follows_the_pace_and_the_idle_threads_at_the_end() {

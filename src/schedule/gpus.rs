@@ -1,8 +1,8 @@
 //! Which rank drives each GPU of a job.
 
 use super::message::Offer;
-use crate::gpu::Description;
-use crate::mc::Hardware;
+use engine::mc::Hardware;
+use gpu::Description;
 
 /// While one task's thread adds up its measurements or saves its state, the other keeps the GPU busy.
 pub const TASKS_PER_GPU: usize = 2;

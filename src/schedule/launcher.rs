@@ -1,7 +1,7 @@
 //! What the environment says about how this process was started.
 
-use crate::error::{Error, Result};
-use crate::text::counted;
+use engine::error::{Error, Result};
+use messages::counted;
 use rustix::process::{Pid, getpgid, getpgrp};
 
 /// One of these is set if the launcher offers MPI a way that we know to find the other ranks.

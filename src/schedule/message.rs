@@ -1,9 +1,9 @@
 //! All that the coordinator and the workers say to each other.
 
 use super::affinity::CpuAffinity;
-use crate::gpu::Description;
 use crate::models::Task;
 use crate::store::Checkpoint;
+use gpu::Description;
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
@@ -106,22 +106,27 @@ pub enum TaskState {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mc::Update;
-    use crate::models::crystalline::Tension;
-    use crate::models::crystalline::testing::{graphene, sheet_task, shell_task, soft_task, taut};
-    use crate::testing::simulate;
+    use crate::models::{Holds, State};
+    use engine::mc::Update;
+    use engine::testing::simulate;
+    use membrane::energy::Tension;
+    use membrane::testing::{shell_task, soft_task, taut};
+    use sheet::testing::{graphene, sheet_task};
     use strum::VariantArray;
 
     #[test]
     fn the_checkpoint_of_every_kind_of_task_arrives_whole() {
-        let tasks = |update| {
+        let states = |update| {
             let membrane = soft_task((30, 3), 5.0, update, 40);
             let sheet = sheet_task(graphene(3.0, 300.0, Tension::equal(0.1)), 3, update, 40);
             let shell = shell_task((20, 2, 1), 5.0, 1, update, 40);
-            [membrane, taut(membrane, 3, [0.1, 0.0]), sheet, shell]
+            [membrane, taut(membrane, 3, [0.1, 0.0]), shell]
+                .map(|task| State::holding(simulate(task)))
+                .into_iter()
+                .chain([State::holding(simulate(sheet))])
         };
-        for task in Update::VARIANTS.iter().copied().flat_map(tasks) {
-            let sent = Box::new(Checkpoint { state: simulate(task).into(), has_finished: true });
+        for state in Update::VARIANTS.iter().copied().flat_map(states) {
+            let sent = Box::new(Checkpoint { state, has_finished: true });
             let event =
                 Event::Saved { index: 0, checkpoint: sent.clone(), then: TaskState::Finished };
             let arrived = Message::from_bytes(&Message::Event(event).to_bytes());

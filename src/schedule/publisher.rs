@@ -1,7 +1,7 @@
 //! Republishes `results.h5` during a job, on a thread of its own so that no rank waits for it.
 
-use crate::error::{Error, Result};
 use crate::store::{Folder, Results};
+use engine::error::{Error, Result};
 use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};

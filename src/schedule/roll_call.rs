@@ -4,7 +4,7 @@ use super::clock::TICK;
 use super::gpus::{SharedGpu, share_out};
 use super::message::{Event, Message, Offer};
 use super::{AwakeClock, Link, WorkerPool};
-use crate::gpu::Description;
+use gpu::Description;
 use std::collections::BTreeSet;
 use std::time::Duration;
 

@@ -1,6 +1,6 @@
 //! The signals that ask for a clean stop.
 
-use crate::error::{Error, Result};
+use engine::error::{Error, Result};
 use signal_hook::consts::{
     SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
 };

@@ -2,10 +2,11 @@
 
 use super::message::{Assignment, Event, TaskState};
 use super::{WorkerPool, thread_cpu_seconds};
-use crate::gpu::{Device, GpuError, Queue};
-use crate::mc::{self, BatchSimulation, Simulate, Simulation};
-use crate::models::{State, with_model};
+use crate::models::{Holds, State, with_model};
 use crate::store::Checkpoint;
+use engine::mc;
+use engine::mc::{BatchSimulation, Simulate, Simulation};
+use gpu::{Device, GpuError, Queue};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
@@ -108,7 +109,7 @@ pub fn run(pool: &WorkerPool, mut assignment: Assignment) -> Result<(), String> 
     };
     with_model!(state, mut state => {
         state.task.goal = task.goal;
-        task.key.relabel(&mut state.task);
+        state.task.key.parameters = task.key.of_own_model();
         TaskThread::new(pool, &assignment, has_finished).run(state.task, Some(state))
     })
 }
@@ -125,7 +126,7 @@ struct TaskThread<'a, P: Simulate> {
 
 impl<'a, P: Simulate> TaskThread<'a, P>
 where
-    State: From<mc::State<P>>,
+    State: Holds<mc::State<P>>,
 {
     fn new(pool: &'a WorkerPool, assignment: &'a Assignment, had_finished: bool) -> Self {
         let gpu_clock = assignment.gpu.map(|place| GpuClock::start(&pool.gpus[place]));
@@ -218,6 +219,7 @@ where
 
     fn save(&mut self, chains: &mut Chains<P>) -> Result<mc::State<P>, Fault> {
         let mut state = chains.save()?;
+        state.note_commit(crate::COMMIT);
         // On the CPU, this thread was made for this task, so all of its time is the task's.
         state.cpu_seconds +=
             self.gpu_clock.as_mut().map_or_else(thread_cpu_seconds, GpuClock::read);
@@ -231,7 +233,7 @@ where
 
     fn hand_in(&self, state: mc::State<P>, then: TaskState) {
         let has_finished = self.had_finished || then == TaskState::Finished;
-        let checkpoint = Box::new(Checkpoint { state: state.into(), has_finished });
+        let checkpoint = Box::new(Checkpoint { state: State::holding(state), has_finished });
         self.pool.tell(Event::Saved { index: self.assignment.index, checkpoint, then });
     }
 }

@@ -4,7 +4,7 @@ use super::affinity::CpuAffinity;
 use super::clock::TICK;
 use super::message::{Event, Message, Offer, Order};
 use super::{AwakeClock, Link, Signals, WorkerPool};
-use crate::error::Result;
+use engine::error::Result;
 use std::collections::BTreeSet;
 use std::time::Duration;
 

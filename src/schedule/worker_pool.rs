@@ -4,8 +4,8 @@ use super::affinity::CpuAffinity;
 use super::link::{Content, Envelope, Link};
 use super::message::{Event, Message, Offer, Order};
 use super::task_thread::{self, LocalGpu};
-use crate::fourier::InstructionSet;
-use crate::gpu::Found;
+use fourier::InstructionSet;
+use gpu::Found;
 use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
@@ -73,11 +73,11 @@ impl WorkerPool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mc::Update;
-    use crate::models::crystalline::testing::shell_task;
     use crate::models::listed;
     use crate::schedule::Timeouts;
     use crate::schedule::message::Assignment;
+    use engine::mc::Update;
+    use membrane::testing::shell_task;
     use std::time::Duration;
 
     #[test]

@@ -2,10 +2,11 @@
 
 use super::csv_text::cell_of_text;
 use super::results::{is_estimate, name_of_part};
-use super::text_file;
-use crate::error::{Error, Result, explain};
 use crate::models::{Report, each_model};
-use crate::report::{Analyze, filled_report};
+use engine::Model;
+use engine::error::{Error, Result, explain};
+use engine::files::text_file;
+use engine::report::filled_report;
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -13,7 +14,7 @@ use std::path::Path;
 
 /// Whether a column says which system a row is of. The tables within that row repeat those.
 fn is_identity(column: &str) -> bool {
-    column == "row" || each_model!(P => P::IDENTITY_COLUMNS.contains(&column)).contains(&true)
+    column == "row" || each_model!(M => M::IDENTITY_COLUMNS.contains(&column)).contains(&true)
 }
 
 type Row = Map<String, Value>;

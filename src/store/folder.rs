@@ -1,13 +1,13 @@
 //! A run's folder: where its files are, and how a job writes them.
 
-use super::atomic::{replace, sync_folder, target_of, unless_missing, with_suffix};
 use super::directory_handle::DirectoryHandle;
 use super::lock::{Holder, Lock, LockGuard};
 use super::results::Additions;
 use super::{Checkpoint, Results, StoredTasks};
-use crate::error::{Error, Result, explain};
 use crate::models::{Report, with_model};
 use crate::study::Study;
+use engine::error::{Error, Result, explain};
+use engine::files::atomic::{replace, sync_folder, target_of, unless_missing, with_suffix};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
@@ -166,11 +166,11 @@ impl Folder {
     }
 
     /// Makes a `study` the folder's latest input. That comes last, so that a job which dies here leaves
-    /// no input that the checkpoints' labels and the log of rounds know nothing of.
+    /// no input that the checkpoints and the log of rounds know nothing of.
     pub fn begin(&self, study: &Study, stored: &mut StoredTasks) -> Result<()> {
-        for key in std::mem::take(&mut stored.relabelled) {
+        for key in std::mem::take(&mut stored.amended) {
             if let Some(mut checkpoint) = self.checkpoint(&key)? {
-                with_model!(&mut checkpoint.state, state => key.relabel(&mut state.task));
+                with_model!(&mut checkpoint.state, state => state.task.key.parameters = key.of_own_model());
                 self.save_checkpoint(&checkpoint)?;
             }
         }

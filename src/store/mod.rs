@@ -1,8 +1,6 @@
 //! A run's folder: checkpoints, results in HDF5, and texts for other programs. Knows nothing of MPI.
 
-mod atomic;
 mod checkpoint;
-mod copies;
 mod csv_tables;
 mod csv_text;
 mod directory_handle;
@@ -15,10 +13,9 @@ mod selection;
 mod stored_tasks;
 #[cfg(test)]
 mod tests;
-pub mod text_file;
+mod unnamed_models;
 
 pub use checkpoint::Checkpoint;
-pub use copies::number_by_labels;
 pub use csv_tables::CsvTables;
 pub use folder::Folder;
 pub use results::{Results, SavedProgress};

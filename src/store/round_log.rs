@@ -6,11 +6,11 @@
 
 use super::checkpoint::FORMAT_VERSION;
 use super::checkpoint::Unusable::{self, Damaged, Newer};
-use crate::mc::{Hardware, Simulate};
-use crate::models::{Key, Parameters, Request, Task, with_model};
-use crate::planner::Decision;
+use crate::models::{AnyRequest, Key, Parameters, Request, Task, with_model};
+use engine::mc::{Hardware, Simulate};
+use engine::planner::Decision;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -57,7 +57,7 @@ fn search_of(request: &Request) -> Value {
     if request.target.is_none() {
         search.sampling.max_sweeps = None;
     }
-    json!(search)
+    search.to_json()
 }
 
 fn is_possible(task: &Task) -> bool {
@@ -67,7 +67,7 @@ fn is_possible(task: &Task) -> bool {
 impl Entry {
     fn new(request: &Request) -> Self {
         Self {
-            request: json!(request),
+            request: request.to_json(),
             search: search_of(request),
             hardware: request.hardware,
             other_work: Some(Vec::new()),
@@ -76,7 +76,7 @@ impl Entry {
     }
 
     fn has_subject_of(&self, request: &Request) -> bool {
-        self.request["subject"] == json!(request.subject)
+        self.request["subject"] == request.to_json()["subject"]
     }
 
     fn is_sound(&self) -> bool {
@@ -106,13 +106,14 @@ impl Entry {
 
 impl RoundLog {
     pub(super) fn from_bytes(bytes: &[u8]) -> Result<Self, Unusable> {
-        let value: Value =
+        let mut value: Value =
             serde_json::from_slice(bytes).map_err(|cause| Damaged(cause.to_string()))?;
         if let Some(version) =
             value["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION.into())
         {
             return Err(Newer(version.try_into().unwrap_or(u32::MAX)));
         }
+        super::unnamed_models::name_models_in_rounds(&mut value);
         let round_log: Self =
             serde_json::from_value(value).map_err(|cause| Damaged(cause.to_string()))?;
         let is_sound = round_log.studies.values().chain(&round_log.shelved).all(Entry::is_sound);
@@ -158,7 +159,7 @@ impl RoundLog {
         entry.other_work = Some(keys);
         if !entry.has_subject_of(request) {
             // Format 2 spelt some subjects otherwise.
-            entry.request["subject"] = json!(request.subject);
+            entry.request["subject"] = request.to_json()["subject"].take();
         }
     }
 
@@ -174,7 +175,7 @@ impl RoundLog {
             self.shelved.push(std::mem::replace(entry, shelved));
         }
         let search = search_of(request);
-        if entry.request != json!(request) {
+        if entry.request != request.to_json() {
             if entry.search != search {
                 entry.cancel_unless(is_finished);
                 entry.end_of_search = None;
@@ -182,7 +183,7 @@ impl RoundLog {
                 entry.tasks.clone_from(&end.tasks);
             }
         }
-        (entry.request, entry.search) = (json!(request), search);
+        (entry.request, entry.search) = (request.to_json(), search);
     }
 
     /// Adds a decision's round to the earlier tasks that still stand. A later task replaces an

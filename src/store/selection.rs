@@ -1,10 +1,12 @@
 //! Which of the stored tasks belong to an input. Those make its report, and the others stay on disk.
 
 use super::stored_tasks::Stored;
-use super::{Folder, Results, StoredTasks, copies};
-use crate::error::Result;
-use crate::models::{Key, Request, Task};
+use super::{Folder, Results, StoredTasks};
+use crate::models::{AnyRequest, Holds, Key, Parameters, Request, Task, each_model, listed};
 use crate::study::Study;
+use engine::Model;
+use engine::error::Result;
+use engine::model::StoredTask;
 use std::collections::BTreeSet;
 
 impl Folder {
@@ -52,8 +54,7 @@ impl StoredTasks {
         }
     }
 
-    /// Lets the `study` go on with what is stored, and gives the stored tasks its labels. Its requests
-    /// get the hardware that they last had.
+    /// Lets the `study` go on with what is stored. Its requests get the hardware that they last had.
     fn reconcile(&mut self, study: &mut Study, is_edited: bool) {
         let mut round_log = std::mem::take(&mut self.round_log);
         for request in &mut study.requests {
@@ -61,23 +62,42 @@ impl StoredTasks {
             request.hardware = round_log.hardware(request);
         }
         self.round_log = round_log;
-        study.tasks = study.tasks.iter().map(|&task| self.in_stored_form(task, study)).collect();
+        each_model!(M => self.match_tasks::<M>(&mut study.tasks, is_edited));
         study.tasks.sort_by_key(|task| task.key);
-        copies::pair_up(self, &mut study.tasks, is_edited);
     }
 
-    /// The task as an earlier release ran it, if only that is stored.
-    fn in_stored_form(&self, task: Task, study: &Study) -> Task {
-        if self.tasks.is_empty() || self.get(&task.key).is_some() {
-            return task;
+    /// Lets one model match its `tasks` with its stored ones, and keeps whatever it changes in either.
+    fn match_tasks<M: Model>(&mut self, tasks: &mut [Task], is_edited: bool)
+    where
+        Parameters: Holds<M::Parameters>,
+    {
+        let of_model = |task: &Task| Some(task.with(*task.key.parameters.get()?));
+        let mut wanted = Vec::from_iter(tasks.iter().filter_map(of_model));
+        let mut stored = Vec::new();
+        for one in self.tasks.values() {
+            if let Some(task) = of_model(&one.task) {
+                stored.push(StoredTask {
+                    task,
+                    was_in_input: !self.was_outside_input(&one.task.key),
+                });
+            }
         }
-        let Some(earlier) = task.key.earlier_form().map(|form| task.with(form)) else {
-            return task;
-        };
-        if self.get(&earlier.key).is_some() && !study.spells_out(&earlier.key) {
-            earlier
-        } else {
-            task
+        M::match_stored_tasks(&mut wanted, &mut stored, is_edited);
+
+        let own_tasks = tasks.iter_mut().filter(|task| of_model(task).is_some());
+        for (task, matched) in own_tasks.zip(wanted) {
+            *task = listed(matched);
+        }
+        let own_stored = self.tasks.values_mut().filter(|one| of_model(&one.task).is_some());
+        for (one, matched) in own_stored.zip(stored) {
+            let key = listed(matched.task).key;
+            if one.task.key != key {
+                one.task.key = key;
+                self.amended.push(key);
+            }
+            if let Some(record) = &mut one.record {
+                record.set_parameters(key.parameters);
+            }
         }
     }
 

@@ -3,13 +3,14 @@
 use super::Checkpoint;
 use super::results::ResultsIndex;
 use super::round_log::RoundLog;
-use crate::cost::{Accelerator, Cost, TaskProgress};
-use crate::mc::{Batch, Goal, Hardware};
-use crate::models::{Key, Parameters, Record, Request, Task, listed, with_model};
-use crate::planner::Decision;
+use crate::models::{
+    AnyRequest, Holds, Key, Parameters, Record, Request, Task, listed, with_model,
+};
 use crate::study::Study;
-use crate::text::counted;
-use crate::warning::Warning;
+use engine::cost::{Accelerator, Cost, TaskProgress};
+use engine::mc::{Batch, Goal, Hardware};
+use engine::planner::Decision;
+use messages::{Warning, counted};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -39,8 +40,8 @@ pub struct StoredTasks {
     pub(super) round_log: RoundLog,
     /// Of `results.h5`, if it can be read.
     pub(super) results_index: Option<ResultsIndex>,
-    /// The tasks whose checkpoints still have their earlier labels.
-    pub(super) relabelled: Vec<Key>,
+    /// The tasks whose checkpoints lack what their model has amended in their parameters.
+    pub(super) amended: Vec<Key>,
 }
 
 impl Stored {
@@ -53,7 +54,7 @@ impl Stored {
             task: listed(state.task),
             sweeps: state.sweeps(),
             cpu_seconds: state.cpu_seconds,
-            record: has_finished.then(|| state.record()).flatten().map(|record| Arc::new(record).into()),
+            record: has_finished.then(|| state.record()).flatten().map(|record| Record::holding(Arc::new(record))),
             is_between_sweeps: state.is_between_sweeps(),
             suits_gpu: state.suits_gpu(),
             likely_last_sweep: state.likely_last_sweep(),

@@ -1,12 +1,14 @@
 //! Whatever is done to a file, its reader gives an error or the right data.
 
 use super::{Checkpoint, Results};
-use crate::fourier::InstructionSet;
-use crate::fuzzing;
-use crate::mc::{self, Batch, BatchSimulation, Hardware, Simulation, Update};
-use crate::models::crystalline::testing::{membrane_task, shell_task, soft_task, with_derivatives};
-use crate::models::{Record, crystalline};
-use crate::testing::{damage, for_all, simulate};
+use crate::models::{Holds, Record};
+use crate::testing::{damage, for_all};
+use crate::{fuzzing, models};
+use engine::mc;
+use engine::mc::{Batch, BatchSimulation, Hardware, Simulation, Update};
+use engine::testing::simulate;
+use fourier::InstructionSet;
+use membrane::testing::{membrane_task, shell_task, soft_task, with_derivatives};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use rmpv::Value;
@@ -14,7 +16,7 @@ use std::fs;
 use std::sync::Arc;
 use strum::VariantArray;
 
-fn tasks() -> Vec<crystalline::Task> {
+fn tasks() -> Vec<membrane::Task> {
     let by =
         |(update, k)| [shell_task((20, 2, 1), k, 1, update, 40), soft_task((30, 3), k, update, 40)];
     let mut coupled = with_derivatives(soft_task((20, 2), 8.0, Update::HeatBath, 6));
@@ -31,7 +33,7 @@ fn checkpoints_of_replicas(replicas: u32) -> Vec<Checkpoint> {
     let after = |steps: usize| {
         (0..steps).for_each(|_| simulation.step().unwrap());
         Checkpoint {
-            state: simulation.save().unwrap().into(),
+            state: models::State::holding(simulation.save().unwrap()),
             has_finished: simulation.state().is_finished(),
         }
     };
@@ -45,7 +47,8 @@ fn checkpoints() -> Vec<Checkpoint> {
         let mut simulation = Simulation::start(task, InstructionSet::widest());
         for step in 0.. {
             let has_finished = simulation.state().is_finished();
-            let checkpoint = Checkpoint { state: simulation.save().into(), has_finished };
+            let checkpoint =
+                Checkpoint { state: models::State::holding(simulation.save()), has_finished };
             assert!(simulation.save().is_coherent(), "{} at step {step}", task.key);
             all.extend((step % 70 == 0 || has_finished).then_some(checkpoint));
             if has_finished {
@@ -116,7 +119,9 @@ fn a_damaged_results_file_is_refused_or_whole() {
     // The second file has a dataset too large to be compact.
     for (tasks, cases) in [(tasks(), 1000), (vec![large], 500)] {
         let mut records = Vec::from_iter(
-            tasks.into_iter().map(|task| Record::from(Arc::new(simulate(task).record().unwrap()))),
+            tasks
+                .into_iter()
+                .map(|task| Record::holding(Arc::new(simulate(task).record().unwrap()))),
         );
         records.sort_by_key(|record| record.task().key.to_string());
         let written = Results { input: "seed = 1\n".repeat(100), records, ..Results::default() };

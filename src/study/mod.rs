@@ -1,15 +1,17 @@
 //! The input file, checked and expanded into tasks. Knows nothing of how tasks run.
 
-mod expand;
-mod keys;
 #[cfg(test)]
 mod tests;
 
-use crate::cost::Accelerator;
-use crate::error::{Error, Result, explain};
-use crate::input::{self, Checked};
-use crate::mc::Hardware;
-use crate::models::{Key, Request, Task};
+use crate::models::{
+    AnyRequest, Holds, Key, Parameters, Request, Subject, Task, each_model, listed, vocabularies,
+};
+use engine::cost::Accelerator;
+use engine::error::{Error, Result, explain};
+use engine::input::Checked;
+use engine::mc::Hardware;
+use engine::study::{InputFile, Work};
+use engine::{Model, input};
 use std::io::Read;
 use std::path::Path;
 
@@ -56,7 +58,42 @@ impl Study {
 
     pub fn parse(bytes: &[u8]) -> Checked<Self> {
         let text = input::to_text(bytes)?;
-        let check = |text: &str| expand::study(text).err();
-        expand::study(&text).map_err(|error| input::with_advice(error, &text, check))
+        let check = |text: &str| Self::expand(text).err();
+        Self::expand(&text).map_err(|error| input::with_advice(error, &text, check))
+    }
+
+    /// Reads the tables of every model.
+    fn expand(text: &str) -> Checked<Self> {
+        let vocabularies = vocabularies();
+        let mut study = InputFile::open(text, &vocabularies, |file| {
+            // Listing the tasks may take minutes, so an input that has too many is refused before that.
+            let mut count = 0;
+            each_model!(M => file.count_tasks::<M>(&mut count)?);
+            let (tasks, requests, warnings) = Default::default();
+            let mut study = Self { text: text.into(), seed: file.seed, tasks, requests, warnings };
+            each_model!(M => study.add(file.read::<M>()?));
+            Ok(study)
+        })?;
+        if study.tasks.is_empty() && study.requests.is_empty() {
+            let kinds = vocabularies.iter().flat_map(|vocabulary| vocabulary.tables);
+            let titles = Vec::from_iter(kinds.map(|kind| kind.title)).join(" or ");
+            return Err(format!(
+                "there is nothing to do: add {titles}; `fmcrg init` writes an example"
+            ));
+        }
+        study.requests.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(study)
+    }
+
+    fn add<M: Model>(&mut self, work: Work<M>)
+    where
+        Parameters: Holds<M::Parameters>,
+        Subject: Holds<M::Subject>,
+    {
+        self.tasks.extend(work.tasks.into_iter().map(listed));
+        for request in work.requests {
+            self.requests.push(request.with(Subject::holding(request.subject.clone())));
+        }
+        self.warnings.extend(work.doubts);
     }
 }

@@ -1,5 +1,7 @@
 //! The real binary, alone and under a real `mpirun`, as its users meet it.
 
+#![allow(unsafe_code, reason = "a test resets a signal in the process that it starts")]
+
 mod analysis;
 mod bad_input;
 mod basins;

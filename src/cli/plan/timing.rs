@@ -1,12 +1,13 @@
 //! Short runs on this machine, which put the cost model to scale.
 
-use crate::cost::{Cost, EstimateCost, SpeedClass, planned_for};
-use crate::error::{Error, Result};
-use crate::fourier::InstructionSet;
-use crate::gpu::{Device, GpuResult, Queue};
-use crate::mc::{self, BatchSimulation, Simulate, Simulation};
 use crate::models::{Parameters, Task, with_model};
 use crate::schedule::thread_cpu_seconds;
+use engine::cost::{Cost, EstimateCost, SpeedClass, planned_for};
+use engine::error::{Error, Result};
+use engine::mc;
+use engine::mc::{BatchSimulation, Simulate, Simulation};
+use fourier::InstructionSet;
+use gpu::{Device, GpuResult, Queue};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Instant;

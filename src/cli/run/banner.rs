@@ -1,15 +1,15 @@
 //! What a run says as it starts.
 
 use crate::cli::devices;
-use crate::cost::Accelerator;
-use crate::gpu::Description;
-use crate::mc::Hardware;
-use crate::models::{Holds, Key, Task, each_model};
+use crate::models::{Holds, Key, Parameters, Task, each_model};
 use crate::schedule::WorkerPool;
 use crate::store::StoredTasks;
 use crate::study::Study;
-use crate::tables::ReadTables;
-use crate::text::{counted, counted_are};
+use engine::Model;
+use engine::cost::Accelerator;
+use engine::mc::Hardware;
+use gpu::Description;
+use messages::{counted, counted_are};
 use std::path::Path;
 
 pub fn announce(study: &Study, folder: &Path, ranks: usize, pool: &WorkerPool) {
@@ -68,6 +68,15 @@ pub fn compare(task_list: &[Task], stored: &StoredTasks) {
     }
     let mut old = Vec::from_iter(stored.tasks.values().map(|stored| stored.task.key));
     old.sort();
-    let doubts = each_model!(P => { let [new, old] = [&new, &old].map(|keys| Vec::from_iter(keys.iter().filter_map(|key| key.parameters.get().copied()))); P::doubt_about_new(&new, &old) });
+    let doubts =
+        each_model!(M => M::doubt_about_new(&systems_of_model(&new), &systems_of_model(&old)));
     doubts.iter().flatten().for_each(|doubt| log::warn!("{doubt}"));
+}
+
+/// The parameters of those `keys` that are one model's.
+fn systems_of_model<P: Copy>(keys: &[Key]) -> Vec<P>
+where
+    Parameters: Holds<P>,
+{
+    keys.iter().filter_map(|key| key.parameters.get().copied()).collect()
 }

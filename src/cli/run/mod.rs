@@ -9,19 +9,18 @@ mod slurm;
 
 use super::devices::DeviceChoice;
 use super::{
-    FINISHED, WORK_LEFT, arguments, instruction_set, new_file, print, report_error, sources,
-    summary,
+    FINISHED, WORK_LEFT, arguments, instruction_set, print, report_error, sources, summary,
 };
-use crate::error::{Error, Result};
 use crate::models::{Options, Report};
 use crate::schedule::{
     self, Job, Launcher, Link, Milestones, Outcome, RollCall, Signals, Timeouts, WorkerPool,
 };
 use crate::store::{Folder, Results};
 use crate::study::Study;
-use crate::text::{counted, duration};
-use crate::warning::Warning;
 use alarm::{Alarm, briefly};
+use engine::error::{Error, Result};
+use engine::files::new_file;
+use messages::{Warning, counted, duration};
 use outcome::{Event, OutcomeFile};
 use progress::Display;
 use rounds::Rounds;

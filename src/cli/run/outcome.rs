@@ -1,7 +1,7 @@
 //! `--outcome-file`: how a run went, for a batch script that cannot trust its launcher to say.
 
-use crate::error::{Error, Result, explain};
-use crate::store::text_file::is_stream;
+use engine::error::{Error, Result, explain};
+use engine::files::text_file::is_stream;
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Write;

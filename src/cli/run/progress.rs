@@ -1,8 +1,8 @@
 //! Progress: a bar on a terminal, and ever sparser lines in a batch log.
 
 use crate::schedule::{Launcher, Progress, TimeLeft};
-use crate::text::{counted, duration};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use messages::{counted, duration};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 

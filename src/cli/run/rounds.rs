@@ -1,14 +1,14 @@
 //! Feeds the planner's rounds to the scheduler. Each request has its own rounds, so that the ranks
 //! work on others while one waits for its last task.
 
-use crate::error::{Error, Result};
-use crate::mc::Hardware;
-use crate::models::{Parameters, Request, Task};
-use crate::planner::{Decision, TargetStatus};
+use crate::models::{AnyRequest, Parameters, Request, Task};
 use crate::schedule::TaskSource;
 use crate::store::{Folder, StoredTasks};
 use crate::study::Study;
-use crate::warning::Warning;
+use engine::error::{Error, Result};
+use engine::mc::Hardware;
+use engine::planner::{Decision, TargetStatus};
+use messages::Warning;
 use std::thread::JoinHandle;
 
 /// The rounds of every request of a study.

@@ -1,8 +1,8 @@
 //! What becomes of the tasks of a GPU that fails, is too small, or is lost with its rank.
 
 use super::Coordinator;
-use crate::error::Error;
-use crate::mc::{Batch, Hardware};
+use engine::error::Error;
+use engine::mc::{Batch, Hardware};
 
 impl Coordinator<'_> {
     /// The task's latest sound state comes next, and then it waits again.

@@ -11,12 +11,12 @@ use super::message::{Assignment, Event, Message, Order, TaskState};
 use super::publisher::Publisher;
 use super::queue::Queue;
 use super::{AwakeClock, Link, RollCall, Timeouts, WorkerPool};
-use crate::cost::Accelerator;
-use crate::error::{Error, Result};
 use crate::models::Task;
 use crate::store::{Checkpoint, Folder, StoredTasks};
 use crate::study::Study;
-use crate::text::counted;
+use engine::cost::Accelerator;
+use engine::error::{Error, Result};
+use messages::counted;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 

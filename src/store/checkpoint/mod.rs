@@ -5,8 +5,8 @@
 
 mod format_1;
 
-use crate::mc;
-use crate::models::{State, TaggedState, Task, each_model, listed, with_model};
+use super::unnamed_models;
+use crate::models::{State, Task, listed, with_model};
 use serde::{Deserialize, Serialize};
 use std::io::{self, BufWriter, Write};
 
@@ -15,17 +15,10 @@ pub(super) const FORMAT_VERSION: u32 = 4;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
-    #[serde(with = "TaggedState")]
+    /// A file names its model, as in `{"state": {"landau": {…}}}`.
     pub state: State,
     /// Whether the task has ever met a goal. If so, it is a result even while it is being extended.
     pub has_finished: bool,
-}
-
-/// As a file has it. The fields of its task tell the model.
-#[derive(Serialize, Deserialize)]
-struct Untagged<State> {
-    state: State,
-    has_finished: bool,
 }
 
 /// Why a file cannot be read.
@@ -52,11 +45,10 @@ impl<W: Write> Write for Summing<W> {
     }
 }
 
-/// The task comes first, so the attempt of another model fails at once.
 fn decode(body: &[u8]) -> Result<Checkpoint, Unusable> {
-    let attempts = each_model!(P => rmp_serde::from_slice(body).map(|Untagged::<mc::State<P>> { state, has_finished }| Checkpoint { state: state.into(), has_finished }));
-    let found = attempts.into_iter().reduce(Result::or).expect("there are models");
-    found.map_err(|cause| Unusable::Damaged(cause.to_string()))
+    let checkpoint =
+        unnamed_models::read_checkpoint(body).unwrap_or_else(|| rmp_serde::from_slice(body));
+    checkpoint.map_err(|cause| Unusable::Damaged(cause.to_string()))
 }
 
 impl Checkpoint {
@@ -73,8 +65,7 @@ impl Checkpoint {
     pub fn write(&self, file: impl Write) -> io::Result<()> {
         let mut writer = BufWriter::with_capacity(1 << 16, Summing(file, crc32fast::Hasher::new()));
         writer.write_all(&[MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat())?;
-        let untagged = Untagged { state: &self.state, has_finished: self.has_finished };
-        rmp_serde::encode::write_named(&mut writer, &untagged).map_err(|cause| match cause {
+        rmp_serde::encode::write_named(&mut writer, self).map_err(|cause| match cause {
             rmp_serde::encode::Error::InvalidValueWrite(cause) => cause.into(),
             other => io::Error::other(other),
         })?;
@@ -111,13 +102,14 @@ impl Checkpoint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mc::Update;
-    use crate::models::crystalline::testing::{shell_task, soft_task};
-    use crate::testing::simulate;
+    use crate::models::Holds;
+    use engine::mc::Update;
+    use engine::testing::simulate;
+    use membrane::testing::{shell_task, soft_task};
 
     fn checkpoint() -> Checkpoint {
         Checkpoint {
-            state: simulate(shell_task((20, 2, 1), 5.0, 1, Update::Hmc, 3)).into(),
+            state: State::holding(simulate(shell_task((20, 2, 1), 5.0, 1, Update::Hmc, 3))),
             has_finished: true,
         }
     }
@@ -140,7 +132,7 @@ mod tests {
     #[test]
     fn a_checkpoint_does_not_grow_with_the_sweeps() {
         let size = |sweeps| {
-            let state = simulate(soft_task((50, 5), 5.0, Update::HeatBath, sweeps)).into();
+            let state = State::holding(simulate(soft_task((50, 5), 5.0, Update::HeatBath, sweeps)));
             Checkpoint { state, has_finished: true }.to_bytes().len() as f64
         };
         // Both hold the same number of blocks. Only the autocorrelation gains a few levels.

@@ -1,8 +1,8 @@
 //! A job's hold on its folder, which it confirms before every write.
 
 use super::holder::{Holder, LOCK, try_lock};
-use crate::store::atomic::with_suffix;
 use crate::store::directory_handle::{DirectoryHandle, leads_to};
+use engine::files::atomic::with_suffix;
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::FileExt;

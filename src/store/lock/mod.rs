@@ -12,7 +12,7 @@ pub use guard::LockGuard;
 pub use holder::Holder;
 
 use super::directory_handle::{DirectoryHandle, leads_to};
-use crate::error::{Error, Result};
+use engine::error::{Error, Result};
 use holder::{LOCK, LONGEST_PAUSE, pause, try_lock};
 use std::fs::{File, TryLockError};
 use std::sync::Arc;

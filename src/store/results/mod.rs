@@ -8,15 +8,15 @@ mod tree;
 pub(super) use additions::Additions;
 pub(super) use tree::{is_estimate, name_of_part};
 
-use super::atomic::{replace, sync_folder, target_of};
 use super::directory_handle::despite_stale_handles;
-use crate::error::{Error, Result, explain};
-use crate::h5;
-use crate::h5::{get, get_text, set, set_text};
-use crate::models::{Record, Report, is_task_name, with_model};
-use crate::report::filled_report;
-use crate::warning::Warning;
+use crate::models::{Record, Report, is_task_name, read_record, with_model};
+use engine::error::{Error, Result, explain};
+use engine::files::atomic::{replace, sync_folder, target_of};
+use engine::h5;
+use engine::h5::{get, get_text, set, set_text};
+use engine::report::filled_report;
 use hdf5::{File, FileBuilder};
+use messages::Warning;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
@@ -196,7 +196,7 @@ impl Results {
             if wanted(&name) {
                 let list =
                     if is_in_input { &mut results.records } else { &mut results.other_records };
-                list.extend(Record::read(&group, &name, commit.as_deref()).transpose()?);
+                list.extend(read_record(&group, &name, commit.as_deref()).transpose()?);
             }
             if !is_in_input {
                 outside.insert(name.clone());
@@ -247,7 +247,7 @@ impl Results {
         set_text(&file, "format", FORMAT)?;
         set(&file, "format_version", FORMAT_VERSION)?;
         set_text(&file, "program_version", env!("CARGO_PKG_VERSION"))?;
-        set_text(&file, "commit", env!("FMCRG_COMMIT"))?;
+        set_text(&file, "commit", crate::COMMIT)?;
         set_text(&file, "units", UNITS)?;
         h5::write_texts(&file, "input", &[], &[&self.input])?;
         let tasks = file.create_group("tasks")?;
@@ -284,13 +284,14 @@ impl Results {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mc::Update;
-    use crate::models::crystalline::Tension;
-    use crate::models::crystalline::testing::{
-        dumbbell, graphene, membrane_task, sheet_task, shell_task, soft_task, taut,
-        with_derivatives,
+    use crate::models::Holds;
+    use engine::mc::Update;
+    use engine::testing::simulate;
+    use membrane::energy::Tension;
+    use membrane::testing::{
+        dumbbell, membrane_task, shell_task, soft_task, taut, with_derivatives,
     };
-    use crate::testing::simulate;
+    use sheet::testing::{graphene, sheet_task};
     use std::sync::Arc;
     use strum::VariantArray;
 
@@ -301,18 +302,21 @@ mod tests {
         for (update, sweeps) in Update::VARIANTS.iter().copied().zip([1, 50, 20]) {
             let mut targeted = shell_task((30, 3, 2), 5.0, 2, update, sweeps);
             targeted.goal.target_error = Some(0.5);
-            let mut tasks = [
+            let sheet =
+                sheet_task(graphene(2.0, 300.0, Tension { x: 0.0, y: 1.0 }), 3, update, sweeps);
+            let tasks = [
                 membrane_task((30, 3), 5.0, update, sweeps),
                 soft_task((40, 4), 5.0, update, sweeps),
                 taut(membrane_task((50, 3), 5.0, update, sweeps), 3, [0.1, 0.0]),
-                sheet_task(graphene(2.0, 300.0, Tension { x: 0.0, y: 1.0 }), 3, update, sweeps),
                 with_derivatives(soft_task((40, 4), 5.0, update, sweeps)),
                 dumbbell(targeted),
                 targeted,
             ];
-            tasks.sort_by_key(|task| task.key.to_string());
-            let records =
-                tasks.map(|task| Arc::new(simulate(task).record().unwrap()).into()).to_vec();
+            let mut records = tasks
+                .map(|task| Record::holding(Arc::new(simulate(task).record().unwrap())))
+                .to_vec();
+            records.push(Record::holding(Arc::new(simulate(sheet).record().unwrap())));
+            records.sort_by_key(|record| record.task().key.to_string());
             let written = Results { input: "seed = 1 # ü".into(), records, ..Results::default() };
             written.save_as(&path, None).unwrap();
             let given_up =

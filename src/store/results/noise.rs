@@ -1,9 +1,9 @@
 //! The correlations of the analysis's curves. They would swamp its JSON form, so they go beside it.
 
-use crate::h5::{set, write_array};
-use crate::report::Correlations;
-use crate::stats::Noise;
+use engine::h5::{set, write_array};
+use engine::report::Correlations;
 use hdf5::{Group, Result};
+use stats::Noise;
 
 pub fn write(analysis: &Group, all: Correlations) -> Result<()> {
     for (column, noise) in all.columns {

@@ -10,7 +10,7 @@
 //! | list of flat objects | group with `layout = "table"` and a dataset for each field |
 //! | other list | group with `layout = "list"` and the members `0`, `1`, … |
 
-use crate::h5::{set, set_text, write_array, write_texts};
+use engine::h5::{set, set_text, write_array, write_texts};
 use hdf5::{Group, Result};
 use serde_json::Value;
 

@@ -2,7 +2,7 @@
 
 use super::super::*;
 use super::units::sheet_with;
-use super::{parameters, tasks};
+use super::{matched, tasks};
 use crate::testing::for_all;
 use proptest::prelude::*;
 
@@ -188,8 +188,8 @@ fn too_many_tasks_are_refused_before_any_is_listed() {
 #[test]
 fn a_name_keeps_every_character() {
     for_all(200, "[a-z][a-z’‘“”„−\u{A0}\u{200B} #=7]{0,12}[a-z”]", |name| {
-        let sheet = parameters(&tasks(sheet_with(&format!("name = \"{name}\"")))[0]).sheet;
-        assert_eq!(sheet.unwrap().sheet.material.name.unwrap().as_str(), name);
+        let sheet = matched(&tasks(sheet_with(&format!("name = \"{name}\"")))[0]).sheet;
+        assert_eq!(sheet.material.name.unwrap().as_str(), name);
     });
 }
 

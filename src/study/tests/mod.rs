@@ -6,9 +6,9 @@ mod sheets;
 mod units;
 
 use super::*;
-use crate::mc::Update;
-use crate::models::{Holds, Request, Task, crystalline};
+use crate::models::{Holds, Request, Task};
 use crate::testing::{damage, for_all};
+use engine::mc::Update;
 use proptest::prelude::*;
 
 const CLEAN: &str = "seed = 7\n[sampling]\nupdate = \"heat-bath\" # Tröster\n\n[[shell]]\n\
@@ -16,6 +16,10 @@ const CLEAN: &str = "seed = 7\n[sampling]\nupdate = \"heat-bath\" # Tröster\n\n
 
 fn parameters(task: &Task) -> crystalline::Parameters {
     *task.key.parameters.get().unwrap()
+}
+
+fn matched(task: &Task) -> sheet::theory::OneLoopMatch {
+    task.key.of_own_model::<sheet::Parameters>().matched
 }
 
 fn tasks(text: impl AsRef<[u8]>) -> Vec<Task> {

@@ -1,8 +1,9 @@
 use super::super::*;
-use super::parameters;
-use crate::models::crystalline::{OneLoopMatch, Tension};
+use super::{matched, parameters};
 use crate::testing::{damage, for_all};
+use membrane::energy::Tension;
 use proptest::prelude::*;
+use sheet::theory::OneLoopMatch;
 
 const CLEAN: &str = "[[sheet]]\nmaterial = \"graphene\"\nsize = \"50 nm\"\ntemperature = \"300 K\"\ntension = \"0.1 N/m\"\n";
 const MEMBRANE: &str = "[[membrane]]\nsize = 40\ncutoff = 4\nyoung_modulus = 5\n";
@@ -17,7 +18,7 @@ fn clamped(strain: &str) -> String {
 
 fn matches(text: &str) -> Vec<OneLoopMatch> {
     let first_walkers = read(text).tasks.into_iter().filter(|task| task.key.walker == 0);
-    first_walkers.map(|task| parameters(&task).sheet.unwrap()).collect()
+    first_walkers.map(|task| matched(&task)).collect()
 }
 
 #[track_caller]
@@ -55,7 +56,7 @@ fn units_as_people_write_them_give_the_same_task() {
         &format!("{CLEAN}bending_rigidity = '1.602176634e-19 J'\nyoung_modulus = '1eV/Å^2'")
             .replace("300 K", "−73.15 °C"),
     );
-    let sheet = parameters(&other.tasks[0]).sheet.unwrap().sheet;
+    let sheet = matched(&other.tasks[0]).sheet;
     assert_eq!(
         (sheet.material.bending_rigidity, sheet.material.young_modulus, sheet.temperature),
         (1.0, 16.02176634, 200.0)
@@ -165,7 +166,7 @@ fn a_strain_is_read_in_every_form_and_takes_hmc() {
     );
     let small = read(&clamped("0").replace("50 nm", "1 nm"));
     assert!(
-        small.tasks[0].method.update == crate::mc::Update::Hmc
+        small.tasks[0].method.update == engine::mc::Update::Hmc
             && small.tasks[0].key.to_string().contains("_strain0_")
     );
     for (text, message) in [

@@ -1,10 +1,10 @@
 //! Quantities with units. The expected values are worked out here from the SI's constants.
 
 use super::super::*;
-use super::parameters;
-use crate::models::crystalline::Sheet;
+use super::matched;
 use crate::testing::for_all;
 use proptest::prelude::*;
+use sheet::theory::Sheet;
 
 const EV: f64 = 1.602_176_634e-19;
 const KT: f64 = 300.0 * 1.380_649e-23;
@@ -21,8 +21,7 @@ pub(super) fn sheet_with(lines: &str) -> String {
 
 /// In nm, K, eV or N/m.
 pub(super) fn value_of(key: &str, study: &Study) -> f64 {
-    let Sheet { material, size, temperature, tension, .. } =
-        parameters(&study.tasks[0]).sheet.unwrap().sheet;
+    let Sheet { material, size, temperature, tension, .. } = matched(&study.tasks[0]).sheet;
     match key {
         "size" => size,
         "temperature" => temperature,
@@ -110,8 +109,8 @@ fn every_spelling_of_format_2_keeps_its_digits() {
         ("tension", per_nm2, &["eV/nm^2"]),
     ];
     for (key, factor, spellings) in listed {
-        let number = crate::text::rounded(2.1125 / factor, 5);
-        let expected = Ok(crate::text::rounded(factor * number, 12));
+        let number = messages::rounded(2.1125 / factor, 5);
+        let expected = Ok(messages::rounded(factor * number, 12));
         for spelling in spellings {
             let is_milli = spelling.starts_with('m');
             let upper = (!is_milli).then(|| spelling.to_uppercase());

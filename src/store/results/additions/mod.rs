@@ -8,8 +8,8 @@ mod places;
 mod search;
 
 use super::{options, text_heaps};
-use crate::h5::has_attribute;
 use copying::{copy_attribute, copy_member};
+use engine::h5::has_attribute;
 use hdf5::{File, Result};
 use places::{Node, Places};
 use search::{Addition, Kind};

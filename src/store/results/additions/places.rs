@@ -4,9 +4,9 @@
 //! a place has an *address*: its path, with each such number replaced by what the row is about, as in
 //! `analysis/shells/size=120,cutoff=12,inner_cutoff=5`.
 
-use crate::h5::{get, get_text, has_attribute, set};
 use crate::models::each_model;
-use crate::report::Analyze;
+use engine::Model;
+use engine::h5::{get, get_text, has_attribute, set};
 use hdf5::{Dataset, File, Group, Location, LocationType, Result};
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -71,7 +71,7 @@ fn given_value(row: &Group, attributes: &[String], field: &str) -> Option<String
 fn title(row: &Group) -> Result<String> {
     let (attributes, mut parts) = (row.attr_names()?, Vec::new());
     // Of a sheet, only the name of its `task` tells all that was simulated.
-    for field in each_model!(P => P::IDENTITY_COLUMNS).concat().into_iter().chain(["task"]) {
+    for field in each_model!(M => M::IDENTITY_COLUMNS).concat().into_iter().chain(["task"]) {
         let Some(value) = given_value(row, &attributes, field) else { continue };
         let part = format!("{field}={}", value.replace('/', " per "));
         if !parts.contains(&part) {

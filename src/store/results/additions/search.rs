@@ -6,9 +6,10 @@
 use super::super::IN_INPUT;
 use super::super::tree::{is_estimate, name_of_part};
 use super::places::{IS_PLACEHOLDER, Node, is_list, is_placeholder};
-use crate::h5::{self, get, get_text};
-use crate::models::{Record, Report, is_task_name, with_model};
-use crate::report::filled_report;
+use crate::models::{Report, is_task_name, read_record, with_model};
+use engine::h5;
+use engine::h5::{get, get_text};
+use engine::report::filled_report;
 use hdf5::{File, Group, Result};
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -78,7 +79,7 @@ fn names_in(group: &Group) -> Result<BTreeSet<String>> {
 fn own_names_of_task(old: &File, group: &Group, name: &str) -> Result<BTreeSet<String>> {
     let version: u32 = get(old, "format_version")?;
     let commit = (version < 3).then(|| get_text(old, "commit")).transpose()?;
-    let record = Record::read(group, name, commit.as_deref()).ok_or("it is no task")??;
+    let record = read_record(group, name, commit.as_deref()).ok_or("it is no task")??;
     let in_memory =
         File::with_options().with_fapl(|access| access.core_filebacked(false)).create(name)?;
     with_model!(&record, record => h5::write_record(&in_memory, record))?;

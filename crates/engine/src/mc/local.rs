@@ -1,0 +1,89 @@
+//! Updates of one mode at a time: Metropolis and heat bath.
+//!
+//! There is no over-relaxation, since it makes a tracer's free energy noisier for the same time.
+
+use super::Rng;
+use super::mode_energy::ModeEnergy;
+use num_complex::Complex64;
+use rand::RngExt;
+use rand_distr::{Exp1, StandardNormal};
+use serde::{Deserialize, Serialize};
+use stats::LARGEST_COUNT;
+use std::hint::select_unpredictable;
+
+/// Shifts uniform in a disc of radius ρ/√stiffness are accepted with the probability
+/// ∫₀¹ 2u erfc(ρu/2) du, which this ρ makes 34 %.
+const RADIUS_FOR_TARGET_ACCEPTANCE: f64 = 2.15;
+
+/// Metropolis moves with a radius for each mode.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Metropolis {
+    hits: u32,
+    modes: Vec<ModeTuning>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct ModeTuning {
+    radius: f64,
+    visits: u64,
+    accepted: u64,
+}
+
+impl Metropolis {
+    pub fn new(hits: u32, mode_count: usize) -> Self {
+        Self { hits, modes: vec![ModeTuning::default(); mode_count] }
+    }
+
+    pub fn has_shape_of(&self, hits: u32, mode_count: usize) -> bool {
+        let is_sound = |mode: &ModeTuning| mode.visits.max(mode.accepted) < LARGEST_COUNT;
+        self.hits == hits && self.modes.len() == mode_count && self.modes.iter().all(is_sound)
+    }
+
+    /// Starts the averages of both tuning and acceptance afresh. The radii stay.
+    pub fn forget(&mut self) {
+        for mode in &mut self.modes {
+            (mode.visits, mode.accepted) = (0, 0);
+        }
+    }
+
+    /// Makes a mode's radius the mean of those that would have met the target at each visit.
+    /// The known curvature fixes it far sooner than counting acceptances could.
+    pub fn tune(&mut self, index: usize, energy: &ModeEnergy) {
+        // Two-point Gauss–Chebyshev quadrature of √(stiffness along a direction) over directions.
+        let spread = (0.5 * energy.anisotropy.norm_sqr()).sqrt();
+        let root = 0.5 * ((energy.stiffness + spread).sqrt() + (energy.stiffness - spread).sqrt());
+        let mode = &mut self.modes[index];
+        mode.radius +=
+            (RADIUS_FOR_TARGET_ACCEPTANCE / root - mode.radius) / (mode.visits + 1) as f64;
+    }
+
+    /// The sum of the accepted shifts of one visit, or `None` if all were rejected.
+    pub fn visit(&mut self, index: usize, energy: &ModeEnergy, rng: &mut Rng) -> Option<Complex64> {
+        let mode = &mut self.modes[index];
+        let (mut shift, mut change, mut accepted) = (Complex64::ZERO, 0.0, 0);
+        for _ in 0..self.hits {
+            let [re, im]: [f64; 2] = rng.sample(rand_distr::UnitDisc);
+            let trial = shift + mode.radius * Complex64::new(re, im);
+            let trial_change = energy.change(trial);
+            let accepts = trial_change - change < rng.sample(Exp1);
+            // No branch predictor can guess this.
+            shift = select_unpredictable(accepts, trial, shift);
+            change = select_unpredictable(accepts, trial_change, change);
+            accepted += u64::from(accepts);
+        }
+        mode.visits += 1;
+        mode.accepted += accepted;
+        (accepted > 0).then_some(shift)
+    }
+
+    pub fn acceptance_rates(&self) -> Vec<f64> {
+        let trials = |mode: &ModeTuning| mode.visits.max(1) as f64 * f64::from(self.hits);
+        self.modes.iter().map(|mode| mode.accepted as f64 / trials(mode)).collect()
+    }
+}
+
+/// The shift to a fresh draw from the mode's exact Gaussian.
+pub fn heat_bath(energy: &ModeEnergy, rng: &mut Rng) -> Complex64 {
+    let normal = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
+    energy.shift_to_minimum() + energy.fluctuation(normal)
+}

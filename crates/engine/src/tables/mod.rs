@@ -1,0 +1,70 @@
+//! The tables of an input file: what a model says of its own, and the keys that all share.
+
+mod sampling;
+mod shells;
+
+use crate::input::{Checked, Table};
+
+pub use sampling::{KEYS as SAMPLING_KEYS, MOST_SWEEPS, Sampling};
+pub use shells::{inner_cutoff, slow_modes};
+
+/// Each task keeps up to two files, and cluster quotas are often 10⁶ files.
+const MOST_TASKS: usize = 400_000;
+
+/// The number of combinations of lists with these `lengths`.
+pub fn combinations(lengths: impl IntoIterator<Item = usize>) -> usize {
+    lengths.into_iter().fold(1, usize::saturating_mul)
+}
+
+/// Refuses a table that stands for so many tasks or more, if that is past the limit.
+pub fn check_task_count(table: &Table, count: usize) -> Checked<()> {
+    if count <= MOST_TASKS {
+        return Ok(());
+    }
+    let cause = format!("brings the input to {count} tasks or more; the limit is {MOST_TASKS}");
+    Err(table.error(cause))
+}
+
+/// One of a model's tables, such as `[[shell]]`.
+pub struct TableKind {
+    pub name: &'static str,
+    /// As a sentence has it, such as `a [[shell]]`.
+    pub title: &'static str,
+    /// Beyond those of `[sampling]` and of a target.
+    pub keys: &'static [&'static str],
+    pub takes_target: bool,
+}
+
+/// A result whose error a `target` may set.
+#[derive(Debug, PartialEq)]
+pub struct TargetKey {
+    pub key: &'static str,
+    pub symbol: &'static str,
+    /// An error to show in hints.
+    pub example: f64,
+}
+
+/// An input that `fmcrg init` writes.
+pub struct Example {
+    /// The word that chooses it on the command line.
+    pub name: &'static str,
+    /// What a study of it finds.
+    pub about: &'static str,
+    pub text: &'static str,
+}
+
+/// The words of a model's tables, and those that people write in their place.
+#[derive(Clone, Copy)]
+pub struct Vocabulary {
+    pub tables: &'static [TableKind],
+    /// The results whose errors a `target` may set. There are two at most.
+    pub targets: &'static [TargetKey],
+    pub examples: &'static [Example],
+    /// Keys, each with what people write in its place: in lower case, unless the case matters.
+    pub other_names: &'static [(&'static str, &'static [&'static str])],
+    /// A key, those of its other names that may stand for another number, and a sentence on that.
+    pub other_meanings: &'static [(&'static str, &'static [&'static str], &'static str)],
+    /// Says why the model cannot have a key, if it is one that people ask for. The first argument
+    /// is the name of the table, which is empty for the top level, and the second is the key.
+    pub missing_physics: fn(&str, &str) -> Option<&'static str>,
+}

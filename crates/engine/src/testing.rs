@@ -1,0 +1,93 @@
+//! For the unit tests of every model: reading an input, and running its tasks and rounds in memory.
+
+use crate::cost::EstimateCost;
+use crate::input::{self, Checked};
+use crate::mc::{Key, Record, Simulate, Simulation, State, Task};
+use crate::model::Model;
+use crate::planner::{Decision, Plan, Request, RequestResults, TargetStatus, decide};
+use crate::report::Analysis;
+use crate::study::{InputFile, Work};
+use fourier::InstructionSet;
+use messages::Warning;
+use std::collections::BTreeMap;
+
+/// Runs a task from its start to its goal.
+pub fn simulate<P: Simulate>(task: Task<P>) -> State<P> {
+    let mut simulation = Simulation::start(task, InstructionSet::widest());
+    while !simulation.state().is_finished() {
+        simulation.step().unwrap();
+    }
+    let mut state = simulation.save();
+    state.note_commit("test");
+    state
+}
+
+/// Reads an input that has the tables of one model alone.
+pub fn read_input<M: Model>(text: &str) -> Checked<Work<M>> {
+    let read = |text: &str| {
+        InputFile::open(text, &[M::VOCABULARY], |file| {
+            file.count_tasks::<M>(&mut 0)?;
+            file.read::<M>()
+        })
+    };
+    read(text).map_err(|error| input::with_advice(error, text, |text| read(text).err()))
+}
+
+/// The tasks that such an input spells out.
+pub fn spelt_out<M: Model>(text: &str) -> Vec<Task<M::Parameters>> {
+    read_input::<M>(text).unwrap().tasks
+}
+
+/// The first request of such an input.
+pub fn request<M: Model>(text: &str) -> Request<M::Subject> {
+    read_input::<M>(text).unwrap().requests.remove(0)
+}
+
+/// The report of some `records` with the default options, and its warnings.
+pub fn analyzed<'a, M: Model>(
+    records: impl IntoIterator<Item = &'a Record<M::Parameters>>,
+) -> (M::Report, Vec<Warning>) {
+    let (mut records, mut analysis) = (Vec::from_iter(records), Analysis::default());
+    records.sort_by_key(|record| record.task.key);
+    let report = M::analyze(&records, &M::Options::default(), &mut analysis);
+    (report, analysis.warnings)
+}
+
+/// The states of the tasks that the rounds of a request have run.
+pub struct Run<P: Simulate>(pub BTreeMap<Key<P>, State<P>>);
+
+impl<P: Simulate> Default for Run<P> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<P: Simulate + EstimateCost> Run<P> {
+    pub fn results(&self) -> RequestResults<P> {
+        let records = self.0.values().map(|state| state.record().unwrap().into()).collect();
+        RequestResults { records, taken: [].into(), found: None }
+    }
+
+    pub fn do_round(&mut self, request: &Request<impl Plan<Parameters = P>>) -> TargetStatus {
+        let Decision { tasks, status, .. } = decide(request, &self.results());
+        for task in tasks {
+            let mut simulation = match self.0.remove(&task.key) {
+                Some(mut state) => {
+                    state.task = task;
+                    Simulation::resume(state, InstructionSet::widest())
+                }
+                None => Simulation::start(task, InstructionSet::widest()),
+            };
+            assert!(!simulation.state().is_finished(), "a round must make progress");
+            while !simulation.state().is_finished() {
+                simulation.step().unwrap();
+            }
+            self.0.insert(task.key, simulation.save());
+        }
+        status
+    }
+
+    pub fn settle(&mut self, request: &Request<impl Plan<Parameters = P>>) -> TargetStatus {
+        (0..80).map(|_| self.do_round(request)).find(|status| !status.is_open()).unwrap()
+    }
+}

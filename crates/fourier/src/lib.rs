@@ -1,0 +1,41 @@
+//! Wave vectors, vector instructions, and FFTs of real, band-limited fields. Knows no model.
+//!
+//! One and three dimensions use `rustfft`. Two have one line of the grid in each vector lane.
+//! FFT libraries vectorise within one line, so a grid must be gathered and packed around each call.
+//! Here a butterfly is plain arithmetic on whole vectors, and the only shuffles are the transposes
+//! between the two directions. Real space is only ever multiplied point by point, so it stays in
+//! the scrambled order in which the butterflies leave it.
+
+/// Repeats `$body` for each `$i` below `$count`, at most 16. Arrays that only such indices touch
+/// stay in registers, which the compiler's own unrolling does not ensure.
+#[macro_export]
+macro_rules! unrolled {
+    ($i:ident < $count:expr => $body:expr) => {
+        $crate::unrolled!($i, $count, $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($i:ident, $count:expr, $body:expr; $($n:literal)*) => {{
+        $(if const { $n < $count } {
+            let $i: usize = std::convert::identity($n);
+            $body;
+        })*
+    }};
+}
+
+mod aligned;
+mod butterflies;
+mod grid;
+mod half_plane;
+mod lanes;
+mod line;
+mod mode;
+mod scalar_field;
+mod simd;
+mod transpose;
+
+pub use aligned::{Aligned, dot};
+pub use grid::{Grid, Spectrum, smallest_side};
+pub use half_plane::{HalfPlane, Layout};
+pub use lanes::{Lanes, MOST_LANES, Real, Stored, Wave};
+pub use mode::Mode;
+pub use scalar_field::{Amplitudes, FieldTransform, HalfBox};
+pub use simd::{InstructionSet, MOST_DOUBLES, lane_numbers};

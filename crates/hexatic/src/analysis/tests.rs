@@ -1,0 +1,149 @@
+//! Agreement means four standard errors, and each test bounds its errors.
+
+use super::*;
+use crate::one_loop::FLUID_RATE;
+use crate::testing::records;
+use engine::testing::analyzed;
+use stats::Estimate;
+use stats::testing::assert_agree;
+
+fn report(keys: &str) -> (Report, Vec<Warning>) {
+    analyzed::<crate::Hexatic>(&records(keys))
+}
+
+fn codes(warnings: &[Warning]) -> Vec<&str> {
+    warnings.iter().map(|warning| warning.code).collect()
+}
+
+/// At κ = 200 two loops are about 1 % of one, which is well below the errors.
+#[test]
+fn a_stiff_fluid_softens_by_three_over_four_pi_and_a_stiff_hexatic_as_one_loop_has_it() {
+    let (report, _) = report(
+        "size = 80; cutoff = 8; inner_cutoff = 5; bending_rigidity = 200; mu = 0.03; hexatic_stiffness = [0, 2400]; sweeps = 8000",
+    );
+    for (shell, factor) in report.hexatic_shells.iter().zip([1.0, -2.0]) {
+        let (rate, step) = (shell.softening[0].rate, &shell.flow[0]);
+        assert_agree(rate, Estimate::new(factor * FLUID_RATE, 0.0));
+        assert_agree(step.next_mu, Estimate::new(step.one_loop_next_mu, 0.0));
+        assert!(rate.error < 0.012 && step.next_mu.error < 3e-4, "{rate}, {}", step.next_mu);
+    }
+    let text = report.summary(false).join(" ");
+    assert!(
+        text.contains("fluid membrane has no fixed point") && text.contains("no overhangs"),
+        "{text}"
+    );
+}
+
+/// The eighth harmonic of j = 3 is aliased here, which would add 0.008 to that tracer's κ̃.
+#[test]
+fn the_stiffest_membranes_bare_energy_cancels_even_where_the_grid_aliases_it() {
+    let (report, _) = report(
+        "size = 40; cutoff = 4; inner_cutoff = 3; tracers = 3; bending_rigidity = 1e4; mu = 0.04; hexatic_stiffness = 0",
+    );
+    let tracer = &report.hexatic_shells[0].tracers[0];
+    assert_agree(tracer.inverse_q4_green, Estimate::new(tracer.one_loop_inverse_q4_green, 0.0));
+    assert!(tracer.inverse_q4_green.error < 0.001);
+}
+
+/// One loop stiffens the longest wave by an eighth here. It leaves out the square of that.
+#[test]
+fn a_stiff_free_membrane_agrees_with_one_loop() {
+    let (report, warnings) = report(
+        "size = 40; cutoff = 4; bending_rigidity = 50; mu = 0.04; hexatic_stiffness = 3000; sweeps = 30_000",
+    );
+    let found = &report.hexatic_membranes[0];
+    let shift = (50.0 * found.green[0].one_loop_q4_green.unwrap()).recip() - 1.0;
+    let agrees = |found: Estimate, one_loop: Option<f64>| {
+        let ratio = found.scaled(one_loop.unwrap().recip());
+        assert!((ratio.value - 1.0).abs() < shift * shift + 4.0 * ratio.error, "{ratio}");
+        assert!(ratio.error < 0.006, "{ratio}");
+    };
+    found.green.iter().for_each(|row| agrees(row.q4_green, row.one_loop_q4_green));
+    agrees(found.excess_area, found.one_loop_excess_area);
+    agrees(found.mean_square_height, found.one_loop_mean_square_height);
+    assert!((0.1..0.15).contains(&shift) && warnings.is_empty() && !found.distrusted, "{shift}");
+}
+
+#[test]
+fn steep_or_buckled_free_membranes_are_marked_and_their_numbers_are_not_printed() {
+    for (system, breakdown, code) in [
+        (
+            "size = 40; cutoff = 4; bending_rigidity = 0.7; mu = 0.04",
+            Breakdown::Steep,
+            "steep-slopes",
+        ),
+        // The longest wave is far too soft; and then it is not, but its power hardly varies.
+        (
+            "size = 40; cutoff = 4; bending_rigidity = 3; mu = -0.01",
+            Breakdown::Buckled,
+            "flat-state-unstable",
+        ),
+        (
+            "size = 160; cutoff = 16; bending_rigidity = 4; mu = 0.02; hexatic_stiffness = 16",
+            Breakdown::Buckled,
+            "flat-state-unstable",
+        ),
+    ] {
+        let stiffness = if system.contains("hexatic") { "" } else { "hexatic_stiffness = 0" };
+        let (report, warnings) = report(&format!("{system}; sweeps = 4000; {stiffness}"));
+        let found = &report.hexatic_membranes[0];
+        assert_eq!(
+            (found.breakdown, codes(&warnings), found.distrusted),
+            (Some(breakdown), vec![code], true)
+        );
+        assert!(!report.summary(false).concat().contains(&found.excess_area.to_string()));
+    }
+}
+
+#[test]
+fn steep_or_buckled_shells_give_no_step_of_the_flow() {
+    for (system, code) in [
+        (
+            "size = 40; cutoff = 4; inner_cutoff = 2; bending_rigidity = 0.4; mu = 0.04",
+            "steep-slopes",
+        ),
+        (
+            "size = 160; cutoff = 16; inner_cutoff = 2; bending_rigidity = 4; mu = 0",
+            "flat-state-unstable",
+        ),
+    ] {
+        let (report, warnings) = report(&format!("{system}; hexatic_stiffness = 0; sweeps = 1000"));
+        let shell = &report.hexatic_shells[0];
+        assert!(
+            shell.flow.is_empty() && shell.tracers.iter().all(|tracer| tracer.pooled.distrusted)
+        );
+        assert_eq!(codes(&warnings), [code]);
+    }
+}
+
+#[test]
+fn a_shell_says_what_its_tracers_and_couplings_are_too_few_or_too_far_off_for() {
+    let all = records(
+        "size = 40; cutoff = 4; inner_cutoff = 3; hexatic_stiffness = 40; bending_rigidity = [2, 2.5, 3]; \
+         mu = [-0.06, -0.03, 0, 0.04, 0.08]; sweeps = 600",
+    );
+    let of =
+        |keeps: &dyn Fn(u32, f64) -> bool| {
+            analyzed::<crate::Hexatic>(all.iter().filter(|record| {
+                keeps(record.task.key.tracer.unwrap().j, record.task.key.membrane.mu)
+            }))
+        };
+    let (single, warnings) = of(&|j, _| j == 2);
+    assert!(
+        single.hexatic_shells[0].flow.is_empty() && warnings[0].is("few-tracers", "two or more")
+    );
+    assert_eq!(codes(&of(&|j, mu| j != 2 && mu == 0.04).1), ["few-tracers", "few-couplings"]);
+    assert_eq!(codes(&of(&|_, mu| mu <= 0.0).1), ["no-critical-line"]);
+    let (report, warnings) = of(&|_, mu| mu >= 0.0);
+    assert_eq!(
+        (codes(&warnings), report.hexatic_shells[0].critical_line.len()),
+        (vec!["no-fixed-point"], 9)
+    );
+
+    let mut mislabelled = all.clone();
+    mislabelled[..3].iter_mut().for_each(|record| record.task.key.membrane.mu = -0.07);
+    let (report, warnings) = analyzed::<crate::Hexatic>(&mislabelled);
+    assert!(
+        report.hexatic_shells[0].critical_line.is_empty() && codes(&warnings) == ["fits-rejected"]
+    );
+}

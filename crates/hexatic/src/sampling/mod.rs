@@ -1,0 +1,84 @@
+//! The membrane as a Markov chain sees it.
+
+mod action;
+mod dumbbell;
+mod observables;
+mod points;
+mod surface;
+#[cfg(test)]
+mod tests;
+
+pub use observables::{FIRST_GREEN_COLUMN, column_count};
+
+pub use surface::Surface;
+
+use super::membrane::{AREA, DEFAULT_GRID_FACTOR, Membrane};
+use super::parameters::{Dumbbell, Parameters};
+use action::{Heights, MembraneAction};
+use dumbbell::{MAX_SLOPE, bare_energy};
+use engine::mc::{FIT_POINTS, Simulate, TracerRange, fit_potential};
+use fourier::{InstructionSet, Mode};
+use stats::Resampled;
+
+impl Simulate for Parameters {
+    type Action = MembraneAction;
+    type Field = Heights;
+    type Observables = observables::Sums;
+    type Auxiliary = ();
+
+    fn is_possible(&self) -> bool {
+        let fits = |Dumbbell { inner_cutoff, j }| {
+            (1..=inner_cutoff).contains(&j) && inner_cutoff < self.membrane.cutoff
+        };
+        self.membrane.is_possible()
+            && self.tracer.map_or(self.search_step == 0, fits)
+            && self.membrane.mu > self.least_mu()
+    }
+
+    fn mode_count(&self) -> usize {
+        Mode::shell_count(self.inner_cutoff(), self.membrane.cutoff)
+    }
+
+    /// A buckled membrane may fold along either axis, or along both.
+    fn has_several_basins(&self) -> bool {
+        self.one_loop().is_unstable()
+    }
+
+    fn tracer_range(&self) -> Option<TracerRange> {
+        self.tracer.map(|_| TracerRange { largest: MAX_SLOPE, unit: 1.0 })
+    }
+
+    /// 1/q⁴G(q) of the tracer, at a vanishing slope. The exact bare energy is taken out before the
+    /// fit, whose higher terms then hold only what the fast modes add.
+    fn tracer_couplings(&self, energies: &Resampled) -> Resampled {
+        let j = self.tracer.unwrap_or_default().j;
+        let slopes =
+            (0..FIT_POINTS).map(|point| MAX_SLOPE * point as f64 / (FIT_POINTS - 1) as f64);
+        let of_fast_modes =
+            energies.clone().shifted(slopes.map(|slope| -bare_energy(self.membrane, j, slope)));
+        let unit = 0.25 * AREA * (f64::from(j) * MAX_SLOPE).powi(2);
+        (of_fast_modes.map_linear(|energies| vec![fit_potential(energies)[1] / unit]))
+            .shifted([self.membrane.harmonic_rigidity(f64::from(j).powi(2))])
+    }
+
+    /// Chains that differ in their grid alone share their random numbers, so that what differs in
+    /// their results is mostly the grid's doing.
+    fn stream_identity(&self) -> (Vec<u64>, String) {
+        let membrane = Membrane { grid_factor: DEFAULT_GRID_FACTOR, ..self.membrane };
+        (Vec::new(), Self { membrane, ..*self }.to_string())
+    }
+
+    fn restore(&self, heights: &Heights, instructions: InstructionSet) -> MembraneAction {
+        MembraneAction::new(self, heights, instructions)
+    }
+
+    fn save(action: &MembraneAction) -> Heights {
+        action.heights()
+    }
+
+    fn is_shape_of(&self, heights: &Heights) -> bool {
+        heights.amplitudes.len() == self.mode_count()
+            && heights.amplitudes.iter().all(|h| h.is_finite())
+            && heights.tracer_slope.is_finite()
+    }
+}

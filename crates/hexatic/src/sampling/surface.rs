@@ -1,0 +1,257 @@
+//! The energy of a surface and its gradient, by FFT.
+
+use super::points::{DERIVATIVES, Points};
+use crate::membrane::{AREA, Membrane};
+use bytemuck::{cast_slice, cast_slice_mut};
+use fourier::{
+    Aligned, Grid, HalfPlane, InstructionSet, Lanes, Real, Spectrum, Stored, Wave, dispatch,
+    unrolled,
+};
+use pulp::{Simd, WithSimd};
+
+/// The grid and the spectra of the transforms, in the precision `T`.
+pub struct Surface<T> {
+    /// What each synthesis starts from. A gradient is written over it.
+    pub modes: HalfPlane<T>,
+    membrane: Membrane,
+    grid: Grid<T>,
+    /// The spectra of the derivatives, and later of the energy's slopes against them.
+    narrow: [Spectrum<T>; DERIVATIVES],
+    /// The spectrum of S, and later of χ.
+    wide: Spectrum<T>,
+    /// What turns the one into the other.
+    potential_factors: Aligned<T>,
+    /// The derivatives on the grid, strip by strip. Lines beyond the grid hold a plane.
+    derivatives: Aligned<T>,
+    /// Likewise p and a of a wave along x, or nothing.
+    wave: Aligned<T>,
+    strip: Aligned<T>,
+    instructions: InstructionSet,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub energy: f64,
+    /// The mean of √g − 1.
+    pub excess_area: f64,
+}
+
+/// So many strips, each as plain vectors of real numbers.
+#[inline(always)]
+fn split<V, const N: usize>(mut strips: &mut [V], length: usize) -> [&mut [V]; N] {
+    std::array::from_fn(|_| strips.split_off_mut(..length).expect("there are N strips"))
+}
+
+impl<T: Real> Surface<T> {
+    pub fn new(membrane: Membrane, instructions: InstructionSet) -> Self {
+        let grid = Grid::smallest(membrane.grid_side(), instructions.lanes::<T>());
+        let rows = if membrane.is_fluid() { 0 } else { grid.side().div_ceil(2) };
+        let scale = membrane.hexatic_stiffness * grid.normalisation();
+        Self {
+            modes: HalfPlane::zeros(membrane.cutoff),
+            narrow: std::array::from_fn(|_| grid.spectrum(membrane.cutoff as usize + 1)),
+            wide: grid.spectrum(rows),
+            potential_factors: grid.tabulate(rows, |square| scale / square),
+            derivatives: grid.strip_room(DERIVATIVES * grid.strips),
+            wave: Aligned::zeros(0),
+            strip: grid.strip_room(1),
+            membrane,
+            grid,
+            instructions,
+        }
+    }
+
+    /// Makes the `modes`, which must not depend on y, the wave of [`Surface::totals`].
+    pub fn keep_as_wave(&mut self) {
+        self.synthesize();
+        let length = 2 * self.grid.lanes * self.grid.side();
+        self.wave = self.grid.strip_room(2 * self.grid.strips);
+        let strips = self.derivatives.chunks_exact(DERIVATIVES * length);
+        for (kept, all) in self.wave.chunks_exact_mut(2 * length).zip(strips) {
+            kept[..length].copy_from_slice(&all[..length]);
+            kept[length..].copy_from_slice(&all[2 * length..3 * length]);
+        }
+    }
+
+    /// Puts the `modes` on the grid.
+    pub fn synthesize(&mut self) {
+        self.modes.mirror_axis();
+        dispatch!(self.instructions, Synthesis(self));
+    }
+
+    /// Of the latest synthesis, plus so many times any wave.
+    pub fn totals(&mut self, wave_factor: f64) -> Totals {
+        dispatch!(self.instructions, Summation(self, wave_factor))
+    }
+
+    /// Turns `modes` from h(m) into ∂H/∂h(m)*.
+    pub fn gradient(&mut self) {
+        self.synthesize();
+        dispatch!(self.instructions, Gradient(self));
+    }
+
+    /// Turns `wide` into χ, synthesised along y.
+    #[inline(always)]
+    fn synthesize_potential<S: Simd>(&mut self, simd: S) {
+        let (n, strip) = (self.grid.side(), cast_slice_mut::<T, Stored<T, S>>(&mut self.strip));
+        let all = cast_slice_mut(&mut self.derivatives).chunks_exact_mut(2 * n * DERIVATIVES);
+        for (index, strips) in all.take(self.grid.strips).enumerate() {
+            let strips = split(strips, 2 * n);
+            for (i, source) in strip[..n].as_flattened_mut().iter_mut().enumerate() {
+                let [_, inverse, _, gaussian] = Points::<T, S>::load(simd, &strips, i).geometry();
+                *source = (gaussian * inverse * (inverse * inverse)).1;
+            }
+            self.grid.analyze_strip(simd, strip, index, &mut self.wide);
+        }
+        self.grid.filter(simd, &mut self.wide, &self.potential_factors, |_| ());
+    }
+
+    /// Fills `narrow` with the slopes of the energy density, analysed along x.
+    #[inline(always)]
+    fn analyze_slopes<S: Simd>(&mut self, simd: S) {
+        let (n, potential) = (self.grid.side(), cast_slice_mut::<T, Stored<T, S>>(&mut self.strip));
+        let kappa = Lanes::<T, S>::constant(simd, self.membrane.bending_rigidity);
+        let tension = Lanes::constant(simd, 2.0 * self.membrane.tension());
+        let all = cast_slice_mut(&mut self.derivatives).chunks_exact_mut(2 * n * DERIVATIVES);
+        // The last strips are the likeliest to be in the cache still.
+        for (index, strips) in all.take(self.grid.strips).enumerate().rev() {
+            // A fluid membrane's potential stays 0.
+            if !self.membrane.is_fluid() {
+                self.grid.synthesize_strip(simd, &self.wide, index, potential);
+            }
+            let strips = split(strips, 2 * n);
+            for (i, &chi) in potential[..n].as_flattened().iter().enumerate() {
+                let slopes =
+                    Points::load(simd, &strips, i).slopes([kappa, tension, Lanes(simd, chi)]);
+                unrolled!(k < DERIVATIVES => strips[k][i] = slopes[k].1);
+            }
+            for (strip, spectrum) in strips.into_iter().zip(&mut self.narrow) {
+                self.grid.analyze_strip(simd, cast_slice_mut(strip), index, spectrum);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_gradient<S: Simd>(&mut self, simd: S) {
+        let HalfPlane { layout, re, im } = &mut self.modes;
+        let (re, im) = (cast_slice_mut(re), cast_slice_mut(im));
+        let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
+        let scale = Lanes::<T, S>::constant(simd, AREA * self.grid.normalisation());
+        let mut groups = self.narrow.each_mut().map(Spectrum::groups::<S>);
+        for group in 0..groups[0].len() {
+            let mut lines = groups.each_mut().map(|all| all.next().expect("they have one shape"));
+            lines.iter_mut().for_each(|line| self.grid.line.analyze(simd, line));
+            let (x, [p, q, a, b, c]) = (Lanes::wave_numbers(simd, group), lines);
+            for (row, y) in (-l..=l).enumerate() {
+                let (i, y) = (self.grid.column(y), Lanes::constant(simd, y.into()));
+                let of_slopes =
+                    Wave::load(simd, p[i]).scaled(x).add_scaled(y, Wave::load(simd, q[i]));
+                let of_curvatures = (Wave::load(simd, a[i]).scaled(x * x))
+                    .add_scaled(y * y, Wave::load(simd, b[i]))
+                    .add_scaled(x * y, Wave::load(simd, c[i]));
+                let [_, sum] = of_curvatures.plus_minus_i(of_slopes);
+                [re[row * stride + group], im[row * stride + group]] = sum.scaled(scale).stored();
+            }
+        }
+    }
+
+    /// (K_A/2) ∫ S (−∇²)⁻¹ S, from the strips of S in `wide`.
+    #[inline(always)]
+    fn hexatic_energy<S: Simd>(&mut self, simd: S) -> f64 {
+        let factors = cast_slice(&self.potential_factors).chunks_exact(self.grid.side());
+        let mut total = 0.0;
+        for (group, (line, factors)) in self.wide.groups::<S>().zip(factors).enumerate() {
+            self.grid.line.analyze(simd, line);
+            let mut sums = Lanes::<T, S>::constant(simd, 0.0);
+            for (&value, &factor) in line.iter().zip(factors) {
+                let Wave { re, im } = Wave::load(simd, value);
+                sums = sums.add_product((re * re).add_product(im, im), Lanes(simd, factor));
+            }
+            // The row m_x = 0 holds both M and −M; every other stands for its mirror image too.
+            total += sums.sum() - if group == 0 { 0.5 * sums.numbers()[0].into() } else { 0.0 };
+        }
+        AREA * self.grid.normalisation() * total
+    }
+}
+
+struct Synthesis<'a, T>(&'a mut Surface<T>);
+
+impl<T: Real> WithSimd for Synthesis<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Surface { modes, grid, narrow, derivatives, .. } = self.0;
+        for (part, spectrum) in narrow.iter_mut().enumerate() {
+            grid.synthesize_modes(
+                simd,
+                modes,
+                spectrum,
+                #[inline(always)]
+                |h, x, y| match part {
+                    0 => h.times_i().scaled(x),
+                    1 => h.times_i().scaled(y),
+                    2 => h.scaled(x * x),
+                    3 => h.scaled(y * y),
+                    _ => h.scaled(x * y),
+                },
+            );
+        }
+        let strips = cast_slice_mut(derivatives).chunks_exact_mut(grid.side());
+        for (number, strip) in strips.take(DERIVATIVES * grid.strips).enumerate() {
+            grid.synthesize_strip(simd, &narrow[number % DERIVATIVES], number / DERIVATIVES, strip);
+        }
+    }
+}
+
+struct Gradient<'a, T>(&'a mut Surface<T>);
+
+impl<T: Real> WithSimd for Gradient<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if !self.0.membrane.is_fluid() {
+            self.0.synthesize_potential(simd);
+        }
+        self.0.analyze_slopes(simd);
+        self.0.write_gradient(simd);
+    }
+}
+
+struct Summation<'a, T>(&'a mut Surface<T>, f64);
+
+impl<T: Real> WithSimd for Summation<'_, T> {
+    type Output = Totals;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Totals {
+        let Surface { membrane, grid, wide, derivatives, wave, strip, .. } = &mut *self.0;
+        let (n, factor) = (grid.side(), Lanes::<T, S>::constant(simd, self.1));
+        let (strip, mut waves) = (cast_slice_mut(strip), cast_slice(wave).chunks_exact(4 * n));
+        let [mut bending, mut area] = [Lanes::<T, S>::constant(simd, 0.0); 2];
+        let all = cast_slice_mut(derivatives).chunks_exact_mut(2 * n * DERIVATIVES);
+        for (index, strips) in all.take(grid.strips).enumerate() {
+            let (strips, wave) = (split(strips, 2 * n), waves.next());
+            for (i, source) in strip[..2 * n].iter_mut().enumerate() {
+                let mut points = Points::<T, S>::load(simd, &strips, i);
+                if let Some(wave) = wave {
+                    points.0[0] = points.0[0].add_product(factor, Lanes(simd, wave[i]));
+                    points.0[2] = points.0[2].add_product(factor, Lanes(simd, wave[2 * n + i]));
+                }
+                let [root, inverse, mean, gaussian] = points.geometry();
+                let (curvature, cube) = (mean * inverse, inverse * inverse * inverse);
+                bending = bending.add_product(curvature * curvature, cube);
+                area = area + (root - Lanes::constant(simd, 1.0));
+                *source = (gaussian * cube).1;
+            }
+            if !membrane.is_fluid() {
+                grid.analyze_strip(simd, cast_slice_mut(strip), index, wide);
+            }
+        }
+        let (bending, excess_area) = (bending.sum() / (n * n) as f64, area.sum() / (n * n) as f64);
+        let local =
+            0.5 * membrane.bending_rigidity * bending + 2.0 * membrane.tension() * excess_area;
+        Totals { energy: AREA * local + self.0.hexatic_energy(simd), excess_area }
+    }
+}

@@ -1,0 +1,73 @@
+//! Rings of modes, over which the derivatives of G and K(M) are averaged.
+
+use fourier::Mode;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+/// The |m|² at which the low modes end, and then that at which each high band does. From one to the
+/// next, |m| grows by about half.
+const HIGH_EDGES: [u32; 10] = [64, 144, 324, 729, 1600, 3600, 8100, 18_225, 40_000, 90_000];
+/// A high band is measured if its middle lies within this share of the cutoff.
+const LARGEST_MEASURED_X: f64 = 0.3;
+
+/// The modes whose |m|² is from `lowest` to `highest`. They are the same at every cutoff, so the
+/// effect of the periodic box is too.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema)]
+pub struct Band {
+    pub lowest: u32,
+    pub highest: u32,
+}
+
+/// The bands above |m| = 8, from the lowest on.
+pub fn high_bands() -> impl Iterator<Item = Band> + Clone {
+    HIGH_EDGES.windows(2).map(|edges| Band { lowest: edges[0] + 1, highest: edges[1] })
+}
+
+/// Those that coupled chains measure at this cutoff.
+pub fn measured_high_bands(cutoff: u32) -> Vec<Band> {
+    high_bands()
+        .take_while(|band| band.middle() <= LARGEST_MEASURED_X * f64::from(cutoff))
+        .collect()
+}
+
+impl Band {
+    pub fn contains(self, m: Mode) -> bool {
+        (f64::from(self.lowest)..=f64::from(self.highest)).contains(&m.norm_squared())
+    }
+
+    /// The largest |m_x| or |m_y| that a mode of it can have.
+    pub fn reach(self) -> u32 {
+        self.highest.isqrt()
+    }
+
+    /// The |m| halfway between its edges.
+    pub fn middle(self) -> f64 {
+        0.5 * (f64::from(self.lowest).sqrt() + f64::from(self.highest).sqrt())
+    }
+
+    /// One of each pair ±m.
+    pub fn modes(self) -> impl Iterator<Item = Mode> {
+        Mode::shell(0, self.reach()).filter(move |&m| self.contains(m))
+    }
+
+    /// The mean over the band's modes of values given by class.
+    pub fn mean(self, values: impl Iterator<Item = (Mode, f64)>) -> f64 {
+        let (sum, count) = values
+            .filter(|&(m, _)| self.contains(m))
+            .fold((0.0, 0.0), |(sum, count), (m, value)| {
+                (sum + m.class_size() * value, count + m.class_size())
+            });
+        sum / count
+    }
+
+    /// The mean of a function that has the symmetries of the square.
+    pub fn mean_of(self, function: impl Fn(Mode) -> f64) -> f64 {
+        let classes = Mode::classes(self.reach()).filter(|&m| self.contains(m));
+        self.mean(classes.map(|m| (m, function(m))))
+    }
+
+    /// The mean of |m|^`power`.
+    pub fn moment(self, power: f64) -> f64 {
+        self.mean_of(|m| m.norm_squared().powf(0.5 * power))
+    }
+}

@@ -1,0 +1,218 @@
+//! One configuration of the membrane: its amplitudes φ, and the strain Φ that goes with them.
+
+use super::kernel::Kernel;
+use super::plane::Plane;
+use super::{Model, Spectral};
+use engine::mc::ModeEnergy;
+use fourier::{InstructionSet, Mode};
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone)]
+pub struct Field {
+    pub(super) model: Model,
+    /// One for each component.
+    pub(super) amplitudes: Vec<Plane>,
+    pub(super) strain: Plane,
+    pub(super) kernel: Kernel,
+}
+
+/// A field without padding. Φ is kept too, because its rounding decides the moves to come.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SavedField {
+    /// φ in the order of [`Model::modes`], one component after the other.
+    pub amplitudes: Vec<Complex64>,
+    strain: Vec<Complex64>,
+}
+
+impl SavedField {
+    pub fn has_shape_of(&self, model: Model) -> bool {
+        let reach = model.reach() as usize;
+        self.amplitudes.len() == model.components * model.mode_count()
+            && self.strain.len() == (2 * reach + 1) * (4 * reach + 1)
+            && self.amplitudes.iter().chain(&self.strain).all(|value| value.is_finite())
+    }
+}
+
+impl Field {
+    pub fn flat(model: Model, instructions: InstructionSet) -> Self {
+        Self {
+            model,
+            amplitudes: vec![Plane::whole(model.reach()); model.components],
+            strain: Plane::half(2 * model.reach()),
+            kernel: Kernel::new(model.reach(), instructions),
+        }
+    }
+
+    pub fn model(&self) -> Model {
+        self.model
+    }
+
+    /// Needs M_x ≥ 0.
+    pub fn screening(&self, big: Mode) -> f64 {
+        self.model.screening(self.strain.get(big))
+    }
+
+    #[inline]
+    pub fn amplitude(&self, component: usize, m: Mode) -> Complex64 {
+        self.amplitudes[component].get(m)
+    }
+
+    /// Σ_α |φ_α(m)|².
+    #[inline]
+    pub fn square(&self, m: Mode) -> f64 {
+        self.amplitudes.iter().map(|plane| plane.get(m).norm_sqr()).sum()
+    }
+
+    /// Sets φ(m) and φ(−m) but not Φ: call [`Field::reset_strain`] before Φ is next used.
+    #[inline]
+    pub fn set_amplitude(&mut self, component: usize, m: Mode, value: Complex64) {
+        let plane = &mut self.amplitudes[component];
+        plane.set(m, value);
+        plane.set(-m, value.conj());
+    }
+
+    /// Recomputes Φ by FFT.
+    pub fn reset_strain(&mut self, spectral: &mut Spectral<f64>) {
+        spectral.load(&self.amplitudes);
+        spectral.write_strain(&mut self.strain);
+    }
+
+    /// Recomputes Φ too. Returns the norm of its change, as a share of its own norm, or of the norm
+    /// that would cost about kT if that is larger.
+    pub fn reset_drift(&mut self, spectral: &mut Spectral<f64>) -> f64 {
+        let (mut change, rows) = (self.strain.clone(), self.strain_rows());
+        self.reset_strain(spectral);
+        change.add_scaled(-1.0, &self.strain, rows);
+        let size = self.strain.dot(&self.strain, rows);
+        (change.dot(&change, rows) / (size + self.model.coupling.recip())).sqrt()
+    }
+
+    fn strain_rows(&self) -> usize {
+        2 * self.model.reach() as usize + 1
+    }
+
+    #[cfg(test)]
+    pub fn bending_energy(&self) -> f64 {
+        self.model.modes().map(|m| self.model.bare_stiffness(m) * self.square(m)).sum()
+    }
+
+    pub fn stretching_energy(&self) -> f64 {
+        let squares = self.kernel.instructions.vectorized(
+            #[inline(always)]
+            || self.strain.dot(&self.strain, self.strain_rows()),
+        );
+        self.model.coupling / 8.0 * squares
+    }
+
+    /// How H depends on φ(p), in O(l²).
+    pub fn mode_energy(&self, component: usize, p: Mode) -> ModeEnergy {
+        let sums = self.kernel.sums(&self.amplitudes[component], &self.strain, p);
+        let bare = self.model.bare_stiffness(p);
+        ModeEnergy {
+            gradient: bare * self.amplitude(component, p) + 0.5 * self.model.coupling * sums.slope,
+            stiffness: bare + self.model.coupling * sums.diagonal,
+            anisotropy: 2.0 * self.model.coupling * sums.mixed,
+        }
+    }
+
+    /// Adds `shift` to φ(p) and updates Φ, in O(l²).
+    pub fn shift_mode(&mut self, component: usize, p: Mode, shift: Complex64) {
+        self.kernel.add_response(&self.amplitudes[component], &mut self.strain, p, shift);
+        self.set_amplitude(component, p, self.amplitude(component, p) + shift);
+    }
+
+    pub fn save(&self) -> SavedField {
+        let of_component = |plane: &Plane| Vec::from_iter(self.model.modes().map(|m| plane.get(m)));
+        let amplitudes = self.amplitudes.iter().flat_map(of_component).collect();
+        SavedField { amplitudes, strain: self.strain_modes().map(|m| self.strain.get(m)).collect() }
+    }
+
+    pub fn restore(&mut self, saved: &SavedField) {
+        for (component, values) in saved.amplitudes.chunks(self.model.mode_count()).enumerate() {
+            self.model
+                .modes()
+                .zip(values)
+                .for_each(|(m, &phi)| self.set_amplitude(component, m, phi));
+        }
+        for (m, &value) in self.strain_modes().zip(&saved.strain) {
+            self.strain.set(m, value);
+        }
+    }
+
+    fn strain_modes(&self) -> impl Iterator<Item = Mode> + use<> {
+        let reach = 2 * self.model.reach() as i32;
+        (0..=reach).flat_map(move |x| (-reach..=reach).map(move |y| Mode::new(x, y)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::energy::{System, plain};
+
+    #[test]
+    fn energies_match_the_reference() {
+        let cases: Vec<serde_json::Value> =
+            serde_json::from_str(include_str!("../../../../tests/data/energy.json")).unwrap();
+        for case in cases {
+            let system: System = serde_json::from_value(case.clone()).unwrap();
+            let modes: Vec<(i32, i32, f64, f64)> =
+                serde_json::from_value(case["modes_mx_my_re_im"].clone()).unwrap();
+            let expected = ["bending", "stretching"].map(|key| case[key].as_f64().unwrap());
+            for instructions in InstructionSet::available_and_emulated() {
+                let mut field = Field::flat(system.model(), instructions);
+                for &(x, y, re, im) in &modes {
+                    field.shift_mode(
+                        0,
+                        Mode::new(x, y),
+                        Complex64::new(re, im) / system.amplitude_unit(),
+                    );
+                }
+                let incremental = field.stretching_energy();
+                field.reset_strain(&mut Spectral::exact(system.model(), instructions));
+                assert!((field.bending_energy() - expected[0]).abs() < 1e-10);
+                assert!((field.stretching_energy() - expected[1]).abs() < 1e-10);
+                assert!((incremental - expected[1]).abs() < 1e-10);
+                assert!((plain::energy(&field) - expected[0] - expected[1]).abs() < 1e-10);
+            }
+        }
+    }
+
+    #[test]
+    fn every_move_matches_full_recomputation_on_every_instruction_set() {
+        for instructions in InstructionSet::available_and_emulated() {
+            let square = [1, 2, 3, 4, 5, 7, 8].map(plain::square_model);
+            for model in square
+                .into_iter()
+                .chain([2, 5, 6].map(plain::soft_model))
+                .chain([plain::taut_model(3, 1), plain::taut_model(4, 3)])
+            {
+                let mut field = plain::rough_field(model, instructions);
+                let mut before = plain::energy(&field);
+                for (index, p) in model.modes().enumerate() {
+                    let shift = Complex64::from_polar(0.7 / p.norm_squared(), index as f64);
+                    let component = index % model.components;
+                    let predicted = field.mode_energy(component, p).change(shift);
+                    field.shift_mode(component, p, shift);
+                    let after = plain::energy(&field);
+                    assert!(
+                        (after - before - predicted).abs() < 1e-12 * after,
+                        "{instructions:?} {p:?}"
+                    );
+                    before = after;
+                }
+                assert!(field.reset_drift(&mut Spectral::exact(model, instructions)) < 1e-13);
+            }
+        }
+    }
+
+    #[test]
+    fn a_reset_reports_a_stale_strain() {
+        let mut field = plain::rough_field(plain::square_model(3), InstructionSet::widest());
+        field.set_amplitude(0, Mode::new(1, 1), Complex64::ONE);
+        assert!(
+            field.reset_drift(&mut Spectral::exact(field.model, InstructionSet::widest())) > 0.01
+        );
+    }
+}

@@ -1,0 +1,394 @@
+//! The strain and the stretching forces by FFT, in O(l² log l).
+//!
+//! With h_ab(x) the field whose amplitudes are m_a m_b φ(m), and D the transform of
+//! h_xx h_yy − h_xy², the strain is Φ(M) = 2 D(M)/|M|². With χ(x) the field whose amplitudes are
+//! g D(M)/|M|⁴, the gradient ∂H/∂φ(m)* of the stretching energy is
+//! m_x² (χ h_yy)(m) + m_y² (χ h_xx)(m) − 2 m_x m_y (χ h_xy)(m). Several components add up in D,
+//! and share χ.
+
+use super::Model;
+use super::plane::Plane;
+use bytemuck::{cast_slice, cast_slice_mut};
+use fourier::{
+    Aligned, Grid, HalfPlane, InstructionSet, Lanes, Mode, Real, Spectrum, Stored, Wave, dispatch,
+};
+use num_complex::Complex64;
+use pulp::{Simd, WithSimd};
+
+/// A gradient keeps the strains with |M_x|, |M_y| up to this, unless it is told to keep more.
+const LOW_STRAIN_REACH: usize = 8;
+
+/// The grids and spectra of the transforms, in the precision `T`.
+pub struct Spectral<T> {
+    /// What each transform starts from, for each component. A gradient is written over it.
+    pub modes: Vec<HalfPlane<T>>,
+    grid: Grid<T>,
+    /// The spectra of h_xx, h_yy and h_xy, and later of their products with χ.
+    narrow: [Spectrum<T>; 3],
+    /// The spectrum of D, and later of χ.
+    wide: Spectrum<T>,
+    /// h_xx, h_yy and h_xy on the grid, strip by strip, for each component. Only gradients need it.
+    hessians: Vec<Aligned<T>>,
+    /// What the components share on the grid: D, and later χ. A single one needs none.
+    shared: Aligned<T>,
+    strips: Aligned<T>,
+    /// What turns `wide` from D into χ/g. Only gradients need it.
+    potential_factors: Aligned<T>,
+    /// The first groups of D's spectrum, as the latest gradient found them.
+    low_determinants: Spectrum<T>,
+    low_strain_reach: usize,
+    instructions: InstructionSet,
+}
+
+#[derive(Clone, Copy)]
+enum Job {
+    Determinant,
+    Gradient {
+        coupling: f64,
+    },
+    /// Its rows from this one on are left out.
+    MixedDeterminant {
+        rows: usize,
+    },
+}
+
+impl<T: Real> Spectral<T> {
+    /// A grid with no aliasing.
+    pub fn exact(model: Model, instructions: InstructionSet) -> Self {
+        Self::new(model, 4 * model.reach() as usize + 1, instructions)
+    }
+
+    /// A grid that loses or aliases the outermost M, which hold next to no energy.
+    pub fn for_forces(model: Model, instructions: InstructionSet) -> Self {
+        Self::new(model, model.force_grid_side(), instructions)
+    }
+
+    pub fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
+        Self::on(Grid::new(least_side, instructions.lanes::<T>()), model, instructions)
+    }
+
+    /// With exactly this `side`, if the FFT takes it. Its aliasing is then the same on every machine.
+    pub fn with_side(model: Model, side: usize, instructions: InstructionSet) -> Self {
+        Self::on(Grid::smallest(side, instructions.lanes::<T>()), model, instructions)
+    }
+
+    fn on(grid: Grid<T>, model: Model, instructions: InstructionSet) -> Self {
+        let (l, modes) = (model.reach() as usize, HalfPlane::zeros(model.reach()));
+        let wide_rows = (2 * l + 1).min(grid.side().div_ceil(2));
+        Self {
+            narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
+            wide: grid.spectrum(wide_rows),
+            low_determinants: grid.spectrum(wide_rows.min(LOW_STRAIN_REACH + 1)),
+            low_strain_reach: LOW_STRAIN_REACH,
+            hessians: vec![Aligned::zeros(0); model.components],
+            shared: grid.strip_room(if model.components > 1 { grid.strips } else { 0 }),
+            strips: grid.strip_room(3),
+            potential_factors: Aligned::zeros(0),
+            modes: vec![modes; model.components],
+            grid,
+            instructions,
+        }
+    }
+
+    pub fn side(&self) -> usize {
+        self.grid.side()
+    }
+
+    /// Lets a gradient keep the strains with |M_x|, |M_y| up to this `reach`.
+    pub fn keep_strains_up_to(&mut self, reach: usize) {
+        self.low_strain_reach = self.low_strain_reach.max(reach);
+        self.low_determinants = self.grid.spectrum(self.wide.rows.min(self.low_strain_reach + 1));
+    }
+
+    pub(super) fn load(&mut self, amplitudes: &[Plane]) {
+        for (modes, amplitudes) in self.modes.iter_mut().zip(amplitudes) {
+            let reach = modes.layout.reach;
+            for x in 0..=reach {
+                for m in (-reach..=reach).map(|y| Mode::new(x, y)) {
+                    modes.set(m, amplitudes.get(m));
+                }
+            }
+        }
+    }
+
+    /// Turns `modes` from φ(m) into the stretching part of ∂H/∂φ(m)*.
+    pub fn stretching_gradient(&mut self, coupling: f64) {
+        if self.potential_factors.is_empty() {
+            self.hessians.fill_with(|| self.grid.strip_room(3 * self.grid.strips));
+            let scale = self.grid.normalisation();
+            self.potential_factors =
+                self.grid.tabulate(self.wide.rows, |square| scale / square.powi(2));
+        }
+        self.run(Job::Gradient { coupling });
+    }
+
+    /// Φ(M) at the latest gradient, for M_x ≥ 0 within the reach that it keeps.
+    pub(super) fn low_strain(&self, big: Mode) -> Complex64 {
+        let determinant = self.grid.row(&self.low_determinants, big.x as usize)(big.y);
+        determinant * (2.0 * self.grid.normalisation() / big.norm_squared())
+    }
+
+    /// Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
+    /// now, and φ what it held for the latest gradient.
+    pub(super) fn mixed_sums(&mut self, waves: &[Mode]) -> impl Iterator<Item = Complex64> {
+        let rows = waves.iter().map(|wave| wave.x as usize + 1).max().unwrap_or(1);
+        self.run(Job::MixedDeterminant { rows });
+        let (scale, grid, wide) = (self.grid.normalisation(), &self.grid, &self.wide);
+        waves.iter().map(move |wave| scale * grid.row(wide, wave.x as usize)(wave.y))
+    }
+
+    fn run(&mut self, job: Job) {
+        self.modes.iter_mut().for_each(HalfPlane::mirror_axis);
+        dispatch!(self.instructions, Transforms(self, job));
+    }
+
+    /// Fills `narrow` from `modes`, and transforms it along y.
+    #[inline(always)]
+    fn synthesize_curvatures<S: Simd>(&mut self, simd: S, component: usize) {
+        for (part, spectrum) in self.narrow.iter_mut().enumerate() {
+            self.grid.synthesize_modes(
+                simd,
+                &self.modes[component],
+                spectrum,
+                #[inline(always)]
+                |value, x, y| {
+                    value.scaled(if part == 1 { y } else { x } * if part == 0 { x } else { y })
+                },
+            );
+        }
+    }
+
+    /// Adds a component to the unnormalised D, or to its mixed form with the stored Hessian. The
+    /// last one fills `wide`.
+    #[inline(always)]
+    fn analyze_determinant<S: Simd>(&mut self, simd: S, job: Job, component: usize) {
+        let n = self.grid.side();
+        let scratch: &mut [Stored<T, S>] = &mut cast_slice_mut(&mut self.strips)[..3 * n];
+        let hessian: &mut [Stored<T, S>] = cast_slice_mut(&mut self.hessians[component]);
+        let shared: &mut [T::Vector<S>] = cast_slice_mut(&mut self.shared);
+        for index in 0..self.grid.strips {
+            let keeps = matches!(job, Job::Gradient { .. });
+            let curvatures =
+                if keeps { &mut hessian[3 * n * index..][..3 * n] } else { &mut *scratch };
+            for (spectrum, strip) in self.narrow.iter().zip(curvatures.chunks_exact_mut(n)) {
+                self.grid.synthesize_strip(simd, spectrum, index, strip);
+            }
+            let [first, second, third] = thirds::<T, S>(scratch);
+            if let Job::Determinant = job {
+                for ((xx, &mut yy), &mut xy) in first.iter_mut().zip(second).zip(third) {
+                    let (xx_lanes, yy, xy) =
+                        (Lanes::<T, S>(simd, *xx), Lanes(simd, yy), Lanes(simd, xy));
+                    *xx = (xx_lanes * yy).sub_product(xy, xy).1;
+                }
+            } else {
+                let [xx, yy, xy] = thirds::<T, S>(&mut hessian[3 * n * index..][..3 * n]);
+                for i in 0..2 * n {
+                    let (xx, yy, xy) =
+                        (Lanes::<T, S>(simd, xx[i]), Lanes(simd, yy[i]), Lanes(simd, xy[i]));
+                    first[i] = if keeps {
+                        (xx * yy).sub_product(xy, xy).1
+                    } else {
+                        let straight =
+                            (yy * Lanes(simd, first[i])).add_product(xx, Lanes(simd, second[i]));
+                        straight.sub_product(xy + xy, Lanes(simd, third[i])).1
+                    };
+                }
+            }
+            if component > 0 {
+                for (term, &sum) in first.iter_mut().zip(&shared[2 * n * index..]) {
+                    *term = (Lanes::<T, S>(simd, *term) + Lanes(simd, sum)).1;
+                }
+            }
+            if component + 1 < self.modes.len() {
+                shared[2 * n * index..][..2 * n].copy_from_slice(first);
+            } else {
+                self.grid.analyze_strip(simd, &mut scratch[..n], index, &mut self.wide);
+            }
+        }
+    }
+
+    /// Turns `wide` from D into χ/g.
+    #[inline(always)]
+    fn synthesize_potential<S: Simd>(&mut self, simd: S) {
+        let n = self.grid.side();
+        let (mut kept, reach) =
+            (self.low_determinants.groups::<S>(), self.low_strain_reach.min(n - 1));
+        self.grid.filter(
+            simd,
+            &mut self.wide,
+            &self.potential_factors,
+            #[inline(always)]
+            |line| {
+                if let Some(kept) = kept.next() {
+                    kept[..=reach].copy_from_slice(&line[..=reach]);
+                    kept[n - reach..n].copy_from_slice(&line[n - reach..n]);
+                }
+            },
+        );
+    }
+
+    /// Fills `narrow` with the products χ h_ab/g, analysed along x. The last component comes first.
+    #[inline(always)]
+    fn analyze_products<S: Simd>(&mut self, simd: S, component: usize) {
+        let n = self.grid.side();
+        let (scratch, product) = cast_slice_mut(&mut self.strips)[..2 * n].split_at_mut(n);
+        let shared: &mut [Stored<T, S>] = cast_slice_mut(&mut self.shared);
+        let hessian = cast_slice::<T, T::Vector<S>>(&self.hessians[component]).chunks_exact(6 * n);
+        // The last strips are the likeliest to be in the cache still.
+        for (index, strips) in hessian.take(self.grid.strips).enumerate().rev() {
+            let potential = shared.get_mut(n * index..n * (index + 1)).unwrap_or(scratch);
+            if component + 1 == self.modes.len() {
+                self.grid.synthesize_strip(simd, &self.wide, index, potential);
+            }
+            for (spectrum, strip) in self.narrow.iter_mut().zip(strips.chunks_exact(2 * n)) {
+                let factors = strip.iter().zip(potential.as_flattened());
+                for (out, (&curvature, &chi)) in product.as_flattened_mut().iter_mut().zip(factors)
+                {
+                    *out = T::mul(simd, [curvature, chi]);
+                }
+                self.grid.analyze_strip(simd, product, index, spectrum);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_gradient<S: Simd>(&mut self, simd: S, coupling: f64, component: usize) {
+        let scale = coupling * self.grid.normalisation();
+        let HalfPlane { layout, re, im } = &mut self.modes[component];
+        let (re, im) = (cast_slice_mut(re), cast_slice_mut(im));
+        let (l, stride) = (layout.reach, layout.stride / Lanes::<T, S>::COUNT);
+        let ([xx, yy, xy], scale) = (&mut self.narrow, Lanes::<T, S>::constant(simd, scale));
+        let groups = xx.groups::<S>().zip(yy.groups::<S>()).zip(xy.groups::<S>());
+        for (group, ((xx, yy), xy)) in groups.enumerate() {
+            self.grid.line.analyze(simd, xx);
+            self.grid.line.analyze(simd, yy);
+            self.grid.line.analyze(simd, xy);
+            let x = Lanes::wave_numbers(simd, group);
+            let (squared, doubled) = (x * x, x * Lanes::constant(simd, -2.0));
+            for (row, y) in (-l..=l).enumerate() {
+                let (column, y) = (self.grid.column(y), Lanes::constant(simd, y.into()));
+                let sum = (Wave::load(simd, yy[column]).scaled(squared))
+                    .add_scaled(y * y, Wave::load(simd, xx[column]))
+                    .add_scaled(doubled * y, Wave::load(simd, xy[column]));
+                [re[row * stride + group], im[row * stride + group]] = sum.scaled(scale).stored();
+            }
+        }
+    }
+}
+
+/// Three strips, each as plain vectors of real numbers.
+#[inline(always)]
+fn thirds<T: Real, S: Simd>(strips: &mut [Stored<T, S>]) -> [&mut [T::Vector<S>]; 3] {
+    let length = 2 * strips.len() / 3;
+    let (first, rest) = strips.as_flattened_mut().split_at_mut(length);
+    let (second, third) = rest.split_at_mut(length);
+    [first, second, third]
+}
+
+struct Transforms<'a, T>(&'a mut Spectral<T>, Job);
+
+impl<T: Real> WithSimd for Transforms<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(spectral, job) = self;
+        let all_rows = spectral.wide.rows;
+        if let Job::MixedDeterminant { rows } = job {
+            spectral.wide.rows = rows;
+        }
+        for component in 0..spectral.modes.len() {
+            spectral.synthesize_curvatures(simd, component);
+            spectral.analyze_determinant(simd, job, component);
+        }
+        if let Job::Gradient { coupling } = job {
+            spectral.synthesize_potential(simd);
+            for component in (0..spectral.modes.len()).rev() {
+                spectral.analyze_products(simd, component);
+                spectral.write_gradient(simd, coupling, component);
+            }
+        } else {
+            for line in spectral.wide.groups::<S>() {
+                spectral.grid.line.analyze(simd, line);
+            }
+        }
+        spectral.wide.rows = all_rows;
+    }
+}
+
+impl Spectral<f64> {
+    /// Overwrites `strain` with that of `modes`.
+    pub(super) fn write_strain(&mut self, strain: &mut Plane) {
+        let reach = 2 * self.modes[0].layout.reach;
+        assert_eq!(self.wide.rows as i32, reach + 1, "the strain needs a grid with no aliasing");
+        self.run(Job::Determinant);
+        let scale = 2.0 * self.grid.normalisation();
+        for x in 0..=reach {
+            let (row, start) = (self.grid.row(&self.wide, x as usize), strain.index(x, -reach));
+            let targets = strain.re[start..].iter_mut().zip(&mut strain.im[start..]);
+            for ((re, im), y) in targets.zip(-reach..reach + 1) {
+                let value = row(y) * (scale / f64::from((x * x + y * y).max(1)));
+                (*re, *im) = (value.re, value.im);
+            }
+        }
+        strain.set(Mode::new(0, 0), Complex64::ZERO);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::energy::plain;
+
+    /// The largest error of the FFT's gradient, as a share of the largest gradient.
+    fn gradient_error<T: Real>(model: Model, instructions: InstructionSet) -> f64 {
+        let mut field = plain::rough_field(model, instructions);
+        let mut spectral = Spectral::<T>::exact(model, instructions);
+        spectral.load(&field.amplitudes);
+        spectral.stretching_gradient(model.coupling);
+        let (mut error, mut size) = (0f64, 0f64);
+        for (a, m) in (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m))) {
+            let value = field.amplitude(a, m);
+            let exact = plain::gradient(&mut field, a, m);
+            let found = spectral.modes[a].get(m) + model.bare_stiffness(m) * value;
+            (error, size) = (error.max((found - exact).norm()), size.max(exact.norm()));
+        }
+        error / size
+    }
+
+    #[test]
+    fn forces_match_differences_of_the_plain_energy() {
+        let taut = [(1, 16), (3, 2), (2, 3)].map(|(l, d)| plain::taut_model(l, d));
+        for instructions in InstructionSet::available_and_emulated() {
+            for model in [1, 2, 3, 6].map(plain::square_model).into_iter().chain(taut) {
+                assert!(gradient_error::<f64>(model, instructions) < 1e-12);
+                assert!(gradient_error::<f32>(model, instructions) < 1e-5);
+            }
+        }
+    }
+
+    /// The single-mode kernel is itself tested against the plain energy, and is fast enough here.
+    #[test]
+    fn grids_of_every_radix_and_several_groups_match_the_single_mode_kernel() {
+        for instructions in InstructionSet::available_and_emulated() {
+            let square = [7, 11, 15, 16, 17, 23, 33, 35, 47, 63].map(plain::square_model);
+            let taut = [(9, 16), (17, 3), (33, 2)].map(|(l, d)| plain::taut_model(l, d));
+            for model in square.into_iter().chain(taut) {
+                let field = plain::rough_field(model, instructions);
+                let mut spectral = Spectral::<f32>::exact(model, instructions);
+                spectral.load(&field.amplitudes);
+                spectral.stretching_gradient(model.coupling);
+                for (index, m) in model.modes().step_by(model.cutoff as usize).enumerate() {
+                    let a = index % model.components;
+                    let (energy, bare) = (field.mode_energy(a, m), model.bare_stiffness(m));
+                    let error =
+                        spectral.modes[a].get(m) + bare * field.amplitude(a, m) - energy.gradient;
+                    assert!(
+                        error.norm() < 1e-2 * energy.stiffness.sqrt(),
+                        "{model:?} {m:?} {error}"
+                    );
+                }
+            }
+        }
+    }
+}

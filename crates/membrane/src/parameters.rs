@@ -1,0 +1,172 @@
+//! The parameters of a crystalline task: its name, and the groups that it belongs to.
+
+use super::energy::{Clamping, CutoffShape, Model, System, Tension, TracerShape};
+use fourier::Mode;
+use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
+use std::fmt;
+use strum::VariantNames;
+
+/// What one task simulates: a free membrane, or a shell of fast modes with a tracer.
+///
+/// They sort by geometry, K and tracer, and then by whether they have derivatives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Parameters {
+    pub system: System,
+    /// `None` for the free membrane.
+    pub tracer: Option<Tracer>,
+    /// Whether coupled chains run beside a free membrane's own, and measure its derivatives.
+    #[serde(default)]
+    pub derivatives: bool,
+    /// These are in no file, name or order. A model that sets them has parameters of its own for
+    /// those purposes, and derives the additions from them.
+    #[serde(skip)]
+    pub additions: Additions,
+}
+
+/// What another model adds to a free membrane before it hands that to the samplers.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Additions {
+    /// The energy of a box whose size is fixed. The membrane's tension is then a guess at its stress.
+    pub clamping: Option<Clamping>,
+    /// Whether that box is strained more along one axis than along the other.
+    pub has_unequal_strains: bool,
+    /// Whether the task measures the correlation of heights against distance, and the low modes.
+    pub measures_correlation: bool,
+}
+
+/// What a task's name begins with.
+#[derive(Clone, Copy, strum::Display, strum::EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum Kind {
+    Shell,
+    Membrane,
+}
+
+/// The slow modes end at `inner_cutoff`, and all are 0 but those with the wave number `j`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tracer {
+    pub inner_cutoff: u32,
+    pub j: u32,
+    #[serde(default)]
+    pub shape: TracerShape,
+}
+
+/// What the tasks of one shell share: all but K, the tracer and the random numbers.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Geometry {
+    size: u32,
+    cutoff: u32,
+    inner_cutoff: u32,
+    cutoff_shape: CutoffShape,
+    tracer_shape: TracerShape,
+    components: u32,
+    tension_bits: [u64; 2],
+}
+
+/// What walkers share: one distribution to sample.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ensemble {
+    geometry: Geometry,
+    /// The bits of positive floats sort as the floats do.
+    young_modulus_bits: u64,
+    j: u32,
+}
+
+impl Parameters {
+    /// A membrane in which every mode fluctuates.
+    pub fn free(system: System) -> Self {
+        Self { system, tracer: None, derivatives: false, additions: Additions::default() }
+    }
+
+    pub fn model(&self) -> Model {
+        Model { clamping: self.additions.clamping, ..self.system.model() }
+    }
+
+    /// Whether its box is fixed.
+    pub fn is_clamped(&self) -> bool {
+        self.additions.clamping.is_some()
+    }
+
+    /// Whether it has the symmetries of the square.
+    pub fn has_equal_axes(&self) -> bool {
+        if self.is_clamped() {
+            !self.additions.has_unequal_strains
+        } else {
+            self.system.tension.is_equal()
+        }
+    }
+
+    pub fn inner_cutoff(&self) -> u32 {
+        self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
+    }
+
+    /// The modes that fluctuate, one of each pair ±m.
+    pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
+        self.system.model().modes_beyond(self.inner_cutoff())
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        let System { size, cutoff, cutoff_shape, components, tension, .. } = self.system;
+        let tracer_shape = self.tracer.map(|tracer| tracer.shape).unwrap_or_default();
+        Geometry {
+            size,
+            cutoff,
+            inner_cutoff: self.inner_cutoff(),
+            cutoff_shape,
+            tracer_shape,
+            components,
+            tension_bits: tension.bits(),
+        }
+    }
+
+    /// How the task departs from the paper's model and tracer, such as `_soft`. A default adds
+    /// nothing here, so a new option changes no older task's name or random stream.
+    pub fn departures(&self) -> String {
+        let Geometry { cutoff_shape, tracer_shape, components, .. } = self.geometry();
+        let tension = self.system.tension;
+        let names = [
+            (cutoff_shape != CutoffShape::default()).then(|| cutoff_shape.to_string()),
+            (tracer_shape != TracerShape::default()).then(|| tracer_shape.to_string()),
+            (components != 1).then(|| format!("d{components}")),
+            (tension != Tension::ZERO).then(|| format!("tension{tension}")),
+            self.derivatives.then(|| "derivatives".into()),
+        ];
+        names.into_iter().flatten().fold(String::new(), |all, name| all + "_" + &name)
+    }
+
+    pub fn ensemble(&self) -> Ensemble {
+        Ensemble {
+            geometry: self.geometry(),
+            young_modulus_bits: self.system.young_modulus.to_bits(),
+            j: self.tracer.map_or(0, |tracer| tracer.j),
+        }
+    }
+}
+
+impl Eq for Parameters {}
+
+impl Ord for Parameters {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.ensemble(), self.derivatives).cmp(&(other.ensemble(), other.derivatives))
+    }
+}
+
+impl PartialOrd for Parameters {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Parameters {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (System { size, cutoff, young_modulus: k, .. }, rest) =
+            (self.system, self.departures());
+        match self.tracer {
+            Some(Tracer { inner_cutoff, j, .. }) => {
+                write!(f, "{}_{size}_{cutoff}_{inner_cutoff}_K{k}_j{j}{rest}", Kind::Shell)
+            }
+            None => write!(f, "{}_{size}_{cutoff}_K{k}{rest}", Kind::Membrane),
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! A configuration of the membrane, with its energy and its force.
+
+use super::coupled::Motion;
+use super::low_modes::low_classes;
+use crate::Parameters;
+use crate::energy::{
+    ClampingForce, ControlVariates, Field, Model, SavedField, Spectral, TracerModes, UniformStrain,
+};
+use engine::mc::{Action, ModeEnergy, Placement, Quartic, Rng, Simulate, SingleModes, energy};
+use fourier::{HalfPlane, InstructionSet, Layout, Mode};
+use num_complex::Complex64;
+use rand::RngExt;
+
+/// A step of local updates covers about this many points of the strain: some milliseconds.
+const POINTS_PER_STEP: usize = 10_000_000;
+/// In a random pattern, each longest wave has this share of the |φ|² of both ridges.
+const PATTERN_SHARE: f64 = 0.1;
+
+/// A field, with the tables and scratch that moving and measuring it need. Each optional one is made
+/// at its first use, and no result depends on what an earlier use left in it.
+pub struct Configuration {
+    pub field: Field,
+    /// Those that fluctuate.
+    pub modes: Vec<Mode>,
+    layout: Layout,
+    exact: Spectral<f64>,
+    tracer: Option<TracerModes>,
+    clamping_force: Option<ClampingForce>,
+    has_several_basins: bool,
+    /// Between trajectories, the measurements use it too.
+    pub forces: Option<Spectral<f32>>,
+    pub buffers: Option<MeasurementBuffers>,
+    pub coupled_motion: Option<Motion>,
+    pub instructions: InstructionSet,
+}
+
+/// Scratch and tables for the measurements.
+pub struct MeasurementBuffers {
+    pub classes: Vec<Mode>,
+    pub variates: ControlVariates,
+}
+
+impl MeasurementBuffers {
+    pub fn new(model: Model, instructions: InstructionSet) -> Self {
+        let classes = low_classes(model);
+        Self { variates: ControlVariates::new(model, &classes, instructions), classes }
+    }
+}
+
+impl Configuration {
+    pub fn new(parameters: &Parameters, saved: &SavedField, instructions: InstructionSet) -> Self {
+        let model = parameters.model();
+        let mut field = Field::flat(model, instructions);
+        field.restore(saved);
+        Self {
+            field,
+            modes: parameters.modes().collect(),
+            layout: Layout::new(model.reach()),
+            exact: Spectral::exact(model, instructions),
+            tracer: parameters.tracer.map(|t| TracerModes::new(t.shape, t.j, model.reach())),
+            clamping_force: ClampingForce::new(model),
+            has_several_basins: parameters.has_several_basins(),
+            forces: None,
+            buffers: None,
+            coupled_motion: None,
+            instructions,
+        }
+    }
+}
+
+impl Configuration {
+    /// By component and mode.
+    pub fn amplitudes(&self) -> impl Iterator<Item = Complex64> {
+        let of_component =
+            move |component| self.modes.iter().map(move |&m| self.field.amplitude(component, m));
+        (0..self.field.model().components).flat_map(of_component)
+    }
+
+    /// Turns the configuration into its mirror image, which changes the energy only as far as the
+    /// strains along x and y differ.
+    fn exchange_axes(&mut self) {
+        let mut images = Vec::new();
+        for component in 0..self.field.model().components {
+            let image = |m: &Mode| self.field.amplitude(component, Mode::new(m.y, m.x));
+            images.extend(self.modes.iter().map(image));
+        }
+        self.set_amplitudes(&images);
+        self.refresh();
+    }
+
+    /// In the order of [`Configuration::amplitudes`]. The strain is stale until the next [`Action::refresh`].
+    pub fn set_amplitudes(&mut self, amplitudes: &[Complex64]) {
+        for (component, values) in amplitudes.chunks(self.modes.len()).enumerate() {
+            for (&m, &value) in self.modes.iter().zip(values) {
+                self.field.set_amplitude(component, m, value);
+            }
+        }
+    }
+}
+
+impl Action for Configuration {
+    type TracerEnergy = Quartic;
+
+    #[inline]
+    fn amplitude(&self, component: usize, mode: usize) -> Complex64 {
+        self.field.amplitude(component, self.modes[mode])
+    }
+
+    #[inline]
+    fn set_amplitude(&mut self, component: usize, mode: usize, value: Complex64) {
+        self.field.set_amplitude(component, self.modes[mode], value);
+    }
+
+    fn refresh(&mut self) {
+        self.field.reset_strain(&mut self.exact);
+    }
+
+    fn interaction_energy(&self) -> f64 {
+        self.field.stretching_energy()
+            + UniformStrain::of(&self.field).map_or(0.0, |uniform| uniform.energy())
+    }
+
+    fn interaction_gradient(&mut self) {
+        let forces = self.forces.as_mut().expect("its arrays have been filled");
+        self.tracer.iter().for_each(|tracer| tracer.hold(&self.field, &mut forces.modes[0]));
+        self.clamping_force.iter_mut().for_each(|force| force.load(&forces.modes[0]));
+        forces.stretching_gradient(self.field.model().coupling);
+        self.clamping_force.iter().for_each(|force| force.add_to(&mut forces.modes[0]));
+    }
+
+    fn force_arrays(&mut self, component: usize) -> [&mut [f32]; 2] {
+        let new = || Spectral::for_forces(self.field.model(), self.instructions);
+        let HalfPlane { re, im, .. } = &mut self.forces.get_or_insert_with(new).modes[component];
+        [re, im]
+    }
+
+    fn array_index(&self, mode: usize) -> usize {
+        self.layout.index(self.modes[mode])
+    }
+
+    fn bare_stiffness(&self, mode: usize) -> f64 {
+        self.field.model().bare_stiffness(self.modes[mode])
+    }
+
+    fn guessed_stiffness(&self, mode: usize) -> f64 {
+        self.field.model().guessed_stiffness(self.modes[mode])
+    }
+
+    /// A ridge starts at its height, lest a pattern of shorter waves take up the compression and stay.
+    fn first_amplitude(&self, mode: usize, normal: Complex64) -> Complex64 {
+        let ridge =
+            self.field.model().clamping.and_then(|clamping| clamping.ridge(self.modes[mode]));
+        ridge.map_or(normal, |_| normal / normal.norm()) / self.guessed_stiffness(mode).sqrt()
+    }
+
+    /// The slopes fall off as 1/|m|, and hide about as much area as the ridges would.
+    fn pattern_amplitude(&self, mode: usize) -> f64 {
+        let ridges = self.field.model().clamping.map_or([0.0; 2], |clamping| clamping.ridges);
+        (PATTERN_SHARE * (ridges[0] + ridges[1])).sqrt() / self.modes[mode].norm_squared()
+    }
+
+    /// A sheet that is buckled along both axes tries its mirror image, by a Metropolis step.
+    ///
+    /// A pattern and its image are basins of nearly or just the same energy, and this step gives
+    /// each its right weight.
+    fn cross_barriers(&mut self, rng: &mut Rng) {
+        if !self.has_several_basins {
+            return;
+        }
+        let (components, modes) = (self.field.model().components, self.modes.len());
+        let before = energy(self, components, modes);
+        self.exchange_axes();
+        let is_accepted = rng.random::<f64>() < (before - energy(self, components, modes)).exp();
+        if !is_accepted {
+            self.exchange_axes();
+        }
+    }
+
+    fn least_mass(&self, mode: usize) -> f64 {
+        let clamping =
+            self.field.model().clamping.filter(|_| self.modes[mode].norm_squared() == 1.0);
+        clamping.map_or(0.0, |clamping| {
+            let stiffness = self.guessed_stiffness(mode);
+            stiffness + clamping.radial_stiffness(stiffness.recip())
+        })
+    }
+
+    fn wave_number(&self, mode: usize) -> usize {
+        self.modes[mode].norm_squared().sqrt().round() as usize
+    }
+
+    fn move_tracer(&mut self, choose: impl FnOnce(f64, &[Quartic]) -> Placement) {
+        if let Some(tracer) = &mut self.tracer {
+            let amplitude = tracer.real_amplitude(&self.field);
+            tracer.move_to(&mut self.field, |energies| choose(amplitude, energies));
+        }
+    }
+
+    fn single_modes(&mut self) -> Option<&mut dyn SingleModes> {
+        self.clamping_force.is_none().then_some(self)
+    }
+
+    fn reset_drift(&mut self) -> f64 {
+        self.field.reset_drift(&mut self.exact)
+    }
+}
+
+impl SingleModes for Configuration {
+    fn mode_energy(&self, component: usize, mode: usize) -> ModeEnergy {
+        self.field.mode_energy(component, self.modes[mode])
+    }
+
+    fn shift_mode(&mut self, component: usize, mode: usize, shift: Complex64) {
+        self.field.shift_mode(component, self.modes[mode], shift);
+    }
+
+    fn visits_per_step(&self) -> usize {
+        POINTS_PER_STEP.div_ceil((2 * self.field.model().cutoff as usize + 1).pow(2))
+    }
+}

@@ -1,0 +1,66 @@
+//! The elastic response of the free membrane: how ripples shorten it, and how they screen K.
+
+use crate::energy::Model;
+use serde::{Deserialize, Serialize};
+use stats::{BlockTable, Blocks, Estimate, Resampled};
+use std::f64::consts::TAU;
+
+/// The columns X, Y, X², Y² and XY, where X = ½ Σ_α Σ_m m_x² |φ_α(m)|².
+pub const MOMENTS: usize = 5;
+
+/// The moments, and then K(M)/K on the axes for M = 1, 2, …
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Elasticity {
+    blocks: Blocks,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ElasticRecord {
+    /// The moments of the contractions X/(2π)² and Y/(2π)².
+    pub moments: BlockTable,
+    /// K(M)/K for M = 1, 2, …, as the mean of the two axes; empty after a single sweep.
+    pub screening: Vec<Estimate>,
+    /// Older results files lack them.
+    pub screening_blocks: Option<BlockTable>,
+}
+
+impl Elasticity {
+    pub fn new(model: Model, replicas: usize) -> Self {
+        Self { blocks: Blocks::new(MOMENTS + model.reach() as usize).for_replicas(replicas) }
+    }
+
+    pub fn has_shape_of(&self, model: Model, replicas: usize, sweeps: u64) -> bool {
+        self.blocks.replicas() == replicas
+            && self.blocks.has_shape_of(MOMENTS + model.reach() as usize, 1..=sweeps)
+    }
+
+    pub fn add(&mut self, replica: usize, [x, y]: [f64; 2], screening: &[f64]) {
+        let moments = [x, y, x * x, y * y, x * y];
+        self.blocks.push_of(replica, moments.into_iter().chain(screening.iter().copied()));
+    }
+
+    pub fn record(&self, model: Model, tau_int: f64) -> ElasticRecord {
+        let screening = self.blocks.table(MOMENTS..MOMENTS + model.reach() as usize);
+        ElasticRecord {
+            moments: self.blocks.table(0..MOMENTS),
+            screening: screening.coarsened(tau_int).means().unwrap_or_default(),
+            screening_blocks: Some(screening),
+        }
+    }
+}
+
+impl ElasticRecord {
+    /// The contractions along x and y, and the compliances g Var X, g Var Y and g Cov(X, Y).
+    pub fn response(&self, coupling: f64, tau_int: f64) -> Option<Resampled> {
+        let moments = self.moments.coarsened(tau_int).resampled()?;
+        let (x, y) = (moments.values[0], moments.values[1]);
+        let unit = coupling * TAU.powi(4);
+        // Moments about the means are linear in the plain ones, but for a constant.
+        let centred = moments.map_linear(|m| {
+            let squares =
+                [m[2] - 2.0 * x * m[0], m[3] - 2.0 * y * m[1], m[4] - y * m[0] - x * m[1]];
+            [m[0], m[1]].into_iter().chain(squares.map(|square| unit * square)).collect()
+        });
+        Some(centred.shifted([0.0, 0.0, unit * x * x, unit * y * y, unit * x * y]))
+    }
+}

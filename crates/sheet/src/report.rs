@@ -1,0 +1,79 @@
+//! The report on sheets. Its serialised form is part of `analyze --json`, so its field names are fixed.
+
+use crate::results::{self, ClampedCurve, SheetResult, StressStrain, ThermalExpansion};
+use crate::{Parameters, Record, sources, text};
+use engine::mc::sharing;
+use engine::report::{Correlations, Section, Source};
+use messages::Warning;
+use schemars::JsonSchema;
+use serde::Serialize;
+use stats::Estimate;
+
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+pub struct Report {
+    pub sheets: Vec<SheetResult>,
+    pub stress_strain: Vec<StressStrain>,
+    pub clamped_stress_strain: Vec<ClampedCurve>,
+    pub thermal_expansion: Vec<ThermalExpansion>,
+}
+
+impl Report {
+    /// The fields that say which sheet a row is of.
+    pub const IDENTITY_COLUMNS: &[&str] = &[
+        "name",
+        "material",
+        "material_label",
+        "size_nm",
+        "temperature_k",
+        "tension_n_per_m_x",
+        "tension_n_per_m_y",
+        "strain_x",
+        "strain_y",
+        "direction_x",
+        "direction_y",
+    ];
+
+    /// Analyses `records` that are in the order of their keys. If the same study has measured η,
+    /// the stress-strain curves are compared with that value, and otherwise with the built-in one.
+    pub fn new(
+        records: &[&Record],
+        measured_eta: Option<Estimate>,
+        warnings: &mut Vec<Warning>,
+    ) -> Self {
+        let sheets: Vec<SheetResult> = sharing(records, Parameters::ensemble)
+            .filter_map(|walkers| SheetResult::new(walkers, warnings))
+            .collect();
+        let thermal_expansion = results::thermal_expansion(&sheets);
+        warnings.extend(results::missing_density(&sheets));
+        let stress_strain = results::stress_strain(&sheets, measured_eta, warnings);
+        let clamped_stress_strain = results::clamped_curves(&sheets, warnings);
+        Self { sheets, stress_strain, clamped_stress_strain, thermal_expansion }
+    }
+}
+
+impl Section for Report {
+    fn is_empty(&self) -> bool {
+        self.sheets.is_empty()
+    }
+
+    fn sources(&self) -> Vec<Source> {
+        sources::sources(self)
+    }
+
+    fn correlations(&self) -> Correlations<'_> {
+        let mut all = Correlations::default();
+        all.add("sheets", &self.sheets, |row| Some(&row.noises), &[]);
+        all.add("stress_strain", &self.stress_strain, |row| Some(&row.noises), &[]);
+        all.add("clamped_stress_strain", &self.clamped_stress_strain, |row| Some(&row.noises), &[]);
+        all.add("thermal_expansion", &self.thermal_expansion, |row| Some(&row.noises), &[]);
+        all
+    }
+
+    fn summary(&self, _full: bool) -> Vec<String> {
+        [text::sheets::summary(self), text::series::summary(self)].concat()
+    }
+
+    fn tables(&self) -> Vec<String> {
+        (1..).zip(&self.sheets).flat_map(text::sheets::tables).collect()
+    }
+}

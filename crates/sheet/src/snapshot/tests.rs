@@ -1,0 +1,136 @@
+use super::atoms::Atoms;
+use super::displacements::InPlane;
+use super::synthesis::Wave;
+use crate::testing::graphene;
+use crate::theory::{NAMED_MATERIALS, Sheet};
+use engine::mc::complex_normal;
+use fourier::Mode;
+use membrane::energy::Tension;
+use num_complex::Complex64;
+use stats::testing::rng;
+use std::f64::consts::TAU;
+
+fn random_waves(cutoff: u32, size: f64) -> Vec<Wave> {
+    let mut rng = rng(1);
+    Mode::shell(0, cutoff)
+        .map(|m| (m, size * complex_normal(&mut rng) / m.norm_squared()))
+        .collect()
+}
+
+/// The field and its two slopes, by the plain Fourier sum.
+fn field_at(waves: &[Wave], sides: [f64; 2], [x, y]: [f64; 2]) -> [f64; 3] {
+    waves.iter().fold([0.0; 3], |[sum, along_x, along_y], &(m, amplitude)| {
+        let (qx, qy) = (TAU * f64::from(m.x) / sides[0], TAU * f64::from(m.y) / sides[1]);
+        let term = 2.0 * amplitude * Complex64::cis(qx * x + qy * y);
+        [sum + term.re, along_x - qx * term.im, along_y - qy * term.im]
+    })
+}
+
+/// The mean stresses in N/m, and the elastic energy per area in N/m, on a grid that aliases nothing.
+fn plain_elasticity(
+    sheet: &Sheet,
+    sides: [f64; 2],
+    heights: &[Wave],
+    in_plane: &InPlane,
+) -> [f64; 3] {
+    let (count, mut sums) = (4 * sheet.lattice_cutoff() + 1, [0.0; 3]);
+    for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))) {
+        let place = [
+            sides[0] * f64::from(i) / f64::from(count),
+            sides[1] * f64::from(j) / f64::from(count),
+        ];
+        let [h, u, v] = [heights, &in_plane.waves[0], &in_plane.waves[1]]
+            .map(|waves| field_at(waves, sides, place));
+        let strains = [
+            in_plane.strain[0] + u[1] + 0.5 * h[1] * h[1],
+            in_plane.strain[1] + v[2] + 0.5 * h[2] * h[2],
+        ];
+        let shear = 0.5 * (u[2] + v[1] + h[1] * h[2]);
+        let [x, y] = sheet.material.stresses(strains);
+        let energy = 0.5 * (x * strains[0] + y * strains[1]) + 340.0 / 1.17 * shear * shear;
+        sums.iter_mut()
+            .zip([x, y, energy])
+            .for_each(|(sum, term)| *sum += term / f64::from(count * count));
+    }
+    sums
+}
+
+#[test]
+fn the_displacements_minimise_the_elastic_energy_and_the_box_carries_the_tension() {
+    let sheet = graphene(2.0, 300.0, Tension { x: 3.0, y: 1.0 });
+    let (sides, heights) = ([1.9, 2.2], random_waves(4, 0.01));
+    let mut in_plane = InPlane::new(&sheet, sides, &heights, || Complex64::ZERO);
+    let [x, y, least] = plain_elasticity(&sheet, sides, &heights, &in_plane);
+    assert!((x - 3.0).abs() + (y - 1.0).abs() < 1e-10);
+    for (axis, index, step) in [
+        (0, 0, Complex64::I),
+        (1, 7, Complex64::ONE),
+        (0, 22, Complex64::ONE),
+        (1, 39, Complex64::I),
+    ] {
+        // The energy is quadratic, so at its minimum both signs of a step cost the same.
+        let [up, down, _] = [1e-4, -2e-4, 1e-4].map(|size| {
+            in_plane.waves[axis][index].1 += size * step;
+            plain_elasticity(&sheet, sides, &heights, &in_plane)[2] - least
+        });
+        assert!(up > 0.0 && (up / down - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn each_in_plane_mode_has_its_share_of_heat() {
+    let sheet = graphene(2.0, 300.0, Tension::ZERO);
+    let in_plane = InPlane::new(&sheet, [2.0; 2], &[], || Complex64::cis(1.0));
+    let energy = 4e-18 * plain_elasticity(&sheet, [2.0; 2], &[], &in_plane)[2];
+    // Two polarisations of 40 complex amplitudes.
+    assert!((energy / (80.0 * 1.380_649e-23 * 300.0) - 1.0).abs() < 1e-8);
+}
+
+#[test]
+fn atoms_lie_on_the_plain_fourier_sums() {
+    let atoms = Atoms::new(&graphene(2.0, 300.0, Tension::ZERO));
+    let (sides, heights) = (atoms.sides(), random_waves(4, 1.0));
+    let still = InPlane { strain: [0.0; 2], waves: Default::default() };
+    let moved =
+        InPlane { strain: [0.01, -0.02], waves: [random_waves(3, 0.01), random_waves(2, 0.02)] };
+    let (sites, positions) = (atoms.positions(&[], &still), atoms.positions(&heights, &moved));
+    assert_eq!((positions.len(), atoms.count()), (160, 160));
+    for ((_, [x, y, _]), (_, found)) in sites.into_iter().zip(positions) {
+        let at = |waves: &[Wave]| field_at(waves, sides, [x, y])[0];
+        let exact = [
+            (1.01 * x + at(&moved.waves[0])).rem_euclid(1.01 * sides[0]),
+            (0.98 * y + at(&moved.waves[1])).rem_euclid(0.98 * sides[1]),
+            at(&heights),
+        ];
+        assert!((0..3).all(|axis| (found[axis] - exact[axis]).abs() < 1e-11));
+    }
+}
+
+/// The bend strains the sulfur layers by 0.3 %, and the bonds to them by half of that.
+#[test]
+fn each_material_has_its_own_bonds_also_when_bent_and_weighs_what_its_atoms_do() {
+    let bonds = [
+        ("C", "C", 3, 0.142, 24.022),
+        ("B", "N", 3, 0.1449, 24.817),
+        ("Mo", "S", 6, 0.2421, 160.07),
+    ];
+    for (named, (centre, partner, count, length, weight)) in NAMED_MATERIALS.iter().zip(bonds) {
+        let sheet = Sheet { material: named.constants, ..graphene(6.0, 300.0, Tension::ZERO) };
+        let (atoms, heights) =
+            (Atoms::new(&sheet), [(Mode::new(1, 0), Complex64::new(0.008, 0.0))]);
+        let in_plane = InPlane::new(&sheet, atoms.sides(), &heights, || Complex64::ZERO);
+        let [width, depth] = [0, 1].map(|axis| (1.0 + in_plane.strain[axis]) * atoms.sides()[axis]);
+        let positions = atoms.positions(&heights, &in_plane);
+        let gap = |apart: f64, side: f64| apart - side * (apart / side).round();
+        for (_, [x, y, z]) in positions.iter().filter(|(symbol, _)| *symbol == centre).step_by(7) {
+            let is_bonded = |(symbol, other): &&(&str, [f64; 3])| {
+                let distance =
+                    gap(other[0] - x, width).hypot(gap(other[1] - y, depth)).hypot(other[2] - z);
+                *symbol == partner && (distance / length - 1.0).abs() < 0.002
+            };
+            assert_eq!(positions.iter().filter(is_bonded).count(), count, "{centre}");
+        }
+        let cell = 0.75f64.sqrt() * named.constants.lattice_constant.powi(2);
+        assert!((1.660_539e-3 * weight / cell / named.areal_density - 1.0).abs() < 2e-3);
+    }
+}

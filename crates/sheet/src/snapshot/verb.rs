@@ -1,0 +1,90 @@
+//! `fmcrg snapshot`. The doc comments of its arguments are its `--help`.
+
+use super::atoms::Atoms;
+use super::waves::{MOST_ATOMS, framed};
+use super::xyz::write_frame;
+use crate::input::{chosen_sheets, sheet_number};
+use crate::results::SheetResult;
+use crate::{Parameters, Record};
+use engine::error::{Error, Result};
+use engine::files::new_file::{self, Format};
+use engine::files::{path_parser, text_file};
+use engine::model::LoadRecords;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(clap::Subcommand)]
+pub enum Verb {
+    /// Write the last configuration of each [[sheet]] as atoms, in extended XYZ
+    Snapshot(Snapshot),
+}
+
+#[derive(clap::Args)]
+pub struct Snapshot {
+    /// A run's folder or a results file
+    #[arg(value_parser = path_parser())]
+    pub path: PathBuf,
+    /// The new file, with a frame for each sheet; NAME.gz is compressed, and - is standard output
+    #[arg(short, long, value_name = "FILE", value_parser = path_parser())]
+    pub output: PathBuf,
+    /// Only these: a number in the report, a sheet's or a task's name, or parameters such as '4 nm, 300 K, bending_rigidity=2 eV'
+    #[arg(long, value_name = "WHICH", allow_hyphen_values = true)]
+    pub sheet: Option<String>,
+}
+
+pub fn write(
+    Snapshot { path, output, sheet }: &Snapshot,
+    load: LoadRecords<Parameters>,
+) -> Result<()> {
+    new_file::check(output, Format::Xyz, "extended XYZ")?;
+    let stored = load(path)?;
+    let mut records =
+        Vec::from_iter(stored.iter().map(Arc::as_ref).filter(|record| record.has_moved()));
+    records.sort_by_key(|record| record.task.key);
+    let mut sheets =
+        Vec::from_iter(records.chunk_by(|a, b| a.task.key.ensemble() == b.task.key.ensemble()));
+    if sheets.is_empty() {
+        return Err(Error::bad_file(path, "has no finished [[sheet]] to take a snapshot of"));
+    }
+    if let Some(choice) = sheet {
+        if sheet_number(choice).is_some() {
+            // Those that the report leaves out go last, so that the others have its numbers.
+            sheets
+                .sort_by_cached_key(|walkers| SheetResult::new(walkers, &mut Vec::new()).is_none());
+        }
+        let keys = sheets.iter().map(|walkers| walkers[0].task.key);
+        let candidates = Vec::from_iter(keys.map(|key| (key, key.matched)));
+        let chosen = chosen_sheets(choice, &candidates)
+            .map_err(|cause| Error::bad_file(path, format!("--sheet '{choice}': {cause}")))?;
+        sheets = chosen.into_iter().map(|place| sheets[place]).collect();
+    }
+    for (number, walkers) in sheets.iter().enumerate() {
+        announce(path, number, walkers[0])?;
+    }
+    text_file::save(output, |file| sheets.iter().try_for_each(|walkers| write_frame(file, walkers)))
+}
+
+/// Logs what the frame with this `number` will hold, or refuses it as too large.
+fn announce(path: &Path, number: usize, record: &Record) -> Result<()> {
+    let matched = record.task.key.matched;
+    let (sheet, square) = (matched.sheet, framed(&matched));
+    let atoms = Atoms::new(&square);
+    let count = atoms.count();
+    if count > MOST_ATOMS {
+        let cause = format!(
+            "the sheet of {sheet} has {count} atoms, and a snapshot takes {MOST_ATOMS} at most"
+        );
+        return Err(Error::bad_file(path, cause));
+    }
+    log::info!("frame {number}: {square}, {count} atoms");
+    if square != sheet {
+        log::warn!("frame {number} is only the patch that was simulated for {sheet}");
+    }
+    if atoms.are_placeholders() {
+        log::warn!(
+            "frame {number} is a {}, since constants do not tell a material's atoms; with a `material` beside them, it has that one's atoms",
+            atoms.structure
+        );
+    }
+    Ok(())
+}
