@@ -6,7 +6,7 @@
 //! | Module | Its job |
 //! | --- | --- |
 //! | [`error`], [`files`] | It writes files safely, and says what has gone wrong. |
-//! | [`input`] | It reads TOML and units as people write them. |
+//! | [`input`] | It reads TOML and units as people write them, and is a crate of its own. |
 //! | [`mc`] | It advances Markov chains, and pools what they measure. |
 //! | [`cost`] | It estimates the time, memory and disk that a task takes. |
 //! | [`tables`] | It has the keys that the tables of all models share. |
@@ -19,7 +19,6 @@ pub mod cost;
 pub mod error;
 pub mod files;
 pub mod h5;
-pub mod input;
 pub mod mc;
 pub mod model;
 pub mod planner;
@@ -28,4 +27,5 @@ pub mod study;
 pub mod tables;
 pub mod testing;
 
+pub use input;
 pub use model::Model;
