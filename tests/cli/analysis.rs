@@ -3,8 +3,7 @@
 use crate::support::*;
 use serde_json::Value;
 
-const SHELL: &str =
-    "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nsweeps = 500\nupdate = 'heat-bath'\n";
+const SHELL: &str = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nwarmup = 50\nsweeps = 500\nupdate = 'heat-bath'\n";
 
 #[test]
 fn a_run_ends_in_a_fixed_point_that_obeys_its_own_equations() {

@@ -10,7 +10,7 @@ fn bad_input_is_refused_once_whatever_the_number_of_ranks() {
         (3, "run study.toml -o out", "did you mean `inner_cutoff`?"),
         (3, "run study.toml -o out --walltime soon", "expected a positive duration"),
         (0, "run absent.toml -o out", "absent.toml: No such file"),
-        (0, "plan study.toml", "study.toml: line 6: `iner_cutoff`"),
+        (0, "plan study.toml", "study.toml: line 7: `iner_cutoff`"),
         (0, "status .", "not a run's folder"),
         (0, "analyze absent", "absent: No such file"),
         (0, "analyze . --inverse-b-range 0.5:0.2", "two rising numbers"),
@@ -61,7 +61,7 @@ fn every_shipped_input_has_a_plan() {
 
 #[test]
 fn a_tilde_is_the_home_folder() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     let line = "mkdir home && cp study.toml home && export HOME=$PWD/home && fmcrg plan '~/study.toml' && \
                 fmcrg run '~/study.toml' --output=~/b && fmcrg status '~/b' && fmcrg stop '~/b' && \
                 fmcrg analyze '~/b' --output=~/c.h5";
@@ -99,7 +99,7 @@ fn slips_on_the_command_line_get_a_hint() {
 #[test]
 fn control_characters_are_never_printed_raw() {
     let scratch = Scratch::new(&format!("{SMALL_STUDY}update = \"a\\u001b[2J\\nb\""));
-    fs::write(scratch.path("good\u{1B}[2J\n.toml"), SMALL_STUDY).unwrap();
+    fs::write(scratch.path("good\u{1B}[2J\n.toml"), SHORT_STUDY).unwrap();
     for line in [
         "plan study.toml",
         "plan good*",

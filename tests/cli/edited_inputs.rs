@@ -202,7 +202,7 @@ fn assert_edits_leave_no_trace(seed: u64, first: &[usize], kinds: usize, rounds:
 #[test]
 fn a_few_sequences_of_edits_leave_no_trace() {
     for (seed, first) in (1..).zip([[0, 2, 5], [1, 4, 7], [0, 3, 6]]) {
-        assert_edits_leave_no_trace(seed, &first, SPELT_OUT, 2);
+        assert_edits_leave_no_trace(seed, &first, SPELT_OUT, 3);
     }
 }
 

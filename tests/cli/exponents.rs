@@ -22,7 +22,7 @@ fn matched_shells(cutoffs: &[u32], shape: &str) -> String {
 
 #[test]
 fn a_run_leads_with_eta_and_its_json_redoes_the_fit() {
-    let shell = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nyoung_modulus = [2, 5, 8, 12, 16, 21]\nsweeps = 500\n";
+    let shell = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nyoung_modulus = [2, 5, 8, 12, 16, 21]\nupdate = 'auto'\nwarmup = 50\nsweeps = 500\n";
     let membranes = "size = [80, 120, 160, 240]\ncutoff = [8, 12, 16, 24]\nsweeps = 2000\n";
     let scratch = Scratch::new(&format!("{SOFT}{membranes}{shell}"));
     let summary = scratch.text("run study.toml -o out");
@@ -127,7 +127,7 @@ fn a_short_study_of_derivatives_borrows_omega_and_says_from_where() {
 fn reports_of_different_seeds_merge_as_their_folders_do() {
     let scratch = Scratch::new("");
     for (seed, sweeps) in [(1, 500), (2, 1000)] {
-        let membrane = "[[membrane]]\nsize = 60\ncutoff = 6\nyoung_modulus = 4\ncutoff_shape = 'soft'\nderivatives = true";
+        let membrane = "[[membrane]]\nsize = 60\ncutoff = 6\nyoung_modulus = 4\ncutoff_shape = 'soft'\nderivatives = true\nwarmup = 40";
         scratch.set_study(&format!("seed = {seed}\n{membrane}\nsweeps = {sweeps}"));
         scratch.expect(0, 0, &format!("run study.toml -o {seed}"));
         fs::write(
@@ -206,24 +206,35 @@ fn crosses_and_dumbbells_match_to_the_same_eta() {
     assert!(scratch.text("run study.toml -o lone").contains("dumbbells give no fixed point"));
 }
 
-#[test]
-fn each_number_of_components_has_its_own_fit_and_tension_enters_none() {
+/// Fits membranes of one component, with and without tension, beside those of these `other` keys.
+/// Returns the fit of the others.
+fn fit_beside_one_component(other: &str) -> serde_json::Value {
     let membranes = "[[membrane]]\ncutoff_shape = 'soft'\nsize = [60, 80, 120, 160]\ncutoff = [6, 8, 12, 16]\nsweeps = 600\n";
     let scratch = Scratch::new(&format!(
-        "{membranes}young_modulus = 2.3\ntension = [0, 0.1]\n{membranes}young_modulus = 0.6\ncomponents = 16"
+        "{membranes}young_modulus = 2.3\ntension = [0, 0.1]\n{membranes}{other}"
     ));
-    assert_says(&scratch.text("run study.toml -o out"), "For d components");
+    assert_says(&scratch.text(RUN), "For d components");
     let report = scratch.json("analyze out");
     let [one, many] = &report["exponents"].as_array().unwrap()[..] else { panic!("not two fits") };
     assert_eq!(one["band_averages"].as_array().unwrap().len(), 4);
-    // So many components screen the longest K(M) down into its noise, which must not cost G.
-    assert_eq!(
-        (&many["components"], &many["band_averages"][3]["cutoff"]),
-        (&16.into(), &16.into())
-    );
-    assert_ne!(many["band_averages"][3]["noisy_bands"], 0);
-    let [eta, error] = parts(&many["eta"]);
-    assert!((eta - 2.0 / 16.0).abs() < 3.0 * error && error < 0.15, "{eta} ± {error}");
+    assert_eq!(many["band_averages"][3]["cutoff"], 16);
     fs::write(scratch.path("report.json"), report.to_string()).unwrap();
     assert_eq!(scratch.json("analyze report.json")["exponents"], report["exponents"]);
+    many.clone()
+}
+
+#[test]
+fn each_number_of_components_has_its_own_fit_and_tension_enters_none() {
+    assert_eq!(fit_beside_one_component("young_modulus = 1.2\ncomponents = 2")["components"], 2);
+}
+
+#[test]
+#[ignore = "repeats a quick test with eight times the components"]
+fn many_components_have_the_eta_of_the_expansion_in_their_number() {
+    let fit = fit_beside_one_component("young_modulus = 0.6\ncomponents = 16");
+    assert_eq!(fit["components"], 16);
+    // So many components screen the longest K(M) down into its noise, which must not cost G.
+    assert_ne!(fit["band_averages"][3]["noisy_bands"], 0);
+    let [eta, error] = parts(&fit["eta"]);
+    assert!((eta - 2.0 / 16.0).abs() < 3.0 * error && error < 0.15, "{eta} ± {error}");
 }

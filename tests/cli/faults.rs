@@ -45,7 +45,7 @@ fn a_folder_that_cannot_be_written_fails_at_the_start() {
 #[test]
 fn a_second_job_is_refused_but_a_killed_one_blocks_nothing() {
     // The second job waits 4 s for the folder. The first hangs in a write meanwhile, at no cost.
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     let mut command = scratch.command_with_faulty("results.h5.tmp", RUN);
     let mut first = Job::start(command.env("FAULTY_STALL", "1"));
     wait_until(|| scratch.path("out/results.h5.tmp").exists());

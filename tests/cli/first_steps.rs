@@ -22,9 +22,9 @@ fn init_writes_an_input_that_is_sound_also_with_every_comment_taken_up() {
 
 #[test]
 fn init_keeps_a_file_that_is_there_and_names_its_kinds() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     assert_says(&scratch.expect(2, 0, "init sheet -o study.toml"), "never overwrites");
-    assert_eq!(fs::read_to_string(scratch.path("study.toml")).unwrap(), SMALL_STUDY);
+    assert_eq!(fs::read_to_string(scratch.path("study.toml")).unwrap(), SHORT_STUDY);
     assert_says(&scratch.expect(2, 0, "init graphene"), "exponents, shell, sheet");
     assert_says(&scratch.expect(1, 0, "init -o nowhere/a.toml"), "nowhere");
 }
@@ -49,7 +49,7 @@ fn bash_completes_verbs_flags_and_choices() {
 
 #[test]
 fn the_report_and_the_citation_file_cite_the_paper() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     let paper = "A. Tröster, Phys. Rev. E 91, 022132 (2015)";
     for words in ["run study.toml -o out", "analyze out --full"] {
         assert_says(scratch.text(words).lines().last().unwrap(), paper);

@@ -17,7 +17,7 @@ fn a_job_follows_its_folder_and_leaves_the_new_one_alone() {
     let scratch = Scratch::new(ENDLESS_TASK);
     let old = scratch.start(0);
     fs::rename(scratch.path("out"), scratch.path("out.old")).unwrap();
-    scratch.set_study(&format!("seed = 9\n{SMALL_STUDY}"));
+    scratch.set_study(&format!("seed = 9\n{SHORT_STUDY}"));
     scratch.expect(0, 0, RUN);
     old.wait_for("has moved to");
     scratch.text("stop out.old");
@@ -33,7 +33,7 @@ fn a_job_whose_folder_is_deleted_or_taken_over_writes_no_more() {
         let scratch = Scratch::new(&endless_study());
         let old = scratch.start(0);
         signal(old.id(), Signal::STOP);
-        scratch.set_study(SMALL_STUDY);
+        scratch.set_study(SHORT_STUDY);
         scratch.sh(0, &format!("{deed} && fmcrg {RUN}"));
         signal(old.id(), Signal::CONT);
         assert_says(&old.expect(1), cause);
@@ -76,14 +76,20 @@ fn a_copy_of_a_live_folder_is_a_folder_of_its_own() {
 
 #[test]
 fn a_lock_with_no_heartbeat_is_explained_and_in_the_end_taken_over() {
-    let scratch = finished(SMALL_STUDY);
-    fs::write(scratch.path("out/lock"), "host crashed, process 1\n5\n").unwrap();
-    let lock = File::options().write(true).open(scratch.path("out/lock")).unwrap();
-    lock.lock().unwrap();
-    assert_says(&scratch.expect(1, 0, RUN), "If it is dead, delete out/lock");
-    lock.set_modified(SystemTime::now() - Duration::from_secs(86_400)).unwrap();
-    assert_eq!(scratch.json("status out")["state"], "finished");
-    assert_says(&scratch.expect(0, 0, RUN), "no heartbeat for 1day");
+    // Each newcomer listens for a heartbeat for 4 s.
+    at_once([false, true], |is_a_day_old| {
+        let scratch = finished(SHORT_STUDY);
+        fs::write(scratch.path("out/lock"), "host crashed, process 1\n5\n").unwrap();
+        let lock = File::options().write(true).open(scratch.path("out/lock")).unwrap();
+        lock.lock().unwrap();
+        if is_a_day_old {
+            lock.set_modified(SystemTime::now() - Duration::from_secs(86_400)).unwrap();
+            assert_eq!(scratch.json("status out")["state"], "finished");
+            assert_says(&scratch.expect(0, 0, RUN), "no heartbeat for 1day");
+        } else {
+            assert_says(&scratch.expect(1, 0, RUN), "If it is dead, delete out/lock");
+        }
+    });
 }
 
 #[test]
@@ -141,7 +147,7 @@ fn results_that_could_not_be_updated_are_called_behind() {
 
 #[test]
 fn an_unusable_copy_of_the_input_draws_only_a_warning() {
-    let scratch = finished(SMALL_STUDY);
+    let scratch = finished(SHORT_STUDY);
     for deed in [": >", "echo rubbish >", "ln -sf gone"] {
         scratch.sh(0, &format!("{deed} out/last-input.toml"));
         for verb in ["status", "analyze"] {
@@ -157,7 +163,7 @@ fn an_unusable_copy_of_the_input_draws_only_a_warning() {
 
 #[test]
 fn a_link_to_a_purged_folder_is_named_as_such() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     scratch.sh(0, "ln -s purged a && mkdir b && ln -s ../purged b/checkpoints");
     for (status, words) in [
         (1, "run study.toml -o a"),
@@ -173,7 +179,7 @@ fn a_link_to_a_purged_folder_is_named_as_such() {
 
 #[test]
 fn litter_is_ignored_and_packed_work_is_pointed_out() {
-    let scratch = finished(SMALL_STUDY);
+    let scratch = finished(SHORT_STUDY);
     let name = "membrane_20_2_K5_s1_w0";
     scratch.sh(0, &format!("cd out/checkpoints && touch .DS_Store Thumbs.db ._{name}.ckpt"));
     assert!(!scratch.expect(0, 0, RUN).contains("warning"));

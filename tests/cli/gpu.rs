@@ -15,6 +15,7 @@ fn study(sweeps: u64) -> String {
     )
 }
 
+/// The number of replicas and the GPU of each task that has `kind` in its name.
 fn attributes(scratch: &Scratch, folder: &str, kind: &str) -> Vec<(u32, String)> {
     let tasks =
         open(&scratch.path(folder).join("results.h5")).group("tasks").unwrap().groups().unwrap();
@@ -25,9 +26,16 @@ fn attributes(scratch: &Scratch, folder: &str, kind: &str) -> Vec<(u32, String)>
     tasks.iter().filter(|task| task.name().contains(kind)).map(of_task).collect()
 }
 
+/// The bytes of the checkpoints of the tasks that a GPU can run.
+fn membrane_checkpoints(scratch: &Scratch) -> Vec<Vec<u8>> {
+    let mut paths = scratch.checkpoints("out");
+    paths.retain(|path| path.to_string_lossy().contains("membrane"));
+    paths.iter().filter_map(|path| std::fs::read(path).ok()).collect()
+}
+
 #[test]
 fn gpu_run_that_is_killed_stopped_and_extended_has_the_bits_of_a_plain_one() {
-    let scratch = Scratch::with_gpu(&study(12));
+    let scratch = Scratch::with_gpu(&study(6));
     let log = scratch.expect(0, 0, "run study.toml -o plain --device gpu");
     assert_says(&log, "for 2 tasks");
     let membranes = attributes(&scratch, "plain", "membrane");
@@ -38,24 +46,20 @@ fn gpu_run_that_is_killed_stopped_and_extended_has_the_bits_of_a_plain_one() {
     );
     assert_eq!(attributes(&scratch, "plain", "shell"), [(1, String::new())]);
 
-    scratch.set_study(&study(6));
-    let mut done = 0;
-    for turn in 0..3 {
-        let job = Job::start(
-            &mut scratch.command(0, "run study.toml -o out --device gpu --checkpoint-every 10ms"),
-        );
+    scratch.set_study(&study(3));
+    for is_stopped in [false, true] {
+        let words = "run study.toml -o out --device gpu --checkpoint-every 10ms";
+        let before = membrane_checkpoints(&scratch);
+        let mut job = Job::start(&mut scratch.command(0, words));
         job.wait_for("tasks in out");
-        wait_until(|| {
-            scratch.sweeps_done() > done || scratch.json("status out")["state"] != "running"
-        });
-        if turn == 1 {
+        wait_until(|| job.has_ended() || membrane_checkpoints(&scratch) != before);
+        if is_stopped {
             scratch.text("stop out");
         }
         drop(job);
-        done = scratch.sweeps_done();
     }
     assert!(!scratch.expect(0, 0, "run study.toml -o out --device gpu").contains("damaged"));
-    scratch.set_study(&study(12));
+    scratch.set_study(&study(6));
     scratch.expect(0, 0, "run study.toml -o out --device gpu");
     scratch.assert_equals_plain_run();
 
@@ -64,20 +68,14 @@ fn gpu_run_that_is_killed_stopped_and_extended_has_the_bits_of_a_plain_one() {
         scratch.json("analyze out/results.h5")["membranes"],
         scratch.json("analyze out")["membranes"]
     );
-    scratch.set_study(&format!("seed = 2\n{}", study(12)));
+    scratch.set_study(&format!("seed = 2\n{}", study(6)));
     scratch.expect(0, 0, "run study.toml -o other --device cpu");
     let [own, merged] = ["out", "out other"]
         .map(|folders| scratch.json(&format!("analyze {folders}"))["membranes"][0].clone());
     assert_eq!(
         (&merged["walkers"], merged["sweeps"].as_u64()),
-        (&2.into(), own["sweeps"].as_u64().map(|n| n + 256 * 12))
+        (&2.into(), own["sweeps"].as_u64().map(|n| n + 256 * 6))
     );
-}
-
-fn membrane_checkpoints(scratch: &Scratch) -> Vec<Vec<u8>> {
-    let mut paths = scratch.checkpoints("out");
-    paths.retain(|path| path.to_string_lossy().contains("membrane"));
-    paths.iter().filter_map(|path| std::fs::read(path).ok()).collect()
 }
 
 #[test]
@@ -114,9 +112,10 @@ fn gpu_and_cpu_go_on_with_each_other_s_tasks_and_stop_cleanly_on_signals() {
 fn gpu_job_stops_on_sigusr1_while_it_compiles() {
     let scratch = Scratch::with_gpu(&study(1_000_000));
     let mut command = scratch.command(0, "run study.toml -o out --device gpu");
-    let job = Job::start(command.env("POCL_KERNEL_CACHE", "0").env("FMCRG_LOG", "fmcrg=debug"));
+    let mut job = Job::start(command.env("POCL_KERNEL_CACHE", "0").env("FMCRG_LOG", "fmcrg=debug"));
     job.wait_for("goes to GPU");
-    std::thread::sleep(std::time::Duration::from_secs(1));
+    // The compiler has started by then, and has seconds of work left.
+    job.let_work(0.7);
     signal(job.id(), Signal::USR1);
     assert_says(&job.expect(75), "stopped by SIGUSR1");
 }

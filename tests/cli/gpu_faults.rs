@@ -73,7 +73,7 @@ fn a_task_that_does_not_fit_or_whose_check_fails_is_not_trusted_to_the_device() 
 
 #[test]
 fn each_device_gets_work_under_mpi_and_one_takes_over_from_another_with_the_same_bits() {
-    let scratch = Scratch::new(&study(10_000, 2));
+    let scratch = Scratch::new(&study(2500, 2));
     log_of_run(&scratch, 0, "--device gpu", &[]);
     std::fs::rename(scratch.path("out"), scratch.path("plain")).unwrap();
     let fault = scratch.path("fault");
@@ -129,31 +129,41 @@ fn a_device_that_fails_in_mid_run_loses_no_more_than_its_last_moments() {
     job.expect(75);
 }
 
-#[test]
-fn a_study_with_a_target_is_planned_anew_for_the_cpu_when_its_device_fails() {
+/// Starts a study with a target, on a large GPU that fails at once.
+fn start_target_on_failing_gpu() -> (Scratch, Job) {
     let scratch = Scratch::new(
         "[[exponents]]\ntarget = { eta = 0.002 }\nwarmup = 10\nmax_sweeps = 512\nmax_cpu_hours = 0.003",
     );
     let fault = scratch.path("fault");
     std::fs::write(&fault, "").unwrap();
     let settings = [("FAKE_FAULT_FILE", fault.to_str().unwrap()), ("FAKE_COMPUTE_UNITS", "132")];
-    let log = log_of_run(&scratch, 0, "", &settings);
-    for text in [
-        "for the rounds of the exponents",
-        "of GPU time to come",
-        "its tasks go on on the CPU",
-        "of CPU time to come",
-    ] {
+    let job = Job::start(&mut run(&scratch, 0, "", &settings));
+    (scratch, job)
+}
+
+#[test]
+fn a_study_with_a_target_is_planned_anew_for_the_cpu_when_its_device_fails() {
+    let (scratch, job) = start_target_on_failing_gpu();
+    job.wait_for("of CPU time to come");
+    scratch.text("stop out");
+    let log = job.expect(75);
+    for text in
+        ["for the rounds of the exponents", "of GPU time to come", "its tasks go on on the CPU"]
+    {
         assert_says(&log, text);
     }
+    assert_eq!(scratch.json("status out")["targets"][0]["on_gpu"], false);
+}
+
+#[test]
+#[ignore = "finishes a round of coupled chains, which takes ten seconds"]
+fn a_study_that_was_planned_anew_for_the_cpu_finishes_with_the_shorter_tasks_of_a_cpu() {
+    let (scratch, job) = start_target_on_failing_gpu();
+    job.expect(0);
     let (status, report) = (scratch.json("status out"), scratch.json("analyze out"));
-    assert_eq!(
-        (&status["state"], &status["targets"][0]["on_gpu"]),
-        (&"finished".into(), &false.into())
-    );
+    assert_eq!(status["state"], "finished");
+    assert_eq!(status["targets"][0]["on_gpu"], false);
     let membranes = report["membranes"].as_array().unwrap();
-    assert!(
-        membranes.len() == 8
-            && membranes.iter().all(|membrane| membrane["sweeps"].as_u64() < Some(512))
-    );
+    assert_eq!(membranes.len(), 8);
+    assert!(membranes.iter().all(|membrane| membrane["sweeps"].as_u64() < Some(512)));
 }

@@ -2,13 +2,14 @@
 
 use crate::support::*;
 
-const GIVEN: &str = "[[hexatic]]\nsize = 40\ncutoff = 4\nbending_rigidity = 3\nmu = 0.04\nhexatic_stiffness = [0, 12]\nwalkers = 2\n";
-const CHOSEN: &str = "[[hexatic]]\ncutoff = 4\ninner_cutoff = 3\nhexatic_stiffness = 16\ntarget.bending_rigidity = 0.3\n";
+const GIVEN: &str = "[[hexatic]]\nsize = 40\ncutoff = 4\nbending_rigidity = 3\nmu = 0.04\nhexatic_stiffness = [0, 12]\nwalkers = 2\nsweeps = 500\n";
+const CHOSEN: &str = "[[hexatic]]\ncutoff = 3\ninner_cutoff = 2\nhexatic_stiffness = 16\ngrid_factor = 4\nwarmup = 40\ntarget.bending_rigidity = 0.3\n";
 
 #[test]
 fn ranks_kills_and_stops_change_nothing_beside_another_model() {
-    let scratch = Scratch::new(&[GIVEN, CHOSEN, SMALL_STUDY].concat());
+    let scratch = Scratch::new(CHOSEN);
     assert_eq!(scratch.json("plan study.toml")["targets"].as_array().unwrap().len(), 1);
+    scratch.set_study(&[GIVEN, CHOSEN, SHORT_STUDY].concat());
     scratch.run_with_interruptions();
 
     let report = scratch.json("analyze out/results.h5");

@@ -162,9 +162,12 @@ const OPEN_R_AND_U: &str = "r = 'auto'\nu = 'auto'";
 #[test]
 fn a_search_with_more_walkers_or_sweeps_equals_a_straight_run() {
     let landau = format!("{LANDAU_SHELL}\n{OPEN_R_AND_U}");
-    let hexatic = format!("{HEXATIC_SHELL}\nbending_rigidity = 5\nmu = 'auto'\nmax_sweeps = 300");
+    let hexatic = format!(
+        "{HEXATIC_SHELL}\nbending_rigidity = 5\nmu = 'auto'\nmax_sweeps = 300\ngrid_factor = 4"
+    );
     for table in [&landau, &hexatic, CRYSTALLINE_SHELL] {
-        assert_grows_as_a_straight_run(table, &["sweeps = 100", "sweeps = 150\nwalkers = 2"]);
+        let table = format!("{table}\nwarmup = 40");
+        assert_grows_as_a_straight_run(&table, &["sweeps = 100", "sweeps = 150\nwalkers = 2"]);
     }
 }
 

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 #[test]
 fn two_studies_in_one_default_folder_are_reported_apart() {
-    let scratch = Scratch::new(SMALL_STUDY);
-    scratch.sh(0, "cp study.toml K9.2 && sed s/5/6/ study.toml >K9.8");
+    let scratch = Scratch::new(SHORT_STUDY);
+    scratch.sh(0, "cp study.toml K9.2 && sed '/modulus/s/5/6/' study.toml >K9.8");
     for (input, young_modulus) in [("K9.2", 5.0), ("K9.8", 6.0), ("K9.2", 5.0)] {
         scratch.expect(0, 0, &format!("run {input}"));
         let membranes = &scratch.json("analyze runs/K9")["membranes"];

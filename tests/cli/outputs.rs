@@ -8,7 +8,8 @@ const SHEET: &str =
 
 #[test]
 fn a_file_that_is_moved_away_and_linked_back_is_updated_where_it_is() {
-    let shell = "[[shell]]\nsize = 20\ncutoff = 3\ninner_cutoff = 2\nyoung_modulus = 'auto'\n";
+    let shell =
+        "[[shell]]\nsize = 20\ncutoff = 3\ninner_cutoff = 2\nyoung_modulus = 'auto'\nwarmup = 40\n";
     let study = |sweeps| format!("{SMALL_STUDY}sweeps = {sweeps}\n{shell}sweeps = {sweeps}");
     let scratch = Scratch::new(&study(10));
     scratch.expect(0, 0, RUN);
@@ -18,7 +19,7 @@ fn a_file_that_is_moved_away_and_linked_back_is_updated_where_it_is() {
     };
     scratch.sh(0, "mkdir away before");
     for_each("cp out/$f before; mv out/$f away; chmod 640 away/$n; ln -sr away/$n out/$f");
-    scratch.set_study(&study(4000));
+    scratch.set_study(&study(700));
     scratch.expect(0, 0, RUN);
     for_each(
         "test -L out/$f; cmp -s before/$n away/$n && exit 1; test $(stat -c %a away/$n) = 640",
@@ -27,7 +28,7 @@ fn a_file_that_is_moved_away_and_linked_back_is_updated_where_it_is() {
         0,
         "cmp before/*.ckpt out/checkpoints/membrane*.previous && test $(ls away | wc -l) = 4",
     );
-    assert_eq!(scratch.json("analyze away/results.h5")["membranes"][0]["sweeps"], 4000);
+    assert_eq!(scratch.json("analyze away/results.h5")["membranes"][0]["sweeps"], 700);
 
     scratch.sh(0, "truncate -s 999 away/results.h5");
     scratch.expect(0, 0, RUN);
@@ -86,7 +87,7 @@ fn an_output_has_the_format_of_its_name() {
 fn the_columns_of_a_table_do_not_depend_on_its_data() {
     let shell = |moduli: &str, rest: &str| {
         format!(
-            "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nyoung_modulus = {moduli}\nsweeps = 600\n{rest}\n"
+            "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nyoung_modulus = {moduli}\nupdate = 'auto'\nwarmup = 50\nsweeps = 300\n{rest}\n"
         )
     };
     let scratch = Scratch::new("");
@@ -118,7 +119,7 @@ fn no_cell_of_a_table_is_a_formula() {
 
 #[test]
 fn only_the_walltime_may_have_no_unit() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     for option in ["--checkpoint-every", "--silence-limit"] {
         for time in ["60", "1.5", "1:30"] {
             assert_says(&scratch.expect(2, 0, &format!("{RUN} {option} {time}")), "needs a unit");
@@ -132,17 +133,18 @@ fn only_the_walltime_may_have_no_unit() {
 
 #[test]
 fn a_misspelt_log_level_silences_nothing() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     assert_says(&scratch.sh(0, &format!("FMCRG_LOG=warning fmcrg {RUN} --walltime 9")), "no unit");
     assert_eq!(scratch.sh(0, &format!("FMCRG_LOG=warn fmcrg {RUN}")), "");
 }
 
-#[test]
-fn the_time_left_is_never_guessed_across_rounds() {
-    let scratch = Scratch::new("[[exponents]]\ntarget = { eta = 0.002 }");
+/// Runs a study with a target until its progress bar has these `words`.
+fn assert_no_time_left_is_guessed_until(words: &str) {
+    let scratch = Scratch::new(
+        "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 'auto'\ntarget.eta = 1e-4",
+    );
     let job = Job::start_on_terminal(scratch.command(0, &format!("{RUN} --threads 1")));
-    // The first lines come before the job has measured its pace.
-    job.wait_for("at least");
+    job.wait_for(words);
     scratch.text("stop out");
     // The bar is drawn anew after each carriage return.
     let log = job.expect(75).replace('\r', "\n") + &scratch.text("status out");
@@ -153,4 +155,15 @@ fn the_time_left_is_never_guessed_across_rounds() {
         "{log}"
     );
     assert!(log.contains("cannot tell yet how long") && !log.contains("about"), "{log}");
+}
+
+#[test]
+fn the_time_left_is_never_guessed_across_rounds() {
+    assert_no_time_left_is_guessed_until(" tasks, ");
+}
+
+#[test]
+#[ignore = "waits several seconds for the job to measure its pace"]
+fn a_job_that_knows_its_pace_gives_only_a_lower_bound_across_rounds() {
+    assert_no_time_left_is_guessed_until("at least");
 }

@@ -60,7 +60,7 @@ fn the_instruction_set_can_be_chosen() {
 
 #[test]
 fn more_threads_than_allowed_cpus_draw_a_warning() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     let run = |threads| {
         let cpu = "$(sed -n 's/Cpus_allowed_list:\\s*\\([0-9]*\\).*/\\1/p' /proc/self/status)";
         scratch.sh(0, &format!("taskset -c {cpu} fmcrg run study.toml -o out --threads {threads}"))

@@ -1,4 +1,7 @@
 //! Membranes, sheets and fields against an independent C sampler, within four combined standard errors.
+//!
+//! The quick tests are short runs, whose errors are up to eight times those of the reference. Each has
+//! a slow twin with long runs of every row.
 
 use crate::support::*;
 use serde_json::Value;
@@ -20,11 +23,13 @@ fn pairs<'a>(reference: &'a Value, found: &'a Value) -> Vec<(&'a Value, &'a Valu
     }
 }
 
+/// The table of an input, of this `kind`, with these `keys` of a `row`.
 fn table(kind: &str, row: &Value, keys: &[&str]) -> String {
     let line = |key: &&str| format!("{key} = {}\n", row[key].to_string().replace(':', "="));
     format!("[[{kind}]]\n{}", String::from_iter(keys.iter().map(line)))
 }
 
+/// Asserts that a `row` has `count` estimates, and that those `found` agree with them.
 fn compare(title: &str, row: &Value, found: &Value, count: usize) {
     let compared = pairs(row, found);
     assert_eq!(compared.len(), count);
@@ -49,8 +54,11 @@ fn free_rows() -> Vec<Value> {
     serde_json::from_str(include_str!("../data/free.json")).unwrap()
 }
 
-fn check_free_membranes(update: &str, sweeps: u64) {
-    check_free_rows(&free_rows(), update, sweeps, "cpu");
+/// Checks the rows of `free.json` that have these `numbers`, on the CPU.
+fn check_free_membranes(update: &str, numbers: &[usize], sweeps: u64) {
+    let all = free_rows();
+    let rows = Vec::from_iter(numbers.iter().map(|&number| all[number].clone()));
+    check_free_rows(&rows, update, sweeps, "cpu");
 }
 
 fn check_free_rows(rows: &[Value], update: &str, sweeps: u64, device: &str) {
@@ -84,40 +92,49 @@ fn check_sheets(sweeps: u64, cutoff: &str) {
     }
 }
 
-fn check_clamped_sheets(sweeps: u64, device: &str) {
+/// The rows of `clamped.json`.
+const FLAT: usize = 0;
+const BUCKLED: usize = 1;
+
+fn check_clamped_sheets(numbers: &[usize], sweeps: u64, device: &str) {
     let rows: Vec<Value> = serde_json::from_str(include_str!("../data/clamped.json")).unwrap();
-    for (index, row) in rows.iter().enumerate() {
+    for &number in numbers {
+        let row = &rows[number];
         let keys = Vec::from_iter(row["input"].as_object().unwrap().keys().map(String::as_str));
-        let report = report_of(
-            &format!("{}{CLASSICAL}sweeps = {sweeps}", table("sheet", &row["input"], &keys)),
-            device,
-        );
-        compare(&format!("clamped {index}"), row, &report["sheets"][0], 3);
+        let sheet = table("sheet", &row["input"], &keys);
+        let report = report_of(&format!("{sheet}{CLASSICAL}sweeps = {sweeps}"), device);
+        compare(&format!("clamped {number}"), row, &report["sheets"][0], 3);
     }
 }
 
 #[test]
 fn graphene_matches_the_clamped_sheets() {
-    check_clamped_sheets(10_000, "cpu");
+    check_clamped_sheets(&[FLAT, BUCKLED], 2000, "cpu");
+}
+
+#[test]
+#[ignore = "repeats a quick test with longer runs"]
+fn graphene_matches_the_clamped_sheets_in_long_runs() {
+    check_clamped_sheets(&[FLAT, BUCKLED], 10_000, "cpu");
 }
 
 /// These have the cutoff 16, whose kernels the unit tests compile too.
 #[test]
-fn gpu_matches_the_clamped_sheets_and_a_free_membrane() {
-    check_clamped_sheets(2000, "gpu");
-    check_free_rows(&free_rows()[2..3], "hmc", 5000, "gpu");
+fn gpu_matches_a_buckled_sheet_and_a_free_membrane() {
+    check_clamped_sheets(&[BUCKLED], 600, "gpu");
+    check_free_rows(&free_rows()[2..3], "hmc", 2000, "gpu");
 }
 
 #[test]
 #[ignore = "takes several minutes on a stand-in"]
 fn gpu_matches_the_clamped_sheets_and_every_free_membrane_in_long_runs() {
-    check_clamped_sheets(40_000, "gpu");
+    check_clamped_sheets(&[FLAT, BUCKLED], 40_000, "gpu");
     check_free_rows(&free_rows(), "hmc", 60_000, "gpu");
 }
 
 #[test]
 fn graphene_matches_the_sheets() {
-    check_sheets(3000, "");
+    check_sheets(1000, "");
 }
 
 #[test]
@@ -127,36 +144,41 @@ fn graphene_matches_the_sheets_in_long_runs_also_with_a_lower_cutoff() {
     check_sheets(60_000, "cutoff = 18\n");
 }
 
+/// A sweep of local updates costs as the fourth power of the cutoff. So the quick tests give them
+/// only the square cutoff under unequal tensions, and the soft one with no tension.
+const SMALL_FREE_ROWS: [usize; 2] = [1, 5];
+
 #[test]
-fn metropolis_matches_the_free_membranes() {
-    check_free_membranes("metropolis", 15_000);
+fn metropolis_matches_the_small_free_membranes() {
+    check_free_membranes("metropolis", &SMALL_FREE_ROWS, 7000);
 }
 
 #[test]
-fn heat_bath_matches_the_free_membranes() {
-    check_free_membranes("heat-bath", 15_000);
+fn heat_bath_matches_the_small_free_membranes() {
+    check_free_membranes("heat-bath", &SMALL_FREE_ROWS, 7000);
 }
 
+/// The row with the largest cutoff is left to the GPU's test.
 #[test]
 fn hmc_matches_the_free_membranes() {
-    check_free_membranes("hmc", 15_000);
+    check_free_membranes("hmc", &[0, 3, 4, 5], 7000);
 }
 
 #[test]
 #[ignore = "takes several minutes"]
 fn every_update_matches_the_free_membranes_in_long_runs() {
-    ["metropolis", "heat-bath", "hmc"]
-        .into_iter()
-        .for_each(|update| check_free_membranes(update, 150_000));
+    for update in ["metropolis", "heat-bath", "hmc"] {
+        check_free_rows(&free_rows(), update, 150_000, "cpu");
+    }
 }
 
 /// Each row is a table of that `kind`, whose result lies in the list `of_free` or in `KIND_shells`.
-fn check_rows(kind: &str, rows: &str, of_free: &str, tracer_estimates: usize) {
+fn check_rows(kind: &str, rows: &str, of_free: &str, tracer_estimates: usize, sweeps: u64) {
     for (index, row) in serde_json::from_str::<Vec<Value>>(rows).unwrap().iter().enumerate() {
         let inputs = row.as_object().unwrap().iter().filter(|(_, value)| value.is_number());
         let keys = Vec::from_iter(inputs.map(|(key, _)| key.as_str()));
         let study = table(kind, row, &keys).replace("\nj =", "\ntracers =");
-        let scratch = Scratch::new(&format!("{study}sweeps = 40_000"));
+        let scratch = Scratch::new(&format!("{study}sweeps = {sweeps}"));
         scratch.expect(0, 0, "run study.toml -o out");
         let report = scratch.json("analyze out");
         let (found, count) = match row.get("j") {
@@ -167,12 +189,27 @@ fn check_rows(kind: &str, rows: &str, of_free: &str, tracer_estimates: usize) {
     }
 }
 
+fn check_landau_rows(sweeps: u64) {
+    check_rows("landau", include_str!("../data/landau.json"), "landau_fields", 2, sweeps);
+}
+
+fn check_hexatic_rows(sweeps: u64) {
+    check_rows("hexatic", include_str!("../data/hexatic.json"), "hexatic_membranes", 1, sweeps);
+}
+
 #[test]
 fn landau_fields_and_tracers_match() {
-    check_rows("landau", include_str!("../data/landau.json"), "landau_fields", 2);
+    check_landau_rows(10_000);
 }
 
 #[test]
 fn fluid_and_hexatic_membranes_and_tracers_match() {
-    check_rows("hexatic", include_str!("../data/hexatic.json"), "hexatic_membranes", 1);
+    check_hexatic_rows(3000);
+}
+
+#[test]
+#[ignore = "repeats two quick tests with longer runs"]
+fn landau_and_hexatic_systems_match_in_long_runs() {
+    check_landau_rows(40_000);
+    check_hexatic_rows(40_000);
 }

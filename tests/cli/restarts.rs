@@ -174,3 +174,13 @@ fn progress_counts_the_sweeps_that_a_target_error_will_take() {
     wait_until(|| scratch.sweeps_done() > 1000);
     assert!(scratch.json("status out")["progress"].as_f64().unwrap() < 0.01);
 }
+
+#[test]
+fn a_job_that_resumes_shows_the_progress_of_the_whole_study() {
+    let scratch = Scratch::new(&format!("{SMALL_STUDY}sweeps = 10_000"));
+    scratch.expect(0, 0, RUN);
+    scratch.set_study(&format!("{SMALL_STUDY}sweeps = 30_000"));
+    let log = Job::start_on_terminal(scratch.command(0, RUN)).expect(0);
+    // With its warm-up, the task has done 10,200 sweeps of 30,200.
+    assert_says(&log, " 34 %, 0 of 1 task");
+}

@@ -76,7 +76,7 @@ fn steep_slopes_draw_a_warning_before_and_after_the_run() {
 
 #[test]
 fn a_snapshot_says_what_it_lacks_and_overwrites_nothing() {
-    let scratch = Scratch::new(SMALL_STUDY);
+    let scratch = Scratch::new(SHORT_STUDY);
     scratch.expect(0, 0, "run study.toml -o out");
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz"), "no finished [[sheet]]");
     scratch.set_study(&format!("{SMALL}sweeps = 1"));

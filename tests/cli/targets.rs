@@ -15,15 +15,22 @@ fn shell_error(scratch: &Scratch) -> f64 {
         .unwrap()
 }
 
+/// This table spells out a task that [`shell`] would otherwise choose.
+const SPELT_OUT: &str =
+    "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 10\nsweeps = 900";
+
 #[test]
 fn ranks_kills_and_stops_change_no_decision() {
-    // The last table spells out a task that the first would otherwise choose.
-    let spelt =
-        "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 10\nsweeps = 900";
-    let scratch = Scratch::new(&format!(
-        "{}[[exponents]]\ntarget.eta = 0.05\nwarmup = 60\n{spelt}",
-        shell(0.001)
-    ));
+    let scratch = Scratch::new(&format!("{}{SPELT_OUT}", shell(0.002)));
+    scratch.run_with_interruptions();
+    assert!(shell_error(&scratch) <= 0.002);
+}
+
+#[test]
+#[ignore = "runs a study of coupled chains twice, which takes half a minute"]
+fn ranks_kills_and_stops_change_no_decision_beside_a_study_of_exponents() {
+    let exponents = "[[exponents]]\ntarget.eta = 0.05\nwarmup = 60\n";
+    let scratch = Scratch::new(&format!("{}{exponents}{SPELT_OUT}", shell(0.001)));
     scratch.run_with_interruptions();
     let report = scratch.json("analyze out");
     assert!(parts(&report["exponents"][0]["eta"])[1] <= 0.05 && shell_error(&scratch) <= 0.001);

@@ -149,7 +149,7 @@ impl Scratch {
 
     /// The same with more options.
     pub fn start_with(&self, ranks: usize, options: &str) -> Job {
-        let words = format!("{RUN} --checkpoint-every 0.1s {options}");
+        let words = format!("{RUN} --checkpoint-every 50ms {options}");
         let job = Job::start(&mut self.command(ranks, &words));
         wait_until(|| !self.checkpoints("out").is_empty());
         job
