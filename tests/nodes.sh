@@ -51,8 +51,8 @@ printf '#!/bin/sh\necho "$*" >>%s/scontrol.log\n' "$scratch" >bin/scontrol
 printf '#!/bin/sh\necho RUNNING\n' >bin/squeue
 chmod +x enter launch bin/*
 
-printf '[[shell]]\nsize = 80\ncutoff = 8\ninner_cutoff = 2\nyoung_modulus = [5, 9]\nsweeps = 30000\n' >study.toml
-sed 's/30000/3e9/' study.toml >long.toml
+printf '[[shell]]\nsize = 80\ncutoff = 8\ninner_cutoff = 2\nyoung_modulus = [5, 9]\nsweeps = 15000\n' >study.toml
+sed 's/15000/3e9/' study.toml >long.toml
 "$FMCRG" run study.toml -o plain >plain.log 2>&1
 
 is_connected() {

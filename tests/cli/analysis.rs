@@ -1,6 +1,6 @@
 //! The analysis of shells: fixed points, warnings and merges.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, assert_fits_a_screen, assert_says, parts, warns};
 use serde_json::Value;
 
 const SHELL: &str = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nwarmup = 50\nsweeps = 500\nupdate = 'heat-bath'\n";
@@ -8,18 +8,14 @@ const SHELL: &str = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nwarmup 
 #[test]
 fn a_run_ends_in_a_fixed_point_that_obeys_its_own_equations() {
     let scratch = Scratch::new(&format!("{SHELL}young_modulus = [2, 5, 8, 12, 16, 21, 26]"));
-    let summary = scratch.text("run study.toml -o out");
+    let summary = scratch.text(RUN);
     assert_fits_a_screen(&summary);
-    assert!(
-        summary.starts_with("These data give no η to quote")
-            && summary.contains("shell (60, 6, 3), paper")
-    );
+    assert!(summary.starts_with("These data give no η to quote"));
+    assert_says(&summary, "shell (60, 6, 3), paper");
     let table = scratch.text("analyze out --full");
-    assert!(
-        table.contains("Fixed points")
-            && table.contains("extrapolate")
-            && table.contains("tension")
-    );
+    assert_says(&table, "Fixed points");
+    assert_says(&table, "extrapolate");
+    assert_says(&table, "tension");
     let report = scratch.json("analyze out");
     assert_eq!(report, scratch.json("analyze out/results.h5"));
     let shell = &report["shells"][0];
@@ -41,7 +37,7 @@ fn a_run_ends_in_a_fixed_point_that_obeys_its_own_equations() {
         shell["extrapolate"]["fixed_point"]["eta"]["value"]
     );
     assert_eq!(scratch.json("analyze other.h5"), report);
-    assert!(scratch.expect(2, 0, "analyze out -o other.h5").contains("never overwrites"));
+    assert_says(&scratch.expect(2, 0, "analyze out -o other.h5"), "never overwrites");
     let histogram = scratch.json("analyze out --estimator histogram");
     let error = |report: &Value| parts(&report["shells"][0]["tracers"][0]["kappa_ratio"])[1];
     assert!(error(&histogram) > 10.0 * error(&report));
@@ -54,7 +50,7 @@ fn too_little_data_gives_warnings_and_the_rest() {
     let membranes =
         "[[membrane]]\nsize = [20, 30]\ncutoff = [2, 3]\nyoung_modulus = 9\nsweeps = 500\n";
     let scratch = Scratch::new(&format!("{SHELL}young_modulus = 9\n{short}{membranes}"));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let report = scratch.json("analyze out");
     assert!(report["shells"][0]["fixed_point"].is_null());
     for (code, text) in [
@@ -75,7 +71,7 @@ fn too_little_data_gives_warnings_and_the_rest() {
 fn a_shell_too_thin_to_extrapolate_is_flagged_and_kept_out_of_the_limit() {
     let study = SHELL.replace("inner_cutoff = 3", "inner_cutoff = [3, 4]");
     let scratch = Scratch::new(&format!("{study}young_modulus = [2, 5, 8, 12, 16, 21, 26]"));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let report = scratch.json("analyze out");
     assert!(warns(&report, "shell-too-thin", "(60, 6, 4): distrust `extrapolate`"));
     assert!(!report["warnings"].to_string().contains("(60, 6, 3): distrust"));

@@ -1,13 +1,13 @@
 //! Bad inputs, files and command lines are refused with their cause.
 
-use crate::support::*;
+use crate::support::{RUN, SHORT_STUDY, SMALL_STUDY, Scratch, assert_says, mixed_study, options};
 use std::fs;
 
 #[test]
 fn bad_input_is_refused_once_whatever_the_number_of_ranks() {
     let scratch = Scratch::new(&mixed_study(10).replace("inner_cutoff", "iner_cutoff"));
     for (ranks, words, message) in [
-        (3, "run study.toml -o out", "did you mean `inner_cutoff`?"),
+        (3, RUN, "did you mean `inner_cutoff`?"),
         (3, "run study.toml -o out --walltime soon", "expected a positive duration"),
         (0, "run absent.toml -o out", "absent.toml: No such file"),
         (0, "plan study.toml", "study.toml: line 7: `iner_cutoff`"),
@@ -24,7 +24,7 @@ fn bad_input_is_refused_once_whatever_the_number_of_ranks() {
 #[test]
 fn truncated_foreign_and_newer_files_are_named_as_such() {
     let scratch = Scratch::new(&mixed_study(10));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let results = scratch.path("out/results.h5");
     let whole = fs::read(&results).unwrap();
     fs::write(scratch.path("cut.h5"), &whole[..whole.len() / 2]).unwrap();
@@ -39,11 +39,12 @@ fn truncated_foreign_and_newer_files_are_named_as_such() {
         ("analyze foreign.h5", "not one of fmcrg's"),
         ("analyze namesake.h5", "not one of fmcrg's"),
         ("analyze out/results.h5", "format version 5"),
-        ("run study.toml -o out", "use a newer fmcrg"),
+        (RUN, "use a newer fmcrg"),
         ("run foreign.h5", "not a TOML input"),
     ] {
         let log = scratch.expect(2, 0, words);
-        assert!(log.contains(message) && log.lines().count() == 1, "{log}");
+        assert_says(&log, message);
+        assert_eq!(log.lines().count(), 1, "{log}");
     }
 }
 
@@ -55,7 +56,8 @@ fn every_shipped_input_has_a_plan() {
         scratch.set_study(&fs::read_to_string(entry.unwrap().path()).unwrap());
         let plan = scratch.json("plan study.toml --ranks 4");
         let hours = |key: &str| plan[key].as_f64().unwrap();
-        assert!(0.0 < hours("cpu_hours") && hours("cpu_hours") < 4.001 * hours("wall_hours"));
+        assert!(0.0 < hours("cpu_hours"));
+        assert!(hours("cpu_hours") < 4.001 * hours("wall_hours"));
     }
 }
 
@@ -66,7 +68,8 @@ fn a_tilde_is_the_home_folder() {
                 fmcrg run '~/study.toml' --output=~/b && fmcrg status '~/b' && fmcrg stop '~/b' && \
                 fmcrg analyze '~/b' --output=~/c.h5";
     scratch.sh(0, line);
-    assert!(scratch.path("home/b/results.h5").exists() && scratch.path("home/c.h5").exists());
+    assert!(scratch.path("home/b/results.h5").exists());
+    assert!(scratch.path("home/c.h5").exists());
     assert!(!scratch.path("~").exists());
 }
 
@@ -113,6 +116,7 @@ fn control_characters_are_never_printed_raw() {
         let output =
             scratch.shell(&format!("fmcrg {line} 2>&1")).env("odd", "a\u{1B}[2J\nb").output();
         let text = String::from_utf8(output.unwrap().stdout).unwrap();
-        assert!(text.contains("\\u{1b}[2J\\n") && !text.contains('\u{1B}'), "{line}: {text}");
+        assert!(text.contains("\\u{1b}[2J\\n"), "{line}: {text}");
+        assert!(!text.contains('\u{1B}'), "{line}: {text}");
     }
 }

@@ -1,6 +1,6 @@
 //! Systems in which a chain can be trapped give the stable state, or an error that covers the basins.
 
-use crate::support::*;
+use crate::support::{Scratch, analysed, assert_agree, parts, warns};
 use serde_json::Value;
 
 /// Graphene's constants. Without a density, the sheet is classical.
@@ -51,7 +51,8 @@ fn rare_domain_walls_have_the_weight_that_parallel_tempering_gives_them() {
             let reference = serde_json::json!({ "value": expected, "error": its_error });
             assert_agree(&field["susceptibility"], &reference);
             let [_, error] = parts(&field["susceptibility"]);
-            assert!(field["distrusted"] == false && error < 0.01 * expected, "{field}");
+            assert_eq!(field["distrusted"], false, "{field}");
+            assert!(error < 0.01 * expected, "{field}");
         }
     }
 }
@@ -73,7 +74,8 @@ fn walkers_that_kept_different_domain_walls_are_distrusted_and_their_scatter_is_
     // The walkers have χ = 112, 365, 487, 512, 255 and 75, each to better than 1.
     let scatter = 169.0;
     assert!((error - scatter).abs() < 1.0, "{field}");
-    assert!(field["distrusted"] == true && warns(&report, "chains-disagree", "6 tasks"));
+    assert_eq!(field["distrusted"], true);
+    assert!(warns(&report, "chains-disagree", "6 tasks"));
 }
 
 #[test]
@@ -87,7 +89,9 @@ fn a_cold_sheet_that_is_buckled_along_both_axes_has_the_pattern_of_least_energy(
         // herringbone, and 4.28 for the egg carton. The temperature changes that by about 1 %.
         let [stress, _] = parts(&sheet["stress_x_n_per_m"]);
         assert!((stress / (-3.27 * EULER_STRESS) - 1.0).abs() < 0.03, "{stress}");
-        assert!(sheet["distrusted"] == false && sheet["walkers"] == 4 && sheet["sweeps"] == 4000);
+        assert_eq!(sheet["distrusted"], false);
+        assert_eq!(sheet["walkers"], 4);
+        assert_eq!(sheet["sweeps"], 4000);
     }
     assert_agree(&first["rms_height_nm"], &second["rms_height_nm"]);
 }
@@ -110,9 +114,11 @@ fn a_slow_chain_goes_on_until_it_can_be_trusted_unless_its_length_is_given() {
     // Domain walls belong to equilibrium here, and come and go slowly.
     let study = "[[landau]]\ndimension = 1\nsigma = 0.95\ncutoff = 64\nr = -1.75\nu = 1\n";
     let fixed = report_of(&format!("{study}sweeps = 10000"));
-    assert!(warns(&fixed, "short-run", "") && fixed["landau_fields"][0]["sweeps"] == 10_000);
+    assert!(warns(&fixed, "short-run", ""));
+    assert!(fixed["landau_fields"][0]["sweeps"] == 10_000);
     let field = &report_of(study)["landau_fields"][0];
-    assert!(field["distrusted"] == false && field["sweeps"].as_u64().unwrap() > 10_000, "{field}");
+    assert_eq!(field["distrusted"], false, "{field}");
+    assert!(field["sweeps"].as_u64().unwrap() > 10_000, "{field}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Random faults, one after another, on one study.
 
-use crate::support::*;
+use crate::support::{Job, RUN, Scratch, is_gone, mixed_study, signal, wait_until};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use rustix::process::{Pid, Resource, Rlimit, Signal, prlimit};
@@ -24,9 +24,13 @@ const FAULTS: [Fault; 6] =
 
 /// Strikes the running job, and sees it to its end.
 fn strike(fault: Fault, job: Job, scratch: &Scratch, rng: &mut Rng) {
-    let ranks = Some(job.ranks()).filter(|ranks| !ranks.is_empty()).unwrap_or(vec![job.id()]);
+    let mut ranks = job.ranks();
+    if ranks.is_empty() {
+        // Without a launcher, the job's own process is its one rank.
+        ranks.push(job.id());
+    }
     let victim = ranks[rng.random_range(0..ranks.len())];
-    let allowed: &[i32] = match fault {
+    let allowed_statuses: &[i32] = match fault {
         KilledJob => return drop(job),
         KilledRank => {
             signal(victim, Signal::KILL);
@@ -74,7 +78,10 @@ fn strike(fault: Fault, job: Job, scratch: &Scratch, rng: &mut Rng) {
     };
     signal(ranks[0], Signal::USR1);
     let (status, log) = job.end();
-    assert!(status.is_some_and(|status| allowed.contains(&status)), "{fault:?}: {status:?}\n{log}");
+    assert!(
+        status.is_some_and(|status| allowed_statuses.contains(&status)),
+        "{fault:?}: {status:?}\n{log}"
+    );
     assert!(!log.contains("panicked"), "{log}");
 }
 
@@ -103,7 +110,7 @@ fn survives(rounds: usize, most_work_between_faults: f64, seed: u64) {
         *struck.entry(fault).or_default() += 1;
     }
     println!("{sweeps} sweeps, through {struck:?}");
-    scratch.expect(0, 2, "run study.toml -o out");
+    scratch.expect(0, 2, RUN);
     scratch.assert_equals_plain_run();
 }
 

@@ -3,7 +3,7 @@
 //! The manual makes two exceptions, which these edits keep to. Fewer `sweeps` discard none, so they
 //! only grow here. And copies of a sheet may keep their tasks, and with them their order.
 
-use crate::support::*;
+use crate::support::{Scratch, remove_field};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -182,9 +182,9 @@ fn assert_edits_leave_no_trace(seed: u64, first: &[usize], kinds: usize, rounds:
         scratch.run_input(&input.text(), "out");
     }
     scratch.run_input(&input.text(), "fresh");
-    let report = |path: &str| match input.has_had_copies {
-        true => regardless_of_copies(scratch.report(path)),
-        false => scratch.report(path),
+    let report = |path: &str| {
+        let report = scratch.report(path);
+        if input.has_had_copies { regardless_of_copies(report) } else { report }
     };
     let fresh = report("fresh");
     for path in ["out", "out/results.h5"] {

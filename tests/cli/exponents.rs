@@ -1,6 +1,6 @@
 //! The joint fit and shell matching, from an input file to the report.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, assert_fits_a_screen, assert_says, parts, warns};
 use std::fs;
 
 const SOFT: &str = "[[membrane]]\ncutoff_shape = 'soft'\nyoung_modulus = [2.3, 6.2]\n";
@@ -25,10 +25,11 @@ fn a_run_leads_with_eta_and_its_json_redoes_the_fit() {
     let shell = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nyoung_modulus = [2, 5, 8, 12, 16, 21]\nupdate = 'auto'\nwarmup = 50\nsweeps = 500\n";
     let membranes = "size = [80, 120, 160, 240]\ncutoff = [8, 12, 16, 24]\nsweeps = 2000\n";
     let scratch = Scratch::new(&format!("{SOFT}{membranes}{shell}"));
-    let summary = scratch.text("run study.toml -o out");
-    assert!(summary.starts_with("Quote η = 0.") && summary.contains("The shell's ω"), "{summary}");
+    let summary = scratch.text(RUN);
+    assert!(summary.starts_with("Quote η = 0."), "{summary}");
+    assert_says(&summary, "The shell's ω");
     assert_fits_a_screen(&summary);
-    assert!(scratch.text("analyze out --full").contains("Joint fit: each choice"));
+    assert_says(&scratch.text("analyze out --full"), "Joint fit: each choice");
 
     let report = scratch.json("analyze out");
     assert_eq!(report, scratch.json("analyze out/results.h5"));
@@ -38,11 +39,12 @@ fn a_run_leads_with_eta_and_its_json_redoes_the_fit() {
     let committed = scratch.command(0, "analyze --json").arg(COMMITTED).output().unwrap();
     let committed: serde_json::Value = serde_json::from_slice(&committed.stdout).unwrap();
     let [precise, _] = parts(&committed["exponents"][0]["eta"]);
-    assert!((part("value") - precise).abs() < 3.0 * part("error") && part("error") < 0.1);
+    assert!((part("value") - precise).abs() < 3.0 * part("error"));
+    assert!(part("error") < 0.1);
 
     fs::write(scratch.path("report.json"), report.to_string()).unwrap();
     assert_eq!(scratch.json("analyze report.json")["exponents"], report["exponents"]);
-    assert!(scratch.expect(2, 0, "analyze report.json out").contains("cannot be merged"));
+    assert_says(&scratch.expect(2, 0, "analyze report.json out"), "cannot be merged");
     let mut damaged = report.clone();
     damaged["exponents"][0]["band_averages"][2]["covariance"][0][0] = (-1).into();
     for (text, cause) in [
@@ -51,7 +53,7 @@ fn a_run_leads_with_eta_and_its_json_redoes_the_fit() {
         (report.to_string()[..100].into(), "not a report"),
     ] {
         fs::write(scratch.path("report.json"), text).unwrap();
-        assert!(scratch.expect(2, 0, "analyze report.json").contains(cause));
+        assert_says(&scratch.expect(2, 0, "analyze report.json"), cause);
     }
 }
 
@@ -72,7 +74,8 @@ fn the_committed_averages_give_the_committed_eta_and_name_their_commit() {
         assert!((a[0] - b[0]).abs() + (a[1] - b[1]).abs() < 1e-7);
         assert_eq!(redone["exponents"][0]["method"], method);
         let summary = scratch.text("analyze report.json").replace('\n', " ");
-        assert!(summary.contains(commit) && summary.contains("which assumes that"), "{summary}");
+        assert_says(&summary, commit);
+        assert_says(&summary, "which assumes that");
     }
 }
 
@@ -82,37 +85,38 @@ fn a_summary_leaves_what_is_too_noisy_to_use_to_the_full_report() {
     fs::copy(WITHOUT_DERIVATIVES, scratch.path("report.json")).unwrap();
     let [summary, full] =
         ["", " --full"].map(|flag| scratch.text(&format!("analyze report.json{flag}")));
-    assert!(
-        summary.contains("not tested       slow correction") && !summary.contains("0.774(18)"),
-        "{summary}"
-    );
+    assert_says(&summary, "not tested       slow correction");
+    assert!(!summary.contains("0.774(18)"), "{summary}");
     assert_says(&full, "not tested: allowing (m/l)^0.4 gives 0.774(18)");
 }
 
 #[test]
 fn a_short_study_of_derivatives_borrows_omega_and_says_from_where() {
     let scratch = Scratch::new("[[exponents]]\ntarget = { eta = 0.03 }\nwarmup = 60");
-    let summary = scratch.text("run study.toml -o out");
+    let summary = scratch.text(RUN);
     assert_fits_a_screen(&summary);
     for text in
         ["Quote η = 0.", "those of fmcrg's long run", "Built in: ω = ", "The data are from commit"]
     {
         assert_says(&summary.replace('\n', " "), text);
     }
-    assert!(!summary.contains("heights, K") && !summary.contains("warning"), "{summary}");
+    assert!(!summary.contains("heights, K"), "{summary}");
+    assert!(!summary.contains("warning"), "{summary}");
     let full = scratch.text("analyze out --full");
-    assert!(
-        full.contains("each window") && full.contains("G by ln l") && full.contains("heights, K")
-    );
+    assert_says(&full, "each window");
+    assert_says(&full, "G by ln l");
+    assert_says(&full, "heights, K");
 
     let report = scratch.json("analyze out");
     assert_eq!(report, scratch.json("analyze out/results.h5"));
     let fit = &report["exponents"][0];
-    assert!(fit["borrows_omega"] == true && fit["omega"].is_null());
+    assert_eq!(fit["borrows_omega"], true);
+    assert!(fit["omega"].is_null());
     assert_says(report["sources"][0]["source"].as_str().unwrap(), "validation-exponents.json");
     let long: serde_json::Value = serde_json::from_slice(&fs::read(COMMITTED).unwrap()).unwrap();
     let [[eta, error], [precise, _]] = [fit, &long["exponents"][0]].map(|fit| parts(&fit["eta"]));
-    assert!((eta - precise).abs() < 3.0 * error && error <= 0.03);
+    assert!((eta - precise).abs() < 3.0 * error);
+    assert!(error <= 0.03);
 
     fs::write(scratch.path("report.json"), report.to_string()).unwrap();
     let redone = scratch.json("analyze report.json");
@@ -145,10 +149,8 @@ fn reports_of_different_seeds_merge_as_their_folders_do() {
         let [[a, variance], [b, other_variance]] = [a, b]
             .map(|row| [&row["values"][0], &row["covariance"][0][0]].map(|x| x.as_f64().unwrap()));
         // They differ by the second order in the noise.
-        assert!(
-            (a - b).abs() < 0.05 * variance.sqrt()
-                && (variance / other_variance - 1.0).abs() < 0.05
-        );
+        assert!((a - b).abs() < 0.05 * variance.sqrt());
+        assert!((variance / other_variance - 1.0).abs() < 0.05);
     }
     assert_says(&scratch.expect(2, 0, "analyze 1.json 2.json 1.json"), "has the seed 1");
     fs::copy(WITHOUT_DERIVATIVES, scratch.path("old.json")).unwrap();
@@ -165,9 +167,10 @@ fn too_little_data_says_what_to_add() {
         ]
         .concat(),
     );
-    assert!(scratch.text("run study.toml -o out").starts_with("These data give no η"));
+    assert!(scratch.text(RUN).starts_with("These data give no η"));
     let report = scratch.json("analyze out");
-    assert!(report["exponents"][0]["eta"].is_null() && report["exponents"][0]["omega"].is_null());
+    assert!(report["exponents"][0]["eta"].is_null());
+    assert!(report["exponents"][0]["omega"].is_null());
     for (code, text) in [
         ("cutoff-too-small", "takes cutoffs from 5"),
         ("no-covariance", "too short to give a covariance"),
@@ -183,7 +186,8 @@ fn crosses_and_dumbbells_match_to_the_same_eta() {
     let [cross, dumbbell] = ["cross", "dumbbell"].map(|shape| {
         scratch.set_study(&matched_shells(&[4, 6, 9, 12], shape));
         let summary = scratch.text(&format!("run study.toml -o {shape}"));
-        assert!(summary.starts_with("Quote η") && !summary.contains("warning"), "{summary}");
+        assert!(summary.starts_with("Quote η"), "{summary}");
+        assert!(!summary.contains("warning"), "{summary}");
         scratch.json(&format!("analyze {shape}"))
     });
     assert!(dumbbell["shells"][0]["tracers"][0]["young_ratio"].is_null());
@@ -192,8 +196,10 @@ fn crosses_and_dumbbells_match_to_the_same_eta() {
     for step in 0..3 {
         let [[a, a_error], [b, b_error], [_, error]] =
             steps.map(|steps| parts(&steps[step]["kappa_eta"]));
-        assert!((a - b).abs() < 4.0 * a_error.hypot(b_error) && b_error < 0.02);
-        assert!(error < a_error.min(b_error) && steps[1][step]["young_eta"].is_null());
+        assert!((a - b).abs() < 4.0 * a_error.hypot(b_error));
+        assert!(b_error < 0.02);
+        assert!(error < a_error.min(b_error));
+        assert!(steps[1][step]["young_eta"].is_null());
     }
     let ratio =
         |shell: usize, name: &str| parts(&cross["shells"][shell]["tracers"][0][name])[0].ln();
@@ -203,7 +209,7 @@ fn crosses_and_dumbbells_match_to_the_same_eta() {
     assert!((parts(&steps[0][0]["young_eta"])[0] - 1.0 - slope("young_ratio") / 2.0).abs() < 1e-5);
 
     scratch.set_study(&matched_shells(&[4], "dumbbell"));
-    assert!(scratch.text("run study.toml -o lone").contains("dumbbells give no fixed point"));
+    assert_says(&scratch.text("run study.toml -o lone"), "dumbbells give no fixed point");
 }
 
 /// Fits membranes of one component, with and without tension, beside those of these `other` keys.
@@ -236,5 +242,6 @@ fn many_components_have_the_eta_of_the_expansion_in_their_number() {
     // So many components screen the longest K(M) down into its noise, which must not cost G.
     assert_ne!(fit["band_averages"][3]["noisy_bands"], 0);
     let [eta, error] = parts(&fit["eta"]);
-    assert!((eta - 2.0 / 16.0).abs() < 3.0 * error && error < 0.15, "{eta} ± {error}");
+    assert!((eta - 2.0 / 16.0).abs() < 3.0 * error, "{eta} ± {error}");
+    assert!(error < 0.15, "{eta} ± {error}");
 }

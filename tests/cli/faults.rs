@@ -1,44 +1,46 @@
 //! A failure ends a job with its cause, loses no work and blocks no later job.
 
-use crate::support::*;
+use crate::support::{
+    ENDLESS_TASK, Job, PROGRAM, RUN, SHORT_STUDY, Scratch, assert_says, endless_study, mixed_study,
+    signal, wait_until,
+};
 use rustix::process::Signal;
 use std::os::unix::fs::symlink;
 
 #[test]
 fn a_failure_on_one_rank_ends_the_job_and_saves_the_others() {
     let scratch = Scratch::new(&endless_study());
-    let words = "run study.toml -o out";
+    let words = RUN;
     // The third rank is told to use instructions that its CPU lacks.
     let mut command = scratch.command(2, &format!("{words} : -n 1 env FMCRG_SIMD=mmx"));
     let log = Job::start(command.arg(PROGRAM).args(words.split(' '))).expect(1);
-    assert!(log.contains("error: on rank 2, FMCRG_SIMD"), "{log}");
+    assert_says(&log, "error: on rank 2, FMCRG_SIMD");
     assert!(!scratch.checkpoints("out").is_empty());
 }
 
 #[test]
 fn a_full_disk_ends_the_job_and_loses_nothing() {
     let scratch = Scratch::new(&mixed_study(100));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     scratch.set_study(&mixed_study(200));
     for aside in [
         scratch.checkpoints("out")[4].with_extension("ckpt.tmp"),
         scratch.path("out/results.h5.tmp"),
     ] {
         symlink("/dev/full", aside).unwrap();
-        let log = Job::start(&mut scratch.command(3, "run study.toml -o out")).expect(1);
-        assert!(log.contains("error: cannot write out/"), "{log}");
+        let log = Job::start(&mut scratch.command(3, RUN)).expect(1);
+        assert_says(&log, "error: cannot write out/");
     }
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     scratch.assert_equals_plain_run();
 }
 
 #[test]
 fn a_folder_that_cannot_be_written_fails_at_the_start() {
     let scratch = Scratch::new(&endless_study());
-    assert!(
-        scratch
-            .expect(1, 2, "run study.toml -o study.toml/out")
-            .contains("cannot create study.toml/out")
+    assert_says(
+        &scratch.expect(1, 2, "run study.toml -o study.toml/out"),
+        "cannot create study.toml/out",
     );
 }
 

@@ -1,6 +1,6 @@
 //! What a new user meets first: `init`, completions, and whom to cite.
 
-use crate::support::*;
+use crate::support::{RUN, SHORT_STUDY, Scratch, assert_says};
 use std::fs;
 
 #[test]
@@ -9,9 +9,8 @@ fn init_writes_an_input_that_is_sound_also_with_every_comment_taken_up() {
         let scratch = Scratch::new("");
         scratch.expect(0, 0, &format!("init {kind} -o new.toml"));
         let text = fs::read_to_string(scratch.path("new.toml")).unwrap();
-        assert!(
-            text.contains(&format!("[[{kind}]]")) && text == scratch.text(&format!("init {kind}"))
-        );
+        assert!(text.contains(&format!("[[{kind}]]")));
+        assert!(text == scratch.text(&format!("init {kind}")));
         scratch.sh(
             0,
             r"sed -E 's/^# ([a-z_]+ = )/\1/' new.toml >all.toml && ! cmp -s new.toml all.toml",
@@ -51,7 +50,7 @@ fn bash_completes_verbs_flags_and_choices() {
 fn the_report_and_the_citation_file_cite_the_paper() {
     let scratch = Scratch::new(SHORT_STUDY);
     let paper = "A. Tröster, Phys. Rev. E 91, 022132 (2015)";
-    for words in ["run study.toml -o out", "analyze out --full"] {
+    for words in [RUN, "analyze out --full"] {
         assert_says(scratch.text(words).lines().last().unwrap(), paper);
     }
     assert_eq!(scratch.json("analyze out")["citation"], paper);

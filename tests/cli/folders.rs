@@ -1,6 +1,9 @@
 //! Run folders that people and file systems have moved, copied, linked, packed or purged.
 
-use crate::support::*;
+use crate::support::{
+    ENDLESS_TASK, Job, RUN, SHORT_STUDY, SMALL_STUDY, Scratch, assert_says, at_once, endless_study,
+    log_of, mixed_study, signal, wait_until, warns,
+};
 use rustix::io::Errno;
 use rustix::process::Signal;
 use std::fs::{self, File};
@@ -136,11 +139,10 @@ fn results_that_could_not_be_updated_are_called_behind() {
         Some("error: cannot write out/results.h5: File too large (os error 27)")
     );
     let status = scratch.json("status out");
-    assert!(status["state"] == "stopped" && status["results_are_behind"] == true);
-    assert!(
-        warns(&status, "results-behind", "results.h5 is behind")
-            && warns(&scratch.json("analyze out/results.h5"), "results-behind", "is behind")
-    );
+    assert_eq!(status["state"], "stopped");
+    assert_eq!(status["results_are_behind"], true);
+    assert!(warns(&status, "results-behind", "results.h5 is behind"));
+    assert!(warns(&scratch.json("analyze out/results.h5"), "results-behind", "is behind"));
     scratch.expect(0, 0, RUN);
     assert_eq!(scratch.json("status out")["results_are_behind"], false);
 }

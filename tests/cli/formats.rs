@@ -1,6 +1,6 @@
 //! Files that earlier releases wrote must open whole. Never regenerate a fixture: add another.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, assert_says, open, warns};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -24,19 +24,19 @@ fn unpack(version: u32) -> (Scratch, String) {
     (scratch, study)
 }
 
-/// Asserts that `out` has those datasets of `old` whose name `is_wanted`.
+/// Asserts that `out` has those datasets of `old` whose name `is_wanted`, within a relative `tolerance`.
 #[track_caller]
 fn assert_kept(scratch: &Scratch, is_wanted: fn(&str) -> bool, tolerance: f64) {
     let (mut old, new) = (scratch.bits("old"), scratch.bits("out"));
     let all = old.len();
     old.retain(|name, _| is_wanted(name));
-    assert!(all > 40 && old.len() > 10);
+    assert!(all > 40);
+    assert!(old.len() > 10);
     for (name, bits) in old {
         assert_eq!(bits.len(), new[&name].len(), "{name}");
-        for (a, b) in
-            bits.into_iter().map(f64::from_bits).zip(new[&name].iter().copied().map(f64::from_bits))
-        {
-            assert!((a - b).abs() <= tolerance * a.abs(), "{name}");
+        for (&old_bits, &new_bits) in bits.iter().zip(&new[&name]) {
+            let (old, new) = (f64::from_bits(old_bits), f64::from_bits(new_bits));
+            assert!((old - new).abs() <= tolerance * old.abs(), "{name}: {old} became {new}");
         }
     }
 }
@@ -45,11 +45,9 @@ fn assert_kept(scratch: &Scratch, is_wanted: fn(&str) -> bool, tolerance: f64) {
 fn the_checkpoints_of_every_version_give_its_results_and_continue() {
     for version in [1, 2] {
         let (scratch, study) = unpack(version);
-        let log = scratch.expect(0, 0, "run study.toml -o out");
-        assert!(
-            log.contains("resuming: 6 tasks are finished and 3 begun") && !log.contains("damaged"),
-            "{log}"
-        );
+        let log = scratch.expect(0, 0, RUN);
+        assert_says(&log, "resuming: 6 tasks are finished and 3 begun");
+        assert!(!log.contains("damaged"), "{log}");
         // Derived datasets may round differently on another machine.
         assert_kept(&scratch, |_| true, 1e-12);
         let report = scratch.json("analyze old/results.h5");
@@ -68,7 +66,7 @@ fn the_checkpoints_of_every_version_give_its_results_and_continue() {
         }
 
         scratch.set_study(&study.replace("sweeps = 20", "sweeps = 40"));
-        assert!(scratch.expect(0, 0, "run study.toml -o out").contains("9 begun"));
+        assert_says(&scratch.expect(0, 0, RUN), "9 begun");
         let extended = scratch.json("analyze out/results.h5");
         assert_eq!(extended["membranes"][0]["screening"].as_array().unwrap().len(), 2);
     }
@@ -80,7 +78,7 @@ fn the_tasks_of_every_version_keep_their_names_and_random_streams() {
         let (scratch, study) = unpack(version);
         fs::remove_dir_all(scratch.path("out")).unwrap();
         scratch.set_study(&study.replace("warmup = 100_000", ""));
-        scratch.expect(0, 0, "run study.toml -o out");
+        scratch.expect(0, 0, RUN);
         // The heat bath, at K = 12, forgets the rounding in which instruction sets differ.
         // A membrane's estimators may improve, but its last configuration shows the whole chain.
         let is_of_chain = |name: &str| {
@@ -95,7 +93,7 @@ fn stored_sheets_tensions_and_components_keep_their_names_and_results() {
     let scratch = Scratch::new("");
     let folder = fixture(2, "sheets");
     scratch.sh(0, &format!("mkdir old out && cp '{0}/study.toml' . && cp '{0}/results.h5' old && cp -r '{0}/checkpoints' out", folder.display()));
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "3 tasks are finished and 0 begun");
+    assert_says(&scratch.expect(0, 0, RUN), "3 tasks are finished and 0 begun");
     assert_kept(&scratch, |_| true, 1e-9);
     let report = scratch.json("analyze old/results.h5");
     assert_eq!(
@@ -107,7 +105,7 @@ fn stored_sheets_tensions_and_components_keep_their_names_and_results() {
 #[test]
 fn stored_coupled_chains_keep_their_results_and_commit_and_continue() {
     let (scratch, study) = unpack(3);
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "2 tasks are finished and 0 begun");
+    assert_says(&scratch.expect(0, 0, RUN), "2 tasks are finished and 0 begun");
     assert_kept(&scratch, |_| true, 1e-12);
     let old = scratch.json("analyze old/results.h5");
     assert_eq!(
@@ -118,12 +116,10 @@ fn stored_coupled_chains_keep_their_results_and_commit_and_continue() {
         (1, 1)
     );
     scratch.set_study(&study.replace("sweeps = 4", "sweeps = 8"));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let commits = &scratch.json("analyze out")["commits"];
-    assert!(
-        commits.as_array().unwrap().len() == 2
-            && commits.as_array().unwrap().contains(&old["commits"][0])
-    );
+    assert_eq!(commits.as_array().unwrap().len(), 2);
+    assert!(commits.as_array().unwrap().contains(&old["commits"][0]));
 }
 
 /// The reports of the stored results of a `model`, and of its resumed checkpoints.
@@ -138,7 +134,7 @@ fn stored_and_resumed(model: &str, tasks: usize) -> [serde_json::Value; 2] {
         ),
     );
     let finished = format!("{tasks} tasks are finished and 0 begun");
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), &finished);
+    assert_says(&scratch.expect(0, 0, RUN), &finished);
     assert_eq!(scratch.bits("out").len(), scratch.bits("old").len());
     ["old", "out"].map(|folder| scratch.json(&format!("analyze {folder}/results.h5")))
 }
@@ -147,10 +143,8 @@ fn stored_and_resumed(model: &str, tasks: usize) -> [serde_json::Value; 2] {
 fn stored_landau_fields_tracers_and_searches_keep_their_names_and_results() {
     let [old, new] = stored_and_resumed("landau", 4);
     assert_eq!(old["landau_fields"].as_array().unwrap().len(), 3);
-    assert!(
-        old["landau_fields"] == new["landau_fields"]
-            && old["landau_shells"] == new["landau_shells"]
-    );
+    assert!(old["landau_fields"] == new["landau_fields"]);
+    assert!(old["landau_shells"] == new["landau_shells"]);
 }
 
 #[test]
@@ -166,17 +160,15 @@ fn stored_clamped_named_and_large_sheets_keep_their_names_and_results() {
     assert!(warns(&old, "work-left", "2 of 4"));
     let study = std::fs::read_to_string(folder.join("study.toml")).unwrap();
     scratch.set_study(&study.replace("strain =", "statistics = 'classical'\nstrain ="));
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "4 tasks are finished and 0 begun");
+    assert_says(&scratch.expect(0, 0, RUN), "4 tasks are finished and 0 begun");
     let new = scratch.json("analyze out/results.h5");
     let column = |name: &str| {
         Vec::from_iter(old["sheets"].as_array().unwrap().iter().map(|sheet| sheet[name].clone()))
     };
-    assert!(
-        column("name").contains(&"film A".into()) && column("material").contains(&"h-BN".into())
-    );
-    assert!(
-        column("clamped").contains(&true.into()) && column("extrapolated").contains(&true.into())
-    );
+    assert!(column("name").contains(&"film A".into()));
+    assert!(column("material").contains(&"h-BN".into()));
+    assert!(column("clamped").contains(&true.into()));
+    assert!(column("extrapolated").contains(&true.into()));
     assert_eq!(column("statistics"), ["quantum", "quantum", "classical", "classical"]);
     for name in ["task", "name", "stress_x_n_per_m", "hidden_area"] {
         assert_eq!(column(name), [0, 1, 2, 3].map(|index| new["sheets"][index][name].clone()));
@@ -188,23 +180,22 @@ fn stored_hexatic_membranes_and_tracers_keep_their_names_and_results() {
     let [old, new] = stored_and_resumed("hexatic", 2);
     assert!(old["hexatic_membranes"][0]["excess_area"].is_object());
     assert!(old["hexatic_shells"][0]["tracers"][0]["excess_area"].is_object());
-    assert!(
-        old["hexatic_membranes"] == new["hexatic_membranes"]
-            && old["hexatic_shells"] == new["hexatic_shells"]
-    );
+    assert!(old["hexatic_membranes"] == new["hexatic_membranes"]);
+    assert!(old["hexatic_shells"] == new["hexatic_shells"]);
 }
 
 #[test]
 fn stored_replicas_and_high_bands_keep_their_results_and_continue_on_the_cpu() {
     let (scratch, study) = unpack(4);
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "2 tasks are finished and 0 begun");
+    assert_says(&scratch.expect(0, 0, RUN), "2 tasks are finished and 0 begun");
     assert_kept(&scratch, |_| true, 1e-12);
     assert!(scratch.bits("old").keys().any(|name| name.ends_with("block_high_bands_by_cutoff")));
     let [old, new] =
         ["old", "out"].map(|folder| scratch.json(&format!("analyze {folder}/results.h5")));
-    assert!(old["membranes"] == new["membranes"] && old["membranes"][0]["sweeps"] == 64);
+    assert!(old["membranes"] == new["membranes"]);
+    assert_eq!(old["membranes"][0]["sweeps"], 64);
     scratch.set_study(&study.replace("sweeps = 64", "sweeps = 128"));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     assert_eq!(scratch.json("analyze out")["membranes"][0]["sweeps"], 128);
 }
 

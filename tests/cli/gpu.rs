@@ -1,7 +1,9 @@
 //! Jobs on a GPU, or on OpenCL's CPU device in its place. Their cutoffs are those of the unit tests,
 //! whose kernels are then compiled already.
 
-use crate::support::*;
+use crate::support::{
+    Job, RUN, SMALL_GPU_STUDY, Scratch, assert_says, open, parts, signal, wait_until,
+};
 use rustix::process::Signal;
 
 /// Two membranes that a GPU can run, and a shell that it cannot.
@@ -123,10 +125,7 @@ fn gpu_job_stops_on_sigusr1_while_it_compiles() {
 #[test]
 fn gpu_is_used_by_itself_only_where_it_pays_and_plan_prices_it() {
     let scratch = Scratch::with_gpu(&study(2));
-    assert_says(
-        &scratch.expect(0, 0, "run study.toml -o out"),
-        "stays idle, since this work would not gain",
-    );
+    assert_says(&scratch.expect(0, 0, RUN), "stays idle, since this work would not gain");
     assert!(attributes(&scratch, "out", "_").iter().all(|task| *task == (1, String::new())));
     assert!(scratch.json("plan study.toml")["gpu"].is_null());
 
@@ -134,9 +133,8 @@ fn gpu_is_used_by_itself_only_where_it_pays_and_plan_prices_it() {
     let [on_gpu, on_cpu] =
         ["auto", "cpu"].map(|device| scratch.json(&format!("plan study.toml --device {device}")));
     assert_eq!((&on_gpu["gpu_tasks"], &on_gpu["cpu_hours"]), (&1.into(), &0.0.into()));
-    assert!(
-        on_gpu["gpu_hours"].as_f64() > Some(0.0) && on_gpu["gpu_memory_bytes"].as_u64() > Some(0)
-    );
+    assert!(on_gpu["gpu_hours"].as_f64() > Some(0.0));
+    assert!(on_gpu["gpu_memory_bytes"].as_u64() > Some(0));
     assert_eq!((&on_cpu["gpu_tasks"], &on_cpu["gpu_hours"]), (&0.into(), &0.0.into()));
     let job = Job::start(&mut scratch.command(0, "run study.toml -o long"));
     job.wait_for(&format!("using the GPU {} for 1 task", on_gpu["gpu"].as_str().unwrap()));
@@ -160,5 +158,6 @@ fn gpu_finds_the_eta_of_the_cpu_s_long_run() {
         [scratch.json("analyze out"), long_run].map(|report| parts(&report["exponents"][0]["eta"]));
     println!("η = {eta} ± {error}, against {expected} ± {its_error}");
     // Both are total errors, which are on the safe side.
-    assert!(error <= target && (eta - expected).abs() < 3.0 * error.hypot(its_error));
+    assert!(error <= target);
+    assert!((eta - expected).abs() < 3.0 * error.hypot(its_error));
 }

@@ -1,6 +1,8 @@
 //! The CUDA side, under the driver of `fake_cuda.c`: several GPUs, and all that can go wrong with one.
 
-use crate::support::*;
+use crate::support::{
+    FAKE_CUDA, Job, SMALL_GPU_STUDY, Scratch, assert_says, log_of, signal, wait_until,
+};
 use rustix::process::Signal;
 use std::process::Command;
 
@@ -47,7 +49,8 @@ fn what_is_missing_or_old_is_named_and_the_cpu_does_the_work_unless_a_gpu_is_dem
         assert_says(&log_of_run(&scratch, 2, "--device gpu", &[setting]), cause);
         assert!(!scratch.path("out").exists());
         let log = log_of_run(&scratch, 0, "", &[setting]);
-        assert!(log.contains("warning: no GPU is used") && log.contains(cause), "{log}");
+        assert_says(&log, "warning: no GPU is used");
+        assert_says(&log, cause);
         assert!(!log_of_run(&scratch, 0, "--device cpu", &[setting]).contains("GPU"));
     }
     let scratch = Scratch::new(&study(100, 1));

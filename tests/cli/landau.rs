@@ -1,6 +1,6 @@
 //! The Landau-Ginzburg model as a job.
 
-use crate::support::*;
+use crate::support::{RUN, SHORT_STUDY, Scratch, assert_fits_a_screen, parts, warns};
 
 const GIVEN: &str = "[[landau]]\ndimension = 2\nsigma = 1.2\ncutoff = 3\nr = -0.25\nu = 0.5\nwalkers = 2\nsweeps = 1000\n\
     [[landau]]\ndimension = 3\nsigma = 1.6\ncutoff = 2\ninner_cutoff = 1\ntracers = [0, 1]\nr = -0.1\nu = 1\nsweeps = 500\n";
@@ -45,8 +45,9 @@ fn a_study_with_no_result_says_why_and_gets_no_advice_for_another_model() {
     let scratch = Scratch::new(
         "[[landau]]\ndimension = 1\nsigma = 0.7\ncutoff = 4\nr = 0\nu = 1\nsweeps = 1",
     );
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let report = scratch.text("analyze out");
-    assert!(report.starts_with("Landau-Ginzburg") && !report.contains("[[exponents]]"), "{report}");
+    assert!(report.starts_with("Landau-Ginzburg"), "{report}");
+    assert!(!report.contains("[[exponents]]"), "{report}");
     assert!(warns(&scratch.json("analyze out"), "single-sweep", "landau_d1"));
 }

@@ -1,6 +1,6 @@
 //! A folder's report is that of its latest input, and nothing else in the folder is lost.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, assert_says, open, warns};
 use serde_json::{Value, json};
 use std::fs;
 
@@ -43,7 +43,8 @@ fn a_corrected_typo_leaves_every_output_and_comes_back_on_request() {
         let all = rows(&scratch.report(&format!("{path} --all"))["sheets"], &["temperature_k"]);
         assert_eq!(all, json!([[100.0], [300.0], [3000.0]]));
         let frames = scratch.expect(0, 0, &format!("snapshot {path} -o -"));
-        assert!(frames.contains("frame 1") && !frames.contains("3000 K"), "{frames}");
+        assert_says(&frames, "frame 1");
+        assert!(!frames.contains("3000 K"), "{frames}");
     }
     let stored = open(&scratch.path("out/results.h5")).group("analysis/sheets").unwrap().len();
     let status = scratch.json("status out");
@@ -148,7 +149,8 @@ fn assert_grows_as_a_straight_run(table: &str, lengths: &[&str]) {
     assert!(scratch.report("out") == scratch.report("straight"), "{table}");
     let [grown, straight] =
         ["out", "straight"].map(|folder| scratch.json(&format!("status {folder}")));
-    assert!(grown["state"] == "finished" && grown["tasks"] == straight["tasks"], "{table}");
+    assert_eq!(grown["state"], "finished", "{table}");
+    assert!(grown["tasks"] == straight["tasks"], "{table}");
 }
 
 const LANDAU_SHELL: &str = "[[landau]]\ndimension = 1\nsigma = 0.7\ncutoff = 2\ninner_cutoff = 1";
@@ -207,8 +209,9 @@ fn a_ceiling_that_allows_no_task_ends_the_study_in_every_output() {
         "[[exponents]]\ntarget.eta = 0.01".into(),
     ] {
         let scratch = Scratch::new(&format!("{table}\nmax_cpu_hours = 1e-6"));
-        let summary = scratch.text("run study.toml -o out");
-        assert!(summary.contains("`max_cpu_hours`") && !summary.contains("[["), "{summary}");
+        let summary = scratch.text(RUN);
+        assert_says(&summary, "`max_cpu_hours`");
+        assert!(!summary.contains("[["), "{summary}");
         assert_eq!(scratch.text("analyze out"), summary);
         assert_eq!(scratch.text("analyze out/results.h5"), summary);
         assert_says(&scratch.text("status out"), "no more rounds are to come");

@@ -1,6 +1,9 @@
 //! Launchers, MPI libraries and file systems other than the usual ones.
 
-use crate::support::*;
+use crate::support::{
+    ENDLESS_TASK, FAULTY_IO, Job, PROGRAM, RUN, SHORT_STUDY, SMALL_STUDY, Scratch, assert_says,
+    at_once, endless_study, log_of, signal, wait_until,
+};
 use rustix::process::Signal;
 use std::fs;
 
@@ -36,7 +39,8 @@ fn assert_checkpoints_travel_in_parts(cutoff: u32, checkpoint_every: &str) {
         let log = job.expect(75);
         let status = scratch.json("status out");
         let now_done = status["sweeps_done"].as_u64().unwrap();
-        assert!(!log.contains("silent") && now_done >= done, "{log}");
+        assert!(!log.contains("silent"), "{log}");
+        assert!(now_done >= done, "{log}");
         assert_eq!(status["begun_tasks"], 2);
         done = now_done;
     }

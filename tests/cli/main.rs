@@ -1,6 +1,6 @@
 //! The real binary, alone and under a real `mpirun`, as its users meet it.
 
-#![allow(unsafe_code, reason = "a test resets a signal in the process that it starts")]
+#![allow(unsafe_code, reason = "the tests reset a signal and open a terminal for their jobs")]
 
 mod analysis;
 mod bad_input;

@@ -1,6 +1,6 @@
 //! Two things never get one name.
 
-use crate::support::*;
+use crate::support::{RUN, SHORT_STUDY, Scratch, assert_says};
 use std::collections::BTreeSet;
 
 #[test]
@@ -25,9 +25,9 @@ fn a_k_pasted_from_the_report_names_the_same_tasks() {
     );
     assert_eq!(printed, BTreeSet::from(["13.3333333333"]));
     scratch.set_study(&format!("{shell} 13.3333333333"));
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "2 tasks are finished");
+    assert_says(&scratch.expect(0, 0, RUN), "2 tasks are finished");
     scratch.set_study(&format!("{shell} 13.3333"));
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "the folder has K = 13.3333333333");
+    assert_says(&scratch.expect(0, 0, RUN), "the folder has K = 13.3333333333");
 }
 
 #[test]

@@ -1,6 +1,6 @@
-//! What the name and the place of a file promise.
+//! The files and logs that the program writes, and what their names and places promise.
 
-use crate::support::*;
+use crate::support::{Job, RUN, SHORT_STUDY, SMALL_STUDY, Scratch, assert_says, endless_study};
 use std::fs;
 
 const SHEET: &str =
@@ -104,9 +104,8 @@ fn the_columns_of_a_table_do_not_depend_on_its_data() {
         headers("full", shell("[2, 5, 8, 12, 16, 22]", "") + SHEET + "tension = [0, '9 N/m']");
     let bare = shell("5", "tracer_shape = 'dumbbell'") + SHEET + "tension = ['1 N/m', '2 N/m']";
     assert_eq!(headers("bare", bare), full);
-    assert!(
-        full[0].contains("fixed_point_eta_error") && full[2].contains("exponent_systematic_error")
-    );
+    assert!(full[0].contains("fixed_point_eta_error"));
+    assert!(full[2].contains("exponent_systematic_error"));
 }
 
 #[test]
@@ -154,7 +153,8 @@ fn assert_no_time_left_is_guessed_until(words: &str) {
         forecasts.all(|line| line.contains("cannot tell") || line.starts_with("CPU time")),
         "{log}"
     );
-    assert!(log.contains("cannot tell yet how long") && !log.contains("about"), "{log}");
+    assert_says(&log, "cannot tell yet how long");
+    assert!(!log.contains("about"), "{log}");
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! Ranks, threads and instruction sets.
 
-use crate::support::*;
+use crate::support::{
+    ENDLESS_TASK, FAULTY_IO, Job, PROGRAM, RUN, SHORT_STUDY, Scratch, assert_says, cpu_seconds,
+    log_of, mixed_study,
+};
 
 #[test]
 fn results_are_identical_for_any_number_of_ranks_and_threads() {
@@ -36,10 +39,11 @@ fn a_rank_with_no_task_sleeps() {
 fn copies_from_a_mismatched_launcher_are_refused() {
     let scratch = Scratch::new(&mixed_study(10));
     for (rank, size) in [("PMI_RANK", "PMI_SIZE"), ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS")] {
-        let mut command = scratch.command(0, "run study.toml -o out");
+        let mut command = scratch.command(0, RUN);
         let log = log_of(command.env(rank, "0").env(size, "4").output().unwrap(), 1);
         assert_eq!(log.contains("asking MPI"), rank == "SLURM_PROCID");
-        assert!(log.contains("started 4 copies") && log.contains("srun --mpi=pmix"), "{log}");
+        assert_says(&log, "started 4 copies");
+        assert_says(&log, "srun --mpi=pmix");
         assert!(!scratch.path("out").exists());
     }
 }
@@ -80,6 +84,7 @@ fn copies_that_name_no_way_to_mpi_ask_it_all_the_same() {
     let mut command = scratch.launcher(2);
     command.args(["bash", "-c", disguise, PROGRAM]).env("SHIM", &*FAULTY_IO);
     let log = Job::start(&mut command).expect(0);
-    assert!(log.contains("asking MPI") && log.contains("on 2 ranks"), "{log}");
+    assert_says(&log, "asking MPI");
+    assert_says(&log, "on 2 ranks");
     scratch.assert_equals_plain_run();
 }

@@ -3,7 +3,7 @@
 //! The quick tests are short runs, whose errors are up to eight times those of the reference. Each has
 //! a slow twin with long runs of every row.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, parts, within_model};
 use serde_json::Value;
 
 const CLASSICAL: &str = "statistics = 'classical'\n";
@@ -38,7 +38,8 @@ fn compare(title: &str, row: &Value, found: &Value, count: usize) {
         let pull = (value - expected) / error.hypot(its_error);
         println!("{title}: {value:.6} ± {error:.6} against {expected}, pull {pull:+.2}");
         // The reference is far longer. Within 12 times its error, a wrong factor still shows.
-        assert!(pull.abs() < 4.0 && error < 12.0 * its_error, "{found} against {reference}");
+        assert!(pull.abs() < 4.0, "{found} against {reference}");
+        assert!(error < 12.0 * its_error, "{found} against {reference}");
     }
 }
 
@@ -85,7 +86,7 @@ fn check_sheets(sweeps: u64, cutoff: &str) {
         rows.iter().map(|row| table("sheet", &row["input"], &keys) + CLASSICAL + cutoff),
     );
     let scratch = Scratch::new(&format!("[sampling]\nsweeps = {sweeps}\n{tables}"));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let report = scratch.json("analyze out");
     for (index, row) in rows.iter().enumerate() {
         compare(&format!("sheet {index} {}", cutoff.trim()), row, &report["sheets"][index], 4);
@@ -179,7 +180,7 @@ fn check_rows(kind: &str, rows: &str, of_free: &str, tracer_estimates: usize, sw
         let keys = Vec::from_iter(inputs.map(|(key, _)| key.as_str()));
         let study = table(kind, row, &keys).replace("\nj =", "\ntracers =");
         let scratch = Scratch::new(&format!("{study}sweeps = {sweeps}"));
-        scratch.expect(0, 0, "run study.toml -o out");
+        scratch.expect(0, 0, RUN);
         let report = scratch.json("analyze out");
         let (found, count) = match row.get("j") {
             Some(_) => (&report[format!("{kind}_shells")][0]["tracers"][0], tracer_estimates),

@@ -1,6 +1,6 @@
 //! Kills, growth and damaged files change no result.
 
-use crate::support::*;
+use crate::support::{Job, RUN, SMALL_STUDY, Scratch, assert_says, mixed_study, wait_until};
 use rand::{RngExt, SeedableRng};
 use std::fs;
 use std::time::Duration;
@@ -52,19 +52,15 @@ fn a_study_grown_in_place_equals_one_run_straight() {
     let shell = "[[shell]]\nsize = 30\ncutoff = 3\ninner_cutoff = 2\n";
     let scratch =
         Scratch::new(&format!("{}{shell}young_modulus = 2\ntracers = 1", mixed_study(150)));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     scratch.set_study(&format!("{}{shell}young_modulus = [1, 2]\nwalkers = 2", mixed_study(300)));
-    assert!(scratch.expect(0, 2, "run study.toml -o out").contains("10 begun"));
+    assert_says(&scratch.expect(0, 2, RUN), "10 begun");
     scratch.assert_equals_plain_run();
 
     // Asking for less neither recomputes nor deletes anything.
     let before = scratch.json("status out")["cpu_seconds"].clone();
     scratch.set_study(&mixed_study(100));
-    assert!(
-        scratch
-            .expect(0, 0, "run study.toml -o out")
-            .contains("8 stored tasks are not in the input")
-    );
+    assert_says(&scratch.expect(0, 0, RUN), "8 stored tasks are not in the input");
     assert_eq!(scratch.json("status out")["cpu_seconds"], before);
     scratch.assert_equals_plain_run();
 }
@@ -77,7 +73,7 @@ fn coupled_chains_that_are_killed_moved_and_extended_equal_ones_run_straight() {
         )
     };
     let scratch = Scratch::new(&study(30));
-    scratch.expect(0, 3, "run study.toml -o out");
+    scratch.expect(0, 3, RUN);
     scratch.set_study(&study(200));
     scratch.run_with_interruptions();
     assert_eq!(
@@ -90,7 +86,7 @@ fn coupled_chains_that_are_killed_moved_and_extended_equal_ones_run_straight() {
 fn a_contradiction_is_refused_with_the_difference() {
     let study = mixed_study(50);
     let scratch = Scratch::new(&study);
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let before = scratch.bits("out");
     for (old, new, message) in [
         ("seed = 3", "seed = 4", "seed = 3, not 4"),
@@ -98,7 +94,7 @@ fn a_contradiction_is_refused_with_the_difference() {
         ("'hmc'", "'heat-bath'", "update = hmc, not heat-bath"),
     ] {
         scratch.set_study(&study.replace(old, new));
-        assert!(scratch.expect(2, 0, "run study.toml -o out").contains(message));
+        assert_says(&scratch.expect(2, 0, RUN), message);
     }
     assert!(scratch.bits("out") == before);
     assert_eq!(fs::read_to_string(scratch.path("out/last-input.toml")).unwrap(), study);
@@ -107,26 +103,24 @@ fn a_contradiction_is_refused_with_the_difference() {
 #[test]
 fn damaged_checkpoints_fall_back_or_restart_and_say_so() {
     let scratch = Scratch::new(&mixed_study(200));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     scratch.set_study(&mixed_study(400));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let paths = scratch.checkpoints("out");
     fs::write(&paths[0], &fs::read(&paths[0]).unwrap()[..100]).unwrap();
     fs::write(&paths[8], "").unwrap();
     fs::write(paths[8].with_extension("ckpt.previous"), "rubbish").unwrap();
     scratch.set_study(&mixed_study(600));
-    let log = scratch.expect(0, 0, "run study.toml -o out");
-    assert!(
-        log.contains("falling back to the previous one") && log.contains("that one task restarts"),
-        "{log}"
-    );
+    let log = scratch.expect(0, 0, RUN);
+    assert_says(&log, "falling back to the previous one");
+    assert_says(&log, "that one task restarts");
     scratch.assert_equals_plain_run();
 }
 
 #[test]
 fn checkpoints_and_results_each_stand_in_for_the_other() {
     let scratch = Scratch::new(&mixed_study(200));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let (results, cpu) =
         (scratch.path("out/results.h5"), scratch.json("status out")["cpu_seconds"].clone());
     let losses: [&dyn Fn(); 3] = [
@@ -136,7 +130,7 @@ fn checkpoints_and_results_each_stand_in_for_the_other() {
     ];
     for lose in losses {
         lose();
-        assert!(scratch.expect(0, 0, "run study.toml -o out").contains("9 tasks are finished"));
+        assert_says(&scratch.expect(0, 0, RUN), "9 tasks are finished");
         assert_eq!(scratch.json("status out")["cpu_seconds"], cpu);
         scratch.assert_equals_plain_run();
     }

@@ -1,6 +1,6 @@
 //! `--sheet` takes every form and sign that the keys of a `[[sheet]]` take.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, assert_says, log_of};
 
 const STUDY: &str = "[sampling]\nsweeps = 100\nwarmup = 20\n\
     [[sheet]]\nmaterial = 'graphene'\nname = '007'\nsize = '1 nm'\ntemperature = '300 K'\n\
@@ -12,7 +12,7 @@ const STUDY: &str = "[sampling]\nsweeps = 100\nwarmup = 20\n\
 #[test]
 fn a_sheet_is_chosen_by_whatever_the_input_would_take() {
     let scratch = Scratch::new(STUDY);
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let log_for = |which: &str, status: i32| {
         let mut command = scratch.command(0, "snapshot out -o - --sheet");
         log_of(command.arg(which).output().unwrap(), status)
@@ -49,10 +49,11 @@ fn no_source_is_given_for_a_constant_that_the_input_overrides() {
         "[[sheet]]\nmaterial = 'graphene'\nsize = '1 nm'\ntemperature = '300 K'\nsweeps = 300\n";
     let sources = |rest: &str| {
         let scratch = Scratch::new(&format!("{sheet}{rest}"));
-        scratch.expect(0, 0, "run study.toml -o out");
+        scratch.expect(0, 0, RUN);
         scratch.json("analyze out")["sources"].to_string()
     };
     assert_says(&sources(""), "a typical value for ν");
     let own = sources("poisson_ratio = 0.3\nyoung_modulus = '300 N/m'");
-    assert!(own.contains("(2024) for κ, a") && !own.contains("typical"), "{own}");
+    assert_says(&own, "(2024) for κ, a");
+    assert!(!own.contains("typical"), "{own}");
 }

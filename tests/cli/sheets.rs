@@ -1,6 +1,9 @@
 //! Sheets, from physical units in the input to physical units in the report.
 
-use crate::support::*;
+use crate::support::{
+    RUN, SHORT_STUDY, Scratch, assert_fits_a_screen, assert_says, log_of, parts, warns,
+    within_model,
+};
 use serde_json::Value;
 use std::f64::consts::TAU;
 
@@ -16,7 +19,7 @@ fn a_sheet_is_the_membrane_that_the_formulas_give() {
     );
     let scratch =
         Scratch::new(&format!("{SMALL}statistics = 'classical'\ntension = '0.2 N/m'\n{membrane}"));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let report = scratch.json("analyze out/results.h5");
     let (sheet, membrane) = (&report["sheets"][0], &report["membranes"][0]);
     let value = |name: &str| parts(&membrane[name]);
@@ -52,16 +55,14 @@ fn a_sheet_is_the_membrane_that_the_formulas_give() {
 fn a_study_of_sheets_leads_with_them_and_grows_like_any_other() {
     let study = format!("{SMALL}cutoff = 6\ntension = [0, {{ x = '1 N/m', y = 0 }}]\n");
     let scratch = Scratch::new(&format!("{study}sweeps = 200"));
-    let summary = scratch.text("run study.toml -o out");
-    assert!(
-        summary.starts_with("Sheets of graphene") && summary.contains("pulled as (1, 0)"),
-        "{summary}"
-    );
+    let summary = scratch.text(RUN);
+    assert!(summary.starts_with("Sheets of graphene"), "{summary}");
+    assert_says(&summary, "pulled as (1, 0)");
     assert_fits_a_screen(&summary);
-    assert!(scratch.text("analyze out --full").contains("κ(q) in eV"));
+    assert_says(&scratch.text("analyze out --full"), "κ(q) in eV");
     assert_eq!(scratch.json("analyze out"), scratch.json("analyze out/results.h5"));
     scratch.set_study(&format!("{study}sweeps = 400"));
-    assert_says(&scratch.expect(0, 2, "run study.toml -o out"), "2 begun");
+    assert_says(&scratch.expect(0, 2, RUN), "2 begun");
     scratch.assert_equals_plain_run();
 }
 
@@ -70,17 +71,17 @@ fn steep_slopes_draw_a_warning_before_and_after_the_run() {
     let scratch = Scratch::new(&format!(
         "{SMALL}bending_rigidity = '20 meV'\nyoung_modulus = '0.1 N/m'\nsweeps = 300"
     ));
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "assumes small slopes");
+    assert_says(&scratch.expect(0, 0, RUN), "assumes small slopes");
     assert!(warns(&scratch.json("analyze out"), "steep-slopes", "assumes small slopes"));
 }
 
 #[test]
 fn a_snapshot_says_what_it_lacks_and_overwrites_nothing() {
     let scratch = Scratch::new(SHORT_STUDY);
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz"), "no finished [[sheet]]");
     scratch.set_study(&format!("{SMALL}sweeps = 1"));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz --sheet 2"), "has 1 sheet");
     assert_says(&scratch.expect(0, 0, "snapshot out/results.h5 -o a.xyz"), "576 atoms");
     assert_says(&scratch.expect(2, 0, "snapshot out -o a.xyz"), "exists already");
@@ -102,22 +103,19 @@ fn no_heading_or_warning_is_the_same_for_two_materials() {
         ["Sheet", "Stress", "The ripples"].iter().any(|start| line.starts_with(start))
     };
     let headings = Vec::from_iter(text.lines().filter(is_heading));
-    assert!(
-        headings.len() == 18 && headings.iter().all(|heading| heading.contains("graphene")),
-        "{text}"
-    );
+    assert_eq!(headings.len(), 18, "{text}");
+    assert!(headings.iter().all(|heading| heading.contains("graphene")), "{text}");
     assert_eq!(headings.iter().filter(|heading| heading.contains("with")).count(), 9, "{text}");
     let report = scratch.json("analyze out");
     let warnings = report["warnings"].as_array().unwrap();
-    assert!(
-        (1..warnings.len()).all(|i| !warnings[..i].contains(&warnings[i])) && warnings.len() >= 4
-    );
+    assert!((1..warnings.len()).all(|i| !warnings[..i].contains(&warnings[i])));
+    assert!(warnings.len() >= 4);
 }
 
 #[test]
 fn a_sheet_is_chosen_by_its_parameters_or_its_task_whatever_its_number() {
     let scratch = Scratch::new(TWO_MATERIALS);
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let chosen = |which: &str| {
         let output = scratch.command(0, "snapshot out -o - --sheet").arg(which).output().unwrap();
         log_of(output.clone(), 0);
@@ -128,8 +126,9 @@ fn a_sheet_is_chosen_by_its_parameters_or_its_task_whatever_its_number() {
         (chosen("8"), "20 Å, 26.85 °C, tension = 1 N/m, bending_rigidity=1100 meV");
     assert_says(&wanted, "bending_rigidity_ev=1.1 ");
     scratch.set_study(&TWO_MATERIALS.replace("'200 K'", "'100 K', '200 K'"));
-    scratch.expect(0, 0, "run study.toml -o out");
-    assert!(chosen("8") != wanted && chosen(which) == wanted);
+    scratch.expect(0, 0, RUN);
+    assert!(chosen("8") != wanted);
+    assert!(chosen(which) == wanted);
     assert!(chosen(sheet["task"].as_str().unwrap()) == wanted);
     assert_eq!(chosen("graphene, tension=0, 0.9 eV").matches("Lattice").count(), 3);
     assert_says(&scratch.expect(2, 0, "snapshot out -o - --sheet 3nm"), "has no sheet of 3nm");
@@ -142,18 +141,14 @@ fn a_warning_states_the_condition_that_was_tested() {
         "{}tension = [0, '1 N/m']\nsweeps = 300",
         SMALL.replace("4 nm", "4.4 nm")
     ));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let report = scratch.json("analyze out");
     let [lowest, highest] = ["lowest", "highest"]
         .map(|end| &report["stress_strain"][0][format!("{end}_stress_n_per_m")]);
-    assert!(
-        parts(&report["sheets"][0]["ginzburg_length_nm"])[0] < 4.4
-            && !report["warnings"].to_string().contains("no larger")
-    );
-    assert!(
-        warns(&report, "no-hooke-exponent", &format!("above the {lowest} N/m"))
-            && warns(&report, "no-hooke-exponent", &format!("below the {highest} N/m"))
-    );
+    assert!(parts(&report["sheets"][0]["ginzburg_length_nm"])[0] < 4.4);
+    assert!(!report["warnings"].to_string().contains("no larger"));
+    assert!(warns(&report, "no-hooke-exponent", &format!("above the {lowest} N/m")));
+    assert!(warns(&report, "no-hooke-exponent", &format!("below the {highest} N/m")));
 }
 
 #[test]
@@ -161,15 +156,10 @@ fn a_number_that_its_error_makes_meaningless_is_replaced_by_the_reason() {
     let large = SMALL.replace("4 nm", "5 µm");
     let close = SMALL.replace("'300 K'", "['300 K', '300.001 K']");
     let scratch = Scratch::new(&format!("[sampling]\nsweeps = 50\n{large}cutoff = 48\n{close}"));
-    assert_says(
-        &scratch.expect(0, 0, "run study.toml -o out"),
-        "gives no results at the `cutoff` 48",
-    );
+    assert_says(&scratch.expect(0, 0, RUN), "gives no results at the `cutoff` 48");
     let report = scratch.json("analyze out");
-    assert!(
-        report["sheets"].as_array().unwrap().len() == 2
-            && warns(&report, "sheet-cutoff-too-small", "a smaller `size`")
-    );
+    assert_eq!(report["sheets"].as_array().unwrap().len(), 2);
+    assert!(warns(&report, "sheet-cutoff-too-small", "a smaller `size`"));
     assert_says(&scratch.text("analyze out"), "too noisy");
 
     // A sheet that is left out takes no other's number.
@@ -177,7 +167,7 @@ fn a_number_that_its_error_makes_meaningless_is_replaced_by_the_reason() {
         "[sampling]\nsweeps = 50\n{close}{}sweeps = 1",
         SMALL.replace("4 nm", "2 nm")
     ));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     assert_says(&scratch.expect(0, 0, "snapshot out -o a.xyz --sheet 1"), "frame 0: 4 nm");
 }
 
@@ -186,7 +176,7 @@ fn the_report_says_what_the_cutoff_does_to_the_hidden_area() {
     let scratch = Scratch::new(&format!(
         "{SMALL}sweeps = 2000\n{SMALL}sweeps = 2000\nlattice_constant = '1.23 Å'"
     ));
-    assert_says(&scratch.text("run study.toml -o out").replace("\n ", ""), "has q = π/a");
+    assert_says(&scratch.text(RUN).replace("\n ", ""), "has q = π/a");
     let sheets = &scratch.json("analyze out")["sheets"];
     let [finer, usual] = [0, 1].map(|index| parts(&sheets[index]["hidden_area"])[0]);
     let claimed = sheets[1]["hidden_area_per_doubled_cutoff"].as_f64().unwrap();
@@ -200,15 +190,17 @@ fn a_sheet_is_one_row_of_the_summary_and_every_result_has_its_error_in_parts() {
     let scratch = Scratch::new(&format!(
         "[sampling]\nsweeps = 500\n{cold}strain = 0\n{cold}strain = 0\nstatistics = 'classical'"
     ));
-    let summary = scratch.text("run study.toml -o out");
+    let summary = scratch.text(RUN);
     assert_fits_a_screen(&summary);
     let rows = summary.lines().filter(|line| line.starts_with("  1 ") || line.starts_with("  2 "));
-    assert!(rows.count() == 2 && summary.contains("Sheets of graphene (classical)"), "{summary}");
+    assert_eq!(rows.count(), 2, "{summary}");
+    assert_says(&summary, "Sheets of graphene (classical)");
 
     let report = scratch.json("analyze out");
     assert_eq!(report, scratch.json("analyze out/results.h5"));
     let [classical, quantum] = [&report["sheets"][0], &report["sheets"][1]];
-    assert!(classical["statistics"] == "classical" && quantum["statistics"] == "quantum");
+    assert_eq!(classical["statistics"], "classical");
+    assert_eq!(quantum["statistics"], "quantum");
     // At 4 K, zero-point motion hides twenty times the area that heat does.
     let stress = |sheet: &Value| parts(&sheet["stress_x_n_per_m"])[0];
     assert!(stress(quantum) > 10.0 * stress(classical));
@@ -218,7 +210,8 @@ fn a_sheet_is_one_row_of_the_summary_and_every_result_has_its_error_in_parts() {
         let [total, statistical, systematic, of_cutoff] =
             ["error", "statistical_error", "systematic_error", "cutoff_error"]
                 .map(|part| result[part].as_f64().unwrap());
-        assert!(total == statistical.hypot(systematic) && of_cutoff <= systematic, "{name}");
+        assert!(total == statistical.hypot(systematic), "{name}");
+        assert!(of_cutoff <= systematic, "{name}");
     }
 
     scratch.set_study(&format!(

@@ -1,6 +1,8 @@
 //! Ranks that say nothing. A process under SIGSTOP is, to the others, a node that has hung.
 
-use crate::support::*;
+use crate::support::{
+    Job, RUN, Scratch, assert_says, endless_study, is_gone, mixed_study, signal, wait_until,
+};
 use rustix::process::Signal;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -41,7 +43,8 @@ fn a_rank_that_comes_back_hands_in_its_work_and_goes_on() {
     wait_for_new_work(&scratch, 2);
     scratch.text("stop out");
     let log = job.expect(75);
-    assert!(log.contains("rank 1 is back") && !log.contains("MPI must be aborted"), "{log}");
+    assert_says(&log, "rank 1 is back");
+    assert!(!log.contains("MPI must be aborted"), "{log}");
 }
 
 #[test]
@@ -90,7 +93,8 @@ fn a_slow_step_or_a_slow_disk_is_not_silence() {
     std::thread::sleep(Duration::from_millis(2200));
     scratch.text("stop out");
     let log = job.expect(75);
-    assert!(!log.contains("silent") && scratch.checkpoints("out").len() == 2, "{log}");
+    assert!(!log.contains("silent"), "{log}");
+    assert_eq!(scratch.checkpoints("out").len(), 2, "{log}");
 }
 
 #[test]
@@ -112,7 +116,7 @@ fn a_suspension_is_not_silence() {
 #[ignore = "waits for 15 s"]
 fn a_suspended_job_goes_on_and_shows_the_progress_of_the_whole_study() {
     let scratch = Scratch::new(&mixed_study(4000));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     scratch.set_study(&mixed_study(12_000));
     let before = scratch.sweeps_done();
     let job = scratch.start_with(2, IMPATIENT);
@@ -126,9 +130,8 @@ fn a_suspended_job_goes_on_and_shows_the_progress_of_the_whole_study() {
         .lines()
         .find_map(|line| line.split_once("] ")?.1.split_once(" %, ")?.0.parse::<f64>().ok());
     // A checkpoint and a report of progress are at most 50 ms of work apart.
-    assert!(
-        saved > 33.0 && (shown.unwrap() - saved).abs() < 10.0 && !log.contains("silent"),
-        "{saved} {log}"
-    );
+    assert!(saved > 33.0, "{saved} {log}");
+    assert!((shown.unwrap() - saved).abs() < 10.0, "{saved} {log}");
+    assert!(!log.contains("silent"), "{saved} {log}");
     scratch.assert_equals_plain_run();
 }

@@ -1,6 +1,8 @@
 //! Every way to stop a job cleanly.
 
-use crate::support::*;
+use crate::support::{
+    ENDLESS_TASK, Job, RUN, Scratch, assert_says, endless_study, mixed_study, signal, wait_until,
+};
 use rustix::process::Signal;
 use std::fs;
 
@@ -19,7 +21,7 @@ fn a_signal_to_any_rank_stops_the_job_cleanly() {
         let scratch = Scratch::new(&endless_study());
         let job = scratch.start(ranks);
         signal(job.ranks().get(target).copied().unwrap_or(job.id()), stop);
-        assert!(job.expect(75).contains(&format!("stopped by {name} with")));
+        assert_says(&job.expect(75), &format!("stopped by {name} with"));
         assert_eq!(scratch.json("status out")["state"], "stopped");
     }
 }
@@ -27,14 +29,13 @@ fn a_signal_to_any_rank_stops_the_job_cleanly() {
 #[test]
 fn time_limits_stop_the_job_with_its_work_saved() {
     let scratch = Scratch::new(ENDLESS_TASK);
-    assert!(
-        scratch.expect(75, 0, "run study.toml -o out --walltime 1s").contains("the time limit")
-    );
+    assert_says(&scratch.expect(75, 0, "run study.toml -o out --walltime 1s"), "the time limit");
     let first = scratch.sweeps_done();
     let end = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() + 3;
-    let mut command = scratch.command(2, "run study.toml -o out");
+    let mut command = scratch.command(2, RUN);
     Job::start(command.env("SLURM_JOB_END_TIME", end.to_string())).expect(75);
-    assert!(0 < first && first < scratch.sweeps_done());
+    assert!(0 < first);
+    assert!(first < scratch.sweeps_done());
 }
 
 #[test]
@@ -75,13 +76,13 @@ fn stop_ends_that_job_with_its_work_saved_and_no_later_one() {
 #[test]
 fn a_stop_in_the_final_analysis_leaves_it_to_the_next_job() {
     let scratch = Scratch::new(&mixed_study(100));
-    let mut command = scratch.command_with_faulty("results.h5.tmp", "run study.toml -o out");
+    let mut command = scratch.command_with_faulty("results.h5.tmp", RUN);
     let job = Job::start(command.env("FAULTY_STALL", "1"));
     wait_until(|| scratch.path("out/results.h5.tmp").exists());
     signal(job.id(), Signal::USR1);
     assert_says(&job.expect(75), "stopped by SIGUSR1 in the final analysis");
     assert_eq!(scratch.json("status out")["state"], "stopped");
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "9 tasks are finished");
+    assert_says(&scratch.expect(0, 0, RUN), "9 tasks are finished");
     assert_eq!(scratch.json("status out")["state"], "finished");
 }
 

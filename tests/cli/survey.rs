@@ -1,7 +1,7 @@
 //! A survey of error bars: small systems of every model, each run with eight seeds and the default
 //! sampling. Many of them are cold, ordered, buckled or stiff.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch};
 use serde_json::Value;
 
 const SEEDS: u64 = 8;
@@ -132,7 +132,7 @@ fn run_all_seeds(family: &Family, system: &str) -> Vec<Value> {
     let keys = format!("{}; {system}", family.common).replace("; ", "\n");
     let run = |seed| {
         let scratch = Scratch::new(&format!("seed = {seed}\n[[{}]]\n{keys}\n", family.table));
-        scratch.expect(0, 0, "run study.toml -o out");
+        scratch.expect(0, 0, RUN);
         let report = scratch.json("analyze out");
         let found = report.pointer(family.place).cloned();
         found.unwrap_or_else(|| panic!("{system} has no result: {}", report["warnings"]))

@@ -1,6 +1,6 @@
 //! Studies whose tasks the program chooses.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, assert_says, parts, warns};
 use std::fs;
 
 fn shell(eta: f64) -> String {
@@ -33,17 +33,17 @@ fn ranks_kills_and_stops_change_no_decision_beside_a_study_of_exponents() {
     let scratch = Scratch::new(&format!("{}{exponents}{SPELT_OUT}", shell(0.001)));
     scratch.run_with_interruptions();
     let report = scratch.json("analyze out");
-    assert!(parts(&report["exponents"][0]["eta"])[1] <= 0.05 && shell_error(&scratch) <= 0.001);
+    assert!(parts(&report["exponents"][0]["eta"])[1] <= 0.05);
+    assert!(shell_error(&scratch) <= 0.001);
 }
 
 #[test]
 fn a_tighter_target_goes_on_and_plan_and_status_say_how_far_it_is() {
     let scratch = Scratch::new(&shell(0.004));
     let unbegun = &scratch.json("plan study.toml -o out")["targets"][0];
-    assert!(
-        unbegun["errors"]["eta"].is_null() && unbegun["cpu_hours_to_come"].as_f64() > Some(0.0)
-    );
-    scratch.expect(0, 0, "run study.toml -o out");
+    assert!(unbegun["errors"]["eta"].is_null());
+    assert!(unbegun["cpu_hours_to_come"].as_f64() > Some(0.0));
+    scratch.expect(0, 0, RUN);
     let (first, status) = (shell_error(&scratch), scratch.json("status out"));
     assert_eq!(
         (&status["state"], &status["targets"][0]["state"]),
@@ -58,27 +58,25 @@ fn a_tighter_target_goes_on_and_plan_and_status_say_how_far_it_is() {
     assert_eq!((&open["state"], &open["errors"]["eta"]), (&"open".into(), &first.into()));
     assert!(open["cpu_hours_to_come"].as_f64() > Some(0.0));
     let finished = format!("resuming: {} tasks are finished", status["tasks"]);
-    assert_says(&scratch.expect(0, 2, "run study.toml -o out"), &finished);
+    assert_says(&scratch.expect(0, 2, RUN), &finished);
     assert!(shell_error(&scratch) <= 0.5 * first);
 
     // Neither a looser target nor the loss of the list of rounds costs or loses anything.
     let (before, cpu) = (scratch.bits("out"), scratch.json("status out")["cpu_seconds"].clone());
     scratch.set_study(&shell(0.004));
     fs::write(scratch.path("out/rounds.json"), "{").unwrap();
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "rounds.json is damaged");
+    assert_says(&scratch.expect(0, 0, RUN), "rounds.json is damaged");
     let status = scratch.json("status out");
-    assert!(
-        scratch.bits("out") == before
-            && status["cpu_seconds"] == cpu
-            && status["state"] == "finished"
-    );
+    assert!(scratch.bits("out") == before);
+    assert!(status["cpu_seconds"] == cpu);
+    assert_eq!(status["state"], "finished");
 }
 
 #[test]
 fn a_target_out_of_reach_is_said_early_with_its_cost() {
     let scratch = Scratch::new(&shell(1e-7));
     assert_says(&scratch.expect(0, 0, "plan study.toml -o out"), "CPU hours");
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     assert!(warns(&scratch.json("analyze out"), "target-missed", "set `max_cpu_hours`"));
     assert_eq!(scratch.json("status out")["targets"][0]["state"], "missed");
 
@@ -92,9 +90,9 @@ fn a_target_out_of_reach_is_said_early_with_its_cost() {
     // An edit cancels the rest of the round.
     let sweeps = scratch.sweeps_done();
     scratch.set_study(&(shell(1e-7) + "max_cpu_hours = 1e-5"));
-    assert_says(&scratch.text("run study.toml -o out"), "`max_cpu_hours`");
+    assert_says(&scratch.text(RUN), "`max_cpu_hours`");
     assert_eq!(scratch.sweeps_done(), sweeps);
 
     scratch.set_study(&(shell(1e-7) + "update = 'hmc'"));
-    assert_says(&scratch.expect(2, 0, "run study.toml -o out"), "update = heat-bath, not hmc");
+    assert_says(&scratch.expect(2, 0, RUN), "update = heat-bath, not hmc");
 }

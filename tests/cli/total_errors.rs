@@ -1,6 +1,6 @@
 //! The error of a fixed point includes what is known to move it, and what has no check is distrusted.
 
-use crate::support::*;
+use crate::support::{RUN, Scratch, analysed, assert_says, open, parts, warns};
 use serde_json::Value;
 
 /// The value, and the statistical and the systematic error, which must add up to the error.
@@ -32,7 +32,8 @@ fn the_error_of_a_shell_spans_the_gap_between_its_two_fits() {
         assert!((systematic - (other - value).hypot(other_error)).abs() < 1e-12, "{name}");
     }
     let [coupling, statistical, systematic] = total(&found["fixed_point"]["young_modulus"]);
-    assert!(systematic > 10.0 * statistical && found["distrusted"] == false);
+    assert!(systematic > 10.0 * statistical);
+    assert_eq!(found["distrusted"], false);
 
     scratch.expect(0, 0, "analyze out --csv tables");
     let table = std::fs::read_to_string(scratch.path("tables/shells.csv")).unwrap();
@@ -46,7 +47,8 @@ fn the_error_of_a_shell_spans_the_gap_between_its_two_fits() {
 
     // These K lie above the K* of `extrapolate`, which then has no fixed point. The gap stays.
     let narrow = &scratch.json("analyze out --k-range 10.5:30")["shells"][0];
-    assert!(narrow["extrapolate"]["fixed_point"].is_null() && narrow["distrusted"] == false);
+    assert!(narrow["extrapolate"]["fixed_point"].is_null());
+    assert_eq!(narrow["distrusted"], false);
     let [.., rough] = total(&narrow["fixed_point"]["young_modulus"]);
     assert!((0.7..1.4).contains(&(rough / systematic)), "{rough} against {systematic}");
 }
@@ -60,13 +62,16 @@ fn a_shell_whose_tracers_cannot_show_the_limit_of_long_waves_is_distrusted() {
     let [two_tracers, one_tracer, too_thin] = [0, 1, 2].map(|index| &report["shells"][index]);
     // Two tracers are too few for `extrapolate`, but the line through them shows the gap.
     let [_, statistical, systematic] = total(&two_tracers["fixed_point"]["eta"]);
-    assert!(systematic > 3.0 * statistical && two_tracers["distrusted"] == false);
+    assert!(systematic > 3.0 * statistical);
+    assert_eq!(two_tracers["distrusted"], false);
     for (found, name) in [(one_tracer, "(50, 5, 3)"), (too_thin, "(50, 5, 4)")] {
-        assert!(found["distrusted"] == true && found["paper"]["distrusted"] == false);
+        assert_eq!(found["distrusted"], true);
+        assert_eq!(found["paper"]["distrusted"], false);
         assert!(warns(&report, "dispersion-unchecked", name), "{}", report["warnings"]);
     }
     let limit = &report["thick_limits"][0];
-    assert!(limit["limits"]["eta"]["limit"].is_object() && limit["distrusted"] == true);
+    assert!(limit["limits"]["eta"]["limit"].is_object());
+    assert_eq!(limit["distrusted"], true);
 }
 
 /// Matching cutoffs gives y_t = 0.5125(17) and ω = 0.255(14), as the manual has them.
@@ -83,15 +88,14 @@ fn the_errors_of_a_landau_shell_cover_the_true_exponents_and_a_large_amplitude()
     for (name, truth) in [("y_t", 0.5125), ("nu", 1.0 / 0.5125), ("omega", 0.255)] {
         let [value, statistical, systematic] = total(&usual[name]);
         let miss = (value - truth).abs();
-        assert!(5.0 * statistical < miss && miss < 3.0 * systematic, "{name}: {}", usual[name]);
+        assert!(5.0 * statistical < miss, "{name}: {}", usual[name]);
+        assert!(miss < 3.0 * systematic, "{name}: {}", usual[name]);
     }
     let [usual, ..] = total(&usual["u"]);
     let [large, statistical, systematic] = total(&shell("max_amplitude = 1.8")["u"]);
     let bias = large - usual;
-    assert!(
-        4.0 * statistical < bias && bias < 2.0 * systematic,
-        "{bias}, {statistical}, {systematic}"
-    );
+    assert!(4.0 * statistical < bias, "{bias}, {statistical}, {systematic}");
+    assert!(bias < 2.0 * systematic, "{bias}, {statistical}, {systematic}");
 }
 
 #[test]
@@ -106,7 +110,8 @@ fn two_hexatic_shells_agree_within_their_total_errors_and_two_tracers_are_distru
         let [first, second] = [thick, thin].map(|shell| total(shell.pointer(path).unwrap()));
         let gap = (first[0] - second[0]).abs();
         let [statistical, systematic] = [1, 2].map(|part| first[part].hypot(second[part]));
-        assert!(4.0 * statistical < gap && gap < systematic, "{first:?}, {second:?}");
+        assert!(4.0 * statistical < gap, "{first:?}, {second:?}");
+        assert!(gap < systematic, "{first:?}, {second:?}");
     }
     for path in ["", "/flow/0", "/softening/0", "/critical_line/0"] {
         let marks = [thick, thin].map(|shell| shell.pointer(path).unwrap()["distrusted"].as_bool());
@@ -120,8 +125,10 @@ fn fits_that_rest_on_distrusted_or_too_few_data_are_distrusted() {
         "[[membrane]]\nsize = [20, 30, 40]\ncutoff = [2, 3, 4]\nyoung_modulus = 10\nsweeps = 30\n\
          [[landau]]\ndimension = 1\nsigma = 0.7\ncutoff = [1, 7]\nr = 'auto'\nu = 'auto'\nsweeps = 50_000",
     );
-    assert!(warns(&report, "short-run", "membrane") && report["scaling"][0]["distrusted"] == true);
-    assert!(warns(&report, "few-pairs", "") && report["landau_exponents"][0]["distrusted"] == true);
+    assert!(warns(&report, "short-run", "membrane"));
+    assert_eq!(report["scaling"][0]["distrusted"], true);
+    assert!(warns(&report, "few-pairs", ""));
+    assert_eq!(report["landau_exponents"][0]["distrusted"], true);
 }
 
 #[test]
@@ -129,7 +136,7 @@ fn what_the_input_says_of_buckling_is_answered_in_the_report() {
     let scratch = Scratch::new(
         "[[hexatic]]\nsize = 80\ncutoff = 8\nhexatic_stiffness = 16\nbending_rigidity = 4\nmu = 0.018\nsweeps = 1000",
     );
-    assert_says(&scratch.expect(0, 0, "run study.toml -o out"), "may buckle");
+    assert_says(&scratch.expect(0, 0, RUN), "may buckle");
     let report = scratch.json("analyze out");
     assert!(warns(&report, "one-loop-unstable", "mu0.018"), "{}", report["warnings"]);
 }

@@ -1,6 +1,6 @@
 //! Numbers that should not be trusted do not look fine.
 
-use crate::support::*;
+use crate::support::{RUN, analysed, assert_agree, assert_says, warns};
 
 fn shell(size: u32, cutoff: u32, inner_cutoff: &str, ks: &str, sweeps: u32) -> String {
     format!(
@@ -53,10 +53,11 @@ fn a_flow_too_flat_for_omega_is_not_blamed_on_the_range_of_k() {
             &report,
             code,
             "is lost in the noise"
-        )) && !report["warnings"].to_string().contains("widen"),
+        )),
         "{}",
         report["warnings"]
     );
+    assert!(!report["warnings"].to_string().contains("widen"), "{}", report["warnings"]);
 }
 
 #[test]
@@ -77,7 +78,7 @@ fn distant_k_do_not_spoil_the_fit_and_a_range_leaves_them_out_altogether() {
     let narrow = shell(60, 6, "3", "[6, 8, 10.5, 12, 14, 16, 20]", 400);
     let (scratch, alone) = analysed(&narrow);
     scratch.set_study(&(narrow + &shell(60, 6, "3", "[0.1, 1, 100, 1000, 10000]", 400)));
-    scratch.expect(0, 0, "run study.toml -o out");
+    scratch.expect(0, 0, RUN);
     let with_distant_k = scratch.json("analyze out");
     assert!(warns(&with_distant_k, "couplings-left-out", "too far from K*"));
     for name in ["young_modulus", "eta", "omega"] {
@@ -97,7 +98,8 @@ fn a_line_that_the_data_reject_is_no_limit() {
     let words = "analyze out --inverse-b-range 0:1";
     let report = scratch.json(words);
     let line = &report["thick_limits"][0]["limits"]["eta"];
-    assert!(line["q"].as_f64().unwrap() < 1e-4 && line["limit"].is_null(), "{line}");
+    assert!(line["q"].as_f64().unwrap() < 1e-4, "{line}");
+    assert!(line["limit"].is_null(), "{line}");
     assert!(warns(&report, "no-thick-limit", "by `paper`: no limit 1/b → 0 of η"));
     assert!(!scratch.text(words).contains("1/b → 0, (60, 6), paper"));
 }

@@ -39,6 +39,7 @@ pub fn warns(report: &Value, code: &str, words: &str) -> bool {
         .any(|(other, text)| other == code && text.as_str().unwrap().contains(words))
 }
 
+/// Asserts that a `log` or a report contains a `text`, and shows all of it if not.
 #[track_caller]
 pub fn assert_says(log: &str, text: &str) {
     assert!(log.contains(text), "no `{text}` in:\n{log}");

@@ -1,6 +1,7 @@
 //! Jobs in the background, and their processes.
 
 use rustix::process::{Pid, Signal, kill_process};
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Read;
 use std::os::fd::AsRawFd;
@@ -10,7 +11,9 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-/// The unit of the times in `/proc`.
+/// Places in what [`stat`] returns: the parent's id, and the user and system times in ticks.
+const PARENT_FIELD: usize = 1;
+const TIME_FIELDS: std::ops::Range<usize> = 11..13;
 const TICKS_PER_SECOND: f64 = 100.0;
 
 /// A running job, which is killed with all of its ranks when it is dropped.
@@ -60,6 +63,7 @@ impl Job {
         String::from_utf8_lossy(&self.log.lock().unwrap()).into()
     }
 
+    /// Waits until the log has this `text`.
     #[track_caller]
     pub fn wait_for(&self, text: &str) {
         wait_until(|| self.log().contains(text));
@@ -77,14 +81,16 @@ impl Job {
 
     /// The job's process, and all that descend from it.
     pub fn processes(&self) -> Vec<u32> {
-        let names = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.file_name());
-        let with_parent = |pid: u32| Some((pid, stat(pid).get(1)?.parse::<u32>().ok()?));
-        let all: Vec<_> =
-            names.filter_map(|name| with_parent(name.to_str()?.parse().ok()?)).collect();
+        let mut parents = BTreeMap::new();
+        for entry in fs::read_dir("/proc").unwrap().flatten() {
+            let Ok(pid) = entry.file_name().to_string_lossy().parse::<u32>() else { continue };
+            if let Some(parent) = stat(pid).get(PARENT_FIELD) {
+                parents.insert(pid, parent.parse::<u32>().unwrap());
+            }
+        }
         let (mut family, mut next) = (vec![self.id()], 0);
-        while let Some(&parent) = family.get(next) {
-            family
-                .extend(all.iter().filter(|process| process.1 == parent).map(|process| process.0));
+        while let Some(&member) = family.get(next) {
+            family.extend(parents.keys().filter(|pid| parents[pid] == member));
             next += 1;
         }
         family
@@ -116,6 +122,7 @@ impl Job {
         (status.code(), self.log())
     }
 
+    /// Waits for the end, checks the exit status, and returns standard error.
     #[track_caller]
     pub fn expect(self, expected: i32) -> String {
         let (status, log) = self.end();
@@ -147,7 +154,7 @@ fn stat(pid: u32) -> Vec<String> {
 /// The user and system time of a process so far, or 0 if it is gone.
 pub fn cpu_seconds(pid: u32) -> f64 {
     let fields = stat(pid);
-    let times = fields.get(11..13).unwrap_or_default();
+    let times = fields.get(TIME_FIELDS).unwrap_or_default();
     times.iter().map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
 }
 

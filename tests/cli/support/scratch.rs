@@ -29,6 +29,8 @@ pub fn analysed(study: &str) -> (Scratch, Value) {
     (scratch, report)
 }
 
+/// A temporary folder, in which a test runs the program. Where a method takes `ranks`, 0 means that
+/// the program runs alone, with no `mpirun`.
 pub struct Scratch {
     folder: tempfile::TempDir,
     /// The runtime that its commands look for a GPU by.
@@ -124,6 +126,7 @@ impl Scratch {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Runs to a good end with `--json`, and returns what was printed.
     pub fn json(&self, words: &str) -> Value {
         serde_json::from_str(&self.text(&format!("{words} --json"))).unwrap()
     }
@@ -186,10 +189,12 @@ impl Scratch {
         self.assert_equals_plain_run();
     }
 
+    /// The sweeps in all checkpoints of `out`.
     pub fn sweeps_done(&self) -> u64 {
         self.json("status out")["sweeps_done"].as_u64().unwrap()
     }
 
+    /// The latest checkpoint of each task in a `folder`, in order of name.
     pub fn checkpoints(&self, folder: &str) -> Vec<PathBuf> {
         let entries = fs::read_dir(self.path(folder).join("checkpoints")).into_iter().flatten();
         let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
