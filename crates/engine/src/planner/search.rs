@@ -18,7 +18,7 @@ pub const GRID_OFFSETS: [f64; 4] = [-1.0, -0.5, 0.5, 1.0];
 /// That of running each ensemble for `factor` times its first length.
 pub fn seconds_of<S: Plan>(request: &Request<S>, ensembles: &[S::Parameters], factor: f64) -> f64 {
     let first = |parameters: &S::Parameters| {
-        Cost::of(&request.task(Key::first_walker(*parameters, 0), S::first_sweeps(&parameters)))
+        Cost::of(&request.task(Key::first_walker(*parameters, 0), S::first_sweeps(parameters)))
             .seconds()
     };
     factor * ensembles.iter().map(first).sum::<f64>()
