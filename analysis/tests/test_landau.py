@@ -17,7 +17,7 @@ def test_python_has_the_numbers_of_the_report(landau_run, program):
     assert results.landau_field_table.binder_ratio.tolist() == ratios
     assert results.landau_fields[-1].binder_ratio == ratios[-1]
     first = results.summary().row(0)
-    assert (first.quantity, first.value, first.error_is) == ("ν", nu["value"], "whole")
+    assert (first.quantity, first.value, first.value_error) == ("ν", nu["value"], nu["error"])
 
 
 def test_a_tasks_moments_give_its_susceptibility(landau_run):

@@ -111,7 +111,6 @@ def test_sizes_are_the_users(tmp_path, options, dpi):
         (b"text.usetex: True\nbackend: GTK4Cairo\ntext.parse_math: False", "without LaTeX"),
         (b"font.family: No Such Font", "not found"),
         (b"figure.figsize: 1e6, 1e6", "without your matplotlibrc"),
-        (b"# Tr\xf6ster, in Latin-1", "unreadable"),
     ],
 )
 def test_no_settings_keep_a_figure_from_being_drawn(tmp_path, settings, warning):
@@ -122,6 +121,11 @@ def test_no_settings_keep_a_figure_from_being_drawn(tmp_path, settings, warning)
     lines = outcome.stderr.splitlines()
     assert warning in outcome.stderr and len(lines) <= 4
     assert all(line.startswith("warning: ") for line in lines)
+
+
+def test_settings_that_matplotlib_cannot_read_are_named(tmp_path):
+    outcome = plot_with(b"# Tr\xf6ster, in Latin-1", tmp_path)
+    assert outcome.returncode == 2 and "your matplotlibrc is unreadable" in outcome.stderr
 
 
 def test_a_file_that_cannot_be_written_or_a_reader_that_has_left_stops_no_other(tmp_path):

@@ -14,7 +14,7 @@ def test_the_summary_has_the_total_error_and_the_verdict_of_each_shell(full_run)
         np.hypot(point.young_modulus_statistical_error, point.young_modulus_systematic_error)
         for point in points
     ]
-    assert np.allclose(couplings.value_error, totals) and set(summary.error_is) == {"whole"}
+    assert np.allclose(couplings.value_error, totals)
     gap = abs(points[0].young_modulus - results.shells[0].extrapolate.fixed_point.young_modulus)
     assert couplings.value_error[0] >= gap
     # The second shell is too thin for `extrapolate` to check the paper's fit.

@@ -139,14 +139,13 @@ class Table(Group):
 
         A name in `.tsv` gets tabs, and one in `.gz`, `.bz2` or `.xz` is compressed.
         """
-        write_csv(at_home(path), self)
+        write_csv(at_home(path), self.to_pandas())
 
     def _with_noise(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         return self.curves._with_noise(name) if name in self.curves else super()._with_noise(name)
 
     def _stream(self, name: str) -> int:
-        # A table that an earlier release pickled has no `_streams`.
-        return vars(self).get("_streams", {}).get(name) or super()._stream(name)
+        return self._streams.get(name) or super()._stream(name)
 
     def _deviations(
         self, name: str, noise: NDArray[np.float64], count: int, seed: int

@@ -1,20 +1,18 @@
-"""Columns as CSV, in the form that the file's name says."""
+"""Writing a table as CSV, so that its texts stay texts in pandas and in a spreadsheet."""
 
-import bz2
-import csv
-import gzip
-import lzma
 import re
-from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from numpy.typing import NDArray
+import numpy as np
 
 from ._paths import shown
 
-OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
-OTHER_FORMATS = ".xlsx .xls .ods .json .h5 .hdf5 .parquet .npy .npz .pkl .zip .tar .zst .tex .html"
+if TYPE_CHECKING:
+    import pandas
+
+# A file with such a name would claim to be something that it is not.
+OTHER_FORMATS = ".xlsx .xls .ods .json .h5 .hdf5 .parquet .npy .npz .pkl .tex .html"
 # What pandas or a spreadsheet reads as a missing value, a truth value or a number, in lower case.
 WORDS_FOR_VALUES = "na n/a <na> nan null none 1.#ind 1.#qnan true false inf infinity"
 MONTHS = "january february march april may june july august september october november december"
@@ -22,16 +20,17 @@ MONTHS = "january february march april may june july august september october no
 MARKS_AMONG_DIGITS = ("e", "t", "am", "pm")
 
 
-def write_csv(path: Path, columns: Mapping[str, NDArray[Any]]) -> None:
-    name = Path(path.name.lower())
-    kind = Path(name.stem).suffix if name.suffix in OPENERS else name.suffix
-    if kind in OTHER_FORMATS.split():
-        raise ValueError(f"{shown(path)}: `to_csv` writes no {kind}; use `to_pandas()` for that")
-    with OPENERS.get(name.suffix, open)(path, "wt", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, delimiter="\t" if kind == ".tsv" else ",")
-        writer.writerow(_cell(name) if _is_formula(name) else name for name in map(str, columns))
-        cells = (map(_cell, column.tolist()) for column in columns.values())
-        writer.writerows(zip(*cells, strict=True))
+def write_csv(path: Path, frame: "pandas.DataFrame") -> None:
+    """Write the frame with every digit. pandas compresses it if the name asks for that."""
+    if path.suffix.lower() in OTHER_FORMATS.split():
+        advice = "use `to_pandas()` for that"
+        raise ValueError(f"{shown(path)}: `to_csv` writes no {path.suffix}; {advice}")
+    separator = "\t" if ".tsv" in [suffix.lower() for suffix in path.suffixes] else ","
+    header = [_marked(name) if _is_formula(name) else name for name in map(str, frame.columns)]
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        # As objects, so that a column of large seeds with gaps keeps all its digits.
+        frame[name] = np.array([_cell(value) for value in frame[name]], dtype=object)
+    frame.to_csv(path, sep=separator, header=header, index=False, na_rep="nan")
 
 
 def _cell(value: object) -> object:
@@ -40,11 +39,17 @@ def _cell(value: object) -> object:
         return value
     lower = value.strip().lower()
     is_value = lower in WORDS_FOR_VALUES.split() or _is_number_or_date(lower)
-    return f"'{value}" if is_value or _is_formula(value) or value.startswith("'") else value
+    if is_value or _is_formula(value) or value.startswith("'"):
+        return _marked(value)
+    return value
+
+
+def _marked(text: str) -> str:
+    return f"'{text}"
 
 
 def _is_formula(text: str) -> bool:
-    """Whether a spreadsheet would run it, or take it for one of its errors."""
+    """Whether a spreadsheet would run the text, or take it for one of its errors."""
     return text.lstrip().startswith(("=", "+", "-", "@", "#"))
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 
 def at_home(path: str | os.PathLike[str]) -> Path:
-    """With a leading `~` expanded, unless only a folder of that very name has the file."""
-    typed, expanded = Path(path), Path(os.path.expanduser(path))  # noqa: PTH111  It never raises.
-    return typed if typed.exists() and not expanded.exists() else expanded
+    """The path, with the home folder in place of a leading `~`."""
+    # Unlike `Path.expanduser`, this leaves a name such as `~results.h5` as it is.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def shown(text: object) -> str:
-    """With control characters spelt out, so that they cannot steer a terminal."""
+    """The text with its control characters spelt out, so that they cannot steer a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))

@@ -10,20 +10,21 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from ._checks import ResultsError
 from ._loading import load
 from ._paths import at_home, shown
 from ._results import Results
-from ._surroundings import fallbacks, import_matplotlib
 
 if TYPE_CHECKING:
     from .plot._catalogue import Entry
 
-FAILURE, BAD_INPUT = 1, 2
-DPI_RANGE = (10, 2400)
-FILE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".zip", ".tar", ".gz")
+SUCCESS, FAILURE, BAD_INPUT = 0, 1, 2
+LOWEST_DPI, HIGHEST_DPI = 10, 2400
+FORMATS = ["png", "pdf", "svg"]
+# These override a user's matplotlibrc. Every label is mathtext, and no window is wanted.
+REQUIRED_SETTINGS = {"text.parse_math": True, "interactive": False}
 
 
 def main() -> int:
@@ -36,15 +37,25 @@ def main() -> int:
         if results.options is None and not results.warnings:
             advice = "`fmcrg analyze PATH -o FILE` writes a file that has one"
             warnings.warn(f"{results.path} has no analysis yet; {advice}", stacklevel=1)
-        import_matplotlib()
+
+        # A notebook passes on a backend that its subprocesses may not have.
+        os.environ["MPLBACKEND"] = "agg"
         try:
-            entries = _chosen(results, arguments.only or ["*"] * arguments.all)
-            arguments.output.mkdir(parents=True, exist_ok=True)
+            import matplotlib  # noqa: F401
+        except (OSError, ValueError) as error:
+            return _fail(f"your matplotlibrc is unreadable: {error}", BAD_INPUT)
+
+        try:
+            entries = _chosen(results, arguments.only, also_uninformative=arguments.all)
         except LookupError as error:
             return _fail(str(error), BAD_INPUT)
+        try:
+            arguments.output.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             return _fail(f"cannot write the figures: {error}", FAILURE)
-        return max((_save(entry, arguments) for entry in entries), default=0)
+        # A figure that fails holds up no other.
+        statuses = [_save(entry, arguments) for entry in entries]
+        return max(statuses, default=SUCCESS)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -56,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("results", type=at_home, help="a results file, or a run's folder")
     add("-o", "--output", type=_folder, default="figures", metavar="DIR", help="default: figures")
-    add("--format", type=str.lower, choices=["png", "pdf", "svg"], default="png")
+    add("--format", type=str.lower, choices=FORMATS, default="png")
     add("--dpi", type=_dpi, help="dots per inch; default: that of your matplotlibrc, or 160")
     only = "only these figures, such as flow, sheet_2, 'sheet_4nm_300K_*' or 'ratios_240_*'"
     add("--only", nargs="+", action="extend", default=[], metavar="NAME", help=only)
@@ -67,51 +78,54 @@ def _parser() -> argparse.ArgumentParser:
 
 def _folder(text: str) -> Path:
     path = at_home(text)
-    looks_like_file = text == "-" or path.suffix.lower() in FILE_SUFFIXES
-    if looks_like_file and not (path.is_dir() or text.endswith("/")):
+    if path.suffix.lower().removeprefix(".") in FORMATS and not path.is_dir():
         advice = "for one figure, add --only NAME, and --format for its type"
         raise argparse.ArgumentTypeError(f"expected a folder, not the name of a file; {advice}")
     return path
 
 
 def _dpi(text: str) -> float:
-    dpi, (low, high) = math.nan, DPI_RANGE
-    with suppress(ValueError):
+    try:
         dpi = float(text)
-    if not low <= dpi <= high:
-        raise argparse.ArgumentTypeError(f"expected a number from {low} to {high}")
+    except ValueError:
+        dpi = math.nan
+    if not LOWEST_DPI <= dpi <= HIGHEST_DPI:
+        raise argparse.ArgumentTypeError(f"expected a number from {LOWEST_DPI} to {HIGHEST_DPI}")
     return dpi
 
 
-def _chosen(results: Results, only: list[str]) -> list["Entry"]:
+def _chosen(results: Results, only: list[str], *, also_uninformative: bool) -> list["Entry"]:
+    """The figures to draw. Each word of `only` holds patterns, with commas between them."""
     from . import plot
     from .plot._catalogue import catalogue
 
-    patterns = [pattern for word in only for pattern in word.lower().split(",") if pattern]
     entries = list(catalogue(results))
-
-    def matches(entry: "Entry", pattern: str) -> bool:
-        is_named = any(fnmatch.fnmatchcase(name.lower(), pattern) for name in entry.names)
-        return is_named or pattern == entry.kind
-
-    for pattern in patterns:
-        if pattern != "*" and not any(matches(entry, pattern) for entry in entries):
-            if pattern not in plot.__all__:
-                kinds = ", ".join(dict.fromkeys(entry.kind for entry in entries))
-                raise LookupError(f"--only: no figure is called `{pattern}`; there are: {kinds}")
-            warnings.warn(f"{results.path} has no data for `{pattern}`", stacklevel=1)
     if not only:
-        return [entry for entry in entries if entry.is_informative]
-    return [entry for entry in entries if any(matches(entry, each) for each in patterns)]
+        return [entry for entry in entries if entry.is_informative or also_uninformative]
+
+    patterns = [pattern for word in only for pattern in word.lower().split(",") if pattern]
+    for pattern in patterns:
+        if any(_matches(entry, pattern) for entry in entries):
+            continue
+        if pattern not in plot.__all__:
+            kinds = ", ".join(dict.fromkeys(entry.kind for entry in entries))
+            raise LookupError(f"--only: no figure is called `{pattern}`; there are: {kinds}")
+        warnings.warn(f"{results.path} has no data for `{pattern}`", stacklevel=1)
+    return [entry for entry in entries if any(_matches(entry, pattern) for pattern in patterns)]
+
+
+def _matches(entry: "Entry", pattern: str) -> bool:
+    is_named = any(fnmatch.fnmatchcase(name.lower(), pattern) for name in entry.names)
+    return is_named or pattern == entry.kind
 
 
 def _save(entry: "Entry", arguments: argparse.Namespace) -> int:
-    """Under the first settings that work. A figure that fails holds up no other."""
+    """Draw one figure under the first settings that work, and return the exit status."""
     from matplotlib import pyplot, rc_context
 
     path: Path = arguments.output / f"{entry.name}.{arguments.format}"
     causes: list[str] = []
-    for settings, remark in fallbacks():
+    for settings, remark in _settings_to_try():
         try:
             with rc_context(settings):
                 entry.figure(arguments.titles).savefig(path, dpi=arguments.dpi)
@@ -119,19 +133,34 @@ def _save(entry: "Entry", arguments: argparse.Namespace) -> int:
         except Exception as error:
             if isinstance(error, OSError) and error.filename == os.fspath(path):
                 return _fail(f"cannot write {path}: {error.strerror}", FAILURE)
-            causes.append(str(error).strip().partition("\n")[0] or type(error).__name__)
+            first_line = str(error).strip().partition("\n")[0]
+            causes.append(first_line or type(error).__name__)
             continue
         finally:
             pyplot.close("all")
         if causes:
             warnings.warn(f"{remark}: {causes[0]}", stacklevel=1)
         _say(str(path), sys.stdout)
-        return 0
+        return SUCCESS
     return _fail(f"cannot draw {path}: {causes[-1]}", FAILURE)
 
 
+def _settings_to_try() -> Iterator[tuple[Any, str]]:
+    """The user's own settings first and matplotlib's last, each with what to tell the user."""
+    from matplotlib import rcParams, rcParamsDefault
+
+    from .plot._style import HOUSE_STYLE, preferred
+
+    own = {key: preferred(key) for key in HOUSE_STYLE} | REQUIRED_SETTINGS
+    yield own, ""
+    if rcParams["text.usetex"]:
+        yield own | {"text.usetex": False}, "drawn without LaTeX, which your matplotlibrc asks for"
+    defaults = {key: rcParamsDefault[key] for key in rcParamsDefault if key != "backend"}
+    yield defaults | HOUSE_STYLE, "drawn without your matplotlibrc"
+
+
 def _say(text: str, stream: TextIO | None) -> None:
-    """A reader that has left, or that knows only ASCII, is no reason to stop."""
+    """Print a line. A reader that has left, or that knows only ASCII, is no reason to stop."""
     if stream is not None:
         with suppress(OSError):
             os.write(stream.fileno(), f"{shown(text)}\n".encode(stream.encoding, "replace"))
@@ -144,7 +173,7 @@ def _fail(message: str, status: int) -> int:
 
 @contextmanager
 def _brief_warnings() -> Iterator[None]:
-    """One line for each, once. matplotlib logs a missing font for every label."""
+    """Print each warning once, as one line. matplotlib logs a missing font for every label."""
     said: set[str] = set()
 
     def warn(message: object, *_: object, **__: object) -> None:
@@ -156,11 +185,15 @@ def _brief_warnings() -> Iterator[None]:
         def emit(self, record: logging.LogRecord) -> None:
             warn(record.getMessage())
 
-    logging.getLogger("matplotlib").addHandler(Relay(logging.WARNING))
+    relay, matplotlib_log = Relay(logging.WARNING), logging.getLogger("matplotlib")
     # Embedding matplotlib's own fonts in a PDF draws complaints about their timestamps.
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("ignore", DeprecationWarning)
         warnings.showwarning = warn
-        yield
+        matplotlib_log.addHandler(relay)
+        try:
+            yield
+        finally:
+            matplotlib_log.removeHandler(relay)

@@ -28,50 +28,40 @@ def rows(results: Group) -> Iterator[dict[str, Any]]:
     for fit in results.exponents:
         source = "joint fit" + f", {fit.components} components" * (fit.components > 1)
         doubt = fit.get("distrusted", has_failed_a_check(fit))
-        yield from _rows(fit, {"eta": "η", "omega": "ω"}, source, "whole", doubt)
+        yield from _rows(fit, {"eta": "η", "omega": "ω"}, source, doubt)
     for matching in results.shell_matching:
         source = f"shell matching, l′ = {matching.inner_cutoff}, u = {matching.coupling:.4g}"
-        yield from _rows(matching, {"eta": "η"}, source, "whole", _doubt(matching, matching.steps))
+        yield from _rows(matching, {"eta": "η"}, source, _doubt(matching, matching.steps))
     for shell in results.shells:
         if shell.fixed_point and results.options:
             fit = results.options.dispersion
             source = f"shell ({shell.size}, {shell.cutoff}, {shell.inner_cutoff}), `{fit}` fit"
-            yield from _fitted_rows(
-                shell.fixed_point, FIXED_POINT, source, _doubt(shell, shell[fit])
-            )
+            yield from _rows(shell.fixed_point, FIXED_POINT, source, _doubt(shell, shell[fit]))
     for series in results.scaling:
         for fit in map(series.fits.row, range(series.fits.row_count)):
             source = f"finite-size scaling, {_system(series, results.scaling)}, ω = {fit.omega:.3g}"
-            yield from _fitted_rows(fit, {"eta": "η"}, source, _doubt(series, series.sizes))
+            yield from _rows(fit, {"eta": "η"}, source, _doubt(series, series.sizes))
     for number, result in enumerate(results.sheets, 1):
         x, y, unit = load(result) or (0, 0, "")
         pull = f"{x:g}" if x == y else f"({x:g}, {y:g})"
         sheet = f"{result.size_nm:g} nm of {material(result)}, {result.temperature_k:g} K"
         source = f"sheet {number}: {sheet}, {pull} {unit}"
-        yield from _rows(result, SHEET | STRESSES, source, "whole", result.get("distrusted"))
+        yield from _rows(result, SHEET | STRESSES, source, result.get("distrusted"))
     for fit in results.landau_exponents:
         source = f"matched cutoffs, {_landau_class(fit)}"
-        yield from _rows(fit, LANDAU, source, "whole", _doubt(fit, fit.pairs))
+        yield from _rows(fit, LANDAU, source, _doubt(fit, fit.pairs))
     for shell in (shell for shell in results.landau_shells if shell.fixed_point):
         source = f"shell {shell.cutoff}/{shell.inner_cutoff}, {_landau_class(shell)}"
-        yield from _fitted_rows(shell.fixed_point, LANDAU, source, shell.distrusted)
+        yield from _rows(shell.fixed_point, LANDAU, source, shell.distrusted)
     for shell in (shell for shell in results.hexatic_shells if shell.fixed_point):
         source = f"hexatic shell ({shell.size}, {shell.cutoff}, {shell.inner_cutoff})"
         source += f", K_A = {shell.hexatic_stiffness:.12g}{other_grid(shell, ', grid factor ')}"
-        yield from _fitted_rows(shell.fixed_point, HEXATIC, source, shell.distrusted)
+        yield from _rows(shell.fixed_point, HEXATIC, source, shell.distrusted)
 
 
 def _doubt(fit: Group, data: Group) -> bool:
     """Whether a fit is distrusted. A file of format 3 or earlier marks only its `data`."""
     return bool(fit.get("distrusted", np.any(data.get("distrusted", False))))
-
-
-def _fitted_rows(
-    row: Group, names: dict[str, str], source: str, doubt: object
-) -> list[dict[str, Any]]:
-    """For the fits whose errors are only statistical in a file of format 3 or earlier."""
-    is_total = any(f"{name}_systematic_error" in row for name in names)
-    return _rows(row, names, source, "whole" if is_total else "statistical", doubt)
 
 
 def _landau_class(row: Group) -> str:
@@ -86,15 +76,12 @@ def _system(series: Group, others: list[Group]) -> str:
     return ", ".join([f"K = {series.young_modulus:.12g}", *parts])
 
 
-def _rows(
-    row: Group, names: dict[str, str], source: str, kind: str, doubt: object
-) -> list[dict[str, Any]]:
+def _rows(row: Group, names: dict[str, str], source: str, doubt: object) -> list[dict[str, Any]]:
     return [
         {
             "quantity": quantity,
             "value": row[name],
             "value_error": row[f"{name}_error"],
-            "error_is": kind,
             "source": source,
             "distrusted": bool(doubt),
         }
