@@ -1,5 +1,6 @@
 """From a figure's panels to the user's axes, or to a new figure."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
@@ -15,9 +16,8 @@ from .._containers import Group
 from .._results import Results
 from . import _legends
 from ._layers import Style, has_several_titles, layer
+from ._scales import tidy_linear_ticks
 from ._style import is_customised, preferred
-from ._ticks import tidy_linear_ticks
-from ._wrapping import wrapped
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -32,13 +32,13 @@ Data = Results | Group
 Names = str | Sequence[str] | None
 Panel = Callable[[Axes], None]
 
-# In inches, for 10-point type: a journal's column and its page.
-WIDTHS = (4.4, 7.2)
-PANEL_HEIGHT, TITLE_HEIGHT = 2.8, 0.25
-# Each further line of a title takes so many inches.
-LINE_HEIGHT = 0.17
-# A title may take this share of the width of a figure.
-TITLE_SHARE = 0.95
+# Sizes are in inches, and hold for type of this many points. With larger type, a figure grows.
+USUAL_FONT_SIZE = 10
+# One panel takes a journal's column, and several take its page.
+COLUMN_WIDTH, PAGE_WIDTH = 4.4, 7.2
+PANEL_HEIGHT = 2.8
+TITLE_GAP = 0.1
+MOST_PANELS_IN_A_ROW = 3
 
 
 def one(data: Data, name: str, needed: str) -> Group:
@@ -57,6 +57,7 @@ def one(data: Data, name: str, needed: str) -> Group:
 
 
 def several(data: Data | Sequence[Group], name: str) -> list[Group]:
+    """The members of the list `name` that `data` is or has, be they one, some or all."""
     members = getattr(data, name) if isinstance(data, Results) else data
     if not members:
         raise ValueError(f"nothing to draw: `{name}` is empty")
@@ -67,38 +68,56 @@ def several(data: Data | Sequence[Group], name: str) -> list[Group]:
 
 @dataclass(frozen=True)
 class Drawing:
+    """A figure that is not drawn yet: its title, and a function that draws each named panel."""
+
     title: str
     panels: Mapping[str, Panel]
     main: str
+    """The name of the panel that a single axes gets."""
     panel_height: float = PANEL_HEIGHT
 
     def draw(self, ax: Ax | None, panels: Names, titles: bool, legend: bool, style: Style) -> Ax:
-        given = [] if ax is None else np.ravel(cast(Any, ax)).tolist()
-        names = self._names(panels, len(given))
-        all_axes = given or self._new_axes(len(names), titles)
+        """Draw on the user's axes `ax`, or else on a new figure, and return the axes."""
+        if ax is None:
+            all_axes = self._draw_new_figure(panels, titles, legend, style)
+            return cast(Ax, all_axes[0] if len(all_axes) == 1 else np.array(all_axes))
+
+        all_axes = np.ravel(cast(Any, ax)).tolist()
+        self._draw_panels(self._names(panels, len(all_axes)), all_axes, style)
+        if titles:
+            text = "" if has_several_titles(all_axes[0]) else self.title
+            all_axes[0].set_title(text, fontsize=preferred("axes.titlesize"), wrap=True)
+        if legend:
+            _legends.within(all_axes)
+        return ax
+
+    def _draw_new_figure(
+        self, panels: Names, titles: bool, legend: bool, style: Style
+    ) -> list[Axes]:
+        names = self._names(panels, axes_count=0)
+        figure = self._new_figure(len(names))
+        all_axes = list(figure.axes)
+        self._draw_panels(names, all_axes, style)
+        if legend:
+            _legends.below(figure)
+        if titles:
+            _add_title(figure, self.title)
+        return all_axes
+
+    def _draw_panels(self, names: list[str], all_axes: list[Axes], style: Style) -> None:
         for name, axes in zip(names, all_axes, strict=True):
             with layer(axes, self.title, style):
                 self.panels[name](axes)
             tidy_linear_ticks(axes)
-        figure = cast(Figure, all_axes[0].figure)
-        if ax is not None:
-            if titles:
-                size = preferred("axes.titlesize")
-                text = wrapped(self.title, all_axes[0].bbox.width / figure.dpi, size)
-                text = "" if has_several_titles(all_axes[0]) else text
-                all_axes[0].set_title(text, fontsize=size)
-            if legend:
-                _legends.within(all_axes)
-            return ax
-        if titles:
-            _add_title(figure, self.title)
-        if legend:
-            _legends.below(figure)
-        return cast(Ax, all_axes[0] if len(all_axes) == 1 else np.array(all_axes))
 
     def _names(self, panels: Names, axes_count: int) -> list[str]:
-        default = [self.main] if axes_count == 1 else list(self.panels)
-        names = [panels] if isinstance(panels, str) else list(panels or default)
+        """The names of the panels to draw, if the user has given so many axes."""
+        if isinstance(panels, str):
+            names = [panels]
+        elif panels:
+            names = list(panels)
+        else:
+            names = [self.main] if axes_count == 1 else list(self.panels)
         if unknown := [name for name in names if name not in self.panels]:
             raise ValueError(f"no panel {unknown[0]!r}; there are: {', '.join(self.panels)}")
         if axes_count not in (0, len(names)):
@@ -106,27 +125,30 @@ class Drawing:
             raise ValueError(f"{axes_count} axes for the panels {', '.join(names)}: {advice}")
         return names
 
-    def _new_axes(self, count: int, titles: bool) -> list[Axes]:
-        rows = 1 if count < 4 else 2
-        size = np.array([WIDTHS[count > 1], rows * self.panel_height + titles * TITLE_HEIGHT])
-        scale = rcParams["font.size"] / 10
-        inches = None if is_customised("figure.figsize") else tuple(scale * size)
-        figure = pyplot.figure(figsize=inches, layout=ConstrainedLayoutEngine(wspace=0.05))
-        columns = -(-count // rows)
-        all_axes = [figure.add_subplot(rows, columns, 1 + index) for index in range(count)]
-        for axes in all_axes:
-            for axis, far_side in (("x", "top"), ("y", "right")):
-                side = {far_side: preferred(f"{axis}tick.{far_side}")}
-                direction = preferred(f"{axis}tick.direction")
-                axes.tick_params(cast(Any, axis), which="both", direction=direction, **side)
-        return all_axes
+    def _new_figure(self, panel_count: int) -> Figure:
+        """A figure with empty axes for so many panels, in one or two rows."""
+        rows = 1 if panel_count <= MOST_PANELS_IN_A_ROW else 2
+        columns = math.ceil(panel_count / rows)
+        width = COLUMN_WIDTH if panel_count == 1 else PAGE_WIDTH
+        scale = rcParams["font.size"] / USUAL_FONT_SIZE
+        inches = (scale * width, scale * rows * self.panel_height)
+        figure = pyplot.figure(
+            figsize=None if is_customised("figure.figsize") else inches,
+            layout=ConstrainedLayoutEngine(wspace=0.05),
+        )
+        for index in range(panel_count):
+            axes = figure.add_subplot(rows, columns, 1 + index)
+            x_direction, y_direction = preferred("xtick.direction"), preferred("ytick.direction")
+            axes.tick_params("x", which="both", direction=x_direction, top=preferred("xtick.top"))
+            axes.tick_params(
+                "y", which="both", direction=y_direction, right=preferred("ytick.right")
+            )
+        return figure
 
 
 def _add_title(figure: Figure, title: str) -> None:
-    """To a figure of our own, which grows to hold all its lines."""
-    size = preferred("figure.titlesize")
-    text = wrapped(title, TITLE_SHARE * figure.get_figwidth(), size)
-    figure.suptitle(text, fontsize=size)
+    """Add a title to a figure of our own, which grows to hold all its lines."""
+    text = figure.suptitle(title, fontsize=preferred("figure.titlesize"), wrap=True)
     if not is_customised("figure.figsize"):
-        further = text.count("\n") * LINE_HEIGHT * rcParams["font.size"] / 10
-        figure.set_figheight(figure.get_figheight() + further)
+        height = text.get_window_extent().height / figure.dpi
+        figure.set_figheight(figure.get_figheight() + height + TITLE_GAP)

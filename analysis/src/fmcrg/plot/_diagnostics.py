@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from .._containers import Group, table_of
 from ._canvas import Ax, Data, Drawing, Names, Panel, several
+from ._scales import log_scale, log_scale_if_wide
 from ._style import DATA, GUIDE, THEORY, colours, line, points, shown_of
-from ._ticks import log_scale, log_scale_if_wide
 
 MOST_CURVES, MOST_ACCEPTANCES = 60, 12
 THIN: dict[str, Any] = {"linewidth": 0.6, "alpha": 0.5, "color": DATA}

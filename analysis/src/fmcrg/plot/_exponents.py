@@ -42,7 +42,7 @@ def exponents(
     fit = one(fit, "exponents", "effective")
     title = "Effective exponents, between cutoffs $l$ and about $2l$"
     if fit.get("method") == "derivatives":
-        title = r"Effective exponents, from the derivatives by $\ln l$"
+        title = r"Effective exponents, from the derivatives by $\ln{l}$"
     title += f", for {fit.components} components" if fit.components > 1 else ""
     both = {source: partial(_effective, fit, source) for source in SOURCES}
     return Drawing(title, both, "green", panel_height=3.2).draw(ax, panels, titles, legend, style)

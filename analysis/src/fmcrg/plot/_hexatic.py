@@ -13,8 +13,8 @@ from ._canvas import Ax, Data, Drawing, Names, Panel, one, several
 from ._labels import exact, with_error
 from ._layers import MARKERS, PALETTE, Style
 from ._plane_flow import arrows, fixed_point
+from ._scales import log_scale, log_scale_if_wide
 from ._style import DATA, GUIDE, THEORY, colours, key, line, points, shown_of
-from ._ticks import log_scale, log_scale_if_wide
 
 COUPLINGS = ["bending_rigidity", "mu"]
 ONE_LOOP: Style = {"color": GUIDE, "linestyle": "--", "label": "one loop"}

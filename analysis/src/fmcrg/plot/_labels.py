@@ -1,5 +1,9 @@
-"""Numbers and names in labels. All are fit for both mathtext and LaTeX."""
+"""Numbers and names in labels. All are fit for both mathtext and LaTeX.
 
+Matplotlib breaks a long title at any space, so a formula in a title must have none.
+"""
+
+import textwrap
 from collections.abc import Iterable
 from fractions import Fraction
 from math import inf
@@ -12,6 +16,8 @@ from .._containers import Group
 
 LARGEST_SIZE = 10**6
 PER_CENT = r"($\%$)"
+# So many of the widest letters fill a line of a narrow figure.
+LONGEST_WORD = 28
 
 
 def exact(number: float) -> str:
@@ -82,7 +88,9 @@ def _visible(character: str) -> str:
 
 
 def material(sheet: Group) -> str:
-    return typeset(_display.material(sheet))
+    """The material of a sheet, with spaces put into any word that is too long for a line."""
+    pieces = textwrap.wrap(_display.material(sheet), LONGEST_WORD, break_on_hyphens=False)
+    return typeset(" ".join(pieces))
 
 
 def sheet_title(sheet: Group) -> str:

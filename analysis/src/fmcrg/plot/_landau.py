@@ -14,8 +14,8 @@ from ._labels import exact, with_error
 from ._layers import MARKERS, PALETTE, Style
 from ._plane_flow import arrows, fixed_point
 from ._published import SOURCES
+from ._scales import log_scale
 from ._style import GUIDE, THEORY, ink, key, line, points
-from ._ticks import log_scale
 
 SYMBOLS = {"r": "$r^*$", "u": "$u^*$", "nu": r"$\nu$", "omega": r"$\omega$"}
 

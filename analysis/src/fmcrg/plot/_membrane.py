@@ -14,8 +14,8 @@ from ._canvas import Ax, Data, Drawing, Names, several
 from ._exponents import scsa_eta
 from ._labels import departures, exact, sheet_title
 from ._layers import MARKERS, Style
+from ._scales import log_scale
 from ._style import GUIDE, THEORY, colours, line, points, shown_of
-from ._ticks import log_scale
 
 MOST_SERIES = 8
 

@@ -10,8 +10,8 @@ from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
 from ._labels import departures, exact, fraction, told_apart, with_error
 from ._layers import PALETTE, Style
+from ._scales import log_scale
 from ._style import DATA, GUIDE, THEORY, hollow, ink, line, points
-from ._ticks import log_scale
 
 PARAMETERS = ("eta", "delta", "alpha", "beta", "gamma")
 

@@ -13,9 +13,9 @@ from .._results import sheet_table
 from ._canvas import Ax, Data, Drawing, Names, one, several
 from ._labels import material, sheet_title
 from ._layers import MARKERS, PALETTE, Style
+from ._scales import log_scale, log_scale_if_wide
 from ._sheet_groups import UNITS, arranged, by_material
 from ._style import GUIDE, THEORY, ink, points
-from ._ticks import log_scale, log_scale_if_wide
 
 WAVES = {"bending_rigidity_ev": r"$\kappa(q)$ (eV)", "young_modulus_n_per_m": "$Y(q)$ (N/m)"}
 CORRELATIONS = {

@@ -1,13 +1,14 @@
 """What to draw several sheets against, and which of them make a series."""
 
+import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._containers import Group, table_of
-from .._display import load
-from ._labels import exact, material, pair, typeset
+from .._display import load, material
+from ._labels import LONGEST_WORD, exact, pair, typeset
 
 UNITS = {"size": "nm", "temperature": "K", "tension": "N/m", "strain": r"$\%$"}
 
@@ -77,10 +78,12 @@ def by_material(members: list[Group]) -> Series:
 def _names(members: list[Group]) -> list[str]:
     """The shortest that tell the materials apart. They are empty if there is only one."""
     materials = [material(member) for member in members]
-    names = [typeset(member.get("name", "")) for member in members]
     if len(set(materials)) == 1:
         return [""] * len(members)
-    return names if len(set(names)) == len(set(materials)) else materials
+    names = [member.get("name", "") for member in members]
+    if len(set(names)) != len(set(materials)):
+        names = materials
+    return [typeset(textwrap.fill(name, LONGEST_WORD)) for name in names]
 
 
 def _loads(members: list[Group]) -> list[Load]:

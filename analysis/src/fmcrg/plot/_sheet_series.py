@@ -11,8 +11,8 @@ from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
 from ._labels import PER_CENT, pair, sheet_title, with_error, with_minus
 from ._layers import Style
+from ._scales import log_scale
 from ._style import DATA, GUIDE, THEORY, hollow, ink, line, points
-from ._ticks import log_scale
 
 
 def _in_units(data: Table, name: str, unit: float) -> Group:

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
 from ._labels import exact, with_error
+from ._scales import log_scale
 from ._style import DISPERSIONS, GUIDE, Look, colours, hollow, ink, key, line, points, shown_of
-from ._ticks import log_scale
 
 RATIOS = {"kappa_ratio": r"$\tilde\kappa(k)$", "young_ratio": r"$\tilde K(k)/K$"}
 # A flow over a wider range of K is drawn against its logarithm.
