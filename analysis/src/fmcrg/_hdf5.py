@@ -27,7 +27,7 @@ def _plain_type(encoded: bytes) -> tuple[np.dtype[Any], h5t.TypeID] | None:
 
 
 def read_attributes(node: Node, only: Container[bytes] | None = None) -> dict[str, Any]:
-    """With Python's own numbers and texts for single values, in the order of their names."""
+    """Read the attributes in the order of their names. Single values get Python's own types."""
     names: list[bytes] = []
     h5a.iterate(node, names.append)
     if only is not None:

@@ -18,6 +18,7 @@ from ._tree import read
 
 FORMAT = "fmcrg results"
 FORMAT_VERSION = 4
+# The seconds to wait before each further try at a file that is being replaced.
 RETRY_PAUSES = (0.1, 0.5, 2.0)
 
 
@@ -39,11 +40,12 @@ def load(path: str | PathLike[str]) -> Results:
 
 
 def _lag(results: Results) -> str | None:
+    """How the results file of a run lags behind its folder, in words, or None if it does not."""
+    if results.path.name != "results.h5":
+        return None
     try:
         latest = results.path.with_name("last-input.toml").read_text("utf-8-sig", "replace")
     except OSError:
-        return None
-    if results.path.name != "results.h5":
         return None
     if latest.strip() and latest != results.input:
         return "is behind its folder, being from an earlier input"
@@ -53,7 +55,7 @@ def _lag(results: Results) -> str | None:
 
 
 def _read_patiently(path: Path) -> Results:
-    """On NFS, a file that another machine replaces goes stale under its reader."""
+    """Try again if the file was replaced meanwhile. On NFS, it then goes stale under its reader."""
     for pause in RETRY_PAUSES:
         edition = _edition(path)
         try:
@@ -67,6 +69,7 @@ def _read_patiently(path: Path) -> Results:
 
 
 def _edition(path: Path) -> tuple[int, int] | None:
+    """Something that changes whenever the file is replaced."""
     try:
         about = path.stat()
     except OSError:

@@ -34,7 +34,7 @@ def has_value(sheet: Mapping[str, Any], key: str, wanted: object) -> bool:
 
 
 def _axes(key: str, load: object) -> dict[str, object]:
-    """From one value for both axes, a pair (x, y), or a dictionary with `x` and `y`."""
+    """The load along each axis, from one value, a pair (x, y), or a dictionary with `x` and `y`."""
     if isinstance(load, Mapping):
         if set(load) != {"x", "y"}:
             raise ValueError(f"`{key}` takes the two keys x and y, not {list(load)}")
@@ -45,7 +45,7 @@ def _axes(key: str, load: object) -> dict[str, object]:
 
 
 def _share(strain: object) -> object:
-    """As in an input, a strain may be a text in per cent."""
+    """A strain as a plain number. As in an input, it may be given as a text in per cent."""
     if isinstance(strain, str) and strain.rstrip().endswith("%"):
         return float(strain.rstrip(" %").replace("\N{MINUS SIGN}", "-")) / 100
     return strain

@@ -1,7 +1,7 @@
 """What a results file holds."""
 
 import html
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import nan
@@ -45,14 +45,14 @@ class Results:
     thermal_expansion: list[Group] = field(default_factory=list)
     citation: str | None = None
     attributes: Group = field(default_factory=Group)
-    """Those of the file's root, with any of your own."""
+    """The attributes of the file's root, with any of your own."""
     commits: list[str] = field(default_factory=list)
-    """Of the builds that made the data. `commit` is that of the one that wrote the file."""
+    """The commits of the builds that made the data. `commit` is of the one that wrote the file."""
     seeds: list[int] = field(default_factory=list)
     sources: Table = field(default_factory=lambda: Table({}))
     """The built-in numbers that the analysis rests on, and where they come from."""
     warning_codes: list[str] = field(default_factory=list)
-    """One for each of `warnings`; empty texts if the file is older than the codes."""
+    """The code of each of the `warnings`. In a file that is older than the codes, each is empty."""
     landau_exponents: list[Group] = field(default_factory=list)
     landau_fields: list[Group] = field(default_factory=list)
     landau_shells: list[Group] = field(default_factory=list)
@@ -89,24 +89,20 @@ class Results:
     @property
     def fixed_points(self) -> Table:
         """One row for each shell and dispersion fit that has a fixed point."""
-        return table_of(
-            [
-                {
-                    **shell,
-                    "dispersion": dispersion,
-                    **flow.fixed_point,
-                    "distrusted": flow.get("distrusted"),
-                }
-                for shell in self.shells
-                for dispersion in ("paper", "extrapolate")
-                if (flow := shell[dispersion]).fixed_point
-            ]
-        )
+        rows = []
+        for shell in self.shells:
+            for dispersion in ("paper", "extrapolate"):
+                flow = shell[dispersion]
+                if flow.fixed_point:
+                    row = {**shell, "dispersion": dispersion, **flow.fixed_point}
+                    rows.append(row | {"distrusted": flow.get("distrusted")})
+        return table_of(rows)
 
     @property
     def membrane_table(self) -> Table:
         """One row for each free membrane."""
-        return table_of([_with_tensions(row, "") for row in self.membranes], are_independent=True)
+        rows = [_flat_row(membrane, "", ["_error"]) for membrane in self.membranes]
+        return table_of(rows, are_independent=True)
 
     @property
     def sheet_table(self) -> Table:
@@ -147,7 +143,7 @@ class Results:
 
 
 def sheet_table(sheets: list[Group]) -> Table:
-    """With the same columns whatever the sheets lack."""
+    """A table with a row for each sheet. It has the same columns whatever the sheets lack."""
     rows = []
     for sheet in sheets:
         row, quantum = Group(sheet), sheet.get("quantum") or {}
@@ -156,13 +152,20 @@ def sheet_table(sheets: list[Group]) -> Table:
         row.pop("quantum", None)
         for name, part in product(("rms_height_nm", "hidden_area"), ("", *ERROR_PARTS)):
             row[f"quantum_{name}{part}"] = quantum.get(f"{name}{part}", nan)
-        rows.append(_with_tensions(row, "_n_per_m"))
+        rows.append(_flat_row(row, "_n_per_m", ERROR_PARTS))
     return table_of(rows, are_independent=True)
 
 
-def _with_tensions(row: Group, unit: str) -> dict[str, Any]:
-    pulls = row.get(f"tension{unit}", {})
-    # All that can be missing is an estimate, whose columns a table has in any case.
-    parts = ("", *ERROR_PARTS) if "temperature_k" in row else ("", "_error")
-    gaps = {f"{name}{part}": nan for name in row if row[name] is None for part in parts}
-    return {**row, **gaps, **{f"tension_{axis}{unit}": pull for axis, pull in pulls.items()}}
+def _flat_row(system: Group, tension_unit: str, error_parts: Sequence[str]) -> dict[str, Any]:
+    """The fields of a membrane or sheet, with one for the tension along each axis.
+
+    A field that is None is an estimate that the data could not give. It becomes NaN, and so do
+    its `error_parts`, so that a table has those columns in any case.
+    """
+    row = dict(system)
+    for name in system:
+        if system[name] is None:
+            row.update({f"{name}{part}": nan for part in ("", *error_parts)})
+    for axis, tension in system.get(f"tension{tension_unit}", {}).items():
+        row[f"tension_{axis}{tension_unit}"] = tension
+    return row

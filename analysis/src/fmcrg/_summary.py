@@ -42,7 +42,7 @@ def rows(results: Group) -> Iterator[dict[str, Any]]:
             source = f"finite-size scaling, {_system(series, results.scaling)}, ω = {fit.omega:.3g}"
             yield from _rows(fit, {"eta": "η"}, source, _doubt(series, series.sizes))
     for number, result in enumerate(results.sheets, 1):
-        x, y, unit = load(result) or (0, 0, "")
+        x, y, unit = load(result)
         pull = f"{x:g}" if x == y else f"({x:g}, {y:g})"
         sheet = f"{result.size_nm:g} nm of {material(result)}, {result.temperature_k:g} K"
         source = f"sheet {number}: {sheet}, {pull} {unit}"

@@ -53,7 +53,7 @@ class DeferredTasks(Mapping[str, Group]):
 def read_tasks(
     group: h5py.Group, stream: BinaryIO, path: Path
 ) -> tuple[Mapping[str, Group], Mapping[str, Group]]:
-    """Those of the file's input, and the others. `stream` is the whole file."""
+    """Read the tasks that the file's input has, and the others. `stream` is the whole file."""
     of_input: list[str] = []
     others: list[str] = []
     for stored_name in member_names(group.id):
@@ -65,7 +65,10 @@ def read_tasks(
         about = read_attributes(h5py.h5o.open(group.id, stored_name), only=(b"kind", b"in_input"))
         if str(about.get("kind")) == parts["kind"]:
             # The analysis of an older file is of all its tasks.
-            (of_input if about.get("in_input", True) else others).append(name)
+            if about.get("in_input", True):
+                of_input.append(name)
+            else:
+                others.append(name)
     if len(of_input) + len(others) > MOST_READ_AT_ONCE:
         stream.seek(0)
         contents = stream.read()
@@ -75,6 +78,6 @@ def read_tasks(
 
 
 def seeds_of(tasks: Mapping[str, Group]) -> list[int]:
-    """In rising order."""
+    """The seeds in the names of the tasks, in rising order."""
     matches = map(TASK_NAME.fullmatch, tasks)
     return sorted({int(parts["seed"]) for parts in matches if parts})

@@ -12,6 +12,7 @@ from ._hdf5 import Node
 
 
 def read(node: Node) -> Any:
+    """What a dataset or group holds. The `layout` of a group says which shape that takes."""
     if isinstance(node, h5py.h5d.DatasetID):
         return values(node)
     members, about = _members(node), attributes(node)
@@ -20,6 +21,7 @@ def read(node: Node) -> Any:
             return None
         case "list":
             count = sum(map(str.isdecimal, members))
+            # An empty list may as well be a table with no rows, and a table serves as both.
             return [members[str(index)] for index in range(count)] or Table({})
         case "table":
             del about["layout"]
@@ -28,7 +30,7 @@ def read(node: Node) -> Any:
 
 
 def member_names(group: h5py.h5g.GroupID) -> list[bytes]:
-    """Without a user's links, which may lead anywhere."""
+    """The names of a group's members, without a user's links, which may lead anywhere."""
     links: list[tuple[bytes, int]] = []
     group.links.iterate(lambda name, link: links.append((name, link.type)), info=True)
     return [name for name, kind in links if kind == h5py.h5l.TYPE_HARD]
@@ -44,7 +46,7 @@ def _members(group: h5py.h5g.GroupID) -> dict[str, Any]:
 
 
 def _columns(members: dict[str, Any]) -> dict[str, Any]:
-    """Without whatever a user has added that does not fit."""
+    """The arrays that have the most common length. A user may have added others to a table."""
     arrays = {
         name: member
         for name, member in members.items()

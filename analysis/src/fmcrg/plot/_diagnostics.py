@@ -36,10 +36,9 @@ def diagnostics(
     if walks := [task for task in members if "histogram" in task]:
         parts = {"histogram": partial(_flatness, walks), "ln_f": partial(_ln_f, walks)}
     parts |= {"acceptance": partial(_acceptance, members), "tau_int": partial(_samples, members)}
-    title = f"Diagnostics of {len(members)} task" + "s" * (len(members) > 1)
-    return Drawing(title, parts, "tau_int", panel_height=2.6).draw(
-        ax, panels, titles, legend, style
-    )
+    title = "Diagnostics of 1 task" if len(members) == 1 else f"Diagnostics of {len(members)} tasks"
+    drawing = Drawing(title, parts, "tau_int", panel_height=2.6)
+    return drawing.draw(ax, panels, titles, legend, style)
 
 
 def _style_of(walk: Group) -> dict[str, Any]:
@@ -57,15 +56,18 @@ def _flatness(walks: list[Group], axes: Axes) -> None:
 
 def _ln_f(walks: list[Group], axes: Axes) -> None:
     for walk in shown_of(axes, walks, MOST_CURVES, "walks"):
-        halvings, (end, last) = walk.ln_f_history[:-1], walk.ln_f_history[-1]
-        line(axes, *halvings.T, drawstyle="steps-post", **_style_of(walk))
-        start = halvings[-1, 0]
-        line(axes, [start, start, end], [halvings[-1, 1], 1 / start, last], **_style_of(walk))
+        # The increment is halved step by step, and from the last halving on it is 1/t.
+        times, increments = walk.ln_f_history.T
+        line(axes, times[:-1], increments[:-1], drawstyle="steps-post", **_style_of(walk))
+        switch, end = times[-2:]
+        tail = [increments[-2], 1 / switch, increments[-1]]
+        line(axes, [switch, switch, end], tail, **_style_of(walk))
     axes.set(xlabel="$t$, in trials per node", ylabel="Wang-Landau increment")
     log_scale(axes, "xy")
 
 
 def _acceptance(tasks: list[Group], axes: Axes) -> None:
+    """Draw the acceptance of each mode, or that of each task if none has Metropolis moves."""
     if tuned := [task for task in tasks if "acceptance" in task]:
         tuned = shown_of(axes, tuned, MOST_ACCEPTANCES, "acceptances")
         label = "the acceptance that tuning aims for"
@@ -84,6 +86,7 @@ def _acceptance(tasks: list[Group], axes: Axes) -> None:
 
 def _samples(tasks: list[Group], axes: Axes) -> None:
     table = table_of(tasks)
+    # Independent samples have τ_int = ½, and only noise gives less.
     table["samples"] = table.sweeps / (2 * np.maximum(table.tau_int, 0.5))
     points(axes, table.tau_int, table, "samples")
     axes.set(xlabel=r"$\tau_\mathrm{int}$ in sweeps", ylabel="independent samples of a task")

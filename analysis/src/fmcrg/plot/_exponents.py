@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 
 from .._containers import Group
 from .._results import Results
-from .._summary import has_failed_a_check
 from ._canvas import Ax, Data, Drawing, Names, one, several
 from ._labels import told_apart, with_error
 from ._layers import MARKERS, PALETTE, Style
@@ -18,6 +17,8 @@ from ._style import GUIDE, THEORY, hollow, key, line, points, shown_of
 
 DASHES = [":", "--", "-.", (0, (8, 3))]
 SOURCES = {"green": "$G$", "screening": "$K(M)$"}
+# An error bar may leave its panel if it is longer than so many times the median one.
+LONGEST_ERROR_BAR = 3
 
 
 def scsa_eta(components: int) -> float:
@@ -43,7 +44,8 @@ def exponents(
     title = "Effective exponents, between cutoffs $l$ and about $2l$"
     if fit.get("method") == "derivatives":
         title = r"Effective exponents, from the derivatives by $\ln{l}$"
-    title += f", for {fit.components} components" if fit.components > 1 else ""
+    if fit.components > 1:
+        title += f", for {fit.components} components"
     both = {source: partial(_effective, fit, source) for source in SOURCES}
     return Drawing(title, both, "green", panel_height=3.2).draw(ax, panels, titles, legend, style)
 
@@ -51,7 +53,6 @@ def exponents(
 def _effective(fit: Group, source: str, axes: Axes) -> None:
     name_of = partial(told_apart, others=fit.couplings, digits=2)
     couplings = shown_of(axes, fit.couplings.tolist(), len(PALETTE), "values of $u$", name_of)
-    reach = 1.08 * fit.effective.x.max()
     for rank, coupling in enumerate(couplings):
         pairs = fit.effective.where(fit.effective.coupling == coupling)
         label = f"coupling $u$ = {name_of(coupling)}"
@@ -63,14 +64,12 @@ def _effective(fit: Group, source: str, axes: Axes) -> None:
         style = {"color": GUIDE, "linewidth": 0.7, "linestyle": dashes, "zorder": 0}
         axes.axhline(value, label=f"{value}: {name}", **style)
     _answer(axes, fit)
-    ylabel = rf"effective $\eta$ from {SOURCES[source]}"
-    axes.set(
-        xlabel="$m/l$", ylabel=ylabel, xlim=(0, reach), ylim=_range(fit, [*published.values()])
-    )
+    axes.set(xlabel="$m/l$", ylabel=rf"effective $\eta$ from {SOURCES[source]}")
+    axes.set(xlim=(0, 1.08 * fit.effective.x.max()), ylim=_range(fit, list(published.values())))
 
 
 def _fitted_curves(fit: Group, coupling: float, source: str, colour: str, axes: Axes) -> None:
-    """Files of earlier releases have none."""
+    """Draw the fitted curve of each band at one coupling. Files of earlier releases have none."""
     if curves := fit.get("fitted_curve"):
         for row in np.flatnonzero((curves.coupling == coupling) & (curves.observable == source)):
             curve = curves.row(int(row))
@@ -79,14 +78,16 @@ def _fitted_curves(fit: Group, coupling: float, source: str, colour: str, axes: 
 
 
 def _range(fit: Group, published: list[float]) -> tuple[float, float]:
-    """The same in both panels. The longest error bars may leave it."""
-    ends, table = [*published, *filter(None, [fit.eta])], fit.effective
-    # Many components can screen all of K(M) down into its noise.
-    for name in (
-        f"{source}_eta" for source in SOURCES if np.isfinite(table[f"{source}_eta"]).any()
-    ):
-        errors = np.minimum(table[f"{name}_error"], 3 * np.nanmedian(table[f"{name}_error"]))
-        ends += [np.nanmin(table[name] - errors), np.nanmax(table[name] + errors)]
+    """The range of η that both panels show."""
+    ends = list(published)
+    if fit.eta is not None:
+        ends.append(fit.eta)
+    for source in SOURCES:
+        etas, errors = fit.effective[f"{source}_eta"], fit.effective[f"{source}_eta_error"]
+        # Many components can screen all of K(M) down into its noise.
+        if np.isfinite(etas).any():
+            errors = np.minimum(errors, LONGEST_ERROR_BAR * np.nanmedian(errors))
+            ends += [np.nanmin(etas - errors), np.nanmax(etas + errors)]
     margin = 0.05 * (max(ends) - min(ends))
     return min(ends) - margin, max(ends) + margin
 
@@ -119,15 +120,15 @@ def _steps(matchings: list[Group], fits: list[Group], axes: Axes) -> None:
     for rank, label in enumerate(shown_of(axes, list(series), len(PALETTE), "series", str)):
         each, j = series[label]
         steps = each.steps.where(each.steps.j == j)
+        # A step lies at the geometric mean of its two cutoffs, each of which acts as l + ½.
         x = ((steps.smaller_cutoff + 0.5) * (steps.larger_cutoff + 0.5)) ** -0.5
         style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank]}
         points(axes, x, steps, "kappa_eta", label=label, **hollow(), **style)
         points(axes, x, steps, "young_eta", **style)
         if each.eta is not None:
             star: Style = {"color": PALETTE[rank], "marker": "*", "size": 2}
-            points(
-                axes, 0, each, "eta", label=rf"limit: $\eta$ = {with_error(each, 'eta')}", **star
-            )
+            limit = rf"limit: $\eta$ = {with_error(each, 'eta')}"
+            points(axes, 0, each, "eta", label=limit, **star)
     key(axes, r"hollow: from $\tilde\kappa$", marker="o", **hollow())
     key(axes, r"filled: from $\tilde K$", marker="o")
     for fit in fits:
@@ -138,9 +139,15 @@ def _steps(matchings: list[Group], fits: list[Group], axes: Axes) -> None:
 
 
 def _answer(axes: Axes, fit: Group) -> None:
+    """Draw the η of a joint fit as a line, within a band of its error."""
     if fit.eta is not None:
         label = rf"joint fit: $\eta$ = {with_error(fit, 'eta')}"
-        label += "\n(distrusted: a check failed)" if has_failed_a_check(fit) else ""
+        if _has_failed_a_check(fit):
+            label += "\n(distrusted: a check failed)"
         span = (fit.eta - fit.eta_error, fit.eta + fit.eta_error)
         axes.axhspan(*span, color=THEORY, alpha=0.3, linewidth=0, zorder=0, label=label)
         axes.axhline(fit.eta, color=THEORY, linewidth=0.9, zorder=1)
+
+
+def _has_failed_a_check(fit: Group) -> bool:
+    return any(check.passed is False for check in fit.checks if isinstance(check, Group))

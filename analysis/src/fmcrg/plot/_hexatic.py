@@ -19,6 +19,8 @@ from ._style import DATA, GUIDE, THEORY, colours, key, line, points, shown_of
 COUPLINGS = ["bending_rigidity", "mu"]
 ONE_LOOP: Style = {"color": GUIDE, "linestyle": "--", "label": "one loop"}
 MOST_MEMBRANES = 7
+# The line of one loop runs on beyond the data by this factor.
+OVERHANG = 1.3
 
 
 def hexatic_flow(
@@ -114,14 +116,13 @@ def hexatic_fixed_points(
 
 
 def _against_stiffness(shells: list[Group], name: str, axes: Axes) -> None:
+    """Draw κ* against K_A, or its ratio to the K_A/4 of one loop, with a series for each shell."""
     is_ratio = name == "ratio"
     for turn, label in enumerate(dict.fromkeys(map(_name, shells))):
         alike = [shell for shell in shells if _name(shell) == label]
         stiffness = np.array([shell.hexatic_stiffness for shell in alike])
-        table, unit = (
-            table_of([shell.fixed_point for shell in alike]),
-            stiffness / 4 if is_ratio else 1,
-        )
+        table = table_of([shell.fixed_point for shell in alike])
+        unit = stiffness / 4 if is_ratio else 1
         shown = Group(y=table.bending_rigidity / unit, y_error=table.bending_rigidity_error / unit)
         look: Style = {
             "color": PALETTE[turn % len(PALETTE)],
@@ -129,13 +130,18 @@ def _against_stiffness(shells: list[Group], name: str, axes: Axes) -> None:
         }
         doubts = [shell.distrusted for shell in alike]
         points(axes, stiffness, shown, "y", distrusted=doubts, label=label, **look)
+
     every = [shell.hexatic_stiffness for shell in shells]
-    ends = np.array([min(every) / 1.3, max(every) * 1.3])
-    line(
-        axes, ends, [1, 1] if is_ratio else ends / 4, **(ONE_LOOP | {"label": "one loop: $K_A/4$"})
-    )
-    axes.set(xlabel="$K_A$", ylabel=r"$4\kappa^*/K_A$" if is_ratio else r"$\kappa^*$")
-    log_scale(axes, "x" if is_ratio else "xy")
+    ends = np.array([min(every) / OVERHANG, max(every) * OVERHANG])
+    one_loop = ONE_LOOP | {"label": "one loop: $K_A/4$"}
+    if is_ratio:
+        line(axes, ends, [1, 1], **one_loop)
+        axes.set(xlabel="$K_A$", ylabel=r"$4\kappa^*/K_A$")
+        log_scale(axes, "x")
+    else:
+        line(axes, ends, ends / 4, **one_loop)
+        axes.set(xlabel="$K_A$", ylabel=r"$\kappa^*$")
+        log_scale(axes, "xy")
 
 
 def hexatic_green(

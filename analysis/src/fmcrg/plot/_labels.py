@@ -15,18 +15,23 @@ from .. import _display
 from .._containers import Group
 
 LARGEST_SIZE = 10**6
+# So many digits tell any two floats apart.
+MOST_DIGITS = 17
 PER_CENT = r"($\%$)"
 # So many of the widest letters fill a line of a narrow figure.
 LONGEST_WORD = 28
 
 
 def exact(number: float) -> str:
-    """With every digit that the program keeps, so that it can be pasted into an input."""
-    return next(text for digits in range(6, 18) if float(text := f"{number:.{digits}g}") == number)
+    """The shortest text that gives the number back, so that it can be pasted into an input."""
+    digits = 6
+    while float(f"{number:.{digits}g}") != number and digits < MOST_DIGITS:
+        digits += 1
+    return f"{number:.{digits}g}"
 
 
 def told_apart(number: float, others: Iterable[float], digits: int) -> str:
-    """To `digits` digits, or as many more as tell it from all `others`."""
+    """The number to so many `digits`, or to as many more as tell it from all `others`."""
     others = [other for other in others if other != number]
     while any(f"{other:.{digits}g}" == f"{number:.{digits}g}" for other in others):
         digits += 1
@@ -34,6 +39,7 @@ def told_apart(number: float, others: Iterable[float], digits: int) -> str:
 
 
 def pair(x: float, y: float) -> str:
+    """A load along both axes, as one number if it is the same along both."""
     return exact(x) if x == y else f"({exact(x)}, {exact(y)})"
 
 
@@ -47,21 +53,26 @@ def with_error(data: Group, name: str) -> str:
 
 
 def with_minus(number: str) -> str:
-    """In place of a leading hyphen."""
+    """The number with a minus sign in place of its leading hyphen."""
     return f"$-${number[1:]}" if number.startswith("-") else number
 
 
 def departures(system: Group) -> str:
-    """How a membrane differs from the paper's."""
-    text = ", soft" if system.get("cutoff_shape") == "soft" else ""
-    text += f", $d$ = {system.components}" if system.get("components", 1) > 1 else ""
-    # A task has its tensions as two attributes, and a result as a group.
-    pull = system.get("tension") or {axis: system.get(f"tension_{axis}", 0) for axis in "xy"}
-    return text + (rf", $\sigma$ = {pair(pull['x'], pull['y'])}" if any(pull.values()) else "")
+    """How a membrane differs from the paper's, as clauses to append to its name."""
+    text = ""
+    if system.get("cutoff_shape") == "soft":
+        text += ", soft"
+    if system.get("components", 1) > 1:
+        text += f", $d$ = {system.components}"
+    # A task has its tensions as two attributes, and a result has them as a group.
+    tension = system.get("tension") or {axis: system.get(f"tension_{axis}", 0) for axis in "xy"}
+    if tension["x"] or tension["y"]:
+        text += rf", $\sigma$ = {pair(tension['x'], tension['y'])}"
+    return text
 
 
 def typeset(text: str) -> str:
-    """A text with a user's name or our symbols in it."""
+    """Escape a text that has a user's name or our symbols in it, so that it is drawn as it is."""
     symbols = {
         "κ": r"$\kappa$",
         "ν": r"$\nu$",
@@ -78,7 +89,7 @@ def typeset(text: str) -> str:
 
 
 def _visible(character: str) -> str:
-    """Its code point if the fonts lack it, since all such characters would be the same box."""
+    """The character, or its code point if the fonts lack it and would draw an empty box."""
     if character.isascii():
         return character
     paths = (findfont(FontProperties(family=[family])) for family in rcParams["font.family"])
@@ -94,15 +105,18 @@ def material(sheet: Group) -> str:
 
 
 def sheet_title(sheet: Group) -> str:
-    """What `sheet` has of a material, size, temperature, load, patch and cutoff below π/a."""
+    """The size and material of a sheet, and any temperature, load, patch and cutoff below π/a."""
     parts = [f"{exact(sheet.size_nm)} nm of {material(sheet)}"]
-    parts += [f"{exact(sheet.temperature_k)} K"] if "temperature_k" in sheet else []
-    if (load := _display.load(sheet)) and load != (0, 0, "N/m"):
-        parts.append(f"{pair(*load[:2])} {typeset(load[2])}")
-    if (side := sheet.get("patch_nm") or sheet.get("simulated_size_nm", inf)) < sheet.size_nm:
-        parts.append(
-            f"{'extrapolated from ' * sheet.get('extrapolated', False)}a patch of {side:.3g} nm"
-        )
+    if "temperature_k" in sheet:
+        parts.append(f"{exact(sheet.temperature_k)} K")
+    load = _display.load(sheet)
+    if load != _display.NO_LOAD:
+        parts.append(f"{pair(load.x, load.y)} {typeset(load.unit)}")
+    # A task calls it the first, and a result the second.
+    simulated_side = sheet.get("patch_nm") or sheet.get("simulated_size_nm", inf)
+    if simulated_side < sheet.size_nm:
+        patch = f"a patch of {simulated_side:.3g} nm"
+        parts.append(f"extrapolated from {patch}" if sheet.get("extrapolated") else patch)
     if sheet.get("cutoff", 0) < sheet.get("lattice_cutoff", 0):
         parts.append(f"$l$ = {sheet.cutoff}")
     return ", ".join(parts)

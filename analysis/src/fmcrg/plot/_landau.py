@@ -70,8 +70,9 @@ def landau_thickness(
     Bands show one of the `landau_exponents`; of `Results`, that with the same d and σ.
     Panels: r, u, nu (the main one), omega.
     """
-    results, path = path, one(path, "landau_paths", "shells")
-    if exponents is None and isinstance(results, Results):
+    results = path if isinstance(path, Results) else None
+    path = one(path, "landau_paths", "shells")
+    if exponents is None and results is not None:
         exponents = exponents_of(results, path)
     four: dict[str, Panel] = {name: partial(_against_b, path, exponents, name) for name in SYMBOLS}
     title = f"Fixed points against the shell's thickness, {_class(path)}, $l$ = {path.cutoff}"
@@ -79,6 +80,7 @@ def landau_thickness(
 
 
 def exponents_of(results: Results, path: Group) -> Group | None:
+    """The one of the `landau_exponents` that has the same d and σ as a path, if there is one."""
     alike = (row for row in results.landau_exponents if _class(row) == _class(path))
     return next(alike, None)
 
@@ -124,7 +126,7 @@ def _against_sigma(rows: list[Group], name: str, axes: Axes) -> None:
         table = table_of([row for row in rows if row.dimension == dimension])
         look = {"color": PALETTE[dimension - 1], "marker": MARKERS[0], "zorder": 4}
         points(axes, table.sigma, table, name, label=f"$d$ = {dimension}", **look)
-        # Exact up to d/2, and to first order in ε = 2σ − d beyond.
+        # The theory is exact up to σ = d/2, and of first order in ε = 2σ − d beyond that.
         sigma = np.linspace(min(table.sigma.min(), 0.45 * dimension), dimension / 2 + 0.1, 200)
         epsilon = 2 * sigma - dimension
         theory = 1 / (sigma - np.maximum(epsilon, 0) / 3) if name == "nu" else abs(epsilon)
@@ -136,7 +138,9 @@ def _against_sigma(rows: list[Group], name: str, axes: Axes) -> None:
 
 
 def _mark_published(dimension: int, axes: Axes) -> None:
-    for source in (source for source in SOURCES if dimension in source.values):
+    for source in SOURCES:
+        if dimension not in source.values:
+            continue
         look: Style = {"color": ink(), "marker": source.marker, "markerfacecolor": "none"}
         for sigma, y_t, error in source.values[dimension]:
             line(axes, [sigma] * 2, [1 / (y_t - error), 1 / (y_t + error)], color=GUIDE)

@@ -15,13 +15,14 @@ from matplotlib.lines import Line2D
 
 Style = dict[str, Any]
 
-# Told apart in grey and by colour-blind readers.
+# These colours can be told apart in grey, and by colour-blind readers.
 PALETTE = ["#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31"]
 SPARE_COLOURS = [*PALETTE, *(to_hex(colormaps["tab20"](index)) for index in range(20))]
 MARKERS = "os^Dv<>p"
-# A wider legend would squeeze its axes.
+# A legend with more characters in a line would squeeze its axes.
 LONGEST_LINE = 40
-FOR_LINES_TOO = ("color", "alpha", "zorder", "linewidth")
+# Of the user's keywords for the points, these apply to fitted curves too.
+FOR_LINES_TOO = ("color", "alpha", "zorder", "linewidth", "marker")
 
 
 @dataclass
@@ -30,46 +31,55 @@ class Layer:
 
     title: str
     keywords: Style
+    """The user's keywords for the data."""
     was_autoscaled: tuple[bool, bool]
+    """Whether the x and y axes followed the data before this layer was drawn."""
     turn: int = 0
+    """How many layers the axes had before this one."""
     taken_colours: set[str] = field(default_factory=set)
     colours: dict[str, str] = field(default_factory=dict)
+    """The colour that this layer uses in place of each usual one."""
     lines: slice = field(default_factory=lambda: slice(0))
+    """The part of `axes.lines` that this layer drew."""
     containers: slice = field(default_factory=lambda: slice(0))
+    """The part of `axes.containers`, which are the series of points, that this layer drew."""
     first_line: Callable[[], Line2D | None] = lambda: None
+    """A weak reference, by which we can tell whether the axes have been cleared since."""
     is_named: bool = False
 
     def restyled(self, style: Style, *, is_points: bool) -> Style:
-        """The `style` of a series of the data, as this layer and its caller want it."""
+        """The `style` of a series, with this layer's colour and marker and the user's keywords."""
         style = style | {"color": self._colour(to_hex(style["color"]))}
         wanted = {name: setting for name, setting in self.keywords.items() if name != "label"}
         if style.get("marker") in list(MARKERS):
             style["marker"] = MARKERS[(MARKERS.index(style["marker"]) + self.turn) % len(MARKERS)]
         else:
+            # A star or a cross has a meaning, and a plain line is to stay plain.
             wanted.pop("marker", None)
-        kept = (*FOR_LINES_TOO, "marker")
-        return style | {
-            name: setting for name, setting in wanted.items() if is_points or name in kept
-        }
+        if not is_points:
+            wanted = {name: setting for name, setting in wanted.items() if name in FOR_LINES_TOO}
+        return style | wanted
 
     def _colour(self, usual: str) -> str:
+        """The `usual` colour, or a spare one if an earlier layer has taken it."""
         if usual not in self.colours:
-            spare = (colour.lower() for colour in (usual, *SPARE_COLOURS))
-            free = (colour for colour in spare if colour not in self.taken_colours)
+            candidates = (colour.lower() for colour in (usual, *SPARE_COLOURS))
+            free = (colour for colour in candidates if colour not in self.taken_colours)
             self.colours[usual] = next(free, usual)
             self.taken_colours.add(self.colours[usual])
         return self.colours[usual]
 
     def name_series(self, axes: Axes, name: str, *, keeps_label: bool) -> None:
-        """Puts `name` into the legend: for the first series, or before each that has a label."""
+        """Put `name` into the legend: before each label, or else as that of the first series."""
         series: list[Any] = axes.containers[self.containers] or axes.lines[self.lines][:1]
+        # Matplotlib gives a label that begins with an underscore to whatever has none.
         labelled = [artist for artist in series if not (artist.get_label() or "_").startswith("_")]
         if len(labelled) > 1 or (labelled and keeps_label):
             for artist in labelled:
                 label = f"{name}: {artist.get_label()}"
-                artist.set_label(
-                    label if len(label) <= LONGEST_LINE else label.replace(": ", ":\n", 1)
-                )
+                if len(label) > LONGEST_LINE:
+                    label = label.replace(": ", ":\n", 1)
+                artist.set_label(label)
         elif series:
             (labelled or series)[0].set_label(name)
         self.is_named = True
@@ -81,41 +91,55 @@ _LAYERS: WeakKeyDictionary[Axes, list[Layer]] = WeakKeyDictionary()
 
 @contextmanager
 def layer(axes: Axes, title: str, keywords: Style) -> Iterator[None]:
-    """While it lasts, series are drawn on `axes` unlike those of earlier drawings."""
-    # The axes may have been cleared since.
+    """While this lasts, series are drawn on `axes` unlike those of earlier drawings."""
+    # The axes may have been cleared since the last drawing.
     earlier = [drawn for drawn in _LAYERS.get(axes, []) if drawn.first_line() in axes.lines]
-    _LAYERS[axes] = earlier
-    taken = {to_hex(line.get_color()) for line in axes.lines} if earlier else set()
-    limits = (axes.get_xlim(), axes.get_ylim())
+    x_limits, y_limits = axes.get_xlim(), axes.get_ylim()
+    taken_colours = set()
     if earlier:
+        taken_colours = {to_hex(line.get_color()) for line in axes.lines}
         # A panel or its legend may have fixed the limits, which would hide the new data.
         axes.set_autoscalex_on(earlier[0].was_autoscaled[0])
         axes.set_autoscaley_on(earlier[0].was_autoscaled[1])
-    is_autoscaled = (axes.get_autoscalex_on(), axes.get_autoscaley_on())
-    drawn = Layer(title, normalize_kwargs(keywords, Line2D), is_autoscaled, len(earlier), taken)
-    lines, containers = len(axes.lines), len(axes.containers)
-    token = CURRENT.set(drawn)
+    new = Layer(
+        title,
+        keywords=normalize_kwargs(keywords, Line2D),
+        was_autoscaled=(axes.get_autoscalex_on(), axes.get_autoscaley_on()),
+        turn=len(earlier),
+        taken_colours=taken_colours,
+    )
+    line_count, container_count = len(axes.lines), len(axes.containers)
+
+    token = CURRENT.set(new)
     try:
         yield
     finally:
         CURRENT.reset(token)
-    drawn.lines, drawn.containers = (
-        slice(lines, len(axes.lines)),
-        slice(containers, len(axes.containers)),
-    )
-    drawn.first_line = next(map(ref, axes.lines[drawn.lines]), drawn.first_line)
+
+    new.lines = slice(line_count, len(axes.lines))
+    new.containers = slice(container_count, len(axes.containers))
+    if len(axes.lines) > line_count:
+        new.first_line = ref(axes.lines[line_count])
     # Limits that this panel has fixed grow to hold the earlier ones.
     if earlier and not axes.get_autoscalex_on():
-        axes.xaxis.set_view_interval(*limits[0])
+        axes.xaxis.set_view_interval(*x_limits)
     if earlier and not axes.get_autoscaley_on():
-        axes.yaxis.set_view_interval(*limits[1])
-    earlier.append(drawn)
-    if (label := drawn.keywords.get("label")) is not None:
-        drawn.name_series(axes, str(label), keeps_label=False)
-    for each in (each for each in earlier if not each.is_named and has_several_titles(axes)):
-        each.name_series(axes, each.title, keeps_label=True)
+        axes.yaxis.set_view_interval(*y_limits)
+    _LAYERS[axes] = [*earlier, new]
+    _name_layers(axes, new)
+
+
+def _name_layers(axes: Axes, new: Layer) -> None:
+    """Put the user's label into the legend, and the titles of all other layers if they differ."""
+    label = new.keywords.get("label")
+    if label is not None:
+        new.name_series(axes, str(label), keeps_label=False)
+    if has_several_titles(axes):
+        for drawn in _LAYERS[axes]:
+            if not drawn.is_named:
+                drawn.name_series(axes, drawn.title, keeps_label=True)
 
 
 def has_several_titles(axes: Axes) -> bool:
-    """If so, no one title is true of the axes, and the legend has them all."""
+    """Whether the layers differ in their titles. The axes then have none, and the legend all."""
     return len({drawn.title for drawn in _LAYERS.get(axes, [])}) > 1

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
+from numpy.typing import NDArray
 
 from .._containers import Group
 from .._results import Results
@@ -18,6 +19,12 @@ from ._scales import log_scale
 from ._style import GUIDE, THEORY, colours, line, points, shown_of
 
 MOST_SERIES = 8
+# The harmonic law runs on beyond the data by this factor.
+OVERHANG = 1.2
+# The slope of η starts at this share of the first point, so that it covers none.
+SLOPE_LEVEL = 0.6
+# A height map has this many pixels a side for each unit of its cutoff, and at least so many.
+PIXELS_PER_CUTOFF, FEWEST_PIXELS = 4, 128
 
 
 def _name(system: Group) -> str:
@@ -57,7 +64,7 @@ def _wave_numbers(membrane: Group) -> np.ndarray:
 
 
 def _series(membranes: list[Group]) -> dict[str, list[Group]]:
-    """By their label."""
+    """The membranes that share each label. If there are few, each has its own."""
     if len(membranes) <= MOST_SERIES:
         return {_name(membrane): [membrane] for membrane in membranes}
     families: dict[str, list[Group]] = {}
@@ -66,14 +73,17 @@ def _series(membranes: list[Group]) -> dict[str, list[Group]]:
         families.setdefault(name, []).append(membrane)
     series = {}
     for name, members in families.items():
-        low, high = (end(member.cutoff for member in members) for end in (min, max))
-        count = f"{len(members)} sizes, $l$ = {low} to {high}"
-        series[f"{name}: {count}" if len(members) > 1 else _name(members[0])] = members
+        if len(members) == 1:
+            label = _name(members[0])
+        else:
+            cutoffs = [member.cutoff for member in members]
+            label = f"{name}: {len(members)} sizes, $l$ = {min(cutoffs)} to {max(cutoffs)}"
+        series[label] = members
     return series
 
 
 def _correlation(every: list[Group], fits: list[Group], power: int, label: str, axes: Axes) -> None:
-    """q⁴G times q to the `power`."""
+    """Draw q⁴G(q) times q to the `power`."""
     series = _series(every)
     names = shown_of(axes, list(series), MOST_SERIES, "series", str)
     for name, colour, marker in zip(names, colours(len(names)), MARKERS, strict=False):
@@ -85,7 +95,7 @@ def _correlation(every: list[Group], fits: list[Group], power: int, label: str, 
             points(axes, q, curve, "g", size=0.7, distrusted=doubt, **style)
     shown = [membrane for name in names for membrane in series[name]]
     every_q = np.concatenate([_wave_numbers(membrane) for membrane in shown])
-    ends = np.array([every_q.min() / 1.2, every_q.max() * 1.2])
+    ends = np.array([every_q.min() / OVERHANG, every_q.max() * OVERHANG])
     line(axes, ends, ends**power, color=GUIDE, linestyle=":", label="harmonic: $G = q^{-4}$")
     _slope(axes, max(shown, key=lambda membrane: membrane.cutoff), fits, power)
     axes.set(xlabel="$q$", ylabel=label)
@@ -93,13 +103,13 @@ def _correlation(every: list[Group], fits: list[Group], power: int, label: str, 
 
 
 def _slope(axes: Axes, membrane: Group, fits: list[Group], power: int) -> None:
-    """Over the longer waves of this membrane, and a little below them."""
+    """Draw the slope that η gives, along the longer waves of this membrane and just below them."""
     components = membrane.get("components", 1)
     etas = [(fit.eta, "joint fit") for fit in fits if fit.components == components and fit.eta]
     eta, source = etas[0] if etas else (scsa_eta(components), "SCSA")
     q = _wave_numbers(membrane)
     ends = np.array([q[0], max(2 * q[0], q[-1] / 3)])
-    heights = 0.6 * abs(membrane.green.q4_green[0]) * (ends / q[0]) ** eta * ends**power
+    heights = SLOPE_LEVEL * abs(membrane.green.q4_green[0]) * (ends / q[0]) ** eta * ends**power
     label = rf"$G \propto q^{{\eta - 4}}$, $\eta$ = {eta:.3f} ({source})"
     line(axes, ends, heights, color=THEORY, linestyle="--", label=label)
 
@@ -117,36 +127,43 @@ def height_map(
 
     Panel: heights. Keywords go to `Axes.imshow`; `color` is that of the crests.
     """
-    if not (free := [candidate for candidate in several(task, "tasks") if "snapshot" in candidate]):
+    free = [candidate for candidate in several(task, "tasks") if "snapshot" in candidate]
+    if not free:
         raise ValueError("nothing to draw: only the task of a membrane or sheet has a `snapshot`")
     task = max(free, key=lambda candidate: candidate.cutoff)
     title = sheet_title(task) if task.kind == "sheet" else _name(task)
-    drawing = Drawing(
-        title, {"heights": partial(_heights, task, style)}, "heights", panel_height=3.4
-    )
+    panel = partial(_heights, task, style)
+    drawing = Drawing(title, {"heights": panel}, "heights", panel_height=3.4)
     return drawing.draw(ax, panels, titles, legend, {})
 
 
-def _heights(task: Group, style: Style, axes: Axes) -> None:
-    side = max(4 * task.cutoff, 128)
+def _real_space(task: Group) -> NDArray[np.float64]:
+    """The heights f(x) on a grid, from the amplitudes f(q) of the first component of a snapshot."""
+    side = max(PIXELS_PER_CUTOFF * task.cutoff, FEWEST_PIXELS)
     amplitudes = np.zeros((side, side), dtype=complex)
     amplitudes[task.modes[:, 1], task.modes[:, 0]] = task.snapshot[:, 0] + 1j * task.snapshot[:, 1]
     # The modes left out are the complex conjugates of those stored.
-    heights = 2 * np.fft.ifft2(amplitudes, norm="forward").real / task.size**2
-    size, unit, label = task.size, "", "height $f$"
+    return np.asarray(2 * np.fft.ifft2(amplitudes, norm="forward").real / task.size**2)
+
+
+def _heights(task: Group, style: Style, axes: Axes) -> None:
+    heights = _real_space(task)
     if task.kind == "sheet":
-        heights, unit, label = task.height_unit_nm * heights, " (nm)", "height"
-        size = task.get("patch_nm", task.size_nm)
-    elif task.get("components", 1) > 1:
-        label = "first component of $f$"
-    reach, extent = abs(heights).max(), (0, size, 0, size)
-    usual: Style = {"cmap": "RdBu_r", "origin": "lower", "extent": extent}
-    usual |= {} if "norm" in style else {"vmin": -reach, "vmax": reach}
+        heights = task.height_unit_nm * heights
+        size, unit, label = task.get("patch_nm", task.size_nm), " (nm)", "height (nm)"
+    else:
+        size, unit = task.size, ""
+        label = "first component of $f$" if task.get("components", 1) > 1 else "height $f$"
+
+    keywords: Style = {"cmap": "RdBu_r", "origin": "lower", "extent": (0, size, 0, size)}
+    if "norm" not in style:
+        reach = abs(heights).max()
+        keywords |= {"vmin": -reach, "vmax": reach}
     if "color" in style:
-        usual["cmap"] = LinearSegmentedColormap.from_list("", ["0.25", "white", style["color"]])
-    image = axes.imshow(heights, **(usual | {key: style[key] for key in style if key != "color"}))
-    axes.figure.colorbar(
-        image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=style.get("label", label + unit)
-    )
+        keywords["cmap"] = LinearSegmentedColormap.from_list("", ["0.25", "white", style["color"]])
+    keywords |= {name: setting for name, setting in style.items() if name != "color"}
+    image = axes.imshow(heights, **keywords)
+    beside = axes.inset_axes((1.04, 0, 0.05, 1))
+    axes.figure.colorbar(image, cax=beside, label=style.get("label", label))
     axes.set(xlabel=f"$x${unit}", ylabel=f"$y${unit}")
     axes.grid(False)

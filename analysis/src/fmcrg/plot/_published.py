@@ -13,12 +13,12 @@ ETAS = {
 
 
 class Source(NamedTuple):
-    """Of y_t = 1/ν in the long-range Landau-Ginzburg model."""
+    """A publication of y_t = 1/ν in the long-range Landau-Ginzburg model."""
 
     label: str
     marker: str
     values: dict[int, list[tuple[float, float, float]]]
-    """By dimension: σ, y_t and its error."""
+    """For each dimension, a list of σ, y_t and the error of y_t."""
 
 
 # All are as Z. Zheng gives them in github.com/Canonical111/LRI_public, commit 450fe1f (CC BY 4.0).

@@ -14,6 +14,7 @@ from ._scales import log_scale
 from ._style import DATA, GUIDE, THEORY, hollow, ink, line, points
 
 PARAMETERS = ("eta", "delta", "alpha", "beta", "gamma")
+FIT_COLOURS = [DATA, THEORY, *PALETTE[1:]]
 
 
 def _title(series: Group) -> str:
@@ -60,15 +61,14 @@ def _slopes(series: Group, axes: Axes) -> None:
 
 
 def _fits(series: Group, name: str, axes: Axes) -> None:
+    """Draw the fitted curve `name` for each ω that was fitted."""
     for row in range(series.fitted_curve.row_count):
         curve = series.fitted_curve.row(row)
         eta = with_error(series.fits.where(series.fits.omega == curve.omega).row(0), "eta")
         label = rf"$\omega$ = {told_apart(curve.omega, series.fits.omega, 3)}: $\eta$ = {eta}"
-        style: Style = {
-            "color": [DATA, THEORY, *PALETTE[1:]][row % 7],
-            "linestyle": ["-", "--"][row % 2],
-        }
-        line(axes, curve.size, curve[name], label=label, **style)
+        colour = FIT_COLOURS[row % len(FIT_COLOURS)]
+        dashes = "--" if row % 2 else "-"
+        line(axes, curve.size, curve[name], label=label, color=colour, linestyle=dashes)
 
 
 def omega_scan(
@@ -110,6 +110,7 @@ def _goodness(scan: Table, axes: Axes) -> None:
 
 
 def _against_omega(scan: Table, label: str, axes: Axes) -> None:
+    """Label a panel of the scan, and shade the values of ω at which the fit is singular."""
     half_step = (scan.omega[1] - scan.omega[0]) / 2
     band: Style = {
         "color": GUIDE,

@@ -65,10 +65,12 @@ def _waves(sheet: Group, name: str, axes: Axes) -> None:
 
 def _correlation(sheet: Group, name: str, axes: Axes) -> None:
     is_difference = name == "square_difference_nm2"
-    table = sheet.correlation.where(sheet.correlation.distance_nm > (0 if is_difference else -1))
-    points(
-        axes, table.distance_nm, table, name, size=0.7, distrusted=sheet.get("distrusted", False)
-    )
+    table = sheet.correlation
+    if is_difference:
+        # Logarithmic axes have no place for r = 0.
+        table = table.where(table.distance_nm > 0)
+    doubt = sheet.get("distrusted", False)
+    points(axes, table.distance_nm, table, name, size=0.7, distrusted=doubt)
     axes.set(xlabel="$r$ (nm)", ylabel=CORRELATIONS[name])
     if is_difference:
         log_scale(axes, "xy")
@@ -99,11 +101,14 @@ def sheets(
 
 
 def _overview(members: list[Group], name: str, axes: Axes) -> None:
-    table, (against, values, series) = sheet_table(members), arranged(members)
+    table = sheet_table(members)
+    against, values, series = arranged(members)
+    # With too many series for the colours, the sheets are drawn by number, and by material alone.
     if len(series) > len(PALETTE):
-        against, values = "", 1 + np.arange(len(members))
-        series = by_material(members)
-        series = series if len(series) <= len(PALETTE) else {"": list(range(len(members)))}
+        against, values, series = "", 1 + np.arange(len(members)), by_material(members)
+    # If even the materials are too many, all are one series.
+    if len(series) > len(PALETTE):
+        series = {"": list(range(len(members)))}
     for rank, (label, rows) in enumerate(series.items()):
         style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label or None}
         points(axes, values[rows], table.where(np.array(rows)), name, **style)

@@ -20,20 +20,20 @@ class Arrangement(NamedTuple):
     against: str
     """The quantity on the x axis."""
     values: NDArray[Any]
-    """That of each sheet."""
+    """The value that each sheet has for that quantity."""
     series: Series
 
 
 class Load(NamedTuple):
     kind: str
-    """A tension or a strain."""
+    """Either "tension" or "strain"."""
     amount: float
     direction: str | None
-    """In words, which are empty for an equal load. A load of 0 has no direction."""
+    """The direction in words. It is empty for an equal load, and None for a load of 0."""
 
 
 def arranged(members: list[Group]) -> Arrangement:
-    """Against the parameter that has the most values, with a series for each value of the rest."""
+    """Put the parameter with the most values on the x axis, and make series of the other ones."""
     loads = _loads(members)
     parameters = table_of(
         [
@@ -41,30 +41,32 @@ def arranged(members: list[Group]) -> Arrangement:
             for sheet, each in zip(members, loads, strict=True)
         ]
     )
+    # A sheet has a tension or a strain, so only one that all of them have can be the x axis.
     counts = {quantity: len(np.unique(parameters[quantity])) for quantity in parameters}
     shared = [quantity for quantity in counts if np.isfinite(parameters[quantity]).all()]
-    against = max(shared, key=counts.__getitem__)
+    against = max(shared, key=lambda quantity: counts[quantity])
+    varied = [quantity for quantity in counts if quantity != against and counts[quantity] > 1]
 
-    names = _names(members)
-    others: list[list[str]] = [[] for _ in members]
-    for quantity in counts:
-        if quantity != against and counts[quantity] > 1:
-            for words, value in zip(others, parameters[quantity], strict=True):
-                words += [f"{exact(value)} {UNITS[quantity]}"] if np.isfinite(value) else []
+    # Sheets of one family differ only in the x axis and in the direction of their load.
+    families = []
+    for place, name in enumerate(_names(members)):
+        row = parameters.row(place)
+        values = [f"{exact(row[key])} {UNITS[key]}" for key in varied if np.isfinite(row[key])]
+        families.append((name, ", ".join(values)))
 
-    directions: dict[tuple[str, ...], dict[str, None]] = {}
-    for name, words, each in zip(names, others, loads, strict=True):
-        if each.direction is not None:
-            directions.setdefault((name, *words), {})[each.direction] = None
+    directions: dict[tuple[str, str], list[str]] = {family: [] for family in families}
+    for family, each in zip(families, loads, strict=True):
+        if each.direction is not None and each.direction not in directions[family]:
+            directions[family].append(each.direction)
+
     series: Series = {}
-    for place, (name, words, each) in enumerate(zip(names, others, loads, strict=True)):
-        if each.direction is None:
-            # A sheet with no load is a point of every series that passes through 0.
-            own = list(directions.get((name, *words), [""]))
-        else:
-            own = [each.direction]
+    for place, (family, each) in enumerate(zip(families, loads, strict=True)):
+        # A sheet with no load is a point of every series of its family, since all pass through 0.
+        own = [each.direction] if each.direction is not None else directions[family] or [""]
+        name, other_values = family
         for direction in own:
-            series.setdefault(", ".join(filter(None, [name, direction, *words])), []).append(place)
+            label = ", ".join(part for part in (name, direction, other_values) if part)
+            series.setdefault(label, []).append(place)
     return Arrangement(against, parameters[against], series)
 
 
@@ -76,7 +78,7 @@ def by_material(members: list[Group]) -> Series:
 
 
 def _names(members: list[Group]) -> list[str]:
-    """The shortest that tell the materials apart. They are empty if there is only one."""
+    """The shortest names that tell the materials apart. They are empty if there is only one."""
     materials = [material(member) for member in members]
     if len(set(materials)) == 1:
         return [""] * len(members)
@@ -87,7 +89,8 @@ def _names(members: list[Group]) -> list[str]:
 
 
 def _loads(members: list[Group]) -> list[Load]:
-    triples = [load(member) or (0, 0, "N/m") for member in members]
+    """The load on each sheet, as one number along a direction."""
+    triples = [load(member) for member in members]
     xs, ys, units = (set(column) for column in zip(*triples, strict=True))
     loads = []
     for x, y, unit in triples:
@@ -101,6 +104,7 @@ def _loads(members: list[Group]) -> list[Load]:
             loads.append(Load(kind, x, "" if x else None))
         else:
             most = max(x, y, key=abs)
+            # Adding 0 turns −0 into 0.
             shares = (round(part / most, 6) + 0 for part in (x, y))
             loads.append(Load(kind, most, f"{verb} as {pair(*shares)}"))
     return loads

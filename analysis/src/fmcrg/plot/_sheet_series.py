@@ -1,6 +1,7 @@
 """Real sheets at several tensions, strains or temperatures."""
 
 from functools import partial
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,12 @@ from ._style import DATA, GUIDE, THEORY, hollow, ink, line, points
 
 
 def _in_units(data: Table, name: str, unit: float) -> Group:
+    """The columns of a table, with `name` and its error divided by `unit`."""
     return Group(data, **{key: data[key] / unit for key in (name, f"{name}_error")})
 
 
 def _second(label: str) -> Style:
+    """The style of the second series in a panel."""
     return {"color": THEORY, "marker": "s", "label": label} | hollow()
 
 
@@ -38,7 +41,9 @@ def stress_strain(
     """
     curve = one(curve, "stress_strain", "points")
     pull = curve.direction
-    title = sheet_title(curve) + f", pulled as {pair(pull.x, pull.y)}" * (pull.x != pull.y)
+    title = sheet_title(curve)
+    if pull.x != pull.y:
+        title += f", pulled as {pair(pull.x, pull.y)}"
     both = {
         "strain": partial(_strain, curve.points),
         "power_law": partial(_power_law, curve),
@@ -54,17 +59,20 @@ def _strain(table: Table, axes: Axes) -> None:
 
 
 def _power_law(curve: Group, axes: Axes) -> None:
-    name, unit, label, offset = {
-        "stretch": ("stretch", 0.01, f"strain from ripples {PER_CENT}", 0),
-        "compliance": ("compliance_m_per_n", 1, "compliance from ripples (m/N)", -1),
-    }[curve.exponent_source]
+    """Draw what the exponent α was fitted to: the stretch ∝ σ^α, or its slope ∝ σ^(α − 1)."""
+    if curve.exponent_source == "stretch":
+        name, unit, label, offset = "stretch", 0.01, f"strain from ripples {PER_CENT}", 0
+    else:
+        name, unit, label, offset = "compliance_m_per_n", 1, "compliance from ripples (m/N)", -1
     shown = curve.points.where((curve.points.stress_n_per_m > 0) & (curve.points[name] > 0))
-    values, x = _in_units(shown, name, unit), shown.stress_n_per_m
-    points(axes, x, values, name)
-    window = np.array([curve.lowest_stress_n_per_m, curve.highest_stress_n_per_m])
+    stresses, values = shown.stress_n_per_m, _in_units(shown, name, unit)
+    points(axes, stresses, values, name)
+
     if curve.exponent is not None:
-        fitted = (window[0] <= x) & (x <= window[1])
-        centre, level = (np.exp(np.log(column[fitted]).mean()) for column in (x, values[name]))
+        window = np.array([curve.lowest_stress_n_per_m, curve.highest_stress_n_per_m])
+        is_fitted = (window[0] <= stresses) & (stresses <= window[1])
+        # Both laws pass through the centre of the fitted points.
+        centre, level = geometric_mean(stresses[is_fitted]), geometric_mean(values[name][is_fitted])
         for key, text, dashes, colour in (
             ("exponent", r"fit: $\alpha$", "-", DATA),
             ("expected_exponent", r"$\eta/(2 - \eta)$", "--", THEORY),
@@ -73,7 +81,7 @@ def _power_law(curve: Group, axes: Axes) -> None:
             text = f"{text} = {with_error(curve, key)}"
             line(axes, window, law, linestyle=dashes, color=colour, label=text)
     axes.set(xlabel="stress (N/m)", ylabel=label)
-    if len(x):
+    if shown.row_count:
         log_scale(axes, "xy")
 
 
@@ -92,6 +100,7 @@ def clamped_stress_strain(
     """
     curve = one(curve, "clamped_stress_strain", "points")
     table = curve.points
+    # The x axis of the figure is the strain that varies most.
     axis, other = "xy" if np.ptp(table.strain_x) >= np.ptp(table.strain_y) else "yx"
     along, across = table[f"strain_{axis}"], table[f"strain_{other}"]
     title, label = sheet_title(curve), f"strain along ${axis}$ {PER_CENT}"
@@ -148,27 +157,21 @@ def thermal_expansion(
         "hidden_area": partial(_hidden_area, series.points),
         "expansion_per_k": partial(_expansion, series),
     }
-    return Drawing(sheet_title(series), both, "expansion_per_k").draw(
-        ax, panels, titles, legend, style
-    )
+    drawing = Drawing(sheet_title(series), both, "expansion_per_k")
+    return drawing.draw(ax, panels, titles, legend, style)
 
 
 def _beside_quantum(
     axes: Axes, x: NDArray[Any], table: Table, name: str, unit: float, **style: Any
 ) -> None:
-    """The column `name`. If that is classical and the density is known, also its quantum twin."""
+    """Draw the column `name`. If it is classical and the density is known, draw its twin too."""
     twin = f"quantum_{name}"
     is_known = np.isfinite(table.get(twin, np.nan)).any()
-    has_twin = is_known and not np.array_equal(table[twin], table[name])
-    points(
-        axes,
-        x,
-        _in_units(table, name, unit),
-        name,
-        **style | {"label": "classical"} if has_twin else style,
-    )
-    if has_twin:
-        points(axes, x, _in_units(table, twin, unit), twin, **style | _second("quantum"))
+    if is_known and not np.array_equal(table[twin], table[name]):
+        points(axes, x, _in_units(table, name, unit), name, label="classical", **style)
+        points(axes, x, _in_units(table, twin, unit), twin, **(style | _second("quantum")))
+    else:
+        points(axes, x, _in_units(table, name, unit), name, **style)
 
 
 def _hidden_area(table: Table, axes: Axes) -> None:

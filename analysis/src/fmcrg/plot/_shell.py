@@ -17,6 +17,7 @@ RATIOS = {"kappa_ratio": r"$\tilde\kappa(k)$", "young_ratio": r"$\tilde K(k)/K$"
 WIDEST_LINEAR_RANGE = 15
 # Between steps with a larger relative error in K′, a fit swings as their noise takes it.
 NOISIEST_STEP = 0.1
+MOST_TRACERS, MOST_COUPLINGS = 10, 5
 
 
 def _title(shell: Group) -> str:
@@ -52,15 +53,13 @@ def free_energy(
 
 
 def _energies(tracers: Table, is_logarithmic: bool, axes: Axes) -> None:
-    rows = shown_of(
-        axes, range(tracers.row_count), 10, "values of $j$", lambda row: str(tracers.j[row])
-    )
-    for tracer, colour in zip(map(tracers.row, rows), colours(len(rows)), strict=True):
-        shown = tracer.free_energy_curve > (0 if is_logarithmic else -np.inf)
-        x = np.linspace(0, 1, len(shown))[shown]
-        curve = Group(
-            e=tracer.free_energy_curve[shown], e_error=tracer.free_energy_curve_error[shown]
-        )
+    every = [tracers.row(index) for index in range(tracers.row_count)]
+    chosen = shown_of(axes, every, MOST_TRACERS, "values of $j$", lambda tracer: str(tracer.j))
+    for tracer, colour in zip(chosen, colours(len(chosen)), strict=True):
+        energies, errors = tracer.free_energy_curve, tracer.free_energy_curve_error
+        shown = energies > (0 if is_logarithmic else -np.inf)
+        x = np.linspace(0, 1, len(energies))[shown]
+        curve = Group(e=energies[shown], e_error=errors[shown])
         style = {"color": colour, "label": f"$j$ = {tracer.j}", "size": 0.55}
         points(axes, x, curve, "e", distrusted=tracer.get("distrusted", False), **style)
         line(axes, x, tracer.fitted_curve[shown], color=colour)
@@ -90,9 +89,8 @@ def ratios(
 
 
 def _ratio(shell: Group, name: str, axes: Axes) -> None:
-    couplings = shown_of(
-        axes, np.unique(shell.tracers.young_modulus).tolist(), 5, "values of $K$", exact
-    )
+    every = np.unique(shell.tracers.young_modulus).tolist()
+    couplings = shown_of(axes, every, MOST_COUPLINGS, "values of $K$", exact)
     for coupling, colour in zip(couplings, colours(len(couplings)), strict=True):
         tracers = shell.tracers.where(shell.tracers.young_modulus == coupling)
         k = 2 * np.pi / shell.size * tracers.j
@@ -147,7 +145,7 @@ def _flow(shell: Group, name: str, label: str, axes: Axes) -> None:
     if name == "eta":
         key(axes, r"$\eta_K$", marker="o", linestyle="--", **hollow())
     if name == "next_young_modulus":
-        # It is clipped to the data, which can be far flatter.
+        # The diagonal is clipped to the range of the data, which can be far flatter.
         style = {"color": GUIDE, "linestyle": ":", "label": "$K' = K$", "scaley": False}
         if is_wide:
             log_scale(axes, "y")
@@ -159,11 +157,14 @@ def _flow(shell: Group, name: str, label: str, axes: Axes) -> None:
 
 
 def _with_fixed_point(flow: Group, look: Look) -> str:
+    """The label of one dispersion fit, with a line for each number of its fixed point."""
     if not (point := flow.fixed_point):
         return look.label
     symbols = {"young_modulus": "K^*", "eta": r"\eta", "omega": r"\omega"}
     lines = [f"${symbol}$ = {with_error(point, name)}" for name, symbol in symbols.items()]
-    return "\n".join([look.label, *lines, *["(distrusted)"] * flow.get("distrusted", False)])
+    if flow.get("distrusted"):
+        lines.append("(distrusted)")
+    return "\n".join([look.label, *lines])
 
 
 def _star(axes: Axes, flow: Group, name: str, look: Look) -> None:
@@ -175,7 +176,7 @@ def _star(axes: Axes, flow: Group, name: str, look: Look) -> None:
 
 
 def _fitted(flow: Group) -> Table:
-    """The steps in the fit. Those decades away would squeeze these into a corner."""
+    """The steps that were fitted. Others may lie decades away, and squeeze these into a corner."""
     steps: Table = flow.couplings
     if flow.get("fitted_range") is None:
         return steps
@@ -196,7 +197,7 @@ def _against_coupling(
 
 
 def _determined_range(steps: Table, fixed_point: Group | None) -> tuple[float, float]:
-    """From the lowest to the highest precise step, and at least the two around the fixed point."""
+    """The range of K that holds all precise steps, and the two steps around the fixed point."""
     couplings = steps.young_modulus
     kept = couplings[steps.next_young_modulus_error <= NOISIEST_STEP * steps.next_young_modulus]
     if fixed_point:

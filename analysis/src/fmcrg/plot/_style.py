@@ -17,12 +17,14 @@ T = TypeVar("T")
 
 
 class Look(NamedTuple):
+    """How one series is drawn and named."""
+
     label: str
     colour: str
     marker: str
 
 
-# A user's own settings override each.
+# A user's own settings override each of these.
 HOUSE_STYLE: dict[Any, Any] = {
     "legend.fontsize": "small",
     "legend.frameon": False,
@@ -44,6 +46,9 @@ DISPERSIONS = {
 }
 DISTRUSTED = "distrusted"
 MOST_LINES_OF_NAMES = 6
+DISTRUSTED_ALPHA = 0.45
+# The cross on a distrusted point is this much larger than its marker, up to a size in points.
+CROSS_SCALE, LARGEST_CROSS = 1.3, 6
 
 
 def is_customised(key: Any) -> bool:
@@ -57,15 +62,17 @@ def preferred(key: Any) -> Any:
 
 
 def ink() -> Any:
-    """Black, unless the user's style is dark."""
+    """The colour of text, which is black unless the user's style is dark."""
     return rcParams["text.color"]
 
 
 def hollow() -> dict[str, Any]:
+    """The style of a hollow marker."""
     return {"markerfacecolor": rcParams["axes.facecolor"]}
 
 
 def colours(count: int) -> list[Any]:
+    """So many colours for series that have an order, without the darkest and the palest."""
     return list(colormaps["viridis"](np.linspace(0.1, 0.88, count)))
 
 
@@ -78,19 +85,26 @@ def spread_of(items: Sequence[T], most: int) -> list[T]:
 def shown_of(
     axes: Axes, items: Sequence[T], most: int, kind: str, name: Callable[[T], str] | None = None
 ) -> list[T]:
-    """At `most` so many of the `items`. The legend names the others, or counts them if too many."""
+    """Choose at `most` so many of the `items`, and say in the legend which are left out.
+
+    The legend counts them as so many of their `kind`. It lists them too, if they have a `name`
+    and the list is short.
+    """
     chosen = spread_of(range(len(items)), most)
-    if others := [item for index, item in enumerate(items) if index not in chosen]:
-        text = f"{len(others)} of {len(items)} {kind}"
-        names = [name(item) for item in others] if name else []
-        lines = (
-            names if any("$" in each for each in names) else wrap(", ".join(names), LONGEST_LINE)
-        )
-        key(axes, "\n".join([f"not shown: {text}", *lines * (len(lines) <= MOST_LINES_OF_NAMES)]))
+    left_out = [item for index, item in enumerate(items) if index not in chosen]
+    if left_out:
+        lines = [name(item) for item in left_out] if name else []
+        # Plain numbers share their lines, but a name with a formula has one to itself.
+        if not any("$" in text for text in lines):
+            lines = wrap(", ".join(lines), LONGEST_LINE)
+        if len(lines) > MOST_LINES_OF_NAMES:
+            lines = []
+        key(axes, "\n".join([f"not shown: {len(left_out)} of {len(items)} {kind}", *lines]))
     return [items[index] for index in chosen]
 
 
 def line(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
+    """Draw a line. It takes the user's keywords too, unless it is only a guide in grey or black."""
     plain = {"linewidth": preferred("lines.linewidth"), "marker": "", "linestyle": "-"}
     style = plain | style
     if not any(to_hex(style["color"]) == to_hex(colour) for colour in (GUIDE, ink())):
@@ -99,7 +113,7 @@ def line(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
 
 
 def key(axes: Axes, label: str, **style: Any) -> None:
-    """An entry in the legend that stands for a kind of marker or line."""
+    """Add an entry to the legend that stands for a kind of marker or line."""
     plain = {"color": ink(), "markersize": 1.3 * preferred("lines.markersize")}
     line(axes, [], [], label=label, **(plain | {"linestyle": "none"} | style))
 
@@ -115,7 +129,11 @@ def points(
     distrusted: ArrayLike | None = None,
     **style: Any,
 ) -> None:
-    """The values `name` of `data` with any error bars. `distrusted` defaults to that of `data`."""
+    """Draw the values `name` of `data` against `x`, with any error bars.
+
+    Points that are `distrusted`, which by default `data` says, are pale and crossed out.
+    `size` scales the markers.
+    """
     doubt = data.get("distrusted", False) if distrusted is None else distrusted
     columns = (x, data[name], data.get(f"{name}_error", 0), 0 if xerr is None else xerr, doubt)
     xs, ys, errors, widths, doubts = np.broadcast_arrays(*map(np.atleast_1d, columns))
@@ -130,7 +148,8 @@ def points(
 
     draw(~doubts)
     if doubts.any():
-        draw(doubts, alpha=0.45, label=None)
-        cross = {"color": ink(), "markersize": min(1.3 * size, 6), "markeredgewidth": 0.6}
+        draw(doubts, alpha=DISTRUSTED_ALPHA, label=None)
+        cross_size = min(CROSS_SCALE * size, LARGEST_CROSS)
+        cross = {"color": ink(), "markersize": cross_size, "markeredgewidth": 0.6}
         line(axes, xs[doubts], ys[doubts], linestyle="none", marker="x", zorder=6, **cross)
         key(axes, DISTRUSTED, marker="x", markeredgewidth=0.6)
