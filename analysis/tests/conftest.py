@@ -1,13 +1,22 @@
-"""Results files written by the real binary, which `make build` leaves in `target`."""
+"""Results files written by the real binary, which `make build` leaves in `target`.
+
+Simulating and drawing take most of the time, so the tests share a few runs.
+"""
 
 import fcntl
+import gc
 import os
+import pickle
+import shutil
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import pytest
-from matplotlib import pyplot
+from matplotlib import pyplot, rc_context
 
+import fmcrg
+from fmcrg._plot import main
 from fmcrg.plot._catalogue import catalogue
 
 CHECKOUT = Path(__file__).parents[2]
@@ -84,6 +93,7 @@ LANDAU_STUDY = """
 dimension = 1
 sigma = [0.4, 0.7]
 target.nu = 0.2
+max_sweeps = 30000
 
 [[landau]]
 dimension = 1
@@ -102,10 +112,13 @@ u = 0.5
 
 HEXATIC_STUDY = """
 [[hexatic]]
+size = 40
 cutoff = 4
 inner_cutoff = 3
 hexatic_stiffness = 16
-target.bending_rigidity = 1
+bending_rigidity = [3.5, 4.5, 5.5]
+mu = [0.01, 0.035, 0.06]
+sweeps = 2000
 
 [[hexatic]]
 size = 40
@@ -176,13 +189,48 @@ sweeps = 100
 SMALL_STUDY = "[[membrane]]\nsize = 20\ncutoff = 2\nyoung_modulus = 5\nsweeps = 50\n"
 
 
+@cache
+def _pickled(folder):
+    return pickle.dumps(fmcrg.load(folder))
+
+
+def results_of(shared_run):
+    """A copy that a test may change. Each run is read only once."""
+    return pickle.loads(_pickled(shared_run))
+
+
 def figures_of(results):
     return {entry.name: entry for entry in catalogue(results)}
+
+
+def one_of_each_kind(folder):
+    return {entry.kind: entry for entry in figures_of(results_of(folder)).values()}.values()
 
 
 def legend_of(entry):
     """The different labels in the legend of a figure."""
     return {text.get_text() for legend in entry.figure().legends for text in legend.get_texts()}
+
+
+def pytest_collection_finish():
+    # Otherwise every full collection would search all that has been imported.
+    gc.freeze()
+
+
+@pytest.fixture
+def plot_command(capfd):
+    """`fmcrg-plot` within this process, which spares it the second that its imports take."""
+
+    def call(results, output, *options, settings=None):
+        words = [str(word) for word in (results, "-o", output, *options)]
+        with rc_context(fname=settings):
+            try:
+                status = main(words)
+            except SystemExit as refusal:
+                status = refusal.code
+        return subprocess.CompletedProcess(words, status, *capfd.readouterr())
+
+    return call
 
 
 @pytest.fixture(autouse=True)
@@ -217,12 +265,14 @@ def simulate_once(program, tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
-    def run(name, study):
+    def run(name, study, starts_from=None):
         folder = shared / f"Tröster {name}"
         with (shared / f"{name}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not (folder / "results.h5").exists():
                 folder.mkdir()
+                if starts_from:
+                    shutil.copytree(starts_from / "checkpoints", folder / "checkpoints")
                 (folder / "study.toml").write_text(study)
                 program("run", folder / "study.toml", "-o", folder)
         return folder
@@ -268,3 +318,12 @@ def hexatic_run(simulate_once):
 @pytest.fixture(params=["full", "exponents", "derivatives", "sheets", "odd", "landau", "hexatic"])
 def each_run(request):
     return request.getfixturevalue(f"{request.param}_run")
+
+
+@pytest.fixture
+def every_kind(full_run, exponents_run, odd_run, landau_run, hexatic_run):
+    """One figure of each kind. Where there is a choice, it is that of the odd study."""
+    runs = (hexatic_run, landau_run, exponents_run, full_run, odd_run)
+    entries = {entry.kind: entry for run in runs for entry in one_of_each_kind(run)}
+    assert sorted(entries) == fmcrg.plot.__all__
+    return entries.values()

@@ -7,19 +7,26 @@ import tomlkit
 
 LARGEST_CUTOFF = 8
 STUDIES = ("exponents", "shell", "membrane", "sheet", "landau", "hexatic")
+FOR_RESULTS = {"sweeps": 300, "max_sweeps": 300, "warmup": 60, "walkers": 2}
+FOR_RUNNING = {"sweeps": 20, "max_sweeps": 20, "warmup": 10, "walkers": 2}
 
 
-def shrunk(text, needs_eta=True):
-    """With the same tables and keys, but fewer sweeps, smaller cutoffs and looser targets."""
+def shrunk(text, needs_results=True):
+    """With the same tables and keys, but fewer sweeps, smaller cutoffs and looser targets.
+
+    If it `needs_results`, the run is long enough for its fits. If not, it merely runs.
+    """
+    limits = FOR_RESULTS if needs_results else FOR_RUNNING
     study = tomlkit.parse(text).unwrap()
-    study["sampling"] = study.get("sampling", {}) | {"sweeps": 300, "warmup": 60}
-    _shorten(study["sampling"])
+    lengths = {"sweeps": limits["sweeps"], "warmup": limits["warmup"]}
+    study["sampling"] = study.get("sampling", {}) | lengths
+    _shorten(study["sampling"], limits)
     for kind in STUDIES:
         for table in study.get(kind, []):
-            _shorten(table)
+            _shorten(table, limits)
             if kind == "exponents":
                 # A sweep of coupled chains is many trajectories.
-                table |= {"sweeps": 1} if needs_eta else {"sweeps": 1, "max_sweeps": 4}
+                table |= {"sweeps": 1} if needs_results else {"sweeps": 1, "max_sweeps": 4}
             if kind in ("shell", "membrane"):
                 _narrow(table)
             if kind == "hexatic":
@@ -29,12 +36,12 @@ def shrunk(text, needs_eta=True):
             if kind in ("landau", "hexatic"):
                 for key in table.keys() & {"sigma", "inner_cutoff", "hexatic_stiffness"}:
                     table[key] = _first(table[key])
-                table["max_sweeps"] = 300
+                table["max_sweeps"] = limits["max_sweeps"]
     return tomlkit.dumps(study)
 
 
-def _shorten(table):
-    for key, most in {"sweeps": 300, "max_sweeps": 300, "warmup": 60, "walkers": 2}.items():
+def _shorten(table, limits):
+    for key, most in limits.items():
         if key in table:
             table[key] = min(table[key], most)
     if "target" in table:
@@ -68,4 +75,4 @@ def _narrow(table):
 
 if __name__ == "__main__":
     file = Path(sys.argv[1])
-    file.write_text(shrunk(file.read_text()))
+    file.write_text(shrunk(file.read_text(), needs_results="--for-results" in sys.argv))

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import CHECKOUT
+from conftest import CHECKOUT, results_of
 
 import fmcrg
 
@@ -29,7 +29,7 @@ def parsed(cell):
 
 def test_every_table_is_there_with_every_digit(each_run, program, tmp_path):
     program("analyze", each_run, "--csv", tmp_path / "new/tables")
-    results, folder, compared = fmcrg.load(each_run), tmp_path / "new/tables", 0
+    results, folder, compared = results_of(each_run), tmp_path / "new/tables", 0
     for name, members in vars(results).items():
         for row, group in enumerate(members if isinstance(members, list) else [], 1):
             tables = group.items() if isinstance(group, fmcrg.Group) else []
@@ -47,7 +47,7 @@ def test_every_table_is_there_with_every_digit(each_run, program, tmp_path):
 
 def test_a_row_says_which_system_it_is_of(full_run, program, tmp_path):
     program("analyze", full_run, "--csv", tmp_path)
-    shell = fmcrg.load(full_run).shells[1]
+    shell = results_of(full_run).shells[1]
     tracer = shell.tracers.row(5)
     which = f"inner_cutoff == 4 and young_modulus == {tracer.young_modulus} and j == {tracer.j}"
     curve = read(tmp_path, "shells_tracers_curve").query(which)
@@ -77,5 +77,5 @@ def test_to_csv_follows_the_name_and_writes_no_formula(tmp_path):
 
 
 def test_a_column_of_errors_is_there_even_if_no_row_has_a_value(odd_run):
-    dumbbells, crosses = (shell.tracers for shell in fmcrg.load(odd_run).shells)
+    dumbbells, crosses = (shell.tracers for shell in results_of(odd_run).shells)
     assert np.isnan(dumbbells.young_ratio).all() and list(dumbbells) == list(crosses)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from math import hypot
@@ -27,7 +28,7 @@ mpirun() {{ command $(scripts/mpirun.sh "$2") "${{@:3}}"; }}
 sbatch() {{ while [[ $1 == --* ]]; do shift; done; bash "$@"; }}
 module() {{ :; }}
 pip() {{ HOME='{Path.home()}' command pip "$@" --dry-run --no-deps --quiet; }}
-shrink() {{ python analysis/tests/small_inputs.py "$1"; }}
+shrink() {{ python analysis/tests/small_inputs.py "$1" $SHRINK_OPTION; }}
 fmcrg() {{ command fmcrg "$@" && if [[ $1 == init ]]; then shrink "${{@: -1}}"; fi; }}
 """
 
@@ -53,7 +54,7 @@ def execute(folder, *command):
     return done.stdout
 
 
-def follow(page, folder):
+def follow(page, folder, needs_results=False):
     """Runs the blocks of a page, and returns what they print. Its Python is one session."""
     make_checkout(folder)
     blocks, printed = BLOCK.findall((CHECKOUT / page).read_text()), ""
@@ -61,10 +62,11 @@ def follow(page, folder):
     inputs = [text for language, text in blocks if language == "toml"]
     for text in inputs:
         named = re.match(r"# (\S+\.toml)\n", text)
-        (folder / (named[1] if named else "study.toml")).write_text(shrunk(text))
+        (folder / (named[1] if named else "study.toml")).write_text(shrunk(text, needs_results))
+    stand_ins = f"SHRINK_OPTION={'--for-results' if needs_results else ''}{STAND_INS}"
     for text in (text for language, text in blocks if language == "sh"):
         text = text.replace("~/", "$PWD/")
-        printed += execute(folder, "bash", "-ec", STAND_INS + text)
+        printed += execute(folder, "bash", "-ec", stand_ins + text)
     if script := "\n".join(text for language, text in blocks if language == "python"):
         printed += execute(folder, sys.executable, "-W", "error::UserWarning", "-c", script)
     return printed
@@ -75,8 +77,10 @@ def inputs_of(page):
 
 
 @pytest.fixture(scope="session")
-def quickstart(simulate_once):
-    return simulate_once("quickstart", shrunk((CHECKOUT / "inputs/quickstart.toml").read_text()))
+def quickstart(simulate_once, derivatives_run):
+    """It starts from the coupled chains of another run, which are most of its work."""
+    study = shrunk((CHECKOUT / "inputs/quickstart.toml").read_text())
+    return simulate_once("quickstart", study, starts_from=derivatives_run)
 
 
 @pytest.fixture
@@ -86,8 +90,12 @@ def after_make_run(quickstart, tmp_path):
     return tmp_path
 
 
-def test_the_readme_runs(tmp_path):
-    printed = follow("README.md", tmp_path)
+@pytest.mark.parametrize("start", ["resumed", pytest.param("fresh", marks=pytest.mark.slow)])
+def test_the_readme_runs(start, quickstart, derivatives_run, tmp_path):
+    if start == "resumed":
+        shutil.copytree(quickstart, tmp_path / "runs/quickstart")
+        shutil.copytree(derivatives_run / "checkpoints", tmp_path / "runs/a/checkpoints")
+    printed = follow("README.md", tmp_path, needs_results=True)
     assert "The figures are in runs/quickstart/figures" in printed
     for made in (
         "runs/quickstart/figures/exponents.png",
@@ -98,8 +106,10 @@ def test_the_readme_runs(tmp_path):
     assert not list(tmp_path.glob("runs/quickstart/figures/scaling*"))
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_gives_what_it_shows(tmp_path):
-    printed, page = follow("docs/tutorial.md", tmp_path), CHECKOUT / "docs/tutorial.md"
+    printed = follow("docs/tutorial.md", tmp_path, needs_results=True)
+    page = CHECKOUT / "docs/tutorial.md"
     figures = {file.stem for file in tmp_path.glob("figures/*")}
     assert {"sheet_1", "height_map", "stress_strain_1", "thermal_expansion_1"} <= figures
     assert "η/(2 − η)" in printed.replace("\n  ", " ")
@@ -114,6 +124,7 @@ def test_the_tutorial_runs_and_gives_what_it_shows(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_worked_fit_gives_the_programs_result_and_error(after_make_run):
     printed = follow("docs/python.md", after_make_run).splitlines()
     (mine, my_error), (value, error) = (map(float, line.split()) for line in printed[-3:-1])
@@ -124,9 +135,14 @@ def test_the_worked_fit_gives_the_programs_result_and_error(after_make_run):
 
 FOLLOWED = {"README.md", "tutorial.md", "python.md"}
 OTHERS = [page for page in PAGES if page.name not in FOLLOWED and BLOCK.search(page.read_text())]
+SLOW = {"gpu.md", "hexatic.md"}
 
 
-@pytest.mark.parametrize("page", OTHERS, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=pytest.mark.slow) if page.name in SLOW else page for page in OTHERS],
+    ids=lambda page: page.name,
+)
 def test_every_other_page_runs(page, after_make_run):
     printed = follow(page, after_make_run)
     assert printed or page.name == "input.md"
@@ -140,13 +156,19 @@ IN_PAGES = {f"{page.name}-{i}": text for page in PAGES for i, text in enumerate(
 
 
 @pytest.mark.parametrize("name", INPUTS | IN_PAGES)
-def test_every_input_is_valid_as_it_stands_and_runs_when_small(name, program, tmp_path):
-    text, path = (INPUTS | IN_PAGES)[name], tmp_path / "study.toml"
-    path.write_text(text)
+def test_every_input_is_valid_as_it_stands(name, tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_text((INPUTS | IN_PAGES)[name])
     # A run reads all of its input before it looks at the clock.
     stopped = subprocess.run([PROGRAM, "run", path, "-o", tmp_path / "whole", "--walltime", "1ms"])
     assert stopped.returncode == 75
-    path.write_text(shrunk(text, needs_eta=False))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", INPUTS | IN_PAGES)
+def test_every_input_runs_when_small(name, program, tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_text(shrunk((INPUTS | IN_PAGES)[name], needs_results=False))
     program("run", path, "-o", tmp_path / "small")
     assert fmcrg.load(tmp_path / "small").tasks
 

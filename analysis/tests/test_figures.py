@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 import pytest
-from conftest import figures_of, legend_of
+from conftest import figures_of, legend_of, one_of_each_kind, results_of
 from matplotlib import pyplot, rc_context
 from matplotlib.axes import Axes
 
@@ -48,12 +48,16 @@ def assert_legend_covers_no_point(axes):
             assert not box.count_contains(axes.transData.transform(line.get_xydata()))
 
 
-def one_of_each_kind(folder):
-    return {entry.kind: entry for entry in figures_of(fmcrg.load(folder)).values()}.values()
-
-
 @pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
-def test_no_label_covers_another_or_the_data(each_run):
+def test_no_label_covers_another_or_the_data(every_kind):
+    for entry in every_kind:
+        assert_fit_to_print(entry.figure(), entry.name)
+        pyplot.close()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
+def test_no_label_covers_another_or_the_data_in_any_study(each_run):
     for entry in one_of_each_kind(each_run):
         assert_fit_to_print(entry.figure(), entry.name)
         pyplot.close()
@@ -62,16 +66,11 @@ def test_no_label_covers_another_or_the_data(each_run):
 @pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 def test_a_figure_grows_with_its_type(full_run):
     with rc_context({"font.size": 18}):
-        assert_fit_to_print(figures_of(fmcrg.load(full_run))["green"].figure(), "green")
+        assert_fit_to_print(figures_of(results_of(full_run))["green"].figure(), "green")
 
 
-def test_every_function_draws_on_the_axes_that_it_is_given(
-    full_run, exponents_run, odd_run, landau_run, hexatic_run
-):
-    runs = (hexatic_run, landau_run, odd_run, exponents_run, full_run)
-    entries = {entry.kind: entry for run in runs for entry in one_of_each_kind(run)}
-    assert sorted(entries) == plot.__all__
-    for entry in entries.values():
+def test_every_function_draws_on_the_axes_that_it_is_given(every_kind):
+    for entry in every_kind:
         figure, (mine, given) = pyplot.subplots(1, 2, figsize=(10, 4))
         assert entry.draw(entry.data, ax=given) is given
         assert given.has_data() and given.get_title() and not mine.has_data()
@@ -81,7 +80,7 @@ def test_every_function_draws_on_the_axes_that_it_is_given(
 
 
 def test_panels_are_chosen_by_name_or_by_the_number_of_axes(full_run):
-    results = fmcrg.load(full_run)
+    results = results_of(full_run)
     shell, (_, grid) = results.shells[0], pyplot.subplots(2, 2)
     assert plot.flow(shell, grid, titles=False, legend=False) is grid
     assert not any(axes.get_legend() for axes in grid.flat)
@@ -102,7 +101,7 @@ def test_distrusted_points_and_no_others_are_crossed_out(odd_run, full_run):
     def crosses(axes):
         return [x for line in axes.lines if line.get_marker() == "x" for x in line.get_xdata()]
 
-    odd = fmcrg.load(odd_run)
+    odd = results_of(odd_run)
     tasks = odd.task_table
     is_short = tasks.sweeps < 100 * tasks.tau_int
     assert tasks.distrusted[is_short | (tasks.tunnels < 10)].all() and not tasks.distrusted.all()
@@ -112,7 +111,7 @@ def test_distrusted_points_and_no_others_are_crossed_out(odd_run, full_run):
     assert 0 < len(at_tracers) == tracers.distrusted.sum()
 
     # This shell is too thin for `extrapolate`, and its tasks are sound.
-    full = fmcrg.load(full_run)
+    full = results_of(full_run)
     thin = full.shells[1]
     assert thin.extrapolate.distrusted and not thin.paper.distrusted
     assert full.fixed_points.distrusted.tolist()[-2:] == [False, True]
@@ -121,7 +120,7 @@ def test_distrusted_points_and_no_others_are_crossed_out(odd_run, full_run):
 
 
 def test_the_reference_slope_of_green_is_the_joint_fits(exponents_run):
-    results = fmcrg.load(exponents_run)
+    results = results_of(exponents_run)
     (slope,) = (
         artist for artist in plot.green(results)[0].lines if "joint fit" in artist.get_label()
     )
@@ -130,13 +129,13 @@ def test_the_reference_slope_of_green_is_the_joint_fits(exponents_run):
 
 
 def test_every_band_is_explained(full_run):
-    figures = figures_of(fmcrg.load(full_run))
+    figures = figures_of(results_of(full_run))
     assert any("tuning" in text for text in legend_of(figures["diagnostics"]))
     assert any("singular" in text for text in legend_of(figures["omega_scan_K9.8_cutoff0.1"]))
 
 
 def test_the_height_map_obeys_parseval(full_run):
-    task = fmcrg.load(full_run).tasks["membrane_60_6_K9.8_s1_w0"]
+    task = results_of(full_run).tasks["membrane_60_6_K9.8_s1_w0"]
     heights = plot.height_map(task).images[0].get_array()
     assert np.mean(heights**2) == pytest.approx(2 * np.sum(task.snapshot**2) / 60**4)
 
@@ -155,6 +154,7 @@ def test_names_and_legends_keep_apart_what_the_program_does(simulate):
     assert sum("$K$ =" in text for text in legend_of(figures["ratios_20_2_1"])) == 2
 
 
+@pytest.mark.slow
 def test_a_rejected_line_is_not_drawn(simulate, program, tmp_path):
     study = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = [2, 3, 4, 5]\nupdate = 'auto'\n"
     folder = simulate(study + "young_modulus = [5, 8, 11, 14, 18, 24]\nsweeps = 3000")

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import CHECKOUT
+from conftest import CHECKOUT, results_of
 
 import fmcrg
 
@@ -35,7 +35,7 @@ def all_curves(results):
 
 
 def test_every_curve_has_a_covariance_whose_diagonal_is_its_errors(each_run):
-    found = all_curves(fmcrg.load(each_run))
+    found = all_curves(results_of(each_run))
     assert len(found) > 20
     for path, table, name in found:
         errors = {**table, **table.curves}[f"{name}_error"]
@@ -110,6 +110,7 @@ def variance_within_model(table, name, weights):
     return weights @ np.nan_to_num(table.covariance(name)) @ weights - (weights @ shifts) ** 2
 
 
+@pytest.mark.slow
 def test_resamples_scatter_as_runs_with_other_seeds_do(simulate):
     """The mean of a curve's points feels their correlations most."""
     runs = [all_curves(fmcrg.load(simulate(f"seed = {seed}{TINY_STUDY}"))) for seed in range(SEEDS)]
@@ -139,7 +140,7 @@ def test_resamples_scatter_as_runs_with_other_seeds_do(simulate):
 
 
 def test_steps_add_up_to_the_error_of_their_ends(exponents_run):
-    results = fmcrg.load(exponents_run)
+    results = results_of(exponents_run)
     steps = results.shell_matching[0].steps
     spans = np.log((steps.larger_cutoff + 0.5) / (steps.smaller_cutoff + 0.5))
     ends = [results.shells[index].tracers for index in (0, -1)]
@@ -156,7 +157,7 @@ def test_steps_add_up_to_the_error_of_their_ends(exponents_run):
 
 
 def test_resamples_repeat_and_those_of_two_curves_are_independent(full_run):
-    tracers = fmcrg.load(full_run).shells[0].tracers
+    tracers = results_of(full_run).shells[0].tracers
     first, again, second = (tracers.row(i).resample("free_energy_curve")[:, -1] for i in (0, 0, 1))
     # 1,000 draws fix a correlation to 0.03.
     assert np.array_equal(first, again) and abs(np.corrcoef(first, second)[0, 1]) < 0.15
@@ -164,7 +165,7 @@ def test_resamples_repeat_and_those_of_two_curves_are_independent(full_run):
 
 
 def test_an_unknown_covariance_is_never_taken_for_a_diagonal_one(full_run, program, tmp_path):
-    results, old = fmcrg.load(full_run), CHECKOUT / "tests/data/format-1"
+    results, old = results_of(full_run), CHECKOUT / "tests/data/format-1"
     for table, name in [
         (results.scaling[0].omega_scan, "eta"),
         (results.fixed_points, "eta"),

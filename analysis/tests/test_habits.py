@@ -10,7 +10,7 @@ import sys
 import h5py
 import numpy as np
 import pytest
-from conftest import CHECKOUT, SMALL_STUDY
+from conftest import CHECKOUT, SMALL_STUDY, results_of
 
 import fmcrg
 
@@ -26,14 +26,14 @@ def test_results_go_through_asdict_pickle_and_copy(exponents_run):
 
 
 def test_a_summary_is_short_and_leads_with_the_answer(exponents_run):
-    results = fmcrg.load(exponents_run)
+    results = results_of(exponents_run)
     first, fit = results.summary().row(0), results.exponents[0]
     assert (first.source, first.value, first.value_error) == ("joint fit", fit.eta, fit.eta_error)
     assert f"{fit.eta:.2f}"[:3] in repr(results) and "± 0.0" in results._repr_html_()
 
 
 def test_all_that_is_loaded_shows_itself_in_brief(each_run):
-    results = fmcrg.load(each_run)
+    results = results_of(each_run)
     groups = [*results.shells, *results.membranes, *results.sheets, *results.scaling]
     tables = [item for group in groups for item in group.values() if isinstance(item, fmcrg.Table)]
     for item in [results, results.task_table, next(iter(results.tasks.values())), *groups, *tables]:
@@ -114,7 +114,8 @@ def test_a_run_keeps_all_additions(simulate, program):
 
 
 def test_a_wiped_chunk_of_our_own_is_still_noticed(simulate):
-    path = simulate(SMALL_STUDY.replace("20", "700").replace("= 2\n", "= 70\n")) / "results.h5"
+    large = "[[membrane]]\nsize = 700\ncutoff = 70\nyoung_modulus = 5\nwarmup = 10\nsweeps = 5"
+    path = simulate(large) / "results.h5"
     with h5py.File(path, "r+") as file:
         (task,) = file["tasks"].values()
         task["snapshot"][...] = 0
@@ -123,7 +124,7 @@ def test_a_wiped_chunk_of_our_own_is_still_noticed(simulate):
 
 
 def test_selections_of_a_curve_are_resampled_as_the_whole_is(full_run):
-    results = fmcrg.load(full_run)
+    results = results_of(full_run)
     tracers = results.shells[0].tracers
     green = results.membranes[-1].green
     for table, name in (

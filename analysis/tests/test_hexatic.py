@@ -2,14 +2,13 @@ import json
 
 import numpy as np
 import pytest
-from conftest import figures_of, legend_of
+from conftest import figures_of, legend_of, results_of
 
-import fmcrg
 from fmcrg import plot
 
 
 def test_python_has_the_numbers_of_the_report(hexatic_run, program):
-    results, report = fmcrg.load(hexatic_run), json.loads(program("analyze", hexatic_run, "--json"))
+    results, report = results_of(hexatic_run), json.loads(program("analyze", hexatic_run, "--json"))
     fluid, hexatic = results.hexatic_shells
     line = report["hexatic_shells"][1]["critical_line"]
     assert fluid.fixed_point is None
@@ -22,7 +21,7 @@ def test_python_has_the_numbers_of_the_report(hexatic_run, program):
 
 
 def test_a_tasks_sums_give_its_excess_area(hexatic_run):
-    results = fmcrg.load(hexatic_run)
+    results = results_of(hexatic_run)
     free = results.tasks["hexatic_40_4_KA16.0_kappa4.0_mu0.06_s1_w0"]
     area = free.surface_sums[:, 1].sum() / free.sweeps
     assert np.isclose(area, results.hexatic_membranes[2].excess_area, rtol=1e-12)
@@ -32,7 +31,7 @@ def test_a_tasks_sums_give_its_excess_area(hexatic_run):
 
 
 def test_the_figures_show_the_critical_line_the_fixed_point_and_one_loop(hexatic_run):
-    results = fmcrg.load(hexatic_run)
+    results = results_of(hexatic_run)
     figures = figures_of(results)
     labels = legend_of(figures["hexatic_flow_40_4_3_KA16"])
     assert {"critical line", "one loop"} <= set(labels)

@@ -1,10 +1,7 @@
 """Several drawings on one axes, and Matplotlib's keywords."""
 
-import subprocess
-import sys
-
 import pytest
-from conftest import figures_of, legend_of
+from conftest import figures_of, legend_of, one_of_each_kind
 from matplotlib import pyplot
 from matplotlib.colors import to_hex
 
@@ -30,8 +27,17 @@ def texts(axes):
     return [text.get_text() for text in axes.get_legend().get_texts()]
 
 
-def test_every_function_takes_keywords_and_cycles_its_style(each_run):
-    for entry in {item.kind: item for item in figures_of(fmcrg.load(each_run)).values()}.values():
+def test_every_function_takes_keywords_and_cycles_its_style(every_kind):
+    assert_take_keywords_and_cycle_their_style(every_kind)
+
+
+@pytest.mark.slow
+def test_every_function_takes_keywords_and_cycles_its_style_in_any_study(each_run):
+    assert_take_keywords_and_cycle_their_style(one_of_each_kind(each_run))
+
+
+def assert_take_keywords_and_cycle_their_style(entries):
+    for entry in entries:
         _, (styled, shared) = pyplot.subplots(2)
         entry.draw(entry.data, styled, color="red", label="mine", alpha=0.7, zorder=3)
         if entry.kind == "height_map":
@@ -84,14 +90,9 @@ def test_titles_legends_and_the_summary_name_the_material(two_materials):
 
 
 def test_the_command_finds_a_sheet_by_its_task_and_takes_no_file_for_its_folder(
-    two_materials, tmp_path
+    two_materials, plot_command, tmp_path
 ):
-    def plot(*words):
-        program = [sys.executable, "-c", "import fmcrg._plot as p; raise SystemExit(p.main())"]
-        return subprocess.run(
-            [*program, two_materials.path, *words], capture_output=True, text=True, check=False
-        )
-
-    assert plot("-o", tmp_path, "--only", two_materials.sheets[2].task).returncode == 0
-    assert "expected a folder" in plot("-o", tmp_path / "figure.pdf").stderr
+    path, task = two_materials.path, two_materials.sheets[2].task
+    assert plot_command(path, tmp_path, "--only", task).returncode == 0
+    assert "expected a folder" in plot_command(path, tmp_path / "figure.pdf").stderr
     assert [path.name for path in tmp_path.iterdir()] == ["sheet_3.png"]

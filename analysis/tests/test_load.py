@@ -3,13 +3,14 @@ import json
 import random
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import PROGRAM, SMALL_STUDY
+from conftest import PROGRAM, SMALL_STUDY, results_of
 
 import fmcrg
 
@@ -39,20 +40,21 @@ def assert_mirrors(loaded, name, expected):
 def test_the_stored_analysis_is_the_json_report(full_run, program):
     report = json.loads(program("analyze", full_run, "--json"))
     assert report["shells"][0]["fixed_point"] and report["scaling"][0]["fits"]
+    results = results_of(full_run)
     for name, expected in report.items():
-        assert_mirrors(vars(fmcrg.load(full_run)), name, expected)
+        assert_mirrors(vars(results), name, expected)
 
 
 def test_the_joint_fit_and_shell_matching_are_stored_whole(exponents_run, program):
     report = json.loads(program("analyze", exponents_run, "--json"))
-    results = fmcrg.load(exponents_run)
+    results = results_of(exponents_run)
     assert results.exponents[0].eta_systematic_error > 0 and results.shell_matching[0].eta_error > 0
     for name, expected in report.items():
         assert_mirrors(vars(results), name, expected)
 
 
 def test_band_averages_follow_from_the_stored_blocks(exponents_run):
-    results = fmcrg.load(exponents_run)
+    results = results_of(exponents_run)
     task = results.tasks["membrane_80_8_K2.3_soft_s1_w0"]
     stored = results.exponents[0].band_averages[0]
     assert (stored.cutoff, task.long_modes[:2].tolist()) == (8, [[1, 0], [1, 1]])
@@ -64,7 +66,7 @@ def test_band_averages_follow_from_the_stored_blocks(exponents_run):
 
 def test_derivatives_are_stored_whole_and_follow_from_their_blocks(derivatives_run, program):
     report = json.loads(program("analyze", derivatives_run, "--json"))
-    results = fmcrg.load(derivatives_run)
+    results = results_of(derivatives_run)
     for name, expected in report.items():
         assert_mirrors(vars(results), name, expected)
     task = results.tasks["membrane_320_32_K23.4_soft_derivatives_s1_w0"]
@@ -85,7 +87,7 @@ def test_analyze_stores_its_own_choices(full_run, program, tmp_path):
 
 
 def test_tasks_are_in_the_units_of_the_paper(full_run):
-    results = fmcrg.load(full_run)
+    results = results_of(full_run)
     assert results.input == (full_run / "study.toml").read_text()
     walk = results.tasks["shell_60_6_3_K8_j2_s1_w0"]
     assert walk.update == "metropolis"
@@ -104,7 +106,7 @@ def test_tasks_are_in_the_units_of_the_paper(full_run):
 
 
 def test_tables_go_to_pandas_and_csv_whole(full_run, tmp_path):
-    results = fmcrg.load(full_run)
+    results = results_of(full_run)
     tables = [results.shells[0].tracers, results.task_table, results.membrane_table]
     for table, rows in zip([*tables, results.fixed_points], [18, 49, 7, 4], strict=True):
         table.to_csv(tmp_path / "table.csv")
@@ -117,7 +119,7 @@ def test_tables_go_to_pandas_and_csv_whole(full_run, tmp_path):
 
 def test_a_misspelt_name_lists_the_right_ones(full_run):
     with pytest.raises(AttributeError, match="kappa_ratio"):
-        _ = fmcrg.load(full_run).shells[0].tracers.kappa
+        _ = results_of(full_run).shells[0].tracers.kappa
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -183,6 +185,7 @@ def test_a_file_that_is_replaced_under_the_reader_is_read_again(full_run, monkey
         return real_file(*arguments)
 
     monkeypatch.setattr(h5py, "File", flaky_file)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
     assert len(fmcrg.load(full_run).tasks) == 49
     failures.append(OSError(errno.EIO, "EIO"))
     with pytest.raises(fmcrg.ResultsError, match=r"cannot read .*: Input/output error"):

@@ -92,6 +92,7 @@ def test_a_label_that_is_removed_is_not_kept_as_an_addition(simulate, rerun):
     sorted(CHECKOUT.glob("tests/data/format-*/**/results.h5")),
     ids=lambda path: path.parent.name,
 )
+@pytest.mark.slow
 def test_nothing_in_an_older_file_is_taken_for_an_addition(program, tmp_path, fixture):
     def names(path):
         found = set()
@@ -111,6 +112,7 @@ def test_nothing_in_an_older_file_is_taken_for_an_addition(program, tmp_path, fi
     assert with_additions == names(results)
 
 
+@pytest.mark.slow
 def test_a_long_series_is_stored_and_read_in_proportion_to_its_length(simulate):
     count = 240
     path = (

@@ -2,14 +2,14 @@ import ase.io
 import numpy as np
 import pytest
 from ase.neighborlist import neighbor_list
-from conftest import figures_of, legend_of
+from conftest import figures_of, legend_of, results_of
 
 import fmcrg
 
 
 def test_ase_reads_a_snapshot_whose_heights_are_the_tasks(sheets_run, program, tmp_path):
     program("snapshot", sheets_run, "-o", tmp_path / "all.xyz")
-    results, frames = fmcrg.load(sheets_run), ase.io.read(tmp_path / "all.xyz", ":")
+    results, frames = results_of(sheets_run), ase.io.read(tmp_path / "all.xyz", ":")
     assert [frame.get_chemical_formula() for frame in frames] == ["C2508", "C2508", "X121"]
     for frame, sheet in zip(frames, results.sheets, strict=True):
         assert frame.pbc.tolist() == [True, True, False]
@@ -39,6 +39,7 @@ TAUT_STUDY = "[sampling]\nsweeps = 20\n" + "".join(
 )
 
 
+@pytest.mark.slow
 def test_the_bonds_of_a_snapshot_carry_its_stress_by_hookes_law(simulate, program, tmp_path):
     folder = simulate(TAUT_STUDY)
     program("snapshot", folder, "-o", tmp_path / "all.xyz")
@@ -72,7 +73,7 @@ def test_the_bonds_of_a_snapshot_carry_its_stress_by_hookes_law(simulate, progra
 
 
 def test_the_table_of_sheets_has_the_same_columns_whatever_they_lack(sheets_run, odd_run):
-    plain, odd = fmcrg.load(sheets_run), fmcrg.load(odd_run)
+    plain, odd = results_of(sheets_run), results_of(odd_run)
     assert set(plain.sheet_table) == set(odd.sheet_table)
     assert np.isnan(plain.sheet_table.quantum_hidden_area).tolist() == [False, False, True]
     buckled = odd.sheet(strain={"x": 0, "y": -0.08})
@@ -83,7 +84,7 @@ def test_the_table_of_sheets_has_the_same_columns_whatever_they_lack(sheets_run,
 
 
 def test_tables_and_figures_keep_components_and_tensions_apart(sheets_run):
-    results = fmcrg.load(sheets_run)
+    results = results_of(sheets_run)
     assert results.sheet_table.tension_x_n_per_m.tolist() == [0.3, 3, 0]
     membranes = results.membrane_table
     assert len({*zip(membranes.size, membranes.components, membranes.tension_x, strict=True)}) == 8
@@ -104,7 +105,7 @@ def test_green_goes_by_direction_under_unequal_tensions(simulate):
 
 
 def test_the_convention_that_sheets_share_cancels_in_resamples_of_their_differences(sheets_run):
-    table = fmcrg.load(sheets_run).sheet_table
+    table = results_of(sheets_run).sheet_table
     alike = table.where(table.material == "graphene")
     resamples = alike.resample("hidden_area", 4000)
     common = alike.hidden_area_cutoff_error

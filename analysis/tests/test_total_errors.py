@@ -1,12 +1,11 @@
 """The headline numbers have their total errors, and the verdicts of the report."""
 
 import numpy as np
-
-import fmcrg
+from conftest import results_of
 
 
 def test_the_summary_has_the_total_error_and_the_verdict_of_each_shell(full_run):
-    results = fmcrg.load(full_run)
+    results = results_of(full_run)
     summary = results.summary()
     couplings = summary.where(summary.quantity == "K*")
     points = [shell.fixed_point for shell in results.shells]
@@ -22,7 +21,7 @@ def test_the_summary_has_the_total_error_and_the_verdict_of_each_shell(full_run)
 
 
 def test_a_table_has_both_parts_of_its_total_errors(landau_run):
-    shells = fmcrg.load(landau_run).landau_paths[0].shells
+    shells = results_of(landau_run).landau_paths[0].shells
     assert np.allclose(
         np.hypot(shells.u_statistical_error, shells.u_systematic_error), shells.u_error
     )

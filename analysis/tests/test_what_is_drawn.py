@@ -4,9 +4,8 @@ import copy
 
 import numpy as np
 import pytest
-from conftest import figures_of
+from conftest import figures_of, results_of
 
-import fmcrg
 from fmcrg import Group, plot
 
 
@@ -23,7 +22,7 @@ def informative(results):
 
 
 def test_a_joint_fit_has_no_figures_of_its_noisy_heights(derivatives_run):
-    results = fmcrg.load(derivatives_run)
+    results = results_of(derivatives_run)
     assert "scaling_K3.9_cutoff0.1_soft" in figures_of(results)
     assert informative(results) == {"exponents", "green", "height_map", "diagnostics"}
 
@@ -38,7 +37,7 @@ def test_a_joint_fit_has_no_figures_of_its_noisy_heights(derivatives_run):
     ],
 )
 def test_noise_alone_is_drawn_only_on_request(request, run, name, errors):
-    results = fmcrg.load(request.getfixturevalue(f"{run}_run"))
+    results = results_of(request.getfixturevalue(f"{run}_run"))
     del results.shell_matching[1:]
     for error in (0.01, 0.2):
         errors(results)[:] = error
@@ -47,7 +46,7 @@ def test_noise_alone_is_drawn_only_on_request(request, run, name, errors):
 
 @pytest.mark.parametrize("run", ["exponents", "derivatives"])
 def test_exponents_have_fitted_curves_and_sources(request, run):
-    (fit,) = fmcrg.load(request.getfixturevalue(f"{run}_run")).exponents
+    (fit,) = results_of(request.getfixturevalue(f"{run}_run")).exponents
     for axes in plot.exponents(fit):
         starts = np.array([line.get_xydata()[0] for line in curves(axes)])
         assert len(starts) >= 2 * len(fit.couplings) and not starts[:, 0].any()
@@ -57,7 +56,7 @@ def test_exponents_have_fitted_curves_and_sources(request, run):
 
 
 def test_a_flow_keeps_to_the_precise_steps_that_were_fitted(full_run):
-    shell = fmcrg.load(full_run).shells[0]
+    shell = results_of(full_run).shells[0]
     steps = shell.extrapolate.couplings
 
     def drawn_range():
@@ -73,7 +72,7 @@ def test_a_flow_keeps_to_the_precise_steps_that_were_fitted(full_run):
 
 
 def test_green_shows_every_membrane_or_names_those_that_it_leaves_out(full_run):
-    sizes = fmcrg.load(full_run).membranes
+    sizes = results_of(full_run).membranes
     every = [Group(each | {"young_modulus": modulus}) for each in sizes for modulus in (1, 2, 3)]
     axes = plot.green(every, panels="green")
     assert len(axes.containers) == len(every) and "not shown" not in labels(axes)
@@ -83,12 +82,12 @@ def test_green_shows_every_membrane_or_names_those_that_it_leaves_out(full_run):
 
 
 def test_other_figures_say_what_they_leave_out(full_run, hexatic_run, exponents_run):
-    full = fmcrg.load(full_run)
+    full = results_of(full_run)
     assert "not shown: 1 of 6 values of $K$\n12" in labels(plot.ratios(full.shells[0])[0])
     assert "not shown" in labels(plot.diagnostics(full, panels="acceptance"))
-    membrane = fmcrg.load(hexatic_run).hexatic_membranes[-1]
+    membrane = results_of(hexatic_run).hexatic_membranes[-1]
     many = [Group(membrane | {"mu": mu}) for mu in range(8)]
     assert "not shown: 1 of 8 membranes\n$\\mu$ = " in labels(plot.hexatic_green(many))
-    matching = fmcrg.load(exponents_run).shell_matching[0]
+    matching = results_of(exponents_run).shell_matching[0]
     many = [Group(copy.copy(matching) | {"inner_cutoff": inner}) for inner in range(7)]
     assert "not shown: 1 of 7 series\n$l'$ = " in labels(plot.shell_matching(many))

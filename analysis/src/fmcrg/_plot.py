@@ -27,8 +27,9 @@ FORMATS = ["png", "pdf", "svg"]
 REQUIRED_SETTINGS = {"text.parse_math": True, "interactive": False}
 
 
-def main() -> int:
-    arguments = _parser().parse_args()
+def main(words: list[str] | None = None) -> int:
+    """Run the command with these arguments, or else those of the process, and return its status."""
+    arguments = _parser().parse_args(words)
     with _brief_warnings():
         try:
             results = load(arguments.results)
