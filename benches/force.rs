@@ -1,7 +1,7 @@
 //! Prints the seconds that one single-precision force takes at each square cutoff that is given.
 //! A word such as `24x16` also gives the components, and one such as `h24` asks for a hexatic membrane.
 
-use fourier::{InstructionSet, Mode};
+use fourier::{InstructionSet, Lattice};
 use hexatic::membrane::{DEFAULT_GRID_FACTOR, Membrane};
 use hexatic::sampling::Surface;
 use membrane::energy::{CutoffShape, Model, Spectral};
@@ -31,8 +31,10 @@ fn hexatic(cutoff: u32) -> f64 {
         Membrane { size, cutoff, grid_factor, hexatic_stiffness: 16.0, ..Default::default() };
     let mut surface = Surface::<f32>::new(membrane.with(4.0, 0.03), InstructionSet::available()[0]);
     let mut rough = surface.modes.clone();
-    Mode::shell(0, cutoff)
-        .for_each(|m| rough.set(m, (0.08 * m.bending().sin() / m.norm_squared()).into()));
+    let lattice = Lattice::square(cutoff);
+    lattice.modes().for_each(|m| {
+        rough.set(m, (0.08 * lattice.norm_fourth(m).sin() / lattice.norm_squared(m)).into())
+    });
     seconds(3 * cutoff * cutoff, || {
         surface.modes.re.copy_from_slice(&rough.re);
         surface.modes.im.copy_from_slice(&rough.im);

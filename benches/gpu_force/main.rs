@@ -3,7 +3,7 @@
 
 mod by_cufft;
 
-use fourier::{Layout, Mode};
+use fourier::{Lattice, Layout, Mode};
 use gpu::membrane::{CoupledChains, Grid, Shape, Stiffness, Stretching, VariateTables};
 use gpu::{Choice, Device, FftPlan, GpuResult, Precision, Queue};
 use num_complex::Complex32;
@@ -37,8 +37,8 @@ fn seconds_per_force(
     replicas: usize,
 ) -> GpuResult<f64> {
     const FORCES: usize = 32;
-    let modes =
-        Mode::shell(0, cutoff - 1).filter(|m| m.norm_squared() < f64::from(cutoff * cutoff));
+    let lattice = Lattice::square(cutoff - 1);
+    let modes = lattice.modes().filter(|&m| lattice.norm_squared(m) < f64::from(cutoff * cutoff));
     let shape = Shape {
         layout: Layout::new(cutoff - 1),
         modes: modes.collect(),
@@ -47,11 +47,12 @@ fn seconds_per_force(
         replicas,
     };
     let stiffness =
-        |m: &Mode| Stiffness { inverse_root: m.norm_squared().recip() as f32, excess: 0.0 };
+        |&m: &Mode| Stiffness { inverse_root: lattice.norm_squared(m).recip() as f32, excess: 0.0 };
     let stiffnesses = Vec::from_iter(shape.modes.iter().map(stiffness)).repeat(CHAINS);
     let (queue, frequencies) = (Queue::new(device)?, vec![1.0; shape.modes.len()]);
     let positions = vec![Complex32::new(0.6, -0.7); shape.fields() * shape.modes.len()];
-    let stretching = Stretching::new(&queue, Grid { shape, plan }, &|_, big| 1e-3 / big.bending())?;
+    let stretching =
+        Stretching::new(&queue, Grid { shape, plan }, &|_, big| 1e-3 / lattice.norm_fourth(big))?;
     let mut chains = CoupledChains::new(
         &queue,
         stretching,

@@ -7,7 +7,7 @@
 //! C is twice the mean curvature, and S is √g times the Gaussian one. Inside the program the square
 //! and the heights are scaled to a side of 2π, which leaves of the size only s = μL²/(2π)².
 
-use fourier::smallest_side;
+use fourier::{Lattice, smallest_side};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
@@ -39,6 +39,11 @@ pub struct Membrane {
 }
 
 impl Membrane {
+    /// Returns the lattice of all modes up to the cutoff.
+    pub fn lattice(self) -> Lattice {
+        Lattice::square(self.cutoff)
+    }
+
     pub fn is_possible(self) -> bool {
         SIZES.contains(&self.size)
             && CUTOFFS.contains(&self.cutoff)

@@ -1,7 +1,7 @@
 //! The first order in 1/κ: as sums over the modes that fluctuate, and in the continuum.
 
 use super::membrane::{AREA, Membrane, STEEP_EXCESS_AREA};
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use schemars::JsonSchema;
 use serde::Serialize;
 use std::f64::consts::PI;
@@ -63,9 +63,11 @@ pub struct OneLoop {
 impl OneLoop {
     /// The harmonic modes must be stable.
     pub fn new(membrane: Membrane, inner_cutoff: u32) -> Self {
+        let lattice = membrane.lattice();
         let variances = || variances(membrane, inner_cutoff);
-        let slopes: f64 = variances().map(|(m, variance)| m.norm_squared() * variance).sum();
-        let curvatures: f64 = variances().map(|(m, variance)| m.bending() * variance).sum();
+        let slopes: f64 = variances().map(|(m, variance)| lattice.norm_squared(m) * variance).sum();
+        let curvatures: f64 =
+            variances().map(|(m, variance)| lattice.norm_fourth(m) * variance).sum();
         let tension =
             membrane.tension() * (1.0 - slopes) - 0.75 * membrane.bending_rigidity * curvatures;
         Self { membrane, inner_cutoff, mean_square_slope: slopes, tension }
@@ -95,8 +97,14 @@ impl OneLoop {
 
 /// ⟨|h(m)|² + |h(−m)|²⟩ of each pair.
 fn variances(membrane: Membrane, inner_cutoff: u32) -> impl Iterator<Item = (Mode, f64)> {
-    Mode::shell(inner_cutoff, membrane.cutoff).map(move |m| {
-        (m, 2.0 / (AREA * m.bending() * membrane.harmonic_rigidity(m.norm_squared())))
+    let lattice = membrane.lattice();
+    lattice.modes_beyond(Lattice::square(inner_cutoff)).map(move |m| {
+        (
+            m,
+            2.0 / (AREA
+                * lattice.norm_fourth(m)
+                * membrane.harmonic_rigidity(lattice.norm_squared(m))),
+        )
     })
 }
 

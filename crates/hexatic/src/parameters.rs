@@ -2,7 +2,7 @@
 
 use super::membrane::{DEFAULT_GRID_FACTOR, Membrane};
 use super::one_loop::OneLoop;
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::fmt;
@@ -36,7 +36,7 @@ impl Parameters {
 
     /// Those that fluctuate.
     pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
-        Mode::shell(self.inner_cutoff(), self.membrane.cutoff)
+        self.membrane.lattice().modes_beyond(Lattice::square(self.inner_cutoff()))
     }
 
     /// Below this μ the energy has no lower bound. A fold of the softest of those modes, of height a,

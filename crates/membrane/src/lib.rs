@@ -4,6 +4,8 @@
 //! exponents, and `sheet` describes real sheets. Each module uses only those before it: `energy`,
 //! `parameters`, `sampling`, `cost`, `datasets` and `results`.
 
+#![allow(deprecated)]
+
 mod cost;
 mod datasets;
 pub mod energy;

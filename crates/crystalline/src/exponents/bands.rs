@@ -167,7 +167,9 @@ fn logs_of_bands(
     for (column, class) in (classes.len()..).zip(classes) {
         let Estimate { value, error } = means.estimate(column);
         if error > NOISIEST_SCREENING * value {
-            let band = bands.iter().position(|band| class.norm_squared() <= band.highest.into());
+            let band = bands
+                .iter()
+                .position(|band| band.lattice().norm_squared(*class) <= band.highest.into());
             noisy_bands = noisy_bands.max(band.map_or(0, |band| band + 1));
             means.values[column] = 1.0;
         }

@@ -5,7 +5,7 @@ use super::shape::{ModeKernel, groups_for};
 use super::{Shape, Stretching};
 use crate::{Buffer, GpuResult, Kernel, Queue};
 use bytemuck::{Pod, Zeroable};
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use num_complex::Complex32;
 
 /// The pairs' variate takes the strains with |M_x|, |M_y| up to this.
@@ -40,7 +40,7 @@ pub struct Wave {
 pub struct Class {
     pub first_wave: i32,
     pub waves: i32,
-    /// Its place in [`Mode::classes`].
+    /// Its place in [`Lattice::classes`].
     pub index: i32,
     pub unused: i32,
     pub bare: f64,
@@ -87,7 +87,7 @@ pub struct VariateTables {
     pub spread_factors: Vec<f64>,
     pub bands: Vec<Band>,
     pub band_modes: Vec<BandMode>,
-    /// Tables with a factor for each of [`Mode::classes`]: those of the stiffness, the strain and the
+    /// Tables with a factor for each of [`Lattice::classes`]: those of the stiffness, the strain and the
     /// pairs for each class of low modes, and then those of the stiffness and the strain for each band.
     pub factors: Vec<f32>,
 }
@@ -141,7 +141,7 @@ pub(super) struct Variates {
     shape: Shape,
     /// An array for each field, with the whole ∂H/∂φ*.
     pub forces: Buffer<Complex32>,
-    /// Σ |φ|² over the components and each of [`Mode::classes`].
+    /// Σ |φ|² over the components and each of [`Lattice::classes`].
     pub class_squares: SquareSums,
     drifts: Buffer<Complex32>,
     mixed: Buffer<Complex32>,
@@ -206,9 +206,8 @@ impl Variates {
     pub fn new(queue: &Queue, stretching: &Stretching, tables: &VariateTables) -> GpuResult<Self> {
         let shape = &stretching.grid().shape;
         let tables = UploadedTables::new(queue, shape, tables)?;
-        let images =
-            |Mode { x, y }| [(x, y), (x, -y), (y, x), (y, -x)].map(|(x, y)| Mode::new(x, y));
-        let classes = Mode::classes(shape.reach() as u32).map(|class| images(class).to_vec());
+        let lattice = Lattice::square(shape.reach() as u32);
+        let classes = lattice.classes().map(|class| lattice.images(class).to_vec());
         Ok(Self {
             forces: shape.field_arrays(queue)?,
             class_squares: SquareSums::new(queue, shape, classes)?,

@@ -6,7 +6,6 @@ use crate::sampling::FIRST_GREEN_COLUMN;
 use crate::{Parameters, Record};
 use engine::mc::{any_distrusted, pooled};
 use engine::report::Noises;
-use fourier::Mode;
 use schemars::JsonSchema;
 use serde::Serialize;
 use stats::{Estimate, Noise};
@@ -64,7 +63,7 @@ fn by_one_loop(parameters: Parameters) -> Option<(Vec<f64>, f64, f64)> {
         let nearest = (square.sqrt().round() as usize).min(rigidities.len());
         (rigidities[nearest - 1] + 2.0 * one_loop.tension / square).recip()
     };
-    let squares = || parameters.modes().map(Mode::norm_squared);
+    let squares = || parameters.modes().map(|m| parameters.membrane.lattice().norm_squared(m));
     let sum = |power| {
         2.0 / AREA * squares().map(|square| green(square) / square.powi(power)).sum::<f64>()
     };

@@ -129,7 +129,8 @@ impl Action for MembraneAction {
 
     /// The hexatic term alone makes κ² grow by (3K_A/8π) ln b.
     fn guessed_stiffness(&self, mode: usize) -> f64 {
-        let (membrane, square) = (self.membrane, self.modes[mode].norm_squared());
+        let (membrane, square) =
+            (self.membrane, self.membrane.lattice().norm_squared(self.modes[mode]));
         let ln_b = (f64::from(membrane.cutoff + 1) / square.sqrt()).ln().max(0.0);
         let growth = 3.0 * membrane.hexatic_stiffness / (8.0 * PI) * ln_b;
         let rigidity = (membrane.bending_rigidity.powi(2) + growth).sqrt();
@@ -140,11 +141,12 @@ impl Action for MembraneAction {
     /// In the well of a buckled mode, the curvature is twice the negative one of the flat state.
     fn least_mass(&self, mode: usize) -> f64 {
         let compression = (-self.guessed_tension).max(0.0);
-        4.0 * AREA * compression * self.modes[mode].norm_squared() / HIGHEST_FREQUENCY.powi(2)
+        4.0 * AREA * compression * self.membrane.lattice().norm_squared(self.modes[mode])
+            / HIGHEST_FREQUENCY.powi(2)
     }
 
     fn wave_number(&self, mode: usize) -> usize {
-        self.modes[mode].norm_squared().sqrt().round() as usize
+        self.membrane.lattice().norm(self.modes[mode]).round() as usize
     }
 
     fn move_tracer(&mut self, choose: impl FnOnce(f64, &[DumbbellEnergy]) -> Placement) {

@@ -17,7 +17,7 @@ use super::parameters::{Dumbbell, Parameters};
 use action::{Heights, MembraneAction};
 use dumbbell::{MAX_SLOPE, bare_energy};
 use engine::mc::{FIT_POINTS, Simulate, TracerRange, fit_potential};
-use fourier::{InstructionSet, Mode};
+use fourier::{InstructionSet, Lattice};
 use stats::Resampled;
 
 impl Simulate for Parameters {
@@ -36,7 +36,7 @@ impl Simulate for Parameters {
     }
 
     fn mode_count(&self) -> usize {
-        Mode::shell_count(self.inner_cutoff(), self.membrane.cutoff)
+        self.membrane.lattice().mode_count() - Lattice::square(self.inner_cutoff()).mode_count()
     }
 
     /// A buckled membrane may fold along either axis, or along both.

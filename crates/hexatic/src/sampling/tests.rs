@@ -4,7 +4,7 @@ use super::surface::Surface;
 use super::*;
 use crate::testing::membrane;
 use engine::mc::{Action, Placement, TracerEnergy, complex_normal};
-use fourier::Real;
+use fourier::{Mode, Real};
 use num_complex::Complex64;
 use stats::standard_deviation;
 use stats::testing::rng;
@@ -44,7 +44,8 @@ fn plain_totals(parameters: &Parameters, heights: &Heights, side: i32) -> [f64; 
         area += (g.sqrt() - 1.0) / count;
         sources.push((xx * yy - xy * xy) / g.powf(1.5));
     }
-    for m in Mode::shell(0, (side as u32 - 1) / 2) {
+    let lattice = Lattice::square((side as u32 - 1) / 2);
+    for m in lattice.modes() {
         let source: Complex64 =
             (0..).zip(&sources).map(|(point, s)| s * wave(-m, point) / count).sum();
         energy +=
@@ -56,7 +57,10 @@ fn plain_totals(parameters: &Parameters, heights: &Heights, side: i32) -> [f64; 
 /// As a harmonic membrane of this `rigidity` has them.
 fn rough(parameters: &Parameters, rigidity: f64, seed: u64) -> Heights {
     let mut rng = rng(seed);
-    let draw = |m: Mode| complex_normal(&mut rng) / (AREA * rigidity * m.bending()).sqrt();
+    let draw = |m: Mode| {
+        complex_normal(&mut rng)
+            / (AREA * rigidity * parameters.membrane.lattice().norm_fourth(m)).sqrt()
+    };
     let tracer_slope = parameters.tracer.map_or(0.0, |_| 0.21);
     Heights { amplitudes: parameters.modes().map(draw).collect(), tracer_slope }
 }
@@ -132,7 +136,7 @@ fn the_force_agrees_with_differences_of_the_plain_energy() {
         for (mode, m) in
             parameters.modes().enumerate().step_by(parameters.mode_count().div_ceil(4) | 1)
         {
-            let step = 1e-5 / m.norm_squared();
+            let step = 1e-5 / parameters.membrane.lattice().norm_squared(m);
             let slope = |direction: Complex64| {
                 let [above, below] = [step, -step].map(|step| {
                     let mut moved = heights.clone();

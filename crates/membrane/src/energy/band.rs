@@ -1,6 +1,6 @@
 //! Rings of modes, over which the derivatives of G and K(M) are averaged.
 
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -38,6 +38,11 @@ impl Band {
     /// The largest |m_x| or |m_y| that a mode of it can have.
     pub fn reach(self) -> u32 {
         self.highest.isqrt()
+    }
+
+    /// Returns the smallest lattice that holds the band.
+    pub fn lattice(self) -> Lattice {
+        Lattice::square(self.reach())
     }
 
     /// The |m| halfway between its edges.

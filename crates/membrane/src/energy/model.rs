@@ -1,7 +1,7 @@
 //! The model in working units: which modes there are, and how stiff each is by itself.
 
 use super::{Clamping, Tension};
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use num_complex::Complex64;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -62,6 +62,12 @@ impl Model {
             CutoffShape::Square => self.cutoff,
             CutoffShape::Soft => self.cutoff - 1,
         }
+    }
+
+    /// Returns the lattice that holds the modes, and gives their wave vectors and classes.
+    #[inline]
+    pub fn lattice(self) -> Lattice {
+        Lattice::square(self.reach())
     }
 
     pub fn contains(self, m: Mode) -> bool {

@@ -11,7 +11,7 @@
 
 use super::synthesis::{Wave, analyze, synthesize};
 use crate::theory::Sheet;
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -39,7 +39,8 @@ impl InPlane {
             let slope = |&(m, h): &Wave| (m, Complex64::I * wave_vector(m)[axis] * h);
             synthesize(heights.iter().map(slope), counts, [0.0; 2])
         });
-        let modes = Vec::from_iter([Mode::new(0, 0)].into_iter().chain(Mode::shell(0, cutoff)));
+        let modes =
+            Vec::from_iter([Mode::new(0, 0)].into_iter().chain(Lattice::square(cutoff).modes()));
         let [xx, yy, xy] = [(0, 0), (1, 1), (0, 1)].map(|(i, j)| {
             analyze(slopes[i].iter().zip(&slopes[j]).map(|(a, b)| 0.5 * a * b), counts, &modes)
         });

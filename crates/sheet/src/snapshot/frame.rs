@@ -11,7 +11,7 @@ use super::displacements::InPlane;
 use super::synthesis::Wave;
 use crate::theory::{Sheet, inverse};
 use engine::mc::{Rng, complex_normal};
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
@@ -80,7 +80,8 @@ struct Gain([f64; 2]);
 
 /// cos²θ and sin²θ.
 fn shares_of_axes(m: Mode) -> [f64; 2] {
-    [m.x, m.y].map(|part| f64::from(part).powi(2) / m.norm_squared())
+    let lattice = Lattice::square(m.max_norm());
+    lattice.wave_vector(m).map(|part| part.powi(2) / lattice.norm_squared(m))
 }
 
 impl Gain {

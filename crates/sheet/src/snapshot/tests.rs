@@ -4,7 +4,7 @@ use super::synthesis::Wave;
 use crate::testing::graphene;
 use crate::theory::{NAMED_MATERIALS, Sheet};
 use engine::mc::complex_normal;
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use membrane::energy::Tension;
 use num_complex::Complex64;
 use stats::testing::rng;
@@ -12,8 +12,10 @@ use std::f64::consts::TAU;
 
 fn random_waves(cutoff: u32, size: f64) -> Vec<Wave> {
     let mut rng = rng(1);
-    Mode::shell(0, cutoff)
-        .map(|m| (m, size * complex_normal(&mut rng) / m.norm_squared()))
+    let lattice = Lattice::square(cutoff);
+    lattice
+        .modes()
+        .map(|m| (m, size * complex_normal(&mut rng) / lattice.norm_squared(m)))
         .collect()
 }
 

@@ -5,7 +5,7 @@ use super::synthesis::Wave;
 use crate::Record;
 use crate::theory::{LongWaves, OneLoopMatch, Oscillators, Sheet, ShortWaves};
 use engine::mc::{Rng, complex_normal};
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use membrane::OnMembrane;
 use membrane::energy::{System, Tension};
 use num_complex::Complex64;
@@ -37,7 +37,7 @@ pub fn height_waves(record: &Record, rng: &mut Rng) -> Vec<Wave> {
         (m, variance.sqrt() * complex_normal(rng))
     };
     let short = ShortWaves::new(&square.under(stress), cutoff);
-    let modes = Mode::shell(cutoff, square.lattice_cutoff());
+    let modes = Lattice::square(square.lattice_cutoff()).modes_beyond(Lattice::square(cutoff));
     waves.extend(modes.map(|m| draw(m, &square, &|m| short.green(m))));
 
     add_zero_point_motion(&mut waves, &square, stress);
@@ -45,7 +45,7 @@ pub fn height_waves(record: &Record, rng: &mut Rng) -> Vec<Wave> {
     let tiles = (frame.size / square.size).round() as i32;
     waves.iter_mut().for_each(|(m, _)| *m = Mode::new(tiles * m.x, tiles * m.y));
     let long = LongWaves::new(&frame.under(stress), 1.0);
-    let long_modes = Mode::shell(0, tiles as u32 / 2);
+    let long_modes = Lattice::square(tiles as u32 / 2).modes();
     let mut long_waves = Vec::from_iter(long_modes.map(|m| draw(m, &frame, &|m| long.green(m))));
     add_zero_point_motion(&mut long_waves, &frame, stress);
     waves.extend(long_waves);

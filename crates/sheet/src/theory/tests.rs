@@ -1,6 +1,6 @@
 use super::*;
 use crate::testing::graphene;
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use membrane::energy::plain;
 
 #[track_caller]
@@ -34,9 +34,14 @@ fn a_small_sheet_keeps_every_mode_and_its_bare_constants() {
 fn the_integrals_match_plain_sums_over_the_short_waves() {
     let (sheet, l) = (graphene(30.0, 0.01, Tension { x: 2.0, y: 0.3 }), 20);
     let (short, g, full) = (ShortWaves::new(&sheet, l), sheet.coupling(), sheet.lattice_cutoff());
+    let lattice = Lattice::square(full);
     let green = |m: Mode| {
         let pull = sheet.working_tension().stiffness(m.x.into(), m.y.into());
-        if (1..=full).contains(&m.max_norm()) { (m.bending() + pull).recip() } else { 0.0 }
+        if (1..=full).contains(&m.max_norm()) {
+            (lattice.norm_fourth(m) + pull).recip()
+        } else {
+            0.0
+        }
     };
     let sum = |term: &dyn Fn(Mode) -> f64| {
         plain::square(full).filter(|m| m.max_norm() > l).map(term).sum::<f64>()
@@ -44,9 +49,9 @@ fn the_integrals_match_plain_sums_over_the_short_waves() {
     for (axis, t) in
         [(Axis::X, Mode::new(1, 0)), (Axis::X, Mode::new(10, 0)), (Axis::Y, Mode::new(0, 7))]
     {
-        let m = t.norm_squared().sqrt();
+        let m = lattice.norm(t);
         let stiffening = sum(&|k| plain::weight(k - -t, k).powi(2) * green(k));
-        assert_near(short.stiffening(axis, m), g * stiffening / t.bending(), 3e-3);
+        assert_near(short.stiffening(axis, m), g * stiffening / lattice.norm_fourth(t), 3e-3);
         let pairs = plain::square(full).filter(|&k| k.max_norm().max((t - k).max_norm()) > l);
         let softening: f64 =
             pairs.map(|k| plain::weight(t, k).powi(2) * green(k) * green(t - k)).sum();
@@ -55,7 +60,7 @@ fn the_integrals_match_plain_sums_over_the_short_waves() {
     assert_near(short.mean_stiffening(), 0.375 * g * sum(&green), 3e-3);
     assert_near(
         short.mean_softening(),
-        0.1875 * g * sum(&|k| k.bending() * green(k).powi(2)),
+        0.1875 * g * sum(&|k| lattice.norm_fourth(k) * green(k).powi(2)),
         3e-3,
     );
     let [contraction_x, _, _, compliance_yy, compliance_xy] = short.response();
@@ -69,8 +74,10 @@ fn the_integrals_match_plain_sums_over_the_short_waves() {
 fn the_contractions_of_a_wide_shell_match_plain_sums_under_a_strong_pull() {
     let (sheet, l) = (graphene(400.0, 0.001, Tension { x: 10.0, y: 0.0 }), 8);
     let (mut exact, found) = ([0.0; 2], ShortWaves::new(&sheet, l).response());
+    let lattice = Lattice::square(sheet.lattice_cutoff());
     for m in plain::square(sheet.lattice_cutoff()).filter(|m| m.max_norm() > l) {
-        let green = (m.bending() + sheet.working_tension().x * f64::from(m.x * m.x)).recip();
+        let green =
+            (lattice.norm_fourth(m) + sheet.working_tension().x * f64::from(m.x * m.x)).recip();
         exact = [exact[0] + f64::from(m.x * m.x) * green, exact[1] + f64::from(m.y * m.y) * green];
     }
     (0..2).for_each(|axis| assert_near(found[axis], 0.5 * sheet.strain_unit() * exact[axis], 1e-4));
@@ -80,12 +87,17 @@ fn the_contractions_of_a_wide_shell_match_plain_sums_under_a_strong_pull() {
 #[test]
 fn the_dressing_is_right_at_first_order_and_settles_at_strong_coupling() {
     let (g, t) = (1e-4, Mode::new(20, 0));
+    let lattice = Lattice::square(200);
     let others = || plain::square(200).filter(|&k| k != t);
-    let stiffening: f64 = others().map(|k| plain::weight(t - k, k).powi(2) / k.bending()).sum();
-    let softening: f64 =
-        others().map(|k| plain::weight(t, k).powi(2) / (k.bending() * (t - k).bending())).sum();
+    let stiffening: f64 =
+        others().map(|k| plain::weight(t - k, k).powi(2) / lattice.norm_fourth(k)).sum();
+    let softening: f64 = others()
+        .map(|k| {
+            plain::weight(t, k).powi(2) / (lattice.norm_fourth(k) * lattice.norm_fourth(t - k))
+        })
+        .sum();
     let [rigidity, modulus] = dressing::Dressing::new(g, 0.0, 200.5).at(400.0);
-    assert_near(rigidity - 1.0, g * stiffening / t.bending(), 5e-3);
+    assert_near(rigidity - 1.0, g * stiffening / lattice.norm_fourth(t), 5e-3);
     assert_near(modulus.recip() - 1.0, 0.5 * g * softening, 5e-3);
     // At its fixed point, 1/(2 + η) + 2/η = 1/(2 − 2η), whose root is 0.821.
     let strong = dressing::Dressing::new(1e12, 0.0, 5e5);

@@ -8,7 +8,7 @@ use crate::exponents::tests::{
 };
 use crate::exponents::{Averages, Exponents, read_averages};
 use Lacking::{Nothing, SecondOperator, SecondOrder};
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use membrane::energy::{CutoffShape, Model};
 use membrane::long_run::LONG_RUN_REPORT;
 use membrane::sampling::low_classes;
@@ -50,7 +50,8 @@ fn synthetic(omega: f64, lacking: Lacking) -> Logs {
         let of_coupling = |u: f64| u.powf(-0.5 * omega) - 1.1f64.powf(-0.5 * omega);
         let slow_at = |x: f64| 0.015 / omega * (x / 0.07).powf(omega);
         let logs = |m: &Mode| {
-            let (square, x) = (m.norm_squared(), m.norm_squared().sqrt() / l);
+            let square = Lattice::square(8).norm_squared(*m);
+            let x = square.sqrt() / l;
             let slow = slow_at(x) * of_coupling(u) / of_coupling(0.25);
             let band = BANDS.iter().position(|band| band.contains(*m)).unwrap();
             let [slow_box, fast_box] = match lacking != Nothing {
@@ -411,7 +412,7 @@ fn each_comparison_with_the_quoted_fit_fails_on_the_fault_that_it_is_for() {
         let sound = synthetic(0.8, Nothing);
         let logs: Logs = Box::new(move |ln_l, ln_u| {
             let terms = [-1.0, 2.0].into_iter().flat_map(|lever| {
-                classes().into_iter().map(move |m| lever * term(ln_l, m.norm_squared().sqrt()))
+                classes().into_iter().map(move |m| lever * term(ln_l, Lattice::square(8).norm(m)))
             });
             sound(ln_l, ln_u).into_iter().zip(terms).map(|(log, term)| log + term).collect()
         });
