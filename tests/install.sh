@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the committed program from a git URL, from its package and with HDF5 compiled in, and the
+# Installs the committed program from a git URL, from its packages and with HDF5 compiled in, and the
 # Python package from a wheel and from a git URL. Each must then do its job outside the checkout.
 set -euo pipefail
 
@@ -10,19 +10,27 @@ export CARGO_TARGET_DIR=$checkout/target
 commit=$(git -C "$checkout" rev-parse HEAD)
 unset FMCRG_COMMIT
 
-(cd "$checkout" && cargo package --locked --no-verify --target-dir "$scratch")
+(cd "$checkout" && cargo package --workspace --locked --no-verify --target-dir "$scratch")
 cd "$scratch"
-tar -xf package/fmcrg-*.crate
-test -f fmcrg-*/docs/reports/validation-exponents.json
-sed 's/^target = .*/target = { eta = 0.05 }/' fmcrg-*/inputs/quickstart.toml >study.toml
+for package in package/*.crate; do tar -xf "$package"; done
+mv fmcrg-[0-9]* program
+test -f program/docs/reports/validation-exponents.json
+sed 's/^target = .*/target = { eta = 0.05 }/' program/inputs/quickstart.toml >study.toml
+
+# Each crate of the workspace is a package of its own. The program's package would fetch the others
+# from a registry, and here takes the unpacked ones.
+echo '[patch.crates-io]' >>program/Cargo.toml
+for crate in fmcrg-*; do echo "${crate%-*}.path = \"../$crate\"" >>program/Cargo.toml; done
+cargo update --quiet --workspace --manifest-path program/Cargo.toml
+
 cargo install --locked --root from-git --git "file://$checkout"
-cargo install --locked --root from-package --path fmcrg-*/
+cargo install --locked --root from-package --path program
 
 # Debian 12's CMake is too old for HDF5.
 python3 -m venv python
 python/bin/pip install --quiet 'cmake>=3.26'
 CMAKE=$scratch/python/bin/cmake env -u HDF5_DIR \
-    cargo install --locked --root static --path fmcrg-*/ --features static-hdf5
+    cargo install --locked --root static --path program --features static-hdf5
 [[ $(ldd static/bin/fmcrg) != *libhdf5* ]]
 
 for source in from-git from-package static; do
