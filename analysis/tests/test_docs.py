@@ -149,7 +149,7 @@ def test_every_other_page_runs(page, after_make_run):
 
 
 INPUTS = {path.name: path.read_text() for path in sorted(CHECKOUT.glob("inputs/*.toml"))}
-EXAMPLES = sorted(CHECKOUT.glob("src/models/*/input/*.toml"))
+EXAMPLES = sorted(CHECKOUT.glob("crates/*/src/input/*.toml"))
 assert EXAMPLES, "those of `fmcrg init` have moved"
 INPUTS |= {f"init-{path.name}": path.read_text() for path in EXAMPLES}
 IN_PAGES = {f"{page.name}-{i}": text for page in PAGES for i, text in enumerate(inputs_of(page))}
