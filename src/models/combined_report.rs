@@ -4,7 +4,7 @@ use super::{Options, Record, Sections, each_model, of_model, with_model};
 use engine::Model;
 use engine::error::Result;
 use engine::mc::{self, Diagnosis};
-use engine::report::{Analysis, Origin, Source};
+use engine::report::{Analysis, Headline, Origin, Source};
 use messages::{Warning, WarningLists};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -18,6 +18,7 @@ pub struct Report {
     pub options: Options,
     #[serde(flatten)]
     pub sections: Sections,
+    pub headlines: Vec<Headline>,
     #[serde(flatten)]
     pub warnings: WarningLists,
     #[serde(flatten)]
@@ -64,9 +65,19 @@ impl Report {
     ) -> Self {
         // The summary may have room for the first few only.
         warnings.sort_by_key(|warning| warning.is_minor);
+        let headlines = sections.all().iter().flat_map(|section| section.headlines()).collect();
         let sources = sections.all().iter().flat_map(|section| section.sources()).collect();
         let warnings = warnings.into_iter().collect();
-        Self { options, sections, warnings, origin, sources, citation: CITATION, first_model: 0 }
+        Self {
+            options,
+            sections,
+            headlines,
+            warnings,
+            origin,
+            sources,
+            citation: CITATION,
+            first_model: 0,
+        }
     }
 
     /// The warnings that need no analysis. Models that share a sampler share these too.

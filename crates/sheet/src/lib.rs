@@ -6,6 +6,7 @@
 
 mod copies;
 mod datasets;
+mod headlines;
 mod input;
 mod parameters;
 mod report;

@@ -1,9 +1,9 @@
 //! The report on sheets. Its serialised form is part of `analyze --json`, so its field names are fixed.
 
 use crate::results::{self, ClampedCurve, SheetResult, StressStrain, ThermalExpansion};
-use crate::{Parameters, Record, sources, text};
+use crate::{Parameters, Record, headlines, sources, text};
 use engine::mc::sharing;
-use engine::report::{Correlations, Section, Source};
+use engine::report::{Correlations, Headline, Section, Source};
 use messages::Warning;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -58,6 +58,10 @@ impl Section for Report {
 
     fn sources(&self) -> Vec<Source> {
         sources::sources(self)
+    }
+
+    fn headlines(&self) -> Vec<Headline> {
+        headlines::headlines(self)
     }
 
     fn correlations(&self) -> Correlations<'_> {

@@ -2,6 +2,7 @@
 
 mod additions;
 mod noise;
+mod seal;
 mod text_heaps;
 mod tree;
 
@@ -227,7 +228,10 @@ impl Results {
         give_up: impl Fn() -> bool,
     ) -> io::Result<Additions> {
         match self.write_hdf5(path, succeeds, analysis, give_up) {
-            Ok(Some(additions)) => Ok(additions),
+            Ok(Some(additions)) => {
+                seal::append(path)?;
+                Ok(additions)
+            }
             Ok(None) => Err(io::ErrorKind::Interrupted.into()),
             Err(error) => {
                 Err(system_error(&error).unwrap_or_else(|| io::Error::other(first_words(&error))))

@@ -72,6 +72,8 @@ pub struct Exponents {
     pub eta_from_differences: Option<TotalEstimate>,
     /// Whether a check failed, ω is too low for the `assumption`, or one of its membranes is distrusted.
     pub distrusted: bool,
+    /// Whether the figure of the `effective` exponents shows more than noise.
+    pub informative: bool,
     pub checks: Vec<Check>,
     pub couplings: Vec<f64>,
     pub windows: Vec<Window>,

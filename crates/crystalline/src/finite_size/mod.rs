@@ -46,6 +46,10 @@ pub struct Scaling {
     pub fitted_curve: Vec<Curve>,
     /// Whether one of its `sizes` is.
     pub distrusted: bool,
+    /// Whether the figure of the `sizes` shows more than noise. The report judges that.
+    pub informative: bool,
+    /// The same verdict on the figure of the `omega_scan`.
+    pub omega_scan_informative: bool,
     #[serde(skip)]
     pub noises: Noises,
 }
@@ -139,6 +143,8 @@ impl Scaling {
             omega_scan: fit_all(&(12..=40).map(|step| f64::from(step) / 20.0).collect::<Vec<_>>()),
             fitted_curve: fits.iter().filter_map(|fit| fit.curve(&points)).collect(),
             distrusted: sizes.iter().any(|size| size.distrusted),
+            informative: false,
+            omega_scan_informative: false,
             fits,
             sizes,
         }

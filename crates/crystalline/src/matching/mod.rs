@@ -41,6 +41,8 @@ pub struct Matching {
     pub eta_systematic_error: Option<f64>,
     /// Whether one of its tracers is.
     pub distrusted: bool,
+    /// Whether the figure of the `steps` shows more than noise. The report judges that.
+    pub informative: bool,
     pub steps: Vec<Step>,
     /// The positions of its shells in the report.
     #[serde(skip)]
@@ -186,6 +188,7 @@ impl Matching {
             eta_statistical_error: eta.map(|eta| eta.statistical_error),
             eta_systematic_error: eta.map(|eta| eta.systematic_error),
             distrusted: family.iter().any(|member| member.distrusted),
+            informative: false,
             steps,
             poor_fit,
             noises: Noises::from([("steps/kappa_eta", noise(0)), ("steps/young_eta", noise(1))]),

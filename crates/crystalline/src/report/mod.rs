@@ -2,6 +2,8 @@
 //!
 //! Its serialised form is part of `analyze --json`, so its field names are fixed.
 
+mod headlines;
+mod informative;
 mod membranes;
 mod sources;
 mod summary;
@@ -14,7 +16,7 @@ use crate::matching::{self, Matching};
 use crate::options::Options;
 use crate::shells::{self, Shell, ThickLimit};
 use engine::mc::{Estimator, sharing};
-use engine::report::{Correlations, Section, Source};
+use engine::report::{Correlations, Headline, Section, Source};
 use membrane::energy::TracerShape;
 use membrane::results::Membrane;
 use membrane::{Parameters, Record};
@@ -89,7 +91,7 @@ impl Report {
         let thick_limits = shells::thick_limits(&flowing, options, warnings);
         let scaling = finite_size::series(&membranes, options);
         warnings.extend(finite_size::warnings(&scaling, &exponents));
-        Report {
+        informative::judged(Report {
             options: options.clone(),
             exponents,
             shell_matching,
@@ -97,17 +99,17 @@ impl Report {
             thick_limits,
             membranes,
             scaling,
-        }
+        })
     }
 }
 
 /// Redoes the joint fit from the usable averages of earlier reports.
 pub fn refit(averages: &Averages, options: Options, warnings: &mut Vec<Warning>) -> Report {
-    Report {
+    informative::judged(Report {
         options,
         exponents: exponents::all(averages.components(), averages, warnings),
         ..Report::default()
-    }
+    })
 }
 
 impl Section for Report {
@@ -117,6 +119,10 @@ impl Section for Report {
 
     fn sources(&self) -> Vec<Source> {
         sources::sources(self)
+    }
+
+    fn headlines(&self) -> Vec<Headline> {
+        headlines::headlines(self)
     }
 
     fn correlations(&self) -> Correlations<'_> {

@@ -10,7 +10,7 @@ use stats::Estimate;
 
 /// Another estimate of η is left to the full report if its error is above this, which is about half
 /// the range of the published values, or above this many times the error of the one to quote.
-const WIDEST_ERROR: f64 = 0.03;
+pub const WIDEST_ERROR: f64 = 0.03;
 const WIDEST_RATIO: f64 = 3.0;
 
 /// An estimate of η other than the one to quote.

@@ -1,5 +1,6 @@
 //! What a report needs of a model, and the means to lay its text out.
 
+mod headline;
 mod layout;
 mod noise;
 mod schema;
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use stats::Estimate;
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use headline::{Headline, Headlines};
 pub use layout::*;
 pub use noise::{Correlations, Noises};
 pub use schema::filled_report;
@@ -20,6 +22,9 @@ pub use schema::filled_report;
 /// Its fields go into `analyze --json`, and from there into CSV and HDF5, so their names are fixed.
 pub trait Section {
     fn is_empty(&self) -> bool;
+
+    /// The numbers that a reader looks for first. They lead with the answer.
+    fn headlines(&self) -> Vec<Headline>;
 
     /// The built-in numbers that these results rest on.
     fn sources(&self) -> Vec<Source> {

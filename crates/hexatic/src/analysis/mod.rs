@@ -4,6 +4,7 @@
 
 mod critical;
 mod flow;
+mod headlines;
 mod membranes;
 mod shells;
 mod softening;
@@ -19,7 +20,7 @@ use super::Record;
 use super::membrane::STEEP_EXCESS_AREA;
 use super::parameters::Parameters;
 use engine::mc::{Estimator, sharing, single_sweep_warning};
-use engine::report::{Correlations, Section};
+use engine::report::{Correlations, Headline, Section};
 use messages::Warning;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -113,6 +114,10 @@ impl Report {
 impl Section for Report {
     fn is_empty(&self) -> bool {
         self.hexatic_membranes.is_empty() && self.hexatic_shells.is_empty()
+    }
+
+    fn headlines(&self) -> Vec<Headline> {
+        headlines::headlines(self)
     }
 
     fn correlations(&self) -> Correlations<'_> {

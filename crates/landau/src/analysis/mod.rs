@@ -4,6 +4,7 @@
 
 mod exponents;
 mod fields;
+mod headlines;
 mod matching;
 mod paths;
 mod shells;
@@ -20,7 +21,7 @@ pub use shells::{FixedPoint, Shell, TracerResult};
 use super::Record;
 use super::parameters::Parameters;
 use engine::mc::{Estimator, sharing, single_sweep_warning};
-use engine::report::{Correlations, Section};
+use engine::report::{Correlations, Headline, Section};
 use messages::Warning;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -58,6 +59,10 @@ impl Report {
 impl Section for Report {
     fn is_empty(&self) -> bool {
         self.landau_fields.is_empty() && self.landau_shells.is_empty()
+    }
+
+    fn headlines(&self) -> Vec<Headline> {
+        headlines::headlines(self)
     }
 
     fn correlations(&self) -> Correlations<'_> {

@@ -1,0 +1,66 @@
+//! The headline numbers of the crystalline model: η by each method, and each shell's fixed point.
+
+use super::Report;
+use crate::finite_size::Scaling;
+use engine::report::{Headline, Headlines};
+use messages::rounded;
+use rg::TotalEstimate;
+
+/// The joint fit comes first, since its η is the one to quote.
+pub fn headlines(report: &Report) -> Vec<Headline> {
+    let mut rows = Vec::new();
+    for fit in &report.exponents {
+        let source = match fit.components {
+            1 => "joint fit".into(),
+            components => format!("joint fit, {components} components"),
+        };
+        let mut of_fit = Headlines::of(source, fit.distrusted);
+        of_fit.add_exponent("η", fit.eta.map(TotalEstimate::plain));
+        of_fit.add_exponent("ω", fit.omega.map(TotalEstimate::plain));
+        rows.extend(of_fit.rows);
+    }
+    for matching in &report.shell_matching {
+        let (inner_cutoff, coupling) = (matching.inner_cutoff, rounded(matching.coupling, 4));
+        let source = format!("shell matching, l′ = {inner_cutoff}, u = {coupling}");
+        let mut of_matching = Headlines::of(source, matching.distrusted);
+        of_matching.add_exponent("η", matching.eta);
+        rows.extend(of_matching.rows);
+    }
+    for shell in &report.shells {
+        let Some(point) = &shell.fixed_point else { continue };
+        let source = format!(
+            "shell ({}, {}, {}), `{}` fit",
+            shell.size, shell.cutoff, shell.inner_cutoff, report.options.dispersion
+        );
+        let mut of_shell = Headlines::of(source, shell.distrusted);
+        of_shell.add_positive("K*", Some(point.young_modulus.plain()));
+        of_shell.add_exponent("η", Some(point.eta.plain()));
+        of_shell.add_exponent("ω", Some(point.omega.plain()));
+        rows.extend(of_shell.rows);
+    }
+    for series in &report.scaling {
+        let name = name_of_series(series, &report.scaling);
+        for fit in &series.fits {
+            let source = format!("finite-size scaling, {name}, ω = {}", rounded(fit.omega, 3));
+            let mut of_fit = Headlines::of(source, series.distrusted);
+            of_fit.add_exponent("η", fit.eta.map(TotalEstimate::plain));
+            rows.extend(of_fit.rows);
+        }
+    }
+    rows
+}
+
+/// The K of a series of finite-size scaling, and whatever else tells it from `all` the others.
+fn name_of_series(series: &Scaling, all: &[Scaling]) -> String {
+    let mut name = format!("K = {}", series.young_modulus);
+    if all.iter().any(|other| other.cutoff_over_size != series.cutoff_over_size) {
+        name += &format!(", l/L = {}", rounded(series.cutoff_over_size, 12));
+    }
+    if all.iter().any(|other| other.cutoff_shape != series.cutoff_shape) {
+        name += &format!(", {}", series.cutoff_shape);
+    }
+    if all.iter().any(|other| other.components != series.components) {
+        name += &format!(", d = {}", series.components);
+    }
+    name
+}

@@ -1,0 +1,65 @@
+//! The headline numbers of each sheet: its height, its Young modulus and any measured stress.
+
+use crate::Report;
+use crate::results::SheetResult;
+use engine::report::{Headline, Headlines};
+use messages::rounded;
+
+pub fn headlines(report: &Report) -> Vec<Headline> {
+    let mut rows = Vec::new();
+    for (number, result) in (1..).zip(&report.sheets) {
+        let source = format!(
+            "sheet {number}: {} nm of {}, {} K, {}",
+            result.size_nm,
+            material(result),
+            result.temperature_k,
+            load(result)
+        );
+        let mut of_sheet = Headlines::of(source, result.distrusted);
+        // The convention for the shortest wave is no reason to leave a result out, so each is
+        // judged by its error within the model.
+        for (quantity, estimate) in [
+            ("rms height in nm", Some(result.rms_height_nm)),
+            ("Y_eff in N/m", result.moduli.effective_young_modulus_n_per_m),
+        ] {
+            let Some(estimate) = estimate else { continue };
+            if estimate.within_model().is_above_noise() {
+                of_sheet.add(quantity, estimate.total());
+            }
+        }
+        // A stress may well be 0. One that has no error is the tension of the input.
+        for (quantity, stress) in [
+            ("stress along x in N/m", result.stress_x_n_per_m),
+            ("stress along y in N/m", result.stress_y_n_per_m),
+        ] {
+            if stress.within_model().error > 0.0 {
+                of_sheet.add(quantity, stress.total());
+            }
+        }
+        rows.extend(of_sheet.rows);
+    }
+    rows
+}
+
+/// The user's name for the sheet, its material, and a remark if it is classical by choice.
+fn material(result: &SheetResult) -> String {
+    let constants = &result.constants;
+    let mut text = constants.name.clone();
+    if constants.name != constants.material_label {
+        text += &format!(" ({})", constants.material_label);
+    }
+    if constants.areal_density_mg_per_m2.is_some() && constants.statistics == "classical" {
+        text += ", classical";
+    }
+    text
+}
+
+/// The tension or the strain, such as `0.1 N/m` or `(0, -2) % strain`.
+fn load(result: &SheetResult) -> String {
+    let per_cent = |share: f64| rounded(100.0 * share, 12);
+    let (x, y, unit) = match result.tension_n_per_m {
+        Some(tension) => (tension.x, tension.y, "N/m"),
+        None => (per_cent(result.strain_x.value), per_cent(result.strain_y.value), "% strain"),
+    };
+    if x == y { format!("{x} {unit}") } else { format!("({x}, {y}) {unit}") }
+}
