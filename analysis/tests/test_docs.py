@@ -207,7 +207,8 @@ def test_links_lead_somewhere(page):
 def test_the_manual_lists_the_code_of_every_warning_and_no_other():
     paths = (
         path
-        for path in (CHECKOUT / "src").rglob("*.rs")
+        for folder in ("src", "crates")
+        for path in (CHECKOUT / folder).rglob("*.rs")
         if "tests" not in path.stem + path.parent.name
     )
     sources = (path.read_text().split("\nmod tests {")[0] for path in paths)
