@@ -21,6 +21,22 @@ impl From<[f64; 2]> for Biaxial {
     }
 }
 
+impl std::ops::Add for Biaxial {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y }
+    }
+}
+
+impl std::ops::Sub for Biaxial {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { x: self.x - other.x, y: self.y - other.y }
+    }
+}
+
 impl Biaxial {
     pub const ZERO: Self = Self::equal(0.0);
 
