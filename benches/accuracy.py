@@ -1,12 +1,11 @@
 """Whether quoted errors match the spread over seeds."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean, variance
 from typing import Any
 
-from harness import Folder, study, table
+from harness import CORES, Folder, study, table
 
 SEEDS = 32
 COUPLINGS = [3, 6, 9, 12, 16, 20, 25]
@@ -33,7 +32,7 @@ CASES: dict[str, tuple[str, dict[str, object]]] = {
 
 
 def _estimates(folder: Folder) -> Iterator[tuple[str, object, Any]]:
-    """(quantity, which one, estimate) for all that is compared."""
+    """Each estimate that is compared, after its quantity and the system or mode that it is of."""
     report = folder.json("analyze", ".")
     histogram = folder.json("analyze", ".", "--estimator", "histogram")
     for prefix, shells in (("", report["shells"]), ("histogram ", histogram["shells"])):
@@ -56,7 +55,7 @@ def errors() -> None:
         found: dict[str, dict[object, list[Any]]] = defaultdict(lambda: defaultdict(list))
         for seed in range(SEEDS):
             folder = Folder()
-            folder.run(study(kind, seed, **keys), threads=len(os.sched_getaffinity(0)))
+            folder.run(study(kind, seed, **keys), threads=CORES)
             for quantity, which, estimate in _estimates(folder):
                 found[quantity][which].append(estimate)
         print(title)
@@ -84,7 +83,7 @@ def eta_errors() -> None:
     joint, matched = [], []
     for seed in range(SEEDS):
         folder = Folder()
-        folder.run(_small_eta_study(seed), threads=len(os.sched_getaffinity(0)))
+        folder.run(_small_eta_study(seed), threads=CORES)
         report = folder.json("analyze", ".")
         joint.append(report["exponents"][0])
         matched.append(report["shell_matching"][0])
@@ -97,9 +96,8 @@ def eta_errors() -> None:
     for title, etas in (("joint fit", joint_etas), ("shell matching", matched_etas)):
         values = [eta["value"] for eta in etas]
         spread = variance(values) ** 0.5
-        statistical, whole = (
-            fmean(eta[part] ** 2 for eta in etas) ** 0.5 for part in ("statistical_error", "error")
-        )
+        statistical = fmean(eta["statistical_error"] ** 2 for eta in etas) ** 0.5
+        whole = fmean(eta["error"] ** 2 for eta in etas) ** 0.5
         print(f"{title}: {len(etas)} of {SEEDS} seeds give an η, with the mean {fmean(values):.4f}")
         print(f"  spread {spread:.4f}, statistical error {statistical:.4f}, whole {whole:.4f}")
         print(f"  spread over statistical error: {spread / statistical:.2f}")

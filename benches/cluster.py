@@ -27,10 +27,10 @@ def ranks() -> None:
     print(f"of two ranks, {median(busy_ranks):.2f} are inside a task on average")
     crowded = Folder()
     crowded.run(text, under=mpirun(32))
-    pairs = zip(*(fmcrg.load(f.path).tasks.values() for f in (plain, crowded)), strict=True)
-    print(
-        "32 ranks equal one:", all(np.array_equal(a.block_force, b.block_force) for a, b in pairs)
-    )
+    of_one, of_many = fmcrg.load(plain.path).tasks, fmcrg.load(crowded.path).tasks
+    pairs = zip(of_one.values(), of_many.values(), strict=True)
+    are_equal = all(np.array_equal(one.block_force, many.block_force) for one, many in pairs)
+    print("32 ranks equal one:", are_equal)
 
 
 def checkpoints() -> None:
@@ -42,10 +42,9 @@ def checkpoints() -> None:
     one_core = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
     for _ in range(3):
         rare = Folder().run(text, under=one_core).wall_seconds
-        often = (
-            Folder().run(text, "--checkpoint-every", f"{interval}s", under=one_core).wall_seconds
-        )
-        costs.append((often - rare) / (rare / interval))
+        often = Folder().run(text, "--checkpoint-every", f"{interval}s", under=one_core)
+        checkpoint_count = rare / interval
+        costs.append((often.wall_seconds - rare) / checkpoint_count)
     share = 100 * median(costs) / DEFAULT_CHECKPOINT_SECONDS
     print(f"{1e3 * median(costs):.2f} ms a checkpoint: {share:.1g} % at the default interval")
 

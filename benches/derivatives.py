@@ -11,11 +11,11 @@ from harness import CORES, Folder, table
 # At size = 10 × cutoff, this is u = 0.25.
 YOUNG_MODULUS = 3.9
 BANDS = 5
-# The sweeps of each cutoff.
+# These give the sweeps for each cutoff.
 COUPLED = {32: 2000, 64: 900, 128: 480}
 INDEPENDENT = {23: 12_000, 27: 12_000, 38: 8000, 45: 8000, 54: 6000, 76: 4000}
 INDEPENDENT |= {91: 4000, 108: 2500, 152: 1500, 181: 1500}
-# Between the two independent cutoffs: as neighbours in a study are, and an octave.
+# The two independent cutoffs differ by these factors: that of neighbours in a study, and an octave.
 RATIOS = (2**0.5, 2.0)
 
 
@@ -35,7 +35,10 @@ def _study(is_begun: bool) -> str:
 
 
 def _costs() -> dict[int, NDArray[np.float64]]:
-    """By cutoff: variance × CPU seconds, of G in each band and then of K(M), without warm-up."""
+    """For each cutoff, the variance times the CPU seconds after the warm-up.
+
+    Each array has that of G in each band, and then that of K(M) in each band.
+    """
     folder, seconds = Folder(), []
     for is_begun in (False, True):
         folder.run(_study(is_begun), threads=CORES)

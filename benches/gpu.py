@@ -47,14 +47,15 @@ def _totals(folder: Folder) -> tuple[float, int]:
 def _seconds_per_sweep(
     folder: Folder, cutoff: int, device: str, sweeps: int, walkers: int
 ) -> float:
-    """Goes on by one sweep of each replica and then by more, so that setting up cancels."""
+    """Extend a run a little and then by more. The time to set up cancels in the difference."""
     first = next(iter(fmcrg.load(folder.path).tasks.values()))
     totals = [_totals(folder)]
     for goal in (first.sweeps + 1, first.sweeps + 2 * first.replicas + sweeps):
         folder.run(_study(cutoff, goal, walkers=walkers), "--device", device)
         totals.append(_totals(folder))
     short, long = np.diff(totals, axis=0)
-    return float((long[0] - short[0]) / (long[1] - short[1]))
+    extra_seconds, extra_sweeps = long - short
+    return float(extra_seconds / extra_sweeps)
 
 
 def _variance_of_one_sweep(folder: Folder) -> float:

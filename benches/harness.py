@@ -16,7 +16,9 @@ import fmcrg
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROGRAM = CHECKOUT / "target/release/fmcrg"
+# The exit status of a run that has stopped at its time limit.
 WORK_LEFT = 75
+POLL_SECONDS = 0.02
 CORES = len(os.sched_getaffinity(0))
 
 
@@ -28,26 +30,30 @@ class Usage:
 
 
 def measure(command: Sequence[str | Path], folder: Path) -> Usage:
-    start, peak = time.perf_counter(), 0.0
+    """Run a command in a folder, whose file `log` gets its messages, and say what it used."""
+    start, peak_megabytes = time.perf_counter(), 0.0
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=log)
-    # The peak that wait4 reports would include this interpreter's, from before the exec.
-    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+    while True:
+        has_ended, status, usage = os.wait4(process.pid, os.WNOHANG)
+        if has_ended:
+            break
+        # The peak that wait4 reports would include this interpreter's, from before the exec.
         found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
-        peak = int(found[1]) * 1024 / 1e6 if found else peak
-        time.sleep(0.02)
-    process.returncode = os.waitstatus_to_exitcode(ended[1])
+        if found:
+            peak_megabytes = int(found[1]) * 1024 / 1e6
+        time.sleep(POLL_SECONDS)
+    process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, WORK_LEFT):
         raise RuntimeError(f"{command} failed:\n{(folder / 'log').read_text()}")
-    return Usage(time.perf_counter() - start, ended[2].ru_utime + ended[2].ru_stime, peak)
+    return Usage(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_megabytes)
 
 
 def cargo(verb: str, *words: str) -> list[float]:
     """The numbers that a benchmark in Rust prints."""
     command = ["cargo", verb, "--quiet", "--locked", *os.environ.get("CARGO_FLAGS", "").split()]
-    return [
-        float(word) for word in subprocess.check_output([*command, *words], cwd=CHECKOUT).split()
-    ]
+    printed = subprocess.check_output([*command, *words], cwd=CHECKOUT)
+    return [float(word) for word in printed.split()]
 
 
 def mpirun(ranks: int) -> list[str]:
@@ -61,10 +67,12 @@ def _toml(value: object) -> str:
 
 
 def table(kind: str, **keys: object) -> str:
+    """One table of an input, such as `[[shell]]`, with these keys."""
     return "\n".join([f"[[{kind}]]", *(f"{key} = {_toml(item)}" for key, item in keys.items())])
 
 
 def study(kind: str, seed: int = 1, **keys: object) -> str:
+    """A whole input that has one such table."""
     return f"seed = {seed}\n{table(kind, **keys)}"
 
 
@@ -76,6 +84,7 @@ class Folder:
         self.path = Path(self._directory.name)
 
     def run(self, text: str, *options: str, under: Sequence[str] = (), threads: int = 1) -> Usage:
+        """Run this input, `under` a command such as `mpirun` if one is given."""
         (self.path / "study.toml").write_text(text)
         # A benchmark is of the CPU unless it says otherwise.
         device = [] if "--device" in options else ["--device", "cpu"]
@@ -107,7 +116,7 @@ def mode_count(cutoff: int) -> int:
 
 
 def print_spreads(title: str, names: Sequence[str], found: list[Any]) -> None:
-    """Of some estimates that were `found` with several seeds, beside their errors."""
+    """Print the spread of some estimates that were `found` with several seeds, and their error."""
     for name in names:
         values = [one[name]["value"] for one in found]
         errors = [one[name].get("statistical_error", one[name]["error"]) for one in found]

@@ -57,13 +57,12 @@ def grid() -> None:
 
 def tracers() -> None:
     """Whether κ̃ at long wavelengths depends on the tracers that it is extrapolated from."""
-    for inner_cutoff, cutoff, lists in [
-        (3, 8, [[1, 3], [1, 2, 3]]),
-        (10, 25, [[1, 3, 5], [1, 7, 10]]),
+    for inner_cutoff, cutoff, sweeps, choices_of_tracers in [
+        (3, 8, 1_000_000, [[1, 3], [1, 2, 3]]),
+        (10, 25, 50_000, [[1, 3, 5], [1, 7, 10]]),
     ]:
-        for numbers in lists:
+        for numbers in choices_of_tracers:
             keys = {"size": 10 * cutoff, "cutoff": cutoff, "inner_cutoff": inner_cutoff}
-            sweeps = 1_000_000 if cutoff == 8 else 50_000
             keys |= {"hexatic_stiffness": 16, "bending_rigidity": 4, "walkers": 2, "sweeps": sweeps}
             (step,) = _report(tracers=numbers, mu=0.03, **keys)["hexatic_shells"][0]["flow"]
             found = _shown(step["next_bending_rigidity"])

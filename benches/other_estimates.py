@@ -16,6 +16,7 @@ def _report(name: str) -> Any:
 
 
 def _shell_amplitudes(eta: float) -> None:
+    """Print the A of kappa_ratio = A b^η for each thick shell. The paper takes it to be 1."""
     for shell in _report("shells")["shells"]:
         b = (shell["cutoff"] + 0.5) / (shell["inner_cutoff"] + 0.5)
         for step in shell["extrapolate"]["couplings"]:
@@ -25,6 +26,7 @@ def _shell_amplitudes(eta: float) -> None:
 
 
 def _height_fit(powers: tuple[float, ...]) -> None:
+    """Fit the heights to L^(2−η) times a series in these powers of 1/L, by a scan over η."""
     points = _report("scaling")["scaling"][0]["sizes"]
     sizes = np.array([point["size"] for point in points], dtype=float)
     heights, errors = (

@@ -6,6 +6,7 @@ import pty
 import re
 import subprocess
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,17 @@ UNITS = {"s": 1, "min": 60, "h": 3600}
 LAST_SECONDS = 4
 
 
-def forecasts(folder: Folder, text: str) -> list[tuple[float, float, float, bool]]:
-    """Of each bar on a terminal: the time, percentage, seconds left, and if that is a bound."""
+class Forecast(NamedTuple):
+    """What one progress bar said."""
+
+    elapsed_seconds: float
+    percentage: float
+    seconds_left: float
+    is_lower_bound: bool
+
+
+def forecasts(folder: Folder, text: str) -> list[Forecast]:
+    """Run an input on a terminal, and collect the bars that it draws."""
     (folder.path / "study.toml").write_text(text)
     screen, terminal = pty.openpty()
     command = [str(PROGRAM), "run", "study.toml", "-o", ".", "--threads", "2"]
@@ -29,7 +39,8 @@ def forecasts(folder: Folder, text: str) -> list[tuple[float, float, float, bool
             while drawn := os.read(screen, 4096).decode(errors="replace"):
                 if bar := re.search(r"(\d+) %, .* (about|at least) ([\d.]+) (\w+) left", drawn):
                     left = float(bar[3]) * UNITS[bar[4]]
-                    seen.append((time.monotonic() - start, float(bar[1]), left, bar[2] != "about"))
+                    elapsed = time.monotonic() - start
+                    seen.append(Forecast(elapsed, float(bar[1]), left, bar[2] == "at least"))
     os.close(screen)
     return seen
 

@@ -56,8 +56,9 @@ def cost() -> None:
             f"planned {3600 * plan['wall_hours']:.0f} s; {usage.peak_megabytes:.0f} MB,",
             f"planned {plan['memory_bytes_per_rank'] / 1e6:.0f} MB a rank",
         )
-        for name in (name for name in SINGLE if sheet[name]):
-            print(f"  {name} {sheet[name]['value']:.5g} ± {sheet[name]['error']:.2g}", flush=True)
+        for name in SINGLE:
+            if estimate := sheet[name]:
+                print(f"  {name} {estimate['value']:.5g} ± {estimate['error']:.2g}", flush=True)
 
 
 def _shifts(usual: Any, doubled: Any) -> Iterator[tuple[str, list[tuple[float, float]]]]:
@@ -66,9 +67,8 @@ def _shifts(usual: Any, doubled: Any) -> Iterator[tuple[str, list[tuple[float, f
     def shift(name: str, base: Any, other: Any) -> tuple[float, float]:
         scales = {"effective_poisson_ratio": 1, "correlation_nm2": height**2}
         scale = scales.get(name, base["value"])
-        return (other["value"] - base["value"]) / scale, hypot(
-            base["error"], other["error"]
-        ) / scale
+        error = hypot(base["error"], other["error"])
+        return (other["value"] - base["value"]) / scale, error / scale
 
     height = usual["rms_height_nm"]["value"]
     for name in SINGLE:
@@ -107,9 +107,8 @@ def one_loop() -> None:
 def _compare(title: str, names: Iterable[str], first: Any, second: Any) -> None:
     print(title)
     for name in names:
-        (value, error), (other, its_error) = (
-            (sheet[name]["value"], sheet[name]["error"]) for sheet in (first, second)
-        )
+        value, error = first[name]["value"], first[name]["error"]
+        other, its_error = second[name]["value"], second[name]["error"]
         print(
             f"  {name}: {value:.5g} ± {error:.2g} against {other:.5g} ± {its_error:.2g},",
             f"{value / other - 1:+.2%}, pull {(value - other) / hypot(error, its_error):+.1f}",
@@ -135,7 +134,7 @@ def patches() -> None:
     ]
     for load, sides in cases:
         whole = _sheet(size="280 nm", **load, patch=False, sweeps=1500)
-        names = SINGLE + ["stress_x_n_per_m"] * whole["clamped"]
+        names = [*SINGLE, "stress_x_n_per_m"] if whole["clamped"] else SINGLE
         for side in sides:
             patch = _sheet(size="280 nm", **load, patch=side, sweeps=5000)
             kind = "scale model" if patch["extrapolated"] else "patch"

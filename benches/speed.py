@@ -11,7 +11,7 @@ MERIT_SEEDS = 32
 
 
 def _brane_sweep(brane: Path, cutoff: int, sweeps: int) -> float:
-    """CPU seconds for (2N+1)² moves, less the start-up."""
+    """The CPU seconds of one of brane's sweeps, which has (2N+1)² moves, without its start-up."""
     seconds = []
     for count in (0, sweeps):
         folder, words = Folder(), ["nt=1", f"N={cutoff}", f"MTH={count}", "M=0"]
@@ -20,6 +20,7 @@ def _brane_sweep(brane: Path, cutoff: int, sweeps: int) -> float:
 
 
 def _one_hit_move(cutoff: int, sweeps: int, instructions: str = "") -> float:
+    """The CPU seconds of one Metropolis move, on these vector instructions or else the best."""
     keys = {"size": 10 * cutoff, "cutoff": cutoff, "young_modulus": 9.8, "warmup": 20, "hits": 1}
     under = ["env", f"FMCRG_SIMD={instructions}"]
     return steady_sweep(sweeps, under, update="metropolis", **keys)[0] / mode_count(cutoff)
@@ -67,7 +68,10 @@ def roofline() -> None:
         print(f"cutoff {cutoff}: {rate / 1e9:.1f} G/s, {100 * rate / peak:.0f} % of the peak")
 
     def share(transforms: float, side: int, seconds: float) -> float:
-        """Of so many complex transforms a line, at the customary 5 n log₂ n operations each."""
+        """The share of the peak that so many complex transforms for each line of a grid reach.
+
+        As is customary, a transform of length n counts as 5 n log₂ n operations.
+        """
         # An FMA is two operations, and a vector holds twice as many numbers in single precision.
         return transforms * side * 5 * side * math.log2(side) / seconds / (4 * peak)
 
@@ -98,9 +102,8 @@ def merit() -> None:
         for name, (estimator, keys) in settings.items():
             folder = Folder()
             folder.run(study("shell", seed, **system, **keys))
-            tracers[name] += folder.json("analyze", ".", "--estimator", estimator)["shells"][0][
-                "tracers"
-            ]
+            report = folder.json("analyze", ".", "--estimator", estimator)
+            tracers[name] += report["shells"][0]["tracers"]
             seconds[name] += folder.task().cpu_seconds / MERIT_SEEDS
     for ratio in ("kappa_ratio", "young_ratio"):
         variances = {name: variance(t[ratio]["value"] for t in tracers[name]) for name in settings}
@@ -111,6 +114,7 @@ def merit() -> None:
 
 
 def _local_sweep(cutoff: int, update: str) -> float:
+    """The CPU seconds of a sweep by an update that moves one mode at a time."""
     keys = {"size": 10 * cutoff, "cutoff": cutoff, "young_modulus": 9.8, "update": update}
     if cutoff <= 48:
         return steady_sweep(40_000_000 // cutoff**4 + 3, (), warmup=10, **keys)[0]
@@ -152,7 +156,7 @@ def control_variates() -> None:
 
 
 def components() -> None:
-    """A force and a sweep with d components over one."""
+    """The time of a force and of a sweep with d components, divided by that with one."""
     for cutoff in (24, 64):
         words = [f"{cutoff}x{d}" for _ in range(3) for d in (1, 2, 5, 16)]
         times = cargo("run", "--release", "--example", "force", *words)

@@ -31,7 +31,7 @@ def _shown(estimates: dict[str, Any]) -> str:
 
 
 def _on_two_ranks(title: str, text: str) -> tuple[float, Any]:
-    """Runs a study and says how it went. Returns the CPU seconds in its tasks, and its report."""
+    """Run a study and say how it went. Return the CPU seconds in its tasks, and its report."""
     folder = Folder()
     (folder.path / "study.toml").write_text(text)
     planned = 3600 * folder.json("plan", "study.toml", "--ranks", "2")["wall_hours"]
@@ -73,7 +73,7 @@ def paper_example_errors() -> None:
 
 
 def _describe(name: str, title: str, found: list[dict[str, float]]) -> tuple[float, float]:
-    """Prints the mean of some estimates and their spread. Returns the mean and its variance."""
+    """Print the mean of some estimates and their spread. Return the mean and its variance."""
     values = [estimate["value"] for estimate in found]
     spread = variance(values) ** 0.5
     ratio = spread / fmean(estimate["error"] ** 2 for estimate in found) ** 0.5
@@ -113,17 +113,15 @@ def auto() -> None:
         )
         report, seconds = folder.json("analyze", "."), folder.json("status", ".")["cpu_seconds"]
         found = report["shells"][0]["paper"]["fixed_point"]
-        ratio = found["young_modulus"]["value"] / (1000 * (cutoff / size) ** 2)
+        guess = 1000 * (cutoff / size) ** 2
+        ratio = found["young_modulus"]["value"] / guess
         print(
             f"({size}, {cutoff}, {inner}): {_shown(found)};",
             f"{ratio:.2f} of the guess, {seconds:.0f} CPU s",
-        )
-        print(
-            *(f"  warning: {warning}\n" for warning in report["warnings"]),
-            sep="",
-            end="",
             flush=True,
         )
+        for warning in report["warnings"]:
+            print(f"  warning: {warning}", flush=True)
 
 
 def _over_seeds(**keys: object) -> list[dict[str, Any]]:
