@@ -150,16 +150,18 @@ fn assert_no_time_left_is_guessed_until(words: &str) {
     let mut forecasts =
         log.lines().filter(|line| line.contains("left") || line.contains("CPU time "));
     assert!(
-        forecasts.all(|line| line.contains("cannot tell") || line.starts_with("CPU time")),
+        forecasts.all(|line| line.contains("at least")
+            || line.ends_with("(a guess)")
+            || line.starts_with("CPU time")),
         "{log}"
     );
-    assert_says(&log, "cannot tell yet how long");
+    assert_says(&log, "of CPU time to come (a guess)");
     assert!(!log.contains("about"), "{log}");
 }
 
 #[test]
 fn the_time_left_is_never_guessed_across_rounds() {
-    assert_no_time_left_is_guessed_until(" tasks, ");
+    assert_no_time_left_is_guessed_until(" %, ");
 }
 
 #[test]

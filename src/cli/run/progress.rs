@@ -54,15 +54,16 @@ impl Display {
     }
 }
 
-/// Whether another round follows, and how long, is known only once this one has been analysed.
+/// The end of a progress line, which says how much time is left. It is empty until that is known.
+///
+/// Whether another round follows, and how long it takes, is known only once this one has been
+/// analysed. So the time is a lower bound if there may be later rounds.
 fn forecast(time: Option<TimeLeft>, has_later_rounds: bool) -> String {
     let Some(TimeLeft { seconds, is_lower_bound }) = time else {
-        return ", cannot tell the time left yet".into();
+        return String::new();
     };
-    match is_lower_bound || has_later_rounds {
-        true => format!(", at least {} left (cannot tell yet)", duration(seconds)),
-        false => format!(", about {} left", duration(seconds)),
-    }
+    let qualifier = if is_lower_bound || has_later_rounds { "at least" } else { "about" };
+    format!(", {qualifier} {} left", duration(seconds))
 }
 
 impl Drop for Display {

@@ -23,6 +23,8 @@ struct RequestState {
     stage: Stage,
     later_seconds: f64,
     has_warned: bool,
+    /// The status that the log has shown last.
+    last_logged: Option<TargetStatus>,
 }
 
 enum Stage {
@@ -42,6 +44,7 @@ impl<'a> Rounds<'a> {
             ),
             later_seconds: 0.0,
             has_warned: false,
+            last_logged: None,
         };
         Self { study, folder, requests: study.requests.iter().map(state).collect() }
     }
@@ -92,7 +95,11 @@ impl RequestState {
         Decision { tasks, status, time_scale, .. }: &Decision<Parameters>,
         stored: &StoredTasks,
     ) {
-        log::info!("{}", status.clone().scaled(time_scale.unwrap_or(1.0)).summary());
+        let on_this_machine = status.clone().scaled(time_scale.unwrap_or(1.0));
+        if self.last_logged.as_ref().is_none_or(|earlier| on_this_machine.is_news_after(earlier)) {
+            log::info!("{}", on_this_machine.summary());
+            self.last_logged = Some(on_this_machine);
+        }
         if let Some(warning) = status.warning().filter(|_| status.is_open() && !self.has_warned) {
             warning.log();
             self.has_warned = true;

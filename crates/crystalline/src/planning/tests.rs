@@ -119,7 +119,7 @@ fn sweeps_go_as_the_root_of_noise_over_cost_and_skip_what_is_taken() {
         .map(|(task, part)| ErrorSource { key: task.key, variances: [part, 0.0] });
     let allocation = Allocation::new(sources.collect(), &round);
     allocation.spend(allocation.seconds_to_target(), &mut round);
-    let [first, second, third] = tasks.map(|task| round.sweeps(task.key)[1]);
+    let [first, second, third] = tasks.map(|task| round.sweeps(task.key).after_round);
     let costlier = round.seconds_per_sweep(tasks[2].key) / round.seconds_per_sweep(tasks[0].key);
     assert!((second / first - 2.0).abs() < 1e-3 && (first / third - costlier.sqrt()).abs() < 1e-3);
     assert!((1e6 / first + 4e6 / second + 1e6 / third - 0.95 * 0.95).abs() < 1e-3);

@@ -7,16 +7,27 @@ use messages::rounded;
 use serde::{Serialize, Serializer};
 use std::fmt;
 
-/// Its serialised form is stored, to tell whether the input has been edited.
+/// A `target` sets the errors of at most so many results.
+pub const MOST_TARGETS: usize = 2;
+/// This is the ceiling of a study whose input has no `max_cpu_hours`.
+const DEFAULT_CPU_HOURS: f64 = 1000.0;
+/// Messages show an error to so many significant digits.
+const ERROR_DIGITS: usize = 2;
+
+/// A study whose tasks the planner chooses.
+///
+/// Its serialised form is stored in the run's folder, to tell whether the input has been edited.
 #[derive(Clone, Debug, Serialize)]
 pub struct Request<Subject> {
     pub subject: Subject,
-    /// In messages and in files. No two requests of a study share it.
+    /// Messages and files call it by this name, which no other request of the input has.
     #[serde(skip)]
     pub name: String,
-    /// Without one, the tasks run as long as `sampling` says.
+    /// The errors to reach. Without a target, the tasks run as long as `sampling` says.
     pub target: Option<Errors>,
+    /// The ceiling on the cost of reaching the target, if the input sets one.
     pub max_cpu_hours: Option<f64>,
+    /// A round is cut into about so many tasks, which can run side by side.
     pub tasks_per_round: u32,
     pub sampling: Sampling,
     pub seed: u64,
@@ -25,33 +36,37 @@ pub struct Request<Subject> {
     pub hardware: Hardware,
 }
 
-/// Errors that are wanted, or that have been reached.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Errors {
-    pub of: &'static [TargetKey],
-    /// In the same order.
-    pub values: [Option<f64>; 2],
-}
-
 impl<Subject> Request<Subject> {
-    /// The errors of its `target`.
-    pub fn wanted(&self) -> [Option<f64>; 2] {
+    /// The errors that its `target` sets, in the order of the model's targets.
+    pub fn wanted(&self) -> [Option<f64>; MOST_TARGETS] {
         self.target.map(|target| target.values).unwrap_or_default()
     }
 
+    pub(super) fn ceiling_hours(&self) -> f64 {
+        self.max_cpu_hours.unwrap_or(DEFAULT_CPU_HOURS)
+    }
+
+    pub(super) fn is_for_gpu(&self) -> bool {
+        self.hardware != Hardware::Cpu
+    }
+
+    /// The task that runs a walker for so many measured `sweeps`, on the request's hardware.
     pub fn task<P: Simulate + EstimateCost>(&self, key: Key<P>, sweeps: u64) -> Task<P> {
         planned_for(self.sampling.task_of_length(key, sweeps), self.hardware)
     }
 
-    /// The sweeps that cost as much as the warm-up of a task on a GPU, whose replicas each have one.
-    /// It is 0 on the CPU, where a warm-up costs little.
+    /// The measured sweeps that cost as much as the warm-up of a task on a GPU, where each replica
+    /// needs a warm-up of its own. It is 0 on the CPU, where a warm-up costs little.
     pub fn sweeps_worth_a_warmup<P: Simulate + EstimateCost>(&self, key: Key<P>) -> u64 {
         let task = self.task(key, 1);
-        let Cost { warmup_sweeps, warmup_share, .. } = Cost::of(&task);
-        if task.batch.is_for_gpu() { (warmup_share * warmup_sweeps) as u64 } else { 0 }
+        if !task.batch.is_for_gpu() {
+            return 0;
+        }
+        let cost = Cost::of(&task);
+        (cost.warmup_share * cost.warmup_sweeps) as u64
     }
 
-    /// The same with one walker and no floor on the sweeps, which is how its search runs.
+    /// The request as its search runs it: with one walker, and with no floor on the sweeps.
     pub fn for_search(&self) -> Self
     where
         Subject: Clone,
@@ -61,19 +76,38 @@ impl<Subject> Request<Subject> {
         Self { sampling, ..self.clone() }
     }
 
-    /// The same, with another type of subject.
+    /// The same request, with a `subject` of another type.
     pub fn with<Other>(&self, subject: Other) -> Request<Other> {
-        let Self { target, max_cpu_hours, tasks_per_round, sampling, seed, hardware, .. } = *self;
         Request {
             subject,
             name: self.name.clone(),
-            target,
-            max_cpu_hours,
-            tasks_per_round,
-            sampling,
-            seed,
-            hardware,
+            target: self.target,
+            max_cpu_hours: self.max_cpu_hours,
+            tasks_per_round: self.tasks_per_round,
+            sampling: self.sampling,
+            seed: self.seed,
+            hardware: self.hardware,
         }
+    }
+}
+
+/// Errors that are wanted, or that have been reached.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Errors {
+    /// The results that they are the errors of.
+    pub of: &'static [TargetKey],
+    /// The error of each of those results, if it is wanted or known.
+    pub values: [Option<f64>; MOST_TARGETS],
+}
+
+impl Errors {
+    /// Whether every error that the `target` sets is known here, and is no larger.
+    pub(super) fn meet(&self, target: &Self) -> bool {
+        self.values.into_iter().zip(target.values).all(|pair| match pair {
+            (Some(error), Some(wanted)) => error <= wanted,
+            (None, Some(_)) => false,
+            (_, None) => true,
+        })
     }
 }
 
@@ -83,12 +117,15 @@ impl Serialize for Errors {
     }
 }
 
-/// Such as `±0.005 in η and ±0.3 in ω`.
+/// Writes `±0.005 in η and ±0.3 in ω`, for example, and nothing if there are no errors.
 impl fmt::Display for Errors {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let part = |(TargetKey { symbol, .. }, error): (&_, Option<f64>)| {
-            Some(format!("±{} in {symbol}", rounded(error?, 2)))
-        };
-        f.write_str(&Vec::from_iter(self.of.iter().zip(self.values).filter_map(part)).join(" and "))
+        let mut parts = Vec::new();
+        for (result, error) in self.of.iter().zip(self.values) {
+            if let Some(error) = error {
+                parts.push(format!("±{} in {}", rounded(error, ERROR_DIGITS), result.symbol));
+            }
+        }
+        f.write_str(&parts.join(" and "))
     }
 }

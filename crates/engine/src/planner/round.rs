@@ -1,90 +1,40 @@
-//! The results that a request rests on, and the tasks that a round adds to them.
+//! A round: the tasks that are to be run or lengthened next.
+//!
+//! An *ensemble* is one system to simulate, and its *walkers* are the independent tasks that sample
+//! it. The key of any walker stands for its ensemble. The *length* of a walker is the number of its
+//! measured sweeps.
 
-use super::Plan;
-use super::request::Request;
-use crate::cost::{Cost, EstimateCost};
-use crate::mc::{FEWEST_TUNNELS, Key, Record, Simulate, Task};
+use super::{Plan, Request, RequestResults};
+use crate::cost::Cost;
+use crate::mc::{FEWEST_TUNNELS, Key, Record, Task};
 use crate::tables::{MOST_SWEEPS, Sampling};
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-/// A task that is still flagged after this many sweeps of each replica is left as it is.
+/// A task that is still too short to be trusted after so many sweeps of each replica is left as it is.
 const LONGEST_EXTENSION: u64 = 204_800;
-/// A task is lengthened to this many times what would just clear it of a flag.
+/// A task that is too short to be trusted is lengthened to this many times what would just suffice.
 const EXTENSION_MARGIN: f64 = 1.3;
+/// The rate of a tracer's tunnels is taken from at least so many. A walker that has made fewer, or
+/// none, is thus lengthened by a limited factor, and is then looked at again.
+const FEWEST_TUNNELS_FOR_RATE: u64 = 3;
 /// A further walker runs at least this many times as long as its warm-up.
 const WARMUPS_PER_WALKER: u64 = 6;
-
-/// The finished work that a request rests on.
-pub struct RequestResults<P: Simulate> {
-    /// Of the tasks that it has chosen, and of those of the input that it covers, in the order of their keys.
-    pub records: Vec<Arc<Record<P>>>,
-    /// Tasks that the input spells out, or that began with other settings or hardware. No round touches them.
-    pub taken: BTreeSet<Key<P>>,
-    /// What an earlier [`Decision`](super::Decision) has said of the search.
-    pub found: Option<Vec<Key<P>>>,
-}
-
-impl<P: Simulate + EstimateCost> RequestResults<P> {
-    /// By the cost model.
-    pub fn seconds(&self) -> f64 {
-        let seconds = |record: &Arc<Record<P>>| {
-            Cost::of(&record.task).seconds_of((record.warmup_sweeps, record.sweeps))
-        };
-        self.records.iter().map(seconds).fold(0.0, |sum, seconds| sum + seconds)
-    }
-
-    /// The time that they would take on the hardware of this `request`, by the cost model.
-    pub fn worth<S>(&self, request: &Request<S>) -> f64 {
-        let seconds = |record: &Arc<Record<P>>| {
-            let now = request.task(record.task.key, 1);
-            match now.batch == record.task.batch {
-                true => Cost::of(&record.task).seconds_of((record.warmup_sweeps, record.sweeps)),
-                false => Cost::of(&now).seconds_of((0, record.sweeps)),
-            }
-        };
-        self.records.iter().map(seconds).fold(0.0, |sum, seconds| sum + seconds)
-    }
-
-    /// As measured.
-    pub fn cpu_seconds(&self) -> f64 {
-        self.records.iter().map(|record| record.cpu_seconds).sum()
-    }
-
-    /// Those that an analysis uses.
-    pub fn sound_records(&self) -> Vec<&Record<P>> {
-        self.records.iter().map(Arc::as_ref).filter(|record| record.has_moved()).collect()
-    }
-
-    /// Those with the same parameters.
-    pub fn walkers(&self, key: Key<P>) -> &[Arc<Record<P>>] {
-        let start = self.records.partition_point(|record| *record.task.key < *key);
-        let count = self.records[start..].partition_point(|record| *record.task.key <= *key);
-        &self.records[start..][..count]
-    }
-
-    fn record(&self, key: Key<P>) -> Option<&Record<P>> {
-        Some(
-            &self.records
-                [self.records.binary_search_by_key(&key, |record| record.task.key).ok()?],
-        )
-    }
-}
-
-/// The sweeps at which a walker like this one would have tunnelled and decorrelated enough.
-fn sweeps_to_be_trusted<S: Plan>(record: &Record<S::Parameters>) -> u64 {
-    let for_its_kind = match record.tracer() {
-        Some(tracer) => (record.sweeps * FEWEST_TUNNELS).div_ceil(tracer.tunnels.max(3)),
-        None => S::sweeps_for_covariance(record),
-    };
-    for_its_kind.max(record.sweeps_to_decorrelate().ceil() as u64)
-}
+/// It also runs at least this many times the sweeps that the first walker needed to be trusted.
+const TRUSTED_LENGTHS_PER_WALKER: u64 = 2;
 
 /// The tasks that are to be run or lengthened next.
 pub struct Round<'a, S: Plan> {
     request: &'a Request<S>,
     results: &'a RequestResults<S::Parameters>,
     tasks: BTreeMap<Key<S::Parameters>, Task<S::Parameters>>,
+}
+
+/// The measured sweeps of all walkers of an ensemble.
+pub struct EnsembleSweeps {
+    pub now: f64,
+    pub after_round: f64,
+    /// The most that `max_sweeps` allows. It is infinite if the input sets none.
+    pub most: f64,
 }
 
 impl<'a, S: Plan> Round<'a, S> {
@@ -100,117 +50,179 @@ impl<'a, S: Plan> Round<'a, S> {
         self.tasks.into_values().collect()
     }
 
+    /// The time that the round will take, by the cost model.
     pub fn seconds(&self) -> f64 {
-        let left = |task: &Task<S::Parameters>| {
-            let done = self
-                .results
-                .record(task.key)
-                .map_or((0, 0), |record| (record.warmup_sweeps, record.sweeps));
-            Cost::of(task).seconds_left(done)
-        };
-        self.tasks.values().map(left).fold(0.0, |sum, seconds| sum + seconds)
-    }
-
-    pub fn seconds_per_sweep(&self, key: Key<S::Parameters>) -> f64 {
-        Cost::of(&self.request.task(key, 1)).seconds_per_sweep
-    }
-
-    /// Those that an ensemble has now, will have after this round, and may have at most.
-    pub fn sweeps(&self, key: Key<S::Parameters>) -> [f64; 3] {
-        let now: u64 = self.results.walkers(key).iter().map(|record| record.sweeps).sum();
-        let planned = self.tasks.range(Key { walker: 0, ..key }..=Key { walker: u32::MAX, ..key });
-        let added: u64 =
-            planned.map(|(&key, task)| task.goal.sweeps - self.stored_length(key)).sum();
-        let sampling = self.request.sampling;
-        let most = sampling
-            .max_sweeps
-            .map_or(f64::INFINITY, |most| most as f64 * f64::from(sampling.walkers));
-        [now as f64, (now + added) as f64, most]
-    }
-
-    fn free_walkers(
-        &self,
-        key: Key<S::Parameters>,
-    ) -> impl Iterator<Item = Key<S::Parameters>> + use<'a, S> {
-        let taken = &self.results.taken;
-        (0..).map(move |walker| Key { walker, ..key }).filter(move |key| !taken.contains(key))
-    }
-
-    fn first_sweeps(&self, key: Key<S::Parameters>) -> u64 {
-        S::first_sweeps(&key).max(self.request.sweeps_worth_a_warmup(key))
-    }
-
-    fn stored_length(&self, key: Key<S::Parameters>) -> u64 {
-        self.results.record(key).map_or(0, |record| record.sweeps)
-    }
-
-    fn length(&self, key: Key<S::Parameters>) -> u64 {
-        self.tasks.get(&key).map_or_else(|| self.stored_length(key), |task| task.goal.sweeps)
-    }
-
-    fn lengthen(&mut self, key: Key<S::Parameters>, sweeps: u64) {
-        let sweeps = sweeps.min(self.request.sampling.max_sweeps.unwrap_or(MOST_SWEEPS));
-        if sweeps > self.length(key) {
-            self.tasks.insert(key, self.request.task(key, sweeps));
+        let mut seconds = 0.0;
+        for task in self.tasks.values() {
+            let done = match self.results.record(task.key) {
+                Some(record) => (record.warmup_sweeps, record.sweeps),
+                None => (0, 0),
+            };
+            seconds += Cost::of(task).seconds_left(done);
         }
+        seconds
     }
 
-    /// Gives an ensemble the walkers and the goal of the input's `sampling`.
-    pub fn run_as_asked(&mut self, key: Key<S::Parameters>, sampling: Sampling) {
-        for key in self.free_walkers(key).take(sampling.walkers as usize) {
-            let task = sampling.task(key);
-            if !self.results.record(key).is_some_and(|record| record.meets(&task.goal)) {
-                self.tasks.insert(key, task);
+    pub fn seconds_per_sweep(&self, ensemble: Key<S::Parameters>) -> f64 {
+        Cost::of(&self.request.task(ensemble, 1)).seconds_per_sweep
+    }
+
+    pub fn sweeps(&self, ensemble: Key<S::Parameters>) -> EnsembleSweeps {
+        let now = self.results.sweeps_of_ensemble(ensemble);
+        let all_walkers = Key { walker: 0, ..ensemble }..=Key { walker: u32::MAX, ..ensemble };
+        let mut after_round = now;
+        for (&walker, task) in self.tasks.range(all_walkers) {
+            after_round += task.goal.sweeps - self.stored_length(walker);
+        }
+        let sampling = self.request.sampling;
+        let most = match sampling.max_sweeps {
+            Some(max_sweeps) => max_sweeps as f64 * f64::from(sampling.walkers),
+            None => f64::INFINITY,
+        };
+        EnsembleSweeps { now: now as f64, after_round: after_round as f64, most }
+    }
+
+    /// Gives the `ensembles` the walkers and the goal of the input's `sampling`.
+    pub(super) fn run_as_asked(&mut self, ensembles: &[Key<S::Parameters>], sampling: Sampling) {
+        for &ensemble in ensembles {
+            for walker in self.free_walkers(ensemble).take(sampling.walkers as usize) {
+                let task = sampling.task(walker);
+                let record = self.results.record(walker);
+                if !record.is_some_and(|record| record.meets(&task.goal)) {
+                    self.tasks.insert(walker, task);
+                }
             }
         }
     }
 
-    /// Gives an ensemble its first walkers, and lengthens any that the analysis would flag.
-    pub fn complete(&mut self, key: Key<S::Parameters>) {
-        let (walkers, sampling) = (self.results.walkers(key), self.request.sampling);
-        let floor = if self.request.target.is_some() { sampling.sweeps } else { 0 }
-            .max(self.first_sweeps(key));
-        let taken =
-            walkers.iter().filter(|record| self.results.taken.contains(&record.task.key)).count();
-        for key in self.free_walkers(key).take((sampling.walkers as usize).saturating_sub(taken)) {
-            self.lengthen(key, floor);
+    /// Gives the `ensembles` their first walkers. Under a target, it also lengthens the walkers that
+    /// the analysis would warn of.
+    pub(super) fn complete(&mut self, ensembles: &[Key<S::Parameters>]) {
+        for &ensemble in ensembles {
+            self.add_first_walkers(ensemble);
+            if self.request.target.is_some() {
+                self.lengthen_untrusted_walkers(ensemble);
+            }
         }
-        for record in walkers.iter().filter(|record| !self.results.taken.contains(&record.task.key))
-        {
-            let needed = sweeps_to_be_trusted::<S>(record)
-                .min(LONGEST_EXTENSION * u64::from(record.task.batch.replicas));
-            if record.sweeps < needed && record.has_moved() && self.request.target.is_some() {
+    }
+
+    fn add_first_walkers(&mut self, ensemble: Key<S::Parameters>) {
+        let sampling = self.request.sampling;
+        let mut length = self.first_sweeps(ensemble);
+        if self.request.target.is_some() {
+            length = length.max(sampling.sweeps);
+        }
+        // Finished walkers count toward the input's `walkers` even if no round may touch them.
+        let records = self.results.walkers(ensemble);
+        let taken = records.iter().filter(|record| self.is_taken(record.task.key)).count();
+        let count = (sampling.walkers as usize).saturating_sub(taken);
+        for walker in self.free_walkers(ensemble).take(count) {
+            self.lengthen(walker, length);
+        }
+    }
+
+    fn lengthen_untrusted_walkers(&mut self, ensemble: Key<S::Parameters>) {
+        for record in self.results.walkers(ensemble) {
+            if self.is_taken(record.task.key) || !record.has_moved() {
+                continue;
+            }
+            let longest = LONGEST_EXTENSION * u64::from(record.task.batch.replicas);
+            let needed = sweeps_to_be_trusted::<S>(record).min(longest);
+            if record.sweeps < needed {
                 self.lengthen(record.task.key, (EXTENSION_MARGIN * needed as f64) as u64);
             }
         }
     }
 
-    /// Adds sweeps to an ensemble, shared among enough walkers to keep each task below its part of
-    /// a round of `round_seconds`, as far as their warm-up is worth it.
-    pub fn add(&mut self, key: Key<S::Parameters>, sweeps: u64, round_seconds: f64) {
-        let walkers = self.results.walkers(key);
-        let shortest = |record: &Arc<Record<S::Parameters>>| {
-            (WARMUPS_PER_WALKER * record.warmup_sweeps).max(2 * sweeps_to_be_trusted::<S>(record))
-        };
-        let batch = self.request.task(key, 1).batch;
-        let shortest = (walkers.iter().find(|record| record.task.batch == batch))
-            .map_or(0, shortest)
-            .max(self.first_sweeps(key))
-            .max(self.request.sampling.sweeps);
-        let part = round_seconds / f64::from(self.request.tasks_per_round);
-        let wanted = (sweeps as f64 * self.seconds_per_sweep(key) / part).ceil() as u64;
-        let begun = self.free_walkers(key).take_while(|&key| self.length(key) > 0).count() as u64;
-        let count = wanted
-            .min(sweeps / shortest)
-            .max(wanted.min(begun))
-            .max(self.request.sampling.walkers.into());
-        let mut keys: Vec<Key<S::Parameters>> =
-            self.free_walkers(key).take(count.max(begun) as usize).collect();
-        keys.sort_by_key(|&key| self.length(key));
-        for &key in &keys[..count as usize] {
-            let length = self.length(key);
-            let floor = if length == 0 { shortest } else { 0 };
-            self.lengthen(key, (length + sweeps.div_ceil(count)).max(floor));
+    /// Adds so many `sweeps` to an ensemble, in a round that will take `round_seconds` in all. They
+    /// are shared equally among its shortest walkers, some of which may be new.
+    pub fn add(&mut self, ensemble: Key<S::Parameters>, sweeps: u64, round_seconds: f64) {
+        let shortest = self.shortest_new_walker(ensemble);
+        let has_begun = |&walker: &Key<S::Parameters>| self.length(walker) > 0;
+        let begun = self.free_walkers(ensemble).take_while(has_begun).count() as u64;
+
+        // With so many walkers, the whole round comes to about `tasks_per_round` equal tasks.
+        let task_seconds = round_seconds / f64::from(self.request.tasks_per_round);
+        let wanted =
+            (sweeps as f64 * self.seconds_per_sweep(ensemble) / task_seconds).ceil() as u64;
+        // A new walker must be worth its warm-up, whereas one that has begun needs none.
+        let affordable = (sweeps / shortest).max(begun);
+        let count = wanted.min(affordable).max(self.request.sampling.walkers.into());
+
+        let mut walkers: Vec<_> =
+            self.free_walkers(ensemble).take(count.max(begun) as usize).collect();
+        walkers.sort_by_key(|&walker| self.length(walker));
+        let share = sweeps.div_ceil(count);
+        for &walker in &walkers[..count as usize] {
+            let length = self.length(walker);
+            self.lengthen(walker, if length == 0 { share.max(shortest) } else { length + share });
         }
     }
+
+    /// The fewest sweeps for which it pays to begin a further walker of an ensemble.
+    fn shortest_new_walker(&self, ensemble: Key<S::Parameters>) -> u64 {
+        let floor = self.first_sweeps(ensemble).max(self.request.sampling.sweeps);
+        // An earlier walker on the same hardware shows what the new one will need.
+        let batch = self.request.task(ensemble, 1).batch;
+        let records = self.results.walkers(ensemble);
+        let Some(earlier) = records.iter().find(|record| record.task.batch == batch) else {
+            return floor;
+        };
+        let for_warmup = WARMUPS_PER_WALKER * earlier.warmup_sweeps;
+        let for_trust = TRUSTED_LENGTHS_PER_WALKER * sweeps_to_be_trusted::<S>(earlier);
+        floor.max(for_warmup).max(for_trust)
+    }
+
+    /// The length of an ensemble's first run.
+    fn first_sweeps(&self, ensemble: Key<S::Parameters>) -> u64 {
+        S::first_sweeps(&ensemble).max(self.request.sweeps_worth_a_warmup(ensemble))
+    }
+
+    fn is_taken(&self, walker: Key<S::Parameters>) -> bool {
+        self.results.taken.contains(&walker)
+    }
+
+    /// The endless list of an ensemble's walkers that a round may run, whether they have begun or not.
+    fn free_walkers(
+        &self,
+        ensemble: Key<S::Parameters>,
+    ) -> impl Iterator<Item = Key<S::Parameters>> + use<'a, S> {
+        let taken = &self.results.taken;
+        (0..).map(move |walker| Key { walker, ..ensemble }).filter(move |key| !taken.contains(key))
+    }
+
+    /// The length that a walker has now.
+    fn stored_length(&self, walker: Key<S::Parameters>) -> u64 {
+        self.results.record(walker).map_or(0, |record| record.sweeps)
+    }
+
+    /// The length that a walker will have after this round.
+    fn length(&self, walker: Key<S::Parameters>) -> u64 {
+        match self.tasks.get(&walker) {
+            Some(task) => task.goal.sweeps,
+            None => self.stored_length(walker),
+        }
+    }
+
+    /// Makes a walker at least so many `sweeps` long, as far as `max_sweeps` allows.
+    fn lengthen(&mut self, walker: Key<S::Parameters>, sweeps: u64) {
+        let sweeps = sweeps.min(self.request.sampling.max_sweeps.unwrap_or(MOST_SWEEPS));
+        if sweeps > self.length(walker) {
+            self.tasks.insert(walker, self.request.task(walker, sweeps));
+        }
+    }
+}
+
+/// The length at which a walker like this one can be trusted. It must span enough autocorrelation
+/// times. A tracer must also have tunnelled often enough, and any other walker must have enough
+/// blocks for its covariance.
+fn sweeps_to_be_trusted<S: Plan>(record: &Record<S::Parameters>) -> u64 {
+    let for_its_kind = match record.tracer() {
+        Some(tracer) => {
+            let tunnels = tracer.tunnels.max(FEWEST_TUNNELS_FOR_RATE);
+            (record.sweeps * FEWEST_TUNNELS).div_ceil(tunnels)
+        }
+        None => S::sweeps_for_covariance(record),
+    };
+    for_its_kind.max(record.sweeps_to_decorrelate().ceil() as u64)
 }
