@@ -135,7 +135,7 @@ fn gpu_matches_the_clamped_sheets_and_every_free_membrane_in_long_runs() {
 
 #[test]
 fn graphene_matches_the_sheets() {
-    check_sheets(1000, "");
+    check_sheets(3000, "");
 }
 
 #[test]

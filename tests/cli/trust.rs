@@ -46,7 +46,9 @@ fn both_fits_come_with_their_warnings_and_every_null_with_its_reason() {
 
 #[test]
 fn a_flow_too_flat_for_omega_is_not_blamed_on_the_range_of_k() {
-    let (scratch, report) = analysed(&shell(80, 8, "2", "{ from = 4, to = 22, count = 6 }", 400));
+    let (scratch, report) = analysed(
+        "[[shell]]\nsize = 80\ncutoff = 8\ninner_cutoff = 2\nyoung_modulus = { from = 4, to = 22, count = 6 }\nsweeps = 1000",
+    );
     assert_says(&scratch.text("analyze out"), ")  warning\n");
     assert!(
         ["failed-resamples", "no-fixed-point"].iter().any(|code| warns(
