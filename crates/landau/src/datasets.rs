@@ -1,7 +1,10 @@
-//! What a Landau-Ginzburg task adds to its group in the results file.
+//! What a task adds to its group in the results file.
+//!
+//! Each method serves both to write and to read. It names every field once, and the `file` then
+//! copies the value one way or the other.
 
-use super::parameters::{FIELD_KIND, Parameters, SHELL_KIND};
-use super::sampling::COLUMNS;
+use crate::parameters::{FIELD_KIND, Parameters, SHELL_KIND};
+use crate::sampling::COLUMNS;
 use engine::h5::{Fields, Store};
 use hdf5::Result;
 use stats::BlockTable;
@@ -28,7 +31,7 @@ impl Store for Parameters {
         Ok(())
     }
 
-    /// No dataset goes by mode.
+    /// This model stores nothing for each mode, so it needs no list of them.
     fn mode_fields(&self, _: &Fields) -> Result<()> {
         Ok(())
     }

@@ -1,21 +1,25 @@
-//! The parameters of a Landau-Ginzburg task: its name, and the groups that it belongs to.
+//! The parameters of a task, which give it its name and its place among the other tasks.
+//!
+//! There are two kinds of task. In a *field*, every mode fluctuates. In a *shell*, only the fast
+//! modes do, while the slow ones are held at a single wave, the tracer.
 
-use super::system::System;
+use crate::system::{Mode, System};
+use rg::scale_factor;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::fmt;
 
-/// What a task's name begins with.
+/// A task's name begins with its kind.
 pub const FIELD_KIND: &str = "landau";
 pub const SHELL_KIND: &str = "landau-shell";
 
-/// They sort by class, shell or pair, step, cutoff, u, r and tracer.
+/// What one task simulates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Parameters {
     pub system: System,
-    /// `None` if every mode fluctuates.
+    /// A shell has a tracer, and a field has none.
     pub tracer: Option<Tracer>,
-    /// The step of a search for the fixed point that chose r and u, from 1. 0 if the input gave them.
+    /// The step of the search that chose r and u, counted from 1. It is 0 if the input gave them.
     pub search_step: u32,
     /// The other cutoff, if the search matches a pair of them.
     pub matched_cutoff: Option<u32>,
@@ -25,13 +29,35 @@ pub struct Parameters {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tracer {
     pub inner_cutoff: u32,
+    /// The number of the wave's periods along x. The tracer j = 0 is uniform.
     pub j: u32,
-    /// The largest |c|.
+    /// The amplitude c walks between plus and minus this.
     pub max_amplitude: f64,
 }
 
+/// The two cutoffs between which the fast modes of a shell lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ShellCutoffs {
+    pub cutoff: u32,
+    pub inner_cutoff: u32,
+}
+
+/// The cutoffs of two fields that are matched with each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CutoffPair {
+    pub small: u32,
+    pub large: u32,
+}
+
+impl CutoffPair {
+    /// The ratio b of the two fields' lengths.
+    pub fn b(self) -> f64 {
+        scale_factor(self.small, self.large)
+    }
+}
+
 impl Parameters {
-    /// A field in which every mode fluctuates, with given couplings.
+    /// A field in which every mode fluctuates, with couplings that the input gave.
     pub fn free(system: System) -> Self {
         Self { system, ..Self::default() }
     }
@@ -40,40 +66,43 @@ impl Parameters {
         self.tracer.map(|tracer| tracer.inner_cutoff)
     }
 
-    /// The modes that fluctuate, with their indices in the layout.
-    pub fn modes(&self) -> impl Iterator<Item = (usize, [i32; 3])> + use<> {
+    /// Lists the modes that fluctuate, with their indices in the layout.
+    pub fn modes(&self) -> impl Iterator<Item = (usize, Mode)> + use<> {
         self.system.modes(self.inner_cutoff())
     }
 
-    /// The cutoff and the inner cutoff of a tracer.
-    pub fn shell(&self) -> Option<[u32; 2]> {
-        Some([self.system.cutoff, self.inner_cutoff()?])
+    /// The shell that the task belongs to, if it has a tracer.
+    pub fn shell(&self) -> Option<ShellCutoffs> {
+        Some(ShellCutoffs { cutoff: self.system.cutoff, inner_cutoff: self.inner_cutoff()? })
     }
 
-    /// The two cutoffs that a search matches, the smaller first.
-    pub fn pair(&self) -> Option<[u32; 2]> {
-        let (own, other) = (self.system.cutoff, self.matched_cutoff?);
-        Some([own.min(other), own.max(other)])
-    }
-
-    fn numbers(&self) -> ([Option<[u32; 2]>; 2], [u32; 2]) {
-        ([self.shell(), self.pair()], [self.search_step, self.system.cutoff])
+    /// The pair that the task belongs to, if a search matches it with another cutoff.
+    pub fn pair(&self) -> Option<CutoffPair> {
+        let own = self.system.cutoff;
+        let other = self.matched_cutoff?;
+        Some(CutoffPair { small: own.min(other), large: own.max(other) })
     }
 }
 
 impl Eq for Parameters {}
 
+/// The analysis gets its records in this order. So the tasks that it takes together, such as those
+/// of one class or of one shell, follow each other. Fields come before shells.
 impl Ord for Parameters {
     fn cmp(&self, other: &Self) -> Ordering {
-        let (a, b) = (self.system, other.system);
-        let [first, second] = [self, other].map(|one| one.tracer.unwrap_or_default());
-        (a.class.dimension.cmp(&b.class.dimension))
-            .then(a.class.sigma.total_cmp(&b.class.sigma))
-            .then(self.numbers().cmp(&other.numbers()))
-            .then(a.u.total_cmp(&b.u))
-            .then(a.r.total_cmp(&b.r))
-            .then(first.j.cmp(&second.j))
-            .then(first.max_amplitude.total_cmp(&second.max_amplitude))
+        let (system, other_system) = (self.system, other.system);
+        let tracer = self.tracer.unwrap_or_default();
+        let other_tracer = other.tracer.unwrap_or_default();
+        (system.class.dimension.cmp(&other_system.class.dimension))
+            .then(system.class.sigma.total_cmp(&other_system.class.sigma))
+            .then(self.shell().cmp(&other.shell()))
+            .then(self.pair().cmp(&other.pair()))
+            .then(self.search_step.cmp(&other.search_step))
+            .then(system.cutoff.cmp(&other_system.cutoff))
+            .then(system.u.total_cmp(&other_system.u))
+            .then(system.r.total_cmp(&other_system.r))
+            .then(tracer.j.cmp(&other_tracer.j))
+            .then(tracer.max_amplitude.total_cmp(&other_tracer.max_amplitude))
     }
 }
 
@@ -83,20 +112,26 @@ impl PartialOrd for Parameters {
     }
 }
 
+/// Writes the task's name, such as `landau_d2_sigma1.2_8_r-0.25_u0.5`. Checkpoints and random
+/// numbers go by that name, so it must never change.
 impl fmt::Display for Parameters {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let System { class, cutoff, r, u } = self.system;
-        let (d, sigma) = (class.dimension, class.sigma);
+        let class = format!("d{}_sigma{:?}", class.dimension, class.sigma);
+        let couplings = format!("r{r:?}_u{u:?}");
         match self.tracer {
-            Some(Tracer { inner_cutoff, j, max_amplitude: c }) => write!(
-                f,
-                "{SHELL_KIND}_d{d}_sigma{sigma:?}_{cutoff}_{inner_cutoff}_r{r:?}_u{u:?}_j{j}_c{c:?}"
-            )?,
-            None => write!(f, "{FIELD_KIND}_d{d}_sigma{sigma:?}_{cutoff}_r{r:?}_u{u:?}")?,
+            Some(Tracer { inner_cutoff, j, max_amplitude }) => {
+                write!(f, "{SHELL_KIND}_{class}_{cutoff}_{inner_cutoff}_{couplings}")?;
+                write!(f, "_j{j}_c{max_amplitude:?}")?;
+            }
+            None => write!(f, "{FIELD_KIND}_{class}_{cutoff}_{couplings}")?,
         }
         if let Some(other) = self.matched_cutoff {
             write!(f, "_with{other}")?;
         }
-        if self.search_step > 0 { write!(f, "_step{}", self.search_step) } else { Ok(()) }
+        if self.search_step > 0 {
+            write!(f, "_step{}", self.search_step)?;
+        }
+        Ok(())
     }
 }

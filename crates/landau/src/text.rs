@@ -1,6 +1,6 @@
-//! The Landau-Ginzburg results in words and tables.
+//! The results in words and tables, as `fmcrg analyze` prints them. Each function returns lines.
 
-use super::analysis::{Exponents, FieldResult, Path, Report, Shell};
+use crate::analysis::{Exponents, FieldResult, Path, Report, Shell, TurningPoint};
 use engine::columns;
 use engine::report::{cell, exponent, paragraph, positive, titled, with_total_error, wrapped};
 use messages::counted;
@@ -9,68 +9,95 @@ use stats::Estimate;
 
 /// More fields than this are left to the full report.
 const MOST_FIELDS_SHOWN: usize = 12;
+/// An exponent with this error or more says nothing, and is called too noisy.
+const USELESS_ERROR: f64 = 1.0;
 
+/// Writes the main results. If the `full` report follows, this leaves the fields to its tables.
 pub fn summary(report: &Report, full: bool) -> Vec<String> {
-    let mut lines = Vec::from_iter(report.landau_exponents.iter().flat_map(answer));
+    let mut lines = Vec::new();
+    for exponents in &report.landau_exponents {
+        lines.extend(exponents_to_quote(exponents));
+    }
     for shells in report.landau_shells.chunk_by(|a, b| a.class == b.class) {
         lines.extend(fixed_points(shells, "total", TotalEstimate::plain));
     }
-    lines.extend(report.landau_paths.iter().flat_map(turning_points));
+    for path in &report.landau_paths {
+        lines.extend(turning_points(path));
+    }
+    if full {
+        return lines;
+    }
     let given = Vec::from_iter(report.landau_fields.iter().filter(|field| field.search_step == 0));
-    if !full && given.len() <= MOST_FIELDS_SHOWN {
+    if given.len() <= MOST_FIELDS_SHOWN {
         lines.extend(fields(&given));
     }
-    if lines.is_empty() && !full {
-        let tracers = report.landau_shells.iter().map(|shell| shell.tracers.len());
-        let tracers = counted(tracers.sum(), "tracer");
-        let fields = counted(report.landau_fields.len(), "field");
-        lines = vec![
-            format!("Landau-Ginzburg model: {fields} and {tracers}, but no fixed point."),
-            String::new(),
-        ];
-    }
-    lines
+    if lines.is_empty() { counts_alone(report) } else { lines }
 }
 
+/// Writes the tables that only the full report has.
 pub fn all_tables(report: &Report) -> Vec<String> {
-    let mut lines = Vec::from_iter(report.landau_exponents.iter().flat_map(pairs));
+    let mut lines = Vec::new();
+    for exponents in &report.landau_exponents {
+        lines.extend(pairs(exponents));
+    }
     lines.extend(fields(&Vec::from_iter(&report.landau_fields)));
     for shells in report.landau_shells.chunk_by(|a, b| a.class == b.class) {
         lines.extend(fixed_points(shells, "statistical", TotalEstimate::statistical));
     }
-    lines.extend(report.landau_shells.iter().flat_map(tracers));
+    for shell in &report.landau_shells {
+        lines.extend(tracers(shell));
+    }
     lines
 }
 
-fn answer(exponents: &Exponents) -> Vec<String> {
+/// Says what has run, for a summary that has nothing else to show.
+fn counts_alone(report: &Report) -> Vec<String> {
+    let tracer_count = report.landau_shells.iter().map(|shell| shell.tracers.len()).sum();
+    let tracers = counted(tracer_count, "tracer");
+    let fields = counted(report.landau_fields.len(), "field");
+    let sentence = format!("Landau-Ginzburg model: {fields} and {tracers}, but no fixed point.");
+    vec![sentence, String::new()]
+}
+
+fn exponents_to_quote(exponents: &Exponents) -> Vec<String> {
     let Exponents { class, nu, y_t, omega, eta, pairs, .. } = exponents;
-    let Some(largest) = pairs.iter().map(|pair| pair.large_cutoff).max() else { return Vec::new() };
-    let line = |(symbol, found): (&str, &Option<TotalEstimate>)| {
-        let found = found.filter(|found| found.error < 1.0);
-        let total =
-            |x: TotalEstimate| with_total_error(x.plain(), x.statistical_error, x.systematic_error);
-        format!("  {symbol:<3} = {}", found.map_or("too noisy".into(), total))
+    let Some(largest) = pairs.iter().map(|pair| pair.large_cutoff).max() else {
+        return Vec::new();
     };
-    let mut lines = Vec::from([("ν", nu), ("y_t", y_t), ("ω", omega)].map(line));
-    lines.push(format!("  η   = {}, which is 2 − σ exactly and is not measured", eta.value));
     let pairs = counted(pairs.len(), "pair");
     let kind = if class.is_gaussian() { ", at the Gaussian fixed point" } else { "" };
     let doubt = if exponents.distrusted { ", but see the warnings first" } else { "" };
-    paragraph(
-        &format!(
-            "Landau-Ginzburg model at {class}{kind}, from {pairs} of cutoffs up to {largest}{doubt}"
-        ),
-        lines,
-    )
+    let title = format!(
+        "Landau-Ginzburg model at {class}{kind}, from {pairs} of cutoffs up to {largest}{doubt}"
+    );
+    let lines = vec![
+        format!("  ν   = {}", unless_too_noisy(*nu)),
+        format!("  y_t = {}", unless_too_noisy(*y_t)),
+        format!("  ω   = {}", unless_too_noisy(*omega)),
+        format!("  η   = {}, which is 2 − σ exactly and is not measured", eta.value),
+    ];
+    paragraph(&title, lines)
 }
 
-/// `shown` picks the `kind` of error.
+fn unless_too_noisy(exponent: Option<TotalEstimate>) -> String {
+    match exponent {
+        Some(found) if found.error < USELESS_ERROR => {
+            with_total_error(found.plain(), found.statistical_error, found.systematic_error)
+        }
+        _ => "too noisy".into(),
+    }
+}
+
+/// Tabulates the fixed points of one class. The function `shown` picks the `kind` of their errors.
 fn fixed_points(shells: &[Shell], kind: &str, shown: fn(TotalEstimate) -> Estimate) -> Vec<String> {
     let found = shells.iter().filter_map(|shell| Some((shell, shell.fixed_point?)));
     let lines = columns!(found, (shell, point) =>
-        "shell": format!("{}/{}", shell.cutoff, shell.inner_cutoff), "b": format!("{:.3}", shell.b),
-        "r*": shown(point.r), "u*": shown(point.u),
-        "ν": exponent(shown(point.nu)), "ω": exponent(shown(point.omega)),
+        "shell": format!("{}/{}", shell.cutoff, shell.inner_cutoff),
+        "b": format!("{:.3}", shell.b),
+        "r*": shown(point.r),
+        "u*": shown(point.u),
+        "ν": exponent(shown(point.nu)),
+        "ω": exponent(shown(point.omega)),
         "": if shell.distrusted { "warning" } else { "" },
     );
     let title = format!(
@@ -81,20 +108,18 @@ fn fixed_points(shells: &[Shell], kind: &str, shown: fn(TotalEstimate) -> Estima
     titled(title, lines)
 }
 
+/// Says where a path turns. That takes at least three shells.
 fn turning_points(path: &Path) -> Vec<String> {
-    let turns = path.turning_points.iter().map(|turn| {
-        let (kind, point) =
-            (if turn.is_maximum { "maximum" } else { "minimum" }, turn.shell.fixed_point);
-        let (coupling, b) = (turn.turning_coupling, turn.shell.b);
-        let [nu, omega] = [point.nu, point.omega].map(|found| exponent(found.plain()));
-        format!("a {kind} of {coupling}* at b = {b:.3}, where ν = {nu} and ω = {omega}")
-    });
-    let turns = match turns.reduce(|all, next| format!("{all}; and {next}")) {
-        Some(turns) => turns,
-        None if path.shells.len() < 3 => return Vec::new(),
-        None => "no turning point beyond its statistical errors".into(),
+    if path.shells.len() < 3 {
+        return Vec::new();
+    }
+    let turns = if path.turning_points.is_empty() {
+        "no turning point beyond its statistical errors".into()
+    } else {
+        Vec::from_iter(path.turning_points.iter().map(turning_point)).join("; and ")
     };
-    let (thinnest, thickest) = (path.shells[0].b, path.shells[path.shells.len() - 1].b);
+    let thinnest = path.shells[0].b;
+    let thickest = path.shells[path.shells.len() - 1].b;
     let text = format!(
         "From b = {thinnest:.3} to {thickest:.3}, the fixed point at {} and cutoff {} has {turns}.",
         path.class, path.cutoff
@@ -102,32 +127,52 @@ fn turning_points(path: &Path) -> Vec<String> {
     [wrapped("", &text), vec![String::new()]].concat()
 }
 
+fn turning_point(turn: &TurningPoint) -> String {
+    let kind = if turn.is_maximum { "maximum" } else { "minimum" };
+    let coupling = turn.turning_coupling;
+    let b = turn.shell.b;
+    let nu = exponent(turn.shell.fixed_point.nu.plain());
+    let omega = exponent(turn.shell.fixed_point.omega.plain());
+    format!("a {kind} of {coupling}* at b = {b:.3}, where ν = {nu} and ω = {omega}")
+}
+
 fn pairs(exponents: &Exponents) -> Vec<String> {
     let lines = columns!(&exponents.pairs, pair =>
         "cutoffs": format!("{}/{}", pair.large_cutoff, pair.small_cutoff),
-        "r*": cell(pair.r), "u*": cell(pair.u), "Binder": cell(pair.binder_ratio),
-        "y_t": exponent(pair.y_t), "ω": exponent(pair.omega),
+        "r*": cell(pair.r),
+        "u*": cell(pair.u),
+        "Binder": cell(pair.binder_ratio),
+        "y_t": exponent(pair.y_t),
+        "ω": exponent(pair.omega),
     );
     titled(format!("Pairs of cutoffs at {}, with statistical errors", exponents.class), lines)
 }
 
+/// Writes one table of fields for each class.
 fn fields(fields: &[&FieldResult]) -> Vec<String> {
-    let of_class = |fields: &[&FieldResult]| {
-        let lines = columns!(fields, field =>
-            "cutoff": field.cutoff, "r": field.r, "u": field.u,
-            "susceptibility": positive(field.susceptibility),
-            "binder_ratio": positive(field.binder_ratio), "sweeps": field.sweeps,
-            "": if field.distrusted { "warning" } else { "" },
-        );
-        titled(format!("Landau-Ginzburg fields at {}", fields[0].class), lines)
-    };
-    fields.chunk_by(|a, b| a.class == b.class).flat_map(of_class).collect()
+    fields.chunk_by(|a, b| a.class == b.class).flat_map(fields_of_class).collect()
+}
+
+fn fields_of_class(fields: &[&FieldResult]) -> Vec<String> {
+    let lines = columns!(fields, field =>
+        "cutoff": field.cutoff,
+        "r": field.r,
+        "u": field.u,
+        "susceptibility": positive(field.susceptibility),
+        "binder_ratio": positive(field.binder_ratio),
+        "sweeps": field.sweeps,
+        "": if field.distrusted { "warning" } else { "" },
+    );
+    titled(format!("Landau-Ginzburg fields at {}", fields[0].class), lines)
 }
 
 fn tracers(shell: &Shell) -> Vec<String> {
     let lines = columns!(&shell.tracers, tracer =>
-        "r": tracer.r, "u": tracer.u, "j": tracer.j,
-        "effective_r": tracer.effective_r, "effective_u": tracer.effective_u,
+        "r": tracer.r,
+        "u": tracer.u,
+        "j": tracer.j,
+        "effective_r": tracer.effective_r,
+        "effective_u": tracer.effective_u,
         "E(c_max)/kT": tracer.pooled.free_energy_at_max,
     );
     titled(format!("Tracers at {}, b = {:.4}", shell.name(), shell.b), lines)

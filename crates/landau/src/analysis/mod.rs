@@ -1,25 +1,36 @@
-//! Exponents from results: by matching pairs of cutoffs, and by the paper's RG of one shell.
+//! From the records of finished tasks to the report.
+//!
+//! There are two routes to the exponents, and each file is one stage of its route:
+//!
+//! ```text
+//! matching cutoffs:    fields → matching → pairs → exponents
+//! the paper's RG:      tracers → shells, fixed_point → paths
+//! ```
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
 mod exponents;
 mod fields;
+mod fixed_point;
 mod headlines;
 mod matching;
+mod pairs;
 mod paths;
 mod shells;
-mod systematic;
 #[cfg(test)]
 mod tests;
+mod tracers;
 
 pub use exponents::{Exponents, FEWEST_PAIRS};
 pub use fields::{FieldResult, Response};
-pub use matching::Match;
-pub use paths::Path;
-pub use shells::{FixedPoint, Shell, TracerResult};
+pub use fixed_point::FixedPoint;
+pub use matching::{Changes, Match, NO_SHIFT, Solution};
+pub use pairs::Exponent;
+pub use paths::{Path, TurningPoint};
+pub use shells::Shell;
+pub use tracers::TracerResult;
 
-use super::Record;
-use super::parameters::Parameters;
+use crate::{Parameters, Record};
 use engine::mc::{Estimator, sharing, single_sweep_warning};
 use engine::report::{Correlations, Headline, Section};
 use messages::Warning;
@@ -42,14 +53,18 @@ impl Report {
     /// Analyses `records` that are in the order of their keys.
     pub fn new(records: &[&Record], estimator: Estimator, warnings: &mut Vec<Warning>) -> Report {
         let mut report = Report::default();
-        for records in sharing(records, |parameters| parameters.system.class) {
-            let (free, held) = records.split_at(records.partition_point(|r| r.tracer().is_none()));
-            warnings.extend(single_sweep_warning(free));
-            let responses = Response::all(free);
+        for of_class in sharing(records, |parameters| parameters.system.class) {
+            let field_count = of_class.partition_point(|record| record.tracer().is_none());
+            let (fields, tracers) = of_class.split_at(field_count);
+
+            warnings.extend(single_sweep_warning(fields));
+            let responses = Response::all(fields);
             report.landau_fields.extend(responses.iter().map(FieldResult::new));
             report.landau_exponents.extend(Exponents::new(&responses, warnings));
-            let shells = sharing(held, Parameters::shell);
-            report.landau_shells.extend(shells.map(|shell| Shell::new(shell, estimator, warnings)));
+
+            for of_shell in sharing(tracers, Parameters::shell) {
+                report.landau_shells.push(Shell::new(of_shell, estimator, warnings));
+            }
         }
         report.landau_paths = Path::all(&report.landau_shells);
         report

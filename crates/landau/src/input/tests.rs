@@ -1,10 +1,11 @@
 use crate::Landau;
+use crate::testing::table;
 use engine::input::Checked;
 use engine::study::Work;
 use engine::testing::read_input;
 
 fn parsed(keys: &str) -> Checked<Work<Landau>> {
-    read_input(&format!("[[landau]]\n{}", keys.replace("; ", "\n")))
+    read_input(&table(keys))
 }
 
 #[test]

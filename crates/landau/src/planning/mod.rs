@@ -1,16 +1,30 @@
-//! The tasks of a search for the fixed point, by matching cutoffs or in one shell.
+//! The searches that choose r and u, and the cutoffs too, when the input leaves them open.
+//!
+//! The engine works in rounds. Before each, it asks [`Plan::assess`] which ensembles the study is
+//! to have, and where its errors come from. A search keeps no state between rounds: it works out
+//! where it stands from the results alone. So a restart chooses the same tasks.
 
 mod matching;
 mod pair_search;
+mod precision;
 mod shell;
 #[cfg(test)]
 mod tests;
 
-use super::Request;
-use super::input::Subject;
-use super::parameters::Parameters;
+use crate::Request;
+use crate::input::Subject;
+use crate::parameters::{Parameters, ShellCutoffs};
 use engine::planner::{Assessment, Plan, RequestResults};
 use engine::tables::TargetKey;
+
+/// A matching typically has so many cutoffs if the input lists none, and so many ensembles at each.
+const TYPICAL_CUTOFFS: usize = 5;
+const TYPICAL_ENSEMBLES_PER_CUTOFF: usize = 8;
+/// The search of a shell typically runs so many grids.
+const TYPICAL_GRIDS: usize = 3;
+
+const FIRST_SWEEPS_OF_TRACER: u64 = 4096;
+const FIRST_SWEEPS_OF_FIELD: u64 = 16_384;
 
 impl Plan for Subject {
     type Parameters = Parameters;
@@ -35,16 +49,21 @@ impl Plan for Subject {
                 parameters.system.class == *class && parameters.pair().is_some()
             }
             Subject::LandauShell(shell) => {
-                parameters.system.class == shell.class
-                    && parameters.shell() == Some([shell.cutoff, shell.inner_cutoff])
+                let cutoffs =
+                    ShellCutoffs { cutoff: shell.cutoff, inner_cutoff: shell.inner_cutoff };
+                parameters.system.class == shell.class && parameters.shell() == Some(cutoffs)
             }
         }
     }
 
     fn ensemble_count(&self) -> usize {
         match self {
-            Subject::Matching { cutoffs, .. } => 8 * cutoffs.as_ref().map_or(5, Vec::len),
-            Subject::LandauShell(shell) => 3 * (16 + shell.tracers.len()),
+            Subject::Matching { cutoffs, .. } => {
+                TYPICAL_ENSEMBLES_PER_CUTOFF * cutoffs.as_ref().map_or(TYPICAL_CUTOFFS, Vec::len)
+            }
+            Subject::LandauShell(asked) => {
+                TYPICAL_GRIDS * (shell::GRID_POINTS + asked.tracers.len())
+            }
         }
     }
 
@@ -53,11 +72,11 @@ impl Plan for Subject {
             Subject::Matching { class, cutoffs } => {
                 matching::assess(request, *class, cutoffs.as_deref(), results)
             }
-            Subject::LandauShell(shell) => shell::assess(request, shell, results),
+            Subject::LandauShell(asked) => shell::assess(request, asked, results),
         }
     }
 
     fn first_sweeps(parameters: &Parameters) -> u64 {
-        if parameters.tracer.is_some() { 4096 } else { 16_384 }
+        if parameters.tracer.is_some() { FIRST_SWEEPS_OF_TRACER } else { FIRST_SWEEPS_OF_FIELD }
     }
 }

@@ -1,9 +1,19 @@
-//! The search for the couplings at which two cutoffs match: first the critical r, and then u.
+//! The search for the couplings at which one pair of cutoffs matches.
+//!
+//! A *step* runs both cutoffs at the same r and u. What follows depends on how near it came:
+//!
+//! 1. Far from the transition, the next step moves r alone, toward the critical line.
+//! 2. Near the critical line, it moves u too, and r with it so as to stay on the line.
+//! 3. Once the Taylor series reach the fixed point, it goes there.
+//! 4. The search ends when the truncation of the series is small against the noise.
+//!
+//! As in the series, a *shift* is the change of r and of u, both in units of u.
 
-use crate::Parameters;
-use crate::analysis::Match;
+use crate::analysis::{Changes, Match, NO_SHIFT, Solution};
+use crate::hartree::Hartree;
 use crate::input::Subject;
-use crate::system::{Hartree, UniversalityClass};
+use crate::parameters::{CutoffPair, Parameters};
+use crate::system::{System, UniversalityClass, length};
 use engine::mc::Simulate;
 use engine::planner::{LONGEST_STEP, MOST_STEPS, Plan, SEARCH_DIGITS};
 use messages::rounded;
@@ -11,134 +21,221 @@ use rg::Couplings;
 use stats::Estimate;
 use std::f64::consts::PI;
 
-/// The exponents of a Gaussian class are off by about this u, over the larger cutoff.
+/// In a Gaussian class, the large cutoff runs at this u over l + ½. The exponents are off by about
+/// as much.
 const GAUSSIAN_U: f64 = 1e-3;
-/// ⟨x²⟩ under the weight exp(−x⁴/4), which is 2Γ(¾)/Γ(¼).
+/// The mean of x² under the weight exp(−x⁴/4), which is 2Γ(¾)/Γ(¼).
 const QUARTIC_MEAN_SQUARE: f64 = 0.676;
-/// Changes of ln χ and of ln(Binder ratio − 1): those too small to be worth a step, those within
-/// which u may move too, and those beyond which a step cannot be trusted.
-const NEGLIGIBLE: [f64; 2] = [0.05, 0.02];
-const NEAR_CRITICAL: [f64; 2] = [0.25, 0.3];
-const LARGEST: [f64; 2] = [0.7, 1.0];
-/// The first and the last of the same, for u over u.
-const NEGLIGIBLE_U: f64 = 0.04;
-const LARGEST_U: f64 = 0.35;
-/// A search moves on once the series' error is more than this share of the noise.
+
+/// A shift of r that changes the observables by less than this is not worth a step.
+const NEGLIGIBLE: Changes = Changes { susceptibility: 0.05, binder_ratio: 0.02 };
+/// Within this distance from the critical line, u may move too.
+const NEAR_CRITICAL: Changes = Changes { susceptibility: 0.25, binder_ratio: 0.3 };
+/// A longer shift of r cannot be trusted, and is cut down to this.
+const LARGEST: Changes = Changes { susceptibility: 0.7, binder_ratio: 1.0 };
+/// A shift of u is not worth a step below the first of these, and is cut down to the second.
+const NEGLIGIBLE_U_SHIFT: f64 = 0.04;
+const LARGEST_U_SHIFT: f64 = 0.35;
+/// A shift of r must exceed the negligible one by so many errors, and one of u must exceed 0 by so many.
+const R_SIGNIFICANCE: f64 = 2.0;
+const U_SIGNIFICANCE: f64 = 3.0;
+
+/// The search moves on once the truncation of the series is more than this share of the noise.
 const TOLERATED_TRUNCATION: f64 = 0.3;
-/// In first lengths.
+/// A step whose chains are distrusted is extended, up to this multiple of its first length. So no
+/// step is left behind with a warning that more sweeps would lift.
 const LONGEST_DISTRUSTED: u64 = 16;
 
 pub enum Progress {
-    /// These ensembles are yet to run.
+    /// The search has moved to ensembles that have no result yet.
     Moving,
-    /// They are as near as can be told, but too noisy to give the fixed point.
+    /// Its ensembles are as near as can be told, but too noisy to give the fixed point.
     Noisy,
+    /// It has found the fixed point at these couplings.
     Found(Couplings),
     Failed,
 }
 
-/// The ensembles of a pair's present step, the small cutoff first.
+/// Where the search of one pair stands.
 pub struct PairSearch {
+    /// The ensembles of its present step, with the small cutoff first.
     pub ensembles: [Parameters; 2],
     pub progress: Progress,
 }
 
-/// The couplings at which the uniform mode alone is about critical, with this `u`.
-fn critical(class: UniversalityClass, cutoff: u32, u: f64) -> Couplings {
+impl PairSearch {
+    /// Begins a search at the couplings of `start`, or else at a guess.
+    pub fn first_step(
+        class: UniversalityClass,
+        pair: CutoffPair,
+        start: Option<Couplings>,
+    ) -> Self {
+        if class.is_gaussian() {
+            // The small cutoff has the u to which the large one's flows.
+            let large_u = GAUSSIAN_U / length(pair.large);
+            let small_u = large_u * class.rescaling(length(pair.large) / length(pair.small)).u;
+            let small = class.system(pair.small, nearly_critical(class, pair.small, small_u));
+            let large = class.system(pair.large, nearly_critical(class, pair.large, large_u));
+            return Self::moving_to(small, large, 1);
+        }
+        let couplings =
+            start.unwrap_or_else(|| nearly_critical(class, pair.large, guessed_u(class)));
+        Self::moving_to(class.system(pair.small, couplings), class.system(pair.large, couplings), 1)
+    }
+
+    /// Decides what follows the `latest` step that has run.
+    pub fn after(latest: Match) -> Self {
+        let (small, large) = (latest.small.parameters, latest.large.parameters);
+        let staying = |progress| Self { ensembles: [small, large], progress };
+        let first_lengths = latest.large.sweeps / Subject::first_sweeps(&large);
+        if latest.is_distrusted() && first_lengths < LONGEST_DISTRUSTED {
+            return staying(Progress::Noisy);
+        }
+
+        let solution = latest.solution();
+        if let Some([r, u]) = next_couplings(latest, solution.as_ref()) {
+            let next = Self::moving_to(
+                System { r, u, ..small.system },
+                System { r, u, ..large.system },
+                large.search_step + 1,
+            );
+            let can_go_on = large.search_step < MOST_STEPS && next.ensembles[0].is_possible();
+            return if can_go_on { next } else { staying(Progress::Failed) };
+        }
+        match solution {
+            Some(found) => staying(Progress::Found([found.r.value, found.u.value])),
+            None if first_lengths > LONGEST_STEP => staying(Progress::Failed),
+            None => staying(Progress::Noisy),
+        }
+    }
+
+    fn moving_to(small: System, large: System, search_step: u32) -> Self {
+        let ensemble = |own: System, other: System| Parameters {
+            system: System {
+                r: rounded(own.r, SEARCH_DIGITS),
+                u: rounded(own.u, SEARCH_DIGITS),
+                ..own
+            },
+            tracer: None,
+            search_step,
+            matched_cutoff: Some(other.cutoff),
+        };
+        let ensembles = [ensemble(small, large), ensemble(large, small)];
+        Self { ensembles, progress: Progress::Moving }
+    }
+}
+
+/// Guesses u* as twice that of one loop at r = 0, since r is negative at the fixed point.
+fn guessed_u(class: UniversalityClass) -> f64 {
+    let d = class.dimension;
+    2.0 * class.epsilon() * PI.powi(d as i32) / (9.0 * f64::from(d))
+}
+
+/// The couplings with this `u` at which the uniform mode is about critical, so that only the
+/// quartic term holds it.
+fn nearly_critical(class: UniversalityClass, cutoff: u32, u: f64) -> Couplings {
     let system = class.system(cutoff, [0.0, u]);
     let gap = (u / system.volume()).sqrt() / QUARTIC_MEAN_SQUARE;
     [Hartree::new(system, None).r(gap, u), u]
 }
 
-impl PairSearch {
-    /// `steps` are those that have run, and `start` is a smaller pair's fixed point.
-    pub fn new(
-        class: UniversalityClass,
-        cutoffs: [u32; 2],
-        steps: &[Match],
-        start: Option<Couplings>,
-    ) -> Self {
-        let at = |couplings: [Couplings; 2], search_step| {
-            let ensembles = [0, 1].map(|i| Parameters {
-                search_step,
-                matched_cutoff: Some(cutoffs[1 - i]),
-                ..Parameters::free(
-                    class.system(cutoffs[i], couplings[i].map(|x| rounded(x, SEARCH_DIGITS))),
-                )
-            });
-            Self { ensembles, progress: Progress::Moving }
-        };
-        let Some(&latest) = steps.last() else {
-            if class.is_gaussian() {
-                let [small, large] = cutoffs.map(|cutoff| f64::from(cutoff) + 0.5);
-                let u = GAUSSIAN_U / large;
-                let rescaled = u * class.rescaling(large / small)[1];
-                return at(
-                    [critical(class, cutoffs[0], rescaled), critical(class, cutoffs[1], u)],
-                    1,
-                );
-            }
-            // Twice the one-loop fixed point, since r is negative there.
-            let d = class.dimension;
-            let u = 2.0 * class.epsilon() * PI.powi(d as i32) / (9.0 * f64::from(d));
-            return at([start.unwrap_or_else(|| critical(class, cutoffs[1], u)); 2], 1);
-        };
-        let ensembles = latest.0.map(|response| response.parameters);
-        let Parameters { system, search_step, .. } = ensembles[1];
-        let length = latest.0[1].sweeps / Subject::first_sweeps(&ensembles[1]);
-        let solution = latest.solution();
-        let next = match &solution {
-            _ if class.is_gaussian() => None,
-            Some(found) if found.truncation <= TOLERATED_TRUNCATION * found.y_t.error => None,
-            Some(found) => Some([found.r.value, found.u.value]),
-            None => shift(latest).map(|[r, u]| [system.r + r * system.u, system.u * (1.0 + u)]),
-        };
-        let progress = match (next, solution) {
-            // No step is left behind with a warning that more sweeps would lift.
-            _ if latest.is_distrusted() && length < LONGEST_DISTRUSTED => Progress::Noisy,
-            (Some(next), _) => {
-                let next = at([next; 2], search_step + 1);
-                if search_step < MOST_STEPS && next.ensembles[0].is_possible() {
-                    return next;
-                }
-                Progress::Failed
-            }
-            (_, Some(found)) => Progress::Found([found.r.value, found.u.value]),
-            _ if length > LONGEST_STEP => Progress::Failed,
-            _ => Progress::Noisy,
-        };
-        Self { ensembles, progress }
+/// The couplings of the next step, if the search should move on from this `step`.
+fn next_couplings(step: Match, solution: Option<&Solution>) -> Option<Couplings> {
+    if step.is_gaussian() {
+        return None;
+    }
+    match solution {
+        Some(found) if found.truncation <= TOLERATED_TRUNCATION * found.y_t.error => None,
+        Some(found) => Some([found.r.value, found.u.value]),
+        None => {
+            let [r_shift, u_shift] = Bearing::new(step)?.shift()?;
+            let System { r, u, .. } = step.large.parameters.system;
+            Some([r + r_shift * u, u * (1.0 + u_shift)])
+        }
     }
 }
 
-/// The shift of r and u, over u, that brings the pair nearer to its fixed point. `None` if it is
-/// as near as it need be, or as can be told.
-fn shift(step: Match) -> Option<Couplings> {
-    let found = step.propagated(|small, large| {
-        let ((first, first_slopes), (second, second_slopes)) =
-            (small.at([0.0; 2]), large.at([0.0; 2]));
-        let (gaps, slopes) = (second - first, second_slopes - first_slopes);
-        // χ grows faster with the cutoff on the ordered side, so the first gap falls with r.
-        let r = gaps.x / slopes.m11.abs();
-        let [susceptibility, binder] = Match::changes(large, [r, 0.0]);
-        // Where the Binder ratios agree, that gap is negative below u* and positive above.
-        let ratio = slopes.m11 / slopes.m21;
-        let (gap, slope) = (gaps.x - ratio * gaps.y, slopes.m12 - ratio * slopes.m22);
-        Some([r, susceptibility, binder, gap, slope, -slopes.m12 / slopes.m11])
-    })?;
-    let [r, susceptibility, binder, gap, slope, r_per_u] = found.estimates();
-    let changes = [susceptibility, binder];
-    let excess =
-        |limits: [f64; 2]| (0..2).map(|i| changes[i].value.abs() / limits[i]).fold(0.0, f64::max);
-    if excess(NEAR_CRITICAL) > 1.0 {
-        return Some([r.value / excess(LARGEST).max(1.0), 0.0]);
+/// Where the fixed point lies from a step whose series do not reach it, to the first order.
+///
+/// It rests on the *mismatch* of each observable, which is its logarithm at the large cutoff less
+/// that at the small one.
+struct Bearing {
+    /// The shift of r alone that removes the mismatch of χ, and so leads to the critical line.
+    r_shift: f64,
+    /// The changes of ln χ and of ln(Binder ratio − 1) that this shift makes at the large cutoff.
+    susceptibility_change: Estimate,
+    binder_change: Estimate,
+    /// The mismatch of χ that is left at the r where the Binder ratios agree. It is negative below
+    /// u* and positive above.
+    remaining_mismatch: Estimate,
+    /// The derivative of that by the shift of u.
+    remaining_slope: Estimate,
+    /// The slope dr/du of the critical line.
+    r_per_u: f64,
+}
+
+impl Bearing {
+    fn new(step: Match) -> Option<Self> {
+        let found = step.propagated(|small, large| {
+            let (small_values, small_slopes) = small.at(NO_SHIFT);
+            let (large_values, large_slopes) = large.at(NO_SHIFT);
+            // The rows are for χ and the Binder ratio, and the columns for r and u.
+            let mismatch = large_values - small_values;
+            let slopes = large_slopes - small_slopes;
+            // χ grows faster with the cutoff on the ordered side, so its mismatch falls with r.
+            let r_shift = mismatch.x / slopes.m11.abs();
+            let changes = Changes::new(large, [r_shift, 0.0]);
+            let ratio = slopes.m11 / slopes.m21;
+            Some([
+                r_shift,
+                changes.susceptibility,
+                changes.binder_ratio,
+                mismatch.x - ratio * mismatch.y,
+                slopes.m12 - ratio * slopes.m22,
+                -slopes.m12 / slopes.m11,
+            ])
+        })?;
+        let [r_shift, susceptibility, binder_ratio, mismatch, slope, r_per_u] = found.estimates();
+        Some(Self {
+            r_shift: r_shift.value,
+            susceptibility_change: susceptibility,
+            binder_change: binder_ratio,
+            remaining_mismatch: mismatch,
+            remaining_slope: slope,
+            r_per_u: r_per_u.value,
+        })
     }
-    let exceeds = |shift: Estimate, limit: f64| shift.value.abs() > limit + 2.0 * shift.error;
-    // At a large cutoff the slope is far noisier than the gap, so the step errs on the short side.
-    let u = gap.scaled(-1.0 / slope.value.hypot(slope.error));
-    if u.value.abs() > (3.0 * u.error).max(NEGLIGIBLE_U + u.error) {
-        let u = u.value.clamp(-LARGEST_U, LARGEST_U);
-        return Some([r.value + r_per_u.value * u, u]);
+
+    /// The shift to make. There is none if the step is as near as it need be, or as can be told.
+    fn shift(&self) -> Option<Couplings> {
+        if self.distance_in_units_of(NEAR_CRITICAL) > 1.0 {
+            let shortening = self.distance_in_units_of(LARGEST).max(1.0);
+            return Some([self.r_shift / shortening, 0.0]);
+        }
+
+        // At a large cutoff the slope is far noisier than the mismatch. Counting its error as part
+        // of it makes the step err on the short side.
+        let slope = self.remaining_slope.value.hypot(self.remaining_slope.error);
+        let u_shift = self.remaining_mismatch.scaled(-1.0 / slope);
+        let least_u_shift =
+            (U_SIGNIFICANCE * u_shift.error).max(NEGLIGIBLE_U_SHIFT + u_shift.error);
+        if u_shift.value.abs() > least_u_shift {
+            let u_shift = u_shift.value.clamp(-LARGEST_U_SHIFT, LARGEST_U_SHIFT);
+            return Some([self.r_shift + self.r_per_u * u_shift, u_shift]);
+        }
+
+        let exceeds = |change: Estimate, limit: f64| {
+            change.value.abs() > limit + R_SIGNIFICANCE * change.error
+        };
+        let is_worth_a_step = exceeds(self.susceptibility_change, NEGLIGIBLE.susceptibility)
+            || exceeds(self.binder_change, NEGLIGIBLE.binder_ratio);
+        is_worth_a_step.then_some([self.r_shift, 0.0])
     }
-    (0..2).any(|i| exceeds(changes[i], NEGLIGIBLE[i])).then_some([r.value, 0.0])
+
+    /// The distance from the critical line, by whichever observable puts it farther.
+    fn distance_in_units_of(&self, limits: Changes) -> f64 {
+        let by_susceptibility = self.susceptibility_change.value.abs() / limits.susceptibility;
+        let by_binder_ratio = self.binder_change.value.abs() / limits.binder_ratio;
+        by_susceptibility.max(by_binder_ratio)
+    }
 }

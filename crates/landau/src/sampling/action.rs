@@ -1,107 +1,141 @@
 //! A configuration of the field, with its energy and its force.
 //!
-//! With s(x) = Σ φ_q exp(iqx), the interaction is u/4V times the mean of s⁴.
+//! The engine writes the energy as H = Σ k(m) |φ(m)|² + V(φ), over one of each pair ±m, and moves
+//! the first part by itself. The interaction V is local in space, so an FFT gives it. With
+//! s(x) = Σ φ_q exp(iqx), it is u/4 over the volume, times the mean of s⁴. A grid of 4l + 1 points
+//! a side gives that mean exactly.
+//!
+//! The energy is in double precision, since the accept step rests on it. The force is in single
+//! precision, which is faster and can cost only acceptance.
 
 use super::walls::{REVERSALS_PER_SWEEP, Sites, can_pin_walls};
-use crate::parameters::Parameters;
-use crate::system::{Hartree, Order, System, norm};
+use crate::hartree::{Hartree, Order};
+use crate::parameters::{Parameters, Tracer};
+use crate::system::{System, norm};
 use engine::mc::{Action, Placement, Quartic, Rng, TracerEnergy, energy};
 use fourier::{Aligned, Amplitudes, FieldTransform, InstructionSet, MOST_DOUBLES};
 use num_complex::Complex64;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-/// Of a mode in a well of the ordered phase, over that of a free one.
+/// In a well of the ordered phase, a mode may oscillate at most this many times as fast as a free one.
 const HIGHEST_FREQUENCY: f64 = 6.0;
 
-/// What a checkpoint keeps of it.
+/// Arrays of amplitudes hold their real and their imaginary parts apart, at these indices.
+const REAL: usize = 0;
+const IMAGINARY: usize = 1;
+
+/// A configuration as a checkpoint keeps it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Field {
-    /// Of the modes that fluctuate.
+    /// The amplitudes φ_q of the modes that fluctuate.
     pub amplitudes: Vec<Complex64>,
     pub tracer_amplitude: f64,
 }
 
 struct FluctuatingMode {
+    /// Its place in the arrays of the FFT.
     index: usize,
+    /// Its dispersion |q|^σ.
     dispersion: f64,
+    /// Its |m|, rounded.
     wave_number: usize,
 }
 
-/// The slow field at c = 1.
+/// The field of the tracer at the amplitude c = 1.
 struct TracerWave {
+    /// The place of its mode in the arrays of the FFT.
     index: usize,
+    /// The amplitude φ_q of that mode.
     amplitude: f64,
+    /// Its harmonic energy, ½ (r + |q|^σ) ∫φ².
     bare_energy: f64,
-    /// s on the grid.
+    /// Its values s(x) on the grid.
     values: Aligned,
 }
 
+impl TracerWave {
+    fn new(system: System, tracer: Tracer, transform: &mut FieldTransform<f64>) -> Self {
+        // A cosine splits evenly between the modes ±j, unless it is uniform.
+        let share = if tracer.j == 0 { 1.0 } else { 0.5 };
+        let amplitude = share * system.volume().sqrt();
+        let index = system.layout().axis_index(tracer.j);
+        let mut wave = system.layout().zeros();
+        wave[REAL][index] = amplitude;
+
+        let on_grid = transform.synthesize(&mut wave);
+        let mut values = Aligned::zeros(on_grid.len());
+        values.copy_from_slice(on_grid);
+
+        let stiffness = system.r + system.axial_dispersion(tracer.j);
+        let bare_energy = 0.5 * stiffness * tracer.mean_square() * system.volume();
+        Self { index, amplitude, bare_energy, values }
+    }
+}
+
+/// A configuration, with all that is needed to compute its energy and its force.
 pub struct FieldAction {
     system: System,
     modes: Vec<FluctuatingMode>,
-    /// r + 3u⟨φ²⟩, by Hartree.
-    guessed_mass: f64,
-    well_curvature: f64,
-    order: Option<Order>,
     /// The wave number of the softest modes that fluctuate.
     least_wave_number: usize,
-    /// Of the modes that fluctuate.
+
+    /// The Hartree approximation guesses r + 3u⟨φ²⟩, the curvature of the wells, and any order.
+    guessed_r: f64,
+    well_curvature: f64,
+    order: Option<Order>,
+
+    /// The amplitudes of the modes that fluctuate. Those of the slow modes stay 0 here.
     amplitudes: Amplitudes<f64>,
-    exact: FieldTransform<f64>,
+    energy_transform: FieldTransform<f64>,
     force: Amplitudes<f32>,
     force_transform: FieldTransform<f32>,
+    instructions: InstructionSet,
+
     tracer: Option<TracerWave>,
     tracer_amplitude: f64,
-    /// ∫φ⁴ as a polynomial in the tracer's amplitude, from the constant term on.
+    /// The integral ∫φ⁴ as a polynomial in the tracer's amplitude, from the constant term on. So
+    /// the tracer can move without an FFT.
     fourth_power: [f64; 5],
-    /// ∫φ² of the modes that fluctuate.
+    /// The integral ∫φ² of the modes that fluctuate.
     square: f64,
-    /// Only if domain walls can pin each other.
+
+    /// The sites are there only if domain walls can pin each other.
     sites: Option<Sites>,
-    instructions: InstructionSet,
 }
 
 impl FieldAction {
     pub fn new(parameters: &Parameters, field: &Field, instructions: InstructionSet) -> Self {
-        let (system, layout) = (parameters.system, parameters.system.layout());
+        let system = parameters.system;
+        let layout = system.layout();
         let side = 4 * system.cutoff as usize + 1;
-        let mut exact = FieldTransform::new(layout, side, instructions);
-        let tracer = parameters.tracer.map(|tracer| {
-            let (index, mut wave) = (layout.axis_index(tracer.j), layout.zeros());
-            let mean_square = if tracer.j == 0 { 1.0 } else { 0.5 };
-            wave[0][index] = mean_square * system.volume().sqrt();
-            let on_grid = exact.synthesize(&mut wave);
-            let mut values = Aligned::zeros(on_grid.len());
-            values.copy_from_slice(on_grid);
-            let stiffness = system.r + system.dispersion([tracer.j as i32, 0, 0]);
-            let bare_energy = 0.5 * stiffness * mean_square * system.volume();
-            TracerWave { index, amplitude: wave[0][index], bare_energy, values }
-        });
-        let mode = |(index, m)| FluctuatingMode {
+        let mut energy_transform = FieldTransform::new(layout, side, instructions);
+        let tracer =
+            parameters.tracer.map(|tracer| TracerWave::new(system, tracer, &mut energy_transform));
+        let modes = parameters.modes().map(|(index, m)| FluctuatingMode {
             index,
             dispersion: system.dispersion(m),
             wave_number: norm(m).round() as usize,
-        };
+        });
         let hartree = Hartree::new(system, parameters.inner_cutoff());
         let gap = hartree.gap(system.couplings());
         let mut action = Self {
-            modes: parameters.modes().map(mode).collect(),
-            guessed_mass: gap - hartree.least_dispersion,
+            system,
+            modes: modes.collect(),
+            least_wave_number: parameters.inner_cutoff().map_or(0, |inner| inner as usize + 1),
+            guessed_r: gap - hartree.least_dispersion,
             well_curvature: hartree.well_curvature(gap, system.u),
             order: hartree.order(system.couplings()),
-            least_wave_number: parameters.inner_cutoff().map_or(0, |inner| inner as usize + 1),
             amplitudes: layout.zeros(),
+            energy_transform,
             force: layout.zeros(),
             force_transform: FieldTransform::new(layout, side, instructions),
+            instructions,
+            tracer,
             tracer_amplitude: field.tracer_amplitude,
             fourth_power: [0.0; 5],
             square: 0.0,
             sites: can_pin_walls(parameters).then(|| Sites::new(system.cutoff)),
-            system,
-            exact,
-            tracer,
-            instructions,
         };
         action.set_field(&field.amplitudes);
         action
@@ -114,12 +148,13 @@ impl FieldAction {
         self.refresh();
     }
 
-    /// A Metropolis step that may make or remove two domain walls.
+    /// Takes a Metropolis step that may make or remove two domain walls.
     fn try_reversal(&mut self, rng: &mut Rng) {
         let Some(sites) = &self.sites else {
             return;
         };
-        let (before, energy_before) = (self.field().amplitudes, energy(self, 1, self.modes.len()));
+        let before = self.field().amplitudes;
+        let energy_before = energy(self, 1, self.modes.len());
         let reversal = sites.propose_reversal(&before, rng);
         self.set_field(&reversal.amplitudes);
         let rise = energy(self, 1, self.modes.len()) - energy_before;
@@ -134,17 +169,22 @@ impl FieldAction {
         Field { amplitudes, tracer_amplitude: self.tracer_amplitude }
     }
 
-    /// V M², where M is the mean of a field with no tracer.
+    /// The square V M² of the uniform mode, where M is the mean of a field with no tracer.
     pub fn uniform_square(&self) -> f64 {
-        self.amplitudes[0][self.system.layout().axis_index(0)].powi(2)
+        self.amplitudes[REAL][self.system.layout().axis_index(0)].powi(2)
     }
 
-    /// ∂H/∂r and ∂H/∂u of a field with no tracer.
-    pub fn coupling_slopes(&self) -> [f64; 2] {
-        [0.5 * self.square, 0.25 * self.fourth_power[0]]
+    /// The derivative ∂H/∂r = ½ ∫φ² of a field with no tracer.
+    pub fn energy_slope_in_r(&self) -> f64 {
+        0.5 * self.square
     }
 
-    /// The interaction less that of the fast modes alone.
+    /// The derivative ∂H/∂u = ¼ ∫φ⁴ of a field with no tracer.
+    pub fn energy_slope_in_u(&self) -> f64 {
+        0.25 * self.fourth_power[0]
+    }
+
+    /// The terms of the interaction that depend on the tracer's amplitude, from c to c⁴.
     fn tracer_interaction(&self) -> Quartic {
         Quartic(std::array::from_fn(|k| 0.25 * self.system.u * self.fourth_power[k + 1]))
     }
@@ -155,7 +195,10 @@ impl FieldAction {
     }
 }
 
-/// The sum of each of the `terms` over two arrays of whole vectors.
+/// Sums each of the `terms` over the points of two fields, `a` and `b`.
+///
+/// Each lane of the widest vector has its own running sums. So the compiler can vectorise the loop,
+/// and every instruction set adds in the same order.
 #[inline(always)]
 fn sums<const N: usize>(a: &[f64], b: &[f64], terms: impl Fn(f64, f64) -> [f64; N]) -> [f64; N] {
     let mut sums = [[0.0; MOST_DOUBLES]; N];
@@ -173,18 +216,21 @@ impl Action for FieldAction {
     #[inline]
     fn amplitude(&self, _: usize, mode: usize) -> Complex64 {
         let index = self.modes[mode].index;
-        Complex64::new(self.amplitudes[0][index], self.amplitudes[1][index])
+        Complex64::new(self.amplitudes[REAL][index], self.amplitudes[IMAGINARY][index])
     }
 
     #[inline]
     fn set_amplitude(&mut self, _: usize, mode: usize, value: Complex64) {
         let index = self.modes[mode].index;
-        (self.amplitudes[0][index], self.amplitudes[1][index]) = (value.re, value.im);
+        self.amplitudes[REAL][index] = value.re;
+        self.amplitudes[IMAGINARY][index] = value.im;
     }
 
     fn refresh(&mut self) {
-        let points = self.exact.points() as f64;
-        let (fast, slow) = (&*self.exact.synthesize(&mut self.amplitudes), &self.tracer);
+        let points = self.energy_transform.points() as f64;
+        let fast = &*self.energy_transform.synthesize(&mut self.amplitudes);
+        let slow = &self.tracer;
+        // With the fast field s and the tracer's wave w, these are s² and the terms of (s + cw)⁴.
         let [square, fourth_power @ ..] = self.instructions.vectorized(
             #[inline(always)]
             || match slow {
@@ -199,7 +245,8 @@ impl Action for FieldAction {
             },
         );
         let scale = (points * self.system.volume()).recip();
-        (self.square, self.fourth_power) = (square / points, fourth_power.map(|sum| scale * sum));
+        self.square = square / points;
+        self.fourth_power = fourth_power.map(|sum| scale * sum);
     }
 
     fn interaction_energy(&self) -> f64 {
@@ -207,9 +254,10 @@ impl Action for FieldAction {
             + self.tracer_interaction().at(self.tracer_amplitude)
     }
 
+    /// The gradient is the transform of u φ³, with the tracer's wave as part of φ.
     fn interaction_gradient(&mut self) {
         if let Some(tracer) = &self.tracer {
-            self.force[0][tracer.index] = (self.tracer_amplitude * tracer.amplitude) as f32;
+            self.force[REAL][tracer.index] = (self.tracer_amplitude * tracer.amplitude) as f32;
         }
         let values = self.force_transform.synthesize(&mut self.force);
         self.instructions.vectorized(
@@ -217,8 +265,10 @@ impl Action for FieldAction {
             || values.iter_mut().for_each(|s| *s = s.powi(3)),
         );
         self.force_transform.analyze(&mut self.force, self.system.u / self.system.volume());
+        // The uniform mode is real, and stands for no second mode −m.
         let uniform = self.system.layout().axis_index(0);
-        (self.force[0][uniform], self.force[1][uniform]) = (0.5 * self.force[0][uniform], 0.0);
+        self.force[REAL][uniform] *= 0.5;
+        self.force[IMAGINARY][uniform] = 0.0;
     }
 
     fn force_arrays(&mut self, _: usize) -> [&mut [f32]; 2] {
@@ -234,7 +284,7 @@ impl Action for FieldAction {
     }
 
     fn guessed_stiffness(&self, mode: usize) -> f64 {
-        self.share(mode) * (self.guessed_mass + self.modes[mode].dispersion)
+        self.share(mode) * (self.guessed_r + self.modes[mode].dispersion)
     }
 
     /// An ordered field starts uniform, which is its stable state. From a random start it would keep
@@ -275,7 +325,10 @@ impl Action for FieldAction {
 
     fn move_tracer(&mut self, choose: impl FnOnce(f64, &[Quartic]) -> Placement) {
         let mut energy = self.tracer_interaction();
-        energy.0[1] += self.tracer.as_ref().map_or(0.0, |tracer| tracer.bare_energy);
+        if let Some(tracer) = &self.tracer {
+            // The harmonic energy goes into the term c².
+            energy.0[1] += tracer.bare_energy;
+        }
         self.tracer_amplitude = choose(self.tracer_amplitude, &[energy]).amplitude;
     }
 }

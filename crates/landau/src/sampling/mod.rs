@@ -1,47 +1,44 @@
 //! The field as a Markov chain sees it.
+//!
+//! The engine runs the chain: it moves the modes by hybrid Monte Carlo, walks any tracer, and saves
+//! checkpoints. This module tells it what to run. `action` has the energy and the force, and
+//! `moments` has the measurements.
 
 mod action;
+mod amplitude;
 mod moments;
 #[cfg(test)]
 mod tests;
 mod walls;
 
+pub use amplitude::{MAX_AMPLITUDES, default_max_amplitude};
 pub use moments::{COLUMNS, WEIGHTS};
 pub use walls::can_pin_walls;
 
-use super::parameters::{Parameters, Tracer};
-use super::system::{Hartree, System};
+use crate::hartree::Hartree;
+use crate::parameters::{Parameters, Tracer};
 use action::{Field, FieldAction};
 use engine::mc::{Simulate, TracerRange, fit_potential};
 use fourier::InstructionSet;
-use messages::rounded;
 use moments::Moments;
 use stats::Resampled;
-use std::ops::RangeInclusive;
-
-pub const MAX_AMPLITUDES: RangeInclusive<f64> = 1e-9..=1e9;
-/// By default the tracer stiffens the softest fast mode by this share. The free energy's series in
-/// c² converges up to about 1.
-const STIFFENING: f64 = 0.5;
-/// Nor does its own φ⁴ energy exceed so many kT, which more nodes would have to resolve.
-const LARGEST_QUARTIC_ENERGY: f64 = 1000.0;
-/// In an ordered shell it displaces the pattern against its stiffness, by no more than so many kT.
-/// A stronger tracer would turn the pattern into another, and the walk would not find its way back.
-const LARGEST_DISPLACEMENT_ENERGY: f64 = 50.0;
 
 impl Tracer {
-    /// With the default amplitude. `hartree` is of the same shell.
-    pub fn chosen(system: System, hartree: &Hartree, inner_cutoff: u32, j: u32) -> Self {
-        // A uniform tracer adds 3uc² to r.
-        let r_at = |share: f64| hartree.r(share * hartree.gap(system.couplings()), system.u);
-        let by_series = ((r_at(1.0 + STIFFENING) - r_at(1.0)) / (3.0 * system.u)).sqrt();
-        let by_energy = (4.0 * LARGEST_QUARTIC_ENERGY / (system.u * system.volume())).powf(0.25);
-        let by_order = hartree.order(system.couplings()).map_or(f64::INFINITY, |order| {
-            (2.0 * LARGEST_DISPLACEMENT_ENERGY / (order.stiffness * system.volume())).sqrt()
-        });
-        let least = by_series.min(by_energy).min(by_order);
-        let max_amplitude = rounded(least, 3).max(*MAX_AMPLITUDES.start());
-        Self { inner_cutoff, j, max_amplitude }
+    /// The mean of cos² over the tracer's wave.
+    fn mean_square(self) -> f64 {
+        if self.j == 0 { 1.0 } else { 0.5 }
+    }
+
+    /// The mean of cos⁴ over the tracer's wave.
+    fn mean_fourth_power(self) -> f64 {
+        if self.j == 0 { 1.0 } else { 0.375 }
+    }
+
+    /// Whether it is one of the slow modes of a shell with this `cutoff`.
+    fn is_possible(self, cutoff: u32) -> bool {
+        self.j <= self.inner_cutoff
+            && self.inner_cutoff < cutoff
+            && MAX_AMPLITUDES.contains(&self.max_amplitude)
     }
 }
 
@@ -52,19 +49,16 @@ impl Simulate for Parameters {
     type Auxiliary = ();
 
     fn is_possible(&self) -> bool {
-        let fits = |Tracer { inner_cutoff, j, max_amplitude }| {
-            j <= inner_cutoff
-                && inner_cutoff < self.system.cutoff
-                && MAX_AMPLITUDES.contains(&max_amplitude)
-        };
+        // A search that has no tracer matches two cutoffs, and nothing else does.
         let is_matched = self.tracer.is_none() && self.search_step > 0;
         self.system.is_possible()
-            && self.tracer.is_none_or(fits)
+            && self.tracer.is_none_or(|tracer| tracer.is_possible(self.system.cutoff))
             && self.matched_cutoff.is_some() == is_matched
             && self.matched_cutoff != Some(self.system.cutoff)
     }
 
     fn mode_count(&self) -> usize {
+        // One of each pair ±m counts, and so does the uniform mode.
         let up_to = |l: u32| (2 * l as usize + 1).pow(self.system.class.dimension).div_ceil(2);
         up_to(self.system.cutoff) - self.inner_cutoff().map_or(0, up_to)
     }
@@ -75,27 +69,26 @@ impl Simulate for Parameters {
         let Some(inner_cutoff) = self.inner_cutoff() else {
             return false;
         };
-        let System { r, u, .. } = self.system;
-        let is_unstable = r + self.system.dispersion([inner_cutoff as i32 + 1, 0, 0]) < 0.0;
-        is_unstable && Hartree::new(self.system, Some(inner_cutoff)).order([r, u]).is_some()
+        let system = self.system;
+        let is_unstable = system.r + system.axial_dispersion(inner_cutoff + 1) < 0.0;
+        is_unstable && Hartree::new(system, Some(inner_cutoff)).order(system.couplings()).is_some()
     }
 
     fn tracer_range(&self) -> Option<TracerRange> {
         self.tracer.map(|tracer| TracerRange { largest: tracer.max_amplitude, unit: 1.0 })
     }
 
-    /// r̃ + |q|^σ and ũ.
+    /// Gives r̃ + |q|^σ and ũ, from a fit of the tracer's free energy
+    /// F(c) = V [½ (r̃ + |q|^σ) ⟨cos²⟩ c² + ¼ ũ ⟨cos⁴⟩ c⁴ + …].
     fn tracer_couplings(&self, energies: &Resampled) -> Resampled {
-        let Tracer { j, max_amplitude: c, .. } = self.tracer.unwrap_or_default();
-        // The means of cos² and cos⁴.
-        let [square, fourth] = if j == 0 { [1.0, 1.0] } else { [0.5, 0.375] };
+        let tracer = self.tracer.unwrap_or_default();
         let volume = self.system.volume();
+        let square_integral = volume * tracer.mean_square() * tracer.max_amplitude.powi(2);
+        let fourth_integral = volume * tracer.mean_fourth_power() * tracer.max_amplitude.powi(4);
         energies.map_linear(|energies| {
+            // These multiply the powers of (c/max_amplitude)².
             let terms = fit_potential(energies);
-            vec![
-                2.0 * terms[1] / (volume * square * c.powi(2)),
-                4.0 * terms[2] / (volume * fourth * c.powi(4)),
-            ]
+            vec![2.0 * terms[1] / square_integral, 4.0 * terms[2] / fourth_integral]
         })
     }
 

@@ -1,4 +1,14 @@
-//! What a field with no tracer measures: moments of its mean, and their response to r and u.
+//! What a field with no tracer measures: the moments of its mean M, and their response to r and u.
+//!
+//! The energy is linear in both couplings, with the slopes A = ∂H/∂r and B = ∂H/∂u. So the mean of
+//! any observable O at nearby couplings follows from a run at these:
+//!
+//! ```text
+//! ⟨O⟩(r + δr, u + δu) = ⟨O exp(−δr A − δu B)⟩ / ⟨exp(−δr A − δu B)⟩
+//! ```
+//!
+//! To the second order in δr and δu, that takes the means of O times the six *weights* 1, A, B, A²,
+//! AB and B². They are measured for O = V M², for O = V² M⁴, and for the denominator's O = 1.
 
 use super::action::{Field, FieldAction};
 use crate::parameters::Parameters;
@@ -6,15 +16,16 @@ use engine::mc::Observables;
 use serde::{Deserialize, Serialize};
 use stats::{Binning, BlockTable, Blocks};
 
-/// With A = ∂H/∂r and B = ∂H/∂u, they are 1, A, B, A², AB and B².
+/// The number of weights.
 pub const WEIGHTS: usize = 6;
-/// V M², V² M⁴ and 1, each times every weight.
+/// The columns of a block are V M² times each weight, then V² M⁴ times each, and then the weights.
 pub const COLUMNS: usize = 3 * WEIGHTS;
 
+/// The running sums of a field's task.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Moments {
     blocks: Blocks,
-    /// V M² and ∂H/∂r, of which either may be the slowest.
+    /// The series of V M² and of ∂H/∂r. Either may have the longer autocorrelation time.
     series: [Binning; 2],
 }
 
@@ -31,13 +42,20 @@ impl Observables<Parameters> for Moments {
     }
 
     fn observe(&mut self, action: &mut FieldAction, is_measuring: bool) {
-        if is_measuring {
-            let (square, [a, b]) = (action.uniform_square(), action.coupling_slopes());
-            let weights = [1.0, a, b, a * a, a * b, b * b];
-            let products = [square, square * square, 1.0].map(|power| weights.map(|w| power * w));
-            self.blocks.push(products.as_flattened().iter().copied());
-            self.series.iter_mut().zip([square, a]).for_each(|(series, x)| series.push(x));
+        if !is_measuring {
+            return;
         }
+        let square = action.uniform_square();
+        let a = action.energy_slope_in_r();
+        let b = action.energy_slope_in_u();
+        let weights = [1.0, a, b, a * a, a * b, b * b];
+        let observables = [square, square * square, 1.0];
+        let products = observables.map(|observable| weights.map(|weight| observable * weight));
+        self.blocks.push(products.as_flattened().iter().copied());
+
+        let [square_series, slope_series] = &mut self.series;
+        square_series.push(square);
+        slope_series.push(a);
     }
 
     fn at_block_boundary(&self) -> bool {

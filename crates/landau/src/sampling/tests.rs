@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::analysis::Response;
-use crate::system::UniversalityClass;
+use crate::system::{System, UniversalityClass};
 use crate::testing::records;
 use engine::mc::{Action, Placement, TracerEnergy, complex_normal};
 use engine::testing::analyzed;

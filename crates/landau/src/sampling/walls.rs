@@ -18,11 +18,13 @@ use std::sync::Arc;
 
 /// Above this r, walls are wide enough to slide together and vanish by themselves.
 const PINNING_R: f64 = -2.0;
-/// After each trajectory. A pair can only be removed if the offset puts both walls between sites.
+/// So many steps follow each trajectory. It takes several, since a pair of walls can be removed only
+/// if the offset puts both between sites.
 pub const REVERSALS_PER_SWEEP: usize = 4;
-/// The share of the steps that pick two walls, if there are any. The others pick any two bonds.
+/// This share of the steps picks two walls, if there are any. The others pick any two bonds.
 const SHARE_OF_REMOVALS: f64 = 0.7;
 
+/// Whether a task needs these steps.
 pub fn can_pin_walls(parameters: &Parameters) -> bool {
     let system = parameters.system;
     parameters.tracer.is_none() && system.class.dimension == 1 && system.r < PINNING_R
@@ -30,7 +32,7 @@ pub fn can_pin_walls(parameters: &Parameters) -> bool {
 
 /// A field with one stretch reversed.
 pub struct Reversal {
-    /// φ_m for m = 0, …, l.
+    /// Its amplitudes φ_m, for m = 0, …, l.
     pub amplitudes: Vec<Complex64>,
     /// The probability of proposing the way back, over that of this proposal.
     pub odds_of_return: f64,
@@ -44,7 +46,8 @@ pub struct Sites {
 
 impl Sites {
     pub fn new(cutoff: u32) -> Self {
-        let (mut planner, count) = (FftPlanner::new(), 2 * cutoff as usize + 1);
+        let mut planner = FftPlanner::new();
+        let count = 2 * cutoff as usize + 1;
         Self {
             from_modes: planner.plan_fft_inverse(count),
             to_modes: planner.plan_fft_forward(count),
@@ -55,14 +58,16 @@ impl Sites {
     pub fn propose_reversal(&self, amplitudes: &[Complex64], rng: &mut Rng) -> Reversal {
         let phases = offset_phases(TAU * rng.random::<f64>(), amplitudes.len());
         let mut values = self.values(amplitudes, &phases);
-        let (count, walls_before) = (values.len(), walls(&values));
+        let count = values.len();
+        let walls_before = walls(&values);
 
         let bonds = if !walls_before.is_empty() && rng.random_bool(SHARE_OF_REMOVALS) {
             two_of(walls_before.len(), rng).map(|wall| walls_before[wall])
         } else {
             two_of(count, rng)
         };
-        let [first, last] = [bonds[0].min(bonds[1]), bonds[0].max(bonds[1])];
+        let first = bonds[0].min(bonds[1]);
+        let last = bonds[0].max(bonds[1]);
         for value in &mut values[first + 1..=last] {
             *value = -*value;
         }
@@ -84,6 +89,7 @@ impl Sites {
         values
     }
 
+    /// Turns the `values` at the sites back into the amplitudes of the modes.
     fn amplitudes(&self, mut values: Vec<Complex64>, phases: &[Complex64]) -> Vec<Complex64> {
         self.to_modes.process(&mut values);
         values[0].im = 0.0;
@@ -92,7 +98,7 @@ impl Sites {
     }
 }
 
-/// exp(i m offset) for so many m, from 0 on.
+/// The phases exp(i m offset) that move the sites by the `offset`, for so many m from 0 on.
 fn offset_phases(offset: f64, count: usize) -> Vec<Complex64> {
     (0..count).map(|m| Complex64::cis(m as f64 * offset)).collect()
 }
@@ -103,12 +109,13 @@ fn walls(values: &[Complex64]) -> Vec<usize> {
     (0..values.len()).filter(|&bond| is_positive(bond) != is_positive(bond + 1)).collect()
 }
 
-/// Two different numbers below `count`.
+/// Draws two different numbers below `count`.
 fn two_of(count: usize, rng: &mut Rng) -> [usize; 2] {
     let first = rng.random_range(0..count);
     [first, (first + rng.random_range(1..count)) % count]
 }
 
+/// The probability that a step picks these two `bonds` in a field that has these `walls`.
 fn probability_of_picking(bonds: [usize; 2], walls: &[usize], bond_count: usize) -> f64 {
     let one_pair_of = |count: usize| 2.0 / (count as f64 * (count as f64 - 1.0));
     if walls.is_empty() {
