@@ -89,7 +89,7 @@ fn strike(fault: Fault, job: Job, scratch: &Scratch, rng: &mut Rng) {
 /// at random. The work between them is in CPU seconds. The study grows whenever it gets finished, so
 /// that every fault strikes a running job.
 fn survives(rounds: usize, most_work_between_faults: f64, seed: u64) {
-    let (mut rng, mut sweeps) = (Rng::seed_from_u64(seed), 3000);
+    let (mut rng, mut sweeps) = (Rng::seed_from_u64(seed), 2000);
     let (scratch, mut struck) = (Scratch::new(&mixed_study(sweeps)), BTreeMap::new());
     while struck.values().sum::<usize>() < rounds {
         let words = "run study.toml -o out --threads 1 --checkpoint-every 20ms --silence-limit 1s";

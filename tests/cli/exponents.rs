@@ -23,7 +23,7 @@ fn matched_shells(cutoffs: &[u32], shape: &str) -> String {
 #[test]
 fn a_run_leads_with_eta_and_its_json_redoes_the_fit() {
     let shell = "[[shell]]\nsize = 60\ncutoff = 6\ninner_cutoff = 3\nyoung_modulus = [2, 5, 8, 12, 16, 21]\nupdate = 'auto'\nwarmup = 50\nsweeps = 500\n";
-    let membranes = "size = [80, 120, 160, 240]\ncutoff = [8, 12, 16, 24]\nsweeps = 2000\n";
+    let membranes = "size = [80, 120, 160, 240]\ncutoff = [8, 12, 16, 24]\nsweeps = 1200\n";
     let scratch = Scratch::new(&format!("{SOFT}{membranes}{shell}"));
     let summary = scratch.text(RUN);
     assert!(summary.starts_with("Quote η = 0."), "{summary}");

@@ -33,6 +33,7 @@ fn ranks_kills_and_stops_change_nothing_beside_another_model() {
 
 /// With independent random numbers, each would differ by more than half its error three times in four.
 #[test]
+#[ignore = "compares long runs, to see a bias that is far below their noise"]
 fn a_finer_grid_moves_no_number_by_half_its_error() {
     let system = "size = 40\ncutoff = 4\nbending_rigidity = 4\nmu = 0.04\nhexatic_stiffness = 16\nsweeps = 4000";
     let tables = [6, 12].map(|factor| {

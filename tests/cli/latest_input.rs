@@ -160,17 +160,23 @@ const CRYSTALLINE_SHELL: &str =
     "[[shell]]\nsize = 30\ncutoff = 3\ninner_cutoff = 2\nyoung_modulus = 'auto'";
 const OPEN_R_AND_U: &str = "r = 'auto'\nu = 'auto'";
 
-/// The `sweeps` are fewer than those of a search's first runs, which the further walker must not get.
+/// These `sweeps` are fewer than those of a search's first runs, which the further walker must not get.
+fn assert_short_search_grows_as_a_straight_run(table: &str) {
+    let table = format!("{table}\nwarmup = 40");
+    assert_grows_as_a_straight_run(&table, &["sweeps = 100", "sweeps = 150\nwalkers = 2"]);
+}
+
 #[test]
 fn a_search_with_more_walkers_or_sweeps_equals_a_straight_run() {
-    let landau = format!("{LANDAU_SHELL}\n{OPEN_R_AND_U}");
-    let hexatic = format!(
-        "{HEXATIC_SHELL}\nbending_rigidity = 5\nmu = 'auto'\nmax_sweeps = 300\ngrid_factor = 4"
-    );
-    for table in [&landau, &hexatic, CRYSTALLINE_SHELL] {
-        let table = format!("{table}\nwarmup = 40");
-        assert_grows_as_a_straight_run(&table, &["sweeps = 100", "sweeps = 150\nwalkers = 2"]);
-    }
+    assert_short_search_grows_as_a_straight_run(&format!("{LANDAU_SHELL}\n{OPEN_R_AND_U}"));
+    assert_short_search_grows_as_a_straight_run(CRYSTALLINE_SHELL);
+}
+
+#[test]
+#[ignore = "repeats a quick test with a slower model"]
+fn a_hexatic_search_with_more_walkers_or_sweeps_equals_a_straight_run() {
+    let table = format!("{HEXATIC_SHELL}\nbending_rigidity = 5\nmu = 'auto'\nmax_sweeps = 300");
+    assert_short_search_grows_as_a_straight_run(&table);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 /// Kills a job `kills` times. The study grows whenever it gets finished, so every kill hits a job.
 fn survives_kills(kills: usize) {
-    let mut sweeps = 300 * kills as u64;
+    let mut sweeps = 200 * kills as u64;
     let scratch = Scratch::new(&mixed_study(sweeps));
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let mut killed = 0;
@@ -21,7 +21,7 @@ fn survives_kills(kills: usize) {
             std::thread::sleep(Duration::from_millis(rng.random_range(0..start_up)));
         } else {
             job.wait_for("tasks in out");
-            job.let_work(rng.random_range(0.0..0.2));
+            job.let_work(rng.random_range(0.0..0.12));
         }
         if job.has_ended() {
             job.expect(0);

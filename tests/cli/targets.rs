@@ -5,7 +5,7 @@ use std::fs;
 
 fn shell(eta: f64) -> String {
     format!(
-        "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 'auto'\ntarget = {{ eta = {eta} }}\n"
+        "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 'auto'\nwarmup = 50\ntarget = {{ eta = {eta} }}\n"
     )
 }
 
@@ -16,8 +16,7 @@ fn shell_error(scratch: &Scratch) -> f64 {
 }
 
 /// This table spells out a task that [`shell`] would otherwise choose.
-const SPELT_OUT: &str =
-    "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 10\nsweeps = 900";
+const SPELT_OUT: &str = "[[shell]]\nsize = 40\ncutoff = 4\ninner_cutoff = 2\nyoung_modulus = 10\nwarmup = 50\nsweeps = 900";
 
 #[test]
 fn ranks_kills_and_stops_change_no_decision() {

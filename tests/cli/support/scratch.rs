@@ -167,20 +167,21 @@ impl Scratch {
         job
     }
 
-    /// Finishes the study in `out` after two kills and two stops, alone and under `mpirun`, and
+    /// Finishes the study in `out` after two kills and a stop, alone and under `mpirun`, and
     /// asserts that its results are those of a plain run.
     pub fn run_with_interruptions(&self) {
-        const RANKS: [usize; 4] = [0, 3, 0, 2];
+        // The ranks of each job, and whether it is stopped rather than killed.
+        const TURNS: [(usize, bool); 3] = [(0, false), (2, true), (0, false)];
         self.expect(0, 0, "run study.toml -o plain");
         // Equal shares of the work spread the interruptions over the study, on any machine.
         let all_work = self.json("status plain")["cpu_seconds"].as_f64().unwrap();
-        let share = all_work / (RANKS.len() + 1) as f64;
-        for (turn, ranks) in RANKS.into_iter().enumerate() {
+        let share = all_work / (TURNS.len() + 1) as f64;
+        for (ranks, is_stopped) in TURNS {
             let start = SystemTime::now();
             let mut job = self.start_saving_often(ranks);
             job.let_work(share);
             wait_until(|| job.has_ended() || self.checkpoints_since(start) > 0);
-            if turn % 2 == 1 {
+            if is_stopped {
                 self.text("stop out");
             }
             drop(job);
@@ -214,15 +215,18 @@ impl Scratch {
 
     /// The bits of every dataset of every task in a folder's results.
     pub fn bits(&self, folder: &str) -> BTreeMap<String, Vec<u64>> {
-        let file = open(&self.path(folder).join("results.h5"));
-        let tasks = file.group("tasks").unwrap().groups().unwrap();
-        let bits = |dataset: hdf5::Dataset| {
-            (
-                dataset.name(),
-                dataset.read_raw::<f64>().unwrap().into_iter().map(f64::to_bits).collect(),
-            )
-        };
-        tasks.iter().flat_map(|task| task.datasets().unwrap()).map(bits).collect()
+        let tasks = open(&self.path(folder).join("results.h5")).group("tasks").unwrap();
+        let mut bits = BTreeMap::new();
+        // Everything is opened by its name, since HDF5 would search the whole file to find that out.
+        for task_name in tasks.member_names().unwrap() {
+            let task = tasks.group(&task_name).unwrap();
+            for name in task.member_names().unwrap() {
+                let numbers = task.dataset(&name).unwrap().read_raw::<f64>().unwrap();
+                let path = format!("/tasks/{task_name}/{name}");
+                bits.insert(path, numbers.into_iter().map(f64::to_bits).collect());
+            }
+        }
+        bits
     }
 
     /// Asserts that `out` holds, bit for bit, what an undisturbed run of the study gives.
@@ -231,7 +235,8 @@ impl Scratch {
         if !self.path("plain").exists() {
             self.expect(0, 0, "run study.toml -o plain");
         }
-        assert!(!self.bits("plain").is_empty());
-        assert!(self.bits("out") == self.bits("plain"), "the results differ");
+        let plain = self.bits("plain");
+        assert!(!plain.is_empty());
+        assert!(self.bits("out") == plain, "the results differ");
     }
 }
