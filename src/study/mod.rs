@@ -57,9 +57,7 @@ impl Study {
     }
 
     pub fn parse(bytes: &[u8]) -> Checked<Self> {
-        let text = input::to_text(bytes)?;
-        let check = |text: &str| Self::expand(text).err();
-        Self::expand(&text).map_err(|error| input::with_advice(error, &text, check))
+        Self::expand(&input::to_text(bytes)?)
     }
 
     /// Reads the tables of every model.

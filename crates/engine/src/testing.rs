@@ -1,7 +1,7 @@
 //! For the unit tests of every model: reading an input, and running its tasks and rounds in memory.
 
 use crate::cost::EstimateCost;
-use crate::input::{self, Checked};
+use crate::input::Checked;
 use crate::mc::{Key, Record, Simulate, Simulation, State, Task};
 use crate::model::Model;
 use crate::planner::{Decision, Plan, Request, RequestResults, TargetStatus, decide};
@@ -24,13 +24,10 @@ pub fn simulate<P: Simulate>(task: Task<P>) -> State<P> {
 
 /// Reads an input that has the tables of one model alone.
 pub fn read_input<M: Model>(text: &str) -> Checked<Work<M>> {
-    let read = |text: &str| {
-        InputFile::open(text, &[M::VOCABULARY], |file| {
-            file.count_tasks::<M>(&mut 0)?;
-            file.read::<M>()
-        })
-    };
-    read(text).map_err(|error| input::with_advice(error, text, |text| read(text).err()))
+    InputFile::open(text, &[M::VOCABULARY], |file| {
+        file.count_tasks::<M>(&mut 0)?;
+        file.read::<M>()
+    })
 }
 
 /// The tasks that such an input spells out.

@@ -1,4 +1,7 @@
-//! Lists in which a comma may be meant as a decimal point. `[6,5, 9,8]` is valid TOML.
+//! Lists in which a comma may be meant as a decimal point.
+//!
+//! `[6,5, 9,8]` is valid TOML for four numbers, but whoever wrote it probably meant 6.5 and 9.8.
+//! Such a list is refused, since it would silently run the wrong study.
 
 use super::{Checked, Value};
 
@@ -17,7 +20,8 @@ impl Value<'_> {
         }
         let [whole, decimals] = [&pair[0], &pair[1]].map(Self::text_or_written);
         Err(self.error(format!(
-            "may hold a decimal comma: {whole},{decimals} may be {whole}.{decimals} or the two numbers {whole} and {decimals}; use a decimal point, and a space after every comma"
+            "may hold a decimal comma: {whole},{decimals} may be {whole}.{decimals} or the two \
+             numbers {whole} and {decimals}; use a decimal point, and a space after every comma"
         )))
     }
 }
@@ -30,7 +34,8 @@ fn may_be_one_number(first: &Value, second: &Value) -> bool {
         && second.text_or_written().bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// As in `[6,5, 9,8]`: some commas have a space and some none, and no three numbers run together.
+/// Whether some commas have a space and some have none, and no three numbers run together. That is
+/// so in `[6,5, 9,8]`.
 fn is_spaced_in_pairs(items: &[Value]) -> bool {
     let gaps = Vec::from_iter(items.windows(2).map(|pair| pair[0].text_up_to(&pair[1])));
     let has_triple = gaps.windows(2).any(|pair| pair == [",", ","]);

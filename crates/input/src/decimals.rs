@@ -6,7 +6,7 @@ const KEPT_DIGITS: usize = 12;
 /// After a few operations, so many digits of an `f64` are still right.
 const TRUSTED_DIGITS: i32 = 14;
 
-/// To the digits that the program keeps. Adding 0 turns −0 into 0, which names the same task.
+/// Rounds to the digits that the program keeps. Adding 0 turns −0 into 0, which names the same task.
 pub fn rounded(number: f64) -> f64 {
     messages::rounded(number, KEPT_DIGITS) + 0.0
 }
@@ -24,7 +24,7 @@ pub(super) fn decimal_sum(first: f64, second: f64) -> f64 {
     format!("{sum:.decimals$}").parse().unwrap_or(sum)
 }
 
-/// With all its digits, in a form that TOML reads.
+/// Writes a number with all its digits, and with an exponent only if it is very small or large.
 pub(super) fn shown(number: f64) -> String {
     if number == 0.0 || (1e-4..1e15).contains(&number.abs()) {
         number.to_string()

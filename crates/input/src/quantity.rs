@@ -6,11 +6,12 @@ use super::units::{Misfit, Powers, Unit, split};
 use super::{Checked, Value};
 use std::ops::RangeInclusive;
 
-/// A kind of quantity.
+/// A kind of quantity, such as a length.
 pub struct Dimension {
+    /// Its name in a sentence, with the article.
     name: &'static str,
     powers: Powers,
-    /// For messages. Values come out in the first.
+    /// The units that messages offer. Every value is converted to the first of them.
     usual_units: &'static [&'static str],
 }
 
@@ -33,6 +34,10 @@ pub const AREAL_DENSITY: Dimension = Dimension {
     powers: [-2, 1, 0, 0],
     usual_units: &["mg/m^2", "kg/m^2", "amu/Å^2"],
 };
+/// A message names the dimension of a wrong unit if it is one of these.
+const NAMED_DIMENSIONS: [Dimension; 5] =
+    [LENGTH, ENERGY, FORCE_PER_LENGTH, TEMPERATURE, AREAL_DENSITY];
+/// People often quote the constants of a sheet in these units of a bulk material.
 const MASS_PER_VOLUME: Powers = [-3, 1, 0, 0];
 const PRESSURE: Powers = [-1, 1, -2, 0];
 
@@ -42,8 +47,8 @@ impl Dimension {
         split(text).is_some_and(|(_, unit)| Unit::read(&unit, self.powers).is_ok())
     }
 
-    /// `number` of a `unit` in the first of the usual ones.
-    /// `None` for kBT, if there is no one `temperature`.
+    /// Converts a `number` from a `unit` to the first of the usual ones. That fails for kBT unless
+    /// there is a single `temperature`.
     fn convert(&self, number: f64, unit: Unit, temperature: Option<f64>) -> Option<f64> {
         let thermal = match unit.thermal_power {
             0 => 1.0,
@@ -53,13 +58,22 @@ impl Dimension {
         Some(thermal * unit.convert(number, usual))
     }
 
-    /// The `number` with each usual unit that would put it in `range`.
-    fn examples(&self, number: f64, range: &RangeInclusive<f64>, at: Option<f64>) -> Vec<String> {
-        let example = |name: &&str| {
-            let value = self.convert(number, Unit::read(name, self.powers).ok()?, at)?;
-            range.contains(&rounded(value)).then(|| format!("\"{} {name}\"", shown(number)))
-        };
-        self.usual_units.iter().filter_map(example).collect()
+    /// Writes the `number` with each usual unit that would put it in the `range`.
+    fn examples(
+        &self,
+        number: f64,
+        range: &RangeInclusive<f64>,
+        temperature: Option<f64>,
+    ) -> Vec<String> {
+        let mut examples = Vec::new();
+        for name in self.usual_units {
+            let Ok(unit) = Unit::read(name, self.powers) else { continue };
+            let Some(value) = self.convert(number, unit, temperature) else { continue };
+            if range.contains(&rounded(value)) {
+                examples.push(format!("\"{} {name}\"", shown(number)));
+            }
+        }
+        examples
     }
 
     /// The limit of the `range` that a bare `number` would pass in the first of the usual units.
@@ -74,13 +88,9 @@ impl Dimension {
         }
     }
 
-    /// Why a text is not of this dimension. It never suggests another unit for the same number.
+    /// Says why a `unit` is not of this dimension. It never offers another unit for the same number,
+    /// since a user who copied that would get a wrong value.
     fn objection(&self, unit: &str, misfit: Misfit) -> String {
-        let other = |powers| {
-            [LENGTH, ENERGY, FORCE_PER_LENGTH, TEMPERATURE, AREAL_DENSITY]
-                .into_iter()
-                .find(|dimension| dimension.powers == powers)
-        };
         let cause = match misfit {
             Misfit::OtherDimension(PRESSURE) if self.powers == FORCE_PER_LENGTH.powers => {
                 return format!(
@@ -91,10 +101,10 @@ impl Dimension {
                 return format!("{unit} becomes one when multiplied by the thickness");
             }
             Misfit::OtherDimension(powers) => {
-                format!(
-                    "{unit} is {}",
-                    other(powers).map_or("of another dimension", |dimension| dimension.name)
-                )
+                match NAMED_DIMENSIONS.iter().find(|other| other.powers == powers) {
+                    Some(other) => format!("{unit} is {}", other.name),
+                    None => format!("{unit} is of another dimension"),
+                }
             }
             Misfit::Ambiguous => return format!("the size of {unit} depends on its letter case"),
             Misfit::Unknown if Unit::read(&unit.replacen('M', "m", 1), self.powers).is_ok() => {
@@ -118,7 +128,7 @@ pub fn per_cent(text: &str) -> Option<f64> {
 }
 
 impl Value<'_> {
-    /// A plain number, or one in per cent.
+    /// Reads a plain number, or one in per cent.
     pub fn share(&self) -> Checked<f64> {
         let text = self.text_or_written();
         if has_comma_between_digits(text) {
@@ -128,7 +138,7 @@ impl Value<'_> {
         share.ok_or_else(|| self.must_be("a plain number, or one in per cent such as \"1 %\""))
     }
 
-    /// The same, which must lie in the `range`.
+    /// Reads a share that must lie in the `range`.
     pub fn share_in(&self, range: RangeInclusive<f64>) -> Checked<f64> {
         let share = self.share()?;
         if range.contains(&share) {
@@ -137,13 +147,15 @@ impl Value<'_> {
         Err(self.must_be(format!("from {:e} to {:e}", range.start(), range.end())))
     }
 
-    /// Its number, if it is written with just this `unit`.
+    /// The value's number, if it is written with exactly this `unit`.
     pub fn number_before(&self, unit: &str) -> Option<f64> {
         let (number, rest) = split(self.text_or_written())?;
         (rest == unit).then_some(number)
     }
 
-    /// Its value in the first usual unit of the `dimension`. kBT is that of the `temperature`.
+    /// Reads a quantity, and converts it to the first usual unit of the `dimension`. The unit kBT is
+    /// taken at the `temperature`.
+    ///
     /// The `range` is not enforced: it only chooses the advice for a number with no unit.
     pub fn unrounded_quantity(
         &self,
@@ -159,33 +171,53 @@ impl Value<'_> {
         if has_comma_between_digits(text) {
             return Err(self.must_be("written with a decimal point, and no decimal comma"));
         }
-        let units = dimension.usual_units.join(", ");
-        let bare = self.float().ok().filter(|number| number.is_finite());
-        let (number, rest) = (bare.map(|number| (number, String::new())).or_else(|| split(text)))
-            .ok_or_else(|| {
-            self.must_be(format!("{wanted}: a number, and then one of {units} or the like"))
-        })?;
+        // A TOML number such as `1_000` is no text that `split` could read.
+        let (number, rest) = match (self.float(), split(text)) {
+            (Ok(number), _) if number.is_finite() => (number, String::new()),
+            (_, Some(quantity)) => quantity,
+            (_, None) => {
+                let units = dimension.usual_units.join(", ");
+                let form = format!("{wanted}: a number, and then one of {units} or the like");
+                return Err(self.must_be(form));
+            }
+        };
         if rest.is_empty() {
-            let examples = dimension.examples(number, range, temperature);
-            let such = if examples.is_empty() { units } else { examples.join(" or ") };
-            let error = self.must_be(format!("{wanted}, such as {such}"));
-            return Err(match dimension.passed_limit(number, range) {
-                Some(limit) => format!("{error}; {limit}"),
-                None => error,
-            });
+            return Err(self.lack_of_unit(number, dimension, range, temperature));
         }
         let unit = Unit::read(&rest, dimension.powers).map_err(|misfit| {
             format!("{}; {}", self.must_be(wanted), dimension.objection(&rest, misfit))
         })?;
         dimension.convert(number, unit, temperature).ok_or_else(|| {
             self.error(
-                "is in kBT, which takes a single `temperature`; convert it, or give each temperature a table of its own",
+                "is in kBT, which takes a single `temperature`; convert it, or give each \
+                 temperature a table of its own",
             )
         })
     }
 
-    /// The same, which must lie in the `range`. A series takes all its digits, so that its steps
-    /// do not inherit the rounding of its ends.
+    /// The message for a bare `number` where a quantity is wanted.
+    fn lack_of_unit(
+        &self,
+        number: f64,
+        dimension: &Dimension,
+        range: &RangeInclusive<f64>,
+        temperature: Option<f64>,
+    ) -> String {
+        let examples = dimension.examples(number, range, temperature);
+        let such = if examples.is_empty() {
+            dimension.usual_units.join(", ")
+        } else {
+            examples.join(" or ")
+        };
+        let error = self.must_be(format!("{} with its unit, such as {such}", dimension.name));
+        match dimension.passed_limit(number, range) {
+            Some(limit) => format!("{error}; {limit}"),
+            None => error,
+        }
+    }
+
+    /// Reads a quantity that must lie in the `range`, and keeps all its digits. A series needs them,
+    /// so that its steps do not inherit the rounding of its ends.
     pub fn unrounded_quantity_in(
         &self,
         dimension: &Dimension,
@@ -200,7 +232,7 @@ impl Value<'_> {
         Err(self.must_be(format!("from {lowest:e} to {highest:e} {}", dimension.usual_units[0])))
     }
 
-    /// The same, to the digits that the program keeps.
+    /// Reads a quantity that must lie in the `range`, and rounds it to the digits that the program keeps.
     pub fn quantity_in(
         &self,
         dimension: &Dimension,

@@ -4,79 +4,97 @@ use super::decimals::{decimal_sum, rounded};
 use super::{Checked, Table, Value};
 use std::ops::RangeInclusive;
 
+/// The keys of the inline table that is a range.
 pub const RANGE_KEYS: [&str; 3] = ["from", "to", "count"];
 /// The most steps that a range may ask for with its `count`.
 const LONGEST_RANGE: u64 = 100_000;
 /// A short text can stand for billions of numbers, so they are counted before they are listed.
 const MOST_VALUES: usize = 1_000_000;
-/// Shells are listed before their tasks are counted.
+/// A list of mode numbers has a lower limit, since shells are listed before their tasks are counted.
 pub const MOST_MODE_NUMBERS: usize = 10_000;
 
 impl<'a> Value<'a> {
-    /// Whole numbers. A range with no `count` has every one from its first to its last.
+    /// Reads a series of whole numbers, which must lie in the `range`.
     pub fn counts(&self, range: RangeInclusive<u32>) -> Checked<Vec<u32>> {
         let mut all = Vec::new();
         for item in self.items()? {
-            if !item.is_table() {
+            if item.is_table() {
+                item.add_range_of_counts(&range, &mut all)?;
+            } else {
                 all.push(item.count(range.clone())?);
-                continue;
             }
-            let table = Table::new(item.clone(), &RANGE_KEYS)?;
-            let from = item.part(&table, "from")?.count(range.clone())?;
-            let to = item.part(&table, "to")?.count(range.clone())?;
-            let length = match table.get("count")? {
-                Some(_) => item.length_of_range(&table, from == to)?,
-                None => from.abs_diff(to) as usize + 1,
-            };
-            self.check_length(all.len() + length)?;
-            let (span, steps) = (i64::from(to) - i64::from(from), (length as i64 - 1).max(1));
-            if span % steps != 0 {
-                let step = rounded(span as f64 / steps as f64);
-                return Err(item.error(format!("takes whole numbers, but has steps of {step}")));
-            }
-            let number = |index: i64| (i64::from(from) + index * (span / steps)) as u32;
-            all.extend((0..length as i64).map(number));
         }
         Ok(all)
     }
 
-    /// The same, rising and distinct.
+    /// Adds the whole numbers of a range to `all`. With no `count`, the range goes in steps of 1.
+    fn add_range_of_counts(
+        &self,
+        allowed: &RangeInclusive<u32>,
+        all: &mut Vec<u32>,
+    ) -> Checked<()> {
+        let table = Table::new(self.clone(), &RANGE_KEYS)?;
+        let from = self.part(&table, "from")?.count(allowed.clone())?;
+        let to = self.part(&table, "to")?.count(allowed.clone())?;
+        let length = match table.get("count")? {
+            Some(_) => self.length_of_range(&table, from == to)?,
+            None => from.abs_diff(to) as usize + 1,
+        };
+        self.check_length(all.len() + length)?;
+
+        let span = i64::from(to) - i64::from(from);
+        let steps = (length as i64 - 1).max(1);
+        if span % steps != 0 {
+            let step = rounded(span as f64 / steps as f64);
+            return Err(self.error(format!("takes whole numbers, but has steps of {step}")));
+        }
+        for index in 0..length as i64 {
+            all.push((i64::from(from) + index * (span / steps)) as u32);
+        }
+        Ok(())
+    }
+
+    /// Reads a series of whole numbers, sorts it, and drops what it repeats.
     pub fn mode_numbers(&self, range: RangeInclusive<u32>) -> Checked<Vec<u32>> {
         let mut numbers = self.counts(range)?;
         numbers.sort();
         numbers.dedup();
-        match numbers.len() {
-            ..=MOST_MODE_NUMBERS => Ok(numbers),
-            count => {
-                Err(self.error(format!("has {count} values; the limit is {MOST_MODE_NUMBERS}")))
-            }
+        let count = numbers.len();
+        if count > MOST_MODE_NUMBERS {
+            return Err(self.error(format!("has {count} values; the limit is {MOST_MODE_NUMBERS}")));
         }
+        Ok(numbers)
     }
 
-    /// Real numbers. A range is `{ from, to, count }`, and is evenly spaced.
+    /// Reads a series of real numbers, which must lie in the `range`.
     pub fn numbers(&self, range: RangeInclusive<f64>) -> Checked<Vec<f64>> {
         self.series(|item| item.number(range.clone()))
     }
 
-    /// The same forms, for whatever `read` makes a number of. The results are rounded here, so
-    /// `read` should keep all digits.
+    /// Reads a series of whatever `read` makes a number of. The results are rounded here, so `read`
+    /// should keep all digits.
     pub fn series(&self, read: impl Fn(&Value) -> Checked<f64>) -> Checked<Vec<f64>> {
         self.check_length(self.series_length()?)?;
         let items = self.items()?;
         self.refuse_decimal_commas(&items)?;
         let mut all = Vec::new();
         for item in items {
-            if !item.is_table() {
+            if item.is_table() {
+                all.extend(item.range_of_numbers(&read)?);
+            } else {
                 all.push(rounded(read(&item)?));
-                continue;
             }
-            let table = Table::new(item.clone(), &RANGE_KEYS)?;
-            let from = read(&item.part(&table, "from")?)?;
-            let to = read(&item.part(&table, "to")?)?;
-            let length = item.length_of_range(&table, rounded(from) == rounded(to))?;
-            all.extend((0..length).map(|index| step_of_range(from, to, index, length - 1)));
         }
         Ok(all)
+    }
+
+    /// The evenly spaced numbers of a range `{ from, to, count }`, whose ends `read` makes numbers of.
+    fn range_of_numbers(&self, read: impl Fn(&Value) -> Checked<f64>) -> Checked<Vec<f64>> {
+        let table = Table::new(self.clone(), &RANGE_KEYS)?;
+        let from = read(&self.part(&table, "from")?)?;
+        let to = read(&self.part(&table, "to")?)?;
+        let length = self.length_of_range(&table, rounded(from) == rounded(to))?;
+        Ok((0..length).map(|index| step_of_range(from, to, index, length - 1)).collect())
     }
 
     /// How many numbers [`Self::series`] would give. It reads none of them, and so is quick.

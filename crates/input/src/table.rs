@@ -5,8 +5,9 @@ use super::hints::suggestion;
 use super::value::Value;
 use strum::VariantArray;
 
+/// A table of the input, all of whose keys are known.
 pub struct Table<'a> {
-    /// The table itself, for messages.
+    /// The table as a value, which messages name.
     whole: Value<'a>,
     entries: Vec<Value<'a>>,
 }
@@ -15,21 +16,19 @@ impl<'a> Table<'a> {
     /// Refuses anything but a table whose keys are all `known`.
     pub fn new(whole: Value<'a>, known: &[&str]) -> Checked<Self> {
         let entries = whole.entries()?;
-        match entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
-            Some(unknown) => Err(unknown.error(format!(
-                "is not a key of {}; {}",
-                whole.title(),
-                suggestion(&unknown.key, known)
-            ))),
-            None => Ok(Self { whole, entries }),
+        if let Some(unknown) = entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
+            let hint = suggestion(&unknown.key, known);
+            return Err(unknown.error(format!("is not a key of {}; {hint}", whole.title())));
         }
+        Ok(Self { whole, entries })
     }
 
-    /// Every entry under `key`. Other letter case can make several.
+    /// Every entry under `key`. There can be several, since TOML takes `size` and `Size` for two keys.
     pub fn all(&self, key: &str) -> impl Iterator<Item = &Value<'a>> {
         self.entries.iter().filter(move |entry| entry.key == key)
     }
 
+    /// The entry under `key`, if there is one. It is an error if there are several.
     pub fn get(&self, key: &str) -> Checked<Option<&Value<'a>>> {
         let mut found = self.all(key);
         match (found.next(), found.next()) {
@@ -54,16 +53,17 @@ impl<'a> Table<'a> {
         &self,
         key: &str,
     ) -> Checked<T> {
-        let names = Vec::from_iter(T::VARIANTS.iter().map(|&variant| variant.into()));
-        Ok(self
-            .read(key, |value| value.choice(&names))?
-            .map_or_else(T::default, |i| T::VARIANTS[i]))
+        let Some(value) = self.get(key)? else { return Ok(T::default()) };
+        let names: Vec<&str> = T::VARIANTS.iter().map(|&variant| variant.into()).collect();
+        Ok(T::VARIANTS[value.choice(&names)?])
     }
 
+    /// The entry under a `key` that the table must have.
     pub fn require(&self, key: &str) -> Checked<&Value<'a>> {
         self.get(key)?.ok_or_else(|| self.error(format!("lacks the key `{key}`")))
     }
 
+    /// A message that puts the table's line and name before the `cause`.
     pub fn error(&self, cause: String) -> String {
         self.whole.error(cause)
     }
@@ -72,7 +72,7 @@ impl<'a> Table<'a> {
         self.whole.line()
     }
 
-    /// Where it begins, in bytes. Unlike its line, that takes no pass over the text.
+    /// The byte at which the table begins. Unlike its line, that is known without a pass over the text.
     pub fn offset(&self) -> usize {
         self.whole.offset()
     }

@@ -1,23 +1,33 @@
 //! One value of the input, read as a number, a list or a choice. Errors name its key and line.
 
 use super::hints::{has_comma_between_digits, line_number, suggestion};
-use super::{Checked, spelling, units};
+use super::{Checked, units};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use toml::Spanned;
 use toml::de::DeValue;
 
+/// A message quotes at most so many characters of a value.
+const LONGEST_QUOTED_VALUE: usize = 60;
+/// A key of at most so many characters is a symbol, such as `L`, whose letter case matters.
+const LONGEST_SYMBOL: usize = 2;
+/// An `f64` holds every whole number up to 2⁵³, which is a little more than this.
+const LARGEST_EXACT_FLOAT: f64 = 9e15;
+
 /// A node of the TOML, with its key and its place in the text.
 #[derive(Clone)]
 pub struct Value<'a> {
-    /// In lower case, with `_` for `-`. Empty for the whole file.
+    /// The key in lower case, and with `_` for `-`. It is empty for the whole file.
     pub key: String,
+    /// The key as the file has it.
     pub written_key: String,
     node: &'a Spanned<DeValue<'a>>,
+    /// The text of the whole file.
     text: &'a str,
 }
 
 impl<'a> Value<'a> {
+    /// The whole file, from the `node` that [`parse`](crate::parse) has made of its `text`.
     pub fn root(node: &'a Spanned<DeValue<'a>>, text: &'a str) -> Self {
         Self { key: String::new(), written_key: String::new(), node, text }
     }
@@ -30,24 +40,23 @@ impl<'a> Value<'a> {
         self.node.span().start
     }
 
-    /// How messages name it.
+    /// The name that messages give to the value.
     pub fn title(&self) -> String {
-        if self.key.is_empty() { "the top level".into() } else { format!("`{}`", self.name()) }
+        if self.key.is_empty() {
+            return "the top level".into();
+        }
+        let is_symbol = self.key.chars().count() <= LONGEST_SYMBOL;
+        format!("`{}`", if is_symbol { &self.written_key } else { &self.key })
     }
 
-    /// In a symbol such as `L`, the letter case matters to the reader.
-    fn name(&self) -> &str {
-        if self.key.chars().count() <= 2 { &self.written_key } else { &self.key }
-    }
-
-    /// A message with its line and its key.
+    /// A message that puts the value's line and key before the `cause`.
     pub fn error(&self, cause: impl Display) -> String {
         format!("line {}: {} {cause}", self.line(), self.title())
     }
 
-    /// "`key` must be …, not" what the file says.
+    /// A message that says what is `wanted`, and quotes what the file has instead.
     pub fn must_be(&self, wanted: impl Display) -> String {
-        let written: String = self.written().chars().take(60).collect();
+        let written: String = self.written().chars().take(LONGEST_QUOTED_VALUE).collect();
         self.error(format!("must be {wanted}, not {written}"))
     }
 
@@ -60,15 +69,16 @@ impl<'a> Value<'a> {
         self.node.get_ref().as_str().unwrap_or(self.written()).trim()
     }
 
+    /// The entries of a value that must be a table.
     pub fn entries(&self) -> Checked<Vec<Self>> {
         let table = self.node.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
-        let entry = |(key, node): (&Spanned<std::borrow::Cow<str>>, _)| Self {
-            key: key.get_ref().trim().to_lowercase().replace('-', "_"),
-            written_key: key.get_ref().to_string(),
-            node,
-            text: self.text,
-        };
-        Ok(table.iter().map(entry).collect())
+        let mut entries = Vec::new();
+        for (key, node) in table {
+            let written_key = key.get_ref().to_string();
+            let key = written_key.trim().to_lowercase().replace('-', "_");
+            entries.push(Self { key, written_key, node, text: self.text });
+        }
+        Ok(entries)
     }
 
     pub(super) fn is_table(&self) -> bool {
@@ -86,10 +96,8 @@ impl<'a> Value<'a> {
 
     /// Whether it is a text that starts with a letter, and so is no quoted number.
     pub fn is_word(&self) -> bool {
-        self.node
-            .get_ref()
-            .as_str()
-            .is_some_and(|text| text.trim().starts_with(char::is_alphabetic))
+        let Some(text) = self.node.get_ref().as_str() else { return false };
+        text.trim().starts_with(char::is_alphabetic)
     }
 
     pub fn is_list(&self) -> bool {
@@ -110,7 +118,7 @@ impl<'a> Value<'a> {
         Ok(list.iter().map(|node| Self { node, ..self.clone() }).collect())
     }
 
-    /// An integer as written, since a large seed would lose digits in an `f64`.
+    /// Reads an integer with all its digits, some of which a large seed would lose in an `f64`.
     fn exact_integer(&self) -> Option<u64> {
         match self.node.get_ref() {
             DeValue::Integer(integer) => {
@@ -121,6 +129,7 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Reads any number, which may also stand in quotes.
     pub fn float(&self) -> Checked<f64> {
         let parsed = match self.node.get_ref() {
             DeValue::Integer(integer) if integer.radix() != 10 => {
@@ -134,15 +143,23 @@ impl<'a> Value<'a> {
             DeValue::String(text) => units::bare_number(text),
             _ => None,
         };
-        parsed.ok_or_else(|| {
-            let quantity = self.node.get_ref().as_str().and_then(units::split);
-            let has_unit = quantity
-                .is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic) && rest != "k");
-            let hint = if has_unit { format!("; {}", spelling::no_unit()) } else { String::new() };
-            self.must_be("a number") + &hint
-        })
+        parsed.ok_or_else(|| self.not_a_number())
     }
 
+    /// The message for a value that should be a plain number.
+    fn not_a_number(&self) -> String {
+        let error = self.must_be("a number");
+        match self.node.get_ref().as_str().and_then(units::split) {
+            Some((_, unit)) if unit.starts_with(char::is_alphabetic) => {
+                format!(
+                    "{error}; this key takes no unit, and only a [[sheet]] is in physical units"
+                )
+            }
+            _ => error,
+        }
+    }
+
+    /// Reads a number that must lie in the `range`.
     pub fn number(&self, range: RangeInclusive<f64>) -> Checked<f64> {
         let number = self.float()?;
         if range.contains(&number) {
@@ -152,33 +169,40 @@ impl<'a> Value<'a> {
         Err(self.must_be(format!("{kind} from {:e} to {:e}", range.start(), range.end())))
     }
 
+    /// Reads a whole number that must lie in the `range`. It may be written as `240.0` or `1e4`.
     pub fn integer(&self, range: RangeInclusive<u64>) -> Checked<u64> {
         if self.text_or_written().ends_with(".000") {
             return Err(self.must_be("written without a point, which may be a thousands separator"));
         }
         let float = self.float()?;
-        let whole = (float.fract() == 0.0 && (0.0..9e15).contains(&float)).then_some(float as u64);
-        let integer = self.exact_integer().or(whole).filter(|integer| range.contains(integer));
-        integer.ok_or_else(|| {
-            self.must_be(format!("a whole number from {} to {}", range.start(), range.end()))
-        })
+        let is_whole = float.fract() == 0.0 && (0.0..LARGEST_EXACT_FLOAT).contains(&float);
+        match self.exact_integer().or(is_whole.then_some(float as u64)) {
+            Some(integer) if range.contains(&integer) => Ok(integer),
+            _ => {
+                let (lowest, highest) = range.into_inner();
+                Err(self.must_be(format!("a whole number from {lowest} to {highest}")))
+            }
+        }
     }
 
-    /// A whole number in the range.
+    /// Reads a whole number as [`Self::integer`] does, for a `range` that fits into 32 bits.
     pub fn count(&self, range: RangeInclusive<u32>) -> Checked<u32> {
-        Ok(self.integer((*range.start()).into()..=(*range.end()).into())? as u32)
+        let (lowest, highest) = range.into_inner();
+        Ok(self.integer(lowest.into()..=highest.into())? as u32)
     }
 
-    /// What stands between its quotes.
+    /// Reads a text, which must stand in quotes.
     pub fn text(&self) -> Checked<&str> {
         self.node.get_ref().as_str().map(str::trim).ok_or_else(|| self.must_be("a text in quotes"))
     }
 
+    /// Reads `true` or `false`.
     pub fn truth(&self) -> Checked<bool> {
         self.node.get_ref().as_bool().ok_or_else(|| self.must_be("true or false, without quotes"))
     }
 
-    /// Which of `choices` the value names.
+    /// The index of the choice that the value names. The letter case does not matter, and a `_` or a
+    /// space may stand for a `-`.
     pub fn choice(&self, choices: &[&str]) -> Checked<usize> {
         let Some(text) = self.node.get_ref().as_str() else {
             return Err(self.must_be(format!("one of {}, in quotes", choices.join(", "))));

@@ -68,14 +68,13 @@ fn a_shape_adds_to_the_name_unless_it_is_the_default() {
 fn files_as_people_save_them_give_the_same_tasks() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
     let marked = format!("\u{FEFF}{CLEAN}");
-    let variants: [Vec<u8>; 13] = [
+    let variants: [Vec<u8>; 12] = [
         format!("\n```toml\n{CLEAN}```\n").into(),
         marked.clone().into(),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(CLEAN, u16::to_le_bytes),
         CLEAN.chars().map(|c| c as u8).collect(),
         CLEAN.replace("240", "240.0").into(),
         CLEAN.replace("240", "2.4e2").replace("9.8", "\"9.8\"").into(),
@@ -86,6 +85,24 @@ fn files_as_people_save_them_give_the_same_tasks() {
     for variant in variants {
         assert_eq!(tasks(variant), tasks(CLEAN));
     }
+}
+
+#[test]
+fn bytes_that_are_no_text_are_refused_unless_they_are_in_a_comment() {
+    let in_latin_1 = |lines: &str| {
+        let bytes: Vec<u8> = units::sheet_with(lines).chars().map(|c| c as u8).collect();
+        Study::parse(&bytes)
+    };
+    for line in ["name = 'Tröster'", "name = '# ö'", "size = '0.002 µm'", "größe = 2"] {
+        let error = in_latin_1(&format!("# Tröster\n{line}")).unwrap_err();
+        assert_eq!(error, "line 3: a character is not in UTF-8; save the file as UTF-8");
+    }
+    let stored = in_latin_1("name = 'a' # Tröster").unwrap().text;
+    assert!(stored.contains("name = 'a' # Tr\u{FFFD}ster\n"), "{stored}");
+    assert_eq!(Study::parse(stored.as_bytes()).unwrap().text, stored);
+
+    let unmarked_utf_16: Vec<u8> = CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(Study::parse(&unmarked_utf_16).unwrap_err().contains("not text in UTF-8"));
 }
 
 #[test]
@@ -142,30 +159,19 @@ fn bad_input_names_its_line_key_and_cause() {
         ("seed = 7", "K = 9", "`young_modulus`, which belongs in a [[shell]] or a [[membrane]]"),
         ("= 3", "= 3\nseed = 2", "it belongs at the top of the file"),
         ("= 3", "= 3\nwalltime = 2", "on the command line, as --walltime"),
-        ("[6, 9.8]", "[4 8 12]", "write [4, 8, 12]"),
-        ("[6, 9.8]", "4, 8, 12", "write [4, 8, 12]"),
-        ("[6, 9.8]", "(4; 8)", "write [4, 8]"),
-        ("[6, 9.8]", "2..24", "{ from = 2, to = 24 }"),
+        ("= 3", "= 3\nnsteps = 5", "line 9: `nsteps` is not a key of `shell`"),
         ("[6, 9.8]", "[2,5 4,5]", "no decimal comma"),
-        ("[6, 9.8]", "{ from = 1, to = 10^2, count = 3 }", "write 100"),
-        ("[6, 9.8]", ".5", "write 0.5"),
-        ("[6, 9.8]", "340 N/m", "takes no unit"),
-        ("= 3", "= 3\nsweeps = 10^4", "write 10000"),
-        ("= 3", "= 3\nsweeps = 2*10**4", "write 20000"),
-        ("= 3", "= 3\nsweeps = 10 000", "write 10000"),
-        ("= 3", "= 3\nsweeps = \"10k\"", "write 10000"),
-        ("= 3", "= 3\ntarget_error = 1%", "write 0.01"),
-        ("\"heat-bath\"", "heat-bath", "write \"heat-bath\""),
-        ("size = 240", "size: 240", "write size = 240"),
-        ("size = 240", "size = 240;", "no `;`"),
-        ("size = 240", "size = 240 // L", "a comment starts with #"),
+        ("\"heat-bath\"", "heat-bath", "a word or a quantity in quotes"),
+        ("size = 240", "size: 240", "line 6: `size: 240`: "),
+        ("size = 240", "size =", "line 6: `size =`: the value is missing"),
+        ("size = 240", "size = 240\nsize = 240", "line 7: `size = 240`: duplicate key"),
+        ("[[shell]]", "[shell]\n[shell]", "line 6: `[shell]`: a table that repeats takes double"),
         ("seed = 7", "Here it is:\n```toml", "line 2: ````toml`: this is a Markdown fence"),
         ("size = 240\n", "", "line 5: `shell` lacks the key `size`"),
         ("9.8]", &clash, "repeats the task shell_240_24_3_K6_j1_s7_w0 of line 5"),
         (shell, "", "nothing to do"),
         ("[6, 9.8]", "'auto'\nwalkers = 1e5", "the limit is 400000"),
         ("[6, 9.8]", "'atuo'", "did you mean `auto`?"),
-        ("[6, 9.8]", "auto", "write \"auto\""),
         ("[6, 9.8]", "'auto'\ntarget = 0.002", "line 10: `target` must be a table of the errors"),
         ("[6, 9.8]", "'auto'\ntarget = {}", "such as { eta = 0.005 }"),
         ("[6, 9.8]", "'auto'\ntarget = { etta = 0.1 }", "did you mean `eta`?"),
@@ -307,8 +313,7 @@ fn derivatives_take_a_truth_value_and_a_soft_membrane_with_no_tension() {
         ),
         ("derivatives = 1", "must be true or false"),
         ("derivatives = 'yes'", "must be true or false"),
-        ("derivatives = True\ncutoff_shape = 'soft'", "write true"),
-        ("derivatives = .FALSE.", "write false"),
+        ("derivatives = .FALSE.", "a truth value as true or false"),
         ("derivative = true", "did you mean `derivatives`"),
         ("[sampling]\nderivatives = true", "it belongs in a [[membrane]]"),
     ] {

@@ -20,7 +20,7 @@ pub(super) fn sheet_with(lines: &str) -> String {
 }
 
 /// In nm, K, eV or N/m.
-pub(super) fn value_of(key: &str, study: &Study) -> f64 {
+fn value_of(key: &str, study: &Study) -> f64 {
     let Sheet { material, size, temperature, tension, .. } = matched(&study.tasks[0]).sheet;
     match key {
         "size" => size,

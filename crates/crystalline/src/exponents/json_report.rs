@@ -2,7 +2,7 @@
 
 use super::Averages;
 use engine::error::{Error, Result};
-use engine::input::to_text;
+use engine::input::decode;
 use engine::report::Origin;
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
@@ -40,9 +40,8 @@ pub fn read_averages(paths: &[PathBuf]) -> Result<(Averages, Origin)> {
 
 fn read(path: &Path) -> Result<Report> {
     let bad = |cause: String| Error::bad_file(path, cause);
-    let text =
-        to_text(&std::fs::read(path).map_err(|cause| bad(cause.to_string()))?).map_err(bad)?;
-    let report: Report = serde_json::from_str(&text)
+    let bytes = std::fs::read(path).map_err(|cause| bad(cause.to_string()))?;
+    let report: Report = serde_json::from_str(&decode(&bytes))
         .map_err(|cause| bad(format!("not a report of fmcrg: {cause}")))?;
     if report.exponents.iter().all(|averages| averages.components().is_empty()) {
         let cause = "has no `band_averages` or `derivative_averages` in `exponents`, so there is no joint fit to redo";

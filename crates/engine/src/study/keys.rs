@@ -1,20 +1,11 @@
-//! Which keys belong where, and what people write in their place.
+//! Checking the keys of a table, and telling the user where a key belongs that the table lacks.
 
 use crate::input::{Checked, Table, Value};
-use crate::tables::{SAMPLING_KEYS, TableKind, TargetKey, Vocabulary};
+use crate::tables::{SAMPLING_KEYS, TableKind, Vocabulary};
 
-/// Of the studies whose tasks the program chooses.
+/// The keys of a table that leaves its tasks to the planner.
 pub const REQUEST: [&str; 3] = ["target", "max_cpu_hours", "tasks_per_round"];
-
-/// Other programs' names for the keys that all models share, in lower case.
-const OTHER_NAMES: [(&str, &[&str]); 5] = [
-    ("sweeps", &["steps", "n_steps", "nsteps", "mcs", "samples", "iterations", "trajectories"]),
-    ("warmup", &["thermalization", "thermalisation", "equilibration", "burn_in", "burnin"]),
-    ("target", &["targets", "error", "precision", "accuracy", "tolerance"]),
-    ("max_cpu_hours", &["cpu_hours", "core_hours", "budget", "ceiling"]),
-    ("update", &["method", "algorithm", "sampler"]),
-];
-const OTHER_TARGETS: [&str; 4] = ["error", "precision", "accuracy", "tolerance"];
+/// These settings are flags of `fmcrg run`, and no keys of the input.
 const FLAGS: [&str; 4] = ["threads", "walltime", "checkpoint_every", "output"];
 
 /// The keys of all the models that an input may use.
@@ -28,74 +19,109 @@ impl Keys<'_> {
         self.vocabularies.iter().flat_map(|model| model.tables)
     }
 
-    /// A table whose keys are all `known`. Of another key, the error says what or where it should be.
+    /// Reads a table whose keys must all be `known`.
+    ///
+    /// The error for any other key is the first of these that applies: the model lacks that physics,
+    /// the key is a symbol for another one or belongs elsewhere, or it is simply unknown.
     pub fn table<'a>(self, whole: Value<'a>, known: &[&str]) -> Checked<Table<'a>> {
         let mut unknown = whole.entries()?;
         unknown.retain(|entry| !known.contains(&entry.key.as_str()));
-        let is_typo =
-            |key: &str| known.iter().any(|name| strsim::damerau_levenshtein(key, name) <= 1);
-        for entry in
-            unknown.iter().filter(|entry| self.place(&entry.key).is_none() && !is_typo(&entry.key))
-        {
-            let cause_of = |model: &Vocabulary| (model.missing_physics)(&whole.key, &entry.key);
-            if let Some(cause) = self.vocabularies.iter().find_map(cause_of) {
-                return Err(entry.error(format!("cannot be given: {cause}")));
-            }
+        for entry in &unknown {
+            self.refuse_missing_physics(&whole, entry, known)?;
         }
         for entry in &unknown {
-            let key = self.meaning(entry, known);
-            let hint = match (key == entry.key, known.contains(&key), self.place(key)) {
-                (false, true, _) => format!("did you mean `{key}`?"),
-                (false, _, Some(place)) => format!("did you mean `{key}`, which belongs {place}?"),
-                (true, _, Some(place)) if whole.key.is_empty() => {
-                    return Err(entry.error(format!("belongs {place}")));
-                }
-                (true, _, Some(place)) => format!("it belongs {place}"),
-                (.., None) => continue,
-            };
-            let meanings = self.vocabularies.iter().flat_map(|model| model.other_meanings).copied();
-            let mut meanings = meanings.chain([(
-                "target",
-                &OTHER_TARGETS[..],
-                "That is a table of the errors to reach",
-            )]);
-            let other = meanings.find(|(of, names, _)| *of == key && names.contains(&&*entry.key));
-            let caveat = other.map_or(String::new(), |(.., caveat)| format!(" {caveat}"));
-            return Err(entry.error(format!("is not a key of {}; {hint}{caveat}", whole.title())));
+            self.refuse_misplaced(&whole, entry, known)?;
         }
         Table::new(whole, known)
     }
 
-    /// The key that an entry stands for. Models may give one symbol different meanings.
-    fn meaning<'a>(self, entry: &'a Value, known: &[&str]) -> &'a str {
-        let of_models = self.vocabularies.iter().flat_map(|model| model.other_names);
-        let mut all = Vec::from_iter(of_models.copied().chain(OTHER_NAMES));
-        all.sort_by_key(|(key, _)| !known.contains(key));
-        all.retain(|(key, _)| known.contains(key) || self.place(&entry.key).is_none());
-        let with_name = |name: &str| all.iter().find(|(_, names)| names.contains(&name));
-        with_name(&entry.written_key).or(with_name(&entry.key)).map_or(&entry.key, |(key, _)| key)
+    /// Refuses an `entry` that asks for physics which the models do not have.
+    fn refuse_missing_physics(self, table: &Value, entry: &Value, known: &[&str]) -> Checked<()> {
+        let is_typo = known.iter().any(|key| strsim::damerau_levenshtein(&entry.key, key) <= 1);
+        if is_typo || self.place(&entry.key).is_some() {
+            return Ok(());
+        }
+        for model in self.vocabularies {
+            if let Some(cause) = (model.missing_physics)(&table.key, &entry.key) {
+                return Err(entry.error(format!("cannot be given: {cause}")));
+            }
+        }
+        Ok(())
     }
 
-    fn place(self, key: &str) -> Option<String> {
-        let titles = |has_it: &dyn Fn(&TableKind) -> bool| {
-            Vec::from_iter(self.table_kinds().filter(|kind| has_it(kind)).map(|kind| kind.title))
+    /// Refuses an `entry` whose key belongs in another table, or is another name for some key.
+    fn refuse_misplaced(self, table: &Value, entry: &Value, known: &[&str]) -> Checked<()> {
+        let key = self.meaning(entry, known);
+        let hint = if known.contains(&key) {
+            format!("did you mean `{key}`?")
+        } else {
+            let Some(place) = self.place(key) else { return Ok(()) };
+            if key != entry.key {
+                format!("did you mean `{key}`, which belongs {place}?")
+            } else if table.key.is_empty() {
+                return Err(entry.error(format!("belongs {place}")));
+            } else {
+                format!("it belongs {place}")
+            }
         };
-        let homes = titles(&|kind| kind.keys.contains(&key));
+        let mut cause = format!("is not a key of {}; {hint}", table.title());
+        if let Some(caveat) = self.caveat(key, &entry.key) {
+            cause = format!("{cause} {caveat}");
+        }
+        Err(entry.error(cause))
+    }
+
+    /// The key that an `entry` stands for, such as `young_modulus` for `K`. It is the entry's own key
+    /// if no model has that as another name.
+    fn meaning<'a>(self, entry: &'a Value, known: &[&str]) -> &'a str {
+        let all = self.vocabularies.iter().flat_map(|model| model.other_names);
+        // Models may give one symbol different meanings, so the keys of this table come first.
+        let (mut candidates, of_other_tables): (Vec<&(&str, &[&str])>, Vec<_>) =
+            all.partition(|(key, _)| known.contains(key));
+        if self.place(&entry.key).is_none() {
+            candidates.extend(of_other_tables);
+        }
+        // The letter case tells `L` from `l`, so the key is first looked up as it is written.
+        for name in [&entry.written_key, &entry.key] {
+            let found = candidates.iter().find(|(_, names)| names.contains(&name.as_str()));
+            if let Some((key, _)) = found {
+                return key;
+            }
+        }
+        &entry.key
+    }
+
+    /// The sentence that warns if a `key` takes another number than its `other_name` may stand for.
+    fn caveat(self, key: &str, other_name: &str) -> Option<&'static str> {
+        let mut meanings = self.vocabularies.iter().flat_map(|model| model.other_meanings);
+        let (_, _, caveat) =
+            meanings.find(|(of, names, _)| *of == key && names.contains(&other_name))?;
+        Some(caveat)
+    }
+
+    /// Says where a `key` belongs, such as "under [sampling]", if it belongs anywhere.
+    fn place(self, key: &str) -> Option<String> {
+        let homes = self.titles(|kind| kind.keys.contains(&key));
         let mut targets = self.vocabularies.iter().flat_map(|model| model.targets);
-        Some(match targets.find(|target| target.key == key) {
-            _ if !homes.is_empty() => format!("in {}", homes.join(" or ")),
-            _ if REQUEST.contains(&key) => {
-                format!("in {}", titles(&|kind| kind.takes_target).join(" or in "))
-            }
-            Some(TargetKey { example, .. }) => {
-                format!("in a `target`, as in target = {{ {key} = {example} }}")
-            }
-            _ if key == "seed" => "at the top of the file, above every table".into(),
-            _ if SAMPLING_KEYS.contains(&key) => "under [sampling]".into(),
-            _ if FLAGS.contains(&key) => {
-                format!("on the command line, as --{}", key.replace('_', "-"))
-            }
-            _ => return None,
-        })
+        if !homes.is_empty() {
+            Some(format!("in {}", homes.join(" or ")))
+        } else if REQUEST.contains(&key) {
+            Some(format!("in {}", self.titles(|kind| kind.takes_target).join(" or in ")))
+        } else if let Some(target) = targets.find(|target| target.key == key) {
+            Some(format!("in a `target`, as in target = {{ {key} = {} }}", target.example))
+        } else if key == "seed" {
+            Some("at the top of the file, above every table".into())
+        } else if SAMPLING_KEYS.contains(&key) {
+            Some("under [sampling]".into())
+        } else if FLAGS.contains(&key) {
+            Some(format!("on the command line, as --{}", key.replace('_', "-")))
+        } else {
+            None
+        }
+    }
+
+    /// The titles of the kinds of table that are `chosen`.
+    fn titles(self, chosen: impl Fn(&TableKind) -> bool) -> Vec<&'static str> {
+        self.table_kinds().filter(|kind| chosen(kind)).map(|kind| kind.title).collect()
     }
 }

@@ -2,11 +2,21 @@
 
 use super::plain;
 
-/// The longest start of a text that is a finite number, and the rest.
+/// No number that people write has more bytes than this.
+const LONGEST_NUMBER: usize = 40;
+const TIMES: [char; 6] = ['×', 'x', 'X', '*', '·', '⋅'];
+
+/// Splits a text into the longest start that is a finite number, and the rest.
 pub fn split(text: &str) -> Option<(f64, String)> {
     let text = plain(text);
-    let read = |end: usize| Some((number(text.get(..end)?)?, text[end..].trim().to_owned()));
-    (1..=text.len().min(40)).rev().find_map(read)
+    for end in (1..=text.len().min(LONGEST_NUMBER)).rev() {
+        if let Some((start, rest)) = text.split_at_checked(end)
+            && let Some(number) = number(start)
+        {
+            return Some((number, rest.trim().to_owned()));
+        }
+    }
+    None
 }
 
 /// The number that a text is, if it has no unit.
@@ -14,16 +24,23 @@ pub fn bare_number(text: &str) -> Option<f64> {
     number(&plain(text))
 }
 
-/// Also `2 × 10^3`, `10^3` and, as a PDF leaves it, `2 × 10-3`. But `5 x 10` is no number.
 fn number(text: &str) -> Option<f64> {
-    let scientific = || {
-        let (mantissa, power) = match text.split_once(['×', 'x', 'X', '*', '·', '⋅']) {
-            Some((mantissa, power)) => (mantissa.trim(), power.trim().strip_prefix("10")?),
-            None => ("1", text.trim().strip_prefix("10").filter(|rest| rest.starts_with('^'))?),
-        };
-        let power = power.strip_prefix('^').or(power.starts_with('-').then_some(power))?;
-        let bracketed = power.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
-        format!("{mantissa}e{}", bracketed.unwrap_or(power)).parse().ok()
+    let number: f64 = text.trim().parse().ok().or_else(|| with_power_of_ten(text))?;
+    number.is_finite().then_some(number)
+}
+
+/// Reads `2 × 10^3`, `2 × 10^(-3)` and `10^3`. It also reads `2 × 10-3`, which is what copying from
+/// a PDF leaves of a superscript. But `5 x 10` and `10-3` are no numbers.
+fn with_power_of_ten(text: &str) -> Option<f64> {
+    let (mantissa, exponent) = match text.split_once(TIMES) {
+        Some((mantissa, power)) => {
+            let raised = power.trim().strip_prefix("10")?;
+            let exponent =
+                if raised.starts_with('-') { raised } else { raised.strip_prefix('^')? };
+            (mantissa.trim(), exponent)
+        }
+        None => ("1", text.trim().strip_prefix("10^")?),
     };
-    text.trim().parse().ok().or_else(scientific).filter(|number: &f64| number.is_finite())
+    let in_brackets = exponent.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+    format!("{mantissa}e{}", in_brackets.unwrap_or(exponent)).parse().ok()
 }

@@ -10,47 +10,60 @@ const PRESSURE: Powers = [-1, 1, -2, 0];
 const KELVIN: Unit = Unit::new(TEMPERATURE, 1.0, 0);
 const BOLTZMANN: Unit = Unit::new([2, 1, -2, -1], 1.380_649, -23);
 
+/// Whether the letter case of a symbol must be the right one.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Case {
     Exact,
     Any,
 }
 
-/// The symbols, the name and the power of ten of a prefix.
-type Prefix = (&'static [&'static str], &'static str, i32);
+struct Prefix {
+    symbols: &'static [&'static str],
+    name: &'static str,
+    /// The power of ten that it stands for.
+    decade: i32,
+}
 
 const SMALL: &[Prefix] = &[
-    (&["z"], "zepto", -21),
-    (&["a"], "atto", -18),
-    (&["f"], "femto", -15),
-    (&["p"], "pico", -12),
-    (&["n"], "nano", -9),
-    (&["µ", "u"], "micro", -6),
-    (&["m"], "milli", -3),
-    (&["c"], "centi", -2),
-    (&["d"], "deci", -1),
-    (&["h"], "hecto", 2),
-    (&["k"], "kilo", 3),
+    Prefix { symbols: &["z"], name: "zepto", decade: -21 },
+    Prefix { symbols: &["a"], name: "atto", decade: -18 },
+    Prefix { symbols: &["f"], name: "femto", decade: -15 },
+    Prefix { symbols: &["p"], name: "pico", decade: -12 },
+    Prefix { symbols: &["n"], name: "nano", decade: -9 },
+    Prefix { symbols: &["µ", "u"], name: "micro", decade: -6 },
+    Prefix { symbols: &["m"], name: "milli", decade: -3 },
+    Prefix { symbols: &["c"], name: "centi", decade: -2 },
+    Prefix { symbols: &["d"], name: "deci", decade: -1 },
+    Prefix { symbols: &["h"], name: "hecto", decade: 2 },
+    Prefix { symbols: &["k"], name: "kilo", decade: 3 },
 ];
 /// Only pressures take these. With any other unit of a sheet, an M is more likely a slip for m.
-const LARGE: &[Prefix] = &[(&["M"], "mega", 6), (&["G"], "giga", 9), (&["T"], "tera", 12)];
+const LARGE: &[Prefix] = &[
+    Prefix { symbols: &["M"], name: "mega", decade: 6 },
+    Prefix { symbols: &["G"], name: "giga", decade: 9 },
+    Prefix { symbols: &["T"], name: "tera", decade: 12 },
+];
 
+/// A unit, with the ways in which it is written.
 struct Entry {
     symbols: &'static [&'static str],
-    /// In lower case. They match in any case, and in the plural.
+    /// The names are in lower case here. They match in any letter case, and also in the plural.
     names: &'static [&'static str],
     prefixes: &'static [&'static [Prefix]],
     unit: Unit,
 }
 
+/// A unit that takes no prefix.
 const fn plain(symbols: &'static [&str], names: &'static [&str], unit: Unit) -> Entry {
     Entry { symbols, names, prefixes: &[], unit }
 }
 
+/// A unit that takes the prefixes up to kilo.
 const fn metric(symbols: &'static [&str], names: &'static [&str], unit: Unit) -> Entry {
     Entry { prefixes: &[SMALL], ..plain(symbols, names, unit) }
 }
 
+/// A pressure of 10^`decade` Pa, which takes all prefixes.
 const fn pressure(symbols: &'static [&str], names: &'static [&str], decade: i32) -> Entry {
     Entry { prefixes: &[SMALL, LARGE], ..plain(symbols, names, Unit::new(PRESSURE, 1.0, decade)) }
 }
@@ -91,41 +104,62 @@ const ENTRIES: &[Entry] = &[
     plain(&["mol"], &["mole"], Unit::new([0; 4], 6.022_140_76, 23)),
 ];
 
-/// Every unit that `word` names. An M is never taken for the m of milli.
-pub fn units(word: &str, case: Case) -> impl Iterator<Item = Unit> {
-    ENTRIES.iter().flat_map(move |entry| {
-        let has_symbol =
-            move |text: &str| entry.symbols.iter().any(|known| matches(text, known, case));
-        let has_name = move |text: &str| {
-            let singular = text.strip_suffix(['s', 'S']).unwrap_or(text);
-            let is_name =
-                |known| matches(text, known, Case::Any) || matches(singular, known, Case::Any);
-            entry.names.iter().copied().any(is_name)
-        };
-        let prefixed =
-            entry.prefixes.iter().copied().flatten().filter(move |(symbols, name, _)| {
-                let (first, rest) = word.split_at(word.chars().next().map_or(0, char::len_utf8));
-                let is_prefix =
-                    |known: &&str| matches(first, known, case) && (first, *known) != ("M", "m");
-                let is_named = |(start, rest)| matches(start, name, Case::Any) && has_name(rest);
-                symbols.iter().any(is_prefix) && has_symbol(rest)
-                    || word.split_at_checked(name.len()).is_some_and(is_named)
-            });
-        let bare = (has_symbol(word) || has_name(word)).then_some(0);
-        let decades = bare.into_iter().chain(prefixed.map(|&(.., decade)| decade));
-        decades.map(|decade| Unit { decade: entry.unit.decade + decade, ..entry.unit })
-    })
+/// Every unit that a `word` may name, with or without a prefix.
+pub fn units(word: &str, case: Case) -> Vec<Unit> {
+    let mut units = Vec::new();
+    for entry in ENTRIES {
+        if entry.has_symbol(word, case) || entry.has_name(word) {
+            units.push(entry.unit);
+        }
+        for prefix in entry.prefixes.iter().copied().flatten() {
+            if entry.has_prefixed_symbol(word, prefix, case)
+                || entry.has_prefixed_name(word, prefix)
+            {
+                units.push(Unit { decade: entry.unit.decade + prefix.decade, ..entry.unit });
+            }
+        }
+    }
+    units
+}
+
+impl Entry {
+    fn has_symbol(&self, text: &str, case: Case) -> bool {
+        self.symbols.iter().any(|symbol| matches(text, symbol, case))
+    }
+
+    fn has_name(&self, text: &str) -> bool {
+        let singular = text.strip_suffix(['s', 'S']).unwrap_or(text);
+        let is_name = |name| matches(text, name, Case::Any) || matches(singular, name, Case::Any);
+        self.names.iter().copied().any(is_name)
+    }
+
+    /// Whether a word such as `nm` is a symbol of the `prefix` and one of this unit.
+    fn has_prefixed_symbol(&self, word: &str, prefix: &Prefix, case: Case) -> bool {
+        let (first, rest) = word.split_at(word.chars().next().map_or(0, char::len_utf8));
+        // Taking mega for milli would be wrong by a factor of 10⁹, so an M never is.
+        let is_prefix = |symbol| matches(first, symbol, case) && !(first == "M" && symbol == "m");
+        prefix.symbols.iter().copied().any(is_prefix) && self.has_symbol(rest, case)
+    }
+
+    /// Whether a word such as `nanometres` is the name of the `prefix` and one of this unit.
+    fn has_prefixed_name(&self, word: &str, prefix: &Prefix) -> bool {
+        let Some((start, rest)) = word.split_at_checked(prefix.name.len()) else { return false };
+        matches(start, prefix.name, Case::Any) && self.has_name(rest)
+    }
 }
 
 fn matches(text: &str, spelling: &str, case: Case) -> bool {
+    if text == spelling {
+        return true;
+    }
     // A small `a` is as likely the lattice constant as the `A` of ångström.
-    if text == "a" && spelling == "A" {
+    let is_small_a = text == "a" && spelling == "A";
+    if case == Case::Exact || is_small_a || text.len() != spelling.len() {
         return false;
     }
-    let lower = |text: &'_ str| text.to_lowercase();
-    text == spelling
-        || case == Case::Any
-            && text.len() == spelling.len()
-            && (text.eq_ignore_ascii_case(spelling)
-                || !text.is_ascii() && lower(text) == lower(spelling))
+    if text.is_ascii() {
+        text.eq_ignore_ascii_case(spelling)
+    } else {
+        text.to_lowercase() == spelling.to_lowercase()
+    }
 }

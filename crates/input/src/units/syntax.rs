@@ -1,15 +1,21 @@
 //! From the text of a unit to its words and their powers.
 
+use super::plain;
+
+/// No unit that people write has more bytes than this.
 const LONGEST_TEXT: usize = 80;
-/// Besides spaces. A hyphen before a digit is a minus sign.
+/// No unit needs a higher power than this.
+const HIGHEST_POWER: i32 = 9;
+/// These marks multiply, as a space does. But a hyphen before a digit is a minus sign.
 const TIMES: [char; 8] = ['*', '·', '⋅', '∙', '•', '×', '.', '-'];
 
 /// A run of letters, such as the `nm` of `eV/nm^2`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Word {
     pub letters: String,
+    /// The exponent that stands right after the letters.
     pub exponent: i32,
-    /// −1 in a denominator, times the exponents of any brackets around it.
+    /// The product of the exponents of any brackets around the word, times −1 in a denominator.
     pub outer_power: i32,
 }
 
@@ -18,101 +24,84 @@ impl Word {
         self.exponent * self.outer_power
     }
 
-    /// The two as one word, if nothing but a gap parts them.
+    /// Joins this word and the `next` into one, if nothing but a gap parts them.
     pub fn joined(&self, next: &Self) -> Option<Self> {
-        (self.exponent == 1 && self.outer_power == next.outer_power)
-            .then(|| Self { letters: format!("{}{}", self.letters, next.letters), ..*next })
+        if self.exponent != 1 || self.outer_power != next.outer_power {
+            return None;
+        }
+        Some(Self { letters: format!("{}{}", self.letters, next.letters), ..*next })
     }
 }
 
-/// Undoes LaTeX, superscripts, spaces of no width, and the look-alikes of Å, µ, ° and the minus sign.
-pub fn plain(text: &str) -> String {
-    const REPLACED: [(&str, &str); 19] = [
-        ("\\mathrm", ""),
-        ("\\text", ""),
-        ("\\rm", ""),
-        ("\\times", "×"),
-        ("\\cdot", "·"),
-        ("\\AA", "Å"),
-        ("\\mu", "µ"),
-        ("^\\circ", "°"),
-        ("^{\\circ}", "°"),
-        ("\\,", " "),
-        ("\\;", " "),
-        ("\\ ", " "),
-        ("A\u{30A}", "Å"),
-        ("a\u{30A}", "å"),
-        ("A˚", "Å"),
-        ("˚A", "Å"),
-        ("℃", "°C"),
-        ("℉", "°F"),
-        ("**", "^"),
-    ];
-    let text = REPLACED.iter().fold(text.to_owned(), |text, (old, new)| text.replace(old, new));
-    let (mut plain, mut is_raised) = (String::new(), false);
-    for character in text.chars().filter(|c| !"${}\u{200B}\u{FEFF}".contains(*c)) {
-        let place = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".chars().position(|c| c == character);
-        let lowered = place.and_then(|place| "0123456789-+".chars().nth(place));
-        plain.extend((lowered.is_some() && !is_raised).then_some('^'));
-        is_raised = lowered.is_some();
-        plain.push(lowered.unwrap_or(match character {
-            '\u{212B}' => 'Å',
-            '\u{212A}' => 'K',
-            'μ' | 'Μ' => 'µ',
-            'º' | '˚' | '◦' | '∘' => '°',
-            '−' | '–' | '‐' | '‑' => '-',
-            '∕' | '⁄' => '/',
-            '~' => ' ',
-            other => other,
-        }));
-    }
-    plain
-}
-
-/// All that follows a `/` or a `per` within the same brackets is in the denominator.
+/// Cuts the text of a unit into its words, or fails if it is no product.
+///
+/// All that follows a `/` or a `per` within the same brackets is in the denominator, so that
+/// `kJ/mol nm^2` is an energy per area. The `_` of a subscript, as in `k_B`, is dropped.
 pub fn words(text: &str) -> Option<Vec<Word>> {
     let text = plain(text).replace('_', "");
-    let mut rest = Some(text.as_str()).filter(|text| text.len() <= LONGEST_TEXT)?;
-    product(&mut rest).filter(|_| rest.is_empty())
+    if text.len() > LONGEST_TEXT {
+        return None;
+    }
+    let mut rest = text.as_str();
+    let words = product(&mut rest)?;
+    rest.is_empty().then_some(words)
 }
 
-/// Reads up to a closing bracket or the end.
+/// Reads words up to a closing bracket or the end. Like the functions below, it takes what it has
+/// read off the front of `rest`.
 fn product(rest: &mut &str) -> Option<Vec<Word>> {
-    let (mut words, mut sign, mut is_open) = (Vec::new(), 1, true);
+    let mut words = Vec::new();
+    let mut sign = 1;
+    // A product can be neither empty nor end in a `/`.
+    let mut needs_factor = true;
     loop {
         *rest = rest.trim_start();
         let letters = take(rest, |c| c.is_alphabetic() || c == '°');
-        if letters.eq_ignore_ascii_case("per") || letters.is_empty() && skip(rest, &['/']) {
-            (sign, is_open) = (-1, true);
+        if letters.eq_ignore_ascii_case("per") || (letters.is_empty() && skip(rest, &['/'])) {
+            sign = -1;
+            needs_factor = true;
         } else if !letters.is_empty() {
-            let (letters, exponent) = (with_degree_sign(letters), exponent(rest)?);
-            words.push(Word { letters, exponent, outer_power: sign });
-            is_open = false;
+            let letters = with_degree_sign(letters);
+            words.push(Word { letters, exponent: exponent(rest)?, outer_power: sign });
+            needs_factor = false;
         } else if skip(rest, &['(', '[']) {
-            let inner = product(rest).filter(|_| skip(rest, &[')', ']']))?;
-            let power = sign * exponent(rest)?;
-            for word in inner {
-                let outer_power =
-                    Some(power * word.outer_power).filter(|total| total.abs() < 10)?;
-                words.push(Word { outer_power, ..word });
-            }
-            is_open = false;
+            words.extend(in_brackets(rest, sign)?);
+            needs_factor = false;
         } else if !skip(rest, &TIMES) {
-            return (!is_open).then_some(words);
+            return if needs_factor { None } else { Some(words) };
         }
     }
 }
 
-/// `deg`, `degree` and `degrees` become `°`.
-fn with_degree_sign(letters: &str) -> String {
-    let after = |name: &str| {
-        let (start, rest) = letters.split_at_checked(name.len())?;
-        start.eq_ignore_ascii_case(name).then(|| format!("°{rest}"))
-    };
-    ["degrees", "degree", "deg"].into_iter().find_map(after).unwrap_or_else(|| letters.into())
+/// Reads what follows an opening bracket: a product, the closing bracket, and any exponent.
+fn in_brackets(rest: &mut &str, sign: i32) -> Option<Vec<Word>> {
+    let mut words = product(rest)?;
+    if !skip(rest, &[')', ']']) {
+        return None;
+    }
+    let power = sign * exponent(rest)?;
+    for word in &mut words {
+        word.outer_power *= power;
+        if word.outer_power.abs() > HIGHEST_POWER {
+            return None;
+        }
+    }
+    Some(words)
 }
 
-/// Reads `^-2`, `^(-2)`, `-2` or `2`. With none of these it is 1.
+/// Replaces a leading `deg`, `degree` or `degrees` by `°`.
+fn with_degree_sign(letters: &str) -> String {
+    for name in ["degrees", "degree", "deg"] {
+        if let Some((start, rest)) = letters.split_at_checked(name.len())
+            && start.eq_ignore_ascii_case(name)
+        {
+            return format!("°{rest}");
+        }
+    }
+    letters.into()
+}
+
+/// Reads an exponent such as `^-2`, `^(-2)`, `-2` or `2`. If none comes next, the exponent is 1.
 fn exponent(rest: &mut &str) -> Option<i32> {
     let mut after = *rest;
     let has_caret = skip(&mut after, &['^']);
@@ -127,18 +116,25 @@ fn exponent(rest: &mut &str) -> Option<i32> {
     if digits.is_empty() && !has_caret {
         return Some(1);
     }
-    let size = digits.parse::<i32>().ok().filter(|size| (1..10).contains(size))?;
+    let size = digits.parse::<i32>().ok().filter(|size| (1..=HIGHEST_POWER).contains(size))?;
     *rest = after;
-    (!has_bracket || skip(rest, &[')'])).then_some(sign * size)
+    if has_bracket && !skip(rest, &[')']) {
+        return None;
+    }
+    Some(sign * size)
 }
 
+/// Reads characters for as long as they are wanted.
 fn take<'a>(rest: &mut &'a str, is_wanted: impl Fn(char) -> bool) -> &'a str {
-    let taken;
-    (taken, *rest) = rest.split_at(rest.find(|c| !is_wanted(c)).unwrap_or(rest.len()));
+    let end = rest.find(|c| !is_wanted(c)).unwrap_or(rest.len());
+    let (taken, after) = rest.split_at(end);
+    *rest = after;
     taken
 }
 
-/// Passes over spaces and one of `marks`, if that comes next.
+/// Passes over spaces and one of the `marks`, if that comes next. Returns whether it did.
 fn skip(rest: &mut &str, marks: &[char]) -> bool {
-    rest.trim_start().strip_prefix(marks).inspect(|after| *rest = after).is_some()
+    let Some(after) = rest.trim_start().strip_prefix(marks) else { return false };
+    *rest = after;
+    true
 }
