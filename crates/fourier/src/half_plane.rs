@@ -65,6 +65,13 @@ impl<T: Real> HalfPlane<T> {
         (self.re[index], self.im[index]) = (T::narrow(value.re), T::narrow(value.im));
     }
 
+    /// Copies the amplitudes of another plane with the same layout.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.re.copy_from_slice(&other.re);
+        self.im.copy_from_slice(&other.im);
+    }
+
     /// Replaces each of `modes` by a function of it, and zeroes all others.
     pub fn keep_only(&mut self, modes: &[Mode], mut new: impl FnMut(Mode, Complex64) -> Complex64) {
         let old = std::mem::replace(self, Self::zeros(self.layout.reach as u32));

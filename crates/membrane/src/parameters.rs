@@ -97,6 +97,11 @@ impl Parameters {
         }
     }
 
+    /// Tells whether the task keeps the blocks of its low modes, from which their covariance follows.
+    pub(crate) fn keeps_low_modes(&self) -> bool {
+        self.system.cutoff_shape == CutoffShape::Soft || self.additions.measures_correlation
+    }
+
     pub fn inner_cutoff(&self) -> u32 {
         self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
     }

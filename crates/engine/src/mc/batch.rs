@@ -4,7 +4,7 @@
 //! they share what that tunes. A task's sweeps are those of all of its replicas together.
 
 use super::Rng;
-use super::hmc::Trajectory;
+use super::trajectory::Trajectory;
 use fourier::InstructionSet;
 use gpu::{GpuResult, Queue};
 use num_complex::Complex64;

@@ -1,31 +1,35 @@
 //! Fourier-accelerated HMC of all fluctuating modes at once: the exact accept step, and the tuning.
+//!
+//! A trajectory is accepted with the probability min(1, exp(−ΔH)), so the chain is exact whatever
+//! the step and the masses are. Warm-up tunes both: the step toward a target acceptance, and each
+//! mass toward its mode's stiffness, so that all modes turn at nearly the same frequency.
 
 use super::Rng;
 use super::action::Action;
 use super::batch::{EnergyChange, Replicas};
 use super::health::LEAST_ACCEPTANCE;
 use super::phase_space::PhaseSpace;
+use super::trajectory::{LONGEST_DRAWN_LENGTH, Trajectory};
 use gpu::GpuResult;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use stats::{Binning, Estimate, median};
 
-/// A quarter period makes a Gaussian mode independent of its start.
-const MEAN_LENGTH: f64 = std::f64::consts::FRAC_PI_2;
-/// Lengths vary by this share either way, so that no mode returns to its start every time.
-const LENGTH_JITTER: f64 = 0.25;
 /// The accept step and the measurements cost about four kicks, so rejections are costly.
 const TARGET_ACCEPTANCE: f64 = 0.92;
 /// The step recovers slowly at so high a target, so one bad trajectory must not shrink it far.
 const LEAST_COUNTED_ACCEPTANCE: f64 = 0.6;
 /// Below this, the trajectory was no bad luck but unstable.
 const UNSTABLE_ACCEPTANCE: f64 = 1e-4;
-/// A step has two kicks, at its Gauss–Legendre nodes ½ ∓ √3/6. That cancels leapfrog's leading
-/// error, and takes fewer kicks for the same acceptance.
-const GAUSS_NODE: f64 = 0.211_324_865_405_187_1;
 const FIRST_STEP: f64 = 0.4;
 const SMALLEST_STEP: f64 = 0.01;
-const LARGEST_STEP: f64 = MEAN_LENGTH * (1.0 + LENGTH_JITTER);
+const LARGEST_STEP: f64 = LONGEST_DRAWN_LENGTH;
+/// The first trajectory changes ln(step) by this multiple of its acceptance's distance from the target.
+const FIRST_GAIN: f64 = 0.7;
+/// After this many trajectories the gain has halved, and it goes on falling as their inverse.
+const GAIN_HALVING_TRAJECTORIES: f64 = 16.0;
+/// One correction changes a mass by at most this factor, either way.
+const LARGEST_MASS_FACTOR: f64 = 2.0;
 /// Masses are corrected from no fewer accepted trajectories than this.
 const FEWEST_SAMPLES: u32 = 16;
 /// At the target acceptance, a longer streak of rejections is no bad luck.
@@ -45,43 +49,10 @@ pub enum Phase {
     Frozen,
 }
 
-/// So many `steps`, each of this `duration`.
-#[derive(Clone, Copy, Debug)]
-pub struct Trajectory {
-    steps: u32,
-    duration: f64,
-}
-
-impl Trajectory {
-    /// Of a random length, in steps of at most this duration.
-    pub fn drawn(longest_step: f64, rng: &mut Rng) -> Self {
-        let length = MEAN_LENGTH * (1.0 + LENGTH_JITTER * rng.random_range(-1.0..1.0));
-        let steps = (length / longest_step).ceil();
-        Self { steps: steps as u32, duration: length / steps }
-    }
-
-    /// The angle of each rotation that comes before a kick.
-    pub fn angles(self) -> impl Iterator<Item = f64> {
-        (0..self.steps).flat_map(move |index| {
-            let joined = if index == 0 { 1.0 } else { 2.0 };
-            [joined * GAUSS_NODE * self.duration, (1.0 - 2.0 * GAUSS_NODE) * self.duration]
-        })
-    }
-
-    /// That of the rotation after the last kick.
-    pub fn last_angle(self) -> f64 {
-        GAUSS_NODE * self.duration
-    }
-
-    /// The duration of every kick.
-    pub fn kick(self) -> f64 {
-        0.5 * self.duration
-    }
-}
-
 /// What becomes of one chain's trajectory.
 #[derive(Clone, Copy)]
 struct Verdict {
+    /// exp(−ΔH).
     boltzmann_factor: f64,
     is_accepted: bool,
     /// In warm-up, a chain may also move along a trajectory that was not accepted.
@@ -105,22 +76,25 @@ impl Verdict {
         // Far above equilibrium, as a very strong coupling starts, even the smallest step fails.
         // Warm-up needs no detailed balance, so it then takes whatever leads downhill.
         let is_stuck = phase != Phase::Frozen && !is_accepted && step == SMALLEST_STEP;
-        Self { boltzmann_factor, is_accepted, moves: is_accepted || is_stuck && rise < 0.0 }
+        Self { boltzmann_factor, is_accepted, moves: is_accepted || (is_stuck && rise < 0.0) }
     }
 }
 
 /// What warm-up tunes, and how the trajectories since have fared.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Hmc {
+    /// The longest duration of a step.
     step: f64,
+    /// √k of each mode, where k is its mass.
     root_masses: Vec<f64>,
+    /// The trajectories that have tuned the step. The more there are, the less the next one counts.
     tuned_trajectories: u32,
     /// Σ Re(x* ∂H/∂x*) and Σ |x|² for each mode. Their ratio is its stiffness over its mass.
     virials: Vec<[f64; 2]>,
     virial_samples: u32,
     accepted: Binning,
     boltzmann_factors: Binning,
-    /// Of each replica of a batch, in warm-up.
+    /// How many trajectories in a row each replica of a batch has rejected, in warm-up.
     #[serde(default)]
     rejections_in_a_row: Vec<u32>,
 }
@@ -139,6 +113,7 @@ impl Hmc {
         }
     }
 
+    /// Tells whether a stored state suits a task with `mode_count` modes.
     pub fn has_shape_of(&self, mode_count: usize) -> bool {
         (SMALLEST_STEP..=LARGEST_STEP).contains(&self.step)
             && self.root_masses.len() == mode_count
@@ -152,18 +127,18 @@ impl Hmc {
     pub fn trajectory(
         &mut self,
         action: &mut impl Action,
-        motion: &mut PhaseSpace,
+        phase_space: &mut PhaseSpace,
         phase: Phase,
         rng: &mut Rng,
     ) {
-        let tune = phase != Phase::Frozen;
-        motion.start(action, &self.root_masses, rng);
+        let is_tuning = phase != Phase::Frozen;
+        phase_space.start(action, &self.root_masses, rng);
         let trajectory = Trajectory::drawn(self.step, rng);
         let interaction = action.interaction_energy();
-        let (change, virials) = motion.follow(action, trajectory, interaction, tune);
-        let verdict = Verdict::new(change, self.step, motion.amplitude_count(), phase, rng);
+        let (change, virials) = phase_space.follow(action, trajectory, interaction, is_tuning);
+        let verdict = Verdict::new(change, self.step, phase_space.amplitude_count(), phase, rng);
         if !verdict.moves {
-            motion.write_start(action);
+            phase_space.write_start(action);
         }
         self.count(0, verdict);
         if let Some(virials) = virials {
@@ -174,7 +149,8 @@ impl Hmc {
         }
     }
 
-    /// The same for every replica of a batch. Each has so many amplitudes.
+    /// Runs one trajectory of every replica of a batch, and accepts or rejects each by itself.
+    /// `amplitude_count` is that of one replica.
     pub fn move_replicas<Sums, Auxiliary>(
         &mut self,
         replicas: &mut dyn Replicas<Sums, Auxiliary>,
@@ -191,7 +167,9 @@ impl Hmc {
             |&change: &EnergyChange| Verdict::new(change, step, amplitude_count, phase, rng);
         let verdicts = Vec::from_iter(changes.iter().map(judge));
         replicas.accept(&Vec::from_iter(verdicts.iter().map(|verdict| verdict.moves)))?;
-        verdicts.iter().enumerate().for_each(|(replica, &verdict)| self.count(replica, verdict));
+        for (replica, &verdict) in verdicts.iter().enumerate() {
+            self.count(replica, verdict);
+        }
         if phase != Phase::Frozen {
             self.tune_step(&verdicts);
             self.rejections_in_a_row.resize(verdicts.len(), 0);
@@ -207,7 +185,7 @@ impl Hmc {
         self.boltzmann_factors.push_of(replica, verdict.boltzmann_factor);
     }
 
-    /// Robbins–Monro steps of ln(step) toward the target acceptance.
+    /// Takes a Robbins–Monro step of ln(step) toward the target acceptance.
     fn tune_step(&mut self, verdicts: &[Verdict]) {
         self.tuned_trajectories += 1;
         let counted = |verdict: &Verdict| match verdict.boltzmann_factor {
@@ -215,7 +193,8 @@ impl Hmc {
             factor => factor.clamp(LEAST_COUNTED_ACCEPTANCE, 1.0),
         };
         let acceptance = verdicts.iter().map(counted).sum::<f64>() / verdicts.len() as f64;
-        let gain = 0.7 / (1.0 + f64::from(self.tuned_trajectories) / 16.0);
+        let gain =
+            FIRST_GAIN / (1.0 + f64::from(self.tuned_trajectories) / GAIN_HALVING_TRAJECTORIES);
         let factor = (gain * (acceptance - TARGET_ACCEPTANCE)).exp();
         self.step = (self.step * factor).clamp(SMALLEST_STEP, LARGEST_STEP);
     }
@@ -225,7 +204,7 @@ impl Hmc {
         self.tuned_trajectories = 0;
     }
 
-    /// From the sums of Re(φ* ∂H/∂φ*) and |φ|² over so many `replicas`.
+    /// Adds Re(φ* ∂H/∂φ*) and |φ|² of each mode, which have been summed over `replicas` chains.
     pub fn add_virials_of_replicas(&mut self, sums: &[[f64; 2]], replicas: u32) {
         let of_position =
             |([virial, square], root): (&[f64; 2], &f64)| [*virial, square * root * root];
@@ -253,8 +232,11 @@ impl Hmc {
         for (&ring, [virial, square]) in rings.iter().zip(std::mem::take(&mut self.virials)) {
             ratios[ring].push(virial / square);
         }
-        let factors: Vec<f64> =
-            ratios.iter_mut().map(|ring| median(ring).unwrap_or(1.0).clamp(0.5, 2.0)).collect();
+        let mut factors = Vec::new();
+        for ring in &mut ratios {
+            let ratio = median(ring).unwrap_or(1.0);
+            factors.push(ratio.clamp(LARGEST_MASS_FACTOR.recip(), LARGEST_MASS_FACTOR));
+        }
         for (mode, (&ring, root_mass)) in rings.iter().zip(&mut self.root_masses).enumerate() {
             *root_mass = (*root_mass * factors[ring].sqrt()).max(action.least_mass(mode).sqrt());
         }
@@ -277,7 +259,8 @@ impl Hmc {
         self.step
     }
 
-    /// The mean over the replicas, unless one is stuck. That one spoils the mean, so its rate counts.
+    /// Returns the mean rate of the replicas. A replica that is stuck spoils the results of all, so
+    /// its own rate is returned instead.
     pub fn acceptance_rate(&self) -> f64 {
         let lowest = self.accepted.lowest_mean(TRAJECTORIES_TO_TELL);
         let of_stuck = lowest.filter(|&rate| rate < LEAST_ACCEPTANCE);

@@ -10,6 +10,7 @@ mod diagnosis;
 mod free_energy;
 mod health;
 mod hmc;
+mod integrator;
 mod local;
 mod mode_energy;
 mod phase_space;
@@ -22,6 +23,7 @@ mod state;
 mod task;
 #[cfg(test)]
 mod tests;
+mod trajectory;
 mod walk;
 mod wang_landau;
 
@@ -32,7 +34,7 @@ pub use descent::energy;
 pub use diagnosis::{Diagnosis, diagnose, task_warnings};
 pub use free_energy::{Estimator, FIT_POINTS, HALF_POINT, TracerRecord, fit_potential};
 pub use health::{FEWEST_TAUS, FEWEST_TUNNELS, any_distrusted, single_sweep_warning};
-pub use hmc::Trajectory;
+pub use integrator::{Masses, Rotation, RotationTable, kick_and_rotate, kicked};
 pub use mode_energy::ModeEnergy;
 pub use phase_space::PhaseSpace;
 pub use pool::{Pool, by_sweeps, mean_of_estimates, mean_of_walkers, pooled};
@@ -42,6 +44,7 @@ pub use simulate::{Auxiliary, Data, Observables, Simulate, TracerRange, Trouble}
 pub use simulation::Simulation;
 pub use state::State;
 pub use task::{Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task};
+pub use trajectory::{Move, Splitting, Trajectory};
 
 pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 

@@ -130,6 +130,17 @@ impl Model {
         }
     }
 
+    /// Tells whether the sheet is buckled along both axes, and so can fold in several ways. One that
+    /// is buckled along one axis has a single straight ridge, and starts with it.
+    pub fn has_several_basins(self) -> bool {
+        let Some(clamping) = self.clamping else { return false };
+        let flat = Self { clamping: None, ..self };
+        [Mode::new(1, 0), Mode::new(0, 1)].into_iter().all(|longest| {
+            let thermal_square = flat.guessed_stiffness(longest).recip();
+            clamping.ridge(longest).is_some_and(|ridge| ridge > thermal_square)
+        })
+    }
+
     /// A guess at a mode's stiffness while all others are held, so that none screens its strain.
     pub fn guessed_held_stiffness(self, m: Mode) -> f64 {
         let stiffening = self.guessed_stiffening(m);

@@ -1,12 +1,15 @@
 //! A configuration of the membrane, with its energy and its force.
+//!
+//! The engine's updates know the modes only by their numbers. This module maps those onto the field,
+//! and adds up the parts of the energy: stretching, and in a fixed box the uniform strain.
 
 use super::coupled::Motion;
 use super::low_modes::low_classes;
-use crate::Parameters;
 use crate::energy::{
     ClampingForce, ControlVariates, Field, Model, SavedField, Spectral, TracerModes, UniformStrain,
 };
-use engine::mc::{Action, ModeEnergy, Placement, Quartic, Rng, Simulate, SingleModes, energy};
+use crate::parameters::Parameters;
+use engine::mc::{Action, ModeEnergy, Placement, Quartic, Rng, SingleModes, energy};
 use fourier::{HalfPlane, InstructionSet, Layout, Mode};
 use num_complex::Complex64;
 use rand::RngExt;
@@ -20,22 +23,24 @@ const PATTERN_SHARE: f64 = 0.1;
 /// at its first use, and no result depends on what an earlier use left in it.
 pub struct Configuration {
     pub field: Field,
-    /// Those that fluctuate.
-    pub modes: Vec<Mode>,
+    /// The modes that fluctuate, in the order in which the engine numbers them.
+    pub(super) modes: Vec<Mode>,
     layout: Layout,
+    /// The transform without aliasing, which gives the strain and so the energy.
     exact: Spectral<f64>,
     tracer: Option<TracerModes>,
     clamping_force: Option<ClampingForce>,
     has_several_basins: bool,
-    /// Between trajectories, the measurements use it too.
-    pub forces: Option<Spectral<f32>>,
-    pub buffers: Option<MeasurementBuffers>,
-    pub coupled_motion: Option<Motion>,
-    pub instructions: InstructionSet,
+    /// The transform of HMC's forces. Between trajectories, the measurements use it too.
+    pub(super) forces: Option<Spectral<f32>>,
+    pub(super) buffers: Option<MeasurementBuffers>,
+    pub(super) coupled_motion: Option<Motion>,
+    pub(super) instructions: InstructionSet,
 }
 
 /// Scratch and tables for the measurements.
-pub struct MeasurementBuffers {
+pub(super) struct MeasurementBuffers {
+    /// The classes of the low modes.
     pub classes: Vec<Mode>,
     pub variates: ControlVariates,
 }
@@ -59,17 +64,15 @@ impl Configuration {
             exact: Spectral::exact(model, instructions),
             tracer: parameters.tracer.map(|t| TracerModes::new(t.shape, t.j, model.reach())),
             clamping_force: ClampingForce::new(model),
-            has_several_basins: parameters.has_several_basins(),
+            has_several_basins: model.has_several_basins(),
             forces: None,
             buffers: None,
             coupled_motion: None,
             instructions,
         }
     }
-}
 
-impl Configuration {
-    /// By component and mode.
+    /// Lists the amplitudes that fluctuate, by component and mode.
     pub fn amplitudes(&self) -> impl Iterator<Item = Complex64> {
         let of_component =
             move |component| self.modes.iter().map(move |&m| self.field.amplitude(component, m));
@@ -88,7 +91,8 @@ impl Configuration {
         self.refresh();
     }
 
-    /// In the order of [`Configuration::amplitudes`]. The strain is stale until the next [`Action::refresh`].
+    /// Sets all amplitudes, in the order of [`Configuration::amplitudes`]. The strain is stale until
+    /// the next [`Action::refresh`].
     pub fn set_amplitudes(&mut self, amplitudes: &[Complex64]) {
         for (component, values) in amplitudes.chunks(self.modes.len()).enumerate() {
             for (&m, &value) in self.modes.iter().zip(values) {
@@ -122,10 +126,16 @@ impl Action for Configuration {
 
     fn interaction_gradient(&mut self) {
         let forces = self.forces.as_mut().expect("its arrays have been filled");
-        self.tracer.iter().for_each(|tracer| tracer.hold(&self.field, &mut forces.modes[0]));
-        self.clamping_force.iter_mut().for_each(|force| force.load(&forces.modes[0]));
+        if let Some(tracer) = &self.tracer {
+            tracer.hold(&self.field, &mut forces.modes[0]);
+        }
+        if let Some(clamping) = &mut self.clamping_force {
+            clamping.load(&forces.modes[0]);
+        }
         forces.stretching_gradient(self.field.model().coupling);
-        self.clamping_force.iter().for_each(|force| force.add_to(&mut forces.modes[0]));
+        if let Some(clamping) = &self.clamping_force {
+            clamping.add_to(&mut forces.modes[0]);
+        }
     }
 
     fn force_arrays(&mut self, component: usize) -> [&mut [f32]; 2] {
@@ -148,15 +158,17 @@ impl Action for Configuration {
 
     /// A ridge starts at its height, lest a pattern of shorter waves take up the compression and stay.
     fn first_amplitude(&self, mode: usize, normal: Complex64) -> Complex64 {
-        let ridge =
-            self.field.model().clamping.and_then(|clamping| clamping.ridge(self.modes[mode]));
-        ridge.map_or(normal, |_| normal / normal.norm()) / self.guessed_stiffness(mode).sqrt()
+        let clamping = self.field.model().clamping;
+        let is_ridge = clamping.is_some_and(|clamping| clamping.ridge(self.modes[mode]).is_some());
+        let unit_amplitude = if is_ridge { normal / normal.norm() } else { normal };
+        unit_amplitude / self.guessed_stiffness(mode).sqrt()
     }
 
     /// The slopes fall off as 1/|m|, and hide about as much area as the ridges would.
     fn pattern_amplitude(&self, mode: usize) -> f64 {
         let ridges = self.field.model().clamping.map_or([0.0; 2], |clamping| clamping.ridges);
-        (PATTERN_SHARE * (ridges[0] + ridges[1])).sqrt() / self.modes[mode].norm_squared()
+        let of_longest_wave = (PATTERN_SHARE * (ridges[0] + ridges[1])).sqrt();
+        of_longest_wave / self.field.model().lattice().norm_squared(self.modes[mode])
     }
 
     /// A sheet that is buckled along both axes tries its mirror image, by a Metropolis step.
@@ -176,17 +188,19 @@ impl Action for Configuration {
         }
     }
 
+    /// In a fixed box, a longest wave may be a ridge, which is held far tighter than its size suggests.
     fn least_mass(&self, mode: usize) -> f64 {
-        let clamping =
-            self.field.model().clamping.filter(|_| self.modes[mode].norm_squared() == 1.0);
-        clamping.map_or(0.0, |clamping| {
-            let stiffness = self.guessed_stiffness(mode);
-            stiffness + clamping.radial_stiffness(stiffness.recip())
-        })
+        let model = self.field.model();
+        let Some(clamping) = model.clamping else { return 0.0 };
+        if model.lattice().norm_squared(self.modes[mode]) > 1.0 {
+            return 0.0;
+        }
+        let stiffness = self.guessed_stiffness(mode);
+        stiffness + clamping.radial_stiffness(stiffness.recip())
     }
 
     fn wave_number(&self, mode: usize) -> usize {
-        self.modes[mode].norm_squared().sqrt().round() as usize
+        self.field.model().lattice().norm(self.modes[mode]).round() as usize
     }
 
     fn move_tracer(&mut self, choose: impl FnOnce(f64, &[Quartic]) -> Placement) {
@@ -196,6 +210,7 @@ impl Action for Configuration {
         }
     }
 
+    /// In a fixed box, the energy is not quadratic in a single mode.
     fn single_modes(&mut self) -> Option<&mut dyn SingleModes> {
         self.clamping_force.is_none().then_some(self)
     }

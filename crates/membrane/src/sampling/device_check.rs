@@ -5,16 +5,18 @@ use fourier::InstructionSet;
 use gpu::{GpuError, GpuResult};
 use num_complex::{Complex32, Complex64};
 
-/// Of the whole force. The two roundings of single precision differ by 10⁻⁴ of it at cutoff 256.
+/// The forces may differ by this share of their size. The two roundings of single precision differ by
+/// 10⁻⁴ of it at cutoff 256.
 const FORCE_TOLERANCE: f64 = 2e-3;
-/// Of the thermal force on a mode. Far below it, a force may be all rounding and does not matter.
+/// They may also differ by this share of the thermal force on each mode. So small a force may be all
+/// rounding, and does not matter.
 const NEGLIGIBLE_FORCE: f64 = 1e-4;
-/// Of an energy in double precision.
+/// Energies in double precision may differ by this share.
 pub const DOUBLE_TOLERANCE: f64 = 1e-9;
-/// Of an energy that is summed from single precision.
+/// Energies that are summed from single precision may differ by this share.
 pub const SINGLE_TOLERANCE: f64 = 1e-4;
 
-/// The stretching gradient on a grid of this `side`. Both lists go by component and mode.
+/// Returns the stretching gradient on a grid of this `side`. It and the `amplitudes` go by component and mode.
 pub fn gradient_on_cpu(
     model: Model,
     side: usize,
@@ -23,20 +25,22 @@ pub fn gradient_on_cpu(
 ) -> Vec<Complex64> {
     let mut spectral = Spectral::<f32>::with_side(model, side, instructions);
     for (plane, values) in spectral.modes.iter_mut().zip(amplitudes.chunks(model.mode_count())) {
-        model.modes().zip(values).for_each(|(m, &value)| plane.set(m, value));
+        for (m, &value) in model.modes().zip(values) {
+            plane.set(m, value);
+        }
     }
     spectral.stretching_gradient(model.coupling);
     spectral.modes.iter().flat_map(|plane| model.modes().map(|m| plane.get(m))).collect()
 }
 
-/// Each mode's force counts in units of its thermal one.
+/// Fails if the forces differ by more than rounding. Each mode's force counts in units of its thermal one.
 pub fn compare_forces(model: Model, on_gpu: &[Complex32], on_cpu: &[Complex64]) -> GpuResult<()> {
     let stiffnesses = Vec::from_iter(model.modes().map(|m| model.guessed_stiffness(m)));
     let (mut squared_gap, mut squared_size) = (0.0, 0.0);
-    for ((found, expected), stiffness) in on_gpu.iter().zip(on_cpu).zip(stiffnesses.iter().cycle())
-    {
-        squared_gap +=
-            (Complex64::new(found.re.into(), found.im.into()) - expected).norm_sqr() / stiffness;
+    for (index, (found, expected)) in on_gpu.iter().zip(on_cpu).enumerate() {
+        let stiffness = stiffnesses[index % stiffnesses.len()];
+        let found = Complex64::new(found.re.into(), found.im.into());
+        squared_gap += (found - expected).norm_sqr() / stiffness;
         squared_size += expected.norm_sqr() / stiffness;
     }
     let (gap, size) = (squared_gap.sqrt(), squared_size.sqrt());
@@ -44,6 +48,7 @@ pub fn compare_forces(model: Model, on_gpu: &[Complex32], on_cpu: &[Complex64]) 
     verdict("a force", gap <= allowed, gap / size)
 }
 
+/// Fails if the energies differ by more than the `tolerance`, as a share of their size plus kT.
 pub fn compare_energies(on_gpu: f64, on_cpu: f64, tolerance: f64) -> GpuResult<()> {
     let share = (on_gpu - on_cpu).abs() / (on_cpu.abs() + 1.0);
     verdict("an energy", share <= tolerance, share)

@@ -1,14 +1,18 @@
 //! The elastic response of the free membrane: how ripples shorten it, and how they screen K.
+//!
+//! Ripples take up the length X = ½ Σ_α Σ_m m_x² |φ_α(m)|² along x, and likewise Y along y. A tension
+//! adds s_x X + s_y Y to the energy, so ∂⟨X⟩/∂s_x = −Var X and ∂⟨Y⟩/∂s_x = −Cov(X, Y). The response to a
+//! pull thus follows from the fluctuations of X and Y.
 
 use crate::energy::Model;
 use serde::{Deserialize, Serialize};
 use stats::{BlockTable, Blocks, Estimate, Resampled};
 use std::f64::consts::TAU;
 
-/// The columns X, Y, X², Y² and XY, where X = ½ Σ_α Σ_m m_x² |φ_α(m)|².
+/// The moments take this many columns: X, Y, X², Y² and XY.
 pub const MOMENTS: usize = 5;
 
-/// The moments, and then K(M)/K on the axes for M = 1, 2, …
+/// The running sums of the moments, and then of K(M)/K on the axes for M = 1, 2, …
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Elasticity {
     blocks: Blocks,
@@ -18,9 +22,9 @@ pub struct Elasticity {
 pub struct ElasticRecord {
     /// The moments of the contractions X/(2π)² and Y/(2π)².
     pub moments: BlockTable,
-    /// K(M)/K for M = 1, 2, …, as the mean of the two axes; empty after a single sweep.
+    /// K(M)/K for M = 1, 2, …, as the mean of the two axes. It is empty after a single sweep.
     pub screening: Vec<Estimate>,
-    /// Older results files lack them.
+    /// The blocks behind `screening`. Older results files lack them.
     pub screening_blocks: Option<BlockTable>,
 }
 
@@ -34,6 +38,7 @@ impl Elasticity {
             && self.blocks.has_shape_of(MOMENTS + model.reach() as usize, 1..=sweeps)
     }
 
+    /// Adds one measurement of the two contractions, and of K(M)/K on the axes.
     pub fn add(&mut self, replica: usize, [x, y]: [f64; 2], screening: &[f64]) {
         let moments = [x, y, x * x, y * y, x * y];
         self.blocks.push_of(replica, moments.into_iter().chain(screening.iter().copied()));
@@ -50,16 +55,21 @@ impl Elasticity {
 }
 
 impl ElasticRecord {
-    /// The contractions along x and y, and the compliances g Var X, g Var Y and g Cov(X, Y).
+    /// Returns five columns: the contractions along x and y, and the compliances g Var X, g Var Y and g Cov(X, Y).
     pub fn response(&self, coupling: f64, tau_int: f64) -> Option<Resampled> {
         let moments = self.moments.coarsened(tau_int).resampled()?;
         let (x, y) = (moments.values[0], moments.values[1]);
         let unit = coupling * TAU.powi(4);
         // Moments about the means are linear in the plain ones, but for a constant.
-        let centred = moments.map_linear(|m| {
-            let squares =
-                [m[2] - 2.0 * x * m[0], m[3] - 2.0 * y * m[1], m[4] - y * m[0] - x * m[1]];
-            [m[0], m[1]].into_iter().chain(squares.map(|square| unit * square)).collect()
+        let centred = moments.map_linear(|row| {
+            let &[of_x, of_y, of_xx, of_yy, of_xy] = row else { panic!("there are five moments") };
+            vec![
+                of_x,
+                of_y,
+                unit * (of_xx - 2.0 * x * of_x),
+                unit * (of_yy - 2.0 * y * of_y),
+                unit * (of_xy - y * of_x - x * of_y),
+            ]
         });
         Some(centred.shifted([0.0, 0.0, unit * x * x, unit * y * y, unit * x * y]))
     }

@@ -1,29 +1,31 @@
-//! Measurements on the free membrane: ⟨|φ(m)|²⟩ for every mode, and the mean square height.
+//! The running sums of a free membrane, and the record that they come to.
+//!
+//! Every task measures ⟨|φ(m)|²⟩ of each class of modes, and their sum, which is the mean square
+//! height. The low modes enter both with their control variates, and so with far less noise. The
+//! elastic response, the low modes' own blocks and G by direction are parts with modules of their own.
 
 use super::action::{Configuration, MeasurementBuffers};
 use super::controls::Controls;
 use super::correlation;
-use super::coupled::DerivativeRecord;
+use super::coupled::{Coupled, DerivativeRecord};
 use super::directions::Directions;
 use super::elasticity::{ElasticRecord, Elasticity};
 use super::low_modes::{LowModeRecord, LowModes};
 use super::observation::Observation;
-use crate::Parameters;
-use crate::energy::{CutoffShape, Model, Sample, SavedField};
-use crate::sampling::{Coupled, OnMembrane};
-use engine::mc::{FEWEST_TAUS, Observables, Trouble};
+use crate::energy::{Model, Sample, SavedField};
+use crate::parameters::Parameters;
 use fourier::Mode;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
-use stats::{Binning, BlockTable, Blocks, Estimate, Resampled};
+use stats::{Binning, BlockTable, Blocks, Estimate};
 
-/// The running sums of a free membrane.
+/// The running sums of a free membrane, in working units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heights {
-    /// Σ_m |φ(m)|², and then |φ|² summed over the members of each class of modes. All are sums over
-    /// the components.
+    /// The first column is Σ_m |φ(m)|². The others are the sums of |φ|² over each class of the lattice.
+    /// All are sums over the components too.
     blocks: Blocks,
-    /// Σ_m |φ(m)|² with no controls.
+    /// Σ_m |φ(m)|² without control variates. It gives the autocorrelation time.
     plain_sums: Binning,
     /// It starts at the next measurement, so in a task from format 1 it covers the later sweeps.
     #[serde(default)]
@@ -32,30 +34,31 @@ pub struct Heights {
     low_modes: Option<LowModes>,
     #[serde(default)]
     controls: Controls,
+    /// Only a membrane whose axes differ has it.
     #[serde(default)]
     directions: Option<Directions>,
 }
 
-/// What those come to.
+/// What a free membrane has measured, in the paper's units.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct HeightRecord {
     pub mean_square_height: BlockTable,
-    /// q⁴⟨|f(q)|²⟩/L² of one component, in the order of `Model::classes`; empty after a single sweep.
+    /// q⁴⟨|f(q)|²⟩/L² of one component, in the order of `Model::classes`. It is empty after a single sweep.
     pub q4_green: Vec<Estimate>,
     /// The last f(q), in the order of `Parameters::modes`, one component after the other.
     pub snapshot: Vec<Complex64>,
-    /// Format 1 did not measure it.
+    /// Tasks of format 1 did not measure the elastic response.
     pub elasticity: Option<ElasticRecord>,
-    /// For sheets, and under the soft cutoff.
+    /// Sheets keep the blocks of their low modes, and so do membranes with the soft cutoff.
     pub low_modes: Option<LowModeRecord>,
     /// Under unequal tensions or strains, `q4_green` in the order of `Model::quadrant`.
     pub directed_green: Vec<Estimate>,
     /// The blocks of `q4_green` at m = 1, 2, … on the axes: their mean, and under unequal tensions
     /// then x and y alone. Older results files have none.
     pub axial_green: Vec<BlockTable>,
-    /// For sheets: ⟨f(r) f(0)⟩ at the `distances`.
+    /// ⟨f(r) f(0)⟩ at each of the `distances`. Only sheets measure it.
     pub correlation: Option<BlockTable>,
-    /// If the task has coupled chains.
+    /// What the coupled chains have measured, if the task has any.
     pub derivatives: Option<DerivativeRecord>,
 }
 
@@ -64,51 +67,69 @@ impl HeightRecord {
         self.derivatives.as_ref()
     }
 
+    /// Returns the mean with its error, unless there is only a single sweep.
     pub fn mean_square_height(&self, tau_int: f64) -> Option<Estimate> {
         Some(self.mean_square_height.coarsened(tau_int).means()?[0])
     }
 }
 
-fn has_low_modes(key: &Parameters) -> bool {
-    key.system.cutoff_shape == CutoffShape::Soft || key.additions.measures_correlation
+/// Counts the columns of [`Heights::blocks`].
+fn column_count(model: Model) -> usize {
+    1 + model.lattice().class_count()
+}
+
+/// Returns Σ_m |φ(m)|² from the sums over the classes, which have only one mode of each pair ±m.
+fn total(class_squares: &[f64]) -> f64 {
+    2.0 * class_squares.iter().sum::<f64>()
 }
 
 impl Heights {
-    /// In warm-up.
-    pub(super) fn learn(&mut self, samples: &[Sample]) {
-        self.controls.learn(samples);
-    }
-
-    /// The replicas come in turn. `classes` are those of the low modes.
-    pub(super) fn add(
-        &mut self,
-        replica: usize,
-        model: Model,
-        classes: &[Mode],
-        observation: Observation,
-    ) {
-        let Observation {
-            samples,
-            class_squares: mut squares,
-            contractions,
-            screening,
-            mirrored_squares,
-        } = observation;
-        let values = self.controls.apply(&samples);
-        self.plain_sums.push_of(replica, 2.0 * squares.iter().sum::<f64>());
-        for (class, [square, _]) in classes.iter().zip(&values) {
-            squares[class.class_index()] = model.components as f64 * class.class_size() * square;
+    pub(super) fn empty(membrane: &Parameters, replicas: usize) -> Self {
+        let model = membrane.system.model();
+        Self {
+            blocks: Blocks::new(column_count(model)).for_replicas(replicas),
+            plain_sums: Binning::default(),
+            elasticity: None,
+            controls: Controls::default(),
+            low_modes: membrane.keeps_low_modes().then(|| LowModes::new(model, replicas)),
+            directions: (!membrane.has_equal_axes()).then(|| Directions::new(model, replicas)),
         }
-        self.blocks
-            .push_of(replica, [2.0 * squares.iter().sum::<f64>()].into_iter().chain(squares));
-        let elasticity =
-            self.elasticity.get_or_insert_with(|| Elasticity::new(model, self.blocks.replicas()));
-        elasticity.add(replica, contractions, &screening);
-        self.low_modes.iter_mut().for_each(|low_modes| low_modes.add(replica, classes, &values));
-        self.directions.iter_mut().for_each(|part| part.add(replica, model, &mirrored_squares));
     }
 
-    /// [`Observables::observe`], for the `replica` that the action holds.
+    /// Tells whether stored sums suit a task whose `replicas` have each measured this many `sweeps`.
+    pub(super) fn suits(&self, membrane: &Parameters, replicas: usize, sweeps: u64) -> bool {
+        let model = membrane.system.model();
+        let elasticity_suits = match &self.elasticity {
+            Some(part) => part.has_shape_of(model, replicas, sweeps),
+            None => true,
+        };
+        let low_modes_suit = match &self.low_modes {
+            Some(part) => membrane.keeps_low_modes() && part.has_shape_of(model, replicas, sweeps),
+            None => !membrane.keeps_low_modes(),
+        };
+        let directions_suit = match &self.directions {
+            Some(part) => !membrane.has_equal_axes() && part.has_shape_of(model, replicas, sweeps),
+            None => membrane.has_equal_axes(),
+        };
+        self.blocks.has_shape_of(column_count(model), sweeps..=sweeps)
+            && self.blocks.replicas() == replicas
+            && self.plain_sums.is_sound()
+            && self.controls.is_sound()
+            && elasticity_suits
+            && low_modes_suit
+            && directions_suit
+    }
+
+    pub(super) fn has_whole_blocks(&self) -> bool {
+        self.blocks.at_boundary()
+    }
+
+    /// Returns the autocorrelation time of the mean square height, in sweeps.
+    pub(super) fn height_tau_int(&self) -> f64 {
+        self.plain_sums.tau_int()
+    }
+
+    /// Observes the `replica` that the action holds. In warm-up, only the control variates learn from it.
     pub(super) fn observe_replica(
         &mut self,
         replica: usize,
@@ -120,148 +141,97 @@ impl Heights {
             buffers.get_or_insert_with(|| MeasurementBuffers::new(field.model(), *instructions));
         let samples = variates.measure(field, forces.as_mut());
         if !is_measuring {
-            return self.learn(&samples);
+            self.learn(&samples);
+            return;
         }
         let (squares, has_equal_axes) = (variates.plain_squares(), self.directions.is_none());
         let observation = Observation::new(field, modes, samples, squares, has_equal_axes);
         self.add(replica, field.model(), classes, observation);
     }
-}
 
-impl<P: OnMembrane> Observables<P> for Heights {
-    type Record = HeightRecord;
+    /// Learns the multiples of the control variates, in warm-up.
+    pub(super) fn learn(&mut self, samples: &[Sample]) {
+        self.controls.learn(samples);
+    }
 
-    const TROUBLES: &[Trouble<'static, HeightRecord>] = &[
-        (
-            "chains-parted",
-            "no derivatives, since the coupled chains parted; try a smaller `young_modulus`, or in a new folder raise `warmup`",
-            |record| record.derivatives.as_ref().is_some_and(DerivativeRecord::has_parted),
-        ),
-        (
-            "degenerate-weights",
-            "no derivatives, since the weights of the coupled chains are degenerate; in a new folder, raise `warmup`, which tunes their step",
-            |record| record.derivatives.as_ref().is_some_and(DerivativeRecord::is_degenerate),
-        ),
-    ];
+    /// Adds one measurement. The replicas come in turn, and `classes` are those of the low modes.
+    pub(super) fn add(
+        &mut self,
+        replica: usize,
+        model: Model,
+        classes: &[Mode],
+        observation: Observation,
+    ) {
+        let lattice = model.lattice();
+        let mut squares = observation.class_squares;
+        self.plain_sums.push_of(replica, total(&squares));
 
-    const COMPARED_PARTS: usize = 9;
+        let low_values = self.controls.apply(&observation.samples);
+        for (&class, values) in classes.iter().zip(&low_values) {
+            let members = model.components as f64 * lattice.class_size(class);
+            squares[lattice.class_index(class)] = members * values.square;
+        }
+        self.blocks.push_of(replica, [total(&squares)].into_iter().chain(squares));
 
-    fn new(parameters: &P, replicas: usize) -> Self {
-        let key = &parameters.membrane();
-        let model = key.system.model();
-        Self {
-            blocks: Blocks::new(1 + Mode::classes(model.reach()).count()).for_replicas(replicas),
-            plain_sums: Binning::default(),
-            elasticity: None,
-            controls: Controls::default(),
-            low_modes: has_low_modes(key).then(|| LowModes::new(model, replicas)),
-            directions: (!key.has_equal_axes()).then(|| Directions::new(model, replicas)),
+        let replicas = self.blocks.replicas();
+        let elasticity = self.elasticity.get_or_insert_with(|| Elasticity::new(model, replicas));
+        elasticity.add(replica, observation.contractions, &observation.screening);
+        if let Some(low_modes) = &mut self.low_modes {
+            low_modes.add(replica, lattice, classes, &low_values);
+        }
+        if let Some(directions) = &mut self.directions {
+            directions.add(replica, model, &observation.mirrored_squares);
         }
     }
 
-    fn has_shape_of(&self, parameters: &P, replicas: usize, sweeps: u64) -> bool {
-        let key = &parameters.membrane();
-        let model = key.system.model();
-        self.blocks.has_shape_of(1 + Mode::classes(model.reach()).count(), sweeps..=sweeps)
-            && self.blocks.replicas() == replicas
-            && self.plain_sums.is_sound()
-            && self.controls.is_sound()
-            && self
-                .elasticity
-                .as_ref()
-                .is_none_or(|part| part.has_shape_of(model, replicas, sweeps))
-            && self.low_modes.is_some() == has_low_modes(key)
-            && self.directions.is_none() == key.has_equal_axes()
-            && self
-                .directions
-                .as_ref()
-                .is_none_or(|part| part.has_shape_of(model, replicas, sweeps))
-            && self.low_modes.as_ref().is_none_or(|part| part.has_shape_of(model, replicas, sweeps))
-    }
+    /// Returns all that has been measured, in the paper's units.
+    pub(super) fn to_record(
+        &self,
+        membrane: &Parameters,
+        field: &SavedField,
+        coupled: &Coupled,
+    ) -> HeightRecord {
+        let (system, model) = (membrane.system, membrane.system.model());
+        let tau_int = self.height_tau_int();
+        let class_squares = self.blocks.table(1..column_count(model));
 
-    fn observe(&mut self, action: &mut Configuration, is_measuring: bool) {
-        self.observe_replica(0, action, is_measuring);
-    }
-
-    fn at_block_boundary(&self) -> bool {
-        self.blocks.at_boundary()
-    }
-
-    fn tau_int(&self) -> f64 {
-        self.plain_sums.tau_int()
-    }
-
-    /// In the paper's units.
-    fn record(&self, parameters: &P, field: &SavedField, auxiliary: &Coupled) -> HeightRecord {
-        let key = parameters.membrane();
-        let (system, model) = (key.system, key.system.model());
-        let classes = Mode::classes(model.reach());
-        let squares = self.blocks.table(1..1 + classes.clone().count());
-        let correlation = key
-            .additions
-            .measures_correlation
-            .then(|| correlation::from_classes(model, &squares).scaled(system.area_unit()));
-        let to_green = |m: Mode| m.bending() / (model.components as f64 * m.class_size());
-        let on_axis = model.classes().filter(|m| m.y == 0);
-        let mut axial_green = vec![squares.picked(on_axis.map(|m| (m.class_index(), to_green(m))))];
-        axial_green.extend(self.directions.iter().flat_map(|part| part.on_axes(model)));
-        let squares = squares.coarsened(self.plain_sums.tau_int()).means().unwrap_or_default();
+        let mut axial_green = vec![axial_green(model, &class_squares)];
+        let mut directed_green = Vec::new();
+        if let Some(directions) = &self.directions {
+            axial_green.extend(directions.on_axes(model));
+            directed_green = directions.record(model, tau_int);
+        }
+        let correlation =
+            || correlation::from_classes(model, &class_squares).scaled(system.area_unit());
         HeightRecord {
             mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
-            q4_green: classes
-                .zip(squares)
-                .filter(|&(m, _)| model.contains(m))
-                .map(|(m, sum)| sum.scaled(to_green(m)))
-                .collect(),
-            snapshot: field
-                .amplitudes
-                .iter()
-                .map(|value| value * system.amplitude_unit())
-                .collect(),
-            elasticity: self
-                .elasticity
-                .as_ref()
-                .map(|part| part.record(model, self.plain_sums.tau_int())),
+            q4_green: green_by_class(model, &class_squares, tau_int),
+            snapshot: field.amplitudes.iter().map(|phi| phi * system.amplitude_unit()).collect(),
+            elasticity: self.elasticity.as_ref().map(|part| part.record(model, tau_int)),
             low_modes: self.low_modes.as_ref().map(|part| part.record(model)),
-            directed_green: (self.directions.as_ref())
-                .map_or(Vec::new(), |part| part.record(model, self.plain_sums.tau_int())),
+            directed_green,
             axial_green,
-            correlation,
-            derivatives: auxiliary.chains.as_ref().map(|chains| chains.record(model)),
+            correlation: membrane.additions.measures_correlation.then(correlation),
+            derivatives: coupled.chains.as_ref().map(|chains| chains.record(model)),
         }
     }
+}
 
-    fn main_table(record: &HeightRecord) -> &BlockTable {
-        &record.mean_square_height
-    }
+/// Returns the factor that turns the sum of |φ|² over a `class` into |m|⁴ |φ|² of one mode and component.
+fn green_factor(model: Model, class: Mode) -> f64 {
+    let lattice = model.lattice();
+    lattice.norm_fourth(class) / (model.components as f64 * lattice.class_size(class))
+}
 
-    fn compared_part(
-        parameters: &P,
-        record: &HeightRecord,
-        part: usize,
-        tau_int: f64,
-    ) -> Option<Resampled> {
-        let table = match part {
-            0 => &record.mean_square_height,
-            1 => {
-                return record
-                    .elasticity
-                    .as_ref()?
-                    .response(parameters.membrane().system.coupling(), tau_int);
-            }
-            2 => record.elasticity.as_ref()?.screening_blocks.as_ref()?,
-            3 => &record.low_modes.as_ref()?.q4_green,
-            4 => &record.low_modes.as_ref()?.screening,
-            5 => record.correlation.as_ref()?,
-            _ => record.axial_green.get(part - 6)?,
-        };
-        table.coarsened(tau_int).resampled()
-    }
+/// Returns the blocks of |m|⁴ G for the classes on the axes.
+fn axial_green(model: Model, class_squares: &BlockTable) -> BlockTable {
+    let on_axis = model.classes().filter(|m| m.y == 0);
+    class_squares.picked(on_axis.map(|m| (model.lattice().class_index(m), green_factor(model, m))))
+}
 
-    fn has_short_part(record: &HeightRecord) -> bool {
-        record
-            .derivatives
-            .iter()
-            .any(|coupled| (coupled.trajectories() as f64) < FEWEST_TAUS * coupled.tau_int)
-    }
+/// Returns |m|⁴ G for each class within the cutoff, or nothing after a single sweep.
+fn green_by_class(model: Model, class_squares: &BlockTable, tau_int: f64) -> Vec<Estimate> {
+    let Some(sums) = class_squares.coarsened(tau_int).means() else { return Vec::new() };
+    let green = |m| sums[model.lattice().class_index(m)].scaled(green_factor(model, m));
+    model.classes().map(green).collect()
 }

@@ -1,19 +1,22 @@
 //! G(m) and K(M)/K of the low modes, in enough blocks to give their covariance.
 
+use super::controls::LowModeValues;
 use crate::energy::Model;
-use fourier::Mode;
+use fourier::{Lattice, Mode};
 use serde::{Deserialize, Serialize};
 use stats::{BlockTable, Blocks};
 
+/// The low modes are those with |m| up to this. Each class of them has control variates of its own.
 const LARGEST_NORM: u32 = 8;
-/// At least half as many are kept. The noise of their covariance then adds under 10 % to the
+/// A task keeps from half this many blocks to all of them. The noise of their covariance then adds under 10 % to the
 /// variance of the joint fit.
 const MOST_BLOCKS: u64 = 256;
 
-/// The classes of the modes with |m| ≤ 8.
+/// Lists the classes of the model's modes with |m| ≤ 8.
 pub fn low_classes(model: Model) -> Vec<Mode> {
-    let is_long = |m: &Mode| m.norm_squared() <= f64::from(LARGEST_NORM).powi(2);
-    Mode::classes(LARGEST_NORM).filter(is_long).filter(|&m| model.contains(m)).collect()
+    let lattice = Lattice::square(LARGEST_NORM);
+    let is_low = |m: Mode| lattice.norm_squared(m) <= f64::from(LARGEST_NORM).powi(2);
+    lattice.classes().filter(|&m| is_low(m) && model.contains(m)).collect()
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,7 +25,7 @@ pub struct LowModes {
     blocks: Blocks,
 }
 
-/// Each has a column for each of the [`low_classes`].
+/// The blocks of the low modes. Each table has a column for each of the [`low_classes`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct LowModeRecord {
     pub q4_green: BlockTable,
@@ -41,10 +44,17 @@ impl LowModes {
             && self.blocks.has_shape_of(2 * low_classes(model).len(), sweeps..=sweeps)
     }
 
-    /// `values` has |φ|² and K(M)/K for each of `classes`.
-    pub fn add(&mut self, replica: usize, classes: &[Mode], values: &[[f64; 2]]) {
-        let green = classes.iter().zip(values).map(|(m, [square, _])| m.bending() * square);
-        self.blocks.push_of(replica, green.chain(values.iter().map(|&[_, screening]| screening)));
+    /// Adds one measurement, with `values` for each of the low `classes`.
+    pub fn add(
+        &mut self,
+        replica: usize,
+        lattice: Lattice,
+        classes: &[Mode],
+        values: &[LowModeValues],
+    ) {
+        let green = classes.iter().zip(values).map(|(&m, own)| lattice.norm_fourth(m) * own.square);
+        let screening = values.iter().map(|own| own.screening);
+        self.blocks.push_of(replica, green.chain(screening));
     }
 
     pub fn record(&self, model: Model) -> LowModeRecord {

@@ -1,13 +1,18 @@
-//! The motion of the coupled chains of many replicas, on a GPU.
+//! The coupled chains of many replicas, on a GPU.
+//!
+//! The kernels are those of the `gpu` crate. This module gives them the tables of the three models,
+//! checks the device against the CPU, and turns the device's numbers into outcomes.
 
-use super::scheme::{CHAINS, Outcome, Stage, Steps, excess, frequency, if_tolerable, inverse_root};
-use super::{CoupledChains, first_positions};
+use super::chains::CoupledChains;
+use super::scheme::{
+    CHAINS, Outcome, Stage, excess, first_positions, frequency, if_tolerable, inverse_root,
+};
 use crate::energy::{Model, Sample, add_tables_for_gpu};
 use crate::sampling::device_check::{
     SINGLE_TOLERANCE, compare_energies, compare_forces, gradient_on_cpu,
 };
-use crate::sampling::low_classes;
-use engine::mc::Rng;
+use crate::sampling::low_modes::low_classes;
+use engine::mc::{Rng, Trajectory};
 use fourier::{InstructionSet, Mode};
 use gpu::{FftPlan, GpuResult, Precision, Queue, membrane};
 use num_complex::{Complex32, Complex64};
@@ -15,13 +20,14 @@ use rand::RngExt;
 
 pub struct GpuMotion {
     chains: membrane::CoupledChains,
-    /// The amplitudes of a walker's low modes.
+    /// The number of amplitudes in the low modes of one chain.
     low_amplitudes: f64,
+    /// Until the chains start, the device holds only the positions at which it was checked.
     has_started: bool,
 }
 
 impl GpuMotion {
-    /// For the replicas of `shape`. If the `saved` chains have not started, the device is checked at
+    /// Makes the chains for the replicas of `shape`. If the `saved` chains have not started, the device is checked at
     /// the exact chains' `amplitudes`.
     pub fn new(
         queue: &Queue,
@@ -49,13 +55,7 @@ impl GpuMotion {
                 Some(side),
                 instructions,
             );
-            stiffnesses.extend(shape.modes.iter().map(|&m| match own.contains(m) {
-                true => membrane::Stiffness {
-                    inverse_root: inverse_root(own, m) as f32,
-                    excess: excess(own, m) as f32,
-                },
-                false => membrane::Stiffness { inverse_root: 0.0, excess: 0.0 },
-            }));
+            stiffnesses.extend(shape.modes.iter().map(|&m| stiffness(own, m)));
         }
         let frequencies =
             Vec::from_iter(shape.modes.iter().map(|&m| frequency(models[0], m) as f32));
@@ -77,7 +77,8 @@ impl GpuMotion {
         Ok(motion)
     }
 
-    /// The last chain of the last replica, whose `model` this is.
+    /// Repeats the force and the energy of the last replica's last chain on the CPU. That chain has
+    /// this `model`, and lies furthest into every array.
     fn check(
         &self,
         model: Model,
@@ -86,18 +87,20 @@ impl GpuMotion {
         instructions: InstructionSet,
     ) -> GpuResult<()> {
         let first = positions.len() - model.components * model.mode_count();
-        let modes = || (0..model.components).flat_map(|_| model.modes());
-        let amplitude = |(m, x): (Mode, &Complex32)| {
-            Complex64::new(x.re.into(), x.im.into()) * inverse_root(model, m)
-        };
-        let amplitudes = Vec::from_iter(modes().zip(&positions[first..]).map(amplitude));
+        let modes = Vec::from_iter(model.modes()).repeat(model.components);
+        let mut amplitudes = Vec::new();
+        for (&m, x) in modes.iter().zip(&positions[first..]) {
+            amplitudes.push(Complex64::new(x.re.into(), x.im.into()) * inverse_root(model, m));
+        }
         let gradient = gradient_on_cpu(model, side, &amplitudes, instructions);
         compare_forces(model, &self.chains.gradients()?[first..], &gradient)?;
+
         // The stretching energy is quartic, so by Euler's theorem it is half of Re Σ φ* ∂H/∂φ*.
-        let energy = |((m, phi), force): ((Mode, &Complex64), &Complex64)| {
-            model.bare_stiffness(m) * phi.norm_sqr() + 0.5 * (phi.conj() * force).re
-        };
-        let expected = modes().zip(&amplitudes).zip(&gradient).map(energy).sum();
+        let mut expected = 0.0;
+        for (index, phi) in amplitudes.iter().enumerate() {
+            let stretching = 0.5 * (phi.conj() * gradient[index]).re;
+            expected += model.bare_stiffness(modes[index]) * phi.norm_sqr() + stretching;
+        }
         let found = self.chains.outcomes().last().expect("there is a chain").potential_energy;
         compare_energies(found, expected, SINGLE_TOLERANCE)
     }
@@ -106,7 +109,7 @@ impl GpuMotion {
         self.has_started
     }
 
-    /// At these `positions`, by replica, chain, component and mode.
+    /// Starts the chains at these `positions`, which go by replica, chain, component and mode.
     pub fn start(&mut self, positions: &[Complex32]) -> GpuResult<()> {
         self.has_started = true;
         self.chains.set_positions(positions)
@@ -116,14 +119,17 @@ impl GpuMotion {
         self.chains.positions()
     }
 
-    /// A trajectory of every replica. It is undone in those in which a chain blows up.
+    /// Runs a trajectory of every replica, and undoes it wherever a chain blows up.
     pub fn attempt(
         &mut self,
-        steps: Steps,
+        trajectory: Trajectory,
         stage: Stage,
         rng: &mut Rng,
     ) -> GpuResult<Vec<Outcome>> {
-        self.chains.trajectory(&steps.kicks(), 0.5 * steps.duration, rng.random())?;
+        let moves = Vec::from_iter(trajectory.moves());
+        let kicks = Vec::from_iter(moves.iter().map(|one_move| one_move.kick));
+        // All rotations last as long as the first.
+        self.chains.trajectory(&kicks, moves[0].rotation, rng.random())?;
         let (replicas, _) = self.chains.outcomes().as_chunks::<CHAINS>();
         let errors = Vec::from_iter(
             replicas.iter().map(|own| if_tolerable(own.map(|chain| chain.energy_error))),
@@ -131,18 +137,22 @@ impl GpuMotion {
         if errors.contains(&None) {
             self.chains.go_back(&Vec::from_iter(errors.iter().map(Option::is_none)))?;
         }
-        let mut samples =
-            if stage == Stage::Tuning { Vec::new() } else { self.measure()? }.into_iter();
+        let samples = if stage == Stage::Tuning { Vec::new() } else { self.measure()? };
+        let mut samples = samples.into_iter();
         let (replicas, _) = self.chains.outcomes().as_chunks::<CHAINS>();
-        let outcome = |(energy_errors, own): (_, &[membrane::CoupledOutcome; CHAINS])| {
-            let squared_gap = own.iter().map(|chain| chain.squared_gap).fold(0.0, f64::max);
-            let separation = (squared_gap / self.low_amplitudes).sqrt();
-            Outcome { energy_errors, samples: samples.next().unwrap_or_default(), separation }
-        };
-        Ok(errors.into_iter().zip(replicas).map(outcome).collect())
+        let mut outcomes = Vec::new();
+        for (energy_errors, chains) in errors.into_iter().zip(replicas) {
+            let squared_gap = chains.iter().map(|chain| chain.squared_gap).fold(0.0, f64::max);
+            outcomes.push(Outcome {
+                energy_errors,
+                samples: samples.next().unwrap_or_default(),
+                separation: (squared_gap / self.low_amplitudes).sqrt(),
+            });
+        }
+        Ok(outcomes)
     }
 
-    /// The samples of each replica, where its chains are.
+    /// Returns the samples of each replica's chains at their present positions.
     pub fn measure(&self) -> GpuResult<Vec<[Vec<Sample>; CHAINS]>> {
         let numbers = self.chains.measure()?;
         let count = numbers.len() / self.chains.outcomes().len();
@@ -152,5 +162,16 @@ impl GpuMotion {
             })
         };
         Ok(numbers.chunks(CHAINS * count).map(of_replica).collect())
+    }
+}
+
+/// Returns the mass of a mode in one chain. A mode that a lowered cutoff has lost gets no amplitude.
+fn stiffness(model: Model, m: Mode) -> membrane::Stiffness {
+    if !model.contains(m) {
+        return membrane::Stiffness { inverse_root: 0.0, excess: 0.0 };
+    }
+    membrane::Stiffness {
+        inverse_root: inverse_root(model, m) as f32,
+        excess: excess(model, m) as f32,
     }
 }

@@ -1,12 +1,13 @@
+use super::scheme::{CHAINS, LARGEST_STEP, USUAL_LENGTH, grid_side, tolerated_energy_error};
 use super::*;
-use crate::energy::System;
+use crate::energy::{Model, System, measured_high_bands};
 use crate::results::Membrane;
 use crate::sampling::{HeightRecord, low_classes};
 use crate::testing::{soft_task, taut, with_derivatives};
 use crate::{Key, Record, Task};
 use engine::mc::{Simulation, Update, diagnose, task_warnings};
 use engine::testing::simulate;
-use fourier::Mode;
+use fourier::{InstructionSet, Mode};
 use stats::testing::assert_agree;
 use stats::{Estimate, standard_deviation};
 
@@ -110,7 +111,7 @@ fn shift_by_halving_the_step(task: Task) -> Estimate {
         let task = Task { key: Key { walker, ..task.key }, ..task };
         let [tuned, halved] = [1, 2].map(|parts| {
             mean_slope(&altered(task, |chains| {
-                chains.step = LENGTHS[0] / f64::from(parts * steps(chains.step).count)
+                chains.step = USUAL_LENGTH / f64::from(parts * chains.trajectory().steps)
             }))
         });
         tuned - halved
@@ -231,8 +232,11 @@ fn a_high_band_has_the_harmonic_derivatives_at_weak_coupling_and_continues_the_l
     let (model, harmonic) = of_first_high_band(1e-9, 20);
     let band = measured_high_bands(model.cutoff)[0];
     // ln G of a band is that of a weighted mean, and G |m|⁴ is not constant here.
-    let green = |m: Mode| m.norm_squared().powf(-0.4) * m.bending() / model.bare_stiffness(m);
-    let slope = |m: Mode| 8.0 / (model.radius.powi(4) / m.bending() - 1.0);
+    let green = |m: Mode| {
+        model.lattice().norm_squared(m).powf(-0.4) * model.lattice().norm_fourth(m)
+            / model.bare_stiffness(m)
+    };
+    let slope = |m: Mode| 8.0 / (model.radius.powi(4) / model.lattice().norm_fourth(m) - 1.0);
     let exact = band.mean_of(|m| green(m) * slope(m)) / band.mean_of(green);
     for (found, exact) in harmonic.into_iter().zip([exact, 0.0, 0.0, 0.0]) {
         assert!((found.value - exact).abs() < 2e-4, "{found} against {exact}");

@@ -1,10 +1,11 @@
-//! Replicas that take turns in one [`Configuration`].
+//! Replicas on the CPU. They take turns in one [`Configuration`], so that they share its tables.
+//!
+//! This lets a task that began on a GPU go on without one.
 
-use crate::Parameters;
 use crate::energy::SavedField;
-use crate::sampling::Coupled;
+use crate::parameters::Parameters;
 use crate::sampling::action::Configuration;
-use crate::sampling::coupled::{Motion, ParkedChains};
+use crate::sampling::coupled::{Coupled, Motion, ParkedChains};
 use crate::sampling::heights::Heights;
 use engine::mc::{Action, EnergyChange, PhaseSpace, Replicas, ReplicasToMake, Rng, Trajectory};
 use gpu::GpuResult;
@@ -17,8 +18,14 @@ pub struct OnCpu {
     present: Vec<Replica>,
     /// Where the latest trajectories have ended.
     proposed: Vec<Replica>,
-    /// From the first coupled trajectory on: the tables, and each replica's chains.
-    coupled: Option<(Motion, Vec<ParkedChains>)>,
+    /// It is made for the first coupled trajectory.
+    coupled: Option<CoupledReplicas>,
+}
+
+/// The coupled chains of each replica, and the one motion in which they take turns.
+struct CoupledReplicas {
+    motion: Motion,
+    parked: Vec<ParkedChains>,
 }
 
 #[derive(Clone)]
@@ -41,12 +48,12 @@ impl OnCpu {
         let mut action = Configuration::new(parameters, &SavedField::default(), from.instructions);
         let mut phase_space = PhaseSpace::new(parameters, &mut action, from.instructions);
         phase_space.set_masses(&action, from.root_masses);
-        let replica = |amplitudes| {
+        let mut present = Vec::new();
+        for amplitudes in from.amplitudes.chunks(phase_space.amplitude_count()) {
             action.set_amplitudes(amplitudes);
             action.refresh();
-            Replica::of(&action)
-        };
-        let present = from.amplitudes.chunks(phase_space.amplitude_count()).map(replica).collect();
+            present.push(Replica::of(&action));
+        }
         let root_masses = from.root_masses.to_vec();
         Self { action, phase_space, root_masses, present, proposed: Vec::new(), coupled: None }
     }
@@ -70,8 +77,9 @@ impl Replicas<Heights, Coupled> for OnCpu {
         for replica in &self.present {
             action.set_amplitudes(&replica.amplitudes);
             phase_space.start(action, &self.root_masses, rng);
-            changes
-                .push(phase_space.follow(action, trajectory, replica.interaction_energy, false).0);
+            let (change, _) =
+                phase_space.follow(action, trajectory, replica.interaction_energy, false);
+            changes.push(change);
             self.proposed.push(Replica::of(action));
         }
         Ok(changes)
@@ -121,13 +129,14 @@ impl Replicas<Heights, Coupled> for OnCpu {
             let mut motion = chains.motion(model, self.action.instructions);
             let of_replicas = positions.chunks(positions.len() / self.present.len());
             let parked = of_replicas.map(|positions| motion.parked_at(positions)).collect();
-            self.coupled = Some((motion, parked));
+            self.coupled = Some(CoupledReplicas { motion, parked });
         }
-        let (motion, parked) = self.coupled.as_mut().expect("they have just been made");
+        let CoupledReplicas { motion, parked } =
+            self.coupled.as_mut().expect("they have just been made");
         let mut outcomes = Vec::new();
         for own in parked {
             motion.exchange(own);
-            outcomes.push(motion.attempt(chains.steps(), stage, rng));
+            outcomes.push(motion.attempt(chains.trajectory(), stage, rng));
             motion.exchange(own);
         }
         chains.count(&outcomes, model, stage);
@@ -135,8 +144,9 @@ impl Replicas<Heights, Coupled> for OnCpu {
     }
 
     fn save(&self, auxiliary: &mut Coupled) -> GpuResult<Vec<Complex64>> {
-        if let (Some(chains), Some((motion, parked))) = (&mut auxiliary.chains, &self.coupled) {
-            chains.keep_positions(parked.iter().flat_map(|own| motion.positions_of(own)).collect());
+        if let (Some(chains), Some(coupled)) = (&mut auxiliary.chains, &self.coupled) {
+            let positions = coupled.parked.iter().flat_map(|own| coupled.motion.positions_of(own));
+            chains.keep_positions(positions.collect());
         }
         Ok(self.amplitudes())
     }

@@ -1,17 +1,20 @@
-//! Replicas on a GPU: the model's tables for it, and its numbers for the task's sums.
+//! Replicas on a GPU.
+//!
+//! The kernels are those of the `gpu` crate. This module gives them the model's tables, checks the
+//! device against the CPU, and turns the device's sums into the observations that the CPU would make.
 
-use crate::Parameters;
 use crate::energy::{
-    ControlVariates, Model, Sample, SavedField, UniformStrain, add_tables_for_gpu,
+    ControlVariates, Controlled, Model, Sample, SavedField, UniformStrain, add_tables_for_gpu,
 };
+use crate::parameters::Parameters;
 use crate::sampling::action::Configuration;
-use crate::sampling::coupled::GpuMotion;
+use crate::sampling::coupled::{Coupled, GpuMotion};
 use crate::sampling::device_check::{
     DOUBLE_TOLERANCE, compare_energies, compare_forces, gradient_on_cpu,
 };
 use crate::sampling::heights::Heights;
+use crate::sampling::low_modes::low_classes;
 use crate::sampling::observation::{Observation, axial_waves, mirrored_modes};
-use crate::sampling::{Coupled, low_classes};
 use engine::mc::{Action, EnergyChange, Replicas, ReplicasToMake, Rng, Trajectory};
 use fourier::{Layout, Mode};
 use gpu::{GpuResult, Queue, membrane};
@@ -22,8 +25,11 @@ use std::f64::consts::TAU;
 /// The sides of the exact chain's grids on a GPU.
 #[derive(Clone, Copy)]
 pub struct GpuGrids {
+    /// This grid may alias, as that of the forces on the CPU does.
     pub for_kicks: usize,
+    /// The control variates are exact on this grid.
     pub for_measuring: usize,
+    /// This grid has no aliasing, and is in double precision.
     pub for_energy: usize,
 }
 
@@ -42,8 +48,10 @@ impl GpuGrids {
 
 pub struct OnGpu {
     model: Model,
+    /// The classes of the low modes.
     classes: Vec<Mode>,
-    has_equal_axes: bool,
+    /// The modes whose G is measured by direction, each with its reflection.
+    mirrored: Vec<[Mode; 2]>,
     pub(super) exact: membrane::ExactChains,
     pub(super) coupled: Option<GpuMotion>,
 }
@@ -65,6 +73,7 @@ impl OnGpu {
         let (classes, grids) = (low_classes(model), GpuGrids::of(model));
         let mut variates = membrane::VariateTables::default();
         add_tables_for_gpu(&mut variates, &shape, model, (&classes, &[]), None, from.instructions);
+        let mirrored = if has_equal_axes { Vec::new() } else { mirrored_modes(model).collect() };
         let tables = membrane::ExactTables {
             strain_energy: &|_, big| model.strain_energy(big),
             force_side: grids.for_kicks,
@@ -72,14 +81,11 @@ impl OnGpu {
             energy_side: grids.for_energy,
             stress_response: model.clamping.map(|clamping| clamping.stress_response(model.tension)),
             variates,
-            amplitude_sets: mirrored_modes(model)
-                .filter(|_| !has_equal_axes)
-                .map(Vec::from)
-                .collect(),
+            amplitude_sets: mirrored.iter().map(Vec::from).collect(),
             strain_sets: axial_waves(model).map(Vec::from).collect(),
         };
         let exact = membrane::ExactChains::new(queue, shape.clone(), tables)?;
-        let mut replicas = Self { model, classes, has_equal_axes, exact, coupled: None };
+        let mut replicas = Self { model, classes, mirrored, exact, coupled: None };
         replicas.set_masses(from.root_masses)?;
         replicas.exact.set_amplitudes(&from.amplitudes)?;
         replicas.check(parameters, &from)?;
@@ -91,7 +97,8 @@ impl OnGpu {
         Ok(replicas)
     }
 
-    /// The last replica lies furthest into every array.
+    /// Repeats a force and an energy on the CPU. It takes the last replica, which lies furthest into
+    /// every array.
     fn check(&self, parameters: &Parameters, from: &ReplicasToMake<Coupled>) -> GpuResult<()> {
         let first = from.amplitudes.len() - self.model.components * self.model.mode_count();
         let (amplitudes, side) = (&from.amplitudes[first..], GpuGrids::of(self.model).for_kicks);
@@ -109,38 +116,48 @@ impl OnGpu {
         energies.bare + energies.stretching + uniform.map_or(0.0, |uniform| uniform.energy())
     }
 
-    /// One for each replica.
+    /// Measures every replica.
     pub(super) fn observations(&self) -> GpuResult<Vec<Observation>> {
-        fn part<T>(all: &[T], replica: usize, replicas: usize) -> &[T] {
-            &all[replica * all.len() / replicas..(replica + 1) * all.len() / replicas]
-        }
         let (sums, replicas) = (self.exact.measure()?, self.exact.energies().len());
-        // The GPU sums over distinct pairs ±m, and on an axis a mode is its own image.
-        let images = |[m, image]: [Mode; 2]| if m == image || m == -image { 2.0 } else { 1.0 };
-        let images =
-            Vec::from_iter(mirrored_modes(self.model).filter(|_| !self.has_equal_axes).map(images));
-        // From Σ |D|² over the two axes, where Φ = 2 D/|M|².
+        let mut observations = Vec::new();
+        for (replica, energies) in self.exact.energies().iter().enumerate() {
+            let own = |all| part_of(all, replica, replicas);
+            let [x, y, _] = energies.moments;
+            observations.push(Observation {
+                samples: part_of(&sums.samples, replica, replicas)
+                    .iter()
+                    .map(Sample::from)
+                    .collect(),
+                class_squares: own(&sums.class_squares).iter().map(|&sum| sum.into()).collect(),
+                contractions: [x / TAU.powi(2), y / TAU.powi(2)],
+                screening: self.screening(own(&sums.strain_squares)),
+                mirrored_squares: self.mirrored_squares(own(&sums.amplitude_squares)),
+            });
+        }
+        Ok(observations)
+    }
+
+    /// Returns K(M)/K on the axes, from the sums of |D(M)|² over both axes, where Φ = 2 D/|M|².
+    fn screening(&self, strain_squares: &[f32]) -> Vec<f64> {
         let screening = |([big, _], &sum): ([Mode; 2], &f32)| {
             1.0 - 0.5 * self.model.strain_energy(big) * f64::from(sum)
         };
-        let observation = |(replica, energies): (usize, &membrane::Energies)| {
-            let own = |all| part(all, replica, replicas).iter();
-            Observation {
-                samples: part(&sums.samples, replica, replicas).iter().map(Sample::from).collect(),
-                class_squares: own(&sums.class_squares).map(|&sum| sum.into()).collect(),
-                contractions: [0, 1].map(|axis| energies.moments[axis] / TAU.powi(2)),
-                screening: axial_waves(self.model)
-                    .zip(own(&sums.strain_squares))
-                    .map(screening)
-                    .collect(),
-                mirrored_squares: own(&sums.amplitude_squares)
-                    .zip(&images)
-                    .map(|(&sum, images)| images * f64::from(sum))
-                    .collect(),
-            }
-        };
-        Ok(self.exact.energies().iter().enumerate().map(observation).collect())
+        axial_waves(self.model).zip(strain_squares).map(screening).collect()
     }
+
+    /// The GPU sums over distinct pairs ±m. On an axis a mode is its own image, and so must count twice.
+    fn mirrored_squares(&self, amplitude_squares: &[f32]) -> Vec<f64> {
+        let with_image = |(&[m, image], &sum): (&[Mode; 2], &f32)| {
+            if m == image || m == -image { 2.0 * f64::from(sum) } else { f64::from(sum) }
+        };
+        self.mirrored.iter().zip(amplitude_squares).map(with_image).collect()
+    }
+}
+
+/// Returns one replica's part of a list that has equally many entries for each.
+fn part_of<T>(all: &[T], replica: usize, replicas: usize) -> &[T] {
+    let length = all.len() / replicas;
+    &all[replica * length..][..length]
 }
 
 impl Replicas<Heights, Coupled> for OnGpu {
@@ -151,10 +168,7 @@ impl Replicas<Heights, Coupled> for OnGpu {
     }
 
     fn propose(&mut self, trajectory: Trajectory, rng: &mut Rng) -> GpuResult<Vec<EnergyChange>> {
-        // The first rotation follows no kick.
-        let kicks = [0.0].into_iter().chain(std::iter::repeat(trajectory.kick()));
-        let angles = trajectory.angles().chain([trajectory.last_angle()]);
-        let moves = Vec::from_iter(kicks.zip(angles).map(|(kick, angle)| [kick, angle]));
+        let moves = Vec::from_iter(trajectory.moves().map(|one| [one.kick, one.rotation]));
         let ends = self.exact.propose(&moves, rng.random())?;
         let change = |[start, end]: [membrane::Energies; 2]| EnergyChange {
             rise: self.potential_energy(end) - self.potential_energy(start),
@@ -198,11 +212,10 @@ impl Replicas<Heights, Coupled> for OnGpu {
             let amplitudes = self.exact.amplitudes()?;
             motion.start(&chains.take_positions(self.model, || amplitudes))?;
         }
-        let outcomes = motion.attempt(chains.steps(), stage, rng)?;
-        outcomes
-            .iter()
-            .flat_map(|outcome| &outcome.samples)
-            .try_for_each(|samples| check_finite(samples))?;
+        let outcomes = motion.attempt(chains.trajectory(), stage, rng)?;
+        for samples in outcomes.iter().flat_map(|outcome| &outcome.samples) {
+            check_finite(samples)?;
+        }
         chains.count(&outcomes, self.model, stage);
         Ok(true)
     }
@@ -219,13 +232,10 @@ impl Replicas<Heights, Coupled> for OnGpu {
 /// A trajectory that blew up has been rejected or undone by now, so only a fault of the device
 /// leaves a number that is not finite.
 fn check_finite(samples: &[Sample]) -> GpuResult<()> {
-    let is_finite = |sample: &Sample| {
-        let [square, screening] = [sample.square, sample.screening]
-            .map(|own| own.value + own.controls.iter().sum::<f64>());
-        (square + screening).is_finite()
-    };
-    match samples.iter().all(is_finite) {
-        true => Ok(()),
-        false => Err(gpu::GpuError::Failed("it measured a number that is not finite".into())),
+    // One such number spoils any sum that it is part of.
+    let sum = |own: Controlled| own.value + own.controls.iter().sum::<f64>();
+    if samples.iter().all(|sample| (sum(sample.square) + sum(sample.screening)).is_finite()) {
+        return Ok(());
     }
+    Err(gpu::GpuError::Failed("it measured a number that is not finite".into()))
 }

@@ -1,7 +1,7 @@
 use super::*;
-use engine::mc::Simulation;
-
 use crate::testing::{dumbbell, membrane_task, shell_task, soft_task, taut, with_derivatives};
+use engine::mc::Simulation;
+use fourier::InstructionSet;
 use strum::VariantArray;
 
 #[test]

@@ -2,6 +2,7 @@ use super::*;
 use crate::Record;
 use crate::sampling::low_classes;
 use crate::testing::{membrane_task, soft_task, taut};
+use fourier::{Lattice, Mode};
 use stats::Estimate;
 use stats::testing::assert_agree;
 use std::f64::consts::TAU;
@@ -30,7 +31,8 @@ fn without_stretching_every_mode_has_the_harmonic_variance() {
             assert_agree(*green, Estimate::new(1.0, 1e-8));
             assert!(green.error < 0.015);
         }
-        let exact: f64 = Mode::shell(0, 5).map(|m| 2.0 / m.bending()).sum();
+        let lattice = Lattice::square(5);
+        let exact: f64 = lattice.modes().map(|m| 2.0 / lattice.norm_fourth(m)).sum();
         let height = record.observed().unwrap().mean_square_height(record.tau_int).unwrap();
         assert_agree(
             height,
@@ -45,7 +47,7 @@ fn without_stretching_the_soft_cutoff_gives_its_bare_stiffness() {
         let record = run(soft_task((50, 5), 1e-9, update, 10_000));
         let classes = record.task.key.system.model().classes();
         for (m, green) in classes.zip(&record.observed().unwrap().q4_green) {
-            let exact = (1.0 - m.bending() / 625.0).powi(2);
+            let exact = (1.0 - Lattice::square(5).norm_fourth(m) / 625.0).powi(2);
             assert_agree(*green, Estimate::new(exact, 1e-8));
             assert!(green.relative_error() < 0.015);
         }
@@ -80,19 +82,21 @@ fn control_variates_leave_the_reference_low_modes_as_they_are_and_cut_their_nois
 #[test]
 fn without_stretching_a_tension_only_adds_to_each_stiffness() {
     let (sigma, s) = ([0.3, 0.05], [0.3, 0.05].map(|sigma| sigma * (20.0 / TAU).powi(2)));
-    let green =
-        |m: Mode| (m.bending() + s[0] * f64::from(m.x * m.x) + s[1] * f64::from(m.y * m.y)).recip();
+    let lattice = Lattice::square(3);
+    let green = |m: Mode| {
+        (lattice.norm_fourth(m) + s[0] * f64::from(m.x * m.x) + s[1] * f64::from(m.y * m.y)).recip()
+    };
     for &update in Update::VARIANTS {
         let record = run(taut(membrane_task((20, 3), 1e-9, update, 10_000), 2, sigma));
         let (system, found) = (record.task.key.system, record.observed().unwrap());
         assert_eq!(found.directed_green.len(), 15);
         for (m, &directed) in system.model().quadrant().zip(&found.directed_green) {
-            assert_agree(directed, Estimate::new(m.bending() * green(m), 0.0));
+            assert_agree(directed, Estimate::new(lattice.norm_fourth(m) * green(m), 0.0));
             assert!(directed.relative_error() < 0.015);
         }
         // Two components, each with one of every pair ±m.
         let sum = |term: &dyn Fn(Mode) -> f64| {
-            Estimate::new(Mode::shell(0, 3).map(term).sum(), 1e-8).scaled(2.0)
+            Estimate::new(lattice.modes().map(term).sum(), 1e-8).scaled(2.0)
         };
         let height = found.mean_square_height(record.tau_int).unwrap();
         assert_agree(height, sum(&green).scaled(2.0 * system.area_unit()));

@@ -7,8 +7,8 @@ mod chains;
 mod membranes;
 mod tracers;
 
-use super::*;
 use crate::{Record, Task};
+use engine::mc::Update;
 use engine::testing::simulate;
 use serde_json::Value;
 use stats::Estimate;

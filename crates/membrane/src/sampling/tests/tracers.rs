@@ -1,7 +1,7 @@
 use super::*;
 use crate::Record;
 use crate::testing::{dumbbell, shell_task};
-use engine::mc::{Acceptance, Estimator, FIT_POINTS, HALF_POINT};
+use engine::mc::{Acceptance, Estimator, FIT_POINTS, HALF_POINT, Simulate};
 use rg::testing::small_coupling_slope;
 use stats::Estimate;
 use stats::testing::assert_agree;

@@ -4,7 +4,7 @@ use super::*;
 use crate::Parameters;
 use crate::energy::{ControlVariates, Model, Sample, SavedField, UniformStrain, plain};
 use crate::sampling::action::Configuration;
-use crate::sampling::coupled::{CoupledChains, GpuMotion, Stage, Steps, first_positions};
+use crate::sampling::coupled::{CoupledChains, GpuMotion, Stage, first_positions, trajectory_of};
 use crate::sampling::device_check::{compare_energies, compare_forces, gradient_on_cpu};
 use crate::sampling::observation::Observation;
 use crate::sampling::replicas::{OnCpu, OnGpu};
@@ -242,7 +242,7 @@ fn gpu_coupled_chains_stay_together_and_err_in_energy_as_the_square_of_the_step(
     let model = coupled_membrane(1).key.model();
     let error = |count: u32| {
         let mut motion = coupled_motion(model, &thermal_amplitudes(model, REPLICAS), REPLICAS);
-        let steps = Steps { count, duration: f64::from(count).recip() };
+        let steps = trajectory_of(count, f64::from(count).recip());
         let outcomes = motion.attempt(steps, Stage::Tuning, &mut rng(1)).unwrap();
         // δ is 0.001 here.
         assert!(outcomes.iter().all(|outcome| (1e-5..0.01).contains(&outcome.separation)));
@@ -258,8 +258,7 @@ fn gpu_replica_that_blows_up_goes_back_and_spoils_no_other() {
     let mut amplitudes = thermal_amplitudes(model, 2);
     let run = |amplitudes: &[Complex64]| {
         let mut motion = coupled_motion(model, amplitudes, 2);
-        let outcomes =
-            motion.attempt(Steps { count: 4, duration: 0.3 }, Stage::Measuring, &mut rng(1));
+        let outcomes = motion.attempt(trajectory_of(4, 0.3), Stage::Measuring, &mut rng(1));
         (outcomes.unwrap(), motion.positions().unwrap())
     };
     let (sound, sound_positions) = run(&amplitudes);
