@@ -117,7 +117,7 @@ repair_cluster
 ./launch "$FMCRG" run large.toml -o large >large.log 2>&1 &
 job=$!
 is_at_work() { { processes_on 2 && processes_on 3; } | xargs -r ps -o rss= -p | awk '$1 > 500000 { found = 1 } END { exit !found }'; }
-await "the first rank" grep -q "tasks in large" large.log
+await "the first rank" grep -qs "tasks in large" large.log
 await "a large task on another node" is_at_work
 "$FMCRG" stop large >stop.log
 ends_with 75

@@ -4,7 +4,7 @@ use crate::support::{
     Job, RUN, Scratch, assert_says, endless_study, is_gone, mixed_study, signal, wait_until,
 };
 use rustix::process::Signal;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 
 const IMPATIENT: &str = "--silence-limit 2s";
 const ENDLESS: u64 = 1 << 30;
@@ -71,12 +71,11 @@ fn workers_do_not_outlive_a_silent_rank_0() {
 #[test]
 fn a_rank_that_never_starts_holds_up_no_stop() {
     let scratch = Scratch::new(&endless_study());
-    let words = format!("run study.toml -o out --walltime 0.2s {IMPATIENT} : -n 1 sleep 200");
-    let start = Instant::now();
+    // Without the stop, rank 0 would wait for 20 times the silence limit, and this test would time out.
+    let words = format!("{RUN} --walltime 0.2s --silence-limit 1d : -n 1 sleep 1d");
     let (status, log) = Job::start(&mut scratch.command(1, &words)).end();
     assert_says(&log, "stayed silent as MPI started");
-    // With no stop, rank 0 would wait for 20 times the silence limit. The launcher picks the status.
-    assert!(start.elapsed() < Duration::from_secs(40), "{log}");
+    // The launcher picks the status.
     assert_ne!(status, Some(0), "{log}");
 }
 

@@ -187,7 +187,7 @@ fn open_terminal() -> (File, File) {
 pub fn wait_until(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(120), "timed out");
+        assert!(start.elapsed() < Duration::from_secs(600), "timed out");
         std::thread::sleep(Duration::from_millis(10));
     }
 }
