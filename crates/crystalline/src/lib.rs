@@ -1,6 +1,6 @@
 //! The critical exponents η and ω of crystalline membranes, found in four ways.
 //!
-//! | Module | Its way |
+//! | Module | Method |
 //! | --- | --- |
 //! | `exponents` | A joint fit to free membranes with a soft cutoff. It gives the η to quote. |
 //! | `shells` | The momentum-shell renormalization group of Tröster (2015). |
@@ -8,7 +8,27 @@
 //! | `finite_size` | The growth of the mean square height with the size. |
 //!
 //! Each has its fit and its text, and the first two also plan their own tasks. The energy and the
-//! samplers are those of the crate `membrane`.
+//! samplers are those of the crate `membrane`. The program reaches all of this through the model
+//! [`Crystalline`].
+//!
+//! # Example
+//!
+//! An `[[exponents]]` table names only the error that it wants. With no results yet, the planner
+//! answers with a first round of coupled chains, in two families of four cutoffs each.
+//!
+//! ```
+//! use crystalline::Crystalline;
+//! use engine::planner::decide;
+//! use engine::testing::{Run, request};
+//!
+//! let wanted = request::<Crystalline>("[[exponents]]\ntarget = { eta = 0.005 }");
+//! let first_round = decide(&wanted, &Run::default().results()).tasks;
+//!
+//! let mut cutoffs: Vec<u32> = first_round.iter().map(|task| task.key.system.cutoff).collect();
+//! cutoffs.sort();
+//! assert_eq!(cutoffs, [12, 12, 16, 16, 24, 24, 32, 32]);
+//! assert!(first_round.iter().all(|task| task.key.derivatives));
+//! ```
 
 mod exponents;
 mod finite_size;
@@ -36,6 +56,7 @@ use membrane::long_run::MEASURED_ETA;
 use messages::Warning;
 use std::path::PathBuf;
 
+/// A table of the input that leaves its tasks to the planner.
 type Request = engine::planner::Request<Subject>;
 
 /// The model of `[[shell]]`, `[[membrane]]` and `[[exponents]]` tables.
@@ -70,6 +91,7 @@ impl Model for Crystalline {
 
     fn analyze(records: &[&Record], options: &Options, analysis: &mut Analysis) -> Report {
         let report = Report::new(records, analysis.estimator, options, &mut analysis.warnings);
+        // Sheets are analysed later, and their stress-strain curves take this η.
         if let Some(eta) = report.eta() {
             analysis.findings.insert(MEASURED_ETA, eta);
         }

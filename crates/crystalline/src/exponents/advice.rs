@@ -1,57 +1,69 @@
 //! What to add to a study whose data are too few, in the words of the input file.
 
-use super::bands::Soft;
+use super::data::SoftMembrane;
 use membrane::energy::{CUTOFFS, SIZES};
-use messages::rounded;
+use messages::{Warning, rounded, warning};
 use rg::distinct;
 
-/// Values of d u on either side of the one with the smallest corrections.
-const GOOD_COUPLINGS: [f64; 2] = [0.15, 0.4];
+/// The corrections to scaling are smallest between these two values of d u.
+const GOOD_WEAK_COUPLING: f64 = 0.15;
+const GOOD_STRONG_COUPLING: f64 = 0.4;
 
-pub fn first_membranes(components: u32) -> String {
-    let more =
-        if components > 1 { format!(" and components = {components}") } else { String::new() };
-    format!("add [[exponents]] with target = {{ eta = 0.005 }}{more}")
-}
-
-/// Larger cutoffs for the family that has the fewest.
-pub fn more_cutoffs(families: &[Vec<Soft>]) -> String {
-    let count = |family: &[Soft]| distinct(family.iter().map(|member| member.cutoff)).len();
-    let Some(family) = families.iter().min_by_key(|family| count(family)) else {
-        return first_membranes(1);
-    };
-    let largest = &family[family.len() - 1];
-    let factors = if count(family) == 1 { &[2, 4][..] } else { &[2] };
-    let times = |length: u32| factors.iter().map(|factor| factor * length).collect::<Vec<_>>();
-    let is_possible = times(largest.cutoff).iter().all(|cutoff| CUTOFFS.contains(cutoff))
-        && times(largest.size).iter().all(|size| SIZES.contains(size));
-    if !is_possible {
-        return format!(
-            "add cutoffs below {} at K = {}, or raise `sweeps`",
-            largest.cutoff, largest.young_modulus
-        );
-    }
-    format!(
-        "add cutoff = {:?} with size = {:?} at K = {}, to the same [[membrane]]",
-        times(largest.cutoff),
-        times(largest.size),
-        largest.young_modulus
+/// The warning of a fit that has too few membranes. It needs a cutoff of `needed_cutoff` or more.
+pub fn too_few_cutoffs(needed_cutoff: u32, advice: &str) -> Warning {
+    warning!(
+        "few-cutoffs",
+        "no η, since the data determine no fit: it takes three or more cutoffs with one K and \
+         cutoff/size, the largest {needed_cutoff} or more; {advice}"
     )
 }
 
-/// A second coupling for the membranes of this family.
-pub fn another_coupling(family: &[Soft]) -> String {
-    let [weaker, stronger] = GOOD_COUPLINGS;
-    let present = family[0].screening_coupling();
-    let wanted = if present * present > weaker * stronger { weaker } else { stronger };
-    format!("add a second coupling, such as {}", young_modulus_for(wanted, family[0]))
+/// Advises a study that has no membranes for the joint fit at all.
+pub fn first_membranes(components: u32) -> String {
+    let advice = "add [[exponents]] with target = { eta = 0.005 }";
+    if components > 1 { format!("{advice} and components = {components}") } else { advice.into() }
 }
 
-pub fn stronger_coupling(member: Soft) -> String {
-    format!("try {}", young_modulus_for(GOOD_COUPLINGS[0], member))
+/// Suggests larger cutoffs for the family that has the fewest.
+pub fn more_cutoffs(families: &[Vec<SoftMembrane>]) -> String {
+    let Some(family) = families.iter().min_by_key(|family| cutoff_count(family)) else {
+        return first_membranes(1);
+    };
+    let SoftMembrane { size, cutoff, young_modulus, .. } = family[family.len() - 1];
+    // A fit takes three cutoffs, so a single one needs two more.
+    let factors: &[u32] = if cutoff_count(family) == 1 { &[2, 4] } else { &[2] };
+    let cutoffs: Vec<u32> = factors.iter().map(|factor| factor * cutoff).collect();
+    let sizes: Vec<u32> = factors.iter().map(|factor| factor * size).collect();
+    let are_allowed = cutoffs.iter().all(|cutoff| CUTOFFS.contains(cutoff))
+        && sizes.iter().all(|size| SIZES.contains(size));
+    if !are_allowed {
+        return format!("add cutoffs below {cutoff} at K = {young_modulus}, or raise `sweeps`");
+    }
+    format!(
+        "add cutoff = {cutoffs:?} with size = {sizes:?} at K = {young_modulus}, \
+         to the same [[membrane]]"
+    )
 }
 
-fn young_modulus_for(coupling: f64, like: Soft) -> String {
-    let exact = like.young_modulus * coupling / like.screening_coupling();
-    format!("K = {} at size/cutoff = {}/{}", rounded(exact, 2), like.size, like.cutoff)
+/// Suggests a second family, at whichever good coupling is further from that of the `only` one.
+pub fn another_coupling(only: &[SoftMembrane]) -> String {
+    let present = only[0].screening_coupling();
+    let is_strong = present * present > GOOD_WEAK_COUPLING * GOOD_STRONG_COUPLING;
+    let wanted = if is_strong { GOOD_WEAK_COUPLING } else { GOOD_STRONG_COUPLING };
+    format!("add a second coupling, such as {}", young_modulus_for(wanted, only[0]))
+}
+
+/// Suggests a K for a `membrane` that is too nearly harmonic.
+pub fn stronger_coupling(membrane: SoftMembrane) -> String {
+    format!("try {}", young_modulus_for(GOOD_WEAK_COUPLING, membrane))
+}
+
+/// Names the K that would give a `membrane` the `wanted` d u.
+fn young_modulus_for(wanted: f64, membrane: SoftMembrane) -> String {
+    let exact = membrane.young_modulus * wanted / membrane.screening_coupling();
+    format!("K = {} at size/cutoff = {}/{}", rounded(exact, 2), membrane.size, membrane.cutoff)
+}
+
+fn cutoff_count(family: &[SoftMembrane]) -> usize {
+    distinct(family.iter().map(|membrane| membrane.cutoff)).len()
 }

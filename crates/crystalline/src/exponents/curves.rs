@@ -1,67 +1,64 @@
-//! The effective exponents that one fit predicts, to draw through the measured ones.
+//! The effective exponents that one fit predicts, for a figure to draw through the measured ones.
 
-use super::bands::{BANDS, Observable};
+use super::data::{BANDS, Observable};
 use rg::curve_grid;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-/// Stands for x = 0, where the cutoff is infinite.
+/// This x stands for 0, where the cutoff would be infinite.
 const VANISHING_X: f64 = 1e-30;
 
-/// One band of one family, from x = 0 to the largest x that was fitted.
+/// The fitted effective η of one band of one family, from x = 0 to the largest x that was fitted.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Curve {
+    /// The coupling u of the family.
     pub coupling: f64,
-    /// `green` or `screening`.
+    /// This is `green` or `screening`.
     pub observable: &'static str,
-    /// Its index in `bands`.
+    /// The index of the band in the report's `bands`.
     pub band: usize,
     pub x: Vec<f64>,
     pub eta: Vec<f64>,
 }
 
-/// Of one family. `cutoffs` gives those at which a band was fitted, in rising order, and `eta` its
-/// effective exponent at any cutoff. A band with a single cutoff has no curve: its box terms would be
-/// arbitrary. The exponent belongs to `span` times its cutoff.
-pub fn of_family(
-    coupling: f64,
-    span: f64,
-    cutoffs: impl Fn(Observable, usize) -> Vec<f64>,
-    eta: impl Fn(Observable, usize, f64) -> f64,
-) -> Vec<Curve> {
-    let curve = |observable: Observable, band: usize| {
-        let &[smallest, _, ..] = cutoffs(observable, band).as_slice() else { return None };
-        let x_times_cutoff = BANDS[band].moment(1.0) / span;
-        let x = curve_grid(0.0, x_times_cutoff / smallest);
-        let at = |x: &f64| eta(observable, band, x_times_cutoff / x.max(VANISHING_X));
-        let observable = match observable {
-            Observable::Green => "green",
-            Observable::Screening => "screening",
-        };
-        Some(Curve { coupling, observable, band, eta: x.iter().map(at).collect(), x })
-    };
-    let bands = |observable| (0..BANDS.len()).filter_map(move |band| curve(observable, band));
-    Observable::BOTH.into_iter().flat_map(bands).collect()
-}
+/// One family, as a fit describes it.
+pub trait FittedFamily {
+    /// An effective exponent is drawn at this many times its cutoff. That is 1 for a derivative,
+    /// and the geometric mean of the two ends for a difference.
+    const MIDDLE_OVER_CUTOFF: f64;
 
-#[cfg(test)]
-impl Curve {
-    /// How far the measured exponents of these `curves` lie from them, in their errors.
-    pub fn pulls(curves: &[Self], effective: &[super::Effective]) -> Vec<f64> {
-        let pull = |curve: &Self, point: &super::Effective| {
-            let cutoff = f64::from(point.smaller_cutoff * point.larger_cutoff).sqrt();
-            let is_of_band = (point.x * cutoff - BANDS[curve.band].moment(1.0)).abs() < 1e-9;
-            let is_alike = point.coupling == curve.coupling
-                && is_of_band
-                && [1, 2].map(|b| b * point.smaller_cutoff).contains(&point.larger_cutoff);
-            let above = curve.x.iter().position(|&x| x >= point.x - 1e-12).filter(|_| is_alike)?;
-            let share = (curve.x[above] - point.x) / curve.x[1];
-            let fitted = curve.eta[above] + share * (curve.eta[above - 1] - curve.eta[above]);
-            let measured =
-                if curve.observable == "green" { point.green_eta } else { point.screening_eta? };
-            Some((measured.value - fitted) / measured.error)
-        };
-        let of_curve = |curve| effective.iter().filter_map(move |point| pull(curve, point));
-        curves.iter().flat_map(of_curve).collect()
+    fn coupling(&self) -> f64;
+
+    /// Lists the cutoffs at which a band was fitted, in rising order.
+    fn fitted_cutoffs(&self, observable: Observable, band: usize) -> Vec<f64>;
+
+    /// The effective η that the fit predicts for a band, at any `cutoff`.
+    fn effective_eta(&self, observable: Observable, band: usize, cutoff: f64) -> f64;
+
+    /// Draws the curve of each band of each observable.
+    fn curves(&self) -> Vec<Curve> {
+        let mut curves = Vec::new();
+        for observable in Observable::BOTH {
+            for (band, modes) in BANDS.iter().enumerate() {
+                let cutoffs = self.fitted_cutoffs(observable, band);
+                // A single cutoff leaves the box terms of a band arbitrary, and its curve too.
+                if cutoffs.len() < 2 {
+                    continue;
+                }
+                let x_times_cutoff = modes.moment(1.0) / Self::MIDDLE_OVER_CUTOFF;
+                let x = curve_grid(0.0, x_times_cutoff / cutoffs[0]);
+                let eta_at = |x: &f64| {
+                    self.effective_eta(observable, band, x_times_cutoff / x.max(VANISHING_X))
+                };
+                curves.push(Curve {
+                    coupling: self.coupling(),
+                    observable: observable.name(),
+                    band,
+                    eta: x.iter().map(eta_at).collect(),
+                    x,
+                });
+            }
+        }
+        curves
     }
 }

@@ -1,48 +1,96 @@
-//! The η to quote: one fit of G and K(M) over all free membranes with the soft cutoff. It takes their
-//! derivatives where coupled chains have measured those, and else the differences between them.
+//! The joint fit, which gives the η to quote.
+//!
+//! Membranes with the same coupling u = g/l² form a *family*. Within a family, and at a fixed wave
+//! number, the two observables go as
+//!
+//! ```text
+//! G(m) ∝ l^(−η)          K(M)/K ∝ l^(2η − 2)
+//! ```
+//!
+//! apart from corrections to scaling, which are powers of x = |m|/l. The joint fit takes both, from
+//! all families and cutoffs at once. It has two forms:
+//!
+//! - [`derivatives`] fits the slopes that coupled chains measure. It is quoted if it gives an η.
+//! - [`differences`] fits ln G and ln K(M) themselves, and so compares independent membranes.
+//!
+//! Both take their numbers from [`data`], and must pass the same [`checks`]. The module
+//! [`planning`] chooses the membranes of an `[[exponents]]` table, and [`text`] prints the result.
+//! The section "The joint fit" of `docs/method.md` explains the method to users.
 
 mod advice;
-mod bands;
-mod budget;
 mod checks;
 mod curves;
 mod data;
 mod derivatives;
+mod differences;
 mod effective;
-mod fit;
-mod json_report;
-mod omega;
 pub mod planning;
 #[cfg(test)]
-mod tests;
+mod testing;
 pub mod text;
 
-pub use advice::first_membranes as advice_on_first_membranes;
-pub use budget::estimates_from_derivatives;
-pub use data::Averages;
-pub use derivatives::{LARGEST_OMEGA_ERROR, conservative_error, determines_omega};
-pub use json_report::read_averages;
-pub use omega::Interval;
+pub use data::{Averages, read_averages};
+pub use derivatives::COUPLED_BIAS;
 
-use bands::{BANDS, Band, BandAverages, Soft};
-use checks::{Check, Checker, Repeatable, Shortfall, Variant};
+use checks::Check;
 use curves::Curve;
-use data::{Member, strong_and_weak_families, without_biased_grids};
-use derivatives::{DerivativeAverages, DerivativeFit};
-use effective::Effective;
+use data::{BANDS, BandAverages, DerivativeAverages, families_to_fit, without_biased_grids};
+use effective::EffectiveEta;
 use engine::report::Noises;
-use fit::{Choice, JointFit};
-use membrane::energy::high_bands;
-use messages::{Warning, warning};
+use membrane::energy::{Band, high_bands};
+use messages::Warning;
 use rg::TotalEstimate;
 use schemars::JsonSchema;
 use serde::Serialize;
 use stats::{Estimate, Goodness};
 
-/// What the step, the grid and the spacing of coupled chains may move an effective exponent by.
-pub const COUPLED_BIAS: f64 = 0.0003;
+/// The joint fit of all membranes with one number of components, as the report has it.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+pub struct Exponents {
+    /// The number d of the components of the height.
+    pub components: u32,
+    pub method: Method,
+    pub eta: Option<TotalEstimate>,
+    /// This says what the error of `eta` takes for granted.
+    pub assumption: &'static str,
+    /// The exponent of the slowest correction to scaling, if the data determine it.
+    pub omega: Option<TotalEstimate>,
+    pub omega_interval: Interval,
+    /// The ratio ρ of the slow correction in ln K(M) to that in ln G.
+    pub amplitude_ratio: Option<TotalEstimate>,
+    /// This is true if `eta` rests on the ω and ρ of the long run.
+    pub borrows_omega: bool,
+    /// The goodness of the widest window of derivatives that counts, or of the best fit of
+    /// differences.
+    pub goodness: Option<Goodness>,
+    /// Where the fit of derivatives is quoted, this is the η of the other fit. That one takes the
+    /// exact chains, so the two share no noise.
+    pub eta_from_differences: Option<TotalEstimate>,
+    /// This is true if a check failed, if ω is too low for the `assumption`, or if one of the
+    /// membranes is distrusted.
+    pub distrusted: bool,
+    /// This is true if a figure of the `effective` exponents shows more than noise.
+    pub informative: bool,
+    pub checks: Vec<Check>,
+    /// The coupling u of each family in the fit.
+    pub couplings: Vec<f64>,
+    pub windows: Vec<WindowRow>,
+    pub fits: Vec<FitRow>,
+    pub effective: Vec<EffectiveEta>,
+    /// The curves of the fit that has the `goodness`.
+    pub fitted_curve: Vec<Curve>,
+    pub bands: [Band; BANDS.len()],
+    /// The bands above |m| = 8 that any membrane has measured.
+    pub high_bands: Vec<Band>,
+    /// These averages and the next are enough to redo all of the above.
+    pub band_averages: Vec<BandAverages>,
+    pub derivative_averages: Vec<DerivativeAverages>,
+    /// These say how the `effective` exponents are correlated.
+    #[serde(skip)]
+    pub noises: Noises,
+}
 
-/// What the quoted fit is of.
+/// The form of the joint fit that is quoted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
@@ -51,291 +99,141 @@ pub enum Method {
     Differences,
 }
 
-/// The joint fit for one number of components.
-#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
-pub struct Exponents {
-    /// Of the height.
-    pub components: u32,
-    pub method: Method,
-    pub eta: Option<TotalEstimate>,
-    /// What the error of `eta` takes for granted.
-    pub assumption: &'static str,
-    pub omega: Option<TotalEstimate>,
-    pub omega_interval: Interval,
-    /// ρ: the slow correction of ln K(M), over that of ln G.
-    pub amplitude_ratio: Option<TotalEstimate>,
-    /// Whether `eta` rests on the ω and ρ of the long run.
-    pub borrows_omega: bool,
-    /// Of the widest window of derivatives that counts, or of the best fit of differences.
-    pub goodness: Option<Goodness>,
-    /// Beside a fit of derivatives: the fit of differences, whose exact chains share no noise with it.
-    pub eta_from_differences: Option<TotalEstimate>,
-    /// Whether a check failed, ω is too low for the `assumption`, or one of its membranes is distrusted.
-    pub distrusted: bool,
-    /// Whether the figure of the `effective` exponents shows more than noise.
-    pub informative: bool,
-    pub checks: Vec<Check>,
-    pub couplings: Vec<f64>,
-    pub windows: Vec<Window>,
-    pub fits: Vec<Fit>,
-    pub effective: Vec<Effective>,
-    /// Of the fit that has the `goodness`.
-    pub fitted_curve: Vec<Curve>,
-    pub bands: [Band; BANDS.len()],
-    /// Those above |m| = 8 that any membrane has.
-    pub high_bands: Vec<Band>,
-    /// These two are enough to redo all of the above.
-    pub band_averages: Vec<BandAverages>,
-    pub derivative_averages: Vec<DerivativeAverages>,
-    #[serde(skip)]
-    pub noises: Noises,
+/// The values of ω that the data allow within two total errors. An open side is `None`.
+#[derive(Clone, Copy, Debug, Default, Serialize, JsonSchema)]
+pub struct Interval {
+    pub lower: Option<f64>,
+    pub upper: Option<f64>,
 }
 
-/// One choice of fit.
+/// One of the many fits whose average is the quoted η.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-pub struct Fit {
+pub struct FitRow {
+    /// The fit takes the bands up to this x = |m|/l.
     pub largest_x: f64,
+    /// The powers of x in its corrections. In a fit of derivatives, the first is its mean ω.
     pub powers: Vec<f64>,
-    /// In a fit of derivatives: the bands with their own term in l⁻², and in l^(−ω).
+    /// In a fit of derivatives, so many bands have their own term in l⁻², and so many in l^(−ω).
     pub box_bands: Option<[usize; 2]>,
-    /// With its statistical error.
+    /// Its η, with the statistical error.
     pub eta: Estimate,
     #[serde(flatten)]
     pub goodness: Goodness,
-    /// Its part in the quoted η; 0 if the data reject it.
+    /// Its weight in the quoted η, which is 0 if the data reject it.
     pub share: f64,
 }
 
-/// The fits of derivatives with one largest x, averaged. The errors include their spread.
+/// The average of the fits of derivatives with one largest x. Its errors include their spread.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-pub struct Window {
+pub struct WindowRow {
     pub largest_x: f64,
     pub eta: Estimate,
     pub omega: Option<Estimate>,
     #[serde(flatten)]
     pub goodness: Goodness,
+    /// Its weight in the quoted η, which is 0 if the data reject it.
     pub share: f64,
 }
 
-/// One for each number of components among the `counts`.
-pub fn all(counts: Vec<u32>, averages: &Averages, warnings: &mut Vec<Warning>) -> Vec<Exponents> {
-    counts.into_iter().map(|components| Exponents::new(components, averages, warnings)).collect()
+/// Makes one joint fit for each of these numbers of `components`.
+pub fn all(
+    components: Vec<u32>,
+    averages: &Averages,
+    warnings: &mut Vec<Warning>,
+) -> Vec<Exponents> {
+    components.into_iter().map(|count| Exponents::new(count, averages, warnings)).collect()
 }
 
 impl Exponents {
-    /// Of those `averages` that have so many `components`. They must all be usable.
+    /// Fits those of the `averages` that have so many `components`. They must all be usable.
     pub fn new(components: u32, averages: &Averages, warnings: &mut Vec<Warning>) -> Self {
-        let (mut notes, mut notes_on_differences) = (Vec::new(), Vec::new());
-        let levels = families_of(components, &averages.band_averages, &mut notes_on_differences);
-        let mut own = averages.derivative_averages.clone();
-        own.retain(|member| member.membrane.components == components);
-        let derivatives =
-            families_of(components, &without_biased_grids(&own, &mut notes), &mut notes);
-        let high_band_count =
-            own.iter().map(|member| member.every_band().skip(BANDS.len()).count()).max();
-        let of_derivatives =
-            (!derivatives.is_empty()).then(|| Self::of_derivatives(&derivatives, &mut notes));
-        let eta_from_differences = of_derivatives
-            .as_ref()
-            .and_then(|_| JointFit::new(&levels).repeat(Variant::default()).ok());
-        let found = match (of_derivatives, eta_from_differences) {
-            (Some(found), other) if found.eta.is_some() || other.is_none() => {
-                Self { eta_from_differences: other.map(|average| average.estimate), ..found }
+        let mut band_averages = averages.band_averages.clone();
+        band_averages.retain(|one| one.membrane.components == components);
+        let mut derivative_averages = averages.derivative_averages.clone();
+        derivative_averages.retain(|one| one.membrane.components == components);
+
+        // The warnings about the differences are given only if that fit is quoted.
+        let mut difference_warnings = Vec::new();
+        let band_families = families_to_fit(band_averages, &mut difference_warnings);
+        let mut own_warnings = Vec::new();
+        let unbiased = without_biased_grids(&derivative_averages, &mut own_warnings);
+        let derivative_families = families_to_fit(unbiased, &mut own_warnings);
+
+        let from_derivatives =
+            Self::try_derivatives(&derivative_families, &band_families, &mut own_warnings);
+        let quoted = from_derivatives.unwrap_or_else(|| {
+            for warning in &mut own_warnings {
+                warning.text.insert_str(0, "from its derivatives, ");
             }
-            _ => {
-                notes.iter_mut().for_each(|note| note.text.insert_str(0, "from its derivatives, "));
-                notes.append(&mut notes_on_differences);
-                Self::of_differences(components, &levels, &mut notes)
-            }
-        };
-        warnings.extend(notes.iter().map(|note| note.prefixed(Self::title_for(components) + ": ")));
+            own_warnings.append(&mut difference_warnings);
+            differences::exponents(components, &band_families, &mut own_warnings)
+        });
+        for warning in own_warnings {
+            warnings.push(warning.prefixed(format!("{}: ", title_of_fit(components))));
+        }
+
         Self {
             components,
-            distrusted: found.distrusted || found.has_failed_a_check(),
+            distrusted: quoted.distrusted || quoted.has_failed_a_check(),
             bands: BANDS,
-            high_bands: high_bands().take(high_band_count.unwrap_or(0)).collect(),
-            band_averages: levels.concat(),
-            derivative_averages: derivatives.concat(),
-            ..found
+            high_bands: high_bands_of(&derivative_averages),
+            band_averages: band_families.concat(),
+            derivative_averages: derivative_families.concat(),
+            ..quoted
         }
     }
 
-    fn of_derivatives(families: &[Vec<DerivativeAverages>], notes: &mut Vec<Warning>) -> Self {
-        let (fit, membranes) = (DerivativeFit::new(families), membranes(families));
-        let (eta, omega_interval) = (fit.eta(), fit.omega_interval());
-        let checks = checked(
-            &Checker { fit: &fit, quoted: eta.as_ref().ok(), families: &membranes },
-            eta.err(),
-            24,
-            None,
-            notes,
-        );
-        notes.extend(fit.goodness().and_then(Goodness::warning));
-        let has_slow_correction =
-            omega_interval.lower.is_none() && omega_interval.upper.is_some_and(|upper| upper < 0.6);
-        if has_slow_correction {
-            notes.push(Warning::new("slow-correction", "ω lies at the lowest value that the fit allows, so it may be lower still; distrust η"));
+    /// Makes the fit of derivatives. It returns `None` if the fit of differences is to be quoted
+    /// instead, because there are no derivatives or because only the differences give an η.
+    fn try_derivatives(
+        derivative_families: &[Vec<DerivativeAverages>],
+        band_families: &[Vec<BandAverages>],
+        warnings: &mut Vec<Warning>,
+    ) -> Option<Self> {
+        if derivative_families.is_empty() {
+            return None;
         }
-        let (effective, noises) = effective::of_derivatives(families);
-        Self {
-            method: Method::Derivatives,
-            eta: eta.ok(),
-            assumption: match fit.is_borrowing() {
-                true => {
-                    "ω and the amplitude ratio are those of fmcrg's long run, within their errors"
-                }
-                false => "ω is 0.3 or more",
-            },
-            omega: fit.omega(),
-            omega_interval,
-            amplitude_ratio: fit.amplitude_ratio(),
-            borrows_omega: fit.is_borrowing(),
-            goodness: fit.goodness(),
-            distrusted: has_slow_correction || families.iter().flatten().any(|one| one.distrusted),
-            checks,
-            couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
-            windows: fit.windows(),
-            fits: fit.fits(),
-            fitted_curve: fit.curves(),
-            effective,
-            noises,
-            ..Self::default()
+        let found = derivatives::exponents(derivative_families, warnings);
+        let eta_from_differences = differences::eta(band_families);
+        if found.eta.is_none() && eta_from_differences.is_some() {
+            return None;
         }
-    }
-
-    fn of_differences(
-        components: u32,
-        families: &[Vec<BandAverages>],
-        notes: &mut Vec<Warning>,
-    ) -> Self {
-        let (joint, membranes) = (JointFit::new(families), membranes(families));
-        let choices = joint.choices(Variant::default());
-        let average = joint.average(&choices);
-        let checker = Checker { fit: &joint, quoted: average.as_ref().ok(), families: &membranes };
-        let label = "giving the lowest bands their own".into();
-        let of_box = checker.against_quoted(
-            "box terms",
-            label,
-            Variant { box_by_band: true, ..Variant::default() },
-        );
-        let checks = match families {
-            [] => {
-                notes.push(too_few(16, &advice::first_membranes(components)));
-                Vec::new()
-            }
-            _ => checked(&checker, average.as_ref().err().copied(), 16, of_box, notes),
-        };
-        let average = average.ok();
-        let (omega, omega_interval) =
-            average.as_ref().map(|_| omega::omega(&joint)).unwrap_or_default();
-        notes.extend(average.as_ref().and_then(|average| average.best_fit.warning()));
-        let has_slow_correction = omega_interval.upper.is_some_and(|upper| upper < 1.0);
-        if has_slow_correction {
-            notes.push(Warning::new(
-                "slow-correction",
-                "ω is below 1, against the assumption; take the error of the slow correction check",
-            ));
-        }
-        let is_best = |choice: &&Choice| {
-            average.as_ref().is_some_and(|average| average.best_fit.q == choice.fit.goodness.q)
-        };
-        let fitted_curve = choices.iter().find(is_best).map(|best| joint.curves(best));
-        let shares =
-            average.iter().flat_map(|average| average.shares.clone()).chain(std::iter::repeat(0.0));
-        let fit = |(Choice { largest_x, powers, fit }, share)| Fit {
-            largest_x,
-            powers,
-            box_bands: None,
-            eta: Estimate::new(fit.slope.value, fit.error),
-            goodness: fit.goodness,
-            share,
-        };
-        let (effective, noises) = effective::of_families(families);
-        Self {
-            eta: average.as_ref().map(|average| average.estimate),
-            assumption: "no correction to scaling fades more slowly than m/l",
-            omega,
-            omega_interval,
-            goodness: average.as_ref().map(|average| average.best_fit),
-            distrusted: has_slow_correction || families.iter().flatten().any(|one| one.distrusted),
-            checks,
-            couplings: membranes.iter().map(|family| family[0].coupling()).collect(),
-            fits: choices.into_iter().zip(shares).map(fit).collect(),
-            fitted_curve: fitted_curve.unwrap_or_default(),
-            effective,
-            noises,
-            ..Self::default()
-        }
+        Some(Self { eta_from_differences, ..found })
     }
 
     pub fn is_of_derivatives(&self) -> bool {
         self.method == Method::Derivatives
     }
 
-    pub fn has_failed_a_check(&self) -> bool {
-        self.checks.iter().any(|check| check.passed == Some(false))
-    }
-
-    pub fn title_for(components: u32) -> String {
-        if components == 1 {
-            "joint fit".into()
-        } else {
-            format!("joint fit of {components} components")
-        }
+    fn has_failed_a_check(&self) -> bool {
+        self.checks.iter().any(Check::has_failed)
     }
 }
 
-/// Those that are coupled strongly enough.
-fn families_of<T: Member>(components: u32, all: &[T], notes: &mut Vec<Warning>) -> Vec<Vec<T>> {
-    let members = all.iter().filter(|member| member.membrane().components == components);
-    let (families, harmonic) = strong_and_weak_families(members.cloned().collect());
-    notes.extend(harmonic.iter().map(|family| family[0].membrane()).map(|membrane| {
-        let (k, advice) = (membrane.young_modulus, advice::stronger_coupling(membrane));
-        warning!(
-            "coupling-too-weak",
-            "K = {k} is left out, being too weak to show η at these cutoffs; {advice}"
-        )
-    }));
-    families
-}
-
-fn membranes<T: Member>(families: &[Vec<T>]) -> Vec<Vec<Soft>> {
-    families.iter().map(|family| family.iter().map(Member::membrane).collect()).collect()
-}
-
-fn too_few(largest_cutoff: u32, advice: &str) -> Warning {
-    warning!(
-        "few-cutoffs",
-        "no η, since the data determine no fit: it takes three or more cutoffs with one K and cutoff/size, the largest {largest_cutoff} or more; {advice}"
-    )
-}
-
-/// The usual checks and any `further` one, with notes on those that fail and on any `shortfall`.
-fn checked<Fit: Repeatable>(
-    checker: &Checker<Fit>,
-    shortfall: Option<Shortfall>,
-    largest_cutoff: u32,
-    further: Option<Check>,
-    notes: &mut Vec<Warning>,
-) -> Vec<Check> {
-    let more_cutoffs = advice::more_cutoffs(checker.families);
-    match shortfall {
-        Some(Shortfall::Undetermined) => {
-            notes.push(too_few(largest_cutoff, &more_cutoffs));
-            return Vec::new();
-        }
-        Some(Shortfall::Rejected) => {
-            notes.push(warning!(
-                "fits-rejected",
-                "no η: the data reject nearly every fit; if no task is flagged, {more_cutoffs}"
-            ));
-        }
-        None => {}
+impl Interval {
+    /// Tells whether the error bar of `omega` reaches into the interval.
+    fn meets(self, omega: Estimate) -> bool {
+        self.lower.is_none_or(|lower| lower <= omega.value + omega.error)
+            && self.upper.is_none_or(|upper| omega.value - omega.error <= upper)
     }
-    let checks = Vec::from_iter(checker.all().into_iter().chain(further));
-    let failed = checks.iter().filter(|check| check.passed == Some(false));
-    notes.extend(failed.map(|check| {
-        warning!("check-failed", "the {} check failed, so distrust η; {more_cutoffs}", check.name)
-    }));
-    checks
+
+    /// The width of the interval, if it is closed on both sides.
+    fn width(self) -> Option<f64> {
+        Some(self.upper? - self.lower?)
+    }
+}
+
+/// What warnings and headings call the joint fit for so many `components`.
+fn title_of_fit(components: u32) -> String {
+    if components == 1 {
+        "joint fit".into()
+    } else {
+        format!("joint fit of {components} components")
+    }
+}
+
+/// Lists the high bands that any of the membranes has.
+fn high_bands_of(all: &[DerivativeAverages]) -> Vec<Band> {
+    let counts = all.iter().map(|averages| averages.every_band().skip(BANDS.len()).count());
+    high_bands().take(counts.max().unwrap_or(0)).collect()
 }

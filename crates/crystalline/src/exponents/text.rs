@@ -1,6 +1,8 @@
-//! The joint fit in words and tables.
+//! The joint fit in words and tables, for the printed report.
 
-use crate::exponents::{Exponents, Interval, advice_on_first_membranes};
+use super::checks::Check;
+use super::effective::EffectiveEta;
+use super::{Exponents, Interval, advice, title_of_fit};
 use crate::report::{OtherEstimate, Report};
 use crate::shells::Shell;
 use engine::columns;
@@ -11,176 +13,218 @@ use messages::{rounded, told_apart};
 use rg::TotalEstimate;
 use stats::Estimate;
 
-/// The paper's limits of the shells' ω for 1/b → 0.
+/// The paper's two limits of the shells' ω for 1/b → 0.
 const PAPER_OMEGAS: [Estimate; 2] =
     [Estimate { value: 4.0 / 3.0, error: 0.3 }, Estimate { value: 1.5, error: 0.3 }];
+/// The ω of a shell is worth comparing only if its error is below this.
+const WIDEST_ERROR_OF_SHELL: f64 = 1.0;
 
-fn total(estimate: TotalEstimate) -> String {
-    with_total_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
-}
-
-fn source(exponents: &Exponents) -> &'static str {
-    if exponents.is_of_derivatives() { "the derivatives of G and K(M)" } else { "G and K(M)" }
-}
-
+/// Writes the sentence that says which η to quote, if the fit gives one.
 pub fn answer(exponents: &Exponents) -> Option<String> {
+    let eta = with_both_errors(exponents.eta?);
+    let data =
+        if exponents.is_of_derivatives() { "the derivatives of G and K(M)" } else { "G and K(M)" };
+    let assumption = exponents.assumption;
+    let caveat = match doubt(exponents) {
+        Some(doubt) => format!("; but {doubt} first"),
+        None => String::new(),
+    };
     Some(format!(
-        "Quote η = {}, from the joint fit of {}, which assumes that {}{}.",
-        total(exponents.eta?),
-        source(exponents),
-        exponents.assumption,
-        doubt(exponents).map_or(String::new(), |doubt| format!("; but {doubt} first"))
+        "Quote η = {eta}, from the joint fit of {data}, which assumes that {assumption}{caveat}."
     ))
 }
 
-fn doubt(exponents: &Exponents) -> Option<&'static str> {
-    if exponents.has_failed_a_check() {
-        return Some("see the failed check");
-    }
-    exponents.distrusted.then_some("see the warnings")
-}
-
-/// Nothing if no fit of several components has an η.
+/// Tabulates the fits with several components that give an η. Neighbours that rest on the same
+/// assumption share a table.
 pub fn answers_for_more_components(all: &[Exponents]) -> Vec<String> {
-    let row = |fit: &&Exponents| {
-        let note = doubt(fit).unwrap_or_default();
-        let omega = fit.omega.map(TotalEstimate::plain);
-        Some([fit.components.to_string(), total(fit.eta?), cell(omega), note.into()])
-    };
-    let fits = Vec::from_iter(all.iter().filter(|fit| fit.components > 1 && fit.eta.is_some()));
-    let with_assumption = |fits: &[&Exponents]| {
-        let title = format!(
-            "For d components, quote these joint fits, which assume that {}.",
-            fits[0].assumption
-        );
-        [wrapped("", &title), table(["d", "η", "ω", ""], fits.iter().filter_map(row))].concat()
-    };
-    fits.chunk_by(|a, b| a.assumption == b.assumption).flat_map(with_assumption).collect()
+    let fits: Vec<&Exponents> =
+        all.iter().filter(|fit| fit.components > 1 && fit.eta.is_some()).collect();
+    let mut lines = Vec::new();
+    for alike in fits.chunk_by(|a, b| a.assumption == b.assumption) {
+        let assumption = alike[0].assumption;
+        let title =
+            format!("For d components, quote these joint fits, which assume that {assumption}.");
+        lines.extend(wrapped("", &title));
+        lines.extend(table(["d", "η", "ω", ""], alike.iter().filter_map(|fit| answer_row(fit))));
+    }
+    lines
 }
 
+fn answer_row(exponents: &Exponents) -> Option<[String; 4]> {
+    Some([
+        exponents.components.to_string(),
+        with_both_errors(exponents.eta?),
+        cell(exponents.omega.map(TotalEstimate::plain)),
+        doubt(exponents).unwrap_or_default().into(),
+    ])
+}
+
+/// Writes the sentence for a `report` that has no η to quote.
 pub fn no_answer(report: &Report) -> String {
     let advice = if report.exponents.is_empty() {
-        let counts = report.membranes.iter().map(|membrane| membrane.components);
-        advice_on_first_membranes(counts.min().unwrap_or(1))
+        let components = report.membranes.iter().map(|membrane| membrane.components);
+        advice::first_membranes(components.min().unwrap_or(1))
     } else {
         "see the warnings".into()
     };
     format!("These data give no η to quote with its total error. For one, {advice}.")
 }
 
-/// Unless the report is `full`, only a check that failed shows its numbers.
-pub fn checks(exponents: &Exponents, full: bool) -> Vec<String> {
-    let goodness =
-        exponents.goodness.map_or(String::new(), |goodness| format!(", which has {goodness}"));
-    let title = format!("Checks of the {}{goodness}", Exponents::title_for(exponents.components));
-    let line = |label: &str, text: &str| wrapped(&format!("  {label:<15}  "), text);
-    let with_outcome = |(label, passed): (&str, Option<bool>)| {
-        let checks = exponents.checks.iter().filter(|check| !full && check.passed == passed);
-        let names = Vec::from_iter(checks.map(|check| check.name));
-        if names.is_empty() { Vec::new() } else { line(label, &names.join(", ")) }
-    };
-    let spelt_out = exponents.checks.iter().filter(|check| full || check.passed == Some(false));
-    let lines = spelt_out.flat_map(|check| line(check.name, &check.verdict));
-    paragraph(
-        &title,
-        lines
-            .chain(
-                [("passed", Some(true)), ("not tested", None)].into_iter().flat_map(with_outcome),
-            )
-            .collect(),
-    )
+/// Tells the reader where to look before quoting a result that is distrusted.
+fn doubt(exponents: &Exponents) -> Option<&'static str> {
+    if exponents.has_failed_a_check() {
+        Some("see the failed check")
+    } else if exponents.distrusted {
+        Some("see the warnings")
+    } else {
+        None
+    }
 }
 
-/// The fit of differences, where that of derivatives is quoted.
+fn with_both_errors(estimate: TotalEstimate) -> String {
+    with_total_error(estimate.plain(), estimate.statistical_error, estimate.systematic_error)
+}
+
+/// Writes the paragraph on the checks. The `full` report gives the verdict of each. The short one
+/// does so only for a check that failed, and just names the others.
+pub fn checks(exponents: &Exponents, full: bool) -> Vec<String> {
+    let mut title = format!("Checks of the {}", title_of_fit(exponents.components));
+    if let Some(goodness) = exponents.goodness {
+        title += &format!(", which has {goodness}");
+    }
+    let labelled = |label: &str, text: &str| wrapped(&format!("  {label:<15}  "), text);
+
+    let (spelt_out, only_named): (Vec<&Check>, Vec<&Check>) =
+        exponents.checks.iter().partition(|check| full || check.has_failed());
+    let mut lines = Vec::new();
+    for check in spelt_out {
+        lines.extend(labelled(check.name, &check.verdict));
+    }
+    for (label, passed) in [("passed", Some(true)), ("not tested", None)] {
+        let with_outcome = only_named.iter().filter(|check| check.passed == passed);
+        let names: Vec<&str> = with_outcome.map(|check| check.name).collect();
+        if !names.is_empty() {
+            lines.extend(labelled(label, &names.join(", ")));
+        }
+    }
+    paragraph(&title, lines)
+}
+
+/// Offers the fit of differences as another estimate, where that of derivatives is quoted.
 pub fn other_estimate(exponents: &Exponents) -> Option<OtherEstimate> {
-    let eta = exponents.eta_from_differences?.plain();
     Some(OtherEstimate {
-        eta,
+        eta: exponents.eta_from_differences?.plain(),
         source: "exact chains".into(),
         reason: "assumes that ω is 1 or more".into(),
     })
 }
 
-/// What the joint fit says of ω, beside the ω of the study's shells or else of the paper's.
+/// Writes what the joint fit says of ω, and compares it with the ω of the `shells`.
 pub fn omega(exponents: &Exponents, shells: &[Shell]) -> Vec<String> {
-    let interval = exponents.omega_interval;
-    let finding = match (exponents.omega, interval.lower, interval.upper) {
-        (Some(omega), ..) => format!("gives ω = {}", total(omega)),
-        (_, Some(lower), Some(upper)) => {
-            format!("does not determine ω: within two errors it allows {lower:.2} to {upper:.2}")
-        }
-        (_, Some(lower), None) => {
-            format!("does not determine ω: within two errors it is above {lower:.2}")
-        }
-        (_, None, Some(upper)) => {
-            format!("does not determine ω: within two errors it is below {upper:.2}")
-        }
-        (_, None, None) => "neither determines nor bounds ω".into(),
+    let finding = finding_on_omega(exponents);
+    let comparison = comparison_with_shells(exponents.omega_interval, shells);
+    let mut lines = wrapped("", &format!("The joint fit {finding}. {comparison}."));
+    lines.push(String::new());
+    lines
+}
+
+fn finding_on_omega(exponents: &Exponents) -> String {
+    if let Some(omega) = exponents.omega {
+        return format!("gives ω = {}", with_both_errors(omega));
+    }
+    let bounds = match (exponents.omega_interval.lower, exponents.omega_interval.upper) {
+        (Some(lower), Some(upper)) => format!("allows {lower:.2} to {upper:.2}"),
+        (Some(lower), None) => format!("is above {lower:.2}"),
+        (None, Some(upper)) => format!("is below {upper:.2}"),
+        (None, None) => return "neither determines nor bounds ω".into(),
     };
+    format!("does not determine ω: within two errors it {bounds}")
+}
+
+/// Compares the fit's `interval` with the study's own `shells`, or else with those of the paper.
+fn comparison_with_shells(interval: Interval, shells: &[Shell]) -> String {
     let omegas: Vec<Estimate> = shells
         .iter()
         .filter_map(|shell| Some(shell.fixed_point?.omega.plain()))
-        .filter(|omega| omega.error < 1.0)
+        .filter(|omega| omega.error < WIDEST_ERROR_OF_SHELL)
         .collect();
-    let comparison = match &omegas[..] {
-        [] => format!(
-            "The paper's shells give 4/3 or 3/2, ± 0.3, {}",
-            relation(interval, &PAPER_OMEGAS)
-        ),
-        [omega] => format!(
-            "The shell's ω = {omega} depends on b, and is a value {}",
-            relation(interval, &omegas)
-        ),
-        _ => {
-            let [lowest, highest] = [f64::min, f64::max]
-                .map(|pick| omegas.iter().map(|omega| omega.value).fold(omegas[0].value, pick));
-            format!(
-                "The shells' ω depend on b and run from {lowest:.2} to {highest:.2}, {}",
-                relation(interval, &omegas)
-            )
-        }
-    };
-    [wrapped("", &format!("The joint fit {finding}. {comparison}.")), vec![String::new()]].concat()
+    if omegas.is_empty() {
+        let verdict = verdict_on(&PAPER_OMEGAS, interval);
+        return format!("The paper's shells give 4/3 or 3/2, ± 0.3, {verdict}");
+    }
+    let verdict = verdict_on(&omegas, interval);
+    if let [omega] = omegas[..] {
+        return format!("The shell's ω = {omega} depends on b, and is a value {verdict}");
+    }
+    let lowest = omegas.iter().map(|omega| omega.value).fold(f64::INFINITY, f64::min);
+    let highest = omegas.iter().map(|omega| omega.value).fold(f64::NEG_INFINITY, f64::max);
+    format!("The shells' ω depend on b and run from {lowest:.2} to {highest:.2}, {verdict}")
 }
 
-fn relation(interval: Interval, omegas: &[Estimate]) -> &'static str {
-    match omegas.iter().filter(|&&omega| interval.meets(omega)).count() {
-        _ if interval.lower.or(interval.upper).is_none() => "which these data cannot test",
-        0 => "which this fit disfavours",
-        inside if inside == omegas.len() => "which this fit allows",
-        _ => "which this fit allows only in part",
+/// Says whether the fit's `interval` allows the `omegas` that were found in another way.
+fn verdict_on(omegas: &[Estimate], interval: Interval) -> &'static str {
+    let allowed = omegas.iter().filter(|&&omega| interval.meets(omega)).count();
+    if interval.lower.is_none() && interval.upper.is_none() {
+        "which these data cannot test"
+    } else if allowed == 0 {
+        "which this fit disfavours"
+    } else if allowed == omegas.len() {
+        "which this fit allows"
+    } else {
+        "which this fit allows only in part"
     }
 }
 
+/// Writes the three tables of the full report: the windows, the fits and the effective exponents.
 pub fn tables(exponents: &Exponents) -> Vec<String> {
-    let title = Exponents::title_for(exponents.components).replacen('j', "J", 1);
-    let share = |share: f64| if share > 0.0 { format!("{share:.3}") } else { "rejected".into() };
+    let title = title_of_fit(exponents.components).replacen("joint", "Joint", 1);
+    let ratio = match exponents.amplitude_ratio {
+        Some(ratio) => format!(", with the amplitude ratio {}", ratio.plain()),
+        None => String::new(),
+    };
     let windows = columns!(&exponents.windows, window =>
-        "largest m/l": window.largest_x, "η": exponent(window.eta), "ω": exponent(window.omega),
-        "χ²": chi_squared(Some(window.goodness)), "Q": format!("{:.3}", window.goodness.q),
-        "share": share(window.share),
+        "largest m/l": window.largest_x,
+        "η": exponent(window.eta),
+        "ω": exponent(window.omega),
+        "χ²": chi_squared(Some(window.goodness)),
+        "Q": format!("{:.3}", window.goodness.q),
+        "share": share_cell(window.share),
     );
-    let ratio = exponents
-        .amplitude_ratio
-        .map_or(String::new(), |ratio| format!(", with the amplitude ratio {}", ratio.plain()));
     let fits = columns!(&exponents.fits, fit =>
         "largest m/l": fit.largest_x,
-        "powers": Vec::from_iter(fit.powers.iter().map(|&p| rounded(p, 2).to_string())).join(", "),
+        "powers": powers_cell(&fit.powers),
         "box bands": cell(fit.box_bands.map(|[fast, slow]| format!("{fast}, {slow}"))),
-        "η": exponent(fit.eta), "χ²": chi_squared(Some(fit.goodness)),
-        "Q": format!("{:.3}", fit.goodness.q), "share": share(fit.share),
+        "η": exponent(fit.eta),
+        "χ²": chi_squared(Some(fit.goodness)),
+        "Q": format!("{:.3}", fit.goodness.q),
+        "share": share_cell(fit.share),
     );
-    let effective = columns!(&exponents.effective, pair =>
-        "u": told_apart(pair.coupling, exponents.couplings.iter().copied()),
-        "cutoffs": match [pair.smaller_cutoff, pair.larger_cutoff] {
-            [smaller, larger] if smaller == larger => smaller.to_string(),
-            [smaller, larger] => format!("{smaller} to {larger}"),
-        },
-        "m/l": format!("{:.3}", pair.x),
-        "from G": exponent(pair.green_eta), "from K(M)": exponent(pair.screening_eta),
+    let effective = columns!(&exponents.effective, row =>
+        "u": told_apart(row.coupling, exponents.couplings.iter().copied()),
+        "cutoffs": cutoffs_cell(row),
+        "m/l": format!("{:.3}", row.x),
+        "from G": exponent(row.green_eta),
+        "from K(M)": exponent(row.screening_eta),
     );
     let mut lines = titled(format!("{title}: each window{ratio}"), windows);
     lines.extend(titled(format!("{title}: each choice, with its statistical error"), fits));
     lines.extend(titled(format!("{title}: effective η, band by band"), effective));
     lines
+}
+
+fn share_cell(share: f64) -> String {
+    if share > 0.0 { format!("{share:.3}") } else { "rejected".into() }
+}
+
+fn powers_cell(powers: &[f64]) -> String {
+    let powers: Vec<String> = powers.iter().map(|&power| rounded(power, 2).to_string()).collect();
+    powers.join(", ")
+}
+
+fn cutoffs_cell(row: &EffectiveEta) -> String {
+    if row.smaller_cutoff == row.larger_cutoff {
+        row.smaller_cutoff.to_string()
+    } else {
+        format!("{} to {}", row.smaller_cutoff, row.larger_cutoff)
+    }
 }

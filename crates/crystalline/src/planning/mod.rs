@@ -1,43 +1,30 @@
-//! Which crystalline tasks a target takes.
+//! What the engine's planner needs to know of a request, such as which tasks count toward it.
+//!
+//! There are two kinds of request, and each has a planner of its own: [`crate::shells::planning`]
+//! finds the fixed point of a shell, and [`crate::exponents::planning`] feeds the joint fit.
 
 #[cfg(test)]
 mod tests;
 
-use super::Request;
-use super::input::{ShellRequest, Subject};
-use engine::cost::Cost;
-use engine::planner;
-use engine::planner::Plan;
+use crate::input::{self, ShellRequest, Subject};
+use crate::{Request, exponents, shells};
+use engine::planner::{self, Plan};
 use engine::tables::TargetKey;
-use membrane::energy::{CutoffShape, System};
-use membrane::sampling::{HeightRecord, TRAJECTORIES_PER_SWEEP};
-use membrane::{Key, Parameters, Record};
-use messages::rounded;
+use membrane::{Parameters, Record};
 
-/// A first run of a task: 32 blocks, for its errors and their covariance.
+/// The sweeps of a first run without coupled chains. They give 32 blocks, for its errors and their
+/// covariance.
 const FIRST_SWEEPS: u64 = 512;
-/// The same for coupled chains, which have many trajectories in a sweep.
-const FIRST_COUPLED_SWEEPS: u64 = 96;
-/// Their covariance has up to 20 columns, and takes well over that many blocks to weigh a fit well.
-const COUPLED_BLOCKS: f64 = 45.0;
-/// The joint fit takes 17 blocks, each of 16 to 32 τ_int.
-const TAUS_FOR_COVARIANCE: f64 = 550.0;
-/// So many K or cutoffs are usual in a study that leaves them open.
+/// A study that leaves its K or its cutoffs to the planner usually gets so many systems.
 pub const USUAL_SYSTEMS: usize = 8;
 
-const SIZE_PER_CUTOFF: u32 = 10;
-pub const CUTOFFS: [u32; 14] = [12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024];
-pub const FIRST_CUTOFFS: usize = 4;
-/// Cutoffs this far below the largest get no more sweeps. They would only make the data reject fits.
-pub const SPAN: u32 = 8;
-/// What no η counts as, in (error/target)².
-pub const EXCESS_WITHOUT_ETA: f64 = 2.0;
-pub const NO_ETA: &str = "the joint fit gives no η; `analyze` says why";
+pub type Assessment = planner::Assessment<Parameters>;
+pub type RequestResults = planner::RequestResults<Parameters>;
 
 impl Plan for Subject {
     type Parameters = Parameters;
 
-    const TARGETS: &[TargetKey] = crate::input::VOCABULARY.targets;
+    const TARGETS: &[TargetKey] = input::VOCABULARY.targets;
 
     fn name(&self) -> String {
         match self {
@@ -51,61 +38,45 @@ impl Plan for Subject {
 
     fn covers(&self, parameters: &Parameters) -> bool {
         match self {
-            Subject::Shell(shell) => parameters.geometry() == shell.key(1.0, 1, 0).geometry(),
-            &Subject::Exponents { components } => {
-                parameters.system.is_soft_and_slack() && parameters.system.components == components
+            Subject::Shell(shell) => {
+                // All tasks of a shell have the same geometry, whatever their K, tracer and seed.
+                let any_task = shell.key(1.0, 1, 0);
+                parameters.geometry() == any_task.geometry()
+            }
+            Subject::Exponents { components } => {
+                parameters.system.is_soft_and_slack() && parameters.system.components == *components
             }
         }
     }
 
     fn ensemble_count(&self) -> usize {
-        let Subject::Shell(shell) = self else { return USUAL_SYSTEMS };
-        shell.tracers.len() * shell.young_moduli.as_ref().map_or(USUAL_SYSTEMS, Vec::len)
+        match self {
+            Subject::Shell(shell) => {
+                let moduli = shell.young_moduli.as_ref().map_or(USUAL_SYSTEMS, Vec::len);
+                shell.tracers.len() * moduli
+            }
+            Subject::Exponents { .. } => USUAL_SYSTEMS,
+        }
     }
 
     fn assess(request: &Request, results: &RequestResults) -> Assessment {
         match &request.subject {
-            Subject::Shell(shell) => crate::shells::planning::assess(request, shell, results),
-            &Subject::Exponents { components } => {
-                crate::exponents::planning::assess(request, components, results)
+            Subject::Shell(shell) => shells::planning::assess(request, shell, results),
+            Subject::Exponents { components } => {
+                exponents::planning::assess(request, *components, results)
             }
         }
     }
 
     fn first_sweeps(parameters: &Parameters) -> u64 {
-        if parameters.derivatives { FIRST_COUPLED_SWEEPS } else { FIRST_SWEEPS }
+        if parameters.derivatives {
+            exponents::planning::FIRST_COUPLED_SWEEPS
+        } else {
+            FIRST_SWEEPS
+        }
     }
 
     fn sweeps_for_covariance(record: &Record) -> u64 {
-        match record.observed().and_then(HeightRecord::derivatives) {
-            Some(coupled) => {
-                (COUPLED_BLOCKS * coupled.block_length()) as u64 / u64::from(TRAJECTORIES_PER_SWEEP)
-            }
-            None => (TAUS_FOR_COVARIANCE * record.tau_int) as u64,
-        }
+        exponents::planning::sweeps_for_covariance(record)
     }
-}
-
-pub type Assessment = planner::Assessment<Parameters>;
-pub type RequestResults = planner::RequestResults<Parameters>;
-
-/// The first walker of a membrane. Every component screens the strain, so d of them take 1/d of the
-/// `young_modulus` of one.
-pub fn first_walker(request: &Request, components: u32, cutoff: u32, young_modulus: f64) -> Key {
-    let young_modulus = rounded(young_modulus / f64::from(components), 3);
-    let plain = System::new(SIZE_PER_CUTOFF * cutoff, cutoff, young_modulus);
-    Key::first_walker(
-        Parameters::free(System { cutoff_shape: CutoffShape::Soft, components, ..plain }),
-        request.seed,
-    )
-}
-
-pub fn seconds_per_sweep(request: &Request, key: Key) -> f64 {
-    Cost::of(&request.task(key, 1)).seconds_per_sweep
-}
-
-/// The time that a membrane has been measured for.
-pub fn measured_seconds(request: &Request, results: &RequestResults, key: Key) -> f64 {
-    let sweeps: u64 = results.walkers(key).iter().map(|record| record.sweeps).sum();
-    sweeps as f64 * seconds_per_sweep(request, key)
 }

@@ -1,14 +1,18 @@
-use super::*;
+use super::RequestResults;
 use crate::Request;
+use crate::Subject;
 use crate::report::Report;
+use engine::cost::Cost;
 use engine::cost::{Accelerator, EstimateCost, planned_for};
 use engine::mc::{Hardware, Update, diagnose, task_warnings};
+use engine::planner::Plan;
 use engine::planner::{
     Allocation, ErrorSource, Errors, Round, TargetState, TargetStatus, choose_hardware, decide,
 };
 use engine::testing::{analyzed, simulate};
 use membrane::Task;
 use membrane::testing::{soft_task, with_derivatives};
+use membrane::{Parameters, Record};
 use stats::testing::assert_agree;
 
 fn shell((size, cutoff, inner): (u32, u32, u32), rest: &str) -> Request {
