@@ -1,9 +1,15 @@
-//! The choices that the analysis leaves to its user. The doc comments here are in `analyze --help`.
+//! The choices that the analysis leaves to its user.
+//!
+//! The doc comments on the fields of [`Options`] are the text of `analyze --help`.
 
 use super::shells::Dispersion;
 use engine::report::default_options;
 use schemars::JsonSchema;
 use serde::Serialize;
+use std::ops::RangeInclusive;
+
+/// The values that `--omega` takes. The lower end is also the least ω that the joint fit allows.
+const OMEGAS: RangeInclusive<f64> = 0.3..=5.0;
 
 #[derive(Clone, Debug, Serialize, JsonSchema, clap::Args)]
 #[group(skip)]
@@ -32,11 +38,15 @@ impl Default for Options {
     }
 }
 
+/// Reads a number such as `1.5`, or a fraction such as `4/3`.
 fn parse_fraction(text: &str) -> Option<f64> {
     let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-    Some(numerator.trim().parse::<f64>().ok()? / denominator.trim().parse::<f64>().ok()?)
+    let numerator: f64 = numerator.trim().parse().ok()?;
+    let denominator: f64 = denominator.trim().parse().ok()?;
+    Some(numerator / denominator)
 }
 
+/// Reads `LOW:HIGH`, with two rising numbers from 0 to the `largest`.
 fn parse_range(text: &str, largest: f64) -> Option<[f64; 2]> {
     let (low, high) = text.split_once(':')?;
     let [low, high] = [parse_fraction(low)?, parse_fraction(high)?];
@@ -49,12 +59,12 @@ fn parse_inverse_b_range(text: &str) -> Result<[f64; 2], &'static str> {
 
 fn parse_k_range(text: &str) -> Result<[f64; 2], &'static str> {
     let range = parse_range(text, f64::MAX).ok_or("expected two rising numbers, such as 4:20")?;
-    // The K of a task is rounded, so that 40/3 must be too if it is to include that task.
+    // The K of a task is rounded. An end such as 40/3 must be rounded alike, to include that task.
     Ok(range.map(engine::input::rounded))
 }
 
 fn parse_omega(text: &str) -> Result<f64, &'static str> {
     parse_fraction(text)
-        .filter(|omega| (0.3..=5.0).contains(omega))
+        .filter(|omega| OMEGAS.contains(omega))
         .ok_or("expected a number from 0.3 to 5")
 }

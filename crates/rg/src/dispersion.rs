@@ -1,91 +1,131 @@
-//! The limit k → 0 of a ratio that is known at the tracers j.
+//! The limit k → 0 of a ratio that is measured by tracers at the mode numbers j = 1, 2, 3, …
+//!
+//! There are two ways to it. [`paper_limit`] is the reweighted fit in the appendix of Tröster (2015).
+//! [`extrapolate`] fits polynomials in j. No degree and no range of j is known to be right, so it
+//! tries all of them, and averages the results with Akaike's weights.
 
 use stats::{Estimate, LinearFit, Point, fit_linear, fit_reweighted};
 
-/// The highest power of k that `extrapolate` tries.
+/// The polynomials have a degree from 1 up to this.
 const HIGHEST_POWER: usize = 3;
-/// Fewer tracers leave a single fit, which says nothing of its own error.
+/// An extrapolation takes this many tracers. Fewer leave a single fit, which says nothing of its
+/// own error.
 pub const FEWEST_TRACERS: usize = 3;
-/// One more for the tension itself, and one to show the bias of its fit.
+/// A surface tension takes one more tracer for itself, and another to show the bias of its fit.
 pub const FEWEST_TRACERS_FOR_TENSION: usize = FEWEST_TRACERS + 2;
+/// The paper's fit leaves out the tracer j = 1, and starts from this one.
+pub const LOWEST_PAPER_TRACER: u32 = 2;
 
-/// The paper's limit from `(j, ratio)` pairs: the fit of ratio · j⁴ to j⁴, without j = 1.
+/// The paper's limit from pairs (j, ratio). It is the coefficient in a reweighted fit of
+/// ratio · j⁴ to a multiple of j⁴.
 pub fn paper_limit(ratios: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
-    let data: Vec<_> =
-        ratios.filter(|&(j, _)| j > 1.0).map(|(j, ratio)| (j, ratio * j.powi(4))).collect();
+    let data: Vec<(f64, f64)> = ratios
+        .filter(|&(j, _)| j >= f64::from(LOWEST_PAPER_TRACER))
+        .map(|(j, ratio)| (j, ratio * j.powi(4)))
+        .collect();
     fit_reweighted(&data, |j| j.powi(4))
 }
 
-/// A coefficient averaged over the order and the range of a polynomial fit.
+/// A coefficient that is averaged over the degree and the range of a polynomial fit.
 pub struct ModelAverage {
-    /// Its error covers both the noise and the choice of fit.
+    /// The coefficient, with an error that covers both the noise and the choice of fit.
     pub estimate: Estimate,
-    /// The value is Σ_j `weights`_j · ratio_j.
+    /// The weight of each point. The value is Σ weight · ratio.
     pub weights: Vec<f64>,
-    /// The spread of the fits: the part of the error that is not noise in the ratios.
+    /// The spread of the fits, which is the part of the error that is not noise in the ratios.
     pub model_error: f64,
 }
 
-/// The ratio at k = 0, from points (j, ratio) in order of j. Odd powers of k count: a sharp cutoff
-/// puts a term in |k| into a ratio.
+/// One of the fits that are averaged.
+struct WeightedFit {
+    fit: LinearFit,
+    /// Its share in the average. The shares of all fits add up to 1.
+    weight: f64,
+}
+
+/// Extrapolates points (j, ratio), in order of j, to k = 0. The polynomials include odd powers,
+/// because a sharp cutoff puts a term in |k| into a ratio.
 pub fn extrapolate(points: &[Point]) -> Option<ModelAverage> {
-    Some(average(&weighted_fits(points, 1, 0, |j, term| j.powi(term as i32))?, points))
+    // Every fit has the constant, and may be exact.
+    let (fixed_terms, spare_points) = (1, 0);
+    let fits = weighted_fits(points, fixed_terms, spare_points, |j, term| j.powi(term as i32))?;
+    Some(average(&fits, points))
 }
 
 /// The coefficient of 1/j² in a ratio, which a surface tension would put there.
 ///
-/// It is read mostly from the first tracers, and takes up any curvature that a fit lacks, which χ²
-/// hardly shows. So the error also has the shift that one more power of k makes to each fit.
+/// This term is read mostly from the first tracers. It takes up any curvature that a fit lacks, and
+/// χ² hardly shows that. So the error includes the shift that one more power of j makes to each fit.
 pub fn inverse_square_term(points: &[Point]) -> Option<Estimate> {
+    if points.len() < FEWEST_TRACERS_FOR_TENSION {
+        return None;
+    }
+    // The terms are 1/j², 1, j, j² and so on. Every fit has the first two, and leaves one point
+    // over for the further power.
     let basis = |j: f64, term: usize| j.powi(if term == 0 { -2 } else { term as i32 - 1 });
-    let fits = weighted_fits(points, 2, 1, basis)
-        .filter(|_| points.len() >= FEWEST_TRACERS_FOR_TENSION)?;
-    let next_order = |fit: &LinearFit| {
-        let (terms, spare) = (fit.coefficients.len(), fit.goodness().degrees_of_freedom);
-        let next = fit_linear(&points[..terms + spare], terms + 1, basis)?;
-        Some((next.coefficients[0] - fit.coefficients[0]).powi(2))
-    };
-    let bias: f64 =
-        fits.iter().map(|(fit, weight)| Some(weight * next_order(fit)?)).sum::<Option<_>>()?;
+    let (fixed_terms, spare_points) = (2, 1);
+    let fits = weighted_fits(points, fixed_terms, spare_points, basis)?;
+
+    let mut squared_bias = 0.0;
+    for WeightedFit { fit, weight } in &fits {
+        let terms = fit.coefficients.len();
+        let fitted_points = terms + fit.goodness().degrees_of_freedom;
+        let next_order = fit_linear(&points[..fitted_points], terms + 1, basis)?;
+        squared_bias += weight * (next_order.coefficients[0] - fit.coefficients[0]).powi(2);
+    }
     let Estimate { value, error } = average(&fits, points).estimate;
-    Some(Estimate::new(value, error.hypot(bias.sqrt())))
+    Some(Estimate::new(value, error.hypot(squared_bias.sqrt())))
 }
 
-/// Fits of `fixed_terms` plus 1 to 3 more to the first n points, with at least `spare` points over.
-/// Each has the Akaike weight exp(−χ²/2 − parameters − points left out).
+/// Fits the `fixed_terms` of a `basis` and one to three further terms to the first n points, for
+/// every n that leaves at least `spare_points` degrees of freedom.
+///
+/// Akaike's weight of a fit is exp(−χ²/2 − parameters − points left out). Up to a common factor,
+/// that is exp(degrees of freedom − χ²/2).
 fn weighted_fits(
     points: &[Point],
     fixed_terms: usize,
-    spare: usize,
+    spare_points: usize,
     basis: impl Fn(f64, usize) -> f64 + Copy,
-) -> Option<Vec<(LinearFit, f64)>> {
-    let shapes = (fixed_terms + 1..=fixed_terms + HIGHEST_POWER).flat_map(|terms| {
-        ((terms + spare).max(FEWEST_TRACERS)..=points.len()).map(move |count| (terms, count))
-    });
-    let fits: Vec<_> =
-        shapes.filter_map(|(terms, count)| fit_linear(&points[..count], terms, basis)).collect();
-    let scores: Vec<f64> = fits
+) -> Option<Vec<WeightedFit>> {
+    let mut fits = Vec::new();
+    for terms in fixed_terms + 1..=fixed_terms + HIGHEST_POWER {
+        let fewest_points = (terms + spare_points).max(FEWEST_TRACERS);
+        for count in fewest_points..=points.len() {
+            fits.extend(fit_linear(&points[..count], terms, basis));
+        }
+    }
+    let ln_weights: Vec<f64> = fits
         .iter()
         .map(|fit| fit.goodness().degrees_of_freedom as f64 - 0.5 * fit.chi_squared)
         .collect();
-    let best = scores.iter().copied().max_by(f64::total_cmp)?;
-    let total: f64 = scores.iter().map(|score| (score - best).exp()).sum();
-    Some(fits.into_iter().zip(scores.iter().map(|score| (score - best).exp() / total)).collect())
+    let best = ln_weights.iter().copied().max_by(f64::total_cmp)?;
+    let total: f64 = ln_weights.iter().map(|ln_weight| (ln_weight - best).exp()).sum();
+    let weights = ln_weights.iter().map(|ln_weight| (ln_weight - best).exp() / total);
+    Some(fits.into_iter().zip(weights).map(|(fit, weight)| WeightedFit { fit, weight }).collect())
 }
 
-/// Of the first coefficient. The error adds the fits' spread to the noise of their average.
-fn average(fits: &[(LinearFit, f64)], points: &[Point]) -> ModelAverage {
-    let value: f64 = fits.iter().map(|(fit, weight)| weight * fit.coefficients[0]).sum();
-    let (mut variance, mut influence) = (0.0, vec![0.0; points.len()]);
-    for (fit, weight) in fits {
-        variance += weight * (fit.coefficients[0] - value).powi(2);
-        influence.iter_mut().zip(fit.influence(0)).for_each(|(sum, pull)| *sum += weight * pull);
+/// Averages the first coefficient of the `fits`. They share their points, so the noise of the average
+/// follows from the influence of each point on it. The spread of the fits is added in quadrature.
+fn average(fits: &[WeightedFit], points: &[Point]) -> ModelAverage {
+    let value: f64 = fits.iter().map(|one| one.weight * one.fit.coefficients[0]).sum();
+    let mut model_variance = 0.0;
+    let mut influences = vec![0.0; points.len()];
+    for WeightedFit { fit, weight } in fits {
+        model_variance += weight * (fit.coefficients[0] - value).powi(2);
+        for (total, influence) in influences.iter_mut().zip(fit.influence(0)) {
+            *total += weight * influence;
+        }
     }
-    let noise: f64 = influence.iter().map(|x| x * x).sum();
+    let noise_variance: f64 = influences.iter().map(|influence| influence * influence).sum();
     ModelAverage {
-        estimate: Estimate::new(value, (noise + variance).sqrt()),
-        weights: influence.iter().zip(points).map(|(x, point)| x / point.y.error).collect(),
-        model_error: variance.sqrt(),
+        estimate: Estimate::new(value, (noise_variance + model_variance).sqrt()),
+        weights: influences
+            .iter()
+            .zip(points)
+            .map(|(shift, point)| shift / point.y.error)
+            .collect(),
+        model_error: model_variance.sqrt(),
     }
 }
 

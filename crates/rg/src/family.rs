@@ -1,9 +1,16 @@
-//! Families: systems that differ in their cutoff alone, once lengths are counted in modes.
+//! Families of systems.
+//!
+//! Systems with the same coupling u at the scale of their cutoff are the same material in boxes of
+//! different sizes. They form a family, and an exponent shows in how they differ.
 
-/// Couplings this close count as one, so that a K may be typed with five digits.
+use std::collections::BTreeSet;
+
+/// Couplings with a smaller relative difference count as one, so that five digits are enough in an
+/// input.
 const TOLERANCE: f64 = 1e-4;
 
-/// Splits `members` into families of one `coupling` u, weakest first, each in order of `cutoff`.
+/// Splits `members` into families that each have one `coupling`. The weakest family comes first, and
+/// each is in order of its members' `cutoff`.
 pub fn families<T>(
     mut members: Vec<T>,
     coupling: impl Fn(&T) -> f64,
@@ -19,16 +26,18 @@ pub fn families<T>(
             _ => families.push(vec![member]),
         }
     }
-    families.iter_mut().for_each(|family| family.sort_by_key(&cutoff));
+    for family in &mut families {
+        family.sort_by_key(&cutoff);
+    }
     families
 }
 
-/// The different numbers among `cutoffs`, rising.
-pub fn distinct(cutoffs: impl Iterator<Item = u32>) -> Vec<u32> {
-    std::collections::BTreeSet::from_iter(cutoffs).into_iter().collect()
+/// Sorts whole numbers, such as cutoffs, and keeps each of them once.
+pub fn distinct(numbers: impl Iterator<Item = u32>) -> Vec<u32> {
+    BTreeSet::from_iter(numbers).into_iter().collect()
 }
 
-/// The same for real numbers.
+/// Sorts real numbers, such as couplings, and keeps each of them once.
 pub fn rising(mut numbers: Vec<f64>) -> Vec<f64> {
     numbers.sort_by(f64::total_cmp);
     numbers.dedup();

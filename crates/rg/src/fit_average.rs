@@ -1,89 +1,67 @@
-//! One value from many reasonable fits, whose spread is its systematic error.
+//! One value from many reasonable fits to the same data.
+//!
+//! No single form of the corrections to scaling is known to be right. So we fit several, and take
+//! their mean as the value and their spread as the systematic error. The fits share their data, so
+//! averaging them does not average their noise away.
 
-use schemars::JsonSchema;
-use serde::Serialize;
+use super::TotalEstimate;
 use stats::{
     Correlated, Estimate, Goodness, Linear, POOR_Q, Posterior, REJECTED_Q, SlopeFit, median,
 };
 
-/// Fits count equally up to this many times the median error, and by their variance beyond it.
-/// Weights by variance throughout would favour the stiffest fits, and hide their bias.
+/// Fits count equally up to this many times the median error, and by their inverse variance beyond
+/// it. Weights by variance throughout would favour the stiffest fits, and hide their bias.
 const EQUAL_WEIGHT_RANGE: f64 = 3.0;
+/// Fits of the same data share their luck. So even a poor fit counts if its Q is at least this share
+/// of the best one's.
+const LEAST_SHARE_OF_BEST_Q: f64 = 0.1;
 
-/// Windows count equally up to this many times the smallest error, and by their variance beyond it.
+/// Windows count equally up to this many times the smallest error, and by their inverse variance
+/// beyond it.
 const EQUAL_WINDOW_RANGE: f64 = 4.0;
-/// The systematic error of a drift, over its standard deviation. This and the above were fixed on
-/// synthetic data, so that the errors cover the truth without being twice too wide.
+/// The systematic error of a drift from window to window is this many standard deviations of the
+/// windows. This number and the one above were fixed on synthetic data, so that the errors cover the
+/// truth without being twice too wide.
 const DRIFT_PER_SPREAD: f64 = 1.4;
 
-/// An estimate whose `error` is the two parts in quadrature.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
-pub struct TotalEstimate {
-    pub value: f64,
-    pub error: f64,
-    pub statistical_error: f64,
-    pub systematic_error: f64,
-}
-
-impl TotalEstimate {
-    pub fn new(value: f64, statistical_error: f64, systematic_error: f64) -> Self {
-        Self {
-            value,
-            error: statistical_error.hypot(systematic_error),
-            statistical_error,
-            systematic_error,
-        }
-    }
-
-    /// With its total error alone.
-    pub fn plain(self) -> Estimate {
-        Estimate::new(self.value, self.error)
-    }
-}
-
-/// The mean slope of fits to the same data.
+/// The mean slope of several fits to the same data.
 pub struct FitAverage {
     pub estimate: TotalEstimate,
-    /// Each fit's share, which is 0 if the data reject it.
+    /// Each fit's share in the mean. It is 0 for a fit that is left out.
     pub shares: Vec<f64>,
-    /// If even this is poor, the statistical error is scaled up.
+    /// The goodness of the best fit. If even that is poor, the statistical error is scaled up.
     pub best_fit: Goodness,
+    /// The mean as a linear function of the data.
     mean: Linear,
 }
 
-/// The Q below which the data reject a fit, given the Q of all. Fits of the same data share their
-/// luck, so where even the best is nearly poor, those within a factor 10 of it still count.
+/// The least Q with which a fit still counts, given the Q of all fits. Poor fits are left out unless
+/// they are nearly as good as the best, and rejected ones always are.
 pub fn least_accepted_q(qs: impl Iterator<Item = f64>) -> f64 {
-    (0.1 * qs.fold(0.0, f64::max)).clamp(REJECTED_Q, POOR_Q)
+    let best = qs.fold(0.0, f64::max);
+    (LEAST_SHARE_OF_BEST_Q * best).clamp(REJECTED_Q, POOR_Q)
 }
 
 impl FitAverage {
-    /// `None` if the data reject every fit.
+    /// Averages the `fits`. It fails if the `data` reject every one of them.
     pub fn new(data: &[&Correlated], fits: &[&SlopeFit]) -> Option<Self> {
-        let least_q = least_accepted_q(fits.iter().map(|fit| fit.goodness.q));
-        let counts = |fit: &SlopeFit| fit.goodness.q >= least_q;
-        let mut errors: Vec<f64> =
-            fits.iter().filter(|fit| counts(fit)).map(|fit| fit.error).collect();
-        let plateau = EQUAL_WEIGHT_RANGE * median(&mut errors)?;
-        let weight = |fit: &&SlopeFit| f64::from(counts(fit)) / fit.error.max(plateau).powi(2);
-        let total: f64 = fits.iter().map(weight).sum();
-        let shares: Vec<f64> = fits.iter().map(|fit| weight(fit) / total).collect();
+        let shares = shares(fits)?;
         let terms = || shares.iter().copied().zip(fits.iter().map(|fit| &fit.slope));
         let mean = Linear::combine(data, terms());
-        let spread: f64 =
+        let variance_between_fits: f64 =
             terms().map(|(share, slope)| share * (slope.value - mean.value).powi(2)).sum();
         let best_fit = fits.iter().map(|fit| fit.goodness).max_by(|a, b| a.q.total_cmp(&b.q))?;
         let statistical = mean.error(data) * best_fit.error_scale();
-        let estimate = TotalEstimate::new(mean.value, statistical, spread.sqrt());
+        let estimate = TotalEstimate::new(mean.value, statistical, variance_between_fits.sqrt());
         Some(Self { estimate, shares, best_fit, mean })
     }
 
-    /// How many fits count.
+    /// The number of fits that count.
     pub fn accepted(&self) -> usize {
         self.shares.iter().filter(|&&share| share > 0.0).count()
     }
 
-    /// The difference from another average over the same data, whose shared noise cancels.
+    /// The difference from an `other` average over the same `data`. The noise that they share cancels.
     pub fn minus(&self, other: &Self, data: &[&Correlated]) -> TotalEstimate {
         let difference = Linear::combine(data, [(1.0, &self.mean), (-1.0, &other.mean)]);
         let systematic = self.estimate.systematic_error.hypot(other.estimate.systematic_error);
@@ -91,27 +69,40 @@ impl FitAverage {
     }
 }
 
-/// The mean of fits to nested windows of the data, and each window's share in it.
+/// The share of each fit in the mean, unless no fit counts.
+fn shares(fits: &[&SlopeFit]) -> Option<Vec<f64>> {
+    let least_q = least_accepted_q(fits.iter().map(|fit| fit.goodness.q));
+    let counts = |fit: &SlopeFit| fit.goodness.q >= least_q;
+    let mut errors: Vec<f64> = fits.iter().filter(|fit| counts(fit)).map(|fit| fit.error).collect();
+    let plateau = EQUAL_WEIGHT_RANGE * median(&mut errors)?;
+    let weight =
+        |fit: &&SlopeFit| if counts(fit) { 1.0 / fit.error.max(plateau).powi(2) } else { 0.0 };
+    let total: f64 = fits.iter().map(weight).sum();
+    Some(fits.iter().map(|fit| weight(fit) / total).collect())
+}
+
+/// Averages the `estimates` from nested windows of the data. It returns the mean, and the share of
+/// each window in it. The statistical error is multiplied by the `error_scale` of a poor fit.
 pub fn over_windows(estimates: &[TotalEstimate], error_scale: f64) -> (TotalEstimate, Vec<f64>) {
-    let plateau = EQUAL_WINDOW_RANGE
-        * estimates.iter().map(|estimate| estimate.error).fold(f64::INFINITY, f64::min);
+    let least_error = estimates.iter().map(|window| window.error).fold(f64::INFINITY, f64::min);
+    let plateau = EQUAL_WINDOW_RANGE * least_error;
     let ln_weight =
-        |estimate: &TotalEstimate| -2.0 * estimate.error.max(plateau).max(f64::MIN_POSITIVE).ln();
-    let windows = Posterior::of_ln_weights(
-        estimates.iter().map(|estimate| (ln_weight(estimate), *estimate)).collect(),
-    )
-    .expect("the errors are finite");
+        |window: &TotalEstimate| -2.0 * window.error.max(plateau).max(f64::MIN_POSITIVE).ln();
+    let weighted = estimates.iter().map(|window| (ln_weight(window), *window));
+    let windows = Posterior::of_ln_weights(weighted.collect()).expect("the errors are finite");
+
     // Of two windows, one holds the other's data, so their covariance is the smaller variance.
-    let variance =
-        windows.mean(|a| windows.mean(|b| a.statistical_error.min(b.statistical_error).powi(2)));
-    let Estimate { value, error: spread } = windows.spread(|estimate| estimate.value);
-    let within = windows.mean(|estimate| estimate.systematic_error);
-    let mean = TotalEstimate::new(
-        value,
-        error_scale * variance.sqrt(),
-        within.hypot(DRIFT_PER_SPREAD * spread),
-    );
-    (mean, windows.parts.iter().map(|&(share, _)| share).collect())
+    let covariance =
+        |a: &TotalEstimate, b: &TotalEstimate| a.statistical_error.min(b.statistical_error).powi(2);
+    let variance = windows.mean(|a| windows.mean(|b| covariance(a, b)));
+    let statistical = error_scale * variance.sqrt();
+
+    let Estimate { value, error: spread } = windows.spread(|window| window.value);
+    let within_windows = windows.mean(|window| window.systematic_error);
+    let systematic = within_windows.hypot(DRIFT_PER_SPREAD * spread);
+
+    let shares = windows.parts.iter().map(|&(share, _)| share).collect();
+    (TotalEstimate::new(value, statistical, systematic), shares)
 }
 
 #[cfg(test)]
@@ -119,7 +110,7 @@ mod tests {
     use super::*;
     use stats::{Equation, fit_slope};
 
-    /// Fits of one measurement with unit error, each with its own offset and a χ² for 100 degrees.
+    /// Averages fits of one measurement with unit error. Each has its value, and a χ² for 100 degrees.
     fn average(choices: &[(f64, f64)]) -> Option<FitAverage> {
         let data =
             Correlated { values: vec![0.0], covariance: vec![vec![1.0]], degrees_of_freedom: 1e15 };

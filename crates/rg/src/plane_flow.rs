@@ -1,5 +1,11 @@
-//! A flow in two couplings, from steps measured on a grid: its fixed point and its critical line.
+//! A flow in two couplings, with its critical fixed point and its critical line.
+//!
+//! One RG step is measured from each point of a grid. We fit both couplings after the step to
+//! polynomials in the couplings before it. The critical fixed point is a saddle of that map: its
+//! Jacobian has one eigenvalue b^y_t above 1, and one eigenvalue b^(−ω) below 1. The critical line
+//! holds the points from which repeated steps lead into the saddle.
 
+use super::grid_frame::GridFrame;
 use super::plane::{
     Couplings, PolynomialPair, common_root, eigenvalues, monomial,
     relevant_and_correction_exponents,
@@ -7,250 +13,288 @@ use super::plane::{
 use nalgebra::{Matrix2, Vector2};
 use stats::{Estimate, Goodness, LinearFit, Point, Propagated, Resampled, fit_linear};
 
+// These are the numbers of terms in polynomials of two variables.
+const LINEAR_TERMS: usize = 3;
 const QUADRATIC_TERMS: usize = 6;
 const CUBIC_TERMS: usize = 10;
-/// A cubic whose slopes are noisier than the quadratic's by more than this lacks the points for it.
+/// If one more degree makes the slopes noisier by this factor, the grid lacks the points for it.
 const LARGEST_NOISE_RATIO: f64 = 30.0;
-/// Errors are linear in the noise while the fixed point's is below this share of the grid's spread.
+/// Errors are linear in the noise as long as that of the fixed point's second coupling is below this
+/// share of the grid's spread.
 const LARGEST_ERROR: f64 = 0.3;
-/// Enough for the thinnest shell to carry a point off the critical line.
+/// This many steps carry a point off the critical line, even in the thinnest shell.
 const MOST_ITERATIONS: usize = 2000;
-/// Of a change to the steps: so little of it moves the fixed point linearly.
+/// This many bisections place the critical line to a billionth of the grid's width.
+const BISECTIONS: usize = 30;
+/// This share of a change to the steps is small enough to move the fixed point linearly.
 const SMALL_SHARE: f64 = 1e-3;
 
-/// Coordinates in which the points of a grid have the mean 0 and the covariance 1.
-#[derive(Clone, Copy, Debug)]
-pub struct GridFrame {
-    centre: Vector2<f64>,
-    /// Upper triangular, so that the second coordinate is the second coupling's alone.
-    axes: Matrix2<f64>,
-    inverse: Matrix2<f64>,
-    /// The distance of the farthest point.
-    radius: f64,
-}
-
-impl GridFrame {
-    /// `None` if the points lie on a line.
-    pub fn new(points: &[Couplings]) -> Option<Self> {
-        let (points, count) =
-            (points.iter().map(|&point| Vector2::from(point)), points.len() as f64);
-        let centre = points.clone().sum::<Vector2<f64>>() / count;
-        let offsets = points.map(|point| point - centre);
-        let covariance = offsets.clone().map(|x| x * x.transpose()).sum::<Matrix2<f64>>() / count;
-        let height = covariance.m22.sqrt();
-        let shear = covariance.m12 / height;
-        let axes = Matrix2::new((covariance.m11 - shear * shear).sqrt(), shear, 0.0, height);
-        let inverse = axes.try_inverse().filter(|inverse| inverse.iter().all(|x| x.is_finite()))?;
-        let radius = offsets.map(|offset| (inverse * offset).norm()).fold(0.0, f64::max);
-        Some(Self { centre, axes, inverse, radius })
-    }
-
-    pub fn centre(self) -> Couplings {
-        self.centre.into()
-    }
-
-    fn local(self, couplings: Couplings) -> Couplings {
-        (self.inverse * (Vector2::from(couplings) - self.centre)).into()
-    }
-
-    fn couplings(self, local: Couplings) -> Couplings {
-        (self.centre + self.axes * Vector2::from(local)).into()
-    }
-
-    /// From the centre, over the distance of the farthest point.
-    pub fn distance(self, couplings: Couplings) -> f64 {
-        Vector2::from(self.local(couplings)).norm() / self.radius
-    }
-}
-
-/// Where one step of the RG starts, and where it ends.
+/// One measured RG step: the couplings at which it starts, and those at which it ends.
 pub type FlowSample<'a> = (Couplings, &'a Resampled);
 
-/// Polynomials through the steps: cubic, or quadratic if the grid is too small for that.
+/// The coefficients of the polynomial for each coupling, in the local coordinates of the grid.
+type Coefficients = [Vec<f64>; 2];
+
+/// The polynomials through the measured steps. They are cubic, or quadratic if the grid is too small.
 pub struct PlaneFlow<'a> {
-    samples: Vec<FlowSample<'a>>,
+    grid: Grid<'a>,
     pub frame: GridFrame,
+    /// The number of terms in each polynomial.
     terms: usize,
-    coefficients: [Vec<f64>; 2],
+    coefficients: Coefficients,
+    /// The goodness of the worse of the two fits.
     pub goodness: Goodness,
 }
 
-/// Of one value for each sample.
-fn fit_values(
-    samples: &[FlowSample],
-    frame: GridFrame,
-    terms: usize,
-    value: impl Fn(usize) -> Estimate,
-) -> Option<LinearFit> {
-    let points = Vec::from_iter((0..samples.len()).map(|i| Point { x: i as f64, y: value(i) }));
-    let basis = |index: f64, term| monomial(frame.local(samples[index as usize].0), term);
-    fit_linear(&points, terms, basis).filter(|_| samples.len() > terms)
+/// The measured steps, as fits need them.
+struct Grid<'a> {
+    /// The couplings at which each step starts.
+    starts: Vec<Couplings>,
+    /// The couplings at which each step ends, with their errors.
+    ends: Vec<&'a Resampled>,
 }
 
-fn fit(
-    samples: &[FlowSample],
-    frame: GridFrame,
-    terms: usize,
-    ends: &[Vec<f64>],
-) -> Option<[LinearFit; 2]> {
-    let [first, second] = [0, 1].map(|coupling| {
-        let end =
-            |i: usize| Estimate::new(ends[i][coupling], samples[i].1.estimate(coupling).error);
-        fit_values(samples, frame, terms, end)
-    });
-    Some([first?, second?])
+impl Grid<'_> {
+    /// Fits a polynomial to any quantity, given its `value` at each point of the grid. The fit must
+    /// have a degree of freedom.
+    fn fit(
+        &self,
+        frame: GridFrame,
+        terms: usize,
+        value: impl Fn(usize) -> Estimate,
+    ) -> Option<LinearFit> {
+        let count = self.starts.len();
+        if count <= terms {
+            return None;
+        }
+        // A point of a linear fit has only one x, so we let that be the index of the step.
+        let points = Vec::from_iter((0..count).map(|i| Point { x: i as f64, y: value(i) }));
+        fit_linear(&points, terms, |index, term| {
+            monomial(frame.local(self.starts[index as usize]), term)
+        })
+    }
+
+    /// Fits both couplings as if the steps had these `ends`, with the errors that were measured.
+    fn fit_ends(
+        &self,
+        frame: GridFrame,
+        terms: usize,
+        ends: &[Vec<f64>],
+    ) -> Option<[LinearFit; 2]> {
+        let fit = |coupling: usize| {
+            self.fit(frame, terms, |i| {
+                Estimate::new(ends[i][coupling], self.ends[i].estimate(coupling).error)
+            })
+        };
+        Some([fit(0)?, fit(1)?])
+    }
 }
 
-/// Keeps the `steps` on the latest grid that gives a flow, and any others within that. The `origin`
-/// of each is its search's step, or 0 if the input gave its couplings, and its seed.
+/// The error of the gradient of the first coupling's polynomial, at the centre of the grid.
+fn noise_of_slopes([first, _]: &[LinearFit; 2]) -> f64 {
+    first.estimate(1).error.hypot(first.estimate(2).error)
+}
+
+/// A fixed point with one unstable and one stable direction.
+struct Saddle {
+    couplings: Couplings,
+    y_t: f64,
+    omega: f64,
+}
+
+impl Saddle {
+    /// Lists both couplings, y_t and ω, which is the order in which callers get them.
+    fn numbers(&self) -> [f64; 4] {
+        let [first, second] = self.couplings;
+        [first, second, self.y_t, self.omega]
+    }
+}
+
+/// Keeps the `steps` on the latest grid that gives a flow, and any others that lie within that grid.
+///
+/// A search moves its grid toward the fixed point, and its earlier grids would only spoil the fit.
+/// The `origin` of a step is the stage of the search that chose it, and the seed of that search. The
+/// stage is 0 if the input gave the couplings.
 pub fn keep_latest_grid<Step>(
     steps: &mut Vec<&Step>,
     origin: impl Fn(&Step) -> (u32, u64),
     sample: impl Fn(&Step) -> FlowSample,
 ) {
-    // Each seed has a search of its own.
-    let grid = |step: &Step| Some(origin(step)).filter(|&(search_step, _)| search_step > 0);
-    steps.sort_by_key(|step| grid(step));
-    let flow = |steps: &[&Step]| {
-        Some(PlaneFlow::new(steps.iter().map(|step| sample(step)).collect())?.frame)
+    // Each seed has a search of its own, but all given couplings form one grid, which sorts first.
+    let grid_of = |step: &Step| {
+        let (stage, seed) = origin(step);
+        if stage > 0 { Some((stage, seed)) } else { None }
     };
-    if let Some(frame) = steps.chunk_by(|a, b| grid(a) == grid(b)).rev().find_map(flow) {
-        steps.retain(|step| frame.distance(sample(step).0) <= 1.0);
+    steps.sort_by_key(|step| grid_of(step));
+    let latest_frame = steps.chunk_by(|a, b| grid_of(a) == grid_of(b)).rev().find_map(|grid| {
+        let flow = PlaneFlow::new(grid.iter().map(|step| sample(step)).collect())?;
+        Some(flow.frame)
+    });
+    if let Some(frame) = latest_frame {
+        steps.retain(|step| {
+            let (start, _) = sample(step);
+            frame.distance(start) <= 1.0
+        });
     }
 }
 
 impl<'a> PlaneFlow<'a> {
-    /// `None` for fewer than 3 × 3 points, or the like.
+    /// Fits the `samples`. It fails unless they fix a quadratic, which takes about 3 × 3 points.
     pub fn new(samples: Vec<FlowSample<'a>>) -> Option<Self> {
-        let frame = GridFrame::new(&Vec::from_iter(samples.iter().map(|sample| sample.0)))?;
-        let ends = Vec::from_iter(samples.iter().map(|(_, end)| end.values.clone()));
-        let noise = |[fit, _]: &[LinearFit; 2]| fit.estimate(1).error.hypot(fit.estimate(2).error);
-        let mut chosen = (3, fit(&samples, frame, 3, &ends)?);
-        for terms in [QUADRATIC_TERMS, CUBIC_TERMS] {
-            let limit = LARGEST_NOISE_RATIO * noise(&chosen.1);
-            match fit(&samples, frame, terms, &ends).filter(|fits| noise(fits) < limit) {
-                Some(fits) => chosen = (terms, fits),
-                None => break,
-            }
-        }
-        let (terms, fits) = Some(chosen).filter(|&(terms, _)| terms >= QUADRATIC_TERMS)?;
+        let (starts, ends) = samples.into_iter().unzip();
+        let grid = Grid { starts, ends };
+        let frame = GridFrame::new(&grid.starts)?;
+        let measured = Vec::from_iter(grid.ends.iter().map(|end| end.values.clone()));
+        let next_degree = |lower: &[LinearFit; 2], terms: usize| {
+            let fits = grid.fit_ends(frame, terms, &measured)?;
+            let is_fixed = noise_of_slopes(&fits) < LARGEST_NOISE_RATIO * noise_of_slopes(lower);
+            is_fixed.then_some(fits)
+        };
+        let linear = grid.fit_ends(frame, LINEAR_TERMS, &measured)?;
+        let quadratic = next_degree(&linear, QUADRATIC_TERMS)?;
+        let (terms, fits) = match next_degree(&quadratic, CUBIC_TERMS) {
+            Some(cubic) => (CUBIC_TERMS, cubic),
+            None => (QUADRATIC_TERMS, quadratic),
+        };
         let [first, second] = fits.each_ref().map(LinearFit::goodness);
         let goodness = if first.q < second.q { first } else { second };
-        Some(Self {
-            coefficients: fits.map(|fit| fit.coefficients),
-            samples,
-            frame,
-            terms,
-            goodness,
-        })
+        let coefficients = fits.map(|fit| fit.coefficients);
+        Some(Self { grid, frame, terms, coefficients, goodness })
     }
 
-    /// Where a step from `couplings` ends, and its derivatives.
+    /// The couplings at which a step from these `couplings` ends, and the Jacobian of that step.
     pub fn step(&self, couplings: Couplings) -> (Vector2<f64>, Matrix2<f64>) {
-        self.step_of(&self.coefficients, couplings)
+        self.step_with(&self.coefficients, couplings)
     }
 
-    fn step_of(
+    fn step_with(
         &self,
-        [a, b]: &[Vec<f64>; 2],
+        [first, second]: &Coefficients,
         couplings: Couplings,
     ) -> (Vector2<f64>, Matrix2<f64>) {
-        let (end, slopes) = PolynomialPair([a, b]).at(self.frame.local(couplings));
-        (end, slopes * self.frame.inverse)
+        let (end, local_jacobian) = PolynomialPair([first, second]).at(self.frame.local(couplings));
+        (end, local_jacobian * self.frame.inverse)
     }
 
-    /// The couplings, y_t and ω of a fixed point with one unstable direction, found from `start`.
-    fn saddle(&self, coefficients: &[Vec<f64>; 2], start: Couplings, b: f64) -> Option<[f64; 4]> {
+    /// Seeks a fixed point of the flow with these `coefficients` from `start`, and returns it if it
+    /// is a saddle.
+    fn saddle(&self, coefficients: &Coefficients, start: Couplings, b: f64) -> Option<Saddle> {
         let root = common_root(self.frame.local(start), |local| {
             let couplings = self.frame.couplings(local);
-            let (end, slopes) = self.step_of(coefficients, couplings);
-            (end - Vector2::from(couplings), (slopes - Matrix2::identity()) * self.frame.axes)
+            let (end, jacobian) = self.step_with(coefficients, couplings);
+            (end - Vector2::from(couplings), (jacobian - Matrix2::identity()) * self.frame.axes)
         })?;
-        let [first, second] = self.frame.couplings(root);
-        let flow = self.step_of(coefficients, [first, second]).1;
-        let [y_t, omega] = relevant_and_correction_exponents(flow, b)?;
-        (y_t > 0.0 && omega > 0.0).then_some([first, second, y_t, omega])
+        let couplings = self.frame.couplings(root);
+        let (_, jacobian) = self.step_with(coefficients, couplings);
+        let [y_t, omega] = relevant_and_correction_exponents(jacobian, b)?;
+        (y_t > 0.0 && omega > 0.0).then_some(Saddle { couplings, y_t, omega })
     }
 
-    /// The couplings, y_t and ω of the critical fixed point, if the grid holds it beyond doubt.
-    /// The variances go by sample, and are not scaled for a poor fit.
+    /// The numbers of the saddle near `start` that the flow would have if its steps had these `ends`.
+    fn refitted_saddle(&self, ends: &[Vec<f64>], start: Couplings, b: f64) -> Option<[f64; 4]> {
+        let fits = self.grid.fit_ends(self.frame, self.terms, ends)?;
+        Some(self.saddle(&fits.map(|fit| fit.coefficients), start, b)?.numbers())
+    }
+
+    /// Both couplings, y_t and ω of the critical fixed point, if the grid holds it beyond doubt. The
+    /// result has the variance that each sample adds, which is not scaled for a poor fit.
     pub fn fixed_point(&self, b: f64) -> Option<Propagated<4>> {
-        let starts = std::iter::once(self.frame.centre()).chain(self.samples.iter().map(|s| s.0));
-        let mut found = starts.filter_map(|start| self.saddle(&self.coefficients, start, b));
-        let [first, second, ..] = found.find(|&[x, y, ..]| self.frame.distance([x, y]) <= 1.0)?;
-        Propagated::new(&Vec::from_iter(self.samples.iter().map(|sample| sample.1)), |ends| {
-            let fits = fit(&self.samples, self.frame, self.terms, ends)?;
-            self.saddle(&fits.map(|fit| fit.coefficients), [first, second], b)
-        })
-        .filter(|found| found.estimates()[1].error < LARGEST_ERROR * self.frame.axes.m22)
+        let starts = std::iter::once(self.frame.centre()).chain(self.grid.starts.iter().copied());
+        let saddle = starts
+            .filter_map(|start| self.saddle(&self.coefficients, start, b))
+            .find(|saddle| self.frame.distance(saddle.couplings) <= 1.0)?;
+        let found = Propagated::new(&self.grid.ends, |ends| {
+            self.refitted_saddle(ends, saddle.couplings, b)
+        })?;
+        let [_, second_coupling, ..] = found.estimates();
+        (second_coupling.error < LARGEST_ERROR * self.frame.spread_of_second()).then_some(found)
     }
 
     /// How the four numbers of the fixed point `at` some couplings move, to first order, if the end
-    /// of each sample's step moves by its `changes`.
+    /// of each step moves by one of the `changes`.
     pub fn response(&self, at: Couplings, b: f64, changes: &[Couplings]) -> Option<[f64; 4]> {
         let moved_by = |share: f64| {
-            let end = |((_, end), change): (&FlowSample, &Couplings)| {
-                vec![end.values[0] + share * change[0], end.values[1] + share * change[1]]
-            };
-            let ends = Vec::from_iter(self.samples.iter().zip(changes).map(end));
-            let fits = fit(&self.samples, self.frame, self.terms, &ends)?;
-            self.saddle(&fits.map(|fit| fit.coefficients), at, b)
+            let mut ends = Vec::new();
+            for (end, [first, second]) in self.grid.ends.iter().zip(changes) {
+                ends.push(vec![end.values[0] + share * first, end.values[1] + share * second]);
+            }
+            self.refitted_saddle(&ends, at, b)
         };
-        let (before, after) = (moved_by(0.0)?, moved_by(SMALL_SHARE)?);
+        let before = moved_by(0.0)?;
+        let after = moved_by(SMALL_SHARE)?;
         Some(std::array::from_fn(|i| (after[i] - before[i]) / SMALL_SHARE))
     }
 
-    /// Any other quantity `at` some couplings, from its `value` for each sample.
+    /// Interpolates any other quantity `at` some couplings, from its `value` for each sample.
     pub fn interpolate(
         &self,
         value: impl Fn(usize) -> Estimate,
         at: Couplings,
     ) -> Option<Estimate> {
-        let fit = fit_values(&self.samples, self.frame, self.terms, value)?;
+        let fit = self.grid.fit(self.frame, self.terms, value)?;
         Some(fit.prediction(|term| monomial(self.frame.local(at), term)))
     }
 
-    /// The [`PlaneFlow::critical_coupling`] with its error, and what each sample adds to that. It
-    /// holds where the second coupling flows slowly.
+    /// The [`PlaneFlow::critical_coupling`] with its error, and the shift that one error of each
+    /// sample gives to it.
+    ///
+    /// The errors hold where the second coupling flows slowly. The first one, x, then solves
+    /// x′(x) = x, and a shift δ of x′ moves that solution by δ/(1 − ∂x′/∂x).
     pub fn critical_point(&self, second: f64) -> Option<(Estimate, Vec<f64>)> {
-        let point = [self.critical_coupling(second)?, second];
-        let fit =
-            fit_values(&self.samples, self.frame, self.terms, |i| self.samples[i].1.estimate(0))?;
-        let scale = self.goodness.error_scale() / (1.0 - self.step(point).1.m11);
+        let first = self.critical_coupling(second)?;
+        let point = [first, second];
+        let fit = self.grid.fit(self.frame, self.terms, |i| self.grid.ends[i].estimate(0))?;
+        let (_, jacobian) = self.step(point);
+        let scale = self.goodness.error_scale() / (1.0 - jacobian.m11);
         let influences = fit.influence_at(|term| monomial(self.frame.local(point), term));
-        let shifts = Vec::from_iter(influences.into_iter().map(|shift| scale * shift));
-        Some((Estimate::new(point[0], shifts.iter().map(|x| x * x).sum::<f64>().sqrt()), shifts))
+        let shifts = Vec::from_iter(influences.into_iter().map(|influence| scale * influence));
+        let variance: f64 = shifts.iter().map(|shift| shift * shift).sum();
+        Some((Estimate::new(first, variance.sqrt()), shifts))
     }
 
-    /// The first coupling from which the flow, at this `second` one, does not run away along the
-    /// unstable direction. `None` if that is beyond the grid.
+    /// The first coupling on the critical line at this `second` one, if that is within the grid.
+    ///
+    /// On the two sides of the line, the flow runs away in opposite directions. So we bisect along
+    /// the chord of the grid on which the second coupling has this value.
     pub fn critical_coupling(&self, second: f64) -> Option<f64> {
-        let leaves_upward = |mut couplings: Couplings| {
-            for _ in 0..MOST_ITERATIONS {
-                match self.step(couplings).0.into() {
-                    next if self.frame.distance(next) > 1.0 => break,
-                    next => couplings = next,
-                }
-            }
-            let (end, flow) = self.step(couplings);
-            // The rows of this matrix are blind to the stable direction.
-            let blind = flow - Matrix2::identity() * eigenvalues(flow)?[1];
-            Some((blind * (end - Vector2::from(couplings))).x > 0.0)
-        };
-        let height = self.frame.local([0.0, second])[1];
-        let at = |along: f64| self.frame.couplings([along, height]);
-        let reach = (self.frame.radius.powi(2) - height * height).sqrt();
-        let (mut low, mut high) = (-reach, reach);
-        let is_upward_above = leaves_upward(at(high))?;
-        if !reach.is_finite() || leaves_upward(at(low))? == is_upward_above {
+        let [_, height] = self.frame.local([0.0, second]);
+        let on_chord = |along: f64| self.frame.couplings([along, height]);
+        let half_chord = (self.frame.radius.powi(2) - height * height).sqrt();
+        if !half_chord.is_finite() {
             return None;
         }
-        for _ in 0..30 {
-            let middle = 0.5 * (low + high);
-            *(if leaves_upward(at(middle))? == is_upward_above { &mut high } else { &mut low }) =
-                middle;
+        let (mut low, mut high) = (-half_chord, half_chord);
+        let is_upward_above = self.runs_away_upward(on_chord(high))?;
+        if self.runs_away_upward(on_chord(low))? == is_upward_above {
+            return None;
         }
-        Some(at(low)[0])
+        for _ in 0..BISECTIONS {
+            let middle = 0.5 * (low + high);
+            if self.runs_away_upward(on_chord(middle))? == is_upward_above {
+                high = middle;
+            } else {
+                low = middle;
+            }
+        }
+        let [first, _] = on_chord(low);
+        Some(first)
+    }
+
+    /// Follows the flow from some `couplings` to the edge of the grid, and tells whether it moves
+    /// along the unstable direction toward a larger first coupling.
+    fn runs_away_upward(&self, mut couplings: Couplings) -> Option<bool> {
+        for _ in 0..MOST_ITERATIONS {
+            let (next, _) = self.step(couplings);
+            if self.frame.distance(next.into()) > 1.0 {
+                break;
+            }
+            couplings = next.into();
+        }
+        let (end, jacobian) = self.step(couplings);
+        let [_, stable_eigenvalue] = eigenvalues(jacobian)?;
+        // This matrix takes the stable direction to zero, and leaves a multiple of the unstable one.
+        let projector = jacobian - Matrix2::identity() * stable_eigenvalue;
+        Some((projector * (end - Vector2::from(couplings))).x > 0.0)
     }
 }
 
@@ -260,7 +304,7 @@ mod tests {
     use rand::RngExt;
     use stats::testing::{assert_unit_pulls, rng};
 
-    /// With t = x − 1 + (y − 2)², it is t′ = 2t and y′ − 2 = (y − 2)/2.
+    /// With t = x − 1 + (y − 2)², this flow is t′ = 2t and y′ − 2 = (y − 2)/2.
     fn exact([x, y]: Couplings) -> Couplings {
         [1.0 + 2.0 * (x - 1.0) + 1.75 * (y - 2.0).powi(2), 1.0 + 0.5 * y]
     }

@@ -1,21 +1,37 @@
-//! Where a fixed point's coupling turns back as the shell grows thinner.
+//! The turning points of a noisy sequence, such as a fixed point's coupling in ever thinner shells.
 
 use stats::Estimate;
 
-/// A turning point stands out from the shells on both sides by this many standard errors.
+/// A turning point stands out from some point on either side by this many standard errors.
 const TURNING_SIGNIFICANCE: f64 = 3.0;
 
-/// The places in a `path` from which it moves significantly the same way on both sides before it
-/// passes them, and whether each is a maximum.
+/// Finds the significant maxima and minima of a `path`. Each is given by its index, and by whether
+/// it is a maximum.
+///
+/// A point is a maximum if, on both sides, the path falls significantly below it before it ever
+/// rises above it. A minimum is the same upside down.
 pub fn turns(path: &[Estimate]) -> Vec<(usize, bool)> {
-    let is_turn = |&(index, is_maximum): &(usize, bool)| {
-        let sign = if is_maximum { 1.0 } else { -1.0 };
-        let falls = |side: &mut dyn Iterator<Item = &Estimate>| {
-            side.map(|&other| sign * path[index].sigmas_above(other))
-                .take_while(|&lead| lead >= 0.0)
-                .any(|lead| lead > TURNING_SIGNIFICANCE)
-        };
-        falls(&mut path[..index].iter().rev()) && falls(&mut path[index + 1..].iter())
-    };
-    (0..path.len()).flat_map(|index| [(index, true), (index, false)]).filter(is_turn).collect()
+    let mut turns = Vec::new();
+    for (index, &point) in path.iter().enumerate() {
+        for is_maximum in [true, false] {
+            if stands_out(point, is_maximum, path[..index].iter().rev())
+                && stands_out(point, is_maximum, path[index + 1..].iter())
+            {
+                turns.push((index, is_maximum));
+            }
+        }
+    }
+    turns
+}
+
+/// Whether a `point` stands out from the path on one `side`, which is listed from the nearest on.
+fn stands_out<'a>(
+    point: Estimate,
+    is_maximum: bool,
+    side: impl Iterator<Item = &'a Estimate>,
+) -> bool {
+    let sign = if is_maximum { 1.0 } else { -1.0 };
+    side.map(|&other| sign * point.sigmas_above(other))
+        .take_while(|&lead| lead >= 0.0)
+        .any(|lead| lead > TURNING_SIGNIFICANCE)
 }

@@ -1,38 +1,59 @@
-//! Which values of a coupling K a fit against it uses.
-//! They are polynomials, which describe the neighbourhood of the
-//! fixed point but not decades of K, such as a first scan leaves in a folder.
+//! Which values of a coupling a fit against that coupling may use.
+//!
+//! The fitted form is nearly a polynomial. It describes the neighbourhood of the fixed point, but
+//! not the decades that a first scan may leave in a folder. So we offer the fit a list of ever
+//! narrower windows around the fixed point.
 
-/// A K further than this factor from the fixed point is never used, if there are nearer ones.
+use std::ops::Range;
+
+/// A coupling further than this factor from the fixed point is not used, if there are enough others.
 const REACH: f64 = 20.0;
-/// Nor is a highest K that is this many times the next: the cubic would swing freely between them.
-const LONELY: f64 = 2.5;
+/// Nor is a highest coupling used that is more than this factor above the next one. The cubic would
+/// swing freely between the two.
+const WIDEST_LAST_GAP: f64 = 2.5;
 
-/// Ranges of indices into the rising `ks`, widest first, down to `fewest` K.
+/// Lists windows as ranges of indices into the rising `couplings`. The widest comes first, and the
+/// last holds the `fewest` couplings.
 ///
-/// `grows` tells for each K whether the flow leads up from it. All ranges hold the pair at which
-/// that changes, or else the end nearest to it.
-pub fn coupling_windows(ks: &[f64], grows: &[bool], fewest: usize) -> Vec<std::ops::Range<usize>> {
-    // The split that the fewest points contradict, since noise may flip some near the fixed point.
-    let contradictions =
-        |&split: &usize| grows.iter().enumerate().filter(|&(i, &up)| up != (i < split)).count();
-    let split = (0..=ks.len()).min_by_key(contradictions).unwrap_or(0);
-    let (below, above) = (split.saturating_sub(1), split.min(ks.len() - 1));
-    let centre = (ks[below] * ks[above]).sqrt();
-    let (mut window, mut all) = (0..ks.len(), Vec::new());
-    loop {
-        let low = if window.start < below { centre / ks[window.start] } else { 1.0 };
-        let high = if window.end - 1 > above { ks[window.end - 1] / centre } else { 1.0 };
-        let is_last = window.len() <= fewest.max(2);
-        let is_lonely = high > 1.0 && ks[window.end - 1] > LONELY * ks[window.end - 2];
-        if is_last || low.max(high) <= REACH && !is_lonely {
-            all.push(window.clone());
+/// The list `grows` tells for each coupling whether the flow leads up from it. Every window holds
+/// the pair at which that changes, or else the end that is nearest to the change.
+pub fn coupling_windows(couplings: &[f64], grows: &[bool], fewest: usize) -> Vec<Range<usize>> {
+    let split = count_below_fixed_point(grows);
+    let below = split.saturating_sub(1);
+    let above = split.min(couplings.len() - 1);
+    let centre = (couplings[below] * couplings[above]).sqrt();
+
+    let mut windows = Vec::new();
+    let mut window = 0..couplings.len();
+    while window.len() > fewest.max(2) {
+        let (first, last) = (window.start, window.end - 1);
+        let reach_down = if first < below { centre / couplings[first] } else { 1.0 };
+        let reach_up = if last > above { couplings[last] / centre } else { 1.0 };
+        let ends_in_a_gap =
+            reach_up > 1.0 && couplings[last] > WIDEST_LAST_GAP * couplings[last - 1];
+        if reach_down.max(reach_up) <= REACH && !ends_in_a_gap {
+            windows.push(window.clone());
         }
-        match () {
-            () if is_last => return all,
-            () if low > high && !is_lonely => window.start += 1,
-            () => window.end -= 1,
+        if reach_down > reach_up && !ends_in_a_gap {
+            window.start += 1;
+        } else {
+            window.end -= 1;
         }
     }
+    windows.push(window);
+    windows
+}
+
+/// Counts the couplings below the fixed point. Those should grow, and the others should shrink.
+/// Noise may flip some near the fixed point, so we take the count that the fewest contradict.
+fn count_below_fixed_point(grows: &[bool]) -> usize {
+    let contradictions = |&count: &usize| {
+        let (below, above) = grows.split_at(count);
+        let shrinking_below = below.iter().filter(|&&grows| !grows).count();
+        let growing_above = above.iter().filter(|&&grows| grows).count();
+        shrinking_below + growing_above
+    };
+    (0..=grows.len()).min_by_key(contradictions).unwrap_or(0)
 }
 
 #[cfg(test)]

@@ -1,5 +1,9 @@
-//! `[[shell]]`, `[[membrane]]` and `[[exponents]]`.
+//! The tables `[[shell]]`, `[[membrane]]` and `[[exponents]]` of an input file.
+//!
+//! A table either spells out its systems, which `grid` reads, or leaves their choice to the planner,
+//! which `requests` reads. Both get the sizes, cutoffs and tracers from `geometry`.
 
+mod geometry;
 mod grid;
 mod requests;
 
@@ -10,7 +14,7 @@ use engine::tables::{Example, TableKind, TargetKey, Vocabulary};
 use grid::Grid;
 use membrane::Parameters;
 
-/// Two K this close are likely one, typed with fewer digits.
+/// Two K with a smaller relative difference are probably one, typed with six digits or more.
 const SIX_DIGITS: f64 = 1e-5;
 const MODE_NUMBER: &str = "That is a mode number: a wave number times size/2π";
 
@@ -90,6 +94,7 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
     missing_physics: |_, _| None,
 };
 
+/// What a table of this `kind` leaves to the planner. The list is empty if it leaves nothing.
 pub fn subjects(kind: &str, table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
     match kind {
         "shell" => requests::open_shells(table, has_target),
@@ -98,22 +103,34 @@ pub fn subjects(kind: &str, table: &Table, has_target: bool) -> Checked<Vec<Subj
     }
 }
 
+/// Counts the systems that a table spells out, without making them.
 pub fn system_count(kind: &str, table: &Table) -> Checked<usize> {
     Ok(Grid::read(table, kind == "shell")?.count())
 }
 
+/// Makes the systems that a table spells out. A value that may be a mistake adds to the `doubts`.
 pub fn systems(kind: &str, table: &Table, doubts: &mut Vec<String>) -> Checked<Vec<Parameters>> {
     let grid = Grid::read(table, kind == "shell")?;
     doubts.extend(grid.doubt_about_units(table.require("young_modulus")?));
     Ok(grid.systems())
 }
 
+/// Warns if a `new` system differs from one of the sorted `stored` ones only in the last digits of its
+/// K. The user then probably meant to continue the stored one, and would start from nothing.
 pub fn doubt_about_new(new: &[Parameters], stored: &[Parameters]) -> Option<String> {
-    new.iter().find_map(|new| {
-            let (place, k) = (stored.partition_point(|other| other < new), new.system.young_modulus);
-            let is_alike = |other: &&Parameters| other.geometry() == new.geometry();
-            let neighbours = stored[place.saturating_sub(1)..].iter().take(2).filter(is_alike);
-            let old = (neighbours.map(|other| other.system.young_modulus)).find(|&old| k != old && (k / old - 1.0).abs() < SIX_DIGITS)?;
-            Some(format!("K = {k} makes new tasks, though the folder has K = {old}; to continue those, give all its digits"))
-        })
+    for system in new {
+        let k = system.system.young_modulus;
+        let place = stored.partition_point(|other| other < system);
+        for neighbour in stored[place.saturating_sub(1)..].iter().take(2) {
+            let old = neighbour.system.young_modulus;
+            let is_nearly_equal = k != old && (k / old - 1.0).abs() < SIX_DIGITS;
+            if is_nearly_equal && neighbour.geometry() == system.geometry() {
+                return Some(format!(
+                    "K = {k} makes new tasks, though the folder has K = {old}; to continue those, \
+                     give all its digits"
+                ));
+            }
+        }
+    }
+    None
 }

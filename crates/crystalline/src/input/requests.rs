@@ -1,36 +1,43 @@
-//! `[[exponents]]`, and a `[[shell]]` that has a `target` or leaves K open.
+//! The tables that leave work to the planner: `[[exponents]]`, and a `[[shell]]` that has a `target`
+//! or leaves K open.
 
-use super::grid::{Geometry, components, shell_geometries};
+use super::geometry::{Extent, Shells};
+use super::grid::components;
 use engine::input::{Checked, Table, Value};
 use membrane::energy::{System, TracerShape, YOUNG_MODULI};
 use membrane::{Key, Parameters, Tracer};
+use rg::{FEWEST_COUPLINGS, LOWEST_PAPER_TRACER, rising};
 use serde::Serialize;
 
-/// The higher ones cost most, since they tunnel slowly, and weigh little in the limit k → 0.
-const MOST_TRACERS_FOR_TARGET: u32 = 10;
-/// A fixed point takes this many K.
-const FEWEST_YOUNG_MODULI: usize = 4;
+/// Unless the input lists them, a study with a target has no tracers above this j. The higher ones
+/// cost most, since they tunnel slowly, and they weigh little in the limit k → 0.
+const HIGHEST_TRACER_FOR_TARGET: u32 = 10;
+/// A study with a target may list up to this many K.
 const MOST_YOUNG_MODULI: usize = 100;
 
-/// What a table leaves to the planner.
+/// What a table asks the planner to find.
 #[derive(Clone, Debug, Serialize)]
 pub enum Subject {
+    /// The fixed point of one shell.
     Shell(ShellRequest),
+    /// The exponents of a membrane with this many height components, by the joint fit.
     Exponents { components: u32 },
 }
 
+/// A shell whose fixed point the planner is to find.
 #[derive(Clone, Debug, Serialize)]
 pub struct ShellRequest {
     pub size: u32,
     pub cutoff: u32,
     pub inner_cutoff: u32,
+    /// The mode numbers j of its tracers, which are all crosses.
     pub tracers: Vec<u32>,
-    /// `None` for `"auto"`.
+    /// The values of K in rising order, unless the input leaves them open with `"auto"`.
     pub young_moduli: Option<Vec<f64>>,
 }
 
 impl ShellRequest {
-    /// That of the first walker.
+    /// The key of the first walker of the tracer `j`, at one K.
     pub fn key(&self, young_modulus: f64, j: u32, seed: u64) -> Key {
         let Self { size, cutoff, inner_cutoff, .. } = *self;
         let free = Parameters::free(System::new(size, cutoff, young_modulus));
@@ -39,59 +46,75 @@ impl ShellRequest {
     }
 }
 
+/// Reads an `[[exponents]]`, which has a subject for each number of components.
 pub fn exponents(table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
-    let subjects =
-        components(table)?.into_iter().map(|components| Subject::Exponents { components });
-    let lack = || table.error("lacks the key `target`, as in target = { eta = 0.005 }".into());
-    has_target.then(|| subjects.collect()).ok_or_else(lack)
-}
-
-/// The shells of a table, if it has a target or leaves K open.
-pub fn open_shells(table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
-    let geometries = shell_geometries(table)?;
-    let moduli = table.require("young_modulus")?;
-    let young_moduli = match moduli.is_word() {
-        true => moduli.choice(&["auto"]).map(|_| None)?,
-        false if has_target => Some(distinct_moduli(moduli)?),
-        false => return Ok(Vec::new()),
-    };
-    let limit = if has_target && table.get("tracers")?.is_none() {
-        MOST_TRACERS_FOR_TARGET
-    } else {
-        u32::MAX
-    };
-    let shell = |geometries: &[Geometry]| {
-        let tracers = Vec::from_iter(geometries.iter().filter_map(|&(.., tracer)| tracer));
-        if tracers[0].shape == TracerShape::Dumbbell {
-            let cause = "is a dumbbell, which gives no fixed point; give K and no `target`, or take the cross";
-            return Err(table.require("tracer_shape")?.error(cause));
-        }
-        if tracers.iter().all(|tracer| tracer.j < 2) {
-            let value = table.get("tracers")?.map_or_else(|| table.require("inner_cutoff"), Ok)?;
-            return Err(value.error("leaves no tracer with j ≥ 2, which a fixed point needs"));
-        }
-        Ok(Subject::Shell(ShellRequest {
-            size: geometries[0].0,
-            cutoff: geometries[0].1,
-            inner_cutoff: tracers[0].inner_cutoff,
-            tracers: tracers.iter().map(|tracer| tracer.j).filter(|&j| j <= limit).collect(),
-            young_moduli: young_moduli.clone(),
-        }))
-    };
-    let cutoffs_of = |&(size, cutoff, tracer): &Geometry| {
-        (size, cutoff, tracer.map(|tracer| tracer.inner_cutoff))
-    };
-    geometries.chunk_by(|a, b| cutoffs_of(a) == cutoffs_of(b)).map(shell).collect()
-}
-
-fn distinct_moduli(value: &Value) -> Checked<Vec<f64>> {
-    let mut moduli = value.numbers(YOUNG_MODULI)?;
-    moduli.sort_by(f64::total_cmp);
-    moduli.dedup();
-    if (FEWEST_YOUNG_MODULI..=MOST_YOUNG_MODULI).contains(&moduli.len()) {
-        return Ok(moduli);
+    let counts = components(table)?;
+    if !has_target {
+        return Err(table.error("lacks the key `target`, as in target = { eta = 0.005 }".into()));
     }
-    Err(value.must_be(format!(
-        "\"auto\" or {FEWEST_YOUNG_MODULI} to {MOST_YOUNG_MODULI} values, for a `target`"
-    )))
+    Ok(counts.into_iter().map(|components| Subject::Exponents { components }).collect())
+}
+
+/// Reads a `[[shell]]`. If it has a target or leaves K open, it has a subject for each of its
+/// extents and inner cutoffs. Otherwise it has none.
+pub fn open_shells(table: &Table, has_target: bool) -> Checked<Vec<Subject>> {
+    let shells = Shells::read(table)?;
+    let moduli = table.require("young_modulus")?;
+    let young_moduli = if moduli.is_word() {
+        moduli.choice(&["auto"])?;
+        None
+    } else if has_target {
+        Some(listed_moduli(moduli)?)
+    } else {
+        return Ok(Vec::new());
+    };
+    let is_limited = has_target && table.get("tracers")?.is_none();
+    let highest_j = if is_limited { HIGHEST_TRACER_FOR_TARGET } else { u32::MAX };
+
+    let mut subjects = Vec::new();
+    for &Extent { size, cutoff } in &shells.extents {
+        for tracers in shells.tracers.chunk_by(|a, b| a.inner_cutoff == b.inner_cutoff) {
+            check_can_give_fixed_point(table, tracers)?;
+            subjects.push(Subject::Shell(ShellRequest {
+                size,
+                cutoff,
+                inner_cutoff: tracers[0].inner_cutoff,
+                tracers: tracers
+                    .iter()
+                    .map(|tracer| tracer.j)
+                    .filter(|&j| j <= highest_j)
+                    .collect(),
+                young_moduli: young_moduli.clone(),
+            }));
+        }
+    }
+    Ok(subjects)
+}
+
+/// Refuses the `tracers` of one shell if no number of sweeps could give it a fixed point.
+fn check_can_give_fixed_point(table: &Table, tracers: &[Tracer]) -> Checked<()> {
+    if tracers[0].shape == TracerShape::Dumbbell {
+        let cause =
+            "is a dumbbell, which gives no fixed point; give K and no `target`, or take the cross";
+        return Err(table.require("tracer_shape")?.error(cause));
+    }
+    if tracers.iter().all(|tracer| tracer.j < LOWEST_PAPER_TRACER) {
+        let to_blame = match table.get("tracers")? {
+            Some(listed) => listed,
+            None => table.require("inner_cutoff")?,
+        };
+        return Err(to_blame.error("leaves no tracer with j ≥ 2, which a fixed point needs"));
+    }
+    Ok(())
+}
+
+/// Reads the K of a shell with a target, which must be enough for a fixed point.
+fn listed_moduli(value: &Value) -> Checked<Vec<f64>> {
+    let moduli = rising(value.numbers(YOUNG_MODULI)?);
+    if !(FEWEST_COUPLINGS..=MOST_YOUNG_MODULI).contains(&moduli.len()) {
+        return Err(value.must_be(format!(
+            "\"auto\" or {FEWEST_COUPLINGS} to {MOST_YOUNG_MODULI} values, for a `target`"
+        )));
+    }
+    Ok(moduli)
 }

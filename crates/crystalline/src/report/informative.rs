@@ -3,7 +3,7 @@
 //! `fmcrg-plot` draws the figures that do without being asked for them.
 
 use super::Report;
-use super::summary::WIDEST_ERROR;
+use super::other_estimates::WIDEST_ERROR;
 use crate::finite_size::ScalingFit;
 use stats::median;
 

@@ -1,14 +1,15 @@
-//! The report on shells and free membranes. It gathers the four ways to the exponents.
+//! The report on shells and free membranes, which gathers the four ways to the exponents.
 //!
-//! Its serialised form is part of `analyze --json`, so its field names are fixed.
+//! Its serialised form is part of `analyze --json`, so the names and the order of its fields are fixed.
 
 mod headlines;
 mod informative;
 mod membranes;
+mod other_estimates;
 mod sources;
 mod summary;
 
-pub use summary::OtherEstimate;
+pub use other_estimates::OtherEstimate;
 
 use crate::exponents::{self, Averages, Exponents};
 use crate::finite_size::{self, Scaling};
@@ -25,15 +26,22 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use stats::Estimate;
 
+/// All that the analysis makes of the tasks of this model.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Report {
     #[serde(skip)]
     pub options: Options,
+    /// The joint fit for each number of components.
     pub exponents: Vec<Exponents>,
+    /// The result of each family of shells that share their slow modes.
     pub shell_matching: Vec<Matching>,
+    /// The tracers, the flows and the fixed point of each shell.
     pub shells: Vec<Shell>,
+    /// The limits 1/b → 0 of those fixed points.
     pub thick_limits: Vec<ThickLimit>,
+    /// The observables of each free membrane.
     pub membranes: Vec<Membrane>,
+    /// The finite-size scaling of each series of free membranes.
     pub scaling: Vec<Scaling>,
 }
 
@@ -44,7 +52,7 @@ impl Report {
         Some(fit.eta?.plain())
     }
 
-    /// The fields that say which system a row is of.
+    /// These fields say which system a row of a table belongs to.
     pub const IDENTITY_COLUMNS: &[&str] = &[
         "size",
         "cutoff",
@@ -68,23 +76,19 @@ impl Report {
         options: &Options,
         warnings: &mut Vec<Warning>,
     ) -> Report {
-        let (shell_records, free): (Vec<_>, Vec<_>) =
+        let (with_tracer, free): (Vec<&Record>, Vec<&Record>) =
             records.iter().partition(|record| record.task.key.tracer.is_some());
         let averages = Averages::new(&free, warnings);
         let exponents = exponents::all(Averages::components_of(&free), &averages, warnings);
-        let shells: Vec<Shell> = sharing(&shell_records, Parameters::geometry)
-            .map(|shell| Shell::new(shell, estimator, options, warnings))
+
+        let shells: Vec<Shell> = sharing(&with_tracer, Parameters::geometry)
+            .map(|records| Shell::new(records, estimator, options, warnings))
             .collect();
         let shell_matching = matching::all(&shells, warnings);
-        let is_matched =
-            |index| shell_matching.iter().any(|matching| matching.shells.contains(&index));
-        let mut flowing: Vec<&Shell> = (shells.iter().enumerate())
-            .filter_map(|(index, shell)| {
-                (shell.seeks_fixed_point() || !is_matched(index)).then_some(shell)
-            })
-            .collect();
+        let mut flowing = meant_for_their_flow(&shells, &shell_matching);
         warnings.extend(flowing.iter().flat_map(|shell| shell.flow_warnings.clone()));
         flowing.retain(|shell| shell.tracer_shape == TracerShape::Cross);
+
         let membranes: Vec<Membrane> = sharing(&free, Parameters::ensemble)
             .filter_map(|walkers| Membrane::new(walkers, warnings))
             .collect();
@@ -101,6 +105,19 @@ impl Report {
             scaling,
         })
     }
+}
+
+/// Picks the shells of which the user expects a fixed point. A shell that has too few K for one, and
+/// that is matched with others, is there for the matching alone.
+fn meant_for_their_flow<'a>(shells: &'a [Shell], matchings: &[Matching]) -> Vec<&'a Shell> {
+    let mut picked = Vec::new();
+    for (index, shell) in shells.iter().enumerate() {
+        let is_matched = matchings.iter().any(|matching| matching.shells.contains(&index));
+        if shell.seeks_fixed_point() || !is_matched {
+            picked.push(shell);
+        }
+    }
+    picked
 }
 
 /// Redoes the joint fit from the usable averages of earlier reports.
@@ -138,13 +155,9 @@ impl Section for Report {
         all.add("thick_limits", &self.thick_limits, |_| None, &["shells"]);
         all.add("membranes", &self.membranes, |row| Some(&row.noises), &[]);
         all.add("scaling", &self.scaling, |row| Some(&row.noises), &["sizes"]);
-        for (index, shell) in
-            self.shells.iter().enumerate().filter(|(_, shell)| !shell.tracers.is_empty())
-        {
-            let noises = shell.tracers.iter().map(|tracer| &tracer.pooled.free_energy_noise);
-            all.curves
-                .push((format!("shells/{index}/tracers/free_energy_curve"), noises.collect()));
-        }
+        let tracers =
+            self.shells.iter().map(|shell| shell.tracers.iter().map(|tracer| &tracer.pooled));
+        all.add_tracers("shells", tracers);
         all
     }
 

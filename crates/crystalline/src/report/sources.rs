@@ -1,10 +1,11 @@
-//! The built-in numbers that a report rests on.
+//! The numbers in a report that come from our own earlier runs, and not from the user's tasks.
 
 use super::Report;
 use crate::exponents::COUPLED_BIAS;
 use engine::report::Source;
 use membrane::long_run::{LONG_RUN, LongRun, long_run_source};
 
+/// Lists each such number that this `report` uses, with the place where it was measured.
 pub fn sources(report: &Report) -> Vec<Source> {
     let LongRun { omega, amplitude_ratio, .. } = LONG_RUN;
     let mut sources = Vec::new();

@@ -1,46 +1,55 @@
-//! How much of the variance of a shell's η and ω comes from each tracer, by the `paper` fit.
+//! The error budget of a shell: how much of the variance of η and ω comes from each tracer.
+//!
+//! The planner spends its sweeps where this variance is. To find it, we resample one tracer at a
+//! time, and see how far the limits k → 0 of the paper's fit move. The response of the fixed point
+//! then turns that move into a shift of η and of ω.
 
+use super::dispersion::{paper_limits, redraw};
+use super::fixed_point::{PerExponent, Response};
+use super::tracers::at_each_k;
 use super::{Shell, TracerResult};
-use rg::{paper_limit, resampling_stream};
+use rg::resampling_stream;
 
-/// They fix a tracer's part to about 30 %, and the mean over K smooths that further.
+/// This many resamples fix a tracer's part to about 30 %, and the planner smooths that further.
 const DRAWS: usize = 24;
 
 impl Shell {
-    /// For each of `tracers`, up to one factor for η and another for ω.
-    pub fn error_budget(&self) -> Vec<[f64; 2]> {
+    /// The part that each of its `tracers` adds to the variances. The parts are right up to one
+    /// common factor for η and another for ω. A tracer whose K is not in the fit adds nothing.
+    pub fn error_budget(&self) -> Vec<PerExponent> {
         let responses = self.paper.responses(self.b);
-        let at_one_k = |tracers: &[TracerResult]| {
-            let found = responses.iter().find(|(k, _)| *k == tracers[0].young_modulus);
-            found.map_or(vec![[0.0; 2]; tracers.len()], |&(_, response)| parts(tracers, response))
-        };
-        self.tracers
-            .chunk_by(|a, b| a.young_modulus == b.young_modulus)
-            .flat_map(at_one_k)
-            .collect()
+        let mut budget = Vec::new();
+        for tracers in at_each_k(&self.tracers) {
+            let young_modulus = tracers[0].young_modulus;
+            match responses.iter().find(|response| response.young_modulus == young_modulus) {
+                Some(response) => budget.extend(parts_at_one_k(tracers, response)),
+                None => budget.extend(vec![PerExponent::default(); tracers.len()]),
+            }
+        }
+        budget
     }
 }
 
-/// The fit's weights depend on the noise, so each tracer is redrawn while all others are noisy too.
-fn parts(tracers: &[TracerResult], response: [[f64; 2]; 2]) -> Vec<[f64; 2]> {
-    let (rng, mut parts) = (&mut resampling_stream(), vec![[0.0; 2]; tracers.len()]);
-    let limits = |ratios: &[Vec<f64>]| {
-        let points =
-            |i: usize| tracers.iter().zip(ratios).map(move |(tracer, r)| (tracer.j.into(), r[i]));
-        [0, 1].map(|i| paper_limit(points(i)).unwrap_or(0.0))
-    };
+/// Sums the squared shifts of η and ω that resampling each tracer causes.
+///
+/// The weights of the paper's fit depend on the noise. So each tracer is redrawn while all the
+/// others are noisy too, and not while they sit at their measured values.
+fn parts_at_one_k(tracers: &[TracerResult], response: &Response) -> Vec<PerExponent> {
+    let rng = &mut resampling_stream();
+    let limits =
+        |ratios: &[Vec<f64>]| paper_limits(tracers, ratios).map(|limit| limit.unwrap_or(0.0));
+    let Response { per_kappa, per_young, .. } = response;
+    let mut parts = vec![PerExponent::default(); tracers.len()];
     for _ in 0..DRAWS {
-        let mut ratios: Vec<Vec<f64>> =
-            tracers.iter().map(|tracer| tracer.ratios.draw(rng)).collect();
+        let mut ratios = redraw(tracers, rng);
         let mut before = limits(&ratios);
         for (index, part) in parts.iter_mut().enumerate() {
             ratios[index] = tracers[index].ratios.draw(rng);
             let after = limits(&ratios);
-            for (exponent, sum) in part.iter_mut().enumerate() {
-                let shift =
-                    |ratio: usize| response[ratio][exponent] * (after[ratio] - before[ratio]);
-                *sum += (shift(0) + shift(1)).powi(2);
-            }
+            let kappa_shift = after.kappa - before.kappa;
+            let young_shift = after.young - before.young;
+            part.eta += (per_kappa.eta * kappa_shift + per_young.eta * young_shift).powi(2);
+            part.omega += (per_kappa.omega * kappa_shift + per_young.omega * young_shift).powi(2);
             before = after;
         }
     }

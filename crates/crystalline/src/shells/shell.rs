@@ -1,9 +1,10 @@
-//! The whole analysis of one system (L, l, l′).
+//! The analysis of one shell (L, l, l′), from the records of its tasks to its fixed point.
 
-use super::couplings::{Dispersion, flow, points};
+use super::dispersion::{self, Dispersion};
 use super::fixed_point::{FixedPoint, Flow};
+use super::ratios::KAPPA_COLUMN;
 use super::total_error::with_total_errors;
-use super::tracers::TracerResult;
+use super::tracers::{FlowData, TracerResult, against_j, any_is_distrusted, at_each_k};
 use crate::options::Options;
 use engine::mc::{Estimator, PooledTracer, sharing};
 use engine::report::Noises;
@@ -17,39 +18,52 @@ use stats::Estimate;
 
 const DUMBBELL_ADVICE: &str = "dumbbells give no fixed point. For η, add shells with the same \
                                `inner_cutoff`, K and size/(cutoff + ½)";
+const UNLIKE_TRACERS: &str = "distrust the flow, which can bend where the K values differ in \
+                              their tracers; give all K the same `tracers`";
 
+/// The results of one shell, at all K that were run.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Shell {
+    /// The side L of the membrane.
     pub size: u32,
+    /// The highest mode number l of the fast modes.
     pub cutoff: u32,
+    /// The highest mode number l′ of the slow modes.
     pub inner_cutoff: u32,
     pub tracer_shape: TracerShape,
+    /// The thickness b = l/l′.
     pub b: f64,
+    /// The tracers in order of K, and at each K in order of j.
     pub tracers: Vec<TracerResult>,
-    /// That of the chosen dispersion fit, with the gap to the other one as its systematic error.
+    /// The fixed point of the chosen fit for k → 0. The gap to the other fit is its systematic error.
     pub fixed_point: Option<FixedPoint<TotalEstimate>>,
-    /// Whether the chosen fit is, or nothing tells how far it is from k → 0.
+    /// Whether the chosen fit is distrusted, or nothing tells how far it is from k → 0.
     pub distrusted: bool,
+    /// The flow by the paper's fit for k → 0.
     pub paper: Flow,
+    /// The flow by polynomial extrapolation to k → 0.
     pub extrapolate: Flow,
     pub surface_tension: Vec<Tension>,
-    /// Warnings about the flow, which do not apply if the shell is there only to be matched.
+    /// The warnings about the flow. They are kept apart, since they do not apply to a shell that is
+    /// there only to be matched with others.
     #[serde(skip)]
     pub flow_warnings: Vec<Warning>,
     #[serde(skip)]
     pub noises: Noises,
 }
 
-/// σ in a(k) = 2 (σ k² + κ̃ k⁴ + …)/L². Rotational symmetry makes it zero.
+/// The surface tension that the RG step generates at one K. Rotational symmetry makes it zero, so
+/// it serves as a check.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Tension {
     pub young_modulus: f64,
+    /// The σ in the tracer's quadratic coefficient a(k) = 2 (σ k² + κ̃ k⁴ + …)/L².
     pub sigma: Estimate,
     pub distrusted: bool,
 }
 
 impl Shell {
-    /// Analyses the sorted records of one system.
+    /// Analyses the sorted records of one shell.
     pub fn new(
         records: &[&Record],
         estimator: Estimator,
@@ -57,76 +71,111 @@ impl Shell {
         warnings: &mut Vec<Warning>,
     ) -> Self {
         let key = records[0].task.key;
-        let (size, cutoff, inner_cutoff) = (key.system.size, key.system.cutoff, key.inner_cutoff());
-        let b = f64::from(cutoff) / f64::from(inner_cutoff);
         let mut left_out = Vec::new();
-        let tracers: Vec<TracerResult> = sharing(records, Parameters::ensemble)
+        let tracers = sharing(records, Parameters::ensemble)
             .filter_map(|walkers| TracerResult::new(walkers, estimator, &mut left_out))
             .collect();
-        let tracer_shape = key.tracer.map(|tracer| tracer.shape).unwrap_or_default();
-        let name = name(size, cutoff, inner_cutoff, tracer_shape);
-        let titled = |note: Warning| note.prefixed(format!("shell {name}: "));
-        warnings.extend(PooledTracer::warning(&left_out).map(titled));
-
-        let at_each_k: Vec<&[TracerResult]> =
-            tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).collect();
-        let [low, high] = options.young_modulus_range.unwrap_or([0.0, f64::MAX]);
-        let mut in_range = at_each_k.clone();
-        in_range.retain(|tracers| (low..=high).contains(&tracers[0].young_modulus));
-        let (width, mut noises) = (cutoff - inner_cutoff, Noises::new());
-        let ([paper, extrapolate], mut notes) = match tracer_shape {
-            TracerShape::Cross => flows(&in_range, b, width, options, &mut noises),
-            TracerShape::Dumbbell => {
-                (Default::default(), vec![Warning::new("no-fixed-point", DUMBBELL_ADVICE)])
-            }
-        };
-        let (fixed_point, doubt) =
-            with_total_errors([&paper, &extrapolate], options.dispersion, &in_range, b, width)
-                .unzip();
-        let doubt = doubt.flatten();
-        let distrusted = doubt.is_some();
-        notes.splice(0..0, doubt);
-        let tension = |tracers: &&[TracerResult]| {
-            let term = inverse_square_term(&points(tracers, 0))?;
-            Some(Tension {
-                young_modulus: tracers[0].young_modulus,
-                sigma: term.scaled(key.system.wave_number_unit().powi(2)),
-                distrusted: tracers.iter().any(|tracer| tracer.pooled.distrusted),
-            })
-        };
-        let surface_tension: Vec<Tension> = at_each_k.iter().filter_map(tension).collect();
-        if surface_tension.len() < at_each_k.len() {
-            notes.push(warning!("no-surface-tension", 
-                "no surface tension where there are fewer than {FEWEST_TRACERS_FOR_TENSION} tracers"
-            ).minor());
-        }
         let mut shell = Self {
-            size,
-            cutoff,
-            inner_cutoff,
-            tracer_shape,
-            b,
+            size: key.system.size,
+            cutoff: key.system.cutoff,
+            inner_cutoff: key.inner_cutoff(),
+            tracer_shape: key.tracer.map(|tracer| tracer.shape).unwrap_or_default(),
+            b: f64::from(key.system.cutoff) / f64::from(key.inner_cutoff()),
             tracers,
-            fixed_point,
-            distrusted,
-            paper,
-            extrapolate,
-            surface_tension,
-            noises,
-            flow_warnings: notes.into_iter().map(titled).collect(),
+            fixed_point: None,
+            distrusted: false,
+            paper: Flow::default(),
+            extrapolate: Flow::default(),
+            surface_tension: Vec::new(),
+            flow_warnings: Vec::new(),
+            noises: Noises::new(),
         };
-        shell.distrusted |= shell.flow(options.dispersion).distrusted;
+        let mut notes = match shell.tracer_shape {
+            TracerShape::Cross => shell.find_fixed_point(options),
+            TracerShape::Dumbbell => vec![Warning::new("no-fixed-point", DUMBBELL_ADVICE)],
+        };
+        notes.extend(shell.find_surface_tension(key.system.wave_number_unit()));
+
+        let title = format!("shell {}: ", shell.name());
+        shell.flow_warnings = notes.iter().map(|note| note.prefixed(&title)).collect();
+        if let Some(warning) = PooledTracer::warning(&left_out) {
+            warnings.push(warning.prefixed(&title));
+        }
         shell
     }
 
-    pub fn name(&self) -> String {
-        name(self.size, self.cutoff, self.inner_cutoff, self.tracer_shape)
+    /// Takes the tracers through steps 2 to 4 by both fits for k → 0, and returns the warnings.
+    fn find_fixed_point(&mut self, options: &Options) -> Vec<Warning> {
+        let [low, high] = options.young_modulus_range.unwrap_or([0.0, f64::MAX]);
+        let is_in_range =
+            |tracers: &&[TracerResult]| (low..=high).contains(&tracers[0].young_modulus);
+        let data = FlowData {
+            at_each_k: at_each_k(&self.tracers).filter(is_in_range).collect(),
+            b: self.b,
+            width: self.cutoff - self.inner_cutoff,
+        };
+        let has_unlike_tracers = data.has_unlike_tracers();
+        let mut flow_by = |dispersion| {
+            let (mut flow, warnings) = dispersion::flow(&data, dispersion, &mut self.noises);
+            flow.distrusted |= has_unlike_tracers;
+            flow.is_doubted = warnings.iter().any(|warning| !warning.is_minor);
+            (flow, warnings)
+        };
+        let (paper, of_paper) = flow_by(Dispersion::Paper);
+        let (extrapolate, of_extrapolate) = flow_by(Dispersion::Extrapolate);
+
+        let chosen = options.dispersion;
+        let mut warnings = Vec::new();
+        self.fixed_point = with_total_errors(&paper, &extrapolate, chosen, &data, &mut warnings);
+        let is_unchecked = !warnings.is_empty();
+        self.paper = paper;
+        self.extrapolate = extrapolate;
+        self.distrusted = is_unchecked || self.flow(chosen).distrusted;
+
+        if has_unlike_tracers {
+            warnings.push(Warning::new("unlike-tracers", UNLIKE_TRACERS));
+        }
+        warnings.extend(match chosen {
+            Dispersion::Paper => merge_warnings(chosen, &of_paper, &of_extrapolate),
+            Dispersion::Extrapolate => merge_warnings(chosen, &of_extrapolate, &of_paper),
+        });
+        warnings
     }
 
-    /// Whether the input asked for enough to have a fixed point.
+    /// Fits a term σ/k² in κ̃(k) at each K. It returns a note if some K has too few tracers for that.
+    fn find_surface_tension(&mut self, wave_number_unit: f64) -> Option<Warning> {
+        let mut note = None;
+        for tracers in at_each_k(&self.tracers) {
+            let Some(term) = inverse_square_term(&against_j(tracers, KAPPA_COLUMN)) else {
+                note = Some(warning!(
+                    "no-surface-tension",
+                    "no surface tension where there are fewer than {FEWEST_TRACERS_FOR_TENSION} \
+                     tracers"
+                ));
+                continue;
+            };
+            self.surface_tension.push(Tension {
+                young_modulus: tracers[0].young_modulus,
+                sigma: term.scaled(wave_number_unit.powi(2)),
+                distrusted: any_is_distrusted(tracers),
+            });
+        }
+        note.map(Warning::minor)
+    }
+
+    /// The shell as messages name it, such as `(120, 12, 5)` or `(120, 12, 5) by dumbbells`.
+    pub fn name(&self) -> String {
+        let geometry = format!("({}, {}, {})", self.size, self.cutoff, self.inner_cutoff);
+        match self.tracer_shape {
+            TracerShape::Cross => geometry,
+            shape => format!("{geometry} by {shape}s"),
+        }
+    }
+
+    /// Whether the input asked for crosses at enough values of K to have a fixed point.
     pub fn seeks_fixed_point(&self) -> bool {
-        let couplings = self.tracers.chunk_by(|a, b| a.young_modulus == b.young_modulus).count();
-        self.tracer_shape == TracerShape::Cross && couplings >= FEWEST_COUPLINGS
+        self.tracer_shape == TracerShape::Cross
+            && at_each_k(&self.tracers).count() >= FEWEST_COUPLINGS
     }
 
     pub fn flow(&self, dispersion: Dispersion) -> &Flow {
@@ -137,46 +186,29 @@ impl Shell {
     }
 }
 
-fn name(size: u32, cutoff: u32, inner_cutoff: u32, shape: TracerShape) -> String {
-    let tracers = if shape == TracerShape::Cross { String::new() } else { format!(" by {shape}s") };
-    format!("({size}, {cutoff}, {inner_cutoff}){tracers}")
+/// Lists the warnings of both fits, since the report shows both. Those of the `chosen` fit come
+/// first. A warning that the two share appears once, and any other one says which fit it is about.
+fn merge_warnings(chosen: Dispersion, of_chosen: &[Warning], of_other: &[Warning]) -> Vec<Warning> {
+    let mut merged = Vec::new();
+    for warning in of_chosen {
+        if of_other.contains(warning) {
+            merged.push(warning.clone());
+        } else {
+            merged.push(naming_its_fit(warning, chosen));
+        }
+    }
+    for warning in of_other {
+        if !of_chosen.contains(warning) {
+            merged.push(naming_its_fit(warning, chosen.other()));
+        }
+    }
+    merged
 }
 
-/// The flows of a shell `width` modes wide, in the order of `Dispersion::BOTH`, and their warnings.
-fn flows(
-    at_each_k: &[&[TracerResult]],
-    b: f64,
-    width: u32,
-    options: &Options,
-    noises: &mut Noises,
-) -> ([Flow; 2], Vec<Warning>) {
-    let mut notes = Vec::new();
-    let js = |tracers: &[TracerResult]| tracers.iter().map(|tracer| tracer.j).collect::<Vec<_>>();
-    let has_unlike_tracers = at_each_k.windows(2).any(|pair| js(pair[0]) != js(pair[1]));
-    if has_unlike_tracers {
-        notes.push(Warning::new(
-            "unlike-tracers",
-            "distrust the flow, which can bend where the K values differ in their tracers; give all K the same `tracers`",
-        ));
+fn naming_its_fit(warning: &Warning, fit: Dispersion) -> Warning {
+    if warning.text.contains(&format!("`{fit}`")) {
+        warning.clone()
+    } else {
+        warning.prefixed(format!("by `{fit}`, "))
     }
-    let [(paper, by_paper), (extrapolate, by_extrapolate)] = Dispersion::BOTH.map(|dispersion| {
-        let (mut flow, notes) = flow(at_each_k, b, width, dispersion, noises);
-        flow.distrusted |= has_unlike_tracers;
-        flow.is_doubted = !notes.iter().all(|note| note.is_minor);
-        (flow, notes)
-    });
-    // The report shows both fits, so it has the warnings of both: once, if they are the same.
-    let mut both = [
-        (Dispersion::Paper, &by_paper, &by_extrapolate),
-        (Dispersion::Extrapolate, &by_extrapolate, &by_paper),
-    ];
-    both.sort_by_key(|&(dispersion, ..)| dispersion != options.dispersion);
-    for (dispersion, found, others) in both {
-        notes.extend(found.iter().filter_map(|note| match others.contains(note) {
-            true => (dispersion == options.dispersion).then(|| note.clone()),
-            false if note.text.contains(&format!("`{dispersion}`")) => Some(note.clone()),
-            false => Some(note.prefixed(format!("by `{dispersion}`, "))),
-        }));
-    }
-    ([paper, extrapolate], notes)
 }

@@ -1,5 +1,8 @@
 use super::*;
+use crate::shells::ratios::Ratios;
+use rg::RESAMPLES;
 use stats::testing::{ar1, assert_agree, assert_unit_pulls, noisy_points, rng};
+use stats::{Point, standard_deviation};
 
 const B: f64 = 2.4;
 const KS: [f64; 12] = [1.0, 2.0, 3.0, 4.5, 6.0, 7.5, 9.0, 10.5, 12.0, 14.0, 16.0, 18.0];
@@ -12,7 +15,7 @@ fn young(k: f64) -> f64 {
     1.0 - 0.09 * (1.2 * k).ln_1p() + 0.002 * k
 }
 
-/// K*, η and ω of the functions above, by iterating the map and by a difference quotient.
+/// Finds K*, η and ω of the functions above, by iterating the map and by a difference quotient.
 fn truth() -> [f64; 3] {
     let next = |k: f64| B * B * k * young(k) / kappa(k).powi(2);
     let k = (0..200).fold(5.0, |k, _| next(k));
@@ -20,15 +23,11 @@ fn truth() -> [f64; 3] {
 }
 
 fn couplings(ks: &[f64], noise: f64, seed: u64) -> Vec<Coupling> {
-    let points = noisy_points(ks, kappa, noise, 3 * seed).into_iter().zip(noisy_points(
-        ks,
-        young,
-        noise,
-        3 * seed + 1,
-    ));
+    let kappas = noisy_points(ks, kappa, noise, 3 * seed);
+    let youngs = noisy_points(ks, young, noise, 3 * seed + 1);
     let mut normal = ar1(0.0, 3 * seed + 2);
     let coupling = |(kappa, young): (Point, Point)| {
-        let ratios = [kappa.y, young.y];
+        let ratios = Ratios { kappa: kappa.y, young: young.y };
         let draw = |_| ratios.map(|ratio| ratio.value + ratio.error * normal.next().unwrap());
         Coupling {
             young_modulus: kappa.x,
@@ -37,11 +36,15 @@ fn couplings(ks: &[f64], noise: f64, seed: u64) -> Vec<Coupling> {
             distrusted: false,
         }
     };
-    points.map(coupling).collect()
+    kappas.into_iter().zip(youngs).map(coupling).collect()
 }
 
 fn exponents(point: FixedPoint) -> [Estimate; 3] {
     [point.young_modulus, point.eta, point.omega]
+}
+
+fn quantities<T>(point: FlowPoint<T>) -> [T; 5] {
+    [point.kappa_ratio, point.young_ratio, point.eta, point.eta_k, point.next_young_modulus]
 }
 
 #[test]
@@ -56,15 +59,15 @@ fn an_exact_flow_gives_its_exact_fixed_point() {
 #[test]
 fn a_step_follows_its_formulas_and_has_the_errors_of_its_draws() {
     let coupling = &couplings(&[6.0], 0.003, 0)[0];
-    let (step, [kappa, young]) = (coupling.step(B), coupling.ratios.map(|ratio| ratio.value));
+    let step = coupling.step(B);
+    let Ratios { kappa, young } = coupling.ratios.values();
     // κ̃ = b^η, K̃/K = b^(2η_K − 2), and so K′ = K b^(2η_K − 2η).
     let (eta, eta_k) = (step.eta.value, step.eta_k.value);
     assert!((B.powf(eta) - kappa).abs() + (B.powf(2.0 * eta_k - 2.0) - young).abs() < 1e-12);
     assert!((step.next_young_modulus.value - 6.0 * B.powf(2.0 * (eta_k - eta))).abs() < 1e-12);
-    let all = [step.kappa_ratio, step.young_ratio, step.eta, step.eta_k, step.next_young_modulus];
-    for (index, estimate) in all.into_iter().enumerate() {
-        let spread =
-            standard_deviation(&Vec::from_iter(coupling.step_draws(B).map(|draw| draw[index])));
+    for (index, estimate) in quantities(step).into_iter().enumerate() {
+        let draws = coupling.step_draws(B).map(|draw| quantities(draw)[index]);
+        let spread = standard_deviation(&Vec::from_iter(draws));
         // 200 draws fix a spread to 5 %.
         assert!((spread / estimate.error - 1.0).abs() < 0.2, "{index}");
     }
@@ -84,7 +87,9 @@ fn errors_cover_the_truth() {
 fn the_error_includes_a_shift_that_noise_gives_to_every_k() {
     let solve = |shift: f64| {
         let mut all = couplings(&KS, 0.003, 0);
-        all.iter_mut().flat_map(|coupling| &mut coupling.draws).for_each(|draw| draw[0] += shift);
+        for draw in all.iter_mut().flat_map(|coupling| &mut coupling.draws) {
+            draw.kappa += shift;
+        }
         Flow::new(&all, B, &mut rng(0)).0.fixed_point.unwrap().young_modulus
     };
     // To first order, κ̃ + δ moves ln K′ by −2δ/κ̃, and ln K* by that over 1 − b^(−ω).
@@ -109,8 +114,10 @@ fn a_fixed_point_that_the_data_do_not_hold_is_not_reported() {
 
 fn with_outlier(index: usize, shift: f64) -> (Flow, Vec<Warning>) {
     let mut data = couplings(&KS, 1e-3, 0);
-    data[index].ratios[0].value += shift;
-    data[index].draws.iter_mut().for_each(|draw| draw[0] += shift);
+    data[index].ratios.kappa.value += shift;
+    for draw in &mut data[index].draws {
+        draw.kappa += shift;
+    }
     Flow::new(&data, B, &mut rng(0))
 }
 
@@ -155,7 +162,9 @@ fn a_wide_gap_or_many_failed_resamples_make_the_fixed_point_distrusted() {
     for (failures, is_too_many) in [(RESAMPLES / 40, false), (RESAMPLES / 10, true)] {
         let mut all = couplings(&KS, 1e-4, 0);
         let failing = all.iter_mut().flat_map(|coupling| &mut coupling.draws[..failures]);
-        failing.for_each(|draw| draw[0] = 1.0 + 0.3 * (draw[0] - 1.0));
+        for draw in failing {
+            draw.kappa = 1.0 + 0.3 * (draw.kappa - 1.0);
+        }
         let (flow, warnings) = Flow::new(&all, B, &mut rng(0));
         let has_warned =
             warnings.iter().any(|warning| warning.text.contains("resamples have no K* in range"));
