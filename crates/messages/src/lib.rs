@@ -1,50 +1,90 @@
-//! Counts, numbers and other people's text, as messages and labels show them.
+//! Counts, numbers and warnings, as the messages and labels of the program show them.
+//!
+//! Every crate that speaks to the user writes these things in the same way, by the functions here. A
+//! [`Warning`] is a message with a code, which scripts can rely on while its words may change.
+//!
+//! # Example
+//!
+//! ```
+//! use messages::{counted_are, warning};
+//!
+//! let note = warning!("couplings-left-out", "{} left out", counted_are(2, "K value"));
+//! let titled = note.prefixed("shell (120, 12, 5): ");
+//! assert_eq!(titled.text, "shell (120, 12, 5): 2 K values are left out");
+//! assert_eq!(titled.code, "couplings-left-out");
+//! ```
 
 mod warning;
 
 pub use warning::{Warning, WarningLists};
 
-/// Such as `1 rank` and `2 ranks`.
+use std::ops::Range;
+
+/// The numbers of decimals that a label may have. A number that needs more is written in full.
+const LABEL_DECIMALS: Range<usize> = 3..24;
+
+/// Writes a count with its noun, such as `1 rank` or `2 ranks`.
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{ending}")
 }
 
-/// Such as `1 task is` and `2 tasks are`.
+/// Writes a count with its noun and its verb, such as `1 task is` or `2 tasks are`.
 pub fn counted_are(count: usize, noun: &str) -> String {
-    format!("{} {}", counted(count, noun), if count == 1 { "is" } else { "are" })
+    let verb = if count == 1 { "is" } else { "are" };
+    format!("{} {verb}", counted(count, noun))
 }
 
-/// With control characters spelt out, so that a text can neither break a line nor steer a terminal.
+/// Spells out the control characters in a `text` that comes from a file or from the user. It can then
+/// neither break a line nor steer a terminal.
 pub fn escaped(text: &str) -> String {
-    let steers =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    let show = |c: char| if steers(c) { c.escape_default().to_string() } else { c.to_string() };
-    text.chars().map(show).collect()
+    let mut shown = String::new();
+    for character in text.chars() {
+        if steers(character) {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
 }
 
-/// `number` to three decimals, or to as many more as tell it from zero and from all `others`.
-pub fn told_apart(number: f64, others: impl Iterator<Item = f64> + Clone) -> String {
-    let is_distinct = |decimals: &usize| {
-        let show = |x: f64| format!("{x:.decimals$}");
-        others.clone().chain([0.0]).all(|other| other == number || show(other) != show(number))
-    };
-    (3..24).find(is_distinct).map_or(number.to_string(), |decimals| format!("{number:.decimals$}"))
+/// Whether a `character` is a control code, or one of Unicode's marks that end a line or turn the
+/// direction of writing.
+fn steers(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
-/// To so many significant `digits`, which is then how it prints.
+/// Writes a `number` with three decimals, or with as many more as it takes to tell it from zero and
+/// from all `others`.
+pub fn told_apart(number: f64, others: impl Iterator<Item = f64>) -> String {
+    let rivals: Vec<f64> = others.chain([0.0]).filter(|&other| other != number).collect();
+    for decimals in LABEL_DECIMALS {
+        let label = format!("{number:.decimals$}");
+        if rivals.iter().all(|rival| format!("{rival:.decimals$}") != label) {
+            return label;
+        }
+    }
+    number.to_string()
+}
+
+/// Rounds a `number` to so many significant `digits`. It then prints with no more than those.
 pub fn rounded(number: f64, digits: usize) -> f64 {
     format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }
 
-/// In lowest terms, such as `1/10`. Unlike a rounded decimal, it is never taken for another.
+/// Writes a fraction in lowest terms, such as `1/10`. Unlike a rounded decimal, it cannot be mistaken
+/// for another.
 pub fn fraction(numerator: u32, denominator: u32) -> String {
-    let (mut divisor, mut rest) = (denominator, numerator);
-    while rest > 0 {
-        (divisor, rest) = (rest, divisor % rest);
-    }
+    let divisor = greatest_common_divisor(denominator, numerator);
     format!("{}/{}", numerator / divisor, denominator / divisor)
 }
 
+fn greatest_common_divisor(a: u32, b: u32) -> u32 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}
+
+/// Writes a time in seconds, minutes or hours. It moves on to the next unit at 100 of the last.
 pub fn duration(seconds: f64) -> String {
     match seconds {
         ..10.0 => format!("{seconds:.1} s"),

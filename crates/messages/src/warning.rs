@@ -1,30 +1,27 @@
 //! Warnings about results and runs, each with a code that scripts can rely on.
 
+use crate::counted;
 use schemars::JsonSchema;
 use serde::Serialize;
 use std::fmt::Display;
 
+/// A warning about many tasks names at most this many of them.
+const MOST_NAMED_TASKS: usize = 3;
+
+/// Something that the user should know about a result or a run.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Warning {
-    /// One of those in `docs/output.md`. The text may be reworded, but a code never changes.
+    /// One of the codes in `docs/warnings.md`. The text may be reworded, but a code never changes.
     pub code: &'static str,
     pub text: String,
     /// Whether it only explains a gap in the full tables, and casts doubt on nothing.
     pub is_minor: bool,
 }
 
-/// `warning!(code, …)` formats the text of a [`Warning`].
+/// Makes a [`Warning`] from a code, and a text that is written as for `format!`.
 #[macro_export]
 macro_rules! warning {
     ($code:expr, $($text:tt)*) => { $crate::Warning::new($code, format!($($text)*)) };
-}
-
-/// The JSON form of a list of warnings.
-#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
-pub struct WarningLists {
-    #[serde(rename = "warnings")]
-    pub texts: Vec<String>,
-    pub warning_codes: Vec<&'static str>,
 }
 
 impl Warning {
@@ -32,36 +29,54 @@ impl Warning {
         Self { code, text: text.into(), is_minor: false }
     }
 
-    /// "trouble (5 tasks: a, b, c, …)", or nothing for no tasks.
+    /// Makes one warning for all tasks that have the same `trouble`, if there are any. Its text reads
+    /// "trouble (5 tasks: a, b, c, …)".
     pub fn of_tasks(code: &'static str, trouble: &str, names: &[String]) -> Option<Self> {
-        const SHOWN: usize = 3;
-        let shown = names[..names.len().min(SHOWN)].join(", ");
-        let rest = if names.len() > SHOWN { ", …" } else { "" };
-        let tasks = crate::counted(names.len(), "task");
-        (!names.is_empty()).then(|| Self::new(code, format!("{trouble} ({tasks}: {shown}{rest})")))
+        if names.is_empty() {
+            return None;
+        }
+        let tasks = counted(names.len(), "task");
+        let named = names[..names.len().min(MOST_NAMED_TASKS)].join(", ");
+        let rest = if names.len() > MOST_NAMED_TASKS { ", …" } else { "" };
+        Some(Self::new(code, format!("{trouble} ({tasks}: {named}{rest})")))
     }
 
+    /// Marks the warning as one that casts doubt on nothing.
     pub fn minor(self) -> Self {
         Self { is_minor: true, ..self }
     }
 
-    /// With these words before its text.
+    /// Puts a `prefix` before its text, such as the name of the system that it is about.
     pub fn prefixed(&self, prefix: impl Display) -> Self {
         Self { text: format!("{prefix}{}", self.text), ..*self }
     }
 
+    /// Whether it has this `code`, and its text contains these `words`.
     pub fn is(&self, code: &str, words: &str) -> bool {
         self.code == code && self.text.contains(words)
     }
 
+    /// Shows it to the user through the log.
     pub fn log(&self) {
         log::warn!("{}", self.text);
     }
 }
 
+/// Some warnings as JSON has them, in two lists of the same order.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+pub struct WarningLists {
+    #[serde(rename = "warnings")]
+    pub texts: Vec<String>,
+    pub warning_codes: Vec<&'static str>,
+}
+
 impl FromIterator<Warning> for WarningLists {
     fn from_iter<I: IntoIterator<Item = Warning>>(warnings: I) -> Self {
-        let (texts, warning_codes) = warnings.into_iter().map(|w| (w.text, w.code)).unzip();
-        Self { texts, warning_codes }
+        let mut lists = Self::default();
+        for Warning { code, text, .. } in warnings {
+            lists.texts.push(text);
+            lists.warning_codes.push(code);
+        }
+        lists
     }
 }

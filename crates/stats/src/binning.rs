@@ -1,37 +1,61 @@
-//! The autocorrelation time of a series, from bins of 1, 2, 4, … samples in O(log n) memory.
+//! The autocorrelation time of a series, from its means over bins of 1, 2, 4, … samples.
+//!
+//! Let ρ(t) be the correlation between samples that are t apart. The integrated autocorrelation time
+//! is τ_int = ½ + Σ_{t≥1} ρ(t), which is ½ for independent samples. The mean over a long bin of B
+//! samples has the variance 2 τ_int Var(x)/B, so the scatter of such bins measures τ_int.
+//!
+//! We keep only a running variance for each length of bin. So n samples take O(log n) memory.
 
 use super::{Estimate, LARGEST_COUNT};
 use serde::{Deserialize, Serialize};
 
 /// Fewer bins than this give no usable variance.
 const FEWEST_BINS: u64 = 8;
+/// The τ_int of independent samples.
+const TAU_WITHOUT_CORRELATION: f64 = 0.5;
 
-/// Means over bins of 1, 2, 4, … samples, which give the autocorrelation time.
+/// The bins of a series under way. Checkpoints store these fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Binning {
+    /// The level with the index k has the bins of 2ᵏ samples.
     levels: Vec<Level>,
-    /// The same for further replicas of the series, which are independent of it and as long.
+    /// The levels of any further replicas. Their series are independent of the first, and as long.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     other_replicas: Vec<Vec<Level>>,
 }
 
-/// Welford's running mean and variance of the bins of one length.
+/// The running mean and variance of the bins of one length, by Welford's method.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Level {
+    /// The number of bins.
     count: u64,
     mean: f64,
+    /// The sum of the squared deviations of the bins from their mean.
     squares: f64,
+    /// The latest bin, which may be waiting for a partner.
     latest: f64,
 }
 
 impl Level {
+    /// Adds a `bin`. Every second one completes a bin of twice the length, which is then returned.
+    fn push(&mut self, bin: f64) -> Option<f64> {
+        self.count += 1;
+        let deviation = bin - self.mean;
+        self.mean += deviation / self.count as f64;
+        self.squares += deviation * (bin - self.mean);
+        let partner = self.latest;
+        self.latest = bin;
+        self.count.is_multiple_of(2).then_some(0.5 * (partner + bin))
+    }
+
     fn variance(&self) -> f64 {
         self.squares / (self.count.max(2) - 1) as f64
     }
 
-    /// The bins of both, about their common mean.
+    /// Pools the bins of two replicas about their common mean.
     fn joined(&self, other: &Self) -> Self {
-        let (count, gap) = (self.count + other.count, other.mean - self.mean);
+        let count = self.count + other.count;
+        let gap = other.mean - self.mean;
         let share = other.count as f64 / count as f64;
         let squares = self.squares + other.squares + gap * gap * share * self.count as f64;
         Self { count, mean: self.mean + share * gap, squares, latest: other.latest }
@@ -39,31 +63,25 @@ impl Level {
 }
 
 impl Binning {
+    /// Adds a sample to a series without replicas.
     pub fn push(&mut self, value: f64) {
         self.push_of(0, value);
     }
 
-    /// Adds to the series of one `replica`.
-    pub fn push_of(&mut self, replica: usize, mut value: f64) {
+    /// Adds a sample to the series of one `replica`.
+    pub fn push_of(&mut self, replica: usize, value: f64) {
         if self.other_replicas.len() < replica {
             self.other_replicas.resize(replica, Vec::new());
         }
         let levels =
             if replica == 0 { &mut self.levels } else { &mut self.other_replicas[replica - 1] };
+        let mut bin = value;
         for depth in 0.. {
             if depth == levels.len() {
                 levels.push(Level::default());
             }
-            let level = &mut levels[depth];
-            level.count += 1;
-            let deviation = value - level.mean;
-            level.mean += deviation / level.count as f64;
-            level.squares += deviation * (value - level.mean);
-            let partner = std::mem::replace(&mut level.latest, value);
-            if level.count % 2 == 1 {
-                return;
-            }
-            value = 0.5 * (partner + value);
+            let Some(longer_bin) = levels[depth].push(bin) else { break };
+            bin = longer_bin;
         }
     }
 
@@ -71,27 +89,30 @@ impl Binning {
         self.levels.is_empty()
     }
 
+    /// Checks bins that were read from a file. All replicas must have the same, possible counts.
     pub fn is_sound(&self) -> bool {
         let is_as_long = |other: &Vec<Level>| {
             other.iter().map(|level| level.count).eq(self.levels.iter().map(|level| level.count))
         };
-        let most = LARGEST_COUNT / (1 + self.other_replicas.len() as u64);
-        self.levels.iter().all(|level| level.count < most)
+        let replicas = 1 + self.other_replicas.len() as u64;
+        self.levels.iter().all(|level| level.count < LARGEST_COUNT / replicas)
             && self.other_replicas.iter().all(is_as_long)
     }
 
-    /// Those of all replicas together. Replicas that disagree then show as a long autocorrelation.
+    /// Pools the levels of all replicas. Replicas that disagree then show as a long autocorrelation.
     fn pooled_levels(&self) -> Vec<Level> {
         let mut pooled = self.levels.clone();
         for levels in &self.other_replicas {
-            pooled.iter_mut().zip(levels).for_each(|(all, own)| *all = all.joined(own));
+            for (all, own) in pooled.iter_mut().zip(levels) {
+                *all = all.joined(own);
+            }
         }
         pooled
     }
 
-    /// The lowest mean of any replica, once each has so many `samples`.
+    /// The lowest mean among the replicas that have at least so many `samples`.
     pub fn lowest_mean(&self, samples: u64) -> Option<f64> {
-        let replicas = [&self.levels].into_iter().chain(&self.other_replicas);
+        let replicas = std::iter::once(&self.levels).chain(&self.other_replicas);
         let singles = replicas.filter_map(|levels| levels.first());
         singles.filter(|level| level.count >= samples).map(|level| level.mean).reduce(f64::min)
     }
@@ -101,15 +122,18 @@ impl Binning {
         self.pooled_levels().first().map_or(0.0, Level::variance)
     }
 
-    /// τ_int = ½ + Σ_{t≥1} ρ(t), which is ½ for independent samples.
+    /// The integrated autocorrelation time τ_int, in samples.
     ///
-    /// Bins of length B are biased by about τ/B and noisy by √(2B/n), so the shortest with
-    /// B³ > 2n(2τ)² are read.
+    /// With n samples, bins of length B give it with a relative bias of about τ/B, and a relative noise
+    /// of √(2B/n). So we read the shortest bins whose bias is well below their noise, which are those
+    /// with B³ > 8nτ². If none is so long, we read the longest of which there are enough.
     pub fn tau_int(&self) -> f64 {
-        let (mut tau, levels, variance) = (0.5, self.pooled_levels(), self.variance());
+        let mut tau = TAU_WITHOUT_CORRELATION;
+        let variance = self.variance();
         if variance == 0.0 {
             return tau;
         }
+        let levels = self.pooled_levels();
         let samples = levels[0].count as f64;
         for (depth, level) in levels.iter().enumerate() {
             if level.count < FEWEST_BINS {
@@ -124,11 +148,12 @@ impl Binning {
         tau
     }
 
-    /// The mean with an error that allows for autocorrelation, or `None` of no samples.
+    /// The mean of the samples, if there are any. Its error allows for their autocorrelation.
     pub fn mean(&self) -> Option<Estimate> {
-        let all = self.pooled_levels().into_iter().next()?;
-        let variance = 2.0 * self.tau_int() * all.variance() / all.count as f64;
-        Some(Estimate::new(all.mean, variance.sqrt()))
+        let levels = self.pooled_levels();
+        let singles = levels.first()?;
+        let variance = 2.0 * self.tau_int() * singles.variance() / singles.count as f64;
+        Some(Estimate::new(singles.mean, variance.sqrt()))
     }
 }
 

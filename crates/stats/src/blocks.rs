@@ -1,40 +1,51 @@
-//! Sums over consecutive blocks of sweeps, in bounded memory.
+//! The running sums of some observables over consecutive blocks of sweeps.
+//!
+//! A chain may run for any time, but its checkpoint should not grow. So there is a limit to the
+//! number of blocks. When all are full, neighbours merge in pairs, and the length of a block doubles.
+//! The layout thus depends only on the sweeps done so far, and never on how many are planned. That
+//! lets a finished task go on as if it had never stopped.
+//!
+//! On a GPU, a chain has replicas that take their sweeps in step. Each replica has blocks of its own,
+//! and they share the limit. If the replicas are many, each is a single block. Such blocks are
+//! independent however slow the chain is.
 
-use super::{Estimate, LARGEST_COUNT, Resampled};
+use super::{BlockTable, LARGEST_COUNT};
 use serde::{Deserialize, Serialize};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-/// Blocks shorter than `SHORT_LENGTH` are too correlated to be worth keeping many of.
-const MOST_SHORT_BLOCKS: u64 = 8;
+/// A task keeps at most this many blocks of each observable, unless it asks for more. The low modes
+/// and the coupled chains do, since a covariance needs many.
+const USUAL_MOST_BLOCKS: u64 = 48;
+/// No task asks for more blocks than this.
+const LARGEST_MOST_BLOCKS: u64 = 1024;
+/// Blocks of fewer sweeps than this are too correlated to be worth keeping many of.
 const SHORT_LENGTH: u64 = 16;
-/// Replicas are single blocks if those are fewer than the most blocks by no more than this factor.
+/// We keep at most this many of those short blocks.
+const MOST_SHORT_BLOCKS: u64 = 8;
+/// Each replica is a single block if that falls short of the most blocks by no more than this factor.
 const MOST_SHORTFALL: u64 = 3;
-/// Coarsening keeps this many blocks, so that an error is itself known to about 20 %.
-const FEWEST_COARSE_BLOCKS: usize = 12;
-/// Blocks of this many τ_int underestimate an error by at most 3 %.
-const TAUS_PER_BLOCK: f64 = 16.0;
 
-/// Running block sums. When the blocks are full, neighbours merge and the length doubles, so the
-/// layout depends on the sweeps done so far and never on how many are planned.
-///
-/// Replicas of a chain take their sweeps in step, and each has blocks of its own. If they are many,
-/// each is a single block. Those are independent however slow the chain is.
+/// The block sums of a chain under way. Checkpoints store these fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Blocks {
+    /// The number of observables, each of which has a column.
     width: usize,
-    /// These two count the sweeps of one replica.
+    /// The sweeps in a full block of one replica. This is a power of two.
     length: u64,
+    /// The sweeps that each replica has finished.
     sweeps: u64,
-    /// By block, replica and column.
+    /// The sums, in order of block, then of replica, and then of column.
     sums: Vec<f64>,
+    /// The limit on the blocks of all replicas together.
     #[serde(default = "usual_most_blocks")]
     most_blocks: u64,
     #[serde(default = "one_replica")]
     replicas: usize,
 }
 
+// Older files lack the last two fields, and get these values.
 fn usual_most_blocks() -> u64 {
-    48
+    USUAL_MOST_BLOCKS
 }
 
 fn one_replica() -> usize {
@@ -42,16 +53,17 @@ fn one_replica() -> usize {
 }
 
 impl Blocks {
+    /// Makes empty blocks with `width` columns.
     pub fn new(width: usize) -> Self {
-        Self::up_to(usual_most_blocks(), width)
+        Self::up_to(USUAL_MOST_BLOCKS, width)
     }
 
-    /// `most_blocks` must be even.
+    /// Makes empty blocks with another limit on their number, which must be even.
     pub fn up_to(most_blocks: u64, width: usize) -> Self {
         Self { width, length: 1, sweeps: 0, sums: Vec::new(), most_blocks, replicas: 1 }
     }
 
-    /// New blocks, shared among so many `replicas`.
+    /// Shares these blocks, which must still be empty, among so many `replicas`.
     pub fn for_replicas(self, replicas: usize) -> Self {
         Self { replicas, ..self }
     }
@@ -64,172 +76,116 @@ impl Blocks {
         self.replicas as u64 >= self.most_blocks.div_ceil(MOST_SHORTFALL)
     }
 
-    /// Whether these are whole, finite blocks of `width` columns, over so many `sweeps` of each replica.
+    /// The number of sums in one block of all replicas.
+    fn row_length(&self) -> usize {
+        self.replicas * self.width
+    }
+
+    /// Checks blocks that were read from a file. They must have `width` columns and finite sums, and
+    /// be laid out as they would be after a number of `sweeps` in this range.
     pub fn has_shape_of(&self, width: usize, sweeps: RangeInclusive<u64>) -> bool {
-        let Some(row @ 1..) = width.checked_mul(self.replicas) else { return false };
-        let rows = (self.sums.len() / row) as u64;
         self.width == width
             && sweeps.contains(&self.sweeps)
-            && self.length.is_power_of_two()
-            && self.length <= self.sweeps.max(1)
-            && self.sweeps < LARGEST_COUNT
-            && self.most_blocks.is_multiple_of(2)
-            && (MOST_SHORT_BLOCKS..=1 << 10).contains(&self.most_blocks)
-            && self.sums.len().is_multiple_of(row)
-            && if self.has_one_block_for_each_replica() {
-                rows == self.sweeps.min(1)
-            } else {
-                // A sweep under way may have begun a block.
-                (self.sweeps.div_ceil(self.length)..=self.sweeps / self.length + 1).contains(&rows)
-            }
+            && self.has_possible_counts()
+            && self.has_the_sums_of_its_sweeps()
             && self.sums.iter().all(|sum| sum.is_finite())
     }
 
-    /// The sums that the sweep under way adds to, for one replica after the other.
-    pub fn current(&mut self) -> &mut [f64] {
-        let row = self.replicas * self.width;
+    fn has_possible_counts(&self) -> bool {
+        self.sweeps < LARGEST_COUNT
+            && self.length.is_power_of_two()
+            && self.length <= self.sweeps.max(1)
+            && self.most_blocks.is_multiple_of(2)
+            && (MOST_SHORT_BLOCKS..=LARGEST_MOST_BLOCKS).contains(&self.most_blocks)
+            && self.width.checked_mul(self.replicas).is_some_and(|row_length| row_length > 0)
+    }
+
+    fn has_the_sums_of_its_sweeps(&self) -> bool {
+        if !self.sums.len().is_multiple_of(self.row_length()) {
+            return false;
+        }
+        let rows = (self.sums.len() / self.row_length()) as u64;
         if self.has_one_block_for_each_replica() {
-            self.sums.resize(row, 0.0);
-            return &mut self.sums;
+            return rows == self.sweeps.min(1);
         }
-        let mut most = (self.most_blocks / self.replicas as u64).next_multiple_of(2);
-        if self.length < SHORT_LENGTH {
-            most = most.min(MOST_SHORT_BLOCKS);
-        }
-        if self.sweeps == most * self.length {
-            let half = self.sums.len() / 2;
-            for index in 0..half {
-                let first = index + index / row * row;
-                self.sums[index] = self.sums[first] + self.sums[first + row];
+        // A sweep under way may have begun a further block.
+        (self.sweeps.div_ceil(self.length)..=self.sweeps / self.length + 1).contains(&rows)
+    }
+
+    /// The sums to which the sweep under way adds, for one replica after the other.
+    pub fn current(&mut self) -> &mut [f64] {
+        let mut block = 0;
+        if !self.has_one_block_for_each_replica() {
+            if self.sweeps == self.most_blocks_of_a_replica() * self.length {
+                self.merge_neighbours();
             }
-            self.sums.truncate(half);
-            self.length *= 2;
+            block = (self.sweeps / self.length) as usize;
         }
-        let start = (self.sweeps / self.length) as usize * row;
-        self.sums.resize(start + row, 0.0);
+        let start = block * self.row_length();
+        self.sums.resize(start + self.row_length(), 0.0);
         &mut self.sums[start..]
     }
 
-    /// Of all replicas.
+    /// The number of blocks at which those of the present length merge. It is even.
+    fn most_blocks_of_a_replica(&self) -> u64 {
+        let most = (self.most_blocks / self.replicas as u64).next_multiple_of(2);
+        if self.length < SHORT_LENGTH { most.min(MOST_SHORT_BLOCKS) } else { most }
+    }
+
+    /// Adds each pair of neighbouring blocks into one of twice the length.
+    fn merge_neighbours(&mut self) {
+        let row_length = self.row_length();
+        let mut merged = Vec::with_capacity(self.sums.len());
+        for pair in self.sums.chunks_exact(2 * row_length) {
+            let (earlier, later) = pair.split_at(row_length);
+            merged.extend(earlier.iter().zip(later).map(|(a, b)| a + b));
+        }
+        self.sums = merged;
+        self.length *= 2;
+    }
+
+    /// Ends the sweep under way, for all replicas.
     pub fn end_sweep(&mut self) {
         self.sweeps += 1;
     }
 
-    /// Adds a whole sweep, with one value for each column.
+    /// Adds a whole sweep of a chain without replicas, with one value for each column.
     pub fn push(&mut self, values: impl Iterator<Item = f64>) {
         self.push_of(0, values);
     }
 
-    /// The same for one `replica`. They come in turn, and the last one ends the sweep.
+    /// Adds the `values` of one `replica`. The replicas must come in turn, and the last one ends the
+    /// sweep.
     pub fn push_of(&mut self, replica: usize, values: impl Iterator<Item = f64>) {
         let width = self.width;
         let sums = &mut self.current()[replica * width..][..width];
-        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        for (sum, value) in sums.iter_mut().zip(values) {
+            *sum += value;
+        }
         if replica + 1 == self.replicas {
             self.end_sweep();
         }
     }
 
+    /// Whether the latest sweep has filled a block.
     pub fn at_boundary(&self) -> bool {
         self.sweeps.is_multiple_of(self.length)
     }
 
-    /// The given columns of every block, for one replica after the other.
-    pub fn table(&self, columns: std::ops::Range<usize>) -> BlockTable {
+    /// Copies some `columns` of every block into a table, for one replica after the other.
+    pub fn table(&self, columns: Range<usize>) -> BlockTable {
         let length = if self.has_one_block_for_each_replica() { self.sweeps } else { self.length };
         let mut table = BlockTable::default();
         for replica in 0..self.replicas {
-            for (block, row) in (0..).zip(self.sums.chunks(self.replicas * self.width)) {
-                table.sums.push(row[replica * self.width..][columns.clone()].to_vec());
-                table.sweeps.push((self.sweeps - block * length).min(length));
+            for (block, row) in self.sums.chunks(self.row_length()).enumerate() {
+                let of_replica = &row[replica * self.width..];
+                let sweeps_left = self.sweeps - block as u64 * length;
+                table.sums.push(of_replica[columns.clone()].to_vec());
+                table.sweeps.push(sweeps_left.min(length));
             }
         }
         table
     }
-}
-
-/// Finished block sums: `sums[block][column]` over `sweeps[block]` sweeps.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct BlockTable {
-    pub sweeps: Vec<u64>,
-    pub sums: Vec<Vec<f64>>,
-}
-
-impl BlockTable {
-    /// Each column's sum over all blocks.
-    pub fn totals(&self) -> Vec<f64> {
-        add_rows(&self.sums)
-    }
-
-    /// The sweeps in a block that is long against `tau_int`.
-    pub fn independent_length(tau_int: f64) -> f64 {
-        TAUS_PER_BLOCK * tau_int
-    }
-
-    /// Merges neighbours until a block is long against `tau_int`, or few blocks are left.
-    pub fn coarsened(&self, tau_int: f64) -> Self {
-        let length = self.sweeps.first().map_or(1, |&sweeps| sweeps.max(1));
-        let wanted = (Self::independent_length(tau_int) / length as f64).ceil() as usize;
-        let group = wanted.min(self.sums.len() / FEWEST_COARSE_BLOCKS).max(1);
-        Self {
-            sweeps: self.sweeps.chunks(group).map(|part| part.iter().sum()).collect(),
-            sums: self.sums.chunks(group).map(add_rows).collect(),
-        }
-    }
-
-    pub fn scaled(mut self, factor: f64) -> Self {
-        self.sums.iter_mut().flatten().for_each(|sum| *sum *= factor);
-        self
-    }
-
-    /// Each column's mean per sweep, or `None` with fewer than two blocks.
-    pub fn means(&self) -> Option<Vec<Estimate>> {
-        let total = self.sweeps.iter().sum::<u64>() as f64;
-        if self.sweeps.iter().filter(|&&sweeps| sweeps > 0).count() < 2 {
-            return None;
-        }
-        let estimate = |(column, sum): (usize, f64)| {
-            let mean = sum / total;
-            let squares = self.sums.iter().zip(&self.sweeps).map(|(row, &sweeps)| {
-                (row[column] - mean * sweeps as f64).powi(2) / (1.0 - sweeps as f64 / total)
-            });
-            Estimate::new(mean, squares.sum::<f64>().sqrt() / total)
-        };
-        Some(self.totals().into_iter().enumerate().map(estimate).collect())
-    }
-
-    /// The same means, with the correlations between the columns.
-    pub fn resampled(&self) -> Option<Resampled> {
-        let total = self.sweeps.iter().sum::<u64>() as f64;
-        let values: Vec<f64> = self.means()?.iter().map(|mean| mean.value).collect();
-        let residuals = self.sums.iter().zip(&self.sweeps).map(|(row, &sweeps)| {
-            let scale = (total * (total - sweeps as f64)).sqrt();
-            row.iter()
-                .zip(&values)
-                .map(|(sum, mean)| (sum - mean * sweeps as f64) / scale)
-                .collect()
-        });
-        Some(Resampled { residuals: residuals.collect(), values })
-    }
-
-    /// These columns, each times its factor.
-    pub fn picked(&self, columns: impl Iterator<Item = (usize, f64)>) -> Self {
-        let columns = Vec::from_iter(columns);
-        let pick = |row: &Vec<f64>| columns.iter().map(|&(i, factor)| factor * row[i]).collect();
-        Self { sweeps: self.sweeps.clone(), sums: self.sums.iter().map(pick).collect() }
-    }
-
-    /// The columns of this table and then those of `other`, which has the same blocks.
-    pub fn beside(&self, other: &Self) -> Self {
-        let sums =
-            self.sums.iter().zip(&other.sums).map(|(left, others)| [&left[..], others].concat());
-        Self { sweeps: self.sweeps.clone(), sums: sums.collect() }
-    }
-}
-
-fn add_rows(rows: &[Vec<f64>]) -> Vec<f64> {
-    let width = rows.first().map_or(0, Vec::len);
-    (0..width).map(|column| rows.iter().map(|row| row[column]).sum()).collect()
 }
 
 #[cfg(test)]

@@ -1,37 +1,41 @@
-//! Weighted least squares: linear, and linear in all parameters but one.
+//! Weighted least squares for points with independent errors.
+//!
+//! We divide each point, and its row of the design matrix, by the point's error. We then scale the
+//! columns to unit length, and solve by a QR decomposition. Unlike the normal equations, that stays
+//! accurate for high powers and for terms of very different size.
 
-use super::Estimate;
-use messages::{Warning, counted, warning};
+use super::search::minimise;
+use super::{Estimate, Goodness};
 use nalgebra::{DMatrix, DVector};
-use schemars::JsonSchema;
-use serde::Serialize;
-use statrs::function::gamma::checked_gamma_ur;
 use std::ops::RangeInclusive;
 
-/// A fit whose Q lies below this does not describe its data.
-pub const POOR_Q: f64 = 0.01;
-/// Below this, no scaling of the errors makes up for it, and the fit gives no result.
-pub const REJECTED_Q: f64 = 1e-4;
-/// Columns of unit length count as dependent when QR leaves less than this of one.
+/// A column of unit length depends on the earlier ones if they leave less than this of it.
 const RANK_TOLERANCE: f64 = 1e-13;
+/// In a fit with redundant columns of unit length, smaller singular values than this count as 0.
+const LEAST_SINGULAR_VALUE: f64 = 1e-8;
 
+/// A measurement y at an exactly known x.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub x: f64,
     pub y: Estimate,
 }
 
+/// The result of [`fit_linear`].
 #[derive(Clone, Debug)]
 pub struct LinearFit {
     pub coefficients: Vec<f64>,
     pub chi_squared: f64,
-    /// The weighted design matrix is Q·R·diag(scales).
+    /// The weighted design matrix is Q · R · diag(`scales`). The columns of Q are orthonormal.
     q: DMatrix<f64>,
+    /// The upper triangular factor R.
     r: DMatrix<f64>,
+    /// The length that each column had before it was scaled.
     scales: Vec<f64>,
 }
 
-/// Fits y = Σ_k coefficient_k · basis(x, k) for k < `terms`; `None` if they are not determined.
+/// Fits y = Σ_k coefficient_k · `basis`(x, k), with k from 0 to `terms` − 1. It fails if the points
+/// do not determine all coefficients.
 pub fn fit_linear(
     points: &[Point],
     terms: usize,
@@ -40,142 +44,77 @@ pub fn fit_linear(
     if points.len() < terms {
         return None;
     }
+    let target = DVector::from_fn(points.len(), |i, _| points[i].y.value / points[i].y.error);
     let mut design =
         DMatrix::from_fn(points.len(), terms, |i, k| basis(points[i].x, k) / points[i].y.error);
-    let scales: Vec<f64> = design.column_iter_mut().map(|mut c| c.normalize_mut()).collect();
-    let target = DVector::from_iterator(points.len(), points.iter().map(|p| p.y.value / p.y.error));
+    let scales: Vec<f64> =
+        design.column_iter_mut().map(|mut column| column.normalize_mut()).collect();
+
     let (q, r) = design.qr().unpack();
     if !r.diagonal().iter().all(|pivot| pivot.abs() > RANK_TOLERANCE) {
         return None;
     }
     let projection = q.tr_mul(&target);
     let chi_squared = (target - &q * &projection).norm_squared();
+    if !chi_squared.is_finite() {
+        return None;
+    }
     let solution = r.solve_upper_triangular(&projection)?;
     let coefficients = solution.iter().zip(&scales).map(|(x, scale)| x / scale).collect();
-    chi_squared.is_finite().then_some(LinearFit { coefficients, chi_squared, q, r, scales })
-}
-
-/// The least-squares coefficients of columns that may be redundant. Those that are share their part.
-pub fn least_norm_solution(mut design: DMatrix<f64>, target: &DVector<f64>) -> DVector<f64> {
-    const LEAST_SINGULAR_VALUE: f64 = 1e-8;
-    let normalised = design.column_iter_mut().map(|mut column| column.try_normalize_mut(0.0));
-    let scales = DVector::from_vec(normalised.map(|norm| norm.unwrap_or(1.0)).collect());
-    let solution = design.svd(true, true).solve(target, LEAST_SINGULAR_VALUE);
-    solution.expect("the singular vectors were asked for").component_div(&scales)
+    Some(LinearFit { coefficients, chi_squared, q, r, scales })
 }
 
 impl LinearFit {
-    /// How far a coefficient moves when each point moves by its own error.
-    pub fn influence(&self, term: usize) -> Vec<f64> {
-        self.influence_at(|k| f64::from(k == term))
+    /// The coefficient of one `term`, with its error.
+    pub fn estimate(&self, term: usize) -> Estimate {
+        self.prediction(|k| if k == term { 1.0 } else { 0.0 })
     }
 
-    /// The same for the fitted function, where its terms have the values `basis`.
+    /// The fitted function, with its error, at a place where the k-th term has the value `basis`(k).
+    pub fn prediction(&self, basis: impl Fn(usize) -> f64) -> Estimate {
+        let value = self.coefficients.iter().enumerate().map(|(k, a)| a * basis(k)).sum();
+        let variance: f64 = self.influence_at(basis).iter().map(|shift| shift * shift).sum();
+        Estimate::new(value, variance.sqrt())
+    }
+
+    /// For each point, how far the coefficient of one `term` moves if that point moves by its error.
+    pub fn influence(&self, term: usize) -> Vec<f64> {
+        self.influence_at(|k| if k == term { 1.0 } else { 0.0 })
+    }
+
+    /// For each point, how far a [`LinearFit::prediction`] moves if that point moves by its error.
     pub fn influence_at(&self, basis: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut row = DVector::from_fn(self.scales.len(), |k, _| basis(k) / self.scales[k]);
         self.r.tr_solve_upper_triangular_mut(&mut row);
         (&self.q * row).iter().copied().collect()
     }
 
-    pub fn estimate(&self, term: usize) -> Estimate {
-        self.prediction(|k| f64::from(k == term))
-    }
-
-    /// The fitted function where its terms have the values `basis`.
-    pub fn prediction(&self, basis: impl Fn(usize) -> f64) -> Estimate {
-        let value = self.coefficients.iter().enumerate().map(|(k, a)| a * basis(k)).sum();
-        let variance: f64 = self.influence_at(basis).iter().map(|x| x * x).sum();
-        Estimate::new(value, variance.sqrt())
-    }
-
     pub fn goodness(&self) -> Goodness {
-        Goodness::new(self.chi_squared, self.q.nrows() - self.q.ncols())
+        let (points, terms) = self.q.shape();
+        Goodness::new(self.chi_squared, points - terms)
     }
 }
 
-/// Minimises χ² over one non-linear parameter, given the linear fit at each value of it.
-///
-/// A scan finds the deepest valley, and golden sections its floor.
+/// Fits a function that is linear in all parameters but one. Given the linear fit at any value of
+/// that parameter, it returns the value in the `range` with the least χ², and the fit there.
 pub fn fit_separable(
     range: RangeInclusive<f64>,
     fit_at: impl Fn(f64) -> Option<LinearFit>,
 ) -> Option<(f64, LinearFit)> {
-    const SCAN_STEPS: usize = 24;
-    const SECTIONS: usize = 22;
-    let cost = |x: f64| fit_at(x).map_or(f64::INFINITY, |fit| fit.chi_squared);
-    let (start, end) = range.into_inner();
-    let step = (end - start) / SCAN_STEPS as f64;
-    let scan = (0..=SCAN_STEPS).map(|i| start + step * i as f64).map(|x| (x, cost(x)));
-    let (mut best, mut lowest) = scan.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let (mut left, mut right) = ((best - step).max(start), (best + step).min(end));
-    for _ in 0..SECTIONS {
-        let far = if right - best > best - left { right } else { left };
-        let mut probe = best + 0.381_966 * (far - best);
-        let probed = cost(probe);
-        if probed < lowest {
-            lowest = probed;
-            std::mem::swap(&mut best, &mut probe);
-        }
-        *(if probe < best { &mut left } else { &mut right }) = probe;
-    }
+    let best = minimise(range, |x| fit_at(x).map_or(f64::INFINITY, |fit| fit.chi_squared));
     Some((best, fit_at(best)?))
 }
 
-/// χ², and the probability Q of a larger one.
-#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
-pub struct Goodness {
-    pub chi_squared: f64,
-    pub degrees_of_freedom: usize,
-    /// The chance of a larger χ² if the model holds.
-    pub q: f64,
-}
-
-impl Goodness {
-    pub fn new(chi_squared: f64, degrees_of_freedom: usize) -> Self {
-        // That function refuses a χ² of 0 or ∞, and a fit with no freedom.
-        let q = checked_gamma_ur(0.5 * degrees_of_freedom as f64, 0.5 * chi_squared).unwrap_or(1.0);
-        let q = if chi_squared.is_finite() { q } else { 0.0 };
-        Self { chi_squared, degrees_of_freedom, q }
+/// The least-squares coefficients of a `design` whose columns may be redundant. Columns that can
+/// stand in for each other share their part.
+pub fn least_norm_solution(mut design: DMatrix<f64>, target: &DVector<f64>) -> DVector<f64> {
+    let mut scales = Vec::new();
+    for mut column in design.column_iter_mut() {
+        // A column of zeros stays as it is.
+        scales.push(column.try_normalize_mut(0.0).unwrap_or(1.0));
     }
-
-    pub fn is_poor(self) -> bool {
-        self.q < POOR_Q
-    }
-
-    /// For the best of many fits.
-    pub fn warning(self) -> Option<Warning> {
-        self.is_poor().then(|| {
-            warning!(
-                "poor-fit",
-                "even the best fit is poor ({self}); the statistical error is scaled by {:.2}",
-                self.error_scale()
-            )
-        })
-    }
-
-    pub fn is_rejected(self) -> bool {
-        self.q < REJECTED_Q
-    }
-
-    /// What errors are multiplied by: √(χ²/dof) after a poor fit, else 1.
-    pub fn error_scale(self) -> f64 {
-        if self.is_poor() {
-            (self.chi_squared / self.degrees_of_freedom as f64).sqrt()
-        } else {
-            1.0
-        }
-    }
-}
-
-impl std::fmt::Display for Goodness {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "χ² = {:.1} for {} of freedom",
-            self.chi_squared,
-            counted(self.degrees_of_freedom, "degree")
-        )
-    }
+    let solution = design.svd(true, true).solve(target, LEAST_SINGULAR_VALUE);
+    solution.expect("the singular vectors were asked for").component_div(&DVector::from_vec(scales))
 }
 
 #[cfg(test)]
@@ -210,18 +149,5 @@ mod tests {
         let (exponent, fit) =
             fit_separable(0.0..=2.0, |p| fit_linear(&points, 1, |x, _| x.powf(p))).unwrap();
         assert!((exponent - 1.234).abs() < 1e-5 && (fit.coefficients[0] - 3.0).abs() < 1e-4);
-    }
-
-    #[test]
-    fn q_with_two_degrees_of_freedom_is_an_exponential() {
-        assert!((Goodness::new(3.0, 2).q - (-1.5f64).exp()).abs() < 1e-12);
-        assert_eq!(Goodness::new(0.0, 0).error_scale(), 1.0);
-        let extremes = [0.0, f64::MAX, f64::INFINITY, f64::NAN];
-        assert_eq!(
-            extremes.map(|chi_squared| Goodness::new(chi_squared, 3).q),
-            [1.0, 0.0, 0.0, 0.0]
-        );
-        assert_eq!(Goodness::new(40.0, 10).error_scale(), 2.0);
-        assert_eq!(Goodness::new(40.0, 10).to_string(), "χ² = 40.0 for 10 degrees of freedom");
     }
 }

@@ -1,39 +1,47 @@
-//! How the errors of a curve's points hang together.
+//! How the errors of a curve's points are correlated.
+//!
+//! A user who fits one of our curves needs more than its error bars. So the results store a matrix N
+//! with a row for each point, and a column for each independent source of noise. The covariance of
+//! the points is N Nᵀ. With a vector z of standard Gaussian numbers, the curve plus N z is a resample.
+//! That works even if the covariance is singular, as it is with fewer blocks than points.
 
 use super::{Correlated, Resampled};
 use nalgebra::DMatrix;
 use std::collections::BTreeMap;
 
-/// What each independent source of noise adds to one point, when it is off by one standard error.
+/// A matrix is left sparse if its non-zero entries would fill less than 1/10 of a square one.
+const SPARSE_RATIO: usize = 10;
+
+/// The sources of noise in one point. Each has a name, and the amount by which it moves the point if
+/// it is off by one standard error.
 pub type Sources<Name> = Vec<(Name, f64)>;
 
-/// A matrix N with a row for each point, whose N Nᵀ is the covariance of the points.
-///
-/// Unlike the covariance, it gives resamples as it is, also where that is singular. It has no more
-/// columns than rows, unless it is nearly all zeros.
+/// The matrix N of a curve. It has no more columns than rows, unless it is nearly all zeros.
 #[derive(Clone, Debug)]
 pub struct Noise(DMatrix<f64>);
 
 impl Noise {
+    /// Takes a `matrix`, and makes it square if it has more sources than points.
     fn new(matrix: DMatrix<f64>) -> Self {
-        let is_wide = 0 < matrix.nrows() && matrix.nrows() < matrix.ncols();
-        // The points of a long series each have a few sources. R would fill half a square with them.
+        let (points, sources) = matrix.shape();
+        let is_wide = 0 < points && points < sources;
+        // The points of a long series may have only a few sources each. A square matrix with the same
+        // covariance would be half full, so nothing is gained by it.
         let filled = matrix.iter().filter(|&&entry| entry != 0.0).count();
-        let is_sparse = 10 * filled < matrix.nrows().pow(2);
-        // Nᵀ = QR gives N Nᵀ = RᵀR.
-        Self(if is_wide && !is_sparse {
-            matrix.transpose().qr().unpack_r().transpose()
-        } else {
-            matrix
-        })
+        let is_sparse = SPARSE_RATIO * filled < points * points;
+        if !is_wide || is_sparse {
+            return Self(matrix);
+        }
+        // If Nᵀ = QR, then N Nᵀ = RᵀR, so the square matrix Rᵀ serves as well as N.
+        Self(matrix.transpose().qr().unpack_r().transpose())
     }
 
-    /// That of a curve whose blocks are independent.
+    /// The noise of a curve that was measured in independent blocks.
     pub fn of_blocks(Resampled { values, residuals }: &Resampled) -> Self {
         Self::new(DMatrix::from_fn(values.len(), residuals.len(), |i, block| residuals[block][i]))
     }
 
-    /// From two or more resamples of each point. The k-th of all points belong together.
+    /// The noise from two or more resamples of the whole curve, which are indexed `[point][resample]`.
     pub fn of_draws(points: &[Vec<f64>]) -> Self {
         let count = points.first().map_or(0, Vec::len);
         let means =
@@ -42,29 +50,35 @@ impl Noise {
         Self::new(DMatrix::from_fn(points.len(), count, |i, k| (points[i][k] - means[i]) / scale))
     }
 
-    /// Points are correlated through the sources whose name they share.
+    /// The noise of `points` whose sources are listed. Points are correlated through the sources
+    /// whose name they share.
     pub fn of_sources<Name: Ord>(points: impl IntoIterator<Item = Sources<Name>>) -> Self {
-        let (mut columns, mut rows) = (BTreeMap::<Name, Sources<usize>>::new(), 0);
-        for sources in points {
+        let points: Vec<Sources<Name>> = points.into_iter().collect();
+        let rows = points.len();
+        let mut entries_by_name: BTreeMap<Name, Vec<(usize, f64)>> = BTreeMap::new();
+        for (row, sources) in points.into_iter().enumerate() {
             for (name, amount) in sources {
-                columns.entry(name).or_default().push((rows, amount));
+                entries_by_name.entry(name).or_default().push((row, amount));
             }
-            rows += 1;
         }
-        let mut matrix = DMatrix::zeros(rows, columns.len());
-        for (column, entries) in columns.into_values().enumerate() {
-            entries.into_iter().for_each(|(row, amount)| matrix[(row, column)] += amount);
+        let mut matrix = DMatrix::zeros(rows, entries_by_name.len());
+        for (column, entries) in entries_by_name.into_values().enumerate() {
+            for (row, amount) in entries {
+                matrix[(row, column)] += amount;
+            }
         }
         Self::new(matrix)
     }
 
-    /// Of the differences between neighbours that have independent `errors`, each times a `factor`.
+    /// The noise of the steps `factor`(i) · (yᵢ₊₁ − yᵢ) between numbers y with independent `errors`.
     pub fn of_steps(errors: &[f64], factor: impl Fn(usize) -> f64) -> Self {
+        let steps = errors.len().saturating_sub(1);
         let sources = |i| vec![(i, -factor(i) * errors[i]), (i + 1, factor(i) * errors[i + 1])];
-        Self::of_sources((1..errors.len()).map(|next| sources(next - 1)))
+        Self::of_sources((0..steps).map(sources))
     }
 
-    /// The sources of `factor` times one point. Each is named by the `label` and its column.
+    /// The sources of `factor` times one `point`, for a curve that is derived from this one. Each is
+    /// named by its column, and by a `label` that tells this curve from others.
     pub fn sources<Label: Copy>(
         &self,
         point: usize,
@@ -82,7 +96,7 @@ impl Noise {
         self.0.ncols()
     }
 
-    /// Row by row, each filled up with zeros to `width` columns.
+    /// Lists the entries row by row. Each row is filled up with zeros to `width` columns.
     pub fn entries(&self, width: usize) -> impl Iterator<Item = f64> {
         let entry = move |row, k| if k < self.columns() { self.0[(row, k)] } else { 0.0 };
         (0..self.points()).flat_map(move |row| (0..width).map(move |column| entry(row, column)))
@@ -90,7 +104,7 @@ impl Noise {
 }
 
 impl From<&Correlated> for Noise {
-    /// The covariance must be positive definite, as that of any fit's data is.
+    /// Takes the Cholesky factor. The covariance must be positive definite, as that of any fit's data is.
     fn from(data: &Correlated) -> Self {
         let count = data.values.len();
         let covariance = DMatrix::from_fn(count, count, |i, j| data.covariance[i][j]);

@@ -1,17 +1,28 @@
-//! Least squares from the products of whitened columns, for many fits that share most of them.
+//! Least squares from the scalar products of columns, for many fits that share most of their terms.
+//!
+//! The data, and each term of a fit, are columns whose rows have independent errors of size 1. To
+//! *fit away* a term is to remove the part along it from all other columns. That changes their
+//! scalar products by
+//!
+//! ```text
+//! a·b  →  a·b − (a·t)(t·b)/(t·t)
+//! ```
+//!
+//! which needs the products alone. Once all terms are fitted away, the square of the data is χ². Terms
+//! that many fits share thus need to be fitted away only once.
 
 use nalgebra::DMatrix;
 
-/// A column adds nothing new if the earlier ones leave less than this of its square.
+/// A column adds nothing new if the earlier ones leave less than this share of its square.
 const RANK_TOLERANCE: f64 = 1e-11;
 
 /// The scalar products of some columns, less their parts along any that have been fitted away.
 #[derive(Clone, Debug)]
 pub struct NormalEquations {
     products: DMatrix<f64>,
-    /// Of each column, before anything was fitted away.
+    /// The square of each column before anything was fitted away.
     squares: Vec<f64>,
-    /// The parameters that have been fitted away.
+    /// The number of independent columns that have been fitted away.
     pub rank: usize,
 }
 
@@ -21,39 +32,51 @@ impl NormalEquations {
         Self { squares: products.diagonal().iter().copied().collect(), products, rank: 0 }
     }
 
+    /// The scalar product of what is left of two columns.
     pub fn product(&self, first: usize, second: usize) -> f64 {
         self.products[(first, second)]
     }
 
-    /// The least that must be left of a column's square, for it to count.
+    /// If no more than this is left of the square of a `column`, the rest is only rounding.
     pub fn floor(&self, column: usize) -> f64 {
         RANK_TOLERANCE * self.squares[column]
     }
 
-    /// The columns that are `kept`, in that order, after fitting away the `nuisances`. Those may be redundant.
+    /// Fits away the `nuisances`, which may be redundant. The result has the columns that are `kept`,
+    /// and numbers them in that order.
     pub fn without(&self, nuisances: &[usize], kept: &[usize]) -> Self {
         let present = nuisances.iter().filter(|&&column| self.squares[column] > 0.0);
         let order: Vec<usize> = kept.iter().chain(present).copied().collect();
-        let (size, mut rank) = (order.len(), self.rank);
+        let size = order.len();
         let mut products = DMatrix::from_fn(size, size, |i, j| self.product(order[i], order[j]));
-        // Gaussian elimination from the last column, in the upper triangle.
+        let mut rank = self.rank;
         for pivot in (kept.len()..size).rev() {
-            let (earlier, rest) = products.as_mut_slice().split_at_mut(pivot * size);
-            if rest[pivot] <= self.floor(order[pivot]) {
+            if products[(pivot, pivot)] <= self.floor(order[pivot]) {
                 continue;
             }
+            fit_away(&mut products, pivot);
             rank += 1;
-            for (index, column) in earlier.chunks_exact_mut(size).enumerate() {
-                let factor = rest[index] / rest[pivot];
-                column[..=index].iter_mut().zip(&*rest).for_each(|(entry, x)| *entry -= factor * x);
-            }
         }
+        let from_upper_triangle = |i: usize, j: usize| products[(i.min(j), i.max(j))];
         Self {
-            products: DMatrix::from_fn(kept.len(), kept.len(), |i, j| {
-                products[(i.min(j), i.max(j))]
-            }),
+            products: DMatrix::from_fn(kept.len(), kept.len(), from_upper_triangle),
             squares: kept.iter().map(|&column| self.squares[column]).collect(),
             rank,
+        }
+    }
+}
+
+/// Fits the column `pivot` away from all earlier ones, by one step of Gaussian elimination.
+///
+/// The joint fit spends much of its time here. So we update only the upper triangle, and work on the
+/// columns as slices.
+fn fit_away(products: &mut DMatrix<f64>, pivot: usize) {
+    let size = products.nrows();
+    let (earlier_columns, pivot_column) = products.as_mut_slice().split_at_mut(pivot * size);
+    for (index, column) in earlier_columns.chunks_exact_mut(size).enumerate() {
+        let factor = pivot_column[index] / pivot_column[pivot];
+        for (entry, with_pivot) in column[..=index].iter_mut().zip(&*pivot_column) {
+            *entry -= factor * with_pivot;
         }
     }
 }

@@ -1,89 +1,119 @@
-//! Means over a likelihood of one variable, which may be broad or very narrow.
+//! Means over weighted alternatives, such as fits of different forms or the values of one parameter.
+//!
+//! The weights are likelihoods like exp(−χ²/2), which may be far too small for a double. So they are
+//! given by their logarithms, and the largest is factored out before they are added.
 
 use super::Estimate;
 
+/// An integral begins with this many equal cells.
 const FIRST_CELLS: usize = 12;
-/// A cell whose density is below the peak's by more than this, in its logarithm, holds next to nothing.
+/// A cell holds next to nothing if the logarithm of its density lies this far below the peak's.
 const NEGLIGIBLE: f64 = 6.0;
-/// With so many cells above that, they are under one standard deviation wide.
+/// A Gaussian falls that far within 3.5 standard deviations on either side. So if this many cells
+/// matter, each is no more than one standard deviation wide.
 const ENOUGH_CELLS: usize = 7;
+/// This many refinements resolve a peak that is 10⁻⁷ of the range wide.
 const MOST_REFINEMENTS: usize = 14;
 
-/// Some alternatives, with shares that add up to 1.
+/// Some alternatives with their probabilities.
 pub struct Posterior<T> {
+    /// Each alternative after its share. The shares add up to 1.
     pub parts: Vec<(f64, T)>,
-    /// The logarithm of the sum of their weights.
+    /// The logarithm of the sum of the weights, before they were scaled to shares.
     pub ln_evidence: f64,
 }
 
 impl<T> Posterior<T> {
-    /// From the logarithms of their weights. `None` if there are none.
+    /// Takes each alternative after the logarithm of its weight. It drops those for which that is not
+    /// finite, and fails if none is left.
     pub fn of_ln_weights(mut parts: Vec<(f64, T)>) -> Option<Self> {
         parts.retain(|(ln_weight, _)| ln_weight.is_finite());
         let peak = parts.iter().map(|&(ln_weight, _)| ln_weight).reduce(f64::max)?;
-        let ln_evidence =
-            peak + parts.iter().map(|(ln_weight, _)| (ln_weight - peak).exp()).sum::<f64>().ln();
-        parts.iter_mut().for_each(|(weight, _)| *weight = (*weight - ln_evidence).exp());
-        Some(Self { parts, ln_evidence })
+        let sum_over_peak: f64 = parts.iter().map(|(ln_weight, _)| (ln_weight - peak).exp()).sum();
+        let ln_evidence = peak + sum_over_peak.ln();
+        let with_share = |(ln_weight, part): (f64, T)| ((ln_weight - ln_evidence).exp(), part);
+        Some(Self { parts: parts.into_iter().map(with_share).collect(), ln_evidence })
     }
 
-    /// Integrates from `low` to `high` by the midpoint rule, with cells that are cut in three around
-    /// the peak until they resolve it. `at` gives the logarithm of the density, and what goes with it.
+    /// Integrates a density from `low` to `high` by the midpoint rule, with a part for each cell.
+    ///
+    /// The function `at` gives the logarithm of the density at some place, and whatever goes with it.
+    /// The density may be broad or very narrow, so we cut the cells around its peak in three, again
+    /// and again, until they resolve it.
     pub fn integrate(
         [low, high]: [f64; 2],
         mut at: impl FnMut(f64) -> Option<(f64, T)>,
     ) -> Option<Self> {
-        let mut cell = |centre: f64, width: f64| {
-            at(centre).map(|(ln_density, part)| Cell { centre, width, ln_density, part })
+        let mut new_cell = |centre: f64, width: f64| {
+            let (ln_density, part) = at(centre)?;
+            Some(Cell { centre, width, ln_density, part })
         };
         let width = (high - low) / FIRST_CELLS as f64;
         let mut cells: Vec<Cell<T>> = (0..FIRST_CELLS)
-            .filter_map(|index| cell(low + (index as f64 + 0.5) * width, width))
+            .filter_map(|index| new_cell(low + (index as f64 + 0.5) * width, width))
             .collect();
         for _ in 0..MOST_REFINEMENTS {
             let peak = cells.iter().map(|cell| cell.ln_density).reduce(f64::max)?;
-            let counts: Vec<bool> =
+            let matters: Vec<bool> =
                 cells.iter().map(|cell| cell.ln_density > peak - NEGLIGIBLE).collect();
-            if counts.iter().filter(|&&counts| counts).count() >= ENOUGH_CELLS {
+            if matters.iter().filter(|&&matters| matters).count() >= ENOUGH_CELLS {
                 break;
             }
-            // Beside a coarse cell that counts, the peak itself may lie in its neighbour.
-            for (index, old) in std::mem::take(&mut cells).into_iter().enumerate() {
-                if counts[index.saturating_sub(1)..counts.len().min(index + 2)].contains(&true) {
-                    let (centre, width) = (old.centre, old.width / 3.0);
-                    cells.extend(cell(centre - width, width));
-                    cells.push(Cell { width, ..old });
-                    cells.extend(cell(centre + width, width));
-                } else {
-                    cells.push(old);
-                }
-            }
+            cells = refined(cells, &matters, &mut new_cell);
         }
-        Self::of_ln_weights(
-            cells.into_iter().map(|cell| (cell.ln_density + cell.width.ln(), cell.part)).collect(),
-        )
+        let weighted = cells.into_iter().map(|cell| (cell.ln_density + cell.width.ln(), cell.part));
+        Self::of_ln_weights(weighted.collect())
     }
 
-    pub fn mean(&self, of: impl Fn(&T) -> f64) -> f64 {
-        self.parts.iter().map(|(share, part)| share * of(part)).sum()
+    /// The weighted mean of some `quantity` of the alternatives.
+    pub fn mean(&self, quantity: impl Fn(&T) -> f64) -> f64 {
+        self.parts.iter().map(|(share, part)| share * quantity(part)).sum()
     }
 
-    /// The mean, with the standard deviation as its error.
-    pub fn spread(&self, of: impl Fn(&T) -> f64) -> Estimate {
-        let mean = self.mean(&of);
-        Estimate::new(mean, self.mean(|part| (of(part) - mean).powi(2)).sqrt())
+    /// The same mean, with the standard deviation of the `quantity` as its error.
+    pub fn spread(&self, quantity: impl Fn(&T) -> f64) -> Estimate {
+        let mean = self.mean(&quantity);
+        let variance = self.mean(|part| (quantity(part) - mean).powi(2));
+        Estimate::new(mean, variance.sqrt())
     }
 
+    /// The alternative with the largest share.
     pub fn likeliest(&self) -> &T {
-        &self.parts.iter().max_by(|a, b| a.0.total_cmp(&b.0)).expect("it has a part").1
+        let largest = self.parts.iter().max_by(|(a, _), (b, _)| a.total_cmp(b));
+        let (_, part) = largest.expect("a posterior has a part");
+        part
     }
 }
 
+/// One interval of an integral.
 struct Cell<T> {
     centre: f64,
     width: f64,
+    /// The logarithm of the density at the centre.
     ln_density: f64,
     part: T,
+}
+
+/// Cuts each cell that `matters` in three. Its neighbours are cut too, since the peak itself may lie
+/// in one of them. The middle third keeps the old centre, and needs no new evaluation.
+fn refined<T>(
+    cells: Vec<Cell<T>>,
+    matters: &[bool],
+    mut new_cell: impl FnMut(f64, f64) -> Option<Cell<T>>,
+) -> Vec<Cell<T>> {
+    let mut refined = Vec::new();
+    for (index, cell) in cells.into_iter().enumerate() {
+        let neighbourhood = index.saturating_sub(1)..matters.len().min(index + 2);
+        if matters[neighbourhood].contains(&true) {
+            let (centre, width) = (cell.centre, cell.width / 3.0);
+            refined.extend(new_cell(centre - width, width));
+            refined.push(Cell { width, ..cell });
+            refined.extend(new_cell(centre + width, width));
+        } else {
+            refined.push(cell);
+        }
+    }
+    refined
 }
 
 #[cfg(test)]

@@ -1,49 +1,58 @@
 //! The errors of a smooth function of independent measurements, to first order.
+//!
+//! We find the slopes of the function against each measured quantity by central differences. The
+//! quantities of one measurement may be correlated, so their slopes are combined over its blocks.
 
 use super::{Estimate, Resampled};
 
-/// Of a quantity's error: small against any curvature that matters, and large against rounding.
-const STEP: f64 = 0.01;
+/// The differences move a quantity by this share of its error. That is small against any curvature
+/// that matters, and large against rounding.
+const STEP_PER_ERROR: f64 = 0.01;
 
 /// `N` numbers that follow from several measurements.
 #[derive(Clone, Debug)]
 pub struct Propagated<const N: usize> {
     pub values: [f64; N],
-    /// What each measurement adds to the variance of each number.
+    /// The part that each measurement adds to the variances, indexed `[measurement][number]`.
     pub variances: Vec<[f64; N]>,
 }
 
 impl<const N: usize> Propagated<N> {
-    /// `function` gets the values of each of the `parts`. `None` if it fails at or beside them.
+    /// Evaluates a `function` of the values of some `measurements`, which it gets indexed
+    /// `[measurement][quantity]`. This fails if the function does, at those values or beside them.
     pub fn new(
-        parts: &[&Resampled],
+        measurements: &[&Resampled],
         function: impl Fn(&[Vec<f64>]) -> Option<[f64; N]>,
     ) -> Option<Self> {
-        let mut inputs = Vec::from_iter(parts.iter().map(|part| part.values.clone()));
-        let (values, mut variances) = (function(&inputs)?, Vec::new());
-        for (index, part) in parts.iter().enumerate() {
-            let mut slopes = [(); N].map(|()| Vec::new());
-            for (quantity, Estimate { value, error }) in part.estimates().into_iter().enumerate() {
-                let step = (STEP * error).max(f64::MIN_POSITIVE);
-                let [above, below, _] = [step, -step, 0.0].map(|shift| {
-                    inputs[index][quantity] = value + shift;
-                    (shift != 0.0).then(|| function(&inputs)).flatten()
-                });
-                for (slopes, (above, below)) in
-                    slopes.iter_mut().zip(above?.into_iter().zip(below?))
-                {
-                    slopes.push((above - below) / (2.0 * step));
+        let mut inputs = Vec::from_iter(measurements.iter().map(|one| one.values.clone()));
+        let values = function(&inputs)?;
+        let mut variances = Vec::new();
+        for (index, measurement) in measurements.iter().enumerate() {
+            // These are indexed `[number][quantity]`.
+            let mut slopes: [Vec<f64>; N] = std::array::from_fn(|_| Vec::new());
+            for (quantity, estimate) in measurement.estimates().into_iter().enumerate() {
+                let step = (STEP_PER_ERROR * estimate.error).max(f64::MIN_POSITIVE);
+                inputs[index][quantity] = estimate.value + step;
+                let above = function(&inputs)?;
+                inputs[index][quantity] = estimate.value - step;
+                let below = function(&inputs)?;
+                inputs[index][quantity] = estimate.value;
+                for (number, slopes) in slopes.iter_mut().enumerate() {
+                    slopes.push((above[number] - below[number]) / (2.0 * step));
                 }
             }
-            variances.push(slopes.map(|slopes| part.combination(&slopes).error.powi(2)));
+            variances.push(slopes.map(|slopes| measurement.combination(&slopes).error.powi(2)));
         }
         let is_finite = values.iter().chain(variances.as_flattened()).all(|x| x.is_finite());
         is_finite.then_some(Self { values, variances })
     }
 
+    /// The numbers with their errors from all measurements.
     pub fn estimates(&self) -> [Estimate; N] {
-        let error = |i: usize| self.variances.iter().map(|part| part[i]).sum::<f64>().sqrt();
-        std::array::from_fn(|i| Estimate::new(self.values[i], error(i)))
+        std::array::from_fn(|number| {
+            let variance: f64 = self.variances.iter().map(|part| part[number]).sum();
+            Estimate::new(self.values[number], variance.sqrt())
+        })
     }
 }
 

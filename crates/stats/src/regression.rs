@@ -1,4 +1,8 @@
-//! The slopes of one series against a few others, in constant memory.
+//! The least-squares slopes of one series y against a few others, in constant memory.
+//!
+//! Warm-up fits the multiples of its control variates in this way. We keep only the means of all
+//! series and the sums of products of their deviations. Welford's method updates those one sample at
+//! a time, without the cancellation that plain sums of products would suffer.
 
 use super::LARGEST_COUNT;
 use nalgebra::{DMatrix, DVector};
@@ -6,70 +10,86 @@ use serde::{Deserialize, Serialize};
 
 /// Slopes from fewer samples than this for each would add more noise than they remove.
 const SAMPLES_PER_SLOPE: u64 = 5;
-/// Added to the unit diagonal of the correlations, in case two series are the same.
+/// This is added to the unit diagonal of the correlations, in case two series are the same.
 const RIDGE: f64 = 1e-6;
 
-/// Welford's running means and moments, of the xs and then y.
+/// The running moments of the xs and of y, which comes last. Checkpoints store these fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Regression {
+    /// The number of samples.
     count: u64,
     means: Vec<f64>,
+    /// The square matrix of the sums Σ (a − ⟨a⟩)(b − ⟨b⟩) for all pairs of series, row by row.
     products: Vec<f64>,
 }
 
 impl Regression {
+    /// Starts a regression with so many `slopes`, one for each x.
     pub fn new(slopes: usize) -> Self {
-        Self { count: 0, means: vec![0.0; slopes + 1], products: vec![0.0; (slopes + 1).pow(2)] }
+        let series = slopes + 1;
+        Self { count: 0, means: vec![0.0; series], products: vec![0.0; series * series] }
     }
 
+    /// Adds one sample.
     pub fn push(&mut self, xs: &[f64], y: f64) {
         self.count += 1;
-        let deviations: Vec<f64> =
-            xs.iter().chain([&y]).zip(&self.means).map(|(x, mean)| x - mean).collect();
-        let (width, share) = (deviations.len(), (self.count as f64).recip());
-        self.means
-            .iter_mut()
-            .zip(&deviations)
-            .for_each(|(mean, deviation)| *mean += share * deviation);
-        for (row, first) in self.products.chunks_exact_mut(width).zip(&deviations) {
+        let share = (self.count as f64).recip();
+        let sample = xs.iter().chain([&y]);
+        let deviations: Vec<f64> = sample.zip(&self.means).map(|(x, mean)| x - mean).collect();
+        for (mean, deviation) in self.means.iter_mut().zip(&deviations) {
+            *mean += share * deviation;
+        }
+        for (row, first) in self.products.chunks_exact_mut(deviations.len()).zip(&deviations) {
             for (product, second) in row.iter_mut().zip(&deviations) {
                 *product += (1.0 - share) * first * second;
             }
         }
     }
 
+    /// Checks that a regression which was read from a file has so many `slopes`.
     pub fn has_shape_of(&self, slopes: usize) -> bool {
+        let series = slopes + 1;
         self.count < LARGEST_COUNT
-            && (self.means.len(), self.products.len()) == (slopes + 1, (slopes + 1).pow(2))
+            && self.means.len() == series
+            && self.products.len() == series * series
     }
 
-    /// The sum of the squared deviations of one x from its mean.
+    fn product(&self, first: usize, second: usize) -> f64 {
+        self.products[first * self.means.len() + second]
+    }
+
+    /// The sum of the squared deviations of one `x` from its mean.
     pub fn variation(&self, x: usize) -> f64 {
-        self.products[x * self.means.len() + x]
+        self.product(x, x)
     }
 
-    /// By least squares. They are 0 while there are too few samples, and for an x that has not varied.
+    /// The slope of y against each x. All are 0 while there are too few samples, and so is that of an
+    /// x which has not varied.
     pub fn slopes(&self) -> Vec<f64> {
         self.slopes_beyond(|_| 0.0)
     }
 
-    /// The same, without each x whose [`Regression::variation`] is no more than its `floor`.
+    /// The same slopes, but an x is left out, and gets 0, unless its [`Regression::variation`] exceeds
+    /// its `floor`.
     pub fn slopes_beyond(&self, floor: impl Fn(usize) -> f64) -> Vec<f64> {
-        let count = self.means.len() - 1;
-        let product = |i: usize, j: usize| self.products[i * (count + 1) + j];
-        let scale =
-            |i: usize| if product(i, i) > floor(i) { product(i, i).powf(-0.5) } else { 0.0 };
-        let correlations = DMatrix::from_fn(count, count, |i, j| match i == j {
-            true => 1.0 + RIDGE,
-            false => product(i, j) * scale(i) * scale(j),
-        });
-        let targets = DVector::from_fn(count, |i, _| product(i, count) * scale(i));
-        let solved = correlations.cholesky().map(|factors| factors.solve(&targets));
-        let is_known = self.count >= SAMPLES_PER_SLOPE * count as u64;
-        let slope = |i: usize| {
-            solved.as_ref().map(|all| all[i] * scale(i)).filter(|x| is_known && x.is_finite())
+        let xs = self.means.len() - 1;
+        if self.count < SAMPLES_PER_SLOPE * xs as u64 {
+            return vec![0.0; xs];
+        }
+        // The xs may differ greatly in size, so we scale each to unit variation before we solve.
+        let scale = |x: usize| {
+            if self.variation(x) > floor(x) { self.variation(x).powf(-0.5) } else { 0.0 }
         };
-        (0..count).map(|i| slope(i).unwrap_or(0.0)).collect()
+        let scales: Vec<f64> = (0..xs).map(scale).collect();
+        let correlations = DMatrix::from_fn(xs, xs, |i, j| {
+            if i == j { 1.0 + RIDGE } else { self.product(i, j) * scales[i] * scales[j] }
+        });
+        let y = xs;
+        let with_y = DVector::from_fn(xs, |x, _| self.product(x, y) * scales[x]);
+        let Some(factors) = correlations.cholesky() else { return vec![0.0; xs] };
+        let scaled_slopes = factors.solve(&with_y);
+        let slopes = (0..xs).map(|x| scaled_slopes[x] * scales[x]);
+        slopes.map(|slope| if slope.is_finite() { slope } else { 0.0 }).collect()
     }
 }
 

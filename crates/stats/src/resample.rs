@@ -1,20 +1,31 @@
-//! Bootstrap resampling of quantities that were measured together in blocks.
+//! Quantities that were measured together in blocks, with their errors and their correlations.
+//!
+//! We keep each quantity as a value, plus one *residual* for each independent block. The residuals
+//! are scaled so that the covariance of two quantities a and b is
+//!
+//! ```text
+//! Σ_blocks residual(a) · residual(b)
+//! ```
+//!
+//! A function of the quantities has residuals of its own, so errors and correlations pass through any
+//! number of steps. An independent source of error is simply one more block.
 
 use super::Estimate;
 use rand::{Rng, RngExt};
 
+/// This share of a Gaussian lies more than one standard deviation above its mean.
+const ONE_SIGMA_TAIL: f64 = 0.1587;
+
 /// Some quantities, and what each independent block adds to their deviation from the truth.
-///
-/// The squares of a quantity's residuals sum to its variance, and a block's residuals keep the
-/// correlation between the quantities.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Resampled {
     pub values: Vec<f64>,
-    /// Indexed `[block][quantity]`.
+    /// The residuals, indexed `[block][quantity]`.
     pub residuals: Vec<Vec<f64>>,
 }
 
 impl Resampled {
+    /// One `quantity` with its error.
     pub fn estimate(&self, quantity: usize) -> Estimate {
         let variance: f64 = self.residuals.iter().map(|block| block[quantity].powi(2)).sum();
         Estimate::new(self.values[quantity], variance.sqrt())
@@ -24,87 +35,101 @@ impl Resampled {
         (0..self.values.len()).map(|quantity| self.estimate(quantity)).collect()
     }
 
-    /// Carries values and errors through a linear function.
+    /// Carries the values and their errors through a linear `function`, which must take 0 to 0.
     pub fn map_linear(&self, function: impl Fn(&[f64]) -> Vec<f64>) -> Self {
         let residuals = self.residuals.iter().map(|block| function(block)).collect();
         Self { values: function(&self.values), residuals }
     }
 
-    /// The same for a smooth function, as the jackknife does it.
+    /// Carries them through any smooth `function`. As in the jackknife, a new residual is the change
+    /// in the function when one block is taken away.
     pub fn map(&self, function: impl Fn(&[f64]) -> Vec<f64>) -> Self {
         let values = function(&self.values);
-        let residual = |block: &Vec<f64>| {
-            let without = Vec::from_iter(self.values.iter().zip(block).map(|(x, r)| x - r));
-            values.iter().zip(function(&without)).map(|(all, without)| all - without).collect()
-        };
-        Self { residuals: self.residuals.iter().map(residual).collect(), values }
+        let mut residuals = Vec::new();
+        for block in &self.residuals {
+            let without_block = function(&difference(&self.values, block));
+            residuals.push(difference(&values, &without_block));
+        }
+        Self { values, residuals }
     }
 
-    /// Σ weight · quantity, over as many of the quantities as there are `weights`.
+    /// The sum Σ weight · quantity, over as many of the quantities as there are `weights`.
     pub fn combination(&self, weights: &[f64]) -> Estimate {
         self.map_linear(|row| vec![row.iter().zip(weights).map(|(x, w)| x * w).sum()]).estimate(0)
     }
 
-    /// With an exact amount added to each quantity.
+    /// Adds an exactly known amount to each quantity.
     pub fn shifted(mut self, amounts: impl IntoIterator<Item = f64>) -> Self {
-        self.values.iter_mut().zip(amounts).for_each(|(value, amount)| *value += amount);
+        for (value, amount) in self.values.iter_mut().zip(amounts) {
+            *value += amount;
+        }
         self
     }
 
-    /// Adds a systematic error: that the values might as well be these `others`.
+    /// Adds a systematic error, which says that the values might as well be these `others`.
     pub fn allow_for(&mut self, others: &[f64]) {
-        self.residuals.push(self.values.iter().zip(others).map(|(x, other)| x - other).collect());
+        self.residuals.push(difference(&self.values, others));
     }
 
-    /// The logarithms, less their bias of half a relative variance. `None` if a value is not positive.
+    /// The logarithms of the quantities, if all are positive. Noise lowers a logarithm by half the
+    /// relative variance on average, and we add that back.
     pub fn ln(&self) -> Option<Self> {
-        let relative =
-            |block: &Vec<f64>| block.iter().zip(&self.values).map(|(r, v)| r / v).collect();
-        let unbiased =
-            |e: &Estimate| (e.value > 0.0).then(|| e.value.ln() + 0.5 * e.relative_error().powi(2));
-        Some(Self {
-            values: self.estimates().iter().map(unbiased).collect::<Option<_>>()?,
-            residuals: self.residuals.iter().map(relative).collect(),
-        })
+        let mut values = Vec::new();
+        for estimate in self.estimates() {
+            if estimate.value > 0.0 {
+                values.push(estimate.value.ln() + 0.5 * estimate.relative_error().powi(2));
+            } else {
+                return None;
+            }
+        }
+        let relative = |block: &Vec<f64>| {
+            block.iter().zip(&self.values).map(|(residual, value)| residual / value).collect()
+        };
+        Some(Self { values, residuals: self.residuals.iter().map(relative).collect() })
     }
 
-    /// The mean of independent measurements, with weights that sum to 1.
+    /// The mean of independent measurements, each with a weight. The weights must add up to 1.
     pub fn weighted_mean(parts: impl Iterator<Item = (f64, Self)>) -> Self {
         let mut mean = Self { values: Vec::new(), residuals: Vec::new() };
         for (weight, part) in parts {
-            let part = part.map_linear(|row| row.iter().map(|x| weight * x).collect());
-            mean.values.resize(part.values.len(), 0.0);
-            mean.values.iter_mut().zip(part.values).for_each(|(sum, x)| *sum += x);
-            mean.residuals.extend(part.residuals);
+            let weighted = part.map_linear(|row| row.iter().map(|x| weight * x).collect());
+            mean.values.resize(weighted.values.len(), 0.0);
+            mean = mean.shifted(weighted.values);
+            mean.residuals.extend(weighted.residuals);
         }
         mean
     }
 
-    /// The values from one resample of the blocks, drawn with replacement.
+    /// The values from one bootstrap resample, in which the blocks are drawn with replacement.
     pub fn draw(&self, rng: &mut impl Rng) -> Vec<f64> {
         let mut values = self.values.clone();
-        // Taking every block away once centres the draws, even if the residuals' sum is not 0.
-        for (drawn, block) in draw_indices(self.residuals.len(), rng).zip(&self.residuals) {
-            for ((value, added), removed) in
-                values.iter_mut().zip(&self.residuals[drawn]).zip(block)
-            {
-                *value += added - removed;
+        // Each block is replaced by a drawn one. Taking every block away once centres the draws on
+        // the values, even if the residuals do not add up to 0.
+        for (index, removed) in draw_indices(self.residuals.len(), rng).zip(&self.residuals) {
+            let added = &self.residuals[index];
+            for (quantity, value) in values.iter_mut().enumerate() {
+                *value += added[quantity] - removed[quantity];
             }
         }
         values
     }
 }
 
-/// `count` indices below `count`, drawn with replacement.
+fn difference(first: &[f64], second: &[f64]) -> Vec<f64> {
+    first.iter().zip(second).map(|(a, b)| a - b).collect()
+}
+
+/// Draws `count` indices below `count`, with replacement.
 pub fn draw_indices(count: usize, rng: &mut impl Rng) -> impl Iterator<Item = usize> {
     (0..count).map(move |_| rng.random_range(0..count))
 }
 
-/// Half the width of the central 68 % of some values: a standard error that outliers leave alone.
+/// Half the width of the central 68 % of some `values`. For Gaussian values that is their standard
+/// deviation, but a few outliers do not change it.
 pub fn central_half_width(values: &[f64]) -> f64 {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
-    let tail = (0.1587 * sorted.len() as f64) as usize;
+    let tail = (ONE_SIGMA_TAIL * sorted.len() as f64) as usize;
     0.5 * (sorted[sorted.len() - 1 - tail] - sorted[tail])
 }
 

@@ -1,32 +1,39 @@
-//! The fit of the paper's appendix, for a leading behaviour with unknown corrections.
+//! The fit in the appendix of Tröster (2015), for a leading behaviour with unknown corrections.
 //!
-//! Points come in order of distance from the asymptotic end. The k-th is weighted by 1/χ² of an
-//! unweighted fit to the first k, so the weights fall as the corrections set in.
+//! The points come in order of their distance from the asymptotic end. The k-th point gets the weight
+//! 1/χ², where χ² is that of an unweighted fit to the first k points. So the weights fall as the
+//! corrections set in. The errors of the points play no part.
 
 use super::{Estimate, Point, fit_linear};
 
-/// For `(x, y)` data and y = Σ_k coefficient_k · basis(x, k), the weights that make the last
-/// coefficient the sum of weight · y.
+/// Exact data make χ² zero, or mere rounding. So √χ² counts as at least this share of the largest y.
+const ROUNDING: f64 = 1e-13;
+/// The largest y counts as at least this, so that data which are all 0 have finite weights too.
+const LEAST_SCALE: f64 = 1e-100;
+
+/// Fits `data` (x, y) to y = Σ_k coefficient_k · `basis`(x, k), with so many `terms`. It returns the
+/// weights with which the last coefficient is Σ weight · y.
 pub fn reweighted_weights(
     data: &[(f64, f64)],
     terms: usize,
     basis: impl Fn(f64, usize) -> f64 + Copy,
 ) -> Option<Vec<f64>> {
-    let plain: Vec<Point> =
+    let unweighted: Vec<Point> =
         data.iter().map(|&(x, y)| Point { x, y: Estimate::new(y, 1.0) }).collect();
-    let mut weighted = plain.clone();
-    for (index, point) in weighted.iter_mut().enumerate() {
-        // The first fits are exact, and borrow the weight of the first that is not.
-        let leading = &plain[..(index.max(terms) + 1).min(plain.len())];
-        // Exact data make χ² zero, or rounding noise.
-        let floor = 1e-13 * leading.iter().map(|point| point.y.value.abs()).fold(1e-100, f64::max);
-        point.y.error = fit_linear(leading, terms, basis)?.chi_squared.sqrt().max(floor);
+    let mut weighted = Vec::new();
+    for (index, &(x, y)) in data.iter().enumerate() {
+        // The fits to the first few points are exact, so those borrow the χ² of the first that is not.
+        let count = (index.max(terms) + 1).min(data.len());
+        let leading = &unweighted[..count];
+        let misfit = fit_linear(leading, terms, basis)?.chi_squared.sqrt();
+        let scale = leading.iter().map(|point| point.y.value.abs()).fold(LEAST_SCALE, f64::max);
+        weighted.push(Point { x, y: Estimate::new(y, misfit.max(ROUNDING * scale)) });
     }
     let influence = fit_linear(&weighted, terms, basis)?.influence(terms - 1);
-    Some(influence.iter().zip(&weighted).map(|(x, point)| x / point.y.error).collect())
+    Some(influence.iter().zip(&weighted).map(|(shift, point)| shift / point.y.error).collect())
 }
 
-/// The coefficient of y = coefficient · shape(x).
+/// Fits `data` (x, y) to y = coefficient · `shape`(x), and returns the coefficient.
 pub fn fit_reweighted(data: &[(f64, f64)], shape: impl Fn(f64) -> f64) -> Option<f64> {
     let weights = reweighted_weights(data, 1, |x, _| shape(x))?;
     Some(weights.iter().zip(data).map(|(weight, (_, y))| weight * y).sum())
