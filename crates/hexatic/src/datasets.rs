@@ -1,7 +1,10 @@
-//! What a fluid or hexatic membrane's task adds to its group in the results file.
+//! What a task adds to its group in the results file.
+//!
+//! Each method serves both to write and to read. It names every field once, and the `file` then
+//! copies the value one way or the other.
 
-use super::parameters::{FREE_KIND, Parameters, SHELL_KIND};
-use super::sampling::column_count;
+use crate::parameters::{FREE_KIND, Parameters, SHELL_KIND};
+use crate::sampling::column_count;
 use engine::h5::{Fields, Store};
 use hdf5::Result;
 use stats::BlockTable;
@@ -26,7 +29,7 @@ impl Store for Parameters {
         Ok(())
     }
 
-    /// No dataset goes by mode.
+    /// This model stores nothing for each mode, so it needs no list of them.
     fn mode_fields(&self, _: &Fields) -> Result<()> {
         Ok(())
     }

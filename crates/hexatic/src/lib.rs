@@ -1,7 +1,42 @@
 //! Fluid and hexatic membranes, whose slopes need not be small.
 //!
-//! Each part uses only those before it: `membrane`, `one_loop`, `parameters`, `sampling`, `cost`,
-//! `datasets`, `analysis`, `text`, `input` and `planning`.
+//! Thermal undulations soften a fluid membrane without end. The order of a hexatic one stops that
+//! at a fixed point, the *crinkled* phase. This crate simulates both kinds, as free membranes or
+//! one shell at a time, and sets each result beside the theory of one loop. `docs/hexatic.md`
+//! explains the method and its limits.
+//!
+//! # Example
+//!
+//! A stiff membrane has nearly the mean square height that one loop gives it.
+//!
+//! ```
+//! use engine::testing::{analyzed, simulate, spelt_out};
+//! use hexatic::Hexatic;
+//!
+//! let input = "
+//!     [[hexatic]]
+//!     size = 20
+//!     cutoff = 2
+//!     bending_rigidity = 50
+//!     mu = 0.05
+//!     hexatic_stiffness = 200
+//!     sweeps = 2000
+//! ";
+//! let task = spelt_out::<Hexatic>(input)[0];
+//! let record = simulate(task).record().unwrap();
+//! let (report, _warnings) = analyzed::<Hexatic>([&record]);
+//!
+//! let membrane = &report.hexatic_membranes[0];
+//! let measured = membrane.mean_square_height;
+//! let theory = membrane.one_loop_mean_square_height.unwrap();
+//! assert!((measured.value - theory).abs() < 4.0 * measured.error);
+//! ```
+//!
+//! # Where to read
+//!
+//! The files have the same jobs as in the crate `landau`, which is the simpler one to begin with.
+//! [`membrane`] defines the energy, `one_loop` has the theory, and [`sampling`] has the chain.
+//! Then `analysis` and `text` make the report, and `planning` searches for the critical line.
 
 mod analysis;
 mod cost;
@@ -27,6 +62,7 @@ use engine::report::Analysis;
 use engine::tables::Vocabulary;
 use engine::{Model, mc, planner};
 
+// The engine's types are generic over a model. These are their forms for this one.
 type Key = mc::Key<Parameters>;
 type Task = mc::Task<Parameters>;
 type Record = mc::Record<Parameters>;

@@ -1,32 +1,63 @@
-//! The first order in 1/κ: as sums over the modes that fluctuate, and in the continuum.
+//! The theory to the first order in 1/κ, which stands beside every result and starts every search.
+//!
+//! At that order the fast modes are harmonic, and they change the rigidity and the tension of any
+//! other mode. [`OneLoop`] sums that over the very modes that a task has. The other items are the
+//! limits of those sums for many modes.
 
-use super::membrane::{AREA, Membrane, STEEP_EXCESS_AREA};
+use crate::membrane::{AREA, Membrane, STEEP_EXCESS_AREA};
 use fourier::{Lattice, Mode};
 use schemars::JsonSchema;
 use serde::Serialize;
 use std::f64::consts::PI;
 
-/// dκ/d ln b of a fluid membrane. A hexatic one has 1 − K_A/4κ times that.
+/// The rate dκ/d ln b at which a fluid membrane softens. A hexatic one has 1 − K_A/4κ times that.
 pub const FLUID_RATE: f64 = -0.75 / PI;
+/// The sum of 1/m² over a square with the cutoff l is 2π times ln(l + ½) plus this constant.
+const SQUARE_SUM_CONSTANT: f64 = 0.53;
 
-/// μ_c, at any κ. Each mode lowers s by 3/4(2π)².
+/// The critical μ_c = ¾ (2l + 1)²/L², at any κ. Each mode lowers the tension s by 3/4(2π)².
 pub fn critical_mu(membrane: Membrane) -> f64 {
     0.75 * (f64::from(2 * membrane.cutoff + 1) / f64::from(membrane.size)).powi(2)
 }
 
-/// How far the critical line of a shell lies above the critical μ of the free membrane, or `None` if
-/// that is too steep. Each fast mode leaves a term slope⁴/4 besides its area, which the flow drops.
-/// The slower modes turn it into a tension, which undoes 4⟨|∇h|²⟩/3 of that mode's share of μ_c.
-pub fn dropped_mu(membrane: Membrane, b: f64) -> Option<f64> {
-    // Σ 1/m² up to a cutoff l is 2π (ln(l + ½) + 0.53).
-    let slopes = |width: f64| (width.ln() + 0.53) / (2.0 * PI * membrane.bending_rigidity);
-    let width = f64::from(membrane.cutoff) + 0.5;
-    let shells = (1..).map(|k| (b.powi(-2 * k) * (b * b - 1.0), slopes(width / b.powi(k))));
-    let mean: f64 =
-        shells.take_while(|&(_, slower)| slower > 0.0).map(|(share, slower)| share * slower).sum();
-    (0.5 * slopes(width) <= STEEP_EXCESS_AREA).then(|| 4.0 / 3.0 * mean * critical_mu(membrane))
+/// The κ* = K_A/4 at which the hexatic order just stops the softening.
+pub fn fixed_rigidity(membrane: Membrane) -> f64 {
+    0.25 * membrane.hexatic_stiffness
 }
 
+/// How far the critical line of a shell with the scale factor `b` lies above the critical μ of the
+/// free membrane. There is no answer if that membrane would be too steep.
+///
+/// Besides its area, each fast mode leaves a term slope⁴/4, which the flow drops. The slower modes
+/// would turn that term into a tension, which undoes 4⟨|∇h|²⟩/3 of the fast mode's share of μ_c.
+pub fn dropped_mu(membrane: Membrane, b: f64) -> Option<f64> {
+    // This is ⟨|∇h|²⟩ of the modes up to a cutoff l, where the width is l + ½.
+    let mean_square_slope =
+        |width: f64| (width.ln() + SQUARE_SUM_CONSTANT) / (2.0 * PI * membrane.bending_rigidity);
+    let width = f64::from(membrane.cutoff) + 0.5;
+    if is_steep(mean_square_slope(width)) {
+        return None;
+    }
+
+    // The k-th step of the RG takes the share (b² − 1)/b^2k of all modes.
+    let mut mean_of_slower_modes = 0.0;
+    for k in 1.. {
+        let of_slower_modes = mean_square_slope(width / b.powi(k));
+        if of_slower_modes <= 0.0 {
+            break;
+        }
+        let share = b.powi(-2 * k) * (b * b - 1.0);
+        mean_of_slower_modes += share * of_slower_modes;
+    }
+    Some(4.0 / 3.0 * mean_of_slower_modes * critical_mu(membrane))
+}
+
+/// Whether this `mean_square_slope` is beyond the model. The excess area is half of it.
+pub fn is_steep(mean_square_slope: f64) -> bool {
+    0.5 * mean_square_slope > STEEP_EXCESS_AREA
+}
+
+/// The crinkled fixed point of David, Guitter and Peliti.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct OneLoopFixedPoint {
     pub bending_rigidity: f64,
@@ -37,15 +68,18 @@ pub struct OneLoopFixedPoint {
 }
 
 impl OneLoopFixedPoint {
-    /// That of David, Guitter and Peliti. A fluid membrane has none.
+    /// A fluid membrane has no such point.
     pub fn new(membrane: Membrane) -> Option<Self> {
-        let small = (PI * membrane.hexatic_stiffness).recip();
-        (!membrane.is_fluid()).then(|| Self {
-            bending_rigidity: 0.25 * membrane.hexatic_stiffness,
+        if membrane.is_fluid() {
+            return None;
+        }
+        let small_parameter = (PI * membrane.hexatic_stiffness).recip();
+        Some(Self {
+            bending_rigidity: fixed_rigidity(membrane),
             mu: critical_mu(membrane),
-            omega: 3.0 * small,
-            y_mu: 2.0 + small,
-            fractal_dimension: 2.0 + small,
+            omega: 3.0 * small_parameter,
+            y_mu: 2.0 + small_parameter,
+            fractal_dimension: 2.0 + small_parameter,
         })
     }
 }
@@ -54,9 +88,9 @@ impl OneLoopFixedPoint {
 pub struct OneLoop {
     membrane: Membrane,
     inner_cutoff: u32,
-    /// ⟨|∇h|²⟩.
+    /// The mean square slope ⟨|∇h|²⟩ of those modes.
     pub mean_square_slope: f64,
-    /// s̃.
+    /// The tension that they leave, s̃ = s (1 − ⟨|∇h|²⟩) − ¾ κ ⟨(∇²h)²⟩.
     pub tension: f64,
 }
 
@@ -64,27 +98,44 @@ impl OneLoop {
     /// The harmonic modes must be stable.
     pub fn new(membrane: Membrane, inner_cutoff: u32) -> Self {
         let lattice = membrane.lattice();
-        let variances = || variances(membrane, inner_cutoff);
-        let slopes: f64 = variances().map(|(m, variance)| lattice.norm_squared(m) * variance).sum();
-        let curvatures: f64 =
-            variances().map(|(m, variance)| lattice.norm_fourth(m) * variance).sum();
-        let tension =
-            membrane.tension() * (1.0 - slopes) - 0.75 * membrane.bending_rigidity * curvatures;
-        Self { membrane, inner_cutoff, mean_square_slope: slopes, tension }
+        let mut mean_square_slope = 0.0;
+        let mut mean_square_curvature = 0.0;
+        for m in lattice.modes_beyond(Lattice::square(inner_cutoff)) {
+            let variance = variance_of_pair(membrane, m);
+            mean_square_slope += lattice.norm_squared(m) * variance;
+            mean_square_curvature += lattice.norm_fourth(m) * variance;
+        }
+        let tension = membrane.tension() * (1.0 - mean_square_slope)
+            - 0.75 * membrane.bending_rigidity * mean_square_curvature;
+        Self { membrane, inner_cutoff, mean_square_slope, tension }
     }
 
-    /// κ̃ of the mode (j, 0). Only the hexatic term depends on j.
+    /// The rigidity κ̃ of the mode k = (j, 0):
+    ///
+    /// ```text
+    /// κ̃ = κ (1 − (3/2) ⟨|∇h|²⟩) + K_A Σ_m ⟨|h(m)|²⟩ m_y⁴/|m + k|²
+    /// ```
     pub fn rigidity(&self, j: u32) -> f64 {
-        let term = |(m, variance): (Mode, f64)| {
-            let (x, y, j) = (f64::from(m.x), f64::from(m.y).powi(2), f64::from(j));
-            0.5 * variance * y * y * (((x + j).powi(2) + y).recip() + ((x - j).powi(2) + y).recip())
-        };
-        let across = variances(self.membrane, self.inner_cutoff).filter(|(m, _)| m.y != 0);
-        self.membrane.bending_rigidity * (1.0 - 1.5 * self.mean_square_slope)
-            + self.membrane.hexatic_stiffness * across.map(term).sum::<f64>()
+        let membrane = self.membrane;
+        let j = f64::from(j);
+        let mut hexatic_sum = 0.0;
+        for m in membrane.lattice().modes_beyond(Lattice::square(self.inner_cutoff)) {
+            // A wave along x has no Gaussian curvature together with another such wave.
+            if m.y == 0 {
+                continue;
+            }
+            let x = f64::from(m.x);
+            let y_squared = f64::from(m.y).powi(2);
+            let of_sum = ((x + j).powi(2) + y_squared).recip();
+            let of_difference = ((x - j).powi(2) + y_squared).recip();
+            let variance = variance_of_pair(membrane, m);
+            hexatic_sum += 0.5 * variance * y_squared * y_squared * (of_sum + of_difference);
+        }
+        membrane.bending_rigidity * (1.0 - 1.5 * self.mean_square_slope)
+            + membrane.hexatic_stiffness * hexatic_sum
     }
 
-    /// 1/q⁴G(q) of that mode.
+    /// The whole stiffness 1/q⁴G(q) = κ̃ + 2s̃/j² of the mode (j, 0).
     pub fn inverse_green(&self, j: u32) -> f64 {
         self.rigidity(j) + 2.0 * self.tension / f64::from(j).powi(2)
     }
@@ -95,17 +146,11 @@ impl OneLoop {
     }
 }
 
-/// ⟨|h(m)|² + |h(−m)|²⟩ of each pair.
-fn variances(membrane: Membrane, inner_cutoff: u32) -> impl Iterator<Item = (Mode, f64)> {
+/// The harmonic value of ⟨|h(m)|² + |h(−m)|²⟩.
+fn variance_of_pair(membrane: Membrane, m: Mode) -> f64 {
     let lattice = membrane.lattice();
-    lattice.modes_beyond(Lattice::square(inner_cutoff)).map(move |m| {
-        (
-            m,
-            2.0 / (AREA
-                * lattice.norm_fourth(m)
-                * membrane.harmonic_rigidity(lattice.norm_squared(m))),
-        )
-    })
+    let rigidity = membrane.harmonic_rigidity(lattice.norm_squared(m));
+    2.0 / (AREA * lattice.norm_fourth(m) * rigidity)
 }
 
 #[cfg(test)]
@@ -116,13 +161,13 @@ mod tests {
     /// The sums differ from the integrals by about 1/(l′ + ½)², times a small number.
     #[test]
     fn the_sums_tend_to_the_continuum() {
+        // The cutoffs 40 and 13 have this scale factor.
+        let b: f64 = 3.0;
         for stiffness in [0.0, 40.0, 160.0] {
             let membrane = membrane(40, stiffness, 20.0, 0.0);
-            let (found, b) = (OneLoop::new(membrane, 13), 3f64);
-            assert!(
-                (found.rigidity(0) - 20.0 - FLUID_RATE * (1.0 - stiffness / 80.0) * b.ln()).abs()
-                    < 2e-4
-            );
+            let found = OneLoop::new(membrane, 13);
+            let rate = FLUID_RATE * (1.0 - stiffness / 80.0);
+            assert!((found.rigidity(0) - 20.0 - rate * b.ln()).abs() < 2e-4);
             let critical = critical_mu(membrane) * membrane.unit_area();
             assert!((b * b * (critical + found.tension) - critical).abs() < 1e-9);
         }

@@ -1,23 +1,26 @@
-//! The parameters of a fluid or hexatic membrane's task: its name, and the groups that it belongs to.
+//! The parameters of a task, which give it its name and its place among the other tasks.
+//!
+//! There are two kinds of task. In a *free* membrane, every mode fluctuates. In a *shell*, only the
+//! fast modes do, while the slow ones are held at a single wave, the tracer.
 
-use super::membrane::{DEFAULT_GRID_FACTOR, Membrane};
-use super::one_loop::OneLoop;
+use crate::membrane::{DEFAULT_GRID_FACTOR, Membrane};
+use crate::one_loop::OneLoop;
 use fourier::{Lattice, Mode};
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
 use std::fmt;
 
-/// What a task's name begins with.
+/// A task's name begins with its kind.
 pub const FREE_KIND: &str = "hexatic";
 pub const SHELL_KIND: &str = "hexatic-shell";
 
-/// They sort by inner cutoff, size, cutoff, grid, K_A, step, κ, μ and tracer.
+/// What one task simulates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Parameters {
     pub membrane: Membrane,
-    /// `None` if every mode fluctuates.
+    /// A shell has a tracer, and a free membrane has none.
     pub tracer: Option<Dumbbell>,
-    /// The step of a search that chose κ or μ, from 1. 0 if the input gave them.
+    /// The step of the search that chose κ or μ, counted from 1. It is 0 if the input gave them.
     pub search_step: u32,
 }
 
@@ -25,22 +28,37 @@ pub struct Parameters {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Dumbbell {
     pub inner_cutoff: u32,
+    /// The number of the wave's periods along x.
     pub j: u32,
 }
 
+/// What the tasks of one shell share, whatever their κ, μ and tracer. Shells sort by these fields.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ShellIdentity {
+    inner_cutoff: u32,
+    size: u32,
+    cutoff: u32,
+    grid_factor: u32,
+    /// The bits of floats that are not negative sort as the floats do.
+    hexatic_stiffness_bits: u64,
+}
+
 impl Parameters {
-    /// 0 if every mode fluctuates.
+    /// The largest slow mode, which is 0 in a free membrane.
     pub fn inner_cutoff(&self) -> u32 {
         self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
     }
 
-    /// Those that fluctuate.
+    /// Lists one of each pair ±m of the modes that fluctuate.
     pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
         self.membrane.lattice().modes_beyond(Lattice::square(self.inner_cutoff()))
     }
 
-    /// Below this μ the energy has no lower bound. A fold of the softest of those modes, of height a,
-    /// has the bending energy (4/3) κ q² a and the area 4a in each period, at large a.
+    /// The μ = −κq²/6 below which the energy has no lower bound, with the q of the softest mode
+    /// that fluctuates.
+    ///
+    /// Folded up to a large height a, that mode has the bending energy (4/3) κ q² a and the area 4a
+    /// in each period.
     pub fn least_mu(&self) -> f64 {
         let softest = f64::from(self.inner_cutoff() + 1);
         -self.membrane.bending_rigidity * softest.powi(2) / (6.0 * self.membrane.unit_area())
@@ -50,7 +68,7 @@ impl Parameters {
         OneLoop::new(self.membrane, self.inner_cutoff())
     }
 
-    /// Of all that [`Parameters::shell`] tells apart.
+    /// Names the task's shell or free membrane in words, such as "fluid shell (80, 8, 3)".
     pub fn title(&self) -> String {
         let Membrane { size, cutoff, grid_factor, hexatic_stiffness, .. } = self.membrane;
         let kind = if self.membrane.is_fluid() { "fluid" } else { "hexatic" };
@@ -67,24 +85,32 @@ impl Parameters {
         title
     }
 
-    /// What the tracers of one flow share.
-    pub fn shell(&self) -> ([u32; 4], u64) {
+    /// The shell that the task belongs to. Free membranes count as shells with the inner cutoff 0.
+    pub fn shell(&self) -> ShellIdentity {
         let Membrane { size, cutoff, grid_factor, hexatic_stiffness, .. } = self.membrane;
-        // The bits of floats that are not negative sort as the floats do.
-        ([self.inner_cutoff(), size, cutoff, grid_factor], hexatic_stiffness.to_bits())
+        ShellIdentity {
+            inner_cutoff: self.inner_cutoff(),
+            size,
+            cutoff,
+            grid_factor,
+            hexatic_stiffness_bits: hexatic_stiffness.to_bits(),
+        }
     }
 }
 
 impl Eq for Parameters {}
 
+/// The analysis gets its records in this order. So free membranes come first, and the tasks of one
+/// shell follow each other.
 impl Ord for Parameters {
     fn cmp(&self, other: &Self) -> Ordering {
-        let (a, b) = (self.membrane, other.membrane);
-        let [first, second] = [self, other].map(|one| one.tracer.map(|tracer| tracer.j));
-        ((self.shell(), self.search_step).cmp(&(other.shell(), other.search_step)))
-            .then(a.bending_rigidity.total_cmp(&b.bending_rigidity))
-            .then(a.mu.total_cmp(&b.mu))
-            .then(first.cmp(&second))
+        let j = self.tracer.map(|tracer| tracer.j);
+        let other_j = other.tracer.map(|tracer| tracer.j);
+        (self.shell().cmp(&other.shell()))
+            .then(self.search_step.cmp(&other.search_step))
+            .then(self.membrane.bending_rigidity.total_cmp(&other.membrane.bending_rigidity))
+            .then(self.membrane.mu.total_cmp(&other.membrane.mu))
+            .then(j.cmp(&other_j))
     }
 }
 
@@ -94,6 +120,8 @@ impl PartialOrd for Parameters {
     }
 }
 
+/// Writes the task's name, such as `hexatic_60_6_KA12.0_kappa3.0_mu0.05`. Checkpoints and random
+/// numbers go by that name, so it must never change.
 impl fmt::Display for Parameters {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Membrane { size, cutoff, grid_factor, hexatic_stiffness, bending_rigidity, mu } =
@@ -108,6 +136,9 @@ impl fmt::Display for Parameters {
         if grid_factor != DEFAULT_GRID_FACTOR {
             write!(f, "_grid{grid_factor}")?;
         }
-        if self.search_step > 0 { write!(f, "_step{}", self.search_step) } else { Ok(()) }
+        if self.search_step > 0 {
+            write!(f, "_step{}", self.search_step)?;
+        }
+        Ok(())
     }
 }

@@ -1,7 +1,14 @@
-//! Results of free membranes, and the flow in (κ, μ) of each shell, all beside one loop.
+//! From the records of finished tasks to the report, with one loop beside each result.
+//!
+//! `membranes` analyses the free membranes. A shell goes through these stages, which `shells` joins:
+//!
+//! ```text
+//! tracers → flow → softening, critical
+//! ```
 //!
 //! The serialised form of [`Report`] is the output of `analyze --json`, so its field names are fixed.
 
+mod breakdown;
 mod critical;
 mod flow;
 mod headlines;
@@ -12,13 +19,13 @@ mod softening;
 mod tests;
 mod tracers;
 
+pub use breakdown::Breakdown;
+pub use critical::FixedPoint;
 pub use flow::FlowStep;
 pub use membranes::MembraneResult;
 pub use shells::Shell;
 
-use super::Record;
-use super::membrane::STEEP_EXCESS_AREA;
-use super::parameters::Parameters;
+use crate::{Parameters, Record};
 use engine::mc::{Estimator, sharing, single_sweep_warning};
 use engine::report::{Correlations, Headline, Section};
 use messages::Warning;
@@ -29,55 +36,6 @@ use serde::Serialize;
 pub struct Report {
     pub hexatic_membranes: Vec<MembraneResult>,
     pub hexatic_shells: Vec<Shell>,
-}
-
-/// How a system has left the model.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Breakdown {
-    Buckled,
-    Steep,
-}
-
-impl Breakdown {
-    fn new(is_buckled: bool, excess_area: f64) -> Option<Self> {
-        let steep = (excess_area > STEEP_EXCESS_AREA).then_some(Self::Steep);
-        is_buckled.then_some(Self::Buckled).or(steep)
-    }
-
-    /// One for each kind among the `systems`.
-    fn warnings(systems: &[(Parameters, Option<Self>)]) -> impl Iterator<Item = Warning> {
-        let steep = format!(
-            "slopes come near 1 (the excess area is above {STEEP_EXCESS_AREA}), where a height \
-             without overhangs is no model of a membrane; raise `bending_rigidity` or `mu`"
-        );
-        let buckled = "`mu` is so low that the flat state is unstable, so no result is a flat \
-                       membrane's; raise it";
-        let kinds = [
-            (Self::Buckled, "flat-state-unstable", buckled),
-            (Self::Steep, "steep-slopes", &steep),
-        ];
-        let warning = |(kind, code, trouble)| {
-            let broken = systems.iter().filter(|(_, breakdown)| *breakdown == Some(kind));
-            Warning::of_tasks(
-                code,
-                trouble,
-                &Vec::from_iter(broken.map(|(one, _)| one.to_string())),
-            )
-        };
-        kinds.map(warning).into_iter().flatten()
-    }
-}
-
-/// The input warns where one loop expects a membrane to buckle. This names those that have not.
-fn flat_against_one_loop(membranes: &[MembraneResult]) -> Option<Warning> {
-    let flat = membranes
-        .iter()
-        .filter(|one| one.breakdown.is_none() && one.parameters.one_loop().is_unstable());
-    let names = Vec::from_iter(flat.map(|one| one.parameters.to_string()));
-    let text = "`mu` is so low that one loop expects the flat state to buckle, and gives no values; \
-                the simulation shows no buckling";
-    Warning::of_tasks("one-loop-unstable", text, &names).map(Warning::minor)
 }
 
 impl Report {
@@ -95,19 +53,52 @@ impl Report {
 
     /// Analyses `records` that are in the order of their keys.
     pub fn new(records: &[&Record], estimator: Estimator, warnings: &mut Vec<Warning>) -> Report {
-        let (free, held) = records.split_at(records.partition_point(|r| r.tracer().is_none()));
+        let free_count = records.partition_point(|record| record.tracer().is_none());
+        let (free, tracers) = records.split_at(free_count);
+        let mut report = Report::default();
+
         warnings.extend(single_sweep_warning(free));
-        let ensembles = sharing(free, |parameters| *parameters);
-        let hexatic_membranes = Vec::from_iter(ensembles.filter_map(MembraneResult::new));
-        let shells = sharing(held, Parameters::shell);
-        let hexatic_shells =
-            Vec::from_iter(shells.map(|shell| Shell::new(shell, estimator, warnings)));
-        let tracers = hexatic_shells.iter().flat_map(|shell| &shell.tracers);
-        let systems = (hexatic_membranes.iter().map(|one| (one.parameters, one.breakdown)))
-            .chain(tracers.map(|one| (*one.key, one.breakdown)));
-        warnings.extend(Breakdown::warnings(&Vec::from_iter(systems)));
-        warnings.extend(flat_against_one_loop(&hexatic_membranes));
-        Report { hexatic_membranes, hexatic_shells }
+        for walkers in sharing(free, |parameters| *parameters) {
+            report.hexatic_membranes.extend(MembraneResult::new(walkers));
+        }
+        for of_shell in sharing(tracers, Parameters::shell) {
+            report.hexatic_shells.push(Shell::new(of_shell, estimator, warnings));
+        }
+
+        for breakdown in [Breakdown::Buckled, Breakdown::Steep] {
+            warnings.extend(breakdown.warning(&report.systems_with(breakdown)));
+        }
+        warnings.extend(report.flat_against_one_loop());
+        report
+    }
+
+    /// Names the free membranes and the tracers that have left the model in this way.
+    fn systems_with(&self, breakdown: Breakdown) -> Vec<String> {
+        let mut names = Vec::new();
+        for membrane in &self.hexatic_membranes {
+            if membrane.breakdown == Some(breakdown) {
+                names.push(membrane.parameters.to_string());
+            }
+        }
+        for tracer in self.hexatic_shells.iter().flat_map(|shell| &shell.tracers) {
+            if tracer.breakdown == Some(breakdown) {
+                names.push(tracer.key.parameters.to_string());
+            }
+        }
+        names
+    }
+
+    /// The input warns where one loop expects a membrane to buckle. This names those that have not.
+    fn flat_against_one_loop(&self) -> Option<Warning> {
+        let mut names = Vec::new();
+        for membrane in &self.hexatic_membranes {
+            if membrane.breakdown.is_none() && membrane.parameters.one_loop().is_unstable() {
+                names.push(membrane.parameters.to_string());
+            }
+        }
+        let text = "`mu` is so low that one loop expects the flat state to buckle, and gives no \
+                    values; the simulation shows no buckling";
+        Warning::of_tasks("one-loop-unstable", text, &names).map(Warning::minor)
     }
 }
 

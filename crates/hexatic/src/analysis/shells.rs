@@ -1,4 +1,7 @@
 //! One shell's flow in (κ, μ): the rate at which κ changes, the critical line, and the fixed point.
+//!
+//! The tracers at each κ and μ give one step of the RG. Polynomials through a grid of such steps
+//! give the flow. Where one of these stages fails, a warning tells the user what to change.
 
 use super::critical::{CriticalPoint, FittedFlow, FixedPoint, Variances};
 use super::flow::{FlowStep, USUAL_TERMS};
@@ -15,6 +18,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use stats::Goodness;
 
+/// The results of one shell.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Shell {
     pub size: u32,
@@ -22,13 +26,14 @@ pub struct Shell {
     pub inner_cutoff: u32,
     pub grid_factor: u32,
     pub hexatic_stiffness: f64,
+    /// The factor by which one step shrinks all lengths.
     pub b: f64,
-    /// A fluid membrane has neither.
+    /// A fluid membrane has no fixed point, measured or by one loop.
     pub fixed_point: Option<FixedPoint>,
     pub one_loop_fixed_point: Option<OneLoopFixedPoint>,
-    /// Whether one of the steps of its `flow` is.
+    /// Whether one of the steps of its `flow` is distrusted.
     pub distrusted: bool,
-    /// The worse of the fits of κ′ and μ′.
+    /// The goodness of the worse of the two fits, of κ′ and of μ′.
     pub fit: Option<Goodness>,
     /// The steps that the fits use.
     pub flow: Vec<FlowStep>,
@@ -41,33 +46,26 @@ pub struct Shell {
     pub sources: Variances,
     #[serde(skip)]
     pub title: String,
+    /// How the errors along the critical line are correlated.
     #[serde(skip)]
     pub noises: Noises,
 }
 
-/// Of each κ and μ that has the tracers for one.
-fn steps(tracers: &[TracerResult]) -> Vec<FlowStep> {
-    let start = |tracer: &TracerResult| (tracer.search_step, tracer.key.membrane);
-    tracers.chunk_by(|a, b| start(a) == start(b)).filter_map(FlowStep::new).collect()
-}
-
 impl Shell {
+    /// Analyses the sorted `records` of one shell.
     pub fn new(records: &[&Record], estimator: Estimator, warnings: &mut Vec<Warning>) -> Self {
-        let (key, mut left_out) = (records[0].task.key, Vec::new());
-        let ensembles = sharing(records, |parameters| *parameters);
-        let tracers = Vec::from_iter(
-            ensembles.filter_map(|walkers| TracerResult::new(walkers, estimator, &mut left_out)),
-        );
-        let (membrane, all_steps) = (key.membrane, steps(&tracers));
-        let mut steps = Vec::from_iter(&all_steps);
-        keep_latest_grid(
-            &mut steps,
-            |step| (step.key().search_step, step.key().seed),
-            FlowStep::sample,
-        );
-        steps.sort_by(|a, b| a.bending_rigidity.total_cmp(&b.bending_rigidity));
-        let b = scale_factor(key.inner_cutoff(), membrane.cutoff);
+        let mut left_out = Vec::new();
+        let mut tracers = Vec::new();
+        for walkers in sharing(records, |parameters| *parameters) {
+            tracers.extend(TracerResult::new(walkers, estimator, &mut left_out));
+        }
+        let all_steps = flow_steps(&tracers);
+        let steps = latest_grid(&all_steps);
         let rows = steps.chunk_by(|a, b| a.bending_rigidity == b.bending_rigidity);
+
+        let key = records[0].task.key;
+        let membrane = key.membrane;
+        let b = scale_factor(key.inner_cutoff(), membrane.cutoff);
         let mut shell = Self {
             size: membrane.size,
             cutoff: membrane.cutoff,
@@ -87,29 +85,31 @@ impl Shell {
             title: key.title(),
             noises: Noises::new(),
         };
-        let doubts = [shell.tracer_doubt(), shell.fit_flow(membrane, &steps)].into_iter().flatten();
-        warnings.extend(doubts.map(|doubt| doubt.prefixed(format!("{}: ", shell.title))));
+        let doubts = [shell.doubt_about_tracers(), shell.fit_flow(membrane, &steps)];
+        for doubt in doubts.into_iter().flatten() {
+            warnings.push(doubt.prefixed(format!("{}: ", shell.title)));
+        }
         warnings.extend(PooledTracer::warning(&left_out));
         shell
     }
 
-    fn tracer_doubt(&self) -> Option<Warning> {
-        let is_sound = |tracer: &TracerResult| tracer.breakdown.is_none();
-        match self.flow.iter().map(|step| step.sources.len()).min() {
-            None if self.tracers.iter().any(is_sound) => {
-                let text =
-                    "κ̃ and μ̃ take two or more `tracers` at one κ and μ, with enough `sweeps`";
-                Some(Warning::new("few-tracers", text).minor())
-            }
-            Some(..USUAL_TERMS) => Some(warning!(
-                "few-tracers",
-                "distrust the flow, since two tracers leave the term in q⁶ to one loop; give three `tracers`"
-            )),
-            _ => None,
+    /// Warns if the tracers are too few for a step of the flow, or for one that can be trusted.
+    fn doubt_about_tracers(&self) -> Option<Warning> {
+        let has_sound_tracer = self.tracers.iter().any(|tracer| tracer.breakdown.is_none());
+        if self.flow.is_empty() && has_sound_tracer {
+            let text = "κ̃ and μ̃ take two or more `tracers` at one κ and μ, with enough `sweeps`";
+            return Some(Warning::new("few-tracers", text).minor());
         }
+        if self.flow.iter().any(|step| step.sources.len() < USUAL_TERMS) {
+            let text = "distrust the flow, since two tracers leave the term in q⁶ to one loop; give \
+                        three `tracers`";
+            return Some(Warning::new("few-tracers", text));
+        }
+        None
     }
 
-    /// Finds the critical line and the fixed point. Returns why one is missing, or is in doubt.
+    /// Fits the flow through the `steps`, and fills in the critical line and the fixed point.
+    /// Returns a warning if one of them is missing or in doubt.
     fn fit_flow(&mut self, membrane: Membrane, steps: &[&FlowStep]) -> Option<Warning> {
         let is_searching = steps.first()?.key().search_step > 0;
         let Some(fitted) = FittedFlow::new(steps, self.b) else {
@@ -117,13 +117,15 @@ impl Shell {
                 "the critical line takes three κ and three μ; add those, or set `mu` to \"auto\"";
             return Some(Warning::new("few-couplings", text).minor());
         };
-        let fit = *self.fit.insert(fitted.flow.goodness);
+        let fit = fitted.flow.goodness;
+        self.fit = Some(fit);
         if fit.is_rejected() {
             return Some(warning!(
                 "fits-rejected",
                 "no polynomial fits the flow ({fit}); narrow the ranges of `bending_rigidity` and `mu`"
             ));
         }
+
         (self.critical_line, self.noises) = fitted.critical_line();
         if self.critical_line.is_empty() {
             let advice = if is_searching { "" } else { "; set `mu` to \"auto\"" };
@@ -133,20 +135,37 @@ impl Shell {
                 "the μ that were run miss the critical line, which one loop has at {near}{advice}"
             ));
         }
-        match (!membrane.is_fluid()).then(|| fitted.fixed_point()) {
-            Some(Some((point, sources))) => {
-                (self.fixed_point, self.sources) = (Some(point), sources)
-            }
-            Some(None) => {
+
+        if !membrane.is_fluid() {
+            let Some((point, sources)) = fitted.fixed_point() else {
                 let text = "the κ that were run hold no fixed point that stands out of the noise; \
                             `bending_rigidity` = \"auto\" searches on until they do";
-                return Some(Warning {
-                    is_minor: is_searching,
-                    ..Warning::new("no-fixed-point", text)
-                });
-            }
-            None => {}
+                let warning = Warning::new("no-fixed-point", text);
+                return Some(if is_searching { warning.minor() } else { warning });
+            };
+            self.fixed_point = Some(point);
+            self.sources = sources;
         }
         fit.warning()
     }
+}
+
+/// Gives a step from each κ and μ whose `tracers` allow one.
+fn flow_steps(tracers: &[TracerResult]) -> Vec<FlowStep> {
+    let share_a_point = |a: &TracerResult, b: &TracerResult| {
+        a.search_step == b.search_step && a.key.membrane == b.key.membrane
+    };
+    tracers.chunk_by(share_a_point).filter_map(FlowStep::new).collect()
+}
+
+/// Picks the steps on the latest grid that gives a flow, and any others within it, by rising κ.
+fn latest_grid(all_steps: &[FlowStep]) -> Vec<&FlowStep> {
+    let mut steps = Vec::from_iter(all_steps);
+    keep_latest_grid(
+        &mut steps,
+        |step| (step.key().search_step, step.key().seed),
+        FlowStep::sample,
+    );
+    steps.sort_by(|a, b| a.bending_rigidity.total_cmp(&b.bending_rigidity));
+    steps
 }

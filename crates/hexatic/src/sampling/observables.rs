@@ -8,18 +8,23 @@ use fourier::Mode;
 use serde::{Deserialize, Serialize};
 use stats::{Binning, BlockTable, Blocks};
 
-/// The columns are ⟨h²⟩, ⟨√g⟩ − 1, the square of the next one, and q⁴G(q) on the axes from m = 1 on.
+/// The first columns of a block have ⟨h²⟩ and ⟨√g⟩ − 1.
+pub const HEIGHT_COLUMN: usize = 0;
+pub const EXCESS_AREA_COLUMN: usize = 1;
+/// The next has the square of q⁴|h(q)|²/L² at m = 1, which shows whether the membrane has buckled.
+pub const SQUARED_GREEN_COLUMN: usize = 2;
+/// The rest have q⁴G(q), averaged over both axes, from m = 1 to the cutoff.
 pub const FIRST_GREEN_COLUMN: usize = 3;
-const EXCESS_AREA_COLUMN: usize = 1;
 
 pub fn column_count(parameters: &Parameters) -> usize {
     FIRST_GREEN_COLUMN + parameters.membrane.cutoff as usize
 }
 
+/// The running sums of a free membrane's task.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sums {
     blocks: Blocks,
-    /// The height and the area, of which either may be the slowest.
+    /// The series of the height and of the area. Either may have the longer autocorrelation time.
     series: [Binning; 2],
 }
 
@@ -36,17 +41,22 @@ impl Observables<Parameters> for Sums {
     }
 
     fn observe(&mut self, action: &mut MembraneAction, is_measuring: bool) {
-        if is_measuring {
-            let green = |m: i32| {
-                let squares = action.square(Mode::new(m, 0)) + action.square(Mode::new(0, m));
-                0.5 * AREA * f64::from(m).powi(4) * squares
-            };
-            let height = action.membrane.unit_area() * action.mean_square_height();
-            let first = [height, action.excess_area(), green(1).powi(2)];
-            self.blocks
-                .push(first.into_iter().chain((1..=action.membrane.cutoff as i32).map(green)));
-            self.series.iter_mut().zip(first).for_each(|(series, x)| series.push(x));
+        if !is_measuring {
+            return;
         }
+        let q4_green = |m: i32| {
+            let squares = action.square(Mode::new(m, 0)) + action.square(Mode::new(0, m));
+            0.5 * AREA * f64::from(m).powi(4) * squares
+        };
+        let height = action.membrane.unit_area() * action.mean_square_height();
+        let area = action.excess_area();
+        let first_columns = [height, area, q4_green(1).powi(2)];
+        let green_columns = (1..=action.membrane.cutoff as i32).map(q4_green);
+        self.blocks.push(first_columns.into_iter().chain(green_columns));
+
+        let [height_series, area_series] = &mut self.series;
+        height_series.push(height);
+        area_series.push(area);
     }
 
     fn at_block_boundary(&self) -> bool {

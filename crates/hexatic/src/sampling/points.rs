@@ -7,6 +7,7 @@
 use fourier::{Lanes, Real, unrolled};
 use pulp::Simd;
 
+/// Arrays of the derivatives have the order p, q, a, b, c.
 pub const DERIVATIVES: usize = 5;
 
 /// The surface at as many points as a vector has lanes.
@@ -14,6 +15,7 @@ pub const DERIVATIVES: usize = 5;
 pub struct Points<T: Real, S: Simd>(pub [Lanes<T, S>; DERIVATIVES]);
 
 impl<T: Real, S: Simd> Points<T, S> {
+    /// Takes the vector `i` from the strip of each derivative.
     #[inline(always)]
     pub fn load(simd: S, strips: &[&mut [T::Vector<S>]; DERIVATIVES], i: usize) -> Self {
         let mut values = [Lanes::constant(simd, 0.0); DERIVATIVES];
@@ -21,7 +23,7 @@ impl<T: Real, S: Simd> Points<T, S> {
         Self(values)
     }
 
-    /// √g, its inverse, N and D.
+    /// Computes √g and its inverse, and the numerators N and D of the mean and the Gaussian curvature.
     #[inline(always)]
     pub fn geometry(self) -> [Lanes<T, S>; 4] {
         let [p, q, a, b, c] = self.0;
@@ -32,13 +34,15 @@ impl<T: Real, S: Simd> Points<T, S> {
         [root, one / root, mean, (a * b).sub_product(c, c)]
     }
 
-    /// The derivatives of the energy density by each of its own, given κ, 2s and χ.
+    /// Differentiates the energy density by each of p, q, a, b and c, given κ, 2s and χ.
     #[inline(always)]
     pub fn slopes(self, [kappa, tension, chi]: [Lanes<T, S>; 3]) -> [Lanes<T, S>; DERIVATIVES] {
         let ([p, q, a, b, c], [_, inverse, mean, gaussian]) = (self.0, self.geometry());
         let square = inverse * inverse;
         let cube = square * inverse;
+        // These two are the derivatives of the density by N and by D.
         let (bending, hexatic) = (kappa * mean * square * cube, chi * cube);
+        // The slopes enter through g, which adds `radial` times p or q, and also through N.
         let through_metric = (Lanes::constant(p.0, 2.5) * bending * mean)
             .add_product(Lanes::constant(p.0, 3.0) * hexatic, gaussian);
         let radial = (tension * inverse).sub_product(square, through_metric);

@@ -1,4 +1,16 @@
 //! The energy of a surface and its gradient, by FFT.
+//!
+//! The energy density is a function of the five derivatives of h that `points` names. So a
+//! *synthesis* first puts these on the grid, and the energy is a sum over its points. The hexatic
+//! term alone is not local: its source S is transformed, and each of its modes M weighs K_A/M².
+//!
+//! The gradient goes the same way and back. It finds the potential χ = K_A (−∇²)⁻¹ S on the grid,
+//! differentiates the density by each derivative of h at each point, and transforms those five
+//! fields into one gradient in the modes.
+//!
+//! The grid is handled in *strips* of as many lines as two vectors have lanes, each while it is in
+//! the cache. Nearly all the time of a task is spent here. Everything that `dispatch!` calls must be
+//! inlined, so that it is compiled for each instruction set.
 
 use super::points::{DERIVATIVES, Points};
 use crate::membrane::{AREA, Membrane};
@@ -11,7 +23,7 @@ use pulp::{Simd, WithSimd};
 
 /// The grid and the spectra of the transforms, in the precision `T`.
 pub struct Surface<T> {
-    /// What each synthesis starts from. A gradient is written over it.
+    /// The amplitudes h(m), from which each synthesis starts. A gradient is written over them.
     pub modes: HalfPlane<T>,
     membrane: Membrane,
     grid: Grid<T>,
@@ -19,24 +31,28 @@ pub struct Surface<T> {
     narrow: [Spectrum<T>; DERIVATIVES],
     /// The spectrum of S, and later of χ.
     wide: Spectrum<T>,
-    /// What turns the one into the other.
+    /// The factors K_A/M² that turn the spectrum of S into that of χ.
     potential_factors: Aligned<T>,
     /// The derivatives on the grid, strip by strip. Lines beyond the grid hold a plane.
     derivatives: Aligned<T>,
-    /// Likewise p and a of a wave along x, or nothing.
+    /// The derivatives p and a of the tracer's wave, in the same layout. Its other three vanish.
+    /// This is empty in a free membrane.
     wave: Aligned<T>,
+    /// Room for one strip of S or of χ.
     strip: Aligned<T>,
     instructions: InstructionSet,
 }
 
+/// The sums over the whole surface.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
+    /// The energy H, in kT.
     pub energy: f64,
     /// The mean of √g − 1.
     pub excess_area: f64,
 }
 
-/// So many strips, each as plain vectors of real numbers.
+/// Cuts a run of `strips` into N of them, each of this `length` in vectors.
 #[inline(always)]
 fn split<V, const N: usize>(mut strips: &mut [V], length: usize) -> [&mut [V]; N] {
     std::array::from_fn(|_| strips.split_off_mut(..length).expect("there are N strips"))
@@ -79,7 +95,7 @@ impl<T: Real> Surface<T> {
         dispatch!(self.instructions, Synthesis(self));
     }
 
-    /// Of the latest synthesis, plus so many times any wave.
+    /// Sums over the surface of the latest synthesis, with any wave added `wave_factor` times.
     pub fn totals(&mut self, wave_factor: f64) -> Totals {
         dispatch!(self.instructions, Summation(self, wave_factor))
     }
@@ -90,7 +106,7 @@ impl<T: Real> Surface<T> {
         dispatch!(self.instructions, Gradient(self));
     }
 
-    /// Turns `wide` into χ, synthesised along y.
+    /// Computes S on the grid, and from it fills `wide` with χ, synthesised along y.
     #[inline(always)]
     fn synthesize_potential<S: Simd>(&mut self, simd: S) {
         let (n, strip) = (self.grid.side(), cast_slice_mut::<T, Stored<T, S>>(&mut self.strip));
@@ -131,6 +147,8 @@ impl<T: Real> Surface<T> {
         }
     }
 
+    /// Analyses those five slopes along y, and writes their sum over `modes`. Each is weighted by
+    /// the conjugate of the factor that made its derivative from h(m).
     #[inline(always)]
     fn write_gradient<S: Simd>(&mut self, simd: S) {
         let HalfPlane { layout, re, im } = &mut self.modes;
@@ -155,7 +173,7 @@ impl<T: Real> Surface<T> {
         }
     }
 
-    /// (K_A/2) ∫ S (−∇²)⁻¹ S, from the strips of S in `wide`.
+    /// Computes (K_A/2) ∫ S (−∇²)⁻¹ S, from the strips of S in `wide`.
     #[inline(always)]
     fn hexatic_energy<S: Simd>(&mut self, simd: S) -> f64 {
         let factors = cast_slice(&self.potential_factors).chunks_exact(self.grid.side());
@@ -174,6 +192,7 @@ impl<T: Real> Surface<T> {
     }
 }
 
+/// The work of [`Surface::synthesize`], for any instruction set.
 struct Synthesis<'a, T>(&'a mut Surface<T>);
 
 impl<T: Real> WithSimd for Synthesis<'_, T> {
@@ -183,6 +202,7 @@ impl<T: Real> WithSimd for Synthesis<'_, T> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Surface { modes, grid, narrow, derivatives, .. } = self.0;
         for (part, spectrum) in narrow.iter_mut().enumerate() {
+            // The amplitudes of p, q, a, b and c are those of h times these powers of m.
             grid.synthesize_modes(
                 simd,
                 modes,
@@ -204,6 +224,7 @@ impl<T: Real> WithSimd for Synthesis<'_, T> {
     }
 }
 
+/// The work of [`Surface::gradient`] that follows the synthesis.
 struct Gradient<'a, T>(&'a mut Surface<T>);
 
 impl<T: Real> WithSimd for Gradient<'_, T> {
@@ -219,6 +240,7 @@ impl<T: Real> WithSimd for Gradient<'_, T> {
     }
 }
 
+/// The work of [`Surface::totals`], with its factor of the wave.
 struct Summation<'a, T>(&'a mut Surface<T>, f64);
 
 impl<T: Real> WithSimd for Summation<'_, T> {
@@ -236,6 +258,7 @@ impl<T: Real> WithSimd for Summation<'_, T> {
             for (i, source) in strip[..2 * n].iter_mut().enumerate() {
                 let mut points = Points::<T, S>::load(simd, &strips, i);
                 if let Some(wave) = wave {
+                    // The wave adds to p and to a.
                     points.0[0] = points.0[0].add_product(factor, Lanes(simd, wave[i]));
                     points.0[2] = points.0[2].add_product(factor, Lanes(simd, wave[2 * n + i]));
                 }
