@@ -2,13 +2,14 @@
 
 use super::super::{Aligned, Real};
 use super::{Amplitudes, HalfBox};
+use fft_plans::{Planned, RealFfts};
 use num_complex::Complex;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealToComplex};
 use rustfft::num_traits::Zero;
-use rustfft::{Fft, FftNum, FftPlanner};
+use rustfft::{Fft, FftDirection};
 use std::sync::Arc;
 
-pub struct LibraryTransform<T: FftNum> {
+pub struct LibraryTransform<T: Planned> {
     layout: HalfBox,
     pub side: usize,
     /// Along y and z: synthesis, and analysis.
@@ -30,12 +31,12 @@ fn fast_side(least: usize) -> usize {
     if (9..=12).contains(&least) { 12 } else { side }
 }
 
-impl<T: Real + FftNum> LibraryTransform<T> {
+impl<T: Real + Planned> LibraryTransform<T> {
     pub fn new(layout: HalfBox, least_side: usize) -> Self {
-        let (side, mut planner) = (fast_side(least_side), FftPlanner::new());
-        let complex = [planner.plan_fft_inverse(side), planner.plan_fft_forward(side)];
-        let mut planner = RealFftPlanner::new();
-        let (to_real, from_real) = (planner.plan_fft_inverse(side), planner.plan_fft_forward(side));
+        let side = fast_side(least_side);
+        let complex =
+            [T::plan_fft(side, FftDirection::Inverse), T::plan_fft(side, FftDirection::Forward)];
+        let RealFfts { to_real, from_real } = T::plan_real_ffts(side);
         let scratch = (complex.iter().map(|fft| fft.get_inplace_scratch_len()))
             .fold(to_real.get_scratch_len().max(from_real.get_scratch_len()), usize::max);
         let zeros = |length| vec![Complex::zero(); length];

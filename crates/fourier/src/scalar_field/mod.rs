@@ -9,25 +9,25 @@ mod tests;
 pub use half_box::HalfBox;
 
 use super::{Aligned, InstructionSet, Real};
+use fft_plans::Planned;
 use library::LibraryTransform;
-use rustfft::FftNum;
 use square::SquareTransform;
 
 /// The real and the imaginary parts of the amplitudes, in the layout of a [`HalfBox`].
 pub type Amplitudes<T> = [Aligned<T>; 2];
 
 /// Between a field's amplitudes and its values on a periodic grid.
-pub struct FieldTransform<T: Real + FftNum> {
+pub struct FieldTransform<T: Real + Planned> {
     layout: HalfBox,
     backend: Backend<T>,
 }
 
-enum Backend<T: FftNum> {
+enum Backend<T: Planned> {
     Library(LibraryTransform<T>),
     Square(Box<SquareTransform<T>>),
 }
 
-impl<T: Real + FftNum> FieldTransform<T> {
+impl<T: Real + Planned> FieldTransform<T> {
     /// The faster one for the dimension, with at least `least_side` points a side.
     pub fn new(layout: HalfBox, least_side: usize, instructions: InstructionSet) -> Self {
         if layout.dimension != 2 {

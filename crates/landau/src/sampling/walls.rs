@@ -10,9 +10,10 @@
 
 use crate::parameters::Parameters;
 use engine::mc::Rng;
+use fft_plans::Planned;
 use num_complex::Complex64;
 use rand::RngExt;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -46,11 +47,10 @@ pub struct Sites {
 
 impl Sites {
     pub fn new(cutoff: u32) -> Self {
-        let mut planner = FftPlanner::new();
         let count = 2 * cutoff as usize + 1;
         Self {
-            from_modes: planner.plan_fft_inverse(count),
-            to_modes: planner.plan_fft_forward(count),
+            from_modes: f64::plan_fft(count, FftDirection::Inverse),
+            to_modes: f64::plan_fft(count, FftDirection::Forward),
         }
     }
 

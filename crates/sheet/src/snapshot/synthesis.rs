@@ -1,8 +1,9 @@
 //! Between the waves of a real field and its values on a rectangular grid.
 
+use fft_plans::Planned;
 use fourier::Mode;
 use num_complex::Complex64;
-use rustfft::{FftDirection, FftPlanner};
+use rustfft::FftDirection;
 use std::f64::consts::TAU;
 
 /// One of a pair ±m, with its amplitude in Σ_m f(m) e^(iq·x).
@@ -44,9 +45,8 @@ fn transform(
     [first, second]: [usize; 2],
     direction: FftDirection,
 ) -> Vec<Complex64> {
-    let mut planner = FftPlanner::new();
-    planner.plan_fft(first, direction).process(&mut rows);
+    f64::plan_fft(first, direction).process(&mut rows);
     let mut turned = Vec::from_iter((0..rows.len()).map(|i| rows[i % second * first + i / second]));
-    planner.plan_fft(second, direction).process(&mut turned);
+    f64::plan_fft(second, direction).process(&mut turned);
     turned
 }
