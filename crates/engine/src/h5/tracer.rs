@@ -1,7 +1,7 @@
 //! What a tracer's walk adds to its task's group.
 
 use super::Fields;
-use crate::mc::{Estimator, FIT_POINTS, TracerRecord};
+use crate::mc::{Estimator, FIT_POINTS, TracerRecord, is_node_count};
 use hdf5::Result;
 use stats::Noise;
 
@@ -16,7 +16,7 @@ pub fn fields(
     };
     let (nodes, mut converged) =
         (size("amplitudes", tracer.amplitudes.len())?, u8::from(tracer.converged));
-    if nodes < FIT_POINTS || !(nodes - 1).is_multiple_of(FIT_POINTS - 1) {
+    if !is_node_count(nodes) {
         return Err(format!("{} cannot have {nodes} nodes", file.group.name()).into());
     }
     file.number("tunnels", &mut tracer.tunnels)?;

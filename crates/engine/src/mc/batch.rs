@@ -10,13 +10,13 @@ use gpu::{GpuResult, Queue};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-/// With more, the host would take longer over their sums than the GPU takes to move them.
+/// With more replicas than this, the host would take longer over their sums than the GPU takes to move them.
 pub const MOST_REPLICAS: u32 = 256;
 
 /// What runs a task.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Hardware {
-    /// One core.
+    /// One core of the CPU.
     #[default]
     Cpu,
     Gpu {
@@ -26,11 +26,12 @@ pub enum Hardware {
     StandIn,
 }
 
-/// It is chosen before a task begins. The task keeps its replicas wherever it goes on.
+/// How many replicas a task has. That is chosen before the task begins, and it keeps them wherever
+/// it goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Batch {
     pub replicas: u32,
-    /// What they were chosen for.
+    /// The hardware that the replicas were chosen for.
     pub hardware: Hardware,
 }
 
@@ -49,7 +50,7 @@ impl Batch {
 /// What a trajectory has done to the energy of one chain.
 #[derive(Clone, Copy, Debug)]
 pub struct EnergyChange {
-    /// Of the potential energy.
+    /// The rise of the potential energy, in kT.
     pub rise: f64,
     pub kinetic_before: f64,
     pub kinetic_after: f64,
@@ -57,12 +58,13 @@ pub struct EnergyChange {
 
 /// What a model makes its [`Replicas`] of.
 pub struct ReplicasToMake<'a, Auxiliary> {
-    /// By replica, component and mode.
+    /// The amplitudes, by replica, component and mode.
     pub amplitudes: Vec<Complex64>,
+    /// The square root of each mode's mass in HMC.
     pub root_masses: &'a [f64],
     pub auxiliary: &'a Auxiliary,
     pub instructions: InstructionSet,
-    /// `None` for the CPU, which takes the replicas in turn.
+    /// The GPU to run on. Without one, the CPU takes the replicas in turn.
     pub gpu: Option<&'a Queue>,
 }
 
@@ -75,16 +77,17 @@ pub trait Replicas<Sums, Auxiliary> {
     /// Takes every replica along a trajectory, with momenta of its own.
     fn propose(&mut self, trajectory: Trajectory, rng: &mut Rng) -> GpuResult<Vec<EnergyChange>>;
 
-    /// The others go back to where they were.
+    /// Keeps the proposals that are accepted. The other replicas go back to where they were.
     fn accept(&mut self, is_accepted: &[bool]) -> GpuResult<()>;
 
-    /// Re(φ* ∂H/∂φ*) and |φ|² of each mode, summed over the replicas and components.
+    /// Returns Re(φ* ∂H/∂φ*) and |φ|² for each mode, summed over the replicas and components. HMC
+    /// tunes its masses from them.
     fn virials(&mut self) -> GpuResult<Vec<[f64; 2]>>;
 
-    /// As [`super::Observables::observe`] does, for every replica.
+    /// Does what [`super::Observables::observe`] does, for every replica.
     fn observe(&mut self, sums: &mut Sums, is_measuring: bool) -> GpuResult<()>;
 
-    /// As [`super::Auxiliary::step`] does, for every replica.
+    /// Does what [`super::Auxiliary::step`] does, for every replica.
     fn step_auxiliary(
         &mut self,
         auxiliary: &mut Auxiliary,
@@ -92,6 +95,7 @@ pub trait Replicas<Sums, Auxiliary> {
         rng: &mut Rng,
     ) -> GpuResult<bool>;
 
-    /// By replica, component and mode. It also copies whatever it holds for the `auxiliary` chains into them.
+    /// Returns the amplitudes, by replica, component and mode. It also copies whatever it holds for
+    /// the `auxiliary` chains into them.
     fn save(&self, auxiliary: &mut Auxiliary) -> GpuResult<Vec<Complex64>>;
 }

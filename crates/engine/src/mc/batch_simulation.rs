@@ -5,24 +5,24 @@ use super::batch::{Replicas, ReplicasToMake};
 use super::hmc::Phase;
 use super::simulate::{Auxiliary, Simulate};
 use super::state::{Observer, State, Updater};
+use super::warmup::{LAST_TUNING_OF_MASSES, NEAR_EQUILIBRIUM};
 use fourier::InstructionSet;
 use gpu::{GpuResult, Queue};
-
-/// The masses are tuned for the last time at this share of warm-up.
-const LAST_TUNING_OF_MASSES: f64 = 0.75;
 
 /// A state, with its replicas on a GPU or on the CPU. After an error, it must not be saved.
 pub struct BatchSimulation<P: Simulate> {
     state: State<P>,
-    /// It describes the modes, and turns the first replica into the field of a checkpoint.
+    /// This action does not move. It describes the modes, and it turns the first replica into the
+    /// field of a checkpoint.
     action: P::Action,
     replicas: Box<dyn Replicas<P::Observables, P::Auxiliary>>,
-    /// Those that the replicas have.
+    /// The square roots of the masses that the replicas were last given.
     root_masses: Vec<f64>,
 }
 
 impl<P: Simulate> BatchSimulation<P> {
-    /// For a state whose task can have replicas, even if it has only one.
+    /// Goes on from a `state` whose task can have replicas, even if it has only one. With no `gpu`,
+    /// the CPU takes the replicas in turn.
     pub fn resume(
         mut state: State<P>,
         instructions: InstructionSet,
@@ -85,7 +85,7 @@ impl<P: Simulate> BatchSimulation<P> {
         if phase == Phase::Tuning && warmup_share < LAST_TUNING_OF_MASSES {
             hmc.add_virials_of_replicas(&replicas.virials()?, state.task.batch.replicas);
         }
-        if warmup_share >= State::<P>::NEAR_EQUILIBRIUM {
+        if warmup_share >= NEAR_EQUILIBRIUM {
             replicas.observe(sums, state.measuring)?;
         }
         state.auxiliary.end_sweep();

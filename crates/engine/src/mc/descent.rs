@@ -10,11 +10,12 @@ use num_complex::Complex64;
 const REMEMBERED_STEPS: usize = 8;
 /// A step must gain this share of what the slope at its start promises.
 const LEAST_GAIN: f64 = 1e-4;
-/// A step that does not is shortened by this factor, at most so many times.
+/// A step that gains less is shortened by this factor.
 const SHORTENING: f64 = 0.25;
+/// If so many shortenings do not help, the descent has arrived.
 const MOST_SHORTENINGS: i32 = 16;
 
-/// H, in kT, of the modes that fluctuate. The action must be up to date.
+/// The energy H, in kT, of the modes that fluctuate. The action must be up to date.
 pub fn energy(action: &impl Action, components: usize, mode_count: usize) -> f64 {
     let of_mode = |mode| {
         let squares = (0..components).map(|component| action.amplitude(component, mode).norm_sqr());
@@ -30,6 +31,14 @@ pub struct Landscape<'a, A> {
     pub root_masses: &'a [f64],
 }
 
+/// Where some steps downhill have ended.
+pub struct Descent {
+    /// The energy there, in kT.
+    pub energy: f64,
+    /// By how much that is below the energy at the start.
+    pub gain: f64,
+}
+
 /// One step, and what it did to the gradient.
 struct Step {
     shift: Vec<Complex64>,
@@ -37,23 +46,18 @@ struct Step {
 }
 
 impl<A: Action> Landscape<'_, A> {
-    /// Takes the action up to so many `steps` downhill. Returns the energy before and after.
-    pub fn descend(&mut self, steps: usize) -> [f64; 2] {
+    /// Takes the action up to so many `steps` downhill.
+    pub fn descend(&mut self, steps: usize) -> Descent {
         let mut position = self.position();
         let first_energy = self.move_to(&position);
-        let (mut energy, mut gradient) = (first_energy, self.gradient());
+        let mut energy = first_energy;
+        let mut gradient = self.gradient();
         let mut history = Vec::new();
         for _ in 0..steps {
             let direction = newton_direction(&gradient, &history);
-            let promise = dot(&gradient, &direction);
-            let mut lengths = (0..MOST_SHORTENINGS).map(|times| SHORTENING.powi(times));
-            let lower = lengths.find_map(|length| {
-                let next = plus(&position, length, &direction);
-                let next_energy = self.move_to(&next);
-                (next_energy < energy + LEAST_GAIN * length * promise)
-                    .then_some((next, next_energy))
-            });
-            let Some((next, next_energy)) = lower else {
+            let slope = dot(&gradient, &direction);
+            let Some((next, next_energy)) = self.step_along(&position, energy, &direction, slope)
+            else {
                 self.move_to(&position);
                 break;
             };
@@ -71,7 +75,27 @@ impl<A: Action> Landscape<'_, A> {
             }
             (position, energy, gradient) = (next, next_energy, next_gradient);
         }
-        [first_energy, energy]
+        Descent { energy, gain: first_energy - energy }
+    }
+
+    /// Moves from a `position` with this `energy` along a `direction`, in which the energy has this
+    /// `slope`. Returns the new position and its energy, unless no length of the step gains enough.
+    fn step_along(
+        &mut self,
+        position: &[Complex64],
+        energy: f64,
+        direction: &[Complex64],
+        slope: f64,
+    ) -> Option<(Vec<Complex64>, f64)> {
+        for shortenings in 0..MOST_SHORTENINGS {
+            let length = SHORTENING.powi(shortenings);
+            let next = plus(position, length, direction);
+            let next_energy = self.move_to(&next);
+            if next_energy < energy + LEAST_GAIN * length * slope {
+                return Some((next, next_energy));
+            }
+        }
+        None
     }
 
     /// The component and the mode of each entry of x.
@@ -87,7 +111,7 @@ impl<A: Action> Landscape<'_, A> {
         self.entries().map(scaled).collect()
     }
 
-    /// Returns the energy there.
+    /// Puts the action at a `position`, and returns the energy there.
     fn move_to(&mut self, position: &[Complex64]) -> f64 {
         for ((component, mode), x) in self.entries().zip(position) {
             self.action.set_amplitude(component, mode, x / self.root_masses[mode]);
@@ -96,14 +120,16 @@ impl<A: Action> Landscape<'_, A> {
         energy(self.action, self.components, self.root_masses.len())
     }
 
-    /// ∂H/∂(Re x) + i ∂H/∂(Im x), where the action is.
+    /// The gradient ∂H/∂(Re x) + i ∂H/∂(Im x) at the action's present position.
     fn gradient(&mut self) -> Vec<Complex64> {
         for component in 0..self.components {
-            self.action.force_arrays(component).into_iter().for_each(|part| part.fill(0.0));
+            for part in self.action.force_arrays(component) {
+                part.fill(0.0);
+            }
         }
         for (component, mode) in self.entries() {
-            let (phi, index) =
-                (self.action.amplitude(component, mode), self.action.array_index(mode));
+            let phi = self.action.amplitude(component, mode);
+            let index = self.action.array_index(mode);
             let [re, im] = self.action.force_arrays(component);
             (re[index], im[index]) = (phi.re as f32, phi.im as f32);
         }
@@ -132,7 +158,9 @@ fn newton_direction(gradient: &[Complex64], history: &[Step]) -> Vec<Complex64> 
     let inverse_curvature = history.last().map_or(0.5, |Step { shift, gradient_change }| {
         dot(shift, gradient_change) / dot(gradient_change, gradient_change)
     });
-    direction.iter_mut().for_each(|entry| *entry *= inverse_curvature);
+    for entry in &mut direction {
+        *entry *= inverse_curvature;
+    }
     for (Step { shift, gradient_change }, weight) in history.iter().zip(weights.iter().rev()) {
         let correction = dot(gradient_change, &direction) / dot(shift, gradient_change);
         direction = plus(&direction, weight - correction, shift);
@@ -140,12 +168,12 @@ fn newton_direction(gradient: &[Complex64], history: &[Step]) -> Vec<Complex64> 
     direction.into_iter().map(|entry| -entry).collect()
 }
 
-/// The real and the imaginary parts count as separate coordinates.
+/// The scalar product, in which the real and the imaginary parts count as separate coordinates.
 fn dot(a: &[Complex64], b: &[Complex64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a.re * b.re + a.im * b.im).sum()
 }
 
-/// a + factor · b.
+/// The vector a + factor · b.
 fn plus(a: &[Complex64], factor: f64, b: &[Complex64]) -> Vec<Complex64> {
     a.iter().zip(b).map(|(a, b)| a + factor * b).collect()
 }

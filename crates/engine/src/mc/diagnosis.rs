@@ -1,10 +1,10 @@
 //! Warnings about tasks. Each kind of trouble gets one warning, which names the tasks that have it.
 
-use super::action::Update;
 use super::health::{FEWEST_TAUS, FEWEST_TUNNELS};
 use super::pool::chains_disagree;
 use super::record::Record;
 use super::simulate::{Observables, Simulate};
+use super::task::Update;
 use messages::Warning;
 
 /// What is wrong with one task, in a form that no longer depends on its model.
@@ -18,9 +18,9 @@ pub struct Diagnosis {
     is_short: bool,
     has_missed_target: bool,
     has_rejected_most: bool,
-    /// It contradicts the other walkers of its ensemble, or its halves contradict each other.
+    /// Whether it contradicts the other walkers of its ensemble, or its halves contradict each other.
     disagrees: bool,
-    /// One for each of the sampler's own [`Observables::TROUBLES`].
+    /// There is one entry for each of the sampler's own [`Observables::TROUBLES`].
     own_troubles: Vec<OwnTrouble>,
 }
 
@@ -76,50 +76,42 @@ pub fn task_warnings(tasks: &[Diagnosis]) -> Vec<Warning> {
         warnings.extend(Warning::of_tasks(code, text, &names));
     };
 
+    // The heat bath is offered as a cure only if every task that needs one can take it.
     let mut rejecting = tasks.iter().filter(|task| task.has_rejected_most || task.is_stuck);
-    let (if_stuck, if_rejected) = if rejecting.all(|task| task.can_use_heat_bath) {
-        ("set update = \"heat-bath\"", "raise `warmup` or set update = \"heat-bath\"")
-    } else {
-        ("raise `warmup`", "raise `warmup`")
-    };
+    let offers_heat_bath = rejecting.all(|task| task.can_use_heat_bath);
+
+    let cure = if offers_heat_bath { "set update = \"heat-bath\"" } else { "raise `warmup`" };
+    let text = format!("left out, since the chain hardly moved; in a new folder, {cure}");
+    warn("chain-stuck", &text, &|task| task.is_stuck);
+
+    let text = "unconverged: the first Wang-Landau stage never ended, so distrust the result";
+    warn("wang-landau-unconverged", text, &|task| task.is_unconverged);
+
+    let text =
+        format!("few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`");
+    warn("few-tunnels", &text, &|task| task.has_few_tunnels);
+
     let has_short_replicas = tasks.iter().any(|task| task.is_short && task.has_replicas);
     let or_replicas = if has_short_replicas { ", or with replicas too short to tell" } else { "" };
+    let text = format!(
+        "unconverged: shorter than {FEWEST_TAUS} autocorrelation times{or_replicas}; raise `sweeps`"
+    );
+    warn("short-run", &text, &|task| task.is_short);
 
-    warn(
-        "chain-stuck",
-        &format!("left out, since the chain hardly moved; in a new folder, {if_stuck}"),
-        &|task| task.is_stuck,
+    let text = "`target_error` not reached within `max_sweeps`";
+    warn("target-error-missed", text, &|task| task.has_missed_target);
+
+    let or_heat_bath = if offers_heat_bath { " or set update = \"heat-bath\"" } else { "" };
+    let text = format!(
+        "most HMC trajectories were rejected; in a new folder, raise `warmup`{or_heat_bath}"
     );
-    warn(
-        "wang-landau-unconverged",
-        "unconverged: the first Wang-Landau stage never ended, so distrust the result",
-        &|task| task.is_unconverged,
-    );
-    warn(
-        "few-tunnels",
-        &format!("few tunnels (under {FEWEST_TUNNELS}), so errors are unreliable; raise `sweeps`"),
-        &|task| task.has_few_tunnels,
-    );
-    warn(
-        "short-run",
-        &format!(
-            "unconverged: shorter than {FEWEST_TAUS} autocorrelation times{or_replicas}; raise `sweeps`"
-        ),
-        &|task| task.is_short,
-    );
-    warn("target-error-missed", "`target_error` not reached within `max_sweeps`", &|task| {
-        task.has_missed_target
-    });
-    warn(
-        "low-acceptance",
-        &format!("most HMC trajectories were rejected; in a new folder, {if_rejected}"),
-        &|task| task.has_rejected_most && !task.is_stuck,
-    );
-    warn(
-        "chains-disagree",
-        "chains, or the halves of one, contradict each other, so their scatter sets the error; they are trapped in different basins, or need more `sweeps`",
-        &|task| task.disagrees,
-    );
+    warn("low-acceptance", &text, &|task| task.has_rejected_most && !task.is_stuck);
+
+    let text = "chains, or the halves of one, contradict each other, so their scatter sets the \
+                error; they are trapped in different basins, or need more `sweeps`";
+    warn("chains-disagree", text, &|task| task.disagrees);
+
+    // All tasks of one sampler have the same list of its own troubles.
     if let Some(first) = tasks.first() {
         for (place, trouble) in first.own_troubles.iter().enumerate() {
             warn(trouble.code, trouble.text, &|task| task.own_troubles[place].is_present);

@@ -5,20 +5,23 @@ use super::record::{Acceptance, Record};
 use super::simulate::{Observables, Simulate};
 use messages::Warning;
 
-/// A walk should pass this often between its ends.
+/// A tracer's walk should pass at least so often from one of its ends to the other.
 pub const FEWEST_TUNNELS: u64 = 10;
-/// A task should last this many autocorrelation times.
+/// A task should last at least so many autocorrelation times.
 pub const FEWEST_TAUS: f64 = 100.0;
 /// Replicas that are shorter than so many autocorrelation times cannot tell that time.
 const FEWEST_TAUS_OF_A_REPLICA: f64 = 6.0;
 /// After a warm-up of so many autocorrelation times, a replica has forgotten its start.
 const TAUS_TO_FORGET: f64 = 10.0;
+/// HMC is tuned to accept nearly all trajectories. If it accepts a smaller share than this, the
+/// tuning has failed.
 const LEAST_HMC_ACCEPTANCE: f64 = 0.4;
-/// A chain that takes fewer of its moves has mostly stood still, where its errors cannot show it.
+/// A chain that accepts a smaller share of its moves has mostly stood still. Its errors cannot show
+/// that, so it gives no result.
 pub(super) const LEAST_ACCEPTANCE: f64 = 0.1;
 
 impl<P: Simulate> Record<P> {
-    /// A chain that has not gives no result.
+    /// Whether the chain has moved enough to give a result.
     pub fn has_moved(&self) -> bool {
         self.acceptance.mean() >= LEAST_ACCEPTANCE
     }
@@ -31,7 +34,7 @@ impl<P: Simulate> Record<P> {
             || self.is_too_brief()
     }
 
-    /// Whether it is distrusted, and a longer run may cure that.
+    /// Whether the task is distrusted, and a longer run may cure that.
     pub(super) fn needs_more_sweeps(&self) -> bool {
         let is_hopeless = !self.has_moved()
             || self.has_rejected_most()
@@ -51,8 +54,10 @@ impl<P: Simulate> Record<P> {
         self.tracer().is_some_and(|tracer| tracer.tunnels < FEWEST_TUNNELS)
     }
 
-    /// The sweeps that make it long against its autocorrelation time. What replicas remember of their
-    /// start does not average out among them, so each must be long by itself if its warm-up was not.
+    /// The sweeps that make the task long against its autocorrelation time.
+    ///
+    /// What replicas remember of their start does not average out among them. So each replica must
+    /// be long by itself, unless its warm-up was.
     pub fn sweeps_to_decorrelate(&self) -> f64 {
         let has_forgotten = f64::from(self.task.method.warmup) >= TAUS_TO_FORGET * self.tau_int;
         let of_each = if has_forgotten { FEWEST_TAUS_OF_A_REPLICA } else { FEWEST_TAUS };
@@ -69,18 +74,19 @@ impl<P: Simulate> Record<P> {
     }
 
     pub(super) fn has_missed_target(&self) -> bool {
-        let missed = |target| self.relative_error().is_none_or(|error| error > target);
-        self.sweeps >= self.task.goal.max_sweeps && self.task.goal.target_error.is_some_and(missed)
+        let Some(target) = self.task.goal.target_error else { return false };
+        self.sweeps >= self.task.goal.max_sweeps
+            && self.relative_error().is_none_or(|error| error > target)
     }
 }
 
 /// Whether one of an ensemble's `walkers` is distrusted, or they contradict each other.
 pub fn any_distrusted<P: Simulate>(walkers: &[&Record<P>]) -> bool {
     walkers.iter().any(|record| record.is_distrusted())
-        || walkers.len() > 1 && chains_disagree(walkers)
+        || (walkers.len() > 1 && chains_disagree(walkers))
 }
 
-/// About those of the `records` that have no errors.
+/// The warning about any `records` that have only one sweep, and so no errors.
 pub fn single_sweep_warning<P: Simulate>(records: &[&Record<P>]) -> Option<Warning> {
     let single = records.iter().filter(|record| record.sweeps < 2);
     let names = Vec::from_iter(single.map(|record| record.task.key.to_string()));

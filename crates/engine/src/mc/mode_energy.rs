@@ -2,7 +2,11 @@
 
 use num_complex::Complex64;
 
-/// ΔH(ε) = 2 Re(ε* gradient) + stiffness |ε|² + Re(anisotropy ε²) for a shift ε of one mode.
+/// The change of the energy under a shift ε of one mode, with all other modes held:
+///
+/// ```text
+/// ΔH(ε) = 2 Re(ε* gradient) + stiffness |ε|² + Re(anisotropy ε²)
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct ModeEnergy {
     pub gradient: Complex64,
@@ -11,7 +15,7 @@ pub struct ModeEnergy {
 }
 
 impl ModeEnergy {
-    /// ΔH.
+    /// The change ΔH of the energy under this `shift`.
     #[inline]
     pub fn change(&self, shift: Complex64) -> f64 {
         2.0 * (shift.conj() * self.gradient).re
@@ -27,7 +31,7 @@ impl ModeEnergy {
 
     /// Turns two standard normal numbers into a thermal fluctuation about the minimum.
     pub fn fluctuation(&self, normal: [f64; 2]) -> Complex64 {
-        // The Cholesky factor of the covariance of the real and imaginary parts.
+        // This applies the Cholesky factor of the covariance of the real and imaginary parts.
         let imaginary_stiffness = self.stiffness - self.anisotropy.re;
         let re = normal[0] * (0.5 * imaginary_stiffness / self.determinant()).sqrt();
         let im = normal[1] * (0.5 / imaginary_stiffness).sqrt();

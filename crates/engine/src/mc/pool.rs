@@ -15,20 +15,22 @@ const USUAL_DEGREES_OF_FREEDOM: f64 = 11.0;
 /// Measurements of the same quantities by several walkers.
 #[derive(Default)]
 pub struct Pool {
-    /// With their sweeps.
+    /// The sweeps of each walker, and what it has measured.
     walkers: Vec<(u64, Resampled)>,
-    /// The halves or the replicas of all of them.
+    /// The parts that are compared: the halves or the replicas of all walkers.
     stretches: Vec<Stretch>,
 }
 
 impl Pool {
-    /// Of walkers that are given with their sweeps. The blocks of each must be in their order.
+    /// Pools `walkers` that are given with their sweeps. The blocks of each must be in the order in
+    /// which they were measured.
     pub fn new(walkers: Vec<(u64, Resampled)>) -> Self {
-        let halves = walkers.iter().flat_map(|(sweeps, measured)| halves(*sweeps, measured));
-        Self { stretches: halves.collect(), walkers }
+        let stretches = walkers.iter().flat_map(|(sweeps, measured)| halves(*sweeps, measured));
+        Self { stretches: stretches.collect(), walkers }
     }
 
-    /// Of what each record can `measure`, in blocks that are long against the τ_int that it is given.
+    /// Pools what `measure` takes from each record. That function is also given an autocorrelation
+    /// time, against which its blocks must be long.
     fn of_records<P: Simulate>(
         records: &[&Record<P>],
         measure: impl Fn(&Record<P>, f64) -> Option<Resampled>,
@@ -43,11 +45,13 @@ impl Pool {
         pool
     }
 
+    /// Whether the chains differ by more than their errors allow.
     pub fn is_contradictory(&self) -> bool {
         contradict(&self.stretches)
     }
 
-    /// `None` of no walkers.
+    /// The mean of the walkers, if there are any. If they contradict each other, their scatter is
+    /// added to its error.
     pub fn mean(self) -> Option<Resampled> {
         if self.walkers.is_empty() {
             return None;
@@ -60,13 +64,14 @@ impl Pool {
     }
 }
 
-/// A chain with too few blocks to be halved stays whole.
+/// Cuts a chain into its two halves. One with too few blocks for that stays whole.
 fn halves(sweeps: u64, measured: &Resampled) -> Vec<Stretch> {
     let cut = |count| Stretch::cut(measured, sweeps as f64, count, 0.0);
     cut(2).or_else(|| cut(1)).unwrap_or_default()
 }
 
-/// `None` for a single chain, and for replicas that are one block each, whose scatter is the error anyway.
+/// Cuts a batch into its replicas. There is nothing to cut in a single chain, or if each replica is
+/// one block, since their scatter is then the error anyway.
 fn replicas<P: Simulate>(
     record: &Record<P>,
     measure: impl Fn(&Record<P>, f64) -> Option<Resampled>,
@@ -81,18 +86,20 @@ fn replicas<P: Simulate>(
     Stretch::cut(&unmerged, record.sweeps as f64, count, least_sweeps)
 }
 
-/// Weighs walkers by their sweeps. Their own errors, being noisy, would bias the mean.
+/// Turns the sweeps of `walkers` into weights that add up to 1. Weights from their errors would
+/// bias the mean, since those errors are noisy.
 pub fn by_sweeps<T>(walkers: Vec<(u64, T)>) -> Vec<(f64, T)> {
     let total: u64 = walkers.iter().map(|(sweeps, _)| sweeps).sum();
     walkers.into_iter().map(|(sweeps, part)| (sweeps as f64 / total as f64, part)).collect()
 }
 
-/// The mean of walkers that are given with their sweeps, or `None` of none.
+/// The mean of `walkers` that are given with their sweeps, if there are any.
 pub fn mean_of_walkers(walkers: Vec<(u64, Resampled)>) -> Option<Resampled> {
     Pool::new(walkers).mean()
 }
 
-/// The mean of some `part` of what is observed, over the walkers that have it. `part` also gets τ_int.
+/// The mean of some `part` of what is observed, over the `walkers` that have it. That function is
+/// also given an autocorrelation time, against which its blocks must be long.
 pub fn pooled<P: Simulate>(
     walkers: &[&Record<P>],
     part: impl Fn(&Observed<P>, f64) -> Option<Resampled>,
@@ -100,7 +107,7 @@ pub fn pooled<P: Simulate>(
     Pool::of_records(walkers, |record, tau_int| part(record.observed()?, tau_int)).mean()
 }
 
-/// The mean of each estimate over walkers that are given with their sweeps, and have kept no blocks.
+/// The mean of each estimate over `walkers` that have kept no blocks. They are given with their sweeps.
 pub fn mean_of_estimates(walkers: Vec<(u64, Vec<Estimate>)>) -> Vec<Estimate> {
     let count = walkers.iter().map(|(_, estimates)| estimates.len()).min().unwrap_or(0);
     let mut pool = Pool::default();
@@ -115,7 +122,8 @@ pub fn mean_of_estimates(walkers: Vec<(u64, Vec<Estimate>)>) -> Vec<Estimate> {
     pool.mean().map_or(Vec::new(), |mean| mean.estimates())
 }
 
-/// Whether the chains of one ensemble contradict each other, or themselves, in anything that they measure.
+/// Whether the chains of one ensemble contradict each other, or themselves, in anything that they
+/// measure.
 pub fn chains_disagree<P: Simulate>(walkers: &[&Record<P>]) -> bool {
     (0..P::Observables::COMPARED_PARTS).any(|part| {
         let measure = |record: &Record<P>, tau_int| match &record.measurements {
@@ -138,7 +146,7 @@ mod tests {
     use stats::testing::ar1;
 
     const SWEEPS: u64 = 2000;
-    /// Of a series whose neighbours have the correlation 0.8.
+    /// This is the autocorrelation time of a series whose neighbours have the correlation 0.8.
     const TAU_INT: f64 = 4.5;
 
     /// A correlated series and its square, which is far from Gaussian. `shift` is added at each sweep.

@@ -1,6 +1,6 @@
 //! A tracer's free energy over all of its walkers, as a report gives it.
 
-use super::free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential};
+use super::free_energy::{Estimator, FIT_POINTS, HALF_POINT, fit_potential, fit_shares};
 use super::pool::Pool;
 use super::record::Record;
 use super::simulate::Simulate;
@@ -9,39 +9,49 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use stats::{Estimate, Noise, Resampled};
 
+/// The free energy E(f) − E(0) of one tracer, in kT.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct PooledTracer {
+    /// The free energy at half of `max_amplitude`.
     pub free_energy_at_half: Estimate,
     pub free_energy_at_max: Estimate,
     pub max_amplitude: f64,
+    /// The number of walkers that count. The next three fields are summed over them.
     pub walkers: usize,
     pub sweeps: u64,
     pub tunnels: u64,
     pub cpu_seconds: f64,
     pub distrusted: bool,
-    /// The amplitudes of the other two curves: evenly spaced from 0 to `max_amplitude`.
+    /// The amplitudes of the other two curves, which are evenly spaced from 0 to `max_amplitude`.
     pub amplitude_curve: Vec<f64>,
     pub free_energy_curve: Vec<Estimate>,
+    /// The even polynomial that fits the free energy best.
     pub fitted_curve: Vec<f64>,
+    /// How the points of `free_energy_curve` are correlated.
     #[serde(skip)]
     pub free_energy_noise: Noise,
 }
 
 impl PooledTracer {
-    /// About the walkers that [`PooledTracer::new`] has `left_out`.
+    /// The warning about the walkers that [`PooledTracer::new`] has `left_out`.
     pub fn warning(left_out: &[String]) -> Option<Warning> {
         let trouble = "left out as unconverged, having missed some amplitudes; raise `sweeps`";
         Warning::of_tasks("amplitudes-missed", trouble, left_out)
     }
 
-    /// With its [`Simulate::tracer_couplings`]. Walkers that missed some amplitudes go to `left_out`.
+    /// Pools the `walkers` of one tracer, and also returns its [`Simulate::tracer_couplings`]. The
+    /// names of walkers that have missed some amplitudes are added to `left_out`.
     pub fn new<P: Simulate>(
         walkers: &[&Record<P>],
         estimator: Estimator,
         left_out: &mut Vec<String>,
     ) -> Option<(Self, Resampled)> {
         let key = walkers[0].task.key;
-        let (mut parts, mut tunnels, mut cpu_seconds, mut distrusted) = (Vec::new(), 0, 0.0, false);
+        let mut parts = Vec::new();
+        let mut sweeps = 0;
+        let mut tunnels = 0;
+        let mut cpu_seconds = 0.0;
+        let mut distrusted = false;
         for record in walkers {
             let Some(tracer) = record.tracer() else { continue };
             let Some(energies) = tracer.free_energy(estimator, record.tau_int) else {
@@ -49,18 +59,18 @@ impl PooledTracer {
                 continue;
             };
             parts.push((record.sweeps, energies));
+            sweeps += record.sweeps;
             tunnels += tracer.tunnels;
             cpu_seconds += record.cpu_seconds;
             distrusted |= record.is_distrusted();
         }
 
-        let (walkers, sweeps) = (parts.len(), parts.iter().map(|(sweeps, _)| sweeps).sum());
+        let walkers = parts.len();
         let pool = Pool::new(parts);
         distrusted |= pool.is_contradictory();
         let energies = pool.mean()?;
-        let (curve, terms) = (energies.estimates(), fit_potential(&energies.values));
-        let shares = || (0..FIT_POINTS).map(|point| point as f64 / (FIT_POINTS - 1) as f64);
-        let fitted = |x: f64| terms.iter().rev().fold(0.0, |sum, term| sum * x.powi(2) + term);
+        let curve = energies.estimates();
+        let terms = fit_potential(&energies.values);
         let max_amplitude = key.tracer_range().map(|range| range.largest * range.unit)?;
         let tracer = Self {
             free_energy_at_half: curve[HALF_POINT],
@@ -71,11 +81,20 @@ impl PooledTracer {
             tunnels,
             cpu_seconds,
             distrusted,
-            amplitude_curve: shares().map(|x| x * max_amplitude).collect(),
+            amplitude_curve: fit_shares().map(|x| x * max_amplitude).collect(),
             free_energy_curve: curve,
             free_energy_noise: Noise::of_blocks(&energies),
-            fitted_curve: shares().map(fitted).collect(),
+            fitted_curve: fit_shares().map(|x| even_polynomial(&terms, x)).collect(),
         };
         Some((tracer, key.tracer_couplings(&energies)))
     }
+}
+
+/// The polynomial whose coefficients of 1, x², x⁴ and so on are these `terms`.
+fn even_polynomial(terms: &[f64], x: f64) -> f64 {
+    let mut sum = 0.0;
+    for term in terms.iter().rev() {
+        sum = sum * x.powi(2) + term;
+    }
+    sum
 }

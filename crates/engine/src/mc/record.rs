@@ -1,23 +1,20 @@
 //! What a task has measured.
 
-use super::action::Goal;
 use super::free_energy::{Estimator, TracerRecord};
 use super::simulate::{Observables, Simulate};
 use super::task::Task;
 use stats::Estimate;
 
-/// An error is trusted to end a task only after this many sweeps, when it rests on 16 blocks.
-pub(super) const FEWEST_SWEEPS_FOR_TARGET: u64 = 256;
-
 /// All that the analysis and the results file take from a task.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record<P: Simulate> {
     pub task: Task<P>,
-    /// Measured sweeps or trajectories, of all replicas together.
+    /// The measured sweeps or trajectories of all replicas together.
     pub sweeps: u64,
     /// All sweeps before the first measured one.
     pub warmup_sweeps: u64,
-    /// In sweeps: of the tracer's |amplitude|, or of the slowest observable.
+    /// The integrated autocorrelation time, in sweeps. It is that of the size of the tracer's
+    /// amplitude, or else that of the slowest observable.
     pub tau_int: f64,
     /// The largest relative rounding drift that a reset found.
     pub drift: f64,
@@ -26,22 +23,25 @@ pub struct Record<P: Simulate> {
     pub cpu_seconds: f64,
     /// The instruction sets that the task has run on, joined by `+`.
     pub instructions: String,
-    /// The GPUs that it has run on, joined likewise.
+    /// The GPUs that the task has run on, joined by `+`.
     pub gpus: String,
-    /// Of the builds that have run it, in order.
+    /// The commits of the builds that have run the task, in order.
     pub commits: Vec<String>,
 }
 
 /// How the updates have fared since warm-up.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Acceptance {
-    /// Metropolis, in the order of the modes.
+    /// Metropolis has a rate of acceptance for each mode.
     ByMode(Vec<f64>),
     /// The heat bath rejects nothing.
     Always,
+    /// HMC accepts or rejects whole trajectories.
     Trajectories {
         rate: f64,
+        /// The step of the integrator.
         step: f64,
+        /// The mean of exp(−ΔH), which is 1 for an exact chain.
         boltzmann_factor: Estimate,
     },
 }
@@ -49,8 +49,9 @@ pub enum Acceptance {
 #[derive(Clone, Debug, PartialEq)]
 #[allow(clippy::large_enum_variant, reason = "clippy takes the model's part for empty")]
 pub enum Measurements<Observed> {
+    /// The task has walked over a tracer's amplitudes.
     Tracer(TracerRecord),
-    /// Every mode fluctuates.
+    /// Every mode of the task fluctuates, and it has measured the model's observables.
     Free(Observed),
 }
 
@@ -76,6 +77,7 @@ impl<P: Simulate> Record<P> {
         if let Measurements::Free(observed) = &self.measurements { Some(observed) } else { None }
     }
 
+    /// The measured sweeps in each block.
     pub fn block_sweeps(&self) -> &[u64] {
         match &self.measurements {
             Measurements::Tracer(tracer) => &tracer.visits.sweeps,
@@ -91,32 +93,15 @@ impl<P: Simulate> Record<P> {
                 let couplings = self.task.key.tracer_couplings(&energies).estimates();
                 couplings.into_iter().map(Estimate::relative_error).reduce(f64::max)
             }
-            Measurements::Free(observed) => Some(
-                P::Observables::main_table(observed).coarsened(self.tau_int).means()?[0]
-                    .relative_error(),
-            ),
+            Measurements::Free(observed) => {
+                let means = P::Observables::main_table(observed).coarsened(self.tau_int).means()?;
+                Some(means[0].relative_error())
+            }
         }
-    }
-
-    /// Whether a task may stop here. Errors count only at the end of a block, so that where a task
-    /// stops does not depend on where it was interrupted.
-    pub fn meets(&self, goal: &Goal) -> bool {
-        let Some(target) = goal.target_error else {
-            // A task that has ended at another goal need not go on to a doubling of this one.
-            let is_at_stop = goal.is_doubling(self.sweeps, self.task.batch.replicas)
-                || self.sweeps >= self.task.goal.max_sweeps;
-            return self.sweeps >= goal.max_sweeps
-                || self.sweeps >= goal.sweeps && is_at_stop && !self.needs_more_sweeps();
-        };
-        let blocks = self.block_sweeps();
-        self.sweeps >= goal.max_sweeps
-            || self.sweeps >= goal.sweeps.max(FEWEST_SWEEPS_FOR_TARGET)
-                && blocks.first() == blocks.last()
-                && self.relative_error().is_some_and(|error| error <= target)
     }
 }
 
-/// Runs of sorted records whose parameters have this `part` in common.
+/// Cuts sorted `records` into groups whose parameters have this `part` in common.
 pub fn sharing<'a, 'b, P: Simulate, Part: PartialEq>(
     records: &'a [&'b Record<P>],
     part: fn(&P) -> Part,

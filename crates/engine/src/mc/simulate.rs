@@ -1,8 +1,9 @@
 //! What a Markov chain needs of a model.
 
 use super::Rng;
-use super::action::{Action, Update};
+use super::action::Action;
 use super::batch::{Replicas, ReplicasToMake};
+use super::task::Update;
 use fourier::InstructionSet;
 use gpu::GpuResult;
 use serde::Serialize;
@@ -17,68 +18,75 @@ impl<T: Clone + Debug + PartialEq + Serialize + DeserializeOwned> Data for T {}
 
 /// The parameters of one of a model's tasks. They display as its name, up to the seed.
 pub trait Simulate: Data + Copy + Ord + Display + 'static {
+    /// A live configuration, with the tables that its energy and its force need.
     type Action: Action;
     /// A configuration as a checkpoint keeps it.
     type Field: Data + Default;
+    /// What a task with no tracer measures.
     type Observables: Observables<Self>;
-    /// `()` for none.
+    /// Any further chains that run beside the exact one. A model that has none names `()`.
     type Auxiliary: Auxiliary<Self>;
 
-    /// Those that its action allows.
+    /// The updates that the model's action allows.
     const UPDATES: &[Update] = &[Update::Hmc];
 
-    /// Those of the [`Simulate::UPDATES`] that these parameters leave.
+    /// The updates that these particular parameters allow. They are among [`Simulate::UPDATES`].
     fn updates(&self) -> &'static [Update] {
         Self::UPDATES
     }
 
-    /// Whether an input can ask for them.
+    /// Whether an input can ask for these parameters.
     fn is_possible(&self) -> bool;
 
-    /// Of the modes that fluctuate.
+    /// The number of modes that fluctuate, counting each pair ±m once.
     fn mode_count(&self) -> usize;
 
+    /// The number of components of the field.
     fn components(&self) -> usize {
         1
     }
 
-    /// Whether it may have basins of unlike patterns, of which the model cannot name the stable one.
-    /// Its chain then searches for the deepest, and by default it has several walkers.
+    /// Whether the system may have basins of unlike patterns, of which the model cannot name the
+    /// stable one. Its chain then searches for the deepest, and by default it has several walkers.
     fn has_several_basins(&self) -> bool {
         false
     }
 
-    /// `None` if every mode fluctuates.
+    /// The amplitudes of the task's tracer. A task in which every mode fluctuates has none.
     fn tracer_range(&self) -> Option<TracerRange>;
 
-    /// What a tracer's free `energies` say of the coarse-grained couplings. A `target_error` is theirs.
+    /// Turns a tracer's free `energies` into the coarse-grained couplings. A `target_error` applies to
+    /// those couplings.
     fn tracer_couplings(&self, _energies: &Resampled) -> Resampled {
         unreachable!("{self} has no tracer")
     }
 
-    /// For an input that says `update = "auto"`, or else nothing.
+    /// The update for an input that names none. `is_auto` is true if it says `update = "auto"`.
     fn default_update(&self, _is_auto: bool) -> Update {
         Update::Hmc
     }
 
-    /// What goes into the random stream before the seed and the walker, and what after.
+    /// What sets the random stream of these parameters apart from others. The numbers are hashed
+    /// before the seed and the walker, and the text after them. A change here changes all results.
     fn stream_identity(&self) -> (Vec<u64>, String) {
         (Vec::new(), self.to_string())
     }
 
-    /// The default `field` has no amplitude in any mode.
+    /// Makes an action from a saved `field`. The default field has no amplitude in any mode.
     fn restore(&self, field: &Self::Field, instructions: InstructionSet) -> Self::Action;
 
+    /// The field from which [`Simulate::restore`] makes the same `action` again.
     fn save(action: &Self::Action) -> Self::Field;
 
     /// Whether a `field` from a file has the right lengths and is finite.
     fn is_shape_of(&self, field: &Self::Field) -> bool;
 
-    /// Whether it has [`Simulate::replicas`], and so can run on a GPU.
+    /// Whether these parameters have [`Simulate::replicas`], and so can run on a GPU.
     fn can_have_replicas(&self) -> bool {
         false
     }
 
+    /// Makes the configurations of a batch, on a GPU or on the CPU.
     fn replicas(
         &self,
         _from: ReplicasToMake<Self::Auxiliary>,
@@ -99,35 +107,39 @@ pub type Trouble<'a, Observed> = (&'static str, &'a str, fn(&Observed) -> bool);
 
 /// The running sums of a task in which every mode fluctuates.
 pub trait Observables<P: Simulate>: Data {
-    /// What they come to, as the results file keeps it.
+    /// What the sums come to, as the results file keeps it.
     type Record: Clone + Debug + Default + PartialEq + 'static;
 
-    /// Those beyond the ones that any task can have.
+    /// The model's own warnings about a task, beyond those that any task can earn.
     const TROUBLES: &[Trouble<'static, Self::Record>] = &[];
 
     /// How many values `part` takes in [`Observables::compared_part`].
     const COMPARED_PARTS: usize = 1;
 
-    /// A task that cannot have `replicas` has one.
+    /// Makes empty sums. A task that is no batch has one of these `replicas`.
     fn new(parameters: &P, replicas: usize) -> Self;
 
     /// Whether sums from a file suit a task whose `replicas` have each measured so many `sweeps`.
     fn has_shape_of(&self, parameters: &P, replicas: usize, sweeps: u64) -> bool;
 
-    /// Follows each measured sweep, and each one in the second half of warm-up.
+    /// Looks at the configuration. This is called after each measured sweep, and also after each
+    /// sweep in the second half of the warm-up, when `is_measuring` is false.
     fn observe(&mut self, action: &mut P::Action, is_measuring: bool);
 
+    /// Whether the latest sweep has filled a block.
     fn at_block_boundary(&self) -> bool;
 
-    /// Of the slowest observable, in sweeps.
+    /// The integrated autocorrelation time of the slowest observable, in sweeps.
     fn tau_int(&self) -> f64;
 
+    /// Turns the sums into a record, which may also keep something of the latest `field`.
     fn record(&self, parameters: &P, field: &P::Field, auxiliary: &P::Auxiliary) -> Self::Record;
 
-    /// A `target_error` is that of its first column.
+    /// The table whose blocks are those of the task. A `target_error` applies to its first column.
     fn main_table(record: &Self::Record) -> &BlockTable;
 
-    /// Chains are compared in these parts, which together should hold all that the analysis pools.
+    /// One of the parts in which chains are compared. Together, the parts should hold all that the
+    /// analysis pools.
     fn compared_part(
         _parameters: &P,
         record: &Self::Record,
@@ -148,34 +160,37 @@ pub trait Observables<P: Simulate>: Data {
     }
 }
 
-/// Further chains that run before each sweep of the exact one. The defaults are those of none.
+/// Further chains that run before each sweep of the exact one. The defaults are those of a model that
+/// has no such chains.
 pub trait Auxiliary<P: Simulate>: Data + Default {
     fn new(_parameters: &P, _replicas: usize) -> Self {
         Self::default()
     }
 
+    /// Whether chains from a file suit a task whose `replicas` have each measured so many `sweeps`.
     fn has_shape_of(&self, _parameters: &P, _replicas: usize, _sweeps: u64) -> bool {
         true
     }
 
-    /// Whether a GPU can go on with them.
+    /// Whether a GPU can go on with these chains.
     fn suits_gpu(&self) -> bool {
         true
     }
 
-    /// Takes a step if this sweep lacks one, and says so. The share of warm-up done is 1 once it
-    /// measures.
+    /// Takes a step if the present sweep still lacks one, and returns whether it did. The share of
+    /// the warm-up that is done is 1 once the task measures.
     fn step(&mut self, _action: &mut P::Action, _warmup_share: f64, _rng: &mut Rng) -> bool {
         false
     }
 
+    /// Whether these chains have taken no step yet in the present sweep.
     fn is_between_sweeps(&self) -> bool {
         true
     }
 
     fn end_sweep(&mut self) {}
 
-    /// Copies in whatever the `action` holds for them.
+    /// Copies in whatever the `action` holds for these chains, so that a checkpoint has it.
     fn save(&mut self, _action: &P::Action) {}
 }
 

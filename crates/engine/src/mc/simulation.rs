@@ -1,15 +1,18 @@
 //! One task's Markov chain, advanced in short steps between which it can be saved.
 
 use super::action::Action;
+use super::flat_histogram::Trial;
 use super::hmc::Phase;
 use super::local::heat_bath;
 use super::phase_space::PhaseSpace;
 use super::simulate::{Auxiliary, Observables, Simulate};
 use super::state::{Observer, State, Updater};
 use super::task::Task;
-use super::walk::Trial;
+use super::warmup::NEAR_EQUILIBRIUM;
 use fourier::InstructionSet;
 
+/// Local updates change the action's running sums step by step, so rounding errors gather in them.
+/// After so many sweeps, the sums are computed afresh. The difference is called the drift.
 const SWEEPS_BETWEEN_RESETS: u64 = 64;
 /// Rounding leaves a relative drift near 1e-14. Anything above this is a fault.
 const LARGEST_DRIFT: f64 = 1e-6;
@@ -23,19 +26,21 @@ pub struct Simulation<P: Simulate> {
     state: State<P>,
     action: P::Action,
     mode_count: usize,
-    /// From the first trajectory on.
+    /// The positions and momenta of HMC. They are made for the first trajectory.
     phase_space: Option<PhaseSpace>,
+    /// The scratch space of a tracer's trials.
     odds: Vec<f64>,
     instructions: InstructionSet,
 }
 
 impl<P: Simulate> Simulation<P> {
-    /// For a task with one replica.
+    /// Begins a task that has one replica.
     pub fn start(task: Task<P>, instructions: InstructionSet) -> Self {
         let (state, action) = State::first(task, instructions);
         Self::new(state, action, instructions)
     }
 
+    /// Goes on from a saved `state` that has one replica.
     pub fn resume(mut state: State<P>, instructions: InstructionSet) -> Self {
         let action = state.task.key.restore(&std::mem::take(&mut state.field), instructions);
         Self::new(state, action, instructions)
@@ -62,59 +67,78 @@ impl<P: Simulate> Simulation<P> {
 
     /// Advances by one trajectory, by part of a sweep, or by a leg of the search for basins.
     pub fn step(&mut self) -> Result<(), DriftError> {
-        let Self { state, action, phase_space, .. } = self;
+        let Self { state, action, .. } = self;
         if let Some(search) = &mut state.basin_search {
-            if search.step(&state.task, action, &mut state.rng) {
+            let is_over = search.step(&state.task, action, &mut state.rng);
+            if is_over {
                 state.basin_search = None;
             }
             return Ok(());
         }
-        let (warmup_share, phase) = (state.warmup_share(), state.phase());
+        let warmup_share = state.warmup_share();
         if state.auxiliary.step(action, warmup_share, &mut state.rng) {
             return Ok(());
         }
+
         let visits = self.mode_count * state.task.key.components();
-        let is_tracer_due = match &mut state.updater {
-            Updater::Hmc(hmc) => {
-                // The masses change only while they are tuned.
-                let has_new_masses = phase != Phase::Frozen || phase_space.is_none();
-                let motion = phase_space.get_or_insert_with(|| {
-                    PhaseSpace::new(&*state.task.key, action, self.instructions)
-                });
-                if has_new_masses {
-                    motion.set_masses(action, hmc.root_masses());
-                }
-                hmc.trajectory(action, motion, phase, &mut state.rng);
-                action.cross_barriers(&mut state.rng);
-                state.cursor = visits;
-                true
-            }
-            Updater::Metropolis(_) | Updater::HeatBath => self.visit_modes(visits),
+        let is_tracer_due = if matches!(state.updater, Updater::Hmc(_)) {
+            self.run_trajectory();
+            self.state.cursor = visits;
+            true
+        } else {
+            self.visit_modes(visits)
         };
-        if let (true, Observer::Tracer(walk)) = (is_tracer_due, &mut self.state.observer) {
-            let (rng, odds) = (&mut self.state.rng, &mut self.odds);
-            self.action.move_tracer(|real_amplitude, energies| {
-                walk.trial(Trial { real_amplitude, energies, rng, odds }, self.state.measuring)
-            });
+        if is_tracer_due {
+            self.move_tracer();
         }
         if self.state.cursor == visits { self.end_sweep() } else { Ok(()) }
     }
 
-    /// Visits the next modes. Returns whether it reached one of the evenly spaced tracer trials.
+    /// Moves all modes at once by HMC.
+    fn run_trajectory(&mut self) {
+        let Self { state, action, phase_space, .. } = self;
+        let phase = state.phase();
+        let Updater::Hmc(hmc) = &mut state.updater else { unreachable!("the update is HMC") };
+        // The masses change only while they are tuned.
+        let has_new_masses = phase != Phase::Frozen || phase_space.is_none();
+        let motion = phase_space
+            .get_or_insert_with(|| PhaseSpace::new(&*state.task.key, action, self.instructions));
+        if has_new_masses {
+            motion.set_masses(action, hmc.root_masses());
+        }
+        hmc.trajectory(action, motion, phase, &mut state.rng);
+        action.cross_barriers(&mut state.rng);
+    }
+
+    /// Makes a trial of the tracer, if the task has one.
+    fn move_tracer(&mut self) {
+        let Self { state, action, odds, .. } = self;
+        let Observer::Tracer(walk) = &mut state.observer else { return };
+        action.move_tracer(|real_amplitude, energies| {
+            let trial = Trial { real_amplitude, energies, rng: &mut state.rng, odds };
+            walk.trial(trial, state.measuring)
+        });
+    }
+
+    /// Updates the next modes of a sweep of so many `visits`, one at a time.
+    ///
+    /// The sweep is cut into equal parts, each of which ends in a trial of the tracer. This returns
+    /// whether it has reached the end of a part.
     fn visit_modes(&mut self, visits: usize) -> bool {
         let state = &mut self.state;
         let action = self.action.single_modes().expect("the update is one that the model allows");
         let parts = state.task.method.tracer_trials.max(1) as usize;
-        let part_end = ((state.cursor * parts / visits + 1) * visits).div_ceil(parts);
-        let (end, tune) =
-            (part_end.min(state.cursor + action.visits_per_step()), state.tunes_radii());
+        let part = state.cursor * parts / visits;
+        let part_end = ((part + 1) * visits).div_ceil(parts);
+        let end = part_end.min(state.cursor + action.visits_per_step());
+        let is_tuning = state.tunes_radii();
         for visit in state.cursor..end {
             // The components of a mode share its radius.
             let (component, mode) = (visit / self.mode_count, visit % self.mode_count);
             let energy = action.mode_energy(component, mode);
             let shift = match &mut state.updater {
                 Updater::Metropolis(metropolis) => {
-                    if tune {
+                    if is_tuning {
                         metropolis.tune(mode, &energy);
                     }
                     metropolis.visit(mode, &energy, &mut state.rng)
@@ -130,9 +154,10 @@ impl<P: Simulate> Simulation<P> {
         end == part_end
     }
 
+    /// Measures, and from time to time checks the drift.
     fn end_sweep(&mut self) -> Result<(), DriftError> {
         let Self { state, action, .. } = self;
-        let is_near_equilibrium = state.warmup_share() >= State::<P>::NEAR_EQUILIBRIUM;
+        let is_near_equilibrium = state.warmup_share() >= NEAR_EQUILIBRIUM;
         match &mut state.observer {
             Observer::Free(sums) if is_near_equilibrium => sums.observe(action, state.measuring),
             Observer::Tracer(walk) if state.measuring => walk.end_measured_sweep(),

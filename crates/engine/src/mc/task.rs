@@ -1,8 +1,8 @@
 //! One unit of work: what to simulate, how, and for how long.
 
 use super::Rng;
-use super::action::{Goal, Update};
 use super::batch::{Batch, MOST_REPLICAS};
+use super::goal::Goal;
 use super::simulate::Simulate;
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
@@ -10,9 +10,12 @@ use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
+/// An input may set no more `hits` than this.
 pub const MOST_HITS: u32 = 1000;
+/// An input may set no more `tracer_trials` than this.
 pub const MOST_TRACER_TRIALS: u32 = 1000;
 
+/// One Markov chain of one system, whose parameters have the type `P`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Task<P> {
     pub key: Key<P>,
@@ -28,6 +31,7 @@ pub struct Key<P> {
     #[serde(flatten)]
     pub parameters: P,
     pub seed: u64,
+    /// Walkers are independent repeats of the same system, and are numbered from 0.
     pub walker: u32,
 }
 
@@ -35,9 +39,23 @@ pub struct Key<P> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Method {
     pub update: Update,
+    /// The Metropolis trials in each visit to a mode.
     pub hits: u32,
+    /// The sweeps that settle and tune the chain. A tracer adds stages of its own.
     pub warmup: u32,
+    /// The moves of the tracer in each sweep.
     pub tracer_trials: u32,
+}
+
+/// How the modes move. The first two updates need an action with [`SingleModes`](super::SingleModes).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(strum::Display, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Update {
+    Metropolis,
+    HeatBath,
+    #[default]
+    Hmc,
 }
 
 impl<P> Key<P> {
@@ -52,12 +70,17 @@ impl<P> Key<P> {
 }
 
 impl<P: Simulate> Key<P> {
-    /// The same on every machine and in every release.
+    /// The task's random numbers. They depend on its key alone, and are the same on every machine
+    /// and in every release.
     pub fn random_stream(&self) -> Rng {
-        let (before, after) = self.stream_identity();
-        let words = before.into_iter().chain([self.seed, self.walker.into()]);
-        let mix = |hash: u64, word: u64| SplitMix64::seed_from_u64(hash ^ word).next_u64();
-        Rng::seed_from_u64(words.chain(after.bytes().map(u64::from)).fold(0, mix))
+        let (mut words, text) = self.stream_identity();
+        words.extend([self.seed, self.walker.into()]);
+        words.extend(text.bytes().map(u64::from));
+        let mut hash = 0;
+        for word in words {
+            hash = SplitMix64::seed_from_u64(hash ^ word).next_u64();
+        }
+        Rng::seed_from_u64(hash)
     }
 }
 
@@ -95,22 +118,17 @@ impl<P> Task<P> {
 }
 
 impl<P: Simulate> Task<P> {
-    /// Whether it can be run.
+    /// Whether the task can be run. One from a damaged file may not be.
     pub fn is_possible(&self) -> bool {
-        let Method { update, hits, warmup, tracer_trials } = self.method;
         self.key.is_possible()
-            && self.key.updates().contains(&update)
-            && self.method == self.method.for_task(&*self.key)
-            && (u32::from(update == Update::Metropolis)..=MOST_HITS).contains(&hits)
-            && (u32::from(self.key.tracer_range().is_some())..=MOST_TRACER_TRIALS)
-                .contains(&tracer_trials)
-            && warmup > 0
+            && self.method.suits(&self.key.parameters)
             && (1..=self.goal.max_sweeps).contains(&self.goal.sweeps)
             && (1..=MOST_REPLICAS).contains(&self.batch.replicas)
             && (self.batch == Batch::default() || self.can_have_replicas())
     }
 
-    /// Only such a task can run on a GPU. Replicas cannot search for basins.
+    /// Whether the task can have replicas, which it needs to run on a GPU. Replicas move by HMC, and
+    /// cannot search for basins.
     pub fn can_have_replicas(&self) -> bool {
         self.method.update == Update::Hmc
             && self.key.can_have_replicas()
@@ -126,6 +144,17 @@ impl<P: Simulate> Task<P> {
 }
 
 impl Method {
+    /// Whether an input can give these settings to a task with these `parameters`.
+    fn suits(self, parameters: &impl Simulate) -> bool {
+        let fewest_hits = if self.update == Update::Metropolis { 1 } else { 0 };
+        let fewest_trials = if parameters.tracer_range().is_some() { 1 } else { 0 };
+        parameters.updates().contains(&self.update)
+            && self == self.for_task(parameters)
+            && (fewest_hits..=MOST_HITS).contains(&self.hits)
+            && (fewest_trials..=MOST_TRACER_TRIALS).contains(&self.tracer_trials)
+            && self.warmup > 0
+    }
+
     /// Zeroes the settings that a task does not use, so that changing them contradicts nothing.
     pub fn for_task(mut self, parameters: &impl Simulate) -> Self {
         if self.update != Update::Metropolis {
@@ -145,14 +174,15 @@ impl Method {
         if self.update != other.update {
             return vec![format!("update = {}, not {}", self.update, other.update)];
         }
-        [
-            ("hits", self.hits, other.hits),
-            ("warmup", self.warmup, other.warmup),
-            ("tracer_trials", self.tracer_trials, other.tracer_trials),
-        ]
-        .into_iter()
-        .filter(|(_, stored, others)| stored != others)
-        .map(|(key, stored, others)| format!("{key} = {stored}, not {others}"))
-        .collect()
+        let mut differences = Vec::new();
+        let mut compare = |key: &str, own: u32, others: u32| {
+            if own != others {
+                differences.push(format!("{key} = {own}, not {others}"));
+            }
+        };
+        compare("hits", self.hits, other.hits);
+        compare("warmup", self.warmup, other.warmup);
+        compare("tracer_trials", self.tracer_trials, other.tracer_trials);
+        differences
     }
 }

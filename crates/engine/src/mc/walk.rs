@@ -1,105 +1,99 @@
 //! The tracer's walk over its amplitudes, from warm-up to measurement.
 //!
-//! It passes through three stages. *Equilibration* holds the tracer at c_max, where the noise of the
-//! force tells how many nodes the walk needs. The *ramp* drags it to 0 and back, and integrates the
-//! force into first weights. Then it walks under Wang-Landau weights, for a *flat histogram*.
+//! A tracer is a slow mode whose free energy E(c) is wanted, for amplitudes c up to c_max. That
+//! energy may span thousands of kT, so the walk needs weights that cancel it. It finds them in three
+//! stages:
+//!
+//! 1. *Equilibration* holds the tracer at c_max. The noise of the force there tells how many nodes
+//!    the walk needs.
+//! 2. The *ramp* drags the tracer to 0 and back, and integrates the force into first weights.
+//! 3. The tracer then walks freely under Wang-Landau weights, for a [`FlatHistogram`].
 
-use super::Rng;
 use super::action::{Placement, TracerEnergy};
-use super::free_energy::{FIT_POINTS, TracerRecord, integrate_odd, ln_multiplicity};
+use super::flat_histogram::{FlatHistogram, Trial};
+use super::free_energy::{FIT_INTERVALS, TracerRecord, integrate_odd, is_node_count};
 use super::task::Method;
-use super::wang_landau::WangLandau;
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
-use stats::{Binning, Blocks, LARGEST_COUNT};
+use stats::{Binning, LARGEST_COUNT};
 
-/// The intervals between nodes are a multiple of those of the fit, up to this one.
+/// The tracer rises from 0 to c_max during the first of so many parts of the equilibration. A sudden
+/// jump would leave HMC with nothing but rejections.
+const PARTS_FOR_RISING: f64 = 4.0;
+/// Each interval between the points of the fit is cut into at most so many intervals between nodes.
 const MOST_REFINEMENT: f64 = 100.0;
-/// The ramp and the first Wang-Landau stage each give up after about this many sweeps.
+/// The ramp takes so many sweeps times the square of the range in widths. The integrated force is
+/// then good to a kT or two.
+const RAMP_SWEEPS_PER_SQUARED_WIDTH: f64 = 0.5;
+/// Neither the ramp nor the first Wang-Landau stage lasts much longer than so many sweeps.
+///
+/// They need a limit because some tracers drive fast modes directly, as a crystalline cross with
+/// l′ < 2j ≤ l does. A tunnel then takes a number of sweeps in proportion to 1/g. The ramp is only
+/// shortened to this limit, whereas a Wang-Landau stage that reaches it ends with a warning.
 const LONGEST_STAGE: u64 = 50_000;
-/// Nodes this many kT above the likeliest one cannot change a sum of `f64`.
-const NEGLIGIBLE_ENERGY: f64 = 40.0;
 
 /// The stage of a tracer's walk, and its sums.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Walk {
+    /// The largest amplitude, c_max.
     largest: f64,
+    /// The sweeps of the equilibration.
     warmup: u32,
     trials_per_sweep: u32,
-    /// Trials in the present stage.
+    /// The trials that have been made in the present stage.
     trials: u64,
     stage: Stage,
 }
 
+/// Checkpoints know two of the stages by other names.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 enum Stage {
     #[serde(rename = "Settling")]
     Equilibrating {
+        /// The series of ∂H/∂c at c_max.
         forces: Binning,
     },
     Ramp {
+        /// The trials that the tracer stays at each node, on the way down and again on the way up.
         dwell: u64,
+        /// At the end of the ramp, these are the mean forces at the nodes.
         force_sums: Vec<f64>,
     },
     #[serde(rename = "Roaming")]
     FlatHistogram(FlatHistogram),
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct FlatHistogram {
-    weights: WangLandau,
-    converged: bool,
-    /// Runs of a column for each node: Σ p, Σ p ∂H/∂c, visits, and Σ p times any observable.
-    blocks: Blocks,
-    /// The end node that the walk touched last.
-    last_end: Option<usize>,
-    tunnels: u64,
-    /// |c|/c_max, now and over the measured sweeps.
-    position: f64,
-    positions: Binning,
-}
-
 impl Walk {
-    pub fn new(largest: f64, Method { warmup, tracer_trials, .. }: Method) -> Self {
-        let stage = Stage::Equilibrating { forces: Binning::default() };
-        Self { largest, warmup, trials_per_sweep: tracer_trials, trials: 0, stage }
+    pub fn new(largest: f64, method: Method) -> Self {
+        Self {
+            largest,
+            warmup: method.warmup,
+            trials_per_sweep: method.tracer_trials,
+            trials: 0,
+            stage: Stage::Equilibrating { forces: Binning::default() },
+        }
     }
 
+    /// Whether a walk from a file suits a task with this `method` that has measured so many `sweeps`.
     pub fn has_shape_of<Energy: TracerEnergy>(
         &self,
         method: Method,
         is_measuring: bool,
         sweeps: u64,
     ) -> bool {
-        let are_nodes = |count: usize| count > 1 && (count - 1).is_multiple_of(FIT_POINTS - 1);
         let is_stage_sound = match &self.stage {
             Stage::Equilibrating { forces } => !is_measuring && forces.is_sound(),
             Stage::Ramp { dwell, force_sums } => {
                 let nodes = force_sums.len();
                 !is_measuring
-                    && are_nodes(nodes)
+                    && is_node_count(nodes)
                     && *dwell < u32::MAX.into()
                     && self.trials < 2 * dwell * nodes as u64
             }
-            Stage::FlatHistogram(FlatHistogram {
-                weights,
-                blocks,
-                last_end,
-                tunnels,
-                positions,
-                ..
-            }) => {
-                let nodes = weights.ln_weights.len();
-                are_nodes(nodes)
-                    && weights.is_sound()
-                    && blocks.has_shape_of(columns::<Energy>(nodes), sweeps..=sweeps)
-                    && last_end.is_none_or(|end| end < nodes)
-                    && *tunnels < LARGEST_COUNT
-                    && positions.is_sound()
-            }
+            Stage::FlatHistogram(histogram) => histogram.has_shape_of::<Energy>(sweeps),
         };
         is_stage_sound
-            && (self.warmup, self.trials_per_sweep) == (method.warmup, method.tracer_trials)
+            && self.warmup == method.warmup
+            && self.trials_per_sweep == method.tracer_trials
             && self.largest.is_normal()
             && self.trials < LARGEST_COUNT
     }
@@ -109,73 +103,87 @@ impl Walk {
     }
 
     pub fn is_ready_to_measure(&self) -> bool {
-        matches!(&self.stage, Stage::FlatHistogram(histogram) if histogram.weights.follows_inverse_time())
+        matches!(&self.stage, Stage::FlatHistogram(histogram) if histogram.has_ended_first_stage())
     }
 
-    /// One tracer trial: where it goes next. Until it has weights, it keeps its first orientation.
+    /// Makes one trial, and says where the tracer goes. Until the walk has weights, the tracer keeps
+    /// its first orientation.
     pub fn trial<Energy: TracerEnergy>(
         &mut self,
         trial: Trial<Energy>,
-        measure: bool,
+        is_measuring: bool,
     ) -> Placement {
         self.trials += 1;
-        let force = trial.energies[0].slope(trial.real_amplitude);
-        let warmup_trials = u64::from(self.warmup) * u64::from(self.trials_per_sweep);
-        match &mut self.stage {
-            Stage::Equilibrating { forces } => {
-                if 2 * self.trials > warmup_trials {
-                    forces.push(force);
-                }
-                // A sudden jump to c_max would leave HMC with nothing but rejections.
-                let share = (4.0 * self.trials as f64 / warmup_trials as f64).min(1.0);
-                if self.trials == warmup_trials {
-                    let force_noise = forces.variance().sqrt();
-                    self.start_ramp(force_noise * self.largest);
-                }
-                Placement { orientation: 0, amplitude: share * self.largest }
+        if let Stage::FlatHistogram(histogram) = &mut self.stage {
+            let is_overdue = self.trials > LONGEST_STAGE * u64::from(self.trials_per_sweep);
+            if is_overdue && !histogram.has_ended_first_stage() {
+                histogram.give_up_first_stage();
             }
-            Stage::Ramp { dwell, force_sums } => {
-                let last = force_sums.len() - 1;
-                let node_at = |trials: u64| {
-                    let leg = (trials / *dwell) as usize;
-                    if leg <= last { last - leg } else { (leg - last - 1).min(last) }
-                };
-                force_sums[node_at(self.trials - 1)] += force / (2 * *dwell) as f64;
-                let next = self.largest * node_at(self.trials) as f64 / last as f64;
-                if self.trials == 2 * *dwell * (last as u64 + 1) {
-                    let energies = integrate_odd(force_sums, self.largest / last as f64);
-                    (self.stage, self.trials) =
-                        (Stage::FlatHistogram(FlatHistogram::new::<Energy>(&energies)), 0);
-                }
-                Placement { orientation: 0, amplitude: next }
-            }
-            Stage::FlatHistogram(histogram) => {
-                let overdue = self.trials > LONGEST_STAGE * u64::from(self.trials_per_sweep);
-                if overdue && !histogram.weights.follows_inverse_time() {
-                    histogram.weights.end_first_stage();
-                    histogram.converged = false;
-                }
-                histogram.trial(trial, self.largest, measure)
-            }
+            return histogram.trial(trial, self.largest, is_measuring);
         }
+        let force = trial.energies[0].slope(trial.real_amplitude);
+        let amplitude = match self.stage {
+            Stage::Equilibrating { .. } => self.equilibrate(force),
+            _ => self.follow_ramp::<Energy>(force),
+        };
+        Placement { orientation: 0, amplitude }
     }
 
-    /// With the fast modes held, the tracer stays within about 1/√Var(∂H/∂c) of where it is.
-    /// `widths` is how many of those widths fit between 0 and c_max.
+    /// Notes the `force` of a trial of the equilibration, and returns the next amplitude.
+    fn equilibrate(&mut self, force: f64) -> f64 {
+        let Stage::Equilibrating { forces } = &mut self.stage else {
+            unreachable!("the caller has checked the stage")
+        };
+        let length = u64::from(self.warmup) * u64::from(self.trials_per_sweep);
+        let is_in_second_half = 2 * self.trials > length;
+        if is_in_second_half {
+            forces.push(force);
+        }
+        let share = (PARTS_FOR_RISING * self.trials as f64 / length as f64).min(1.0);
+        if self.trials == length {
+            let force_noise = forces.variance().sqrt();
+            self.start_ramp(force_noise * self.largest);
+        }
+        share * self.largest
+    }
+
+    /// With the fast modes held, the tracer stays within a *width* of about 1/√Var(∂H/∂c) of where
+    /// it is. So the nodes must be no further apart than that. The range from 0 to c_max is so many
+    /// `widths` long.
     fn start_ramp(&mut self, widths: f64) {
-        let refinement = (widths / (FIT_POINTS - 1) as f64).ceil().clamp(1.0, MOST_REFINEMENT);
-        let nodes = (refinement as usize).max(1) * (FIT_POINTS - 1) + 1;
-        // The integrated force is then good to a kT or two.
-        let sweeps = (0.5 * widths * widths).min(LONGEST_STAGE as f64);
+        let refinement = (widths / FIT_INTERVALS as f64).ceil().clamp(1.0, MOST_REFINEMENT);
+        let nodes = (refinement as usize).max(1) * FIT_INTERVALS + 1;
+        let sweeps = (RAMP_SWEEPS_PER_SQUARED_WIDTH * widths * widths).min(LONGEST_STAGE as f64);
         let dwell = (sweeps * f64::from(self.trials_per_sweep) / (2 * nodes) as f64).ceil() as u64;
         self.stage = Stage::Ramp { dwell: dwell.max(1), force_sums: vec![0.0; nodes] };
         self.trials = 0;
     }
 
+    /// Notes the `force` of a trial of the ramp, and returns the next amplitude.
+    fn follow_ramp<Energy: TracerEnergy>(&mut self, force: f64) -> f64 {
+        let Stage::Ramp { dwell, force_sums } = &mut self.stage else {
+            unreachable!("the caller has checked the stage")
+        };
+        let last = force_sums.len() - 1;
+        // The ramp stops at the nodes last, …, 1, 0, and then at 0, 1, …, last.
+        let node_after = |trials: u64| {
+            let stop = (trials / *dwell) as usize;
+            if stop <= last { last - stop } else { (stop - last - 1).min(last) }
+        };
+        let trials_per_node = 2 * *dwell;
+        force_sums[node_after(self.trials - 1)] += force / trials_per_node as f64;
+        let next = self.largest * node_after(self.trials) as f64 / last as f64;
+        if self.trials == trials_per_node * force_sums.len() as u64 {
+            let energies = integrate_odd(force_sums, self.largest / last as f64);
+            self.stage = Stage::FlatHistogram(FlatHistogram::new::<Energy>(&energies));
+            self.trials = 0;
+        }
+        next
+    }
+
     pub fn end_measured_sweep(&mut self) {
         if let Stage::FlatHistogram(histogram) = &mut self.stage {
-            histogram.blocks.end_sweep();
-            histogram.positions.push(histogram.position);
+            histogram.end_measured_sweep();
         }
     }
 
@@ -187,120 +195,16 @@ impl Walk {
     }
 
     pub fn at_block_boundary(&self) -> bool {
-        self.histogram().blocks.at_boundary()
+        self.histogram().at_block_boundary()
     }
 
+    /// The integrated autocorrelation time of |c|, in sweeps.
     pub fn tau_int(&self) -> f64 {
-        self.histogram().positions.tau_int()
+        self.histogram().tau_int()
     }
 
     /// The measurements, with each amplitude times `unit`.
     pub fn record<Energy: TracerEnergy>(&self, unit: f64) -> TracerRecord {
-        let FlatHistogram { weights, converged, blocks, tunnels, .. } = self.histogram();
-        let nodes = weights.ln_weights.len();
-        let spacing = unit * self.largest / (nodes - 1) as f64;
-        TracerRecord {
-            amplitudes: (0..nodes).map(|node| node as f64 * spacing).collect(),
-            ln_weights: weights.ln_weights.iter().map(|w| w - weights.ln_weights[0]).collect(),
-            ln_f_history: weights.history(),
-            converged: *converged,
-            tunnels: *tunnels,
-            probability: blocks.table(0..nodes),
-            force: blocks.table(nodes..2 * nodes).scaled(unit.recip()),
-            visits: blocks.table(2 * nodes..3 * nodes),
-            observable: Energy::HAS_OBSERVABLE.then(|| blocks.table(3 * nodes..4 * nodes)),
-        }
-    }
-}
-
-fn columns<Energy: TracerEnergy>(nodes: usize) -> usize {
-    (3 + usize::from(Energy::HAS_OBSERVABLE)) * nodes
-}
-
-/// What one trial works with.
-pub struct Trial<'a, Energy> {
-    pub real_amplitude: f64,
-    /// One for each orientation.
-    pub energies: &'a [Energy],
-    pub rng: &'a mut Rng,
-    /// Scratch, which keeps its allocation from trial to trial.
-    pub odds: &'a mut Vec<f64>,
-}
-
-impl FlatHistogram {
-    fn new<Energy: TracerEnergy>(free_energies: &[f64]) -> Self {
-        let ln_weights = free_energies.iter().enumerate().map(|(i, e)| ln_multiplicity(i) - e);
-        Self {
-            weights: WangLandau::new(ln_weights.collect()),
-            converged: true,
-            blocks: Blocks::new(columns::<Energy>(free_energies.len())),
-            last_end: None,
-            tunnels: 0,
-            position: 1.0,
-            positions: Binning::default(),
-        }
-    }
-
-    /// Draws the next orientation, sign and node from the exact probabilities of all of them.
-    fn trial<Energy: TracerEnergy>(
-        &mut self,
-        trial: Trial<Energy>,
-        largest: f64,
-        measure: bool,
-    ) -> Placement {
-        let Trial { energies, rng, odds, .. } = trial;
-        let nodes = self.weights.ln_weights.len();
-        let last = nodes - 1;
-        let spacing = largest / last as f64;
-
-        // One run of nodes for each orientation and sign. Both signs hold the node at 0.
-        let runs = || energies.iter().flat_map(|energy| [(energy, spacing), (energy, -spacing)]);
-        odds.resize(2 * energies.len() * nodes, 0.0);
-        for ((energy, step), run) in runs().zip(odds.chunks_exact_mut(nodes)) {
-            for ((odd, ln_weight), node) in run.iter_mut().zip(&self.weights.ln_weights).zip(0i32..)
-            {
-                *odd = energy.at(f64::from(node) * step) + ln_weight;
-            }
-            run[0] += std::f64::consts::LN_2;
-        }
-        let lowest = odds.iter().copied().fold(f64::INFINITY, f64::min);
-        for odd in odds.iter_mut() {
-            *odd = if *odd - lowest < NEGLIGIBLE_ENERGY { (lowest - *odd).exp() } else { 0.0 };
-        }
-        let total: f64 = odds.iter().sum();
-        let mut remaining = total * rng.random::<f64>();
-        let chosen = odds.iter().position(|odd| {
-            remaining -= odd;
-            remaining < 0.0
-        });
-        // Rounding can leave a sliver of probability over.
-        let chosen = chosen.or_else(|| odds.iter().rposition(|&odd| odd > 0.0)).unwrap_or(last);
-        let node = chosen % nodes;
-        self.weights.visit(node);
-        self.position = node as f64 / last as f64;
-
-        if measure {
-            let sums = self.blocks.current();
-            let normalisation = total.recip();
-            for ((energy, step), run) in runs().zip(odds.chunks_exact(nodes)) {
-                let (probabilities, forces) = sums[..2 * nodes].split_at_mut(nodes);
-                for (((p, force), odd), node) in
-                    probabilities.iter_mut().zip(forces).zip(run).zip(0i32..)
-                {
-                    *p += odd * normalisation;
-                    *force +=
-                        odd * normalisation * step.signum() * energy.slope(f64::from(node) * step);
-                }
-                for ((sum, odd), node) in sums[3 * nodes..].iter_mut().zip(run).zip(0i32..) {
-                    *sum += odd * normalisation * energy.observable(f64::from(node) * step);
-                }
-            }
-            sums[2 * nodes + node] += 1.0;
-            if node == 0 || node == last {
-                self.tunnels += u64::from(self.last_end.replace(node) == Some(last - node));
-            }
-        }
-        let step = if (chosen / nodes).is_multiple_of(2) { spacing } else { -spacing };
-        Placement { orientation: chosen / (2 * nodes), amplitude: node as f64 * step }
+        self.histogram().record::<Energy>(self.largest, unit)
     }
 }

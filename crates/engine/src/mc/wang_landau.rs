@@ -1,4 +1,8 @@
-//! The 1/t Wang-Landau algorithm of Belardinelli and Pereyra, with t = trials per node.
+//! The 1/t Wang-Landau algorithm of Belardinelli and Pereyra.
+//!
+//! Each visit to a node adds ln f to its ln w, which makes the walk avoid that node. In the first
+//! stage, ln f is halved whenever all nodes have been visited. Once it has fallen to 1/t, where the
+//! time t is the number of trials per node, it follows 1/t for good.
 
 use serde::{Deserialize, Serialize};
 use stats::LARGEST_COUNT;
@@ -8,13 +12,13 @@ const FIRST_LN_F: f64 = 0.25;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WangLandau {
-    /// ln of each node's unbiased probability, up to a constant. The walk is biased by its inverse.
+    /// The logarithm of each node's unbiased probability w, up to a constant. The walk is biased by 1/w.
     pub ln_weights: Vec<f64>,
     ln_f: f64,
     trials: u64,
-    /// The nodes seen since the last halving; empty in the 1/t stage.
+    /// Which nodes have been visited since the last halving. It is empty once ln f follows 1/t.
     visited: Vec<bool>,
-    /// (t, ln f) at the start and at each halving.
+    /// The pairs (t, ln f) at the start and at each halving.
     halvings: Vec<[f64; 2]>,
 }
 
@@ -55,18 +59,25 @@ impl WangLandau {
             self.ln_f = self.time().recip();
         }
         self.ln_weights[node] += self.ln_f;
-        let Some(visited) = self.visited.get_mut(node) else { return };
-        if !std::mem::replace(visited, true) && !self.visited.contains(&false) {
-            self.visited.fill(false);
-            self.ln_f /= 2.0;
-            self.halvings.push([self.time(), self.ln_f]);
-            if self.ln_f <= self.time().recip() {
-                self.end_first_stage();
-            }
+        if self.follows_inverse_time() || self.visited[node] {
+            return;
+        }
+        self.visited[node] = true;
+        if !self.visited.contains(&false) {
+            self.halve();
         }
     }
 
-    /// (t, ln f) at the start, at each halving, and now.
+    fn halve(&mut self) {
+        self.visited.fill(false);
+        self.ln_f /= 2.0;
+        self.halvings.push([self.time(), self.ln_f]);
+        if self.ln_f <= self.time().recip() {
+            self.end_first_stage();
+        }
+    }
+
+    /// The pairs (t, ln f) at the start, at each halving, and now.
     pub fn history(&self) -> Vec<[f64; 2]> {
         [self.halvings.as_slice(), &[[self.time(), self.ln_f]]].concat()
     }
