@@ -1,7 +1,10 @@
 //! NVIDIA's GPUs, by their driver and by the compiler library NVRTC.
+//!
+//! The driver cannot compile source, so NVRTC turns the kernels into the device's own instructions.
+//! Both libraries are loaded when they are first needed, and either may be missing.
 
-use super::device::{Argument, Description, Device, Memo, Runtime, Stream};
-use super::{GpuError, GpuResult};
+use crate::device::{Argument, Description, Device, ProgramCache, Runtime, Stream};
+use crate::{GpuError, GpuResult};
 use cudarc::driver::sys::{CUdevice_attribute as Attribute, CUresult};
 use cudarc::driver::{
     self, CudaContext, CudaFunction, CudaModule, CudaSlice, CudaStream, DriverError, LaunchConfig,
@@ -11,9 +14,10 @@ use cudarc::nvrtc::{self, Ptx};
 use std::ffi::{CStr, CString};
 use std::sync::{Arc, OnceLock};
 
-/// The major version of CUDA that the driver and NVRTC must have at least.
+/// The driver and NVRTC must be of this major version of CUDA, or of a later one.
 const OLDEST_VERSION: i32 = 12;
-const WHERE_TO_GET_NVRTC: &str = "load a CUDA module, or install the Python package nvidia-cuda-nvrtc and add its `lib` folder to LD_LIBRARY_PATH";
+const WHERE_TO_GET_NVRTC: &str = "load a CUDA module, or install the Python package \
+                                  nvidia-cuda-nvrtc and add its `lib` folder to LD_LIBRARY_PATH";
 
 impl From<DriverError> for GpuError {
     fn from(error: DriverError) -> Self {
@@ -27,28 +31,43 @@ impl From<DriverError> for GpuError {
     }
 }
 
-/// Those that this process may use. An error says what is missing or too old.
+/// Lists the GPUs that this process may use. An error says what is missing or too old.
 pub fn devices() -> GpuResult<Vec<Device>> {
-    let lacks = |cause: String| Err(GpuError::Failed(cause));
-    let Some(driver_version) = driver_version() else {
-        return lacks("NVIDIA's driver library libcuda.so.1 cannot be loaded".into());
-    };
-    if driver_version < OLDEST_VERSION {
-        return lacks(format!(
-            "NVIDIA's driver is for CUDA {driver_version}, and fmcrg needs one for CUDA {OLDEST_VERSION} or later"
-        ));
-    }
+    let driver_version = check_driver().map_err(GpuError::Failed)?;
     let count = match CudaContext::device_count() {
         Ok(0) | Err(DriverError(CUresult::CUDA_ERROR_NO_DEVICE)) => return Ok(Vec::new()),
         count => count?,
     };
-    match nvrtc_version() {
-        None => lacks(format!("the CUDA library libnvrtc cannot be loaded; {WHERE_TO_GET_NVRTC}")),
-        Some(version) if !(OLDEST_VERSION..=driver_version).contains(&version) => lacks(format!(
-            "libnvrtc is of CUDA {version}, and must be of CUDA {OLDEST_VERSION} or later, but no later than the driver's {driver_version}; {WHERE_TO_GET_NVRTC}"
-        )),
-        Some(_) => (0..count).map(device).collect(),
+    check_nvrtc(driver_version).map_err(GpuError::Failed)?;
+    (0..count).map(device).collect()
+}
+
+/// Returns the driver's major version of CUDA, or says why the driver will not do.
+fn check_driver() -> Result<i32, String> {
+    let Some(version) = driver_version() else {
+        return Err("NVIDIA's driver library libcuda.so.1 cannot be loaded".into());
+    };
+    if version < OLDEST_VERSION {
+        return Err(format!(
+            "NVIDIA's driver is for CUDA {version}, and fmcrg needs one for CUDA {OLDEST_VERSION} or \
+             later"
+        ));
     }
+    Ok(version)
+}
+
+/// Checks that NVRTC is there, and that this driver can load what it compiles.
+fn check_nvrtc(driver_version: i32) -> Result<(), String> {
+    let Some(version) = nvrtc_version() else {
+        return Err(format!("the CUDA library libnvrtc cannot be loaded; {WHERE_TO_GET_NVRTC}"));
+    };
+    if !(OLDEST_VERSION..=driver_version).contains(&version) {
+        return Err(format!(
+            "libnvrtc is of CUDA {version}, and must be of CUDA {OLDEST_VERSION} or later, but no \
+             later than the driver's {driver_version}; {WHERE_TO_GET_NVRTC}"
+        ));
+    }
+    Ok(())
 }
 
 /// The major version of CUDA that the driver supports, if it can be loaded.
@@ -60,6 +79,7 @@ fn driver_version() -> Option<i32> {
         driver::sys::is_culib_present()
             && driver::sys::cuDriverGetVersion(&mut version) == CUresult::CUDA_SUCCESS
     };
+    // The driver gives CUDA 12.4 as 12040.
     is_known.then_some(version / 1000)
 }
 
@@ -75,13 +95,14 @@ fn nvrtc_version() -> Option<i32> {
     is_known.then_some(major)
 }
 
+/// Describes the GPU with this number, without opening it.
 #[allow(unsafe_code)]
 fn device(ordinal: i32) -> GpuResult<Device> {
     use driver::result::device as query;
     let handle = query::get(ordinal)?;
     // SAFETY: the driver has just given us this handle.
     let attribute = |attribute| unsafe { query::get_attribute(handle, attribute) };
-    // SAFETY: the same.
+    // SAFETY: the handle is still the driver's own.
     let memory_bytes = unsafe { query::total_mem(handle) }? as u64;
     let major = attribute(Attribute::CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR)?;
     let minor = attribute(Attribute::CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)?;
@@ -98,7 +119,7 @@ fn device(ordinal: i32) -> GpuResult<Device> {
             ordinal: ordinal as usize,
             architecture: format!("sm_{major}{minor}"),
             context: OnceLock::new(),
-            modules: Arc::new(Memo::new()),
+            modules: Arc::new(ProgramCache::new()),
         }),
     })
 }
@@ -110,8 +131,9 @@ pub struct Compiled {
     pub log: String,
 }
 
-/// For an `architecture` such as `sm_90`. It needs no GPU. The driver then has nothing left to
-/// compile, so it may be of an earlier minor version than NVRTC.
+/// Compiles a `source` for an `architecture` such as `sm_90`. This needs no GPU.
+///
+/// The driver then has nothing left to compile, so it may be of an earlier minor version than NVRTC.
 #[allow(unsafe_code)]
 pub fn compile(source: &str, architecture: &str) -> GpuResult<Compiled> {
     let source = CString::new(source).expect("the kernels are text");
@@ -144,11 +166,12 @@ pub fn compile(source: &str, architecture: &str) -> GpuResult<Compiled> {
     }
 }
 
+/// One GPU, whose context is opened for its first stream.
 struct Cuda {
     ordinal: usize,
     architecture: String,
     context: OnceLock<GpuResult<Arc<CudaContext>>>,
-    modules: Arc<Memo<Arc<CudaModule>>>,
+    modules: Arc<ProgramCache<Arc<CudaModule>>>,
 }
 
 #[allow(unsafe_code)]
@@ -178,10 +201,11 @@ impl Runtime for Cuda {
     }
 }
 
+/// A stream, with the buffers and the kernels that have been made for it.
 struct CudaWork {
     stream: Arc<CudaStream>,
     architecture: String,
-    modules: Arc<Memo<Arc<CudaModule>>>,
+    modules: Arc<ProgramCache<Arc<CudaModule>>>,
     buffers: Vec<CudaSlice<u8>>,
     kernels: Vec<CudaFunction>,
 }
@@ -236,7 +260,7 @@ impl Stream for CudaWork {
             block_dim: (threads as u32, 1, 1),
             shared_mem_bytes: 0,
         };
-        // SAFETY: only this folder launches kernels, and OpenCL checks the same arguments in the tests.
+        // SAFETY: only this crate launches kernels, and OpenCL checks the same arguments in the tests.
         unsafe { launch.launch(configuration) }?;
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Which GPUs this process can use, and by which runtime.
 
-use super::{Device, GpuResult, cuda, opencl};
+use crate::{Device, GpuResult, cuda, opencl};
 use std::path::Path;
 use strum::VariantArray;
 
@@ -12,7 +12,7 @@ const OTHER_FILES: [&str; 2] = ["/dev/kfd", "/dev/dri/renderD128"];
 /// The runtime to use.
 #[derive(Clone, Copy, Debug, PartialEq, strum::Display, strum::VariantArray)]
 pub enum Choice {
-    /// CUDA if it works, and else OpenCL.
+    /// The best is CUDA if that works, and otherwise OpenCL.
     #[strum(to_string = "")]
     Best,
     #[strum(to_string = "cuda")]
@@ -25,12 +25,13 @@ pub enum Choice {
 }
 
 impl Choice {
-    /// From the value of `FMCRG_GPU`.
+    /// Reads a value of `FMCRG_GPU`, in upper or lower case.
     pub fn named(name: &str) -> Option<Self> {
         Self::VARIANTS.iter().copied().find(|choice| choice.to_string().eq_ignore_ascii_case(name))
     }
 }
 
+/// The outcome of a look for GPUs.
 #[derive(Default)]
 pub struct Found {
     pub devices: Vec<Device>,
@@ -38,32 +39,43 @@ pub struct Found {
     pub troubles: Vec<String>,
 }
 
+/// Looks for GPUs with the runtime of this `choice`.
+///
 /// Loading a runtime takes time and memory. So unless the caller `insists` or names one, a machine
 /// that shows no sign of a GPU loads none, and has no troubles.
 pub fn discover(choice: Choice, insists: bool) -> Found {
-    let any_exists = |files: [&str; 2]| files.iter().any(|file| Path::new(file).exists());
     let mut found = Found::default();
     match choice {
         Choice::Cuda => found.add(cuda::devices()),
-        Choice::OpenCl => found.add(opencl::devices(false)),
-        Choice::OpenClOnCpu => found.add(opencl::devices(true)),
+        Choice::OpenCl => found.add(opencl::gpus()),
+        Choice::OpenClOnCpu => found.add(opencl::stand_ins()),
+        Choice::Best if insists => {
+            found.add(cuda::devices());
+            if found.devices.is_empty() {
+                found.add(opencl::gpus());
+            }
+        }
         Choice::Best => {
-            // SLURM sets this variable for a job that has asked for GPUs.
-            let visible = std::env::var_os("CUDA_VISIBLE_DEVICES");
-            let may_have_nvidia =
-                any_exists(NVIDIA_FILES) || visible.is_some_and(|list| !list.is_empty());
-            if insists || may_have_nvidia {
+            let may_have_nvidia = any_exists(&NVIDIA_FILES) || has_visible_cuda_devices();
+            if may_have_nvidia {
                 found.add(cuda::devices());
             }
-            if found.devices.is_empty() && insists {
-                found.add(opencl::devices(false));
-            } else if found.devices.is_empty() && (may_have_nvidia || any_exists(OTHER_FILES)) {
+            if found.devices.is_empty() && (may_have_nvidia || any_exists(&OTHER_FILES)) {
                 // Most machines with a screen have no OpenCL, which is nothing to report.
-                found.devices = opencl::devices(false).unwrap_or_default();
+                found.devices = opencl::gpus().unwrap_or_default();
             }
         }
     }
     found
+}
+
+fn any_exists(files: &[&str]) -> bool {
+    files.iter().any(|file| Path::new(file).exists())
+}
+
+/// SLURM sets this variable for a job that has asked for GPUs.
+fn has_visible_cuda_devices() -> bool {
+    std::env::var_os("CUDA_VISIBLE_DEVICES").is_some_and(|list| !list.is_empty())
 }
 
 impl Found {

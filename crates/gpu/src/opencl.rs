@@ -1,7 +1,7 @@
 //! Any maker's GPUs by OpenCL, whose CPU device can also stand in for one.
 
-use super::device::{Argument, Description, Device, Memo, Runtime, Stream};
-use super::{GpuError, GpuResult};
+use crate::device::{Argument, Description, Device, ProgramCache, Runtime, Stream};
+use crate::{GpuError, GpuResult};
 use opencl3::command_queue::CommandQueue;
 use opencl3::context::Context;
 use opencl3::device::{CL_DEVICE_TYPE_CPU, CL_DEVICE_TYPE_GPU, Device as OpenClDevice};
@@ -12,7 +12,7 @@ use opencl3::error_codes::{
 use opencl3::kernel::Kernel;
 use opencl3::memory::{Buffer, CL_MEM_READ_WRITE, ClMem};
 use opencl3::program::Program;
-use opencl3::types::CL_BLOCKING;
+use opencl3::types::{CL_BLOCKING, cl_device_type};
 use std::ptr;
 use std::sync::{Arc, OnceLock};
 
@@ -28,23 +28,33 @@ impl From<ClError> for GpuError {
     }
 }
 
-/// The GPUs that have double precision, or else the CPUs as stand-ins. They are all of one
-/// platform, since two platforms may offer the same GPU.
-pub fn devices(are_stand_ins: bool) -> GpuResult<Vec<Device>> {
+/// Lists the GPUs that have double precision.
+pub fn gpus() -> GpuResult<Vec<Device>> {
+    devices_of_best_platform(CL_DEVICE_TYPE_GPU)
+}
+
+/// Lists the CPUs that can stand in for a GPU in tests.
+pub fn stand_ins() -> GpuResult<Vec<Device>> {
+    devices_of_best_platform(CL_DEVICE_TYPE_CPU)
+}
+
+/// Two platforms may offer the same GPU. So we take the devices of only one, which is the one whose
+/// devices of this `kind` have the most compute units.
+fn devices_of_best_platform(kind: cl_device_type) -> GpuResult<Vec<Device>> {
     let platforms = match opencl3::platform::get_platforms() {
         Err(ClError(CL_PLATFORM_NOT_FOUND_KHR)) => Vec::new(),
         platforms => platforms?,
     };
-    let kind = if are_stand_ins { CL_DEVICE_TYPE_CPU } else { CL_DEVICE_TYPE_GPU };
-    let compute_units = |devices: &Vec<Device>| -> u32 {
-        devices.iter().map(|device| device.description.compute_units).sum()
-    };
     let mut best = Vec::new();
     for platform in platforms {
-        let all = platform.get_devices(kind).unwrap_or_default().into_iter().map(OpenClDevice::new);
-        let usable = all.filter(|device| device.double_fp_config().is_ok_and(|flags| flags != 0));
-        let described = usable.enumerate().map(|(index, own)| device(own, index, are_stand_ins));
-        let devices = described.collect::<GpuResult<_>>()?;
+        let mut devices = Vec::new();
+        for id in platform.get_devices(kind).unwrap_or_default() {
+            let device = OpenClDevice::new(id);
+            let has_double_precision = device.double_fp_config().is_ok_and(|flags| flags != 0);
+            if has_double_precision {
+                devices.push(describe(device, devices.len(), kind == CL_DEVICE_TYPE_CPU)?);
+            }
+        }
         if compute_units(&devices) > compute_units(&best) {
             best = devices;
         }
@@ -52,7 +62,12 @@ pub fn devices(are_stand_ins: bool) -> GpuResult<Vec<Device>> {
     Ok(best)
 }
 
-fn device(device: OpenClDevice, index: usize, is_stand_in: bool) -> GpuResult<Device> {
+fn compute_units(devices: &[Device]) -> u32 {
+    devices.iter().map(|device| device.description.compute_units).sum()
+}
+
+/// Describes the usable `device` with this `index` on its platform, without opening it.
+fn describe(device: OpenClDevice, index: usize, is_stand_in: bool) -> GpuResult<Device> {
     let identity = match device.uuid_khr() {
         Ok(uuid) if !is_stand_in => format!("{uuid:02x?}"),
         _ => format!("OpenCL device {index}"),
@@ -70,21 +85,23 @@ fn device(device: OpenClDevice, index: usize, is_stand_in: bool) -> GpuResult<De
     })
 }
 
+/// One device, which is opened for its first stream.
 struct OpenCl {
     device: OpenClDevice,
     opened: OnceLock<GpuResult<Arc<Opened>>>,
 }
 
+/// What all the streams of a device share.
 struct Opened {
     context: Context,
-    programs: Memo<Arc<Program>>,
+    programs: ProgramCache<Arc<Program>>,
 }
 
 impl Runtime for OpenCl {
     fn stream(&self) -> GpuResult<Box<dyn Stream>> {
         let open = || {
             let context = Context::from_device(&self.device)?;
-            Ok(Arc::new(Opened { context, programs: Memo::new() }))
+            Ok(Arc::new(Opened { context, programs: ProgramCache::new() }))
         };
         let opened = self.opened.get_or_init(open).clone()?;
         let queue = CommandQueue::create_default(&opened.context, 0)?;
@@ -92,6 +109,7 @@ impl Runtime for OpenCl {
     }
 }
 
+/// A stream, with the buffers and the kernels that have been made for it.
 struct OpenClWork {
     queue: CommandQueue,
     buffers: Vec<Buffer<u8>>,
@@ -152,8 +170,10 @@ impl Stream for OpenClWork {
         arguments: &[Argument],
     ) -> GpuResult<()> {
         let kernel = &self.kernels[kernel];
-        let (all_threads, group) = ([groups_x * threads, groups_y], [threads, 1]);
-        // SAFETY: OpenCL checks the number and the sizes of the arguments. Only this folder launches
+        // OpenCL counts the threads along x and y, where CUDA counts the groups.
+        let all_threads = [groups_x * threads, groups_y];
+        let group = [threads, 1];
+        // SAFETY: OpenCL checks the number and the sizes of the arguments. Only this crate launches
         // kernels, and it sizes their buffers by the constants that they were compiled with.
         unsafe {
             for (index, argument) in (0..).zip(arguments) {
@@ -165,13 +185,12 @@ impl Stream for OpenClWork {
                     Argument::Seed(value) => kernel.set_arg(index, value),
                 }?;
             }
-            let (all_threads, group) = (all_threads.as_ptr(), group.as_ptr());
             self.queue.enqueue_nd_range_kernel(
                 kernel.get(),
-                2,
+                all_threads.len() as u32,
                 ptr::null(),
-                all_threads,
-                group,
+                all_threads.as_ptr(),
+                group.as_ptr(),
                 &[],
             )?;
         }

@@ -1,7 +1,7 @@
 //! One thread's work on a device: its buffers, its kernels, and their launches in order.
 
-use super::device::{Argument, Stream};
-use super::{Description, Device, GpuError, GpuResult};
+use crate::device::{Argument, Stream};
+use crate::{Description, Device, GpuError, GpuResult};
 use bytemuck::Pod;
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
@@ -9,6 +9,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// A handle to one thread's work on a device. Its clones share that work.
+///
 /// The device's memory is given back when the queue and all of its buffers and kernels are gone.
 #[derive(Clone)]
 pub struct Queue(Rc<Shared>);
@@ -17,6 +19,7 @@ struct Shared {
     stream: RefCell<Box<dyn Stream>>,
     allocated_bytes: Cell<u64>,
     description: Description,
+    /// A flag by which another thread can stop the compiling.
     interruption: RefCell<Option<Arc<AtomicBool>>>,
 }
 
@@ -28,9 +31,11 @@ pub struct Buffer<T> {
     element: PhantomData<T>,
 }
 
+/// A compiled function that runs on the device.
 pub struct Kernel {
     queue: Queue,
     number: usize,
+    /// The number of threads in each of its groups.
     threads: usize,
     has_run: Cell<bool>,
 }
@@ -50,6 +55,7 @@ impl Queue {
         self.0.interruption.replace(flag);
     }
 
+    /// Fails if the flag of [`Queue::interrupt_by`] is set.
     pub fn check_interruption(&self) -> GpuResult<()> {
         match &*self.0.interruption.borrow() {
             Some(flag) if flag.load(Ordering::Relaxed) => Err(GpuError::Interrupted),
@@ -65,6 +71,7 @@ impl Queue {
         self.0.allocated_bytes.get()
     }
 
+    /// Makes a buffer of so many zeros.
     pub fn zeros<T: Pod>(&self, length: usize) -> GpuResult<Buffer<T>> {
         // Neither runtime has buffers of no length.
         let bytes = length.max(1) * size_of::<T>();
@@ -77,13 +84,14 @@ impl Queue {
         Ok(Buffer { queue: self.clone(), number, length, element: PhantomData })
     }
 
+    /// Makes a buffer that holds these `values`.
     pub fn upload<T: Pod>(&self, values: &[T]) -> GpuResult<Buffer<T>> {
         let buffer = self.zeros(values.len())?;
         buffer.write(values)?;
         Ok(buffer)
     }
 
-    /// The kernel of this `name` in a program, whose groups have so many `threads`.
+    /// Loads the kernel of this `name` from a program's `source`. Its groups have so many `threads`.
     pub(super) fn kernel(&self, source: &str, name: &str, threads: usize) -> GpuResult<Kernel> {
         self.check_interruption()?;
         let number = self.0.stream.borrow_mut().load_kernel(source, name)?;
@@ -105,7 +113,7 @@ impl<T: Pod> Buffer<T> {
         self.queue.0.stream.borrow_mut().write(self.number, bytemuck::cast_slice(values))
     }
 
-    /// Waits for all that has been launched.
+    /// Waits for all that has been launched, and then copies the buffer to the host.
     pub fn read(&self) -> GpuResult<Vec<T>> {
         let mut values = vec![T::zeroed(); self.length];
         if !values.is_empty() {
@@ -117,7 +125,9 @@ impl<T: Pod> Buffer<T> {
 }
 
 impl Kernel {
-    /// Does not wait for the kernel to end, but for the first time: some runtimes compile it only then.
+    /// Starts the kernel with so many `groups` along x and y, and does not wait for it to end.
+    ///
+    /// The first launch does wait, and can be interrupted, since some runtimes compile only then.
     pub(super) fn launch(&self, groups: [usize; 2], values: &[&dyn AsArgument]) -> GpuResult<()> {
         let is_first = !self.has_run.replace(true);
         if is_first {
@@ -125,7 +135,10 @@ impl Kernel {
         }
         let arguments = Vec::from_iter(values.iter().map(|value| value.as_argument()));
         self.queue.0.stream.borrow_mut().launch(self.number, groups, self.threads, &arguments)?;
-        if is_first { self.queue.finish() } else { Ok(()) }
+        if is_first {
+            self.queue.finish()?;
+        }
+        Ok(())
     }
 }
 

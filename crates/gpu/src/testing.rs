@@ -6,11 +6,14 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::LazyLock;
 
-/// A queue on the GPU that `FMCRG_GPU` names. Without that, OpenCL's CPU device stands in.
+/// Opens a queue on the GPU that `FMCRG_GPU` names. Without that, OpenCL's CPU device stands in.
 pub fn gpu_queue() -> Queue {
     static DEVICE: LazyLock<Device> = LazyLock::new(|| {
-        let named = std::env::var("FMCRG_GPU").map(|name| Choice::named(&name).unwrap());
-        let mut found = discover(named.unwrap_or(Choice::OpenClOnCpu), true);
+        let choice = match std::env::var("FMCRG_GPU") {
+            Ok(name) => Choice::named(&name).expect("FMCRG_GPU names a runtime"),
+            Err(_) => Choice::OpenClOnCpu,
+        };
+        let mut found = discover(choice, true);
         assert!(
             !found.devices.is_empty(),
             "no device; `make test` installs one. {:?}",

@@ -2,7 +2,7 @@
 // start of the next force.
 
 // The `planes` hold the products χ h_ab, and get the next Hessians. A kick of no `duration` needs no
-// products. Unless it `rotates`, the positions stay where they are. One group for some columns of one field.
+// products. Unless it `rotates`, the positions stay where they are. A group takes some columns of one field.
 LINE_KERNEL advance(GLOBAL const Complex *twiddles, GLOBAL Complex *planes, GLOBAL Complex *UNALIASED positions,
                     GLOBAL Complex *UNALIASED momenta, GLOBAL const Stiffness *UNALIASED stiffnesses,
                     GLOBAL const Rotation *UNALIASED rotations, float duration, int rotates) {

@@ -2,7 +2,7 @@
 // start of the next force. The force is in single precision, and the motion in double.
 
 // The `planes` hold the products χ h_ab, and get the next Hessians. A kick of no `duration` needs no
-// products. One group for some columns of one field.
+// products. A group takes some columns of one field.
 LINE_KERNEL advance(GLOBAL const Complex *twiddles, GLOBAL Complex *planes, GLOBAL Complex64 *UNALIASED amplitudes,
                     GLOBAL Complex64 *UNALIASED momenta, GLOBAL const Mass *UNALIASED masses,
                     GLOBAL const double *UNALIASED stresses, double duration, double cosine, double sine) {

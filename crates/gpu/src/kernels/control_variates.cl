@@ -1,9 +1,9 @@
-// G and K(M) with their control variates. The formulas are those of the crystalline model's
-// `control_variates`, whose tables the host brings. The groups along y are the walkers.
+// These kernels measure G and K(M) with their control variates. The formulas are those of the crate
+// `membrane`, in `control_variates`, whose tables the host brings. The groups along y are the walkers.
 //
 // The host defines PAIR_REACH, MOST_CLASSES, TABLES_PER_GROUP and WALKERS_PER_GROUP.
 
-// The structs have the fields of their namesakes in `variates.rs`, which explains them.
+// The structs have the fields of their namesakes in `variate_tables.rs`, which explains them.
 typedef struct ALIGNED(16) { double bare, mobility; } ModeConstants;
 typedef struct { int x, y; double curvature_per_square; } Wave;
 typedef struct { int first_wave, waves, index, unused; double bare, guessed_squares, own_factor; } Class;
@@ -14,7 +14,7 @@ typedef struct { int first_mode, modes; double amplitude_constant, force_constan
 #define SAMPLE_SIZE 8
 #define PAIR_WIDTH (2 * PAIR_REACH + 1)
 
-// The whole force F = ∂H/∂φ*, and the drift A F.
+// Writes the whole force F = ∂H/∂φ*, and the drift A F.
 MODE_KERNEL complete_forces(SHAPE, GLOBAL const Complex32 *amplitudes, GLOBAL const Complex32 *gradients,
                             GLOBAL const ModeConstants *constants, GLOBAL const double *stresses,
                             GLOBAL Complex32 *forces, GLOBAL Complex32 *drifts) {
@@ -32,7 +32,7 @@ MODE_KERNEL complete_forces(SHAPE, GLOBAL const Complex32 *amplitudes, GLOBAL co
     }
 }
 
-// Σ |value|² over the `arrays` of a walker, for each set of up to four modes. A set is padded with −1.
+// Sums |value|² over the `arrays` of a walker, for each set of up to four modes. A set is padded with −1.
 MODE_KERNEL sum_squares(SHAPE, GLOBAL const Complex32 *values, int arrays, GLOBAL const int *sets, int set_count,
                         GLOBAL float *squares) {
     EACH_PLACE(set, set_count) {
@@ -48,7 +48,7 @@ MODE_KERNEL sum_squares(SHAPE, GLOBAL const Complex32 *values, int arrays, GLOBA
     }
 }
 
-// The scalar product of each of a chain's tables with the squares of each of its walkers. A group
+// Writes the scalar product of each of a chain's tables with the squares of each of its walkers. A group
 // takes some tables and some replicas of one chain, so that each number that it reads serves several.
 #define PRODUCTS_PER_GROUP (TABLES_PER_GROUP * WALKERS_PER_GROUP)
 MODE_KERNEL project(SHAPE, GLOBAL const float *squares, int length, int replicas, GLOBAL const float *tables,
@@ -86,7 +86,7 @@ INLINE Complex32 amplitude_at(GLOBAL const Complex32 *array, int x, int y, int r
     return number(stored.re, side * stored.im);
 }
 
-// Σ_M (M×m)² φ(M−m)* push(M).
+// The push on the wave m, which is Σ_M (M×m)² φ(M−m)* push(M).
 INLINE Complex32 push_on_wave(Wave wave, GLOBAL const Complex32 *amplitudes, SHARED const Complex32 *pushes, int reach, int stride) {
     Complex32 sum = number(0, 0);
     for (int x = -PAIR_REACH; x <= PAIR_REACH; x++) {
@@ -102,8 +102,8 @@ INLINE Complex32 push_on_wave(Wave wave, GLOBAL const Complex32 *amplitudes, SHA
 // What the samples take from one wave, summed over the components.
 typedef struct { double virial, squared_force, pairs, curvature, squared_strain, strain_push; } WaveSums;
 
-// The samples of the classes of low modes. A thread takes first a wave, and then a class. For each
-// class, the `projections` have those of its stiffness, strain and pair factors. One group for each walker.
+// Writes the samples of the classes of low modes. A thread takes first a wave, and then a class. For each
+// class, the `projections` have those of its stiffness, strain and pair factors. A group takes one walker.
 MODE_KERNEL sample_classes(SHAPE, GLOBAL const Complex32 *amplitudes, GLOBAL const Complex32 *forces,
                            GLOBAL const Complex32 *determinants, GLOBAL const Complex32 *mixed, GLOBAL const double *stresses,
                            GLOBAL const float *squares, int square_count, GLOBAL const double *projections, int table_count,
@@ -184,8 +184,8 @@ MODE_KERNEL sample_classes(SHAPE, GLOBAL const Complex32 *amplitudes, GLOBAL con
     }
 }
 
-// The samples of the bands above the low modes, which follow those of the classes. For each band,
-// the `projections` have those of its stiffness and strain factors. One group for each band and walker.
+// Writes the samples of the bands above the low modes, which follow those of the classes. For each band,
+// the `projections` have those of its stiffness and strain factors. A group takes one band of one walker.
 #define BAND_SUMS 5
 MODE_KERNEL sample_bands(SHAPE, GLOBAL const Complex32 *amplitudes, GLOBAL const Complex32 *forces,
                          GLOBAL const Complex32 *determinants, GLOBAL const Complex32 *mixed,

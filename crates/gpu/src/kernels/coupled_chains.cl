@@ -1,6 +1,6 @@
 // What coupled chains do before and after a trajectory. The groups along y are the walkers.
 
-// One row of groups.
+// Computes each mode's rotation in the time `duration`. This takes a single row of groups.
 MODE_KERNEL tabulate_rotations(SHAPE, GLOBAL Rotation *rotations, double duration) {
     EACH_PLACE(mode, MODE_ARRAY_SIZE) {
         const double angle = duration * rotations[mode].frequency;
@@ -66,6 +66,7 @@ MODE_KERNEL end_coupled(SHAPE, GLOBAL const Complex32 *positions, GLOBAL const C
     if (THREAD < COUPLED_SUMS) parts[(walker * GROUPS_X + GROUP_X) * COUPLED_SUMS + THREAD] = sum;
 }
 
+// Takes the chains of each replica that `is_undone` back to their `starts`.
 MODE_KERNEL go_back(SHAPE, GLOBAL Complex32 *positions, GLOBAL const Complex32 *starts, GLOBAL const int *is_undone) {
     if (!is_undone[GROUP_Y / chains]) return;
     EACH_PLACE(mode, MODE_ARRAY_SIZE) EACH_COMPONENT(component) {

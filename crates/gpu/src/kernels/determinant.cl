@@ -1,6 +1,7 @@
-// From the amplitudes φ to D = Σ_α (h_xx h_yy − h_xy²), of which the strain is Φ(M) = 2 D(M)/|M|².
+// These kernels go from the amplitudes φ to the determinant D = Σ_α (h_xx h_yy − h_xy²). The strain
+// is Φ(M) = 2 D(M)/|M|².
 
-// One group for some columns of one field.
+// Writes the planes of the Hessians. A group takes some columns of one field.
 LINE_KERNEL synthesize(GLOBAL const Complex *twiddles, GLOBAL const Complex *amplitudes, GLOBAL Complex *hessians) {
     DECLARE_LINE(line, twiddles);
     const int field = GROUP_Y;
@@ -11,7 +12,7 @@ LINE_KERNEL synthesize(GLOBAL const Complex *twiddles, GLOBAL const Complex *amp
     synthesize_hessian(column, hessians, field, line);
 }
 
-// One group for some rows of one walker.
+// Writes the wide plane of D. A group takes some rows of one walker.
 LINE_KERNEL determinant(GLOBAL const Complex *twiddles, GLOBAL const Complex *hessians, GLOBAL Complex *wide) {
     DECLARE_LINE(line, twiddles);
     const int walker = walker_of_rows();

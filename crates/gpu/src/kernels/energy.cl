@@ -1,6 +1,6 @@
-// The stretching energy ½ Σ_M table(M) |D(M)|².
+// This kernel computes the stretching energy ½ Σ_M table(M) |D(M)|².
 
-// Writes each column's part of it. One group for some columns of one walker.
+// Writes each column's part of it. A group takes some columns of one walker.
 LINE_KERNEL energy(GLOBAL const Complex *twiddles, GLOBAL const Complex *wide, GLOBAL const real *table,
                    GLOBAL double *column_energies) {
     DECLARE_LINE(line, twiddles);

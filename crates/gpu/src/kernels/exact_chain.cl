@@ -1,5 +1,6 @@
 // What the exact chain does before and after a trajectory. The groups along y are its replicas.
 
+// Draws the momenta, and starts the `proposed` configuration at the present one.
 MODE_KERNEL start_exact(SHAPE, GLOBAL const Complex64 *amplitudes, GLOBAL Complex64 *proposed, GLOBAL Complex64 *momenta,
                         GLOBAL const Mass *masses, u64 seed) {
     EACH_PLACE(mode, MODE_ARRAY_SIZE) {
@@ -38,7 +39,7 @@ MODE_KERNEL sum_exact(SHAPE, GLOBAL const Complex64 *amplitudes, GLOBAL const Co
 }
 
 // The stress of a fixed box is linear in the moments. For each of its three parts, `response` has
-// their three factors and a constant. One group for each replica.
+// their three factors and a constant. A group takes one replica.
 MODE_KERNEL find_stress(SHAPE, GLOBAL const double *parts, int part_count, GLOBAL const double *response,
                         GLOBAL double *stresses) {
     SHARED_ARRAY double scratch[3 * (MODE_THREADS + 1)];
@@ -51,7 +52,8 @@ MODE_KERNEL find_stress(SHAPE, GLOBAL const double *parts, int part_count, GLOBA
     if (THREAD < 3) stresses[3 * GROUP_Y + THREAD] = sum + response[4 * THREAD + 3];
 }
 
-// Also copies the amplitudes in single precision, for the measurements.
+// Moves each accepted replica to its `proposed` configuration. Then it copies all amplitudes in single
+// precision, for the measurements.
 MODE_KERNEL keep_accepted(SHAPE, GLOBAL Complex64 *amplitudes, GLOBAL const Complex64 *proposed,
                           GLOBAL const int *is_accepted, GLOBAL Complex32 *rounded) {
     EACH_PLACE(mode, MODE_ARRAY_SIZE) EACH_COMPONENT(component) {
@@ -61,7 +63,7 @@ MODE_KERNEL keep_accepted(SHAPE, GLOBAL Complex64 *amplitudes, GLOBAL const Comp
     }
 }
 
-// Re(φ* ∂H/∂φ*) and |φ|² of each mode, summed over all `fields`. One row of groups.
+// Sums Re(φ* ∂H/∂φ*) and |φ|² of each mode over all `fields`. This takes a single row of groups.
 MODE_KERNEL sum_virials(SHAPE, GLOBAL const Complex32 *amplitudes, GLOBAL const Complex32 *forces, int fields,
                         GLOBAL double *sums) {
     EACH_PLACE(mode, MODE_ARRAY_SIZE) {

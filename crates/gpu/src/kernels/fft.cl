@@ -20,13 +20,13 @@ typedef Complex Exchanged;
 // A thread's part in the transforms of its group.
 typedef struct {
     SHARED Exchanged *exchange;
-    // For each pass, exp(−2πi q k/(radix done)) at the place q done + k.
+    // Each pass finds exp(−2πi q k/(radix done)) at the place q done + k.
     GLOBAL const Complex *twiddles;
     int place;
     int lane;
 } Line;
 
-// The first statement of a LINE_KERNEL.
+// This must be the first statement of a LINE_KERNEL.
 #define DECLARE_LINE(line, twiddles)                                \
     SHARED_ARRAY Exchanged exchange[(SIDE + LINE_THREADS) * LANES]; \
     const Line line = {exchange, twiddles, THREAD / LANES, THREAD % LANES}
@@ -60,7 +60,7 @@ INLINE void butterfly_4(Complex *v) {
     v[3] = minus(even_difference, odd_difference);
 }
 
-// a exp(−2πi k/16), for a k below 8 that is known when compiling.
+// Multiplies a by exp(−2πi k/16), for a k below 8 that is known when compiling.
 INLINE Complex turned_by_sixteenths(Complex a, int k) {
     const real cosine = (real)0.9238795325112867, sine = (real)0.3826834323650898;
     const Complex b = k >= 4 ? times_minus_i(a) : a;
@@ -72,7 +72,7 @@ INLINE Complex turned_by_sixteenths(Complex a, int k) {
     }
 }
 
-// From the transforms of the even and of the odd points.
+// Defines a butterfly that joins the transforms of the even and of the odd points.
 #define DOUBLED_BUTTERFLY(radix, part)                                               \
     INLINE void butterfly_##radix(Complex *v) {                                      \
         Complex even[part], odd[part];                                               \
@@ -113,7 +113,8 @@ INLINE int quotient_at(Line line, int offset, int divisor) {
 
 INLINE int remainder_at(Line line, int offset, int divisor) { return (int)((unsigned)(line.place + offset % divisor) % divisor); }
 
-// Where shared memory gets v[r] after a pass. The first pass writes with the stride POINTS, so a gap
+// The index at which shared memory gets v[r] after a pass.
+// The first pass writes with the stride POINTS, so a gap
 // after every POINTS points spreads its threads over the banks.
 INLINE int written_index(Line line, int r, int radix, int done) {
     const int offset = r % (POINTS / radix) * LINE_THREADS, output = r / (POINTS / radix);
@@ -121,7 +122,7 @@ INLINE int written_index(Line line, int r, int radix, int done) {
     return (quotient_at(line, offset, done) * stride + remainder_at(line, offset, done) + output * done) * LANES + line.lane;
 }
 
-// Where it then has the next v[r].
+// The index at which it then has the v[r] of the next pass.
 INLINE int read_index(Line line, int r, int done) {
     const int gaps = done == 1 ? quotient_at(line, r * LINE_THREADS, POINTS) : 0;
     return (line.place + r * LINE_THREADS + gaps) * LANES + line.lane;
@@ -152,10 +153,10 @@ INLINE int read_index(Line line, int r, int done) {
         UNROLLED(q, radix) v[turn + q * (POINTS / radix)] = points[q];                     \
     }
 
-// v(k) = Σ_x v(x) exp(−2πi k x/SIDE). Every thread of the group must call it.
+// Computes v(k) = Σ_x v(x) exp(−2πi k x/SIDE). Every thread of the group must call it.
 INLINE void analyze_line(Complex *v, Line line) { PASSES }
 
-// v(x) = Σ_k v(k) exp(2πi k x/SIDE), which is the same with the real and imaginary parts swapped.
+// Computes v(x) = Σ_k v(k) exp(2πi k x/SIDE), which is the same with the real and imaginary parts swapped.
 INLINE void synthesize_line(Complex *v, Line line) {
     EACH_POINT(r) v[r] = number(v[r].im, v[r].re);
     analyze_line(v, line);

@@ -1,6 +1,6 @@
-// From D to the stretching part of ∂H/∂φ(m)*, by way of χ(M) = table(M) D(M).
+// These kernels go from D to the stretching part of ∂H/∂φ(m)*, by way of χ(M) = table(M) D(M).
 
-// Turns D into χ. If it `keeps`, it also writes D(M) to an array of modes. One group for some
+// Turns D into χ. If it `keeps`, it also writes D(M) to an array of modes. A group takes some
 // columns of one walker.
 LINE_KERNEL filter(GLOBAL const Complex *twiddles, GLOBAL Complex *wide, GLOBAL const real *UNALIASED table,
                    GLOBAL Complex *UNALIASED determinants, int keeps) {
@@ -19,7 +19,7 @@ LINE_KERNEL filter(GLOBAL const Complex *twiddles, GLOBAL Complex *wide, GLOBAL 
     synthesize_column(v, plane, WIDE, line);
 }
 
-// Writes χ h_ab to `products`, which may be the `hessians` themselves. One group for some rows of one walker.
+// Writes χ h_ab to `products`, which may be the `hessians` themselves. A group takes some rows of one walker.
 LINE_KERNEL multiply(GLOBAL const Complex *twiddles, GLOBAL const Complex *hessians, GLOBAL const Complex *wide,
                      GLOBAL Complex *products) {
     DECLARE_LINE(line, twiddles);
@@ -35,7 +35,8 @@ LINE_KERNEL multiply(GLOBAL const Complex *twiddles, GLOBAL const Complex *hessi
     }
 }
 
-// One group for some columns of one field. It also writes the places of the array that are no modes.
+// Writes the gradient, also to the places of the array that are no modes. A group takes some columns
+// of one field.
 LINE_KERNEL gradient(GLOBAL const Complex *twiddles, GLOBAL const Complex *products, GLOBAL Complex *gradients) {
     DECLARE_LINE(line, twiddles);
     const int field = GROUP_Y;

@@ -1,6 +1,6 @@
-// The change of D along a second field ψ: Σ_α Σ_m (M×m)² ψ(m) φ(M−m).
+// These kernels find the change of D along a second field ψ, which is Σ_α Σ_m (M×m)² ψ(m) φ(M−m).
 
-// One group for some rows of one walker.
+// Writes that change to a wide plane. A group takes some rows of one walker.
 LINE_KERNEL mixed_determinant(GLOBAL const Complex *twiddles, GLOBAL const Complex *hessians,
                               GLOBAL const Complex *other_hessians, GLOBAL Complex *wide) {
     DECLARE_LINE(line, twiddles);
@@ -16,7 +16,7 @@ LINE_KERNEL mixed_determinant(GLOBAL const Complex *twiddles, GLOBAL const Compl
     analyze_rows(sum, wide + walker * PLANE_SIZE(WIDE), WIDE, REACH, line);
 }
 
-// Writes the amplitudes of that to an array of modes. One group for some columns of one walker.
+// Writes the amplitudes of that to an array of modes. A group takes some columns of one walker.
 LINE_KERNEL mixed_amplitudes(GLOBAL const Complex *twiddles, GLOBAL const Complex *wide, GLOBAL Complex *amplitudes) {
     DECLARE_LINE(line, twiddles);
     const int walker = GROUP_Y;

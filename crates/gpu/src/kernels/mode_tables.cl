@@ -1,13 +1,14 @@
 // The tables that more than one program reads, each with an entry for each place of an array of modes.
 // Where there is no mode, the entry is all zeros.
 
-// For the exact chain, whose positions are x = √mass φ.
+// A mode's mass in the exact chain, whose positions are x = √mass φ.
 typedef struct ALIGNED(16) { double root, inverse_root, bare_less_mass, bare; } Mass;
 
-// For coupled chains, whose positions are x = √k φ: 1/√k, and the bare stiffness over k, less 1.
+// A mode's stiffness k in a coupled chain, whose positions are x = √k φ. The fields are 1/√k, and the
+// bare stiffness over k, less 1.
 typedef struct ALIGNED(8) { float inverse_root, excess; } Stiffness;
 
-// For coupled chains: a mode's frequency, and its rotation in half a step.
+// A mode's frequency in the coupled chains, and its rotation in half a step.
 typedef struct ALIGNED(16) { float frequency, cosine, sine, unused; } Rotation;
 
 // What the stress of a fixed box adds to the stiffness of the mode (x, y).

@@ -67,5 +67,5 @@ INLINE Complex minus(Complex a, Complex b) { return number(a.re - b.re, a.im - b
 INLINE Complex scaled(Complex a, real factor) { return number(a.re * factor, a.im * factor); }
 INLINE Complex times(Complex a, Complex b) { return number(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re); }
 
-// Re(a* b).
+// The scalar product Re(a* b) of two complex numbers.
 INLINE real overlap(Complex a, Complex b) { return a.re * b.re + a.im * b.im; }

@@ -16,7 +16,7 @@
 #define PLANE_SIZE(width) ((size_t)WHOLE_GROUPS(SIDE / 2) * 2 * (width))
 // An array of modes has a row of STRIDE numbers for each m_y. What is no mode is zero.
 #define MODE_ARRAY_SIZE ((size_t)(2 * REACH + 1) * STRIDE)
-// What turns a transform of both directions into amplitudes.
+// This factor turns a transform of both directions into amplitudes.
 #define NORMALISATION ((real)(0.5 / SIDE / SIDE))
 
 // The three parts of the Hessian h_ab, whose amplitudes are m_a m_b φ(m).
@@ -27,7 +27,8 @@
 // The wave number of a thread's point r.
 INLINE int wave_number(Line line, int r) { return line.place + r * LINE_THREADS - (r < POINTS / 2 ? 0 : SIDE); }
 
-// Whether its size is at most `reach`. For most r that is the same in all threads, and costs nothing.
+// Whether the size of that wave number is at most `reach`. For most r the answer is the same in all
+// threads, and then costs nothing.
 INLINE bool is_within(Line line, int r, int reach) {
     const bool is_positive = r < POINTS / 2;
     const int nearest = is_positive ? r * LINE_THREADS : SIDE - (r + 1) * LINE_THREADS + 1;
@@ -42,7 +43,7 @@ INLINE int walker_of_rows(void) { return GROUPS_Y - 1 - GROUP_Y; }
 // The m_x of a thread that transforms a column.
 INLINE int column_of(Line line) { return GROUP_X * LANES + line.lane; }
 
-// Where an array of modes has the point r of that thread.
+// The index at which an array of modes has the point r of that thread.
 INLINE int mode_index(Line line, int r) { return (wave_number(line, r) + REACH) * STRIDE + column_of(line); }
 
 // A line of a plane has m_x = 0, 1, … in its first `width` slots, and −0, −1, … in the others.
@@ -51,24 +52,26 @@ INLINE int column_index(Line line, int r, int width, int slot) {
     return (quotient_at(line, r * LINE_THREADS, LANES) * 2 * width + slot) * LANES + remainder_at(line, r * LINE_THREADS, LANES);
 }
 
-// The same for a thread that transforms a row.
+// This is where the point r of a thread that transforms a row lies.
 INLINE int row_index(Line line, int r, int width) {
     const int slot = r < POINTS / 2 ? wave_number(line, r) : width - wave_number(line, r);
     return (GROUP_X * 2 * width + slot) * LANES + line.lane;
 }
 
-// The values of two rows on the grid.
+// Fills v with the values of two rows on the grid.
 INLINE void synthesize_rows(Complex *v, GLOBAL const Complex *plane, int width, int reach, Line line) {
     EACH_POINT(r) v[r] = is_within(line, r, reach) ? plane[row_index(line, r, width)] : number(0, 0);
     synthesize_line(v, line);
 }
 
+// Transforms the values of two rows, and writes the wave numbers up to `reach` to the plane.
 INLINE void analyze_rows(Complex *v, GLOBAL Complex *plane, int width, int reach, Line line) {
     analyze_line(v, line);
     EACH_POINT(r) if (is_within(line, r, reach)) plane[row_index(line, r, width)] = v[r];
 }
 
-// Takes the amplitudes of a column. Of the column m_x = 0 it keeps the real part.
+// Transforms the amplitudes of a column, and writes them to the plane. Of the column m_x = 0, it
+// keeps only the real part.
 INLINE void synthesize_column(Complex *v, GLOBAL Complex *plane, int width, Line line) {
     const int x = column_of(line);
     synthesize_line(v, line);
@@ -81,7 +84,7 @@ INLINE void synthesize_column(Complex *v, GLOBAL Complex *plane, int width, Line
     }
 }
 
-// Gives the amplitudes of a column, over NORMALISATION.
+// Fills v with the amplitudes of a column, divided by NORMALISATION.
 INLINE void analyze_column(Complex *v, GLOBAL const Complex *plane, int width, Line line) {
     const int x = column_of(line);
     UNROLLED(r, POINTS / 2) {
@@ -93,10 +96,11 @@ INLINE void analyze_column(Complex *v, GLOBAL const Complex *plane, int width, L
     analyze_line(v, line);
 }
 
-// Where the planes of a Hessian begin. A *field* is one component of one walker.
+// The index at which one plane of a Hessian begins. A *field* is one component of one walker.
 INLINE size_t hessian_plane(int field, int part) { return (size_t)(3 * field + part) * PLANE_SIZE(NARROW); }
 
-// m_a m_b, at the point r of a thread that transforms a column.
+// The factor m_a m_b of one part of the Hessian, at the point r of a thread that transforms a column.
+// It is x² for XX, xy for XY and y² for YY. Choosing each factor by itself takes no branch.
 INLINE real hessian_factor(Line line, int r, int part) {
     const real x = column_of(line), y = (real)line.place + (real)(wave_number(line, r) - line.place);
     return (part == YY ? y : x) * (part == XX ? x : y);
@@ -116,7 +120,8 @@ INLINE void synthesize_hessian(const Complex *amplitudes, GLOBAL Complex *hessia
     }
 }
 
-// A column of m_y² (χ h_xx) − 2 m_x m_y (χ h_xy) + m_x² (χ h_yy), from the planes of those products.
+// Computes a column of the gradient m_y² (χ h_xx) − 2 m_x m_y (χ h_xy) + m_x² (χ h_yy), from the planes
+// of those products.
 INLINE void analyze_gradient(Complex *gradient, GLOBAL const Complex *products, int field, Line line) {
     EACH_POINT(r) gradient[r] = number(0, 0);
     _Pragma("unroll 1") for (int part = XX; part <= YY; part++) {
@@ -130,7 +135,7 @@ INLINE void analyze_gradient(Complex *gradient, GLOBAL const Complex *products, 
     }
 }
 
-// The products of two pairs of rows.
+// Multiplies two pairs of rows. Each pair is the real and the imaginary part of one number.
 INLINE Complex row_product(Complex a, Complex b) { return number(a.re * b.re, a.im * b.im); }
 
 // The table of the stretching energy has, for each chain, a row of WIDE numbers for each m_y.

@@ -1,10 +1,18 @@
-//! The sources that a runtime compiles: some constants, and then some files of `kernels`.
+//! The sources that a runtime compiles. Each is some constants, followed by some files of `kernels`.
+//!
+//! A transform keeps its points in registers, which takes sizes that are known when compiling. So
+//! those kernels are compiled for each grid. All others are one program, which serves every system.
 
 use super::grid::Grid;
-use super::variates::{MOST_CLASSES, PAIR_REACH, TABLES_PER_GROUP, WALKERS_PER_GROUP};
+use super::variate_tables::{MOST_CLASSES, PAIR_REACH};
+use crate::Precision;
 
-/// In a group of a kernel that transforms nothing.
+/// A kernel that transforms nothing has so many threads in a group.
 pub const MODE_THREADS: usize = 128;
+/// A group of the kernel `project` multiplies so many tables with so many walkers. Each number that
+/// it reads then serves several products.
+pub const TABLES_PER_GROUP: usize = 8;
+pub const WALKERS_PER_GROUP: usize = 4;
 
 const PORTABLE: &str = include_str!("../kernels/portable.cl");
 const MODE_TABLES: &str = include_str!("../kernels/mode_tables.cl");
@@ -17,7 +25,7 @@ pub const MIXED_DETERMINANT: &str = include_str!("../kernels/mixed_determinant.c
 pub const ADVANCE_EXACT: &str = include_str!("../kernels/advance_exact.cl");
 pub const ADVANCE_COUPLED: &str = include_str!("../kernels/advance_coupled.cl");
 
-/// The program with the kernels of one such `file`.
+/// Writes the program that has the kernels of one such `file`.
 pub fn for_grid(grid: &Grid, file: &str) -> String {
     let shape = &grid.shape;
     let constants = definitions(&[
@@ -39,7 +47,7 @@ pub fn for_grid(grid: &Grid, file: &str) -> String {
     .concat()
 }
 
-/// The one program with all kernels that transform nothing.
+/// Writes the one program with all kernels that transform nothing.
 pub fn for_modes() -> String {
     let constants = definitions(&[
         ("MODE_THREADS", MODE_THREADS),
@@ -64,13 +72,13 @@ fn definitions(constants: &[(&str, usize)]) -> String {
     constants.iter().map(|(name, value)| format!("#define {name} {value}\n")).collect()
 }
 
-/// All that a grid may ask a runtime to compile.
+/// Lists all that a grid may ask a runtime to compile, so that tests can compile it without a GPU.
 pub fn every_source(grid: &Grid) -> Vec<String> {
     let files: &[&str] = match grid.plan.precision {
-        crate::Precision::Single => {
+        Precision::Single => {
             &[DETERMINANT, FORCE, MIXED_DETERMINANT, ADVANCE_EXACT, ADVANCE_COUPLED]
         }
-        crate::Precision::Double => &[DETERMINANT, ENERGY],
+        Precision::Double => &[DETERMINANT, ENERGY],
     };
     files.iter().map(|file| for_grid(grid, file)).chain([for_modes()]).collect()
 }

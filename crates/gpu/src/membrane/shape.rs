@@ -1,4 +1,7 @@
 //! The arrays of modes on the device, and the kernels that visit them.
+//!
+//! The host keeps *lists*, with one entry for each mode. The device keeps *arrays*, with a row for
+//! each m_y from −l to l, and m_x from 0 on within a row. A place that holds no mode is zero.
 
 use super::programs::{self, MODE_THREADS};
 use crate::queue::AsArgument;
@@ -14,15 +17,17 @@ const PLACES_PER_THREAD: usize = 8;
 #[derive(Clone)]
 pub struct Shape {
     pub layout: Layout,
-    /// One of each pair ±m. The host's lists of amplitudes have this order.
+    /// The modes, one of each pair ±m, in the order of the host's lists.
     pub modes: Rc<[Mode]>,
+    /// The number of components of the height.
     pub components: usize,
-    /// In each replica. Each chain has tables of its own.
+    /// The number of chains in each replica. Each chain has tables of its own.
     pub chains: usize,
     pub replicas: usize,
 }
 
 impl Shape {
+    /// The largest |m_x| or |m_y| of a mode.
     pub fn reach(&self) -> usize {
         self.layout.reach as usize
     }
@@ -35,22 +40,22 @@ impl Shape {
         self.walkers() * self.components
     }
 
-    /// Of one array, with the places that hold no mode.
+    /// The length of one array, including the places that hold no mode.
     pub fn array_length(&self) -> usize {
         (2 * self.reach() + 1) * self.layout.stride
     }
 
-    /// An array for each field.
+    /// Makes a buffer with an array of zeros for each field.
     pub fn field_arrays<T: Pod>(&self, queue: &Queue) -> GpuResult<Buffer<T>> {
         queue.zeros(self.fields() * self.array_length())
     }
 
     /// Turns lists in the order of the modes into arrays, with zeros where there is no mode.
     pub fn to_arrays<T: Pod>(&self, lists: &[T]) -> Vec<T> {
-        let mut arrays = vec![T::zeroed(); lists.len() / self.modes.len() * self.array_length()];
-        for (array, list) in
-            arrays.chunks_mut(self.array_length()).zip(lists.chunks(self.modes.len()))
-        {
+        let list_count = lists.len() / self.modes.len();
+        let mut arrays = vec![T::zeroed(); list_count * self.array_length()];
+        for (number, list) in lists.chunks(self.modes.len()).enumerate() {
+            let array = &mut arrays[number * self.array_length()..];
             for (&m, &value) in self.modes.iter().zip(list) {
                 array[self.layout.index(m)] = value;
             }
@@ -58,18 +63,22 @@ impl Shape {
         arrays
     }
 
+    /// Turns arrays into lists in the order of the modes.
     pub fn to_lists<T: Pod>(&self, arrays: &[T]) -> Vec<T> {
-        let list =
-            |array: &[T]| Vec::from_iter(self.modes.iter().map(|&m| array[self.layout.index(m)]));
-        arrays.chunks(self.array_length()).flat_map(list).collect()
+        let mut lists = Vec::with_capacity(arrays.len() / self.array_length() * self.modes.len());
+        for array in arrays.chunks(self.array_length()) {
+            lists.extend(self.modes.iter().map(|&m| array[self.layout.index(m)]));
+        }
+        lists
     }
 
-    /// The groups that share one array.
+    /// The number of groups that share one array.
     pub(super) fn groups_per_array(&self) -> usize {
         groups_for(self.array_length())
     }
 
-    /// Adds up what each of a walker's groups has written.
+    /// Completes N sums over the modes of each walker, of which each group has written its `parts`.
+    /// Groups cannot wait for each other, and adding their parts here keeps the order fixed.
     pub(super) fn sum_parts<const N: usize>(
         &self,
         parts: &Buffer<[f64; N]>,
@@ -77,15 +86,22 @@ impl Shape {
     where
         [f64; N]: Pod,
     {
-        let total =
-            |parts: &[[f64; N]]| std::array::from_fn(|k| parts.iter().map(|part| part[k]).sum());
-        Ok(parts.read()?.chunks(self.groups_per_array()).map(total).collect())
+        let mut sums = Vec::new();
+        for of_walker in parts.read()?.chunks(self.groups_per_array()) {
+            sums.push(std::array::from_fn(|k| of_walker.iter().map(|part| part[k]).sum()));
+        }
+        Ok(sums)
     }
 }
 
-/// The groups that share so many `places`.
+/// The number of groups that share so many `places`.
 pub(super) fn groups_for(places: usize) -> usize {
     places.div_ceil(MODE_THREADS * PLACES_PER_THREAD)
+}
+
+/// Uploads one flag for each replica, as the integers that a kernel reads.
+pub(super) fn write_flags(buffer: &Buffer<i32>, flags: &[bool]) -> GpuResult<()> {
+    buffer.write(&Vec::from_iter(flags.iter().copied().map(i32::from)))
 }
 
 /// A kernel that transforms nothing. Its first parameters are the shape.
@@ -100,13 +116,14 @@ impl ModeKernel {
         Ok(Self { kernel, shape: shape.clone() })
     }
 
+    /// Launches the kernel with the shape, and then with the other `values`.
     pub fn launch(&self, groups: [usize; 2], values: &[&dyn AsArgument]) -> GpuResult<()> {
         let Shape { layout, components, chains, .. } = &self.shape;
         let shape: [&dyn AsArgument; 4] = [&self.shape.reach(), &layout.stride, components, chains];
         self.kernel.launch(groups, &[&shape, values].concat())
     }
 
-    /// With groups for every mode of every walker.
+    /// Launches the kernel with groups for every mode of every walker.
     pub fn visit_walkers(&self, values: &[&dyn AsArgument]) -> GpuResult<()> {
         self.launch([self.shape.groups_per_array(), self.shape.walkers()], values)
     }

@@ -1,11 +1,21 @@
 //! The stretching force in single precision, and the stretching energy in double.
+//!
+//! The energy is ½ Σ_M table(M) |D(M)|², and the force goes by way of the potential
+//! χ(M) = table(M) D(M). It takes five kernels, which work on columns and on rows in turn:
+//!
+//! ```text
+//! φ —synthesize→ h_ab —determinant→ D —filter→ χ —multiply→ χ h_ab —gradient→ ∂H/∂φ*
+//! ```
 
 use super::grid::{Determinant, Grid, StrainEnergy};
 use super::programs::{ENERGY, FORCE};
 use crate::{Buffer, GpuResult, Kernel, Queue};
 use num_complex::{Complex32, Complex64};
 
-/// The force on one grid. Within a trajectory, the chains' own kernel begins and ends each one.
+/// The force on one grid.
+///
+/// Within a trajectory, one kernel of the chains ends each force, moves the modes, and begins the
+/// next force. Only the three kernels in the middle are then launched from here.
 pub struct Stretching {
     pub(super) transform: Determinant<f32>,
     /// The planes of χ h_ab, when the Hessians must survive.
@@ -40,13 +50,13 @@ impl Stretching {
         &self.transform.grid
     }
 
-    /// Fills `gradients`, for an array of `amplitudes` for each field.
+    /// Fills `gradients` with those at the `amplitudes`, which have an array for each field.
     pub fn gradient_at(&self, amplitudes: &Buffer<Complex32>) -> GpuResult<()> {
         self.transform.synthesize(amplitudes, &self.transform.hessians)?;
         self.gradient()
     }
 
-    /// The same from the Hessians, which it leaves as they are for the control variates.
+    /// Fills `gradients` from the present Hessians. It keeps those and D(M) for the control variates.
     pub(super) fn gradient(&self) -> GpuResult<()> {
         self.write_products(&self.products, true)?;
         let columns = self.grid().field_columns();
@@ -58,6 +68,7 @@ impl Stretching {
         self.write_products(&self.transform.hessians, false)
     }
 
+    /// Takes the steps from the Hessians to their `products` with χ.
     fn write_products(
         &self,
         products: &Buffer<Complex32>,
@@ -77,6 +88,7 @@ impl Stretching {
 /// The energy on a grid with no aliasing.
 pub(super) struct StretchingEnergy {
     transform: Determinant<f64>,
+    /// The part of each walker's energy that each column M_x holds.
     column_energies: Buffer<f64>,
     energy: Kernel,
 }
@@ -89,7 +101,7 @@ impl StretchingEnergy {
         Ok(Self { energy: transform.kernel(ENERGY, "energy")?, transform, column_energies })
     }
 
-    /// Of each walker.
+    /// Computes the energy of each walker at the `amplitudes`.
     pub fn at(&self, amplitudes: &Buffer<Complex64>) -> GpuResult<Vec<f64>> {
         let Determinant { grid, hessians, wide, strain_table, .. } = &self.transform;
         self.transform.synthesize(amplitudes, hessians)?;
@@ -100,10 +112,8 @@ impl StretchingEnergy {
             columns,
             &[wide, strain_table, &self.column_energies],
         )?;
-        let parts = self.column_energies.read()?;
-        Ok(parts
-            .chunks(grid.width(grid.wide_reach()))
-            .map(|columns| columns.iter().sum())
-            .collect())
+        let column_energies = self.column_energies.read()?;
+        let by_walker = column_energies.chunks(grid.width(grid.wide_reach()));
+        Ok(by_walker.map(|of_walker| of_walker.iter().sum()).collect())
     }
 }

@@ -1,123 +1,50 @@
-//! G and K(M) of every walker with their control variates, by `kernels/control_variates.cl`.
+//! Measuring G and K(M) of every walker with their control variates, by `kernels/control_variates.cl`.
+//!
+//! A measurement has four steps:
+//!
+//! 1. The stretching gradient is completed to the whole force F. Times each mode's mobility A, that
+//!    is its *drift*.
+//! 2. A transform finds the *push*, which is the change of the determinant D along the drifts.
+//! 3. The squares |φ|² are summed by symmetry class, and multiplied with each table of factors.
+//! 4. One kernel makes the samples of the classes from all that, and another those of the bands.
 
-use super::programs::{MIXED_DETERMINANT, MODE_THREADS};
+use super::programs::{MIXED_DETERMINANT, MODE_THREADS, TABLES_PER_GROUP, WALKERS_PER_GROUP};
 use super::shape::{ModeKernel, groups_for};
+use super::variate_tables::{
+    Band, BandMode, Class, MOST_CLASSES, ModeConstants, SAMPLE_SIZE, VariateTables, Wave,
+};
 use super::{Shape, Stretching};
 use crate::{Buffer, GpuResult, Kernel, Queue};
-use bytemuck::{Pod, Zeroable};
 use fourier::{Lattice, Mode};
 use num_complex::Complex32;
 
-/// The pairs' variate takes the strains with |M_x|, |M_y| up to this.
-pub const PAIR_REACH: i32 = 7;
-/// A sample is G with its three control variates, and then K(M)/K with its three.
-pub const SAMPLE_SIZE: usize = 8;
-pub(super) const MOST_CLASSES: usize = 32;
-pub(super) const TABLES_PER_GROUP: usize = 8;
-pub(super) const WALKERS_PER_GROUP: usize = 4;
-
-/// A mode's bare stiffness, and its mobility A. Both are 0 if a chain lacks the mode.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct ModeConstants {
-    pub bare: f64,
-    pub mobility: f64,
-}
-
-/// One of the low modes.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Wave {
-    pub x: i32,
-    pub y: i32,
-    /// What a fixed box adds to the mode's stiffness, for each unit of its own |φ|².
-    pub curvature_per_square: f64,
-}
-
-/// The low modes that the symmetries of the square turn into each other.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Class {
-    pub first_wave: i32,
-    pub waves: i32,
-    /// Its place in [`Lattice::classes`].
-    pub index: i32,
-    pub unused: i32,
-    pub bare: f64,
-    /// A guess at the sum of |φ|² over its members, for one component.
-    pub guessed_squares: f64,
-    /// Its own entry in its table of stiffness factors.
-    pub own_factor: f64,
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct BandMode {
-    /// Its place in an array of modes.
-    pub mode: i32,
-    pub green_weight: f32,
-    pub mobility: f32,
-    pub screening_weight: f32,
-}
-
-/// A ring of modes above the low ones.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Band {
-    pub first_mode: i32,
-    pub modes: i32,
-    /// Over its modes: Σ green weight × A, Σ green weight × A² × bare stiffness, and Σ screening weight.
-    pub amplitude_constant: f64,
-    pub force_constant: f64,
-    pub screening_constant: f64,
-}
-
-/// All but the `waves` have the entries of one chain after those of the other.
-#[derive(Default)]
-pub struct VariateTables {
-    pub couplings: Vec<f64>,
-    /// In the order of the shape's modes.
-    pub constants: Vec<ModeConstants>,
-    pub waves: Vec<Wave>,
-    pub classes: Vec<Class>,
-    /// What turns a mixed determinant into the push on the pairs, for each M_x and then each M_y
-    /// within `PAIR_REACH`.
-    pub pair_weights: Vec<f32>,
-    /// For each class and then each other class: the part that the other's |φ|² has in its Π.
-    pub spread_factors: Vec<f64>,
-    pub bands: Vec<Band>,
-    pub band_modes: Vec<BandMode>,
-    /// Tables with a factor for each of [`Lattice::classes`]: those of the stiffness, the strain and the
-    /// pairs for each class of low modes, and then those of the stiffness and the strain for each band.
-    pub factors: Vec<f32>,
-}
+/// A set has at most so many modes, as a symmetry class of the square does up to sign.
+const SET_SIZE: usize = 4;
+/// A smaller set is filled up with this.
+const NO_PLACE: i32 = -1;
+/// Each class of low modes has so many tables of factors, and each band has so many.
+const TABLES_PER_CLASS: usize = 3;
+const TABLES_PER_BAND: usize = 2;
 
 /// Sums of squares over some sets of up to four modes.
 pub(super) struct SquareSums {
-    sets: Buffer<[i32; 4]>,
+    /// The places of each set's modes in an array.
+    sets: Buffer<[i32; SET_SIZE]>,
     count: usize,
-    /// For each walker and then each set.
+    /// The sums, by walker and then by set.
     pub sums: Buffer<f32>,
     kernel: ModeKernel,
     walkers: usize,
 }
 
 impl SquareSums {
-    /// Of a pair ±m, a set may name either or both.
+    /// Prepares the sums over these `sets`. A set may name either mode of a pair ±m, or both.
     pub fn new(
         queue: &Queue,
         shape: &Shape,
         sets: impl Iterator<Item = Vec<Mode>>,
     ) -> GpuResult<Self> {
-        let places = |members: Vec<Mode>| {
-            let stored = |m: Mode| if (m.x, m.y) > (0, 0) { m } else { -m };
-            let mut places =
-                Vec::from_iter(members.into_iter().map(|m| shape.layout.index(stored(m))));
-            places.sort_unstable();
-            places.dedup();
-            std::array::from_fn(|member| places.get(member).map_or(-1, |&place| place as i32))
-        };
-        let sets: Vec<[i32; 4]> = sets.map(places).collect();
+        let sets = Vec::from_iter(sets.map(|members| places_of(shape, &members)));
         Ok(Self {
             count: sets.len(),
             sums: queue.zeros(shape.walkers() * sets.len())?,
@@ -127,7 +54,7 @@ impl SquareSums {
         })
     }
 
-    /// Each walker has so many `arrays` of `values`.
+    /// Fills `sums` from the `values`, of which each walker has so many `arrays`.
     pub fn find(&self, values: &Buffer<Complex32>, arrays: usize) -> GpuResult<()> {
         if self.count == 0 {
             return Ok(());
@@ -137,14 +64,30 @@ impl SquareSums {
     }
 }
 
+/// Finds the places of a set's `members` in an array, with each pair ±m once.
+fn places_of(shape: &Shape, members: &[Mode]) -> [i32; SET_SIZE] {
+    let mut places = Vec::new();
+    for &m in members {
+        let is_stored = m.x > 0 || (m.x == 0 && m.y > 0);
+        places.push(shape.layout.index(if is_stored { m } else { -m }) as i32);
+    }
+    places.sort_unstable();
+    places.dedup();
+    std::array::from_fn(|member| places.get(member).copied().unwrap_or(NO_PLACE))
+}
+
+/// The buffers and the kernels of a measurement.
 pub(super) struct Variates {
     shape: Shape,
     /// An array for each field, with the whole ∂H/∂φ*.
     pub forces: Buffer<Complex32>,
-    /// Σ |φ|² over the components and each of [`Lattice::classes`].
+    /// The sums of |φ|² over the components and each of [`Lattice::classes`].
     pub class_squares: SquareSums,
+    /// An array for each field, with the drifts A F.
     drifts: Buffer<Complex32>,
+    /// An array for each walker, with the mixed determinant of φ and the drifts, which is the push.
     mixed: Buffer<Complex32>,
+    /// The product of each walker's `class_squares` with each of its tables of factors.
     projections: Buffer<f64>,
     samples: Buffer<[f32; SAMPLE_SIZE]>,
     tables: UploadedTables,
@@ -156,6 +99,7 @@ pub(super) struct Variates {
     mixed_amplitudes: Kernel,
 }
 
+/// The [`VariateTables`] on the device.
 struct UploadedTables {
     couplings: Buffer<f64>,
     constants: Buffer<ModeConstants>,
@@ -167,7 +111,7 @@ struct UploadedTables {
     band_modes: Buffer<BandMode>,
     factors: Buffer<f32>,
     wave_count: usize,
-    /// These three are for each chain.
+    /// Each chain has so many classes, bands and tables of factors.
     class_count: usize,
     band_count: usize,
     table_count: usize,
@@ -177,8 +121,8 @@ struct UploadedTables {
 
 impl UploadedTables {
     fn new(queue: &Queue, shape: &Shape, tables: &VariateTables) -> GpuResult<Self> {
-        let (class_count, band_count) =
-            (tables.classes.len() / shape.chains, tables.bands.len() / shape.chains);
+        let class_count = tables.classes.len() / shape.chains;
+        let band_count = tables.bands.len() / shape.chains;
         assert!(class_count <= MOST_CLASSES && tables.waves.len() <= MODE_THREADS);
         let of_waves = tables.waves.iter().map(|wave| wave.x as usize);
         let of_bands = tables.band_modes.iter().map(|own| own.mode as usize % shape.layout.stride);
@@ -195,14 +139,14 @@ impl UploadedTables {
             wave_count: tables.waves.len(),
             class_count,
             band_count,
-            table_count: 3 * class_count + 2 * band_count,
+            table_count: TABLES_PER_CLASS * class_count + TABLES_PER_BAND * band_count,
             push_reach: of_waves.chain(of_bands).max().unwrap_or(0),
         })
     }
 }
 
 impl Variates {
-    /// For the gradients of this `stretching`.
+    /// Prepares measurements that take their gradients from this `stretching`.
     pub fn new(queue: &Queue, stretching: &Stretching, tables: &VariateTables) -> GpuResult<Self> {
         let shape = &stretching.grid().shape;
         let tables = UploadedTables::new(queue, shape, tables)?;
@@ -228,8 +172,8 @@ impl Variates {
         })
     }
 
-    /// Fills `forces`. `stretching` must hold the gradient at the `amplitudes`, and `stresses` has
-    /// those of each walker's box.
+    /// Fills `forces` and the drifts. The `stretching` must hold the gradient at the `amplitudes`, and
+    /// the `stresses` are those of each walker's box.
     pub fn find_forces(
         &self,
         stretching: &Stretching,
@@ -248,8 +192,9 @@ impl Variates {
         ])
     }
 
-    /// For each walker, the samples of the classes and then those of the bands. It takes what
-    /// [`Variates::find_forces`] does.
+    /// Measures every walker. Each has the samples of the classes, and then those of the bands.
+    ///
+    /// The arguments are those of [`Variates::find_forces`].
     pub fn measure(
         &self,
         stretching: &Stretching,
@@ -259,17 +204,12 @@ impl Variates {
         let Self { shape, forces, mixed, projections, samples, tables, .. } = self;
         self.find_forces(stretching, amplitudes, stresses)?;
         self.find_pushes(stretching)?;
-        self.class_squares.find(amplitudes, shape.components)?;
+        self.find_projections(amplitudes)?;
+
         let SquareSums { sums: squares, count: square_count, .. } = &self.class_squares;
         let UploadedTables { class_count, band_count, table_count, couplings, .. } = tables;
-        self.project.launch(
-            [
-                table_count.div_ceil(TABLES_PER_GROUP),
-                shape.replicas.div_ceil(WALKERS_PER_GROUP) * shape.chains,
-            ],
-            &[squares, square_count, &shape.replicas, &tables.factors, table_count, projections],
-        )?;
-        let (determinants, sample_count) = (&stretching.determinants, class_count + band_count);
+        let determinants = &stretching.determinants;
+        let sample_count = class_count + band_count;
         #[rustfmt::skip]
         self.sample_classes.launch([1, shape.walkers()], &[
             amplitudes, forces, determinants, mixed, stresses,
@@ -289,11 +229,27 @@ impl Variates {
         samples.read()
     }
 
-    /// The change of D along the drifts. The planes of the products are free for their Hessians.
+    /// Fills `class_squares`, and multiplies them with each table of factors.
+    fn find_projections(&self, amplitudes: &Buffer<Complex32>) -> GpuResult<()> {
+        let Self { shape, projections, .. } = self;
+        self.class_squares.find(amplitudes, shape.components)?;
+        let SquareSums { sums: squares, count: square_count, .. } = &self.class_squares;
+        let UploadedTables { factors, table_count, .. } = &self.tables;
+        let groups_of_tables = table_count.div_ceil(TABLES_PER_GROUP);
+        let groups_of_walkers = shape.replicas.div_ceil(WALKERS_PER_GROUP) * shape.chains;
+        self.project.launch(
+            [groups_of_tables, groups_of_walkers],
+            &[squares, square_count, &shape.replicas, factors, table_count, projections],
+        )
+    }
+
+    /// Fills `mixed` with the change of D along the drifts. The planes of the products have done
+    /// their work, so they take the Hessians of the drifts.
     fn find_pushes(&self, stretching: &Stretching) -> GpuResult<()> {
         let Stretching { transform, products, .. } = stretching;
         transform.synthesize(&self.drifts, products)?;
-        let (grid, wide) = (&transform.grid, &transform.wide);
+        let grid = &transform.grid;
+        let wide = &transform.wide;
         transform.launch(
             &self.mixed_determinant,
             grid.walker_rows(),
