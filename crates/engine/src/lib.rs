@@ -14,6 +14,24 @@
 //! | [`h5`] | It writes and reads a task's group in the results file. |
 //! | [`report`] | It lays out text, and lists the correlations of results. |
 //! | [`model`], [`study`] | They turn the tables of an input into a model's tasks. |
+//!
+//! Whatever the model, the engine compares the walkers of a system before it averages them:
+//!
+//! ```
+//! use engine::mc::mean_of_estimates;
+//! use stats::Estimate;
+//!
+//! // This walker has measured a `value` with an error of 1, in 2,000 sweeps.
+//! let walker = |value| (2000, vec![Estimate::new(value, 1.0)]);
+//!
+//! // Two walkers that agree give a smaller error, by a factor of √2.
+//! let mean = mean_of_estimates(vec![walker(0.0), walker(2.0)])[0];
+//! assert!(mean.value == 1.0 && mean.error < 0.71);
+//!
+//! // If they contradict each other, their scatter is the error.
+//! let mean = mean_of_estimates(vec![walker(0.0), walker(200.0)])[0];
+//! assert!(mean.value == 100.0 && mean.error > 99.0);
+//! ```
 
 pub mod cost;
 pub mod error;

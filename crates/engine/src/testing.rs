@@ -11,6 +11,9 @@ use fourier::InstructionSet;
 use messages::Warning;
 use std::collections::BTreeMap;
 
+/// A request that is still open after so many rounds fails its test.
+const MOST_ROUNDS: usize = 80;
+
 /// Runs a task from its start to its goal.
 pub fn simulate<P: Simulate>(task: Task<P>) -> State<P> {
     let mut simulation = Simulation::start(task, InstructionSet::widest());
@@ -44,8 +47,9 @@ pub fn request<M: Model>(text: &str) -> Request<M::Subject> {
 pub fn analyzed<'a, M: Model>(
     records: impl IntoIterator<Item = &'a Record<M::Parameters>>,
 ) -> (M::Report, Vec<Warning>) {
-    let (mut records, mut analysis) = (Vec::from_iter(records), Analysis::default());
+    let mut records = Vec::from_iter(records);
     records.sort_by_key(|record| record.task.key);
+    let mut analysis = Analysis::default();
     let report = M::analyze(&records, &M::Options::default(), &mut analysis);
     (report, analysis.warnings)
 }
@@ -60,11 +64,13 @@ impl<P: Simulate> Default for Run<P> {
 }
 
 impl<P: Simulate + EstimateCost> Run<P> {
+    /// The results so far, as the planner takes them.
     pub fn results(&self) -> RequestResults<P> {
         let records = self.0.values().map(|state| state.record().unwrap().into()).collect();
         RequestResults { records, taken: [].into(), found: None }
     }
 
+    /// Chooses one round of a `request`, and runs it. Returns the status from before that round.
     pub fn do_round(&mut self, request: &Request<impl Plan<Parameters = P>>) -> TargetStatus {
         let Decision { tasks, status, .. } = decide(request, &self.results());
         for task in tasks {
@@ -84,7 +90,14 @@ impl<P: Simulate + EstimateCost> Run<P> {
         status
     }
 
+    /// Runs rounds until the `request` is settled.
     pub fn settle(&mut self, request: &Request<impl Plan<Parameters = P>>) -> TargetStatus {
-        (0..80).map(|_| self.do_round(request)).find(|status| !status.is_open()).unwrap()
+        for _ in 0..MOST_ROUNDS {
+            let status = self.do_round(request);
+            if !status.is_open() {
+                return status;
+            }
+        }
+        panic!("the {} is still open after {MOST_ROUNDS} rounds", request.name)
     }
 }

@@ -11,9 +11,14 @@ use std::path::PathBuf;
 ///
 /// The shell leaves the `~` in `--output=~/b`, and in quotes.
 pub fn path_parser() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().map(|typed| match (typed.strip_prefix("~"), std::env::home_dir()) {
-        // A folder that really is called `~` may hold a run.
-        (Ok(rest), Some(home)) if !typed.exists() || home.join(rest).exists() => home.join(rest),
-        _ => typed,
-    })
+    PathBufValueParser::new().map(expand_tilde)
+}
+
+fn expand_tilde(typed: PathBuf) -> PathBuf {
+    let (Ok(rest), Some(home)) = (typed.strip_prefix("~"), std::env::home_dir()) else {
+        return typed;
+    };
+    let at_home = home.join(rest);
+    // A folder that really is called `~` may hold a run.
+    if typed.exists() && !at_home.exists() { typed } else { at_home }
 }

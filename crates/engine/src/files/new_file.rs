@@ -15,11 +15,13 @@ pub enum Format {
     Xyz,
     Table,
     Figure,
+    /// A format for atoms that fmcrg does not write.
     OtherAtoms,
     Archive,
     Other,
 }
 
+/// Each format, with its extensions.
 const EXTENSIONS: [(Format, &str); 10] = [
     (Format::Hdf5, "h5 hdf5 hdf he5"),
     (Format::Json, "json"),
@@ -38,15 +40,20 @@ const EXTENSIONS: [(Format, &str); 10] = [
 ];
 
 impl Format {
-    /// The one that a file's name promises, behind any `.gz`.
+    /// The format that a file's name promises, behind any `.gz`.
     pub fn of(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         let name = name.strip_suffix(".gz").unwrap_or(&name);
+        if let Some((_, extension)) = name.rsplit_once('.') {
+            for (format, extensions) in EXTENSIONS {
+                if extensions.split(' ').any(|known| known == extension) {
+                    return Some(format);
+                }
+            }
+        }
+        // The files of VASP have fixed names in place of an extension.
         let is_vasp = name.starts_with("poscar") || name.starts_with("contcar");
-        let extension = name.rsplit_once('.').map(|(_, suffix)| suffix);
-        let has_it = |(_, all): &&(_, &str)| all.split(' ').any(|known| Some(known) == extension);
-        let named = EXTENSIONS.iter().find(has_it).map(|&(format, _)| format);
-        named.or(is_vasp.then_some(Self::OtherAtoms))
+        is_vasp.then_some(Self::OtherAtoms)
     }
 
     /// How to get a file of this format.
@@ -66,53 +73,68 @@ impl Format {
     }
 }
 
-/// For a file in the `written` format, which messages call `name`.
+/// Checks that a new file in the `written` format may go to the `path`. Messages call that format
+/// by this `name`.
 pub fn check(path: &Path, written: Format, name: &str) -> Result<()> {
-    let is_text = written != Format::Hdf5;
-    if !is_text && (is_gzip(path) || is_stream(path)) {
-        return Err(Error::bad_file(path, format!("{name} goes to a plain file only")));
-    }
-    let is_other = |&format: &Format| format != written && !(is_text && format == Format::Text);
-    if let Some(promised) = Format::of(path).filter(is_other) {
-        let cause = format!("this command writes {name}, and the name promises another format");
-        return Err(Error::bad_file(path, format!("{cause}; {}", promised.advice())));
-    }
+    check_format(path, written, name)?;
     if is_stream(path) {
         return Ok(());
     }
-    if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+    if path.is_dir() || ends_in_slash(path) {
         return Err(Error::bad_file(path, "names a folder, and this command writes one file"));
     }
     check_absent(path)?;
-    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
-    if let Some((parent, Err(cause))) = parent.map(|parent| (parent, parent.metadata())) {
+    if let Some(parent) = path.parent().filter(|parent| !parent.as_os_str().is_empty())
+        && let Err(cause) = parent.metadata()
+    {
         let cause = format!("its folder {}: {}", parent.display(), explain(parent, cause));
         return Err(Error::cannot("write", path, cause));
     }
     Ok(())
 }
 
-/// For a folder that the `option` names. One that is there, or ends in `/`, may be called anything.
-pub fn check_folder(path: &Path, option: &str) -> Result<()> {
-    let is_of_a_file =
-        |format| !matches!(format, Format::OtherAtoms | Format::Other | Format::Toml);
-    let looks_like_file = Format::of(path).is_some_and(is_of_a_file) || is_gzip(path);
-    let cause = match () {
-        () if path.is_dir() => return Ok(()),
-        () if path.exists() || is_stream(path) => "is no folder",
-        () if looks_like_file && !path.as_os_str().as_encoded_bytes().ends_with(b"/") => {
-            "has the name of a file"
-        }
-        () => return Ok(()),
-    };
-    Err(Error::bad_file(path, format!("{cause}, and {option} takes a folder")))
+fn check_format(path: &Path, written: Format, name: &str) -> Result<()> {
+    let is_text = written != Format::Hdf5;
+    if !is_text && (is_gzip(path) || is_stream(path)) {
+        return Err(Error::bad_file(path, format!("{name} goes to a plain file only")));
+    }
+    let Some(promised) = Format::of(path) else { return Ok(()) };
+    if promised == written || (is_text && promised == Format::Text) {
+        return Ok(());
+    }
+    let cause = format!("this command writes {name}, and the name promises another format");
+    Err(Error::bad_file(path, format!("{cause}; {}", promised.advice())))
 }
 
-pub fn check_absent(path: &Path) -> Result<()> {
-    match path.exists() {
-        true => {
-            Err(Error::bad_file(path, "exists already, and this command never overwrites a file"))
-        }
-        false => Ok(()),
+/// Checks that the `path` which an `option` gives may be a folder. One that is there already, or
+/// that ends in `/`, may have any name.
+pub fn check_folder(path: &Path, option: &str) -> Result<()> {
+    let refuse =
+        |cause| Err(Error::bad_file(path, format!("{cause}, and {option} takes a folder")));
+    if path.is_dir() {
+        return Ok(());
     }
+    if path.exists() || is_stream(path) {
+        return refuse("is no folder");
+    }
+    // People do give folders names such as `run.data` or `study.toml`.
+    let may_be_folder =
+        matches!(Format::of(path), None | Some(Format::OtherAtoms | Format::Other | Format::Toml));
+    if (!may_be_folder || is_gzip(path)) && !ends_in_slash(path) {
+        return refuse("has the name of a file");
+    }
+    Ok(())
+}
+
+/// Checks that nothing is at the `path` yet.
+pub fn check_absent(path: &Path) -> Result<()> {
+    if path.exists() {
+        let cause = "exists already, and this command never overwrites a file";
+        return Err(Error::bad_file(path, cause));
+    }
+    Ok(())
+}
+
+fn ends_in_slash(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().ends_with(b"/")
 }

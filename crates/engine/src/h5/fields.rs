@@ -6,7 +6,8 @@ use hdf5::{Group, H5Type, Result};
 use stats::{BlockTable, Estimate};
 use strum::VariantArray;
 
-/// Each method writes the value that it is given, or replaces it by what the file has.
+/// A group that is being read or written. When writing, each method stores the value that it is
+/// given. When reading, it replaces that value by what the file has.
 pub struct Fields<'a> {
     pub group: &'a Group,
     pub is_reading: bool,
@@ -16,16 +17,16 @@ pub struct Fields<'a> {
 type Label<'a> = [&'a str; 2];
 
 impl Fields<'_> {
-    /// An attribute.
+    /// Reads or writes an attribute.
     pub fn number<T: H5Type + Copy>(&self, name: &str, value: &mut T) -> Result<()> {
-        if self.is_reading {
-            get(self.group, name).map(|x| *value = x)
-        } else {
-            set(self.group, name, *value)
+        if !self.is_reading {
+            return set(self.group, name, *value);
         }
+        *value = get(self.group, name)?;
+        Ok(())
     }
 
-    /// An attribute that names a variant.
+    /// Reads or writes an attribute that names a variant of an enum.
     pub fn choice<T: VariantArray + Copy + ToString>(
         &self,
         name: &str,
@@ -41,51 +42,50 @@ impl Fields<'_> {
         Ok(())
     }
 
-    /// For an attribute that older files lack.
+    /// Whether there is an attribute that we always write, but that older files lack.
     pub fn has(&self, name: &str) -> Result<bool> {
         Ok(!self.is_reading || has_attribute(self.group, name)?)
     }
 
-    /// For an attribute that is written only if it `is_present`.
+    /// Whether there is an attribute that is written only if it `is_present`.
     pub fn has_optional(&self, name: &str, is_present: bool) -> Result<bool> {
         if self.is_reading { has_attribute(self.group, name) } else { Ok(is_present) }
     }
 
-    /// For a dataset that is written only if it `is_present`.
+    /// Whether there is a dataset that is written only if it `is_present`.
     pub fn has_dataset(&self, name: &str, is_present: bool) -> Result<bool> {
         if self.is_reading { has_member(self.group, name) } else { Ok(is_present) }
     }
 
-    /// For what follows from the other fields, and is there for the user alone.
+    /// Has `write` store what follows from the other fields. That is there for the user alone, and is
+    /// never read.
     pub fn derived(&self, write: impl FnOnce() -> Result<()>) -> Result<()> {
         if self.is_reading { Ok(()) } else { write() }
     }
 
-    /// A vector if `columns` is 1, or else rows of that width. It is never read.
+    /// Writes a dataset that is never read. It is a vector if `columns` is 1, and else a matrix.
     pub fn derived_array<T: H5Type + Default + PartialEq>(
         &self,
         [name, about]: Label,
         columns: usize,
         values: &[T],
     ) -> Result<()> {
-        let shape = [values.len() / columns, columns];
         self.derived(|| {
-            set(
-                &*write_array(self.group, name, &shape[..columns.min(2)], values)?,
-                "description",
-                unicode(about)?,
-            )
+            let rows = values.len() / columns;
+            let shape: &[usize] = if columns == 1 { &[rows] } else { &[rows, columns] };
+            let dataset = write_array(self.group, name, shape, values)?;
+            set(&dataset, "description", unicode(about)?)
         })
     }
 
-    /// A row (m_x, m_y) for each. It is never read.
+    /// Writes a row (m_x, m_y) for each of the `modes`. They are never read.
     pub fn modes(&self, label: Label, modes: impl Iterator<Item = Mode>) -> Result<()> {
         self.derived(|| {
             self.derived_array(label, 2, &Vec::from_iter(modes.flat_map(|m| [m.x, m.y])))
         })
     }
 
-    /// A vector of any length.
+    /// Reads or writes a vector of any length.
     pub fn counts(&self, label: Label, counts: &mut Vec<u64>) -> Result<()> {
         if self.is_reading {
             *counts = read(self.group, label[0], None)?;
@@ -93,7 +93,7 @@ impl Fields<'_> {
         self.derived_array(label, 1, counts)
     }
 
-    /// Finite numbers, in so many rows and columns.
+    /// Reads or writes finite numbers, in so many rows and columns.
     pub fn array(
         &self,
         label: Label,
@@ -103,34 +103,34 @@ impl Fields<'_> {
         if !self.is_reading {
             return self.derived_array(label, columns, values);
         }
-        *values = read(self.group, label[0], Some(rows * columns))?;
-        let cause = || {
-            format!("{}/{} holds a number that is not finite", self.group.name(), label[0]).into()
-        };
-        values.iter().all(|value| value.is_finite()).then_some(()).ok_or_else(cause)
+        let [name, _] = label;
+        *values = read(self.group, name, Some(rows * columns))?;
+        if !values.iter().all(|value| value.is_finite()) {
+            let cause = format!("{}/{name} holds a number that is not finite", self.group.name());
+            return Err(cause.into());
+        }
+        Ok(())
     }
 
-    /// `name` and `name_error`, unless there are none.
+    /// Reads or writes the datasets `NAME` and `NAME_error`. Empty `estimates` have neither.
     pub fn estimates(
         &self,
         label: Label,
         length: usize,
         estimates: &mut Vec<Estimate>,
     ) -> Result<()> {
-        if self.has_dataset(label[0], !estimates.is_empty())? {
-            let (mut values, mut errors) = estimates.iter().map(|e| (e.value, e.error)).unzip();
-            self.array(label, [length, 1], &mut values)?;
-            self.array(
-                [&format!("{}_error", label[0]), "one standard error"],
-                [length, 1],
-                &mut errors,
-            )?;
-            *estimates = values.into_iter().zip(errors).map(|(x, e)| Estimate::new(x, e)).collect();
+        let [name, _] = label;
+        if !self.has_dataset(name, !estimates.is_empty())? {
+            return Ok(());
         }
+        let (mut values, mut errors) = estimates.iter().map(|e| (e.value, e.error)).unzip();
+        self.array(label, [length, 1], &mut values)?;
+        self.array([&format!("{name}_error"), "one standard error"], [length, 1], &mut errors)?;
+        *estimates = values.into_iter().zip(errors).map(|(x, e)| Estimate::new(x, e)).collect();
         Ok(())
     }
 
-    /// Sums over blocks of so many `sweeps`.
+    /// Reads or writes a `table` of sums, with one row for each block. The blocks have these `sweeps`.
     pub fn blocks(
         &self,
         label: Label,
@@ -140,8 +140,8 @@ impl Fields<'_> {
     ) -> Result<()> {
         let mut sums = table.sums.concat();
         self.array(label, [sweeps.len(), columns], &mut sums)?;
-        (table.sweeps, table.sums) =
-            (sweeps.to_vec(), sums.chunks(columns).map(<[f64]>::to_vec).collect());
+        table.sweeps = sweeps.to_vec();
+        table.sums = sums.chunks(columns).map(<[f64]>::to_vec).collect();
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! One task's group in the results file.
 
-use super::{Fields, get_text, set, set_text, tracer};
+use super::{Fields, get, get_text, set, set_text, tracer};
 use crate::mc::{
     Acceptance, Batch, Goal, Hardware, Key, MOST_REPLICAS, Measurements, Method, Observed, Record,
     Simulate, Task, Update,
@@ -8,18 +8,23 @@ use crate::mc::{
 use hdf5::{Group, Result};
 use stats::Estimate;
 
-/// What a model adds to the groups of its tasks. Reading starts from the defaults.
+/// The attribute `planned_compute_units` has this value for OpenCL's CPU device, and 0 for the CPU.
+const UNITS_OF_STAND_IN: i64 = -1;
+
+/// What a model adds to the groups of its tasks. Each method both reads and writes, as
+/// [`Fields`] explains. Reading starts from the default values.
 pub trait Store: Simulate + Default {
     /// What the names of its tasks begin with, before a `_`.
     const KINDS: &[&str];
 
-    /// `kind` is how the task's name begins. That name checks what has been read.
+    /// Describes the attributes that hold the parameters. The task's name begins with this `kind`.
+    /// After reading, the parameters must give that name again.
     fn parameter_fields(&mut self, file: &Fields, kind: &str) -> Result<()>;
 
-    /// The list of the modes that fluctuate, for the datasets that go by mode.
+    /// Describes the list of the modes that fluctuate, to which the datasets by mode refer.
     fn mode_fields(&self, file: &Fields) -> Result<()>;
 
-    /// `sweeps` are those in the blocks of the main table.
+    /// Describes the datasets of a task with no tracer. The blocks of its main table have these `sweeps`.
     fn observed_fields(
         &self,
         file: &Fields,
@@ -28,8 +33,10 @@ pub trait Store: Simulate + Default {
     ) -> Result<()>;
 }
 
+/// Fills a task's empty `group`.
 pub fn write_record<P: Store>(group: &Group, record: &Record<P>) -> Result<()> {
-    let (file, name) = (Fields { group, is_reading: false }, record.task.key.to_string());
+    let file = Fields { group, is_reading: false };
+    let name = record.task.key.to_string();
     let kind = name.split('_').next().unwrap_or_default();
     set_text(group, "kind", kind)?;
     set_text(group, "instruction_set", &record.instructions)?;
@@ -42,13 +49,18 @@ pub fn write_record<P: Store>(group: &Group, record: &Record<P>) -> Result<()> {
     record_fields(&file, &mut record)
 }
 
-/// Formats 1 and 2 name only the commit that wrote the whole file.
+/// Reads a task's `group`.
+///
+/// Formats 1 and 2 do not record which commits ran a task. For such a file, the caller gives the
+/// commit that wrote the whole of it.
 pub fn read_record<P: Store>(group: &Group, commit_of_old_file: Option<&str>) -> Result<Record<P>> {
-    let (file, mut task) = (Fields { group, is_reading: true }, Task::<P>::default());
+    let file = Fields { group, is_reading: true };
+    let mut task = Task::<P>::default();
     task_fields(&file, &mut task, &get_text(group, "kind")?)?;
     if !task.key.is_possible() || !group.name().ends_with(&format!("/{}", task.key)) {
         return Err(format!("the attributes of {} contradict its name", group.name()).into());
     }
+    // The zeros and the empty parts are filled in by `record_fields`.
     let mut record = Record {
         task,
         sweeps: 0,
@@ -65,28 +77,25 @@ pub fn read_record<P: Store>(group: &Group, commit_of_old_file: Option<&str>) ->
         acceptance: match task.method.update {
             Update::Metropolis => Acceptance::ByMode(Vec::new()),
             Update::HeatBath => Acceptance::Always,
-            Update::Hmc => {
-                let rate = super::get(group, "mean_acceptance")?;
-                Acceptance::Trajectories {
-                    rate,
-                    step: 0.0,
-                    boltzmann_factor: Estimate::new(0.0, 0.0),
-                }
-            }
+            Update::Hmc => Acceptance::Trajectories {
+                rate: get(group, "mean_acceptance")?,
+                step: 0.0,
+                boltzmann_factor: Estimate::new(0.0, 0.0),
+            },
         },
         measurements: match task.key.tracer_range() {
             Some(_) => Measurements::Tracer(Default::default()),
             None => Measurements::Free(Default::default()),
         },
     };
-    record_fields(&file, &mut record).map(|()| record)
+    record_fields(&file, &mut record)?;
+    Ok(record)
 }
 
 fn task_fields<P: Store>(file: &Fields, task: &mut Task<P>, kind: &str) -> Result<()> {
     let Key { parameters, seed, walker } = &mut task.key;
     let Method { update, hits, warmup, tracer_trials } = &mut task.method;
     let Goal { sweeps, target_error, max_sweeps } = &mut task.goal;
-    let mut target = target_error.unwrap_or(0.0);
     parameters.parameter_fields(file, kind)?;
     file.number("seed", seed)?;
     file.number("walker", walker)?;
@@ -96,18 +105,19 @@ fn task_fields<P: Store>(file: &Fields, task: &mut Task<P>, kind: &str) -> Resul
     file.number("tracer_trials", tracer_trials)?;
     file.number("min_sweeps", sweeps)?;
     file.number("max_sweeps", max_sweeps)?;
+    // A task with no `target_error` stores 0.
+    let mut target = target_error.unwrap_or(0.0);
     file.number("target_error", &mut target)?;
     *target_error = (target > 0.0).then_some(target);
-    // Older files lack what they could not have.
+    // The formats from before GPUs have no batch.
     if file.has("replicas")? { batch_fields(file, &mut task.batch) } else { Ok(()) }
 }
 
 fn batch_fields(file: &Fields, Batch { replicas, hardware }: &mut Batch) -> Result<()> {
-    const STAND_IN: i64 = -1;
     let mut units = match *hardware {
         Hardware::Cpu => 0,
         Hardware::Gpu { compute_units } => compute_units.into(),
-        Hardware::StandIn => STAND_IN,
+        Hardware::StandIn => UNITS_OF_STAND_IN,
     };
     file.number("replicas", replicas)?;
     file.number("planned_compute_units", &mut units)?;
@@ -116,14 +126,15 @@ fn batch_fields(file: &Fields, Batch { replicas, hardware }: &mut Batch) -> Resu
         Ok(compute_units) => Hardware::Gpu { compute_units },
         Err(_) => Hardware::StandIn,
     };
-    match (1..=MOST_REPLICAS).contains(replicas) {
-        true => Ok(()),
-        false => Err(format!("{} cannot have {replicas} replicas", file.group.name()).into()),
+    if !(1..=MOST_REPLICAS).contains(replicas) {
+        return Err(format!("{} cannot have {replicas} replicas", file.group.name()).into());
     }
+    Ok(())
 }
 
 fn record_fields<P: Store>(file: &Fields, record: &mut Record<P>) -> Result<()> {
-    let (key, mut blocks) = (record.task.key, record.block_sweeps().to_vec());
+    let key = record.task.key;
+    let mut blocks = record.block_sweeps().to_vec();
     file.number("sweeps", &mut record.sweeps)?;
     file.number("warmup_sweeps", &mut record.warmup_sweeps)?;
     file.number("tau_int", &mut record.tau_int)?;
@@ -132,9 +143,8 @@ fn record_fields<P: Store>(file: &Fields, record: &mut Record<P>) -> Result<()> 
     file.counts(["block_sweeps", "measured sweeps in each block"], &mut blocks)?;
     let total: u128 = blocks.iter().map(|&sweeps| u128::from(sweeps)).sum();
     if blocks.is_empty() || total != record.sweeps.into() {
-        return Err(
-            format!("the blocks of {} do not add up to its sweeps", file.group.name()).into()
-        );
+        let cause = format!("the blocks of {} do not add up to its sweeps", file.group.name());
+        return Err(cause.into());
     }
     if record.tracer().is_none() || matches!(record.acceptance, Acceptance::ByMode(_)) {
         key.mode_fields(file)?;

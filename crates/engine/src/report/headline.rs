@@ -5,7 +5,7 @@ use serde::Serialize;
 use stats::Estimate;
 
 /// Anyone knows more about an exponent than an error of this size says.
-const USELESS_EXPONENT_ERROR: f64 = 1.0;
+pub(super) const USELESS_EXPONENT_ERROR: f64 = 1.0;
 
 /// One row of the report's `headlines`.
 #[derive(Clone, Debug, Serialize, JsonSchema)]

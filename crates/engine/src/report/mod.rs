@@ -13,7 +13,9 @@ use stats::Estimate;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use headline::{Headline, Headlines};
-pub use layout::*;
+pub use layout::{
+    cell, chi_squared, exponent, paragraph, positive, table, titled, with_total_error, wrapped,
+};
 pub use noise::{Correlations, Noises};
 pub use schema::filled_report;
 
@@ -53,7 +55,9 @@ pub struct Analysis {
 /// A built-in number that a report rests on.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Source {
+    /// Which numbers are meant.
     pub numbers: String,
+    /// Where they come from.
     pub source: String,
 }
 

@@ -7,10 +7,11 @@ use std::collections::BTreeMap;
 /// The noise of the columns whose rows are correlated, by paths such as `green/q4_green`.
 pub type Noises = BTreeMap<&'static str, Noise>;
 
-/// Each is named by its path in the report.
+/// How the rows of the tables of a report are correlated. A column or a table is named by its path in
+/// the report, such as `membranes/0/green/q4_green`.
 #[derive(Default)]
 pub struct Correlations<'a> {
-    /// Those whose rows are correlated.
+    /// The columns whose rows are correlated, each with its noise.
     pub columns: Vec<(String, &'a Noise)>,
     /// The columns that have a whole curve in each row, with the noise of each.
     pub curves: Vec<(String, Vec<&'a Noise>)>,
@@ -42,13 +43,14 @@ impl<'a> Correlations<'a> {
         independent: &[&str],
     ) {
         for (index, row) in rows.iter().enumerate() {
-            let path = |name: &&str| format!("{list}/{index}/{name}");
-            let noises = noises(row)
-                .into_iter()
-                .flatten()
-                .filter(|(_, noise)| noise.points() * noise.columns() > 0);
-            self.columns.extend(noises.map(|(column, noise)| (path(column), noise)));
-            self.independent_tables.extend(independent.iter().map(path));
+            for (column, noise) in noises(row).into_iter().flatten() {
+                if noise.points() > 0 && noise.columns() > 0 {
+                    self.columns.push((format!("{list}/{index}/{column}"), noise));
+                }
+            }
+            for table in independent {
+                self.independent_tables.push(format!("{list}/{index}/{table}"));
+            }
         }
     }
 }

@@ -12,16 +12,19 @@ pub fn filled_report<Report: JsonSchema>() -> Value {
     filled(settings.into_generator().into_root_schema_for::<Report>().as_value())
 }
 
+/// An example of a value that has this JSON `schema`. Every number or text in it is 0.
 fn filled(schema: &Value) -> Value {
     if let Some(fields) = schema["properties"].as_object() {
-        return Value::Object(
-            fields.iter().map(|(name, field)| (name.clone(), filled(field))).collect(),
-        );
+        let filled_fields = fields.iter().map(|(name, field)| (name.clone(), filled(field)));
+        return Value::Object(filled_fields.collect());
     }
-    match (schema.get("items").or(schema["prefixItems"].get(0)), schema["anyOf"].get(0)) {
-        (Some(item), _) => json!([filled(item)]),
-        // The second of an `Option`'s two is null.
-        (_, Some(first)) => filled(first),
-        _ => json!(0),
+    // A list has `items`, and a tuple has `prefixItems`.
+    if let Some(item) = schema.get("items").or(schema["prefixItems"].get(0)) {
+        return json!([filled(item)]);
+    }
+    // An `Option` is any of two schemas, of which the second is that of null.
+    match schema["anyOf"].get(0) {
+        Some(present) => filled(present),
+        None => json!(0),
     }
 }

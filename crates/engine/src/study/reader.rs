@@ -1,4 +1,7 @@
-//! Reading one model's tables after another's.
+//! Reading the tables of an input, one model after another.
+//!
+//! There are two passes. The first only counts the tasks, so that an input with too many is refused
+//! at once. The second lists them, which may take minutes.
 
 use super::keys::{self, Keys};
 use super::settings::{check_update, read_sampling, read_target, with_sampling_table};
@@ -8,10 +11,14 @@ use crate::model::{Model, Reading};
 use crate::planner::{Errors, Plan, Request};
 use crate::tables::{SAMPLING_KEYS, Sampling, TableKind, Vocabulary, check_task_count};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 const DEFAULT_SEED: u64 = 1;
-/// Enough for a laptop's cores to end a round together.
+/// So many tasks are enough for the cores of a laptop to end a round together.
 const DEFAULT_TASKS_PER_ROUND: u32 = 8;
+// These are the values that `tasks_per_round` and `max_cpu_hours` may have.
+const TASKS_PER_ROUND: RangeInclusive<u32> = 1..=100_000;
+const CPU_HOURS: RangeInclusive<f64> = 1e-6..=1e9;
 
 /// An input whose top level has been checked.
 pub struct InputFile<'a> {
@@ -38,7 +45,7 @@ struct Outline<'a, M: Model> {
     kind: &'static TableKind,
     table: Table<'a>,
     target: Option<Errors>,
-    /// There are none if the table spells out its systems.
+    /// What the table leaves to the planner. It is empty if the table spells out its systems.
     subjects: Vec<M::Subject>,
     sampling: Sampling,
 }
@@ -57,7 +64,8 @@ impl InputFile<'_> {
         vocabularies: &[Vocabulary],
         read: impl FnOnce(&InputFile) -> Checked<T>,
     ) -> Checked<T> {
-        let (document, keys) = (input::parse(text)?, Keys { vocabularies });
+        let document = input::parse(text)?;
+        let keys = Keys { vocabularies };
         let mut names = vec!["seed", "sampling"];
         names.extend(keys.table_kinds().map(|kind| kind.name));
         let top = keys.table(Value::root(&document, text), &names)?;
@@ -83,7 +91,8 @@ impl InputFile<'_> {
 
     /// Reads the tables of a model whose tasks have been counted.
     pub fn read<M: Model>(&self) -> Checked<Work<M>> {
-        let (mut tasks, mut requests) = (BTreeMap::new(), BTreeMap::new());
+        let mut tasks = BTreeMap::new();
+        let mut requests = BTreeMap::new();
         let mut reading = Reading { systems: BTreeSet::new(), doubts: Vec::new() };
         self.for_each_table::<M>(|outline| {
             if outline.subjects.is_empty() {
@@ -105,32 +114,36 @@ impl InputFile<'_> {
         })
     }
 
+    /// Hands the outline of each of a model's tables to `visit`.
     fn for_each_table<M: Model>(
         &self,
         mut visit: impl FnMut(Outline<M>) -> Checked<()>,
     ) -> Checked<()> {
         for kind in M::VOCABULARY.tables {
-            let of_target = if kind.takes_target { &keys::REQUEST[..] } else { &[] };
-            let known = [kind.keys, of_target, &SAMPLING_KEYS, &["sampling"]].concat();
             for tables in self.top.all(kind.name) {
                 for table in tables.items()? {
-                    let table = self.keys.table(table, &known)?;
-                    let target = table.read("target", |value| {
-                        read_target(self.keys, value, M::Subject::TARGETS)
-                    })?;
-                    let has_target = target.is_some();
-                    let subjects = M::subjects(kind.name, &table, has_target)?;
-                    let sampling = read_sampling::<M::Parameters>(
-                        self.keys,
-                        &table,
-                        self.defaults,
-                        has_target,
-                    )?;
-                    visit(Outline { kind, table, target, subjects, sampling })?;
+                    visit(self.outline(kind, table)?)?;
                 }
             }
         }
         Ok(())
+    }
+
+    fn outline<'a, M: Model>(
+        &self,
+        kind: &'static TableKind,
+        value: Value<'a>,
+    ) -> Checked<Outline<'a, M>> {
+        let of_target = if kind.takes_target { &keys::REQUEST[..] } else { &[] };
+        let known = [kind.keys, of_target, &SAMPLING_KEYS, &["sampling"]].concat();
+        let table = self.keys.table(value, &known)?;
+        let target =
+            table.read("target", |value| read_target(self.keys, value, M::Subject::TARGETS))?;
+        let has_target = target.is_some();
+        let subjects = M::subjects(kind.name, &table, has_target)?;
+        let sampling =
+            read_sampling::<M::Parameters>(self.keys, &table, self.defaults, has_target)?;
+        Ok(Outline { kind, table, target, subjects, sampling })
     }
 
     /// Adds a task for each walker of a system. Two tables may have the same task only if they
@@ -161,6 +174,7 @@ impl InputFile<'_> {
         Ok(())
     }
 
+    /// Adds the request for one `subject` of a table. No two requests may have the same name.
     fn add_request<M: Model>(
         &self,
         requests: &mut BTreeMap<String, Located<Request<M::Subject>>>,
@@ -168,9 +182,10 @@ impl InputFile<'_> {
         subject: &M::Subject,
     ) -> Checked<()> {
         let name = subject.name();
-        let tasks_per_round = table.read("tasks_per_round", |value| value.count(1..=100_000))?;
+        let tasks_per_round =
+            table.read("tasks_per_round", |value| value.count(TASKS_PER_ROUND))?;
         let request = Request {
-            max_cpu_hours: table.read("max_cpu_hours", |value| value.number(1e-6..=1e9))?,
+            max_cpu_hours: table.read("max_cpu_hours", |value| value.number(CPU_HOURS))?,
             tasks_per_round: tasks_per_round.unwrap_or(DEFAULT_TASKS_PER_ROUND),
             sampling: sampling.preferring_auto(),
             name: name.clone(),

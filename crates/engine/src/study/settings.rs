@@ -3,32 +3,40 @@
 use super::keys::Keys;
 use crate::input::{Checked, Table, Value};
 use crate::mc::{Simulate, Update};
-use crate::planner::Errors;
+use crate::planner::{Errors, MOST_TARGETS};
 use crate::tables::{SAMPLING_KEYS, Sampling, TargetKey};
+use std::ops::RangeInclusive;
 
-pub fn read_target(keys: Keys, value: &Value, of: &'static [TargetKey]) -> Checked<Errors> {
-    if !value.entries().is_ok_and(|entries| !entries.is_empty()) {
+/// A `target` may ask for any error in this range.
+const WANTED_ERRORS: RangeInclusive<f64> = 1e-9..=10.0;
+
+/// Reads a `target`, which sets the errors `of` some of these results.
+pub fn read_target(keys: Keys, target: &Value, of: &'static [TargetKey]) -> Checked<Errors> {
+    let has_entries = target.entries().is_ok_and(|entries| !entries.is_empty());
+    if !has_entries {
         let TargetKey { key, example, .. } = of[0];
-        return Err(value
-            .must_be(format!("a table of the errors to reach, such as {{ {key} = {example} }}")));
+        let wanted = format!("a table of the errors to reach, such as {{ {key} = {example} }}");
+        return Err(target.must_be(wanted));
     }
-    let errors = keys.table(value.clone(), &Vec::from_iter(of.iter().map(|result| result.key)))?;
-    let mut values = [None; 2];
-    for (wanted, result) in values.iter_mut().zip(of) {
-        *wanted = errors.read(result.key, |error| error.within(value).number(1e-9..=10.0))?;
+    let known: Vec<&str> = of.iter().map(|result| result.key).collect();
+    let errors = keys.table(target.clone(), &known)?;
+    let mut values = [None; MOST_TARGETS];
+    for (value, key) in values.iter_mut().zip(known) {
+        *value = errors.read(key, |error| error.within(target).number(WANTED_ERRORS))?;
     }
     Ok(Errors { of, values })
 }
 
+/// Reads how the tasks of a `table` are run. Its own keys override the `defaults` of the whole
+/// input, and a `sampling` table within it overrides both.
 pub fn read_sampling<P: Simulate>(
     keys: Keys,
     table: &Table,
     defaults: Sampling,
     has_target: bool,
 ) -> Checked<Sampling> {
-    if let (false, Some(value)) =
-        (has_target, table.get("max_cpu_hours")?.or(table.get("tasks_per_round")?))
-    {
+    let key_of_target = table.get("max_cpu_hours")?.or(table.get("tasks_per_round")?);
+    if !has_target && let Some(value) = key_of_target {
         return Err(value.error("applies only to a `target`"));
     }
     let inherited = if has_target { defaults.for_target() } else { defaults };
@@ -42,14 +50,14 @@ pub fn read_sampling<P: Simulate>(
     Ok(sampling)
 }
 
+/// Refuses a `table` whose `sampling` names an update that is not `allowed`.
 pub fn check_update(table: &Table, sampling: Sampling, allowed: &[Update]) -> Checked<()> {
-    sampling.refused_update(allowed).map_or(Ok(()), |update| {
-        Err(table.error(format!("cannot take `update` = \"{update}\"; give it update = \"auto\"")))
-    })
+    let Some(update) = sampling.refused_update(allowed) else { return Ok(()) };
+    Err(table.error(format!("cannot take `update` = \"{update}\"; give it update = \"auto\"")))
 }
 
+/// Overrides the `inherited` settings by the `sampling` table within a `parent`, if it has one.
 pub fn with_sampling_table(keys: Keys, inherited: Sampling, parent: &Table) -> Checked<Sampling> {
-    let overridden =
-        |value: &Value| inherited.overridden_by(&keys.table(value.clone(), &SAMPLING_KEYS)?);
-    Ok(parent.read("sampling", overridden)?.unwrap_or(inherited))
+    let Some(value) = parent.get("sampling")? else { return Ok(inherited) };
+    inherited.overridden_by(&keys.table(value.clone(), &SAMPLING_KEYS)?)
 }

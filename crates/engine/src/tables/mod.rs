@@ -27,18 +27,22 @@ pub fn check_task_count(table: &Table, count: usize) -> Checked<()> {
 
 /// One of a model's tables, such as `[[shell]]`.
 pub struct TableKind {
+    /// Its key in the input, such as `shell`.
     pub name: &'static str,
-    /// As a sentence has it, such as `a [[shell]]`.
+    /// Its name in a sentence, such as `a [[shell]]`.
     pub title: &'static str,
-    /// Beyond those of `[sampling]` and of a target.
+    /// Its own keys, beyond those of `[sampling]` and of a target.
     pub keys: &'static [&'static str],
+    /// Whether it may leave its tasks to the planner.
     pub takes_target: bool,
 }
 
 /// A result whose error a `target` may set.
 #[derive(Debug, PartialEq)]
 pub struct TargetKey {
+    /// Its key in the input and in JSON, such as `eta`.
     pub key: &'static str,
+    /// Its symbol in messages, such as `η`.
     pub symbol: &'static str,
     /// An error to show in hints.
     pub example: f64,
@@ -60,9 +64,11 @@ pub struct Vocabulary {
     /// The results whose errors a `target` may set. There are two at most.
     pub targets: &'static [TargetKey],
     pub examples: &'static [Example],
-    /// Keys, each with what people write in its place: in lower case, unless the case matters.
+    /// Each item is a key, with the names that people write in its place. Those are in lower case,
+    /// unless the case matters. They are never accepted, but the error suggests the key.
     pub other_names: &'static [(&'static str, &'static [&'static str])],
-    /// A key, those of its other names that may stand for another number, and a sentence on that.
+    /// Each item is a key, those of its other names that may stand for a different number, and the
+    /// sentence with which the error warns of that.
     pub other_meanings: &'static [(&'static str, &'static [&'static str], &'static str)],
     /// Says why the model cannot have a key, if it is one that people ask for. The first argument
     /// is the name of the table, which is empty for the top level, and the second is the key.

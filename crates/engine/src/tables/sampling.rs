@@ -1,8 +1,9 @@
 //! The keys of `[sampling]`, which any study may override.
 
-use crate::input::{Checked, Table};
+use crate::input::{Checked, Table, Value};
 use crate::mc::{Batch, Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Simulate, Task, Update};
 use serde::Serialize;
+use std::ops::RangeInclusive;
 use strum::VariantArray;
 
 pub const KEYS: [&str; 8] = [
@@ -15,7 +16,13 @@ pub const KEYS: [&str; 8] = [
     "target_error",
     "max_sweeps",
 ];
+
+// These are the values that the keys may have. They refuse slips, and keep all counters far from overflow.
 pub const MOST_SWEEPS: u64 = 1_000_000_000_000;
+const WALKERS: RangeInclusive<u32> = 1..=100_000;
+const WARMUPS: RangeInclusive<u32> = 10..=10_000_000;
+const TARGET_ERRORS: RangeInclusive<f64> = 1e-9..=1.0;
+
 /// Without `max_sweeps`, a task with a `target_error` runs at most this many times `sweeps`.
 const DEFAULT_CEILING: u64 = 100;
 /// Without `sweeps`, a task that is too short to be trusted runs at most this many times the default.
@@ -23,6 +30,7 @@ const MOST_LENGTHENING: u64 = 32;
 /// Without `walkers`, a system that has several basins gets so many.
 const WALKERS_FOR_BASINS: u32 = 4;
 
+/// What the input says of the `update`.
 #[derive(Clone, Copy, Debug, Serialize)]
 enum Choice {
     Unset,
@@ -30,7 +38,16 @@ enum Choice {
     Fixed(Update),
 }
 
-/// How a table's tasks are run, after all overrides.
+impl Choice {
+    fn read(value: &Value) -> Checked<Self> {
+        let mut names: Vec<&str> = Update::VARIANTS.iter().map(Into::into).collect();
+        names.push("auto");
+        let index = value.choice(&names)?;
+        Ok(Update::VARIANTS.get(index).map_or(Self::Auto, |&update| Self::Fixed(update)))
+    }
+}
+
+/// How a table's tasks are run, after all overrides. The fields are the keys of `[sampling]`.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Sampling {
     pub walkers: u32,
@@ -41,9 +58,10 @@ pub struct Sampling {
     tracer_trials: u32,
     target_error: Option<f64>,
     pub max_sweeps: Option<u64>,
-    /// Whether the input or the planner has chosen these two. If not, they adapt to the system.
+    /// Whether the input or the planner has chosen the `sweeps`. If not, they adapt to the system.
     #[serde(skip)]
     has_fixed_sweeps: bool,
+    /// Whether the input has chosen the `walkers`. If not, they adapt to the system.
     #[serde(skip)]
     has_fixed_walkers: bool,
 }
@@ -55,7 +73,7 @@ impl Sampling {
         update: Choice::Unset,
         hits: 8,
         warmup: 200,
-        // Fewer slow the walk in a thick shell, and more waste time in a thin one.
+        // Fewer trials slow the walk in a thick shell, and more waste time in a thin one.
         tracer_trials: 4,
         target_error: None,
         max_sweeps: None,
@@ -63,7 +81,8 @@ impl Sampling {
         has_fixed_walkers: false,
     };
 
-    /// What a study with a `target` inherits. Only its own `sweeps` is a floor for it.
+    /// What a study with a `target` inherits from `[sampling]`. It inherits no length, so only the
+    /// `sweeps` of its own table are a floor for it.
     pub fn for_target(self) -> Self {
         Self { sweeps: 1, has_fixed_sweeps: true, target_error: None, ..self }
     }
@@ -72,15 +91,15 @@ impl Sampling {
         self.target_error.is_some()
     }
 
-    /// With `update = "auto"`, unless the input names an update.
-    pub fn preferring_auto(self) -> Self {
-        Self {
-            update: if let Choice::Unset = self.update { Choice::Auto } else { self.update },
-            ..self
+    /// Sets `update = "auto"`, unless the input names an update.
+    pub fn preferring_auto(mut self) -> Self {
+        if let Choice::Unset = self.update {
+            self.update = Choice::Auto;
         }
+        self
     }
 
-    /// An update that the input names, and that is not `allowed`.
+    /// The update that the input names, if that is not `allowed`.
     pub fn refused_update(self, allowed: &[Update]) -> Option<Update> {
         match self.update {
             Choice::Fixed(update) if !allowed.contains(&update) => Some(update),
@@ -88,56 +107,61 @@ impl Sampling {
         }
     }
 
-    pub fn overridden_by(self, table: &Table) -> Checked<Self> {
-        let count = |key, range, inherited| {
-            Ok::<_, String>(table.read(key, |value| value.count(range))?.unwrap_or(inherited))
-        };
-        let update = table.read("update", |value| {
-            let names = Vec::from_iter(Update::VARIANTS.iter().map(Into::into).chain(["auto"]));
-            Ok(Update::VARIANTS
-                .get(value.choice(&names)?)
-                .map_or(Choice::Auto, |&u| Choice::Fixed(u)))
-        })?;
-        let sweeps =
-            table.read("sweeps", |value| value.integer(1..=MOST_SWEEPS))?.unwrap_or(self.sweeps);
-        let max_sweeps =
-            table.read("max_sweeps", |value| value.integer(1..=MOST_SWEEPS))?.or(self.max_sweeps);
-        if let Some(ceiling) = max_sweeps.filter(|&ceiling| ceiling < sweeps) {
-            return Err(
-                table.error(format!("has `max_sweeps` = {ceiling}, below `sweeps` = {sweeps}"))
-            );
+    /// Replaces each setting for which the `table` has a key.
+    pub fn overridden_by(mut self, table: &Table) -> Checked<Self> {
+        if let Some(value) = table.get("update")? {
+            self.update = Choice::read(value)?;
         }
-        Ok(Self {
-            walkers: count("walkers", 1..=100_000, self.walkers)?,
-            sweeps,
-            update: update.unwrap_or(self.update),
-            hits: count("hits", 1..=MOST_HITS, self.hits)?,
-            warmup: count("warmup", 10..=10_000_000, self.warmup)?,
-            tracer_trials: count("tracer_trials", 1..=MOST_TRACER_TRIALS, self.tracer_trials)?,
-            target_error: table
-                .read("target_error", |value| value.share_in(1e-9..=1.0))?
-                .or(self.target_error),
-            max_sweeps,
-            has_fixed_sweeps: self.has_fixed_sweeps || table.get("sweeps")?.is_some(),
-            has_fixed_walkers: self.has_fixed_walkers || table.get("walkers")?.is_some(),
-        })
+        if let Some(value) = table.get("sweeps")? {
+            self.sweeps = value.integer(1..=MOST_SWEEPS)?;
+            self.has_fixed_sweeps = true;
+        }
+        if let Some(value) = table.get("max_sweeps")? {
+            self.max_sweeps = Some(value.integer(1..=MOST_SWEEPS)?);
+        }
+        if let Some(ceiling) = self.max_sweeps.filter(|&ceiling| ceiling < self.sweeps) {
+            let cause = format!("has `max_sweeps` = {ceiling}, below `sweeps` = {}", self.sweeps);
+            return Err(table.error(cause));
+        }
+        if let Some(value) = table.get("walkers")? {
+            self.walkers = value.count(WALKERS)?;
+            self.has_fixed_walkers = true;
+        }
+        if let Some(value) = table.get("hits")? {
+            self.hits = value.count(1..=MOST_HITS)?;
+        }
+        if let Some(value) = table.get("warmup")? {
+            self.warmup = value.count(WARMUPS)?;
+        }
+        if let Some(value) = table.get("tracer_trials")? {
+            self.tracer_trials = value.count(1..=MOST_TRACER_TRIALS)?;
+        }
+        if let Some(value) = table.get("target_error")? {
+            self.target_error = Some(value.share_in(TARGET_ERRORS)?);
+        }
+        Ok(self)
     }
 
-    /// For a system that the input spells out. If it has several basins and the input names no
-    /// `walkers`, it gets a few, so that they can be compared. They share the default sweeps.
-    pub fn for_system(self, parameters: &impl Simulate) -> Self {
-        if self.has_fixed_walkers || !parameters.has_several_basins() {
-            return self;
+    /// Adapts the defaults to a system that the input spells out.
+    ///
+    /// If the system has several basins and the input names no `walkers`, it gets a few, so that
+    /// they can be compared. They share the default sweeps.
+    pub fn for_system(mut self, parameters: &impl Simulate) -> Self {
+        if !self.has_fixed_walkers && parameters.has_several_basins() {
+            self.walkers = WALKERS_FOR_BASINS;
+            if !self.has_fixed_sweeps {
+                self.sweeps /= u64::from(WALKERS_FOR_BASINS);
+            }
         }
-        let sharers = if self.has_fixed_sweeps { 1 } else { WALKERS_FOR_BASINS };
-        Self { walkers: WALKERS_FOR_BASINS, sweeps: self.sweeps / u64::from(sharers), ..self }
+        self
     }
 
-    /// Of exactly so many measured `sweeps`.
+    /// The task of one walker that measures exactly so many `sweeps`.
     pub fn task_of_length<P: Simulate>(&self, key: Key<P>, sweeps: u64) -> Task<P> {
         Self { sweeps, has_fixed_sweeps: true, target_error: None, ..*self }.task(key)
     }
 
+    /// The task of one walker.
     pub fn task<P: Simulate>(&self, key: Key<P>) -> Task<P> {
         let Self { sweeps, hits, warmup, tracer_trials, target_error, .. } = *self;
         let update = match self.update {
