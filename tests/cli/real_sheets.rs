@@ -60,6 +60,24 @@ fn a_name_and_a_density_can_be_added_later_and_repeat_no_work() {
 }
 
 #[test]
+fn a_stored_whole_sheet_stays_beside_its_patch_and_goes_on_when_asked_for() {
+    let study = format!("{GRAPHENE}size = '150 nm'\ntension = '1 N/m'\nwarmup = 20\n");
+    let scratch = Scratch::new(&format!("{study}patch = false\nsweeps = 4"));
+    scratch.expect(0, 0, RUN);
+    let simulated_size_after = |lines: &str, news: &str| {
+        scratch.set_study(&format!("{study}{lines}"));
+        assert_says(&scratch.expect(0, 0, RUN), news);
+        assert_eq!(scratch.json("status out")["state"], "finished");
+        let report = scratch.json("analyze out");
+        assert!(!warns(&report, "work-left", ""));
+        assert_eq!(report["sheets"].as_array().unwrap().len(), 1);
+        report["sheets"][0]["simulated_size_nm"].as_f64().unwrap()
+    };
+    assert_eq!(simulated_size_after("sweeps = 12", "0 begun"), 75.0);
+    assert_eq!(simulated_size_after("patch = false\nsweeps = 12", "1 begun"), 150.0);
+}
+
+#[test]
 fn the_report_and_the_snapshot_say_when_a_sheet_is_a_patch() {
     let sheet = format!("{GRAPHENE}size = '1 mm'\npatch = '12 nm'\ncutoff = 12\nsweeps = 600\n");
     let scratch = Scratch::new(&format!("{sheet}tension = [0, '3 N/m']"));
