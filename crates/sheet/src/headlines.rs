@@ -2,8 +2,8 @@
 
 use crate::Report;
 use crate::results::SheetResult;
+use crate::theory::in_per_cent;
 use engine::report::{Headline, Headlines};
-use messages::rounded;
 
 pub fn headlines(report: &Report) -> Vec<Headline> {
     let mut rows = Vec::new();
@@ -41,7 +41,7 @@ pub fn headlines(report: &Report) -> Vec<Headline> {
     rows
 }
 
-/// The user's name for the sheet, its material, and a remark if it is classical by choice.
+/// Returns the user's name for the sheet, its material, and a remark if it is classical by choice.
 fn material(result: &SheetResult) -> String {
     let constants = &result.constants;
     let mut text = constants.name.clone();
@@ -54,12 +54,10 @@ fn material(result: &SheetResult) -> String {
     text
 }
 
-/// The tension or the strain, such as `0.1 N/m` or `(0, -2) % strain`.
+/// Returns the tension or the strain, such as `0.1 N/m` or `(0, -2) % strain`.
 fn load(result: &SheetResult) -> String {
-    let per_cent = |share: f64| rounded(100.0 * share, 12);
-    let (x, y, unit) = match result.tension_n_per_m {
-        Some(tension) => (tension.x, tension.y, "N/m"),
-        None => (per_cent(result.strain_x.value), per_cent(result.strain_y.value), "% strain"),
-    };
-    if x == y { format!("{x} {unit}") } else { format!("({x}, {y}) {unit}") }
+    match result.sheet.strain {
+        Some(strain) => format!("{} % strain", in_per_cent(strain)),
+        None => format!("{} N/m", result.sheet.tension.in_words()),
+    }
 }

@@ -1,13 +1,51 @@
-//! Real sheets, such as graphene, in physical units.
+//! Real sheets, such as graphene, in physical units: how tall their thermal ripples are, and how
+//! much those soften and shrink them.
 //!
 //! A sheet has far more modes than can be simulated. So a membrane with a lower cutoff stands for
-//! it, and `theory` puts back the waves that this leaves out. `results` turns what the membrane has
-//! measured into ripples and moduli, and `snapshot` turns its last configuration into atoms.
+//! it, and theory puts back the waves that this leaves out. This example runs a very small sheet:
+//!
+//! ```
+//! use engine::testing::{analyzed, simulate, spelt_out};
+//! use sheet::Sheets;
+//!
+//! let input = "
+//!     [[sheet]]
+//!     material = 'graphene'
+//!     size = '2 nm'
+//!     temperature = '300 K'
+//!     sweeps = 500
+//! ";
+//! let task = spelt_out::<Sheets>(input)[0];
+//! let record = simulate(task).record().unwrap();
+//! let (report, _warnings) = analyzed::<Sheets>([&record]);
+//!
+//! let height_nm = report.sheets[0].rms_height_nm.value;
+//! assert!(0.01 < height_nm && height_nm < 0.03);
+//! ```
+//!
+//! The modules follow the way of a sheet through the program:
+//!
+//! | Module | Its job |
+//! | --- | --- |
+//! | `theory` | It describes a [`Sheet`], and computes all that needs no simulation. |
+//! | `input` | It reads a `[[sheet]]` table. |
+//! | `parameters`, `matching` | They find the membrane that stands for a sheet. |
+//! | `identity`, `copies` | They name a sheet's task, and find its stored work again. |
+//! | `sampling`, `datasets` | They run and store that task as the membrane's. |
+//! | `results` | It turns the measurements into heights, stresses and moduli, with their errors. |
+//! | `report`, `text`, `headlines`, `sources` | They present those results. |
+//! | `snapshot` | It turns the last configuration into atoms. |
+//!
+//! A new property of a sheet takes the same way. It becomes a field of [`Sheet`] or [`Material`], with
+//! its key in `input`, its bits in `identity` and its attribute in `datasets`. If it changes the
+//! energy, it also enters the stiffness of a wave in `theory`, and the membrane in `matching`.
 
 mod copies;
 mod datasets;
 mod headlines;
+mod identity;
 mod input;
+mod matching;
 mod parameters;
 mod report;
 mod results;
@@ -16,10 +54,11 @@ mod snapshot;
 mod sources;
 pub mod testing;
 mod text;
-pub mod theory;
+mod theory;
 
 pub use parameters::Parameters;
 pub use report::Report;
+pub use theory::{Material, Sheet};
 
 use engine::error::Result;
 use engine::input::{Checked, Table};
@@ -30,11 +69,11 @@ use engine::tables::Vocabulary;
 use engine::{Model, mc};
 use membrane::long_run::MEASURED_ETA;
 
-/// A `[[sheet]]` always spells out its systems.
+/// A `[[sheet]]` always spells out its systems, and so leaves nothing to the planner.
 pub type Subject = NoSubject<Parameters>;
-pub type Key = mc::Key<Parameters>;
-pub type Task = mc::Task<Parameters>;
-pub type Record = mc::Record<Parameters>;
+type Key = mc::Key<Parameters>;
+type Task = mc::Task<Parameters>;
+type Record = mc::Record<Parameters>;
 
 /// The model of `[[sheet]]` tables.
 pub struct Sheets;
@@ -48,7 +87,7 @@ impl Model for Sheets {
 
     const SAMPLER: &str = membrane::SAMPLER;
     const VOCABULARY: Vocabulary = input::VOCABULARY;
-    const IDENTITY_COLUMNS: &[&str] = Report::IDENTITY_COLUMNS;
+    const IDENTITY_COLUMNS: &[&str] = report::IDENTITY_COLUMNS;
 
     fn system_count(_kind: &str, table: &Table) -> Checked<usize> {
         input::count(table)
@@ -60,7 +99,6 @@ impl Model for Sheets {
         reading: &mut Reading<Parameters>,
     ) -> Checked<Vec<Parameters>> {
         let sheets = input::read(table, &mut reading.doubts)?;
-        let sheets = sheets.into_iter().map(|(matched, system)| Parameters { system, matched });
         Ok(copies::number_in_input(sheets, &reading.systems))
     }
 

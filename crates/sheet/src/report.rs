@@ -12,30 +12,33 @@ use stats::Estimate;
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Report {
     pub sheets: Vec<SheetResult>,
+    /// The curves through sheets that differ in their tension alone.
     pub stress_strain: Vec<StressStrain>,
+    /// The curves through sheets that differ in their strain alone.
     pub clamped_stress_strain: Vec<ClampedCurve>,
+    /// The curves through sheets that differ in their temperature alone.
     pub thermal_expansion: Vec<ThermalExpansion>,
 }
 
-impl Report {
-    /// The fields that say which sheet a row is of.
-    pub const IDENTITY_COLUMNS: &[&str] = &[
-        "name",
-        "material",
-        "material_label",
-        "size_nm",
-        "temperature_k",
-        "tension_n_per_m_x",
-        "tension_n_per_m_y",
-        "strain_x",
-        "strain_y",
-        "direction_x",
-        "direction_y",
-    ];
+/// These fields say which sheet a row is about.
+pub const IDENTITY_COLUMNS: &[&str] = &[
+    "name",
+    "material",
+    "material_label",
+    "size_nm",
+    "temperature_k",
+    "tension_n_per_m_x",
+    "tension_n_per_m_y",
+    "strain_x",
+    "strain_y",
+    "direction_x",
+    "direction_y",
+];
 
+impl Report {
     /// Analyses `records` that are in the order of their keys. If the same study has measured η,
     /// the stress-strain curves are compared with that value, and otherwise with the built-in one.
-    pub fn new(
+    pub(crate) fn new(
         records: &[&Record],
         measured_eta: Option<Estimate>,
         warnings: &mut Vec<Warning>,
@@ -43,9 +46,9 @@ impl Report {
         let sheets: Vec<SheetResult> = sharing(records, Parameters::ensemble)
             .filter_map(|walkers| SheetResult::new(walkers, warnings))
             .collect();
-        let thermal_expansion = results::thermal_expansion(&sheets);
+        let thermal_expansion = results::thermal_expansions(&sheets);
         warnings.extend(results::missing_density(&sheets));
-        let stress_strain = results::stress_strain(&sheets, measured_eta, warnings);
+        let stress_strain = results::stress_strain_curves(&sheets, measured_eta, warnings);
         let clamped_stress_strain = results::clamped_curves(&sheets, warnings);
         Self { sheets, stress_strain, clamped_stress_strain, thermal_expansion }
     }
@@ -74,10 +77,11 @@ impl Section for Report {
     }
 
     fn summary(&self, _full: bool) -> Vec<String> {
-        [text::sheets::summary(self), text::series::summary(self)].concat()
+        [text::overview(&self.sheets), text::curves(self)].concat()
     }
 
     fn tables(&self) -> Vec<String> {
-        (1..).zip(&self.sheets).flat_map(text::sheets::tables).collect()
+        let numbered = (1..).zip(&self.sheets);
+        numbered.flat_map(|(number, result)| text::details(number, result)).collect()
     }
 }

@@ -12,8 +12,8 @@ use membrane::{Additions, OnMembrane};
 impl OnMembrane for Parameters {
     fn membrane(&self) -> membrane::Parameters {
         let additions = Additions {
-            clamping: self.matched.clamping,
-            has_unequal_strains: self.matched.sheet.strain.is_some_and(|strain| !strain.is_equal()),
+            clamping: self.clamping,
+            has_unequal_strains: self.sheet.is_clamped() && !self.sheet.has_equal_loads(),
             measures_correlation: true,
         };
         membrane::Parameters { additions, ..membrane::Parameters::free(self.system) }
@@ -29,7 +29,7 @@ impl Simulate for Parameters {
     const UPDATES: &[Update] = membrane::Parameters::UPDATES;
 
     fn is_possible(&self) -> bool {
-        self.system.is_possible() && self.matched.has_shape_of(self.system)
+        self.system.is_possible() && self.is_consistent()
     }
 
     fn tracer_range(&self) -> Option<TracerRange> {
@@ -80,7 +80,7 @@ impl Simulate for Parameters {
     }
 }
 
-/// The same task, for the membrane that stands for its sheet.
+/// Returns the same task, for the membrane that stands for its sheet.
 fn of_membrane(task: &Task) -> membrane::Task {
     task.with(task.key.membrane())
 }

@@ -1,4 +1,4 @@
-//! The built-in numbers that the results of sheets rest on.
+//! The built-in numbers that a report's results rest on, and where each of them comes from.
 
 use crate::Report;
 use crate::theory::{Material, NAMED_MATERIALS, NamedMaterial};
@@ -16,32 +16,40 @@ pub fn sources(report: &Report) -> Vec<Source> {
     sources
 }
 
-/// Those of its constants that some sheet has kept.
+/// One publication, and the symbols of the constants that we take from it.
+struct Citation {
+    publication: &'static str,
+    symbols: Vec<&'static str>,
+}
+
+/// Cites those constants of a `named` material that some sheet of the `report` has left unchanged.
 fn source_of_material(named: &NamedMaterial, report: &Report) -> Option<Source> {
-    const SYMBOLS: [&str; 4] = ["κ", "Y", "ν", "a"];
-    let constants =
-        |m: Material| [m.bending_rigidity, m.young_modulus, m.poisson_ratio, m.lattice_constant];
     let substance = named.constants.substance;
-    let is_kept = |&index: &usize| {
-        report.sheets.iter().map(|result| result.sheet.material).any(|material| {
-            material.substance == substance
-                && constants(material)[index] == constants(named.constants)[index]
-        })
-    };
-    let mut groups: Vec<(&str, Vec<&str>)> = Vec::new();
-    for index in (0..SYMBOLS.len()).filter(is_kept) {
-        match groups.iter_mut().find(|(source, _)| *source == named.sources[index]) {
-            Some((_, symbols)) => symbols.push(SYMBOLS[index]),
-            None => groups.push((named.sources[index], vec![SYMBOLS[index]])),
+    let mut citations: Vec<Citation> = Vec::new();
+    let mut cite_if_used = |symbol, publication, constant: fn(&Material) -> f64| {
+        let uses_it = |material: &Material| {
+            material.substance == substance && constant(material) == constant(&named.constants)
+        };
+        if !report.sheets.iter().any(|result| uses_it(&result.sheet.material)) {
+            return;
         }
-    }
-    if groups.is_empty() {
+        match citations.iter_mut().find(|citation| citation.publication == publication) {
+            Some(citation) => citation.symbols.push(symbol),
+            None => citations.push(Citation { publication, symbols: vec![symbol] }),
+        }
+    };
+    cite_if_used("κ", named.citations.bending_rigidity, |material| material.bending_rigidity);
+    cite_if_used("Y", named.citations.young_modulus, |material| material.young_modulus);
+    cite_if_used("ν", named.citations.poisson_ratio, |material| material.poisson_ratio);
+    cite_if_used("a", named.citations.lattice_constant, |material| material.lattice_constant);
+    if citations.is_empty() {
         return None;
     }
-    let parts =
-        groups.iter().map(|(source, symbols)| format!("{source} for {}", symbols.join(", ")));
+    let in_words = |citation: &Citation| {
+        format!("{} for {}", citation.publication, citation.symbols.join(", "))
+    };
     Some(Source {
         numbers: format!("the constants of {substance} that the input leaves out"),
-        source: Vec::from_iter(parts).join("; "),
+        source: Vec::from_iter(citations.iter().map(in_words)).join("; "),
     })
 }

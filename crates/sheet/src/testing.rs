@@ -1,30 +1,52 @@
-//! Small sheets and their tasks, for the unit tests of every crate.
+//! Small sheets and their tasks, for the unit tests of every crate. All lengths are in nm.
 
-use crate::theory::{NAMED_MATERIALS, OneLoopMatch, Sheet, Statistics};
+use crate::theory::{GRAPHENE, Sheet, Statistics};
 use crate::{Parameters, Task};
 use engine::mc::Update;
-use membrane::energy::{System, Tension};
+use membrane::energy::Tension;
 use membrane::testing::task_of;
 
-/// A classical sheet.
+/// Returns a classical sheet of graphene at fixed tension.
 pub fn graphene(size: f64, temperature: f64, tension: Tension) -> Sheet {
-    let (material, statistics) = (NAMED_MATERIALS[0].constants, Statistics::Classical);
+    let (material, statistics) = (GRAPHENE.constants, Statistics::Classical);
     Sheet { material, size, temperature, tension, strain: None, statistics }
 }
 
+/// Returns a classical sheet of graphene with this `strain` along x and y.
 pub fn clamped_graphene(size: f64, temperature: f64, strain: [f64; 2]) -> Sheet {
     Sheet { strain: Some(strain.into()), ..graphene(size, temperature, Tension::ZERO) }
 }
 
+/// Returns a task that simulates the whole `sheet`.
 pub fn sheet_task(sheet: Sheet, cutoff: u32, update: Update, sweeps: u64) -> Task {
-    task_of_match(sheet.matched(None, cutoff), update, sweeps)
+    task_of(Parameters::new(sheet, None, cutoff), update, sweeps)
 }
 
-/// By HMC, on a patch of about this `side`.
+/// Returns a task that simulates a patch of about this `side`, by HMC.
 pub fn patch_task(sheet: Sheet, side: f64, cutoff: u32, sweeps: u64) -> Task {
-    task_of_match(sheet.matched(sheet.patch(side), cutoff), Update::Hmc, sweeps)
+    task_of(Parameters::new(sheet, sheet.patch(side), cutoff), Update::Hmc, sweeps)
 }
 
-fn task_of_match((matched, system): (OneLoopMatch, System), update: Update, sweeps: u64) -> Task {
-    task_of(Parameters { system, matched }, update, sweeps)
+/// Returns the input for a small sheet of graphene, with these `lines` in place of its own.
+pub fn sheet_with(lines: &str) -> String {
+    let mut input = format!("[[sheet]]\n{lines}");
+    for (key, value) in [("material", "graphene"), ("size", "2 nm"), ("temperature", "300 K")] {
+        if !lines.lines().any(|line| line.starts_with(key)) {
+            input += &format!("\n{key} = '{value}'");
+        }
+    }
+    input
+}
+
+/// Returns the number that a `sheet` has for a `key` of the input, in nm, K, eV or N/m.
+pub fn value_of(key: &str, sheet: &Sheet) -> f64 {
+    match key {
+        "size" => sheet.size,
+        "temperature" => sheet.temperature,
+        "tension" => sheet.tension.x,
+        "bending_rigidity" => sheet.material.bending_rigidity,
+        "young_modulus" => sheet.material.young_modulus,
+        "lattice_constant" => sheet.material.lattice_constant,
+        _ => panic!("`{key}` is no quantity of a sheet"),
+    }
 }

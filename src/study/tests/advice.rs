@@ -1,9 +1,9 @@
 //! What an error proposes must be accepted, and must keep the number.
 
 use super::super::*;
-use super::units::sheet_with;
 use crate::testing::for_all;
 use proptest::prelude::*;
+use sheet::testing::sheet_with;
 
 fn shell_with(line: &str) -> String {
     let usual = ["size = 4000", "cutoff = 2", "inner_cutoff = 1", "young_modulus = 5"];

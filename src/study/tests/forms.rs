@@ -1,10 +1,10 @@
 //! Every key takes the forms that its siblings take, and a value from a range is the typed one.
 
 use super::super::*;
-use super::units::sheet_with;
-use super::{matched, tasks};
+use super::{sheet_of, tasks};
 use crate::testing::for_all;
 use proptest::prelude::*;
+use sheet::testing::sheet_with;
 
 /// A table of each model, with `@` for the value of a key that takes real numbers of either sign.
 const SIGNED: [&str; 3] = [
@@ -188,7 +188,7 @@ fn too_many_tasks_are_refused_before_any_is_listed() {
 #[test]
 fn a_name_keeps_every_character() {
     for_all(200, "[a-z][a-z’‘“”„−\u{A0}\u{200B} #=7]{0,12}[a-z”]", |name| {
-        let sheet = matched(&tasks(sheet_with(&format!("name = \"{name}\"")))[0]).sheet;
+        let sheet = sheet_of(&tasks(sheet_with(&format!("name = \"{name}\"")))[0]);
         assert_eq!(sheet.material.name.unwrap().as_str(), name);
     });
 }

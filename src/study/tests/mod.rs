@@ -18,8 +18,8 @@ fn parameters(task: &Task) -> crystalline::Parameters {
     *task.key.parameters.get().unwrap()
 }
 
-fn matched(task: &Task) -> sheet::theory::OneLoopMatch {
-    task.key.of_own_model::<sheet::Parameters>().matched
+fn sheet_of(task: &Task) -> sheet::Sheet {
+    task.key.of_own_model::<sheet::Parameters>().sheet
 }
 
 fn tasks(text: impl AsRef<[u8]>) -> Vec<Task> {
@@ -90,7 +90,7 @@ fn files_as_people_save_them_give_the_same_tasks() {
 #[test]
 fn bytes_that_are_no_text_are_refused_unless_they_are_in_a_comment() {
     let in_latin_1 = |lines: &str| {
-        let bytes: Vec<u8> = units::sheet_with(lines).chars().map(|c| c as u8).collect();
+        let bytes: Vec<u8> = sheet::testing::sheet_with(lines).chars().map(|c| c as u8).collect();
         Study::parse(&bytes)
     };
     for line in ["name = 'Tröster'", "name = '# ö'", "size = '0.002 µm'", "größe = 2"] {

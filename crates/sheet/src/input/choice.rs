@@ -1,22 +1,26 @@
-//! `--sheet`: sheets by their number, their name or their parameters.
+//! The option `--sheet`, which chooses sheets by their number, their name or their parameters.
 //!
-//! A parameter is read by the code that reads its key in a `[[sheet]]`, so it takes the same forms.
+//! A choice such as `4 nm, 300 K, name=film` is a list of conditions, and a sheet must meet them all.
+//! We read a parameter with the code that reads its key in a `[[sheet]]`, so it takes the same forms.
 
-use super::{loads, materials, sheets};
-use crate::theory::{NamedMaterial, OneLoopMatch, Sheet};
-use crate::{Key, theory};
-use engine::input;
+use super::{geometry, loads, materials};
+use crate::Key;
+use crate::identity::KIND;
+use crate::theory::{
+    DENSITIES, LATTICE_CONSTANTS, NamedMaterial, POISSON_RATIOS, RIGIDITIES, Sheet, YOUNG_MODULI,
+};
 use engine::input::{
-    AREAL_DENSITY, Checked, Dimension, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, Value,
+    self, AREAL_DENSITY, Checked, Dimension, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, Value,
 };
 use membrane::energy::{Biaxial, CUTOFFS};
 use messages::counted;
 use std::ops::RangeInclusive;
 
+/// An error message lists these keys.
 const KEYS: &str = "size, temperature, tension, tension.x, tension.y, strain, strain.x, strain.y, \
                     bending_rigidity, young_modulus, poisson_ratio, lattice_constant, \
                     areal_density, statistics, patch, cutoff, material and name";
-/// The key that a value with none is taken for, by the dimension of its unit.
+/// If a value comes without a key, the dimension of its unit tells which key is meant.
 const KEYS_OF_DIMENSIONS: [(&Dimension, &str); 5] = [
     (&LENGTH, "size"),
     (&TEMPERATURE, "temperature"),
@@ -25,45 +29,52 @@ const KEYS_OF_DIMENSIONS: [(&Dimension, &str); 5] = [
     (&AREAL_DENSITY, "areal_density"),
 ];
 
-/// The task of a sheet, and that sheet.
-pub type Candidate = (Key, OneLoopMatch);
-
-/// A sheet must meet all conditions of a choice.
 enum Condition<'a> {
-    /// The name of a sheet, a material or a task.
+    /// A word without a key may be the name of a sheet, of a material or of a task.
     Word(&'a str),
     Name(&'a str),
     Material(&'a str),
-    /// A key, with its value as it is typed.
-    Parameter(String, &'a str),
+    /// Any other key of the input, with its value as it was typed.
+    Parameter {
+        key: String,
+        value: &'a str,
+    },
 }
 
-/// The number in the report that a choice is, if any.
+/// Returns the sheet's number in the report, if the `choice` is a number.
 pub fn sheet_number(choice: &str) -> Option<usize> {
     choice.trim().parse().ok()
 }
 
-/// The places among the `sheets` of those that the `choice` asks for. There is at least one.
-pub fn chosen_sheets(choice: &str, sheets: &[Candidate]) -> Checked<Vec<usize>> {
+/// Returns the indices of the `tasks` whose sheets the `choice` asks for. There is at least one.
+///
+/// A user's name for a sheet may look like anything, even like a number or a list of conditions. So
+/// we also try the whole choice as a name, and refuse it if the two readings contradict each other.
+pub fn chosen_sheets(choice: &str, tasks: &[Key]) -> Checked<Vec<usize>> {
     let choice = choice.trim();
-    // A name may look like anything, so the whole text is tried as one too.
-    let named = Vec::from_iter((0..sheets.len()).filter(|&i| has_name(&sheets[i].1.sheet, choice)));
-    // The report writes no number as `007`.
-    if !named.is_empty() && choice.starts_with('0') && sheet_number(choice).is_some() {
+    let named = Vec::from_iter((0..tasks.len()).filter(|&i| has_name(&tasks[i].sheet, choice)));
+    let number = sheet_number(choice);
+    let other_reading = match number {
+        Some(number) => by_number(number, tasks.len()),
+        None => by_conditions(choice, tasks),
+    };
+    if named.is_empty() {
+        return other_reading;
+    }
+    // The report writes no number as `007`, so that is a name.
+    if number.is_some() && choice.starts_with('0') {
         return Ok(named);
     }
-    let otherwise = match sheet_number(choice) {
-        Some(number) => by_number(number, sheets.len()),
-        None => by_conditions(choice, sheets),
-    };
-    match otherwise {
-        Err(_) if !named.is_empty() => Ok(named),
-        Ok(chosen) if !named.iter().all(|place| chosen.contains(place)) => Err(format!(
-            "is the name of a sheet, but also stands for the sheet of {}; give 'name={choice}' for the first, or {} for the second",
-            sheets[chosen[0]].1.sheet, sheets[chosen[0]].0.parameters
-        )),
-        otherwise => otherwise,
+    let Ok(chosen) = other_reading else { return Ok(named) };
+    if named.iter().all(|index| chosen.contains(index)) {
+        return Ok(chosen);
     }
+    let other = tasks[chosen[0]].parameters;
+    Err(format!(
+        "is the name of a sheet, but also stands for the sheet of {}; give 'name={choice}' for the \
+         first, or {other} for the second",
+        other.sheet
+    ))
 }
 
 fn by_number(number: usize, count: usize) -> Checked<Vec<usize>> {
@@ -73,50 +84,57 @@ fn by_number(number: usize, count: usize) -> Checked<Vec<usize>> {
     Ok(vec![number - 1])
 }
 
-fn by_conditions(choice: &str, sheets: &[Candidate]) -> Checked<Vec<usize>> {
+fn by_conditions(choice: &str, tasks: &[Key]) -> Checked<Vec<usize>> {
     let conditions = conditions(choice);
     if conditions.is_empty() {
         return Err("it is empty".into());
     }
     let mut chosen = Vec::new();
-    for (place, candidate) in sheets.iter().enumerate() {
-        let verdicts = conditions.iter().map(|condition| condition.is_met_by(candidate));
-        if !verdicts.collect::<Checked<Vec<bool>>>()?.contains(&false) {
-            chosen.push(place);
+    for (index, task) in tasks.iter().enumerate() {
+        // We test every condition, so that a mistake in a later one is not passed over.
+        let mut meets_all = true;
+        for condition in &conditions {
+            meets_all &= condition.is_met_by(task)?;
+        }
+        if meets_all {
+            chosen.push(index);
         }
     }
     if chosen.is_empty() {
-        let first = sheets[0].1.sheet;
+        let first = tasks[0].sheet;
         return Err(format!(
-            "this run has no sheet of {choice}; its first is of {first}. Give a number, a name, or values with units such as 'size=4 nm, 300 K'"
+            "this run has no sheet of {choice}; its first is of {first}. Give a number, a name, or \
+             values with units such as 'size=4 nm, 300 K'"
         ));
     }
     Ok(chosen)
 }
 
-/// The parts of a choice between its commas. A name may have commas, so it takes all that follows.
+/// Reads the conditions between the commas of a `choice`.
 fn conditions(choice: &str) -> Vec<Condition<'_>> {
     let (mut all, mut rest) = (Vec::new(), choice);
     while !rest.is_empty() {
-        let (part, after) = split_at_comma(rest);
-        match part.split_once('=') {
-            Some((key, value)) => match key.trim().to_lowercase().replace('-', "_").as_str() {
+        let (part, after_comma) = split_at_comma(rest);
+        if let Some((typed_key, value)) = part.split_once('=') {
+            let key = typed_key.trim().to_lowercase().replace('-', "_");
+            match key.as_str() {
                 "name" => {
-                    all.push(Condition::Name(rest[key.len() + 1..].trim()));
+                    // A name may have commas, so it takes all that follows its `=`.
+                    all.push(Condition::Name(rest[typed_key.len() + 1..].trim()));
                     break;
                 }
                 "material" => all.push(Condition::Material(unquoted(value))),
-                key => all.push(Condition::Parameter(key.into(), value)),
-            },
-            None if part.trim().is_empty() => {}
-            None => all.push(Condition::without_key(unquoted(part))),
+                _ => all.push(Condition::Parameter { key, value }),
+            }
+        } else if !part.trim().is_empty() {
+            all.push(Condition::without_key(unquoted(part)));
         }
-        rest = after;
+        rest = after_comma;
     }
     all
 }
 
-/// At the first comma that is not within a list or a table.
+/// Splits a `text` at its first comma that is not within a list or a table.
 fn split_at_comma(text: &str) -> (&str, &str) {
     let mut depth = 0;
     for (at, character) in text.char_indices() {
@@ -134,12 +152,13 @@ fn unquoted(text: &str) -> &str {
     text.trim().trim_matches(['"', '\''])
 }
 
-/// Whether the report gives the sheet this name.
 fn has_name(sheet: &Sheet, name: &str) -> bool {
-    match sheet.material.name {
-        Some(own) => own.as_str() == name,
-        None => sheet.material.label() == name,
-    }
+    sheet.material.name_or_label() == name
+}
+
+/// Says whether the `word` is the name of this `task`, perhaps without its last parts.
+fn is_name_of_task(word: &str, task: &Key) -> bool {
+    word.starts_with(&format!("{KIND}_")) && format!("{task}_").starts_with(&format!("{word}_"))
 }
 
 fn is_made_of(sheet: &Sheet, material: &str) -> bool {
@@ -152,45 +171,47 @@ fn is_made_of(sheet: &Sheet, material: &str) -> bool {
 impl<'a> Condition<'a> {
     fn without_key(text: &'a str) -> Self {
         if input::per_cent(text).is_some() {
-            return Self::Parameter("strain".into(), text);
+            return Self::Parameter { key: "strain".into(), value: text };
         }
         match KEYS_OF_DIMENSIONS.iter().find(|(dimension, _)| dimension.fits(text)) {
-            Some(&(_, key)) => Self::Parameter(key.into(), text),
+            Some(&(_, key)) => Self::Parameter { key: key.into(), value: text },
             None => Self::Word(text),
         }
     }
 
-    fn is_met_by(&self, candidate @ (task, matched): &Candidate) -> Checked<bool> {
-        let sheet = &matched.sheet;
-        match *self {
+    fn is_met_by(&self, task: &Key) -> Checked<bool> {
+        let sheet = &task.sheet;
+        match self {
             Self::Word(word) => {
-                let is_task = word.starts_with("sheet_")
-                    && format!("{task}_").starts_with(&format!("{word}_"));
-                Ok(is_task || has_name(sheet, word) || is_made_of(sheet, word))
+                Ok(is_name_of_task(word, task) || has_name(sheet, word) || is_made_of(sheet, word))
             }
             Self::Name(name) => Ok(has_name(sheet, name) || has_name(sheet, unquoted(name))),
             Self::Material(material) => Ok(is_made_of(sheet, material)),
-            Self::Parameter(ref key, typed) => {
-                let line = format!("{key:?} = {}", with_quotes(typed));
-                let verdict = input::parse(&line).and_then(|document| {
-                    has_value(candidate, &Value::root(&document, &line).entries()?[0])
-                });
-                verdict.map_err(|error| {
-                    format!("{}. The keys are {KEYS}", error.trim_start_matches("line 1: "))
-                })
-            }
+            Self::Parameter { key, value } => has_parameter(task, key, value).map_err(|error| {
+                format!("{}. The keys are {KEYS}", error.trim_start_matches("line 1: "))
+            }),
         }
     }
 }
 
-/// The `typed` value as TOML. On a command line, a quantity needs no quotes of its own.
-fn with_quotes(typed: &str) -> String {
+/// Reads a `key` and its `typed` value as one line of an input, and compares the `task` with it.
+fn has_parameter(task: &Key, key: &str, typed: &str) -> Checked<bool> {
+    let line = format!("{key:?} = {}", as_toml(typed));
+    let document = input::parse(&line)?;
+    let entries = Value::root(&document, &line).entries()?;
+    has_value(task, &entries[0])
+}
+
+/// Puts quotes around the quantities in a `typed` value, which need none on a command line. So
+/// `{ x = 1 %, y = 0 }` becomes `{ x ='1 %', y ='0'}`.
+fn as_toml(typed: &str) -> String {
     const MARKS: [char; 6] = ['[', ']', '{', '}', ',', '='];
     let mut toml = String::new();
     for part in typed.split_inclusive(MARKS) {
         let item = part.trim_end_matches(MARKS);
         let (mark, bare) = (&part[item.len()..], unquoted(item));
-        if mark == "=" || bare.is_empty() || bare.parse::<bool>().is_ok() {
+        let is_key = mark == "=";
+        if is_key || bare.is_empty() || bare.parse::<bool>().is_ok() {
             toml += part;
         } else {
             toml += &format!("'{bare}'{mark}");
@@ -199,56 +220,55 @@ fn with_quotes(typed: &str) -> String {
     toml
 }
 
-/// Whether a sheet has the `value` of its key, or one of them if that is a list or a range.
-fn has_value((task, matched): &Candidate, value: &Value) -> Checked<bool> {
-    let OneLoopMatch { sheet, patch, .. } = matched;
-    let (material, at) = (sheet.material, Some(sheet.temperature));
+/// Says whether a `task` has this `value` for its key. If that is a series, any of its values will do.
+fn has_value(task: &Key, value: &Value) -> Checked<bool> {
+    let sheet = &task.sheet;
+    let (material, kt_at) = (sheet.material, Some(sheet.temperature));
     let quantities = |dimension: &Dimension, range: RangeInclusive<f64>| {
-        value.series(|one| one.unrounded_quantity_in(dimension, range.clone(), at))
+        value.series(|item| item.unrounded_quantity_in(dimension, range.clone(), kt_at))
     };
-    Ok(match value.key.as_str() {
-        "size" => value
-            .series(|one| sheets::side(one, material.lattice_constant, at))?
-            .contains(&sheet.size),
-        "temperature" => sheets::temperatures(value)?.contains(&sheet.temperature),
+    let has_it = match value.key.as_str() {
+        "size" => geometry::sizes(value, &material, kt_at)?.contains(&sheet.size),
+        "temperature" => loads::temperatures(value)?.contains(&sheet.temperature),
         "tension" | "tension.x" | "tension.y" => {
-            let wanted = loads::sheet_tensions(value, at)?;
-            sheet.strain.is_none() && is_among(sheet.tension, &wanted, &value.key)
+            let wanted = loads::tensions(value, kt_at)?;
+            !sheet.is_clamped() && is_among(sheet.tension, &wanted, &value.key)
         }
         "strain" | "strain.x" | "strain.y" => {
             let wanted = loads::strains(value)?;
             sheet.strain.is_some_and(|strain| is_among(strain, &wanted, &value.key))
         }
-        "bending_rigidity" => {
-            quantities(&ENERGY, theory::RIGIDITIES)?.contains(&material.bending_rigidity)
-        }
+        "bending_rigidity" => quantities(&ENERGY, RIGIDITIES)?.contains(&material.bending_rigidity),
         "young_modulus" => {
-            quantities(&FORCE_PER_LENGTH, theory::YOUNG_MODULI)?.contains(&material.young_modulus)
+            quantities(&FORCE_PER_LENGTH, YOUNG_MODULI)?.contains(&material.young_modulus)
         }
-        "poisson_ratio" => value.numbers(theory::POISSON_RATIOS)?.contains(&material.poisson_ratio),
+        "poisson_ratio" => value.numbers(POISSON_RATIOS)?.contains(&material.poisson_ratio),
         "lattice_constant" => {
-            quantities(&LENGTH, theory::LATTICE_CONSTANTS)?.contains(&material.lattice_constant)
+            quantities(&LENGTH, LATTICE_CONSTANTS)?.contains(&material.lattice_constant)
         }
         "areal_density" => {
-            let wanted = quantities(&AREAL_DENSITY, theory::DENSITIES)?;
+            let wanted = quantities(&AREAL_DENSITY, DENSITIES)?;
             material.density().is_some_and(|density| wanted.contains(&density))
         }
         "statistics" => materials::named_statistics(value)? == sheet.effective_statistics(),
-        "patch" => sheets::given_patch(value, sheet).is_ok_and(|wanted| wanted == *patch),
+        "patch" => geometry::given_patch(value, sheet).is_ok_and(|wanted| wanted == task.patch),
         "cutoff" => {
             // As in the input, a cutoff beyond the lattice's stands for that.
-            let highest = matched.simulated().lattice_cutoff();
+            let highest = task.simulated().lattice_cutoff();
             value.counts(CUTOFFS)?.iter().any(|&cutoff| cutoff.min(highest) == task.system.cutoff)
         }
         _ => return Err(value.error("is no key of a sheet")),
-    })
+    };
+    Ok(has_it)
 }
 
-/// A `key` such as `strain.x` asks about one axis alone.
+/// Says whether a `load` is one of the `wanted` ones. A `key` such as `strain.x` compares one axis alone.
 fn is_among(load: Biaxial, wanted: &[Biaxial], key: &str) -> bool {
-    wanted.iter().any(|other| match key.split_once('.') {
-        Some((_, "x")) => other.x == load.x,
-        Some(_) => other.y == load.y,
-        None => *other == load,
-    })
+    if key.ends_with(".x") {
+        wanted.iter().any(|other| other.x == load.x)
+    } else if key.ends_with(".y") {
+        wanted.iter().any(|other| other.y == load.y)
+    } else {
+        wanted.contains(&load)
+    }
 }

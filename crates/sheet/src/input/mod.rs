@@ -1,13 +1,21 @@
 //! The `[[sheet]]` table, and the choice of sheets on the command line.
+//!
+//! `table` makes a sheet of every combination of a table's values, and `doubts` warns of those that
+//! are unlikely to be meant. Three modules read the keys: `materials` what a sheet is made of,
+//! `geometry` its size and how much of it is simulated, and `loads` its temperature and its load.
 
 mod choice;
+mod doubts;
+mod geometry;
 mod loads;
 mod materials;
 mod missing_physics;
-mod sheets;
+mod table;
+#[cfg(test)]
+mod tests;
 
 pub use choice::{chosen_sheets, sheet_number};
-pub use sheets::{count, read};
+pub use table::{count, read};
 
 use engine::tables::{Example, TableKind, Vocabulary};
 

@@ -1,203 +1,289 @@
-//! From a patch to its sheet: by the power laws up to the scaled size, and by harmonic waves beyond.
+//! From a patch to its sheet.
 //!
-//! Each doubt about these steps becomes one more independent block of the results.
+//! This takes up to two steps. A scale model is first scaled up by the power laws of the flat phase:
+//! if it grows b times wider, κ(q) of its longest waves grows by b^η, and its compliance by b^(2−2η).
+//! Then we add the waves that are longer still. They are harmonic, and so we sum them as Gaussians.
+//!
+//! Each doubt about these steps becomes one more independent block of the results: we repeat the
+//! steps with one assumption changed by its error, and record how far the results move.
 
 use super::correlation::Curve;
 use super::elasticity::kept_in_box;
-use super::estimate::{SheetEstimate, Uncertain};
-use crate::theory::{Crossover, LongWaves, NOMINAL_ETA, Patch, Sheet};
+use super::estimate::SheetEstimate;
+use super::longest_waves::LongestWaves;
+use super::uncertain::UncertainResponse;
+use crate::theory::{Crossover, Growth, LongWaves, NOMINAL_ETA, Patch, Response, Sheet, Symmetric};
 use membrane::energy::Tension;
 use membrane::long_run::LONG_RUN;
 use membrane::sampling::DISTANCES_PER_OCTAVE;
 use stats::Estimate;
 
-/// With fewer tension lengths in the patch, the longer waves are not harmonic.
-pub const FEWEST_TENSION_LENGTHS: f64 = 2.0;
-/// Over the square of its tension lengths, the relative error that the patch's own box leaves.
+/// If a patch is fewer tension lengths wide than this, the longer waves are not harmonic.
+const FEWEST_TENSION_LENGTHS: f64 = 2.0;
+/// The periodic box of a patch that is n tension lengths wide leaves this relative error over n².
 /// Graphene shows less than half of it.
 const BOX_ERROR: f64 = 0.05;
-/// How far off the dressing's stiffening may be, and its departure from a pure power law.
+/// What the dressing adds to κ may be off by this share.
 const DRESSING_ERROR: f64 = 0.3;
+/// Even a perfect measurement of one wave leaves a third of that error, since the other waves may
+/// differ. So it removes only 8/9 of the variance, which is this many ninths.
+const NINTHS_OF_VARIANCE_MEASURABLE: f64 = 8.0;
+/// The dressing's departure from a pure power law may be off by this share.
 const CROSSOVER_ERROR: f64 = 0.5;
-/// The size of the slow correction (q/q_G)^ω to κ(q) that is allowed for.
+/// We allow for a slow correction to κ(q) of this amplitude times (q/q_G)^ω.
 const SLOW_AMPLITUDE: f64 = 0.3;
-/// C_xy less this grows as 1 + C_xx does. It is from whole, slack sheets of 5 to 150 Ginzburg
-/// lengths, and no other constant of a material enters.
+/// C_xy less this offset grows as 1 + C_xx does. We found it from whole, slack sheets of 5 to 150
+/// Ginzburg lengths, and no other constant of a material enters.
 const CROSS_COMPLIANCE_OFFSET: Estimate = Estimate { value: 0.15, error: 0.1 };
-/// The correlation of a scale model is kept from this share of its side on.
+/// The correlation of a scale model is kept only from this share of its side on. At shorter
+/// distances, it does not follow the power laws.
 const SHORTEST_SCALED_DISTANCE: f64 = 0.125;
-
-/// The waves of the sheet and of its patch.
-struct Spectra {
-    sheet: LongWaves,
-    patch: LongWaves,
-}
 
 pub struct Extension {
     sheet: Sheet,
     patch: Patch,
     crossover: Crossover,
-    /// Of the scaled size; 0 if the sheet is slack.
-    pub tension_lengths: f64,
-    /// The best guess, and then one for each of the `parameters`, if that is off by its error.
-    spectra: Vec<Spectra>,
-    /// The factor on the dressing's stiffening, and the stress.
-    parameters: [SheetEstimate; 2],
+    /// The patch is this many tension lengths wide. That is 0 for a slack sheet.
+    tension_lengths: f64,
+    /// The factor on what the dressing adds to κ of the added waves.
+    calibration: SheetEstimate,
+    /// The patch's stress along x, in N/m. Its errors stand for those of both axes.
+    stress: SheetEstimate,
+    /// The Gaussian waves, at the best values of those two parameters.
+    best: Gaussians,
+    /// The same with the calibration raised by its error.
+    with_other_calibration: Gaussians,
+    /// The same with the stress raised by its error.
+    with_other_stress: Gaussians,
+}
+
+/// The Gaussian waves of a sheet, and those of its patch.
+struct Gaussians {
+    of_sheet: LongWaves,
+    of_patch: LongWaves,
+}
+
+impl Gaussians {
+    fn new(sheet: &Sheet, patch: Patch, stress: Tension, calibration: f64) -> Self {
+        let whole = sheet.under(stress);
+        // A true patch has just the same waves as its sheet. A scale model has a box of its own,
+        // which softens them.
+        let square = if patch.is_scaled() { sheet.simulated(Some(patch)) } else { whole };
+        Self {
+            of_sheet: LongWaves::new(&whole, calibration),
+            of_patch: LongWaves::new(&square, calibration),
+        }
+    }
 }
 
 impl Extension {
-    /// `stress` is the patch's own, and `rigidity` the κ(q)/κ of its longest wave along the slacker axis.
-    pub fn new(sheet: Sheet, patch: Patch, stress: [SheetEstimate; 2], rigidity: Estimate) -> Self {
-        let pull = |shift: f64| match sheet.strain {
-            Some(_) => Tension::from(stress.map(|sigma| sigma.value + shift * sigma.error)),
-            None => sheet.tension,
+    /// The `longest` waves are those that were measured in the patch.
+    pub fn new(sheet: Sheet, patch: Patch, longest: &LongestWaves) -> Self {
+        // At fixed tension, the patch has the stress of the input, or a scaled one.
+        let (stress, raised_stress, pull) = if sheet.is_clamped() {
+            let measured = longest.stress.values();
+            let errors = Tension { x: longest.stress.x.error, y: longest.stress.y.error };
+            (measured, measured + errors, measured.smaller())
+        } else {
+            (sheet.tension, sheet.tension, sheet.tension.larger())
         };
-        let spectra = |shift: f64, calibration: f64| {
-            let whole = sheet.under(pull(shift));
-            // The box of a scale model softens its waves. A true patch shares the sheet's exactly.
-            let own = if patch.is_scaled() { sheet.simulated(Some(patch)) } else { whole };
-            Spectra {
-                sheet: LongWaves::new(&whole, calibration),
-                patch: LongWaves::new(&own, calibration),
-            }
+        let calibration = if patch.is_scaled() {
+            // The box softens the longest wave of a scale model, so that wave says nothing about
+            // those which the sheet adds.
+            SheetEstimate::exact(1.0).widened(DRESSING_ERROR)
+        } else {
+            let measured = longest.softest().rigidity(&sheet.simulated(Some(patch)));
+            let guessed = LongWaves::new(&sheet.under(stress), 1.0).rigidity_of_length(patch.size);
+            calibration(measured, guessed)
         };
-        // The box softens the longest wave of a scale model, and not those that its sheet adds.
-        let calibration = match patch.is_scaled() {
-            true => SheetEstimate::exact(1.0).widened(DRESSING_ERROR),
-            false => calibration(rigidity, spectra(0.0, 1.0).patch.rigidity_of_length(patch.size)),
-        };
-        let (pull, crossover) = (pull(0.0), Crossover::new(&sheet));
-        let pull = if sheet.strain.is_some() { pull.smaller() } else { pull.larger() };
+        let gaussians = |stress, calibration| Gaussians::new(&sheet, patch, stress, calibration);
+        let crossover = Crossover::new(&sheet);
         Self {
             sheet,
             patch,
             tension_lengths: patch.scaled_size / crossover.tension_length(pull),
             crossover,
-            spectra: vec![
-                spectra(0.0, calibration.value),
-                spectra(0.0, calibration.value + calibration.error),
-                spectra(1.0, calibration.value),
-            ],
-            parameters: [calibration, stress[0]],
+            calibration,
+            stress: longest.stress.x,
+            best: gaussians(stress, calibration.value),
+            with_other_calibration: gaussians(stress, calibration.value + calibration.error),
+            with_other_stress: gaussians(raised_stress, calibration.value),
         }
     }
 
-    pub fn has_harmonic_waves(&self) -> bool {
+    fn adds_harmonic_waves(&self) -> bool {
         self.patch.scaled_size < self.sheet.size
     }
 
-    /// The relative error that the patch's box leaves in any result.
-    pub fn box_error(&self) -> f64 {
-        if self.has_harmonic_waves() { BOX_ERROR / self.tension_lengths.powi(2) } else { 0.0 }
+    /// Says whether the stress has turned out too low for the added waves to be harmonic.
+    pub fn is_patch_too_small(&self) -> bool {
+        self.adds_harmonic_waves() && self.tension_lengths < FEWEST_TENSION_LENGTHS
     }
 
+    /// Returns the relative error that the patch's box leaves in any result.
+    pub fn box_error(&self) -> f64 {
+        if self.adds_harmonic_waves() { BOX_ERROR / self.tension_lengths.powi(2) } else { 0.0 }
+    }
+
+    /// Returns the factor b by which the patch is scaled up. It is 1, except for a scale model.
     pub fn scale(&self) -> f64 {
         self.patch.scaled_size / self.patch.size
     }
 
-    /// The factors by which κ(q) and 1/Y(q) of the mode `m` grow from the patch to its scaled size.
-    pub fn growth(&self, m: f64) -> [Estimate; 2] {
-        let (eta, log) = (LONG_RUN.eta, self.scale().ln());
-        let factors =
-            self.crossover.growth(self.patch.size / m, self.patch.scaled_size / m, eta.value);
-        // The patch's tension was scaled with the nominal η.
-        let mismatch = if self.tension_lengths > 0.0 { eta.value - NOMINAL_ETA } else { 0.0 };
-        let x = m / self.sheet.simulated(Some(self.patch)).ginzburg_mode();
-        let slow = x.min(1.0).powf(LONG_RUN.omega.value)
-            * (1.0 - self.scale().powf(-LONG_RUN.omega.value));
-        let of_rigidity = (eta.error.hypot(mismatch) * log).hypot(SLOW_AMPLITUDE * slow);
-        let with_error = |factor: f64, power: f64, lever: f64| {
-            let departure = CROSSOVER_ERROR * (factor.ln() - power * log);
-            Estimate::new(factor, factor * (lever * of_rigidity).hypot(departure))
+    /// Returns how κ(q) and 1/Y(q) of the mode `m` grow when the patch is scaled up.
+    pub fn growth(&self, m: f64) -> Growth<Estimate> {
+        let (eta, log_scale) = (LONG_RUN.eta.value, self.scale().ln());
+        let factors = self.crossover.growth(self.patch.size / m, self.patch.scaled_size / m, eta);
+        let with_error = |factor: f64, power: f64, error_of_power_law: f64| {
+            let error_of_crossover = CROSSOVER_ERROR * (factor.ln() - power * log_scale);
+            Estimate::new(factor, factor * error_of_power_law.hypot(error_of_crossover))
         };
-        [with_error(factors[0], eta.value, 1.0), with_error(factors[1], 2.0 - 2.0 * eta.value, 2.0)]
+        // Since 1/Y(q) goes as 1/(q κ(q))², its power law has twice the relative error.
+        let error = self.error_of_power_law(m);
+        Growth {
+            rigidity: with_error(factors.rigidity, eta, error),
+            compliance: with_error(factors.compliance, 2.0 - 2.0 * eta, 2.0 * error),
+        }
     }
 
-    /// That of the longest waves that are not harmonic.
-    fn overall_growth(&self) -> [Estimate; 2] {
+    /// Returns the relative error of b^η as the growth of κ(q) of the mode `m`.
+    fn error_of_power_law(&self, m: f64) -> f64 {
+        let (eta, omega) = (LONG_RUN.eta, LONG_RUN.omega.value);
+        // If the patch has a tension, that was scaled with the nominal η.
+        let mismatch = if self.tension_lengths > 0.0 { eta.value - NOMINAL_ETA } else { 0.0 };
+        let of_eta = eta.error.hypot(mismatch) * self.scale().ln();
+        // The slow correction is (q/q_G)^ω in the patch, and b^(−ω) times that in the sheet.
+        let q_over_ginzburg = m / self.sheet.simulated(Some(self.patch)).ginzburg_mode();
+        let slow = q_over_ginzburg.min(1.0).powf(omega) * (1.0 - self.scale().powf(-omega));
+        of_eta.hypot(SLOW_AMPLITUDE * slow)
+    }
+
+    /// Returns the growth of the longest waves that are not harmonic. These dominate the results.
+    fn overall_growth(&self) -> Growth<Estimate> {
         self.growth(self.tension_lengths.max(1.0))
     }
 
-    /// The sheet's, from the patch's.
-    pub fn response(&self, patch: &Uncertain) -> Uncertain {
-        let (material, [_, growth]) = (self.sheet.material, self.overall_growth());
-        let added = Vec::from_iter(self.spectra.iter().map(|spectra| {
-            let (whole, scaled) = (
-                spectra.sheet.response(self.sheet.size),
-                spectra.sheet.response(self.patch.scaled_size),
-            );
-            let own = spectra.patch.response(self.patch.size);
-            [0, 1, 2, 3, 4].map(|i| whole[i] - if i < 2 { own[i] } else { scaled[i] })
-        }));
-        let extend = |row: &[f64], factor: f64, [mut x, mut y, xx, yy, xy]: [f64; 5]| {
-            if self.sheet.strain.is_some() {
-                [x, y] = kept_in_box(row, &material, [x, y]);
-            }
-            let grown = |c: f64| c + (factor - 1.0) * (1.0 + c);
-            vec![
-                row[0] + x,
-                row[1] + y,
-                grown(row[2]) + xx,
-                grown(row[3]) + yy,
-                row[4] + (factor - 1.0) * (row[4] - CROSS_COMPLIANCE_OFFSET.value) + xy,
-            ]
-        };
-        let mut all = patch.map(|row| extend(row, growth.value, added[0]));
-        for (parameter, &other) in self.parameters.into_iter().zip(&added[1..]) {
-            all.allow_for_parameter(parameter, &extend(patch.values(), growth.value, other));
-        }
-        all.allow_for(&extend(patch.values(), growth.value + growth.error, added[0]));
-        let mut with_other_offset = all.values().to_vec();
-        with_other_offset[4] -= CROSS_COMPLIANCE_OFFSET.error * (growth.value - 1.0);
-        all.allow_for(&with_other_offset);
-        all
+    /// Returns the sheet's response, from that of its `patch`.
+    pub fn response(&self, patch: &UncertainResponse) -> UncertainResponse {
+        let growth = self.overall_growth().compliance;
+        let added = self.added_response(&self.best);
+        let mut response = patch.map(|patch| self.extended_response(patch, growth.value, added));
+
+        let with = |growth: f64, added| self.extended_response(patch.value(), growth, added);
+        let other = with(growth.value, self.added_response(&self.with_other_calibration));
+        response.allow_for_parameter(self.calibration, other);
+        let other = with(growth.value, self.added_response(&self.with_other_stress));
+        response.allow_for_parameter(self.stress, other);
+        response.allow_for(with(growth.value + growth.error, added));
+        let mut with_other_offset = response.value();
+        with_other_offset.compliance.xy -= CROSS_COMPLIANCE_OFFSET.error * (growth.value - 1.0);
+        response.allow_for(with_other_offset);
+        response
     }
 
-    /// The sheet's, from the patch's.
-    pub fn correlation(&self, patch: &Curve) -> Curve {
-        let (size, scaled_size, scale) = (self.sheet.size, self.patch.scaled_size, self.scale());
-        let is_kept = |&index: &usize| {
-            let r = patch.distances[index];
-            !self.patch.is_scaled() || r == 0.0 || r >= SHORTEST_SCALED_DISTANCE * self.patch.size
-        };
-        let near = Vec::from_iter((0..patch.distances.len()).filter(is_kept));
-        let steps = (DISTANCES_PER_OCTAVE * (size / scaled_size).log2() - 0.5).ceil() as i32;
-        let far = (0..steps)
-            .rev()
-            .map(|step| 0.5 * size * (-f64::from(step) / DISTANCES_PER_OCTAVE).exp2());
-        let distances = Vec::from_iter(near.iter().map(|&i| scale * patch.distances[i]).chain(far));
-
-        let added = Vec::from_iter(self.spectra.iter().map(|Spectra { sheet: waves, .. }| {
-            let mut whole = waves.correlation(size, &distances, 0.5 * scaled_size);
-            let own = waves.correlation(scaled_size, &distances[..near.len()], 0.5 * scaled_size);
-            whole.iter_mut().zip(own).for_each(|(whole, own)| *whole -= own);
-            whole
-        }));
-        let extend = |row: &[f64], growth: f64, added: &[f64]| {
-            let own =
-                |place: usize| near.get(place).map_or(0.0, |&i| row[i] * scale * scale / growth);
-            Vec::from_iter(added.iter().enumerate().map(|(place, added)| own(place) + added))
-        };
-        let ([growth, _], measured) = (self.overall_growth(), patch.values.values());
-        let mut values = patch.values.map(|row| extend(row, growth.value, &added[0]));
-        for (parameter, other) in self.parameters.into_iter().zip(&added[1..]) {
-            values.allow_for_parameter(parameter, &extend(measured, growth.value, other));
+    /// Returns what Gaussian waves add to the response. The power laws take the compliance up to the
+    /// scaled size, but not the contraction. So for that, we add all that the patch itself lacks.
+    fn added_response(&self, waves: &Gaussians) -> Response {
+        let whole = waves.of_sheet.response(self.sheet.size);
+        let scaled = waves.of_sheet.response(self.patch.scaled_size);
+        let simulated = waves.of_patch.response(self.patch.size);
+        Response {
+            contraction: whole.contraction - simulated.contraction,
+            compliance: whole.compliance - scaled.compliance,
         }
-        values.allow_for(&extend(measured, growth.value - growth.error, &added[0]));
+    }
+
+    /// Lets the compliance of the `patch` grow by the factor `growth`, and adds the longer waves.
+    fn extended_response(&self, patch: Response, growth: f64, mut added: Response) -> Response {
+        if self.sheet.is_clamped() {
+            added.contraction = kept_in_box(patch, &self.sheet.material, added.contraction);
+        }
+        let Symmetric { xx, yy, xy } = patch.compliance;
+        let compliance = Symmetric {
+            xx: xx + (growth - 1.0) * (1.0 + xx),
+            yy: yy + (growth - 1.0) * (1.0 + yy),
+            xy: xy + (growth - 1.0) * (xy - CROSS_COMPLIANCE_OFFSET.value),
+        };
+        Response { compliance, ..patch } + added
+    }
+
+    /// Returns the sheet's height correlation, from that of its `patch`.
+    pub fn correlation(&self, patch: &Curve) -> Curve {
+        let (scale, growth) = (self.scale(), self.overall_growth().rigidity);
+        let kept = self.kept_points(patch);
+        let mut distances = Vec::from_iter(kept.iter().map(|&i| scale * patch.distances[i]));
+        distances.extend(self.distances_beyond_patch());
+
+        let added_by = |waves: &Gaussians| self.added_correlation(waves, &distances, kept.len());
+        // Squared heights scale as b²/(growth of κ). Beyond the patch, only the added waves count.
+        let extend = |of_patch: &[f64], growth: f64, added: &[f64]| {
+            let scaled = kept.iter().map(|&i| of_patch[i] * scale * scale / growth);
+            let scaled_or_zero = scaled.chain(std::iter::repeat(0.0));
+            Vec::from_iter(scaled_or_zero.zip(added).map(|(scaled, added)| scaled + added))
+        };
+        let (measured, added) = (patch.values.values(), added_by(&self.best));
+        let mut values = patch.values.map(|row| extend(row, growth.value, &added));
+
+        let other = extend(measured, growth.value, &added_by(&self.with_other_calibration));
+        values.allow_for_parameter(self.calibration, &other);
+        let other = extend(measured, growth.value, &added_by(&self.with_other_stress));
+        values.allow_for_parameter(self.stress, &other);
+        values.allow_for(&extend(measured, growth.value - growth.error, &added));
         let blurs = extend(&patch.blurs, growth.value, &vec![0.0; distances.len()]);
         Curve { distances, values, blurs }
     }
+
+    /// Returns the indices of the points of the `patch`'s curve that carry over to the sheet.
+    fn kept_points(&self, patch: &Curve) -> Vec<usize> {
+        let shortest =
+            if self.patch.is_scaled() { SHORTEST_SCALED_DISTANCE * self.patch.size } else { 0.0 };
+        let is_kept = |r: f64| r == 0.0 || r >= shortest;
+        (0..patch.distances.len()).filter(|&i| is_kept(patch.distances[i])).collect()
+    }
+
+    /// Returns distances in nm that go on from half the scaled size to half the sheet's side.
+    fn distances_beyond_patch(&self) -> Vec<f64> {
+        let octaves = (self.sheet.size / self.patch.scaled_size).log2();
+        let steps = (DISTANCES_PER_OCTAVE * octaves - 0.5).ceil() as i32;
+        let below_half_side =
+            |step: i32| 0.5 * self.sheet.size * (-f64::from(step) / DISTANCES_PER_OCTAVE).exp2();
+        (0..steps).rev().map(below_half_side).collect()
+    }
+
+    /// Returns what Gaussian waves add to the correlation at these `distances`. The first
+    /// `count_in_patch` of them lie within the scaled patch, whose own waves we take away there.
+    fn added_correlation(
+        &self,
+        waves: &Gaussians,
+        distances: &[f64],
+        count_in_patch: usize,
+    ) -> Vec<f64> {
+        let (waves, scaled_size) = (&waves.of_sheet, self.patch.scaled_size);
+        // Both sums must fade out at the same waves, so that the short ones cancel.
+        let least_distance = 0.5 * scaled_size;
+        let mut added = waves.correlation(self.sheet.size, distances, least_distance);
+        let of_patch = waves.correlation(scaled_size, &distances[..count_in_patch], least_distance);
+        for (added, of_patch) in added.iter_mut().zip(of_patch) {
+            *added -= of_patch;
+        }
+        added
+    }
 }
 
-/// The factor on the dressing's stiffening that a `measured` κ(q)/κ suggests. It is 1 where that is
-/// too noisy to tell. A third of the doubt stays, since the one wave is not all.
-fn calibration(measured: Estimate, dressed: f64) -> SheetEstimate {
-    let doubt = DRESSING_ERROR * (dressed - 1.0);
-    let weight = doubt.powi(2) / (doubt.powi(2) + measured.error.powi(2));
+/// Returns the factor on what the dressing adds to κ, from one wave whose κ(q)/κ was both `measured`
+/// and `guessed` by the dressing.
+///
+/// Beforehand, the factor is 1 ± `DRESSING_ERROR`. We move it toward the measurement with the usual
+/// weight of two independent estimates, so it stays at 1 if the measurement is too noisy to tell.
+fn calibration(measured: Estimate, guessed: f64) -> SheetEstimate {
+    let error_of_guess = DRESSING_ERROR * (guessed - 1.0);
+    let weight = error_of_guess.powi(2) / (error_of_guess.powi(2) + measured.error.powi(2));
     let shift =
-        if weight > 0.0 { weight * (measured.value - dressed) / (dressed - 1.0) } else { 0.0 };
-    // Both are shares of the variance that the factor had before the measurement.
-    let (of_noise, whole) = (weight * (1.0 - weight), 1.0 - weight * 8.0 / 9.0);
-    let factor = Estimate::new((1.0 + shift).max(0.0), DRESSING_ERROR * of_noise.sqrt());
-    SheetEstimate::sampled(factor).widened(DRESSING_ERROR * (whole - of_noise).sqrt())
+        if weight > 0.0 { weight * (measured.value - guessed) / (guessed - 1.0) } else { 0.0 };
+    // These two are shares of the variance that the factor had before the measurement.
+    let remaining_share = 1.0 - weight * NINTHS_OF_VARIANCE_MEASURABLE / 9.0;
+    let statistical_share = weight * (1.0 - weight);
+    let factor = Estimate::new((1.0 + shift).max(0.0), DRESSING_ERROR * statistical_share.sqrt());
+    SheetEstimate::sampled(factor)
+        .widened(DRESSING_ERROR * (remaining_share - statistical_share).sqrt())
 }

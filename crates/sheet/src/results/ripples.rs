@@ -1,29 +1,22 @@
-//! The response and the height correlation of a whole sheet, from which its results follow.
+//! The ripples of a whole sheet: those of the simulated square, and any longer ones.
 
 use super::correlation::Curve;
-use super::estimate::{SheetEstimate, Uncertain};
-use super::extension::{Extension, FEWEST_TENSION_LENGTHS};
-use super::{buckling, elasticity, values, waves};
+use super::extension::Extension;
+use super::square::SimulatedSquare;
+use super::uncertain::UncertainResponse;
 use crate::Record;
-use crate::theory::{FixedBox, ShortWaves};
 use membrane::results::Membrane;
 use messages::{Warning, rounded, warning};
-use stats::Estimate;
 
 pub struct Ripples {
-    /// As [`elasticity::response`] has it.
-    pub response: Uncertain,
-    /// It is classical.
-    pub curve: Curve,
-    /// These five are of the simulated square.
-    pub fixed_box: Option<FixedBox>,
-    pub is_buckled: bool,
-    pub short: ShortWaves,
-    pub own_stress: [SheetEstimate; 2],
-    pub longest_greens: [Estimate; 2],
+    pub square: SimulatedSquare,
+    /// The way from the square to the sheet, if the square is only a patch.
     pub extension: Option<Extension>,
-    /// Relative. The second includes the first, and the error of a patch's box.
-    pub one_loop_error: f64,
+    /// The sheet's response. Of zero-point motion, it has only what a fixed box has simulated.
+    pub response: UncertainResponse,
+    /// The sheet's classical height correlation.
+    pub curve: Curve,
+    /// The relative error that all results share. It is that of one loop, and that of a patch's box.
     pub shared_error: f64,
 }
 
@@ -33,50 +26,34 @@ impl Ripples {
         membrane: &Membrane,
         warnings: &mut Vec<Warning>,
     ) -> Option<Self> {
-        let (system, matched) = (walkers[0].task.key.system, walkers[0].task.key.matched);
-        let (sheet, square) = (matched.sheet, matched.simulated());
-        let fixed_box = FixedBox::of(&square, system.cutoff);
-        let mut response =
-            Uncertain::from(elasticity::response(walkers, matched, system, fixed_box.as_ref())?);
-        let contractions = [response.values()[0], response.values()[1]];
-        let own_stress =
-            elasticity::stresses(&response, &square, contractions, matched.error(system));
-        let short = ShortWaves::new(&square.under(values(own_stress)), system.cutoff);
-        // A clamped sheet was matched at a guess of its stress.
-        let mismatch =
-            sheet.strain.map_or(0.0, |_| 1.0 + short.mean_stiffening() - matched.stiffening);
-        let one_loop_error = matched.error(system).hypot(mismatch);
-        let longest_greens = waves::longest_greens(membrane, matched.stiffening)?;
-        let extension = matched.patch.map(|patch| {
-            let rigidity = waves::slackest_rigidity(&square, own_stress, longest_greens);
-            Extension::new(sheet, patch, own_stress, rigidity)
-        });
-        let mut curve = Curve::measured(walkers, matched, system, &short)?;
-        let mut shared_error = one_loop_error;
-        if let Some(extension) = &extension {
-            if extension.has_harmonic_waves() && extension.tension_lengths < FEWEST_TENSION_LENGTHS
-            {
-                warnings.push(warning!("patch-too-small",
-                    "the sheet of {sheet} is left out, since its stress is too low for its patch of {} nm; give a larger `patch`, or `patch = false`",
-                    rounded(square.size, 3)
-                ));
-                return None;
-            }
-            (response, curve) = (extension.response(&response), extension.correlation(&curve));
-            shared_error = shared_error.hypot(extension.box_error());
-        }
+        let square = SimulatedSquare::new(walkers, membrane)?;
+        let sheet = square.parameters.sheet;
+        let Some(patch) = square.parameters.patch else {
+            return Some(Self {
+                extension: None,
+                response: square.response.clone(),
+                curve: square.curve.clone(),
+                shared_error: square.one_loop_error,
+                square,
+            });
+        };
 
+        let extension = Extension::new(sheet, patch, &square.longest_waves);
+        if extension.is_patch_too_small() {
+            let side = rounded(patch.size, 3);
+            warnings.push(warning!(
+                "patch-too-small",
+                "the sheet of {sheet} is left out, since its stress is too low for its patch of \
+                 {side} nm; give a larger `patch`, or `patch = false`"
+            ));
+            return None;
+        }
         Some(Self {
-            response,
-            curve,
-            fixed_box,
-            is_buckled: buckling::buckled_axes(&square, own_stress, longest_greens).contains(&true),
-            short,
-            own_stress,
-            longest_greens,
-            extension,
-            one_loop_error,
-            shared_error,
+            response: extension.response(&square.response),
+            curve: extension.correlation(&square.curve),
+            shared_error: square.one_loop_error.hypot(extension.box_error()),
+            extension: Some(extension),
+            square,
         })
     }
 }

@@ -1,12 +1,21 @@
-//! κ(q) and Y(q) of a sheet, as the means of the two axes.
+//! The rigidity κ(q) and the modulus Y(q) that the waves of a sheet feel, as means of the two axes.
+//!
+//! The membrane measures the variance G(m) of each wave, and the screening K(M)/K. In working units,
+//!
+//! ```text
+//! κ(m)/κ = 1/(m⁴ G(m)) − s/m²        Y(M)/Y = K(M)/K
+//! ```
+//!
+//! The membrane's constants have the effect of the short waves only as it is for m → 0, and in the
+//! mean over directions. So we add the rest of that effect for each wave. The waves of a scale model
+//! are then scaled up by the power laws.
 
-use super::Origin;
 use super::estimate::SheetEstimate;
-use super::extension::Extension;
+use super::noise::{Origin, SourcesInSheet, shifts_in_sheet};
 use super::ripples::Ripples;
-use super::sensitivity::Sensitivity;
-use crate::Record;
-use crate::theory::{Axis, Sheet};
+use super::whole_sheet::WholeSheet;
+use crate::theory::{Axis, Growth, PerAxis, ShortWaves};
+use crate::{Parameters, Record};
 use engine::mc::pooled;
 use engine::report::Noises;
 use fourier::Mode;
@@ -15,10 +24,10 @@ use membrane::results::{GREEN_COLUMNS, Membrane, SCREENING_COLUMN};
 use membrane::sampling::{HeightRecord, low_classes};
 use schemars::JsonSchema;
 use serde::Serialize;
-use stats::{Estimate, Noise, Sources};
+use stats::{Estimate, Noise, Resampled};
 use std::f64::consts::TAU;
 
-/// The rigidity and the modulus at one wave number.
+/// One row of the report's table.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Wave {
     pub q_per_nm: f64,
@@ -27,155 +36,256 @@ pub struct Wave {
     pub young_modulus_n_per_m: SheetEstimate,
 }
 
-/// G of the longest wave along x and along y, in the working units of the simulated square.
-pub fn longest_greens(membrane: &Membrane, stiffening: f64) -> Option<[Estimate; 2]> {
-    let [x, y] = [&membrane.green_x, &membrane.green_y].map(|axis| {
-        Some(axis.first().or(membrane.green.first())?.q4_green.scaled(stiffening.recip()))
-    });
-    Some([x?, y?])
-}
-
-/// κ(q)/κ of the longest wave along the axis with the lesser `stress`.
-pub fn slackest_rigidity(
-    square: &Sheet,
-    stress: [SheetEstimate; 2],
-    greens: [Estimate; 2],
-) -> Estimate {
-    let axis = usize::from(stress[1].value < stress[0].value);
-    let stress = stress[axis].within_model();
-    let parts = [(1.0, greens[axis].recip()), (-square.tension_unit().recip(), stress)];
-    Estimate::weighted_sum(parts.into_iter())
-}
-
-/// From the simulated square, scaled up if it is a scale model. Near a cutoff below π/a, a wave has
-/// too many short partners for one loop to do.
-///
-/// Zero-point motion softens Y(q) by about the share `neglected_softening`, which goes into its error.
+/// Makes the table of a sheet's waves, and notes in `noises` how its errors are correlated.
 pub fn along_axes(
     walkers: &[&Record],
     membrane: &Membrane,
     ripples: &Ripples,
-    sensitivity: &Sensitivity,
-    neglected_softening: f64,
+    whole: &WholeSheet,
     noises: &mut Noises,
 ) -> Vec<Wave> {
-    let (short, extension) = (&ripples.short, ripples.extension.as_ref());
-    let system = walkers[0].task.key.system;
-    let matched = walkers[0].task.key.matched;
-    let (sheet, model, softening) =
-        (matched.simulated(), system.model(), matched.softening(system));
-    // In the membrane's units. The axes may well err together.
-    let tension = match matched.clamping {
-        None => SheetEstimate::exact(model.tension.mean()),
-        Some(_) => {
-            let [x, y] = ripples.own_stress;
-            let sum = Estimate::new(x.value + y.value, x.statistical_error + y.statistical_error);
-            SheetEstimate::sampled(sum)
-                .widened(x.systematic_error + y.systematic_error)
-                .scaled(0.5 / matched.stress_unit())
-        }
+    let parameters = &ripples.square.parameters;
+    let spectrum = Spectrum {
+        parameters,
+        membrane,
+        low_modes: LowModes::new(walkers, parameters),
+        tension: mean_tension(parameters, ripples.square.longest_waves.stress),
+        short_waves: &ripples.square.short_waves,
+        whole,
     };
-    let count = if system.cutoff < sheet.lattice_cutoff() {
-        system.cutoff.div_ceil(2)
-    } else {
-        system.cutoff
-    };
-    let long = |heights: &HeightRecord, tau_int| {
-        heights.low_modes.as_ref()?.screening.coarsened(tau_int).resampled()
-    };
-    let (long, classes) = (pooled(walkers, long), low_classes(model));
-    let whole = |estimate: SheetEstimate, growth: Estimate| {
-        estimate.widened(matched.error(system).hypot(growth.relative_error()) * estimate.value)
-    };
-    let low_noise = long.as_ref().map(Noise::of_blocks);
-    let of_membrane = |column: &'static str, index: usize, factor: f64| {
-        Some(membrane.noises.get(column)?.sources(index, factor, Origin::Blocks(column)))
-    };
-    let with_shared_errors =
-        |mut sources: Sources<_>, estimate: SheetEstimate, growth: Estimate| {
-            sources.extend(estimate.shared_sources(Origin::VARIATIONS));
-            sources.push(((Origin::OneLoop, 0), matched.error(system) * estimate.value));
-            let scaling = growth.relative_error() * estimate.value;
-            sources.extend((scaling != 0.0).then_some(((Origin::Extrapolation, 0), scaling)));
-            sources
+    // A wave near the cutoff has too many short partners for one loop to be enough.
+    let cutoff = parameters.system.cutoff;
+    let last_mode = if parameters.has_short_waves() { cutoff.div_ceil(2) } else { cutoff };
+
+    let mut waves = Vec::new();
+    let (mut rigidity_sources, mut modulus_sources) = (Vec::new(), Vec::new());
+    for m in 1..=last_mode {
+        let mode = ScaledMode::new(m, ripples);
+        let (Some(rigidity), Some(modulus)) = (spectrum.rigidity(&mode), spectrum.modulus(&mode))
+        else {
+            continue;
         };
-
-    let wave = |index: usize| {
-        let m = index as f64 + 1.0;
-        let mean_of_axes = |part: &dyn Fn(Axis) -> f64| 0.5 * (part(Axis::X) + part(Axis::Y));
-        // The membrane has the short waves' part at M = 0, in the mean over directions. These are the rest.
-        let stiffer = mean_of_axes(&|axis| short.stiffening(axis, m)) - (matched.stiffening - 1.0);
-        let softer = mean_of_axes(&|axis| short.softening(axis, m)) - (softening.recip() - 1.0);
-
-        let greens = match walkers[0].task.key.membrane().has_equal_axes() {
-            true => vec![(GREEN_COLUMNS[0], membrane.green.get(index)?)],
-            false => vec![
-                (GREEN_COLUMNS[1], membrane.green_x.get(index)?),
-                (GREEN_COLUMNS[2], membrane.green_y.get(index)?),
-            ],
-        };
-        let weight = matched.stiffening / greens.len() as f64;
-        let inverse_green = Estimate::weighted_sum(
-            greens.iter().map(|(_, green)| (weight, green.q4_green.recip())),
-        );
-        let of_tension = tension.scaled(matched.stiffening / (m * m));
-        let parts = [(1.0, SheetEstimate::sampled(inverse_green)), (-1.0, of_tension)];
-        let rigidity = SheetEstimate::weighted_sum(parts).plus(stiffer);
-
-        // The low modes have control variates, and so far less noise.
-        let place = classes.iter().position(|&class| class == Mode::new(index as i32 + 1, 0));
-        let plain = membrane.screening.get(index)?.ratio;
-        let ratio = long
-            .as_ref()
-            .zip(place)
-            .map_or(plain, |(long, place)| long.estimate(place))
-            .scaled(softening);
-        let factor = (1.0 + softer * ratio.value).recip();
-        let [stiffer, softer] =
-            extension.map_or([Estimate::new(1.0, 0.0); 2], |extension| extension.growth(m));
-        let kappa = sheet.material.bending_rigidity * stiffer.value;
-        let young = factor * sheet.material.young_modulus / softer.value;
-        let q_per_nm = TAU * m / (sheet.size * extension.map_or(1.0, Extension::scale));
-        let m_of_sheet = q_per_nm * matched.sheet.size / TAU;
-        let rigidity = whole(rigidity.scaled(kappa), stiffer);
-        let modulus = whole(SheetEstimate::sampled(ratio.scaled(young)), softer);
-        let rigidity_shifts = sensitivity
-            .shifts_in_proportion(rigidity.value, |guess| guess.field.wave(m_of_sheet)[0]);
-        let mut modulus_shifts = sensitivity
-            .shifts_in_proportion(modulus.value, |guess| guess.field.wave(m_of_sheet)[1]);
-        modulus_shifts.stiffer = modulus_shifts.stiffer.hypot(neglected_softening * modulus.value);
-        let wave = Wave {
-            q_per_nm,
-            bending_rigidity_ev: rigidity.varied_by(rigidity_shifts),
-            young_modulus_n_per_m: modulus.varied_by(modulus_shifts),
-        };
-
-        let of_greens = greens.iter().map(|(column, green)| {
-            of_membrane(column, index, -kappa * weight / green.q4_green.value.powi(2))
+        waves.push(Wave {
+            q_per_nm: mode.q_per_nm,
+            bending_rigidity_ev: rigidity.estimate,
+            young_modulus_n_per_m: modulus.estimate,
         });
-        let of_stress =
-            matched.clamping.map(|_| Some(vec![((Origin::Stress, 0), kappa * of_tension.error)]));
-        let of_rigidity =
-            of_greens.chain(of_stress).collect::<Option<Vec<_>>>().map(|axes| axes.concat());
-        // The low modes have blocks of their own, so their tie to the others is lost.
-        let of_modulus = match low_noise.as_ref().zip(place) {
-            Some((long, place)) => {
-                Some(long.sources(place, softening * young, Origin::Blocks("long")))
-            }
-            None => of_membrane(SCREENING_COLUMN, index, softening * young),
-        };
-        let sources = [
-            of_rigidity.map(|parts| with_shared_errors(parts, wave.bending_rigidity_ev, stiffer)),
-            of_modulus.map(|parts| with_shared_errors(parts, wave.young_modulus_n_per_m, softer)),
-        ];
-        Some((wave, sources))
-    };
-    let (waves, sources): (Vec<Wave>, Vec<_>) = (0..count as usize).filter_map(wave).unzip();
-    for (which, column) in
-        ["waves/bending_rigidity_ev", "waves/young_modulus_n_per_m"].into_iter().enumerate()
-    {
-        let points: Option<Vec<_>> = sources.iter().map(|both| both[which].clone()).collect();
-        noises.extend(points.map(|points| (column, Noise::of_sources(points))));
+        rigidity_sources.push(rigidity.sources);
+        modulus_sources.push(modulus.sources);
     }
+    add_noise(noises, "waves/bending_rigidity_ev", rigidity_sources);
+    add_noise(noises, "waves/young_modulus_n_per_m", modulus_sources);
     waves
+}
+
+/// A `column` has a noise only if the sources of all its `points` are known.
+fn add_noise(noises: &mut Noises, column: &'static str, points: Vec<Option<SourcesInSheet>>) {
+    if let Some(points) = points.into_iter().collect::<Option<Vec<_>>>() {
+        noises.insert(column, Noise::of_sources(points));
+    }
+}
+
+/// Returns the mean of the two stresses, in the membrane's units.
+fn mean_tension(parameters: &Parameters, stress: PerAxis<SheetEstimate>) -> SheetEstimate {
+    if !parameters.sheet.is_clamped() {
+        return SheetEstimate::exact(parameters.system.model().tension.mean());
+    }
+    // The two axes may well err together, so their errors add up in full.
+    let PerAxis { x, y } = stress;
+    let sum = Estimate::new(x.value + y.value, x.statistical_error + y.statistical_error);
+    SheetEstimate::sampled(sum)
+        .widened(x.systematic_error + y.systematic_error)
+        .scaled(0.5 / parameters.stress_unit())
+}
+
+/// A mode along an axis of the simulated square, and the wave of the sheet that it stands for.
+struct ScaledMode {
+    /// Its |m| in the simulated square.
+    m: f64,
+    /// Its row in the membrane's tables.
+    row: usize,
+    q_per_nm: f64,
+    /// The |m| of that wave number in the whole sheet.
+    m_in_sheet: f64,
+    /// The factors that lead from the mode to the wave. They are 1, except in a scale model.
+    growth: Growth<Estimate>,
+}
+
+impl ScaledMode {
+    fn new(number: u32, ripples: &Ripples) -> Self {
+        let (m, parameters) = (f64::from(number), &ripples.square.parameters);
+        let one = Estimate::new(1.0, 0.0);
+        let (scale, growth) = match &ripples.extension {
+            Some(extension) => (extension.scale(), extension.growth(m)),
+            None => (1.0, Growth { rigidity: one, compliance: one }),
+        };
+        let q_per_nm = TAU * m / (parameters.simulated().size * scale);
+        let m_in_sheet = q_per_nm * parameters.sheet.size / TAU;
+        Self { m, row: number as usize - 1, q_per_nm, m_in_sheet, growth }
+    }
+}
+
+/// The screening of the low modes. They have control variates, and so far less noise than the rest.
+struct LowModes {
+    modes: Vec<Mode>,
+    screening: Resampled,
+    noise: Noise,
+}
+
+impl LowModes {
+    fn new(walkers: &[&Record], parameters: &Parameters) -> Option<Self> {
+        let of_walker = |heights: &HeightRecord, tau_int| {
+            heights.low_modes.as_ref()?.screening.coarsened(tau_int).resampled()
+        };
+        let screening = pooled(walkers, of_walker)?;
+        let modes = low_classes(parameters.system.model());
+        Some(Self { modes, noise: Noise::of_blocks(&screening), screening })
+    }
+}
+
+/// The value of κ(q) or Y(q) at one wave number.
+struct Point {
+    estimate: SheetEstimate,
+    /// The sources of its error are unknown if an old results file has kept no blocks.
+    sources: Option<SourcesInSheet>,
+}
+
+/// All that κ(q) and Y(q) of one sheet are computed from.
+struct Spectrum<'a> {
+    parameters: &'a Parameters,
+    membrane: &'a Membrane,
+    low_modes: Option<LowModes>,
+    /// The mean stress s of the two axes, in the membrane's units.
+    tension: SheetEstimate,
+    short_waves: &'a ShortWaves,
+    whole: &'a WholeSheet,
+}
+
+impl Spectrum<'_> {
+    /// Returns κ(q), in eV.
+    fn rigidity(&self, mode: &ScaledMode) -> Option<Point> {
+        let (m, stiffening) = (mode.m, self.parameters.stiffening);
+        let greens = self.greens(mode.row)?;
+        let weight = stiffening / greens.len() as f64;
+        let stiffness =
+            Estimate::weighted_sum(greens.iter().map(|(_, green)| (weight, green.recip())));
+        let of_tension = self.tension.scaled(stiffening / (m * m));
+        let rest_of_short_waves =
+            mean_of_axes(|axis| self.short_waves.stiffening(axis, m)) - (stiffening - 1.0);
+        let parts = [(1.0, SheetEstimate::sampled(stiffness)), (-1.0, of_tension)];
+        let ratio = SheetEstimate::weighted_sum(parts).plus(rest_of_short_waves);
+
+        let growth = mode.growth.rigidity;
+        let unit = self.parameters.sheet.material.bending_rigidity * growth.value;
+        let rigidity = self.with_shared_errors(ratio.scaled(unit), growth);
+        let shifts = self.whole.sensitivity.shifts_in_proportion(rigidity.value, |guess| {
+            guess.field.bending_rigidity(mode.m_in_sheet)
+        });
+        let estimate = rigidity.with_shifts(shifts);
+
+        let own_sources = || {
+            let mut sources = Vec::new();
+            for &(column, green) in &greens {
+                let slope = -unit * weight / green.value.powi(2);
+                sources.extend(self.sources_in_membrane(column, mode.row, slope)?);
+            }
+            if self.parameters.sheet.is_clamped() {
+                sources.push(((Origin::Stress, 0), unit * of_tension.error));
+            }
+            Some(sources)
+        };
+        Some(self.point(estimate, own_sources(), growth))
+    }
+
+    /// Returns the m⁴ G(m) in some `row` of the membrane's tables, with the names of their columns.
+    /// There is one for each axis, or one for both if they are alike.
+    fn greens(&self, row: usize) -> Option<Vec<(&'static str, Estimate)>> {
+        let [of_both, of_x, of_y] = GREEN_COLUMNS;
+        if self.parameters.membrane().has_equal_axes() {
+            return Some(vec![(of_both, self.membrane.green.get(row)?.q4_green)]);
+        }
+        Some(vec![
+            (of_x, self.membrane.green_x.get(row)?.q4_green),
+            (of_y, self.membrane.green_y.get(row)?.q4_green),
+        ])
+    }
+
+    /// Returns Y(q), in N/m.
+    fn modulus(&self, mode: &ScaledMode) -> Option<Point> {
+        let softening = self.parameters.softening();
+        let low_mode = self.place_among_low_modes(mode);
+        let plain_screening = self.membrane.screening.get(mode.row)?.ratio;
+        let screening = match low_mode {
+            Some((low_modes, place)) => low_modes.screening.estimate(place),
+            None => plain_screening,
+        };
+        let ratio = screening.scaled(softening);
+        // The short waves add to the inverse of that ratio, which lowers it by this factor.
+        let rest_of_short_waves = mean_of_axes(|axis| self.short_waves.softening(axis, mode.m))
+            - (softening.recip() - 1.0);
+        let factor = (1.0 + rest_of_short_waves * ratio.value).recip();
+
+        let growth = mode.growth.compliance;
+        let unit = factor * self.parameters.sheet.material.young_modulus / growth.value;
+        let modulus = self.with_shared_errors(SheetEstimate::sampled(ratio.scaled(unit)), growth);
+        let mut shifts = self.whole.sensitivity.shifts_in_proportion(modulus.value, |guess| {
+            guess.field.young_modulus(mode.m_in_sheet)
+        });
+        // Zero-point motion would soften Y(q) by about the share that it adds to the compliance.
+        shifts.stiffer = shifts.stiffer.hypot(self.whole.excess_compliance() * modulus.value);
+
+        let slope = softening * unit;
+        let own_sources = match low_mode {
+            // The low modes have blocks of their own, so their correlation with the others is lost.
+            Some((low_modes, place)) => {
+                Some(low_modes.noise.sources(place, slope, Origin::Blocks("long")))
+            }
+            None => self.sources_in_membrane(SCREENING_COLUMN, mode.row, slope),
+        };
+        Some(self.point(modulus.with_shifts(shifts), own_sources, growth))
+    }
+
+    fn place_among_low_modes(&self, mode: &ScaledMode) -> Option<(&LowModes, usize)> {
+        let low_modes = self.low_modes.as_ref()?;
+        let place = low_modes.modes.iter().position(|&low| low == Mode::new(mode.m as i32, 0))?;
+        Some((low_modes, place))
+    }
+
+    /// Adds the errors of one-loop matching and of a scale model's `growth`.
+    fn with_shared_errors(&self, estimate: SheetEstimate, growth: Estimate) -> SheetEstimate {
+        let relative_error = self.parameters.one_loop_error().hypot(growth.relative_error());
+        estimate.widened(relative_error * estimate.value)
+    }
+
+    /// Returns the sources of `slope` times one entry of the membrane's tables.
+    fn sources_in_membrane(
+        &self,
+        column: &'static str,
+        row: usize,
+        slope: f64,
+    ) -> Option<SourcesInSheet> {
+        Some(self.membrane.noises.get(column)?.sources(row, slope, Origin::Blocks(column)))
+    }
+
+    /// Makes a point, and adds to its own `sources` those that all waves share.
+    fn point(
+        &self,
+        estimate: SheetEstimate,
+        mut sources: Option<SourcesInSheet>,
+        growth: Estimate,
+    ) -> Point {
+        if let Some(sources) = &mut sources {
+            sources.extend(shifts_in_sheet(estimate));
+            sources.push(((Origin::OneLoop, 0), self.parameters.one_loop_error() * estimate.value));
+            let of_growth = growth.relative_error() * estimate.value;
+            if of_growth != 0.0 {
+                sources.push(((Origin::Extrapolation, 0), of_growth));
+            }
+        }
+        Point { estimate, sources }
+    }
+}
+
+fn mean_of_axes(along: impl Fn(Axis) -> f64) -> f64 {
+    0.5 * (along(Axis::X) + along(Axis::Y))
 }

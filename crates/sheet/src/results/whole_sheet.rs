@@ -1,120 +1,153 @@
-//! A sheet's [`Ripples`] with the zero-point motion of a quantum sheet, and with all errors.
+//! A sheet's [`Ripples`], with the zero-point motion of a quantum sheet and with all errors.
 
 use super::correlation::{Correlation, Curve};
-use super::elasticity::{self, Moduli, Response};
-use super::estimate::{SheetEstimate, Uncertain};
+use super::elasticity;
+use super::estimate::SheetEstimate;
+use super::moduli::Moduli;
 use super::ripples::Ripples;
 use super::sensitivity::Sensitivity;
-use crate::theory::{FixedBox, Oscillators, Sheet};
+use super::uncertain::UncertainResponse;
+use crate::theory::{Axis, FixedBox, MeanField, Oscillators, PerAxis, Response, Sheet, Symmetric};
 use engine::report::Noises;
+use membrane::energy::Biaxial;
 
 #[derive(Clone, Debug)]
 pub struct WholeSheet {
     sheet: Sheet,
-    response: Uncertain,
+    response: UncertainResponse,
     curve: Curve,
-    /// The part of the contractions that was simulated or folded, and so has the `shared_error`.
-    thermal_contractions: [f64; 2],
-    shared_error: f64,
-    /// What the oscillators have added to the response.
+    /// What zero-point motion has added to the response.
     excess: Response,
+    /// The rest of the contraction, which was simulated or matched. Only this has the `shared_error`.
+    thermal_contraction: Biaxial,
+    /// The relative error that all results share. It is that of one loop, and that of a patch's box.
+    pub shared_error: f64,
     pub sensitivity: Sensitivity,
 }
 
 impl WholeSheet {
     /// At fixed tension, the `sheet` may have other statistics than the one that gave the `ripples`.
     pub fn new(sheet: &Sheet, ripples: &Ripples) -> Self {
-        let contractions = ripples.response.values();
         let mut whole = Self {
             sheet: *sheet,
             response: ripples.response.clone(),
             curve: ripples.curve.clone(),
-            thermal_contractions: [contractions[0], contractions[1]],
+            excess: Response::default(),
+            thermal_contraction: ripples.response.value().contraction,
             shared_error: ripples.shared_error,
-            excess: [0.0; 5],
             sensitivity: Sensitivity::new(sheet, &ripples.curve.distances),
         };
-        let stress = ripples.fixed_box.map_or(sheet.tension, |fixed_box| fixed_box.guessed_stress);
+        let fixed_box = ripples.square.fixed_box.as_ref();
+        let stress = fixed_box.map_or(sheet.tension, |fixed_box| fixed_box.guessed_stress);
         if let Some(oscillators) = Oscillators::new(sheet, stress) {
             whole.excess = oscillators.excess_response();
             whole.curve.add_excess(&oscillators);
-            match &ripples.fixed_box {
-                Some(fixed_box) => whole.add_excess_beyond_patch(fixed_box),
+            match fixed_box {
+                Some(fixed_box) => whole.add_excess_in_fixed_box(fixed_box),
                 None => whole.add_excess_at_fixed_tension(&oscillators),
             }
         }
-        if ripples.is_buckled {
-            whole.sensitivity.allow_for_stiffness_of_ridges(whole.response.values());
+        if ripples.square.is_buckled() {
+            whole.sensitivity.allow_for_stiffness_of_ridges(whole.response.value());
         }
         whole
     }
 
-    /// The simulation of a fixed box has the excess of its own square already.
-    fn add_excess_beyond_patch(&mut self, fixed_box: &FixedBox) {
-        let added: Response = std::array::from_fn(|i| self.excess[i] - fixed_box.excess[i]);
-        self.response = self.response.map(|row| {
-            let [x, y] = elasticity::kept_in_box(row, &self.sheet.material, [added[0], added[1]]);
-            vec![row[0] + x, row[1] + y, row[2] + added[2], row[3] + added[3], row[4] + added[4]]
+    /// The simulation of a fixed box already has the excess of its own square. So we add only that
+    /// of the waves which are too long for a patch.
+    fn add_excess_in_fixed_box(&mut self, fixed_box: &FixedBox) {
+        let added = self.excess - fixed_box.excess;
+        self.response = self.response.map(|response| {
+            let kept = elasticity::kept_in_box(response, &self.sheet.material, added.contraction);
+            response + Response { contraction: kept, ..added }
         });
-        self.thermal_contractions = [0, 1].map(|i| self.response.values()[i] - self.excess[i]);
+        self.thermal_contraction = self.response.value().contraction - self.excess.contraction;
     }
 
-    /// The frozen waves lose the anharmonic part of their contraction. How much that is is in doubt
-    /// by as much as the waves that are not frozen could make up.
+    /// Besides gaining their excess, the frozen waves lose the anharmonic part of their classical
+    /// contraction. We know the share f that is lost only roughly, unless it is 0 or 1. So we allow
+    /// for a loss of f² in its place.
     fn add_excess_at_fixed_tension(&mut self, oscillators: &Oscillators) {
-        let (harmonic, frozen) = (oscillators.harmonic_contractions(), oscillators.frozen_share());
-        let quantum = |row: &[f64], lost_share: f64| {
-            let mut sums = Vec::from_iter(row.iter().zip(self.excess).map(|(a, b)| a + b));
-            for axis in 0..2 {
-                sums[axis] -= lost_share * (row[axis] - harmonic[axis]);
-            }
-            sums
+        let (harmonic, frozen) = (oscillators.harmonic_contraction(), oscillators.frozen_share());
+        let quantum = |classical: Response, lost_share: f64| {
+            let lost = (classical.contraction - harmonic).map(|part| lost_share * part);
+            let sum = classical + self.excess;
+            Response { contraction: sum.contraction - lost, ..sum }
         };
-        let doubt = quantum(self.response.values(), frozen * frozen);
-        self.response = self.response.map(|row| quantum(row, frozen));
-        self.response.allow_for(&doubt);
-        self.thermal_contractions = self.thermal_contractions.map(|x| (1.0 - frozen) * x);
+        let with_smaller_loss = quantum(self.response.value(), frozen * frozen);
+        self.response = self.response.map(|classical| quantum(classical, frozen));
+        self.response.allow_for(with_smaller_loss);
+        self.thermal_contraction = self.thermal_contraction.map(|part| (1.0 - frozen) * part);
     }
 
-    /// Σ weight · entry of the response, without the error that all results share.
-    pub fn combination(&self, weights: &[f64]) -> SheetEstimate {
-        let of_row = |row: &[f64]| row.iter().zip(weights).map(|(entry, w)| entry * w).sum();
-        let shifts = self.sensitivity.shifts(|guess| of_row(&guess.response));
-        self.response.combination(weights).varied_by(shifts)
+    /// Returns the sum of the two contractions, each times its weight. This leaves out the shared
+    /// error, most of which cancels along a stress–strain curve.
+    pub fn weighted_contraction(&self, weights: Biaxial) -> SheetEstimate {
+        let shifts = self.sensitivity.shifts(|guess| guess.response.weighted_contraction(weights));
+        self.response.contraction(weights).with_shifts(shifts)
     }
 
-    /// The sum of the contractions along x and y, each with its weight.
-    pub fn contraction(&self, weights @ [along_x, along_y]: [f64; 2]) -> SheetEstimate {
-        let [x, y] = self.thermal_contractions;
-        self.combination(&weights).widened(self.shared_error * (along_x * x + along_y * y))
+    /// Returns the sum of C_xx, C_yy and C_xy, each times its weight, also without the shared error.
+    pub fn weighted_compliance(&self, weights: Symmetric) -> SheetEstimate {
+        let shifts = self.sensitivity.shifts(|guess| guess.response.weighted_compliance(weights));
+        self.response.compliance(weights).with_shifts(shifts)
+    }
+
+    fn contraction_with_shared_error(&self, weights: Biaxial) -> SheetEstimate {
+        let thermal = self.thermal_contraction;
+        let shared = self.shared_error * (weights.x * thermal.x + weights.y * thermal.y);
+        self.weighted_contraction(weights).widened(shared)
+    }
+
+    pub fn contraction(&self, axis: Axis) -> SheetEstimate {
+        self.contraction_with_shared_error(match axis {
+            Axis::X => Biaxial { x: 1.0, y: 0.0 },
+            Axis::Y => Biaxial { x: 0.0, y: 1.0 },
+        })
     }
 
     pub fn hidden_area(&self) -> SheetEstimate {
-        self.contraction([1.0, 1.0])
+        self.contraction_with_shared_error(Biaxial::equal(1.0))
     }
 
-    /// In N/m, along x and y.
-    pub fn stresses(&self) -> [SheetEstimate; 2] {
-        let Self { response, sheet, thermal_contractions, shared_error, .. } = self;
-        let found = elasticity::stresses(response, sheet, *thermal_contractions, *shared_error);
-        if sheet.strain.is_none() {
-            return found;
+    /// Returns a guess at what the hidden area would gain with waves up to q = 2π/a.
+    pub fn hidden_area_per_doubled_cutoff(&self) -> f64 {
+        let doubled = MeanField::with_shortest_wave(&self.sheet, 2.0).response();
+        doubled.hidden_area() - self.sensitivity.usual().response.hidden_area()
+    }
+
+    /// Returns the stress along each axis, in N/m.
+    pub fn stress(&self) -> PerAxis<SheetEstimate> {
+        let Self { response, sheet, thermal_contraction, shared_error, sensitivity, .. } = self;
+        let stress = elasticity::stress(response, sheet, *thermal_contraction, *shared_error);
+        if !sheet.is_clamped() {
+            return stress;
         }
-        [0, 1]
-            .map(|axis| found[axis].varied_by(self.sensitivity.shifts(|guess| guess.stress[axis])))
+        PerAxis::from_fn(|axis| {
+            stress.along(axis).with_shifts(sensitivity.shifts(|guess| axis.of(guess.stress)))
+        })
+    }
+
+    /// Returns the strain of the box. At fixed tension, it is that of the bonds less the contraction.
+    pub fn strain(&self) -> PerAxis<SheetEstimate> {
+        if let Some(strain) = self.sheet.strain {
+            return PerAxis::from_fn(|axis| SheetEstimate::exact(axis.of(strain)));
+        }
+        let of_bonds = self.sheet.material.strains(self.sheet.tension);
+        PerAxis::from_fn(|axis| self.contraction(axis).scaled(-1.0).plus(axis.of(of_bonds)))
     }
 
     pub fn moduli(&self) -> Moduli {
         Moduli::new(&self.response, &self.sheet, self.shared_error, &self.sensitivity)
     }
 
-    /// Its first point is the mean square height.
+    /// Returns the height correlation. Its first point, at r = 0, is the mean square height.
     pub fn correlation(&self, noises: &mut Noises) -> Vec<Correlation> {
         self.curve.tabulate(self.shared_error, &self.sensitivity, noises)
     }
 
-    /// What zero-point motion adds to the compliance, in units of 1/Y and in the mean of the axes.
+    /// Returns what zero-point motion adds to the compliance, in units of 1/Y and in the mean of the axes.
     pub fn excess_compliance(&self) -> f64 {
-        0.5 * (self.excess[2] + self.excess[3])
+        0.5 * (self.excess.compliance.xx + self.excess.compliance.yy)
     }
 }

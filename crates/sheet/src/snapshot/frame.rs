@@ -1,122 +1,130 @@
 //! The atoms of one frame, placed so that its bonds carry the sheet's stress.
 //!
 //! The stress of a single configuration scatters about its mean. And in a fixed box it is a small
-//! difference: the strain of the box, plus the length that the ripples take up. So a frame is
-//! corrected until its bonds have the right strain. At fixed tension that moves the box, and at
-//! fixed strain it scales the heights.
+//! difference: the strain of the box, plus the length that the ripples take up. So we correct a frame
+//! until its bonds have the right strain. At fixed tension that moves the box, and at fixed strain it
+//! scales the heights.
 
-use super::atoms::{Atom, Atoms};
+use super::atoms::{Atom, Crystal};
 use super::bonds::bond_strain;
 use super::displacements::InPlane;
-use super::synthesis::Wave;
-use crate::theory::{Sheet, inverse};
+use super::synthesis::{Wave, wave_vector};
+use crate::theory::{Sheet, Symmetric};
 use engine::mc::{Rng, complex_normal};
-use fourier::{Lattice, Mode};
-use std::f64::consts::TAU;
+use fourier::Mode;
+use membrane::energy::{Biaxial, Strain, Tension};
 use std::ops::RangeInclusive;
 
-/// Each correction leaves about a tenth of what was lacking.
+/// Each correction leaves about a tenth of the strain that was lacking, so a few are enough.
 const MOST_CORRECTIONS: usize = 4;
 /// The file's digits resolve no smaller strain of the bonds.
 const STRAIN_TOLERANCE: f64 = 1e-6;
-/// Of the square of a height, which is therefore at most halved or doubled.
+/// The factor on the square of a height stays in this range, so a height is at most halved or doubled.
 const GAINS: RangeInclusive<f64> = 0.25..=4.0;
 
 pub struct Frame {
-    pub atoms: Atoms,
-    pub positions: Vec<Atom>,
-    pub cell_strain: [f64; 2],
-    /// What the bonds carry by Hooke's law, in N/m.
-    pub stress: [f64; 2],
+    pub crystal: Crystal,
+    pub atoms: Vec<Atom>,
+    pub box_strain: Strain,
+    /// The stress that the bonds carry by Hooke's law, in N/m.
+    pub stress: Tension,
 }
 
 impl Frame {
-    /// From the `heights` of a square `sheet`. Without a `stress` in N/m, it is left uncorrected.
-    /// `rng` draws the thermal noise in the plane.
-    pub fn new(sheet: &Sheet, mut heights: Vec<Wave>, stress: Option<[f64; 2]>, rng: &Rng) -> Self {
-        let atoms = Atoms::new(sheet);
-        let sides = atoms.sides();
+    /// Places the atoms of a `sheet` with these `heights`, and corrects them until they carry the
+    /// `stress` in N/m, if one is given. The thermal noise in the plane comes from `rng`.
+    pub fn new(sheet: &Sheet, mut heights: Vec<Wave>, stress: Option<Tension>, rng: &Rng) -> Self {
+        let crystal = Crystal::new(sheet);
+        let sides = crystal.sides();
         keep_slopes(&mut heights, sheet.size, sides);
-        let (mut gain, mut box_shift, mut corrections) = (Gain::NONE, [0.0; 2], 0);
+        let (mut gain, mut added_strain) = (Gain::NONE, Strain::ZERO);
+        let mut corrections = 0;
         loop {
-            let (scaled, mut noise) = (gain.applied_to(&heights), rng.clone());
+            // Every attempt draws the same noise, or the corrections could not converge.
+            let mut noise = rng.clone();
+            let scaled = gain.applied_to(&heights);
             let mut in_plane = InPlane::new(sheet, sides, &scaled, || complex_normal(&mut noise));
-            in_plane.strain = [0, 1].map(|axis| in_plane.strain[axis] + box_shift[axis]);
-            let positions = atoms.positions(&scaled, &in_plane);
+            in_plane.strain = in_plane.strain + added_strain;
+            let atoms = crystal.atoms(&scaled, &in_plane);
 
-            let found = bond_strain(&atoms, &positions, in_plane.strain);
-            let wanted = stress.map_or(found, |stress| sheet.material.strains(stress));
-            let lack = [wanted[0] - found[0], wanted[1] - found[1]];
-            if lack[0].hypot(lack[1]) < STRAIN_TOLERANCE || corrections == MOST_CORRECTIONS {
+            let found = bond_strain(&crystal, &atoms, in_plane.strain);
+            let lack = match stress {
+                Some(stress) => sheet.material.strains(stress) - found,
+                None => Strain::ZERO,
+            };
+            if lack.x.hypot(lack.y) < STRAIN_TOLERANCE || corrections == MOST_CORRECTIONS {
                 let stress = sheet.material.stresses(found);
-                return Self { atoms, positions, cell_strain: in_plane.strain, stress };
+                return Self { crystal, atoms, box_strain: in_plane.strain, stress };
             }
-            match sheet.strain {
-                Some(_) => gain = gain.raised(&heights, sides, lack),
-                None => box_shift = [box_shift[0] + lack[0], box_shift[1] + lack[1]],
+            if sheet.is_clamped() {
+                gain = gain.raised(&heights, sides, lack);
+            } else {
+                added_strain = added_strain + lack;
             }
             corrections += 1;
         }
     }
 }
 
-/// |q|² of a wave in a box with these `sides`.
+/// Returns |q|² of a mode, in a box with these `sides`.
 fn wave_number_squared(m: Mode, sides: [f64; 2]) -> f64 {
-    (TAU * f64::from(m.x) / sides[0]).powi(2) + (TAU * f64::from(m.y) / sides[1]).powi(2)
+    let [x, y] = wave_vector(m, sides);
+    x.powi(2) + y.powi(2)
 }
 
-/// The waves of a square of this `size` are stretched to the `sides` of whole cells. Their heights
-/// are stretched with them, so that each keeps its slope, and takes up the same share of length.
+/// The waves of a square of this `size` are stretched to the `sides` of whole cells. We stretch their
+/// heights with them, so that each keeps its slope, and takes up the same share of length.
 fn keep_slopes(heights: &mut [Wave], size: f64, sides: [f64; 2]) {
-    for (m, height) in heights {
-        *height *= (wave_number_squared(*m, [size; 2]) / wave_number_squared(*m, sides)).sqrt();
+    for Wave { m, amplitude } in heights {
+        *amplitude *= (wave_number_squared(*m, [size; 2]) / wave_number_squared(*m, sides)).sqrt();
     }
+}
+
+/// Returns cos²θ and sin²θ, where θ is the angle between a mode and the x axis.
+fn cos2_and_sin2(m: Mode) -> [f64; 2] {
+    let [x2, y2] = [m.x, m.y].map(|number| f64::from(number).powi(2));
+    [x2 / (x2 + y2), y2 / (x2 + y2)]
 }
 
 /// The factors on |h(m)|² of the waves along x and along y. A wave at the angle θ to the x axis
 /// takes cos²θ of the first and sin²θ of the second.
 #[derive(Clone, Copy)]
-struct Gain([f64; 2]);
-
-/// cos²θ and sin²θ.
-fn shares_of_axes(m: Mode) -> [f64; 2] {
-    let lattice = Lattice::square(m.max_norm());
-    lattice.wave_vector(m).map(|part| part.powi(2) / lattice.norm_squared(m))
-}
+struct Gain(Biaxial);
 
 impl Gain {
-    const NONE: Self = Self([1.0; 2]);
+    const NONE: Self = Self(Biaxial::equal(1.0));
 
     fn applied_to(self, heights: &[Wave]) -> Vec<Wave> {
-        let scaled = |&(m, height): &Wave| {
-            let [cos2, sin2] = shares_of_axes(m);
-            (m, (self.0[0] * cos2 + self.0[1] * sin2).sqrt() * height)
+        let scaled = |&Wave { m, amplitude }: &Wave| {
+            let [cos2, sin2] = cos2_and_sin2(m);
+            Wave { m, amplitude: (self.0.x * cos2 + self.0.y * sin2).sqrt() * amplitude }
         };
         heights.iter().map(scaled).collect()
     }
 
-    /// The gain at which the `heights` take up more length along x and y, by the strains in `lack`.
-    /// A wave takes up q² |h|² cos²θ along x and q² |h|² sin²θ along y, so these are linear in it.
-    fn raised(self, heights: &[Wave], sides: [f64; 2], lack: [f64; 2]) -> Self {
-        let [mut xx, mut yy, mut xy] = [0.0; 3];
-        for &(m, height) in heights {
-            let length = wave_number_squared(m, sides) * height.norm_sqr();
-            let [cos2, sin2] = shares_of_axes(m);
-            xx += length * cos2 * cos2;
-            yy += length * sin2 * sin2;
-            xy += length * cos2 * sin2;
+    /// Returns the gain at which the `heights` contract the sheet further, by the strain `lack`.
+    ///
+    /// A wave takes up q² |h|² cos²θ along x, and q² |h|² sin²θ along y. So the contraction is a
+    /// matrix times the gain, and we solve for the gain.
+    fn raised(self, heights: &[Wave], sides: [f64; 2], lack: Strain) -> Self {
+        let mut matrix = Symmetric::default();
+        for &Wave { m, amplitude } in heights {
+            let length = wave_number_squared(m, sides) * amplitude.norm_sqr();
+            let [cos2, sin2] = cos2_and_sin2(m);
+            matrix.xx += length * cos2 * cos2;
+            matrix.yy += length * sin2 * sin2;
+            matrix.xy += length * cos2 * sin2;
         }
-        let along_x = xx * self.0[0] + xy * self.0[1] + lack[0];
-        let along_y = xy * self.0[0] + yy * self.0[1] + lack[1];
-        let [inverse_xx, _, inverse_xy] = inverse([xx, yy, xy]);
-        let exact_x = inverse_xx * along_x + inverse_xy * along_y;
+        let contraction = matrix.times(self.0) + lack;
+        let exact = matrix.inverse().times(contraction);
 
         // A cold ridge leaves the other axis hardly any ripples to scale. Where one factor is at
-        // its limit, the other still sets the sum of the two lengths right.
+        // its limit, the other still sets the hidden area right.
         let limited = |gain: f64| gain.clamp(*GAINS.start(), *GAINS.end());
-        let (sum, weight_x, weight_y) = (along_x + along_y, xx + xy, yy + xy);
-        let y = limited((sum - weight_x * limited(exact_x)) / weight_y);
-        let x = limited((sum - weight_y * y) / weight_x);
-        Self([x, y])
+        let area = contraction.x + contraction.y;
+        let area_per_gain = Biaxial { x: matrix.xx + matrix.xy, y: matrix.yy + matrix.xy };
+        let y = limited((area - area_per_gain.x * limited(exact.x)) / area_per_gain.y);
+        let x = limited((area - area_per_gain.y * y) / area_per_gain.x);
+        Self(Biaxial { x, y })
     }
 }

@@ -1,11 +1,11 @@
-use super::atoms::Atoms;
+use super::atoms::{Atom, Crystal};
 use super::displacements::InPlane;
 use super::synthesis::Wave;
 use crate::testing::graphene;
 use crate::theory::{NAMED_MATERIALS, Sheet};
 use engine::mc::complex_normal;
 use fourier::{Lattice, Mode};
-use membrane::energy::Tension;
+use membrane::energy::{Biaxial, Strain, Tension};
 use num_complex::Complex64;
 use stats::testing::rng;
 use std::f64::consts::TAU;
@@ -15,13 +15,13 @@ fn random_waves(cutoff: u32, size: f64) -> Vec<Wave> {
     let lattice = Lattice::square(cutoff);
     lattice
         .modes()
-        .map(|m| (m, size * complex_normal(&mut rng) / lattice.norm_squared(m)))
+        .map(|m| Wave { m, amplitude: size * complex_normal(&mut rng) / lattice.norm_squared(m) })
         .collect()
 }
 
 /// The field and its two slopes, by the plain Fourier sum.
 fn field_at(waves: &[Wave], sides: [f64; 2], [x, y]: [f64; 2]) -> [f64; 3] {
-    waves.iter().fold([0.0; 3], |[sum, along_x, along_y], &(m, amplitude)| {
+    waves.iter().fold([0.0; 3], |[sum, along_x, along_y], &Wave { m, amplitude }| {
         let (qx, qy) = (TAU * f64::from(m.x) / sides[0], TAU * f64::from(m.y) / sides[1]);
         let term = 2.0 * amplitude * Complex64::cis(qx * x + qy * y);
         [sum + term.re, along_x - qx * term.im, along_y - qy * term.im]
@@ -43,16 +43,16 @@ fn plain_elasticity(
         ];
         let [h, u, v] = [heights, &in_plane.waves[0], &in_plane.waves[1]]
             .map(|waves| field_at(waves, sides, place));
-        let strains = [
-            in_plane.strain[0] + u[1] + 0.5 * h[1] * h[1],
-            in_plane.strain[1] + v[2] + 0.5 * h[2] * h[2],
-        ];
+        let strain = Strain {
+            x: in_plane.strain.x + u[1] + 0.5 * h[1] * h[1],
+            y: in_plane.strain.y + v[2] + 0.5 * h[2] * h[2],
+        };
         let shear = 0.5 * (u[2] + v[1] + h[1] * h[2]);
-        let [x, y] = sheet.material.stresses(strains);
-        let energy = 0.5 * (x * strains[0] + y * strains[1]) + 340.0 / 1.17 * shear * shear;
-        sums.iter_mut()
-            .zip([x, y, energy])
-            .for_each(|(sum, term)| *sum += term / f64::from(count * count));
+        let Biaxial { x, y } = sheet.material.stresses(strain);
+        let energy = 0.5 * (x * strain.x + y * strain.y) + 340.0 / 1.17 * shear * shear;
+        for (sum, term) in sums.iter_mut().zip([x, y, energy]) {
+            *sum += term / f64::from(count * count);
+        }
     }
     sums
 }
@@ -72,7 +72,7 @@ fn the_displacements_minimise_the_elastic_energy_and_the_box_carries_the_tension
     ] {
         // The energy is quadratic, so at its minimum both signs of a step cost the same.
         let [up, down, _] = [1e-4, -2e-4, 1e-4].map(|size| {
-            in_plane.waves[axis][index].1 += size * step;
+            in_plane.waves[axis][index].amplitude += size * step;
             plain_elasticity(&sheet, sides, &heights, &in_plane)[2] - least
         });
         assert!(up > 0.0 && (up / down - 1.0).abs() < 1e-6);
@@ -90,14 +90,17 @@ fn each_in_plane_mode_has_its_share_of_heat() {
 
 #[test]
 fn atoms_lie_on_the_plain_fourier_sums() {
-    let atoms = Atoms::new(&graphene(2.0, 300.0, Tension::ZERO));
-    let (sides, heights) = (atoms.sides(), random_waves(4, 1.0));
-    let still = InPlane { strain: [0.0; 2], waves: Default::default() };
-    let moved =
-        InPlane { strain: [0.01, -0.02], waves: [random_waves(3, 0.01), random_waves(2, 0.02)] };
-    let (sites, positions) = (atoms.positions(&[], &still), atoms.positions(&heights, &moved));
-    assert_eq!((positions.len(), atoms.count()), (160, 160));
-    for ((_, [x, y, _]), (_, found)) in sites.into_iter().zip(positions) {
+    let crystal = Crystal::new(&graphene(2.0, 300.0, Tension::ZERO));
+    let (sides, heights) = (crystal.sides(), random_waves(4, 1.0));
+    let still = InPlane { strain: Strain::ZERO, waves: Default::default() };
+    let moved = InPlane {
+        strain: Strain { x: 0.01, y: -0.02 },
+        waves: [random_waves(3, 0.01), random_waves(2, 0.02)],
+    };
+    let (sites, positions) = (crystal.atoms(&[], &still), crystal.atoms(&heights, &moved));
+    assert_eq!((positions.len(), crystal.atom_count()), (160, 160));
+    for (site, atom) in sites.into_iter().zip(positions) {
+        let ([x, y, _], found) = (site.position, atom.position);
         let at = |waves: &[Wave]| field_at(waves, sides, [x, y])[0];
         let exact = [
             (1.01 * x + at(&moved.waves[0])).rem_euclid(1.01 * sides[0]),
@@ -118,17 +121,19 @@ fn each_material_has_its_own_bonds_also_when_bent_and_weighs_what_its_atoms_do()
     ];
     for (named, (centre, partner, count, length, weight)) in NAMED_MATERIALS.iter().zip(bonds) {
         let sheet = Sheet { material: named.constants, ..graphene(6.0, 300.0, Tension::ZERO) };
-        let (atoms, heights) =
-            (Atoms::new(&sheet), [(Mode::new(1, 0), Complex64::new(0.008, 0.0))]);
-        let in_plane = InPlane::new(&sheet, atoms.sides(), &heights, || Complex64::ZERO);
-        let [width, depth] = [0, 1].map(|axis| (1.0 + in_plane.strain[axis]) * atoms.sides()[axis]);
-        let positions = atoms.positions(&heights, &in_plane);
+        let crystal = Crystal::new(&sheet);
+        let heights = [Wave { m: Mode::new(1, 0), amplitude: Complex64::new(0.008, 0.0) }];
+        let in_plane = InPlane::new(&sheet, crystal.sides(), &heights, || Complex64::ZERO);
+        let [width, depth] =
+            [0, 1].map(|axis| (1.0 + in_plane.strain.axes()[axis]) * crystal.sides()[axis]);
+        let positions = crystal.atoms(&heights, &in_plane);
         let gap = |apart: f64, side: f64| apart - side * (apart / side).round();
-        for (_, [x, y, z]) in positions.iter().filter(|(symbol, _)| *symbol == centre).step_by(7) {
-            let is_bonded = |(symbol, other): &&(&str, [f64; 3])| {
+        for atom in positions.iter().filter(|atom| atom.element == centre).step_by(7) {
+            let [x, y, z] = atom.position;
+            let is_bonded = |Atom { element, position: other }: &&Atom| {
                 let distance =
                     gap(other[0] - x, width).hypot(gap(other[1] - y, depth)).hypot(other[2] - z);
-                *symbol == partner && (distance / length - 1.0).abs() < 0.002
+                *element == partner && (distance / length - 1.0).abs() < 0.002
             };
             assert_eq!(positions.iter().filter(is_bonded).count(), count, "{centre}");
         }

@@ -1,7 +1,7 @@
-//! `fmcrg snapshot`. The doc comments of its arguments are its `--help`.
+//! The verb `fmcrg snapshot`. The doc comments of its arguments are its `--help`.
 
-use super::atoms::Atoms;
-use super::waves::{MOST_ATOMS, framed};
+use super::atoms::Crystal;
+use super::heights::{MOST_ATOMS, framed};
 use super::xyz::write_frame;
 use crate::input::{chosen_sheets, sheet_number};
 use crate::results::SheetResult;
@@ -9,6 +9,8 @@ use crate::{Parameters, Record};
 use engine::error::{Error, Result};
 use engine::files::new_file::{self, Format};
 use engine::files::{path_parser, text_file};
+use engine::input::Checked;
+use engine::mc::sharing;
 use engine::model::LoadRecords;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -32,44 +34,47 @@ pub struct Snapshot {
     pub sheet: Option<String>,
 }
 
-pub fn write(
-    Snapshot { path, output, sheet }: &Snapshot,
-    load: LoadRecords<Parameters>,
-) -> Result<()> {
+/// Writes one frame for each chosen sheet.
+pub fn write(arguments: &Snapshot, load: LoadRecords<Parameters>) -> Result<()> {
+    let Snapshot { path, output, sheet: choice } = arguments;
     new_file::check(output, Format::Xyz, "extended XYZ")?;
     let stored = load(path)?;
     let mut records =
         Vec::from_iter(stored.iter().map(Arc::as_ref).filter(|record| record.has_moved()));
     records.sort_by_key(|record| record.task.key);
-    let mut sheets =
-        Vec::from_iter(records.chunk_by(|a, b| a.task.key.ensemble() == b.task.key.ensemble()));
+    let mut sheets = Vec::from_iter(sharing(&records, Parameters::ensemble));
     if sheets.is_empty() {
         return Err(Error::bad_file(path, "has no finished [[sheet]] to take a snapshot of"));
     }
-    if let Some(choice) = sheet {
-        if sheet_number(choice).is_some() {
-            // Those that the report leaves out go last, so that the others have its numbers.
-            sheets
-                .sort_by_cached_key(|walkers| SheetResult::new(walkers, &mut Vec::new()).is_none());
-        }
-        let keys = sheets.iter().map(|walkers| walkers[0].task.key);
-        let candidates = Vec::from_iter(keys.map(|key| (key, key.matched)));
-        let chosen = chosen_sheets(choice, &candidates)
+    if let Some(choice) = choice {
+        sheets = choose(choice, sheets)
             .map_err(|cause| Error::bad_file(path, format!("--sheet '{choice}': {cause}")))?;
-        sheets = chosen.into_iter().map(|place| sheets[place]).collect();
     }
+    // Any refusal comes before the first frame is written.
     for (number, walkers) in sheets.iter().enumerate() {
-        announce(path, number, walkers[0])?;
+        announce(path, number, &walkers[0].task.key.parameters)?;
     }
     text_file::save(output, |file| sheets.iter().try_for_each(|walkers| write_frame(file, walkers)))
 }
 
+/// The records of one sheet.
+type Walkers<'a> = &'a [&'a Record];
+
+/// Returns those of the `sheets` that the `choice` asks for.
+fn choose<'a>(choice: &str, mut sheets: Vec<Walkers<'a>>) -> Checked<Vec<Walkers<'a>>> {
+    if sheet_number(choice).is_some() {
+        // The sheets that the report leaves out go last, so that the others have its numbers.
+        sheets.sort_by_cached_key(|walkers| SheetResult::new(walkers, &mut Vec::new()).is_none());
+    }
+    let tasks = Vec::from_iter(sheets.iter().map(|walkers| walkers[0].task.key));
+    Ok(chosen_sheets(choice, &tasks)?.into_iter().map(|index| sheets[index]).collect())
+}
+
 /// Logs what the frame with this `number` will hold, or refuses it as too large.
-fn announce(path: &Path, number: usize, record: &Record) -> Result<()> {
-    let matched = record.task.key.matched;
-    let (sheet, square) = (matched.sheet, framed(&matched));
-    let atoms = Atoms::new(&square);
-    let count = atoms.count();
+fn announce(path: &Path, number: usize, parameters: &Parameters) -> Result<()> {
+    let (sheet, square) = (parameters.sheet, framed(parameters));
+    let crystal = Crystal::new(&square);
+    let count = crystal.atom_count();
     if count > MOST_ATOMS {
         let cause = format!(
             "the sheet of {sheet} has {count} atoms, and a snapshot takes {MOST_ATOMS} at most"
@@ -80,10 +85,11 @@ fn announce(path: &Path, number: usize, record: &Record) -> Result<()> {
     if square != sheet {
         log::warn!("frame {number} is only the patch that was simulated for {sheet}");
     }
-    if atoms.are_placeholders() {
+    if crystal.structure.is_placeholder() {
         log::warn!(
-            "frame {number} is a {}, since constants do not tell a material's atoms; with a `material` beside them, it has that one's atoms",
-            atoms.structure
+            "frame {number} is a {}, since constants do not tell a material's atoms; with a \
+             `material` beside them, it has that one's atoms",
+            crystal.structure.description
         );
     }
     Ok(())

@@ -1,68 +1,73 @@
-//! The last configurations of sheets as extended XYZ, in ångström.
+//! A frame in the format of extended XYZ, whose lengths are in ångström.
 
+use super::atoms::Atom;
 use super::frame::Frame;
-use super::waves::{framed, height_waves};
+use super::heights::{framed, height_waves};
 use crate::Record;
 use crate::results::SheetResult;
 use crate::theory::Sheet;
+use membrane::energy::{Strain, Tension};
 use std::io::{self, Write};
 
 const ANGSTROMS_PER_NM: f64 = 10.0;
-/// Above and below the sheet, in nm.
+/// The box has this much vacuum above and below the sheet, in nm.
 const VACUUM: f64 = 1.0;
-/// The words that ASE or OVITO take for a number or a truth value, in lower case.
+/// ASE or OVITO take these words for a number or a truth value, in any letter case.
 const WORDS_FOR_VALUES: [&str; 7] = ["nan", "inf", "infinity", "t", "f", "true", "false"];
 
-/// The last configuration of the first of a sheet's `walkers`.
+/// Writes the last configuration of the first of a sheet's `walkers`.
 pub fn write_frame(file: &mut dyn Write, walkers: &[&Record]) -> io::Result<()> {
     let key = walkers[0].task.key;
-    let matched = key.matched;
-    let (sheet, mut rng) = (framed(&matched), key.random_stream());
-    // Far from the numbers that the chain has used.
+    let sheet = framed(&key.parameters);
+    let mut rng = key.random_stream();
+    // This takes us far from the random numbers that the chain has used.
     rng.jump();
     let heights = height_waves(walkers[0], &mut rng);
-    let stress = match sheet.strain {
-        Some(_) => reported_stress(walkers),
-        None => Some(sheet.tension.axes()),
-    };
+    let stress = if sheet.is_clamped() { reported_stress(walkers) } else { Some(sheet.tension) };
     let frame = Frame::new(&sheet, heights, stress, &rng);
 
-    let middle = VACUUM + frame.positions.iter().map(|(_, [.., z])| z.abs()).fold(0.0, f64::max);
-    let sides = frame.atoms.sides();
-    let [width, depth] = [0, 1].map(|axis| (1.0 + frame.cell_strain[axis]) * sides[axis]);
-    let [width, depth, height] = [width, depth, 2.0 * middle].map(|nm| ANGSTROMS_PER_NM * nm);
-    writeln!(file, "{}", frame.positions.len())?;
+    // The sheet's mean plane lies halfway up the box.
+    let tallest = frame.atoms.iter().map(|atom| atom.position[2].abs()).fold(0.0, f64::max);
+    let middle = VACUUM + tallest;
+    let [side_x, side_y] = frame.crystal.sides();
+    let width = ANGSTROMS_PER_NM * ((1.0 + frame.box_strain.x) * side_x);
+    let depth = ANGSTROMS_PER_NM * ((1.0 + frame.box_strain.y) * side_y);
+    let height = ANGSTROMS_PER_NM * (2.0 * middle);
+    let description = description(&sheet, &frame, sheet != key.sheet);
+    writeln!(file, "{}", frame.atoms.len())?;
     writeln!(
         file,
-        "Lattice=\"{width:.6} 0 0 0 {depth:.6} 0 0 0 {height:.4}\" Properties=species:S:1:pos:R:3 pbc=\"T T F\" {} task=\"{key}\"",
-        description(&sheet, &frame, sheet != matched.sheet)
+        "Lattice=\"{width:.6} 0 0 0 {depth:.6} 0 0 0 {height:.4}\" Properties=species:S:1:pos:R:3 \
+         pbc=\"T T F\" {description} task=\"{key}\""
     )?;
-    frame.positions.into_iter().try_for_each(|(symbol, [x, y, z])| {
+    for Atom { element, position: [x, y, z] } in frame.atoms {
         let [x, y, z] = [x, y, z + middle].map(|nm| ANGSTROMS_PER_NM * nm);
-        writeln!(file, "{symbol} {x:.4} {y:.4} {z:.4}")
-    })
+        writeln!(file, "{element} {x:.4} {y:.4} {z:.4}")?;
+    }
+    Ok(())
 }
 
-/// The mean stress of a clamped sheet in N/m, unless the report leaves the sheet out.
-fn reported_stress(walkers: &[&Record]) -> Option<[f64; 2]> {
+/// Returns the mean stress of a clamped sheet in N/m, unless the report leaves the sheet out.
+fn reported_stress(walkers: &[&Record]) -> Option<Tension> {
     let result = SheetResult::new(walkers, &mut Vec::new())?;
-    Some(result.stresses().map(|stress| stress.value))
+    Some(result.stress().values())
 }
 
-/// The keys of a frame that say what it is of. Every frame has the same ones, since OVITO would
-/// fill a gap with the value of an earlier frame.
+/// Returns the keys that say which sheet a frame shows. Every frame has the same keys, since OVITO
+/// would fill a gap with the value of an earlier frame.
 fn description(sheet: &Sheet, frame: &Frame, is_patch: bool) -> String {
-    let Sheet { material, size, temperature, tension, strain, .. } = sheet;
-    let name = material.name.map_or_else(|| material.label(), |name| name.to_string());
+    let Sheet { material, size, temperature, tension, .. } = sheet;
     let truth = |is_so: bool| if is_so { "T" } else { "F" };
-    let tension = match strain {
-        Some(_) => "nan nan".into(),
-        None => format!("{:?} {:?}", tension.x, tension.y),
+    let tension = if sheet.is_clamped() {
+        "nan nan".into()
+    } else {
+        format!("{:?} {:?}", tension.x, tension.y)
     };
-    let ([stress_x, stress_y], [strain_x, strain_y]) = (frame.stress, frame.cell_strain);
+    let Tension { x: stress_x, y: stress_y } = frame.stress;
+    let Strain { x: strain_x, y: strain_y } = frame.box_strain;
     [
         format!("material={}", material.substance),
-        format!("structure=\"{}\"", frame.atoms.structure),
+        format!("structure=\"{}\"", frame.crystal.structure.description),
         format!("bending_rigidity_ev={:?}", material.bending_rigidity),
         format!("young_modulus_n_per_m={:?}", material.young_modulus),
         format!("poisson_ratio={:?}", material.poisson_ratio),
@@ -70,9 +75,9 @@ fn description(sheet: &Sheet, frame: &Frame, is_patch: bool) -> String {
         format!("size_nm={size:?}"),
         format!("temperature_k={temperature:?}"),
         format!("statistics={}", sheet.effective_statistics()),
-        format!("name={}", as_text(&name)),
+        format!("name={}", as_text(&material.name_or_label())),
         format!("patch_only={}", truth(is_patch)),
-        format!("clamped={}", truth(strain.is_some())),
+        format!("clamped={}", truth(sheet.is_clamped())),
         format!("tension_n_per_m=\"{tension}\""),
         format!("stress_n_per_m=\"{stress_x:.4e} {stress_y:.4e}\""),
         format!("cell_strain=\"{strain_x:.7} {strain_y:.7}\""),
@@ -80,20 +85,27 @@ fn description(sheet: &Sheet, frame: &Frame, is_patch: bool) -> String {
     .join(" ")
 }
 
-/// A user's text as the value of a key. Quotes do not keep ASE and OVITO from reading `007` as 7,
-/// or `T` as true. So such a text takes ASE's mark for JSON, from which ASE restores it exactly.
+/// Writes a user's `text` as the value of a key.
+///
+/// Quotes do not keep ASE and OVITO from reading `007` as 7, or `T` as true. So such a text takes
+/// ASE's mark for JSON, from which ASE restores it exactly. So does a text that begins with that mark.
 fn as_text(text: &str) -> String {
-    let quoted = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
-    let is_value = |word: &str| {
-        let is_of_number = |c: char| c.is_numeric() || "+-._eE".contains(c);
-        let unsigned = word.trim_start_matches(['+', '-']).to_lowercase();
-        let is_number = word.chars().all(is_of_number) && !unsigned.starts_with('e');
-        is_number || WORDS_FOR_VALUES.contains(&unsigned.as_str())
-    };
     let is_separator = |c: char| c.is_whitespace() || ",[]{}".contains(c);
-    if text.split(is_separator).all(is_value) || text.starts_with("_JSON ") {
+    if text.split(is_separator).all(looks_like_value) || text.starts_with("_JSON ") {
         quoted(&format!("_JSON {}", quoted(text)))
     } else {
         quoted(text)
     }
+}
+
+/// Says whether a reader might take this `word` for a number or a truth value.
+fn looks_like_value(word: &str) -> bool {
+    let is_part_of_number = |c: char| c.is_numeric() || "+-._eE".contains(c);
+    let unsigned = word.trim_start_matches(['+', '-']).to_lowercase();
+    let is_number = word.chars().all(is_part_of_number) && !unsigned.starts_with('e');
+    is_number || WORDS_FOR_VALUES.contains(&unsigned.as_str())
+}
+
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }

@@ -1,4 +1,9 @@
-//! The results of sheets in words and tables.
+//! The results of sheets in words and tables. Each function returns the lines to print.
 
-pub mod series;
-pub mod sheets;
+mod curves;
+mod details;
+mod overview;
+
+pub use curves::curves;
+pub use details::details;
+pub use overview::overview;

@@ -1,44 +1,52 @@
-//! What a sheet at fixed strain has beyond its simulated modes: the short waves, and for a quantum
-//! sheet the excess of all waves.
+//! How the waves that are not simulated change the stress in a fixed box.
 //!
-//! Both hide some area, and so change the stress that the simulated waves feel. That area is taken
-//! as linear in the stress, about a guess of it. It then only adds to the strain and to the
-//! compliance of the bonds.
+//! The short waves hide some area, and so does the excess of a quantum sheet. In a fixed box, that
+//! pulls the sheet tighter, and the simulated waves feel it. We take the hidden length as linear in
+//! the stress σ, about the stress that the mean field predicts:
+//!
+//! ```text
+//! contraction(σ) = slack contraction − (added compliance) σ/Y
+//! ```
+//!
+//! The first term then only adds to the strain of the box, and the second to the compliance of the
+//! bonds. So the simulation keeps the form of its energy, with other constants.
 
-use super::matching::{GUESSED_DIGITS, MATCHED_DIGITS};
-use super::mean_field::{MeanField, inverse, times};
-use super::{Oscillators, Sheet, ShortWaves};
-use membrane::energy::{Clamping, Strain, Tension};
+use super::{
+    GUESSED_DIGITS, MATCHED_DIGITS, MeanField, Oscillators, Response, Sheet, ShortWaves, Symmetric,
+};
+use membrane::energy::{Biaxial, Clamping, Strain, Tension};
 use messages::rounded;
 
 #[derive(Clone, Copy)]
 pub struct FixedBox {
     square: Sheet,
     pub strain: Strain,
-    /// In N/m, and of either sign.
+    /// The stress that the mean field predicts, in N/m. It may have either sign.
     pub guessed_stress: Tension,
-    guessed_ridges: [f64; 2],
-    /// The contractions along x and y that are not simulated, at no stress.
-    pub slack_contractions: [f64; 2],
-    /// How fast the stress lessens them: xx, yy and xy, in units of 1/Y.
-    added_compliance: [f64; 3],
-    /// What the oscillators add to the contractions and compliances, at the guessed stress.
-    pub excess: [f64; 5],
+    /// What compression adds to G of the longest waves, in the mean field.
+    guessed_ridges: Biaxial,
+    /// The contraction that is not simulated, extrapolated to zero stress.
+    pub slack_contraction: Biaxial,
+    /// How fast a stress lessens that contraction, in units of 1/Y.
+    added_compliance: Symmetric,
+    /// What zero-point motion adds to the response, at the guessed stress.
+    pub excess: Response,
 }
 
 impl FixedBox {
-    /// For a `square` that is simulated up to the `cutoff`. `None` at fixed tension.
+    /// Describes a `square` that is simulated up to the `cutoff`. At fixed tension there is no box.
     pub fn of(square: &Sheet, cutoff: u32) -> Option<Self> {
-        let (strain, guess) = (square.strain?, MeanField::new(square));
+        let strain = square.strain?;
+        let guess = MeanField::new(square);
         let guessed_stress = guess.stress().map(|sigma| rounded(sigma, GUESSED_DIGITS));
         let mut fixed_box = Self {
             square: *square,
             strain,
             guessed_stress,
             guessed_ridges: guess.ridges(),
-            slack_contractions: [0.0; 2],
-            added_compliance: [0.0; 3],
-            excess: [0.0; 5],
+            slack_contraction: Biaxial::ZERO,
+            added_compliance: Symmetric::default(),
+            excess: Response::default(),
         };
         let pulled = square.under(guessed_stress);
         fixed_box.add(ShortWaves::new(&pulled, cutoff).response(), pulled.tension);
@@ -49,36 +57,37 @@ impl FixedBox {
         Some(fixed_box)
     }
 
-    /// Adds the contractions and compliances that some waves have at this `stress`.
-    fn add(&mut self, [x, y, xx, yy, xy]: [f64; 5], stress: Tension) {
+    /// Adds the `response` that some waves have at this `stress` in N/m.
+    fn add(&mut self, response: Response, stress: Tension) {
         let young_modulus = self.square.material.young_modulus;
-        let ironed_out = times([xx, yy, xy], stress.axes().map(|sigma| sigma / young_modulus));
-        self.slack_contractions[0] += x + ironed_out[0];
-        self.slack_contractions[1] += y + ironed_out[1];
-        for (sum, part) in self.added_compliance.iter_mut().zip([xx, yy, xy]) {
-            *sum += part;
-        }
+        let ironed_out = response.compliance.times(stress.map(|sigma| sigma / young_modulus));
+        self.slack_contraction = self.slack_contraction + (response.contraction + ironed_out);
+        self.added_compliance = self.added_compliance + response.compliance;
     }
 
-    /// Of the bonds and of all that is not simulated: xx, yy and xy, in units of 1/Y.
-    pub fn compliance(&self) -> [f64; 3] {
-        let [xx, yy, xy] = self.added_compliance;
-        [1.0 + xx, 1.0 + yy, xy - self.square.material.poisson_ratio]
+    /// Returns the compliance of the bonds and of all that is not simulated, in units of 1/Y.
+    pub fn compliance(&self) -> Symmetric {
+        self.square.material.flat_compliance() + self.added_compliance
     }
 
-    /// For a membrane whose κ is `stiffening` times the material's.
-    pub(super) fn clamping(&self, stiffening: f64) -> Clamping {
-        let (square, ratio) = (self.square, self.square.material.poisson_ratio);
-        let modulus = |m: f64| rounded(m * square.coupling() / stiffening.powi(2), MATCHED_DIGITS);
-        let strain = |axis: usize| {
-            let whole = self.strain.axes()[axis] + self.slack_contractions[axis];
-            rounded(whole * stiffening / square.strain_unit(), MATCHED_DIGITS)
+    /// Returns the constants of the box for a membrane whose κ is `stiffening` times the material's.
+    pub fn clamping(&self, stiffening: f64) -> Clamping {
+        let square = self.square;
+        let working_modulus = |modulus: f64| {
+            rounded(modulus * square.coupling() / stiffening.powi(2), MATCHED_DIGITS)
         };
+        let working_strain =
+            |strain: f64| rounded(strain * stiffening / square.strain_unit(), MATCHED_DIGITS);
+        let working_ridge = |ridge: f64| rounded(ridge * stiffening, GUESSED_DIGITS);
+
+        let Symmetric { xx, yy, xy } = self.compliance().inverse().map(working_modulus);
+        let shear_compliance =
+            0.5 * (1.0 + square.material.poisson_ratio) + self.added_compliance.xy;
         Clamping {
-            moduli: inverse(self.compliance()).map(modulus),
-            shear_modulus: modulus((0.5 * (1.0 + ratio) + self.added_compliance[2]).recip()),
-            strain: [strain(0), strain(1)],
-            ridges: self.guessed_ridges.map(|ridge| rounded(ridge * stiffening, GUESSED_DIGITS)),
+            moduli: [xx, yy, xy],
+            shear_modulus: working_modulus(shear_compliance.recip()),
+            strain: (self.strain + self.slack_contraction).map(working_strain).axes(),
+            ridges: self.guessed_ridges.map(working_ridge).axes(),
         }
     }
 }

@@ -1,103 +1,133 @@
-//! Sums over up to 10¹⁴ modes: term by term near each axis, and as integrals further out.
+//! Sums over the modes of a sheet, of which there are up to 10¹⁴.
 //!
-//! The rule is a product of one for each axis, so it also follows the narrow ridge that G(m) has
-//! under unequal tensions.
+//! Along one axis, we take the first terms singly, and the rest as an integral over ln m. The rule
+//! for the square is the product of two such rules. So it also follows the narrow ridge that G(m)
+//! has along an axis under unequal tensions. All summands must be even in m_x and in m_y.
 
+use super::Response;
+use super::waves::WaveNumbers;
 use std::f64::consts::TAU;
 
 /// A correlation leaves out the waves that turn more often than this within the distance. Their
 /// sum is next to nothing, and the rule could not follow their cosines.
 const MOST_TURNS: f64 = 4.0;
 
-/// How finely an axis is covered.
+/// One point of a rule, and the number of modes that it stands for.
+#[derive(Clone, Copy)]
+pub struct Node<Point> {
+    pub point: Point,
+    pub weight: f64,
+}
+
+/// How finely a rule covers an axis.
 #[derive(Clone, Copy)]
 pub struct Resolution {
-    /// The terms up to this one are taken singly.
+    /// The terms up to this m are taken singly.
     single_terms: u32,
-    /// The most that ln m grows within a panel of three Gauss–Legendre nodes.
-    panel: f64,
+    /// Beyond them, ln m grows by at most this much within a panel of three Gauss–Legendre nodes.
+    widest_panel: f64,
 }
 
 impl Resolution {
-    /// For guesses.
-    pub const COARSE: Self = Self { single_terms: 6, panel: 1.5 };
-    /// Good to 10⁻⁴ or better.
-    pub const USUAL: Self = Self { single_terms: 32, panel: 0.5 };
-    /// For a few turns of a cosine.
-    const FINE: Self = Self { single_terms: 32, panel: 0.07 };
+    /// This is enough for a guess.
+    pub const COARSE: Self = Self { single_terms: 6, widest_panel: 1.5 };
+    /// This gives a sum to 10⁻⁴ or better.
+    pub const USUAL: Self = Self { single_terms: 32, widest_panel: 0.5 };
+    /// This follows a few turns of a cosine.
+    const FINE: Self = Self { single_terms: 32, widest_panel: 0.07 };
 
-    /// The nodes and weights for the sum of an even function from −`half_side` to `half_side`.
-    /// The term m fills the interval m ± ½, and counts as far as that lies within those limits.
-    fn axis(self, half_side: f64) -> Vec<(f64, f64)> {
-        let last = self.single_terms.min((half_side - 0.5).ceil() as u32);
-        let weight = |m: f64| if m == 0.0 { 1.0 } else { 2.0 * (half_side + 0.5 - m).min(1.0) };
-        let singles = (0..=last).map(f64::from).map(|m| (m, weight(m)));
-        let start = f64::from(last) + 0.5;
+    /// Returns the rule for a sum from −`half_side` to `half_side`. Its first node is m = 0.
+    ///
+    /// The term m fills the interval m ± ½, and counts as far as that lies within the limits. Each
+    /// node with m > 0 also stands for −m.
+    fn axis(self, half_side: f64) -> Vec<Node<f64>> {
+        let last_single = self.single_terms.min((half_side - 0.5).ceil() as u32);
+        let mut nodes = vec![Node { point: 0.0, weight: 1.0 }];
+        for m in (1..=last_single).map(f64::from) {
+            let share_within = (half_side + 0.5 - m).min(1.0);
+            nodes.push(Node { point: m, weight: 2.0 * share_within });
+        }
+
+        let start = f64::from(last_single) + 0.5;
         let span = (half_side / start).ln().max(0.0);
-        let panels = (span / self.panel).ceil();
-        let (width, node) = (span / panels, 0.15f64.sqrt());
-        let of_panel = |index: u32| {
-            [(-node, 5.0), (0.0, 8.0), (node, 5.0)].map(|(offset, eighteenths)| {
-                let m = start * ((f64::from(index) + 0.5 + offset) * width).exp();
-                (m, 2.0 * eighteenths / 18.0 * width * m)
-            })
-        };
-        singles.chain((0..panels as u32).flat_map(of_panel)).collect()
+        let panels = (span / self.widest_panel).ceil();
+        let width = span / panels;
+        // Gauss–Legendre's nodes lie at the middle of a panel, and √(3/20) of its width to each side.
+        let outer = 0.15f64.sqrt();
+        for panel in 0..panels as u32 {
+            for (offset, eighteenths) in [(-outer, 5.0), (0.0, 8.0), (outer, 5.0)] {
+                let m = start * ((f64::from(panel) + 0.5 + offset) * width).exp();
+                nodes.push(Node { point: m, weight: 2.0 * eighteenths / 18.0 * width * m });
+            }
+        }
+        nodes
     }
 
-    /// The same for all m ≠ 0 up to the `cutoff`, and a function that is even along each axis.
-    pub fn square(self, cutoff: u32) -> Vec<([f64; 2], f64)> {
+    /// Returns the rule for all modes m ≠ 0 up to the `cutoff`.
+    pub fn square(self, cutoff: u32) -> Vec<Node<WaveNumbers>> {
         self.square_within(f64::from(cutoff) + 0.5)
     }
 
-    /// The same for a square whose edge may lie anywhere.
-    pub fn square_within(self, half_side: f64) -> Vec<([f64; 2], f64)> {
+    /// Returns the rule for all m ≠ 0 within a square whose edge may cut through the modes.
+    pub fn square_within(self, half_side: f64) -> Vec<Node<WaveNumbers>> {
         let axis = self.axis(half_side);
-        let row = |&(x, first): &(f64, f64)| axis.iter().map(move |&(y, w)| ([x, y], first * w));
-        axis.iter().flat_map(row).skip(1).collect()
+        let mut nodes = Vec::new();
+        for x in &axis {
+            for y in &axis {
+                if x.point > 0.0 || y.point > 0.0 {
+                    nodes.push(Node { point: [x.point, y.point], weight: x.weight * y.weight });
+                }
+            }
+        }
+        nodes
     }
 }
 
-/// Several sums at once, over the `nodes` of a rule.
-pub fn weighted_sums<Node: Copy, const N: usize>(
-    nodes: &[(Node, f64)],
-    terms: impl Fn(Node) -> [f64; N],
-) -> [f64; N] {
-    let mut sums = [0.0; N];
-    for &(node, weight) in nodes {
-        sums.iter_mut().zip(terms(node)).for_each(|(sum, term)| *sum += weight * term);
+/// Sums a `term` over the `nodes` of a rule.
+pub fn sum<Point: Copy>(nodes: &[Node<Point>], term: impl Fn(Point) -> f64) -> f64 {
+    let mut sum = 0.0;
+    for node in nodes {
+        sum += node.weight * term(node.point);
     }
-    sums
+    sum
 }
 
-/// Σ_m `variance`(m) cos(2π m·r), as the mean of r along x and along y. The `distances` are shares
-/// of the side. The sum is of the waves that turn a few times at most within r, or within the
-/// `least_distance`.
+/// Sums the responses of single waves over the `nodes` of a rule.
+pub fn total_response<Point: Copy>(
+    nodes: &[Node<Point>],
+    of_wave: impl Fn(Point) -> Response,
+) -> Response {
+    let mut total = Response::default();
+    for node in nodes {
+        total = total + of_wave(node.point).map(|term| node.weight * term);
+    }
+    total
+}
+
+/// Returns Σ_m `variance`(m) cos(2π m·r) at each of the `distances`, which are shares of the side.
+/// Each is the mean of r along x and r along y.
+///
+/// The sum fades out over the waves that turn more than a few times within r. If r is below the
+/// `least_distance`, it has the same waves as at that distance.
 pub fn correlation(
     half_side: f64,
     distances: &[f64],
     least_distance: f64,
-    variance: impl Fn([f64; 2]) -> f64,
+    variance: impl Fn(WaveNumbers) -> f64,
 ) -> Vec<f64> {
+    // The cosine depends only on the component along r, so we first sum over the other one.
     let across = Resolution::USUAL.axis(half_side);
-    let of_row = |(x, weight): (f64, f64)| {
-        let without_origin = &across[usize::from(x == 0.0)..];
-        let [sum] =
-            weighted_sums(without_origin, |y| [0.5 * (variance([x, y]) + variance([y, x]))]);
-        (x, weight * sum)
+    let mut rows = Resolution::FINE.axis(half_side);
+    for row in &mut rows {
+        let x = row.point;
+        let without_origin = if x == 0.0 { &across[1..] } else { &across[..] };
+        row.weight *= sum(without_origin, |y| 0.5 * (variance([x, y]) + variance([y, x])));
+    }
+    let at_distance = |&r: &f64| {
+        let last_wave = MOST_TURNS / r.max(least_distance);
+        sum(&rows, |x| (TAU * x * r).cos() * (-(x / last_wave).powi(4)).exp())
     };
-    let rows = Vec::from_iter(Resolution::FINE.axis(half_side).into_iter().map(of_row));
-    let at = |&r: &f64| {
-        let last = MOST_TURNS / r.max(least_distance);
-        weighted_sums(&rows, |x| [(TAU * x * r).cos() * (-(x / last).powi(4)).exp()])[0]
-    };
-    distances.iter().map(at).collect()
-}
-
-/// Twice the terms of ⟨X⟩, ⟨Y⟩, Var X, Var Y and Cov(X, Y), for a Gaussian mode of this G.
-pub fn response_terms([x, y]: [f64; 2], green: f64) -> [f64; 5] {
-    let (x, y) = (x * x * green, y * y * green);
-    [x, y, x * x, y * y, x * y]
+    distances.iter().map(at_distance).collect()
 }
 
 #[cfg(test)]
@@ -110,14 +140,18 @@ mod tests {
         for (cutoff, [sx, sy]) in
             [(5, [0.0; 2]), (300, [0.0; 2]), (300, [2e3; 2]), (300, [9e4, 0.0])]
         {
-            let terms = |[x, y]: [f64; 2]| {
-                let green = ((x * x + y * y).powi(2) + sx * x * x + sy * y * y).recip();
-                let [a, b, c, d, e] = response_terms([x, y], green);
-                [a, b, c, d, e, green, (x * x + y * y) * green.sqrt()]
+            let green =
+                |[x, y]: WaveNumbers| ((x * x + y * y).powi(2) + sx * x * x + sy * y * y).recip();
+            let sums = |nodes: &[Node<WaveNumbers>]| {
+                let response = total_response(nodes, |m| Response::of_wave(m, green(m)));
+                let height = sum(nodes, green);
+                let zero_point = sum(nodes, |[x, y]| (x * x + y * y) * green([x, y]).sqrt());
+                [&response.row()[..], &[height, zero_point]].concat()
             };
-            let all = plain::square(cutoff).map(|m| ([m.x, m.y].map(f64::from), 1.0));
-            let exact = weighted_sums(&Vec::from_iter(all), terms);
-            let found = weighted_sums(&Resolution::USUAL.square(cutoff), terms);
+            let every_mode = plain::square(cutoff)
+                .map(|m| Node { point: [m.x.into(), m.y.into()], weight: 1.0 });
+            let exact = sums(&Vec::from_iter(every_mode));
+            let found = sums(&Resolution::USUAL.square(cutoff));
             for (found, exact) in found.into_iter().zip(exact) {
                 assert!((found / exact - 1.0).abs() < 1e-4, "{found} is not {exact} at {sx}");
             }

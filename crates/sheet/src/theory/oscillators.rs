@@ -1,163 +1,167 @@
-//! A sheet's waves as quantum oscillators, with ω² = (κ q⁴ + σ q²)/ρ.
+//! The waves of a sheet as quantum oscillators, with the frequencies Ω² = (κ q⁴ + σ q²)/ρ.
 //!
-//! With x = ħω/2kT, a wave's classical variance is multiplied by x coth x. The waves that are
-//! coupled to each other have x ≪ 1 in any real sheet. So we simulate the classical sheet, and add
-//! what harmonic oscillators have beyond their classical variance. We call that their *excess*.
+//! Quantum mechanics multiplies the classical variance of a wave by z coth z, where z = ħΩ/2kT. This
+//! matters only for short waves, while the waves that are strongly coupled to each other have z ≪ 1
+//! in any real sheet. So we simulate the classical sheet, and add what harmonic oscillators have
+//! beyond their classical variance. We call that their *excess*.
 
-use super::Sheet;
 use super::dressing::Dressing;
-use super::mode_sums::{self, Resolution, response_terms, weighted_sums};
-use membrane::energy::Tension;
-use serde::{Deserialize, Serialize};
+use super::mode_sums::{self, Node, Resolution};
+use super::waves::{self, WaveNumbers, norm_squared};
+use super::{Response, Sheet, Symmetric};
+use membrane::energy::{Biaxial, Tension};
 use std::f64::consts::TAU;
-use strum::{IntoStaticStr, VariantArray};
 
-/// ħ/k, in K s.
+/// The ratio ħ/k, in K s.
 const PLANCK_OVER_BOLTZMANN: f64 = 7.638_232_577e-12;
-/// A buckled wave is held by the box, and so is not as soft as its stress would make it. Its
-/// stiffness is taken to be at least this share of that of its bending.
+const KG_PER_MG: f64 = 1e-6;
+const METRES_PER_NM: f64 = 1e-9;
+/// A buckled wave is held by the box, and so is not as soft as its stress would make it. We take
+/// its stiffness to be at least this share of that of its bending.
 const LEAST_SHARE_OF_BENDING: f64 = 0.05;
-/// So much of the simulation always counts, or its statistical error would be lost in rounding.
+/// This share of the simulation always counts, or its statistical error would be lost in rounding.
 const LEAST_THAWED_SHARE: f64 = 3e-7;
-/// Below this x, the first term of a power series is more exact than the closed form.
-const SMALL_X: f64 = 3e-3;
-
-/// How a sheet's waves are treated. A sheet whose density is unknown is classical in either case.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[derive(Serialize, Deserialize, strum::Display, IntoStaticStr, VariantArray)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum Statistics {
-    #[default]
-    Quantum,
-    Classical,
-}
-
-impl Statistics {
-    /// What follows the description of a sheet, to tell it from the usual one.
-    pub fn remark(self) -> &'static str {
-        match self {
-            Self::Quantum => "",
-            Self::Classical => " (classical)",
-        }
-    }
-}
+/// Below this z, the first term of a power series is more exact than the closed form.
+const SMALL_Z: f64 = 3e-3;
 
 /// The waves of a quantum sheet at one stress.
 #[derive(Clone, Copy)]
 pub struct Oscillators {
     sheet: Sheet,
-    /// s, in the sheet's working units, and of either sign.
+    /// The stress s in the sheet's working units. It may have either sign.
     stress: Tension,
-    /// The x of the longest wave, if there were no stress.
-    longest_x: f64,
+    /// The z of a wave whose stiffness is 1, as that of the longest wave is without stress.
+    longest_z: f64,
 }
 
 /// What one wave has more than a classical one, in working units.
 struct Excess {
-    /// The variance G.
+    /// The excess of the variance G.
     green: f64,
-    /// How fast that falls as the wave is made stiffer. For a classical wave, this is G².
+    /// The excess of −dG/d(stiffness), which is G² for a classical wave.
     yielding: f64,
 }
 
 impl Oscillators {
-    /// At the `stress` in N/m, of either sign. `None` if the sheet is classical.
+    /// Takes the waves at a `stress` in N/m, of either sign. A classical sheet has no oscillators.
     pub fn new(sheet: &Sheet, stress: Tension) -> Option<Self> {
-        let density_in_si = 1e-6 * sheet.quantum_density()?;
-        let wave_number_in_si = TAU / (1e-9 * sheet.size);
-        let frequency = wave_number_in_si * (sheet.tension_unit() / density_in_si).sqrt();
+        // These three are in SI units.
+        let density = KG_PER_MG * sheet.quantum_density()?;
+        let wave_number = TAU / (METRES_PER_NM * sheet.size);
+        let frequency = wave_number * (sheet.tension_unit() / density).sqrt();
         Some(Self {
             sheet: *sheet,
             stress: stress.map(|sigma| sigma / sheet.tension_unit()),
-            longest_x: 0.5 * PLANCK_OVER_BOLTZMANN * frequency / sheet.temperature,
+            longest_z: 0.5 * PLANCK_OVER_BOLTZMANN * frequency / sheet.temperature,
         })
     }
 
-    fn excess(&self, [x, y]: [f64; 2]) -> Excess {
-        let bending = (x * x + y * y).powi(2);
-        let free_stiffness = bending + self.stress.stiffness(x, y);
-        let stiffness = free_stiffness.max(LEAST_SHARE_OF_BENDING * bending);
-        let x = self.longest_x * stiffness.sqrt();
-        let (of_green, of_yielding) = if x < SMALL_X {
-            (x * x / 3.0, x.powi(4) / 45.0)
-        } else {
-            let x_coth_x = x / x.tanh();
-            (x_coth_x - 1.0, 0.5 * (x_coth_x + heat_capacity(x)) - 1.0)
-        };
-        let is_held_by_box = free_stiffness < stiffness;
-        Excess {
-            green: of_green / stiffness,
-            yielding: if is_held_by_box { 0.0 } else { of_yielding / stiffness.powi(2) },
-        }
-    }
-
-    /// What the wave `m` has more in G(m).
-    pub fn excess_green(&self, m: [f64; 2]) -> f64 {
-        self.excess(m).green
-    }
-
-    /// What the wave `m` has more in each of its [`response_terms`].
-    pub(super) fn excess_terms(&self, m @ [x, y]: [f64; 2]) -> [f64; 5] {
-        let (Excess { green, yielding }, x2, y2) = (self.excess(m), x * x, y * y);
-        [x2 * green, y2 * green, x2 * x2 * yielding, y2 * y2 * yielding, x2 * y2 * yielding]
-    }
-
-    fn modes(&self) -> Vec<([f64; 2], f64)> {
+    fn modes(&self) -> Vec<Node<WaveNumbers>> {
         Resolution::USUAL.square(self.sheet.lattice_cutoff())
     }
 
-    /// What all waves add to the contractions along x and y, and to the compliances xx, yy and xy.
-    pub fn excess_response(&self) -> [f64; 5] {
-        self.sheet.response_of_sums(weighted_sums(&self.modes(), |m| self.excess_terms(m)))
+    fn harmonic_stiffness(&self, m: WaveNumbers) -> f64 {
+        waves::stiffness(m, 1.0, self.stress)
     }
 
-    /// What they add to ⟨h(r) h(0)⟩ in nm², at these `distances` in nm.
+    /// Returns z = ħΩ/2kT for a wave of this `stiffness`.
+    fn z(&self, stiffness: f64) -> f64 {
+        self.longest_z * stiffness.sqrt()
+    }
+
+    fn excess(&self, m: WaveNumbers) -> Excess {
+        let free_stiffness = self.harmonic_stiffness(m);
+        let stiffness = free_stiffness.max(LEAST_SHARE_OF_BENDING * norm_squared(m).powi(2));
+        let z = self.z(stiffness);
+        // This is the excess as a share of the classical value.
+        let share = if z < SMALL_Z {
+            Excess { green: z * z / 3.0, yielding: z.powi(4) / 45.0 }
+        } else {
+            let z_coth_z = z / z.tanh();
+            Excess { green: z_coth_z - 1.0, yielding: 0.5 * (z_coth_z + heat_capacity(z)) - 1.0 }
+        };
+        let is_held_by_box = free_stiffness < stiffness;
+        Excess {
+            green: share.green / stiffness,
+            yielding: if is_held_by_box { 0.0 } else { share.yielding / stiffness.powi(2) },
+        }
+    }
+
+    /// Returns the excess of G(m).
+    pub fn excess_green(&self, m: WaveNumbers) -> f64 {
+        self.excess(m).green
+    }
+
+    /// Returns what the wave `m` adds to its classical [`Response::of_wave`], in working units.
+    pub(super) fn excess_response_of_wave(&self, m: WaveNumbers) -> Response {
+        let Excess { green, yielding } = self.excess(m);
+        let [x2, y2] = m.map(|number| number * number);
+        let terms = Response {
+            contraction: Biaxial { x: x2 * green, y: y2 * green },
+            compliance: Symmetric {
+                xx: x2 * x2 * yielding,
+                yy: y2 * y2 * yielding,
+                xy: x2 * y2 * yielding,
+            },
+        };
+        terms.map(|term| 0.5 * term)
+    }
+
+    /// Returns what all waves add to the sheet's classical response.
+    pub fn excess_response(&self) -> Response {
+        let total = mode_sums::total_response(&self.modes(), |m| self.excess_response_of_wave(m));
+        self.sheet.physical_response(total)
+    }
+
+    /// Returns what they add to ⟨h(r) h(0)⟩ in nm², at these `distances` in nm.
     pub fn excess_correlation(&self, distances: &[f64]) -> Vec<f64> {
         let variance = |m| self.sheet.variance_unit() * self.excess_green(m);
         let shares_of_side = Vec::from_iter(distances.iter().map(|r| r / self.sheet.size));
         mode_sums::correlation(self.sheet.half_side(), &shares_of_side, 0.0, variance)
     }
 
-    /// The share by which the excess stiffens the longest waves at one loop. It is a few per cent
-    /// in cold graphene. We leave it out of the results, and put its effect into their errors.
+    /// Returns the share (3g/8) Σ_m ΔG(m) by which the excess stiffens the longest waves at one
+    /// loop. It is a few per cent in cold graphene. We leave it out of the results, and put its
+    /// effect into their errors.
     pub fn neglected_stiffening(&self) -> f64 {
-        let [sum] = weighted_sums(&self.modes(), |m| [self.excess_green(m)]);
-        0.375 * self.sheet.coupling() * sum
+        0.375 * self.sheet.coupling() * mode_sums::sum(&self.modes(), |m| self.excess_green(m))
     }
 
-    /// The x of the Ginzburg wave number, which is how much zero-point motion couples the waves.
-    pub fn coupling(&self) -> f64 {
-        self.longest_x * self.sheet.ginzburg_mode().powi(2)
+    /// Returns z at the Ginzburg wave number. It says how far zero-point motion is anharmonic.
+    pub fn anharmonicity(&self) -> f64 {
+        self.longest_z * self.sheet.ginzburg_mode().powi(2)
     }
 
-    /// The contractions along x and y of a classical, harmonic sheet at this tension.
-    pub fn harmonic_contractions(&self) -> [f64; 2] {
-        let terms = |m| response_terms(m, self.harmonic_stiffness(m).recip());
-        let [x, y, ..] = self.sheet.response_of_sums(weighted_sums(&self.modes(), terms));
-        [x, y]
+    /// Returns the contraction of a classical, harmonic sheet at this tension.
+    pub fn harmonic_contraction(&self) -> Biaxial {
+        let of_wave = |m| Response::of_wave(m, self.harmonic_stiffness(m).recip());
+        self.sheet.physical_response(mode_sums::total_response(&self.modes(), of_wave)).contraction
     }
 
-    fn harmonic_stiffness(&self, [x, y]: [f64; 2]) -> f64 {
-        (x * x + y * y).powi(2) + self.stress.stiffness(x, y)
-    }
-
+    /// Returns the share of the anharmonic contraction that a quantum sheet lacks.
+    ///
     /// A classical sheet at fixed tension contracts less than a harmonic one, since its thermal
-    /// ripples stiffen it. This is the share of that difference which lies in frozen waves, and
-    /// which a quantum sheet therefore lacks. Without it, the expansion would not vanish at T = 0.
+    /// ripples stiffen it. A wave that is frozen into its ground state has no part in that. We count
+    /// a wave as frozen as far as its heat capacity is below the classical one. Without this
+    /// correction, the thermal expansion would not vanish at T = 0.
     pub fn frozen_share(&self) -> f64 {
         let dressing = Dressing::of(&self.sheet);
-        let [all, frozen] = weighted_sums(&self.modes(), |m @ [x, y]| {
-            let (square, stiffness) = (x * x + y * y, self.harmonic_stiffness(m));
-            let added = square * square * (dressing.at(square)[0] - 1.0);
-            let difference = square / stiffness * added / (stiffness + added);
-            [difference, difference * (1.0 - heat_capacity(self.longest_x * stiffness.sqrt()))]
-        });
+        // This is |m|² times the difference between the harmonic G(m) and the dressed one.
+        let anharmonic_part = |m: WaveNumbers| {
+            let (square, stiffness) = (norm_squared(m), self.harmonic_stiffness(m));
+            let added = square * square * (dressing.at(square).rigidity - 1.0);
+            square / stiffness * added / (stiffness + added)
+        };
+        let frozen_part =
+            |m| anharmonic_part(m) * (1.0 - heat_capacity(self.z(self.harmonic_stiffness(m))));
+        let modes = self.modes();
+        let all = mode_sums::sum(&modes, anharmonic_part);
+        let frozen = mode_sums::sum(&modes, frozen_part);
         if all > 0.0 { (frozen / all).min(1.0 - LEAST_THAWED_SHARE) } else { 0.0 }
     }
 }
 
-/// The heat capacity of an oscillator, in units of k.
-fn heat_capacity(x: f64) -> f64 {
-    (x / x.sinh()).powi(2)
+/// Returns the heat capacity of an oscillator, in units of k.
+fn heat_capacity(z: f64) -> f64 {
+    (z / z.sinh()).powi(2)
 }

@@ -1,133 +1,137 @@
 //! The modes between a membrane's cutoff and π/a, which are nearly harmonic and are not simulated.
 //!
-//! They enter at one loop, with the [`Dressing`] on each line. All is in the working units of the
-//! full sheet, and sums over the modes are taken as integrals.
+//! They stiffen the longer waves, screen the Young modulus, and add their own share to each result.
+//! We take all three at one loop, with the [`Dressing`] on each line. Everything is in the working
+//! units of the sheet, and sums over the modes are taken as integrals.
 
-use super::Sheet;
 use super::dressing::Dressing;
-use super::mode_sums::{Resolution, response_terms, weighted_sums};
+use super::mode_sums::{self, Resolution};
+use super::waves::{self, WaveNumbers, norm_squared};
+use super::{Axis, Response, Sheet};
 use membrane::energy::Tension;
 use std::f64::consts::TAU;
 
+// An integral in polar coordinates has this many rays, and this many nodes on each.
 const ANGLES: usize = 128;
 const RADII: usize = 32;
-/// Over a wider shell, those nodes are too few for the terms that grow outward under tension.
+/// Under tension, the terms of a response grow outward. Those nodes are too few for them if the
+/// outer edge of the short waves lies this many times as far out as the inner one.
 const WIDEST_POLAR_RATIO: f64 = 4.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Axis {
-    X,
-    Y,
-}
-
-impl Axis {
-    /// The vector with these components along the axis and across it. It is its own inverse.
-    fn vector(self, along: f64, across: f64) -> [f64; 2] {
-        if self == Self::X { [along, across] } else { [across, along] }
-    }
-}
-
 pub struct ShortWaves {
+    sheet: Sheet,
     coupling: f64,
     tension: Tension,
-    sheet: Sheet,
-    /// Half the sides of the two squares between which they lie.
+    /// Half the side of the square of simulated modes.
     inner: f64,
+    /// Half the side of the square of all modes.
     outer: f64,
     dressing: Dressing,
 }
 
 impl ShortWaves {
     pub fn new(sheet: &Sheet, cutoff: u32) -> Self {
-        let (coupling, tension) = (sheet.coupling(), sheet.working_tension());
-        let [inner, outer] = [cutoff, sheet.lattice_cutoff()].map(|l| f64::from(l) + 0.5);
-        let dressing = Dressing::of(sheet);
-        Self { coupling, tension, sheet: *sheet, inner, outer, dressing }
+        Self {
+            sheet: *sheet,
+            coupling: sheet.coupling(),
+            tension: sheet.working_tension(),
+            inner: f64::from(cutoff) + 0.5,
+            outer: sheet.half_side(),
+            dressing: Dressing::of(sheet),
+        }
     }
 
-    /// A guess at G(m).
-    pub fn green(&self, [x, y]: [f64; 2]) -> f64 {
-        let square = x * x + y * y;
-        (square * square * self.dressing.at(square)[0] + self.tension.stiffness(x, y)).recip()
+    /// Returns a guess at G(m).
+    pub fn green(&self, m: WaveNumbers) -> f64 {
+        waves::stiffness(m, self.dressing.at(norm_squared(m)).rigidity, self.tension).recip()
     }
 
-    /// A guess at κ(m)/κ of the longest wave.
+    /// Returns a guess at κ(m)/κ of the sheet's longest wave.
     pub fn longest_rigidity(&self) -> f64 {
-        self.dressing.at(1.0)[0]
+        self.dressing.at(1.0).rigidity
     }
 
-    /// A guess at the root mean square slope of the whole sheet.
+    /// Returns a guess at the root mean square slope of the whole sheet.
     pub fn guessed_slope(&self) -> f64 {
         (self.sheet.strain_unit() * self.dressing.slope_sum()).sqrt()
     }
 
-    /// Σ term(m, G(m)) over the short waves, with both of each pair ±m.
-    pub fn sum(&self, term: impl Fn([f64; 2], f64) -> f64) -> f64 {
-        between_rectangles([self.inner; 2], [self.outer; 2], |m| term(m, self.green(m)))
+    /// Sums a `term` over the short waves, with both of each pair ±m.
+    pub fn sum(&self, term: impl Fn(WaveNumbers) -> f64) -> f64 {
+        between_rectangles([self.inner; 2], [self.outer; 2], term)
     }
 
-    /// What they add to κ(m)/κ of the longest waves, in the mean over directions.
-    pub fn mean_stiffening(&self) -> f64 {
-        0.375 * self.coupling * self.sum(|[x, y], green| green * self.dressing.at(x * x + y * y)[1])
-    }
-
-    /// What they add to Y/Y(M) of the longest waves, in the mean over directions.
-    pub(super) fn mean_softening(&self) -> f64 {
-        0.1875 * self.coupling * self.sum(|[x, y], green| ((x * x + y * y) * green).powi(2))
-    }
-
-    /// What they add to κ(m)/κ of a wave along an axis: (g/|m|⁴) Σ_k w(m+k, k)² G(k) Y(m+k)/Y.
+    /// Returns what they add to κ(m)/κ of a wave along an `axis`:
+    /// (g/|m|⁴) Σ_k w(m+k, k)² G(k) Y(m+k)/Y.
     pub fn stiffening(&self, axis: Axis, m: f64) -> f64 {
-        self.coupling
-            * self.sum(|[x, y], green| {
-                let [along, across] = axis.vector(x, y);
-                let square = (along + m).powi(2) + across * across;
-                green * (across * across / square).powi(2) * self.dressing.at(square)[1]
-            })
-    }
-
-    /// What they add to Y/Y(M) along an axis: (g/2) Σ_k w(M,k)² G(k) G(M−k), where either is short.
-    pub fn softening(&self, axis: Axis, big: f64) -> f64 {
-        // Counted from M/2, the k with both waves inside a square fill a rectangle.
-        let both_within = |half_side: f64| [half_side - 0.5 * big, half_side];
-        let pair = |[along, across]: [f64; 2]| {
-            let green = |shift: f64| self.green(axis.vector(along + shift, across));
-            across.powi(4) * green(0.5 * big) * green(-0.5 * big)
+        let term = |k: WaveNumbers| {
+            let [along, across] = axis.turn(k);
+            let sum_squared = (along + m).powi(2) + across * across;
+            let vertex = across * across / sum_squared;
+            self.green(k) * vertex.powi(2) * self.dressing.at(sum_squared).modulus
         };
-        0.5 * self.coupling
-            * between_rectangles(both_within(self.inner), both_within(self.outer), pair)
+        self.coupling * self.sum(term)
     }
 
-    /// What they add to the contractions along x and y, and to the compliances xx, yy and xy.
-    pub fn response(&self) -> [f64; 5] {
-        let terms = |m: [f64; 2]| response_terms(m, self.green(m));
-        let sums = if self.outer < WIDEST_POLAR_RATIO * self.inner {
-            [0, 1, 2, 3, 4].map(|i| self.sum(|m, green| response_terms(m, green)[i]))
+    /// Returns that stiffening for m → 0, in the mean over directions: (3g/8) Σ_k G(k) Y(k)/Y.
+    pub fn mean_stiffening(&self) -> f64 {
+        let term = |k| self.green(k) * self.dressing.at(norm_squared(k)).modulus;
+        0.375 * self.coupling * self.sum(term)
+    }
+
+    /// Returns what they add to Y/Y(M) at a wave vector M of the length `m` along an `axis`:
+    /// (g/2) Σ_k w(M,k)² G(k) G(M−k), over the pairs of which at least one wave is short.
+    pub fn softening(&self, axis: Axis, m: f64) -> f64 {
+        // If we count k from M/2, the pairs with both waves inside a square fill a rectangle.
+        let both_within = |half_side: f64| [half_side - 0.5 * m, half_side];
+        let of_pair = |[along, across]: [f64; 2]| {
+            let green = |shift: f64| self.green(axis.turn([along + shift, across]));
+            across.powi(4) * green(0.5 * m) * green(-0.5 * m)
+        };
+        let sum = between_rectangles(both_within(self.inner), both_within(self.outer), of_pair);
+        0.5 * self.coupling * sum
+    }
+
+    /// Returns that softening for M → 0, in the mean over directions: (3g/16) Σ_k |k|⁴ G(k)².
+    pub fn mean_softening(&self) -> f64 {
+        0.1875 * self.coupling * self.sum(|k| (norm_squared(k) * self.green(k)).powi(2))
+    }
+
+    /// Returns what they add to the sheet's response.
+    pub fn response(&self) -> Response {
+        let of_wave = |m| Response::of_wave(m, self.green(m));
+        let total = if self.outer < WIDEST_POLAR_RATIO * self.inner {
+            let integrals: [f64; 5] = std::array::from_fn(|i| self.sum(|m| of_wave(m).row()[i]));
+            Response::from_row(&integrals)
         } else {
-            let within = |edge: f64| weighted_sums(&Resolution::USUAL.square(edge as u32), terms);
-            let (all, simulated) = (within(self.outer), within(self.inner));
-            [0, 1, 2, 3, 4].map(|i| all[i] - simulated[i])
+            let within = |half_side: f64| {
+                mode_sums::total_response(&Resolution::USUAL.square_within(half_side), of_wave)
+            };
+            within(self.outer) - within(self.inner)
         };
-        self.sheet.response_of_sums(sums)
+        self.sheet.physical_response(total)
     }
 }
 
-/// The integral between two rectangles about 0, given by half their sides, in polar coordinates.
+/// Integrates a `function` over the area between two rectangles about 0, in polar coordinates. Each
+/// rectangle is given by half its sides.
 fn between_rectangles(inner: [f64; 2], outer: [f64; 2], function: impl Fn([f64; 2]) -> f64) -> f64 {
     if inner == outer {
         return 0.0;
     }
     let along_ray = |index: usize| {
         let (sin, cos) = ((index as f64 + 0.5) * TAU / ANGLES as f64).sin_cos();
-        let reach = |[x, y]: [f64; 2]| (x / cos.abs()).min(y / sin.abs());
-        let span = (reach(outer) / reach(inner)).ln();
-        // The nodes crowd toward the inner edge, where most terms are largest.
-        let node = |index: usize| {
+        let distance_to_edge = |[x, y]: [f64; 2]| (x / cos.abs()).min(y / sin.abs());
+        let start = distance_to_edge(inner);
+        let span = (distance_to_edge(outer) / start).ln();
+        // With ln(radius/start) = span t², the nodes crowd toward the inner edge, where most terms
+        // are largest. The element radius d(radius) is then 2 t span radius² dt.
+        let at_node = |index: usize| {
             let t = (index as f64 + 0.5) / RADII as f64;
-            let radius = reach(inner) * (span * t * t).exp();
+            let radius = start * (span * t * t).exp();
             2.0 * t * span * radius * radius * function([radius * cos, radius * sin])
         };
-        (0..RADII).map(node).sum::<f64>()
+        (0..RADII).map(at_node).sum::<f64>()
     };
     (0..ANGLES).map(along_ray).sum::<f64>() * TAU / (ANGLES * RADII) as f64
 }

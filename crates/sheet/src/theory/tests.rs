@@ -1,7 +1,11 @@
+use super::dressing::Dressed;
 use super::*;
+use crate::Parameters;
 use crate::testing::graphene;
+use engine::mc::Simulate;
 use fourier::{Lattice, Mode};
-use membrane::energy::plain;
+use membrane::energy::{Tension, plain};
+use std::f64::consts::{PI, TAU};
 
 #[track_caller]
 fn assert_near(found: f64, exact: f64, share: f64) {
@@ -23,10 +27,10 @@ fn a_small_sheet_keeps_every_mode_and_its_bare_constants() {
     let sheet = graphene(24.6, 300.0, Tension { x: 0.1, y: 0.0 });
     let cutoffs = [10.0, 24.6, 50.0, 500.0].map(|size| Sheet { size, ..sheet }.usual_cutoff());
     assert_eq!((sheet.lattice_cutoff(), cutoffs), (50, [20, 48, 48, 344]));
-    let (matched, system) = sheet.matched(None, 50);
-    assert!(matched.stiffening == 1.0 && matched.has_shape_of(system) && system.is_possible());
-    assert_near(system.coupling(), sheet.coupling(), 1e-6);
-    assert_near(system.model().tension.x, sheet.working_tension().x, 1e-6);
+    let matched = Parameters::new(sheet, None, 50);
+    assert!(matched.stiffening == 1.0 && matched.is_possible());
+    assert_near(matched.system.coupling(), sheet.coupling(), 1e-6);
+    assert_near(matched.system.model().tension.x, sheet.working_tension().x, 1e-6);
 }
 
 /// So cold that first order is exact. The integrals miss the sums by about 1/l².
@@ -63,24 +67,25 @@ fn the_integrals_match_plain_sums_over_the_short_waves() {
         0.1875 * g * sum(&|k| lattice.norm_fourth(k) * green(k).powi(2)),
         3e-3,
     );
-    let [contraction_x, _, _, compliance_yy, compliance_xy] = short.response();
+    let Response { contraction, compliance } = short.response();
     let x = 0.5 * sum(&|k| f64::from(k.x * k.x) * green(k));
-    assert_near(contraction_x, sheet.softness() * x / TAU.powi(2), 3e-3);
-    assert_near(compliance_yy, 0.5 * g * sum(&|k| (f64::from(k.y * k.y) * green(k)).powi(2)), 3e-3);
-    assert_near(compliance_xy, 0.5 * g * sum(&|k| (f64::from(k.x * k.y) * green(k)).powi(2)), 3e-3);
+    assert_near(contraction.x, sheet.softness() * x / TAU.powi(2), 3e-3);
+    assert_near(compliance.yy, 0.5 * g * sum(&|k| (f64::from(k.y * k.y) * green(k)).powi(2)), 3e-3);
+    assert_near(compliance.xy, 0.5 * g * sum(&|k| (f64::from(k.x * k.y) * green(k)).powi(2)), 3e-3);
 }
 
 #[test]
 fn the_contractions_of_a_wide_shell_match_plain_sums_under_a_strong_pull() {
     let (sheet, l) = (graphene(400.0, 0.001, Tension { x: 10.0, y: 0.0 }), 8);
-    let (mut exact, found) = ([0.0; 2], ShortWaves::new(&sheet, l).response());
+    let (mut exact, found) = ([0.0; 2], ShortWaves::new(&sheet, l).response().contraction);
     let lattice = Lattice::square(sheet.lattice_cutoff());
     for m in plain::square(sheet.lattice_cutoff()).filter(|m| m.max_norm() > l) {
         let green =
             (lattice.norm_fourth(m) + sheet.working_tension().x * f64::from(m.x * m.x)).recip();
         exact = [exact[0] + f64::from(m.x * m.x) * green, exact[1] + f64::from(m.y * m.y) * green];
     }
-    (0..2).for_each(|axis| assert_near(found[axis], 0.5 * sheet.strain_unit() * exact[axis], 1e-4));
+    assert_near(found.x, 0.5 * sheet.strain_unit() * exact[0], 1e-4);
+    assert_near(found.y, 0.5 * sheet.strain_unit() * exact[1], 1e-4);
 }
 
 /// The plain sum leaves out the longest waves and the corners, and the discs do so only roughly.
@@ -96,10 +101,14 @@ fn the_dressing_is_right_at_first_order_and_settles_at_strong_coupling() {
             plain::weight(t, k).powi(2) / (lattice.norm_fourth(k) * lattice.norm_fourth(t - k))
         })
         .sum();
-    let [rigidity, modulus] = dressing::Dressing::new(g, 0.0, 200.5).at(400.0);
+    let Dressed { rigidity, modulus } = dressing::Dressing::new(g, 0.0, 200.5).at(400.0);
     assert_near(rigidity - 1.0, g * stiffening / lattice.norm_fourth(t), 5e-3);
     assert_near(modulus.recip() - 1.0, 0.5 * g * softening, 5e-3);
     // At its fixed point, 1/(2 + η) + 2/η = 1/(2 − 2η), whose root is 0.821.
     let strong = dressing::Dressing::new(1e12, 0.0, 5e5);
-    assert_near((strong.at(1e4)[0] / strong.at(1e6)[0]).log10(), dressing::DRESSING_ETA, 0.002);
+    assert_near(
+        (strong.at(1e4).rigidity / strong.at(1e6).rigidity).log10(),
+        dressing::DRESSING_ETA,
+        0.002,
+    );
 }

@@ -1,6 +1,7 @@
 use super::*;
 use crate::testing::clamped_graphene;
 use engine::mc::Update;
+use membrane::energy::Strain;
 
 fn clamped(size: f64, temperature: f64, strain: [f64; 2], cutoff: u32, sweeps: u64) -> Task {
     sheet_task(clamped_graphene(size, temperature, strain), cutoff, Update::Hmc, sweeps)
@@ -114,10 +115,10 @@ fn ripples_only_soften_a_sheet_that_can_hardly_change_its_area() {
         let found = result(sheet_task(sheet, 8, Update::Hmc, 600));
         let modulus = found.moduli.effective_young_modulus_n_per_m.unwrap();
         assert!(0.0 < modulus.value && modulus.value < 340.0, "{modulus}");
-        let [x, y] = sheet.material.stresses([
-            strain[0] + found.contraction_x.value,
-            strain[1] + found.contraction_y.value,
-        ]);
+        let Tension { x, y } = sheet.material.stresses(Strain {
+            x: strain[0] + found.contraction_x.value,
+            y: strain[1] + found.contraction_y.value,
+        });
         assert!((x / found.stress_x_n_per_m.value - 1.0).abs() < 1e-9);
         assert!((y / found.stress_y_n_per_m.value - 1.0).abs() < 1e-9);
     }

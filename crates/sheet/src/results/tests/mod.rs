@@ -3,14 +3,17 @@ mod conventions;
 mod patches;
 mod quantum;
 
+use super::correlation::Correlation;
 use super::*;
 use crate::testing::{graphene, sheet_task};
-use crate::theory::{Material, Statistics, Substance};
+use crate::theory::{Material, Patch, Sheet, Statistics, Substance};
 use crate::{Report, Task};
 use engine::mc::Update;
 use engine::testing::{analyzed, simulate};
 use fourier::Mode;
-use membrane::energy::plain;
+use membrane::energy::{Tension, plain};
+use messages::Warning;
+use stats::Estimate;
 use stats::testing::assert_unit_pulls;
 use std::f64::consts::TAU;
 
@@ -39,6 +42,12 @@ fn report(tasks: impl IntoIterator<Item = Task>) -> (Report, Vec<Warning>) {
 
 fn result(task: Task) -> SheetResult {
     report([task]).0.sheets.remove(0)
+}
+
+impl SheetResult {
+    fn stresses(&self) -> [SheetEstimate; 2] {
+        [self.stress_x_n_per_m, self.stress_y_n_per_m]
+    }
 }
 
 /// The height, the hidden area and the moduli.
