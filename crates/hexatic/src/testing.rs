@@ -1,8 +1,11 @@
 //! Membranes and tasks for the unit tests.
 
-use super::Record;
-use super::membrane::{DEFAULT_GRID_FACTOR, Membrane};
-use engine::testing::{simulate, spelt_out};
+use crate::analysis::Report;
+use crate::{Hexatic, Record};
+use crate::membrane::{DEFAULT_GRID_FACTOR, Membrane};
+use engine::testing::{analyzed, simulate, spelt_out};
+use messages::Warning;
+use stats::Estimate;
 
 /// Makes a membrane whose size is ten times its cutoff.
 pub fn membrane(cutoff: u32, hexatic_stiffness: f64, bending_rigidity: f64, mu: f64) -> Membrane {
@@ -17,8 +20,15 @@ pub fn table(keys: &str) -> String {
 
 /// Runs the tasks that such a table spells out.
 pub fn records(keys: &str) -> Vec<Record> {
-    spelt_out::<crate::Hexatic>(&table(keys))
-        .into_iter()
-        .map(|task| simulate(task).record().unwrap())
-        .collect()
+    let tasks = spelt_out::<Hexatic>(&table(keys));
+    tasks.into_iter().map(|task| simulate(task).record().unwrap()).collect()
+}
+
+/// Runs and analyses the tasks that such a table spells out.
+pub fn report(keys: &str) -> (Report, Vec<Warning>) {
+    analyzed::<Hexatic>(&records(keys))
+}
+
+pub fn exact(value: f64) -> Estimate {
+    Estimate::new(value, 0.0)
 }

@@ -1,15 +1,12 @@
-//! Agreement means four standard errors, and each test bounds its errors.
+//! The analysis of tasks whose couplings are given. Agreement means four standard errors, and each test bounds its errors.
 
 use super::*;
 use crate::one_loop::FLUID_RATE;
-use crate::testing::records;
+use crate::Hexatic;
+use crate::testing::{exact, records, report};
 use engine::testing::analyzed;
 use stats::Estimate;
 use stats::testing::assert_agree;
-
-fn report(keys: &str) -> (Report, Vec<Warning>) {
-    analyzed::<crate::Hexatic>(&records(keys))
-}
 
 fn codes(warnings: &[Warning]) -> Vec<&str> {
     warnings.iter().map(|warning| warning.code).collect()
@@ -19,12 +16,14 @@ fn codes(warnings: &[Warning]) -> Vec<&str> {
 #[test]
 fn a_stiff_fluid_softens_by_three_over_four_pi_and_a_stiff_hexatic_as_one_loop_has_it() {
     let (report, _) = report(
-        "size = 80; cutoff = 8; inner_cutoff = 5; bending_rigidity = 200; mu = 0.03; hexatic_stiffness = [0, 2400]; sweeps = 8000",
+        "size = 80; cutoff = 8; inner_cutoff = 5; bending_rigidity = 200; mu = 0.03; \
+         hexatic_stiffness = [0, 2400]; sweeps = 8000",
     );
     for (shell, factor) in report.hexatic_shells.iter().zip([1.0, -2.0]) {
-        let (rate, step) = (shell.softening[0].rate, &shell.flow[0]);
-        assert_agree(rate, Estimate::new(factor * FLUID_RATE, 0.0));
-        assert_agree(step.next_mu, Estimate::new(step.one_loop_next_mu, 0.0));
+        let rate = shell.softening[0].rate;
+        let step = &shell.flow[0];
+        assert_agree(rate, exact(factor * FLUID_RATE));
+        assert_agree(step.next_mu, exact(step.one_loop_next_mu));
         assert!(rate.error < 0.012 && step.next_mu.error < 3e-4, "{rate}, {}", step.next_mu);
     }
     let text = report.summary(false).join(" ");
@@ -38,10 +37,11 @@ fn a_stiff_fluid_softens_by_three_over_four_pi_and_a_stiff_hexatic_as_one_loop_h
 #[test]
 fn the_stiffest_membranes_bare_energy_cancels_even_where_the_grid_aliases_it() {
     let (report, _) = report(
-        "size = 40; cutoff = 4; inner_cutoff = 3; tracers = 3; bending_rigidity = 1e4; mu = 0.04; hexatic_stiffness = 0",
+        "size = 40; cutoff = 4; inner_cutoff = 3; tracers = 3; bending_rigidity = 1e4; mu = 0.04; \
+         hexatic_stiffness = 0",
     );
     let tracer = &report.hexatic_shells[0].tracers[0];
-    assert_agree(tracer.inverse_q4_green, Estimate::new(tracer.one_loop_inverse_q4_green, 0.0));
+    assert_agree(tracer.inverse_q4_green, exact(tracer.one_loop_inverse_q4_green));
     assert!(tracer.inverse_q4_green.error < 0.001);
 }
 
@@ -49,7 +49,8 @@ fn the_stiffest_membranes_bare_energy_cancels_even_where_the_grid_aliases_it() {
 #[test]
 fn a_stiff_free_membrane_agrees_with_one_loop() {
     let (report, warnings) = report(
-        "size = 40; cutoff = 4; bending_rigidity = 50; mu = 0.04; hexatic_stiffness = 3000; sweeps = 30_000",
+        "size = 40; cutoff = 4; bending_rigidity = 50; mu = 0.04; hexatic_stiffness = 3000; \
+         sweeps = 30_000",
     );
     let found = &report.hexatic_membranes[0];
     let shift = (50.0 * found.green[0].one_loop_q4_green.unwrap()).recip() - 1.0;
@@ -58,7 +59,9 @@ fn a_stiff_free_membrane_agrees_with_one_loop() {
         assert!((ratio.value - 1.0).abs() < shift * shift + 4.0 * ratio.error, "{ratio}");
         assert!(ratio.error < 0.006, "{ratio}");
     };
-    found.green.iter().for_each(|row| agrees(row.q4_green, row.one_loop_q4_green));
+    for row in &found.green {
+ agrees(row.q4_green, row.one_loop_q4_green);
+}
     agrees(found.excess_area, found.one_loop_excess_area);
     agrees(found.mean_square_height, found.one_loop_mean_square_height);
     assert!((0.1..0.15).contains(&shift) && warnings.is_empty() && !found.distrusted, "{shift}");
@@ -119,31 +122,37 @@ fn steep_or_buckled_shells_give_no_step_of_the_flow() {
 #[test]
 fn a_shell_says_what_its_tracers_and_couplings_are_too_few_or_too_far_off_for() {
     let all = records(
-        "size = 40; cutoff = 4; inner_cutoff = 3; hexatic_stiffness = 40; bending_rigidity = [2, 2.5, 3]; \
-         mu = [-0.06, -0.03, 0, 0.04, 0.08]; sweeps = 600",
+        "size = 40; cutoff = 4; inner_cutoff = 3; hexatic_stiffness = 40; \
+         bending_rigidity = [2, 2.5, 3]; mu = [-0.06, -0.03, 0, 0.04, 0.08]; sweeps = 600",
     );
-    let of =
-        |keeps: &dyn Fn(u32, f64) -> bool| {
-            analyzed::<crate::Hexatic>(all.iter().filter(|record| {
-                keeps(record.task.key.tracer.unwrap().j, record.task.key.membrane.mu)
-            }))
+    // This analyses the tracers that a rule `keeps`, by their j and μ.
+    let analysis_of = |keeps: fn(u32, f64) -> bool| {
+        let is_kept = |record: &&Record| {
+            keeps(record.task.key.tracer.unwrap().j, record.task.key.membrane.mu)
         };
-    let (single, warnings) = of(&|j, _| j == 2);
-    assert!(
-        single.hexatic_shells[0].flow.is_empty() && warnings[0].is("few-tracers", "two or more")
-    );
-    assert_eq!(codes(&of(&|j, mu| j != 2 && mu == 0.04).1), ["few-tracers", "few-couplings"]);
-    assert_eq!(codes(&of(&|_, mu| mu <= 0.0).1), ["no-critical-line"]);
-    let (report, warnings) = of(&|_, mu| mu >= 0.0);
-    assert_eq!(
-        (codes(&warnings), report.hexatic_shells[0].critical_line.len()),
-        (vec!["no-fixed-point"], 9)
-    );
+        let (mut report, warnings) = analyzed::<Hexatic>(all.iter().filter(is_kept));
+        (report.hexatic_shells.remove(0), warnings)
+    };
+
+    let (shell, warnings) = analysis_of(|j, _| j == 2);
+    assert!(shell.flow.is_empty());
+    assert!(warnings[0].is("few-tracers", "two or more"));
+
+    let (_, warnings) = analysis_of(|j, mu| j != 2 && mu == 0.04);
+    assert_eq!(codes(&warnings), ["few-tracers", "few-couplings"]);
+
+    let (_, warnings) = analysis_of(|_, mu| mu <= 0.0);
+    assert_eq!(codes(&warnings), ["no-critical-line"]);
+
+    let (shell, warnings) = analysis_of(|_, mu| mu >= 0.0);
+    assert_eq!(codes(&warnings), ["no-fixed-point"]);
+    assert_eq!(shell.critical_line.len(), 9);
 
     let mut mislabelled = all.clone();
-    mislabelled[..3].iter_mut().for_each(|record| record.task.key.membrane.mu = -0.07);
-    let (report, warnings) = analyzed::<crate::Hexatic>(&mislabelled);
-    assert!(
-        report.hexatic_shells[0].critical_line.is_empty() && codes(&warnings) == ["fits-rejected"]
-    );
+    for record in &mut mislabelled[..3] {
+        record.task.key.membrane.mu = -0.07;
+    }
+    let (report, warnings) = analyzed::<Hexatic>(&mislabelled);
+    assert!(report.hexatic_shells[0].critical_line.is_empty());
+    assert_eq!(codes(&warnings), ["fits-rejected"]);
 }

@@ -1,6 +1,6 @@
 //! The energy and its force against the formula, on every instruction set.
 
-use super::surface::Surface;
+use super::surface::{Surface, Totals};
 use super::*;
 use crate::testing::membrane;
 use engine::mc::{Action, Placement, TracerEnergy, complex_normal};
@@ -10,8 +10,9 @@ use stats::standard_deviation;
 use stats::testing::rng;
 use std::f64::consts::TAU;
 
-/// H and the excess area, summed over `side` × `side` points of the unscaled square.
-fn plain_totals(parameters: &Parameters, heights: &Heights, side: i32) -> [f64; 2] {
+/// Computes H and the excess area straight from the formula, as sums over
+/// `side` × `side` points of the unscaled square.
+fn plain_totals(parameters: &Parameters, heights: &Heights, side: i32) -> Totals {
     let membrane = parameters.membrane;
     let (size, count) = (f64::from(membrane.size), f64::from(side * side));
     let tracer = parameters.tracer.map(|tracer| {
@@ -51,10 +52,10 @@ fn plain_totals(parameters: &Parameters, heights: &Heights, side: i32) -> [f64; 
         energy +=
             membrane.hexatic_stiffness * source.norm_sqr() / (q(m)[0].powi(2) + q(m)[1].powi(2));
     }
-    [energy * size * size, area]
+    Totals { energy: energy * size * size, excess_area: area }
 }
 
-/// As a harmonic membrane of this `rigidity` has them.
+/// Draws heights as a harmonic membrane of this `rigidity` has them.
 fn rough(parameters: &Parameters, rigidity: f64, seed: u64) -> Heights {
     let mut rng = rng(seed);
     let draw = |m: Mode| {
@@ -65,8 +66,8 @@ fn rough(parameters: &Parameters, rigidity: f64, seed: u64) -> Heights {
     Heights { amplitudes: parameters.modes().map(draw).collect(), tracer_slope }
 }
 
-/// Fluid and hexatic, free and in a shell, with the sides of their grids. One side is odd, and the
-/// last has more rows than a vector has lanes.
+/// Lists fluid and hexatic membranes, free and in a shell, with the sides of their grids. One side is
+/// odd, and the last has more rows than a vector has lanes.
 fn cases() -> [(Parameters, i32); 5] {
     let case = |cutoff, grid_factor, stiffness, tracer: Option<[u32; 2]>| Parameters {
         membrane: Membrane { grid_factor, ..membrane(cutoff, stiffness, 1.3, 0.07) },
@@ -93,17 +94,17 @@ fn the_energy_and_the_area_are_those_of_the_formula_at_any_slope_of_the_tracer()
         let [here, flat, moved] = [heights.tracer_slope, 0.0, -0.28].map(at);
         for instructions in InstructionSet::available_and_emulated() {
             let mut action = parameters.restore(&heights, instructions);
-            assert!((action.interaction_energy() / here[0] - 1.0).abs() < 1e-11);
-            assert!((action.excess_area() - here[1]).abs() < 1e-12);
+            assert!((action.interaction_energy() / here.energy - 1.0).abs() < 1e-11);
+            assert!((action.excess_area() - here.excess_area).abs() < 1e-12);
             if parameters.tracer.is_some() {
                 action.move_tracer(|_, energies| {
                     let difference = (energies[0].at(0.1001) - energies[0].at(0.0999)) / 2e-4;
-                    assert!((energies[0].at(-0.28) - moved[0] + flat[0]).abs() < 1e-5);
+                    assert!((energies[0].at(-0.28) - moved.energy + flat.energy).abs() < 1e-5);
                     assert!((energies[0].slope(0.1) - difference).abs() < 1e-4);
-                    assert!((energies[0].observable(-0.28) - moved[1]).abs() < 1e-9);
+                    assert!((energies[0].observable(-0.28) - moved.excess_area).abs() < 1e-9);
                     Placement { orientation: 0, amplitude: -0.28 }
                 });
-                assert!((action.interaction_energy() / moved[0] - 1.0).abs() < 1e-11);
+                assert!((action.interaction_energy() / moved.energy - 1.0).abs() < 1e-11);
             }
         }
     }
@@ -115,10 +116,12 @@ fn gradient<T: Real>(
     instructions: InstructionSet,
 ) -> Surface<T> {
     let mut surface = Surface::new(parameters.membrane, instructions);
-    // The second must not depend on what the first has left.
+    // The second gradient must not depend on what the first has left.
     for _ in 0..2 {
         surface.modes.keep_only(&[], |_, h| h);
-        parameters.modes().zip(&heights.amplitudes).for_each(|(m, &h)| surface.modes.set(m, h));
+        for (m, &h) in parameters.modes().zip(&heights.amplitudes) {
+ surface.modes.set(m, h);
+}
         if let Some(Dumbbell { j, .. }) = parameters.tracer {
             surface
                 .modes
@@ -141,7 +144,7 @@ fn the_force_agrees_with_differences_of_the_plain_energy() {
                 let [above, below] = [step, -step].map(|step| {
                     let mut moved = heights.clone();
                     moved.amplitudes[mode] += step * direction;
-                    plain_totals(&parameters, &moved, side)[0]
+                    plain_totals(&parameters, &moved, side).energy
                 });
                 (above - below) / (4.0 * step)
             };
@@ -165,9 +168,9 @@ fn the_force_agrees_with_differences_of_the_plain_energy() {
 #[test]
 fn the_bare_dumbbell_has_the_plain_energy_and_gives_the_bare_couplings() {
     let (parameters, side) = cases()[3];
-    let (membrane, none) =
-        (parameters.membrane, Heights { amplitudes: Vec::new(), tracer_slope: MAX_SLOPE });
-    let [plain, _] = plain_totals(&parameters, &none, side);
+    let membrane = parameters.membrane;
+    let tracer_alone = Heights { amplitudes: Vec::new(), tracer_slope: MAX_SLOPE };
+    let plain = plain_totals(&parameters, &tracer_alone, side).energy;
     assert!((bare_energy(membrane, 5, MAX_SLOPE) / plain - 1.0).abs() < 1e-12);
 
     // The energy of other couplings is no polynomial, but the fit is good to 10⁻⁵ of their shift.

@@ -2,146 +2,193 @@
 //! standard errors, and each test bounds its errors.
 
 use super::*;
+use crate::Record;
 use crate::analysis::Response;
-use crate::system::{System, UniversalityClass};
-use crate::testing::records;
+use crate::system::{Mode, System, UNIFORM_MODE, UniversalityClass};
+use crate::testing::{exact, records, report};
 use engine::mc::{Action, Placement, TracerEnergy, complex_normal};
-use engine::testing::analyzed;
 use num_complex::Complex64;
 use stats::Estimate;
 use stats::testing::{assert_agree, rng};
 use std::f64::consts::TAU;
 
-/// H, with φ⁴ summed in real space straight from the formula.
+/// Computes H straight from the formula, with φ⁴ summed in real space.
 fn plain_energy(parameters: &Parameters, field: &Field) -> f64 {
-    let (system, c) = (parameters.system, field.tracer_amplitude);
-    let (side, volume) = (4 * system.cutoff as i32 + 2, system.volume());
+    let system = parameters.system;
     let modes = Vec::from_iter(parameters.modes().map(|(_, m)| m).zip(&field.amplitudes));
-    let copies = |m| if m == [0; 3] { 1.0 } else { 2.0 };
-    let slow = [parameters.tracer.map_or(0, |tracer| tracer.j as i32), 0, 0];
+    let copies = |m: Mode| if m == UNIFORM_MODE { 1.0 } else { 2.0 };
+    let stiffness = |m: Mode| system.r + system.dispersion(m);
+    let tracer_mode = [parameters.tracer.map_or(0, |tracer| tracer.j as i32), 0, 0];
+
+    let side = 4 * system.cutoff as i32 + 2;
     let points = side.pow(system.class.dimension);
-    let at_point = |point: i32| {
-        let wave = |m: [i32; 3]| {
-            let along = |axis: u32| m[axis as usize] * (point / side.pow(axis) % side);
-            Complex64::cis(TAU * f64::from((0..3).map(along).sum::<i32>()) / f64::from(side))
+    let mut density_sum = 0.0;
+    for point in 0..points {
+        let [x, y, z] = [point % side, point / side % side, point / side / side];
+        let wave = |m: Mode| {
+            Complex64::cis(TAU * f64::from(m[0] * x + m[1] * y + m[2] * z) / f64::from(side))
         };
         let fast: f64 = modes.iter().map(|&(m, phi)| copies(m) * (phi * wave(m)).re).sum();
-        let held = c * wave(slow).re;
-        let bare = 0.5 * (system.r + system.dispersion(slow)) * held * held;
-        (bare + 0.25 * system.u * (fast / volume.sqrt() + held).powi(4)) * volume
-            / f64::from(points)
-    };
-    let bare = |&(m, phi): &(_, &Complex64)| {
-        0.5 * copies(m) * (system.r + system.dispersion(m)) * phi.norm_sqr()
-    };
-    modes.iter().map(bare).sum::<f64>() + (0..points).map(at_point).sum::<f64>()
+        let slow = field.tracer_amplitude * wave(tracer_mode).re;
+        let phi = fast / system.volume().sqrt() + slow;
+        density_sum += 0.5 * stiffness(tracer_mode) * slow * slow + 0.25 * system.u * phi.powi(4);
+    }
+    let of_modes = modes.iter().map(|&(m, phi)| 0.5 * copies(m) * stiffness(m) * phi.norm_sqr());
+    of_modes.sum::<f64>() + density_sum * system.volume() / f64::from(points)
+}
+
+/// Draws a configuration in each dimension, with no tracer, with a uniform one and with a wave.
+fn random_configurations() -> Vec<(Parameters, Field)> {
+    let mut cases = Vec::new();
+    for (dimension, cutoff) in [(1, 5), (2, 3), (3, 2)] {
+        let system = UniversalityClass { dimension, sigma: 0.9 }.system(cutoff, [-0.4, 7.0]);
+        for j in [None, Some(0), Some(1)] {
+            let tracer = j.map(|j| Tracer { inner_cutoff: 1, j, max_amplitude: 1.0 });
+            let parameters = Parameters { tracer, ..Parameters::free(system) };
+            let mut rng = rng(1);
+            let amplitudes = parameters.modes().map(|(_, m)| {
+                let phi = complex_normal(&mut rng);
+                if m == UNIFORM_MODE { phi.re.into() } else { phi }
+            });
+            let tracer_amplitude = if tracer.is_some() { 0.3 } else { 0.0 };
+            cases.push((parameters, Field { amplitudes: amplitudes.collect(), tracer_amplitude }));
+        }
+    }
+    cases
 }
 
 #[test]
-fn the_energy_the_force_and_the_tracers_energy_are_those_of_the_formula() {
-    let shapes = [(1, 5), (2, 3), (3, 2)].into_iter();
-    for ((dimension, cutoff), j) in
-        shapes.flat_map(|shape| [None, Some(0), Some(1)].map(|j| (shape, j)))
-    {
-        let system = UniversalityClass { dimension, sigma: 0.9 }.system(cutoff, [-0.4, 7.0]);
-        let tracer = j.map(|j| Tracer { inner_cutoff: 1, j, max_amplitude: 1.0 });
-        let (parameters, mut rng) = (Parameters { tracer, ..Parameters::free(system) }, rng(1));
-        let draw = |(_, m)| {
-            let phi = complex_normal(&mut rng);
-            if m == [0; 3] { phi.re.into() } else { phi }
-        };
-        let amplitudes = Vec::from_iter(parameters.modes().map(draw));
-        let field = Field { amplitudes, tracer_amplitude: j.map_or(0.0, |_| 0.3) };
+fn the_interaction_is_that_of_the_formula() {
+    for (parameters, field) in random_configurations() {
         assert!(parameters.is_shape_of(&field));
+        let action = parameters.restore(&field, InstructionSet::widest());
+        let harmonic = Parameters { system: System { u: 0.0, ..parameters.system }, ..parameters };
+        let expected = plain_energy(&parameters, &field) - plain_energy(&harmonic, &field);
+        assert!((action.interaction_energy() - expected).abs() < 1e-9, "{parameters}");
+    }
+}
+
+/// Takes ∂H/∂φ* of one `mode` from central differences of the plain energy.
+fn plain_gradient(parameters: &Parameters, field: &Field, mode: usize) -> Complex64 {
+    let step = 1e-5;
+    let energy_after = |shift: Complex64| {
+        let mut moved = field.clone();
+        moved.amplitudes[mode] += shift;
+        plain_energy(parameters, &moved)
+    };
+    let slope = |direction: Complex64| {
+        (energy_after(step * direction) - energy_after(-step * direction)) / (2.0 * step)
+    };
+    0.5 * Complex64::new(slope(Complex64::ONE), slope(Complex64::I))
+}
+
+#[test]
+fn the_force_agrees_with_differences_of_the_plain_energy() {
+    for (parameters, field) in random_configurations() {
         let mut action = parameters.restore(&field, InstructionSet::widest());
-        let energy_with = |change: &dyn Fn(&mut Field)| {
-            let mut changed = field.clone();
-            change(&mut changed);
-            plain_energy(&parameters, &changed)
-        };
-
-        let modes = || field.amplitudes.iter().enumerate();
-        let bare: f64 =
-            modes().map(|(mode, phi)| action.bare_stiffness(mode) * phi.norm_sqr()).sum();
-        let held = Parameters { system: System { u: 0.0, ..system }, ..parameters };
-        let of_tracer = plain_energy(&held, &field) - bare;
-        assert!(
-            (bare + of_tracer + action.interaction_energy() - energy_with(&|_| ())).abs() < 1e-9
-        );
-
-        for (mode, phi) in modes() {
-            let (index, [re, im]) = (action.array_index(mode), action.force_arrays(0));
-            (re[index], im[index]) = (phi.re as f32, phi.im as f32);
+        for (mode, phi) in field.amplitudes.iter().enumerate() {
+            let index = action.array_index(mode);
+            let [re, im] = action.force_arrays(0);
+            re[index] = phi.re as f32;
+            im[index] = phi.im as f32;
         }
         action.interaction_gradient();
-        for (mode, phi) in modes()
-            .step_by(field.amplitudes.len().div_ceil(5))
-            .chain(modes().filter(|x| x.1.im == 0.0))
-        {
-            let slope = |step: Complex64| {
-                let at =
-                    |sign: f64| energy_with(&|field| field.amplitudes[mode] += sign * 1e-5 * step);
-                (at(1.0) - at(-1.0)) / 4e-5
-            };
-            let expected = Complex64::new(slope(1.0.into()), slope(Complex64::I))
-                - action.bare_stiffness(mode) * phi;
-            let (index, [re, im]) = (action.array_index(mode), action.force_arrays(0));
-            assert!((Complex64::new(re[index].into(), im[index].into()) - expected).norm() < 1e-4);
-        }
 
-        if j.is_some() {
-            let at = |c: f64| energy_with(&|field| field.tracer_amplitude = c);
-            action.move_tracer(|_, energies| {
-                assert!((energies[0].at(-0.8) - at(-0.8) + at(0.0)).abs() < 1e-8);
-                Placement { orientation: 0, amplitude: 0.0 }
-            });
+        // We check five modes, and the uniform one.
+        let stride = field.amplitudes.len().div_ceil(5);
+        for (mode, phi) in field.amplitudes.iter().enumerate() {
+            if mode.is_multiple_of(stride) || action.is_real(mode) {
+                let harmonic_part = action.bare_stiffness(mode) * phi;
+                let expected = plain_gradient(&parameters, &field, mode) - harmonic_part;
+                let index = action.array_index(mode);
+                let [re, im] = action.force_arrays(0);
+                let found = Complex64::new(re[index].into(), im[index].into());
+                assert!((found - expected).norm() < 1e-4, "{parameters}: {found}, {expected}");
+            }
         }
     }
 }
 
-/// ln(χ/(l + ½)^σ) and ln(Binder ratio) of the modes 0 and ±1, over φ₀ = x and |φ₁|² = s.
-fn by_quadrature(system: System) -> [f64; 2] {
-    let (mut sums, stiffness) = ([0.0; 3], system.r + system.dispersion([1, 0, 0]));
-    let grid = |step: f64, count| (0..count).map(move |i| step * (f64::from(i) + 0.5));
-    for (x, s) in grid(0.05, 200).flat_map(|x| grid(0.005, 4000).map(move |s| (x * x, s))) {
-        let quartic = 0.25 * system.u / system.volume() * (x * x + 12.0 * x * s + 6.0 * s * s);
-        let weight = (-0.5 * system.r * x - stiffness * s - quartic).exp();
-        (0..).zip(&mut sums).for_each(|(power, sum)| *sum += weight * x.powi(power));
+#[test]
+fn the_tracers_energy_is_that_of_the_formula() {
+    for (parameters, field) in random_configurations() {
+        if parameters.tracer.is_none() {
+            continue;
+        }
+        let plain_at = |tracer_amplitude| {
+            plain_energy(&parameters, &Field { tracer_amplitude, ..field.clone() })
+        };
+        let expected = plain_at(-0.8) - plain_at(0.0);
+        parameters.restore(&field, InstructionSet::widest()).move_tracer(|_, energies| {
+            assert!((energies[0].at(-0.8) - expected).abs() < 1e-8, "{parameters}");
+            Placement { orientation: 0, amplitude: 0.0 }
+        });
     }
-    let scale = system.length().powf(system.class.sigma);
-    [sums[1] / sums[0] / scale, sums[2] * sums[0] / sums[1].powi(2)].map(f64::ln)
+}
+
+/// Computes ln(χ/(l + ½)^σ) and ln(Binder ratio) of a chain with the modes 0 and ±1 alone, by the
+/// midpoint rule in φ₀ and in s = |φ₁|².
+fn by_quadrature(system: System) -> [f64; 2] {
+    let midpoints = |step: f64, count| (0..count).map(move |i| step * (f64::from(i) + 0.5));
+    let stiffness = system.r + system.axial_dispersion(1);
+    let quartic_factor = 0.25 * system.u / system.volume();
+    let [mut norm, mut second_moment, mut fourth_moment] = [0.0; 3];
+    for phi in midpoints(0.05, 200) {
+        let square = phi * phi;
+        for s in midpoints(0.005, 4000) {
+            let quartic = quartic_factor * (square * square + 12.0 * square * s + 6.0 * s * s);
+            let weight = (-0.5 * system.r * square - stiffness * s - quartic).exp();
+            norm += weight;
+            second_moment += weight * square;
+            fourth_moment += weight * square * square;
+        }
+    }
+    let susceptibility = second_moment / norm;
+    let binder_ratio = fourth_moment / norm / susceptibility.powi(2);
+    [(susceptibility / system.length().powf(system.class.sigma)).ln(), binder_ratio.ln()]
+}
+
+fn assert_agrees_with_quadrature(records: &[Record]) {
+    let system = records[0].task.key.system;
+    let [scaled_susceptibility, binder_ratio] = by_quadrature(system).map(f64::exp);
+    let susceptibility = scaled_susceptibility * system.length().powf(system.class.sigma);
+    let field = &report(records).landau_fields[0];
+    assert_agree(field.susceptibility, exact(susceptibility));
+    assert_agree(field.binder_ratio, exact(binder_ratio));
+    assert!(field.susceptibility.relative_error() < 0.01 && field.binder_ratio.error < 0.01);
 }
 
 #[test]
 fn three_modes_and_their_response_to_r_and_u_agree_with_quadrature() {
     let records =
-        records("dimension = 1\nsigma = 0.7\ncutoff = 1\nr = -0.6\nu = 0.8\nsweeps = 400_000");
-    let (system, response) = (records[0].task.key.system, Response::all(&[&records[0]]).remove(0));
-    let field = analyzed::<crate::Landau>(&records).0.landau_fields.remove(0);
-    let [susceptibility, binder_ratio] =
-        by_quadrature(system).map(|ln| Estimate::new(ln.exp(), 0.0));
-    assert_agree(field.susceptibility, susceptibility.scaled(1.5f64.powf(0.7)));
-    assert_agree(field.binder_ratio, binder_ratio);
-    assert!(field.susceptibility.relative_error() < 0.01 && field.binder_ratio.error < 0.01);
+        records("dimension = 1; sigma = 0.7; cutoff = 1; r = -0.6; u = 0.8; sweeps = 400_000");
+    assert_agrees_with_quadrature(&records);
 
-    // Central differences over 0.01 are far better than the errors.
-    let at = |[r, u]: [f64; 2]| {
-        by_quadrature(System { r: system.r + 0.008 * r, u: system.u + 0.008 * u, ..system })
-    };
-    for [r, u] in [[1.0, 0.0], [0.0, 1.0], [1.0, -1.0]] {
-        let [above, here, below] = [1.0, 0.0, -1.0].map(|sign| at([sign * r, sign * u]));
-        for i in 0..2 {
-            let found = |weights: [f64; WEIGHTS]| {
-                response.series.combination(&[&[0.0; WEIGHTS][..i * WEIGHTS], &weights].concat())
+    let system = records[0].task.key.system;
+    let series = Response::all(&[&records[0]]).remove(0).series;
+    let here = by_quadrature(system);
+    // Central differences over this shift are far better than the errors.
+    let step = 0.01;
+    for [x, y] in [[1.0, 0.0], [0.0, 1.0], [1.0, -1.0]] {
+        let [above, below] = [step, -step].map(|shift| {
+            let r = system.r + shift * x * system.u;
+            let u = system.u + shift * y * system.u;
+            by_quadrature(System { r, u, ..system })
+        });
+        for observable in 0..2 {
+            let found = |factors: [f64; WEIGHTS]| {
+                let mut all_factors = vec![0.0; observable * WEIGHTS];
+                all_factors.extend(factors);
+                series.combination(&all_factors)
             };
-            let (slope, curvature) =
-                (found([0.0, r, u, 0.0, 0.0, 0.0]), found([0.0, 0.0, 0.0, r * r, r * u, u * u]));
-            assert_agree(slope, Estimate::new((above[i] - below[i]) / 0.02, 0.0));
-            assert_agree(
-                curvature,
-                Estimate::new((above[i] - 2.0 * here[i] + below[i]) / 2e-4, 0.0),
-            );
-            assert!(slope.error < 0.02 && curvature.error < 0.1, "{slope}, {curvature}");
+            let first_order = found([0.0, x, y, 0.0, 0.0, 0.0]);
+            let second_order = found([0.0, 0.0, 0.0, x * x, x * y, y * y]);
+            let rise = above[observable] - here[observable];
+            let fall = here[observable] - below[observable];
+            assert_agree(first_order, exact((rise + fall) / (2.0 * step)));
+            assert_agree(second_order, exact((rise - fall) / (2.0 * step * step)));
+            assert!(first_order.error < 0.02, "{first_order}");
+            assert!(second_order.error < 0.1, "{second_order}");
         }
     }
 }
@@ -150,53 +197,50 @@ fn three_modes_and_their_response_to_r_and_u_agree_with_quadrature() {
 /// walls are there for much of the time, so a wrong probability of those steps would show.
 #[test]
 fn three_modes_with_reversals_agree_with_quadrature() {
-    let records = records("dimension = 1\nsigma = 0.7\ncutoff = 1\nr = -5\nu = 8\nsweeps = 50_000");
+    let records = records("dimension = 1; sigma = 0.7; cutoff = 1; r = -5; u = 8; sweeps = 50_000");
     assert!(can_pin_walls(&records[0].task.key));
-    let field = analyzed::<crate::Landau>(&records).0.landau_fields.remove(0);
-    let [susceptibility, binder_ratio] =
-        by_quadrature(records[0].task.key.system).map(|ln| Estimate::new(ln.exp(), 0.0));
-    assert_agree(field.susceptibility, susceptibility.scaled(1.5f64.powf(0.7)));
-    assert_agree(field.binder_ratio, binder_ratio);
-    assert!(field.susceptibility.relative_error() < 0.01 && field.binder_ratio.error < 0.01);
+    assert_agrees_with_quadrature(&records);
+}
+
+/// Asserts that `found` is `base` + `shift`, apart from noise and a share of the shift that is `left_out`.
+#[track_caller]
+fn assert_is_shifted(found: Estimate, base: f64, shift: f64, left_out: f64) {
+    let ratio = Estimate::new((found.value - base) / shift, found.error / shift.abs());
+    assert!((ratio.value - 1.0).abs() < left_out + 4.0 * ratio.error, "{ratio}");
+    assert!(ratio.error < 0.2, "{ratio}");
 }
 
 /// r̃ = r + 3u Σ G/V, and ũ = u − 9u² Σ G²/V for the uniform tracer. What follows is smaller by
 /// about 3u Σ G²/V, which is under 1 %, and the fit of the series in c² adds 1.5 % to the second.
 #[test]
 fn a_weak_coupling_gives_the_first_order_in_every_dimension() {
+    let r = 0.3;
     for (dimension, cutoff, u) in [(1, 8, 0.003), (2, 3, 0.01), (3, 2, 0.03)] {
-        let keys = format!(
-            "dimension = {dimension}\nsigma = 0.8\ncutoff = {cutoff}\ninner_cutoff = 1\nr = 0.3\nu = {u}"
-        );
-        let records = records(&format!("{keys}\ntracers = [0, 1]\nsweeps = 8000"));
-        let (system, tracers) = (
-            records[0].task.key.system,
-            analyzed::<crate::Landau>(&records).0.landau_shells.remove(0).tracers,
-        );
-        let of_mode =
-            |power| move |(_, m)| 2.0 / system.volume() / (0.3 + system.dispersion(m)).powi(power);
-        let [first, second] =
-            [1, 2].map(|power| system.modes(Some(1)).map(of_mode(power)).sum::<f64>());
-        let agrees = |found: Estimate, bare: f64, shift: f64, left_out: f64| {
-            let found = Estimate::new((found.value - bare) / shift, found.error / shift.abs());
-            assert!(
-                (found.value - 1.0).abs() < left_out + 4.0 * found.error && found.error < 0.2,
-                "{found} at {keys}"
-            );
+        let shell = format!("dimension = {dimension}; cutoff = {cutoff}; inner_cutoff = 1");
+        let records = records(&format!(
+            "{shell}; sigma = 0.8; r = {r}; u = {u}; tracers = [0, 1]; sweeps = 8000"
+        ));
+        let system = records[0].task.key.system;
+        let loop_sum = |power| {
+            let greens = system.modes(Some(1)).map(|(_, m)| (r + system.dispersion(m)).recip());
+            2.0 / system.volume() * greens.map(|green| green.powi(power)).sum::<f64>()
         };
-        tracers.iter().for_each(|tracer| agrees(tracer.effective_r, 0.3, 3.0 * u * first, 0.01));
-        agrees(tracers[0].effective_u, u, -9.0 * u * u * second, 0.03);
-        agrees(tracers[1].effective_u, 0.0, u, 0.03);
+        let tracers = &report(&records).landau_shells[0].tracers;
+        for tracer in tracers {
+            assert_is_shifted(tracer.effective_r, r, 3.0 * u * loop_sum(1), 0.01);
+        }
+        assert_is_shifted(tracers[0].effective_u, u, -9.0 * u * u * loop_sum(2), 0.03);
+        assert_is_shifted(tracers[1].effective_u, 0.0, u, 0.03);
     }
 }
 
 /// M² = −r/u, less 3⟨φ²⟩ of the other modes. The next order is about 10⁻³ of it.
 #[test]
 fn a_large_field_moves_deep_in_the_ordered_phase() {
-    let records =
-        records("dimension = 2\nsigma = 1.2\ncutoff = 12\nr = -3\nu = 0.5\nsweeps = 2000");
-    let (system, field) =
-        (records[0].task.key.system, analyzed::<crate::Landau>(&records).0.landau_fields.remove(0));
+    let records = records("dimension = 2; sigma = 1.2; cutoff = 12; r = -3; u = 0.5; sweeps = 2000");
+    let system = records[0].task.key.system;
+    let field = &report(&records).landau_fields[0];
+    // In the ordered phase, each other mode has the stiffness −2r beyond its dispersion.
     let others: f64 = system.modes(Some(0)).map(|(_, m)| 2.0 / (6.0 + system.dispersion(m))).sum();
     let expected = 6.0 * system.volume() - 3.0 * others;
     assert_agree(field.susceptibility, Estimate::new(expected, 1e-3 * expected));
