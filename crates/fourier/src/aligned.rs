@@ -1,6 +1,6 @@
-//! Arrays that start on a cache line.
+//! Arrays that start on a cache line, so that no vector straddles two of them.
 
-use super::MOST_DOUBLES;
+use crate::simd::MOST_DOUBLES;
 use bytemuck::{Pod, Zeroable};
 use std::marker::PhantomData;
 
@@ -8,11 +8,12 @@ use std::marker::PhantomData;
 #[repr(C, align(64))]
 struct CacheLine([f64; MOST_DOUBLES]);
 
-/// Zeroed numbers that start on a cache line, and fill an even number of them.
+/// An array of numbers that starts on a cache line, and fills an even number of lines.
 #[derive(Clone)]
 pub struct Aligned<T = f64>(Vec<CacheLine>, PhantomData<T>);
 
 impl<T: Pod> Aligned<T> {
+    /// Returns at least `length` zeros. The array is longer wherever whole lines need more.
     pub fn zeros(length: usize) -> Self {
         let pairs = (length * size_of::<T>()).div_ceil(2 * size_of::<CacheLine>());
         Self(vec![CacheLine::zeroed(); 2 * pairs], PhantomData)
@@ -35,7 +36,9 @@ impl<T: Pod> std::ops::DerefMut for Aligned<T> {
     }
 }
 
-/// Σ a b, over whole vectors. Separate partial sums let the compiler use vectors without
+/// Returns Σ a b over the whole vectors that both arrays have.
+///
+/// Separate partial sums let the compiler use vectors without
 /// reordering any addition.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {

@@ -1,9 +1,12 @@
 //! The shortest transforms, y_q = Σ_j x_j exp(2πi jq/R), written out.
+//!
+//! An FFT is built from such *butterflies*. Each function transforms one set of points in every lane.
 
-use super::{Lanes, Real, Wave};
+use crate::lanes::{Lanes, Real, Wave};
 use pulp::Simd;
 use std::f64::consts::FRAC_1_SQRT_2;
 
+/// Transforms `R` points, where the radix `R` is 3, 4, 5, 6 or 8.
 #[inline(always)]
 pub fn butterfly<T: Real, S: Simd, const R: usize>(x: [Wave<T, S>; R]) -> [Wave<T, S>; R] {
     let mut y = x;
@@ -20,6 +23,7 @@ pub fn butterfly<T: Real, S: Simd, const R: usize>(x: [Wave<T, S>; R]) -> [Wave<
 
 #[inline(always)]
 fn three<T: Real, S: Simd>([a, b, c]: [Wave<T, S>; 3]) -> [Wave<T, S>; 3] {
+    /// sin(2π/3).
     const SIN: f64 = 0.866_025_403_784_438_6;
     let simd = a.re.0;
     let middle = a.add_scaled(Lanes::constant(simd, -0.5), b + c);
@@ -36,6 +40,7 @@ fn four<T: Real, S: Simd>([a, b, c, d]: [Wave<T, S>; 4]) -> [Wave<T, S>; 4] {
 #[inline(always)]
 fn five<T: Real, S: Simd>([a, b, c, d, e]: [Wave<T, S>; 5]) -> [Wave<T, S>; 5] {
     let simd = a.re.0;
+    // These are the cosines and the sines of 2π/5 and of 4π/5.
     let cos_1 = Lanes::constant(simd, 0.309_016_994_374_947_45);
     let cos_2 = Lanes::constant(simd, -0.809_016_994_374_947_5);
     let sin_1 = Lanes::constant(simd, 0.951_056_516_295_153_5);
@@ -54,6 +59,7 @@ fn six<T: Real, S: Simd>(x: &[Wave<T, S>], y: &mut [Wave<T, S>]) {
     [y[3], y[1], y[5]] = three([x[0] - x[3], x[2] - x[5], x[4] - x[1]]);
 }
 
+/// The even outputs are a transform of four sums. The odd ones need only the twiddles (±1 + i)/√2.
 #[inline(always)]
 fn eight<T: Real, S: Simd>(x: &[Wave<T, S>], y: &mut [Wave<T, S>]) {
     let [ahead, behind] = (x[0] - x[4]).plus_minus_i(x[2] - x[6]);

@@ -2,14 +2,16 @@
 //!
 //! A [`Spectrum`] has the rows 0 ≤ m_x ≤ band alone, in *groups* with one row in each lane, and is
 //! transformed along y. A *strip* holds some lines of the real-space grid along x, one in each lane
-//! of its real parts and another in each lane of its imaginary ones.
+//! of its real parts and another in each lane of its imaginary ones. Two real lines a and b thus
+//! share the one complex transform of a + ib.
 //!
 //! Synthesis is a plain Fourier sum. Analysis, over both stages, returns 2n² times the amplitudes.
 
-use super::aligned::Aligned;
-use super::line::{Line, best_radices};
-use super::transpose::{Tile, transposed};
-use super::{HalfPlane, Lanes, MOST_LANES, Real, Stored, Wave};
+use crate::aligned::Aligned;
+use crate::half_plane::HalfPlane;
+use crate::lanes::{Lanes, MOST_LANES, Real, Stored, Wave};
+use crate::line::{Line, best_radices};
+use crate::transpose::{Tile, transposed};
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use pulp::Simd;
@@ -19,13 +21,19 @@ const SHUFFLING_TIME: f64 = 2.0;
 
 /// The transforms of a square grid of one size.
 pub struct Grid<T> {
+    /// The transform along either axis.
     pub line: Line<T>,
+    /// The numbers in a vector.
     pub lanes: usize,
+    /// The strips that cover the grid.
     pub strips: usize,
 }
 
+/// A field between the two stages, or before them.
+///
 /// Each group has the m_y in the FFT's order, and then zeros up to a whole number of strips.
 pub struct Spectrum<T> {
+    /// The rows are m_x = 0, 1, … up to one less than this.
     pub rows: usize,
     numbers: Aligned<T>,
     /// The complex vectors in a group.
@@ -33,6 +41,7 @@ pub struct Spectrum<T> {
 }
 
 impl<T: Real> Spectrum<T> {
+    /// Lists the groups, each as one line of complex vectors.
     #[inline(always)]
     pub fn groups<S: Simd>(&mut self) -> std::slice::ChunksExactMut<'_, Stored<T, S>> {
         let count = self.rows.div_ceil(Lanes::<T, S>::COUNT) * self.length;
@@ -41,7 +50,7 @@ impl<T: Real> Spectrum<T> {
     }
 }
 
-/// The least from `least_side` on that the FFT takes.
+/// Returns the least side from `least_side` on that the FFT takes.
 pub fn smallest_side(least_side: usize) -> usize {
     (least_side..).find(|&side| best_radices(side).is_some()).expect("powers of 2 never end")
 }
@@ -49,53 +58,54 @@ pub fn smallest_side(least_side: usize) -> usize {
 impl<T: Real> Grid<T> {
     /// Takes the fastest grid with at least `least_side` points a side.
     pub fn new(least_side: usize, lanes: usize) -> Self {
-        let strips = |side: usize| side.div_ceil(2 * lanes);
         let timed = |side: usize| {
-            Some((side, (best_radices(side)?.1 + SHUFFLING_TIME) * (side * strips(side)) as f64))
+            let time_per_point = best_radices(side)?.time_per_point + SHUFFLING_TIME;
+            let strips = side.div_ceil(2 * lanes);
+            Some((side, time_per_point * (side * strips) as f64))
         };
         let (side, _) = (least_side..2 * least_side + 3)
             .filter_map(timed)
-            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .min_by(|(_, a), (_, b)| a.total_cmp(b))
             .expect("the range holds 3, or a power of 2 from 4 on");
         Self::smallest(side, lanes)
     }
 
     /// Takes the [`smallest_side`] instead, which is the same on every machine.
     pub fn smallest(least_side: usize, lanes: usize) -> Self {
-        let (radices, _) = best_radices(smallest_side(least_side)).expect("that side has radices");
-        let line = Line::new(&radices);
+        let fastest = best_radices(smallest_side(least_side)).expect("that side has radices");
+        let line = Line::new(&fastest.radices);
         Self { strips: line.length.div_ceil(2 * lanes), line, lanes }
     }
 
-    /// n, the points on a side.
+    /// Returns n, the points on a side.
     pub fn side(&self) -> usize {
         self.line.length
     }
 
-    /// What turns the result of an analysis into amplitudes.
+    /// Returns the factor that turns the result of an analysis into amplitudes.
     pub fn normalisation(&self) -> f64 {
         0.5 / (self.side() as f64).powi(2)
     }
 
-    /// `rows` may not exceed n/2, rounded up.
+    /// Makes an empty spectrum. Its `rows` may not exceed n/2, rounded up.
     pub fn spectrum(&self, rows: usize) -> Spectrum<T> {
         let length = 2 * self.lanes * self.strips;
         let numbers = Aligned::zeros(2 * rows.next_multiple_of(self.lanes) * length);
         Spectrum { rows, numbers, length }
     }
 
-    /// Room for `count` strips.
+    /// Makes room for `count` strips.
     pub fn strip_room(&self, count: usize) -> Aligned<T> {
         Aligned::zeros(2 * self.lanes * self.side() * count)
     }
 
-    /// Where a group keeps the wave number `m`.
+    /// Returns where a group keeps the wave number `m`.
     #[inline(always)]
     pub fn column(&self, m: i32) -> usize {
         if m < 0 { self.side() - m.unsigned_abs() as usize } else { m as usize }
     }
 
-    /// The row `x` of a spectrum, as a function of y.
+    /// Returns the row `x` of a spectrum, as a function of y.
     #[inline(always)]
     pub fn row<'a>(
         &'a self,
@@ -110,23 +120,26 @@ impl<T: Real> Grid<T> {
         }
     }
 
-    /// A function of |m|² at each place of the groups of a spectrum with so many `rows`. It is 0 at
+    /// Tabulates a function of |m|² at each place of a spectrum with this many `rows`. It is 0 at
     /// m = 0, and for any |m_y| beyond the last row's m_x.
     pub fn tabulate(&self, rows: usize, function: impl Fn(f64) -> f64) -> Aligned<T> {
         let (n, lanes) = (self.side(), self.lanes);
         let mut table = Aligned::zeros(rows.next_multiple_of(lanes) * n);
-        for (x, column) in (0..rows).flat_map(|x| (0..n).map(move |column| (x, column))) {
-            let y = column.min(n - column);
-            if y < rows && x + y > 0 {
-                table[(x / lanes * n + column) * lanes + x % lanes] =
-                    T::narrow(function((x * x + y * y) as f64));
+        for x in 0..rows {
+            let (group, lane) = (x / lanes, x % lanes);
+            for column in 0..n {
+                let y = column.min(n - column);
+                if y < rows && x + y > 0 {
+                    let value = function((x * x + y * y) as f64);
+                    table[(group * n + column) * lanes + lane] = T::narrow(value);
+                }
             }
         }
         table
     }
 
-    /// Fills a spectrum with a `derivative` of each of the `modes`, and synthesises its groups. That
-    /// gets the amplitudes, and their m_x and m_y.
+    /// Fills a spectrum with a `derivative` of each of the `modes`, and synthesises its groups.
+    /// `derivative` gets the amplitudes, and their m_x and m_y.
     #[inline(always)]
     pub fn synthesize_modes<S: Simd>(
         &self,
@@ -170,7 +183,8 @@ impl<T: Real> Grid<T> {
         }
     }
 
-    /// The zeros at its end hold rounding from the last analysis, which would spread from there.
+    /// Synthesises one group along y. The padding at its end is cleared first, since it holds rounding
+    /// from the last analysis, which would spread from there.
     #[inline(always)]
     pub fn synthesize_group<S: Simd>(&self, simd: S, group: &mut [Stored<T, S>]) {
         group[self.side()..].fill(Zeroable::zeroed());

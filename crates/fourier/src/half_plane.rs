@@ -1,15 +1,17 @@
-//! Amplitudes with x ≥ 0, in the order in which the FFT reads and writes them.
+//! The amplitudes of a real field, in the order in which the FFT reads and writes them.
+//!
+//! Since φ(−m) = φ(m)*, the modes with m_x ≥ 0 suffice.
 
-use super::aligned::Aligned;
-use super::mode::Mode;
-use super::{MOST_LANES, Real};
+use crate::aligned::Aligned;
+use crate::lanes::{MOST_LANES, Real};
+use crate::mode::Mode;
 use num_complex::Complex64;
 
 /// Where each mode with 0 ≤ x ≤ `reach` and |y| ≤ `reach` lies. A row has one y.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub reach: i32,
-    /// A whole number of the widest vectors.
+    /// The distance between rows, which is a whole number of the widest vectors.
     pub stride: usize,
 }
 
@@ -27,19 +29,21 @@ impl Layout {
         Aligned::zeros((2 * self.reach as usize + 1) * self.stride)
     }
 
-    /// A function of each of `modes`, and zeros elsewhere.
+    /// Returns an array with a function of each of the `modes`, and zeros elsewhere.
     pub fn tabulate<T: Real>(
         self,
         modes: impl Iterator<Item = Mode>,
         function: impl Fn(Mode) -> f64,
     ) -> Aligned<T> {
         let mut table = self.zeros();
-        modes.for_each(|m| table[self.index(m)] = T::narrow(function(m)));
+        for m in modes {
+            table[self.index(m)] = T::narrow(function(m));
+        }
         table
     }
 }
 
-/// On x = 0, only y > 0 need be set.
+/// A complex number for each mode of a [`Layout`]. On x = 0, only y > 0 need be set.
 #[derive(Clone)]
 pub struct HalfPlane<T> {
     pub layout: Layout,
@@ -75,10 +79,12 @@ impl<T: Real> HalfPlane<T> {
     /// Replaces each of `modes` by a function of it, and zeroes all others.
     pub fn keep_only(&mut self, modes: &[Mode], mut new: impl FnMut(Mode, Complex64) -> Complex64) {
         let old = std::mem::replace(self, Self::zeros(self.layout.reach as u32));
-        modes.iter().for_each(|&m| self.set(m, new(m, old.get(m))));
+        for &m in modes {
+            self.set(m, new(m, old.get(m)));
+        }
     }
 
-    /// Completes x = 0, as for a real field.
+    /// Fills in y < 0 on the axis x = 0, from φ(−m) = φ(m)*.
     pub fn mirror_axis(&mut self) {
         for m in (1..=self.layout.reach).map(|y| Mode::new(0, y)) {
             self.set(-m, self.get(m).conj());

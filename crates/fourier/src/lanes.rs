@@ -1,4 +1,7 @@
 //! Vectors of real and of complex numbers, in either precision, with the usual operators.
+//!
+//! A vector register holds several numbers, one in each *lane*, and an instruction acts on all of them.
+//! `pulp` names its instructions by precision. The types here hide that, so that one kernel serves both.
 
 use bytemuck::Pod;
 use pulp::Simd;
@@ -10,19 +13,22 @@ pub const MOST_LANES: usize = 16;
 /// A precision, with its vector operations.
 pub trait Real: Pod + Into<f64> {
     type Vector<S: Simd>: Pod;
+    /// Rounds a number to this precision.
     fn narrow(value: f64) -> Self;
+    /// Puts a number into every lane.
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
     fn add<S: Simd>(simd: S, terms: [Self::Vector<S>; 2]) -> Self::Vector<S>;
     fn sub<S: Simd>(simd: S, terms: [Self::Vector<S>; 2]) -> Self::Vector<S>;
     fn mul<S: Simd>(simd: S, factors: [Self::Vector<S>; 2]) -> Self::Vector<S>;
     fn div<S: Simd>(simd: S, operands: [Self::Vector<S>; 2]) -> Self::Vector<S>;
     fn sqrt<S: Simd>(simd: S, square: [Self::Vector<S>; 1]) -> Self::Vector<S>;
-    /// c + a b.
+    /// Returns c + a b, in one instruction where there is one.
     fn add_product<S: Simd>(simd: S, abc: [Self::Vector<S>; 3]) -> Self::Vector<S>;
-    /// c − a b.
+    /// Returns c − a b, likewise.
     fn sub_product<S: Simd>(simd: S, abc: [Self::Vector<S>; 3]) -> Self::Vector<S>;
 }
 
+/// Implements [`Real`] from a list that gives each operation's operands and its name in `pulp`.
 macro_rules! impl_real {
     ($real:ty, $vector:ident, $splat:ident, $($name:ident[$($x:ident)*; $n:literal] = $op:ident),*) => {
         impl Real for $real {
@@ -57,7 +63,7 @@ impl_real! {
     add_product[a b c; 3] = mul_add_e_f64s, sub_product[a b c; 3] = negate_mul_add_e_f64s
 }
 
-/// A real number in each lane.
+/// A real number in each lane. The first field is `pulp`'s proof that the CPU has the instructions.
 #[derive(Clone, Copy)]
 pub struct Lanes<T: Real, S: Simd>(pub S, pub T::Vector<S>);
 
@@ -72,6 +78,7 @@ pub struct Wave<T: Real, S: Simd> {
 pub type Stored<T, S> = [<T as Real>::Vector<S>; 2];
 
 impl<T: Real, S: Simd> Lanes<T, S> {
+    /// The number of lanes.
     pub const COUNT: usize = size_of::<T::Vector<S>>() / size_of::<T>();
 
     #[inline(always)]
@@ -84,7 +91,7 @@ impl<T: Real, S: Simd> Lanes<T, S> {
         Self::splat(simd, T::narrow(value))
     }
 
-    /// The m_x of the rows in this `group` of a spectrum.
+    /// Returns the m_x of the rows in this `group` of a spectrum.
     #[inline(always)]
     pub fn wave_numbers(simd: S, group: usize) -> Self {
         let mut first = [T::zeroed(); MOST_LANES];
@@ -103,16 +110,19 @@ impl<T: Real, S: Simd> Lanes<T, S> {
         bytemuck::cast_slice(std::slice::from_ref(&self.1))
     }
 
+    /// Adds up the lanes, in double precision.
     #[inline(always)]
     pub fn sum(self) -> f64 {
         self.numbers().iter().map(|&x| x.into()).sum()
     }
 
+    /// Returns self + a b.
     #[inline(always)]
     pub fn add_product(self, a: Self, b: Self) -> Self {
         Self(self.0, T::add_product(self.0, [a.1, b.1, self.1]))
     }
 
+    /// Returns self − a b.
     #[inline(always)]
     pub fn sub_product(self, a: Self, b: Self) -> Self {
         Self(self.0, T::sub_product(self.0, [a.1, b.1, self.1]))
@@ -130,7 +140,7 @@ impl<T: Real, S: Simd> Wave<T, S> {
         [self.re.1, self.im.1]
     }
 
-    /// i times the conjugate.
+    /// Swaps the real and the imaginary parts, which gives i times the conjugate.
     #[inline(always)]
     pub fn swapped(self) -> Self {
         Self { re: self.im, im: self.re }
@@ -141,7 +151,7 @@ impl<T: Real, S: Simd> Wave<T, S> {
         Self { re: Lanes::constant(self.im.0, 0.0) - self.im, im: self.re }
     }
 
-    /// self + i other, and self − i other.
+    /// Returns self + i other, and self − i other.
     #[inline(always)]
     pub fn plus_minus_i(self, other: Self) -> [Self; 2] {
         [
@@ -155,6 +165,7 @@ impl<T: Real, S: Simd> Wave<T, S> {
         Self { re: self.re * factor, im: self.im * factor }
     }
 
+    /// Returns self + factor × other.
     #[inline(always)]
     pub fn add_scaled(self, factor: Lanes<T, S>, other: Self) -> Self {
         Self {
@@ -163,7 +174,7 @@ impl<T: Real, S: Simd> Wave<T, S> {
         }
     }
 
-    /// Times cos + i sin.
+    /// Multiplies by cos + i sin.
     #[inline(always)]
     pub fn turned(self, [cos, sin]: [T; 2]) -> Self {
         let (cos, sin) = (Lanes::splat(self.re.0, cos), Lanes::splat(self.re.0, sin));
@@ -174,6 +185,7 @@ impl<T: Real, S: Simd> Wave<T, S> {
     }
 }
 
+/// Implements an operator for [`Lanes`], and for [`Wave`] if that is named.
 macro_rules! impl_operator {
     ($operator:ident, $method:ident $(, $wave:ident)?) => {
         impl<T: Real, S: Simd> $operator for Lanes<T, S> {

@@ -1,7 +1,10 @@
 //! The FFT of one length, in place, for as many lines at once as a vector has lanes.
+//!
+//! The length is a product of small *radices*, and each radix takes one *pass* of butterflies over the
+//! line. Between passes, the points are turned by the phases that are known as *twiddle factors*.
 
-use super::butterflies::butterfly;
-use super::{Real, Stored, Wave};
+use crate::butterflies::butterfly;
+use crate::lanes::{Real, Stored, Wave};
 use pulp::{Simd, WithSimd};
 use std::f64::consts::TAU;
 
@@ -20,59 +23,70 @@ pub struct Line<T> {
 
 struct Pass<T> {
     radix: usize,
-    /// Between the points of one butterfly.
+    /// The distance between the points of one butterfly.
     stride: usize,
     /// exp(2πi kq/(radix · stride)) for k < stride and q < radix.
     twiddles: Vec<[T; 2]>,
 }
 
-/// The radices that transform this length soonest, and their time for each point.
-pub fn best_radices(length: usize) -> Option<(Vec<usize>, f64)> {
+/// A way to split a length into passes.
+pub struct Factorisation {
+    pub radices: Vec<usize>,
+    /// The time of all passes, in the unit of [`RADICES`].
+    pub time_per_point: f64,
+}
+
+/// Returns the fastest way to transform this `length`, if it is a product of the radices at all.
+pub fn best_radices(length: usize) -> Option<Factorisation> {
     if length == 1 {
-        return Some((Vec::new(), 0.0));
+        return Some(Factorisation { radices: Vec::new(), time_per_point: 0.0 });
     }
-    let ending_with = |(radix, time): (usize, f64)| {
-        let (radices, rest) = best_radices(length / radix)?;
-        Some(([radices, vec![radix]].concat(), rest + time))
-    };
-    (RADICES.into_iter().filter(|&(radix, _)| length.is_multiple_of(radix)))
-        .filter_map(ending_with)
-        .map(|(mut radices, time)| {
-            // The last pass has no twiddles, which leaves most registers to its butterfly.
-            radices.sort_unstable();
-            (radices, time)
-        })
-        .min_by(|a, b| a.1.total_cmp(&b.1))
+    let mut candidates = Vec::new();
+    for (radix, time) in RADICES {
+        if !length.is_multiple_of(radix) {
+            continue;
+        }
+        let Some(mut candidate) = best_radices(length / radix) else { continue };
+        candidate.radices.push(radix);
+        candidate.time_per_point += time;
+        // The last pass has no twiddles, which leaves most registers to its butterfly.
+        candidate.radices.sort_unstable();
+        candidates.push(candidate);
+    }
+    candidates.into_iter().min_by(|a, b| a.time_per_point.total_cmp(&b.time_per_point))
 }
 
 impl<T: Real> Line<T> {
     pub fn new(radices: &[usize]) -> Self {
-        let pass = |(index, &radix): (usize, &usize)| {
+        let mut passes = Vec::new();
+        for (index, &radix) in radices.iter().enumerate() {
             let stride: usize = radices[index + 1..].iter().product();
-            let twiddle = |i: usize| {
-                let angle = TAU * (i / radix * (i % radix)) as f64 / (radix * stride) as f64;
-                [T::narrow(angle.cos()), T::narrow(angle.sin())]
-            };
-            Pass { radix, stride, twiddles: (0..radix * stride).map(twiddle).collect() }
-        };
-        let passes = radices.iter().enumerate().map(pass).collect();
+            let mut twiddles = Vec::new();
+            for k in 0..stride {
+                for q in 0..radix {
+                    let angle = TAU * (k * q) as f64 / (radix * stride) as f64;
+                    twiddles.push([T::narrow(angle.cos()), T::narrow(angle.sin())]);
+                }
+            }
+            passes.push(Pass { radix, stride, twiddles });
+        }
         Self { length: radices.iter().product(), passes }
     }
 
-    /// From amplitudes to their Fourier sums, at points in a scrambled order.
+    /// Turns amplitudes into their Fourier sums, at points in a scrambled order.
     pub fn synthesize<S: Simd>(&self, simd: S, line: &mut [Stored<T, S>]) {
         let line = bytemuck::cast_slice_mut(&mut line[..self.length]);
         simd.vectorize(Passes::<T, false>(&self.passes, line));
     }
 
-    /// The inverse, times the length.
+    /// Turns such sums back into amplitudes, times the length.
     pub fn analyze<S: Simd>(&self, simd: S, line: &mut [Stored<T, S>]) {
         let line = bytemuck::cast_slice_mut(&mut line[..self.length]);
         simd.vectorize(Passes::<T, true>(&self.passes, line));
     }
 }
 
-/// A dispatch of its own keeps the butterflies from being inlined into every caller.
+/// All passes over one line. A dispatch of its own keeps the butterflies from being inlined into every caller.
 struct Passes<'a, T, const ANALYSIS: bool>(&'a [Pass<T>], &'a mut [T]);
 
 impl<T: Real, const ANALYSIS: bool> WithSimd for Passes<'_, T, ANALYSIS> {
@@ -83,6 +97,8 @@ impl<T: Real, const ANALYSIS: bool> WithSimd for Passes<'_, T, ANALYSIS> {
         let (passes, line) = (self.0, bytemuck::cast_slice_mut::<T, Stored<T, S>>(self.1));
         // After the first pass, each block is finished on its own, while it is in the cache.
         let block = if size_of_val(line) > CACHED_BYTES { passes[0].stride } else { line.len() };
+        // The turns of a synthesis are the first pass, and then the later passes of one block after the
+        // other. An analysis takes them backwards.
         let count = 1 + (passes.len() - 1) * (line.len() / block);
         for turn in 0..count {
             let (pass, line) = match if ANALYSIS { count - 1 - turn } else { turn }.checked_sub(1) {
@@ -104,6 +120,7 @@ impl<T: Real, const ANALYSIS: bool> WithSimd for Passes<'_, T, ANALYSIS> {
 }
 
 impl<T: Real> Pass<T> {
+    /// Runs every butterfly of this pass, whose radix is `R`.
     #[inline(always)]
     fn run<S: Simd, const R: usize, const ANALYSIS: bool>(
         &self,
@@ -130,6 +147,8 @@ impl<T: Real> Pass<T> {
     }
 }
 
+/// Runs one butterfly with its twiddles.
+///
 /// Synthesis decimates in frequency. Analysis is its transpose, conjugated by swapping the real
 /// and imaginary parts.
 #[inline(always)]

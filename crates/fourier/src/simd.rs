@@ -1,6 +1,9 @@
 //! The choice of vector instructions, made at run time.
+//!
+//! Each kernel is compiled once for every instruction set, so one program runs at full speed on all the
+//! machines of a cluster.
 
-use super::{Lanes, Real};
+use crate::lanes::{Lanes, Real};
 use pulp::{Arch, Simd, WithSimd};
 use std::marker::PhantomData;
 
@@ -36,7 +39,7 @@ macro_rules! dispatch {
 }
 
 impl InstructionSet {
-    /// Every set that this CPU has, widest first.
+    /// Lists every set that this CPU has, widest first.
     pub fn available() -> Vec<Self> {
         let candidates = [
             #[cfg(target_arch = "x86_64")]
@@ -53,12 +56,12 @@ impl InstructionSet {
         candidates.into_iter().filter_map(present).collect()
     }
 
-    /// The widest set that this CPU has.
+    /// Returns the widest set that this CPU has.
     pub fn widest() -> Self {
         Self::available()[0]
     }
 
-    /// For tests: the available sets, and two more that emulate other lane counts.
+    /// Lists the sets that tests run on: the available ones, and two more that emulate other lane counts.
     pub fn available_and_emulated() -> Vec<Self> {
         let mut sets = Self::available();
         sets.push(Self {
@@ -78,7 +81,7 @@ impl InstructionSet {
         self.name
     }
 
-    /// How many of `T` a vector holds.
+    /// Returns how many numbers of the type `T` a vector holds.
     pub fn lanes<T: Real>(self) -> usize {
         struct Count<T>(PhantomData<T>);
         impl<T: Real> WithSimd for Count<T> {
@@ -98,14 +101,14 @@ impl InstructionSet {
         self.arch.dispatch(closure)
     }
 
-    /// What [`dispatch!`] does outside tests.
+    /// Runs an operation, as [`dispatch!`] does outside tests.
     #[inline(always)]
     pub fn run<Op: WithSimd>(self, operation: Op) -> Op::Output {
         assert!(self.emulation.is_none(), "only the tests of an operation's crate can emulate it");
         self.arch.dispatch(operation)
     }
 
-    /// What [`dispatch!`] does in tests.
+    /// Runs an operation on a real or an emulated set, as [`dispatch!`] does in tests.
     #[inline(always)]
     pub fn run_or_emulate<Op: WithSimd>(self, operation: Op) -> Op::Output {
         match self.emulation {
@@ -119,7 +122,7 @@ impl InstructionSet {
 /// The widest vector holds this many `f64`.
 pub const MOST_DOUBLES: usize = 8;
 
-/// The vector (0, 1, 2, …).
+/// Returns the vector (0, 1, 2, …).
 #[inline(always)]
 pub fn lane_numbers<S: Simd>() -> S::f64s {
     const NUMBERS: [f64; MOST_DOUBLES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];

@@ -1,12 +1,13 @@
 //! Transposing a square of numbers that is held as one vector for each row.
 
-use super::{Lanes, MOST_LANES, Real};
+use crate::lanes::{Lanes, MOST_LANES, Real};
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
-/// Only the first [`Lanes::COUNT`] vectors count.
+/// A square of numbers, with a vector for each row. Only the first [`Lanes::COUNT`] vectors count.
 pub type Tile<T, S> = [<T as Real>::Vector<S>; MOST_LANES];
 
+/// Exchanges rows and columns, by shuffles where the CPU has suitable ones, and else number by number.
 #[inline(always)]
 pub fn transposed<T: Real, S: Simd>(simd: S, tile: Tile<T, S>) -> Tile<T, S> {
     #[cfg(target_arch = "x86_64")]
@@ -24,11 +25,14 @@ pub fn transposed<T: Real, S: Simd>(simd: S, tile: Tile<T, S>) -> Tile<T, S> {
 /// Interleaving the first half of the rows with the second, log₂ n times over, transposes n rows.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use super::*;
+    use super::Tile;
+    use crate::lanes::{Lanes, Real};
     use bytemuck::cast;
+    use pulp::Simd;
     use pulp::x86::{V3, V4};
     use std::any::Any;
 
+    /// Returns `None` unless the instructions are AVX2 or AVX-512. The compiler settles which they are.
     #[inline(always)]
     pub fn transposed<T: Real, S: Simd>(simd: S, mut tile: Tile<T, S>) -> Option<Tile<T, S>> {
         let token: &dyn Any = &simd;
@@ -67,6 +71,7 @@ mod x86 {
         Some(tile)
     }
 
+    /// Returns the lanes a₀, b₀, a₁, b₁, … in two vectors.
     #[inline(always)]
     fn interleave_512<T: Real, S: Simd>(simd: V4, [a, b]: [T::Vector<S>; 2]) -> [T::Vector<S>; 2] {
         let [low, high]: [[u32; 16]; 2] = const {

@@ -1,4 +1,6 @@
-//! The keys `tension` and `strain`, which take the same forms: a value or a range for both axes,
+//! Reads the *loads* of an input, which are the keys `tension` and `strain`.
+//!
+//! Both take the same forms: a value or a range for both axes,
 //! a pair `{ x, y }` of which one axis may be a list or a range, or a list of these.
 
 use crate::energy::{Biaxial, Tension};
@@ -11,7 +13,7 @@ enum Item<'a> {
     Pair { x: Value<'a>, y: Value<'a> },
 }
 
-/// How many loads a value stands for. It reads none of them, and so is quick.
+/// Counts the loads that a value stands for. It reads none of them, and so is quick.
 pub fn count(whole: &Value) -> Checked<usize> {
     let mut count = 0;
     for item in items(whole)? {
@@ -23,7 +25,7 @@ pub fn count(whole: &Value) -> Checked<usize> {
     Ok(count)
 }
 
-/// `read` gives one number, which must be 0 or within `range`.
+/// Reads every tension that a value stands for. `read` gives one number, which must be 0 or within `range`.
 pub fn tensions(
     whole: &Value,
     range: RangeInclusive<f64>,
@@ -53,7 +55,7 @@ pub fn tensions(
     Ok(all)
 }
 
-/// Every pair that a value stands for. `read` gives one number.
+/// Reads every load that a value stands for. `read` gives one number.
 pub fn pairs(whole: &Value, read: impl Fn(&Value) -> Checked<f64> + Copy) -> Checked<Vec<Biaxial>> {
     whole.check_length(count(whole)?)?;
     whole.refuse_decimal_commas(&whole.items()?)?;
@@ -80,6 +82,7 @@ fn item(value: Value) -> Checked<Item> {
     if value.is_list() && value.items()?.len() > 1 {
         return Err(value.must_be("a flat list, with each pair as { x = …, y = … }"));
     }
+    // A value that is no table, or that is a range, holds for both axes.
     let Ok(entries) = value.entries() else { return Ok(Item::BothAxes(value)) };
     if entries.iter().any(|entry| RANGE_KEYS.contains(&entry.key.as_str())) {
         return Ok(Item::BothAxes(value));

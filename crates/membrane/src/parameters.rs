@@ -1,6 +1,6 @@
 //! The parameters of a crystalline task: its name, and the groups that it belongs to.
 
-use super::energy::{Clamping, CutoffShape, Model, System, Tension, TracerShape};
+use crate::energy::{Clamping, CutoffShape, Model, System, Tension, TracerShape};
 use fourier::Mode;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
@@ -13,7 +13,7 @@ use strum::VariantNames;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Parameters {
     pub system: System,
-    /// `None` for the free membrane.
+    /// A free membrane has no tracer.
     pub tracer: Option<Tracer>,
     /// Whether coupled chains run beside a free membrane's own, and measure its derivatives.
     #[serde(default)]
@@ -43,7 +43,7 @@ pub enum Kind {
     Membrane,
 }
 
-/// The slow modes end at `inner_cutoff`, and all are 0 but those with the wave number `j`.
+/// What makes a task a shell. The slow modes end at `inner_cutoff`, and all are 0 but those with the wave number `j`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tracer {
     pub inner_cutoff: u32,
@@ -74,21 +74,22 @@ pub struct Ensemble {
 }
 
 impl Parameters {
-    /// A membrane in which every mode fluctuates.
+    /// Returns a membrane in which every mode fluctuates.
     pub fn free(system: System) -> Self {
         Self { system, tracer: None, derivatives: false, additions: Additions::default() }
     }
 
+    /// Returns the energy in working units, with that of a fixed box.
     pub fn model(&self) -> Model {
         Model { clamping: self.additions.clamping, ..self.system.model() }
     }
 
-    /// Whether its box is fixed.
+    /// Tells whether the box is fixed.
     pub fn is_clamped(&self) -> bool {
         self.additions.clamping.is_some()
     }
 
-    /// Whether it has the symmetries of the square.
+    /// Tells whether the membrane has the symmetries of the square.
     pub fn has_equal_axes(&self) -> bool {
         if self.is_clamped() {
             !self.additions.has_unequal_strains
@@ -102,11 +103,12 @@ impl Parameters {
         self.system.cutoff_shape == CutoffShape::Soft || self.additions.measures_correlation
     }
 
+    /// Returns the cutoff of the slow modes, which is 0 in a free membrane.
     pub fn inner_cutoff(&self) -> u32 {
         self.tracer.map_or(0, |tracer| tracer.inner_cutoff)
     }
 
-    /// The modes that fluctuate, one of each pair ±m.
+    /// Lists the modes that fluctuate, one of each pair ±m.
     pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
         self.system.model().modes_beyond(self.inner_cutoff())
     }
@@ -125,19 +127,28 @@ impl Parameters {
         }
     }
 
-    /// How the task departs from the paper's model and tracer, such as `_soft`. A default adds
+    /// Returns the end of the task's name, which says how it departs from the paper's model and tracer, such as `_soft`. A default adds
     /// nothing here, so a new option changes no older task's name or random stream.
     pub fn departures(&self) -> String {
         let Geometry { cutoff_shape, tracer_shape, components, .. } = self.geometry();
         let tension = self.system.tension;
-        let names = [
-            (cutoff_shape != CutoffShape::default()).then(|| cutoff_shape.to_string()),
-            (tracer_shape != TracerShape::default()).then(|| tracer_shape.to_string()),
-            (components != 1).then(|| format!("d{components}")),
-            (tension != Tension::ZERO).then(|| format!("tension{tension}")),
-            self.derivatives.then(|| "derivatives".into()),
-        ];
-        names.into_iter().flatten().fold(String::new(), |all, name| all + "_" + &name)
+        let mut name = String::new();
+        if cutoff_shape != CutoffShape::default() {
+            name += &format!("_{cutoff_shape}");
+        }
+        if tracer_shape != TracerShape::default() {
+            name += &format!("_{tracer_shape}");
+        }
+        if components != 1 {
+            name += &format!("_d{components}");
+        }
+        if tension != Tension::ZERO {
+            name += &format!("_tension{tension}");
+        }
+        if self.derivatives {
+            name += "_derivatives";
+        }
+        name
     }
 
     pub fn ensemble(&self) -> Ensemble {
@@ -163,10 +174,11 @@ impl PartialOrd for Parameters {
     }
 }
 
+/// The name of a task, up to its seed.
 impl fmt::Display for Parameters {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (System { size, cutoff, young_modulus: k, .. }, rest) =
-            (self.system, self.departures());
+        let System { size, cutoff, young_modulus: k, .. } = self.system;
+        let rest = self.departures();
         match self.tracer {
             Some(Tracer { inner_cutoff, j, .. }) => {
                 write!(f, "{}_{size}_{cutoff}_{inner_cutoff}_K{k}_j{j}{rest}", Kind::Shell)

@@ -1,17 +1,19 @@
 //! One free membrane's height, correlation function and elastic response, over all of its walkers.
+//!
+//! The walkers are pooled by their blocks, so that the noise of every curve keeps its correlations.
 
 use crate::energy::{CutoffShape, Model, Tension};
 use crate::sampling::{Derivatives, HeightRecord, OnMembrane, Variable, low_classes};
 use engine::mc::{Record, any_distrusted, by_sweeps, mean_of_estimates, pooled};
 use engine::report::Noises;
-use fourier::Mode;
 use messages::{Warning, warning};
 use schemars::JsonSchema;
 use serde::Serialize;
 use stats::{BlockTable, Estimate, Noise};
 
-/// In the order of a record's `axial_green`.
+/// The names of G's noises in a report: for the mean of both axes, along x, and along y.
 pub const GREEN_COLUMNS: [&str; 3] = ["green/q4_green", "green_x/q4_green", "green_y/q4_green"];
+/// The name of the noise of K(M)/K in a report.
 pub const SCREENING_COLUMN: &str = "screening/ratio";
 
 /// The results of one free membrane.
@@ -24,23 +26,26 @@ pub struct Membrane {
     pub components: u32,
     pub tension: Tension,
     pub mean_square_height: Estimate,
-    /// These five are `None` for tasks of format 1, and `screening` is then empty.
+    /// The share of the length that the ripples take up. Tasks of format 1 have no contractions, no
+    /// compliances and no `screening`.
     pub contraction_x: Option<Estimate>,
     pub contraction_y: Option<Estimate>,
+    /// K times the drop of the contraction with the tension.
     pub compliance_xx: Option<Estimate>,
     pub compliance_yy: Option<Estimate>,
     pub compliance_xy: Option<Estimate>,
+    /// The autocorrelation time in sweeps, as the mean over the walkers.
     pub tau_int: f64,
     pub walkers: usize,
     pub sweeps: u64,
     pub cpu_seconds: f64,
     pub distrusted: bool,
     pub green: Vec<Green>,
-    /// Each axis alone, under unequal tensions; empty otherwise.
+    /// G along x alone. It and `green_y` are empty unless the axes differ.
     pub green_x: Vec<Green>,
     pub green_y: Vec<Green>,
     pub screening: Vec<Screening>,
-    /// Empty without coupled chains.
+    /// The list is empty without coupled chains.
     pub derivatives: Vec<Derivative>,
     #[serde(skip)]
     pub noises: Noises,
@@ -71,48 +76,47 @@ pub struct Derivative {
     pub screening_by_coupling: Option<Estimate>,
 }
 
-const DERIVATIVE_COLUMNS: [&str; 4] = [
-    "derivatives/green_by_cutoff",
-    "derivatives/screening_by_cutoff",
-    "derivatives/green_by_coupling",
-    "derivatives/screening_by_coupling",
-];
+/// The waves over which a curve of G runs. The order is that of [`GREEN_COLUMNS`], and of a record's
+/// `axial_green`.
+#[derive(Clone, Copy)]
+enum Axes {
+    Both,
+    X,
+    Y,
+}
+
+/// A walker that has measured for long enough to give errors.
+struct Walker<'a, P: OnMembrane> {
+    record: &'a Record<P>,
+    heights: &'a HeightRecord,
+}
 
 impl Membrane {
+    /// Pools the walkers of one membrane. There is no result if none of them gives an error.
     pub fn new<P: OnMembrane>(walkers: &[&Record<P>], warnings: &mut Vec<Warning>) -> Option<Self> {
         let system = walkers[0].task.key.membrane().system;
-        let mut parts: Vec<(&Record<P>, &HeightRecord)> = Vec::new();
-        for record in walkers {
-            let Some(heights) = record.observed() else { continue };
-            if heights.q4_green.is_empty() {
-                warnings.push(warning!(
-                    "single-sweep",
-                    "{} is left out: one sweep gives no error",
-                    record.task.key
-                ));
-            } else {
-                parts.push((record, heights));
-            }
-        }
-        let measured = Vec::from_iter(parts.iter().map(|&(record, _)| record));
-        let height = pooled(&measured, |heights, tau_int| {
+        let model = system.model();
+        let counted = counted_walkers(walkers, warnings);
+        let records = Vec::from_iter(counted.iter().map(|walker| walker.record));
+
+        let height = pooled(&records, |heights, tau_int| {
             heights.mean_square_height.coarsened(tau_int).resampled()
         })?;
-        let response = pooled(&measured, |heights, tau_int| {
+        let response = pooled(&records, |heights, tau_int| {
             heights.elasticity.as_ref()?.response(system.coupling(), tau_int)
         });
-        let response = response.map_or(Vec::new(), |response| response.estimates());
-        let mut curves = Curves { walkers: &parts, noises: Noises::new() };
-        let [green, green_x, green_y] = [0, 1, 2].map(|axis| curves.green(system.model(), axis));
-        let screening = curves.screening();
+        let [contraction_x, contraction_y, compliance_xx, compliance_yy, compliance_xy] =
+            std::array::from_fn(|column| Some(response.as_ref()?.estimate(column)));
+
+        let mut noises = Noises::new();
+        let coupled = coupled_chains(model, walkers);
+        let derivatives = match &coupled {
+            Some(all) => axial_derivatives(model, all, &mut noises),
+            None => Vec::new(),
+        };
+        let mut curves = Curves { walkers: &counted, noises };
         let taus =
-            by_sweeps(parts.iter().map(|(record, _)| (record.sweeps, record.tau_int)).collect());
-        let coupled = coupled_chains(system.model(), walkers);
-        let distrusted =
-            any_distrusted(walkers) || coupled.as_ref().is_some_and(|all| all.are_contradictory);
-        let (derivatives, mut all_noises) =
-            coupled.map(|all| derivatives(system.model(), &all)).unwrap_or_default();
-        all_noises.extend(curves.noises);
+            by_sweeps(records.iter().map(|record| (record.sweeps, record.tau_int)).collect());
         Some(Self {
             size: system.size,
             cutoff: system.cutoff,
@@ -121,94 +125,109 @@ impl Membrane {
             components: system.components,
             tension: system.tension,
             mean_square_height: height.estimate(0),
-            contraction_x: response.first().copied(),
-            contraction_y: response.get(1).copied(),
-            compliance_xx: response.get(2).copied(),
-            compliance_yy: response.get(3).copied(),
-            compliance_xy: response.get(4).copied(),
+            contraction_x,
+            contraction_y,
+            compliance_xx,
+            compliance_yy,
+            compliance_xy,
             tau_int: taus.iter().map(|(weight, tau)| weight * tau).sum(),
-            walkers: parts.len(),
-            sweeps: parts.iter().map(|(record, _)| record.sweeps).sum(),
-            cpu_seconds: parts.iter().map(|(record, _)| record.cpu_seconds).sum(),
-            distrusted,
+            walkers: records.len(),
+            sweeps: records.iter().map(|record| record.sweeps).sum(),
+            cpu_seconds: records.iter().map(|record| record.cpu_seconds).sum(),
+            distrusted: any_distrusted(walkers) || coupled.is_some_and(|all| all.are_contradictory),
+            green: curves.green(model, Axes::Both),
+            green_x: curves.green(model, Axes::X),
+            green_y: curves.green(model, Axes::Y),
+            screening: curves.screening(),
             derivatives,
-            noises: all_noises,
-            green,
-            green_x,
-            green_y,
-            screening: (1..).zip(screening).map(|(m, ratio)| Screening { m, ratio }).collect(),
+            noises: curves.noises,
         })
     }
 }
 
-/// Walkers on different grids are not pooled. Those with the most trajectories count.
-fn coupled_chains<P: OnMembrane>(model: Model, walkers: &[&Record<P>]) -> Option<Derivatives> {
-    let of_grids = Derivatives::by_grid(
-        model,
-        walkers.iter().filter_map(|record| record.observed().and_then(HeightRecord::derivatives)),
-    );
-    of_grids.into_iter().max_by_key(|own| own.trajectories)
+/// Leaves out the walkers with a single sweep, and warns of each.
+fn counted_walkers<'a, P: OnMembrane>(
+    records: &[&'a Record<P>],
+    warnings: &mut Vec<Warning>,
+) -> Vec<Walker<'a, P>> {
+    let mut walkers = Vec::new();
+    for &record in records {
+        let Some(heights) = record.observed() else { continue };
+        if heights.q4_green.is_empty() {
+            warnings.push(warning!(
+                "single-sweep",
+                "{} is left out: one sweep gives no error",
+                record.task.key
+            ));
+        } else {
+            walkers.push(Walker { record, heights });
+        }
+    }
+    walkers
 }
 
-fn derivatives(model: Model, all: &Derivatives) -> (Vec<Derivative>, Noises) {
+/// Pools the coupled chains. Walkers on different grids cannot be pooled, so the grid with the most
+/// trajectories counts.
+fn coupled_chains<P: OnMembrane>(model: Model, walkers: &[&Record<P>]) -> Option<Derivatives> {
+    let records = walkers.iter().filter_map(|record| record.observed()?.derivatives());
+    Derivatives::by_grid(model, records).into_iter().max_by_key(|own| own.trajectories)
+}
+
+/// Picks the derivatives of the low modes on the axes, and adds their noises to `noises`.
+fn axial_derivatives(model: Model, all: &Derivatives, noises: &mut Noises) -> Vec<Derivative> {
     let classes = low_classes(model);
     let on_axes = Vec::from_iter((0..classes.len()).filter(|&class| classes[class].y == 0));
-    // In the order of `DERIVATIVE_COLUMNS`.
-    let column = |kind: usize, class: usize| {
-        all.column(Variable::BOTH[kind / 2], kind % 2 * classes.len() + class)
+    // The observables are G of each class, and then K(M) of each.
+    let (first_green, first_screening) = (0, classes.len());
+    let mut curve = |name: &'static str, variable: Variable, first: usize| {
+        let columns =
+            Vec::from_iter(on_axes.iter().map(|class| all.column(variable, first + class)));
+        let pick =
+            |row: &[f64]| columns.iter().map(|column| column.map_or(0.0, |i| row[i])).collect();
+        noises.insert(name, Noise::of_blocks(&all.of_logs.map_linear(pick)));
+        Vec::from_iter(columns.iter().map(|column| column.map(|i| all.of_logs.estimate(i))))
     };
-    let row = |&class: &usize| {
-        let [green_by_cutoff, screening_by_cutoff, green_by_coupling, screening_by_coupling] =
-            std::array::from_fn(|kind| Some(all.of_logs.estimate(column(kind, class)?)));
-        let m = classes[class].x as u32;
-        Derivative {
-            m,
-            green_by_cutoff,
-            screening_by_cutoff,
-            green_by_coupling,
-            screening_by_coupling,
-        }
-    };
-    let noise = |kind: usize| {
-        let pick = |row: &[f64]| {
-            on_axes
-                .iter()
-                .map(|&class| column(kind, class).map_or(0.0, |index| row[index]))
-                .collect()
-        };
-        Noise::of_blocks(&all.of_logs.map_linear(pick))
-    };
-    (
-        on_axes.iter().map(row).collect(),
-        DERIVATIVE_COLUMNS.into_iter().zip((0..).map(noise)).collect(),
-    )
+    let green_by_cutoff = curve("derivatives/green_by_cutoff", Variable::Cutoff, first_green);
+    let screening_by_cutoff =
+        curve("derivatives/screening_by_cutoff", Variable::Cutoff, first_screening);
+    let green_by_coupling = curve("derivatives/green_by_coupling", Variable::Coupling, first_green);
+    let screening_by_coupling =
+        curve("derivatives/screening_by_coupling", Variable::Coupling, first_screening);
+
+    let mut rows = Vec::new();
+    for (row, &class) in on_axes.iter().enumerate() {
+        rows.push(Derivative {
+            m: classes[class].x as u32,
+            green_by_cutoff: green_by_cutoff[row],
+            screening_by_cutoff: screening_by_cutoff[row],
+            green_by_coupling: green_by_coupling[row],
+            screening_by_coupling: screening_by_coupling[row],
+        });
+    }
+    rows
 }
 
 /// Pools the curves of some walkers, and gathers the noises of those whose blocks all have kept.
 struct Curves<'a, P: OnMembrane> {
-    walkers: &'a [(&'a Record<P>, &'a HeightRecord)],
+    walkers: &'a [Walker<'a, P>],
     noises: Noises,
 }
 
 impl<P: OnMembrane> Curves<'_, P> {
-    /// That of [`GREEN_COLUMNS`] with this index.
-    fn green(&mut self, model: Model, axis: usize) -> Vec<Green> {
-        let stored = |heights: &HeightRecord| {
-            let (modes, greens) = match axis {
-                0 => (Vec::from_iter(model.classes()), &heights.q4_green),
-                _ => (Vec::from_iter(model.quadrant()), &heights.directed_green),
-            };
-            let is_on_axis = |m: &Mode| if axis == 2 { m.x == 0 } else { m.y == 0 };
-            let on_axis = modes.into_iter().zip(greens).filter(|(m, _)| is_on_axis(m));
-            let sweeps = heights.mean_square_height.sweeps.iter().sum();
-            Some((sweeps, on_axis.map(|(_, &green)| green).collect()))
-        };
-        let curve = self.pool(GREEN_COLUMNS[axis], |heights| heights.axial_green.get(axis), stored);
+    fn green(&mut self, model: Model, axes: Axes) -> Vec<Green> {
+        let curve = self.pool(
+            GREEN_COLUMNS[axes as usize],
+            |heights| heights.axial_green.get(axes as usize),
+            |heights| {
+                let sweeps = heights.mean_square_height.sweeps.iter().sum();
+                Some((sweeps, stored_green(model, heights, axes)))
+            },
+        );
         (1..).zip(curve).map(|(m, q4_green)| Green { m, q4_green }).collect()
     }
 
-    fn screening(&mut self) -> Vec<Estimate> {
-        self.pool(
+    fn screening(&mut self) -> Vec<Screening> {
+        let curve = self.pool(
             SCREENING_COLUMN,
             |heights| heights.elasticity.as_ref()?.screening_blocks.as_ref(),
             |heights| {
@@ -216,29 +235,47 @@ impl<P: OnMembrane> Curves<'_, P> {
                 let sweeps = elasticity.moments.sweeps.iter().sum();
                 (!elasticity.screening.is_empty()).then(|| (sweeps, elasticity.screening.clone()))
             },
-        )
+        );
+        (1..).zip(curve).map(|(m, ratio)| Screening { m, ratio }).collect()
     }
 
-    /// From the `blocks`. Older results files lack those, and give the sweeps and the `stored` means.
+    /// Pools one curve from the walkers' `blocks`. Older results files lack those, and then each walker
+    /// gives its sweeps and its `stored` means instead.
     fn pool(
         &mut self,
         column: &'static str,
         blocks: impl Fn(&HeightRecord) -> Option<&BlockTable>,
         stored: impl Fn(&HeightRecord) -> Option<(u64, Vec<Estimate>)>,
     ) -> Vec<Estimate> {
-        let have_blocks = self.walkers.iter().all(|(_, heights)| blocks(heights).is_some());
-        let records = Vec::from_iter(self.walkers.iter().map(|&(record, _)| record));
-        let mean =
-            pooled(&records, |heights, tau_int| blocks(heights)?.coarsened(tau_int).resampled());
-        match mean.filter(|_| have_blocks) {
-            Some(mean) => {
+        if self.walkers.iter().all(|walker| blocks(walker.heights).is_some()) {
+            let records = Vec::from_iter(self.walkers.iter().map(|walker| walker.record));
+            let mean = pooled(&records, |heights, tau_int| {
+                blocks(heights)?.coarsened(tau_int).resampled()
+            });
+            if let Some(mean) = mean {
                 self.noises.insert(column, Noise::of_blocks(&mean));
-                mean.estimates()
-            }
-            None => {
-                let means = self.walkers.iter().filter_map(|(_, heights)| stored(heights));
-                mean_of_estimates(means.collect())
+                return mean.estimates();
             }
         }
+        mean_of_estimates(self.walkers.iter().filter_map(|walker| stored(walker.heights)).collect())
     }
+}
+
+/// Picks the waves on some `axes` from the means that a record has for every mode.
+fn stored_green(model: Model, heights: &HeightRecord, axes: Axes) -> Vec<Estimate> {
+    let (modes, greens) = match axes {
+        Axes::Both => (Vec::from_iter(model.classes()), &heights.q4_green),
+        Axes::X | Axes::Y => (Vec::from_iter(model.quadrant()), &heights.directed_green),
+    };
+    let mut on_axis = Vec::new();
+    for (m, &green) in modes.into_iter().zip(greens) {
+        let across = match axes {
+            Axes::Both | Axes::X => m.y,
+            Axes::Y => m.x,
+        };
+        if across == 0 {
+            on_axis.push(green);
+        }
+    }
+    on_axis
 }

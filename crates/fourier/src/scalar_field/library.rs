@@ -1,7 +1,11 @@
 //! A field's transform by `rustfft`, axis by axis, of only those lines that hold amplitudes.
+//!
+//! A synthesis transforms the axes other than x one by one, each from 2l + 1 wave numbers to a whole side.
+//! The axis x comes last, as a transform to real values. An analysis takes the same steps backwards.
 
-use super::super::{Aligned, Real};
-use super::{Amplitudes, HalfBox};
+use super::half_box::{Amplitudes, HalfBox};
+use crate::aligned::Aligned;
+use crate::lanes::Real;
 use fft_plans::{Planned, RealFfts};
 use num_complex::Complex;
 use realfft::{ComplexToReal, RealToComplex};
@@ -12,19 +16,22 @@ use std::sync::Arc;
 pub struct LibraryTransform<T: Planned> {
     layout: HalfBox,
     pub side: usize,
-    /// Along y and z: synthesis, and analysis.
-    complex: [Arc<dyn Fft<T>>; 2],
+    /// The synthesis and the analysis along y and z.
+    synthesis: Arc<dyn Fft<T>>,
+    analysis: Arc<dyn Fft<T>>,
+    /// The synthesis and the analysis along x.
     to_real: Arc<dyn ComplexToReal<T>>,
     from_real: Arc<dyn RealToComplex<T>>,
     /// The amplitudes, and then what each axis but x makes of them. An axis comes first before its
     /// transform, and last after it.
     stages: Vec<Vec<Complex<T>>>,
+    /// The amplitudes of one line along x.
     line: Vec<Complex<T>>,
     scratch: Vec<Complex<T>>,
     values: Aligned<T>,
 }
 
-/// The least length 2ᵃ 3ᵇ that is 12 or a multiple of 8, where `rustfft` is at its fastest.
+/// Returns the least length 2ᵃ 3ᵇ that is 12 or a multiple of 8, where `rustfft` is at its fastest.
 fn fast_side(least: usize) -> usize {
     let with_threes = |threes: usize| threes * least.div_ceil(threes).next_power_of_two().max(8);
     let side = with_threes(1).min(with_threes(3)).min(with_threes(9));
@@ -34,11 +41,14 @@ fn fast_side(least: usize) -> usize {
 impl<T: Real + Planned> LibraryTransform<T> {
     pub fn new(layout: HalfBox, least_side: usize) -> Self {
         let side = fast_side(least_side);
-        let complex =
-            [T::plan_fft(side, FftDirection::Inverse), T::plan_fft(side, FftDirection::Forward)];
+        let synthesis = T::plan_fft(side, FftDirection::Inverse);
+        let analysis = T::plan_fft(side, FftDirection::Forward);
         let RealFfts { to_real, from_real } = T::plan_real_ffts(side);
-        let scratch = (complex.iter().map(|fft| fft.get_inplace_scratch_len()))
-            .fold(to_real.get_scratch_len().max(from_real.get_scratch_len()), usize::max);
+        let scratch = synthesis
+            .get_inplace_scratch_len()
+            .max(analysis.get_inplace_scratch_len())
+            .max(to_real.get_scratch_len())
+            .max(from_real.get_scratch_len());
         let zeros = |length| vec![Complex::zero(); length];
         let stage = |done: u32| {
             let lines = layout.width().pow(layout.dimension - 1 - done) * side.pow(done);
@@ -51,13 +61,14 @@ impl<T: Real + Planned> LibraryTransform<T> {
             values: Aligned::zeros(side.pow(layout.dimension)),
             layout,
             side,
-            complex,
+            synthesis,
+            analysis,
             to_real,
             from_real,
         }
     }
 
-    /// Where the FFT keeps each wave number from −l to l.
+    /// Lists where the FFT keeps each wave number from −l to l.
     fn columns(&self) -> impl Iterator<Item = usize> + use<T> {
         let l = self.layout.cutoff as usize;
         (self.side - l..self.side).chain(0..=l)
@@ -78,7 +89,7 @@ impl<T: Real + Planned> LibraryTransform<T> {
             for (column, slab) in columns.zip(before.chunks_exact(after.len() / self.side)) {
                 after.chunks_exact_mut(self.side).zip(slab).for_each(|(to, &x)| to[column] = x);
             }
-            self.complex[0].process_with_scratch(after, &mut self.scratch);
+            self.synthesis.process_with_scratch(after, &mut self.scratch);
         }
         let waves = &self.stages[self.stages.len() - 1];
         let lines = waves.len() / along_x;
@@ -93,6 +104,7 @@ impl<T: Real + Planned> LibraryTransform<T> {
         &mut self.values
     }
 
+    /// Writes `factor` times the plain Fourier sums of the values.
     pub fn analyze(&mut self, [re, im]: &mut Amplitudes<T>, factor: T) {
         let (along_x, stride) = (self.layout.cutoff as usize + 1, self.layout.stride());
         let last = self.stages.len() - 1;
@@ -106,7 +118,7 @@ impl<T: Real + Planned> LibraryTransform<T> {
         for axis in (1..=last).rev() {
             let columns = self.columns();
             let [before, after] = &mut self.stages[axis - 1..=axis] else { unreachable!() };
-            self.complex[1].process_with_scratch(after, &mut self.scratch);
+            self.analysis.process_with_scratch(after, &mut self.scratch);
             for (column, slab) in columns.zip(before.chunks_exact_mut(after.len() / self.side)) {
                 slab.iter_mut()
                     .zip(after.chunks_exact(self.side))

@@ -1,4 +1,6 @@
 //! The transform of one real field in one, two or three dimensions, with the modes |m_i| ≤ l.
+//!
+//! A square takes our own [`crate::Grid`], and the other dimensions take `rustfft`.
 
 mod half_box;
 mod library;
@@ -6,17 +8,15 @@ mod square;
 #[cfg(test)]
 mod tests;
 
-pub use half_box::HalfBox;
+pub use half_box::{Amplitudes, HalfBox};
 
-use super::{Aligned, InstructionSet, Real};
+use crate::lanes::Real;
+use crate::simd::InstructionSet;
 use fft_plans::Planned;
 use library::LibraryTransform;
 use square::SquareTransform;
 
-/// The real and the imaginary parts of the amplitudes, in the layout of a [`HalfBox`].
-pub type Amplitudes<T> = [Aligned<T>; 2];
-
-/// Between a field's amplitudes and its values on a periodic grid.
+/// The transform between a field's amplitudes and its values on a periodic grid.
 pub struct FieldTransform<T: Real + Planned> {
     layout: HalfBox,
     backend: Backend<T>,
@@ -28,7 +28,7 @@ enum Backend<T: Planned> {
 }
 
 impl<T: Real + Planned> FieldTransform<T> {
-    /// The faster one for the dimension, with at least `least_side` points a side.
+    /// Takes the faster transform for the dimension, with at least `least_side` points a side.
     pub fn new(layout: HalfBox, least_side: usize, instructions: InstructionSet) -> Self {
         if layout.dimension != 2 {
             return Self::by_library(layout, least_side);
@@ -37,12 +37,12 @@ impl<T: Real + Planned> FieldTransform<T> {
         Self { layout, backend: Backend::Square(Box::new(square)) }
     }
 
-    /// By `rustfft`, whatever the dimension.
+    /// Takes `rustfft`, whatever the dimension. Tests and benchmarks compare with that.
     pub fn by_library(layout: HalfBox, least_side: usize) -> Self {
         Self { layout, backend: Backend::Library(LibraryTransform::new(layout, least_side)) }
     }
 
-    /// Those of the grid.
+    /// Counts the points of the grid.
     pub fn points(&self) -> usize {
         let side = match &self.backend {
             Backend::Library(library) => library.side,
@@ -51,7 +51,7 @@ impl<T: Real + Planned> FieldTransform<T> {
         side.pow(self.layout.dimension)
     }
 
-    /// Σ φ(m) exp(i m x) at each point, in an order of its own and padded with zeros to whole
+    /// Returns Σ φ(m) exp(i m x) at each point, in an order of its own and padded with zeros to whole
     /// vectors. It completes the `amplitudes` on m_x = 0.
     pub fn synthesize(&mut self, amplitudes: &mut Amplitudes<T>) -> &mut [T] {
         self.layout.mirror(amplitudes);
@@ -61,11 +61,13 @@ impl<T: Real + Planned> FieldTransform<T> {
         }
     }
 
-    /// `factor` times the amplitudes of the values, as they have been left since `synthesize`.
+    /// Writes `factor` times the amplitudes of the values that `synthesize` returned, with any changes
+    /// that have been made to them since.
     pub fn analyze(&mut self, amplitudes: &mut Amplitudes<T>, factor: f64) {
         let factor = factor / self.points() as f64;
         match &mut self.backend {
             Backend::Library(library) => library.analyze(amplitudes, T::narrow(factor)),
+            // The analysis of a `Grid` has a factor of 2.
             Backend::Square(square) => square.analyze(amplitudes, 0.5 * factor),
         }
     }

@@ -1,8 +1,11 @@
 //! A two-dimensional field's transform by a [`Grid`].
 
-use super::super::{Aligned, Grid, InstructionSet, Lanes, Real, Spectrum, Stored, Wave};
-use super::{Amplitudes, HalfBox};
+use super::half_box::{Amplitudes, HalfBox};
+use crate::aligned::Aligned;
 use crate::dispatch;
+use crate::grid::{Grid, Spectrum};
+use crate::lanes::{Lanes, Real, Stored, Wave};
+use crate::simd::InstructionSet;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 
@@ -10,6 +13,7 @@ pub struct SquareTransform<T> {
     layout: HalfBox,
     grid: Grid<T>,
     spectrum: Spectrum<T>,
+    /// The field on the grid, strip by strip.
     values: Aligned<T>,
     instructions: InstructionSet,
 }
@@ -35,6 +39,7 @@ impl<T: Real> SquareTransform<T> {
     }
 }
 
+/// Transforms the groups along y, and then the strips along x.
 struct Synthesis<'a, T>(&'a mut SquareTransform<T>, &'a Amplitudes<T>);
 
 impl<T: Real> WithSimd for Synthesis<'_, T> {
@@ -60,6 +65,7 @@ impl<T: Real> WithSimd for Synthesis<'_, T> {
     }
 }
 
+/// Transforms the strips along x and then the groups along y, and multiplies by a factor.
 struct Analysis<'a, T>(&'a mut SquareTransform<T>, &'a mut Amplitudes<T>, f64);
 
 impl<T: Real> WithSimd for Analysis<'_, T> {

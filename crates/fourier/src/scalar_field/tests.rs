@@ -1,7 +1,7 @@
 use super::*;
 use std::f64::consts::TAU;
 
-/// Amplitudes with no pattern. The uniform mode is real.
+/// Returns amplitudes with no pattern. The uniform mode is real.
 fn amplitudes(layout: HalfBox) -> Amplitudes<f64> {
     let mut all = layout.zeros();
     for (index, m) in layout.modes() {
@@ -11,7 +11,7 @@ fn amplitudes(layout: HalfBox) -> Amplitudes<f64> {
     all
 }
 
-/// Those of the field's cube, by plain Fourier sums.
+/// Returns the amplitudes of the field's cube, by plain Fourier sums.
 fn plain_cube(layout: HalfBox) -> Vec<[f64; 2]> {
     let (side, [re, im]) = (4 * layout.cutoff as i32 + 1, amplitudes(layout));
     let points = side.pow(layout.dimension);

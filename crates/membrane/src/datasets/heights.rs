@@ -1,7 +1,7 @@
 //! What a free membrane and its coupled chains add to their task's group.
 
-use crate::Parameters;
 use crate::energy::{Model, measured_high_bands};
+use crate::parameters::Parameters;
 use crate::sampling::{
     DerivativeRecord, ElasticRecord, HeightRecord, LowModeRecord, MOMENTS, distances, low_classes,
 };
@@ -12,9 +12,11 @@ use hdf5::Result;
 use num_complex::Complex64;
 use stats::{BlockTable, Estimate};
 
+/// The description of a list of modes, each of which stands for its class.
 const CLASSES: &str =
     "(m_x, m_y) with m_y <= m_x; each stands for its images under the square's symmetries";
 
+/// Writes or reads all of a free membrane's datasets. `sweeps` has the length of each block.
 pub fn fields(
     file: &Fields,
     parameters: &Parameters,
@@ -40,17 +42,32 @@ pub fn fields(
     if parameters.derivatives {
         coupled_chains(file, model, heights.derivatives.get_or_insert_default())?;
     }
-    // The file has a row for each mode, and the record one component after the other.
-    let (count, d) = (parameters.mode_count(), model.components);
-    let row = |mode| heights.snapshot.iter().skip(mode).step_by(count);
-    let mut rows = Vec::from_iter((0..count).flat_map(row).flat_map(|f| [f.re, f.im]));
+    snapshot(file, parameters, &mut heights.snapshot)
+}
+
+/// Writes or reads the last configuration. The file has a row for each mode, while the record has one
+/// component after the other.
+fn snapshot(file: &Fields, parameters: &Parameters, amplitudes: &mut Vec<Complex64>) -> Result<()> {
+    let (modes, components) = (parameters.mode_count(), parameters.components());
+    let mut rows = Vec::new();
+    for mode in 0..modes {
+        for amplitude in amplitudes.iter().skip(mode).step_by(modes) {
+            rows.extend([amplitude.re, amplitude.im]);
+        }
+    }
     let about = "the last configuration: for each of `modes`, (Re, Im) of f(q) of each component";
-    file.array(["snapshot", about], [count, 2 * d], &mut rows)?;
-    let column = |component| rows.as_chunks().0.iter().skip(component).step_by(d);
-    heights.snapshot = (0..d).flat_map(column).map(|&[re, im]| Complex64::new(re, im)).collect();
+    file.array(["snapshot", about], [modes, 2 * components], &mut rows)?;
+
+    let (numbers, _) = rows.as_chunks();
+    amplitudes.clear();
+    for component in 0..components {
+        let column = numbers.iter().skip(component).step_by(components);
+        amplitudes.extend(column.map(|&[re, im]| Complex64::new(re, im)));
+    }
     Ok(())
 }
 
+/// Writes or reads G of every mode, and its blocks on the axes.
 fn green(
     file: &Fields,
     parameters: &Parameters,
@@ -58,34 +75,58 @@ fn green(
     sweeps: &[u64],
 ) -> Result<()> {
     let model = parameters.system.model();
-    let by_mode = |[list, name]: [&str; 2], about, modes: Vec<Mode>, green: &mut Vec<Estimate>| {
-        let meaning = format!("q^4 <|f(q)|^2> / size^2 of one component, for each of `{list}`");
-        file.estimates([name, &meaning], modes.len(), green)?;
-        if green.is_empty() { Ok(()) } else { file.modes([list, about], modes.into_iter()) }
-    };
-    let (mut names, mut axes) = (["green_modes", "q4_green"], &[""][..]);
-    // Under unequal tensions the members of a class differ, and G goes by direction instead.
-    if !parameters.has_equal_axes() {
+    let (quadrant, classes) = (Vec::from_iter(model.quadrant()), Vec::from_iter(model.classes()));
+    let axes: &[&str] = if parameters.has_equal_axes() {
+        green_by_mode(file, ["green_modes", CLASSES], &classes, "q4_green", &mut heights.q4_green)?;
+        &[""]
+    } else {
+        // Under unequal tensions the members of a class differ, and G goes by direction instead.
         let about = "(m_x, m_y) with neither negative; each stands for its reflections";
-        by_mode(names, about, model.quadrant().collect(), &mut heights.directed_green)?;
-        (names, axes) = (["class_modes", "class_q4_green"], &["", "_x", "_y"]);
-    }
-    by_mode(names, CLASSES, model.classes().collect(), &mut heights.q4_green)?;
+        green_by_mode(
+            file,
+            ["green_modes", about],
+            &quadrant,
+            "q4_green",
+            &mut heights.directed_green,
+        )?;
+        green_by_mode(
+            file,
+            ["class_modes", CLASSES],
+            &classes,
+            "class_q4_green",
+            &mut heights.q4_green,
+        )?;
+        &["", "_x", "_y"]
+    };
     if file.has_dataset("block_axis_q4_green", !heights.axial_green.is_empty())? {
         heights.axial_green.resize_with(axes.len(), Default::default);
     }
     let about =
         "q^4 |f(q)|^2 / size^2 for m = 1, 2, ... on the axes, summed over each block's sweeps";
-    heights.axial_green.iter_mut().zip(axes).try_for_each(|(table, axis)| {
-        file.blocks(
-            [&format!("block_axis_q4_green{axis}"), about],
-            sweeps,
-            model.reach() as usize,
-            table,
-        )
-    })
+    for (table, axis) in heights.axial_green.iter_mut().zip(axes) {
+        let name = format!("block_axis_q4_green{axis}");
+        file.blocks([&name, about], sweeps, model.reach() as usize, table)?;
+    }
+    Ok(())
 }
 
+/// Writes or reads G under this `name`, and the list of its `modes` beside it.
+fn green_by_mode(
+    file: &Fields,
+    [list, about_list]: [&str; 2],
+    modes: &[Mode],
+    name: &str,
+    green: &mut Vec<Estimate>,
+) -> Result<()> {
+    let about = format!("q^4 <|f(q)|^2> / size^2 of one component, for each of `{list}`");
+    file.estimates([name, &about], modes.len(), green)?;
+    if green.is_empty() {
+        return Ok(());
+    }
+    file.modes([list, about_list], modes.iter().copied())
+}
+
+/// Writes or reads the contractions, and K(M)/K on the axes.
 fn elasticity(file: &Fields, model: Model, record: &mut ElasticRecord) -> Result<()> {
     let (mut sweeps, reach) = (record.moments.sweeps.clone(), model.reach() as usize);
     let about = "measured sweeps in each block of `block_contraction`";
@@ -106,6 +147,7 @@ fn elasticity(file: &Fields, model: Model, record: &mut ElasticRecord) -> Result
     )
 }
 
+/// Writes or reads the blocks of the low modes, which the file calls long.
 fn low_modes(file: &Fields, model: Model, record: &mut LowModeRecord) -> Result<()> {
     let (mut sweeps, count) = (record.q4_green.sweeps.clone(), low_classes(model).len());
     file.modes(["long_modes", CLASSES], low_classes(model).into_iter())?;
@@ -119,6 +161,7 @@ fn low_modes(file: &Fields, model: Model, record: &mut LowModeRecord) -> Result<
     file.blocks(["block_long_screening", about], &sweeps, count, &mut record.screening)
 }
 
+/// Writes or reads the diagnostics and the blocks of the coupled chains.
 fn coupled_chains(file: &Fields, model: Model, record: &mut DerivativeRecord) -> Result<()> {
     file.number("coupled_spacing", &mut record.spacing)?;
     file.number("coupled_step", &mut record.step)?;
@@ -144,13 +187,16 @@ fn coupled_chains(file: &Fields, model: Model, record: &mut DerivativeRecord) ->
     high_bands(file, model, record, &counts)
 }
 
+/// Writes or reads the coupled chains' blocks of the high bands. `counts` has the length of each block.
 fn high_bands(
     file: &Fields,
     model: Model,
     record: &mut DerivativeRecord,
     counts: &[u64],
 ) -> Result<()> {
-    let bands = record.grid_side.map_or(Vec::new(), |_| measured_high_bands(model.cutoff));
+    // Chains from format 3 have no grid of their own, and measure no bands.
+    let has_own_grid = record.grid_side.is_some();
+    let bands = if has_own_grid { measured_high_bands(model.cutoff) } else { Vec::new() };
     if bands.is_empty() {
         record
             .band_blocks
@@ -174,6 +220,8 @@ fn high_bands(
             "to `block_high_bands` as `block_coupled_by_coupling` is to `block_coupled`",
         ],
     ];
-    let mut tables = labels.into_iter().zip(&mut record.band_blocks);
-    tables.try_for_each(|(label, table)| file.blocks(label, counts, edges.len(), table))
+    for (label, table) in labels.into_iter().zip(&mut record.band_blocks) {
+        file.blocks(label, counts, 2 * bands.len(), table)?;
+    }
+    Ok(())
 }

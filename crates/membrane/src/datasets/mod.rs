@@ -1,10 +1,11 @@
 //! What a crystalline task adds to its group in the results file.
+//!
+//! Each function both writes and reads its fields, as [`Fields`] decides, so the two cannot drift apart.
 
 mod heights;
 
-use super::parameters::Kind;
-use super::sampling::HeightRecord;
-use crate::Parameters;
+use crate::parameters::{Kind, Parameters};
+use crate::sampling::HeightRecord;
 use engine::h5::{Fields, Store};
 use hdf5::Result;
 use strum::VariantNames;
@@ -21,6 +22,7 @@ impl Store for Parameters {
         if file.has("cutoff_shape")? {
             file.choice("cutoff_shape", &mut system.cutoff_shape)?;
         }
+        // A file without `components` has one, and reading starts from 0.
         system.components = system.components.max(1);
         if file.has("components")? {
             file.number("components", &mut system.components)?;
@@ -30,10 +32,10 @@ impl Store for Parameters {
         if file.has("derivatives")? {
             file.number("derivatives", &mut self.derivatives)?;
         }
-        match kind
-            .parse()
-            .map_err(|_| format!("{} has the unknown kind \"{kind}\"", file.group.name()))?
-        {
+        let Ok(kind) = kind.parse() else {
+            return Err(format!("{} has the unknown kind \"{kind}\"", file.group.name()).into());
+        };
+        match kind {
             Kind::Membrane => Ok(()),
             Kind::Shell => {
                 let tracer = self.tracer.get_or_insert_default();

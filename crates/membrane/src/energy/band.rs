@@ -1,4 +1,7 @@
 //! Rings of modes, over which the derivatives of G and K(M) are averaged.
+//!
+//! The high bands are too wide for each class of modes to be measured by itself. Only square
+//! membranes have bands.
 
 use fourier::{Lattice, Mode};
 use schemars::JsonSchema;
@@ -18,12 +21,12 @@ pub struct Band {
     pub highest: u32,
 }
 
-/// The bands above |m| = 8, from the lowest on.
+/// Lists the bands above |m| = 8, from the lowest on.
 pub fn high_bands() -> impl Iterator<Item = Band> + Clone {
     HIGH_EDGES.windows(2).map(|edges| Band { lowest: edges[0] + 1, highest: edges[1] })
 }
 
-/// Those that coupled chains measure at this cutoff.
+/// Lists the bands that coupled chains measure at this cutoff.
 pub fn measured_high_bands(cutoff: u32) -> Vec<Band> {
     high_bands()
         .take_while(|band| band.middle() <= LARGEST_MEASURED_X * f64::from(cutoff))
@@ -32,10 +35,10 @@ pub fn measured_high_bands(cutoff: u32) -> Vec<Band> {
 
 impl Band {
     pub fn contains(self, m: Mode) -> bool {
-        (f64::from(self.lowest)..=f64::from(self.highest)).contains(&m.norm_squared())
+        (f64::from(self.lowest)..=f64::from(self.highest)).contains(&self.lattice().norm_squared(m))
     }
 
-    /// The largest |m_x| or |m_y| that a mode of it can have.
+    /// Returns the largest |m_x| or |m_y| that a mode of the band can have.
     pub fn reach(self) -> u32 {
         self.highest.isqrt()
     }
@@ -45,34 +48,35 @@ impl Band {
         Lattice::square(self.reach())
     }
 
-    /// The |m| halfway between its edges.
+    /// Returns the |m| halfway between its edges.
     pub fn middle(self) -> f64 {
         0.5 * (f64::from(self.lowest).sqrt() + f64::from(self.highest).sqrt())
     }
 
-    /// One of each pair ±m.
+    /// Lists one mode of each pair ±m.
     pub fn modes(self) -> impl Iterator<Item = Mode> {
-        Mode::shell(0, self.reach()).filter(move |&m| self.contains(m))
+        self.lattice().modes().filter(move |&m| self.contains(m))
     }
 
-    /// The mean over the band's modes of values given by class.
+    /// Returns the mean over the band's modes, from a value for each class. Classes outside it are skipped.
     pub fn mean(self, values: impl Iterator<Item = (Mode, f64)>) -> f64 {
-        let (sum, count) = values
-            .filter(|&(m, _)| self.contains(m))
-            .fold((0.0, 0.0), |(sum, count), (m, value)| {
-                (sum + m.class_size() * value, count + m.class_size())
-            });
+        let (mut sum, mut count) = (0.0, 0.0);
+        for (class, value) in values.filter(|&(class, _)| self.contains(class)) {
+            let size = self.lattice().class_size(class);
+            sum += size * value;
+            count += size;
+        }
         sum / count
     }
 
-    /// The mean of a function that has the symmetries of the square.
+    /// Returns the band's mean of a function that has the symmetries of the square.
     pub fn mean_of(self, function: impl Fn(Mode) -> f64) -> f64 {
-        let classes = Mode::classes(self.reach()).filter(|&m| self.contains(m));
+        let classes = self.lattice().classes().filter(|&m| self.contains(m));
         self.mean(classes.map(|m| (m, function(m))))
     }
 
-    /// The mean of |m|^`power`.
+    /// Returns the band's mean of |m|^`power`.
     pub fn moment(self, power: f64) -> f64 {
-        self.mean_of(|m| m.norm_squared().powf(0.5 * power))
+        self.mean_of(|m| self.lattice().norm_squared(m).powf(0.5 * power))
     }
 }

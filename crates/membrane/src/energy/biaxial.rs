@@ -10,9 +10,9 @@ pub struct Biaxial {
     pub y: f64,
 }
 
-/// A pull. One that is held fixed is never negative, since compression buckles a sheet.
+/// A pull along each axis. One that is held fixed is never negative, since compression buckles a sheet.
 pub type Tension = Biaxial;
-/// From the flat lattice at zero temperature.
+/// A relative change of length along each axis, counted from the flat lattice at zero temperature.
 pub type Strain = Biaxial;
 
 impl From<[f64; 2]> for Biaxial {
@@ -68,24 +68,24 @@ impl Biaxial {
         Self { x: function(self.x), y: function(self.y) }
     }
 
-    /// What a tension adds to the stiffness of the wave (x, y).
+    /// Returns what a tension adds to the stiffness of the wave with the wave vector (x, y).
     #[inline]
     pub fn stiffness(self, x: f64, y: f64) -> f64 {
         self.x * x * x + self.y * y * y
     }
 
-    /// For sorting: the bits of positive floats sort as the floats do.
+    /// Returns a key for sorting. The bits of positive floats sort as the floats do.
     pub fn bits(self) -> [u64; 2] {
         [self.x.to_bits(), self.y.to_bits()]
     }
 
-    /// One number, or the two as in `(0.1, 0)`.
+    /// Writes one number if the axes are equal, and else both, as in `(0.1, 0)`.
     pub fn in_words(self) -> String {
         if self.is_equal() { self.x.to_string() } else { format!("({}, {})", self.x, self.y) }
     }
 }
 
-/// One number, or the two as in `0.1x0`.
+/// A task's name has one number if the axes are equal, and else both, as in `0.1x0`.
 impl fmt::Display for Biaxial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_equal() { write!(f, "{}", self.x) } else { write!(f, "{}x{}", self.x, self.y) }

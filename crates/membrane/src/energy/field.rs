@@ -1,8 +1,12 @@
 //! One configuration of the membrane: its amplitudes φ, and the strain Φ that goes with them.
+//!
+//! A local update changes one mode and corrects Φ for it, in O(l²). HMC sets all amplitudes, and then
+//! recomputes Φ by FFT.
 
 use super::kernel::Kernel;
+use super::model::Model;
 use super::plane::Plane;
-use super::{Model, Spectral};
+use super::spectral::Spectral;
 use engine::mc::ModeEnergy;
 use fourier::{InstructionSet, Mode};
 use num_complex::Complex64;
@@ -11,21 +15,24 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone)]
 pub struct Field {
     pub(super) model: Model,
-    /// One for each component.
+    /// φ of each component, over the whole plane of m.
     pub(super) amplitudes: Vec<Plane>,
+    /// Φ over the half plane M_x ≥ 0, which reaches twice as far as φ does.
     pub(super) strain: Plane,
     pub(super) kernel: Kernel,
 }
 
-/// A field without padding. Φ is kept too, because its rounding decides the moves to come.
+/// A field as a checkpoint keeps it. Φ is kept too, because its rounding decides the moves to come.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SavedField {
     /// φ in the order of [`Model::modes`], one component after the other.
     pub amplitudes: Vec<Complex64>,
+    /// Φ by M_x and then M_y.
     strain: Vec<Complex64>,
 }
 
 impl SavedField {
+    /// Tells whether a stored field has the lengths of this `model`, and is finite.
     pub fn has_shape_of(&self, model: Model) -> bool {
         let reach = model.reach() as usize;
         self.amplitudes.len() == model.components * model.mode_count()
@@ -35,6 +42,7 @@ impl SavedField {
 }
 
 impl Field {
+    /// Returns the flat membrane, in which every amplitude is 0.
     pub fn flat(model: Model, instructions: InstructionSet) -> Self {
         Self {
             model,
@@ -48,7 +56,7 @@ impl Field {
         self.model
     }
 
-    /// Needs M_x ≥ 0.
+    /// Returns 1 − (g/4)|Φ(M)|², whose mean is K(M)/K. The wave must have M_x ≥ 0.
     pub fn screening(&self, big: Mode) -> f64 {
         self.model.screening(self.strain.get(big))
     }
@@ -58,7 +66,7 @@ impl Field {
         self.amplitudes[component].get(m)
     }
 
-    /// Σ_α |φ_α(m)|².
+    /// Returns Σ_α |φ_α(m)|².
     #[inline]
     pub fn square(&self, m: Mode) -> f64 {
         self.amplitudes.iter().map(|plane| plane.get(m).norm_sqr()).sum()
@@ -78,8 +86,8 @@ impl Field {
         spectral.write_strain(&mut self.strain);
     }
 
-    /// Recomputes Φ too. Returns the norm of its change, as a share of its own norm, or of the norm
-    /// that would cost about kT if that is larger.
+    /// Recomputes Φ by FFT, and returns how far the local updates had let it drift. That is the norm
+    /// of its change, as a share of its own norm, or of the norm that would cost about kT if that is larger.
     pub fn reset_drift(&mut self, spectral: &mut Spectral<f64>) -> f64 {
         let (mut change, rows) = (self.strain.clone(), self.strain_rows());
         self.reset_strain(spectral);
@@ -92,11 +100,12 @@ impl Field {
         2 * self.model.reach() as usize + 1
     }
 
-    #[cfg(test)]
+    /// Returns the energy at g = 0, which includes that of the tension.
     pub fn bending_energy(&self) -> f64 {
         self.model.modes().map(|m| self.model.bare_stiffness(m) * self.square(m)).sum()
     }
 
+    /// Returns (g/8) Σ_M |Φ(M)|².
     pub fn stretching_energy(&self) -> f64 {
         let squares = self.kernel.instructions.vectorized(
             #[inline(always)]
@@ -105,7 +114,7 @@ impl Field {
         self.model.coupling / 8.0 * squares
     }
 
-    /// How H depends on φ(p), in O(l²).
+    /// Returns H as a function of φ(p) alone, in which it is quadratic. That takes O(l²).
     pub fn mode_energy(&self, component: usize, p: Mode) -> ModeEnergy {
         let sums = self.kernel.sums(&self.amplitudes[component], &self.strain, p);
         let bare = self.model.bare_stiffness(p);
@@ -128,12 +137,12 @@ impl Field {
         SavedField { amplitudes, strain: self.strain_modes().map(|m| self.strain.get(m)).collect() }
     }
 
+    /// Sets the amplitudes and the strain. An empty `saved` field changes nothing.
     pub fn restore(&mut self, saved: &SavedField) {
         for (component, values) in saved.amplitudes.chunks(self.model.mode_count()).enumerate() {
-            self.model
-                .modes()
-                .zip(values)
-                .for_each(|(m, &phi)| self.set_amplitude(component, m, phi));
+            for (m, &phi) in self.model.modes().zip(values) {
+                self.set_amplitude(component, m, phi);
+            }
         }
         for (m, &value) in self.strain_modes().zip(&saved.strain) {
             self.strain.set(m, value);
@@ -191,7 +200,8 @@ mod tests {
                 let mut field = plain::rough_field(model, instructions);
                 let mut before = plain::energy(&field);
                 for (index, p) in model.modes().enumerate() {
-                    let shift = Complex64::from_polar(0.7 / p.norm_squared(), index as f64);
+                    let shift =
+                        Complex64::from_polar(0.7 / model.lattice().norm_squared(p), index as f64);
                     let component = index % model.components;
                     let predicted = field.mode_energy(component, p).change(shift);
                     field.shift_mode(component, p, shift);

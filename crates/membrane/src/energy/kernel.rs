@@ -6,13 +6,13 @@
 //! The passes stay apart, with no prefetching: fusing them gains little, and only at large cutoffs.
 
 use super::plane::Plane;
-use fourier::{Aligned, InstructionSet, Mode, dispatch, lane_numbers};
+use fourier::{Aligned, InstructionSet, Lattice, Mode, dispatch, lane_numbers};
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
 const ORIGIN: Mode = Mode { x: 0, y: 0 };
 
-/// Sums over half the plane of M, with a = φ(M−p), b = φ(M+p) and w = w(M,p).
+/// The sums that make up the energy of one mode p. They run over half the plane of M, with a = φ(M−p), b = φ(M+p) and w = w(M,p).
 pub struct ModeSums {
     /// Σ w (Φ a* + Φ* b).
     pub slope: Complex64,
@@ -22,6 +22,7 @@ pub struct ModeSums {
     pub mixed: Complex64,
 }
 
+/// The table and the instructions for the passes at one cutoff.
 #[derive(Clone)]
 pub struct Kernel {
     cutoff: i32,
@@ -33,14 +34,18 @@ pub struct Kernel {
 impl Kernel {
     pub fn new(cutoff: u32, instructions: InstructionSet) -> Self {
         let mut table = Plane::half(2 * cutoff);
-        let reach = 2 * cutoff as i32;
-        for m in Mode::shell(0, 2 * cutoff).chain((1..=reach).map(|y| Mode::new(0, -y))) {
-            table.set(m, m.norm_squared().recip().into());
+        let strains = Lattice::square(cutoff).doubled();
+        for big in strains.modes() {
+            let inverse_square = strains.norm_squared(big).recip().into();
+            table.set(big, inverse_square);
+            if big.x == 0 {
+                table.set(-big, inverse_square);
+            }
         }
         Self { cutoff: cutoff as i32, inverse_squares: table.re, instructions }
     }
 
-    /// Those over M that make a mode's energy.
+    /// Returns the sums over M that make up the energy of the mode `p`.
     pub fn sums(&self, amplitudes: &Plane, strain: &Plane, p: Mode) -> ModeSums {
         dispatch!(self.instructions, Sums { kernel: self, amplitudes, strain, p })
     }
@@ -50,13 +55,13 @@ impl Kernel {
         dispatch!(self.instructions, Response { kernel: self, amplitudes, strain, p, shift });
     }
 
-    /// The M at which φ(M−p) can differ from zero.
+    /// Returns the M at which φ(M−p) can differ from zero.
     #[inline(always)]
     fn support<S: Simd>(&self, p: Mode) -> Rectangle {
         Rectangle::new::<S>(self.cutoff + p.x, p.y - self.cutoff, p.y + self.cutoff)
     }
 
-    /// The M at which φ(M−p) and φ(M+p) both can.
+    /// Returns the M at which both φ(M−p) and φ(M+p) can differ from zero.
     #[inline(always)]
     fn overlap<S: Simd>(&self, p: Mode) -> Rectangle {
         let half_width = self.cutoff - p.y.abs();
@@ -80,7 +85,7 @@ impl Rectangle {
         Self { rows: last_x as usize + 1, first_y, width }
     }
 
-    /// Where the rectangle lies in a plane that is read at M − `offset`.
+    /// Finds where the rectangle lies in a plane that is read at M − `offset`.
     #[inline(always)]
     fn window<S: Simd>(self, plane: &Plane, offset: Mode) -> Window {
         let stride = plane.stride / S::F64_LANES;
@@ -93,12 +98,13 @@ impl Rectangle {
     }
 }
 
-/// Arrays cut to one window have one length, so their rows share a bounds check.
+/// The stretch of a plane's arrays that holds a rectangle. Arrays cut to one window have
+/// one length, so their rows share a bounds check.
 #[derive(Clone, Copy)]
 struct Window {
     start: usize,
     length: usize,
-    /// This and `width` count vectors.
+    /// `start` and `length` count numbers, but `stride` and `width` count vectors.
     stride: usize,
     width: usize,
 }
@@ -142,6 +148,7 @@ struct CrossSquared<S: Simd> {
     row_start: S::f64s,
     row_step: S::f64s,
     step: f64,
+    /// (M×p)² at the next vector, and its difference to the one after.
     value: S::f64s,
     difference: S::f64s,
 }
@@ -168,7 +175,7 @@ impl<S: Simd> CrossSquared<S> {
         self.row_start = simd.add_f64s(row_start, self.row_step);
     }
 
-    /// w(M,p) for the next vector of the row.
+    /// Returns w(M,p) for the next vector of the row.
     #[inline(always)]
     fn next_weight(&mut self, inverse_square: S::f64s) -> S::f64s {
         let Self { simd, value, step, .. } = *self;
@@ -207,6 +214,7 @@ fn halve<S: Simd>(simd: S, sums: &mut [S::f64s]) {
     }
 }
 
+/// The operation behind [`Kernel::sums`].
 struct Sums<'a> {
     kernel: &'a Kernel,
     amplitudes: &'a Plane,
@@ -215,7 +223,7 @@ struct Sums<'a> {
 }
 
 impl Sums<'_> {
-    /// Σ w Φ(M) φ(M−p)* and Σ w² |φ(M−p)|².
+    /// Returns Σ w Φ(M) φ(M−p)* and Σ w² |φ(M−p)|².
     #[inline(always)]
     fn one_sided<S: Simd>(&self, simd: S, p: Mode) -> (Complex64, f64) {
         let area = self.kernel.support::<S>(p);
@@ -247,6 +255,7 @@ impl Sums<'_> {
         (slope.total(simd), simd.reduce_sum_f64s(simd.add_f64s(squares[0], squares[1])))
     }
 
+    /// Returns Σ w² φ(M−p) φ(M+p)*.
     #[inline(always)]
     fn mixed<S: Simd>(&self, simd: S) -> Complex64 {
         let area = self.kernel.overlap::<S>(self.p);
@@ -290,6 +299,7 @@ impl WithSimd for Sums<'_> {
     }
 }
 
+/// The operation behind [`Kernel::add_response`].
 struct Response<'a> {
     kernel: &'a Kernel,
     amplitudes: &'a Plane,

@@ -1,4 +1,4 @@
-//! The energy, the vector kernel of single modes, and the forces by FFT. Knows nothing of random
+//! The membrane's energy, and three ways to compute with it. This module knows nothing of random
 //! numbers or files.
 //!
 //! Everything here is in the working units of `docs/method.md`:
@@ -10,6 +10,10 @@
 //!
 //! The code calls φ the *amplitudes* and Φ the *strain*. The [`Model`] gives the modes m and their
 //! bare stiffness k(m), which is |m|⁴ in the paper, and the *components* α, of which it has one.
+//!
+//! A [`Field`] is one configuration. `kernel` gives the energy as a function of one of its modes, for
+//! the local updates. [`Spectral`] gives the strain and the forces on all modes by FFT, for HMC.
+//! [`plain`] follows the formula term by term, and the other two are tested against it.
 
 mod band;
 mod biaxial;
@@ -28,12 +32,13 @@ mod uniform_strain;
 pub use band::{Band, high_bands, measured_high_bands};
 pub use biaxial::{Biaxial, Strain, Tension};
 pub use clamping::Clamping;
-pub use control_variates::{
+pub(crate) use control_variates::{
     CONTROLS, ControlVariates, Controlled, ForceControlVariates, Sample, add_tables_for_gpu,
 };
 pub use field::{Field, SavedField};
 pub use model::{CutoffShape, FIRST_ORDER, Model};
 pub use spectral::Spectral;
 pub use system::{COMPONENTS, CUTOFFS, LAMBDA, SIZES, System, TENSIONS, YOUNG_MODULI};
-pub use tracer::{TracerModes, TracerShape};
-pub use uniform_strain::{ClampingForce, UniformStrain};
+pub(crate) use tracer::TracerModes;
+pub use tracer::TracerShape;
+pub(crate) use uniform_strain::{ClampingForce, UniformStrain};

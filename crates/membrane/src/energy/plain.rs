@@ -1,40 +1,45 @@
 //! The energy straight from its formula, to test the fast paths against.
 
-use super::{CutoffShape, Field, Model, Spectral, Tension};
-use fourier::{InstructionSet, Mode};
+use super::biaxial::Tension;
+use super::field::Field;
+use super::model::{CutoffShape, Model};
+use super::spectral::Spectral;
+use fourier::{InstructionSet, Lattice, Mode};
 use num_complex::Complex64;
 use stats::testing::ar1;
 
-/// Every m with |x|, |y| ≤ `reach` but 0.
+/// Lists every m with |m_x|, |m_y| ≤ `reach` but m = 0, with both of each pair ±m.
 pub fn square(reach: u32) -> impl Iterator<Item = Mode> {
-    Mode::shell(0, reach).flat_map(|m| [m, -m])
+    Lattice::square(reach).modes().flat_map(|m| [m, -m])
 }
 
-/// w(M,m) = (M×m)²/|M|².
+/// Returns w(M,m) = (M×m)²/|M|².
 pub fn weight(big: Mode, m: Mode) -> f64 {
-    f64::from(big.x * m.y - big.y * m.x).powi(2) / big.norm_squared()
+    f64::from(big.x * m.y - big.y * m.x).powi(2) / f64::from(big.x * big.x + big.y * big.y)
 }
 
-/// φ(m), or 0 beyond the cutoff.
+/// Returns φ(m), or 0 beyond the cutoff.
 pub fn amplitude(field: &Field, component: usize, m: Mode) -> Complex64 {
     if field.model.contains(m) { field.amplitude(component, m) } else { Complex64::ZERO }
 }
 
-/// Every component of every m within the cutoff's square.
+/// Lists every component of every m within the cutoff's square.
 pub fn waves(model: Model) -> impl Iterator<Item = (usize, Mode)> {
     (0..model.components).flat_map(move |a| square(model.cutoff).map(move |m| (a, m)))
 }
 
+/// Returns Φ(M).
 pub fn strain(field: &Field, big: Mode) -> Complex64 {
     let term = |(a, m)| weight(big, m) * amplitude(field, a, m) * amplitude(field, a, big - m);
     waves(field.model).map(term).sum()
 }
 
+/// Returns H, without the energy of a fixed box.
 pub fn energy(field: &Field) -> f64 {
     let Model { cutoff: l, cutoff_shape, coupling, tension, .. } = field.model;
     let pull = |m: Mode| tension.x * f64::from(m.x * m.x) + tension.y * f64::from(m.y * m.y);
     let stiffness = |m: Mode| {
-        let length = m.norm_squared().sqrt();
+        let length = f64::from(m.x * m.x + m.y * m.y).sqrt();
         match cutoff_shape {
             CutoffShape::Square => length.powi(4),
             CutoffShape::Soft if length >= l.into() => 0.0,
@@ -48,7 +53,7 @@ pub fn energy(field: &Field) -> f64 {
     0.5 * bending + coupling / 8.0 * stretching
 }
 
-/// ∂H/∂φ* of one mode. H is quadratic in it, so central differences are exact.
+/// Returns ∂H/∂φ* of one mode. H is quadratic in it, so central differences are exact.
 pub fn gradient(field: &mut Field, component: usize, m: Mode) -> Complex64 {
     let value = field.amplitude(component, m);
     let [right, left, up, down] =
@@ -60,12 +65,12 @@ pub fn gradient(field: &mut Field, component: usize, m: Mode) -> Complex64 {
     Complex64::new(right - left, up - down) / 4.0
 }
 
-/// A model in which bending and stretching both matter.
+/// Returns a model in which bending and stretching both matter.
 pub fn square_model(cutoff: u32) -> Model {
     Model::new(cutoff, CutoffShape::Square, 3.7)
 }
 
-/// With unequal tensions that matter too.
+/// Returns a model in which unequal tensions matter too.
 pub fn taut_model(cutoff: u32, components: usize) -> Model {
     Model { components, tension: Tension { x: 2.9, y: 0.6 }, ..square_model(cutoff) }
 }
@@ -74,12 +79,18 @@ pub fn soft_model(cutoff: u32) -> Model {
     Model { cutoff_shape: CutoffShape::Soft, ..square_model(cutoff) }
 }
 
-/// A random field with amplitudes of about their thermal size.
+/// Returns a random field with amplitudes of about their thermal size.
 pub fn rough_field(model: Model, instructions: InstructionSet) -> Field {
     let mut field = Field::flat(model, instructions);
-    let waves = (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m)));
-    for (((a, m), re), im) in waves.zip(ar1(0.0, 1)).zip(ar1(0.0, 2)) {
-        field.set_amplitude(a, m, Complex64::new(re, im) / model.bare_stiffness(m).sqrt());
+    let mut normals = ar1(0.0, 1).zip(ar1(0.0, 2));
+    for component in 0..model.components {
+        for (m, (re, im)) in model.modes().zip(&mut normals) {
+            field.set_amplitude(
+                component,
+                m,
+                Complex64::new(re, im) / model.bare_stiffness(m).sqrt(),
+            );
+        }
     }
     field.reset_strain(&mut Spectral::exact(model, instructions));
     field

@@ -8,20 +8,21 @@ use num_complex::Complex64;
 pub struct Plane {
     pub re: Aligned,
     pub im: Aligned,
-    /// A whole number of the widest vectors.
+    /// The distance between rows, which is a whole number of the widest vectors.
     pub stride: usize,
+    /// The index of m = 0.
     origin: usize,
 }
 
 impl Plane {
-    /// For φ: |x|, |y| ≤ `cutoff`, with a vector's width of zeros around every row.
+    /// Makes a plane for φ. It has |x|, |y| ≤ `cutoff`, with a vector's width of zeros around every row.
     pub fn whole(cutoff: u32) -> Self {
         let l = cutoff as usize;
         let stride = (2 * l + MOST_DOUBLES).next_multiple_of(MOST_DOUBLES);
         Self::zeros((2 * l + 1) * stride + MOST_DOUBLES, stride, MOST_DOUBLES + l * stride + l)
     }
 
-    /// For Φ: 0 ≤ x ≤ `reach` and |y| ≤ `reach`, with y = 0 on a cache line in every row.
+    /// Makes a plane for Φ. It has 0 ≤ x ≤ `reach` and |y| ≤ `reach`, with y = 0 on a cache line in every row.
     pub fn half(reach: u32) -> Self {
         let reach = reach as usize;
         let origin = reach.next_multiple_of(MOST_DOUBLES);
@@ -51,6 +52,7 @@ impl Plane {
         self.im[index] = value.im;
     }
 
+    /// Sets the first `rows` rows to 0.
     pub fn clear(&mut self, rows: usize) {
         self.re[..rows * self.stride].fill(0.0);
         self.im[..rows * self.stride].fill(0.0);
@@ -66,14 +68,14 @@ impl Plane {
         }
     }
 
-    /// Σ_M Re(self(M)* other(M)) over |x| < `rows`, for half planes of real fields.
+    /// Returns Σ_M Re(self(M)* other(M)) over |x| < `rows`, for half planes of real fields.
     #[inline(always)]
     pub fn dot(&self, other: &Self, rows: usize) -> f64 {
         // The row x = 0 holds both M and −M; every other row stands for its mirror image too.
         2.0 * self.dot_first(other, rows * self.stride) - self.dot_first(other, self.stride)
     }
 
-    /// As [`dot`], with both parts in one pass.
+    /// Sums over the first `length` places, as [`fourier::dot`] does, but with both parts in one pass.
     #[inline(always)]
     fn dot_first(&self, other: &Self, length: usize) -> f64 {
         let [a, b, c, d] = [&self.re, &other.re, &self.im, &other.im]

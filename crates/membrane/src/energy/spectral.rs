@@ -6,11 +6,12 @@
 //! m_x² (χ h_yy)(m) + m_y² (χ h_xx)(m) − 2 m_x m_y (χ h_xy)(m). Several components add up in D,
 //! and share χ.
 
-use super::Model;
+use super::model::Model;
 use super::plane::Plane;
 use bytemuck::{cast_slice, cast_slice_mut};
 use fourier::{
-    Aligned, Grid, HalfPlane, InstructionSet, Lanes, Mode, Real, Spectrum, Stored, Wave, dispatch,
+    Aligned, Grid, HalfPlane, InstructionSet, Lanes, Lattice, Mode, Real, Spectrum, Stored, Wave,
+    dispatch,
 };
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
@@ -22,6 +23,7 @@ const LOW_STRAIN_REACH: usize = 8;
 pub struct Spectral<T> {
     /// What each transform starts from, for each component. A gradient is written over it.
     pub modes: Vec<HalfPlane<T>>,
+    lattice: Lattice,
     grid: Grid<T>,
     /// The spectra of h_xx, h_yy and h_xy, and later of their products with χ.
     narrow: [Spectrum<T>; 3],
@@ -31,6 +33,7 @@ pub struct Spectral<T> {
     hessians: Vec<Aligned<T>>,
     /// What the components share on the grid: D, and later χ. A single one needs none.
     shared: Aligned<T>,
+    /// Scratch for three strips.
     strips: Aligned<T>,
     /// What turns `wide` from D into χ/g. Only gradients need it.
     potential_factors: Aligned<T>,
@@ -40,34 +43,46 @@ pub struct Spectral<T> {
     instructions: InstructionSet,
 }
 
+/// A component of the Hessian of the height.
+#[derive(Clone, Copy)]
+enum Curvature {
+    Xx,
+    Yy,
+    Xy,
+}
+
+/// The order in which the spectra and the strips hold the components.
+const CURVATURES: [Curvature; 3] = [Curvature::Xx, Curvature::Yy, Curvature::Xy];
+
+/// What one run of the transforms computes.
 #[derive(Clone, Copy)]
 enum Job {
+    /// D, which gives the strain.
     Determinant,
-    Gradient {
-        coupling: f64,
-    },
-    /// Its rows from this one on are left out.
-    MixedDeterminant {
-        rows: usize,
-    },
+    /// The gradient of the stretching energy. The Hessian stays on the grid.
+    Gradient { coupling: f64 },
+    /// The bilinear form of D, between the present modes and the Hessian of the latest gradient. Only
+    /// the first `rows` values of M_x are computed.
+    MixedDeterminant { rows: usize },
 }
 
 impl<T: Real> Spectral<T> {
-    /// A grid with no aliasing.
+    /// Takes a grid with no aliasing.
     pub fn exact(model: Model, instructions: InstructionSet) -> Self {
         Self::new(model, 4 * model.reach() as usize + 1, instructions)
     }
 
-    /// A grid that loses or aliases the outermost M, which hold next to no energy.
+    /// Takes a grid that loses or aliases the outermost M, which hold next to no energy.
     pub fn for_forces(model: Model, instructions: InstructionSet) -> Self {
         Self::new(model, model.force_grid_side(), instructions)
     }
 
+    /// Takes the fastest grid with at least `least_side` points a side.
     pub fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
         Self::on(Grid::new(least_side, instructions.lanes::<T>()), model, instructions)
     }
 
-    /// With exactly this `side`, if the FFT takes it. Its aliasing is then the same on every machine.
+    /// Takes exactly this `side`, if the FFT allows it. Its aliasing is then the same on every machine.
     pub fn with_side(model: Model, side: usize, instructions: InstructionSet) -> Self {
         Self::on(Grid::smallest(side, instructions.lanes::<T>()), model, instructions)
     }
@@ -85,6 +100,7 @@ impl<T: Real> Spectral<T> {
             strips: grid.strip_room(3),
             potential_factors: Aligned::zeros(0),
             modes: vec![modes; model.components],
+            lattice: model.lattice(),
             grid,
             instructions,
         }
@@ -100,6 +116,7 @@ impl<T: Real> Spectral<T> {
         self.low_determinants = self.grid.spectrum(self.wide.rows.min(self.low_strain_reach + 1));
     }
 
+    /// Copies a field's amplitudes into `modes`.
     pub(super) fn load(&mut self, amplitudes: &[Plane]) {
         for (modes, amplitudes) in self.modes.iter_mut().zip(amplitudes) {
             let reach = modes.layout.reach;
@@ -122,13 +139,13 @@ impl<T: Real> Spectral<T> {
         self.run(Job::Gradient { coupling });
     }
 
-    /// Φ(M) at the latest gradient, for M_x ≥ 0 within the reach that it keeps.
+    /// Returns Φ(M) at the latest gradient, for M_x ≥ 0 within the reach that it keeps.
     pub(super) fn low_strain(&self, big: Mode) -> Complex64 {
         let determinant = self.grid.row(&self.low_determinants, big.x as usize)(big.y);
-        determinant * (2.0 * self.grid.normalisation() / big.norm_squared())
+        determinant * (2.0 * self.grid.normalisation() / self.lattice.norm_squared(big))
     }
 
-    /// Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
+    /// Returns Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
     /// now, and φ what it held for the latest gradient.
     pub(super) fn mixed_sums(&mut self, waves: &[Mode]) -> impl Iterator<Item = Complex64> {
         let rows = waves.iter().map(|wave| wave.x as usize + 1).max().unwrap_or(1);
@@ -138,21 +155,28 @@ impl<T: Real> Spectral<T> {
     }
 
     fn run(&mut self, job: Job) {
-        self.modes.iter_mut().for_each(HalfPlane::mirror_axis);
+        for plane in &mut self.modes {
+            plane.mirror_axis();
+        }
         dispatch!(self.instructions, Transforms(self, job));
     }
 
     /// Fills `narrow` from `modes`, and transforms it along y.
     #[inline(always)]
     fn synthesize_curvatures<S: Simd>(&mut self, simd: S, component: usize) {
-        for (part, spectrum) in self.narrow.iter_mut().enumerate() {
+        for (curvature, spectrum) in CURVATURES.into_iter().zip(&mut self.narrow) {
             self.grid.synthesize_modes(
                 simd,
                 &self.modes[component],
                 spectrum,
                 #[inline(always)]
                 |value, x, y| {
-                    value.scaled(if part == 1 { y } else { x } * if part == 0 { x } else { y })
+                    let (a, b) = match curvature {
+                        Curvature::Xx => (x, x),
+                        Curvature::Yy => (y, y),
+                        Curvature::Xy => (x, y),
+                    };
+                    value.scaled(a * b)
                 },
             );
         }
@@ -167,12 +191,14 @@ impl<T: Real> Spectral<T> {
         let hessian: &mut [Stored<T, S>] = cast_slice_mut(&mut self.hessians[component]);
         let shared: &mut [T::Vector<S>] = cast_slice_mut(&mut self.shared);
         for index in 0..self.grid.strips {
+            // A gradient keeps the Hessian, since its products with χ come later.
             let keeps = matches!(job, Job::Gradient { .. });
             let curvatures =
                 if keeps { &mut hessian[3 * n * index..][..3 * n] } else { &mut *scratch };
             for (spectrum, strip) in self.narrow.iter().zip(curvatures.chunks_exact_mut(n)) {
                 self.grid.synthesize_strip(simd, spectrum, index, strip);
             }
+            // The first third of the scratch receives the determinant at each point.
             let [first, second, third] = thirds::<T, S>(scratch);
             if let Job::Determinant = job {
                 for ((xx, &mut yy), &mut xy) in first.iter_mut().zip(second).zip(third) {
@@ -194,6 +220,7 @@ impl<T: Real> Spectral<T> {
                     };
                 }
             }
+            // The components add up in `shared`, and only their sum is analysed.
             if component > 0 {
                 for (term, &sum) in first.iter_mut().zip(&shared[2 * n * index..]) {
                     *term = (Lanes::<T, S>(simd, *term) + Lanes(simd, sum)).1;
@@ -251,6 +278,7 @@ impl<T: Real> Spectral<T> {
         }
     }
 
+    /// Analyses the products along y, and combines them into the gradient in `modes`.
     #[inline(always)]
     fn write_gradient<S: Simd>(&mut self, simd: S, coupling: f64, component: usize) {
         let scale = coupling * self.grid.normalisation();
@@ -276,7 +304,7 @@ impl<T: Real> Spectral<T> {
     }
 }
 
-/// Three strips, each as plain vectors of real numbers.
+/// Splits three strips, and returns each as plain vectors of real numbers.
 #[inline(always)]
 fn thirds<T: Real, S: Simd>(strips: &mut [Stored<T, S>]) -> [&mut [T::Vector<S>]; 3] {
     let length = 2 * strips.len() / 3;
@@ -285,6 +313,7 @@ fn thirds<T: Real, S: Simd>(strips: &mut [Stored<T, S>]) -> [&mut [T::Vector<S>]
     [first, second, third]
 }
 
+/// All steps of one job, which are compiled together for each instruction set.
 struct Transforms<'a, T>(&'a mut Spectral<T>, Job);
 
 impl<T: Real> WithSimd for Transforms<'_, T> {

@@ -5,7 +5,7 @@
 //! turning a dumbbell from one axis to the other. A cross may thus stand in eight *orientations*
 //! and a dumbbell in four, each with both signs of c.
 
-use super::Field;
+use super::field::Field;
 use super::plane::Plane;
 use engine::mc::{Placement, Quartic};
 use fourier::{HalfPlane, Mode};
@@ -19,6 +19,7 @@ use strum::{IntoStaticStr, VariantArray};
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum TracerShape {
+    /// Both arms, as in the paper.
     #[default]
     Cross,
     /// One arm alone. It has no strain of its own, so it tells nothing of K.
@@ -26,6 +27,7 @@ pub enum TracerShape {
 }
 
 impl TracerShape {
+    /// Counts the pairs ±m that carry the amplitude.
     pub fn arms(self) -> f64 {
         match self {
             Self::Cross => 2.0,
@@ -33,7 +35,7 @@ impl TracerShape {
         }
     }
 
-    /// φ(j, 0)/c and φ(0, j)/c. The first orientation is the paper's.
+    /// Lists φ(j, 0)/c and φ(0, j)/c in each orientation. The first is the paper's.
     fn orientations(self) -> &'static [[Complex64; 2]] {
         const ZERO: Complex64 = Complex64::ZERO;
         const ONE: Complex64 = Complex64::ONE;
@@ -56,14 +58,16 @@ impl TracerShape {
     }
 }
 
-/// Moves a tracer in a field of one component. With α = φ(j,0) and β = φ(0,j), the strain is that of the fast modes, plus a
-/// response linear in α and β, plus j²αβ at M = (j, j) and j²αβ* at M = (j, −j).
+/// Moves a tracer in a field of one component.
+///
+/// Let α = φ(j,0) and β = φ(0,j). The strain is that of the fast modes, plus a *response* that is linear
+/// in α and β, plus j²αβ and j²αβ* at the *corners* M = (j, j) and M = (j, −j).
 pub struct TracerModes {
     shape: TracerShape,
     j: i32,
     /// The responses to Re α, Im α, Re β and Im β.
     responses: [Plane; 4],
-    /// They vanish from this row on.
+    /// The responses vanish from this M_x on.
     rows: usize,
 }
 
@@ -75,10 +79,12 @@ impl TracerModes {
 
     /// Copies the tracer into the amplitudes that a force starts from.
     pub fn hold(&self, field: &Field, amplitudes: &mut HalfPlane<f32>) {
-        self.arms().into_iter().for_each(|arm| amplitudes.set(arm, field.amplitude(0, arm)));
+        for arm in self.arms() {
+            amplitudes.set(arm, field.amplitude(0, arm));
+        }
     }
 
-    /// The amplitude of a tracer in the first orientation.
+    /// Returns the amplitude of a tracer in the first orientation.
     pub fn real_amplitude(&self, field: &Field) -> f64 {
         field.amplitude(0, self.arms()[0]).re
     }
@@ -87,12 +93,10 @@ impl TracerModes {
     pub fn move_to(&mut self, field: &mut Field, choose: impl FnOnce(&[Quartic]) -> Placement) {
         let arms = self.arms();
         let old = arms.map(|arm| field.amplitude(0, arm));
-        arms.into_iter().for_each(|arm| field.set_amplitude(0, arm, Complex64::ZERO));
-        for (index, response) in self.responses.iter_mut().enumerate() {
-            let unit = [Complex64::ONE, Complex64::I][index % 2];
-            response.clear(self.rows);
-            field.kernel.add_response(&field.amplitudes[0], response, arms[index / 2], unit);
+        for arm in arms {
+            field.set_amplitude(0, arm, Complex64::ZERO);
         }
+        self.find_responses(field);
         let instructions = field.kernel.instructions;
         let energies = instructions.vectorized(
             #[inline(always)]
@@ -108,14 +112,27 @@ impl TracerModes {
             #[inline(always)]
             || self.add_strain(&mut field.strain, new, 1.0),
         );
-        arms.into_iter().zip(new).for_each(|(arm, value)| field.set_amplitude(0, arm, value));
+        for (arm, value) in arms.into_iter().zip(new) {
+            field.set_amplitude(0, arm, value);
+        }
+    }
+
+    /// Fills `responses`, from a field whose tracer has no amplitude.
+    fn find_responses(&mut self, field: &Field) {
+        let [along_x, along_y] = self.arms();
+        let (one, i) = (Complex64::ONE, Complex64::I);
+        let shifts = [(along_x, one), (along_x, i), (along_y, one), (along_y, i)];
+        for (response, (arm, shift)) in self.responses.iter_mut().zip(shifts) {
+            response.clear(self.rows);
+            field.kernel.add_response(&field.amplitudes[0], response, arm, shift);
+        }
     }
 
     fn arms(&self) -> [Mode; 2] {
         [Mode::new(self.j, 0), Mode::new(0, self.j)]
     }
 
-    /// The strain of the tracer alone.
+    /// Returns the strain of the tracer alone.
     fn corners(&self, [alpha, beta]: [Complex64; 2]) -> [(Mode, Complex64); 2] {
         let scaled = f64::from(self.j * self.j) * alpha;
         [
@@ -124,6 +141,7 @@ impl TracerModes {
         ]
     }
 
+    /// Adds or subtracts, by the `sign`, all strain that a tracer with these `arms` makes.
     #[inline(always)]
     fn add_strain(&self, strain: &mut Plane, arms: [Complex64; 2], sign: f64) {
         for (response, part) in self.responses.iter().zip(components(arms)) {
@@ -136,16 +154,21 @@ impl TracerModes {
         }
     }
 
-    /// Expands (g/8) Σ|Φ + c U + c² T|² for each orientation, in a field with no tracer.
+    /// Expands (g/8) Σ|Φ + c U + c² T|² for each orientation, in a field with no tracer. U is the
+    /// response and T the strain at the corners, both at c = 1.
     #[inline(always)]
     fn energies(&self, field: &Field) -> Vec<Quartic> {
+        // These are the scalar products of the four responses with Φ, and with each other.
         let (mut with_strain, mut gram) = ([0.0; 4], [[0.0; 4]; 4]);
         for (a, response) in self.responses.iter().enumerate() {
             with_strain[a] = response.dot(&field.strain, self.rows);
             gram[a][a] = response.dot(response, self.rows);
             // No orientation has both a real and an imaginary part in one arm.
-            for b in (0..2).filter(|_| a >= 2) {
-                gram[a][b] = 2.0 * response.dot(&self.responses[b], self.rows);
+            let is_of_beta = a >= 2;
+            if is_of_beta {
+                for (b, of_alpha) in self.responses[..2].iter().enumerate() {
+                    gram[a][b] = 2.0 * response.dot(of_alpha, self.rows);
+                }
             }
         }
         let (g, bending) = (field.model.coupling, self.shape.arms() * f64::from(self.j).powi(4));
@@ -156,19 +179,19 @@ impl TracerModes {
             let with_corners = |plane: &Plane| -> f64 {
                 self.corners(phases).iter().map(|&(m, t)| 2.0 * (plane.get(m).conj() * t).re).sum()
             };
-            Quartic([
-                g / 4.0 * combine(with_strain),
-                bending
-                    + g / 8.0 * combine(gram.map(combine))
-                    + g / 4.0 * with_corners(&field.strain),
-                g / 4.0 * combine(self.responses.each_ref().map(with_corners)),
-                g / 4.0 * bending * (phases[0] * phases[1]).norm_sqr(),
-            ])
+            let linear = g / 4.0 * combine(with_strain);
+            let quadratic = bending
+                + g / 8.0 * combine(gram.map(combine))
+                + g / 4.0 * with_corners(&field.strain);
+            let cubic = g / 4.0 * combine(self.responses.each_ref().map(with_corners));
+            let quartic = g / 4.0 * bending * (phases[0] * phases[1]).norm_sqr();
+            Quartic([linear, quadratic, cubic, quartic])
         };
         self.shape.orientations().iter().map(quartic).collect()
     }
 }
 
+/// Returns the four real numbers to which the responses belong.
 fn components([alpha, beta]: [Complex64; 2]) -> [f64; 4] {
     [alpha.re, alpha.im, beta.re, beta.im]
 }
@@ -178,7 +201,7 @@ mod tests {
     use super::*;
     use crate::energy::{Spectral, plain};
     use engine::mc::TracerEnergy;
-    use fourier::InstructionSet;
+    use fourier::{InstructionSet, Lattice};
 
     #[test]
     fn every_orientation_matches_full_recomputation_on_every_instruction_set() {
@@ -190,7 +213,9 @@ mod tests {
             {
                 let mut spectral = Spectral::exact(plain::square_model(cutoff), instructions);
                 let mut field = plain::rough_field(plain::square_model(cutoff), instructions);
-                Mode::shell(0, j).for_each(|m| field.set_amplitude(0, m, Complex64::ZERO));
+                for m in Lattice::square(j).modes() {
+                    field.set_amplitude(0, m, Complex64::ZERO);
+                }
                 field.reset_strain(&mut spectral);
                 let without_tracer = plain::energy(&field);
                 let mut tracer = TracerModes::new(shape, j, cutoff);

@@ -1,46 +1,56 @@
 //! The energy of a [`Clamping`] in one configuration, and its force.
+//!
+//! U depends on the amplitudes only through the three moments. So its force on a mode is the mode's own
+//! amplitude times a stiffness, as if the present stress were a tension.
 
-use super::clamping::{Clamping, dot, products};
-use super::{Field, Model, Tension};
-use fourier::{Aligned, HalfPlane, Layout, Mode};
+use super::biaxial::Tension;
+use super::clamping::{Clamping, Moments, dot, products};
+use super::field::Field;
+use super::model::Model;
+use fourier::{Aligned, HalfPlane, Lattice, Layout, Mode};
 
-/// U in one configuration, less the tension's term.
+/// U in one configuration, less the term of the tension that the model keeps.
 pub struct UniformStrain {
+    lattice: Lattice,
     clamping: Clamping,
     tension: Tension,
-    moments: [f64; 3],
+    moments: Moments,
 }
 
 impl UniformStrain {
-    /// `None` at fixed tension.
+    /// Sums the moments of a `field`. A field at fixed tension has no uniform strain.
     pub fn of(field: &Field) -> Option<Self> {
-        let (clamping, mut moments) = (field.model.clamping?, [0.0; 3]);
-        for m in field.model.modes() {
-            let (square, products) = (field.square(m), products(m));
-            (0..3).for_each(|i| moments[i] += products[i] * square);
+        let (model, lattice) = (field.model, field.model.lattice());
+        let mut uniform = Self::with_moments(model, [0.0; 3])?;
+        for m in model.modes() {
+            let square = field.square(m);
+            for (moment, product) in uniform.moments.iter_mut().zip(products(lattice, m)) {
+                *moment += product * square;
+            }
         }
-        Some(Self { clamping, tension: field.model.tension, moments })
+        Some(uniform)
     }
 
-    /// The same from the moments X, Y and Z.
-    pub fn with_moments(model: Model, moments: [f64; 3]) -> Option<Self> {
-        Some(Self { clamping: model.clamping?, tension: model.tension, moments })
+    /// Takes moments that have been summed elsewhere, as on a GPU.
+    pub fn with_moments(model: Model, moments: Moments) -> Option<Self> {
+        let clamping = model.clamping?;
+        Some(Self { lattice: model.lattice(), clamping, tension: model.tension, moments })
     }
 
     pub fn energy(&self) -> f64 {
-        let Self { clamping, tension, moments } = *self;
+        let Self { clamping, tension, moments, .. } = *self;
         0.5 * dot(clamping.total_strain(moments), clamping.stress(moments))
             - dot([tension.x, tension.y, 0.0], moments)
     }
 
-    /// Its ∂/∂φ(m)*, over φ(m).
+    /// Returns the energy's derivative ∂/∂φ(m)*, over φ(m).
     pub fn stiffness(&self, m: Mode) -> f64 {
-        dot(self.clamping.stress_beyond(self.tension, self.moments), products(m))
+        dot(self.clamping.stress_beyond(self.tension, self.moments), products(self.lattice, m))
     }
 
-    /// Its ∂²/∂φ(m)∂φ(m)*, where |φ(m)|² is `square`.
+    /// Returns the energy's second derivative ∂²/∂φ(m)∂φ(m)*, where |φ(m)|² is `square`.
     pub fn curvature(&self, m: Mode, square: f64) -> f64 {
-        self.stiffness(m) + square * self.clamping.own_curvature(m)
+        self.stiffness(m) + square * self.clamping.own_curvature(self.lattice, m)
     }
 }
 
@@ -48,17 +58,20 @@ impl UniformStrain {
 pub struct ClampingForce {
     clamping: Clamping,
     tension: Tension,
+    /// m_x², m_y² and m_x m_y of each mode, and 0 elsewhere.
     products: [Aligned<f32>; 3],
     amplitudes: HalfPlane<f32>,
 }
 
 impl ClampingForce {
-    /// `None` at fixed tension.
+    /// A model at fixed tension has no such force.
     pub fn new(model: Model) -> Option<Self> {
+        let clamping = model.clamping?;
+        let (lattice, layout) = (model.lattice(), Layout::new(model.reach()));
         let table =
-            |i: usize| Layout::new(model.reach()).tabulate(model.modes(), |m| products(m)[i]);
+            |moment: usize| layout.tabulate(model.modes(), |m| products(lattice, m)[moment]);
         Some(Self {
-            clamping: model.clamping?,
+            clamping,
             tension: model.tension,
             products: std::array::from_fn(table),
             amplitudes: HalfPlane::zeros(model.reach()),
@@ -67,10 +80,10 @@ impl ClampingForce {
 
     /// Keeps the `amplitudes`, which the stretching gradient is written over.
     pub fn load(&mut self, amplitudes: &HalfPlane<f32>) {
-        self.amplitudes.re.copy_from_slice(&amplitudes.re);
-        self.amplitudes.im.copy_from_slice(&amplitudes.im);
+        self.amplitudes.copy_from(amplitudes);
     }
 
+    /// Adds the gradient at the amplitudes that were loaded last.
     pub fn add_to(&self, gradient: &mut HalfPlane<f32>) {
         let (HalfPlane { re, im, .. }, [xx, yy, xy]) = (&self.amplitudes, &self.products);
         let mut moments = [0.0; 3];

@@ -1,15 +1,20 @@
 //! G and K(M) of the bands above the low modes, each as one weighted mean over its modes.
 //!
 //! The weights take out the power laws that G and K(M) follow, so every mode counts about equally.
+//! The derivative of the logarithm of a band's mean then equals the mean of its modes' derivatives, up
+//! to the second order in the corrections to scaling. The η in the weights is only a guess.
+//!
 //! The variates of the amplitude, the force and the strain are those of the low modes, with the
 //! guessed mobility A for every mode. A band has no variate of pairs.
 
 use super::convolution::Convolution;
+use super::sample::{Controlled, Sample};
 use super::tables::Tables;
-use super::{Controlled, Sample};
-use crate::energy::{Band, Model};
+use crate::energy::band::Band;
+use crate::energy::model::Model;
 use fourier::{Aligned, InstructionSet, Mode, dot};
 
+/// A mode of a band, with its weights in the band's means.
 pub struct BandMode {
     pub mode: Mode,
     /// |m|⁴ (m̄/|m|)^η, over the number of modes. m̄ is the middle of the band.
@@ -19,6 +24,7 @@ pub struct BandMode {
     pub mobility: f64,
 }
 
+/// The parts of a band's variates that do not depend on the configuration.
 pub struct BandTable {
     pub modes: Vec<BandMode>,
     /// Σ green weight × A.
@@ -27,26 +33,29 @@ pub struct BandTable {
     pub force_constant: f64,
     /// Σ screening weight.
     pub screening_constant: f64,
-    /// What the sum of |φ|² over each class of modes adds to Σ green weight × A² k, and to
-    /// Σ screening weight × Π.
+    /// What the sum of |φ|² over each class of the lattice adds to Σ green weight × A² k.
     pub stiffness_factors: Aligned,
+    /// What it adds to Σ screening weight × Π.
     pub strain_factors: Aligned,
 }
 
 /// Weighted sums over a band's modes in one configuration. The first three are over the components too.
 #[derive(Clone, Copy, Default)]
 pub struct BandSums {
-    /// Of |φ|², Re φ* A F and |A F|².
+    /// Σ green weight × |φ|².
     pub squares: f64,
+    /// Σ green weight × Re φ* A F.
     pub virials: f64,
+    /// Σ green weight × |A F|².
     pub squared_drifts: f64,
-    /// Of |Φ|² and Re Φ* S.
+    /// Σ screening weight × |Φ|².
     pub squared_strains: f64,
+    /// Σ screening weight × Re Φ* S.
     pub strain_pushes: f64,
 }
 
 impl BandTable {
-    /// The grid of the chain must alias no strain that a mode of these `bands` makes.
+    /// Tabulates the `bands`. The chain's grid must alias no strain that one of their modes makes.
     pub fn all(
         model: Model,
         tables: &Tables,
@@ -59,27 +68,34 @@ impl BandTable {
         };
         let mut with_strains = convolution(&|big| model.strain_energy(big));
         let mut with_mobilities = convolution(&|m| tables.mobility(m));
-        let table = |&band: &Band| {
+        let mut all = Vec::new();
+        for &band in bands {
             let modes = weighted_modes(model, tables, band);
-            let terms = |term: &dyn Fn(&BandMode) -> f64| {
-                Vec::from_iter(modes.iter().map(|own| (own.mode, term(own))))
-            };
-            let sum = |term: &dyn Fn(&BandMode) -> f64| modes.iter().map(term).sum();
-            let force_weight = |own: &BandMode| own.green_weight * own.mobility.powi(2);
-            Self {
-                amplitude_constant: sum(&|own| own.green_weight * own.mobility),
-                force_constant: sum(&|own| force_weight(own) * model.bare_stiffness(own.mode)),
-                screening_constant: sum(&|own| own.screening_weight),
-                stiffness_factors: with_strains.with(&terms(&force_weight)),
-                strain_factors: with_mobilities
-                    .with(&terms(&|own| 4.0 * own.screening_weight / own.mode.bending())),
-                modes,
+            let (mut amplitude_constant, mut force_constant, mut screening_constant) =
+                (0.0, 0.0, 0.0);
+            let (mut force_weights, mut strain_weights) = (Vec::new(), Vec::new());
+            for &BandMode { mode, green_weight, screening_weight, mobility } in &modes {
+                let force_weight = green_weight * mobility.powi(2);
+                amplitude_constant += green_weight * mobility;
+                force_constant += force_weight * model.bare_stiffness(mode);
+                screening_constant += screening_weight;
+                force_weights.push((mode, force_weight));
+                strain_weights
+                    .push((mode, 4.0 * screening_weight / model.lattice().norm_fourth(mode)));
             }
-        };
-        bands.iter().map(table).collect()
+            all.push(Self {
+                modes,
+                amplitude_constant,
+                force_constant,
+                screening_constant,
+                stiffness_factors: with_strains.with(&force_weights),
+                strain_factors: with_mobilities.with(&strain_weights),
+            });
+        }
+        all
     }
 
-    /// `class_squares` has Σ |φ|² over the components and each class of modes.
+    /// Returns the band's sample. `class_squares` has Σ |φ|² over the components and each class of the lattice.
     #[inline(always)]
     pub fn sample(&self, model: Model, sums: BandSums, class_squares: &[f64]) -> Sample {
         let d = model.components as f64;
@@ -103,10 +119,10 @@ impl BandTable {
 fn weighted_modes(model: Model, tables: &Tables, band: Band) -> Vec<BandMode> {
     let (count, eta) = (band.modes().count() as f64, model.guessed_eta());
     let weighted = |mode: Mode| {
-        let ratio = band.middle() / mode.norm_squared().sqrt();
+        let ratio = band.middle() / model.lattice().norm(mode);
         BandMode {
             mode,
-            green_weight: mode.bending() * ratio.powf(eta) / count,
+            green_weight: model.lattice().norm_fourth(mode) * ratio.powf(eta) / count,
             screening_weight: ratio.powf(2.0 - 2.0 * eta) / count,
             mobility: tables.mobility(mode),
         }

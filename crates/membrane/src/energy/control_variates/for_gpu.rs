@@ -1,19 +1,23 @@
 //! The tables of the control variates, in the form that a GPU reads.
 
 use super::bands::BandTable;
-use super::tables::{PAIR_REACH, Tables};
-use super::{Controlled, Sample};
-use crate::energy::{Band, Model};
-use fourier::{InstructionSet, Mode};
-use gpu::membrane as gpu;
+use super::sample::{Controlled, Sample};
+use super::tables::Tables;
+use crate::energy::band::Band;
+use crate::energy::model::Model;
+use ::gpu::membrane::{self as gpu, PAIR_REACH};
+use fourier::{InstructionSet, Lattice, Mode};
 
-/// Adds those of one more chain. The `shape` may have modes that this chain's `model` lacks. A
+/// Adds the tables of one more chain, which measures some `classes` and `bands`.
+///
+/// The `shape` may have modes that this chain's `model` lacks. A
 /// chain whose energy has the aliasing of a grid gives the side of that.
 pub fn add_tables_for_gpu(
     all: &mut gpu::VariateTables,
     shape: &gpu::Shape,
     model: Model,
-    (classes, bands): (&[Mode], &[Band]),
+    classes: &[Mode],
+    bands: &[Band],
     aliasing_side: Option<usize>,
     instructions: InstructionSet,
 ) {
@@ -26,43 +30,49 @@ pub fn add_tables_for_gpu(
     let wave = |&m: &Mode| gpu::Wave {
         x: m.x,
         y: m.y,
-        curvature_per_square: model.clamping.map_or(0.0, |clamping| clamping.own_curvature(m)),
+        curvature_per_square: model
+            .clamping
+            .map_or(0.0, |clamping| clamping.own_curvature(model.lattice(), m)),
     };
     all.waves = tables.waves.iter().map(wave).collect();
-    add_classes(all, model.symmetrized(), &tables);
+    add_classes(all, &tables);
+    add_pair_weights(all, model.lattice(), &tables);
     for table in BandTable::all(model, &tables, bands, instructions) {
         add_band(all, shape, &table, tables.constants.len());
     }
 }
 
-/// Pads the `factors` with zeros, or cuts them, to one for each of so many classes of modes.
+/// Adds one factor for each class of the lattice. The list is cut or padded with zeros to that length.
 fn add_factors(all: &mut gpu::VariateTables, factors: &[f64], classes: usize) {
     let padded = factors.iter().map(|&factor| factor as f32).chain(std::iter::repeat(0.0));
     all.factors.extend(padded.take(classes));
 }
 
-fn add_classes(all: &mut gpu::VariateTables, model: Model, tables: &Tables) {
+fn add_classes(all: &mut gpu::VariateTables, tables: &Tables) {
     for class in &tables.classes {
-        let index = class.wave.class_index();
         all.classes.push(gpu::Class {
             first_wave: class.places.start as i32,
             waves: class.places.len() as i32,
-            index: index as i32,
+            index: class.index as i32,
             unused: 0,
-            bare: tables.constants[index][0],
-            guessed_squares: class.wave.class_size() / model.guessed_stiffness(class.wave),
-            own_factor: class.stiffness_factors[index],
+            bare: tables.constants[class.index].bare,
+            guessed_squares: class.guessed_squares,
+            own_factor: class.stiffness_factors[class.index],
         });
         for factors in [&class.stiffness_factors, &class.strain_factors, &class.pair_factors] {
             add_factors(all, factors, tables.constants.len());
         }
-        let spread = |other: Mode| class.strain_factors[other.class_index()] * other.class_size();
-        all.spread_factors.extend(tables.classes.iter().map(|other| spread(other.wave)));
+        all.spread_factors.extend(tables.classes.iter().map(|other| class.spread_factor(other)));
     }
+}
+
+/// Adds the weight of each strain in the pairs' variates, by M_x and then M_y.
+fn add_pair_weights(all: &mut gpu::VariateTables, lattice: Lattice, tables: &Tables) {
     for x in -PAIR_REACH..=PAIR_REACH {
         for big in (-PAIR_REACH..=PAIR_REACH).map(|y| Mode::new(x, y)) {
-            let class = tables.classes.iter().find(|class| class.wave == big.class());
-            let weight = class.map_or(0.0, |class| class.pair_weight * 2.0 / big.norm_squared());
+            let class = tables.classes.iter().find(|class| class.wave == lattice.class_of(big));
+            let weight =
+                class.map_or(0.0, |class| class.pair_weight * 2.0 / lattice.norm_squared(big));
             all.pair_weights.push(weight as f32);
         }
     }
@@ -86,6 +96,7 @@ fn add_band(all: &mut gpu::VariateTables, shape: &gpu::Shape, table: &BandTable,
     add_factors(all, &table.strain_factors, classes);
 }
 
+/// A GPU writes the value and the controls of `square`, and then those of `screening`.
 impl From<&[f32; gpu::SAMPLE_SIZE]> for Sample {
     fn from(numbers: &[f32; gpu::SAMPLE_SIZE]) -> Self {
         let controlled = |first: usize| Controlled {

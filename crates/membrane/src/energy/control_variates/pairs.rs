@@ -1,22 +1,26 @@
 //! The first term of the pairs' variates, summed over M.
+//!
+//! For each wave m, this is a small convolution over the strains with |M_x|, |M_y| ≤ `PAIR_REACH`. Dense
+//! copies of both factors turn it into loops of a fixed length, which the compiler vectorises.
 
-use super::tables::{PAIR_REACH, Tables};
+use super::tables::Tables;
 use fourier::Mode;
+use gpu::membrane::PAIR_REACH;
 use num_complex::Complex64;
 
-/// A row of M_y from −`PAIR_REACH`, padded to whole vectors.
+/// The length of a row of M_y that starts at −`PAIR_REACH`, padded to whole vectors.
 const PAIR_ROW: usize = 2 * PAIR_REACH as usize + 2;
 
 /// Dense copies of what the pairs of one component need, as real and imaginary parts, with zeros around.
 pub struct Pairs {
-    /// 2 S(M)/(|M|² Π(M)).
+    /// 2 S(M)/(|M|² Π(M)), by M_x and M_y, both from −`PAIR_REACH`.
     pushes: [[[f64; PAIR_ROW]; PAIR_ROW]; 2],
-    /// φ(m), from −`PAIR_ROW`.
+    /// φ(m), by m_x and m_y, both from −`PAIR_ROW`.
     amplitudes: [[[f64; 2 * PAIR_ROW + 1]; 2 * PAIR_ROW]; 2],
 }
 
 impl Pairs {
-    /// `amplitude` is asked for no mode beyond `reach`.
+    /// Copies the `pushes` and the amplitudes. `amplitude` is asked for no mode beyond `reach`.
     #[inline(always)]
     pub fn new(
         amplitude: impl Fn(Mode) -> Complex64,
@@ -46,7 +50,7 @@ impl Pairs {
         pairs
     }
 
-    /// Σ_M 2w φ(M−m)* S(M)/Π(M), for a wave with |m_x|, |m_y| ≤ `PAIR_REACH` + 1.
+    /// Returns Σ_M 2w φ(M−m)* S(M)/Π(M), for a wave with |m_x|, |m_y| ≤ `PAIR_REACH` + 1.
     #[inline(always)]
     pub fn push_on(&self, m: Mode) -> Complex64 {
         let start = |component: i32| (PAIR_ROW as i32 - PAIR_REACH - component) as usize;

@@ -1,13 +1,17 @@
-use super::tables::PAIR_REACH;
+use super::tables::Tables;
 use super::*;
 use crate::energy::plain::{amplitude, weight};
-use crate::energy::{Clamping, high_bands, plain};
+use crate::energy::{Clamping, Field, Model, Spectral, UniformStrain, high_bands, plain};
 use fourier::{InstructionSet, Mode};
+use gpu::membrane::PAIR_REACH;
+use num_complex::Complex64;
 
-/// Over the components and the members of a class.
+/// Returns the mean over the components and the members of a class.
 fn mean(model: Model, class: Mode, of: impl Fn(usize, Mode) -> f64) -> f64 {
-    let members = plain::waves(model).filter(|(_, m)| m.class() == class && (m.x, m.y) > (0, 0));
-    members.map(|(a, m)| of(a, m)).sum::<f64>() / (model.components as f64 * class.class_size())
+    let members = plain::waves(model)
+        .filter(|&(_, m)| model.lattice().class_of(m) == class && (m.x, m.y) > (0, 0));
+    members.map(|(a, m)| of(a, m)).sum::<f64>()
+        / (model.components as f64 * model.lattice().class_size(class))
 }
 
 fn mobility(model: Model, m: Mode) -> f64 {
@@ -15,7 +19,7 @@ fn mobility(model: Model, m: Mode) -> f64 {
     if moves { model.symmetrized().guessed_held_stiffness(m).recip() } else { 0.0 }
 }
 
-/// S(M) and Π(M).
+/// Returns S(M) and Π(M).
 fn push_and_spread(
     field: &Field,
     forces: &[(usize, Mode, Complex64)],
@@ -37,7 +41,7 @@ fn with_guessed_amplitudes(field: &Field, is_guessed: impl Fn(Mode) -> bool) -> 
 }
 
 fn plain_square(field: &Field, class: Mode) -> f64 {
-    let guessed = with_guessed_amplitudes(field, |m| m.class() == class);
+    let guessed = with_guessed_amplitudes(field, |m| field.model.lattice().class_of(m) == class);
     let mobility = mean(field.model, class, |a, m| guessed.mode_energy(a, m).stiffness).recip();
     mean(field.model, class, |a, m| {
         let energy = field.mode_energy(a, m);
@@ -56,10 +60,11 @@ fn control_variates_match_their_formulas_on_every_instruction_set() {
         let halves = (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m)));
         let forces =
             Vec::from_iter(halves.map(force).flat_map(|(a, m, f)| [(a, m, f), (a, -m, f.conj())]));
-        let classes = Vec::from_iter(model.classes().filter(|m| m.norm_squared() <= 64.0));
+        let classes =
+            Vec::from_iter(model.classes().filter(|&m| model.lattice().norm_squared(m) <= 64.0));
         let guessed = with_guessed_amplitudes(&field, |_| true);
         let strains: Vec<_> = plain::square(PAIR_REACH as u32)
-            .filter(|big| classes.contains(&big.class()))
+            .filter(|&big| classes.contains(&model.lattice().class_of(big)))
             .map(|big| {
                 (
                     big,
@@ -124,7 +129,7 @@ fn at_fixed_strain_the_square_has_the_whole_force_and_curvature() {
     let samples =
         ControlVariates::new(model, &classes, InstructionSet::widest()).measure(&field, None);
     for (&class, Sample { square, .. }) in classes.iter().zip(samples) {
-        let guessed = with_guessed_amplitudes(&field, |m| m.class() == class);
+        let guessed = with_guessed_amplitudes(&field, |m| model.lattice().class_of(m) == class);
         let mobility = mean(model, class, |a, m| guessed.mode_energy(a, m).stiffness).recip();
         let exact = mean(model, class, |a, m| {
             let (energy, amplitude) = (field.mode_energy(a, m), field.amplitude(a, m));
@@ -149,11 +154,12 @@ fn the_variates_of_a_high_band_match_their_formulas_on_every_instruction_set() {
     // The mean over the band and the components, with the weight (m̄/|m|)^power.
     let mean = |power: f64, of: &dyn Fn(usize, Mode) -> f64| {
         let term =
-            |m: Mode| (band.middle() / m.norm_squared().sqrt()).powf(power) * (of(0, m) + of(1, m));
+            |m: Mode| (band.middle() / model.lattice().norm(m)).powf(power) * (of(0, m) + of(1, m));
         band.modes().map(term).sum::<f64>() / (2 * band.modes().count()) as f64
     };
-    let of_green =
-        |of: &dyn Fn(usize, Mode) -> f64| mean(model.guessed_eta(), &|a, m| m.bending() * of(a, m));
+    let of_green = |of: &dyn Fn(usize, Mode) -> f64| {
+        mean(model.guessed_eta(), &|a, m| model.lattice().norm_fourth(m) * of(a, m))
+    };
     let of_screening =
         |of: &dyn Fn(Mode) -> f64| mean(2.0 - 2.0 * model.guessed_eta(), &|_, big| of(big));
     let by_amplitude = of_green(&|a, m| {
@@ -179,7 +185,7 @@ fn the_variates_of_a_high_band_match_their_formulas_on_every_instruction_set() {
         amplitudes.iter_mut().for_each(|plane| plane.keep_only(&modes, |_, phi| phi));
         spectral.stretching_gradient(model.coupling);
         let mut variates =
-            ForceControlVariates::new(model, (&[Mode::new(1, 0)], &[band]), 108, instructions);
+            ForceControlVariates::new(model, &[Mode::new(1, 0)], &[band], 108, instructions);
         let found = variates.measure(&amplitudes, &mut spectral)[1];
         for (found, exact) in [
             (found.square.value, square),
@@ -208,15 +214,18 @@ fn the_stiffness_of_a_low_mode_has_the_aliasing_of_the_grid() {
             spectral.stretching_gradient(model.coupling);
             spectral.modes[0].get(m)
         };
-        let members = model.modes().filter(|m| m.class() == class);
+        let members = model.modes().filter(|&m| model.lattice().class_of(m) == class);
         let stiffness = |m| {
             let here = force(m, Complex64::ZERO);
             0.5 * ((force(m, Complex64::ONE) - here).re + (force(m, Complex64::I) - here).im)
         };
-        let exact = members.map(stiffness).sum::<f64>() / class.class_size();
+        let exact = members.map(stiffness).sum::<f64>() / model.lattice().class_size(class);
         let [aliased, plain] = [Some(side), None].map(|side| {
             let factors = &Tables::new(model, &[class], side).classes[0].stiffness_factors;
-            model.modes().map(|m| factors[m.class_index()] * field.square(m)).sum::<f64>()
+            model
+                .modes()
+                .map(|m| factors[model.lattice().class_index(m)] * field.square(m))
+                .sum::<f64>()
         });
         assert!(
             (aliased / exact - 1.0).abs() < 1e-11 && (plain / exact - 1.0).abs() > 1e-7,

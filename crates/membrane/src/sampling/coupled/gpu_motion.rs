@@ -51,7 +51,8 @@ impl GpuMotion {
                 &mut tables,
                 &shape,
                 own,
-                (&classes, &bands),
+                &classes,
+                &bands,
                 Some(side),
                 instructions,
             );

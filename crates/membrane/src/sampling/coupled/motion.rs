@@ -78,7 +78,7 @@ impl Motion {
                 inverse_roots: layout.tabulate(model.modes(), |m| inverse_root(model, m)),
                 excesses: layout.tabulate(model.modes(), |m| excess(model, m)),
             },
-            variates: ForceControlVariates::new(model, (&classes, bands), side, instructions),
+            variates: ForceControlVariates::new(model, &classes, bands, side, instructions),
             state: State { positions: zeros.clone(), gradient: zeros.clone(), potential: 0.0 },
             start: zeros.clone(),
         };

@@ -72,7 +72,7 @@ impl OnGpu {
         };
         let (classes, grids) = (low_classes(model), GpuGrids::of(model));
         let mut variates = membrane::VariateTables::default();
-        add_tables_for_gpu(&mut variates, &shape, model, (&classes, &[]), None, from.instructions);
+        add_tables_for_gpu(&mut variates, &shape, model, &classes, &[], None, from.instructions);
         let mirrored = if has_equal_axes { Vec::new() } else { mirrored_modes(model).collect() };
         let tables = membrane::ExactTables {
             strain_energy: &|_, big| model.strain_energy(big),
