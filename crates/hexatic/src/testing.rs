@@ -1,8 +1,8 @@
 //! Membranes and tasks for the unit tests.
 
 use crate::analysis::Report;
-use crate::{Hexatic, Record};
 use crate::membrane::{DEFAULT_GRID_FACTOR, Membrane};
+use crate::{Hexatic, Record};
 use engine::testing::{analyzed, simulate, spelt_out};
 use messages::Warning;
 use stats::Estimate;

@@ -1,8 +1,8 @@
 //! The analysis of tasks whose couplings are given. Agreement means four standard errors, and each test bounds its errors.
 
 use super::*;
-use crate::one_loop::FLUID_RATE;
 use crate::Hexatic;
+use crate::one_loop::FLUID_RATE;
 use crate::testing::{exact, records, report};
 use engine::testing::analyzed;
 use stats::Estimate;
@@ -60,8 +60,8 @@ fn a_stiff_free_membrane_agrees_with_one_loop() {
         assert!(ratio.error < 0.006, "{ratio}");
     };
     for row in &found.green {
- agrees(row.q4_green, row.one_loop_q4_green);
-}
+        agrees(row.q4_green, row.one_loop_q4_green);
+    }
     agrees(found.excess_area, found.one_loop_excess_area);
     agrees(found.mean_square_height, found.one_loop_mean_square_height);
     assert!((0.1..0.15).contains(&shift) && warnings.is_empty() && !found.distrusted, "{shift}");

@@ -92,7 +92,8 @@ fn a_free_membrane_is_level_at_the_critical_mu_and_bends_away_on_either_side() {
 #[test]
 fn the_error_of_the_free_mu_covers_the_mu_at_which_the_longest_wave_has_the_bare_rigidity() {
     let system = "size = 60; cutoff = 6; hexatic_stiffness = 16; bending_rigidity = 4";
-    let search = format!("{system}; inner_cutoff = 3; mu = 'auto'; sweeps = 1000; max_sweeps = 1000");
+    let search =
+        format!("{system}; inner_cutoff = 3; mu = 'auto'; sweeps = 1000; max_sweeps = 1000");
     let (_, shell) = settled(&mut Run::default(), &search);
     let point = &shell.critical_line[0];
     let free_mu = point.free_mu.unwrap();
@@ -107,7 +108,8 @@ fn the_error_of_the_free_mu_covers_the_mu_at_which_the_longest_wave_has_the_bare
 #[test]
 fn a_thick_shell_follows_its_critical_line_away_from_one_loop() {
     let system = "size = 80; cutoff = 8; inner_cutoff = 2; hexatic_stiffness = 0";
-    let search = format!("{system}; bending_rigidity = 2; mu = 'auto'; sweeps = 500; max_sweeps = 500");
+    let search =
+        format!("{system}; bending_rigidity = 2; mu = 'auto'; sweeps = 500; max_sweeps = 500");
     let (_, shell) = settled(&mut Run::default(), &search);
     assert!(shell.flow.iter().any(|step| step.key().search_step > 1));
 

@@ -120,8 +120,8 @@ fn gradient<T: Real>(
     for _ in 0..2 {
         surface.modes.keep_only(&[], |_, h| h);
         for (m, &h) in parameters.modes().zip(&heights.amplitudes) {
- surface.modes.set(m, h);
-}
+            surface.modes.set(m, h);
+        }
         if let Some(Dumbbell { j, .. }) = parameters.tracer {
             surface
                 .modes

@@ -237,7 +237,8 @@ fn a_weak_coupling_gives_the_first_order_in_every_dimension() {
 /// M² = −r/u, less 3⟨φ²⟩ of the other modes. The next order is about 10⁻³ of it.
 #[test]
 fn a_large_field_moves_deep_in_the_ordered_phase() {
-    let records = records("dimension = 2; sigma = 1.2; cutoff = 12; r = -3; u = 0.5; sweeps = 2000");
+    let records =
+        records("dimension = 2; sigma = 1.2; cutoff = 12; r = -3; u = 0.5; sweeps = 2000");
     let system = records[0].task.key.system;
     let field = &report(&records).landau_fields[0];
     // In the ordered phase, each other mode has the stiffness −2r beyond its dispersion.
