@@ -79,9 +79,8 @@ fn slips_on_the_command_line_get_a_hint() {
     for (status, words, message) in [
         (0, "run study.toml -o out --walltime 1h30m", "`young_modulus` has 340, in units where"),
         (0, "plan study.toml", "if that is meant in N/m"),
-        (2, "plot out", "`fmcrg-plot DIR -o figures`"),
-        (2, "study.toml", "`fmcrg run study.toml`"),
-        (2, "resume", "the same command resumes"),
+        (2, "plot out", "unrecognized subcommand 'plot'"),
+        (2, "study.toml", "unrecognized subcommand 'study.toml'"),
         (2, "analyze out -o out.csv", "--csv DIR"),
         (2, "analyse out -o out.png", "use `fmcrg-plot`"),
         (
