@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub struct CpuAffinity {
     pub threads: usize,
     pub host: String,
-    /// Such as `0-3,8`. Ranks with the same list on one host share those CPUs.
+    /// The allowed CPUs, as in `0-3,8`. Ranks with the same list on one host share them.
     cpu_list: String,
     cpus: usize,
 }
@@ -43,9 +43,10 @@ impl CpuLoad {
     ) -> Option<String> {
         let sharing = self.threads.entry((host.clone(), cpu_list)).or_default();
         *sharing += threads;
-        if *sharing <= cpus || std::mem::replace(&mut self.has_warned, true) {
+        if *sharing <= cpus || self.has_warned {
             return None;
         }
+        self.has_warned = true;
         let allowed = counted(cpus, "allowed CPU");
         Some(if threads > cpus {
             format!(

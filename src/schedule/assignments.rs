@@ -1,4 +1,7 @@
 //! Which rank and which GPU have which tasks, and which ranks have gone silent.
+//!
+//! This is only bookkeeping: it sends no message and reads no clock. A task is its index in the job,
+//! and a GPU is its index in [`Assignments::gpus`].
 
 use super::gpus::{SharedGpu, TASKS_PER_GPU};
 use std::collections::{BTreeMap, BTreeSet};
@@ -7,7 +10,9 @@ use std::time::Duration;
 #[derive(Clone, Default)]
 struct Rank {
     threads: usize,
+    /// The coordinator's time at the rank's last sign of life.
     heard_at: Duration,
+    /// The tasks that it runs, on its threads or its GPUs.
     tasks: BTreeSet<usize>,
     is_silent: bool,
     /// The tasks that it had when it went silent. It gets no more until it has handed these back,
@@ -15,10 +20,17 @@ struct Rank {
     recalled: BTreeSet<usize>,
 }
 
+impl Rank {
+    fn can_take_tasks(&self) -> bool {
+        !self.is_silent && self.recalled.is_empty()
+    }
+}
+
 pub struct Assignments {
     ranks: Vec<Rank>,
     /// One entry for each thread with nothing to do, naming its rank.
     idle: Vec<usize>,
+    /// The number of tasks on all ranks together.
     running: usize,
     pub gpus: Vec<SharedGpu>,
     /// The GPU of each running task that has one. Such a task takes none of its rank's threads.
@@ -35,7 +47,7 @@ impl Assignments {
         self.running
     }
 
-    /// Those that are at work or ready for it.
+    /// Counts the threads that are at work on the CPU, or ready for it.
     pub fn threads(&self) -> usize {
         self.running - self.on_gpus.len() + self.idle.len()
     }
@@ -44,21 +56,19 @@ impl Assignments {
         !self.idle.is_empty()
     }
 
-    /// Those that have not failed, and whose rank can be given tasks.
+    /// Lists the GPUs that have not failed, and whose rank can be given tasks.
     pub fn usable_gpus(&self) -> impl Iterator<Item = usize> {
-        (0..self.gpus.len()).filter(|&gpu| {
-            let rank = &self.ranks[self.gpus[gpu].rank];
-            !self.gpus[gpu].is_retired && !rank.is_silent && rank.recalled.is_empty()
-        })
+        let is_usable = |gpu: &SharedGpu| !gpu.is_retired && self.ranks[gpu.rank].can_take_tasks();
+        (0..self.gpus.len()).filter(move |&gpu| is_usable(&self.gpus[gpu]))
     }
 
-    /// The one with the fewest tasks, if it has room for another.
+    /// Returns the GPU with the fewest tasks, if it has room for another.
     pub fn least_busy_gpu(&self) -> Option<usize> {
         let load = |gpu: usize| self.on_gpus.values().filter(|&&other| other == gpu).count();
         self.usable_gpus().min_by_key(|&gpu| load(gpu)).filter(|&gpu| load(gpu) < TASKS_PER_GPU)
     }
 
-    /// Returns the GPU's rank.
+    /// Gives a task to a GPU, and returns that GPU's rank.
     pub fn assign_to_gpu(&mut self, task: usize, gpu: usize) -> usize {
         let rank = self.gpus[gpu].rank;
         self.ranks[rank].tasks.insert(task);
@@ -76,6 +86,7 @@ impl Assignments {
         self.offer_threads(rank);
     }
 
+    /// Makes all the threads of a rank idle. That rank must have no task.
     fn offer_threads(&mut self, rank: usize) {
         self.idle.extend(std::iter::repeat_n(rank, self.ranks[rank].threads));
     }
@@ -88,16 +99,18 @@ impl Assignments {
         Some(rank)
     }
 
-    /// Whether the rank runs this task for us, and not merely from before it went silent.
+    /// Says whether a task is this rank's. One from before the rank went silent is not.
     pub fn has(&self, rank: usize, task: usize) -> bool {
         self.ranks[rank].tasks.contains(&task)
     }
 
+    /// Notes that a rank has handed a task back, which may be one that was recalled.
     pub fn release(&mut self, rank: usize, task: usize) {
         let entry = &mut self.ranks[rank];
         if entry.tasks.remove(&task) {
             self.running -= 1;
-            if self.on_gpus.remove(&task).is_none() {
+            let was_on_gpu = self.on_gpus.remove(&task).is_some();
+            if !was_on_gpu {
                 self.idle.push(rank);
             }
         } else if entry.recalled.remove(&task) && entry.recalled.is_empty() {
@@ -119,6 +132,7 @@ impl Assignments {
     /// Gives up on the workers last heard before `time`. Returns each, with the tasks that it had.
     pub fn give_up_on_silent(&mut self, time: Duration) -> Vec<(usize, BTreeSet<usize>)> {
         let mut lost = Vec::new();
+        // Rank 0 is the one that listens.
         for (rank, entry) in self.ranks.iter_mut().enumerate().skip(1) {
             if !entry.is_silent && entry.heard_at < time {
                 entry.is_silent = true;

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 /// The longest that a loop with an [`AwakeClock`] should sleep.
 pub const TICK: Duration = Duration::from_millis(50);
+/// Of a longer gap between two readings of an [`AwakeClock`], only this much counts.
 const LONGEST_TICK: Duration = Duration::from_millis(500);
 
 /// The time for which its owner has been watching. When a job is suspended, or its coordinator
@@ -21,7 +22,8 @@ impl AwakeClock {
 
     pub fn now(&mut self) -> Duration {
         let now = Instant::now();
-        self.time += (now - std::mem::replace(&mut self.read_at, now)).min(LONGEST_TICK);
+        self.time += (now - self.read_at).min(LONGEST_TICK);
+        self.read_at = now;
         self.time
     }
 }
@@ -35,24 +37,29 @@ pub struct Timeouts {
 impl Timeouts {
     /// A stop waits this long for a step to end. SLURM's warning comes two minutes ahead.
     pub(super) const LONGEST_STEP: Duration = Duration::from_secs(45);
-    /// For MPI to finalise, once every rank has said that it will.
+    /// MPI gets this long to finalise, once every rank has said that it will.
     pub(super) const LONGEST_FINALIZE: Duration = Duration::from_secs(30);
 
+    /// Returns the time between heartbeats. At least ten must be missed before a rank is silent.
     pub(super) fn heartbeat(self) -> Duration {
         (self.silence / 10).min(Duration::from_secs(1))
     }
 
-    /// Less, since a stop is urgent; but the checkpoints of all ranks queue ahead of the heartbeats.
+    /// Returns the limit during a stop, which is short because a stop is urgent. It grows with the
+    /// number of ranks, since all their checkpoints queue ahead of the heartbeats.
     pub(super) fn at_a_stop(self, ranks: usize) -> Duration {
-        (Duration::from_secs(5) + Duration::from_millis(25) * ranks as u32).min(self.silence)
+        const SHORTEST: Duration = Duration::from_secs(5);
+        const FOR_EACH_RANK: Duration = Duration::from_millis(25);
+        (SHORTEST + FOR_EACH_RANK * ranks as u32).min(self.silence)
     }
 
-    /// More, since a rank that leaves makes its launcher end the job.
+    /// Returns a worker's limit for rank 0. It is longer than rank 0's for a worker, since a rank
+    /// that leaves makes its launcher end the job.
     pub(super) fn with_rank_0(self) -> Duration {
         2 * self.silence
     }
 
-    /// Thousands of ranks take minutes to find each other.
+    /// Returns the limit for MPI to start. Thousands of ranks take minutes to find each other.
     pub(super) fn at_the_start(self) -> Duration {
         20 * self.silence
     }

@@ -1,7 +1,13 @@
 //! How much of a study is done, and how long the rest will take.
 //!
-//! A task's time is the cost model's, scaled by the pace seen so far: its own if it is running,
-//! else that of its class, else that of all tasks.
+//! The cost model gives each task's time on a reference machine. The forecast multiplies that by a
+//! scale, which is real time over modelled time for the sweeps seen so far. There are three levels:
+//! the scale of all tasks, that of a class of similar tasks, and that of one running task. Each
+//! starts at the scale s₀ of the level above, and moves to its own as evidence grows:
+//!
+//! ```text
+//! scale = (real + T) / (modelled + T/s₀),    with T = RELIABLE_SECONDS
+//! ```
 
 use crate::models::{Key, Task};
 use crate::store::StoredTasks;
@@ -17,13 +23,15 @@ const RELIABLE_SECONDS: f64 = 8.0;
 pub struct Forecast {
     /// The modelled time of the tasks that are yet to be added.
     pub(super) later_seconds: f64,
+    /// Every task that the job has had. Its place here is its index.
     tasks: Vec<Task>,
     /// The latest task with each key. It takes over the work of the earlier ones.
     latest: BTreeMap<Key, usize>,
+    /// How far each task has come, by its index.
     progresses: Vec<TaskProgress>,
+    /// The tasks that are running now.
     runs: BTreeMap<usize, Run>,
-    /// By class, and by whether it runs on a GPU.
-    paces: BTreeMap<(SpeedClass, bool), Pace>,
+    paces: BTreeMap<Class, Pace>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,31 +41,52 @@ pub struct TimeLeft {
     pub is_lower_bound: bool,
 }
 
+/// What has been seen of a task since it was last handed out.
 struct Run {
+    /// When the task last reported more sweeps.
     heard_at: Duration,
     pace: Pace,
 }
 
-/// The real and the modelled seconds of some sweeps.
+/// The time that some sweeps took, and the time that the cost model gives them.
 #[derive(Clone, Copy, Default)]
-struct Pace(f64, f64);
+struct Pace {
+    real_seconds: f64,
+    modelled_seconds: f64,
+}
 
 impl Pace {
     fn plus(self, other: Self) -> Self {
-        Self(self.0 + other.0, self.1 + other.1)
+        Self {
+            real_seconds: self.real_seconds + other.real_seconds,
+            modelled_seconds: self.modelled_seconds + other.modelled_seconds,
+        }
     }
 
+    /// Returns real over modelled time, drawn toward the `general` scale while little has been seen.
     fn scale(self, general: f64) -> f64 {
-        (self.0 + RELIABLE_SECONDS) / (self.1 + RELIABLE_SECONDS / general)
+        (self.real_seconds + RELIABLE_SECONDS)
+            / (self.modelled_seconds + RELIABLE_SECONDS / general)
     }
 }
 
-fn class_of(task: &Task) -> (SpeedClass, bool) {
-    (EstimateCost::speed_class(task), task.batch.is_for_gpu())
+/// The cost model is off by about the same factor for all tasks of one class.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Class {
+    speed: SpeedClass,
+    is_on_gpu: bool,
+}
+
+fn class_of(task: &Task) -> Class {
+    Class { speed: EstimateCost::speed_class(task), is_on_gpu: task.batch.is_for_gpu() }
+}
+
+fn total((warmup, measured): (u64, u64)) -> u64 {
+    warmup + measured
 }
 
 impl Forecast {
-    /// Returns the task's index.
+    /// Adds a task, as far as it is `stored`, and returns its index.
     pub(super) fn add(&mut self, task: Task, stored: &StoredTasks) -> usize {
         self.latest.insert(task.key, self.tasks.len());
         self.progresses.push(stored.progress(&task));
@@ -71,7 +100,7 @@ impl Forecast {
         self.progresses[index].cost = Cost::of(&self.tasks[index]);
     }
 
-    /// The task is no longer part of the study.
+    /// Notes that a task is no longer part of the study.
     pub(super) fn withdraw(&mut self, index: usize) {
         self.latest.remove(&self.tasks[index].key);
     }
@@ -92,7 +121,7 @@ impl Forecast {
         self.finished_tasks() == self.task_count()
     }
 
-    /// Of the whole study, as `status` reckons it.
+    /// Returns the share of the whole study that is done, as `status` reckons it.
     pub fn share_done(&self) -> f64 {
         share_done(self.latest_progresses(), self.later_seconds)
     }
@@ -105,11 +134,13 @@ impl Forecast {
         &self.progresses[index]
     }
 
+    /// Notes that a task starts to run, from these sweeps of warm-up and of measurement.
     pub(super) fn begin(&mut self, index: usize, sweeps: (u64, u64), now: Duration) {
         self.interrupt(index, sweeps);
         self.runs.insert(index, Run { heard_at: now, pace: Pace::default() });
     }
 
+    /// Notes that a task has reached these sweeps, and perhaps that it can tell its `last_sweep`.
     pub(super) fn advance(
         &mut self,
         index: usize,
@@ -119,17 +150,23 @@ impl Forecast {
     ) {
         let progress = &mut self.progresses[index];
         progress.last_sweep = last_sweep.or(progress.last_sweep);
-        let done = (sweeps.0 + sweeps.1).saturating_sub(progress.sweeps.0 + progress.sweeps.1);
+        let new_sweeps = total(sweeps).saturating_sub(total(progress.sweeps));
         progress.sweeps = sweeps;
-        let Some(run) = self.runs.get_mut(&index).filter(|_| done > 0) else { return };
-        let real = now - std::mem::replace(&mut run.heard_at, now);
-        let pace = Pace(real.as_secs_f64(), done as f64 * progress.cost.seconds_per_sweep);
+        if new_sweeps == 0 {
+            return;
+        }
+        let Some(run) = self.runs.get_mut(&index) else { return };
+        let pace = Pace {
+            real_seconds: (now - run.heard_at).as_secs_f64(),
+            modelled_seconds: new_sweeps as f64 * progress.cost.seconds_per_sweep,
+        };
+        run.heard_at = now;
         run.pace = run.pace.plus(pace);
         let of_class = self.paces.entry(class_of(&self.tasks[index])).or_default();
         *of_class = of_class.plus(pace);
     }
 
-    /// The task waits again, at these sweeps.
+    /// Notes that a task waits again, at these sweeps.
     pub(super) fn interrupt(&mut self, index: usize, sweeps: (u64, u64)) {
         self.runs.remove(&index);
         self.progresses[index].sweeps = sweeps;
@@ -141,7 +178,8 @@ impl Forecast {
         self.progresses[index].is_finished = true;
     }
 
-    /// Of the tasks that it has. `None` until they have shown their pace.
+    /// Estimates the wall time of the running and the `waiting` tasks, as they will be handed out.
+    /// There is no estimate until the tasks have shown their pace.
     pub(super) fn time_left(
         &self,
         waiting: impl Iterator<Item = usize>,
@@ -149,26 +187,32 @@ impl Forecast {
         gpu_tasks_at_once: usize,
     ) -> Option<TimeLeft> {
         let all = self.paces.values().copied().fold(Pace::default(), Pace::plus);
-        let overall = (all.0 >= RELIABLE_SECONDS).then(|| all.0 / all.1)?;
-        let seconds = |index: usize| {
-            let of_class =
-                self.paces.get(&class_of(&self.tasks[index])).copied().unwrap_or_default();
-            let pace = self.runs.get(&index).map(|run| run.pace).unwrap_or_default();
-            pace.scale(of_class.scale(overall)) * self.progresses[index].seconds_left()
-        };
-        let (on_gpus, on_threads): (Vec<usize>, Vec<usize>) = self
-            .runs
-            .keys()
-            .copied()
-            .chain(waiting)
-            .partition(|&index| self.tasks[index].batch.is_for_gpu());
-        let wall = |indices: Vec<usize>, at_once: usize| {
-            wall_seconds(&Vec::from_iter(indices.into_iter().map(seconds)), at_once.max(1))
-        };
+        if all.real_seconds < RELIABLE_SECONDS {
+            return None;
+        }
+        let overall_scale = all.real_seconds / all.modelled_seconds;
+        let (mut on_threads, mut on_gpus) = (Vec::new(), Vec::new());
+        for index in self.runs.keys().copied().chain(waiting) {
+            let seconds = self.seconds_left(index, overall_scale);
+            if self.tasks[index].batch.is_for_gpu() {
+                on_gpus.push(seconds);
+            } else {
+                on_threads.push(seconds);
+            }
+        }
+        let cpu_seconds = wall_seconds(&on_threads, threads.max(1));
+        let gpu_seconds = wall_seconds(&on_gpus, gpu_tasks_at_once.max(1));
         Some(TimeLeft {
-            seconds: wall(on_threads, threads).max(wall(on_gpus, gpu_tasks_at_once)),
+            seconds: cpu_seconds.max(gpu_seconds),
             is_lower_bound: self.progresses.iter().any(|progress| progress.last_sweep.is_none()),
         })
+    }
+
+    /// Estimates the real time that one task still needs.
+    fn seconds_left(&self, index: usize, overall_scale: f64) -> f64 {
+        let of_class = self.paces.get(&class_of(&self.tasks[index])).copied().unwrap_or_default();
+        let of_task = self.runs.get(&index).map(|run| run.pace).unwrap_or_default();
+        of_task.scale(of_class.scale(overall_scale)) * self.progresses[index].seconds_left()
     }
 }
 

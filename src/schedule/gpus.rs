@@ -18,43 +18,52 @@ pub struct SharedGpu {
 }
 
 pub fn hardware_of(description: &Description) -> Hardware {
-    match description.is_stand_in {
-        true => Hardware::StandIn,
-        false => Hardware::Gpu { compute_units: description.compute_units },
+    if description.is_stand_in {
+        Hardware::StandIn
+    } else {
+        Hardware::Gpu { compute_units: description.compute_units }
     }
 }
 
 /// Adds the GPUs of these ranks' `offers` that are new. Each goes to the rank that has the fewest
 /// among those that see it, so no GPU has two ranks and none idles.
 pub fn share_out(gpus: &mut Vec<SharedGpu>, offers: &[(usize, &Offer)]) {
-    let seen = offers
-        .iter()
-        .flat_map(|(_, offer)| offer.gpus.iter().map(|own| (&offer.affinity.host, own)));
-    for (host, description) in seen {
-        if gpus
-            .iter()
-            .any(|gpu| (&gpu.host, &gpu.description.identity) == (host, &description.identity))
-        {
-            continue;
+    for (_, offer) in offers {
+        for description in &offer.gpus {
+            let host = &offer.affinity.host;
+            let is_same = |gpu: &SharedGpu| {
+                gpu.host == *host && gpu.description.identity == description.identity
+            };
+            if !gpus.iter().any(is_same) {
+                gpus.push(with_its_rank(description, host, offers, gpus));
+            }
         }
-        let neighbours = offers.iter().filter(|(_, offer)| offer.affinity.host == *host);
-        let candidates = neighbours.filter_map(|&(rank, offer)| {
-            Some((
-                rank,
-                offer.gpus.iter().position(|other| other.identity == description.identity)?,
-            ))
-        });
-        let load = |rank: usize| gpus.iter().filter(|gpu| gpu.rank == rank).count();
-        let (rank, place) = candidates
-            .min_by_key(|&(rank, _)| (load(rank), rank))
-            .expect("one rank has offered it");
-        gpus.push(SharedGpu {
-            description: description.clone(),
-            host: host.clone(),
-            rank,
-            place,
-            is_retired: false,
-        });
+    }
+}
+
+/// Chooses the rank for a new GPU of this `host`, given the GPUs that are already `shared_out`.
+fn with_its_rank(
+    description: &Description,
+    host: &str,
+    offers: &[(usize, &Offer)],
+    shared_out: &[SharedGpu],
+) -> SharedGpu {
+    let mut candidates = Vec::new();
+    for &(rank, offer) in offers.iter().filter(|(_, offer)| offer.affinity.host == host) {
+        if let Some(place) = offer.gpus.iter().position(|gpu| gpu.identity == description.identity)
+        {
+            candidates.push((rank, place));
+        }
+    }
+    let load = |rank: usize| shared_out.iter().filter(|gpu| gpu.rank == rank).count();
+    let least_busy = candidates.into_iter().min_by_key(|&(rank, _)| (load(rank), rank));
+    let (rank, place) = least_busy.expect("one rank has offered it");
+    SharedGpu {
+        description: description.clone(),
+        host: host.into(),
+        rank,
+        place,
+        is_retired: false,
     }
 }
 

@@ -17,7 +17,7 @@ pub enum Message {
     InTransit,
 }
 
-/// MessagePack, by name, as in a checkpoint.
+/// A message travels as MessagePack with named fields, just as a checkpoint is stored.
 impl Message {
     pub fn to_bytes(&self) -> Vec<u8> {
         rmp_serde::to_vec_named(self).expect("a message holds only plain data")
@@ -28,7 +28,7 @@ impl Message {
     }
 }
 
-/// From rank 0 to a worker.
+/// What rank 0 tells a worker.
 #[derive(Serialize, Deserialize)]
 pub enum Order {
     Run(Box<Assignment>),
@@ -43,7 +43,7 @@ pub struct Assignment {
     pub index: usize,
     pub task: Task,
     pub checkpoint: Option<Checkpoint>,
-    /// Its place among the GPUs that the rank has offered, or `None` for the CPU.
+    /// The GPU's place among those that the rank has offered, or `None` for the CPU.
     pub gpu: Option<usize>,
     pub checkpoint_every: Duration,
     /// Hand the task back as soon as it can tell how long it will take.
@@ -54,20 +54,20 @@ pub struct Assignment {
 #[derive(Serialize, Deserialize)]
 pub struct Offer {
     pub affinity: CpuAffinity,
-    /// Those that it sees. Other ranks on its machine may see them too.
+    /// The GPUs that the rank sees. Other ranks on its machine may see them too.
     pub gpus: Vec<Description>,
     /// Why it may see fewer than its machine has.
     pub troubles: Vec<String>,
 }
 
-/// From a worker to rank 0.
+/// What a worker tells rank 0. An `index` is that of an [`Assignment`].
 #[derive(Serialize, Deserialize)]
 pub enum Event {
     Ready(Offer),
     Progress {
         index: usize,
         sweeps: (u64, u64),
-        /// At which the task is likely to finish, once that can be told.
+        /// The sweep at which the task is likely to finish, once that can be told.
         last_sweep: Option<u64>,
     },
     Saved {

@@ -1,7 +1,11 @@
-//! Ranks, threads, silence and signals. Knows no physics.
+//! Runs a job's tasks on its MPI ranks, their threads and their GPUs. It knows no physics.
 //!
-//! On every rank one thread does all that touches MPI, others compute, and the main thread only
-//! reads their messages. Rank 0's is the coordinator: it hands out tasks and alone touches the disk.
+//! On every rank, one thread makes all calls to MPI (`link`), each running task has a thread of its
+//! own (`task_thread`), and the main thread only passes messages on (`worker`). The main thread of
+//! rank 0 is the `coordinator`: it hands out the tasks, and no other rank writes to the folder.
+//!
+//! Any rank may hang or die, so no wait is without a limit. The tasks of a silent rank go to others,
+//! from their last checkpoints.
 
 mod affinity;
 mod assignments;
@@ -9,6 +13,7 @@ mod clock;
 mod coordinator;
 mod forecast;
 mod gpus;
+mod job;
 mod launcher;
 mod link;
 mod message;
@@ -21,9 +26,10 @@ mod worker;
 mod worker_pool;
 
 pub use clock::{AwakeClock, Timeouts, thread_cpu_seconds};
-pub use coordinator::{Job, Milestones, Outcome, Progress, TaskSource, coordinate};
+pub use coordinator::coordinate;
 pub use forecast::TimeLeft;
 pub use gpus::{TASKS_PER_GPU, hardware_of};
+pub use job::{Job, Milestones, Outcome, Progress, TaskSource};
 pub use launcher::Launcher;
 pub use link::{Link, TRANSIT_BYTES};
 pub use roll_call::RollCall;

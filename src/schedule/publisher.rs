@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-/// After a publication, the next waits at least this many times as long as it took.
+/// After a publication, the next waits at least this many times as long as it took. So publishing
+/// takes at most a twentieth of one core.
 const REST: u32 = 20;
 /// At a stop, publishing may take this long. The checkpoints hold everything in any case.
 const GRACE: Duration = Duration::from_secs(2);
@@ -20,8 +21,15 @@ pub struct Publisher {
     has_finished_tasks: bool,
     /// Whether tasks have finished since the last publication began.
     is_behind: bool,
-    running: Option<(Instant, JoinHandle<Result<bool>>)>,
+    running: Option<Publication>,
+    /// The time at which a publication must give up. It is set only as the job ends.
     give_up_at: Arc<OnceLock<Instant>>,
+}
+
+struct Publication {
+    start: Instant,
+    /// The thread returns `false` if it has given up.
+    thread: JoinHandle<Result<bool>>,
 }
 
 impl Publisher {
@@ -43,12 +51,12 @@ impl Publisher {
 
     /// A purge may have taken the file, and with it the checkpoints of the finished tasks.
     fn is_needed(&self) -> bool {
-        self.is_behind || self.has_finished_tasks && !self.folder.has_results()
+        self.is_behind || (self.has_finished_tasks && !self.folder.has_results())
     }
 
     /// Starts a publication if one is due, and reports how the last one ended.
     pub fn tend(&mut self, results: impl FnOnce() -> Results) -> Result<()> {
-        if self.running.as_ref().is_some_and(|(_, thread)| thread.is_finished()) {
+        if self.running.as_ref().is_some_and(|running| running.thread.is_finished()) {
             self.join()?;
         }
         if self.running.is_none() && Instant::now() >= self.due {
@@ -63,19 +71,23 @@ impl Publisher {
     fn start(&mut self, results: Results) {
         let (folder, give_up_at) = (self.folder.clone(), self.give_up_at.clone());
         let give_up = move || give_up_at.get().is_some_and(|&time| Instant::now() >= time);
-        self.running = Some((
-            Instant::now(),
-            std::thread::spawn(move || folder.publish(&results, None, give_up)),
-        ));
+        self.running = Some(Publication {
+            start: Instant::now(),
+            thread: std::thread::spawn(move || folder.publish(&results, None, give_up)),
+        });
         self.is_behind = false;
     }
 
+    /// Waits for the publication under way, if there is one.
     fn join(&mut self) -> Result<()> {
-        if let Some((start, thread)) = self.running.take() {
+        if let Some(Publication { start, thread }) = self.running.take() {
             let outcome = thread
                 .join()
                 .map_err(|_| Error::cannot("write", &self.folder.results_name(), "a panic"))?;
-            self.is_behind |= !outcome?;
+            let is_published = outcome?;
+            if !is_published {
+                self.is_behind = true;
+            }
             self.due = Instant::now() + self.interval.max(REST * start.elapsed());
         }
         Ok(())

@@ -1,10 +1,26 @@
 //! The tasks that no rank has, in the order in which they go out.
+//!
+//! The longest go first, so that the short ones fill the gaps at the end of a job.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The greatest goes first. The bits of positive floats sort as the floats do.
-type Priority = (bool, u64, Reverse<usize>);
+/// A task that has stopped to tell its length comes late. So every task tells its length before
+/// any of them runs to its end.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Turn {
+    Late,
+    Early,
+}
+
+/// The greatest priority goes first. The fields are compared in their order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    turn: Turn,
+    /// The bits of the task's seconds. Those of positive floats sort as the floats do.
+    length: u64,
+    index: Reverse<usize>,
+}
 
 #[derive(Default)]
 pub struct Queue {
@@ -13,9 +29,8 @@ pub struct Queue {
 }
 
 impl Queue {
-    /// The longest go first, but those that `was_timed` go after all that have not had a turn.
-    pub fn push(&mut self, index: usize, seconds: f64, was_timed: bool) {
-        let priority = (!was_timed, seconds.to_bits(), Reverse(index));
+    pub fn push(&mut self, index: usize, seconds: f64, turn: Turn) {
+        let priority = Priority { turn, length: seconds.to_bits(), index: Reverse(index) };
         self.order.insert(priority);
         self.priorities.insert(index, priority);
     }
@@ -35,6 +50,6 @@ impl Queue {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> {
-        self.order.iter().rev().map(|&(.., Reverse(index))| index)
+        self.order.iter().rev().map(|priority| priority.index.0)
     }
 }

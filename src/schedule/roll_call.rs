@@ -20,13 +20,16 @@ pub struct RollCall {
 }
 
 impl RollCall {
-    /// Unless it `waits`, it hears rank 0 alone.
+    /// Collects the ranks' offers. A job that wants no GPU need not wait for them, so unless this
+    /// `waits`, it hears rank 0 alone.
     pub fn take(link: &Link, pool: &WorkerPool, waits: bool) -> Self {
         let (mut events, mut missing) = (vec![(0, Event::Ready(pool.offer()))], link.ranks - 1);
         let mut clock = AwakeClock::start();
         while waits && missing > 0 && clock.now() < LONGEST_WAIT {
             if let Some((rank, Message::Event(event))) = link.receive(TICK) {
-                missing -= usize::from(matches!(event, Event::Ready(_)));
+                if matches!(event, Event::Ready(_)) {
+                    missing -= 1;
+                }
                 events.push((rank, event));
             }
         }
@@ -44,7 +47,7 @@ impl RollCall {
         Self { events, gpus, troubles }
     }
 
-    /// Each once, however many ranks see it.
+    /// Describes each GPU once, however many ranks see it.
     pub fn gpus(&self) -> Vec<Description> {
         self.gpus.iter().map(|gpu| gpu.description.clone()).collect()
     }

@@ -69,6 +69,7 @@ impl From<GpuError> for Fault {
 }
 
 #[allow(clippy::large_enum_variant, reason = "a thread has one")]
+/// A task's Markov chains: a single one on the CPU, or a batch of replicas on either hardware.
 enum Chains<P: Simulate> {
     Single(Simulation<P>),
     Batch(BatchSimulation<P>),
@@ -99,7 +100,7 @@ impl<P: Simulate> Chains<P> {
     }
 }
 
-/// An error is one that ends the job.
+/// Runs a task until it is finished or must stop, and hands it back. An error ends the whole job.
 pub fn run(pool: &WorkerPool, mut assignment: Assignment) -> Result<(), String> {
     let task = assignment.task;
     let Some(Checkpoint { state, has_finished }) = assignment.checkpoint.take() else {
@@ -108,6 +109,7 @@ pub fn run(pool: &WorkerPool, mut assignment: Assignment) -> Result<(), String> 
         });
     };
     with_model!(state, mut state => {
+        // The input may have given the task a further goal, or amended its parameters.
         state.task.goal = task.goal;
         state.task.key.parameters = task.key.of_own_model();
         TaskThread::new(pool, &assignment, has_finished).run(state.task, Some(state))
@@ -117,10 +119,11 @@ pub fn run(pool: &WorkerPool, mut assignment: Assignment) -> Result<(), String> 
 struct TaskThread<'a, P: Simulate> {
     pool: &'a WorkerPool,
     assignment: &'a Assignment,
+    /// Whether the task has met some earlier goal, and so already is a result.
     had_finished: bool,
-    /// `None` on the CPU.
+    /// Only a task on a GPU has this clock.
     gpu_clock: Option<GpuClock<'a>>,
-    /// On a GPU: the latest state that has been copied from it.
+    /// The latest state that has been copied from the GPU, if the task is on one.
     copy: Option<mc::State<P>>,
 }
 
@@ -168,7 +171,9 @@ where
             self.gpu_clock.as_ref().map(|clock| Queue::new(&clock.gpu.device)).transpose()?;
         let state = stored.unwrap_or_else(|| mc::State::start(task, instructions));
         // A stop loses nothing while the kernels are being compiled, so it need not wait for them.
-        queue.iter().for_each(|queue| queue.interrupt_by(Some(self.pool.stop.clone())));
+        if let Some(queue) = &queue {
+            queue.interrupt_by(Some(self.pool.stop.clone()));
+        }
         let simulation = BatchSimulation::resume(state, instructions, queue.as_ref())?;
         if let Some(queue) = queue {
             queue.interrupt_by(None);
@@ -177,7 +182,8 @@ where
         Ok(Chains::Batch(simulation))
     }
 
-    /// Returns the last state, without the scratch: rank 0 needs memory to make the record.
+    /// Steps the chains until they are finished or must stop, and returns their last state. Their
+    /// scratch arrays are freed before that is handed in, since rank 0 needs memory for the record.
     fn advance(&mut self, mut chains: Chains<P>) -> Result<(mc::State<P>, TaskState), Fault> {
         let Assignment { index, checkpoint_every, stops_once_timed, .. } = *self.assignment;
         let (mut saved_at, mut reported_at) = (Instant::now(), Instant::now());
@@ -212,7 +218,10 @@ where
                 break TaskState::Stopped;
             }
             chains.step()?;
-            self.gpu_clock.as_mut().map(GpuClock::read);
+            // The share of the GPU changes as other tasks come and go, so it is counted step by step.
+            if let Some(clock) = &mut self.gpu_clock {
+                clock.read();
+            }
         };
         Ok((self.save(&mut chains)?, end))
     }

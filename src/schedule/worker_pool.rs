@@ -2,7 +2,7 @@
 
 use super::affinity::CpuAffinity;
 use super::link::{Content, Envelope, Link};
-use super::message::{Event, Message, Offer, Order};
+use super::message::{Assignment, Event, Message, Offer, Order};
 use super::task_thread::{self, LocalGpu};
 use fourier::InstructionSet;
 use gpu::Found;
@@ -12,13 +12,13 @@ use std::sync::{Arc, mpsc};
 
 #[derive(Clone)]
 pub struct WorkerPool {
-    /// For tasks on the CPU. One on a GPU has a further thread, which mostly waits.
+    /// How many tasks may run on the CPU. A task on a GPU has a further thread, which mostly waits.
     pub threads: usize,
     pub instructions: InstructionSet,
     pub(super) gpus: Arc<[LocalGpu]>,
     troubles: Vec<String>,
     rank: usize,
-    /// Shared by the tasks that began since the last order to stop.
+    /// The flag that stops the running tasks. Those that begin after a stop get a new one.
     pub(super) stop: Arc<AtomicBool>,
     to_inbox: mpsc::Sender<Envelope>,
 }
@@ -45,9 +45,18 @@ impl WorkerPool {
     }
 
     pub(super) fn execute(&mut self, order: Order) {
-        let Order::Run(assignment) = order else {
-            return std::mem::take(&mut self.stop).store(true, Ordering::Relaxed);
-        };
+        match order {
+            Order::Run(assignment) => self.start(assignment),
+            Order::Stop | Order::Leave => {
+                self.stop.store(true, Ordering::Relaxed);
+                self.stop = Arc::default();
+            }
+        }
+    }
+
+    /// Runs a task on a new thread. Even a panic there comes back as an event, so that rank 0 can
+    /// save the other tasks.
+    fn start(&self, assignment: Box<Assignment>) {
         let (pool, index, key) = (self.clone(), assignment.index, assignment.task.key);
         let started = std::thread::Builder::new().spawn(move || {
             let outcome =
@@ -75,7 +84,6 @@ mod tests {
     use super::*;
     use crate::models::listed;
     use crate::schedule::Timeouts;
-    use crate::schedule::message::Assignment;
     use engine::mc::Update;
     use membrane::testing::shell_task;
     use std::time::Duration;

@@ -3,15 +3,19 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// In each direction. One more message may begin while there is any room, however long it is.
+/// The bound, for each direction. While there is any room, one more message may begin, however long
+/// it is.
 pub const TRANSIT_BYTES: usize = 64 << 20;
 
 /// The bytes that are reserved now.
 #[derive(Clone, Default)]
 pub struct Budget(Arc<AtomicUsize>);
 
-/// Gives its bytes back when it is dropped.
-pub struct Reservation(Budget, usize);
+/// A share of a budget, which is given back when this is dropped.
+pub struct Reservation {
+    budget: Budget,
+    bytes: usize,
+}
 
 impl Budget {
     pub fn has_room(&self) -> bool {
@@ -20,12 +24,12 @@ impl Budget {
 
     pub fn reserve(&self, bytes: usize) -> Reservation {
         self.0.fetch_add(bytes, Ordering::Relaxed);
-        Reservation(self.clone(), bytes)
+        Reservation { budget: self.clone(), bytes }
     }
 }
 
 impl Drop for Reservation {
     fn drop(&mut self) {
-        self.0.0.fetch_sub(self.1, Ordering::Relaxed);
+        self.budget.0.fetch_sub(self.bytes, Ordering::Relaxed);
     }
 }

@@ -13,7 +13,9 @@ use super::message::{Event, Message, TaskState};
 use super::{AwakeClock, Launcher, Timeouts};
 use budget::{Budget, Reservation};
 use engine::error::{Error, Result};
-use mpi_thread::{MpiCall, MpiThread};
+use mpi_thread::{MpiCall, MpiThread, World};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -21,7 +23,11 @@ use transfers::Outgoing;
 
 /// MPI libraries expect the stack of a main thread.
 const MPI_STACK_BYTES: usize = 16 << 20;
-const NO_THREADS: &str = "this MPI library grants only MPI_THREAD_SINGLE, and fmcrg needs MPI_THREAD_FUNNELED; load one that was built with support for threads, or run on one node with --threads and no launcher";
+/// How often a rank that is leaving looks whether MPI has ended.
+const CLOSING_POLL: Duration = Duration::from_millis(2);
+const NO_THREADS: &str = "this MPI library grants only MPI_THREAD_SINGLE, and fmcrg needs \
+                          MPI_THREAD_FUNNELED; load one that was built with support for threads, \
+                          or run on one node with --threads and no launcher";
 
 /// A message with the rank that sent it.
 pub type Envelope = (usize, Content);
@@ -38,14 +44,17 @@ pub struct Link {
     pub ranks: usize,
     pub(super) timeouts: Timeouts,
     inbox: Receiver<Envelope>,
-    /// For this rank's own threads.
+    /// This rank's own threads put their events into the inbox by this.
     pub(super) to_inbox: Sender<Envelope>,
     for_outgoing: Budget,
+    /// The thread that calls MPI, and the way to it. A single rank has none.
     mpi_thread: Option<(Sender<MpiCall>, JoinHandle<()>)>,
+    /// The ranks that have been given up as silent, and have not been heard since.
+    given_up: RefCell<BTreeSet<usize>>,
 }
 
 impl Link {
-    /// For a single rank, with no MPI.
+    /// Makes the link of a single rank, which needs no MPI.
     pub fn alone(timeouts: Timeouts) -> Self {
         let (to_inbox, inbox) = mpsc::channel();
         Self {
@@ -56,10 +65,12 @@ impl Link {
             to_inbox,
             for_outgoing: Budget::default(),
             mpi_thread: None,
+            given_up: RefCell::default(),
         }
     }
 
-    /// `None` if some rank stays silent while MPI starts.
+    /// Starts MPI, if the launcher has started several ranks. Returns `None` if one of them stays
+    /// silent meanwhile.
     pub fn connect(
         launcher: Launcher,
         timeouts: Timeouts,
@@ -69,36 +80,28 @@ impl Link {
         if !launcher.needs_mpi() {
             return Ok(Some(link));
         }
-        launcher.doubt().inspect(|doubt| log::info!("{doubt}"));
-        let ((calls, to_do), (connected, world)) = (mpsc::channel(), mpsc::channel());
+        if let Some(doubt) = launcher.doubt() {
+            log::info!("{doubt}");
+        }
+        let (calls, to_do) = mpsc::channel();
+        let (connected, answer) = mpsc::channel();
         let heartbeat = timeouts.heartbeat();
         let mpi_thread = MpiThread { calls: to_do, inbox: link.to_inbox.clone(), heartbeat };
-        let thread = (std::thread::Builder::new().stack_size(MPI_STACK_BYTES))
+        let thread = std::thread::Builder::new()
+            .stack_size(MPI_STACK_BYTES)
             .spawn(move || mpi_thread.run(connected))
             .map_err(|cause| Error::Failure(format!("cannot start a thread: {cause}")))?;
         link.mpi_thread = Some((calls, thread));
-        let (mut clock, mut limit) = (AwakeClock::start(), timeouts.at_the_start());
-        let world = loop {
-            match world.recv_timeout(TICK) {
-                Ok(world) => break world,
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Error::Failure("MPI is already running".into()));
-                }
-                Err(_) if clock.now() > limit => return Ok(None),
-                Err(_) if must_stop() => limit = limit.min(clock.now() + timeouts.at_a_stop(0)),
-                Err(_) => {}
-            }
-        };
+        let Some(world) = wait_for_world(&answer, timeouts, must_stop)? else { return Ok(None) };
         (link.rank, link.ranks) = (world.rank, world.ranks);
-        let no_threads = || Error::Failure(NO_THREADS.into());
-        let threads = world.allows_threads.then_some(()).ok_or_else(no_threads);
-        if let Err(refusal) = launcher.check_world_size(link.ranks).and(threads) {
+        if let Err(refusal) = check_world(&world, launcher) {
             link.close(None);
             return Err(refusal);
         }
         Ok(Some(link))
     }
 
+    /// Queues a message for another rank, and returns at once.
     pub(super) fn send(&self, rank: usize, message: Message) {
         let Some((calls, _)) = &self.mpi_thread else { return };
         let (checkpoint_of, is_periodic) = match message {
@@ -114,17 +117,29 @@ impl Link {
         let _ = calls.send(MpiCall::Send(rank, outgoing));
     }
 
-    /// Whether what has been sent is mostly on its way, so that more may follow.
+    /// Says whether what has been sent is mostly on its way, so that more may follow.
     pub(super) fn has_room(&self) -> bool {
         self.for_outgoing.has_room()
     }
 
-    /// The next message and its sender, waiting for it at most `wait`.
+    /// Returns the next message and its sender, if one comes within the time `wait`.
     pub(super) fn receive(&self, wait: Duration) -> Option<(usize, Message)> {
-        Some(match self.inbox.recv_timeout(wait).ok()? {
-            (rank, Content::Plain(message)) => (rank, message),
-            (rank, Content::Encoded(bytes, _reservation)) => (rank, Message::from_bytes(&bytes)),
-        })
+        let (rank, content) = self.inbox.recv_timeout(wait).ok()?;
+        self.given_up.borrow_mut().remove(&rank);
+        let message = match content {
+            Content::Plain(message) => message,
+            Content::Encoded(bytes, _reservation) => Message::from_bytes(&bytes),
+        };
+        Some((rank, message))
+    }
+
+    /// Notes that a rank has been silent for too long. Its next message undoes that.
+    pub(super) fn give_up_on(&self, rank: usize) {
+        self.given_up.borrow_mut().insert(rank);
+    }
+
+    pub(super) fn has_given_up_on(&self, rank: usize) -> bool {
+        self.given_up.borrow().contains(&rank)
     }
 
     /// Ends MPI. If a rank is missing, that takes an abort, with this exit status for the launcher.
@@ -142,7 +157,37 @@ impl Link {
         };
         let mut clock = AwakeClock::start();
         while !thread.is_finished() && clock.now() < limit {
-            std::thread::sleep(Duration::from_millis(2));
+            std::thread::sleep(CLOSING_POLL);
         }
     }
+}
+
+/// Waits until the MPI thread has found all ranks. Returns `None` if that takes too long.
+fn wait_for_world(
+    answer: &Receiver<World>,
+    timeouts: Timeouts,
+    must_stop: impl Fn() -> bool,
+) -> Result<Option<World>> {
+    let (mut clock, mut limit) = (AwakeClock::start(), timeouts.at_the_start());
+    loop {
+        match answer.recv_timeout(TICK) {
+            Ok(world) => return Ok(Some(world)),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Error::Failure("MPI is already running".into()));
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        if clock.now() > limit {
+            return Ok(None);
+        }
+        if must_stop() {
+            limit = limit.min(clock.now() + timeouts.at_a_stop(0));
+        }
+    }
+}
+
+/// Refuses an MPI library that does not suit the launcher, or that allows no threads.
+fn check_world(world: &World, launcher: Launcher) -> Result<()> {
+    launcher.check_world_size(world.ranks)?;
+    if world.allows_threads { Ok(()) } else { Err(Error::Failure(NO_THREADS.into())) }
 }

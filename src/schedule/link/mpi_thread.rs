@@ -17,15 +17,16 @@ use std::time::{Duration, Instant};
 /// Sleeps start short after a message, when the next is likely, and grow while none comes.
 const SHORTEST_SLEEP: Duration = Duration::from_micros(50);
 const LONGEST_SLEEP: Duration = Duration::from_millis(4);
-/// Many transports move one fragment for each poll. So there is no sleep for this long after a part
-/// of a message has passed, and only the shortest one for that long.
+const GROWTH_OF_SLEEP: f64 = 1.25;
+/// Many transports move one fragment for each poll. So after a part of a long message has passed,
+/// there is no sleep for the time `FULL_SPEED`, and only the shortest for the time `HIGH_SPEED`.
 const FULL_SPEED: Duration = Duration::from_millis(20);
 const HIGH_SPEED: Duration = Duration::from_secs(1);
 
 /// What other threads ask of the MPI thread.
 pub enum MpiCall {
     Send(usize, Outgoing),
-    /// Only when every rank will do the same.
+    /// Ends MPI cleanly. That waits for every rank, so all must be known to do the same.
     Finalize,
     Abort(u8),
 }
@@ -46,7 +47,7 @@ pub struct MpiThread {
 struct Connections {
     world: SimpleCommunicator,
     inbox: Sender<Envelope>,
-    /// By rank, for those with anything under way.
+    /// The transfers with each rank that has any under way.
     transfers: BTreeMap<usize, Transfers>,
     heartbeats: Vec<PendingMessage>,
     for_incoming: Budget,
@@ -88,11 +89,15 @@ impl MpiThread {
                 connections.send_heartbeat(0);
                 beaten_at = Instant::now();
             }
-            for sender in connections.receive_heartbeats().into_iter().filter(|_| rank == 0) {
-                connections.send_heartbeat(sender);
+            let senders = connections.receive_heartbeats();
+            if rank == 0 {
+                for sender in senders {
+                    connections.send_heartbeat(sender);
+                }
             }
             is_busy |= connections.advance();
-            sleep = if is_busy { SHORTEST_SLEEP } else { sleep.mul_f64(1.25).min(LONGEST_SLEEP) };
+            let longer_sleep = sleep.mul_f64(GROWTH_OF_SLEEP).min(LONGEST_SLEEP);
+            sleep = if is_busy { SHORTEST_SLEEP } else { longer_sleep };
         }
         // The other rank matches what is sent to it until it has heard this one's last word.
         while !connections.heartbeats.is_empty()
@@ -107,8 +112,12 @@ impl MpiThread {
 }
 
 impl Connections {
+    /// Shortens a `sleep` while a long message is passing.
     fn shortened(&self, sleep: Duration) -> Duration {
-        match self.advanced_at.filter(|_| !self.transfers.is_empty()).map(|time| time.elapsed()) {
+        if self.transfers.is_empty() {
+            return sleep;
+        }
+        match self.advanced_at.map(|time| time.elapsed()) {
             Some(pause) if pause < FULL_SPEED => Duration::ZERO,
             Some(pause) if pause < HIGH_SPEED => SHORTEST_SLEEP,
             _ => sleep,
@@ -132,7 +141,7 @@ impl Connections {
         Some((status.source_rank() as usize, PendingMessage::new(space, receive)))
     }
 
-    /// Returns their senders.
+    /// Passes on the heartbeats that have come in, and returns their senders.
     fn receive_heartbeats(&mut self) -> Vec<usize> {
         let mut senders = Vec::new();
         while let Some((sender, message)) = self.probe(HEARTBEAT) {
@@ -145,7 +154,7 @@ impl Connections {
         senders
     }
 
-    /// Returns whether anything has arrived.
+    /// Moves all transfers on, and passes on what arrives. Returns whether anything did.
     fn advance(&mut self) -> bool {
         while let Some((sender, head)) = self.probe(HEAD) {
             self.transfers.entry(sender).or_default().add_head(head);

@@ -21,9 +21,10 @@ pub fn end_it_later() {
         words.split('\0').next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
     let is_launcher = OPEN_MPI_PROGRAMS.iter().any(|known| program.ends_with(known))
         && LAUNCHER_NAMES.iter().any(|known| name.starts_with(known));
-    let Some(entry) = File::open(format!("/proc/{launcher}")).ok().filter(|_| is_launcher) else {
+    if !is_launcher {
         return;
-    };
+    }
+    let Ok(entry) = File::open(format!("/proc/{launcher}")) else { return };
     log::info!("if mpirun still waits for it in {GRACE_SECONDS} s, it will be killed");
     // The open entry stays that of this very process, even if another gets its number.
     let script =

@@ -52,13 +52,20 @@ struct Incoming {
     reservation: Option<Reservation>,
 }
 
+/// The long message that is being sent.
+struct Sending {
+    message: Outgoing,
+    /// The bytes that MPI has been given so far.
+    sent: usize,
+}
+
 pub struct Transfers {
+    /// The messages that have yet to be sent. They go out in this order, one after the other.
     waiting: VecDeque<Outgoing>,
-    /// The long message that is being sent, and how much of it MPI has been given.
-    sending: Option<(Outgoing, usize)>,
+    sending: Option<Sending>,
     parts_in_flight: Vec<PendingMessage>,
     heads_in_flight: Vec<PendingMessage>,
-    /// In the order in which they were sent.
+    /// The heads that are coming in, in the order in which they were sent.
     heads: VecDeque<PendingMessage>,
     incoming: Option<Incoming>,
     pub heard_at: Instant,
@@ -86,11 +93,20 @@ pub fn clear_finished(pending: &mut Vec<PendingMessage>) -> bool {
     pending.len() < count
 }
 
+/// Takes the first message, if it has arrived. A later one must wait for its turn.
 fn pop_finished(pending: &mut VecDeque<PendingMessage>) -> Option<Box<[u8]>> {
-    pending.pop_front()?.finish().map_err(|message| pending.push_front(message)).ok()
+    match pending.pop_front()?.finish() {
+        Ok(bytes) => Some(bytes),
+        Err(unfinished) => {
+            pending.push_front(unfinished);
+            None
+        }
+    }
 }
 
 impl Transfers {
+    /// Queues a message. A checkpoint replaces any periodic one of its task that still waits, so
+    /// that checkpoints do not pile up behind a slow network.
     pub fn send(&mut self, message: Outgoing) {
         self.waiting.retain(|queued| {
             !(queued.is_periodic && queued.checkpoint_of == message.checkpoint_of)
@@ -112,27 +128,43 @@ impl Transfers {
 
     /// Moves everything on as far as it goes without waiting.
     pub fn advance(&mut self, peer: &Process, budget: &Budget) -> Vec<Arrival> {
-        let mut arrivals = Vec::from_iter(self.advance_sending(peer).then_some(Arrival::Part));
+        let mut arrivals = Vec::new();
+        if self.advance_sending(peer) {
+            arrivals.push(Arrival::Part);
+        }
         while let Some(arrival) = self.next_arrival(peer, budget) {
             arrivals.push(arrival);
         }
         if !arrivals.is_empty() {
             self.heard_at = Instant::now();
         } else if self.heard_at.elapsed() > LONGEST_SILENCE {
-            let outgoing =
-                self.waiting.iter_mut().chain(self.sending.as_mut().map(|current| &mut current.0));
-            outgoing.for_each(|message| message.reservation = None);
-            self.incoming.iter_mut().for_each(|message| message.reservation = None);
+            self.release_reservations();
         }
         arrivals
     }
 
-    /// Returns whether the peer has taken a part.
+    fn release_reservations(&mut self) {
+        for message in &mut self.waiting {
+            message.reservation = None;
+        }
+        if let Some(sending) = &mut self.sending {
+            sending.message.reservation = None;
+        }
+        if let Some(incoming) = &mut self.incoming {
+            incoming.reservation = None;
+        }
+    }
+
+    /// Gives MPI the next heads and parts. Returns whether the peer has taken a part.
     fn advance_sending(&mut self, peer: &Process) -> bool {
         clear_finished(&mut self.heads_in_flight);
         let has_advanced = clear_finished(&mut self.parts_in_flight);
-        let is_taken = self.parts_in_flight.is_empty();
-        self.sending.take_if(|(message, sent)| is_taken && *sent == message.bytes.len());
+        if let Some(Sending { message, sent }) = &self.sending
+            && *sent == message.bytes.len()
+            && self.parts_in_flight.is_empty()
+        {
+            self.sending = None;
+        }
         while self.sending.is_none()
             && let Some(message) = self.waiting.pop_front()
         {
@@ -140,14 +172,14 @@ impl Transfers {
                 [&message.bytes[..], &[SHORT]].concat()
             } else {
                 let length = (message.bytes.len() as u64).to_le_bytes();
-                self.sending = Some((message, 0));
+                self.sending = Some(Sending { message, sent: 0 });
                 [&length[..], &[ANNOUNCEMENT]].concat()
             };
             let send =
                 |head: &'static mut [u8]| peer.immediate_send_with_tag(StaticScope, &*head, HEAD);
             self.heads_in_flight.push(PendingMessage::new(head, send));
         }
-        while let Some((Outgoing { bytes, .. }, sent)) = &mut self.sending
+        while let Some(Sending { message: Outgoing { bytes, .. }, sent }) = &mut self.sending
             && *sent < bytes.len()
             && self.parts_in_flight.len() < PARTS_IN_FLIGHT
         {
@@ -161,22 +193,27 @@ impl Transfers {
         has_advanced
     }
 
+    /// Takes the next head, which is a whole short message or announces a long one.
+    fn next_head(&mut self) -> Option<Arrival> {
+        let head = pop_finished(&mut self.heads)?;
+        let (&kind, content) = head.split_last()?;
+        if kind == SHORT {
+            return Some(Arrival::Whole(content.to_vec(), None));
+        }
+        let length = u64::from_le_bytes(content.try_into().ok()?) as usize;
+        let (bytes, parts) = (Vec::new(), VecDeque::new());
+        self.incoming = Some(Incoming { bytes, length, requested: 0, parts, reservation: None });
+        Some(Arrival::Part)
+    }
+
+    /// Takes the next part of the long message that is coming in, or else the next head.
     fn next_arrival(&mut self, peer: &Process, budget: &Budget) -> Option<Arrival> {
-        let Some(incoming) = &mut self.incoming else {
-            let head = pop_finished(&mut self.heads)?;
-            let (&kind, content) = head.split_last()?;
-            if kind == SHORT {
-                return Some(Arrival::Whole(content.to_vec(), None));
-            }
-            let length = u64::from_le_bytes(content.try_into().ok()?) as usize;
-            let (bytes, parts) = (Vec::new(), VecDeque::new());
-            self.incoming =
-                Some(Incoming { bytes, length, requested: 0, parts, reservation: None });
-            return Some(Arrival::Part);
-        };
+        let Some(incoming) = &mut self.incoming else { return self.next_head() };
         if incoming.requested == 0 {
-            incoming.reservation =
-                Some(budget.has_room().then(|| budget.reserve(incoming.length))?);
+            if !budget.has_room() {
+                return None;
+            }
+            incoming.reservation = Some(budget.reserve(incoming.length));
             incoming.bytes.reserve_exact(incoming.length);
         }
         while incoming.requested < incoming.length && incoming.parts.len() < PARTS_IN_FLIGHT {
@@ -187,12 +224,11 @@ impl Transfers {
             }));
         }
         incoming.bytes.extend_from_slice(&pop_finished(&mut incoming.parts)?);
-        let whole = self.incoming.take_if(|incoming| incoming.bytes.len() == incoming.length);
-        Some(
-            whole.map_or(Arrival::Part, |incoming| {
-                Arrival::Whole(incoming.bytes, incoming.reservation)
-            }),
-        )
+        if incoming.bytes.len() != incoming.length {
+            return Some(Arrival::Part);
+        }
+        let whole = self.incoming.take()?;
+        Some(Arrival::Whole(whole.bytes, whole.reservation))
     }
 }
 
