@@ -16,10 +16,11 @@ pub fn serve(link: Link, mut pool: Result<WorkerPool>, signals: &Signals) -> boo
     let one_thread =
         |_| Offer { affinity: CpuAffinity::here(1), gpus: Vec::new(), troubles: Vec::new() };
     tell(Event::Ready(pool.as_ref().map_or_else(one_thread, WorkerPool::offer)));
+    // The inbox has both rank 0's orders and the events of this rank's own threads.
     let (mut clock, mut heard_at) = (AwakeClock::start(), Duration::ZERO);
     let mut has_passed_signal = false;
     while clock.now() - heard_at < link.timeouts.with_rank_0() {
-        if let Some(signal) = signals.received().filter(|_| !has_passed_signal) {
+        if !has_passed_signal && let Some(signal) = signals.received() {
             has_passed_signal = true;
             tell(Event::Signalled(signal.into()));
         }
@@ -44,18 +45,28 @@ pub fn serve(link: Link, mut pool: Result<WorkerPool>, signals: &Signals) -> boo
     false
 }
 
-/// Rank 0's last act, whatever happened before: no rank is left waiting.
+/// Tells every worker to leave, and ends MPI. This is rank 0's last act, whatever happened before,
+/// so that no rank is left waiting.
 pub fn dismiss_workers(link: Link, exit_status: u8) {
     let mut present = BTreeSet::from_iter(1..link.ranks);
-    present.iter().for_each(|&rank| link.send(rank, Message::Order(Order::Leave)));
+    for &rank in &present {
+        link.send(rank, Message::Order(Order::Leave));
+    }
     let mut clock = AwakeClock::start();
     while !present.is_empty() && clock.now() < link.timeouts.at_a_stop(link.ranks) {
-        if let Some((rank, Message::Event(Event::Left))) = link.receive(TICK) {
-            present.remove(&rank);
+        match link.receive(TICK) {
+            Some((rank, Message::Event(Event::Left))) => {
+                present.remove(&rank);
+            }
+            // The coordinator has already waited for these ranks, and the empty inbox shows that
+            // none of them has come back since. All work is saved, so waiting again gains nothing.
+            None if present.iter().all(|&rank| link.has_given_up_on(rank)) => break,
+            _ => {}
         }
     }
     if let Some(rank) = present.first() {
         log::info!("rank {rank} is silent, so MPI must be aborted; that loses nothing");
     }
-    link.close((!present.is_empty()).then_some(exit_status));
+    let abort_status = if present.is_empty() { None } else { Some(exit_status) };
+    link.close(abort_status);
 }
