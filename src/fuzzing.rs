@@ -14,25 +14,24 @@ const MOST_MODES_TO_RESUME: usize = 84;
 
 /// Reads the bytes as an input, and plans its first round.
 pub fn input(bytes: &[u8]) {
-    match Study::parse(bytes) {
-        Ok(study) => {
-            let first_round = |request: &Request| request.decide(&[], &[], None).tasks;
-            let planned = study.requests.first().map(first_round).unwrap_or_default();
-            for task in [study.tasks.first(), study.tasks.last(), planned.first(), planned.last()]
-                .into_iter()
-                .flatten()
-            {
-                assert!(
-                    with_model!(task.key.parameters, parameters => task.with(parameters).is_possible())
-                );
-                assert!(Cost::of(task).seconds().is_finite());
-            }
-        }
-        Err(cause) => assert!(!cause.is_empty()),
+    let study = match Study::parse(bytes) {
+        Ok(study) => study,
+        Err(cause) => return assert!(!cause.is_empty()),
+    };
+    let first_round = |request: &Request| request.decide(&[], &[], None).tasks;
+    let planned = study.requests.first().map(first_round).unwrap_or_default();
+    // The tasks are sorted, so the first and the last have the most extreme parameters.
+    let extremes = [study.tasks.first(), study.tasks.last(), planned.first(), planned.last()];
+    for task in extremes.into_iter().flatten() {
+        assert!(
+            with_model!(task.key.parameters, parameters => task.with(parameters).is_possible())
+        );
+        assert!(Cost::of(task).seconds().is_finite());
     }
 }
 
-/// The checksum is repaired first, or the search would never get past it.
+/// Reads the bytes as a checkpoint, analyses it, and resumes it. The checksum is repaired first, or
+/// the search would never get past it.
 pub fn checkpoint(bytes: &[u8]) {
     let content = &bytes[..bytes.len().saturating_sub(4)];
     let repaired = [content, &crc32fast::hash(content).to_le_bytes()].concat();

@@ -1,14 +1,11 @@
-//! `fmcrg analyze`.
+//! `fmcrg analyze`: the report on one or more runs, on the screen and in files.
 
 use super::sources::merge;
-use super::{arguments, print};
+use super::{arguments, print, summary};
 use crate::models::Report;
-use engine::error::{Error, Result};
-use engine::files::new_file;
-use engine::files::new_file::Format;
-
-use super::summary;
 use crate::store::{CsvTables, Results};
+use engine::error::{Error, Result};
+use engine::files::new_file::{self, Format};
 use engine::files::text_file;
 use messages::counted;
 use serde_json::Value;
@@ -16,23 +13,12 @@ use std::io::Read;
 use std::path::Path;
 
 pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
+    // The outputs are checked first, since the analysis may take minutes.
     let output = arguments.output.as_deref().map(checked_output).transpose()?;
-    arguments.csv.iter().try_for_each(|folder| new_file::check_folder(folder, "--csv"))?;
-    let (options, mut warnings) = (arguments.options, Vec::new());
-    let (results, report) = match arguments.paths.iter().find(|path| is_json_report(path)) {
-        Some(path) if !arguments.paths.iter().all(|path| is_json_report(path)) => {
-            return Err(Error::bad_file(
-                path,
-                "a JSON report cannot be merged with tasks; turn those into a report too, with `--json`",
-            ));
-        }
-        Some(_) => (Results::default(), Report::refit(&arguments.paths, options)?),
-        None => {
-            let results = merge(&arguments.paths, arguments.all, &mut warnings)?;
-            let report = Report::analyze(&results.records, options, warnings);
-            (results, report)
-        }
-    };
+    if let Some(folder) = &arguments.csv {
+        new_file::check_folder(folder, "--csv")?;
+    }
+    let (results, report) = results_and_report(&arguments)?;
     if let Some(folder) = &arguments.csv {
         let tables = new_csv_tables(&report, folder)?;
         tables.save(folder)?;
@@ -55,7 +41,26 @@ pub fn analyze(arguments: arguments::Analyze) -> Result<()> {
     print(&printed)
 }
 
-/// Goes by the first brace, since a shell's `>` may have put a byte-order mark before it.
+/// Analyses the tasks at the given paths. If those are JSON reports, which hold no tasks, it redoes
+/// their joint fit instead.
+fn results_and_report(arguments: &arguments::Analyze) -> Result<(Results, Report)> {
+    let (paths, options) = (&arguments.paths, arguments.options.clone());
+    let Some(json_report) = paths.iter().find(|path| is_json_report(path)) else {
+        let mut warnings = Vec::new();
+        let results = merge(paths, arguments.all, &mut warnings)?;
+        let report = Report::analyze(&results.records, options, warnings);
+        return Ok((results, report));
+    };
+    if !paths.iter().all(|path| is_json_report(path)) {
+        let cause = "a JSON report cannot be merged with tasks; turn those into a report too, \
+                     with `--json`";
+        return Err(Error::bad_file(json_report, cause));
+    }
+    Ok((Results::default(), Report::refit(paths, options)?))
+}
+
+/// Looks for a brace in the first four bytes, since a shell's `>` may have put a byte-order mark
+/// before it.
 fn is_json_report(path: &Path) -> bool {
     let mut start = [0; 4];
     std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
@@ -68,13 +73,14 @@ fn new_csv_tables(report: &Report, folder: &Path) -> Result<CsvTables> {
     Ok(tables)
 }
 
+/// Checks the path of `-o`. It gets a results file, unless its name promises JSON or text.
 fn checked_output(path: &Path) -> Result<(&Path, Format)> {
     let format = Format::of(path).filter(|format| matches!(format, Format::Json | Format::Text));
     let format = format.unwrap_or(Format::Hdf5);
     new_file::check(path, format, "HDF5").map(|()| (path, format))
 }
 
-/// The report without its curves, which only the results file keeps.
+/// Returns the report as JSON, without its curves, which only the results file keeps.
 fn json(report: &Report) -> String {
     fn drop_curves(value: &mut Value) {
         match value {

@@ -18,7 +18,7 @@ pub enum DeviceChoice {
 }
 
 impl DeviceChoice {
-    /// The GPUs that this process sees.
+    /// Returns the GPUs that this process sees.
     pub fn look_for_gpus(self) -> Result<Found> {
         let name = std::env::var("FMCRG_GPU").unwrap_or_default();
         let runtime = Choice::named(name.trim()).ok_or_else(|| {
@@ -33,7 +33,8 @@ impl DeviceChoice {
         })
     }
 
-    /// What tasks are planned for, given a job's `gpus` and the `troubles` in finding them.
+    /// Chooses the kind of GPU that tasks are planned for, which is that of the job's first one.
+    /// It also reports the `troubles` in finding the `gpus`.
     pub fn accelerator(
         self,
         gpus: &[Description],
@@ -48,15 +49,19 @@ impl DeviceChoice {
         }
         let consequence =
             if gpus.is_empty() { "no GPU is used" } else { "CUDA or some GPUs may go unused" };
-        troubles.iter().for_each(|trouble| log::warn!("{consequence}, since {trouble}"));
+        for trouble in troubles {
+            log::warn!("{consequence}, since {trouble}");
+        }
         Ok(gpus.first().map(|first| Accelerator { hardware: hardware_of(first), is_forced }))
     }
 }
 
-/// Such as `2 × NVIDIA A100 (CUDA)`.
+/// Names some GPUs, as in `2 × NVIDIA A100 (CUDA)`.
 pub fn in_words(gpus: &[Description]) -> String {
     let mut counts = BTreeMap::new();
-    gpus.iter().for_each(|gpu| *counts.entry(gpu.to_string()).or_insert(0) += 1);
+    for gpu in gpus {
+        *counts.entry(gpu.to_string()).or_insert(0) += 1;
+    }
     let counted = |(name, count): (String, usize)| {
         if count == 1 { name } else { format!("{count} × {name}") }
     };

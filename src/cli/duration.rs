@@ -2,39 +2,60 @@
 
 use std::time::Duration;
 
+// These are in seconds.
 const MINUTE: f64 = 60.0;
-const HOUR: f64 = 3600.0;
+pub const HOUR: f64 = 3600.0;
 const DAY: f64 = 86_400.0;
+/// No longer duration is accepted, so that adding one to the present time cannot overflow.
 const LONGEST: f64 = 10_000.0 * DAY;
+const UNITS: [(&str, f64); 6] =
+    [("ms", 1e-3), ("s", 1.0), ("m", MINUTE), ("min", MINUTE), ("h", HOUR), ("d", DAY)];
 
-/// Reads `0.5s`, `1h30m` and `2 days`, and SLURM's M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
+/// Reads a duration that has a unit, or else one in SLURM's form.
 pub fn parse(text: &str) -> Option<Duration> {
     let text = text.trim().to_lowercase();
-    let number = |part: &str| part.trim().parse::<f64>().ok().filter(|x| x.is_sign_positive());
-    let sum = |clock: &str, units: &[f64]| {
-        let parts: Vec<f64> = clock.split(':').map(number).collect::<Option<_>>()?;
-        (parts.len() <= units.len())
-            .then(|| parts.iter().zip(units).map(|(x, unit)| x * unit).sum::<f64>())
-    };
-    // `humantime` reads neither `.5h` nor `1e3s`.
-    let suffixes =
-        [("ms", 1e-3), ("s", 1.0), ("m", MINUTE), ("min", MINUTE), ("h", HOUR), ("d", DAY)];
-    let with_unit = (suffixes.iter())
-        .find_map(|(suffix, unit)| Some(number(text.strip_suffix(suffix)?)? * unit))
-        .or_else(|| Some(humantime::parse_duration(&text).ok()?.as_secs_f64()));
-    let seconds = match (with_unit, text.split_once('-')) {
-        (Some(seconds), _) => seconds,
-        (None, Some((days, clock))) => number(days)? * DAY + sum(clock, &[HOUR, MINUTE, 1.0])?,
-        (None, None) => sum(&text, &[MINUTE, 1.0]).or_else(|| sum(&text, &[HOUR, MINUTE, 1.0]))?,
-    };
+    let seconds = seconds_with_unit(&text).or_else(|| seconds_in_slurm_form(&text))?;
     (seconds <= LONGEST).then(|| Duration::from_secs_f64(seconds))
+}
+
+/// Reads `0.5s`, `1h30m` and `2 days`.
+fn seconds_with_unit(text: &str) -> Option<f64> {
+    // A single number is read here, since `humantime` reads neither `.5h` nor `1e3s`.
+    for (suffix, seconds) in UNITS {
+        if let Some(count) = text.strip_suffix(suffix).and_then(number) {
+            return Some(count * seconds);
+        }
+    }
+    Some(humantime::parse_duration(text).ok()?.as_secs_f64())
+}
+
+/// Reads M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
+fn seconds_in_slurm_form(text: &str) -> Option<f64> {
+    if let Some((days, clock)) = text.split_once('-') {
+        return Some(number(days)? * DAY + sum_of_fields(clock, &[HOUR, MINUTE, 1.0])?);
+    }
+    sum_of_fields(text, &[MINUTE, 1.0]).or_else(|| sum_of_fields(text, &[HOUR, MINUTE, 1.0]))
+}
+
+/// Adds up the fields of a `clock` such as `1:30`. They take the `units` in turn, and may be fewer.
+fn sum_of_fields(clock: &str, units: &[f64]) -> Option<f64> {
+    let fields: Vec<f64> = clock.split(':').map(number).collect::<Option<_>>()?;
+    if fields.len() > units.len() {
+        return None;
+    }
+    Some(fields.iter().zip(units).map(|(count, unit)| count * unit).sum())
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.trim().parse::<f64>().ok().filter(|x| x.is_sign_positive())
 }
 
 /// A duration on the command line.
 #[derive(Clone, Copy)]
 pub struct Typed {
     pub time: Duration,
-    /// `30` or `1:30`. To SLURM those begin with minutes, and to other programs they do not.
+    /// Whether it is typed like `30` or `1:30`. To SLURM those begin with minutes, and to other
+    /// programs they do not.
     pub is_ambiguous: bool,
 }
 
@@ -45,7 +66,7 @@ pub fn parse_positive(text: &str) -> Result<Typed, &'static str> {
     Ok(Typed { time, is_ambiguous })
 }
 
-/// For the options that SLURM has no say in, where `60` could as well be seconds as minutes.
+/// Reads an option that SLURM has no say in, where `60` could as well be seconds as minutes.
 pub fn parse_unambiguous(text: &str) -> Result<Duration, &'static str> {
     let typed = parse_positive(text)?;
     if typed.is_ambiguous {

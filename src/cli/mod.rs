@@ -16,18 +16,20 @@ mod usage;
 
 use crate::models::run_verb;
 use crate::schedule::Launcher;
+use crate::study::Study;
 use arguments::Verb;
 use engine::error::{Error, Result};
 use fourier::InstructionSet;
 use messages::escaped;
 use sources::load_model;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 const FINISHED: u8 = 0;
 const FAILURE: u8 = 1;
 const BAD_INPUT: u8 = 2;
-/// `EX_TEMPFAIL` of `sysexits.h`.
+/// The job has stopped cleanly, and the same command resumes it. This is `EX_TEMPFAIL` of `sysexits.h`.
 const WORK_LEFT: u8 = 75;
 
 /// Runs the `fmcrg` command line of this process, and returns its exit status.
@@ -59,6 +61,7 @@ pub fn main() -> ExitCode {
     })
 }
 
+/// Prints an error, and returns the exit status that goes with it.
 fn report_error(error: &Error) -> u8 {
     // There is nowhere left to say that standard error is closed.
     let _ = writeln!(std::io::stderr(), "error: {}", escaped(&error.to_string()));
@@ -85,6 +88,15 @@ fn start_logging() {
     let _ = logger.try_init();
 }
 
+/// Reads an input file, and warns of what it allows but is unlikely to mean.
+fn read_input(path: &Path) -> Result<Study> {
+    let study = Study::read(path)?;
+    for warning in &study.warnings {
+        log::warn!("{}: {warning}", path.display());
+    }
+    Ok(study)
+}
+
 /// Writes a result to standard output. A reader that leaves early, as `head` does, is no failure.
 fn print(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{}", text.trim_end()) {
@@ -95,7 +107,7 @@ fn print(text: &str) -> Result<()> {
     }
 }
 
-/// The widest instruction set that this CPU has, unless `FMCRG_SIMD` names another.
+/// Returns the widest instruction set that this CPU has, unless `FMCRG_SIMD` names another.
 fn instruction_set() -> Result<InstructionSet> {
     let available = InstructionSet::available();
     let wanted = std::env::var("FMCRG_SIMD").unwrap_or_default();

@@ -2,7 +2,8 @@
 
 use super::remaining_work::RemainingWork;
 use crate::models::{Holds, Parameters, Record, each_model};
-use crate::store::{Folder, Results, SavedProgress};
+use crate::store::{Folder, Results, SavedProgress, StoredTasks};
+use crate::study::Study;
 use engine::error::Result;
 use engine::mc::{Method, Simulate};
 use engine::{Model, mc};
@@ -11,7 +12,7 @@ use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// The line that counts the stored tasks which the latest input lacks.
+/// Returns the line that counts the stored tasks which the latest input lacks.
 pub fn about_others(count: usize) -> String {
     let tasks = counted_are(count, "stored task");
     format!("{tasks} not in the input, and left out of the report; `analyze --all` has every task")
@@ -24,12 +25,12 @@ pub fn tell_of_others(path: &Path, count: usize) {
     }
 }
 
-/// The finished tasks of a run's folder or of a results file.
-pub fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
+/// Reads the finished tasks of a run's folder or of a results file.
+fn load(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
     if path.is_dir() { load_folder(path, warnings) } else { load_file(path, warnings) }
 }
 
-/// One model's finished tasks there, for a verb of that model. It logs any warnings.
+/// Reads one model's finished tasks, for a verb of that model, and logs any warnings.
 pub fn load_model<P: Simulate>(path: &Path) -> Result<Vec<Arc<mc::Record<P>>>>
 where
     Record: Holds<Arc<mc::Record<P>>>,
@@ -40,6 +41,7 @@ where
     Ok(results.records.iter().filter_map(Holds::get).cloned().collect())
 }
 
+/// Reads a results file. If that lies in a run's folder, the checkpoints may be ahead of it.
 fn load_file(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
     let (results, progress) = Results::read_with_progress(path)?;
     let study = Folder::around_results(path).and_then(|folder| folder.study(&mut Vec::new()));
@@ -66,34 +68,39 @@ fn load_file(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
 fn load_folder(path: &Path, warnings: &mut Vec<Warning>) -> Result<Results> {
     let (study, mut stored) = Folder::existing(path)?.latest()?;
     warnings.append(&mut stored.warnings);
-    let task_list = study.as_ref().map(|study| stored.task_list(study)).unwrap_or_default();
-    let (all, finished) = (task_list.len(), stored.finished_count(&task_list));
-    for RemainingWork { status, .. } in
-        study.iter().flat_map(|study| RemainingWork::all(study, &stored))
-    {
-        let unfinished = || {
-            warning!(
-                "work-left",
-                "{}: rounds are still to come for the {}",
-                path.display(),
-                status.study
-            )
-        };
-        warnings.extend(status.warning().or_else(|| status.is_open().then(unfinished)));
-    }
-    if finished < all {
-        let unfinished = all - finished;
-        warnings.push(warning!(
-            "work-left",
-            "{}: some tasks are unfinished ({unfinished} of {all})",
-            path.display()
-        ));
+    if let Some(study) = &study {
+        warn_of_work_left(path, study, &stored, warnings);
     }
     Ok(stored.results(study.as_ref()))
 }
 
-/// Of two copies of a task, the one for which this is greater counts. The settings only break a tie,
-/// so that the order of the paths does not.
+fn warn_of_work_left(
+    path: &Path,
+    study: &Study,
+    stored: &StoredTasks,
+    warnings: &mut Vec<Warning>,
+) {
+    let path = path.display();
+    for RemainingWork { status, .. } in RemainingWork::all(study, stored) {
+        if let Some(warning) = status.warning() {
+            warnings.push(warning);
+        } else if status.is_open() {
+            let name = &status.study;
+            warnings.push(warning!("work-left", "{path}: rounds are still to come for the {name}"));
+        }
+    }
+    let task_list = stored.task_list(study);
+    let all = task_list.len();
+    let unfinished = all - stored.finished_count(&task_list);
+    if unfinished > 0 {
+        let warning =
+            warning!("work-left", "{path}: some tasks are unfinished ({unfinished} of {all})");
+        warnings.push(warning);
+    }
+}
+
+/// Of two copies of a task, the one with the greater merit counts, which is the longer. The settings
+/// only break a tie, so that the order of the paths does not.
 fn merit(record: &Record) -> impl Ord + use<> {
     let Method { update, hits, warmup, tracer_trials } = record.task().method;
     (record.sweeps(), update, warmup, hits, tracer_trials)
@@ -118,8 +125,8 @@ where
     }
 }
 
-/// The tasks of each path's latest input, or `all` that are stored. Two tasks that differ in nothing
-/// share their random numbers, so only the longer counts.
+/// Gathers the tasks of each path's latest input, or `all` that are stored. Two tasks with one key
+/// share their random numbers. They are not independent, so only the longer counts.
 pub fn merge(paths: &[PathBuf], all: bool, warnings: &mut Vec<Warning>) -> Result<Results> {
     let (mut inputs, mut merged) = (Vec::new(), Vec::new());
     for path in paths {
@@ -142,7 +149,11 @@ pub fn merge(paths: &[PathBuf], all: bool, warnings: &mut Vec<Warning>) -> Resul
     merged.dedup_by_key(|record| record.task().key);
     if merged.len() < count {
         let tasks = counted_are(count - merged.len(), "task");
-        warnings.push(warning!("repeated-tasks", "{tasks} given twice with one seed, and only the longest copy counts; give each run its own `seed`"));
+        warnings.push(warning!(
+            "repeated-tasks",
+            "{tasks} given twice with one seed, and only the longest copy counts; give each run \
+             its own `seed`"
+        ));
     }
     // A target that was missed before its first task has left no work.
     let is_explained = |warning: &Warning| ["target-missed", "study-stuck"].contains(&warning.code);

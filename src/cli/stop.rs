@@ -6,8 +6,9 @@ use engine::error::{Error, Result};
 use messages::escaped;
 use std::time::{Duration, Instant};
 
-/// Longer than any stop may take, unless it is still saving.
+/// This is longer than any stop may take, unless that is still saving.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
+const POLL: Duration = Duration::from_millis(100);
 
 pub fn stop(arguments: &arguments::Stop) -> Result<()> {
     let folder = Folder::existing(&arguments.dir)?;
@@ -29,7 +30,7 @@ pub fn stop(arguments: &arguments::Stop) -> Result<()> {
             );
             return Err(Error::cannot("stop the job in", &arguments.dir, cause));
         }
-        std::thread::sleep(Duration::from_millis(100));
+        std::thread::sleep(POLL);
     }
     say("the job has ended; the same `fmcrg run` resumes it".into())
 }

@@ -7,7 +7,8 @@ const MONTHS: &str =
 /// The letters that may stand between the digits of a number or a time, as in `1e5` and `5 pm`.
 const MARKS_AMONG_DIGITS: [&str; 4] = ["e", "t", "am", "pm"];
 
-/// With a `'` in front if it would be read as something else. Taking one off restores any text.
+/// Puts a `'` in front of a text that would be read as something else. Taking one `'` off restores
+/// any text.
 pub fn cell_of_text(text: &str) -> String {
     let lower = text.trim().to_lowercase();
     let is_formula_or_error = lower.starts_with(['=', '+', '-', '@', '#']);

@@ -1,4 +1,8 @@
 //! A run's folder: where its files are, and how a job writes them.
+//!
+//! No file is ever changed in place. The new one is written beside it, and then renamed. The job
+//! confirms its lock both before the write and before the rename, since it may have been suspended
+//! in between for so long that another job has taken over.
 
 use super::directory_handle::DirectoryHandle;
 use super::lock::{Holder, Lock, LockGuard};
@@ -16,13 +20,14 @@ pub(super) const RESULTS: &str = "results.h5";
 pub(super) const INPUT: &str = "last-input.toml";
 pub(super) const ROUNDS: &str = "rounds.json";
 pub(super) const CHECKPOINTS: &str = "checkpoints";
+/// The endings of a task's latest checkpoint, and of the one before it.
 pub(super) const CURRENT: &str = ".ckpt";
 pub(super) const PREVIOUS: &str = ".ckpt.previous";
 
 #[derive(Clone)]
 pub struct Folder {
     pub(super) directory: DirectoryHandle,
-    /// Only a folder that has it can be written to.
+    /// The job's hold on the lock. A folder that was opened for reading has none, and cannot write.
     guard: Option<Arc<LockGuard>>,
 }
 
@@ -30,7 +35,7 @@ pub(super) fn checkpoint_file(name: &str, suffix: &str) -> PathBuf {
     Path::new(CHECKPOINTS).join(format!("{name}{suffix}"))
 }
 
-/// The `path`, with the `suffix` added as often as it takes to name no existing file.
+/// Adds the `suffix` to a `path` as often as it takes to name no existing file.
 fn unused_name(path: &Path, suffix: &str) -> PathBuf {
     let mut name = with_suffix(path, suffix);
     while name.symlink_metadata().is_ok() {
@@ -40,19 +45,18 @@ fn unused_name(path: &Path, suffix: &str) -> PathBuf {
 }
 
 impl Folder {
-    /// A folder that a run has already used, for reading.
+    /// Opens, for reading, a folder that a run has already used.
     pub fn existing(path: &Path) -> Result<Self> {
         fs::metadata(path).map_err(|cause| Error::bad_file(path, explain(path, cause)))?;
-        if [CHECKPOINTS, RESULTS, INPUT]
-            .iter()
-            .any(|file| path.join(file).symlink_metadata().is_ok())
-        {
-            return Ok(Self { directory: DirectoryHandle::named(path), guard: None });
+        let has = |file: &str| path.join(file).symlink_metadata().is_ok();
+        if !(has(CHECKPOINTS) || has(RESULTS) || has(INPUT)) {
+            let cause = "not a run's folder: it has no results.h5 and no checkpoints";
+            return Err(Error::bad_file(path, cause));
         }
-        Err(Error::bad_file(path, "not a run's folder: it has no results.h5 and no checkpoints"))
+        Ok(Self { directory: DirectoryHandle::named(path), guard: None })
     }
 
-    /// The run's folder whose results file this is, if it is one.
+    /// Opens, for reading, the folder around a `file` that is named `results.h5`.
     pub fn around_results(file: &Path) -> Option<Self> {
         let folder = file.parent().filter(|_| file.ends_with(RESULTS))?;
         Some(Self { directory: DirectoryHandle::named(folder), guard: None })
@@ -68,7 +72,7 @@ impl Folder {
         Ok((Self { directory, guard: Some(lock.guard.clone()) }, lock))
     }
 
-    /// What one of its files is called now, for messages.
+    /// Returns what one of the folder's files is called now, for messages.
     pub(super) fn name_of(&self, file: impl AsRef<Path>) -> PathBuf {
         self.directory.name().join(file)
     }
@@ -89,7 +93,7 @@ impl Folder {
         let cannot =
             |cause: String| Error::cannot("stop the job in", &self.directory.name(), cause);
         let request = job.stop_request(&self.directory).ok_or_else(|| {
-            cannot(format!("it is an older fmcrg; send SIGUSR1 to it ({})", job.describe()))
+            cannot(format!("its lock file has no token; send SIGUSR1 to it ({})", job.describe()))
         })?;
         fs::File::create(request).map(drop).map_err(|cause| cannot(cause.to_string()))
     }
@@ -98,79 +102,110 @@ impl Folder {
         self.guard.as_ref().is_some_and(|guard| guard.is_asked_to_stop())
     }
 
-    /// Fails once the heartbeat has found that this job may write no more. Touches no disk.
+    /// Fails once the heartbeat has found that this job may write no more. This touches no disk.
     pub fn check_lock(&self) -> Result<()> {
-        let loss = self.guard.as_ref().and_then(|guard| guard.loss());
-        loss.map_or(Ok(()), |loss| Err(Error::cannot("go on in", &self.directory.name(), loss)))
+        match self.guard.as_ref().and_then(|guard| guard.loss()) {
+            Some(loss) => Err(Error::cannot("go on in", &self.directory.name(), loss)),
+            None => Ok(()),
+        }
     }
 
+    /// Asks the disk whether the lock is still this job's.
     fn confirm_lock(&self) -> io::Result<()> {
         self.guard.as_ref().ok_or_else(|| io::Error::other("the folder is not locked"))?.confirm()
     }
 
-    /// Where one of its files really is. A link is followed, unless it leads into another run's
-    /// folder, as those of a copy by `cp -as` do, or into a folder that has been purged.
+    /// Returns where one of the folder's files is to be written.
+    ///
+    /// A user may have moved the file to another disk and left a link, which is then followed. But
+    /// the link itself is replaced if it leads into a folder that has been purged, or to the file of
+    /// another run, as the links of a copy by `cp -as` do.
     fn location(&self, file: &Path) -> PathBuf {
         let path = self.directory.join(file);
         let target = target_of(&path);
         let is_usable =
-            target.is_file() || !target.exists() && target.parent().is_some_and(Path::is_dir);
-        let is_another_run = |folder: &Path| {
-            let [theirs, ours] = [folder, self.directory.path()].map(|run| run.join(CHECKPOINTS));
-            folder.join(INPUT).exists()
-                && theirs
-                    .canonicalize()
-                    .is_ok_and(|theirs| ours.canonicalize().ok() != Some(theirs))
-        };
-        let root =
-            target.ancestors().nth(file.components().count()).filter(|_| target.ends_with(file));
-        if target != path && is_usable && !root.is_some_and(is_another_run) { target } else { path }
+            target.is_file() || (!target.exists() && target.parent().is_some_and(Path::is_dir));
+        if target != path && is_usable && !self.is_of_another_run(&target, file) {
+            target
+        } else {
+            path
+        }
     }
 
-    /// Replaces a file, if the folder is still this job's once the new one is written.
+    /// Says whether the `target` of a link is this same `file` in the folder of another run.
+    fn is_of_another_run(&self, target: &Path, file: &Path) -> bool {
+        if !target.ends_with(file) {
+            return false;
+        }
+        let Some(folder) = target.ancestors().nth(file.components().count()) else { return false };
+        let checkpoints_of = |run: &Path| run.join(CHECKPOINTS).canonicalize().ok();
+        let theirs = checkpoints_of(folder);
+        folder.join(INPUT).exists()
+            && theirs.is_some()
+            && theirs != checkpoints_of(self.directory.path())
+    }
+
+    /// Replaces a `file` by what `write` writes, if the folder is still this job's by then. The old
+    /// file is kept under the name `previous`, if that is given.
     fn replace(
         &self,
         file: &Path,
         previous: Option<&Path>,
         write: impl Fn(&Path) -> io::Result<()>,
     ) -> io::Result<()> {
-        let attempt = || {
-            self.confirm_lock()?;
-            let (path, mut previous) =
-                (self.location(file), previous.map(|file| self.location(file)));
-            let is_linked = path != self.directory.join(file);
-            // A rename would leave the link broken for a moment, and cannot cross file systems.
-            if let Some(previous) =
-                previous.take_if(|file| is_linked || file.parent() != path.parent())
-            {
+        match self.try_to_replace(file, previous, &write) {
+            // A purge may have taken the subfolder, or the file in the making.
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                self.confirm_lock()?;
+                fs::create_dir_all(self.directory.join(CHECKPOINTS))?;
+                self.try_to_replace(file, previous, &write)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn try_to_replace(
+        &self,
+        file: &Path,
+        previous: Option<&Path>,
+        write: impl Fn(&Path) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.confirm_lock()?;
+        let path = self.location(file);
+        let is_linked = path != self.directory.join(file);
+        let mut rename_old_to = None;
+        if let Some(previous) = previous.map(|file| self.location(file)) {
+            if is_linked || previous.parent() != path.parent() {
+                // A rename would leave the link broken for a moment, and cannot cross file systems.
                 let copy = |aside: &Path| fs::copy(&path, aside).map(drop);
                 replace(&previous, None, copy).or_else(unless_missing)?;
+            } else {
+                rename_old_to = Some(previous);
             }
-            replace(&path, previous.as_deref(), |aside| {
-                write(aside).and_then(|()| self.confirm_lock())
-            })?;
-            path.parent().filter(|_| is_linked).into_iter().for_each(sync_folder);
-            Ok(())
-        };
-        // A purge may have taken the subfolder, or the file in the making.
-        attempt().or_else(|cause| {
-            unless_missing(cause)?;
-            self.confirm_lock()?;
-            fs::create_dir_all(self.directory.join(CHECKPOINTS))?;
-            attempt()
-        })
+        }
+        replace(&path, rename_old_to.as_deref(), |aside| {
+            write(aside)?;
+            self.confirm_lock()
+        })?;
+        // The callers sync the run's own folders, but know nothing of those that links lead to.
+        if is_linked && let Some(folder) = path.parent() {
+            sync_folder(folder);
+        }
+        Ok(())
     }
 
     fn cannot_write(&self, file: impl AsRef<Path>, cause: io::Error) -> Error {
         Error::cannot("write", &self.name_of(&file), explain(&self.directory.join(file), cause))
     }
 
-    /// Makes a `study` the folder's latest input. That comes last, so that a job which dies here leaves
-    /// no input that the checkpoints and the log of rounds know nothing of.
+    /// Makes a `study` the folder's latest input. The input itself is written last, so that a job
+    /// which dies here leaves no input that the checkpoints and the log of rounds know nothing of.
     pub fn begin(&self, study: &Study, stored: &mut StoredTasks) -> Result<()> {
         for key in std::mem::take(&mut stored.amended) {
             if let Some(mut checkpoint) = self.checkpoint(&key)? {
-                with_model!(&mut checkpoint.state, state => state.task.key.parameters = key.of_own_model());
+                with_model!(&mut checkpoint.state, state => {
+                    state.task.key.parameters = key.of_own_model();
+                });
                 self.save_checkpoint(&checkpoint)?;
             }
         }
@@ -194,7 +229,8 @@ impl Folder {
         Ok(())
     }
 
-    /// After a purge, `status` would otherwise take the tasks that are left for the whole study.
+    /// Writes the input again if a purge has taken it. Without it, `status` would take the tasks
+    /// that are left for the whole study.
     pub fn restore_study(&self, study: &Study) {
         if !self.directory.join(INPUT).exists() {
             // Any trouble with the disk has been met, and reported, by the checkpoints.
@@ -202,7 +238,8 @@ impl Folder {
         }
     }
 
-    /// It is sure to survive a crash only after [`Self::sync_checkpoints`].
+    /// Saves a checkpoint, and keeps the one before it. The new one is sure to survive a crash of
+    /// the machine only after [`Self::sync_checkpoints`].
     pub fn save_checkpoint(&self, checkpoint: &Checkpoint) -> Result<()> {
         let name = checkpoint.task().key.to_string();
         let [file, previous] = [CURRENT, PREVIOUS].map(|suffix| checkpoint_file(&name, suffix));
@@ -228,7 +265,8 @@ impl Folder {
                 fs::copy(&old, &kept)?;
                 let kept = kept.file_name().unwrap_or_default().display();
                 log::warn!(
-                    "not all that you added to results.h5 can be copied, so the old file is kept as {kept}"
+                    "not all that you added to results.h5 can be copied, so the old file is kept \
+                     as {kept}"
                 );
             }
             Ok(())
@@ -246,8 +284,11 @@ impl Folder {
         for file in stored.damaged_files.drain(..) {
             let path = self.location(&file);
             // A results file that was set aside earlier may be all that is left of its work.
-            let name = if file == Path::new(RESULTS) { unused_name } else { with_suffix };
-            let aside = name(&path, ".damaged");
+            let aside = if file == Path::new(RESULTS) {
+                unused_name(&path, ".damaged")
+            } else {
+                with_suffix(&path, ".damaged")
+            };
             fs::rename(&path, aside)
                 .or_else(unless_missing)
                 .map_err(|cause| Error::cannot("rename", &self.name_of(&file), cause))?;

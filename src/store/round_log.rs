@@ -1,7 +1,10 @@
 //! `rounds.json`: the tasks that the program has chosen so far, each with its latest goal.
 //!
-//! A round is chosen from finished results, which the round itself then overwrites. So it is
-//! written down before it begins, and a restart finishes it before choosing again.
+//! A request, such as "find η to 0.01", is worked on in rounds. A round is chosen from finished
+//! results, which the round itself then overwrites. So it is written down before it begins, and a
+//! restart finishes it before choosing again. A run that was killed thus makes the same choices as
+//! one that was not.
+//!
 //! The log also says which of the stored tasks are a request's own, and so belong to the report.
 
 use super::checkpoint::FORMAT_VERSION;
@@ -16,29 +19,31 @@ use std::collections::BTreeMap;
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct RoundLog {
     format_version: u32,
-    /// By the request's name.
+    /// The entry of each request, by the request's name.
     studies: BTreeMap<String, Entry>,
     /// The entries of requests whose subject has been edited, for when the input has it again.
     #[serde(default)]
     shelved: Vec<Entry>,
 }
 
+/// What has been chosen for one request.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Entry {
-    /// Only ever compared, to tell whether the input has been edited.
+    /// The request as it last was. It is only ever compared, to tell whether it has been edited.
     request: Value,
-    /// Likewise, the part of the request that its search depends on.
+    /// The part of the request that its search depends on, which is only compared too.
     #[serde(default)]
     search: Value,
-    /// What the latest round was chosen for.
+    /// The hardware that the latest round was chosen for.
     #[serde(default)]
     hardware: Hardware,
+    /// The tasks of all rounds, in the order of their keys.
     tasks: Vec<Task>,
     /// Tasks that no round waits for, but whose results count: those of cancelled rounds, and those
     /// that were there when the log was lost. Formats 2 and 3 do not list them.
     #[serde(default)]
     other_work: Option<Vec<Key>>,
-    /// `None` while the search goes on.
+    /// This is `None` while the search for the ensembles goes on.
     #[serde(default)]
     end_of_search: Option<EndOfSearch>,
 }
@@ -51,7 +56,7 @@ struct EndOfSearch {
     found: Vec<Key>,
 }
 
-/// All of a request but the keys that say how long its ensembles run once they are found.
+/// Returns a request without the keys that say how long its ensembles run once they are found.
 fn search_of(request: &Request) -> Value {
     let mut search = request.for_search();
     if request.target.is_none() {
@@ -60,8 +65,17 @@ fn search_of(request: &Request) -> Value {
     search.to_json()
 }
 
-fn is_possible(task: &Task) -> bool {
-    with_model!(task.key.parameters, parameters => task.with(parameters).is_possible())
+/// Says whether every task could be run, and the keys rise strictly.
+fn is_sound_list(tasks: &[Task]) -> bool {
+    let is_possible = |task: &Task| with_model!(task.key.parameters, parameters => task.with(parameters).is_possible());
+    tasks.iter().all(is_possible) && tasks.is_sorted_by(|a, b| a.key < b.key)
+}
+
+impl EndOfSearch {
+    fn is_sound(&self) -> bool {
+        let is_possible = |key: &Key| with_model!(key.parameters, system => system.is_possible());
+        is_sound_list(&self.tasks) && self.found.iter().all(is_possible)
+    }
 }
 
 impl Entry {
@@ -79,17 +93,11 @@ impl Entry {
         self.request["subject"] == request.to_json()["subject"]
     }
 
+    /// The file has no checksum, so what it lists is checked before anything relies on it.
     fn is_sound(&self) -> bool {
-        let is_list = |tasks: &[Task]| {
-            tasks.iter().all(is_possible) && tasks.is_sorted_by(|a, b| a.key < b.key)
-        };
-        let is_system = |key: &Key| with_model!(key.parameters, system => system.is_possible());
         self.request.is_object()
-            && is_list(&self.tasks)
-            && self
-                .end_of_search
-                .iter()
-                .all(|end| is_list(&end.tasks) && end.found.iter().all(is_system))
+            && is_sound_list(&self.tasks)
+            && self.end_of_search.as_ref().is_none_or(EndOfSearch::is_sound)
     }
 
     /// Takes the tasks that do not stand off the list. What they have measured still counts.
@@ -106,18 +114,20 @@ impl Entry {
 
 impl RoundLog {
     pub(super) fn from_bytes(bytes: &[u8]) -> Result<Self, Unusable> {
-        let mut value: Value =
-            serde_json::from_slice(bytes).map_err(|cause| Damaged(cause.to_string()))?;
-        if let Some(version) =
-            value["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION.into())
+        let damaged = |cause: serde_json::Error| Damaged(cause.to_string());
+        let mut value: Value = serde_json::from_slice(bytes).map_err(damaged)?;
+        // The version comes first, since the rest of a newer file may look like damage.
+        if let Some(version) = value["format_version"].as_u64()
+            && version > FORMAT_VERSION.into()
         {
             return Err(Newer(version.try_into().unwrap_or(u32::MAX)));
         }
         super::unnamed_models::name_models_in_rounds(&mut value);
-        let round_log: Self =
-            serde_json::from_value(value).map_err(|cause| Damaged(cause.to_string()))?;
-        let is_sound = round_log.studies.values().chain(&round_log.shelved).all(Entry::is_sound);
-        is_sound.then_some(round_log).ok_or_else(|| Damaged("it lists an impossible task".into()))
+        let round_log: Self = serde_json::from_value(value).map_err(damaged)?;
+        if !round_log.studies.values().chain(&round_log.shelved).all(Entry::is_sound) {
+            return Err(Damaged("it lists an impossible task".into()));
+        }
+        Ok(round_log)
     }
 
     pub(super) fn to_bytes(&self) -> Vec<u8> {
@@ -125,29 +135,38 @@ impl RoundLog {
             .expect("it is plain data")
     }
 
-    /// In the order of their keys.
+    /// Returns the entry of a request, which is made if need be.
+    fn entry(&mut self, request: &Request) -> &mut Entry {
+        self.studies.entry(request.name.clone()).or_insert_with(|| Entry::new(request))
+    }
+
+    /// Lists the tasks that have been chosen for a request, in the order of their keys.
     pub(super) fn tasks(&self, request: &Request) -> impl Iterator<Item = Task> {
-        let tasks = self.studies.get(&request.name).into_iter().flat_map(|entry| &entry.tasks);
-        tasks.copied().filter(|task| request.covers(&task.key) && task.key.seed == request.seed)
+        let tasks = self.studies.get(&request.name).map_or(&[][..], |entry| &entry.tasks);
+        let is_own = |task: &Task| request.covers(&task.key) && task.key.seed == request.seed;
+        tasks.iter().copied().filter(is_own)
     }
 
-    /// Those of all the tasks whose results count as the request's own work.
-    pub(super) fn keys(&self, request: &Request) -> impl Iterator<Item = Key> {
-        let entry = self.studies.get(&request.name);
-        let other_work = entry.into_iter().flat_map(|entry| entry.other_work.iter().flatten());
-        self.tasks(request).map(|task| task.key).chain(other_work.copied())
+    /// Lists the keys of all the tasks whose results count as the request's own work.
+    pub(super) fn keys(&self, request: &Request) -> Vec<Key> {
+        let mut keys = Vec::from_iter(self.tasks(request).map(|task| task.key));
+        if let Some(Entry { other_work: Some(other_work), .. }) = self.studies.get(&request.name) {
+            keys.extend(other_work);
+        }
+        keys
     }
 
-    /// The first walker of each ensemble that the request's search has ended with, if it has ended.
+    /// Once the request's search has ended, returns the first walker of each ensemble that it found.
     pub(super) fn found(&self, request: &Request) -> Option<&[Key]> {
         Some(&self.studies.get(&request.name)?.end_of_search.as_ref()?.found)
     }
 
+    /// Returns the hardware that the request's latest round was chosen for.
     pub(super) fn hardware(&self, request: &Request) -> Hardware {
         self.studies.get(&request.name).map_or(request.hardware, |entry| entry.hardware)
     }
 
-    /// Whether it lists all the work that has been done for a request.
+    /// Says whether the log lists all the work that has been done for a request.
     pub(super) fn is_complete_for(&self, request: &Request) -> bool {
         self.studies.get(&request.name).is_some_and(|entry| entry.other_work.is_some())
     }
@@ -155,7 +174,7 @@ impl RoundLog {
     /// Makes up for a log that is lost or of an older format: the tasks with these `keys` become
     /// the request's own work.
     pub(super) fn adopt(&mut self, request: &Request, keys: Vec<Key>) {
-        let entry = self.studies.entry(request.name.clone()).or_insert_with(|| Entry::new(request));
+        let entry = self.entry(request);
         entry.other_work = Some(keys);
         if !entry.has_subject_of(request) {
             // Format 2 spelt some subjects otherwise.
@@ -165,45 +184,59 @@ impl RoundLog {
 
     /// Brings a request's entry up to date with any edit of the input.
     pub(super) fn follow(&mut self, request: &Request, is_finished: impl Fn(&Task) -> bool) {
-        let entry = self.studies.entry(request.name.clone()).or_insert_with(|| Entry::new(request));
-        if !entry.has_subject_of(request) {
-            // Other lists of couplings, cutoffs or tracers take a search of their own.
-            let shelved = match self.shelved.iter().position(|old| old.has_subject_of(request)) {
-                Some(place) => self.shelved.remove(place),
-                None => Entry::new(request),
-            };
-            self.shelved.push(std::mem::replace(entry, shelved));
+        if !self.entry(request).has_subject_of(request) {
+            self.switch_subject(request);
         }
-        let search = search_of(request);
-        if entry.request != request.to_json() {
+        let entry = self.entry(request);
+        let (latest, search) = (request.to_json(), search_of(request));
+        if entry.request != latest {
             if entry.search != search {
+                // The round under way was chosen for another aim. The search goes on from what
+                // is finished.
                 entry.cancel_unless(is_finished);
                 entry.end_of_search = None;
             } else if let Some(end) = &entry.end_of_search {
+                // Only the length of the runs has changed, so what the search found still holds.
                 entry.tasks.clone_from(&end.tasks);
             }
         }
-        (entry.request, entry.search) = (request.to_json(), search);
+        entry.request = latest;
+        entry.search = search;
     }
 
-    /// Adds a decision's round to the earlier tasks that still stand. A later task replaces an
-    /// earlier one with its key. Returns whether anything has changed.
+    /// Other lists of couplings, cutoffs or tracers take a search of their own. So this shelves the
+    /// request's entry, and takes up that of its new subject, if there is one on the shelf.
+    fn switch_subject(&mut self, request: &Request) {
+        let new = match self.shelved.iter().position(|old| old.has_subject_of(request)) {
+            Some(place) => self.shelved.remove(place),
+            None => Entry::new(request),
+        };
+        let old = std::mem::replace(self.entry(request), new);
+        self.shelved.push(old);
+    }
+
+    /// Adds a decision's round to the earlier tasks that are still `standing`, which must be in the
+    /// order of their keys. Returns whether anything has changed.
     pub(super) fn add_round(
         &mut self,
         request: &Request,
         standing: &[Task],
         decision: &Decision<Parameters>,
     ) -> bool {
-        let entry = self.studies.entry(request.name.clone()).or_insert_with(|| Entry::new(request));
+        let entry = self.entry(request);
         let before = entry.clone();
         entry.cancel_unless(|task| standing.binary_search_by_key(&task.key, |one| one.key).is_ok());
-        if let (None, Some(found)) = (&entry.end_of_search, &decision.found) {
+        if entry.end_of_search.is_none()
+            && let Some(found) = &decision.found
+        {
             entry.end_of_search =
                 Some(EndOfSearch { tasks: entry.tasks.clone(), found: found.clone() });
         }
+        // A later task replaces an earlier one with its key.
         let all = standing.iter().chain(&decision.tasks);
         let by_key = BTreeMap::from_iter(all.map(|task| (task.key, *task)));
-        (entry.tasks, entry.hardware) = (by_key.into_values().collect(), request.hardware);
+        entry.tasks = by_key.into_values().collect();
+        entry.hardware = request.hardware;
         *entry != before
     }
 }

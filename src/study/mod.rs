@@ -1,4 +1,7 @@
-//! The input file, checked and expanded into tasks. Knows nothing of how tasks run.
+//! The input file, checked and expanded into work. This knows nothing of how tasks run.
+//!
+//! A table of the input either spells out its tasks, or makes a *request*, such as a precision of η.
+//! The planner chooses the tasks of a request later, round by round.
 
 #[cfg(test)]
 mod tests;
@@ -25,7 +28,7 @@ pub struct Study {
     /// The distinct tasks that the input spells out, in the order of their keys.
     pub tasks: Vec<Task>,
     pub requests: Vec<Request>,
-    /// About what is allowed, but unlikely to be meant.
+    /// The warnings about what is allowed, but unlikely to be meant.
     pub warnings: Vec<String>,
 }
 
@@ -47,7 +50,9 @@ impl Study {
             request.hardware = accelerator.map_or(Hardware::Cpu, |gpu| request.hardware_with(gpu));
         }
         if let Some(gpu) = accelerator {
-            self.tasks.iter_mut().for_each(|task| *task = gpu.plan(*task));
+            for task in &mut self.tasks {
+                *task = gpu.plan(*task);
+            }
         }
     }
 
@@ -67,8 +72,13 @@ impl Study {
             // Listing the tasks may take minutes, so an input that has too many is refused before that.
             let mut count = 0;
             each_model!(M => file.count_tasks::<M>(&mut count)?);
-            let (tasks, requests, warnings) = Default::default();
-            let mut study = Self { text: text.into(), seed: file.seed, tasks, requests, warnings };
+            let mut study = Self {
+                text: text.into(),
+                seed: file.seed,
+                tasks: Vec::new(),
+                requests: Vec::new(),
+                warnings: Vec::new(),
+            };
             each_model!(M => study.add(file.read::<M>()?));
             Ok(study)
         })?;

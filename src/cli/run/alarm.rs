@@ -15,7 +15,7 @@ const LONGEST_STOP: Duration = Duration::from_secs(100);
 const POLL: Duration = Duration::from_millis(50);
 const TIME_LIMIT: &str = "the time limit";
 
-/// Goes off at a signal, at the time limit or at `fmcrg stop`.
+/// The alarm goes off at a signal, at the time limit or at `fmcrg stop`. Its clones go off together.
 #[derive(Clone)]
 pub struct Alarm {
     signals: Signals,
@@ -44,12 +44,12 @@ impl Alarm {
         Self { signals, walltime_end, reason: Arc::default(), is_saving: Arc::default() }
     }
 
-    /// Only the first reason counts.
+    /// Sets the alarm off. Only the first reason counts.
     pub fn raise(&self, reason: &str) {
         self.reason.get_or_init(|| reason.into());
     }
 
-    /// Why the job must stop, if it must.
+    /// Says why the job must stop, if it must.
     pub fn reason(&self) -> Option<String> {
         if let Some(signal) = self.signals.received() {
             self.raise(signal);
@@ -59,12 +59,13 @@ impl Alarm {
         self.reason.get().cloned()
     }
 
-    /// Puts off the last resort.
+    /// Notes that work is being saved, which puts off the last resort of [`Self::enforce`].
     pub fn note_saving(&self) {
         self.is_saving.store(true, Ordering::Relaxed);
     }
 
-    /// Goes off before SLURM ends the job. For rank 0 alone, to spare SLURM's controller.
+    /// Makes the alarm go off before SLURM ends the job. Only rank 0 should call this, to spare
+    /// SLURM's controller.
     pub fn watch_slurm(&self) {
         let alarm = self.clone();
         let mut left = slurm::promised_time_left();
@@ -80,21 +81,22 @@ impl Alarm {
         });
     }
 
-    /// Ends the process long after the alarm, having called `before_exit`, unless the sender that
-    /// this returns is dropped first.
+    /// Starts the last resort: if a stop has saved nothing for [`LONGEST_STOP`], a thread calls
+    /// `before_exit` and ends the process. Dropping the sender that this returns calls that off.
     pub fn enforce(&self, before_exit: impl FnOnce() + Send + 'static) -> mpsc::Sender<()> {
-        let (alarm, (sender, receiver)) = (self.clone(), mpsc::channel());
+        let alarm = self.clone();
+        let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || {
-            let mut since_alarm = None;
-            while since_alarm
-                .as_mut()
-                .is_none_or(|clock: &mut AwakeClock| clock.now() < LONGEST_STOP)
-            {
+            // This clock starts with the alarm, and starts again whenever work is saved.
+            let mut idle_stop: Option<AwakeClock> = None;
+            while idle_stop.as_mut().is_none_or(|clock| clock.now() < LONGEST_STOP) {
                 if receiver.recv_timeout(POLL) != Err(RecvTimeoutError::Timeout) {
                     return;
                 }
-                since_alarm.take_if(|_| alarm.is_saving.swap(false, Ordering::Relaxed));
-                since_alarm = since_alarm.or_else(|| alarm.reason().map(|_| AwakeClock::start()));
+                let has_saved = alarm.is_saving.swap(false, Ordering::Relaxed);
+                if (has_saved || idle_stop.is_none()) && alarm.reason().is_some() {
+                    idle_stop = Some(AwakeClock::start());
+                }
             }
             briefly(|| {
                 before_exit();

@@ -13,11 +13,16 @@ use messages::{counted, counted_are};
 use std::path::Path;
 
 pub fn announce(study: &Study, folder: &Path, ranks: usize, pool: &WorkerPool) {
-    let spelt = (!study.tasks.is_empty()).then(|| counted(study.tasks.len(), "task"));
-    let chosen = (!study.requests.is_empty()).then(|| "rounds of chosen tasks".into());
+    let mut work = Vec::new();
+    if !study.tasks.is_empty() {
+        work.push(counted(study.tasks.len(), "task"));
+    }
+    if !study.requests.is_empty() {
+        work.push("rounds of chosen tasks".into());
+    }
     log::info!(
         "{} in {}, on {} × {} ({})",
-        Vec::from_iter(spelt.into_iter().chain(chosen)).join(" and "),
+        work.join(" and "),
         folder.display(),
         counted(ranks, "rank"),
         counted(pool.threads, "thread"),
@@ -33,13 +38,17 @@ pub fn announce_gpus(
     accelerator: Accelerator,
     gpus: &[Description],
 ) {
-    let unfinished = Vec::from_iter(task_list.iter().filter(|task| !stored.is_finished(task)));
-    let is_on_gpu = |task: &&&Task| stored.placed(***task, Some(accelerator)).batch.is_for_gpu();
-    let tasks = unfinished.iter().filter(is_on_gpu).count();
-    let requests = study.requests.iter().filter(|request| request.hardware != Hardware::Cpu);
-    let rounds = requests.map(|request| format!("the rounds of the {}", request.name));
-    let work =
-        Vec::from_iter((tasks > 0).then(|| counted(tasks, "task")).into_iter().chain(rounds));
+    let mut unfinished = task_list.to_vec();
+    unfinished.retain(|task| !stored.is_finished(task));
+    let placed = unfinished.iter().map(|&task| stored.placed(task, Some(accelerator)));
+    let gpu_tasks = placed.filter(|task| task.batch.is_for_gpu()).count();
+    let mut work = Vec::new();
+    if gpu_tasks > 0 {
+        work.push(counted(gpu_tasks, "task"));
+    }
+    for request in study.requests.iter().filter(|request| request.hardware != Hardware::Cpu) {
+        work.push(format!("the rounds of the {}", request.name));
+    }
     let names = devices::in_words(gpus);
     if !work.is_empty() {
         log::info!("using the GPU {names} for {}", work.join(" and "));
@@ -54,7 +63,8 @@ pub fn announce_gpus(
     }
 }
 
-/// Sets a study's tasks against what its folder holds.
+/// Says how many of a study's tasks are resumed, and lets each model warn of new tasks that look
+/// like a slip beside the stored ones.
 pub fn compare(task_list: &[Task], stored: &StoredTasks) {
     let (resumed, new): (Vec<Key>, Vec<Key>) =
         task_list.iter().map(|task| task.key).partition(|key| stored.get(key).is_some());
@@ -70,10 +80,12 @@ pub fn compare(task_list: &[Task], stored: &StoredTasks) {
     old.sort();
     let doubts =
         each_model!(M => M::doubt_about_new(&systems_of_model(&new), &systems_of_model(&old)));
-    doubts.iter().flatten().for_each(|doubt| log::warn!("{doubt}"));
+    for doubt in doubts.iter().flatten() {
+        log::warn!("{doubt}");
+    }
 }
 
-/// The parameters of those `keys` that are one model's.
+/// Returns the parameters of those `keys` that are one model's.
 fn systems_of_model<P: Copy>(keys: &[Key]) -> Vec<P>
 where
     Parameters: Holds<P>,

@@ -17,7 +17,7 @@ pub enum Event {
     Exit(u8),
 }
 
-/// Gains a line as each thing happens, so that it also tells of a run that is killed.
+/// The file gains a line as each thing happens, so that it also tells of a run that is killed.
 #[derive(Clone, Default)]
 pub struct OutcomeFile {
     file: Option<Arc<File>>,
@@ -25,7 +25,7 @@ pub struct OutcomeFile {
 }
 
 impl OutcomeFile {
-    /// For rank 0.
+    /// Makes the file, or empties it. Only rank 0 does that.
     pub fn create(path: Option<&Path>) -> Result<Self> {
         if let Some(path) = path.filter(|path| !is_stream(path)) {
             File::create(path)
@@ -34,7 +34,7 @@ impl OutcomeFile {
         Ok(Self::join(path))
     }
 
-    /// The file that rank 0 has made, if this rank can see it.
+    /// Opens the file that rank 0 has made, if this rank can see it.
     pub fn join(path: Option<&Path>) -> Self {
         let path =
             path.map(|path| if path.as_os_str() == "-" { "/dev/stdout".as_ref() } else { path });
@@ -42,10 +42,13 @@ impl OutcomeFile {
         Self { file: file.map(Arc::new), ..Self::default() }
     }
 
-    /// Adds its line, once.
+    /// Adds an event's line, unless this rank has already done so.
     pub fn note(&self, event: Event) {
         let is_new = self.noted.lock().unwrap_or_else(PoisonError::into_inner).insert(event);
-        let Some(mut file) = self.file.as_deref().filter(|_| is_new) else { return };
+        if !is_new {
+            return;
+        }
+        let Some(mut file) = self.file.as_deref() else { return };
         let line = match event {
             Event::Progressed => "progressed".into(),
             Event::SaveFailed => "save-failed".into(),
@@ -54,7 +57,7 @@ impl OutcomeFile {
             Event::Exit(status) => format!("exit {status}"),
         };
         match file.write_all(format!("{line}\n").as_bytes()) {
-            // For a reader on another node. A pipe cannot be synced, and need not be.
+            // The sync is for a reader on another node. A pipe cannot be synced, and need not be.
             Ok(()) => drop(file.sync_data()),
             Err(cause) => log::warn!("cannot write `{line}` to the outcome file: {cause}"),
         }

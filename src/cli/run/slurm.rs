@@ -8,13 +8,14 @@ use std::time::Duration;
 /// While SLURM's controller is down, `squeue` keeps trying for minutes.
 pub const LONGEST_ANSWER: Duration = Duration::from_secs(3);
 
-/// As it was when the job began. SLURM sets this variable only since version 23.02.
+/// Returns the time until the end that the job had when it began. SLURM tells that in a variable
+/// only since its version 23.02.
 pub fn promised_time_left() -> Option<Duration> {
     let end = Duration::from_secs(var("SLURM_JOB_END_TIME").ok()?.parse().ok()?);
     Some(end.saturating_sub(std::time::UNIX_EPOCH.elapsed().ok()?))
 }
 
-/// As it is now.
+/// Asks `squeue` how much time the job has left now.
 pub fn time_left() -> Option<Duration> {
     // The `SLURM_JOB_ID` of an array's last element names the whole array.
     let job = match (var("SLURM_ARRAY_JOB_ID"), var("SLURM_ARRAY_TASK_ID")) {

@@ -12,6 +12,7 @@ use std::io::{self, BufWriter, Write};
 
 const MAGIC: &[u8; 8] = b"FMCRGCKP";
 pub(super) const FORMAT_VERSION: u32 = 4;
+const BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -32,16 +33,21 @@ pub enum Unusable {
     Newer(u32),
 }
 
-/// Keeps the checksum of all that it writes.
-struct Summing<W>(W, crc32fast::Hasher);
+/// A writer that keeps the checksum of all that it writes.
+struct Summing<W> {
+    file: W,
+    checksum: crc32fast::Hasher,
+}
 
 impl<W: Write> Write for Summing<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
+        let count = self.file.write(bytes)?;
+        self.checksum.update(&bytes[..count]);
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.file.flush()
     }
 }
 
@@ -56,21 +62,22 @@ impl Checkpoint {
         with_model!(&self.state, state => listed(state.task))
     }
 
-    /// Those done, in warm-up and measured.
+    /// Returns the sweeps that are done: those of the warm-up, and the measured ones.
     pub fn sweeps(&self) -> (u64, u64) {
         with_model!(&self.state, state => state.sweeps())
     }
 
-    /// Piece by piece, since the bytes of a large system would take much memory.
+    /// Writes the file piece by piece, since all the bytes of a large system would take much memory.
     pub fn write(&self, file: impl Write) -> io::Result<()> {
-        let mut writer = BufWriter::with_capacity(1 << 16, Summing(file, crc32fast::Hasher::new()));
+        let summing = Summing { file, checksum: crc32fast::Hasher::new() };
+        let mut writer = BufWriter::with_capacity(BUFFER_BYTES, summing);
         writer.write_all(&[MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat())?;
         rmp_serde::encode::write_named(&mut writer, self).map_err(|cause| match cause {
             rmp_serde::encode::Error::InvalidValueWrite(cause) => cause.into(),
             other => io::Error::other(other),
         })?;
-        let Summing(mut file, sum) = writer.into_inner()?;
-        file.write_all(&sum.finalize().to_le_bytes())
+        let Summing { mut file, checksum } = writer.into_inner()?;
+        file.write_all(&checksum.finalize().to_le_bytes())
     }
 
     #[cfg(test)]
@@ -94,8 +101,10 @@ impl Checkpoint {
             2..=FORMAT_VERSION => decode(body)?,
             other => return Err(Unusable::Newer(other)),
         };
-        let is_coherent = with_model!(&checkpoint.state, state => state.is_coherent());
-        is_coherent.then_some(checkpoint).ok_or_else(|| damaged("its parts contradict each other"))
+        if !with_model!(&checkpoint.state, state => state.is_coherent()) {
+            return Err(damaged("its parts contradict each other"));
+        }
+        Ok(checkpoint)
     }
 }
 

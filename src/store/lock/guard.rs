@@ -77,8 +77,10 @@ impl LockGuard {
 
     pub(super) fn end(&self) {
         self.loss.get_or_init(|| "the job has ended");
-        // What is left of either blocks nothing.
-        let _ = self.holder.stop_request(&self.directory).map(fs::remove_file);
+        // Errors do not matter here: neither an old request nor a dead lock blocks the next job.
+        if let Some(request) = self.holder.stop_request(&self.directory) {
+            let _ = fs::remove_file(request);
+        }
         let file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = file.set_len(0).and_then(|()| file.unlock());
     }
@@ -100,7 +102,9 @@ fn claim(directory: &DirectoryHandle, holder: &Holder) -> io::Result<File> {
     let steps = || {
         let file = File::create(&aside)?;
         // Where there is no `flock`, the heartbeat must do.
-        let _ = holder.has_flock().then(|| file.try_lock());
+        if holder.has_flock() {
+            let _ = file.try_lock();
+        }
         write(&file, holder, 0)?;
         fs::rename(&aside, &path)?;
         Ok(file)

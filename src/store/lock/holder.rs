@@ -13,7 +13,16 @@ pub const LONGEST_PAUSE: Duration = Duration::from_secs(600);
 /// So does any other after this long. NFS may show a file's time a minute late.
 const LONGEST_UNVOUCHED_PAUSE: Duration = Duration::from_secs(90);
 
-/// A first line for people, and then lines of a name and a value. Empty once a job has ended.
+/// The text of a lock file, which is empty once its job has ended. Its first line is for people,
+/// and each further one has a name and a value:
+///
+/// ```text
+/// host n12, process 345
+/// token 159-18c2f0a1b7e4d200
+/// folder 8812
+/// slurm 678
+/// beat 41
+/// ```
 #[derive(Clone, Default, PartialEq)]
 pub struct Holder(pub(super) String);
 
@@ -36,7 +45,7 @@ impl Holder {
         Ok(Self(String::from_utf8_lossy(&fs::read(directory.join(LOCK))?).into()))
     }
 
-    /// The job that seems to hold the lock now.
+    /// Returns the job that seems to hold the lock now.
     pub fn running_in(directory: &DirectoryHandle) -> Option<Self> {
         let (file, holder) = (File::open(directory.join(LOCK)).ok()?, Self::read(directory).ok()?);
         let longest_pause = match file.try_lock_shared() {
@@ -53,7 +62,8 @@ impl Holder {
         self.0.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
     }
 
-    /// What tells this job from every other. Releases with format 1 wrote none.
+    /// Returns the word that tells this job from every other. It goes into the names of files, so
+    /// one with strange characters counts as none.
     pub fn token(&self) -> Option<&str> {
         self.field("token").filter(|token| token.chars().all(|c| c.is_ascii_hexdigit() || c == '-'))
     }
@@ -82,12 +92,13 @@ impl Holder {
             && self.field("folder").is_some_and(|folder| folder != inode(directory).to_string())
     }
 
-    /// The empty file that asks this job, and no later one, to stop. A full disk has room for it.
+    /// Names the file that asks this job, and no later one, to stop. That file is empty, so even a
+    /// full disk has room for it.
     pub(in crate::store) fn stop_request(&self, directory: &DirectoryHandle) -> Option<PathBuf> {
         Some(directory.join(format!("stop-{}", self.token()?)))
     }
 
-    /// Such as `host n12, process 345, SLURM job 678`.
+    /// Names the job, as in `host n12, process 345, SLURM job 678`.
     pub fn describe(&self) -> String {
         let process = self.0.lines().next().unwrap_or("no name given");
         self.slurm_job().map_or(process.into(), |job| format!("{process}, SLURM job {job}"))
@@ -105,7 +116,7 @@ pub(super) fn try_lock(file: &File, path: &Path) -> Result<(), TryLockError> {
     }
 }
 
-/// The time since the last heartbeat.
+/// Returns the time since the last heartbeat.
 pub(super) fn pause(directory: &DirectoryHandle) -> Duration {
     let time = fs::metadata(directory.join(LOCK)).and_then(|about| about.modified());
     time.ok().and_then(|time| time.elapsed().ok()).unwrap_or_default()

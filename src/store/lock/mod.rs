@@ -21,14 +21,16 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 const HEARTBEAT: Duration = Duration::from_millis(500);
-/// Long enough to see a heartbeat, and for the ranks of a killed launcher to die.
+/// A newcomer waits this long for the lock. A heartbeat shows much sooner, but it may be that of a
+/// rank whose launcher has just been killed. Such a rank dies within seconds, and must not make the
+/// restart fail.
 const LONGEST_WAIT: Duration = Duration::from_secs(4);
 const POLL: Duration = Duration::from_millis(50);
 
-/// Held until it is dropped.
+/// The lock of a folder, which is held until this is dropped.
 pub struct Lock {
     pub(super) guard: Arc<LockGuard>,
-    /// Dropping the sender ends the thread.
+    /// The thread of the heartbeat. Dropping the sender ends it.
     heart: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
 }
 
@@ -36,31 +38,36 @@ impl Lock {
     pub(super) fn acquire(directory: &DirectoryHandle) -> Result<Self> {
         // Holding the old file's `flock` meanwhile makes newcomers take turns.
         let _old_file = wait_for_holder(directory)?;
-        // A request that the last holder did not live to see.
-        Holder::read(directory)
-            .ok()
-            .and_then(|last| last.stop_request(directory))
-            .map(std::fs::remove_file);
+        // The last holder may not have lived to see a request to stop.
+        if let Ok(last) = Holder::read(directory)
+            && let Some(request) = last.stop_request(directory)
+        {
+            let _ = std::fs::remove_file(request);
+        }
         let guard = LockGuard::begin(directory)
             .map_err(|cause| Error::cannot("write", &directory.name().join(LOCK), cause))?;
-        let (guard, (sender, receiver)) = (Arc::new(guard), mpsc::channel());
+        let guard = Arc::new(guard);
+        let (sender, receiver) = mpsc::channel();
         let (held, directory) = (guard.clone(), directory.clone());
-        let thread = thread::spawn(move || {
-            let (mut count, mut name) = (0, directory.name());
-            while receiver.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
-                count += 1;
-                // A disk that fails here also fails the next checkpoint, which reports it.
-                let _ = held.beat(count);
-                if let Some(new_name) = directory.new_name().filter(|new_name| *new_name != name) {
-                    let (old, new) = (name.display(), new_name.display());
-                    log::warn!("{old} has moved to {new}, and this job goes on there");
-                    name = new_name;
-                }
-            }
-            held.end();
-        });
+        let thread = thread::spawn(move || beat_until_dropped(&held, &directory, &receiver));
         Ok(Self { guard, heart: Some((sender, thread)) })
     }
+}
+
+/// Keeps the heartbeat until the sender of `ended` is dropped, and then gives up the lock.
+fn beat_until_dropped(guard: &LockGuard, directory: &DirectoryHandle, ended: &mpsc::Receiver<()>) {
+    let (mut count, mut name) = (0, directory.name());
+    while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
+        count += 1;
+        // A disk that fails here also fails the next checkpoint, which reports it.
+        let _ = guard.beat(count);
+        if let Some(new_name) = directory.new_name().filter(|new_name| *new_name != name) {
+            let (old, new) = (name.display(), new_name.display());
+            log::warn!("{old} has moved to {new}, and this job goes on there");
+            name = new_name;
+        }
+    }
+    guard.end();
 }
 
 impl Drop for Lock {
@@ -79,6 +86,7 @@ fn wait_for_holder(directory: &DirectoryHandle) -> Result<Option<File>> {
     if first.is_of_another_folder(directory) {
         return Ok(None);
     }
+    // The folder seems free once nobody else has the `flock` of the file that is now in place.
     let (mut file, mut has_flock) = (None, false);
     let is_free = eventually(|| {
         let opened = File::options().write(true).create(true).truncate(false).open(&path);
@@ -94,15 +102,19 @@ fn wait_for_holder(directory: &DirectoryHandle) -> Result<Option<File>> {
         Err(Error::Failure(format!("another job is running in {folder} ({holder}); {advice}")))
     };
     let is_beating = if is_free {
+        // A free `flock` proves that the holder is gone only if it ran here, and used one too.
+        // Of any other holder, only the heartbeat tells.
         let has_ended =
-            found.is_nobody() || has_flock && found.has_flock() && found.is_on_this_host();
+            found.is_nobody() || (has_flock && found.has_flock() && found.is_on_this_host());
         !has_ended && eventually(|| holder() != found) && !holder().is_nobody()
     } else {
+        // The wait for the `flock` was long enough for the file to change.
         found != first
     };
     if is_beating {
         return refusal("wait for it, end it with `fmcrg stop`, or use another -o".into());
     }
+    // A `flock` without a heartbeat is that of a suspended job, or was left by a crashed node.
     let pause = Duration::from_secs(pause(directory).as_secs());
     let silence = format!("has had no heartbeat for {}", humantime::format_duration(pause));
     if !is_free && pause < LONGEST_PAUSE {
@@ -119,7 +131,7 @@ fn wait_for_holder(directory: &DirectoryHandle) -> Result<Option<File>> {
     Ok(file.filter(|_| has_flock))
 }
 
-/// Whether `condition` comes true within `LONGEST_WAIT`.
+/// Says whether the `condition` comes true within `LONGEST_WAIT`.
 fn eventually(mut condition: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !condition() {

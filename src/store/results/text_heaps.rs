@@ -9,9 +9,19 @@ use std::os::unix::fs::FileExt;
 
 /// The signature, version and reserved bytes of a heap. Its size follows.
 const START: &[u8; 8] = b"GCOL\x01\0\0\0";
-/// Of a heap, and of each object in it: an index in the first two bytes, a size in the last eight.
+/// A heap has a header of this length, and so has each object in it.
 const HEADER_BYTES: usize = 16;
+/// Objects are padded to a multiple of this length.
+const ALIGNMENT_BYTES: usize = 8;
+/// The file is searched for heaps in pieces of this length, which overlap by a header.
 const WINDOW_BYTES: u64 = 1 << 20;
+
+struct Header {
+    /// The number of an object, from the first two bytes. Object 0 is the free space at the end.
+    index: u16,
+    /// The size in bytes, from the last eight.
+    size: u64,
+}
 
 /// Reads the whole file, and says whether every heap in it is made of whole objects.
 pub fn are_sound(file: &File) -> io::Result<bool> {
@@ -23,7 +33,7 @@ pub fn are_sound(file: &File) -> io::Result<bool> {
     for offset in (0..length).step_by(WINDOW_BYTES as usize) {
         let window = read(offset, WINDOW_BYTES + HEADER_BYTES as u64)?;
         for start in memchr::memmem::find_iter(&window, START) {
-            let Some((_, size)) = header(&window[start..]) else { continue };
+            let Some(Header { size, .. }) = header(&window[start..]) else { continue };
             let heap = read(offset + start as u64, size)?;
             if heap.len() as u64 != size || !heap.get(HEADER_BYTES..).is_some_and(is_sound) {
                 return Ok(false);
@@ -33,25 +43,26 @@ pub fn are_sound(file: &File) -> io::Result<bool> {
     Ok(true)
 }
 
-fn header(bytes: &[u8]) -> Option<(u16, u64)> {
+fn header(bytes: &[u8]) -> Option<Header> {
     let (index, size) = (bytes.first_chunk()?, bytes.get(8..)?.first_chunk()?);
-    Some((u16::from_le_bytes(*index), u64::from_le_bytes(*size)))
+    Some(Header { index: u16::from_le_bytes(*index), size: u64::from_le_bytes(*size) })
 }
 
-/// Objects are padded to 8 bytes. Their numbers rise, with a gap where a user has changed a text.
-/// Object 0 is the free space at the end.
+/// Says whether the `objects` fill their heap exactly, and their numbers rise. The numbers have a
+/// gap where a user has changed a text.
 fn is_sound(mut objects: &[u8]) -> bool {
-    let mut last = 0;
-    loop {
-        match header(objects) {
-            None => return true,
-            Some((0, size)) => return size == objects.len() as u64,
-            Some((index, size)) if index > last && size < objects.len() as u64 => {
-                let next = HEADER_BYTES + (size as usize).next_multiple_of(8);
-                let Some(rest) = objects.get(next..) else { return false };
-                (objects, last) = (rest, index);
-            }
-            Some(_) => return false,
+    let mut last_index = 0;
+    while let Some(Header { index, size }) = header(objects) {
+        if index == 0 {
+            return size == objects.len() as u64;
         }
+        if index <= last_index || size >= objects.len() as u64 {
+            return false;
+        }
+        let next = HEADER_BYTES + (size as usize).next_multiple_of(ALIGNMENT_BYTES);
+        let Some(rest) = objects.get(next..) else { return false };
+        objects = rest;
+        last_index = index;
     }
+    true
 }

@@ -14,7 +14,8 @@ use engine::h5::{set, set_text, write_array, write_texts};
 use hdf5::{Group, Result};
 use serde_json::Value;
 
-/// `filled` is the same value as it would be with nothing null.
+/// Writes a `value` into the `parent` group. `filled` is the same part of a report in which nothing
+/// is null. It tells what a null stands for.
 pub fn write(parent: &Group, name: &str, value: &Value, filled: &Value) -> Result<()> {
     match value {
         Value::Null => set_text(&*parent.create_group(name)?, "layout", "null"),
@@ -25,11 +26,17 @@ pub fn write(parent: &Group, name: &str, value: &Value, filled: &Value) -> Resul
             None => set(parent, name, number.as_f64().unwrap_or(f64::NAN)),
         },
         Value::Object(parts) if is_estimate(value) => {
-            parts.iter().try_for_each(|(part, x)| write(parent, &name_of_part(name, part), x, x))
+            for (part, number) in parts {
+                write(parent, &name_of_part(name, part), number, number)?;
+            }
+            Ok(())
         }
         Value::Object(fields) => {
             let group = parent.create_group(name)?;
-            fields.iter().try_for_each(|(name, field)| write(&group, name, field, &filled[name]))
+            for (name, field) in fields {
+                write(&group, name, field, &filled[name])?;
+            }
+            Ok(())
         }
         Value::Array(items) if is_column(items.iter()) => {
             write_column(parent, name, &items.iter().collect::<Vec<_>>())
@@ -38,36 +45,37 @@ pub fn write(parent: &Group, name: &str, value: &Value, filled: &Value) -> Resul
     }
 }
 
+/// Writes `items` as a table if every field makes a column, and otherwise as numbered members.
 fn write_list(group: &Group, items: &[Value], filled: &Value) -> Result<()> {
-    match items.first().and_then(Value::as_object) {
-        Some(first) if first.keys().all(|name| is_column(items.iter().map(|row| &row[name]))) => {
-            set_text(group, "layout", "table")?;
-            first.keys().try_for_each(|name| {
-                let cells = Vec::from_iter(items.iter().map(|row| &row[name]));
-                // An estimate has its columns of errors, even if it is null in every row.
-                if cells.iter().all(|cell| cell.is_null()) {
-                    for part in parts_of(&filled[name]).filter(|&part| part != "value") {
-                        write_column(group, &name_of_part(name, part), &cells)?;
-                    }
+    if let Some(first) = items.first().and_then(Value::as_object)
+        && first.keys().all(|name| is_column(items.iter().map(|row| &row[name])))
+    {
+        set_text(group, "layout", "table")?;
+        for name in first.keys() {
+            let cells = Vec::from_iter(items.iter().map(|row| &row[name]));
+            // An estimate has its columns of errors, even if it is null in every row.
+            if cells.iter().all(|cell| cell.is_null()) {
+                for part in parts_of(&filled[name]).filter(|&part| part != "value") {
+                    write_column(group, &name_of_part(name, part), &cells)?;
                 }
-                write_column(group, name, &cells)
-            })
+            }
+            write_column(group, name, &cells)?;
         }
-        _ => {
-            set_text(group, "layout", "list")?;
-            items
-                .iter()
-                .enumerate()
-                .try_for_each(|(index, item)| write(group, &index.to_string(), item, filled))
+    } else {
+        set_text(group, "layout", "list")?;
+        for (index, item) in items.iter().enumerate() {
+            write(group, &index.to_string(), item, filled)?;
         }
     }
+    Ok(())
 }
 
-/// `x` for the value of an estimate `x`, and `x_error` for its error.
+/// Names a part of an estimate: the value of `x` is `x`, and its error is `x_error`.
 pub fn name_of_part(name: &str, part: &str) -> String {
     if part == "value" { name.into() } else { format!("{name}_{part}") }
 }
 
+/// An estimate is an object that has a `value`, and otherwise only errors.
 pub fn is_estimate(value: &Value) -> bool {
     value.as_object().is_some_and(|fields| {
         fields.contains_key("value")
@@ -75,15 +83,16 @@ pub fn is_estimate(value: &Value) -> bool {
     })
 }
 
-/// `value`, `error` and any parts of that error. Nothing for what is no estimate.
-fn parts_of(value: &Value) -> impl Iterator<Item = &str> {
+/// Lists the fields of an estimate, such as `value` and `error`. Anything else has no parts.
+pub fn parts_of(value: &Value) -> impl Iterator<Item = &str> {
     let fields = value.as_object().filter(|_| is_estimate(value));
     fields.into_iter().flat_map(|fields| fields.keys().map(String::as_str))
 }
 
-/// Whether there are cells, and they fit into a vector or, being lists of one length, a matrix.
+/// Says whether there are cells, and they fit into one dataset. Single values make a vector, and
+/// lists of one length make a matrix.
 fn is_column<'a>(mut cells: impl Iterator<Item = &'a Value> + Clone) -> bool {
-    let is_single = |value: &Value| !value.is_array() && !value.is_object() || is_estimate(value);
+    let is_single = |value: &Value| !(value.is_array() || value.is_object()) || is_estimate(value);
     match cells.clone().next() {
         None => false,
         Some(Value::Array(first)) => cells.all(|cell| {
@@ -107,15 +116,18 @@ fn write_column(group: &Group, name: &str, cells: &[&Value]) -> Result<()> {
     }
 }
 
+/// Writes a dataset of the type that all the `cells` share. Mixed cells become real numbers, with
+/// NaN for a null. Estimates take one dataset for each of their parts.
 fn write_cells(group: &Group, name: &str, shape: &[usize], cells: &[&Value]) -> Result<()> {
     fn all<'a, T>(cells: &[&'a Value], read: impl Fn(&'a Value) -> Option<T>) -> Option<Vec<T>> {
         cells.iter().map(|cell| read(cell)).collect()
     }
     if let Some(estimate) = cells.iter().find(|cell| is_estimate(cell)) {
-        return parts_of(estimate).try_for_each(|part| {
+        for part in parts_of(estimate) {
             let cells = Vec::from_iter(cells.iter().map(|cell| &cell[part]));
-            write_cells(group, &name_of_part(name, part), shape, &cells)
-        });
+            write_cells(group, &name_of_part(name, part), shape, &cells)?;
+        }
+        return Ok(());
     }
     if let Some(integers) = all(cells, Value::as_i64) {
         write_array(group, name, shape, &integers)?;

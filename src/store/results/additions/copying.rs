@@ -4,7 +4,7 @@ use hdf5::{Attribute, Group, LinkType, Location, Result, h5check};
 use hdf5_sys::{h5a, h5d, h5p, h5t};
 use std::ffi::CString;
 
-/// A link stays a link.
+/// Copies a member with all that lies below it. A link stays a link.
 #[allow(unsafe_code)]
 pub fn copy_member(old: &Group, name: &str, new: &Group) -> Result<()> {
     let mut is_object = false;
@@ -27,12 +27,13 @@ pub fn copy_member(old: &Group, name: &str, new: &Group) -> Result<()> {
     })
 }
 
-/// With its own type and shape, whatever they are. The crate can copy only types that Rust names.
+/// Copies an attribute with its own type and shape, whatever they are. The `hdf5` crate could copy
+/// only the types that Rust names.
 #[allow(unsafe_code)]
 pub fn copy_attribute(note: &Attribute, name: &str, new: &Location) -> Result<()> {
     let (kind, space, name) = (note.dtype()?, note.space()?, c_string(name)?);
     let (kind_id, space_id, default) = (kind.id(), space.id(), h5p::H5P_DEFAULT);
-    // Words, so that any pointers among the values are aligned.
+    // The buffer is made of 8-byte words, so that any pointers among the values are aligned.
     let mut values = vec![0u64; 1 + (space.size() * kind.size()).div_ceil(8)];
     let buffer = values.as_mut_ptr().cast();
     // SAFETY: all handles are open and HDF5's lock is held. The buffer has room for every value

@@ -15,21 +15,18 @@ use places::{Node, Places};
 use search::{Addition, Kind};
 use std::path::Path;
 
-/// What has become of them.
+/// What has become of a user's additions.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Additions {
     AllKept,
-    /// They make sense only in the old file, as references to its objects do.
+    /// Some could not be copied. A reference to an object, for one, makes sense only in its file.
     SomeLeftBehind,
 }
 
-/// Call it once the `new` file has all of its own. No trouble with the `old` one may keep the new
-/// one from being written.
+/// Copies the additions of the `old` file into the `new` one, which must be complete otherwise.
+/// This cannot fail, since no trouble with the old file may keep the new one from being written.
 pub fn carry_over(old: &Path, new: &File, give_up: &dyn Fn() -> bool) -> Additions {
-    let is_sound = std::fs::File::open(old).and_then(|file| text_heaps::are_sound(&file));
-    let Some(old) = is_sound.unwrap_or(false).then(|| options().open(old).ok()).flatten() else {
-        return Additions::AllKept;
-    };
+    let Some(old) = open_if_sound(old) else { return Additions::AllKept };
     let Ok(additions) = search::additions(&old, new, give_up) else {
         return Additions::SomeLeftBehind;
     };
@@ -45,6 +42,13 @@ pub fn carry_over(old: &Path, new: &File, give_up: &dyn Fn() -> bool) -> Additio
     outcome
 }
 
+fn open_if_sound(path: &Path) -> Option<File> {
+    let is_sound = text_heaps::are_sound(&std::fs::File::open(path).ok()?).ok()?;
+    if is_sound { options().open(path).ok() } else { None }
+}
+
+/// Copies one addition to its place in the new file, or to a placeholder if that place is gone or
+/// has something of the same name.
 fn keep(addition: &Addition, old: &mut Places, new: &mut Places) -> Result<()> {
     let Addition { path, name, kind } = addition;
     let (source, address) = old.address_of(path)?;

@@ -53,7 +53,8 @@ pub fn is_list(group: &Group) -> bool {
     get_text(group, "layout").is_ok_and(|layout| layout == "list")
 }
 
-/// The value of a row's field, unless it is measured. `tension_x` may be the `x` of its `tension`.
+/// Returns the value of a row's field, unless it has an error: what is measured changes from one
+/// file to the next. A field such as `tension_x` may be the `x` of the row's member `tension`.
 fn given_value(row: &Group, attributes: &[String], field: &str) -> Option<String> {
     let has = |name: &str| attributes.iter().any(|attribute| attribute == name);
     if !has(field) {
@@ -67,7 +68,7 @@ fn given_value(row: &Group, attributes: &[String], field: &str) -> Option<String
     get::<f64>(row, field).map(|x| x.to_string()).or_else(|_| get_text(row, field)).ok()
 }
 
-/// What a row is about, in a form that can name a group.
+/// Says what a row is about, in a form that can name a group.
 fn title(row: &Group) -> Result<String> {
     let (attributes, mut parts) = (row.attr_names()?, Vec::new());
     // Of a sheet, only the name of its `task` tells all that was simulated.
@@ -81,7 +82,7 @@ fn title(row: &Group) -> Result<String> {
     Ok(if parts.is_empty() { "row".into() } else { parts.join(",") })
 }
 
-/// In the order of the rows. A title that repeats is counted.
+/// Lists the titles of a list's rows. A title that repeats gets a number, as in `row (2)`.
 fn titles_of_rows(list: &Group) -> Result<Vec<String>> {
     let (mut titles, mut counts) = (Vec::new(), BTreeMap::<String, usize>::new());
     for number in (0..).map(|row: usize| row.to_string()).take_while(|row| list.link_exists(row)) {
@@ -112,7 +113,8 @@ impl Places {
         }
     }
 
-    /// What lies at a `path`, and its address. That of a placeholder is the address that it stands for.
+    /// Returns what lies at a `path`, and its address. A placeholder has the address of the place
+    /// that it stands for.
     pub fn address_of(&mut self, path: &[String]) -> Result<(Node, Vec<String>)> {
         let (mut node, mut address) = (Node::Group(self.root.clone()), Vec::new());
         for name in path {
@@ -131,7 +133,7 @@ impl Places {
         Ok((node, address))
     }
 
-    /// The place with this `address`, if the file has it.
+    /// Returns the place with this `address`, if the file has it.
     pub fn find(&mut self, address: &[String]) -> Result<Option<Node>> {
         let mut node = Node::Group(self.root.clone());
         for step in address {
@@ -148,7 +150,7 @@ impl Places {
         Ok(Some(node))
     }
 
-    /// The placeholder for this `address`, which is made if need be.
+    /// Returns the placeholder for this `address`, which is made if need be.
     pub fn waiting_place(&self, address: &[String]) -> Result<Node> {
         // The user may have a member of that name too.
         let mut notes = NOTES.to_owned();

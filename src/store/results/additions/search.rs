@@ -3,12 +3,12 @@
 //! That the new file lacks a name does not make it the user's. It may be a sheet's former name, or a
 //! row that the analysis no longer has, and those must not come back.
 
-use super::super::IN_INPUT;
-use super::super::tree::{is_estimate, name_of_part};
 use super::places::{IS_PLACEHOLDER, Node, is_list, is_placeholder};
 use crate::models::{Report, is_task_name, read_record, with_model};
+use crate::store::results::IN_INPUT;
+use crate::store::results::read::commit_of_all_tasks;
+use crate::store::results::tree::{is_estimate, name_of_part, parts_of};
 use engine::h5;
-use engine::h5::{get, get_text};
 use engine::report::filled_report;
 use hdf5::{File, Group, Result};
 use serde_json::Value;
@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 
 /// The attributes that guard any dataset of fmcrg's.
 const CHECKS: [&str; 2] = ["crc32", "is_nonzero"];
-/// Those that say how a group of the analysis is to be read.
+/// The attributes that say how a group of the analysis is to be read.
 const MARKS: [&str; 3] = ["layout", "layout_crc32", "independent_rows"];
 
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ pub enum Kind {
 }
 
 pub struct Addition {
-    /// Of the group or dataset that it was added to.
+    /// The path of the group or dataset that it was added to.
     pub path: Vec<String>,
     pub name: String,
     pub kind: Kind,
@@ -37,7 +37,7 @@ struct Search<'a> {
     give_up: &'a dyn Fn() -> bool,
 }
 
-/// Those of the `old` file. The list is not whole if `give_up` has said so.
+/// Lists the additions to the `old` file. The list is not whole if `give_up` has said so.
 pub fn additions(old: &File, new: &File, give_up: &dyn Fn() -> bool) -> Result<Vec<Addition>> {
     let mut search = Search { found: Vec::new(), give_up };
     let own_attributes = new.attr_names()?;
@@ -70,15 +70,15 @@ fn below(path: &[String], name: &str) -> Vec<String> {
     [path, &[name.to_owned()]].concat()
 }
 
-/// Its attributes and its members.
+/// Returns the names of a group's attributes and members.
 fn names_in(group: &Group) -> Result<BTreeSet<String>> {
     Ok(group.attr_names()?.into_iter().chain(group.member_names()?).collect())
 }
 
-/// The names that fmcrg writes for the record that a task's group holds.
+/// Returns the names that fmcrg writes for the record in a task's `group`. It finds them by
+/// writing that record again, to a file in memory.
 fn own_names_of_task(old: &File, group: &Group, name: &str) -> Result<BTreeSet<String>> {
-    let version: u32 = get(old, "format_version")?;
-    let commit = (version < 3).then(|| get_text(old, "commit")).transpose()?;
+    let commit = commit_of_all_tasks(old)?;
     let record = read_record(group, name, commit.as_deref()).ok_or("it is no task")??;
     let in_memory =
         File::with_options().with_fapl(|access| access.core_filebacked(false)).create(name)?;
@@ -86,7 +86,7 @@ fn own_names_of_task(old: &File, group: &Group, name: &str) -> Result<BTreeSet<S
     names_in(&in_memory)
 }
 
-/// The names that the `fields` of a part of the report take in its group.
+/// Returns the names that the `fields` of a part of the report may take in its group.
 fn own_names_of_report<'a>(
     fields: impl Iterator<Item = (&'a String, &'a Value)>,
 ) -> BTreeSet<String> {
@@ -94,8 +94,7 @@ fn own_names_of_report<'a>(
     for (name, field) in fields {
         // A list of estimates has its errors beside it too.
         let single = if field.is_array() { &field[0] } else { field };
-        let parts = single.as_object().filter(|_| is_estimate(single)).into_iter().flatten();
-        names.extend(parts.map(|(part, _)| name_of_part(name, part)));
+        names.extend(parts_of(single).map(|part| name_of_part(name, part)));
         names.extend([name.clone(), format!("{name}_crc32"), format!("{name}_noise")]);
     }
     names
@@ -129,6 +128,7 @@ impl Search<'_> {
                 break;
             }
             let (task, path) = (tasks.group(&name)?, below(path, &name));
+            // Mostly the task has the same names in both files, which spares reading its record.
             let mut own = new_tasks.group(&name).and_then(|new| names_in(&new)).unwrap_or_default();
             if !names_in(&task)?.is_subset(&own) {
                 own.extend(own_names_of_task(old, &task, &name)?);
@@ -144,7 +144,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// `filled` is what the report has at this place when nothing is null.
+    /// Searches a group of the analysis, and those within it. `filled` is what the report has at
+    /// this place when nothing is null, so it has every name that fmcrg may have written.
     fn in_analysis(&mut self, path: &[String], group: Group, filled: &Value) -> Result<()> {
         if (self.give_up)() {
             return Ok(());
@@ -166,8 +167,8 @@ impl Search<'_> {
         });
         self.note(path, Kind::Member, group.member_names()?, is_own_member);
         for name in group.member_names()?.into_iter().filter(|name| is_own_member(name)) {
-            let (path, filled) =
-                (below(path, &name), if has_rows { fields } else { &fields[&name] });
+            let path = below(path, &name);
+            let filled = if has_rows { fields } else { &fields[&name] };
             match Node::open(&group, &name)? {
                 Node::Group(member) => self.in_analysis(&path, member, filled)?,
                 Node::Dataset(dataset) => self.in_dataset(&path, dataset.attr_names()?, &[]),
