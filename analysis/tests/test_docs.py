@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from math import hypot
@@ -90,11 +89,8 @@ def after_make_run(quickstart, tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("start", ["resumed", pytest.param("fresh", marks=pytest.mark.slow)])
-def test_the_readme_runs(start, quickstart, derivatives_run, tmp_path):
-    if start == "resumed":
-        shutil.copytree(quickstart, tmp_path / "runs/quickstart")
-        shutil.copytree(derivatives_run / "checkpoints", tmp_path / "runs/a/checkpoints")
+@pytest.mark.slow
+def test_the_readme_runs(tmp_path):
     printed = follow("README.md", tmp_path, needs_results=True)
     assert "The figures are in runs/quickstart/figures" in printed
     for made in (

@@ -218,3 +218,22 @@ def test_a_damaged_file_is_refused_or_whole(simulate, tmp_path):
         except fmcrg.ResultsError:
             refused += 1
     assert refused > 200
+
+
+def test_a_hole_among_the_texts_is_refused_before_hdf5_can_loop_in_it(full_run, tmp_path):
+    damaged = bytearray((full_run / "results.h5").read_bytes())
+    start = damaged.index(b"GCOL") + 16
+    damaged[start : start + 512] = bytes(512)
+    (tmp_path / "damaged.h5").write_bytes(damaged)
+    with pytest.raises(fmcrg.ResultsError, match="fails its checksum"):
+        fmcrg.load(tmp_path / "damaged.h5")
+
+
+def test_a_garbled_text_is_noticed_in_a_file_that_a_user_has_added_to(full_run, tmp_path):
+    path = Path(shutil.copy(full_run / "results.h5", tmp_path))
+    with h5py.File(path, "r+") as file:
+        file.attrs["note"] = "mine"
+    assert fmcrg.load(path).attributes.note == "mine"
+    path.write_bytes(path.read_bytes().replace(b"A. Troester", b"A. Troestor"))
+    with pytest.raises(fmcrg.ResultsError, match="a text of / is garbled"):
+        fmcrg.load(path)

@@ -53,6 +53,7 @@ def test_a_version_1_file_is_still_drawn(plot_command, tmp_path):
     assert (outcome.returncode, outcome.stderr) == (0, "") and "green" in drawn(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "expected"),
     [

@@ -28,20 +28,39 @@ def test_a_joint_fit_has_no_figures_of_its_noisy_heights(derivatives_run):
 
 
 @pytest.mark.parametrize(
-    ("run", "name", "errors"),
+    ("run", "name", "members", "field"),
     [
-        ("full", "scaling_K9.8_cutoff0.1", lambda of: of.scaling[0].effective_eta.eta_error),
-        ("full", "omega_scan_K9.8_cutoff0.1", lambda of: of.scaling[0].omega_scan.eta_error),
-        ("exponents", "exponents", lambda of: of.exponents[0].effective.green_eta_error),
-        ("exponents", "shell_matching", lambda of: of.shell_matching[0].steps.kappa_eta_error),
+        ("full", "scaling_K9.8_cutoff0.1", "scaling", "informative"),
+        ("full", "omega_scan_K9.8_cutoff0.1", "scaling", "omega_scan_informative"),
+        ("exponents", "exponents", "exponents", "informative"),
+        ("exponents", "shell_matching", "shell_matching", "informative"),
     ],
 )
-def test_noise_alone_is_drawn_only_on_request(request, run, name, errors):
+def test_noise_alone_is_drawn_only_on_request(request, run, name, members, field):
     results = results_of(request.getfixturevalue(f"{run}_run"))
-    del results.shell_matching[1:]
-    for error in (0.01, 0.2):
-        errors(results)[:] = error
-        assert name in figures_of(results) and (name in informative(results)) == (error < 0.1)
+    for verdict in (True, False):
+        for member in getattr(results, members):
+            member[field] = verdict
+        assert name in figures_of(results) and (name in informative(results)) == verdict
+
+
+def test_a_figure_is_informative_if_half_of_its_errors_of_eta_are_within_a_tenth(
+    full_run, exponents_run, simulate
+):
+    # Between sizes so close, a short run cannot tell the slope.
+    close = "[[membrane]]\nsize = [80, 90]\ncutoff = [8, 9]\nyoung_modulus = 5\nsweeps = 50"
+    precise, noisy = results_of(exponents_run), fmcrg.load(simulate(close))
+    fit, matching = precise.exponents[0], precise.shell_matching[0]
+    (series,) = results_of(full_run).scaling
+    cases = [
+        (fit.informative, fit.effective.green_eta_error),
+        (matching.informative, matching.steps.kappa_eta_error),
+        (series.omega_scan_informative, series.omega_scan.eta_error),
+        *((each.informative, each.effective_eta.eta_error) for each in [series, *noisy.scaling]),
+    ]
+    assert {verdict for verdict, _ in cases} == {True, False}
+    for verdict, errors in cases:
+        assert verdict == (np.nanmedian(errors) <= 0.1)
 
 
 @pytest.mark.parametrize("run", ["exponents", "derivatives"])

@@ -14,10 +14,10 @@ import numpy as np
 from ._hdf5 import Node, read_attributes, read_plain_numbers
 from ._paths import shown
 
-HEAP_START = b"GCOL\x01\0\0\0"
-# Of a heap, and of each object in it: an index in the first two bytes, a size in the last eight.
-HEADER = struct.Struct("<H6xQ")
-WINDOW_BYTES = 1 << 20
+# A file ends with this mark, and with the CRC-32 of all that comes before the mark.
+SEAL_MARK = b"FMCRGEND"
+SEAL = struct.Struct("<8sI")
+BUFFER_BYTES = 1 << 20
 CHECKSUM = "crc32"
 # fmcrg chunks only larger datasets.
 LARGEST_COMPACT_BYTES = 60_000
@@ -45,39 +45,33 @@ def explaining_errors(path: Path) -> Iterator[None]:
     except (DamageError, OSError, KeyError, RuntimeError, ValueError, OverflowError) as cause:
         if isinstance(cause, OSError) and cause.errno:
             raise ResultsError(f"cannot read {shown(path)}: {os.strerror(cause.errno)}") from cause
-        message = f"{shown(path)}: unreadable, truncated or not an HDF5 file ({shown(cause)})"
+        message = f"{shown(path)}: damaged, truncated or not an HDF5 file ({shown(cause)})"
         raise ResultsError(message) from cause
 
 
-def check_heaps(stream: BinaryIO) -> None:
-    """HDF5 trusts the heaps that hold its texts, and a damaged one can crash or hang it."""
-    length = stream.seek(0, 2)
-    for offset in range(0, length, WINDOW_BYTES):
-        stream.seek(offset)
-        window, start = stream.read(WINDOW_BYTES + HEADER.size), -1
-        while 0 <= (start := window.find(HEAP_START, start + 1)) <= len(window) - HEADER.size:
-            _, size = HEADER.unpack_from(window, start)
-            fits = HEADER.size <= size <= length - stream.seek(offset + start)
-            if not (fits and _is_sound(stream.read(size))):
-                raise DamageError("its texts are garbled")
+def check_seal(stream: BinaryIO) -> None:
+    """Test the checksum with which fmcrg ends a file, before HDF5 reads any of that file.
 
-
-def _is_sound(heap: bytes) -> bool:
-    """Objects are padded to 8 bytes. Their numbers rise, with a gap where a user changed a text.
-
-    Object 0 is the free space at the end.
+    Some kinds of damage to its texts would send HDF5 into an endless loop. An older file has no
+    such seal, and nor has one that a user has added to, since HDF5 cuts the seal off.
     """
-    position, last = HEADER.size, 0
-    while position + HEADER.size <= len(heap):
-        index, size = HEADER.unpack_from(heap, position)
-        if index <= last:
-            return bool(index == 0 and size == len(heap) - position)
-        position, last = position + HEADER.size + (size + 7) // 8 * 8, index
-    return position <= len(heap)
+    sealed_bytes = stream.seek(0, os.SEEK_END) - SEAL.size
+    if sealed_bytes < 0:
+        return
+    stream.seek(sealed_bytes)
+    mark, expected = SEAL.unpack(stream.read())
+    if mark != SEAL_MARK:
+        return
+    stream.seek(0)
+    checksum = 0
+    for start in range(0, sealed_bytes, BUFFER_BYTES):
+        checksum = zlib.crc32(stream.read(min(BUFFER_BYTES, sealed_bytes - start)), checksum)
+    if checksum != expected:
+        raise DamageError("it fails its checksum")
 
 
 def attributes(node: Node) -> dict[str, Any]:
-    """All but the checksums, against which the texts are tested. Older files have none."""
+    """Read the attributes, and test each text against any checksum, which is then left out."""
     stored = read_attributes(node)
     for name in [name for name, value in stored.items() if isinstance(value, str)]:
         _check_text(node, stored[name], stored.pop(f"{name}_{CHECKSUM}", None))
@@ -85,7 +79,7 @@ def attributes(node: Node) -> dict[str, Any]:
 
 
 def values(node: h5py.h5d.DatasetID) -> Any:
-    """What a dataset holds."""
+    """Read a dataset, and make sure that it is neither garbled nor wiped."""
     # Only a chunked dataset can be wiped, and one that is all zeros is looked at again below.
     numbers = read_plain_numbers(node)
     if numbers is not None and numbers.any():
@@ -104,9 +98,10 @@ def values(node: h5py.h5d.DatasetID) -> Any:
 
 
 def _was_nonzero(dataset: h5py.Dataset) -> bool:
-    """Whether fmcrg wrote it. Before format 3, only its layout and its place tell that."""
+    """Whether fmcrg wrote this chunked dataset, which it does only if that is not all zeros."""
     if dataset.file.attrs["format_version"] >= 3:
         return "is_nonzero" in dataset.attrs
+    # Before format 3, only its layout and its place tell it from a user's own.
     is_one_chunk = dataset.chunks == dataset.shape and dataset.nbytes > LARGEST_COMPACT_BYTES
     return is_one_chunk and ("description" in dataset.attrs or dataset.name.endswith("_noise"))
 

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 import h5py
 
-from ._checks import ResultsError, attributes, check_heaps, explaining_errors, values
+from ._checks import ResultsError, attributes, check_seal, explaining_errors, values
 from ._containers import Group, Table
 from ._paths import at_home, shown
 from ._results import Results
@@ -80,7 +80,7 @@ def _edition(path: Path) -> tuple[int, int] | None:
 def _read_once(path: Path) -> Results:
     # Opening it here keeps HDF5's file locks, which fail on many clusters, out of play.
     with explaining_errors(path), path.open("rb") as stream:
-        check_heaps(stream)
+        check_seal(stream)
         with h5py.File(stream, "r") as file:
             return _read_results(file, stream, path)
 
@@ -118,6 +118,7 @@ def _read_results(file: h5py.File, stream: BinaryIO, path: Path) -> Results:
         stress_strain=list(analysis.get("stress_strain", [])),
         clamped_stress_strain=list(analysis.get("clamped_stress_strain", [])),
         thermal_expansion=list(analysis.get("thermal_expansion", [])),
+        headlines=analysis.get("headlines"),
         citation=analysis.get("citation"),
         attributes=Group(root),
         commits=list(analysis.get("commits", [])),

@@ -1,6 +1,7 @@
 """What a results file holds."""
 
 import html
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -8,13 +9,16 @@ from math import nan
 from pathlib import Path
 from typing import Any
 
-from . import _summary
+import numpy as np
+
 from ._containers import Group, Table, table_of
 from ._display import ERROR_PARTS
 from ._lookup import has_value
 from ._paths import shown
 
 MOST_WARNINGS = 5
+SUMMARY_COLUMNS = ["quantity", "value", "value_error", "source", "distrusted"]
+NO_HEADLINES = "this file has no headline numbers; `fmcrg analyze PATH -o FILE` writes one that has"
 
 
 @dataclass(frozen=True)
@@ -62,10 +66,16 @@ class Results:
     clamped_stress_strain: list[Group] = field(default_factory=list)
     other_tasks: Mapping[str, Group] = field(default_factory=dict)
     """The stored tasks that the input lacks. They are neither in `tasks` nor in the analysis."""
+    headlines: Table | None = None
+    """The rows of `summary()`. A file with no analysis, or of format 3 or earlier, has none."""
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
-        return table_of(list(_summary.rows(Group(vars(self)))))
+        if self.headlines is None:
+            warnings.warn(NO_HEADLINES, stacklevel=2)
+        if not self.headlines:
+            return Table({name: np.array([]) for name in SUMMARY_COLUMNS})
+        return Table({name: self.headlines[name].copy() for name in SUMMARY_COLUMNS})
 
     def sheet(self, **parameters: object) -> Group:
         """The one of `sheets` that has these values, as in `sheet(size_nm=4, tension_n_per_m=0)`.
@@ -129,17 +139,19 @@ class Results:
         counts = ", ".join(f"{name}: {len(items)}" for name, items in lists.items() if items)
         return f"{shown(self.path)} ({counts or 'empty'})"
 
-    def _first_warnings(self) -> list[str]:
-        return [f"warning: {shown(warning)}" for warning in self.warnings[:MOST_WARNINGS]]
+    def _remarks(self) -> list[str]:
+        """The lines that follow the headline numbers when the results are printed."""
+        lines = [f"warning: {shown(warning)}" for warning in self.warnings[:MOST_WARNINGS]]
+        return [NO_HEADLINES, *lines] if self.headlines is None else lines
 
     def __repr__(self) -> str:
-        parts = [self._heading(), repr(self.summary()), *self._first_warnings()]
-        return "\n".join(filter(None, parts))
+        table = [repr(self.summary())] if self.headlines else []
+        return "\n".join([self._heading(), *table, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        heading, *warnings = map(html.escape, [self._heading(), *self._first_warnings()])
-        notes = "".join(f"<p>{warning}</p>" for warning in warnings)
-        return f"<p><b>{heading}</b></p>{self.summary()._repr_html_()}{notes}"
+        table = self.summary()._repr_html_() if self.headlines else "<table></table>"
+        remarks = "".join(f"<p>{html.escape(remark)}</p>" for remark in self._remarks())
+        return f"<p><b>{html.escape(self._heading())}</b></p>{table}{remarks}"
 
 
 def sheet_table(sheets: list[Group]) -> Table:

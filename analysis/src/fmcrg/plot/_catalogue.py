@@ -11,7 +11,6 @@ from .. import plot
 from .._containers import Group
 from .._display import other_grid
 from .._results import Results
-from . import _informative
 from ._labels import exact, told_apart
 from ._landau import exponents_of
 from ._style import spread_of
@@ -20,11 +19,13 @@ MOST_SHEET_FIGURES = 24
 
 
 class Entry(NamedTuple):
+    """One figure: the function that draws it, its data, and the end of its file's name."""
+
     draw: Callable[..., Any]
     data: Results | Group
     suffix: str = ""
     is_informative: bool = True
-    """If not, it is drawn only on request."""
+    """A figure that shows only noise, or a single point, is drawn only on request."""
 
     @property
     def kind(self) -> str:
@@ -48,9 +49,10 @@ class Entry(NamedTuple):
 def catalogue(results: Results) -> Iterator[Entry]:
     for fit in results.exponents:
         if fit.effective:
-            yield Entry(plot.exponents, fit, _components(fit), _informative.exponents(fit))
+            yield Entry(plot.exponents, fit, _components(fit), _verdict(fit))
     if results.shell_matching:
-        yield Entry(plot.shell_matching, results, "", _informative.shell_matching(results))
+        is_informative = any(_verdict(matching) for matching in results.shell_matching)
+        yield Entry(plot.shell_matching, results, "", is_informative)
     yield from _of_shells(results)
     yield from _of_scaling(results)
     if results.membranes:
@@ -67,14 +69,16 @@ def catalogue(results: Results) -> Iterator[Entry]:
 def _of_shells(results: Results) -> Iterator[Entry]:
     for shell in results.shells:
         suffix = f"_{shell.size}_{shell.cutoff}_{shell.inner_cutoff}"
-        suffix += "_dumbbell" if shell.get("tracer_shape") == "dumbbell" else ""
+        if shell.get("tracer_shape") == "dumbbell":
+            suffix += "_dumbbell"
         if shell.tracers:
             yield Entry(plot.free_energy, shell, suffix)
-            yield Entry(plot.ratios, shell, suffix, _informative.ratios(shell))
+            yield Entry(plot.ratios, shell, suffix, shell.tracers.row_count > 1)
         if shell.paper.couplings:
-            yield Entry(plot.flow, shell, suffix, _informative.flow(shell))
+            yield Entry(plot.flow, shell, suffix, shell.paper.couplings.row_count > 1)
     if any(limit.shells for limit in results.thick_limits):
-        yield Entry(plot.thickness, results, "", _informative.thickness(results))
+        has_a_trend = any(limit.shells.row_count > 1 for limit in results.thick_limits)
+        yield Entry(plot.thickness, results, "", has_a_trend)
 
 
 def _of_scaling(results: Results) -> Iterator[Entry]:
@@ -82,16 +86,17 @@ def _of_scaling(results: Results) -> Iterator[Entry]:
     for series in results.scaling:
         share = told_apart(series.cutoff_over_size, shares, 6)
         suffix = f"_K{exact(series.young_modulus)}_cutoff{share}"
-        suffix += "_soft" if series.get("cutoff_shape") == "soft" else ""
+        if series.get("cutoff_shape") == "soft":
+            suffix += "_soft"
         suffix += _components(series)
         if series.effective_eta:
-            yield Entry(plot.scaling, series, suffix, _informative.scaling(series, results))
+            yield Entry(plot.scaling, series, suffix, _verdict(series))
         if np.isfinite(series.omega_scan.get("eta", [])).any():
-            yield Entry(plot.omega_scan, series, suffix, _informative.omega_scan(series, results))
+            yield Entry(plot.omega_scan, series, suffix, _verdict(series, "omega_scan_informative"))
 
 
 def _of_sheets(results: Results) -> Iterator[Entry]:
-    """Numbered from 1, in the order of the report."""
+    """Sheets and their series are numbered from 1, in the order of the report."""
     if len(results.sheets) > 1:
         yield Entry(plot.sheets, results)
     usual = spread_of(range(1, len(results.sheets) + 1), MOST_SHEET_FIGURES)
@@ -114,19 +119,27 @@ def _of_landau(results: Results) -> Iterator[Entry]:
     for path in results.landau_paths:
         draw = partial(plot.landau_thickness, exponents=exponents_of(results, path))
         yield Entry(update_wrapper(draw, plot.landau_thickness), path, suffix(path))
-    for shell in (shell for shell in results.landau_shells if shell.flow):
-        yield Entry(plot.landau_flow, shell, f"{suffix(shell)}_{shell.inner_cutoff}")
+    for shell in results.landau_shells:
+        if shell.flow:
+            yield Entry(plot.landau_flow, shell, f"{suffix(shell)}_{shell.inner_cutoff}")
 
 
 def _of_hexatic(results: Results) -> Iterator[Entry]:
     if any(shell.fixed_point for shell in results.hexatic_shells):
         yield Entry(plot.hexatic_fixed_points, results)
-    for shell in (shell for shell in results.hexatic_shells if shell.flow):
+    for shell in results.hexatic_shells:
+        if not shell.flow:
+            continue
         suffix = f"_{shell.size}_{shell.cutoff}_{shell.inner_cutoff}"
         suffix += f"_KA{exact(shell.hexatic_stiffness)}{other_grid(shell, '_grid')}"
         yield Entry(plot.hexatic_flow, shell, suffix)
     if results.hexatic_membranes:
         yield Entry(plot.hexatic_green, results)
+
+
+def _verdict(result: Group, field: str = "informative") -> bool:
+    """Whether the program found that a figure shows something. An older file does not say."""
+    return bool(result.get(field, True))
 
 
 def _components(row: Group) -> str:
