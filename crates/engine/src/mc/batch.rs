@@ -10,7 +10,8 @@ use gpu::{GpuResult, Queue};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-/// With more replicas than this, the host would take longer over their sums than the GPU takes to move them.
+/// With more replicas than this, the host would take longer over their sums than the GPU takes
+/// to move them.
 pub const MOST_REPLICAS: u32 = 256;
 
 /// What runs a task.

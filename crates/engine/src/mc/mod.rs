@@ -7,7 +7,8 @@
 //! | Type | What it is |
 //! | --- | --- |
 //! | [`Task`] | It says what to simulate, how, and for how long. |
-//! | [`Simulation`] | It advances the task's chain in short steps. A [`BatchSimulation`] does so for many replicas. |
+//! | [`Simulation`] | It advances the task's chain in short steps. |
+//! | [`BatchSimulation`] | It does the same for many replicas of the chain. |
 //! | [`State`] | It is the chain between two steps, as a checkpoint keeps it. |
 //! | [`Record`] | It is what the chain has measured, as the results file keeps it. |
 //! | [`Pool`] | It compares the records of several walkers, and averages them. |

@@ -17,7 +17,7 @@ pub const KEYS: [&str; 8] = [
     "max_sweeps",
 ];
 
-// These are the values that the keys may have. They refuse slips, and keep all counters far from overflow.
+// These limits on the keys refuse slips, and keep all counters far from overflow.
 pub const MOST_SWEEPS: u64 = 1_000_000_000_000;
 const WALKERS: RangeInclusive<u32> = 1..=100_000;
 const WARMUPS: RangeInclusive<u32> = 10..=10_000_000;
