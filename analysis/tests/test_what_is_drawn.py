@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from conftest import figures_of, results_of
 
+import fmcrg
 from fmcrg import Group, plot
 
 
