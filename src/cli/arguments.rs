@@ -60,7 +60,7 @@ fn examples() -> impl Iterator<Item = &'static Example> {
     vocabularies().into_iter().flat_map(|vocabulary| vocabulary.examples)
 }
 
-/// From the name of an example to its text.
+/// Returns the parser that turns the name of an example into its text.
 fn example() -> impl TypedValueParser<Value = &'static str> {
     let names = PossibleValuesParser::new(
         examples().map(|example| PossibleValue::new(example.name).help(example.about)),
@@ -104,7 +104,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// How a `--walltime` with no unit has been read.
+    /// Says how a `--walltime` with no unit has been read.
     pub fn doubt_about_walltime(&self) -> Option<String> {
         let typed = self.walltime.filter(|typed| typed.is_ambiguous)?;
         let time = humantime::format_duration(typed.time);

@@ -10,36 +10,41 @@ const FEWEST_WARNINGS_SHOWN: usize = 2;
 pub fn render(report: &Report, full: bool) -> String {
     let closing = provenance(report);
     // One more line points to `--full`.
-    [body(report, full, SCREEN_LINES.saturating_sub(closing.len() + 1)), closing]
-        .concat()
-        .join("\n")
+    let most_lines = SCREEN_LINES.saturating_sub(closing.len() + 1);
+    let mut lines = body(report, full, most_lines);
+    lines.extend(closing);
+    lines.join("\n")
 }
 
-/// Where the data and the built-in numbers come from, and what to cite.
+/// Says where the data and the built-in numbers come from, and what to cite.
 fn provenance(report: &Report) -> Vec<String> {
-    let sources = report
-        .sources
-        .iter()
-        .map(|source| format!("Built in: {}, from {}.", source.numbers, source.source));
-    let commits = Vec::from_iter(report.origin.commits.iter().map(|commit| abbreviated(commit)));
-    let data = match &commits[..] {
-        [] => None,
-        [commit] => Some(format!("The data are from commit {commit}.")),
-        _ => Some(format!("The data are from the commits {}.", commits.join(", "))),
-    };
-    let citation = format!("Please cite {}.", report.citation);
-    sources.chain(data).chain([citation]).flat_map(|text| wrapped("", &text)).collect()
-}
-
-/// With the first seven digits of its hash, and whatever follows that.
-fn abbreviated(commit: &str) -> String {
-    match commit.find(|c: char| !c.is_ascii_hexdigit()).unwrap_or(commit.len()) {
-        end @ 40.. => format!("{}{}", &commit[..7], &commit[end..]),
-        _ => commit.into(),
+    let mut sentences = Vec::new();
+    for source in &report.sources {
+        sentences.push(format!("Built in: {}, from {}.", source.numbers, source.source));
     }
+    let commits = Vec::from_iter(report.origin.commits.iter().map(|commit| abbreviated(commit)));
+    match &commits[..] {
+        [] => {}
+        [commit] => sentences.push(format!("The data are from commit {commit}.")),
+        _ => sentences.push(format!("The data are from the commits {}.", commits.join(", "))),
+    }
+    sentences.push(format!("Please cite {}.", report.citation));
+    sentences.iter().flat_map(|sentence| wrapped("", sentence)).collect()
 }
 
-/// Unless it is `full`, it leaves out the warnings beyond `most_lines`.
+/// Shortens the hash with which a commit's name begins, and keeps whatever follows it.
+fn abbreviated(commit: &str) -> String {
+    const DIGITS_OF_HASH: usize = 40;
+    const DIGITS_SHOWN: usize = 7;
+    let digits = commit.find(|c: char| !c.is_ascii_hexdigit()).unwrap_or(commit.len());
+    if digits < DIGITS_OF_HASH {
+        return commit.into();
+    }
+    format!("{}{}", &commit[..DIGITS_SHOWN], &commit[digits..])
+}
+
+/// Returns the results and the warnings. The `full` report adds the tables, and the short one
+/// leaves out the warnings beyond `most_lines`.
 fn body(report: &Report, full: bool, most_lines: usize) -> Vec<String> {
     let mut sections = Vec::from_iter(report.sections.all());
     if sections.iter().any(|section| !section.is_empty()) {
@@ -65,7 +70,9 @@ fn body(report: &Report, full: bool, most_lines: usize) -> Vec<String> {
         lines.extend(warning);
     }
     if full {
-        lines.extend((!report.warnings.texts.is_empty()).then(String::new));
+        if !report.warnings.texts.is_empty() {
+            lines.push(String::new());
+        }
         lines.extend(sections.iter().flat_map(|section| section.tables()));
     } else {
         lines.push("Add --full for the tables.".into());

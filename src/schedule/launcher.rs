@@ -5,9 +5,9 @@ use messages::counted;
 use rustix::process::{Pid, getpgid, getpgrp};
 
 /// One of these is set if the launcher offers MPI a way that we know to find the other ranks.
-const MPI_VARIABLES: [&str; 5] =
-    ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE", "PMI_ID"];
-/// The rank and the number of ranks, from Open MPI, MPICH and its relatives, Cray, and `srun`.
+const MPI_VARIABLES: [&str; 6] =
+    ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE", "PMI_ID", "PALS_RANKID"];
+/// These give the rank, under Open MPI, MPICH and its relatives, Cray's launcher, and `srun`.
 const RANK_VARIABLES: [&str; 7] = [
     "OMPI_COMM_WORLD_RANK",
     "PMIX_RANK",
@@ -17,6 +17,7 @@ const RANK_VARIABLES: [&str; 7] = [
     "PALS_RANKID",
     "SLURM_PROCID",
 ];
+/// These give the number of ranks.
 const SIZE_VARIABLES: [&str; 4] =
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
 /// One of these is set by an `mpirun` of any make, and none by `srun`.
@@ -30,6 +31,7 @@ pub struct Launcher {
     pub rank: usize,
     /// The copies that the launcher started, if it says.
     copies: Option<usize>,
+    /// Whether the launcher offers MPI a way that we know to find the other ranks.
     pub offers_mpi: bool,
 }
 
@@ -62,10 +64,7 @@ impl Launcher {
         Self {
             rank: RANK_VARIABLES.into_iter().find_map(number).unwrap_or(0),
             copies: SIZE_VARIABLES.into_iter().filter(counts).find_map(number),
-            offers_mpi: MPI_VARIABLES
-                .into_iter()
-                .chain(["PALS_RANKID"])
-                .any(|name| number(name).is_some()),
+            offers_mpi: MPI_VARIABLES.into_iter().any(|name| number(name).is_some()),
         }
     }
 
@@ -74,9 +73,13 @@ impl Launcher {
         self.copies.map_or(self.offers_mpi, |copies| copies > 1)
     }
 
-    /// MPI may find the other copies in a way that we do not know. If not, it may abort at once.
+    /// Returns the advice to give before MPI starts, if the launcher offers it no way that we know
+    /// to find the other copies. MPI may know another way. If not, it may abort at once.
     pub(super) fn doubt(self) -> Option<String> {
-        let copies = self.copies.filter(|_| !self.offers_mpi && self.rank == 0)?;
+        if self.offers_mpi || self.rank != 0 {
+            return None;
+        }
+        let copies = self.copies?;
         Some(format!(
             "asking MPI for the {copies} copies that the launcher started; should it fail, or see each as rank 0 of 1, {MISMATCH_ADVICE}"
         ))
@@ -92,7 +95,7 @@ impl Launcher {
         }
     }
 
-    /// A warning if SLURM holds a part of the job, or whole nodes, that the `ranks` leave idle.
+    /// Returns a warning if SLURM holds a part of the job, or whole nodes, that the `ranks` leave idle.
     pub fn idle_allocation(self, ranks: usize) -> Option<String> {
         if let Some(components @ 2..) = number("SLURM_HET_SIZE") {
             let of_component = |index| number(&format!("SLURM_NTASKS_HET_GROUP_{index}"));
@@ -111,6 +114,7 @@ impl Launcher {
         })
     }
 
+    /// Takes the threads that SLURM allows. Otherwise a rank has one, and a lone process all cores.
     pub fn default_threads(self) -> usize {
         let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let unless_told = if self.offers_mpi || self.copies.is_some() { 1 } else { all_cores() };

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 const BAR_STEPS: f64 = 1000.0;
 const BAR_INTERVAL: Duration = Duration::from_millis(250);
+/// A log gets its first line after this time. From then on the time between lines doubles, up to
+/// `LONGEST_SILENCE`.
 const FIRST_LINE: Duration = Duration::from_secs(15);
 const LONGEST_SILENCE: Duration = Duration::from_secs(1800);
 
@@ -19,14 +21,9 @@ pub struct Display {
 
 impl Display {
     pub fn new(launcher: Launcher) -> Self {
-        let bar = (std::io::stderr().is_terminal() || launcher.offers_mpi && parent_has_terminal())
-            .then(|| {
-                let target =
-                    ProgressDrawTarget::term_like(Box::new(console::Term::buffered_stderr()));
-                let style =
-                    ProgressStyle::with_template("{bar:24} {msg}").expect("the template is valid");
-                ProgressBar::with_draw_target(Some(BAR_STEPS as u64), target).with_style(style)
-            });
+        let has_terminal =
+            std::io::stderr().is_terminal() || (launcher.offers_mpi && parent_has_terminal());
+        let bar = has_terminal.then(new_bar);
         let due = if bar.is_some() { Duration::ZERO } else { FIRST_LINE };
         Self { start: Instant::now(), due, bar }
     }
@@ -54,6 +51,12 @@ impl Display {
     }
 }
 
+fn new_bar() -> ProgressBar {
+    let target = ProgressDrawTarget::term_like(Box::new(console::Term::buffered_stderr()));
+    let style = ProgressStyle::with_template("{bar:24} {msg}").expect("the template is valid");
+    ProgressBar::with_draw_target(Some(BAR_STEPS as u64), target).with_style(style)
+}
+
 /// The end of a progress line, which says how much time is left. It is empty until that is known.
 ///
 /// Whether another round follows, and how long it takes, is known only once this one has been
@@ -68,7 +71,9 @@ fn forecast(time: Option<TimeLeft>, has_later_rounds: bool) -> String {
 
 impl Drop for Display {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Feeds the planner's rounds to the scheduler. Each request has its own rounds, so that the ranks
 //! work on others while one waits for its last task.
 
+use crate::cli::duration::HOUR;
 use crate::models::{AnyRequest, Parameters, Request, Task};
 use crate::schedule::TaskSource;
 use crate::store::{Folder, StoredTasks};
@@ -21,6 +22,7 @@ pub struct Rounds<'a> {
 struct RequestState {
     request: Request,
     stage: Stage,
+    /// The modelled time of the rounds after this one.
     later_seconds: f64,
     has_warned: bool,
     /// The status that the log has shown last.
@@ -28,10 +30,11 @@ struct RequestState {
 }
 
 enum Stage {
-    /// For these tasks, which are all that the request covers and that may be unfinished.
+    /// The request waits for these tasks, which are all that it covers and that may be unfinished.
     Waiting(Vec<Task>),
-    /// On a thread, so that the coordinator goes on serving the ranks.
+    /// The next round is being chosen, on a thread, so that the coordinator goes on serving the ranks.
     Choosing(JoinHandle<Decision<Parameters>>),
+    /// No more rounds will come.
     Settled(TargetStatus),
 }
 
@@ -49,7 +52,7 @@ impl<'a> Rounds<'a> {
         Self { study, folder, requests: study.requests.iter().map(state).collect() }
     }
 
-    /// About the targets that were missed.
+    /// Returns the warnings about the targets that were missed.
     pub fn warnings(&self) -> Vec<Warning> {
         let warning = |state: &RequestState| match &state.stage {
             Stage::Settled(status) => status.warning(),
@@ -68,7 +71,10 @@ impl RequestState {
     ) -> Result<Option<Decision<Parameters>>> {
         match std::mem::replace(&mut self.stage, Stage::Waiting(Vec::new())) {
             Stage::Waiting(mut tasks) => {
-                while tasks.pop_if(|task| stored.is_finished(task)).is_some() {}
+                // One unfinished task is reason enough to wait, so only the last is looked at.
+                while tasks.last().is_some_and(|task| stored.is_finished(task)) {
+                    tasks.pop();
+                }
                 self.stage = if tasks.is_empty() {
                     let thread =
                         std::thread::Builder::new().spawn(stored.decision(study, &self.request));
@@ -90,6 +96,7 @@ impl RequestState {
         Ok(None)
     }
 
+    /// Logs a decision, and begins to wait for its round.
     fn follow(
         &mut self,
         Decision { tasks, status, time_scale, .. }: &Decision<Parameters>,
@@ -105,7 +112,7 @@ impl RequestState {
             self.has_warned = true;
         }
         let round: f64 = tasks.iter().map(|task| stored.progress(task).seconds_left()).sum();
-        self.later_seconds = (3600.0 * status.allowed_cpu_hours() - round).max(0.0);
+        self.later_seconds = (HOUR * status.allowed_cpu_hours() - round).max(0.0);
         self.stage = if tasks.is_empty() {
             Stage::Settled(status.clone())
         } else {
@@ -123,6 +130,7 @@ impl TaskSource for Rounds<'_> {
             has_news |= stored.note_round(self.study, &state.request, &decision);
             tasks.extend(decision.tasks);
         }
+        // A round is written down before any of its tasks begins.
         if has_news {
             self.folder.save_rounds(stored)?;
         }
