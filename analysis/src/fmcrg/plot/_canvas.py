@@ -1,6 +1,7 @@
 """From a figure's panels to the user's axes, or to a new figure."""
 
 import math
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
@@ -9,6 +10,7 @@ import numpy as np
 from matplotlib import pyplot, rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from numpy.typing import NDArray
 
@@ -39,6 +41,9 @@ COLUMN_WIDTH, PAGE_WIDTH = 4.4, 7.2
 PANEL_HEIGHT = 2.8
 TITLE_GAP = 0.1
 MOST_PANELS_IN_A_ROW = 3
+POINTS_PER_INCH = 72
+# The mean width of a letter, as a share of the font size.
+LETTER_WIDTH = 0.5
 
 
 def one(data: Data, name: str, needed: str) -> Group:
@@ -85,8 +90,7 @@ class Drawing:
         all_axes = np.ravel(cast(Any, ax)).tolist()
         self._draw_panels(self._names(panels, len(all_axes)), all_axes, style)
         if titles:
-            text = "" if has_several_titles(all_axes[0]) else self.title
-            all_axes[0].set_title(text, fontsize=preferred("axes.titlesize"), wrap=True)
+            _set_title(all_axes[0], "" if has_several_titles(all_axes[0]) else self.title)
         if legend:
             _legends.within(all_axes)
         return ax
@@ -144,6 +148,15 @@ class Drawing:
                 "y", which="both", direction=y_direction, right=preferred("ytick.right")
             )
         return figure
+
+
+def _set_title(axes: Axes, title: str) -> None:
+    """Set the title of a user's axes. Matplotlib alone would let it run over their neighbours."""
+    size = preferred("axes.titlesize")
+    letter_points = LETTER_WIDTH * FontProperties(size=size).get_size_in_points()
+    letters = max(1, int(POINTS_PER_INCH * axes.bbox.width / axes.figure.dpi / letter_points))
+    text = textwrap.fill(title, letters, break_long_words=False, break_on_hyphens=False)
+    axes.set_title(text, fontsize=size, wrap=True)
 
 
 def _add_title(figure: Figure, title: str) -> None:

@@ -76,8 +76,10 @@ def _place_clear_of_data(axes: Axes, entries: dict[str, Any]) -> None:
 
 
 def _is_empty(axes: Axes, box: Bbox) -> bool:
-    """Whether a box of pixels lies within the axes, and no line, point or error bar enters it."""
+    """Whether a box of pixels lies within the axes, and no line, point, bar or band enters it."""
     if axes.bbox.count_contains(box.corners()) < 4:
+        return False
+    if any(band.get_window_extent().overlaps(box) for band in axes.patches):
         return False
     paths = [line.get_transform().transform_path(line.get_path()) for line in axes.lines]
     for error_bars in axes.collections:
