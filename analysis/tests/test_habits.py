@@ -32,12 +32,12 @@ def test_a_summary_is_short_and_leads_with_the_answer(exponents_run):
     assert f"{fit.eta:.2f}"[:3] in repr(results) and "± 0.0" in results._repr_html_()
 
 
-def test_an_older_file_says_how_to_get_its_summary(program, tmp_path):
+def test_an_older_file_is_summed_up_by_its_stored_numbers(program, tmp_path):
     path = CHECKOUT / "tests/data/format-3/sheets/results.h5"
     old = fmcrg.load(path)
-    with pytest.warns(UserWarning, match="fmcrg analyze"):
-        assert old.summary().row_count == 0
-    assert "fmcrg analyze" in repr(old) and "fmcrg analyze" in old._repr_html_()
+    first = old.summary().row(0)
+    assert (first.value, first.source) == (old.sheets[0].rms_height_nm, "sheets[0]")
+    assert "rms height" in repr(old) and "rms height" in old._repr_html_()
     program("analyze", path, "-o", tmp_path / "new.h5")
     new = fmcrg.load(tmp_path / "new.h5")
     assert new.summary().value[0] == new.sheets[0].rms_height_nm

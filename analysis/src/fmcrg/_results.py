@@ -1,7 +1,6 @@
 """What a results file holds."""
 
 import html
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -14,11 +13,12 @@ import numpy as np
 from ._containers import Group, Table, table_of
 from ._display import ERROR_PARTS
 from ._lookup import has_value
+from ._older_files import stored_numbers
 from ._paths import shown
 
 MOST_WARNINGS = 5
 SUMMARY_COLUMNS = ["quantity", "value", "value_error", "source", "distrusted"]
-NO_HEADLINES = "this file has no headline numbers; `fmcrg analyze PATH -o FILE` writes one that has"
+NO_HEADLINES = "`fmcrg analyze PATH -o FILE` writes a file with the present errors and verdicts"
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,8 @@ class Results:
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
-        if self.headlines is None:
-            warnings.warn(NO_HEADLINES, stacklevel=2)
+        if self.headlines is None and (rows := stored_numbers(vars(self))):
+            return table_of(rows)
         if not self.headlines:
             return Table({name: np.array([]) for name in SUMMARY_COLUMNS})
         return Table({name: self.headlines[name].copy() for name in SUMMARY_COLUMNS})
@@ -145,11 +145,13 @@ class Results:
         return [NO_HEADLINES, *lines] if self.headlines is None else lines
 
     def __repr__(self) -> str:
-        table = [repr(self.summary())] if self.headlines else []
+        summary = self.summary()
+        table = [repr(summary)] if summary.row_count else []
         return "\n".join([self._heading(), *table, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        table = self.summary()._repr_html_() if self.headlines else "<table></table>"
+        summary = self.summary()
+        table = summary._repr_html_() if summary.row_count else "<table></table>"
         remarks = "".join(f"<p>{html.escape(remark)}</p>" for remark in self._remarks())
         return f"<p><b>{html.escape(self._heading())}</b></p>{table}{remarks}"
 
