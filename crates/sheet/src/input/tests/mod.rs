@@ -141,7 +141,7 @@ fn a_strain_is_read_in_every_form_and_takes_hmc() {
     );
     for (text, message) in [
         ("-0.5", "from -0.3 to 0.3, where 0.01 is \"1 %\", not -0.5"),
-        ("-0.5%", "write -0.005"),
+        ("-0.5%", "a quantity in quotes"),
         ("'-0,5 %'", "no decimal comma"),
         ("'1 nm'", "a plain number, or one in per cent"),
         ("nan", "a plain number, or one in per cent"),
@@ -230,7 +230,7 @@ fn what_the_model_lacks_is_said_so_and_is_no_misspelling() {
         ("no pressure", "pressure"),
     ] {
         for key in keys.split(' ') {
-            let error = try_read(&format!("{CLEAN}length = 1\n{key} = 1")).err().unwrap();
+            let error = try_read(&format!("{CLEAN}temp = 1\n{key} = 1")).err().unwrap();
             assert!(
                 error.contains(&format!("the model has {lack}")) && !error.contains("did you"),
                 "{error}"

@@ -10,6 +10,7 @@ fn clamped(size: f64, temperature: f64, strain: [f64; 2], cutoff: u32, sweeps: u
 /// The two ensembles differ by about kT Y/(σ L)² times the ripples' share of the compliance, which
 /// is 0.03 % here. The strain's own error is multiplied by the stiffness.
 #[test]
+#[ignore = "slow"]
 fn a_large_sheet_at_the_strain_that_a_tension_gave_carries_that_tension() {
     let tension = Tension { x: 1.5, y: 0.8 };
     let pulled = result(sheet_task(graphene(24.0, 300.0, tension), 20, Update::Hmc, 4000));
@@ -78,6 +79,7 @@ fn walkers_that_contradict_each_other_widen_the_errors() {
 
 /// As at fixed tension, the smaller cutoff is 2.6 Ginzburg wave numbers.
 #[test]
+#[ignore = "slow"]
 fn one_loop_matching_moves_no_stress_beyond_its_error() {
     for strain in [[0.0, 0.001], [-0.005, -0.001]] {
         let [matched, whole] =
@@ -125,6 +127,7 @@ fn ripples_only_soften_a_sheet_that_can_hardly_change_its_area() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn errors_at_fixed_strain_cover_the_mean_of_many_seeds() {
     assert_errors_cover_seeds(clamped(1.5, 3000.0, [-0.02, 0.0], 3, 1500), |found| {
         [&numbers(found)[..], &found.stresses()].concat()

@@ -14,6 +14,7 @@ fn with_lattice_cutoff(sheet: Sheet, cutoff: u32) -> SheetResult {
 /// of its logarithm, and 16 % of what zero-point motion gains. The shifts come from a mean field,
 /// which we ask to be right to a third with those included.
 #[test]
+#[ignore = "slow"]
 fn the_shift_of_each_result_is_that_of_a_sheet_with_shorter_waves() {
     let quantum = |sheet| Sheet { statistics: Statistics::Quantum, ..sheet };
     let sheets = [

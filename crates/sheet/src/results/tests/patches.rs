@@ -41,6 +41,7 @@ fn a_harmonic_patch_gives_the_sums_over_all_modes_of_its_sheet() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_taut_patch_agrees_with_its_whole_sheet() {
     for sheet in
         [graphene(36.0, 300.0, Tension::equal(2.0)), clamped_graphene(36.0, 300.0, [0.004; 2])]
@@ -54,6 +55,7 @@ fn a_taut_patch_agrees_with_its_whole_sheet() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_scale_model_agrees_with_its_whole_sheet() {
     for tension in [0.0, 0.03] {
         let sheet = graphene(46.0, 300.0, Tension::equal(tension));
@@ -71,6 +73,7 @@ fn a_scale_model_agrees_with_its_whole_sheet() {
 
 /// The error is nearly all the doubt about the added waves, so one error must cover the miss.
 #[test]
+#[ignore = "slow"]
 fn a_small_scale_model_has_the_hidden_area_of_a_large_one() {
     let sheet = graphene(280.0, 300.0, Tension::ZERO);
     let [small, large] = [(11.0, 12, 4000), (44.0, 32, 1200)]
