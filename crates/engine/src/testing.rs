@@ -20,9 +20,7 @@ pub fn simulate<P: Simulate>(task: Task<P>) -> State<P> {
     while !simulation.state().is_finished() {
         simulation.step().unwrap();
     }
-    let mut state = simulation.save();
-    state.note_commit("test");
-    state
+    simulation.save()
 }
 
 /// Reads an input that has the tables of one model alone.

@@ -72,7 +72,7 @@ pub fn read_record<P: Store>(group: &Group, commit_of_old_file: Option<&str>) ->
         gpus: if file.has("gpu")? { get_text(group, "gpu")? } else { String::new() },
         commits: match commit_of_old_file {
             Some(commit) => vec![format!("{commit} or earlier")],
-            None => get_text(group, "commit")?.split('+').map(String::from).collect(),
+            None => get_text(group, "commit")?.split_terminator('+').map(String::from).collect(),
         },
         acceptance: match task.method.update {
             Update::Metropolis => Acceptance::ByMode(Vec::new()),

@@ -53,6 +53,7 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
         text: include_str!("hexatic.toml"),
     }],
     other_names: &[
+        ("bending_rigidity", &["kappa", "κ"]),
         ("hexatic_stiffness", &["k_a", "ka", "k", "frank_constant"]),
         ("mu", &["μ", "µ", "tension", "surface_tension", "sigma", "σ"]),
         ("grid_factor", &["oversampling"]),
