@@ -38,7 +38,7 @@ compile-tests:
 
 lint: .venv/development
 	@scripts/setup.sh build && scripts/setup.sh lint
-	cargo fmt --check && rustfmt --check --edition 2024 fuzz/targets/*.rs
+	cargo fmt --all --check && rustfmt --check --edition 2024 fuzz/targets/*.rs
 	$(CARGO) clippy $(CARGO_OPTIONS) --all-targets -- -D warnings
 	$(BIN)/ruff check analysis benches scripts
 	$(BIN)/ruff format --check analysis benches scripts
@@ -49,9 +49,10 @@ lint: .venv/development
 test-gpu: build
 	FMCRG_GPU="$(FMCRG_GPU)" $(CARGO) test $(CARGO_OPTIONS) --tests -- --include-ignored --nocapture --test-threads 1 ::gpu_
 
-test-slow: build
+test-slow: build .venv/development
 	@scripts/setup.sh opencl
 	$(CARGO) test $(CARGO_OPTIONS) --tests -- --ignored --nocapture
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m slow analysis
 
 test-slurm: build .venv/plotting
 	@scripts/setup.sh slurm

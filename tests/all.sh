@@ -5,12 +5,20 @@ cd "$(dirname "$0")/.." || exit
 log=$(mktemp)
 trap 'rm -f "$log"' EXIT
 status=0
+# Many tests wait, for a job or for PoCL's compiler, so there are more threads than cores.
+threads=$(($(nproc) + 2))
+
+cargo_test() { scripts/cargo.sh test "$@" --no-fail-fast -- --test-threads "$threads"; }
 
 # No unit test looks at a clock, so they take the time that the tests of whole jobs spend asleep.
-# PoCL compiles one kernel at a time, so there are more threads than cores.
-nice -n 19 scripts/cargo.sh test "$@" --lib -- --test-threads $(($(nproc) + 2)) >"$log" 2>&1 &
-scripts/cargo.sh test "$@" --test cli || status=1
-.venv/bin/pytest -q --numprocesses 2 --dist worksteal analysis || status=1
+(
+    renice -n 19 $BASHPID >/dev/null
+    cargo_test "$@" --lib || status=1
+    cargo_test "$@" --doc || status=1
+    exit "$status"
+) >"$log" 2>&1 &
+cargo_test "$@" --test cli || status=1
+.venv/bin/pytest -q --numprocesses 2 --dist worksteal -m "not slow" analysis || status=1
 tests/setup.sh || status=1
 wait $! || status=1
 cat "$log"
