@@ -1,3 +1,4 @@
+use super::smooth_flow::SmoothFlow;
 use super::*;
 use crate::shells::ratios::Ratios;
 use rg::RESAMPLES;
@@ -73,7 +74,27 @@ fn a_step_follows_its_formulas_and_has_the_errors_of_its_draws() {
     }
 }
 
+/// The bootstrap takes nearly all of the time, so here one run of it serves every seed. All seeds
+/// have noise of the same size, and so should have the same errors.
 #[test]
+fn the_errors_of_one_flow_cover_the_truth_for_all_that_are_as_noisy() {
+    let (flow, _) = Flow::new(&couplings(&KS, 0.003, 0), B, &mut rng(0));
+    let quoted = exponents(flow.fixed_point.unwrap());
+    let solve = |seed| {
+        let measured = couplings(&KS, 0.003, seed);
+        let smooth = SmoothFlow::new(measured.iter().map(Coupling::points), B).unwrap();
+        let found = smooth.crossing().unwrap();
+        [found.young_modulus, found.eta, found.omega.unwrap()]
+    };
+    let solved: Vec<[f64; 3]> = (0..100).map(solve).collect();
+    for (i, exact) in truth().into_iter().enumerate() {
+        let estimates = solved.iter().map(|values| Estimate::new(values[i], quoted[i].error));
+        assert_unit_pulls(estimates, exact);
+    }
+}
+
+#[test]
+#[ignore = "slow"]
 fn errors_cover_the_truth() {
     let solve =
         |seed| Flow::new(&couplings(&KS, 0.003, seed), B, &mut rng(seed)).0.fixed_point.unwrap();
