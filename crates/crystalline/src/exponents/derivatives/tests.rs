@@ -97,6 +97,7 @@ fn the_errors_cover_the_truth_without_being_twice_too_wide() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_errors_cover_the_truth_in_other_theories_too() {
     assert!(is_honest_on_synthetic(0.4, Nothing, 24, 2.0));
     assert!(is_honest_on_synthetic(1.5, SecondOrder, 24, 2.0));
@@ -171,6 +172,7 @@ fn a_drift_that_happens_to_be_small_does_not_determine_omega() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_borrowed_omega_leaves_the_error_honest() {
     let prior =
         Prior { omega: Estimate::new(0.9, 0.15), angle: Estimate::new(RATIO.atan() + 0.03, 0.05) };

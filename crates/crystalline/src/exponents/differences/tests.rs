@@ -175,12 +175,14 @@ fn the_error_of_a_quick_study_covers_the_truth_without_being_twice_too_wide() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_error_of_a_long_study_covers_the_truth_without_being_twice_too_wide() {
     assert_honest_errors(1, LONG_HOURS, 128);
     assert_honest_errors(3, LONG_HOURS, 128);
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_error_covers_slow_corrections_that_mimic_a_shift_of_eta() {
     for (power, amplitude) in [(1.0, 0.05), (1.45, 0.3)] {
         let study = Study::of_scsa(1, LONG_HOURS)

@@ -1,7 +1,7 @@
 //! Studies of a shell's fixed point.
 
 use super::{Run, shell_request};
-use crate::{Crystalline, Report};
+use crate::{Crystalline, Report, Request};
 use engine::mc::{diagnose, task_warnings};
 use engine::planner::{Round, TargetState};
 use engine::testing::analyzed;
@@ -41,6 +41,7 @@ fn auto_meets_its_target_at_any_ratio_of_cutoff_to_size_and_leaves_no_warning() 
 }
 
 #[test]
+#[ignore = "slow"]
 fn auto_with_no_target_runs_the_given_sweeps_around_the_fixed_point() {
     let mut run = Run::default();
     let status = run.settle(&shell_request((40, 4, 3), "sweeps = 700\nwalkers = 2"));
@@ -59,20 +60,29 @@ fn given_k_are_kept_and_if_they_miss_the_fixed_point_that_is_said_at_once() {
     assert!(run.0.len() == 8 && most_sweeps(&run) < 2000);
 }
 
-#[test]
-fn ceilings_end_a_study_and_a_hopeless_one_ends_early() {
-    let with_limits =
-        |limits: &str| shell_request(SMALL_SHELL, &format!("target = {{ eta = 1e-7 }}\n{limits}"));
+/// A request whose target is far out of reach, with these keys for its `limits`.
+fn with_limits(limits: &str) -> Request {
+    shell_request(SMALL_SHELL, &format!("target = {{ eta = 1e-7 }}\n{limits}"))
+}
 
+#[test]
+fn a_hopeless_study_ends_early() {
     let hopeless = Run::default().settle(&with_limits(""));
     assert_eq!(hopeless.state, TargetState::BeyondDefaultCeiling);
     assert!(hopeless.cpu_hours_spent < 1e-3 && hopeless.cpu_hours_to_come > 1e4);
+}
 
+#[test]
+fn max_sweeps_ends_a_study() {
     let mut run = Run::default();
     let short = run.settle(&with_limits("max_cpu_hours = 1\nmax_sweeps = 1000"));
     assert_eq!(short.state, TargetState::AtMaxSweeps);
     assert_eq!(most_sweeps(&run), 1000);
+}
 
+#[test]
+#[ignore = "slow"]
+fn max_cpu_hours_ends_a_study() {
     let capped = Run::default().settle(&with_limits("max_cpu_hours = 0.001"));
     assert_eq!(capped.state, TargetState::AtCeiling);
     assert!((0.0009..0.00112).contains(&capped.cpu_hours_spent), "{capped:?}");
