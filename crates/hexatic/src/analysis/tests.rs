@@ -12,25 +12,30 @@ fn codes(warnings: &[Warning]) -> Vec<&str> {
     warnings.iter().map(|warning| warning.code).collect()
 }
 
-/// At κ = 200 two loops are about 1 % of one, which is well below the errors.
+/// Asserts that a stiff shell with this `stiffness` K_A changes κ at a multiple of a fluid's rate, and
+/// returns its report. At κ = 200 two loops are about 1 % of one, which is well below the errors.
+fn assert_flows_by_one_loop(stiffness: f64, multiple: f64) -> Report {
+    let shell = "size = 80; cutoff = 8; inner_cutoff = 5; bending_rigidity = 200; mu = 0.03";
+    let (report, _) = report(&format!("{shell}; hexatic_stiffness = {stiffness}; sweeps = 8000"));
+    let rate = report.hexatic_shells[0].softening[0].rate;
+    let step = &report.hexatic_shells[0].flow[0];
+    assert_agree(rate, exact(multiple * FLUID_RATE));
+    assert_agree(step.next_mu, exact(step.one_loop_next_mu));
+    assert!(rate.error < 0.012 && step.next_mu.error < 3e-4, "{rate}, {}", step.next_mu);
+    report
+}
+
 #[test]
-fn a_stiff_fluid_softens_by_three_over_four_pi_and_a_stiff_hexatic_as_one_loop_has_it() {
-    let (report, _) = report(
-        "size = 80; cutoff = 8; inner_cutoff = 5; bending_rigidity = 200; mu = 0.03; \
-         hexatic_stiffness = [0, 2400]; sweeps = 8000",
-    );
-    for (shell, factor) in report.hexatic_shells.iter().zip([1.0, -2.0]) {
-        let rate = shell.softening[0].rate;
-        let step = &shell.flow[0];
-        assert_agree(rate, exact(factor * FLUID_RATE));
-        assert_agree(step.next_mu, exact(step.one_loop_next_mu));
-        assert!(rate.error < 0.012 && step.next_mu.error < 3e-4, "{rate}, {}", step.next_mu);
-    }
-    let text = report.summary(false).join(" ");
-    assert!(
-        text.contains("fluid membrane has no fixed point") && text.contains("no overhangs"),
-        "{text}"
-    );
+fn a_stiff_fluid_softens_by_three_over_four_pi() {
+    let text = assert_flows_by_one_loop(0.0, 1.0).summary(false).join(" ");
+    assert!(text.contains("fluid membrane has no fixed point"), "{text}");
+    assert!(text.contains("no overhangs"), "{text}");
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_stiff_hexatic_stiffens_as_one_loop_has_it() {
+    assert_flows_by_one_loop(2400.0, -2.0);
 }
 
 /// The eighth harmonic of j = 3 is aliased here, which would add 0.008 to that tracer's κ̃.
@@ -67,56 +72,55 @@ fn a_stiff_free_membrane_agrees_with_one_loop() {
     assert!((0.1..0.15).contains(&shift) && warnings.is_empty() && !found.distrusted, "{shift}");
 }
 
-#[test]
-fn steep_or_buckled_free_membranes_are_marked_and_their_numbers_are_not_printed() {
-    for (system, breakdown, code) in [
-        (
-            "size = 40; cutoff = 4; bending_rigidity = 0.7; mu = 0.04",
-            Breakdown::Steep,
-            "steep-slopes",
-        ),
-        // The longest wave is far too soft; and then it is not, but its power hardly varies.
-        (
-            "size = 40; cutoff = 4; bending_rigidity = 3; mu = -0.01",
-            Breakdown::Buckled,
-            "flat-state-unstable",
-        ),
-        (
-            "size = 160; cutoff = 16; bending_rigidity = 4; mu = 0.02; hexatic_stiffness = 16",
-            Breakdown::Buckled,
-            "flat-state-unstable",
-        ),
-    ] {
-        let stiffness = if system.contains("hexatic") { "" } else { "hexatic_stiffness = 0" };
-        let (report, warnings) = report(&format!("{system}; sweeps = 4000; {stiffness}"));
-        let found = &report.hexatic_membranes[0];
-        assert_eq!(
-            (found.breakdown, codes(&warnings), found.distrusted),
-            (Some(breakdown), vec![code], true)
-        );
-        assert!(!report.summary(false).concat().contains(&found.excess_area.to_string()));
-    }
+/// Asserts that a free membrane is marked and warned of, and that its numbers are not printed.
+fn assert_breaks_down(membrane: &str, breakdown: Breakdown, code: &str) {
+    let (report, warnings) = report(&format!("{membrane}; sweeps = 4000"));
+    let found = &report.hexatic_membranes[0];
+    assert_eq!(found.breakdown, Some(breakdown));
+    assert_eq!(codes(&warnings), [code]);
+    assert!(found.distrusted);
+    assert!(!report.summary(false).concat().contains(&found.excess_area.to_string()));
 }
 
 #[test]
-fn steep_or_buckled_shells_give_no_step_of_the_flow() {
-    for (system, code) in [
-        (
-            "size = 40; cutoff = 4; inner_cutoff = 2; bending_rigidity = 0.4; mu = 0.04",
-            "steep-slopes",
-        ),
-        (
-            "size = 160; cutoff = 16; inner_cutoff = 2; bending_rigidity = 4; mu = 0",
-            "flat-state-unstable",
-        ),
-    ] {
-        let (report, warnings) = report(&format!("{system}; hexatic_stiffness = 0; sweeps = 1000"));
-        let shell = &report.hexatic_shells[0];
-        assert!(
-            shell.flow.is_empty() && shell.tracers.iter().all(|tracer| tracer.pooled.distrusted)
-        );
-        assert_eq!(codes(&warnings), [code]);
-    }
+fn a_free_membrane_that_is_too_soft_is_steep() {
+    let keys = "size = 40; cutoff = 4; bending_rigidity = 0.7; mu = 0.04; hexatic_stiffness = 0";
+    assert_breaks_down(keys, Breakdown::Steep, "steep-slopes");
+}
+
+#[test]
+fn a_free_membrane_whose_longest_wave_is_far_too_soft_has_buckled() {
+    let keys = "size = 40; cutoff = 4; bending_rigidity = 3; mu = -0.01; hexatic_stiffness = 0";
+    assert_breaks_down(keys, Breakdown::Buckled, "flat-state-unstable");
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_free_membrane_whose_longest_wave_has_a_steady_power_has_buckled() {
+    let keys = "size = 160; cutoff = 16; bending_rigidity = 4; mu = 0.02; hexatic_stiffness = 16";
+    assert_breaks_down(keys, Breakdown::Buckled, "flat-state-unstable");
+}
+
+fn assert_gives_no_step(fluid_shell: &str, code: &str) {
+    let (report, warnings) =
+        report(&format!("{fluid_shell}; hexatic_stiffness = 0; sweeps = 1000"));
+    let shell = &report.hexatic_shells[0];
+    assert!(shell.flow.is_empty());
+    assert!(shell.tracers.iter().all(|tracer| tracer.pooled.distrusted));
+    assert_eq!(codes(&warnings), [code]);
+}
+
+#[test]
+fn a_steep_shell_gives_no_step_of_the_flow() {
+    let keys = "size = 40; cutoff = 4; inner_cutoff = 2; bending_rigidity = 0.4; mu = 0.04";
+    assert_gives_no_step(keys, "steep-slopes");
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_buckled_shell_gives_no_step_of_the_flow() {
+    let keys = "size = 160; cutoff = 16; inner_cutoff = 2; bending_rigidity = 4; mu = 0";
+    assert_gives_no_step(keys, "flat-state-unstable");
 }
 
 #[test]

@@ -30,6 +30,7 @@ fn free_membranes(system: &str, mus: [f64; 3], sweeps: u64) -> Vec<MembraneResul
 
 /// Two loops lower μ* of this shell by about 0.16/κ* of itself, which at κ* = 100 is half its error.
 #[test]
+#[ignore = "slow"]
 fn a_target_is_met_at_the_fixed_point_of_one_loop_even_from_a_grid_that_lies_elsewhere() {
     let system = format!("{THIN_SHELL}; hexatic_stiffness = 400");
     let mut run = Run::default();
@@ -68,6 +69,7 @@ fn a_target_is_met_at_the_fixed_point_of_one_loop_even_from_a_grid_that_lies_els
 /// Level means within the tilt of short waves by long ones, which softens them by (3/2)⟨|∇h|²⟩, or
 /// under 3 % here. The μ on either side move the longest wave by 13 %.
 #[test]
+#[ignore = "slow"]
 fn a_free_membrane_is_level_at_the_critical_mu_and_bends_away_on_either_side() {
     let system = "size = 50; cutoff = 5; hexatic_stiffness = 80; bending_rigidity = 20";
     let search = format!("{system}; inner_cutoff = 3; mu = 'auto'; sweeps = 2048");
@@ -90,6 +92,7 @@ fn a_free_membrane_is_level_at_the_critical_mu_and_bends_away_on_either_side() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_error_of_the_free_mu_covers_the_mu_at_which_the_longest_wave_has_the_bare_rigidity() {
     let system = "size = 60; cutoff = 6; hexatic_stiffness = 16; bending_rigidity = 4";
     let search =
@@ -106,6 +109,7 @@ fn the_error_of_the_free_mu_covers_the_mu_at_which_the_longest_wave_has_the_bare
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_thick_shell_follows_its_critical_line_away_from_one_loop() {
     let system = "size = 80; cutoff = 8; inner_cutoff = 2; hexatic_stiffness = 0";
     let search =

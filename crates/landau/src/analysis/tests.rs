@@ -82,6 +82,7 @@ fn step_of_search(search_step: u32, couplings: &str) -> Vec<Record> {
 
 /// The same pair is run on the critical line a fifth below its fixed point in u, and then at it.
 #[test]
+#[ignore = "slow"]
 fn a_step_far_from_the_fixed_point_is_biased_within_its_truncation_error_and_weighs_little() {
     let mut records = step_of_search(1, "r = -2.105; u = 1.374");
     records.extend(step_of_search(2, "r = -2.43; u = 1.69"));

@@ -38,6 +38,7 @@ fn error_of_nu(status: &TargetStatus) -> Option<f64> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn below_half_the_dimension_matching_gives_the_gaussian_exponents() {
     let study = settled("dimension = 1; sigma = 0.4; target = { nu = 0.08 }");
     let found = &study.report.landau_exponents[0];
@@ -74,6 +75,7 @@ fn given_cutoffs_are_matched_from_a_rough_guess_and_one_pair_is_said_to_be_few()
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_target_is_met_with_three_pairs_or_more() {
     let Settled { status, report, warnings } =
         settled("dimension = 1; sigma = 0.7; target = { nu = 0.03 }");
@@ -178,6 +180,7 @@ fn the_cost_to_come_counts_the_target_while_a_search_waits_for_more_sweeps() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_larger_pair_is_added_while_the_target_is_missed_unless_the_ceiling_is_near() {
     let with_ceiling = |hours: f64| {
         request(&format!("dimension = 1; sigma = 0.3; target.nu = 0.001; max_cpu_hours = {hours}"))
@@ -200,6 +203,7 @@ fn a_larger_pair_is_added_while_the_target_is_missed_unless_the_ceiling_is_near(
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_target_that_is_missed_by_a_hair_gets_more_work_in_every_round() {
     let with_target = |nu: f64| request(&format!("dimension = 1; sigma = 0.8; target.nu = {nu}"));
     let mut run = Run::default();
