@@ -1,6 +1,7 @@
 //! The shortest transforms, y_q = Σ_j x_j exp(2πi jq/R), written out.
 //!
-//! An FFT is built from such *butterflies*. Each function transforms one set of points in every lane.
+//! An FFT is built from such *butterflies*. Each function transforms one set of points in every
+//! lane.
 
 use crate::lanes::{Lanes, Real, Wave};
 use pulp::Simd;

@@ -183,8 +183,8 @@ impl<T: Real> Grid<T> {
         }
     }
 
-    /// Synthesises one group along y. The padding at its end is cleared first, since it holds rounding
-    /// from the last analysis, which would spread from there.
+    /// Synthesises one group along y. The padding at its end is cleared first, since it holds
+    /// rounding from the last analysis, which would spread from there.
     #[inline(always)]
     pub fn synthesize_group<S: Simd>(&self, simd: S, group: &mut [Stored<T, S>]) {
         group[self.side()..].fill(Zeroable::zeroed());
@@ -229,7 +229,8 @@ impl<T: Real> Grid<T> {
         self.line.synthesize(simd, strip);
     }
 
-    /// Destroys strip number `index` to fill its part of a spectrum, whose groups are analysed next.
+    /// Destroys strip number `index` to fill its part of a spectrum, whose groups are analysed
+    /// next.
     #[inline(always)]
     pub fn analyze_strip<S: Simd>(
         &self,

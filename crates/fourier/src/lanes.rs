@@ -1,7 +1,8 @@
 //! Vectors of real and of complex numbers, in either precision, with the usual operators.
 //!
-//! A vector register holds several numbers, one in each *lane*, and an instruction acts on all of them.
-//! `pulp` names its instructions by precision. The types here hide that, so that one kernel serves both.
+//! A vector register holds several numbers, one in each *lane*, and an instruction acts on all of
+//! them. `pulp` names its instructions by precision. The types here hide that, so that one kernel
+//! serves both.
 
 use bytemuck::Pod;
 use pulp::Simd;

@@ -12,7 +12,8 @@ use crate::Mode;
 
 /// The modes with |m_x| ≤ `reach_x` and |m_y| ≤ `reach_y`, without the uniform mode m = 0.
 ///
-/// The metric and the symmetries are those of the box, so they also apply to modes beyond the reach.
+/// The metric and the symmetries are those of the box, so they also apply to modes beyond the
+/// reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lattice {
     reach_x: u32,
@@ -27,7 +28,8 @@ impl Lattice {
         Self { reach_x: reach, reach_y: reach }
     }
 
-    /// Returns the lattice of the same box with twice the reach. A product of two fields lives on it.
+    /// Returns the lattice of the same box with twice the reach. A product of two fields lives on
+    /// it.
     #[inline]
     pub fn doubled(self) -> Self {
         Self { reach_x: 2 * self.reach_x, reach_y: 2 * self.reach_y }
@@ -39,7 +41,8 @@ impl Lattice {
         m.x.unsigned_abs() <= self.reach_x && m.y.unsigned_abs() <= self.reach_y
     }
 
-    /// Lists one mode of each pair ±m, ordered by m_x and then by m_y. Stored fields have this order.
+    /// Lists one mode of each pair ±m, ordered by m_x and then by m_y. Stored fields have this
+    /// order.
     #[inline]
     pub fn modes(self) -> impl Iterator<Item = Mode> {
         self.modes_beyond(Self::square(0))
@@ -116,7 +119,8 @@ impl Lattice {
         (x * (x + 1) / 2 - 1 + y) as usize
     }
 
-    /// Counts the pairs ±m in the class of `m`: two on the axes and the diagonals, and four elsewhere.
+    /// Counts the pairs ±m in the class of `m`: two on the axes and the diagonals, and four
+    /// elsewhere.
     #[inline]
     pub fn class_size(self, m: Mode) -> f64 {
         if m.x * m.y == 0 || m.x.abs() == m.y.abs() { 2.0 } else { 4.0 }

@@ -1,8 +1,8 @@
 //! Lattices of wave vectors, vector instructions, and FFTs of real, band-limited fields.
 //!
-//! This crate knows no model. A [`Lattice`] says which [`Mode`]s a box has. A [`FieldTransform`] goes
-//! between their amplitudes and the field's values on a grid, where a product is cheap. This example
-//! squares the field 2 cos x, and finds the amplitudes of 2 + 2 cos 2x:
+//! This crate knows no model. A [`Lattice`] says which [`Mode`]s a box has. A [`FieldTransform`]
+//! goes between their amplitudes and the field's values on a grid, where a product is cheap. This
+//! example squares the field 2 cos x, and finds the amplitudes of 2 + 2 cos 2x:
 //!
 //! ```
 //! use fourier::{FieldTransform, HalfBox, InstructionSet};
@@ -22,8 +22,8 @@
 //! assert!((amplitudes[0][layout.axis_index(2)] - 1.0).abs() < 1e-12);
 //! ```
 //!
-//! The way from amplitudes to values is called *synthesis*, and the way back *analysis*. A force that
-//! needs several fields at once is faster if it uses the stages of a [`Grid`] directly.
+//! The way from amplitudes to values is called *synthesis*, and the way back *analysis*. A force
+//! that needs several fields at once is faster if it uses the stages of a [`Grid`] directly.
 //!
 //! One and three dimensions use `rustfft`. Two have one line of the grid in each vector lane.
 //! FFT libraries vectorise within one line, so a grid must be gathered and packed around each call.

@@ -1,7 +1,8 @@
 //! The FFT of one length, in place, for as many lines at once as a vector has lanes.
 //!
-//! The length is a product of small *radices*, and each radix takes one *pass* of butterflies over the
-//! line. Between passes, the points are turned by the phases that are known as *twiddle factors*.
+//! The length is a product of small *radices*, and each radix takes one *pass* of butterflies over
+//! the line. Between passes, the points are turned by the phases that are known as *twiddle
+//! factors*.
 
 use crate::butterflies::butterfly;
 use crate::lanes::{Real, Stored, Wave};
@@ -86,7 +87,8 @@ impl<T: Real> Line<T> {
     }
 }
 
-/// All passes over one line. A dispatch of its own keeps the butterflies from being inlined into every caller.
+/// All passes over one line. A dispatch of its own keeps the butterflies from being inlined into
+/// every caller.
 struct Passes<'a, T, const ANALYSIS: bool>(&'a [Pass<T>], &'a mut [T]);
 
 impl<T: Real, const ANALYSIS: bool> WithSimd for Passes<'_, T, ANALYSIS> {
@@ -97,8 +99,8 @@ impl<T: Real, const ANALYSIS: bool> WithSimd for Passes<'_, T, ANALYSIS> {
         let (passes, line) = (self.0, bytemuck::cast_slice_mut::<T, Stored<T, S>>(self.1));
         // After the first pass, each block is finished on its own, while it is in the cache.
         let block = if size_of_val(line) > CACHED_BYTES { passes[0].stride } else { line.len() };
-        // The turns of a synthesis are the first pass, and then the later passes of one block after the
-        // other. An analysis takes them backwards.
+        // The turns of a synthesis are the first pass, and then the later passes of one block after
+        // the other. An analysis takes them backwards.
         let count = 1 + (passes.len() - 1) * (line.len() / block);
         for turn in 0..count {
             let (pass, line) = match if ANALYSIS { count - 1 - turn } else { turn }.checked_sub(1) {

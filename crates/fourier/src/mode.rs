@@ -2,8 +2,9 @@
 
 use std::ops::{Add, Neg, Sub};
 
-/// The integers m = (x, y) that number a plane wave in a periodic box. The wave has `x` periods along
-/// one axis, and `y` along the other. Its wave vector and its symmetries are those of a [`crate::Lattice`].
+/// The integers m = (x, y) that number a plane wave in a periodic box. The wave has `x` periods
+/// along one axis, and `y` along the other. Its wave vector and its symmetries are those of a
+/// [`crate::Lattice`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mode {
     pub x: i32,

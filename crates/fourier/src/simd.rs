@@ -1,7 +1,7 @@
 //! The choice of vector instructions, made at run time.
 //!
-//! Each kernel is compiled once for every instruction set, so one program runs at full speed on all the
-//! machines of a cluster.
+//! Each kernel is compiled once for every instruction set, so one program runs at full speed on all
+//! the machines of a cluster.
 
 use crate::lanes::{Lanes, Real};
 use pulp::{Arch, Simd, WithSimd};
@@ -61,7 +61,8 @@ impl InstructionSet {
         Self::available()[0]
     }
 
-    /// Lists the sets that tests run on: the available ones, and two more that emulate other lane counts.
+    /// Lists the sets that tests run on: the available ones, and two more that emulate other lane
+    /// counts.
     pub fn available_and_emulated() -> Vec<Self> {
         let mut sets = Self::available();
         sets.push(Self {

@@ -7,7 +7,8 @@ use pulp::Simd;
 /// A square of numbers, with a vector for each row. Only the first [`Lanes::COUNT`] vectors count.
 pub type Tile<T, S> = [<T as Real>::Vector<S>; MOST_LANES];
 
-/// Exchanges rows and columns, by shuffles where the CPU has suitable ones, and else number by number.
+/// Exchanges rows and columns, by shuffles where the CPU has suitable ones, and else number by
+/// number.
 #[inline(always)]
 pub fn transposed<T: Real, S: Simd>(simd: S, tile: Tile<T, S>) -> Tile<T, S> {
     #[cfg(target_arch = "x86_64")]
@@ -32,7 +33,8 @@ mod x86 {
     use pulp::x86::{V3, V4};
     use std::any::Any;
 
-    /// Returns `None` unless the instructions are AVX2 or AVX-512. The compiler settles which they are.
+    /// Returns `None` unless the instructions are AVX2 or AVX-512. The compiler settles which they
+    /// are.
     #[inline(always)]
     pub fn transposed<T: Real, S: Simd>(simd: S, mut tile: Tile<T, S>) -> Option<Tile<T, S>> {
         let token: &dyn Any = &simd;

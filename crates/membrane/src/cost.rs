@@ -1,8 +1,8 @@
 //! The time, memory and disk that a task on the membrane takes.
 //!
-//! The formulas follow the algorithms, and their bare numbers are fitted to benchmarks. They serve to
-//! plan a study and to share out its tasks. Times are in nanoseconds for one
-//! component unless a name says otherwise, and sizes are in bytes.
+//! The formulas follow the algorithms, and their bare numbers are fitted to benchmarks. They serve
+//! to plan a study and to share out its tasks. Times are in nanoseconds for one component unless a
+//! name says otherwise, and sizes are in bytes.
 
 use crate::Task;
 use crate::energy::{Model, System, measured_high_bands};
@@ -17,8 +17,8 @@ const TYPICAL_BLOCKS: f64 = 36.0;
 const TYPICAL_LOW_MODE_BLOCKS: f64 = 192.0;
 /// Metropolis is tuned to reject about this share of its trials.
 const METROPOLIS_REJECTIONS: f64 = 0.65;
-/// Coupled chains join in for the last three tenths of warm-up, which then costs about this share of
-/// as many measured sweeps.
+/// Coupled chains join in for the last three tenths of warm-up, which then costs about this share
+/// of as many measured sweeps.
 const COUPLED_WARMUP_SHARE: f64 = 0.35;
 
 /// On a GPU, a measurement that begins with a force costs as much as this many forces on its grid.
@@ -165,7 +165,8 @@ fn update_time(parameters: &Parameters, method: &Method, size: Size) -> f64 {
     }
 }
 
-/// The cost of what follows each sweep: the trials of a tracer, or the measurement of a free membrane.
+/// The cost of what follows each sweep: the trials of a tracer, or the measurement of a free
+/// membrane.
 struct Observer {
     time: f64,
     /// The numbers in each of the task's typical blocks.
@@ -247,7 +248,8 @@ impl Size {
         8.0 * side as f64 * (3.0 * hessians * d * l + (2.0 * l).min(0.5 * side as f64))
     }
 
-    /// Returns the size of the tables of the control variates, if they measure this many high `bands`.
+    /// Returns the size of the tables of the control variates, if they measure this many high
+    /// `bands`.
     fn table_bytes(self, bands: usize) -> f64 {
         let tables = 3.0 * self.low_classes + 2.0 * bands as f64;
         2.0 * tables * self.l * self.l + 12.0 * self.array_bytes()

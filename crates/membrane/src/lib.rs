@@ -1,8 +1,10 @@
-//! The crystalline membrane in its flat phase: its energy, and the samplers that move and measure it.
+//! The crystalline membrane in its flat phase: its energy, and the samplers that move and measure
+//! it.
 //!
-//! A membrane resists bending and stretching. Once its in-plane displacements are integrated out, the
-//! stretching is an interaction of four height modes, and [`energy`] has the formula. This example
-//! builds a small membrane, and finds that one wave only bends it, while two crossed waves stretch it:
+//! A membrane resists bending and stretching. Once its in-plane displacements are integrated out,
+//! the stretching is an interaction of four height modes, and [`energy`] has the formula. This
+//! example builds a small membrane, and finds that one wave only bends it, while two crossed waves
+//! stretch it:
 //!
 //! ```
 //! use fourier::{InstructionSet, Mode};

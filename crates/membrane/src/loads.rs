@@ -25,7 +25,8 @@ pub fn count(whole: &Value) -> Checked<usize> {
     Ok(count)
 }
 
-/// Reads every tension that a value stands for. `read` gives one number, which must be 0 or within `range`.
+/// Reads every tension that a value stands for. `read` gives one number, which must be 0 or within
+/// `range`.
 pub fn tensions(
     whole: &Value,
     range: RangeInclusive<f64>,

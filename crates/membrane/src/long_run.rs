@@ -11,7 +11,8 @@ pub struct LongRun {
 }
 
 /// The exponents for one component, with total errors. A test keeps them equal to the fit of their
-/// report's data. As priors, ω and ρ serve even if their errors are too wide for a report to give them.
+/// report's data. As priors, ω and ρ serve even if their errors are too wide for a report to give
+/// them.
 pub const LONG_RUN: LongRun = LongRun {
     eta: Estimate { value: 0.7969, error: 0.0016 },
     omega: Estimate { value: 0.93, error: 0.35 },

@@ -27,7 +27,8 @@ pub struct Parameters {
 /// What another model adds to a free membrane before it hands that to the samplers.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Additions {
-    /// The energy of a box whose size is fixed. The membrane's tension is then a guess at its stress.
+    /// The energy of a box whose size is fixed. The membrane's tension is then a guess at its
+    /// stress.
     pub clamping: Option<Clamping>,
     /// Whether that box is strained more along one axis than along the other.
     pub has_unequal_strains: bool,
@@ -43,7 +44,8 @@ pub enum Kind {
     Membrane,
 }
 
-/// What makes a task a shell. The slow modes end at `inner_cutoff`, and all are 0 but those with the wave number `j`.
+/// What makes a task a shell. The slow modes end at `inner_cutoff`, and all are 0 but those with
+/// the wave number `j`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tracer {
     pub inner_cutoff: u32,
@@ -98,7 +100,8 @@ impl Parameters {
         }
     }
 
-    /// Tells whether the task keeps the blocks of its low modes, from which their covariance follows.
+    /// Tells whether the task keeps the blocks of its low modes, from which their covariance
+    /// follows.
     pub(crate) fn keeps_low_modes(&self) -> bool {
         self.system.cutoff_shape == CutoffShape::Soft || self.additions.measures_correlation
     }
@@ -127,8 +130,9 @@ impl Parameters {
         }
     }
 
-    /// Returns the end of the task's name, which says how it departs from the paper's model and tracer, such as `_soft`. A default adds
-    /// nothing here, so a new option changes no older task's name or random stream.
+    /// Returns the end of the task's name, which says how it departs from the paper's model and
+    /// tracer, such as `_soft`. A default adds nothing here, so a new option changes no older
+    /// task's name or random stream.
     pub fn departures(&self) -> String {
         let Geometry { cutoff_shape, tracer_shape, components, .. } = self.geometry();
         let tension = self.system.tension;

@@ -65,8 +65,8 @@ pub struct Screening {
     pub ratio: Estimate,
 }
 
-/// The derivatives of ln G(m) and ln K(M)/K on the axes: by ln l at fixed u, and by ln u at fixed l.
-/// Each is `None` if the observable itself is lost in its noise.
+/// The derivatives of ln G(m) and ln K(M)/K on the axes: by ln l at fixed u, and by ln u at fixed
+/// l. Each is `None` if the observable itself is lost in its noise.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct Derivative {
     pub m: u32,
@@ -76,8 +76,8 @@ pub struct Derivative {
     pub screening_by_coupling: Option<Estimate>,
 }
 
-/// The waves over which a curve of G runs. The order is that of [`GREEN_COLUMNS`], and of a record's
-/// `axial_green`.
+/// The waves over which a curve of G runs. The order is that of [`GREEN_COLUMNS`], and of a
+/// record's `axial_green`.
 #[derive(Clone, Copy)]
 enum Axes {
     Both,
@@ -239,8 +239,8 @@ impl<P: OnMembrane> Curves<'_, P> {
         (1..).zip(curve).map(|(m, ratio)| Screening { m, ratio }).collect()
     }
 
-    /// Pools one curve from the walkers' `blocks`. Older results files lack those, and then each walker
-    /// gives its sweeps and its `stored` means instead.
+    /// Pools one curve from the walkers' `blocks`. Older results files lack those, and then each
+    /// walker gives its sweeps and its `stored` means instead.
     fn pool(
         &mut self,
         column: &'static str,

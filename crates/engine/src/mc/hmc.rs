@@ -24,7 +24,8 @@ const UNSTABLE_ACCEPTANCE: f64 = 1e-4;
 const FIRST_STEP: f64 = 0.4;
 const SMALLEST_STEP: f64 = 0.01;
 const LARGEST_STEP: f64 = LONGEST_DRAWN_LENGTH;
-/// The first trajectory changes ln(step) by this multiple of its acceptance's distance from the target.
+/// The first trajectory changes ln(step) by this multiple of its acceptance's distance from the
+/// target.
 const FIRST_GAIN: f64 = 0.7;
 /// After this many trajectories the gain has halved, and it goes on falling as their inverse.
 const GAIN_HALVING_TRAJECTORIES: f64 = 16.0;
@@ -43,7 +44,8 @@ const RELAXED_ERROR_PER_MODE: f64 = 0.01;
 /// How far warm-up has come.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
-    /// Warm-up needs no detailed balance, so at first it forgives large errors and keeps its step long.
+    /// Warm-up needs no detailed balance, so at first it forgives large errors and keeps its step
+    /// long.
     Relaxing,
     Tuning,
     Frozen,

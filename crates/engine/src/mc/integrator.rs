@@ -1,16 +1,16 @@
 //! The integrator of Fourier-accelerated HMC: one kick and one rotation of every mode.
 //!
-//! Each mode gets a mass k(m) near 1/⟨|φ(m)|²⟩. In the *positions* x = √k φ, the energy is Σ|x|² plus
-//! a small remainder. The harmonic part is integrated exactly, as a rotation of each position with
-//! its momentum p, and the remainder gives kicks. For a mode of frequency ω and a duration t:
+//! Each mode gets a mass k(m) near 1/⟨|φ(m)|²⟩. In the *positions* x = √k φ, the energy is Σ|x|²
+//! plus a small remainder. The harmonic part is integrated exactly, as a rotation of each position
+//! with its momentum p, and the remainder gives kicks. For a mode of frequency ω and a duration t:
 //!
 //! ```text
 //! kick:      p ← p − ω t [(∂V/∂φ*)/√k + e x],   with the excess e = (bare stiffness)/k − 1
 //! rotation:  (x, p) ← (x cos ωt + p sin ωt, p cos ωt − x sin ωt)
 //! ```
 //!
-//! Any force that depends on x alone keeps the motion reversible and volume-preserving, so the force
-//! is in single precision and may come from a coarse grid.
+//! Any force that depends on x alone keeps the motion reversible and volume-preserving, so the
+//! force is in single precision and may come from a coarse grid.
 //!
 //! Every HMC on the CPU moves by [`kick_and_rotate`], along the moves of a [`super::Trajectory`].
 //! The exact chain has double precision and ω = 1. A model's auxiliary chains may choose otherwise.
@@ -81,10 +81,11 @@ impl<T: Coordinate> RotationTable<T> {
     }
 }
 
-/// Kicks for the duration `kick`, and then rotates. The arrays hold the real or the imaginary parts of
-/// one component.
+/// Kicks for the duration `kick`, and then rotates. The arrays hold the real or the imaginary parts
+/// of one component.
 ///
-/// `force` holds ∂V/∂φ* before, and afterwards the amplitudes φ from which the next force is computed.
+/// `force` holds ∂V/∂φ* before, and afterwards the amplitudes φ from which the next force is
+/// computed.
 pub fn kick_and_rotate<T: Coordinate>(
     positions: &mut [T],
     momenta: &mut [T],
@@ -141,7 +142,8 @@ struct MoveFactors<T> {
     sine: T,
 }
 
-/// All arrays are first cut to one length, so that the loop needs no bounds checks and is vectorised.
+/// All arrays are first cut to one length, so that the loop needs no bounds checks and is
+/// vectorised.
 #[inline(always)]
 fn move_modes<T: Coordinate>(
     x: &mut [T],

@@ -1,4 +1,5 @@
-//! The exact chain on its way along one trajectory: the positions and momenta of all fluctuating modes.
+//! The exact chain on its way along one trajectory: the positions and momenta of all fluctuating
+//! modes.
 //!
 //! [`super::integrator`] has the equations of motion. This module takes the amplitudes from an
 //! [`Action`], moves them, hands them back, and finds the change in the energy. The accept step
@@ -145,7 +146,8 @@ impl PhaseSpace {
         (change, virials)
     }
 
-    /// Returns Re(φ* ∂H/∂φ*) and |φ|² of each mode at the action's amplitudes, summed over the components.
+    /// Returns Re(φ* ∂H/∂φ*) and |φ|² of each mode at the action's amplitudes, summed over the
+    /// components.
     pub fn virials_at(&mut self, action: &mut impl Action, root_masses: &[f64]) -> Vec<[f64; 2]> {
         self.start_with(action, root_masses, || Complex64::ZERO);
         self.clear_force(action);
@@ -186,7 +188,8 @@ impl PhaseSpace {
         }
     }
 
-    /// Returns Σ_α Re(x* ∂H/∂x*) and Σ_α |x|² of each mode. No move may have followed the latest force.
+    /// Returns Σ_α Re(x* ∂H/∂x*) and Σ_α |x|² of each mode. No move may have followed the latest
+    /// force.
     fn virials(&self, action: &mut impl Action) -> Vec<[f64; 2]> {
         let mut sums = vec![[0.0; 2]; self.indices.len()];
         for (component, own) in self.components.iter().enumerate() {

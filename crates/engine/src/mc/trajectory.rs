@@ -1,4 +1,5 @@
-//! The schedule of an HMC trajectory: for how long the modes are kicked and rotated, and in what order.
+//! The schedule of an HMC trajectory: for how long the modes are kicked and rotated, and in what
+//! order.
 //!
 //! A trajectory is a list of [`Move`]s, with one evaluation of the force between each two of them.
 //! The CPU and a GPU follow the same list. Time is measured so that a mode of frequency 1 turns by
@@ -48,8 +49,8 @@ pub struct Trajectory {
 }
 
 impl Trajectory {
-    /// Draws a trajectory for a chain with an accept step. It has a random length of about a quarter
-    /// period, in steps that last at most `longest_step`.
+    /// Draws a trajectory for a chain with an accept step. It has a random length of about a
+    /// quarter period, in steps that last at most `longest_step`.
     pub fn drawn(longest_step: f64, rng: &mut Rng) -> Self {
         let length = MEAN_LENGTH * (1.0 + LENGTH_JITTER * rng.random_range(-1.0..1.0));
         let steps = (length / longest_step).ceil();

@@ -7,7 +7,8 @@ use std::ops::Neg;
 /// The real and the imaginary parts of the amplitudes, in the layout of a [`HalfBox`].
 pub type Amplitudes<T> = [Aligned<T>; 2];
 
-/// The modes |m_i| ≤ `cutoff`. Of each pair ±m, the one with m_x > 0 is kept, or else the later row.
+/// The modes |m_i| ≤ `cutoff`. Of each pair ±m, the one with m_x > 0 is kept, or else the later
+/// row.
 #[derive(Clone, Copy)]
 pub struct HalfBox {
     pub dimension: u32,
@@ -25,7 +26,8 @@ impl HalfBox {
         self.width().pow(self.dimension - 1)
     }
 
-    /// Returns the distance between rows. The transform of a square reads whole vectors, so its rows are padded.
+    /// Returns the distance between rows. The transform of a square reads whole vectors, so its
+    /// rows are padded.
     pub fn stride(self) -> usize {
         let length = self.cutoff as usize + 1;
         if self.dimension == 2 { length.next_multiple_of(MOST_LANES) } else { length }

@@ -1,7 +1,8 @@
 //! A field's transform by `rustfft`, axis by axis, of only those lines that hold amplitudes.
 //!
-//! A synthesis transforms the axes other than x one by one, each from 2l + 1 wave numbers to a whole side.
-//! The axis x comes last, as a transform to real values. An analysis takes the same steps backwards.
+//! A synthesis transforms the axes other than x one by one, each from 2l + 1 wave numbers to a
+//! whole side. The axis x comes last, as a transform to real values. An analysis takes the same
+//! steps backwards.
 
 use super::half_box::{Amplitudes, HalfBox};
 use crate::aligned::Aligned;

@@ -51,8 +51,8 @@ impl<T: Real + Planned> FieldTransform<T> {
         side.pow(self.layout.dimension)
     }
 
-    /// Returns Σ φ(m) exp(i m x) at each point, in an order of its own and padded with zeros to whole
-    /// vectors. It completes the `amplitudes` on m_x = 0.
+    /// Returns Σ φ(m) exp(i m x) at each point, in an order of its own and padded with zeros to
+    /// whole vectors. It completes the `amplitudes` on m_x = 0.
     pub fn synthesize(&mut self, amplitudes: &mut Amplitudes<T>) -> &mut [T] {
         self.layout.mirror(amplitudes);
         match &mut self.backend {
@@ -61,8 +61,8 @@ impl<T: Real + Planned> FieldTransform<T> {
         }
     }
 
-    /// Writes `factor` times the amplitudes of the values that `synthesize` returned, with any changes
-    /// that have been made to them since.
+    /// Writes `factor` times the amplitudes of the values that `synthesize` returned, with any
+    /// changes that have been made to them since.
     pub fn analyze(&mut self, amplitudes: &mut Amplitudes<T>, factor: f64) {
         let factor = factor / self.points() as f64;
         match &mut self.backend {

@@ -46,7 +46,9 @@ fn every_transform_gives_the_plain_sums_again_and_again() {
         for mut transform in all.chain([FieldTransform::by_library(layout, side)]) {
             for _ in 0..2 {
                 let mut found = amplitudes(layout);
-                transform.synthesize(&mut found).iter_mut().for_each(|x| *x = x.powi(3));
+                for x in transform.synthesize(&mut found) {
+                    *x = x.powi(3);
+                }
                 transform.analyze(&mut found, 2.0);
                 for ((index, m), [re, im]) in layout.modes().zip(&expected) {
                     let miss = (found[0][index] - 2.0 * re).hypot(found[1][index] - 2.0 * im);

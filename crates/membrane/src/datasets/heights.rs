@@ -45,8 +45,8 @@ pub fn fields(
     snapshot(file, parameters, &mut heights.snapshot)
 }
 
-/// Writes or reads the last configuration. The file has a row for each mode, while the record has one
-/// component after the other.
+/// Writes or reads the last configuration. The file has a row for each mode, while the record has
+/// one component after the other.
 fn snapshot(file: &Fields, parameters: &Parameters, amplitudes: &mut Vec<Complex64>) -> Result<()> {
     let (modes, components) = (parameters.mode_count(), parameters.components());
     let mut rows = Vec::new();
@@ -187,7 +187,8 @@ fn coupled_chains(file: &Fields, model: Model, record: &mut DerivativeRecord) ->
     high_bands(file, model, record, &counts)
 }
 
-/// Writes or reads the coupled chains' blocks of the high bands. `counts` has the length of each block.
+/// Writes or reads the coupled chains' blocks of the high bands. `counts` has the length of each
+/// block.
 fn high_bands(
     file: &Fields,
     model: Model,

@@ -1,6 +1,7 @@
 //! What a crystalline task adds to its group in the results file.
 //!
-//! Each function both writes and reads its fields, as [`Fields`] decides, so the two cannot drift apart.
+//! Each function both writes and reads its fields, as [`Fields`] decides, so the two cannot drift
+//! apart.
 
 mod heights;
 

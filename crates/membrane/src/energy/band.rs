@@ -58,7 +58,8 @@ impl Band {
         self.lattice().modes().filter(move |&m| self.contains(m))
     }
 
-    /// Returns the mean over the band's modes, from a value for each class. Classes outside it are skipped.
+    /// Returns the mean over the band's modes, from a value for each class. Classes outside it are
+    /// skipped.
     pub fn mean(self, values: impl Iterator<Item = (Mode, f64)>) -> f64 {
         let (mut sum, mut count) = (0.0, 0.0);
         for (class, value) in values.filter(|&(class, _)| self.contains(class)) {

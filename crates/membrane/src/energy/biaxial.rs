@@ -10,7 +10,8 @@ pub struct Biaxial {
     pub y: f64,
 }
 
-/// A pull along each axis. One that is held fixed is never negative, since compression buckles a sheet.
+/// A pull along each axis. One that is held fixed is never negative, since compression buckles a
+/// sheet.
 pub type Tension = Biaxial;
 /// A relative change of length along each axis, counted from the flat lattice at zero temperature.
 pub type Strain = Biaxial;

@@ -64,7 +64,8 @@ impl Clamping {
         [xx * x + xy * y, xy * x + yy * y, self.shear_modulus * z]
     }
 
-    /// Returns the strain of the bonds, which is that of the box plus the length that the ripples hide.
+    /// Returns the strain of the bonds, which is that of the box plus the length that the ripples
+    /// hide.
     pub(super) fn total_strain(&self, [x, y, z]: Moments) -> Moments {
         [x + self.strain[0], y + self.strain[1], z]
     }
@@ -80,7 +81,8 @@ impl Clamping {
         [x - tension.x, y - tension.y, z]
     }
 
-    /// Writes each part of the stress beyond the `tension` as the factors of the three moments, and a constant.
+    /// Writes each part of the stress beyond the `tension` as the factors of the three moments, and
+    /// a constant.
     pub(crate) fn stress_response(&self, tension: Tension) -> [[f64; 4]; 3] {
         let [xx, yy, xy] = self.moduli;
         let [x, y, z] = self.stress_beyond(tension, [0.0; 3]);
@@ -103,13 +105,14 @@ impl Clamping {
         (square > 0.0).then_some(square)
     }
 
-    /// Returns what U adds to the stiffness of a longest wave's amplitude, where |φ|² is `square`. It
-    /// holds a ridge far tighter than 1/⟨|φ|²⟩ says.
+    /// Returns what U adds to the stiffness of a longest wave's amplitude, where |φ|² is `square`.
+    /// It holds a ridge far tighter than 1/⟨|φ|²⟩ says.
     pub(crate) fn radial_stiffness(&self, square: f64) -> f64 {
         2.0 * square * self.moduli[0].max(self.moduli[1])
     }
 
-    /// Returns the most that the ridges add to the stiffness of a wave that bends across them, over g.
+    /// Returns the most that the ridges add to the stiffness of a wave that bends across them, over
+    /// g.
     pub(super) fn stiffening_by_ridges(&self, lattice: Lattice, m: Mode) -> f64 {
         let [xx, yy, _] = products(lattice, m);
         4.0 * (self.ridges[0] * yy * yy + self.ridges[1] * xx * xx) / lattice.norm_fourth(m)

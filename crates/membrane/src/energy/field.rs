@@ -1,7 +1,7 @@
 //! One configuration of the membrane: its amplitudes φ, and the strain Φ that goes with them.
 //!
-//! A local update changes one mode and corrects Φ for it, in O(l²). HMC sets all amplitudes, and then
-//! recomputes Φ by FFT.
+//! A local update changes one mode and corrects Φ for it, in O(l²). HMC sets all amplitudes, and
+//! then recomputes Φ by FFT.
 
 use super::kernel::Kernel;
 use super::model::Model;
@@ -86,8 +86,9 @@ impl Field {
         spectral.write_strain(&mut self.strain);
     }
 
-    /// Recomputes Φ by FFT, and returns how far the local updates had let it drift. That is the norm
-    /// of its change, as a share of its own norm, or of the norm that would cost about kT if that is larger.
+    /// Recomputes Φ by FFT, and returns how far the local updates had let it drift. That is the
+    /// norm of its change, as a share of its own norm, or of the norm that would cost about kT if
+    /// that is larger.
     pub fn reset_drift(&mut self, spectral: &mut Spectral<f64>) -> f64 {
         let (mut change, rows) = (self.strain.clone(), self.strain_rows());
         self.reset_strain(spectral);
@@ -190,29 +191,31 @@ mod tests {
 
     #[test]
     fn every_move_matches_full_recomputation_on_every_instruction_set() {
-        for instructions in InstructionSet::available_and_emulated() {
-            let square = [1, 2, 3, 4, 5, 7, 8].map(plain::square_model);
-            for model in square
-                .into_iter()
-                .chain([2, 5, 6].map(plain::soft_model))
-                .chain([plain::taut_model(3, 1), plain::taut_model(4, 3)])
-            {
-                let mut field = plain::rough_field(model, instructions);
-                let mut before = plain::energy(&field);
-                for (index, p) in model.modes().enumerate() {
-                    let shift =
-                        Complex64::from_polar(0.7 / model.lattice().norm_squared(p), index as f64);
-                    let component = index % model.components;
-                    let predicted = field.mode_energy(component, p).change(shift);
+        let square = [1, 2, 3, 4, 5, 7, 8].map(plain::square_model);
+        let soft = [2, 5, 6].map(plain::soft_model);
+        let taut = [plain::taut_model(3, 1), plain::taut_model(4, 3)];
+        let sets = InstructionSet::available_and_emulated();
+        for model in square.into_iter().chain(soft).chain(taut) {
+            // The fields keep the same amplitudes, so one plain energy serves them all.
+            let mut fields = Vec::from_iter(sets.iter().map(|&set| plain::rough_field(model, set)));
+            let mut before = plain::energy(&fields[0]);
+            for (index, p) in model.modes().enumerate() {
+                let shift =
+                    Complex64::from_polar(0.7 / model.lattice().norm_squared(p), index as f64);
+                let component = index % model.components;
+                let mut predictions = Vec::new();
+                for field in &mut fields {
+                    predictions.push(field.mode_energy(component, p).change(shift));
                     field.shift_mode(component, p, shift);
-                    let after = plain::energy(&field);
-                    assert!(
-                        (after - before - predicted).abs() < 1e-12 * after,
-                        "{instructions:?} {p:?}"
-                    );
-                    before = after;
                 }
-                assert!(field.reset_drift(&mut Spectral::exact(model, instructions)) < 1e-13);
+                let after = plain::energy(&fields[0]);
+                for (predicted, set) in predictions.iter().zip(&sets) {
+                    assert!((after - before - predicted).abs() < 1e-12 * after, "{set:?} {p:?}");
+                }
+                before = after;
+            }
+            for (field, &set) in fields.iter_mut().zip(&sets) {
+                assert!(field.reset_drift(&mut Spectral::exact(model, set)) < 1e-13);
             }
         }
     }

@@ -12,7 +12,8 @@ use pulp::{Simd, WithSimd};
 
 const ORIGIN: Mode = Mode { x: 0, y: 0 };
 
-/// The sums that make up the energy of one mode p. They run over half the plane of M, with a = φ(M−p), b = φ(M+p) and w = w(M,p).
+/// The sums that make up the energy of one mode p. They run over half the plane of M, with
+/// a = φ(M−p), b = φ(M+p) and w = w(M,p).
 pub struct ModeSums {
     /// Σ w (Φ a* + Φ* b).
     pub slope: Complex64,
@@ -141,7 +142,8 @@ impl Window {
     }
 }
 
-/// (M×p)² over a rectangle, by second differences: exact in integers, and it spares the multipliers.
+/// (M×p)² over a rectangle, by second differences: exact in integers, and it spares the
+/// multipliers.
 struct CrossSquared<S: Simd> {
     simd: S,
     /// M×p at the start of the next row, and its steps along x and along a row.

@@ -11,9 +11,9 @@
 //! The code calls φ the *amplitudes* and Φ the *strain*. The [`Model`] gives the modes m and their
 //! bare stiffness k(m), which is |m|⁴ in the paper, and the *components* α, of which it has one.
 //!
-//! A [`Field`] is one configuration. `kernel` gives the energy as a function of one of its modes, for
-//! the local updates. [`Spectral`] gives the strain and the forces on all modes by FFT, for HMC.
-//! [`plain`] follows the formula term by term, and the other two are tested against it.
+//! A [`Field`] is one configuration. `kernel` gives the energy as a function of one of its modes,
+//! for the local updates. [`Spectral`] gives the strain and the forces on all modes by FFT, for
+//! HMC. [`plain`] follows the formula term by term, and the other two are tested against it.
 
 mod band;
 mod biaxial;

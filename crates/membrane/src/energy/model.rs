@@ -43,7 +43,8 @@ pub struct Model {
     /// The cutoff l, in units of 2π/L.
     pub cutoff: u32,
     pub cutoff_shape: CutoffShape,
-    /// l as a real number, which a soft cutoff may be. It is at most `cutoff`, which sizes the arrays.
+    /// l as a real number, which a soft cutoff may be. It is at most `cutoff`, which sizes the
+    /// arrays.
     pub radius: f64,
     /// The dimensionless coupling g = K L²/(2π)⁴.
     pub coupling: f64,
@@ -69,8 +70,8 @@ impl Model {
         Self { radius: self.radius * (-by_cutoff).exp(), coupling, ..self }
     }
 
-    /// Puts the mean tension along both axes and frees the box, which gives the model all symmetries
-    /// of its lattice.
+    /// Puts the mean tension along both axes and frees the box, which gives the model all
+    /// symmetries of its lattice.
     pub fn symmetrized(self) -> Self {
         Self { tension: Tension::equal(self.tension.mean()), clamping: None, ..self }
     }
@@ -138,8 +139,8 @@ impl Model {
 impl Model {
     /// Returns the k of a mode's energy k |φ(m)|² at g = 0. It is |m|⁴ + s_x m_x² + s_y m_y².
     ///
-    /// The soft cutoff divides the |m|⁴ by (1 − |m|⁴/l⁴)². That square is a compromise: a still smoother
-    /// cutoff has less noise, but larger corrections to scaling.
+    /// The soft cutoff divides the |m|⁴ by (1 − |m|⁴/l⁴)². That square is a compromise: a still
+    /// smoother cutoff has less noise, but larger corrections to scaling.
     #[inline]
     pub fn bare_stiffness(self, m: Mode) -> f64 {
         let fourth_power = self.lattice().norm_fourth(m);
@@ -151,7 +152,8 @@ impl Model {
         bending + self.tension.stiffness(x, y)
     }
 
-    /// Returns g/|M|⁴. The stretching energy is ½ Σ_M of this times |D(M)|², where Φ(M) = 2 D(M)/|M|².
+    /// Returns g/|M|⁴. The stretching energy is ½ Σ_M of this times |D(M)|², where Φ(M) = 2
+    /// D(M)/|M|².
     pub fn strain_energy(self, big: Mode) -> f64 {
         self.coupling / self.lattice().norm_fourth(big)
     }
@@ -162,7 +164,8 @@ impl Model {
         1.0 - 0.25 * self.coupling * strain.norm_sqr()
     }
 
-    /// Returns d g. Every component screens the strain, so this sets the length at which that begins.
+    /// Returns d g. Every component screens the strain, so this sets the length at which that
+    /// begins.
     pub fn screening_coupling(self) -> f64 {
         self.components as f64 * self.coupling
     }
@@ -170,7 +173,8 @@ impl Model {
 
 /// The guesses.
 impl Model {
-    /// Returns the η of the self-consistent screening approximation, scaled to 0.8 for one component.
+    /// Returns the η of the self-consistent screening approximation, scaled to 0.8 for one
+    /// component.
     pub fn guessed_eta(self) -> f64 {
         let eta = |d: f64| 4.0 / (d + (16.0 - 2.0 * d + d * d).sqrt());
         GUESSED_ETA * (eta(self.components as f64) / eta(1.0))
@@ -180,7 +184,8 @@ impl Model {
     fn guessed_stiffening(self, m: Mode) -> f64 {
         let power = 0.5 * self.guessed_eta();
         let at = |square: f64| (1.0 + FIRST_ORDER * self.screening_coupling() / square).powf(power);
-        // Waves that the tension flattens stiffen no further. They begin where κ(m) |m|² is about s.
+        // Waves that the tension flattens stiffen no further. They begin where κ(m) |m|² is about
+        // s.
         let tension = self.tension.mean();
         let flattened_square = if tension > 0.0 { tension / at(tension) } else { 0.0 };
         at(self.lattice().norm_squared(m) + flattened_square)
@@ -207,8 +212,8 @@ impl Model {
         self.bare_stiffness(m) + stretching / flattening
     }
 
-    /// Tells whether the sheet is buckled along both axes, and so can fold in several ways. One that
-    /// is buckled along one axis has a single straight ridge, and starts with it.
+    /// Tells whether the sheet is buckled along both axes, and so can fold in several ways. One
+    /// that is buckled along one axis has a single straight ridge, and starts with it.
     pub fn has_several_basins(self) -> bool {
         let Some(clamping) = self.clamping else { return false };
         let flat = Self { clamping: None, ..self };
@@ -221,8 +226,8 @@ impl Model {
     /// Returns the points on a side of the coarsest grid whose forces cost HMC no acceptance.
     ///
     /// The square cutoff can spare only M = 2l: on a coarser grid, aliasing ruins the acceptance at
-    /// strong coupling. The soft one is empty in the corners and weak at the edge. On a grid of
-    /// 2.5 l, aliasing adds about 0.005 l (d u)^0.65 to the spread of ΔH, and each further l/2 divides
+    /// strong coupling. The soft one is empty in the corners and weak at the edge. On a grid of 2.5
+    /// l, aliasing adds about 0.005 l (d u)^0.65 to the spread of ΔH, and each further l/2 divides
     /// that by 20.
     pub fn force_grid_side(self) -> usize {
         let l = f64::from(self.cutoff);

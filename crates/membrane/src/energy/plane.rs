@@ -15,14 +15,16 @@ pub struct Plane {
 }
 
 impl Plane {
-    /// Makes a plane for φ. It has |x|, |y| ≤ `cutoff`, with a vector's width of zeros around every row.
+    /// Makes a plane for φ. It has |x|, |y| ≤ `cutoff`, with a vector's width of zeros around every
+    /// row.
     pub fn whole(cutoff: u32) -> Self {
         let l = cutoff as usize;
         let stride = (2 * l + MOST_DOUBLES).next_multiple_of(MOST_DOUBLES);
         Self::zeros((2 * l + 1) * stride + MOST_DOUBLES, stride, MOST_DOUBLES + l * stride + l)
     }
 
-    /// Makes a plane for Φ. It has 0 ≤ x ≤ `reach` and |y| ≤ `reach`, with y = 0 on a cache line in every row.
+    /// Makes a plane for Φ. It has 0 ≤ x ≤ `reach` and |y| ≤ `reach`, with y = 0 on a cache line in
+    /// every row.
     pub fn half(reach: u32) -> Self {
         let reach = reach as usize;
         let origin = reach.next_multiple_of(MOST_DOUBLES);
@@ -75,7 +77,8 @@ impl Plane {
         2.0 * self.dot_first(other, rows * self.stride) - self.dot_first(other, self.stride)
     }
 
-    /// Sums over the first `length` places, as [`fourier::dot`] does, but with both parts in one pass.
+    /// Sums over the first `length` places, as [`fourier::dot`] does, but with both parts in one
+    /// pass.
     #[inline(always)]
     fn dot_first(&self, other: &Self, length: usize) -> f64 {
         let [a, b, c, d] = [&self.re, &other.re, &self.im, &other.im]

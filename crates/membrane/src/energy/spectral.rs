@@ -61,8 +61,8 @@ enum Job {
     Determinant,
     /// The gradient of the stretching energy. The Hessian stays on the grid.
     Gradient { coupling: f64 },
-    /// The bilinear form of D, between the present modes and the Hessian of the latest gradient. Only
-    /// the first `rows` values of M_x are computed.
+    /// The bilinear form of D, between the present modes and the Hessian of the latest gradient.
+    /// Only the first `rows` values of M_x are computed.
     MixedDeterminant { rows: usize },
 }
 
@@ -82,7 +82,8 @@ impl<T: Real> Spectral<T> {
         Self::on(Grid::new(least_side, instructions.lanes::<T>()), model, instructions)
     }
 
-    /// Takes exactly this `side`, if the FFT allows it. Its aliasing is then the same on every machine.
+    /// Takes exactly this `side`, if the FFT allows it. Its aliasing is then the same on every
+    /// machine.
     pub fn with_side(model: Model, side: usize, instructions: InstructionSet) -> Self {
         Self::on(Grid::smallest(side, instructions.lanes::<T>()), model, instructions)
     }
@@ -145,8 +146,8 @@ impl<T: Real> Spectral<T> {
         determinant * (2.0 * self.grid.normalisation() / self.lattice.norm_squared(big))
     }
 
-    /// Returns Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what `modes` holds
-    /// now, and φ what it held for the latest gradient.
+    /// Returns Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what
+    /// `modes` holds now, and φ what it held for the latest gradient.
     pub(super) fn mixed_sums(&mut self, waves: &[Mode]) -> impl Iterator<Item = Complex64> {
         let rows = waves.iter().map(|wave| wave.x as usize + 1).max().unwrap_or(1);
         self.run(Job::MixedDeterminant { rows });
@@ -367,20 +368,44 @@ impl Spectral<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::energy::plain;
+    use crate::energy::{Field, plain};
 
-    /// The largest error of the FFT's gradient, as a share of the largest gradient.
-    fn gradient_error<T: Real>(model: Model, instructions: InstructionSet) -> f64 {
-        let mut field = plain::rough_field(model, instructions);
-        let mut spectral = Spectral::<T>::exact(model, instructions);
+    /// ∂H/∂φ* of one component and mode, from the plain energy.
+    struct PlainGradient {
+        component: usize,
+        mode: Mode,
+        value: Complex64,
+    }
+
+    fn plain_gradients(field: &mut Field) -> Vec<PlainGradient> {
+        let mut all = Vec::new();
+        for component in 0..field.model.components {
+            for mode in field.model.modes() {
+                all.push(PlainGradient {
+                    component,
+                    mode,
+                    value: plain::gradient(field, component, mode),
+                });
+            }
+        }
+        all
+    }
+
+    /// Returns the largest error of the FFT's gradient, as a share of the largest gradient.
+    fn gradient_error<T: Real>(
+        field: &Field,
+        exact: &[PlainGradient],
+        instructions: InstructionSet,
+    ) -> f64 {
+        let mut spectral = Spectral::<T>::exact(field.model, instructions);
         spectral.load(&field.amplitudes);
-        spectral.stretching_gradient(model.coupling);
+        spectral.stretching_gradient(field.model.coupling);
         let (mut error, mut size) = (0f64, 0f64);
-        for (a, m) in (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m))) {
-            let value = field.amplitude(a, m);
-            let exact = plain::gradient(&mut field, a, m);
-            let found = spectral.modes[a].get(m) + model.bare_stiffness(m) * value;
-            (error, size) = (error.max((found - exact).norm()), size.max(exact.norm()));
+        for &PlainGradient { component, mode, value } in exact {
+            let bending = field.model.bare_stiffness(mode) * field.amplitude(component, mode);
+            let found = spectral.modes[component].get(mode) + bending;
+            error = error.max((found - value).norm());
+            size = size.max(value.norm());
         }
         error / size
     }
@@ -388,10 +413,12 @@ mod tests {
     #[test]
     fn forces_match_differences_of_the_plain_energy() {
         let taut = [(1, 16), (3, 2), (2, 3)].map(|(l, d)| plain::taut_model(l, d));
-        for instructions in InstructionSet::available_and_emulated() {
-            for model in [1, 2, 3, 6].map(plain::square_model).into_iter().chain(taut) {
-                assert!(gradient_error::<f64>(model, instructions) < 1e-12);
-                assert!(gradient_error::<f32>(model, instructions) < 1e-5);
+        for model in [1, 2, 3, 6].map(plain::square_model).into_iter().chain(taut) {
+            let mut field = plain::rough_field(model, InstructionSet::widest());
+            let exact = plain_gradients(&mut field);
+            for instructions in InstructionSet::available_and_emulated() {
+                assert!(gradient_error::<f64>(&field, &exact, instructions) < 1e-12);
+                assert!(gradient_error::<f32>(&field, &exact, instructions) < 1e-5);
             }
         }
     }

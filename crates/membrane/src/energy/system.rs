@@ -1,7 +1,7 @@
 //! A membrane's parameters, and the passage between the paper's units and the working ones.
 //!
-//! The paper has κ = kT = 1, a box of side L, and the amplitudes f(q). The working units take out L, so
-//! that the energy depends on L and K only through the coupling g.
+//! The paper has κ = kT = 1, a box of side L, and the amplitudes f(q). The working units take out
+//! L, so that the energy depends on L and K only through the coupling g.
 
 use super::biaxial::Tension;
 use super::model::{CutoffShape, Model};
@@ -52,7 +52,8 @@ impl System {
         1
     }
 
-    /// Tells whether the membrane has the soft cutoff and no tension, as the fit of the exponents needs.
+    /// Tells whether the membrane has the soft cutoff and no tension, as the fit of the exponents
+    /// needs.
     pub fn is_soft_and_slack(self) -> bool {
         self.cutoff_shape == CutoffShape::Soft && self.tension == Tension::ZERO
     }

@@ -1,4 +1,5 @@
-//! The tracer: one amplitude c on the four modes (±j, 0) and (0, ±j) of a cross, or on one arm of it.
+//! The tracer: one amplitude c on the four modes (±j, 0) and (0, ±j) of a cross, or on one arm of
+//! it.
 //!
 //! Sliding a tracer by a quarter wavelength along x or y turns an arm's phase by i. That leaves
 //! its free energy as it is, but shows it other fluctuations of the same fast modes. So does
@@ -60,8 +61,8 @@ impl TracerShape {
 
 /// Moves a tracer in a field of one component.
 ///
-/// Let α = φ(j,0) and β = φ(0,j). The strain is that of the fast modes, plus a *response* that is linear
-/// in α and β, plus j²αβ and j²αβ* at the *corners* M = (j, j) and M = (j, −j).
+/// Let α = φ(j,0) and β = φ(0,j). The strain is that of the fast modes, plus a *response* that is
+/// linear in α and β, plus j²αβ and j²αβ* at the *corners* M = (j, j) and M = (j, −j).
 pub struct TracerModes {
     shape: TracerShape,
     j: i32,

@@ -1,7 +1,7 @@
 //! The energy of a [`Clamping`] in one configuration, and its force.
 //!
-//! U depends on the amplitudes only through the three moments. So its force on a mode is the mode's own
-//! amplitude times a stiffness, as if the present stress were a tension.
+//! U depends on the amplitudes only through the three moments. So its force on a mode is the mode's
+//! own amplitude times a stiffness, as if the present stress were a tension.
 
 use super::biaxial::Tension;
 use super::clamping::{Clamping, Moments, dot, products};
@@ -134,7 +134,9 @@ mod tests {
         assert!((uniform.energy() - here).abs() < 1e-12);
 
         let (mut force, mut gradient) = (ClampingForce::new(model).unwrap(), HalfPlane::zeros(3));
-        model.modes().for_each(|m| gradient.set(m, field.amplitude(0, m)));
+        for m in model.modes() {
+            gradient.set(m, field.amplitude(0, m));
+        }
         force.load(&gradient);
         gradient = HalfPlane::zeros(3);
         force.add_to(&mut gradient);

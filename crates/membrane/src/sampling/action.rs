@@ -1,7 +1,7 @@
 //! A configuration of the membrane, with its energy and its force.
 //!
-//! The engine's updates know the modes only by their numbers. This module maps those onto the field,
-//! and adds up the parts of the energy: stretching, and in a fixed box the uniform strain.
+//! The engine's updates know the modes only by their numbers. This module maps those onto the
+//! field, and adds up the parts of the energy: stretching, and in a fixed box the uniform strain.
 
 use super::coupled::Motion;
 use super::low_modes::low_classes;
@@ -19,8 +19,8 @@ const POINTS_PER_STEP: usize = 10_000_000;
 /// In a random pattern, each longest wave has this share of the |φ|² of both ridges.
 const PATTERN_SHARE: f64 = 0.1;
 
-/// A field, with the tables and scratch that moving and measuring it need. Each optional one is made
-/// at its first use, and no result depends on what an earlier use left in it.
+/// A field, with the tables and scratch that moving and measuring it need. Each optional one is
+/// made at its first use, and no result depends on what an earlier use left in it.
 pub struct Configuration {
     pub field: Field,
     /// The modes that fluctuate, in the order in which the engine numbers them.
@@ -91,8 +91,8 @@ impl Configuration {
         self.refresh();
     }
 
-    /// Sets all amplitudes, in the order of [`Configuration::amplitudes`]. The strain is stale until
-    /// the next [`Action::refresh`].
+    /// Sets all amplitudes, in the order of [`Configuration::amplitudes`]. The strain is stale
+    /// until the next [`Action::refresh`].
     pub fn set_amplitudes(&mut self, amplitudes: &[Complex64]) {
         for (component, values) in amplitudes.chunks(self.modes.len()).enumerate() {
             for (&m, &value) in self.modes.iter().zip(values) {
@@ -156,7 +156,8 @@ impl Action for Configuration {
         self.field.model().guessed_stiffness(self.modes[mode])
     }
 
-    /// A ridge starts at its height, lest a pattern of shorter waves take up the compression and stay.
+    /// A ridge starts at its height, lest a pattern of shorter waves take up the compression and
+    /// stay.
     fn first_amplitude(&self, mode: usize, normal: Complex64) -> Complex64 {
         let clamping = self.field.model().clamping;
         let is_ridge = clamping.is_some_and(|clamping| clamping.ridge(self.modes[mode]).is_some());
@@ -188,7 +189,8 @@ impl Action for Configuration {
         }
     }
 
-    /// In a fixed box, a longest wave may be a ridge, which is held far tighter than its size suggests.
+    /// In a fixed box, a longest wave may be a ridge, which is held far tighter than its size
+    /// suggests.
     fn least_mass(&self, mode: usize) -> f64 {
         let model = self.field.model();
         let Some(clamping) = model.clamping else { return 0.0 };

@@ -1,6 +1,7 @@
 //! The height correlation in real space, as the mean of the two axes.
 //!
-//! It is ⟨f(r) f(0)⟩ ∝ Σ_m ⟨|φ(m)|²⟩ cos(q·r), and so follows from the blocks that every task keeps.
+//! It is ⟨f(r) f(0)⟩ ∝ Σ_m ⟨|φ(m)|²⟩ cos(q·r), and so follows from the blocks that every task
+//! keeps.
 
 use crate::energy::Model;
 use fourier::Mode;
@@ -10,16 +11,16 @@ use std::f64::consts::TAU;
 /// The distances grow geometrically, with this many in each doubling.
 pub const DISTANCES_PER_OCTAVE: f64 = 4.0;
 
-/// Lists the distances in units of the size: 0, and then from half the shortest wave up to ½. A larger
-/// cutoff adds distances and moves none.
+/// Lists the distances in units of the size: 0, and then from half the shortest wave up to ½. A
+/// larger cutoff adds distances and moves none.
 pub fn distances(model: Model) -> Vec<f64> {
     let steps = (DISTANCES_PER_OCTAVE * f64::from(model.reach()).log2()) as i32;
     let distance = |step| 0.5 * (-f64::from(step) / DISTANCES_PER_OCTAVE).exp2();
     [0.0].into_iter().chain((0..=steps).rev().map(distance)).collect()
 }
 
-/// Returns the blocks of Σ_m |φ(m)|² cos(q·r) at each of the [`distances`], from the blocks of the sums
-/// over each class of modes.
+/// Returns the blocks of Σ_m |φ(m)|² cos(q·r) at each of the [`distances`], from the blocks of the
+/// sums over each class of modes.
 pub fn from_classes(model: Model, class_squares: &BlockTable) -> BlockTable {
     let distances = distances(model);
     let mut sums = Vec::new();

@@ -5,18 +5,19 @@ use fourier::InstructionSet;
 use gpu::{GpuError, GpuResult};
 use num_complex::{Complex32, Complex64};
 
-/// The forces may differ by this share of their size. The two roundings of single precision differ by
-/// 10⁻⁴ of it at cutoff 256.
+/// The forces may differ by this share of their size. The two roundings of single precision differ
+/// by 10⁻⁴ of it at cutoff 256.
 const FORCE_TOLERANCE: f64 = 2e-3;
-/// They may also differ by this share of the thermal force on each mode. So small a force may be all
-/// rounding, and does not matter.
+/// They may also differ by this share of the thermal force on each mode. So small a force may be
+/// all rounding, and does not matter.
 const NEGLIGIBLE_FORCE: f64 = 1e-4;
 /// Energies in double precision may differ by this share.
 pub const DOUBLE_TOLERANCE: f64 = 1e-9;
 /// Energies that are summed from single precision may differ by this share.
 pub const SINGLE_TOLERANCE: f64 = 1e-4;
 
-/// Returns the stretching gradient on a grid of this `side`. It and the `amplitudes` go by component and mode.
+/// Returns the stretching gradient on a grid of this `side`. It and the `amplitudes` go by
+/// component and mode.
 pub fn gradient_on_cpu(
     model: Model,
     side: usize,
@@ -33,7 +34,8 @@ pub fn gradient_on_cpu(
     spectral.modes.iter().flat_map(|plane| model.modes().map(|m| plane.get(m))).collect()
 }
 
-/// Fails if the forces differ by more than rounding. Each mode's force counts in units of its thermal one.
+/// Fails if the forces differ by more than rounding. Each mode's force counts in units of its
+/// thermal one.
 pub fn compare_forces(model: Model, on_gpu: &[Complex32], on_cpu: &[Complex64]) -> GpuResult<()> {
     let stiffnesses = Vec::from_iter(model.modes().map(|m| model.guessed_stiffness(m)));
     let (mut squared_gap, mut squared_size) = (0.0, 0.0);

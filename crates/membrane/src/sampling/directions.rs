@@ -21,8 +21,8 @@ impl Directions {
             && self.blocks.has_shape_of(model.quadrant().count(), sweeps..=sweeps)
     }
 
-    /// Adds one measurement. `mirrored_squares` has the sum of |φ|² over the components, a mode and its
-    /// reflection.
+    /// Adds one measurement. `mirrored_squares` has the sum of |φ|² over the components, a mode and
+    /// its reflection.
     pub fn add(&mut self, replica: usize, model: Model, mirrored_squares: &[f64]) {
         let (lattice, share) = (model.lattice(), 0.5 / model.components as f64);
         let squares = model.quadrant().zip(mirrored_squares);

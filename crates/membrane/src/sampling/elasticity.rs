@@ -1,8 +1,8 @@
 //! The elastic response of the free membrane: how ripples shorten it, and how they screen K.
 //!
-//! Ripples take up the length X = ½ Σ_α Σ_m m_x² |φ_α(m)|² along x, and likewise Y along y. A tension
-//! adds s_x X + s_y Y to the energy, so ∂⟨X⟩/∂s_x = −Var X and ∂⟨Y⟩/∂s_x = −Cov(X, Y). The response to a
-//! pull thus follows from the fluctuations of X and Y.
+//! Ripples take up the length X = ½ Σ_α Σ_m m_x² |φ_α(m)|² along x, and likewise Y along y. A
+//! tension adds s_x X + s_y Y to the energy, so ∂⟨X⟩/∂s_x = −Var X and ∂⟨Y⟩/∂s_x = −Cov(X, Y). The
+//! response to a pull thus follows from the fluctuations of X and Y.
 
 use crate::energy::Model;
 use serde::{Deserialize, Serialize};
@@ -55,7 +55,8 @@ impl Elasticity {
 }
 
 impl ElasticRecord {
-    /// Returns five columns: the contractions along x and y, and the compliances g Var X, g Var Y and g Cov(X, Y).
+    /// Returns five columns: the contractions along x and y, and the compliances g Var X, g Var Y
+    /// and g Cov(X, Y).
     pub fn response(&self, coupling: f64, tau_int: f64) -> Option<Resampled> {
         let moments = self.moments.coarsened(tau_int).resampled()?;
         let (x, y) = (moments.values[0], moments.values[1]);

@@ -2,7 +2,8 @@
 //!
 //! Every task measures ⟨|φ(m)|²⟩ of each class of modes, and their sum, which is the mean square
 //! height. The low modes enter both with their control variates, and so with far less noise. The
-//! elastic response, the low modes' own blocks and G by direction are parts with modules of their own.
+//! elastic response, the low modes' own blocks and G by direction are parts with modules of their
+//! own.
 
 use super::action::{Configuration, MeasurementBuffers};
 use super::controls::Controls;
@@ -22,8 +23,8 @@ use stats::{Binning, BlockTable, Blocks, Estimate};
 /// The running sums of a free membrane, in working units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heights {
-    /// The first column is Σ_m |φ(m)|². The others are the sums of |φ|² over each class of the lattice.
-    /// All are sums over the components too.
+    /// The first column is Σ_m |φ(m)|². The others are the sums of |φ|² over each class of the
+    /// lattice. All are sums over the components too.
     blocks: Blocks,
     /// Σ_m |φ(m)|² without control variates. It gives the autocorrelation time.
     plain_sums: Binning,
@@ -43,7 +44,8 @@ pub struct Heights {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct HeightRecord {
     pub mean_square_height: BlockTable,
-    /// q⁴⟨|f(q)|²⟩/L² of one component, in the order of `Model::classes`. It is empty after a single sweep.
+    /// q⁴⟨|f(q)|²⟩/L² of one component, in the order of `Model::classes`. It is empty after a
+    /// single sweep.
     pub q4_green: Vec<Estimate>,
     /// The last f(q), in the order of `Parameters::modes`, one component after the other.
     pub snapshot: Vec<Complex64>,
@@ -96,7 +98,8 @@ impl Heights {
         }
     }
 
-    /// Tells whether stored sums suit a task whose `replicas` have each measured this many `sweeps`.
+    /// Tells whether stored sums suit a task whose `replicas` have each measured this many
+    /// `sweeps`.
     pub(super) fn suits(&self, membrane: &Parameters, replicas: usize, sweeps: u64) -> bool {
         let model = membrane.system.model();
         let elasticity_suits = match &self.elasticity {
@@ -129,7 +132,8 @@ impl Heights {
         self.plain_sums.tau_int()
     }
 
-    /// Observes the `replica` that the action holds. In warm-up, only the control variates learn from it.
+    /// Observes the `replica` that the action holds. In warm-up, only the control variates learn
+    /// from it.
     pub(super) fn observe_replica(
         &mut self,
         replica: usize,
@@ -217,7 +221,8 @@ impl Heights {
     }
 }
 
-/// Returns the factor that turns the sum of |φ|² over a `class` into |m|⁴ |φ|² of one mode and component.
+/// Returns the factor that turns the sum of |φ|² over a `class` into |m|⁴ |φ|² of one mode and
+/// component.
 fn green_factor(model: Model, class: Mode) -> f64 {
     let lattice = model.lattice();
     lattice.norm_fourth(class) / (model.components as f64 * lattice.class_size(class))

@@ -8,8 +8,8 @@ use stats::{BlockTable, Blocks};
 
 /// The low modes are those with |m| up to this. Each class of them has control variates of its own.
 const LARGEST_NORM: u32 = 8;
-/// A task keeps from half this many blocks to all of them. The noise of their covariance then adds under 10 % to the
-/// variance of the joint fit.
+/// A task keeps from half this many blocks to all of them. The noise of their covariance then adds
+/// under 10 % to the variance of the joint fit.
 const MOST_BLOCKS: u64 = 256;
 
 /// Lists the classes of the model's modes with |m| ≤ 8.

@@ -1,11 +1,12 @@
 //! The crystalline membrane as the samplers see it, and what is measured on it.
 //!
 //! A [`Configuration`] is the field that the engine's updates move. After each sweep of a free
-//! membrane it gives an observation, and [`Heights`] adds that to the task's sums. [`Coupled`] chains
-//! may run beside it, and measure derivatives. On a GPU, many `replicas` of all this run at once.
+//! membrane it gives an observation, and [`Heights`] adds that to the task's sums. [`Coupled`]
+//! chains may run beside it, and measure derivatives. On a GPU, many `replicas` of all this run at
+//! once.
 //!
-//! The modules `on_membrane` and `simulate` join these parts to the engine's traits. No other module
-//! here depends on those two.
+//! The modules `on_membrane` and `simulate` join these parts to the engine's traits. No other
+//! module here depends on those two.
 
 mod action;
 mod controls;

@@ -13,7 +13,8 @@ pub struct Observation {
     pub contractions: [f64; 2],
     /// K(M)/K for M = 1, 2, …, as the mean of the two axes.
     pub screening: Vec<f64>,
-    /// Σ |φ|² over the components and each of the [`mirrored_modes`]. It is empty if the axes are equal.
+    /// Σ |φ|² over the components and each of the [`mirrored_modes`]. It is empty if the axes are
+    /// equal.
     pub mirrored_squares: Vec<f64>,
 }
 
@@ -28,8 +29,8 @@ pub fn axial_waves(model: Model) -> impl Iterator<Item = [Mode; 2]> {
 }
 
 impl Observation {
-    /// Completes the observation of a `field` on the CPU. The control variates have already found its
-    /// `samples` and its `class_squares`.
+    /// Completes the observation of a `field` on the CPU. The control variates have already found
+    /// its `samples` and its `class_squares`.
     pub fn new(
         field: &Field,
         modes: &[Mode],

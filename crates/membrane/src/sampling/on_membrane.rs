@@ -1,7 +1,7 @@
 //! Gives every model that runs on the membrane its measurements and its coupled chains.
 //!
-//! The engine asks its questions of [`Observables`] and [`Auxiliary`]. Here each one is passed on to
-//! [`Heights`] or to the [`Coupled`] chains, with the membrane that stands for the task.
+//! The engine asks its questions of [`Observables`] and [`Auxiliary`]. Here each one is passed on
+//! to [`Heights`] or to the [`Coupled`] chains, with the membrane that stands for the task.
 
 use super::action::Configuration;
 use super::coupled::{Coupled, CoupledChains, DerivativeRecord};

@@ -14,11 +14,12 @@ use gpu::GpuResult;
 use stats::Resampled;
 use strum::VariantArray;
 
-/// HMC is faster than the heat bath in a free membrane with at least this many pairs ±m, counted over
-/// all components. A local sweep costs O(l²) for each mode, and a trajectory O(l² log l) for all of them.
+/// HMC is faster than the heat bath in a free membrane with at least this many pairs ±m, counted
+/// over all components. A local sweep costs O(l²) for each mode, and a trajectory O(l² log l) for
+/// all of them.
 const FEWEST_MODES_FOR_HMC: usize = 80;
-/// A shell needs this many pairs of fast modes instead. Local updates fit several tracer trials into a
-/// sweep, which keeps them ahead longer.
+/// A shell needs this many pairs of fast modes instead. Local updates fit several tracer trials
+/// into a sweep, which keeps them ahead longer.
 const FEWEST_SHELL_MODES_FOR_HMC: usize = 250;
 
 impl OnMembrane for Parameters {
@@ -71,8 +72,8 @@ impl Simulate for Parameters {
         self.tracer.map(|_| TracerRange { largest, unit })
     }
 
-    /// Returns `kappa_ratio` and `young_ratio`, which are the fitted x² and x⁴ terms over their bare values.
-    /// A dumbbell has no bare x⁴ term, and gives the first alone.
+    /// Returns `kappa_ratio` and `young_ratio`, which are the fitted x² and x⁴ terms over their
+    /// bare values. A dumbbell has no bare x⁴ term, and gives the first alone.
     fn tracer_couplings(&self, energies: &Resampled) -> Resampled {
         let Tracer { j, shape, .. } = self.tracer.expect("only a tracer has a free energy");
         let bending = shape.arms() * self.system.bare_arm_bending(j);
@@ -102,8 +103,8 @@ impl Simulate for Parameters {
         if modes < fewest_for_hmc { Update::HeatBath } else { Update::Hmc }
     }
 
-    /// The stream follows from the membrane's numbers, and not from the task's name. A sheet at fixed
-    /// tension thus has the same chain as the membrane that stands for it.
+    /// The stream follows from the membrane's numbers, and not from the task's name. A sheet at
+    /// fixed tension thus has the same chain as the membrane that stands for it.
     fn stream_identity(&self) -> (Vec<u64>, String) {
         let mut words = vec![
             self.system.size.into(),

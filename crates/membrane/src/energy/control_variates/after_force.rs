@@ -1,8 +1,8 @@
 //! The control variates of a configuration whose force has just been computed, at about half a
 //! force's cost.
 //!
-//! The coupled chains measure so. The transform still holds the Hessian of the height, so the pushes
-//! need only the Hessian of the *drift* A F.
+//! The coupled chains measure so. The transform still holds the Hessian of the height, so the
+//! pushes need only the Hessian of the *drift* A F.
 
 use super::bands::{BandSums, BandTable};
 use super::parts::{Parts, pushes};
@@ -14,8 +14,8 @@ use crate::energy::spectral::Spectral;
 use fourier::{Aligned, HalfPlane, InstructionSet, Layout, Mode};
 use num_complex::Complex64;
 
-/// The tables and scratch of one chain. Its model must have no tension, and its energy is that of the
-/// grid of its force.
+/// The tables and scratch of one chain. Its model must have no tension, and its energy is that of
+/// the grid of its force.
 pub struct ForceControlVariates {
     model: Model,
     tables: Tables,
@@ -68,8 +68,8 @@ impl ForceControlVariates {
 
     /// Returns one sample for each class, and then one for each band.
     ///
-    /// `spectral` must hold the gradient at the `amplitudes`, and loses it. The amplitudes must be 0
-    /// at x = 0, y < 0.
+    /// `spectral` must hold the gradient at the `amplitudes`, and loses it. The amplitudes must be
+    /// 0 at x = 0, y < 0.
     pub fn measure(
         &mut self,
         amplitudes: &[HalfPlane<f32>],

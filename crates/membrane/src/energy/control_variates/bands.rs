@@ -1,8 +1,8 @@
 //! G and K(M) of the bands above the low modes, each as one weighted mean over its modes.
 //!
 //! The weights take out the power laws that G and K(M) follow, so every mode counts about equally.
-//! The derivative of the logarithm of a band's mean then equals the mean of its modes' derivatives, up
-//! to the second order in the corrections to scaling. The η in the weights is only a guess.
+//! The derivative of the logarithm of a band's mean then equals the mean of its modes' derivatives,
+//! up to the second order in the corrections to scaling. The η in the weights is only a guess.
 //!
 //! The variates of the amplitude, the force and the strain are those of the low modes, with the
 //! guessed mobility A for every mode. A band has no variate of pairs.
@@ -39,7 +39,8 @@ pub struct BandTable {
     pub strain_factors: Aligned,
 }
 
-/// Weighted sums over a band's modes in one configuration. The first three are over the components too.
+/// Weighted sums over a band's modes in one configuration. The first three are over the components
+/// too.
 #[derive(Clone, Copy, Default)]
 pub struct BandSums {
     /// Σ green weight × |φ|².
@@ -95,7 +96,8 @@ impl BandTable {
         all
     }
 
-    /// Returns the band's sample. `class_squares` has Σ |φ|² over the components and each class of the lattice.
+    /// Returns the band's sample. `class_squares` has Σ |φ|² over the components and each class of
+    /// the lattice.
     #[inline(always)]
     pub fn sample(&self, model: Model, sums: BandSums, class_squares: &[f64]) -> Sample {
         let d = model.components as f64;

@@ -1,7 +1,7 @@
 //! The sums Σ_m (m×M)⁴ a(m) b(M), with M = m′ − m, for every mode m′ at once.
 //!
-//! A band has too many modes to sum them plainly. But (m×M)⁴ is a sum of five terms, each a power of
-//! m times a power of M, and so the whole is five convolutions, which FFTs do.
+//! A band has too many modes to sum them plainly. But (m×M)⁴ is a sum of five terms, each a power
+//! of m times a power of M, and so the whole is five convolutions, which FFTs do.
 
 use fourier::{Aligned, Amplitudes, FieldTransform, HalfBox, InstructionSet, Lattice, Mode};
 
@@ -59,7 +59,8 @@ impl Convolution {
         }
     }
 
-    /// Returns the sum for each class of m′. `a` has one mode of each pair ±m, and the sum is over both.
+    /// Returns the sum for each class of m′. `a` has one mode of each pair ±m, and the sum is over
+    /// both.
     pub fn with(&mut self, a: &[(Mode, f64)]) -> Aligned {
         let mut sum = vec![0.0; self.terms[0].len()];
         for (k, (term, binomial)) in self.terms.iter().zip(BINOMIALS).enumerate() {

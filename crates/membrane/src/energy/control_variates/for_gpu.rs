@@ -42,7 +42,8 @@ pub fn add_tables_for_gpu(
     }
 }
 
-/// Adds one factor for each class of the lattice. The list is cut or padded with zeros to that length.
+/// Adds one factor for each class of the lattice. The list is cut or padded with zeros to that
+/// length.
 fn add_factors(all: &mut gpu::VariateTables, factors: &[f64], classes: usize) {
     let padded = factors.iter().map(|&factor| factor as f32).chain(std::iter::repeat(0.0));
     all.factors.extend(padded.take(classes));

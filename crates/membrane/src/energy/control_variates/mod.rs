@@ -18,8 +18,8 @@
 //! With several components, S and Π are sums over them, and the others are means.
 //!
 //! `tables` has all that does not depend on the configuration. `of_field` finds the forces and the
-//! pushes for the exact chain, and `after_force` for a coupled one. Both hand them to `parts`, which
-//! forms the samples. `for_gpu` passes the same tables to the kernels of a GPU.
+//! pushes for the exact chain, and `after_force` for a coupled one. Both hand them to `parts`,
+//! which forms the samples. `for_gpu` passes the same tables to the kernels of a GPU.
 
 mod after_force;
 mod bands;

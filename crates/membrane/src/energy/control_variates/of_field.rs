@@ -43,7 +43,8 @@ impl ControlVariates {
         if has_edge { side + 1 } else { side }
     }
 
-    /// Returns one sample for each class. A `lent` transform serves as scratch, if its grid is fine enough.
+    /// Returns one sample for each class. A `lent` transform serves as scratch, if its grid is fine
+    /// enough.
     pub fn measure(&mut self, field: &Field, lent: Option<&mut Spectral<f32>>) -> Vec<Sample> {
         let (model, lattice, tables) = (field.model, field.model.lattice(), &self.tables);
         let spectral = match lent {
@@ -55,8 +56,8 @@ impl ControlVariates {
         spectral.load(&field.amplitudes);
         spectral.stretching_gradient(model.coupling);
 
-        // All but the stretching force is a stiffness times φ(m). The tables have that stiffness for
-        // the mean tension, and lack the rest of the tension and the stress of a fixed box.
+        // All but the stretching force is a stiffness times φ(m). The tables have that stiffness
+        // for the mean tension, and lack the rest of the tension and the stress of a fixed box.
         let uniform = UniformStrain::of(field);
         let further_tension = model.tension.map(|tension| tension - model.tension.mean());
         let stiffness = |m: Mode| {
@@ -97,7 +98,8 @@ impl ControlVariates {
         )
     }
 
-    /// Returns the sum of |φ|² over the components and each class of the lattice, in the latest configuration.
+    /// Returns the sum of |φ|² over the components and each class of the lattice, in the latest
+    /// configuration.
     pub fn plain_squares(&self) -> &[f64] {
         &self.squares[..self.tables.constants.len()]
     }

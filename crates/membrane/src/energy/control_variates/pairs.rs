@@ -1,7 +1,8 @@
 //! The first term of the pairs' variates, summed over M.
 //!
-//! For each wave m, this is a small convolution over the strains with |M_x|, |M_y| ≤ `PAIR_REACH`. Dense
-//! copies of both factors turn it into loops of a fixed length, which the compiler vectorises.
+//! For each wave m, this is a small convolution over the strains with |M_x|, |M_y| ≤ `PAIR_REACH`.
+//! Dense copies of both factors turn it into loops of a fixed length, which the compiler
+//! vectorises.
 
 use super::tables::Tables;
 use fourier::Mode;
@@ -11,7 +12,8 @@ use num_complex::Complex64;
 /// The length of a row of M_y that starts at −`PAIR_REACH`, padded to whole vectors.
 const PAIR_ROW: usize = 2 * PAIR_REACH as usize + 2;
 
-/// Dense copies of what the pairs of one component need, as real and imaginary parts, with zeros around.
+/// Dense copies of what the pairs of one component need, as real and imaginary parts, with zeros
+/// around.
 pub struct Pairs {
     /// 2 S(M)/(|M|² Π(M)), by M_x and M_y, both from −`PAIR_REACH`.
     pushes: [[[f64; PAIR_ROW]; PAIR_ROW]; 2],

@@ -32,7 +32,8 @@ pub struct Parts<'a> {
 }
 
 impl Parts<'_> {
-    /// Returns a sample for each class of the tables. `amplitude` gives φ of a component and a mode.
+    /// Returns a sample for each class of the tables. `amplitude` gives φ of a component and a
+    /// mode.
     #[inline(always)]
     pub fn samples(&self, amplitude: impl Fn(usize, Mode) -> Complex64) -> Vec<Sample> {
         let pairs = Vec::from_iter((0..self.model.components).map(|component| {
@@ -96,7 +97,8 @@ impl Parts<'_> {
         Controlled { value, controls: [by_strain, 0.0, 0.0] }
     }
 
-    /// Π is a sum of |φ|², and so shares the noise of the low modes. Their variates thus serve it too.
+    /// Π is a sum of |φ|², and so shares the noise of the low modes. Their variates thus serve it
+    /// too.
     #[inline(always)]
     fn add_spread_controls(&self, samples: &mut [Sample]) {
         let classes = &self.tables.classes;

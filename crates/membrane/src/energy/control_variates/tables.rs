@@ -1,8 +1,8 @@
 //! The parts of the control variates that do not depend on the configuration.
 //!
-//! Averaged over a class of waves, three quantities are linear in the sums of |φ|² over each class of
-//! the lattice: the held stiffness k, the spread Π, and the second term of the pairs' variates. Their
-//! factors are tabulated once, so that each costs one scalar product in a measurement.
+//! Averaged over a class of waves, three quantities are linear in the sums of |φ|² over each class
+//! of the lattice: the held stiffness k, the spread Π, and the second term of the pairs' variates.
+//! Their factors are tabulated once, so that each costs one scalar product in a measurement.
 
 use crate::energy::model::Model;
 use fourier::{Aligned, Lattice, Mode, dot};
@@ -68,7 +68,8 @@ impl ModeConstants {
         if !model.contains(m) {
             return Self { bare: 0.0, mobility: 0.0 };
         }
-        // The modes on the square's edge get no mobility, which lets the grid spare the strain at M = 2l.
+        // The modes on the square's edge get no mobility, which lets the grid spare the strain at
+        // M = 2l.
         let is_on_edge = m.max_norm() == model.cutoff;
         let mobility = if is_on_edge { 0.0 } else { model.guessed_held_stiffness(m).recip() };
         Self { bare: model.bare_stiffness(m), mobility }
@@ -80,7 +81,8 @@ fn cross_fourth(a: Mode, b: Mode) -> f64 {
     f64::from(a.x * b.y - a.y * b.x).powi(2).powi(2)
 }
 
-/// Returns the strain that a grid of this `side` takes `big` for. It drops those that land on its edge.
+/// Returns the strain that a grid of this `side` takes `big` for. It drops those that land on its
+/// edge.
 fn aliased(big: Mode, side: Option<usize>) -> Option<Mode> {
     let Some(side) = side else { return Some(big) };
     let side = side as i32;
@@ -90,8 +92,8 @@ fn aliased(big: Mode, side: Option<usize>) -> Option<Mode> {
 }
 
 impl Tables {
-    /// Tabulates some `classes` of a model that has the symmetries of its lattice. A chain whose energy
-    /// has the aliasing of a grid gives the side of that grid.
+    /// Tabulates some `classes` of a model that has the symmetries of its lattice. A chain whose
+    /// energy has the aliasing of a grid gives the side of that grid.
     pub fn new(model: Model, classes: &[Mode], aliasing_side: Option<usize>) -> Self {
         let lattice = model.lattice();
         let constants = lattice.classes().map(|m| ModeConstants::new(model, m)).collect();
@@ -163,7 +165,8 @@ impl Tables {
         });
     }
 
-    /// Returns the factors of Σ_M (2w/Π) 2w [A(m) |φ(M−m)|² + A(M−m) |φ(m)|²], as a mean over the m of a class.
+    /// Returns the factors of Σ_M (2w/Π) 2w [A(m) |φ(M−m)|² + A(M−m) |φ(m)|²], as a mean over the m
+    /// of a class.
     fn pair_factors(&self, class: &Class) -> Aligned {
         let lattice = self.lattice;
         let partners = Lattice::square((class.wave.x + PAIR_REACH) as u32);

@@ -1,3 +1,5 @@
+//! The control variates against their formulas, summed term by term.
+
 use super::tables::Tables;
 use super::*;
 use crate::energy::plain::{amplitude, weight};
@@ -14,6 +16,7 @@ fn mean(model: Model, class: Mode, of: impl Fn(usize, Mode) -> f64) -> f64 {
         / (model.components as f64 * model.lattice().class_size(class))
 }
 
+/// Returns A(m).
 fn mobility(model: Model, m: Mode) -> f64 {
     let moves = model.contains(m) && (1..model.cutoff).contains(&m.max_norm());
     if moves { model.symmetrized().guessed_held_stiffness(m).recip() } else { 0.0 }
@@ -32,6 +35,19 @@ fn push_and_spread(
     })
 }
 
+/// Lists the component, the mode and the force F of every wave, with both of each pair ±m.
+fn all_forces(field: &Field) -> Vec<(usize, Mode, Complex64)> {
+    let mut forces = Vec::new();
+    for a in 0..field.model.components {
+        for m in field.model.modes() {
+            let force = field.mode_energy(a, m).gradient;
+            forces.extend([(a, m, force), (a, -m, force.conj())]);
+        }
+    }
+    forces
+}
+
+/// Returns a copy in which some modes have their guessed rms amplitude.
 fn with_guessed_amplitudes(field: &Field, is_guessed: impl Fn(Mode) -> bool) -> Field {
     let (mut guessed, model) = (field.clone(), field.model.symmetrized());
     for (a, m) in plain::waves(model).filter(|&(_, m)| model.contains(m) && is_guessed(m)) {
@@ -40,6 +56,7 @@ fn with_guessed_amplitudes(field: &Field, is_guessed: impl Fn(Mode) -> bool) -> 
     guessed
 }
 
+/// Returns the mean of |φ − A F|² + 2A − A²k over a class.
 fn plain_square(field: &Field, class: Mode) -> f64 {
     let guessed = with_guessed_amplitudes(field, |m| field.model.lattice().class_of(m) == class);
     let mobility = mean(field.model, class, |a, m| guessed.mode_energy(a, m).stiffness).recip();
@@ -56,10 +73,7 @@ fn control_variates_match_their_formulas_on_every_instruction_set() {
     let taut = [plain::taut_model(4, 1), plain::taut_model(5, 3)];
     for model in [2, 5, 6, 9].map(plain::soft_model).into_iter().chain(squares).chain(taut) {
         let field = plain::rough_field(model, InstructionSet::widest());
-        let force = |(a, m): (usize, Mode)| (a, m, field.mode_energy(a, m).gradient);
-        let halves = (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m)));
-        let forces =
-            Vec::from_iter(halves.map(force).flat_map(|(a, m, f)| [(a, m, f), (a, -m, f.conj())]));
+        let forces = all_forces(&field);
         let classes =
             Vec::from_iter(model.classes().filter(|&m| model.lattice().norm_squared(m) <= 64.0));
         let guessed = with_guessed_amplitudes(&field, |_| true);
@@ -147,10 +161,7 @@ fn the_variates_of_a_high_band_match_their_formulas_on_every_instruction_set() {
     let model = Model { components: 2, coupling: 100.0, ..plain::soft_model(26) };
     let (field, band) =
         (plain::rough_field(model, InstructionSet::widest()), high_bands().next().unwrap());
-    let halves = (0..model.components).flat_map(|a| model.modes().map(move |m| (a, m)));
-    let force = |(a, m): (usize, Mode)| (a, m, field.mode_energy(a, m).gradient);
-    let forces =
-        Vec::from_iter(halves.map(force).flat_map(|(a, m, f)| [(a, m, f), (a, -m, f.conj())]));
+    let forces = all_forces(&field);
     // The mean over the band and the components, with the weight (m̄/|m|)^power.
     let mean = |power: f64, of: &dyn Fn(usize, Mode) -> f64| {
         let term =
@@ -182,7 +193,9 @@ fn the_variates_of_a_high_band_match_their_formulas_on_every_instruction_set() {
         spectral.load(&field.amplitudes);
         let mut amplitudes = spectral.modes.clone();
         let modes = Vec::from_iter(model.modes());
-        amplitudes.iter_mut().for_each(|plane| plane.keep_only(&modes, |_, phi| phi));
+        for plane in &mut amplitudes {
+            plane.keep_only(&modes, |_, phi| phi);
+        }
         spectral.stretching_gradient(model.coupling);
         let mut variates =
             ForceControlVariates::new(model, &[Mode::new(1, 0)], &[band], 108, instructions);

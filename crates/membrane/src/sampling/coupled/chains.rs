@@ -1,7 +1,7 @@
 //! The state of a task's coupled chains: the tuning of their step, their weights and their sums.
 //!
-//! The same state serves the CPU and a GPU. Either one runs a trajectory of every replica, and hands
-//! the outcomes to [`CoupledChains::count`].
+//! The same state serves the CPU and a GPU. Either one runs a trajectory of every replica, and
+//! hands the outcomes to [`CoupledChains::count`].
 
 use super::differences::Differences;
 use super::motion::Motion;
@@ -28,7 +28,8 @@ const LARGEST_SPACING: f64 = 0.02;
 /// A checkpoint with any other δ is damaged.
 const PLAUSIBLE_SPACINGS: RangeInclusive<f64> = 1e-4..=0.05;
 
-/// The chains start when the exact chain has done this share of its warm-up, and first tune their step.
+/// The chains start when the exact chain has done this share of its warm-up, and first tune their
+/// step.
 const TUNING_FROM: f64 = 0.7;
 /// From this share of warm-up on, they learn the multiples of their control variates.
 const LEARNING_FROM: f64 = 0.8;
@@ -60,8 +61,8 @@ pub struct CoupledChains {
     /// grid, and measure no high bands.
     #[serde(default)]
     pub(super) grid_side: Option<usize>,
-    /// The positions x by replica, chain, component and mode. The list is empty before the start, and
-    /// while a [`Motion`] holds them.
+    /// The positions x by replica, chain, component and mode. The list is empty before the start,
+    /// and while a [`Motion`] holds them.
     pub(super) positions: Vec<Complex32>,
     /// The longest duration of a step.
     pub(super) step: f64,
@@ -74,7 +75,8 @@ pub struct CoupledChains {
     tally: Tally,
 }
 
-/// Sums over the measured trajectories of all replicas. The energies and weights are the first chain's.
+/// Sums over the measured trajectories of all replicas. The energies and weights are the first
+/// chain's.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Tally {
     trajectories: u64,
@@ -123,8 +125,8 @@ impl CoupledChains {
         }
     }
 
-    /// Tells whether stored chains suit a task with this `model`, whose `replicas` have each measured
-    /// `sweeps` sweeps.
+    /// Tells whether stored chains suit a task with this `model`, whose `replicas` have each
+    /// measured `sweeps` sweeps.
     pub fn has_shape_of(&self, model: Model, replicas: usize, sweeps: u64) -> bool {
         let position_count = replicas * CHAINS * model.components * model.mode_count();
         let has_sound_positions = [0, position_count].contains(&self.positions.len())
@@ -262,8 +264,9 @@ impl CoupledChains {
         }
     }
 
-    /// Takes a Robbins–Monro step of ln(step), toward the tolerated ΔH². That goes as the fourth power
-    /// of the step. An undone trajectory would halve the step, and the replicas share their say.
+    /// Takes a Robbins–Monro step of ln(step), toward the tolerated ΔH². That goes as the fourth
+    /// power of the step. An undone trajectory would halve the step, and the replicas share their
+    /// say.
     fn tune_step(&mut self, outcomes: &[Outcome], model: Model) {
         let kept = Vec::from_iter(outcomes.iter().filter_map(|outcome| outcome.energy_errors));
         if !kept.is_empty() {

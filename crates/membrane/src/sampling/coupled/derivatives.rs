@@ -1,8 +1,9 @@
 //! The derivatives of ln G and ln K(M), from the records of one membrane's walkers.
 //!
-//! Let a be the mean of a weighted observable in the first chain, and b that in another one. A record
-//! has the *level* a and the *slope* (a − b)/δ, so ln(a/b)/δ = −ln(1 − δ slope/level)/δ. The observable's
-//! own mean is a over the mean weight, so the same expression for the weight is subtracted.
+//! Let a be the mean of a weighted observable in the first chain, and b that in another one. A
+//! record has the *level* a and the *slope* (a − b)/δ, so ln(a/b)/δ = −ln(1 − δ slope/level)/δ. The
+//! observable's own mean is a over the mean weight, so the same expression for the weight is
+//! subtracted.
 
 use super::record::{DerivativeRecord, SHORTER_BLOCKS};
 use super::scheme::CHAINS;
@@ -12,8 +13,8 @@ use engine::mc::Pool;
 use fourier::Mode;
 use stats::{BlockTable, Resampled};
 
-/// Many components screen K(M) down into its noise. Beyond this relative error, the ratio that gives
-/// its derivative is far from Gaussian.
+/// Many components screen K(M) down into its noise. Beyond this relative error, the ratio that
+/// gives its derivative is far from Gaussian.
 const NOISIEST_LEVEL: f64 = 0.1;
 /// The column of the weight itself, which comes before those of the weighted observables.
 const WEIGHT: usize = 0;
@@ -33,8 +34,9 @@ impl Variable {
 
 /// The derivatives of one membrane, pooled over those of its walkers that have the same grid.
 pub struct Derivatives {
-    /// The derivatives of all observables by the cutoff, and then by the coupling. The observables are
-    /// ln G of each of the [`low_classes`], ln K(M) of each, and then both for the `high_bands`.
+    /// The derivatives of all observables by the cutoff, and then by the coupling. The observables
+    /// are ln G of each of the [`low_classes`], ln K(M) of each, and then both for the
+    /// `high_bands`.
     pub of_logs: Resampled,
     /// Whether each observable is known well enough for its derivatives to mean anything.
     pub is_resolved: Vec<bool>,
@@ -56,8 +58,8 @@ impl Derivatives {
         self.is_resolved[observable].then_some(column)
     }
 
-    /// Pools the records of one membrane's walkers. Each grid has a bias of its own, so there is one
-    /// result for each grid whose walkers are sound and long enough for an error.
+    /// Pools the records of one membrane's walkers. Each grid has a bias of its own, so there is
+    /// one result for each grid whose walkers are sound and long enough for an error.
     pub fn by_grid<'a>(
         model: Model,
         walkers: impl Iterator<Item = &'a DerivativeRecord>,
@@ -112,7 +114,8 @@ fn means_of_walker(record: &DerivativeRecord) -> Option<Resampled> {
 
 /// The pooled means of the weight and of the weighted observables.
 struct Means {
-    /// The level of every column, then its slope toward the second chain, and then toward the third.
+    /// The level of every column, then its slope toward the second chain, and then toward the
+    /// third.
     all: Resampled,
     spacing: f64,
 }
@@ -147,7 +150,8 @@ impl Means {
         -(-self.spacing * self.slope(chain, column) / self.level(column)).ln_1p() / self.spacing
     }
 
-    /// Returns the first-order change of the [`Means::log_quotient`] when the means change by `shift`.
+    /// Returns the first-order change of the [`Means::log_quotient`] when the means change by
+    /// `shift`.
     fn log_quotient_change(&self, shift: &[f64], chain: usize, column: usize) -> f64 {
         let (level, slope) = (self.level(column), self.slope(chain, column));
         let slope_shift = shift[chain * self.width() + column];
@@ -189,8 +193,8 @@ fn harmonic_remainders(model: Model, high_bands: &[Band], spacing: f64) -> Vec<f
     remainders
 }
 
-/// Returns ∂ ln G/∂ ln l of a harmonic membrane, less its difference quotient. Near the cutoff, this
-/// is nearly all that a finite δ costs.
+/// Returns ∂ ln G/∂ ln l of a harmonic membrane, less its difference quotient. Near the cutoff,
+/// this is nearly all that a finite δ costs.
 fn harmonic_remainder(model: Model, m: Mode, spacing: f64) -> f64 {
     let fourth_power = model.lattice().norm_fourth(m) / model.radius.powi(4);
     let ratio = model.lowered(spacing, 0.0).bare_stiffness(m) / model.bare_stiffness(m);

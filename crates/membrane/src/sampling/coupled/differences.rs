@@ -1,8 +1,8 @@
 //! The running sums of the coupled chains.
 //!
 //! Each weighted observable has three *parts*: its value in the first chain, and its difference
-//! quotient to each of the other two. The control variates have the same three parts, and multiples of
-//! all of them are subtracted from each part of the observable.
+//! quotient to each of the other two. The control variates have the same three parts, and multiples
+//! of all of them are subtracted from each part of the observable.
 //!
 //! The best multiples are not those of a single chain, so they are regressed on the differences.
 //! They are renewed whenever the data have doubled, from earlier trajectories alone, so they cannot
@@ -120,7 +120,8 @@ impl Observable {
     }
 }
 
-/// Counts the columns of one part: the weight, and two for each class of low modes and each high band.
+/// Counts the columns of one part: the weight, and two for each class of low modes and each high
+/// band.
 fn width(model: Model, bands: usize) -> usize {
     1 + 2 * (low_classes(model).len() + bands)
 }
@@ -141,7 +142,8 @@ impl Differences {
         }
     }
 
-    /// Tells whether stored sums suit a task whose `replicas` have each measured this many `trajectories`.
+    /// Tells whether stored sums suit a task whose `replicas` have each measured this many
+    /// `trajectories`.
     pub fn has_shape_of(
         &self,
         model: Model,

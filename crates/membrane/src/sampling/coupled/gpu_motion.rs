@@ -27,8 +27,8 @@ pub struct GpuMotion {
 }
 
 impl GpuMotion {
-    /// Makes the chains for the replicas of `shape`. If the `saved` chains have not started, the device is checked at
-    /// the exact chains' `amplitudes`.
+    /// Makes the chains for the replicas of `shape`. If the `saved` chains have not started, the
+    /// device is checked at the exact chains' `amplitudes`.
     pub fn new(
         queue: &Queue,
         saved: &CoupledChains,
@@ -166,7 +166,8 @@ impl GpuMotion {
     }
 }
 
-/// Returns the mass of a mode in one chain. A mode that a lowered cutoff has lost gets no amplitude.
+/// Returns the mass of a mode in one chain. A mode that a lowered cutoff has lost gets no
+/// amplitude.
 fn stiffness(model: Model, m: Mode) -> membrane::Stiffness {
     if !model.contains(m) {
         return membrane::Stiffness { inverse_root: 0.0, excess: 0.0 };

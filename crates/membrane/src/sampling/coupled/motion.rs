@@ -1,9 +1,9 @@
 //! The three coupled chains of a replica, on the CPU.
 //!
 //! The kicks, the rotations and their schedule are the engine's, as in the exact chain. This module
-//! adds what is particular to coupled chains: they share their momenta, and each keeps its last force
-//! for its next trajectory. That force also gives the energy and the measurement, where the exact
-//! chain needs a transform in double precision and a further force.
+//! adds what is particular to coupled chains: they share their momenta, and each keeps its last
+//! force for its next trajectory. That force also gives the energy and the measurement, where the
+//! exact chain needs a transform in double precision and a further force.
 
 use super::scheme::{CHAINS, Outcome, Stage, excess, frequency, if_tolerable, inverse_root};
 use crate::energy::{Band, ForceControlVariates, Model, Sample, Spectral};

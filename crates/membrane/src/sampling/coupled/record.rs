@@ -35,7 +35,8 @@ pub struct DerivativeRecord {
     /// The first chain, and then its difference quotient to each of the others. The columns are the
     /// weight w, then w |m|⁴|φ|² of each class of low modes, and then w K(M)/K of each.
     pub blocks: [BlockTable; CHAINS],
-    /// The same blocks for the high bands: w times the mean |m|⁴|φ|² of each, and then w K(M)/K of each.
+    /// The same blocks for the high bands: w times the mean |m|⁴|φ|² of each, and then w K(M)/K of
+    /// each.
     pub band_blocks: [BlockTable; CHAINS],
 }
 

@@ -1,4 +1,5 @@
-//! How the three chains move, on the CPU and on a GPU alike: their masses, frequencies, steps and grid.
+//! How the three chains move, on the CPU and on a GPU alike: their masses, frequencies, steps and
+//! grid.
 //!
 //! They use the integrator of the exact chain. With a mass k(m) near 1/⟨|φ(m)|²⟩, the positions
 //! x = √k φ have nearly the same distribution in all three, so their x stay close. Three choices
@@ -29,7 +30,8 @@ const ENERGY_ERROR_PER_CUTOFF: f64 = 0.0028;
 /// In a large system, the noise of the weights limits the rms ΔH to this.
 const LARGEST_RMS_ENERGY_ERROR: f64 = 0.08;
 
-/// A grid has at least this many times l points a side. A coarser one biases each cutoff differently.
+/// A grid has at least this many times l points a side. A coarser one biases each cutoff
+/// differently.
 const FEWEST_POINTS_PER_CUTOFF: f64 = 3.0;
 /// The grids of format 3 began at this many times l points a side.
 const FEWEST_POINTS_PER_CUTOFF_OF_FORMAT_3: f64 = 2.5;
@@ -97,8 +99,8 @@ pub fn excess(model: Model, m: Mode) -> f64 {
     model.bare_stiffness(m) / model.guessed_stiffness(m) - 1.0
 }
 
-/// Returns the positions at which the chains start, by replica, chain, component and mode. All three
-/// chains of a replica start at the `amplitudes` of its exact chain.
+/// Returns the positions at which the chains start, by replica, chain, component and mode. All
+/// three chains of a replica start at the `amplitudes` of its exact chain.
 pub fn first_positions(model: Model, amplitudes: &[Complex64]) -> Vec<Complex32> {
     let roots = Vec::from_iter(model.modes().map(|m| model.guessed_stiffness(m).sqrt()));
     let mut positions = Vec::new();
@@ -118,8 +120,8 @@ pub fn tolerated_energy_error(model: Model) -> f64 {
     of_small_system.min(LARGEST_RMS_ENERGY_ERROR)
 }
 
-/// Returns the step at which the tuning starts. It follows from a fit to measured runs, in which the
-/// rms ΔH is 0.0105 l (d u)^0.38 d^0.4 times the square of the step.
+/// Returns the step at which the tuning starts. It follows from a fit to measured runs, in which
+/// the rms ΔH is 0.0105 l (d u)^0.38 d^0.4 times the square of the step.
 pub fn guessed_step(model: Model) -> f64 {
     let (l, d) = (model.radius, model.components as f64);
     let error_at_unit_step =
@@ -154,8 +156,8 @@ pub fn least_side_of_format_3(model: Model) -> usize {
     side.min(MOST_POINTS_PER_CUTOFF * l).ceil() as usize
 }
 
-/// Returns the points a side, over l, that the coupling calls for. A strong coupling makes more of the
-/// aliasing, so they grow with ln(d u), and pass 3 once d u exceeds about 6.
+/// Returns the points a side, over l, that the coupling calls for. A strong coupling makes more of
+/// the aliasing, so they grow with ln(d u), and pass 3 once d u exceeds about 6.
 fn points_for_coupling(model: Model) -> f64 {
     let coupling = model.screening_coupling() / model.radius.powi(2);
     let points = FEWEST_POINTS_PER_CUTOFF_OF_FORMAT_3 + 0.25 * (coupling / 0.8).ln();

@@ -1,3 +1,5 @@
+//! Whole tasks with coupled chains, against reference values, exact limits and the exact chain.
+
 use super::scheme::{CHAINS, LARGEST_STEP, USUAL_LENGTH, grid_side, tolerated_energy_error};
 use super::*;
 use crate::energy::{Model, System, measured_high_bands};
@@ -19,6 +21,12 @@ fn membrane(record: &Record) -> Membrane {
     Membrane::new(&[record], &mut Vec::new()).unwrap()
 }
 
+fn derivatives(record: &Record) -> Derivatives {
+    let coupled = record.observed().and_then(HeightRecord::derivatives);
+    Derivatives::by_grid(record.task.key.model(), coupled.into_iter()).remove(0)
+}
+
+/// Runs a task, which must draw no warning.
 fn measured(task: Task) -> Membrane {
     let record = simulate(task).record().unwrap();
     assert_eq!(task_warnings(&diagnose(&[&record])), []);
@@ -69,7 +77,18 @@ fn derivatives_match_the_reference() {
 
 #[test]
 fn a_harmonic_membrane_has_the_derivatives_of_its_bare_stiffness() {
-    for (cutoff, components) in [(3, 1), (9, 2), (16, 1)] {
+    check_harmonic_derivatives(&[(3, 1), (9, 2)]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_larger_harmonic_membrane_has_them_too() {
+    check_harmonic_derivatives(&[(16, 1)]);
+}
+
+/// Each case is a cutoff and a number of components.
+fn check_harmonic_derivatives(cases: &[(u32, u32)]) {
+    for &(cutoff, components) in cases {
         let rows = measured(taut(task((160, cutoff), 1e-9, 300), components, [0.0; 2])).derivatives;
         assert_eq!(rows.len() as u32, (cutoff - 1).min(8));
         for row in rows {
@@ -90,22 +109,15 @@ fn a_harmonic_membrane_has_the_derivatives_of_its_bare_stiffness() {
     }
 }
 
-/// The mean over the low modes of ∂ ln G/∂ ln l.
+/// Returns the mean over the low modes of ∂ ln G/∂ ln l.
 fn mean_slope(record: &Record) -> f64 {
     let model = record.task.key.system.model();
-    let (found, count) = (
-        Derivatives::by_grid(
-            model,
-            record.observed().and_then(HeightRecord::derivatives).into_iter(),
-        )
-        .remove(0),
-        low_classes(model).len(),
-    );
-    found.of_logs.combination(&vec![1.0 / count as f64; count]).value
+    let count = low_classes(model).len();
+    derivatives(record).of_logs.combination(&vec![1.0 / count as f64; count]).value
 }
 
-/// How far halving the tuned step moves the mean slope, over eight walkers. Runs of one seed share most
-/// of their noise, as long as their trajectories have one length.
+/// Returns how far halving the tuned step moves the mean slope, over eight walkers. Runs of one
+/// seed share most of their noise, as long as their trajectories have one length.
 fn shift_by_halving_the_step(task: Task) -> Estimate {
     let shift = |walker| {
         let task = Task { key: Key { walker, ..task.key }, ..task };
@@ -121,6 +133,7 @@ fn shift_by_halving_the_step(task: Task) -> Estimate {
 }
 
 #[test]
+#[ignore = "slow"]
 fn halving_the_step_moves_an_effective_exponent_by_under_a_thousandth() {
     let mut short = task((100, 10), 20.0, 50);
     short.method.warmup = 40;
@@ -130,7 +143,7 @@ fn halving_the_step_moves_an_effective_exponent_by_under_a_thousandth() {
 
 #[test]
 #[ignore = "takes three minutes"]
-fn so_it_does_in_larger_membranes_and_with_more_components() {
+fn halving_the_step_moves_it_as_little_in_larger_membranes_and_with_more_components() {
     for task in [
         task((320, 32), 3.9, 200),
         task((240, 24), 23.4, 200),
@@ -144,6 +157,7 @@ fn so_it_does_in_larger_membranes_and_with_more_components() {
 
 /// Simpson's rule over three couplings, against the exact chains at its ends.
 #[test]
+#[ignore = "slow"]
 fn the_integral_of_a_derivative_is_the_difference_of_the_exact_chains() {
     let membranes = [1.0, 2.0, 4.0].map(|k| measured(taut(task((60, 6), k, 800), 3, [0.0; 2])));
     for index in 0..3 {
@@ -161,6 +175,7 @@ fn the_integral_of_a_derivative_is_the_difference_of_the_exact_chains() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_step_is_tuned_at_any_coupling() {
     for (k, components) in [(6.0, 1), (3000.0, 1), (1.0, 9)] {
         let record = simulate(taut(task((100, 10), k, 30), components, [0.0; 2])).record().unwrap();
@@ -175,7 +190,9 @@ fn the_step_is_tuned_at_any_coupling() {
 fn parted_chains_and_degenerate_weights_draw_a_warning_and_give_no_derivatives() {
     let apart: fn(&mut CoupledChains) = |chains| {
         let third = chains.positions.len() / CHAINS;
-        chains.positions[..third].iter_mut().for_each(|x| *x = -*x);
+        for x in &mut chains.positions[..third] {
+            *x = -*x;
+        }
     };
     let coarse: fn(&mut CoupledChains) = |chains| chains.step = LARGEST_STEP;
     for (k, change, trouble) in [
@@ -210,16 +227,12 @@ fn every_planned_cutoff_has_a_grid_of_exactly_three_points_for_each_and_others_r
     assert_eq!([side(2, 3.9), side(20, 3.9), side(340, 3.9), side(32, 1e5)], [12, 64, 1024, 128]);
 }
 
-/// The columns of ∂ ln G/∂ ln l and ∂ ln K(M)/∂ ln l in the first high band, and then those by ln u.
+/// Returns ∂ ln G/∂ ln l and ∂ ln K(M)/∂ ln l in the first high band, and then those by ln u.
 fn of_first_high_band(k: f64, sweeps: u64) -> (Model, [Estimate; 4]) {
     let mut task = task((360, 36), k, sweeps);
     task.method.warmup = 40;
     let (model, record) = (task.key.model(), simulate(task).record().unwrap());
-    let found = Derivatives::by_grid(
-        model,
-        record.observed().and_then(HeightRecord::derivatives).into_iter(),
-    )
-    .remove(0);
+    let found = derivatives(&record);
     assert_eq!((found.grid_side, found.high_bands.len()), (Some(108), 1));
     let first = 2 * low_classes(model).len();
     let column = |kind: usize| found.column(Variable::BOTH[kind / 2], first + kind % 2).unwrap();
@@ -227,8 +240,7 @@ fn of_first_high_band(k: f64, sweeps: u64) -> (Model, [Estimate; 4]) {
 }
 
 #[test]
-fn a_high_band_has_the_harmonic_derivatives_at_weak_coupling_and_continues_the_low_ones_at_strong()
-{
+fn a_high_band_has_the_harmonic_derivatives_at_weak_coupling() {
     let (model, harmonic) = of_first_high_band(1e-9, 20);
     let band = measured_high_bands(model.cutoff)[0];
     // ln G of a band is that of a weighted mean, and G |m|⁴ is not constant here.
@@ -241,6 +253,11 @@ fn a_high_band_has_the_harmonic_derivatives_at_weak_coupling_and_continues_the_l
     for (found, exact) in harmonic.into_iter().zip([exact, 0.0, 0.0, 0.0]) {
         assert!((found.value - exact).abs() < 2e-4, "{found} against {exact}");
     }
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_high_band_continues_the_low_ones_at_strong_coupling() {
     // At fixed u, a derivative depends on x = |m|/l alone but for the box. The modes m = 4 and
     // m = 5 at the cutoff 16 lie on either side of this band, which has x = 0.28.
     let rows = measured(task((160, 16), 6.2, 300)).derivatives;

@@ -1,7 +1,8 @@
 //! Replicas on a GPU.
 //!
 //! The kernels are those of the `gpu` crate. This module gives them the model's tables, checks the
-//! device against the CPU, and turns the device's sums into the observations that the CPU would make.
+//! device against the CPU, and turns the device's sums into the observations that the CPU would
+//! make.
 
 use crate::energy::{
     ControlVariates, Controlled, Model, Sample, SavedField, UniformStrain, add_tables_for_gpu,
@@ -97,8 +98,8 @@ impl OnGpu {
         Ok(replicas)
     }
 
-    /// Repeats a force and an energy on the CPU. It takes the last replica, which lies furthest into
-    /// every array.
+    /// Repeats a force and an energy on the CPU. It takes the last replica, which lies furthest
+    /// into every array.
     fn check(&self, parameters: &Parameters, from: &ReplicasToMake<Coupled>) -> GpuResult<()> {
         let first = from.amplitudes.len() - self.model.components * self.model.mode_count();
         let (amplitudes, side) = (&from.amplitudes[first..], GpuGrids::of(self.model).for_kicks);
@@ -145,7 +146,8 @@ impl OnGpu {
         axial_waves(self.model).zip(strain_squares).map(screening).collect()
     }
 
-    /// The GPU sums over distinct pairs ±m. On an axis a mode is its own image, and so must count twice.
+    /// The GPU sums over distinct pairs ±m. On an axis a mode is its own image, and so must count
+    /// twice.
     fn mirrored_squares(&self, amplitude_squares: &[f32]) -> Vec<f64> {
         let with_image = |(&[m, image], &sum): (&[Mode; 2], &f32)| {
             if m == image || m == -image { 2.0 * f64::from(sum) } else { f64::from(sum) }

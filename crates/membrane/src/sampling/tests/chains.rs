@@ -1,3 +1,5 @@
+//! How a chain stops and goes on.
+
 use super::*;
 use crate::testing::{dumbbell, membrane_task, shell_task, soft_task, taut, with_derivatives};
 use engine::mc::Simulation;

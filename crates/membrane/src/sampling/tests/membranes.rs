@@ -1,3 +1,5 @@
+//! Free membranes, against reference values and the harmonic limit.
+
 use super::*;
 use crate::Record;
 use crate::sampling::low_classes;
@@ -9,8 +11,19 @@ use std::f64::consts::TAU;
 use strum::VariantArray;
 
 #[test]
+fn every_update_matches_the_small_reference_membrane() {
+    check_membranes(6);
+}
+
+#[test]
+#[ignore = "slow"]
 fn every_update_matches_the_reference_membranes() {
-    for row in rows(include_str!("../../../../../tests/data/membranes.json")) {
+    check_membranes(u32::MAX);
+}
+
+fn check_membranes(largest_cutoff: u32) {
+    let all = rows(include_str!("../../../../../tests/data/membranes.json"));
+    for row in all.into_iter().filter(|row| integer(row, "cutoff") <= largest_cutoff) {
         for &update in Update::VARIANTS {
             let shape = (integer(&row, "size"), integer(&row, "cutoff"));
             let record =
@@ -56,9 +69,19 @@ fn without_stretching_the_soft_cutoff_gives_its_bare_stiffness() {
 
 #[test]
 fn control_variates_leave_the_reference_low_modes_as_they_are_and_cut_their_noise() {
+    check_low_modes(&[Update::Hmc]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn control_variates_do_the_same_under_local_updates() {
+    check_low_modes(&[Update::Metropolis, Update::HeatBath]);
+}
+
+fn check_low_modes(updates: &[Update]) {
     let row = &rows(include_str!("../../../../../tests/data/free.json"))[1];
     assert_eq!((&row["cutoff_shape"], integer(row, "cutoff")), (&"soft".into(), 8));
-    for &update in Update::VARIANTS {
+    for &update in updates {
         let record = run(soft_task((80, 8), 6.0, update, 30_000));
         let waves = record.observed().unwrap().low_modes.as_ref().unwrap();
         let classes = low_classes(record.task.key.system.model());
@@ -121,6 +144,7 @@ fn response(record: &Record) -> Vec<Estimate> {
 /// ∂⟨X⟩/∂s_x = −Var X and ∂⟨Y⟩/∂s_x = −Cov(X, Y), integrated by Simpson's rule. Its error here is
 /// under 0.5 %, a quarter of the noise.
 #[test]
+#[ignore = "slow"]
 fn the_response_to_a_pull_is_that_of_the_fluctuations() {
     for &update in Update::VARIANTS {
         let at =

@@ -1,3 +1,5 @@
+//! Shells with a tracer, against reference values and perturbation theory.
+
 use super::*;
 use crate::Record;
 use crate::testing::{dumbbell, shell_task};
@@ -7,7 +9,7 @@ use stats::Estimate;
 use stats::testing::assert_agree;
 use strum::VariantArray;
 
-/// `kappa_ratio`, `young_ratio`, and the free energies at f_max/2 and f_max.
+/// Returns `kappa_ratio`, `young_ratio`, and the free energies at f_max/2 and f_max.
 fn results(record: &Record, estimator: Estimator) -> [Estimate; 4] {
     let energies = record.tracer().unwrap().free_energy(estimator, record.tau_int).unwrap();
     let ratios = record.task.key.tracer_couplings(&energies);
@@ -15,7 +17,8 @@ fn results(record: &Record, estimator: Estimator) -> [Estimate; 4] {
     [ratios.estimate(0), ratios.estimate(1), half, max]
 }
 
-fn check_tracers(update: Update, sweeps: u64, largest_cutoff: u32) {
+/// Compares the reference rows up to a cutoff. Under HMC, it returns ⟨exp(−ΔH)⟩ of each.
+fn check_tracers(update: Update, sweeps: u64, largest_cutoff: u32) -> Vec<Estimate> {
     let all = rows(include_str!("../../../../../tests/data/tracers.json"));
     let mut boltzmann_factors = Vec::new();
     for row in all.iter().filter(|row| integer(row, "cutoff") <= largest_cutoff) {
@@ -38,38 +41,37 @@ fn check_tracers(update: Update, sweeps: u64, largest_cutoff: u32) {
             boltzmann_factors.push(boltzmann_factor);
         }
     }
-    if update == Update::Hmc {
-        // The mean over the rows shows a bias too small for any one of them.
-        let share = (boltzmann_factors.len() as f64).recip();
-        let mean = Estimate::weighted_sum(boltzmann_factors.into_iter().map(|row| (share, row)));
-        println!("mean ⟨exp(−ΔH)⟩: {mean}");
-        assert_agree(mean, Estimate::new(1.0, 0.0));
-        assert!(mean.error < 0.01);
-    }
+    boltzmann_factors
 }
 
 #[test]
 fn metropolis_matches_the_reference_tracers() {
-    check_tracers(Update::Metropolis, 4000, 12);
+    check_tracers(Update::Metropolis, 4000, 6);
 }
 
 #[test]
 fn heat_bath_matches_the_reference_tracers() {
-    check_tracers(Update::HeatBath, 4000, 12);
+    check_tracers(Update::HeatBath, 4000, 6);
 }
 
 #[test]
 fn hmc_matches_the_reference_tracers() {
     // exp(−ΔH) has a long tail, so bounding its error in every row takes many trajectories.
-    check_tracers(Update::Hmc, 50_000, 12);
+    check_tracers(Update::Hmc, 50_000, 6);
 }
 
 #[test]
 #[ignore = "takes several minutes"]
 fn every_update_matches_every_reference_tracer_in_long_runs() {
-    for (update, sweeps) in Update::VARIANTS.iter().copied().zip([15_000, 15_000, 50_000]) {
-        check_tracers(update, sweeps, u32::MAX);
-    }
+    check_tracers(Update::Metropolis, 15_000, u32::MAX);
+    check_tracers(Update::HeatBath, 15_000, u32::MAX);
+    let boltzmann_factors = check_tracers(Update::Hmc, 50_000, u32::MAX);
+    // The mean over the rows shows a bias too small for any one of them.
+    let share = (boltzmann_factors.len() as f64).recip();
+    let mean = Estimate::weighted_sum(boltzmann_factors.into_iter().map(|row| (share, row)));
+    println!("mean ⟨exp(−ΔH)⟩: {mean}");
+    assert_agree(mean, Estimate::new(1.0, 0.0));
+    assert!(mean.error < 0.01);
 }
 
 #[test]
@@ -85,6 +87,7 @@ fn kappa_ratio_follows_first_order_perturbation_theory() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_two_estimators_agree() {
     let record = run(shell_task((60, 6, 2), 9.8, 2, Update::Metropolis, 50_000));
     let histogram = results(&record, Estimator::Histogram);
@@ -106,6 +109,7 @@ fn tuning_brings_every_mode_to_30_to_40_per_cent() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_steepest_tracer_of_the_paper_needs_no_tuning() {
     let record = run(shell_task((360, 36, 35), 10.0, 35, Update::Metropolis, 3000));
     assert!(record.tracer().unwrap().converged && record.tracer().unwrap().tunnels >= 4);
@@ -117,6 +121,16 @@ fn the_steepest_tracer_of_the_paper_needs_no_tuning() {
 
 #[test]
 fn a_dumbbell_gives_the_kappa_ratio_of_the_reference_cross_and_nothing_else() {
+    check_dumbbells(&[Update::HeatBath]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn every_update_gives_a_dumbbell_the_kappa_ratio_of_the_reference_cross() {
+    check_dumbbells(Update::VARIANTS);
+}
+
+fn check_dumbbells(updates: &[Update]) {
     let all = rows(include_str!("../../../../../tests/data/tracers.json"));
     let mut compared = 0;
     for row in
@@ -124,7 +138,7 @@ fn a_dumbbell_gives_the_kappa_ratio_of_the_reference_cross_and_nothing_else() {
     {
         let shape = (integer(row, "size"), integer(row, "cutoff"), integer(row, "inner_cutoff"));
         let (k, j) = (row["young_modulus"].as_f64().unwrap(), integer(row, "j"));
-        for &update in Update::VARIANTS {
+        for &update in updates {
             let record = run(dumbbell(shell_task(shape, k, j, update, 10_000)));
             let energies =
                 record.tracer().unwrap().free_energy(Estimator::MeanForce, record.tau_int).unwrap();
@@ -136,5 +150,5 @@ fn a_dumbbell_gives_the_kappa_ratio_of_the_reference_cross_and_nothing_else() {
             compared += 1;
         }
     }
-    assert!(compared >= 6);
+    assert!(compared >= 2 * updates.len());
 }

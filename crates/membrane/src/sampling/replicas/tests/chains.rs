@@ -16,7 +16,7 @@ use stats::testing::assert_agree;
 
 type State = engine::mc::State<Parameters>;
 
-/// Goes on for at most so many `steps`.
+/// Goes on for at most this many `steps`.
 fn advanced(state: State, gpu: Option<&Queue>, steps: usize) -> State {
     let mut simulation = BatchSimulation::resume(state, InstructionSet::widest(), gpu).unwrap();
     for _ in 0..steps {
@@ -150,7 +150,9 @@ fn a_replica_that_contradicts_the_others_is_distrusted_and_sets_the_error() {
     let Measurements::Free(heights) = &mut record.measurements else { unreachable!() };
     let blocks = &mut heights.axial_green[0].sums;
     let first_replica = blocks.len() / 4;
-    blocks[..first_replica].iter_mut().flatten().for_each(|sum| *sum *= 2.0);
+    for sum in blocks[..first_replica].iter_mut().flatten() {
+        *sum *= 2.0;
+    }
     let found = Membrane::new(&[&record], &mut Vec::new()).unwrap();
     // The values 2, 1, 1 and 1 lie an rms distance of 0.43 from their mean.
     let scatter = 0.43 * sound.green[0].q4_green.value;
@@ -176,6 +178,7 @@ fn derivatives_of_replicas_on_the_cpu_match_the_reference() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn gpu_derivatives_match_the_reference() {
     assert_matches_reference_derivatives(300, Some(&gpu_queue()));
 }

@@ -20,7 +20,7 @@ use num_complex::{Complex32, Complex64};
 use stats::root_mean_square;
 use stats::testing::rng;
 
-/// Not a multiple of the replicas that a group of the kernels takes.
+/// This is not a multiple of the replicas that a group of the kernels takes.
 const REPLICAS: usize = 5;
 
 fn shape(model: Model, replicas: usize) -> Shape {
@@ -28,7 +28,7 @@ fn shape(model: Model, replicas: usize) -> Shape {
     Shape { layout, modes: model.modes().collect(), components, chains: 1, replicas }
 }
 
-/// Of about their thermal size, by replica, component and mode.
+/// Draws amplitudes of about their thermal size, by replica, component and mode.
 fn thermal_amplitudes(model: Model, replicas: usize) -> Vec<Complex64> {
     let (modes, mut rng) = ((0..replicas * model.components).flat_map(|_| model.modes()), rng(1));
     modes.map(|m| complex_normal(&mut rng) / model.guessed_stiffness(m).sqrt()).collect()
@@ -64,7 +64,7 @@ fn numbers(samples: &[Sample]) -> Vec<f64> {
     observables.flat_map(|own| own.controls.into_iter().chain([own.value])).collect()
 }
 
-/// Within the rounding of `f32`, in sums that largely cancel.
+/// The numbers must agree within the rounding of `f32`, in sums that largely cancel.
 #[track_caller]
 fn assert_near(found: &[f64], expected: &[f64], scale: f64) {
     assert_eq!(found.len(), expected.len());
@@ -262,7 +262,9 @@ fn gpu_replica_that_blows_up_goes_back_and_spoils_no_other() {
         (outcomes.unwrap(), motion.positions().unwrap())
     };
     let (sound, sound_positions) = run(&amplitudes);
-    amplitudes[..model.mode_count()].iter_mut().for_each(|phi| *phi *= 30.0);
+    for phi in &mut amplitudes[..model.mode_count()] {
+        *phi *= 30.0;
+    }
     let (outcomes, positions) = run(&amplitudes);
     let second = positions.len() / 2;
     assert_eq!(outcomes[0].energy_errors, None);
@@ -276,20 +278,23 @@ fn gpu_replica_that_blows_up_goes_back_and_spoils_no_other() {
 
 #[test]
 fn kernels_compile_for_cuda() {
+    assert_compiles_for_cuda(64, 192, Precision::Single, "sm_90");
+}
+
+#[test]
+#[ignore = "slow"]
+fn kernels_in_double_precision_compile_for_cuda() {
+    assert_compiles_for_cuda(64, 256, Precision::Double, "sm_80");
+    assert_compiles_for_cuda(1024, 4096, Precision::Double, "sm_86");
+}
+
+fn assert_compiles_for_cuda(cutoff: u32, side: usize, precision: Precision, architecture: &str) {
     gpu::testing::load_nvrtc();
-    for (cutoff, side, precision, architecture) in [
-        (64, 192, Precision::Single, "sm_90"),
-        (64, 256, Precision::Double, "sm_80"),
-        (1024, 4096, Precision::Double, "sm_86"),
-    ] {
-        let grid = Grid {
-            shape: shape(plain::soft_model(cutoff), 1),
-            plan: FftPlan::new(side, precision),
-        };
-        for source in membrane::every_source(&grid) {
-            let compiled = gpu::compile_for_cuda(&source, architecture).unwrap();
-            println!("{}", compiled.log);
-            assert!(compiled.binary.starts_with(b"\x7fELF") && !compiled.log.contains("warning"));
-        }
+    let grid =
+        Grid { shape: shape(plain::soft_model(cutoff), 1), plan: FftPlan::new(side, precision) };
+    for source in membrane::every_source(&grid) {
+        let compiled = gpu::compile_for_cuda(&source, architecture).unwrap();
+        println!("{}", compiled.log);
+        assert!(compiled.binary.starts_with(b"\x7fELF") && !compiled.log.contains("warning"));
     }
 }

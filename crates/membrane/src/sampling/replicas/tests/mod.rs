@@ -1,5 +1,5 @@
-//! The tests whose names have `gpu` run the real kernels, on the device of [`gpu::testing::gpu_queue`].
-//! Each cutoff takes seconds to compile there, so they share a few.
+//! The tests whose names have `gpu` run the real kernels, on the device of
+//! [`gpu::testing::gpu_queue`]. Each cutoff takes seconds to compile there, so they share a few.
 
 mod chains;
 mod kernels;
@@ -13,12 +13,13 @@ fn with_replicas(task: Task, replicas: u32) -> Task {
     Task { batch: Batch { replicas, hardware: Hardware::StandIn }, ..task }
 }
 
-/// The square cutoff, two components and unequal tensions.
+/// This membrane has the square cutoff, two components and unequal tensions.
 fn taut_membrane(sweeps: u64) -> Task {
     taut(membrane_task((30, 3), 9.0, Update::Hmc, sweeps), 2, [0.3, 0.05])
 }
 
-/// The membrane for 8 nm of graphene at 300 K, strained by −0.5 % and −0.1 %. It buckles along x.
+/// This membrane stands for 8 nm of graphene at 300 K, strained by −0.5 % and −0.1 %. It buckles
+/// along x.
 fn buckled_sheet(sweeps: u64) -> Task {
     let clamping = Clamping {
         moduli: [1.917228, 1.917228, 0.3259288],
@@ -36,7 +37,7 @@ fn buckled_sheet(sweeps: u64) -> Task {
     task
 }
 
-/// That of `derivatives.json`.
+/// This is the membrane of `derivatives.json`.
 fn coupled_membrane(sweeps: u64) -> Task {
     with_derivatives(soft_task((160, 16), 6.2, Update::Hmc, sweeps))
 }
