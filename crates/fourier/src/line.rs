@@ -91,11 +91,22 @@ impl<T: Real> Line<T> {
 /// every caller.
 struct Passes<'a, T, const ANALYSIS: bool>(&'a [Pass<T>], &'a mut [T]);
 
+/// A local variable of this type makes the compiler align its function's stack frame.
+///
+/// The larger butterflies spill vectors to the stack. In a frame that is not aligned, one of those
+/// may straddle two pages of memory, and the transform then takes up to 1.9 times as long. Whether
+/// it does depends on the depth of the stack, and so changes with every build.
+#[repr(align(64))]
+struct AlignsTheStack {
+    _byte: u8,
+}
+
 impl<T: Real, const ANALYSIS: bool> WithSimd for Passes<'_, T, ANALYSIS> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        std::hint::black_box(&mut AlignsTheStack { _byte: 0 });
         let (passes, line) = (self.0, bytemuck::cast_slice_mut::<T, Stored<T, S>>(self.1));
         // After the first pass, each block is finished on its own, while it is in the cache.
         let block = if size_of_val(line) > CACHED_BYTES { passes[0].stride } else { line.len() };
