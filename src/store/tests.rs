@@ -91,12 +91,22 @@ fn alter(value: &mut Value, path: &[Index], number: u64, real: f64) {
 
 #[test]
 fn a_checkpoint_that_contradicts_itself_under_a_good_checksum_never_panics() {
+    resume_altered_checkpoints(5000);
+}
+
+#[test]
+#[ignore = "slow"]
+fn none_of_many_checkpoints_that_contradict_themselves_panics() {
+    resume_altered_checkpoints(20_000);
+}
+
+fn resume_altered_checkpoints(cases: u32) {
     let all = checkpoints();
     let numbers =
         prop_oneof![0..6u64, 0..3000u64, select(vec![u32::MAX.into(), 1 << 51, u64::MAX])];
     let reals = select(vec![0.0, -1.0, 1e-300, 1e300, f64::NAN, f64::INFINITY]);
     for_all(
-        20_000,
+        cases,
         (any::<Index>(), any::<[Index; 9]>(), numbers, reals),
         |(which, path, number, real)| {
             let bytes = which.get(&all).to_bytes();
@@ -112,12 +122,23 @@ fn a_checkpoint_that_contradicts_itself_under_a_good_checksum_never_panics() {
 
 #[test]
 fn a_damaged_results_file_is_refused_or_whole() {
+    read_damaged_results_files(200);
+}
+
+#[test]
+#[ignore = "slow"]
+fn each_of_many_damaged_results_files_is_refused_or_whole() {
+    read_damaged_results_files(1000);
+}
+
+/// Damages a small file in so many ways, and a large one in half as many.
+fn read_damaged_results_files(cases: u32) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("results.h5");
     let mut large = membrane_task((500, 44), 5.0, Update::Hmc, 2);
     large.method.warmup = 10;
     // The second file has a dataset too large to be compact.
-    for (tasks, cases) in [(tasks(), 1000), (vec![large], 500)] {
+    for (tasks, cases) in [(tasks(), cases), (vec![large], cases / 2)] {
         let mut records = Vec::from_iter(
             tasks
                 .into_iter()
