@@ -55,7 +55,6 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
     other_names: &[
         ("bending_rigidity", &["kappa", "κ"]),
         ("hexatic_stiffness", &["k_a", "ka", "k", "frank_constant"]),
-        ("bending_rigidity", &["kappa", "κ"]),
         ("mu", &["μ", "µ", "tension", "surface_tension", "sigma", "σ"]),
         ("grid_factor", &["oversampling"]),
     ],
