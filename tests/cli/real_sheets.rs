@@ -73,7 +73,7 @@ fn a_stored_whole_sheet_stays_beside_its_patch_and_goes_on_when_asked_for() {
         assert_eq!(report["sheets"].as_array().unwrap().len(), 1);
         report["sheets"][0]["simulated_size_nm"].as_f64().unwrap()
     };
-    assert_eq!(simulated_size_after("sweeps = 12", "0 begun"), 75.0);
+    assert_eq!(simulated_size_after("sweeps = 12", "1 stored task is not in the input"), 75.0);
     assert_eq!(simulated_size_after("patch = false\nsweeps = 12", "1 begun"), 150.0);
 }
 
