@@ -33,11 +33,13 @@ impl NormalEquations {
     }
 
     /// The scalar product of what is left of two columns.
+    #[inline]
     pub fn product(&self, first: usize, second: usize) -> f64 {
         self.products[(first, second)]
     }
 
     /// If no more than this is left of the square of a `column`, the rest is only rounding.
+    #[inline]
     pub fn floor(&self, column: usize) -> f64 {
         RANK_TOLERANCE * self.squares[column]
     }

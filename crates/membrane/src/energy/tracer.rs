@@ -177,8 +177,9 @@ impl TracerModes {
             let combine = |terms: [f64; 4]| -> f64 {
                 terms.iter().zip(components(phases)).map(|(term, part)| term * part).sum()
             };
+            let corners = self.corners(phases);
             let with_corners = |plane: &Plane| -> f64 {
-                self.corners(phases).iter().map(|&(m, t)| 2.0 * (plane.get(m).conj() * t).re).sum()
+                corners.iter().map(|&(m, t)| 2.0 * (plane.get(m).conj() * t).re).sum()
             };
             let linear = g / 4.0 * combine(with_strain);
             let quadratic = bending
