@@ -40,7 +40,7 @@ fn errors_of_eta(fits: &[ScalingFit]) -> Vec<f64> {
     fits.iter().filter_map(|fit| fit.eta).map(|eta| eta.error).collect()
 }
 
-/// Whether there are points, and at least half of them have no more than the `largest` error.
+/// Whether there are points, and their median error is no more than the `largest`.
 fn is_resolved(errors: impl IntoIterator<Item = f64>, largest: f64) -> bool {
     let mut known = Vec::from_iter(errors.into_iter().filter(|error| error.is_finite()));
     median(&mut known).is_some_and(|typical| typical <= largest)

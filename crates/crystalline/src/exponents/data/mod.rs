@@ -118,7 +118,8 @@ impl Averages {
         distinct(of_bands.chain(of_derivatives).map(|membrane| membrane.components))
     }
 
-    /// Lists those of the `records` with the soft cutoff and no tension, even if none is usable.
+    /// Lists the numbers of components among the `records` with the soft cutoff and no tension, even
+    /// if none of those records is usable.
     pub fn components_of(records: &[&Record]) -> Vec<u32> {
         let systems = records.iter().map(|record| record.task.key.system);
         let soft_systems = systems.filter(|system| system.is_soft_and_slack());

@@ -18,9 +18,9 @@
 //! | Columns | Their coefficient |
 //! | --- | --- |
 //! | [`DATA`] | None: this column holds the measured derivatives |
-//! | [`ETA`] | η |
+//! | [`ETA`] | η, less a first guess at it |
 //! | Four from [`FIRST_SLOW`] | The amplitude of the slow term in each of the four derivatives |
-//! | [`AMPLITUDE_SLOPE`] | The slope of a(u) against ln u |
+//! | [`AMPLITUDE_SLOPE`] | −da/d ln u, less a first guess at it |
 //! | Four for each other correction | Its amplitude in each of the four derivatives |
 //!
 //! The ratio ρ ties the four amplitudes of the slow term together in pairs. That is left to
