@@ -1,8 +1,8 @@
 //! A run's folder: where its files are, and how a job writes them.
 //!
-//! No file is ever changed in place. The new one is written beside it, and then renamed. The job
-//! confirms its lock both before the write and before the rename, since it may have been suspended
-//! in between for so long that another job has taken over.
+//! No file but the lock is ever changed in place. The new one is written beside it, and then
+//! renamed. The job confirms its lock both before the write and before the rename, since it may
+//! have been suspended in between for so long that another job has taken over.
 
 use super::directory_handle::DirectoryHandle;
 use super::lock::{Holder, Lock, LockGuard};
