@@ -229,6 +229,13 @@ def test_a_hole_among_the_texts_is_refused_before_hdf5_can_loop_in_it(full_run, 
         fmcrg.load(tmp_path / "damaged.h5")
 
 
+def test_a_file_that_is_open_for_writing_is_not_taken_for_damaged(full_run, tmp_path):
+    path = Path(shutil.copy(full_run / "results.h5", tmp_path))
+    expected = fmcrg.load(path).input
+    with h5py.File(path, "r+"):
+        assert fmcrg.load(path).input == expected
+
+
 def test_a_garbled_text_is_noticed_in_a_file_that_a_user_has_added_to(full_run, tmp_path):
     path = Path(shutil.copy(full_run / "results.h5", tmp_path))
     with h5py.File(path, "r+") as file:

@@ -17,6 +17,8 @@ from ._paths import shown
 # A file ends with this mark, and with the CRC-32 of all that comes before the mark.
 SEAL_MARK = b"FMCRGEND"
 SEAL = struct.Struct("<8sI")
+# HDF5 sets this byte of its superblock to 1 while the file is open for writing.
+WRITING_FLAG_OFFSET = 11
 BUFFER_BYTES = 1 << 20
 CHECKSUM = "crc32"
 # fmcrg chunks only larger datasets.
@@ -53,7 +55,8 @@ def check_seal(stream: BinaryIO) -> None:
     """Test the checksum with which fmcrg ends a file, before HDF5 reads any of that file.
 
     Some kinds of damage to its texts would send HDF5 into an endless loop. An older file has no
-    such seal, and nor has one that a user has added to, since HDF5 cuts the seal off.
+    such seal, and nor has one that a user has added to, since HDF5 cuts the seal off on closing.
+    The seal does not count while a user has the file open for writing, or has never closed it.
     """
     sealed_bytes = stream.seek(0, os.SEEK_END) - SEAL.size
     if sealed_bytes < 0:
@@ -61,6 +64,10 @@ def check_seal(stream: BinaryIO) -> None:
     stream.seek(sealed_bytes)
     mark, expected = SEAL.unpack(stream.read())
     if mark != SEAL_MARK:
+        return
+    # Damage cannot pass for this flag, since the superblock has a checksum of its own.
+    stream.seek(WRITING_FLAG_OFFSET)
+    if stream.read(1) == b"\x01":
         return
     stream.seek(0)
     checksum = 0

@@ -4,8 +4,8 @@
 //! endless loop. So a reader must know that a file is sound before it asks HDF5 for any text.
 //!
 //! The seal follows the last byte that HDF5 knows of. Readers ignore it, and HDF5 cuts it off when
-//! it opens the file for writing. So a file that a user has added to has no seal, and never a
-//! broken one.
+//! it closes a file that it has opened for writing. Until then, a flag in its superblock shows that
+//! the seal does not count. So a file that a user has added to is not taken for a damaged one.
 
 use std::fs::OpenOptions;
 use std::io::{self, BufRead, BufReader, Write};
