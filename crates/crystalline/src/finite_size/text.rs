@@ -11,7 +11,7 @@ use rg::TotalEstimate;
 
 /// The η of each fit and of the log-log line of one `series`, each with the reason not to quote it.
 pub fn other_estimates(series: &Scaling, all: &[Scaling]) -> Vec<OtherEstimate> {
-    let name = short_name(series, all);
+    let name = format!("heights, {}", short_name(series, all));
     let mut estimates = Vec::new();
     for fit in &series.fits {
         let Some(eta) = fit.eta else { continue };
@@ -32,8 +32,8 @@ pub fn other_estimates(series: &Scaling, all: &[Scaling]) -> Vec<OtherEstimate> 
 }
 
 /// Names a `series` by its K, and by whatever else it takes to tell it from `all` others.
-fn short_name(series: &Scaling, all: &[Scaling]) -> String {
-    let mut name = format!("heights, K = {}", series.young_modulus);
+pub fn short_name(series: &Scaling, all: &[Scaling]) -> String {
+    let mut name = format!("K = {}", series.young_modulus);
     if all.iter().any(|other| other.cutoff_share != series.cutoff_share) {
         name += &format!(", l/L = {}", series.cutoff_share);
     }

@@ -1,7 +1,7 @@
 //! The headline numbers of the crystalline model: η by each method, and each shell's fixed point.
 
 use super::Report;
-use crate::finite_size::Scaling;
+use crate::finite_size::text::short_name;
 use engine::report::{Headline, Headlines};
 use messages::rounded;
 use rg::TotalEstimate;
@@ -39,7 +39,7 @@ pub fn headlines(report: &Report) -> Vec<Headline> {
         rows.extend(of_shell.rows);
     }
     for series in &report.scaling {
-        let name = name_of_series(series, &report.scaling);
+        let name = short_name(series, &report.scaling);
         for fit in &series.fits {
             let source = format!("finite-size scaling, {name}, ω = {}", rounded(fit.omega, 3));
             let mut of_fit = Headlines::of(source, series.distrusted);
@@ -48,19 +48,4 @@ pub fn headlines(report: &Report) -> Vec<Headline> {
         }
     }
     rows
-}
-
-/// The K of a series of finite-size scaling, and whatever else tells it from `all` the others.
-fn name_of_series(series: &Scaling, all: &[Scaling]) -> String {
-    let mut name = format!("K = {}", series.young_modulus);
-    if all.iter().any(|other| other.cutoff_over_size != series.cutoff_over_size) {
-        name += &format!(", l/L = {}", rounded(series.cutoff_over_size, 12));
-    }
-    if all.iter().any(|other| other.cutoff_shape != series.cutoff_shape) {
-        name += &format!(", {}", series.cutoff_shape);
-    }
-    if all.iter().any(|other| other.components != series.components) {
-        name += &format!(", d = {}", series.components);
-    }
-    name
 }
