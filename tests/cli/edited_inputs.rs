@@ -153,10 +153,19 @@ impl Input {
     }
 }
 
-/// Without the names of the sheets' tasks, and with the sheets and the warnings in a fixed order.
+/// Without the names of the sheets' tasks, and with the sheets, headlines and warnings in a fixed order.
 fn regardless_of_copies(mut report: Value) -> Value {
     remove_field(&mut report, "task");
     report["sheets"].as_array_mut().unwrap().sort_by_key(Value::to_string);
+    let headlines = report["headlines"].as_array_mut().unwrap();
+    for headline in headlines.iter_mut() {
+        // The source of a sheet's headline begins with its place in that order, as in `sheet 2: `.
+        let source = headline["source"].as_str().unwrap();
+        if let Some((_, sheet)) = source.split_once(": ").filter(|_| source.starts_with("sheet ")) {
+            headline["source"] = sheet.into();
+        }
+    }
+    headlines.sort_by_key(Value::to_string);
     report["warning_codes"].as_array_mut().unwrap().sort_by_key(Value::to_string);
     // Their texts name tasks, and the first sheet with some trouble.
     remove_field(&mut report, "warnings");
