@@ -123,9 +123,9 @@ fn stored_coupled_chains_keep_their_results_and_commit_and_continue() {
 }
 
 /// The reports of the stored results of a `model`, and of its resumed checkpoints.
-fn stored_and_resumed(model: &str, tasks: usize) -> [serde_json::Value; 2] {
+fn stored_and_resumed(version: u32, model: &str, tasks: usize) -> [serde_json::Value; 2] {
     let scratch = Scratch::new("");
-    let folder = fixture(3, model);
+    let folder = fixture(version, model);
     scratch.sh(
         0,
         &format!(
@@ -141,7 +141,7 @@ fn stored_and_resumed(model: &str, tasks: usize) -> [serde_json::Value; 2] {
 
 #[test]
 fn stored_landau_fields_tracers_and_searches_keep_their_names_and_results() {
-    let [old, new] = stored_and_resumed("landau", 4);
+    let [old, new] = stored_and_resumed(3, "landau", 4);
     assert_eq!(old["landau_fields"].as_array().unwrap().len(), 3);
     assert!(old["landau_fields"] == new["landau_fields"]);
     assert!(old["landau_shells"] == new["landau_shells"]);
@@ -177,11 +177,19 @@ fn stored_clamped_named_and_large_sheets_keep_their_names_and_results() {
 
 #[test]
 fn stored_hexatic_membranes_and_tracers_keep_their_names_and_results() {
-    let [old, new] = stored_and_resumed("hexatic", 2);
+    let [old, new] = stored_and_resumed(3, "hexatic", 2);
     assert!(old["hexatic_membranes"][0]["excess_area"].is_object());
     assert!(old["hexatic_shells"][0]["tracers"][0]["excess_area"].is_object());
     assert!(old["hexatic_membranes"] == new["hexatic_membranes"]);
     assert!(old["hexatic_shells"] == new["hexatic_shells"]);
+}
+
+#[test]
+fn stored_realisations_and_further_terms_keep_their_names_and_results() {
+    let [old, new] = stored_and_resumed(4, "disorder", 8);
+    assert!(old["sheets"][0]["frozen_rms_height_nm"]["value"].as_f64().unwrap() > 0.0);
+    assert_eq!(old["membranes"][0]["realisations"], 2);
+    assert!(old["sheets"] == new["sheets"] && old["membranes"] == new["membranes"]);
 }
 
 #[test]

@@ -22,6 +22,7 @@ mod names;
 mod outputs;
 mod ranks;
 mod real_sheets;
+mod realisations;
 mod reference;
 mod restarts;
 mod sheet_choice;

@@ -35,6 +35,10 @@ fn compare(title: &str, row: &Value, found: &Value, count: usize) {
     assert_eq!(compared.len(), count);
     for (reference, found) in compared {
         let ([expected, its_error], [value, error]) = (parts(reference), within_model(found));
+        if its_error == 0.0 {
+            assert_eq!([value, error], [expected, 0.0]);
+            continue;
+        }
         let pull = (value - expected) / error.hypot(its_error);
         println!("{title}: {value:.6} ± {error:.6} against {expected}, pull {pull:+.2}");
         // The reference is far longer. Within 12 times its error, a wrong factor still shows.
@@ -117,6 +121,42 @@ fn graphene_matches_the_clamped_sheets() {
 #[ignore = "repeats a quick test with longer runs"]
 fn graphene_matches_the_clamped_sheets_in_long_runs() {
     check_clamped_sheets(&[FLAT, BUCKLED], 10_000, "cpu");
+}
+
+/// Checks the rows of `real-sheets.json` that have these `numbers`. A disordered one gets as many
+/// realisations as make up about those `sweeps`.
+fn check_real_sheets(numbers: &[usize], sweeps: u64, device: &str) {
+    let rows: Vec<Value> = serde_json::from_str(include_str!("../data/real-sheets.json")).unwrap();
+    for &number in numbers {
+        let row = &rows[number];
+        let keys = Vec::from_iter(row["input"].as_object().unwrap().keys().map(String::as_str));
+        let length = match row.get("frozen_rms_height_nm") {
+            Some(_) => format!("sweeps = 200\nrealisations = {}", sweeps / 30),
+            None => format!("sweeps = {sweeps}"),
+        };
+        let sheet = table("sheet", &row["input"], &keys);
+        let report = report_of(&format!("{sheet}{CLASSICAL}{length}"), device);
+        let count = row.as_object().unwrap().len() - 1;
+        compare(&format!("real sheet {number}"), row, &report["sheets"][0], count);
+    }
+}
+
+#[test]
+fn rectangles_anisotropy_substrates_and_disorder_match() {
+    check_real_sheets(&[0, 1, 2, 3, 4], 4000, "cpu");
+}
+
+#[test]
+#[ignore = "repeats a quick test with longer runs"]
+fn rectangles_anisotropy_substrates_and_disorder_match_in_long_runs() {
+    check_real_sheets(&[0, 1, 2, 3, 4], 60_000, "cpu");
+}
+
+/// The anisotropic sheet is buckled along both axes, and so stays on the CPU.
+#[test]
+#[ignore = "takes several minutes on a stand-in"]
+fn gpu_matches_rectangles_substrates_and_disorder() {
+    check_real_sheets(&[0, 2, 3, 4], 4000, "gpu");
 }
 
 /// These have the cutoff 16, whose kernels the unit tests compile too.

@@ -7,7 +7,8 @@
 //! | `matching` | Shells of different cutoffs that share their slow modes. |
 //! | `finite_size` | The growth of the mean square height with the size. |
 //!
-//! Each has its fit and its text, and the first two also plan their own tasks. The energy and the
+//! Each has its fit and its text, and the first two also plan their own tasks. Membranes with random
+//! curvature take no part in them, and `disorder` gives their effective exponents. The energy and the
 //! samplers are those of the crate `membrane`. The program reaches all of this through the model
 //! [`Crystalline`].
 //!
@@ -30,6 +31,7 @@
 //! assert!(first_round.iter().all(|task| task.key.derivatives));
 //! ```
 
+mod disorder;
 mod exponents;
 mod finite_size;
 mod input;
@@ -86,7 +88,7 @@ impl Model for Crystalline {
         table: &Table,
         reading: &mut Reading<Parameters>,
     ) -> Checked<Vec<Parameters>> {
-        input::systems(kind, table, &mut reading.doubts)
+        input::systems(kind, table, reading)
     }
 
     fn analyze(records: &[&Record], options: &Options, analysis: &mut Analysis) -> Report {

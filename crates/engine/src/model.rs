@@ -107,6 +107,8 @@ pub trait Model {
 
 /// What has been read of an input so far.
 pub struct Reading<P> {
+    /// The input's seed.
+    pub seed: u64,
     /// The systems of the model's earlier tables.
     pub systems: BTreeSet<P>,
     /// Warnings about what is allowed, but unlikely to be meant.

@@ -5,12 +5,14 @@
 //! of its real parts and another in each lane of its imaginary ones. Two real lines a and b thus
 //! share the one complex transform of a + ib.
 //!
-//! Synthesis is a plain Fourier sum. Analysis, over both stages, returns 2n² times the amplitudes.
+//! Synthesis is a plain Fourier sum. Analysis, over both stages, returns the amplitudes times twice
+//! the number of points.
 
 use crate::aligned::Aligned;
 use crate::half_plane::HalfPlane;
 use crate::lanes::{Lanes, MOST_LANES, Real, Stored, Wave};
 use crate::line::{Line, best_radices};
+use crate::mode::Mode;
 use crate::transpose::{Tile, transposed};
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
@@ -19,10 +21,12 @@ use pulp::Simd;
 /// The time for each point of all that is no butterfly, in the unit of [`best_radices`].
 const SHUFFLING_TIME: f64 = 2.0;
 
-/// The transforms of a square grid of one size.
+/// The transforms of a grid of one size.
 pub struct Grid<T> {
-    /// The transform along either axis.
+    /// The transform along y, which the groups take.
     pub line: Line<T>,
+    /// The transform along x, which the strips take.
+    strip_line: Line<T>,
     /// The numbers in a vector.
     pub lanes: usize,
     /// The strips that cover the grid.
@@ -55,39 +59,58 @@ pub fn smallest_side(least_side: usize) -> usize {
     (least_side..).find(|&side| best_radices(side).is_some()).expect("powers of 2 never end")
 }
 
+/// Returns the side from `least_side` on whose transform is fastest. Its lines are handled so many
+/// `at_once`, so a side costs as much as the next multiple of that.
+fn fastest_side(least_side: usize, at_once: usize) -> usize {
+    let timed = |side: usize| {
+        let time_per_point = best_radices(side)?.time_per_point + SHUFFLING_TIME;
+        Some((side, time_per_point * (side * side.div_ceil(at_once)) as f64))
+    };
+    let (side, _) = (least_side..2 * least_side + 3)
+        .filter_map(timed)
+        .min_by(|(_, a), (_, b)| a.total_cmp(b))
+        .expect("the range holds 3, or a power of 2 from 4 on");
+    side
+}
+
 impl<T: Real> Grid<T> {
-    /// Takes the fastest grid with at least `least_side` points a side.
+    /// Takes the fastest square grid with at least `least_side` points a side.
     pub fn new(least_side: usize, lanes: usize) -> Self {
-        let timed = |side: usize| {
-            let time_per_point = best_radices(side)?.time_per_point + SHUFFLING_TIME;
-            let strips = side.div_ceil(2 * lanes);
-            Some((side, time_per_point * (side * strips) as f64))
-        };
-        let (side, _) = (least_side..2 * least_side + 3)
-            .filter_map(timed)
-            .min_by(|(_, a), (_, b)| a.total_cmp(b))
-            .expect("the range holds 3, or a power of 2 from 4 on");
-        Self::smallest(side, lanes)
+        Self::rectangle([least_side; 2], lanes)
     }
 
-    /// Takes the [`smallest_side`] instead, which is the same on every machine.
+    /// Takes the fastest grid with at least so many points along x and along y.
+    pub fn rectangle(least_sides: [usize; 2], lanes: usize) -> Self {
+        Self::with_sides(least_sides.map(|least| fastest_side(least, 2 * lanes)), lanes)
+    }
+
+    /// Takes a square of the [`smallest_side`] instead, which is the same on every machine.
     pub fn smallest(least_side: usize, lanes: usize) -> Self {
-        let fastest = best_radices(smallest_side(least_side)).expect("that side has radices");
-        let line = Line::new(&fastest.radices);
-        Self { strips: line.length.div_ceil(2 * lanes), line, lanes }
+        Self::with_sides([smallest_side(least_side); 2], lanes)
     }
 
-    /// Returns n, the points on a side.
+    fn with_sides(sides: [usize; 2], lanes: usize) -> Self {
+        let [strip_line, line] =
+            sides.map(|side| Line::new(&best_radices(side).expect("it has radices").radices));
+        Self { strips: line.length.div_ceil(2 * lanes), line, strip_line, lanes }
+    }
+
+    /// Returns n, the points along y. A square grid has as many along x.
     pub fn side(&self) -> usize {
         self.line.length
     }
 
-    /// Returns the factor that turns the result of an analysis into amplitudes.
-    pub fn normalisation(&self) -> f64 {
-        0.5 / (self.side() as f64).powi(2)
+    /// Returns the points along x.
+    pub fn strip_length(&self) -> usize {
+        self.strip_line.length
     }
 
-    /// Makes an empty spectrum. Its `rows` may not exceed n/2, rounded up.
+    /// Returns the factor that turns the result of an analysis into amplitudes.
+    pub fn normalisation(&self) -> f64 {
+        0.5 / (self.side() * self.strip_length()) as f64
+    }
+
+    /// Makes an empty spectrum. Its `rows` may not exceed half the points along x, rounded up.
     pub fn spectrum(&self, rows: usize) -> Spectrum<T> {
         let length = 2 * self.lanes * self.strips;
         let numbers = Aligned::zeros(2 * rows.next_multiple_of(self.lanes) * length);
@@ -96,7 +119,7 @@ impl<T: Real> Grid<T> {
 
     /// Makes room for `count` strips.
     pub fn strip_room(&self, count: usize) -> Aligned<T> {
-        Aligned::zeros(2 * self.lanes * self.side() * count)
+        Aligned::zeros(2 * self.lanes * self.strip_length() * count)
     }
 
     /// Returns where a group keeps the wave number `m`.
@@ -120,17 +143,25 @@ impl<T: Real> Grid<T> {
         }
     }
 
-    /// Tabulates a function of |m|² at each place of a spectrum with this many `rows`. It is 0 at
-    /// m = 0, and for any |m_y| beyond the last row's m_x.
-    pub fn tabulate(&self, rows: usize, function: impl Fn(f64) -> f64) -> Aligned<T> {
-        let (n, lanes) = (self.side(), self.lanes);
-        let mut table = Aligned::zeros(rows.next_multiple_of(lanes) * n);
-        for x in 0..rows {
+    /// Sets the entry of a spectrum for a mode with m_x ≥ 0.
+    pub fn set(&self, spectrum: &mut Spectrum<T>, m: Mode, value: Complex64) {
+        let (lanes, x) = (self.lanes, m.x as usize);
+        let index = 2 * lanes * (x / lanes * spectrum.length + self.column(m.y)) + x % lanes;
+        spectrum.numbers[index] = T::narrow(value.re);
+        spectrum.numbers[index + lanes] = T::narrow(value.im);
+    }
+
+    /// Tabulates a function that is even in m_y, at each place of a spectrum. The table is 0 at
+    /// m = 0, and beyond the `reaches`. The spectrum must end at the first of those.
+    pub fn tabulate(&self, reaches: [usize; 2], function: impl Fn(Mode) -> f64) -> Aligned<T> {
+        let (n, lanes, [reach_x, reach_y]) = (self.side(), self.lanes, reaches);
+        let mut table = Aligned::zeros((reach_x + 1).next_multiple_of(lanes) * n);
+        for x in 0..=reach_x {
             let (group, lane) = (x / lanes, x % lanes);
             for column in 0..n {
                 let y = column.min(n - column);
-                if y < rows && x + y > 0 {
-                    let value = function((x * x + y * y) as f64);
+                if y <= reach_y && x + y > 0 {
+                    let value = function(Mode::new(x as i32, y as i32));
                     table[(group * n + column) * lanes + lane] = T::narrow(value);
                 }
             }
@@ -163,19 +194,19 @@ impl<T: Real> Grid<T> {
     }
 
     /// Analyses the groups of a spectrum, multiplies them by a [`Grid::tabulate`]d function, and
-    /// synthesises them again. `look` sees each group before the multiplication.
+    /// synthesises them again. `prepare` gets each group before the multiplication.
     #[inline(always)]
     pub fn filter<S: Simd>(
         &self,
         simd: S,
         spectrum: &mut Spectrum<T>,
         table: &[T],
-        mut look: impl FnMut(&[Stored<T, S>]),
+        mut prepare: impl FnMut(&mut [Stored<T, S>]),
     ) {
         let factors = cast_slice(table).chunks_exact(self.side());
         for (line, factors) in spectrum.groups::<S>().zip(factors) {
             self.line.analyze(simd, line);
-            look(line);
+            prepare(line);
             for (value, &factor) in line.iter_mut().zip(factors) {
                 *value = Wave::<T, S>::load(simd, *value).scaled(Lanes(simd, factor)).stored();
             }
@@ -200,7 +231,7 @@ impl<T: Real> Grid<T> {
         index: usize,
         strip: &mut [Stored<T, S>],
     ) {
-        let (n, lanes, rows) = (self.side(), Lanes::<T, S>::COUNT, spectrum.rows);
+        let (n, lanes, rows) = (self.strip_length(), Lanes::<T, S>::COUNT, spectrum.rows);
         let (strip, waves) = (&mut strip[..n], cast_slice::<T, Stored<T, S>>(&spectrum.numbers));
         strip[rows..n + 1 - rows].fill(Zeroable::zeroed());
         for group in 0..rows.div_ceil(lanes) {
@@ -226,7 +257,7 @@ impl<T: Real> Grid<T> {
                 });
             });
         }
-        self.line.synthesize(simd, strip);
+        self.strip_line.synthesize(simd, strip);
     }
 
     /// Destroys strip number `index` to fill its part of a spectrum, whose groups are analysed
@@ -239,8 +270,8 @@ impl<T: Real> Grid<T> {
         index: usize,
         spectrum: &mut Spectrum<T>,
     ) {
-        self.line.analyze(simd, strip);
-        let (n, lanes, rows) = (self.side(), Lanes::<T, S>::COUNT, spectrum.rows);
+        self.strip_line.analyze(simd, strip);
+        let (n, lanes, rows) = (self.strip_length(), Lanes::<T, S>::COUNT, spectrum.rows);
         let strip = &strip[..n];
         for (group, waves) in spectrum.groups::<S>().enumerate() {
             let lines = &mut waves[2 * lanes * index..][..2 * lanes];

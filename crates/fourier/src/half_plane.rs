@@ -7,17 +7,24 @@ use crate::lanes::{MOST_LANES, Real};
 use crate::mode::Mode;
 use num_complex::Complex64;
 
-/// Where each mode with 0 ≤ x ≤ `reach` and |y| ≤ `reach` lies. A row has one y.
+/// Where each mode with 0 ≤ x ≤ `reach_x` and |y| ≤ `reach` lies. A row has one y.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub reach: i32,
+    pub reach_x: i32,
     /// The distance between rows, which is a whole number of the widest vectors.
     pub stride: usize,
 }
 
 impl Layout {
+    /// Lays out a square of modes.
     pub fn new(reach: u32) -> Self {
-        Self { reach: reach as i32, stride: (reach as usize + 1).next_multiple_of(MOST_LANES) }
+        Self::rectangle([reach; 2])
+    }
+
+    pub fn rectangle([reach_x, reach_y]: [u32; 2]) -> Self {
+        let stride = (reach_x as usize + 1).next_multiple_of(MOST_LANES);
+        Self { reach: reach_y as i32, reach_x: reach_x as i32, stride }
     }
 
     #[inline(always)]
@@ -53,7 +60,10 @@ pub struct HalfPlane<T> {
 
 impl<T: Real> HalfPlane<T> {
     pub fn zeros(reach: u32) -> Self {
-        let layout = Layout::new(reach);
+        Self::zeros_in(Layout::new(reach))
+    }
+
+    pub fn zeros_in(layout: Layout) -> Self {
         Self { layout, re: layout.zeros(), im: layout.zeros() }
     }
 
@@ -78,7 +88,7 @@ impl<T: Real> HalfPlane<T> {
 
     /// Replaces each of `modes` by a function of it, and zeroes all others.
     pub fn keep_only(&mut self, modes: &[Mode], mut new: impl FnMut(Mode, Complex64) -> Complex64) {
-        let old = std::mem::replace(self, Self::zeros(self.layout.reach as u32));
+        let old = std::mem::replace(self, Self::zeros_in(self.layout));
         for &m in modes {
             self.set(m, new(m, old.get(m)));
         }

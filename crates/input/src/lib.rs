@@ -34,7 +34,8 @@ mod value;
 pub use decimals::rounded;
 pub use hints::{line_number, suggestion};
 pub use quantity::{
-    AREAL_DENSITY, Dimension, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, per_cent,
+    AREA, AREAL_DENSITY, CURVATURE, Dimension, ENERGY, ENERGY_PER_FOURTH_POWER, FORCE_PER_LENGTH,
+    LENGTH, NUMBER_PER_AREA, TEMPERATURE, per_cent,
 };
 pub use series::{MOST_MODE_NUMBERS, RANGE_KEYS};
 pub use syntax::parse;

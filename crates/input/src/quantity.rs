@@ -34,14 +34,42 @@ pub const AREAL_DENSITY: Dimension = Dimension {
     powers: [-2, 1, 0, 0],
     usual_units: &["mg/m^2", "kg/m^2", "amu/Å^2"],
 };
+pub const AREA: Dimension =
+    Dimension { name: "an area", powers: [2, 0, 0, 0], usual_units: &["nm^2", "Å^2"] };
+pub const NUMBER_PER_AREA: Dimension = Dimension {
+    name: "a number per area",
+    powers: [-2, 0, 0, 0],
+    usual_units: &["nm^-2", "cm^-2"],
+};
+pub const CURVATURE: Dimension =
+    Dimension { name: "a curvature", powers: [-1, 0, 0, 0], usual_units: &["nm^-1", "Å^-1"] };
+/// The stiffness of a bed of springs, which is also a pressure per length.
+pub const ENERGY_PER_FOURTH_POWER: Dimension = Dimension {
+    name: "an energy per length⁴",
+    powers: [-2, 1, -2, 0],
+    usual_units: &["eV/nm^4", "eV/Å^4", "N/m^3"],
+};
 /// A message names the dimension of a wrong unit if it is one of these.
-const NAMED_DIMENSIONS: [Dimension; 5] =
-    [LENGTH, ENERGY, FORCE_PER_LENGTH, TEMPERATURE, AREAL_DENSITY];
+const NAMED_DIMENSIONS: [Dimension; 8] = [
+    LENGTH,
+    ENERGY,
+    FORCE_PER_LENGTH,
+    TEMPERATURE,
+    AREAL_DENSITY,
+    AREA,
+    NUMBER_PER_AREA,
+    CURVATURE,
+];
 /// People often quote the constants of a sheet in these units of a bulk material.
 const MASS_PER_VOLUME: Powers = [-3, 1, 0, 0];
 const PRESSURE: Powers = [-1, 1, -2, 0];
 
 impl Dimension {
+    /// The unit to which its values are converted.
+    pub fn unit(&self) -> &'static str {
+        self.usual_units[0]
+    }
+
     /// Whether a text is a number with a unit of this dimension.
     pub fn fits(&self, text: &str) -> bool {
         split(text).is_some_and(|(_, unit)| Unit::read(&unit, self.powers).is_ok())

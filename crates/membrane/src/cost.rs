@@ -5,7 +5,7 @@
 //! name says otherwise, and sizes are in bytes.
 
 use crate::Task;
-use crate::energy::{Model, System, measured_high_bands};
+use crate::energy::{Anisotropy, Model, System, measured_high_bands};
 use crate::parameters::{Parameters, Tracer};
 use crate::sampling::{CoupledWorkload, GpuGrids, low_classes};
 use engine::cost::{Cost, EstimateCost, GpuWork, SpeedClass};
@@ -56,6 +56,7 @@ impl EstimateCost for Parameters {
             Some(_) => 5.0 / 3.0 * block_bytes,
             None => 24.0 * observer.columns + axes_bytes,
         };
+        let shape_bytes = if key.model().has_frozen_part() { 18.0 * d * modes } else { 0.0 };
         Cost {
             seconds_per_sweep: 1e-9 * d * nanoseconds,
             warmup_sweeps: f64::from(method.warmup) + observer.warmup_sweeps,
@@ -64,9 +65,14 @@ impl EstimateCost for Parameters {
             memory_bytes: coupled.memory_bytes + 3.0 * block_bytes + points * memory_per_point,
             checkpoint_bytes: coupled.checkpoint_bytes
                 + block_bytes
+                + shape_bytes
                 + (30.0 + 10.0 * d) * points
                 + 12.0 * modes,
-            record_bytes: 6000.0 + coupled.record_bytes + (8.0 + 16.0 * d) * modes + observed_bytes,
+            record_bytes: 6000.0
+                + coupled.record_bytes
+                + (8.0 + 16.0 * d) * modes
+                + shape_bytes
+                + observed_bytes,
         }
     }
 
@@ -82,6 +88,8 @@ impl EstimateCost for Parameters {
         let System { cutoff, cutoff_shape, components, .. } = key.system;
         let kind = match key.tracer {
             Some(_) => 1,
+            None if key.additions.terms.anisotropy.is_some() => 4,
+            None if key.is_realisation() => 3,
             None if key.is_clamped() => 2,
             None => 0,
         };
@@ -96,6 +104,9 @@ impl EstimateCost for Parameters {
         if let Some(tracer) = &mut self.tracer {
             (tracer.inner_cutoff, tracer.j) = (shrink(tracer.inner_cutoff), shrink(tracer.j));
         }
+        if let Some(anisotropy) = &mut self.additions.terms.anisotropy {
+            anisotropy.reaches = anisotropy.reaches.map(shrink);
+        }
         // Coupled chains start late. Their time, like the exact chain's, goes to forces.
         Self { derivatives: false, ..self }
     }
@@ -104,7 +115,7 @@ impl EstimateCost for Parameters {
 /// The numbers with which a task's cost grows.
 #[derive(Clone, Copy)]
 struct Size {
-    /// The cutoff.
+    /// The cutoff. In a rectangle, it is the geometric mean of those of the two axes.
     l: f64,
     /// The components of the height.
     d: f64,
@@ -117,7 +128,10 @@ struct Size {
 
 impl Size {
     fn of(parameters: &Parameters) -> Self {
-        let l = f64::from(parameters.system.cutoff);
+        let l = match parameters.additions.terms.anisotropy {
+            Some(Anisotropy { reaches: [x, y], .. }) => f64::from(x * y).sqrt(),
+            None => parameters.system.cutoff.into(),
+        };
         Self {
             l,
             d: f64::from(parameters.system.components),
@@ -135,11 +149,12 @@ impl Size {
 
 /// Returns the kicks in a trajectory of the exact chain.
 fn kicks(parameters: &Parameters) -> f64 {
-    let model = parameters.system.model();
+    let model = parameters.model();
     let (l, d) = (f64::from(model.cutoff), model.components as f64);
     // The softest free mode sets the step, and stiffens the more it is coupled.
     let softest = f64::from(parameters.inner_cutoff() + 1);
-    let hardness = model.screening_coupling() * (l / softest) / softest.powi(2);
+    let hardness = model.screening_coupling() * model.disorder_factor().powi(3) * (l / softest)
+        / softest.powi(2);
     let for_tracer = if parameters.tracer.is_some() { 0.8 } else { 0.0 };
     let kicks = 2.5 + 0.95 * hardness.powf(0.17) + for_tracer;
     // Many components screen the strain, which makes it a stiff direction.
@@ -158,7 +173,8 @@ fn update_time(parameters: &Parameters, method: &Method, size: Size) -> f64 {
         }
         Update::HeatBath => modes * (200.0 + 1.5 * points),
         Update::Hmc => {
-            let of_kick = size.force_time(parameters.model().force_grid_side() as f64);
+            let [x, y] = parameters.model().force_grid_sides();
+            let of_kick = size.force_time(((x * y) as f64).sqrt());
             let of_accept_step = 2.2 * size.force_time(4.0 * l);
             kicks(parameters) * of_kick + of_accept_step
         }
@@ -195,8 +211,10 @@ impl Observer {
         if !parameters.has_equal_axes() {
             columns += modes / 2.0;
         }
+        // The control variates take a force of their own, and most of a second one.
+        let forces = if low_classes > 0.0 { 1.8 } else { 0.3 };
         Self {
-            time: 600.0 * low_classes + 1.8 * size.force_time(4.0 * l),
+            time: 600.0 * low_classes + forces * size.force_time(4.0 * l),
             columns,
             warmup_sweeps: 0.0,
         }
@@ -258,7 +276,8 @@ impl Size {
 
 /// Returns the work of one replica's exact chain.
 fn exact_gpu_work(parameters: &Parameters) -> GpuWork {
-    let size = Size::of(parameters);
+    // On a GPU, a rectangle takes the square grid of its larger cutoff.
+    let size = Size { l: parameters.system.cutoff.into(), ..Size::of(parameters) };
     let Size { d, modes, .. } = size;
     let GpuGrids { for_kicks, for_measuring, for_energy } = GpuGrids::of(parameters.model());
     // The measurements use the grid of the kicks, unless that is too coarse.
@@ -276,6 +295,7 @@ fn exact_gpu_work(parameters: &Parameters) -> GpuWork {
             + 2.0 * size.plane_bytes(for_energy, 1.0)
             + (11.0 * d + 3.0) * size.array_bytes(),
         table_bytes: size.table_bytes(0),
+        stays_single: parameters.is_realisation(),
     }
 }
 
@@ -297,5 +317,6 @@ fn with_coupled_gpu_work(exact: GpuWork, parameters: &Parameters) -> GpuWork {
         saved_bytes: exact.saved_bytes + 11.0 * chains * d * modes,
         device_bytes: exact.device_bytes + chains * chain_bytes,
         table_bytes: exact.table_bytes + chains * size.table_bytes(bands),
+        ..exact
     }
 }

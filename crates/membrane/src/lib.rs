@@ -26,7 +26,7 @@
 //!
 //! This crate is no model by itself. Two models stand on it: `crystalline` finds the critical
 //! exponents, and `sheet` describes real sheets. Each module uses only those before it: `energy`,
-//! `parameters`, `sampling`, `cost`, `datasets` and `results`.
+//! `realisation`, `parameters`, `sampling`, `cost`, `datasets` and `results`.
 
 mod cost;
 mod datasets;
@@ -34,11 +34,14 @@ pub mod energy;
 pub mod loads;
 pub mod long_run;
 mod parameters;
+mod realisation;
 pub mod results;
 pub mod sampling;
 pub mod testing;
 
+pub use datasets::further_terms_fields;
 pub use parameters::{Additions, Ensemble, Geometry, Parameters, Tracer};
+pub use realisation::Realisation;
 pub use sampling::OnMembrane;
 
 use engine::mc;

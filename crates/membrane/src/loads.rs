@@ -1,7 +1,8 @@
 //! Reads the *loads* of an input, which are the keys `tension` and `strain`.
 //!
 //! Both take the same forms: a value or a range for both axes,
-//! a pair `{ x, y }` of which one axis may be a list or a range, or a list of these.
+//! a pair `{ x, y }` of which one axis may be a list or a range, or a list of these. So does the
+//! `size` of a sheet.
 
 use crate::energy::{Biaxial, Tension};
 use engine::input::{Checked, RANGE_KEYS, Table, Value};

@@ -1,6 +1,9 @@
 //! The parameters of a crystalline task: its name, and the groups that it belongs to.
 
-use crate::energy::{Clamping, CutoffShape, Model, System, Tension, TracerShape};
+use crate::energy::{
+    Axes, Clamping, CutoffShape, Disorder, FurtherTerms, Model, System, Tension, TracerShape,
+};
+use crate::realisation::Realisation;
 use fourier::Mode;
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
@@ -9,7 +12,8 @@ use strum::VariantNames;
 
 /// What one task simulates: a free membrane, or a shell of fast modes with a tracer.
 ///
-/// They sort by geometry, K and tracer, and then by whether they have derivatives.
+/// They sort by geometry, K and tracer, then by whether they have derivatives, and last by their
+/// realisation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Parameters {
     pub system: System,
@@ -18,6 +22,12 @@ pub struct Parameters {
     /// Whether coupled chains run beside a free membrane's own, and measure its derivatives.
     #[serde(default)]
     pub derivatives: bool,
+    /// The strength f of a free membrane's random curvature.
+    #[serde(default)]
+    pub disorder: f64,
+    /// Which draw of the disorder this is. A clean membrane has none.
+    #[serde(default)]
+    pub realisation: Option<Realisation>,
     /// These are in no file, name or order. A model that sets them has parameters of its own for
     /// those purposes, and derives the additions from them.
     #[serde(skip)]
@@ -34,6 +44,7 @@ pub struct Additions {
     pub has_unequal_strains: bool,
     /// Whether the task measures the correlation of heights against distance, and the low modes.
     pub measures_correlation: bool,
+    pub terms: FurtherTerms,
 }
 
 /// What a task's name begins with.
@@ -64,9 +75,10 @@ pub struct Geometry {
     tracer_shape: TracerShape,
     components: u32,
     tension_bits: [u64; 2],
+    disorder_bits: u64,
 }
 
-/// What walkers share: one distribution to sample.
+/// What the tasks of one result share: its walkers, and all realisations of its disorder.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ensemble {
     geometry: Geometry,
@@ -78,12 +90,16 @@ pub struct Ensemble {
 impl Parameters {
     /// Returns a membrane in which every mode fluctuates.
     pub fn free(system: System) -> Self {
-        Self { system, tracer: None, derivatives: false, additions: Additions::default() }
+        Self { system, ..Self::default() }
     }
 
-    /// Returns the energy in working units, with that of a fixed box.
+    /// Returns the energy in working units, with all that is added to the paper's.
     pub fn model(&self) -> Model {
-        Model { clamping: self.additions.clamping, ..self.system.model() }
+        let Additions { clamping, mut terms, .. } = self.additions;
+        if self.disorder > 0.0 {
+            terms.disorder = Some(Disorder::of_curvature(self.disorder));
+        }
+        Model { clamping, terms, ..self.system.model() }
     }
 
     /// Tells whether the box is fixed.
@@ -93,17 +109,36 @@ impl Parameters {
 
     /// Tells whether the membrane has the symmetries of the square.
     pub fn has_equal_axes(&self) -> bool {
-        if self.is_clamped() {
+        if self.additions.terms.anisotropy.is_some() {
+            false
+        } else if self.is_clamped() {
             !self.additions.has_unequal_strains
         } else {
             self.system.tension.is_equal()
         }
     }
 
+    /// Lists the directions along which G is measured.
+    pub fn green_axes(&self) -> &'static [Axes] {
+        if self.measures_directions() {
+            &[Axes::Both, Axes::X, Axes::Y]
+        } else {
+            Axes::of(self.model().lattice())
+        }
+    }
+
+    /// Tells whether unequal loads make the modes in a class of a square's lattice differ. G of
+    /// each direction then needs sums of its own.
+    pub(crate) fn measures_directions(&self) -> bool {
+        self.additions.terms.anisotropy.is_none() && !self.has_equal_axes()
+    }
+
     /// Tells whether the task keeps the blocks of its low modes, from which their covariance
     /// follows.
     pub(crate) fn keeps_low_modes(&self) -> bool {
-        self.system.cutoff_shape == CutoffShape::Soft || self.additions.measures_correlation
+        let is_wanted =
+            self.system.cutoff_shape == CutoffShape::Soft || self.additions.measures_correlation;
+        is_wanted && self.model().is_isotropic_and_clean()
     }
 
     /// Returns the cutoff of the slow modes, which is 0 in a free membrane.
@@ -113,7 +148,7 @@ impl Parameters {
 
     /// Lists the modes that fluctuate, one of each pair ±m.
     pub fn modes(&self) -> impl Iterator<Item = Mode> + use<> {
-        self.system.model().modes_beyond(self.inner_cutoff())
+        self.model().modes_beyond(self.inner_cutoff())
     }
 
     pub fn geometry(&self) -> Geometry {
@@ -127,6 +162,7 @@ impl Parameters {
             tracer_shape,
             components,
             tension_bits: tension.bits(),
+            disorder_bits: self.disorder.to_bits(),
         }
     }
 
@@ -149,6 +185,12 @@ impl Parameters {
         if tension != Tension::ZERO {
             name += &format!("_tension{tension}");
         }
+        if self.disorder != 0.0 {
+            name += &format!("_disorder{}", self.disorder);
+        }
+        if let Some(realisation) = self.realisation {
+            name += &realisation.to_string();
+        }
         if self.derivatives {
             name += "_derivatives";
         }
@@ -168,7 +210,8 @@ impl Eq for Parameters {}
 
 impl Ord for Parameters {
     fn cmp(&self, other: &Self) -> Ordering {
-        (self.ensemble(), self.derivatives).cmp(&(other.ensemble(), other.derivatives))
+        let place = |own: &Self| (own.ensemble(), own.derivatives, own.realisation);
+        place(self).cmp(&place(other))
     }
 }
 

@@ -8,15 +8,22 @@
 //!
 //! In this file it matters that [`Parameters`] are compared in two ways. Their order, by which sets
 //! and maps find them, sees the number of a copy but not its labels. `==` sees both.
+//! All realisations of a disordered sheet are one copy, so we look each up without its realisation.
 
 use crate::{Key, Parameters, Task};
 use engine::mc::{Goal, Method};
 use engine::model::StoredTask;
+use membrane::OnMembrane;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Parameters {
     fn as_copy(self, copy: u32) -> Self {
         Self { copy, ..self }
+    }
+
+    /// Returns this copy in the realisation that some `other` parameters have.
+    fn in_realisation_of(self, other: &Self) -> Self {
+        Self { realisation: other.realisation, ..self }
     }
 
     /// Says whether the two are one sheet with the same labels, whatever their numbers as copies.
@@ -32,7 +39,7 @@ impl Parameters {
 }
 
 /// Gives each of a table's `sheets` the first number that no copy with other labels has, either in
-/// that table or in the `earlier` ones.
+/// that table or in the `earlier` ones. A disordered sheet must be in its first realisation.
 pub fn number_in_input(
     mut sheets: Vec<Parameters>,
     earlier: &BTreeSet<Parameters>,
@@ -77,7 +84,7 @@ fn copies_by_sheet(mut tasks: Vec<Task>) -> BTreeMap<Parameters, Vec<SheetCopy>>
     tasks.sort_by_key(|task| task.key);
     let mut sheets = BTreeMap::<_, Vec<SheetCopy>>::new();
     for tasks in tasks.chunk_by(|a, b| a.key.ensemble() == b.key.ensemble()) {
-        let parameters = tasks[0].key.parameters;
+        let parameters = tasks[0].key.without_realisation();
         let walkers = tasks.iter().map(|task| Walker { method: task.method, goal: task.goal });
         let copy = SheetCopy { parameters, walkers: walkers.collect() };
         sheets.entry(parameters.as_copy(0)).or_default().push(copy);
@@ -175,13 +182,13 @@ pub fn pair_up(tasks: &mut [Task], stored: &mut [StoredTask<Parameters>], is_inp
         relabelled.extend(numbered);
     }
     for task in tasks {
-        if let Some(&parameters) = renumbered.get(&task.key.parameters) {
-            task.key.parameters = parameters;
+        if let Some(parameters) = renumbered.get(&task.key.without_realisation()) {
+            task.key.parameters = parameters.in_realisation_of(&task.key);
         }
     }
     for StoredTask { task, .. } in stored {
-        if let Some(&parameters) = relabelled.get(&task.key.parameters) {
-            task.key.parameters = parameters;
+        if let Some(parameters) = relabelled.get(&task.key.without_realisation()) {
+            task.key.parameters = parameters.in_realisation_of(&task.key);
         }
     }
 }
@@ -191,7 +198,11 @@ fn copies_of_earlier_input(stored: &[StoredTask<Parameters>]) -> BTreeSet<Parame
     let mut sorted = Vec::from_iter(stored);
     sorted.sort_by_key(|one| one.task.key);
     sorted.dedup_by_key(|one| one.task.key.ensemble());
-    sorted.iter().filter(|one| one.was_in_input).map(|one| one.task.key.parameters).collect()
+    sorted
+        .iter()
+        .filter(|one| one.was_in_input)
+        .map(|one| one.task.key.without_realisation())
+        .collect()
 }
 
 /// Renumbers the copies among `keys` from several folders, so that two share a number just if they
@@ -202,14 +213,16 @@ pub fn number_by_labels(keys: &mut [Key]) {
     sorted.sort_by_cached_key(|key| (**key, serde_json::json!(key).to_string()));
     let mut copies_by_sheet = BTreeMap::<_, Vec<Parameters>>::new();
     for key in sorted {
-        let copies = copies_by_sheet.entry(key.as_copy(0)).or_default();
-        if let Some(&known) = copies.iter().find(|other| other.is_same_as(key)) {
-            key.parameters = known;
-            continue;
+        let mut own = key.without_realisation();
+        let copies = copies_by_sheet.entry(own.as_copy(0)).or_default();
+        if let Some(&known) = copies.iter().find(|other| other.is_same_as(&own)) {
+            own = known;
+        } else {
+            while copies.iter().any(|other| other.copy == own.copy) {
+                own.copy += 1;
+            }
+            copies.push(own);
         }
-        while copies.iter().any(|other| other.copy == key.copy) {
-            key.parameters.copy += 1;
-        }
-        copies.push(key.parameters);
+        key.parameters = own.in_realisation_of(key);
     }
 }

@@ -6,12 +6,12 @@
 
 use crate::Parameters;
 use crate::identity::KIND;
-use crate::theory::{Material, Patch, Sheet};
 use engine::h5::{Fields, Store, get_text, set, set_text};
 use hdf5::Result;
-use membrane::OnMembrane;
 use membrane::energy::Clamping;
 use membrane::sampling::HeightRecord;
+use membrane::{OnMembrane, Realisation, further_terms_fields};
+use sheet_theory::{Disorder, Material, Patch, Sheet};
 
 impl Store for Parameters {
     const KINDS: &[&str] = &[KIND];
@@ -40,6 +40,9 @@ impl Store for Parameters {
         if file.has_optional("copy", self.copy > 0)? {
             file.number("copy", &mut self.copy)?;
         }
+        further_sheet_fields(file, &mut self.sheet)?;
+        further_terms_fields(file, &mut self.terms)?;
+        Realisation::fields(file, &mut self.realisation)?;
         file.derived(|| set(file.group, "height_unit_nm", self.height_unit()))
     }
 
@@ -57,14 +60,51 @@ impl Store for Parameters {
     }
 }
 
+fn optional_number(file: &Fields, name: &str, number: &mut Option<f64>) -> Result<()> {
+    if file.has_optional(name, number.is_some())? {
+        file.number(name, number.get_or_insert_default())?;
+    }
+    Ok(())
+}
+
+/// A sheet has attributes for the shape of its box, its substrate and its disorder only if it has those.
+fn further_sheet_fields(file: &Fields, sheet: &mut Sheet) -> Result<()> {
+    optional_number(file, "size_x_over_y", &mut sheet.aspect_ratio)?;
+    if sheet.aspect_ratio.is_some() {
+        file.derived(|| set(file.group, "size_x_nm", sheet.sides().x))?;
+        file.derived(|| set(file.group, "size_y_nm", sheet.sides().y))?;
+    }
+    if file.has_optional("substrate_stiffness_ev_per_nm4", sheet.is_supported())? {
+        file.number("substrate_stiffness_ev_per_nm4", &mut sheet.substrate_stiffness)?;
+    }
+    if file.has_optional("defect_density_per_nm2", sheet.disorder != Disorder::default())? {
+        file.number("defect_density_per_nm2", &mut sheet.disorder.defect_density)?;
+        file.number("defect_area_nm2", &mut sheet.disorder.defect_area)?;
+        file.number("curvature_disorder_per_nm", &mut sheet.disorder.curvature)?;
+    }
+    Ok(())
+}
+
 fn material_fields(file: &Fields, material: &mut Material) -> Result<()> {
     file.choice("material", &mut material.substance)?;
     file.number("bending_rigidity_ev", &mut material.bending_rigidity)?;
     file.number("young_modulus_n_per_m", &mut material.young_modulus)?;
     file.number("poisson_ratio", &mut material.poisson_ratio)?;
     file.number("lattice_constant_nm", &mut material.lattice_constant)?;
-    if file.has_optional("areal_density_mg_per_m2", material.areal_density.is_some())? {
-        file.number("areal_density_mg_per_m2", material.areal_density.get_or_insert_default())?;
+    optional_number(file, "areal_density_mg_per_m2", &mut material.areal_density)?;
+    optional_number(file, "lattice_constant_y_nm", &mut material.lattice_constant_y)?;
+    if file.has_optional("bending_rigidity_x_ev", material.rigidities.is_some())? {
+        let rigidities = material.rigidities.get_or_insert_default();
+        file.number("bending_rigidity_x_ev", &mut rigidities.x)?;
+        file.number("bending_rigidity_y_ev", &mut rigidities.y)?;
+        file.number("bending_rigidity_xy_ev", &mut rigidities.xy)?;
+    }
+    if file.has_optional("c11_n_per_m", material.elastic_constants.is_some())? {
+        let constants = material.elastic_constants.get_or_insert_default();
+        file.number("c11_n_per_m", &mut constants.c11)?;
+        file.number("c22_n_per_m", &mut constants.c22)?;
+        file.number("c12_n_per_m", &mut constants.c12)?;
+        file.number("c66_n_per_m", &mut constants.c66)?;
     }
     if file.is_reading && file.has("sheet_name")? {
         let Ok(name) = get_text(file.group, "sheet_name")?.parse() else {
@@ -108,5 +148,6 @@ fn patch_fields(file: &Fields, patch: &mut Patch) -> Result<()> {
     file.number("patch_nm", &mut patch.size)?;
     file.number("patch_tension_x_n_per_m", &mut patch.tension.x)?;
     file.number("patch_tension_y_n_per_m", &mut patch.tension.y)?;
+    optional_number(file, "patch_x_over_y", &mut patch.aspect_ratio)?;
     file.number("patch_scaled_nm", &mut patch.scaled_size)
 }

@@ -2,24 +2,30 @@
 
 use crate::Report;
 use crate::results::SheetResult;
-use crate::theory::in_per_cent;
 use engine::report::{Headline, Headlines};
+use sheet_theory::in_per_cent;
 
 pub fn headlines(report: &Report) -> Vec<Headline> {
     let mut rows = Vec::new();
     for (number, result) in (1..).zip(&report.sheets) {
         let source = format!(
-            "sheet {number}: {} nm of {}, {} K, {}",
-            result.size_nm,
+            "sheet {number}: {} nm of {}, {} K, {}{}",
+            result.sheet.size_in_words(),
             material(result),
             result.temperature_k,
-            load(result)
+            load(result),
+            result.sheet.imperfections_in_words()
         );
         let mut of_sheet = Headlines::of(source, result.distrusted);
+        let has_frozen_part = result.sheet.disorder.has_curvature();
         // The convention for the shortest wave is no reason to leave a result out, so each is
         // judged by its error within the model.
         for (quantity, estimate) in [
             ("rms height in nm", Some(result.rms_height_nm)),
+            (
+                "frozen rms height in nm",
+                Some(result.frozen_rms_height_nm).filter(|_| has_frozen_part),
+            ),
             ("Y_eff in N/m", result.moduli.effective_young_modulus_n_per_m),
         ] {
             let Some(estimate) = estimate else { continue };

@@ -23,11 +23,11 @@
 //! assert!(0.01 < height_nm && height_nm < 0.03);
 //! ```
 //!
-//! The modules follow the way of a sheet through the program:
+//! The crate [`sheet_theory`] describes a [`Sheet`], and computes all that needs no simulation. The
+//! modules here follow the way of a sheet through the program:
 //!
 //! | Module | Its job |
 //! | --- | --- |
-//! | `theory` | It describes a [`Sheet`], and computes all that needs no simulation. |
 //! | `input` | It reads a `[[sheet]]` table. |
 //! | `parameters`, `matching` | They find the membrane that stands for a sheet. |
 //! | `identity`, `copies` | They name a sheet's task, and find its stored work again. |
@@ -38,7 +38,7 @@
 //!
 //! A new property of a sheet takes the same way. It becomes a field of [`Sheet`] or [`Material`], with
 //! its key in `input`, its bits in `identity` and its attribute in `datasets`. If it changes the
-//! energy, it also enters the stiffness of a wave in `theory`, and the membrane in `matching`.
+//! energy, it also enters the stiffness of a wave in `sheet_theory`, and the membrane in `matching`.
 
 mod copies;
 mod datasets;
@@ -54,11 +54,10 @@ mod snapshot;
 mod sources;
 pub mod testing;
 mod text;
-mod theory;
 
 pub use parameters::Parameters;
 pub use report::Report;
-pub use theory::{Material, Sheet};
+pub use sheet_theory::{Material, Sheet};
 
 use engine::error::Result;
 use engine::input::{Checked, Table};
@@ -98,8 +97,8 @@ impl Model for Sheets {
         table: &Table,
         reading: &mut Reading<Parameters>,
     ) -> Checked<Vec<Parameters>> {
-        let sheets = input::read(table, &mut reading.doubts)?;
-        Ok(copies::number_in_input(sheets, &reading.systems))
+        let sheets = input::read(table, reading.seed, &mut reading.doubts)?;
+        input::with_realisations(table, copies::number_in_input(sheets, &reading.systems))
     }
 
     fn analyze(records: &[&Record], _options: &NoOptions, analysis: &mut Analysis) -> Report {

@@ -1,8 +1,9 @@
 //! The parameters of a sheet's task, and the form in which checkpoints store them.
 
-use crate::theory::{Patch, Sheet};
-use membrane::energy::{Clamping, System};
+use membrane::Realisation;
+use membrane::energy::{Clamping, FurtherTerms, System};
 use serde::{Deserialize, Serialize};
+use sheet_theory::{Patch, Sheet};
 
 /// A real sheet, and the membrane that is simulated for it.
 ///
@@ -12,7 +13,7 @@ use serde::{Deserialize, Serialize};
 #[serde(from = "Stored", into = "Stored")]
 pub struct Parameters {
     pub sheet: Sheet,
-    /// The square that is simulated, if it is not the whole sheet.
+    /// The box that is simulated, if it is not the whole sheet.
     pub patch: Option<Patch>,
     /// The membrane, whose constants are matched to the waves beyond its cutoff.
     pub system: System,
@@ -22,6 +23,10 @@ pub struct Parameters {
     pub clamping: Option<Clamping>,
     /// The sheet's number among those of its input that differ from it only in their labels.
     pub copy: u32,
+    /// The membrane's anisotropy, substrate and disorder.
+    pub terms: FurtherTerms,
+    /// Which draw of the disorder this is. A clean sheet has none.
+    pub realisation: Option<Realisation>,
 }
 
 /// A checkpoint has the membrane in one field, and all the rest in another.
@@ -31,7 +36,7 @@ struct Stored {
     sheet: StoredMatch,
 }
 
-/// Checkpoints of format 2 lack the last three fields.
+/// Older checkpoints lack the fields that have a default.
 #[derive(Serialize, Deserialize)]
 struct StoredMatch {
     sheet: Sheet,
@@ -42,17 +47,27 @@ struct StoredMatch {
     clamping: Option<Clamping>,
     #[serde(default)]
     copy: u32,
+    #[serde(default)]
+    terms: FurtherTerms,
+    #[serde(default)]
+    realisation: Option<Realisation>,
 }
 
 impl From<Stored> for Parameters {
     fn from(stored: Stored) -> Self {
-        let StoredMatch { sheet, stiffening, patch, clamping, copy } = stored.sheet;
-        Self { sheet, patch, system: stored.system, stiffening, clamping, copy }
+        let StoredMatch { sheet, stiffening, patch, clamping, copy, terms, realisation } =
+            stored.sheet;
+        Self { sheet, patch, system: stored.system, stiffening, clamping, copy, terms, realisation }
     }
 }
 
 impl From<Parameters> for Stored {
-    fn from(Parameters { sheet, patch, system, stiffening, clamping, copy }: Parameters) -> Self {
-        Self { system, sheet: StoredMatch { sheet, stiffening, patch, clamping, copy } }
+    fn from(parameters: Parameters) -> Self {
+        let Parameters { sheet, patch, system, stiffening, clamping, copy, terms, realisation } =
+            parameters;
+        Self {
+            system,
+            sheet: StoredMatch { sheet, stiffening, patch, clamping, copy, terms, realisation },
+        }
     }
 }

@@ -15,8 +15,14 @@ impl OnMembrane for Parameters {
             clamping: self.clamping,
             has_unequal_strains: self.sheet.is_clamped() && !self.sheet.has_equal_loads(),
             measures_correlation: true,
+            terms: self.terms,
         };
-        membrane::Parameters { additions, ..membrane::Parameters::free(self.system) }
+        let realisation = self.realisation;
+        membrane::Parameters { additions, realisation, ..membrane::Parameters::free(self.system) }
+    }
+
+    fn without_realisation(&self) -> Self {
+        Self { realisation: None, ..*self }
     }
 }
 
@@ -50,6 +56,10 @@ impl Simulate for Parameters {
 
     fn has_several_basins(&self) -> bool {
         self.membrane().has_several_basins()
+    }
+
+    fn is_realisation(&self) -> bool {
+        self.realisation.is_some()
     }
 
     fn default_update(&self, is_auto: bool) -> Update {
@@ -99,6 +109,7 @@ impl EstimateCost for Parameters {
     }
 
     fn scaled_down(self, cutoff: u32) -> Self {
-        Self { system: self.membrane().scaled_down(cutoff).system, ..self }
+        let small = self.membrane().scaled_down(cutoff);
+        Self { system: small.system, terms: small.additions.terms, ..self }
     }
 }

@@ -1,9 +1,9 @@
 //! The built-in numbers that a report's results rest on, and where each of them comes from.
 
 use crate::Report;
-use crate::theory::{Material, NAMED_MATERIALS, NamedMaterial};
 use engine::report::Source;
 use membrane::long_run::{LONG_RUN, long_run_source};
+use sheet_theory::{Material, NAMED_MATERIALS, NamedMaterial};
 
 pub fn sources(report: &Report) -> Vec<Source> {
     let mut sources = Vec::new();
@@ -39,8 +39,13 @@ fn source_of_material(named: &NamedMaterial, report: &Report) -> Option<Source> 
         }
     };
     cite_if_used("κ", named.citations.bending_rigidity, |material| material.bending_rigidity);
-    cite_if_used("Y", named.citations.young_modulus, |material| material.young_modulus);
-    cite_if_used("ν", named.citations.poisson_ratio, |material| material.poisson_ratio);
+    if named.constants.elastic_constants.is_some() {
+        let symbols = "c11, c22, c12, c66";
+        cite_if_used(symbols, named.citations.young_modulus, |material| material.young_modulus);
+    } else {
+        cite_if_used("Y", named.citations.young_modulus, |material| material.young_modulus);
+        cite_if_used("ν", named.citations.poisson_ratio, |material| material.poisson_ratio);
+    }
     cite_if_used("a", named.citations.lattice_constant, |material| material.lattice_constant);
     if citations.is_empty() {
         return None;

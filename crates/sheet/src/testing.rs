@@ -1,15 +1,16 @@
 //! Small sheets and their tasks, for the unit tests of every crate. All lengths are in nm.
 
-use crate::theory::{GRAPHENE, Sheet, Statistics};
-use crate::{Parameters, Task};
+use crate::{Parameters, Sheets, Task};
 use engine::mc::Update;
+use engine::testing::spelt_out;
 use membrane::energy::Tension;
 use membrane::testing::task_of;
+use sheet_theory::{GRAPHENE, Sheet, Statistics};
 
 /// Returns a classical sheet of graphene at fixed tension.
 pub fn graphene(size: f64, temperature: f64, tension: Tension) -> Sheet {
     let (material, statistics) = (GRAPHENE.constants, Statistics::Classical);
-    Sheet { material, size, temperature, tension, strain: None, statistics }
+    Sheet { material, size, temperature, tension, statistics, ..Sheet::default() }
 }
 
 /// Returns a classical sheet of graphene with this `strain` along x and y.
@@ -36,6 +37,11 @@ pub fn sheet_with(lines: &str) -> String {
         }
     }
     input
+}
+
+/// Returns the sheets of that input, in its order. A disordered one comes once for each of its chains.
+pub fn sheets_of(lines: &str) -> Vec<Sheet> {
+    spelt_out::<Sheets>(&sheet_with(lines)).iter().map(|task| task.key.sheet).collect()
 }
 
 /// Returns the number that a `sheet` has for a `key` of the input, in nm, K, eV or N/m.

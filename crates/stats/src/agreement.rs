@@ -5,7 +5,7 @@
 //! is off by far less than its own fluctuations.
 
 use super::{Estimate, Resampled};
-use statrs::distribution::{ContinuousCDF, FisherSnedecor};
+use statrs::distribution::{ContinuousCDF, FisherSnedecor, StudentsT};
 use std::ops::Range;
 
 /// Sound stretches are called contradictory at most this often, however many quantities they have.
@@ -100,6 +100,13 @@ pub fn contradict(stretches: &[Stretch]) -> bool {
         .fold(0.0, f64::max);
     largest > LEAST_SCATTER.powi(2)
         && by_chance.sf(largest) * (quantities as f64) < FALSE_ALARM_RATE
+}
+
+/// Whether the `mean` of so many independent `samples` is further from 0 than chance can explain.
+/// Its error must come from their scatter, which makes this Student's test.
+pub fn differs_from_zero(mean: Estimate, samples: usize) -> bool {
+    let Ok(by_chance) = StudentsT::new(0.0, 1.0, samples as f64 - 1.0) else { return false };
+    mean.value.abs() > mean.error * by_chance.inverse_cdf(1.0 - 0.5 * FALSE_ALARM_RATE)
 }
 
 /// The χ² of one `quantity` about its weighted mean, for each degree of freedom. It is near 1 if the

@@ -51,7 +51,7 @@ mod search;
 mod slope_fit;
 pub mod testing;
 
-pub use agreement::{Stretch, contradict, scatter_about};
+pub use agreement::{Stretch, contradict, differs_from_zero, scatter_about};
 pub use binning::Binning;
 pub use block_table::BlockTable;
 pub use blocks::Blocks;

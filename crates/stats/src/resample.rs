@@ -58,6 +58,13 @@ impl Resampled {
         self.map_linear(|row| vec![row.iter().zip(weights).map(|(x, w)| x * w).sum()]).estimate(0)
     }
 
+    /// The differences from some `other` quantities, which must have been measured in the same blocks.
+    pub fn less(&self, other: &Self) -> Self {
+        let blocks = self.residuals.iter().zip(&other.residuals);
+        let residuals = blocks.map(|(own, others)| difference(own, others)).collect();
+        Self { values: difference(&self.values, &other.values), residuals }
+    }
+
     /// Adds an exactly known amount to each quantity.
     pub fn shifted(mut self, amounts: impl IntoIterator<Item = f64>) -> Self {
         for (value, amount) in self.values.iter_mut().zip(amounts) {

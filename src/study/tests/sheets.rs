@@ -75,3 +75,21 @@ fn a_damaged_or_extreme_sheet_never_panics() {
         crate::fuzzing::input(text.as_bytes());
     });
 }
+
+#[test]
+fn extreme_further_terms_are_refused_or_give_possible_tasks() {
+    let powers = (prop::array::uniform4(-2..3_i32), prop::array::uniform5(-9..9_i32));
+    for_all(400, powers, |([x, y, kappa, c], [gamma, n, beta, t, load])| {
+        let load = ["tension = '1 N/m'", "strain = -0.01", ""][load.rem_euclid(3) as usize];
+        let text = format!(
+            "[[sheet]]\nsize = {{ x = '30e{x} nm', y = '30e{y} nm' }}\ntemperature = '3e{} K'\n{load}\n\
+             material = 'phosphorene'\nbending_rigidity = {{ x = '1e{kappa} eV', y = '1 eV', xy = 0 }}\n\
+             elastic_constants = {{ c11 = '99e{c} N/m', c22 = '99 N/m', c12 = 0, c66 = '9 N/m' }}\n\
+             substrate_stiffness = '1e{gamma} eV/nm^4'\ndefect_density = '1e{n} nm^-2'\n\
+             defect_area = '1e-4 nm^2'\ncurvature_disorder = '1e{} nm^-1'\nrealisations = 2",
+            t / 3,
+            beta / 2 - 2,
+        );
+        crate::fuzzing::input(text.as_bytes());
+    });
+}

@@ -5,9 +5,11 @@
 use super::geometry::{Extent, Shells, membrane_extents};
 use engine::input::{Checked, Table, Value};
 use engine::tables::combinations;
-use membrane::energy::{COMPONENTS, CutoffShape, System, TENSIONS, Tension, YOUNG_MODULI};
+use membrane::energy::{
+    COMPONENTS, CutoffShape, DISORDERS, System, TENSIONS, Tension, YOUNG_MODULI,
+};
 use membrane::loads::tensions;
-use membrane::{Parameters, Tracer};
+use membrane::{Parameters, Realisation, Tracer};
 use rg::distinct;
 
 /// A K this large is well above the K* of the paper's shells, and typical of a modulus in N/m.
@@ -23,6 +25,9 @@ pub struct Grid {
     young_moduli: Vec<f64>,
     tensions: Vec<Tension>,
     derivatives: bool,
+    /// The strengths of random curvature. Each but 0 is drawn so many times.
+    disorders: Vec<f64>,
+    realisations: u32,
 }
 
 impl Grid {
@@ -44,7 +49,14 @@ impl Grid {
                 .read("tension", |whole| tensions(whole, TENSIONS, |value| value.float()))?
                 .unwrap_or(vec![Tension::ZERO]),
             derivatives: table.read("derivatives", |value| value.truth())?.unwrap_or(false),
+            disorders: table.read("disorder", |whole| whole.series(disorder))?.unwrap_or(vec![0.0]),
+            realisations: Realisation::count(table, &["disorder"])?,
         };
+        // A range from 0 may have steps that are too small.
+        if grid.disorders.iter().any(|&f| f != 0.0 && !DISORDERS.contains(&f)) {
+            let cause = format!("has steps below {:e}", DISORDERS.start());
+            return Err(table.require("disorder")?.error(cause));
+        }
         if grid.derivatives {
             grid.check_derivatives(table.require("derivatives")?)?;
         }
@@ -62,12 +74,19 @@ impl Grid {
                          cutoff; give the others a table of their own";
             return Err(value.error(cause));
         }
+        if self.disorders.iter().any(|&disorder| disorder > 0.0) {
+            let cause = "is for membranes with no `disorder`; give those a table of their own, with \
+                         several cutoffs for their effective exponents";
+            return Err(value.error(cause));
+        }
         Ok(())
     }
 
     /// The number of its systems.
     pub fn count(&self) -> usize {
+        let draws = |&disorder: &f64| if disorder > 0.0 { self.realisations as usize } else { 1 };
         combinations([
+            self.disorders.iter().map(draws).sum(),
             self.extents.len(),
             self.tracers.len(),
             self.components.len(),
@@ -88,15 +107,30 @@ impl Grid {
         )))
     }
 
-    /// Makes the parameters of every combination.
-    pub fn systems(&self) -> Vec<Parameters> {
+    /// Makes the parameters of every combination. The `seed` is that of any disorder.
+    pub fn systems(&self, seed: u64) -> Vec<Parameters> {
         let mut all = Vec::new();
         for &extent in &self.extents {
             for &tracer in &self.tracers {
                 for system in self.systems_at(extent) {
                     let derivatives = self.derivatives;
-                    all.push(Parameters { tracer, derivatives, ..Parameters::free(system) });
+                    let clean = Parameters { tracer, derivatives, ..Parameters::free(system) };
+                    all.extend(self.with_each_disorder(clean, seed));
                 }
+            }
+        }
+        all
+    }
+
+    fn with_each_disorder(&self, clean: Parameters, seed: u64) -> Vec<Parameters> {
+        let mut all = Vec::new();
+        for &disorder in &self.disorders {
+            if disorder == 0.0 {
+                all.push(clean);
+                continue;
+            }
+            for realisation in Realisation::first(self.realisations, seed) {
+                all.push(Parameters { disorder, realisation: Some(realisation), ..clean });
             }
         }
         all
@@ -121,6 +155,15 @@ impl Grid {
             }
         }
         all
+    }
+}
+
+/// Reads one strength of random curvature.
+fn disorder(value: &Value) -> Checked<f64> {
+    match value.float()? {
+        0.0 => Ok(0.0),
+        ..0.0 => Err(value.must_be("0 or positive, since it is a variance")),
+        _ => value.number(DISORDERS),
     }
 }
 

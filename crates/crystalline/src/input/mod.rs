@@ -10,6 +10,7 @@ mod requests;
 pub use requests::{ShellRequest, Subject};
 
 use engine::input::{Checked, Table};
+use engine::model::Reading;
 use engine::tables::{Example, TableKind, TargetKey, Vocabulary};
 use grid::Grid;
 use membrane::Parameters;
@@ -38,6 +39,8 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
                 "components",
                 "tension",
                 "derivatives",
+                "disorder",
+                "realisations",
             ],
             takes_target: false,
         },
@@ -75,6 +78,11 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
             "tension",
             &["sigma", "σ", "stress", "tensions", "surface_tension", "tension_x", "tension_y"],
         ),
+        ("disorder", &["f", "disorder_strength", "random_curvature", "quenched_disorder"]),
+        (
+            "realisations",
+            &["realizations", "samples", "disorder_samples", "n_realisations", "n_realizations"],
+        ),
         ("eta", &["η"]),
         ("omega", &["ω"]),
     ],
@@ -108,11 +116,16 @@ pub fn system_count(kind: &str, table: &Table) -> Checked<usize> {
     Ok(Grid::read(table, kind == "shell")?.count())
 }
 
-/// Makes the systems that a table spells out. A value that may be a mistake adds to the `doubts`.
-pub fn systems(kind: &str, table: &Table, doubts: &mut Vec<String>) -> Checked<Vec<Parameters>> {
+/// Makes the systems that a table spells out. A value that may be a mistake adds to the doubts of
+/// the `reading`.
+pub fn systems(
+    kind: &str,
+    table: &Table,
+    reading: &mut Reading<Parameters>,
+) -> Checked<Vec<Parameters>> {
     let grid = Grid::read(table, kind == "shell")?;
-    doubts.extend(grid.doubt_about_units(table.require("young_modulus")?));
-    Ok(grid.systems())
+    reading.doubts.extend(grid.doubt_about_units(table.require("young_modulus")?));
+    Ok(grid.systems(reading.seed))
 }
 
 /// Warns if a `new` system differs from one of the sorted `stored` ones only in the last digits of its

@@ -47,5 +47,16 @@ pub fn headlines(report: &Report) -> Vec<Headline> {
             rows.extend(of_fit.rows);
         }
     }
+    for series in &report.disorder_scaling {
+        let Some(step) = series.steps.last() else { continue };
+        let source = format!(
+            "disorder f = {}, K = {}, cutoffs {} to {}",
+            series.disorder, series.young_modulus, step.smaller_cutoff, step.larger_cutoff
+        );
+        let mut of_step = Headlines::of(source, step.distrusted);
+        of_step.add_exponent("effective thermal η", step.thermal_eta);
+        of_step.add_exponent("effective frozen η", step.frozen_eta);
+        rows.extend(of_step.rows);
+    }
     rows
 }

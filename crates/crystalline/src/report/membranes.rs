@@ -16,6 +16,7 @@ fn heights(membranes: &[Membrane]) -> Vec<String> {
         "shape": membrane.cutoff_shape,
         "d": membrane.components,
         "K": membrane.young_modulus,
+        "f": membrane.disorder,
         "tension": membrane.tension.in_words(),
         "⟨(Δf)²⟩": positive(membrane.mean_square_height),
         "q⁴G/L² at m = 1": positive(membrane.green.first().map(|green| green.q4_green)),

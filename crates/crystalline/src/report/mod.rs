@@ -11,6 +11,7 @@ mod summary;
 
 pub use other_estimates::OtherEstimate;
 
+use crate::disorder::{self, DisorderScaling, Member};
 use crate::exponents::{self, Averages, Exponents};
 use crate::finite_size::{self, Scaling};
 use crate::matching::{self, Matching};
@@ -19,7 +20,7 @@ use crate::shells::{self, Shell, ThickLimit};
 use engine::mc::{Estimator, sharing};
 use engine::report::{Correlations, Headline, Section, Source};
 use membrane::energy::TracerShape;
-use membrane::results::Membrane;
+use membrane::results::{Chains, Membrane};
 use membrane::{Parameters, Record};
 use messages::Warning;
 use schemars::JsonSchema;
@@ -43,6 +44,8 @@ pub struct Report {
     pub membranes: Vec<Membrane>,
     /// The finite-size scaling of each series of free membranes.
     pub scaling: Vec<Scaling>,
+    /// The effective exponents of each series of disordered membranes.
+    pub disorder_scaling: Vec<DisorderScaling>,
 }
 
 impl Report {
@@ -65,6 +68,7 @@ impl Report {
         "components",
         "tension_x",
         "tension_y",
+        "disorder",
         "j",
         "dispersion",
     ];
@@ -78,6 +82,8 @@ impl Report {
     ) -> Report {
         let (with_tracer, free): (Vec<&Record>, Vec<&Record>) =
             records.iter().partition(|record| record.task.key.tracer.is_some());
+        let (disordered, free): (Vec<&Record>, Vec<&Record>) =
+            free.iter().partition(|record| record.task.key.realisation.is_some());
         let averages = Averages::new(&free, warnings);
         let exponents = exponents::all(Averages::components_of(&free), &averages, warnings);
 
@@ -89,12 +95,21 @@ impl Report {
         warnings.extend(flowing.iter().flat_map(|shell| shell.flow_warnings.clone()));
         flowing.retain(|shell| shell.tracer_shape == TracerShape::Cross);
 
-        let membranes: Vec<Membrane> = sharing(&free, Parameters::ensemble)
+        let mut membranes: Vec<Membrane> = sharing(&free, Parameters::ensemble)
             .filter_map(|walkers| Membrane::new(walkers, warnings))
             .collect();
         let thick_limits = shells::thick_limits(&flowing, options, warnings);
         let scaling = finite_size::series(&membranes, options);
         warnings.extend(finite_size::warnings(&scaling, &exponents));
+
+        let mut members = Vec::new();
+        for records in sharing(&disordered, Parameters::ensemble) {
+            let Some(chains) = Chains::new(records, warnings) else { continue };
+            let Some(membrane) = Membrane::of(&chains, warnings) else { continue };
+            members.push(Member { chains, membrane });
+        }
+        let disorder_scaling = disorder::series(&members);
+        membranes.extend(members.into_iter().map(|member| member.membrane));
         informative::judged(Report {
             options: options.clone(),
             exponents,
@@ -103,6 +118,7 @@ impl Report {
             thick_limits,
             membranes,
             scaling,
+            disorder_scaling,
         })
     }
 }
@@ -155,6 +171,7 @@ impl Section for Report {
         all.add("thick_limits", &self.thick_limits, |_| None, &["shells"]);
         all.add("membranes", &self.membranes, |row| Some(&row.noises), &[]);
         all.add("scaling", &self.scaling, |row| Some(&row.noises), &["sizes"]);
+        all.add("disorder_scaling", &self.disorder_scaling, |row| Some(&row.noises), &["sizes"]);
         let tracers =
             self.shells.iter().map(|shell| shell.tracers.iter().map(|tracer| &tracer.pooled));
         all.add_tracers("shells", tracers);

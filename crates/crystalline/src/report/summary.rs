@@ -1,14 +1,24 @@
 //! The order in which the report prints the results of the four methods.
 
 use super::{Report, membranes, other_estimates};
-use crate::{exponents, finite_size, matching, shells};
+use crate::{disorder, exponents, finite_size, matching, shells};
 use engine::report::{Section, paragraph, wrapped};
+use membrane::results::Membrane;
 
 /// The summary opens with the η to quote. That is the η of the joint fit or, failing that, of the
-/// best shell matching. The other estimates, the checks, the fixed points and ω follow.
+/// best shell matching. The other estimates, the checks, the fixed points and ω follow, and
+/// last come any disordered membranes.
 pub fn summary(report: &Report, full: bool) -> Vec<String> {
     if report.is_empty() {
         return Vec::new();
+    }
+    let of_disorder = disorder::text::summary(&report.membranes, &report.disorder_scaling);
+    let is_disordered = |membrane: &Membrane| membrane.realisations > 0;
+    if report.shells.is_empty()
+        && report.exponents.is_empty()
+        && report.membranes.iter().all(is_disordered)
+    {
+        return of_disorder;
     }
     let joint = report.exponents.iter().find(|fit| fit.components == 1 && fit.eta.is_some());
     let matched = if joint.is_none() { matching::text::best(&report.shell_matching) } else { None };
@@ -39,6 +49,7 @@ pub fn summary(report: &Report, full: bool) -> Vec<String> {
     if let Some(joint) = joint {
         lines.extend(exponents::text::omega(joint, &report.shells));
     }
+    lines.extend(of_disorder);
     lines
 }
 
@@ -57,6 +68,7 @@ pub fn all_tables(report: &Report) -> Vec<String> {
     lines.extend(shells::text::fits_against_k(report));
     lines.extend(shells::text::thick_limits(&report.thick_limits, report.options.inverse_b_range));
     lines.extend(membranes::tables(&report.membranes));
+    lines.extend(disorder::text::checks(&report.membranes));
     for series in &report.scaling {
         if series.sizes.len() > 1 {
             lines.extend(finite_size::text::tables(series));

@@ -46,6 +46,9 @@ pub struct GpuWork {
     pub device_bytes: f64,
     /// The size of the tables on the device, which all replicas share.
     pub table_bytes: f64,
+    /// Whether the task is to stay a single chain, as a realisation of disorder is. Each replica
+    /// would need a warm-up of its own, which is about as long as that whole task.
+    pub stays_single: bool,
 }
 
 /// What a device can do.
@@ -111,7 +114,8 @@ pub fn planned_for<P: EstimateCost + Copy>(task: Task<P>, hardware: Hardware) ->
     let Some(device) = Capacity::of(hardware) else { return on_cpu };
     let Some(work) = P::gpu_work(&task) else { return on_cpu };
     let nearest_power_of_two = (device.points / work.points).log2().round().exp2();
-    let replicas = (nearest_power_of_two as u32).clamp(1, MOST_REPLICAS);
+    let most = if work.stays_single { 1 } else { MOST_REPLICAS };
+    let replicas = (nearest_power_of_two as u32).clamp(1, most);
     Task { batch: Batch { replicas, hardware }, ..task }
 }
 

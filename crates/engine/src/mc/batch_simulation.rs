@@ -83,7 +83,13 @@ impl<P: Simulate> BatchSimulation<P> {
         let amplitude_count = state.task.key.mode_count() * state.task.key.components();
         hmc.move_replicas(&mut **replicas, amplitude_count, phase, &mut state.rng)?;
         if phase == Phase::Tuning && warmup_share < LAST_TUNING_OF_MASSES {
-            hmc.add_virials_of_replicas(&replicas.virials()?, state.task.batch.replicas);
+            if state.task.key.is_realisation() {
+                for amplitudes in replicas.save(&mut state.auxiliary)?.chunks(amplitude_count) {
+                    hmc.add_to_spread(amplitudes);
+                }
+            } else {
+                hmc.add_virials_of_replicas(&replicas.virials()?, state.task.batch.replicas);
+            }
         }
         if warmup_share >= NEAR_EQUILIBRIUM {
             replicas.observe(sums, state.measuring)?;

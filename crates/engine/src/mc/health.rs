@@ -34,12 +34,15 @@ impl<P: Simulate> Record<P> {
             || self.is_too_brief()
     }
 
-    /// Whether the task is distrusted, and a longer run may cure that.
+    /// Whether the task is in doubt, and a longer run may cure that.
     pub(super) fn needs_more_sweeps(&self) -> bool {
         let is_hopeless = !self.has_moved()
             || self.has_rejected_most()
             || self.observed().is_some_and(P::Observables::is_beyond_model);
-        !is_hopeless && self.is_too_brief()
+        // A short chain of a realisation is no fault by itself, but its shape may not have mixed.
+        let may_be_trapped =
+            self.task.key.is_realisation() && (self.sweeps as f64) < FEWEST_TAUS * self.tau_int;
+        !is_hopeless && (self.is_too_brief() || may_be_trapped)
     }
 
     fn is_too_brief(&self) -> bool {
@@ -57,8 +60,12 @@ impl<P: Simulate> Record<P> {
     /// The sweeps that make the task long against its autocorrelation time.
     ///
     /// What replicas remember of their start does not average out among them. So each replica must
-    /// be long by itself, unless its warm-up was.
+    /// be long by itself, unless its warm-up was. The chains of realisations are tested for that
+    /// together, by their analysis.
     pub fn sweeps_to_decorrelate(&self) -> f64 {
+        if self.task.key.is_realisation() {
+            return self.tau_int * f64::from(self.task.batch.replicas) * FEWEST_TAUS_OF_A_REPLICA;
+        }
         let has_forgotten = f64::from(self.task.method.warmup) >= TAUS_TO_FORGET * self.tau_int;
         let of_each = if has_forgotten { FEWEST_TAUS_OF_A_REPLICA } else { FEWEST_TAUS };
         self.tau_int * FEWEST_TAUS.max(f64::from(self.task.batch.replicas) * of_each)

@@ -9,8 +9,10 @@ use super::action::Action;
 use super::batch::{EnergyChange, Replicas};
 use super::health::LEAST_ACCEPTANCE;
 use super::phase_space::PhaseSpace;
+use super::spread::Spread;
 use super::trajectory::{LONGEST_DRAWN_LENGTH, Trajectory};
 use gpu::GpuResult;
+use num_complex::Complex64;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use stats::{Binning, Estimate, median};
@@ -99,6 +101,9 @@ pub struct Hmc {
     /// How many trajectories in a row each replica of a batch has rejected, in warm-up.
     #[serde(default)]
     rejections_in_a_row: Vec<u32>,
+    /// A realisation of disorder tunes its masses from this, in place of the virials.
+    #[serde(default)]
+    spread: Spread,
 }
 
 impl Hmc {
@@ -112,15 +117,17 @@ impl Hmc {
             accepted: Binning::default(),
             boltzmann_factors: Binning::default(),
             rejections_in_a_row: Vec::new(),
+            spread: Spread::default(),
         }
     }
 
-    /// Tells whether a stored state suits a task with `mode_count` modes.
-    pub fn has_shape_of(&self, mode_count: usize) -> bool {
+    /// Tells whether a stored state suits a task with so many modes and components.
+    pub fn has_shape_of(&self, mode_count: usize, components: usize) -> bool {
         (SMALLEST_STEP..=LARGEST_STEP).contains(&self.step)
             && self.root_masses.len() == mode_count
             && (self.virials.len() == mode_count || self.virials.is_empty())
             && self.tuned_trajectories.max(self.virial_samples) < u32::MAX / 2
+            && self.spread.has_shape_of(mode_count, components)
             && self.accepted.is_sound()
             && self.boltzmann_factors.is_sound()
     }
@@ -222,17 +229,37 @@ impl Hmc {
         self.virial_samples += samples;
     }
 
+    /// Adds the `amplitudes` of one configuration of a disordered system.
+    pub fn add_to_spread(&mut self, amplitudes: &[Complex64]) {
+        self.spread.add(amplitudes);
+    }
+
+    /// Returns each mode's stiffness over its mass, and begins the sums for that anew. There is
+    /// nothing as long as they have too few samples.
+    fn take_stiffness_ratios(&mut self) -> Option<Vec<f64>> {
+        if self.virial_samples.max(self.spread.samples()) < FEWEST_SAMPLES {
+            return None;
+        }
+        self.virial_samples = 0;
+        let virials = std::mem::take(&mut self.virials);
+        let spread = std::mem::take(&mut self.spread);
+        if spread.samples() < FEWEST_SAMPLES {
+            return Some(virials.iter().map(|[virial, square]| virial / square).collect());
+        }
+        let variances = spread.variances(self.root_masses.len());
+        let ratio = |(variance, root): (&f64, &f64)| (variance * root * root).recip();
+        Some(variances.iter().zip(&self.root_masses).map(ratio).collect())
+    }
+
     /// Corrects the masses by the median ratio of stiffness to mass on each ring of modes.
     /// A median ignores the few modes that a tracer drives far from zero.
     pub fn tune_masses(&mut self, action: &impl Action) {
-        if self.virial_samples < FEWEST_SAMPLES {
-            return;
-        }
+        let Some(ratios_of_modes) = self.take_stiffness_ratios() else { return };
         let rings =
             Vec::from_iter((0..self.root_masses.len()).map(|mode| action.wave_number(mode)));
         let mut ratios = vec![Vec::new(); rings.iter().max().unwrap_or(&0) + 1];
-        for (&ring, [virial, square]) in rings.iter().zip(std::mem::take(&mut self.virials)) {
-            ratios[ring].push(virial / square);
+        for (&ring, ratio) in rings.iter().zip(ratios_of_modes) {
+            ratios[ring].push(ratio);
         }
         let mut factors = Vec::new();
         for ring in &mut ratios {
@@ -242,12 +269,12 @@ impl Hmc {
         for (mode, (&ring, root_mass)) in rings.iter().zip(&mut self.root_masses).enumerate() {
             *root_mass = (*root_mass * factors[ring].sqrt()).max(action.least_mass(mode).sqrt());
         }
-        self.virial_samples = 0;
     }
 
     /// Starts the statistics afresh. The tuning stays.
     pub fn forget(&mut self) {
         self.virials = Vec::new();
+        self.spread = Spread::default();
         self.rejections_in_a_row = Vec::new();
         self.accepted = Binning::default();
         self.boltzmann_factors = Binning::default();

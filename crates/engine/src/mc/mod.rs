@@ -33,6 +33,7 @@ mod pooled_tracer;
 mod record;
 mod simulate;
 mod simulation;
+mod spread;
 mod state;
 mod task;
 #[cfg(test)]
@@ -61,7 +62,7 @@ pub use record::{Acceptance, Measurements, Observed, Record, sharing};
 pub use simulate::{Auxiliary, Data, Observables, Simulate, TracerRange, Trouble};
 pub use simulation::Simulation;
 pub use state::State;
-pub use task::{Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
+pub use task::{CHAINS_OF_A_REALISATION, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Task, Update};
 pub use trajectory::{Move, Splitting, Trajectory};
 
 use num_complex::Complex64;

@@ -52,6 +52,12 @@ pub trait Simulate: Data + Copy + Ord + Display + 'static {
         false
     }
 
+    /// Whether the system is one of many realisations of quenched disorder. The errors then come
+    /// from the scatter among those, so a chain may be short once it has forgotten its start.
+    fn is_realisation(&self) -> bool {
+        false
+    }
+
     /// The amplitudes of the task's tracer. A task in which every mode fluctuates has none.
     fn tracer_range(&self) -> Option<TracerRange>;
 

@@ -108,6 +108,10 @@ impl<P: Simulate> Simulation<P> {
         }
         hmc.trajectory(action, motion, phase, &mut state.rng);
         action.cross_barriers(&mut state.rng);
+        if phase == Phase::Tuning && state.task.key.is_realisation() {
+            let amplitude = |(component, mode)| action.amplitude(component, mode);
+            hmc.add_to_spread(&Vec::from_iter(state.task.amplitudes().map(amplitude)));
+        }
     }
 
     /// Makes a trial of the tracer, if the task has one.

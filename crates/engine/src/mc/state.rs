@@ -57,6 +57,7 @@ pub struct State<P: Simulate> {
 
 /// The update, with what it has tuned and counted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(clippy::large_enum_variant, reason = "a task has just one")]
 pub(super) enum Updater {
     Metropolis(Metropolis),
     HeatBath,
@@ -72,13 +73,13 @@ impl Updater {
         }
     }
 
-    fn has_shape_of(&self, method: Method, mode_count: usize) -> bool {
+    fn has_shape_of(&self, method: Method, mode_count: usize, components: usize) -> bool {
         match (self, method.update) {
             (Self::Metropolis(metropolis), Update::Metropolis) => {
                 metropolis.has_shape_of(method.hits, mode_count)
             }
             (Self::HeatBath, Update::HeatBath) => true,
-            (Self::Hmc(hmc), Update::Hmc) => hmc.has_shape_of(mode_count),
+            (Self::Hmc(hmc), Update::Hmc) => hmc.has_shape_of(mode_count, components),
             _ => false,
         }
     }
@@ -124,8 +125,8 @@ impl<P: Simulate> State<P> {
         Self { field: P::save(&action), ..state }
     }
 
-    /// Gives every replica a Gaussian configuration with the guessed stiffnesses. The action that is
-    /// returned holds that of the first replica.
+    /// Gives every replica a Gaussian configuration with the guessed stiffnesses, unless the task
+    /// starts flat. The action that is returned holds that of the first replica.
     pub(super) fn first(task: Task<P>, instructions: InstructionSet) -> (Self, P::Action) {
         let mut action = task.key.restore(&P::Field::default(), instructions);
         let mut state = Self::new(task, &action);
@@ -134,6 +135,9 @@ impl<P: Simulate> State<P> {
                 let mut value = action.first_amplitude(mode, complex_normal(&mut state.rng));
                 if action.is_real(mode) {
                     value.im *= 0.0;
+                }
+                if task.key.starts_flat() {
+                    value = Complex64::ZERO;
                 }
                 if replica == 0 {
                     action.set_amplitude(component, mode, value);
@@ -176,8 +180,9 @@ impl<P: Simulate> State<P> {
     /// Whether the parts fit the task and each other, as they do in any state that we have saved.
     /// A state from a file must pass this before it is used.
     pub fn is_coherent(&self) -> bool {
+        let Task { key, method, .. } = self.task;
         self.task.is_possible()
-            && self.updater.has_shape_of(self.task.method, self.task.key.mode_count())
+            && self.updater.has_shape_of(method, key.mode_count(), key.components())
             && self.has_sound_configurations()
             && self.has_sound_sums()
             && self.has_sound_counters()

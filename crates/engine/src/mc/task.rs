@@ -15,6 +15,10 @@ pub const MOST_HITS: u32 = 1000;
 /// An input may set no more `tracer_trials` than this.
 pub const MOST_TRACER_TRIALS: u32 = 1000;
 
+/// A realisation of disorder has at least so many walkers. The product of the means of two
+/// independent chains has no bias, whereas the square of one chain's mean would.
+pub const CHAINS_OF_A_REALISATION: u32 = 2;
+
 /// One Markov chain of one system, whose parameters have the type `P`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Task<P> {
@@ -81,6 +85,13 @@ impl<P: Simulate> Key<P> {
             hash = SplitMix64::seed_from_u64(hash ^ word).next_u64();
         }
         Rng::seed_from_u64(hash)
+    }
+
+    /// Whether the chain starts with no amplitude in any mode. Every second chain of a realisation
+    /// does and the others start rough, so comparing them shows whether the start is forgotten.
+    /// With several basins, the search for those sets the start instead.
+    pub fn starts_flat(&self) -> bool {
+        self.is_realisation() && !self.has_several_basins() && !self.walker.is_multiple_of(2)
     }
 }
 

@@ -93,7 +93,7 @@ impl InputFile<'_> {
     pub fn read<M: Model>(&self) -> Checked<Work<M>> {
         let mut tasks = BTreeMap::new();
         let mut requests = BTreeMap::new();
-        let mut reading = Reading { systems: BTreeSet::new(), doubts: Vec::new() };
+        let mut reading = Reading { seed: self.seed, systems: BTreeSet::new(), doubts: Vec::new() };
         self.for_each_table::<M>(|outline| {
             if outline.subjects.is_empty() {
                 for system in M::systems(outline.kind.name, &outline.table, &mut reading)? {

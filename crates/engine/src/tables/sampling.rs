@@ -1,7 +1,10 @@
 //! The keys of `[sampling]`, which any study may override.
 
 use crate::input::{Checked, Table, Value};
-use crate::mc::{Batch, Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Simulate, Task, Update};
+use crate::mc::{
+    Batch, CHAINS_OF_A_REALISATION, Goal, Key, MOST_HITS, MOST_TRACER_TRIALS, Method, Simulate,
+    Task, Update,
+};
 use serde::Serialize;
 use std::ops::RangeInclusive;
 use strum::VariantArray;
@@ -29,6 +32,9 @@ const DEFAULT_CEILING: u64 = 100;
 const MOST_LENGTHENING: u64 = 32;
 /// Without `walkers`, a system that has several basins gets so many.
 const WALKERS_FOR_BASINS: u32 = 4;
+/// Without `sweeps`, each chain of a realisation measures so many. Its thermal noise is then below
+/// the scatter of the realisations, so further time is better spent on more of those.
+const SWEEPS_OF_A_REALISATION: u64 = 400;
 
 /// What the input says of the `update`.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -145,12 +151,19 @@ impl Sampling {
     /// Adapts the defaults to a system that the input spells out.
     ///
     /// If the system has several basins and the input names no `walkers`, it gets a few, so that
-    /// they can be compared. They share the default sweeps.
+    /// they can be compared. They share the default sweeps. A realisation of disorder has at least
+    /// two walkers, which are short by default.
     pub fn for_system(mut self, parameters: &impl Simulate) -> Self {
         if !self.has_fixed_walkers && parameters.has_several_basins() {
             self.walkers = WALKERS_FOR_BASINS;
             if !self.has_fixed_sweeps {
                 self.sweeps /= u64::from(WALKERS_FOR_BASINS);
+            }
+        }
+        if parameters.is_realisation() {
+            self.walkers = self.walkers.max(CHAINS_OF_A_REALISATION);
+            if !self.has_fixed_sweeps {
+                self.sweeps = SWEEPS_OF_A_REALISATION;
             }
         }
         self

@@ -2,10 +2,12 @@
 // start of the next force. The force is in single precision, and the motion in double.
 
 // The `planes` hold the products χ h_ab, and get the next Hessians. A kick of no `duration` needs no
-// products. A group takes some columns of one field.
+// products. If the modes `are_pushed`, `random_forces` has an array for each component. A group takes
+// some columns of one field.
 LINE_KERNEL advance(GLOBAL const Complex *twiddles, GLOBAL Complex *planes, GLOBAL Complex64 *UNALIASED amplitudes,
                     GLOBAL Complex64 *UNALIASED momenta, GLOBAL const Mass *UNALIASED masses,
-                    GLOBAL const double *UNALIASED stresses, double duration, double cosine, double sine) {
+                    GLOBAL const double *UNALIASED stresses, GLOBAL const Complex64 *UNALIASED random_forces,
+                    int are_pushed, double duration, double cosine, double sine) {
     DECLARE_LINE(line, twiddles);
     const int field = GROUP_Y;
     GLOBAL const double *stress = stresses + 3 * (field / COMPONENTS);
@@ -22,6 +24,11 @@ LINE_KERNEL advance(GLOBAL const Complex *twiddles, GLOBAL Complex *planes, GLOB
         Complex64 momentum = momenta[index], phi;
         momentum.re -= duration * mass.inverse_root * (force.re + stiffness * start.re);
         momentum.im -= duration * mass.inverse_root * (force.im + stiffness * start.im);
+        if (are_pushed) {
+            const Complex64 push = random_forces[field % COMPONENTS * MODE_ARRAY_SIZE + mode_index(line, r)];
+            momentum.re += duration * mass.inverse_root * push.re;
+            momentum.im += duration * mass.inverse_root * push.im;
+        }
         phi.re = cosine * start.re + sine * mass.inverse_root * momentum.re;
         phi.im = cosine * start.im + sine * mass.inverse_root * momentum.im;
         momentum.re = cosine * momentum.re - sine * mass.root * start.re;

@@ -1,8 +1,9 @@
-// This kernel computes the stretching energy ½ Σ_M table(M) |D(M)|².
+// This kernel computes the stretching energy ½ Σ_M table(M) |D(M)|². If the lattice
+// `is_dilated`, D counts from the `dilations`, which have the layout of the table.
 
 // Writes each column's part of it. A group takes some columns of one walker.
 LINE_KERNEL energy(GLOBAL const Complex *twiddles, GLOBAL const Complex *wide, GLOBAL const real *table,
-                   GLOBAL double *column_energies) {
+                   GLOBAL const Complex *dilations, int is_dilated, GLOBAL double *column_energies) {
     DECLARE_LINE(line, twiddles);
     SHARED_ARRAY double parts[LINE_THREADS * LANES];
     const int walker = GROUP_Y;
@@ -10,7 +11,8 @@ LINE_KERNEL energy(GLOBAL const Complex *twiddles, GLOBAL const Complex *wide, G
     analyze_column(v, wide + walker * PLANE_SIZE(WIDE), WIDE, line);
     double sum = 0;
     EACH_POINT(r) {
-        const Complex amplitude = scaled(v[r], NORMALISATION);
+        Complex amplitude = scaled(v[r], NORMALISATION);
+        if (is_dilated) amplitude = minus(amplitude, dilations[strain_table_index(line, r, walker)]);
         sum += table[strain_table_index(line, r, walker)] * overlap(amplitude, amplitude);
     }
     parts[THREAD] = sum;

@@ -15,10 +15,12 @@ MODE_KERNEL start_exact(SHAPE, GLOBAL const Complex64 *amplitudes, GLOBAL Comple
     }
 }
 
-// Each group writes its part of the moments X, Y and Z, and of the bare and the kinetic energy.
+// Each group writes its part of the moments X, Y and Z, and of the bare and the kinetic energy. If the
+// modes `are_pushed`, the bare energy includes that of the `random_forces`.
 #define EXACT_SUMS 5
 MODE_KERNEL sum_exact(SHAPE, GLOBAL const Complex64 *amplitudes, GLOBAL const Complex64 *momenta,
-                      GLOBAL const Mass *masses, GLOBAL double *parts) {
+                      GLOBAL const Mass *masses, GLOBAL const Complex64 *random_forces, int are_pushed,
+                      GLOBAL double *parts) {
     SHARED_ARRAY double scratch[EXACT_SUMS * (MODE_THREADS + 1)];
     double sums[EXACT_SUMS] = {0, 0, 0, 0, 0};
     EACH_PLACE(mode, MODE_ARRAY_SIZE) {
@@ -31,6 +33,10 @@ MODE_KERNEL sum_exact(SHAPE, GLOBAL const Complex64 *amplitudes, GLOBAL const Co
             sums[1] += square * (y * y);
             sums[2] += square * (x * y);
             sums[3] += square * masses[mode].bare;
+            if (are_pushed) {
+                const Complex64 push = random_forces[INDEX_OF(0, component, mode)];
+                sums[3] -= 2 * (push.re * phi.re + push.im * phi.im);
+            }
             sums[4] += momentum.re * momentum.re + momentum.im * momentum.im;
         }
     }

@@ -1,8 +1,10 @@
 // These kernels go from D to the stretching part of ∂H/∂φ(m)*, by way of χ(M) = table(M) D(M).
+// If the lattice `is_dilated`, D counts from the `dilations`, which have the layout of the table.
 
 // Turns D into χ. If it `keeps`, it also writes D(M) to an array of modes. A group takes some
 // columns of one walker.
 LINE_KERNEL filter(GLOBAL const Complex *twiddles, GLOBAL Complex *wide, GLOBAL const real *UNALIASED table,
+                   GLOBAL const Complex *UNALIASED dilations, int is_dilated,
                    GLOBAL Complex *UNALIASED determinants, int keeps) {
     DECLARE_LINE(line, twiddles);
     const int walker = GROUP_Y;
@@ -11,6 +13,7 @@ LINE_KERNEL filter(GLOBAL const Complex *twiddles, GLOBAL Complex *wide, GLOBAL 
     analyze_column(v, plane, WIDE, line);
     EACH_POINT(r) {
         v[r] = scaled(v[r], NORMALISATION);
+        if (is_dilated) v[r] = minus(v[r], dilations[strain_table_index(line, r, walker)]);
         if (keeps && column_of(line) <= REACH && is_within(line, r, REACH)) {
             determinants[walker * MODE_ARRAY_SIZE + mode_index(line, r)] = v[r];
         }

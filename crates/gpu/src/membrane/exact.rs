@@ -43,6 +43,11 @@ pub struct ExactTables<'a> {
     /// In a fixed box, the stress is linear in the three moments of [`Energies`]. For each of its
     /// three parts, this has their factors and a constant. There is none at fixed tension.
     pub stress_response: Option<[[f64; 4]; 3]>,
+    /// The force of quenched disorder, by component and mode. A clean membrane has none.
+    pub random_forces: &'a [Complex64],
+    /// The D(M) that costs no energy, for the waves with M_x ≥ 0 in which that is not 0.
+    pub dilations: &'a [(Mode, Complex64)],
+    /// With no classes in them, a measurement has no samples and no sums over the classes.
     pub variates: VariateTables,
     /// The sets of modes over which a measurement sums |φ|², apart from the symmetry classes.
     pub amplitude_sets: Vec<Vec<Mode>>,
@@ -56,6 +61,7 @@ pub struct Energies {
     /// The sums Σ m_x² |φ|², Σ m_y² |φ|² and Σ m_x m_y |φ|², over one of each pair ±m. The energy of a
     /// fixed box follows from them.
     pub moments: [f64; 3],
+    /// This includes the energy of any random force.
     pub bare: f64,
     pub kinetic: f64,
     pub stretching: f64,
@@ -86,6 +92,9 @@ pub struct ExactChains {
     proposed_energies: Vec<Energies>,
 
     masses: Buffer<Mass>,
+    /// An array for each component. It is read only if the modes `are_pushed`.
+    random_forces: Buffer<Complex64>,
+    are_pushed: bool,
     /// Each group's part of the three moments, of the bare energy and of the kinetic energy.
     parts: Buffer<[f64; 5]>,
     stress_response: Option<Buffer<[f64; 4]>>,
@@ -117,8 +126,12 @@ impl ExactChains {
     pub fn new(queue: &Queue, shape: Shape, tables: ExactTables) -> GpuResult<Self> {
         let grid =
             |side, precision| Grid { shape: shape.clone(), plan: FftPlan::new(side, precision) };
-        let stretching =
-            |side| Stretching::new(queue, grid(side, Precision::Single), tables.strain_energy);
+        let stretching = |side| -> GpuResult<Stretching> {
+            let grid = grid(side, Precision::Single);
+            let mut stretching = Stretching::new(queue, grid, tables.strain_energy)?;
+            stretching.transform.dilate(tables.dilations)?;
+            Ok(stretching)
+        };
         // A system that is far too large fails on these, before anything has been compiled.
         let amplitudes = shape.field_arrays(queue)?;
         let proposed = shape.field_arrays(queue)?;
@@ -132,6 +145,9 @@ impl ExactChains {
         };
         let finest = for_measuring.as_ref().unwrap_or(&for_kicks);
         let energy_grid = grid(tables.energy_side, Precision::Double);
+        let mut stretching_energy =
+            StretchingEnergy::new(queue, energy_grid, tables.strain_energy)?;
+        stretching_energy.transform.dilate(tables.dilations)?;
         Ok(Self {
             amplitudes,
             rounded: shape.field_arrays(queue)?,
@@ -140,12 +156,14 @@ impl ExactChains {
             momenta,
             proposed_energies: Vec::new(),
             masses: queue.zeros(shape.array_length())?,
+            random_forces: queue.upload(&shape.to_arrays(tables.random_forces))?,
+            are_pushed: !tables.random_forces.is_empty(),
             parts: queue.zeros(shape.replicas * shape.groups_per_array())?,
             stress_response: tables.stress_response.map(|rows| queue.upload(&rows)).transpose()?,
             stresses: queue.zeros(shape.replicas)?,
             is_accepted: queue.zeros(shape.replicas)?,
             virials: queue.zeros(shape.array_length())?,
-            stretching_energy: StretchingEnergy::new(queue, energy_grid, tables.strain_energy)?,
+            stretching_energy,
             variates: Variates::new(queue, finest, &tables.variates)?,
             amplitude_squares: SquareSums::new(queue, &shape, tables.amplitude_sets.into_iter())?,
             strain_squares: SquareSums::new(queue, &shape, tables.strain_sets.into_iter())?,
@@ -207,6 +225,7 @@ impl ExactChains {
     /// Makes one move of a trajectory, and leaves the Hessians for the force of the next one.
     fn kick_and_rotate(&self, duration: f64, angle: f64) -> GpuResult<()> {
         let Self { proposed, momenta, masses, stresses, for_kicks, .. } = self;
+        let Self { random_forces, are_pushed, .. } = self;
         if duration != 0.0 {
             self.update_stresses(proposed)?;
             for_kicks.multiply_in_place()?;
@@ -216,7 +235,18 @@ impl ExactChains {
         for_kicks.transform.launch(
             &self.advance,
             for_kicks.grid().field_columns(),
-            &[planes, proposed, momenta, masses, stresses, &duration, &cosine, &sine],
+            &[
+                planes,
+                proposed,
+                momenta,
+                masses,
+                stresses,
+                random_forces,
+                are_pushed,
+                &duration,
+                &cosine,
+                &sine,
+            ],
         )
     }
 
@@ -234,7 +264,8 @@ impl ExactChains {
 
     /// Fills `parts` for these `amplitudes` and the present momenta.
     fn sum_over_modes(&self, amplitudes: &Buffer<Complex64>) -> GpuResult<()> {
-        self.sum.visit_walkers(&[amplitudes, &self.momenta, &self.masses, &self.parts])
+        let Self { momenta, masses, random_forces, are_pushed, parts, .. } = self;
+        self.sum.visit_walkers(&[amplitudes, momenta, masses, random_forces, are_pushed, parts])
     }
 
     fn energies_of_proposal(&self) -> GpuResult<Vec<Energies>> {
@@ -290,11 +321,23 @@ impl ExactChains {
         let stretching = self.prepare_measurement()?;
         self.amplitude_squares.find(&self.rounded, self.shape.components)?;
         self.strain_squares.find(&stretching.determinants, 1)?;
+        let (mut samples, mut class_squares) = (Vec::new(), Vec::new());
+        if self.variates.has_classes() {
+            samples = self.variates.measure(stretching, &self.rounded, &self.stresses)?;
+            class_squares = self.variates.class_squares.sums.read()?;
+        }
         Ok(ModeSums {
-            samples: self.variates.measure(stretching, &self.rounded, &self.stresses)?,
-            class_squares: self.variates.class_squares.sums.read()?,
+            samples,
+            class_squares,
             amplitude_squares: self.amplitude_squares.sums.read()?,
             strain_squares: self.strain_squares.sums.read()?,
         })
+    }
+
+    /// Gives D(M) less any dilation at the latest measurement. It goes by replica, and then by the
+    /// waves M in the order of the modes.
+    pub fn determinants(&self) -> GpuResult<Vec<Complex32>> {
+        let stretching = self.for_measuring.as_ref().unwrap_or(&self.for_kicks);
+        Ok(self.shape.to_lists(&stretching.determinants.read()?))
     }
 }

@@ -9,7 +9,7 @@ use super::programs::{self, DETERMINANT};
 use crate::queue::AsArgument;
 use crate::{Buffer, FftPlan, GpuResult, Kernel, Queue};
 use fourier::{Mode, Real};
-use num_complex::Complex;
+use num_complex::{Complex, Complex64};
 
 /// The height's Hessian has the parts h_xx, h_xy and h_yy.
 const HESSIAN_PARTS: usize = 3;
@@ -91,6 +91,20 @@ impl Grid {
         }
         table
     }
+
+    /// Lays out some `dilations` as the [`Grid::strain_table`] of one chain is. Those beyond the wide
+    /// reach are left out.
+    fn dilation_table<T: Real>(&self, dilations: &[(Mode, Complex64)]) -> Vec<Complex<T>> {
+        let (side, width) = (self.plan.side, self.width(self.wide_reach()));
+        let mut table = vec![Complex::new(T::narrow(0.0), T::narrow(0.0)); side * width];
+        for &(big, value) in dilations {
+            if big.max_norm() as usize <= self.wide_reach() {
+                let index = big.y.rem_euclid(side as i32) as usize * width + big.x as usize;
+                table[index] = Complex::new(T::narrow(value.re), T::narrow(value.im));
+            }
+        }
+        table
+    }
 }
 
 /// The way from the amplitudes to the determinant D, which the force and the energy share.
@@ -101,6 +115,9 @@ pub(super) struct Determinant<T> {
     /// A wide plane for each walker, which gets D.
     pub wide: Buffer<Complex<T>>,
     pub strain_table: Buffer<T>,
+    /// The D(M) that costs no energy. It is read only if the lattice `is_dilated`.
+    pub dilations: Buffer<Complex<T>>,
+    pub is_dilated: bool,
     queue: Queue,
     twiddles: Buffer<T>,
     synthesize: Kernel,
@@ -116,12 +133,24 @@ impl<T: Real> Determinant<T> {
             hessians: grid.hessian_planes(queue)?,
             wide: queue.zeros(grid.shape.walkers() * grid.plane_length(grid.wide_reach()))?,
             strain_table: queue.upload(&grid.strain_table(energy))?,
+            dilations: queue.zeros(0)?,
+            is_dilated: false,
             twiddles: queue.upload(&twiddles)?,
             synthesize: queue.kernel(&source, "synthesize", grid.plan.threads())?,
             determinant: queue.kernel(&source, "determinant", grid.plan.threads())?,
             queue: queue.clone(),
             grid,
         })
+    }
+
+    /// Lets the energy count from these values of D(M), in a shape that has one chain. They must
+    /// have M_x ≥ 0, and both signs of M_y where M_x = 0.
+    pub fn dilate(&mut self, dilations: &[(Mode, Complex64)]) -> GpuResult<()> {
+        self.is_dilated = !dilations.is_empty();
+        if self.is_dilated {
+            self.dilations = self.queue.upload(&self.grid.dilation_table(dilations))?;
+        }
+        Ok(())
     }
 
     /// Loads another kernel for the same grid, from one of the files that `programs` names.

@@ -74,12 +74,13 @@ impl Stretching {
         products: &Buffer<Complex32>,
         keeps_determinants: bool,
     ) -> GpuResult<()> {
-        let Determinant { grid, hessians, wide, strain_table, .. } = &self.transform;
+        let Determinant { grid, hessians, wide, strain_table, dilations, is_dilated, .. } =
+            &self.transform;
         self.transform.find()?;
         self.transform.launch(
             &self.filter,
             grid.walker_columns(grid.wide_reach()),
-            &[wide, strain_table, &self.determinants, &keeps_determinants],
+            &[wide, strain_table, dilations, is_dilated, &self.determinants, &keeps_determinants],
         )?;
         self.transform.launch(&self.multiply, grid.walker_rows(), &[hessians, wide, products])
     }
@@ -87,7 +88,7 @@ impl Stretching {
 
 /// The energy on a grid with no aliasing.
 pub(super) struct StretchingEnergy {
-    transform: Determinant<f64>,
+    pub transform: Determinant<f64>,
     /// The part of each walker's energy that each column M_x holds.
     column_energies: Buffer<f64>,
     energy: Kernel,
@@ -103,14 +104,15 @@ impl StretchingEnergy {
 
     /// Computes the energy of each walker at the `amplitudes`.
     pub fn at(&self, amplitudes: &Buffer<Complex64>) -> GpuResult<Vec<f64>> {
-        let Determinant { grid, hessians, wide, strain_table, .. } = &self.transform;
+        let Determinant { grid, hessians, wide, strain_table, dilations, is_dilated, .. } =
+            &self.transform;
         self.transform.synthesize(amplitudes, hessians)?;
         self.transform.find()?;
         let columns = grid.walker_columns(grid.wide_reach());
         self.transform.launch(
             &self.energy,
             columns,
-            &[wide, strain_table, &self.column_energies],
+            &[wide, strain_table, dilations, is_dilated, &self.column_energies],
         )?;
         let column_energies = self.column_energies.read()?;
         let by_walker = column_energies.chunks(grid.width(grid.wide_reach()));

@@ -151,7 +151,7 @@ impl Variates {
         let shape = &stretching.grid().shape;
         let tables = UploadedTables::new(queue, shape, tables)?;
         let lattice = Lattice::square(shape.reach() as u32);
-        let classes = lattice.classes().map(|class| lattice.images(class).to_vec());
+        let classes = lattice.classes().map(|class| lattice.images(class));
         Ok(Self {
             forces: shape.field_arrays(queue)?,
             class_squares: SquareSums::new(queue, shape, classes)?,
@@ -170,6 +170,11 @@ impl Variates {
             shape: shape.clone(),
             tables,
         })
+    }
+
+    /// Tells whether there are classes of low modes to measure.
+    pub fn has_classes(&self) -> bool {
+        self.tables.class_count > 0
     }
 
     /// Fills `forces` and the drifts. The `stretching` must hold the gradient at the `amplitudes`, and

@@ -67,7 +67,9 @@ impl<T: Real> Surface<T> {
             modes: HalfPlane::zeros(membrane.cutoff),
             narrow: std::array::from_fn(|_| grid.spectrum(membrane.cutoff as usize + 1)),
             wide: grid.spectrum(rows),
-            potential_factors: grid.tabulate(rows, |square| scale / square),
+            potential_factors: grid.tabulate([rows.saturating_sub(1); 2], |m| {
+                scale / f64::from(m.x * m.x + m.y * m.y)
+            }),
             derivatives: grid.strip_room(DERIVATIVES * grid.strips),
             wave: Aligned::zeros(0),
             strip: grid.strip_room(1),

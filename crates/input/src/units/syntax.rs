@@ -54,6 +54,12 @@ fn product(rest: &mut &str) -> Option<Vec<Word>> {
     let mut sign = 1;
     // A product can be neither empty nor end in a `/`.
     let mut needs_factor = true;
+    // The 1 of `1/nm` is no word.
+    if let Some(after) = rest.trim_start().strip_prefix('1')
+        && after.trim_start().starts_with('/')
+    {
+        *rest = after;
+    }
     loop {
         *rest = rest.trim_start();
         let letters = take(rest, |c| c.is_alphabetic() || c == '°');

@@ -1,9 +1,10 @@
 //! What a free membrane and its coupled chains add to their task's group.
 
-use crate::energy::{Model, measured_high_bands};
+use crate::energy::{Axes, Model, measured_high_bands};
 use crate::parameters::Parameters;
 use crate::sampling::{
-    DerivativeRecord, ElasticRecord, HeightRecord, LowModeRecord, MOMENTS, distances, low_classes,
+    DerivativeRecord, ElasticRecord, HeightRecord, LowModeRecord, MOMENTS, ShapeRecord, distances,
+    low_classes, screening_count, shape_lengths,
 };
 use engine::h5::Fields;
 use engine::mc::Simulate;
@@ -16,6 +17,9 @@ use stats::{BlockTable, Estimate};
 const CLASSES: &str =
     "(m_x, m_y) with m_y <= m_x; each stands for its images under the square's symmetries";
 
+/// The same, where only reflections turn a mode into its like.
+const QUADRANT: &str = "(m_x, m_y) with neither negative; each stands for its reflections";
+
 /// Writes or reads all of a free membrane's datasets. `sweeps` has the length of each block.
 pub fn fields(
     file: &Fields,
@@ -23,15 +27,15 @@ pub fn fields(
     heights: &mut HeightRecord,
     sweeps: &[u64],
 ) -> Result<()> {
-    let model = parameters.system.model();
+    let model = parameters.model();
     let label = ["block_square_height", "the mean square height, summed over each block's sweeps"];
     file.blocks(label, sweeps, 1, &mut heights.mean_square_height)?;
     green(file, parameters, heights, sweeps)?;
     if parameters.additions.measures_correlation {
-        let (distances, table) = (distances(model), heights.correlation.get_or_insert_default());
-        file.derived_array(["distances", "r / size"], 1, &distances)?;
-        let about = "f(r) f(0) at each of `distances`, as the mean of the two axes, summed over each block's sweeps";
-        file.blocks(["block_correlation", about], sweeps, distances.len(), table)?;
+        correlations(file, model, &mut heights.correlations, sweeps)?;
+    }
+    if model.terms.disorder.is_some() {
+        mean_shape(file, model, heights.mean_shape.get_or_insert_default())?;
     }
     if file.has_dataset("block_contraction", heights.elasticity.is_some())? {
         elasticity(file, model, heights.elasticity.get_or_insert_default())?;
@@ -42,21 +46,70 @@ pub fn fields(
     if parameters.derivatives {
         coupled_chains(file, model, heights.derivatives.get_or_insert_default())?;
     }
-    snapshot(file, parameters, &mut heights.snapshot)
+    let about = "the last configuration: for each of `modes`, (Re, Im) of f(q) of each component";
+    amplitudes(file, ["snapshot", about], parameters.mode_count(), model, &mut heights.snapshot)
 }
 
-/// Writes or reads the last configuration. The file has a row for each mode, while the record has
-/// one component after the other.
-fn snapshot(file: &Fields, parameters: &Parameters, amplitudes: &mut Vec<Complex64>) -> Result<()> {
-    let (modes, components) = (parameters.mode_count(), parameters.components());
+/// Writes or reads the blocks of the height correlation along each distinct direction.
+fn correlations(
+    file: &Fields,
+    model: Model,
+    tables: &mut Vec<BlockTable>,
+    sweeps: &[u64],
+) -> Result<()> {
+    let all_axes = Axes::of(model.lattice());
+    tables.resize_with(all_axes.len(), Default::default);
+    for (table, &axes) in tables.iter_mut().zip(all_axes) {
+        let (distances, suffix) = (distances(model, axes), axes.suffix());
+        let (unit, along) = match axes {
+            Axes::Both => ("r / size", "as the mean of the two axes"),
+            Axes::X | Axes::Y => ("r / the side along that axis", "along that axis"),
+        };
+        file.derived_array([&format!("distances{suffix}"), unit], 1, &distances)?;
+        let about = format!(
+            "f(r) f(0) at each of `distances{suffix}`, {along}, summed over each block's sweeps"
+        );
+        file.blocks(
+            [&format!("block_correlation{suffix}"), &about],
+            sweeps,
+            distances.len(),
+            table,
+        )?;
+    }
+    Ok(())
+}
+
+/// Writes or reads the means that disorder gives to the heights and the strains.
+fn mean_shape(file: &Fields, model: Model, record: &mut ShapeRecord) -> Result<()> {
+    let [_, strains] = shape_lengths(model);
+    let mut rows = Vec::from_iter(record.strains.iter().flat_map(|mean| [mean.re, mean.im]));
+    let about = "(Re, Im) of the mean strain of the waves behind each entry of `screening`; its square is what that entry lacks";
+    file.array(["mean_strain", about], [strains, 2], &mut rows)?;
+    record.strains = rows.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect();
+    if !model.has_frozen_part() {
+        return Ok(());
+    }
+    file.number("height_by_sum_rule", &mut record.height_by_sum_rule)?;
+    let about = "the mean configuration: for each of `modes`, (Re, Im) of <f(q)> of each component";
+    amplitudes(file, ["mean_shape", about], model.mode_count(), model, &mut record.amplitudes)
+}
+
+/// Writes or reads a configuration of so many `modes`. The file has a row for each mode, while the
+/// record has one component after the other.
+fn amplitudes(
+    file: &Fields,
+    label: [&str; 2],
+    modes: usize,
+    Model { components, .. }: Model,
+    amplitudes: &mut Vec<Complex64>,
+) -> Result<()> {
     let mut rows = Vec::new();
     for mode in 0..modes {
         for amplitude in amplitudes.iter().skip(mode).step_by(modes) {
             rows.extend([amplitude.re, amplitude.im]);
         }
     }
-    let about = "the last configuration: for each of `modes`, (Re, Im) of f(q) of each component";
-    file.array(["snapshot", about], [modes, 2 * components], &mut rows)?;
+    file.array(label, [modes, 2 * components], &mut rows)?;
 
     let (numbers, _) = rows.as_chunks();
     amplitudes.clear();
@@ -74,17 +127,16 @@ fn green(
     heights: &mut HeightRecord,
     sweeps: &[u64],
 ) -> Result<()> {
-    let model = parameters.system.model();
+    let model = parameters.model();
     let (quadrant, classes) = (Vec::from_iter(model.quadrant()), Vec::from_iter(model.classes()));
-    let axes: &[&str] = if parameters.has_equal_axes() {
-        green_by_mode(file, ["green_modes", CLASSES], &classes, "q4_green", &mut heights.q4_green)?;
-        &[""]
+    if !parameters.measures_directions() {
+        let about = if model.lattice().has_quarter_turns() { CLASSES } else { QUADRANT };
+        green_by_mode(file, ["green_modes", about], &classes, "q4_green", &mut heights.q4_green)?;
     } else {
         // Under unequal tensions the members of a class differ, and G goes by direction instead.
-        let about = "(m_x, m_y) with neither negative; each stands for its reflections";
         green_by_mode(
             file,
-            ["green_modes", about],
+            ["green_modes", QUADRANT],
             &quadrant,
             "q4_green",
             &mut heights.directed_green,
@@ -96,16 +148,16 @@ fn green(
             "class_q4_green",
             &mut heights.q4_green,
         )?;
-        &["", "_x", "_y"]
-    };
-    if file.has_dataset("block_axis_q4_green", !heights.axial_green.is_empty())? {
-        heights.axial_green.resize_with(axes.len(), Default::default);
+    }
+    let all_axes = parameters.green_axes();
+    let name = |axes: Axes| format!("block_axis_q4_green{}", axes.suffix());
+    if file.has_dataset(&name(all_axes[0]), !heights.axial_green.is_empty())? {
+        heights.axial_green.resize_with(all_axes.len(), Default::default);
     }
     let about =
         "q^4 |f(q)|^2 / size^2 for m = 1, 2, ... on the axes, summed over each block's sweeps";
-    for (table, axis) in heights.axial_green.iter_mut().zip(axes) {
-        let name = format!("block_axis_q4_green{axis}");
-        file.blocks([&name, about], sweeps, model.reach() as usize, table)?;
+    for (table, &axes) in heights.axial_green.iter_mut().zip(all_axes) {
+        file.blocks([&name(axes), about], sweeps, axes.reach(model.lattice()) as usize, table)?;
     }
     Ok(())
 }
@@ -128,12 +180,16 @@ fn green_by_mode(
 
 /// Writes or reads the contractions, and K(M)/K on the axes.
 fn elasticity(file: &Fields, model: Model, record: &mut ElasticRecord) -> Result<()> {
-    let (mut sweeps, reach) = (record.moments.sweeps.clone(), model.reach() as usize);
+    let (mut sweeps, reach) = (record.moments.sweeps.clone(), screening_count(model));
     let about = "measured sweeps in each block of `block_contraction`";
     file.counts(["block_contraction_sweeps", about], &mut sweeps)?;
     let about = "x, y, x^2, y^2 and x y of the contractions, summed over each block's sweeps";
     file.blocks(["block_contraction", about], &sweeps, MOMENTS, &mut record.moments)?;
-    let about = "K(M)/K for M = 1, 2, ..., as the mean of the two axes";
+    let about = if model.lattice().has_quarter_turns() {
+        "K(M)/K for M = 1, 2, ..., as the mean of the two axes"
+    } else {
+        "K(M)/K for M = 1, 2, ... along x, and then along y"
+    };
     file.estimates(["screening", about], reach, &mut record.screening)?;
     if !file.has_dataset("block_screening", record.screening_blocks.is_some())? {
         return Ok(());

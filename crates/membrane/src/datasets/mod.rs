@@ -3,9 +3,13 @@
 //! Each function both writes and reads its fields, as [`Fields`] decides, so the two cannot drift
 //! apart.
 
+mod further_terms;
 mod heights;
 
+pub use further_terms::further_terms_fields;
+
 use crate::parameters::{Kind, Parameters};
+use crate::realisation::Realisation;
 use crate::sampling::HeightRecord;
 use engine::h5::{Fields, Store};
 use hdf5::Result;
@@ -32,6 +36,10 @@ impl Store for Parameters {
         }
         if file.has("derivatives")? {
             file.number("derivatives", &mut self.derivatives)?;
+        }
+        if file.has_optional("disorder", self.disorder > 0.0)? {
+            file.number("disorder", &mut self.disorder)?;
+            Realisation::fields(file, &mut self.realisation)?;
         }
         let Ok(kind) = kind.parse() else {
             return Err(format!("{} has the unknown kind \"{kind}\"", file.group.name()).into());

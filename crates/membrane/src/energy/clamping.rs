@@ -28,7 +28,7 @@ pub struct Clamping {
     pub shear_modulus: f64,
     /// The box's strains E_x and E_y.
     pub strain: [f64; 2],
-    /// A guess at the |φ|² that compression gives the longest wave along each axis. Such a wave
+    /// A guess at the |φ|² that compression gives the softest wave along each axis. Such a wave
     /// is called a *ridge*.
     pub ridges: [f64; 2],
 }
@@ -82,11 +82,17 @@ impl Clamping {
     }
 
     /// Writes each part of the stress beyond the `tension` as the factors of the three moments, and
-    /// a constant.
-    pub(crate) fn stress_response(&self, tension: Tension) -> [[f64; 4]; 3] {
+    /// a constant. A GPU sums the moments with the whole numbers of m in place of its wave vector,
+    /// and this stress is the one that goes with those.
+    pub(crate) fn stress_response(&self, lattice: Lattice, tension: Tension) -> [[f64; 4]; 3] {
+        let [of_x, of_y, _] = products(lattice, Mode::new(1, 1));
         let [xx, yy, xy] = self.moduli;
         let [x, y, z] = self.stress_beyond(tension, [0.0; 3]);
-        [[xx, xy, 0.0, x], [xy, yy, 0.0, y], [0.0, 0.0, self.shear_modulus, z]]
+        [
+            [xx * of_x * of_x, xy * of_x * of_y, 0.0, x * of_x],
+            [xy * of_x * of_y, yy * of_y * of_y, 0.0, y * of_y],
+            [0.0, 0.0, self.shear_modulus, z],
+        ]
     }
 
     /// Returns what U adds to ∂²H/∂φ(m)∂φ(m)* beyond the stress, for each unit of |φ(m)|².
@@ -95,26 +101,9 @@ impl Clamping {
         dot(products, self.moduli_times(products))
     }
 
-    /// Returns the guess at |φ(m)|², if `m` is a longest wave that compression has raised.
-    pub fn ridge(&self, m: Mode) -> Option<f64> {
-        let square = match m {
-            Mode { x: 1, y: 0 } => self.ridges[0],
-            Mode { x: 0, y: 1 } => self.ridges[1],
-            _ => return None,
-        };
-        (square > 0.0).then_some(square)
-    }
-
-    /// Returns what U adds to the stiffness of a longest wave's amplitude, where |φ|² is `square`.
-    /// It holds a ridge far tighter than 1/⟨|φ|²⟩ says.
+    /// Returns what U adds to the stiffness of the amplitude of a wave along an axis, where |m|⁴|φ|²
+    /// is `square`. It holds a ridge far tighter than 1/⟨|φ|²⟩ says.
     pub(crate) fn radial_stiffness(&self, square: f64) -> f64 {
         2.0 * square * self.moduli[0].max(self.moduli[1])
-    }
-
-    /// Returns the most that the ridges add to the stiffness of a wave that bends across them, over
-    /// g.
-    pub(super) fn stiffening_by_ridges(&self, lattice: Lattice, m: Mode) -> f64 {
-        let [xx, yy, _] = products(lattice, m);
-        4.0 * (self.ridges[0] * yy * yy + self.ridges[1] * xx * xx) / lattice.norm_fourth(m)
     }
 }

@@ -1,7 +1,8 @@
 //! One configuration of the membrane: its amplitudes φ, and the strain Φ that goes with them.
 //!
 //! A local update changes one mode and corrects Φ for it, in O(l²). HMC sets all amplitudes, and
-//! then recomputes Φ by FFT.
+//! then recomputes Φ by FFT. With further terms, Φ stands for 2 (D − D₀)/√S, so that the stretching
+//! energy is (g/8) Σ |Φ|² in every model.
 
 use super::kernel::Kernel;
 use super::model::Model;
@@ -34,9 +35,9 @@ pub struct SavedField {
 impl SavedField {
     /// Tells whether a stored field has the lengths of this `model`, and is finite.
     pub fn has_shape_of(&self, model: Model) -> bool {
-        let reach = model.reach() as usize;
+        let [x, y] = model.lattice().reaches().map(|reach| reach as usize);
         self.amplitudes.len() == model.components * model.mode_count()
-            && self.strain.len() == (2 * reach + 1) * (4 * reach + 1)
+            && self.strain.len() == (2 * x + 1) * (4 * y + 1)
             && self.amplitudes.iter().chain(&self.strain).all(|value| value.is_finite())
     }
 }
@@ -46,14 +47,19 @@ impl Field {
     pub fn flat(model: Model, instructions: InstructionSet) -> Self {
         Self {
             model,
-            amplitudes: vec![Plane::whole(model.reach()); model.components],
-            strain: Plane::half(2 * model.reach()),
-            kernel: Kernel::new(model.reach(), instructions),
+            amplitudes: vec![Plane::whole(model.lattice().reaches()); model.components],
+            strain: Plane::half(model.lattice().doubled().reaches()),
+            kernel: Kernel::new(model.lattice(), instructions),
         }
     }
 
     pub fn model(&self) -> Model {
         self.model
+    }
+
+    /// Returns Φ(M). The wave must have M_x ≥ 0.
+    pub fn strain(&self, big: Mode) -> Complex64 {
+        self.strain.get(big)
     }
 
     /// Returns 1 − (g/4)|Φ(M)|², whose mean is K(M)/K. The wave must have M_x ≥ 0.
@@ -98,7 +104,7 @@ impl Field {
     }
 
     fn strain_rows(&self) -> usize {
-        2 * self.model.reach() as usize + 1
+        2 * self.model.lattice().reaches()[0] as usize + 1
     }
 
     /// Returns the energy at g = 0, which includes that of the tension.
@@ -151,8 +157,8 @@ impl Field {
     }
 
     fn strain_modes(&self) -> impl Iterator<Item = Mode> + use<> {
-        let reach = 2 * self.model.reach() as i32;
-        (0..=reach).flat_map(move |x| (-reach..=reach).map(move |y| Mode::new(x, y)))
+        let [reach_x, reach_y] = self.model.lattice().reaches().map(|reach| 2 * reach as i32);
+        (0..=reach_x).flat_map(move |x| (-reach_y..=reach_y).map(move |y| Mode::new(x, y)))
     }
 }
 

@@ -33,9 +33,10 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn new(cutoff: u32, instructions: InstructionSet) -> Self {
-        let mut table = Plane::half(2 * cutoff);
-        let strains = Lattice::square(cutoff).doubled();
+    /// The passes hold only for the `lattice` of a square.
+    pub fn new(lattice: Lattice, instructions: InstructionSet) -> Self {
+        let ([cutoff, _], strains) = (lattice.reaches(), lattice.doubled());
+        let mut table = Plane::half(strains.reaches());
         for big in strains.modes() {
             let inverse_square = strains.norm_squared(big).recip().into();
             table.set(big, inverse_square);

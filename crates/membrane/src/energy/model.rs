@@ -1,20 +1,13 @@
 //! The model in working units: which modes there are, and how stiff each is by itself.
-//!
-//! The *guesses* here set only first configurations, masses and weights. A poor one costs time, but
-//! biases no result.
 
 use super::biaxial::Tension;
 use super::clamping::Clamping;
+use super::further_terms::FurtherTerms;
 use fourier::{Lattice, Mode};
 use num_complex::Complex64;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
-
-/// At first order in g, stretching adds 3π/4 ≈ 2.4 times g |m|² to a mode's stiffness.
-pub const FIRST_ORDER: f64 = 2.4;
-/// The guess at η for one component.
-const GUESSED_ETA: f64 = 0.8;
 
 /// On a grid of this many times l points a side, only the strains with M = 2l are aliased.
 const FINE_POINTS_PER_CUTOFF: f64 = 4.0;
@@ -22,6 +15,10 @@ const FINE_POINTS_PER_CUTOFF: f64 = 4.0;
 const COARSE_POINTS_PER_CUTOFF: f64 = 2.5;
 /// The aliasing of the forces may add this much to the spread of ΔH.
 const TOLERATED_SPREAD: f64 = 0.06;
+
+/// With further terms, an axis with fewer modes than this takes a grid with no aliasing. The
+/// outermost strains are then too large a share of all for the forces to do without them.
+const FEWEST_MODES_FOR_ALIASING: u32 = 16;
 
 /// Where the modes end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,13 +52,22 @@ pub struct Model {
     /// The energy of a box of fixed size. The tension is then a guess at the stress, on which no
     /// result depends.
     pub clamping: Option<Clamping>,
+    pub terms: FurtherTerms,
 }
 
 impl Model {
     /// Returns the paper's model, with one component and no tension.
     pub fn new(cutoff: u32, cutoff_shape: CutoffShape, coupling: f64) -> Self {
-        let (radius, tension) = (cutoff.into(), Tension::ZERO);
-        Self { cutoff, cutoff_shape, radius, coupling, components: 1, tension, clamping: None }
+        Self {
+            cutoff,
+            cutoff_shape,
+            radius: cutoff.into(),
+            coupling,
+            components: 1,
+            tension: Tension::ZERO,
+            clamping: None,
+            terms: FurtherTerms::default(),
+        }
     }
 
     /// Lowers a soft cutoff's ln l and the ln u of the coupling u = g/l² by these amounts.
@@ -74,6 +80,17 @@ impl Model {
     /// symmetries of its lattice.
     pub fn symmetrized(self) -> Self {
         Self { tension: Tension::equal(self.tension.mean()), clamping: None, ..self }
+    }
+
+    /// Tells whether the strains cost the same in every direction, and nothing is quenched. Only
+    /// such a model has local updates and control variates.
+    pub fn is_isotropic_and_clean(self) -> bool {
+        self.terms.anisotropy.is_none() && self.terms.disorder.is_none()
+    }
+
+    /// Tells whether disorder gives the height a mean, which is its *frozen* part.
+    pub fn has_frozen_part(self) -> bool {
+        self.terms.disorder.is_some_and(|disorder| disorder.has_random_force())
     }
 }
 
@@ -91,7 +108,10 @@ impl Model {
     /// Returns the lattice that holds the modes, and gives their wave vectors and classes.
     #[inline]
     pub fn lattice(self) -> Lattice {
-        Lattice::square(self.reach())
+        match self.terms.anisotropy {
+            Some(anisotropy) => Lattice::rectangle(anisotropy.reaches, anisotropy.aspect_ratio),
+            None => Lattice::square(self.reach()),
+        }
     }
 
     /// Tells whether `m` lies within the cutoff.
@@ -137,25 +157,60 @@ impl Model {
 
 /// The terms of the energy.
 impl Model {
-    /// Returns the k of a mode's energy k |φ(m)|² at g = 0. It is |m|⁴ + s_x m_x² + s_y m_y².
-    ///
-    /// The soft cutoff divides the |m|⁴ by (1 − |m|⁴/l⁴)². That square is a compromise: a still
-    /// smoother cutoff has less noise, but larger corrections to scaling.
+    /// Returns the k of a mode's energy k |φ(m)|² at g = 0. It is B(m) + s_x m_x² + s_y m_y² + γ,
+    /// where the soft cutoff raises B(m).
     #[inline]
     pub fn bare_stiffness(self, m: Mode) -> f64 {
-        let fourth_power = self.lattice().norm_fourth(m);
-        let bending = match self.cutoff_shape {
-            CutoffShape::Square => fourth_power,
-            CutoffShape::Soft => fourth_power / (1.0 - fourth_power / self.radius.powi(4)).powi(2),
-        };
         let [x, y] = self.lattice().wave_vector(m);
-        bending + self.tension.stiffness(x, y)
+        self.with_soft_edge(m, self.bending(m))
+            + self.tension.stiffness(x, y)
+            + self.terms.substrate
     }
 
-    /// Returns g/|M|⁴. The stretching energy is ½ Σ_M of this times |D(M)|², where Φ(M) = 2
-    /// D(M)/|M|².
+    /// Returns B(m), which is |m|⁴ in an isotropic membrane.
+    #[inline]
+    pub fn bending(self, m: Mode) -> f64 {
+        match self.terms.anisotropy {
+            Some(anisotropy) => anisotropy.bending.at(self.lattice().wave_vector(m)),
+            None => self.lattice().norm_fourth(m),
+        }
+    }
+
+    /// The soft cutoff divides a `stiffness` by (1 − |m|⁴/l⁴)². That square is a compromise: a still
+    /// smoother cutoff has less noise, but larger corrections to scaling.
+    #[inline]
+    fn with_soft_edge(self, m: Mode, stiffness: f64) -> f64 {
+        match self.cutoff_shape {
+            CutoffShape::Square => stiffness,
+            CutoffShape::Soft => {
+                stiffness / (1.0 - self.lattice().norm_fourth(m) / self.radius.powi(4)).powi(2)
+            }
+        }
+    }
+
+    /// Returns the variance of the random force J(m). The soft cutoff raises it as it does B(m), so
+    /// that the frozen and the thermal part of a mode fade out together.
+    pub fn force_variance(self, m: Mode) -> f64 {
+        let Some(disorder) = self.terms.disorder else { return 0.0 };
+        let q = self.lattice().wave_vector(m);
+        let of_curvature =
+            disorder.curvature * disorder.bending.at(q).powi(2) / self.lattice().norm_fourth(m);
+        self.with_soft_edge(m, of_curvature + disorder.added_force.at(q))
+    }
+
+    /// Returns S(M), which is |M|⁴ in an isotropic membrane.
+    #[inline]
+    pub fn compliance(self, big: Mode) -> f64 {
+        match self.terms.anisotropy {
+            Some(anisotropy) => anisotropy.compliance.at(self.lattice().wave_vector(big)),
+            None => self.lattice().norm_fourth(big),
+        }
+    }
+
+    /// Returns g/S(M). The stretching energy is ½ Σ_M of this times |D(M)|², where
+    /// Φ(M) = 2 D(M)/√S(M).
     pub fn strain_energy(self, big: Mode) -> f64 {
-        self.coupling / self.lattice().norm_fourth(big)
+        self.coupling / self.compliance(big)
     }
 
     /// Returns 1 − (g/4)|Φ(M)|², whose mean is the screened modulus K(M)/K.
@@ -169,58 +224,30 @@ impl Model {
     pub fn screening_coupling(self) -> f64 {
         self.components as f64 * self.coupling
     }
+
+    /// Returns 1 + f. The frozen part makes the mean square of a short wave so many times as large.
+    pub fn disorder_factor(self) -> f64 {
+        1.0 + self.terms.disorder.map_or(0.0, |disorder| disorder.curvature)
+    }
 }
 
-/// The guesses.
+/// The grid of the forces.
 impl Model {
-    /// Returns the η of the self-consistent screening approximation, scaled to 0.8 for one
-    /// component.
-    pub fn guessed_eta(self) -> f64 {
-        let eta = |d: f64| 4.0 / (d + (16.0 - 2.0 * d + d * d).sqrt());
-        GUESSED_ETA * (eta(self.components as f64) / eta(1.0))
-    }
-
-    /// Guesses κ(m)/κ. It follows the first order in g at large m, and grows as 1/|m|^η at small m.
-    fn guessed_stiffening(self, m: Mode) -> f64 {
-        let power = 0.5 * self.guessed_eta();
-        let at = |square: f64| (1.0 + FIRST_ORDER * self.screening_coupling() / square).powf(power);
-        // Waves that the tension flattens stiffen no further. They begin where κ(m) |m|² is about
-        // s.
-        let tension = self.tension.mean();
-        let flattened_square = if tension > 0.0 { tension / at(tension) } else { 0.0 };
-        at(self.lattice().norm_squared(m) + flattened_square)
-    }
-
-    /// Guesses 1/⟨|φ(m)|²⟩.
-    pub fn guessed_stiffness(self, m: Mode) -> f64 {
-        let bending = self.lattice().norm_fourth(m);
-        let flat = bending * self.guessed_stiffening(m) + (self.bare_stiffness(m) - bending);
-        let Some(clamping) = self.clamping else { return flat };
-        if let Some(ridge) = clamping.ridge(m) {
-            return (flat.recip() + ridge).recip();
+    /// Returns the points along x and along y of the coarsest grid that serves.
+    pub fn force_grid_sides(self) -> [usize; 2] {
+        if self.is_isotropic_and_clean() || self.cutoff_shape == CutoffShape::Soft {
+            return [self.isotropic_grid_side(); 2];
         }
-        // A ridge has crests, where it stiffens a wave, and straight flanks, where it does not.
-        let on_crest = flat + self.coupling * clamping.stiffening_by_ridges(self.lattice(), m);
-        (flat * on_crest).sqrt()
-    }
-
-    /// Guesses a mode's stiffness while all others are held, so that none screens its strain.
-    pub fn guessed_held_stiffness(self, m: Mode) -> f64 {
-        let (square, stiffening) = (self.lattice().norm_squared(m), self.guessed_stiffening(m));
-        let stretching = FIRST_ORDER * self.coupling * square / stiffening;
-        let flattening = 1.0 + self.tension.mean() / (stiffening * square);
-        self.bare_stiffness(m) + stretching / flattening
-    }
-
-    /// Tells whether the sheet is buckled along both axes, and so can fold in several ways. One
-    /// that is buckled along one axis has a single straight ridge, and starts with it.
-    pub fn has_several_basins(self) -> bool {
-        let Some(clamping) = self.clamping else { return false };
-        let flat = Self { clamping: None, ..self };
-        [Mode::new(1, 0), Mode::new(0, 1)].into_iter().all(|longest| {
-            let thermal_square = flat.guessed_stiffness(longest).recip();
-            clamping.ridge(longest).is_some_and(|ridge| ridge > thermal_square)
+        self.lattice().reaches().map(|reach| {
+            let side = FINE_POINTS_PER_CUTOFF as usize * reach as usize;
+            if reach < FEWEST_MODES_FOR_ALIASING { side + 1 } else { side }
         })
+    }
+
+    /// Returns the side of the coarsest square grid that serves, as a GPU needs it.
+    pub fn force_grid_side(self) -> usize {
+        let [x, y] = self.force_grid_sides();
+        x.max(y)
     }
 
     /// Returns the points on a side of the coarsest grid whose forces cost HMC no acceptance.
@@ -229,12 +256,13 @@ impl Model {
     /// strong coupling. The soft one is empty in the corners and weak at the edge. On a grid of 2.5
     /// l, aliasing adds about 0.005 l (d u)^0.65 to the spread of ΔH, and each further l/2 divides
     /// that by 20.
-    pub fn force_grid_side(self) -> usize {
+    fn isotropic_grid_side(self) -> usize {
         let l = f64::from(self.cutoff);
         let points_per_cutoff = match self.cutoff_shape {
             CutoffShape::Square => FINE_POINTS_PER_CUTOFF,
             CutoffShape::Soft => {
-                let coarse_spread = 0.005 * l * (self.screening_coupling() / (l * l)).powf(0.65);
+                let coupling = self.screening_coupling() * self.disorder_factor().powi(2);
+                let coarse_spread = 0.005 * l * (coupling / (l * l)).powf(0.65);
                 let further_points = 0.5 * (coarse_spread / TOLERATED_SPREAD).log(20.0);
                 (COARSE_POINTS_PER_CUTOFF + further_points)
                     .clamp(COARSE_POINTS_PER_CUTOFF, FINE_POINTS_PER_CUTOFF)

@@ -15,21 +15,20 @@ pub struct Plane {
 }
 
 impl Plane {
-    /// Makes a plane for φ. It has |x|, |y| ≤ `cutoff`, with a vector's width of zeros around every
-    /// row.
-    pub fn whole(cutoff: u32) -> Self {
-        let l = cutoff as usize;
-        let stride = (2 * l + MOST_DOUBLES).next_multiple_of(MOST_DOUBLES);
-        Self::zeros((2 * l + 1) * stride + MOST_DOUBLES, stride, MOST_DOUBLES + l * stride + l)
+    /// Makes a plane for φ. It has |x| and |y| up to the `reaches`, with a vector's width of zeros
+    /// around every row.
+    pub fn whole(reaches: [u32; 2]) -> Self {
+        let [x, y] = reaches.map(|reach| reach as usize);
+        let stride = (2 * y + MOST_DOUBLES).next_multiple_of(MOST_DOUBLES);
+        Self::zeros((2 * x + 1) * stride + MOST_DOUBLES, stride, MOST_DOUBLES + x * stride + y)
     }
 
-    /// Makes a plane for Φ. It has 0 ≤ x ≤ `reach` and |y| ≤ `reach`, with y = 0 on a cache line in
-    /// every row.
-    pub fn half(reach: u32) -> Self {
-        let reach = reach as usize;
-        let origin = reach.next_multiple_of(MOST_DOUBLES);
-        let stride = (origin + reach + 1).next_multiple_of(MOST_DOUBLES);
-        Self::zeros((reach + 1) * stride, stride, origin)
+    /// Makes a plane for Φ. It has x ≥ 0 alone, and y = 0 lies on a cache line in every row.
+    pub fn half(reaches: [u32; 2]) -> Self {
+        let [x, y] = reaches.map(|reach| reach as usize);
+        let origin = y.next_multiple_of(MOST_DOUBLES);
+        let stride = (origin + y + 1).next_multiple_of(MOST_DOUBLES);
+        Self::zeros((x + 1) * stride, stride, origin)
     }
 
     fn zeros(length: usize, stride: usize, origin: usize) -> Self {

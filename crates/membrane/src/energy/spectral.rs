@@ -4,13 +4,14 @@
 //! h_xx h_yy − h_xy², the strain is Φ(M) = 2 D(M)/|M|². With χ(x) the field whose amplitudes are
 //! g D(M)/|M|⁴, the gradient ∂H/∂φ(m)* of the stretching energy is
 //! m_x² (χ h_yy)(m) + m_y² (χ h_xx)(m) − 2 m_x m_y (χ h_xy)(m). Several components add up in D,
-//! and share χ.
+//! and share χ. With [further terms](super::FurtherTerms), S(M) takes the place of |M|⁴, and D counts
+//! from the dilation D₀. The shape of the box enters through S alone, since it leaves M×m as it is.
 
 use super::model::Model;
 use super::plane::Plane;
 use bytemuck::{cast_slice, cast_slice_mut};
 use fourier::{
-    Aligned, Grid, HalfPlane, InstructionSet, Lanes, Lattice, Mode, Real, Spectrum, Stored, Wave,
+    Aligned, Grid, HalfPlane, InstructionSet, Lanes, Layout, Mode, Real, Spectrum, Stored, Wave,
     dispatch,
 };
 use num_complex::Complex64;
@@ -23,7 +24,7 @@ const LOW_STRAIN_REACH: usize = 8;
 pub struct Spectral<T> {
     /// What each transform starts from, for each component. A gradient is written over it.
     pub modes: Vec<HalfPlane<T>>,
-    lattice: Lattice,
+    model: Model,
     grid: Grid<T>,
     /// The spectra of h_xx, h_yy and h_xy, and later of their products with χ.
     narrow: [Spectrum<T>; 3],
@@ -37,6 +38,10 @@ pub struct Spectral<T> {
     strips: Aligned<T>,
     /// What turns `wide` from D into χ/g. Only gradients need it.
     potential_factors: Aligned<T>,
+    /// The dilations D₀ of a disordered membrane, scaled and laid out as `wide` has D.
+    dilations: Option<Spectrum<T>>,
+    /// What turns `wide` into the strain. It is made at its first use.
+    strain_factors: Vec<f64>,
     /// The first groups of D's spectrum, as the latest gradient found them.
     low_determinants: Spectrum<T>,
     low_strain_reach: usize,
@@ -69,15 +74,17 @@ enum Job {
 impl<T: Real> Spectral<T> {
     /// Takes a grid with no aliasing.
     pub fn exact(model: Model, instructions: InstructionSet) -> Self {
-        Self::new(model, 4 * model.reach() as usize + 1, instructions)
+        let sides = model.lattice().reaches().map(|reach| 4 * reach as usize + 1);
+        Self::on(Grid::rectangle(sides, instructions.lanes::<T>()), model, instructions)
     }
 
     /// Takes a grid that loses or aliases the outermost M, which hold next to no energy.
     pub fn for_forces(model: Model, instructions: InstructionSet) -> Self {
-        Self::new(model, model.force_grid_side(), instructions)
+        let grid = Grid::rectangle(model.force_grid_sides(), instructions.lanes::<T>());
+        Self::on(grid, model, instructions)
     }
 
-    /// Takes the fastest grid with at least `least_side` points a side.
+    /// Takes the fastest square grid with at least `least_side` points a side.
     pub fn new(model: Model, least_side: usize, instructions: InstructionSet) -> Self {
         Self::on(Grid::new(least_side, instructions.lanes::<T>()), model, instructions)
     }
@@ -89,8 +96,9 @@ impl<T: Real> Spectral<T> {
     }
 
     fn on(grid: Grid<T>, model: Model, instructions: InstructionSet) -> Self {
-        let (l, modes) = (model.reach() as usize, HalfPlane::zeros(model.reach()));
-        let wide_rows = (2 * l + 1).min(grid.side().div_ceil(2));
+        let layout = Layout::rectangle(model.lattice().reaches());
+        let (l, modes) = (layout.reach_x as usize, HalfPlane::zeros_in(layout));
+        let wide_rows = (2 * l + 1).min(grid.strip_length().div_ceil(2));
         Self {
             narrow: std::array::from_fn(|_| grid.spectrum(l + 1)),
             wide: grid.spectrum(wide_rows),
@@ -101,10 +109,33 @@ impl<T: Real> Spectral<T> {
             strips: grid.strip_room(3),
             potential_factors: Aligned::zeros(0),
             modes: vec![modes; model.components],
-            lattice: model.lattice(),
+            dilations: None,
+            strain_factors: Vec::new(),
+            model,
             grid,
             instructions,
         }
+    }
+
+    /// Lets the strain count from the `dilations` of a [`Quenched`](super::Quenched). Those that the
+    /// grid does not hold are left out.
+    pub fn dilated(mut self, dilations: &[(Mode, Complex64)]) -> Self {
+        if dilations.is_empty() {
+            return self;
+        }
+        let mut spectrum = self.grid.spectrum(self.wide.rows);
+        let held = self.model.lattice().with_reaches(self.wide_reaches().map(|reach| reach as u32));
+        for &(big, value) in dilations.iter().filter(|(big, _)| held.contains(*big)) {
+            self.grid.set(&mut spectrum, big, value / self.grid.normalisation());
+        }
+        self.dilations = Some(spectrum);
+        self
+    }
+
+    /// Returns the largest |M_x| and |M_y| of the strains that the grid holds.
+    fn wide_reaches(&self) -> [usize; 2] {
+        let of_lattice = 2 * self.modes[0].layout.reach as usize;
+        [self.wide.rows - 1, of_lattice.min((self.grid.side() - 1) / 2)]
     }
 
     pub fn side(&self) -> usize {
@@ -120,8 +151,8 @@ impl<T: Real> Spectral<T> {
     /// Copies a field's amplitudes into `modes`.
     pub(super) fn load(&mut self, amplitudes: &[Plane]) {
         for (modes, amplitudes) in self.modes.iter_mut().zip(amplitudes) {
-            let reach = modes.layout.reach;
-            for x in 0..=reach {
+            let Layout { reach_x, reach, .. } = modes.layout;
+            for x in 0..=reach_x {
                 for m in (-reach..=reach).map(|y| Mode::new(x, y)) {
                     modes.set(m, amplitudes.get(m));
                 }
@@ -135,7 +166,7 @@ impl<T: Real> Spectral<T> {
             self.hessians.fill_with(|| self.grid.strip_room(3 * self.grid.strips));
             let scale = self.grid.normalisation();
             self.potential_factors =
-                self.grid.tabulate(self.wide.rows, |square| scale / square.powi(2));
+                self.grid.tabulate(self.wide_reaches(), |big| scale / self.model.compliance(big));
         }
         self.run(Job::Gradient { coupling });
     }
@@ -143,7 +174,7 @@ impl<T: Real> Spectral<T> {
     /// Returns Φ(M) at the latest gradient, for M_x ≥ 0 within the reach that it keeps.
     pub(super) fn low_strain(&self, big: Mode) -> Complex64 {
         let determinant = self.grid.row(&self.low_determinants, big.x as usize)(big.y);
-        determinant * (2.0 * self.grid.normalisation() / self.lattice.norm_squared(big))
+        determinant * (2.0 * self.grid.normalisation() / self.model.lattice().norm_squared(big))
     }
 
     /// Returns Σ_α Σ_m (M×m)² ψ(m) φ(M−m) for each of `waves`, which need x ≥ 0. Here ψ is what
@@ -187,7 +218,7 @@ impl<T: Real> Spectral<T> {
     /// last one fills `wide`.
     #[inline(always)]
     fn analyze_determinant<S: Simd>(&mut self, simd: S, job: Job, component: usize) {
-        let n = self.grid.side();
+        let n = self.grid.strip_length();
         let scratch: &mut [Stored<T, S>] = &mut cast_slice_mut(&mut self.strips)[..3 * n];
         let hessian: &mut [Stored<T, S>] = cast_slice_mut(&mut self.hessians[component]);
         let shared: &mut [T::Vector<S>] = cast_slice_mut(&mut self.shared);
@@ -241,12 +272,16 @@ impl<T: Real> Spectral<T> {
         let n = self.grid.side();
         let (mut kept, reach) =
             (self.low_determinants.groups::<S>(), self.low_strain_reach.min(n - 1));
+        let mut dilations = self.dilations.as_mut().map(|spectrum| spectrum.groups::<S>());
         self.grid.filter(
             simd,
             &mut self.wide,
             &self.potential_factors,
             #[inline(always)]
             |line| {
+                if let Some(dilations) = dilations.as_mut().and_then(Iterator::next) {
+                    subtract::<T, S>(simd, line, dilations);
+                }
                 if let Some(kept) = kept.next() {
                     kept[..=reach].copy_from_slice(&line[..=reach]);
                     kept[n - reach..n].copy_from_slice(&line[n - reach..n]);
@@ -258,7 +293,7 @@ impl<T: Real> Spectral<T> {
     /// Fills `narrow` with the products χ h_ab/g, analysed along x. The last component comes first.
     #[inline(always)]
     fn analyze_products<S: Simd>(&mut self, simd: S, component: usize) {
-        let n = self.grid.side();
+        let n = self.grid.strip_length();
         let (scratch, product) = cast_slice_mut(&mut self.strips)[..2 * n].split_at_mut(n);
         let shared: &mut [Stored<T, S>] = cast_slice_mut(&mut self.shared);
         let hessian = cast_slice::<T, T::Vector<S>>(&self.hessians[component]).chunks_exact(6 * n);
@@ -305,6 +340,14 @@ impl<T: Real> Spectral<T> {
     }
 }
 
+/// Subtracts one group of a spectrum from another.
+#[inline(always)]
+fn subtract<T: Real, S: Simd>(simd: S, group: &mut [Stored<T, S>], other: &[Stored<T, S>]) {
+    for (value, &term) in group.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+        *value = (Lanes::<T, S>(simd, *value) - Lanes(simd, term)).1;
+    }
+}
+
 /// Splits three strips, and returns each as plain vectors of real numbers.
 #[inline(always)]
 fn thirds<T: Real, S: Simd>(strips: &mut [Stored<T, S>]) -> [&mut [T::Vector<S>]; 3] {
@@ -341,6 +384,11 @@ impl<T: Real> WithSimd for Transforms<'_, T> {
             for line in spectral.wide.groups::<S>() {
                 spectral.grid.line.analyze(simd, line);
             }
+            if let (Job::Determinant, Some(dilations)) = (job, &mut spectral.dilations) {
+                for (line, dilations) in spectral.wide.groups::<S>().zip(dilations.groups::<S>()) {
+                    subtract::<T, S>(simd, line, dilations);
+                }
+            }
         }
         spectral.wide.rows = all_rows;
     }
@@ -349,15 +397,21 @@ impl<T: Real> WithSimd for Transforms<'_, T> {
 impl Spectral<f64> {
     /// Overwrites `strain` with that of `modes`.
     pub(super) fn write_strain(&mut self, strain: &mut Plane) {
-        let reach = 2 * self.modes[0].layout.reach;
-        assert_eq!(self.wide.rows as i32, reach + 1, "the strain needs a grid with no aliasing");
+        let [reach_x, reach_y] = self.model.lattice().reaches().map(|reach| 2 * reach as i32);
+        assert_eq!(self.wide.rows as i32, reach_x + 1, "the strain needs a grid with no aliasing");
         self.run(Job::Determinant);
-        let scale = 2.0 * self.grid.normalisation();
-        for x in 0..=reach {
-            let (row, start) = (self.grid.row(&self.wide, x as usize), strain.index(x, -reach));
+        if self.strain_factors.is_empty() {
+            let scale = 2.0 * self.grid.normalisation();
+            for x in 0..=reach_x {
+                let factor = |y| scale / self.model.compliance(Mode::new(x, y)).sqrt();
+                self.strain_factors.extend((-reach_y..=reach_y).map(factor));
+            }
+        }
+        for (x, factors) in (0..).zip(self.strain_factors.chunks(2 * reach_y as usize + 1)) {
+            let (row, start) = (self.grid.row(&self.wide, x as usize), strain.index(x, -reach_y));
             let targets = strain.re[start..].iter_mut().zip(&mut strain.im[start..]);
-            for ((re, im), y) in targets.zip(-reach..reach + 1) {
-                let value = row(y) * (scale / f64::from((x * x + y * y).max(1)));
+            for (((re, im), factor), y) in targets.zip(factors).zip(-reach_y..reach_y + 1) {
+                let value = row(y) * factor;
                 (*re, *im) = (value.re, value.im);
             }
         }

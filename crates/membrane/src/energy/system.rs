@@ -18,6 +18,9 @@ pub const COMPONENTS: RangeInclusive<u32> = 1..=64;
 /// A tension may also be 0.
 pub const TENSIONS: RangeInclusive<f64> = 1e-15..=1e6;
 
+/// The strength f of random curvature lies in this range, or it is 0.
+pub const DISORDERS: RangeInclusive<f64> = 1e-9..=1e6;
+
 /// The paper's λ: at the largest amplitude, a cross's bare energy is λ times its bending part.
 pub const LAMBDA: f64 = 2.6;
 

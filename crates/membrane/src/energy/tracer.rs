@@ -74,7 +74,7 @@ pub struct TracerModes {
 
 impl TracerModes {
     pub fn new(shape: TracerShape, j: u32, cutoff: u32) -> Self {
-        let responses = std::array::from_fn(|_| Plane::half(2 * cutoff));
+        let responses = std::array::from_fn(|_| Plane::half([2 * cutoff; 2]));
         Self { shape, j: j as i32, responses, rows: (cutoff + j + 1) as usize }
     }
 

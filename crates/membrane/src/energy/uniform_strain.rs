@@ -67,14 +67,14 @@ impl ClampingForce {
     /// A model at fixed tension has no such force.
     pub fn new(model: Model) -> Option<Self> {
         let clamping = model.clamping?;
-        let (lattice, layout) = (model.lattice(), Layout::new(model.reach()));
+        let (lattice, layout) = (model.lattice(), Layout::rectangle(model.lattice().reaches()));
         let table =
             |moment: usize| layout.tabulate(model.modes(), |m| products(lattice, m)[moment]);
         Some(Self {
             clamping,
             tension: model.tension,
             products: std::array::from_fn(table),
-            amplitudes: HalfPlane::zeros(model.reach()),
+            amplitudes: HalfPlane::zeros_in(layout),
         })
     }
 

@@ -1,12 +1,14 @@
 //! A configuration of the membrane, with its energy and its force.
 //!
 //! The engine's updates know the modes only by their numbers. This module maps those onto the
-//! field, and adds up the parts of the energy: stretching, and in a fixed box the uniform strain.
+//! field, and adds up the parts of the energy: stretching, any random force, and in a fixed box
+//! the uniform strain.
 
 use super::coupled::Motion;
 use super::low_modes::low_classes;
 use crate::energy::{
-    ClampingForce, ControlVariates, Field, Model, SavedField, Spectral, TracerModes, UniformStrain,
+    ClampingForce, ControlVariates, Field, Model, Quenched, SavedField, Spectral, TracerModes,
+    UniformStrain,
 };
 use crate::parameters::Parameters;
 use engine::mc::{Action, ModeEnergy, Placement, Quartic, Rng, SingleModes, energy};
@@ -30,7 +32,12 @@ pub struct Configuration {
     exact: Spectral<f64>,
     tracer: Option<TracerModes>,
     clamping_force: Option<ClampingForce>,
-    has_several_basins: bool,
+    quenched: Quenched,
+    /// The random force on each component, in the layout of the other forces.
+    random_forces: Vec<HalfPlane<f32>>,
+    has_local_updates: bool,
+    /// Whether it tries its mirror image after each trajectory.
+    exchanges_axes: bool,
     /// The transform of HMC's forces. Between trajectories, the measurements use it too.
     pub(super) forces: Option<Spectral<f32>>,
     pub(super) buffers: Option<MeasurementBuffers>,
@@ -57,14 +64,27 @@ impl Configuration {
         let model = parameters.model();
         let mut field = Field::flat(model, instructions);
         field.restore(saved);
+        let (layout, quenched) =
+            (Layout::rectangle(model.lattice().reaches()), parameters.quenched());
+        let mut random_forces = Vec::new();
+        for forces in quenched.forces.chunks(model.mode_count()) {
+            let mut plane = HalfPlane::zeros_in(layout);
+            for (m, &force) in model.modes().zip(forces) {
+                plane.set(m, force);
+            }
+            random_forces.push(plane);
+        }
         Self {
             field,
             modes: parameters.modes().collect(),
-            layout: Layout::new(model.reach()),
-            exact: Spectral::exact(model, instructions),
+            layout,
+            exact: Spectral::exact(model, instructions).dilated(&quenched.dilations),
             tracer: parameters.tracer.map(|t| TracerModes::new(t.shape, t.j, model.reach())),
             clamping_force: ClampingForce::new(model),
-            has_several_basins: model.has_several_basins(),
+            quenched,
+            random_forces,
+            has_local_updates: parameters.has_local_updates(),
+            exchanges_axes: model.has_several_basins() && model.is_isotropic_and_clean(),
             forces: None,
             buffers: None,
             coupled_motion: None,
@@ -122,6 +142,7 @@ impl Action for Configuration {
     fn interaction_energy(&self) -> f64 {
         self.field.stretching_energy()
             + UniformStrain::of(&self.field).map_or(0.0, |uniform| uniform.energy())
+            + self.quenched.force_energy(self.amplitudes())
     }
 
     fn interaction_gradient(&mut self) {
@@ -136,10 +157,20 @@ impl Action for Configuration {
         if let Some(clamping) = &self.clamping_force {
             clamping.add_to(&mut forces.modes[0]);
         }
+        for (gradient, random) in forces.modes.iter_mut().zip(&self.random_forces) {
+            for (all, terms) in [(&mut gradient.re, &random.re), (&mut gradient.im, &random.im)] {
+                for (sum, term) in all.iter_mut().zip(terms.iter()) {
+                    *sum -= term;
+                }
+            }
+        }
     }
 
     fn force_arrays(&mut self, component: usize) -> [&mut [f32]; 2] {
-        let new = || Spectral::for_forces(self.field.model(), self.instructions);
+        let new = || {
+            Spectral::for_forces(self.field.model(), self.instructions)
+                .dilated(&self.quenched.dilations)
+        };
         let HalfPlane { re, im, .. } = &mut self.forces.get_or_insert_with(new).modes[component];
         [re, im]
     }
@@ -157,19 +188,26 @@ impl Action for Configuration {
     }
 
     /// A ridge starts at its height, lest a pattern of shorter waves take up the compression and
-    /// stay.
+    /// stay. Under a random force, the start is as rough as the frozen ripples will be, but it knows
+    /// nothing of their shape.
     fn first_amplitude(&self, mode: usize, normal: Complex64) -> Complex64 {
-        let clamping = self.field.model().clamping;
-        let is_ridge = clamping.is_some_and(|clamping| clamping.ridge(self.modes[mode]).is_some());
-        let unit_amplitude = if is_ridge { normal / normal.norm() } else { normal };
-        unit_amplitude / self.guessed_stiffness(mode).sqrt()
+        let (model, m) = (self.field.model(), self.modes[mode]);
+        let stiffness = self.guessed_stiffness(mode);
+        if model.ridge(m).is_some() {
+            return normal / normal.norm() / stiffness.sqrt();
+        }
+        normal * (1.0 + model.force_variance(m) / stiffness).sqrt() / stiffness.sqrt()
     }
 
-    /// The slopes fall off as 1/|m|, and hide about as much area as the ridges would.
+    /// A wave's height falls off as the stress that buckles it grows, so the slopes of a free sheet
+    /// fall off as 1/|m|. They hide about as much area as the ridges would.
     fn pattern_amplitude(&self, mode: usize) -> f64 {
-        let ridges = self.field.model().clamping.map_or([0.0; 2], |clamping| clamping.ridges);
-        let of_longest_wave = (PATTERN_SHARE * (ridges[0] + ridges[1])).sqrt();
-        of_longest_wave / self.field.model().lattice().norm_squared(self.modes[mode])
+        let model = self.field.model();
+        let ridges = model.clamping.map_or([0.0; 2], |clamping| clamping.ridges);
+        let [softest, _] = model.softest_waves();
+        // On a substrate, a whole ring of waves is about as soft as the softest.
+        let of_softest = (PATTERN_SHARE * (ridges[0] + ridges[1])).sqrt() / f64::from(softest.x);
+        of_softest / (model.buckling_stress(self.modes[mode]) / model.buckling_stress(softest))
     }
 
     /// A sheet that is buckled along both axes tries its mirror image, by a Metropolis step.
@@ -177,7 +215,7 @@ impl Action for Configuration {
     /// A pattern and its image are basins of nearly or just the same energy, and this step gives
     /// each its right weight.
     fn cross_barriers(&mut self, rng: &mut Rng) {
-        if !self.has_several_basins {
+        if !self.exchanges_axes {
             return;
         }
         let (components, modes) = (self.field.model().components, self.modes.len());
@@ -189,20 +227,23 @@ impl Action for Configuration {
         }
     }
 
-    /// In a fixed box, a longest wave may be a ridge, which is held far tighter than its size
+    /// In a fixed box, a softest wave may be a ridge, which is held far tighter than its size
     /// suggests.
     fn least_mass(&self, mode: usize) -> f64 {
         let model = self.field.model();
         let Some(clamping) = model.clamping else { return 0.0 };
-        if model.lattice().norm_squared(self.modes[mode]) > 1.0 {
+        if !model.softest_waves().contains(&self.modes[mode]) {
             return 0.0;
         }
         let stiffness = self.guessed_stiffness(mode);
-        stiffness + clamping.radial_stiffness(stiffness.recip())
+        stiffness
+            + clamping.radial_stiffness(model.lattice().norm_fourth(self.modes[mode]) / stiffness)
     }
 
     fn wave_number(&self, mode: usize) -> usize {
-        self.field.model().lattice().norm(self.modes[mode]).round() as usize
+        let lattice = self.field.model().lattice();
+        let [x, y] = lattice.wave_vector(Mode::new(1, 1));
+        (lattice.norm(self.modes[mode]) / x.min(y)).round() as usize
     }
 
     fn move_tracer(&mut self, choose: impl FnOnce(f64, &[Quartic]) -> Placement) {
@@ -212,9 +253,8 @@ impl Action for Configuration {
         }
     }
 
-    /// In a fixed box, the energy is not quadratic in a single mode.
     fn single_modes(&mut self) -> Option<&mut dyn SingleModes> {
-        self.clamping_force.is_none().then_some(self)
+        self.has_local_updates.then_some(self)
     }
 
     fn reset_drift(&mut self) -> f64 {

@@ -1,7 +1,7 @@
 //! Before a task trusts a GPU, the CPU repeats a force and an energy of one of its replicas.
 
 use crate::energy::{Model, Spectral};
-use fourier::InstructionSet;
+use fourier::{InstructionSet, Mode};
 use gpu::{GpuError, GpuResult};
 use num_complex::{Complex32, Complex64};
 
@@ -20,11 +20,12 @@ pub const SINGLE_TOLERANCE: f64 = 1e-4;
 /// component and mode.
 pub fn gradient_on_cpu(
     model: Model,
+    dilations: &[(Mode, Complex64)],
     side: usize,
     amplitudes: &[Complex64],
     instructions: InstructionSet,
 ) -> Vec<Complex64> {
-    let mut spectral = Spectral::<f32>::with_side(model, side, instructions);
+    let mut spectral = Spectral::<f32>::with_side(model, side, instructions).dilated(dilations);
     for (plane, values) in spectral.modes.iter_mut().zip(amplitudes.chunks(model.mode_count())) {
         for (m, &value) in model.modes().zip(values) {
             plane.set(m, value);

@@ -4,7 +4,7 @@
 //! tension adds s_x X + s_y Y to the energy, so ∂⟨X⟩/∂s_x = −Var X and ∂⟨Y⟩/∂s_x = −Cov(X, Y). The
 //! response to a pull thus follows from the fluctuations of X and Y.
 
-use crate::energy::Model;
+use crate::energy::{Axes, Model};
 use serde::{Deserialize, Serialize};
 use stats::{BlockTable, Blocks, Estimate, Resampled};
 use std::f64::consts::TAU;
@@ -12,7 +12,7 @@ use std::f64::consts::TAU;
 /// The moments take this many columns: X, Y, X², Y² and XY.
 pub const MOMENTS: usize = 5;
 
-/// The running sums of the moments, and then of K(M)/K on the axes for M = 1, 2, …
+/// The running sums of the moments, and then of K(M)/K at each of the [`Axes::points`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Elasticity {
     blocks: Blocks,
@@ -22,20 +22,26 @@ pub struct Elasticity {
 pub struct ElasticRecord {
     /// The moments of the contractions X/(2π)² and Y/(2π)².
     pub moments: BlockTable,
-    /// K(M)/K for M = 1, 2, …, as the mean of the two axes. It is empty after a single sweep.
+    /// K(M)/K at each of the [`Axes::points`]. It is empty after a single sweep. Under disorder it
+    /// lacks what the mean strain adds.
     pub screening: Vec<Estimate>,
     /// The blocks behind `screening`. Older results files lack them.
     pub screening_blocks: Option<BlockTable>,
 }
 
+/// Counts the values of K(M)/K.
+pub fn screening_count(model: Model) -> usize {
+    Axes::points(model.lattice()).count()
+}
+
 impl Elasticity {
     pub fn new(model: Model, replicas: usize) -> Self {
-        Self { blocks: Blocks::new(MOMENTS + model.reach() as usize).for_replicas(replicas) }
+        Self { blocks: Blocks::new(MOMENTS + screening_count(model)).for_replicas(replicas) }
     }
 
     pub fn has_shape_of(&self, model: Model, replicas: usize, sweeps: u64) -> bool {
         self.blocks.replicas() == replicas
-            && self.blocks.has_shape_of(MOMENTS + model.reach() as usize, 1..=sweeps)
+            && self.blocks.has_shape_of(MOMENTS + screening_count(model), 1..=sweeps)
     }
 
     /// Adds one measurement of the two contractions, and of K(M)/K on the axes.
@@ -45,7 +51,7 @@ impl Elasticity {
     }
 
     pub fn record(&self, model: Model, tau_int: f64) -> ElasticRecord {
-        let screening = self.blocks.table(MOMENTS..MOMENTS + model.reach() as usize);
+        let screening = self.blocks.table(MOMENTS..MOMENTS + screening_count(model));
         ElasticRecord {
             moments: self.blocks.table(0..MOMENTS),
             screening: screening.coarsened(tau_int).means().unwrap_or_default(),

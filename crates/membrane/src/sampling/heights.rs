@@ -2,8 +2,8 @@
 //!
 //! Every task measures ⟨|φ(m)|²⟩ of each class of modes, and their sum, which is the mean square
 //! height. The low modes enter both with their control variates, and so with far less noise. The
-//! elastic response, the low modes' own blocks and G by direction are parts with modules of their
-//! own.
+//! elastic response, the low modes' own blocks, G by direction and the mean shape under disorder
+//! are parts with modules of their own.
 
 use super::action::{Configuration, MeasurementBuffers};
 use super::controls::Controls;
@@ -12,8 +12,9 @@ use super::coupled::{Coupled, DerivativeRecord};
 use super::directions::Directions;
 use super::elasticity::{ElasticRecord, Elasticity};
 use super::low_modes::{LowModeRecord, LowModes};
-use super::observation::Observation;
-use crate::energy::{Model, Sample, SavedField};
+use super::mean_shape::{MeanShape, ShapeRecord};
+use super::observation::{Observation, class_squares};
+use crate::energy::{Axes, Model, Sample, SavedField};
 use crate::parameters::Parameters;
 use fourier::Mode;
 use num_complex::Complex64;
@@ -35,9 +36,12 @@ pub struct Heights {
     low_modes: Option<LowModes>,
     #[serde(default)]
     controls: Controls,
-    /// Only a membrane whose axes differ has it.
+    /// Only a square under unequal loads has it.
     #[serde(default)]
     directions: Option<Directions>,
+    /// Only a disordered membrane has it.
+    #[serde(default)]
+    mean_shape: Option<MeanShape>,
 }
 
 /// What a free membrane has measured, in the paper's units.
@@ -53,13 +57,15 @@ pub struct HeightRecord {
     pub elasticity: Option<ElasticRecord>,
     /// Sheets keep the blocks of their low modes, and so do membranes with the soft cutoff.
     pub low_modes: Option<LowModeRecord>,
-    /// Under unequal tensions or strains, `q4_green` in the order of `Model::quadrant`.
+    /// In a square under unequal tensions or strains, `q4_green` in the order of `Model::quadrant`.
     pub directed_green: Vec<Estimate>,
-    /// The blocks of `q4_green` at m = 1, 2, … on the axes: their mean, and under unequal tensions
-    /// then x and y alone. Older results files have none.
+    /// The blocks of `q4_green` at m = 1, 2, … along each of `Parameters::green_axes`. Older
+    /// results files have none.
     pub axial_green: Vec<BlockTable>,
-    /// ⟨f(r) f(0)⟩ at each of the `distances`. Only sheets measure it.
-    pub correlation: Option<BlockTable>,
+    /// ⟨f(r) f(0)⟩ at the `distances` along each of [`Axes::of`] its lattice. Only sheets measure it.
+    pub correlations: Vec<BlockTable>,
+    /// Only a disordered membrane has a mean shape.
+    pub mean_shape: Option<ShapeRecord>,
     /// What the coupled chains have measured, if the task has any.
     pub derivatives: Option<DerivativeRecord>,
 }
@@ -87,21 +93,22 @@ fn total(class_squares: &[f64]) -> f64 {
 
 impl Heights {
     pub(super) fn empty(membrane: &Parameters, replicas: usize) -> Self {
-        let model = membrane.system.model();
+        let model = membrane.model();
         Self {
             blocks: Blocks::new(column_count(model)).for_replicas(replicas),
             plain_sums: Binning::default(),
             elasticity: None,
             controls: Controls::default(),
             low_modes: membrane.keeps_low_modes().then(|| LowModes::new(model, replicas)),
-            directions: (!membrane.has_equal_axes()).then(|| Directions::new(model, replicas)),
+            directions: membrane.measures_directions().then(|| Directions::new(model, replicas)),
+            mean_shape: model.terms.disorder.map(|_| MeanShape::new(model)),
         }
     }
 
     /// Tells whether stored sums suit a task whose `replicas` have each measured this many
     /// `sweeps`.
     pub(super) fn suits(&self, membrane: &Parameters, replicas: usize, sweeps: u64) -> bool {
-        let model = membrane.system.model();
+        let model = membrane.model();
         let elasticity_suits = match &self.elasticity {
             Some(part) => part.has_shape_of(model, replicas, sweeps),
             None => true,
@@ -111,8 +118,16 @@ impl Heights {
             None => !membrane.keeps_low_modes(),
         };
         let directions_suit = match &self.directions {
-            Some(part) => !membrane.has_equal_axes() && part.has_shape_of(model, replicas, sweeps),
-            None => membrane.has_equal_axes(),
+            Some(part) => {
+                membrane.measures_directions() && part.has_shape_of(model, replicas, sweeps)
+            }
+            None => !membrane.measures_directions(),
+        };
+        let mean_shape_suits = match &self.mean_shape {
+            Some(part) => {
+                model.terms.disorder.is_some() && part.has_shape_of(model, replicas, sweeps)
+            }
+            None => model.terms.disorder.is_none(),
         };
         self.blocks.has_shape_of(column_count(model), sweeps..=sweeps)
             && self.blocks.replicas() == replicas
@@ -121,15 +136,17 @@ impl Heights {
             && elasticity_suits
             && low_modes_suit
             && directions_suit
+            && mean_shape_suits
     }
 
     pub(super) fn has_whole_blocks(&self) -> bool {
         self.blocks.at_boundary()
     }
 
-    /// Returns the autocorrelation time of the mean square height, in sweeps.
+    /// Returns the autocorrelation time of the mean square height in sweeps, or that of the shape
+    /// which disorder pins if that is longer.
     pub(super) fn height_tau_int(&self) -> f64 {
-        self.plain_sums.tau_int()
+        self.plain_sums.tau_int().max(self.mean_shape.as_ref().map_or(0.0, MeanShape::tau_int))
     }
 
     /// Observes the `replica` that the action holds. In warm-up, only the control variates learn
@@ -141,6 +158,16 @@ impl Heights {
         is_measuring: bool,
     ) {
         let Configuration { field, modes, forces, buffers, instructions, .. } = action;
+        let by_direction = self.directions.is_some();
+        if !field.model().is_isotropic_and_clean() {
+            if is_measuring {
+                let squares = class_squares(field, modes);
+                let observation =
+                    Observation::new(field, modes, Vec::new(), &squares, by_direction);
+                self.add(replica, field.model(), &[], observation);
+            }
+            return;
+        }
         let MeasurementBuffers { classes, variates } =
             buffers.get_or_insert_with(|| MeasurementBuffers::new(field.model(), *instructions));
         let samples = variates.measure(field, forces.as_mut());
@@ -148,8 +175,8 @@ impl Heights {
             self.learn(&samples);
             return;
         }
-        let (squares, has_equal_axes) = (variates.plain_squares(), self.directions.is_none());
-        let observation = Observation::new(field, modes, samples, squares, has_equal_axes);
+        let squares = variates.plain_squares();
+        let observation = Observation::new(field, modes, samples, squares, by_direction);
         self.add(replica, field.model(), classes, observation);
     }
 
@@ -186,6 +213,9 @@ impl Heights {
         if let Some(directions) = &mut self.directions {
             directions.add(replica, model, &observation.mirrored_squares);
         }
+        if let (Some(mean_shape), Some(shape)) = (&mut self.mean_shape, &observation.shape) {
+            mean_shape.add(replica, model, shape);
+        }
     }
 
     /// Returns all that has been measured, in the paper's units.
@@ -195,18 +225,23 @@ impl Heights {
         field: &SavedField,
         coupled: &Coupled,
     ) -> HeightRecord {
-        let (system, model) = (membrane.system, membrane.system.model());
+        let (system, model) = (membrane.system, membrane.model());
         let tau_int = self.height_tau_int();
         let class_squares = self.blocks.table(1..column_count(model));
 
-        let mut axial_green = vec![axial_green(model, &class_squares)];
+        let distinct_axes = Axes::of(model.lattice()).iter().copied();
+        let mut axial_green = Vec::from_iter(
+            distinct_axes.clone().map(|axes| axial_green(model, axes, &class_squares)),
+        );
         let mut directed_green = Vec::new();
         if let Some(directions) = &self.directions {
             axial_green.extend(directions.on_axes(model));
             directed_green = directions.record(model, tau_int);
         }
-        let correlation =
-            || correlation::from_classes(model, &class_squares).scaled(system.area_unit());
+        let correlation = |axes| {
+            correlation::from_classes(model, axes, &class_squares).scaled(system.area_unit())
+        };
+        let correlated_axes = distinct_axes.filter(|_| membrane.additions.measures_correlation);
         HeightRecord {
             mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
             q4_green: green_by_class(model, &class_squares, tau_int),
@@ -215,7 +250,8 @@ impl Heights {
             low_modes: self.low_modes.as_ref().map(|part| part.record(model)),
             directed_green,
             axial_green,
-            correlation: membrane.additions.measures_correlation.then(correlation),
+            correlations: correlated_axes.map(correlation).collect(),
+            mean_shape: self.mean_shape.as_ref().map(|part| part.record(membrane)),
             derivatives: coupled.chains.as_ref().map(|chains| chains.record(model)),
         }
     }
@@ -228,9 +264,9 @@ fn green_factor(model: Model, class: Mode) -> f64 {
     lattice.norm_fourth(class) / (model.components as f64 * lattice.class_size(class))
 }
 
-/// Returns the blocks of |m|⁴ G for the classes on the axes.
-fn axial_green(model: Model, class_squares: &BlockTable) -> BlockTable {
-    let on_axis = model.classes().filter(|m| m.y == 0);
+/// Returns the blocks of |m|⁴ G for the classes along some `axes`.
+fn axial_green(model: Model, axes: Axes, class_squares: &BlockTable) -> BlockTable {
+    let on_axis = model.classes().filter(|m| axes.pick([m.y, m.x]) == 0);
     class_squares.picked(on_axis.map(|m| (model.lattice().class_index(m), green_factor(model, m))))
 }
 

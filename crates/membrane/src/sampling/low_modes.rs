@@ -12,8 +12,11 @@ const LARGEST_NORM: u32 = 8;
 /// under 10 % to the variance of the joint fit.
 const MOST_BLOCKS: u64 = 256;
 
-/// Lists the classes of the model's modes with |m| ≤ 8.
+/// Lists the classes of the model's modes with |m| ≤ 8. A model without control variates has none.
 pub fn low_classes(model: Model) -> Vec<Mode> {
+    if !model.is_isotropic_and_clean() {
+        return Vec::new();
+    }
     let lattice = Lattice::square(LARGEST_NORM);
     let is_low = |m: Mode| lattice.norm_squared(m) <= f64::from(LARGEST_NORM).powi(2);
     lattice.classes().filter(|&m| is_low(m) && model.contains(m)).collect()

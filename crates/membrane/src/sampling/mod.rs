@@ -17,6 +17,7 @@ mod directions;
 mod elasticity;
 mod heights;
 mod low_modes;
+mod mean_shape;
 mod observation;
 mod on_membrane;
 mod replicas;
@@ -30,8 +31,10 @@ pub use coupled::{Coupled, DerivativeRecord, Derivatives, TRAJECTORIES_PER_SWEEP
 pub use elasticity::ElasticRecord;
 pub use heights::{HeightRecord, Heights};
 pub use low_modes::{LowModeRecord, low_classes};
+pub use mean_shape::ShapeRecord;
 pub use on_membrane::OnMembrane;
 
 pub(crate) use coupled::Workload as CoupledWorkload;
-pub(crate) use elasticity::MOMENTS;
+pub(crate) use elasticity::{MOMENTS, screening_count};
+pub(crate) use mean_shape::shape_lengths;
 pub(crate) use replicas::GpuGrids;

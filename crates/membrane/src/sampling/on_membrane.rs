@@ -20,6 +20,9 @@ pub trait OnMembrane:
 {
     /// The membrane that is simulated for this task.
     fn membrane(&self) -> Parameters;
+
+    /// The parameters that all realisations of its disorder share. They name those in a message.
+    fn without_realisation(&self) -> Self;
 }
 
 impl<P: OnMembrane> Observables<P> for Heights {
@@ -38,8 +41,8 @@ impl<P: OnMembrane> Observables<P> for Heights {
         ),
     ];
 
-    /// There are six tables, and then up to three of G on the axes.
-    const COMPARED_PARTS: usize = 9;
+    /// There are five tables, then up to two of the correlation, and up to three of G on the axes.
+    const COMPARED_PARTS: usize = 10;
 
     fn new(parameters: &P, replicas: usize) -> Self {
         Self::empty(&parameters.membrane(), replicas)
@@ -75,6 +78,11 @@ impl<P: OnMembrane> Observables<P> for Heights {
         part: usize,
         tau_int: f64,
     ) -> Option<Resampled> {
+        // Among hundreds of short chains, some would disagree by chance. So the analysis checks all
+        // realisations together instead.
+        if parameters.is_realisation() {
+            return None;
+        }
         let table = match part {
             0 => &record.mean_square_height,
             1 => {
@@ -84,8 +92,8 @@ impl<P: OnMembrane> Observables<P> for Heights {
             2 => record.elasticity.as_ref()?.screening_blocks.as_ref()?,
             3 => &record.low_modes.as_ref()?.q4_green,
             4 => &record.low_modes.as_ref()?.screening,
-            5 => record.correlation.as_ref()?,
-            _ => record.axial_green.get(part - 6)?,
+            5 | 6 => record.correlations.get(part - 5)?,
+            _ => record.axial_green.get(part - 7)?,
         };
         table.coarsened(tau_int).resampled()
     }
@@ -102,13 +110,13 @@ impl<P: OnMembrane> Auxiliary<P> for Coupled {
         if !membrane.derivatives {
             return Self::default();
         }
-        Self { chains: Some(Box::new(CoupledChains::new(membrane.system.model(), replicas))) }
+        Self { chains: Some(Box::new(CoupledChains::new(membrane.model(), replicas))) }
     }
 
     fn has_shape_of(&self, parameters: &P, replicas: usize, sweeps: u64) -> bool {
         let membrane = parameters.membrane();
         let Some(chains) = &self.chains else { return !membrane.derivatives };
-        membrane.derivatives && chains.has_shape_of(membrane.system.model(), replicas, sweeps)
+        membrane.derivatives && chains.has_shape_of(membrane.model(), replicas, sweeps)
     }
 
     fn suits_gpu(&self) -> bool {

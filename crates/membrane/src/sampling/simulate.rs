@@ -6,9 +6,11 @@ use super::coupled::Coupled;
 use super::heights::Heights;
 use super::on_membrane::OnMembrane;
 use super::replicas::{OnCpu, OnGpu};
-use crate::energy::{LAMBDA, SavedField, System, TracerShape};
+use crate::energy::{DISORDERS, LAMBDA, Quenched, SavedField, System, TracerShape};
 use crate::parameters::{Parameters, Tracer};
-use engine::mc::{Replicas, ReplicasToMake, Simulate, TracerRange, Update, fit_potential};
+use engine::mc::{
+    Key, Replicas, ReplicasToMake, Simulate, TracerRange, Update, complex_normal, fit_potential,
+};
 use fourier::{InstructionSet, Lattice};
 use gpu::GpuResult;
 use stats::Resampled;
@@ -22,9 +24,41 @@ const FEWEST_MODES_FOR_HMC: usize = 80;
 /// into a sweep, which keeps them ahead longer.
 const FEWEST_SHELL_MODES_FOR_HMC: usize = 250;
 
+/// No walker has this number, so its random stream is free for the disorder.
+const WALKER_OF_DISORDER: u32 = u32::MAX;
+
+impl Parameters {
+    /// Draws the disorder of this realisation, which is the same for all of its walkers. Each
+    /// system draws its own, so the results of different systems are independent.
+    pub fn quenched(&self) -> Quenched {
+        let Some(realisation) = self.realisation else { return Quenched::default() };
+        let key = Key { parameters: *self, seed: realisation.seed, walker: WALKER_OF_DISORDER };
+        let mut rng = key.random_stream();
+        Quenched::draw(self.model(), || complex_normal(&mut rng))
+    }
+
+    /// At fixed strain, H is quartic in each mode, which rules out the local updates. Their kernel
+    /// knows no anisotropy and no disorder either.
+    pub(super) fn has_local_updates(&self) -> bool {
+        !self.is_clamped() && self.model().is_isotropic_and_clean()
+    }
+
+    fn has_possible_terms(&self) -> bool {
+        let terms = self.model().terms;
+        let is_free = self.tracer.is_none() && !self.derivatives;
+        (self.disorder.to_bits() == 0 || (is_free && DISORDERS.contains(&self.disorder)))
+            && terms.suit(self.system.cutoff)
+            && terms.disorder.is_some() == self.realisation.is_some()
+    }
+}
+
 impl OnMembrane for Parameters {
     fn membrane(&self) -> Parameters {
         *self
+    }
+
+    fn without_realisation(&self) -> Self {
+        Self { realisation: None, ..*self }
     }
 }
 
@@ -36,9 +70,8 @@ impl Simulate for Parameters {
 
     const UPDATES: &[Update] = Update::VARIANTS;
 
-    /// At fixed strain, H is quartic in each mode, which rules out the local updates.
     fn updates(&self) -> &'static [Update] {
-        if self.is_clamped() { &[Update::Hmc] } else { Self::UPDATES }
+        if self.has_local_updates() { Self::UPDATES } else { &[Update::Hmc] }
     }
 
     fn is_possible(&self) -> bool {
@@ -50,12 +83,13 @@ impl Simulate for Parameters {
                 && self.system == System::new(size, cutoff, young_modulus)
         };
         self.system.is_possible()
+            && self.has_possible_terms()
             && self.tracer.is_none_or(is_possible_tracer)
             && (!self.derivatives || self.system.is_soft_and_slack())
     }
 
     fn mode_count(&self) -> usize {
-        self.system.model().mode_count() - Lattice::square(self.inner_cutoff()).mode_count()
+        self.model().mode_count() - Lattice::square(self.inner_cutoff()).mode_count()
     }
 
     fn components(&self) -> usize {
@@ -64,6 +98,10 @@ impl Simulate for Parameters {
 
     fn has_several_basins(&self) -> bool {
         self.model().has_several_basins()
+    }
+
+    fn is_realisation(&self) -> bool {
+        self.realisation.is_some()
     }
 
     fn tracer_range(&self) -> Option<TracerRange> {
@@ -90,7 +128,7 @@ impl Simulate for Parameters {
 
     /// Unless the input says `auto`, a shell takes the paper's Metropolis update.
     fn default_update(&self, is_auto: bool) -> Update {
-        if self.is_clamped() {
+        if !self.has_local_updates() {
             return Update::Hmc;
         }
         let is_shell = self.tracer.is_some();
@@ -116,6 +154,7 @@ impl Simulate for Parameters {
         if let Some(clamping) = self.additions.clamping {
             words.extend(clamping.numbers().map(f64::to_bits));
         }
+        words.extend(self.additions.terms.numbers().into_iter().map(f64::to_bits));
         (words, self.departures())
     }
 
@@ -128,7 +167,7 @@ impl Simulate for Parameters {
     }
 
     fn is_shape_of(&self, field: &SavedField) -> bool {
-        field.has_shape_of(self.system.model())
+        field.has_shape_of(self.model())
     }
 
     fn can_have_replicas(&self) -> bool {

@@ -3,23 +3,25 @@
 //! A choice such as `4 nm, 300 K, name=film` is a list of conditions, and a sheet must meet them all.
 //! We read a parameter with the code that reads its key in a `[[sheet]]`, so it takes the same forms.
 
-use super::{geometry, loads, materials};
+use super::imperfections::{DEFECT_AREA, DEFECT_DENSITY, RANDOM_CURVATURE, SUBSTRATE, Strength};
+use super::{elastic_constants, geometry, loads, materials};
 use crate::Key;
 use crate::identity::KIND;
-use crate::theory::{
-    DENSITIES, LATTICE_CONSTANTS, NamedMaterial, POISSON_RATIOS, RIGIDITIES, Sheet, YOUNG_MODULI,
-};
 use engine::input::{
     self, AREAL_DENSITY, Checked, Dimension, ENERGY, FORCE_PER_LENGTH, LENGTH, TEMPERATURE, Value,
 };
 use membrane::energy::{Biaxial, CUTOFFS};
 use messages::counted;
+use sheet_theory::{
+    DENSITIES, LATTICE_CONSTANTS, NamedMaterial, POISSON_RATIOS, RIGIDITIES, Sheet, YOUNG_MODULI,
+};
 use std::ops::RangeInclusive;
 
 /// An error message lists these keys.
-const KEYS: &str = "size, temperature, tension, tension.x, tension.y, strain, strain.x, strain.y, \
-                    bending_rigidity, young_modulus, poisson_ratio, lattice_constant, \
-                    areal_density, statistics, patch, cutoff, material and name";
+const KEYS: &str = "size, size.x, size.y, temperature, tension, tension.x, tension.y, strain, strain.x, strain.y, \
+                    bending_rigidity, young_modulus, poisson_ratio, elastic_constants, \
+                    lattice_constant, areal_density, statistics, substrate_stiffness, \
+                    defect_density, defect_area, curvature_disorder, patch, cutoff, material and name";
 /// If a value comes without a key, the dimension of its unit tells which key is meant.
 const KEYS_OF_DIMENSIONS: [(&Dimension, &str); 5] = [
     (&LENGTH, "size"),
@@ -227,8 +229,14 @@ fn has_value(task: &Key, value: &Value) -> Checked<bool> {
     let quantities = |dimension: &Dimension, range: RangeInclusive<f64>| {
         value.series(|item| item.unrounded_quantity_in(dimension, range.clone(), kt_at))
     };
+    let has_strength =
+        |strength: Strength, own: f64| strength.series(value, kt_at).map(|all| all.contains(&own));
+    let has_axes =
+        value.entries().is_ok_and(|entries| entries.iter().any(|entry| entry.key == "x"));
     let has_it = match value.key.as_str() {
-        "size" => geometry::sizes(value, &material, kt_at)?.contains(&sheet.size),
+        "size" | "size.x" | "size.y" => {
+            is_among(sheet.sides(), &geometry::sizes(value, &material, kt_at)?, &value.key)
+        }
         "temperature" => loads::temperatures(value)?.contains(&sheet.temperature),
         "tension" | "tension.x" | "tension.y" => {
             let wanted = loads::tensions(value, kt_at)?;
@@ -238,6 +246,21 @@ fn has_value(task: &Key, value: &Value) -> Checked<bool> {
             let wanted = loads::strains(value)?;
             sheet.strain.is_some_and(|strain| is_among(strain, &wanted, &value.key))
         }
+        "bending_rigidity" if has_axes => {
+            elastic_constants::rigidities(value, kt_at)? == material.all_rigidities()
+        }
+        "elastic_constants" => {
+            material
+                == material
+                    .with_elastic_constants(elastic_constants::elastic_constants(value, kt_at)?)
+        }
+        "lattice_constant" if has_axes => {
+            materials::lattice_constants(value, kt_at)? == material.lattice_constants()
+        }
+        "substrate_stiffness" => has_strength(SUBSTRATE, sheet.substrate_stiffness)?,
+        "defect_density" => has_strength(DEFECT_DENSITY, sheet.disorder.defect_density)?,
+        "defect_area" => has_strength(DEFECT_AREA, sheet.disorder.defect_area)?,
+        "curvature_disorder" => has_strength(RANDOM_CURVATURE, sheet.disorder.curvature)?,
         "bending_rigidity" => quantities(&ENERGY, RIGIDITIES)?.contains(&material.bending_rigidity),
         "young_modulus" => {
             quantities(&FORCE_PER_LENGTH, YOUNG_MODULI)?.contains(&material.young_modulus)
@@ -262,7 +285,7 @@ fn has_value(task: &Key, value: &Value) -> Checked<bool> {
     Ok(has_it)
 }
 
-/// Says whether a `load` is one of the `wanted` ones. A `key` such as `strain.x` compares one axis alone.
+/// Says whether a `load` or a size is one of the `wanted` ones. A `key` such as `strain.x` compares one axis alone.
 fn is_among(load: Biaxial, wanted: &[Biaxial], key: &str) -> bool {
     if key.ends_with(".x") {
         wanted.iter().any(|other| other.x == load.x)

@@ -1,7 +1,7 @@
 //! Warnings about sheets that are allowed, but whose trouble can be told before they are run.
 
 use crate::Parameters;
-use crate::theory::ShortWaves;
+use sheet_theory::{MeanField, ShortWaves};
 
 /// Beyond this cutoff, a sweep takes about a second.
 const SLOW_CUTOFF: u32 = 500;
@@ -17,7 +17,11 @@ fn has_no_results(parameters: &Parameters) -> Option<String> {
 }
 
 fn is_steep(Parameters { sheet, system, .. }: &Parameters) -> Option<String> {
-    let mut slope = ShortWaves::new(sheet, system.cutoff).guessed_slope();
+    let mut slope = if sheet.is_plain() {
+        ShortWaves::new(sheet, system.cutoff).guessed_slope()
+    } else {
+        (2.0 * MeanField::new(sheet).response().hidden_area()).sqrt()
+    };
     if let Some(strain) = sheet.strain {
         // Ripples or buckles must hide all the area that the box lacks. That is half their mean
         // square slope.
@@ -47,8 +51,10 @@ fn has_low_cutoff(parameters: &Parameters) -> Option<String> {
 }
 
 fn is_slow(Parameters { sheet, system, .. }: &Parameters) -> Option<String> {
-    // The advice would not help a clamped sheet, which has no scale model.
-    if system.cutoff <= SLOW_CUTOFF || sheet.is_clamped() {
+    // The advice would not help a sheet that has no scale model.
+    if system.cutoff <= SLOW_CUTOFF
+        || sheet.obstacle_to_scaling(sheet.side_of_scale_model()).is_some()
+    {
         return None;
     }
     Some(format!(

@@ -2,17 +2,20 @@
 //!
 //! Where a function takes `kt_at`, that is the temperature in K which gives the unit kBT its value.
 
-use crate::theory::{CELLS, Material, Patch, SIZES, Sheet};
 use engine::input::{self, Checked, LENGTH, Table, Value};
-use membrane::energy::CUTOFFS;
+use membrane::energy::{Biaxial, CUTOFFS};
+use membrane::loads;
 use messages::rounded;
+use sheet_theory::{Axis, CELLS, Material, Patch, SIZES, Sheet};
 
-const TAUT_PATCH: &str =
-    "at fixed strain, a patch must be taut along both axes and hold four tension lengths";
+/// Counts the boxes that the `whole` value of the key `size` stands for, quickly.
+pub fn size_count(whole: &Value) -> Checked<usize> {
+    loads::count(whole)
+}
 
-/// Reads a series of sides, in nm.
-pub fn sizes(value: &Value, material: &Material, kt_at: Option<f64>) -> Checked<Vec<f64>> {
-    value.series(|item| unrounded_side(item, material, kt_at))
+/// Reads the sides of each of those boxes, in nm. They take the forms that a load does.
+pub fn sizes(whole: &Value, material: &Material, kt_at: Option<f64>) -> Checked<Vec<Biaxial>> {
+    loads::pairs(whole, |item| unrounded_side(item, material, kt_at))
 }
 
 fn unrounded_side(value: &Value, material: &Material, kt_at: Option<f64>) -> Checked<f64> {
@@ -23,17 +26,34 @@ fn unrounded_side(value: &Value, material: &Material, kt_at: Option<f64>) -> Che
              \"{number} Å\" for the first, or \"{length} nm\" for the second"
         )));
     }
-    value.unrounded_quantity_in(&LENGTH, SIZES, kt_at)
+    value.unrounded_quantity_in(&LENGTH, SIZES, kt_at).map_err(|error| {
+        // A text such as `5 × 10^2 nm` is a length, and does not get here.
+        let is_product = value.text().is_ok_and(|text| text.contains(['x', 'X', '×']));
+        if is_product {
+            format!("{error}; a rectangle is written {{ x = \"6 nm\", y = \"3 nm\" }}")
+        } else {
+            error
+        }
+    })
 }
 
 /// Refuses a `sheet` that has too few cells for a single wave, or too many to count.
 pub fn check_size(table: &Table, sheet: &Sheet) -> Checked<()> {
-    if CELLS.contains(&sheet.cells()) {
-        return Ok(());
+    for axis in Axis::BOTH {
+        if !CELLS.contains(&axis.of(sheet.cells())) {
+            let (side, a) = (axis.of(sheet.sides()), axis.of(sheet.material.lattice_constants()));
+            let along = match axis {
+                _ if !sheet.is_anisotropic() => "",
+                Axis::X => " along x",
+                Axis::Y => " along y",
+            };
+            let most = CELLS.end();
+            let cause =
+                format!("is {side} nm{along}, but must be 2 to {most} lattice constants of {a} nm");
+            return Err(table.require("size")?.error(cause));
+        }
     }
-    let (side, a, most) = (sheet.size, sheet.material.lattice_constant, CELLS.end());
-    let cause = format!("is {side} nm, but must be 2 to {most} lattice constants of {a} nm");
-    Err(table.require("size")?.error(cause))
+    Ok(())
 }
 
 /// Returns the patch of a `sheet`, or nothing if it is simulated whole.
@@ -55,13 +75,15 @@ pub fn given_patch(value: &Value, sheet: &Sheet) -> Checked<Option<Patch>> {
         Ok(true) => sheet.smallest_usual_side(),
         Err(_) => input::rounded(unrounded_side(value, &sheet.material, Some(sheet.temperature))?),
     };
-    let Some(patch) = sheet.patch(side) else { return Ok(None) };
-    if patch.is_scaled() && sheet.is_clamped() {
+    if sheet.needs_scaling(side)
+        && let Some(obstacle) = sheet.obstacle_to_scaling(side)
+    {
         return Err(value.error(format!(
-            "is too small for the sheet of {sheet}: {TAUT_PATCH}; make it larger, or leave it out"
+            "is too small for the sheet of {sheet}: {obstacle}; make it larger, or leave it out"
         )));
     }
-    if sheet.simulated(Some(patch)).cells() < *CELLS.start() {
+    let Some(patch) = sheet.patch(side) else { return Ok(None) };
+    if sheet.simulated(Some(patch)).cells().smaller() < *CELLS.start() {
         return Err(value.must_be("2 lattice constants or more"));
     }
     Ok(Some(patch))
@@ -83,10 +105,20 @@ pub fn cutoff(table: &Table, sheet: &Sheet, patch: Option<Patch>) -> Checked<u32
         "asks for too much: the sheet of {sheet} needs the cutoff {cutoff}, and the limit is \
          {most}, which holds about {largest} nm"
     );
-    if let Some(value) = table.get("patch")? {
+    let obstacle = sheet.obstacle_to_scaling(sheet.side_of_scale_model());
+    if let Some(value) = table.get("patch")?
+        && sheet
+            .usual_patch()
+            .is_some_and(|usual| sheet.simulated(Some(usual)).usual_cutoff() <= most)
+    {
         return Err(value.error(format!("{cause}; leave `patch` out, and the program picks one")));
     }
-    // At fixed tension, the program would have taken a scale model. So this sheet is clamped.
-    let advice = format!("{TAUT_PATCH}, so raise the `strain`, or give a `tension`");
-    Err(table.require("size")?.error(format!("{cause}; {advice}")))
+    // If the sheet had a scale model, the program would have taken that.
+    let obstacle = obstacle.unwrap_or("no patch stands for it");
+    let advice = if sheet.is_clamped() {
+        "raise the `strain`, or give a `tension`"
+    } else {
+        "take a smaller size, or give a `tension` that flattens the long waves"
+    };
+    Err(table.require("size")?.error(format!("{cause}; {obstacle}, so {advice}")))
 }

@@ -2,9 +2,9 @@
 //!
 //! Where a function takes `kt_at`, that is the temperature in K which gives the unit kBT its value.
 
-use crate::theory::{STRAINS, TEMPERATURES, TENSIONS};
 use engine::input::{Checked, FORCE_PER_LENGTH, TEMPERATURE, Table, Value};
 use membrane::energy::{Strain, Tension};
+use sheet_theory::{STRAINS, TEMPERATURES, TENSIONS};
 
 /// The two fields of a [`Sheet`](crate::Sheet) that say how it is held.
 #[derive(Clone, Copy)]

@@ -1,69 +1,64 @@
 //! The keys of a `[[sheet]]` that say what it is made of, and whether its waves are quantum.
 
-use crate::theory::{
-    DENSITIES, GRAPHENE, LATTICE_CONSTANTS, LONGEST_NAME_BYTES, Material, NAMED_MATERIALS,
-    NamedMaterial, POISSON_RATIOS, RIGIDITIES, Statistics, Substance, YOUNG_MODULI,
-};
+use super::elastic_constants;
 use arrayvec::ArrayString;
-use engine::input::{
-    AREAL_DENSITY, Checked, ENERGY, FORCE_PER_LENGTH, LENGTH, Table, Value, suggestion,
+use engine::input::{AREAL_DENSITY, Checked, LENGTH, Table, Value, suggestion};
+use membrane::energy::Biaxial;
+use messages::escaped;
+use sheet_theory::{
+    DENSITIES, GRAPHENE, LATTICE_CONSTANTS, LONGEST_NAME_BYTES, Material, NAMED_MATERIALS,
+    NamedMaterial, Statistics,
 };
-use messages::{escaped, rounded};
 use strum::VariantArray;
 
 /// Reads the material of a `table`. The unit kBT has its value at the temperature `kt_at`, in K.
+///
+/// A key of the table overrides the constant of a named material.
 pub fn read(table: &Table, kt_at: Option<f64>) -> Checked<Material> {
     let named = table.read("material", named_material)?;
-    let constants = Constants { table, named };
+    let require = |key: &str| {
+        if named.is_some() || table.get(key)?.is_some() {
+            return Ok(());
+        }
+        let example = GRAPHENE.constants.substance;
+        Err(table.error(format!(
+            "lacks the key `{key}`; give it, or a `material` such as \"{example}\""
+        )))
+    };
+    let mut material = named.unwrap_or_default();
+
+    require("bending_rigidity")?;
+    if let Some(value) = table.get("bending_rigidity")? {
+        material = material.with_rigidities(elastic_constants::rigidities(value, kt_at)?);
+    }
+    if table.get("elastic_constants")?.is_none() {
+        require("young_modulus")?;
+    }
+    material = elastic_constants::with_stretching(table, material, kt_at)?;
+    if table.get("elastic_constants")?.is_none() {
+        require("poisson_ratio")?;
+    }
+    require("lattice_constant")?;
+    if let Some(value) = table.get("lattice_constant")? {
+        let Biaxial { x, y } = lattice_constants(value, kt_at)?;
+        material.lattice_constant = x;
+        material.lattice_constant_y = (y != x).then_some(y);
+    }
     Ok(Material {
-        substance: named.map_or(Substance::Custom, |named| named.substance),
-        bending_rigidity: constants.read(
-            "bending_rigidity",
-            |value| value.quantity_in(&ENERGY, RIGIDITIES, kt_at),
-            |named| named.bending_rigidity,
-        )?,
-        young_modulus: constants.read(
-            "young_modulus",
-            |value| value.quantity_in(&FORCE_PER_LENGTH, YOUNG_MODULI, kt_at),
-            |named| named.young_modulus,
-        )?,
-        poisson_ratio: constants
-            .read("poisson_ratio", poisson_ratio, |named| named.poisson_ratio)?,
-        lattice_constant: constants.read(
-            "lattice_constant",
-            |value| value.quantity_in(&LENGTH, LATTICE_CONSTANTS, kt_at),
-            |named| named.lattice_constant,
-        )?,
         areal_density: table
             .read("areal_density", |value| value.quantity_in(&AREAL_DENSITY, DENSITIES, kt_at))?,
         name: table.read("name", name)?,
+        ..material
     })
 }
 
-/// The two places where a constant may be found. A key of the table overrides the named material.
-struct Constants<'a, 'b> {
-    table: &'a Table<'b>,
-    named: Option<Material>,
-}
-
-impl Constants<'_, '_> {
-    fn read(
-        &self,
-        key: &str,
-        from_value: impl FnOnce(&Value) -> Checked<f64>,
-        from_named: fn(Material) -> f64,
-    ) -> Checked<f64> {
-        if let Some(given) = self.table.read(key, from_value)? {
-            return Ok(given);
-        }
-        if let Some(named) = self.named {
-            return Ok(from_named(named));
-        }
-        let example = GRAPHENE.constants.substance;
-        let cause =
-            format!("lacks the key `{key}`; give it, or a `material` such as \"{example}\"");
-        Err(self.table.error(cause))
-    }
+/// Reads one lattice constant for both axes, or `{ x, y }`. They are in nm.
+pub fn lattice_constants(value: &Value, kt_at: Option<f64>) -> Checked<Biaxial> {
+    let read_one = |value: &Value| value.quantity_in(&LENGTH, LATTICE_CONSTANTS, kt_at);
+    let Some([x, y]) = elastic_constants::parts(value, ["x", "y"])? else {
+        return Ok(Biaxial::equal(read_one(value)?));
+    };
+    Ok(Biaxial { x: read_one(&x)?, y: read_one(&y)? })
 }
 
 fn named_material(value: &Value) -> Checked<Material> {
@@ -78,15 +73,6 @@ fn named_material(value: &Value) -> Checked<Material> {
         escaped(text),
         suggestion(&text.to_lowercase(), &names)
     )))
-}
-
-fn poisson_ratio(value: &Value) -> Checked<f64> {
-    // Adding 0 turns −0 into 0, so that the two give the same task.
-    let ratio = rounded(value.float()?, 12) + 0.0;
-    if !POISSON_RATIOS.contains(&ratio) {
-        return Err(value.must_be("a number from -0.999 to 0.999"));
-    }
-    Ok(ratio)
 }
 
 fn name(value: &Value) -> Checked<ArrayString<LONGEST_NAME_BYTES>> {

@@ -1,24 +1,27 @@
-//! What people ask of a sheet, but the model lacks.
+//! What people ask of a sheet, but the model lacks or takes in another form.
 //!
-//! A key such as `defects` is no misspelling. To suggest the nearest known key would mislead, so we
-//! say what the model lacks. We recognise such a key by the words between its underscores.
+//! A key such as `pressure` or `width` is no misspelling. To suggest the nearest known key would
+//! mislead, so we say what the model has. We recognise such a key by the words between its underscores.
 
-use crate::theory::SIZES;
-use engine::input::{Checked, LENGTH, Table, Value};
-
-/// Some physics that the model lacks.
+/// Some physics that the model lacks, or has under other keys.
 struct Topic {
     cause: &'static str,
     /// The words that give it away in a key. One that ends in `*` may go on with any letters.
     words: &'static str,
 }
 
+const EXTENDED_DEFECTS: Topic = Topic {
+    cause: "the model has no grain boundaries or dislocations, only point defects that dilate the lattice",
+    words: "grain* dislocation* disclination* crack* hole* pore*",
+};
 const DISORDER: Topic = Topic {
-    cause: "the model has no disorder: it is a perfect crystal, with no defects or frozen ripples",
-    words: "disorder* defect* vacanc* impurit* dop* grain* dislocation* quenched inhomogene*",
+    cause: "a [[sheet]] takes disorder as `defect_density` with `defect_area`, or as `curvature_disorder`, \
+            and a [[membrane]] as `disorder`",
+    words: "disorder* defect* vacanc* impurit* dop* quenched inhomogene* wrinkl*",
 };
 const SUBSTRATE: Topic = Topic {
-    cause: "the model has no substrate: the sheet is freely suspended",
+    cause: "a substrate is a harmonic well, whose `substrate_stiffness` a [[sheet]] takes in eV/nm^4; the \
+            model has no walls and no unbinding",
     words: "substrate* adhesion* support* pinning binding vdw confine* wall*",
 };
 const EDGES: Topic = Topic {
@@ -30,16 +33,19 @@ const PRESSURE: Topic = Topic {
     words: "pressure*",
 };
 const ANISOTROPY: Topic = Topic {
-    cause: "the model has no anisotropy: its elastic constants are the same in every direction",
+    cause: "a [[sheet]] takes anisotropy as bending_rigidity = { x = …, y = …, xy = … } and \
+            elastic_constants = { c11 = …, c22 = …, c12 = …, c66 = … }",
     words: "anisotrop* orthotrop* armchair zigzag c11 c12 c22 c66 ex ey yx yy",
 };
-const RECTANGLES: Topic = Topic {
-    cause: "the model has no rectangles, ribbons or discs, only a periodic square whose side is `size`",
+const SHAPES: Topic = Topic {
+    cause: "the model has no discs or ribbons with edges; a [[sheet]] takes a periodic rectangle as \
+            size = { x = …, y = … }",
     words: "width* height* aspect* rectang* ribbon* shape geometry lx ly nx ny radius diameter",
 };
-const TOPICS: [Topic; 6] = [DISORDER, SUBSTRATE, EDGES, PRESSURE, ANISOTROPY, RECTANGLES];
+const TOPICS: [Topic; 7] =
+    [EXTENDED_DEFECTS, DISORDER, SUBSTRATE, EDGES, PRESSURE, ANISOTROPY, SHAPES];
 
-/// Says why a table of this `kind` cannot have a `key`, if the key asks for missing physics. People
+/// Says why a table of this `kind` cannot have a `key`, if the key asks for such physics. People
 /// also look for that physics in a `[[membrane]]`, and at the top level, whose kind is empty.
 pub fn in_table(kind: &str, key: &str) -> Option<&'static str> {
     if ["", "sheet", "membrane"].contains(&kind) { cause_of_key(key) } else { None }
@@ -49,13 +55,13 @@ fn cause_of_key(key: &str) -> Option<&'static str> {
     // In a key such as `size_x`, the other word tells what is to differ between the axes.
     if key.contains('_') && has_any_word(key, "x y xx yy xy") {
         if has_any_word(key, "size length side box l cell*") {
-            return Some(RECTANGLES.cause);
+            return Some(SHAPES.cause);
         }
-        if has_any_word(key, "bending rigidity kappa young* modulus poisson nu lattice e") {
+        if has_any_word(key, "bending rigidity kappa young* modulus poisson nu e") {
             return Some(ANISOTROPY.cause);
         }
-        if has_any_word(key, "strain tension stress") {
-            // The model does have unequal loads.
+        if has_any_word(key, "strain tension stress lattice") {
+            // Those keys take a value for each axis, and their own hints say so.
             return None;
         }
     }
@@ -69,42 +75,4 @@ fn has_any_word(key: &str, words: &str) -> bool {
         None => part == word,
     };
     key.split('_').any(|part| words.split(' ').any(|word| matches(part, word)))
-}
-
-/// Refuses an elastic constant or a size that is given for each axis, as in `{ x = …, y = … }`.
-pub fn refuse_values_for_each_axis(table: &Table) -> Checked<()> {
-    for key in ["bending_rigidity", "young_modulus", "poisson_ratio", "lattice_constant"] {
-        let Some(constants) = table.get(key)? else { continue };
-        for constant in constants.items()? {
-            refuse_axes(&constant, ANISOTROPY)?;
-        }
-    }
-    let Some(sizes) = table.get("size")? else { return Ok(()) };
-    for size in sizes.items()? {
-        refuse_axes(&size, RECTANGLES)?;
-        refuse_product_of_sides(&size)?;
-    }
-    Ok(())
-}
-
-fn refuse_axes(value: &Value, topic: Topic) -> Checked<()> {
-    let Ok(entries) = value.entries() else { return Ok(()) };
-    let is_axis = |key: &str| ["x", "y", "xx", "yy"].contains(&key) || cause_of_key(key).is_some();
-    if entries.iter().any(|entry| is_axis(&entry.key)) {
-        return Err(value.error(format!("cannot differ between the axes: {}", topic.cause)));
-    }
-    Ok(())
-}
-
-/// Refuses a `size` such as `10 × 20 nm`. One such as `5 × 10^2 nm` is a length, and passes.
-fn refuse_product_of_sides(size: &Value) -> Checked<()> {
-    // We only ask whether it is a length, so any temperature will do for the unit kBT.
-    let any_temperature = Some(1.0);
-    if size.text().is_ok()
-        && size.text_or_written().contains(['x', 'X', '×'])
-        && let Err(error) = size.unrounded_quantity(&LENGTH, &SIZES, any_temperature)
-    {
-        return Err(format!("{error}; {}", RECTANGLES.cause));
-    }
-    Ok(())
 }

@@ -1,12 +1,15 @@
 //! The `[[sheet]]` table, and the choice of sheets on the command line.
 //!
 //! `table` makes a sheet of every combination of a table's values, and `doubts` warns of those that
-//! are unlikely to be meant. Three modules read the keys: `materials` what a sheet is made of,
-//! `geometry` its size and how much of it is simulated, and `loads` its temperature and its load.
+//! are unlikely to be meant. Other modules read the keys: `materials` and `elastic_constants` what a
+//! sheet is made of, `geometry` its size and how much of it is simulated, `loads` its temperature and
+//! its load, and `imperfections` its substrate and its disorder.
 
 mod choice;
 mod doubts;
+mod elastic_constants;
 mod geometry;
+mod imperfections;
 mod loads;
 mod materials;
 mod missing_physics;
@@ -15,7 +18,7 @@ mod table;
 mod tests;
 
 pub use choice::{chosen_sheets, sheet_number};
-pub use table::{count, read};
+pub use table::{count, read, with_realisations};
 
 use engine::tables::{Example, TableKind, Vocabulary};
 
@@ -34,9 +37,15 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
             "bending_rigidity",
             "young_modulus",
             "poisson_ratio",
+            "elastic_constants",
             "lattice_constant",
             "areal_density",
             "statistics",
+            "substrate_stiffness",
+            "defect_density",
+            "defect_area",
+            "curvature_disorder",
+            "realisations",
             "patch",
             "cutoff",
         ],
@@ -61,11 +70,33 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
         ("temperature", &["t", "temp", "temperatures"]),
         ("bending_rigidity", &["kappa", "κ", "rigidity", "bending_modulus", "bending_stiffness"]),
         ("poisson_ratio", &["nu", "ν", "poisson"]),
-        ("lattice_constant", &["a", "a0", "lattice_parameter", "lattice_spacing"]),
+        (
+            "lattice_constant",
+            &[
+                "a",
+                "a0",
+                "lattice_parameter",
+                "lattice_spacing",
+                "lattice_constant_x",
+                "lattice_constant_y",
+            ],
+        ),
+        (
+            "elastic_constants",
+            &["cij", "c_ij", "elastic_tensor", "stiffness_tensor", "elastic_moduli"],
+        ),
+        ("substrate_stiffness", &["gamma", "γ"]),
+        ("defect_area", &["relaxation_area"]),
+        ("curvature_disorder", &["random_curvature", "spontaneous_curvature"]),
     ],
     other_meanings: &[
         ("strain", &["strain_x", "strain_y"], "For two axes, that takes { x = …, y = … }"),
         ("strain", &["compression"], "That is negative under compression"),
+        (
+            "lattice_constant",
+            &["lattice_constant_x", "lattice_constant_y"],
+            "For two axes, that takes { x = …, y = … }",
+        ),
     ],
     missing_physics: missing_physics::in_table,
 };

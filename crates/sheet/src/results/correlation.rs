@@ -1,18 +1,19 @@
-//! The height correlation ⟨h(r) h(0)⟩ of a sheet in real space, as the mean of the two axes.
+//! The height correlation ⟨h(r) h(0)⟩ of a sheet in real space: as the mean of the two axes, or
+//! along each if they differ.
 
 use super::estimate::SheetEstimate;
 use super::noise::{Origin, shifts_in_sheet};
-use super::sensitivity::Sensitivity;
+use super::sensitivity::{Sensitivity, Varied};
 use super::uncertain::Uncertain;
-use crate::theory::{Oscillators, ShortWaves};
-use crate::{Parameters, Record};
-use engine::mc::pooled;
+use crate::Parameters;
 use engine::report::Noises;
-use membrane::sampling::{HeightRecord, distances};
+use membrane::energy::Axes;
+use membrane::results::Chains;
+use membrane::sampling::distances;
 use schemars::JsonSchema;
 use serde::Serialize;
-use stats::Noise;
-use std::f64::consts::TAU;
+use sheet_theory::{Oscillators, Part, ShortWaves};
+use stats::{Noise, Resampled};
 
 /// The integral over the short waves loses track of a cosine that turns many times. At long
 /// distances, it gives their correlation only to this share of their variance.
@@ -36,6 +37,9 @@ pub struct Correlation {
 /// The correlation at several distances, of which the first is 0.
 #[derive(Clone, Debug)]
 pub struct Curve {
+    pub axes: Axes,
+    /// The thermal and the frozen part are measured at the distance 0 alone.
+    pub part: Part,
     /// The distances, in nm.
     pub distances: Vec<f64>,
     /// The correlations, in nm².
@@ -46,7 +50,8 @@ pub struct Curve {
 
 /// One column of the table, and how it follows from the correlations.
 struct Column {
-    name: &'static str,
+    /// Its path in the report: for the mean of both axes, along x, and along y.
+    names: [&'static str; 3],
     /// This gives the entry with some index, from the correlations at all distances.
     entry: fn(&[f64], usize) -> f64,
     /// The blur of a correlation enters the entry with this factor.
@@ -54,57 +59,80 @@ struct Column {
 }
 
 const CORRELATION: Column = Column {
-    name: "correlation/correlation_nm2",
+    names: [
+        "correlation/correlation_nm2",
+        "correlation_x/correlation_nm2",
+        "correlation_y/correlation_nm2",
+    ],
     entry: |correlations, index| correlations[index],
     blur_factor: 1.0,
 };
 
 const SQUARE_DIFFERENCE: Column = Column {
-    name: "correlation/square_difference_nm2",
+    names: [
+        "correlation/square_difference_nm2",
+        "correlation_x/square_difference_nm2",
+        "correlation_y/square_difference_nm2",
+    ],
     entry: |correlations, index| 2.0 * (correlations[0] - correlations[index]),
     blur_factor: 2.0,
 };
 
 impl Curve {
-    /// Returns the classical curve of the simulated square, with its `short` waves.
-    pub fn measured(
-        walkers: &[&Record],
-        parameters: &Parameters,
-        short: &ShortWaves,
-    ) -> Option<Self> {
-        let of_walker = |heights: &HeightRecord, tau_int| {
-            heights.correlation.as_ref()?.coarsened(tau_int).resampled()
-        };
+    /// Returns the classical curves of the simulated box, with its `short` waves. Those of the whole
+    /// height come first. If it has a frozen part, the two parts follow.
+    pub fn measured(chains: &Chains<Parameters>, short: &ShortWaves) -> Option<Vec<Self>> {
+        let (parameters, model) =
+            (chains.records()[0].task.key.parameters, chains.membrane().model());
+        let (square, all_axes) = (parameters.simulated(), Axes::of(model.lattice()));
         let unit = parameters.height_unit().powi(2);
-        let simulated =
-            pooled(walkers, of_walker)?.map_linear(|row| row.iter().map(|x| x * unit).collect());
-
-        let square = parameters.simulated();
-        let shares_of_side = distances(parameters.system.model());
-        let of_short_waves = |r: f64| {
-            let term = |[x, y]: [f64; 2]| {
-                0.5 * short.green([x, y]) * ((TAU * x * r).cos() + (TAU * y * r).cos())
+        let curve = |axes: Axes, part: Part, shares_of_side: &[f64], simulated: Resampled| {
+            let of_short_waves = short.correlation(axes, part, shares_of_side);
+            let blur = |r: &f64| {
+                let turns = r * f64::from(axes.reach(model.lattice()));
+                BLUR * of_short_waves[0] * (turns / TURNS_TO_FULL_BLUR).min(1.0)
             };
-            square.variance_unit() * short.sum(term)
+            let simulated = simulated.map_linear(|row| row.iter().map(|x| x * unit).collect());
+            Self {
+                axes,
+                part,
+                distances: shares_of_side.iter().map(|r| r * square.side(axes)).collect(),
+                blurs: shares_of_side.iter().map(blur).collect(),
+                values: simulated.shifted(of_short_waves).into(),
+            }
         };
-        let full_blur = BLUR * of_short_waves(0.0);
-        let blur = |r: f64| {
-            let turns = r * f64::from(parameters.system.cutoff);
-            full_blur * (turns / TURNS_TO_FULL_BLUR).min(1.0)
-        };
-        Some(Self {
-            distances: shares_of_side.iter().map(|r| r * square.size).collect(),
-            values: simulated.shifted(shares_of_side.iter().map(|&r| of_short_waves(r))).into(),
-            blurs: shares_of_side.iter().map(|&r| blur(r)).collect(),
-        })
+
+        let mut curves = Vec::new();
+        for (table, &axes) in all_axes.iter().enumerate() {
+            let simulated = chains.mean(|heights| heights.correlations.get(table))?;
+            curves.push(curve(axes, Part::Whole, &distances(model, axes), simulated));
+        }
+        if model.has_frozen_part() {
+            let height = chains.mean_square_height()?;
+            curves.push(curve(all_axes[0], Part::Thermal, &[0.0], height.thermal));
+            curves.push(curve(all_axes[0], Part::Frozen, &[0.0], height.frozen));
+        }
+        Some(curves)
     }
 
-    /// Turns a classical curve into the quantum one.
-    pub fn add_excess(&mut self, oscillators: &Oscillators) {
-        let excess = oscillators.excess_correlation(&self.distances);
+    /// Turns a classical curve into the quantum one. The excess of the `oscillators` is in doubt by
+    /// a share of its difference from that of some `others`.
+    pub fn add_excess(&mut self, oscillators: &Oscillators, others: Option<(f64, &Oscillators)>) {
+        if self.part == Part::Frozen {
+            return;
+        }
+        let excess = oscillators.excess_correlation(self.axes, &self.distances);
         self.values = self.values.map(|row| row.iter().zip(&excess).map(|(a, b)| a + b).collect());
         for blur in &mut self.blurs[1..] {
             *blur = blur.hypot(EXCESS_BLUR * excess[0]);
+        }
+        if let Some((share, others)) = others {
+            let mut values = self.values.values().to_vec();
+            let other_excess = others.excess_correlation(self.axes, &self.distances);
+            for (index, value) in values.iter_mut().enumerate() {
+                *value += share * (other_excess[index] - excess[index]);
+            }
+            self.values.allow_for(&values);
         }
     }
 
@@ -116,8 +144,10 @@ impl Curve {
         sensitivity: &Sensitivity,
         noises: &mut Noises,
     ) -> Vec<Correlation> {
-        let correlations = self.column(CORRELATION, shared_error, sensitivity, noises);
-        let differences = self.column(SQUARE_DIFFERENCE, shared_error, sensitivity, noises);
+        let guesses = sensitivity
+            .each(|guess| guess.field.correlation((self.axes, self.part), &self.distances));
+        let correlations = self.column(CORRELATION, shared_error, &guesses, noises);
+        let differences = self.column(SQUARE_DIFFERENCE, shared_error, &guesses, noises);
         let row = |index: usize| Correlation {
             distance_nm: self.distances[index],
             correlation_nm2: correlations[index],
@@ -128,23 +158,23 @@ impl Curve {
 
     fn column(
         &self,
-        Column { name, entry, blur_factor }: Column,
+        Column { names, entry, blur_factor }: Column,
         shared_error: f64,
-        sensitivity: &Sensitivity,
+        guesses: &Varied<Vec<f64>>,
         noises: &mut Noises,
     ) -> Vec<SheetEstimate> {
-        let count = self.distances.len();
+        let (name, count) = (names[self.axes as usize], self.distances.len());
         let entries = self.values.map(|row| (0..count).map(|index| entry(row, index)).collect());
         let blocks = entries.noise();
         // We scale the guessed shifts so that the guess has the measured mean square height.
-        let scale = self.values.values()[0] / sensitivity.usual().correlation[0];
+        let scale = self.values.values()[0] / guesses.usual[0];
 
         let (mut points, mut sources_of_points) = (Vec::new(), Vec::new());
         for index in 0..count {
             let point = entries.estimate(index);
             let blur = blur_factor * self.blurs[index];
             let shared = shared_error * point.value;
-            let shifts = sensitivity.shifts(|guess| scale * entry(&guess.correlation, index));
+            let shifts = guesses.shifts(|guess| scale * entry(guess, index));
             let point = point.widened(blur.hypot(shared)).with_shifts(shifts);
             points.push(point);
 

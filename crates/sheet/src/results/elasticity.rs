@@ -1,4 +1,4 @@
-//! The response of the simulated square, and the stress that follows from it.
+//! The response of the simulated box, and the stress that follows from it.
 //!
 //! At fixed tension, the membrane measures the response directly, and we only change its units.
 //!
@@ -14,24 +14,20 @@
 
 use super::estimate::SheetEstimate;
 use super::uncertain::UncertainResponse;
-use crate::theory::{FixedBox, Material, PerAxis, Response, Sheet, ShortWaves, Symmetric};
-use crate::{Parameters, Record};
-use engine::mc::pooled;
+use crate::Parameters;
 use membrane::energy::{Biaxial, Clamping, Tension};
-use membrane::sampling::HeightRecord;
+use membrane::results::Chains;
+use sheet_theory::{FixedBox, Material, PerAxis, Response, Sheet, ShortWaves, Symmetric};
 use std::f64::consts::TAU;
 
 /// Returns the response of the simulated square, with its short waves.
 pub fn measured_response(
-    walkers: &[&Record],
+    chains: &Chains<Parameters>,
     parameters: &Parameters,
     fixed_box: Option<&FixedBox>,
 ) -> Option<UncertainResponse> {
-    let of_walker = |heights: &HeightRecord, tau_int| {
-        heights.elasticity.as_ref()?.response(parameters.system.coupling(), tau_int)
-    };
     // This has ⟨X⟩/(2π)², ⟨Y⟩/(2π)² and g times their covariance, in the membrane's units.
-    let of_membrane = pooled(walkers, of_walker)?;
+    let of_membrane = chains.response()?;
 
     if let (Some(clamping), Some(fixed_box)) = (parameters.clamping, fixed_box) {
         let clamped = ClampedSquare { parameters, clamping, fixed_box };
@@ -68,7 +64,7 @@ impl ClampedSquare<'_> {
     /// Turns the `moments` that the membrane has measured into the square's response.
     fn response(&self, mut moments: Response) -> Response {
         let (material, strain) = (self.parameters.sheet.material, self.fixed_box.strain);
-        if strain.is_equal() {
+        if self.parameters.simulated().has_equal_axes() {
             // The two axes are alike, but a chain may keep a ridge along one of them.
             moments.contraction = Biaxial::equal(moments.contraction.mean());
             moments.compliance = moments.compliance.with_axes_averaged();

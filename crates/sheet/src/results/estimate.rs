@@ -7,8 +7,6 @@
 //! - The *shifts* say how far the result would move if the model itself were a little different.
 //!   They have signs, and largely cancel in a difference between two sheets.
 
-use crate::theory::PerAxis;
-use membrane::energy::Biaxial;
 use schemars::JsonSchema;
 use serde::Serialize;
 use stats::{Estimate, Sources};
@@ -32,7 +30,7 @@ pub struct Variations<T> {
 pub type Shifts = Variations<f64>;
 
 impl<T> Variations<T> {
-    pub fn map<U>(&self, function: impl Fn(&T) -> U) -> Variations<U> {
+    pub fn map<'a, U>(&'a self, function: impl Fn(&'a T) -> U) -> Variations<U> {
         Variations {
             finer: function(&self.finer),
             coarser: function(&self.coarser),
@@ -157,6 +155,18 @@ impl SheetEstimate {
         Self::from_parts(root, slope * self.statistical_error, slope * self.method_error, shifts)
     }
 
+    /// Returns the root of a result that may be lost in its noise, and so be negative. Its errors are
+    /// then those of the root of a value one error above 0.
+    pub(super) fn sqrt_of_faint(self) -> Self {
+        let least = self.within_model().error;
+        if self.value > least {
+            return self.sqrt();
+        }
+        let value = self.value.max(0.0).sqrt();
+        let slope = if least > 0.0 { least.sqrt().recip() } else { 0.0 };
+        Self { value, ..self.scaled(slope) }
+    }
+
     pub(super) fn ln(self) -> Self {
         let slope = self.value.recip();
         Self::from_parts(
@@ -176,9 +186,10 @@ impl SheetEstimate {
     }
 }
 
-impl PerAxis<SheetEstimate> {
-    pub(crate) fn values(self) -> Biaxial {
-        Biaxial { x: self.x.value, y: self.y.value }
+/// As a plain number, a result is its value.
+impl From<SheetEstimate> for f64 {
+    fn from(result: SheetEstimate) -> Self {
+        result.value
     }
 }
 

@@ -10,12 +10,14 @@
 use super::correlation::Curve;
 use super::elasticity::kept_in_box;
 use super::estimate::SheetEstimate;
-use super::longest_waves::LongestWaves;
+use super::softest_waves::SoftestWaves;
 use super::uncertain::UncertainResponse;
-use crate::theory::{Crossover, Growth, LongWaves, NOMINAL_ETA, Patch, Response, Sheet, Symmetric};
-use membrane::energy::Tension;
+use membrane::energy::{Axes, Tension};
 use membrane::long_run::LONG_RUN;
 use membrane::sampling::DISTANCES_PER_OCTAVE;
+use sheet_theory::{
+    Axis, Crossover, Growth, LongWaves, NOMINAL_ETA, Patch, Response, Sheet, Symmetric,
+};
 use stats::Estimate;
 
 /// If a patch is fewer tension lengths wide than this, the longer waves are not harmonic.
@@ -35,6 +37,8 @@ const SLOW_AMPLITUDE: f64 = 0.3;
 /// C_xy less this offset grows as 1 + C_xx does. We found it from whole, slack sheets of 5 to 150
 /// Ginzburg lengths, and no other constant of a material enters.
 const CROSS_COMPLIANCE_OFFSET: Estimate = Estimate { value: 0.15, error: 0.1 };
+/// What the softness of a rectangle's longest waves adds to its contraction may be off by this share.
+const BOX_SOFTNESS_ERROR: f64 = 0.5;
 /// The correlation of a scale model is kept only from this share of its side on. At shorter
 /// distances, it does not follow the power laws.
 const SHORTEST_SCALED_DISTANCE: f64 = 0.125;
@@ -77,12 +81,20 @@ impl Gaussians {
 }
 
 impl Extension {
-    /// The `longest` waves are those that were measured in the patch.
-    pub fn new(sheet: Sheet, patch: Patch, longest: &LongestWaves) -> Self {
+    /// The `softest` waves are those that were measured in the patch.
+    pub fn new(sheet: Sheet, patch: Patch, softest: &SoftestWaves) -> Self {
+        let (square, of_patch) = (sheet.simulated(Some(patch)), softest.stress());
+        // The patch of a strip may have its whole width. Only the other axis then has waves to add.
+        let is_cut = |axis: Axis| patch.scaled(&sheet).side(axis.into()) < sheet.side(axis.into());
+        let (axis, scaled_side) = match Axis::BOTH.map(is_cut) {
+            [true, false] => (Axis::X, patch.scaled(&sheet).sides().x),
+            [false, true] => (Axis::Y, patch.scaled(&sheet).sides().y),
+            _ => (softest.weaker_axis(), patch.scaled(&sheet).sides().smaller()),
+        };
         // At fixed tension, the patch has the stress of the input, or a scaled one.
         let (stress, raised_stress, pull) = if sheet.is_clamped() {
-            let measured = longest.stress.values();
-            let errors = Tension { x: longest.stress.x.error, y: longest.stress.y.error };
+            let measured = of_patch.values();
+            let errors = Tension { x: of_patch.x.error, y: of_patch.y.error };
             (measured, measured + errors, measured.smaller())
         } else {
             (sheet.tension, sheet.tension, sheet.tension.larger())
@@ -92,8 +104,9 @@ impl Extension {
             // those which the sheet adds.
             SheetEstimate::exact(1.0).widened(DRESSING_ERROR)
         } else {
-            let measured = longest.softest().rigidity(&sheet.simulated(Some(patch)));
-            let guessed = LongWaves::new(&sheet.under(stress), 1.0).rigidity_of_length(patch.size);
+            let measured = softest.longest_rigidity(axis, &square);
+            let wave = axis.wave(sheet.size / square.side(axis.into()));
+            let guessed = LongWaves::new(&sheet.under(stress), 1.0).dressed(wave).rigidity;
             calibration(measured, guessed)
         };
         let gaussians = |stress, calibration| Gaussians::new(&sheet, patch, stress, calibration);
@@ -101,10 +114,10 @@ impl Extension {
         Self {
             sheet,
             patch,
-            tension_lengths: patch.scaled_size / crossover.tension_length(pull),
+            tension_lengths: scaled_side / crossover.tension_length(pull),
             crossover,
             calibration,
-            stress: longest.stress.x,
+            stress: of_patch.x,
             best: gaussians(stress, calibration.value),
             with_other_calibration: gaussians(stress, calibration.value + calibration.error),
             with_other_stress: gaussians(raised_stress, calibration.value),
@@ -132,6 +145,8 @@ impl Extension {
 
     /// Returns how κ(q) and 1/Y(q) of the mode `m` grow when the patch is scaled up.
     pub fn growth(&self, m: f64) -> Growth<Estimate> {
+        // In a rectangle, a wave that is longer than the width is stiffened as one of that width.
+        let m = m.max(self.sheet.elongation().sqrt());
         let (eta, log_scale) = (LONG_RUN.eta.value, self.scale().ln());
         let factors = self.crossover.growth(self.patch.size / m, self.patch.scaled_size / m, eta);
         let with_error = |factor: f64, power: f64, error_of_power_law: f64| {
@@ -178,15 +193,37 @@ impl Extension {
         let mut with_other_offset = response.value();
         with_other_offset.compliance.xy -= CROSS_COMPLIANCE_OFFSET.error * (growth.value - 1.0);
         response.allow_for(with_other_offset);
+        if self.patch.is_scaled() && self.patch.aspect_ratio.is_some() {
+            return self.without_softness_of_box(&response, patch.value());
+        }
         response
+    }
+
+    /// The longest waves of a rectangle are softer than the dressing says, and so shorten it more along
+    /// its longer side. That surplus of the `patch` falls as their κ grows, so we take the rest away.
+    fn without_softness_of_box(
+        &self,
+        response: &UncertainResponse,
+        patch: Response,
+    ) -> UncertainResponse {
+        let square = self.sheet.simulated(Some(self.patch));
+        let unexplained = patch.contraction - self.best.of_patch.response(&square).contraction;
+        let lost =
+            (1.0 - self.overall_growth().rigidity.value.recip()) * (unexplained.x - unexplained.y);
+        let is_longer_along_x = square.sides().x > square.sides().y;
+        let contraction = if is_longer_along_x { [-lost, 0.0] } else { [0.0, lost] }.into();
+        let change = Response { contraction, ..Response::default() };
+        let mut corrected = response.map(|own| own + change);
+        corrected.allow_for(corrected.value() + change.map(|part| BOX_SOFTNESS_ERROR * part));
+        corrected
     }
 
     /// Returns what Gaussian waves add to the response. The power laws take the compliance up to the
     /// scaled size, but not the contraction. So for that, we add all that the patch itself lacks.
     fn added_response(&self, waves: &Gaussians) -> Response {
-        let whole = waves.of_sheet.response(self.sheet.size);
-        let scaled = waves.of_sheet.response(self.patch.scaled_size);
-        let simulated = waves.of_patch.response(self.patch.size);
+        let whole = waves.of_sheet.response(&self.sheet);
+        let scaled = waves.of_sheet.response(&self.patch.scaled(&self.sheet));
+        let simulated = waves.of_patch.response(&self.sheet.simulated(Some(self.patch)));
         Response {
             contraction: whole.contraction - simulated.contraction,
             compliance: whole.compliance - scaled.compliance,
@@ -212,9 +249,10 @@ impl Extension {
         let (scale, growth) = (self.scale(), self.overall_growth().rigidity);
         let kept = self.kept_points(patch);
         let mut distances = Vec::from_iter(kept.iter().map(|&i| scale * patch.distances[i]));
-        distances.extend(self.distances_beyond_patch());
+        distances.extend(self.distances_beyond_patch(patch.axes));
 
-        let added_by = |waves: &Gaussians| self.added_correlation(waves, &distances, kept.len());
+        let added_by =
+            |waves: &Gaussians| self.added_correlation(waves, patch, &distances, kept.len());
         // Squared heights scale as b²/(growth of κ). Beyond the patch, only the added waves count.
         let extend = |of_patch: &[f64], growth: f64, added: &[f64]| {
             let scaled = kept.iter().map(|&i| of_patch[i] * scale * scale / growth);
@@ -230,39 +268,43 @@ impl Extension {
         values.allow_for_parameter(self.stress, &other);
         values.allow_for(&extend(measured, growth.value - growth.error, &added));
         let blurs = extend(&patch.blurs, growth.value, &vec![0.0; distances.len()]);
-        Curve { distances, values, blurs }
+        Curve { distances, values, blurs, ..*patch }
     }
 
     /// Returns the indices of the points of the `patch`'s curve that carry over to the sheet.
     fn kept_points(&self, patch: &Curve) -> Vec<usize> {
-        let shortest =
-            if self.patch.is_scaled() { SHORTEST_SCALED_DISTANCE * self.patch.size } else { 0.0 };
+        let side = self.sheet.simulated(Some(self.patch)).sides().smaller();
+        let shortest = if self.patch.is_scaled() { SHORTEST_SCALED_DISTANCE * side } else { 0.0 };
         let is_kept = |r: f64| r == 0.0 || r >= shortest;
         (0..patch.distances.len()).filter(|&i| is_kept(patch.distances[i])).collect()
     }
 
     /// Returns distances in nm that go on from half the scaled size to half the sheet's side.
-    fn distances_beyond_patch(&self) -> Vec<f64> {
-        let octaves = (self.sheet.size / self.patch.scaled_size).log2();
+    fn distances_beyond_patch(&self, axes: Axes) -> Vec<f64> {
+        let side = self.sheet.side(axes);
+        let octaves = (side / self.patch.scaled(&self.sheet).side(axes)).log2();
         let steps = (DISTANCES_PER_OCTAVE * octaves - 0.5).ceil() as i32;
         let below_half_side =
-            |step: i32| 0.5 * self.sheet.size * (-f64::from(step) / DISTANCES_PER_OCTAVE).exp2();
+            |step: i32| 0.5 * side * (-f64::from(step) / DISTANCES_PER_OCTAVE).exp2();
         (0..steps).rev().map(below_half_side).collect()
     }
 
-    /// Returns what Gaussian waves add to the correlation at these `distances`. The first
+    /// Returns what Gaussian waves add to the `patch`'s curve at these `distances`. The first
     /// `count_in_patch` of them lie within the scaled patch, whose own waves we take away there.
     fn added_correlation(
         &self,
         waves: &Gaussians,
+        patch: &Curve,
         distances: &[f64],
         count_in_patch: usize,
     ) -> Vec<f64> {
-        let (waves, scaled_size) = (&waves.of_sheet, self.patch.scaled_size);
+        let (waves, scaled) = (&waves.of_sheet, self.patch.scaled(&self.sheet));
+        let kind = (patch.axes, patch.part);
         // Both sums must fade out at the same waves, so that the short ones cancel.
-        let least_distance = 0.5 * scaled_size;
-        let mut added = waves.correlation(self.sheet.size, distances, least_distance);
-        let of_patch = waves.correlation(scaled_size, &distances[..count_in_patch], least_distance);
+        let least_distance = 0.5 * scaled.side(patch.axes);
+        let mut added = waves.correlation(&self.sheet, kind, distances, least_distance);
+        let of_patch =
+            waves.correlation(&scaled, kind, &distances[..count_in_patch], least_distance);
         for (added, of_patch) in added.iter_mut().zip(of_patch) {
             *added -= of_patch;
         }

@@ -1,21 +1,21 @@
 //! From what a membrane has measured to the results of its sheet, in physical units.
 //!
-//! Nearly all results follow from two things: the [`Response`](crate::theory::Response) of the
+//! Nearly all results follow from two things: the [`Response`](sheet_theory::Response) of the
 //! ripples, and the height correlation. We build these up in three steps.
 //!
 //! 1. `square` takes them from the membrane, and adds the short waves beyond its cutoff.
-//! 2. `ripples` adds the long waves if that square is only a patch, by way of `extension`.
+//! 2. `ripples` adds the long waves if that box is only a patch, by way of `extension`.
 //! 3. `whole_sheet` adds zero-point motion, and the errors of the model's own conventions, which
 //!    come from `sensitivity`.
 //!
 //! `sheet_result` then collects the row of the report, with κ(q) and Y(q) from `waves`. The modules
 //! of `series` draw curves through several such rows.
 
+mod constants;
 mod correlation;
 mod elasticity;
 mod estimate;
 mod extension;
-mod longest_waves;
 mod moduli;
 mod noise;
 mod quantum;
@@ -23,6 +23,7 @@ mod ripples;
 mod sensitivity;
 mod series;
 mod sheet_result;
+mod softest_waves;
 mod square;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ mod uncertain;
 mod waves;
 mod whole_sheet;
 
+pub use correlation::Correlation;
 pub use estimate::SheetEstimate;
 pub use quantum::missing_density;
 pub use series::{
@@ -37,3 +39,4 @@ pub use series::{
     stress_strain_curves, thermal_expansions,
 };
 pub use sheet_result::SheetResult;
+pub use waves::Wave;

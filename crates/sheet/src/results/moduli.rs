@@ -11,12 +11,12 @@ use super::elasticity::total_compliance;
 use super::estimate::SheetEstimate;
 use super::sensitivity::Sensitivity;
 use super::uncertain::UncertainResponse;
-use crate::theory::{Response, Sheet, Symmetric};
 use schemars::JsonSchema;
 use serde::Serialize;
+use sheet_theory::{Response, Sheet, Symmetric};
 
-/// A modulus is missing if it is lost in its noise, as those of a buckled sheet may be. Under equal
-/// loads, the two axes are averaged.
+/// A modulus is missing if it is lost in its noise, as those of a buckled sheet may be. If nothing
+/// tells the two axes apart, they are averaged.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Moduli {
     /// These two are for a further pull along x.
@@ -75,7 +75,7 @@ impl Compliance<'_> {
     fn estimate(&self, function: impl Fn(Symmetric) -> f64) -> SheetEstimate {
         let of_response = |response: Response| {
             let mut compliance = total_compliance(response, &self.sheet.material);
-            if self.sheet.has_equal_loads() {
+            if self.sheet.has_equal_axes() {
                 compliance = compliance.with_axes_averaged();
             }
             function(compliance)

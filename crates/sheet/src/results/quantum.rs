@@ -7,11 +7,10 @@ use super::SheetResult;
 use super::estimate::SheetEstimate;
 use super::ripples::Ripples;
 use super::whole_sheet::WholeSheet;
-use crate::theory::{GRAPHENE, MeanField, Sheet, Statistics};
-use engine::report::Noises;
 use messages::{Warning, rounded, warning};
 use schemars::JsonSchema;
 use serde::Serialize;
+use sheet_theory::{GRAPHENE, MeanField, Part, Sheet, Statistics};
 
 /// A sheet without a density draws a warning if its results may be off by more than this share.
 const LARGEST_QUANTUM_EFFECT: f64 = 0.1;
@@ -31,7 +30,7 @@ impl Quantum {
             return None;
         }
         let whole = WholeSheet::new(&Sheet { statistics: Statistics::Quantum, ..*sheet }, ripples);
-        let mean_square_height = whole.correlation(&mut Noises::new())[0].correlation_nm2;
+        let mean_square_height = whole.mean_square_height(Part::Whole);
         Some(Self { rms_height_nm: mean_square_height.sqrt(), hidden_area: whole.hidden_area() })
     }
 }
@@ -49,7 +48,8 @@ impl QuantumEffect {
         let mut light = sheet;
         light.material.areal_density = Some(GRAPHENE.areal_density);
         let (classical, quantum) = (MeanField::new(&sheet), MeanField::new(&light));
-        let height = |field: &MeanField| field.correlation(&[0.0])[0].sqrt();
+        let kind = (sheet.distinct_axes()[0], Part::Whole);
+        let height = |field: &MeanField| field.correlation(kind, &[0.0])[0].sqrt();
         let area = |field: &MeanField| field.response().hidden_area();
         [
             Self { sheet, result: "rms height", factor: height(&quantum) / height(&classical) },

@@ -5,8 +5,8 @@
 
 use super::elasticity::stiffness;
 use super::estimate::{Shifts, Variations};
-use crate::theory::{Material, MeanField, Oscillators, Response, Sheet};
 use membrane::energy::Tension;
+use sheet_theory::{Material, MeanField, Oscillators, Response, Sheet};
 use std::f64::consts::SQRT_2;
 
 // These are the factors by which the variations change the wave number of the shortest wave.
@@ -20,18 +20,31 @@ pub struct Guess {
     pub response: Response,
     /// The stress, in N/m.
     pub stress: Tension,
-    /// The ⟨h(r) h(0)⟩ in nm², at the distances of the sheet's curve.
-    pub correlation: Vec<f64>,
 }
 
 impl Guess {
-    fn new(field: MeanField, distances: &[f64]) -> Self {
-        Self {
-            response: field.response(),
-            stress: field.stress(),
-            correlation: field.correlation(distances),
-            field,
-        }
+    fn new(field: MeanField) -> Self {
+        Self { response: field.response(), stress: field.stress(), field }
+    }
+}
+
+/// Something that has been computed for the sheet as it is, and for each variation of it.
+pub struct Varied<T> {
+    pub usual: T,
+    varied: Variations<T>,
+}
+
+impl<T> Varied<T> {
+    /// Returns how far each variation moves some `result` of it.
+    pub fn shifts(&self, result: impl Fn(&T) -> f64) -> Shifts {
+        let usual = result(&self.usual);
+        self.varied.map(|own| result(own) - usual)
+    }
+
+    /// Returns the shifts of a `measured` value that moves by the same share as that result does.
+    pub fn shifts_in_proportion(&self, measured: f64, result: impl Fn(&T) -> f64) -> Shifts {
+        let factor = measured / result(&self.usual);
+        self.shifts(result).map(|shift| factor * shift)
     }
 }
 
@@ -43,20 +56,21 @@ pub struct Sensitivity {
 }
 
 impl Sensitivity {
-    /// The `distances`, in nm, are those of the sheet's height correlation.
-    pub fn new(sheet: &Sheet, distances: &[f64]) -> Self {
-        let usual = Guess::new(MeanField::new(sheet), distances);
+    pub fn new(sheet: &Sheet) -> Self {
+        let usual = Guess::new(MeanField::new(sheet));
         let stiffer = match Oscillators::new(sheet, usual.stress) {
             Some(oscillators) => {
-                let mut stiffer = *sheet;
-                stiffer.material.bending_rigidity *= 1.0 + oscillators.neglected_stiffening();
-                Guess::new(MeanField::new(&stiffer), distances)
+                let (mut stiffer, factor) = (*sheet, 1.0 + oscillators.neglected_stiffening());
+                stiffer.material.bending_rigidity *= factor;
+                // The random force κβ stays as it is.
+                stiffer.disorder.curvature /= factor;
+                Guess::new(MeanField::new(&stiffer))
             }
             None => usual.clone(),
         };
         let varied = Variations {
-            finer: Guess::new(MeanField::with_shortest_wave(sheet, FINER), distances),
-            coarser: Guess::new(MeanField::with_shortest_wave(sheet, COARSER), distances),
+            finer: Guess::new(MeanField::with_shortest_wave(sheet, FINER)),
+            coarser: Guess::new(MeanField::with_shortest_wave(sheet, COARSER)),
             stiffer,
         };
         Self { material: sheet.material, usual, varied }
@@ -86,15 +100,18 @@ impl Sensitivity {
         &self.usual
     }
 
+    /// Computes something from each guess.
+    pub fn each<'a, T>(&'a self, compute: impl Fn(&'a Guess) -> T) -> Varied<T> {
+        Varied { usual: compute(&self.usual), varied: self.varied.map(compute) }
+    }
+
     /// Returns how far each variation moves some `result` of a guess.
     pub fn shifts(&self, result: impl Fn(&Guess) -> f64) -> Shifts {
-        let usual = result(&self.usual);
-        self.varied.map(|guess| result(guess) - usual)
+        self.each(result).shifts(|&own| own)
     }
 
     /// Returns the shifts of a `measured` value that moves by the same share as its guess does.
     pub fn shifts_in_proportion(&self, measured: f64, result: impl Fn(&Guess) -> f64) -> Shifts {
-        let factor = measured / result(&self.usual);
-        self.shifts(result).map(|shift| factor * shift)
+        self.each(result).shifts_in_proportion(measured, |&own| own)
     }
 }

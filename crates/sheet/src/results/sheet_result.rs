@@ -1,28 +1,32 @@
 //! The row that one sheet has in the report. Its field names are those of `analyze --json`.
 
+use super::constants::Constants;
 use super::correlation::Correlation;
 use super::estimate::SheetEstimate;
 use super::moduli::Moduli;
 use super::quantum::Quantum;
 use super::ripples::Ripples;
+use super::softest_waves::SoftestWaves;
 use super::waves::{self, Wave};
 use super::whole_sheet::WholeSheet;
-use crate::theory::{Patch, PerAxis, Sheet};
 use crate::{Parameters, Record};
 use engine::report::Noises;
-use membrane::energy::{System, Tension};
-use membrane::results::Membrane;
+use membrane::OnMembrane;
+use membrane::energy::{Axes, System, Tension};
+use membrane::results::{Chains, Equilibrium, Membrane};
 use messages::{Warning, warning};
 use schemars::JsonSchema;
 use serde::Serialize;
-use stats::Estimate;
+use sheet_theory::{Part, Patch, PerAxis, Sheet};
+
+const ALL_AXES: [Axes; 3] = [Axes::Both, Axes::X, Axes::Y];
 
 /// The results of one sheet. They include zero-point motion, unless the sheet is classical.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct SheetResult {
     #[serde(flatten)]
     pub constants: Constants,
-    /// The name of its tasks, up to their seed. Unlike its place in the list, this never changes.
+    /// The name of its tasks, up to their seed and any realisation. Unlike its place in the list, this never changes.
     pub task: String,
     pub size_nm: f64,
     pub temperature_k: f64,
@@ -35,7 +39,16 @@ pub struct SheetResult {
     pub strain_x: SheetEstimate,
     pub strain_y: SheetEstimate,
     pub buckled: bool,
+    /// The strengths δ of the defects and f of the random curvature, against the thermal noise.
+    pub defect_strength: f64,
+    pub curvature_strength: f64,
+    /// The draws of the disorder over which the results are averaged. A clean sheet has 0.
+    pub realisations: usize,
     pub rms_height_nm: SheetEstimate,
+    /// The rms of the mean height. It is exactly 0 without random curvature.
+    pub frozen_rms_height_nm: SheetEstimate,
+    /// The rms of the height about that mean, with any zero-point motion.
+    pub thermal_rms_height_nm: SheetEstimate,
     /// The share of the area that is stored in ripples. It is the sum of the two contractions.
     pub hidden_area: SheetEstimate,
     /// What the hidden area would gain with waves up to q = 2π/a.
@@ -49,12 +62,15 @@ pub struct SheetResult {
     pub quantum: Option<Quantum>,
     /// The Ginzburg length 2π/q_G follows from the constants, so its error is 0.
     pub ginzburg_length_nm: SheetEstimate,
-    /// The side of the patch, or else of the sheet. The two cutoffs are those of this square.
+    /// The side of the patch, or else of the sheet. The cutoffs are those of this box.
     pub simulated_size_nm: f64,
     /// Whether the patch is a scale model, from which the power laws lead to the sheet.
     pub extrapolated: bool,
     pub cutoff: u32,
     pub lattice_cutoff: u32,
+    /// The cutoffs along the two axes, of which `cutoff` is the larger.
+    pub cutoff_x: u32,
+    pub cutoff_y: u32,
     /// The membrane's κ and Y, which include the short waves at one loop.
     #[serde(rename = "folded_bending_rigidity_ev")]
     pub matched_bending_rigidity_ev: f64,
@@ -69,8 +85,16 @@ pub struct SheetResult {
     pub sweeps: u64,
     pub cpu_seconds: f64,
     pub distrusted: bool,
+    /// The checks that the chains of a disordered sheet are in equilibrium.
+    pub equilibrium: Option<Equilibrium>,
+    /// These two curves are means of both axes. They are empty if the box or the material tells the
+    /// axes apart, and the next four then take their place.
     pub waves: Vec<Wave>,
     pub correlation: Vec<Correlation>,
+    pub waves_x: Vec<Wave>,
+    pub waves_y: Vec<Wave>,
+    pub correlation_x: Vec<Correlation>,
+    pub correlation_y: Vec<Correlation>,
 
     // The other fields are not in the JSON. They serve the text, and the curves through several sheets.
     #[serde(skip)]
@@ -81,64 +105,34 @@ pub struct SheetResult {
     pub noises: Noises,
     #[serde(skip)]
     pub(super) whole: WholeSheet,
-    /// The G of the longest wave along each axis, in the working units of the simulated square.
     #[serde(skip)]
-    pub(super) longest_greens: PerAxis<Estimate>,
+    pub(super) softest_waves: SoftestWaves,
+    /// The small parameter of one-loop matching.
+    #[serde(skip)]
+    pub(super) loop_share: f64,
     /// At fixed tension, this is the hidden area that the sheet would have if it were classical.
     #[serde(skip)]
     pub(super) classical_hidden_area: f64,
 }
 
-/// The fields that say which material a row of the report is about.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-pub struct Constants {
-    /// The name that the input gives, or else the `material_label`.
-    pub name: String,
-    pub material: &'static str,
-    /// The material, with any constants that differ from its usual ones.
-    pub material_label: String,
-    pub bending_rigidity_ev: f64,
-    pub young_modulus_n_per_m: f64,
-    pub poisson_ratio: f64,
-    pub lattice_constant_nm: f64,
-    pub areal_density_mg_per_m2: Option<f64>,
-    /// This is `quantum` or `classical`, and always the latter if the density is unknown.
-    pub statistics: &'static str,
-}
-
-impl Constants {
-    fn of(sheet: &Sheet) -> Self {
-        let material = &sheet.material;
-        Self {
-            name: material.name_or_label(),
-            material: material.substance.into(),
-            material_label: material.label(),
-            bending_rigidity_ev: material.bending_rigidity,
-            young_modulus_n_per_m: material.young_modulus,
-            poisson_ratio: material.poisson_ratio,
-            lattice_constant_nm: material.lattice_constant,
-            areal_density_mg_per_m2: material.density(),
-            statistics: sheet.effective_statistics().into(),
-        }
-    }
-}
-
 impl SheetResult {
     /// Analyses the `walkers` of one sheet. If they give no results, the `warnings` say why.
     pub(crate) fn new(walkers: &[&Record], warnings: &mut Vec<Warning>) -> Option<Self> {
-        let parameters = walkers[0].task.key.parameters;
+        let parameters = walkers[0].task.key.without_realisation();
         if let Some(objection) = parameters.objection() {
             warnings.push(objection);
             return None;
         }
         let Parameters { sheet, patch, system, stiffening, .. } = parameters;
-        let membrane = Membrane::new(walkers, warnings)?;
-        let ripples = Ripples::new(walkers, &membrane, warnings)?;
+        let chains = Chains::new(walkers, warnings)?;
+        let membrane = Membrane::of(&chains, warnings)?;
+        let ripples = Ripples::new(&chains, &membrane, warnings)?;
         let whole = WholeSheet::new(&sheet, &ripples);
 
         let mut noises = Noises::new();
-        let correlation = whole.correlation(&mut noises);
-        let mean_square_height = correlation[0].correlation_nm2;
+        let [correlation, correlation_x, correlation_y] =
+            ALL_AXES.map(|axes| whole.correlation(axes, &mut noises));
+        let mean_square_height = whole.mean_square_height(Part::Whole);
         let (hidden_area, moduli) = (whole.hidden_area(), whole.moduli());
         if !are_above_noise(mean_square_height, hidden_area, &moduli) {
             warnings.push(too_noisy(&parameters));
@@ -158,8 +152,10 @@ impl SheetResult {
             Some(_) => Some(Quantum { rms_height_nm, hidden_area }),
             None => Quantum::beside_classical(&sheet, &ripples),
         };
-        let waves = waves::along_axes(walkers, &membrane, &ripples, &whole, &mut noises);
+        let [waves, waves_x, waves_y] = ALL_AXES
+            .map(|axes| waves::along(axes, &chains, &membrane, &ripples, &whole, &mut noises));
         let square = parameters.simulated();
+        let [cutoff_x, cutoff_y] = square.reaches(system.cutoff);
         Some(Self {
             constants: Constants::of(&sheet),
             task: parameters.to_string(),
@@ -172,7 +168,12 @@ impl SheetResult {
             strain_x: strain.x,
             strain_y: strain.y,
             buckled: ripples.square.is_buckled(),
+            defect_strength: sheet.defect_strength(),
+            curvature_strength: sheet.curvature_strength(),
+            realisations: membrane.realisations,
             rms_height_nm,
+            frozen_rms_height_nm: whole.mean_square_height(Part::Frozen).sqrt_of_faint(),
+            thermal_rms_height_nm: whole.mean_square_height(Part::Thermal).sqrt_of_faint(),
             hidden_area,
             hidden_area_per_doubled_cutoff: whole.hidden_area_per_doubled_cutoff(),
             contraction_x: contraction.x,
@@ -185,6 +186,8 @@ impl SheetResult {
             extrapolated: patch.is_some_and(|patch| patch.is_scaled()),
             cutoff: system.cutoff,
             lattice_cutoff: square.lattice_cutoff(),
+            cutoff_x,
+            cutoff_y,
             matched_bending_rigidity_ev: stiffening * sheet.material.bending_rigidity,
             matched_young_modulus_n_per_m: parameters.softening() * sheet.material.young_modulus,
             one_loop_error: ripples.square.one_loop_error,
@@ -193,13 +196,19 @@ impl SheetResult {
             sweeps: membrane.sweeps,
             cpu_seconds: membrane.cpu_seconds,
             distrusted: membrane.distrusted || is_beyond_model,
+            equilibrium: membrane.equilibrium,
             waves,
             correlation,
+            waves_x,
+            waves_y,
+            correlation_x,
+            correlation_y,
             sheet,
             patch,
             noises,
             whole,
-            longest_greens: ripples.square.longest_waves.green,
+            softest_waves: ripples.square.softest_waves,
+            loop_share: parameters.loop_share(),
             classical_hidden_area: ripples.response.value().hidden_area(),
         })
     }
@@ -221,9 +230,10 @@ fn are_above_noise(height: SheetEstimate, hidden_area: SheetEstimate, moduli: &M
 
 fn too_noisy(Parameters { sheet, patch, .. }: &Parameters) -> Warning {
     let or_patch = if patch.is_some() { ", or its `patch`" } else { "" };
+    let key = if sheet.disorder.is_present() { "realisations" } else { "sweeps" };
     warning!(
         "sheet-too-noisy",
         "the sheet of {sheet} is left out, since the error of its height, hidden area or modulus \
-         exceeds the value; raise `sweeps`{or_patch}"
+         exceeds the value; raise `{key}`{or_patch}"
     )
 }

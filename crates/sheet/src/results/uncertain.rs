@@ -5,8 +5,8 @@
 //! both kinds of error through any formula, even near the pole that a buckled sheet's compliance has.
 
 use super::estimate::SheetEstimate;
-use crate::theory::{Response, Symmetric};
 use membrane::energy::Biaxial;
+use sheet_theory::{Response, Symmetric};
 use stats::{Noise, Resampled};
 
 #[derive(Clone, Debug)]

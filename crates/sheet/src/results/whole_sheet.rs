@@ -7,15 +7,21 @@ use super::moduli::Moduli;
 use super::ripples::Ripples;
 use super::sensitivity::Sensitivity;
 use super::uncertain::UncertainResponse;
-use crate::theory::{Axis, FixedBox, MeanField, Oscillators, PerAxis, Response, Sheet, Symmetric};
 use engine::report::Noises;
-use membrane::energy::Biaxial;
+use membrane::energy::{Axes, Biaxial};
+use sheet_theory::{
+    Axis, FixedBox, MeanField, Oscillators, Part, PerAxis, Response, Sheet, Symmetric,
+};
+
+/// Disorder changes the excess of the oscillators through their κ. It also scatters them, which we
+/// leave out. So this share of that change is in doubt.
+const DOUBT_ABOUT_DISORDERED_EXCESS: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub struct WholeSheet {
     sheet: Sheet,
     response: UncertainResponse,
-    curve: Curve,
+    curves: Vec<Curve>,
     /// What zero-point motion has added to the response.
     excess: Response,
     /// The rest of the contraction, which was simulated or matched. Only this has the `shared_error`.
@@ -31,26 +37,47 @@ impl WholeSheet {
         let mut whole = Self {
             sheet: *sheet,
             response: ripples.response.clone(),
-            curve: ripples.curve.clone(),
+            curves: ripples.curves.clone(),
             excess: Response::default(),
             thermal_contraction: ripples.response.value().contraction,
             shared_error: ripples.shared_error,
-            sensitivity: Sensitivity::new(sheet, &ripples.curve.distances),
+            sensitivity: Sensitivity::new(sheet),
         };
         let fixed_box = ripples.square.fixed_box.as_ref();
         let stress = fixed_box.map_or(sheet.tension, |fixed_box| fixed_box.guessed_stress);
         if let Some(oscillators) = Oscillators::new(sheet, stress) {
             whole.excess = oscillators.excess_response();
-            whole.curve.add_excess(&oscillators);
+            let undressed = sheet.disorder.is_present().then(|| oscillators.undressed());
+            let doubt = undressed.as_ref().map(|others| (DOUBT_ABOUT_DISORDERED_EXCESS, others));
+            for curve in &mut whole.curves {
+                curve.add_excess(&oscillators, doubt);
+            }
             match fixed_box {
                 Some(fixed_box) => whole.add_excess_in_fixed_box(fixed_box),
+                None if undressed.is_some() => {
+                    whole.response = whole.response.map(|classical| classical + whole.excess);
+                }
                 None => whole.add_excess_at_fixed_tension(&oscillators),
+            }
+            if let Some(undressed) = undressed {
+                whole.allow_for_excess(undressed.excess_response());
             }
         }
         if ripples.square.is_buckled() {
             whole.sensitivity.allow_for_stiffness_of_ridges(whole.response.value());
         }
         whole
+    }
+
+    /// Adds the error that the excess of a disordered sheet has, given that of `undressed` waves.
+    fn allow_for_excess(&mut self, undressed: Response) {
+        let mut change = (undressed - self.excess).map(|part| DOUBT_ABOUT_DISORDERED_EXCESS * part);
+        let response = self.response.value();
+        if self.sheet.is_clamped() {
+            change.contraction =
+                elasticity::kept_in_box(response, &self.sheet.material, change.contraction);
+        }
+        self.response.allow_for(response + change);
     }
 
     /// The simulation of a fixed box already has the excess of its own square. So we add only that
@@ -64,7 +91,8 @@ impl WholeSheet {
         self.thermal_contraction = self.response.value().contraction - self.excess.contraction;
     }
 
-    /// Besides gaining their excess, the frozen waves lose the anharmonic part of their classical
+    /// Besides gaining their excess, the waves of a clean sheet that are frozen into their ground
+    /// state lose the anharmonic part of their classical
     /// contraction. We know the share f that is lost only roughly, unless it is 0 or 1. So we allow
     /// for a loss of f² in its place.
     fn add_excess_at_fixed_tension(&mut self, oscillators: &Oscillators) {
@@ -141,9 +169,27 @@ impl WholeSheet {
         Moduli::new(&self.response, &self.sheet, self.shared_error, &self.sensitivity)
     }
 
-    /// Returns the height correlation. Its first point, at r = 0, is the mean square height.
-    pub fn correlation(&self, noises: &mut Noises) -> Vec<Correlation> {
-        self.curve.tabulate(self.shared_error, &self.sensitivity, noises)
+    /// Returns the height correlation along some `axes`. It is empty unless the sheet has that curve.
+    pub fn correlation(&self, axes: Axes, noises: &mut Noises) -> Vec<Correlation> {
+        let curve =
+            self.curves.iter().find(|curve| (curve.axes, curve.part) == (axes, Part::Whole));
+        curve.map_or(Vec::new(), |curve| {
+            curve.tabulate(self.shared_error, &self.sensitivity, noises)
+        })
+    }
+
+    /// Returns one `part` of the mean square height, in nm².
+    pub fn mean_square_height(&self, part: Part) -> SheetEstimate {
+        let Some(curve) = self.curves.iter().find(|curve| curve.part == part) else {
+            // Without random curvature, all of the height is thermal.
+            let is_frozen = part == Part::Frozen;
+            return if is_frozen {
+                SheetEstimate::exact(0.0)
+            } else {
+                self.mean_square_height(Part::Whole)
+            };
+        };
+        curve.tabulate(self.shared_error, &self.sensitivity, &mut Noises::new())[0].correlation_nm2
     }
 
     /// Returns what zero-point motion adds to the compliance, in units of 1/Y and in the mean of the axes.

@@ -3,8 +3,8 @@
 use super::displacements::InPlane;
 use super::structure::{Structure, Sublattice};
 use super::synthesis::{Wave, synthesize};
-use crate::theory::Sheet;
 use num_complex::Complex64;
+use sheet_theory::Sheet;
 use std::f64::consts::TAU;
 
 #[derive(Clone, Copy)]
@@ -26,9 +26,8 @@ pub struct Crystal {
 impl Crystal {
     pub fn new(sheet: &Sheet) -> Self {
         let structure = Structure::of(sheet.material.substance);
-        let a = sheet.material.lattice_constant;
-        let cell = [a, structure.aspect_ratio * a];
-        let counts = cell.map(|side| (sheet.size / side).round() as usize);
+        let (cell, sides) = (structure.cell(&sheet.material), sheet.sides().axes());
+        let counts = [0, 1].map(|axis| (sides[axis] / cell[axis]).round() as usize);
         Self { structure, counts, cell }
     }
 

@@ -4,8 +4,8 @@
 //! and since the model drops the fourth power of the slope.
 
 use super::atoms::{Atom, Crystal};
-use crate::theory::Symmetric;
 use membrane::energy::{Biaxial, Strain};
+use sheet_theory::Symmetric;
 
 /// Two distances in the flat lattice count as equal within this factor.
 const SAME_LENGTH: f64 = 1.001;
@@ -70,8 +70,11 @@ fn bonds(crystal: &Crystal) -> Vec<Bond> {
             }
         }
     }
-    let shortest = pairs.iter().map(Bond::flat_length).fold(f64::INFINITY, f64::min);
-    pairs.retain(|bond| bond.flat_length() < SAME_LENGTH * shortest);
+    // We judge the distances in the structure's own cell, whatever the lattice constants make of it.
+    let stretch = crystal.structure.aspect_ratio * crystal.cell[0] / crystal.cell[1];
+    let distance = |bond: &Bond| bond.vector[0].hypot(stretch * bond.vector[1]);
+    let shortest = pairs.iter().map(distance).fold(f64::INFINITY, f64::min);
+    pairs.retain(|bond| distance(bond) < SAME_LENGTH * shortest);
     pairs
 }
 
@@ -79,7 +82,13 @@ fn bonds(crystal: &Crystal) -> Vec<Bond> {
 ///
 /// Under that strain, a bond at the angle θ to the x axis grows by a factor whose square is
 /// (1 + ε_x)² cos²θ + (1 + ε_y)² sin²θ. We fit the two (1 + ε)² by least squares.
-pub fn bond_strain(crystal: &Crystal, atoms: &[Atom], box_strain: Strain) -> Strain {
+///
+/// A puckered lattice has no atoms in its middle surface. It stretches by unfolding, so its bonds do
+/// not tell its strain, and this gives nothing.
+pub fn bond_strain(crystal: &Crystal, atoms: &[Atom], box_strain: Strain) -> Option<Strain> {
+    if crystal.structure.middle_sites().is_empty() {
+        return None;
+    }
     let (mut normal_matrix, mut right_side) = (Symmetric::default(), Biaxial::ZERO);
     for bond in bonds(crystal) {
         let [cos2, sin2] = bond.vector.map(|part| (part / bond.flat_length()).powi(2));
@@ -90,5 +99,5 @@ pub fn bond_strain(crystal: &Crystal, atoms: &[Atom], box_strain: Strain) -> Str
         right_side.x += cos2 * growth;
         right_side.y += sin2 * growth;
     }
-    normal_matrix.inverse().times(right_side).map(|square| square.sqrt() - 1.0)
+    Some(normal_matrix.inverse().times(right_side).map(|square| square.sqrt() - 1.0))
 }

@@ -9,10 +9,10 @@ use super::atoms::{Atom, Crystal};
 use super::bonds::bond_strain;
 use super::displacements::InPlane;
 use super::synthesis::{Wave, wave_vector};
-use crate::theory::{Sheet, Symmetric};
 use engine::mc::{Rng, complex_normal};
 use fourier::Mode;
 use membrane::energy::{Biaxial, Strain, Tension};
+use sheet_theory::{Sheet, Symmetric};
 use std::ops::RangeInclusive;
 
 /// Each correction leaves about a tenth of the strain that was lacking, so a few are enough.
@@ -36,18 +36,19 @@ impl Frame {
     pub fn new(sheet: &Sheet, mut heights: Vec<Wave>, stress: Option<Tension>, rng: &Rng) -> Self {
         let crystal = Crystal::new(sheet);
         let sides = crystal.sides();
-        keep_slopes(&mut heights, sheet.size, sides);
+        keep_slopes(&mut heights, sheet.sides().axes(), sides);
         let (mut gain, mut added_strain) = (Gain::NONE, Strain::ZERO);
         let mut corrections = 0;
         loop {
             // Every attempt draws the same noise, or the corrections could not converge.
             let mut noise = rng.clone();
-            let scaled = gain.applied_to(&heights);
+            let scaled = gain.applied_to(&heights, sides);
             let mut in_plane = InPlane::new(sheet, sides, &scaled, || complex_normal(&mut noise));
             in_plane.strain = in_plane.strain + added_strain;
             let atoms = crystal.atoms(&scaled, &in_plane);
 
-            let found = bond_strain(&crystal, &atoms, in_plane.strain);
+            let of_continuum = in_plane.strain + in_plane.contraction;
+            let found = bond_strain(&crystal, &atoms, in_plane.strain).unwrap_or(of_continuum);
             let lack = match stress {
                 Some(stress) => sheet.material.strains(stress) - found,
                 None => Strain::ZERO,
@@ -72,17 +73,17 @@ fn wave_number_squared(m: Mode, sides: [f64; 2]) -> f64 {
     x.powi(2) + y.powi(2)
 }
 
-/// The waves of a square of this `size` are stretched to the `sides` of whole cells. We stretch their
+/// The waves of a box of this `size` are stretched to the `sides` of whole cells. We stretch their
 /// heights with them, so that each keeps its slope, and takes up the same share of length.
-fn keep_slopes(heights: &mut [Wave], size: f64, sides: [f64; 2]) {
+fn keep_slopes(heights: &mut [Wave], size: [f64; 2], sides: [f64; 2]) {
     for Wave { m, amplitude } in heights {
-        *amplitude *= (wave_number_squared(*m, [size; 2]) / wave_number_squared(*m, sides)).sqrt();
+        *amplitude *= (wave_number_squared(*m, size) / wave_number_squared(*m, sides)).sqrt();
     }
 }
 
-/// Returns cos²θ and sin²θ, where θ is the angle between a mode and the x axis.
-fn cos2_and_sin2(m: Mode) -> [f64; 2] {
-    let [x2, y2] = [m.x, m.y].map(|number| f64::from(number).powi(2));
+/// Returns cos²θ and sin²θ, where θ is the angle between a mode and the x axis, in a box with these `sides`.
+fn cos2_and_sin2(m: Mode, sides: [f64; 2]) -> [f64; 2] {
+    let [x2, y2] = wave_vector(m, sides).map(|number| number.powi(2));
     [x2 / (x2 + y2), y2 / (x2 + y2)]
 }
 
@@ -94,9 +95,9 @@ struct Gain(Biaxial);
 impl Gain {
     const NONE: Self = Self(Biaxial::equal(1.0));
 
-    fn applied_to(self, heights: &[Wave]) -> Vec<Wave> {
+    fn applied_to(self, heights: &[Wave], sides: [f64; 2]) -> Vec<Wave> {
         let scaled = |&Wave { m, amplitude }: &Wave| {
-            let [cos2, sin2] = cos2_and_sin2(m);
+            let [cos2, sin2] = cos2_and_sin2(m, sides);
             Wave { m, amplitude: (self.0.x * cos2 + self.0.y * sin2).sqrt() * amplitude }
         };
         heights.iter().map(scaled).collect()
@@ -110,7 +111,7 @@ impl Gain {
         let mut matrix = Symmetric::default();
         for &Wave { m, amplitude } in heights {
             let length = wave_number_squared(m, sides) * amplitude.norm_sqr();
-            let [cos2, sin2] = cos2_and_sin2(m);
+            let [cos2, sin2] = cos2_and_sin2(m, sides);
             matrix.xx += length * cos2 * cos2;
             matrix.yy += length * sin2 * sin2;
             matrix.xy += length * cos2 * sin2;

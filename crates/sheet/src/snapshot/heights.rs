@@ -2,13 +2,13 @@
 
 use super::atoms::Crystal;
 use super::synthesis::Wave;
-use crate::theory::{LongWaves, Oscillators, Sheet, ShortWaves};
 use crate::{Parameters, Record};
 use engine::mc::{Rng, complex_normal};
 use fourier::{Lattice, Mode};
 use membrane::OnMembrane;
-use membrane::energy::Tension;
+use membrane::energy::{Axes, Tension};
 use num_complex::Complex64;
+use sheet_theory::{LongWaves, Oscillators, Part, Sheet, ShortWaves};
 
 /// A frame of so many atoms takes several gigabytes of memory, and over one on disk.
 pub const MOST_ATOMS: usize = 50_000_000;
@@ -31,20 +31,26 @@ pub fn height_waves(record: &Record, rng: &mut Rng) -> Vec<Wave> {
 
     let mut waves = simulated_waves(record);
     let short = ShortWaves::new(&square.under(stress), cutoff);
-    for m in Lattice::square(square.lattice_cutoff()).modes_beyond(Lattice::square(cutoff)) {
-        waves.push(drawn(m, square.variance_unit() * short.green(numbers(m)), rng));
+    let [all, simulated] =
+        [square.lattice_reaches(), square.reaches(cutoff)].map(|reaches| lattice(&square, reaches));
+    for m in all.modes_beyond(simulated) {
+        let variance = short.variance(all.wave_vector(m)).of(Part::Whole);
+        waves.push(drawn(m, square.variance_unit() * variance, rng));
     }
     add_zero_point_motion(&mut waves, &square, stress);
 
     // A patch is repeated until it fills the frame, so its modes have higher numbers there.
-    let tiles = (frame.size / square.size).round() as i32;
+    let tiles =
+        [Axes::X, Axes::Y].map(|axes| (frame.side(axes) / square.side(axes)).round() as i32);
     for Wave { m, .. } in &mut waves {
-        *m = Mode::new(tiles * m.x, tiles * m.y);
+        *m = Mode::new(tiles[0] * m.x, tiles[1] * m.y);
     }
     let long = LongWaves::new(&frame.under(stress), 1.0);
     let mut long_waves = Vec::new();
-    for m in Lattice::square(tiles as u32 / 2).modes() {
-        long_waves.push(drawn(m, frame.variance_unit() * long.green(numbers(m)), rng));
+    let too_long = lattice(&frame, tiles.map(|count| count as u32 / 2));
+    for m in too_long.modes() {
+        let variance = long.variance(too_long.wave_vector(m)).of(Part::Whole);
+        long_waves.push(drawn(m, frame.variance_unit() * variance, rng));
     }
     add_zero_point_motion(&mut long_waves, &frame, stress);
     waves.extend(long_waves);
@@ -60,8 +66,9 @@ fn simulated_waves(record: &Record) -> Vec<Wave> {
     modes.zip(amplitudes).map(|(m, amplitude)| Wave { m, amplitude: unit * amplitude }).collect()
 }
 
-fn numbers(m: Mode) -> [f64; 2] {
-    [m.x.into(), m.y.into()]
+/// Returns the modes of a `sheet`'s box up to these `reaches`.
+fn lattice(sheet: &Sheet, reaches: [u32; 2]) -> Lattice {
+    Lattice::rectangle(reaches, sheet.aspect_ratio.unwrap_or(1.0))
 }
 
 fn drawn(m: Mode, variance: f64, rng: &mut Rng) -> Wave {
@@ -71,8 +78,9 @@ fn drawn(m: Mode, variance: f64, rng: &mut Rng) -> Wave {
 /// In a quantum `sheet`, each wave keeps its phase, and its |h|² gains the excess of an oscillator.
 fn add_zero_point_motion(waves: &mut [Wave], sheet: &Sheet, stress: Tension) {
     let Some(oscillators) = Oscillators::new(sheet, stress) else { return };
+    let modes = lattice(sheet, sheet.lattice_reaches());
     for Wave { m, amplitude } in waves {
-        let excess = sheet.variance_unit() * oscillators.excess_green(numbers(*m));
+        let excess = sheet.variance_unit() * oscillators.excess_green(modes.wave_vector(*m));
         *amplitude = Complex64::from_polar((amplitude.norm_sqr() + excess).sqrt(), amplitude.arg());
     }
 }

@@ -1,12 +1,12 @@
 use super::atoms::{Atom, Crystal};
 use super::displacements::InPlane;
 use super::synthesis::Wave;
-use crate::testing::graphene;
-use crate::theory::{NAMED_MATERIALS, Sheet};
+use crate::testing::{graphene, sheets_of};
 use engine::mc::complex_normal;
 use fourier::{Lattice, Mode};
 use membrane::energy::{Biaxial, Strain, Tension};
 use num_complex::Complex64;
+use sheet_theory::{Material, NAMED_MATERIALS, Sheet};
 use stats::testing::rng;
 use std::f64::consts::TAU;
 
@@ -49,7 +49,8 @@ fn plain_elasticity(
         };
         let shear = 0.5 * (u[2] + v[1] + h[1] * h[2]);
         let Biaxial { x, y } = sheet.material.stresses(strain);
-        let energy = 0.5 * (x * strain.x + y * strain.y) + 340.0 / 1.17 * shear * shear;
+        let energy = 0.5 * (x * strain.x + y * strain.y)
+            + 2.0 * sheet.material.all_elastic_constants().c66 * shear * shear;
         for (sum, term) in sums.iter_mut().zip([x, y, energy]) {
             *sum += term / f64::from(count * count);
         }
@@ -59,7 +60,15 @@ fn plain_elasticity(
 
 #[test]
 fn the_displacements_minimise_the_elastic_energy_and_the_box_carries_the_tension() {
-    let sheet = graphene(2.0, 300.0, Tension { x: 3.0, y: 1.0 });
+    for named in NAMED_MATERIALS {
+        let mut sheet = graphene(2.0, 300.0, Tension { x: 3.0, y: 1.0 });
+        sheet.material =
+            Material { lattice_constant: 0.246, lattice_constant_y: None, ..named.constants };
+        assert_least_energy(sheet);
+    }
+}
+
+fn assert_least_energy(sheet: Sheet) {
     let (sides, heights) = ([1.9, 2.2], random_waves(4, 0.01));
     let mut in_plane = InPlane::new(&sheet, sides, &heights, || Complex64::ZERO);
     let [x, y, least] = plain_elasticity(&sheet, sides, &heights, &in_plane);
@@ -81,20 +90,24 @@ fn the_displacements_minimise_the_elastic_energy_and_the_box_carries_the_tension
 
 #[test]
 fn each_in_plane_mode_has_its_share_of_heat() {
-    let sheet = graphene(2.0, 300.0, Tension::ZERO);
-    let in_plane = InPlane::new(&sheet, [2.0; 2], &[], || Complex64::cis(1.0));
-    let energy = 4e-18 * plain_elasticity(&sheet, [2.0; 2], &[], &in_plane)[2];
-    // Two polarisations of 40 complex amplitudes.
-    assert!((energy / (80.0 * 1.380_649e-23 * 300.0) - 1.0).abs() < 1e-8);
+    // Each complex amplitude has two polarisations.
+    for (material, amplitudes) in [("graphene", 40.0), ("phosphorene", 17.0)] {
+        let sheet = sheets_of(&format!("material = '{material}'"))[0];
+        let in_plane = InPlane::new(&sheet, [2.0; 2], &[], || Complex64::cis(1.0));
+        let energy = 4e-18 * plain_elasticity(&sheet, [2.0; 2], &[], &in_plane)[2];
+        assert!((energy / (2.0 * amplitudes * 1.380_649e-23 * 300.0) - 1.0).abs() < 1e-8);
+    }
 }
 
 #[test]
 fn atoms_lie_on_the_plain_fourier_sums() {
     let crystal = Crystal::new(&graphene(2.0, 300.0, Tension::ZERO));
     let (sides, heights) = (crystal.sides(), random_waves(4, 1.0));
-    let still = InPlane { strain: Strain::ZERO, waves: Default::default() };
+    let still =
+        InPlane { strain: Strain::ZERO, contraction: Strain::ZERO, waves: Default::default() };
     let moved = InPlane {
         strain: Strain { x: 0.01, y: -0.02 },
+        contraction: Strain::ZERO,
         waves: [random_waves(3, 0.01), random_waves(2, 0.02)],
     };
     let (sites, positions) = (crystal.atoms(&[], &still), crystal.atoms(&heights, &moved));
@@ -140,4 +153,24 @@ fn each_material_has_its_own_bonds_also_when_bent_and_weighs_what_its_atoms_do()
         let cell = 0.75f64.sqrt() * named.constants.lattice_constant.powi(2);
         assert!((1.660_539e-3 * weight / cell / named.areal_density - 1.0).abs() < 2e-3);
     }
+}
+
+#[test]
+fn phosphorene_has_three_bonds_at_each_atom_and_weighs_what_its_atoms_do() {
+    let sheet = sheets_of("material = 'phosphorene'\nsize = { x = '2 nm', y = '3 nm' }")[0];
+    let crystal = Crystal::new(&sheet);
+    let still =
+        InPlane { strain: Strain::ZERO, contraction: Strain::ZERO, waves: Default::default() };
+    let (atoms, [width, depth]) = (crystal.atoms(&[], &still), crystal.sides());
+    let gap = |apart: f64, side: f64| apart - side * (apart / side).round();
+    for Atom { element, position: [x, y, z] } in &atoms {
+        let is_bonded = |Atom { position: other, .. }: &&Atom| {
+            let distance =
+                gap(other[0] - x, width).hypot(gap(other[1] - y, depth)).hypot(other[2] - z);
+            (0.22..0.23).contains(&distance)
+        };
+        assert_eq!((*element, atoms.iter().filter(is_bonded).count()), ("P", 3));
+    }
+    let density = 1.660_539e-3 * 30.974 * atoms.len() as f64 / (width * depth);
+    assert!((density / sheet.material.density().unwrap() - 1.0).abs() < 2e-3);
 }

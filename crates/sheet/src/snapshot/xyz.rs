@@ -5,8 +5,8 @@ use super::frame::Frame;
 use super::heights::{framed, height_waves};
 use crate::Record;
 use crate::results::SheetResult;
-use crate::theory::Sheet;
 use membrane::energy::{Strain, Tension};
+use sheet_theory::Sheet;
 use std::io::{self, Write};
 
 const ANGSTROMS_PER_NM: f64 = 10.0;
@@ -65,6 +65,7 @@ fn description(sheet: &Sheet, frame: &Frame, is_patch: bool) -> String {
     };
     let Tension { x: stress_x, y: stress_y } = frame.stress;
     let Strain { x: strain_x, y: strain_y } = frame.box_strain;
+    let (rigidities, elastic) = (material.all_rigidities(), material.all_elastic_constants());
     [
         format!("material={}", material.substance),
         format!("structure=\"{}\"", frame.crystal.structure.description),
@@ -73,6 +74,16 @@ fn description(sheet: &Sheet, frame: &Frame, is_patch: bool) -> String {
         format!("poisson_ratio={:?}", material.poisson_ratio),
         format!("lattice_constant_nm={:?}", material.lattice_constant),
         format!("size_nm={size:?}"),
+        format!("sides_nm=\"{:?} {:?}\"", sheet.sides().x, sheet.sides().y),
+        format!("rigidities_ev=\"{:?} {:?} {:?}\"", rigidities.x, rigidities.y, rigidities.xy),
+        format!(
+            "elastic_constants_n_per_m=\"{:?} {:?} {:?} {:?}\"",
+            elastic.c11, elastic.c22, elastic.c12, elastic.c66
+        ),
+        format!("substrate_stiffness_ev_per_nm4={:?}", sheet.substrate_stiffness),
+        format!("defect_density_per_nm2={:?}", sheet.disorder.defect_density),
+        format!("defect_area_nm2={:?}", sheet.disorder.defect_area),
+        format!("curvature_disorder_per_nm={:?}", sheet.disorder.curvature),
         format!("temperature_k={temperature:?}"),
         format!("statistics={}", sheet.effective_statistics()),
         format!("name={}", as_text(&material.name_or_label())),

@@ -2,11 +2,11 @@
 
 use crate::Report;
 use crate::results::{ClampedCurve, ExponentSource, SheetEstimate, StressStrain, ThermalExpansion};
-use crate::theory::{Sheet, in_per_cent};
 use engine::columns;
 use engine::report::{exponent, paragraph, titled, with_total_error, wrapped};
 use membrane::energy::Strain;
 use messages::rounded;
+use sheet_theory::{Sheet, in_per_cent};
 
 pub fn curves(report: &Report) -> Vec<String> {
     let mut lines = Vec::from_iter(report.stress_strain.iter().flat_map(stress_strain));
@@ -37,9 +37,10 @@ fn stress_strain(curve: &StressStrain) -> Vec<String> {
             ExponentSource::Compliance => "compliance",
         };
         let (alpha, expected, eta) = (with_both_errors(alpha), curve.expected_exponent, curve.eta);
+        let kind = if curve.slack.is_perfect() { "" } else { ", clean and free" };
         let text = format!(
             "Within {lowest} to {highest} N/m, the ripples' {source} gives the exponent {alpha}. \
-             An endless sheet has η/(2\u{A0}−\u{A0}η) = {expected}, for η = {eta}."
+             An endless{kind} sheet has η/(2\u{A0}−\u{A0}η) = {expected}, for η = {eta}."
         );
         lines.extend(wrapped("  ", &text));
         lines.push(String::new());
@@ -73,11 +74,13 @@ fn expansion(series: &ThermalExpansion) -> Vec<String> {
             step.expansion_per_k.scaled(1e6).to_string()
         },
     );
-    let Sheet { size, tension, material, statistics, .. } = series.coldest;
+    let Sheet { tension, material, statistics, .. } = series.coldest;
+    let (size, imperfections) =
+        (series.coldest.size_in_words(), series.coldest.imperfections_in_words());
     let (material, tension, remark) = (material.title(), tension.in_words(), statistics.remark());
     let title = format!(
         "The ripples' share of the thermal expansion of {size} nm of {material} at \
-         {tension} N/m{remark}"
+         {tension} N/m{imperfections}{remark}"
     );
     titled(title, lines)
 }

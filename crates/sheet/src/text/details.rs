@@ -1,26 +1,54 @@
 //! What `--full` prints about each sheet: some notes, κ(q) and Y(q), and the height correlation.
 
-use crate::results::{SheetEstimate, SheetResult};
+use crate::results::{Correlation, SheetEstimate, SheetResult, Wave};
 use engine::columns;
 use engine::report::{paragraph, wrapped};
 use messages::rounded;
 
 /// Describes the sheet that has this `number` in the report.
 pub fn details(number: usize, result: &SheetResult) -> Vec<String> {
-    let notes = [notes_on_method(result), notes_on_elasticity(result)].concat();
+    let notes = [notes_on_method(result), notes_on_disorder(result), notes_on_elasticity(result)];
     let title = format!("Sheet {number}: {}", result.sheet);
-    let waves = columns!(&result.waves, wave =>
-        "q in 1/nm": rounded(wave.q_per_nm, 4),
+    [
+        paragraph(&title, wrapped("  ", &notes.concat().join(" "))),
+        waves("q", &result.waves, result),
+        waves("q_x", &result.waves_x, result),
+        waves("q_y", &result.waves_y, result),
+        correlation("r", &result.correlation),
+        correlation("x", &result.correlation_x),
+        correlation("y", &result.correlation_y),
+    ]
+    .concat()
+}
+
+/// Tabulates some `waves` of a sheet, whose wave number has this `symbol`.
+fn waves(symbol: &str, waves: &[Wave], result: &SheetResult) -> Vec<String> {
+    let heading = format!("{symbol} in 1/nm");
+    let heading = heading.as_str();
+    let moduli = columns!(waves, wave =>
+        heading: rounded(wave.q_per_nm, 4),
         "κ(q) in eV": positive(wave.bending_rigidity_ev),
         "Y(q) in N/m": positive(wave.young_modulus_n_per_m),
     );
-    // The first point, at r = 0, is the mean square height, and the summary has its root.
-    let correlation = columns!(result.correlation.iter().skip(1), point =>
-        "r in nm": rounded(point.distance_nm, 4),
-        "⟨h(r) h(0)⟩ in nm²": point.correlation_nm2,
-        "⟨(h(r) − h(0))²⟩ in nm²": positive(point.square_difference_nm2),
+    let spectra = columns!(waves.iter().filter(|_| result.sheet.disorder.has_curvature()), wave =>
+        heading: rounded(wave.q_per_nm, 4),
+        "thermal A |h_q|² in nm⁴": positive(wave.thermal_spectrum_nm4),
+        "frozen A |h_q|² in nm⁴": positive(wave.frozen_spectrum_nm4),
     );
-    [paragraph(&title, wrapped("  ", &notes.join(" "))), waves, correlation].concat()
+    [moduli, spectra].concat()
+}
+
+/// Tabulates the `points` of a height correlation, whose distance has this `symbol`.
+fn correlation(symbol: &str, points: &[Correlation]) -> Vec<String> {
+    let headings = ["r in nm", "⟨h(r) h(0)⟩ in nm²", "⟨(h(r) − h(0))²⟩ in nm²"];
+    let headings = headings.map(|heading| heading.replace('r', symbol));
+    let [distance, product, difference] = headings.each_ref().map(String::as_str);
+    // The first point, at r = 0, is the mean square height, and the summary has its root.
+    columns!(points.iter().skip(1), point =>
+        distance: rounded(point.distance_nm, 4),
+        product: point.correlation_nm2,
+        difference: positive(point.square_difference_nm2),
+    )
 }
 
 /// Returns the cell for a result that must be positive.
@@ -32,7 +60,9 @@ fn positive(result: SheetEstimate) -> String {
 fn notes_on_method(result: &SheetResult) -> Vec<String> {
     let mut notes = Vec::new();
     if let Some(patch) = result.patch {
-        notes.push(format!("Its patch is {} nm wide.", rounded(patch.size, 4)));
+        let sides = result.sheet.simulated(Some(patch)).sides().map(|side| rounded(side, 4));
+        let size = result.sheet.with_sides(sides).size_in_words();
+        notes.push(format!("Its patch is {size} nm wide."));
     }
     let (cutoff, lattice_cutoff) = (result.cutoff, result.lattice_cutoff);
     if cutoff == lattice_cutoff {
@@ -47,6 +77,20 @@ fn notes_on_method(result: &SheetResult) -> Vec<String> {
         ));
     }
     notes.push(format!("The rms slope is {}, for waves up to π/a.", result.rms_slope));
+    notes
+}
+
+/// Gives the strengths of the disorder, and the checks of equilibrium.
+fn notes_on_disorder(result: &SheetResult) -> Vec<String> {
+    let Some(checks) = result.equilibrium else { return Vec::new() };
+    let [dilation, curvature] =
+        [result.defect_strength, result.curvature_strength].map(|strength| rounded(strength, 3));
+    let mut notes = vec![format!(
+        "Its disorder has δ = {dilation} and f = {curvature}. As shares of the mean square height, \
+         the two chains of a realisation differ by {}, and each drifts by {}.",
+        checks.start_gap, checks.drift
+    )];
+    notes.extend(checks.sum_rule_gap.map(|gap| format!("The gap in the sum rule is {gap}.")));
     notes
 }
 
@@ -68,7 +112,7 @@ fn notes_on_elasticity(result: &SheetResult) -> Vec<String> {
     {
         notes.push(format!("Along x, Y_eff = {modulus} N/m and ν_eff = {ratio}."));
     }
-    if !result.sheet.has_equal_loads()
+    if !result.sheet.has_equal_axes()
         && let Some(modulus) = moduli.effective_young_modulus_y_n_per_m
         && let Some(ratio) = moduli.effective_poisson_ratio_y
     {

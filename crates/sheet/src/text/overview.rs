@@ -1,9 +1,9 @@
 //! The summary's tables of sheets, which have one row for each sheet.
 
 use crate::results::SheetResult;
-use crate::theory::in_per_cent;
 use engine::report::{cell, table, wrapped};
 use messages::rounded;
+use sheet_theory::in_per_cent;
 
 struct Row<'a> {
     /// The number by which the report calls the sheet. It counts from 1.
@@ -55,6 +55,8 @@ fn section(rows: &[Row]) -> Vec<String> {
     let mut lines = wrapped("", &title);
     lines.extend(table_at_fixed_tension(rows));
     lines.extend(table_at_fixed_strain(rows));
+    lines.extend(table_of_axes(rows));
+    lines.extend(table_of_imperfections(rows));
     lines.extend(wrapped("  ", &note_on_conventions(rows)));
     for note in notes_on_patches(rows) {
         lines.extend(wrapped("  ", &note));
@@ -81,7 +83,7 @@ fn table_at_fixed_tension(rows: &[Row]) -> Vec<String> {
         let result = row.result;
         [
             row.heading(),
-            result.size_nm.to_string(),
+            result.sheet.size_in_words().replace(" × ", "×"),
             result.temperature_k.to_string(),
             result.sheet.tension.in_words(),
             result.rms_height_nm.to_string(),
@@ -103,7 +105,7 @@ fn table_at_fixed_strain(rows: &[Row]) -> Vec<String> {
         let strain = result.sheet.strain?;
         Some([
             row.heading(),
-            result.size_nm.to_string(),
+            result.sheet.size_in_words().replace(" × ", "×"),
             result.temperature_k.to_string(),
             in_per_cent(strain),
             result.stress_x_n_per_m.to_string(),
@@ -119,6 +121,50 @@ fn table_at_fixed_strain(rows: &[Row]) -> Vec<String> {
     )
 }
 
+/// Lists the two axes of the sheets whose box or material tells them apart.
+fn table_of_axes(rows: &[Row]) -> Vec<String> {
+    let cells = |row: &Row| {
+        let (result, moduli) = (row.result, &row.result.moduli);
+        [
+            row.heading(),
+            result.contraction_x.scaled(100.0).to_string(),
+            result.contraction_y.scaled(100.0).to_string(),
+            cell(moduli.effective_young_modulus_n_per_m),
+            cell(moduli.effective_young_modulus_y_n_per_m),
+        ]
+    };
+    table_with_units(
+        ["", "contraction x", "contraction y", "Y_eff x", "Y_eff y"],
+        ["", "%", "%", "N/m", "N/m"],
+        rows.iter().filter(|row| row.result.sheet.is_anisotropic()).map(cells).collect(),
+    )
+}
+
+/// Lists the substrate and the disorder of each sheet, if any of them has such.
+fn table_of_imperfections(rows: &[Row]) -> Vec<String> {
+    if rows.iter().all(|row| row.result.sheet.is_perfect()) {
+        return Vec::new();
+    }
+    let cells = |row: &Row| {
+        let (result, disorder) = (row.result, row.result.sheet.disorder);
+        let frozen = Some(result.frozen_rms_height_nm).filter(|_| disorder.has_curvature());
+        [
+            row.heading(),
+            result.sheet.substrate_stiffness.to_string(),
+            disorder.defect_density.to_string(),
+            disorder.defect_area.to_string(),
+            disorder.curvature.to_string(),
+            result.realisations.to_string(),
+            frozen.map_or("0".into(), |height| height.to_string()),
+        ]
+    };
+    table_with_units(
+        ["", "substrate", "defects", "each", "curvature", "realisations", "frozen height"],
+        ["", "eV/nm⁴", "1/nm²", "nm²", "1/nm", "", "nm"],
+        rows.iter().map(cells).collect(),
+    )
+}
+
 /// Says what the errors include, and what the marks in the tables mean.
 fn note_on_conventions(rows: &[Row]) -> String {
     let (statistics, lengths) = (rows[0].result.constants.statistics, ginzburg_lengths(rows));
@@ -129,6 +175,8 @@ fn note_on_conventions(rows: &[Row]) -> String {
     );
     if rows.iter().any(|row| !row.result.sheet.tension.is_equal()) {
         note += " Under unequal tensions (x, y), Y_eff and ν_eff are for a pull along x.";
+    } else if rows.iter().any(|row| row.result.sheet.is_anisotropic() && !row.result.clamped) {
+        note += " In the first table, Y_eff and ν_eff are for a pull along x.";
     }
     if rows.iter().any(|row| row.result.buckled) {
         note += " A * marks a buckled sheet.";

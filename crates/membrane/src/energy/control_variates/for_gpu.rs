@@ -21,8 +21,15 @@ pub fn add_tables_for_gpu(
     aliasing_side: Option<usize>,
     instructions: InstructionSet,
 ) {
-    let tables = Tables::new(model.symmetrized(), classes, aliasing_side);
     all.couplings.push(model.coupling);
+    if classes.is_empty() {
+        // The tuning of the masses still needs the bare stiffnesses.
+        let constants =
+            |&m: &Mode| gpu::ModeConstants { bare: model.bare_stiffness(m), mobility: 0.0 };
+        all.constants.extend(shape.modes.iter().map(constants));
+        return;
+    }
+    let tables = Tables::new(model.symmetrized(), classes, aliasing_side);
     all.constants.extend(shape.modes.iter().map(|&m| gpu::ModeConstants {
         bare: if model.contains(m) { model.bare_stiffness(m) } else { 0.0 },
         mobility: tables.mobility(m),

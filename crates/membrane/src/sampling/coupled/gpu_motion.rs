@@ -93,7 +93,7 @@ impl GpuMotion {
         for (&m, x) in modes.iter().zip(&positions[first..]) {
             amplitudes.push(Complex64::new(x.re.into(), x.im.into()) * inverse_root(model, m));
         }
-        let gradient = gradient_on_cpu(model, side, &amplitudes, instructions);
+        let gradient = gradient_on_cpu(model, &[], side, &amplitudes, instructions);
         compare_forces(model, &self.chains.gradients()?[first..], &gradient)?;
 
         // The stretching energy is quartic, so by Euler's theorem it is half of Re Σ φ* ∂H/∂φ*.

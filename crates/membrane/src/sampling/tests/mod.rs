@@ -4,6 +4,7 @@
 //! with errors from some 20 blocks. Each test also bounds its own error, so that it has teeth.
 
 mod chains;
+mod further_terms;
 mod membranes;
 mod tracers;
 

@@ -1,5 +1,6 @@
 //! Tables of sheets as people write them, and what they come to.
 
+mod further_terms;
 mod units;
 
 use crate::{Parameters, Sheets};
@@ -221,31 +222,24 @@ fn materials_go_by_their_usual_spellings_and_labels_leave_the_task_alone() {
 
 #[test]
 fn what_the_model_lacks_is_said_so_and_is_no_misspelling() {
-    for (lack, keys) in [
-        ("no rectangles", "width size_x length_y Lx aspect_ratio ribbon_width diameter shape"),
-        ("no anisotropy", "anisotropy young_modulus_x bending_rigidity_y poisson_ratio_xy C11"),
-        ("no disorder", "disorder defects defect_density vacancy_concentration"),
+    for (cause, keys) in [
+        ("periodic rectangle", "width size_x length_y Lx aspect_ratio ribbon_width diameter shape"),
+        (
+            "takes anisotropy as",
+            "anisotropy young_modulus_x bending_rigidity_y poisson_ratio_xy C11",
+        ),
+        ("takes disorder as", "disorder defects vacancy_concentration"),
+        ("no grain boundaries", "grain_size dislocations"),
         ("no free or pinned edges", "edges free_edges boundary boundary_conditions periodic"),
-        ("no substrate", "substrate adhesion_energy"),
+        ("is a harmonic well", "substrate adhesion_energy"),
         ("no pressure", "pressure"),
     ] {
         for key in keys.split(' ') {
             let error = try_read(&format!("{CLEAN}temp = 1\n{key} = 1")).err().unwrap();
-            assert!(
-                error.contains(&format!("the model has {lack}")) && !error.contains("did you"),
-                "{error}"
-            );
+            assert!(error.contains(cause) && !error.contains("did you"), "{error}");
         }
     }
-    for size in ["{ x = '5 nm', y = '9 nm' }", "'5 nm x 9 nm'", "'5 × 9 nm'", "{ width = '5 nm' }"]
-    {
-        assert_refused(&CLEAN.replace("\"50 nm\"", size), "the model has no rectangles");
-    }
-    assert_refused(
-        &format!("{CLEAN}young_modulus = {{ x = '1 N/m', y = '2 N/m' }}"),
-        "no anisotropy",
-    );
-    assert_refused(&format!("{CLEAN}[substrate]"), "no substrate");
+    assert_refused(&format!("{CLEAN}[substrate]"), "is a harmonic well");
     assert_refused(&format!("{CLEAN}strain_x = 0"), "did you mean `strain`?");
     assert_eq!(read(&CLEAN.replace("50 nm", "5 × 10^1 nm")).tasks, read(CLEAN).tasks);
 }

@@ -108,7 +108,7 @@ fn every_spelling_of_format_2_keeps_its_digits() {
 #[test]
 fn a_second_meaning_is_refused_and_no_other_unit_is_put_on_the_number() {
     for (key, text, message) in [
-        ("tension", "7 nm^-1", "is of another dimension"),
+        ("tension", "7 nm^-1", "nm^-1 is a curvature"),
         ("tension", "7 N", "is of another dimension"),
         ("tension", "7 mpa NM", "depends on its letter case"),
         ("tension", "7 MN/m", "M is mega"),
@@ -116,7 +116,7 @@ fn a_second_meaning_is_refused_and_no_other_unit_is_put_on_the_number() {
         ("tension", "7 lbf/in", "`lbf/in` is no unit"),
         ("tension", "7 N/", "is no unit"),
         ("size", "7 N m", "N m is an energy"),
-        ("size", "7 nm^2", "is of another dimension"),
+        ("size", "7 nm^2", "nm^2 is an area"),
         ("size", "7 x 10 nm", "is no unit"),
         ("size", "7 x 102 nm", "is no unit"),
         ("size", "7-9 nm", "is no unit"),
@@ -133,7 +133,7 @@ fn a_second_meaning_is_refused_and_no_other_unit_is_put_on_the_number() {
     for (lines, message) in [
         ("temperature = ['77 K', '300 K']\nbending_rigidity = '47 kBT'", "a single `temperature`"),
         ("tension = [['0.2 N/m', 0], ['0.6 N/m', 0]]", "each pair as { x = …, y = … }"),
-        ("size = [['2 nm', '3 nm']]", "and just one"),
+        ("size = [['2 nm', '3 nm']]", "each pair as { x = …, y = … }"),
     ] {
         assert_refused(&sheet_with(lines), message);
     }

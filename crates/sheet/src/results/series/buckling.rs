@@ -1,26 +1,29 @@
 //! The stress of a clamped sheet against its strain, and the stress at which it buckles.
 //!
-//! A cold sheet buckles at Euler's stress, −κ (2π/L)². A warm one is stiffened by its ripples, and we
+//! A cold sheet buckles at Euler's stress, −κ (2π/L)², or on a substrate at
+//! −min(κ q² + γ/q²). A warm one is stiffened by its ripples, and we
 //! find its buckling stress in one of two ways. With a ridge along one axis, the stress levels off
 //! once the sheet has buckled, and we extrapolate that level to a ridge of no height. Ridges along both
 //! axes stretch each other, so that there is no level. We then put the measured κ(q) into Euler's formula.
+//! So we do for a sheet with frozen ripples, which round the onset of buckling too much for a level.
 
 use super::series_of;
+use crate::results::constants::Constants;
 use crate::results::estimate::SheetEstimate;
-use crate::results::longest_waves::{LongestWave, LongestWaves};
 use crate::results::noise::noise_of_series;
-use crate::results::sheet_result::{Constants, SheetResult};
-use crate::theory::Sheet;
+use crate::results::sheet_result::SheetResult;
+use crate::results::softest_waves::SoftestWave;
 use engine::report::Noises;
-use membrane::energy::Strain;
+use membrane::energy::{Biaxial, Strain};
 use messages::{Warning, rounded, warning};
 use schemars::JsonSchema;
 use serde::Serialize;
+use sheet_theory::{Sheet, euler_stress};
 use stats::{Estimate, Point, fit_linear};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-/// The level is fitted to the sheets whose G is at most this many times that of the least buckled one.
+/// The level is fitted to the sheets whose ridge is at most this many times that of the least buckled one.
 const FITTED_RANGE: f64 = 3.0;
 /// Two strains count as proportional if their cross products agree to this many digits.
 const PROPORTION_DIGITS: usize = 6;
@@ -34,7 +37,8 @@ pub struct ClampedCurve {
     pub temperature_k: f64,
     /// This is known only if the strains lead through buckling.
     pub buckling_stress_n_per_m: Option<SheetEstimate>,
-    /// The stress −κ (2π/L)² at which the sheet would buckle without ripples.
+    /// The stress at which the sheet would buckle without ripples and disorder. It is that along the
+    /// axis which the curve compresses more.
     pub euler_stress_n_per_m: f64,
     /// A curve is distrusted if any of its sheets is.
     pub distrusted: bool,
@@ -140,14 +144,15 @@ impl ClampedCurve {
     fn new(members: &[&SheetResult]) -> Self {
         let sheet = Sheet { strain: None, ..members[0].sheet };
         let points = Vec::from_iter(members.iter().map(|result| ClampedPoint::new(result)));
+        let euler = euler_stress(&sheet, most_compressive_load(members));
         let noise =
             |column: fn(&ClampedPoint) -> SheetEstimate| noise_of_series(points.iter().map(column));
         Self {
             constants: members[0].constants.clone(),
             size_nm: sheet.size,
             temperature_k: sheet.temperature,
-            buckling_stress_n_per_m: buckling_stress(members),
-            euler_stress_n_per_m: -sheet.tension_unit(),
+            buckling_stress_n_per_m: buckling_stress(members, euler),
+            euler_stress_n_per_m: euler,
             distrusted: members.iter().any(|result| result.distrusted),
             sheet,
             noises: Noises::from([
@@ -175,48 +180,62 @@ impl ClampedCurve {
     }
 }
 
-fn longest_waves(result: &SheetResult) -> LongestWaves {
-    LongestWaves { stress: result.stress(), green: result.longest_greens }
+/// Returns the stresses that the most compressed of these `members` would have if it stayed flat.
+fn most_compressive_load(members: &[&SheetResult]) -> Biaxial {
+    let loads =
+        members.iter().filter_map(|own| Some(own.sheet.material.stresses(own.sheet.strain?)));
+    loads.min_by(|a, b| a.smaller().total_cmp(&b.smaller())).unwrap_or_default()
 }
 
-/// Returns the stress in N/m at which the sheet of these `members` buckles, if they tell it.
-fn buckling_stress(members: &[&SheetResult]) -> Option<SheetEstimate> {
+/// The softest wave of a sheet that has buckled, and the size of its ridge.
+#[derive(Clone, Copy)]
+struct Ridge {
+    stress: SheetEstimate,
+    softness: f64,
+}
+
+/// Returns the stress in N/m at which the sheet of these `members` buckles, if they tell it. A cold
+/// one would buckle at the stress `euler`.
+fn buckling_stress(members: &[&SheetResult], euler: f64) -> Option<SheetEstimate> {
     let sheet = members[0].sheet;
-    let buckled = members.iter().filter(|result| result.buckled);
-    let mut buckled = Vec::from_iter(buckled.map(|result| longest_waves(result)));
-    if buckled.is_empty() {
-        return None;
-    }
+    let mut buckled = Vec::from_iter(members.iter().filter(|result| result.buckled));
+    let axis = buckled.first()?.softest_waves.weaker_axis();
     // We go from the lowest ridge upward, until a second ridge crosses it.
-    buckled.sort_by(|a, b| a.softest().green.value.total_cmp(&b.softest().green.value));
-    let with_one_ridge = buckled.iter().take_while(|waves| waves.ridge_count(&sheet) < 2);
-    let ridges = Vec::from_iter(with_one_ridge.map(LongestWaves::softest));
+    let size = |result: &SheetResult| result.softest_waves.softest().ridge.unwrap_or(0.0);
+    buckled.sort_by(|a, b| size(a).total_cmp(&size(b)));
+    let mut ridges = Vec::new();
+    for result in buckled {
+        let SoftestWave { stress, ridge, .. } = result.softest_waves.softest();
+        if result.softest_waves.ridge_count() > 1 || sheet.disorder.has_curvature() {
+            break;
+        }
+        ridges.extend(ridge.map(|softness| Ridge { stress, softness }));
+    }
 
     let stress = match ridges[..] {
-        [] => stress_from_rigidity(members)?,
-        // One sheet gives no slope. The onset lies within the stiffness 1/G that its wave has left.
-        [ridge] => ridge.stress.widened(sheet.tension_unit() / ridge.green.value),
+        [] => stress_from_rigidity(members, euler)?,
+        // One sheet gives no slope. The onset lies within the stress that its wave can still bear.
+        [ridge] => ridge.stress.widened(sheet.tension_unit() / ridge.softness),
         _ => stress_at_no_height(&ridges)?,
     };
     let compression = stress.within_model().scaled(-1.0);
     if !compression.is_above_noise() {
         return None;
     }
-    // A sheet buckles at −κ(q) q² of its longest wave, so that stress shifts as this κ(q) does.
     let sensitivity = &members[0].whole.sensitivity;
-    let shifts =
-        sensitivity.shifts_in_proportion(stress.value, |guess| guess.field.bending_rigidity(1.0));
+    let shifts = sensitivity
+        .shifts_in_proportion(stress.value, |guess| axis.of(guess.field.buckling_stress()));
     Some(stress.with_shifts(shifts))
 }
 
-/// Extrapolates the stress of two or more `ridges`, the lowest first, linearly to G = 0. Half the
+/// Extrapolates the stress of two or more `ridges`, the lowest first, linearly to no height. Half the
 /// distance of that extrapolation is its systematic error.
-fn stress_at_no_height(ridges: &[LongestWave]) -> Option<SheetEstimate> {
+fn stress_at_no_height(ridges: &[Ridge]) -> Option<SheetEstimate> {
     let lowest = ridges[0];
     let count_in_range =
-        ridges.partition_point(|ridge| ridge.green.value <= FITTED_RANGE * lowest.green.value);
+        ridges.partition_point(|ridge| ridge.softness <= FITTED_RANGE * lowest.softness);
     let points = Vec::from_iter(ridges[..count_in_range.max(2)].iter().map(|ridge| Point {
-        x: ridge.green.value,
+        x: ridge.softness,
         y: Estimate::new(ridge.stress.value, ridge.stress.statistical_error),
     }));
     let line = fit_linear(&points, 2, |x, power| x.powi(power as i32))?;
@@ -225,18 +244,19 @@ fn stress_at_no_height(ridges: &[LongestWave]) -> Option<SheetEstimate> {
     Some(SheetEstimate::sampled(onset).widened(half_of_distance.hypot(lowest.stress.method_error)))
 }
 
-/// Returns −κ(q) q² of the longest wave, which is the stress less the stiffness 1/G that it has left.
+/// Returns the stress, less the further compression that the softest wave can bear. In a free
+/// square, that is −κ(q) q² of the longest wave.
 ///
 /// We read it from the most compressed whole sheet in which that wave still has half its stiffness.
 /// Ripples round the onset of buckling, so half of what they add to Euler's stress is in doubt.
-fn stress_from_rigidity(members: &[&SheetResult]) -> Option<SheetEstimate> {
+fn stress_from_rigidity(members: &[&SheetResult], euler: f64) -> Option<SheetEstimate> {
     let unit = members[0].sheet.tension_unit();
     let whole_sheets = members.iter().filter(|result| result.patch.is_none());
     let wave = whole_sheets
-        .map(|result| longest_waves(result).softest())
-        .filter(|wave| -wave.stress.value * wave.green.value < unit)
+        .map(|result| result.softest_waves.softest())
+        .filter(|wave| wave.ridge.is_none() && -wave.stress.value * wave.softness.value < unit)
         .min_by(|a, b| a.stress.value.total_cmp(&b.stress.value))?;
-    let stiffness = SheetEstimate::sampled(wave.green.recip());
+    let stiffness = SheetEstimate::sampled(wave.softness.recip());
     let onset = SheetEstimate::weighted_sum([(1.0, wave.stress), (-unit, stiffness)]);
-    Some(onset.widened(0.5 * (onset.value + unit)))
+    Some(onset.widened(0.5 * (onset.value - euler)))
 }

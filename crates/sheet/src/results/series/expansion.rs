@@ -4,14 +4,15 @@
 //! −½ d(hidden area)/dT. We take it as a difference between the sheets at two temperatures.
 
 use super::series_of;
+use crate::results::constants::Constants;
 use crate::results::estimate::{SheetEstimate, Shifts};
 use crate::results::noise::{noise_of_series, shifts_in_series};
-use crate::results::sheet_result::{Constants, SheetResult};
-use crate::theory::{Oscillators, Sheet, Statistics};
+use crate::results::sheet_result::SheetResult;
 use engine::report::Noises;
 use membrane::energy::Tension;
 use schemars::JsonSchema;
 use serde::Serialize;
+use sheet_theory::{Oscillators, Sheet, Statistics};
 use stats::Noise;
 
 /// The expansion of a frozen sheet is the difference of two equal areas. We know it no better than

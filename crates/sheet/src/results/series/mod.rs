@@ -11,7 +11,7 @@ pub use stress_strain::{ExponentSource, StressStrain, stress_strain_curves};
 
 use super::SheetResult;
 use crate::identity::SheetBits;
-use crate::theory::Sheet;
+use sheet_theory::Sheet;
 use std::cmp::Reverse;
 
 /// Groups some `results` into series of two or more, each in the order of the property that varies.

@@ -7,16 +7,17 @@
 
 use super::hooke_exponent::{exponent_of_anomalous_strain, exponent_of_compliance};
 use super::series_of;
+use crate::results::constants::Constants;
 use crate::results::estimate::SheetEstimate;
 use crate::results::noise::{SourcesInSeries, shifts_in_series};
-use crate::results::sheet_result::{Constants, SheetResult};
-use crate::theory::{MeanField, Sheet, ShortWaves, Symmetric};
+use crate::results::sheet_result::SheetResult;
 use engine::report::Noises;
 use membrane::energy::{Biaxial, Tension};
 use membrane::long_run::LONG_RUN;
 use messages::{Warning, rounded, warning};
 use schemars::JsonSchema;
 use serde::Serialize;
+use sheet_theory::{MeanField, Sheet, Symmetric};
 use stats::{Estimate, Noise};
 
 /// A sheet that is this many Ginzburg lengths wide has about a decade of tensions for the exponent.
@@ -33,7 +34,7 @@ pub struct StressStrain {
     pub temperature_k: f64,
     /// The two tensions over the larger one, which we call the stress. Strains are along its axis.
     pub direction: Tension,
-    /// The fit of α begins at the stress that doubles the stiffness of the longest wave.
+    /// The fit of α begins at the stress that doubles the stiffness of the softest wave.
     pub lowest_stress_n_per_m: f64,
     /// It ends at κ q_G², beyond which all waves that feel the tension are harmonic.
     pub highest_stress_n_per_m: f64,
@@ -41,7 +42,7 @@ pub struct StressStrain {
     pub exponent: Option<SheetEstimate>,
     #[schemars(with = "String")]
     pub exponent_source: ExponentSource,
-    /// The α = η/(2 − η) of an endless sheet.
+    /// The α = η/(2 − η) of an endless, clean and free sheet.
     pub expected_exponent: Estimate,
     pub eta: Estimate,
     /// A curve is distrusted if any of its sheets is.
@@ -139,6 +140,11 @@ impl Pull {
         result.whole.weighted_contraction(self.axes)
     }
 
+    /// Returns the mean of some `pair` of strains or stresses over the axes of the curve.
+    fn along(&self, pair: Biaxial) -> f64 {
+        self.axes.x * pair.x + self.axes.y * pair.y
+    }
+
     /// Returns the weights of C_xx, C_yy and C_xy in d(anomalous strain)/d(stress).
     fn compliance_weights(&self) -> Symmetric {
         Symmetric { xx: self.axes.x, yy: self.axes.y, xy: self.across }
@@ -192,9 +198,8 @@ impl Entry {
         let compliance = compliance.scaled(material.young_modulus.recip());
         // Tension shrinks the compliance of the long waves, but not what one loop misses of the
         // short ones. So that error has a second part, which is (Δκ/κ)²/Y at any tension.
-        let stiffening = result.matched_bending_rigidity_ev / material.bending_rigidity - 1.0;
         let one_loop = result.whole.shared_error * compliance.value.abs()
-            + stiffening.powi(2) / material.young_modulus;
+            + result.loop_share.powi(2) / material.young_modulus;
         let sources = vec![
             (("compliance", index), compliance.within_model().error),
             (("folded compliance", 0), one_loop),
@@ -242,8 +247,7 @@ fn points_and_noises(members: &[&SheetResult], pull: Pull) -> (Vec<Point>, Noise
                 None
             };
         let added_stress = stress(result) - stress(first);
-        let bond_strain =
-            added_stress * (1.0 - pull.across * material.poisson_ratio) / material.young_modulus;
+        let bond_strain = added_stress * pull.along(material.strains(pull.direction));
         points.push(Point {
             stress_n_per_m: stress(result),
             strain: anomalous_strain.estimate.plus(bond_strain),
@@ -273,9 +277,8 @@ impl StressStrain {
         let slack = Sheet { tension: Tension::ZERO, ..first.sheet };
         let (points, noises) = points_and_noises(members, pull);
 
-        let in_n_per_m = |s: f64| rounded(s * slack.tension_unit(), 2);
-        let lowest = in_n_per_m(ShortWaves::new(&slack, slack.lattice_cutoff()).longest_rigidity());
-        let highest = in_n_per_m(slack.ginzburg_mode().powi(2));
+        let lowest = rounded(pull.along(MeanField::new(&slack).buckling_stress()), 2);
+        let highest = rounded(slack.ginzburg_mode().powi(2) * slack.tension_unit(), 2);
         let is_in_range = |point: &&Point| (lowest..=highest).contains(&point.stress_n_per_m);
         let fitted = Vec::from_iter(points.iter().filter(is_in_range));
         let (exponent_source, exponent) = if stress(first) == 0.0 {
@@ -308,10 +311,11 @@ impl StressStrain {
 
     /// Says what would give the curve an exponent, if it has none.
     fn warning(&self) -> Option<Warning> {
-        if self.exponent.is_some() {
+        let (lowest, highest) = (self.lowest_stress_n_per_m, self.highest_stress_n_per_m);
+        // A firm substrate leaves no range for a power law, whatever the size is.
+        if self.exponent.is_some() || (self.slack.is_supported() && lowest >= highest) {
             return None;
         }
-        let (lowest, highest) = (self.lowest_stress_n_per_m, self.highest_stress_n_per_m);
         let title = self.title();
         if lowest < highest {
             return Some(warning!(

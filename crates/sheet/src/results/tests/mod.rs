@@ -1,18 +1,21 @@
 mod clamped;
 mod conventions;
+mod equilibrium;
+mod exact_limits;
 mod patches;
 mod quantum;
+mod routes;
 
 use super::correlation::Correlation;
 use super::*;
-use crate::testing::{graphene, sheet_task};
-use crate::theory::{Material, Patch, Sheet, Statistics, Substance};
+use crate::testing::{graphene, sheet_task, sheet_with};
 use crate::{Report, Task};
 use engine::mc::Update;
-use engine::testing::{analyzed, simulate};
+use engine::testing::{analyzed, simulate, spelt_out};
 use fourier::Mode;
 use membrane::energy::{Tension, plain};
 use messages::Warning;
+use sheet_theory::{Material, Patch, Sheet, Statistics, Substance};
 use stats::Estimate;
 use stats::testing::assert_unit_pulls;
 use std::f64::consts::TAU;
@@ -42,6 +45,15 @@ fn report(tasks: impl IntoIterator<Item = Task>) -> (Report, Vec<Warning>) {
 
 fn result(task: Task) -> SheetResult {
     report([task]).0.sheets.remove(0)
+}
+
+/// Runs a small sheet of graphene with these `lines` in place of its own.
+fn report_of(lines: &str) -> (Report, Vec<Warning>) {
+    report(spelt_out::<crate::Sheets>(&sheet_with(lines)))
+}
+
+fn result_of(lines: &str) -> SheetResult {
+    report_of(lines).0.sheets.remove(0)
 }
 
 impl SheetResult {
@@ -172,10 +184,14 @@ fn the_bulk_and_shear_moduli_follow_from_the_young_modulus_and_the_poisson_ratio
 
 #[track_caller]
 fn assert_errors_cover_seeds(mut task: Task, numbers: impl Fn(&SheetResult) -> Vec<SheetEstimate>) {
-    let seeded = |seed| {
+    assert_unit_pulls_of_seeds(|seed| {
         task.key.seed = seed;
         numbers(&result(task))
-    };
+    });
+}
+
+#[track_caller]
+fn assert_unit_pulls_of_seeds(seeded: impl FnMut(u64) -> Vec<SheetEstimate>) {
     let all = Vec::from_iter((0..120).map(seeded));
     for column in 0..all[0].len() {
         let mean = all.iter().map(|row| row[column].value).sum::<f64>() / 120.0;

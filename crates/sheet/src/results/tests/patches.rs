@@ -105,7 +105,8 @@ fn a_slack_millimetre_follows_the_power_laws_with_the_error_of_eta() {
 #[test]
 fn a_clamped_patch_that_turns_out_slack_is_left_out() {
     let mut task = sheet_task(clamped_graphene(6.0, 300.0, [-0.003; 2]), 8, Update::Hmc, 1000);
-    task.key.patch = Some(Patch { size: 6.0, tension: Tension::ZERO, scaled_size: 6.0 });
+    task.key.patch =
+        Some(Patch { size: 6.0, tension: Tension::ZERO, scaled_size: 6.0, aspect_ratio: None });
     task.key.sheet.size = 60.0;
     let (report, warnings) = report([task]);
     assert!(report.sheets.is_empty() && warnings[0].is("patch-too-small", "a larger `patch`"));

@@ -40,7 +40,8 @@ fn membrane(state: &State) -> Membrane {
 }
 
 fn assert_resumes_bit_for_bit(is_on_gpu: bool) {
-    for mut task in [taut_membrane(20), buckled_sheet(6), coupled_membrane(2)] {
+    for mut task in [taut_membrane(20), buckled_sheet(6), disordered_strip(6), coupled_membrane(2)]
+    {
         task.method.warmup = 10;
         let (task, queue) = (with_replicas(task, 2), || is_on_gpu.then(gpu_queue));
         let mut state = State::start(task, InstructionSet::widest());

@@ -6,7 +6,7 @@ use crate::energy::{ControlVariates, Model, Sample, SavedField, UniformStrain, p
 use crate::sampling::action::Configuration;
 use crate::sampling::coupled::{CoupledChains, GpuMotion, Stage, first_positions, trajectory_of};
 use crate::sampling::device_check::{compare_energies, compare_forces, gradient_on_cpu};
-use crate::sampling::observation::Observation;
+use crate::sampling::observation::{Observation, class_squares};
 use crate::sampling::replicas::{OnCpu, OnGpu};
 use crate::sampling::{Coupled, low_classes};
 use engine::mc::{
@@ -114,7 +114,7 @@ fn assert_plan_matches_the_cpu(plan: FftPlan) {
     let model = Model { coupling: 0.25 * f64::from(cutoff * cutoff), ..plain::soft_model(cutoff) };
     let amplitudes = thermal_amplitudes(model, 1);
     let found = gradients_on(Grid { shape: shape(model, 1), plan }, model, &amplitudes);
-    let expected = gradient_on_cpu(model, plan.side, &amplitudes, InstructionSet::widest());
+    let expected = gradient_on_cpu(model, &[], plan.side, &amplitudes, InstructionSet::widest());
     assert_eq!(compare_forces(model, &found, &expected), Ok(()), "{plan:?}");
 }
 
@@ -139,7 +139,7 @@ fn gpu_force_matches_the_cpu_on_the_grid_of_every_planned_cutoff() {
 fn the_check_of_a_device_notices_one_wrong_mode_and_a_wrong_energy() {
     let model = coupled_membrane(1).key.model();
     let expected =
-        gradient_on_cpu(model, 48, &thermal_amplitudes(model, 1), InstructionSet::widest());
+        gradient_on_cpu(model, &[], 48, &thermal_amplitudes(model, 1), InstructionSet::widest());
     let mut found =
         Vec::from_iter(expected.iter().map(|f| Complex32::new(f.re as f32, f.im as f32)));
     assert_eq!(compare_forces(model, &found, &expected), Ok(()));
@@ -173,7 +173,7 @@ fn gpu_measures_all_that_the_cpu_does() {
                 &modes,
                 samples,
                 variates.plain_squares(),
-                parameters.has_equal_axes(),
+                parameters.measures_directions(),
             );
             assert_near(&numbers(&found.samples), &numbers(&expected.samples), 1.0);
             assert_near(&found.screening, &expected.screening, 1.0);
@@ -192,8 +192,35 @@ fn gpu_measures_all_that_the_cpu_does() {
 }
 
 #[test]
+fn gpu_measures_further_terms_as_the_cpu_does() {
+    let parts = |all: &[Complex64]| Vec::from_iter(all.iter().flat_map(|z| [z.re, z.im]));
+    let in_two_components = every_term(taut_membrane(1), [2, 3]);
+    for task in [disordered_strip(1), clean_strip(1), in_two_components] {
+        let (parameters, model) = (task.key.parameters, task.key.model());
+        let amplitudes = thermal_amplitudes(model, REPLICAS);
+        let (on_gpu, _) = both(&parameters, &amplitudes);
+        let of_replicas =
+            amplitudes.chunks(amplitudes.len() / REPLICAS).zip(on_gpu.exact.energies());
+        for ((own, &energies), found) in of_replicas.zip(on_gpu.observations().unwrap()) {
+            let action = configuration(&parameters, own);
+            let energy = action.field.bending_energy() + action.interaction_energy();
+            assert!((on_gpu.potential_energy(energies) / energy - 1.0).abs() < 1e-12);
+            let Configuration { field, modes, .. } = action;
+            let squares = class_squares(&field, &modes);
+            let expected = Observation::new(&field, &modes, Vec::new(), &squares, false);
+            assert_near(&found.screening, &expected.screening, 1.0);
+            assert_near(&found.class_squares, &expected.class_squares, 1e-30);
+            assert_near(&found.contractions, &expected.contractions, 0.0);
+            let [found, expected] = [found, expected].map(|own| own.shape.unwrap_or_default());
+            assert_eq!(found.amplitudes, expected.amplitudes);
+            assert_near(&parts(&found.strains), &parts(&expected.strains), 1.0);
+        }
+    }
+}
+
+#[test]
 fn gpu_exact_chain_has_momenta_of_unit_variance_and_nearly_keeps_its_energy_in_short_steps() {
-    for task in [taut_membrane(1), buckled_sheet(1)] {
+    for task in [taut_membrane(1), buckled_sheet(1), disordered_strip(1)] {
         let model = task.key.model();
         let amplitudes = thermal_amplitudes(model, 16);
         let (mut on_gpu, _) = both(&task.key, &amplitudes);

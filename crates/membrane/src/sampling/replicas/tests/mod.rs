@@ -5,7 +5,7 @@ mod chains;
 mod kernels;
 
 use crate::energy::Clamping;
-use crate::testing::{membrane_task, soft_task, taut, with_derivatives};
+use crate::testing::{every_term, membrane_task, soft_task, taut, with_derivatives};
 use crate::{Additions, Task};
 use engine::mc::{Batch, Hardware, Update};
 
@@ -33,7 +33,22 @@ fn buckled_sheet(sweeps: u64) -> Task {
         clamping: Some(clamping),
         has_unequal_strains: true,
         measures_correlation: true,
+        ..Additions::default()
     };
+    task
+}
+
+/// This is that sheet with every further term, on a grid of the same size.
+fn disordered_strip(sweeps: u64) -> Task {
+    let mut task = every_term(buckled_sheet(sweeps), [16, 5]);
+    task.key.additions.terms.substrate = 0.0;
+    task
+}
+
+/// This one is clean, so that it tunes its masses on the device and may have many replicas.
+fn clean_strip(sweeps: u64) -> Task {
+    let mut task = disordered_strip(sweeps);
+    (task.key.additions.terms.disorder, task.key.realisation) = (None, None);
     task
 }
 
