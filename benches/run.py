@@ -9,6 +9,7 @@ from pathlib import Path
 import accuracy
 import cluster
 import derivatives
+import further_terms
 import gpu
 import hexatic
 import landau
@@ -40,6 +41,10 @@ def main() -> None:
         "one-loop": sheets.one_loop,
         "patches": sheets.patches,
         "ensembles": sheets.ensembles,
+        "terms-force": further_terms.force,
+        "terms-one-loop": further_terms.one_loop,
+        "terms-patches": further_terms.patches,
+        "vacancies": further_terms.vacancies,
         "memory": cluster.memory,
         "ranks": cluster.ranks,
         "checkpoints": cluster.checkpoints,

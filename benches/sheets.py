@@ -31,7 +31,7 @@ def _without_cutoff_errors(value: Any) -> Any:
     return value
 
 
-def _sheets_in(folder: Folder) -> Any:
+def sheets_in(folder: Folder) -> Any:
     return _without_cutoff_errors(folder.json("analyze", ".")["sheets"])
 
 
@@ -50,7 +50,7 @@ def cost() -> None:
         plan = folder.json("plan", "study.toml", "--ranks", "2")
         # Threads share one process, whose peak is then that of the whole job.
         usage = folder.run(text, threads=2)
-        (sheet,) = _sheets_in(folder)
+        (sheet,) = sheets_in(folder)
         print(
             f"{keys}, cutoff {sheet['cutoff']}: {usage.wall_seconds:.0f} s,",
             f"planned {3600 * plan['wall_hours']:.0f} s; {usage.peak_megabytes:.0f} MB,",
@@ -88,7 +88,7 @@ def one_loop() -> None:
             tables = [table("sheet", **GRAPHENE, **keys, cutoff=n * cutoff) for n in (1, 2)]
             folder = Folder()
             folder.run("\n".join(tables), under=mpirun(CORES))
-            usual, doubled = _sheets_in(folder)
+            usual, doubled = sheets_in(folder)
             print(
                 f"{size}, {tension}, cutoff {cutoff}: one-loop error {usual['folding_error']:.2%}"
             )
@@ -104,7 +104,7 @@ def one_loop() -> None:
                 )
 
 
-def _compare(title: str, names: Iterable[str], first: Any, second: Any) -> None:
+def compare(title: str, names: Iterable[str], first: Any, second: Any) -> None:
     print(title)
     for name in names:
         value, error = first[name]["value"], first[name]["error"]
@@ -116,10 +116,11 @@ def _compare(title: str, names: Iterable[str], first: Any, second: Any) -> None:
         )
 
 
-def _sheet(**keys: object) -> Any:
+def graphene(**keys: object) -> Any:
+    """Run one classical sheet, with these keys in place of its own, and return its results."""
     folder = Folder()
-    folder.run(study("sheet", 1, **GRAPHENE, **keys, walkers=2), threads=2)
-    (sheet,) = _sheets_in(folder)
+    folder.run(study("sheet", 1, **(GRAPHENE | keys), walkers=2), threads=2)
+    (sheet,) = sheets_in(folder)
     return sheet
 
 
@@ -133,21 +134,21 @@ def patches() -> None:
         ({"tension": 0}, ["17.5 nm", "35 nm", "70 nm", True]),
     ]
     for load, sides in cases:
-        whole = _sheet(size="280 nm", **load, patch=False, sweeps=1500)
+        whole = graphene(size="280 nm", **load, patch=False, sweeps=1500)
         names = [*SINGLE, "stress_x_n_per_m"] if whole["clamped"] else SINGLE
         for side in sides:
-            patch = _sheet(size="280 nm", **load, patch=side, sweeps=5000)
+            patch = graphene(size="280 nm", **load, patch=side, sweeps=5000)
             kind = "scale model" if patch["extrapolated"] else "patch"
-            _compare(f"{load}, {kind} of {patch['simulated_size_nm']:.3g} nm", names, patch, whole)
+            compare(f"{load}, {kind} of {patch['simulated_size_nm']:.3g} nm", names, patch, whole)
 
 
 def ensembles() -> None:
     """A sheet at the strain that a tension gave."""
     for size, tension in (("100 nm", 0.1), ("100 nm", 1), ("5 um", 0.1)):
-        pulled = _sheet(size=size, tension=f"{tension} N/m", sweeps=5000)
+        pulled = graphene(size=size, tension=f"{tension} N/m", sweeps=5000)
         strain = (pulled["strain_x"]["value"] + pulled["strain_y"]["value"]) / 2
-        held = _sheet(size=size, strain=strain, sweeps=5000)
+        held = graphene(size=size, strain=strain, sweeps=5000)
         # The strain's own error moves the stress.
         bulk = pulled["effective_bulk_modulus_n_per_m"]["value"]
         pulled["stress_x_n_per_m"]["error"] = bulk * pulled["hidden_area"]["error"]
-        _compare(f"{size} at {strain:.4%}", ["stress_x_n_per_m", *SINGLE], held, pulled)
+        compare(f"{size} at {strain:.4%}", ["stress_x_n_per_m", *SINGLE], held, pulled)

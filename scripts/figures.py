@@ -122,6 +122,9 @@ def main() -> None:
     save("sheet", plot.sheet(of_tutorial("graphene")))
     save("stress_strain", plot.stress_strain(of_tutorial("series")))
     save("clamped_stress_strain", plot.clamped_stress_strain(of_tutorial("box")))
+    curved = of_tutorial("real").sheet(defect_density_per_nm2=0, curvature_disorder_per_nm=0.6)
+    save("spectra", plot.spectra(curved))
+    save("disorder_scaling", plot.disorder_scaling(reported("disorder", "disorder_scaling")))
 
 
 if __name__ == "__main__":

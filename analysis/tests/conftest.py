@@ -88,6 +88,27 @@ components = [1, 3]
 tension = [0, { x = 0.1, y = 0 }]
 """
 
+DISORDER_STUDY = """
+[sampling]
+sweeps = 60
+warmup = 40
+
+[[sheet]]
+material = "phosphorene"
+size = { x = ["3 nm", "6 nm"], y = "4 nm" }
+temperature = "300 K"
+substrate_stiffness = "1 eV/nm^4"
+curvature_disorder = [0, "0.1 nm^-1", "0.2 nm^-1"]
+realisations = 8
+
+[[membrane]]
+size = [20, 40, 80]
+cutoff = [2, 4, 8]
+young_modulus = 2
+disorder = [0.5, 2]
+realisations = 8
+"""
+
 LANDAU_STUDY = """
 [[landau]]
 dimension = 1
@@ -306,6 +327,11 @@ def odd_run(simulate_once):
 
 
 @pytest.fixture(scope="session")
+def disorder_run(simulate_once):
+    return simulate_once("disorder", DISORDER_STUDY)
+
+
+@pytest.fixture(scope="session")
 def landau_run(simulate_once):
     return simulate_once("landau", LANDAU_STUDY)
 
@@ -315,15 +341,17 @@ def hexatic_run(simulate_once):
     return simulate_once("hexatic", HEXATIC_STUDY)
 
 
-@pytest.fixture(params=["full", "exponents", "derivatives", "sheets", "odd", "landau", "hexatic"])
+@pytest.fixture(
+    params=["full", "exponents", "derivatives", "sheets", "odd", "disorder", "landau", "hexatic"]
+)
 def each_run(request):
     return request.getfixturevalue(f"{request.param}_run")
 
 
 @pytest.fixture
-def every_kind(full_run, exponents_run, odd_run, landau_run, hexatic_run):
+def every_kind(full_run, exponents_run, odd_run, disorder_run, landau_run, hexatic_run):
     """One figure of each kind. Where there is a choice, it is that of the odd study."""
-    runs = (hexatic_run, landau_run, exponents_run, full_run, odd_run)
+    runs = (disorder_run, hexatic_run, landau_run, exponents_run, full_run, odd_run)
     entries = {entry.kind: entry for run in runs for entry in one_of_each_kind(run)}
     assert sorted(entries) == fmcrg.plot.__all__
     return entries.values()

@@ -7,8 +7,8 @@ import tomlkit
 
 LARGEST_CUTOFF = 8
 STUDIES = ("exponents", "shell", "membrane", "sheet", "landau", "hexatic")
-FOR_RESULTS = {"sweeps": 300, "max_sweeps": 300, "warmup": 60, "walkers": 2}
-FOR_RUNNING = {"sweeps": 20, "max_sweeps": 20, "warmup": 10, "walkers": 2}
+FOR_RESULTS = {"sweeps": 300, "max_sweeps": 300, "warmup": 60, "walkers": 2, "realisations": 4}
+FOR_RUNNING = {"sweeps": 20, "max_sweeps": 20, "warmup": 10, "walkers": 2, "realisations": 4}
 
 
 def shrunk(text, needs_results=True):
@@ -27,6 +27,8 @@ def shrunk(text, needs_results=True):
             if kind == "exponents":
                 # A sweep of coupled chains is many trajectories.
                 table |= {"sweeps": 1} if needs_results else {"sweeps": 1, "max_sweeps": 4}
+            if table.keys() & {"disorder", "defect_density", "curvature_disorder"}:
+                table.setdefault("realisations", limits["realisations"])
             if kind in ("shell", "membrane"):
                 _narrow(table)
             if kind == "hexatic":

@@ -7,7 +7,13 @@ from conftest import CHECKOUT, results_of
 import fmcrg
 
 LISTS = ["exponents", "shell_matching", "shells", "thick_limits", "membranes", "scaling"]
-LISTS += ["sheets", "stress_strain", "clamped_stress_strain", "thermal_expansion"]
+LISTS += [
+    "sheets",
+    "stress_strain",
+    "clamped_stress_strain",
+    "thermal_expansion",
+    "disorder_scaling",
+]
 LISTS += [
     "landau_exponents",
     "landau_shells",
@@ -174,7 +180,7 @@ def test_an_unknown_covariance_is_never_taken_for_a_diagonal_one(full_run, progr
     ]:
         with pytest.raises(ValueError, match="not stored"):
             table.covariance(name)
-    with pytest.raises(ValueError, match="there are: q4_green"):
+    with pytest.raises(ValueError, match="there are: .*q4_green"):
         results.membranes[0].green.resample("m")
     program("analyze", old, "-o", tmp_path / "new.h5")
     assert fmcrg.load(tmp_path / "new.h5").membranes[0].green.covariance("q4_green").shape == (2, 2)
@@ -185,5 +191,7 @@ def test_the_fixture_of_the_noise_opens_and_is_what_its_blocks_give(program, tmp
     program("analyze", stored, "-o", tmp_path / "again.h5")
     old, new = (all_curves(fmcrg.load(path)) for path in (stored, tmp_path / "again.h5"))
     assert {"green_x", "screening", "tracers"} <= {path.split("/")[-1] for path, _, _ in old}
+    known = {(path, name) for path, _, name in old}
+    new = [curve for curve in new if (curve[0], curve[2]) in known]
     for (_, before, name), (_, after, _) in zip(old, new, strict=True):
         assert before.covariance(name) == pytest.approx(after.covariance(name), nan_ok=True)

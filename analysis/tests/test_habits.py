@@ -48,7 +48,7 @@ def test_all_that_is_loaded_shows_itself_in_brief(each_run):
     groups = [*results.shells, *results.membranes, *results.sheets, *results.scaling]
     tables = [item for group in groups for item in group.values() if isinstance(item, fmcrg.Table)]
     for item in [results, results.task_table, next(iter(results.tasks.values())), *groups, *tables]:
-        assert len(repr(item).splitlines()) < 70 and "<table>" in item._repr_html_()
+        assert len(repr(item).splitlines()) < 80 and "<table>" in item._repr_html_()
 
 
 def test_html_is_escaped():

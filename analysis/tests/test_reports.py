@@ -12,7 +12,7 @@ REPORTS = {
     path.stem.removeprefix("validation-"): json.loads(path.read_text())
     for path in sorted(CHECKOUT.glob("docs/reports/*.json"))
 }
-HEADLINE_REPORTS = ["exponents", "matching", "graphene", "example"]
+HEADLINE_REPORTS = ["exponents", "matching", "graphene", "example", "disorder", "defects"]
 TRAJECTORIES_PER_SWEEP = 16
 
 
@@ -77,6 +77,17 @@ def test_the_sheet_is_that_of_its_report():
     for name in ("README.md", "docs/tutorial.md"):
         (shown,) = re.findall(r"```toml\n(# graphene\.toml\n.*?)```", page(name), re.DOTALL)
         assert tomlkit.parse(shown).unwrap() == input_of("graphene")
+
+
+def test_the_findings_on_disorder_are_those_of_their_reports():
+    manual, report = page("docs/validation.md"), REPORTS["disorder"]
+    assert not report["warnings"] and f"all {len(report['membranes'])} membranes" in manual
+    for series in report["disorder_scaling"]:
+        for step in series["steps"]:
+            exponents = (step[name] for name in ("eta", "thermal_eta", "disorder_exponent"))
+            assert " | ".join(bracketed(**each, digits=3) for each in exponents) in manual
+    for sheet in REPORTS["defects"]["sheets"]:
+        assert f"| {sheet['effective_young_modulus_n_per_m']['value']:.1f}(" in manual
 
 
 def test_the_speeds_are_those_of_the_benchmarks_output():

@@ -82,7 +82,7 @@ class Group(dict[str, Any]):
         """The values of a curve and its matrix N. A point with no error has NaN in its row."""
         errors = self._errors(name)
         noise = self._noise(name, errors)
-        if noise is None and np.isnan(errors).all():
+        if noise is None and not np.any(errors > 0):
             return self[name], errors[..., None]
         if noise is None:
             raise ValueError(NO_NOISE.format(name))

@@ -117,6 +117,7 @@ def _read_results(file: h5py.File, stream: BinaryIO, path: Path) -> Results:
         sheets=list(analysis.get("sheets", [])),
         stress_strain=list(analysis.get("stress_strain", [])),
         clamped_stress_strain=list(analysis.get("clamped_stress_strain", [])),
+        disorder_scaling=list(analysis.get("disorder_scaling", [])),
         thermal_expansion=list(analysis.get("thermal_expansion", [])),
         headlines=analysis.get("headlines"),
         citation=analysis.get("citation"),

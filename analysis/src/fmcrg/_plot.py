@@ -47,8 +47,8 @@ def main(words: list[str] | None = None) -> int:
             return _fail(f"your matplotlibrc is unreadable: {error}", BAD_INPUT)
 
         try:
-            entries = _chosen(results, arguments.only, also_uninformative=arguments.all)
-        except LookupError as error:
+            entries = _wanted(results, arguments)
+        except (LookupError, ValueError) as error:
             return _fail(str(error), BAD_INPUT)
         try:
             arguments.output.mkdir(parents=True, exist_ok=True)
@@ -72,6 +72,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--dpi", type=_dpi, help="dots per inch; default: that of your matplotlibrc, or 160")
     only = "only these figures, such as flow, sheet_2, 'sheet_4nm_300K_*' or 'ratios_240_*'"
     add("--only", nargs="+", action="extend", default=[], metavar="NAME", help=only)
+    add("--against", metavar="KEY", help="draw all sheets against this key, such as defect_density")
+    show = "draw these results of all sheets, such as frozen_rms_height_nm"
+    add("--show", nargs="+", action="extend", default=[], metavar="RESULT", help=show)
     add("--all", action="store_true", help="also the figures that show only noise or one point")
     add("--no-titles", action="store_false", dest="titles", help="leave the titles to a caption")
     return parser
@@ -93,6 +96,17 @@ def _dpi(text: str) -> float:
     if not LOWEST_DPI <= dpi <= HIGHEST_DPI:
         raise argparse.ArgumentTypeError(f"expected a number from {LOWEST_DPI} to {HIGHEST_DPI}")
     return dpi
+
+
+def _wanted(results: Results, arguments: argparse.Namespace) -> list["Entry"]:
+    """`--against` and `--show` ask for one figure, and `--only` may add others to it."""
+    from .plot._catalogue import overview
+
+    if not (arguments.against or arguments.show):
+        return _chosen(results, arguments.only, also_uninformative=arguments.all)
+    own = overview(results, arguments.against, arguments.show)
+    others = _chosen(results, arguments.only, also_uninformative=False) if arguments.only else []
+    return [own, *(entry for entry in others if entry.kind != own.kind)]
 
 
 def _chosen(results: Results, only: list[str], *, also_uninformative: bool) -> list["Entry"]:

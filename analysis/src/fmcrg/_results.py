@@ -68,6 +68,7 @@ class Results:
     """The stored tasks that the input lacks. They are neither in `tasks` nor in the analysis."""
     headlines: Table | None = None
     """The rows of `summary()`. A file with no analysis, or of format 3 or earlier, has none."""
+    disorder_scaling: list[Group] = field(default_factory=list)
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
@@ -177,7 +178,8 @@ def _flat_row(system: Group, tension_unit: str, error_parts: Sequence[str]) -> d
     its `error_parts`, so that a table has those columns in any case.
     """
     row = dict(system)
-    for name in system:
+    row.pop("equilibrium", None)
+    for name in list(row):
         if system[name] is None:
             row.update({f"{name}{part}": nan for part in ("", *error_parts)})
     for axis, tension in system.get(f"tension{tension_unit}", {}).items():

@@ -16,12 +16,14 @@ Points that a warning casts doubt on are pale and crossed out.
 """
 
 from ._diagnostics import diagnostics
+from ._disorder import disorder_scaling, spectra
 from ._exponents import exponents, shell_matching
 from ._hexatic import hexatic_fixed_points, hexatic_flow, hexatic_green
 from ._landau import landau_exponents, landau_flow, landau_thickness
 from ._membrane import green, height_map
 from ._scaling import omega_scan, scaling
-from ._sheet import sheet, sheets
+from ._sheet import sheet
+from ._sheet_overview import sheets
 from ._sheet_series import clamped_stress_strain, stress_strain, thermal_expansion
 from ._shell import flow, free_energy, ratios
 from ._thickness import thickness
@@ -29,6 +31,7 @@ from ._thickness import thickness
 __all__ = [
     "clamped_stress_strain",
     "diagnostics",
+    "disorder_scaling",
     "exponents",
     "flow",
     "free_energy",
@@ -46,6 +49,7 @@ __all__ = [
     "sheet",
     "sheets",
     "shell_matching",
+    "spectra",
     "stress_strain",
     "thermal_expansion",
     "thickness",

@@ -13,6 +13,8 @@ from .._display import other_grid
 from .._results import Results
 from ._labels import exact, told_apart
 from ._landau import exponents_of
+from ._sheet_groups import arranged
+from ._sheet_overview import results_in
 from ._style import spread_of
 
 MOST_SHEET_FIGURES = 24
@@ -39,7 +41,8 @@ class Entry(NamedTuple):
     def names(self) -> list[str]:
         """A sheet's figure also goes by its task, which no later sheet changes."""
         task = self.data.get("task") if isinstance(self.data, Group) else None
-        return [self.name, task] if task else [self.name]
+        is_usual = self.kind == "sheet" or self.is_informative
+        return [self.name, task] if task and is_usual else [self.name]
 
     def figure(self, titles: bool = True) -> Figure:
         figure: Figure = np.ravel(self.draw(self.data, titles=titles))[0].figure
@@ -57,6 +60,8 @@ def catalogue(results: Results) -> Iterator[Entry]:
     yield from _of_scaling(results)
     if results.membranes:
         yield Entry(plot.green, results)
+    if results.disorder_scaling:
+        yield Entry(plot.disorder_scaling, results)
     yield from _of_sheets(results)
     yield from _of_landau(results)
     yield from _of_hexatic(results)
@@ -102,12 +107,27 @@ def _of_sheets(results: Results) -> Iterator[Entry]:
     usual = spread_of(range(1, len(results.sheets) + 1), MOST_SHEET_FIGURES)
     for number, sheet in enumerate(results.sheets, 1):
         yield Entry(plot.sheet, sheet, f"_{number}", number in usual)
+        if "thermal_rms_height_nm" in sheet:
+            has_two_parts = sheet.curvature_disorder_per_nm > 0
+            yield Entry(plot.spectra, sheet, f"_{number}", has_two_parts and number in usual)
     for number, curve in enumerate(results.stress_strain, 1):
         yield Entry(plot.stress_strain, curve, f"_{number}")
     for number, curve in enumerate(results.clamped_stress_strain, 1):
         yield Entry(plot.clamped_stress_strain, curve, f"_{number}")
     for number, series in enumerate(results.thermal_expansion, 1):
         yield Entry(plot.thermal_expansion, series, f"_{number}")
+
+
+def overview(results: Results, against: str | None, names: list[str]) -> Entry:
+    """The figure of all sheets with these results, `against` a key. Both are checked first."""
+    if not results.sheets:
+        raise ValueError("these results have no sheets")
+    arranged(results.sheets, against)
+    known = results_in(results.sheet_table)
+    if unknown := [name for name in names if name not in known]:
+        raise ValueError(f"a sheet has no result `{unknown[0]}`; there are: {', '.join(known)}")
+    draw = update_wrapper(partial(plot.sheets, against=against, panels=names), plot.sheets)
+    return Entry(draw, results, f"_against_{against.replace('.', '_')}" if against else "")
 
 
 def _of_landau(results: Results) -> Iterator[Entry]:

@@ -64,6 +64,8 @@ def departures(system: Group) -> str:
         text += ", soft"
     if system.get("components", 1) > 1:
         text += f", $d$ = {system.components}"
+    if system.get("disorder"):
+        text += f", $f$ = {exact(system.disorder)}"
     # A task has its tensions as two attributes, and a result has them as a group.
     tension = system.get("tension") or {axis: system.get(f"tension_{axis}", 0) for axis in "xy"}
     if tension["x"] or tension["y"]:
@@ -104,14 +106,34 @@ def material(sheet: Group) -> str:
     return typeset(" ".join(pieces))
 
 
+def sides(sheet: Group) -> tuple[float, float]:
+    """The sides of a sheet in nm. The task of a square has only its `size_nm`."""
+    return sheet.get("size_x_nm", sheet.size_nm), sheet.get("size_y_nm", sheet.size_nm)
+
+
+def _imperfections(sheet: Group) -> list[str]:
+    parts = []
+    if stiffness := sheet.get("substrate_stiffness_ev_per_nm4"):
+        parts.append(f"on a substrate of {exact(stiffness)} eV/nm$^4$")
+    if (density := sheet.get("defect_density_per_nm2")) and sheet.defect_area_nm2:
+        area = with_minus(exact(sheet.defect_area_nm2))
+        parts.append(f"{exact(density)} defects/nm$^2$ of {area} nm$^2$")
+    if curvature := sheet.get("curvature_disorder_per_nm"):
+        parts.append(f"a random curvature of {exact(curvature)}/nm")
+    return parts
+
+
 def sheet_title(sheet: Group) -> str:
-    """The size and material of a sheet, and any temperature, load, patch and cutoff below π/a."""
-    parts = [f"{exact(sheet.size_nm)} nm of {material(sheet)}"]
+    """The size and material of a sheet, and what else tells it from others."""
+    x, y = sides(sheet)
+    size = exact(x) if x == y else rf"{exact(x)} $\times$ {exact(y)}"
+    parts = [f"{size} nm of {material(sheet)}"]
     if "temperature_k" in sheet:
         parts.append(f"{exact(sheet.temperature_k)} K")
     load = _display.load(sheet)
     if load != _display.NO_LOAD:
         parts.append(f"{pair(load.x, load.y)} {typeset(load.unit)}")
+    parts += _imperfections(sheet)
     # A task calls it the first, and a result the second.
     simulated_side = sheet.get("patch_nm") or sheet.get("simulated_size_nm", inf)
     if simulated_side < sheet.size_nm:

@@ -16,7 +16,7 @@ from ._exponents import scsa_eta
 from ._labels import departures, exact, sheet_title
 from ._layers import MARKERS, Style
 from ._scales import log_scale
-from ._style import GUIDE, THEORY, colours, line, points, shown_of
+from ._style import GUIDE, THEORY, colours, hollow, key, line, points, shown_of
 
 MOST_SERIES = 8
 # The harmonic law runs on beyond the data by this factor.
@@ -25,6 +25,8 @@ OVERHANG = 1.2
 SLOPE_LEVEL = 0.6
 # A height map has this many pixels a side for each unit of its cutoff, and at least so many.
 PIXELS_PER_CUTOFF, FEWEST_PIXELS = 4, 128
+# A longer strip is not drawn to scale, since it would be a mere line.
+LARGEST_TRUE_ELONGATION = 4
 
 
 def _name(system: Group) -> str:
@@ -45,7 +47,7 @@ def green(
 
     That η is the joint fit's if `Results` have one, or else the SCSA's. Of more than eight
     membranes, those that differ in size and cutoff alone share a colour. If there are more
-    colours than that, the legend says which are left out.
+    colours than that, the legend says which are left out. Hollow markers show a frozen part.
 
     Panels: green (the main one), q4_green.
     """
@@ -93,13 +95,26 @@ def _correlation(every: list[Group], fits: list[Group], power: int, label: str, 
             style: Style = {"color": colour, "marker": marker, "label": None if rank else name}
             doubt = membrane.get("distrusted", False)
             points(axes, q, curve, "g", size=0.7, distrusted=doubt, **style)
+            if membrane.get("disorder"):
+                _frozen_part(axes, membrane, power, style | hollow() | {"label": None})
     shown = [membrane for name in names for membrane in series[name]]
     every_q = np.concatenate([_wave_numbers(membrane) for membrane in shown])
     ends = np.array([every_q.min() / OVERHANG, every_q.max() * OVERHANG])
     line(axes, ends, ends**power, color=GUIDE, linestyle=":", label="harmonic: $G = q^{-4}$")
-    _slope(axes, max(shown, key=lambda membrane: membrane.cutoff), fits, power)
+    if clean := [membrane for membrane in shown if not membrane.get("disorder")]:
+        _slope(axes, max(clean, key=lambda membrane: membrane.cutoff), fits, power)
     axes.set(xlabel="$q$", ylabel=label)
     log_scale(axes, "xy")
+
+
+def _frozen_part(axes: Axes, membrane: Group, power: int, style: Style) -> None:
+    q, table = _wave_numbers(membrane), membrane.green
+    values, errors = table.frozen_q4_green * q**power, table.frozen_q4_green_error * q**power
+    # Noise can take it below 0, for which logarithmic axes have no place.
+    shown = values > 0
+    curve, doubt = Group(g=values[shown], g_error=errors[shown]), membrane.distrusted
+    points(axes, q[shown], curve, "g", size=0.7, distrusted=doubt, **style)
+    key(axes, "the frozen part", marker="o", **hollow())
 
 
 def _slope(axes: Axes, membrane: Group, fits: list[Group], power: int) -> None:
@@ -148,6 +163,7 @@ def _real_space(task: Group) -> NDArray[np.float64]:
 
 def _heights(task: Group, style: Style, axes: Axes) -> None:
     heights = _real_space(task)
+    ratio = task.get("aspect_ratio", 1)
     if task.kind == "sheet":
         heights = task.height_unit_nm * heights
         size, unit, label = task.get("patch_nm", task.size_nm), " (nm)", "height (nm)"
@@ -155,7 +171,10 @@ def _heights(task: Group, style: Style, axes: Axes) -> None:
         size, unit = task.size, ""
         label = "first component of $f$" if task.get("components", 1) > 1 else "height $f$"
 
-    keywords: Style = {"cmap": "RdBu_r", "origin": "lower", "extent": (0, size, 0, size)}
+    extent = (0, size * ratio**0.5, 0, size / ratio**0.5)
+    keywords: Style = {"cmap": "RdBu_r", "origin": "lower", "extent": extent}
+    if max(ratio, 1 / ratio) > LARGEST_TRUE_ELONGATION:
+        keywords["aspect"] = "auto"
     if "norm" not in style:
         reach = abs(heights).max()
         keywords |= {"vmin": -reach, "vmax": reach}

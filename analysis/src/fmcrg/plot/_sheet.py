@@ -1,33 +1,41 @@
-"""Real sheets, in physical units: each on its own, and all side by side."""
+"""The curves of one real sheet, in physical units."""
 
-from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from .._containers import Group
-from .._results import sheet_table
-from ._canvas import Ax, Data, Drawing, Names, one, several
-from ._labels import material, sheet_title
-from ._layers import MARKERS, PALETTE, Style
-from ._scales import log_scale, log_scale_if_wide
-from ._sheet_groups import UNITS, arranged, by_material
-from ._style import GUIDE, THEORY, ink, points
+from .._containers import Group, Table
+from ._canvas import Ax, Data, Drawing, Names, one
+from ._labels import sheet_title
+from ._layers import PALETTE, Style
+from ._scales import log_scale
+from ._style import GUIDE, THEORY, ink, key, points
 
 WAVES = {"bending_rigidity_ev": r"$\kappa(q)$ (eV)", "young_modulus_n_per_m": "$Y(q)$ (N/m)"}
 CORRELATIONS = {
     "correlation_nm2": r"$\langle h(r)\,h(0)\rangle$ (nm$^2$)",
     "square_difference_nm2": r"$\langle(h(r) - h(0))^2\rangle$ (nm$^2$)",
 }
-RESULTS = {
-    "rms_height_nm": "rms height (nm)",
-    "hidden_area": "hidden area",
-    "effective_young_modulus_n_per_m": r"$Y_\mathrm{eff}$ (N/m)",
-    "effective_poisson_ratio": r"$\nu_\mathrm{eff}$",
+AXIS_STYLES: dict[str, Style] = {
+    "x": {"label": "along $x$", "color": PALETTE[0], "marker": "o"},
+    "y": {"label": "along $y$", "color": PALETTE[1], "marker": "s"},
 }
+
+
+class Curve(NamedTuple):
+    axis: str
+    """Either "x" or "y", or empty for the mean of both."""
+    table: Table
+    style: Style
+
+
+def curves(sheet: Group, name: str) -> list[Curve]:
+    """The `waves` or the `correlation` of a sheet: one mean of both axes, or a curve for each."""
+    if sheet[name]:
+        return [Curve("", sheet[name], {})]
+    return [Curve(axis, sheet[f"{name}_{axis}"], style) for axis, style in AXIS_STYLES.items()]
 
 
 def sheet(
@@ -39,84 +47,53 @@ def sheet(
     legend: bool = True,
     **style: Any,
 ) -> Ax:
-    """κ(q), Y(q) and the height correlation of one of the `sheets`.
+    """κ(q), Y(q) and the height correlation of one of the `sheets`, along both axes if they differ.
 
     Panels: bending_rigidity_ev (the main one), young_modulus_n_per_m, correlation_nm2,
     square_difference_nm2.
     """
-    sheet = one(sheet, "sheets", "waves")
+    sheet = one(sheet, "sheets", "rms_height_nm")
     four = {name: partial(_waves, sheet, name) for name in WAVES}
     four |= {name: partial(_correlation, sheet, name) for name in CORRELATIONS}
     drawing = Drawing(sheet_title(sheet), four, "bending_rigidity_ev", panel_height=2.6)
     return drawing.draw(ax, panels, titles, legend, style)
 
 
+def _bare_value(sheet: Group, name: str, axis: str) -> float:
+    """The κ or the Y that a wave along an axis has in the flat lattice."""
+    if not axis:
+        return float(sheet[name])
+    if name == "bending_rigidity_ev":
+        return float(sheet[f"bending_rigidity_{axis}_ev"])
+    determinant = sheet.c11_n_per_m * sheet.c22_n_per_m - sheet.c12_n_per_m**2
+    return float(determinant / (sheet.c11_n_per_m if axis == "x" else sheet.c22_n_per_m))
+
+
 def _waves(sheet: Group, name: str, axes: Axes) -> None:
-    q, ginzburg = sheet.waves.q_per_nm, 2 * np.pi / sheet.ginzburg_length_nm
-    points(axes, q, sheet.waves, name, size=0.7, distrusted=sheet.get("distrusted", False))
-    axes.axhline(sheet[name], color=GUIDE, linewidth=0.7, linestyle="--", label="bare value")
-    if q[0] / 2 < ginzburg < 2 * q[-1]:
+    every, doubt = curves(sheet, "waves"), sheet.get("distrusted", False)
+    for axis, table, style in every:
+        points(axes, table.q_per_nm, table, name, size=0.7, distrusted=doubt, **style)
+        bare = _bare_value(sheet, name, axis)
+        axes.axhline(bare, color=style.get("color", GUIDE), linewidth=0.7, linestyle="--")
+    key(axes, "bare value", color=GUIDE, linewidth=0.7, linestyle="--")
+    q = np.concatenate([curve.table.q_per_nm for curve in every])
+    ginzburg = 2 * np.pi / sheet.ginzburg_length_nm
+    if q.min() / 2 < ginzburg < 2 * q.max():
         label = "Ginzburg wave number $q_G$"
         axes.axvline(ginzburg, color=THEORY, linewidth=0.9, linestyle=":", label=label)
     axes.set(xlabel="$q$ (1/nm)", ylabel=WAVES[name])
     # Under a strong tension, noise can take κ(q) of the longest waves below 0.
-    log_scale(axes, "xy" if np.all(sheet.waves[name] > 0) else "x")
+    log_scale(axes, "xy" if all(np.all(curve.table[name] > 0) for curve in every) else "x")
 
 
 def _correlation(sheet: Group, name: str, axes: Axes) -> None:
-    is_difference = name == "square_difference_nm2"
-    table = sheet.correlation
-    if is_difference:
+    is_difference, doubt = name == "square_difference_nm2", sheet.get("distrusted", False)
+    for _, whole_table, style in curves(sheet, "correlation"):
         # Logarithmic axes have no place for r = 0.
-        table = table.where(table.distance_nm > 0)
-    doubt = sheet.get("distrusted", False)
-    points(axes, table.distance_nm, table, name, size=0.7, distrusted=doubt)
+        table = whole_table.where(whole_table.distance_nm > 0) if is_difference else whole_table
+        points(axes, table.distance_nm, table, name, size=0.7, distrusted=doubt, **style)
     axes.set(xlabel="$r$ (nm)", ylabel=CORRELATIONS[name])
     if is_difference:
         log_scale(axes, "xy")
     else:
         axes.axhline(0, color=ink(), linewidth=0.5)
-
-
-def sheets(
-    sheets: Data | Sequence[Group],
-    ax: Ax | None = None,
-    *,
-    panels: Names = None,
-    titles: bool = True,
-    legend: bool = True,
-    **style: Any,
-) -> Ax:
-    """Some or all `sheets` against the parameter that has the most values, or else by number.
-
-    Panels: rms_height_nm (the main one), hidden_area, effective_young_modulus_n_per_m,
-    effective_poisson_ratio.
-    """
-    members = several(sheets, "sheets")
-    four = {name: partial(_overview, members, name) for name in RESULTS}
-    materials = {material(member) for member in members}
-    title = f"{len(members)} sheets" + (f" of {min(materials)}" if len(materials) == 1 else "")
-    drawing = Drawing(title, four, "rms_height_nm", panel_height=2.6)
-    return drawing.draw(ax, panels, titles, legend, style)
-
-
-def _overview(members: list[Group], name: str, axes: Axes) -> None:
-    table = sheet_table(members)
-    against, values, series = arranged(members)
-    # With too many series for the colours, the sheets are drawn by number, and by material alone.
-    if len(series) > len(PALETTE):
-        against, values, series = "", 1 + np.arange(len(members)), by_material(members)
-    # If even the materials are too many, all are one series.
-    if len(series) > len(PALETTE):
-        series = {"": list(range(len(members)))}
-    for rank, (label, rows) in enumerate(series.items()):
-        style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label or None}
-        points(axes, values[rows], table.where(np.array(rows)), name, **style)
-    if against:
-        axes.set(xlabel=f"{against} ({UNITS[against]})")
-        log_scale_if_wide(axes, "x", values)
-    else:
-        axes.set(xlabel="sheet, by its place in the list")
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.set(ylabel=RESULTS[name])
-    log_scale_if_wide(axes, "y", table[name])

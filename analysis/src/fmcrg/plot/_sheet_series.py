@@ -120,7 +120,7 @@ def clamped_stress_strain(
 
 def _stresses(curve: Group, strains: NDArray[Any], label: str, axes: Axes) -> None:
     table = curve.points
-    if np.array_equal(table.strain_x, table.strain_y):
+    if np.array_equal(table.stress_x_n_per_m, table.stress_y_n_per_m):
         points(axes, strains, table, "stress_x_n_per_m")
     else:
         points(axes, strains, table, "stress_x_n_per_m", label="along $x$")
