@@ -70,7 +70,8 @@ impl ShortWaves {
         (self.sheet.strain_unit() * self.dressing.slope_sum()).sqrt()
     }
 
-    /// Sums a `term` over the short waves, with both of each pair ±m. It must be even in m_x and m_y.
+    /// Sums a `term` over the short waves, with both of each pair ±m. With `nodes`, it must be
+    /// even in m_x and m_y.
     fn sum(&self, term: impl Fn(WaveNumbers) -> f64) -> f64 {
         match &self.nodes {
             Some(nodes) => mode_sums::sum(nodes, term),
@@ -81,6 +82,10 @@ impl ShortWaves {
     /// Sums a `term` that need not be even along one `axis`. It gets the components of each wave
     /// along that axis and across it.
     fn sum_along(&self, axis: Axis, term: impl Fn([f64; 2]) -> f64) -> f64 {
+        // The polar integral goes all the way round, but the nodes cover only one quadrant.
+        if self.nodes.is_none() {
+            return self.sum(|k| term(axis.turn(k)));
+        }
         self.sum(|k| {
             let [along, across] = axis.turn(k);
             0.5 * (term([along, across]) + term([-along, across]))

@@ -30,7 +30,7 @@ impl Quantum {
             return None;
         }
         let whole = WholeSheet::new(&Sheet { statistics: Statistics::Quantum, ..*sheet }, ripples);
-        let mean_square_height = whole.mean_square_height(Part::Whole);
+        let mean_square_height = whole.mean_square_height(Part::Whole)?;
         Some(Self { rms_height_nm: mean_square_height.sqrt(), hidden_area: whole.hidden_area() })
     }
 }

@@ -132,7 +132,8 @@ impl SheetResult {
         let mut noises = Noises::new();
         let [correlation, correlation_x, correlation_y] =
             ALL_AXES.map(|axes| whole.correlation(axes, &mut noises));
-        let mean_square_height = whole.mean_square_height(Part::Whole);
+        // A correlation begins at r = 0, with the mean square height.
+        let mean_square_height = correlation.first().or(correlation_x.first())?.correlation_nm2;
         let (hidden_area, moduli) = (whole.hidden_area(), whole.moduli());
         if !are_above_noise(mean_square_height, hidden_area, &moduli) {
             warnings.push(too_noisy(&parameters));
@@ -140,6 +141,8 @@ impl SheetResult {
         }
 
         let rms_height_nm = mean_square_height.sqrt();
+        let frozen = whole.mean_square_height(Part::Frozen).unwrap_or(SheetEstimate::exact(0.0));
+        let thermal = whole.mean_square_height(Part::Thermal).unwrap_or(mean_square_height);
         let rms_slope = hidden_area.scaled(2.0).sqrt();
         let (stress, strain) = (whole.stress(), whole.strain());
         let contraction = PerAxis::from_fn(|axis| whole.contraction(axis));
@@ -172,8 +175,8 @@ impl SheetResult {
             curvature_strength: sheet.curvature_strength(),
             realisations: membrane.realisations,
             rms_height_nm,
-            frozen_rms_height_nm: whole.mean_square_height(Part::Frozen).sqrt_of_faint(),
-            thermal_rms_height_nm: whole.mean_square_height(Part::Thermal).sqrt_of_faint(),
+            frozen_rms_height_nm: frozen.sqrt_of_faint(),
+            thermal_rms_height_nm: thermal.sqrt_of_faint(),
             hidden_area,
             hidden_area_per_doubled_cutoff: whole.hidden_area_per_doubled_cutoff(),
             contraction_x: contraction.x,

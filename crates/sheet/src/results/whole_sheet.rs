@@ -92,9 +92,8 @@ impl WholeSheet {
     }
 
     /// Besides gaining their excess, the waves of a clean sheet that are frozen into their ground
-    /// state lose the anharmonic part of their classical
-    /// contraction. We know the share f that is lost only roughly, unless it is 0 or 1. So we allow
-    /// for a loss of f² in its place.
+    /// state lose the anharmonic part of their classical contraction. We know the share f that is
+    /// lost only roughly, unless it is 0 or 1. So we allow for a loss of f² in its place.
     fn add_excess_at_fixed_tension(&mut self, oscillators: &Oscillators) {
         let (harmonic, frozen) = (oscillators.harmonic_contraction(), oscillators.frozen_share());
         let quantum = |classical: Response, lost_share: f64| {
@@ -178,18 +177,12 @@ impl WholeSheet {
         })
     }
 
-    /// Returns one `part` of the mean square height, in nm².
-    pub fn mean_square_height(&self, part: Part) -> SheetEstimate {
-        let Some(curve) = self.curves.iter().find(|curve| curve.part == part) else {
-            // Without random curvature, all of the height is thermal.
-            let is_frozen = part == Part::Frozen;
-            return if is_frozen {
-                SheetEstimate::exact(0.0)
-            } else {
-                self.mean_square_height(Part::Whole)
-            };
-        };
-        curve.tabulate(self.shared_error, &self.sensitivity, &mut Noises::new())[0].correlation_nm2
+    /// Returns one `part` of the mean square height, in nm². Only random curvature splits the whole
+    /// into parts.
+    pub fn mean_square_height(&self, part: Part) -> Option<SheetEstimate> {
+        let curve = self.curves.iter().find(|curve| curve.part == part)?;
+        let table = curve.tabulate(self.shared_error, &self.sensitivity, &mut Noises::new());
+        Some(table[0].correlation_nm2)
     }
 
     /// Returns what zero-point motion adds to the compliance, in units of 1/Y and in the mean of the axes.
