@@ -22,6 +22,11 @@ impl Mode {
     pub fn max_norm(self) -> u32 {
         self.x.unsigned_abs().max(self.y.unsigned_abs())
     }
+
+    /// Finds its place in a list of `modes` that is ordered by x and then by y, as a lattice's are.
+    pub fn place_among(self, modes: &[Self]) -> usize {
+        modes.partition_point(|other| (other.x, other.y) < (self.x, self.y))
+    }
 }
 
 impl Add for Mode {

@@ -81,6 +81,11 @@ impl<'a> Value<'a> {
         Ok(entries)
     }
 
+    /// Whether it is a table that has this `key`.
+    pub fn has_entry(&self, key: &str) -> bool {
+        self.entries().is_ok_and(|entries| entries.iter().any(|entry| entry.key == key))
+    }
+
     pub(super) fn is_table(&self) -> bool {
         self.node.get_ref().is_table()
     }

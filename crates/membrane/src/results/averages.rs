@@ -7,7 +7,7 @@
 //! different chains. The square of one chain's mean would also hold the noise of that mean.
 
 use crate::parameters::Parameters;
-use crate::sampling::{HeightRecord, OnMembrane};
+use crate::sampling::{HeightRecord, OnMembrane, ShapeRecord};
 use engine::mc::{CHAINS_OF_A_REALISATION, Record, pooled};
 use fourier::Mode;
 use messages::{Warning, warning};
@@ -42,6 +42,13 @@ impl Split {
 
 pub(super) fn heights<P: OnMembrane>(record: &Record<P>) -> &HeightRecord {
     record.observed().expect("only the chains of free membranes count")
+}
+
+/// Returns the mean shape of each of the `chains`. Those of a clean membrane have none.
+pub(super) fn mean_shapes<'a, P: OnMembrane>(
+    chains: &[&'a Record<P>],
+) -> Option<Vec<&'a ShapeRecord>> {
+    chains.iter().map(|chain| heights(chain).mean_shape.as_ref()).collect()
 }
 
 /// Returns the mean of Re(a* b) over all pairs of different chains, which have these `means`.
@@ -109,9 +116,14 @@ impl<'a, P: OnMembrane> Chains<'a, P> {
         self.realisations.len()
     }
 
-    /// Returns the membrane that the chains share, in the first of any realisations.
+    /// Returns the parameters that the chains share, in the first of any realisations.
+    pub fn parameters(&self) -> P {
+        self.records[0].task.key.parameters
+    }
+
+    /// Returns the membrane of those parameters.
     pub fn membrane(&self) -> Parameters {
-        self.records[0].task.key.membrane()
+        self.parameters().membrane()
     }
 
     /// Returns the mean over the realisations of some `numbers` that the chains of each give.
@@ -146,10 +158,9 @@ impl<'a, P: OnMembrane> Chains<'a, P> {
         let modes = Vec::from_iter(membrane.modes());
         let unit = membrane.system.amplitude_unit().powi(2);
         let frozen = self.over_realisations(|chains| {
-            let shapes = chains.iter().map(|chain| heights(chain).mean_shape.as_ref());
-            let shapes: Vec<_> = shapes.collect::<Option<_>>()?;
+            let shapes = mean_shapes(chains)?;
             let of_mode = |&(m, weight): &(Mode, f64)| {
-                let first = modes.partition_point(|other| (other.x, other.y) < (m.x, m.y));
+                let first = m.place_among(&modes);
                 let places = (first..shapes[0].amplitudes.len()).step_by(modes.len());
                 let square = |place| mean_product(shapes.iter().map(|own| own.amplitudes[place]));
                 weight * places.map(square).sum::<f64>() / unit

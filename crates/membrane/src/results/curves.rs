@@ -1,6 +1,6 @@
 //! G(m) and K(M)/K along the axes, with the correlations of their noise.
 
-use super::averages::{Chains, Split, heights, mean_product};
+use super::averages::{Chains, Split, heights, mean_product, mean_shapes};
 use crate::energy::{Axes, Model};
 use crate::sampling::{HeightRecord, OnMembrane};
 use engine::mc::mean_of_estimates;
@@ -147,8 +147,7 @@ pub fn screening<P: OnMembrane>(
     };
     let mut mean = mean.map_linear(|all| all[columns.clone()].to_vec());
     let lacking = chains.over_realisations(|own| {
-        let shapes = own.iter().map(|chain| heights(chain).mean_shape.as_ref());
-        let (shapes, waves) = (shapes.collect::<Option<Vec<_>>>()?, axes.waves(1).len());
+        let (shapes, waves) = (mean_shapes(own)?, axes.waves(1).len());
         let square = |wave: usize| mean_product(shapes.iter().map(|shape| shape.strains[wave]));
         let of_point = |point: usize| (waves * point..waves * (point + 1)).map(square).sum::<f64>();
         Some(columns.clone().map(|point| -of_point(point) / waves as f64).collect())

@@ -3,7 +3,7 @@
 //! A single chain is too short to tell, and what it remembers of its start would not average out. So
 //! we make three comparisons that hold only in equilibrium, and see whether the chains mix.
 
-use super::averages::{Chains, Split, heights, mean_product, responses};
+use super::averages::{Chains, Split, heights, mean_product, mean_shapes, responses};
 use crate::sampling::OnMembrane;
 use engine::mc::Record;
 use messages::{Warning, warning};
@@ -60,8 +60,7 @@ fn gaps<P: OnMembrane>(chains: &[&Record<P>]) -> Vec<f64> {
 /// Returns the thermal mean square height by the sum rule, and the variance of the mean shapes, for
 /// the `chains` of one realisation.
 fn shape_sums<P: OnMembrane>(chains: &[&Record<P>]) -> Option<Vec<f64>> {
-    let shapes = chains.iter().map(|chain| heights(chain).mean_shape.as_ref());
-    let shapes = shapes.collect::<Option<Vec<_>>>()?;
+    let shapes = mean_shapes(chains)?;
     let (system, count) = (chains[0].task.key.membrane().system, shapes.len() as f64);
     let mut variance = 0.0;
     for place in 0..shapes[0].amplitudes.len() {
@@ -110,8 +109,7 @@ impl Equilibrium {
 
     /// Returns a warning if the results of these `chains` cannot be trusted.
     pub(super) fn doubt<P: OnMembrane>(&self, chains: &Chains<P>) -> Option<Warning> {
-        let (name, count) =
-            (chains.records()[0].task.key.without_realisation(), chains.realisation_count());
+        let (name, count) = (chains.parameters().without_realisation(), chains.realisation_count());
         let is_open =
             |gap: Estimate| differs_from_zero(gap, count) && gap.value.abs() > self.error_of_height;
         let cause = if is_open(self.start_gap) {

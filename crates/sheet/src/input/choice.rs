@@ -231,8 +231,7 @@ fn has_value(task: &Key, value: &Value) -> Checked<bool> {
     };
     let has_strength =
         |strength: Strength, own: f64| strength.series(value, kt_at).map(|all| all.contains(&own));
-    let has_axes =
-        value.entries().is_ok_and(|entries| entries.iter().any(|entry| entry.key == "x"));
+    let has_axes = value.has_entry("x");
     let has_it = match value.key.as_str() {
         "size" | "size.x" | "size.y" => {
             is_among(sheet.sides(), &geometry::sizes(value, &material, kt_at)?, &value.key)

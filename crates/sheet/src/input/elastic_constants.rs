@@ -59,9 +59,7 @@ fn positive(
 
 /// Reads the `value` of the key `bending_rigidity`: one energy, or `{ x, y, xy }`.
 pub fn rigidities(value: &Value, kt_at: Option<f64>) -> Checked<Rigidities> {
-    let has_key =
-        |key| value.entries().is_ok_and(|entries| entries.iter().any(|entry| entry.key == key));
-    if has_key("x") && has_key("y") && !has_key("xy") {
+    if value.has_entry("x") && value.has_entry("y") && !value.has_entry("xy") {
         return Err(value.error(
             "lacks `xy`, the κ_xy in κ_x q_x⁴ + 2 κ_xy q_x² q_y² + κ_y q_y⁴; if you do not know it, \
              √(κ_x κ_y) is a common assumption",
@@ -126,7 +124,7 @@ pub fn with_stretching(
         )));
     }
     for value in [young_modulus, poisson_ratio].into_iter().flatten() {
-        if value.entries().is_ok_and(|entries| entries.iter().any(|entry| entry.key == "x")) {
+        if value.has_entry("x") {
             let cause = format!(
                 "is one number for all directions; give elastic_constants = {FOUR_CONSTANTS}"
             );

@@ -8,12 +8,8 @@ use membrane::loads;
 use messages::rounded;
 use sheet_theory::{Axis, CELLS, Material, Patch, SIZES, Sheet};
 
-/// Counts the boxes that the `whole` value of the key `size` stands for, quickly.
-pub fn size_count(whole: &Value) -> Checked<usize> {
-    loads::count(whole)
-}
-
-/// Reads the sides of each of those boxes, in nm. They take the forms that a load does.
+/// Reads the sides in nm of each box that the `whole` value of the key `size` stands for. They take
+/// the forms that a load does.
 pub fn sizes(whole: &Value, material: &Material, kt_at: Option<f64>) -> Checked<Vec<Biaxial>> {
     loads::pairs(whole, |item| unrounded_side(item, material, kt_at))
 }

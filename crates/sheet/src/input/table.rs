@@ -20,7 +20,7 @@ pub fn count(table: &Table) -> Checked<usize> {
     let load = table.get("strain")?.or(table.get("tension")?);
     let count = combinations([
         table.require("temperature")?.series_length()?,
-        geometry::size_count(table.require("size")?)?,
+        membrane::loads::count(table.require("size")?)?,
         load.map_or(Ok(1), membrane::loads::count)?,
         imperfections::count(table)?,
     ]);

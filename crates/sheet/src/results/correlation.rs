@@ -82,8 +82,7 @@ impl Curve {
     /// Returns the classical curves of the simulated box, with its `short` waves. Those of the whole
     /// height come first. If it has a frozen part, the two parts follow.
     pub fn measured(chains: &Chains<Parameters>, short: &ShortWaves) -> Option<Vec<Self>> {
-        let (parameters, model) =
-            (chains.records()[0].task.key.parameters, chains.membrane().model());
+        let (parameters, model) = (chains.parameters(), chains.membrane().model());
         let (square, all_axes) = (parameters.simulated(), Axes::of(model.lattice()));
         let unit = parameters.height_unit().powi(2);
         let curve = |axes: Axes, part: Part, shares_of_side: &[f64], simulated: Resampled| {

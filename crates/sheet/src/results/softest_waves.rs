@@ -45,8 +45,7 @@ impl SoftestWaves {
         membrane: &Membrane,
         stress: PerAxis<SheetEstimate>,
     ) -> Option<Self> {
-        let (parameters, model) =
-            (chains.records()[0].task.key.parameters, chains.membrane().model());
+        let (parameters, model) = (chains.parameters(), chains.membrane().model());
         let (square, lattice) = (parameters.simulated(), model.lattice());
         let green = |axis: Axis, number: u32| {
             // Under equal loads, a square has only the mean of the two axes.
@@ -120,7 +119,7 @@ impl SoftestWaves {
 /// whole mean square 1/k + R/k².
 fn buckled_softness(chains: &Chains<Parameters>, compression: Biaxial) -> Biaxial {
     let (membrane, model) = (chains.membrane(), chains.membrane().model());
-    let (lattice, stiffening) = (model.lattice(), chains.records()[0].task.key.stiffening);
+    let (lattice, stiffening) = (model.lattice(), chains.parameters().stiffening);
     let [along_x, along_y] = model.softest_waves();
     let wrinkles = f64::from(along_x.x.max(along_y.y));
     let least = LEAST_RIDGE * wrinkles.min(LARGEST_FACTOR_FOR_WRINKLES);

@@ -27,7 +27,7 @@ pub struct SimulatedSquare {
 impl SimulatedSquare {
     /// This gives nothing if the `chains` have too few measurements for an error.
     pub fn new(chains: &Chains<Parameters>, membrane: &Membrane) -> Option<Self> {
-        let parameters = chains.records()[0].task.key.parameters;
+        let parameters = chains.parameters();
         let (square, cutoff) = (parameters.simulated(), parameters.system.cutoff);
         let fixed_box = FixedBox::of(&square, cutoff);
         let response = elasticity::measured_response(chains, &parameters, fixed_box.as_ref())?;

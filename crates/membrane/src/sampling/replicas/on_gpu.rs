@@ -85,8 +85,7 @@ impl OnGpu {
         if classes.is_empty() {
             amplitude_sets.extend(lattice.classes().map(|class| lattice.images(class)));
         }
-        let place = |big: Mode| shape.modes.partition_point(|m| (m.x, m.y) < (big.x, big.y));
-        let axial_places = axial_waves(model).map(place).collect();
+        let axial_places = axial_waves(model).map(|big| big.place_among(&shape.modes)).collect();
         let tables = membrane::ExactTables {
             strain_energy: &|_, big| model.strain_energy(big),
             force_side: grids.for_kicks,
