@@ -180,7 +180,7 @@ def test_an_unknown_covariance_is_never_taken_for_a_diagonal_one(full_run, progr
     ]:
         with pytest.raises(ValueError, match="not stored"):
             table.covariance(name)
-    with pytest.raises(ValueError, match="there are: .*q4_green"):
+    with pytest.raises(ValueError, match="there are: frozen_q4_green, q4_green, thermal_q4_green"):
         results.membranes[0].green.resample("m")
     program("analyze", old, "-o", tmp_path / "new.h5")
     assert fmcrg.load(tmp_path / "new.h5").membranes[0].green.covariance("q4_green").shape == (2, 2)
@@ -192,6 +192,8 @@ def test_the_fixture_of_the_noise_opens_and_is_what_its_blocks_give(program, tmp
     old, new = (all_curves(fmcrg.load(path)) for path in (stored, tmp_path / "again.h5"))
     assert {"green_x", "screening", "tracers"} <= {path.split("/")[-1] for path, _, _ in old}
     known = {(path, name) for path, _, name in old}
+    added = {name for path, _, name in new if (path, name) not in known}
+    assert added == {"frozen_q4_green", "thermal_q4_green"}
     new = [curve for curve in new if (curve[0], curve[2]) in known]
     for (_, before, name), (_, after, _) in zip(old, new, strict=True):
         assert before.covariance(name) == pytest.approx(after.covariance(name), nan_ok=True)

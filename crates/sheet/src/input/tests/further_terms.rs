@@ -110,6 +110,8 @@ fn what_is_unstable_negative_or_contradictory_is_refused_by_name() {
         ("realisations = 8", "realisations", "give `walkers`"),
         (&format!("{VACANCIES}\nrealisations = 1"), "realisations", "2 or more"),
         ("size = '5 nm x 9 nm'", "size", "a rectangle is written"),
+        ("size = '5 × 9 nm'", "size", "a rectangle is written"),
+        ("size = { width = '5 nm' }", "width", "expected one of x, y"),
         ("size = { x = '5 nm', y = '0.3 nm' }", "size", "0.3 nm along y"),
     ] {
         let error = try_read(&sheet_with(lines)).err().unwrap();

@@ -97,10 +97,12 @@ fn a_rescaled_rectangle_is_the_same_sheet_as_a_square() {
         assert_agree(rectangle.contraction_y.scaled(0.5), square.contraction_y);
         assert_agree(rectangle.stress_x_n_per_m.scaled(0.5).widened(1e-9), square.stress_x_n_per_m);
         assert_agree(rectangle.stress_y_n_per_m.scaled(2.0).widened(1e-9), square.stress_y_n_per_m);
-        assert_agree(
-            rectangle.waves_x[0].bending_rigidity_ev.scaled(0.25),
-            square.waves[0].bending_rigidity_ev.widened(0.05),
-        );
+        // The square has only the mean of κ(q) over its two axes.
+        let mean_of_axes = SheetEstimate::weighted_sum([
+            (0.5 / 4.0, rectangle.waves_x[0].bending_rigidity_ev),
+            (0.5 * 4.0, rectangle.waves_y[0].bending_rigidity_ev),
+        ]);
+        assert_agree(mean_of_axes, square.waves[0].bending_rigidity_ev);
         assert!(rectangle.rms_height_nm.relative_error() < 0.01);
     }
 }
