@@ -116,7 +116,11 @@ impl StoredTasks {
     fn chosen_for(&self, study: &Study, request: &Request) -> Vec<Task> {
         let has_moved = self.round_log.hardware(request) != request.hardware;
         let goes_on = |task: &Task| !has_moved || self.has_begun(task) || self.is_finished(task);
-        let stands = |task: &Task| !study.spells_out(&task.key) && goes_on(task);
+        // An edit of the input may have given the name of a logged task to a system with other labels.
+        let is_as_stored =
+            |task: &Task| self.get(&task.key).is_none_or(|own| own.task.key == task.key);
+        let stands =
+            |task: &Task| !study.spells_out(&task.key) && goes_on(task) && is_as_stored(task);
         self.round_log.tasks(request).filter(stands).collect()
     }
 

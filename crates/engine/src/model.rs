@@ -62,6 +62,12 @@ pub trait Model {
         reading: &mut Reading<Self::Parameters>,
     ) -> Checked<Vec<Self::Parameters>>;
 
+    /// What a table with a `target` leaves to the planner, if it also spells out its `systems`. Those
+    /// then get a short first run, and the planner adds to it.
+    fn subjects_of_systems(_systems: &[Self::Parameters]) -> Vec<Self::Subject> {
+        Vec::new()
+    }
+
     /// Turns `records` into results. They are in the order of their keys, and all of their chains
     /// have moved.
     fn analyze(

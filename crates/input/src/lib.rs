@@ -2,7 +2,8 @@
 //!
 //! This crate knows the meaning of no key. It gives the models the means to read theirs: a
 //! [`Table`] checks which keys there are, and a [`Value`] is read as a number, a choice, a quantity
-//! with its unit, or a series. A series is one value, a list, or a range `{ from, to, count }`.
+//! with its unit, or a series. A series is one value, a list, or a range `{ from, to, count }`,
+//! which may have `spacing = "log"`.
 //!
 //! ```
 //! use input::{LENGTH, Table, Value};
@@ -35,7 +36,7 @@ pub use decimals::rounded;
 pub use hints::{line_number, suggestion};
 pub use quantity::{
     AREA, AREAL_DENSITY, CURVATURE, Dimension, ENERGY, ENERGY_PER_FOURTH_POWER, FORCE_PER_LENGTH,
-    LENGTH, NUMBER_PER_AREA, TEMPERATURE, per_cent,
+    LENGTH, NUMBER_PER_AREA, PER_TEMPERATURE, TEMPERATURE, per_cent,
 };
 pub use series::{MOST_MODE_NUMBERS, RANGE_KEYS};
 pub use syntax::parse;

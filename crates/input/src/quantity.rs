@@ -7,6 +7,7 @@ use super::{Checked, Value};
 use std::ops::RangeInclusive;
 
 /// A kind of quantity, such as a length.
+#[derive(Debug, PartialEq)]
 pub struct Dimension {
     /// Its name in a sentence, with the article.
     name: &'static str,
@@ -43,6 +44,11 @@ pub const NUMBER_PER_AREA: Dimension = Dimension {
 };
 pub const CURVATURE: Dimension =
     Dimension { name: "a curvature", powers: [-1, 0, 0, 0], usual_units: &["nm^-1", "Å^-1"] };
+pub const PER_TEMPERATURE: Dimension = Dimension {
+    name: "a strain per temperature",
+    powers: [0, 0, 0, -1],
+    usual_units: &["/K", "ppm/K"],
+};
 /// The stiffness of a bed of springs, which is also a pressure per length.
 pub const ENERGY_PER_FOURTH_POWER: Dimension = Dimension {
     name: "an energy per length⁴",

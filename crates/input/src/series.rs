@@ -5,7 +5,9 @@ use super::{Checked, Table, Value};
 use std::ops::RangeInclusive;
 
 /// The keys of the inline table that is a range.
-pub const RANGE_KEYS: [&str; 3] = ["from", "to", "count"];
+pub const RANGE_KEYS: [&str; 4] = ["from", "to", "count", "spacing"];
+/// The values of `spacing`. All but the first stand for equal factors in place of equal steps.
+const SPACINGS: [&str; 3] = ["linear", "log", "logarithmic"];
 /// The most steps that a range may ask for with its `count`.
 const LONGEST_RANGE: u64 = 100_000;
 /// A short text can stand for billions of numbers, so they are counted before they are listed.
@@ -27,7 +29,8 @@ impl<'a> Value<'a> {
         Ok(all)
     }
 
-    /// Adds the whole numbers of a range to `all`. With no `count`, the range goes in steps of 1.
+    /// Adds the whole numbers of a range to `all`. With no `count`, the range goes in steps of 1. A
+    /// logarithmic range is rounded to the nearest whole numbers.
     fn add_range_of_counts(
         &self,
         allowed: &RangeInclusive<u32>,
@@ -36,12 +39,23 @@ impl<'a> Value<'a> {
         let table = Table::new(self.clone(), &RANGE_KEYS)?;
         let from = self.part(&table, "from")?.count(allowed.clone())?;
         let to = self.part(&table, "to")?.count(allowed.clone())?;
-        let length = match table.get("count")? {
-            Some(_) => self.length_of_range(&table, from == to)?,
-            None => from.abs_diff(to) as usize + 1,
+        let is_logarithmic = self.is_logarithmic(&table, from.into(), to.into())?;
+        let length = if is_logarithmic || table.get("count")?.is_some() {
+            self.length_of_range(&table, from == to)?
+        } else {
+            from.abs_diff(to) as usize + 1
         };
         self.check_length(all.len() + length)?;
 
+        if is_logarithmic {
+            let number = |index| factor_of_range(from.into(), to.into(), index, length - 1);
+            let numbers = Vec::from_iter((0..length).map(|index| number(index).round() as u32));
+            if from != to && numbers.windows(2).any(|pair| pair[0] == pair[1]) {
+                return Err(self.error("takes whole numbers, and has one twice; lower its `count`"));
+            }
+            all.extend(numbers);
+            return Ok(());
+        }
         let span = i64::from(to) - i64::from(from);
         let steps = (length as i64 - 1).max(1);
         if span % steps != 0 {
@@ -88,13 +102,28 @@ impl<'a> Value<'a> {
         Ok(all)
     }
 
-    /// The evenly spaced numbers of a range `{ from, to, count }`, whose ends `read` makes numbers of.
+    /// The numbers of a range `{ from, to, count }`, whose ends `read` makes numbers of.
     fn range_of_numbers(&self, read: impl Fn(&Value) -> Checked<f64>) -> Checked<Vec<f64>> {
         let table = Table::new(self.clone(), &RANGE_KEYS)?;
         let from = read(&self.part(&table, "from")?)?;
         let to = read(&self.part(&table, "to")?)?;
         let length = self.length_of_range(&table, rounded(from) == rounded(to))?;
-        Ok((0..length).map(|index| step_of_range(from, to, index, length - 1)).collect())
+        let number =
+            if self.is_logarithmic(&table, from, to)? { factor_of_range } else { step_of_range };
+        Ok((0..length).map(|index| number(from, to, index, length - 1)).collect())
+    }
+
+    /// Whether a range goes by equal factors. No factor leads to 0, or from one sign to the other.
+    fn is_logarithmic(&self, table: &Table<'a>, from: f64, to: f64) -> Checked<bool> {
+        let spacing = table.read("spacing", |value| value.within(self).choice(&SPACINGS))?;
+        let is_logarithmic = spacing.is_some_and(|choice| choice > 0);
+        if is_logarithmic && (from == 0.0 || to == 0.0 || from.signum() != to.signum()) {
+            return Err(self.error(
+                "is a logarithmic range, so its ends must have the same sign and cannot be 0; to \
+                 have 0 too, list it beside the range, as in [0, { from = …, to = …, … }]",
+            ));
+        }
+        Ok(is_logarithmic)
     }
 
     /// How many numbers [`Self::series`] would give. It reads none of them, and so is quick.
@@ -140,4 +169,12 @@ fn step_of_range(from: f64, to: f64, index: usize, steps: usize) -> f64 {
     }
     let weighted = decimal_sum(from * (steps - index) as f64, to * index as f64);
     rounded(weighted / steps as f64)
+}
+
+/// The number after `index` of so many `steps` by equal factors.
+fn factor_of_range(from: f64, to: f64, index: usize, steps: usize) -> f64 {
+    if index == steps {
+        return rounded(to);
+    }
+    rounded(from * (to / from).powf(index as f64 / steps as f64))
 }

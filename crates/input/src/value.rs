@@ -3,7 +3,7 @@
 use super::hints::{has_comma_between_digits, line_number, suggestion};
 use super::{Checked, units};
 use std::fmt::Display;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use toml::Spanned;
 use toml::de::DeValue;
 
@@ -21,6 +21,8 @@ pub struct Value<'a> {
     pub key: String,
     /// The key as the file has it.
     pub written_key: String,
+    /// Where the key stands in the text.
+    key_span: Range<usize>,
     node: &'a Spanned<DeValue<'a>>,
     /// The text of the whole file.
     text: &'a str,
@@ -29,7 +31,7 @@ pub struct Value<'a> {
 impl<'a> Value<'a> {
     /// The whole file, from the `node` that [`parse`](crate::parse) has made of its `text`.
     pub fn root(node: &'a Spanned<DeValue<'a>>, text: &'a str) -> Self {
-        Self { key: String::new(), written_key: String::new(), node, text }
+        Self { key: String::new(), written_key: String::new(), key_span: 0..0, node, text }
     }
 
     pub fn line(&self) -> usize {
@@ -74,9 +76,9 @@ impl<'a> Value<'a> {
         let table = self.node.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
         let mut entries = Vec::new();
         for (key, node) in table {
-            let written_key = key.get_ref().to_string();
+            let (written_key, key_span) = (key.get_ref().to_string(), key.span());
             let key = written_key.trim().to_lowercase().replace('-', "_");
-            entries.push(Self { key, written_key, node, text: self.text });
+            entries.push(Self { key, written_key, key_span, node, text: self.text });
         }
         Ok(entries)
     }
@@ -86,7 +88,13 @@ impl<'a> Value<'a> {
         self.entries().is_ok_and(|entries| entries.iter().any(|entry| entry.key == key))
     }
 
-    pub(super) fn is_table(&self) -> bool {
+    /// Hands the key of this entry to `read`, as if it were a text that stood in place of its value.
+    pub fn read_key<T>(&self, read: impl FnOnce(&Value) -> Checked<T>) -> Checked<T> {
+        let node = Spanned::new(self.key_span.clone(), DeValue::String((&self.written_key).into()));
+        read(&Value { node: &node, ..self.clone() })
+    }
+
+    pub fn is_table(&self) -> bool {
         self.node.get_ref().is_table()
     }
 

@@ -17,6 +17,7 @@
 //! | --- | --- |
 //! | `material`, `orthotropy`, `named_materials` | The elastic constants, and Hooke's law of the flat lattice |
 //! | `sheet` | The size, the temperature and the load, and the working units that follow |
+//! | `mounting` | The state in which a sheet was clamped, and the expansion of its bonds and its frame |
 //! | `modes`, `disorder` | The shape of the box and its cutoffs, and the strengths of the disorder |
 //! | `waves`, `response` | The stiffness of one wave, and how much that wave shortens and softens a sheet |
 //! | `mode_sums` | Sums over all the modes of the box |
@@ -38,6 +39,7 @@ mod material;
 mod mean_field;
 mod mode_sums;
 mod modes;
+mod mounting;
 mod named_materials;
 mod orthotropy;
 mod oscillators;
@@ -60,9 +62,10 @@ pub use material::{
     YOUNG_MODULI,
 };
 pub use mean_field::{MeanField, euler_stress};
+pub use mounting::{ClampedState, EXPANSIONS, Expansion, Mounting, TYPICAL_BOND_EXPANSION};
 pub use named_materials::{GRAPHENE, NAMED_MATERIALS, NamedMaterial, Substance};
 pub use orthotropy::{ElasticConstants, Rigidities};
-pub use oscillators::Oscillators;
+pub use oscillators::{KG_PER_MG, METRES_PER_NM, Oscillators};
 pub use patch::{NOMINAL_ETA, Patch};
 pub use response::Response;
 pub use sheet::{
@@ -70,7 +73,7 @@ pub use sheet::{
     in_per_cent,
 };
 pub use short_waves::{Loops, ShortWaves};
-pub use waves::{Harmonic, Part, WaveNumbers};
+pub use waves::{CurveKind, Harmonic, Part, WaveNumbers};
 
 /// A task's name depends on the constants of its membrane. We round them to this many digits, so
 /// that machines whose last bits differ still find the same task.

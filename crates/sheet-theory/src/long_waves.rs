@@ -6,9 +6,9 @@
 
 use crate::dressing::{Dressed, Dressing};
 use crate::mode_sums::{self, ModeBox, Resolution};
-use crate::waves::{Part, Variance, WaveNumbers};
+use crate::waves::{CurveKind, Variance, WaveNumbers};
 use crate::{Response, Sheet};
-use membrane::energy::{Axes, Tension};
+use membrane::energy::Tension;
 
 pub struct LongWaves {
     sheet: Sheet,
@@ -59,18 +59,19 @@ impl LongWaves {
         self.sheet.physical_response(total)
     }
 
-    /// Returns one `part` of ⟨h(r) h(0)⟩ in nm² for such a box, as [`mode_sums::correlation`] sums
+    /// Returns one `kind` of correlation for such a box, as [`mode_sums::correlation`] sums
     /// it. All lengths are in nm.
     pub fn correlation(
         &self,
         piece: &Sheet,
-        (axes, part): (Axes, Part),
+        kind: CurveKind,
         distances: &[f64],
         least_distance: f64,
     ) -> Vec<f64> {
+        let CurveKind { axes, part, .. } = kind;
         let ((modes, weight), side) = (self.modes_of(piece), piece.side(axes));
         let unit = weight * self.sheet.variance_unit();
-        let variance = |m: WaveNumbers| unit * self.variance(m).of(part);
+        let variance = |m| kind.weight(&self.sheet, m) * unit * self.variance(m).of(part);
         let shares_of_side = Vec::from_iter(distances.iter().map(|r| r / side));
         mode_sums::correlation(modes, axes, &shares_of_side, least_distance / side, variance)
     }

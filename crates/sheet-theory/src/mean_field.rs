@@ -16,7 +16,7 @@
 
 use crate::dressing::Dressing;
 use crate::mode_sums::{self, ModeBox, Node, Resolution};
-use crate::waves::{Harmonic, Part, Variance, WaveNumbers};
+use crate::waves::{CurveKind, Harmonic, Part, Variance, WaveNumbers};
 use crate::{Axis, Oscillators, PerAxis, Response, Sheet};
 use membrane::energy::{Axes, Biaxial, Strain, Tension};
 
@@ -230,10 +230,12 @@ impl MeanField {
         }
     }
 
-    /// Returns one `part` of ⟨h(r) h(0)⟩ in nm², at these `distances` in nm along some `axes`.
-    pub fn correlation(&self, (axes, part): (Axes, Part), distances: &[f64]) -> Vec<f64> {
-        let shares_of_side = Vec::from_iter(distances.iter().map(|r| r / self.sheet.side(axes)));
-        mode_sums::correlation(self.modes, axes, &shares_of_side, 0.0, self.mean_square(part))
+    /// Returns one `kind` of correlation, at these `distances` in nm.
+    pub fn correlation(&self, kind: CurveKind, distances: &[f64]) -> Vec<f64> {
+        let (side, mean_square) = (self.sheet.side(kind.axes), self.mean_square(kind.part));
+        let shares_of_side = Vec::from_iter(distances.iter().map(|r| r / side));
+        let term = |m| kind.weight(&self.sheet, m) * mean_square(m);
+        mode_sums::correlation(self.modes, kind.axes, &shares_of_side, 0.0, term)
     }
 
     /// Returns κ(q) of the wave `m` in eV, up to a factor that depends on its direction alone.

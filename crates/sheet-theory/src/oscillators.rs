@@ -11,16 +11,16 @@
 
 use crate::dressing::Dressing;
 use crate::mode_sums::{self, Node, Resolution};
-use crate::waves::{Harmonic, Variance, WaveNumbers, norm_squared};
+use crate::waves::{CurveKind, Harmonic, Variance, WaveNumbers, norm_squared};
 use crate::{Response, Sheet};
-use membrane::energy::{Axes, Biaxial, Tension};
+use membrane::energy::{Biaxial, Tension};
 use std::f64::consts::TAU;
 use std::rc::Rc;
 
 /// The ratio ħ/k, in K s.
 const PLANCK_OVER_BOLTZMANN: f64 = 7.638_232_577e-12;
-const KG_PER_MG: f64 = 1e-6;
-const METRES_PER_NM: f64 = 1e-9;
+pub const KG_PER_MG: f64 = 1e-6;
+pub const METRES_PER_NM: f64 = 1e-9;
 /// A buckled wave is held by the box, and so is not as soft as its stress would make it. We take
 /// its stiffness to be at least this share of that without any stress.
 const LEAST_SHARE_OF_BENDING: f64 = 0.05;
@@ -129,9 +129,10 @@ impl Oscillators {
         self.sheet.physical_response(total)
     }
 
-    /// Returns what they add to ⟨h(r) h(0)⟩ in nm², at these `distances` in nm along some `axes`.
-    pub fn excess_correlation(&self, axes: Axes, distances: &[f64]) -> Vec<f64> {
-        let variance = |m| self.sheet.variance_unit() * self.excess_green(m);
+    /// Returns what they add to one `kind` of correlation, at these `distances` in nm.
+    pub fn excess_correlation(&self, kind: CurveKind, distances: &[f64]) -> Vec<f64> {
+        let (axes, unit) = (kind.axes, self.sheet.variance_unit());
+        let variance = |m| kind.weight(&self.sheet, m) * unit * self.excess_green(m);
         let shares_of_side = Vec::from_iter(distances.iter().map(|r| r / self.sheet.side(axes)));
         mode_sums::correlation(self.sheet.modes(), axes, &shares_of_side, 0.0, variance)
     }

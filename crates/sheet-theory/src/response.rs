@@ -53,7 +53,7 @@ impl Response {
 
     /// Returns the sum of the two contractions, each times its weight.
     pub fn weighted_contraction(self, weights: Biaxial) -> f64 {
-        weights.x * self.contraction.x + weights.y * self.contraction.y
+        weights.dot(self.contraction)
     }
 
     /// Returns the sum of C_xx, C_yy and C_xy, each times its weight.

@@ -10,7 +10,7 @@
 //! In these *working units*, the longest wave has |m| = 1, and its bare bending stiffness is 1. In a
 //! rectangle, L² is the area, and m is the wave vector in units of 2π/L.
 
-use crate::{Disorder, Material, Response};
+use crate::{ClampedState, Disorder, Material, Mounting, Response};
 use membrane::energy::{Biaxial, Strain, Tension};
 use messages::{Warning, rounded, warning};
 use serde::{Deserialize, Serialize};
@@ -53,7 +53,8 @@ pub struct Sheet {
     pub temperature: f64,
     /// The tension σ, in N/m. It is 0 if the sheet is clamped.
     pub tension: Tension,
-    /// The strain of the box, if the sheet is *clamped*, which means that its box has a fixed size.
+    /// The strain of the box, if the sheet is *clamped*, which means that its box has a fixed size. It
+    /// counts from the flat lattice at this temperature.
     pub strain: Option<Strain>,
     /// At fixed tension, only the analysis depends on the statistics, and the simulation does not.
     pub statistics: Statistics,
@@ -62,6 +63,7 @@ pub struct Sheet {
     /// The stiffness γ of the harmonic well in which a substrate holds it, in eV/nm⁴.
     pub substrate_stiffness: f64,
     pub disorder: Disorder,
+    pub mounting: Mounting,
 }
 
 /// How a sheet's waves are treated. A sheet whose density is unknown is classical in either case.
@@ -102,6 +104,8 @@ struct StoredSheet {
     substrate_stiffness: f64,
     #[serde(default)]
     disorder: Disorder,
+    #[serde(default)]
+    mounting: Mounting,
 }
 
 impl From<StoredSheet> for Sheet {
@@ -116,6 +120,7 @@ impl From<StoredSheet> for Sheet {
             aspect_ratio: stored.aspect_ratio,
             substrate_stiffness: stored.substrate_stiffness,
             disorder: stored.disorder,
+            mounting: stored.mounting,
         };
         Self { statistics: stored.statistics.unwrap_or(sheet.statistics_up_to_format_3()), ..sheet }
     }
@@ -153,7 +158,8 @@ impl Sheet {
 
     /// Returns the same sheet at this fixed `stress`, in N/m. A compression is replaced by 0.
     pub fn under(&self, stress: Tension) -> Self {
-        Self { tension: stress.map(|sigma| sigma.max(0.0)), strain: None, ..*self }
+        let tension = stress.map(|sigma| sigma.max(0.0));
+        Self { tension, strain: None, mounting: Mounting::default(), ..*self }
     }
 
     /// Returns the statistics that its results have. They are classical if its density is unknown.
@@ -251,6 +257,7 @@ impl Sheet {
             && self.cells().axes().iter().all(|cells| CELLS.contains(cells))
             && (gamma.to_bits() == 0 || SUBSTRATE_STIFFNESSES.contains(&gamma))
             && self.disorder.is_possible()
+            && self.mounting.is_possible()
     }
 
     /// Returns a warning if the root mean square `slope` is too large for the model.
@@ -296,6 +303,16 @@ impl Sheet {
         }
     }
 
+    /// Returns the words for the state in which it was clamped, which follow those for its load.
+    pub fn clamped_state_in_words(&self) -> String {
+        match self.mounting.clamped_at {
+            Some(ClampedState { temperature, tension }) => {
+                format!(" (clamped at {temperature} K and {} N/m)", tension.in_words())
+            }
+            None => String::new(),
+        }
+    }
+
     /// Returns the words for its substrate and its disorder, which follow those for its load.
     pub fn imperfections_in_words(&self) -> String {
         let Disorder { defect_density, defect_area, curvature } = self.disorder;
@@ -327,11 +344,14 @@ impl fmt::Display for Sheet {
             self.material.title(),
             self.temperature
         )?;
-        if let Some(strain) = self.strain {
-            write!(f, " and {} % strain", in_per_cent(strain))?;
+        if let Some(strain) = self.given_strain() {
+            if strain != Strain::ZERO || self.mounting.clamped_at.is_none() {
+                write!(f, " and {} % strain", in_per_cent(strain))?;
+            }
         } else if self.tension != Tension::ZERO {
             write!(f, " and {} N/m", self.tension.in_words())?;
         }
-        write!(f, "{}{}", self.imperfections_in_words(), self.statistics.remark())
+        let (state, imperfections) = (self.clamped_state_in_words(), self.imperfections_in_words());
+        write!(f, "{state}{imperfections}{}", self.statistics.remark())
     }
 }

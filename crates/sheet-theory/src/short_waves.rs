@@ -10,9 +10,9 @@
 use crate::directions::crossed;
 use crate::dressing::Dressing;
 use crate::mode_sums::{self, ModeBox, Node, Resolution};
-use crate::waves::{Part, Variance, WaveNumbers, norm_squared};
+use crate::waves::{CurveKind, Part, Variance, WaveNumbers, norm_squared};
 use crate::{Axis, Response, Sheet, mean_along};
-use membrane::energy::{Axes, QuarticForm, Tension};
+use membrane::energy::{QuarticForm, Tension};
 use std::f64::consts::TAU;
 
 // An integral in polar coordinates has this many rays, and this many nodes on each.
@@ -70,12 +70,16 @@ impl ShortWaves {
         (self.sheet.strain_unit() * self.dressing.slope_sum()).sqrt()
     }
 
+    fn polar_nodes(&self) -> Vec<Node<WaveNumbers>> {
+        between_rectangles(self.inner.half_sides, self.outer.half_sides)
+    }
+
     /// Sums a `term` over the short waves, with both of each pair ±m. With `nodes`, it must be
     /// even in m_x and m_y.
     fn sum(&self, term: impl Fn(WaveNumbers) -> f64) -> f64 {
         match &self.nodes {
             Some(nodes) => mode_sums::sum(nodes, term),
-            None => between_rectangles(self.inner.half_sides, self.outer.half_sides, term),
+            None => mode_sums::sum(&self.polar_nodes(), term),
         }
     }
 
@@ -165,8 +169,8 @@ impl ShortWaves {
             let both_within = |modes: ModeBox| [modes.half_sides[0] - 0.5 * m, modes.half_sides[0]];
             let term =
                 |[along, across]: [f64; 2]| of_pair(along + 0.5 * m, along - 0.5 * m, across);
-            let sum = between_rectangles(both_within(self.inner), both_within(self.outer), term);
-            return 0.5 * self.coupling * sum;
+            let nodes = between_rectangles(both_within(self.inner), both_within(self.outer));
+            return 0.5 * self.coupling * mode_sums::sum(&nodes, term);
         }
         let term = |[along, across]: [f64; 2]| {
             let is_within = |modes: ModeBox| {
@@ -199,46 +203,45 @@ impl ShortWaves {
         self.sheet.physical_response(total)
     }
 
-    /// Returns what one `part` of them adds to ⟨h(r) h(0)⟩ along some `axes`, in nm². The `distances`
-    /// are shares of that side.
-    pub fn correlation(&self, axes: Axes, part: Part, distances: &[f64]) -> Vec<f64> {
+    /// Returns what they add to one `kind` of correlation. The `distances` are shares of the side.
+    pub fn correlation(&self, kind: CurveKind, distances: &[f64]) -> Vec<f64> {
+        let mean_square = |m| kind.weight(&self.sheet, m) * self.variance(m).of(kind.part);
         let cosine = |m: WaveNumbers, r: f64| {
             let turns = |axis: Axis| axis.turn(m)[0] / axis.turn(self.outer.spacings)[0] * r;
-            mean_along(axes, |axis| (TAU * turns(axis)).cos())
+            mean_along(kind.axes, |axis| (TAU * turns(axis)).cos())
         };
         let unit = self.sheet.variance_unit();
-        if self.nodes.is_none() {
-            let at_distance =
-                |&r: &f64| unit * self.sum(|m| self.variance(m).of(part) * cosine(m, r));
-            return distances.iter().map(at_distance).collect();
-        }
-        let mut nodes = Resolution::FINEST.beyond(self.reaches, self.outer);
+        let mut nodes = match self.nodes {
+            Some(_) => Resolution::FINEST.beyond(self.reaches, self.outer),
+            None => self.polar_nodes(),
+        };
         for node in &mut nodes {
-            node.weight *= unit * self.variance(node.point).of(part);
+            node.weight *= unit * mean_square(node.point);
         }
         distances.iter().map(|&r| mode_sums::sum(&nodes, |m| cosine(m, r))).collect()
     }
 }
 
-/// Integrates a `function` over the area between two rectangles about 0, in polar coordinates. Each
-/// rectangle is given by half its sides.
-fn between_rectangles(inner: [f64; 2], outer: [f64; 2], function: impl Fn([f64; 2]) -> f64) -> f64 {
+/// Returns the rule for an integral over the area between two rectangles about 0, in polar coordinates.
+/// Each rectangle is given by half its sides.
+fn between_rectangles(inner: [f64; 2], outer: [f64; 2]) -> Vec<Node<[f64; 2]>> {
+    let mut nodes = Vec::new();
     if inner == outer {
-        return 0.0;
+        return nodes;
     }
-    let along_ray = |index: usize| {
-        let (sin, cos) = ((index as f64 + 0.5) * TAU / ANGLES as f64).sin_cos();
+    for ray in 0..ANGLES {
+        let (sin, cos) = ((ray as f64 + 0.5) * TAU / ANGLES as f64).sin_cos();
         let distance_to_edge = |[x, y]: [f64; 2]| (x / cos.abs()).min(y / sin.abs());
         let start = distance_to_edge(inner);
         let span = (distance_to_edge(outer) / start).ln();
         // With ln(radius/start) = span t², the nodes crowd toward the inner edge, where most terms
         // are largest. The element radius d(radius) is then 2 t span radius² dt.
-        let at_node = |index: usize| {
+        for index in 0..RADII {
             let t = (index as f64 + 0.5) / RADII as f64;
             let radius = start * (span * t * t).exp();
-            2.0 * t * span * radius * radius * function([radius * cos, radius * sin])
-        };
-        (0..RADII).map(at_node).sum::<f64>()
-    };
-    (0..ANGLES).map(along_ray).sum::<f64>() * TAU / (ANGLES * RADII) as f64
+            let weight = 2.0 * t * span * radius * radius * TAU / (ANGLES * RADII) as f64;
+            nodes.push(Node { point: [radius * cos, radius * sin], weight });
+        }
+    }
+    nodes
 }

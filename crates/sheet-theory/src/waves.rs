@@ -5,7 +5,8 @@
 
 use crate::Sheet;
 use crate::directions::Directions;
-use membrane::energy::{QuarticForm, Tension};
+use membrane::energy::{Axes, QuarticForm, Tension};
+use std::f64::consts::TAU;
 
 /// The wave vector m of a wave with q = 2πm/L. Its numbers need not be whole, since a box may be a
 /// rectangle, and since long sums over the modes are taken as integrals.
@@ -29,6 +30,30 @@ pub enum Part {
     Whole,
     Thermal,
     Frozen,
+}
+
+/// Which correlation a sum over the waves is to give.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CurveKind {
+    pub axes: Axes,
+    pub part: Part,
+    /// Whether it is ⟨∇h(r)·∇h(0)⟩, which has no unit, and not ⟨h(r) h(0)⟩ in nm².
+    pub is_of_slopes: bool,
+}
+
+impl CurveKind {
+    pub fn heights(axes: Axes, part: Part) -> Self {
+        Self { axes, part, is_of_slopes: false }
+    }
+
+    pub fn slopes(axes: Axes) -> Self {
+        Self { axes, part: Part::Whole, is_of_slopes: true }
+    }
+
+    /// Returns the factor with which the mean square of the wave `m` of a `sheet` enters: q² or 1.
+    pub(crate) fn weight(self, sheet: &Sheet, m: WaveNumbers) -> f64 {
+        if self.is_of_slopes { (TAU / sheet.size).powi(2) * norm_squared(m) } else { 1.0 }
+    }
 }
 
 impl Variance {

@@ -28,7 +28,7 @@ impl Parameters {
 
     /// Says whether the two are one sheet with the same labels, whatever their numbers as copies.
     /// To type the built-in density is the same as to leave it out.
-    fn is_same_as(&self, other: &Self) -> bool {
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         let spelt_out = |parameters: &Self| {
             let mut first = parameters.as_copy(0);
             first.sheet.material.areal_density = first.sheet.material.density();

@@ -7,11 +7,11 @@
 use crate::Parameters;
 use crate::identity::KIND;
 use engine::h5::{Fields, Store, get_text, set, set_text};
-use hdf5::Result;
+use hdf5::{H5Type, Result};
 use membrane::energy::Clamping;
 use membrane::sampling::HeightRecord;
 use membrane::{OnMembrane, Realisation, further_terms_fields};
-use sheet_theory::{Disorder, Material, Patch, Sheet};
+use sheet_theory::{Disorder, Material, Mounting, Patch, Sheet};
 
 impl Store for Parameters {
     const KINDS: &[&str] = &[KIND];
@@ -40,7 +40,9 @@ impl Store for Parameters {
         if file.has_optional("copy", self.copy > 0)? {
             file.number("copy", &mut self.copy)?;
         }
+        optional_number(file, "auxiliary_to", &mut self.auxiliary_to)?;
         further_sheet_fields(file, &mut self.sheet)?;
+        mounting_fields(file, &mut self.sheet.mounting)?;
         further_terms_fields(file, &mut self.terms)?;
         Realisation::fields(file, &mut self.realisation)?;
         file.derived(|| set(file.group, "height_unit_nm", self.height_unit()))
@@ -60,7 +62,10 @@ impl Store for Parameters {
     }
 }
 
-fn optional_number(file: &Fields, name: &str, number: &mut Option<f64>) -> Result<()> {
+fn optional_number<T>(file: &Fields, name: &str, number: &mut Option<T>) -> Result<()>
+where
+    T: H5Type + Copy + Default,
+{
     if file.has_optional(name, number.is_some())? {
         file.number(name, number.get_or_insert_default())?;
     }
@@ -83,6 +88,31 @@ fn further_sheet_fields(file: &Fields, sheet: &mut Sheet) -> Result<()> {
         file.number("curvature_disorder_per_nm", &mut sheet.disorder.curvature)?;
     }
     Ok(())
+}
+
+fn mounting_fields(file: &Fields, mounting: &mut Mounting) -> Result<()> {
+    if file.has_optional("clamped_temperature_k", mounting.clamped_at.is_some())? {
+        let state = mounting.clamped_at.get_or_insert_default();
+        file.number("clamped_temperature_k", &mut state.temperature)?;
+        file.number("clamped_tension_x_n_per_m", &mut state.tension.x)?;
+        file.number("clamped_tension_y_n_per_m", &mut state.tension.y)?;
+    }
+    if file.has_optional("given_strain_x", mounting.given_strain.is_some())? {
+        let strain = mounting.given_strain.get_or_insert_default();
+        file.number("given_strain_x", &mut strain.x)?;
+        file.number("given_strain_y", &mut strain.y)?;
+    }
+    for (kind, expansion) in [("bond", &mut mounting.bonds), ("frame", &mut mounting.frame)] {
+        let [x, y, table] =
+            ["x_per_k", "y_per_k", "table"].map(|end| format!("{kind}_expansion_{end}"));
+        if file.has_optional(&x, expansion.is_some())? {
+            let expansion = expansion.get_or_insert_default();
+            file.number(&x, &mut expansion.mean_per_k.x)?;
+            file.number(&y, &mut expansion.mean_per_k.y)?;
+            optional_number(file, &table, &mut expansion.table_checksum)?;
+        }
+    }
+    optional_number(file, "diameter_nm", &mut mounting.diameter)
 }
 
 fn material_fields(file: &Fields, material: &mut Material) -> Result<()> {

@@ -1,4 +1,5 @@
-//! The headline numbers of each sheet: its height, its Young modulus and any measured stress.
+//! The headline numbers of each sheet: its height, its Young modulus, any measured stress, and the
+//! frequency of a drum.
 
 use crate::Report;
 use crate::results::SheetResult;
@@ -27,6 +28,7 @@ pub fn headlines(report: &Report) -> Vec<Headline> {
                 Some(result.frozen_rms_height_nm).filter(|_| has_frozen_part),
             ),
             ("Y_eff in N/m", result.moduli.effective_young_modulus_n_per_m),
+            ("drum frequency in MHz", result.drum_frequency_mhz.filter(|_| result.is_drum())),
         ] {
             let Some(estimate) = estimate else { continue };
             if estimate.within_model().is_above_noise() {
@@ -62,8 +64,10 @@ fn material(result: &SheetResult) -> String {
 
 /// Returns the tension or the strain, such as `0.1 N/m` or `(0, -2) % strain`.
 fn load(result: &SheetResult) -> String {
-    match result.sheet.strain {
-        Some(strain) => format!("{} % strain", in_per_cent(strain)),
+    match result.sheet.given_strain() {
+        Some(strain) => {
+            format!("{} % strain{}", in_per_cent(strain), result.sheet.clamped_state_in_words())
+        }
         None => format!("{} N/m", result.sheet.tension.in_words()),
     }
 }

@@ -164,7 +164,7 @@ impl Parameters {
 
     /// Returns a checksum of all that tells this task from others. The constants themselves would
     /// make too long a file name.
-    fn checksum(&self) -> u32 {
+    pub(crate) fn checksum(&self) -> u32 {
         let Ensemble { copy, sheet, patch, clamping, terms, .. } = self.ensemble();
         let mut words = sheet.words();
         words.push(self.system.young_modulus.to_bits());

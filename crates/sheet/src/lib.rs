@@ -32,6 +32,7 @@
 //! | `parameters`, `matching` | They find the membrane that stands for a sheet. |
 //! | `identity`, `copies` | They name a sheet's task, and find its stored work again. |
 //! | `sampling`, `datasets` | They run and store that task as the membrane's. |
+//! | `planning` | It adds work until a `target` is met. |
 //! | `results` | It turns the measurements into heights, stresses and moduli, with their errors. |
 //! | `report`, `text`, `headlines`, `sources` | They present those results. |
 //! | `snapshot` | It turns the last configuration into atoms. |
@@ -47,6 +48,7 @@ mod identity;
 mod input;
 mod matching;
 mod parameters;
+mod planning;
 mod report;
 mod results;
 mod sampling;
@@ -56,20 +58,18 @@ pub mod testing;
 mod text;
 
 pub use parameters::Parameters;
+pub use planning::Subject;
 pub use report::Report;
 pub use sheet_theory::{Material, Sheet};
 
 use engine::error::Result;
 use engine::input::{Checked, Table};
 use engine::model::{LoadRecords, NoOptions, Reading, StoredTask};
-use engine::planner::NoSubject;
 use engine::report::Analysis;
 use engine::tables::Vocabulary;
 use engine::{Model, mc};
 use membrane::long_run::MEASURED_ETA;
 
-/// A `[[sheet]]` always spells out its systems, and so leaves nothing to the planner.
-pub type Subject = NoSubject<Parameters>;
 type Key = mc::Key<Parameters>;
 type Task = mc::Task<Parameters>;
 type Record = mc::Record<Parameters>;
@@ -99,6 +99,10 @@ impl Model for Sheets {
     ) -> Checked<Vec<Parameters>> {
         let sheets = input::read(table, reading.seed, &mut reading.doubts)?;
         input::with_realisations(table, copies::number_in_input(sheets, &reading.systems))
+    }
+
+    fn subjects_of_systems(systems: &[Parameters]) -> Vec<Subject> {
+        Subject::all_of(systems)
     }
 
     fn analyze(records: &[&Record], _options: &NoOptions, analysis: &mut Analysis) -> Report {

@@ -119,6 +119,7 @@ impl Parameters {
             copy: 0,
             terms: matched.further_terms(cutoff, stiffening),
             realisation: sheet.disorder.is_present().then(Realisation::default),
+            auxiliary_to: None,
         }
     }
 

@@ -7,7 +7,7 @@ use sheet_theory::{Patch, Sheet};
 
 /// A real sheet, and the membrane that is simulated for it.
 ///
-/// A sheet also has *labels*, such as its name, on which no simulation depends. They enter neither
+/// A sheet also has *labels*, such as its name and its mounting, on which no simulation depends. They enter neither
 /// the order of tasks nor a task's name, so a stored task can take new ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Stored", into = "Stored")]
@@ -27,6 +27,9 @@ pub struct Parameters {
     pub terms: FurtherTerms,
     /// Which draw of the disorder this is. A clean sheet has none.
     pub realisation: Option<Realisation>,
+    /// An *auxiliary* sheet is run only to measure the box of some others, and has no row in the report.
+    /// This label is the checksum of the first of those, so that each table has its own.
+    pub auxiliary_to: Option<u32>,
 }
 
 /// A checkpoint has the membrane in one field, and all the rest in another.
@@ -51,23 +54,38 @@ struct StoredMatch {
     terms: FurtherTerms,
     #[serde(default)]
     realisation: Option<Realisation>,
+    #[serde(default)]
+    auxiliary_to: Option<u32>,
 }
 
 impl From<Stored> for Parameters {
-    fn from(stored: Stored) -> Self {
-        let StoredMatch { sheet, stiffening, patch, clamping, copy, terms, realisation } =
-            stored.sheet;
-        Self { sheet, patch, system: stored.system, stiffening, clamping, copy, terms, realisation }
+    fn from(Stored { system, sheet: stored }: Stored) -> Self {
+        Self {
+            sheet: stored.sheet,
+            patch: stored.patch,
+            system,
+            stiffening: stored.stiffening,
+            clamping: stored.clamping,
+            copy: stored.copy,
+            terms: stored.terms,
+            realisation: stored.realisation,
+            auxiliary_to: stored.auxiliary_to,
+        }
     }
 }
 
 impl From<Parameters> for Stored {
     fn from(parameters: Parameters) -> Self {
-        let Parameters { sheet, patch, system, stiffening, clamping, copy, terms, realisation } =
-            parameters;
-        Self {
-            system,
-            sheet: StoredMatch { sheet, stiffening, patch, clamping, copy, terms, realisation },
-        }
+        let sheet = StoredMatch {
+            sheet: parameters.sheet,
+            stiffening: parameters.stiffening,
+            patch: parameters.patch,
+            clamping: parameters.clamping,
+            copy: parameters.copy,
+            terms: parameters.terms,
+            realisation: parameters.realisation,
+            auxiliary_to: parameters.auxiliary_to,
+        };
+        Self { system: parameters.system, sheet }
     }
 }

@@ -1,8 +1,9 @@
 //! The report on sheets. Its serialised form is part of `analyze --json`, so its field names are fixed.
 
-use crate::results::{self, ClampedCurve, SheetResult, StressStrain, ThermalExpansion};
-use crate::{Parameters, Record, headlines, sources, text};
-use engine::mc::sharing;
+use crate::results::{
+    self, ClampedCurve, Collection, SheetResult, StressStrain, StressTemperature, ThermalExpansion,
+};
+use crate::{Record, headlines, sources, text};
 use engine::report::{Correlations, Headline, Section, Source};
 use messages::Warning;
 use schemars::JsonSchema;
@@ -18,6 +19,8 @@ pub struct Report {
     pub clamped_stress_strain: Vec<ClampedCurve>,
     /// The curves through sheets that differ in their temperature alone.
     pub thermal_expansion: Vec<ThermalExpansion>,
+    /// The same for clamped sheets.
+    pub stress_temperature: Vec<StressTemperature>,
 }
 
 /// These fields say which sheet a row is about.
@@ -37,6 +40,9 @@ pub const IDENTITY_COLUMNS: &[&str] = &[
     "tension_n_per_m_y",
     "strain_x",
     "strain_y",
+    "mounting_clamped_temperature_k",
+    "mounting_clamped_tension_n_per_m_x",
+    "mounting_clamped_tension_n_per_m_y",
     "direction_x",
     "direction_y",
 ];
@@ -49,14 +55,15 @@ impl Report {
         measured_eta: Option<Estimate>,
         warnings: &mut Vec<Warning>,
     ) -> Self {
-        let sheets: Vec<SheetResult> = sharing(records, Parameters::ensemble)
-            .filter_map(|walkers| SheetResult::new(walkers, warnings))
-            .collect();
+        let collection = Collection::new(records, warnings);
+        let results = collection.sheets.iter().map(|walkers| collection.result(walkers, warnings));
+        let sheets = Vec::from_iter(results.flatten());
+        let stress_temperature = results::stress_temperature_curves(&sheets);
         let thermal_expansion = results::thermal_expansions(&sheets);
         warnings.extend(results::missing_density(&sheets));
         let stress_strain = results::stress_strain_curves(&sheets, measured_eta, warnings);
         let clamped_stress_strain = results::clamped_curves(&sheets, warnings);
-        Self { sheets, stress_strain, clamped_stress_strain, thermal_expansion }
+        Self { sheets, stress_strain, clamped_stress_strain, thermal_expansion, stress_temperature }
     }
 }
 
@@ -79,6 +86,7 @@ impl Section for Report {
         all.add("stress_strain", &self.stress_strain, |row| Some(&row.noises), &[]);
         all.add("clamped_stress_strain", &self.clamped_stress_strain, |row| Some(&row.noises), &[]);
         all.add("thermal_expansion", &self.thermal_expansion, |row| Some(&row.noises), &[]);
+        all.add("stress_temperature", &self.stress_temperature, |row| Some(&row.noises), &[]);
         all
     }
 

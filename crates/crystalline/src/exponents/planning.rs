@@ -101,7 +101,7 @@ impl UsualCost {
 /// Analyses the `results` so far, and says what a `request` for the exponents still needs.
 pub fn assess(request: &Request, components: u32, results: &RequestResults) -> Assessment {
     let study = Study { request, components, results };
-    let [eta_target, omega_target] = request.wanted();
+    let [eta_target, omega_target, _] = request.wanted();
     // The report gives no ω with a larger error, so a wider target would be no use.
     let omega_target = omega_target.map(|target| target.min(LARGEST_OMEGA_ERROR));
 
@@ -116,7 +116,7 @@ pub fn assess(request: &Request, components: u32, results: &RequestResults) -> A
 
     let (eta, omega) = eta_and_omega(&results.sound_records());
     let reported_omega = omega.filter(determines_omega);
-    assessment.errors = [eta.map(|eta| eta.error), reported_omega.map(|omega| omega.error)];
+    assessment.errors = [eta.map(|eta| eta.error), reported_omega.map(|omega| omega.error), None];
     let excess = excess_variance(eta, eta_target).max(excess_variance(omega, omega_target));
     if excess <= 1.0 {
         return assessment;

@@ -51,10 +51,7 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
             takes_target: true,
         },
     ],
-    targets: &[
-        TargetKey { key: "eta", symbol: "η", example: 0.005 },
-        TargetKey { key: "omega", symbol: "ω", example: 0.3 },
-    ],
+    targets: &[TargetKey::new("eta", "η", 0.005), TargetKey::new("omega", "ω", 0.3)],
     examples: &[
         Example {
             name: "exponents",

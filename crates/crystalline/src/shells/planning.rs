@@ -82,7 +82,7 @@ pub fn assess(request: &Request, wanted: &ShellRequest, results: &RequestResults
         return assessment;
     };
     if let Some(found) = shell.paper.fixed_point {
-        assessment.errors = [Some(found.eta.error), Some(found.omega.error)];
+        assessment.errors = [Some(found.eta.error), Some(found.omega.error), None];
     }
     if request.target.is_some() {
         assessment.need = match shell.paper.fixed_point {
@@ -149,7 +149,7 @@ fn precision(
     eta_error: f64,
     omega_error: f64,
 ) -> Need<Parameters> {
-    let [eta_target, omega_target] = request.wanted();
+    let [eta_target, omega_target, _] = request.wanted();
     let eta_excess = excess(eta_error, eta_target, &shell.paper);
     let mut omega_excess = excess(omega_error, omega_target, &shell.paper);
     if omega_target.is_some() && shell.paper.has_many_failures() {
@@ -277,7 +277,7 @@ fn guessed_seconds(request: &Request, shell: &ShellRequest) -> f64 {
     let first_runs = k_count as f64 * f64::from(request.sampling.walkers) * at_one_k;
 
     let b = f64::from(shell.cutoff) / f64::from(shell.inner_cutoff);
-    let [eta, omega] = request.wanted();
+    let [eta, omega, _] = request.wanted();
     let for_eta = eta.map_or(0.0, |error| USUAL_NOISE_OF_ETA * b * b / (error * error));
     let for_omega = omega.map_or(0.0, |error| USUAL_NOISE_OF_OMEGA * b.powi(4) / (error * error));
     let typical_task = request.task(key(LOWEST_PAPER_TRACER), 1);

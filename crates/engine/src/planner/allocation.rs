@@ -14,11 +14,13 @@
 //! A request may have two targets, such as η and ω, and an ensemble then has a noise for each. The
 //! formula takes the mixture a = p a₁ + (1 − p) a₂, with the p that meets both at the least cost.
 
-use super::{MOST_TARGETS, Plan, Round};
+use super::{Plan, Round};
 use crate::cost::EstimateCost;
 use crate::mc::{Key, Simulate};
 use stats::least_positive;
 
+/// The sweeps are shared out for at most so many targets at once.
+pub const WEIGHED_TARGETS: usize = 2;
 /// An error is itself only known to about 5 %, so the rounds aim at this share of the target.
 const AIM: f64 = 0.95;
 /// The mixture p is tried from 0 to 1 in so many equal steps.
@@ -31,7 +33,7 @@ const SMALLEST_GROWTH: f64 = 0.05;
 pub struct ErrorSource<P> {
     pub key: Key<P>,
     /// What the ensemble adds now to (error/target)², for each target.
-    pub variances: [f64; MOST_TARGETS],
+    pub variances: [f64; WEIGHED_TARGETS],
 }
 
 /// The cheapest way to share further sweeps among the ensembles.
@@ -44,7 +46,7 @@ pub struct Allocation<P> {
 struct Ensemble<P> {
     key: Key<P>,
     /// The noise a, for each target.
-    noise: [f64; MOST_TARGETS],
+    noise: [f64; WEIGHED_TARGETS],
     /// The cost c.
     seconds_per_sweep: f64,
     /// The sweeps that it has, with those that are in the round already.

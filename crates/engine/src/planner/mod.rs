@@ -25,7 +25,7 @@ mod search;
 mod status;
 mod subject;
 
-pub use allocation::{Allocation, ErrorSource};
+pub use allocation::{Allocation, ErrorSource, WEIGHED_TARGETS};
 pub use decision::{Decision, choose_hardware, decide};
 pub use no_subject::NoSubject;
 pub use request::{Errors, MOST_TARGETS, Request};

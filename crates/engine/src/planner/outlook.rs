@@ -84,7 +84,8 @@ impl<'a, S: Plan> Outlook<'a, S> {
             Need::Precision { sources, power } => self.add_precision(sources, *power, round),
         };
         let seconds_to_come = forecast.seconds.max(self.seconds_after_search(round));
-        let errors = Errors { of: S::TARGETS, values: self.assessment.errors };
+        let units = self.request.target.map(|target| target.units).unwrap_or_default();
+        let errors = Errors { of: S::TARGETS, values: self.assessment.errors, units };
         TargetStatus {
             state: self.state(round, forecast),
             cpu_hours_to_come: seconds_to_come / SECONDS_PER_HOUR,

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use std::fmt;
 
 /// A `target` sets the errors of at most so many results.
-pub const MOST_TARGETS: usize = 2;
+pub const MOST_TARGETS: usize = 3;
 /// This is the ceiling of a study whose input has no `max_cpu_hours`.
 const DEFAULT_CPU_HOURS: f64 = 1000.0;
 /// Messages show an error to so many significant digits.
@@ -98,9 +98,15 @@ pub struct Errors {
     pub of: &'static [TargetKey],
     /// The error of each of those results, if it is wanted or known.
     pub values: [Option<f64>; MOST_TARGETS],
+    /// The unit of each value, if it has one. A share has none.
+    pub units: [Option<&'static str>; MOST_TARGETS],
 }
 
 impl Errors {
+    pub fn new(of: &'static [TargetKey], values: [Option<f64>; MOST_TARGETS]) -> Self {
+        Self { of, values, units: [None; MOST_TARGETS] }
+    }
+
     /// Whether every error that the `target` sets is known here, and is no larger.
     pub(super) fn meet(&self, target: &Self) -> bool {
         self.values.into_iter().zip(target.values).all(|pair| match pair {
@@ -121,10 +127,14 @@ impl Serialize for Errors {
 impl fmt::Display for Errors {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut parts = Vec::new();
-        for (result, error) in self.of.iter().zip(self.values) {
-            if let Some(error) = error {
-                parts.push(format!("±{} in {}", rounded(error, ERROR_DIGITS), result.symbol));
-            }
+        for (index, result) in self.of.iter().enumerate() {
+            let Some(error) = self.values[index] else { continue };
+            let (error, unit) = match self.units[index] {
+                Some(unit) => (error, format!(" {unit}")),
+                None if result.is_relative => (100.0 * error, " %".into()),
+                None => (error, String::new()),
+            };
+            parts.push(format!("±{}{unit} in {}", rounded(error, ERROR_DIGITS), result.symbol));
         }
         f.write_str(&parts.join(" and "))
     }

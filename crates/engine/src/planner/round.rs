@@ -6,7 +6,7 @@
 
 use super::{Plan, Request, RequestResults};
 use crate::cost::Cost;
-use crate::mc::{FEWEST_TUNNELS, Key, Record, Task};
+use crate::mc::{CHAINS_OF_A_REALISATION, FEWEST_TUNNELS, Key, Record, Simulate, Task};
 use crate::tables::{MOST_SWEEPS, Sampling};
 use std::collections::BTreeMap;
 
@@ -115,7 +115,8 @@ impl<'a, S: Plan> Round<'a, S> {
         // Finished walkers count toward the input's `walkers` even if no round may touch them.
         let records = self.results.walkers(ensemble);
         let taken = records.iter().filter(|record| self.is_taken(record.task.key)).count();
-        let count = (sampling.walkers as usize).saturating_sub(taken);
+        let fewest = if ensemble.is_realisation() { CHAINS_OF_A_REALISATION } else { 1 };
+        let count = (sampling.walkers.max(fewest) as usize).saturating_sub(taken);
         for walker in self.free_walkers(ensemble).take(count) {
             self.lengthen(walker, length);
         }

@@ -3,7 +3,7 @@
 //! A search goes in numbered steps. Each step runs a few ensembles, and their flow tells where the
 //! next step should look. If the noise hides the flow, the same ensembles run for longer.
 
-use super::{Assessment, ErrorSource, MOST_TARGETS, Need, Plan, Request, RequestResults};
+use super::{Assessment, ErrorSource, Need, Plan, Request, RequestResults, WEIGHED_TARGETS};
 use crate::cost::Cost;
 use crate::mc::{Key, Simulate};
 use stats::Goodness;
@@ -39,7 +39,7 @@ pub fn more_sweeps<S: Plan>(
     request: &Request<S>,
     ensembles: &[S::Parameters],
 ) -> Vec<ErrorSource<S::Parameters>> {
-    let variances = [GROWTH_OF_NOISY_STEP / ensembles.len() as f64; MOST_TARGETS];
+    let variances = [GROWTH_OF_NOISY_STEP / ensembles.len() as f64; WEIGHED_TARGETS];
     let source = |&parameters| ErrorSource { key: first_walker(request, parameters), variances };
     ensembles.iter().map(source).collect()
 }
@@ -85,9 +85,9 @@ pub struct GridResult<'a, P> {
     /// How well a cubic fits the flow, if one could be fitted.
     pub fit: Option<Goodness>,
     /// The errors at the fixed point, if there is one, in the order of the model's targets.
-    pub errors: Option<[f64; MOST_TARGETS]>,
+    pub errors: Option<[f64; WEIGHED_TARGETS]>,
     /// Each ensemble, with what it adds to the squares of those errors.
-    pub sources: &'a [(Key<P>, [f64; MOST_TARGETS])],
+    pub sources: &'a [(Key<P>, [f64; WEIGHED_TARGETS])],
 }
 
 impl<S: Plan> GridSearch<'_, S> {
@@ -145,21 +145,22 @@ impl<S: Plan> GridSearch<'_, S> {
         };
         let wanted = self.request.wanted();
         let is_missed = |target: usize| wanted[target].is_some_and(|limit| errors[target] > limit);
-        let need = if (0..MOST_TARGETS).any(is_missed) {
+        let need = if (0..WEIGHED_TARGETS).any(is_missed) {
             let sources =
                 found.sources.iter().map(|&(key, squares)| self.error_source(key, squares));
             Need::Precision { sources: sources.collect(), power: 1.0 }
         } else {
             Need::Nothing
         };
-        Assessment { errors: errors.map(Some), is_placed: true, ..self.assessment(ensembles, need) }
+        let errors = [Some(errors[0]), Some(errors[1]), None];
+        Assessment { errors, is_placed: true, ..self.assessment(ensembles, need) }
     }
 
     /// Divides what an ensemble adds to the `squares` of the errors by the squares of the targets.
     fn error_source(
         &self,
         key: Key<S::Parameters>,
-        squares: [f64; MOST_TARGETS],
+        squares: [f64; WEIGHED_TARGETS],
     ) -> ErrorSource<S::Parameters> {
         let wanted = self.request.wanted();
         let variances = std::array::from_fn(|target| match wanted[target] {

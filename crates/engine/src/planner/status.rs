@@ -181,11 +181,11 @@ mod tests {
     use crate::tables::TargetKey;
 
     fn open_status(error: Option<f64>, seconds_to_come: f64) -> TargetStatus {
-        let of = &[TargetKey { key: "eta", symbol: "η", example: 0.005 }];
+        const OF: &[TargetKey] = &[TargetKey::new("eta", "η", 0.005)];
         TargetStatus {
             study: "exponents".into(),
-            target: Some(Errors { of, values: [Some(0.03), None] }),
-            errors: Errors { of, values: [error, None] },
+            target: Some(Errors::new(OF, [Some(0.03), None, None])),
+            errors: Errors::new(OF, [error, None, None]),
             state: TargetState::Open,
             on_gpu: false,
             cpu_hours_spent: 0.0,

@@ -38,7 +38,10 @@ impl Keys<'_> {
     /// Refuses an `entry` that asks for physics which the models do not have.
     fn refuse_missing_physics(self, table: &Value, entry: &Value, known: &[&str]) -> Checked<()> {
         let is_typo = known.iter().any(|key| strsim::damerau_levenshtein(&entry.key, key) <= 1);
-        if is_typo || self.place(&entry.key).is_some() {
+        if is_typo
+            || known.contains(&self.meaning(entry, known))
+            || self.place(&entry.key).is_some()
+        {
             return Ok(());
         }
         for model in self.vocabularies {

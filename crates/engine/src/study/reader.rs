@@ -96,9 +96,15 @@ impl InputFile<'_> {
         let mut reading = Reading { seed: self.seed, systems: BTreeSet::new(), doubts: Vec::new() };
         self.for_each_table::<M>(|outline| {
             if outline.subjects.is_empty() {
-                for system in M::systems(outline.kind.name, &outline.table, &mut reading)? {
+                let systems = M::systems(outline.kind.name, &outline.table, &mut reading)?;
+                for &system in &systems {
                     self.add_walkers(&mut tasks, &outline, system)?;
                     reading.systems.insert(system);
+                }
+                if outline.target.is_some() {
+                    for subject in M::subjects_of_systems(&systems) {
+                        self.add_request(&mut requests, &outline, &subject)?;
+                    }
                 }
             }
             for subject in &outline.subjects {
@@ -151,10 +157,11 @@ impl InputFile<'_> {
     fn add_walkers<M: Model>(
         &self,
         tasks: &mut BTreeMap<Key<M::Parameters>, Located<Task<M::Parameters>>>,
-        Outline { table, sampling, .. }: &Outline<M>,
+        Outline { table, target, sampling, .. }: &Outline<M>,
         parameters: M::Parameters,
     ) -> Checked<()> {
         check_update(table, *sampling, parameters.updates())?;
+        let sampling = if target.is_some() { sampling.for_first_run() } else { *sampling };
         let sampling = sampling.for_system(&parameters);
         for walker in 0..sampling.walkers {
             let task = sampling.task(Key { parameters, seed: self.seed, walker });

@@ -9,6 +9,8 @@ use std::ops::RangeInclusive;
 
 /// A `target` may ask for any error in this range.
 const WANTED_ERRORS: RangeInclusive<f64> = 1e-9..=10.0;
+/// A relative error lies in this range. It leaves out 1, which is more likely meant in per cent.
+const WANTED_SHARES: RangeInclusive<f64> = 1e-9..=0.5;
 
 /// Reads a `target`, which sets the errors `of` some of these results.
 pub fn read_target(keys: Keys, target: &Value, of: &'static [TargetKey]) -> Checked<Errors> {
@@ -20,11 +22,24 @@ pub fn read_target(keys: Keys, target: &Value, of: &'static [TargetKey]) -> Chec
     }
     let known: Vec<&str> = of.iter().map(|result| result.key).collect();
     let errors = keys.table(target.clone(), &known)?;
-    let mut values = [None; MOST_TARGETS];
-    for (value, key) in values.iter_mut().zip(known) {
-        *value = errors.read(key, |error| error.within(target).number(WANTED_ERRORS))?;
+    let mut wanted = Errors::new(of, [None; MOST_TARGETS]);
+    for (index, result) in of.iter().enumerate() {
+        let Some(error) = errors.get(result.key)?.map(|error| error.within(target)) else {
+            continue;
+        };
+        let is_share = error.share().is_ok();
+        wanted.values[index] = Some(match result.dimension {
+            Some(dimension) if !is_share => {
+                wanted.units[index] = Some(dimension.unit());
+                error.quantity_in(dimension, WANTED_ERRORS, None)?
+            }
+            _ if result.is_relative => error.share_in(WANTED_SHARES).map_err(|cause| {
+                format!("{cause}; it is a share of the result, such as \"1 %\"")
+            })?,
+            _ => error.number(WANTED_ERRORS)?,
+        });
     }
-    Ok(Errors { of, values })
+    Ok(wanted)
 }
 
 /// Reads how the tasks of a `table` are run. Its own keys override the `defaults` of the whole
@@ -44,7 +59,7 @@ pub fn read_sampling<P: Simulate>(
     check_update(table, sampling, P::UPDATES)?;
     if has_target && sampling.has_target_error() {
         let cause =
-            "has both `target`, for the exponents, and `target_error`, for each task; keep one";
+            "has both `target`, for the results, and `target_error`, for each task; keep one";
         return Err(table.error(cause.into()));
     }
     Ok(sampling)

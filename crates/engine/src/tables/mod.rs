@@ -3,9 +3,11 @@
 mod sampling;
 mod shells;
 
-use crate::input::{Checked, Table};
+use crate::input::{Checked, Dimension, Table};
 
-pub use sampling::{KEYS as SAMPLING_KEYS, MOST_SWEEPS, Sampling};
+pub use sampling::{
+    KEYS as SAMPLING_KEYS, MOST_SWEEPS, SWEEPS_BEFORE_A_TARGET, SWEEPS_OF_A_REALISATION, Sampling,
+};
 pub use shells::{inner_cutoff, slow_modes};
 
 /// Each task keeps up to two files, and cluster quotas are often 10⁶ files.
@@ -46,6 +48,22 @@ pub struct TargetKey {
     pub symbol: &'static str,
     /// An error to show in hints.
     pub example: f64,
+    /// Whether its error is given as a share of the result.
+    pub is_relative: bool,
+    /// Such an error may also be a quantity of this dimension.
+    pub dimension: Option<&'static Dimension>,
+}
+
+impl TargetKey {
+    /// A result with no unit, whose error is a plain number.
+    pub const fn new(key: &'static str, symbol: &'static str, example: f64) -> Self {
+        Self { key, symbol, example, is_relative: false, dimension: None }
+    }
+
+    /// A result whose error is a share of it.
+    pub const fn relative(key: &'static str, symbol: &'static str, example: f64) -> Self {
+        Self { is_relative: true, ..Self::new(key, symbol, example) }
+    }
 }
 
 /// An input that `fmcrg init` writes.
@@ -61,7 +79,7 @@ pub struct Example {
 #[derive(Clone, Copy)]
 pub struct Vocabulary {
     pub tables: &'static [TableKind],
-    /// The results whose errors a `target` may set. There are two at most.
+    /// The results whose errors a `target` may set. There are three at most.
     pub targets: &'static [TargetKey],
     pub examples: &'static [Example],
     /// Each item is a key, with the names that people write in its place. Those are in lower case,

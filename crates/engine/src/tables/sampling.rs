@@ -34,7 +34,11 @@ const MOST_LENGTHENING: u64 = 32;
 const WALKERS_FOR_BASINS: u32 = 4;
 /// Without `sweeps`, each chain of a realisation measures so many. Its thermal noise is then below
 /// the scatter of the realisations, so further time is better spent on more of those.
-const SWEEPS_OF_A_REALISATION: u64 = 400;
+pub const SWEEPS_OF_A_REALISATION: u64 = 400;
+/// The first run of a system with a `target` has so many sweeps, which tell its error to about 20 %.
+pub const SWEEPS_BEFORE_A_TARGET: u64 = 1000;
+/// A table with a `target` has these `sweeps` unless it gives its own.
+const NO_FLOOR: u64 = 1;
 
 /// What the input says of the `update`.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -90,7 +94,17 @@ impl Sampling {
     /// What a study with a `target` inherits from `[sampling]`. It inherits no length, so only the
     /// `sweeps` of its own table are a floor for it.
     pub fn for_target(self) -> Self {
-        Self { sweeps: 1, has_fixed_sweeps: true, target_error: None, ..self }
+        Self { sweeps: NO_FLOOR, has_fixed_sweeps: true, target_error: None, ..self }
+    }
+
+    /// How a system that a table spells out is run before its `target` is looked at. Unless the table
+    /// has `sweeps`, that run is short, and doubles until it can be trusted.
+    pub fn for_first_run(self) -> Self {
+        if self.sweeps > NO_FLOOR {
+            return self;
+        }
+        let max_sweeps = self.max_sweeps.or(Some(MOST_LENGTHENING * Self::DEFAULT.sweeps));
+        Self { sweeps: SWEEPS_BEFORE_A_TARGET, has_fixed_sweeps: false, max_sweeps, ..self }
     }
 
     pub fn has_target_error(self) -> bool {
@@ -191,7 +205,7 @@ impl Sampling {
         Task {
             key,
             method,
-            goal: Goal { sweeps, target_error, max_sweeps },
+            goal: Goal { sweeps: sweeps.min(max_sweeps), target_error, max_sweeps },
             batch: Batch::default(),
         }
     }

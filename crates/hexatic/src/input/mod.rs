@@ -43,10 +43,7 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
         ],
         takes_target: true,
     }],
-    targets: &[
-        TargetKey { key: "bending_rigidity", symbol: "κ*", example: 0.5 },
-        TargetKey { key: "omega", symbol: "ω", example: 0.005 },
-    ],
+    targets: &[TargetKey::new("bending_rigidity", "κ*", 0.5), TargetKey::new("omega", "ω", 0.005)],
     examples: &[Example {
         name: "hexatic",
         about: "the critical tension and the fixed point of a hexatic membrane",

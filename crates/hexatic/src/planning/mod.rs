@@ -111,6 +111,6 @@ fn runs_for_target(request: &Request, tracer: Parameters) -> f64 {
 
     let runs =
         |error: f64, wanted: Option<f64>| wanted.map_or(0.0, |wanted| (error / wanted).powi(2));
-    let [wanted_of_rigidity, wanted_of_omega] = request.wanted();
+    let [wanted_of_rigidity, wanted_of_omega, _] = request.wanted();
     runs(rigidity_error, wanted_of_rigidity).max(runs(omega_error, wanted_of_omega))
 }

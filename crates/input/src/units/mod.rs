@@ -62,8 +62,11 @@ impl Unit {
     }
 
     /// Multiplies by a `power` of the `other` unit. That fails for a scale such as °C, whose zero is
-    /// not at nothing.
-    fn times(self, other: Self, power: i32) -> Option<Self> {
+    /// not at nothing, unless it is a denominator. There it stands for a step of one degree.
+    fn times(self, mut other: Self, power: i32) -> Option<Self> {
+        if power < 0 {
+            other.zero = 0.0;
+        }
         if self == Self::ONE && power == 1 {
             return Some(other);
         }

@@ -101,6 +101,7 @@ const ENTRIES: &[Entry] = &[
     pressure(&["Pa"], &["pascal"], 0),
     pressure(&["bar"], &["bar"], 5),
     plain(&["atm"], &[], Unit::new(PRESSURE, 1.013_25, 5)),
+    plain(&["ppm"], &[], Unit::new([0; 4], 1.0, -6)),
     plain(&["mol"], &["mole"], Unit::new([0; 4], 6.022_140_76, 23)),
 ];
 

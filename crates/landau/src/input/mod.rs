@@ -74,10 +74,7 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
         ],
         takes_target: true,
     }],
-    targets: &[
-        TargetKey { key: "nu", symbol: "ν", example: 0.01 },
-        TargetKey { key: "omega", symbol: "ω", example: 0.03 },
-    ],
+    targets: &[TargetKey::new("nu", "ν", 0.01), TargetKey::new("omega", "ω", 0.03)],
     examples: &[Example {
         name: "landau",
         about: "ν and ω of the long-range Landau-Ginzburg model",

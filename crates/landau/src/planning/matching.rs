@@ -46,8 +46,9 @@ pub fn assess(
     let pairs = study.pairs();
     let mut ensembles = Vec::new();
     let stage = study.follow_searches(&pairs, &mut ensembles);
+    let [of_nu, of_omega] = Exponent::BOTH.map(|exponent| study.error(exponent));
     Assessment {
-        errors: Exponent::BOTH.map(|exponent| study.error(exponent)),
+        errors: [of_nu, of_omega, None],
         ensembles: ensembles.into_iter().map(|one| Key::first_walker(one, request.seed)).collect(),
         is_placed: matches!(stage, Stage::AllFound),
         need: study.need(stage),

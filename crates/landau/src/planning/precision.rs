@@ -26,7 +26,7 @@ const FUTILE_NOISE_SHARE: f64 = 0.3;
 
 /// The error that the request's target asks of ν or of ω, if it names that one.
 pub fn wanted(request: &Request, exponent: Exponent) -> Option<f64> {
-    let [nu, omega] = request.wanted();
+    let [nu, omega, _] = request.wanted();
     match exponent {
         Exponent::Thermal => nu,
         Exponent::Correction => omega,

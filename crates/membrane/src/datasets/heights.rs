@@ -32,7 +32,7 @@ pub fn fields(
     file.blocks(label, sweeps, 1, &mut heights.mean_square_height)?;
     green(file, parameters, heights, sweeps)?;
     if parameters.additions.measures_correlation {
-        correlations(file, model, &mut heights.correlations, sweeps)?;
+        correlations(file, model, heights, sweeps)?;
     }
     if model.terms.disorder.is_some() {
         mean_shape(file, model, heights.mean_shape.get_or_insert_default())?;
@@ -50,31 +50,35 @@ pub fn fields(
     amplitudes(file, ["snapshot", about], parameters.mode_count(), model, &mut heights.snapshot)
 }
 
-/// Writes or reads the blocks of the height correlation along each distinct direction.
+/// Writes or reads the blocks of the correlations of heights and of slopes, along each distinct direction.
 fn correlations(
     file: &Fields,
     model: Model,
-    tables: &mut Vec<BlockTable>,
+    heights: &mut HeightRecord,
     sweeps: &[u64],
 ) -> Result<()> {
     let all_axes = Axes::of(model.lattice());
-    tables.resize_with(all_axes.len(), Default::default);
-    for (table, &axes) in tables.iter_mut().zip(all_axes) {
+    let mut kinds = vec![("block_correlation", "f(r) f(0)", &mut heights.correlations)];
+    let of_slopes = format!("block_slope_correlation{}", all_axes[0].suffix());
+    if file.has_dataset(&of_slopes, !heights.slope_correlations.is_empty())? {
+        let product = "grad f(r) . grad f(0)";
+        kinds.push(("block_slope_correlation", product, &mut heights.slope_correlations));
+    }
+    for (index, &axes) in all_axes.iter().enumerate() {
         let (distances, suffix) = (distances(model, axes), axes.suffix());
         let (unit, along) = match axes {
             Axes::Both => ("r / size", "as the mean of the two axes"),
             Axes::X | Axes::Y => ("r / the side along that axis", "along that axis"),
         };
         file.derived_array([&format!("distances{suffix}"), unit], 1, &distances)?;
-        let about = format!(
-            "f(r) f(0) at each of `distances{suffix}`, {along}, summed over each block's sweeps"
-        );
-        file.blocks(
-            [&format!("block_correlation{suffix}"), &about],
-            sweeps,
-            distances.len(),
-            table,
-        )?;
+        for (name, product, tables) in &mut kinds {
+            tables.resize_with(all_axes.len(), Default::default);
+            let name = format!("{name}{suffix}");
+            let about = format!(
+                "{product} at each of `distances{suffix}`, {along}, summed over each block's sweeps"
+            );
+            file.blocks([&name, &about], sweeps, distances.len(), &mut tables[index])?;
+        }
     }
     Ok(())
 }

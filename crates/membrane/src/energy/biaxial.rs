@@ -13,7 +13,7 @@ pub struct Biaxial {
 /// A pull along each axis. One that is held fixed is never negative, since compression buckles a
 /// sheet.
 pub type Tension = Biaxial;
-/// A relative change of length along each axis, counted from the flat lattice at zero temperature.
+/// A relative change of length along each axis, counted from the flat lattice.
 pub type Strain = Biaxial;
 
 impl From<[f64; 2]> for Biaxial {
@@ -51,6 +51,11 @@ impl Biaxial {
 
     pub fn mean(self) -> f64 {
         0.5 * (self.x + self.y)
+    }
+
+    /// Returns the sum of its two numbers, each times that of the `other`.
+    pub fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.y * other.y
     }
 
     pub fn larger(self) -> f64 {

@@ -64,6 +64,8 @@ pub struct HeightRecord {
     pub axial_green: Vec<BlockTable>,
     /// ⟨f(r) f(0)⟩ at the `distances` along each of [`Axes::of`] its lattice. Only sheets measure it.
     pub correlations: Vec<BlockTable>,
+    /// ⟨∇f(r)·∇f(0)⟩, likewise. Older results files have none.
+    pub slope_correlations: Vec<BlockTable>,
     /// Only a disordered membrane has a mean shape.
     pub mean_shape: Option<ShapeRecord>,
     /// What the coupled chains have measured, if the task has any.
@@ -238,10 +240,12 @@ impl Heights {
             axial_green.extend(directions.on_axes(model));
             directed_green = directions.record(model, tau_int);
         }
-        let correlation = |axes| {
-            correlation::from_classes(model, axes, &class_squares).scaled(system.area_unit())
-        };
         let correlated_axes = distinct_axes.filter(|_| membrane.additions.measures_correlation);
+        let correlations = |weight: &dyn Fn(Mode) -> f64| {
+            let along = |axes| correlation::from_classes(model, axes, &class_squares, weight);
+            correlated_axes.clone().map(|axes| along(axes).scaled(system.area_unit())).collect()
+        };
+        let q_squared = |m| system.wave_number_unit().powi(2) * model.lattice().norm_squared(m);
         HeightRecord {
             mean_square_height: self.blocks.table(0..1).scaled(system.area_unit()),
             q4_green: green_by_class(model, &class_squares, tau_int),
@@ -250,7 +254,8 @@ impl Heights {
             low_modes: self.low_modes.as_ref().map(|part| part.record(model)),
             directed_green,
             axial_green,
-            correlations: correlated_axes.map(correlation).collect(),
+            correlations: correlations(&|_| 1.0),
+            slope_correlations: correlations(&q_squared),
             mean_shape: self.mean_shape.as_ref().map(|part| part.record(membrane)),
             derivatives: coupled.chains.as_ref().map(|chains| chains.record(model)),
         }

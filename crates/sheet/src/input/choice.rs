@@ -3,8 +3,9 @@
 //! A choice such as `4 nm, 300 K, name=film` is a list of conditions, and a sheet must meet them all.
 //! We read a parameter with the code that reads its key in a `[[sheet]]`, so it takes the same forms.
 
+use super::expansion::ExpansionLaw;
 use super::imperfections::{DEFECT_AREA, DEFECT_DENSITY, RANDOM_CURVATURE, SUBSTRATE, Strength};
-use super::{elastic_constants, geometry, loads, materials};
+use super::{elastic_constants, geometry, loads, materials, mounting};
 use crate::Key;
 use crate::identity::KIND;
 use engine::input::{
@@ -13,12 +14,14 @@ use engine::input::{
 use membrane::energy::{Biaxial, CUTOFFS};
 use messages::counted;
 use sheet_theory::{
-    DENSITIES, LATTICE_CONSTANTS, NamedMaterial, POISSON_RATIOS, RIGIDITIES, Sheet, YOUNG_MODULI,
+    DENSITIES, Expansion, LATTICE_CONSTANTS, NamedMaterial, POISSON_RATIOS, RIGIDITIES, SIZES,
+    Sheet, YOUNG_MODULI,
 };
 use std::ops::RangeInclusive;
 
 /// An error message lists these keys.
 const KEYS: &str = "size, size.x, size.y, temperature, tension, tension.x, tension.y, strain, strain.x, strain.y, \
+                    clamped_at, bond_expansion, frame_expansion, diameter, \
                     bending_rigidity, young_modulus, poisson_ratio, elastic_constants, \
                     lattice_constant, areal_density, statistics, substrate_stiffness, \
                     defect_density, defect_area, curvature_disorder, patch, cutoff, material and name";
@@ -231,6 +234,11 @@ fn has_value(task: &Key, value: &Value) -> Checked<bool> {
     };
     let has_strength =
         |strength: Strength, own: f64| strength.series(value, kt_at).map(|all| all.contains(&own));
+    let has_expansion = |own: Option<Expansion>| -> Checked<bool> {
+        let law = ExpansionLaw::read(value)?;
+        let wanted = law.between(sheet.mounting.origin_temperature(), sheet.temperature);
+        Ok(own.is_some() && wanted.ok() == own)
+    };
     let has_axes = value.has_entry("x");
     let has_it = match value.key.as_str() {
         "size" | "size.x" | "size.y" => {
@@ -243,8 +251,12 @@ fn has_value(task: &Key, value: &Value) -> Checked<bool> {
         }
         "strain" | "strain.x" | "strain.y" => {
             let wanted = loads::strains(value)?;
-            sheet.strain.is_some_and(|strain| is_among(strain, &wanted, &value.key))
+            sheet.given_strain().is_some_and(|strain| is_among(strain, &wanted, &value.key))
         }
+        "clamped_at" => sheet.mounting.clamped_at == Some(mounting::clamped_state(value)?),
+        "bond_expansion" => has_expansion(sheet.mounting.bonds)?,
+        "frame_expansion" => has_expansion(sheet.mounting.frame)?,
+        "diameter" => quantities(&LENGTH, SIZES)?.iter().any(|&own| Some(own) == sheet.diameter()),
         "bending_rigidity" if has_axes => {
             elastic_constants::rigidities(value, kt_at)? == material.all_rigidities()
         }

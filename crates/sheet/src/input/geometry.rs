@@ -111,7 +111,10 @@ pub fn cutoff(table: &Table, sheet: &Sheet, patch: Option<Patch>) -> Checked<u32
     }
     // If the sheet had a scale model, the program would have taken that.
     let obstacle = obstacle.unwrap_or("no patch stands for it");
-    let advice = if sheet.is_clamped() {
+    let advice = if sheet.mounting.clamped_at.is_some() {
+        "raise the tension of `clamped_at`, leave out the temperatures at which it goes slack, or take a \
+         smaller size"
+    } else if sheet.is_clamped() {
         "raise the `strain`, or give a `tension`"
     } else {
         "take a smaller size, or give a `tension` that flattens the long waves"

@@ -13,7 +13,8 @@ pub struct Load {
     pub strain: Option<Strain>,
 }
 
-/// Reads the loads of a `table`. If it has neither key, its sheets are slack.
+/// Reads the loads of a `table`. If it has neither key, its sheets are slack, or stay in the box of
+/// their `clamped_at`.
 pub fn read(table: &Table, kt_at: Option<f64>) -> Checked<Vec<Load>> {
     let pulled = |tension| Load { tension, strain: None };
     let clamped = |strain| Load { tension: Tension::ZERO, strain: Some(strain) };
@@ -23,6 +24,7 @@ pub fn read(table: &Table, kt_at: Option<f64>) -> Checked<Vec<Load>> {
         }
         (Some(strain), None) => Ok(strains(strain)?.into_iter().map(clamped).collect()),
         (None, Some(tension)) => Ok(tensions(tension, kt_at)?.into_iter().map(pulled).collect()),
+        (None, None) if table.get("clamped_at")?.is_some() => Ok(vec![clamped(Strain::ZERO)]),
         (None, None) => Ok(vec![pulled(Tension::ZERO)]),
     }
 }

@@ -25,7 +25,7 @@ const SUBSTRATE: Topic = Topic {
     words: "substrate* adhesion* support* pinning binding vdw confine* wall*",
 };
 const EDGES: Topic = Topic {
-    cause: "the model has no free or pinned edges: the sheet is periodic, and `strain` clamps its box",
+    cause: "the model has no free or pinned edges: the sheet is periodic, and `strain` or `clamped_at` fixes its box",
     words: "edge* boundar* bc pbc periodic* clamp* free fixed rim",
 };
 const PRESSURE: Topic = Topic {
@@ -39,8 +39,8 @@ const ANISOTROPY: Topic = Topic {
 };
 const SHAPES: Topic = Topic {
     cause: "the model has no discs or ribbons with edges; a [[sheet]] takes a periodic rectangle as \
-            size = { x = …, y = … }",
-    words: "width* height* aspect* rectang* ribbon* shape geometry lx ly nx ny radius diameter",
+            size = { x = …, y = … }, and a `diameter` for the frequency of a drum",
+    words: "width* height* aspect* rectang* ribbon* shape geometry lx ly nx ny radius",
 };
 const TOPICS: [Topic; 7] =
     [EXTENDED_DEFECTS, DISORDER, SUBSTRATE, EDGES, PRESSURE, ANISOTROPY, SHAPES];

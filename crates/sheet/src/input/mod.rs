@@ -3,16 +3,18 @@
 //! `table` makes a sheet of every combination of a table's values, and `doubts` warns of those that
 //! are unlikely to be meant. Other modules read the keys: `materials` and `elastic_constants` what a
 //! sheet is made of, `geometry` its size and how much of it is simulated, `loads` its temperature and
-//! its load, and `imperfections` its substrate and its disorder.
+//! its load, `mounting` and `expansion` how it is held, and `imperfections` its substrate and its disorder.
 
 mod choice;
 mod doubts;
 mod elastic_constants;
+mod expansion;
 mod geometry;
 mod imperfections;
 mod loads;
 mod materials;
 mod missing_physics;
+mod mounting;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -34,6 +36,10 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
             "temperature",
             "tension",
             "strain",
+            "clamped_at",
+            "bond_expansion",
+            "frame_expansion",
+            "diameter",
             "bending_rigidity",
             "young_modulus",
             "poisson_ratio",
@@ -49,9 +55,9 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
             "patch",
             "cutoff",
         ],
-        takes_target: false,
+        takes_target: true,
     }],
-    targets: &[],
+    targets: crate::planning::TARGETS,
     examples: &[Example {
         name: "sheet",
         about: "The ripples and moduli of a real sheet, in physical units",
@@ -66,6 +72,9 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
             "areal_density",
             &["rho", "ρ", "density", "mass_density", "surface_density", "mass_per_area"],
         ),
+        ("clamped_at", &["clamped", "clamping_temperature", "clamp_temperature", "pretension"]),
+        ("bond_expansion", &["thermal_expansion", "expansion", "lattice_expansion", "alpha", "α"]),
+        ("frame_expansion", &["substrate_expansion"]),
         ("name", &["label", "title", "sample"]),
         ("temperature", &["t", "temp", "temperatures"]),
         ("bending_rigidity", &["kappa", "κ", "rigidity", "bending_modulus", "bending_stiffness"]),
@@ -91,6 +100,11 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
     ],
     other_meanings: &[
         ("strain", &["strain_x", "strain_y"], "For two axes, that takes { x = …, y = … }"),
+        (
+            "bond_expansion",
+            &["thermal_expansion", "expansion", "alpha", "α"],
+            "That is of the flat lattice alone, since the program adds the share of the ripples",
+        ),
         ("strain", &["compression"], "That is negative under compression"),
         (
             "lattice_constant",

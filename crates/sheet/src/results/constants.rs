@@ -1,8 +1,9 @@
 //! What the input has said of a sheet, as every row of the report repeats it.
 
+use membrane::energy::{Biaxial, Tension};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sheet_theory::Sheet;
+use sheet_theory::{Expansion, Mounting, Sheet};
 
 /// The fields that say which material a row of the report is about, in which box and on what.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -37,6 +38,42 @@ pub struct Constants {
     pub defect_density_per_nm2: f64,
     pub defect_area_nm2: f64,
     pub curvature_disorder_per_nm: f64,
+    pub mounting: MountingRow,
+}
+
+/// The fields that say how a sheet is held.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct MountingRow {
+    /// What its strains count from, in words.
+    pub strain_origin: &'static str,
+    /// These two are the state of `clamped_at`.
+    pub clamped_temperature_k: Option<f64>,
+    pub clamped_tension_n_per_m: Option<Tension>,
+    /// These two are means over the temperatures from that of the origin to that of the sheet.
+    pub bond_expansion_per_k: Option<Biaxial>,
+    pub frame_expansion_per_k: Option<Biaxial>,
+    /// If those come from tables, these checksums tell one table from another.
+    pub bond_expansion_table: Option<String>,
+    pub frame_expansion_table: Option<String>,
+}
+
+impl MountingRow {
+    fn of(Mounting { clamped_at, bonds, frame, .. }: Mounting) -> Self {
+        let table = |own: Option<Expansion>| Some(format!("{:08x}", own?.table_checksum?));
+        Self {
+            strain_origin: match (clamped_at, bonds) {
+                (Some(_), _) => "the clamped state",
+                (None, Some(_)) => "the flat lattice at 0 K",
+                (None, None) => "the flat lattice at the sheet's temperature",
+            },
+            clamped_temperature_k: clamped_at.map(|state| state.temperature),
+            clamped_tension_n_per_m: clamped_at.map(|state| state.tension),
+            bond_expansion_per_k: bonds.map(|expansion| expansion.mean_per_k),
+            frame_expansion_per_k: frame.map(|expansion| expansion.mean_per_k),
+            bond_expansion_table: table(bonds),
+            frame_expansion_table: table(frame),
+        }
+    }
 }
 
 impl Constants {
@@ -67,6 +104,7 @@ impl Constants {
             defect_density_per_nm2: sheet.disorder.defect_density,
             defect_area_nm2: sheet.disorder.defect_area,
             curvature_disorder_per_nm: sheet.disorder.curvature,
+            mounting: MountingRow::of(sheet.mounting),
         }
     }
 }

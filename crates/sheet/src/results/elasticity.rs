@@ -94,10 +94,7 @@ impl ClampedSquare<'_> {
 
         // Each entry of M Cov(X) M comes from two rows of M.
         let (row_x, row_y) = (Biaxial { x: xx, y: xy }, Biaxial { x: xy, y: yy });
-        let entry = |left: Biaxial, right: Biaxial| {
-            let product = covariance.times(right);
-            left.x * product.x + left.y * product.y
-        };
+        let entry = |left: Biaxial, right: Biaxial| left.dot(covariance.times(right));
         let softening =
             Symmetric { xx: entry(row_x, row_x), yy: entry(row_y, row_y), xy: entry(row_x, row_y) };
 

@@ -5,7 +5,8 @@
 //! - The *statistical error* is the noise of the run. More sweeps lower it.
 //! - The *error of the method* is that of our approximations, such as one-loop matching.
 //! - The *shifts* say how far the result would move if the model itself were a little different.
-//!   They have signs, and largely cancel in a difference between two sheets.
+//!   They have signs, and largely cancel in a difference between two sheets. The errors of a box that
+//!   several sheets share are shifts too.
 
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -14,6 +15,8 @@ use std::fmt;
 
 /// A positive result counts as well measured if it lies more than this many errors above 0.
 const FEWEST_ERRORS_ABOVE_ZERO: f64 = 3.0;
+/// The correction for the box is linear, and mostly from the mean field. This share of it is in doubt.
+const DOUBT_ABOUT_CORRECTION: f64 = 0.3;
 
 /// One value for each of the changes to the model that a sheet's errors allow for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +27,15 @@ pub struct Variations<T> {
     pub coarser: T,
     /// Zero-point motion stiffens the sheet, which our harmonic oscillators leave out.
     pub stiffer: T,
+    /// The bonds expand as typical ones do, where the input does not say how they do.
+    pub expanded: T,
+    /// The box has the size that was measured in the clamped state, and not the guessed one that was
+    /// simulated. A result includes this shift.
+    pub corrected_box: T,
+    /// The box is larger by the statistical error of that measurement.
+    pub noisy_box: T,
+    /// The box is larger by the error of that measurement's method.
+    pub doubtful_box: T,
 }
 
 /// How far each variation would move a result.
@@ -35,6 +47,10 @@ impl<T> Variations<T> {
             finer: function(&self.finer),
             coarser: function(&self.coarser),
             stiffer: function(&self.stiffer),
+            expanded: function(&self.expanded),
+            corrected_box: function(&self.corrected_box),
+            noisy_box: function(&self.noisy_box),
+            doubtful_box: function(&self.doubtful_box),
         }
     }
 }
@@ -51,7 +67,22 @@ impl Shifts {
             finer: self.finer + other.finer,
             coarser: self.coarser + other.coarser,
             stiffer: self.stiffer + other.stiffer,
+            expanded: self.expanded + other.expanded,
+            corrected_box: self.corrected_box + other.corrected_box,
+            noisy_box: self.noisy_box + other.noisy_box,
+            doubtful_box: self.doubtful_box + other.doubtful_box,
         }
+    }
+
+    /// Lists those errors that are systematic, with their names and their signs.
+    fn systematic(self) -> [(&'static str, f64); 5] {
+        [
+            ("cutoff", self.by_cutoff()),
+            ("zero point", self.stiffer),
+            ("bonds", self.expanded),
+            ("correction of the box", DOUBT_ABOUT_CORRECTION * self.corrected_box),
+            ("method of the box", self.doubtful_box),
+        ]
     }
 }
 
@@ -60,11 +91,15 @@ pub struct SheetEstimate {
     pub value: f64,
     /// The total error is the statistical and the systematic one, added in quadrature.
     pub error: f64,
+    /// This has the noise of the run, and that of the run which measured its box.
     pub statistical_error: f64,
-    /// This has the error of the method, and all the shifts. So it includes the `cutoff_error`.
+    /// This has the error of the method, and all other shifts. So it includes the `cutoff_error`.
     pub systematic_error: f64,
     /// How far the value moves if the shortest wave is not π/a, but √2 times longer or shorter.
     pub cutoff_error: f64,
+    /// The noise of its own run.
+    #[serde(skip)]
+    run_error: f64,
     /// The error of our approximations: one-loop matching, and going from a patch to its sheet.
     #[serde(skip)]
     pub(super) method_error: f64,
@@ -73,15 +108,19 @@ pub struct SheetEstimate {
 }
 
 impl SheetEstimate {
-    fn from_parts(value: f64, statistical_error: f64, method_error: f64, shifts: Shifts) -> Self {
-        let cutoff_error = shifts.by_cutoff().abs();
-        let systematic_error = method_error.hypot(shifts.stiffer).hypot(cutoff_error);
+    fn from_parts(value: f64, run_error: f64, method_error: f64, shifts: Shifts) -> Self {
+        let statistical_error = run_error.hypot(shifts.noisy_box);
+        let mut systematic_error = method_error;
+        for (_, shift) in shifts.systematic() {
+            systematic_error = systematic_error.hypot(shift);
+        }
         Self {
             value,
             error: statistical_error.hypot(systematic_error),
             statistical_error,
             systematic_error,
-            cutoff_error,
+            cutoff_error: shifts.by_cutoff().abs(),
+            run_error,
             method_error,
             shifts,
         }
@@ -104,7 +143,7 @@ impl SheetEstimate {
     /// Returns the value with the error that it has if the model is taken as given, and so without
     /// the shifts. That error says whether the run has measured it, and decides whether it is kept.
     pub fn within_model(self) -> Estimate {
-        Estimate::new(self.value, self.statistical_error.hypot(self.method_error))
+        Estimate::new(self.value, self.run_error.hypot(self.method_error))
     }
 
     /// Says whether a positive result is known well enough to divide by it, or to take its logarithm.
@@ -115,12 +154,13 @@ impl SheetEstimate {
     /// Adds a further `error` of the method, in quadrature.
     pub(super) fn widened(self, error: f64) -> Self {
         let method_error = self.method_error.hypot(error);
-        Self::from_parts(self.value, self.statistical_error, method_error, self.shifts)
+        Self::from_parts(self.value, self.run_error, method_error, self.shifts)
     }
 
-    /// Replaces its shifts.
+    /// Replaces its shifts, and with them the correction of its value for the box.
     pub(super) fn with_shifts(self, shifts: Shifts) -> Self {
-        Self::from_parts(self.value, self.statistical_error, self.method_error, shifts)
+        let value = self.value + (shifts.corrected_box - self.shifts.corrected_box);
+        Self::from_parts(value, self.run_error, self.method_error, shifts)
     }
 
     /// Adds an exact `amount`.
@@ -139,7 +179,7 @@ impl SheetEstimate {
         for (weight, part) in parts {
             sum = Self::from_parts(
                 sum.value + weight * part.value,
-                sum.statistical_error.hypot(weight * part.statistical_error),
+                sum.run_error.hypot(weight * part.run_error),
                 sum.method_error.hypot(weight * part.method_error),
                 sum.shifts.plus(part.shifts.map(|shift| weight * shift)),
             );
@@ -147,12 +187,22 @@ impl SheetEstimate {
         sum
     }
 
+    /// Returns the mean of two results that may well err together, so that their errors add up in full.
+    pub(super) fn mean_with_correlated(self, other: Self) -> Self {
+        Self::from_parts(
+            0.5 * (self.value + other.value),
+            0.5 * (self.run_error + other.run_error),
+            0.5 * (self.method_error + other.method_error),
+            self.shifts.plus(other.shifts).map(|sum| 0.5 * sum),
+        )
+    }
+
     pub(super) fn sqrt(self) -> Self {
         let root = self.value.sqrt();
         let slope = 0.5 / root;
         // A shift may be as large as the value, so we take the root of the shifted value itself.
         let shifts = self.shifts.map(|shift| (self.value + shift).max(0.0).sqrt() - root);
-        Self::from_parts(root, slope * self.statistical_error, slope * self.method_error, shifts)
+        Self::from_parts(root, slope * self.run_error, slope * self.method_error, shifts)
     }
 
     /// Returns the root of a result that may be lost in its noise, and so be negative. Its errors are
@@ -171,16 +221,16 @@ impl SheetEstimate {
         let slope = self.value.recip();
         Self::from_parts(
             self.value.ln(),
-            slope * self.statistical_error,
+            slope * self.run_error,
             slope * self.method_error,
             self.shifts.map(|shift| slope * shift),
         )
     }
 
-    /// Lists its shifts as two sources of noise with these names. All results share these sources.
-    pub(super) fn shifts_as_sources<Name>(self, cutoff: Name, zero_point: Name) -> Sources<Name> {
-        let mut sources =
-            vec![(cutoff, self.shifts.by_cutoff()), (zero_point, self.shifts.stiffer)];
+    /// Lists its shifts as sources of noise, by their names. All results share these sources.
+    pub(super) fn shifts_as_sources(self) -> Sources<&'static str> {
+        let mut sources = self.shifts.systematic().to_vec();
+        sources.push(("noise of the box", self.shifts.noisy_box));
         sources.retain(|(_, amount)| *amount != 0.0);
         sources
     }
@@ -207,7 +257,7 @@ mod tests {
     #[test]
     fn the_shift_that_two_sheets_share_cancels_in_their_difference() {
         let of_sheet = |value: f64, finer: f64| {
-            let shifts = Shifts { finer, coarser: -0.5 * finer, stiffer: 0.0 };
+            let shifts = Shifts { finer, coarser: -0.5 * finer, ..Shifts::default() };
             SheetEstimate::sampled(Estimate::new(value, 0.03)).widened(0.04).with_shifts(shifts)
         };
         let (first, second) = (of_sheet(5.0, 1.2), of_sheet(4.0, 1.1));

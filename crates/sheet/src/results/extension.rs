@@ -244,18 +244,25 @@ impl Extension {
         Response { compliance, ..patch } + added
     }
 
-    /// Returns the sheet's height correlation, from that of its `patch`.
+    /// Returns one of the sheet's correlations, from that of its `patch`.
     pub fn correlation(&self, patch: &Curve) -> Curve {
         let (scale, growth) = (self.scale(), self.overall_growth().rigidity);
         let kept = self.kept_points(patch);
         let mut distances = Vec::from_iter(kept.iter().map(|&i| scale * patch.distances[i]));
-        distances.extend(self.distances_beyond_patch(patch.axes));
+        distances.extend(self.distances_beyond_patch(patch.kind.axes));
 
         let added_by =
             |waves: &Gaussians| self.added_correlation(waves, patch, &distances, kept.len());
-        // Squared heights scale as b²/(growth of κ). Beyond the patch, only the added waves count.
+        // Squared heights scale as b²/(growth of κ), and products of slopes as 1/(growth of κ). But the
+        // mean square slope comes from short waves, and does not scale.
+        let factor = |index: usize, growth: f64| match (patch.kind.is_of_slopes, index) {
+            (false, _) => scale * scale / growth,
+            (true, 0) => 1.0,
+            (true, _) => growth.recip(),
+        };
+        // Beyond the patch, only the added waves count.
         let extend = |of_patch: &[f64], growth: f64, added: &[f64]| {
-            let scaled = kept.iter().map(|&i| of_patch[i] * scale * scale / growth);
+            let scaled = kept.iter().map(|&index| of_patch[index] * factor(index, growth));
             let scaled_or_zero = scaled.chain(std::iter::repeat(0.0));
             Vec::from_iter(scaled_or_zero.zip(added).map(|(scaled, added)| scaled + added))
         };
@@ -293,20 +300,23 @@ impl Extension {
     /// `count_in_patch` of them lie within the scaled patch, whose own waves we take away there.
     fn added_correlation(
         &self,
-        waves: &Gaussians,
+        gaussians: &Gaussians,
         patch: &Curve,
         distances: &[f64],
         count_in_patch: usize,
     ) -> Vec<f64> {
-        let (waves, scaled) = (&waves.of_sheet, self.patch.scaled(&self.sheet));
-        let kind = (patch.axes, patch.part);
+        let (waves, scaled, kind) =
+            (&gaussians.of_sheet, self.patch.scaled(&self.sheet), patch.kind);
         // Both sums must fade out at the same waves, so that the short ones cancel.
-        let least_distance = 0.5 * scaled.side(patch.axes);
+        let least_distance = 0.5 * scaled.side(kind.axes);
         let mut added = waves.correlation(&self.sheet, kind, distances, least_distance);
         let of_patch =
             waves.correlation(&scaled, kind, &distances[..count_in_patch], least_distance);
         for (added, of_patch) in added.iter_mut().zip(of_patch) {
             *added -= of_patch;
+        }
+        if kind.is_of_slopes {
+            added[0] = 2.0 * self.added_response(gaussians).hidden_area();
         }
         added
     }

@@ -8,11 +8,14 @@
 //! 3. `whole_sheet` adds zero-point motion, and the errors of the model's own conventions, which
 //!    come from `sensitivity`.
 //!
-//! `sheet_result` then collects the row of the report, with κ(q) and Y(q) from `waves`. The modules
-//! of `series` draw curves through several such rows.
+//! `sheet_result` then collects the row of the report, with κ(q) and Y(q) from `waves`, and
+//! `collection` gives it what it needs of other sheets. The modules of `series` draw curves through
+//! several such rows.
 
+mod collection;
 mod constants;
 mod correlation;
+mod drum;
 mod elasticity;
 mod estimate;
 mod extension;
@@ -31,12 +34,13 @@ mod uncertain;
 mod waves;
 mod whole_sheet;
 
+pub use collection::{Collection, Walkers, clamped_state_of};
 pub use correlation::Correlation;
 pub use estimate::SheetEstimate;
 pub use quantum::missing_density;
 pub use series::{
-    ClampedCurve, ExponentSource, StressStrain, ThermalExpansion, clamped_curves,
-    stress_strain_curves, thermal_expansions,
+    ClampedCurve, ExponentSource, Step, StressStrain, StressTemperature, ThermalExpansion,
+    clamped_curves, stress_strain_curves, stress_temperature_curves, thermal_expansions,
 };
 pub use sheet_result::SheetResult;
 pub use waves::Wave;

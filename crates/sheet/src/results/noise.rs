@@ -19,10 +19,8 @@ pub enum Origin {
     Stress,
     /// The power laws that lead from a scale model to its sheet.
     Extrapolation,
-    /// The convention that the shortest wave has q = π/a.
-    Cutoff,
-    /// The approximation that zero-point motion is harmonic.
-    ZeroPoint,
+    /// The variation of the model that has this name, such as another shortest wave than q = π/a.
+    Shift(&'static str),
 }
 
 /// The sources of one point of such a curve. Each has an origin, and a number among those of that origin.
@@ -33,11 +31,12 @@ pub type SourcesInSheet = Sources<(Origin, usize)>;
 pub type SourcesInSeries = Sources<(&'static str, usize)>;
 
 pub fn shifts_in_sheet(point: SheetEstimate) -> SourcesInSheet {
-    point.shifts_as_sources((Origin::Cutoff, 0), (Origin::ZeroPoint, 0))
+    let sources = point.shifts_as_sources().into_iter();
+    sources.map(|(name, amount)| ((Origin::Shift(name), 0), amount)).collect()
 }
 
 pub fn shifts_in_series(point: SheetEstimate) -> SourcesInSeries {
-    point.shifts_as_sources(("cutoff", 0), ("zero point", 0))
+    point.shifts_as_sources().into_iter().map(|(name, amount)| ((name, 0), amount)).collect()
 }
 
 /// Returns the noise of a `column` that has one result of each sheet. They share only their shifts.

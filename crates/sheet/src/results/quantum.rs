@@ -6,11 +6,12 @@
 use super::SheetResult;
 use super::estimate::SheetEstimate;
 use super::ripples::Ripples;
+use super::sensitivity::BoxChanges;
 use super::whole_sheet::WholeSheet;
 use messages::{Warning, rounded, warning};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sheet_theory::{GRAPHENE, MeanField, Part, Sheet, Statistics};
+use sheet_theory::{CurveKind, GRAPHENE, MeanField, Part, Sheet, Statistics};
 
 /// A sheet without a density draws a warning if its results may be off by more than this share.
 const LARGEST_QUANTUM_EFFECT: f64 = 0.1;
@@ -29,7 +30,8 @@ impl Quantum {
         if sheet.is_clamped() || sheet.material.density().is_none() {
             return None;
         }
-        let whole = WholeSheet::new(&Sheet { statistics: Statistics::Quantum, ..*sheet }, ripples);
+        let quantum = Sheet { statistics: Statistics::Quantum, ..*sheet };
+        let whole = WholeSheet::new(&quantum, ripples, BoxChanges::default());
         let mean_square_height = whole.mean_square_height(Part::Whole)?;
         Some(Self { rms_height_nm: mean_square_height.sqrt(), hidden_area: whole.hidden_area() })
     }
@@ -48,7 +50,7 @@ impl QuantumEffect {
         let mut light = sheet;
         light.material.areal_density = Some(GRAPHENE.areal_density);
         let (classical, quantum) = (MeanField::new(&sheet), MeanField::new(&light));
-        let kind = (sheet.distinct_axes()[0], Part::Whole);
+        let kind = CurveKind::heights(sheet.distinct_axes()[0], Part::Whole);
         let height = |field: &MeanField| field.correlation(kind, &[0.0])[0].sqrt();
         let area = |field: &MeanField| field.response().hidden_area();
         [

@@ -15,7 +15,7 @@ pub struct Ripples {
     pub extension: Option<Extension>,
     /// The sheet's response. Of zero-point motion, it has only what a fixed box has simulated.
     pub response: UncertainResponse,
-    /// The sheet's classical height correlations.
+    /// The sheet's classical correlations.
     pub curves: Vec<Curve>,
     /// The relative error that all results share. It is that of one loop, and that of a patch's box.
     pub shared_error: f64,
@@ -68,7 +68,7 @@ impl Ripples {
 /// and as much taller. We allow for that in a `curve` of its height.
 fn with_doubt_about_wrinkles(curve: &Curve, square: &SimulatedSquare) -> Curve {
     let (mut curve, Parameters { sheet, stiffening, .. }) = (curve.clone(), square.parameters);
-    if sheet.is_supported() && square.is_buckled() {
+    if sheet.is_supported() && square.is_buckled() && !curve.kind.is_of_slopes {
         let rigidity = MeanField::new(&sheet).softest_rigidity(square.softest_waves.weaker_axis());
         let factor = (rigidity / stiffening).sqrt();
         let taller = Vec::from_iter(curve.values.values().iter().map(|value| factor * value));

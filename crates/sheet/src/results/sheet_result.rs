@@ -2,10 +2,12 @@
 
 use super::constants::Constants;
 use super::correlation::Correlation;
+use super::drum;
 use super::estimate::SheetEstimate;
 use super::moduli::Moduli;
 use super::quantum::Quantum;
 use super::ripples::Ripples;
+use super::sensitivity::BoxChanges;
 use super::softest_waves::SoftestWaves;
 use super::waves::{self, Wave};
 use super::whole_sheet::WholeSheet;
@@ -17,9 +19,11 @@ use membrane::results::{Chains, Equilibrium, Membrane};
 use messages::{Warning, warning};
 use schemars::JsonSchema;
 use serde::Serialize;
-use sheet_theory::{Part, Patch, PerAxis, Sheet};
+use sheet_theory::{Mounting, Part, Patch, PerAxis, Sheet};
 
 const ALL_AXES: [Axes; 3] = [Axes::Both, Axes::X, Axes::Y];
+/// People make drums from about this size on, in nm.
+const SMALLEST_DRUM: f64 = 200.0;
 
 /// The results of one sheet. They include zero-point motion, unless the sheet is classical.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -38,6 +42,12 @@ pub struct SheetResult {
     pub stress_y_n_per_m: SheetEstimate,
     pub strain_x: SheetEstimate,
     pub strain_y: SheetEstimate,
+    /// The strains against the flat lattice at the sheet's own temperature.
+    pub lattice_strain_x: SheetEstimate,
+    pub lattice_strain_y: SheetEstimate,
+    pub diameter_nm: Option<f64>,
+    /// The lowest frequency of a circular drum with that diameter. Only a taut, free sheet has it.
+    pub drum_frequency_mhz: Option<SheetEstimate>,
     pub buckled: bool,
     /// The strengths δ of the defects and f of the random curvature, against the thermal noise.
     pub defect_strength: f64,
@@ -117,7 +127,11 @@ pub struct SheetResult {
 
 impl SheetResult {
     /// Analyses the `walkers` of one sheet. If they give no results, the `warnings` say why.
-    pub(crate) fn new(walkers: &[&Record], warnings: &mut Vec<Warning>) -> Option<Self> {
+    pub(super) fn new(
+        walkers: &[&Record],
+        changes: BoxChanges,
+        warnings: &mut Vec<Warning>,
+    ) -> Option<Self> {
         let parameters = walkers[0].task.key.without_realisation();
         if let Some(objection) = parameters.objection() {
             warnings.push(objection);
@@ -127,7 +141,7 @@ impl SheetResult {
         let chains = Chains::new(walkers, warnings)?;
         let membrane = Membrane::of(&chains, warnings)?;
         let ripples = Ripples::new(&chains, &membrane, warnings)?;
-        let whole = WholeSheet::new(&sheet, &ripples);
+        let whole = WholeSheet::new(&sheet, &ripples, changes);
 
         let mut noises = Noises::new();
         let [correlation, correlation_x, correlation_y] =
@@ -144,7 +158,8 @@ impl SheetResult {
         let frozen = whole.mean_square_height(Part::Frozen).unwrap_or(SheetEstimate::exact(0.0));
         let thermal = whole.mean_square_height(Part::Thermal).unwrap_or(mean_square_height);
         let rms_slope = hidden_area.scaled(2.0).sqrt();
-        let (stress, strain) = (whole.stress(), whole.strain());
+        let (stress, strain, lattice_strain) =
+            (whole.stress(), whole.strain(), whole.lattice_strain());
         let contraction = PerAxis::from_fn(|axis| whole.contraction(axis));
         let mut doubts = Vec::from_iter(sheet.doubt_about_slope(rms_slope.value));
         doubts.extend(sheet.doubt_about_stress(stress.values()));
@@ -170,6 +185,10 @@ impl SheetResult {
             stress_y_n_per_m: stress.y,
             strain_x: strain.x,
             strain_y: strain.y,
+            lattice_strain_x: lattice_strain.x,
+            lattice_strain_y: lattice_strain.y,
+            diameter_nm: sheet.diameter(),
+            drum_frequency_mhz: drum::frequency(&sheet, stress),
             buckled: ripples.square.is_buckled(),
             defect_strength: sheet.defect_strength(),
             curvature_strength: sheet.curvature_strength(),
@@ -214,6 +233,18 @@ impl SheetResult {
             loop_share: parameters.loop_share(),
             classical_hidden_area: ripples.response.value().hidden_area(),
         })
+    }
+
+    /// Says whether the input speaks of a drum, or the sheet is large enough to be one. The summary has
+    /// the frequency only of such a sheet.
+    pub(crate) fn is_drum(&self) -> bool {
+        let Mounting { clamped_at, diameter, .. } = self.sheet.mounting;
+        clamped_at.is_some() || diameter.is_some() || self.size_nm >= SMALLEST_DRUM
+    }
+
+    /// Says whether its errors allow for bonds that expand in a way that the input does not give.
+    pub(crate) fn allows_for_typical_bonds(&self) -> bool {
+        self.lattice_strain_x.shifts.expanded != 0.0
     }
 
     /// Returns the stress along each axis, in N/m.

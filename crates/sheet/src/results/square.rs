@@ -15,7 +15,7 @@ pub struct SimulatedSquare {
     pub fixed_box: Option<FixedBox>,
     /// In a fixed box this includes any zero-point motion. At fixed tension it is classical.
     pub response: UncertainResponse,
-    /// The classical height correlations.
+    /// The classical correlations.
     pub curves: Vec<Curve>,
     /// The waves beyond the cutoff, at the measured stress.
     pub short_waves: ShortWaves,

@@ -5,13 +5,14 @@ use super::elasticity;
 use super::estimate::SheetEstimate;
 use super::moduli::Moduli;
 use super::ripples::Ripples;
-use super::sensitivity::Sensitivity;
+use super::sensitivity::{BoxChanges, Guess, Sensitivity};
 use super::uncertain::UncertainResponse;
 use engine::report::Noises;
-use membrane::energy::{Axes, Biaxial};
+use membrane::energy::{Axes, Biaxial, Tension};
 use sheet_theory::{
-    Axis, FixedBox, MeanField, Oscillators, Part, PerAxis, Response, Sheet, Symmetric,
+    Axis, CurveKind, FixedBox, Oscillators, Part, PerAxis, Response, Sheet, Symmetric,
 };
+use stats::Estimate;
 
 /// Disorder changes the excess of the oscillators through their κ. It also scatters them, which we
 /// leave out. So this share of that change is in doubt.
@@ -33,7 +34,7 @@ pub struct WholeSheet {
 
 impl WholeSheet {
     /// At fixed tension, the `sheet` may have other statistics than the one that gave the `ripples`.
-    pub fn new(sheet: &Sheet, ripples: &Ripples) -> Self {
+    pub fn new(sheet: &Sheet, ripples: &Ripples, changes: BoxChanges) -> Self {
         let mut whole = Self {
             sheet: *sheet,
             response: ripples.response.clone(),
@@ -41,7 +42,7 @@ impl WholeSheet {
             excess: Response::default(),
             thermal_contraction: ripples.response.value().contraction,
             shared_error: ripples.shared_error,
-            sensitivity: Sensitivity::new(sheet),
+            sensitivity: Sensitivity::new(sheet, changes),
         };
         let fixed_box = ripples.square.fixed_box.as_ref();
         let stress = fixed_box.map_or(sheet.tension, |fixed_box| fixed_box.guessed_stress);
@@ -63,6 +64,7 @@ impl WholeSheet {
                 whole.allow_for_excess(undressed.excess_response());
             }
         }
+        whole.sensitivity.use_stiffness_of(whole.response.value());
         if ripples.square.is_buckled() {
             whole.sensitivity.allow_for_stiffness_of_ridges(whole.response.value());
         }
@@ -121,8 +123,7 @@ impl WholeSheet {
     }
 
     fn contraction_with_shared_error(&self, weights: Biaxial) -> SheetEstimate {
-        let thermal = self.thermal_contraction;
-        let shared = self.shared_error * (weights.x * thermal.x + weights.y * thermal.y);
+        let shared = self.shared_error * weights.dot(self.thermal_contraction);
         self.weighted_contraction(weights).widened(shared)
     }
 
@@ -139,7 +140,7 @@ impl WholeSheet {
 
     /// Returns a guess at what the hidden area would gain with waves up to q = 2π/a.
     pub fn hidden_area_per_doubled_cutoff(&self) -> f64 {
-        let doubled = MeanField::with_shortest_wave(&self.sheet, 2.0).response();
+        let doubled = Guess::with_shortest_wave(&self.sheet, 2.0).response;
         doubled.hidden_area() - self.sensitivity.usual().response.hidden_area()
     }
 
@@ -155,10 +156,43 @@ impl WholeSheet {
         })
     }
 
-    /// Returns the strain of the box. At fixed tension, it is that of the bonds less the contraction.
+    /// Returns the strain of the box, counted from the origin of its mounting.
     pub fn strain(&self) -> PerAxis<SheetEstimate> {
-        if let Some(strain) = self.sheet.strain {
+        if let Some(strain) = self.sheet.given_strain() {
             return PerAxis::from_fn(|axis| SheetEstimate::exact(axis.of(strain)));
+        }
+        let (of_lattice, of_bonds) = (self.lattice_strain(), self.sheet.bond_strain());
+        PerAxis::from_fn(|axis| of_lattice.along(axis).plus(axis.of(of_bonds)))
+    }
+
+    /// Returns the lattice strain at which the sheet would have this mean `tension`, which must be near
+    /// its own stress.
+    pub fn lattice_strain_at(&self, tension: Tension) -> PerAxis<SheetEstimate> {
+        let material = self.sheet.material;
+        let compliance = elasticity::total_compliance(self.response.value(), &material)
+            .map(|entry| entry / material.young_modulus);
+        let (strain, stress) = (self.lattice_strain(), self.stress());
+        let lacking = compliance.times(tension - stress.values());
+        // The two stresses may well err together, so their errors add up in full.
+        let error = |part: fn(SheetEstimate) -> f64| {
+            compliance.map(f64::abs).times(Tension { x: part(stress.x), y: part(stress.y) })
+        };
+        let (noise, doubt) = (error(|own| own.statistical_error), error(|own| own.method_error));
+        PerAxis::from_fn(|axis| {
+            let lacking = Estimate::new(axis.of(lacking), axis.of(noise));
+            let lacking = SheetEstimate::sampled(lacking).widened(axis.of(doubt));
+            SheetEstimate::weighted_sum([(1.0, strain.along(axis)), (1.0, lacking)])
+        })
+    }
+
+    /// Returns the strain of the box against the flat lattice at the sheet's temperature. At fixed
+    /// tension, it is that of the bonds less the contraction.
+    pub fn lattice_strain(&self) -> PerAxis<SheetEstimate> {
+        if let Some(strain) = self.sheet.strain {
+            return PerAxis::from_fn(|axis| {
+                let shifts = self.sensitivity.shifts(|guess| axis.of(guess.added_strain));
+                SheetEstimate::exact(axis.of(strain)).with_shifts(shifts)
+            });
         }
         let of_bonds = self.sheet.material.strains(self.sheet.tension);
         PerAxis::from_fn(|axis| self.contraction(axis).scaled(-1.0).plus(axis.of(of_bonds)))
@@ -168,20 +202,19 @@ impl WholeSheet {
         Moduli::new(&self.response, &self.sheet, self.shared_error, &self.sensitivity)
     }
 
-    /// Returns the height correlation along some `axes`. It is empty unless the sheet has that curve.
+    /// Returns the correlations along some `axes`. It is empty unless the sheet has that curve.
     pub fn correlation(&self, axes: Axes, noises: &mut Noises) -> Vec<Correlation> {
-        let curve =
-            self.curves.iter().find(|curve| (curve.axes, curve.part) == (axes, Part::Whole));
-        curve.map_or(Vec::new(), |curve| {
-            curve.tabulate(self.shared_error, &self.sensitivity, noises)
-        })
+        let curve = |kind: CurveKind| self.curves.iter().find(|curve| curve.kind == kind);
+        let Some(heights) = curve(CurveKind::heights(axes, Part::Whole)) else { return Vec::new() };
+        let slopes = curve(CurveKind::slopes(axes));
+        heights.tabulate(slopes, self.shared_error, &self.sensitivity, noises)
     }
 
     /// Returns one `part` of the mean square height, in nm². Only random curvature splits the whole
     /// into parts.
     pub fn mean_square_height(&self, part: Part) -> Option<SheetEstimate> {
-        let curve = self.curves.iter().find(|curve| curve.part == part)?;
-        let table = curve.tabulate(self.shared_error, &self.sensitivity, &mut Noises::new());
+        let curve = self.curves.iter().find(|curve| curve.kind.part == part)?;
+        let table = curve.tabulate(None, self.shared_error, &self.sensitivity, &mut Noises::new());
         Some(table[0].correlation_nm2)
     }
 

@@ -3,14 +3,13 @@
 use super::atoms::Crystal;
 use super::heights::{MOST_ATOMS, framed};
 use super::xyz::write_frame;
+use crate::Parameters;
 use crate::input::{chosen_sheets, sheet_number};
-use crate::results::SheetResult;
-use crate::{Parameters, Record};
+use crate::results::{Collection, Walkers};
 use engine::error::{Error, Result};
 use engine::files::new_file::{self, Format};
 use engine::files::{path_parser, text_file};
 use engine::input::Checked;
-use engine::mc::sharing;
 use engine::model::LoadRecords;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -42,29 +41,30 @@ pub fn write(arguments: &Snapshot, load: LoadRecords<Parameters>) -> Result<()> 
     let mut records =
         Vec::from_iter(stored.iter().map(Arc::as_ref).filter(|record| record.has_moved()));
     records.sort_by_key(|record| record.task.key);
-    let mut sheets = Vec::from_iter(sharing(&records, Parameters::ensemble));
+    let collection = Collection::new(&records, &mut Vec::new());
+    let mut sheets = collection.sheets.clone();
     if sheets.is_empty() {
         return Err(Error::bad_file(path, "has no finished [[sheet]] to take a snapshot of"));
     }
     if let Some(choice) = choice {
-        sheets = choose(choice, sheets)
+        sheets = choose(choice, &collection)
             .map_err(|cause| Error::bad_file(path, format!("--sheet '{choice}': {cause}")))?;
     }
     // Any refusal comes before the first frame is written.
     for (number, walkers) in sheets.iter().enumerate() {
         announce(path, number, &walkers[0].task.key.parameters)?;
     }
-    text_file::save(output, |file| sheets.iter().try_for_each(|walkers| write_frame(file, walkers)))
+    text_file::save(output, |file| {
+        sheets.iter().try_for_each(|walkers| write_frame(file, walkers, &collection))
+    })
 }
 
-/// The records of one sheet.
-type Walkers<'a> = &'a [&'a Record];
-
-/// Returns those of the `sheets` that the `choice` asks for.
-fn choose<'a>(choice: &str, mut sheets: Vec<Walkers<'a>>) -> Checked<Vec<Walkers<'a>>> {
+/// Returns those sheets of the `collection` that the `choice` asks for.
+fn choose<'a>(choice: &str, collection: &Collection<'a>) -> Checked<Vec<Walkers<'a>>> {
+    let mut sheets = collection.sheets.clone();
     if sheet_number(choice).is_some() {
         // The sheets that the report leaves out go last, so that the others have its numbers.
-        sheets.sort_by_cached_key(|walkers| SheetResult::new(walkers, &mut Vec::new()).is_none());
+        sheets.sort_by_cached_key(|walkers| collection.result(walkers, &mut Vec::new()).is_none());
     }
     let tasks = Vec::from_iter(sheets.iter().map(|walkers| walkers[0].task.key));
     Ok(chosen_sheets(choice, &tasks)?.into_iter().map(|index| sheets[index]).collect())

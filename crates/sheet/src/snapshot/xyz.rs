@@ -3,8 +3,7 @@
 use super::atoms::Atom;
 use super::frame::Frame;
 use super::heights::{framed, height_waves};
-use crate::Record;
-use crate::results::SheetResult;
+use crate::results::{Collection, Walkers};
 use membrane::energy::{Strain, Tension};
 use sheet_theory::Sheet;
 use std::io::{self, Write};
@@ -15,15 +14,24 @@ const VACUUM: f64 = 1.0;
 /// ASE or OVITO take these words for a number or a truth value, in any letter case.
 const WORDS_FOR_VALUES: [&str; 7] = ["nan", "inf", "infinity", "t", "f", "true", "false"];
 
-/// Writes the last configuration of the first of a sheet's `walkers`.
-pub fn write_frame(file: &mut dyn Write, walkers: &[&Record]) -> io::Result<()> {
+/// Writes the last configuration of the first of a sheet's `walkers`, which are in the `collection`.
+pub fn write_frame(
+    file: &mut dyn Write,
+    walkers: Walkers,
+    collection: &Collection,
+) -> io::Result<()> {
     let key = walkers[0].task.key;
     let sheet = framed(&key.parameters);
     let mut rng = key.random_stream();
     // This takes us far from the random numbers that the chain has used.
     rng.jump();
     let heights = height_waves(walkers[0], &mut rng);
-    let stress = if sheet.is_clamped() { reported_stress(walkers) } else { Some(sheet.tension) };
+    let stress = if sheet.is_clamped() {
+        // The report may leave the sheet out, and its stress is then unknown.
+        collection.result(walkers, &mut Vec::new()).map(|result| result.stress().values())
+    } else {
+        Some(sheet.tension)
+    };
     let frame = Frame::new(&sheet, heights, stress, &rng);
 
     // The sheet's mean plane lies halfway up the box.
@@ -45,12 +53,6 @@ pub fn write_frame(file: &mut dyn Write, walkers: &[&Record]) -> io::Result<()> 
         writeln!(file, "{element} {x:.4} {y:.4} {z:.4}")?;
     }
     Ok(())
-}
-
-/// Returns the mean stress of a clamped sheet in N/m, unless the report leaves the sheet out.
-fn reported_stress(walkers: &[&Record]) -> Option<Tension> {
-    let result = SheetResult::new(walkers, &mut Vec::new())?;
-    Some(result.stress().values())
 }
 
 /// Returns the keys that say which sheet a frame shows. Every frame has the same keys, since OVITO

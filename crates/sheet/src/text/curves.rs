@@ -1,9 +1,12 @@
 //! The part of the summary about sheets at several tensions, strains or temperatures.
 
+use super::brief;
 use crate::Report;
-use crate::results::{ClampedCurve, ExponentSource, SheetEstimate, StressStrain, ThermalExpansion};
+use crate::results::{
+    ClampedCurve, ExponentSource, SheetEstimate, Step, StressStrain, ThermalExpansion,
+};
 use engine::columns;
-use engine::report::{exponent, paragraph, titled, with_total_error, wrapped};
+use engine::report::{cell, exponent, paragraph, titled, with_total_error, wrapped};
 use membrane::energy::Strain;
 use messages::rounded;
 use sheet_theory::{Sheet, in_per_cent};
@@ -25,11 +28,21 @@ fn stress_strain(curve: &StressStrain) -> Vec<String> {
         if strain.error > 0.0 { strain.scaled(100.0).to_string() } else { "0".into() }
     };
     let mut lines = columns!(&curve.points, point =>
-        "stress in N/m": point.stress_n_per_m,
+        "stress in N/m": brief(point.stress_n_per_m),
         "strain in %": per_cent(point.strain),
         "from ripples": per_cent(point.anomalous_strain),
         "local exponent": exponent(point.local_exponent.map(SheetEstimate::total)),
     );
+    let ratios =
+        curve.points.iter().filter_map(|point| Some((point, point.absolute_poisson_ratio?)));
+    lines.extend(columns!(ratios, (point, ratio) =>
+        "stress in N/m": brief(point.stress_n_per_m),
+        "absolute Poisson ratio": ratio,
+    ));
+    if curve.direction.smaller() == 0.0 && curve.points[0].stress_n_per_m > 0.0 {
+        lines.extend(wrapped("  ", "For the absolute Poisson ratio, add the `tension` 0."));
+        lines.push(String::new());
+    }
     if let Some(alpha) = curve.exponent {
         let (lowest, highest) = (curve.lowest_stress_n_per_m, curve.highest_stress_n_per_m);
         let source = match curve.exponent_source {
@@ -66,14 +79,24 @@ fn buckling(curve: &ClampedCurve) -> Vec<String> {
 }
 
 fn expansion(series: &ThermalExpansion) -> Vec<String> {
-    let lines = columns!(&series.steps, step =>
-        "T in K": format!("{} to {}", step.lower_temperature_k, step.higher_temperature_k),
-        "linear, in 10⁻⁶/K": if step.is_too_noisy {
-            "too noisy".into()
-        } else {
-            step.expansion_per_k.scaled(1e6).to_string()
-        },
-    );
+    let temperatures = |step: &Step| {
+        format!("{} to {}", brief(step.lower_temperature_k), brief(step.higher_temperature_k))
+    };
+    let in_millionths = |step: &Step, coefficient: SheetEstimate| {
+        if step.is_too_noisy { "too noisy".into() } else { coefficient.scaled(1e6).to_string() }
+    };
+    let lines = if series.overall.total_expansion_per_k.is_some() {
+        columns!(&series.steps, step =>
+            "T in K": temperatures(step),
+            "linear, in 10⁻⁶/K": in_millionths(step, step.expansion_per_k),
+            "with the bonds": cell(step.total_expansion_per_k.map(|total| in_millionths(step, total))),
+        )
+    } else {
+        columns!(&series.steps, step =>
+            "T in K": temperatures(step),
+            "linear, in 10⁻⁶/K": in_millionths(step, step.expansion_per_k),
+        )
+    };
     let Sheet { tension, material, statistics, .. } = series.coldest;
     let (size, imperfections) =
         (series.coldest.size_in_words(), series.coldest.imperfections_in_words());

@@ -2,7 +2,7 @@
 
 use crate::results::{Correlation, SheetEstimate, SheetResult, Wave};
 use engine::columns;
-use engine::report::{paragraph, wrapped};
+use engine::report::{cell, paragraph, wrapped};
 use messages::rounded;
 
 /// Describes the sheet that has this `number` in the report.
@@ -40,14 +40,15 @@ fn waves(symbol: &str, waves: &[Wave], result: &SheetResult) -> Vec<String> {
 
 /// Tabulates the `points` of a height correlation, whose distance has this `symbol`.
 fn correlation(symbol: &str, points: &[Correlation]) -> Vec<String> {
-    let headings = ["r in nm", "⟨h(r) h(0)⟩ in nm²", "⟨(h(r) − h(0))²⟩ in nm²"];
+    let headings = ["r in nm", "⟨h(r) h(0)⟩ in nm²", "⟨(h(r) − h(0))²⟩ in nm²", "⟨n(r)·n(0)⟩"];
     let headings = headings.map(|heading| heading.replace('r', symbol));
-    let [distance, product, difference] = headings.each_ref().map(String::as_str);
+    let [distance, product, difference, normals] = headings.each_ref().map(String::as_str);
     // The first point, at r = 0, is the mean square height, and the summary has its root.
     columns!(points.iter().skip(1), point =>
         distance: rounded(point.distance_nm, 4),
         product: point.correlation_nm2,
         difference: positive(point.square_difference_nm2),
+        normals: cell(point.normal_correlation),
     )
 }
 
@@ -120,7 +121,17 @@ fn notes_on_elasticity(result: &SheetResult) -> Vec<String> {
     }
     if !result.clamped {
         let (x, y) = (result.strain_x.scaled(100.0), result.strain_y.scaled(100.0));
-        notes.push(format!("Its strain is {x} % along x and {y} % along y."));
+        let origin = result.constants.mounting.strain_origin;
+        notes
+            .push(format!("Its strain is {x} % along x and {y} % along y, counted from {origin}."));
+    } else if result.sheet.mounting.given_strain.is_some() {
+        let (x, y) = (result.lattice_strain_x.scaled(100.0), result.lattice_strain_y.scaled(100.0));
+        notes.push(format!(
+            "Against the flat lattice at its temperature, its strain is {x} % along x and {y} % along y."
+        ));
+    }
+    if let Some(frequency) = result.drum_frequency_mhz.filter(|_| !result.is_drum()) {
+        notes.push(format!("As a drum, it would have the frequency {frequency} MHz."));
     }
     notes
 }

@@ -1,9 +1,11 @@
 //! The summary's tables of sheets, which have one row for each sheet.
 
+use super::mounting::note_on_strains;
+use super::{brief, brief_pair};
 use crate::results::SheetResult;
 use engine::report::{cell, table, wrapped};
 use messages::rounded;
-use sheet_theory::in_per_cent;
+use sheet_theory::{Mounting, Sheet, in_per_cent};
 
 struct Row<'a> {
     /// The number by which the report calls the sheet. It counts from 1.
@@ -29,10 +31,21 @@ impl Row<'_> {
         heading
     }
 
-    /// Sheets of one material and one statistics share a title and their notes.
+    fn size(&self) -> String {
+        let sheet = self.result.sheet;
+        sheet.with_sides(brief_pair(sheet.sides())).size_in_words().replace(" × ", "×")
+    }
+
+    /// Sheets of one material, one statistics and one mounting share a title and their notes.
     fn belongs_with(&self, other: &Self) -> bool {
         let (own, other) = (&self.result.sheet, &other.result.sheet);
-        own.material == other.material && own.statistics == other.statistics
+        let mounting = |sheet: &Sheet| Mounting {
+            diameter: None,
+            ..sheet.at_any_temperature().at_any_strain().mounting
+        };
+        own.material == other.material
+            && own.statistics == other.statistics
+            && mounting(own) == mounting(other)
     }
 }
 
@@ -51,14 +64,17 @@ pub fn overview(results: &[SheetResult]) -> Vec<String> {
 
 fn section(rows: &[Row]) -> Vec<String> {
     let sheet = rows[0].result.sheet;
-    let title = format!("Sheets of {}{}", sheet.material.title(), sheet.statistics.remark());
+    let (material, state) = (sheet.material.title(), sheet.clamped_state_in_words());
+    let title = format!("Sheets of {material}{state}{}", sheet.statistics.remark());
     let mut lines = wrapped("", &title);
     lines.extend(table_at_fixed_tension(rows));
     lines.extend(table_at_fixed_strain(rows));
+    lines.extend(table_of_drums(rows));
     lines.extend(table_of_axes(rows));
     lines.extend(table_of_imperfections(rows));
     lines.extend(wrapped("  ", &note_on_conventions(rows)));
-    for note in notes_on_patches(rows) {
+    let results = Vec::from_iter(rows.iter().map(|row| row.result));
+    for note in note_on_strains(&results).into_iter().chain(notes_on_patches(rows)) {
         lines.extend(wrapped("  ", &note));
     }
     lines.push(String::new());
@@ -83,9 +99,9 @@ fn table_at_fixed_tension(rows: &[Row]) -> Vec<String> {
         let result = row.result;
         [
             row.heading(),
-            result.sheet.size_in_words().replace(" × ", "×"),
-            result.temperature_k.to_string(),
-            result.sheet.tension.in_words(),
+            row.size(),
+            brief(result.temperature_k).to_string(),
+            brief_pair(result.sheet.tension).in_words(),
             result.rms_height_nm.to_string(),
             result.hidden_area.scaled(100.0).to_string(),
             cell(result.moduli.effective_young_modulus_n_per_m),
@@ -102,11 +118,11 @@ fn table_at_fixed_tension(rows: &[Row]) -> Vec<String> {
 fn table_at_fixed_strain(rows: &[Row]) -> Vec<String> {
     let cells_if_clamped = |row: &Row| {
         let result = row.result;
-        let strain = result.sheet.strain?;
+        let strain = brief_pair(result.sheet.given_strain()?);
         Some([
             row.heading(),
-            result.sheet.size_in_words().replace(" × ", "×"),
-            result.temperature_k.to_string(),
+            row.size(),
+            brief(result.temperature_k).to_string(),
             in_per_cent(strain),
             result.stress_x_n_per_m.to_string(),
             result.stress_y_n_per_m.to_string(),
@@ -118,6 +134,18 @@ fn table_at_fixed_strain(rows: &[Row]) -> Vec<String> {
         ["", "size", "T", "strain", "stress x", "stress y", "rms height", "hidden area"],
         ["", "nm", "K", "%", "N/m", "N/m", "nm", "%"],
         rows.iter().filter_map(cells_if_clamped).collect(),
+    )
+}
+
+fn table_of_drums(rows: &[Row]) -> Vec<String> {
+    let cells_if_taut = |row: &Row| {
+        let (diameter, frequency) = (row.result.diameter_nm?, row.result.drum_frequency_mhz?);
+        Some([row.heading(), brief(diameter).to_string(), frequency.to_string()])
+    };
+    table_with_units(
+        ["", "diameter", "drum frequency"],
+        ["", "nm", "MHz"],
+        rows.iter().filter(|row| row.result.is_drum()).filter_map(cells_if_taut).collect(),
     )
 }
 
@@ -150,10 +178,10 @@ fn table_of_imperfections(rows: &[Row]) -> Vec<String> {
         let frozen = Some(result.frozen_rms_height_nm).filter(|_| disorder.has_curvature());
         [
             row.heading(),
-            result.sheet.substrate_stiffness.to_string(),
-            disorder.defect_density.to_string(),
-            disorder.defect_area.to_string(),
-            disorder.curvature.to_string(),
+            brief(result.sheet.substrate_stiffness).to_string(),
+            brief(disorder.defect_density).to_string(),
+            brief(disorder.defect_area).to_string(),
+            brief(disorder.curvature).to_string(),
             result.realisations.to_string(),
             frozen.map_or("0".into(), |height| height.to_string()),
         ]
@@ -194,7 +222,7 @@ fn ginzburg_lengths(rows: &[Row]) -> String {
     results.dedup_by_key(|result| result.temperature_k);
     let in_words = |result: &SheetResult| {
         let length = rounded(result.ginzburg_length_nm.value, 3);
-        format!("{length}\u{A0}nm at {}\u{A0}K", result.temperature_k)
+        format!("{length}\u{A0}nm at {}\u{A0}K", brief(result.temperature_k))
     };
     Vec::from_iter(results.into_iter().map(in_words)).join(", ")
 }

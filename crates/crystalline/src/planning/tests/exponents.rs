@@ -57,7 +57,7 @@ fn sweeps_go_as_the_root_of_noise_over_cost_and_skip_what_is_taken() {
 fn a_missed_target_that_looks_met_says_why() {
     let request = exponents_to(0.005);
     let speaks_of_luck = |eta_error| {
-        let errors = Errors { of: Subject::TARGETS, values: [eta_error, None] };
+        let errors = Errors::new(Subject::TARGETS, [eta_error, None, None]);
         let mut status = TargetStatus::new(&request, errors, 1.0);
         status.state = TargetState::AtCeiling;
         status.warning().unwrap().is("target-missed", "luck")

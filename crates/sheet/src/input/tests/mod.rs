@@ -223,7 +223,7 @@ fn materials_go_by_their_usual_spellings_and_labels_leave_the_task_alone() {
 #[test]
 fn what_the_model_lacks_is_said_so_and_is_no_misspelling() {
     for (cause, keys) in [
-        ("periodic rectangle", "width size_x length_y Lx aspect_ratio ribbon_width diameter shape"),
+        ("periodic rectangle", "width size_x length_y Lx aspect_ratio ribbon_width radius shape"),
         (
             "takes anisotropy as",
             "anisotropy young_modulus_x bending_rigidity_y poisson_ratio_xy C11",

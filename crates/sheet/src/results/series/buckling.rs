@@ -65,8 +65,9 @@ pub struct ClampedPoint {
 pub fn clamped_curves(results: &[SheetResult], warnings: &mut Vec<Warning>) -> Vec<ClampedCurve> {
     let clamped = results.iter().filter(|result| result.clamped);
     let mut curves = Vec::new();
-    for series in series_of(clamped, |sheet| Sheet { strain: None, ..sheet }) {
-        let strains = Vec::from_iter(series.iter().filter_map(|result| result.sheet.strain));
+    for series in series_of(clamped, |sheet| sheet.at_any_strain()) {
+        let strains =
+            Vec::from_iter(series.iter().filter_map(|result| result.sheet.given_strain()));
         for line in lines_through(&strains) {
             let members = Vec::from_iter(line.into_iter().map(|index| series[index]));
             let curve = ClampedCurve::new(&members);
@@ -142,7 +143,7 @@ impl ClampedPoint {
 
 impl ClampedCurve {
     fn new(members: &[&SheetResult]) -> Self {
-        let sheet = Sheet { strain: None, ..members[0].sheet };
+        let sheet = members[0].sheet.at_any_strain();
         let points = Vec::from_iter(members.iter().map(|result| ClampedPoint::new(result)));
         let euler = euler_stress(&sheet, most_compressive_load(members));
         let noise =

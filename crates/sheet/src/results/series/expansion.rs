@@ -48,6 +48,8 @@ pub struct Step {
     pub expansion_per_k: SheetEstimate,
     /// The same with zero-point motion, whatever the statistics are. It takes a density.
     pub quantum_expansion_per_k: Option<SheetEstimate>,
+    /// The first of those, with the expansion of the bonds. It takes a `bond_expansion`.
+    pub total_expansion_per_k: Option<SheetEstimate>,
     pub distrusted: bool,
     /// Whether the run's error exceeds the whole expansion of a classical sheet. We do not compare
     /// with the value itself, because it says something that a frozen sheet's is 0 within a tiny error.
@@ -66,7 +68,7 @@ pub struct Point {
 /// Finds a series for each material, size and tension that has several temperatures.
 pub fn thermal_expansions(results: &[SheetResult]) -> Vec<ThermalExpansion> {
     let at_fixed_tension = results.iter().filter(|result| !result.clamped);
-    let all_series = series_of(at_fixed_tension, |sheet| Sheet { temperature: 0.0, ..sheet });
+    let all_series = series_of(at_fixed_tension, |sheet| sheet.at_any_temperature());
     all_series.iter().map(|members| ThermalExpansion::new(members)).collect()
 }
 
@@ -125,11 +127,17 @@ impl Step {
             Some(quantum) if cold.sheet.quantum_density().is_some() => quantum,
             _ => expansion(cold.hidden_area, hot.hidden_area),
         };
+        let of_bonds = 2.0 * weight * (hot.sheet.bond_strain() - cold.sheet.bond_strain()).mean();
         Self {
             lower_temperature_k: cold.temperature_k,
             higher_temperature_k: hot.temperature_k,
             expansion_per_k,
             quantum_expansion_per_k: quantum,
+            total_expansion_per_k: cold
+                .sheet
+                .mounting
+                .bonds
+                .map(|_| expansion_per_k.plus(of_bonds)),
             distrusted: cold.distrusted || hot.distrusted,
             is_too_noisy: expansion_per_k.within_model().error >= classical.abs(),
         }
@@ -156,6 +164,9 @@ fn noises(members: &[&SheetResult], steps: &[Step]) -> Noises {
     let expansions = Vec::from_iter(steps.iter().map(|step| step.expansion_per_k));
     noises.insert("points/hidden_area", noise_of_series(areas.iter().copied()));
     noises.insert("steps/expansion_per_k", noise_of_steps(members, &areas, &expansions));
+    if members[0].sheet.mounting.bonds.is_some() {
+        noises.insert("steps/total_expansion_per_k", noises["steps/expansion_per_k"].clone());
+    }
     if members[0].quantum.is_some() {
         let quantum_results = members.iter().filter_map(|result| result.quantum);
         let areas = Vec::from_iter(quantum_results.map(|quantum| quantum.hidden_area));

@@ -84,6 +84,7 @@ mod tests {
                 anomalous_strain: sampled(anomalous_strain, 0.01 * 2f64.sqrt()),
                 compliance_m_per_n: sampled(1.0 + noise.next().unwrap(), 0.01).scaled(slope),
                 local_exponent: Some(sampled(0.6, 0.01)),
+                absolute_poisson_ratio: None,
             }
         };
         [0.2, 0.5, 1.0, 3.0].map(point).to_vec()

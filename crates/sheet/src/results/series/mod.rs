@@ -4,15 +4,38 @@ mod buckling;
 mod expansion;
 mod hooke_exponent;
 mod stress_strain;
+mod stress_temperature;
 
 pub use buckling::{ClampedCurve, clamped_curves};
-pub use expansion::{ThermalExpansion, thermal_expansions};
+pub use expansion::{Step, ThermalExpansion, thermal_expansions};
 pub use stress_strain::{ExponentSource, StressStrain, stress_strain_curves};
+pub use stress_temperature::{StressTemperature, stress_temperature_curves};
 
 use super::SheetResult;
 use crate::identity::SheetBits;
-use sheet_theory::Sheet;
+use arrayvec::ArrayString;
+use sheet_theory::{LONGEST_NAME_BYTES, Sheet, Statistics};
 use std::cmp::Reverse;
+
+/// All properties of a sheet, with its labels, in a form that can be sorted.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SortKey {
+    sheet: SheetBits,
+    name: Option<ArrayString<LONGEST_NAME_BYTES>>,
+    density: Option<u64>,
+    statistics: Statistics,
+    mounting: [Option<[u64; 3]>; 5],
+}
+
+pub fn sort_key(sheet: &Sheet) -> SortKey {
+    SortKey {
+        sheet: SheetBits::of(sheet),
+        name: sheet.material.name,
+        density: sheet.material.areal_density.map(f64::to_bits),
+        statistics: sheet.statistics,
+        mounting: sheet.mounting.bits(),
+    }
+}
 
 /// Groups some `results` into series of two or more, each in the order of the property that varies.
 ///
@@ -23,11 +46,9 @@ fn series_of<'a>(
     without_variable: impl Fn(Sheet) -> Sheet,
 ) -> Vec<Vec<&'a SheetResult>> {
     let mut sorted = Vec::from_iter(results);
-    sorted.sort_by_key(|result| {
-        let (sheet, material) = (result.sheet, result.sheet.material);
-        let labels = (material.name, material.areal_density.map(f64::to_bits), sheet.statistics);
+    sorted.sort_by_cached_key(|result| {
         let best_first = Reverse((result.simulated_size_nm.to_bits(), result.cutoff));
-        (SheetBits::of(&without_variable(sheet)), labels, SheetBits::of(&sheet), best_first)
+        (sort_key(&without_variable(result.sheet)), SheetBits::of(&result.sheet), best_first)
     });
     sorted.dedup_by_key(|result| result.sheet);
     let groups = sorted.chunk_by(|a, b| without_variable(a.sheet) == without_variable(b.sheet));

@@ -4,6 +4,9 @@
 //! ripples out. The second part is the *anomalous strain*: the contraction of the sheet with the
 //! lowest tension, less that of the pulled one. It grows as σ^α over a range of tensions, and in a
 //! large sheet α tends to η/(2 − η).
+//!
+//! A pull along one axis also irons out ripples across it. So the *absolute Poisson ratio*, which is
+//! −(strain across)/(strain along) with both counted from no stress, may be negative.
 
 use super::hooke_exponent::{exponent_of_anomalous_strain, exponent_of_compliance};
 use super::series_of;
@@ -76,6 +79,8 @@ pub struct Point {
     pub compliance_m_per_n: SheetEstimate,
     /// The slope d ln(anomalous strain)/d ln(stress). It takes a curve that begins with a slack sheet.
     pub local_exponent: Option<SheetEstimate>,
+    /// This takes such a curve too, and a pull along one axis alone.
+    pub absolute_poisson_ratio: Option<SheetEstimate>,
     pub distrusted: bool,
 }
 
@@ -136,13 +141,18 @@ impl Pull {
         Self { direction, axes, across: direction.smaller() }
     }
 
+    /// Returns the weights that give the strain across a pull along one axis.
+    fn transverse_axes(&self) -> Biaxial {
+        Biaxial::equal(1.0) - self.axes
+    }
+
     fn contraction(&self, result: &SheetResult) -> SheetEstimate {
         result.whole.weighted_contraction(self.axes)
     }
 
     /// Returns the mean of some `pair` of strains or stresses over the axes of the curve.
     fn along(&self, pair: Biaxial) -> f64 {
-        self.axes.x * pair.x + self.axes.y * pair.y
+        self.axes.dot(pair)
     }
 
     /// Returns the weights of C_xx, C_yy and C_xy in d(anomalous strain)/d(stress).
@@ -169,13 +179,14 @@ struct Entry {
 }
 
 impl Entry {
-    /// Returns the anomalous strain of the member with this `index`, counted from the first.
-    fn anomalous_strain(members: &[&SheetResult], index: usize, pull: Pull) -> Self {
+    /// Returns the anomalous strain of the member with this `index`, counted from the first. It is
+    /// the sum over the two axes, each with its weight.
+    fn anomalous_strain(members: &[&SheetResult], index: usize, weights: Biaxial) -> Self {
         if index == 0 {
             return Self { estimate: SheetEstimate::exact(0.0), sources: Vec::new() };
         }
         let (first, result) = (members[0], members[index]);
-        let (relaxed, pulled) = (pull.contraction(first), pull.contraction(result));
+        let [relaxed, pulled] = [first, result].map(|own| own.whole.weighted_contraction(weights));
         let strain = SheetEstimate::weighted_sum([(1.0, relaxed), (-1.0, pulled)]);
         // Two whole sheets with one cutoff have the same relative error of one loop, so only their
         // difference has that error. Otherwise the whole contraction has it.
@@ -227,6 +238,25 @@ impl Entry {
         Self { estimate, sources }
     }
 
+    /// Returns the absolute Poisson ratio of the member with this `index`, which has this `strain` along
+    /// a pull in one direction. The first member must be slack.
+    fn poisson_ratio(members: &[&SheetResult], index: usize, pull: Pull, strain: f64) -> Self {
+        let (sheet, across) = (members[index].sheet, pull.transverse_axes());
+        let of_bonds = across.dot(sheet.material.strains(sheet.tension));
+        let of_ripples = Self::anomalous_strain(members, index, across).estimate.value;
+        let ratio = -(of_bonds + of_ripples) / strain;
+        // The ratio moves by −(δε_across + ratio δε_along)/ε_along. We take the error of that whole sum,
+        // since the two contractions of one sheet are correlated.
+        let weights = (across + pull.axes.map(|weight| ratio * weight)).map(|part| -part / strain);
+        let change = Self::anomalous_strain(members, index, weights);
+        // In that sum, the relative error of one loop would cancel where the ripples dominate. But it
+        // need not be the same for both axes.
+        let one_loop = members[index].whole.shared_error * of_ripples / strain;
+        let estimate = change.estimate.plus(ratio - change.estimate.value).widened(one_loop);
+        let sources = [change.sources, vec![(("folded ratio", 0), one_loop)]].concat();
+        Self { estimate, sources }
+    }
+
     fn all_sources(&self) -> SourcesInSeries {
         [self.sources.clone(), shifts_in_series(self.estimate)].concat()
     }
@@ -237,8 +267,9 @@ fn points_and_noises(members: &[&SheetResult], pull: Pull) -> (Vec<Point>, Noise
     let (first, material) = (members[0], members[0].sheet.material);
     let mut points = Vec::new();
     let (mut of_strains, mut of_compliances, mut of_exponents) = (vec![], vec![], vec![]);
+    let mut of_ratios = Vec::new();
     for (index, result) in members.iter().enumerate() {
-        let anomalous_strain = Entry::anomalous_strain(members, index, pull);
+        let anomalous_strain = Entry::anomalous_strain(members, index, pull.axes);
         let compliance = Entry::compliance(result, index, pull);
         let local_exponent =
             if stress(first) == 0.0 && anomalous_strain.estimate.is_well_above_zero() {
@@ -248,17 +279,22 @@ fn points_and_noises(members: &[&SheetResult], pull: Pull) -> (Vec<Point>, Noise
             };
         let added_stress = stress(result) - stress(first);
         let bond_strain = added_stress * pull.along(material.strains(pull.direction));
+        let strain = anomalous_strain.estimate.plus(bond_strain);
+        let has_ratio = stress(first) == 0.0 && pull.across == 0.0 && strain.is_well_above_zero();
+        let ratio = has_ratio.then(|| Entry::poisson_ratio(members, index, pull, strain.value));
         points.push(Point {
             stress_n_per_m: stress(result),
-            strain: anomalous_strain.estimate.plus(bond_strain),
+            strain,
             anomalous_strain: anomalous_strain.estimate,
             compliance_m_per_n: compliance.estimate,
             local_exponent: local_exponent.as_ref().map(|entry| entry.estimate),
+            absolute_poisson_ratio: ratio.as_ref().map(|entry| entry.estimate),
             distrusted: result.distrusted || first.distrusted,
         });
         of_strains.push(anomalous_strain.all_sources());
         of_compliances.push(compliance.all_sources());
         of_exponents.push(local_exponent.map_or(Vec::new(), |entry| entry.all_sources()));
+        of_ratios.push(ratio.map_or(Vec::new(), |entry| entry.all_sources()));
     }
     let noise_of_strains = Noise::of_sources(of_strains);
     let noises = Noises::from([
@@ -266,6 +302,7 @@ fn points_and_noises(members: &[&SheetResult], pull: Pull) -> (Vec<Point>, Noise
         ("points/stretch", noise_of_strains),
         ("points/compliance_m_per_n", Noise::of_sources(of_compliances)),
         ("points/local_exponent", Noise::of_sources(of_exponents)),
+        ("points/absolute_poisson_ratio", Noise::of_sources(of_ratios)),
     ]);
     (points, noises)
 }
