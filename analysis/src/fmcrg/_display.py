@@ -100,7 +100,9 @@ def load(sheet: Mapping[str, Any]) -> Load:
     if "tension_x_n_per_m" in sheet:
         return Load(sheet["tension_x_n_per_m"], sheet["tension_y_n_per_m"], "N/m")
     if "strain_x" in sheet:
-        x, y = (float(f"{100 * sheet[name]:.12g}") for name in ("strain_x", "strain_y"))
+        # A task has the strain against its flat lattice, and that of the input if it is another.
+        name = "given_strain" if "given_strain_x" in sheet else "strain"
+        x, y = (float(f"{100 * sheet[f'{name}_{axis}']:.12g}") for axis in "xy")
         return Load(x, y, "% strain")
     return NO_LOAD
 

@@ -119,6 +119,7 @@ def _read_results(file: h5py.File, stream: BinaryIO, path: Path) -> Results:
         clamped_stress_strain=list(analysis.get("clamped_stress_strain", [])),
         disorder_scaling=list(analysis.get("disorder_scaling", [])),
         thermal_expansion=list(analysis.get("thermal_expansion", [])),
+        stress_temperature=list(analysis.get("stress_temperature", [])),
         headlines=analysis.get("headlines"),
         citation=analysis.get("citation"),
         attributes=Group(root),

@@ -18,6 +18,11 @@ from ._paths import shown
 
 MOST_WARNINGS = 5
 SUMMARY_COLUMNS = ["quantity", "value", "value_error", "source", "distrusted"]
+MOUNTING_PAIRS = [
+    ("clamped_tension", "n_per_m"),
+    ("bond_expansion", "per_k"),
+    ("frame_expansion", "per_k"),
+]
 NO_HEADLINES = "`fmcrg analyze PATH -o FILE` writes a file with the present errors and verdicts"
 
 
@@ -69,6 +74,7 @@ class Results:
     headlines: Table | None = None
     """The rows of `summary()`. A file with no analysis, or of format 3 or earlier, has none."""
     disorder_scaling: list[Group] = field(default_factory=list)
+    stress_temperature: list[Group] = field(default_factory=list)
 
     def summary(self) -> Table:
         """One row for each headline number, with its error and its source."""
@@ -165,10 +171,22 @@ def sheet_table(sheets: list[Group]) -> Table:
         row["tension_n_per_m"] = sheet.tension_n_per_m or {"x": nan, "y": nan}
         row["areal_density_mg_per_m2"] = sheet.get("areal_density_mg_per_m2") or nan
         row.pop("quantum", None)
+        row["diameter_nm"] = sheet.get("diameter_nm") or nan
+        row.update(mounting_columns(sheet))
         for name, part in product(("rms_height_nm", "hidden_area"), ("", *ERROR_PARTS)):
             row[f"quantum_{name}{part}"] = quantum.get(f"{name}{part}", nan)
         rows.append(_flat_row(row, "_n_per_m", ERROR_PARTS))
     return table_of(rows, are_independent=True)
+
+
+def mounting_columns(sheet: Group) -> dict[str, float]:
+    """The numbers of a sheet's `mounting`, one for each axis. Those that it lacks are NaN."""
+    mounting = sheet.get("mounting", {})
+    columns = {"clamped_temperature_k": mounting.get("clamped_temperature_k") or nan}
+    for name, unit in MOUNTING_PAIRS:
+        pair = mounting.get(f"{name}_{unit}") or {"x": nan, "y": nan}
+        columns |= {f"{name}_{axis}_{unit}": pair[axis] for axis in "xy"}
+    return columns
 
 
 def _flat_row(system: Group, tension_unit: str, error_parts: Sequence[str]) -> dict[str, Any]:

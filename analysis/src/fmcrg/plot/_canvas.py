@@ -80,6 +80,8 @@ class Drawing:
     main: str
     """The name of the panel that a single axes gets."""
     panel_height: float = PANEL_HEIGHT
+    usual: Sequence[str] = ()
+    """The names of the panels that are drawn unless others are asked for, if not all are."""
 
     def draw(self, ax: Ax | None, panels: Names, titles: bool, legend: bool, style: Style) -> Ax:
         """Draw on the user's axes `ax`, or else on a new figure, and return the axes."""
@@ -121,7 +123,7 @@ class Drawing:
         elif panels:
             names = list(panels)
         else:
-            names = [self.main] if axes_count == 1 else list(self.panels)
+            names = [self.main] if axes_count == 1 else list(self.usual or self.panels)
         if unknown := [name for name in names if name not in self.panels]:
             raise ValueError(f"no panel {unknown[0]!r}; there are: {', '.join(self.panels)}")
         if axes_count not in (0, len(names)):

@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     """One figure: the function that draws it, its data, and the end of its file's name."""
 
     draw: Callable[..., Any]
-    data: Results | Group
+    data: Any
     suffix: str = ""
     is_informative: bool = True
     """A figure that shows only noise, or a single point, is drawn only on request."""
@@ -112,10 +112,14 @@ def _of_sheets(results: Results) -> Iterator[Entry]:
             yield Entry(plot.spectra, sheet, f"_{number}", has_two_parts and number in usual)
     for number, curve in enumerate(results.stress_strain, 1):
         yield Entry(plot.stress_strain, curve, f"_{number}")
+        if np.isfinite(curve.points.get("absolute_poisson_ratio", np.nan)).any():
+            yield Entry(plot.poisson_ratio, curve, f"_{number}")
     for number, curve in enumerate(results.clamped_stress_strain, 1):
         yield Entry(plot.clamped_stress_strain, curve, f"_{number}")
     for number, series in enumerate(results.thermal_expansion, 1):
         yield Entry(plot.thermal_expansion, series, f"_{number}")
+    for number, curve in enumerate(results.stress_temperature, 1):
+        yield Entry(plot.stress_temperature, curve, f"_{number}")
 
 
 def overview(results: Results, against: str | None, names: list[str]) -> Entry:

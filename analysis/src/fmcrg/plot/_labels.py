@@ -17,6 +17,9 @@ from .._containers import Group
 LARGEST_SIZE = 10**6
 # So many digits tell any two floats apart.
 MOST_DIGITS = 17
+# A parameter with more digits than the first was computed, and is shown with the second.
+MOST_TYPED_DIGITS, BRIEF_DIGITS = 9, 4
+NORMALS = r"$\langle \mathbf{n}(r) \cdot \mathbf{n}(0)\rangle$"
 PER_CENT = r"($\%$)"
 # So many of the widest letters fill a line of a narrow figure.
 LONGEST_WORD = 28
@@ -30,6 +33,12 @@ def exact(number: float) -> str:
     return f"{number:.{digits}g}"
 
 
+def brief(number: float) -> str:
+    """The number as it was typed. One with twelve digits, as from a range, is rounded."""
+    is_typed = float(f"{number:.{MOST_TYPED_DIGITS}g}") == number
+    return exact(number if is_typed else float(f"{number:.{BRIEF_DIGITS}g}"))
+
+
 def told_apart(number: float, others: Iterable[float], digits: int) -> str:
     """The number to so many `digits`, or to as many more as tell it from all `others`."""
     others = [other for other in others if other != number]
@@ -40,7 +49,7 @@ def told_apart(number: float, others: Iterable[float], digits: int) -> str:
 
 def pair(x: float, y: float) -> str:
     """A load along both axes, as one number if it is the same along both."""
-    return exact(x) if x == y else f"({exact(x)}, {exact(y)})"
+    return brief(x) if x == y else f"({brief(x)}, {brief(y)})"
 
 
 def fraction(cutoff_over_size: float) -> Fraction:
@@ -114,26 +123,42 @@ def sides(sheet: Group) -> tuple[float, float]:
 def _imperfections(sheet: Group) -> list[str]:
     parts = []
     if stiffness := sheet.get("substrate_stiffness_ev_per_nm4"):
-        parts.append(f"on a substrate of {exact(stiffness)} eV/nm$^4$")
+        parts.append(f"on a substrate of {brief(stiffness)} eV/nm$^4$")
     if (density := sheet.get("defect_density_per_nm2")) and sheet.defect_area_nm2:
-        area = with_minus(exact(sheet.defect_area_nm2))
-        parts.append(f"{exact(density)} defects/nm$^2$ of {area} nm$^2$")
+        area = with_minus(brief(sheet.defect_area_nm2))
+        parts.append(f"{brief(density)} defects/nm$^2$ of {area} nm$^2$")
     if curvature := sheet.get("curvature_disorder_per_nm"):
-        parts.append(f"a random curvature of {exact(curvature)}/nm")
+        parts.append(f"a random curvature of {brief(curvature)}/nm")
+    return parts
+
+
+def mounting(sheet: Group) -> list[str]:
+    """The state in which a sheet was clamped, and how its bonds and its frame expand."""
+    row, parts = sheet.get("mounting", {}), []
+    if tension := row.get("clamped_tension_n_per_m"):
+        temperature = brief(row.clamped_temperature_k)
+        parts.append(f"clamped at {temperature} K and {pair(tension.x, tension.y)} N/m")
+    for name, key in (("bonds", "bond_expansion"), ("frame", "frame_expansion")):
+        if row.get(f"{key}_table"):
+            parts.append(f"{name} by table {row[f'{key}_table']}")
+        elif mean := row.get(f"{key}_per_k"):
+            millionths = (float(f"{1e6 * own:.12g}") for own in (mean.x, mean.y))
+            parts.append(f"{name} {with_minus(pair(*millionths))} ppm/K")
     return parts
 
 
 def sheet_title(sheet: Group) -> str:
     """The size and material of a sheet, and what else tells it from others."""
     x, y = sides(sheet)
-    size = exact(x) if x == y else rf"{exact(x)} $\times$ {exact(y)}"
+    size = brief(x) if x == y else rf"{brief(x)} $\times$ {brief(y)}"
     parts = [f"{size} nm of {material(sheet)}"]
     if "temperature_k" in sheet:
-        parts.append(f"{exact(sheet.temperature_k)} K")
+        parts.append(f"{brief(sheet.temperature_k)} K")
     load = _display.load(sheet)
-    if load != _display.NO_LOAD:
+    is_as_clamped = sheet.get("mounting", {}).get("clamped_temperature_k") and load.x == load.y == 0
+    if load != _display.NO_LOAD and not is_as_clamped:
         parts.append(f"{pair(load.x, load.y)} {typeset(load.unit)}")
-    parts += _imperfections(sheet)
+    parts += mounting(sheet) + _imperfections(sheet)
     # A task calls it the first, and a result the second.
     simulated_side = sheet.get("patch_nm") or sheet.get("simulated_size_nm", inf)
     if simulated_side < sheet.size_nm:

@@ -8,6 +8,10 @@ from numpy.typing import ArrayLike
 
 # Values whose ends differ by more than this factor are drawn against their logarithm.
 WIDE_RATIO = 8
+# A sweep would crowd near 0 of a linear axis if its median is below this share of its largest size.
+SHARE_OF_CROWDED_SWEEP = 0.25
+# On its axis, the way from 0 to the first power of ten is as long as so many decades.
+DECADES_TO_ZERO = 0.6
 # A logarithmic axis whose ends differ by less than this factor gets evenly spaced numbers.
 EVEN_TICKS_RATIO = 7
 # Up to this factor, it gets ticks at 1, 2 and 5 times each power of ten.
@@ -34,6 +38,32 @@ def log_scale_if_wide(axes: Axes, which: str, values: ArrayLike) -> None:
     """Do so only if the values are positive, and span about a decade or more."""
     if 0 < WIDE_RATIO * np.min(values) < np.max(values):
         log_scale(axes, which)
+
+
+def is_crowded(sizes: ArrayLike) -> bool:
+    """Whether most of some positive `sizes` would crowd near 0 on a linear axis.
+
+    Even steps from 0 span a wide ratio too, but they do not crowd.
+    """
+    distinct = np.unique(sizes)
+    return bool(distinct.size and np.median(distinct) < SHARE_OF_CROWDED_SWEEP * distinct.max())
+
+
+def scale_for_sweep(axes: Axes, values: ArrayLike) -> None:
+    """Make the x axis logarithmic if a parameter takes these `values` over about a decade or more.
+
+    A sweep that has 0 or negative values gets an axis that is linear only near 0.
+    """
+    distinct = np.unique(values)
+    sizes = np.abs(distinct[distinct != 0])
+    if distinct.min() > 0:
+        log_scale_if_wide(axes, "x", distinct)
+    elif is_crowded(sizes):
+        threshold = 10 ** np.floor(np.log10(sizes.min()))
+        axes.set_xscale("symlog", linthresh=threshold, linscale=DECADES_TO_ZERO)
+        axes.autoscale_view()
+        if threshold >= SMALLEST_PLAIN and sizes.max() <= LARGEST_PLAIN:
+            axes.xaxis.set_major_formatter(lambda x, _: ticker.Formatter.fix_minus(f"{x:g}"))
 
 
 def _choose_log_ticks(axis: Axis, *limits: float) -> None:

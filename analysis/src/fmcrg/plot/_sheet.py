@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
-from ._labels import sheet_title
+from ._labels import NORMALS, sheet_title
 from ._layers import PALETTE, Style
 from ._scales import log_scale
 from ._style import GUIDE, THEORY, ink, key, points
@@ -17,7 +17,9 @@ WAVES = {"bending_rigidity_ev": r"$\kappa(q)$ (eV)", "young_modulus_n_per_m": "$
 CORRELATIONS = {
     "correlation_nm2": r"$\langle h(r)\,h(0)\rangle$ (nm$^2$)",
     "square_difference_nm2": r"$\langle(h(r) - h(0))^2\rangle$ (nm$^2$)",
+    "normal_correlation": NORMALS,
 }
+USUAL_PANELS = [*WAVES, "correlation_nm2", "square_difference_nm2"]
 AXIS_STYLES: dict[str, Style] = {
     "x": {"label": "along $x$", "color": PALETTE[0], "marker": "o"},
     "y": {"label": "along $y$", "color": PALETTE[1], "marker": "s"},
@@ -50,12 +52,14 @@ def sheet(
     """κ(q), Y(q) and the height correlation of one of the `sheets`, along both axes if they differ.
 
     Panels: bending_rigidity_ev (the main one), young_modulus_n_per_m, correlation_nm2,
-    square_difference_nm2.
+    square_difference_nm2. normal_correlation may be named too.
     """
     sheet = one(sheet, "sheets", "rms_height_nm")
-    four = {name: partial(_waves, sheet, name) for name in WAVES}
-    four |= {name: partial(_correlation, sheet, name) for name in CORRELATIONS}
-    drawing = Drawing(sheet_title(sheet), four, "bending_rigidity_ev", panel_height=2.6)
+    every = {name: partial(_waves, sheet, name) for name in WAVES}
+    every |= {name: partial(_correlation, sheet, name) for name in CORRELATIONS}
+    drawing = Drawing(
+        sheet_title(sheet), every, "bending_rigidity_ev", panel_height=2.6, usual=USUAL_PANELS
+    )
     return drawing.draw(ax, panels, titles, legend, style)
 
 
@@ -95,5 +99,5 @@ def _correlation(sheet: Group, name: str, axes: Axes) -> None:
     axes.set(xlabel="$r$ (nm)", ylabel=CORRELATIONS[name])
     if is_difference:
         log_scale(axes, "xy")
-    else:
+    elif name == "correlation_nm2":
         axes.axhline(0, color=ink(), linewidth=0.5)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._containers import Group, Table, table_of
 from .._display import load, material
-from ._labels import LONGEST_WORD, pair, sides, typeset
+from ._labels import LONGEST_WORD, mounting, pair, sides, typeset
 from ._sheet_keys import KEYS, MATERIAL_KEYS, STATE_KEYS
 
 # Two rectangles have one shape if their aspect ratios share so many digits.
@@ -24,6 +24,8 @@ class Arrangement(NamedTuple):
     values: NDArray[Any]
     """The value that each sheet has for that key."""
     series: Series
+    shared: tuple[str, ...] = ()
+    """What all sheets have in common, in words."""
 
 
 class Load(NamedTuple):
@@ -50,10 +52,13 @@ def arranged(members: list[Group], against: str | None = None) -> Arrangement:
     varied = [key for key in counts if key != against and counts[key] > 1]
 
     # Sheets of one family differ only in the x axis and in the direction of their load.
+    mountings = {tuple(mounting(member)) for member in members}
     families = []
     for place, name in enumerate(_names(members, has_constants=against not in MATERIAL_KEYS)):
         row = parameters.row(place)
         values = [KEYS[key].written(row[key]) for key in varied if np.isfinite(row[key])]
+        if len(mountings) > 1:
+            values += mounting(members[place])
         families.append((name, ", ".join(values)))
 
     directions: dict[tuple[str, str], list[str]] = {family: [] for family in families}
@@ -69,7 +74,13 @@ def arranged(members: list[Group], against: str | None = None) -> Arrangement:
         for direction in own:
             label = ", ".join(part for part in (name, direction, other_values) if part)
             series.setdefault(label, []).append(place)
-    return Arrangement(against, parameters[against], series)
+
+    # A square, and a key that is 0, go without saying.
+    is_common = [key for key in shared if key != against and counts[key] == 1]
+    named = [key for key in is_common if parameters[key][0] != (1 if key == "aspect_ratio" else 0)]
+    common = tuple(KEYS[key].written(parameters[key][0]) for key in named)
+    common += min(mountings) if len(mountings) == 1 else ()
+    return Arrangement(against, parameters[against], series, common)
 
 
 def _parameters(members: list[Group], loads: list[Load], against: str | None) -> Table:

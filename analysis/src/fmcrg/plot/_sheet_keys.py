@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ._labels import exact, with_minus
+from ._labels import brief, with_minus
 
 
 class Key(NamedTuple):
@@ -19,8 +19,8 @@ class Key(NamedTuple):
 
     def written(self, value: float) -> str:
         if not self.symbol:
-            return f"{exact(value)} {self.unit}"
-        return f"${self.symbol}$ = {with_minus(exact(value))} {self.unit}".rstrip()
+            return f"{brief(value)} {self.unit}"
+        return f"${self.symbol}$ = {with_minus(brief(value))} {self.unit}".rstrip()
 
 
 SHAPE_KEYS = {

@@ -11,22 +11,27 @@ from matplotlib.ticker import MaxNLocator
 from .._containers import Group, Table
 from .._results import sheet_table
 from ._canvas import Ax, Data, Drawing, Names, several
-from ._labels import material, typeset
+from ._labels import PER_CENT, material, typeset
 from ._layers import MARKERS, PALETTE, Style
-from ._scales import log_scale_if_wide
+from ._scales import log_scale_if_wide, scale_for_sweep
 from ._sheet_groups import Arrangement, arranged, by_material
 from ._sheet_keys import KEYS
+from ._sheet_series import in_units
 from ._style import points
 
 LABELS = {
     "rms_height_nm": "rms height (nm)",
     "frozen_rms_height_nm": "frozen rms height (nm)",
     "thermal_rms_height_nm": "thermal rms height (nm)",
-    "hidden_area": "hidden area",
+    "drum_frequency_mhz": "drum frequency (MHz)",
+    "stress_x_n_per_m": "stress along $x$ (N/m)",
+    "stress_y_n_per_m": "stress along $y$ (N/m)",
     "effective_young_modulus_n_per_m": r"$Y_\mathrm{eff}$ (N/m)",
     "effective_young_modulus_y_n_per_m": r"$Y_\mathrm{eff}$ along $y$ (N/m)",
     "effective_poisson_ratio": r"$\nu_\mathrm{eff}$",
 }
+# As in the printed report, the results whose names have these words are shown in per cent.
+SHARES = ("hidden_area", "contraction", "strain")
 UNIT_OF_SUFFIX = {"_n_per_m": "N/m", "_nm": "nm"}
 USUAL_RESULTS = [
     "rms_height_nm",
@@ -34,6 +39,7 @@ USUAL_RESULTS = [
     "effective_young_modulus_n_per_m",
     "effective_poisson_ratio",
 ]
+USUAL_RESULTS_OF_BOXES = ["rms_height_nm", "hidden_area", "stress_x_n_per_m", "stress_y_n_per_m"]
 
 
 def sheets(
@@ -52,14 +58,18 @@ def sheets(
     sheets are then drawn by number.
 
     Panels: rms_height_nm (the main one), hidden_area, effective_young_modulus_n_per_m and
-    effective_poisson_ratio. Any other column of `sheet_table` that has an error may be named too.
+    effective_poisson_ratio. If all sheets are clamped, their two stresses take the place of the
+    last two. Any other column of `sheet_table` that has an error may be named too.
     """
     members = several(sheets, "sheets")
     table, arrangement = sheet_table(members), _arrangement(members, against)
-    names = results_in(table) if panels else USUAL_RESULTS
+    are_clamped = all(member.get("clamped") for member in members)
+    usual = USUAL_RESULTS_OF_BOXES if are_clamped else USUAL_RESULTS
+    names = results_in(table) if panels else usual
     every = {name: partial(_result, table, arrangement, name) for name in names}
     materials = {material(member) for member in members}
     title = f"{len(members)} sheets" + (f" of {min(materials)}" if len(materials) == 1 else "")
+    title = ", ".join([title, *arrangement.shared])
     drawing = Drawing(title, every, "rms_height_nm", panel_height=2.6)
     return drawing.draw(ax, panels, titles, legend, style)
 
@@ -75,7 +85,7 @@ def _arrangement(members: list[Group], against: str | None) -> Arrangement:
     if len(arrangement.series) <= len(PALETTE):
         return arrangement
     if against is None:
-        arrangement = Arrangement("", 1 + np.arange(len(members)), {})
+        arrangement = arrangement._replace(against="", values=1 + np.arange(len(members)))
     series = by_material(members)
     if len(series) > len(PALETTE):
         series = {"": list(range(len(members)))}
@@ -92,15 +102,17 @@ def _label(name: str) -> str:
 
 
 def _result(table: Table, arrangement: Arrangement, name: str, axes: Axes) -> None:
-    against, values, series = arrangement
+    against, values, series, _ = arrangement
+    is_share = any(word in name for word in SHARES)
     for rank, (label, rows) in enumerate(series.items()):
         style: Style = {"color": PALETTE[rank], "marker": MARKERS[rank], "label": label or None}
-        points(axes, values[rows], table.where(np.array(rows)), name, **style)
+        shown = in_units(table.where(np.array(rows)), name, 0.01 if is_share else 1)
+        points(axes, values[rows], shown, name, **style)
     if against:
         axes.set(xlabel=KEYS[against].axis_label)
-        log_scale_if_wide(axes, "x", values)
+        scale_for_sweep(axes, values)
     else:
         axes.set(xlabel="sheet, by its place in the list")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.set(ylabel=_label(name))
+    axes.set(ylabel=f"{_label(name)} {PER_CENT}" if is_share else _label(name))
     log_scale_if_wide(axes, "y", table[name])

@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 from .._containers import Group, Table
 from ._canvas import Ax, Data, Drawing, Names, one
 from ._labels import PER_CENT, pair, sheet_title, with_error, with_minus
-from ._layers import Style
-from ._scales import log_scale
-from ._style import DATA, GUIDE, THEORY, hollow, ink, line, points
+from ._layers import PALETTE, Style
+from ._scales import is_crowded, log_scale, scale_for_sweep
+from ._style import DATA, GUIDE, THEORY, hollow, ink, key, line, points
+
+# Two stresses that differ by less than this share are the same.
+ROUNDING = 1e-9
 
 
-def _in_units(data: Table, name: str, unit: float) -> Group:
+def in_units(data: Table, name: str, unit: float) -> Group:
     """The columns of a table, with `name` and its error divided by `unit`."""
-    return Group(data, **{key: data[key] / unit for key in (name, f"{name}_error")})
+    return Group(data, **{column: data[column] / unit for column in (name, f"{name}_error")})
 
 
 def _second(label: str) -> Style:
@@ -40,22 +43,67 @@ def stress_strain(
     Panels: strain (the main one), power_law.
     """
     curve = one(curve, "stress_strain", "points")
-    pull = curve.direction
-    title = sheet_title(curve)
-    if pull.x != pull.y:
-        title += f", pulled as {pair(pull.x, pull.y)}"
     both = {
         "strain": partial(_strain, curve.points),
         "power_law": partial(_power_law, curve),
     }
-    return Drawing(title, both, "strain").draw(ax, panels, titles, legend, style)
+    return Drawing(_title_with_pull(curve), both, "strain").draw(ax, panels, titles, legend, style)
+
+
+def _title_with_pull(curve: Group) -> str:
+    pull, title = curve.direction, sheet_title(curve)
+    if pull.x == pull.y:
+        return title
+    if 0 in (pull.x, pull.y):
+        return f"{title}, pulled along ${'x' if pull.x else 'y'}$"
+    return f"{title}, pulled as {pair(pull.x, pull.y)}"
+
+
+def poisson_ratio(
+    curve: Data,
+    ax: Ax | None = None,
+    *,
+    panels: Names = None,
+    titles: bool = True,
+    legend: bool = True,
+    **style: Any,
+) -> Ax:
+    """The absolute Poisson ratio of one of the `stress_strain` curves, which pulls along one axis.
+
+    Panels: absolute_poisson_ratio.
+    """
+    curve, name = one(curve, "stress_strain", "points"), "absolute_poisson_ratio"
+    shown = curve.points.where(np.isfinite(curve.points.get(name, np.nan * curve.points.strain)))
+    if not shown.row_count:
+        raise ValueError(
+            "nothing to draw: that ratio takes a pull along one axis, and the tension 0"
+        )
+
+    def draw(axes: Axes) -> None:
+        points(axes, shown.stress_n_per_m, shown, name)
+        axes.axhline(0, color=ink(), linewidth=0.5)
+        bare = curve.c12_n_per_m / curve["c22_n_per_m" if curve.direction.x else "c11_n_per_m"]
+        axes.axhline(bare, color=GUIDE, linewidth=0.7, linestyle="--", label="a flat sheet")
+        axes.set(xlabel="stress (N/m)", ylabel="absolute Poisson ratio")
+        scale_for_sweep(axes, shown.stress_n_per_m)
+
+    return Drawing(_title_with_pull(curve), {name: draw}, name).draw(
+        ax, panels, titles, legend, style
+    )
 
 
 def _strain(table: Table, axes: Axes) -> None:
-    points(axes, table.stress_n_per_m, _in_units(table, "strain", 0.01), "strain")
+    pulled = table.where(table.strain > 0)
+    is_logarithmic = is_crowded(pulled.stress_n_per_m)
+    if is_logarithmic:
+        # The strains count from the first point, which such axes have no place for.
+        table = pulled
+    points(axes, table.stress_n_per_m, in_units(table, "strain", 0.01), "strain")
     bonds = 100 * (table.strain - table.stretch)
     line(axes, table.stress_n_per_m, bonds, color=GUIDE, linestyle=":", label="a flat sheet")
     axes.set(xlabel="stress (N/m)", ylabel=f"strain {PER_CENT}")
+    if is_logarithmic:
+        log_scale(axes, "xy")
 
 
 def _power_law(curve: Group, axes: Axes) -> None:
@@ -65,7 +113,7 @@ def _power_law(curve: Group, axes: Axes) -> None:
     else:
         name, unit, label, offset = "compliance_m_per_n", 1, "compliance from ripples (m/N)", -1
     shown = curve.points.where((curve.points.stress_n_per_m > 0) & (curve.points[name] > 0))
-    stresses, values = shown.stress_n_per_m, _in_units(shown, name, unit)
+    stresses, values = shown.stress_n_per_m, in_units(shown, name, unit)
     points(axes, stresses, values, name)
 
     if curve.exponent is not None:
@@ -73,12 +121,12 @@ def _power_law(curve: Group, axes: Axes) -> None:
         is_fitted = (window[0] <= stresses) & (stresses <= window[1])
         # Both laws pass through the centre of the fitted points.
         centre, level = geometric_mean(stresses[is_fitted]), geometric_mean(values[name][is_fitted])
-        for key, text, dashes, colour in (
+        for field, text, dashes, colour in (
             ("exponent", r"fit: $\alpha$", "-", DATA),
             ("expected_exponent", r"$\eta/(2 - \eta)$", "--", THEORY),
         ):
-            law = level * (window / centre) ** (curve[key] + offset)
-            text = f"{text} = {with_error(curve, key)}"
+            law = level * (window / centre) ** (curve[field] + offset)
+            text = f"{text} = {with_error(curve, field)}"
             line(axes, window, law, linestyle=dashes, color=colour, label=text)
     axes.set(xlabel="stress (N/m)", ylabel=label)
     if shown.row_count:
@@ -118,13 +166,17 @@ def clamped_stress_strain(
     return Drawing(title, both, "stress").draw(ax, panels, titles, legend, style)
 
 
-def _stresses(curve: Group, strains: NDArray[Any], label: str, axes: Axes) -> None:
-    table = curve.points
-    if np.array_equal(table.stress_x_n_per_m, table.stress_y_n_per_m):
-        points(axes, strains, table, "stress_x_n_per_m")
+def draw_stresses(axes: Axes, x: NDArray[Any], table: Table) -> None:
+    """Draw the stresses of a `table` against `x`: one series, or two if the axes differ."""
+    if np.allclose(table.stress_x_n_per_m, table.stress_y_n_per_m, rtol=ROUNDING, atol=0):
+        points(axes, x, table, "stress_x_n_per_m")
     else:
-        points(axes, strains, table, "stress_x_n_per_m", label="along $x$")
-        points(axes, strains, table, "stress_y_n_per_m", **_second("along $y$"))
+        points(axes, x, table, "stress_x_n_per_m", label="along $x$")
+        points(axes, x, table, "stress_y_n_per_m", **_second("along $y$"))
+
+
+def _stresses(curve: Group, strains: NDArray[Any], label: str, axes: Axes) -> None:
+    draw_stresses(axes, strains, curve.points)
     ends, euler = [strains.min(), strains.max()], curve.euler_stress_n_per_m
     text = f"Euler: {with_minus(f'{euler:.3g}')} N/m"
     line(axes, ends, [euler] * 2, color=GUIDE, linestyle="--", label=text)
@@ -132,11 +184,13 @@ def _stresses(curve: Group, strains: NDArray[Any], label: str, axes: Axes) -> No
         text = f"buckling: {with_error(curve, 'buckling_stress_n_per_m')} N/m"
         line(axes, ends, [onset] * 2, color=ink(), linestyle=":", label=text)
     axes.set(xlabel=label, ylabel="stress (N/m)")
+    scale_for_sweep(axes, strains)
 
 
 def _heights(table: Table, strains: NDArray[Any], label: str, axes: Axes) -> None:
     points(axes, strains, table, "rms_height_nm")
     axes.set(xlabel=label, ylabel="rms height (nm)")
+    scale_for_sweep(axes, strains)
 
 
 def thermal_expansion(
@@ -168,22 +222,28 @@ def _beside_quantum(
     twin = f"quantum_{name}"
     is_known = np.isfinite(table.get(twin, np.nan)).any()
     if is_known and not np.array_equal(table[twin], table[name]):
-        points(axes, x, _in_units(table, name, unit), name, label="classical", **style)
-        points(axes, x, _in_units(table, twin, unit), twin, **(style | _second("quantum")))
+        points(axes, x, in_units(table, name, unit), name, label="classical", **style)
+        points(axes, x, in_units(table, twin, unit), twin, **(style | _second("quantum")))
     else:
-        points(axes, x, _in_units(table, name, unit), name, **style)
+        points(axes, x, in_units(table, name, unit), name, **style)
 
 
 def _hidden_area(table: Table, axes: Axes) -> None:
     _beside_quantum(axes, table.temperature_k, table, "hidden_area", 0.01)
     axes.set(xlabel="temperature (K)", ylabel=f"hidden area {PER_CENT}")
+    scale_for_sweep(axes, table.temperature_k)
 
 
 def _expansion(series: Group, axes: Axes) -> None:
-    low, high = series.steps.lower_temperature_k, series.steps.higher_temperature_k
+    steps = series.steps
+    low, high = steps.lower_temperature_k, steps.higher_temperature_k
     middle, half = (low + high) / 2, (high - low) / 2
-    _beside_quantum(axes, middle, series.steps, "expansion_per_k", 1e-6, xerr=half)
-    axes.set(
-        xlabel="temperature (K); mean over each bar",
-        ylabel="linear expansion\nfrom ripples ($10^{-6}$/K)",
-    )
+    _beside_quantum(axes, middle, steps, "expansion_per_k", 1e-6, xerr=half)
+    label, total = "linear expansion\nfrom ripples ($10^{-6}$/K)", "total_expansion_per_k"
+    if np.isfinite(steps.get(total, np.nan)).any():
+        style: Style = {"color": PALETTE[1], "marker": "^", "label": "with the bonds"}
+        points(axes, middle, in_units(steps, total, 1e-6), total, xerr=half, **style)
+        key(axes, "ripples alone", color=DATA, marker="o")
+        label = "linear expansion ($10^{-6}$/K)"
+    axes.set(xlabel="temperature (K); mean over each bar", ylabel=label)
+    scale_for_sweep(axes, series.points.temperature_k)
