@@ -50,9 +50,9 @@ test-gpu: build
 	FMCRG_GPU="$(FMCRG_GPU)" $(CARGO) test $(CARGO_OPTIONS) --tests -- --include-ignored --nocapture --test-threads 1 ::gpu_
 
 test-slow: build .venv/development
-	@scripts/setup.sh opencl
+	@scripts/setup.sh opencl && scripts/setup.sh lammps
 	$(CARGO) test $(CARGO_OPTIONS) --tests -- --ignored --nocapture
-	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m slow analysis
+	$(BIN)/pytest -q -rP --numprocesses 2 --dist worksteal -m slow analysis
 
 test-slurm: build .venv/plotting
 	@scripts/setup.sh slurm

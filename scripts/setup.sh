@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job lacks, or says what to load where it may not.
 #
-#   scripts/setup.sh build|python|lint|opencl|slurm|nodes|mpich
+#   scripts/setup.sh build|python|lint|opencl|lammps|slurm|nodes|mpich
 # shellcheck disable=SC2317  # The checks are called through `need`.
 set -euo pipefail
 
@@ -41,6 +41,7 @@ has_libclang() {
 has_pocl() { grep -rqi pocl "${OCL_ICD_VENDORS:-/etc/OpenCL/vendors}"; }
 # These take no pipe: under pipefail, one fails now and then if its reader ends before its writer.
 has_opencl_header() { cc -E -x c - <<<'#include <CL/cl.h>'; }
+has_lammps() { lmp -log none <<<$'units metal\nregion r block 0 9 0 9 0 9\ncreate_box 1 r\npair_style rebo\npair_coeff * * CH.rebo C'; }
 has_mpi() { "${MPICC:-mpicc}" -E -x c - <<<'#include <mpi.h>'; }
 
 case ${1:-} in
@@ -60,6 +61,7 @@ opencl)
     need "pocl-opencl-icd" "PoCL, which runs OpenCL on a CPU" has_pocl
     need "ocl-icd-opencl-dev" "OpenCL's header and libOpenCL.so" has_opencl_header
     ;;
+lammps) need "lammps lammps-data" "LAMMPS as lmp, with its potentials: module load lammps" has_lammps ;;
 slurm) PATH=$PATH:/usr/sbin need "slurm-wlm munge bsdutils" "SLURM, munge and script" hash slurmctld slurmd sbatch munged script ;;
 nodes) PATH=$PATH:/usr/sbin need "iproute2 util-linux procps hostname" "ip, unshare, ps and hostname" hash ip unshare ps hostname ;;
 mpich)
@@ -67,7 +69,7 @@ mpich)
     MPICC=mpicc "$0" build
     need "mpich libmpich-dev" "MPICH, as mpicc.mpich and mpirun.mpich" hash mpicc.mpich mpirun.mpich
     ;;
-*) echo "usage: $0 build|python|lint|opencl|slurm|nodes|mpich" >&2; exit 2 ;;
+*) echo "usage: $0 build|python|lint|opencl|lammps|slurm|nodes|mpich" >&2; exit 2 ;;
 esac
 
 ((${#missing[@]} > 0)) || exit 0

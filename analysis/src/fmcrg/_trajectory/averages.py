@@ -75,7 +75,9 @@ def variance_of_mean(series: Floats) -> float:
     if count < FEWEST_COARSE_BLOCKS:
         return variance
     coarser = series[: count * COARSENING].reshape(count, COARSENING).mean(axis=1)
-    return max(variance, variance_of_mean(coarser))
+    of_coarser = variance_of_mean(coarser)
+    # The longer blocks give a noisier variance. We take it only if it is larger beyond that noise.
+    return of_coarser if of_coarser > variance * (1 + 2 * np.sqrt(2 / count)) else variance
 
 
 def length_of_transient(series: Floats) -> int:

@@ -1,13 +1,16 @@
 """The modes of a trajectory beside those of a simulated box, and the constants that fit them.
 
-Atoms differ from the continuum at short waves. So we let the stiffness against bending have a
-factor exp(c₁q² + c₂q⁴ + …), fit with none to three such terms, and average those fits with Akaike's
-weights. Lengths are in nm, energies in eV and stresses in N/m.
+Atoms differ from the continuum at short waves. So we fit twice: the continuum alone, and with a
+factor exp(c₁x + c₂x² + c₃x³) on its stiffness against bending, where x = (q/highest q)². The result
+is the mean of both fits, weighted by how well each explains the data.
+
+Lengths are in nm, energies in eV and stresses in N/m.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from .._containers import Floats
 from .errors import FitError
@@ -21,7 +24,9 @@ from .waves import Box, Waves, interpolated, of_stress, rough_bending
 HIGHEST_WAVE_NUMBER = 0.65
 # The harmonic fit takes those up to this share, as people usually do, but at least so many shells.
 HIGHEST_HARMONIC_WAVE_NUMBER, FEWEST_HARMONIC_SHELLS = 1 / 3, 3
-MOST_TERMS = 3
+# The widths of the priors of c₁, c₂ and c₃. In a lattice of springs between neighbours, c₁ is about
+# 0.5. Without priors, the terms could also mimic what ripples do to the long waves.
+ATOMIC_TERMS = np.array([0.5, 0.25, 0.125])
 FEWEST_SHELLS = 4
 # The box has at most so many cells a side. That keeps a fit below a minute.
 MOST_CELLS = 128
@@ -46,9 +51,8 @@ class Trial:
     optimum: Optimum
     rigidity: float
     stress: Floats
-    stress_influence: Floats
-    """How each stress moves with ln G of each mode. It is 0 unless the stress is fitted."""
-    terms: int
+    to_stress: Floats
+    """The matrix that turns a change of the parameters into that of the two stresses."""
 
 
 class Comparison:
@@ -122,7 +126,7 @@ class Comparison:
     def fits(
         self, waves: Waves, counts: Floats, rigidity: float, stress: Floats, *, fits_stress: bool
     ) -> list[Trial]:
-        """Fit with each number of terms for the atoms, starting from this κ and this `stress`."""
+        """Fit without and with the terms for the atoms, starting from this κ and this `stress`."""
         q, measured = self.modes.q_per_nm, self.modes.spectrum_nm4 / self.constants.kt
         first_term = 3 if fits_stress else 1
 
@@ -137,12 +141,12 @@ class Comparison:
 
         start = np.append(np.log(rigidity), np.maximum(stress, 0) / self.stress_unit)[:first_term]
         trials = []
-        for terms in range(min(MOST_TERMS, len(self.shells) - FEWEST_SHELLS + 1) + 1):
-            optimum = best_fit(ratios_at, counts, start)
-            influence = optimum.influence[1:first_term] if fits_stress else np.zeros((2, len(q)))
-            found = state(optimum.parameters)
-            trials.append(Trial(optimum, *found, self.stress_unit * influence, terms))
-            start = np.append(optimum.parameters, 0)
+        for terms in (ATOMIC_TERMS[:0], ATOMIC_TERMS):
+            widths = np.append(np.full(first_term, np.inf), terms)
+            optimum = best_fit(ratios_at, counts, np.append(start, 0 * terms), widths)
+            to_stress = self.stress_unit * np.eye(2, len(widths), 1) * fits_stress
+            trials.append(Trial(optimum, *state(optimum.parameters), to_stress))
+            start = optimum.parameters
         return trials
 
     def statistical_error(self, influence: Floats) -> float:
@@ -168,18 +172,18 @@ class Comparison:
             return np.asarray(measured * (np.exp(parameters[0]) * q**4 + tension * q**2))
 
         counts = np.where(q <= highest_q, self.modes.independent_frames, 0)
-        return best_fit(ratios_at, counts, np.array([np.log(self.first_rigidity), 0])), highest_q
+        start = np.array([np.log(self.first_rigidity), 0])
+        return best_fit(ratios_at, counts, start, np.full(2, np.inf)), highest_q
 
 
-def akaike_weights(trials: list[Trial]) -> Floats:
-    costs = np.array([trial.optimum.deviance / 2 + trial.terms for trial in trials])
-    weights = np.exp(costs.min() - costs)
-    return np.asarray(weights / weights.sum())
+def weights_of(trials: list[Trial]) -> Floats:
+    """The probability of each fit, if all were equally likely beforehand."""
+    return np.asarray(softmax([trial.optimum.log_evidence for trial in trials]))
 
 
 def mean_state(trials: list[Trial]) -> tuple[float, Floats]:
     """κ and the stress, as weighted means over the `trials`."""
-    weights = akaike_weights(trials)
+    weights = weights_of(trials)
     rigidity = weights @ [trial.rigidity for trial in trials]
     stresses = np.array([trial.stress for trial in trials])
     # Written like this, a stress that was not fitted stays exactly what it is.

@@ -5,7 +5,7 @@ from scipy.stats import chi2
 
 from .._containers import Floats, Group, Table
 from .._display import with_error
-from .comparison import Comparison, Trial, akaike_weights, mean_state
+from .comparison import Comparison, Trial, weights_of, mean_state
 from .program import EV_PER_SQUARE_NM, lines, pair
 from .tables import shell_spectrum
 from .waves import Waves
@@ -60,7 +60,7 @@ def findings(
     remarks: list[str],
 ) -> SheetFit:
     """Sum up the `trials`, which were fitted to these `waves`."""
-    weights, (rigidity, stress) = akaike_weights(trials), mean_state(trials)
+    weights, (rigidity, stress) = weights_of(trials), mean_state(trials)
     best = trials[int(np.argmax(weights))]
     fit = SheetFit(_goodness(comparison, best, model_errors))
     widening = 1.0
@@ -75,26 +75,28 @@ def findings(
         remarks.append("the program distrusts a sheet like this; run the fit's `input` to see why")
     fit["distrusted"] = bool(fit.q < REJECTED_FIT or is_beyond_model)
 
-    def estimate(name: str, values: Floats, influences: list[Floats], doubt: float = 0) -> None:
-        """Store the mean of the `values` of the trials. Their scatter is a systematic error."""
-        value = values[0] + weights @ (values - values[0])
-        noises = [comparison.statistical_error(own) ** 2 for own in influences]
-        of_model = [own**2 @ model_errors**2 for own in influences]
-        statistical = widening * np.sqrt(weights @ noises)
-        systematic = widening * np.sqrt(weights @ (of_model + (values - value) ** 2) + doubt**2)
+    def estimate(name: str, values: Floats, slopes: list[Floats], doubt: float = 0) -> None:
+        """Store the mean of the trials' `values`, which have these `slopes` by their parameters."""
+        value, noises, doubts = values[0] + weights @ (values - values[0]), [], []
+        for trial, slope, own_value in zip(trials, slopes, values, strict=True):
+            influence, of_priors = slope @ trial.optimum.influence, slope @ trial.optimum.of_priors
+            noises.append(comparison.statistical_error(influence))
+            doubts.append(
+                np.linalg.norm([*influence * model_errors, *of_priors, own_value - value, doubt])
+            )
+        statistical = widening * np.sqrt(weights @ np.square(noises))
+        systematic = widening * np.sqrt(weights @ np.square(doubts))
         fit[name], fit[f"{name}_error"] = float(value), float(np.hypot(statistical, systematic))
         fit[f"{name}_statistical_error"] = float(statistical)
         fit[f"{name}_systematic_error"] = float(systematic)
 
-    of_rigidity = [trial.rigidity * trial.optimum.influence[0] for trial in trials]
-    estimate("bending_rigidity_ev", np.array([trial.rigidity for trial in trials]), of_rigidity)
-    fit["cutoff_shift_ev"] = _cutoff_shift(comparison, waves, weights @ np.array(of_rigidity))
+    slopes = [trial.rigidity * np.eye(len(trial.optimum.parameters))[0] for trial in trials]
+    estimate("bending_rigidity_ev", np.array([trial.rigidity for trial in trials]), slopes)
+    fit["cutoff_shift_ev"] = _cutoff_shift(comparison, waves, rigidity * best.optimum.influence[0])
     for name, axes in (("stress_x", [1, 0]), ("stress_y", [0, 1]), ("stress", [0.5, 0.5])):
-        influences = [np.array(axes) @ trial.stress_influence for trial in trials]
+        values = np.array([trial.stress @ axes for trial in trials])
         doubt = DOUBT_ABOUT_STEP * float((stress - waves.stress) @ axes)
-        estimate(
-            f"{name}_n_per_m", np.array([own.stress @ axes for own in trials]), influences, doubt
-        )
+        estimate(f"{name}_n_per_m", values, [axes @ trial.to_stress for trial in trials], doubt)
 
     fit.update(_bond_expansion(comparison, waves, fit))
     fit["harmonic"] = _harmonic(comparison)
@@ -106,15 +108,18 @@ def findings(
 
 
 def _goodness(comparison: Comparison, best: Trial, model_errors: Floats) -> dict[str, float]:
-    """χ² over the halves of each shell that lie nearer to x and to y.
+    """χ² over the shells, since over single modes a smooth misfit would be lost in their noise.
 
-    Over single modes, a smooth misfit would be lost in their noise.
+    Among the long waves, we split each shell into the halves that lie nearer to x and to y. That
+    shows an anisotropic sheet. Short waves depend on their direction in any lattice.
     """
     counts, (q_x, q_y) = comparison.counts(model_errors), np.abs(comparison.vectors)
-    _, group = np.unique(2 * comparison.modes.shell + (q_x < q_y), return_inverse=True)
+    is_long = comparison.modes.q_per_nm < comparison.highest_q / 2
+    _, group = np.unique(2 * comparison.modes.shell + (is_long & (q_x < q_y)), return_inverse=True)
     totals = np.bincount(group, counts)
     ratios = np.bincount(group, counts * best.optimum.ratios) / totals
     chi_squared = float(2 * totals @ (ratios - 1 - np.log(ratios)))
+    # A parameter with a prior takes only a part of a degree of freedom, but we count all of it.
     freedom = max(len(totals) - len(best.optimum.parameters), 1)
     q = float(chi2.sf(chi_squared, freedom))
     return {"chi_squared": chi_squared, "degrees_of_freedom": freedom, "q": q}

@@ -125,7 +125,9 @@ class _Search:
     def _refit(self) -> None:
         self.model_errors = self.comparison.model_errors(self.waves, self.rigidity, self.stress)
         self.trials = self._fits(fits_stress=self.fits_stress)
-        self.rigidity, self.stress = mean_state(self.trials)
+        # The rough formula alone is too rough for the terms of the atoms.
+        trusted = self.trials if self.waves.sheets else self.trials[:1]
+        self.rigidity, self.stress = mean_state(trusted)
 
     def advance(self, sweeps: int) -> None:
         self.waves = self.waves.run_again(

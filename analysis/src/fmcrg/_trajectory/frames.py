@@ -10,7 +10,8 @@ from tempfile import TemporaryDirectory
 
 import ase.io
 from ase import Atoms
-from ase.io.formats import get_compression, open_with_compression
+from ase.io.formats import filetype, get_compression, open_with_compression
+from ase.io.lammpsrun import iread_lammps_dump_binary, iread_lammps_dump_text
 
 from .._paths import at_home, shown
 from .errors import TrajectoryError
@@ -37,9 +38,7 @@ def frames_of(
     path, count = at_home(source), 0
     try:
         with _unpacked(path, remarks) as plain:
-            file_format = file_format or FORMAT_OF_SUFFIX.get(plain.suffix.lower())
-            name, rest = str(plain.absolute()), slice(skip, None)
-            for frame in ase.io.iread(name, rest, file_format, do_not_split_by_at_sign=True):
+            for frame in _read(plain.absolute(), slice(skip, None), file_format):
                 yield frame
                 count += 1
     # The readers of ASE may raise anything.
@@ -49,6 +48,19 @@ def frames_of(
             advice = "" if isinstance(error, OSError) else "; if ASE mistakes its `format`, name it"
             raise TrajectoryError(f"cannot be read ({cause}){advice}") from error
         remarks.append(f"frame {skip + count} cannot be read, so only earlier ones count ({cause})")
+
+
+def _read(path: Path, chosen: slice, file_format: str | None) -> Iterator[Atoms]:
+    file_format = file_format or FORMAT_OF_SUFFIX.get(path.suffix.lower()) or filetype(str(path))
+    # For a dump of LAMMPS, `ase.io.iread` would make a list of all frames before it gave the first.
+    if file_format == "lammps-dump-text":
+        with path.open(encoding="utf-8") as text:
+            yield from iread_lammps_dump_text(text, chosen)
+    elif file_format == "lammps-dump-binary":
+        with path.open("rb") as data:
+            yield from iread_lammps_dump_binary(data, chosen)
+    else:
+        yield from ase.io.iread(str(path), chosen, file_format, do_not_split_by_at_sign=True)
 
 
 @contextmanager
