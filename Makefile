@@ -79,6 +79,7 @@ bench: build .venv/plotting
 	$(BIN)/python benches/run.py $(if $(BRANE),--brane "$(BRANE)") $(ONLY)
 
 figures: build .venv/plotting
+	@scripts/setup.sh lammps
 	$(BIN)/python scripts/figures.py
 
 # An environment whose Python is too old, or has gone, is made anew.

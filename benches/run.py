@@ -14,10 +14,12 @@ import gpu
 import hexatic
 import landau
 import other_estimates
+import poisson
 import progress
 import sheets
 import speed
 import targets
+import trajectories
 from harness import CORES, PROGRAM
 
 
@@ -45,6 +47,8 @@ def main() -> None:
         "terms-one-loop": further_terms.one_loop,
         "terms-patches": further_terms.patches,
         "vacancies": further_terms.vacancies,
+        "trajectories": trajectories.cost,
+        "poisson": poisson.limits,
         "memory": cluster.memory,
         "ranks": cluster.ranks,
         "checkpoints": cluster.checkpoints,

@@ -79,10 +79,29 @@ def run(name: str, study: str) -> fmcrg.Results:
     return fmcrg.load(RUNS / name)
 
 
-def of_tutorial(name: str) -> fmcrg.Results:
-    page = (CHECKOUT / "docs/tutorial.md").read_text()
+def of_tutorial(name: str, tutorial: str = "tutorial") -> fmcrg.Results:
+    page = (CHECKOUT / f"docs/{tutorial}.md").read_text()
     (study,) = re.findall(rf"```toml\n(# {name}\.toml\n.*?)```", page, re.DOTALL)
     return run(name, study)
+
+
+def fitted_trajectory() -> Any:
+    """The figure of the tutorial on trajectories."""
+    trajectory = RUNS / "graphene.lammpstrj"
+    if not trajectory.exists():
+        words = ["-in", str(CHECKOUT / "inputs/graphene.lammps"), "-var", "steps", "400000"]
+        subprocess.run(["lmp", *words], cwd=RUNS, check=True)
+    spectrum = fmcrg.spectrum(trajectory, skip=50)
+    fit = fmcrg.fit_sheet(
+        spectrum,
+        "300 K",
+        young_modulus="244 N/m",
+        poisson_ratio=0.394,
+        lattice_constant="2.4602 Å",
+        relaxed_size=("29.522254 Å", "29.828192 Å"),
+        program=PROGRAM,
+    )
+    return plot.spectrum(spectrum, fit=fit)
 
 
 def long_run() -> fmcrg.Results:
@@ -124,6 +143,9 @@ def main() -> None:
     save("clamped_stress_strain", plot.clamped_stress_strain(of_tutorial("box")))
     curved = of_tutorial("real").sheet(defect_density_per_nm2=0, curvature_disorder_per_nm=0.6)
     save("spectra", plot.spectra(curved))
+    save("stress_temperature", plot.stress_temperature(of_tutorial("cooled", "drums")))
+    save("poisson_ratio", plot.poisson_ratio(of_tutorial("pulled", "drums")))
+    save("spectrum", fitted_trajectory())
     save("disorder_scaling", plot.disorder_scaling(reported("disorder", "disorder_scaling")))
 
 

@@ -9,15 +9,17 @@ import os
 import pickle
 import shutil
 import subprocess
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial, update_wrapper
 from pathlib import Path
 
 import pytest
+from known_sheets import NEARLY_HARMONIC, frames_of
 from matplotlib import pyplot, rc_context
 
 import fmcrg
 from fmcrg._plot import main
-from fmcrg.plot._catalogue import catalogue
+from fmcrg.plot._catalogue import Entry, catalogue
 
 CHECKOUT = Path(__file__).parents[2]
 PROGRAM = CHECKOUT / "target/release/fmcrg"
@@ -107,6 +109,32 @@ cutoff = [2, 4, 8]
 young_modulus = 2
 disorder = [0.5, 2]
 realisations = 8
+"""
+
+DRUM_STUDY = """
+[sampling]
+sweeps = 400
+
+[[sheet]]
+material = "graphene"
+size = "4 nm"
+temperature = { from = "4 K", to = "400 K", count = 4, spacing = "log" }
+clamped_at = { temperature = "300 K", tension = "1 N/m" }
+bond_expansion = { "0 K" = 0, "400 K" = "8e-6 /K" }
+frame_expansion = "2.6e-6 /K"
+diameter = "3 µm"
+
+[[sheet]]
+material = "graphene"
+size = "5 nm"
+temperature = "300 K"
+tension = { x = [0, { from = "0.1 N/m", to = "10 N/m", count = 5, spacing = "log" }], y = 0 }
+
+[[sheet]]
+material = "graphene"
+size = "3 nm"
+temperature = ["10 K", "60 K", "300 K"]
+bond_expansion = "5e-6 /K"
 """
 
 LANDAU_STUDY = """
@@ -332,6 +360,22 @@ def disorder_run(simulate_once):
 
 
 @pytest.fixture(scope="session")
+def drum_run(simulate_once):
+    return simulate_once("drum", DRUM_STUDY)
+
+
+@pytest.fixture(scope="session")
+def fitted_spectrum():
+    """The figure of a small trajectory and its fit."""
+    sheet = replace(NEARLY_HARMONIC, sides=(3, 3))
+    spectrum = fmcrg.spectrum(frames_of(sheet, 60, seed=1, softening=0.06)[0])
+    fit = fmcrg.fit_sheet(spectrum, **sheet.constants, program=PROGRAM)
+    return Entry(
+        update_wrapper(partial(fmcrg.plot.spectrum, fit=fit), fmcrg.plot.spectrum), spectrum
+    )
+
+
+@pytest.fixture(scope="session")
 def landau_run(simulate_once):
     return simulate_once("landau", LANDAU_STUDY)
 
@@ -342,16 +386,28 @@ def hexatic_run(simulate_once):
 
 
 @pytest.fixture(
-    params=["full", "exponents", "derivatives", "sheets", "odd", "disorder", "landau", "hexatic"]
+    params=[
+        "full",
+        "exponents",
+        "derivatives",
+        "sheets",
+        "odd",
+        "disorder",
+        "drum",
+        "landau",
+        "hexatic",
+    ]
 )
 def each_run(request):
     return request.getfixturevalue(f"{request.param}_run")
 
 
 @pytest.fixture
-def every_kind(full_run, exponents_run, odd_run, disorder_run, landau_run, hexatic_run):
+def every_kind(request, fitted_spectrum):
     """One figure of each kind. Where there is a choice, it is that of the odd study."""
-    runs = (disorder_run, hexatic_run, landau_run, exponents_run, full_run, odd_run)
+    names = ("drum", "disorder", "hexatic", "landau", "exponents", "full", "odd")
+    runs = [request.getfixturevalue(f"{name}_run") for name in names]
     entries = {entry.kind: entry for run in runs for entry in one_of_each_kind(run)}
+    entries["spectrum"] = fitted_spectrum
     assert sorted(entries) == fmcrg.plot.__all__
     return entries.values()

@@ -7,6 +7,8 @@ import tomlkit
 
 LARGEST_CUTOFF = 8
 STUDIES = ("exponents", "shell", "membrane", "sheet", "landau", "hexatic")
+LOOSE_TARGETS = {"eta": 0.05, "omega": 0.5, "nu": 0.5, "bending_rigidity": 5}
+LOOSE_TARGETS |= dict.fromkeys(("rms_height", "young_modulus", "stress"), "30 %")
 FOR_RESULTS = {"sweeps": 300, "max_sweeps": 300, "warmup": 60, "walkers": 2, "realisations": 4}
 FOR_RUNNING = {"sweeps": 20, "max_sweeps": 20, "warmup": 10, "walkers": 2, "realisations": 4}
 
@@ -47,10 +49,7 @@ def _shorten(table, limits):
         if key in table:
             table[key] = min(table[key], most)
     if "target" in table:
-        table["target"] = {
-            name: {"eta": 0.05, "omega": 0.5, "nu": 0.5, "bending_rigidity": 5}[name]
-            for name in table["target"]
-        }
+        table["target"] = {name: LOOSE_TARGETS[name] for name in table["target"]}
         table["max_cpu_hours"] = 0.003
     if isinstance(table.get("components"), list):
         table["components"] = table["components"][:1]

@@ -56,9 +56,9 @@ def test_any_result_is_drawn_against_any_key(disorder_run):
     assert list(usual) == ["$L_x$ = 3 nm", "$L_x$ = 6 nm"]
     assert usual["$L_x$ = 3 nm"][:, 0].tolist() == [0, 0.1, 0.2]
     axes = plot.sheets(sheets, against="size.x", panels="strain_y")
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("size along $x$ (nm)", "strain y")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("size along $x$ (nm)", r"strain y ($\%$)")
     expected = [
-        [sheet.size_x_nm, sheet.strain_y]
+        [sheet.size_x_nm, sheet.strain_y / 0.01]
         for sheet in sheets
         if sheet.curvature_disorder_per_nm == 0.1
     ]

@@ -38,6 +38,7 @@ def make_checkout(folder):
     (folder / "inputs").mkdir()
     quickstart = shrunk((CHECKOUT / "inputs/quickstart.toml").read_text())
     (folder / "inputs/quickstart.toml").write_text(quickstart)
+    (folder / "inputs/graphene.lammps").symlink_to(CHECKOUT / "inputs/graphene.lammps")
     (folder / "modules.sh").touch()
 
 
@@ -129,7 +130,29 @@ def test_the_worked_fit_gives_the_programs_result_and_error(after_make_run):
     assert (after_make_run / "paper/exponents.svg").exists()
 
 
-FOLLOWED = {"README.md", "tutorial.md", "python.md"}
+@pytest.mark.slow
+def test_the_tutorial_on_drums_runs_and_gives_what_it_shows(tmp_path):
+    follow("docs/drums.md", tmp_path, needs_results=True)
+    figures = {file.stem for file in tmp_path.glob("figures/*")}
+    assert figures == {"stress_temperature_1", "poisson_ratio_1"}
+    coldest = fmcrg.load(tmp_path / "runs/cooled").sheets[0]
+    shown = re.search(r"1 +3000 +([\d.]+)\([\d.]+\)\n", (CHECKOUT / "docs/drums.md").read_text())
+    # The page rounds it to 0.1 MHz.
+    tolerance = 0.05 + 5 * coldest.drum_frequency_mhz_statistical_error
+    assert abs(float(shown[1]) - coldest.drum_frequency_mhz) < tolerance
+
+
+@pytest.mark.slow
+def test_the_tutorial_on_trajectories_runs_and_gives_what_it_shows(tmp_path):
+    printed = follow("docs/trajectories.md", tmp_path, needs_results=True)
+    pattern, page = r"bare κ: (\S+) ± (\S+)", (CHECKOUT / "docs/trajectories.md").read_text()
+    (value, error), (shown, its_error) = (map(float, re.search(pattern, text).groups()) for text in (printed, page))
+    # Another machine has another trajectory.
+    assert abs(value - shown) < 3 * hypot(error, its_error)
+    assert fmcrg.load(tmp_path / "runs/fixed").sheets[0].clamped
+
+
+FOLLOWED = {"README.md", "tutorial.md", "python.md", "drums.md", "trajectories.md"}
 OTHERS = [page for page in PAGES if page.name not in FOLLOWED and BLOCK.search(page.read_text())]
 SLOW = {"gpu.md", "hexatic.md"}
 

@@ -1,6 +1,6 @@
 //! Files that earlier releases wrote must open whole. Never regenerate a fixture: add another.
 
-use crate::support::{RUN, Scratch, assert_says, open, warns};
+use crate::support::{RUN, Scratch, assert_says, open, remove_field, warns};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -135,7 +135,9 @@ fn stored_and_resumed(version: u32, model: &str, tasks: usize) -> [serde_json::V
     );
     let finished = format!("{tasks} tasks are finished and 0 begun");
     assert_says(&scratch.expect(0, 0, RUN), &finished);
-    assert_eq!(scratch.bits("out").len(), scratch.bits("old").len());
+    // A checkpoint also gives the correlation of the slopes, which older results lack.
+    let count = |folder| scratch.bits(folder).keys().filter(|name| !name.contains("slope_correlation")).count();
+    assert_eq!(count("out"), count("old"));
     ["old", "out"].map(|folder| scratch.json(&format!("analyze {folder}/results.h5")))
 }
 
@@ -186,10 +188,21 @@ fn stored_hexatic_membranes_and_tracers_keep_their_names_and_results() {
 
 #[test]
 fn stored_realisations_and_further_terms_keep_their_names_and_results() {
-    let [old, new] = stored_and_resumed(4, "disorder", 8);
+    let [mut old, mut new] = stored_and_resumed(4, "disorder", 8);
+    let normals = |report: &serde_json::Value| report["sheets"][0]["correlation_x"][1]["normal_correlation"].clone();
+    assert!(normals(&old).is_null() && normals(&new).is_object());
+    remove_field(&mut old, "normal_correlation");
+    remove_field(&mut new, "normal_correlation");
     assert!(old["sheets"][0]["frozen_rms_height_nm"]["value"].as_f64().unwrap() > 0.0);
     assert_eq!(old["membranes"][0]["realisations"], 2);
     assert!(old["sheets"] == new["sheets"] && old["membranes"] == new["membranes"]);
+}
+
+#[test]
+fn stored_drums_and_their_targets_keep_their_names_and_results() {
+    let [old, new] = stored_and_resumed(4, "drum", 6);
+    assert!(old["stress_temperature"][0]["points"][0]["drum_frequency_mhz"].is_object());
+    assert!(old["sheets"] == new["sheets"]);
 }
 
 #[test]

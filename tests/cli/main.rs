@@ -26,6 +26,7 @@ mod realisations;
 mod reference;
 mod restarts;
 mod sheet_choice;
+mod sheet_targets;
 mod sheets;
 mod silence;
 mod stops;

@@ -200,3 +200,62 @@ fn the_strain_that_a_warning_quotes_follows_from_hookes_law() {
     let warnings = Study::parse(text.as_bytes()).unwrap().warnings;
     assert!(warnings.iter().any(|warning| warning.contains("about 10000 %")), "{warnings:?}");
 }
+
+#[test]
+fn a_logarithmic_range_gives_the_tasks_of_its_list_for_every_key() {
+    let range = |from: &str, to: &str, count| {
+        format!("{{ from = {from}, to = {to}, count = {count}, spacing = 'log' }}")
+    };
+    let assert_same = |table: &str, range: &str, list: &str| {
+        assert_eq!(names(&table.replace('@', range)), names(&table.replace('@', list)), "{table}");
+    };
+    for table in SIGNED {
+        assert_same(table, &range("-1e-2", "-1e-5", 4), "[-1e-2, -1e-3, -1e-4, -1e-5]");
+    }
+    for table in POSITIVE {
+        assert_same(table, &range("0.3", "2.7", 3), "[0.3, 0.9, 2.7]");
+    }
+    for table in WHOLE {
+        assert_same(table, &range("4", "16", 4), "[4, 6, 10, 16]");
+    }
+    for (key, unit, more) in [
+        ("size", "nm", ""),
+        ("temperature", "K", ""),
+        ("tension", "N/m", ""),
+        ("substrate_stiffness", "eV/nm^4", ""),
+        ("curvature_disorder", "/µm", "realisations = 2"),
+        ("defect_density", "µm^-2", "defect_area = '1 nm^2'\nrealisations = 2"),
+    ] {
+        let [one, two, four] = [1, 2, 4].map(|number| format!("'{number} {unit}'"));
+        let table = sheet_with(&format!("{key} = @\n{more}"));
+        assert_same(&table, &range(&four, &one, 3), &format!("[{one}, {two}, {four}]"));
+    }
+    for (table, range, cause) in [
+        (SIGNED[0], range("0", "1", 3), "list it beside the range"),
+        (SIGNED[0], range("-1", "1", 3), "the same sign"),
+        (SIGNED[0], range("1", "2", 3).replace("log", "lg"), "one of linear, log"),
+        (WHOLE[0], range("1", "4", 5), "has one twice"),
+    ] {
+        let error = refusal(&table.replace('@', &range));
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_logarithmic_range_has_its_ends_and_equal_factors() {
+    for_all(200, (1..999u32, 1..999u32, -3..3i32, 2..9usize), |(first, last, decade, count)| {
+        let (from, to) = (format!("{first}e{decade}"), format!("{last}.5"));
+        let range = format!("{{ from = {from}, to = {to}, count = {count}, spacing = 'log' }}");
+        let document = format!("values = {range}");
+        let parsed = input::parse(&document).unwrap();
+        let values = input::Value::root(&parsed, &document).entries().unwrap()[0]
+            .numbers(0.0..=1e9)
+            .unwrap();
+        assert_eq!(
+            (values.len(), values[0], values[count - 1]),
+            (count, from.parse().unwrap(), to.parse().unwrap())
+        );
+        let factor = values[1] / values[0];
+        assert!(values.windows(2).all(|pair| (pair[1] / pair[0] / factor - 1.0).abs() < 1e-10));
+    });
+}

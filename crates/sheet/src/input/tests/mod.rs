@@ -1,6 +1,7 @@
 //! Tables of sheets as people write them, and what they come to.
 
 mod further_terms;
+mod mounting;
 mod units;
 
 use crate::{Parameters, Sheets};

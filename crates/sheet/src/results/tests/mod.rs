@@ -2,6 +2,7 @@ mod clamped;
 mod conventions;
 mod equilibrium;
 mod exact_limits;
+mod mounting;
 mod patches;
 mod quantum;
 mod routes;
@@ -95,6 +96,38 @@ fn exactly(value: f64) -> Estimate {
     Estimate::new(value, 1e-7 * value.abs())
 }
 
+#[track_caller]
+fn assert_normals_are_harmonic(found: &SheetResult, sheet: Sheet) {
+    for Correlation { distance_nm: r, normal_correlation, .. } in &found.correlation {
+        let tilt = |x: f64, y: f64| (x * x + y * y) * (1.0 - 0.5 * ((x * r).cos() + (y * r).cos()));
+        let (exact, found) = (harmonic_sum(sheet, tilt), normal_correlation.unwrap());
+        assert_agree(found, Estimate::new(1.0 - exact, 1e-9));
+        assert!(found.within_model().error <= 0.05 * exact);
+    }
+}
+
+#[test]
+fn a_harmonic_sheet_has_the_absolute_poisson_ratio_of_its_sums() {
+    let sheet = |y: f64| {
+        // It is so cold that it is harmonic, although its bonds are stiff.
+        graphene(12.0, 0.3, Tension { x: 0.0, y })
+    };
+    let tensions = [0.0, 0.2, 1.0];
+    let (report, _) = report(tensions.map(|y| sheet_task(sheet(y), 24, Update::Hmc, 3000)));
+    let points = &report.stress_strain[0].points;
+    assert_eq!(points[0].absolute_poisson_ratio, None);
+    for (point, y) in points.iter().zip(tensions).skip(1) {
+        let ironed = |term: fn(f64, f64) -> f64| {
+            harmonic_sum(sheet(0.0), term) - harmonic_sum(sheet(y), term)
+        };
+        let across = -0.17 * y / 340.0 + ironed(|x, _| 0.5 * x * x);
+        let along = y / 340.0 + ironed(|_, y| 0.5 * y * y);
+        let found = point.absolute_poisson_ratio.unwrap();
+        assert_agree(found, exactly(-across / along));
+        assert!(0.17 - found.value > 5.0 * found.within_model().error);
+    }
+}
+
 #[test]
 fn a_matched_harmonic_sheet_gives_the_sums_over_all_its_modes() {
     let sheet = harmonic(300.0, Tension { x: 0.2, y: 0.05 });
@@ -104,7 +137,9 @@ fn a_matched_harmonic_sheet_gives_the_sums_over_all_its_modes() {
     assert_agree(found.contraction_x, exactly(harmonic_sum(sheet, |x, _| 0.5 * x * x)));
     assert_agree(found.contraction_y, exactly(harmonic_sum(sheet, |_, y| 0.5 * y * y)));
     assert!(found.hidden_area.relative_error() < 0.005);
-    for Correlation { distance_nm: r, correlation_nm2, square_difference_nm2 } in found.correlation
+    assert_normals_are_harmonic(&found, sheet);
+    for Correlation { distance_nm: r, correlation_nm2, square_difference_nm2, .. } in
+        found.correlation
     {
         let exact = harmonic_sum(sheet, |x, y| 0.5 * ((x * r).cos() + (y * r).cos()));
         let whole = harmonic_sum(sheet, |_, _| 1.0);

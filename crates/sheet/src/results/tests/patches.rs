@@ -17,6 +17,7 @@ fn assert_same_sheet(patch: &SheetResult, whole: &SheetResult) {
         for twin in whole.correlation.iter().filter(is_twin) {
             assert_agree(point.correlation_nm2, twin.correlation_nm2);
             assert_agree(point.square_difference_nm2, twin.square_difference_nm2);
+            assert_agree(point.normal_correlation.unwrap(), twin.normal_correlation.unwrap());
             count += 1;
         }
     }
@@ -33,6 +34,7 @@ fn a_harmonic_patch_gives_the_sums_over_all_modes_of_its_sheet() {
         assert_agree(found.contraction_y, exactly(harmonic_sum(sheet, |_, y| 0.5 * y * y)));
         assert!(found.rms_height_nm.relative_error() < 0.005);
         assert_eq!(found.correlation.last().unwrap().distance_nm, 30.0);
+        assert_normals_are_harmonic(&found, sheet);
         for Correlation { distance_nm: r, correlation_nm2, .. } in found.correlation {
             let exact = harmonic_sum(sheet, |x, y| 0.5 * ((x * r).cos() + (y * r).cos()));
             assert_agree(correlation_nm2, exactly(exact));
