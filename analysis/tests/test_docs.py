@@ -146,7 +146,9 @@ def test_the_tutorial_on_drums_runs_and_gives_what_it_shows(tmp_path):
 def test_the_tutorial_on_trajectories_runs_and_gives_what_it_shows(tmp_path):
     printed = follow("docs/trajectories.md", tmp_path, needs_results=True)
     pattern, page = r"bare κ: (\S+) ± (\S+)", (CHECKOUT / "docs/trajectories.md").read_text()
-    (value, error), (shown, its_error) = (map(float, re.search(pattern, text).groups()) for text in (printed, page))
+    (value, error), (shown, its_error) = (
+        map(float, re.search(pattern, text).groups()) for text in (printed, page)
+    )
     # Another machine has another trajectory.
     assert abs(value - shown) < 3 * hypot(error, its_error)
     assert fmcrg.load(tmp_path / "runs/fixed").sheets[0].clamped

@@ -152,12 +152,15 @@ def test_the_command_writes_the_fit_and_never_overwrites_its_input(tmp_path, cap
 
 
 SEEDS = 20
+FIXED = replace(STRONGLY_ANHARMONIC, strain=(-0.004, -0.006))
 CASES = {
     "nearly harmonic": (NEARLY_HARMONIC, 0),
     "strongly anharmonic": (STRONGLY_ANHARMONIC, 0),
-    "in a fixed cell": (replace(STRONGLY_ANHARMONIC, strain=(-0.004, -0.006)), 0),
-    # Graphene's atoms soften the short waves about as much as the first of these two.
+    "in a fixed cell": (FIXED, 0),
+    # Graphene's atoms soften the short waves about as much as those of the next two.
     "with atoms": (STRONGLY_ANHARMONIC, 0.06),
+    "with atoms in a fixed cell": (FIXED, 0.06),
+    # These are the hardest: they move κ by 6 %, and the data can barely see them.
     "with faint atoms": (STRONGLY_ANHARMONIC, 0.015),
 }
 
@@ -184,6 +187,9 @@ def test_the_errors_cover_the_truth_over_many_seeds(case):
         f"{harmonic.mean():.3f}, rms pull of the stress {rms_of_stress:.2f}"
     )
     # The rms of 20 pulls is 1 ± 0.16. An error that is twice too wide or too narrow fails.
-    assert 0.5 < rms < 1.5
-    assert rms_of_stress < 1.5
-    assert softening or furthest < 0.05
+    assert max(rms, rms_of_stress) < 1.5
+    if softening:
+        assert rms > 0.5
+    else:
+        # The errors allow for atoms, which these frames lack. So we bound the miss itself.
+        assert furthest < 0.05

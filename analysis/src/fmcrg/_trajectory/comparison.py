@@ -1,8 +1,8 @@
 """The modes of a trajectory beside those of a simulated box, and the constants that fit them.
 
-Atoms differ from the continuum at short waves. So we fit twice: the continuum alone, and with a
-factor exp(c₁x + c₂x² + c₃x³) on its stiffness against bending, where x = (q/highest q)². The result
-is the mean of both fits, weighted by how well each explains the data.
+Atoms differ from the continuum at short waves. So we fit the continuum alone, and then with a factor
+exp(c₁x + c₂x² + c₃x³) on its stiffness against bending, where x = (q/highest q)². The result is the
+mean of these fits, weighted by how well each explains the data.
 
 Lengths are in nm, energies in eV and stresses in N/m.
 """
@@ -24,9 +24,16 @@ from .waves import Box, Waves, interpolated, of_stress, rough_bending
 HIGHEST_WAVE_NUMBER = 0.65
 # The harmonic fit takes those up to this share, as people usually do, but at least so many shells.
 HIGHEST_HARMONIC_WAVE_NUMBER, FEWEST_HARMONIC_SHELLS = 1 / 3, 3
-# The widths of the priors of c₁, c₂ and c₃. In a lattice of springs between neighbours, c₁ is about
-# 0.5. Without priors, the terms could also mimic what ripples do to the long waves.
-ATOMIC_TERMS = np.array([0.5, 0.25, 0.125])
+# The priors of c₁, c₂ and c₃ have the widths s, s² and s³, for a faint and for a strong s. In a
+# lattice of springs between neighbours, c₁ is about 0.5. Without priors, the terms could also mimic
+# what ripples do to the long waves.
+ATOMIC_TERMS = [scale ** np.arange(1, 4) for scale in (1 / 8, 1 / 2)]
+# The prior probabilities of the continuum and of those two. Terms for the atoms make κ four times
+# as noisy, so the result takes them only as far as the data call for them.
+PRIORS_OF_RESULT = np.array([0.8, 0.1, 0.1])
+# But terms that are too faint to be seen can still move κ by several per cent, and any real lattice
+# has some. So the errors always allow for them.
+PRIORS_OF_ERRORS = np.array([0, 0.5, 0.5])
 FEWEST_SHELLS = 4
 # The box has at most so many cells a side. That keeps a fit below a minute.
 MOST_CELLS = 128
@@ -141,12 +148,12 @@ class Comparison:
 
         start = np.append(np.log(rigidity), np.maximum(stress, 0) / self.stress_unit)[:first_term]
         trials = []
-        for terms in (ATOMIC_TERMS[:0], ATOMIC_TERMS):
+        for terms in (np.empty(0), *ATOMIC_TERMS):
             widths = np.append(np.full(first_term, np.inf), terms)
             optimum = best_fit(ratios_at, counts, np.append(start, 0 * terms), widths)
             to_stress = self.stress_unit * np.eye(2, len(widths), 1) * fits_stress
             trials.append(Trial(optimum, *state(optimum.parameters), to_stress))
-            start = optimum.parameters
+            start = optimum.parameters[:first_term]
         return trials
 
     def statistical_error(self, influence: Floats) -> float:
@@ -176,9 +183,11 @@ class Comparison:
         return best_fit(ratios_at, counts, start, np.full(2, np.inf)), highest_q
 
 
-def weights_of(trials: list[Trial]) -> Floats:
-    """The probability of each fit, if all were equally likely beforehand."""
-    return np.asarray(softmax([trial.optimum.log_evidence for trial in trials]))
+def weights_of(trials: list[Trial], priors: Floats = PRIORS_OF_RESULT) -> Floats:
+    """The probability of each fit, if they had these `priors` before the data were seen."""
+    evidence = np.array([trial.optimum.log_evidence for trial in trials])
+    with np.errstate(divide="ignore"):
+        return np.asarray(softmax(evidence + np.log(priors)))
 
 
 def mean_state(trials: list[Trial]) -> tuple[float, Floats]:

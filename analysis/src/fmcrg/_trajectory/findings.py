@@ -5,7 +5,7 @@ from scipy.stats import chi2
 
 from .._containers import Floats, Group, Table
 from .._display import with_error
-from .comparison import Comparison, Trial, weights_of, mean_state
+from .comparison import PRIORS_OF_ERRORS, Comparison, Trial, mean_state, weights_of
 from .program import EV_PER_SQUARE_NM, lines, pair
 from .tables import shell_spectrum
 from .waves import Waves
@@ -84,8 +84,9 @@ def findings(
             doubts.append(
                 np.linalg.norm([*influence * model_errors, *of_priors, own_value - value, doubt])
             )
-        statistical = widening * np.sqrt(weights @ np.square(noises))
-        systematic = widening * np.sqrt(weights @ np.square(doubts))
+        with_atoms = weights_of(trials, PRIORS_OF_ERRORS)
+        statistical = widening * np.sqrt(with_atoms @ np.square(noises))
+        systematic = widening * np.sqrt(with_atoms @ np.square(doubts))
         fit[name], fit[f"{name}_error"] = float(value), float(np.hypot(statistical, systematic))
         fit[f"{name}_statistical_error"] = float(statistical)
         fit[f"{name}_systematic_error"] = float(systematic)

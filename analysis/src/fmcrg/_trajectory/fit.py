@@ -125,9 +125,11 @@ class _Search:
     def _refit(self) -> None:
         self.model_errors = self.comparison.model_errors(self.waves, self.rigidity, self.stress)
         self.trials = self._fits(fits_stress=self.fits_stress)
-        # The rough formula alone is too rough for the terms of the atoms.
-        trusted = self.trials if self.waves.sheets else self.trials[:1]
-        self.rigidity, self.stress = mean_state(trusted)
+        if self.waves.sheets:
+            self.rigidity, self.stress = mean_state(self.trials)
+        else:
+            # The rough formula alone is too rough for the terms of the atoms.
+            self.rigidity, self.stress = self.trials[0].rigidity, self.trials[0].stress
 
     def advance(self, sweeps: int) -> None:
         self.waves = self.waves.run_again(
