@@ -9,7 +9,8 @@ from typing import Any
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROGRAM = CHECKOUT / "target/release/fmcrg"
 # They would make up most of the file, and no page quotes them.
-LONG_TABLES = ("tracers", "green", "screening", "waves", "correlation", "flow")
+LONG_TABLES = ["tracers", "green", "screening", "flow"]
+LONG_TABLES += [table + axis for table in ("waves", "correlation") for axis in ("", "_x", "_y")]
 
 
 def shortened(value: Any) -> Any:

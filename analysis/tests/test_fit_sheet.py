@@ -72,6 +72,15 @@ def test_a_fixed_cell_gives_both_stresses_and_the_expansion_of_its_bonds():
     )
 
 
+def test_the_last_digit_of_the_lattice_constant_does_not_cost_the_cell_a_mode():
+    spectrum, fits = known(SMALL_ANHARMONIC)[1], []
+    for lattice_constant in (0.25, 0.25001):
+        sheet = replace(SMALL_ANHARMONIC, lattice_constant=lattice_constant)
+        fits.append(fit_of(spectrum, sheet, relaxed_size="3 nm").bond_expansion_per_k)
+    # Without its sixth modes, the cell would hide a tenth less of its area.
+    assert fits[1] == pytest.approx(fits[0], rel=0.02)
+
+
 def test_a_barostat_that_pulls_is_found_out_and_a_wrong_tension_is_distrusted():
     sheet = replace(SMALL_ANHARMONIC, tension=4)
     _, spectrum, _ = known(sheet)

@@ -42,7 +42,7 @@ LOWEST_MODE_OF_SMALLER_BOX = 2
 # A cell whose angle has a smaller cosine than this counts as a rectangle.
 LARGEST_COSINE = 0.02
 # A side that falls short of a whole number of the shortest waves by less than this share has just
-# shrunk. It keeps the last of its modes.
+# shrunk, or its lattice constant is rounded. It keeps the last of its modes.
 LARGEST_SHRINKING = 0.01
 # The longest waves depend on the shape of the box and on how a barostat moves it. We allow for this
 # share of what ripples add to their stiffness, divided by their mode number.
@@ -213,9 +213,6 @@ def _box_for(spectrum: Spectrum, constants: Constants) -> tuple[Box, bool]:
     largest_side = MOST_CELLS * constants.lattice_constant
     is_same_box = is_rectangle and sides.max() <= largest_side
     sides = np.minimum(sides, largest_side)
-    if constants.relaxed_sides is None:
-        shortest_wave = 2 * constants.lattice_constant
-        sides = np.maximum(
-            sides, shortest_wave * ((1 + LARGEST_SHRINKING) * sides // shortest_wave)
-        )
-    return Box(constants, sides), bool(is_same_box)
+    shortest_wave = 2 * constants.lattice_constant
+    whole_waves = shortest_wave * ((1 + LARGEST_SHRINKING) * sides // shortest_wave)
+    return Box(constants, np.maximum(sides, whole_waves)), bool(is_same_box)

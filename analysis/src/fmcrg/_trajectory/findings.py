@@ -17,6 +17,8 @@ POOR_FIT, REJECTED_FIT = 0.01, 1e-4
 # is in doubt.
 DOUBT_ABOUT_STEP = 0.3
 SHOWN_DIGITS = 6
+# A side that is rounded down could lose the last of its modes.
+DIGITS_OF_SIZE = 10
 
 INPUT = """\
 # The sheet that was fitted to {frames} frames of {atoms} atoms. Run it with `fmcrg run FILE`.
@@ -206,7 +208,7 @@ def _input(comparison: Comparison, fit: SheetFit, lattice_strain: Floats) -> str
         comparison.box.sides if comparison.is_whole else [spectrum.size_x_nm, spectrum.size_y_nm]
     )
     state = {
-        "size": pair(np.array(sides), "nm", SHOWN_DIGITS),
+        "size": pair(np.array(sides), "nm", DIGITS_OF_SIZE),
         "temperature": constants.keys["temperature"],
     }
     # A tension means the same at any size, but cannot be negative. We take a strain only where a
