@@ -1,8 +1,8 @@
 """The Poisson ratios of an endless sheet under a vanishing tension, from the committed report.
 
-The response to a pull has a part that grows as the tension falls, and a constant one from the lattice
-and the short waves. So the response across the pull, drawn against that along it, is a straight line.
-Its slope is the ratio in the limit, and the constant parts drop out of it.
+The response to a pull has a part that grows as the tension falls, and a constant one from the
+lattice and the short waves. So the response across the pull, drawn against that along it, is a
+straight line. Its slope is the ratio in the limit, from which the constant parts drop out.
 """
 
 import json

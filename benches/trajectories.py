@@ -54,7 +54,7 @@ def cost() -> None:
     with plain.open("rb") as source, gzip.open(packed, "wb", compresslevel=1) as copy:
         shutil.copyfileobj(source, copy)
     report("the same frames, compressed", READ, packed)
-    with longer.open("wb") as copy:
+    with longer.open("wb") as repeated:
         for _ in range(10):
-            copy.write(plain.read_bytes())
+            repeated.write(plain.read_bytes())
     report("ten times the frames", READ, longer)

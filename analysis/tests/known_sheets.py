@@ -1,7 +1,7 @@
 """Frames of a sheet whose constants are known, from a sampler that shares no code with the program.
 
-It is plain hybrid Monte Carlo for the energy of docs/method.md, in nm and eV. Many replicas run side
-by side, and each gives some frames.
+It is plain hybrid Monte Carlo for the energy of docs/method.md, in nm and eV. Many replicas run
+side by side, and each gives some frames.
 """
 
 from dataclasses import dataclass

@@ -43,7 +43,7 @@ def lammps(folder, *words, script=None):
 
 
 def relaxed(folder, positions, sides, free_axes=""):
-    """The energy in eV and the sides in nm, once the atoms and those axes of the cell have relaxed."""
+    """The energy in eV and the sides in nm, once the atoms and the free axes have relaxed."""
     atoms = Atoms(f"C{len(positions)}", 10 * positions, cell=10 * np.array(sides), pbc=True)
     ase.io.write(folder / "atoms.data", atoms, "lammps-data")
     script = RELAX.format(free_axes=free_axes and f"fix cell all box/relax {free_axes}")

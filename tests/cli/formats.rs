@@ -136,7 +136,9 @@ fn stored_and_resumed(version: u32, model: &str, tasks: usize) -> [serde_json::V
     let finished = format!("{tasks} tasks are finished and 0 begun");
     assert_says(&scratch.expect(0, 0, RUN), &finished);
     // A checkpoint also gives the correlation of the slopes, which older results lack.
-    let count = |folder| scratch.bits(folder).keys().filter(|name| !name.contains("slope_correlation")).count();
+    let count = |folder| {
+        scratch.bits(folder).keys().filter(|name| !name.contains("slope_correlation")).count()
+    };
     assert_eq!(count("out"), count("old"));
     ["old", "out"].map(|folder| scratch.json(&format!("analyze {folder}/results.h5")))
 }
@@ -189,7 +191,9 @@ fn stored_hexatic_membranes_and_tracers_keep_their_names_and_results() {
 #[test]
 fn stored_realisations_and_further_terms_keep_their_names_and_results() {
     let [mut old, mut new] = stored_and_resumed(4, "disorder", 8);
-    let normals = |report: &serde_json::Value| report["sheets"][0]["correlation_x"][1]["normal_correlation"].clone();
+    let normals = |report: &serde_json::Value| {
+        report["sheets"][0]["correlation_x"][1]["normal_correlation"].clone()
+    };
     assert!(normals(&old).is_null() && normals(&new).is_object());
     remove_field(&mut old, "normal_correlation");
     remove_field(&mut new, "normal_correlation");

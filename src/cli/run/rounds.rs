@@ -35,7 +35,7 @@ enum Stage {
     /// The next round is being chosen, on a thread, so that the coordinator goes on serving the ranks.
     Choosing(JoinHandle<Decision<Parameters>>),
     /// No more rounds will come.
-    Settled(TargetStatus),
+    Settled(Box<TargetStatus>),
 }
 
 impl<'a> Rounds<'a> {
@@ -114,7 +114,7 @@ impl RequestState {
         let round: f64 = tasks.iter().map(|task| stored.progress(task).seconds_left()).sum();
         self.later_seconds = (HOUR * status.allowed_cpu_hours() - round).max(0.0);
         self.stage = if tasks.is_empty() {
-            Stage::Settled(status.clone())
+            Stage::Settled(Box::new(status.clone()))
         } else {
             Stage::Waiting(tasks.clone())
         };

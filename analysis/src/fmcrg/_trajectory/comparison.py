@@ -1,8 +1,8 @@
 """The modes of a trajectory beside those of a simulated box, and the constants that fit them.
 
-Atoms differ from the continuum at short waves. So we fit the continuum alone, and then with a factor
-exp(c₁x + c₂x² + c₃x³) on its stiffness against bending, where x = (q/highest q)². The result is the
-mean of these fits, weighted by how well each explains the data.
+Atoms differ from the continuum at short waves. So we fit the continuum alone, and then with a
+factor exp(c₁x + c₂x² + c₃x³) on its stiffness against bending, where x = (q/highest q)². The result
+is the mean of these fits, weighted by how well each explains the data.
 
 Lengths are in nm, energies in eV and stresses in N/m.
 """

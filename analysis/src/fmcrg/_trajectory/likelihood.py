@@ -32,7 +32,7 @@ class Optimum:
     influence: Floats
     """How each parameter moves with ln G of each wave. It has a row for each parameter."""
     of_priors: Floats
-    """How each moves if the centre of a prior is off by its width. It has a column for each prior."""
+    """How each moves if the centre of a prior is off by its width, with a column for each prior."""
     log_evidence: float
     """The logarithm of the likelihood, integrated over the parameters with their priors."""
 

@@ -86,7 +86,7 @@ class Waves:
     @property
     def stress(self) -> Floats:
         """The mean stress of the two runs."""
-        return np.mean([_stress_of(sheet) for sheet in self.sheets], axis=0)
+        return np.asarray(np.mean([_stress_of(sheet) for sheet in self.sheets], axis=0))
 
     def correction(self, rigidity: float) -> Floats:
         """The grid of the correction at this κ."""
