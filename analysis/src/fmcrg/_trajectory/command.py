@@ -61,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--material", help="such as graphene; it stands for the next three")
     add("--young-modulus", metavar="Y")
     add("--poisson-ratio", metavar="NU")
-    add("--lattice-constant", metavar="A")
+    add("--lattice-constant", metavar="A", help="the side of the unit cell, not a bond")
     add("--skip", type=_count, default=0, metavar="N", help="leave out the first N frames")
     both = "; one value, or two for x and y"
     add("--tension", nargs="+", metavar="SIGMA", help=f"that of a barostat, if it is not 0{both}")
