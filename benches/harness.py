@@ -56,6 +56,11 @@ def cargo(verb: str, *words: str) -> list[float]:
     return [float(word) for word in printed.split()]
 
 
+def committed_report(name: str) -> Any:
+    """The report of `inputs/validation-NAME.toml` that the manual quotes."""
+    return json.loads((CHECKOUT / f"docs/reports/validation-{name}.json").read_text())
+
+
 def mpirun(ranks: int) -> list[str]:
     return ["mpirun", "--oversubscribe", "-n", str(ranks)]
 

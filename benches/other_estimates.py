@@ -1,23 +1,16 @@
 """Why the paper's estimates of η differ from the joint fit's, from the committed reports."""
 
-import json
-from typing import Any
-
 import numpy as np
 
-from harness import CHECKOUT
+from harness import committed_report
 
 NEAR_FIXED_POINT = 9
 THINNEST_B = 1.9
 
 
-def _report(name: str) -> Any:
-    return json.loads((CHECKOUT / f"docs/reports/validation-{name}.json").read_text())
-
-
 def _shell_amplitudes(eta: float) -> None:
     """Print the A of kappa_ratio = A b^η for each thick shell. The paper takes it to be 1."""
-    for shell in _report("shells")["shells"]:
+    for shell in committed_report("shells")["shells"]:
         b = (shell["cutoff"] + 0.5) / (shell["inner_cutoff"] + 0.5)
         for step in shell["extrapolate"]["couplings"]:
             if step["young_modulus"] == NEAR_FIXED_POINT and b >= THINNEST_B:
@@ -27,7 +20,7 @@ def _shell_amplitudes(eta: float) -> None:
 
 def _height_fit(powers: tuple[float, ...]) -> None:
     """Fit the heights to L^(2−η) times a series in these powers of 1/L, by a scan over η."""
-    points = _report("scaling")["scaling"][0]["sizes"]
+    points = committed_report("scaling")["scaling"][0]["sizes"]
     sizes = np.array([point["size"] for point in points], dtype=float)
     heights, errors = (
         np.array([point["mean_square_height"][part] for point in points])
@@ -47,7 +40,7 @@ def _height_fit(powers: tuple[float, ...]) -> None:
 
 
 def explain() -> None:
-    eta = _report("exponents")["exponents"][0]["eta"]["value"]
+    eta = committed_report("exponents")["exponents"][0]["eta"]["value"]
     print(f"kappa_ratio = A b^η at K = {NEAR_FIXED_POINT}, with η = {eta:.4f}")
     _shell_amplitudes(eta)
     print("The square cutoff's heights, as L^(2−η) times 1 and these powers of 1/L")

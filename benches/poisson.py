@@ -5,13 +5,12 @@ lattice and the short waves. So the response across the pull, drawn against that
 straight line. Its slope is the ratio in the limit, from which the constant parts drop out.
 """
 
-import json
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import CHECKOUT
+from harness import committed_report
 
 Floats = NDArray[np.float64]
 # The slack sheet of this width, in nm, stands for an endless one.
@@ -106,7 +105,7 @@ def _absolute_of_strip(sheets: list[Any]) -> None:
 
 
 def limits() -> None:
-    report = json.loads((CHECKOUT / "docs/reports/validation-poisson.json").read_text())
+    report = committed_report("poisson")
     sheets = sorted(report["sheets"], key=lambda sheet: sheet["tension_n_per_m"]["x"])
     _differential(sheets)
     _components(report["membranes"])

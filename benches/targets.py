@@ -1,11 +1,10 @@
 """Studies that choose their own work: their cost, their range, and the honesty of their errors."""
 
-import json
 from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean, variance
 from typing import Any
 
-from harness import CHECKOUT, CORES, Folder, mpirun, study
+from harness import CHECKOUT, CORES, Folder, committed_report, mpirun, study
 
 SEEDS = 30
 SMALL_SHELL = {"size": 120, "cutoff": 12, "inner_cutoff": 5}
@@ -94,7 +93,7 @@ def eta() -> None:
     for part in ("statistical_error", "error"):
         error = fmean(eta[part] ** 2 for eta in etas) ** 0.5
         print(f"spread {spread:.4f}, which is {spread / error:.2f} of the {part} {error:.4f}")
-    long_run = json.loads((CHECKOUT / "docs/reports/validation-exponents.json").read_text())
+    long_run = committed_report("exponents")
     mean = {"value": fmean(values), "error": spread / len(values) ** 0.5}
     print(_shown({"mean": mean, "long run": long_run["exponents"][0]["eta"]}))
 

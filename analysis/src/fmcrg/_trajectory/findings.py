@@ -63,7 +63,7 @@ def findings(
 ) -> SheetFit:
     """Sum up the `trials`, which were fitted to these `waves`."""
     weights, (rigidity, stress) = weights_of(trials), mean_state(trials)
-    best = trials[int(np.argmax(weights))]
+    best, with_atoms = trials[int(np.argmax(weights))], weights_of(trials, PRIORS_OF_ERRORS)
     fit = SheetFit(_goodness(comparison, best, model_errors))
     widening = 1.0
     if fit.q < POOR_FIT:
@@ -86,7 +86,6 @@ def findings(
             doubts.append(
                 np.linalg.norm([*influence * model_errors, *of_priors, own_value - value, doubt])
             )
-        with_atoms = weights_of(trials, PRIORS_OF_ERRORS)
         statistical = widening * np.sqrt(with_atoms @ np.square(noises))
         systematic = widening * np.sqrt(with_atoms @ np.square(doubts))
         fit[name], fit[f"{name}_error"] = float(value), float(np.hypot(statistical, systematic))
